@@ -1,0 +1,13 @@
+"""The write side of Default Ledger.
+
+The names below, the classes in `ledger.commands`, and `projections.view` are the public API.
+"""
+
+from ledger.book import Book
+from ledger.commands.rows import Row, parse_row
+from ledger.history import History
+from ledger.receipts import Receipt
+from ledger.refusals import Refusal, StoreFault
+from ledger.store.entries import Entry
+
+__all__ = ["Book", "Entry", "History", "Receipt", "Refusal", "Row", "StoreFault", "parse_row"]

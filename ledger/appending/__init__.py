@@ -1,0 +1,1 @@
+"""Deciding an append: rows in, sealed entries out. Nothing here writes."""

@@ -1,0 +1,100 @@
+"""Giving each row its time and reference, and setting aside those that the book already holds."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import datetime
+from hashlib import sha256
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from pydantic_core import to_json
+
+from ledger.commands import Command
+from ledger.commands.book import Amend
+from ledger.commands.rows import Row, checked_name
+from ledger.instants import instant
+from ledger.receipts import Skipped
+from ledger.refusals import Refusal
+from ledger.store.log import Log
+
+
+@dataclass(slots=True)
+class Order:
+    """A row that is ready to be decided. `place` is its place in the input."""
+
+    command: Command
+    content: dict[str, Any]
+    at: datetime
+    ref: str
+    source: str = ""
+    place: int = 0
+    timed: bool = True
+
+
+@dataclass(slots=True)
+class Intake:
+    orders: list[Order] = field(default_factory=list)  # in order of time, then of the input
+    skipped: list[Skipped] = field(default_factory=list)
+    refusals: list[tuple[int, Refusal]] = field(default_factory=list)
+
+
+def take_in(log: Log, known: int, rows: Iterable[Row | Refusal], zone: ZoneInfo, now: datetime) -> Intake:
+    intake, counts, orders = Intake(), dict[str, int](), dict[str, Order]()
+    repeats: list[Order] = []
+    for place, row in enumerate(rows):
+        try:
+            if isinstance(row, Refusal):
+                raise row
+            order = _order(row, place, zone, now, known, counts)
+            first = orders.setdefault(order.ref, order)
+            if first is not order:
+                _same(order, first.content, first.at, first.source or "an earlier row")
+                repeats.append(order)
+        except Refusal as refusal:
+            intake.refusals.append((place, refusal.located(row.source)))
+    marks = log.by_ref(list(orders), known)
+    for entry in log.some(mark.number for mark in marks.values()):
+        order = orders.pop(entry.ref)
+        try:
+            _same(order, entry.data["command"], entry.at, f"entry {entry.slot}")
+            intake.skipped.append(Skipped(order.source, order.ref, entry.slot))
+        except Refusal as refusal:
+            intake.refusals.append((order.place, refusal.located(order.source)))
+    intake.orders = sorted(orders.values(), key=lambda order: order.at)
+    if repeats:
+        numbers = {order.ref: known + index for index, order in enumerate(intake.orders, 1)}
+        intake.skipped += [Skipped(o.source, o.ref, numbers.get(o.ref) or marks[o.ref].slot) for o in repeats]
+    return intake
+
+
+def _order(row: Row, place: int, zone: ZoneInfo, now: datetime, known: int, counts: dict[str, int]) -> Order:
+    command, content = row.command, row.command.content()
+    at = now if row.at is None else instant(row.at, zone)
+    if row.ref is None:
+        # A row without a time is never a retry, even if the clock stands still.
+        digest = sha256(to_json([content, at, known if row.at is None else 0])).hexdigest()[:20]
+        counts[digest] = counts.get(digest, 0) + 1
+        ref = f"row-{digest}-{counts[digest]}"
+    else:
+        ref = checked_name("ref", row.ref)
+    if at > now:
+        if not isinstance(command, Amend):
+            shown = (f"{moment.astimezone(zone):%Y-%m-%d %H:%M:%S}" for moment in (at, now))
+            raise Refusal("time-is-in-the-future", "{} is later than now, {}".format(*shown), field="at")
+        # The amendment is a fact now, and waits in the state until it comes into force.
+        command, at = command.model_copy(update={"effective": command.effective or at}), now
+        content = command.content()
+    return Order(command, content, at, ref, row.source, place, timed=row.at is not None)
+
+
+def _same(order: Order, content: dict[str, Any], at: datetime, holder: str) -> None:
+    def meaning(content: dict[str, Any], at: datetime) -> tuple[dict[str, Any], datetime | None]:
+        rest = dict(content)
+        if rest["command"] == Amend.verb and "effective" in rest:
+            return rest, datetime.fromisoformat(rest.pop("effective"))
+        return rest, at if order.timed else None
+
+    if meaning(order.content, order.at) != meaning(content, at):
+        fields = sorted(name for name in {*content, *order.content} if content.get(name) != order.content.get(name))
+        message = f"the reference {order.ref} belongs to {holder}, which differs in {', '.join(fields) or 'at'}"
+        raise Refusal("reference-is-taken", message, field="ref")

@@ -1,0 +1,172 @@
+"""`command -> decide -> events -> entry -> evolve`, for new rows and for every entry that they reach back past."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from heapq import merge
+from typing import NamedTuple
+
+from ledger.appending.intake import Intake, Order
+from ledger.appending.voids import Target, target_of
+from ledger.commands.book import Void
+from ledger.events import Event
+from ledger.events.book import EntryVoided
+from ledger.instants import micros
+from ledger.receipts import Receipt, Restated, RestatementNeeded, results
+from ledger.refusals import Refusal, StoreFault, together
+from ledger.rules import Occasion, decide
+from ledger.state import State, evolve
+from ledger.store import snapshots
+from ledger.store.database import Mark
+from ledger.store.entries import Correction, Entry, Header, body, seal
+from ledger.store.log import Log, Place
+from ledger.store.snapshots import Snapshot
+
+
+class Terms(NamedTuple):
+    recorded: datetime
+    actor: str
+    approver: str = ""
+    restate: bool = False
+    take_snapshots: bool = True
+    progress: Callable[[int, int], None] | None = None  # told how many rows are decided, and of how many
+
+
+class Draft(NamedTuple):
+    at: datetime
+    ref: str
+    verb: str
+    body: bytes
+    replaces: int | None = None
+    slot: int | None = None
+
+
+@dataclass(slots=True)
+class Plan:
+    """`state` is the state after the append. `entries` are the new rows', then those that restate."""
+
+    state: State
+    receipt: Receipt
+    entries: list[Entry] = field(default_factory=list)
+    snapshots: list[Snapshot] = field(default_factory=list)
+
+
+def plan_append(log: Log, head: Mark, state: State, intake: Intake, terms: Terms) -> Plan:
+    """Decide the rows on top of entry `head`. `state` is the state there; it is used up, even by a refusal."""
+    return _Planner(log, head, state, intake, terms).plan()
+
+
+class _Planner:
+    def __init__(self, log: Log, head: Mark, state: State, intake: Intake, terms: Terms) -> None:
+        self.log, self.head, self.state, self.terms = log, head, state, terms
+        self.orders, self.refusals = intake.orders, list(intake.refusals)
+        self.receipt = Receipt(skipped=intake.skipped, last=head.number, hash=head.hash)
+        self.drafts: list[Draft] = []
+        self.restating: list[Draft] = []
+        self.packed: list[tuple[Place, bytes]] = []
+        self.voids: dict[int, Target] = {}  # by the number that the void will have
+
+    def plan(self) -> Plan:
+        self._find_targets()
+        voided = {target.number for target in self.voids.values()}
+        past = [target.at for target in self.voids.values()]
+        past += [order.at for order in self.orders[:1] if micros(order.at) < self.head.horizon]
+        later: Iterable[Entry] = ()
+        reach = min(*past, self.orders[0].at) if past else None
+        if reach and micros(reach) <= self.head.horizon:
+            self.state = snapshots.state_at(self.log, self.head, micros(reach) - 1)
+            later = self.log.effective(self.head, Place(micros(reach), 0), self.head.horizon)
+        recorded = ((entry.at, entry.slot, entry) for entry in later if entry.number not in voided)
+        new = ((order.at, number, order) for number, order in enumerate(self.orders, self.head.number + 1))
+        steps: Iterable[tuple[datetime, int, Entry | Order]] = merge(recorded, new) if reach else new
+        for at, slot, step in steps:
+            self.state.now = at
+            if isinstance(step, Order):
+                events = self._decide_new(step, slot, slot in voided)
+            else:
+                events = self._decide_again(step)
+            evolve(self.state, at, events)
+            if self.terms.take_snapshots and snapshots.is_due(slot) and slot not in voided and not self.refusals:
+                self.packed.append((Place(micros(at), slot), snapshots.pack(self.state)))
+        if self.refusals:
+            raise together([refusal for _, refusal in sorted(self.refusals, key=lambda found: found[0])])
+        if self.receipt.restated and not self.terms.restate:
+            raise RestatementNeeded(self.receipt.restated)
+        return self._sealed(reach)
+
+    def _find_targets(self) -> None:
+        numbered = list(enumerate(self.orders, self.head.number + 1))
+        if voids := [(number, o, o.command) for number, o in numbered if isinstance(o.command, Void)]:
+            fresh = {order.ref: Target(n, n, order.ref, order.command.verb, order.at) for n, order in numbered}
+            voided = self.log.replacements(self.head.number)
+            for number, order, void in voids:
+                try:
+                    self.voids[number] = target = target_of(self.log, self.head.number, void, fresh, voided)
+                    voided[target.number] = number
+                except StoreFault:
+                    raise
+                except Refusal as refusal:
+                    self.refusals.append((order.place, refusal.located(order.source)))
+
+    def _decide_new(self, order: Order, number: int, voided: bool) -> Sequence[Event]:
+        """A row that the same append voids is recorded, but never takes effect."""
+        events: Sequence[Event] = ()
+        if target := self.voids.get(number):
+            events = [EntryVoided(entry=target.slot, ref=target.ref)]
+        elif not voided and not isinstance(order.command, Void):
+            try:
+                events = decide(self.state, order.command, Occasion(order.ref))
+            except Refusal as refusal:
+                self.refusals.append((order.place, refusal.located(order.source)))
+        content = body(order.content, [event.content() for event in events])
+        self.drafts.append(Draft(order.at, order.ref, order.command.verb, content, target.number if target else None))
+        if self.terms.progress:
+            self.terms.progress(len(self.drafts), len(self.orders))
+        return events
+
+    def _decide_again(self, entry: Entry) -> Sequence[Event]:
+        if entry.verb == Void.verb:
+            return entry.events
+        command = entry.command
+        try:
+            events = decide(self.state, command, Occasion(entry.ref, entry.events))
+        except Refusal as refusal:
+            # After a first refusal the state is no longer what it would be, so more of them would mislead.
+            if not self.refusals:
+                which = f"entry {entry.slot} ({entry.verb}, {entry.ref})"
+                message = f"{which} would be refused: {refusal.name}: {refusal.message}"
+                self.refusals.append((-1, Refusal("later-entry-would-be-refused", message, clause=refusal.clause)))
+            return ()
+        contents = [event.content() for event in events]
+        if contents != entry.data["events"]:
+            # If only the working differs it is renewed without asking, so that explain stays true.
+            self.restating.append(
+                Draft(entry.at, entry.ref, entry.verb, body(entry.data["command"], contents), entry.number, entry.slot)
+            )
+            if results(contents) != results(entry.data["events"]):
+                self.receipt.restated.append(Restated(entry, events))
+        return events
+
+    def _sealed(self, reach: datetime | None) -> Plan:
+        plan, terms, receipt = Plan(self.state, self.receipt), self.terms, self.receipt
+        last = self.head.number + len(self.drafts) + len(self.restating)
+        correction = Correction(reach, last) if reach else None
+        for number, draft in enumerate((*self.drafts, *self.restating), self.head.number + 1):
+            header = Header(
+                number=number,
+                prev=receipt.hash,
+                at=draft.at,
+                recorded=terms.recorded,
+                actor=terms.actor,
+                ref=draft.ref,
+                verb=draft.verb,
+                slot=draft.slot or number,
+                approver=terms.approver,
+                replaces=draft.replaces,
+                correction=correction,
+            )
+            plan.entries.append(entry := seal(header, draft.body))
+            receipt.last, receipt.hash = number, entry.hash
+        receipt.entries = plan.entries[: len(self.drafts)]
+        plan.snapshots = [Snapshot(place, last if reach else place.slot, packed) for place, packed in self.packed]
+        return plan

@@ -1,0 +1,43 @@
+"""Finding the entry that a void withdraws."""
+
+import re
+from collections.abc import Mapping
+from datetime import datetime
+from typing import NamedTuple
+
+from ledger.commands.book import Init, Void
+from ledger.instants import from_micros
+from ledger.refusals import Refusal
+from ledger.store.log import Log
+
+
+class Target(NamedTuple):
+    """`number` is the version now in force, and `slot` the entry as first recorded."""
+
+    number: int
+    slot: int
+    ref: str
+    verb: str
+    at: datetime
+
+
+def target_of(log: Log, known: int, void: Void, fresh: Mapping[str, Target], voided: Mapping[int, int]) -> Target:
+    """`fresh` holds the rows of the same append by reference, and `voided` what has been replaced, by number."""
+    name = void.target
+    if not (target := fresh.get(name)):
+        mark = log.by_ref([name], known).get(name)
+        if not mark and re.fullmatch(r"#?[0-9]{1,15}", name) and 0 < int(name.lstrip("#")) <= known:
+            ref = log.mark(int(name.lstrip("#"))).ref
+            mark = log.by_ref([ref], known)[ref]
+        if not mark:
+            raise Refusal("entry-is-unknown", f"no entry has the reference or number {name}", field="target")
+        target = Target(mark.number, mark.slot, mark.ref, mark.verb, from_micros(mark.effective))
+    if target.verb in (Init.verb, Void.verb):
+        message = f"entry {target.slot} is a {target.verb}" + (
+            "; record the voided row again under a new reference" if target.slot > 1 else ""
+        )
+        raise Refusal("entry-cannot-be-voided", message, field="target")
+    if target.number in voided:
+        message = f"entry {target.slot} was voided by entry {voided[target.number]}"
+        raise Refusal("entry-is-already-voided", message, field="target")
+    return target

@@ -1,0 +1,202 @@
+"""A book: the one write path, and its history at any (as of, known at)."""
+
+import getpass
+import logging
+import random
+import threading
+import time
+from collections.abc import Callable, Iterable, Mapping
+from datetime import UTC
+from pathlib import Path
+from typing import Self
+from zoneinfo import ZoneInfo
+
+from eventsourcing.persistence import IntegrityError
+
+from ledger.appending.intake import Intake, Order, take_in
+from ledger.appending.plan import Plan, Terms, plan_append
+from ledger.commands import Command
+from ledger.commands.book import Init
+from ledger.commands.rows import Row, checked_name
+from ledger.history import History
+from ledger.instants import BEGINNING, Clock, When, from_micros, instant, system_clock
+from ledger.receipts import Receipt
+from ledger.refusals import Refusal, StoreFault
+from ledger.rulebook.loading import load_rulebook
+from ledger.state import State
+from ledger.store import snapshots
+from ledger.store.database import Mark
+from ledger.store.log import NO_MARK, Log
+from ledger.store.opening import empty_log, open_log
+
+ATTEMPTS = 200
+_log = logging.getLogger("ledger")
+
+
+class Book:
+    """Made by `Book.create` or `Book.open`. Threads may share one, and processes may each open their own."""
+
+    def __init__(self, log: Log, clock: Clock = system_clock, *, read_only: bool = False) -> None:
+        self.log, self._clock, self._read_only = log, clock, read_only
+        self._writing = threading.Lock()
+        self._tip: tuple[Mark, State] | None = None
+        self._zone: ZoneInfo | None = None
+
+    @classmethod
+    def create(
+        cls,
+        location: str | Path,
+        rulebook: str | Path,
+        *,
+        settings: Mapping[str, object] | None = None,
+        actor: str | None = None,
+        clock: Clock = system_clock,
+    ) -> Self:
+        """A new book at a file path or `postgresql://` URL, under a shipped rulebook or a house's own file."""
+        command, name = Init(rulebook=load_rulebook(rulebook, settings)), _actor(actor)
+        book = cls(empty_log(location), clock)
+        intake = Intake([Order(command, command.content(), BEGINNING, Init.verb)])
+        plan = plan_append(book.log, NO_MARK, State(), intake, Terms(clock().astimezone(UTC), name))
+        if not book._commit(plan, NO_MARK):
+            book.close()
+            raise Refusal("book-already-exists", f"there is already a book at {book.name}", field="book")
+        return book
+
+    @classmethod
+    def open(cls, location: str | Path, *, read_only: bool = False, clock: Clock = system_clock) -> Self:
+        return cls(open_log(location, read_only=read_only), clock, read_only=read_only)
+
+    def close(self) -> None:
+        self.log.database.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    @property
+    def name(self) -> str:
+        """Where the book is, without any password."""
+        return self.log.database.name
+
+    @property
+    def zone(self) -> ZoneInfo:
+        """The rulebook's time zone, which no amendment changes."""
+        if self._zone is None:
+            self._zone = ZoneInfo(self.log.entry(1).data["command"]["rulebook"]["calendar"]["zone"])
+        return self._zone
+
+    def history(
+        self,
+        as_of: When | None = None,
+        *,
+        known_at: When | None = None,
+        known_entry: int | None = None,
+        use_snapshots: bool = True,
+    ) -> History:
+        """As of an instant, by default now; as known at a time or an entry, by default the latest."""
+        known = self.log.head()
+        latest = max(self._clock().astimezone(UTC), from_micros(known.horizon))
+        moment = latest if as_of is None else instant(as_of, self.zone, field="as_of", end_of_day=True)
+        if known_at is not None and known_entry is not None:
+            raise Refusal("knowledge-is-given-twice", "give known-at or known-entry, not both", field="known_at")
+        if known_at is not None:
+            known_entry = self.log.recorded_by(instant(known_at, self.zone, field="known_at", end_of_day=True), known)
+            if not known_entry:
+                opened = from_micros(self.log.mark(1).recorded).astimezone(self.zone)
+                message = (
+                    f"nothing was known at {known_at}: the book was opened at {opened.isoformat(timespec='seconds')}"
+                )
+                raise Refusal("book-did-not-exist-yet", message, field="known_at")
+        if known_entry is not None:
+            if not 1 <= known_entry <= known.number:
+                message = f"there is no entry {known_entry}; the book has entries 1 to {known.number}"
+                raise Refusal("entry-is-unknown", message, field="known_entry")
+            known = self.log.whole(known_entry)
+        return History(self.log, known, moment, use_snapshots=use_snapshots)
+
+    def record(
+        self,
+        command: Command,
+        *,
+        at: When | None = None,
+        ref: str | None = None,
+        actor: str | None = None,
+        restate: bool = False,
+        dry_run: bool = False,
+    ) -> Receipt:
+        """Record one command, or raise a `Refusal`. With the same `ref` it is safe to send again."""
+        return self.record_all([Row(command, at, ref)], actor=actor, restate=restate, dry_run=dry_run)
+
+    def record_all(
+        self,
+        rows: Iterable[Row | Refusal],
+        *,
+        actor: str | None = None,
+        approver: str | None = None,
+        restate: bool = False,
+        dry_run: bool = False,
+        expecting: str | None = None,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> Receipt:
+        """Record all the rows or none. The refusal lists every bad row, with any that a reader put among `rows`.
+
+        `expecting` is the `effect()` of a preview: if the effect is now another, nothing is recorded.
+        """
+        if self._read_only and not dry_run:
+            raise StoreFault("book-is-read-only", f"{self.name} was opened for reading")
+        given, name = list(rows), _actor(actor)
+        second = checked_name("actor", approver) if approver else ""
+        with self._writing:
+            for attempt in range(ATTEMPTS):
+                head = self.log.head()
+                recorded = max(self._clock().astimezone(UTC), from_micros(head.recorded))
+                intake = take_in(self.log, head.number, given, self.zone, recorded)
+                terms = Terms(recorded, name, second, restate, take_snapshots=not dry_run, progress=progress)
+                plan = plan_append(self.log, head, self._take_state(head), intake, terms)
+                if expecting is not None and plan.entries and plan.receipt.effect() != expecting:
+                    raise Refusal(
+                        "effect-has-changed", "the book has moved on, and the effect is no longer the one shown"
+                    )
+                if dry_run or self._commit(plan, head):
+                    return plan.receipt
+                time.sleep(random.uniform(0, 0.002 * min(attempt, 25)))
+        raise StoreFault("book-is-locked", f"other writers came first {ATTEMPTS} times; try again")
+
+    def _take_state(self, head: Mark) -> State:
+        """The state at `head`. Planning changes it, so the book keeps it only if the plan is recorded."""
+        tip, self._tip = self._tip, None
+        if tip and tip[0] == head:
+            return tip[1]
+        if tip and 0 < head.number - tip[0].number < snapshots.EVERY:
+            news = list(self.log.entries(tip[0].number, head.number))
+            if news[0].prev == tip[0].hash and not any(entry.correction for entry in news):
+                for entry in news:
+                    snapshots.fold(tip[1], entry)
+                return tip[1]
+        return snapshots.state_at(self.log, head, head.horizon)
+
+    def _commit(self, plan: Plan, head: Mark) -> bool:
+        """False if another writer came first."""
+        try:
+            self._tip = (self.log.append(plan.entries, head) if plan.entries else head, plan.state)
+        except IntegrityError:
+            if self.log.head() == head:
+                raise StoreFault("book-is-damaged", "the index is behind the entries; run dfl rebuild") from None
+            return False
+        plan.receipt.recorded = True
+        try:
+            snapshots.save(self.log, plan.snapshots)
+        except StoreFault as fault:  # the entries are safe, and that is what the caller must hear
+            _log.warning("a snapshot was not saved: %s", fault)
+        return True
+
+
+def _actor(name: str | None) -> str:
+    try:
+        return checked_name("actor", getpass.getuser() if name is None else name)
+    except (KeyError, OSError):
+        raise Refusal(
+            "actor-is-unknown", "the system does not know who you are; give an actor", field="actor"
+        ) from None

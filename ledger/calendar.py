@@ -1,0 +1,40 @@
+"""Business days, counted from a book's own list of closing days."""
+
+from calendar import monthrange
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from ledger.refusals import Refusal
+
+DAY = timedelta(days=1)
+
+
+@dataclass(frozen=True, slots=True)
+class BusinessDays:
+    closed: frozenset[date]
+    first_year: int
+    last_year: int
+
+    def is_open(self, day: date) -> bool:
+        if not self.first_year <= day.year <= self.last_year:
+            message = f"{day} is outside the book's calendar, which runs from {self.first_year} to {self.last_year}"
+            raise Refusal("day-is-outside-calendar", message, field="at")
+        return day.weekday() < 5 and day not in self.closed
+
+    def after(self, day: date, count: int) -> date:
+        """`count` business days after `day`, leaving out the day itself; a negative count goes back."""
+        step = DAY if count > 0 else -DAY
+        for _ in range(abs(count)):
+            day += step
+            while not self.is_open(day):
+                day += step
+        return day
+
+    def on_or_after(self, day: date) -> date:
+        return day if self.is_open(day) else self.after(day, 1)
+
+
+def add_months(day: date, months: int) -> date:
+    """The same date so many months on, or that month's last day."""
+    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
+    return date(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))

@@ -1,0 +1,45 @@
+import re
+from typing import Annotated, Any, ClassVar
+
+from pydantic import Field
+
+from ledger.values import Currency, Frozen, Name, Positive, Text, Word
+
+COMMANDS: dict[str, type["Command"]] = {}
+
+Member = Annotated[Name, Field(description="The member")]
+Defaulter = Annotated[Name, Field(description="The defaulter")]
+Service = Annotated[Word, Field(description="The clearing service")]
+Amount = Annotated[Positive, Field(description="In the service's currency unless currency says otherwise")]
+InCurrency = Annotated[Currency | None, Field(description="The currency of the amount")]
+Reason = Annotated[Text | None, Field(description="The grounds, kept in the entry")]
+
+
+class Command(Frozen):
+    """`class DeclareDefault(Command, group=..., example=...)` declares the command `declare-default`.
+
+    The docstring is its help. `moves_money` marks those that move money, fix who owes it, or change the past.
+    """
+
+    verb: ClassVar[str]
+    group: ClassVar[str]
+    example: ClassVar[str]
+    moves_money: ClassVar[bool]
+
+    def __init_subclass__(cls, *, group: str = "", example: str = "", moves_money: bool = True, **rest: Any) -> None:
+        super().__init_subclass__(**rest)
+        cls.verb = re.sub(r"(?<=[a-z])(?=[A-Z])", "-", cls.__name__).lower()
+        cls.group, cls.example, cls.moves_money = group, example, moves_money
+        if group:
+            COMMANDS[cls.verb] = cls
+
+    def content(self) -> dict[str, Any]:
+        """The command as it is stored: its verb and the fields that were given a value."""
+        return {"command": self.verb, **self.model_dump(mode="json", exclude_defaults=True)}
+
+
+class MemberAmount(Command):
+    member: Member
+    service: Service
+    amount: Amount
+    currency: InCurrency = None

@@ -1,0 +1,18 @@
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from ledger.commands.base import Command, InCurrency, Member, Service
+from ledger.commands.membership import GROUP
+from ledger.values import Lower, NotNegative
+
+
+class RecordMargin(Command, group=GROUP, example="--member A --service commodity --amount 50000000", moves_money=False):
+    """Record one day's initial margin of an account. A second figure for the same day replaces the first."""
+
+    member: Member
+    service: Service
+    amount: NotNegative = Field(description="The initial margin")
+    account: Annotated[Literal["house", "client", "segregated"], Lower] = Field("house", description="The account")
+    volume: NotNegative | None = Field(None, description="Contracts registered that day")
+    currency: InCurrency = None

@@ -1,0 +1,27 @@
+from datetime import date
+
+from pydantic import AwareDatetime
+
+from ledger.events.base import Event
+from ledger.rulebook.schema import Rulebook
+
+
+class BookOpened(Event):
+    rulebook: Rulebook
+
+
+class RulebookAmended(Event):
+    """It displaces editions that were to come into force later; those are recorded again after it."""
+
+    effective: AwareDatetime
+    settings: dict[str, str]
+    rulebook: Rulebook
+
+
+class ClosingDayAdded(Event):
+    day: date
+
+
+class EntryVoided(Event):
+    entry: int
+    ref: str

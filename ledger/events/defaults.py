@@ -1,0 +1,188 @@
+from collections.abc import Iterable
+from datetime import date
+from decimal import Decimal
+from typing import Literal
+
+from ledger.events.base import Event, Movement, PartyAmount
+from ledger.events.contributions import AccountAmount
+from ledger.values import CONTRIBUTION, Frozen
+
+# How a change in a layer is settled: through accounts, by a call on its party, by paying back what was withheld
+# from it, or outside the book.
+Funding = Literal["prefunded", "call", "withheld", "outside"]
+
+
+class DefaultDeclared(Event):
+    defaulter: str
+
+
+class LossRecorded(Event):
+    defaulter: str
+    service: str
+    currency: str
+    amount: int
+    margin: int | None = None
+    excluded: int = 0
+    estimated: bool = False
+
+    def movements(self) -> Iterable[Movement]:
+        return (Movement(self.defaulter, self.service, "has a loss so far of", self.currency, self.amount, level=True),)
+
+
+class CollateralRecorded(Event):
+    defaulter: str
+    currency: str
+    amount: int
+    service: str = ""
+
+    def movements(self) -> Iterable[Movement]:
+        return (
+            Movement(self.defaulter, self.service, "has collateral so far of", self.currency, self.amount, level=True),
+        )
+
+
+class PrioritySet(Event):
+    defaulter: str
+    service: str
+    party: str
+    rank: int
+
+
+class RoundOpened(Event):
+    """The first realisation of these defaults. The position at this moment is what every later run starts from.
+
+    If `round` is already open, they join it.
+    """
+
+    round: str
+    defaulters: tuple[str, ...]
+
+
+class RatesFixed(Event):
+    """Rates that a round needed and did not have when it was opened."""
+
+    round: str
+    rates: dict[str, Decimal]
+
+
+class Debit(Frozen):
+    """Money taken from one of the party's accounts, in that account's currency."""
+
+    service: str
+    currency: str
+    amount: int
+    tranche: str = CONTRIBUTION
+    fence: str = ""
+
+
+class PartyShare(Frozen):
+    party: str
+    amount: int
+    debits: tuple[Debit, ...] = ()
+
+
+class LayerApplied(Event):
+    """The change in what each party bears in one layer: all of it at first, the difference in a true-up."""
+
+    round: str
+    defaulter: str
+    service: str
+    layer: str
+    clause: str
+    currency: str
+    funding: Funding
+    shares: tuple[PartyShare, ...]
+
+    def movements(self) -> Iterable[Movement]:
+        what = f"bears, in {self.layer}"
+        for share in self.shares:
+            yield Movement(share.party, self.service, what, self.currency, share.amount, None, self.defaulter)
+
+
+class CollateralFellShort(AccountAmount):
+    """The part of a share that the account could not pay, and the party owes instead. Negative when undone.
+
+    `claim` is the service under which it is owed.
+    """
+
+    claim: str
+
+
+class CallsAllocated(Event):
+    """The change in what each party will be called on to pay."""
+
+    defaulter: str
+    service: str
+    amounts: dict[str, int]
+
+
+class GuaranteeCalled(Event):
+    """What was allocated to calls in this service has been demanded."""
+
+    service: str
+
+
+class DefaultRealised(Event):
+    """`net` is each service's loss after margin."""
+
+    defaulter: str
+    net: dict[str, int]
+
+
+class CertificateIssued(Event):
+    """`certified` is the sum left after the defaulter's contribution; `excess_loss` is what members bear of it."""
+
+    defaulter: str
+    number: int
+    clause: str
+    currency: str
+    contribution_applied: int
+    certified: int
+    deductible: int
+    insured: int
+    excess_loss: int
+    estimated: bool = False
+
+
+class Insured(Event):
+    policy: str
+    limit: int
+    attachment: int
+
+
+class Pledged(PartyAmount):
+    def movements(self) -> Iterable[Movement]:
+        return self.movement("pledges")
+
+
+class RelevantDefault(Frozen):
+    """A default that left a loss after margin, with the period's terms on the day that was found."""
+
+    defaulter: str
+    declared: date
+    days: int
+    max_days: int | None = None
+
+
+class InterimPeriod(Frozen):
+    start: date
+    last_day: date
+    defaults: tuple[RelevantDefault, ...]
+
+
+class InterimPeriodsSet(Event):
+    """All periods of a service as they now stand; an empty service means those that span all services."""
+
+    service: str
+    periods: tuple[InterimPeriod, ...]
+
+
+class RefillWindowOpened(Event):
+    """House refills are ring-fenced from today, and regain their rank on `ends`."""
+
+    service: str
+    ends: date
+
+
+class ReplenishmentRequested(Event):
+    service: str

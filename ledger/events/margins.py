@@ -1,0 +1,8 @@
+from decimal import Decimal
+
+from ledger.events.base import PartyAmount
+
+
+class MarginRecorded(PartyAmount):
+    account: str = "house"
+    volume: Decimal | None = None

@@ -1,0 +1,42 @@
+from collections.abc import Iterable
+from datetime import date
+
+from ledger.events.base import Event, Movement, PartyAmount
+
+
+class MemberAdmitted(Event):
+    """`funder` is the party that contributes for it: itself, its sponsor, the house, or nobody."""
+
+    party: str
+    service: str
+    funder: str
+    category: str = ""
+    sponsor: str = ""
+    separate: bool = False
+
+
+class RequirementNotified(PartyAmount):
+    """What the party then lacks is owed by `due`, as the obligation `id`, in place of any earlier such demand."""
+
+    id: str
+    due: date
+    clause: str
+
+    def movements(self) -> Iterable[Movement]:
+        return self.movement("is required to hold", self.due, level=True)
+
+
+class RequirementReset(PartyAmount):
+    """A change for the sake of a replenishment, which leaves the last ordinary notification standing."""
+
+    clause: str
+
+    def movements(self) -> Iterable[Movement]:
+        return self.movement("is required to hold", level=True)
+
+
+class FundedPartSet(PartyAmount):
+    """The part of its funder's requirement that stands for a sponsored or exempt participant."""
+
+    def movements(self) -> Iterable[Movement]:
+        return self.movement("is contributed for, with", level=True)

@@ -1,0 +1,61 @@
+from collections.abc import Iterable
+
+from ledger.events.base import Event, Movement, PartyAmount
+from ledger.events.defaults import Debit
+
+MEMBERS = "collateral-offset"  # the two layers of a non-default loss that are no tranche
+OWN_CAPITAL = "house"
+
+
+class NonDefaultLossRecorded(Event):
+    """`amount` is the total so far. `limits` and `weights` are fixed by the first record of the loss."""
+
+    loss: str
+    kind: str
+    currency: str
+    amount: int
+    limits: dict[str, int] = {}
+    weights: dict[str, int] = {}
+
+
+class NonDefaultLossBorne(PartyAmount):
+    """The change in what a party bears, in the currency of the loss. `layer` is a tranche, or one of the two above."""
+
+    loss: str
+    layer: str
+    clause: str
+    debit: Debit | None = None
+
+    def movements(self) -> Iterable[Movement]:
+        return self.movement(f"bears, in {self.layer}")
+
+
+class NonDefaultLossRecovered(Event):
+    loss: str
+    currency: str
+    amount: int
+    costs: int = 0
+
+
+class NonDefaultLossReturned(NonDefaultLossBorne):
+    def movements(self) -> Iterable[Movement]:
+        return self.movement(f"gets back, in {self.layer}")
+
+
+class LossAssetsNotified(Event):
+    tranche: str
+    amount: int
+
+
+class PaymentMissed(PartyAmount):
+    bank: str
+
+
+class RecoveredFromBank(Event):
+    """`amount` is net of costs. What `shares` leave of it stays with the house."""
+
+    bank: str
+    currency: str
+    amount: int
+    shares: dict[str, int]
+    costs: int = 0

@@ -1,0 +1,43 @@
+from collections.abc import Iterable
+
+from ledger.events.base import Event, Movement, PartyAmount
+
+
+class Recovered(Event):
+    """One instalment. `amount` is net of `costs` and includes `insurer_share`."""
+
+    defaulter: str
+    currency: str
+    amount: int
+    service: str = ""
+    costs: int = 0
+    insurer_share: int = 0
+    from_insurer: bool = False
+
+
+class Redistributed(Event):
+    """The change in what each party has got back in one layer."""
+
+    defaulter: str
+    service: str
+    layer: str
+    clause: str
+    currency: str
+    amounts: dict[str, int]
+
+    def movements(self) -> Iterable[Movement]:
+        for party, amount in self.amounts.items():
+            yield Movement(
+                party, self.service, f"gets back, in {self.layer}", self.currency, amount, None, self.defaulter
+            )
+
+
+class ClaimAssigned(PartyAmount):
+    """`layers` is what the party had still to get back, and now claims from the defaulter itself."""
+
+    defaulter: str
+    clause: str
+    layers: dict[str, int]
+
+    def movements(self) -> Iterable[Movement]:
+        return self.movement("is assigned a claim of", defaulter=self.defaulter)

@@ -1,0 +1,92 @@
+"""Amounts as whole minor units, and the two ways of dividing one."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from fractions import Fraction
+from typing import TypeVar
+
+from ledger.refusals import Refusal
+
+Key = TypeVar("Key", str, int)
+Weight = int | Fraction
+
+# ISO 4217 currencies without two decimals. Stored amounts depend on this table, so a row never changes.
+_DECIMALS = {
+    **dict.fromkeys(("BIF", "CLP", "DJF", "GNF", "ISK", "JPY", "KMF", "KRW"), 0),
+    **dict.fromkeys(("PYG", "RWF", "UGX", "VND", "VUV", "XAF", "XOF", "XPF"), 0),
+    **dict.fromkeys(("BHD", "IQD", "JOD", "KWD", "LYD", "OMR", "TND"), 3),
+}
+
+
+def decimals(currency: str) -> int:
+    return _DECIMALS.get(currency, 2)
+
+
+def to_minor(amount: Decimal, currency: str, field: str = "amount") -> int:
+    numerator, denominator = amount.as_integer_ratio()
+    minor, rest = divmod(numerator * int(10 ** decimals(currency)), denominator)
+    if rest:
+        message = f"{amount:f} has more than the {decimals(currency)} decimals of {currency}"
+        raise Refusal("amount-has-too-many-decimals", message, field=field)
+    return minor
+
+
+def to_decimal(minor: int, currency: str) -> Decimal:
+    # Built from text, so that the caller's decimal context cannot round it.
+    return Decimal(f"{minor}e-{decimals(currency)}")
+
+
+def show(minor: int, currency: str) -> str:
+    return f"{currency} {to_decimal(minor, currency):,f}"
+
+
+def times(minor: int, factor: Decimal | Fraction | int) -> int:
+    """The product, rounded half even."""
+    return round(minor * Fraction(factor))
+
+
+def percent_of(minor: int, percent: Decimal) -> int:
+    return times(minor, Fraction(percent) / 100)
+
+
+def pro_rata(amount: int, weights: Mapping[Key, Weight]) -> dict[Key, int]:
+    """Split `amount` exactly: shares round down, and spare units go to the largest remainders, ties to the lower key.
+
+    A key whose share is nothing is left out. A negative amount mirrors the positive one.
+    """
+    if amount <= 0:
+        return {key: -share for key, share in pro_rata(-amount, weights).items()} if amount else {}
+    total = sum(weights.values())
+    if total <= 0:
+        raise ValueError("an amount cannot be split without weights")
+    shares: dict[Key, int] = {}
+    remainders: list[tuple[Weight, Key]] = []
+    for key, weight in weights.items():
+        if weight:
+            shares[key], remainder = divmod(amount * weight, total)
+            remainders.append((-remainder, key))
+    if spare := amount - sum(shares.values()):
+        for _, key in sorted(remainders)[:spare]:
+            shares[key] += 1
+    return {key: share for key, share in sorted(shares.items()) if share}
+
+
+def spread(amount: int, weights: Mapping[Key, Weight], limits: Mapping[Key, int]) -> dict[Key, int]:
+    """Split pro rata, passing each excess over a limit to those still short, until the amount or the room is gone.
+
+    Where none of those still short has a weight, the room they have left is the weight.
+    """
+    room = {key: limit for key, limit in limits.items() if limit > 0}
+    if amount >= sum(room.values()):
+        return room
+    shares: dict[Key, int] = {}
+    while amount:
+        short = {key: weight for key in room if (weight := weights.get(key, 0))}
+        for key, share in pro_rata(amount, short or room).items():
+            taken = min(share, room[key])
+            shares[key] = shares.get(key, 0) + taken
+            amount -= taken
+            room[key] -= taken
+            if not room[key]:
+                del room[key]
+    return shares

@@ -1,0 +1,90 @@
+"""What an append did, or would do."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from hashlib import sha256
+from typing import Any, NamedTuple
+
+from pydantic_core import to_json
+
+from ledger.events import Event, Movement
+from ledger.events.working import Working
+from ledger.money import show
+from ledger.refusals import Refusal
+from ledger.store.entries import Entry
+
+
+def results(events: Iterable[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Stored events without their working, which explains a result but is none."""
+    return [event for event in events if event["event"] != Working.topic]
+
+
+class Difference(NamedTuple):
+    before: Movement
+    after: Movement
+
+
+class Restated(NamedTuple):
+    """A recorded entry whose result a correction changes."""
+
+    entry: Entry
+    events: Sequence[Event]
+
+    def differences(self) -> Iterator[Difference]:
+        before, after = _totals(self.entry.events), _totals(self.events)
+        for key in {**before, **after}:
+            if before.get(key, 0) != after.get(key, 0):
+                yield Difference(key._replace(amount=before.get(key, 0)), key._replace(amount=after.get(key, 0)))
+
+
+def _totals(events: Iterable[Event]) -> dict[Movement, int]:
+    totals: dict[Movement, int] = {}
+    for movement in (movement for event in events for movement in event.movements()):
+        key = movement._replace(amount=0)
+        totals[key] = totals.get(key, 0) + movement.amount
+    return totals
+
+
+class Skipped(NamedTuple):
+    """A row that the book already holds, as the entry numbered `entry`."""
+
+    source: str
+    ref: str
+    entry: int
+
+
+@dataclass(slots=True)
+class Receipt:
+    """`entries` are those of the rows given; the entries that restate earlier ones follow them, up to `last`."""
+
+    entries: list[Entry] = field(default_factory=list)
+    skipped: list[Skipped] = field(default_factory=list)
+    restated: list[Restated] = field(default_factory=list)
+    last: int = 0
+    hash: str = ""
+    recorded: bool = False
+
+    def effect(self) -> str:
+        """A digest of all results, to tell whether a preview still holds."""
+        new = [results(entry.data["events"]) for entry in self.entries]
+        changed = [[old.slot, results(event.content() for event in events)] for old, events in self.restated]
+        return sha256(to_json([new, changed])).hexdigest()
+
+
+class RestatementNeeded(Refusal):
+    SHOWN = 20
+
+    def __init__(self, restated: Sequence[Restated]) -> None:
+        lines = []
+        for each in restated:
+            where = f"entry {each.entry.number} ({each.entry.verb})"
+            lines += [
+                f"{where}: {was.party} {was.what}{f' ({was.service})' if was.service else ''} "
+                f"{show(now.amount, now.currency)} instead of {show(was.amount, was.currency)}"
+                + (f", by {was.due}" if was.due else "")
+                for was, now in each.differences()
+            ] or [f"{where}: its result changes"]
+        more = [f"and {len(lines) - self.SHOWN} more; --restate --dry-run shows all"] if len(lines) > self.SHOWN else []
+        message = "this changes results that are already recorded; to record them anew, add --restate"
+        super().__init__("restatement-is-needed", "\n  ".join([message, *lines[: self.SHOWN], *more]), field="restate")
+        self.restated = restated

@@ -1,0 +1,1 @@
+"""A rulebook is data: `schema` says what one may hold, and `loading` reads the TOML files."""

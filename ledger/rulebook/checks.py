@@ -1,0 +1,104 @@
+"""Turning plain data into a rulebook, with everything that is wrong with it said at once."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from pydantic import ValidationError
+
+from ledger.money import to_minor
+from ledger.refusals import Refusal, together
+from ledger.rulebook import layers
+from ledger.rulebook.schema import Rulebook
+from ledger.values import CONTRIBUTION, faults
+
+
+def checked(data: Mapping[str, Any]) -> Rulebook:
+    try:
+        rulebook = Rulebook.model_validate(data)
+    except ValidationError as error:
+        wrong = [f"{_path(data, place)} {phrase}" for place, phrase in faults(error)]
+    else:
+        wrong = [*_names(rulebook), *_waterfall(rulebook), *_recovery(rulebook), *_periods(rulebook)]
+    if wrong:
+        raise together([Refusal("rulebook-is-invalid", fault) for fault in wrong])
+    return rulebook
+
+
+def _path(data: Mapping[str, Any], place: tuple[str | int, ...]) -> str:
+    if len(place) > 1 and place[0] == "waterfall" and isinstance(place[1], int):
+        layer = data["waterfall"][place[1]]
+        name = layer.get("name") if isinstance(layer, dict) else None
+        place = ("waterfall", name or f"layer {place[1] + 1}", *place[3:])  # place[2] repeats the layer's kind
+    return ".".join(str(part) for part in place if "[" not in str(part)) or "the rulebook"
+
+
+def _names(rulebook: Rulebook) -> Iterator[str]:
+    if not rulebook.markets:
+        yield "services has none in which members clear"
+    for name, service in rulebook.services.items():
+        for minimum in (service.minimum, *(category.minimum for category in rulebook.categories.values())):
+            try:
+                to_minor(minimum or service.minimum, service.currency)
+            except Refusal as refusal:
+                yield f"the minimum in services.{name} is wrong: {refusal.message}"
+    if (default := rulebook.membership.default_category) and default not in rulebook.categories:
+        yield f"membership.default_category names {default}, which is not among the categories"
+    for name, category in rulebook.categories.items():
+        if category.funded_by == "house" and not rulebook.membership.house_contributes:
+            yield f"categories.{name} is funded by the house, which needs membership.house_contributes"
+        if category.funded_by == "sponsor" and not category.sponsored:
+            yield f"categories.{name} is funded by a sponsor, which needs sponsored = true"
+    if CONTRIBUTION in rulebook.tranches:
+        yield f"tranches.{CONTRIBUTION} is the members' money; give the house's tranche another name"
+    if losses := rulebook.last_resort.non_default_losses:
+        for tranche in {tranche for order in losses.tranches.values() for tranche in order} - set(rulebook.tranches):
+            yield f"last_resort.non_default_losses names {tranche}, which is not among the tranches"
+
+
+def _waterfall(rulebook: Rulebook) -> Iterator[str]:
+    if [(layer.kind, layer.replenished) for layer in rulebook.waterfall[:2]] != [("margin", 0), ("defaulter", 0)]:
+        yield "waterfall must begin with a margin layer and then a defaulter layer"
+    names = [layer.name for layer in rulebook.waterfall]
+    one_currency = len({service.currency for service in rulebook.services.values()}) == 1
+    for index, layer in enumerate(rulebook.waterfall):
+        where = f"waterfall.{layer.name}"
+        if layer.name in (*names[:index], layers.UNCOVERED, layers.ESTATE):
+            yield f"{where} has a name that is already taken"
+        if index and layer.kind == "margin":
+            yield f"{where} is a second margin layer"
+        tranche = getattr(layer, "tranche", None) or getattr(layer, "alongside", None)
+        if tranche and tranche not in rulebook.tranches and (tranche, layer.kind) != (CONTRIBUTION, "backstop"):
+            yield f"{where} names the tranche {tranche}, which is not among the tranches"
+        elif tranche and layer.kind == "members" and rulebook.tranches[tranche].currency:
+            yield f"{where} ranks {tranche} with the members, so each service must have its own"
+        service = getattr(layer, "fund", None) or getattr(layer, "service", None)
+        if service and service not in rulebook.services:
+            yield f"{where} names the service {service}, which is not among the services"
+        if layer.replenished and not (rulebook.interim and layer.kind in ("defaulter", "house", "members")):
+            yield f"{where} is replenished, which needs an interim table and a defaulter, house or members layer"
+        if layer.kind == "calls" and layer.cap_per_period is not None and not rulebook.interim:
+            yield f"{where} has a cap_per_period, which needs an interim table"
+        one_sum = (
+            getattr(layer, "pooled", False)
+            or layer.kind == "pledges"
+            or (layer.kind == "insurance" and layer.source == "policy")
+            or (layer.kind == "own-account" and layer.cap_per_default is not None)
+        )
+        if one_sum and not one_currency:
+            yield f"{where} is one sum over all services, so they must share a currency"
+
+
+def _recovery(rulebook: Rulebook) -> Iterator[str]:
+    repaid = [name for level in rulebook.recovery.order for name in level]
+    borne = [layer.name for layer in rulebook.waterfall if layer.kind not in ("margin", "defaulter")]
+    for name in (*borne, layers.UNCOVERED):
+        if repaid.count(name) != 1:
+            yield f"recovery.order must name the layer {name} exactly once"
+    for name in sorted(set(repaid) - {*borne, layers.UNCOVERED}):
+        yield f"recovery.order names {name}, which is no layer that others than the defaulter bear"
+
+
+def _periods(rulebook: Rulebook) -> Iterator[str]:
+    rules = rulebook.replenishment
+    if rules and not rulebook.interim and (rules.within_period or rules.ring_fence == "period"):
+        yield "replenishment depends on an interim period, which needs an interim table"

@@ -1,0 +1,60 @@
+"""Reading a rulebook file, and fixing its closing days so that a book never depends on an installed holiday list."""
+
+import codecs
+import tomllib
+from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+
+from ledger.refusals import Refusal
+from ledger.rulebook.checks import checked
+from ledger.rulebook.schema import Calendar, Rulebook
+from ledger.rulebook.settings import apply_settings, with_settings
+
+_FOLDER = Path(__file__).parent
+MAX_BYTES = 1_000_000
+
+
+def shipped_rulebooks() -> list[str]:
+    return sorted(file.stem for file in _FOLDER.glob("*.toml"))
+
+
+def load_rulebook(source: str | Path, settings: Mapping[str, object] | None = None) -> Rulebook:
+    """A shipped rulebook by name, or a house's own file, with `settings` applied."""
+    path = _FOLDER / f"{source}.toml" if source in shipped_rulebooks() else Path(source)
+    try:
+        data = tomllib.loads(_text(path), parse_float=Decimal)
+    except (ValueError, RecursionError) as error:
+        raise Refusal("rulebook-is-unreadable", f"{source} is not TOML in UTF-8: {error}") from None
+    apply_settings(data, settings or {})
+    rulebook = checked(data)
+    return with_settings(rulebook, {"calendar.closed": _closing_days(rulebook.calendar)})
+
+
+def _text(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            raw = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        shipped = ", ".join(shipped_rulebooks())
+        message = f"{path} is neither a shipped rulebook ({shipped}) nor a file to read: {error.strerror}"
+        raise Refusal("rulebook-is-unknown", message, field="rulebook") from None
+    if len(raw) > MAX_BYTES:
+        raise Refusal("rulebook-is-unreadable", f"{path} is larger than {MAX_BYTES:,} bytes")
+    return raw.decode("utf-16" if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig")
+
+
+def _closing_days(calendar: Calendar) -> list[date]:
+    import holidays  # slow to import, and needed only when a book is opened
+
+    years = range(calendar.first_year, calendar.last_year + 1)
+    try:
+        days = {date.fromisoformat(f"{year}-{day}") for year in years for day in calendar.every_year}
+        if calendar.country:
+            days.update(
+                holidays.country_holidays(calendar.country, calendar.subdivision, years, categories=calendar.categories)
+            )
+    except (NotImplementedError, ValueError) as error:
+        raise Refusal("rulebook-is-invalid", f"calendar is wrong: {error}") from None
+    return sorted({day for day in days if day.weekday() < 5} | set(calendar.closed))

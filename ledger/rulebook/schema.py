@@ -1,0 +1,149 @@
+"""What a rulebook may say. Amounts are in major units of the currency that they belong to."""
+
+from datetime import date, time
+from functools import cached_property
+from typing import Annotated, Literal, Self, TypeVar
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from pydantic import Field, field_validator, model_validator
+
+from ledger.calendar import BusinessDays
+from ledger.rulebook.last_resort import LastResort
+from ledger.rulebook.layers import BaseLayer, Layer
+from ledger.rulebook.section import Days, Section
+from ledger.values import Currency, Frozen, NotNegative, Positive, Text, Word
+
+L = TypeVar("L", bound=BaseLayer)
+Year = Annotated[int, Field(ge=1971, le=2200)]
+
+
+class Calendar(Section):
+    zone: str = Field(description="The time zone of every date and deadline")
+    country: str | None = Field(None, description="Whose public holidays are copied into the book when it is opened")
+    subdivision: str | None = Field(None, description="The part of that country")
+    categories: tuple[str, ...] = Field(("public",), description="The kinds of holiday that close the banks")
+    every_year: tuple[str, ...] = Field((), description="Further closing days, as MM-DD")
+    first_year: Year = Field(1990, description="The calendar's first year")
+    last_year: Year = Field(2089, description="The calendar's last year")
+    closed: tuple[date, ...] = Field((), description="Every closing day other than weekends")
+
+    @field_validator("zone")
+    @classmethod
+    def _zone_exists(cls, zone: str) -> str:
+        try:
+            ZoneInfo(zone)
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            raise ValueError("write a time zone such as Europe/Stockholm") from None
+        return zone
+
+
+class Service(Section):
+    currency: Currency
+    minimum: NotNegative = Field(description="The least requirement of a member")
+    percent_of_others: Positive | None = Field(None, description="Makes it a fund whose requirement follows the others")
+
+
+class Category(Section):
+    minimum: NotNegative | None = Field(None, description="Replaces the service's minimum")
+    funded_by: Literal["self", "sponsor", "house", "nobody"] = Field("self", description="Who contributes for it")
+    sponsored: bool = Field(False, description="It is admitted with a sponsor")
+    separate: bool = Field(False, description="Nothing of its own crosses from one service to another")
+
+
+class Membership(Section):
+    default_category: Word | None = Field(None, description="The category of a member admitted without one")
+    house_contributes: bool = Field(False, description="The house has requirements and contributions like a member")
+
+
+class Tranche(Section):
+    currency: Currency | None = Field(None, description="Makes it one tranche that all services share")
+    refill_days: Days | None = Field(None, description="Business days in which the house refills what was realised")
+    opens_window: bool = Field(False, description="Its use opens the window in which refills are ring-fenced")
+
+
+class Requirements(Section):
+    notice_days: Days = Field(description="Business days from a notice until the money is due")
+
+
+class Releases(Section):
+    cut_off: time | None = Field(None, description="A request made before this is answered the same business day")
+    settle_days: Days = Field(description="Business days from approval to payment")
+
+
+class Rates(Section):
+    max_age_days: Days = Field(description="A command that needs an older rate is refused")
+
+
+class Losses(Section):
+    increase: Literal["true-up", "certificate"] = Field("true-up", description="How a larger loss is realised")
+    excluded_transactions: bool = Field(False, description="Part of a loss may be barred from the fund")
+    same_day_together: bool = Field(False, description="Defaults of one day are run together, even if realised apart")
+
+
+class Interim(Section):
+    days: Days = Field(description="Calendar days after the declaration")
+    max_days: Days | None = Field(
+        None, description="Later defaults extend a period so far; without it each has its own"
+    )
+    per_service: bool = Field(True, description="Each service has its own periods")
+
+    @model_validator(mode="after")
+    def _limit_is_no_shorter(self) -> Self:
+        if self.max_days is not None and self.max_days < self.days:
+            raise ValueError(f"max_days ({self.max_days}) is less than days ({self.days})")
+        return self
+
+
+class Replenishment(Section):
+    due_days: Days = Field(description="Business days from the request")
+    within_period: bool = Field(False, description="Only within an interim period, and at most the requirement in it")
+    max_percent: Positive | None = Field(None, description="A request may reset requirements up to this per cent")
+    ring_fence: Literal["period", "own-default"] = Field(description="What the new money is kept from")
+    house_window_days: Days | None = Field(None, description="House refills are fenced so long, not for the period")
+    ended_by_guarantee: bool = Field(False, description="Use of a member's guarantee ends its duty to replenish")
+
+
+class Recovery(Section):
+    order: tuple[tuple[Word, ...], ...] = Field(description="The levels that are repaid, first to last")
+    net_of_costs: bool = Field(True, description="Costs may be deducted")
+    insurer_share: bool = Field(False, description="A sum payable to the insurer may be taken out first")
+    pooled: bool = Field(False, description="A recovery is shared over all services, whichever it names")
+    not_to_defaulters: tuple[Word, ...] = Field((), description="Layers in which a party now in default gets nothing")
+    assignment: bool = Field(False, description="A member may have its part of the claim assigned to it")
+    due_days: Days = Field(description="Business days in which a share is paid out")
+
+
+class Rulebook(Frozen):
+    name: Word
+    title: Text
+    edition: Text
+    calendar: Calendar
+    services: dict[Word, Service] = Field(min_length=1)
+    membership: Membership
+    categories: dict[Word, Category] = {}
+    tranches: dict[Word, Tranche] = {}
+    requirements: Requirements
+    releases: Releases
+    rates: Rates
+    losses: Losses
+    waterfall: tuple[Layer, ...] = Field(min_length=2)
+    interim: Interim | None = None
+    replenishment: Replenishment | None = None
+    recovery: Recovery
+    last_resort: LastResort = LastResort()
+
+    @cached_property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.calendar.zone)
+
+    @cached_property
+    def business_days(self) -> BusinessDays:
+        return BusinessDays(frozenset(self.calendar.closed), self.calendar.first_year, self.calendar.last_year)
+
+    @cached_property
+    def markets(self) -> tuple[str, ...]:
+        """The services in which members clear and losses arise."""
+        return tuple(name for name, service in self.services.items() if service.percent_of_others is None)
+
+    def layers(self, kind: type[L]) -> list[L]:
+        return [layer for layer in self.waterfall if isinstance(layer, kind)]

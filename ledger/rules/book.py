@@ -1,0 +1,67 @@
+"""Opening a book, and changing its rulebook and calendar."""
+
+from collections.abc import Iterator
+
+from ledger.commands.book import AddClosingDay, Amend, Init
+from ledger.events import Event
+from ledger.events.book import BookOpened, ClosingDayAdded, RulebookAmended
+from ledger.refusals import Refusal
+from ledger.rulebook.schema import Rulebook
+from ledger.rulebook.settings import parse_settings, with_settings
+from ledger.rules.deciding import Occasion, decides
+from ledger.state import State
+
+
+@decides(Init)
+def _init(state: State, command: Init, occasion: Occasion) -> Iterator[Event]:
+    if state.editions:
+        raise Refusal("book-already-exists", "a book is opened only once")
+    yield BookOpened(rulebook=command.rulebook)
+
+
+@decides(Amend)
+def _amend(state: State, command: Amend, occasion: Occasion) -> Iterator[Event]:
+    effective = command.effective or state.now
+    if effective < state.now:
+        message = "an amendment cannot come into force before its own time; backdate it with at"
+        raise Refusal("amendment-is-retroactive", message, field="effective")
+    settings = parse_settings([pair for pair in command.set.split(";") if pair.strip()] or [command.set])
+    rulebook = next(e.rulebook for e in reversed(state.editions) if e.effective <= effective)
+    later = [(e.effective, e.settings) for e in state.editions if e.effective > effective]
+    for start, changes in [(effective, settings), *later]:
+        before, rulebook = rulebook, with_settings(rulebook, changes)
+        _keeps_its_frame(before, rulebook)
+        yield RulebookAmended(effective=start, settings=changes, rulebook=rulebook)
+
+
+def _keeps_its_frame(before: Rulebook, after: Rulebook) -> None:
+    """Stored amounts and dates are read through these, so they never change."""
+    if lost := [name for name, value in _frame(before).items() if _frame(after).get(name, ()) != value]:
+        message = f"{lost[0]} cannot be amended, because recorded entries depend on it"
+        raise Refusal("parameter-is-fixed", message, field="set")
+
+
+def _frame(rulebook: Rulebook) -> dict[str, object]:
+    return {
+        "calendar.zone": rulebook.calendar.zone,
+        # Holidays were copied into the book when it was opened; add-closing-day adds to them.
+        "the calendar's source": rulebook.calendar.model_dump(
+            include={"country", "subdivision", "categories", "every_year"}
+        ),
+        **({"interim.per_service": rulebook.interim.per_service} if rulebook.interim else {}),
+        **{f"services.{name}.currency": service.currency for name, service in rulebook.services.items()},
+        **{f"tranches.{name}.currency": tranche.currency for name, tranche in rulebook.tranches.items()},
+        **{f"categories.{name}.funded_by": category.funded_by for name, category in rulebook.categories.items()},
+        **{f"the name or kind of the layer {layer.name}": layer.kind for layer in rulebook.waterfall},
+    }
+
+
+@decides(AddClosingDay)
+def _add_closing_day(state: State, command: AddClosingDay, occasion: Occasion) -> Iterator[Event]:
+    clause = state.rulebook.calendar.clause
+    if command.day < state.today:
+        message = f"{command.day} is before {state.today}; backdate the command with at"
+        raise Refusal("closing-day-has-passed", message, clause=clause, field="day")
+    if not state.rulebook.business_days.is_open(command.day) and not occasion.again:
+        raise Refusal("day-is-already-closed", f"{command.day} is no business day", clause=clause, field="day")
+    yield ClosingDayAdded(day=command.day)

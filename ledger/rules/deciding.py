@@ -1,0 +1,43 @@
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from ledger.commands import Command
+from ledger.events import Event
+from ledger.state import State
+
+C = TypeVar("C", bound=Command)
+
+
+@dataclass(frozen=True, slots=True)
+class Occasion:
+    """The entry that is being decided.
+
+    `before` holds its recorded events when a correction has it decided again. A rule then takes a payment as a fact:
+    if it no longer fits, the difference becomes an obligation.
+    """
+
+    ref: str
+    before: Sequence[Event] | None = None
+
+    @property
+    def again(self) -> bool:
+        return self.before is not None
+
+
+Rule = Callable[[State, C, Occasion], Iterable[Event]]
+_RULES: dict[type[Command], Rule[Any]] = {}
+
+
+def decides(kind: type[C]) -> Callable[[Rule[C]], Rule[C]]:
+    def register(rule: Rule[C]) -> Rule[C]:
+        assert kind not in _RULES, f"{kind.verb} already has a rule"
+        _RULES[kind] = rule
+        return rule
+
+    return register
+
+
+def decide(state: State, command: Command, occasion: Occasion) -> list[Event]:
+    """The command takes effect at `state.now`."""
+    return list(_RULES[type(command)](state, command, occasion))

@@ -1,0 +1,102 @@
+"""Declaring a default, and recording the figures that the waterfall will work from."""
+
+from collections.abc import Iterator
+
+from ledger.commands.defaults import DeclareDefault, RecordCollateral, RecordLoss, SetPriority
+from ledger.commands.recoveries import Insure, Pledge
+from ledger.events import Event
+from ledger.events.defaults import CollateralRecorded, DefaultDeclared, Insured, LossRecorded, Pledged, PrioritySet
+from ledger.money import show, to_minor
+from ledger.refusals import Refusal
+from ledger.rulebook.layers import InsuranceLayer, PledgesLayer
+from ledger.rules.deciding import Occasion, decides
+from ledger.rules.lookups import (
+    default_of,
+    in_currency,
+    market_named,
+    member_named,
+    not_in_default,
+    participant,
+    provided,
+)
+from ledger.state import State
+from ledger.state.defaults import Loss
+
+
+@decides(DeclareDefault)
+def _declare(state: State, command: DeclareDefault, occasion: Occasion) -> Iterator[Event]:
+    member_named(state, command.member)
+    not_in_default(state, command.member)
+    yield DefaultDeclared(defaulter=command.member)
+
+
+@decides(RecordLoss)
+def _record_loss(state: State, command: RecordLoss, occasion: Occasion) -> Iterator[Event]:
+    default = default_of(state, command.member)
+    participant(state, command.member, command.service)
+    currency, rules = state.currency(command.service), state.rulebook.losses
+    amount = in_currency(state, command.amount, command.currency, currency)
+    # A revision that gives only a new total keeps the margin requirement and the excluded part.
+    _, margin, excluded, _ = default.losses.get(command.service, Loss(0))
+    excluded = min(excluded, amount)
+    if command.margin is not None:
+        margin = in_currency(state, command.margin, command.currency, currency, "margin")
+    if command.excluded is not None:
+        provided(state, rules.excluded_transactions, "excluded transactions")
+        excluded = in_currency(state, command.excluded, command.currency, currency, "excluded")
+    if excluded > amount:
+        message = f"{show(excluded, currency)} is more than the whole loss of {show(amount, currency)}"
+        raise Refusal("excluded-exceeds-loss", message, clause=rules.cite("excluded_transactions"), field="excluded")
+    yield LossRecorded(
+        defaulter=command.member,
+        service=command.service,
+        currency=currency,
+        amount=amount,
+        margin=margin,
+        excluded=excluded,
+        estimated=command.estimated,
+    )
+
+
+@decides(RecordCollateral)
+def _record_collateral(state: State, command: RecordCollateral, occasion: Occasion) -> Iterator[Event]:
+    default_of(state, command.member)
+    member, service = state.members[command.member], command.service or ""
+    if service:
+        participant(state, command.member, service)
+    if member.separate and len(member.admitted) == 1:
+        [service] = member.admitted
+    if member.separate != bool(service):
+        kept = "kept separate, so give the service" if member.separate else "shared, so give no service"
+        message = f"the collateral of {member.name}'s services is {kept}"
+        raise Refusal(
+            "collateral-service-does-not-fit", message, clause=state.rulebook.waterfall[0].clause, field="service"
+        )
+    amount = to_minor(command.amount, command.currency)
+    yield CollateralRecorded(defaulter=command.member, service=service, currency=command.currency, amount=amount)
+
+
+@decides(SetPriority)
+def _set_priority(state: State, command: SetPriority, occasion: Occasion) -> Iterator[Event]:
+    provided(state, any(getattr(layer, "priority", False) for layer in state.rulebook.waterfall), "auction priority")
+    market_named(state, command.service)
+    default_of(state, command.defaulter, "defaulter")
+    participant(state, command.member, command.service)
+    yield PrioritySet(defaulter=command.defaulter, service=command.service, party=command.member, rank=command.rank)
+
+
+@decides(Insure)
+def _insure(state: State, command: Insure, occasion: Occasion) -> Iterator[Event]:
+    provided(state, [x for x in state.rulebook.layers(InsuranceLayer) if x.source == "policy"], "a policy's cover")
+    currency = state.currency(state.rulebook.markets[0])
+    limit, attachment = to_minor(command.amount, currency), to_minor(command.attachment, currency, "attachment")
+    yield Insured(policy=occasion.ref, limit=limit, attachment=attachment)
+
+
+@decides(Pledge)
+def _pledge(state: State, command: Pledge, occasion: Occasion) -> Iterator[Event]:
+    layer = provided(state, state.rulebook.layers(PledgesLayer), "other guarantees")[0]
+    member_named(state, command.member)
+    not_in_default(state, command.member, layer.clause)
+    currency = state.currency(state.rulebook.markets[0])
+    yield Pledged(party=command.member, service="", currency=currency, amount=to_minor(command.amount, currency))

@@ -1,0 +1,66 @@
+"""The conditions that all tools of last resort share, and how what they raise enters the waterfall."""
+
+from collections.abc import Iterator
+
+from ledger.commands.last_resort import OnDefault
+from ledger.events import Event
+from ledger.refusals import Refusal
+from ledger.rulebook.layers import UNCOVERED, BackstopLayer
+from ledger.rules.deciding import Occasion
+from ledger.rules.lookups import one_of, participant, provided, realised_default
+from ledger.rules.waterfall.realise import cases_of, first_to_run
+from ledger.rules.waterfall.rounds import run_rounds
+from ledger.rules.waterfall.true_up import true_up
+from ledger.state import State
+from ledger.state.defaults import Default, borne
+from ledger.values import HOUSE
+
+
+def exhausted(state: State, command: OnDefault, clause: str) -> Default:
+    """The default, once the waterfall is up to date and all its calls have been made."""
+    default = realised_default(state, command.member, clause)
+    participant(state, command.member, command.service)
+    if waiting := [name for name, each in state.defaults.items() if each.pending]:
+        raise Refusal(
+            "figures-are-not-realised", f"the figures of {one_of(waiting)} have changed; realise first", clause=clause
+        )
+    if default.uncalled.get(command.service):
+        message = f"guarantees or assessments in {command.service} have not been called; call-guarantee comes first"
+        raise Refusal("calls-are-not-made", message, clause=clause)
+    return default
+
+
+def uncovered(state: State, default: Default, service: str) -> int:
+    """The loss that neither a layer nor a recovery has covered."""
+    left = borne(state, default.defaulter).get(service, {}).get(UNCOVERED, {}).get(HOUSE, 0)
+    return left - default.returned.get(service, {}).get(UNCOVERED, {}).get(HOUSE, 0)
+
+
+def no_loss_left(command: OnDefault, clause: str) -> Refusal:
+    message = f"the waterfall covers the loss of {command.member} in {command.service}, so there is nothing to raise"
+    return Refusal("no-loss-is-left", message, clause=clause)
+
+
+def backstop(state: State, tool: str) -> BackstopLayer:
+    return provided(state, [x for x in state.rulebook.layers(BackstopLayer) if x.tool == tool], f"a {tool} layer")[0]
+
+
+def withhold(
+    state: State,
+    occasion: Occasion,
+    command: OnDefault,
+    layer: BackstopLayer,
+    amounts: dict[str, int],
+    bridged: dict[str, int] | None = None,
+) -> Iterator[Event]:
+    """Make `amounts` all that is withheld in `layer`, and post the difference."""
+    rounds = list(state.rounds.values())
+    start = first_to_run(rounds, [command.member])
+    cases = cases_of(state, {name for round in rounds[start:] for name in round.defaulters})
+    for case in cases.values():
+        case.bridged = dict(case.default.bridged)
+    case = cases[command.member]
+    case.backstops.setdefault(command.service, {})[layer.name] = amounts
+    if bridged is not None:
+        case.bridged[command.service] = bridged
+    return true_up(state, occasion, rounds, cases, run_rounds(state, rounds, start, cases), adjusted=layer.name)

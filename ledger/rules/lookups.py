@@ -1,0 +1,119 @@
+"""Finding what a command names, or refusing it."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+from difflib import get_close_matches
+from typing import TypeVar
+
+from ledger.money import show, to_minor
+from ledger.refusals import Refusal
+from ledger.rulebook.schema import Service
+from ledger.rules.rates import Rates
+from ledger.state import State
+from ledger.state.accounts import Account, account_key
+from ledger.state.defaults import Default, is_realised
+from ledger.state.members import Member
+
+T = TypeVar("T")
+
+
+def provided(state: State, table: T | None, what: str) -> T:
+    """A table of the rulebook that a command needs."""
+    if not table:
+        raise Refusal("rulebook-does-not-provide", f"the {state.rulebook.name} rulebook does not provide for {what}")
+    return table
+
+
+def one_of(names: Iterable[str]) -> str:
+    return ", ".join(names) or "none"
+
+
+def service_named(state: State, name: str) -> Service:
+    services = state.rulebook.services
+    if name not in services:
+        message = f"there is no service {name!r}; the rulebook has {one_of(services)}"
+        raise Refusal("service-is-unknown", message, field="service")
+    return services[name]
+
+
+def market_named(state: State, name: str) -> Service:
+    service = service_named(state, name)
+    if service.percent_of_others is not None:
+        message = f"nobody clears in {name}: its requirements follow from those in {one_of(state.rulebook.markets)}"
+        raise Refusal("service-follows-others", message, clause=service.clause, field="service")
+    return service
+
+
+def member_named(state: State, name: str, field: str = "member") -> Member:
+    if name not in state.members:
+        known = {member.casefold(): member for member in state.members}
+        hint = "".join(f"; did you mean {known[near]}?" for near in get_close_matches(name.casefold(), known, 1, 0.8))
+        raise Refusal("member-is-unknown", f"{name} has not been admitted{hint}", field=field)
+    return state.members[name]
+
+
+def participant(state: State, name: str, service: str, field: str = "member") -> Member:
+    market_named(state, service)
+    member = member_named(state, name, field)
+    if service not in member.admitted:
+        raise Refusal("member-is-not-in-service", f"{name} has not been admitted to {service}", field="service")
+    return member
+
+
+def account_of(state: State, name: str, service: str) -> Account:
+    """A party's contribution account."""
+    if account := state.accounts.get(account_key(name, service)):
+        return account
+    service_named(state, service)
+    member = member_named(state, name)
+    if member.funder != name:
+        message = f"{name} makes no contribution of its own" + (f"; {member.funder} does" if member.funder else "")
+        clause = state.rulebook.categories[member.category].clause
+        raise Refusal("member-does-not-contribute", message, clause=clause, field="member")
+    raise Refusal("member-is-not-in-service", f"{name} has not been admitted to {service}", field="service")
+
+
+def not_in_default(state: State, name: str, clause: str = "", field: str = "member") -> None:
+    if default := state.defaults.get(name):
+        raise Refusal(
+            "member-is-in-default", f"{name} has been in default since {default.day}", clause=clause, field=field
+        )
+
+
+def default_of(state: State, name: str, field: str = "member") -> Default:
+    member_named(state, name, field)
+    if name not in state.defaults:
+        raise Refusal("member-is-not-in-default", f"{name} has not been declared in default", field=field)
+    return state.defaults[name]
+
+
+def realised_default(state: State, name: str, clause: str, field: str = "member") -> Default:
+    default = default_of(state, name, field)
+    if not is_realised(state, name):
+        message = f"the default of {name} has not been through the waterfall; record its loss and realise first"
+        raise Refusal("default-is-not-realised", message, clause=clause, field=field)
+    return default
+
+
+def in_currency(state: State, amount: Decimal, given: str | None, currency: str, field: str = "amount") -> int:
+    """A figure in minor units of `currency`, at today's rate if it was given in another."""
+    if given in (None, currency):
+        return to_minor(amount, currency, field)
+    assert given is not None
+    return Rates.today(state).convert(to_minor(amount, given, field), given, currency)
+
+
+def paid_in(amount: Decimal, given: str | None, currency: str) -> int:
+    """Cash, which is never converted: the book would no longer agree with the bank."""
+    if given not in (None, currency):
+        raise Refusal("currency-does-not-match", f"this is paid in {currency}, not in {given}", field="currency")
+    return to_minor(amount, currency)
+
+
+def net_of_costs(gross: int, given: Decimal | None, currency: str, clause: str) -> tuple[int, int]:
+    """A recovery after its costs, and the costs."""
+    costs = to_minor(given, currency, "costs") if given else 0
+    if costs > gross:
+        message = f"{show(costs, currency)} cannot be deducted from {show(gross, currency)}"
+        raise Refusal("deductions-exceed-recovery", message, clause=clause, field="amount")
+    return gross - costs, costs

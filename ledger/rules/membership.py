@@ -1,0 +1,144 @@
+"""Admission, and the notification of requirements."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date
+from fractions import Fraction
+
+from ledger.commands.membership import Admit, Require
+from ledger.events import Event
+from ledger.events.membership import FundedPartSet, MemberAdmitted, RequirementNotified
+from ledger.money import show, to_minor
+from ledger.refusals import Refusal
+from ledger.rulebook.schema import Category
+from ledger.rules.deciding import Occasion, decides
+from ledger.rules.lookups import account_of, in_currency, market_named, not_in_default, one_of, participant
+from ledger.rules.obligations import payment_reference
+from ledger.rules.rates import Rates
+from ledger.state import State
+from ledger.state.accounts import Account, account_key
+from ledger.state.members import Member
+from ledger.values import HOUSE, INSURER
+
+
+@decides(Admit)
+def _admit(state: State, command: Admit, occasion: Occasion) -> Iterator[Event]:
+    name, service, clause = command.member, command.service, state.rulebook.membership.clause
+    market_named(state, service)
+    member = _applicant(state, command)
+    not_in_default(state, name, clause)
+    if service in member.admitted:
+        message = f"{name} was admitted to {service} on {member.admitted[service]}"
+        raise Refusal("member-is-already-admitted", message, field="member")
+    if member.sponsor:
+        participant(state, member.sponsor, service, "sponsor")
+        account_of(state, member.sponsor, service)
+        not_in_default(state, member.sponsor, clause, "sponsor")
+    yield MemberAdmitted(
+        party=name,
+        service=service,
+        funder=member.funder,
+        category=member.category,
+        sponsor=member.sponsor,
+        separate=member.separate,
+    )
+    if member.funder == name:
+        amount = minimum(state, member, service)
+        yield from notify(state, occasion, service, {name: amount}, due=state.today, clause=clause)
+
+
+def _applicant(state: State, command: Admit) -> Member:
+    name, rulebook = command.member, state.rulebook
+    if known := state.members.get(name):
+        if command.category not in (None, known.category) or command.sponsor not in (None, known.sponsor):
+            message = f"{name} has one category and sponsor in all services, and was admitted with others"
+            raise Refusal("category-differs", message, field="category")
+        return known
+    if name.upper() in (HOUSE, INSURER):
+        raise Refusal("name-is-reserved", f"{name} is the name of a party that is no member", field="member")
+    if twin := next((other for other in state.members if other.casefold() == name.casefold()), None):
+        raise Refusal("name-is-taken", f"{name} differs only in letter case from the member {twin}", field="member")
+    sponsored = [each for each, category in rulebook.categories.items() if category.sponsored and command.sponsor]
+    chosen = command.category or next(iter(sponsored), rulebook.membership.default_category) or ""
+    if chosen and chosen not in rulebook.categories:
+        message = f"there is no category {chosen!r}; the rulebook has {one_of(rulebook.categories)}"
+        raise Refusal("category-is-unknown", message, field="category")
+    category = rulebook.categories.get(chosen) or Category(clause=rulebook.membership.clause)
+    if category.sponsored != bool(command.sponsor):
+        message = f"a participant of this category {'needs a' if category.sponsored else 'has no'} sponsor"
+        raise Refusal("sponsor-does-not-fit", message, clause=category.clause, field="sponsor")
+    funder = {"self": name, "sponsor": command.sponsor or "", "house": HOUSE, "nobody": ""}[category.funded_by]
+    return Member(name, funder, chosen, command.sponsor or "", category.separate)
+
+
+def minimum(state: State, member: Member, service: str) -> int:
+    rules, category = state.rulebook.services[service], state.rulebook.categories.get(member.category)
+    least = category.minimum if category and category.minimum is not None else rules.minimum
+    return to_minor(least, rules.currency)
+
+
+@decides(Require)
+def _require(state: State, command: Require, occasion: Occasion) -> Iterator[Event]:
+    name, service, rules = command.member, command.service, state.rulebook.requirements
+    currency = market_named(state, service).currency
+    amount = in_currency(state, command.amount, command.currency, currency)
+    if name != HOUSE or not state.rulebook.membership.house_contributes:
+        member = participant(state, name, service)
+        not_in_default(state, name, rules.clause)
+        if not member.funder:
+            account_of(state, name, service)
+        if member.funder == name and amount < (least := minimum(state, member, service)):
+            message = f"{show(amount, currency)} is less than the minimum of {show(least, currency)} in {service}"
+            clause = state.rulebook.services[service].cite("minimum")
+            raise Refusal("requirement-is-below-minimum", message, clause=clause, field="amount")
+    due = state.business_days_on(rules.notice_days)
+    yield from notify(state, occasion, service, {name: amount}, due=due, clause=rules.clause)
+
+
+def notify(
+    state: State, occasion: Occasion, service: str, amounts: Mapping[str, int], *, due: date, clause: str
+) -> Iterator[Event]:
+    """Notify participants' own requirements in a service, and all that follows from them.
+
+    A funder's requirement grows by those of the participants that it contributes for, and a fund that follows the
+    others is set at today's rates.
+    """
+    currency = state.currency(service)
+    funded = {name: member for name, member in state.members.items() if member.funder not in (name, "")}
+    totals: dict[str, int] = {}
+    for party in sorted({funded[name].funder if name in funded else name for name in amounts}):
+        parts = {name: member.parts.get(service, 0) for name, member in funded.items() if member.funder == party}
+        account = state.accounts.get(account_key(party, service))
+        own = amounts.get(party, (account.notified if account else 0) - sum(parts.values()))
+        totals[party] = own + sum(amounts.get(name, part) for name, part in parts.items())
+
+    def notice(party: str, fund: str, amount: int, clause: str) -> Event:
+        id = payment_reference(occasion, "contribution", party, fund)
+        currency = state.currency(fund)
+        return RequirementNotified(
+            id=id, party=party, service=fund, currency=currency, amount=amount, due=due, clause=clause
+        )
+
+    for name in sorted(funded.keys() & amounts):
+        yield FundedPartSet(party=name, service=service, currency=currency, amount=amounts[name])
+    for party, total in totals.items():
+        yield notice(party, service, total, clause)
+    for fund, rules in state.rulebook.services.items():
+        if rules.percent_of_others is None:
+            continue
+        for name in sorted(funded.keys() & amounts):
+            part = _following(state, fund, {**funded[name].parts, service: amounts[name]})
+            yield FundedPartSet(party=name, service=fund, currency=rules.currency, amount=part)
+        for party, total in totals.items():
+            others = {account.service: account.notified for account in _markets_of(state, party)}
+            yield notice(party, fund, _following(state, fund, {**others, service: total}), rules.clause)
+
+
+def _markets_of(state: State, party: str) -> Iterator[Account]:
+    keys = (account_key(party, market) for market in state.rulebook.markets)
+    return (state.accounts[key] for key in keys if key in state.accounts)
+
+
+def _following(state: State, fund: str, requirements: Mapping[str, int]) -> int:
+    rules, rates = state.rulebook.services[fund], Rates.today(state)
+    total = sum(rates.exact(requirements.get(m, 0), state.currency(m), rules.currency) for m in state.rulebook.markets)
+    return round(total * Fraction(rules.percent_of_others or 0) / 100)

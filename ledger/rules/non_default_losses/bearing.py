@@ -1,0 +1,179 @@
+"""Laying a non-default loss on those who bear it."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from ledger.events import Event
+from ledger.events.defaults import Debit
+from ledger.events.other_losses import MEMBERS, OWN_CAPITAL, NonDefaultLossBorne
+from ledger.events.working import Working
+from ledger.money import pro_rata, show, spread
+from ledger.rulebook.last_resort import NonDefaultLosses
+from ledger.rules.deciding import Occasion
+from ledger.rules.lookups import provided
+from ledger.rules.obligations import demand
+from ledger.rules.rates import Rates
+from ledger.rules.refills import refill
+from ledger.state import State
+from ledger.state.accounts import Account
+from ledger.state.non_default_losses import NonDefaultLoss
+from ledger.state.rounds import Share
+from ledger.values import CONTRIBUTION, HOUSE
+
+ACCOUNT = "non-default-losses"
+
+
+def rules_of(state: State) -> NonDefaultLosses:
+    return provided(state, state.rulebook.last_resort.non_default_losses, "non-default losses")
+
+
+def accounts_of(state: State, tranche: str) -> list[Account]:
+    return [a for _, a in sorted(state.accounts.items()) if (a.party, a.tranche) == (HOUSE, tranche)]
+
+
+def at_realisation(state: State, occasion: Occasion, shares: Sequence[Share]) -> Iterator[Event]:
+    """Bear the waiting losses. `shares` is the waterfall of the defaults that are realised with them."""
+    waiting = [loss for loss in state.non_default_losses.values() if loss.unallocated]
+    return bear(state, occasion, waiting, shares, None)
+
+
+def bear(
+    state: State, occasion: Occasion, losses: list[NonDefaultLoss], shares: Sequence[Share], due: date | None
+) -> Iterator[Event]:
+    rules, rates = rules_of(state), Rates.today(state)
+    left = {loss.ref: loss.unallocated for loss in losses}
+    debits: dict[str, int] = {}
+    for tranche in dict.fromkeys(name for loss in losses for name in rules.tranches[loss.kind]):
+        served = [loss for loss in losses if tranche in rules.tranches[loss.kind] and left[loss.ref]]
+        yield from _from_tranche(state, rates, tranche, served, left, shares, debits)
+    for key, amount in debits.items():
+        yield from refill(state, occasion, state.accounts[key], amount, "")
+    for loss in losses:
+        if loss.kind in rules.mutualised and left[loss.ref] and any(loss.weights.values()):
+            yield from _from_members(state, occasion, loss, left, due or state.business_days_on(rules.due_days))
+        if amount := left[loss.ref]:
+            yield NonDefaultLossBorne(
+                loss=loss.ref,
+                layer=OWN_CAPITAL,
+                party=HOUSE,
+                service="",
+                currency=loss.currency,
+                amount=amount,
+                clause=rules.clause,
+            )
+
+
+def _from_tranche(
+    state: State,
+    rates: Rates,
+    tranche: str,
+    losses: list[NonDefaultLoss],
+    left: dict[str, int],
+    shares: Sequence[Share],
+    debits: dict[str, int],
+) -> Iterator[Event]:
+    """A loss is split between services by fund size. A default that reaches the same capital shares it by loss."""
+    clause, accounts = rules_of(state).clause, {a.key: a for a in accounts_of(state, tranche) if a.cash}
+    rivals = {key: _reaching(state, shares, account) for key, account in accounts.items()}
+    parts = {loss.ref: _by_fund_size(state, rates, loss, left[loss.ref], accounts) for loss in losses}
+    room: dict[str, int] = {}  # by account, in its currency: what the defaults leave to these losses
+    for key, account in accounts.items():
+        own = sum(rates.convert(parts[x.ref].get(key, 0), x.currency, account.currency) for x in losses)
+        tight = own + rivals[key] > account.cash
+        room[key] = pro_rata(account.cash, {0: own, 1: rivals[key]}).get(0, 0) if tight else account.cash - rivals[key]
+    for loss in losses:
+        used = {bearer.service: bearer.debited for bearer in loss.bearers if bearer.layer == tranche}
+        usable = dict(room)
+        if not rules_of(state).at_realisation:
+            usable = {
+                k: max(0, min(room[k], loss.limits.get(k, 0) - used.get(a.service, 0))) for k, a in accounts.items()
+            }
+        limits = {key: rates.convert(amount, accounts[key].currency, loss.currency) for key, amount in usable.items()}
+        for key, amount in sorted(spread(left[loss.ref], parts[loss.ref], limits).items()):
+            account = accounts[key]
+            converted = rates.convert(amount, loss.currency, account.currency)
+            taken = usable[key] if amount == limits[key] else min(usable[key], converted)
+            debit = Debit(service=account.service, tranche=tranche, currency=account.currency, amount=taken)
+            yield NonDefaultLossBorne(
+                loss=loss.ref,
+                layer=tranche,
+                party=HOUSE,
+                service=account.service,
+                currency=loss.currency,
+                amount=amount,
+                clause=clause,
+                debit=debit,
+            )
+            inputs = {
+                "loss reaching this tranche": show(left[loss.ref], loss.currency),
+                "this service's part, by fund size": show(parts[loss.ref].get(key, 0), loss.currency),
+                "held in the tranche": show(account.cash, account.currency),
+                "default losses reaching it": show(rivals[key], account.currency),
+                "usable for this loss": show(usable[key], account.currency),
+            }
+            yield Working(
+                subject="share",
+                step=f"{tranche}, for the loss {loss.ref}",
+                clause=clause,
+                service=account.service,
+                currency=loss.currency,
+                method="Its part by fund size, up to what is usable; the rest passes to the other services.",
+                inputs=inputs | rates.noted(),
+                results={HOUSE: amount},
+            )
+            room[key] -= taken
+            debits[key] = debits.get(key, 0) + taken
+            left[loss.ref] -= amount
+
+
+def _by_fund_size(
+    state: State, rates: Rates, loss: NonDefaultLoss, amount: int, accounts: dict[str, Account]
+) -> dict[str, int]:
+    if all(not account.service for account in accounts.values()):
+        return dict.fromkeys(accounts, amount)
+    sizes = {
+        service: rates.exact(
+            sum(a.required for a in state.contributions(service)), state.currency(service), loss.currency
+        )
+        for service in state.rulebook.markets
+    }
+    parts = pro_rata(amount, sizes) if any(sizes.values()) else {}
+    return {key: parts.get(account.service, 0) for key, account in accounts.items()}
+
+
+def _reaching(state: State, shares: Sequence[Share], account: Account) -> int:
+    """The default losses that come as far as the account's tranche."""
+    layers = state.rulebook.waterfall
+    start = next(
+        (i for i, layer in enumerate(layers) if getattr(layer, "tranche", CONTRIBUTION) == account.tranche), None
+    )
+    earlier = {layer.name for layer in layers[:start]}
+    return sum(s.amount for s in shares if start and s.service == account.service and s.layer not in earlier)
+
+
+def _from_members(
+    state: State, occasion: Occasion, loss: NonDefaultLoss, left: dict[str, int], due: date
+) -> Iterator[Event]:
+    clause, currency, amount = rules_of(state).cite("mutualised"), loss.currency, left[loss.ref]
+    borne = {bearer.party: bearer.borne for bearer in loss.bearers if bearer.layer == MEMBERS}
+    caps = {party: weight - borne.get(party, 0) for party, weight in loss.weights.items()}
+    shares = {party: min(share, caps[party]) for party, share in pro_rata(amount, loss.weights).items() if caps[party]}
+    left[loss.ref] -= sum(shares.values())
+    for party, share in shares.items():
+        yield NonDefaultLossBorne(
+            loss=loss.ref, layer=MEMBERS, party=party, service="", currency=currency, amount=share, clause=clause
+        )
+        yield demand(
+            occasion, MEMBERS, party, "", currency, share, due=due, clause=clause, cause=loss.ref, against=ACCOUNT
+        )
+    yield Working(
+        subject="call",
+        step=f"{MEMBERS}, for the loss {loss.ref}",
+        clause=clause,
+        currency=currency,
+        method="Split by contribution plus latest margin, and never more than that sum.",
+        amount=amount,
+        weights=loss.weights,
+        caps=caps,
+        results=shares,
+    )

@@ -1,0 +1,77 @@
+"""Raising, cutting and meeting obligations, for every topic."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+from hashlib import sha256
+
+from ledger.events import Event
+from ledger.events.obligations import ObligationCut, ObligationMet, ObligationRaised
+from ledger.rules.deciding import Occasion
+from ledger.state.obligations import Obligation
+from ledger.values import CONTRIBUTION
+
+
+def payment_reference(occasion: Occasion, *parts: str) -> str:
+    """An ISO 11649 creditor reference. It follows from the entry's reference, so a restatement keeps it."""
+    body = sha256("\t".join((occasion.ref, *parts)).encode()).hexdigest()[:16].upper()
+    check = 98 - int("".join(str(int(character, 36)) for character in f"{body}RF00")) % 97
+    return f"RF{check:02}{body}"
+
+
+def demand(
+    occasion: Occasion,
+    kind: str,
+    party: str,
+    service: str,
+    currency: str,
+    amount: int,
+    *,
+    due: date,
+    clause: str,
+    cause: str = "",
+    tranche: str = CONTRIBUTION,
+    against: str = "",
+) -> ObligationRaised:
+    return ObligationRaised(
+        id=payment_reference(occasion, kind, party, service, currency, cause, tranche, against),
+        kind=kind,
+        party=party,
+        service=service,
+        currency=currency,
+        amount=amount,
+        due=due,
+        clause=clause,
+        cause=cause,
+        tranche=tranche,
+        against=against,
+    )
+
+
+def outstanding(obligations: Iterable[Obligation]) -> int:
+    return sum(obligation.outstanding for obligation in obligations)
+
+
+def parts(obligations: Iterable[Obligation], amount: int) -> Iterator[tuple[Obligation, int]]:
+    """`amount` laid over the obligations in the order given, as far as they go."""
+    for obligation in obligations:
+        if (part := min(amount, obligation.outstanding)) > 0:
+            amount -= part
+            yield obligation, part
+
+
+def meet(obligations: Iterable[Obligation], amount: int) -> Iterator[Event]:
+    """Pay them, oldest first."""
+    for o, part in parts(obligations, amount):
+        yield ObligationMet(id=o.id, kind=o.kind, party=o.party, service=o.service, currency=o.currency, amount=part)
+
+
+def cut(obligations: Iterable[Obligation], amount: int) -> Iterator[Event]:
+    """Reduce them, latest first."""
+    for o, part in parts(reversed(list(obligations)), amount):
+        yield cut_by(o, part)
+
+
+def cut_by(o: Obligation, amount: int) -> ObligationCut:
+    return ObligationCut(
+        id=o.id, kind=o.kind, party=o.party, service=o.service, currency=o.currency, amount=amount, against=o.against
+    )

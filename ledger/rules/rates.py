@@ -1,0 +1,75 @@
+"""Converting between currencies, through the euro."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import Self
+
+from ledger.commands.contributions import SetRate
+from ledger.events import Event
+from ledger.events.contributions import RateSet
+from ledger.money import decimals
+from ledger.refusals import Refusal
+from ledger.rulebook import schema
+from ledger.rules.deciding import Occasion, decides
+from ledger.state import State
+from ledger.state.position import Rate
+from ledger.values import plain
+
+EURO = "EUR"
+
+
+class Rates:
+    """The rates known on a day. A run of the past asks `fallback` for a rate that it did not have then."""
+
+    def __init__(self, known: Mapping[str, Rate], day: date, rules: schema.Rates, fallback: Self | None = None) -> None:
+        self._known, self._day, self._rules, self._fallback = known, day, rules, fallback
+        self._used: dict[str, Rate] = {}
+        self.borrowed: dict[str, Decimal] = {}
+
+    @classmethod
+    def today(cls, state: State) -> Self:
+        return cls(state.rates, state.today, state.rulebook.rates)
+
+    def exact(self, amount: int | Fraction, source: str, target: str) -> Fraction:
+        if source == target or not amount:
+            return Fraction(amount)
+        scale = Fraction(10) ** (decimals(target) - decimals(source))
+        return amount * scale * self._per_euro(target) / self._per_euro(source)
+
+    def convert(self, amount: int, source: str, target: str) -> int:
+        """Rounded half even."""
+        return amount if source == target else round(self.exact(amount, source, target))
+
+    def noted(self) -> dict[str, str]:
+        """The rates used since the last call, as inputs of a working."""
+        used, self._used = self._used, {}
+        return {f"{currency} per euro": plain(rate.per_euro) for currency, rate in sorted(used.items())}
+
+    def _per_euro(self, currency: str) -> Fraction:
+        if currency == EURO:
+            return Fraction(1)
+        self._used[currency] = self._rate(currency)
+        return Fraction(self._used[currency].per_euro)
+
+    def _rate(self, currency: str) -> Rate:
+        rate = self._known.get(currency)
+        if rate and (self._day - rate.day).days <= self._rules.max_age_days:
+            return rate
+        if self._fallback:
+            rate = self._fallback._rate(currency)
+            self.borrowed[currency] = rate.per_euro
+            return rate
+        if not rate:
+            message = f"no rate for {currency} is recorded by {self._day}; record one with set-rate"
+            raise Refusal("rate-is-missing", message, clause=self._rules.clause)
+        message = f"the rate for {currency} is of {rate.day}, over {self._rules.max_age_days} days before {self._day}"
+        raise Refusal("rate-is-stale", message, clause=self._rules.clause)
+
+
+@decides(SetRate)
+def _set_rate(state: State, command: SetRate, occasion: Occasion) -> Iterator[Event]:
+    if command.currency == EURO and command.rate != 1:
+        raise Refusal("euro-has-no-rate", "rates are units per euro, so that of EUR is 1", field="currency")
+    yield RateSet(currency=command.currency, rate=Decimal(plain(command.rate)))

@@ -1,0 +1,128 @@
+"""Reduced gains distribution: each day, cumulative gains are haircut by what the waterfall has left."""
+
+from collections.abc import Iterator
+
+from ledger.commands.last_resort import DistributeGains, EndDistribution, RecordFlow
+from ledger.events import Event
+from ledger.events.last_resort import AccountHaircut, DistributionEnded, FlowRecorded, GainsDistributed
+from ledger.events.working import Working
+from ledger.money import pro_rata, show
+from ledger.refusals import Refusal
+from ledger.rulebook.layers import UNCOVERED, CallsLayer
+from ledger.rules.deciding import Occasion, decides
+from ledger.rules.last_resort import backstop, exhausted, no_loss_left, withhold
+from ledger.rules.lookups import in_currency, market_named, participant, provided
+from ledger.rules.obligations import outstanding
+from ledger.state import State
+from ledger.state.defaults import Default, borne
+from ledger.state.settlements import ByAccount, Settlement
+
+
+def _clause(state: State) -> str:
+    return provided(state, state.rulebook.last_resort.reduced_gains, "a reduced gains distribution").clause
+
+
+@decides(RecordFlow)
+def _flow(state: State, command: RecordFlow, occasion: Occasion) -> Iterator[Event]:
+    _clause(state)
+    participant(state, command.member, command.service)
+    currency = state.currency(command.service)
+    amount = in_currency(state, command.amount, command.currency, currency)
+    yield FlowRecorded(
+        party=command.member, service=command.service, currency=currency, amount=amount, account=command.account
+    )
+
+
+@decides(DistributeGains)
+def _distribute(state: State, command: DistributeGains, occasion: Occasion) -> Iterator[Event]:
+    clause, layer, service = _clause(state), backstop(state, "gains-haircut"), command.service
+    default, settlement = exhausted(state, command, clause), state.settlements.get(service, Settlement())
+    currency, layers = state.currency(service), borne(state, command.member).get(service, {})
+    withheld, unpaid = layers.get(layer.name, {}), _unpaid(state, default, service, layers)
+    bridged = sum(default.bridged.get(service, {}).values())
+    beyond_calls = sum(layers.get(UNCOVERED, {}).values()) + sum(withheld.values()) - bridged
+    loss = beyond_calls + sum(unpaid.values())
+    if not loss and not settlement.distributing and not occasion.again:
+        raise no_loss_left(command, clause)
+    flows = _cumulative(state, settlement, default, clause)
+    keys = sorted((party, account) for party, accounts in flows.items() for account in accounts)
+    gains = {i: max(0, flows[p][a]) if p not in state.defaults else 0 for i, (p, a) in enumerate(keys)}
+    total = min(loss, sum(gains.values()))
+    haircuts, accounts = pro_rata(total, gains), []
+    by_party: dict[str, int] = {}
+    # A true-up may have refunded some of a party's haircut since the last day.
+    before = {p: pro_rata(withheld.get(p, 0), last) for p, last in settlement.haircuts.items() if any(last.values())}
+    for index, (party, account) in enumerate(keys):
+        haircut = haircuts.get(index, 0)
+        by_party[party] = by_party.get(party, 0) + haircut
+        change = haircut - before.get(party, {}).get(account, 0)
+        accounts.append(
+            AccountHaircut(
+                party=party, account=account, cumulative=flows[party][account], haircut=haircut, adjustment=change
+            )
+        )
+    yield GainsDistributed(defaulter=command.member, service=service, currency=currency, accounts=tuple(accounts))
+    yield from withhold(state, occasion, command, layer, by_party, pro_rata(max(0, total - beyond_calls), unpaid))
+    details: dict[str, dict[str, str]] = {}
+    for each in accounts:
+        figures = {"cumulative flow": each.cumulative, "haircut": each.haircut, "today's adjustment": each.adjustment}
+        details.setdefault(each.party, {}).update(
+            {f"{each.account}: {k}": show(n, currency) for k, n in figures.items()}
+        )
+    yield Working(
+        subject="share",
+        step=layer.name,
+        clause=clause,
+        service=service,
+        defaulter=command.member,
+        currency=currency,
+        method="The lesser of all gains and the loss left, split over margin accounts by cumulative gain.",
+        inputs={
+            "loss left after assessments received": show(loss, currency),
+            "all cumulative gains": show(sum(gains.values()), currency),
+            "total haircut": show(total, currency),
+        },
+        results={party: amount for party, amount in by_party.items() if amount},
+        details=details,
+    )
+
+
+def _unpaid(state: State, default: Default, service: str, layers: dict[str, dict[str, int]]) -> dict[str, int]:
+    """The assessments for this default that have not come in."""
+    allocated = dict(default.bridged.get(service, {}))
+    for layer in state.rulebook.layers(CallsLayer):
+        for party, amount in layers.get(layer.name, {}).items():
+            allocated[party] = allocated.get(party, 0) + amount
+    calls = {party: state.owed(party, "guarantee", service=service) for party in allocated}
+    return {p: min(n, outstanding(c for c in calls[p] if c.cause == default.defaulter)) for p, n in allocated.items()}
+
+
+def _cumulative(state: State, settlement: Settlement, default: Default, clause: str) -> ByAccount:
+    """A period begins with the last day of flows before its first distribution."""
+    name = default.defaulter
+    if settlement.distributing == name:
+        return settlement.cumulative
+    if settlement.distributing or name in settlement.ended or name in settlement.terminated:
+        message = (
+            f"the period for {settlement.distributing} is still open"
+            if settlement.distributing
+            else f"the period for {name} is over"
+        )
+        raise Refusal("distribution-period-is-unavailable", message, clause=clause)
+    if not settlement.flows or not settlement.day or settlement.day < default.day:
+        raise Refusal(
+            "flows-are-missing",
+            "no variation margin is recorded since the default; give it with record-flow",
+            clause=clause,
+        )
+    return settlement.flows
+
+
+@decides(EndDistribution)
+def _end(state: State, command: EndDistribution, occasion: Occasion) -> Iterator[Event]:
+    clause = _clause(state)
+    market_named(state, command.service)
+    if state.settlements.get(command.service, Settlement()).distributing != command.member:
+        message = f"no loss distribution period is open for {command.member} in {command.service}"
+        raise Refusal("no-distribution-is-open", message, clause=clause)
+    yield DistributionEnded(service=command.service)

@@ -1,0 +1,36 @@
+"""The house's duty to put back capital that a loss has taken."""
+
+from collections.abc import Iterator
+
+from ledger.events import Event
+from ledger.rules.deciding import Occasion
+from ledger.rules.obligations import cut, demand, outstanding
+from ledger.state import State
+from ledger.state.accounts import Account
+from ledger.state.obligations import Obligation
+from ledger.values import HOUSE
+
+
+def open_refills(state: State, account: Account) -> list[Obligation]:
+    return [o for o in state.owed(HOUSE, "capital-refill", service=account.service) if o.tranche == account.tranche]
+
+
+def refill(state: State, occasion: Occasion, account: Account, debit: int, cause: str) -> Iterator[Event]:
+    """After `debit`, which may be a credit, the open refills come to what the tranche lacks of its funded size."""
+    tranche, earlier = state.rulebook.tranches[account.tranche], open_refills(state, account)
+    change = max(0, account.required - account.cash + debit) - outstanding(earlier)
+    if tranche.refill_days is not None and min(change, debit) > 0:
+        yield demand(
+            occasion,
+            "capital-refill",
+            HOUSE,
+            account.service,
+            account.currency,
+            min(change, debit),
+            due=state.business_days_on(tranche.refill_days),
+            clause=tranche.cite("refill_days"),
+            cause=cause,
+            tranche=account.tranche,
+        )
+    elif debit < 0:
+        yield from cut(earlier, -change)

@@ -1,0 +1,268 @@
+"""One round on its way through the layers. It reads a position and touches no state."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, TypeVar
+
+from ledger.events.working import Working
+from ledger.money import pro_rata, show, spread
+from ledger.rulebook.layers import BaseLayer
+from ledger.rulebook.schema import Rulebook
+from ledger.rules.rates import Rates
+from ledger.state.accounts import account_key
+from ledger.state.defaults import Default, Table
+from ledger.state.interim import PERIOD, Periods, defaulters_on
+from ledger.state.members import Member
+from ledger.state.position import Drawn, Position, Stake
+from ledger.state.rounds import Draw, Share
+from ledger.values import CONTRIBUTION
+
+L = TypeVar("L", bound=BaseLayer)
+
+
+@dataclass(slots=True)
+class Case:
+    """A default as a run sees it: the book's record, and what the tools of last resort have raised for it."""
+
+    default: Default
+    member: Member
+    backstops: Table = field(default_factory=dict)
+    bridged: dict[str, dict[str, int]] = field(default_factory=dict)  # by service and party: unpaid calls stood in for
+
+
+@dataclass(slots=True)
+class Claim:
+    """One default's loss in one service. `open` is what the layers so far have left."""
+
+    case: Case
+    service: str
+    currency: str
+    open: int
+    margin: int = 0
+    covered: dict[str, int] = field(default_factory=dict)  # by layer, over all the default's rounds
+    barred: int = 0  # set aside in this round, because the fund may not bear it
+    excluded: int = 0  # the same, over all the default's rounds
+
+    @property
+    def defaulter(self) -> str:
+        return self.case.default.defaulter
+
+
+class Cover(NamedTuple):
+    """`taken` is in the currency of the pot, and `covered` in that of the claim."""
+
+    claim: Claim
+    taken: int
+    covered: int
+
+
+class Past(NamedTuple):
+    position: Position
+    shares: Sequence[Share]
+
+
+class Run:
+    def __init__(
+        self,
+        rulebook: Rulebook,
+        position: Position,
+        rates: Rates,
+        defaults: Mapping[str, Default],
+        past: Sequence[Past],
+        explain: bool,
+    ) -> None:
+        self.rulebook, self.position, self.rates, self.defaults, self.past = rulebook, position, rates, defaults, past
+        self.explain = explain
+        self.stakes = {account_key(*stake[:3]): stake for stake in position.stakes}
+        self.defaulted = set(position.defaulted)
+        self.defaulters: list[str] = []
+        self.periods: Periods = {}
+        self.free: dict[str, int] = {}
+        self.fenced: Drawn = {}
+        self.shares: list[Share] = []
+        self.working: list[Working] = []
+
+    def fill(self, periods: Periods) -> None:
+        """Sort each account's money by rank, moved by any true-up of an earlier round."""
+        self.periods = periods
+        drawn = self.drawn_in(len(self.past))
+        fences = {
+            service: {PERIOD + name for name in defaulters_on(periods, service, self.position.day)}
+            | {self.position.windows.get(service, PERIOD)}
+            for service in ("", *self.rulebook.services)
+        }
+        for key, stake in self.stakes.items():
+            self.free[key] = stake.usable
+            then, now = self.position.drawn.get(key, {}), drawn.get(key, {})
+            if stake.lots or then != now:
+                moved = {fence: then.get(fence, 0) - now.get(fence, 0) for fence in {*then, *now}}
+                room = max(0, stake.usable + sum(moved.values()))
+                self.fenced[key] = {}
+                for fence in sorted(fences[stake.service] & {*stake.lots, *moved}):
+                    self.fenced[key][fence] = lot = min(room, max(0, stake.lots.get(fence, 0) + moved.get(fence, 0)))
+                    room -= lot
+                self.free[key] = room
+
+    def drawn_in(self, rounds: int) -> Drawn:
+        drawn: Drawn = {}
+        for past in self.past[:rounds]:
+            for share in past.shares:
+                share.add_draws_to(drawn)
+        return drawn
+
+    def earlier(self, layer: BaseLayer | None = None, since: int = 0) -> Iterable[Share]:
+        """The shares of earlier rounds, and of this one so far."""
+        for shares in (*(past.shares for past in self.past[since:]), self.shares):
+            yield from (share for share in shares if layer is None or share.layer == layer.name)
+
+    def available(self, key: str, layer: BaseLayer) -> int:
+        return sum(self.fenced.get(key, {}).values()) if layer.replenished else self.free.get(key, 0)
+
+    def take(self, key: str, amount: int, layer: BaseLayer) -> tuple[Draw, ...]:
+        stake = self.stakes[key]
+        if not layer.replenished:
+            self.free[key] = max(0, self.free[key] - amount)
+            return (Draw(stake.service, stake.tranche, "", amount),)
+        lots = self.fenced[key]
+        parts = pro_rata(amount, lots)
+        for fence, part in parts.items():
+            lots[fence] -= part
+        return tuple(Draw(stake.service, stake.tranche, fence, part) for fence, part in parts.items())
+
+    def bear(self, claim: Claim, layer: str, party: str, amount: int, draws: tuple[Draw, ...] = ()) -> None:
+        if amount or draws:
+            claim.open -= amount
+            claim.covered[layer] = claim.covered.get(layer, 0) + amount
+            self.shares.append(Share(claim.defaulter, claim.service, layer, party, amount, draws))
+
+    def survives(self, stake: Stake, default: Default) -> bool:
+        liable = stake.liable_before is None or default.declared < stake.liable_before
+        return liable and stake.party not in self.defaulted
+
+    def contributors(self, service: str, default: Default) -> list[Stake]:
+        stakes = (s for s in self.position.stakes if s.service == service and s.tranche == CONTRIBUTION)
+        return [stake for stake in stakes if self.survives(stake, default)]
+
+    def peers(self, claim: Claim) -> set[str]:
+        """The defaults whose interim period the claim's default was declared in, itself included."""
+        return defaulters_on(self.periods, claim.service, claim.case.default.day) | {claim.defaulter}
+
+    def is_subsequent(self, claim: Claim) -> bool:
+        order = list(self.defaults)
+        return min(self.peers(claim), key=order.index) != claim.defaulter
+
+    def need(self, claim: Claim, currency: str) -> int:
+        """What is open, in another currency. Nothing is covered for nothing."""
+        return max(1, self.rates.convert(claim.open, claim.currency, currency))
+
+    def covers(self, taken: Mapping[int, int], claims: Sequence[Claim], currency: str) -> list[Cover]:
+        """What amounts taken for the claims, by their index, come to in the claims' own currencies."""
+        found = []
+        for index, amount in sorted(taken.items()):
+            claim = claims[index]
+            whole = amount >= self.need(claim, currency)
+            covered = claim.open if whole else min(claim.open, self.rates.convert(amount, currency, claim.currency))
+            if covered:
+                found.append(Cover(claim, amount, covered))
+        return found
+
+    def by_margin(self, pot: int, currency: str, claims: Sequence[Claim]) -> list[Cover]:
+        """Split a defaulter's own money by margin requirement, any excess going to those still short."""
+        claims = [claim for claim in claims if claim.open]
+        if not pot or not claims:
+            return []
+        needs = {index: self.need(claim, currency) for index, claim in enumerate(claims)}
+        weights = {
+            index: self.rates.exact(claim.margin, claim.currency, currency) for index, claim in enumerate(claims)
+        }
+        return self.covers(spread(pot, weights, needs), claims, currency)
+
+    def by_loss(self, pot: int, currency: str, claims: Sequence[Claim], *, markets: bool = False) -> list[Cover]:
+        """Split a pot by remaining loss. With `markets`, services first share it by their requirements."""
+        claims = [claim for claim in claims if claim.open]
+        if pot <= 0 or not claims:
+            return []
+        needs = {index: self.need(claim, currency) for index, claim in enumerate(claims)}
+        services: dict[str, dict[int, int]] = {}
+        for index, claim in enumerate(claims):
+            services.setdefault(claim.service, {})[index] = needs[index]
+        if not markets or len(services) == 1:
+            return self.covers(spread(pot, needs, needs), claims, currency)
+        weights = {s: self.rates.exact(self.size(s), self.rulebook.services[s].currency, currency) for s in services}
+        parts = spread(pot, weights, {service: sum(own.values()) for service, own in services.items()})
+        taken = {
+            i: amount for service, part in parts.items() for i, amount in pro_rata(part, services[service]).items()
+        }
+        return self.covers(taken, claims, currency)
+
+    def size(self, service: str) -> int:
+        return sum(s.required for s in self.position.stakes if s.service == service and s.tranche == CONTRIBUTION)
+
+    def rivals(self, claims: Sequence[Claim], *, by: str) -> dict[str, str]:
+        """For a working: the losses that compete for one pot, and their weights."""
+        inputs = {}
+        for claim in claims if self.explain and len(claims) > 1 else ():
+            inputs[f"loss left: {claim.defaulter}, {claim.service}"] = show(claim.open, claim.currency)
+            if by == "margin":
+                inputs[f"margin requirement: {claim.service}"] = show(claim.margin, claim.currency)
+            elif by == "markets":
+                inputs[f"requirements: {claim.service}"] = show(self.size(claim.service), claim.currency)
+        return inputs
+
+    def note(self, layer: BaseLayer, claim: Claim, method: str, inputs: Mapping[str, str], **figures: Any) -> None:
+        """Keep the working of a step. Call it before the claim is borne, so that it shows the loss that arrived."""
+        if self.explain:
+            figures.setdefault("currency", claim.currency)
+            arrived = {"loss reaching this layer": show(claim.open, claim.currency)}
+            self.working.append(
+                Working(
+                    subject="share",
+                    step=layer.name,
+                    clause=layer.clause,
+                    service=claim.service,
+                    defaulter=claim.defaulter,
+                    method=method,
+                    inputs={**arrived, **inputs, **self.rates.noted()},
+                    **figures,
+                )
+            )
+
+    def pay_from(self, key: str, layer: BaseLayer, covers: list[Cover], method: str, inputs: Mapping[str, str]) -> None:
+        """Cover claims from one account."""
+        for claim, taken, covered in covers:
+            stake = self.stakes[key]
+            converted = {"taken": show(taken, stake.currency)} if stake.currency != claim.currency else {}
+            self.note(layer, claim, method, {**inputs, **converted}, results={stake.party: covered})
+            self.bear(claim, layer.name, stake.party, covered, self.take(key, taken, layer))
+
+
+Step = Callable[[Run, L, list[Claim]], None]
+STEPS: dict[type[BaseLayer], Step[Any]] = {}
+
+
+def applies(kind: type[L]) -> Callable[[Step[L]], Step[L]]:
+    """Declare how a kind of layer covers claims: those of one default, or of one day's if the layer shares so."""
+
+    def register(step: Step[L]) -> Step[L]:
+        STEPS[kind] = step
+        return step
+
+    return register
+
+
+def by_service(claims: Iterable[Claim]) -> list[list[Claim]]:
+    groups: dict[str, list[Claim]] = {}
+    for claim in claims:
+        groups.setdefault(claim.service, []).append(claim)
+    return list(groups.values())
+
+
+def priority_groups(claim: Claim, parties: Iterable[str], ranked: bool) -> list[list[str]]:
+    """Auction priority groups in the order of their use; parties without a rank come last."""
+    ranks = claim.case.default.ranks.get(claim.service) if ranked else None
+    if not ranks:
+        return [list(parties)]
+    groups: dict[int, list[str]] = {}
+    for party in parties:
+        groups.setdefault(ranks.get(party, max(ranks.values()) + 1), []).append(party)
+    return [groups[rank] for rank in sorted(groups)]

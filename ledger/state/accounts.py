@@ -1,0 +1,86 @@
+"""One party's money in one service and tranche."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from ledger.events.contributions import Deposited, Withdrawn
+from ledger.events.defaults import CollateralFellShort
+from ledger.state.evolution import evolves
+from ledger.state.obligations import meet_requirement
+from ledger.state.valuation import held
+from ledger.values import CONTRIBUTION, HOUSE
+
+if TYPE_CHECKING:
+    from ledger.state.fund import State
+
+
+@dataclass(slots=True)
+class Account:
+    """`lots` is the part of the money that was paid in under each fence. It stays tagged, and is never moved."""
+
+    party: str
+    service: str
+    tranche: str
+    currency: str
+    cash: int = 0
+    required: int = 0
+    notified: int = 0  # the last ordinary requirement, from which a replenishment's percentage is taken
+    lots: dict[str, int] = field(default_factory=dict)
+
+    @property
+    def key(self) -> str:
+        return account_key(self.party, self.service, self.tranche)
+
+    def add(self, amount: int, fence: str = "") -> None:
+        self.cash += amount
+        if fence:
+            self.lots[fence] = max(0, self.lots.get(fence, 0) + amount)
+
+
+def account_key(party: str, service: str, tranche: str = CONTRIBUTION) -> str:
+    # Names hold no control characters, so a tab cannot be confused, and keys sort by party.
+    return f"{party}\t{service}\t{tranche}"
+
+
+def opened(state: State, party: str, service: str, tranche: str, currency: str) -> Account:
+    key = account_key(party, service, tranche)
+    if key not in state.accounts:
+        state.accounts[key] = Account(party, service, tranche, currency)
+    return state.accounts[key]
+
+
+def trim_lots(state: State, account: Account) -> None:
+    """Untagged money goes first; beyond it, what has left the account came from its oldest lots."""
+    gone = sum(account.lots.values()) - held(state, account) if account.lots else 0
+    for fence, amount in list(account.lots.items()):
+        if gone >= amount or not amount:
+            del account.lots[fence]
+        elif gone > 0:
+            account.lots[fence] -= gone
+        gone -= amount
+
+
+@evolves(Deposited)
+def _deposited(state: State, event: Deposited) -> None:
+    account = opened(state, event.party, event.service, event.tranche, event.currency)
+    account.add(event.amount, event.fence)
+    if event.tranche == CONTRIBUTION:
+        meet_requirement(state, account)
+    elif event.party == HOUSE and not event.refill:
+        account.required += event.amount
+
+
+@evolves(Withdrawn)
+def _withdrawn(state: State, event: Withdrawn) -> None:
+    account = opened(state, event.party, event.service, event.tranche, event.currency)
+    account.add(-event.amount)
+    trim_lots(state, account)
+    if event.party == HOUSE and event.tranche != CONTRIBUTION:
+        account.required = max(0, account.required - event.amount)
+
+
+@evolves(CollateralFellShort)
+def _fell_short(state: State, event: CollateralFellShort) -> None:
+    state.account(event.party, event.service, event.tranche).add(event.amount)

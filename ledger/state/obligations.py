@@ -1,0 +1,104 @@
+"""Sums that are due to the house or from it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import date
+from typing import TYPE_CHECKING
+
+from ledger.events.membership import RequirementNotified
+from ledger.events.obligations import ObligationCut, ObligationMet, ObligationRaised
+from ledger.state.evolution import evolves
+from ledger.state.valuation import held
+from ledger.values import CONTRIBUTION
+
+if TYPE_CHECKING:
+    from ledger.state.accounts import Account
+    from ledger.state.fund import State
+
+
+@dataclass(slots=True)
+class Obligation:
+    """`amount` is the sum demanded, net of later cuts."""
+
+    id: str
+    kind: str
+    party: str
+    service: str
+    currency: str
+    amount: int
+    raised: date
+    due: date
+    clause: str
+    cause: str = ""
+    tranche: str = CONTRIBUTION
+    against: str = ""
+    paid: int = 0
+
+    @property
+    def outstanding(self) -> int:
+        return self.amount - self.paid
+
+
+def add(state: State, obligation: Obligation) -> None:
+    state.obligations.setdefault(obligation.party, {})[obligation.id] = obligation
+
+
+def reduce(state: State, obligation: Obligation, *, cut: int = 0, paid: int = 0) -> None:
+    obligation.amount -= cut
+    obligation.paid += paid
+    # A settled replenishment stays, because it counts against its period's caps.
+    if not obligation.outstanding and obligation.kind != "replenishment":
+        del state.obligations[obligation.party][obligation.id]
+        if state.archive is not None:
+            state.archive.append(obligation)
+
+
+def unmet(state: State, account: Account) -> int:
+    """What the account lacks, beyond the replenishment calls that are already open."""
+    called = sum(call.outstanding for call in state.owed(account.party, "replenishment", service=account.service))
+    return max(0, account.required - held(state, account) - called)
+
+
+def demand_requirement(state: State, account: Account, event: RequirementNotified) -> None:
+    """What is already owed keeps its date, as far as it is still lacking; only the rest is newly demanded."""
+    meet_requirement(state, account, by_payment=False)
+    owed = sum(earlier.outstanding for earlier in state.owed(account.party, "contribution", service=account.service))
+    if amount := unmet(state, account) - owed:
+        party, service, currency = account.party, account.service, account.currency
+        add(
+            state,
+            Obligation(
+                event.id, "contribution", party, service, currency, amount, state.today, event.due, event.clause
+            ),
+        )
+
+
+def meet_requirement(state: State, account: Account, *, by_payment: bool = True) -> None:
+    """Bring the demands for a contribution down to what is still lacking.
+
+    This follows from the balance and is not stored, so a payment recorded late changes no later entry.
+    """
+    if demands := state.owed(account.party, "contribution", service=account.service):
+        spare = sum(demand.outstanding for demand in demands) - unmet(state, account)
+        for demand in demands if by_payment else reversed(demands):
+            if (part := min(spare, demand.outstanding)) > 0:
+                reduce(state, demand, paid=part if by_payment else 0, cut=0 if by_payment else part)
+                spare -= part
+
+
+@evolves(ObligationRaised)
+def _raised(state: State, event: ObligationRaised) -> None:
+    add(state, Obligation(raised=state.today, **event.__dict__))
+    if event.kind == "replenishment":
+        meet_requirement(state, state.account(event.party, event.service), by_payment=False)
+
+
+@evolves(ObligationCut)
+def _cut(state: State, event: ObligationCut) -> None:
+    reduce(state, state.obligations[event.party][event.id], cut=event.amount)
+
+
+@evolves(ObligationMet)
+def _met(state: State, event: ObligationMet) -> None:
+    reduce(state, state.obligations[event.party][event.id], paid=event.amount)

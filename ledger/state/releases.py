@@ -1,0 +1,64 @@
+"""Requests for the release of excess, until they are paid or rejected."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import date
+from typing import TYPE_CHECKING
+
+from ledger.events.contributions import (
+    ReleaseApproved,
+    ReleaseRejected,
+    ReleaseRequested,
+    ReleaseSettled,
+    ReleaseShrunk,
+)
+from ledger.state.evolution import evolves
+
+if TYPE_CHECKING:
+    from ledger.state.accounts import Account
+    from ledger.state.fund import State
+
+
+@dataclass(slots=True)
+class Release:
+    ref: str
+    party: str
+    service: str
+    amount: int
+    answer_by: date
+    obligation: str = ""
+    due: date | None = None  # set by the approval
+
+    def overdue(self, today: date) -> bool:
+        return self.due is not None and self.due < today
+
+
+def pending(state: State, account: Account) -> list[Release]:
+    return [r for r in state.releases.values() if r.party == account.party and r.service == account.service]
+
+
+@evolves(ReleaseRequested)
+def _requested(state: State, event: ReleaseRequested) -> None:
+    state.releases[event.release] = Release(event.release, event.party, event.service, event.amount, event.answer_by)
+
+
+@evolves(ReleaseApproved)
+def _approved(state: State, event: ReleaseApproved) -> None:
+    release = state.releases[event.release]
+    release.obligation, release.due = event.obligation, event.due
+
+
+@evolves(ReleaseShrunk)
+def _shrunk(state: State, event: ReleaseShrunk) -> None:
+    state.releases[event.release].amount -= event.amount
+
+
+@evolves(ReleaseRejected)
+def _rejected(state: State, event: ReleaseRejected) -> None:
+    del state.releases[event.release]
+
+
+@evolves(ReleaseSettled)
+def _settled(state: State, event: ReleaseSettled) -> None:
+    state.releases.pop(event.release)

@@ -1,0 +1,86 @@
+"""A service's variation margin and termination sums, from which gains are haircut and repayments discounted."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from datetime import date
+from typing import TYPE_CHECKING
+
+from ledger.events.last_resort import (
+    CallsBridged,
+    ContractsTerminated,
+    DistributionEnded,
+    FlowRecorded,
+    GainsDistributed,
+    TerminationRecorded,
+)
+from ledger.state.evolution import evolves
+
+if TYPE_CHECKING:
+    from ledger.state.fund import State
+
+
+ByAccount = dict[str, dict[str, int]]  # by party and margin account
+
+
+@dataclass(slots=True)
+class Settlement:
+    day: date | None = None
+    flows: ByAccount = field(default_factory=dict)  # of that day
+    distributing: str = ""  # the defaulter whose loss distribution period is open
+    cumulative: ByAccount = field(default_factory=dict)
+    haircuts: ByAccount = field(default_factory=dict)
+    ended: list[str] = field(default_factory=list)  # defaulters whose period is over
+    terminations: dict[str, int] = field(default_factory=dict)
+    terminated: list[str] = field(default_factory=list)
+
+
+def _settlement(state: State, service: str) -> Settlement:
+    return state.settlements.setdefault(service, Settlement())
+
+
+@evolves(FlowRecorded)
+def _flow(state: State, event: FlowRecorded) -> None:
+    settlement = _settlement(state, event.service)
+    if settlement.day != state.today:
+        settlement.day, settlement.flows = state.today, {}
+    flows = settlement.flows.setdefault(event.party, {})
+    if settlement.distributing:
+        cumulative = settlement.cumulative.setdefault(event.party, {})
+        cumulative[event.account] = cumulative.get(event.account, 0) + event.amount - flows.get(event.account, 0)
+    flows[event.account] = event.amount
+
+
+@evolves(GainsDistributed)
+def _distributed(state: State, event: GainsDistributed) -> None:
+    settlement = _settlement(state, event.service)
+    settlement.distributing = event.defaulter
+    for each in event.accounts:
+        settlement.cumulative.setdefault(each.party, {})[each.account] = each.cumulative
+        settlement.haircuts.setdefault(each.party, {})[each.account] = each.haircut
+
+
+@evolves(CallsBridged)
+def _bridged(state: State, event: CallsBridged) -> None:
+    bridged = state.defaults[event.defaulter].bridged.setdefault(event.service, {})
+    for party, amount in event.amounts.items():
+        bridged[party] = bridged.get(party, 0) + amount
+
+
+@evolves(DistributionEnded)
+def _ended(state: State, event: DistributionEnded) -> None:
+    settlement = _settlement(state, event.service)
+    settlement.ended.append(settlement.distributing)
+    settlement.distributing, settlement.cumulative, settlement.haircuts, settlement.flows = "", {}, {}, {}
+
+
+@evolves(TerminationRecorded)
+def _termination(state: State, event: TerminationRecorded) -> None:
+    _settlement(state, event.service).terminations[event.party] = event.amount
+
+
+@evolves(ContractsTerminated)
+def _terminated(state: State, event: ContractsTerminated) -> None:
+    settlement = _settlement(state, event.service)
+    settlement.terminations = {}
+    settlement.terminated.append(event.defaulter)

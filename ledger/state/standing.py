@@ -1,0 +1,31 @@
+"""Whose money answers for other members' defaults, and how much of it."""
+
+from __future__ import annotations
+
+from datetime import datetime
+from typing import TYPE_CHECKING
+
+from ledger.state.releases import pending
+from ledger.state.valuation import held
+from ledger.values import CONTRIBUTION
+
+if TYPE_CHECKING:
+    from ledger.state.accounts import Account
+    from ledger.state.fund import State
+
+
+def liable_before(state: State, account: Account) -> datetime | None:
+    """The account answers only for defaults declared before this instant; None if it answers for all."""
+    return None
+
+
+def replenishes(state: State, account: Account) -> bool:
+    return account.party not in state.defaults
+
+
+def usable(state: State, account: Account) -> int:
+    """What is held, less what should already have been released. A defaulter's money is all usable."""
+    value = held(state, account)
+    if account.party in state.defaults or account.tranche != CONTRIBUTION or not state.releases:
+        return value
+    return max(0, value - sum(release.amount for release in pending(state, account) if release.overdue(state.today)))

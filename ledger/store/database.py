@@ -1,0 +1,102 @@
+"""What the store needs of a database, and the tables that are the same in both."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from eventsourcing.persistence import AggregateRecorder
+
+ENTRIES, INDEX, SNAPSHOTS = "dfl_entries", "dfl_index", "dfl_snapshots"
+LOCK_SECONDS = 10
+Statement = tuple[str, Sequence[Sequence[Any]]]  # SQL with ? placeholders, and one parameter row for each execution
+
+
+class Mark(NamedTuple):
+    """An entry's row in the index. Times are microseconds since 1970.
+
+    `horizon` is the latest `effective` up to this entry. `last` is set throughout a correction,
+    and `reach` on its last entry.
+    """
+
+    number: int
+    effective: int
+    slot: int
+    recorded: int
+    horizon: int
+    replaces: int | None
+    reach: int | None
+    last: int | None
+    ref: str
+    verb: str
+    hash: str
+
+
+def disposable_tables(key: str, blob: str) -> list[str]:
+    return [
+        f"""CREATE TABLE IF NOT EXISTS {INDEX} (
+            number {key} PRIMARY KEY, effective BIGINT NOT NULL, slot BIGINT NOT NULL, recorded BIGINT NOT NULL,
+            horizon BIGINT NOT NULL, replaces BIGINT, reach BIGINT, last BIGINT,
+            ref TEXT NOT NULL, verb TEXT NOT NULL, hash TEXT NOT NULL)""",
+        f"CREATE INDEX IF NOT EXISTS {INDEX}_order ON {INDEX} (effective, slot)",
+        f"CREATE INDEX IF NOT EXISTS {INDEX}_ref ON {INDEX} (ref)",
+        f"CREATE INDEX IF NOT EXISTS {INDEX}_replaces ON {INDEX} (replaces) WHERE replaces IS NOT NULL",
+        f"CREATE INDEX IF NOT EXISTS {INDEX}_reach ON {INDEX} (number, reach) WHERE reach IS NOT NULL",
+        f"""CREATE TABLE IF NOT EXISTS {SNAPSHOTS} (
+            effective BIGINT NOT NULL, slot BIGINT NOT NULL, known BIGINT NOT NULL, layout TEXT NOT NULL,
+            digest TEXT NOT NULL, state {blob} NOT NULL, PRIMARY KEY (layout, effective, slot, known))""",
+    ]
+
+
+INSERT_MARK = f"INSERT INTO {INDEX} VALUES ({', '.join('?' * len(Mark._fields))})"
+
+
+class Database(ABC):
+    """`recorder.insert_events(events, marks=...)` writes entries and their index rows in one transaction.
+
+    A lost race is `eventsourcing`'s `IntegrityError`. Every other failure is a `StoreFault` that shows no password.
+    """
+
+    name: str
+    recorder: AggregateRecorder
+
+    @abstractmethod
+    def query(self, sql: str, parameters: Sequence[Any] = ()) -> list[Any]:
+        """Rows, each indexable by position."""
+
+    @abstractmethod
+    def execute(self, statements: Iterable[Statement]) -> None:
+        """All in one transaction."""
+
+    @abstractmethod
+    def tables(self) -> set[str]: ...
+
+    @abstractmethod
+    def create_log(self) -> None:
+        """The table of entries, with the triggers that keep it append-only and without gaps."""
+
+    @abstractmethod
+    def create_disposable(self) -> None: ...
+
+    @abstractmethod
+    def faults(self) -> AbstractContextManager[None]:
+        """Turns the driver's errors into `StoreFault`s."""
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+
+def is_url(location: str | Path) -> bool:
+    return str(location).startswith(("postgresql://", "postgres://"))
+
+
+def connect(location: str | Path, *, create: bool = False, read_only: bool = False) -> Database:
+    # Imported here, because psycopg alone takes longer to load than a query takes to answer.
+    if is_url(location):
+        from ledger.store.postgres import Postgres
+
+        return Postgres(str(location))
+    from ledger.store.sqlite import SQLite
+
+    return SQLite(Path(location), create=create, read_only=read_only)

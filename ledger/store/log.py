@@ -1,0 +1,186 @@
+"""The entries of one book, in the order recorded or in the order in which they took effect."""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
+from itertools import groupby
+from typing import Any, NamedTuple, cast
+
+from eventsourcing.persistence import EventStore
+
+from ledger.instants import micros
+from ledger.store.database import ENTRIES, INDEX, SNAPSHOTS, Database, Mark
+from ledger.store.entries import GENESIS, STREAM, Damaged, Entry
+from ledger.store.mapper import EntryMapper
+
+PAGE = 1000
+NO_MARK = Mark(0, 0, 0, 0, 0, None, None, None, "", "", GENESIS)
+_MARKS = f"SELECT {', '.join(Mark._fields)} FROM {INDEX}"
+
+
+class Place(NamedTuple):
+    """A place in effective order."""
+
+    effective: int
+    slot: int
+
+
+START = Place(-1, 0)
+
+
+def marks_of(entries: Iterable[Entry], horizon: int) -> Iterator[Mark]:
+    """Index rows, which follow from the entries alone."""
+    for entry in entries:
+        effective, correction = micros(entry.at), entry.correction
+        horizon = max(horizon, effective)
+        yield Mark(
+            entry.number,
+            effective,
+            entry.slot,
+            micros(entry.recorded),
+            horizon,
+            entry.replaces,
+            micros(correction.reach) if correction and correction.last == entry.number else None,
+            correction.last if correction else None,
+            entry.ref,
+            entry.verb,
+            entry.hash,
+        )
+
+
+class Log:
+    def __init__(self, database: Database) -> None:
+        self.database = database
+        self._events: EventStore[str] = EventStore(EntryMapper(), database.recorder)
+
+    def append(self, entries: Sequence[Entry], after: Mark) -> Mark:
+        """All or none. Raises `eventsourcing`'s `IntegrityError` if another writer came first."""
+        marks = list(marks_of(entries, after.horizon))
+        with self.database.faults():
+            self._events.put(cast(Any, entries), marks=marks)
+        return marks[-1]
+
+    def lengths(self) -> tuple[int, int]:
+        """The last number in the log and in the index, at one instant. The second is -1 if a table is gone."""
+        last = f"(SELECT max(originator_version) FROM {ENTRIES} WHERE originator_id = '{STREAM}')"
+        tables = self.database.tables()
+        if ENTRIES not in tables:
+            return 0, -1
+        indexed = f"(SELECT max(number) FROM {INDEX})" if {INDEX, SNAPSHOTS} <= tables else "-1"
+        [(entries, marks)] = self.database.query(f"SELECT {last}, {indexed}")
+        return entries or 0, marks or 0
+
+    def head(self) -> Mark:
+        rows = self.database.query(f"{_MARKS} ORDER BY number DESC LIMIT 1")
+        return Mark(*rows[0]) if rows else NO_MARK
+
+    def mark(self, number: int) -> Mark:
+        if not (found := self.marks(number - 1, number)):
+            raise _out_of_step(number)
+        return found[0]
+
+    def whole(self, number: int) -> Mark:
+        """What was known at an entry. Part of a correction was never known alone, so that is the entry before it."""
+        mark = self.mark(number)
+        if mark.last is None or mark.last == number:
+            return mark
+        return self.mark(bisect_right(range(1, number), False, key=lambda n: self.mark(n).last == mark.last))
+
+    def marks(self, after: int, last: int) -> list[Mark]:
+        rows = self.database.query(f"{_MARKS} WHERE number > ? AND number <= ? ORDER BY number", (after, last))
+        return [Mark(*row) for row in rows]
+
+    def recorded_by(self, instant: datetime, head: Mark) -> int:
+        """How many entries had been recorded by then. Recorded time never falls, so a bisection finds it."""
+        return bisect_right(range(1, head.number + 1), micros(instant), key=lambda number: self.mark(number).recorded)
+
+    def by_ref(self, refs: Sequence[str], known: int) -> dict[str, Mark]:
+        """For each reference in the book, the latest version of its entry."""
+        found: dict[str, Mark] = {}
+        for start in range(0, len(refs), 500):
+            chunk = refs[start : start + 500]
+            rows = self.database.query(f"{_MARKS} WHERE ref IN ({', '.join('?' * len(chunk))})", chunk)
+            found.update({mark.ref: mark for mark in sorted(Mark(*row) for row in rows) if mark.number <= known})
+        return found
+
+    def replacements(self, known: int) -> dict[int, int]:
+        """For each entry that had been voided or restated, the entry that did so."""
+        rows = self.database.query(f"SELECT replaces, number FROM {INDEX} WHERE replaces IS NOT NULL")
+        return {replaced: number for replaced, number in rows if number <= known}
+
+    def chain(self, after: int = 0, last: int | None = None) -> Iterator[Entry]:
+        """Entries by number, each checked against the one before it. It does not need the index."""
+        previous, number = (None if after else GENESIS), after
+        while last is None or number < last:
+            with self.database.faults():
+                page = cast(Iterator[Entry], self._events.get(STREAM, gt=number, lte=last, limit=PAGE))
+            start = number
+            for entry in page:
+                number += 1
+                if entry.number != number:
+                    raise Damaged(number, "is missing")
+                if previous is not None and entry.prev != previous:
+                    raise self._broken_link(entry)
+                previous = entry.hash
+                yield entry
+            if number - start < PAGE:
+                break
+        if last is not None and number < last:
+            raise Damaged(number + 1, "is missing")
+
+    def _broken_link(self, entry: Entry) -> Damaged:
+        """Either side of a link may have been changed; the index, where there is one, tells which."""
+        indexed = INDEX in self.database.tables() and self.marks(entry.number - 1, entry.number)
+        if entry.number == 1 or (indexed and indexed[0].hash != entry.hash):
+            return Damaged(entry.number, "has been changed: it does not follow from the entry before it")
+        return Damaged(entry.number - 1, f"has been changed: its hash is not the one that entry {entry.number} holds")
+
+    def entries(self, after: int, last: int) -> Iterator[Entry]:
+        """Entries by number, each also checked against the index before it is given out."""
+        rows: Iterator[Any] = iter(())
+        for entry in self.chain(after, last):
+            if (entry.number - after) % PAGE == 1:
+                sql = f"SELECT hash, effective FROM {INDEX} WHERE number >= ? AND number < ? ORDER BY number"
+                rows = iter(self.database.query(sql, (entry.number, min(last + 1, entry.number + PAGE))))
+            hash, effective = next(rows, (None, None))
+            if hash != entry.hash and self.mark(entry.number).hash != entry.hash:
+                raise Damaged(entry.number, "has been changed: its hash is not the one in the index")
+            if effective != micros(entry.at):
+                raise _out_of_step(entry.number)
+            yield entry
+
+    def entry(self, number: int) -> Entry:
+        [entry] = self.entries(number - 1, number)
+        return entry
+
+    def some(self, numbers: Iterable[int]) -> Iterator[Entry]:
+        for first, last in _runs(sorted(numbers)):
+            yield from self.entries(first - 1, last)
+
+    def effective(self, known: Mark, after: Place, until: int) -> Iterator[Entry]:
+        """The entries in force as of `known`, after a place and up to a time, in effective order."""
+        sql = f"""SELECT number, effective, slot FROM {INDEX} AS entry
+            WHERE (effective, slot) > (?, ?) AND effective <= ? AND number + 0 <= ? AND NOT EXISTS (
+                SELECT 1 FROM {INDEX} AS later WHERE later.replaces = entry.number AND later.number + 0 <= ?)
+            ORDER BY effective, slot LIMIT {PAGE}"""
+        while rows := self.database.query(sql, (*after, min(until, known.horizon), known.number, known.number)):
+            for first, last in _runs(row[0] for row in rows):
+                # Reading one more on each side checks both links, and finds a row that has gone from the index.
+                found = list(self.entries(max(0, first - 2), min(known.number, last + 1)))
+                yield from (entry for entry in found if first <= entry.number <= last)
+            if len(rows) < PAGE:
+                break
+            after = Place(rows[-1][1], rows[-1][2])
+
+
+def _runs(numbers: Iterable[int]) -> Iterator[tuple[int, int]]:
+    """The first and last of each run of consecutive numbers."""
+    for _, pairs in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]):
+        run = [number for _, number in pairs]
+        yield run[0], run[-1]
+
+
+def _out_of_step(number: int) -> Damaged:
+    return Damaged(
+        number, "does not agree with the index; dfl verify checks the book, and dfl rebuild remakes the index"
+    )

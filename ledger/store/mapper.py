@@ -1,0 +1,23 @@
+from typing import Any, cast
+
+from eventsourcing.domain import DomainEventProtocol
+from eventsourcing.persistence import JSONTranscoder, Mapper, StoredEvent
+
+from ledger.store.entries import STREAM, Entry, read_entry
+
+TOPIC = "entry"
+
+
+class EntryMapper(Mapper[str]):
+    """Stores an entry's bytes as they are. The stock mapper would import whatever module a stored topic names."""
+
+    def __init__(self) -> None:
+        super().__init__(JSONTranscoder())
+
+    def to_stored_event(self, domain_event: DomainEventProtocol[str]) -> StoredEvent:
+        entry = cast(Entry, domain_event)
+        return StoredEvent(STREAM, entry.number, TOPIC, entry.raw)
+
+    def to_domain_event(self, stored_event: StoredEvent) -> Any:
+        raw: Any = stored_event.state
+        return read_entry(raw.encode() if isinstance(raw, str) else raw, stored_event.originator_version)

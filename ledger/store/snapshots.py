@@ -1,0 +1,121 @@
+"""Snapshots of the state. They only save time: one that is missing, stale or damaged changes no answer."""
+
+import logging
+import zlib
+from collections.abc import Iterable, Iterator
+from functools import cache
+from hashlib import sha256
+from importlib.resources import files
+from typing import NamedTuple
+
+from pydantic import TypeAdapter, ValidationError
+
+from ledger.instants import micros
+from ledger.state import State, evolve
+from ledger.store.database import INDEX, SNAPSHOTS, Mark
+from ledger.store.entries import Damaged, Entry
+from ledger.store.log import START, Log, Place
+
+EVERY = 2000
+_log = logging.getLogger("ledger")
+
+
+class Snapshot(NamedTuple):
+    """The state after the entry at `place`, as it was known at entry `known`."""
+
+    place: Place
+    known: int
+    packed: bytes
+
+
+@cache
+def _adapter() -> TypeAdapter[State]:
+    return TypeAdapter(State)
+
+
+@cache
+def layout() -> str:
+    """Names the code that folds events, so that a release never reads another's snapshots."""
+    sources = sorted(
+        (file for file in files("ledger.state").iterdir() if file.name.endswith(".py")), key=lambda f: f.name
+    )
+    return sha256(b"".join(file.read_bytes() for file in sources)).hexdigest()[:16]
+
+
+def is_due(slot: int) -> bool:
+    return slot % EVERY == 0
+
+
+def dump(state: State) -> bytes:
+    return _adapter().dump_json(state)
+
+
+def pack(state: State) -> bytes:
+    return zlib.compress(dump(state), 1)
+
+
+def digest(snapshot: Snapshot, anchor: str) -> str:
+    """Ties the bytes to their place and to the hash of entry `known`."""
+    return sha256(f"{snapshot.place.effective} {snapshot.place.slot} {anchor} ".encode() + snapshot.packed).hexdigest()
+
+
+def save(log: Log, snapshots: Iterable[Snapshot]) -> None:
+    sql = f"INSERT INTO {SNAPSHOTS} VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING"
+    for each in snapshots:
+        row = (*each.place, each.known, layout(), digest(each, log.mark(each.known).hash), each.packed)
+        log.database.execute([(sql, [row])])
+
+
+def state_at(log: Log, known: Mark, until: int, *, use_snapshots: bool = True) -> State:
+    """The state after every entry up to the time `until`, as known at an entry. `now` is that of the last of them."""
+    place, state = next(_usable(log, known, until), (START, State())) if use_snapshots else (START, State())
+    for entry in log.effective(known, place, until):
+        fold(state, entry)
+    return state
+
+
+def fold(state: State, entry: Entry) -> None:
+    try:
+        evolve(state, entry.at, entry.events)
+    except (KeyError, IndexError):
+        raise Damaged(entry.number, "holds an event that does not fit the entries before it") from None
+
+
+def _usable(log: Log, known: Mark, until: int) -> Iterator[tuple[Place, State]]:
+    """Latest first. A snapshot is stale once a correction that it did not know of reaches back to it."""
+    sql = f"""SELECT effective, slot, known FROM {SNAPSHOTS} AS snapshot
+        WHERE layout = ? AND effective <= ? AND known <= ? AND NOT EXISTS (
+            SELECT 1 FROM {INDEX} WHERE reach IS NOT NULL AND number > snapshot.known AND number <= ?
+            AND reach <= snapshot.effective)
+        ORDER BY effective DESC, slot DESC, known DESC LIMIT 3"""
+    for key in log.database.query(sql, (layout(), min(until, known.horizon), known.number, known.number)):
+        sql = f"SELECT digest, state FROM {SNAPSHOTS} WHERE layout = ? AND effective = ? AND slot = ? AND known = ?"
+        for stored, packed in log.database.query(sql, (layout(), *key)):
+            snapshot = Snapshot(Place(key[0], key[1]), key[2], packed if isinstance(packed, bytes) else b"")
+            anchor, *_ = log.entries(snapshot.known - 1, min(known.number, snapshot.known + 1))
+            try:
+                if stored != digest(snapshot, anchor.hash):
+                    raise zlib.error
+                yield snapshot.place, _adapter().validate_json(zlib.decompress(snapshot.packed))
+            except (zlib.error, ValidationError):
+                _log.warning(
+                    "the snapshot at entry %d is damaged and was not used; run dfl rebuild", snapshot.place.slot
+                )
+
+
+def remake(log: Log, last: int) -> Iterator[Snapshot]:
+    """The snapshots that recording the first `last` entries makes. Each must be saved, or checked, before the next."""
+    state = State()
+    for entry in log.entries(0, last):
+        if not entry.correction:
+            steps: Iterable[Entry] = (entry,)
+        elif entry.number == entry.correction.last:
+            known, reach = log.mark(entry.number), micros(entry.correction.reach)
+            state = state_at(log, known, reach - 1)
+            steps = log.effective(known, Place(reach, 0), known.horizon)
+        else:
+            continue
+        for step in steps:
+            fold(state, step)
+            if is_due(step.slot):
+                yield Snapshot(Place(micros(step.at), step.slot), entry.number, pack(state))

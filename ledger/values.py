@@ -1,0 +1,94 @@
+"""The base of every stored model, and the kinds of value that people type."""
+
+import re
+import unicodedata
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Annotated
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, ValidationError
+
+HOUSE = "HOUSE"
+INSURER = "INSURER"
+CONTRIBUTION = "contribution"
+
+_NUMBER = re.compile(r"[+-]?([0-9]{1,15})(\.[0-9]{1,18})?")
+# Control characters, lone surrogates, and the marks that reverse the direction of displayed text.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\u2028-\u202e\u2066-\u2069\ufffe\uffff]")
+
+
+class Frozen(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True, use_attribute_docstrings=False)
+
+
+def plain(number: Decimal) -> str:
+    """One spelling for each number, so that 100 and 100.00 are the same command."""
+    text = f"{number:f}" if number else "0"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def _number(value: object) -> Decimal:
+    if isinstance(value, float):
+        raise ValueError("a float is not exact; give text, an int or a Decimal")
+    if isinstance(value, Decimal) and value.is_finite() and abs(value.adjusted()) < 40:
+        value = plain(value)
+    text = str(value).strip()
+    if not _NUMBER.fullmatch(text):
+        raise ValueError("write a plain number such as 1250000.50, with at most 15 digits before the point")
+    return Decimal(text)
+
+
+def _text(value: str) -> str:
+    if _UNPRINTABLE.search(value):
+        raise ValueError("it holds a control character or a line break")
+    text = unicodedata.normalize("NFC", value).strip()
+    if not text:
+        raise ValueError("it is blank")
+    return text
+
+
+def _lower(value: object) -> object:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def _upper(value: object) -> object:
+    return value.strip().upper() if isinstance(value, str) else value
+
+
+def _day(value: object) -> date:
+    if isinstance(value, date) and not isinstance(value, datetime):
+        return value
+    if isinstance(value, str) and re.fullmatch(r"\d{4}-\d\d-\d\d", value.strip()):
+        return date.fromisoformat(value.strip())
+    raise ValueError("write a date such as 2025-03-04")
+
+
+Lower = BeforeValidator(_lower)
+Number = Annotated[Decimal, BeforeValidator(_number), PlainSerializer(plain, return_type=str, when_used="json")]
+Positive = Annotated[Number, Field(gt=0)]
+NotNegative = Annotated[Number, Field(ge=0)]
+Name = Annotated[str, Field(max_length=140), AfterValidator(_text)]
+Text = Annotated[str, Field(max_length=1000), AfterValidator(_text)]
+Word = Annotated[str, Field(pattern=r"^[a-z0-9][a-z0-9-]{0,39}$"), Lower]
+Currency = Annotated[str, Field(pattern=r"^[A-Z]{3}$"), BeforeValidator(_upper)]
+Day = Annotated[date, BeforeValidator(_day)]
+
+
+def faults(error: ValidationError) -> list[tuple[tuple[str | int, ...], str]]:
+    """Each of pydantic's findings as its place and a phrase for a person."""
+    found = []
+    for fault in error.errors(include_url=False):
+        said = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+        if fault["type"] == "string_pattern_mismatch":
+            currency = "A-Z" in fault["ctx"]["pattern"]
+            said = "write a code such as EUR" if currency else "use letters, digits and hyphens"
+        if fault["type"] == "missing":
+            phrase = "is missing"
+        elif fault["type"] == "extra_forbidden":
+            phrase = "is not known here"
+        elif isinstance(fault["input"], dict | list):
+            phrase = f"is wrong: {said}"
+        else:
+            phrase = f"cannot be {str(fault['input'])[:60]!r}: {said}"
+        found.append((fault["loc"], phrase))
+    return found
