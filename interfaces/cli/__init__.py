@@ -1,0 +1,41 @@
+"""`dfl`. Exit status is 0 for done, 1 for refused or failed a check, and 2 for a wrong call."""
+
+import logging
+import os
+import sys
+from collections.abc import Sequence
+
+from interfaces.cli.app import build_app
+from interfaces.cli.terminal import complain
+from ledger import Refusal
+
+WRONG_CALLS = {"option-is-invalid", "knowledge-is-given-twice", "setting-is-unreadable"}
+
+
+def run(arguments: Sequence[str]) -> int:
+    """One call of `dfl`, in this process."""
+    try:
+        build_app(arguments)(list(arguments), prog_name="dfl")
+    except SystemExit as exit:
+        return int(exit.code or 0)
+    except Refusal as refusal:
+        complain(refusal)
+        unreadable = refusal.name.startswith("time-") and refusal.field not in ("at", "")
+        return 2 if refusal.name in WRONG_CALLS or unreadable else 1
+    except OSError as error:
+        where = f" {error.filename}" if error.filename else ""
+        complain(Refusal("file-cannot-be-used", f"{error.strerror or error}{where and ':'}{where}"))
+        return 1
+    return 0
+
+
+def main() -> None:
+    logging.basicConfig(format="warning: %(message)s", level=logging.WARNING)
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    status = run(sys.argv[1:])
+    try:
+        sys.stdout.flush()
+    except BrokenPipeError:  # the reader, such as head, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    sys.exit(status)

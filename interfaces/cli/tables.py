@@ -1,0 +1,133 @@
+"""Tables for a person: sections, aligned and grouped digits, totals by currency, and no figure ever cut."""
+
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from itertools import groupby
+from typing import Any
+
+from rich.cells import cell_len
+
+from interfaces.cli.terminal import say, width
+
+GAP = 2
+NARROWEST = 18  # of a text column that is wrapped
+_NAMED = {"defaulter": "default of {}", "entry": "entry {}"}
+
+
+@dataclass(frozen=True, slots=True)
+class Layout:
+    columns: tuple[str, ...]
+    sections: tuple[str, ...] = ()
+    totals: tuple[str, ...] = ()
+    extras: tuple[str, ...] = ()
+    grand_totals: bool = True
+
+
+def cell(value: object) -> str:
+    if isinstance(value, Decimal):
+        return f"{value:,f}"
+    if isinstance(value, datetime):
+        return f"{value:%Y-%m-%d %H:%M}"
+    if isinstance(value, bool):
+        return "yes" if value else ""
+    return "" if value is None else str(value)
+
+
+def print_table(layout: Layout, rows: Sequence[Any]) -> None:
+    if not rows:
+        say("Nothing to show.")
+        return
+    lines = _lines(layout, rows)
+    widths, below = _fit(layout, [cells for _, cells in lines if cells])
+    numeric = {name for name in widths if any(type(getattr(row, name)) in (Decimal, int) for row in rows)}
+    indent = " " * GAP * bool(layout.sections)
+
+    def write(cells: dict[str, str], style: str = "") -> None:
+        parts = {
+            name: [text]
+            if cell_len(text := cells.get(name, "")) <= size
+            else textwrap.wrap(text, size, break_on_hyphens=False)
+            for name, size in widths.items()
+        }
+        for index in range(max(map(len, parts.values()))):
+            padded = []
+            for name, size in widths.items():
+                text = parts[name][index] if index < len(parts[name]) else ""
+                padding = " " * (size - cell_len(text))
+                padded.append(padding + text if name in numeric else text + padding)
+            say((indent + (" " * GAP).join(padded)).rstrip(), style)
+
+    write({name: _title(name) for name in widths}, "bold")
+    say("-" * (len(indent) + sum(widths.values()) + GAP * (len(widths) - 1)), "dim")
+    for heading, cells in lines:
+        if not cells:
+            say(heading, "bold cyan")
+            continue
+        write(cells, "bold" if heading else "")
+        if rest := "; ".join(f"{_title(name)} {cells[name]}" for name in below if cells.get(name)):
+            say(textwrap.fill(rest, width(), initial_indent=indent + "    ", subsequent_indent=indent + "    "))
+
+
+def _title(column: str) -> str:
+    return column.replace("_", " ")
+
+
+def _lines(layout: Layout, rows: Sequence[Any]) -> list[tuple[str, dict[str, str]]]:
+    """Each line as a heading without cells, as cells, or as the heading "total" with its cells."""
+    shown = [name for name in layout.columns if name not in layout.sections]
+    label = next((name for name in shown if name not in layout.totals), shown[0])
+    lines: list[tuple[str, dict[str, str]]] = []
+
+    def totals(part: Sequence[Any], word: str) -> None:
+        for currency in dict.fromkeys(row.currency for row in part) if layout.totals else ():
+            own = [row for row in part if row.currency == currency]
+            known = {
+                name: [value for row in own if (value := getattr(row, name)) is not None] for name in layout.totals
+            }
+            sums = {name: cell(sum(values)) for name, values in known.items() if values}
+            lines.append(("total", {label: f"{word} {currency}", **sums}))
+
+    sections = [
+        (key, list(part)) for key, part in groupby(rows, lambda row: [getattr(row, name) for name in layout.sections])
+    ]
+    for key, part in sections:
+        if words := [_NAMED.get(name, "{}").format(cell(v)) for name, v in zip(layout.sections, key, strict=True) if v]:
+            lines.append((" / ".join(words), {}))
+        lines += [("", {name: cell(getattr(row, name)) for name in shown}) for row in part]
+        if len(part) > 1:
+            totals(part, "total")
+    if len(sections) > 1 and layout.totals and layout.grand_totals:
+        lines.append(("all", {}))
+        totals(rows, "total")
+    return lines
+
+
+def _fit(layout: Layout, lines: list[dict[str, str]]) -> tuple[dict[str, int], list[str]]:
+    """The width of each column that fits, and the columns that go on a line of their own."""
+    sizes = {
+        name: max(size, len(name))
+        for name in layout.columns
+        if (size := max(cell_len(line.get(name, "")) for line in lines))
+    }
+    room = width() - GAP * bool(layout.sections) + GAP
+    chosen = {name: size for name, size in sizes.items() if name not in layout.extras}
+
+    def over() -> int:
+        return sum(chosen.values()) + GAP * len(chosen) - room
+
+    for name in (name for name in layout.extras if name in sizes):
+        chosen[name] = sizes[name]
+        if over() > 0:
+            del chosen[name]
+    prose = [
+        n for n in chosen if n not in layout.totals and any(any(map(str.isalpha, line.get(n, ""))) for line in lines)
+    ]
+    while over() > 0 and (widest := max(prose, key=chosen.__getitem__, default=None)) and chosen[widest] > NARROWEST:
+        chosen[widest] -= 1
+    below: list[str] = []
+    while over() > 0 and len(chosen) > 1:
+        below.insert(0, chosen.popitem()[0])
+    return {name: chosen[name] for name in layout.columns if name in chosen}, below

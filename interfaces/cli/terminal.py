@@ -1,0 +1,38 @@
+"""Writing to the terminal. Text is never taken for markup, so a user's name stays text."""
+
+import shutil
+import sys
+import textwrap
+
+from ledger import Refusal
+
+SHOWN = 1000
+
+
+def width() -> int:
+    return shutil.get_terminal_size((80, 24)).columns
+
+
+def printable(text: str) -> str:
+    return (
+        text if text.isprintable() else "".join(c if c.isprintable() or c in "\n\xa0" else ascii(c)[1:-1] for c in text)
+    )
+
+
+def say(text: str = "", style: str = "", *, wrap: bool = False) -> None:
+    text = printable(textwrap.fill(text, width()) if wrap else text)
+    if style and sys.stdout.isatty():
+        from rich.console import Console  # only a terminal needs it, and it is slow to import
+
+        Console(markup=False, highlight=False, emoji=False, soft_wrap=True).print(text, style=style)
+    else:
+        print(text)
+
+
+def complain(refusal: Refusal) -> None:
+    refusals = list(refusal)
+    for each in refusals[:SHOWN]:
+        print(printable(f"refused: {each.sentence()}"), file=sys.stderr)
+    if len(refusals) > 1:
+        unlisted = f", of which the first {SHOWN:,} are listed" if len(refusals) > SHOWN else ""
+        print(f"{len(refusals):,} faults{unlisted}. Nothing was recorded.", file=sys.stderr)

@@ -1,0 +1,151 @@
+"""A view is declared once. Its CLI verb, API route, page, downloads and reference all come from the declaration."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import date, datetime, time
+from decimal import Decimal
+from functools import cached_property
+from typing import Annotated, Any, TypeVar, get_args, get_type_hints
+
+from pydantic import Field, ValidationError
+
+from ledger import History, Refusal
+from ledger.refusals import together
+from ledger.values import HOUSE, INSURER, Frozen, Name, Word, faults
+
+Money = Annotated[Decimal, "money"]  # in the currency of the row's `currency` column
+FUND, DEFAULTS, AUDIT = "Views: the fund", "Views: defaults", "Views: audit"
+
+
+class Note(str):
+    """Something the reader must know about the rows, such as a stale rate. A view yields it among them."""
+
+
+class Filters(Frozen):
+    """The options of every view. A view with more of them subclasses this."""
+
+    member: Name | None = Field(None, description="Only this party's rows")
+    service: Word | None = Field(None, description="Only this service's rows")
+
+
+F = TypeVar("F", bound=Callable[..., Iterable[Any]])
+
+
+@dataclass(frozen=True)
+class View:
+    """`row` is a `NamedTuple`. A table for a person is headed by `sections`, sums `totals` by currency, and shows
+    `extras` only if there is room. The `member` filter looks in `parties`; if that is empty, the view applies it.
+    """
+
+    name: str
+    help: str
+    group: str
+    function: Callable[[History, Any], Iterable[Any]]
+    row: Any
+    options: type[Filters]
+    sections: tuple[str, ...]
+    totals: tuple[str, ...]
+    extras: tuple[str, ...]
+    parties: tuple[str, ...]
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return tuple(self.row._fields)
+
+    @cached_property
+    def money(self) -> frozenset[str]:
+        hints = get_type_hints(self.row, include_extras=True)
+        return frozenset(name for name, hint in hints.items() if Money in (hint, *get_args(hint)))
+
+
+VIEWS: dict[str, View] = {}
+
+
+def declare(
+    row: Any,
+    *,
+    group: str,
+    sections: tuple[str, ...] = (),
+    totals: tuple[str, ...] = (),
+    extras: tuple[str, ...] = (),
+    parties: tuple[str, ...] = ("party",),
+) -> Callable[[F], F]:
+    """Declare `function(history, options)` a view, named after the function. Its docstring is the help."""
+
+    def register(function: F) -> F:
+        name, options = function.__name__.replace("_", "-"), get_type_hints(function)["options"]
+        VIEWS[name] = View(
+            name, function.__doc__ or "", group, function, row, options, sections, totals, extras, parties
+        )
+        return function
+
+    return register
+
+
+@dataclass(frozen=True, slots=True)
+class Answer:
+    """`as_of` is in the rulebook's zone; `entry` and `hash` are those of the last entry known."""
+
+    view: View
+    as_of: datetime
+    entry: int
+    hash: str
+    rows: list[Any]
+    notes: list[str]
+
+    def totals(self, rows: Iterable[Any] | None = None) -> dict[str, dict[str, Decimal]]:
+        """By currency and column, of all rows or of those given."""
+        sums: dict[str, dict[str, Decimal]] = {}
+        for row in (self.rows if rows is None else rows) if self.view.totals else ():
+            own = sums.setdefault(row.currency, {})
+            for column in self.view.totals:
+                if (value := getattr(row, column)) is not None:
+                    own[column] = own.get(column, 0) + value
+        return sums
+
+    def content(self) -> dict[str, Any]:
+        """The answer as JSON: amounts are decimal strings and dates are ISO."""
+        rows = [dict(zip(self.view.columns, map(plain_cell, row), strict=True)) for row in self.rows]
+        notes = {"notes": self.notes} if self.notes else {}
+        return {"as_of": self.as_of.isoformat(), "entry": self.entry, "hash": self.hash, "rows": rows, **notes}
+
+
+def plain_cell(value: object) -> object:
+    if isinstance(value, Decimal):
+        return f"{value:f}"
+    return value.isoformat() if isinstance(value, date | time) else value
+
+
+def view(name: str, history: History, /, **options: object) -> Answer:
+    """Compute a view. `options` are `member`, `service` and the view's own; one that is None or empty is not given."""
+    if name not in VIEWS:
+        raise Refusal("view-is-unknown", f"there is no view {name!r}; there are {', '.join(sorted(VIEWS))}")
+    declared = VIEWS[name]
+    try:
+        chosen = declared.options.model_validate({key: v for key, v in options.items() if v is not None and v != ""})
+    except ValidationError as error:
+        wrong = [(str(place[0]) if place else "", why) for place, why in faults(error)]
+        raise together(
+            [Refusal("option-is-invalid", f"{field} {why}".strip(), field=field) for field, why in wrong]
+        ) from None
+    notes, rows = _check_filters(history, chosen), []
+    service = chosen.service if "service" in declared.columns else None
+    member = chosen.member if declared.parties else None
+    for row in declared.function(history, chosen):
+        if isinstance(row, Note):
+            notes += [] if row in notes else [str(row)]
+        elif service in (None, getattr(row, "service", None)) and (
+            member is None or any(getattr(row, column) == member for column in declared.parties)
+        ):
+            rows.append(row)
+    return Answer(declared, history.as_of.astimezone(history.rulebook.zone), history.entry, history.hash, rows, notes)
+
+
+def _check_filters(history: History, chosen: Filters) -> list[str]:
+    """A mistyped filter must not look like an empty answer."""
+    services = history.rulebook.services
+    if chosen.service and chosen.service not in services:
+        message = f"there is no service {chosen.service!r}; the rulebook has {', '.join(services)}"
+        raise Refusal("service-is-unknown", message, field="service")
+    known = chosen.member in (None, HOUSE, INSURER) or chosen.member in history.state.members
+    return [] if known else [f"{chosen.member} had not been admitted by then."]

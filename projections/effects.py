@@ -1,0 +1,76 @@
+"""What an append does to each party, for previews and receipts."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import Any, NamedTuple
+
+from ledger import Receipt
+from ledger.money import to_decimal
+from projections.declaration import Money, plain_cell
+
+
+class Effect(NamedTuple):
+    what: str
+    defaulter: str
+    service: str
+    currency: str
+    party: str
+    amount: Money
+    due: date | None
+
+
+class Restatement(NamedTuple):
+    entry: int
+    command: str
+    what: str
+    service: str
+    currency: str
+    party: str
+    before: Money
+    after: Money
+    change: Money
+    due: date | None
+
+
+def effects(receipt: Receipt) -> list[Effect]:
+    """Who pays or bears what under the new rows, like figures summed and kept together."""
+    groups: dict[tuple[str, str, str, str], dict[tuple[str, date | None], int]] = {}
+    for m in (m for entry in receipt.entries for event in entry.events for m in event.movements()):
+        group = groups.setdefault((m.what, m.defaulter, m.service, m.currency), {})
+        if m.level:
+            for earlier in [key for key in group if key[0] == m.party]:
+                del group[earlier]
+        group[m.party, m.due] = group.get((m.party, m.due), 0) + m.amount
+    return [
+        Effect(*key, party, to_decimal(amount, key[3]), due)
+        for key, group in groups.items()
+        for (party, due), amount in group.items()
+    ]
+
+
+def restatements(receipt: Receipt) -> Iterator[Restatement]:
+    """Each party's figures before and after, in every entry whose result changes."""
+    for restated in receipt.restated:
+        for was, now in sorted(restated.differences(), key=lambda d: (d.after.what, d.after.service, d.after.party)):
+            before, after, change = (
+                to_decimal(n, now.currency) for n in (was.amount, now.amount, now.amount - was.amount)
+            )
+            entry = restated.entry
+            yield Restatement(
+                entry.slot, entry.verb, now.what, now.service, now.currency, now.party, before, after, change, now.due
+            )
+
+
+def receipt_content(receipt: Receipt) -> dict[str, Any]:
+    """A receipt as JSON. `entry` and `hash` are those of the book's last entry, once it is recorded."""
+    return {
+        "recorded": receipt.recorded,
+        "entry": receipt.last,
+        "hash": receipt.hash,
+        "entries": [{"entry": e.number, "command": e.verb, "ref": e.ref} for e in receipt.entries],
+        "skipped": [skipped._asdict() for skipped in receipt.skipped],
+        "effects": [dict(zip(Effect._fields, map(plain_cell, row), strict=True)) for row in effects(receipt)],
+        "restated": [
+            dict(zip(Restatement._fields, map(plain_cell, row), strict=True)) for row in restatements(receipt)
+        ],
+    }

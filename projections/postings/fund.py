@@ -1,0 +1,44 @@
+"""Money into and out of the fund, and claims."""
+
+from collections.abc import Iterable
+
+from ledger.events.contributions import Deposited, Withdrawn
+from ledger.events.obligations import KINDS, ClaimPaid, ObligationCut, ObligationRaised
+from projections.postings.chart import Posting, cash, claims, clearing, holding, posts, transfer
+
+
+@posts(Deposited)
+def _deposited(event: Deposited) -> Iterable[Posting]:
+    return transfer(
+        cash(event.service), holding(event.party, event.service, event.tranche), event.currency, event.amount
+    )
+
+
+@posts(Withdrawn)
+def _withdrawn(event: Withdrawn) -> Iterable[Posting]:
+    return transfer(
+        holding(event.party, event.service, event.tranche), cash(event.service), event.currency, event.amount
+    )
+
+
+@posts(ClaimPaid)
+def _claim_paid(event: ClaimPaid) -> Iterable[Posting]:
+    received = event.amount if KINDS[event.kind].to_house else -event.amount
+    return transfer(cash(event.service), claims(event.party, event.service), event.currency, received)
+
+
+def _accrual(event: ObligationRaised | ObligationCut, amount: int) -> Iterable[Posting]:
+    owed = amount if KINDS[event.kind].to_house else -amount
+    return transfer(
+        claims(event.party, event.service), clearing(event.against), event.currency, owed if event.against else 0
+    )
+
+
+@posts(ObligationRaised)
+def _raised(event: ObligationRaised) -> Iterable[Posting]:
+    return _accrual(event, event.amount)
+
+
+@posts(ObligationCut)
+def _cut(event: ObligationCut) -> Iterable[Posting]:
+    return _accrual(event, -event.amount)

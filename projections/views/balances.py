@@ -1,0 +1,28 @@
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ledger import History
+from ledger.money import to_decimal
+from ledger.state.interim import ring_fenced
+from ledger.state.valuation import held
+from ledger.values import CONTRIBUTION
+from projections.declaration import FUND, Filters, Money, declare
+
+
+class Balance(NamedTuple):
+    party: str
+    service: str
+    tranche: str
+    currency: str
+    required: Money
+    held: Money
+    ring_fenced: Money
+
+
+@declare(Balance, group=FUND, sections=("service", "currency", "tranche"), totals=("required", "held", "ring_fenced"))
+def balances(history: History, options: Filters) -> Iterator[Balance]:
+    """What each party must hold and holds, and the part of that which ranks last."""
+    state = history.state
+    for a in sorted(state.accounts.values(), key=lambda a: (a.service, a.tranche != CONTRIBUTION, a.tranche, a.party)):
+        amounts = (to_decimal(amount, a.currency) for amount in (a.required, held(state, a), ring_fenced(state, a)))
+        yield Balance(a.party, a.service, a.tranche, a.currency, *amounts)

@@ -1,0 +1,28 @@
+from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
+
+from ledger import History
+from projections.declaration import DEFAULTS, Filters, declare
+
+
+class Period(NamedTuple):
+    service: str
+    start: date
+    last_day: date
+    status: str
+    defaulters: str
+
+
+@declare(Period, group=DEFAULTS, parties=())
+def interim(history: History, options: Filters) -> Iterator[Period]:
+    """Interim periods, open and ended. One without a service spans them all."""
+    state = history.state
+    for service, periods in sorted(state.periods.items()):
+        member = state.members.get(options.member or "")
+        if member and service and service not in member.admitted:
+            continue
+        for period in periods:
+            status = "open" if state.today <= period.last_day else "ended"
+            defaulters = ", ".join(default.defaulter for default in period.defaults)
+            yield Period(service or options.service or "", period.start, period.last_day, status, defaulters)

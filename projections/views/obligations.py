@@ -1,0 +1,82 @@
+from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
+
+from pydantic import Field
+
+from ledger import History
+from ledger.money import to_decimal
+from ledger.state import State, evolve
+from ledger.state.obligations import Obligation
+from ledger.values import Word
+from projections.declaration import FUND, Filters, Money, declare
+
+
+class ObligationFilters(Filters):
+    kind: Word | None = Field(None, description="Only this kind, such as guarantee")
+    unsettled: bool = Field(False, description="Only those open or overdue, which is much faster on a long book")
+
+
+class Due(NamedTuple):
+    kind: str
+    party: str
+    service: str
+    currency: str
+    amount: Money
+    outstanding: Money
+    due: date
+    status: str
+    reference: str
+    cause: str
+    tranche: str
+    raised: date
+    clause: str
+
+
+@declare(
+    Due,
+    group=FUND,
+    sections=("kind", "service", "currency"),
+    totals=("amount", "outstanding"),
+    extras=("reference", "cause", "clause", "raised", "tranche"),
+)
+def obligations(history: History, options: ObligationFilters) -> Iterator[Due]:
+    """What is owed to the house and by it, by when, and whether it has been paid."""
+    state = history.state if options.unsettled else with_settled(history)
+    current = (each for own in state.obligations.values() for each in own.values())
+    for o in sorted(
+        (*current, *(state.archive or ())), key=lambda o: (o.kind, o.service, o.currency, o.due, o.party, o.id)
+    ):
+        superseded = o.kind == "contribution" and not o.amount
+        if options.kind in (None, o.kind) and not superseded and (o.outstanding or not options.unsettled):
+            amount, outstanding = to_decimal(o.amount, o.currency), to_decimal(o.outstanding, o.currency)
+            yield Due(
+                o.kind,
+                o.party,
+                o.service,
+                o.currency,
+                amount,
+                outstanding,
+                o.due,
+                status(state, o),
+                o.id,
+                o.cause,
+                o.tranche,
+                o.raised,
+                o.clause,
+            )
+
+
+def status(state: State, obligation: Obligation) -> str:
+    if not obligation.outstanding:
+        return "settled"
+    return "overdue" if obligation.due < state.today else "open"
+
+
+def with_settled(history: History) -> State:
+    """The state keeps no settled obligations, so they are gathered from the first entry on."""
+    state = State(archive=[])
+    for entry in history.entries():
+        evolve(state, entry.at, entry.events)
+    state.now = history.as_of
+    return state

@@ -1,0 +1,26 @@
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ledger import History, Refusal
+from ledger.money import to_decimal
+from projections.declaration import AUDIT, Filters, Money, declare
+from projections.postings.agreement import trial_balance_of
+
+
+class AccountBalance(NamedTuple):
+    account: str
+    currency: str
+    debit: Money
+    credit: Money
+
+
+@declare(AccountBalance, group=AUDIT, sections=("currency",), totals=("debit", "credit"), parties=())
+def trial_balance(history: History, options: Filters) -> Iterator[AccountBalance]:
+    """The double-entry accounts. It is refused if they do not agree with the balances and obligations."""
+    trial, wrong = trial_balance_of(history)
+    if wrong:
+        raise Refusal("postings-disagree", "; ".join(wrong[:5]))
+    for (account, currency), amount in sorted(trial.balances.items(), key=lambda item: item[0][::-1]):
+        if amount and options.member in (None, account[-1]) and options.service in (None, *account[2:]):
+            debit, credit = (to_decimal(max(0, side), currency) for side in (amount, -amount))
+            yield AccountBalance(":".join(account), currency, debit, credit)

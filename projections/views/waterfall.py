@@ -1,0 +1,49 @@
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from pydantic import Field
+
+from ledger import History
+from ledger.money import to_decimal
+from ledger.rulebook.layers import UNCOVERED
+from ledger.state import State
+from ledger.state.defaults import borne
+from ledger.values import Name
+from projections.declaration import DEFAULTS, Filters, Money, Note, declare
+
+
+class DefaultFilters(Filters):
+    defaulter: Name | None = Field(None, description="Only this member's default")
+
+    def defaulters(self, state: State) -> list[str]:
+        return [name for name in state.defaults if self.defaulter in (None, name)]
+
+
+class Applied(NamedTuple):
+    defaulter: str
+    service: str
+    layer: str
+    party: str
+    currency: str
+    amount: Money
+    clause: str
+
+
+@declare(Applied, group=DEFAULTS, sections=("defaulter", "service", "currency"), totals=("amount",))
+def waterfall(history: History, options: DefaultFilters) -> Iterator[Applied | Note]:
+    """Who has borne each default's loss, layer by layer: net of true-ups, before recoveries."""
+    state = history.state
+    for defaulter in options.defaulters(state):
+        if state.defaults[defaulter].pending:
+            yield Note(f"The figures of {defaulter} have changed and are not yet realised.")
+        first = next((r.position.edition for r in state.rounds.values() if defaulter in r.defaulters), state.edition)
+        clauses = {
+            x.name: x.clause for edition in (state.edition, first) for x in state.editions[edition].rulebook.waterfall
+        }
+        clauses[UNCOVERED] = state.rulebook.losses.clause
+        for service, layers in sorted(borne(state, defaulter).items()):
+            currency = state.currency(service)
+            for layer, clause in clauses.items():
+                for party, amount in sorted(layers.get(layer, {}).items()):
+                    if amount:
+                        yield Applied(defaulter, service, layer, party, currency, to_decimal(amount, currency), clause)
