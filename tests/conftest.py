@@ -1,0 +1,71 @@
+import os
+from typing import NamedTuple
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from interfaces.cli import run
+from ledger import Book
+from tests.support.books import FUND, record
+from tests.support.postgres import Server
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item, call):
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome, report.longrepr = "failed", f"nothing may be skipped in CI: {report.longrepr}"
+    return report
+
+
+@pytest.fixture(autouse=True)
+def _plain_environment(monkeypatch):
+    for name in [name for name in os.environ if name.startswith(("DFL_BOOK", "DFL_ACTOR", "PG"))]:
+        monkeypatch.delenv(name)
+    monkeypatch.setenv("COLUMNS", "80")
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    with Server("fsync = off") as server:
+        yield server
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def location(request, tmp_path):
+    """A place for a new book, once on each store."""
+    if request.param == "sqlite":
+        return str(tmp_path / "book.db")
+    return request.getfixturevalue("postgres").new_database()
+
+
+@pytest.fixture
+def fund(tmp_path):
+    """A SQLite book under nasdaq that holds the usual fund."""
+    with Book.create(tmp_path / "fund.db", "nasdaq", actor="test") as book:
+        record(book, FUND)
+        yield book
+
+
+class Done(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def dfl(capsys):
+    """Runs the command line in this process, and checks its exit status."""
+
+    def call(*arguments, status=0):
+        capsys.readouterr()
+        done = Done(run([str(argument) for argument in arguments]), *capsys.readouterr())
+        assert done.status == status, done.out + done.err
+        return done
+
+    return call
