@@ -14,7 +14,7 @@ from ledger.refusals import together
 from ledger.values import HOUSE, INSURER, Frozen, Name, Word, faults
 
 Money = Annotated[Decimal, "money"]  # in the currency of the row's `currency` column
-FUND, DEFAULTS, AUDIT = "Views: the fund", "Views: defaults", "Views: audit"
+FUND, DEFAULTS, AUDIT, LAST_RESORT = "Views: the fund", "Views: defaults", "Views: audit", "Views: last resort"
 
 
 class Note(str):

@@ -38,7 +38,13 @@ class HouseLayer(BaseLayer):
     same_day: bool = Field(False, description="Defaults of one day share it by their remaining losses")
     cap_per_day: NotNegative | None = Field(None, description="Most used for the defaults of one day")
     cap_per_window: NotNegative | None = Field(None, description="Most used for the defaults of window_days")
-    window_days: Days = Field(30, description="Calendar days, ending on the day of the declaration")
+    window_days: Days = Field(0, description="Calendar days, ending on the day of the declaration")
+
+    @model_validator(mode="after")
+    def _window_has_a_length(self) -> Self:
+        if self.cap_per_window is not None and not self.window_days:
+            raise ValueError("cap_per_window needs window_days")
+        return self
 
 
 class MembersLayer(BaseLayer):

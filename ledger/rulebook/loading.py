@@ -22,17 +22,17 @@ def shipped_rulebooks() -> list[str]:
 
 def load_rulebook(source: str | Path, settings: Mapping[str, object] | None = None) -> Rulebook:
     """A shipped rulebook by name, or a house's own file, with `settings` applied."""
-    path = _FOLDER / f"{source}.toml" if source in shipped_rulebooks() else Path(source)
     try:
-        data = tomllib.loads(_text(path), parse_float=Decimal)
+        data = tomllib.loads(rulebook_text(source), parse_float=Decimal)
     except (ValueError, RecursionError) as error:
-        raise Refusal("rulebook-is-unreadable", f"{source} is not TOML in UTF-8: {error}") from None
+        raise Refusal("rulebook-is-unreadable", f"{source} is not TOML: {error}") from None
     apply_settings(data, settings or {})
     rulebook = checked(data)
     return with_settings(rulebook, {"calendar.closed": _closing_days(rulebook.calendar)})
 
 
-def _text(path: Path) -> str:
+def rulebook_text(source: str | Path) -> str:
+    path = _FOLDER / f"{source}.toml" if source in shipped_rulebooks() else Path(source)
     try:
         with path.open("rb") as file:
             raw = file.read(MAX_BYTES + 1)
@@ -42,7 +42,10 @@ def _text(path: Path) -> str:
         raise Refusal("rulebook-is-unknown", message, field="rulebook") from None
     if len(raw) > MAX_BYTES:
         raise Refusal("rulebook-is-unreadable", f"{path} is larger than {MAX_BYTES:,} bytes")
-    return raw.decode("utf-16" if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig")
+    try:
+        return raw.decode("utf-16" if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig")
+    except UnicodeError as error:
+        raise Refusal("rulebook-is-unreadable", f"{path} must be saved as UTF-8: {error}") from None
 
 
 def _closing_days(calendar: Calendar) -> list[date]:

@@ -16,28 +16,15 @@ from ledger.rules.contributions import deposit
 from ledger.rules.deciding import Occasion, decides
 from ledger.rules.last_resort import exhausted, no_loss_left, uncovered
 from ledger.rules.lookups import account_of, market_named, not_in_default, paid_in, provided
-from ledger.rules.membership import minimum
 from ledger.rules.obligations import demand, outstanding
 from ledger.state import State
 from ledger.state.accounts import account_key
-from ledger.state.standing import liable_before
-from ledger.state.votes import Vote, open_vote
+from ledger.state.votes import Vote, electorate, open_vote
 from ledger.values import CONTRIBUTION, HOUSE, plain
 
 
 def _rules(state: State) -> CashCall:
     return provided(state, state.rulebook.last_resort.cash_call, "a voluntary cash call")
-
-
-def electorate(state: State, vote: Vote) -> dict[str, int]:
-    """Each survivor's votes: its requirement, and at least the minimum."""
-    declared = state.defaults[vote.defaulter].declared
-    return {
-        account.party: max(account.required, minimum(state, state.members[account.party], vote.service))
-        for account in state.contributions(vote.service)
-        if account.party in state.members and account.party not in state.defaults
-        if (until := liable_before(state, account)) is None or declared < until
-    }
 
 
 def _open(state: State, service: str, defaulter: str | None = None) -> Vote:

@@ -7,8 +7,10 @@ from datetime import date
 from typing import TYPE_CHECKING
 
 from ledger.events.last_resort import CashCallPaid, VoteCast, VoteClosed, VoteOpened
+from ledger.money import to_minor
 from ledger.state.defaults import add_to
 from ledger.state.evolution import evolves
+from ledger.state.standing import liable_before
 
 if TYPE_CHECKING:
     from ledger.state.fund import State
@@ -26,6 +28,17 @@ class Vote:
 
 def open_vote(state: State, service: str) -> Vote | None:
     return next((vote for vote in state.votes if vote.service == service and vote.passed is None), None)
+
+
+def electorate(state: State, vote: Vote) -> dict[str, int]:
+    """Each survivor's votes: its requirement, and at least the minimum."""
+    declared, service = state.defaults[vote.defaulter].declared, state.rulebook.services[vote.service]
+    return {
+        account.party: max(account.required, to_minor(service.minimum, service.currency))
+        for account in state.contributions(vote.service)
+        if account.party in state.members and account.party not in state.defaults
+        if (until := liable_before(state, account)) is None or declared < until
+    }
 
 
 @evolves(VoteOpened)

@@ -1,0 +1,165 @@
+"""Walking a history for the workings that still hold, and the entries that they rest on."""
+
+from collections import deque
+from collections.abc import Iterator
+
+from pydantic_core import to_json
+
+from ledger import Entry, History
+from ledger.events.defaults import LayerApplied
+from ledger.events.membership import RequirementNotified
+from ledger.events.obligations import ObligationRaised
+from ledger.events.working import Working
+from ledger.money import show
+from ledger.rulebook.layers import UNCOVERED, CallsLayer, PledgesLayer
+from projections.explanations.balances import Balances
+from projections.explanations.explanation import Explanation, Line, concerns, lines_of
+
+OWN_ENTRIES = 12  # of a party's own entries, the latest so many are named; its balance lists the rest
+
+
+def explanations(
+    history: History,
+    *,
+    member: str | None = None,
+    service: str | None = None,
+    defaulter: str | None = None,
+    layer: str | None = None,
+    subject: str | None = None,
+) -> list[Explanation]:
+    """Without a `member`, each step is shown with its totals. `layer` is a layer, a tranche or a kind of obligation."""
+    gatherer = _Gatherer(history, member or "")
+    for entry in history.entries():
+        gatherer.see(entry)
+    called = {x.name for x in history.rulebook.waterfall if isinstance(x, CallsLayer | PledgesLayer)}
+    return [
+        each
+        for each in gatherer.found()
+        if service in (None, each.service) and defaulter in (None, each.defaulter)
+        if layer in (None, *each.step.split(", ")) or (layer == "guarantee" and each.step in called)
+        if subject in (None, each.subject) or (subject, each.subject, each.step in called) == ("call", "share", True)
+    ]
+
+
+class _Gatherer:
+    def __init__(self, history: History, party: str) -> None:
+        self.party, self.spelling = party, to_json(party)
+        self.layers = {UNCOVERED, *(layer.name for layer in history.rulebook.waterfall)}
+        self.defaults = history.state.defaults
+        self.balances = Balances(history, party)
+        self.steps: list[Explanation] = []
+        self.requirements: dict[str, list[Explanation]] = {}  # by service: only the latest notification holds
+        self.posted: dict[tuple[str, str, str], list[tuple[int, LayerApplied, int]]] = {}
+        self.facts: dict[str, list[int]] = {}  # by defaulter
+        self.rates: dict[str, int] = {}
+        self.own: dict[str, deque[int]] = {}  # by service
+
+    def see(self, entry: Entry) -> None:
+        command, named = entry.data["command"], bool(self.party) and self.spelling in entry.raw
+        if named or b'"working"' in entry.raw or b'"layer-applied"' in entry.raw:
+            self._see_events(entry)
+        if named:
+            self.balances.see(entry)
+        if entry.verb == "set-rate":
+            self.rates[command["currency"]] = entry.number
+        elif entry.verb == "declare-default":
+            self.facts[command["member"]] = [entry.number]
+        elif (name := command.get("defaulter", command.get("member"))) in self.facts:
+            self.facts[name].append(entry.number)
+        elif named and "service" in command:
+            self.own.setdefault(command["service"], deque(maxlen=OWN_ENTRIES)).append(entry.number)
+
+    def _see_events(self, entry: Entry) -> None:
+        applied = [event for event in entry.events if isinstance(event, LayerApplied)]
+        # A true-up runs the default again, and shares its recoveries out again.
+        if again := {event.defaulter for event in applied}:
+            self.steps = [
+                step
+                for step in self.steps
+                if step.defaulter not in again
+                or not (step.subject == "recovery" or (step.subject == "share" and step.step in self.layers))
+            ]
+        for change in applied:
+            if amount := sum(share.amount for share in change.shares if self.party in ("", share.party)):
+                self.posted.setdefault((change.defaulter, change.service, change.layer), []).append(
+                    (entry.number, change, amount)
+                )
+        renewed: dict[str, list[Explanation]] = {}
+        for event in entry.events:
+            if isinstance(event, Working) and (not self.party or concerns(event, self.party) or _is_general(event)):
+                step = self._step(
+                    entry,
+                    event.subject,
+                    event.step,
+                    event.clause,
+                    event.service,
+                    event.defaulter,
+                    lines_of(event, self.party),
+                )
+                (renewed.setdefault(event.service, []) if event.subject == "requirement" else self.steps).append(step)
+            elif isinstance(event, RequirementNotified) and event.party == self.party:
+                lines = [("notified", show(event.amount, event.currency)), ("due", str(event.due))]
+                renewed.setdefault(event.service, []).append(
+                    self._step(entry, "requirement", "contribution", event.clause, event.service, "", lines)
+                )
+            elif isinstance(event, ObligationRaised) and event.party == self.party:
+                lines = [
+                    ("amount", show(event.amount, event.currency)),
+                    ("due", str(event.due)),
+                    ("payment reference", event.id),
+                ]
+                cause = event.cause if event.cause in self.defaults else ""
+                subject = "recovery" if event.kind == "redistribution" else "call"
+                self.steps.append(self._step(entry, subject, event.kind, event.clause, event.service, cause, lines))
+        self.requirements |= renewed
+
+    def _step(
+        self, entry: Entry, subject: str, step: str, clause: str, service: str, defaulter: str, lines: list[Line]
+    ) -> Explanation:
+        rates = [self.rates[label[:3]] for label, _ in lines if label.endswith(" per euro") and label[:3] in self.rates]
+        earlier = [
+            number for changes in self.posted.values() for number, change, _ in changes if change.defaulter == defaulter
+        ]
+        rests_on = {entry.number, *rates, *earlier, *self.facts.get(defaulter, ()), *self.own.get(service, ())}
+        return Explanation(subject, step, clause, service, defaulter, self.party, entry.number, lines, sorted(rests_on))
+
+    def found(self) -> Iterator[Explanation]:
+        for (defaulter, service, layer), changes in self.posted.items():
+            number, change, _ = changes[-1]
+            own = [
+                s
+                for s in self.steps
+                if (s.subject, s.defaulter, s.service, s.step) == ("share", defaulter, service, layer)
+            ]
+            if not own:
+                why = "What no layer covers." if layer == UNCOVERED else "The loss no longer reaches this layer."
+                rests_on = [*self.facts.get(defaulter, ()), *(entry for entry, _, _ in changes)]
+                own = [
+                    Explanation(
+                        "share",
+                        layer,
+                        change.clause,
+                        service,
+                        defaulter,
+                        self.party,
+                        number,
+                        [("method", why)],
+                        rests_on,
+                    )
+                ]
+                self.steps += own
+            if len(changes) > 1 or len(own) > 1 or layer == UNCOVERED:
+                own[-1].lines += [
+                    (f"posted by entry {entry}", show(amount, change.currency)) for entry, _, amount in changes
+                ]
+                own[-1].lines.append(
+                    ("borne in this layer", show(sum(amount for _, _, amount in changes), change.currency))
+                )
+        yield from sorted(self.steps, key=lambda step: (step.entry, step.subject != "share"))
+        yield from (step for _, steps in sorted(self.requirements.items()) for step in steps)
+        yield from self.balances.explanations()
+
+
+def _is_general(working: Working) -> bool:
+    """A step of sizing that is the same for everyone, such as the size of the fund."""
+    return working.subject == "requirement" and not (working.results or working.details or working.weights)

@@ -1,0 +1,49 @@
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from ledger import History
+from projections.declaration import LAST_RESORT, declare
+from projections.views.waterfall import DefaultFilters
+
+
+class Bidding(NamedTuple):
+    defaulter: str
+    service: str
+    auction: str
+    held: date
+    basket: str
+    party: str
+    bid: Decimal | None
+    status: str
+    juniorised: bool
+
+
+@declare(Bidding, group=LAST_RESORT, sections=("defaulter", "service", "auction", "basket"))
+def auctions(history: History, options: DefaultFilters) -> Iterator[Bidding]:
+    """Each auction, each close-out provider's bid, and who is juniorised."""
+    state = history.state
+    for name in options.defaulters(state):
+        for ref, auction in state.defaults[name].auctions.held.items():
+            for party in auction.providers or [""]:
+                bid = auction.bids.get(party)
+                status = (
+                    ("complied" if bid.compliant else "did not comply")
+                    if bid
+                    else "no bid"
+                    if party
+                    else "no providers"
+                )
+                juniorised = bool(auction.basket) and party in auction.failed()
+                yield Bidding(
+                    name,
+                    auction.service,
+                    ref,
+                    auction.day,
+                    auction.basket,
+                    party,
+                    bid.price if bid else None,
+                    status,
+                    juniorised,
+                )

@@ -1,0 +1,37 @@
+from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
+
+from ledger import History
+from ledger.events.defaults import CertificateIssued
+from ledger.money import to_decimal
+from projections.declaration import DEFAULTS, Money, declare
+from projections.recorded import since_first_default
+from projections.views.waterfall import DefaultFilters
+
+
+class Certificate(NamedTuple):
+    defaulter: str
+    number: int
+    issued: date
+    currency: str
+    contribution_applied: Money
+    certified: Money
+    deductible: Money
+    insured: Money
+    excess_loss: Money
+    estimated: bool
+    clause: str
+
+
+@declare(Certificate, group=DEFAULTS, sections=("defaulter", "currency"), extras=("clause",), parties=("defaulter",))
+def certificates(history: History, options: DefaultFilters) -> Iterator[Certificate]:
+    """The numbered certificates by which losses were laid on the fund, as they were issued."""
+    issued = list(since_first_default(history, CertificateIssued))
+    for name in options.defaulters(history.state):
+        for day, c in (each for each in issued if each[1].defaulter == name):
+            figures = (c.contribution_applied, c.certified, c.deductible, c.insured, c.excess_loss)
+            applied, certified, deductible, insured, excess = (to_decimal(amount, c.currency) for amount in figures)
+            yield Certificate(
+                name, c.number, day, c.currency, applied, certified, deductible, insured, excess, c.estimated, c.clause
+            )

@@ -1,0 +1,65 @@
+from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
+
+from ledger import History
+from ledger.money import to_decimal
+from ledger.rulebook.layers import ESTATE, UNCOVERED
+from ledger.state.defaults import borne
+from projections.declaration import DEFAULTS, Money, declare
+from projections.views.waterfall import DefaultFilters
+
+
+class DefaultSummary(NamedTuple):
+    defaulter: str
+    declared: date
+    service: str
+    currency: str
+    loss: Money
+    deepest_layer: str
+    status: str
+    recovered: Money
+    uncalled: Money
+    uncovered: Money
+
+
+@declare(
+    DefaultSummary,
+    group=DEFAULTS,
+    sections=("service", "currency"),
+    totals=("loss", "recovered", "uncalled", "uncovered"),
+    extras=("recovered", "uncalled", "uncovered"),
+    parties=("defaulter",),
+)
+def defaults(history: History, options: DefaultFilters) -> Iterator[DefaultSummary]:
+    """Each default's loss so far, how deep it went, and what is left to do."""
+    state = history.state
+    order = [*(layer.name for layer in state.rulebook.waterfall), UNCOVERED]
+    for service in state.rulebook.markets:
+        for name in options.defaulters(state):
+            default, currency = state.defaults[name], state.currency(service)
+            if service not in (default.losses or state.members[name].admitted):
+                continue
+            layers = {layer: sum(parties.values()) for layer, parties in borne(state, name).get(service, {}).items()}
+            back = {layer: sum(parties.values()) for layer, parties in default.returned.get(service, {}).items()}
+            uncalled, figure = sum(default.uncalled.get(service, {}).values()), default.losses.get(service)
+            status = (
+                "no loss yet"
+                if not figure
+                else "to realise"
+                if default.pending
+                else "to call"
+                if uncalled
+                else "realised"
+            )
+            loss, *rest = (
+                to_decimal(amount, currency)
+                for amount in (
+                    figure.amount if figure else 0,
+                    sum(back.values()) - back.get(ESTATE, 0),
+                    uncalled,
+                    layers.get(UNCOVERED, 0) - back.get(UNCOVERED, 0),
+                )
+            )
+            deepest = next((layer for layer in reversed(order) if layers.get(layer)), "")
+            yield DefaultSummary(name, default.day, service, currency, loss, deepest, status, *rest)

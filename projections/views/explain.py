@@ -1,0 +1,51 @@
+from collections.abc import Iterator
+from typing import Annotated, Literal, NamedTuple
+
+from pydantic import Field
+
+from ledger import History
+from ledger.values import Lower, Word
+from projections.declaration import AUDIT, Note, declare
+from projections.explanations import explanations
+from projections.explanations.explanation import ranges
+from projections.views.waterfall import DefaultFilters
+
+Subject = Annotated[Literal["share", "call", "recovery", "requirement", "balance"], Lower]
+
+
+class ExplainFilters(DefaultFilters):
+    subject: Subject | None = Field(None, description="Only this: share, call, recovery, requirement or balance")
+    layer: Word | None = Field(None, description="Only this layer, tranche or kind of obligation")
+
+
+class Step(NamedTuple):
+    subject: str
+    step: str
+    defaulter: str
+    service: str
+    party: str
+    entry: int
+    clause: str
+    figure: str
+    value: str
+
+
+@declare(Step, group=AUDIT, sections=("subject", "step", "defaulter", "service", "party", "entry", "clause"))
+def explain(history: History, options: ExplainFilters) -> Iterator[Step | Note]:
+    """The working behind a party's shares, calls, recoveries, requirements and balances."""
+    for each in explanations(history, **options.model_dump()):
+        rests_on = [("rests on entries", ranges(each.rests_on))] if each.rests_on else []
+        for figure, value in (*each.lines, *rests_on):
+            yield Step(
+                each.subject,
+                each.step,
+                each.defaulter,
+                each.service,
+                each.party,
+                each.entry,
+                each.clause,
+                figure,
+                value,
+            )
+    if not options.member:
+        yield Note("These are totals. Name a member for its own weight, cap and rounding, and for its balances.")

@@ -1,0 +1,26 @@
+from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
+
+from ledger import History
+from projections.declaration import FUND, Filters, declare
+
+
+class Membership(NamedTuple):
+    party: str
+    service: str
+    admitted: date
+    category: str
+    sponsor: str
+    in_default_since: date | None
+
+
+@declare(Membership, group=FUND, sections=("service",))
+def members(history: History, options: Filters) -> Iterator[Membership]:
+    """Who has been admitted to each service, and who is in default."""
+    state = history.state
+    for service in state.rulebook.markets:
+        for name, member in sorted(state.members.items()):
+            if service in member.admitted:
+                since = state.defaults[name].day if name in state.defaults else None
+                yield Membership(name, service, member.admitted[service], member.category, member.sponsor, since)

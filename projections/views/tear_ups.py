@@ -1,0 +1,60 @@
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from ledger import History
+from ledger.events.auctions import TornUp
+from ledger.money import to_decimal
+from projections.declaration import LAST_RESORT, Filters, Money, declare
+from projections.recorded import since_first_default
+from projections.views.waterfall import DefaultFilters
+
+
+class Reallocation(NamedTuple):
+    defaulter: str
+    service: str
+    contract: str
+    kind: str
+    day: date
+    party: str
+    change: int
+    price: Decimal
+    method: str
+    currency: str
+    value: Money
+
+
+@declare(
+    Reallocation,
+    group=LAST_RESORT,
+    sections=("defaulter", "service", "contract", "kind", "currency"),
+    totals=("value",),
+)
+def tear_ups(history: History, options: DefaultFilters) -> Iterator[Reallocation]:
+    """Each survivor's change of position in a partial tear-up, with its price and value."""
+    for day, t in since_first_default(history, TornUp):
+        for party, change in t.changes.items() if options.defaulter in (None, t.defaulter) else ():
+            value = to_decimal(t.values[party], t.currency)
+            yield Reallocation(
+                t.defaulter, t.service, t.contract, t.kind, day, party, change, t.price, t.method, t.currency, value
+            )
+
+
+class Position(NamedTuple):
+    service: str
+    contract: str
+    kind: str
+    party: str
+    counterparty: str
+    quantity: int
+
+
+@declare(Position, group=LAST_RESORT, sections=("service", "contract", "kind"))
+def positions(history: History, options: Filters) -> Iterator[Position]:
+    """The open positions that were recorded, after any tear-up."""
+    for key, contract in sorted(history.state.contracts.items()):
+        service, name = key.split("\t")
+        for party, holdings in sorted(contract.holdings.items()):
+            for counterparty, holding in sorted(holdings.items()):
+                yield Position(service, name, contract.kind, party, counterparty, holding.quantity)

@@ -1,0 +1,41 @@
+from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
+
+from ledger import History
+from ledger.money import to_decimal
+from ledger.state.votes import electorate
+from projections.declaration import LAST_RESORT, Money, declare
+from projections.views.waterfall import DefaultFilters
+
+
+class Ballot(NamedTuple):
+    defaulter: str
+    service: str
+    opened: date
+    result: str
+    choice: str
+    party: str
+    currency: str
+    weight: Money
+
+
+@declare(Ballot, group=LAST_RESORT, sections=("defaulter", "service", "opened", "result", "choice"), totals=("weight",))
+def votes(history: History, options: DefaultFilters) -> Iterator[Ballot]:
+    """Votes on voluntary cash calls: each survivor's weight and choice, and the result."""
+    state = history.state
+    for vote in (vote for vote in state.votes if options.defaulter in (None, vote.defaulter)):
+        result, currency = {None: "open", True: "passed", False: "lost"}[vote.passed], state.currency(vote.service)
+        weights = electorate(state, vote) if vote.passed is None else vote.weights
+        for cast, choice in ((True, "for"), (False, "against"), (None, "not cast")):
+            for party in (party for party in weights if vote.cast.get(party) is cast):
+                yield Ballot(
+                    vote.defaulter,
+                    vote.service,
+                    vote.opened,
+                    result,
+                    choice,
+                    party,
+                    currency,
+                    to_decimal(weights[party], currency),
+                )
