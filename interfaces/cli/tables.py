@@ -64,7 +64,7 @@ def print_table(layout: Layout, rows: Sequence[Any]) -> None:
     say("-" * (len(indent) + sum(widths.values()) + GAP * (len(widths) - 1)), "dim")
     for heading, cells in lines:
         if not cells:
-            say(heading, "bold cyan")
+            say(textwrap.fill(heading, width(), break_on_hyphens=False), "bold cyan")
             continue
         write(cells, "bold" if heading else "")
         if rest := "; ".join(f"{_title(name)} {cells[name]}" for name in below if cells.get(name)):

@@ -1,5 +1,6 @@
 """The few kinds of layer from which every waterfall is made."""
 
+from collections.abc import Sequence
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -136,3 +137,7 @@ Layer = Annotated[
     | BackstopLayer,
     Field(discriminator="kind"),
 ]
+
+
+def clause_of_uncovered(waterfall: Sequence[BaseLayer]) -> str:
+    return f"after {[layer for layer in waterfall if not isinstance(layer, BackstopLayer)][-1].clause}"

@@ -26,7 +26,8 @@ def concerns(working: Working, party: str) -> bool:
     return party in working.results or party in working.details or bool(working.weights.get(party))
 
 
-def lines_of(working: Working, party: str) -> list[Line]:
+def lines_of(working: Working, party: str, *, itemised: bool = False) -> list[Line]:
+    """With `itemised`, every party's weight is listed, so that their sum can be checked too."""
     currency, total = working.currency, sum(working.weights.values())
     lines = [("method", working.method)] if working.method else []
     lines += working.inputs.items()
@@ -35,6 +36,8 @@ def lines_of(working: Working, party: str) -> list[Line]:
         lines.append(("amount to split", show(working.amount, currency)))
     if party in working.weights:
         lines.append((f"weight of {party}", show(working.weights[party], currency)))
+    if itemised:
+        lines += [(f"weight of {each}", show(weight, currency)) for each, weight in working.weights.items()]
     if total:
         lines.append((f"sum of all {sum(map(bool, working.weights.values()))} weights", show(total, currency)))
     if party in working.weights and total and working.amount is not None:

@@ -27,8 +27,11 @@ def explanations(
     layer: str | None = None,
     subject: str | None = None,
 ) -> list[Explanation]:
-    """Without a `member`, each step is shown with its totals. `layer` is a layer, a tranche or a kind of obligation."""
-    gatherer = _Gatherer(history, member or "")
+    """`layer` is a layer, a tranche or a kind of obligation.
+
+    Without a `member`, each step is shown with its totals, and that of one `layer` with all its weights.
+    """
+    gatherer = _Gatherer(history, member or "", itemised=bool(layer) and not member)
     for entry in history.entries():
         gatherer.see(entry)
     called = {x.name for x in history.rulebook.waterfall if isinstance(x, CallsLayer | PledgesLayer)}
@@ -42,8 +45,8 @@ def explanations(
 
 
 class _Gatherer:
-    def __init__(self, history: History, party: str) -> None:
-        self.party, self.spelling = party, to_json(party)
+    def __init__(self, history: History, party: str, itemised: bool) -> None:
+        self.party, self.spelling, self.itemised = party, to_json(party), itemised
         self.layers = {UNCOVERED, *(layer.name for layer in history.rulebook.waterfall)}
         self.defaults = history.state.defaults
         self.balances = Balances(history, party)
@@ -85,7 +88,7 @@ class _Gatherer:
                     (entry.number, change, amount)
                 )
         renewed: dict[str, list[Explanation]] = {}
-        for event in entry.events:
+        for event in sorted(entry.events, key=lambda event: not isinstance(event, Working)):
             if isinstance(event, Working) and (not self.party or concerns(event, self.party) or _is_general(event)):
                 step = self._step(
                     entry,
@@ -94,7 +97,7 @@ class _Gatherer:
                     event.clause,
                     event.service,
                     event.defaulter,
-                    lines_of(event, self.party),
+                    lines_of(event, self.party, itemised=self.itemised),
                 )
                 (renewed.setdefault(event.service, []) if event.subject == "requirement" else self.steps).append(step)
             elif isinstance(event, RequirementNotified) and event.party == self.party:

@@ -47,5 +47,5 @@ def explain(history: History, options: ExplainFilters) -> Iterator[Step | Note]:
                 figure,
                 value,
             )
-    if not options.member:
-        yield Note("These are totals. Name a member for its own weight, cap and rounding, and for its balances.")
+    if not options.member and not options.layer:
+        yield Note("Name a member for its own weight, cap, rounding and balances, or a layer for all its weights.")

@@ -5,7 +5,7 @@ from pydantic import Field
 
 from ledger import History
 from ledger.money import to_decimal
-from ledger.rulebook.layers import UNCOVERED
+from ledger.rulebook.layers import UNCOVERED, clause_of_uncovered
 from ledger.state import State
 from ledger.state.defaults import borne
 from ledger.values import Name
@@ -40,7 +40,7 @@ def waterfall(history: History, options: DefaultFilters) -> Iterator[Applied | N
         clauses = {
             x.name: x.clause for edition in (state.edition, first) for x in state.editions[edition].rulebook.waterfall
         }
-        clauses[UNCOVERED] = state.rulebook.losses.clause
+        clauses[UNCOVERED] = clause_of_uncovered(state.rulebook.waterfall)
         for service, layers in sorted(borne(state, defaulter).items()):
             currency = state.currency(service)
             for layer, clause in clauses.items():

@@ -25,12 +25,12 @@ def load(name):
 
 
 def play(name, location):
-    """Run a case on a new book, and return the book. With `fund = true` it starts from the usual fund."""
+    """Run a case on a new book, and return the book. `fund` is true for the usual fund, or names a journal beside it."""
     case, marks = load(name), {}
     rulebook = FOLDER.parent / case["rulebook"] if case["rulebook"].endswith(".toml") else case["rulebook"]
     book = Book.create(location, rulebook, settings={key: str(value) for key, value in case.get("set", {}).items()})
-    if case.get("fund"):
-        record(book, FUND)
+    if fund := case.get("fund"):
+        record(book, FUND if fund is True else (CASES[name].parent / fund).read_text(encoding="utf-8"))
     for number, step in enumerate(case["step"], 1):
         (_view if "view" in step else _journal)(book, step, marks, f"{name}, step {number}")
     return book

@@ -92,8 +92,8 @@ def _multiple(layer: CallsLayer, parameter: str, multiple: Multiple, service: st
 
 
 def _at_first_use(run: Run, layer: CallsLayer, claim: Claim, peers: set[str]) -> dict[str, int]:
-    for position, shares in run.past:
-        if any(s.layer == layer.name and s.service == claim.service and s.defaulter in peers for s in shares):
+    for position, shares in zip(run.past.positions, run.past.shares, strict=True):
+        if any(s.service == claim.service and s.defaulter in peers for s in shares.get(layer.name, ())):
             return {
                 s.party: s.required for s in position.stakes if (s.service, s.tranche) == (claim.service, CONTRIBUTION)
             }

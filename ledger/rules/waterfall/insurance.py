@@ -2,7 +2,7 @@
 
 from ledger.money import show
 from ledger.rulebook.layers import InsuranceLayer, MembersLayer
-from ledger.rules.waterfall.run import Claim, Past, Run, applies
+from ledger.rules.waterfall.run import Claim, Run, applies
 from ledger.values import INSURER
 
 
@@ -17,13 +17,9 @@ def _insurance(run: Run, layer: InsuranceLayer, claims: list[Claim]) -> None:
                 run.pay_from(key, layer, run.by_loss(available, stake.currency, claims), method, inputs)
     elif policy := run.position.policy:
         currency = claims[0].currency
-        used = sum(
-            share.amount
-            for past in (*run.past, Past(run.position, run.shares))
-            if past.position.policy == policy
-            for share in past.shares
-            if share.layer == layer.name
-        )
+        # A new policy starts with a fresh limit.
+        since = next((i for i, past in enumerate(run.past.positions) if past.policy == policy), len(run.past.positions))
+        used = sum(share.amount for share in run.earlier(layer, since))
         limits = {"loss above the attachment": _above_attachment(run, claims), "left of the limit": policy.limit - used}
         inputs = {label: show(n, currency) for label, n in {"attachment": policy.attachment, **limits}.items()}
         for claim, _, covered in run.by_loss(min(limits.values()), currency, claims):
@@ -47,7 +43,8 @@ def _above_attachment(run: Run, claims: list[Claim]) -> int:
     layers = run.rulebook.waterfall
     start = next(i for i, layer in enumerate(layers) if getattr(layer, "attachment", None) or layer.kind == "insurance")
     onward = {layer.name: getattr(layer, "attachment", None) for layer in layers[start:]}
-    earlier = sum(s.amount for past in run.past for s in past.shares if s.defaulter == defaulter and s.layer in onward)
+    certified = (share for shares in run.past.shares for name in onward for share in shares.get(name, ()))
+    earlier = sum(share.amount for share in certified if share.defaulter == defaulter)
     earlier = max(0, earlier - sum(claim.excluded - claim.barred for claim in claims))
     below = sum(s.amount for s in run.shares if s.defaulter == defaulter and onward.get(s.layer) == "below")
     return max(0, sum(claim.open for claim in claims) - max(0, policy.attachment - earlier - below))

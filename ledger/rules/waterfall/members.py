@@ -36,10 +36,10 @@ def _members(run: Run, layer: MembersLayer, claims: list[Claim]) -> None:
 
 def _sources(run: Run, layer: MembersLayer, claim: Claim, services: tuple[str, ...]) -> tuple[Room, dict[str, int]]:
     default, room, weights = claim.case.default, Room(), dict[str, int]()
-    drawn = run.drawn_in(default.rounds_before) if layer.weights == "held-at-declaration" else {}
+    drawn = run.past.drawn[min(default.rounds_before, len(run.past.shares))]
     since_top_up = _since_top_up(run, layer, services[0]) if layer.weights == "required-at-declaration" else {}
-    for key, stake in run.stakes.items():
-        if stake.service not in services or not _counts(run, layer, stake, claim):
+    for key, stake in (each for service in services for each in run.start.by_service.get(service, {}).items()):
+        if not _counts(run, layer, stake, claim):
             continue
         weight = available = run.available(key, layer)
         if layer.weights != "held" and not layer.replenished:

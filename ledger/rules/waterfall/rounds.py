@@ -10,7 +10,7 @@ from ledger.events.working import Working
 from ledger.rulebook.layers import UNCOVERED, BaseLayer, OwnAccountLayer
 from ledger.rules.interim import periods_of
 from ledger.rules.rates import Rates
-from ledger.rules.waterfall.run import STEPS, Case, Claim, Past, Run
+from ledger.rules.waterfall.run import STEPS, Case, Claim, Past, Run, Start
 from ledger.state import State
 from ledger.state.rounds import Round, Share
 from ledger.values import HOUSE
@@ -32,40 +32,57 @@ def run_rounds(
     state: State, rounds: Sequence[Round], start: int, cases: Mapping[str, Case], *, explain: bool = True
 ) -> Outcome:
     """Run `rounds[start:]` on the figures of `cases`, taking the rounds before as they stand."""
-    outcome = Outcome()
-    defaults = state.defaults | {name: case.default for name, case in cases.items()}
-    relevant = {
-        scope: {default.defaulter: default for period in periods for default in period.defaults}
-        for scope, periods in state.periods.items()
-    }
-    past = [Past(round.position, list(round.shares.values())) for round in rounds[:start]]
-    seen = [name for round in rounds[:start] for name in round.defaulters]
-    claims: dict[str, list[Claim]] = {}
+    past, runner = past_of(rounds[:start]), Runner(state, rounds[:start], cases, explain)
     for round in rounds[start:]:
-        position, rulebook = round.position, state.editions[round.position.edition].rulebook
-        rates = Rates(position.rates, position.day, rulebook.rates, fallback=Rates.today(state))
-        run = Run(rulebook, position, rates, defaults, past, explain)
-        order = [name for name in defaults if name in round.defaulters]
-        run.defaulters = seen = [*seen, *order]
+        past.add(round.position, runner.run(round, Start(round.position), past))
+    return runner.outcome
+
+
+def past_of(rounds: Iterable[Round]) -> Past:
+    past = Past()
+    for round in rounds:
+        past.add(round.position, round.shares.values())
+    return past
+
+
+class Runner:
+    """Carries each default's claims and the interim periods from one round to the next."""
+
+    def __init__(self, state: State, before: Iterable[Round], cases: Mapping[str, Case], explain: bool) -> None:
+        self.state, self.cases, self.explain, self.outcome = state, cases, explain, Outcome()
+        self.defaults = state.defaults | {name: case.default for name, case in cases.items()}
+        self.seen = [name for round in before for name in round.defaulters]
+        self.claims: dict[str, list[Claim]] = {}
+        self.relevant = {
+            scope: {default.defaulter: default for period in periods for default in period.defaults}
+            for scope, periods in state.periods.items()
+        }
+
+    def run(self, round: Round, start: Start, past: Past) -> list[Share]:
+        outcome, claims, position = self.outcome, self.claims, start.position
+        rulebook = self.state.editions[position.edition].rulebook
+        rates = Rates(position.rates, position.day, rulebook.rates, fallback=Rates.today(self.state))
+        run = Run(rulebook, start, rates, self.defaults, past, self.explain)
+        order = [name for name in self.defaults if name in round.defaulters]
+        run.defaulters = self.seen = [*self.seen, *order]
         run.defaulted.update(order)
         for name in order:
             if name not in claims:
-                claims[name] = _after_margin(run, cases[name])
+                claims[name] = _after_margin(run, self.cases[name])
                 outcome.net[name] = {claim.service: claim.open for claim in claims[name]}
-                _note_relevant(run, claims[name], relevant)
+                _note_relevant(run, claims[name], self.relevant)
             _bring(run, claims[name], outcome.net[name], round.certified.get(name))
         outcome.periods = {
-            scope: periods_of(found[name] for name in defaults if name in found and name in seen)
-            for scope, found in relevant.items()
+            scope: periods_of(found[name] for name in self.defaults if name in found and name in self.seen)
+            for scope, found in self.relevant.items()
         }
         run.fill(outcome.periods)
         before = {name: sum(claim.excluded for claim in claims[name]) for name in order}
         _through_the_layers(run, [claims[name] for name in order])
         outcome.excluded[round.id] = {n: sum(claim.excluded for claim in claims[n]) - before[n] for n in order}
-        past = [*past, Past(position, run.shares)]
         outcome.shares[round.id], outcome.working[round.id] = run.shares, run.working
         outcome.borrowed[round.id] = rates.borrowed
-    return outcome
+        return run.shares
 
 
 def _after_margin(run: Run, case: Case) -> list[Claim]:

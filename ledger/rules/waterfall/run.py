@@ -56,28 +56,48 @@ class Cover(NamedTuple):
     covered: int
 
 
-class Past(NamedTuple):
-    position: Position
-    shares: Sequence[Share]
+class Start:
+    """A position, with what every run from it looks up."""
+
+    def __init__(self, position: Position) -> None:
+        self.position = position
+        self.stakes = {account_key(*stake[:3]): stake for stake in position.stakes}
+        self.usable = {key: stake.usable for key, stake in self.stakes.items()}
+        self.with_lots = {key for key, stake in self.stakes.items() if stake.lots}
+        self.by_service: dict[str, dict[str, Stake]] = {}
+        for key, stake in self.stakes.items():
+            self.by_service.setdefault(stake.service, {})[key] = stake
+
+
+class Past:
+    """The rounds that come before a run."""
+
+    def __init__(self) -> None:
+        self.positions: list[Position] = []
+        self.shares: list[dict[str, list[Share]]] = []  # for each round, by layer
+        self.drawn: list[Drawn] = [{}]  # all that had been taken before each round, and after the last
+
+    def add(self, position: Position, shares: Iterable[Share]) -> None:
+        by_layer: dict[str, list[Share]] = {}
+        drawn = {key: dict(fences) for key, fences in self.drawn[-1].items()}
+        for share in shares:
+            by_layer.setdefault(share.layer, []).append(share)
+            share.add_draws_to(drawn)
+        self.positions.append(position)
+        self.shares.append(by_layer)
+        self.drawn.append(drawn)
 
 
 class Run:
     def __init__(
-        self,
-        rulebook: Rulebook,
-        position: Position,
-        rates: Rates,
-        defaults: Mapping[str, Default],
-        past: Sequence[Past],
-        explain: bool,
+        self, rulebook: Rulebook, start: Start, rates: Rates, defaults: Mapping[str, Default], past: Past, explain: bool
     ) -> None:
-        self.rulebook, self.position, self.rates, self.defaults, self.past = rulebook, position, rates, defaults, past
-        self.explain = explain
-        self.stakes = {account_key(*stake[:3]): stake for stake in position.stakes}
-        self.defaulted = set(position.defaulted)
+        self.rulebook, self.start, self.rates, self.defaults, self.past = rulebook, start, rates, defaults, past
+        self.position, self.stakes, self.explain = start.position, start.stakes, explain
+        self.defaulted = set(self.position.defaulted)
         self.defaulters: list[str] = []
         self.periods: Periods = {}
-        self.free: dict[str, int] = {}
+        self.free = dict(start.usable)
         self.fenced: Drawn = {}
         self.shares: list[Share] = []
         self.working: list[Working] = []
@@ -85,35 +105,30 @@ class Run:
     def fill(self, periods: Periods) -> None:
         """Sort each account's money by rank, moved by any true-up of an earlier round."""
         self.periods = periods
-        drawn = self.drawn_in(len(self.past))
+        before, drawn = self.position.drawn, self.past.drawn[-1]
         fences = {
             service: {PERIOD + name for name in defaulters_on(periods, service, self.position.day)}
             | {self.position.windows.get(service, PERIOD)}
-            for service in ("", *self.rulebook.services)
+            for service in self.start.by_service
         }
-        for key, stake in self.stakes.items():
-            self.free[key] = stake.usable
-            then, now = self.position.drawn.get(key, {}), drawn.get(key, {})
-            if stake.lots or then != now:
-                moved = {fence: then.get(fence, 0) - now.get(fence, 0) for fence in {*then, *now}}
-                room = max(0, stake.usable + sum(moved.values()))
-                self.fenced[key] = {}
-                for fence in sorted(fences[stake.service] & {*stake.lots, *moved}):
-                    self.fenced[key][fence] = lot = min(room, max(0, stake.lots.get(fence, 0) + moved.get(fence, 0)))
-                    room -= lot
-                self.free[key] = room
+        trued_up = set() if before == drawn else {key for key in self.stakes if before.get(key) != drawn.get(key)}
+        for key in self.start.with_lots | trued_up:
+            stake, then, now = self.stakes[key], before.get(key, {}), drawn.get(key, {})
+            if key not in trued_up and fences[stake.service].isdisjoint(stake.lots):
+                continue
+            moved = {fence: then.get(fence, 0) - now.get(fence, 0) for fence in {*then, *now}}
+            room = max(0, stake.usable + sum(moved.values()))
+            self.fenced[key] = {}
+            for fence in sorted(fences[stake.service] & {*stake.lots, *moved}):
+                self.fenced[key][fence] = lot = min(room, max(0, stake.lots.get(fence, 0) + moved.get(fence, 0)))
+                room -= lot
+            self.free[key] = room
 
-    def drawn_in(self, rounds: int) -> Drawn:
-        drawn: Drawn = {}
-        for past in self.past[:rounds]:
-            for share in past.shares:
-                share.add_draws_to(drawn)
-        return drawn
-
-    def earlier(self, layer: BaseLayer | None = None, since: int = 0) -> Iterable[Share]:
-        """The shares of earlier rounds, and of this one so far."""
-        for shares in (*(past.shares for past in self.past[since:]), self.shares):
-            yield from (share for share in shares if layer is None or share.layer == layer.name)
+    def earlier(self, layer: BaseLayer, since: int = 0) -> Iterable[Share]:
+        """The layer's shares in earlier rounds, and in this one so far."""
+        for shares in self.past.shares[since:]:
+            yield from shares.get(layer.name, ())
+        yield from (share for share in self.shares if share.layer == layer.name)
 
     def available(self, key: str, layer: BaseLayer) -> int:
         return sum(self.fenced.get(key, {}).values()) if layer.replenished else self.free.get(key, 0)
@@ -140,8 +155,8 @@ class Run:
         return liable and stake.party not in self.defaulted
 
     def contributors(self, service: str, default: Default) -> list[Stake]:
-        stakes = (s for s in self.position.stakes if s.service == service and s.tranche == CONTRIBUTION)
-        return [stake for stake in stakes if self.survives(stake, default)]
+        stakes = self.start.by_service.get(service, {}).values()
+        return [stake for stake in stakes if stake.tranche == CONTRIBUTION and self.survives(stake, default)]
 
     def peers(self, claim: Claim) -> set[str]:
         """The defaults whose interim period the claim's default was declared in, itself included."""
@@ -196,7 +211,7 @@ class Run:
         return self.covers(taken, claims, currency)
 
     def size(self, service: str) -> int:
-        return sum(s.required for s in self.position.stakes if s.service == service and s.tranche == CONTRIBUTION)
+        return sum(s.required for s in self.start.by_service.get(service, {}).values() if s.tranche == CONTRIBUTION)
 
     def rivals(self, claims: Sequence[Claim], *, by: str) -> dict[str, str]:
         """For a working: the losses that compete for one pot, and their weights."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from ledger.events import Event
 from ledger.events.defaults import Debit, Funding, InterimPeriodsSet, LayerApplied, PartyShare, RatesFixed
 from ledger.events.last_resort import CallsBridged
-from ledger.rulebook.layers import UNCOVERED, BackstopLayer, BaseLayer, CallsLayer, PledgesLayer
+from ledger.rulebook.layers import UNCOVERED, BackstopLayer, BaseLayer, CallsLayer, PledgesLayer, clause_of_uncovered
 from ledger.rules.claims import Claims
 from ledger.rules.deciding import Occasion
 from ledger.rules.redistribution import Redistribution
@@ -85,7 +85,7 @@ def _differences(state: State, round: Round, shares: list[Share], adjusted: str)
             defaulter=defaulter,
             service=service,
             layer=name,
-            clause=layer.clause if layer else rulebook.losses.clause,
+            clause=layer.clause if layer else clause_of_uncovered(rulebook.waterfall),
             currency=state.currency(service),
             funding=_funding(layer, from_accounts, adjusted),
             shares=tuple(PartyShare(party=s.party, amount=s.amount, debits=tuple(_debits(state, s))) for s in group),

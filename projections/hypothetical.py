@@ -1,0 +1,26 @@
+"""What the views of hypothetical losses share."""
+
+from collections.abc import Iterator
+
+from ledger import Refusal
+from ledger.rules.waterfall.what_if import BOUNDLESS, WhatIf
+from ledger.state.rounds import Share
+from projections.declaration import Note
+
+
+def caveats(what_if: WhatIf) -> Iterator[Note]:
+    state = what_if.state
+    if waiting := [name for name, default in state.defaults.items() if default.pending]:
+        yield Note(f"The loss of {', '.join(waiting)} is not yet realised, so what it will take still counts.")
+    own = {state.currency(service) for service in state.rulebook.services}
+    for currency, day in sorted(what_if.stale.items()):
+        if currency in own:
+            yield Note(f"The rate for {currency} is of {day}, and is used wherever one is needed.")
+
+
+def spent(what_if: WhatIf, defaulter: str, service: str) -> list[Share] | Note:
+    """Every share when a loss has no end, or why that cannot be worked out."""
+    try:
+        return what_if.run({defaulter: {service: BOUNDLESS}})
+    except Refusal as refusal:
+        return Note(f"{service} is left out: {refusal.message}.")

@@ -1,0 +1,55 @@
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from pydantic import Field
+
+from ledger import History
+from ledger.money import to_decimal
+from ledger.rules.lookups import member_named, not_in_default
+from ledger.rules.waterfall.what_if import BOUNDLESS, OUTSIDER, WhatIf
+from ledger.values import Name
+from projections.declaration import FUND, Filters, Money, Note, declare
+from projections.hypothetical import caveats, spent
+
+
+class ExhaustionFilters(Filters):
+    defaulter: Name | None = Field(None, description="The member who defaults; otherwise one with nothing in the fund")
+
+
+class Depth(NamedTuple):
+    service: str
+    layer: str
+    currency: str
+    available: Money | None
+    exhausted_at: Money | None
+    clause: str
+
+
+@declare(Depth, group=FUND, sections=("service", "currency"), parties=())
+def exhaustion(history: History, options: ExhaustionFilters) -> Iterator[Depth | Note]:
+    """What each layer could bear of a default declared now, and the loss after margin at which it is exhausted."""
+    state, what_if = history.state, WhatIf(history.state)
+    if options.defaulter:
+        not_in_default(state, member_named(state, options.defaulter, "defaulter").name, field="defaulter")
+    yield from caveats(what_if)
+    for service in (s for s in state.rulebook.markets if options.service in (None, s) and state.contributions(s)):
+        shares, currency, total = spent(what_if, options.defaulter or OUTSIDER, service), state.currency(service), 0
+        if isinstance(shares, Note):
+            yield shares
+            continue
+        for layer in state.rulebook.waterfall:
+            available = sum(share.amount for share in shares if share.layer == layer.name)
+            total += available
+            if total == BOUNDLESS:  # a layer without a limit
+                yield Depth(service, layer.name, currency, None, None, layer.clause)
+                break
+            # A standing layer is shown even when it is empty; the others only when they would serve.
+            if available or (layer.kind in ("house", "members", "calls") and not layer.replenished):
+                yield Depth(
+                    service,
+                    layer.name,
+                    currency,
+                    to_decimal(available, currency),
+                    to_decimal(total, currency),
+                    layer.clause,
+                )

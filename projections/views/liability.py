@@ -1,0 +1,88 @@
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+from ledger import History
+from ledger.events.obligations import KINDS
+from ledger.money import to_decimal
+from ledger.rulebook.layers import CallsLayer, MembersLayer
+from ledger.rules.waterfall.what_if import OUTSIDER, WhatIf
+from ledger.state import State
+from ledger.state.accounts import Account
+from ledger.state.interim import defaulters_on
+from ledger.state.standing import liable_before, replenishes, usable
+from projections.declaration import FUND, Filters, Money, Note, declare
+from projections.hypothetical import caveats, spent
+
+
+class Liability(NamedTuple):
+    party: str
+    service: str
+    currency: str
+    prefunded: Money
+    guarantee: Money | None
+    replenishment: Money
+    total: Money | None
+    owed: Money
+
+
+@declare(
+    Liability,
+    group=FUND,
+    sections=("service", "currency"),
+    totals=("prefunded", "guarantee", "replenishment", "total", "owed"),
+    extras=("owed",),
+)
+def liability(history: History, options: Filters) -> Iterator[Liability | Note]:
+    """The most that each member could still lose through others' defaults, beside the calls that it already owes."""
+    state, what_if = history.state, WhatIf(history.state)
+    yield from caveats(what_if)
+    if (rules := state.rulebook.replenishment) and not rules.within_period:
+        yield Note("This rulebook sets no limit over several defaults; guarantee and replenishment are for one.")
+    for service in (s for s in state.rulebook.services if options.service in (None, s) and state.contributions(s)):
+        unfunded = _unfunded(what_if, service) if service in state.rulebook.markets else {}
+        if isinstance(unfunded, Note):
+            yield unfunded
+        for account in (a for a in state.contributions(service) if a.party not in state.defaults):
+            until, party, currency = liable_before(state, account), account.party, account.currency
+            prefunded, again = (
+                (0, 0) if until and until <= state.now else (usable(state, account), _replenishment(state, account))
+            )
+            guarantee = None if isinstance(unfunded, Note) else unfunded.get(party, 0)
+            calls = state.owed(party, *(name for name, kind in KINDS.items() if kind.to_house), service=service)
+            uncalled = sum(default.uncalled.get(service, {}).get(party, 0) for default in state.defaults.values())
+            yield Liability(
+                party,
+                service,
+                currency,
+                prefunded=to_decimal(prefunded, currency),
+                guarantee=None if guarantee is None else to_decimal(guarantee, currency),
+                replenishment=to_decimal(again, currency),
+                total=None if guarantee is None else to_decimal(prefunded + guarantee + again, currency),
+                owed=to_decimal(uncalled + sum(call.outstanding for call in calls), currency),
+            )
+
+
+def _unfunded(what_if: WhatIf, service: str) -> dict[str, int] | Note:
+    """What a loss without end would call from each member, beyond its collateral."""
+    state, shares = what_if.state, spent(what_if, OUTSIDER, service)
+    if isinstance(shares, Note):
+        return Note(shares.replace(f"{service} is left out", f"The guarantee in {service} is not known"))
+    called = {layer.name for layer in state.rulebook.layers(CallsLayer)}
+    notified = {x.name for x in state.rulebook.layers(MembersLayer) if x.weights == "required-at-declaration"}
+    amounts: dict[str, int] = {}
+    for share in (share for share in shares if share.layer in called | notified):
+        collateral = usable(state, state.account(share.party, service)) if share.layer in notified else 0
+        amounts[share.party] = amounts.get(share.party, 0) + max(0, share.amount - collateral)
+    return amounts
+
+
+def _replenishment(state: State, account: Account) -> int:
+    """What could still be called: in the open interim period, or else in the next."""
+    rules = state.rulebook.replenishment
+    if not rules or not replenishes(state, account):
+        return 0
+    most = max(account.required, int(account.notified * Fraction(rules.max_percent or 100) / 100))
+    causes = defaulters_on(state.periods, account.service, state.today) if rules.within_period else set()
+    calls = (c for c in state.obligations.get(account.party, {}).values() if c.kind == "replenishment")
+    return max(0, most - sum(call.amount for call in calls if call.service == account.service and call.cause in causes))
