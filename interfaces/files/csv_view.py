@@ -1,20 +1,28 @@
-"""A view as CSV."""
+"""A view, or any other table, as CSV."""
 
 import csv
+import re
+from collections.abc import Iterable, Sequence
 from typing import TextIO
 
 from projections import Answer
 from projections.declaration import plain_cell
 
+# Where the list separator is a semicolon, a spreadsheet starts a new cell after one. Text that already has
+# apostrophes there gets one more, so that two names never come out the same.
+_FORMULA = re.compile("(^|;)(?=['\"]*[-=+@\t\r\uff0b\uff0d\uff1d\uff20])")
+
 
 def inert(text: str) -> str:
     """Text that a spreadsheet will not take for a formula."""
-    return f"'{text}" if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text
+    return _FORMULA.sub(r"\1'", text)
+
+
+def write_rows(columns: Sequence[str], rows: Iterable[Iterable[object]], out: TextIO) -> None:
+    writer = csv.writer(out, lineterminator="\n")
+    writer.writerow(columns)
+    writer.writerows([inert(cell) if isinstance(cell, str) else plain_cell(cell) for cell in row] for row in rows)
 
 
 def write_csv(answer: Answer, out: TextIO) -> None:
-    writer = csv.writer(out, lineterminator="\n")
-    writer.writerow(answer.view.columns)
-    writer.writerows(
-        [inert(cell) if isinstance(cell, str) else plain_cell(cell) for cell in row] for row in answer.rows
-    )
+    write_rows(answer.view.columns, answer.rows, out)

@@ -1,0 +1,85 @@
+"""The postings as a general-ledger CSV, and as a journal that both hledger and ledger read."""
+
+import re
+from collections.abc import Iterable, Iterator
+from datetime import date
+from functools import lru_cache
+from itertools import chain, islice
+from typing import TextIO
+from urllib.parse import quote
+
+from interfaces.files.csv_view import write_rows
+from ledger.money import decimals, to_decimal
+from projections.general_ledger import GeneralLedger
+from projections.postings import Posting
+
+COLUMNS = ("entry", "line", "date", "at", "command", "event", "account", "currency", "debit", "credit", "ref")
+# A colon starts a subaccount, a semicolon a comment, a bar a note, and two spaces end a name.
+_IN_NAME = re.compile(r"[%:;|]|[^\S ]|(?<=\s) | (?=\s)")
+# In a comment, a comma ends a tag and brackets hold a date.
+_IN_TAG = re.compile(rf"[,\[\]]|{_IN_NAME.pattern}")
+
+
+def write_general_ledger(ledger: GeneralLedger, out: TextIO) -> None:
+    def rows() -> Iterator[tuple[object, ...]]:
+        for v in ledger:
+            day, at = v.at.date(), v.at.isoformat()
+            for line, (event, (account, currency, amount)) in enumerate(v.lines, 1):
+                size = to_decimal(abs(amount), currency)
+                sides = (size, None) if amount > 0 else (None, size)
+                yield (v.entry, line, day, at, v.command, event, ":".join(account), currency, *sides, v.ref)
+
+    write_rows(COLUMNS, rows(), out)
+
+
+def write_accounting_journal(ledger: GeneralLedger, out: TextIO) -> None:
+    """It ends by asserting every balance, so the program that reads it checks the sums too."""
+    history, journal = ledger.history, _Journal(out)
+    as_of = history.as_of.astimezone(history.rulebook.zone)
+    out.write(f"; Default fund postings as of {as_of.isoformat()}\n; Entry {history.entry}, {history.hash}\n")
+    vouchers = iter(ledger)
+    first = list(islice(vouchers, 1))  # the opening balances are known from here on
+    if ledger.since:
+        opening = (posting for posting in ledger.opening if posting.amount)
+        journal.transaction(ledger.since.astimezone(as_of.tzinfo).date(), "opening balances", opening)
+    for v in chain(first, vouchers):
+        title = f"({v.entry}) {v.command} {_escaped(v.member, _IN_NAME)}".rstrip()
+        journal.transaction(v.at.date(), f"{title}\n    ; ref: {_escaped(v.ref, _IN_TAG)}", (p for _, p in v.lines))
+    journal.transaction(as_of.date(), "closing balances", ledger.closing, asserted=True)
+
+
+def _escaped(text: str, syntax: re.Pattern[str]) -> str:
+    """Percent-encoded as in a URL, so that it can be read back and no two names come out the same."""
+    return syntax.sub(lambda found: quote(found.group(), safe=""), text)
+
+
+@lru_cache(maxsize=65_536)
+def _account(account: tuple[str, ...]) -> str:
+    return ":".join(_escaped(part, _IN_NAME) for part in account)
+
+
+class _Journal:
+    """Declares each account and currency before its first use, as the strict modes ask."""
+
+    def __init__(self, out: TextIO) -> None:
+        self.out = out
+        self.declared: set[str] = set()
+
+    def declare(self, directive: str) -> str:
+        if directive in self.declared:
+            return ""
+        self.declared.add(directive)
+        return f"{directive}\n"
+
+    def transaction(self, day: date, title: str, postings: Iterable[Posting], *, asserted: bool = False) -> None:
+        new, lines = self.declare("tag ref"), []
+        for account, currency, amount in postings:
+            # With the format declared, 1.000 KWD cannot be taken for a thousand.
+            shape = f"\n    format 1000.{'0' * places} {currency}" if (places := decimals(currency)) else ""
+            new += self.declare(f"commodity {currency}{shape}") + self.declare(f"account {_account(account)}")
+            figure = f"{to_decimal(amount, currency):f} {currency}"
+            lines.append(f"    {_account(account):<52}  {f'0 {currency} = {figure}' if asserted else figure:>22}\n")
+        if lines:
+            self.out.write(f"{new and chr(10)}{new}\n{day} * {title}\n{''.join(lines)}")
+        else:
+            self.out.write(new)

@@ -1,0 +1,34 @@
+import pytest
+
+from interfaces.files.whole import whole_file, whole_text
+
+
+def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
+    (path := tmp_path / "out.csv").write_text("old")
+    with pytest.raises(KeyboardInterrupt), whole_text(path) as out:
+        out.write("new" * 100_000)
+        raise KeyboardInterrupt
+    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("out.csv", "old")]
+
+
+def test_a_replaced_file_keeps_its_permissions_and_links(tmp_path):
+    (path := tmp_path / "out").touch(0o600)
+    (link := tmp_path / "latest").symlink_to(path)
+    with whole_file(link) as out:
+        out.write(b"new")
+    assert (path.read_bytes(), path.stat().st_mode & 0o777, link.is_symlink()) == (b"new", 0o600, True)
+
+
+@pytest.mark.parametrize("ending", ["", "-wal"])
+def test_a_book_is_never_overwritten(default, dfl, ending):
+    before = default.read_bytes()
+    done = dfl("balances", "--book", default, "--output", f"{default}{ending}", status=1)
+    assert "output-would-overwrite-a-book" in done.err
+    assert default.read_bytes() == before
+
+
+@pytest.mark.parametrize("name", ["missing/out.xlsx", "."])
+def test_a_place_that_cannot_be_written_is_named(default, dfl, tmp_path, name):
+    done = dfl("balances", "--book", default, "--output", tmp_path / name, status=1)
+    assert "file-cannot-be-used" in done.err
+    assert str(tmp_path / name) in done.err
