@@ -1,0 +1,186 @@
+"""Records of cells as rows of a journal."""
+
+import re
+from contextlib import suppress
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime, time
+from functools import partial
+from typing import Any, NamedTuple
+from zoneinfo import ZoneInfo
+
+from interfaces.files.reading import limits
+from interfaces.files.reading.columns import field_of, kinds, word
+from interfaces.files.reading.dates import Dates, read_time
+from interfaces.files.reading.numbers import Numbers, Unsettled
+from ledger import Refusal, Row, parse_row
+from ledger.commands import COMMANDS
+from ledger.instants import instant
+from ledger.refusals import together
+
+Convert = Callable[[Any], object]
+_SPACES = str.maketrans({"\xa0": " ", "\u202f": " ", "\u200b": None, "\ufeff": None})
+_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d{1,6})?)?(Z|[+-]\d\d:[0-5]\d)?")
+_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+
+
+@dataclass(slots=True)
+class Header:
+    """`names` has None for a column that is left out. `letters` place the columns, as far as the file does."""
+
+    names: Sequence[str | None]
+    letters: Sequence[str] = ()
+    given: dict[str, object] = field(default_factory=dict)  # the same in every row
+    plans: dict[object, tuple[str, list[tuple[int, str, Convert]]]] = field(default_factory=dict)
+    command: int | None = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.command = self.names.index("command") if "command" in self.names else None
+
+
+@dataclass(frozen=True, slots=True)
+class Unreadable:
+    """Stands in a spreadsheet's cell that has no value, though it is not empty."""
+
+    why: str
+
+    def __str__(self) -> str:
+        return "#ERROR"
+
+
+class Record(NamedTuple):
+    source: str
+    number: int
+    header: Header
+    cells: Sequence[Any]  # one for each of the header's names
+
+
+class CellReader:
+    """Reads one table. A row with a cell that has two readings waits until all the others have been seen."""
+
+    def __init__(self, zone: ZoneInfo, numbers: Numbers, dates: Dates) -> None:
+        self._zone, self._numbers, self._dates = zone, numbers, dates
+        self._instants: dict[object, datetime] = {}
+
+    def rows(self, records: Iterable[Record | Refusal], note: Callable[[str], None]) -> list[Row | Refusal]:
+        rows: list[Any] = []
+        waiting = []
+        for record in records:
+            try:
+                rows.append(record if isinstance(record, Refusal) else self._row(record))
+            except Unsettled:
+                waiting.append(len(rows))
+                rows.append(record)
+        self._numbers.all_seen = self._dates.all_seen = True
+        for place in waiting:
+            rows[place] = self._row(rows[place])
+        if self._dates.inferred:
+            note(f"Dates were read {_ORDERS[self._dates.inferred]}.")
+        return rows
+
+    def _row(self, record: Record) -> Row | Refusal:
+        source, _, header, cells = record
+        said = header.given.get("command") if header.command is None else cells[header.command]
+        verb, plan = header.plans.get(said) or self._plan(header, said)
+        if header.given:
+            cells = [*cells, *header.given.values()]
+        fields: dict[str, object] = {"command": verb}
+        wrong: list[Refusal] = []
+        unsettled = False
+        for index, name, convert in plan:
+            if (cell := cells[index]) == "" or (type(cell) is str and not (cell := cell.strip())):
+                continue
+            try:
+                if type(cell) is str and len(cell) > limits.CELL_LENGTH:
+                    raise limits.cell_too_long()
+                if type(cell) is Unreadable:
+                    raise Refusal("cell-has-no-value", cell.why)
+                fields[name] = convert(cell)
+            except Unsettled:
+                unsettled = True
+            except Refusal as refusal:
+                wrong.append(Refusal(refusal.name, f"in {name}, {refusal.message}", field=name))
+        if unsettled:
+            raise Unsettled
+        try:
+            self._complete(fields, wrong)
+            row = parse_row(fields, self._zone, source)
+        except Refusal as refusal:
+            unread = {each.field for each in wrong}
+            wrong += [each for each in refusal if each.field not in unread]
+        return _placed(wrong, record, plan) if wrong else row
+
+    def _complete(self, fields: dict[str, Any], wrong: list[Refusal]) -> None:
+        clock = fields.pop("time", None)
+        if "at" not in fields:
+            if not any(each.field == "at" for each in wrong):
+                wrong.append(Refusal("field-is-invalid", "at is missing", field="at"))
+        elif clock is not None:
+            local = fields["at"].astimezone(self._zone)
+            if local.time() != time():
+                raise Refusal("field-is-invalid", "at has a time of day, and so has time", field="time")
+            fields["at"] = datetime.combine(local.date(), clock)
+
+    def _plan(self, header: Header, said: object) -> tuple[str, list[tuple[int, str, Convert]]]:
+        """For one command, the field of each column and how to read it."""
+        verb = word(said or "", "-")
+        held = kinds(verb) if verb in COMMANDS else {}
+        readers: dict[str, Convert] = {"day": self._day, "instant": self._moment, "flag": _text, "text": _text}
+        envelope: dict[str, Convert] = {"at": self._at, "time": read_time}
+        names = [*header.names, *header.given]
+        plan = []
+        for index, column in enumerate(names):
+            if column and column != "command":
+                name = column if header.command is not None and "amount" in names else field_of(verb, column)
+                number = partial(self._numbers.read, field=name)
+                plan.append((index, name, envelope.get(name) or readers.get(held.get(name, "text"), number)))
+        header.plans[said] = verb, plan
+        return verb, plan
+
+    def _at(self, cell: object) -> datetime:
+        if (known := self._instants.get(cell)) is None:
+            known = self._instants[cell] = instant(self._when(cell), self._zone)
+        return known
+
+    def _when(self, cell: object) -> datetime | date:
+        if isinstance(cell, str) and _ISO.fullmatch(cell):
+            with suppress(ValueError):
+                return datetime.fromisoformat(cell)
+        return self._dates.read(cell)
+
+    def _moment(self, cell: object) -> datetime:
+        when = self._when(cell)
+        aware = isinstance(when, datetime) and when.tzinfo
+        return instant(when, self._zone).astimezone(aware or self._zone)
+
+    def _day(self, cell: object) -> date:
+        when = self._when(cell)
+        if not isinstance(when, datetime):
+            return when
+        if when.time() != time():
+            raise Refusal("time-is-unreadable", f"{when} has a time of day; write the date alone")
+        return when.date()
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, str):
+        # An apostrophe is how a CSV file keeps a spreadsheet from taking text for a formula.
+        text = cell[1:] if cell[0] == "'" and cell[1:2] in ("=", "+", "-", "@") else cell
+        return text if text.isascii() else text.translate(_SPACES)
+    if isinstance(cell, float):
+        if abs(cell) >= 1e15:
+            message = f"{cell:g} has more than the 15 digits that a spreadsheet keeps; enter it as text"
+            raise Refusal("number-has-lost-digits", message)
+        return f"{cell:.15g}"
+    return str(cell)
+
+
+def _placed(wrong: list[Refusal], record: Record, plan: list[tuple[int, str, Convert]]) -> Refusal:
+    letters = record.header.letters
+    places = {"command": record.header.command, **{name: index for index, name, _ in plan}}
+    for refusal in wrong:
+        index = places.get(refusal.field)
+        placed = index is not None and index < len(letters) and letters[index]
+        refusal.source = f"{record.source}, cell {placed}{record.number}" if placed else record.source
+        refusal.__traceback__ = None  # a million bad rows must not each keep their frames
+    return together(wrong)

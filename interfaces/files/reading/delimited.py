@@ -1,0 +1,48 @@
+"""CSV, whatever parts its cells."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+
+from interfaces.files.reading import limits
+from interfaces.files.reading.tables import Line, Table, find_table, likeness
+from ledger import Refusal
+
+_STATED = re.compile(r'"?sep=([,;\t|])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)  # a first line that is meant for Excel
+
+
+def delimited_table(text: str, source: str, title: str) -> Table | None:
+    """The separator is the one that gives the best header."""
+    stated = _STATED.match(text)
+    if stated:
+        text = text[stated.end() :]
+    top = text[: limits.MIB]
+    separator = stated[1] if stated else max(",;\t|", key=lambda mark: _best_header(top, mark))
+    return find_table(source, title, _lines(text, separator, source), separator)
+
+
+def _best_header(text: str, separator: str) -> int:
+    best = 0
+    with suppress(csv.Error):
+        reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+        for cells in islice(reader, limits.TITLE_ROWS + 1):
+            best = max(best, likeness(cells))
+    return best
+
+
+def _lines(text: str, separator: str, source: str) -> Iterator[Line]:
+    # Strict, because a quotation mark that is never closed would otherwise swallow the rows after it.
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True)
+    number = 0
+    try:
+        for number, cells in enumerate(reader, 1):
+            yield number, cells
+    except csv.Error as error:
+        where = f"{source}, row {number + 1}"
+        if "field limit" in str(error):
+            raise limits.cell_too_long(where) from None
+        message = "a quotation mark is not closed, or text follows the closing one"
+        raise Refusal("file-is-unreadable", message, source=where) from None

@@ -1,0 +1,58 @@
+"""JSON Lines: one flat object on each line. Numbers are exact."""
+
+import io
+import json
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any
+
+from interfaces.files.reading import limits
+from interfaces.files.reading.cells import Header, Record
+from interfaces.files.reading.options import Options
+from interfaces.files.reading.tables import header_of
+from ledger import Refusal
+
+# An object is kept as its pairs, so that a repeated key is seen.
+_DECODER = json.JSONDecoder(parse_float=Decimal, parse_int=Decimal, parse_constant=Decimal, object_pairs_hook=tuple)
+_FORM = 'write one object on each line, such as {"at": "2025-03-04", "command": "realise"}'
+
+
+def json_records(text: str, source: str, title: str, options: Options) -> Iterator[Record | Refusal]:
+    if text.lstrip()[:1] == "[":
+        raise Refusal("file-is-unreadable", f"it is a JSON array; {_FORM}", source=source)
+    headers: dict[tuple[str, ...], Header] = {}
+    for number, line in enumerate(io.StringIO(text, newline=None), 1):
+        if line := line.strip().lstrip("\ufeff"):
+            where = f"{source}, row {number}"
+            try:
+                keys, cells = _object(line, where)
+                if keys not in headers:
+                    headers[keys] = header_of(keys, (), title, where, options)
+                yield Record(where, number, headers[keys], _flat(headers[keys], cells, where))
+            except Refusal as refusal:
+                yield refusal
+
+
+def _object(line: str, where: str) -> tuple[tuple[str, ...], list[Any]]:
+    if len(line) > limits.LINE_LENGTH:
+        raise Refusal("cell-is-too-long", f"the limit is {limits.LINE_LENGTH:,} characters a line", source=where)
+    try:
+        pairs = _DECODER.decode(line)
+    except RecursionError:
+        raise limits.nested_too_deeply(where) from None
+    except json.JSONDecodeError as error:
+        message = f"it is not JSON at character {error.colno}: {error.msg.lower()}; {_FORM}"
+        raise Refusal("row-is-unreadable", message, source=where) from None
+    except ArithmeticError:
+        raise Refusal("number-is-unreadable", "a number is out of range", source=where) from None
+    if not isinstance(pairs, tuple):
+        raise Refusal("row-is-unreadable", f"it is not an object; {_FORM}", source=where)
+    return tuple(key for key, _ in pairs), ["" if value is None else value for _, value in pairs]
+
+
+def _flat(header: Header, cells: list[Any], where: str) -> list[Any]:
+    for name, cell in zip(header.names, cells, strict=True):
+        if name and isinstance(cell, list | tuple):
+            message = f"{name} holds a list or an object, where one value belongs"
+            raise Refusal("row-is-unreadable", message, field=name, source=where)
+    return cells

@@ -1,0 +1,21 @@
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Literal
+
+
+@dataclass(frozen=True, slots=True)
+class Options:
+    """What the user says about a file, where the file itself does not."""
+
+    decimal: Literal["point", "comma"] | None = None
+    dates: Literal["dmy", "mdy", "ymd"] | None = None
+    encoding: str | None = None
+    sheets: Sequence[str] = ()
+    ignore: Sequence[str] = ()  # columns
+    command: str | None = None  # of every row of a plain table
+    given: Mapping[str, str] = field(default_factory=dict)  # columns that the file lacks, each with its one value
+    currencies: Sequence[str] = ()  # of a rate file
+    since: date | None = None  # of a rate file
+    note: Callable[[str], None] = lambda sentence: None  # told what was left out, and what was inferred
+    progress: Callable[[int, int], None] = lambda done, total: None  # told how many rows are read, of about how many or 0
