@@ -98,7 +98,8 @@ class _File:
         return ecb.chosen(rows, self.zone, options) if rates else rows
 
     def _counted(self, found: Iterable[Record | Refusal]) -> Iterator[Record | Refusal]:
-        for self.count, record in enumerate(found, self.count + 1):
+        for record in found:
+            self.count += 1
             if not self.count % 1000:
                 limits.check_rows(self.count, self.name)
                 self.options.progress(self.count, self.expected)

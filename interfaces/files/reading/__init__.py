@@ -1,1 +1,1 @@
-"""From a file's bytes to rows: text, then sheets, then columns, then cells. `interfaces.files.journal` is the way in."""
+"""From bytes to rows: text, then tables, then columns, then cells. `interfaces.files.journal` is the way in."""

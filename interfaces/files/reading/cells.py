@@ -1,8 +1,8 @@
 """Records of cells as rows of a journal."""
 
 import re
-from contextlib import suppress
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
 from functools import partial

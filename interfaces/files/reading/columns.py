@@ -24,7 +24,14 @@ _KINDS: dict[object, Kind] = {
     bool: "flag",
 }
 ENVELOPE = ("at", "time", "command", "ref")
-_SYNONYMS = {"date": "at", "business_date": "at", "as_of": "at", "timestamp": "at", "reference": "ref", "ccy": "currency"}
+_SYNONYMS = {
+    "date": "at",
+    "business_date": "at",
+    "as_of": "at",
+    "timestamp": "at",
+    "reference": "ref",
+    "ccy": "currency",
+}
 # The plain tables: for each command, the names of its sheet or file, and other names for its amount.
 TABLES = {
     "record-margin": (("margins", "margin"), ("margin", "initial_margin")),

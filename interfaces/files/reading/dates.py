@@ -104,7 +104,9 @@ class Dates:
             self.inferred = min(orders)
             return possible[self.inferred]
         choices = " or ".join(
-            f"{day.day} {day:%B %Y} (--dates {order})" for order, day in possible.items() if order in (orders or possible)
+            f"{day.day} {day:%B %Y} (--dates {order})"
+            for order, day in possible.items()
+            if order in (orders or possible)
         )
         raise Refusal("date-is-ambiguous", f"{text!r} may be {choices}; give one of these options")
 

@@ -30,7 +30,9 @@ def table_records(
         if not name or name in ignored or index == dated:
             continue
         if name in names[:index]:
-            wrong.append(Refusal("column-is-repeated", f"an earlier column is headed {headings[index]} too", source=where))
+            wrong.append(
+                Refusal("column-is-repeated", f"an earlier column is headed {headings[index]} too", source=where)
+            )
         elif not re.fullmatch("[a-z]{3}", name):
             wrong.append(unknown_column(headings[index], where))
         elif _wanted(name, options):

@@ -25,6 +25,10 @@ class Unsettled(Exception):
     """The cell has two readings, and the file has not been read to its end."""
 
 
+class Percentage(float):
+    """A spreadsheet's cell that shows 110% and stores 1.1, as 110."""
+
+
 class _Reading(NamedTuple):
     number: str
     large: bool
@@ -45,6 +49,8 @@ class Numbers:
     def read(self, cell: object, field: str) -> str:
         """The cell as a plain number, such as -1250.5."""
         if not isinstance(cell, str):
+            if isinstance(cell, Percentage) and not field.endswith("percent"):
+                raise _unreadable(f"{cell:g}%", "is a percentage; format the cell as a plain number")
             return _stored(cell)
         if cell.isdigit() and cell.isascii():
             self._large = self._large or len(cell) > 3
@@ -61,7 +67,7 @@ class Numbers:
             raise _unreadable(cell, "is no number; write digits such as 1250000.50, and any currency in its own column")
         first, *others = readings.values()
         if not others:
-            self._marks.add((field, *readings))  # type: ignore[arg-type]
+            self._marks.add((field, next(iter(readings))))
         elif "." not in cell and "," not in cell:
             self._large = self._large or first.large
         elif others[0].number != first.number:

@@ -49,14 +49,12 @@ def is_rates(table: Table) -> bool:
     return ecb.is_rate_table({column_name(cell) for cell in table.heading[1][: limits.COLUMNS]})
 
 
-def header_of(
-    headings: Sequence[object], letters: Sequence[str], title: str, source: str, options: Options
-) -> Header:
+def header_of(headings: Sequence[object], letters: Sequence[str], title: str, source: str, options: Options) -> Header:
     """Every column is accounted for: it is a field, the user has left it out, or it is refused."""
     ignored = {column_name(name) for name in options.ignore}
     given: dict[str, object] = {column_name(name): value for name, value in options.given.items()}
     given |= {"command": options.command} if options.command else {}
-    names = [None if (name := column_name(cell)) in ignored else name or None for cell in headings]
+    names = [None if own in ignored else own or None for own in map(column_name, headings)]
     wrong = []
     for index, name in enumerate(names):
         where = f"{source}, column {letters[index]}" if letters else source

@@ -2,11 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from decimal import Decimal
 from typing import Any
 
 from interfaces.extras import require
 from interfaces.files.reading.cells import Unreadable
+from interfaces.files.reading.numbers import Percentage
 from interfaces.files.reading.options import Options
 from interfaces.files.reading.package import Oddity, Package
 from interfaces.files.reading.tables import Line, Table, blank, find_table
@@ -70,5 +70,5 @@ def _lines(rows: list[list[Any]], oddities: Iterable[Oddity]) -> Iterator[Line]:
             if kind in _UNREADABLE:
                 cells[column] = _UNREADABLE[kind]
             elif type(cells[column]) in (float, int):
-                cells[column] = f"{Decimal(f'{cells[column] * 100:.15g}'):.12f}%"
+                cells[column] = Percentage(cells[column] * 100)
         yield number, cells
