@@ -1,7 +1,6 @@
 """A book: the one write path, and its history at any (as of, known at)."""
 
 import getpass
-import logging
 import random
 import threading
 import time
@@ -18,7 +17,7 @@ from ledger.appending.plan import Plan, Terms, plan_append
 from ledger.commands import Command
 from ledger.commands.book import Init
 from ledger.commands.rows import Row, checked_name
-from ledger.history import History
+from ledger.history import History, zone_of
 from ledger.instants import BEGINNING, Clock, When, from_micros, instant, system_clock
 from ledger.receipts import Receipt
 from ledger.refusals import Refusal, StoreFault
@@ -27,10 +26,9 @@ from ledger.state import State
 from ledger.store import snapshots
 from ledger.store.database import Mark
 from ledger.store.log import NO_MARK, Log
-from ledger.store.opening import empty_log, open_log
+from ledger.store.opening import already_exists, empty_log, open_log
 
 ATTEMPTS = 200
-_log = logging.getLogger("ledger")
 
 
 class Book:
@@ -59,15 +57,16 @@ class Book:
         plan = plan_append(book.log, NO_MARK, State(), intake, Terms(clock().astimezone(UTC), name))
         if not book._commit(plan, NO_MARK):
             book.close()
-            raise Refusal("book-already-exists", f"there is already a book at {book.name}", field="book")
+            raise already_exists(book.name)
         return book
 
     @classmethod
     def open(cls, location: str | Path, *, read_only: bool = False, clock: Clock = system_clock) -> Self:
+        """An existing book. With `read_only`, the location may also be an export."""
         return cls(open_log(location, read_only=read_only), clock, read_only=read_only)
 
     def close(self) -> None:
-        self.log.database.close()
+        self.log.close()
 
     def __enter__(self) -> Self:
         return self
@@ -78,13 +77,13 @@ class Book:
     @property
     def name(self) -> str:
         """Where the book is, without any password."""
-        return self.log.database.name
+        return self.log.source.name
 
     @property
     def zone(self) -> ZoneInfo:
         """The rulebook's time zone, which no amendment changes."""
         if self._zone is None:
-            self._zone = ZoneInfo(self.log.entry(1).data["command"]["rulebook"]["calendar"]["zone"])
+            self._zone = zone_of(self.log)
         return self._zone
 
     def history(
@@ -99,22 +98,11 @@ class Book:
         known = self.log.head()
         latest = max(self._clock().astimezone(UTC), from_micros(known.horizon))
         moment = latest if as_of is None else instant(as_of, self.zone, field="as_of", end_of_day=True)
-        if known_at is not None and known_entry is not None:
-            raise Refusal("knowledge-is-given-twice", "give known-at or known-entry, not both", field="known_at")
-        if known_at is not None:
-            known_entry = self.log.recorded_by(instant(known_at, self.zone, field="known_at", end_of_day=True), known)
-            if not known_entry:
-                opened = from_micros(self.log.mark(1).recorded).astimezone(self.zone)
-                message = (
-                    f"nothing was known at {known_at}: the book was opened at {opened.isoformat(timespec='seconds')}"
-                )
-                raise Refusal("book-did-not-exist-yet", message, field="known_at")
-        if known_entry is not None:
-            if not 1 <= known_entry <= known.number:
-                message = f"there is no entry {known_entry}; the book has entries 1 to {known.number}"
-                raise Refusal("entry-is-unknown", message, field="known_entry")
-            known = self.log.whole(known_entry)
-        return History(self.log, known, moment, use_snapshots=use_snapshots)
+        history = History(self.log, known, moment, use_snapshots=use_snapshots)
+        if known_at is None and known_entry is None:
+            return history
+        at = None if known_at is None else instant(known_at, self.zone, field="known_at", end_of_day=True)
+        return history.as_known(at, known_entry)
 
     def record(
         self,
@@ -186,10 +174,7 @@ class Book:
                 raise StoreFault("book-is-damaged", "the index is behind the entries; run dfl rebuild") from None
             return False
         plan.receipt.recorded = True
-        try:
-            snapshots.save(self.log, plan.snapshots)
-        except StoreFault as fault:  # the entries are safe, and that is what the caller must hear
-            _log.warning("a snapshot was not saved: %s", fault)
+        snapshots.save_or_warn(self.log, plan.snapshots)
         return True
 
 

@@ -3,14 +3,24 @@
 from collections.abc import Iterator
 from datetime import datetime
 from functools import cached_property
+from zoneinfo import ZoneInfo
 
-from ledger.instants import micros
+from ledger.instants import from_micros, micros
+from ledger.refusals import Refusal
 from ledger.rulebook.schema import Rulebook
 from ledger.state import State
 from ledger.store import snapshots
 from ledger.store.database import Mark
-from ledger.store.entries import Entry
+from ledger.store.entries import Damaged, Entry
 from ledger.store.log import START, Log, Place
+
+
+def zone_of(log: Log) -> ZoneInfo:
+    """The rulebook's time zone, which no amendment changes."""
+    try:
+        return ZoneInfo(log.entry(1).data["command"]["rulebook"]["calendar"]["zone"])
+    except (KeyError, TypeError, ValueError, OSError):
+        raise Damaged(1, "holds no rulebook with a known time zone") from None
 
 
 class History:
@@ -36,6 +46,29 @@ class History:
     def at(self, as_of: datetime) -> "History":
         """The same knowledge, as of another instant."""
         return History(self._log, self._known, as_of, use_snapshots=self._use_snapshots)
+
+    def as_known(self, at: datetime | None = None, entry: int | None = None, *, field: str = "known") -> "History":
+        """The same instant, as known at an earlier time or entry. `field` begins the options' names in a refusal."""
+        if at is not None and entry is not None:
+            option = field.replace("_", "-")
+            message = f"give {option}-at or {option}-entry, not both"
+            raise Refusal("knowledge-is-given-twice", message, field=f"{field}_at")
+        if at is not None and not (entry := self._log.recorded_by(at, self._known)):
+            moments, zone = (at, from_micros(self._log.mark(1).recorded)), zone_of(self._log)
+            asked, opened = (moment.astimezone(zone).isoformat(timespec="seconds") for moment in moments)
+            message = f"nothing was known at {asked}: the book was opened at {opened}"
+            raise Refusal("book-did-not-exist-yet", message, field=f"{field}_at")
+        if entry is None:
+            return self
+        if not 1 <= entry <= self.entry:
+            message = f"there is no entry {entry}; the book has entries 1 to {self.entry}"
+            raise Refusal("entry-is-unknown", message, field=f"{field}_entry")
+        return History(self._log, self._log.whole(entry), self.as_of, use_snapshots=self._use_snapshots)
+
+    def diverges(self, earlier: "History") -> datetime | None:
+        """The first instant of which this history knows something that an earlier state of knowledge did not."""
+        first = self._log.reach_between(earlier.entry, self.entry)
+        return None if first is None else from_micros(first)
 
     def entries(self, since: datetime | None = None) -> Iterator[Entry]:
         """The entries in force, from `since` up to the instant, in effective order."""

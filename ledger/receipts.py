@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from hashlib import sha256
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from pydantic_core import to_json
 
@@ -14,9 +14,9 @@ from ledger.refusals import Refusal
 from ledger.store.entries import Entry
 
 
-def results(events: Iterable[dict[str, Any]]) -> list[dict[str, Any]]:
-    """Stored events without their working, which explains a result but is none."""
-    return [event for event in events if event["event"] != Working.topic]
+def results(events: Iterable[Event]) -> list[Event]:
+    """Events without their working, which explains a result but is none."""
+    return [event for event in events if not isinstance(event, Working)]
 
 
 class Difference(NamedTuple):
@@ -66,8 +66,8 @@ class Receipt:
 
     def effect(self) -> str:
         """A digest of all results, to tell whether a preview still holds."""
-        new = [results(entry.data["events"]) for entry in self.entries]
-        changed = [[old.slot, results(event.content() for event in events)] for old, events in self.restated]
+        new = [[event.content() for event in results(entry.events)] for entry in self.entries]
+        changed = [[old.slot, [event.content() for event in results(events)]] for old, events in self.restated]
         return sha256(to_json([new, changed])).hexdigest()
 
 
@@ -77,7 +77,7 @@ class RestatementNeeded(Refusal):
     def __init__(self, restated: Sequence[Restated]) -> None:
         lines = []
         for each in restated:
-            where = f"entry {each.entry.number} ({each.entry.verb})"
+            where = f"entry {each.entry.slot} ({each.entry.verb})"
             lines += [
                 f"{where}: {was.party} {was.what}{f' ({was.service})' if was.service else ''} "
                 f"{show(now.amount, now.currency)} instead of {show(was.amount, was.currency)}"

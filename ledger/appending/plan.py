@@ -18,7 +18,7 @@ from ledger.rules import Occasion, decide
 from ledger.state import State, evolve
 from ledger.store import snapshots
 from ledger.store.database import Mark
-from ledger.store.entries import Correction, Entry, Header, body, seal
+from ledger.store.entries import LONGEST, Correction, Entry, Header, body, seal
 from ledger.store.log import Log, Place
 from ledger.store.snapshots import Snapshot
 
@@ -143,7 +143,7 @@ class _Planner:
             self.restating.append(
                 Draft(entry.at, entry.ref, entry.verb, body(entry.data["command"], contents), entry.number, entry.slot)
             )
-            if results(contents) != results(entry.data["events"]):
+            if results(events) != results(entry.events):
                 self.receipt.restated.append(Restated(entry, events))
         return events
 
@@ -166,6 +166,9 @@ class _Planner:
                 correction=correction,
             )
             plan.entries.append(entry := seal(header, draft.body))
+            if len(entry.raw) > LONGEST:
+                message = f"{draft.verb} would make an entry of {len(entry.raw):,} bytes; the limit is {LONGEST:,}"
+                raise Refusal("entry-is-too-large", message)
             receipt.last, receipt.hash = number, entry.hash
         receipt.entries = plan.entries[: len(self.drafts)]
         plan.snapshots = [Snapshot(place, last if reach else place.slot, packed) for place, packed in self.packed]

@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from eventsourcing.persistence import AggregateRecorder
+from eventsourcing.persistence import AggregateRecorder, StoredEvent
 
 ENTRIES, INDEX, SNAPSHOTS = "dfl_entries", "dfl_index", "dfl_snapshots"
 LOCK_SECONDS = 10
@@ -60,6 +60,11 @@ class Database(ABC):
 
     name: str
     recorder: AggregateRecorder
+    exclude_writers: tuple[Statement, ...] = ()  # for a transaction that does not do so by itself
+
+    @abstractmethod
+    def insert_pages(self, pages: Iterable[tuple[Sequence[StoredEvent], Sequence[Mark]]]) -> None:
+        """Any number of entries and their index rows, in one transaction."""
 
     @abstractmethod
     def query(self, sql: str, parameters: Sequence[Any] = ()) -> list[Any]:
@@ -91,7 +96,11 @@ def is_url(location: str | Path) -> bool:
     return str(location).startswith(("postgresql://", "postgres://"))
 
 
-def connect(location: str | Path, *, create: bool = False, read_only: bool = False) -> Database:
+def is_export(location: str | Path) -> bool:
+    return not is_url(location) and str(location).lower().endswith(".zip")
+
+
+def connect(location: str | Path, *, create: bool = False) -> Database:
     # Imported here, because psycopg alone takes longer to load than a query takes to answer.
     if is_url(location):
         from ledger.store.postgres import Postgres
@@ -99,4 +108,4 @@ def connect(location: str | Path, *, create: bool = False, read_only: bool = Fal
         return Postgres(str(location))
     from ledger.store.sqlite import SQLite
 
-    return SQLite(Path(location), create=create, read_only=read_only)
+    return SQLite(Path(location), create=create)

@@ -1,7 +1,7 @@
 """An entry is one line of JSON. Its hash is that of the stored bytes, never of an object written out again."""
 
 from collections.abc import Iterable, Sequence
-from datetime import datetime
+from datetime import UTC, datetime
 from hashlib import sha256
 from typing import Any, NamedTuple
 
@@ -16,6 +16,7 @@ from ledger.refusals import StoreFault
 FORMAT = 1
 STREAM = "book"
 GENESIS = "0" * 64
+LONGEST = 32 * 2**20  # bytes in one entry, so that a reader of exports can refuse more
 
 
 class Damaged(StoreFault):
@@ -154,24 +155,22 @@ def read_entry(raw: bytes, number: int) -> Entry:
             message = f"entry {number} has format {data['format']}, and this release reads up to {FORMAT}; upgrade it"
             raise StoreFault("book-is-from-a-newer-release", message)
         if data["number"] != number:
-            raise Damaged(number, f"is missing: entry {data['number']} stands in its place")
-        correction = data.get("correction")
+            raise Damaged(number, f"is missing: entry {int(data['number'])} stands in its place")
         at, recorded = datetime.fromisoformat(data["at"]), datetime.fromisoformat(data["recorded"])
-        if not (at.tzinfo and recorded.tzinfo):
-            raise ValueError(at)
-        header = (
-            number,
-            data["prev"],
-            at,
-            recorded,
-            data["actor"],
-            data["ref"],
-            data["command"]["command"],
-            data.get("slot", number),
-            data.get("approver", ""),
-            data.get("replaces"),
-            correction and Correction(datetime.fromisoformat(correction["reach"]), correction["last"]),
-        )
-    except (KeyError, TypeError, ValueError):
+        prev, actor, ref, verb = data["prev"], data["actor"], data["ref"], data["command"]["command"]
+        slot, replaces, approver = number, None, data.get("approver", "")
+        texts = type(prev) is type(actor) is type(ref) is type(verb) is type(approver) is str
+        if not (texts and at.tzinfo is recorded.tzinfo is UTC and type(data["events"]) is list):
+            raise ValueError(number)
+        if (correction := data.get("correction")) is not None:
+            correction = Correction(datetime.fromisoformat(correction["reach"]), correction["last"])
+            slot, replaces = data.get("slot", number), data.get("replaces")
+            numbers = (slot, correction.last, number if replaces is None else replaces)
+            if correction.reach.tzinfo is not UTC or not all(type(n) is int and 0 < n < 2**53 for n in numbers):
+                raise ValueError(number)
+        elif "slot" in data or "replaces" in data:
+            raise ValueError(number)
+        header = (number, prev, at, recorded, actor, ref, verb, slot, approver, replaces, correction)
+    except (KeyError, TypeError, ValueError, OverflowError):
         raise Damaged(number, "is not a well-formed entry") from None
     return Entry(raw, header, data)

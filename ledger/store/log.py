@@ -1,6 +1,7 @@
 """The entries of one book, in the order recorded or in the order in which they took effect."""
 
 from bisect import bisect_right
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from itertools import groupby
@@ -9,7 +10,7 @@ from typing import Any, NamedTuple, cast
 from eventsourcing.persistence import EventStore
 
 from ledger.instants import micros
-from ledger.store.database import ENTRIES, INDEX, SNAPSHOTS, Database, Mark
+from ledger.store.database import ENTRIES, INDEX, INSERT_MARK, SNAPSHOTS, Database, Mark
 from ledger.store.entries import GENESIS, STREAM, Damaged, Entry
 from ledger.store.mapper import EntryMapper
 
@@ -49,15 +50,27 @@ def marks_of(entries: Iterable[Entry], horizon: int) -> Iterator[Mark]:
 
 
 class Log:
-    def __init__(self, database: Database) -> None:
-        self.database = database
-        self._events: EventStore[str] = EventStore(EntryMapper(), database.recorder)
+    """`database` holds the index and the snapshots. It also holds the entries, unless they are in `source`."""
+
+    def __init__(self, database: Database, source: Database | None = None) -> None:
+        self.database, self.source = database, source or database
+        self._events: EventStore[str] = EventStore(EntryMapper(), self.source.recorder)
+
+    def close(self) -> None:
+        self.database.close()
+        self.source.close()
 
     def append(self, entries: Sequence[Entry], after: Mark) -> Mark:
         """All or none. Raises `eventsourcing`'s `IntegrityError` if another writer came first."""
         marks = list(marks_of(entries, after.horizon))
         with self.database.faults():
             self._events.put(cast(Any, entries), marks=marks)
+        return marks[-1]
+
+    def index(self, entries: Sequence[Entry], after: Mark) -> Mark:
+        """Take in entries that `source` already holds."""
+        marks = list(marks_of(entries, after.horizon))
+        self.database.execute([(INSERT_MARK, marks)])
         return marks[-1]
 
     def lengths(self) -> tuple[int, int]:
@@ -76,7 +89,7 @@ class Log:
 
     def mark(self, number: int) -> Mark:
         if not (found := self.marks(number - 1, number)):
-            raise _out_of_step(number)
+            raise out_of_step(number)
         return found[0]
 
     def whole(self, number: int) -> Mark:
@@ -108,11 +121,19 @@ class Log:
         rows = self.database.query(f"SELECT replaces, number FROM {INDEX} WHERE replaces IS NOT NULL")
         return {replaced: number for replaced, number in rows if number <= known}
 
+    def is_replaced(self, number: int) -> bool:
+        return bool(self.database.query(f"SELECT 1 FROM {INDEX} WHERE replaces = ?", (number,)))
+
+    def reach_between(self, after: int, last: int) -> int | None:
+        """The earliest effective time that these entries touch."""
+        sql = f"SELECT min(effective), min(reach) FROM {INDEX} WHERE number > ? AND number <= ?"
+        return min((time for time in self.database.query(sql, (after, last))[0] if time is not None), default=None)
+
     def chain(self, after: int = 0, last: int | None = None) -> Iterator[Entry]:
         """Entries by number, each checked against the one before it. It does not need the index."""
         previous, number = (None if after else GENESIS), after
         while last is None or number < last:
-            with self.database.faults():
+            with self.source.faults():
                 page = cast(Iterator[Entry], self._events.get(STREAM, gt=number, lte=last, limit=PAGE))
             start = number
             for entry in page:
@@ -131,22 +152,22 @@ class Log:
     def _broken_link(self, entry: Entry) -> Damaged:
         """Either side of a link may have been changed; the index, where there is one, tells which."""
         indexed = INDEX in self.database.tables() and self.marks(entry.number - 1, entry.number)
-        if entry.number == 1 or (indexed and indexed[0].hash != entry.hash):
-            return Damaged(entry.number, "has been changed: it does not follow from the entry before it")
-        return Damaged(entry.number - 1, f"has been changed: its hash is not the one that entry {entry.number} holds")
+        return broken_link(entry, indexed[0].hash if indexed else None)
 
     def entries(self, after: int, last: int) -> Iterator[Entry]:
         """Entries by number, each also checked against the index before it is given out."""
         rows: Iterator[Any] = iter(())
         for entry in self.chain(after, last):
             if (entry.number - after) % PAGE == 1:
-                sql = f"SELECT hash, effective FROM {INDEX} WHERE number >= ? AND number < ? ORDER BY number"
-                rows = iter(self.database.query(sql, (entry.number, min(last + 1, entry.number + PAGE))))
-            hash, effective = next(rows, (None, None))
+                sql = (
+                    f"SELECT hash, effective, slot, replaces FROM {INDEX} WHERE number BETWEEN ? AND ? ORDER BY number"
+                )
+                rows = iter(self.database.query(sql, (entry.number, min(last, entry.number + PAGE - 1))))
+            hash, effective, slot, replaces = next(rows, (None, None, None, None))
             if hash != entry.hash and self.mark(entry.number).hash != entry.hash:
                 raise Damaged(entry.number, "has been changed: its hash is not the one in the index")
-            if effective != micros(entry.at):
-                raise _out_of_step(entry.number)
+            if effective != micros(entry.at) or slot != entry.slot or replaces != entry.replaces:
+                raise out_of_step(entry.number)
             yield entry
 
     def entry(self, number: int) -> Entry:
@@ -159,18 +180,29 @@ class Log:
 
     def effective(self, known: Mark, after: Place, until: int) -> Iterator[Entry]:
         """The entries in force as of `known`, after a place and up to a time, in effective order."""
-        sql = f"""SELECT number, effective, slot FROM {INDEX} AS entry
-            WHERE (effective, slot) > (?, ?) AND effective <= ? AND number + 0 <= ? AND NOT EXISTS (
-                SELECT 1 FROM {INDEX} AS later WHERE later.replaces = entry.number AND later.number + 0 <= ?)
-            ORDER BY effective, slot LIMIT {PAGE}"""
-        while rows := self.database.query(sql, (*after, min(until, known.horizon), known.number, known.number)):
-            for first, last in _runs(row[0] for row in rows):
+        sql = f"""SELECT number, effective, slot, (
+                SELECT min(later.number + 0) FROM {INDEX} AS later
+                WHERE later.replaces = entry.number AND later.number + 0 <= ?)
+            FROM {INDEX} AS entry WHERE (effective, slot) >= (?, ?) AND (effective, slot, number) > (?, ?, ?)
+            AND effective <= ? AND number + 0 <= ? ORDER BY effective, slot, number LIMIT {PAGE}"""
+        start, until = (*after, known.number), min(until, known.horizon)
+        while rows := self.database.query(sql, (known.number, *start[:2], *start, until, known.number)):
+            # An entry is left out only on the word of the entry that replaced it, never on the index's alone.
+            deque(self.some(row[3] for row in rows if row[3]), maxlen=0)
+            for first, last in _runs(row[0] for row in rows if not row[3]):
                 # Reading one more on each side checks both links, and finds a row that has gone from the index.
                 found = list(self.entries(max(0, first - 2), min(known.number, last + 1)))
                 yield from (entry for entry in found if first <= entry.number <= last)
             if len(rows) < PAGE:
                 break
-            after = Place(rows[-1][1], rows[-1][2])
+            start = (rows[-1][1], rows[-1][2], rows[-1][0])
+
+
+def broken_link(entry: Entry, witnessed: str | None) -> Damaged:
+    """`entry` does not follow from the one before it. `witnessed` is its hash as recorded elsewhere, if anywhere."""
+    if entry.number == 1 or witnessed not in (None, entry.hash):
+        return Damaged(entry.number, "has been changed: it does not follow from the entry before it")
+    return Damaged(entry.number - 1, f"has been changed: its hash is not the one that entry {entry.number} holds")
 
 
 def _runs(numbers: Iterable[int]) -> Iterator[tuple[int, int]]:
@@ -180,7 +212,7 @@ def _runs(numbers: Iterable[int]) -> Iterator[tuple[int, int]]:
         yield run[0], run[-1]
 
 
-def _out_of_step(number: int) -> Damaged:
+def out_of_step(number: int) -> Damaged:
     return Damaged(
         number, "does not agree with the index; dfl verify checks the book, and dfl rebuild remakes the index"
     )

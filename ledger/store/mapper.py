@@ -8,6 +8,10 @@ from ledger.store.entries import STREAM, Entry, read_entry
 TOPIC = "entry"
 
 
+def stored_event(entry: Entry) -> StoredEvent:
+    return StoredEvent(STREAM, entry.number, TOPIC, entry.raw)
+
+
 class EntryMapper(Mapper[str]):
     """Stores an entry's bytes as they are. The stock mapper would import whatever module a stored topic names."""
 
@@ -15,8 +19,7 @@ class EntryMapper(Mapper[str]):
         super().__init__(JSONTranscoder())
 
     def to_stored_event(self, domain_event: DomainEventProtocol[str]) -> StoredEvent:
-        entry = cast(Entry, domain_event)
-        return StoredEvent(STREAM, entry.number, TOPIC, entry.raw)
+        return stored_event(cast(Entry, domain_event))
 
     def to_domain_event(self, stored_event: StoredEvent) -> Any:
         raw: Any = stored_event.state

@@ -1,70 +1,128 @@
-"""Opening a log, making an empty one, and remaking what is disposable."""
+"""Opening a log, making an empty or temporary one, restoring one, and remaking what is disposable."""
 
 import logging
 import shutil
 import tempfile
 import weakref
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TypeVar
+
+from eventsourcing.persistence import IntegrityError, StoredEvent
 
 from ledger.refusals import Refusal, StoreFault
 from ledger.store import snapshots
-from ledger.store.database import INDEX, INSERT_MARK, SNAPSHOTS, Statement, connect
+from ledger.store.database import INDEX, INSERT_MARK, SNAPSHOTS, Database, Mark, Statement, connect, is_export
 from ledger.store.entries import Damaged, Entry
 from ledger.store.log import NO_MARK, PAGE, Log, marks_of
+from ledger.store.mapper import stored_event
 
-T = TypeVar("T")
+PAGE_BYTES = 4 * 2**20
 _log = logging.getLogger("ledger")
 
 
-def empty_log(location: str | Path) -> Log:
-    log = Log(connect(location, create=True))
+@contextmanager
+def _closed_on_failure(log: Log) -> Iterator[Log]:
     try:
-        if log.lengths()[0]:
-            raise Refusal("book-already-exists", f"there is already a book at {log.database.name}", field="book")
+        yield log
+    except BaseException:
+        log.close()
+        raise
+
+
+def already_exists(name: str) -> Refusal:
+    return Refusal("book-already-exists", f"there is already a book at {name}", field="book")
+
+
+def empty_log(location: str | Path) -> Log:
+    _refuse_export(location)
+    with _closed_on_failure(Log(connect(location, create=True))) as log:
+        if max(log.lengths()) > 0:
+            raise already_exists(log.database.name)
         log.database.create_log()
         log.database.create_disposable()
-    except BaseException:
-        log.database.close()
-        raise
+    return log
+
+
+def _refuse_export(location: str | Path) -> None:
+    if is_export(location):
+        message = f"{location} is taken for an export, which can only be read; dfl replay --into makes a book of one"
+        raise StoreFault("book-is-read-only", message, field="book")
+
+
+def unchecked_log(location: str | Path) -> Log:
+    """A book as it is found, however damaged, for those who examine or repair it."""
+    _refuse_export(location)
+    with _closed_on_failure(Log(connect(location))) as log:
+        if max(log.lengths()) <= 0:
+            message = f"there is no book at {log.database.name}; create one with dfl init"
+            raise StoreFault("book-does-not-exist", message, field="book")
     return log
 
 
 def open_log(location: str | Path, *, read_only: bool) -> Log:
-    """A writer remakes a missing index. A reader writes nothing, and works on a temporary copy instead."""
-    log = Log(connect(location, read_only=read_only))
-    try:
+    """A writer remakes a missing index. A reader writes nothing, and works with a temporary one instead."""
+    if read_only and is_export(location):
+        from ledger.store.archive import Archive
+
+        return _filled(scratch_log(name=str(location)), Archive(Path(location)).entries())
+    with _closed_on_failure(unchecked_log(location)) as log:
         entries, marks = log.lengths()
-        if not entries and marks <= 0:
-            message = f"there is no book at {log.database.name}; create one with dfl init"
-            raise StoreFault("book-does-not-exist", message, field="book")
         if marks > entries:
             raise Damaged(entries + 1, f"is missing: the index goes on to entry {marks}")
-        next(log.chain(entries - 1, entries))  # refuses a newer format
-        if marks < entries and not read_only:
-            rebuild(log)
-        elif marks < entries:
+        # This refuses a newer format, and checks the one entry that no later entry vouches for.
+        next((log.entries if marks == entries else log.chain)(entries - 1, entries))
+        if marks < entries and read_only:
             _log.warning("the index of %s is incomplete, so every entry is read; run dfl rebuild", log.database.name)
-            original, log = log, scratch_log(log.chain(0, entries))
-            original.database.close()
-    except BaseException:
-        log.database.close()
-        raise
+            return _filled(scratch_log(log.source), log.chain(0, entries))
+        if marks < entries:
+            rebuild(log)
     return log
 
 
-def scratch_log(entries: Iterable[Entry]) -> Log:
-    """A temporary book of these entries, which must form a chain. Its files go when it does."""
+def scratch_log(source: Database | None = None, *, name: str = "") -> Log:
+    """An empty temporary book, or with a `source` only an index and snapshots for it. Its files go when it does."""
     folder = tempfile.mkdtemp(prefix="dfl-")
-    log = empty_log(Path(folder, "book.db"))
-    weakref.finalize(log, shutil.rmtree, folder, ignore_errors=True)
-    head = NO_MARK
-    for page in pages(entries):
-        head = log.append(page, head)
-    snapshots.save(log, snapshots.remake(log, head.number))
-    return log
+    database = empty_log(Path(folder, "book.db")).database
+    weakref.finalize(database, shutil.rmtree, folder, ignore_errors=True)
+    database.name = name or database.name
+    return Log(database, source)
+
+
+def take_into(scratch: Log, entries: list[Entry], after: Mark) -> Mark:
+    return (scratch.append if scratch.source is scratch.database else scratch.index)(entries, after)
+
+
+def _filled(scratch: Log, entries: Iterable[Entry]) -> Log:
+    with _closed_on_failure(scratch):
+        head = NO_MARK
+        for page in pages(entries):
+            head = take_into(scratch, page, head)
+        if head.last not in (None, head.number):
+            raise Damaged(head.number + 1, f"is missing: the correction before it goes on to entry {head.last}")
+        snapshots.save(scratch, snapshots.remake(scratch, head.number))
+    return scratch
+
+
+def restore(source: Log, location: str | Path) -> str:
+    """Copy every entry, byte for byte and in one transaction, into a new book. Returns its name."""
+    head = source.head()
+
+    def stored() -> Iterator[tuple[list[StoredEvent], list[Mark]]]:
+        for page in pages(source.entries(0, head.number)):
+            yield list(map(stored_event, page)), source.marks(page[0].number - 1, page[-1].number)
+
+    target = empty_log(location)
+    try:
+        try:
+            target.database.insert_pages(stored())
+        except IntegrityError:
+            raise already_exists(target.database.name) from None
+        found = (snapshots.load(source, *key) for key in snapshots.keys(source))
+        snapshots.save_or_warn(target, (each[0] for each in found if each))
+    finally:
+        target.close()
+    return target.database.name
 
 
 def rebuild(log: Log) -> int:
@@ -72,10 +130,14 @@ def rebuild(log: Log) -> int:
     log.database.create_disposable()
 
     def statements() -> Iterator[Statement]:
+        yield from log.database.exclude_writers
         yield f"DELETE FROM {SNAPSHOTS}", [()]
         yield f"DELETE FROM {INDEX}", [()]
-        for page in pages(marks_of(log.chain(), 0)):
-            yield INSERT_MARK, page
+        horizon = 0
+        for page in pages(log.chain()):
+            marks = list(marks_of(page, horizon))
+            horizon = marks[-1].horizon
+            yield INSERT_MARK, marks
 
     log.database.execute(statements())
     last = log.head().number
@@ -83,7 +145,25 @@ def rebuild(log: Log) -> int:
     return last
 
 
-def pages(items: Iterable[T]) -> Iterator[list[T]]:
-    iterator = iter(items)
-    while page := list(islice(iterator, PAGE)):
+def check_tail(log: Log) -> None:
+    """The index is the book's only witness of where the entries ended, so a rebuild must not erase that unasked."""
+    entries, marks = log.lengths()
+    if marks > entries or (marks == entries and log.head().hash != next(log.chain(entries - 1, entries)).hash):
+        message = (
+            f"the index holds an entry {marks} that the entries do not; check the book against a checkpoint, "
+            "and if the entries are right, add --trust-entries"
+        )
+        raise StoreFault("index-contradicts-entries", message)
+
+
+def pages(entries: Iterable[Entry]) -> Iterator[list[Entry]]:
+    """Runs of entries that are bounded in number and in size."""
+    page, size = list[Entry](), 0
+    for entry in entries:
+        page.append(entry)
+        size += len(entry.raw)
+        if len(page) >= PAGE or size >= PAGE_BYTES:
+            yield page
+            page, size = [], 0
+    if page:
         yield page

@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from typing import Any, TypeVar
 
 import psycopg
@@ -15,7 +15,7 @@ from psycopg.sql import SQL
 from psycopg.types.composite import register_composite
 
 from ledger.refusals import StoreFault
-from ledger.store.database import ENTRIES, INDEX, LOCK_SECONDS, Database, Mark, Statement, disposable_tables
+from ledger.store.database import ENTRIES, INDEX, LOCK_SECONDS, SNAPSHOTS, Database, Mark, Statement, disposable_tables
 from ledger.store.entries import STREAM
 
 T = TypeVar("T")
@@ -100,30 +100,26 @@ class _Datastore(PostgresDatastore):
 
 class _Recorder(PostgresAggregateRecorder):
     def insert_events(self, stored_events: Sequence[StoredEvent], **options: Any) -> None:
+        starts = range(0, len(stored_events), BATCH)
+        pages = ((stored_events[n : n + BATCH], options["marks"][n : n + BATCH]) for n in starts)
+        self.insert_pages(pages, single=len(starts) == 1)
+
+    def insert_pages(self, pages: Iterable[tuple[Sequence[StoredEvent], Sequence[Mark]]], *, single: bool) -> None:
         """Never retried here: after a lost reply, only the references can tell whether it was recorded."""
-        marks = options["marks"]
         statement = (
             SQL("WITH entries AS (")
             + self.insert_events_statement
             + SQL(f") INSERT INTO {INDEX} SELECT * FROM unnest({_MARK_TYPES})")
         )
         with self.datastore.get_connection() as connection:
-
-            def insert(start: int) -> None:
-                events = stored_events[start : start + BATCH]
-                rows = [
-                    self.construct_pg_stored_event(e.originator_id, e.originator_version, e.topic, e.state)
-                    for e in events
-                ]
-                connection.execute(statement, [rows, *map(list, zip(*marks[start : start + BATCH], strict=True))])
-
             try:
-                if len(stored_events) <= BATCH:
-                    insert(0)
-                else:
-                    with connection.transaction():
-                        for start in range(0, len(stored_events), BATCH):
-                            insert(start)
+                with nullcontext() if single else connection.transaction():  # one statement is atomic as it is
+                    for events, marks in pages:
+                        rows = [
+                            self.construct_pg_stored_event(e.originator_id, e.originator_version, e.topic, e.state)
+                            for e in events
+                        ]
+                        connection.execute(statement, [rows, *map(list, zip(*marks, strict=True))])
             except psycopg.IntegrityError as error:
                 raise IntegrityError(str(error)) from error
             except psycopg.OperationalError as error:
@@ -137,6 +133,8 @@ class _Recorder(PostgresAggregateRecorder):
 
 
 class Postgres(Database):
+    exclude_writers = ((f"LOCK TABLE {INDEX} IN EXCLUSIVE MODE", [()]),)
+
     def __init__(self, url: str) -> None:
         try:
             parts = conninfo_to_dict(url)
@@ -173,10 +171,16 @@ class Postgres(Database):
             except psycopg.IntegrityError as error:
                 raise IntegrityError(str(error)) from error
 
+    def insert_pages(self, pages: Iterable[tuple[Sequence[StoredEvent], Sequence[Mark]]]) -> None:
+        with self.faults():
+            self._recorder.insert_pages(pages, single=False)
+
     def tables(self) -> set[str]:
-        return {
-            row[0] for row in self.query("SELECT tablename::text FROM pg_tables WHERE schemaname = current_schema()")
-        }
+        """A disposable table that this role may not read is as good as gone."""
+        sql = f"""SELECT relname::text FROM pg_class JOIN pg_namespace AS schema ON schema.oid = relnamespace
+            WHERE nspname = current_schema() AND relkind = 'r'
+            AND (relname NOT IN ('{INDEX}', '{SNAPSHOTS}') OR has_table_privilege(pg_class.oid, 'SELECT'))"""
+        return {row[0] for row in self.query(sql)}
 
     def create_log(self) -> None:
         with self.faults():

@@ -5,18 +5,20 @@ import zlib
 from collections.abc import Iterable, Iterator
 from functools import cache
 from hashlib import sha256
-from importlib.resources import files
+from pathlib import Path
 from typing import NamedTuple
 
 from pydantic import TypeAdapter, ValidationError
 
 from ledger.instants import micros
+from ledger.refusals import StoreFault
 from ledger.state import State, evolve
 from ledger.store.database import INDEX, SNAPSHOTS, Mark
 from ledger.store.entries import Damaged, Entry
 from ledger.store.log import START, Log, Place
 
 EVERY = 2000
+_FOLDING = ("state/**/*.py", "events/*.py", "rulebook/*.py", "calendar.py", "money.py")
 _log = logging.getLogger("ledger")
 
 
@@ -36,9 +38,8 @@ def _adapter() -> TypeAdapter[State]:
 @cache
 def layout() -> str:
     """Names the code that folds events, so that a release never reads another's snapshots."""
-    sources = sorted(
-        (file for file in files("ledger.state").iterdir() if file.name.endswith(".py")), key=lambda f: f.name
-    )
+    package = Path(__file__).parents[1]
+    sources = sorted(file for pattern in _FOLDING for file in package.glob(pattern))
     return sha256(b"".join(file.read_bytes() for file in sources)).hexdigest()[:16]
 
 
@@ -54,6 +55,10 @@ def pack(state: State) -> bytes:
     return zlib.compress(dump(state), 1)
 
 
+def unpack(packed: bytes) -> State:
+    return _adapter().validate_json(zlib.decompress(packed))
+
+
 def digest(snapshot: Snapshot, anchor: str) -> str:
     """Ties the bytes to their place and to the hash of entry `known`."""
     return sha256(f"{snapshot.place.effective} {snapshot.place.slot} {anchor} ".encode() + snapshot.packed).hexdigest()
@@ -66,6 +71,14 @@ def save(log: Log, snapshots: Iterable[Snapshot]) -> None:
         log.database.execute([(sql, [row])])
 
 
+def save_or_warn(log: Log, snapshots: Iterable[Snapshot]) -> None:
+    """For after a commit: the entries are safe, and that is what the caller must hear."""
+    try:
+        save(log, snapshots)
+    except StoreFault as fault:
+        _log.warning("a snapshot was not saved: %s", fault)
+
+
 def state_at(log: Log, known: Mark, until: int, *, use_snapshots: bool = True) -> State:
     """The state after every entry up to the time `until`, as known at an entry. `now` is that of the last of them."""
     place, state = next(_usable(log, known, until), (START, State())) if use_snapshots else (START, State())
@@ -74,29 +87,52 @@ def state_at(log: Log, known: Mark, until: int, *, use_snapshots: bool = True) -
     return state
 
 
+def state_after(log: Log, known: Mark, place: Place) -> State | None:
+    """What a snapshot at a place must hold, or None if no entry in force stands there."""
+    reached, state = next(_usable(log, known, place.effective - 1), (START, State()))
+    for entry in log.effective(known, reached, place.effective):
+        fold(state, entry)
+        if (micros(entry.at), entry.slot) == place:
+            return state
+    return None
+
+
+def keys(log: Log) -> list[tuple[Place, int]]:
+    """The place and knowledge of each snapshot that this release would read."""
+    sql = f"SELECT effective, slot, known FROM {SNAPSHOTS} WHERE layout = ? ORDER BY known, effective, slot"
+    return [(Place(effective, slot), known) for effective, slot, known in log.database.query(sql, (layout(),))]
+
+
+def load(log: Log, place: Place, known: int) -> tuple[Snapshot, str] | None:
+    """A stored snapshot, unchecked, and the digest stored with it."""
+    sql = f"SELECT digest, state FROM {SNAPSHOTS} WHERE layout = ? AND effective = ? AND slot = ? AND known = ?"
+    for stored, packed in log.database.query(sql, (layout(), *place, known)):
+        return Snapshot(place, known, packed if isinstance(packed, bytes) else b""), stored
+    return None
+
+
 def fold(state: State, entry: Entry) -> None:
     try:
         evolve(state, entry.at, entry.events)
-    except (KeyError, IndexError):
+    except (LookupError, ValueError, TypeError, AttributeError, ArithmeticError):
         raise Damaged(entry.number, "holds an event that does not fit the entries before it") from None
 
 
 def _usable(log: Log, known: Mark, until: int) -> Iterator[tuple[Place, State]]:
     """Latest first. A snapshot is stale once a correction that it did not know of reaches back to it."""
     sql = f"""SELECT effective, slot, known FROM {SNAPSHOTS} AS snapshot
-        WHERE layout = ? AND effective <= ? AND known <= ? AND NOT EXISTS (
+        WHERE layout = ? AND effective <= ? AND known BETWEEN 1 AND ? AND NOT EXISTS (
             SELECT 1 FROM {INDEX} WHERE reach IS NOT NULL AND number > snapshot.known AND number <= ?
             AND reach <= snapshot.effective)
         ORDER BY effective DESC, slot DESC, known DESC LIMIT 3"""
     for key in log.database.query(sql, (layout(), min(until, known.horizon), known.number, known.number)):
-        sql = f"SELECT digest, state FROM {SNAPSHOTS} WHERE layout = ? AND effective = ? AND slot = ? AND known = ?"
-        for stored, packed in log.database.query(sql, (layout(), *key)):
-            snapshot = Snapshot(Place(key[0], key[1]), key[2], packed if isinstance(packed, bytes) else b"")
+        if found := load(log, Place(key[0], key[1]), key[2]):
+            snapshot, stored = found
             anchor, *_ = log.entries(snapshot.known - 1, min(known.number, snapshot.known + 1))
             try:
                 if stored != digest(snapshot, anchor.hash):
                     raise zlib.error
-                yield snapshot.place, _adapter().validate_json(zlib.decompress(snapshot.packed))
+                yield snapshot.place, unpack(snapshot.packed)
             except (zlib.error, ValidationError):
                 _log.warning(
                     "the snapshot at entry %d is damaged and was not used; run dfl rebuild", snapshot.place.slot

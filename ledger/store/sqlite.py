@@ -17,17 +17,18 @@ from eventsourcing.sqlite import (
 )
 
 from ledger.refusals import StoreFault
-from ledger.store.database import ENTRIES, INSERT_MARK, LOCK_SECONDS, Database, Statement, disposable_tables
+from ledger.store.database import ENTRIES, INSERT_MARK, LOCK_SECONDS, Database, Mark, Statement, disposable_tables
 from ledger.store.entries import STREAM
 
 _REFUSE = "BEGIN SELECT RAISE(ABORT, 'the entries of a book are append-only'); END"
 _TRIGGERS = (
     f"CREATE TRIGGER IF NOT EXISTS {ENTRIES}_no_update BEFORE UPDATE ON {ENTRIES} {_REFUSE}",
     f"CREATE TRIGGER IF NOT EXISTS {ENTRIES}_no_delete BEFORE DELETE ON {ENTRIES} {_REFUSE}",
-    # This also stops INSERT OR REPLACE, which passes the two above.
+    # This also stops INSERT OR REPLACE, by number or by rowid, which passes the two above.
     f"""CREATE TRIGGER IF NOT EXISTS {ENTRIES}_in_sequence BEFORE INSERT ON {ENTRIES}
         WHEN NEW.originator_id IS NOT '{STREAM}' OR NEW.originator_version IS NOT 1 + coalesce(
-            (SELECT max(originator_version) FROM {ENTRIES} WHERE originator_id = '{STREAM}'), 0) {_REFUSE}""",
+            (SELECT max(originator_version) FROM {ENTRIES} WHERE originator_id = '{STREAM}'), 0)
+        OR EXISTS (SELECT 1 FROM {ENTRIES} WHERE rowid = NEW.rowid) {_REFUSE}""",
 )
 
 
@@ -54,7 +55,7 @@ class _Recorder(SQLiteAggregateRecorder):
 
 
 class SQLite(Database):
-    def __init__(self, path: Path, *, create: bool, read_only: bool) -> None:
+    def __init__(self, path: Path, *, create: bool) -> None:
         self.name = str(path)
         if "://" in self.name or self.name.startswith(("sqlite:", "mysql:", "postgresql+")):
             raise StoreFault("book-is-unreachable", "a book is the path of a SQLite file, or a postgresql:// URL")
@@ -72,8 +73,10 @@ class SQLite(Database):
         except (OSError, RuntimeError, ValueError) as error:
             raise StoreFault("book-is-unreachable", f"{self.name} cannot be opened: {error}") from None
         mode = "rwc" if create else "rw"
-        # A reader of a write-ahead log needs to make a file beside it. With no log there, nobody is writing.
-        if read_only and not os.access(path.parent, os.W_OK) and not Path(f"{path}-wal").exists():
+        # A reader makes files beside the book, and one who may not write would leave them there to block the next
+        # writer. With no write-ahead log there, nobody is writing, and they are not needed.
+        writable = os.access(path.parent, os.W_OK) and (create or os.access(path, os.W_OK))
+        if not (writable or create or Path(f"{path}-wal").exists()):
             mode = "ro&immutable=1"
         uri = f"{path.as_uri()}?mode={mode}"
         self._datastore = SQLiteDatastore(uri, originator_id_type="text")
@@ -93,6 +96,11 @@ class SQLite(Database):
                     cursor.execute(sql, rows[0])
                 else:
                     cursor.executemany(sql, rows)
+
+    def insert_pages(self, pages: Iterable[tuple[Sequence[StoredEvent], Sequence[Mark]]]) -> None:
+        with self.faults(), self._datastore.transaction(commit=True) as cursor:
+            for events, marks in pages:
+                self._recorder._insert_events(cursor, events, marks=marks)
 
     def tables(self) -> set[str]:
         return {row[0] for row in self.query("SELECT name FROM sqlite_master WHERE type = 'table'")}

@@ -1,0 +1,92 @@
+"""What an auditor takes away: exports, checkpoints, and the keys that sign them."""
+
+import os
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, BinaryIO
+
+import typer
+
+from interfaces.cli.registry import AUDIT, BookOption, verb
+from interfaces.cli.terminal import say
+from interfaces.files.whole import whole_file
+from ledger import Book, Refusal
+from ledger.store.database import is_export
+
+if TYPE_CHECKING:
+    from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+
+    from ledger.store.checkpoints import Checkpoint
+
+Key = Annotated[
+    Path | None, typer.Option(envvar="DFL_KEY", metavar="FILE", help="Sign with this private key, from dfl keygen")
+]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace the file if it is there")]
+
+
+@verb("keygen", group=AUDIT, example="house.key")
+def keygen(file: Annotated[Path, typer.Argument(help="For the private key; the public key goes in FILE.pub")]) -> None:
+    """Make an Ed25519 key pair to sign checkpoints. DFL_KEY_PASSPHRASE, if set, encrypts the private key."""
+    from interfaces.files.keys import write_keys
+
+    public = Path(f"{file}.pub")
+    say(f"Made key {write_keys(file, public, _passphrase())}.", "bold")
+    say(f"Keep {file} secret and apart from the book. Give {public} to auditors.", wrap=True)
+
+
+@verb("checkpoint", group=AUDIT, example="2025-q1.json --book fund.db --key house.key")
+def checkpoint(
+    file: Annotated[Path, typer.Argument(help="The checkpoint to write")],
+    book: BookOption,
+    key: Key = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Write down the book's last entry and hash, for an auditor to keep and later pass to verify or replay."""
+    from interfaces.files.export import take_checkpoint
+
+    signer = _signer(key)
+    with Book.open(book, read_only=True) as opened, _output(file, overwrite) as out:
+        out.write((taken := take_checkpoint(opened, signer)).dump())
+    _tell(f"Wrote a checkpoint to {file}.", taken)
+
+
+@verb("export", group=AUDIT, example="fund.zip --book fund.db --key house.key")
+def export(
+    file: Annotated[Path, typer.Argument(metavar="FILE.zip", help="The export to write")],
+    book: BookOption,
+    key: Key = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Write every entry and a checkpoint to a zip file: for a regulator, as a backup, or to move the book."""
+    from interfaces.files.export import write_export
+
+    if not is_export(file):
+        raise Refusal("option-is-invalid", f"the name of an export ends in .zip, unlike {file}", field="file")
+    signer = _signer(key)
+    with Book.open(book, read_only=True) as opened, _output(file, overwrite) as out:
+        taken = write_export(opened, out, signer)
+    _tell(f"Exported entries 1 to {taken.entry:,} to {file}.", taken)
+
+
+def _output(file: Path, overwrite: bool) -> AbstractContextManager[BinaryIO]:
+    from interfaces.files.export import refuse_existing
+
+    if not overwrite:
+        refuse_existing(file, "choose another name, or add --overwrite")
+    return whole_file(file)
+
+
+def _passphrase() -> str:
+    return os.environ.get("DFL_KEY_PASSPHRASE", "")
+
+
+def _signer(key: Path | None) -> "Ed25519PrivateKey | None":
+    from interfaces.files.keys import read_private_key
+
+    return read_private_key(key, _passphrase()) if key else None
+
+
+def _tell(done: str, taken: "Checkpoint") -> None:
+    say(done, "bold")
+    say(f"It is {taken.signer}." if taken.key else "It is unsigned; to sign it, give --key.")
+    say(f"entry {taken.entry}, {taken.hash}", "dim")

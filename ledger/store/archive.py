@@ -1,0 +1,99 @@
+"""An export: a zip of the entries' stored bytes, a line each, and a checkpoint. Nothing in one is trusted."""
+
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, TYPE_CHECKING
+
+from ledger.refusals import Refusal, StoreFault
+from ledger.store import checkpoints
+from ledger.store.checkpoints import Checkpoint
+from ledger.store.entries import GENESIS, LONGEST, Damaged, Entry, read_entry
+from ledger.store.log import broken_link
+
+if TYPE_CHECKING:
+    from zipfile import ZipFile
+
+LINES, CHECKPOINT = "entries.jsonl", "checkpoint.json"
+LARGEST = 64 * 2**30  # bytes unpacked
+DENSEST = 250  # times its packed size, once it is larger than one entry may be; a real export is near ten
+
+
+class Archive:
+    """Reading fails with a named refusal. `checkpoint` is the export's own."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, self.name = path.expanduser(), str(path)
+        with self._opened() as archive, archive.open(CHECKPOINT) as file:
+            self.checkpoint = Checkpoint.read(file.read(checkpoints.LARGEST), f"the checkpoint in {self.name}")
+
+    def entries(self) -> Iterator[Entry]:
+        """Each entry, checked against the one before it, and the last against the checkpoint."""
+        promised, previous, number = self.checkpoint, GENESIS, 0
+        with self._opened() as archive, archive.open(LINES) as file:
+            entries = _read(file)
+            for entry in entries:
+                if entry.prev != previous:
+                    raise broken_link(entry, self._witness(entry, entries))
+                if entry.number > promised.entry:
+                    raise Damaged(entry.number, f"lies beyond the export's checkpoint, which ends at {promised.entry}")
+                previous, number = entry.hash, entry.number
+                yield entry
+        if number < promised.entry:
+            raise Damaged(number + 1, f"is missing: the export's checkpoint goes on to entry {promised.entry}")
+        if previous != promised.hash:
+            raise Damaged(number, "or one before it has been changed: its hash is not the export's checkpoint's")
+
+    def _witness(self, entry: Entry, following: Iterator[Entry]) -> str | None:
+        try:
+            return self.checkpoint.hash if entry.number == self.checkpoint.entry else next(following).prev
+        except (StopIteration, Refusal):
+            return None
+
+    @contextmanager
+    def _opened(self) -> Iterator["ZipFile"]:
+        import zipfile
+
+        if not self.path.is_file():
+            raise StoreFault("book-does-not-exist", f"there is no export at {self.name}", field="book")
+        try:
+            with zipfile.ZipFile(self.path) as archive:
+                for name in (LINES, CHECKPOINT):
+                    # With two of one name, two programs could each read another.
+                    if (count := archive.namelist().count(name)) != 1:
+                        raise ValueError(f"it must hold one {name}, and holds {count}")
+                    member = archive.getinfo(name)
+                    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) or member.flag_bits & 1:
+                        raise ValueError(f"{name} is encrypted, or packed by another method than deflate")
+                size = archive.getinfo(LINES).file_size  # zipfile gives out no more than this
+                if size > (limit := min(LARGEST, max(LONGEST, DENSEST * self.path.stat().st_size))):
+                    message = f"{self.name} would unpack to {size:,} bytes; the limit for its size is {limit:,}"
+                    raise StoreFault("export-is-too-large", message)
+                yield archive
+        except (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, NotImplementedError) as error:
+            raise StoreFault("export-is-unreadable", f"{self.name} cannot be read as an export: {error}") from None
+
+
+def _read(file: IO[bytes]) -> Iterator[Entry]:
+    for number, line in enumerate(iter(lambda: file.readline(LONGEST + 2), b""), 1):
+        if len(raw := line.removesuffix(b"\n")) > LONGEST:
+            raise StoreFault("export-is-too-large", f"line {number} of {LINES} is longer than {LONGEST:,} bytes")
+        yield read_entry(raw, number)
+
+
+def write_archive(out: IO[bytes], pages: Iterable[list[Entry]], checkpoint: Checkpoint) -> None:
+    """The same entries and checkpoint always give the same bytes. `out` need not be seekable."""
+    import zipfile
+
+    def member(name: str) -> zipfile.ZipInfo:
+        info = zipfile.ZipInfo(name)
+        info.compress_type, info.external_attr = zipfile.ZIP_DEFLATED, 0o100644 << 16
+        return info
+
+    with zipfile.ZipFile(out, "w") as archive:
+        with archive.open(member(LINES), "w", force_zip64=True) as file:
+            for page in pages:
+                file.write(b"".join(entry.raw + b"\n" for entry in page))
+        # Last, so that what a failure leaves behind is no export.
+        archive.writestr(member(CHECKPOINT), checkpoint.dump())

@@ -1,0 +1,75 @@
+"""A checkpoint names a book's last entry. Whoever keeps one can later tell that the history up to it is the same."""
+
+import json
+from hashlib import sha256
+from typing import TYPE_CHECKING, Annotated, Literal, Self
+
+from pydantic import Field, ValidationError
+
+from ledger.refusals import Refusal
+from ledger.store.entries import Entry
+from ledger.values import Frozen
+
+if TYPE_CHECKING:
+    from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+
+LARGEST = 4096  # bytes in a checkpoint file
+Hex = Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")]
+
+
+class Checkpoint(Frozen):
+    """`book` is the hash of entry 1, `recorded` the time at which `entry` was, and `key` the signer's public key."""
+
+    format: Literal[1] = 1
+    book: Hex
+    entry: int = Field(ge=1, lt=2**53, strict=True)
+    hash: Hex
+    recorded: str = Field(pattern=r"^[0-9T:.Z-]{20,27}$")
+    key: Hex | None = None
+    signature: Annotated[str, Field(pattern=r"^[0-9a-f]{128}$")] | None = None
+
+    @classmethod
+    def of(cls, first: Entry, last: Entry, key: "Ed25519PrivateKey | None" = None) -> Self:
+        bare = cls(book=first.hash, entry=last.number, hash=last.hash, recorded=last.data["recorded"])
+        if key is None:
+            return bare
+        signed = {"key": key.public_key().public_bytes_raw().hex(), "signature": key.sign(bare.message()).hex()}
+        return bare.model_copy(update=signed)
+
+    @classmethod
+    def read(cls, raw: bytes, source: str) -> Self:
+        """A checkpoint from its file's bytes. Its signature, if it has one, is checked."""
+        try:
+            checkpoint = cls.model_validate_json(raw[:LARGEST].removeprefix(b"\xef\xbb\xbf"))
+        except ValidationError:
+            raise Refusal("checkpoint-is-unreadable", f"{source} is not a checkpoint of format 1") from None
+        checkpoint.check_signature(source)
+        return checkpoint
+
+    def check_signature(self, source: str = "the checkpoint") -> None:
+        if self.key is None and self.signature is None:
+            return
+        from cryptography.exceptions import InvalidSignature
+        from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
+
+        try:
+            key = Ed25519PublicKey.from_public_bytes(bytes.fromhex(self.key or ""))
+            key.verify(bytes.fromhex(self.signature or ""), self.message())
+        except (InvalidSignature, ValueError):
+            raise Refusal("signature-is-invalid", f"{source} has been changed since it was signed") from None
+
+    def message(self) -> bytes:
+        """The bytes that are signed."""
+        return f"default-ledger checkpoint 1\n{self.book}\n{self.entry}\n{self.hash}\n{self.recorded}\n".encode()
+
+    def dump(self) -> bytes:
+        return (json.dumps(self.model_dump(), indent=2) + "\n").encode()
+
+    @property
+    def signer(self) -> str:
+        """For a person: "unsigned", or "signed by" and the key's fingerprint."""
+        return f"signed by key {fingerprint(self.key)}" if self.key else "unsigned"
+
+
+def fingerprint(key: str) -> str:
+    return sha256(bytes.fromhex(key)).hexdigest()[:32]

@@ -1,0 +1,89 @@
+"""Each party's figures in a state, and how they change from entry to entry. Statements and comparisons rest on this."""
+
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+from typing import NamedTuple
+
+from ledger import Entry
+from ledger.events.obligations import KINDS
+from ledger.state import State
+from ledger.state.accounts import Account
+from ledger.state.defaults import borne
+from ledger.state.interim import ring_fenced
+from ledger.state.valuation import held
+from ledger.store.snapshots import fold
+from ledger.values import CONTRIBUTION
+
+
+class Figure(NamedTuple):
+    party: str
+    service: str
+    currency: str
+    name: str
+
+
+Figures = dict[Figure, int]
+
+
+def figures(state: State) -> Figures:
+    """All that the views balances, waterfall, recoveries and obligations show of each party."""
+    found = _standing(state, state.accounts.values(), state.obligations)
+    for defaulter, default in state.defaults.items():
+        for verb, table in (("bore", borne(state, defaulter)), ("got back", default.returned)):
+            for service, layers in table.items():
+                for layer, parties in layers.items():
+                    name, currency = f"{verb}: {layer}, default of {defaulter}", state.currency(service)
+                    found.update({Figure(party, service, currency, name): n for party, n in parties.items()})
+    return found
+
+
+def _standing(state: State, accounts: Iterable[Account], parties: Iterable[str]) -> Figures:
+    found: Figures = {}
+    for a in accounts:
+        tranche = "" if a.tranche == CONTRIBUTION else f": {a.tranche}"
+        for name, amount in (
+            ("required", a.required),
+            ("held", held(state, a)),
+            ("ring-fenced", ring_fenced(state, a)),
+        ):
+            found[Figure(a.party, a.service, a.currency, name + tranche)] = amount
+    for party in parties:
+        for o in state.obligations.get(party, {}).values():
+            key = Figure(party, o.service, o.currency, f"{'owes' if KINDS[o.kind].to_house else 'is owed'}: {o.kind}")
+            found[key] = found.get(key, 0) + o.outstanding
+    return found
+
+
+def changes(before: Figures, after: Figures) -> Figures:
+    return {key: change for key in {**before, **after} if (change := after.get(key, 0) - before.get(key, 0))}
+
+
+def steps(state: State, entries: Iterable[Entry], until: datetime) -> Iterator[tuple[Entry, Figures]]:
+    """Fold the entries into `state`, giving what each changes. What the passage of time changes is left out."""
+    accounts: dict[str, list[Account]] = {}
+    counted = -1
+
+    def of(party: str | None) -> Figures:
+        nonlocal counted
+        if party is None:
+            return figures(state)
+        if counted != len(state.accounts):
+            accounts.clear()
+            for account in state.accounts.values():
+                accounts.setdefault(account.party, []).append(account)
+            counted = len(state.accounts)
+        return _standing(state, accounts.get(party, ()), (party,))
+
+    for entry in entries:
+        state.now, party = entry.at, sole_party(entry)
+        before = of(party)
+        fold(state, entry)
+        yield entry, changes(before, of(party))
+    state.now = until
+
+
+def sole_party(entry: Entry) -> str | None:
+    """The one party whose own account is all that an entry can change, as with most of a long book."""
+    parties = {getattr(event, "party", None) if not hasattr(event, "defaulter") else None for event in entry.events}
+    member = entry.data["command"].get("member")
+    return member if parties <= {member} and "service" in entry.data["command"] else None
