@@ -25,7 +25,7 @@ def load(name):
 
 
 def play(name, location):
-    """Run a case on a new book, and return the book. `fund` is true for the usual fund, or names a journal beside it."""
+    """Run a case on a new book, and return it. `fund` is true for the usual fund, or names a journal beside it."""
     case, marks = load(name), {}
     rulebook = FOLDER.parent / case["rulebook"] if case["rulebook"].endswith(".toml") else case["rulebook"]
     book = Book.create(location, rulebook, settings={key: str(value) for key, value in case.get("set", {}).items()})

@@ -52,7 +52,7 @@ def _limits(run: Run, layer: CallsLayer, claim: Claim, required: dict[str, int])
     limits, day = {}, claim.case.default.day
 
     def limit(parameter: str, over: str, defaulters: set[str], basis: dict[str, int], less: dict[str, int]) -> None:
-        multiple = _multiple(layer, parameter, getattr(layer, parameter), claim.service)
+        multiple = _multiple(run, layer, parameter, claim.service)
         used = dict(less)
         for share in run.earlier(layer):
             if share.service == claim.service and share.defaulter in defaulters:
@@ -81,14 +81,14 @@ def _limits(run: Run, layer: CallsLayer, claim: Claim, required: dict[str, int])
     return limits
 
 
-def _multiple(layer: CallsLayer, parameter: str, multiple: Multiple, service: str) -> Decimal:
-    if not isinstance(multiple, dict):
-        return multiple
-    if service not in multiple:
-        key = f"waterfall.{layer.name}.{parameter}.{service}"
-        message = f"the loss reaches {layer.name}, whose cap in {service} is not set; give it with amend --set {key}=N"
-        raise Refusal("parameter-is-not-set", message, clause=layer.cite(parameter))
-    return multiple[service]
+def _multiple(run: Run, layer: CallsLayer, parameter: str, service: str) -> Decimal:
+    for edition in (layer, *(x for x in run.latest.waterfall if x.name == layer.name)):
+        multiple: Multiple | None = getattr(edition, parameter)
+        if (found := multiple.get(service) if isinstance(multiple, dict) else multiple) is not None:
+            return found
+    key = f"waterfall.{layer.name}.{parameter}.{service}"
+    message = f"the loss reaches {layer.name}, whose cap in {service} is not set; give it with amend --set {key}=N"
+    raise Refusal("parameter-is-not-set", message, clause=layer.cite(parameter))
 
 
 def _at_first_use(run: Run, layer: CallsLayer, claim: Claim, peers: set[str]) -> dict[str, int]:

@@ -66,6 +66,7 @@ class Runner:
         order = [name for name in self.defaults if name in round.defaulters]
         run.defaulters = self.seen = [*self.seen, *order]
         run.defaulted.update(order)
+        run.latest = self.state.rulebook
         for name in order:
             if name not in claims:
                 claims[name] = _after_margin(run, self.cases[name])

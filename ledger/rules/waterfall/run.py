@@ -96,6 +96,7 @@ class Run:
         self.position, self.stakes, self.explain = start.position, start.stakes, explain
         self.defaulted = set(self.position.defaulted)
         self.defaulters: list[str] = []
+        self.latest = rulebook  # the edition now in force, for a parameter that was not yet set
         self.periods: Periods = {}
         self.free = dict(start.usable)
         self.fenced: Drawn = {}

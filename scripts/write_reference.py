@@ -1,0 +1,119 @@
+"""Writes docs/reference from the declarations of commands, views, events and refusals.
+
+Run it with the environment's Python. A test fails while the pages are out of date.
+"""
+
+import ast
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from ledger.commands import COMMANDS
+from ledger.events import EVENTS
+from projections import VIEWS
+from projections.declaration import Filters
+
+ROOT = Path(__file__).resolve().parents[1]
+FOLDER = ROOT / "docs" / "reference"
+GENERATED = "<!-- Written by scripts/write_reference.py. -->"
+
+
+def table(header: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> list[str]:
+    lines = ["| " + " | ".join(cell.replace("|", "\\|") for cell in row) + " |" for row in rows]
+    return ["| " + " | ".join(header) + " |", "|" + "---|" * len(header), *lines, ""] if lines else []
+
+
+def prose(text: str | None) -> str:
+    return " ".join((text or "").split())
+
+
+def fields(model: type[BaseModel], skip: Iterable[str] = ()) -> list[str]:
+    rows = (
+        (f"`{name}`", "required" if f.is_required() else f"`{f.default}`" if f.default else "", f.description or "")
+        for name, f in model.model_fields.items()
+        if name not in skip
+    )
+    return table(("Field", "Default", "Meaning"), rows)
+
+
+def commands() -> Iterator[str]:
+    yield "Each command is a verb of `dfl`, a journal row, an API body and a web form. All take `at` and `ref`."
+    yield "On the command line a field is an option, with hyphens for underscores.\n"
+    for group in dict.fromkeys(command.group for command in COMMANDS.values()):
+        yield f"## {group}\n"
+        for verb, command in ((verb, c) for verb, c in COMMANDS.items() if c.group == group):
+            yield f"### {verb}\n\n{prose(command.__doc__)}\n\n`{f'dfl {verb} {command.example}'.strip()}`\n"
+            yield from fields(command)
+
+
+def views() -> Iterator[str]:
+    yield "Every view takes `--as-of`, `--known-at` or `--known-entry`, `--member`, `--service` and `--format`."
+    yield "A table leaves out minor columns that do not fit the terminal; JSON, CSV and XLSX have them all.\n"
+    for group in dict.fromkeys(view.group for view in VIEWS.values()):
+        yield f"## {group.removeprefix('Views: ').capitalize()}\n"
+        for name, view in ((name, v) for name, v in VIEWS.items() if v.group == group):
+            yield f"### {name}\n\n{prose(view.help)}\n\nColumns: {', '.join(f'`{c}`' for c in view.columns)}.\n"
+            yield from fields(view.options, Filters.model_fields)
+
+
+def events() -> Iterator[str]:
+    yield "Amounts are whole minor units of the event's currency. A field that has its default is not stored.\n"
+    rows = (
+        (f"`{topic}`", ", ".join(event.model_fields), prose(event.__dict__.get("__doc__")))
+        for topic, event in sorted(EVENTS.items())
+    )
+    yield from table(("Event", "Fields", "Note"), rows)
+
+
+def refusal_messages() -> dict[str, list[str]]:
+    """By name, the messages in the source, with an ellipsis for each figure."""
+    found: dict[str, list[str]] = {}
+    for file in sorted(
+        f for package in ("ledger", "projections", "interfaces") for f in (ROOT / package).rglob("*.py")
+    ):
+        nodes = list(ast.walk(ast.parse(file.read_text(encoding="utf-8"))))
+        assigned = [n for n in nodes if isinstance(n, ast.Assign) and isinstance(n.targets[0], ast.Name)]
+        for call in (n for n in nodes if isinstance(n, ast.Call) and len(n.args) > 1):
+            name, message = call.args[:2]
+            maker = ast.unparse(call.func)
+            if not maker.endswith(("Refusal", "StoreFault", "super().__init__")) or not isinstance(name, ast.Constant):
+                continue
+            if isinstance(message, ast.Name):
+                earlier = [n for n in assigned if n.targets[0].id == message.id and n.lineno <= call.lineno]
+                message = max(earlier, key=lambda n: n.lineno).value if earlier else message
+            found.setdefault(str(name.value), []).append(template(message))
+    return found
+
+
+def template(node: ast.AST) -> str:
+    if isinstance(node, ast.Constant):
+        return str(node.value)
+    if isinstance(node, ast.JoinedStr):
+        return "".join(map(template, node.values))
+    if isinstance(node, ast.BinOp):
+        return template(node.left)
+    if isinstance(node, ast.IfExp):
+        return template(node.body)
+    return "…"
+
+
+def refusals() -> Iterator[str]:
+    yield "A refusal records nothing. Its name is stable; its message gives the figures, the row and the clause."
+    yield "One message is shown for each name.\n"
+    best = {name: max(texts, key=lambda text: len(text.strip("… "))) for name, texts in refusal_messages().items()}
+    shown = ((f"`{name}`", prose(text).replace("<", "&lt;")) for name, text in sorted(best.items()))
+    yield from table(("Name", "Message"), shown)
+
+
+def pages() -> dict[Path, str]:
+    return {
+        FOLDER / f"{page.__name__}.md": "\n".join([GENERATED, f"# {page.__name__.capitalize()}\n", *page()])
+        for page in (commands, views, events, refusals)
+    }
+
+
+if __name__ == "__main__":
+    FOLDER.mkdir(exist_ok=True)
+    for path, text in pages().items():
+        path.write_text(text, encoding="utf-8")
