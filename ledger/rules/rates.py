@@ -43,9 +43,11 @@ class Rates:
         return amount if source == target else round(self.exact(amount, source, target))
 
     def noted(self) -> dict[str, str]:
-        """The rates used since the last call, as inputs of a working."""
-        used, self._used = self._used, {}
-        return {f"{currency} per euro": plain(rate.per_euro) for currency, rate in sorted(used.items())}
+        """The rates used so far, as inputs of a working."""
+        return {f"{currency} per euro": plain(rate.per_euro) for currency, rate in sorted(self._used.items())}
+
+    def forget(self) -> None:
+        self._used.clear()
 
     def _per_euro(self, currency: str) -> Fraction:
         if currency == EURO:

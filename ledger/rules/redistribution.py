@@ -1,6 +1,7 @@
 """Sharing one recovery out, level by level in the rulebook's order."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from ledger.events import Event
 from ledger.events.recoveries import Redistributed
@@ -42,7 +43,11 @@ class Redistribution:
         if rest:
             home = recovered.service or self._home(recovered.currency)
             amount = rates.convert(rest, recovered.currency, self.state.currency(home))
-            add_to(self.returned, home, ESTATE, INSURER if recovered.from_insurer else self.defaulter, amount)
+            party = INSURER if recovered.from_insurer else self.defaulter
+            add_to(self.returned, home, ESTATE, party, amount)
+            figures = {"recovered, net of costs": recovered.amount, "left when all are repaid": rest}
+            inputs = {label: show(figure, recovered.currency) for label, figure in figures.items()} | rates.noted()
+            self._note((ESTATE,), home, instalment, "What is left goes back.", inputs, results={party: amount})
 
     def _home(self, currency: str) -> str:
         """The service under which a rest without one is shown."""
@@ -103,6 +108,20 @@ class Redistribution:
         for party, share in shares.items():
             for layer, part in pro_rata(share, parties[party]).items():
                 add_to(self.returned, service, layer, party, part)
+        method = "Split by what each party has still to get back at this level."
+        inputs = {**inputs, "left for this level": show(available, currency)}
+        self._note(level, service, instalment, method, inputs, amount=amount, weights=weights, results=shares)
+        return amount
+
+    def _note(
+        self,
+        level: tuple[str, ...],
+        service: str,
+        instalment: Instalment,
+        method: str,
+        inputs: dict[str, str],
+        **figures: Any,
+    ) -> None:
         self.working.append(
             Working(
                 subject="recovery",
@@ -110,19 +129,12 @@ class Redistribution:
                 clause=self.state.editions[instalment.edition].rulebook.recovery.clause,
                 service=service,
                 defaulter=self.defaulter,
-                currency=currency,
-                method="Split by what each party has still to get back at this level.",
-                inputs={
-                    "recovered on": str(instalment.day),
-                    **inputs,
-                    "left for this level": show(available, currency),
-                },
-                amount=amount,
-                weights=weights,
-                results=shares,
+                currency=self.state.currency(service),
+                method=method,
+                inputs={"recovered on": str(instalment.day), **inputs},
+                **figures,
             )
         )
-        return amount
 
     def changes(self, claims: Claims) -> Iterator[Event]:
         """The difference from what the book has given back so far."""

@@ -3,6 +3,7 @@ import io
 import json
 import shlex
 import sys
+from itertools import pairwise
 
 import pytest
 
@@ -38,7 +39,7 @@ def test_a_verbs_help_has_an_example(dfl):
 @pytest.mark.parametrize("verb", COMMANDS)
 def test_each_example_is_a_valid_row(verb, fund):
     words = [*shlex.split(COMMANDS[verb].example), "--"]
-    options = [(word, following) for word, following in zip(words, words[1:], strict=False) if word.startswith("--")]
+    options = [(word, following) for word, following in pairwise(words) if word.startswith("--")]
     cells = {name[2:].replace("-", "_"): value.startswith("--") or value for name, value in options}
     fields = {name: value for name, value in cells.items() if name not in ("restate", "dry_run")}
     assert parse_row({"command": verb, **fields}, fund.zone).command.verb == verb

@@ -1,7 +1,7 @@
 """Each page of the manual is run from top to bottom in an empty folder.
 
-In a `console` fence every `$ dfl` line is run, and the lines under it must appear in its output, in order; `...` matches
-anything. A `python` fence is executed, and a fence with a `title` is written to that file. Other fences are only shown.
+In a `console` fence every `$ dfl` line is run, and the lines under it must appear in its output, in order; `...`
+matches anything. A `python` fence is executed, and a fence with a `title` is written to that file. Others are shown.
 """
 
 import contextlib

@@ -153,4 +153,5 @@ def _take_excluded_back(claims: Iterable[Claim]) -> None:
 
 def _apply(run: Run, layer: BaseLayer, claims: list[Claim]) -> None:
     if claims := [claim for claim in claims if claim.open and (not layer.replenished or run.is_subsequent(claim))]:
+        run.rates.forget()
         STEPS[type(layer)](run, layer, claims)
