@@ -48,14 +48,14 @@ class _File:
     def _text(self, data: bytes) -> Rows:
         name, options = self.name, self.options
         if data[:200].lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n").startswith(b"<"):
-            return self._rows(ecb.xml_records(data, name, options), ",", rates=True)
+            return self._rows(ecb.xml_records(data, name, options), "", rates=True)
         text = decode(data, name, options.encoding, options.note)
         if not text or text.isspace():
             raise Refusal("file-is-empty", "there is nothing in it, not even a header", source=name)
         self.expected = count_lines(text)
         limits.check_rows(self.expected - 1, name)
         if text[:1000].lstrip().startswith(("{", "[{", "[\n", "[\r", "[ ")):
-            return self._rows(json_records(text, name, self.title, options), ",")
+            return self._rows(json_records(text, name, self.title, options), "")
         table = delimited_table(text, name, self.title)
         return self._tables([table] if table else [])
 
@@ -92,7 +92,8 @@ class _File:
         options = self.options
         if (options.currencies or options.since) and not rates:
             raise Refusal("option-is-invalid", "--currency and --since choose from the ECB's rate files only")
-        reader = CellReader(self.zone, Numbers(options.decimal, separator), Dates(options.dates, **dating))
+        numbers, dates = Numbers(options.decimal, separator), Dates(options.dates, **dating)
+        reader = CellReader(self.zone, numbers, dates, delimited=bool(separator))
         self.expected *= not rates  # a line of rates is many rows
         rows = reader.rows(self._counted(found), options.note)
         return ecb.chosen(rows, self.zone, options) if rates else rows

@@ -21,6 +21,7 @@ from ledger.refusals import together
 Convert = Callable[[Any], object]
 _SPACES = str.maketrans({"\xa0": " ", "\u202f": " ", "\u200b": None, "\ufeff": None})
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d{1,6})?)?(Z|[+-]\d\d:[0-5]\d)?")
+_GUARD = re.compile("(^|;)'(?=['\"]*[-=+@\uff0b\uff0d\uff1d\uff20])")
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
@@ -58,8 +59,9 @@ class Record(NamedTuple):
 class CellReader:
     """Reads one table. A row with a cell that has two readings waits until all the others have been seen."""
 
-    def __init__(self, zone: ZoneInfo, numbers: Numbers, dates: Dates) -> None:
+    def __init__(self, zone: ZoneInfo, numbers: Numbers, dates: Dates, *, delimited: bool = False) -> None:
         self._zone, self._numbers, self._dates = zone, numbers, dates
+        self._text: Convert = _guarded_text if delimited else _text
         self._instants: dict[object, datetime] = {}
 
     def rows(self, records: Iterable[Record | Refusal], note: Callable[[str], None]) -> list[Row | Refusal]:
@@ -125,7 +127,7 @@ class CellReader:
         """For one command, the field of each column and how to read it."""
         verb = word(said or "", "-")
         held = kinds(verb) if verb in COMMANDS else {}
-        readers: dict[str, Convert] = {"day": self._day, "instant": self._moment, "flag": _text, "text": _text}
+        readers: dict[str, Convert] = {"day": self._day, "instant": self._moment, "flag": _text, "text": self._text}
         envelope: dict[str, Convert] = {"at": self._at, "time": read_time}
         names = [*header.names, *header.given]
         plan = []
@@ -162,11 +164,14 @@ class CellReader:
         return when.date()
 
 
+def _guarded_text(cell: str) -> str:
+    """An apostrophe is how a CSV file keeps a spreadsheet from taking text for a formula."""
+    return _text(_GUARD.sub(r"\1", cell) if "'" in cell else cell)
+
+
 def _text(cell: object) -> str:
     if isinstance(cell, str):
-        # An apostrophe is how a CSV file keeps a spreadsheet from taking text for a formula.
-        text = cell[1:] if cell[0] == "'" and cell[1:2] in ("=", "+", "-", "@") else cell
-        return text if text.isascii() else text.translate(_SPACES)
+        return cell if cell.isascii() else cell.translate(_SPACES)
     if isinstance(cell, float):
         if abs(cell) >= 1e15:
             message = f"{cell:g} has more than the 15 digits that a spreadsheet keeps; enter it as text"

@@ -1,0 +1,140 @@
+import json
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from interfaces.cli.recording import ReceiptFormat
+from interfaces.cli.registry import FILES, AsOf, BookOption, KnownAt, KnownEntry, verb
+from interfaces.cli.tables import Layout, print_table
+from interfaces.cli.terminal import say
+from ledger import Book, History, Refusal
+from ledger.money import show
+from projections.declaration import plain_cell
+
+if TYPE_CHECKING:
+    from projections.reconciliation import Reconciliation, Statement
+    from projections.reconciliation.report import Checked
+
+COLUMNS = ("at", "command", "member", "service", "amount", "currency", "tranche", "kind", "target", "ref")
+
+
+@verb("reconcile", group=FILES, example="statement.xml --book fund.db --journal payments.csv")
+def reconcile(
+    file: Annotated[Path, typer.Argument(help="An ISO 20022 camt.053 statement or camt.054 notification")],
+    book: BookOption,
+    journal: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the matched payments that are not yet recorded, as CSV")
+    ] = None,
+    days: Annotated[
+        int, typer.Option(metavar="N", min=0, max=366, help="Days by which the bank's date and the book's may differ")
+    ] = 4,
+    as_of: AsOf = None,
+    known_at: KnownAt = None,
+    known_entry: KnownEntry = None,
+    format: Annotated[ReceiptFormat, typer.Option("--format", "-f", help="How to show it")] = ReceiptFormat.table,
+) -> None:
+    """Match a bank statement to obligations and recorded payments. It records nothing."""
+    from interfaces.files.camt import read_statements
+    from projections import reconciliation
+
+    if journal and journal.exists() and file.exists() and journal.samefile(file):
+        raise Refusal("option-is-invalid", "--journal names the statement itself; give another name", field="journal")
+    with Book.open(book, read_only=True) as opened:
+        history = opened.history(as_of, known_at=known_at, known_entry=known_entry)
+        result = reconciliation.reconcile(history, read_statements(file, opened.zone), days)
+    untied = [statement for statement in result.statements if statement.ties is False]
+    if journal and not untied:
+        _write_journal(result, history, journal)
+    parts = _parts(result)
+    if format is ReceiptFormat.json:
+        rows = {
+            name: [dict(zip(r._fields, map(plain_cell, r), strict=True)) for r in part] for name, part in parts.items()
+        }
+        when = history.as_of.astimezone(history.rulebook.zone).isoformat()
+        print(json.dumps({"as_of": when, "entry": history.entry, "hash": history.hash, **rows}, indent=2))
+    else:
+        _print(parts)
+        say(_advice(len(result.journal), journal, bool(untied)), "bold", wrap=True)
+        say(f"entry {history.entry}, {history.hash}", "dim")
+    if untied:
+        raise Refusal("statement-does-not-tie", "; ".join(map(_why_untied, untied)), source=file.name)
+
+
+def _parts(result: "Reconciliation") -> dict[str, Sequence[Any]]:
+    from projections.reconciliation import report
+
+    return {
+        "statements": [report.checked(statement) for statement in result.statements],
+        "matched": list(report.matched(result)),
+        "unmatched_bank": list(report.bank_only(result)),
+        "unmatched_book": list(report.book_only(result)),
+    }
+
+
+def _write_journal(result: "Reconciliation", history: History, path: Path) -> None:
+    from interfaces.files.csv_view import write_rows
+    from interfaces.files.whole import whole_text
+
+    def cells(row: dict[str, Any]) -> Iterator[object]:
+        at = row["at"]
+        yield at.astimezone(history.rulebook.zone) if hasattr(at, "astimezone") else at
+        yield from (row.get(column, "") for column in COLUMNS[1:])
+
+    with whole_text(path) as out:
+        write_rows(COLUMNS, map(cells, result.journal), out)
+
+
+def _print(parts: dict[str, Sequence[Any]]) -> None:
+    for statement in parts["statements"]:
+        _print_statement(statement)
+    tables = (
+        ("Matched, and to be recorded", [row for row in parts["matched"] if row.entry is None], ("reference",)),
+        ("Matched, and already recorded", [row for row in parts["matched"] if row.entry], ("by", "reference")),
+        ("At the bank only", parts["unmatched_bank"], ("reference", "counterparty")),
+        ("Recorded, but not at the bank", [row for row in parts["unmatched_book"] if row.entry], ("reference",)),
+        ("Still owed, by due day", [row for row in parts["unmatched_book"] if row.entry is None], ("reference",)),
+    )
+    for title, rows, extras in tables:
+        if rows:
+            say(f"{title}: {len(rows):,}", "bold")
+            layout = Layout(rows[0]._fields, ("currency",), ("amount",), extras, grand_totals=False)
+            print_table(layout, sorted(rows, key=lambda row: row.currency))
+            say()
+
+
+def _print_statement(checked: "Checked") -> None:
+    say(f"Statement {checked.statement}, account {checked.account}", "bold", wrap=True)
+    entries = f"{checked.entries:,} booked {'entry' if checked.entries == 1 else 'entries'}"
+    figures = {"opening": checked.opening, entries: checked.net, "closing": checked.closing}
+    for label, amount in {**figures, "difference": checked.difference or None}.items():
+        if amount is not None:
+            say(f"  {label:<24}{checked.currency} {amount:>20,f}")
+    if checked.ties is not None:
+        say("  It ties." if checked.ties else "  It does not tie.", "" if checked.ties else "bold red")
+    if checked.remarks:
+        say(f"Note: {checked.remarks}", "yellow", wrap=True)
+    say()
+
+
+def _advice(count: int, journal: Path | None, untied: bool) -> str:
+    payments = f"{count:,} {'payment' if count == 1 else 'payments'}"
+    if journal and untied:
+        return "No journal was written, because a statement does not tie."
+    if journal:
+        return f"Wrote {payments} to {journal}. Nothing is recorded until you import it."
+    return (
+        f"Nothing was recorded. Add --journal FILE to write {payments} for import." if count else "Nothing to record."
+    )
+
+
+def _why_untied(statement: "Statement") -> str:
+    assert statement.opening and statement.closing and statement.difference is not None
+    currency = statement.currency
+    sums = (
+        f"in {statement.id}, the opening balance and the entries give "
+        f"{show(statement.opening.amount + statement.net, currency)}, but the closing balance is "
+        f"{show(*statement.closing)}: a difference of {show(statement.difference, currency)}"
+    )
+    return sums if statement.difference else f"in {statement.id}, a balance or an entry is not in {currency}"

@@ -1,0 +1,128 @@
+"""The book's side: the cash that it has recorded, what is still owed, and the command that pays each kind."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date, datetime
+
+from ledger import History
+from ledger.events import Event
+from ledger.events.obligations import KINDS
+from ledger.instants import TICK
+from ledger.money import to_decimal, to_minor
+from ledger.state import State, evolve
+from ledger.store.entries import Entry
+from ledger.values import CONTRIBUTION
+from projections import view
+from projections.postings import postings_of
+from projections.postings.chart import cash
+from projections.views.obligations import Due
+
+_BANK = cash("")[:-1]
+_COMMANDS = {
+    "contribution": "contribute",
+    "replenishment": "contribute",
+    "deficit": "contribute",
+    "capital-refill": "fund-capital",
+    "cash-call": "pay-cash-call",
+    "guarantee": "pay-guarantee",
+    "redistribution": "pay-redistribution",
+    "exit-release": "repay-contribution",
+}
+
+
+@dataclass(slots=True, eq=False)
+class Payment:
+    """What one entry moved through the bank for one party. `references` are of the obligations that it met."""
+
+    entry: int
+    ref: str
+    command: str
+    day: date
+    party: str
+    service: str
+    currency: str
+    amount: int
+    references: tuple[str, ...] = ()
+
+
+@dataclass(slots=True, eq=False)
+class Owed:
+    """An open obligation. `left` is what no line has paid yet, and is positive if the house is to get it."""
+
+    due: Due
+    left: int
+    raised_at: datetime | None  # if that was within the days looked at
+    release: str = ""
+
+    def row(self, amount: int) -> dict[str, object] | None:
+        """The command that records a payment of it, as the cells of a journal."""
+        due = self.due
+        if self.release:
+            return {"command": "settle-release", "target": self.release}
+        cells = {
+            "member": due.party,
+            "service": due.service,
+            "amount": to_decimal(abs(amount), due.currency),
+            "currency": due.currency,
+        }
+        command = _COMMANDS.get(due.kind)
+        if due.tranche != CONTRIBUTION and command:
+            if command == "pay-cash-call" and due.service:
+                return {"command": command, **cells, "tranche": due.tranche}
+            return {"command": "fund-capital", **cells, "member": "", "tranche": due.tranche}
+        if command:
+            return {"command": command, **cells}
+        return {"command": "record-payment", "kind": due.kind, **cells} if KINDS[due.kind].claim else None
+
+    @property
+    def to_house(self) -> bool:
+        return KINDS[self.due.kind].to_house
+
+    @property
+    def takes_more(self) -> bool:
+        """Whether the book accepts a payment of more than is owed, and keeps the rest as a contribution."""
+        return _COMMANDS.get(self.due.kind) == "contribute"
+
+
+@dataclass(slots=True)
+class BookSide:
+    payments: list[Payment] = field(default_factory=list)
+    owed: dict[str, Owed] = field(default_factory=dict)  # by payment reference
+    last_entries: dict[date, datetime] = field(default_factory=dict)  # the time of each day's last entry
+    members: frozenset[str] = frozenset()
+
+
+def book_side(history: History, since: datetime) -> BookSide:
+    side, raised = BookSide(members=frozenset(history.state.members)), dict[str, datetime]()
+    state, zone = history.at(since - TICK).state, history.rulebook.zone
+    for entry in history.entries(since):
+        day = entry.at.astimezone(zone).date()
+        side.last_entries[day] = entry.at
+        side.payments += _payments(state, entry, day)
+        for event in entry.events:
+            raised.setdefault(getattr(event, "id", ""), entry.at)
+    releases = {release.obligation: release.ref for release in history.state.releases.values()}
+    for due in view("obligations", history, unsettled=True).rows:
+        left = to_minor(due.outstanding, due.currency) * (1 if KINDS[due.kind].to_house else -1)
+        side.owed[due.reference] = Owed(due, left, raised.get(due.reference), releases.get(due.reference, ""))
+    return side
+
+
+def _payments(state: State, entry: Entry, day: date) -> Iterator[Payment]:
+    """Moves the state past the entry. No event says which demand a contribution met, so the state is watched."""
+    sums: dict[tuple[str, str, str], int] = {}
+    for event in entry.events:
+        for posting in postings_of([event]):
+            if posting.account[: len(_BANK)] == _BANK:
+                key = (_party(event), getattr(event, "service", ""), posting.currency)
+                sums[key] = sums.get(key, 0) + posting.amount
+    before = [(each, each.paid) for party, _, _ in sums for each in state.obligations.get(party, {}).values()]
+    evolve(state, entry.at, entry.events)
+    for (party, service, currency), amount in sums.items():
+        met = (each.id for each, paid in before if each.paid > paid and each.party == party)
+        if amount:
+            yield Payment(entry.slot, entry.ref, entry.verb, day, party, service, currency, amount, tuple(met))
+
+
+def _party(event: Event) -> str:
+    return str(getattr(event, "party", "") or getattr(event, "defaulter", "") or getattr(event, "bank", ""))
