@@ -130,7 +130,7 @@ class DefaultRealised(Event):
 
 
 class CertificateIssued(Event):
-    """`certified` is the sum left after the defaulter's contribution; `excess_loss` is what members bear of it."""
+    """`certified` is the sum left after the defaulter's contribution; `excess_loss` is that less the next two."""
 
     defaulter: str
     number: int

@@ -24,6 +24,7 @@ class NonDefaultLosses(Section):
     tranches: dict[Word, tuple[Word, ...]] = Field(description="For each kind of loss, the tranches used, in order")
     mutualised: tuple[Word, ...] = Field((), description="Kinds whose rest the members owe; the house bears others")
     due_days: Days = Field(1, description="Business days until members' shares are due, unless the house gives a date")
+    refund_days: Days = Field(5, description="Business days in which an excess or a recovery is paid to members")
     at_realisation: bool = Field(False, description="The loss waits for realise, and shares with that day's defaults")
 
 

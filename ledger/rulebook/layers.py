@@ -92,6 +92,7 @@ class InsuranceLayer(BaseLayer):
     kind: Literal["insurance"]
     source: Literal["policy", "proceeds"]
     same_day: bool = Field(False, description="Defaults of one day share the proceeds by their shortfalls")
+    relevant_days: Days | None = Field(None, description="Late proceeds go back only to defaults so many days older")
 
 
 class PledgesLayer(BaseLayer):

@@ -1,10 +1,11 @@
 from collections.abc import Callable, Iterable, Sequence
+from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from ledger.commands import Command
 from ledger.events import Event
-from ledger.state import State
+from ledger.state import State, evolve
 
 C = TypeVar("C", bound=Command)
 
@@ -41,3 +42,10 @@ def decides(kind: type[C]) -> Callable[[Rule[C]], Rule[C]]:
 def decide(state: State, command: Command, occasion: Occasion) -> list[Event]:
     """The command takes effect at `state.now`."""
     return list(_RULES[type(command)](state, command, occasion))
+
+
+def after(state: State, events: Iterable[Event]) -> State:
+    """A copy with the events applied, for the rare rule whose second step needs the first. It is slow."""
+    copy = deepcopy(state)
+    evolve(copy, state.now, events)
+    return copy

@@ -87,7 +87,7 @@ def _set_priority(state: State, command: SetPriority, occasion: Occasion) -> Ite
 
 @decides(Insure)
 def _insure(state: State, command: Insure, occasion: Occasion) -> Iterator[Event]:
-    provided(state, [x for x in state.rulebook.layers(InsuranceLayer) if x.source == "policy"], "a policy's cover")
+    provided(state, [x for x in state.rulebook.layers(InsuranceLayer) if x.source == "policy"], "insurance policies")
     currency = state.currency(state.rulebook.markets[0])
     limit, attachment = to_minor(command.amount, currency), to_minor(command.attachment, currency, "attachment")
     yield Insured(policy=occasion.ref, limit=limit, attachment=attachment)

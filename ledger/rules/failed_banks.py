@@ -30,7 +30,7 @@ def _missed(state: State, command: RecordMissedPayment, occasion: Occasion) -> I
 def _recover(state: State, command: RecoverFromBank, occasion: Occasion) -> Iterator[Event]:
     rules = provided(state, state.rulebook.last_resort.failed_bank, WHAT)
     if (bank := state.failed_banks.get(command.bank)) is None:
-        message = f"no missed payment is recorded for {command.bank}; there are some for {one_of(state.failed_banks)}"
+        message = f"no missed payment is recorded for {command.bank}; banks with some: {one_of(state.failed_banks)}"
         raise Refusal("bank-is-unknown", message, clause=rules.clause, field="bank")
     currency = bank.currency
     amount, costs = net_of_costs(

@@ -52,8 +52,13 @@ def withhold(
     layer: BackstopLayer,
     amounts: dict[str, int],
     bridged: dict[str, int] | None = None,
+    *,
+    owed_back: bool = False,
 ) -> Iterator[Event]:
-    """Make `amounts` all that is withheld in `layer`, and post the difference."""
+    """Make `amounts` all that is withheld in `layer`, and post the difference.
+
+    The difference is settled with that day's margin, unless it is `owed_back`.
+    """
     rounds = list(state.rounds.values())
     start = first_to_run(rounds, [command.member])
     cases = cases_of(state, {name for round in rounds[start:] for name in round.defaulters})
@@ -63,4 +68,11 @@ def withhold(
     case.backstops.setdefault(command.service, {})[layer.name] = amounts
     if bridged is not None:
         case.bridged[command.service] = bridged
-    return true_up(state, occasion, rounds, cases, run_rounds(state, rounds, start, cases), adjusted=layer.name)
+    return true_up(
+        state,
+        occasion,
+        rounds,
+        cases,
+        run_rounds(state, rounds, start, cases),
+        adjusted="" if owed_back else layer.name,
+    )

@@ -1,50 +1,24 @@
-"""Guarantee calls, and the payment of claims in either direction."""
+"""The payment of claims, in either direction."""
 
 from collections.abc import Iterator
 from decimal import Decimal
 
-from ledger.commands.defaults import CallGuarantee, PayGuarantee, RecordPayment
+from ledger.commands.defaults import RecordPayment
 from ledger.commands.recoveries import PayRedistribution
 from ledger.events import Event
-from ledger.events.defaults import GuaranteeCalled
 from ledger.events.obligations import KINDS, ClaimPaid
 from ledger.money import show, to_minor
 from ledger.refusals import Refusal
-from ledger.rulebook.layers import CallsLayer, PledgesLayer
 from ledger.rules.deciding import Occasion, decides
-from ledger.rules.lookups import market_named, member_named, one_of, paid_in, provided, service_named
+from ledger.rules.lookups import member_named, one_of, paid_in, service_named
 from ledger.rules.obligations import demand, meet, outstanding
 from ledger.state import State
 from ledger.values import HOUSE, INSURER
 
 
-@decides(CallGuarantee)
-def _call_guarantee(state: State, command: CallGuarantee, occasion: Occasion) -> Iterator[Event]:
-    service = command.service
-    currency = market_named(state, service).currency
-    layers = [layer for layer in state.rulebook.waterfall if isinstance(layer, CallsLayer | PledgesLayer)]
-    layer = provided(state, layers, "guarantees or assessments")[0]
-    clause, due = layer.cite("due_days"), state.business_days_on(layer.due_days)
-    calls = [
-        demand(occasion, "guarantee", party, service, currency, amount, due=due, clause=clause, cause=defaulter)
-        for defaulter, default in state.defaults.items()
-        for party, amount in sorted(default.uncalled.get(service, {}).items())
-    ]
-    if not calls and not occasion.again:
-        message = f"the waterfall has allocated nothing to {layer.name} in {service} that is not yet called"
-        raise Refusal("nothing-to-call", message, clause=clause, field="service")
-    yield GuaranteeCalled(service=service)
-    yield from calls
-
-
-@decides(PayGuarantee)
-def _pay_guarantee(state: State, command: PayGuarantee, occasion: Occasion) -> Iterator[Event]:
-    return _pay(state, occasion, "guarantee", command.member, command.service, command.amount, command.currency)
-
-
 @decides(PayRedistribution)
 def _pay_redistribution(state: State, command: PayRedistribution, occasion: Occasion) -> Iterator[Event]:
-    return _pay(state, occasion, "redistribution", command.member, command.service, command.amount, command.currency)
+    return pay(state, occasion, "redistribution", command.member, command.service, command.amount, command.currency)
 
 
 @decides(RecordPayment)
@@ -53,10 +27,10 @@ def _record_payment(state: State, command: RecordPayment, occasion: Occasion) ->
     if command.kind not in claims:
         message = f"{command.kind} is not paid this way; record-payment takes {one_of(claims)}"
         raise Refusal("kind-is-not-a-claim", message, field="kind")
-    return _pay(state, occasion, command.kind, command.member, command.service or "", command.amount, command.currency)
+    return pay(state, occasion, command.kind, command.member, command.service or "", command.amount, command.currency)
 
 
-def _pay(
+def pay(
     state: State, occasion: Occasion, kind: str, party: str, service: str, given: Decimal, currency: str | None
 ) -> Iterator[Event]:
     if party not in (HOUSE, INSURER):

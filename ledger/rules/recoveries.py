@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from copy import deepcopy
+from datetime import date, timedelta
+from itertools import groupby
 
 from ledger.commands.recoveries import AssignClaim, ReceiveInsurance, Recover
 from ledger.events import Event
 from ledger.events.contributions import Deposited
 from ledger.events.recoveries import ClaimAssigned, Recovered
-from ledger.money import show, to_minor
+from ledger.money import show, spread, to_minor
 from ledger.refusals import Refusal
 from ledger.rulebook.layers import CallsLayer, InsuranceLayer, MembersLayer
 from ledger.rules.claims import Claims
@@ -106,8 +108,27 @@ def _receive_insurance(state: State, command: ReceiveInsurance, occasion: Occasi
     if not is_realised(state, name):
         yield Deposited(party=INSURER, service=service, tranche=PROCEEDS, currency=currency, amount=amount)
     else:
-        late = Recovered(defaulter=name, service=service, currency=currency, amount=amount, from_insurer=True)
-        yield from _share_out(state, occasion, late)
+        for defaulter, part in _late_shares(state, layers[0], name, currency, amount).items():
+            late = Recovered(defaulter=defaulter, currency=currency, amount=part, from_insurer=True)
+            yield from _share_out(state, occasion, late)
+
+
+def _late_shares(state: State, layer: InsuranceLayer, named: str, currency: str, amount: int) -> dict[str, int]:
+    """The earliest default comes first, and those of one day share. What none needs stays with the one named."""
+    shares: dict[str, int] = {}
+    since = date.min if layer.relevant_days is None else state.defaults[named].day - timedelta(layer.relevant_days)
+    defaults = (default for default in state.defaults.values() if default.day >= since)
+    for _, group in groupby(defaults, lambda default: default.day if layer.same_day else default.defaulter):
+        if amount > (shared := sum(shares.values())):
+            rooms = {}
+            for default in group:
+                name = default.defaulter
+                late = instalment_now(state, Recovered(defaulter=name, currency=currency, amount=0, from_insurer=True))
+                rooms[name] = Redistribution(state, name, borne(state, name), default.returned).room(late)
+            shares |= spread(amount - shared, rooms, rooms)
+    if rest := amount - sum(shares.values()):
+        shares[named] = shares.get(named, 0) + rest
+    return shares
 
 
 @decides(AssignClaim)

@@ -22,15 +22,29 @@ class Redistribution:
         self.state, self.defaulter, self.borne, self.returned = state, defaulter, borne, returned
         self.working: list[Working] = []
 
+    def _levels(self, instalment: Instalment) -> list[tuple[str, ...]]:
+        rulebook = self.state.editions[instalment.edition].rulebook
+        order = rulebook.recovery.order
+        # An amendment may have added layers since; they come last.
+        known = {layer for level in order for layer in level}
+        added = [tuple(x for x in level if x not in known) for level in self.state.rulebook.recovery.order]
+        # Insurance relieves only the layers that it would have come before.
+        kinds = [layer.kind for layer in rulebook.waterfall]
+        before = rulebook.waterfall[: kinds.index("insurance") + 1] if instalment.recovered.from_insurer else ()
+        spared = {layer.name for layer in before}
+        return [kept for level in (*order, *added) if (kept := tuple(x for x in level if x not in spared))]
+
+    def room(self, instalment: Instalment) -> int:
+        """All that such an instalment could repay, in its currency."""
+        rates, currency = Rates.today(self.state), instalment.recovered.currency
+        owed = {s: [self.outstanding(s, level, instalment) for level in self._levels(instalment)] for s in self.borne}
+        totals = {s: sum(sum(x.values()) for parties in owed[s] for x in parties.values()) for s in owed}
+        return sum(rates.convert(total, self.state.currency(service), currency) for service, total in totals.items())
+
     def apply(self, instalment: Instalment) -> None:
         recovered, rulebook = instalment.recovered, self.state.editions[instalment.edition].rulebook
         rates = Rates(instalment.rates, instalment.day, rulebook.rates, fallback=Rates.today(self.state))
-        insurance = tuple(layer.name for layer in rulebook.layers(InsuranceLayer))
-        # An amendment may have added layers since; today's order places them.
-        order = rulebook.recovery.order
-        known = {layer for level in order for layer in level}
-        added = [tuple(x for x in level if x not in known) for level in self.state.rulebook.recovery.order]
-        levels = [level for level in (*order, *added) if level and not (recovered.from_insurer and level == insurance)]
+        insurance, levels = tuple(layer.name for layer in rulebook.layers(InsuranceLayer)), self._levels(instalment)
         named = recovered.service and not rulebook.recovery.pooled
         services = [recovered.service] if named else sorted(self.borne)
         rest = recovered.amount - recovered.insurer_share

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ledger.commands.last_resort import DistributeGains, EndDistribution, RecordFlow
+from ledger.commands.last_resort import DistributeGains, EndDistribution, OnDefault, RecordFlow
 from ledger.events import Event
 from ledger.events.last_resort import AccountHaircut, DistributionEnded, FlowRecorded, GainsDistributed
 from ledger.events.working import Working
@@ -14,7 +14,7 @@ from ledger.rules.last_resort import backstop, exhausted, no_loss_left, withhold
 from ledger.rules.lookups import in_currency, market_named, participant, provided
 from ledger.rules.obligations import outstanding
 from ledger.state import State
-from ledger.state.defaults import Default, borne
+from ledger.state.defaults import Default, borne, is_realised
 from ledger.state.settlements import ByAccount, Settlement
 
 
@@ -125,4 +125,20 @@ def _end(state: State, command: EndDistribution, occasion: Occasion) -> Iterator
     if state.settlements.get(command.service, Settlement()).distributing != command.member:
         message = f"no loss distribution period is open for {command.member} in {command.service}"
         raise Refusal("no-distribution-is-open", message, clause=clause)
+    exhausted(state, command, clause)
     yield DistributionEnded(service=command.service)
+    yield from repay_bridge(state, occasion, command)
+
+
+def repay_bridge(state: State, occasion: Occasion, command: OnDefault) -> Iterator[Event]:
+    """Once no distribution day is to come, assessments that a haircut stood in for repay it as they arrive."""
+    default, layer = state.defaults[command.member], backstop(state, "gains-haircut")
+    layers = borne(state, command.member).get(command.service, {})
+    unpaid, withheld = _unpaid(state, default, command.service, layers), layers.get(layer.name, {})
+    bridged = sum(default.bridged.get(command.service, {}).values())
+    still = min(bridged, sum(unpaid.values()))
+    # Figures that wait for realise must not be run here; that run repays the whole bridge.
+    waiting = any(each.pending and is_realised(state, name) for name, each in state.defaults.items())
+    if bridged and not waiting:
+        kept = pro_rata(sum(withheld.values()) - (bridged - still), withheld)
+        yield from withhold(state, occasion, command, layer, kept, pro_rata(still, unpaid), owed_back=True)

@@ -39,7 +39,7 @@ def unwind(state: State, occasion: Occasion, loss: NonDefaultLoss, amount: int, 
         yield Working(
             subject="recovery",
             step=f"{layer}, for the loss {loss.ref}",
-            clause=bearers[0].clause,
+            clause=rules_of(state).cite("refund_days"),
             currency=loss.currency,
             method="Split by what each has paid and not got back."
             if recovered
@@ -79,7 +79,7 @@ def _give_back(
         unpaid = _unpaid(state, loss, bearer)
         yield from cut(unpaid, set_off)
         if refund := share - min(set_off, outstanding(unpaid)):
-            due = state.business_days_on(state.rulebook.recovery.due_days)
+            due = state.business_days_on(rules_of(state).refund_days)
             yield demand(
                 occasion,
                 "refund",
@@ -88,7 +88,7 @@ def _give_back(
                 loss.currency,
                 refund,
                 due=due,
-                clause=bearer.clause,
+                clause=rules_of(state).cite("refund_days"),
                 cause=loss.ref,
                 against=ACCOUNT,
             )

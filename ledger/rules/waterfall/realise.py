@@ -1,7 +1,6 @@
 """`realise`: which rounds to run, and on what figures."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from copy import deepcopy
 from dataclasses import replace
 
 from ledger.commands.defaults import Realise
@@ -9,12 +8,12 @@ from ledger.events import Event
 from ledger.events.defaults import CertificateIssued, DefaultRealised, RoundOpened
 from ledger.refusals import Refusal
 from ledger.rulebook.layers import BackstopLayer
-from ledger.rules.deciding import Occasion, decides
+from ledger.rules.deciding import Occasion, after, decides
 from ledger.rules.non_default_losses.bearing import at_realisation
 from ledger.rules.waterfall.rounds import Outcome, run_rounds
 from ledger.rules.waterfall.run import Case
 from ledger.rules.waterfall.true_up import true_up
-from ledger.state import State, evolve
+from ledger.state import State
 from ledger.state.defaults import borne, is_realised
 from ledger.state.position import capture
 from ledger.state.rounds import Round
@@ -30,8 +29,7 @@ def _realise(state: State, command: Realise, occasion: Occasion) -> Iterator[Eve
         _, _, trial = _run(state, occasion)
         events = list(at_realisation(state, occasion, trial.shares.get(occasion.ref, [])))
         yield from events
-        state = deepcopy(state)
-        evolve(state, state.now, events)
+        state = after(state, events)
     rounds, cases, outcome = _run(state, occasion)
     for round in rounds:
         known = state.rounds[round.id].defaulters if round.id in state.rounds else []
@@ -108,15 +106,16 @@ def _certificates(state: State, round: Round, outcome: Outcome) -> Iterator[Even
         if sums.get("members"):
             default = state.defaults[name]
             own = sums.get("margin", 0) + sums.get("defaulter", 0)
+            certified = sum(sums.values()) - own - outcome.excluded[round.id][name]
             yield CertificateIssued(
                 defaulter=name,
                 number=default.certificates + 1,
                 clause=state.rulebook.losses.clause,
                 currency=state.currency(min(default.losses)),
                 contribution_applied=sums.get("defaulter", 0),
-                certified=sum(sums.values()) - own - outcome.excluded[round.id][name],
+                certified=certified,
                 deductible=sums.get("deductible", 0),
                 insured=sums.get("insurance", 0),
-                excess_loss=sums["members"],
+                excess_loss=certified - sums.get("deductible", 0) - sums.get("insurance", 0),
                 estimated=any(loss.estimated for loss in default.losses.values()),
             )

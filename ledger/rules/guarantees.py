@@ -1,0 +1,48 @@
+"""Calling guarantees or assessments, and their payment."""
+
+from collections.abc import Iterator
+
+from ledger.commands.defaults import CallGuarantee, PayGuarantee
+from ledger.commands.last_resort import OnDefault
+from ledger.events import Event
+from ledger.events.defaults import GuaranteeCalled
+from ledger.refusals import Refusal
+from ledger.rulebook.layers import CallsLayer, PledgesLayer
+from ledger.rules.deciding import Occasion, after, decides
+from ledger.rules.lookups import market_named, provided
+from ledger.rules.obligations import demand
+from ledger.rules.payments import pay
+from ledger.rules.reduced_gains import repay_bridge
+from ledger.state import State
+
+
+@decides(CallGuarantee)
+def _call_guarantee(state: State, command: CallGuarantee, occasion: Occasion) -> Iterator[Event]:
+    service = command.service
+    currency = market_named(state, service).currency
+    layers = [layer for layer in state.rulebook.waterfall if isinstance(layer, CallsLayer | PledgesLayer)]
+    layer = provided(state, layers, "guarantees or assessments")[0]
+    clause, due = layer.cite("due_days"), state.business_days_on(layer.due_days)
+    calls = [
+        demand(occasion, "guarantee", party, service, currency, amount, due=due, clause=clause, cause=defaulter)
+        for defaulter, default in state.defaults.items()
+        for party, amount in sorted(default.uncalled.get(service, {}).items())
+    ]
+    if not calls and not occasion.again:
+        message = f"the waterfall has allocated nothing to {layer.name} in {service} that is not yet called"
+        raise Refusal("nothing-to-call", message, clause=clause, field="service")
+    yield GuaranteeCalled(service=service)
+    yield from calls
+
+
+@decides(PayGuarantee)
+def _pay_guarantee(state: State, command: PayGuarantee, occasion: Occasion) -> Iterator[Event]:
+    payment = list(pay(state, occasion, "guarantee", command.member, command.service, command.amount, command.currency))
+    yield from payment
+    settlement = state.settlements.get(command.service)
+    # While a loss distribution period is open, its next day adjusts for the payment.
+    for name in settlement.ended if settlement else ():
+        if any(state.defaults[name].bridged.get(command.service, {}).values()):
+            state = after(state, payment)
+            payment = list(repay_bridge(state, occasion, OnDefault(member=name, service=command.service)))
+            yield from payment
