@@ -1,6 +1,7 @@
 """A view, or any other table, as CSV."""
 
 import csv
+import io
 import re
 from collections.abc import Iterable, Sequence
 from typing import TextIO
@@ -22,6 +23,11 @@ def write_rows(columns: Sequence[str], rows: Iterable[Iterable[object]], out: Te
     writer = csv.writer(out, lineterminator="\n")
     writer.writerow(columns)
     writer.writerows([inert(cell) if isinstance(cell, str) else plain_cell(cell) for cell in row] for row in rows)
+
+
+def csv_bytes(columns: Sequence[str], rows: Iterable[Iterable[object]]) -> bytes:
+    write_rows(columns, rows, text := io.StringIO())
+    return text.getvalue().encode()
 
 
 def write_csv(answer: Answer, out: TextIO) -> None:

@@ -4,8 +4,8 @@ import io
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import BinaryIO, TextIO
 
@@ -20,17 +20,42 @@ def whole_file(path: Path) -> Iterator[BinaryIO]:
     if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
         with path.open("wb") as stream:
             yield stream
-        return
+    else:
+        with _draft(path) as draft, _synced(draft) as file:
+            yield file
+
+
+@contextmanager
+def whole_text(path: Path) -> Iterator[TextIO]:
+    with whole_file(path) as file:
+        text = io.TextIOWrapper(file, encoding="utf-8", newline="")
+        yield text
+        text.detach()
+
+
+@contextmanager
+def whole_files(folder: Path) -> Iterator[Callable[[str, bytes], None]]:
+    """Gives `add(name, content)`. No file of the set is put in place until all of them have been written."""
+    folder.mkdir(parents=True, exist_ok=True)
+    with ExitStack() as drafts:
+
+        def add(name: str, content: bytes) -> None:
+            with _synced(drafts.enter_context(_draft(folder / name))) as file:
+                file.write(content)
+
+        yield add
+
+
+@contextmanager
+def _draft(path: Path) -> Iterator[Path]:
     target = Path(os.path.realpath(path))
     _spare_books(target)
     draft = target.with_name(f".dfl-{secrets.token_hex(8)}.part")
     try:
-        with draft.open("xb") as file:
-            if target.exists():
-                shutil.copymode(target, draft)
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
+        draft.touch(exist_ok=False)
+        if target.exists():
+            shutil.copymode(target, draft)
+        yield draft
         draft.replace(target)
     except OSError as error:
         if error.filename in (None, str(draft)):
@@ -42,11 +67,11 @@ def whole_file(path: Path) -> Iterator[BinaryIO]:
 
 
 @contextmanager
-def whole_text(path: Path) -> Iterator[TextIO]:
-    with whole_file(path) as file:
-        text = io.TextIOWrapper(file, encoding="utf-8", newline="")
-        yield text
-        text.detach()
+def _synced(path: Path) -> Iterator[BinaryIO]:
+    with path.open("wb") as file:
+        yield file
+        file.flush()
+        os.fsync(file.fileno())
 
 
 def _spare_books(target: Path) -> None:

@@ -53,7 +53,8 @@ def by_the_book(path):
 def agreed(dfl, path, tmp_path, *options):
     dfl("general-ledger", "--book", path, "--output", journal := tmp_path / "fund.journal", *options)
     tool("hledger", "-f", journal, "check", "ordereddates")
-    assert by_hledger(journal) == by_ledger(journal) == (balances := by_the_book(path))
+    balances = by_the_book(path)
+    assert by_hledger(journal) == by_ledger(journal) == balances
     return balances
 
 

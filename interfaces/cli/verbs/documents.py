@@ -1,0 +1,97 @@
+import re
+from enum import StrEnum
+from hashlib import sha256
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from interfaces.cli.registry import FILES, TIME, AsOf, BookOption, KnownAt, KnownEntry, verb
+from interfaces.cli.terminal import say
+from interfaces.files.whole import whole_file, whole_files
+from ledger import Book, Refusal
+from ledger.instants import instant
+
+
+class Kind(StrEnum):
+    requirement = "requirement"
+    realisation = "realisation"
+    guarantee = "guarantee"
+    replenishment = "replenishment"
+    redistribution = "redistribution"
+    statement = "statement"
+    certificate = "certificate"
+
+
+def file_name(kind: str, party: str) -> str:
+    """Safe on every file system, also one that ignores case: a name that is not plain capitals gets its hash."""
+    plain = re.sub(r"[^A-Za-z0-9]+", "-", party).strip("-")[:60]
+    parts = (kind, plain, "" if plain.upper() == party else sha256(party.encode()).hexdigest()[:12])
+    return f"{'-'.join(filter(None, parts))}.pdf"
+
+
+@verb("notice", group=FILES, example="guarantee --book fund.db --output notices")
+def notice(
+    kind: Annotated[Kind, typer.Argument(metavar="KIND", help=", ".join(Kind))],
+    book: BookOption,
+    member: Annotated[str | None, typer.Option(metavar="NAME", help="Default: every member who has one")] = None,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="PATH", help="A folder, or with --member a file ending in .pdf")
+    ] = Path("notices"),
+    since: Annotated[
+        str | None, typer.Option(metavar="T", help="Cover what happened from this time on", rich_help_panel=TIME)
+    ] = None,
+    as_of: AsOf = None,
+    known_at: KnownAt = None,
+    known_entry: KnownEntry = None,
+) -> None:
+    """PDF notices to members, each with its working, clause, due time and payment reference."""
+    from interfaces.documents.notices import notice_pdf, notice_pdfs
+    from interfaces.files.csv_view import csv_bytes
+
+    single = output.suffix.lower() == ".pdf"
+    if single and member is None:
+        message = "each member gets a file of its own: give --output a folder, or add --member"
+        raise Refusal("option-is-invalid", message, field="output")
+    with Book.open(book, read_only=True) as opened:
+        history = opened.history(as_of, known_at=known_at, known_entry=known_entry)
+        start = instant(since, opened.zone, field="since") if since else None
+        if member is not None:
+            _write(output if single else output / file_name(kind, member), notice_pdf(history, kind, member, start))
+            return
+        notices, index = notice_pdfs(history, kind, start), []
+        with whole_files(output) as add:
+            for party, pdf in notices:
+                add(name := file_name(kind, party), pdf)
+                index.append((party, name, sha256(pdf).hexdigest(), history.entry))
+            add(f"{kind}.csv", csv_bytes(("member", "file", "sha256", "entry"), index))
+    say(f"Wrote {len(index):,} notice{'s' * (len(index) != 1)} to {output}; {kind}.csv says whose each is.")
+
+
+@verb("report", group=FILES, example="--book fund.db --defaulter D --output report.pdf")
+def report(
+    book: BookOption,
+    defaulter: Annotated[
+        str | None, typer.Option("--defaulter", "--member", metavar="NAME", help="Default: the latest defaulter")
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Default: report-NAME.pdf")
+    ] = None,
+    as_of: AsOf = None,
+    known_at: KnownAt = None,
+    known_entry: KnownEntry = None,
+) -> None:
+    """A PDF report on one default for the board and the regulator, with a waterfall chart and a timeline."""
+    from interfaces.documents.report import report_pdf
+
+    with Book.open(book, read_only=True) as opened:
+        history = opened.history(as_of, known_at=known_at, known_entry=known_entry)
+        name = defaulter or next(reversed(history.state.defaults), "")
+        _write(output or Path(file_name("report", name)), report_pdf(history, name))
+
+
+def _write(path: Path, pdf: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with whole_file(path) as file:
+        file.write(pdf)
+    say(f"Wrote {path}.")

@@ -1,0 +1,89 @@
+"""The parts that several kinds of notice share."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
+from typing import Any
+
+from interfaces.documents.paper import Block, Cell, Heading, Panel, Table, Text, Working, day, figure, words
+from ledger.events.obligations import KINDS
+from projections.notices import Matter
+
+ROUNDING = (
+    "A share is rounded down to the currency's smallest unit. Spare units go to the largest remainders, "
+    "so that the shares add up exactly."
+)
+
+
+def sums(amounts: Iterable[tuple[str, Decimal]]) -> dict[str, Decimal]:
+    totals: dict[str, Decimal] = {}
+    for currency, amount in amounts:
+        totals[currency] = totals.get(currency, 0) + amount
+    return totals
+
+
+def listed(names: Iterable[str]) -> str:
+    *first, last = dict.fromkeys(names)
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def due(row: Any) -> str:
+    """`row` is an obligation."""
+    return day(row.due)
+
+
+def payable(rows: Sequence[Any]) -> Iterator[Block]:
+    """A panel for each sum that is still to be paid, since each has its own reference."""
+    for row in (row for row in rows if row.outstanding):
+        who = "You pay" if KINDS[row.kind].to_house else "We pay you"
+        yield Panel(
+            [
+                (f"{who}{row.service and ', '}{row.service}", figure(row.outstanding, row.currency)),
+                ("Overdue since" if row.status == "overdue" else "Due", due(row)),
+                ("Payment reference", row.reference),
+            ]
+        )
+
+
+def payments(rows: Sequence[Any], title: str = "Payment") -> Iterator[Block]:
+    if not rows:
+        return
+    yield Heading(title)
+    lines: list[Sequence[Cell]] = [
+        (
+            f"{words(r.kind)}{r.service and ', '}{r.service}\n{r.clause}",
+            f"{due(r)}\n{r.reference}",
+            r.status if r.amount else "cancelled",
+            r.currency,
+            r.amount,
+            r.outstanding,
+        )
+        for r in rows
+    ]
+    yield Table(("What, and clause", "Due, and payment reference", "Status", "", "Amount", "Outstanding"), lines)
+    if any(row.outstanding and KINDS[row.kind].to_house for row in rows):
+        yield Text("Pay each sum separately and quote its reference, so that it is matched to you on the day.", True)
+
+
+def cancelled(matter: Matter) -> Iterator[Block]:
+    for reference, currency, amount in matter.cancelled:
+        yield Text(f"The unpaid sum with reference {reference} is reduced by {figure(amount, currency)}.")
+
+
+def holdings(matter: Matter) -> Iterator[Block]:
+    if matter.balances:
+        yield Heading("Your contribution now")
+        rows = [(words(b.service), b.currency, b.required, b.held, b.ring_fenced) for b in matter.balances]
+        yield Table(("Service", "", "Required", "Held", "Of it ring-fenced"), rows)
+
+
+def working(matter: Matter) -> Iterator[Block]:
+    if not matter.steps:
+        return
+    yield Heading("Working")
+    for step in matter.steps:
+        about = [words(step.name), step.service, step.defaulter and f"default of {step.defaulter}"]
+        method = " ".join(value for label, value in step.lines if label == "method")
+        lines = [(label[:1].upper() + label[1:], value) for label, value in step.lines if label != "method"]
+        yield Working(", ".join(filter(None, about)), step.clause, method, lines)
+    if any(label == "rounding" for step in matter.steps for label, _ in step.lines):
+        yield Text(ROUNDING, True)

@@ -1,0 +1,210 @@
+"""What each kind of notice says."""
+
+from collections.abc import Callable, Iterator, Sequence
+from decimal import Decimal
+from itertools import groupby
+
+from interfaces.documents.notice_parts import cancelled, holdings, listed, payable, payments, sums, working
+from interfaces.documents.paper import Block, Cell, Heading, Panel, Table, Text, day, figure, words
+from ledger import History
+from projections.notices import Matter
+
+
+def _requirement(history: History, matter: Matter) -> Iterator[Block]:
+    accounts = {row.service: row for row in matter.balances}
+    services, clauses = (listed(getattr(r, name) for r in matter.requirements) for name in ("service", "clause"))
+    yield Text(f"Under {clauses}, this is the contribution that you are required to hold in {services}.")
+    yield from payable(matter.payments)
+    if not any(row.outstanding for row in matter.payments):
+        for r in matter.requirements:
+            required = (f"Required, {r.service}", figure(r.amount, r.currency))
+            yield Panel([required, ("To be held from", day(r.due)), ("To pay on this notice", "Nothing")])
+    yield Heading("Requirement")
+    rows = []
+    for r in matter.requirements:
+        now = accounts[r.service]
+        rows.append((words(r.service), r.notified, r.currency, r.before, r.amount, now.held, now.held - now.required))
+    yield Table(("Service", "Notified", "", "Previous", "Required", "Held now", "Excess or lack"), rows)
+    for r in matter.requirements:
+        if (required := accounts[r.service].required) != r.amount:
+            yield Text(
+                f"The requirement in {r.service} has since been reset to {figure(required, r.currency)}, "
+                "and the excess or lack is measured against that."
+            )
+    if given := [r.service for r in matter.requirements if all(step.service != r.service for step in matter.steps)]:
+        yield Text(
+            f"In {listed(given)} the requirement is the minimum or a figure that the house has set; "
+            "the book holds no calculation of it. What you pay is the requirement less what you hold.",
+            True,
+        )
+    yield from payments(matter.payments)
+
+
+def _layers(matter: Matter) -> Iterator[Block]:
+    for (defaulter, service, currency), group in groupby(matter.layers, lambda layer: layer[:3]):
+        layers = list(group)
+        yield Heading(f"How the loss on {defaulter} in {service} is met", aside=currency)
+        rows = [(words(layer.name), layer.clause, layer.total, layer.own or None) for layer in layers]
+        total = ("Total", "", sum(x.total for x in layers) or None, sum(x.own for x in layers) or None)
+        yield Table(("Layer, in order of use", "Clause", "All parties", "Your part"), rows, total)
+
+
+def _changes(matter: Matter, title: str) -> Iterator[Block]:
+    rows: list[Sequence[Cell]] = []
+    for c in matter.changes:
+        what = f"{words(c.layer)}, {c.service}, default of {c.defaulter}"
+        if [account[:2] for account in c.accounts] not in ([], [(c.service, c.currency)]):
+            what += "".join(f"\n{figure(n, currency)} from {service}" for service, currency, n in c.accounts)
+        rows.append((c.day, str(c.entry), what, c.currency, c.amount))
+    if rows:
+        yield Heading(title)
+        yield Table(("Day", "Entry", "Layer", "", "Amount"), rows, wide=2)
+
+
+def _realisation(history: History, matter: Matter) -> Iterator[Block]:
+    latest = [change for change in matter.changes if change.entry in matter.occasions]
+    defaulters, clauses = (listed(getattr(c, name) for c in latest) for name in ("defaulter", "clause"))
+    yield Text(f"The loss on the default of {defaulters} has been realised. Your part follows from {clauses}.")
+    if len({(c.defaulter, c.entry) for c in matter.changes}) > len({c.defaulter for c in matter.changes}):
+        yield Text("Your part has changed since it was first realised. Each change is listed below.")
+    taken = sums((currency, amount) for change in latest for _, currency, amount in change.accounts)
+    borne = sums((layer.currency, layer.own) for layer in matter.layers)
+    for currency in dict.fromkeys([*taken, *(change.currency for change in latest)]):
+        items = []
+        if amount := taken.get(currency):
+            label = "Charged to your contribution" if amount > 0 else "Put back into your contribution"
+            items.append((label, figure(abs(amount), currency)))
+        if currency in borne or not items:
+            items.append(("Your part of the loss in all", figure(borne.get(currency, Decimal(0)), currency)))
+        yield Panel([*items, ("With effect from", day(max(matter.occasions.values())))])
+    yield from payable(matter.payments)
+    for service, currency, amount in matter.uncalled:
+        yield Text(f"Of your part in {service}, {figure(amount, currency)} is still to be called, by its own notice.")
+    yield from cancelled(matter)
+    if not any(row.outstanding for row in matter.payments):
+        yield Text("This notice asks for no payment.")
+    yield from _layers(matter)
+    yield from _changes(matter, "Charged to you")
+    yield from payments(matter.payments)
+    yield from holdings(matter)
+
+
+def _call(matter: Matter, text: str) -> Iterator[Block]:
+    defaulters, clauses = (listed(getattr(row, name) for row in matter.payments) for name in ("cause", "clause"))
+    yield Text(text.format(defaulters=defaulters, clauses=clauses))
+    yield from payable(matter.payments)
+    if not any(row.outstanding for row in matter.payments):
+        yield Text("Nothing of this call is outstanding.")
+    yield from payments(matter.payments)
+
+
+def _guarantee(history: History, matter: Matter) -> Iterator[Block]:
+    text = "The loss on the default of {defaulters} goes beyond the prefunded layers. Under {clauses}, we call on you"
+    yield from _call(matter, f"{text} to pay your share of the rest.")
+    steps = {(step.defaulter, step.service, step.name) for step in matter.steps}
+    allocated = sums((x.currency, x.own) for x in matter.layers if (x.defaulter, x.service, x.name) in steps)
+    for currency, called in sums((row.currency, row.amount) for row in matter.payments).items():
+        if rest := allocated.get(currency, called) - called:
+            yield Text(
+                f"Your share now stands at {figure(called + rest, currency)} in all. The difference from this call, "
+                f"{figure(rest, currency)}, lies in other calls, later revisions and recoveries set off against it."
+            )
+    yield from _layers(matter)
+
+
+def _replenishment(history: History, matter: Matter) -> Iterator[Block]:
+    yield from _call(
+        matter, "Following the default of {defaulters}, we ask you under {clauses} to replenish your contribution."
+    )
+    if rules := history.rulebook.replenishment:
+        fence = {
+            "period": "While the interim period is open, what you pay is ring-fenced: it ranks last, "
+            "and only for a later default",
+            "own-default": "What you pay is not used for that default or an earlier one",
+        }
+        yield Text(f"{fence[rules.ring_fence]} ({rules.cite('ring_fence')}).")
+    yield from holdings(matter)
+
+
+def _redistribution(history: History, matter: Matter) -> Iterator[Block]:
+    defaulters, clauses = (listed(getattr(c, name) for c in matter.changes) for name in ("defaulter", "clause"))
+    yield Text(
+        f"Money recovered after the default of {defaulters} has been shared out under {clauses}. Your share first "
+        "cancels any call on you for that default that is unpaid. The rest is paid to you, and is not added to "
+        "your contribution."
+    )
+    yield from payable(matter.payments)
+    if not any(row.outstanding for row in matter.payments):
+        for currency, amount in sums((change.currency, change.amount) for change in matter.changes).items():
+            yield Panel([("Your share", figure(amount, currency)), ("Outstanding", "Nothing")])
+    yield from cancelled(matter)
+    yield from _changes(matter, "Your share")
+    yield from payments(matter.payments)
+    for (defaulter, service, currency), group in groupby(matter.layers, lambda layer: layer[:3]):
+        yield Heading(f"Your position on {defaulter} in {service}", aside=currency)
+        rows = [(words(x.name), x.own, x.returned, x.own - x.returned) for x in group]
+        yield Table(("Layer", "You bore", "Made good so far", "Still to be made good"), rows)
+
+
+def _certificate(history: History, matter: Matter) -> Iterator[Block]:
+    for c in matter.certificates:
+        yield Heading(f"Certificate {c.number} on the default of {c.defaulter}", aside=c.clause)
+        yield Text(
+            f"The house certifies the sums below under {c.clause}. Your share of the excess loss fell due with the "
+            "certificate, without demand, and has been set off against your contribution."
+            + " The loss is an estimate, and is treated as if it had been realised."
+            * c.estimated
+        )
+        yield Panel([("Your share", figure(c.own, c.currency)), ("Due and set off", day(c.at))])
+        rows = [
+            ("The defaulter's own contribution, applied first", c.contribution_applied),
+            ("Net sum then payable by the defaulter, without excluded transactions", c.certified),
+            ("Less the deductible, borne by the house", c.deductible),
+            ("Less what may be claimed under insurance", c.insured),
+            *[("Less what falls to the layers after the fund", c.beyond)] * bool(c.beyond),
+        ]
+        yield Table(("Certified", c.currency), rows, ("Excess loss borne by members' contributions", c.excess_loss))
+    yield from payable(matter.payments)
+    yield from _changes(matter, "Set off against your contribution")
+    yield from payments(matter.payments)
+    yield from holdings(matter)
+
+
+def _statement(history: History, matter: Matter) -> Iterator[Block]:
+    for b in matter.balances:
+        figures = ((f"Held, {b.service}", b.held), ("Required", b.required), ("Ring-fenced", b.ring_fenced))
+        yield Panel([(label, figure(amount, b.currency)) for label, amount in figures])
+    for (service, currency, account), group in groupby(matter.lines, lambda r: (r.service, r.currency, r.account)):
+        *rows, closing = (
+            (r.day, str(r.entry or ""), words(r.description), *(_moved(r.line, n) for n in (r.called, r.posted)))
+            for r in group
+        )
+        yield Heading(f"{words(service or 'shared')}: {account}", aside=currency)
+        yield Table(("Day", "Entry", "Movement", "Called", "Posted"), rows, closing, wide=2)
+    yield Text(
+        "Called is what was required or demanded, and posted is what was held or paid. In each account, the opening "
+        "figure and the movements add up to the closing figure.",
+        True,
+    )
+    yield from payments(matter.payments, "Still to be paid")
+
+
+def _moved(line: str, amount: Decimal) -> Decimal | None:
+    return amount if amount or line != "movement" else None
+
+
+_NOTICES: dict[str, tuple[str, Callable[[History, Matter], Iterator[Block]]]] = {
+    "requirement": ("Notice of requirement", _requirement),
+    "realisation": ("Notice of realisation", _realisation),
+    "guarantee": ("Guarantee call", _guarantee),
+    "replenishment": ("Replenishment call", _replenishment),
+    "redistribution": ("Notice of redistribution", _redistribution),
+    "statement": ("Member statement", _statement),
+    "certificate": ("Certificate of excess loss", _certificate),
+}
+
+
+def wording(history: History, matter: Matter) -> tuple[str, list[Block]]:
+    """The title and the body."""
+    title, body = _NOTICES[matter.kind]
+    return title, [*body(history, matter), *working(matter)]

@@ -1,0 +1,46 @@
+"""The notices to members. Each shows the member's own figures and totals, so it may be handed to that member."""
+
+from collections.abc import Iterator
+from datetime import datetime
+
+from interfaces.documents.notice_wording import wording
+from interfaces.documents.paper import day, typeset
+from ledger import History, Refusal
+from projections.explanations.explanation import ranges
+from projections.notices import KINDS, Matter, Notices
+
+__all__ = ["KINDS", "notice_pdf", "notice_pdfs"]
+
+
+def notice_pdf(history: History, kind: str, member: str, since: datetime | None = None) -> bytes:
+    matter = Notices(history, kind, since).matter(member)
+    if matter is None:
+        why = "" if member in history.state.members else ", who had not been admitted"
+        raise _nothing(history, kind, member + why, since)
+    return _pdf(history, matter)
+
+
+def notice_pdfs(history: History, kind: str, since: datetime | None = None) -> Iterator[tuple[str, bytes]]:
+    """The notice of each member who has one."""
+    notices = Notices(history, kind, since)
+    matters = [matter for member in sorted(history.state.members) if (matter := notices.matter(member))]
+    if not matters:
+        raise _nothing(history, kind, "any member", since)
+    return ((matter.member, _pdf(history, matter)) for matter in matters)
+
+
+def _nothing(history: History, kind: str, whom: str, since: datetime | None) -> Refusal:
+    when = f"from {since.astimezone(history.rulebook.zone):%Y-%m-%d %H:%M} to" if since else "up to"
+    return Refusal("nothing-to-notify", f"{when} {history.state.today} there is no {kind} notice for {whom}")
+
+
+def _pdf(history: History, matter: Matter) -> bytes:
+    facts = [("To", matter.member), ("Position at", day(history.as_of.astimezone(history.rulebook.zone)))]
+    if occasions := matter.occasions:
+        first, last = day(min(occasions.values()).date()), day(max(occasions.values()).date())
+        when = first if first == last else f"{first} to {last}"
+        facts.append(("Concerns", f"{'Entries' if len(occasions) > 1 else 'Entry'} {ranges([*occasions])}, of {when}"))
+    if matter.lines:
+        facts.append(("Period", f"{day(matter.lines[0].day)} to {day(matter.lines[-1].day)}"))
+    title, blocks = wording(history, matter)
+    return typeset(history, title, facts, blocks)

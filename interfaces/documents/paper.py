@@ -1,0 +1,153 @@
+"""What a paper is made of, and its setting as PDF. Text reaches the template only as JSON, never as markup."""
+
+import json
+import re
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
+from datetime import date, datetime
+from decimal import Decimal
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from interfaces.extras import require
+from ledger import History
+
+Cell = str | Decimal | date | None
+Pairs = Sequence[tuple[str, str]]
+_MONTHS = "January February March April May June July August September October November December"
+_BEYOND_LATIN = re.compile(r"[^\x20-\x7e\xa0-\u017f\u2010-\u2027\u2212]")
+
+
+def figure(amount: Decimal, currency: str = "") -> str:
+    return f"{currency}\xa0{amount:,f}".strip().replace("-", "\u2212")
+
+
+def day(when: date) -> str:
+    """In English whatever the locale. An instant also shows its time and zone."""
+    text = f"{when.day}\xa0{_MONTHS.split()[when.month - 1]}\xa0{when.year}"
+    return f"{text}, {when:%H:%M}\xa0{when:%Z}" if isinstance(when, datetime) else text
+
+
+def words(name: str) -> str:
+    """A rulebook's name for a layer, service or kind, as it starts a line."""
+    return name.replace("-", " ").capitalize()
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    level: int = 1
+    aside: str = ""
+    kind: str = "heading"
+
+
+@dataclass(frozen=True)
+class Text:
+    text: str
+    small: bool = False
+    kind: str = "text"
+
+
+@dataclass(frozen=True)
+class Panel:
+    """The few figures that the reader must not miss: the first is set large."""
+
+    items: Pairs
+    kind: str = "panel"
+
+
+@dataclass(frozen=True)
+class Table:
+    """Amounts are set flush right. `total` is a last row, in bold; the column `wide` takes the spare room."""
+
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    total: Sequence[Cell] = ()
+    wide: int = 0
+    kind: str = "table"
+    right: list[bool] = field(init=False)
+
+    def __post_init__(self) -> None:
+        amounts = [any(isinstance(row[n], Decimal) for row in self.rows) for n in range(len(self.columns))]
+        object.__setattr__(self, "right", amounts)
+
+
+@dataclass(frozen=True)
+class Working:
+    """One step of a calculation, line by line."""
+
+    title: str
+    clause: str
+    method: str
+    lines: Pairs
+    kind: str = "working"
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Each bar is its label, its figure, its start and length in ten-thousandths, and its place in `legend`."""
+
+    bars: Sequence[tuple[str, str, int, int, int]]
+    legend: Sequence[str]
+    kind: str = "chart"
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """Each moment is its day, its time, what happened, and the entries that record it."""
+
+    moments: Sequence[tuple[str, str, str, str]]
+    kind: str = "timeline"
+
+
+Block = Heading | Text | Panel | Table | Working | Chart | Timeline
+
+
+def typeset(history: History, title: str, facts: Pairs, blocks: Sequence[Block]) -> bytes:
+    """A PDF/A whose footer names the entry and hash. The same history always gives the same bytes."""
+    require("pdf")
+    import typst
+
+    rulebook = history.rulebook
+    as_of = history.as_of.astimezone(rulebook.zone)
+    paper = {
+        "house": rulebook.title,
+        "edition": rulebook.edition,
+        "title": title,
+        "facts": facts,
+        "blocks": [asdict(block) for block in blocks],
+        "source": f"As of {day(as_of)}, from the book up to entry {history.entry}",
+        "hash": history.hash,
+        "date": {"year": as_of.year, "month": as_of.month, "day": as_of.day},
+    }
+    data = json.dumps(paper, default=_cell, ensure_ascii=False)
+    # PDF/A admits no missing glyph. A name in another script gets the machine's fonts, or else its code points.
+    for system_fonts in (False, True):
+        try:
+            return _compile(data, system_fonts)
+        except typst.TypstError:
+            if not _BEYOND_LATIN.search(data):
+                raise
+    return _compile(_BEYOND_LATIN.sub(lambda found: f"[U+{ord(found.group()):04X}]", data), False)
+
+
+def _cell(value: Decimal | date) -> str:
+    return figure(value) if isinstance(value, Decimal) else day(value)
+
+
+def _compile(data: str, system_fonts: bool) -> bytes:
+    import typst
+
+    template = files(__package__).joinpath("paper.typ").read_bytes()
+    compiler = typst.Compiler(template, font_paths=_fonts(system_fonts), sys_inputs={"paper": data})
+    pdf = compiler.compile(format="pdf", pdf_standards="a-2b")
+    assert isinstance(pdf, bytes)
+    return pdf
+
+
+@cache
+def _fonts(system_fonts: bool) -> Any:
+    import typst
+
+    return typst.Fonts(include_system_fonts=system_fonts)

@@ -1,0 +1,71 @@
+"""A default's timeline, in words."""
+
+from collections.abc import Iterator
+from datetime import date
+from itertools import groupby
+
+from interfaces.documents.paper import Timeline, day, figure, words
+from ledger import History
+from ledger.events.obligations import KINDS
+from ledger.values import HOUSE
+from projections.default_report import Moment, timeline
+
+_SENTENCES = {
+    "default-declared": "{defaulter} is declared in default",
+    "loss-recorded": "The close-out loss{where} stands at {amount}",
+    "collateral-recorded": "Margin collateral realised{where} stands at {amount}",
+    "layer-applied": "The waterfall{where} is applied to {amount}",
+    "layer-applied, again": "The waterfall{where} is run again, and the loss applied changes by {amount}",
+    "certificate-issued": "Certificate {detail} is issued, with an excess loss of {amount}",
+    "obligation-raised": "{kind}{where}: {amount} is owed {direction} {parties}, due {due}",
+    "obligation-met": "{kind}{where}: {amount} is paid {direction} {parties}",
+    "obligation-cut": "{kind}{where}: {amount} owed {direction} {parties} is cancelled",
+    "recovered": "{amount} is recovered{where}{source}, net of costs",
+    "vote-closed": "The vote on a cash call{where} is {detail}",
+}
+
+
+def timeline_of(history: History, defaulter: str) -> Timeline:
+    lines = sorted([*_recorded(history, defaulter), *_periods(history, defaulter)], key=lambda line: line[0])
+    moments = []
+    for today, own in groupby(lines, lambda line: line[0]):
+        for number, (_, clock, what, entries) in enumerate(own):
+            moments.append(("" if number else day(today), clock, what, entries))
+    return Timeline(moments)
+
+
+def _recorded(history: History, defaulter: str) -> Iterator[tuple[date, str, str, str]]:
+    applied: set[str] = set()
+    for moment in timeline(history, defaulter):
+        topic, service = moment.what.topic, moment.what.service
+        if topic == "layer-applied":
+            topic += ", again" * (service in applied)
+            applied.add(service)
+        first, last = min(moment.entries), max(moment.entries)
+        entries = f"entry {first}" if first == last else f"entries {first}\u2013{last}"
+        yield moment.at.date(), f"{moment.at:%H:%M}", _sentence(topic, moment, defaulter), entries
+
+
+def _sentence(topic: str, moment: Moment, defaulter: str) -> str:
+    what, (first, *others) = moment.what, sorted(moment.parties)
+    return _SENTENCES.get(topic, "{topic}{where}").format(
+        topic=words(topic),
+        defaulter=defaulter,
+        where=f" in {what.service}" if what.service else "",
+        amount=figure(moment.amount, what.currency),
+        detail=what.detail,
+        kind=words(what.detail),
+        direction="by" if what.detail in KINDS and KINDS[what.detail].to_house else "to",
+        parties=f"{len(moment.parties)} parties" if others else "the house" if first == HOUSE else first,
+        due=day(what.due) if what.due else "",
+        source=" from the insurer" if what.detail == "insurer" else "",
+    )
+
+
+def _periods(history: History, defaulter: str) -> Iterator[tuple[date, str, str, str]]:
+    """No entry records the end of an interim period."""
+    for service, periods in sorted(history.state.periods.items()):
+        for period in periods:
+            if any(default.defaulter == defaulter for default in period.defaults):
+                ends = "ends" if period.last_day < history.state.today else "is due to end"
+                yield period.last_day, "", f"The interim period{service and ' in '}{service} {ends}", ""

@@ -1,0 +1,133 @@
+"""The figures of one default, for the board and the regulator: who bore what, and what happened when."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from decimal import Decimal
+from enum import IntEnum
+from typing import NamedTuple
+
+from ledger import History, Refusal
+from ledger.events import Event
+from ledger.events.defaults import CertificateIssued, CollateralRecorded, LayerApplied, LossRecorded
+from ledger.events.last_resort import VoteClosed
+from ledger.events.obligations import ObligationCut, ObligationMet, ObligationRaised
+from ledger.events.recoveries import Recovered
+from ledger.money import to_decimal
+from ledger.rulebook.layers import ESTATE, UNCOVERED, JuniorisedLayer, MembersLayer
+from ledger.state.defaults import Default
+from ledger.values import HOUSE, INSURER
+from projections import view
+
+# Events that only carry out or annotate another one of the same entry.
+_ASIDE = {"working", "calls-allocated", "calls-bridged", "cash-call-paid", "default-realised", "redistributed"}
+
+
+class Bearer(IntEnum):
+    DEFAULTER = 0
+    HOUSE = 1
+    PREFUNDED = 2
+    CALLED = 3
+    INSURER = 4
+    NOBODY = 5
+
+
+class Borne(NamedTuple):
+    service: str
+    currency: str
+    layer: str
+    clause: str
+    bearer: Bearer
+    party: str
+    amount: Decimal
+    returned: Decimal
+
+
+class Happening(NamedTuple):
+    """`topic` is that of the event. `detail` is an obligation's kind, or what else tells two of a topic apart."""
+
+    topic: str
+    detail: str = ""
+    service: str = ""
+    currency: str = ""
+    due: date | None = None
+
+
+@dataclass(slots=True)
+class Moment:
+    """Like events of one entry, taken together; payments are taken together over a day."""
+
+    at: datetime
+    what: Happening
+    minor: int = 0
+    parties: set[str] = field(default_factory=set)
+    entries: set[int] = field(default_factory=set)
+
+    @property
+    def amount(self) -> Decimal:
+        return to_decimal(self.minor, self.what.currency)
+
+
+def default_named(history: History, defaulter: str) -> Default:
+    defaults = history.state.defaults
+    if defaulter not in defaults:
+        who = f"only {', '.join(defaults)}, and not {defaulter}," if defaults else "no member"
+        message = f"by {history.state.today}, {who} had been declared in default"
+        raise Refusal("no-default-to-report", message, field="defaulter")
+    return defaults[defaulter]
+
+
+def borne_of(history: History, defaulter: str) -> tuple[list[Borne], dict[str, Decimal]]:
+    """Each party's part in the waterfall's order, and by service what recoveries left over for the estate."""
+    back = {(r.service, r.layer, r.party): r.amount for r in view("recoveries", history, defaulter=defaulter).rows}
+    editions = history.state.editions
+    funds = {x.name for e in editions for x in e.rulebook.waterfall if isinstance(x, MembersLayer | JuniorisedLayer)}
+    rows = []
+    for r in view("waterfall", history, defaulter=defaulter).rows:
+        named = {defaulter: Bearer.DEFAULTER, HOUSE: Bearer.HOUSE, INSURER: Bearer.INSURER}
+        members = Bearer.PREFUNDED if r.layer in funds else Bearer.CALLED
+        bearer = Bearer.NOBODY if r.layer == UNCOVERED else named.get(r.party, members)
+        returned = back.get((r.service, r.layer, r.party), to_decimal(0, r.currency))
+        rows.append(Borne(r.service, r.currency, r.layer, r.clause, bearer, r.party, r.amount, returned))
+    estate: dict[str, Decimal] = {}
+    for (service, layer, _), amount in back.items():
+        if layer == ESTATE:
+            estate[service] = estate.get(service, 0) + amount
+    return rows, estate
+
+
+def timeline(history: History, defaulter: str) -> list[Moment]:
+    zone, moments, references = history.rulebook.zone, dict[tuple[object, Happening], Moment](), set[str]()
+    for entry in history.entries(default_named(history, defaulter).declared):
+        at = entry.at.astimezone(zone)
+        for event in entry.events:
+            for what, party, amount in _happenings(event, defaulter, references):
+                occasion = at.date() if isinstance(event, ObligationMet) else entry.number
+                moment = moments.setdefault((occasion, what), Moment(at, what))
+                moment.at, moment.minor = at, moment.minor + amount
+                moment.parties.add(party)
+                moment.entries.add(entry.number)
+    return sorted(moments.values(), key=lambda moment: moment.at)
+
+
+def _happenings(event: Event, defaulter: str, references: set[str]) -> Iterator[tuple[Happening, str, int]]:
+    topic = event.topic
+    if isinstance(event, ObligationRaised) and event.cause == defaulter:
+        references.add(event.id)
+        yield Happening(topic, event.kind, event.service, event.currency, event.due), event.party, event.amount
+    elif isinstance(event, ObligationMet | ObligationCut) and event.id in references:
+        yield Happening(topic, event.kind, event.service, event.currency), event.party, event.amount
+    elif getattr(event, "defaulter", None) != defaulter or topic in _ASIDE:
+        return
+    elif isinstance(event, LayerApplied):
+        for share in event.shares:
+            yield Happening(topic, "", event.service, event.currency), share.party, share.amount
+    elif isinstance(event, LossRecorded | CollateralRecorded | Recovered):
+        detail = "insurer" if getattr(event, "from_insurer", False) else ""
+        yield Happening(topic, detail, event.service, event.currency), defaulter, event.amount
+    elif isinstance(event, CertificateIssued):
+        yield Happening(topic, str(event.number), "", event.currency), defaulter, event.excess_loss
+    elif isinstance(event, VoteClosed):
+        yield Happening(topic, "passed" if event.passed else "lost", event.service), defaulter, 0
+    else:
+        yield Happening(topic, "", getattr(event, "service", "")), defaulter, 0
