@@ -35,6 +35,8 @@ class SetRate(Command, group=GROUP, example="--currency SEK --rate 10.485", move
 class RequestRelease(MemberAmount, group=GROUP, example="--member A --service commodity --amount 400000 --ref r1"):
     """Record a member's request for some of its excess. Its reference names it from then on."""
 
+    asset: Name | None = Field(None, description="The asset to release; amount is then its quantity")
+
 
 class ReleaseStep(Command):
     target: Name = Field(description="The reference of the request")

@@ -33,11 +33,17 @@ class RateSet(Event):
 
 
 class ReleaseRequested(PartyAmount):
+    """With an `asset`, `amount` is the value of `quantity` after haircut. Nobody asked for an `automatic` one."""
+
     release: str
     answer_by: date
+    automatic: bool = False
+    asset: str = ""
+    quantity: int = 0
 
     def movements(self) -> Iterable[Movement]:
-        return self.movement("asks for the release of", self.answer_by)
+        what = f"asks for the release of {self.asset}, worth" if self.asset else "asks for the release of"
+        return () if self.automatic else self.movement(what, self.answer_by)
 
 
 class ReleaseApproved(Event):
@@ -60,4 +66,7 @@ class ReleaseRejected(Event):
 
 
 class ReleaseSettled(Event):
+    """`left` is what a payment in part leaves pending."""
+
     release: str
+    left: int = 0

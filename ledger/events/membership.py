@@ -21,6 +21,7 @@ class RequirementNotified(PartyAmount):
     id: str
     due: date
     clause: str
+    scheduled: bool = False  # `due` is a contribution day
 
     def movements(self) -> Iterable[Movement]:
         return self.movement("is required to hold", self.due, level=True)
@@ -40,3 +41,15 @@ class FundedPartSet(PartyAmount):
 
     def movements(self) -> Iterable[Movement]:
         return self.movement("is contributed for, with", level=True)
+
+
+class AdjustmentSet(PartyAmount):
+    """A sum, perhaps negative, that each calculation adds to the party's requirement."""
+
+    def movements(self) -> Iterable[Movement]:
+        return self.movement("has its calculations adjusted by", level=True)
+
+
+class ContributionDayAdded(Event):
+    service: str
+    day: date

@@ -2,7 +2,7 @@ from collections.abc import Iterable
 from datetime import date
 from typing import NamedTuple
 
-from ledger.events.base import Movement, PartyAmount
+from ledger.events.base import Event, Movement, PartyAmount
 from ledger.values import CONTRIBUTION
 
 
@@ -26,7 +26,7 @@ KINDS = {
     "clawback": Kind(to_house=True, claim=True),
     "collateral-offset": Kind(to_house=True, claim=True),
     "termination-payment": Kind(to_house=True, claim=True),
-    "transition-funding": Kind(to_house=True, claim=True),
+    "transition-funding": Kind(to_house=True, claim=False),
     "transition-interest": Kind(to_house=True, claim=True),
     "redistribution": Kind(to_house=False, claim=True),
     "refund": Kind(to_house=False, claim=True),
@@ -65,6 +65,14 @@ class ObligationCut(ObligationAmount):
 
 class ObligationMet(ObligationAmount):
     """The part of a payment, deposit or withdrawal that goes to one obligation."""
+
+
+class AdjustmentPostponed(Event):
+    """The service's open repayments of excess, and the contributions demanded from `since`, are due no earlier."""
+
+    service: str
+    since: date
+    due: date
 
 
 class ClaimPaid(PartyAmount):

@@ -1,6 +1,7 @@
 """Turning plain data into a rulebook, with everything that is wrong with it said at once."""
 
 from collections.abc import Iterator, Mapping
+from decimal import Decimal
 from typing import Any
 
 from pydantic import ValidationError
@@ -19,6 +20,7 @@ def checked(data: Mapping[str, Any]) -> Rulebook:
         wrong = [f"{_path(data, place)} {phrase}" for place, phrase in faults(error)]
     else:
         wrong = [*_names(rulebook), *_waterfall(rulebook), *_recovery(rulebook), *_periods(rulebook)]
+        wrong += [*_amounts(rulebook), *_treasury(rulebook)]
     if wrong:
         raise together([Refusal("rulebook-is-invalid", fault) for fault in wrong])
     return rulebook
@@ -102,3 +104,52 @@ def _periods(rulebook: Rulebook) -> Iterator[str]:
     rules = rulebook.replenishment
     if rules and not rulebook.interim and (rules.within_period or rules.ring_fence == "period"):
         yield "replenishment depends on an interim period, which needs an interim table"
+
+
+def _amounts(rulebook: Rulebook) -> Iterator[str]:
+    amounts: list[tuple[str, Decimal | None, str]] = []
+    for name, service in rulebook.services.items():
+        amounts += [
+            (f"services.{name}.{key}", getattr(service, key), service.currency) for key in ("fund_amount", "floor")
+        ]
+        amounts.append(
+            ("sizing.round_up_to", rulebook.sizing.round_up_to if rulebook.sizing else None, service.currency)
+        )
+    for name, tranche in rulebook.tranches.items():
+        amounts.append((f"tranches.{name}.capital_requirement", tranche.capital_requirement, tranche.capital_currency))
+        for key in ("floor", "fixed", "dedicated"):
+            where, value = f"tranches.{name}.{key}", getattr(tranche, key)
+            if value and isinstance(value, dict) == bool(tranche.currency):
+                yield f"{where} must be one sum for a shared tranche, and a table by service for any other"
+            elif tranche.currency:
+                amounts.append((where, value or None, tranche.currency))
+            elif unknown := sorted(set(value or ()) - set(rulebook.markets)):
+                yield f"{where} names the service {unknown[0]}, which is not among the services"
+            elif value:
+                amounts += [(f"{where}.{each}", n, rulebook.services[each].currency) for each, n in value.items()]
+    for where, amount, currency in dict.fromkeys(amounts):
+        try:
+            to_minor(amount or Decimal(0), currency)
+        except Refusal as refusal:
+            yield f"{where} is wrong: {refusal.message}"
+
+
+def _treasury(rulebook: Rulebook) -> Iterator[str]:
+    services = [rulebook.services[name] for name in rulebook.markets]
+    if rulebook.exits and rulebook.exits.release == "contribution-day" and not rulebook.requirements.contribution_days:
+        yield "exits.release is contribution-day, which needs requirements.contribution_days"
+    one_fund = all(s.fund_amount for s in services) and len({s.currency for s in services}) == 1
+    if rulebook.sizing and rulebook.sizing.reduced_by_use and not one_fund:
+        yield "sizing.reduced_by_use needs a fund_amount in every service, all in one currency"
+    for name, service in rulebook.services.items():
+        if service.transition_percent and not service.fund_amount:
+            yield f"services.{name}.transition_percent needs a fund_amount"
+    for name, tranche in rulebook.tranches.items():
+        if tranche.completes_cover and not tranche.currency:
+            yield f"tranches.{name}.completes_cover needs a tranche that all services share"
+        if tranche.percent_of_capital is not None and tranche.currency:
+            yield f"tranches.{name}.percent_of_capital is split between services, so each must have its own"
+    if rulebook.interest and rulebook.transition:
+        yield "interest and transition both set the rate of interest; give one of them"
+    if rulebook.transition and not rulebook.membership.house_contributes:
+        yield "transition funding needs membership.house_contributes"

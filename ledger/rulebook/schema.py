@@ -11,6 +11,7 @@ from ledger.calendar import BusinessDays
 from ledger.rulebook.last_resort import LastResort
 from ledger.rulebook.layers import BaseLayer, Layer
 from ledger.rulebook.section import Days, Section
+from ledger.rulebook.treasury import Collateral, Exits, Interest, Percent, Requirements, Sizing, Transition
 from ledger.values import Currency, Frozen, NotNegative, Positive, Text, Word
 
 L = TypeVar("L", bound=BaseLayer)
@@ -41,6 +42,21 @@ class Service(Section):
     currency: Currency
     minimum: NotNegative = Field(description="The least requirement of a member")
     percent_of_others: Positive | None = Field(None, description="Makes it a fund whose requirement follows the others")
+    fund_amount: Positive | None = Field(None, description="The fund's size, if the rulebook fixes it")
+    floor: NotNegative | None = Field(None, description="The least size of the fund")
+    buffer_percent: Percent | None = Field(None, description="The buffer added, in per cent of the cover 2 funds")
+    usual_buffer_percent: Percent | None = Field(None, description="A larger buffer is for volatile markets only")
+    max_buffer_percent: Percent | None = Field(None, description="The largest buffer")
+    volume_percent: Percent | None = Field(None, description="The part of a member's weight that follows its volume")
+    transition_percent: Percent | None = Field(
+        None, description="Requirements are this part of average margin, until they first come to the fund amount"
+    )
+
+    @model_validator(mode="after")
+    def _buffer_is_allowed(self) -> Self:
+        if (self.buffer_percent or 0) > (most := self.max_buffer_percent or 0):
+            raise ValueError(f"buffer_percent ({self.buffer_percent}) is more than max_buffer_percent ({most})")
+        return self
 
 
 class Category(Section):
@@ -59,10 +75,15 @@ class Tranche(Section):
     currency: Currency | None = Field(None, description="Makes it one tranche that all services share")
     refill_days: Days | None = Field(None, description="Business days in which the house refills what was realised")
     opens_window: bool = Field(False, description="Its use opens the window in which refills are ring-fenced")
-
-
-class Requirements(Section):
-    notice_days: Days = Field(description="Business days from a notice until the money is due")
+    floor: NotNegative | dict[Word, NotNegative] = Field({}, description="Its least size; by service unless shared")
+    fixed: dict[Word, NotNegative] = Field({}, description="By service: the sum on top of dedicated own resources")
+    dedicated: dict[Word, NotNegative] = Field({}, description="By service: the house's dedicated own resources")
+    percent_of_capital: Percent | None = Field(
+        None, description="Its size over all services, in per cent of capital_requirement; split by the funds' sizes"
+    )
+    capital_requirement: NotNegative | None = Field(None, description="The house's risk-based capital requirement")
+    capital_currency: Currency = Field("EUR", description="The currency of capital_requirement")
+    completes_cover: bool = Field(False, description="It is sized so that all resources cover the two largest")
 
 
 class Releases(Section):
@@ -123,6 +144,11 @@ class Rulebook(Frozen):
     categories: dict[Word, Category] = {}
     tranches: dict[Word, Tranche] = {}
     requirements: Requirements
+    sizing: Sizing | None = None
+    collateral: Collateral | None = None
+    exits: Exits | None = None
+    interest: Interest | None = None
+    transition: Transition | None = None
     releases: Releases
     rates: Rates
     losses: Losses

@@ -1,31 +1,71 @@
-"""Cash into the fund from members and the house, and the house's money out again."""
+"""Cash and other assets into the fund from members and the house, and the house's money out again."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 
+from ledger.commands.collateral import DepositAsset
 from ledger.commands.contributions import CapitalAmount, Contribute, FundCapital, WithdrawCapital
 from ledger.events import Event
+from ledger.events.collateral import AssetDeposited
 from ledger.events.contributions import Deposited, Withdrawn
 from ledger.events.last_resort import CashCallPaid
-from ledger.money import show
+from ledger.money import show, to_minor
 from ledger.refusals import Refusal
 from ledger.rules.deciding import Occasion, decides
+from ledger.rules.eligibility import not_eligible
+from ledger.rules.liquidation import refuse_stale
 from ledger.rules.lookups import account_of, one_of, paid_in, service_named
 from ledger.rules.obligations import meet, parts
 from ledger.rules.replenishment import fence_for
 from ledger.state import State
 from ledger.state.accounts import Account, account_key
+from ledger.state.collateral import terms
 from ledger.state.obligations import Obligation
+from ledger.state.valuation import stale, value
 from ledger.values import CONTRIBUTION, HOUSE
 
 
 @decides(Contribute)
 def _contribute(state: State, command: Contribute, occasion: Occasion) -> Iterator[Event]:
-    if command.member == HOUSE and state.rulebook.membership.house_contributes:
-        account = _account(state, command.service, CONTRIBUTION, service_named(state, command.service).currency)
-    else:
-        account = account_of(state, command.member, command.service)
-    amount = paid_in(command.amount, command.currency, account.currency)
-    return deposit(state, account, amount, calls_on(state, account, "replenishment", "cash-call"))
+    account = _contribution(state, command.member, command.service)
+    return _post(state, account, command.currency or account.currency, command.amount, "currency")
+
+
+@decides(DepositAsset)
+def _deposit_asset(state: State, command: DepositAsset, occasion: Occasion) -> Iterator[Event]:
+    return _post(state, _contribution(state, command.member, command.service), command.asset, command.amount, "asset")
+
+
+def _contribution(state: State, name: str, service: str) -> Account:
+    if name == HOUSE and state.rulebook.membership.house_contributes:
+        return _account(state, service, CONTRIBUTION, service_named(state, service).currency)
+    return account_of(state, name, service)
+
+
+def _post(state: State, account: Account, asset: str, given: Decimal, field: str) -> Iterator[Event]:
+    """An asset's value is fixed only where it answers a call, so only then must its price and rates be current."""
+    if asset == account.currency:
+        calls = calls_on(state, account, "replenishment", "cash-call", "transition-funding")
+        yield from deposit(state, account, to_minor(given, asset), calls)
+        return
+    listed = terms(state, asset)
+    if listed is None or not listed.eligible or (field == "currency" and listed.currency != asset):
+        raise not_eligible(state, asset, field)
+    quantity, calls = to_minor(given, listed.currency), calls_on(state, account, "replenishment")
+    refuse_stale(state, (each for each in stale(state, account, [asset]) if calls or not each.day))
+    worth, lots = value(state, account, asset, quantity) if calls else 0, dict[str, int]()
+    for call, part in parts(calls, worth):
+        if fence := fence_for(state, call):
+            lots[fence] = lots.get(fence, 0) + part
+    yield from meet(calls, worth)
+    yield AssetDeposited(
+        party=account.party,
+        service=account.service,
+        asset=asset,
+        asset_currency=listed.currency,
+        quantity=quantity,
+        lots=lots,
+    )
 
 
 @decides(FundCapital)

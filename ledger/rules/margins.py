@@ -1,10 +1,10 @@
-"""Daily margin figures, from which requirements are sized."""
+"""Daily margin and stress exposures, from which the fund and the requirements are sized."""
 
 from collections.abc import Iterator
 
-from ledger.commands.margins import RecordMargin
+from ledger.commands.margins import RecordExposure, RecordMargin
 from ledger.events import Event
-from ledger.events.margins import MarginRecorded
+from ledger.events.margins import ExposureRecorded, MarginRecorded
 from ledger.rules.deciding import Occasion, decides
 from ledger.rules.lookups import in_currency, participant
 from ledger.state import State
@@ -21,4 +21,14 @@ def _record_margin(state: State, command: RecordMargin, occasion: Occasion) -> I
         amount=in_currency(state, command.amount, command.currency, currency),
         account=command.account,
         volume=command.volume,
+    )
+
+
+@decides(RecordExposure)
+def _record_exposure(state: State, command: RecordExposure, occasion: Occasion) -> Iterator[Event]:
+    participant(state, command.member, command.service)
+    currency = state.currency(command.service)
+    amount = max(0, in_currency(state, command.amount, command.currency, currency))
+    yield ExposureRecorded(
+        party=command.member, service=command.service, currency=currency, amount=amount, scenario=command.scenario
     )

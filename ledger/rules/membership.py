@@ -1,22 +1,26 @@
 """Admission, and the notification of requirements."""
 
 from collections.abc import Iterator, Mapping
-from datetime import date
 from fractions import Fraction
 
-from ledger.commands.membership import Admit, Require
+from ledger.commands.membership import Admit, Require, SetAdjustment
 from ledger.events import Event
-from ledger.events.membership import FundedPartSet, MemberAdmitted, RequirementNotified
-from ledger.money import show, to_minor
+from ledger.events.exits import ExitSettled
+from ledger.events.membership import AdjustmentSet, FundedPartSet, MemberAdmitted, RequirementNotified
+from ledger.money import show, times, to_minor
 from ledger.refusals import Refusal
 from ledger.rulebook.schema import Category
 from ledger.rules.deciding import Occasion, decides
-from ledger.rules.lookups import account_of, in_currency, market_named, not_in_default, one_of, participant
+from ledger.rules.lookups import account_of, in_currency, market_named, not_in_default, one_of, participant, provided
+from ledger.rules.notices import Deadline, Deadlines, deadlines, not_past
 from ledger.rules.obligations import payment_reference
 from ledger.rules.rates import Rates
 from ledger.state import State
 from ledger.state.accounts import Account, account_key
+from ledger.state.exits import exit_date, has_left
 from ledger.state.members import Member
+from ledger.state.sizing import proportion
+from ledger.state.standing import stands
 from ledger.values import HOUSE, INSURER
 
 
@@ -26,7 +30,9 @@ def _admit(state: State, command: Admit, occasion: Occasion) -> Iterator[Event]:
     market_named(state, service)
     member = _applicant(state, command)
     not_in_default(state, name, clause)
-    if service in member.admitted:
+    if name in state.exits:
+        yield from _end_membership(state, name)
+    elif service in member.admitted:
         message = f"{name} was admitted to {service} on {member.admitted[service]}"
         raise Refusal("member-is-already-admitted", message, field="member")
     if member.sponsor:
@@ -43,7 +49,24 @@ def _admit(state: State, command: Admit, occasion: Occasion) -> Iterator[Event]:
     )
     if member.funder == name:
         amount = minimum(state, member, service)
-        yield from notify(state, occasion, service, {name: amount}, due=state.today, clause=clause)
+        yield from notify(state, occasion, service, {name: amount}, lambda _: Deadline(state.today, clause))
+
+
+def _end_membership(state: State, name: str) -> Iterator[Event]:
+    """A former member can join again once nothing of the old membership is left in the fund."""
+    accounts = [account for account in state.accounts.values() if account.party == name]
+    if not has_left(state, name) or any(a.cash or a.assets or stands(state, a) for a in accounts):
+        raise _is_leaving(state, name)
+    yield from (ExitSettled(party=name, service=account.service) for account in accounts if not account.closed)
+
+
+def _is_leaving(state: State, name: str) -> Refusal:
+    left = exit_date(state, name)
+    message = f"{name} has " + (f"the exit date {left}" if left else "given notice")
+    message += "; it can be admitted anew once its contributions are repaid"
+    return Refusal(
+        "member-is-leaving", message, clause=(state.rulebook.exits or state.rulebook.membership).clause, field="member"
+    )
 
 
 def _applicant(state: State, command: Admit) -> Member:
@@ -70,10 +93,11 @@ def _applicant(state: State, command: Admit) -> Member:
     return Member(name, funder, chosen, command.sponsor or "", category.separate)
 
 
-def minimum(state: State, member: Member, service: str) -> int:
+def minimum(state: State, member: Member, service: str, scale: Fraction | None = None) -> int:
+    """It falls with the fund amount that binds the member."""
     rules, category = state.rulebook.services[service], state.rulebook.categories.get(member.category)
     least = category.minimum if category and category.minimum is not None else rules.minimum
-    return to_minor(least, rules.currency)
+    return times(to_minor(least, rules.currency), proportion(state, member.name) if scale is None else scale)
 
 
 @decides(Require)
@@ -86,16 +110,29 @@ def _require(state: State, command: Require, occasion: Occasion) -> Iterator[Eve
         not_in_default(state, name, rules.clause)
         if not member.funder:
             account_of(state, name, service)
+        if member.funder == name and not stands(state, state.account(name, service)):
+            raise _is_leaving(state, name)
         if member.funder == name and amount < (least := minimum(state, member, service)):
             message = f"{show(amount, currency)} is less than the minimum of {show(least, currency)} in {service}"
             clause = state.rulebook.services[service].cite("minimum")
             raise Refusal("requirement-is-below-minimum", message, clause=clause, field="amount")
-    due = state.business_days_on(rules.notice_days)
-    yield from notify(state, occasion, service, {name: amount}, due=due, clause=rules.clause)
+    when = deadlines(state, service, command.additional)
+    if command.due:
+        provided(state, not rules.contribution_days, "a due day of the house's choice; use additional")
+        chosen = Deadline(not_past(state, command.due, "due", rules.clause), rules.clause)
+    yield from notify(state, occasion, service, {name: amount}, (lambda _: chosen) if command.due else when)
+
+
+@decides(SetAdjustment)
+def _set_adjustment(state: State, command: SetAdjustment, occasion: Occasion) -> Iterator[Event]:
+    participant(state, command.member, command.service)
+    currency = state.currency(command.service)
+    amount = in_currency(state, command.amount, command.currency, currency)
+    yield AdjustmentSet(party=command.member, service=command.service, currency=currency, amount=amount)
 
 
 def notify(
-    state: State, occasion: Occasion, service: str, amounts: Mapping[str, int], *, due: date, clause: str
+    state: State, occasion: Occasion, service: str, amounts: Mapping[str, int], when: Deadlines
 ) -> Iterator[Event]:
     """Notify participants' own requirements in a service, and all that follows from them.
 
@@ -111,17 +148,24 @@ def notify(
         own = amounts.get(party, (account.notified if account else 0) - sum(parts.values()))
         totals[party] = own + sum(amounts.get(name, part) for name, part in parts.items())
 
-    def notice(party: str, fund: str, amount: int, clause: str) -> Event:
+    def notice(party: str, fund: str, amount: int, clause: str = "") -> Event:
         id = payment_reference(occasion, "contribution", party, fund)
-        currency = state.currency(fund)
+        currency, (due, usual, scheduled) = state.currency(fund), when(party)
         return RequirementNotified(
-            id=id, party=party, service=fund, currency=currency, amount=amount, due=due, clause=clause
+            id=id,
+            party=party,
+            service=fund,
+            currency=currency,
+            amount=amount,
+            due=due,
+            clause=clause or usual,
+            scheduled=scheduled,
         )
 
     for name in sorted(funded.keys() & amounts):
         yield FundedPartSet(party=name, service=service, currency=currency, amount=amounts[name])
     for party, total in totals.items():
-        yield notice(party, service, total, clause)
+        yield notice(party, service, total)
     for fund, rules in state.rulebook.services.items():
         if rules.percent_of_others is None:
             continue

@@ -1,9 +1,10 @@
 """The release of excess contributions, from request to payment."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from ledger.commands.contributions import ApproveRelease, RejectRelease, RequestRelease, SettleRelease
 from ledger.events import Event
+from ledger.events.collateral import AssetReturned
 from ledger.events.contributions import (
     ReleaseApproved,
     ReleaseRejected,
@@ -13,25 +14,36 @@ from ledger.events.contributions import (
     Withdrawn,
 )
 from ledger.events.obligations import ClaimPaid
-from ledger.money import show
+from ledger.money import show, to_decimal, to_minor
 from ledger.refusals import Refusal
 from ledger.rules.deciding import Occasion, decides
-from ledger.rules.liquidation import raise_cash
-from ledger.rules.lookups import account_of, not_in_default, paid_in
+from ledger.rules.liquidation import raise_cash, valued_today
+from ledger.rules.lookups import account_of, not_in_default
 from ledger.rules.obligations import cut, demand, meet
 from ledger.rules.payments import owed_back
 from ledger.state import State
 from ledger.state.accounts import Account
 from ledger.state.obligations import Obligation
 from ledger.state.releases import Release, pending
-from ledger.state.valuation import held
+from ledger.state.valuation import held, listing, value
 
 
 @decides(RequestRelease)
 def _request(state: State, command: RequestRelease, occasion: Occasion) -> Iterator[Event]:
     account = account_of(state, command.member, command.service)
-    amount = paid_in(command.amount, command.currency, account.currency)
-    _within_excess(state, account, amount, pending(state, account))
+    asset = command.asset or command.currency or account.currency
+    asset, others = "" if asset == account.currency else asset, pending(state, account)
+    quantity = to_minor(command.amount, listing(state, asset).currency if asset in account.assets else account.currency)
+    if asset:
+        _within_holding(state, account, asset, quantity, others)
+    amount = value(state, account, asset, quantity) if asset else quantity
+    asked = [release for release in others if not release.automatic]
+    _within_excess(state, account, amount, asked)
+    if not asset:
+        _within_holding(state, account, asset, amount, asked)
+    # A request takes the place of a repayment that the rulebook had already ordered.
+    too_much = amount + sum(release.amount for release in others) - _excess(state, account)
+    yield from shrink(state, account, [release for release in others if release.automatic], too_much)
     rules, today = state.rulebook.releases, state.today
     in_time = rules.cut_off is not None and state.now.astimezone(state.rulebook.zone).time() < rules.cut_off
     yield ReleaseRequested(
@@ -41,6 +53,8 @@ def _request(state: State, command: RequestRelease, occasion: Occasion) -> Itera
         currency=account.currency,
         amount=amount,
         answer_by=state.rulebook.business_days.on_or_after(today) if in_time else state.business_days_on(1),
+        asset=asset,
+        quantity=quantity if asset else 0,
     )
 
 
@@ -51,7 +65,8 @@ def _approve(state: State, command: ApproveRelease, occasion: Occasion) -> Itera
     if release.due:
         raise Refusal("release-is-already-approved", f"{release.ref} is to be paid by {release.due}", field="target")
     _not_taken(state, release, occasion)
-    _within_excess(state, account, release.amount, [other for other in pending(state, account) if other.due])
+    approved = [other for other in pending(state, account) if other.due]
+    _within_excess(state, account, _worth_now(state, account, release), approved)
     due = state.business_days_on(rules.settle_days)
     owed = demand(
         occasion,
@@ -71,7 +86,7 @@ def _approve(state: State, command: ApproveRelease, occasion: Occasion) -> Itera
 @decides(RejectRelease)
 def _reject(state: State, command: RejectRelease, occasion: Occasion) -> Iterator[Event]:
     release, _ = _release(state, command.target)
-    yield from cut(_obligation(state, release), release.amount)
+    yield from cut(obligation_of(state, release), release.amount)
     yield ReleaseRejected(release=release.ref)
 
 
@@ -82,31 +97,62 @@ def _settle(state: State, command: SettleRelease, occasion: Occasion) -> Iterato
     if not release.due:
         raise Refusal("release-is-not-approved", f"{release.ref} has not been approved", clause=clause, field="target")
     _not_taken(state, release, occasion)
-    party, service, currency = account.party, account.service, account.currency
-    if occasion.before is None:
-        paid = amount = release.amount
-        _within_excess(state, account, amount, [], overdue=release.overdue(state.today))
+    overdue = release.overdue(state.today)
+    if release.asset:
+        gone = [event.quantity for event in occasion.before or () if isinstance(event, AssetReturned)]
+        if not occasion.again:
+            _within_excess(state, account, _worth_now(state, account, release), [], overdue)
+        yield returned(state, account, release.asset, sum(gone) or release.quantity)
+        amount = release.amount
+    elif occasion.before is None:
+        _within_excess(state, account, amount := release.amount, [], overdue)
+        _within_holding(state, account, "", amount, [])
+        yield from pay_out(state, occasion, account, amount, amount)
     else:  # the money has gone, whatever the release now turns out to have been
-        paid = sum(event.amount for event in occasion.before if isinstance(event, Withdrawn | ClaimPaid))
-        amount = min(paid, release.amount, held(state, account))
-    yield from raise_cash(state, account, amount)
-    yield Withdrawn(party=party, service=service, currency=currency, amount=amount)
-    yield from meet(_obligation(state, release), amount)
-    yield from cut(_obligation(state, release), release.amount - amount)
+        paid = cash_paid(occasion.before)
+        yield from pay_out(state, occasion, account, amount := min(paid, release.amount, held(state, account)), paid)
+    yield from meet(obligation_of(state, release), amount)
+    yield from cut(obligation_of(state, release), release.amount - amount)
     yield ReleaseSettled(release=release.ref)
+
+
+def cash_paid(events: Sequence[Event]) -> int:
+    return sum(event.amount for event in events if isinstance(event, Withdrawn | ClaimPaid))
+
+
+def pay_out(state: State, occasion: Occasion, account: Account, amount: int, paid: int) -> Iterator[Event]:
+    """`amount` leaves the account. What was `paid` beyond it, before a restatement, is owed back."""
+    party, service, currency = account.party, account.service, account.currency
+    if amount > account.cash:
+        yield from raise_cash(state, account, amount)
+    if amount:
+        yield Withdrawn(party=party, service=service, currency=currency, amount=amount)
     if paid > amount:
         yield ClaimPaid(kind="refund", party=party, service=service, currency=currency, amount=paid - amount)
         yield owed_back(state, occasion, party, service, currency, paid - amount, to_house=True)
 
 
+def returned(state: State, account: Account, asset: str, quantity: int) -> Event:
+    _within_holding(state, account, asset, quantity, [])
+    currency = listing(state, asset).currency
+    return AssetReturned(
+        party=account.party, service=account.service, asset=asset, asset_currency=currency, quantity=quantity
+    )
+
+
 def shrink_releases(state: State, account: Account, left: int) -> Iterator[Event]:
-    """Cut releases, latest first, to the excess that a realisation leaves. One that was out of its reach stays."""
+    """Cut releases to the excess that a realisation leaves. One that was out of its reach stays."""
     releases = pending(state, account)
     too_much = sum(release.amount for release in releases) - max(0, left - account.required)
-    beyond_reach = [r for r in releases if r.overdue(state.today) and account.party not in state.defaults]
+    reachable = [r for r in releases if not r.overdue(state.today) or account.party in state.defaults]
+    return shrink(state, account, reachable, too_much)
+
+
+def shrink(state: State, account: Account, releases: list[Release], amount: int) -> Iterator[Event]:
+    """Cut them by `amount` in all, latest first."""
     for release in reversed(releases):
-        if release not in beyond_reach and (part := min(too_much, release.amount)) > 0:
-            too_much -= part
+        if (part := min(amount, release.amount)) > 0:
+            amount -= part
             yield ReleaseShrunk(
                 release=release.ref,
                 party=account.party,
@@ -114,7 +160,7 @@ def shrink_releases(state: State, account: Account, left: int) -> Iterator[Event
                 currency=account.currency,
                 amount=part,
             )
-            yield from cut(_obligation(state, release), part)
+            yield from cut(obligation_of(state, release), part)
 
 
 def _release(state: State, ref: str) -> tuple[Release, Account]:
@@ -125,26 +171,47 @@ def _release(state: State, ref: str) -> tuple[Release, Account]:
     return release, state.account(release.party, release.service)
 
 
-def _obligation(state: State, release: Release) -> list[Obligation]:
+def obligation_of(state: State, release: Release) -> list[Obligation]:
     return [owed for owed in state.owed(release.party, "release") if owed.id == release.obligation]
 
 
 def _not_taken(state: State, release: Release, occasion: Occasion) -> None:
-    if not release.amount and not occasion.again:
+    if not (release.amount or release.quantity) and not occasion.again:
         message = f"a realisation has taken all that {release.ref} was to release"
         raise Refusal("release-was-realised", message, clause=state.rulebook.releases.clause, field="target")
+
+
+def _worth_now(state: State, account: Account, release: Release) -> int:
+    return value(state, account, release.asset, release.quantity) if release.asset else release.amount
+
+
+def _within_holding(state: State, account: Account, asset: str, quantity: int, others: list[Release]) -> None:
+    """Without an `asset` it is the account's own cash: nothing is sold to pay a release."""
+    promised = sum(release.quantity if asset else release.amount for release in others if release.asset == asset)
+    if quantity > (free := max(0, (account.assets.get(asset, 0) if asset else account.cash) - promised)):
+        currency = listing(state, asset).currency if asset in account.assets else account.currency
+        message = (
+            f"{account.party} has {to_decimal(free, currency):,f} of {asset or currency} free in {account.service}, "
+            f"not {to_decimal(quantity, currency):,f}; `dfl collateral` shows what it holds"
+        )
+        raise Refusal("release-exceeds-holding", message, clause=state.rulebook.releases.clause, field="amount")
+
+
+def _excess(state: State, account: Account) -> int:
+    return held(state, account) - account.required - (account.retained or 0)
 
 
 def _within_excess(state: State, account: Account, amount: int, others: list[Release], overdue: bool = False) -> None:
     """An overdue release should already have left the fund, so the requirement no longer holds it back."""
     clause, currency = state.rulebook.releases.clause, account.currency
     not_in_default(state, account.party, clause)
-    value, promised = held(state, account), sum(release.amount for release in others)
-    excess = max(0, value - (0 if overdue else account.required) - promised)
+    valued_today(state, account)
+    holds, promised = held(state, account), sum(release.amount for release in others)
+    excess = max(0, (holds if overdue else _excess(state, account)) - promised)
     if amount > excess:
         message = (
             f"{show(amount, currency)} is more than {account.party}'s excess of {show(excess, currency)} in "
-            f"{account.service}: it holds {show(value, currency)}, against a requirement of "
+            f"{account.service}: it holds {show(holds, currency)}, against a requirement of "
             f"{show(account.required, currency)} and other releases of {show(promised, currency)}"
-        )
+        ) + (f"; {show(account.retained, currency)} is kept back" if account.retained else "")
         raise Refusal("release-exceeds-excess", message, clause=clause, field="amount")

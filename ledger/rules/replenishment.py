@@ -13,6 +13,7 @@ from ledger.refusals import Refusal
 from ledger.rulebook.layers import CallsLayer
 from ledger.rulebook.schema import Replenishment
 from ledger.rules.deciding import Occasion, decides
+from ledger.rules.liquidation import valued_today
 from ledger.rules.lookups import provided, service_named
 from ledger.rules.membership import minimum
 from ledger.rules.obligations import cut, demand, outstanding
@@ -28,7 +29,7 @@ from ledger.values import CONTRIBUTION, plain
 def fence_for(state: State, call: Obligation) -> str:
     """The fence that money paid now against a replenishment call or a house refill carries."""
     rules = state.rulebook.replenishment
-    if rules is None or not call.cause or call.kind == "cash-call":
+    if rules is None or not call.cause or call.kind not in ("replenishment", "capital-refill"):
         return ""
     if rules.ring_fence == "own-default":
         return TOP_UP + call.cause
@@ -52,6 +53,7 @@ def _request(state: State, command: RequestReplenishment, occasion: Occasion) ->
     for account in state.contributions(service):
         if not replenishes(state, account):
             continue
+        valued_today(state, account)
         party, required = account.party, _required(state, account, command.percent)
         if required != account.required:
             yield RequirementReset(

@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import TYPE_CHECKING
 
+from ledger.events.collateral import AssetDeposited, AssetRedeemed, AssetReturned, AssetSold
 from ledger.events.contributions import Deposited, Withdrawn
 from ledger.events.defaults import CollateralFellShort
+from ledger.state.collateral import Sale
 from ledger.state.evolution import evolves
+from ledger.state.interest import note_balance
 from ledger.state.obligations import meet_requirement
 from ledger.state.valuation import held
 from ledger.values import CONTRIBUTION, HOUSE
@@ -28,6 +32,9 @@ class Account:
     required: int = 0
     notified: int = 0  # the last ordinary requirement, from which a replenishment's percentage is taken
     lots: dict[str, int] = field(default_factory=dict)
+    assets: dict[str, int] = field(default_factory=dict)  # all but its own currency, in minor units of the asset's
+    retained: int | None = None  # what the house has decided to keep back from a repayment
+    closed: datetime | None = None  # a leaver's, once repaid: it answers for defaults declared before this
 
     @property
     def key(self) -> str:
@@ -37,6 +44,10 @@ class Account:
         self.cash += amount
         if fence:
             self.lots[fence] = max(0, self.lots.get(fence, 0) + amount)
+
+    def move(self, asset: str, quantity: int) -> None:
+        if left := self.assets.pop(asset, 0) + quantity:
+            self.assets[asset] = left
 
 
 def account_key(party: str, service: str, tranche: str = CONTRIBUTION) -> str:
@@ -52,7 +63,11 @@ def opened(state: State, party: str, service: str, tranche: str, currency: str) 
 
 
 def trim_lots(state: State, account: Account) -> None:
-    """Untagged money goes first; beyond it, what has left the account came from its oldest lots."""
+    """Follow a change that may have lowered the balance, for interest and for the lots.
+
+    Untagged money goes first; beyond it, what has left the account came from its oldest lots.
+    """
+    note_balance(state, account)
     gone = sum(account.lots.values()) - held(state, account) if account.lots else 0
     for fence, amount in list(account.lots.items()):
         if gone >= amount or not amount:
@@ -67,6 +82,7 @@ def _deposited(state: State, event: Deposited) -> None:
     account = opened(state, event.party, event.service, event.tranche, event.currency)
     account.add(event.amount, event.fence)
     if event.tranche == CONTRIBUTION:
+        note_balance(state, account)
         meet_requirement(state, account)
     elif event.party == HOUSE and not event.refill:
         account.required += event.amount
@@ -84,3 +100,36 @@ def _withdrawn(state: State, event: Withdrawn) -> None:
 @evolves(CollateralFellShort)
 def _fell_short(state: State, event: CollateralFellShort) -> None:
     state.account(event.party, event.service, event.tranche).add(event.amount)
+
+
+@evolves(AssetDeposited)
+def _asset_deposited(state: State, event: AssetDeposited) -> None:
+    account = opened(state, event.party, event.service, CONTRIBUTION, state.currency(event.service))
+    account.move(event.asset, event.quantity)
+    state.collateral.currencies[event.asset] = event.asset_currency
+    for fence, value in event.lots.items():
+        account.lots[fence] = account.lots.get(fence, 0) + value
+    meet_requirement(state, account)
+
+
+@evolves(AssetReturned)
+def _asset_returned(state: State, event: AssetReturned) -> None:
+    account = state.account(event.party, event.service)
+    account.move(event.asset, -event.quantity)
+    trim_lots(state, account)
+
+
+@evolves(AssetSold)
+def _asset_sold(state: State, event: AssetSold) -> None:
+    account = state.account(event.party, event.service)
+    account.move(event.asset, -event.quantity)
+    account.add(event.amount)
+    state.collateral.sales.append(Sale(state.today, event))
+
+
+@evolves(AssetRedeemed)
+def _asset_redeemed(state: State, event: AssetRedeemed) -> None:
+    account = state.account(event.party, event.service)
+    account.move(event.asset, event.quantity)
+    state.collateral.sales[event.sale].redeemed = True
+    meet_requirement(state, account)

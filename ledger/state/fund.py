@@ -5,9 +5,12 @@ from ledger.events.defaults import InterimPeriod
 from ledger.instants import BEGINNING
 from ledger.rulebook.schema import Rulebook
 from ledger.state.accounts import Account, account_key
+from ledger.state.collateral import Collateral
 from ledger.state.defaults import Default
 from ledger.state.editions import Edition
+from ledger.state.exits import Exit
 from ledger.state.failed_banks import FailedBank
+from ledger.state.interest import Accruals
 from ledger.state.margins import Margins
 from ledger.state.members import Member
 from ledger.state.non_default_losses import NonDefaultLoss
@@ -16,6 +19,7 @@ from ledger.state.position import Policy, Rate
 from ledger.state.releases import Release
 from ledger.state.rounds import Round
 from ledger.state.settlements import Settlement
+from ledger.state.sizing import Exposures, Increase
 from ledger.state.tear_up import Contract
 from ledger.state.votes import Vote
 from ledger.values import CONTRIBUTION
@@ -41,6 +45,15 @@ class State:
     policy: Policy | None = None
     pledges: dict[str, int] = field(default_factory=dict)
     margins: Margins = field(default_factory=Margins)
+    exposures: dict[str, Exposures] = field(default_factory=dict)  # by service
+    calculated: dict[str, date] = field(default_factory=dict)  # by service: its last ordinary calculation
+    notified_for: dict[str, date] = field(default_factory=dict)  # by service: the last contribution day notified
+    transitioned: dict[str, date] = field(default_factory=dict)  # by service: when it first came to its fund amount
+    increases: list[Increase] = field(default_factory=list)
+    additional_days: dict[str, list[date]] = field(default_factory=dict)  # by service
+    collateral: Collateral = field(default_factory=Collateral)
+    exits: dict[str, Exit] = field(default_factory=dict)
+    accruals: Accruals = field(default_factory=Accruals)
     providers: dict[str, dict[str, int]] = field(default_factory=dict)  # by service and party: its basket requirement
     contracts: dict[str, Contract] = field(default_factory=dict)
     votes: list[Vote] = field(default_factory=list)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import TYPE_CHECKING
 
-from ledger.events.membership import FundedPartSet, MemberAdmitted, RequirementNotified, RequirementReset
+from ledger.events.membership import AdjustmentSet, FundedPartSet, MemberAdmitted, RequirementNotified, RequirementReset
 from ledger.state.accounts import opened
 from ledger.state.evolution import evolves
 from ledger.state.obligations import demand_requirement
@@ -25,11 +25,14 @@ class Member:
     separate: bool = False
     admitted: dict[str, date] = field(default_factory=dict)  # by service
     parts: dict[str, int] = field(default_factory=dict)  # by service: what its funder contributes for it
+    adjustments: dict[str, int] = field(default_factory=dict)  # by service: added to each calculation
 
 
 @evolves(MemberAdmitted)
 def _admitted(state: State, event: MemberAdmitted) -> None:
     member = Member(event.party, event.funder, event.category, event.sponsor, event.separate)
+    if state.exits.pop(event.party, None):  # a former member starts anew
+        state.members[event.party].admitted.clear()
     state.members.setdefault(event.party, member).admitted[event.service] = state.today
 
 
@@ -37,6 +40,10 @@ def _admitted(state: State, event: MemberAdmitted) -> None:
 def _notified(state: State, event: RequirementNotified) -> None:
     account = opened(state, event.party, event.service, CONTRIBUTION, event.currency)
     account.required = account.notified = event.amount
+    if account.closed and event.party not in state.exits:
+        account.closed = account.retained = None
+    if event.scheduled:
+        state.notified_for[event.service] = event.due
     demand_requirement(state, account, event)
 
 
@@ -48,3 +55,8 @@ def _reset(state: State, event: RequirementReset) -> None:
 @evolves(FundedPartSet)
 def _part_set(state: State, event: FundedPartSet) -> None:
     state.members[event.party].parts[event.service] = event.amount
+
+
+@evolves(AdjustmentSet)
+def _adjustment_set(state: State, event: AdjustmentSet) -> None:
+    state.members[event.party].adjustments[event.service] = event.amount

@@ -7,14 +7,18 @@ from datetime import date
 from typing import TYPE_CHECKING
 
 from ledger.events.membership import RequirementNotified
-from ledger.events.obligations import ObligationCut, ObligationMet, ObligationRaised
+from ledger.events.obligations import AdjustmentPostponed, ObligationCut, ObligationMet, ObligationRaised
 from ledger.state.evolution import evolves
+from ledger.state.interest import note_late
 from ledger.state.valuation import held
 from ledger.values import CONTRIBUTION
 
 if TYPE_CHECKING:
     from ledger.state.accounts import Account
     from ledger.state.fund import State
+
+# These follow the balance: any deposit meets them, and a lower requirement cuts them.
+DEMANDS = ("contribution", "deficit")
 
 
 @dataclass(slots=True)
@@ -34,6 +38,7 @@ class Obligation:
     tranche: str = CONTRIBUTION
     against: str = ""
     paid: int = 0
+    scheduled: bool = False  # it is due on a contribution day, which an interim period may cancel
 
     @property
     def outstanding(self) -> int:
@@ -45,6 +50,7 @@ def add(state: State, obligation: Obligation) -> None:
 
 
 def reduce(state: State, obligation: Obligation, *, cut: int = 0, paid: int = 0) -> None:
+    note_late(state, obligation, cut + paid)
     obligation.amount -= cut
     obligation.paid += paid
     # A settled replenishment stays, because it counts against its period's caps.
@@ -63,15 +69,20 @@ def unmet(state: State, account: Account) -> int:
 def demand_requirement(state: State, account: Account, event: RequirementNotified) -> None:
     """What is already owed keeps its date, as far as it is still lacking; only the rest is newly demanded."""
     meet_requirement(state, account, by_payment=False)
-    owed = sum(earlier.outstanding for earlier in state.owed(account.party, "contribution", service=account.service))
-    if amount := unmet(state, account) - owed:
-        party, service, currency = account.party, account.service, account.currency
+    if amount := undemanded(state, account):
+        owed = (account.party, account.service, account.currency, amount)
         add(
             state,
             Obligation(
-                event.id, "contribution", party, service, currency, amount, state.today, event.due, event.clause
+                event.id, "contribution", *owed, state.today, event.due, event.clause, scheduled=event.scheduled
             ),
         )
+
+
+def undemanded(state: State, account: Account) -> int:
+    """What the account lacks and nobody has yet asked for."""
+    owed = sum(demand.outstanding for demand in state.owed(account.party, *DEMANDS, service=account.service))
+    return max(0, unmet(state, account) - owed)
 
 
 def meet_requirement(state: State, account: Account, *, by_payment: bool = True) -> None:
@@ -79,7 +90,8 @@ def meet_requirement(state: State, account: Account, *, by_payment: bool = True)
 
     This follows from the balance and is not stored, so a payment recorded late changes no later entry.
     """
-    if demands := state.owed(account.party, "contribution", service=account.service):
+    if demands := state.owed(account.party, *DEMANDS, service=account.service):
+        demands.sort(key=lambda demand: demand.due)
         spare = sum(demand.outstanding for demand in demands) - unmet(state, account)
         for demand in demands if by_payment else reversed(demands):
             if (part := min(spare, demand.outstanding)) > 0:
@@ -102,3 +114,15 @@ def _cut(state: State, event: ObligationCut) -> None:
 @evolves(ObligationMet)
 def _met(state: State, event: ObligationMet) -> None:
     reduce(state, state.obligations[event.party][event.id], paid=event.amount)
+
+
+@evolves(AdjustmentPostponed)
+def _postponed(state: State, event: AdjustmentPostponed) -> None:
+    owed = (each for own in state.obligations.values() for each in own.values() if each.service == event.service)
+    for obligation in owed:
+        if obligation.kind == "contribution" and obligation.raised >= event.since:
+            obligation.due = max(obligation.due, event.due)
+    for release in state.releases.values():
+        if release.service == event.service and release.automatic and release.amount:
+            obligation = state.obligations[release.party][release.obligation]
+            release.due = obligation.due = max(obligation.due, event.due)

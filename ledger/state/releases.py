@@ -29,6 +29,9 @@ class Release:
     answer_by: date
     obligation: str = ""
     due: date | None = None  # set by the approval
+    automatic: bool = False  # the rulebook repays it unasked
+    asset: str = ""  # what is to go, if not the account's own currency
+    quantity: int = 0
 
     def overdue(self, today: date) -> bool:
         return self.due is not None and self.due < today
@@ -40,7 +43,16 @@ def pending(state: State, account: Account) -> list[Release]:
 
 @evolves(ReleaseRequested)
 def _requested(state: State, event: ReleaseRequested) -> None:
-    state.releases[event.release] = Release(event.release, event.party, event.service, event.amount, event.answer_by)
+    state.releases[event.release] = Release(
+        event.release,
+        event.party,
+        event.service,
+        event.amount,
+        event.answer_by,
+        automatic=event.automatic,
+        asset=event.asset,
+        quantity=event.quantity,
+    )
 
 
 @evolves(ReleaseApproved)
@@ -51,7 +63,11 @@ def _approved(state: State, event: ReleaseApproved) -> None:
 
 @evolves(ReleaseShrunk)
 def _shrunk(state: State, event: ReleaseShrunk) -> None:
-    state.releases[event.release].amount -= event.amount
+    release = state.releases[event.release]
+    release.quantity = release.quantity * (release.amount - event.amount) // release.amount
+    release.amount -= event.amount
+    if release.automatic and not release.amount:
+        del state.releases[event.release]
 
 
 @evolves(ReleaseRejected)
@@ -61,4 +77,7 @@ def _rejected(state: State, event: ReleaseRejected) -> None:
 
 @evolves(ReleaseSettled)
 def _settled(state: State, event: ReleaseSettled) -> None:
-    state.releases.pop(event.release)
+    if event.left:
+        state.releases[event.release].amount = event.left
+    else:
+        del state.releases[event.release]

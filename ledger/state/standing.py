@@ -5,6 +5,7 @@ from __future__ import annotations
 from datetime import datetime
 from typing import TYPE_CHECKING
 
+from ledger.state.exits import has_left, liability_ends
 from ledger.state.releases import pending
 from ledger.state.valuation import held
 from ledger.values import CONTRIBUTION
@@ -16,11 +17,17 @@ if TYPE_CHECKING:
 
 def liable_before(state: State, account: Account) -> datetime | None:
     """The account answers only for defaults declared before this instant; None if it answers for all."""
-    return None
+    return liability_ends(state, account) if state.exits else account.closed
 
 
 def replenishes(state: State, account: Account) -> bool:
-    return account.party not in state.defaults
+    return account.party not in state.defaults and not account.closed and not has_left(state, account.party)
+
+
+def stands(state: State, account: Account) -> bool:
+    """Whether the account would answer for a default declared now."""
+    until = liable_before(state, account)
+    return account.party not in state.defaults and (until is None or state.now < until)
 
 
 def usable(state: State, account: Account) -> int:

@@ -8,6 +8,7 @@ from ledger.money import show
 from ledger.state import State
 from ledger.values import CONTRIBUTION
 from projections.postings.chart import Name, TrialBalance, claims, holding
+from projections.postings.collateral import lodged
 
 
 def expected(state: State) -> dict[tuple[Name, str], int]:
@@ -19,6 +20,9 @@ def expected(state: State) -> dict[tuple[Name, str], int]:
 
     for a in state.accounts.values():
         add(holding(a.party, a.service, a.tranche), a.currency, -a.cash)
+        for asset, quantity in a.assets.items():
+            currency = state.collateral.currencies[asset]
+            add(lodged(a.party, a.service, asset, currency), currency, -quantity)
     for owed in (each for own in state.obligations.values() for each in own.values() if KINDS[each.kind].claim):
         add(
             claims(owed.party, owed.service),
@@ -34,7 +38,7 @@ def expected(state: State) -> dict[tuple[Name, str], int]:
 
 def disagreements(trial: TrialBalance, state: State) -> Iterator[str]:
     implied = expected(state)
-    kept = (("liabilities", CONTRIBUTION), ("equity", "capital"), ("assets", "claims"))
+    kept = (("liabilities", CONTRIBUTION), ("liabilities", "custody"), ("equity", "capital"), ("assets", "claims"))
     for key in sorted({*implied, *(key for key in trial.balances if key[0][:2] in kept)}):
         if (posted := trial.balances.get(key, 0)) != (held := implied.get(key, 0)):
             yield f"{':'.join(key[0])} is {show(posted, key[1])} in the postings, but {show(held, key[1])} in the book"

@@ -4,9 +4,10 @@ from typing import NamedTuple
 from ledger import History
 from ledger.money import to_decimal
 from ledger.state.interim import ring_fenced
-from ledger.state.valuation import held
+from ledger.state.valuation import held, stale
 from ledger.values import CONTRIBUTION
-from projections.declaration import FUND, Filters, Money, declare
+from projections.declaration import FUND, Filters, Money, Note, declare
+from projections.views.collateral import stale_notes
 
 
 class Balance(NamedTuple):
@@ -20,9 +21,11 @@ class Balance(NamedTuple):
 
 
 @declare(Balance, group=FUND, sections=("service", "currency", "tranche"), totals=("required", "held", "ring_fenced"))
-def balances(history: History, options: Filters) -> Iterator[Balance]:
+def balances(history: History, options: Filters) -> Iterator[Balance | Note]:
     """What each party must hold and holds, and the part of that which ranks last."""
     state = history.state
     for a in sorted(state.accounts.values(), key=lambda a: (a.service, a.tranche != CONTRIBUTION, a.tranche, a.party)):
         amounts = (to_decimal(amount, a.currency) for amount in (a.required, held(state, a), ring_fenced(state, a)))
+        if options.member in (None, a.party) and options.service in (None, a.service):
+            yield from stale_notes(stale(state, a))
         yield Balance(a.party, a.service, a.tranche, a.currency, *amounts)

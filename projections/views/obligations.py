@@ -1,5 +1,5 @@
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, time
 from typing import NamedTuple
 
 from pydantic import Field
@@ -7,7 +7,8 @@ from pydantic import Field
 from ledger import History
 from ledger.money import to_decimal
 from ledger.state import State, evolve
-from ledger.state.obligations import Obligation
+from ledger.state.deadlines import current_obligations, due_time, is_overdue
+from ledger.state.obligations import DEMANDS, Obligation
 from ledger.values import Word
 from projections.declaration import FUND, Filters, Money, declare
 
@@ -31,6 +32,7 @@ class Due(NamedTuple):
     tranche: str
     raised: date
     clause: str
+    due_time: time | None
 
 
 @declare(
@@ -38,16 +40,16 @@ class Due(NamedTuple):
     group=FUND,
     sections=("kind", "service", "currency"),
     totals=("amount", "outstanding"),
-    extras=("reference", "cause", "clause", "raised", "tranche"),
+    extras=("due_time", "reference", "cause", "clause", "raised", "tranche"),
 )
 def obligations(history: History, options: ObligationFilters) -> Iterator[Due]:
     """What is owed to the house and by it, by when, and whether it has been paid."""
     state = history.state if options.unsettled else with_settled(history)
-    current = (each for own in state.obligations.values() for each in own.values())
+    current = current_obligations(state)
     for o in sorted(
         (*current, *(state.archive or ())), key=lambda o: (o.kind, o.service, o.currency, o.due, o.party, o.id)
     ):
-        superseded = o.kind == "contribution" and not o.amount
+        superseded = o.kind in DEMANDS and not o.amount
         if options.kind in (None, o.kind) and not superseded and (o.outstanding or not options.unsettled):
             amount, outstanding = to_decimal(o.amount, o.currency), to_decimal(o.outstanding, o.currency)
             yield Due(
@@ -64,13 +66,14 @@ def obligations(history: History, options: ObligationFilters) -> Iterator[Due]:
                 o.tranche,
                 o.raised,
                 o.clause,
+                due_time(state, o),
             )
 
 
 def status(state: State, obligation: Obligation) -> str:
     if not obligation.outstanding:
         return "settled"
-    return "overdue" if obligation.due < state.today else "open"
+    return "overdue" if is_overdue(state, obligation) else "open"
 
 
 def with_settled(history: History) -> State:

@@ -1,11 +1,11 @@
 from decimal import Decimal
 
 import pytest
-from projections.verification import verify
 
 from interfaces.examples import EXAMPLES, load_example
 from ledger import Book
 from projections import VIEWS
+from projections.verification import verify
 from tests.support.books import sums
 
 

@@ -1,0 +1,49 @@
+from pydantic import Field
+
+from ledger.commands.base import Command, Member, Reason, Service
+from ledger.values import Day, Name, NotNegative, Positive
+
+GROUP = "Exits and repayments"
+
+
+class ExitStep(Command):
+    member: Member
+    reason: Reason = None
+
+
+class NotifyExit(ExitStep, group=GROUP, example="--member B", moves_money=False):
+    """Record a member's notice that it is leaving all services."""
+
+
+class ConfirmExit(ExitStep, group=GROUP, example="--member B"):
+    """Confirm an exit, which fixes the exit date and the release date."""
+
+    effective: Day | None = Field(None, description="The day on which a notice period ends the membership, if later")
+
+
+class RejectExit(ExitStep, group=GROUP, example="--member B --reason 'open positions'", moves_money=False):
+    """Reject an exit notice."""
+
+
+class NameSuccessor(Command, group=GROUP, example="--member B --successor A"):
+    """Count a retiring member's margin and volume as those of the member that takes over its clearing."""
+
+    member: Member
+    successor: Name = Field(description="The continuing member")
+
+
+class RetainContribution(Command, group=GROUP, example="--member B --service exchange --amount 2000000"):
+    """Keep back part of a repayment as cover for earlier defaults. It replaces the last figure."""
+
+    member: Member
+    service: Service
+    amount: NotNegative = Field(description="The whole sum kept back; 0 frees it")
+    reason: Reason = None
+
+
+class RepayContribution(Command, group=GROUP, example="--member B --service commodity"):
+    """Record the return of a leaver's assets, a defaulter's balance, or an excess that the rulebook pays back."""
+
+    member: Member
+    service: Service
+    amount: Positive | None = Field(None, description="The cash paid. Default: all that is repayable, assets too")

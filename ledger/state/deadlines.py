@@ -1,0 +1,61 @@
+"""Obligations as they stand at the instant asked about."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date, time
+from typing import TYPE_CHECKING
+
+from ledger.references import creditor_reference
+from ledger.state.exits import release_day, repayable
+from ledger.state.obligations import Obligation
+from ledger.state.schedule import contribution_day, is_cancelled
+from ledger.values import CONTRIBUTION
+
+if TYPE_CHECKING:
+    from ledger.state.fund import State
+
+
+def current_obligations(state: State) -> Iterator[Obligation]:
+    """Those in the state, each on the day that it is now due, and leavers' releases, which no entry raises."""
+    for own in state.obligations.values():
+        for obligation in own.values():
+            due = due_day(state, obligation)
+            yield obligation if due == obligation.due else replace(obligation, due=due)
+    yield from exit_releases(state)
+
+
+def due_day(state: State, obligation: Obligation) -> date:
+    """A requirement whose contribution day has been cancelled waits for the next."""
+    scheduled = obligation.scheduled and state.rulebook.requirements.contribution_days
+    if scheduled and is_cancelled(state, obligation.service, obligation.due):
+        return contribution_day(state, obligation.service, obligation.due)
+    return obligation.due
+
+
+def exit_releases(state: State) -> Iterator[Obligation]:
+    for account in state.accounts.values() if state.exits else ():
+        party, service = account.party, account.service
+        if account.tranche != CONTRIBUTION or (due := release_day(state, party, service)) is None:
+            continue
+        notice = state.exits[party]
+        rules, paid = state.editions[notice.edition].rulebook.exits, notice.paid.get(service, 0)
+        # A defaulter's contribution answers for its own loss, notice or no notice.
+        if rules and (amount := paid + (0 if party in state.defaults else repayable(state, account))):
+            id = creditor_reference(notice.ref, "exit-release", party, service)
+            owed = (party, service, account.currency, amount)
+            yield Obligation(id, "exit-release", *owed, notice.notified, due, rules.clause, paid=paid)
+
+
+def due_time(state: State, obligation: Obligation) -> time | None:
+    """The cut-off applies to a notified requirement, not to the minimum that is owed on the day of admission."""
+    notified = obligation.kind == "contribution" and obligation.raised < obligation.due
+    return state.rulebook.requirements.cut_off if notified else None
+
+
+def is_overdue(state: State, obligation: Obligation) -> bool:
+    now, cut_off = state.now.astimezone(state.rulebook.zone), due_time(state, obligation)
+    return obligation.due < now.date() or (
+        obligation.due == now.date() and cut_off is not None and cut_off < now.time()
+    )

@@ -1,0 +1,115 @@
+from collections.abc import Iterable, Iterator
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from ledger import History
+from ledger.money import to_decimal
+from ledger.state import State
+from ledger.state.accounts import Account
+from ledger.state.collateral import terms
+from ledger.state.valuation import Stale, is_priced, listing, stale, worth
+from ledger.values import CONTRIBUTION
+from projections.declaration import DEFAULTS, FUND, Filters, Money, Note, declare
+
+
+def stale_notes(found: Iterable[Stale]) -> Iterator[Note]:
+    for each in found:
+        yield Note(f"{str(each)[0].upper()}{str(each)[1:]}" + (": it is stale, and is used here." if each.day else "."))
+
+
+class Holding(NamedTuple):
+    party: str
+    service: str
+    tranche: str
+    asset: str
+    asset_class: str
+    quantity: Decimal
+    asset_currency: str
+    price: Decimal | None
+    haircut: Decimal
+    currency: str
+    before_haircut: Money
+    after_haircut: Money
+
+
+@declare(
+    Holding,
+    group=FUND,
+    sections=("service", "currency", "tranche"),
+    totals=("before_haircut", "after_haircut"),
+    extras=("quantity", "haircut", "price", "asset_class", "asset_currency"),
+)
+def collateral(history: History, options: Filters) -> Iterator[Holding | Note]:
+    """What each party has posted, and its value before and after haircut, in the service's currency."""
+    state = history.state
+    for a in sorted(state.accounts.values(), key=lambda a: (a.service, a.tranche != CONTRIBUTION, a.tranche, a.party)):
+        if options.member in (None, a.party) and options.service in (None, a.service):
+            yield from _holdings(state, a)
+            yield from stale_notes(stale(state, a))
+
+
+def _holdings(state: State, account: Account) -> Iterator[Holding]:
+    whose, currency = (account.party, account.service, account.tranche), account.currency
+    if account.cash:
+        own, cash = terms(state, currency), to_decimal(account.cash, currency)
+        yield Holding(
+            *whose, currency, own.asset_class if own else "cash", cash, currency, None, Decimal(0), currency, cash, cash
+        )
+    for asset, quantity in sorted(account.assets.items()):
+        listed = listing(state, asset)
+        price = state.collateral.prices[asset].price if is_priced(listed) else None
+        haircut = Decimal(0) if account.party in state.defaults else listed.haircut if listed.eligible else Decimal(100)
+        before, after = (to_decimal(round(quantity * each), currency) for each in worth(state, account, asset))
+        units = to_decimal(quantity, listed.currency)
+        yield Holding(
+            *whose, asset, listed.asset_class, units, listed.currency, price, haircut, currency, before, after
+        )
+
+
+class Listed(NamedTuple):
+    asset: str
+    asset_class: str
+    asset_currency: str
+    haircut: Decimal | None
+    effective: date | None
+    status: str
+    price: Decimal | None
+    priced: date | None
+    per: Decimal | None
+
+
+@declare(Listed, group=FUND, extras=("price", "priced", "per"), parties=())
+def eligible(history: History, options: Filters) -> Iterator[Listed | Note]:
+    """The eligibility list: the terms in force, and the changes of which notice has been given."""
+    state, rules = history.state, history.rulebook.collateral
+    for asset in sorted({*state.collateral.listed, *(rules.currencies if rules else ())}):
+        coming = [each for each in state.collateral.listed.get(asset, ()) if each.effective > state.today]
+        for each in filter(None, (terms(state, asset), *coming)):
+            status = ("eligible" if each.eligible else "delisted") + (", to come" if each in coming else "")
+            day, price = state.collateral.prices.get(asset, (None, None))
+            effective = None if each.effective == date.min else each.effective
+            haircut, per = each.haircut if each.eligible else None, each.per if is_priced(each) else None
+            yield Listed(asset, each.asset_class, each.currency, haircut, effective, status, price, day, per)
+    yield Note("Cash in a service's own currency is always eligible there, with no haircut.")
+
+
+class Realised(NamedTuple):
+    defaulter: str
+    service: str
+    currency: str
+    day: date
+    party: str
+    asset: str
+    quantity: Decimal
+    value: Money
+    redeemed: bool
+
+
+@declare(Realised, group=DEFAULTS, sections=("defaulter", "service", "currency"), totals=("value",))
+def realised_assets(history: History, options: Filters) -> Iterator[Realised]:
+    """The assets that realisations took once an account's cash was gone, and their value that day."""
+    for sale in sorted(history.state.collateral.sales, key=lambda sale: (sale.sold.defaulter, sale.sold.service)):
+        s = sale.sold
+        quantity, value = to_decimal(s.quantity, s.asset_currency), to_decimal(s.amount, s.currency)
+        yield Realised(s.defaulter, s.service, s.currency, sale.day, s.party, s.asset, quantity, value, sale.redeemed)
