@@ -158,7 +158,7 @@ class Log:
         """Entries by number, each also checked against the index before it is given out."""
         rows: Iterator[Any] = iter(())
         for entry in self.chain(after, last):
-            if (entry.number - after) % PAGE == 1:
+            if (entry.number - after - 1) % PAGE == 0:
                 sql = (
                     f"SELECT hash, effective, slot, replaces FROM {INDEX} WHERE number BETWEEN ? AND ? ORDER BY number"
                 )

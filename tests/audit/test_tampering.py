@@ -1,0 +1,250 @@
+"""Each way of changing history is caught, and the first bad entry named."""
+
+import json
+from copy import deepcopy
+
+import pytest
+
+from ledger import Book
+from ledger.store import snapshots
+from ledger.store.database import connect
+from ledger.store.log import Log
+from tests.support.tampering import defaulted, lines_of, overwrite, rechained, sql, zipped
+
+
+@pytest.fixture(autouse=True)
+def _snapshots(monkeypatch):
+    monkeypatch.setattr(snapshots, "EVERY", 5)
+
+
+@pytest.fixture(params=["sqlite", "postgresql", "export"])
+def tamper(request, tmp_path, dfl):
+    """Changes the lines of a book or export, keeping a checkpoint from before. Gives the arguments that check it."""
+    kind = request.param
+    book = defaulted(request.getfixturevalue("postgres").new_database() if kind == "postgresql" else tmp_path / "b.db")
+    dfl("keygen", tmp_path / "key")
+    dfl("checkpoint", tmp_path / "kept.json", "--book", book, "--key", tmp_path / "key")
+
+    def change(how, *, thoroughly=False):
+        """A thorough forger also remakes the index, the snapshots and the export's own checkpoint."""
+        lines = how(list(honest := lines_of(book)))
+        if kind == "export":
+            return "--book", zipped(tmp_path / "book.zip", lines, lines if thoroughly else honest)
+        overwrite(book, lines)
+        if thoroughly:
+            dfl("rebuild", "--book", book, "--trust-entries")
+        return "--book", book
+
+    return change
+
+
+def first_finding(dfl, *arguments):
+    report = json.loads(dfl("verify", *arguments, "--format", "json", status=1).out)
+    assert not report["ok"]
+    return report["findings"][0]
+
+
+def replacing(number, old, new):
+    def change(lines):
+        assert old in lines[number - 1]
+        lines[number - 1] = lines[number - 1].replace(old, new, 1)
+        return lines
+
+    return change
+
+
+def shift_a_cent(entry):
+    """From A to B in the fund layer, in every place, so that the sums and the postings still agree."""
+    [fund] = [event for event in entry["events"] if event["event"] == "layer-applied" and event["layer"] == "fund"]
+    for share, cent in zip(fund["shares"], (-1, 1), strict=False):
+        for figure in (share, *share["debits"]):
+            figure["amount"] += cent
+
+
+CRUDE = {
+    "changed-actor": (replacing(7, b'"actor":"test"', b'"actor":"best"'), 7),
+    "changed-link": (replacing(7, b'"prev":"', b'"prev":"f'), 7),
+    "changed-last-entry": (replacing(21, b'"actor":"test"', b'"actor":"best"'), 21),
+    "removed": (lambda lines: [*lines[:11], None, *lines[12:]], 12),
+    "swapped": (lambda lines: [*lines[:6], lines[7], lines[6], *lines[8:]], 7),
+    "cut": (lambda lines: lines[:19], 20),
+}
+
+
+@pytest.mark.parametrize("name", CRUDE)
+def test_a_crude_change_is_named_and_no_view_answers_from_it(tamper, dfl, name):
+    change, number = CRUDE[name]
+    book = tamper(change)
+    assert first_finding(dfl, *book)["entry"] == number
+    assert f"book-is-damaged: entry {number} " in dfl("obligations", *book, status=1).err
+
+
+def test_a_cut_tail_is_caught_by_a_kept_checkpoint(tamper, dfl, tmp_path):
+    book = tamper(lambda lines: lines[:19], thoroughly=True)
+    assert "Only a checkpoint" in dfl("verify", *book).out
+    finding = first_finding(dfl, *book, "--checkpoint", tmp_path / "kept.json")
+    assert (finding["check"], finding["entry"]) == ("checkpoint", 20)
+
+
+def test_a_rewritten_history_is_caught_by_a_kept_checkpoint(tamper, dfl, tmp_path):
+    def rewrite(lines):
+        return rechained({**json.loads(line), **({"actor": "x"} if n == 9 else {})} for n, line in enumerate(lines))
+
+    book = tamper(rewrite, thoroughly=True)
+    dfl("verify", *book)
+    assert "rewritten" in first_finding(dfl, *book, "--checkpoint", tmp_path / "kept.json")["message"]
+
+
+def test_a_forged_allocation_is_caught_without_a_checkpoint(tamper, dfl):
+    def forge(lines):
+        entries = [json.loads(line) for line in lines]
+        shift_a_cent(entries[20])
+        return rechained(entries)
+
+    finding = first_finding(dfl, *tamper(forge, thoroughly=True))
+    assert finding["entry"] == 21
+    assert "shares.A.amount is 1999999999, where the rules give 2000000000" in finding["message"]
+
+
+@pytest.fixture(scope="module")
+def restated(tmp_path_factory):
+    return [json.loads(line) for line in lines_of(defaulted(tmp_path_factory.mktemp("b") / "book.db", late=True))]
+
+
+def working(entry):
+    return next(event for event in entry["events"] if event["event"] == "working" and event.get("weights"))
+
+
+def unmarked(entries):
+    del entries[22], entries[21]["correction"]
+
+
+def unrestated(entries):
+    del entries[22]
+    entries[21]["correction"]["last"] = 22
+
+
+def also_restating(number, change=lambda entry: None):
+    def forge(entries):
+        for entry in entries[21:]:
+            entry["correction"]["last"] = 24
+        terms = {key: entries[22][key] for key in ("correction", "recorded")}
+        entries.append(
+            {
+                **deepcopy(entries[number - 1]),
+                **terms,
+                "slot": entries[number - 1].get("slot", number),
+                "replaces": number,
+            }
+        )
+        change(entries[-1])
+
+    return forge
+
+
+FORGERIES = {
+    "in-an-entry-restated-since": (lambda e: shift_a_cent(e[20]), 21, "does not hold what its command gives"),
+    "in-a-restatement": (lambda e: shift_a_cent(e[22]), 23, "does not hold what its command gives"),
+    "in-the-working": (lambda e: working(e[20])["weights"].update(A=1), 21, "working.weights.A is 1"),
+    "backdated-without-a-mark": (unmarked, 22, "not marked as a correction"),
+    "backdated-without-restating": (unrestated, 22, "changes entry 21 without restating it"),
+    "half-a-correction": (lambda e: e.pop(), 23, "is missing"),
+    "short-reach": (lambda e: [x["correction"].update(reach="2025-03-04T00:00:00Z") for x in e[21:]], 22, "reaches"),
+    "restated-as-another-command": (lambda e: e[22].update(ref="other"), 23, "is not the command of entry 21"),
+    "restated-out-of-reach": (also_restating(4), 24, "does not decide again"),
+    "restated-twice": (also_restating(21), 22, "replaces one entry twice"),
+    "restated-needlessly": (also_restating(20, lambda entry: entry.update(events=[])), 24, "does not hold"),
+    "hiding-an-entry": (lambda e: e[21].update(replaces=4), 22, "replaces another entry"),
+    "hiding-it-unmarked": (lambda e: e[9].update(replaces=4), 10, "not a well-formed entry"),
+    "recorded-time-falls": (lambda e: e[9].update(recorded="2025-06-01T00:00:00Z"), 10, "at an earlier time"),
+    "in-the-future": (lambda e: e[20].update(at="2999-01-01T00:00:00Z"), 21, "later than it was recorded"),
+    "reused-reference": (lambda e: e[9].update(ref=e[3]["ref"]), 10, "belongs to entry 4"),
+    "reused-in-a-correction": (lambda e: e[21].update(ref="loss"), 22, "belongs to entry 20"),
+    "refusable-command": (lambda e: e[3]["command"].update(member="Z"), 4, "would be refused: member-is-unknown"),
+    "unknown-command": (lambda e: e[3]["command"].update(command="steal"), 4, "cannot read"),
+    "unknown-event": (lambda e: e[3]["events"].append({"event": "os.system"}), 4, "cannot read"),
+    "no-opening": (lambda e: e.pop(0), 1, "is out of place"),
+    "actor-with-a-line-break": (lambda e: e[4].update(actor="a\nb"), 5, "no book accepts"),
+    "reference-that-is-no-text": (lambda e: e[4].update(ref=[1]), 5, "not a well-formed entry"),
+}
+
+
+@pytest.mark.parametrize("name", FORGERIES)
+def test_a_forgery_with_every_hash_made_good_is_named(restated, dfl, tmp_path, name):
+    forge, number, words = FORGERIES[name]
+    forge(entries := deepcopy(restated))
+    finding = first_finding(dfl, "--book", zipped(tmp_path / "forged.zip", rechained(entries)))
+    assert finding["entry"] == number and words in finding["message"], finding
+
+
+def test_another_releases_wording_and_defaults_still_verify(restated, dfl, tmp_path):
+    entries = deepcopy(restated)
+    working(entries[20]).update(step="In other words", method="and so on", inputs={"another label": "1"})
+    entries[3]["events"][0]["refill"] = False
+    also_restating(20)(entries)  # a release that words entry 20 anew also renews it
+    assert "words the working differently in 1 " in dfl("replay", zipped(tmp_path / "b.zip", rechained(entries))).out
+
+
+def test_a_forged_snapshot_is_caught_and_rebuilt(location, dfl):
+    honest = dfl("balances", "--book", defaulted(location), "--as-of", "2025-03-05").out
+    log = Log(connect(location))
+    snapshot, _ = snapshots.load(log, *snapshots.keys(log)[-1])
+    state = snapshots.unpack(snapshot.packed)
+    state.account("A", "commodity").cash += 1
+    true_but_misplaced = snapshot._replace(place=snapshot.place._replace(slot=21))
+    for forged in (snapshot._replace(packed=snapshots.pack(state)), true_but_misplaced):
+        sql(location, "DELETE FROM dfl_snapshots")
+        snapshots.save(log, [forged])  # with a good digest
+        assert first_finding(dfl, "--book", location)["check"] == "snapshots"
+    log.close()
+    dfl("rebuild", "--book", location)
+    dfl("verify", "--book", location)
+    assert dfl("balances", "--book", location, "--as-of", "2025-03-05").out == honest
+
+
+def test_a_damaged_snapshot_is_passed_over_with_a_warning(location, dfl, caplog):
+    honest = dfl("balances", "--book", defaulted(location), "--as-of", "2025-03-05").out
+    sql(location, "UPDATE dfl_snapshots SET state = ? WHERE slot = 20", (b"junk",))
+    assert dfl("balances", "--book", location, "--as-of", "2025-03-05").out == honest
+    assert "snapshot at entry 20 is damaged" in caplog.text
+    assert first_finding(dfl, "--book", location)["entry"] == 20
+
+
+def test_snapshots_taken_at_other_intervals_verify(tmp_path, dfl, monkeypatch):
+    book = defaulted(tmp_path / "book.db", late=True)
+    monkeypatch.setattr(snapshots, "EVERY", 7)
+    assert "ok  snapshots" in dfl("verify", "--book", book).out
+
+
+def test_a_forged_index_row_is_caught_and_hides_nothing(location, dfl):
+    defaulted(location)
+    for change, number in (
+        ("UPDATE dfl_index SET replaces = 4 WHERE number = 20", 20),
+        ("UPDATE dfl_index SET effective = effective + 9000000000000 WHERE number = 4", 4),
+        ("DELETE FROM dfl_index WHERE number = 4", 4),
+    ):
+        sql(location, change)
+        finding = first_finding(dfl, "--book", location)
+        assert (finding["check"], finding["entry"]) == ("index", number)
+        assert "book-is-damaged" in dfl("obligations", "--book", location, "--as-of", "2025-02-04", status=1).err
+        dfl("rebuild", "--book", location)
+    dfl("verify", "--book", location)
+
+
+def test_rebuild_does_not_erase_the_sign_of_a_cut_tail(location, dfl):
+    overwrite(location, lines_of(defaulted(location))[:19])
+    assert "index-contradicts-entries" in dfl("rebuild", "--book", location, status=1).err
+    dfl("rebuild", "--book", location, "--trust-entries")
+    with Book.open(location) as book:
+        assert book.history().entry == 19
+
+
+def test_postings_that_do_not_balance_or_agree_are_found(tmp_path, dfl, monkeypatch):
+    from ledger.events.contributions import Deposited
+    from projections.postings import chart
+
+    book = defaulted(tmp_path / "book.db")
+    monkeypatch.setitem(chart._POSTERS, Deposited, lambda e: [chart.Posting(chart.cash(e.service), e.currency, 1)])
+    assert first_finding(dfl, "--book", book)["message"] == "the postings of entry 4 do not balance"
+    monkeypatch.setitem(chart._POSTERS, Deposited, lambda event: [])
+    assert "in the postings, but" in first_finding(dfl, "--book", book)["message"]
