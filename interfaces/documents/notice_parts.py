@@ -26,6 +26,12 @@ def listed(names: Iterable[str]) -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
+def cited(clauses: Iterable[str]) -> str:
+    """A clause that is a bare number needs the word before it."""
+    names = list(dict.fromkeys(clauses))
+    return f"{'clause' + 's' * (len(names) > 1) + ' ' if names[0][:1].isdigit() else ''}{listed(names)}"
+
+
 def due(row: Any) -> str:
     """`row` is an obligation."""
     return day(row.due)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from itertools import groupby
 
-from interfaces.documents.notice_parts import cancelled, holdings, listed, payable, payments, sums, working
+from interfaces.documents.notice_parts import cancelled, cited, holdings, listed, payable, payments, sums, working
 from interfaces.documents.paper import Block, Cell, Heading, Panel, Table, Text, day, figure, words
 from ledger import History
 from projections.notices import Matter
@@ -12,7 +12,7 @@ from projections.notices import Matter
 
 def _requirement(history: History, matter: Matter) -> Iterator[Block]:
     accounts = {row.service: row for row in matter.balances}
-    services, clauses = (listed(getattr(r, name) for r in matter.requirements) for name in ("service", "clause"))
+    services, clauses = listed(r.service for r in matter.requirements), cited(r.clause for r in matter.requirements)
     yield Text(f"Under {clauses}, this is the contribution that you are required to hold in {services}.")
     yield from payable(matter.payments)
     if not any(row.outstanding for row in matter.payments):
@@ -33,8 +33,8 @@ def _requirement(history: History, matter: Matter) -> Iterator[Block]:
             )
     if given := [r.service for r in matter.requirements if all(step.service != r.service for step in matter.steps)]:
         yield Text(
-            f"In {listed(given)} the requirement is the minimum or a figure that the house has set; "
-            "the book holds no calculation of it. What you pay is the requirement less what you hold.",
+            f"The requirement in {listed(given)} was recorded as a figure, without a calculation. "
+            "What you pay is the requirement less what you hold.",
             True,
         )
     yield from payments(matter.payments)
@@ -63,7 +63,7 @@ def _changes(matter: Matter, title: str) -> Iterator[Block]:
 
 def _realisation(history: History, matter: Matter) -> Iterator[Block]:
     latest = [change for change in matter.changes if change.entry in matter.occasions]
-    defaulters, clauses = (listed(getattr(c, name) for c in latest) for name in ("defaulter", "clause"))
+    defaulters, clauses = listed(c.defaulter for c in latest), cited(c.clause for c in latest)
     yield Text(f"The loss on the default of {defaulters} has been realised. Your part follows from {clauses}.")
     if len({(c.defaulter, c.entry) for c in matter.changes}) > len({c.defaulter for c in matter.changes}):
         yield Text("Your part has changed since it was first realised. Each change is listed below.")
@@ -90,11 +90,12 @@ def _realisation(history: History, matter: Matter) -> Iterator[Block]:
 
 
 def _call(matter: Matter, text: str) -> Iterator[Block]:
-    defaulters, clauses = (listed(getattr(row, name) for row in matter.payments) for name in ("cause", "clause"))
+    defaulters, clauses = listed(row.cause for row in matter.payments), cited(row.clause for row in matter.payments)
     yield Text(text.format(defaulters=defaulters, clauses=clauses))
     yield from payable(matter.payments)
     if not any(row.outstanding for row in matter.payments):
-        yield Text("Nothing of this call is outstanding.")
+        for currency, amount in sums((row.currency, row.amount) for row in matter.payments).items():
+            yield Panel([("Called", figure(amount, currency)), ("Outstanding", "Nothing")])
     yield from payments(matter.payments)
 
 
@@ -127,7 +128,7 @@ def _replenishment(history: History, matter: Matter) -> Iterator[Block]:
 
 
 def _redistribution(history: History, matter: Matter) -> Iterator[Block]:
-    defaulters, clauses = (listed(getattr(c, name) for c in matter.changes) for name in ("defaulter", "clause"))
+    defaulters, clauses = listed(c.defaulter for c in matter.changes), cited(c.clause for c in matter.changes)
     yield Text(
         f"Money recovered after the default of {defaulters} has been shared out under {clauses}. Your share first "
         "cancels any call on you for that default that is unpaid. The rest is paid to you, and is not added to "
@@ -200,11 +201,16 @@ _NOTICES: dict[str, tuple[str, Callable[[History, Matter], Iterator[Block]]]] = 
     "replenishment": ("Replenishment call", _replenishment),
     "redistribution": ("Notice of redistribution", _redistribution),
     "statement": ("Member statement", _statement),
-    "certificate": ("Certificate of excess loss", _certificate),
+    "certificate": ("Certificate", _certificate),
 }
 
 
 def wording(history: History, matter: Matter) -> tuple[str, list[Block]]:
     """The title and the body."""
     title, body = _NOTICES[matter.kind]
-    return title, [*body(history, matter), *working(matter)]
+    if matter.certificates:  # it goes by the name of its clause, as in Rule 26 Certificate
+        title = f"{matter.certificates[0].clause} {title}"
+    if matter.kind == "guarantee" and {step.name for step in matter.steps} == {"assessment"}:
+        title = "Assessment call"
+    correction = [Text("The book has been corrected. This notice replaces any earlier one on the same matter.")]
+    return title, [*correction * matter.restated, *body(history, matter), *working(matter)]

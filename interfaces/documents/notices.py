@@ -7,13 +7,13 @@ from interfaces.documents.notice_wording import wording
 from interfaces.documents.paper import day, typeset
 from ledger import History, Refusal
 from projections.explanations.explanation import ranges
-from projections.notices import KINDS, Matter, Notices
+from projections.notices import KINDS, Matter, Walk, matter_of
 
 __all__ = ["KINDS", "notice_pdf", "notice_pdfs"]
 
 
 def notice_pdf(history: History, kind: str, member: str, since: datetime | None = None) -> bytes:
-    matter = Notices(history, kind, since).matter(member)
+    matter = matter_of(Walk(history, kind), member, since)
     if matter is None:
         why = "" if member in history.state.members else ", who had not been admitted"
         raise _nothing(history, kind, member + why, since)
@@ -22,11 +22,13 @@ def notice_pdf(history: History, kind: str, member: str, since: datetime | None 
 
 def notice_pdfs(history: History, kind: str, since: datetime | None = None) -> Iterator[tuple[str, bytes]]:
     """The notice of each member who has one."""
-    notices = Notices(history, kind, since)
-    matters = [matter for member in sorted(history.state.members) if (matter := notices.matter(member))]
-    if not matters:
+    walk, found = Walk(history, kind), False
+    for member in sorted(history.state.members):
+        if matter := matter_of(walk, member, since):
+            found = True
+            yield member, _pdf(history, matter)
+    if not found:
         raise _nothing(history, kind, "any member", since)
-    return ((matter.member, _pdf(history, matter)) for matter in matters)
 
 
 def _nothing(history: History, kind: str, whom: str, since: datetime | None) -> Refusal:

@@ -1,7 +1,7 @@
 // Sets one paper. All of its text arrives as JSON strings, which Typst never reads as markup.
 #let paper = json(bytes(sys.inputs.paper))
 #let (navy, grey, hair, wash) = (rgb("14304f"), rgb("55606c"), rgb("c9d0d8"), rgb("f0f3f7"))
-#let palette = (navy, rgb("8b97a5"), rgb("c08a2b"), rgb("2f74b5"), rgb("4d9078"), rgb("b23a33"))
+#let palette = (rgb("7a5c99"), rgb("8b97a5"), rgb("c08a2b"), rgb("2f74b5"), rgb("4d9078"), rgb("b23a33"))
 
 // A payment reference is set so that 0 and O differ. A very long word may break anywhere.
 #let shown(value) = if value == none { none } else {
@@ -46,12 +46,13 @@
 
 #let listing(part) = {
   let count = part.columns.len()
+  let gap = if count > 5 { 11pt } else { 22pt }
   set text(size: if count > 6 { 8.5pt } else { 9.5pt })
   show table.cell.where(y: 0): set text(fill: navy, weight: "bold")
   block(breakable: part.rows.len() > 8, table(
     columns: range(count).map(n => if n == part.wide { 1fr } else { auto }),
     align: (x, y) => (if part.right.at(x) { right } else { left }) + (if y == 0 { bottom } else { top }),
-    inset: (x, _) => (left: if x == 0 { 0pt } else { 5pt }, right: if x == count - 1 { 0pt } else { 5pt }, y: 4pt),
+    inset: (x, _) => (left: if x == 0 { 0pt } else { gap }, right: 0pt, y: 4pt),
     stroke: (_, y) => (bottom: if y == 0 { 0.7pt + navy } else { 0.3pt + hair }),
     table.header(..part.columns.map(shown)),
     ..part.rows.flatten().map(value => table.cell(breakable: false, shown(value))),
@@ -68,8 +69,7 @@
     columns: (1fr, auto),
     align: (left, right),
     inset: (x: 0pt, y: 3.2pt),
-    column-gutter: 0pt,
-    stroke: (top: 0.3pt + hair),
+    stroke: (_, _) => (top: 0.3pt + hair),
     ..part.lines.map(((label, value)) => (
       pad(right: 1em, shown(label)),
       if value.len() > 60 { block(width: 95mm, shown(value)) } else { shown(value) },
@@ -89,7 +89,7 @@
       let weight = if n == 0 { "bold" } else { "regular" }
       let bar = box(width: 100%, height: 17pt, stroke: (left: 0.4pt + hair), {
         if n > 0 { place(top, dx: share(start + length), dy: -3pt, line(angle: 90deg, length: 6pt, stroke: 0.5pt + grey)) }
-        place(horizon, dx: share(start), rect(width: share(calc.max(length, 15)), height: 11pt, fill: palette.at(colour)))
+        place(horizon, dx: share(start), rect(width: share(calc.max(length, 15)), height: 11pt, fill: if n == 0 { navy } else { palette.at(colour) }))
       })
       (text(weight: weight, label), bar, text(weight: weight, figure))
     }).flatten(),

@@ -36,10 +36,10 @@ def whole_text(path: Path) -> Iterator[TextIO]:
 @contextmanager
 def whole_files(folder: Path) -> Iterator[Callable[[str, bytes], None]]:
     """Gives `add(name, content)`. No file of the set is put in place until all of them have been written."""
-    folder.mkdir(parents=True, exist_ok=True)
     with ExitStack() as drafts:
 
         def add(name: str, content: bytes) -> None:
+            folder.mkdir(parents=True, exist_ok=True)
             with _synced(drafts.enter_context(_draft(folder / name))) as file:
                 file.write(content)
 

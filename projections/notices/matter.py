@@ -56,7 +56,7 @@ class Layer(NamedTuple):
 
 
 class Certificate(NamedTuple):
-    """`beyond` is the part of the certified sum that falls to the layers after the fund; `own` is the member's share."""
+    """`beyond` is the part of the certified sum that falls to the layers after the fund; `own` is the member's."""
 
     at: datetime
     defaulter: str
@@ -82,6 +82,7 @@ class Matter:
     kind: str
     member: str
     occasions: dict[int, datetime] = field(default_factory=dict)
+    restated: bool = False
     requirements: list[Requirement] = field(default_factory=list)
     changes: list[Change] = field(default_factory=list)
     layers: list[Layer] = field(default_factory=list)

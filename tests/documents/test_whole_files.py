@@ -1,6 +1,6 @@
 import pytest
 
-from interfaces.files.whole import whole_file, whole_text
+from interfaces.files.whole import whole_file, whole_files, whole_text
 
 
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
@@ -32,3 +32,19 @@ def test_a_place_that_cannot_be_written_is_named(default, dfl, tmp_path, name):
     done = dfl("balances", "--book", default, "--output", tmp_path / name, status=1)
     assert "file-cannot-be-used" in done.err
     assert str(tmp_path / name) in done.err
+
+
+def test_a_set_of_files_is_placed_only_when_all_are_written(tmp_path):
+    (tmp_path / "first").write_text("old")
+    with pytest.raises(KeyboardInterrupt), whole_files(tmp_path) as add:
+        add("first", b"new")
+        add("second", b"new")
+        raise KeyboardInterrupt
+    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("first", "old")]
+
+
+@pytest.mark.parametrize(("call", "name"), [("balances", "out.xlsx"), ("report", "out.pdf")])
+def test_a_missing_extra_is_named_and_leaves_no_file(default, dfl, tmp_path, monkeypatch, call, name):
+    monkeypatch.setattr("interfaces.extras.find_spec", lambda module: None)
+    assert "extra-is-missing" in dfl(call, "--book", default, "--output", tmp_path / name, status=1).err
+    assert not list(tmp_path.iterdir())

@@ -49,6 +49,7 @@ def test_a_sheet_has_numbers_dates_and_its_source(default):
 def test_every_view_has_the_same_figures_in_a_workbook(default, name):
     needed = {"member": "A", "defaulter": "D", "service": "commodity", "amount": "1000000", "loss": "1000000"}
     options = {key: needed[key] for key, field in VIEWS[name].options.model_fields.items() if field.is_required()}
+    options |= {"diff": {"from_as_of": "2025-06-01"}}.get(name, {})
     with Book.open(default, read_only=True) as book:
         answer = view(name, book.history("2025-10-31"), **options)
     rows = table(next(iter(sheets(answer).values())))

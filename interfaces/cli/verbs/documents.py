@@ -1,4 +1,5 @@
 import re
+import sys
 from enum import StrEnum
 from hashlib import sha256
 from pathlib import Path
@@ -64,6 +65,8 @@ def notice(
             for party, pdf in notices:
                 add(name := file_name(kind, party), pdf)
                 index.append((party, name, sha256(pdf).hexdigest(), history.entry))
+                if sys.stderr.isatty():
+                    print(f"{len(index):,} set", end="\r", file=sys.stderr, flush=True)
             add(f"{kind}.csv", csv_bytes(("member", "file", "sha256", "entry"), index))
     say(f"Wrote {len(index):,} notice{'s' * (len(index) != 1)} to {output}; {kind}.csv says whose each is.")
 
