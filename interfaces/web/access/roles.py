@@ -1,0 +1,31 @@
+from enum import StrEnum
+from typing import NamedTuple
+
+
+class Role(StrEnum):
+    operator = "operator"
+    approver = "approver"
+    auditor = "auditor"
+    regulator = "regulator"
+    member = "member"
+
+
+EVERYONE = frozenset(Role)
+OVERSEERS = EVERYONE - {Role.member}  # they read the whole book
+TREASURY = frozenset({Role.operator, Role.approver})
+SUBMITTERS = TREASURY | {Role.member}
+APPROVERS = frozenset({Role.approver})
+
+
+class User(NamedTuple):
+    """`member` is the one member whose figures the user may see, and is empty for every other role."""
+
+    name: str
+    role: Role
+    member: str = ""
+    disabled: bool = False
+    has_password: bool = False
+
+    @property
+    def key(self) -> str:
+        return self.name.casefold()

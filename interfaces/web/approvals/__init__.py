@@ -1,0 +1,1 @@
+"""Four eyes: what one person submits waits as a proposal until another approves its effect."""

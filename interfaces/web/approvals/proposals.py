@@ -1,0 +1,125 @@
+"""The proposals, kept for ever with their outcomes. Every change is one conditional statement, so servers can race."""
+
+import secrets
+from datetime import datetime, timedelta
+from enum import StrEnum
+from typing import Any, NamedTuple
+
+from eventsourcing.persistence import IntegrityError
+
+from interfaces.web.approvals.submission import Submission
+from interfaces.web.tables import run
+from ledger import Book, Refusal, StoreFault
+from ledger.instants import Clock, from_micros, micros
+
+LEASE = timedelta(minutes=10)  # after which a server that began to record a proposal is taken to have died
+_COLUMNS = "number, summary, proposer, proposed, status, decider, decided, reason, first_entry, last_entry, effect"
+
+
+class Status(StrEnum):
+    pending = "pending"
+    recording = "recording"
+    approved = "approved"
+    rejected = "rejected"
+    withdrawn = "withdrawn"
+
+
+class Proposal(NamedTuple):
+    """`effect` is the digest of the effect when it was proposed."""
+
+    proposal: int
+    summary: str
+    proposer: str
+    proposed: datetime
+    status: str
+    decider: str
+    decided: datetime | None
+    reason: str
+    first_entry: int | None
+    last_entry: int | None
+    effect: str
+
+    @property
+    def is_open(self) -> bool:
+        return self.status in (Status.pending, Status.recording)
+
+
+class Proposals:
+    def __init__(self, book: Book, clock: Clock) -> None:
+        self._book, self._database, self._clock = book, book.log.database, clock
+
+    def add(self, submission: Submission, proposer: str, effect: str) -> Proposal:
+        """The same rows sent again, while their proposal is open, give that proposal."""
+        digest = submission.digest()
+        sql = """INSERT INTO dfl_proposals SELECT coalesce(max(number), 0) + 1, ?, ?, ?, ?, 'pending', '', NULL, '',
+            NULL, NULL, ?, ?, '' FROM dfl_proposals"""
+        values = (submission.summary(), proposer, micros(self._clock()), effect, submission.dumps(), digest)
+        for _ in range(50):
+            if found := self._where("open_digest = ?", digest):
+                return found[0]
+            try:
+                run(self._database, sql, *values)
+            except IntegrityError:  # another server took the number, or has the same rows
+                continue
+            return self._where("proposer = ? AND proposed = ? AND submission = ?", proposer, values[2], values[4])[0]
+        raise StoreFault("book-is-locked", "other proposals came first 50 times; try again")
+
+    def numbered(self, number: int) -> Proposal:
+        if found := self._where("number = ?", number) if 0 < number < 2**62 else None:
+            return found[0]
+        raise Refusal("proposal-is-unknown", f"there is no proposal {number}")
+
+    def submission(self, proposal: Proposal) -> Submission:
+        [(text,)] = self._database.query("SELECT submission FROM dfl_proposals WHERE number = ?", [proposal.proposal])
+        return Submission.loads(text, self._book.zone)
+
+    def open(self) -> list[Proposal]:
+        return self._where("open_digest IS NOT NULL")[::-1]
+
+    def open_at(self, instant: datetime) -> list[Proposal]:
+        condition = "proposed <= ? AND (open_digest IS NOT NULL OR decided > ?)"
+        return self._where(condition, micros(instant), micros(instant))[::-1]
+
+    def count_open(self) -> int:
+        return int(self._database.query("SELECT count(open_digest) FROM dfl_proposals")[0][0])
+
+    def latest(self, limit: int | None = None, *, before: int = 2**62, status: Status | None = None) -> list[Proposal]:
+        if status:
+            return self._where("number < ? AND status = ?", before, status.value, limit=limit)
+        return self._where("number < ?", before, limit=limit)
+
+    def claim(self, proposal: Proposal, decider: str) -> str:
+        """The sole right to decide it, until `close` or `release`."""
+        claim, now, number = secrets.token_hex(16), self._clock(), proposal.proposal
+        sql = """UPDATE dfl_proposals SET status = 'recording', claim = ?, decider = ?, decided = ?
+            WHERE number = ? AND (status = 'pending' OR (status = 'recording' AND decided < ?))"""
+        run(self._database, sql, claim, decider, micros(now), number, micros(now - LEASE))
+        if not self._where("number = ? AND claim = ?", number, claim):
+            current = self.numbered(number)
+            state = "is being decided" if current.is_open else f"was {current.status}"
+            raise Refusal("proposal-is-not-pending", f"proposal {number} {state} by {current.decider}")
+        return claim
+
+    def release(self, proposal: Proposal, claim: str) -> None:
+        sql = """UPDATE dfl_proposals SET status = 'pending', claim = '', decider = '', decided = NULL
+            WHERE number = ? AND claim = ? AND status = 'recording'"""
+        run(self._database, sql, proposal.proposal, claim)
+
+    def close(
+        self, proposal: Proposal, status: Status, decider: str, reason: str = "", entries: tuple[int, int] | None = None
+    ) -> Proposal:
+        """What has reached the book overrides any other outcome, and is overridden by none."""
+        sql = """UPDATE dfl_proposals SET status = ?, decider = ?, decided = ?, reason = ?, first_entry = ?,
+            last_entry = ?, open_digest = NULL WHERE number = ? AND first_entry IS NULL"""
+        values = (status.value, decider, micros(self._clock()), reason, *(entries or (None, None)))
+        run(self._database, sql, *values, proposal.proposal)
+        return self.numbered(proposal.proposal)
+
+    def _where(self, condition: str, *parameters: object, limit: int | None = None) -> list[Proposal]:
+        sql = f"SELECT {_COLUMNS} FROM dfl_proposals WHERE {condition} ORDER BY number DESC"
+        return [self._read(row) for row in self._database.query(f"{sql} LIMIT {limit or 2**62:d}", parameters)]
+
+    def _read(self, row: Any) -> Proposal:
+        stored, zone = dict(zip(Proposal._fields, row, strict=True)), self._book.zone
+        times = {name: stored[name] and from_micros(stored[name]).astimezone(zone) for name in ("proposed", "decided")}
+        return Proposal(**stored | times)

@@ -1,0 +1,68 @@
+"""Rows that someone has handed in, in a form that can wait in the database."""
+
+import json
+import secrets
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from datetime import date
+from hashlib import sha256
+from typing import Any, Self
+from zoneinfo import ZoneInfo
+
+from ledger import Row, parse_row
+
+
+@dataclass(frozen=True, slots=True)
+class Submission:
+    """`file` is the name of the upload that the rows came from, if they did."""
+
+    rows: tuple[Row, ...]
+    restate: bool = False
+    file: str = ""
+
+    @classmethod
+    def of(cls, rows: Iterable[Row], *, restate: bool = False, file: str = "") -> Self:
+        """Payment references derive from a row's `ref`, so it must be the same when previewed and when recorded."""
+        fixed = (replace(row, ref=new_reference()) if row.ref is None and row.at is None else row for row in rows)
+        return cls(tuple(fixed), restate, file)
+
+    @classmethod
+    def loads(cls, text: str, zone: ZoneInfo) -> Self:
+        stored = json.loads(text)
+        rows = (parse_row(cells, zone, source) for cells, source in stored["rows"])
+        return cls(tuple(rows), stored["restate"], stored["file"])
+
+    def dumps(self) -> str:
+        rows = [(cells_of(row), row.source) for row in self.rows]
+        return json.dumps({"rows": rows, "restate": self.restate, "file": self.file})
+
+    def digest(self) -> str:
+        return sha256(json.dumps([list(map(cells_of, self.rows)), self.restate]).encode()).hexdigest()
+
+    def summary(self) -> str:
+        if len(self.rows) == 1 and not self.file:
+            return f"{self.rows[0].command.verb} {details(self.rows[0].command.content())}".strip()
+        counts = Counter(row.command.verb for row in self.rows).most_common()
+        return f"{self.file}: " + ", ".join(f"{count:,} {verb}" for verb, count in counts)
+
+
+def new_reference() -> str:
+    return f"web-{secrets.token_hex(8)}"
+
+
+def cells_of(row: Row) -> dict[str, Any]:
+    at = row.at.isoformat() if isinstance(row.at, date) else row.at
+    return {**row.command.content(), **({"at": at} if at else {}), **({"ref": row.ref} if row.ref else {})}
+
+
+def details(content: dict[str, Any]) -> str:
+    """A command's fields on one line, with the digits of its amount grouped."""
+    words = []
+    for name, value in content.items():
+        if name == "amount":
+            whole, point, cents = value.removeprefix("-").partition(".")
+            words.append(f"{'-' * value.startswith('-')}{int(whole):,}{point}{cents.ljust(2, '0') if point else ''}")
+        elif name != "command":
+            words.append(str(value) if name in ("member", "service", "tranche", "currency") else f"{name}={value}")
+    return " ".join(words)

@@ -1,0 +1,97 @@
+"""What every request passes through: a limit on its body, headers on its answer, and one line in the log."""
+
+import json
+import logging
+import secrets
+import time
+from datetime import UTC, datetime
+
+from starlette.datastructures import Headers, MutableHeaders
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from interfaces.web.problems import problem
+from interfaces.web.site import Settings
+from ledger import Refusal
+
+UPLOADS = ("/upload", "/api/v1/imports")
+# The pages run no script at all, and take their one style sheet and icon from this server.
+POLICY = (
+    "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+)
+HEADERS = {
+    "Content-Security-Policy": POLICY,
+    "X-Content-Type-Options": "nosniff",
+    "X-Frame-Options": "DENY",
+    "Referrer-Policy": "same-origin",
+    "Cross-Origin-Opener-Policy": "same-origin",
+    "Cross-Origin-Resource-Policy": "same-origin",
+}
+log = logging.getLogger("dfl.web")
+
+
+class Guard:
+    def __init__(self, app: ASGIApp, settings: Settings) -> None:
+        self.app, self.settings = app, settings
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self.app(scope, receive, send)
+        began, request, status = time.perf_counter(), secrets.token_hex(8), 0
+        state = scope.setdefault("state", {})
+
+        async def send_guarded(message: Message) -> None:
+            nonlocal status
+            if message["type"] == "http.response.start":
+                status, headers = message["status"], MutableHeaders(scope=message)
+                headers.update({**HEADERS, "X-Request-Id": request})
+                headers.setdefault("Cache-Control", "no-store")
+                if scope["scheme"] == "https":
+                    headers["Strict-Transport-Security"] = "max-age=31536000"
+            await send(message)
+
+        try:
+            await self.app(scope, self._limited(scope, receive), send_guarded)
+        except Exception:
+            log.exception("failure", extra={"fields": {"request": request}})
+            if status:
+                raise
+            message = f"the server has failed; its log has the cause under request {request}"
+            await problem(Refusal("server-has-failed", message))(scope, receive, send_guarded)
+        finally:
+            # Neither the query nor the body is logged: they may hold a one-time code, a password or a figure.
+            fields = {
+                "request": request,
+                "method": scope["method"],
+                "path": scope["path"],
+                "status": status,
+                "ms": round((time.perf_counter() - began) * 1000),
+                "client": (scope.get("client") or [""])[0],
+                **{name: state[name] for name in ("user", "refusal") if name in state},
+            }
+            log.info("request", extra={"fields": fields})
+
+    def _limited(self, scope: Scope, receive: Receive) -> Receive:
+        limit = self.settings.upload_bytes if scope["path"] in UPLOADS else self.settings.body_bytes
+        declared, received = Headers(scope=scope).get("content-length", ""), 0
+
+        async def receive_limited() -> Message:
+            nonlocal received
+            if not (declared.isdecimal() and int(declared[:20]) > limit):
+                message = await receive()
+                received += len(message.get("body", b""))
+                if received <= limit:
+                    return message
+            raise Refusal("body-is-too-large", f"this address takes at most {limit:,} bytes", field="file")
+
+        return receive_limited
+
+
+class JsonLines(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        line = {
+            "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
+            "level": record.levelname.lower(),
+            "event": record.getMessage(),
+            **getattr(record, "fields", {}),
+        }
+        return json.dumps(line | ({"error": self.formatException(record.exc_info)} if record.exc_info else {}))

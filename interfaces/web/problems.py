@@ -1,0 +1,62 @@
+"""A refusal as an HTTP status and an RFC 9457 problem."""
+
+import json
+from http import HTTPStatus
+from typing import Any
+
+from starlette.responses import JSONResponse
+
+from interfaces.web.access.attempts import WINDOW
+from ledger import Refusal, StoreFault
+
+SHOWN = 1000
+_STATUSES = {
+    400: ("request-is-unreadable",),
+    401: ("credentials-are-needed", "password-is-wrong"),
+    403: ("role-may-not-do-this", "approver-is-the-proposer", "form-has-expired", "book-is-read-only"),
+    404: ("address-is-unknown", "view-is-unknown", "proposal-is-unknown", "link-has-expired"),
+    405: ("method-is-not-allowed",),
+    409: ("effect-has-changed", "proposal-is-not-pending", "reference-is-taken", "restatement-is-needed"),
+    413: ("body-is-too-large",),
+    429: ("attempts-are-used-up",),
+    500: ("server-has-failed",),
+}
+STATUS = {name: status for status, names in _STATUSES.items() for name in names}
+
+
+class Json(JSONResponse):
+    def render(self, content: Any) -> bytes:
+        """As ASCII, since a refusal may quote input that is no valid Unicode."""
+        return json.dumps(content, separators=(",", ":")).encode()
+
+
+def status_of(refusal: Refusal) -> int:
+    return STATUS.get(refusal.name, 503 if isinstance(refusal, StoreFault) else 422)
+
+
+def headers_of(refusal: Refusal) -> dict[str, str]:
+    return {
+        401: {"WWW-Authenticate": "Bearer"},
+        429: {"Retry-After": str(int(WINDOW.total_seconds()))},
+        503: {"Retry-After": "5"},
+    }.get(status_of(refusal), {})
+
+
+def problem_content(refusal: Refusal) -> dict[str, Any]:
+    status, faults = status_of(refusal), list(refusal)
+    return {
+        "type": f"urn:default-ledger:refusal:{refusal.name}",
+        "title": refusal.name.replace("-", " ").capitalize() or HTTPStatus(status).phrase,
+        "status": status,
+        "detail": refusal.message,
+        "name": refusal.name,
+        "count": len(faults),
+        "errors": [
+            {"name": f.name, "detail": f.message, "field": f.field, "clause": f.clause, "source": f.source}
+            for f in faults[:SHOWN]
+        ],
+    }
+
+
+def problem(refusal: Refusal) -> Json:
+    return Json(problem_content(refusal), status_of(refusal), headers_of(refusal), "application/problem+json")
