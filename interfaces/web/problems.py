@@ -13,8 +13,14 @@ SHOWN = 1000
 _STATUSES = {
     400: ("request-is-unreadable",),
     401: ("credentials-are-needed", "password-is-wrong"),
-    403: ("role-may-not-do-this", "approver-is-the-proposer", "form-has-expired", "book-is-read-only"),
-    404: ("address-is-unknown", "view-is-unknown", "proposal-is-unknown", "link-has-expired"),
+    403: (
+        "role-may-not-do-this",
+        "approver-is-the-proposer",
+        "form-has-expired",
+        "book-is-read-only",
+        "notice-is-withheld",
+    ),
+    404: ("address-is-unknown", "view-is-unknown", "proposal-is-unknown", "link-has-expired", "nothing-to-notify"),
     405: ("method-is-not-allowed",),
     409: ("effect-has-changed", "proposal-is-not-pending", "reference-is-taken", "restatement-is-needed"),
     413: ("body-is-too-large",),

@@ -1,13 +1,13 @@
 """What every request needs: the book, the settings, and the tables beside the book."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Set
 from dataclasses import dataclass
 from datetime import timedelta
 
 from starlette.requests import Request
 
 from interfaces.web.access.credentials import Credentials
-from interfaces.web.access.roles import User
+from interfaces.web.access.roles import OVERSEERS, Role, User, require_role
 from interfaces.web.access.users import Users
 from interfaces.web.approvals.desk import Desk
 from interfaces.web.tables import prepare
@@ -38,3 +38,8 @@ class Site:
 def site_of(request: Request) -> Site:
     site: Site = request.app.state.site
     return site
+
+
+def admit(request: Request, user: User, roles: Set[Role]) -> User:
+    request.state.user, request.state.insider = user.name, user.role in OVERSEERS
+    return require_role(user, roles)

@@ -14,7 +14,6 @@ from ledger import Book, Refusal, StoreFault
 from ledger.instants import Clock, from_micros, micros, system_clock
 
 ID_LENGTH = 12
-TOKEN_DAYS = 365
 LINK_LIFE = timedelta(hours=72)
 
 
@@ -45,6 +44,7 @@ class Credentials:
         if user.disabled:
             raise Refusal("user-is-disabled", f"{user.name} is disabled; dfl user enable undoes that", field="name")
         secret, now = f"dfl_{secrets.token_urlsafe(32)}", self._clock()
+        label = "".join(filter(str.isprintable, label)).strip()[:100]
         row = (digest_of(secret), kind.value, user.key, label, micros(now), micros(now + life), micros(now))
         self._database.execute(
             [

@@ -1,5 +1,8 @@
+from collections.abc import Set
 from enum import StrEnum
 from typing import NamedTuple
+
+from ledger import Refusal
 
 
 class Role(StrEnum):
@@ -29,3 +32,10 @@ class User(NamedTuple):
     @property
     def key(self) -> str:
         return self.name.casefold()
+
+
+def require_role(user: User, roles: Set[Role]) -> User:
+    if user.role not in roles:
+        allowed = " or ".join(role for role in Role if role in roles)
+        raise Refusal("role-may-not-do-this", f"this needs the role {allowed}, and yours is {user.role}")
+    return user

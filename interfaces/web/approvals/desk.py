@@ -54,7 +54,9 @@ class Desk:
             return Outcome(preview, self.proposals.add(submission, user.name, preview.effect()))
         restate = submission.restate and bool(preview.restated)
         with vetted_refusals(user):
-            return Outcome(self._book.record_all(submission.rows, actor=user.name, restate=restate, expecting=expecting))
+            return Outcome(
+                self._book.record_all(submission.rows, actor=user.name, restate=restate, expecting=expecting)
+            )
 
     def review(self, number: int) -> Review:
         proposal = self.proposals.numbered(number)
@@ -88,7 +90,9 @@ class Desk:
         review = self.review(number)
         proposal, own = review.proposal, review.proposal.proposer == user.name
         if not own and user.role is not Role.approver:
-            raise Refusal("role-may-not-do-this", f"only an approver or {proposal.proposer} can turn down this proposal")
+            raise Refusal(
+                "role-may-not-do-this", f"only an approver or {proposal.proposer} can turn down this proposal"
+            )
         grounds = "" if own and not reason else _reason(reason)
         self.proposals.claim(proposal, user.name)
         if review.preview and not review.preview.entries:

@@ -73,8 +73,8 @@ class Proposals:
         [(text,)] = self._database.query("SELECT submission FROM dfl_proposals WHERE number = ?", [proposal.proposal])
         return Submission.loads(text, self._book.zone)
 
-    def open(self) -> list[Proposal]:
-        return self._where("open_digest IS NOT NULL")[::-1]
+    def of_entry(self, number: int) -> Proposal | None:
+        return next(iter(self._where("first_entry <= ? AND last_entry >= ?", number, number)), None)
 
     def open_at(self, instant: datetime) -> list[Proposal]:
         condition = "proposed <= ? AND (open_digest IS NOT NULL OR decided > ?)"
@@ -122,4 +122,4 @@ class Proposals:
     def _read(self, row: Any) -> Proposal:
         stored, zone = dict(zip(Proposal._fields, row, strict=True)), self._book.zone
         times = {name: stored[name] and from_micros(stored[name]).astimezone(zone) for name in ("proposed", "decided")}
-        return Proposal(**stored | times)
+        return Proposal._make((stored | times).values())

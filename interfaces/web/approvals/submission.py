@@ -15,27 +15,28 @@ from ledger import Row, parse_row
 
 @dataclass(frozen=True, slots=True)
 class Submission:
-    """`file` is the name of the upload that the rows came from, if they did."""
+    """`file` is the name of the upload that the rows came from, and `notes` say how it was read."""
 
     rows: tuple[Row, ...]
     restate: bool = False
     file: str = ""
+    notes: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, rows: Iterable[Row], *, restate: bool = False, file: str = "") -> Self:
+    def of(cls, rows: Iterable[Row], *, restate: bool = False, file: str = "", notes: Iterable[str] = ()) -> Self:
         """Payment references derive from a row's `ref`, so it must be the same when previewed and when recorded."""
         fixed = (replace(row, ref=new_reference()) if row.ref is None and row.at is None else row for row in rows)
-        return cls(tuple(fixed), restate, file)
+        return cls(tuple(fixed), restate, file, tuple(notes))
 
     @classmethod
     def loads(cls, text: str, zone: ZoneInfo) -> Self:
         stored = json.loads(text)
         rows = (parse_row(cells, zone, source) for cells, source in stored["rows"])
-        return cls(tuple(rows), stored["restate"], stored["file"])
+        return cls(tuple(rows), stored["restate"], stored["file"], tuple(stored["notes"]))
 
     def dumps(self) -> str:
         rows = [(cells_of(row), row.source) for row in self.rows]
-        return json.dumps({"rows": rows, "restate": self.restate, "file": self.file})
+        return json.dumps({"rows": rows, "restate": self.restate, "file": self.file, "notes": self.notes})
 
     def digest(self) -> str:
         return sha256(json.dumps([list(map(cells_of, self.rows)), self.restate]).encode()).hexdigest()

@@ -1,0 +1,69 @@
+"""What a member may read. A view, option, column or note that is not listed here is closed to it."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+from interfaces.web.access.member_explanations import vetted_explanation
+from interfaces.web.answers import narrowed
+from ledger import History, Refusal
+from projections import Answer, view
+
+
+class Vetted(NamedTuple):
+    """`owner` is the column that must name the member. It is empty where the rows hold nobody's figures."""
+
+    columns: str
+    options: str = "service"
+    owner: str = "party"
+
+
+VETTED = {
+    "balances": Vetted("party service tranche currency required held ring_fenced"),
+    "collateral": Vetted(
+        "party service tranche asset asset_class quantity asset_currency price haircut currency before_haircut "
+        "after_haircut"
+    ),
+    "explain": Vetted(
+        "subject step defaulter service party entry clause figure value", "service defaulter layer subject"
+    ),
+    "failed-banks": Vetted("bank party currency missed returned"),
+    "gains": Vetted("defaulter service day party account currency cumulative haircut adjustment", "service defaulter"),
+    "liability": Vetted("party service currency prefunded guarantee replenishment total owed"),
+    "members": Vetted("party service admitted category sponsor in_default_since"),
+    "non-default-losses": Vetted("loss kind day layer party service currency amount returned clause"),
+    "parameters": Vetted("table parameter value clause assumed meaning", owner=""),
+    "releases": Vetted("ref party service currency amount status by"),
+    "statement": Vetted("party service currency account day entry description called posted line at", "service since"),
+    "tear-ups": Vetted(
+        "defaulter service contract kind day party change price method currency value", "service defaulter"
+    ),
+    "terminations": Vetted("defaulter service day party currency net_sum discount repayment", "service defaulter"),
+    "votes": Vetted("defaulter service opened result choice party currency weight", "service defaulter"),
+    "interim": Vetted("service start last_day status defaulters", owner=""),
+    "obligations": Vetted(
+        "kind party service currency amount outstanding due status reference cause tranche raised clause",
+        "service kind unsettled",
+    ),
+    "recoveries": Vetted("defaulter service layer party currency amount outstanding assigned", "service defaulter"),
+    "waterfall": Vetted("defaulter service layer party currency amount clause", "service defaulter"),
+}
+
+
+def own(member: str, asked: object) -> str:
+    """The refusal is the same whether or not there is such a member."""
+    if asked not in (None, "", member):
+        raise Refusal("role-may-not-do-this", f"you see only the figures of {member}", field="member")
+    return member
+
+
+def member_view(member: str, name: str, history: History, options: Mapping[str, object]) -> Answer:
+    vetted = VETTED[name]
+    given = {option: value for option, value in options.items() if value is not None and value != ""}
+    own(member, given.pop("member", None))
+    for option in sorted(given.keys() - set(vetted.options.split())):
+        raise Refusal("role-may-not-do-this", f"a member cannot give {option[:40]!r} to {name}", field=option)
+    answer = view(name, history, **given, member=member)
+    rows = [row for row in answer.rows if not vetted.owner or getattr(row, vetted.owner) == member]
+    answer = replace(answer, rows=rows, notes=[])
+    return narrowed(vetted_explanation(member, answer) if name == "explain" else answer, vetted.columns.split())

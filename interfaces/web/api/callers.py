@@ -1,0 +1,60 @@
+"""The user behind a token, and the body of a request."""
+
+import json
+from collections.abc import Set
+from decimal import Decimal
+from typing import Annotated, Any
+
+from fastapi import Depends, Request
+from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+
+from interfaces.web.access.credentials import Kind
+from interfaces.web.access.roles import Role, User
+from interfaces.web.site import Site, admit, site_of
+from ledger import Refusal
+
+_bearer = HTTPBearer(auto_error=False, scheme_name="token", description="From `dfl user token NAME`")
+OnSite = Annotated[Site, Depends(site_of)]
+
+
+def token_of(roles: Set[Role]) -> Any:
+    def caller(request: Request, given: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)]) -> User:
+        user = site_of(request).credentials.holder(given.credentials, Kind.token) if given else None
+        if user is None:
+            message = "the token is unknown, expired or revoked" if given else "send Authorization: Bearer TOKEN"
+            raise Refusal("credentials-are-needed", message)
+        return admit(request, user, roles)
+
+    return Depends(caller)
+
+
+async def _bytes(request: Request) -> bytes:
+    return await request.body()
+
+
+async def _object(request: Request) -> dict[str, Any]:
+    """Read here and not by the framework, so that 0.1 stays exactly 0.1."""
+    body = await request.body()
+    try:
+        content = json.loads(body or b"{}", parse_float=Decimal, parse_constant=_no_number, object_pairs_hook=_distinct)
+    except (ValueError, ArithmeticError, RecursionError) as error:
+        raise Refusal("request-is-unreadable", f"the body is not JSON: {str(error)[:200]}") from None
+    if not isinstance(content, dict):
+        raise Refusal("request-is-unreadable", "the body must be one JSON object")
+    return content
+
+
+def _no_number(word: str) -> None:
+    raise ValueError(f"{word} is no number")
+
+
+def _distinct(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(content := dict(pairs)) < len(pairs):
+        raise ValueError("a field is given twice")
+    if any(isinstance(value, dict | list) for value in content.values()):
+        raise ValueError("a row is flat: no field holds a list or an object")
+    return content
+
+
+RawBody = Annotated[bytes, Depends(_bytes)]
+JsonBody = Annotated[dict[str, Any], Depends(_object)]

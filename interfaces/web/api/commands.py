@@ -1,0 +1,138 @@
+"""Writing: commands, files, and the proposals that they become."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query
+from pydantic import Field
+
+from interfaces.web.access.member_commands import vetted_cells
+from interfaces.web.access.roles import APPROVERS, OVERSEERS, SUBMITTERS, TREASURY, Role, User
+from interfaces.web.api.callers import JsonBody, OnSite, RawBody, token_of
+from interfaces.web.api.schemas import BINARY, TEXT, answers, list_of, named, record, takes
+from interfaces.web.approvals.desk import Outcome
+from interfaces.web.approvals.proposals import Proposal, Status
+from interfaces.web.approvals.submission import Submission, cells_of
+from interfaces.web.problems import Json, problem_content
+from interfaces.web.reading import Parameters
+from interfaces.web.site import Site
+from interfaces.web.uploads import Unsaid, read_upload
+from ledger import Receipt, Refusal, parse_row
+from projections.declaration import plain_cell
+from projections.effects import receipt_content
+
+router = APIRouter(tags=["Recording"])
+Overseer = Annotated[User, token_of(OVERSEERS)]
+_SUBMITTED: dict[int | str, dict[str, Any]] = {
+    200: answers(named("Receipt"), "A dry run, or rows that the book already holds"),
+    201: answers(named("Receipt"), "Recorded"),
+    202: answers(named("Receipt"), "Proposed: nothing is recorded until another person approves it"),
+}
+
+
+class Terms(Parameters):
+    dry_run: bool = Field(False, description="Show the effect, and neither record nor propose")
+    restate: bool = Field(False, description="Record anew the later results that this changes")
+    expecting: str | None = Field(None, description="The `effect` of a dry run: refuse if it is now another")
+
+
+class FileTerms(Terms, Unsaid):
+    name: str = Field("journal.csv", max_length=200, description="The file's name, for the record")
+
+
+class Listing(Parameters):
+    status: Status | None = None
+    before: int = Field(10**15, ge=1, le=10**15, description="Only proposals with a lower number")
+    limit: int = Field(100, ge=1, le=1000)
+
+
+@router.post("/commands", responses=_SUBMITTED, openapi_extra=takes(named("Command")))
+def submit_command(
+    user: Annotated[User, token_of(SUBMITTERS)], site: OnSite, cells: JsonBody, terms: Annotated[Terms, Query()]
+) -> Json:
+    """One journal row."""
+    row = parse_row(vetted_cells(user, cells), site.book.zone)
+    return _submit(site, user, Submission.of([row], restate=terms.restate and user.role in TREASURY), terms)
+
+
+@router.post("/imports", responses=_SUBMITTED, openapi_extra=takes(BINARY, "application/octet-stream"))
+def submit_file(
+    user: Annotated[User, token_of(TREASURY)], site: OnSite, content: RawBody, terms: Annotated[FileTerms, Query()]
+) -> Json:
+    """A file as `dfl import` takes it, recorded or proposed as a whole."""
+    return _submit(site, user, read_upload(site.book, terms.name, content, terms, restate=terms.restate), terms)
+
+
+@router.get("/proposals", responses={200: answers(record({"rows": list_of(named("Proposal"))}, next=TEXT), "A page")})
+def list_proposals(user: Overseer, site: OnSite, asked: Annotated[Listing, Query()]) -> Json:
+    """Every proposal, with its outcome, newest first."""
+    found = site.desk.proposals.latest(asked.limit + 1, before=asked.before, status=asked.status)
+    content: dict[str, Any] = {"rows": [_proposal(proposal) for proposal in found[: asked.limit]]}
+    if len(found) > asked.limit:
+        status = f"&status={asked.status}" if asked.status else ""
+        content["next"] = f"/api/v1/proposals?before={found[-2].proposal}&limit={asked.limit}{status}"
+    return Json(content)
+
+
+@router.get("/proposals/{number}", responses={200: answers(named("Review"), "The proposal")})
+def review_proposal(user: Overseer, site: OnSite, number: int) -> Json:
+    """A proposal's rows and, while it is open, the effect that approving it would have now."""
+    review = site.desk.review(number)
+    content = _proposal(review.proposal) | {"rows": list(map(cells_of, review.submission.rows))}
+    content |= {"restate": review.submission.restate, "changed": review.changed}
+    content |= {"preview": _receipt(user, review.preview)} if review.preview else {}
+    return Json(content | ({"refusal": problem_content(review.refusal)} if review.refusal else {}))
+
+
+@router.post(
+    "/proposals/{number}/approve",
+    responses={200: answers(named("Receipt"), "Recorded, with both names")},
+    openapi_extra=takes(record({}, effect=TEXT) | {"additionalProperties": False}, required=False),
+)
+def approve_proposal(user: Annotated[User, token_of(APPROVERS)], site: OnSite, number: int, body: JsonBody) -> Json:
+    """Give the `effect` of the preview that you saw. Without it, the effect must still be the one proposed."""
+    return Json(_outcome(user, site.desk.approve(user, number, _only(body, "effect"))))
+
+
+@router.post(
+    "/proposals/{number}/reject",
+    responses={200: answers(named("Proposal"), "Rejected or withdrawn")},
+    openapi_extra=takes(record({}, reason=TEXT) | {"additionalProperties": False}, required=False),
+)
+def reject_proposal(user: Annotated[User, token_of(TREASURY)], site: OnSite, number: int, body: JsonBody) -> Json:
+    """An approver rejects a proposal, and gives a `reason`. Its proposer withdraws it."""
+    return Json(_proposal(site.desk.reject(user, number, _only(body, "reason"))))
+
+
+def _only(body: dict[str, Any], field: str) -> str | None:
+    value = body.get(field)
+    if body.keys() - {field} or not isinstance(value, str | None):
+        raise Refusal("field-is-invalid", f"the body takes only {field}, as text", field=field)
+    return value
+
+
+def _submit(site: Site, user: User, submission: Submission, terms: Terms) -> Json:
+    notes = {"notes": submission.notes} if submission.notes else {}
+    if terms.dry_run:
+        preview = site.desk.preview(user, submission)
+        return Json(_receipt(user, preview) | {"needs_approval": site.desk.needs_approval(user, preview)} | notes)
+    outcome = site.desk.submit(user, submission, terms.expecting)
+    if outcome.proposal:
+        where = {"Location": f"/api/v1/proposals/{outcome.proposal.proposal}"}
+        return Json(_outcome(user, outcome) | notes, 202, where)
+    return Json(_outcome(user, outcome) | notes, 201 if outcome.receipt.entries else 200)
+
+
+def _outcome(user: User, outcome: Outcome) -> dict[str, Any]:
+    return _receipt(user, outcome.receipt) | ({"proposal": _proposal(outcome.proposal)} if outcome.proposal else {})
+
+
+def _receipt(user: User, receipt: Receipt) -> dict[str, Any]:
+    content = receipt_content(receipt)
+    content["effect"] = receipt.effect()
+    if user.role is Role.member:
+        content |= {"effects": [row for row in content["effects"] if row["party"] == user.member], "restated": []}
+    return content
+
+
+def _proposal(proposal: Proposal) -> dict[str, Any]:
+    return dict(zip(Proposal._fields, map(plain_cell, proposal), strict=True))

@@ -1,0 +1,97 @@
+"""The API's bodies as JSON Schema. Those of commands and views come from their declarations."""
+
+from collections.abc import Mapping
+from typing import Any, get_type_hints
+
+from pydantic import TypeAdapter
+
+from interfaces.web.access.roles import Role
+from interfaces.web.approvals.proposals import Proposal
+from ledger.commands import COMMANDS, Command
+from ledger.receipts import Skipped
+from projections import VIEWS
+from projections.declaration import View
+from projections.effects import Effect, Restatement
+
+Schema = dict[str, Any]
+TEXT, WHOLE, FLAG = {"type": "string"}, {"type": "integer"}, {"type": "boolean"}
+BINARY = {"type": "string", "format": "binary"}
+
+
+def named(name: str) -> Schema:
+    return {"$ref": f"#/components/schemas/{name}"}
+
+
+def list_of(item: Schema) -> Schema:
+    return {"type": "array", "items": item}
+
+
+def record(required: Mapping[str, Schema], **optional: Schema) -> Schema:
+    return {"type": "object", "properties": {**required, **optional}, "required": list(required)}
+
+
+def columns(row: Any) -> dict[str, Schema]:
+    hints = get_type_hints(row)
+    return {name: TypeAdapter(hint).json_schema(mode="serialization") for name, hint in hints.items()}
+
+
+def answers(schema: Schema, description: str, media: str = "application/json") -> Schema:
+    return {"description": description, "content": {media: {"schema": schema}}}
+
+
+def takes(schema: Schema, media: str = "application/json", *, required: bool = True) -> Schema:
+    return {"requestBody": {"required": required, "content": {media: {"schema": schema}}}}
+
+
+def view_name(declared: View) -> str:
+    return f"{declared.name.title().replace('-', '')}View"
+
+
+def table(row: Any) -> Schema:
+    """No column is required, because a member is given only some of them."""
+    stamp = {"as_of": TEXT, "entry": WHOLE, "hash": TEXT, "rows": list_of(record({}, **columns(row)))}
+    return record(stamp, notes=list_of(TEXT), next={**TEXT, "description": "The next page, if there is one"})
+
+
+def _command(command: type[Command]) -> Schema:
+    schema = command.model_json_schema()
+    schema["properties"] = {
+        "command": {"const": command.verb, "type": "string"},
+        **schema.get("properties", {}),
+        "at": {**TEXT, "description": "When it takes effect. Default: when it is recorded"},
+        "ref": {**TEXT, "maxLength": 140, "description": "A reference of your own, which makes a retry safe"},
+    }
+    return schema | {"required": ["command", *schema.get("required", ())]}
+
+
+def components() -> dict[str, Schema]:
+    fault = record(dict.fromkeys(("name", "detail", "field", "clause", "source"), TEXT))
+    problem = {"type": TEXT, "title": TEXT, "status": WHOLE, "detail": TEXT, "name": TEXT, "count": WHOLE}
+    receipt = {
+        "recorded": FLAG,
+        "entry": WHOLE,
+        "hash": TEXT,
+        "entries": list_of(record({"entry": WHOLE, "command": TEXT, "ref": TEXT})),
+        "skipped": list_of(record(columns(Skipped))),
+        "effects": list_of(record(columns(Effect))),
+        "restated": list_of(record(columns(Restatement))),
+        "effect": {**TEXT, "description": "A digest of the effect"},
+    }
+    verbs = {verb: named(command.__name__)["$ref"] for verb, command in COMMANDS.items()}
+    return {
+        "Problem": record(problem | {"errors": list_of(fault)}),
+        "Receipt": record(receipt, needs_approval=FLAG, notes=list_of(TEXT), proposal=named("Proposal")),
+        "Proposal": record(columns(Proposal)),
+        "Review": record(
+            columns(Proposal) | {"rows": list_of(named("Command")), "restate": FLAG, "changed": FLAG},
+            preview=named("Receipt"),
+            refusal=named("Problem"),
+        ),
+        "User": record({"name": TEXT, "role": {"enum": list(Role)}, "member": TEXT}),
+        "Command": {
+            "oneOf": [{"$ref": ref} for ref in verbs.values()],
+            "discriminator": {"propertyName": "command", "mapping": verbs},
+        },
+        **{command.__name__: _command(command) for command in COMMANDS.values()},
+        **{view_name(declared): table(declared.row) for declared in VIEWS.values()},
+    }

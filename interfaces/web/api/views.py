@@ -1,0 +1,104 @@
+"""Reading: the views, and the feed of entries."""
+
+from typing import Annotated, Any, Literal
+from urllib.parse import urlencode
+
+from fastapi import APIRouter, Query, Request, Response
+from pydantic import Field
+
+from interfaces.web.access.member_commands import commands_for
+from interfaces.web.access.roles import EVERYONE, OVERSEERS, User
+from interfaces.web.api import schemas
+from interfaces.web.api.callers import OnSite, token_of
+from interfaces.web.api.schemas import BINARY, TEXT, WHOLE, answers, list_of, named, record
+from interfaces.web.downloads import XLSX, table_file
+from interfaces.web.problems import Json
+from interfaces.web.reading import Moment, Parameters, Reader, page_of, views_for
+from ledger import Refusal
+from projections import VIEWS
+from projections.declaration import View
+
+router = APIRouter(tags=["Reading"])
+Anyone = Annotated[User, token_of(EVERYONE)]
+
+
+class Asked(Moment, extra="ignore"):  # the other parameters are the view's options, and it judges them
+    format: Literal["json", "csv", "xlsx"] = Field("json", description="A file holds every row, not a page")
+    page: int = Field(1, ge=1, le=10_000)
+    page_size: int = Field(10_000, ge=1, le=10_000)
+
+
+class Feed(Parameters):
+    after: int = Field(0, ge=0, le=10**15, description="The number of the last entry that you have")
+    limit: int = Field(100, ge=1, le=1000)
+    format: Literal["json", "jsonl"] = Field("json", description="jsonl gives the stored bytes, which the hashes cover")
+
+
+@router.get(
+    "/me", responses={200: answers(record({}, views=list_of(TEXT), commands=list_of(TEXT)) | named("User"), "You")}
+)
+def who_am_i(user: Anyone) -> Json:
+    """The token's user, with the views and commands that are open to it."""
+    open_to = {"views": list(views_for(user)), "commands": list(commands_for(user))}
+    return Json({"name": user.name, "role": user.role, "member": user.member, **open_to})
+
+
+def _add_view(declared: View) -> None:
+    def read(user: Anyone, site: OnSite, request: Request, asked: Annotated[Asked, Query()]) -> Response:
+        options: dict[str, object] = {k: v for k, v in request.query_params.items() if k not in Asked.model_fields}
+        reader = Reader(site.book, user, asked)
+        if asked.format != "json":
+            return table_file(reader.ask(declared.name, options), asked.format)
+        last = asked.page * asked.page_size
+        if declared.name == "log":  # or every page would read the whole book
+            options["limit"] = options.get("limit") or last + 1
+        answer = reader.ask(declared.name, options)
+        content = page_of(answer, asked.page, asked.page_size).content()
+        if len(answer.rows) > last:
+            same = {name: value for name, value in request.query_params.items() if name != "known_at"}
+            pinned = {"as_of": content["as_of"], "known_entry": answer.entry, "page": asked.page + 1}
+            content["next"] = f"{request.url.path}?{urlencode(same | pinned)}"
+        return Json(content)
+
+    options = declared.options.model_json_schema()
+    parameters = [
+        {"name": name, "in": "query", "required": name in options.get("required", ()), "schema": schema}
+        for name, schema in options["properties"].items()
+    ]
+    found = answers(named(schemas.view_name(declared)), "The rows, and the last entry known")
+    found["content"] |= {"text/csv": {"schema": TEXT}, XLSX: {"schema": BINARY}}
+    router.get(
+        f"/views/{declared.name}",
+        name=f"view_{declared.name.replace('-', '_')}",
+        description=declared.help,
+        responses={200: found},
+        openapi_extra={"parameters": parameters},
+    )(read)
+
+
+for _declared in VIEWS.values():
+    _add_view(_declared)
+
+
+@router.get("/views/{view}", include_in_schema=False)
+def unknown_view(user: Anyone, view: str) -> None:
+    raise Refusal("view-is-unknown", f"there is no view {view[:60]!r}; there are {', '.join(views_for(user))}")
+
+
+_ENTRY = record({"number": WHOLE, "hash": TEXT, "prev": TEXT, "command": {"type": "object"}, "events": list_of({})})
+_FEED = answers(record({"entries": list_of(_ENTRY), "last": WHOLE, "next": TEXT}), "Entries in the order recorded")
+_FEED["content"]["application/jsonl"] = {"schema": BINARY}
+
+
+@router.get("/entries", responses={200: _FEED})
+def feed(
+    user: Annotated[User, token_of(OVERSEERS)], site: OnSite, request: Request, asked: Annotated[Feed, Query()]
+) -> Response:
+    """The entries after a number. Ask for `next` to go on; `last` is the number of the book's last entry."""
+    head = site.book.log.head().number
+    last = min(head, asked.after + asked.limit)
+    entries = list(site.book.log.entries(asked.after, last)) if asked.after < last else []
+    if asked.format == "jsonl":
+        return Response(b"".join(entry.raw + b"\n" for entry in entries), media_type="application/jsonl")
+    content: dict[str, Any] = {"entries": [entry.data | {"hash": entry.hash} for entry in entries], "last": head}
+    return Json(content | {"next": f"{request.url.path}?after={max(last, asked.after)}&limit={asked.limit}"})

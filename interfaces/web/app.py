@@ -1,0 +1,81 @@
+"""Putting the server together."""
+
+from pathlib import Path
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.staticfiles import StaticFiles
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+
+from interfaces.web import pages
+from interfaces.web.api import commands, files, probes, schemas, views
+from interfaces.web.guard import Guard, log
+from interfaces.web.pages.failures import failure_page
+from interfaces.web.problems import problem
+from interfaces.web.site import Settings, Site
+from ledger import Book, Refusal, StoreFault
+from ledger.refusals import together
+
+API = "/api/v1"
+_FOR_PROGRAMS = ("/api/", "/health", "/ready", "/openapi.json")
+_PROBLEM = schemas.answers(schemas.named("Problem"), "A refusal, as in RFC 9457", "application/problem+json")
+_PROBLEMS: dict[int | str, dict[str, Any]] = {"4XX": _PROBLEM, "503": _PROBLEM}
+
+
+class Server(FastAPI):
+    def openapi(self) -> dict[str, Any]:
+        if self.openapi_schema is None:
+            super().openapi().setdefault("components", {}).setdefault("schemas", {}).update(schemas.components())
+        return super().openapi()
+
+
+def create_app(book: Book, settings: Settings | None = None) -> FastAPI:
+    site = Site(book, settings or Settings())
+    app = Server(
+        title="Default Ledger",
+        summary="The book of record for a clearing house's default fund",
+        version="1",
+        docs_url=None,  # the stock pages fetch scripts from outside
+        redoc_url=None,
+        redirect_slashes=False,
+        generate_unique_id_function=lambda route: route.name,
+    )
+    app.state.site = site
+    app.include_router(probes.router, responses=_PROBLEMS)
+    for router in (views.router, commands.router, files.router):
+        app.include_router(router, prefix=API, responses=_PROBLEMS)
+    for router in pages.routers():
+        app.include_router(router, include_in_schema=False)
+    app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
+    for failure in (Refusal, HTTPException, RequestValidationError, ClientDisconnect):
+        app.add_exception_handler(failure, _refuse)
+    app.add_middleware(Guard, settings=site.settings)
+    return app
+
+
+def _refuse(request: Request, error: Exception) -> Response:
+    refusal = _as_refusal(error)
+    request.state.refusal = refusal.name
+    if isinstance(refusal, StoreFault):
+        log.error("store fault", extra={"fields": {"error": refusal.sentence()}})
+        if not getattr(request.state, "insider", False):  # it names the database and its host
+            refusal = StoreFault(refusal.name, "the server cannot do that with the book just now; its log says why")
+    response = problem(refusal) if request.url.path.startswith(_FOR_PROGRAMS) else failure_page(request, refusal)
+    if isinstance(error, HTTPException):
+        response.headers.update(error.headers or {})
+    return response
+
+
+def _as_refusal(error: Exception) -> Refusal:
+    if isinstance(error, Refusal):
+        return error
+    if isinstance(error, RequestValidationError):
+        wrong = [(str(fault["loc"][-1])[:60], fault["msg"].replace("Input", "it")) for fault in error.errors()]
+        return together([Refusal("option-is-invalid", f"{name}: {why}", field=name) for name, why in wrong])
+    if isinstance(error, HTTPException) and error.status_code == 404:
+        return Refusal("address-is-unknown", "there is nothing at this address")
+    if isinstance(error, HTTPException) and error.status_code == 405:
+        return Refusal("method-is-not-allowed", "this address does not take that method")
+    return Refusal("request-is-unreadable", getattr(error, "detail", "the request broke off"))

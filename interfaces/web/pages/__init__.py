@@ -1,0 +1,23 @@
+"""The console: pages rendered on the server, which run no script and fetch nothing from outside."""
+
+from importlib import import_module
+
+from fastapi import APIRouter
+
+_TOPICS = (
+    "sign_in",
+    "account",
+    "today",
+    "defaults",
+    "members",
+    "views",
+    "log",
+    "audit",
+    "forms",
+    "uploads",
+    "proposals",
+)
+
+
+def routers() -> list[APIRouter]:
+    return [import_module(f"{__name__}.{topic}").router for topic in _TOPICS]

@@ -1,0 +1,170 @@
+"""An answer laid out for a page: sections with their totals, sorting, paging, and a link on every figure."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from itertools import groupby
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from markupsafe import Markup
+
+from interfaces.web.pages.templating import heading, spelled
+from projections import Answer
+
+if TYPE_CHECKING:
+    from interfaces.web.pages.page import Page
+
+PAGE = 250
+_STATES = {"status", "result", "level", "severity", "standing"}
+_TONES = {
+    "bad": ("overdue", "in default", "voided", "rejected", "lost", "failed", "alert", "did not comply", "no bid"),
+    "warn": (
+        "open",
+        "pending",
+        "recording",
+        "requested",
+        "to realise",
+        "to call",
+        "no loss yet",
+        "restated",
+        "short",
+        "today",
+    ),
+    "good": ("settled", "approved", "realised", "passed", "complied"),
+}
+_TONE = {word: tone for tone, words in _TONES.items() for word in words}
+_CODES = {"hash", "ref", "reference", "id", "effect"}
+
+
+class Cell(NamedTuple):
+    text: str
+    style: str = ""
+    link: str = ""
+    badge: str = ""
+
+
+class Column(NamedTuple):
+    name: str
+    title: str
+    style: str
+    sort: str
+    order: str
+
+
+class Line(NamedTuple):
+    cells: list[Cell]
+    drawing: Markup | str
+
+
+class Section(NamedTuple):
+    """`totals` has a text for each column, and covers the whole section, also where a page shows part of it."""
+
+    title: str
+    totals: list[str]
+    lines: list[Line]
+
+
+@dataclass(slots=True)
+class Grid:
+    key: str
+    notes: list[str]
+    count: int
+    drawn_after: int | None = None
+    columns: list[Column] = field(default_factory=list)
+    sections: list[Section] = field(default_factory=list)
+    shown: tuple[int, int] = (0, 0)
+    earlier: str = ""
+    later: str = ""
+
+
+def grid_of(
+    page: Page,
+    key: str,
+    answer: Answer,
+    *,
+    hide: Collection[str] = (),
+    draw: tuple[str, Callable[[Any], Markup]] | None = None,
+    flat: bool = False,
+    sortable: bool = True,
+    linked: bool = True,
+) -> Grid:
+    """`draw` puts a picture of each row after the column that it names. `flat` leaves out section headings."""
+    declared, rows = answer.view, answer.rows
+    sections = () if flat else declared.sections
+    names = [n for n in declared.columns if n not in (*hide, *sections) and any(spelled(getattr(r, n)) for r in rows)]
+    styles = {name: _style(name, rows) for name in names}
+    sortable = sortable and not draw and len(rows) > 1 and page.request.method == "GET"
+    grid = Grid(key, answer.notes, len(rows), names.index(draw[0]) if draw and rows else None)
+    chosen = page.query.get("sort", "")
+    order: Callable[[list[Any]], list[Any]] = list
+    for name in names:
+        up, down = f"{key}.{name}", f"-{key}.{name}"
+        first, second = (down, up) if styles[name] == "figure" else (up, down)
+        link = page.here(sort=second if chosen == first else first, page=None) + f"#{key}" if sortable else ""
+        direction = {up: "ascending", down: "descending"}.get(chosen, "") if sortable else ""
+        grid.columns.append(Column(name, heading(name), styles[name], link, direction))
+        order = _sorter(name, chosen == down) if direction else order
+    start, seen = _first_shown(page, grid), 0
+    for values, group in groupby(rows, lambda row: [getattr(row, name) for name in sections]):
+        part = order(list(group))
+        shown, seen = part[max(0, start - seen) : max(0, start + PAGE - seen)], seen + len(part)
+        if shown:
+            lines = [
+                Line([_cell(page, answer, row, *each, linked) for each in styles.items()], draw[1](row) if draw else "")
+                for row in shown
+            ]
+            grid.sections.append(Section(_title(sections, values), _totals(answer, part, names), lines))
+    return grid
+
+
+def _first_shown(page: Page, grid: Grid) -> int:
+    key, _, number = page.query.get("page", "").rpartition(".")
+    last = max(1, -(-grid.count // PAGE))
+    current = min(max(1, int(number[:9])), last) if key == grid.key and number.isdecimal() else 1
+    grid.shown = ((current - 1) * PAGE + 1, min(grid.count, current * PAGE))
+    if page.request.method == "GET":
+        grid.earlier = page.here(page=f"{grid.key}.{current - 1}") + f"#{grid.key}" if current > 1 else ""
+        grid.later = page.here(page=f"{grid.key}.{current + 1}") + f"#{grid.key}" if current < last else ""
+    return (current - 1) * PAGE
+
+
+def _sorter(name: str, descending: bool) -> Callable[[list[Any]], list[Any]]:
+    def place(row: Any) -> tuple[bool, Any]:
+        value = getattr(row, name)
+        return value is not None, value.casefold() if isinstance(value, str) else value or 0
+
+    return lambda rows: sorted(rows, key=place, reverse=descending)
+
+
+def _style(name: str, rows: Sequence[Any]) -> str:
+    values = [value for row in rows if (value := getattr(row, name)) is not None]
+    if any(type(value) in (Decimal, int) for value in values):
+        return "number" if name in ("entry", "proposal") else "figure"
+    if name in _CODES:
+        return "code"
+    return "prose" if any(not isinstance(value, date) and len(str(value)) > 32 for value in values) else ""
+
+
+def _cell(page: Page, answer: Answer, row: Any, name: str, style: str, linked: bool) -> Cell:
+    value = getattr(row, name)
+    if name in _STATES and value:
+        return Cell(spelled(value), badge=_TONE.get(value, "plain"))
+    if name in answer.view.money and value is not None:
+        link = page.links.of_amount(answer.view.name, name, row) if linked else ""
+        return Cell(spelled(value), style if value else f"{style} nil", link)
+    text = f"{value[:12]}…" if name == "hash" and value else spelled(value)
+    return Cell(text, style, page.links.of_name(name, value))
+
+
+def _title(sections: Sequence[str], values: Sequence[object]) -> str:
+    words = {"defaulter": "default of {}", "entry": "entry {}"}
+    return " · ".join(words.get(n, "{}").format(spelled(v)) for n, v in zip(sections, values, strict=True) if v)
+
+
+def _totals(answer: Answer, rows: Sequence[Any], names: Sequence[str]) -> list[str]:
+    """Only within one currency, and only where there is something to add."""
+    sums = list(answer.totals(rows).values()) if len(rows) > 1 else []
+    return [spelled(sums[0].get(name)) if len(sums) == 1 else "" for name in names]

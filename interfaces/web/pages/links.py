@@ -1,0 +1,65 @@
+"""Where a cell leads: an amount to its explanation, a name to its page. The moment goes along."""
+
+from collections.abc import Mapping
+from typing import Any
+from urllib.parse import urlencode
+
+from interfaces.web.access.roles import Role, User
+from ledger.values import CONTRIBUTION, HOUSE, INSURER
+
+_ENTRIES = {"entry", "replaces", "replaced_by", "first_entry", "last_entry"}
+# What an amount is, by its column, or else by its table.
+_SUBJECTS = {
+    **dict.fromkeys(("held", "ring_fenced", "prefunded"), "balance"),
+    **dict.fromkeys(("required", "guarantee", "replenishment"), "requirement"),
+    **dict.fromkeys(("recovered", "recoveries", "to_get_back"), "recovery"),
+    **dict.fromkeys(("borne", "reaching", "loss", "uncovered", "waterfall"), "share"),
+}
+
+
+class Links:
+    def __init__(self, user: User, moment: Mapping[str, str]) -> None:
+        self._member, self._moment = user.role is Role.member, moment
+
+    def url(self, path: str, /, **parameters: object) -> str:
+        query = {name: value for name, value in {**parameters, **self._moment}.items() if value not in (None, "")}
+        return f"{path}?{urlencode(query)}" if query else path
+
+    def of_name(self, column: str, value: object) -> str:
+        if not value:
+            return ""
+        if column == "defaulter":
+            return self.url("/default", defaulter=value)
+        if self._member:
+            return ""
+        if column in ("party", "member", "sponsor") and value not in (HOUSE, INSURER):
+            return self.url("/member", member=value)
+        if column in _ENTRIES:
+            return self.url(f"/entries/{value}")
+        return f"/proposals/{value}" if column == "proposal" else ""
+
+    def of_amount(self, table: str, column: str, row: Any) -> str:
+        cells = row._asdict()
+        party, service, defaulter = (cells.get(name) for name in ("party", "service", "defaulter"))
+        layer = cells.get("layer") or cells.get("kind") or cells.get("tranche")
+        subject = _SUBJECTS.get(column) or _SUBJECTS.get(table)
+        if cells.get("entry") and not self._member:
+            return self.url(f"/entries/{cells['entry']}")
+        if table == "exhaustion":
+            return self.url(
+                "/views/liability" if cells.get("source") == "called" else "/views/balances", service=service
+            )
+        if table == "calls":
+            return self.url("/views/obligations", kind=layer, service=service)
+        if column == "greatest_liability":
+            return self.url("/views/liability", member=party, service=service)
+        if "cause" in cells and layer != CONTRIBUTION:
+            return self.url("/explain", member=party, service=service, layer=layer)
+        if subject == "requirement" and layer not in (None, CONTRIBUTION):
+            subject = "balance"
+        if party or defaulter:
+            known = layer if subject in ("share", "recovery", "balance") else None
+            return self.url(
+                "/explain", member=party, service=service, defaulter=defaulter, layer=known, subject=subject
+            )
+        return "" if self._member else self.url("/log", service=service)

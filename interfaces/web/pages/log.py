@@ -1,0 +1,72 @@
+"""The log, newest first, and one entry in full."""
+
+import json
+from dataclasses import replace
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Response
+
+from interfaces.web.pages.fields import controls
+from interfaces.web.pages.page import ForOverseers, Page
+from interfaces.web.pages.previews import preview_of
+from interfaces.web.pages.templating import heading
+from ledger import Receipt, Refusal
+from ledger.receipts import Restated
+from projections import VIEWS, Answer
+
+router = APIRouter()
+SHOWN = 100
+FILTERS = ("member", "service", "kind", "since", "ref")
+
+
+@router.get("/log")
+def log(page: ForOverseers, before: Annotated[int | None, Query(ge=1)] = None) -> Response:
+    options = {name: page.options[name] for name in FILTERS if name in page.options}
+    if "download" in page.query:
+        answer, older = page.reader.ask("log", options), ""
+    else:
+        answer = _latest(page, options, min(page.history.entry, before - 1 if before else page.history.entry))
+        older = page.here(before=answer.rows[SHOWN - 1].entry) if len(answer.rows) > SHOWN else ""
+        answer = replace(answer, rows=answer.rows[:SHOWN])
+    return page.render(
+        "log.html",
+        "Log",
+        grid=page.table("log", answer, hide=["member", "service", "hash", "ref"], sortable=False),
+        filters=controls(page, VIEWS["log"].options, FILTERS, options),
+        older=older,
+        newest=page.here(before=None) if before else "",
+    )
+
+
+def _latest(page: Page, options: dict[str, str], last: int) -> Answer:
+    """The view reads forwards, so it is asked about ever longer stretches until one fills the page."""
+    stretch = SHOWN + 1
+    while True:
+        after = max(0, last - stretch)
+        answer = page.reader.view("log", **options, after=after, limit=stretch)
+        rows = [row for row in reversed(answer.rows) if row.entry <= last]
+        if len(rows) > SHOWN or not after:
+            return replace(answer, rows=rows)
+        stretch *= 8
+
+
+@router.get("/entries/{number}")
+def entry(page: ForOverseers, number: int) -> Response:
+    if not 1 <= number <= page.history.entry:
+        raise Refusal("address-is-unknown", f"there is no entry {number} among the {page.history.entry:,} known")
+    book = page.site.book
+    found, successor = book.log.entry(number), page.history.replacements().get(number)
+    restated = (
+        [Restated(book.log.entry(found.replaces), found.events)] if found.replaces and found.verb != "void" else []
+    )
+    return page.render(
+        "entry.html",
+        f"Entry {number}: {heading(found.verb).lower()}",
+        entry=found,
+        zone=book.zone,
+        fields={k: v["title"] if k == "rulebook" else v for k, v in found.data["command"].items() if k != "command"},
+        successor=successor and book.log.entry(successor),
+        proposal=page.site.desk.proposals.of_entry(number),
+        preview=preview_of(page, Receipt(entries=[found], restated=restated), recorded=True),
+        stored=json.dumps(found.data, indent=2, ensure_ascii=False),
+    )

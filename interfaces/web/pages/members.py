@@ -1,0 +1,136 @@
+"""The members, and one member's whole position. A member's own first page is the latter."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date, datetime
+from decimal import Decimal
+from itertools import groupby
+from typing import NamedTuple
+
+from fastapi import APIRouter, Response
+
+from interfaces.web.access.member_totals import fund_totals
+from interfaces.web.access.member_views import own
+from interfaces.web.answers import tabulate
+from interfaces.web.documents import notice_file
+from interfaces.web.pages.charts import Steps, steps
+from interfaces.web.pages.fields import controls
+from interfaces.web.pages.page import ForEveryone, ForOverseers, Page
+from ledger.rules.lookups import member_named
+from ledger.values import CONTRIBUTION
+from projections import Answer
+from projections.declaration import Filters, Money
+from projections.notices import KINDS
+
+router = APIRouter()
+# Shown where the member has a row in them.
+OCCASIONAL = ("releases", "votes", "non-default-losses", "gains", "terminations", "tear-ups", "failed-banks")
+
+
+class Standing(NamedTuple):
+    party: str
+    service: str
+    currency: str
+    category: str
+    admitted: date | None
+    required: Money | None
+    held: Money | None
+    ring_fenced: Money | None
+    greatest_liability: Money | None
+    standing: str
+
+
+@router.get("/members")
+def members(page: ForOverseers) -> Response:
+    totals = ("required", "held", "ring_fenced", "greatest_liability")
+    table = tabulate(
+        "members", Standing, _standings(page), page.history, sections=("service", "currency"), totals=totals
+    )
+    filters = controls(page, Filters, Filters.model_fields, page.options)
+    return page.render("members.html", "Members", grid=page.table("members", table), filters=filters)
+
+
+def _standings(page: Page) -> Iterator[Standing]:
+    state, service = page.history.state, page.options.get("service")
+    admitted, balances, liability = (
+        {
+            (row.service, row.party): row
+            for row in page.reader.view(name, service=service).rows
+            if getattr(row, "tranche", CONTRIBUTION) == CONTRIBUTION
+        }
+        for name in ("members", "balances", "liability")
+    )
+    sought = page.options.get("member", "").strip().casefold()
+    for key in sorted(key for key in {*admitted, *balances} if sought in key[1].casefold()):
+        member, account, most = admitted.get(key), balances.get(key), liability.get(key)
+        short = account and account.held < account.required
+        yield Standing(
+            key[1],
+            key[0],
+            state.currency(key[0]),
+            member.category if member else "",
+            member and member.admitted,
+            account and account.required,
+            account and account.held,
+            account and account.ring_fenced,
+            most and most.total,
+            "in default" if key[1] in state.defaults else "short" if short else "",
+        )
+
+
+@router.get("/member")
+def member(page: ForEveryone, member: str) -> Response:
+    name = own(page.user.member, member) if page.is_member else member_named(page.history.state, member).name
+    return member_page(page, name)
+
+
+@router.get("/notices/{kind}")
+def notice(page: ForEveryone, kind: str) -> Response:
+    return notice_file(page.reader, kind, page.options.get("member"), page.options.get("since"))
+
+
+def member_page(page: Page, name: str) -> Response:
+    def of_member(view: str, **options: object) -> Answer:
+        return page.reader.view(view, member=name, **options)
+
+    statement, shares, recoveries = of_member("statement"), of_member("waterfall"), of_member("recoveries")
+    occasional = {view: answer for view in OCCASIONAL if (answer := of_member(view)).rows}
+    owed = of_member("obligations")
+    owed = replace(owed, rows=sorted(owed.rows, key=lambda row: (not row.outstanding, -row.due.toordinal())))
+    occasions = {
+        "requirement": statement.rows,
+        "realisation": shares.rows,
+        "redistribution": any(row.amount for row in recoveries.rows),
+        "statement": statement.rows,
+        "certificate": any(default.certificates for default in page.history.state.defaults.values()),
+        **{row.kind: True for row in owed.rows},
+    }
+    return page.render(
+        "member.html",
+        name,
+        member=page.history.state.members.get(name),
+        default=page.history.state.defaults.get(name),
+        balances=page.table("balances", of_member("balances"), flat=True, hide=["party", "tranche"]),
+        liability=page.table("liability", of_member("liability"), flat=True, hide=["party"]),
+        collateral=page.table("collateral", of_member("collateral"), flat=True, hide=["party", "tranche"]),
+        owed=page.table("obligations", owed, flat=True, hide=["party", "tranche", "raised"]),
+        shares=page.table("waterfall", shares, flat=True, hide=["party"]),
+        recoveries=page.table("recoveries", recoveries, flat=True, hide=["party"]),
+        statement=page.table("statement", statement, hide=["line", "at", "ref"], sortable=False),
+        others={view: page.table(view, answer, flat=True, hide=["party"]) for view, answer in occasional.items()},
+        notices=[kind for kind in KINDS if occasions.get(kind)],
+        charts=list(_over_time(statement)),
+        totals=page.table("totals", fund_totals(page.history), linked=False) if page.is_member else None,
+    )
+
+
+def _over_time(statement: Answer) -> Iterator[Steps]:
+    lines = (row for row in statement.rows if row.account == CONTRIBUTION and row.line == "movement")
+    for (service, currency), group in groupby(lines, lambda row: (row.service, row.currency)):
+        series: dict[str, list[tuple[datetime, Decimal]]] = {"required": [], "held": []}
+        required = held = Decimal()
+        for row in group:
+            required, held = required + row.called, held + row.posted
+            series["required"].append((row.at, required))
+            series["held"].append((row.at, held))
+        yield steps(f"{service.capitalize()} · {currency}", series, statement.as_of)

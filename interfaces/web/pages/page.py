@@ -1,0 +1,110 @@
+"""One request for a page: who asks, at what moment, and the tables that it shows."""
+
+from collections.abc import Mapping, Set
+from functools import cached_property
+from typing import Annotated, Any
+from urllib.parse import urlencode
+
+from fastapi import Depends, Request, Response
+from starlette.responses import RedirectResponse
+
+from interfaces.web.access.roles import APPROVERS, EVERYONE, OVERSEERS, SUBMITTERS, TREASURY, Role, User
+from interfaces.web.downloads import table_file
+from interfaces.web.pages.grids import Grid, grid_of
+from interfaces.web.pages.links import Links
+from interfaces.web.pages.sessions import form_token, secret_of, signed_in
+from interfaces.web.pages.templating import html
+from interfaces.web.pages.time_bar import KEYS, TimeBar, moment_in, time_bar
+from interfaces.web.reading import Reader
+from interfaces.web.site import admit, site_of
+from ledger import History, Refusal
+from projections import Answer
+
+OWN_KEYS = (*KEYS, "sort", "page", "download", "done")  # what the query holds beside a page's own options
+DONE = {
+    "proposed": "Proposed. Nothing is recorded until another person approves it.",
+    "recorded": "Recorded.",
+    "skipped": "The book already holds this, so nothing was added.",
+    "approved": "Approved and recorded, with both names in the entry.",
+    "rejected": "Turned down. The proposal is kept, and nothing was recorded.",
+    "password": "Your password is changed, and your other sessions have ended.",
+    "revoked": "The token is revoked.",
+}
+
+
+class Page:
+    def __init__(self, request: Request, user: User) -> None:
+        self.request, self.user, self.site = request, user, site_of(request)
+        self.query = {name: value for name, value in request.query_params.items() if value.strip()}
+        self.options = {name: value for name, value in self.query.items() if name not in OWN_KEYS}
+        self.is_member, self.in_treasury = user.role is Role.member, user.role in TREASURY
+        self.links = Links(user, {key: self.query[key] for key in KEYS if key in self.query})
+        self._tables: dict[str, Answer] = {}
+
+    @cached_property
+    def reader(self) -> Reader:
+        return Reader(self.site.book, self.user, moment_in(self.query))
+
+    @property
+    def history(self) -> History:
+        return self.reader.history
+
+    def here(self, **changes: object) -> str:
+        """This page's address with other parameters; None takes one away."""
+        query = {name: value for name, value in {**self.query, "done": None, **changes}.items() if value is not None}
+        return f"{self.request.url.path}?{urlencode(query)}".rstrip("?")
+
+    def at(self, moment: Mapping[str, object] | None = None) -> str:
+        """This page at another moment, by default the present."""
+        return self.here(**{**dict.fromkeys((*KEYS, "page")), **(moment or {})})
+
+    def table(self, key: str, answer: Answer, **layout: Any) -> Grid:
+        """Every table on a page can be downloaded, whole, from the page's own address."""
+        self._tables[key] = answer
+        return grid_of(self, key, answer, **layout)
+
+    def render(self, template: str, title: str, status: int = 200, /, **context: object) -> Response:
+        key, _, format = self.query.get("download", "").rpartition(".")
+        if key in self._tables and format in ("csv", "xlsx"):
+            return table_file(self._tables[key], "csv" if format == "csv" else "xlsx")
+        if "download" in self.query and status == 200:
+            raise Refusal("address-is-unknown", "this page has no such table at that moment")
+        frame = {
+            "page": self,
+            "title": title,
+            "url": self.links.url,
+            "csrf": form_token(secret_of(self.request)),
+            "bar": self._bar() if status < 400 else self._bar_if_readable(),
+            "waiting": 0 if self.is_member else self.site.desk.proposals.count_open(),
+            "done": DONE.get(self.query.get("done", "")),
+        }
+        return html(template, status, **{"faults": [], **frame, **context})
+
+    def _bar(self) -> TimeBar:
+        return time_bar(self.reader, moment_in(self.query), self.site.settings.clock())
+
+    def _bar_if_readable(self) -> TimeBar | None:
+        try:
+            return self._bar()
+        except Refusal:
+            return None
+
+
+def see(address: str) -> RedirectResponse:
+    return RedirectResponse(address, 303)
+
+
+def _page_for(roles: Set[Role]) -> Any:
+    def page(request: Request) -> Page:
+        if (user := signed_in(request)) is None:
+            raise Refusal("credentials-are-needed", "your session has ended; sign in again")
+        return Page(request, admit(request, user, roles))
+
+    return Depends(page)
+
+
+ForEveryone = Annotated[Page, _page_for(EVERYONE)]
+ForOverseers = Annotated[Page, _page_for(OVERSEERS)]
+ForSubmitters = Annotated[Page, _page_for(SUBMITTERS)]
+ForTreasury = Annotated[Page, _page_for(TREASURY)]
+ForApprovers = Annotated[Page, _page_for(APPROVERS)]

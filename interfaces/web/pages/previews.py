@@ -1,0 +1,78 @@
+"""What a submission would do, for the person who submits it and the one who approves it."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from starlette.responses import RedirectResponse
+
+from interfaces.web.answers import tabulate
+from interfaces.web.approvals.desk import Outcome
+from interfaces.web.approvals.submission import Submission, details
+from interfaces.web.pages.grids import Grid
+from interfaces.web.pages.page import Page, see
+from ledger import Entry, Receipt
+from ledger.instants import instant
+from projections.effects import Effect, Restatement, effects, restatements
+
+
+class Given(NamedTuple):
+    row: int
+    at: str
+    command: str
+    details: str
+    ref: str
+
+
+class Preview(NamedTuple):
+    """`voided` are the entries that a void would withdraw."""
+
+    receipt: Receipt
+    effects: Grid
+    restated: Grid
+    voided: list[Entry]
+    backdated: bool
+
+
+def preview_of(page: Page, receipt: Receipt, *, recorded: bool = False) -> Preview:
+    own = [row for row in effects(receipt) if not page.is_member or row.party == page.user.member]
+    changes = () if page.is_member else restatements(receipt)
+    moved = tabulate("effects", Effect, own, page.history, sections=Effect._fields[:4], totals=("amount",))
+    sections, totals = ("entry", "command", "what", "service", "currency"), ("before", "after", "change")
+    restated = tabulate("restated", Restatement, changes, page.history, sections=sections, totals=totals)
+    log = page.site.book.log
+    targets = [
+        e.replaces for e in receipt.entries if e.verb == "void" and e.replaces and e.replaces <= page.reader.head
+    ]
+    return Preview(
+        receipt,
+        page.table("effects", moved, linked=recorded),
+        page.table("restated", restated, linked=False),
+        [log.entry(number) for number in targets],
+        any(entry.correction for entry in receipt.entries),
+    )
+
+
+def rows_table(page: Page, submission: Submission) -> Grid:
+    return page.table("rows", tabulate("rows", Given, _given(page, submission), page.history))
+
+
+def _given(page: Page, submission: Submission) -> Iterator[Given]:
+    for number, row in enumerate(submission.rows, 1):
+        at = (
+            f"{instant(row.at, page.site.book.zone).astimezone(page.site.book.zone):%Y-%m-%d %H:%M:%S}"
+            if row.at
+            else ""
+        )
+        yield Given(number, at or "when recorded", row.command.verb, details(row.command.content()), row.ref or "")
+
+
+def after(page: Page, outcome: Outcome) -> RedirectResponse:
+    receipt = outcome.receipt
+    if outcome.proposal:
+        return see(f"/proposals/{outcome.proposal.proposal}?done=proposed")
+    done = "recorded" if receipt.entries else "skipped"
+    if page.is_member:
+        return see(f"/?done={done}")
+    if len(receipt.entries) + len(receipt.skipped) > 1:
+        return see(f"/log?done={done}")
+    return see(f"/entries/{receipt.entries[0].number if receipt.entries else receipt.skipped[0].entry}?done={done}")

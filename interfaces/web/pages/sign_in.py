@@ -1,0 +1,106 @@
+"""Coming in and leaving."""
+
+import re
+import secrets
+
+from fastapi import APIRouter, Request, Response
+
+from interfaces.web.access.attempts import authenticate, forgive
+from interfaces.web.access.credentials import Kind
+from interfaces.web.access.roles import User
+from interfaces.web.access.users import check_password
+from interfaces.web.pages.page import ForEveryone, see
+from interfaces.web.pages.sessions import Form, begin_session, form_token, keep, secret_of, typed
+from interfaces.web.pages.templating import html
+from interfaces.web.problems import headers_of, status_of
+from interfaces.web.site import site_of
+from ledger import Refusal, StoreFault
+
+router = APIRouter()
+_OWN_ADDRESS = re.compile(r"/(?![/\\])[!-~]*")
+
+
+@router.get("/sign-in")
+def sign_in_form(request: Request) -> Response:
+    return _form(request, "sign_in.html", title="Sign in", name="", next=request.query_params.get("next", "/"))
+
+
+@router.post("/sign-in")
+def sign_in(request: Request, form: Form) -> Response:
+    given = typed(form)
+    name, wanted = given.get("name", ""), given.get("next", "/")
+    try:
+        user = check_identity(request, name, given.get("password", ""))
+    except StoreFault:
+        raise
+    except Refusal as refusal:
+        return _form(request, "sign_in.html", refusal, title="Sign in", name=name, next=wanted)
+    return begin_session(request, see(wanted if _OWN_ADDRESS.fullmatch(wanted) else "/"), user)
+
+
+@router.post("/sign-out")
+def sign_out(page: ForEveryone, form: Form) -> Response:
+    page.site.credentials.end(secret_of(page.request))
+    return keep(page.request, see("/sign-in"), secrets.token_urlsafe(32))
+
+
+@router.get("/welcome")
+def welcome_form(request: Request, code: str = "") -> Response:
+    """Looking does not use the link up, because mail scanners look."""
+    user, kind = _invited(request, code)
+    return _form(request, "welcome.html", title="Welcome", user=user, code=code, choose=kind is Kind.invitation)
+
+
+@router.post("/welcome")
+def welcome(request: Request, form: Form) -> Response:
+    site, given = site_of(request), typed(form)
+    code = given.get("code", "")
+    user, kind = _invited(request, code)
+    try:
+        password = new_password(given) if kind is Kind.invitation else None
+    except Refusal as refusal:
+        return _form(request, "welcome.html", refusal, title="Welcome", user=user, code=code, choose=True)
+    if not site.credentials.spend(code):
+        raise _expired()
+    if password:
+        site.users.set_password(user, password)
+        site.credentials.end_all(user, Kind.session)
+        forgive(site.book, user)
+    elif site.settings.on_visit:
+        site.settings.on_visit(user)
+    return begin_session(request, see("/"), user)
+
+
+def check_identity(request: Request, name: str, password: str) -> User:
+    site = site_of(request)
+    return authenticate(site.book, site.settings.clock, name, password, request.client.host if request.client else "")
+
+
+def new_password(given: dict[str, str]) -> str:
+    check_password(password := given.get("password", ""))
+    if password != given.get("again"):
+        raise Refusal("passwords-differ", "the two passwords are not the same", field="again")
+    return password
+
+
+def _invited(request: Request, code: str) -> tuple[User, Kind]:
+    site = site_of(request)
+    # A sign-in without a password is good only at the demo's server.
+    for kind in (Kind.invitation, Kind.visit) if site.settings.on_visit else (Kind.invitation,):
+        if user := site.credentials.holder(code, kind):
+            return user, kind
+    raise _expired()
+
+
+def _expired() -> Refusal:
+    return Refusal("link-has-expired", "this link has been used or has expired; ask for a new one")
+
+
+def _form(request: Request, template: str, refusal: Refusal | None = None, **context: object) -> Response:
+    secret = secret_of(request) or secrets.token_urlsafe(32)
+    faults, status = (list(refusal), status_of(refusal)) if refusal else ([], 200)
+    response = html(template, status, csrf=form_token(secret), faults=faults, **context)
+    if refusal:
+        request.state.refusal = refusal.name
+        response.headers.update(headers_of(refusal))
+    return keep(request, response, secret)

@@ -1,0 +1,54 @@
+"""Jinja, with everything escaped, and the ways in which values are spelled."""
+
+from datetime import datetime
+from decimal import Decimal
+from hashlib import sha256
+from pathlib import Path
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from starlette.responses import HTMLResponse
+
+from interfaces.web.approvals.submission import details
+
+_STYLE = Path(__file__).parents[1] / "static" / "console.css"
+
+
+def spelled(value: object) -> str:
+    if isinstance(value, Decimal):
+        return f"{value:,f}"
+    if isinstance(value, datetime):
+        return f"{value:%Y-%m-%d %H:%M}" if value.year > 1970 else "from the start"
+    if isinstance(value, bool):
+        return "yes" if value else ""
+    return "" if value is None else str(value)
+
+
+def heading(name: str) -> str:
+    return name.replace("_", " ").replace("-", " ").capitalize()
+
+
+def sentence(text: str) -> str:
+    """A refusal's message on its own. A first word with digits or capitals in it is a name, and is left alone."""
+    first = text.partition(" ")[0]
+    text = text[:1].upper() + text[1:] if first.isalpha() and first.islower() else text
+    return text if text.endswith((".", "?")) else f"{text}."
+
+
+def summary(docstring: str) -> str:
+    return " ".join(docstring.split("\n\n")[0].split()).replace("`", "")
+
+
+ENVIRONMENT = Environment(
+    loader=PackageLoader("interfaces.web"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+ENVIRONMENT.filters.update(spelled=spelled, heading=heading, sentence=sentence, summary=summary, details=details)
+ENVIRONMENT.globals["style"] = f"/static/console.css?{sha256(_STYLE.read_bytes()).hexdigest()[:8]}"
+
+
+def html(template: str, status: int = 200, /, **context: object) -> HTMLResponse:
+    text = ENVIRONMENT.get_template(template).render(context)
+    return HTMLResponse(text.encode(errors="replace"), status)

@@ -1,0 +1,138 @@
+"""The first page: what needs doing, and what stands between a default and the members."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from decimal import Decimal
+from itertools import groupby
+from typing import Any, NamedTuple
+
+from fastapi import APIRouter, Response
+from markupsafe import Markup
+
+from interfaces.web.answers import tabulate
+from interfaces.web.approvals.proposals import Proposal
+from interfaces.web.pages.charts import Span, bar, source_of
+from interfaces.web.pages.grids import Grid
+from interfaces.web.pages.members import member_page
+from interfaces.web.pages.page import ForEveryone, Page
+from ledger.events.obligations import KINDS
+from ledger.rulebook.layers import HouseLayer, MembersLayer
+from ledger.values import CONTRIBUTION
+from projections import Answer
+from projections.declaration import Money
+
+router = APIRouter()
+
+
+class Tile(NamedTuple):
+    title: str
+    number: int
+    lines: list[str]
+    link: str
+    tone: str = ""
+
+
+class Left(NamedTuple):
+    service: str
+    layer: str
+    source: str
+    currency: str
+    required: Money | None
+    left: Money | None
+    exhausted_at: Money | None
+    clause: str
+
+
+@router.get("/")
+def today(page: ForEveryone) -> Response:
+    if page.is_member:
+        return member_page(page, page.user.member)
+    reader, day = page.reader, page.history.state.today
+    unsettled = reader.view("obligations", unsettled=True)
+    unsettled = replace(unsettled, rows=sorted(unsettled.rows, key=lambda row: (row.due, -row.outstanding)))
+    waiting = tabulate("waiting", Proposal, page.site.desk.proposals.open_at(page.history.as_of), page.history)
+    owed = page.links.url("/views/obligations", unsettled="true")
+    depths, defaults = reader.view("exhaustion"), reader.view("defaults")
+    return page.render(
+        "today.html",
+        "Today",
+        tiles=[
+            _tile("Overdue", (row for row in unsettled.rows if row.due < day), owed, "bad"),
+            _tile("Due today", (row for row in unsettled.rows if row.due == day), owed, "warn"),
+            _tile("Due later", (row for row in unsettled.rows if row.due > day), owed),
+            Tile("Awaiting approval", len(waiting.rows), [p.summary for p in waiting.rows[:2]], "/proposals", "warn"),
+        ],
+        waterfalls=list(_waterfalls(page, depths)),
+        notes=depths.notes,
+        unsettled=page.table("unsettled", unsettled, flat=True, hide=["raised", "cause", "tranche", "amount"]),
+        approvals=page.table("waiting", waiting, hide=["effect", "status", "decider", "decided", "reason"]),
+        defaults=page.table("defaults", defaults, flat=True, hide=["uncalled"]),
+        attention=_attention(page),
+    )
+
+
+def _attention(page: Page) -> Grid:
+    """Obligations have their own table."""
+    status = page.reader.view("releases")
+    return page.table("attention", status, flat=True)
+
+
+def _tile(title: str, rows: Iterable[Any], link: str, tone: str = "") -> Tile:
+    sums: dict[tuple[str, str], Decimal] = {}
+    for row in (rows := list(rows)):
+        key = ("to receive" if KINDS[row.kind].to_house else "to pay", row.currency)
+        sums[key] = sums.get(key, 0) + row.outstanding
+    lines = [f"{currency} {amount:,f} {way}" for (way, currency), amount in sorted(sums.items(), reverse=True)]
+    return Tile(title, len(rows), lines, link, tone)
+
+
+def _waterfalls(page: Page, depths: Answer) -> Iterator[tuple[str, Grid]]:
+    balances, rulebook = page.reader.view("balances").rows, page.history.rulebook
+    for service, group in groupby(depths.rows, lambda row: row.service):
+        rows = [
+            Left(
+                service,
+                row.layer,
+                source_of(rulebook, row.layer),
+                row.currency,
+                _required(page, balances, row),
+                row.available,
+                row.exhausted_at,
+                row.clause,
+            )
+            for row in group
+        ]
+        table = tabulate("exhaustion", Left, rows, page.history)
+        hidden, draw = ("service", "source", "currency"), ("layer", _cascade(rows).__getitem__)
+        yield (
+            f"{service.capitalize()} · {rows[0].currency}",
+            page.table(f"left-{service}", table, hide=hidden, draw=draw),
+        )
+
+
+def _required(page: Page, balances: list[Any], row: Any) -> Decimal | None:
+    """What a prefunded layer of one service holds when it is full."""
+    layer = next(each for each in page.history.rulebook.waterfall if each.name == row.layer)
+    if layer.replenished or not isinstance(layer, HouseLayer | MembersLayer):
+        return None
+    if isinstance(layer, MembersLayer) and (layer.fund or layer.pooled):
+        return None
+    tranches = [layer.tranche] if isinstance(layer, HouseLayer) else [CONTRIBUTION, layer.alongside]
+    defaults = page.history.state.defaults
+    own = [
+        b.required for b in balances if b.service == row.service and b.tranche in tranches and b.party not in defaults
+    ]
+    return sum(own, Decimal()) if own else None
+
+
+def _cascade(rows: list[Left]) -> dict[Left, Markup]:
+    """Each layer begins where the one before it ends. One without a limit is drawn a quarter as long as the rest."""
+    sizes = [max(row.left or Decimal(), row.required or Decimal()) for row in rows]
+    boundless = sum(sizes, Decimal()) / 4 or Decimal(1)
+    sizes = [boundless if row.left is None else size for row, size in zip(rows, sizes, strict=True)]
+    drawings, start = {}, Decimal()
+    for row, size in zip(rows, sizes, strict=True):
+        left = Span(start, size if row.left is None else row.left, row.source)
+        drawings[row] = bar(sum(sizes), Span(start, size, "gone"), left)
+        start += size
+    return drawings

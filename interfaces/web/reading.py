@@ -1,0 +1,69 @@
+"""The one way from a request to a view: at the moment asked for, and as far as the user's role allows."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from interfaces.web.access.member_views import VETTED, member_view
+from interfaces.web.access.roles import Role, User
+from ledger import Book, History, Refusal
+from projections import VIEWS, Answer, view
+from projections.declaration import View
+
+
+class Parameters(BaseModel):
+    """A mistyped parameter is refused: ignoring `dryrun` would record a command."""
+
+    model_config = ConfigDict(extra="forbid")
+
+
+class Moment(Parameters):
+    as_of: str | None = Field(None, description="The instant asked about; a date alone is its last. Default: now")
+    known_at: str | None = Field(None, description="Use only what had been recorded by then")
+    known_entry: int | None = Field(None, description="Use only entries up to this number")
+
+
+class Reader:
+    def __init__(self, book: Book, user: User, moment: Moment) -> None:
+        self.book, self.user = book, user
+        self.history: History = book.history(
+            moment.as_of or None, known_at=moment.known_at or None, known_entry=moment.known_entry
+        )
+        self.head = book.log.head().number
+        if user.role is Role.member and (moment.known_at or moment.known_entry is not None):
+            # With the hashes on both sides of an entry, a guess at another member's payment could be checked.
+            self.history.hash = ""
+
+    @property
+    def views(self) -> dict[str, View]:
+        return views_for(self.user)
+
+    def view(self, name: str, /, **options: object) -> Answer:
+        return self.ask(name, options)
+
+    def declared(self, name: str) -> View:
+        if name not in VIEWS:
+            raise Refusal("view-is-unknown", f"there is no view {name[:60]!r}; there are {', '.join(self.views)}")
+        if name not in self.views:
+            raise Refusal("role-may-not-do-this", f"a member may read only {', '.join(self.views)}")
+        return VIEWS[name]
+
+    def ask(self, name: str, options: Mapping[str, object]) -> Answer:
+        self.declared(name)
+        if self.user.role is Role.member:
+            return member_view(self.user.member, name, self.history, options)
+        return view(name, self.history, **options)
+
+
+def views_for(user: User) -> dict[str, View]:
+    return {name: VIEWS[name] for name in sorted(VIEWS) if user.role is not Role.member or name in VETTED}
+
+
+def options_for(user: User, declared: View) -> list[str]:
+    names = list(declared.options.model_fields)
+    return [n for n in names if n in VETTED[declared.name].options.split()] if user.role is Role.member else names
+
+
+def page_of(answer: Answer, page: int, size: int) -> Answer:
+    return replace(answer, rows=answer.rows[(page - 1) * size : page * size])

@@ -1,0 +1,74 @@
+"""Running a server."""
+
+import ipaddress
+import logging
+import socket
+import ssl
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+import uvicorn
+
+from interfaces.web.app import create_app
+from interfaces.web.guard import JsonLines, log
+from interfaces.web.site import Settings
+from ledger import Book, Refusal
+
+LOOPBACK = "127.0.0.1"
+
+
+def serve(
+    book: Book,
+    settings: Settings,
+    announce: Callable[[str], None],
+    *,
+    host: str = LOOPBACK,
+    port: int,
+    certificate: Path | None = None,
+    key: Path | None = None,
+    proxies: Sequence[str] = (),
+    level: int = logging.INFO,
+) -> None:
+    """Runs until it is interrupted. `announce` is given the address once connections are taken."""
+    config = uvicorn.Config(
+        create_app(book, settings),
+        log_config=None,
+        access_log=False,
+        server_header=False,
+        ws="none",
+        forwarded_allow_ips=[LOOPBACK, "::1", *proxies],
+        ssl_certfile=certificate,
+        ssl_keyfile=key,
+        timeout_graceful_shutdown=30,
+    )
+    try:
+        config.load()
+    except (ssl.SSLError, OSError, AssertionError) as error:
+        message = f"give --tls-certificate and --tls-key as PEM files that belong together: {error}"
+        raise Refusal("certificate-cannot-be-used", message) from None
+    handler = logging.StreamHandler(sys.stderr)
+    handler.setFormatter(JsonLines())
+    logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
+    log.setLevel(level)
+    with listener(host, port) as listening:
+        address, port = listening.getsockname()[:2]
+        if not (certificate or proxies or ipaddress.ip_address(address).is_loopback):
+            log.warning("passwords and figures will cross the network in clear; give --tls-certificate or --proxy")
+        announce(f"{'https' if certificate else 'http'}://{f'[{host}]' if ':' in host else host}:{port}")
+        with suppress(KeyboardInterrupt):
+            uvicorn.Server(config).run([listening])
+
+
+def listener(host: str, port: int) -> socket.socket:
+    try:
+        bound = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except (OSError, OverflowError, TypeError) as error:
+        why = str(getattr(error, "strerror", None) or error).partition(" (while")[0]
+        raise Refusal(
+            "port-cannot-be-used", f"{host}:{port}: {why}; choose another with --port", field="port"
+        ) from None
+    # Connections inherit this. Without it, an answer sent in two parts waits 40 ms for an acknowledgement.
+    bound.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return bound
