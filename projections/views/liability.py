@@ -10,7 +10,7 @@ from ledger.rules.waterfall.what_if import OUTSIDER, WhatIf
 from ledger.state import State
 from ledger.state.accounts import Account
 from ledger.state.interim import defaulters_on
-from ledger.state.standing import liable_before, replenishes, usable
+from ledger.state.standing import replenishes, stands, usable
 from projections.declaration import FUND, Filters, Money, Note, declare
 from projections.hypothetical import caveats, spent
 
@@ -44,9 +44,9 @@ def liability(history: History, options: Filters) -> Iterator[Liability | Note]:
         if isinstance(unfunded, Note):
             yield unfunded
         for account in (a for a in state.contributions(service) if a.party not in state.defaults):
-            until, party, currency = liable_before(state, account), account.party, account.currency
+            party, currency = account.party, account.currency
             prefunded, again = (
-                (0, 0) if until and until <= state.now else (usable(state, account), _replenishment(state, account))
+                (usable(state, account), _replenishment(state, account)) if stands(state, account) else (0, 0)
             )
             guarantee = None if isinstance(unfunded, Note) else unfunded.get(party, 0)
             calls = state.owed(party, *(name for name, kind in KINDS.items() if kind.to_house), service=service)

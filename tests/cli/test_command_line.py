@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import pytest
 
+import ledger.commands
 from interfaces import extras
 from interfaces.cli.app import verbs
 from ledger import Refusal, parse_row
@@ -160,3 +161,7 @@ def test_a_missing_extra_says_how_to_get_it(monkeypatch):
     monkeypatch.setitem(extras.EXTRAS, "pdf", ("PDF documents", ("no_such_module",)))
     with pytest.raises(Refusal, match=r"extra-is-missing.*pip install '.\[pdf\]'"):
         extras.require("pdf")
+
+
+def test_every_command_is_public():
+    assert {command.__name__ for command in COMMANDS.values()} <= set(ledger.commands.__all__)

@@ -21,7 +21,7 @@ from ledger.rules.non_default_losses.unwinding import unwind
 from ledger.rules.rates import Rates
 from ledger.state import State
 from ledger.state.non_default_losses import NonDefaultLoss
-from ledger.state.standing import liable_before
+from ledger.state.standing import stands
 from ledger.state.valuation import held
 
 
@@ -50,12 +50,7 @@ def _weights(state: State, currency: str) -> dict[str, int]:
     rates, weights = Rates.today(state), dict[str, int]()
     for service in state.rulebook.markets:
         for account in state.contributions(service):
-            until = liable_before(state, account)
-            if (
-                account.party in state.members
-                and account.party not in state.defaults
-                and not (until and until <= state.now)
-            ):
+            if account.party in state.members and stands(state, account):
                 own = held(state, account) + (state.margins.latest(account.party, service) or 0)
                 weights[account.party] = weights.get(account.party, 0) + rates.convert(own, account.currency, currency)
     return dict(sorted(weights.items()))

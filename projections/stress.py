@@ -1,0 +1,83 @@
+"""Many hypothetical defaults through the real waterfall, keeping the worst of each kind."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import combinations
+from typing import NamedTuple
+
+from ledger.rulebook.layers import UNCOVERED
+from ledger.rules.waterfall.what_if import WhatIf
+
+Scenarios = dict[str, dict[str, dict[str, int]]]  # by service, scenario and member: the loss beyond margin
+Losses = dict[str, dict[str, int]]  # by member and service
+
+
+class Outcome(NamedTuple):
+    """`depth` counts layers from the first, and `amount` is what the deepest of them bears."""
+
+    depth: int
+    amount: int
+    loss: int
+    case: str
+    layer: str
+
+
+class Worst(NamedTuple):
+    amount: int
+    case: str
+
+
+@dataclass(slots=True)
+class Findings:
+    cases: int = 0
+    outcomes: dict[str, list[Outcome]] = field(default_factory=dict)  # by service
+    worst: dict[str, dict[str, Worst]] = field(default_factory=dict)  # by service and surviving party
+
+
+def together(scenarios: Scenarios) -> Iterator[tuple[str, Losses]]:
+    """In each scenario, all who lose default at once."""
+    for name in dict.fromkeys(name for own in scenarios.values() for name in own):
+        losses: Losses = {}
+        for service, own in scenarios.items():
+            for member, amount in own.get(name, {}).items():
+                if amount:
+                    losses.setdefault(member, {})[service] = amount
+        yield name, losses
+
+
+def pairs(scenarios: Scenarios) -> Iterator[tuple[str, Losses]]:
+    """Every two members, each service taken in the scenario in which they lose most together."""
+    members = sorted({member for own in scenarios.values() for losses in own.values() for member in losses})
+    for pair in combinations(members, min(2, len(members))):
+        losses: Losses = {}
+        for service, own in scenarios.items():
+            worst = max(own.values(), key=lambda each: sum(each.get(member, 0) for member in pair))
+            for member in pair:
+                if amount := worst.get(member):
+                    losses.setdefault(member, {})[service] = amount
+        yield " + ".join(pair), losses
+
+
+def run_all(what_if: WhatIf, cases: Iterable[tuple[str, Mapping[str, Mapping[str, int]]]]) -> Findings:
+    layers = [*(layer.name for layer in what_if.state.rulebook.waterfall), UNCOVERED]
+    depths, findings = {name: depth for depth, name in enumerate(layers)}, Findings()
+    for case, losses in cases:
+        findings.cases += 1
+        borne: dict[str, dict[str, int]] = {}
+        reached: dict[str, list[int]] = {}
+        for _, service, layer, party, amount, _ in what_if.run(losses):
+            if service not in borne:
+                borne[service], reached[service] = {}, [0] * len(layers)
+            reached[service][depths[layer]] += amount
+            if party not in losses:
+                borne[service][party] = borne[service].get(party, 0) + amount
+        for service, amounts in reached.items():
+            depth = max(depth for depth, amount in enumerate(amounts) if amount)
+            findings.outcomes.setdefault(service, []).append(
+                Outcome(depth, amounts[depth], sum(amounts), case, layers[depth])
+            )
+            worst = findings.worst.setdefault(service, {})
+            for party, amount in borne[service].items():
+                if party not in worst or amount > worst[party].amount:
+                    worst[party] = Worst(amount, case)
+    return findings

@@ -1,0 +1,130 @@
+from collections.abc import Iterator
+from heapq import nlargest
+from typing import Annotated, NamedTuple
+
+from pydantic import BeforeValidator, Field, WithJsonSchema
+
+from ledger import History, Refusal
+from ledger.commands.margins import RecordExposure
+from ledger.money import to_decimal
+from ledger.refusals import together
+from ledger.rules.lookups import in_currency, not_in_default, participant
+from ledger.rules.waterfall.what_if import WhatIf
+from ledger.state import State
+from ledger.state.standing import stands
+from ledger.values import Name
+from projections import stress as testing
+from projections.declaration import FUND, Filters, Money, Note, declare
+from projections.hypothetical import caveats
+
+
+def _written(value: object) -> object:
+    if not isinstance(value, str):
+        return value
+    losses = [part.rsplit(maxsplit=2) for part in value.split(";") if part.strip()]
+    if any(len(words) != 3 for words in losses):
+        raise ValueError("write member, service and amount, as in 'A commodity 90000000; B commodity 40000000'")
+    return [dict(zip(("member", "service", "amount"), words, strict=True), scenario="given") for words in losses]
+
+
+class StressFilters(Filters):
+    losses: Annotated[tuple[RecordExposure, ...], BeforeValidator(_written), WithJsonSchema({"type": "string"})] = (
+        Field(
+            (),
+            description="Losses beyond margin, as 'A commodity 90000000; B ...'. Default: the recorded exposures, in pairs",
+        )
+    )
+    pairs: bool = Field(False, description="Run every pair of the members given, not all of them at once")
+    scenario: Name | None = Field(None, description="Only this scenario")
+    top: int = Field(10, ge=1, le=10**6, description="How many of the deepest cases to list for each service")
+
+
+class Finding(NamedTuple):
+    """For a `deepest case`, `amount` is what `layer` bears of `loss`. For a `worst case`, it is all that `party` bears."""
+
+    service: str
+    finding: str
+    party: str
+    case: str
+    currency: str
+    loss: Money | None
+    layer: str
+    amount: Money
+
+
+@declare(Finding, group=FUND, sections=("service", "currency", "finding"))
+def stress(history: History, options: StressFilters) -> Iterator[Finding | Note]:
+    """Hypothetical defaults through the real waterfall: the deepest layer reached, and each member's worst case."""
+    state, what_if = history.state, WhatIf(history.state)
+    scenarios = _given(state, options) if options.losses else _recorded(state)
+    chosen = {
+        s: {name: x for name, x in own.items() if options.scenario in (None, name)} for s, own in scenarios.items()
+    }
+    if not (chosen := {service: own for service, own in chosen.items() if any(own.values())}):
+        yield Note(
+            f"There are no stress losses{f' in {options.scenario}' if options.scenario else ''}; give some, or record exposures."
+        )
+        return
+    in_pairs = options.pairs or not options.losses
+    findings = testing.run_all(what_if, (testing.pairs if in_pairs else testing.together)(chosen))
+    for service, outcomes in sorted(findings.outcomes.items()):
+        currency = state.currency(service)
+        for o in nlargest(options.top, outcomes, key=lambda outcome: outcome[:3]):
+            yield Finding(
+                service,
+                "deepest case",
+                "",
+                o.case,
+                currency,
+                to_decimal(o.loss, currency),
+                o.layer,
+                to_decimal(o.amount, currency),
+            )
+        for party, worst in sorted(findings.worst[service].items()):
+            yield Finding(
+                service, "worst case", party, worst.case, currency, None, "", to_decimal(worst.amount, currency)
+            )
+    yield Note(f"{'Pairs' if in_pairs else 'Scenarios'} run: {findings.cases:,}. Nothing was recorded.")
+    yield from caveats(what_if)
+    yield from _unexposed(state) if not options.losses else ()
+
+
+def _recorded(state: State) -> testing.Scenarios:
+    return {
+        service: {
+            name: {p: max(0, n) for p, n in losses.items() if p not in state.defaults}
+            for name, losses in own.losses.items()
+        }
+        for service, own in state.exposures.items()
+    }
+
+
+def _unexposed(state: State) -> Iterator[Note]:
+    for service in state.rulebook.markets:
+        known = state.exposures[service].days if service in state.exposures else {}
+        if missing := [
+            a.party
+            for a in state.contributions(service)
+            if a.party in state.members and stands(state, a) and a.party not in known
+        ]:
+            named = ", ".join(missing[:10]) + (f" and {len(missing) - 10} more" if missing[10:] else "")
+            yield Note(f"No exposure is recorded in {service} for {named}.")
+
+
+def _given(state: State, options: StressFilters) -> testing.Scenarios:
+    scenarios: testing.Scenarios = {}
+    wrong = []
+    for loss in options.losses:
+        try:
+            not_in_default(state, participant(state, loss.member, loss.service).name)
+            own = scenarios.setdefault(loss.service, {}).setdefault(loss.scenario, {})
+            if loss.member in own:
+                raise Refusal(
+                    "loss-is-given-twice", f"{loss.member} has two losses in {loss.service} under {loss.scenario}"
+                )
+            own[loss.member] = max(0, in_currency(state, loss.amount, loss.currency, state.currency(loss.service)))
+        except Refusal as refusal:
+            wrong.append(refusal)
+    if wrong:
+        raise together(wrong)
+    return scenarios
