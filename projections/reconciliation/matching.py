@@ -88,7 +88,7 @@ class _Matcher:
         self._only_pairs(lambda line: self._unnamed_payments(line, self.days))
         self._only_pairs(self._unnamed_obligations)
         for line in self._waiting():
-            self.reasons[line] = "no payment or obligation has its reference or amount"
+            self.reasons[line] = "nothing in the book fits it"
 
     def _waiting(self) -> list[Line]:
         return [line for line in self.lines if line not in self.matches and line not in self.reasons]

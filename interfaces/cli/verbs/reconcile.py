@@ -1,5 +1,6 @@
 import json
 from collections.abc import Iterator, Sequence
+from operator import attrgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -10,12 +11,11 @@ from interfaces.cli.registry import FILES, AsOf, BookOption, KnownAt, KnownEntry
 from interfaces.cli.tables import Layout, print_table
 from interfaces.cli.terminal import say
 from ledger import Book, History, Refusal
-from ledger.money import show
+from ledger.money import show, to_decimal
 from projections.declaration import plain_cell
 
 if TYPE_CHECKING:
     from projections.reconciliation import Reconciliation, Statement
-    from projections.reconciliation.report import Checked
 
 COLUMNS = ("at", "command", "member", "service", "amount", "currency", "tranche", "kind", "target", "ref")
 
@@ -55,6 +55,8 @@ def reconcile(
         when = history.as_of.astimezone(history.rulebook.zone).isoformat()
         print(json.dumps({"as_of": when, "entry": history.entry, "hash": history.hash, **rows}, indent=2))
     else:
+        for statement in result.statements:
+            _print_statement(statement)
         _print(parts)
         say(_advice(len(result.journal), journal, bool(untied)), "bold", wrap=True)
         say(f"entry {history.entry}, {history.hash}", "dim")
@@ -87,34 +89,40 @@ def _write_journal(result: "Reconciliation", history: History, path: Path) -> No
 
 
 def _print(parts: dict[str, Sequence[Any]]) -> None:
-    for statement in parts["statements"]:
-        _print_statement(statement)
+    matched, book = parts["matched"], parts["unmatched_book"]
     tables = (
-        ("Matched, and to be recorded", [row for row in parts["matched"] if row.entry is None], ("reference",)),
-        ("Matched, and already recorded", [row for row in parts["matched"] if row.entry], ("by", "reference")),
-        ("At the bank only", parts["unmatched_bank"], ("reference", "counterparty")),
-        ("Recorded, but not at the bank", [row for row in parts["unmatched_book"] if row.entry], ("reference",)),
-        ("Still owed, by due day", [row for row in parts["unmatched_book"] if row.entry is None], ("reference",)),
+        ("Matched, and to be recorded", [row for row in matched if not row.entry], "by"),
+        ("Matched, and already recorded", [row for row in matched if row.entry], "by"),
+        ("At the bank only", parts["unmatched_bank"], "reason"),
+        ("Recorded, but not at the bank", [row for row in book if row.entry], "what"),
+        ("Still owed, with the day it is due", [row for row in book if not row.entry], "what"),
     )
-    for title, rows, extras in tables:
+    for title, rows, section in tables:
         if rows:
             say(f"{title}: {len(rows):,}", "bold")
-            layout = Layout(rows[0]._fields, ("currency",), ("amount",), extras, grand_totals=False)
-            print_table(layout, sorted(rows, key=lambda row: row.currency))
+            extras = () if section == "reason" else ("reference",)
+            layout = Layout(rows[0]._fields, ("currency", section), ("amount",), extras, grand_totals=False)
+            shown = [row._replace(by=f"by {row.by}") if section == "by" else row for row in rows]
+            print_table(layout, sorted(shown, key=attrgetter("currency", section)))
             say()
 
 
-def _print_statement(checked: "Checked") -> None:
-    say(f"Statement {checked.statement}, account {checked.account}", "bold", wrap=True)
-    entries = f"{checked.entries:,} booked {'entry' if checked.entries == 1 else 'entries'}"
-    figures = {"opening": checked.opening, entries: checked.net, "closing": checked.closing}
-    for label, amount in {**figures, "difference": checked.difference or None}.items():
-        if amount is not None:
-            say(f"  {label:<24}{checked.currency} {amount:>20,f}")
-    if checked.ties is not None:
-        say("  It ties." if checked.ties else "  It does not tie.", "" if checked.ties else "bold red")
-    if checked.remarks:
-        say(f"Note: {checked.remarks}", "yellow", wrap=True)
+def _print_statement(statement: "Statement") -> None:
+    say(f"Statement {statement.id}, account {statement.account}", "bold", wrap=True)
+    entries = f"{statement.entries:,} booked {'entry' if statement.entries == 1 else 'entries'}"
+    figures = {
+        "opening balance": statement.opening,
+        entries: (statement.net, statement.currency),
+        "closing balance": statement.closing,
+        "difference": (statement.difference, statement.currency) if statement.difference else None,
+    }
+    for label, figure in figures.items():
+        if figure:
+            say(f"  {label:<24}{figure[1]} {to_decimal(*figure):>20,f}")
+    if statement.ties is not None:
+        say("  It ties." if statement.ties else "  It does not tie.", "" if statement.ties else "bold red")
+    for remark in statement.remarks:
+        say(f"Note: {remark}", "yellow", wrap=True)
     say()
 
 
@@ -132,9 +140,10 @@ def _advice(count: int, journal: Path | None, untied: bool) -> str:
 def _why_untied(statement: "Statement") -> str:
     assert statement.opening and statement.closing and statement.difference is not None
     currency = statement.currency
-    sums = (
-        f"in {statement.id}, the opening balance and the entries give "
-        f"{show(statement.opening.amount + statement.net, currency)}, but the closing balance is "
-        f"{show(*statement.closing)}: a difference of {show(statement.difference, currency)}"
+    if not statement.difference:
+        return f"in {statement.id}, a balance or an entry is not in {currency}"
+    moved = statement.closing.amount - statement.opening.amount
+    return (
+        f"in {statement.id}, the entries net {show(statement.net, currency)} but the balances move by "
+        f"{show(moved, currency)}: a difference of {show(statement.difference, currency)}"
     )
-    return sums if statement.difference else f"in {statement.id}, a balance or an entry is not in {currency}"

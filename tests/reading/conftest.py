@@ -1,0 +1,45 @@
+from zoneinfo import ZoneInfo
+
+import pytest
+
+from interfaces.files.journal import read_journal
+from ledger import Refusal
+
+ZONE = ZoneInfo("Europe/Stockholm")
+
+
+class Reading:
+    """Reads content as a file. `notes` are what the reader said of it."""
+
+    def __init__(self, folder):
+        self.folder, self.notes = folder, []
+
+    def file(self, content, name="day.csv"):
+        path = self.folder / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    def rows(self, content, name="day.csv", **options):
+        try:
+            return read_journal(self.file(content, name), ZONE, note=self.notes.append, **options)
+        except Refusal as refusal:
+            return [refusal]
+
+    def __call__(self, content, name="day.csv", **options):
+        """Each row as its local time and its stored command."""
+        rows = self.rows(content, name, **options)
+        assert [str(row) for row in rows if isinstance(row, Refusal)] == []
+        return [{"at": f"{row.at.astimezone(ZONE):%Y-%m-%d %H:%M}", **row.command.content()} for row in rows]
+
+    def faults(self, content, name="day.csv", **options):
+        rows = self.rows(content, name, **options)
+        return [each for row in rows if isinstance(row, Refusal) for each in row]
+
+    def fault(self, content, name="day.csv", **options):
+        (only,) = self.faults(content, name, **options)
+        return only.sentence()
+
+
+@pytest.fixture
+def read(tmp_path):
+    return Reading(tmp_path)
