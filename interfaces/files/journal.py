@@ -1,5 +1,6 @@
 """Reading any file that can be imported: a journal, a plain table, or the ECB's rates. A row is a command."""
 
+import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from pathlib import Path
@@ -18,6 +19,7 @@ from interfaces.files.reading.text import count_lines, decode
 from ledger import Refusal, Row
 
 Rows = list[Row | Refusal]
+_JSON = re.compile(r"""^[ \t\[]*\{\s*["']""", re.MULTILINE)
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file; save it as XLSX without a password",
     b"%PDF": "a PDF",
@@ -54,7 +56,7 @@ class _File:
             raise Refusal("file-is-empty", "there is nothing in it, not even a header", source=name)
         self.expected = count_lines(text)
         limits.check_rows(self.expected - 1, name)
-        if text[:1000].lstrip().startswith(("{", "[{", "[\n", "[\r", "[ ")):
+        if _JSON.search(text, 0, 1000):
             return self._rows(json_records(text, name, self.title, options), "")
         table = delimited_table(text, name, self.title)
         return self._tables([table] if table else [])

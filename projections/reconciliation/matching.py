@@ -81,8 +81,10 @@ class _Matcher:
             self._payments[payment.currency, payment.amount].append(payment)
 
     def run(self) -> None:
-        for step in (self._imported_before, self._set_aside, self._recorded_that_day, self._recorded_nearby):
-            self._each(step)
+        self._each(self._imported_before)
+        self._each(self._set_aside)
+        self._each(lambda line: self._recorded(line, 0))
+        self._each(lambda line: self._recorded(line, self.days))
         self._each(self._quoted_obligation)
         self._only_pairs(lambda line: self._unnamed_payments(line, 0))
         self._only_pairs(lambda line: self._unnamed_payments(line, self.days))
@@ -111,16 +113,20 @@ class _Matcher:
             self._pair(line, own[0], REFERENCE)
 
     def _set_aside(self, line: Line) -> None:
+        """A reversal takes one line with it, so that a payment that was made again is still matched."""
         if line.reversal:
             self.reasons[line] = "it reverses an earlier entry"
-        elif self._quotes[line] and (undone := self._reversal_of(line)):
-            self.reasons[line] = f"{undone.place} reverses it"
+            opposite = (o for o in self._waiting() if (o.currency, o.amount) == (line.currency, -line.amount))
+            earlier, marks = [other for other in opposite if other.day <= line.day], self._marks(line)
+            undone = [other for other in earlier if marks & self._marks(other)][:1]
+            undone = undone or [other for other in earlier if not (self._quotes[line] and self._quotes[other])]
+            for other in undone:
+                self.reasons[other] = f"line {line.place} {'may reverse' if undone[1:] else 'reverses'} it"
         elif line.undivided and len(self._quotes[line]) > 1:
-            self.reasons[line] = "it is a batch whose details do not add up to it"
+            self.reasons.setdefault(line, "it is a batch whose details do not add up to it")
 
-    def _reversal_of(self, line: Line) -> Line | None:
-        opposite = (other for other in self.lines if other.reversal and other.amount == -line.amount)
-        return next((o for o in opposite if o.day >= line.day and self._quotes[o] & self._quotes[line]), None)
+    def _marks(self, line: Line) -> set[str]:
+        return {*self._quotes[line], *line.references}
 
     def _named(self, line: Line, days: int) -> list[Payment]:
         """A payment meets the oldest obligation, so one by the right party counts even if it met another."""
@@ -138,18 +144,16 @@ class _Matcher:
     def _obligations(self, line: Line) -> list[Owed]:
         return [self.side.owed[quote] for quote in sorted(self._quotes[line]) if quote in self.side.owed]
 
-    def _recorded_that_day(self, line: Line) -> None:
-        if found := self._named(line, 0):
-            self._pair(line, found[0], REFERENCE)
-
-    def _recorded_nearby(self, line: Line) -> None:
-        if not (found := self._named(line, self.days)):
+    def _recorded(self, line: Line, days: int) -> None:
+        found = [payment for payment in self._named(line, days) if _may_be(line, payment)]
+        if not found:
             return
         payment = found[0]
-        if not any(abs(owed.left) >= abs(line.amount) for owed in self._obligations(line)):
-            self._pair(line, payment, REFERENCE)
-        elif not payment.ref.startswith(IMPORTED):  # that would be another line's, so this is a further instalment
+        doubtful = payment.day != line.day or payment.ref.startswith(IMPORTED)
+        if doubtful and any(abs(owed.left) >= abs(line.amount) for owed in self._obligations(line)):
             self.reasons[line] = f"it may be entry {payment.entry} of {payment.day}, or a further instalment"
+        else:
+            self._pair(line, payment, REFERENCE)
 
     def _quoted_obligation(self, line: Line) -> None:
         quotes, found = self._quotes[line], self._obligations(line)
@@ -182,7 +186,8 @@ class _Matcher:
 
     def _unnamed_payments(self, line: Line, days: int) -> list[Payment]:
         party = self._members.get(_squeezed(line.counterparty))
-        return [p for p in self._free(line, days) if party in (None, p.party) and not p.ref.startswith(IMPORTED)]
+        own = (payment for payment in self._free(line, days) if party in (None, payment.party))
+        return [payment for payment in own if _may_be(line, payment)]
 
     def _unnamed_obligations(self, line: Line) -> list[Owed]:
         party = self._members.get(_squeezed(line.counterparty))
@@ -204,6 +209,11 @@ class _Matcher:
                 listed = ", ".join(names[:3]) + (f" and {len(names) - 3} more" if names[3:] else "")
                 rival = "" if names[1:] else ", as does another line"
                 self.reasons[line] = f"it has no reference, and fits {listed}{rival}"
+
+
+def _may_be(line: Line, payment: Payment) -> bool:
+    """A row that was written for a line has the bank's own day, so on another day it is another payment."""
+    return payment.day == line.day or not payment.ref.startswith(IMPORTED)
 
 
 def _objection(line: Line, owed: Owed) -> str:

@@ -36,8 +36,9 @@ class Reading:
         return [each for row in rows if isinstance(row, Refusal) for each in row]
 
     def fault(self, content, name="day.csv", **options):
-        (only,) = self.faults(content, name, **options)
-        return only.sentence()
+        found = [each.sentence() for each in self.faults(content, name, **options)]
+        assert len(found) == 1, found
+        return found[0]
 
 
 @pytest.fixture

@@ -34,7 +34,9 @@ def entry(amount, *details, day="2025-03-05", currency="EUR", status="BOOK", rev
 
 
 def balance(code, amount, currency="EUR", day="2025-03-05"):
-    return f"<Bal><Tp><CdOrPrtry><Cd>{code}</Cd></CdOrPrtry></Tp>{money(amount, currency)}<Dt><Dt>{day}</Dt></Dt></Bal>\n"
+    return (
+        f"<Bal><Tp><CdOrPrtry><Cd>{code}</Cd></CdOrPrtry></Tp>{money(amount, currency)}<Dt><Dt>{day}</Dt></Dt></Bal>\n"
+    )
 
 
 def statement(*parts, name="S1", currency="EUR", tag="Stmt"):

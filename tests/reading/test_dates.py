@@ -44,7 +44,9 @@ def test_a_date_with_one_reading(read, cell, local):
     assert read(journal(cell))[0]["at"] == local
 
 
-@pytest.mark.parametrize("cell", ["2025-02-30", "13/13/2025", "March 2025", "2025-03-04 25:00", "4/3", "10000", "today"])
+@pytest.mark.parametrize(
+    "cell", ["2025-02-30", "13/13/2025", "March 2025", "2025-03-04 25:00", "4/3", "10000", "today"]
+)
 def test_what_is_no_date_is_refused(read, cell):
     assert read.fault(journal(cell)).startswith("day.csv, row 2, cell A2: time-is-unreadable")
 

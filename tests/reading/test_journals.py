@@ -48,7 +48,9 @@ def test_every_bad_row_is_listed_with_its_cell(read, dfl, fund):
 
 def test_an_unknown_column_is_refused_until_it_is_left_out(read):
     content = "at,command,member,service,amount,Curency\n" + PAY.replace("\n", ",SEK\n")
-    assert "row 1, column F: column-is-unknown: no command has a field 'Curency'; did you mean currency?" in read.fault(content)
+    assert "row 1, column F: column-is-unknown: no command has a field 'Curency'; did you mean currency?" in read.fault(
+        content
+    )
     assert read(content, ignore=["curency"]) == read(HEAD + PAY)
 
 
@@ -74,6 +76,7 @@ def test_an_unknown_column_is_refused_until_it_is_left_out(read):
         (LINE % "true", "number-is-unreadable"),
         (LINE % '1, "amount": 2', "column-is-repeated"),
         (LINE % '1, "note": 2', "column-is-unknown"),
+        ("// March\n" + LINE % 1, "row 1: row-is-unreadable"),
         (LINE % "[1]", "row-is-unreadable"),
         (LINE % "1" + LINE[:50], "row 2: row-is-unreadable"),
         (LINE % ("[" * 40_000), "file-is-nested-too-deeply"),
@@ -83,6 +86,10 @@ def test_an_unknown_column_is_refused_until_it_is_left_out(read):
 )
 def test_a_faulty_file_is_refused_by_name(read, content, said):
     assert said in read.fault(content)
+
+
+def test_a_command_may_be_written_in_words(read):
+    assert read("At,Command,Member\n2025-03-04, Declare  Default ,D")[0]["command"] == "declare-default"
 
 
 def test_a_json_number_is_exact(read):
@@ -107,7 +114,12 @@ def test_a_name_that_was_guarded_for_spreadsheets_is_read_back(read, name):
     [
         ("day.csv", "Date;Member;Service;Initial margin\n2025-03-04;A;fo;1 000,5", "record-margin", "amount"),
         ("margins.csv", "date,member,service,amount\n2025-03-04,A,fo,1000.5", "record-margin", "amount"),
-        ("day.csv", "date,member,service,contract,quantity,margin\n2025-03-04,A,fo,Q4,-4,1000.5", "record-position", "margin"),
+        (
+            "day.csv",
+            "date,member,service,contract,quantity,margin\n2025-03-04,A,fo,Q4,-4,1000.5",
+            "record-position",
+            "margin",
+        ),
         ("day.csv", "date,member,service,scenario,amount\n2025-03-04,A,fo,crash,1000.5", "record-exposure", "amount"),
         ("day.csv", "date,asset,price\n2025-03-04,bund,1000.5", "set-price", "price"),
     ],
@@ -154,7 +166,9 @@ def test_a_long_import_shows_its_progress(read, dfl, fund, monkeypatch):
 
 def test_a_mangled_file_gives_rows_and_refusals_only(read):
     @settings(max_examples=300)
-    @given(st.sampled_from([HEAD + PAY * 2, LINE % 1 * 2]), st.integers(0, 120), st.integers(0, 3), st.binary(max_size=3))
+    @given(
+        st.sampled_from([HEAD + PAY * 2, LINE % 1 * 2]), st.integers(0, 120), st.integers(0, 3), st.binary(max_size=3)
+    )
     def check(text, place, cut, noise):
         data = text.encode()
         assert all(isinstance(row, Row | Refusal) for row in read.rows(data[:place] + noise + data[place + cut :]))

@@ -55,7 +55,10 @@ def test_a_batch_is_matched_by_reference_and_its_journal_records_it_once(desk):
     batch = entry(1400, detail(b, amount=1000), detail(amount=400, text=f"fund {printed[:12]}\n{printed[12:]}"))
     before = desk.book.history().entry
     assert desk.reconcile(batch) == [("B", "1000.00", "reference", False), ("C", "400.00", "reference", False)]
-    assert [(row["party"], row["amount"]) for row in desk.report["unmatched_book"]] == [("C", "600.00"), ("E", "700.00")]
+    assert [(row["party"], row["amount"]) for row in desk.report["unmatched_book"]] == [
+        ("C", "600.00"),
+        ("E", "700.00"),
+    ]
     assert desk.book.history().entry == before
     desk.take()
     assert desk.owing() == {"C": 600, "E": 700}
@@ -71,12 +74,21 @@ def test_an_equal_instalment_next_day_is_a_new_payment(desk):
     assert "B" not in desk.owing()
 
 
-def test_an_equal_instalment_on_the_same_day_is_one_too(desk):
+def test_on_the_same_day_it_is_left_to_a_person_until_the_statement_shows_both(desk):
+    first, second = (entry(500, detail(desk.reference("B")), bank=number) for number in ("X1", "X2"))
+    desk.reconcile(first)
+    desk.take()
+    assert desk.reasons(second) == ["it may be entry 22 of 2025-03-05, or a further instalment"]
+    assert desk.reconcile(second, first) == [("B", "500.00", "reference", False), ("B", "500.00", "reference", True)]
+
+
+def test_a_call_that_is_paid_twice_is_not_hidden(desk):
     quote = detail(desk.reference("B"))
-    for number in ("X1", "X2"):
-        assert desk.reconcile(entry(500, quote, bank=number)) == [("B", "500.00", "reference", False)]
-        desk.take()
-    assert "B" not in desk.owing()
+    desk.reconcile(entry(1000, quote))
+    desk.take()
+    assert desk.reasons(entry(1000, quote, day="2025-03-06")) == [
+        "its reference was settled by entry 22, with EUR 1,000.00 on 2025-03-05"
+    ]
 
 
 def test_a_payment_that_was_typed_in_is_not_written_again(desk):
@@ -90,14 +102,21 @@ def test_without_a_reference_only_a_single_fit_is_a_match(desk):
     assert desk.reconcile(entry(700, detail())) == [("E", "700.00", "amount and date", False)]
     assert desk.reconcile(entry(1000, detail(payer="c"))) == [("C", "1000.00", "amount and date", False)]
     assert desk.reasons(entry(1000, detail())) == ["it has no reference, and fits B's contribution, C's contribution"]
-    assert desk.reasons(entry(700), entry(700)) == ["it has no reference, and fits E's contribution, as does another line"] * 2
-    assert desk.reasons(entry(700, detail(payer="B")), entry(700, day="2025-06-02")) == ["nothing in the book fits it"] * 2
+    assert (
+        desk.reasons(entry(700), entry(700))
+        == ["it has no reference, and fits E's contribution, as does another line"] * 2
+    )
+    assert (
+        desk.reasons(entry(700, detail(payer="B")), entry(700, day="2025-06-02")) == ["nothing in the book fits it"] * 2
+    )
 
 
 def test_recorded_payments_are_matched_by_amount_and_the_rest_are_listed(desk):
     desk.record("2025-03-05T11:00,contribute,A,commodity,55,,\n2025-03-05T11:00,contribute,D,commodity,66,late,")
     assert desk.reconcile(entry(55)) == [("A", "55.00", "amount and date", True)]
-    assert [(row["party"], row["reference"]) for row in desk.report["unmatched_book"] if row["entry"]] == [("D", "late")]
+    assert [(row["party"], row["reference"]) for row in desk.report["unmatched_book"] if row["entry"]] == [
+        ("D", "late")
+    ]
 
 
 def test_a_reference_is_not_enough(desk):

@@ -40,8 +40,12 @@ def test_details_that_do_not_add_up_leave_the_booked_amount_whole(statements):
 
 
 def test_one_transfer_may_remit_several_references(statements):
-    block = '<Strd><RfrdDocAmt><RmtdAmt Ccy="EUR">{0}</RmtdAmt></RfrdDocAmt><CdtrRefInf><Ref>R{0}</Ref></CdtrRefInf></Strd>'
-    (found,) = statements(document(notification(entry(3, f"<TxDtls><RmtInf>{block.format(1)}{block.format(2)}</RmtInf></TxDtls>"))))
+    block = (
+        '<Strd><RfrdDocAmt><RmtdAmt Ccy="EUR">{0}</RmtdAmt></RfrdDocAmt><CdtrRefInf><Ref>R{0}</Ref></CdtrRefInf></Strd>'
+    )
+    (found,) = statements(
+        document(notification(entry(3, f"<TxDtls><RmtInf>{block.format(1)}{block.format(2)}</RmtInf></TxDtls>")))
+    )
     assert [(line.amount, line.references) for line in found.lines] == [(100, ("R1",)), (200, ("R2",))]
 
 
@@ -68,7 +72,7 @@ def test_equal_payments_keep_references_of_their_own_but_a_copied_statement_is_l
         SOUND.encode("utf-8-sig"),
         SOUND.encode("utf-16"),
         SOUND.replace("UTF-8", "ISO-8859-1").encode("latin-1"),
-        "\n" + SOUND.replace("><", ">\r\n  <").replace("7.50", " 7.50000 "),
+        "\n" + SOUND.replace("><", ">\r\n  <").replace(">7.50", "> 7.50000 "),
         SOUND.replace("<Document", "<Envelope><AppHdr/><Document").replace("</Document>", "</Document></Envelope>"),
     ],
     ids=["mark", "utf-16", "latin-1", "indented", "envelope"],
@@ -118,7 +122,7 @@ def test_a_written_statement_gives_its_own_figures(statements):
 
 def test_a_mangled_statement_is_refused_or_still_shows_what_was_booked(statements):
     @settings(max_examples=400)
-    @given(st.integers(0, len(SOUND)), st.integers(0, 12), st.text("<>/&\"0 9.-xé\0", max_size=2))
+    @given(st.integers(0, len(SOUND)), st.integers(0, 12), st.text('<>/&"0 9.-xé\0', max_size=2))
     def check(place, cut, noise):
         try:
             found = statements(SOUND[:place] + noise + SOUND[place + cut :])

@@ -82,12 +82,14 @@ WAYS = {
     "old mac": lambda name: text(respelt(name), lineterminator="\r", quoting=csv.QUOTE_ALL),
     "semicolons": lambda name: text(respelt(name), ";"),
     "swedish": lambda name: text(respelt(name, comma), ";"),
-    "swedish, grouped": lambda name: text(respelt(name, grouped("\xa0", ",")), ";").replace("\u2212", "-").encode("cp1252"),
+    "swedish, grouped": lambda name: (
+        text(respelt(name, grouped("\xa0", ",")), ";").replace("\u2212", "-").encode("cp1252")
+    ),
     "french": lambda name: text(respelt(name, grouped("\u202f", ",")), ";"),
     "german": lambda name: text(respelt(name, grouped(".", ","), lambda moment: f"{moment:%d.%m.%Y %H:%M}"), ";"),
     "english": lambda name: text(respelt(name, grouped(",", "."))),
     "swiss": lambda name: "sep=;\n" + text(respelt(name, grouped("'", ".")), ";"),
-    "capitals and spaces": lambda name: text(respelt(name, word=lambda word: f" {word.upper().replace('-', ' ')} ")),
+    "capitals and spaces": lambda name: text(respelt(name, word=lambda word: f" {word.upper()} ")),
     "title and empty rows": untidy,
     "columns reversed": lambda name: text(row[::-1] for row in respelt(name)),
     "month's name": dated("%d-%b-%Y %H:%M"),

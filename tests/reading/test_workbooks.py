@@ -39,8 +39,8 @@ def test_an_error_in_an_optional_cell_is_not_taken_for_an_empty_one(read):
 
 
 def test_nor_is_a_formula_that_was_never_calculated(read):
-    content = workbook({"Sheet1": [[*HEAD, "costs"], [DAY, "recover", "D", "fo", 100, formula("=3+4", 7)]]})
-    assert "cell F2: cell-has-no-value" in read.fault(edited(content, b"<v>7</v>", b"<v></v>"))
+    content = workbook({"Sheet1": [[*HEAD, "costs"], [DAY, "recover", "D", "fo", 100, formula("=30+40", 70)]]})
+    assert "cell F2: cell-has-no-value" in read.fault(edited(content, b"<v>70</v>", b"<v></v>"))
 
 
 def test_a_percentage_is_what_the_cell_shows(read):
@@ -64,7 +64,9 @@ def test_a_copied_sheet_is_not_recorded_twice(read):
     content = workbook({"Journal": [HEAD, PAY], "Journal (2)": [HEAD, PAY]})
     assert "sheet-is-ambiguous" in read.fault(content)
     assert "sheet-is-unknown" in read.fault(content, sheets=["March"])
-    assert [row.source for row in read.rows(content, "day.xlsx", sheets=["journal"])] == ["day.xlsx, sheet Journal, row 2"]
+    assert [row.source for row in read.rows(content, "day.xlsx", sheets=["journal"])] == [
+        "day.xlsx, sheet Journal, row 2"
+    ]
 
 
 @pytest.mark.parametrize(
@@ -99,7 +101,7 @@ def test_the_template_has_every_field_and_imports_once_filled_in(read, dfl, fund
     assert any("=1+1" in row for row in book.get_sheet_by_name("Guide").to_python())
     assert read(content) == []
 
-    cells = '<c r="A2"><v>45720</v></c><c r="D2"><v>500</v></c>'.split("</c>")
+    cells = ['<c r="A2"><v>45720</v>', '<c r="D2"><v>500</v>', ""]
     texts = [f'<c r="{at}" t="inlineStr"><is><t>{text}</t></is>' for at, text in (("B2", "A"), ("C2", "commodity"))]
     row = "</c>".join(['<row r="2">' + cells[0], *texts, cells[1], "</row></sheetData>"])
     filled = edited(content, b"</sheetData>", row.encode(), "xl/worksheets/sheet2.xml")

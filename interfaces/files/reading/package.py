@@ -16,7 +16,7 @@ from ledger import Refusal
 PARTS = 10_000
 _FILLED = rb"[^<>]{0,200}(?<!/)>"
 _COLUMNS = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]+)\d+["']""" + _FILLED)
-_ROWS = re.compile(rb"""\sr\s*=\s*["'][A-Za-z]*(\d{6,})["']""" + _FILLED)
+_ROWS = re.compile(rb"""\sr\s*=\s*["'][A-Za-z]*(\d{4,})["']""" + _FILLED)
 _PLACE = re.compile(rb"""\br=["']([A-Z]{1,3})(\d{1,7})["']""")
 _CELL = rb"<(?:\w+:)?c\b(%s[^<>]{0,200})(?<!/)>"
 _ERROR = re.compile(_CELL % rb"""[^<>]{0,200}\bt=["']e["']""")
@@ -59,7 +59,7 @@ class Package:
         content = self.parts[normpath(target.lstrip("/") if target.startswith(("/", "xl/")) else f"xl/{target}")]
         width = max((_index(letters[:5]) + 1 for letters in set(_COLUMNS.findall(content))), default=0)
         width = width or max(row.count(b"<") for row in content.split(b"row>")) // 2
-        height = max((int(digits[:12]) for digits in set(_ROWS.findall(content))), default=content.count(b"row>"))
+        height = max(content.count(b"row>"), 0, *(int(digits[:12]) for digits in set(_ROWS.findall(content))))
         where = f"{self.source}, sheet {name}"
         if width > limits.COLUMNS:
             raise Refusal("file-has-too-many-columns", f"the limit is {limits.COLUMNS:,} columns", source=where)
