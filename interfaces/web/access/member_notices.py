@@ -6,11 +6,11 @@ from interfaces.web.access.member_explanations import CROWD, is_too_few
 from ledger import History, Refusal
 from ledger.values import HOUSE, INSURER
 from projections import view
-from projections.notices import Notices
+from projections.notices import Walk, matter_of
 
 
 def check_notice(history: History, kind: str, member: str, since: datetime | None) -> None:
-    if (matter := Notices(history, kind, since).matter(member)) is None:
+    if (matter := matter_of(Walk(history, kind), member, since)) is None:
         return
     others: dict[tuple[str, str, str], set[str]] = {(x.defaulter, x.service, x.name): set() for x in matter.layers}
     for row in view("waterfall", history).rows if others else ():
