@@ -17,13 +17,29 @@ def checked(data: Mapping[str, Any]) -> Rulebook:
     try:
         rulebook = Rulebook.model_validate(data)
     except ValidationError as error:
-        wrong = [f"{_path(data, place)} {phrase}" for place, phrase in faults(error)]
+        wrong = _unreadable(data, error)
     else:
         wrong = [*_names(rulebook), *_waterfall(rulebook), *_recovery(rulebook), *_periods(rulebook)]
         wrong += [*_amounts(rulebook), *_treasury(rulebook)]
     if wrong:
         raise together([Refusal("rulebook-is-invalid", fault) for fault in wrong])
     return rulebook
+
+
+def _unreadable(data: Mapping[str, Any], error: ValidationError) -> list[str]:
+    """One fault for each value, also where it may be either a number or a table."""
+    found: dict[str, str] = {}
+    for raw, (place, phrase) in zip(error.errors(), faults(error), strict=True):
+        path = _path(data, place)
+        if raw["type"] == "union_tag_not_found":
+            path, phrase = f"{path}.kind", "is missing"
+        elif raw["type"] == "union_tag_invalid":
+            path, phrase = (
+                f"{path}.kind",
+                f"cannot be {raw['ctx']['tag']!r}: it should be one of {raw['ctx']['expected_tags']}",
+            )
+        found.setdefault(path, f"{path} {phrase}")
+    return [fault for path, fault in found.items() if not any(other.startswith(f"{path}.") for other in found)]
 
 
 def _path(data: Mapping[str, Any], place: tuple[str | int, ...]) -> str:
@@ -76,6 +92,10 @@ def _waterfall(rulebook: Rulebook) -> Iterator[str]:
         service = getattr(layer, "fund", None) or getattr(layer, "service", None)
         if service and service not in rulebook.services:
             yield f"{where} names the service {service}, which is not among the services"
+        for cap in ("cap_per_default", "cap_per_period", "cap_per_window") if layer.kind == "calls" else ():
+            by_service = getattr(layer, cap) if isinstance(getattr(layer, cap), dict) else ()
+            for unknown in sorted(set(by_service) - set(rulebook.services)):
+                yield f"{where}.{cap} names the service {unknown}, which is not among the services"
         if layer.replenished and not (rulebook.interim and layer.kind in ("defaulter", "house", "members")):
             yield f"{where} is replenished, which needs an interim table and a defaulter, house or members layer"
         if layer.kind == "calls" and layer.cap_per_period is not None and not rulebook.interim:

@@ -11,7 +11,7 @@ from ledger.calendar import BusinessDays
 from ledger.rulebook.last_resort import LastResort
 from ledger.rulebook.layers import BaseLayer, Layer
 from ledger.rulebook.section import Days, Section
-from ledger.rulebook.treasury import Collateral, Exits, Interest, Percent, Requirements, Sizing, Transition
+from ledger.rulebook.treasury import Collateral, Exits, Interest, MonthDay, Percent, Requirements, Sizing, Transition
 from ledger.values import Currency, Frozen, NotNegative, Positive, Text, Word
 
 L = TypeVar("L", bound=BaseLayer)
@@ -23,7 +23,7 @@ class Calendar(Section):
     country: str | None = Field(None, description="Whose public holidays are copied into the book when it is opened")
     subdivision: str | None = Field(None, description="The part of that country")
     categories: tuple[str, ...] = Field(("public",), description="The kinds of holiday that close the banks")
-    every_year: tuple[str, ...] = Field((), description="Further closing days, as MM-DD")
+    every_year: tuple[MonthDay, ...] = Field((), description="Further closing days, as MM-DD")
     first_year: Year = Field(1990, description="The calendar's first year")
     last_year: Year = Field(2089, description="The calendar's last year")
     closed: tuple[date, ...] = Field((), description="Every closing day other than weekends")

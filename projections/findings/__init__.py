@@ -1,0 +1,1 @@
+"""What the morning screen reports, a file to a subject."""

@@ -1,0 +1,128 @@
+"""Payments that are due, and decisions that the house owes."""
+
+from collections.abc import Iterator
+from datetime import date, datetime, time, timedelta
+
+from ledger.calendar import DAY, add_months
+from ledger.events.obligations import KINDS
+from ledger.rules.sizing.cover import participants
+from ledger.state import State
+from ledger.state.deadlines import current_obligations, due_time, is_overdue
+from ledger.state.exits import exit_date, has_left
+from ledger.state.margins import window
+from ledger.state.schedule import contribution_day, notification_day
+from projections.findings.finding import Finding, Level, found, urgency
+
+
+def direct_debit(state: State) -> time | None:
+    rules = state.rulebook.requirements
+    if rules.cut_off is None or rules.direct_debit_minutes is None:
+        return None
+    return (datetime.combine(state.today, rules.cut_off) - timedelta(minutes=rules.direct_debit_minutes)).time()
+
+
+def month_end(state: State, day: date) -> date:
+    """The last business day of the month that `day` is in."""
+    return state.rulebook.business_days.after(add_months(day.replace(day=1), 1), -1)
+
+
+def payments(state: State) -> Iterator[Finding]:
+    """One row for each that is due; later ones are summed."""
+    later: dict[tuple[date, str, str, str, str], list[int]] = {}
+    for o in (each for each in current_obligations(state) if each.outstanding):
+        if o.due > state.today:
+            later.setdefault((o.due, o.kind, o.service, o.currency, o.clause), []).append(o.outstanding)
+            continue
+        what = f"{'owes' if KINDS[o.kind].to_house else 'is owed'} {o.kind}"
+        if cut_off := due_time(state, o):
+            debit = direct_debit(state)
+            what += f" by {cut_off:%H:%M}" + (f"; direct debit at {debit:%H:%M}" if debit else "")
+        late = is_overdue(state, o)
+        level: Level = "alert" if late else "today"
+        money = (o.outstanding, o.currency)
+        yield found(
+            level,
+            "overdue" if late else "due",
+            what,
+            o.clause,
+            party=o.party,
+            service=o.service,
+            money=money,
+            due=o.due,
+        )
+    for (due, kind, service, currency, clause), amounts in later.items():
+        what = f"{kind}, {len(amounts)} {'in' if KINDS[kind].to_house else 'out'}"
+        yield found("notice", "due later", what, clause, service=service, money=(sum(amounts), currency), due=due)
+
+
+def decisions(state: State) -> Iterator[Finding]:
+    rulebook = state.rulebook
+    for r in (release for release in state.releases.values() if not release.due):
+        level, money = urgency(state, r.answer_by), (r.amount, state.currency(r.service))
+        what = f"approve or reject the release {r.ref}"
+        yield found(
+            level,
+            "decision",
+            what,
+            rulebook.releases.clause,
+            party=r.party,
+            service=r.service,
+            money=money,
+            due=r.answer_by,
+        )
+    for name, notice in state.exits.items() if rulebook.exits else ():
+        clause, left = (rulebook.exits or rulebook.membership).cite("answer_days"), exit_date(state, name)
+        if left is None:
+            level = urgency(state, notice.answer_by) if notice.answer_by else "notice"
+            what = f"confirm or reject its exit notice of {notice.notified}"
+            yield found(level, "decision", what, clause, party=name, due=notice.answer_by)
+        elif not has_left(state, name):
+            yield found("notice", "exit", "leaves", clause, party=name, due=left)
+    clause = rulebook.losses.clause
+    for name, default in state.defaults.items():
+        if default.pending or not default.losses:
+            what = "realise its recorded loss" if default.pending else "is in default; record its loss"
+            yield found("today", "decision", what, clause, party=name)
+        for service, amounts in (each for each in default.uncalled.items() if each[1]):
+            money = (sum(amounts.values()), state.currency(service))
+            yield found("today", "decision", f"call the guarantees for {name}", clause, service=service, money=money)
+    if any(loss.unallocated for loss in state.non_default_losses.values()):
+        yield found("today", "decision", "realise the non-default loss", clause)
+    for vote in (vote for vote in state.votes if vote.passed is None):
+        clause = (rulebook.last_resort.cash_call or rulebook.losses).clause
+        yield found("today", "decision", f"close the vote on {vote.defaulter}'s default", clause, service=vote.service)
+
+
+def periods(state: State) -> Iterator[Finding]:
+    clause = (state.rulebook.interim or state.rulebook.losses).clause
+    for service, own in state.periods.items():
+        for period in (each for each in own if each.start <= state.today <= each.last_day):
+            yield found(
+                "notice", "interim period", f"open since {period.start}", clause, service=service, due=period.last_day
+            )
+
+
+def calculations(state: State) -> Iterator[Finding]:
+    """The house's own deadlines for setting requirements."""
+    rules, sizing, today = state.rulebook.requirements, state.rulebook.sizing, state.today
+    for service in state.rulebook.markets:
+        if not (members := participants(state, service)):
+            continue
+        since = min(state.members[name].admitted[service] for name in members)
+        last = state.calculated.get(service, date.min)
+        if rules.contribution_days:
+            day = contribution_day(state, service, today + DAY)
+            by, done = notification_day(state, day), state.notified_for.get(service, date.min) >= day
+            if not done and since < by:
+                what = f"notify the requirements for {day}"
+                yield found(urgency(state, by), "deadline", what, rules.clause, service=service, due=by)
+        elif sizing and sizing.quarter_days:
+            if max(last + DAY, since) <= (day := window(state.rulebook, today)[1]):
+                what = f"calculate the requirements as at {day}"
+                yield found("today", "deadline", what, sizing.cite("quarter_days"), service=service)
+        elif sizing and sizing.month_end:
+            missed = month_end(state, add_months(today, -1))
+            by = missed if since < missed and last < missed.replace(day=1) else month_end(state, today)
+            if last < by.replace(day=1) or last < by == today:
+                what = "calculate the month's requirements"
+                yield found(urgency(state, by), "deadline", what, sizing.cite("month_end"), service=service, due=by)

@@ -1,0 +1,67 @@
+"""Figures that are missing or too old, and collateral that no longer counts."""
+
+from collections.abc import Iterator
+
+from ledger.rules.interest import accruals, interest_rules
+from ledger.rules.sizing.averages import Window
+from ledger.rules.sizing.cover import participants, unstressed
+from ledger.state import State
+from ledger.state.margins import window
+from ledger.state.valuation import listing, stale, stale_rates
+from projections.findings.finding import Finding, found
+
+
+def market_data(state: State) -> Iterator[Finding]:
+    """An alert where it values collateral; a notice where only a default across services would need it."""
+    rulebook, accounts = state.rulebook, [a for a in state.accounts.values() if a.cash or a.assets]
+    rules = rulebook.collateral or rulebook.rates
+    used = {each for account in accounts for each in stale(state, account)}
+    for each in sorted({*used, *stale_rates(state, {account.currency for account in accounts})}, key=str):
+        clause = rules.clause if each.what == "price" else rulebook.rates.clause
+        yield found("alert" if each in used else "notice", "stale" if each.day else "missing", str(each), clause)
+    for a in accounts:
+        for asset in sorted(a.assets) if a.party not in state.defaults else ():
+            coming = (each for each in state.collateral.listed.get(asset, ()) if each.effective > state.today)
+            if not listing(state, asset).eligible:
+                what = f"holds {asset}, which is not eligible"
+                yield found("alert", "collateral", what, rules.clause, party=a.party, service=a.service)
+            elif change := next(coming, None):
+                what = f"holds {asset}, " + (
+                    f"whose haircut becomes {change.haircut}" if change.eligible else "to be delisted"
+                )
+                yield found(
+                    "notice", "collateral", what, rules.clause, party=a.party, service=a.service, due=change.effective
+                )
+    if interest := interest_rules(state):
+        unrated = [accrual.span.first for accrual in accruals(state, interest) if accrual.rate is None]
+        if unrated:
+            yield found("notice", "missing", f"no rate of interest is recorded for {min(unrated)}", interest.clause)
+
+
+def risk_data(state: State) -> Iterator[Finding]:
+    if (rules := state.rulebook.sizing) is None:
+        return
+    yesterday, most = state.business_days_on(-1), state.rulebook.rates.max_age_days
+    for service in state.rulebook.markets:
+        if not (names := participants(state, service)):
+            continue
+        period = Window(state, service, window(state.rulebook, state.today)[0], state.today)
+        if not period.days:
+            yield found("notice", "missing", f"no margin {period}", rules.clause, service=service)
+        elif (last := state.margins.daily[service].days[-1]) < yesterday:
+            yield found("notice", "stale", f"the latest margin is of {last}", rules.clause, service=service)
+        for name in names if period.days else ():
+            own = Window(state, service, max(period.first, state.members[name].admitted[service]), state.today)
+            if (missing := own.days - sum(1 for _ in own.totals(name))) and state.members[name].funder:
+                what = f"no margin on {missing} of {own.days} days"
+                yield found("notice", "missing", what, rules.clause, party=name, service=service)
+        for name, scenarios in unstressed(state, service).items():
+            what = f"no stress exposure for {scenarios[0]}" + (
+                f" and {len(scenarios) - 1} more" if scenarios[1:] else ""
+            )
+            yield found("alert", "missing", what, rules.cite("cover"), party=name, service=service)
+        days = state.exposures[service].days if service in state.exposures else {}
+        if (oldest := min((days[name] for name in names if name in days), default=None)) and (
+            state.today - oldest
+        ).days > most:
+            yield found("notice", "stale", f"stress exposures date from {oldest}", rules.cite("cover"), service=service)

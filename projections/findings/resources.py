@@ -1,0 +1,116 @@
+"""Whether members, funds and the house's capital hold enough."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+from ledger.money import show, to_minor
+from ledger.rulebook.layers import MembersLayer
+from ledger.rules.deficits import deficit
+from ledger.rules.sizing.capital import capital_held, notified_size, targets
+from ledger.rules.sizing.cover import capital_behind, covers, participants
+from ledger.state import State
+from ledger.state.obligations import undemanded
+from ledger.state.sizing import full_amount, proportion
+from ledger.state.standing import replenishes, stands, usable
+from ledger.state.valuation import crossed, held, stale_rates
+from ledger.values import CONTRIBUTION, HOUSE, plain
+from projections.findings.finding import Finding, Level, found
+
+
+def shortfalls(state: State) -> Iterator[Finding]:
+    """What members lack and have not been asked for. What they have been asked for is among the payments."""
+    rulebook = state.rulebook
+    clause = rulebook.collateral.cite("deficit_days") if rulebook.collateral else rulebook.requirements.clause
+    for a in state.accounts.values():
+        if a.tranche == CONTRIBUTION and replenishes(state, a) and (lacking := undemanded(state, a)):
+            level: Level = "alert" if rulebook.replenishment else "notice"
+            realised = lacking > deficit(state, a)
+            what = "below its requirement" + ("; request replenishment" if realised else ", and not yet called")
+            yield found(level, "shortfall", what, clause, party=a.party, service=a.service, money=(lacking, a.currency))
+        if a.retained and rulebook.exits:
+            what, money = "kept back for earlier defaults", (a.retained, a.currency)
+            yield found(
+                "notice",
+                "retention",
+                what,
+                rulebook.exits.cite("retention"),
+                party=a.party,
+                service=a.service,
+                money=money,
+            )
+
+
+def funds(state: State) -> Iterator[Finding]:
+    scale = proportion(state)
+    if scale != 1 and state.rulebook.sizing:
+        money = (round(full_amount(state) * scale), state.currency(state.rulebook.markets[0]))
+        yield found(
+            "notice", "fund", "the fund amount, as reduced", state.rulebook.sizing.cite("reduced_by_use"), money=money
+        )
+    for service in (each for each in state.rulebook.markets if participants(state, each)):
+        rules, currency = state.rulebook.services[service], state.currency(service)
+        floor = to_minor(rules.floor, currency) if rules.floor else 0
+        if (lacking := floor - notified_size(state, service)) > 0:
+            what = f"below its floor of {show(floor, currency)}"
+            yield found("alert", "fund", what, rules.cite("floor"), service=service, money=(lacking, currency))
+        if rules.buffer_percent and rules.buffer_percent > (rules.usual_buffer_percent or rules.buffer_percent):
+            what = f"a buffer of {plain(rules.buffer_percent)} per cent is for volatile markets"
+            yield found("notice", "fund", what, rules.cite("usual_buffer_percent"), service=service)
+        if rules.transition_percent and service not in state.transitioned:
+            yield from _supplementary(state, service, Fraction(rules.transition_percent) / 100)
+
+
+def _supplementary(state: State, service: str, part: Fraction) -> Iterator[Finding]:
+    """Whether the gap is significant is the house's to judge."""
+    clause = state.rulebook.services[service].cite("transition_percent")
+    for a in (account for account in state.contributions(service) if stands(state, account)):
+        expected = round((state.margins.latest(a.party, service) or 0) * part * proportion(state, a.party))
+        if (gap := expected - max(held(state, a), a.required)) > 0:
+            what = "its latest margin may call for a supplement"
+            yield found("notice", "shortfall", what, clause, party=a.party, service=service, money=(gap, a.currency))
+
+
+def capital(state: State) -> Iterator[Finding]:
+    for t in (target for target in targets(state) if target.binding and target.amount):
+        if (lacking := (t.amount or 0) - capital_held(state, t.tranche, t.service)) > 0:
+            what = f"{t.tranche} is below {show(t.amount or 0, t.currency)}"
+            clause = state.rulebook.tranches[t.tranche].clause
+            yield found("alert", "capital", what, clause, party=HOUSE, service=t.service, money=(lacking, t.currency))
+
+
+def cover(state: State) -> Iterator[Finding]:
+    """Cover 1 is set against members' money, and cover 2 against that and the house's capital."""
+    rulebook = state.rulebook
+    active = [service for service in rulebook.markets if participants(state, service)]
+    pooled = any(layer.pooled for layer in rulebook.layers(MembersLayer))
+    shared = next((t.currency for t in rulebook.tranches.values() if t.completes_cover), None)
+    apart = [[service] for service in active]
+    for services in [active] if pooled and active else apart:
+        yield from _cover(state, 1, services, state.currency(services[0]))
+    for services in [active] if (pooled or shared) and active else apart:
+        yield from _cover(state, 2, services, shared or state.currency(services[0]))
+
+
+def _cover(state: State, number: int, services: Sequence[str], currency: str) -> Iterator[Finding]:
+    rulebook, topic = state.rulebook, f"cover {number}"
+    service, clause = (
+        services[0] if len(services) == 1 else "",
+        (rulebook.sizing or rulebook.requirements).cite("cover"),
+    )
+    mutual = [name for name in rulebook.services if name not in rulebook.markets and number == 2]
+    members = (a for name in (*services, *mutual) for a in state.contributions(name) if stands(state, a))
+    resources = [(usable(state, account), account.currency) for account in members]
+    for account, cap in capital_behind(state, services) if number == 2 else ():
+        resources.append((account.cash if cap is None else min(account.cash, cap), account.currency))
+    currencies = {currency, *map(state.currency, services), *(each for _, each in resources)}
+    if missing := [each for each in stale_rates(state, currencies) if not each.day]:
+        yield found("alert", topic, f"unknown: {missing[0]}", clause, service=service)
+    elif (losses := covers(state, services, currency)) is None:
+        yield found("notice", topic, "unknown: no stress exposures", clause, service=service)
+    else:
+        loss = losses[number - 1]
+        spare = round(sum(amount * crossed(state, each, currency) for amount, each in resources)) - loss.amount
+        what = f"{loss}: {'short by' if spare < 0 else 'met, to spare'}"
+        yield found(
+            "alert" if spare < 0 else "notice", topic, what, clause, service=service, money=(abs(spare), currency)
+        )

@@ -1,0 +1,49 @@
+from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
+
+from ledger import History
+from ledger.money import to_decimal
+from ledger.state.accounts import account_key
+from ledger.state.exits import exit_date, has_left, release_day
+from ledger.state.standing import stands
+from ledger.state.valuation import held
+from projections.declaration import FUND, Filters, Money, declare
+
+
+class Leaver(NamedTuple):
+    service: str
+    currency: str
+    party: str
+    status: str
+    notified: date
+    exit_date: date | None
+    release: date | None
+    liable: bool
+    held: Money
+    retained: Money
+
+
+@declare(Leaver, group=FUND, sections=("service", "currency"), extras=("retained", "notified"))
+def exits(history: History, options: Filters) -> Iterator[Leaver]:
+    """Who is leaving: the exit date, the release date, and whether it would still answer for a new default."""
+    state = history.state
+    for service, rules in history.rulebook.services.items():
+        for name, notice in sorted(state.exits.items()):
+            account = state.accounts.get(account_key(name, service))
+            if not account and service not in state.members[name].admitted:
+                continue
+            left, value, retained = (
+                exit_date(state, name),
+                held(state, account) if account else 0,
+                account.retained if account else 0,
+            )
+            status = "notified" if left is None else "left" if has_left(state, name) else "confirmed"
+            if name in state.defaults:
+                status = "in default"
+            elif account and account.closed and not (account.cash or account.assets):
+                status = "repaid"
+            release = None if name in state.defaults else release_day(state, name, service)
+            amounts = (to_decimal(amount or 0, rules.currency) for amount in (value, retained))
+            liable = account is not None and stands(state, account)
+            yield Leaver(service, rules.currency, name, status, notice.notified, left, release, liable, *amounts)

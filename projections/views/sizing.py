@@ -1,0 +1,87 @@
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ledger import History
+from ledger.money import to_decimal, to_minor
+from ledger.rules.sizing import cover
+from ledger.rules.sizing.capital import capital_held, notified_size, targets
+from ledger.state import State
+from ledger.state.sizing import proportion
+from ledger.state.standing import stands
+from ledger.state.valuation import held
+from ledger.values import HOUSE, plain
+from projections.declaration import FUND, Filters, Money, Note, declare
+from projections.views.collateral import stale_notes
+
+
+class Figure(NamedTuple):
+    service: str
+    currency: str
+    figure: str
+    amount: Money
+    basis: str
+    clause: str
+
+
+@declare(Figure, group=FUND, sections=("service", "currency"), extras=("clause",), parties=())
+def fund_size(history: History, options: Filters) -> Iterator[Figure | Note]:
+    """The size that stress exposures or the rulebook give each fund, beside what is notified and held."""
+    state, sizing = history.state, history.rulebook.sizing
+    for service in (each for each in history.rulebook.markets if cover.participants(state, each)):
+        rules = history.rulebook.services[service]
+        clause = rules.cite("floor") if rules.floor or not sizing else sizing.clause
+        figures = list(_figures(state, service, named=not options.member))
+        if sizing and sizing.cover and not figures:
+            yield Note(f"No stress exposure in {service} is recorded, so its size is unknown.")
+        if lacking := cover.unstressed(state, service):
+            yield Note(
+                f"Exposures in {service} are missing, and count as 0, for {len(lacking)}; dfl status names them."
+            )
+        funded = sum(held(state, account) for account in state.contributions(service) if stands(state, account))
+        figures += [("notified", notified_size(state, service), ""), ("held", funded, "after haircut")]
+        for figure, amount, basis in figures:
+            yield Figure(service, rules.currency, figure, to_decimal(amount, rules.currency), basis, clause)
+
+
+def _figures(state: State, service: str, named: bool) -> Iterator[tuple[str, int, str]]:
+    """A member's own view does not say whose exposures are the largest."""
+    rules, sizing = state.rulebook.services[service], state.rulebook.sizing
+    if rules.fund_amount:
+        scale = proportion(state)
+        yield "size", round(to_minor(rules.fund_amount, rules.currency) * scale), "fixed" if scale == 1 else "reduced"
+    elif size := cover.fund_size(state, service):
+        yield "cover 1", size.one.amount, str(size.one) if named else ""
+        if sizing and sizing.cover == "two":
+            yield "cover 2", size.two.amount, str(size.two) if named else ""
+            yield "house capital", size.capital, "counts towards cover 2"
+        if rules.buffer_percent:
+            yield "buffer", size.buffer, f"{plain(rules.buffer_percent)} per cent of fund and capital"
+        yield "floor", size.floor, ""
+        yield "size", size.amount, ""
+
+
+class Capital(NamedTuple):
+    party: str
+    tranche: str
+    service: str
+    currency: str
+    target: Money | None
+    held: Money
+    shortfall: Money | None
+    basis: str
+    clause: str
+
+
+@declare(Capital, group=FUND, sections=("party", "tranche", "service", "currency"), extras=("clause",))
+def capital(history: History, options: Filters) -> Iterator[Capital | Note]:
+    """What the rulebook has the house put in each tranche, and what is there."""
+    state = history.state
+    for t in targets(state):
+        has = capital_held(state, t.tranche, t.service)
+        figures = (t.amount, has, None if t.amount is None else max(0, t.amount - has))
+        target, _, lacking = (None if each is None else to_decimal(each, t.currency) for each in figures)
+        clause = state.rulebook.tranches[t.tranche].clause
+        yield Capital(
+            HOUSE, t.tranche, t.service, t.currency, target, to_decimal(has, t.currency), lacking, t.basis, clause
+        )
+        yield from stale_notes(t.stale)
