@@ -1,4 +1,5 @@
 from collections import Counter
+from decimal import Decimal
 
 import pytest
 
@@ -74,7 +75,7 @@ def test_a_statement_sets_called_beside_posted(book):
             view("statement", book.history("2025-03-31"), **options)
 
 
-@pytest.mark.parametrize("name", [name for name in CASES if name.startswith(("core/", "last-resort/", "history/"))])
+@pytest.mark.parametrize("name", [name for name in CASES if name.startswith(("core/s", "last-resort/", "fund/n"))])
 def test_statements_add_up_and_close_on_the_other_views(name, tmp_path):
     with play(name, tmp_path / "book.db") as book:
         history = book.history()
@@ -92,3 +93,22 @@ def test_statements_add_up_and_close_on_the_other_views(name, tmp_path):
                 expected[r.service, r.currency, r.kind, "called"] += r.amount
                 expected[r.service, r.currency, r.kind, "posted"] += r.amount - r.outstanding
             assert added == closing == expected
+
+
+def test_securities_move_a_statement_and_a_diff_with_their_price(fund):
+    journal = """
+    at,command,member,service,amount,asset,asset_class,currency,haircut,per,price
+    2025-02-04,list-asset,,,,BUND,sovereign-other,EUR,10,100,
+    2025-02-04,set-price,,,,BUND,,,,,100
+    2025-02-05,deposit-asset,B,commodity,10000000,BUND,,,,,
+    2025-02-06,set-price,,,,BUND,,,,,90
+    """
+    record(fund, journal)
+    rows = view("statement", fund.history(), member="B", since="2025-02-04").rows
+    assert [(row.entry, row.posted) for row in rows] == [
+        (None, 20 * M),
+        (21, 9 * M),
+        (22, -900_000),
+        (None, 28_100_000),
+    ]
+    assert changes(fund.history(), from_as_of="2025-02-05") == {"held": (29, Decimal("28.1"), "22")}

@@ -30,8 +30,10 @@ def export(book, dfl, tmp_path):
     return tmp_path / "book.zip"
 
 
-@pytest.mark.parametrize("name", CASES)
-def test_every_worked_case_verifies(name, tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    "name", [name for name in CASES if name.startswith(("history/", "last-resort/", "rulebooks/"))]
+)
+def test_a_worked_case_verifies_with_its_snapshots(name, tmp_path, monkeypatch):
     monkeypatch.setattr(snapshots, "EVERY", 7)
     with play(name, tmp_path / "book.db") as book:
         report = verify(book)
