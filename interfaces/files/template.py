@@ -13,7 +13,7 @@ from ledger.rulebook.schema import Rulebook
 
 _ROWS = 10_000  # those that offer a list to pick from
 _LEADING = ("at", "command", "member", "service", "amount", "currency", "ref")
-_FORMATS = {"instant": "yyyy-mm-dd hh:mm", "day": "yyyy-mm-dd", "number": "General", "text": "@", "flag": "General"}
+_FORMATS = {"instant": "yyyy-mm-dd hh:mm", "day": "yyyy-mm-dd", "text": "@"}
 _ADVICE = (
     "Fill in a row for each command on the Journal sheet, and daily figures on the others. Leave unused cells empty.",
     "Every row needs at: a date, or a date and time, in the rulebook's zone. A ref of your own is optional.",
@@ -56,9 +56,9 @@ class _Writer:
         sheet.freeze_panes(1, 0)
         for index, name in enumerate(columns):
             held = {kinds(verb)[name] for verb in verbs if name in kinds(verb)}
-            kind = "instant" if name == "at" else held.pop() if len(held) == 1 else "text"
+            kind = "instant" if name == "at" else "text" if not held or "text" in held else min(held)
             width = 26 if name == "command" else 19 if name in ("at", "amount") else max(13, len(name) + 3)
-            sheet.set_column(index, index, width, self.money if name == "amount" else self.formats[kind])
+            sheet.set_column(index, index, width, self.money if name == "amount" else self.formats.get(kind))
             if source := self._choices(name, verbs):
                 # A warning, since a member may be admitted a few rows further up.
                 rule = {"validate": "list", "source": source, "error_type": "warning", "show_error": name != "member"}

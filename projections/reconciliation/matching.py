@@ -10,8 +10,9 @@ from typing import NamedTuple
 from ledger import History
 from ledger.instants import BEGINNING, instant
 from ledger.money import show
-from projections.reconciliation.payments import BookSide, Owed, Payment, book_side
+from projections.reconciliation.payments import BookSide, Owed, Payment, book_side, debt_of
 from projections.reconciliation.statements import IMPORTED, Line, Statement
+from projections.views.obligations import Due
 
 DAYS = 4  # between the bank's day and the book's; enough for a long weekend
 REFERENCE, AMOUNT = "reference", "amount and date"
@@ -75,7 +76,7 @@ class _Matcher:
         self.reasons: dict[Line, str] = {}
         self.taken: set[Payment] = set()
         self._quotes = {line: _quoted(line) for line in lines}
-        self._members = {_squeezed(member): member for member in side.members}
+        self._members = {_squeezed(member): member for member in side.history.state.members}
         self._payments: dict[tuple[str, int], list[Payment]] = defaultdict(list)
         for payment in side.payments:
             self._payments[payment.currency, payment.amount].append(payment)
@@ -130,57 +131,55 @@ class _Matcher:
 
     def _named(self, line: Line, days: int) -> list[Payment]:
         """A payment meets the oldest obligation, so one by the right party counts even if it met another."""
-        quotes = self._quotes[line]
-        parties = {(o.due.party, o.due.service) for o in self._obligations(line)}
-        found = [
-            payment
-            for payment in self._free(line, days)
-            if quotes.intersection(payment.references)
-            or payment.ref in line.references
-            or (payment.party, payment.service) in parties
-        ]
+        free = [payment for payment in self._free(line, days) if _may_be(line, payment)]
+        found = [p for p in free if self._quotes[line].intersection(p.references) or p.ref in line.references]
+        if free and not found:
+            parties = {(due.party, due.service) for due in self._dues(line)}
+            found = [payment for payment in free if (payment.party, payment.service) in parties]
         return sorted(found, key=lambda payment: abs(payment.day - line.day))
 
-    def _obligations(self, line: Line) -> list[Owed]:
-        return [self.side.owed[quote] for quote in sorted(self._quotes[line]) if quote in self.side.owed]
+    def _dues(self, line: Line) -> list[Due]:
+        return [due for quote in sorted(self._quotes[line]) if (due := self.side.due(quote))]
 
     def _recorded(self, line: Line, days: int) -> None:
-        found = [payment for payment in self._named(line, days) if _may_be(line, payment)]
-        if not found:
+        if not (found := self._named(line, days)):
             return
         payment = found[0]
         doubtful = payment.day != line.day or payment.ref.startswith(IMPORTED)
-        if doubtful and any(abs(owed.left) >= abs(line.amount) for owed in self._obligations(line)):
+        still_owed = (owed for quote in self._quotes[line] if (owed := self.side.owed.get(quote)))
+        if doubtful and any(abs(owed.left) >= abs(line.amount) for owed in still_owed):
             self.reasons[line] = f"it may be entry {payment.entry} of {payment.day}, or a further instalment"
         else:
             self._pair(line, payment, REFERENCE)
 
     def _quoted_obligation(self, line: Line) -> None:
-        quotes, found = self._quotes[line], self._obligations(line)
-        if not quotes:
+        if not (quotes := self._quotes[line]):
             return
-        if len(found) == 1 == len(quotes):
-            self._pay(line, found[0], REFERENCE)
-        elif len(quotes) > 1:
+        dues = self._dues(line)
+        if not dues:
+            self.reasons[line] = "no obligation has its reference"
+        elif len(dues) < len(quotes) or len(set(map(debt_of, dues))) > 1:
             self.reasons[line] = "it quotes several references, and not the amount for each"
-        elif met := [payment for payment in self.side.payments if quotes.intersection(payment.references)]:
-            last = met[-1]
-            paid = f"{show(abs(last.amount), last.currency)} on {last.day}"
-            self.reasons[line] = f"its reference was settled by entry {last.entry}, with {paid}"
+        elif debts := [o for o in self.side.alike(dues[0]) if o.due in dues or o.due.raised <= line.day]:
+            self._pay(line, debts, REFERENCE)
         else:
-            self.reasons[line] = "no open obligation has its reference"
+            self.reasons[line] = f"it is for {dues[0].party}'s {dues[0].kind}, which is already settled"
 
-    def _pay(self, line: Line, owed: Owed, by: str) -> None:
+    def _pay(self, line: Line, debts: list[Owed], by: str) -> None:
+        owed = debts[0]
         row = owed.row(line.amount)
-        if why := _objection(line, owed) or (None if row else f"no command records a payment of {owed.due.kind}"):
+        if why := _objection(line, debts) or (None if row else f"no command records a payment of {owed.due.kind}"):
             self.reasons[line] = why
         elif row:
-            owed.left = 0 if abs(line.amount) >= abs(owed.left) else owed.left - line.amount
-            self.matches[line] = Match(line, owed, by, {"at": self._time(line, owed), **row, "ref": line.ref})
+            rest = line.amount
+            for debt in debts:
+                part = min(rest, debt.left, key=abs)
+                debt.left, rest = debt.left - part, rest - part
+            self.matches[line] = Match(line, owed, by, {"at": self._time(line, debts), **row, "ref": line.ref})
 
-    def _time(self, line: Line, owed: Owed) -> datetime | date:
+    def _time(self, line: Line, debts: list[Owed]) -> datetime | date:
         """Without the bank's time it follows all else that day, so that it changes no result of that day."""
-        if line.at and not (owed.raised_at and line.at < owed.raised_at):
+        if line.at and not any(owed.raised_at and line.at < owed.raised_at for owed in debts):
             return line.at
         return self.side.last_entries.get(line.day, line.day)
 
@@ -201,7 +200,7 @@ class _Matcher:
         wanted = Counter(each for found in fitting.values() for each in found)
         for line, found in fitting.items():
             if len(found) == 1 and wanted[only := found[0]] == 1:
-                self._pay(line, only, AMOUNT) if isinstance(only, Owed) else self._pair(line, only, AMOUNT)
+                self._pay(line, [only], AMOUNT) if isinstance(only, Owed) else self._pair(line, only, AMOUNT)
             elif found:
                 names = [
                     f"entry {e.entry}" if isinstance(e, Payment) else f"{e.due.party}'s {e.due.kind}" for e in found
@@ -216,18 +215,18 @@ def _may_be(line: Line, payment: Payment) -> bool:
     return payment.day == line.day or not payment.ref.startswith(IMPORTED)
 
 
-def _objection(line: Line, owed: Owed) -> str:
-    due = owed.due
+def _objection(line: Line, debts: list[Owed]) -> str:
+    owed, due, left = debts[0], debts[0].due, sum(debt.left for debt in debts)
     what = f"{due.party}'s {due.kind}"
     if line.currency != due.currency:
         return f"{what} is in {due.currency}"
-    if not owed.left and not owed.takes_more:
+    if not left:
         return f"another line has already paid {what}"
     if (line.amount > 0) != owed.to_house or not line.amount:
         return f"{what} is paid {'to' if owed.to_house else 'by'} the house"
     if line.day < due.raised:
         return f"{what} was raised only on {due.raised}"
-    too_much = abs(line.amount) > abs(owed.left) and not owed.takes_more
-    if too_much or (owed.release and line.amount != owed.left):
-        return f"{what} is open for {show(abs(owed.left), due.currency)}"
+    too_much = abs(line.amount) > abs(left) and not owed.takes_more
+    if too_much or (owed.release and line.amount != left):
+        return f"{what} is open for {show(abs(left), due.currency)}"
     return ""

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from functools import cached_property
 
 from ledger import History
 from ledger.events import Event
@@ -84,16 +85,41 @@ class Owed:
         return _COMMANDS.get(self.due.kind) == "contribute"
 
 
-@dataclass(slots=True)
+def debt_of(due: Due) -> tuple[str, ...]:
+    """Obligations that agree in this are paid as one."""
+    return due.party, due.kind, due.service, due.currency, due.tranche
+
+
+@dataclass
 class BookSide:
+    history: History
     payments: list[Payment] = field(default_factory=list)
     owed: dict[str, Owed] = field(default_factory=dict)  # by payment reference
     last_entries: dict[date, datetime] = field(default_factory=dict)  # the time of each day's last entry
-    members: frozenset[str] = frozenset()
+
+    def due(self, reference: str) -> Due | None:
+        return self.owed[reference].due if reference in self.owed else self._ever_due.get(reference)
+
+    def alike(self, due: Due) -> list[Owed]:
+        """The open obligations that a payment of this one may go to, itself first. The book pays the oldest."""
+        found = (owed for owed in self._debts.get(debt_of(due), ()) if not owed.release or owed.due == due)
+        return sorted(found, key=lambda owed: (owed.due != due, owed.due.raised))
+
+    @cached_property
+    def _debts(self) -> dict[tuple[str, ...], list[Owed]]:
+        debts: dict[tuple[str, ...], list[Owed]] = {}
+        for owed in self.owed.values():
+            debts.setdefault(debt_of(owed.due), []).append(owed)
+        return debts
+
+    @cached_property
+    def _ever_due(self) -> dict[str, Due]:
+        """This reads the whole book, so it waits until a line needs it."""
+        return {due.reference: due for due in view("obligations", self.history).rows}
 
 
 def book_side(history: History, since: datetime) -> BookSide:
-    side, raised = BookSide(members=frozenset(history.state.members)), dict[str, datetime]()
+    side, raised = BookSide(history), dict[str, datetime]()
     state, zone = history.at(since - TICK).state, history.rulebook.zone
     for entry in history.entries(since):
         day = entry.at.astimezone(zone).date()

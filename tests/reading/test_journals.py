@@ -143,6 +143,21 @@ def test_an_option_gives_a_column_that_the_table_lacks(read, dfl, fund):
     assert [entry.command.amount for entry in fund.history().recorded(18)] == [500, 700]
 
 
+def test_defaults_fill_only_what_is_lacking_and_fits(read):
+    defaults = {"at": "2025-03-05", "command": "record-exposure", "scenario": "crash"}
+    assert read("member,service,loss\nA,fo,5", defaults=defaults) == [
+        {**defaults, "at": "2025-03-05 00:00", "member": "A", "service": "fo", "amount": "5"}
+    ]
+    assert read(HEAD + PAY, defaults=defaults) == read(HEAD + PAY)
+
+
+def test_two_columns_for_the_amount_are_refused(read):
+    assert "column-is-repeated" in read.fault("date,member,service,margin,initial margin\n2025-03-04,A,fo,1,2")
+    assert "margin is not known" in read.fault(
+        "date,member,service,amount,margin\n2025-03-04,A,fo,1,2", command="record-margin"
+    )
+
+
 def test_the_limits_on_size_and_rows(read, monkeypatch, tmp_path, dfl, fund):
     with (huge := tmp_path / "huge.csv").open("wb") as file:
         file.truncate(limits.FILE_BYTES + 1)

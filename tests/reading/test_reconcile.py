@@ -87,8 +87,22 @@ def test_a_call_that_is_paid_twice_is_not_hidden(desk):
     desk.reconcile(entry(1000, quote))
     desk.take()
     assert desk.reasons(entry(1000, quote, day="2025-03-06")) == [
-        "its reference was settled by entry 22, with EUR 1,000.00 on 2025-03-05"
+        "it is for B's contribution, which is already settled"
     ]
+
+
+def test_two_demands_on_one_member_may_be_paid_together_or_out_of_order(desk):
+    older = desk.reference("B")
+    desk.record("2025-03-05T12:00,require,B,commodity,20001300,,")
+    (newer,) = {row.reference for row in view("obligations", desk.book.history(), member="B", unsettled=True).rows} - {
+        older
+    }
+    assert desk.reconcile(entry(1300, detail(text=f"{older} {newer}"))) == [("B", "1300.00", "reference", False)]
+    assert [row["party"] for row in desk.report["unmatched_book"]] == ["C", "E"]
+    for amount, quote, day in ((1100, newer, "2025-03-05"), (200, older, "2025-03-20")):
+        assert desk.reconcile(entry(amount, detail(quote), day=day)) == [("B", f"{amount}.00", "reference", False)]
+        desk.take()
+    assert "B" not in desk.owing()
 
 
 def test_a_payment_that_was_typed_in_is_not_written_again(desk):
@@ -132,7 +146,7 @@ def test_a_reference_is_not_enough(desk):
         "B's contribution is paid to the house",
         "B's contribution was raised only on 2025-03-05",
         "it quotes several references, and not the amount for each",
-        "no open obligation has its reference",
+        "no obligation has its reference",
     ]
 
 

@@ -46,6 +46,7 @@ def test_nor_is_a_formula_that_was_never_calculated(read):
 def test_a_percentage_is_what_the_cell_shows(read):
     rows = [["at", "command", "service", "percent"], [DAY, "request-replenishment", "fo", percentage]]
     assert read(workbook({"Sheet1": rows}))[0]["percent"] == "110"
+    assert read("at;command;asset;haircut\n2025-03-04;list-asset;SGB;2,125 %")[0]["haircut"] == "2.125"
     assert "'110%' is a percentage" in read.fault(workbook({"Sheet1": [HEAD, [*PAY[:4], percentage]]}))
 
 

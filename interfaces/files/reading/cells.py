@@ -32,6 +32,7 @@ class Header:
     names: Sequence[str | None]
     letters: Sequence[str] = ()
     given: dict[str, object] = field(default_factory=dict)  # the same in every row
+    optional: frozenset[str] = frozenset()  # those given only to a command that has such a field
     plans: dict[object, tuple[str, list[tuple[int, str, Convert]]]] = field(default_factory=dict)
     command: int | None = field(init=False)
 
@@ -132,9 +133,9 @@ class CellReader:
         names = [*header.names, *header.given]
         plan = []
         for index, column in enumerate(names):
-            if column and column != "command":
-                name = column if header.command is not None and "amount" in names else field_of(verb, column)
-                number = partial(self._numbers.read, field=name)
+            if column and column != "command" and (column in held or column not in header.optional):
+                name = column if "amount" in names else field_of(verb, column)
+                number = partial(self._numbers.read, field=name, percent=held.get(name) == "percent")
                 plan.append((index, name, envelope.get(name) or readers.get(held.get(name, "text"), number)))
         header.plans[said] = verb, plan
         return verb, plan

@@ -14,7 +14,7 @@ from pydantic import AwareDatetime
 from ledger import Refusal
 from ledger.commands import COMMANDS
 
-Kind = Literal["text", "number", "day", "instant", "flag"]
+Kind = Literal["text", "number", "percent", "day", "instant", "flag"]
 _KINDS: dict[object, Kind] = {
     Decimal: "number",
     int: "number",
@@ -35,7 +35,7 @@ _SYNONYMS = {
 # The plain tables: for each command, the names of its sheet or file, and other names for its amount.
 TABLES = {
     "record-margin": (("margins", "margin"), ("margin", "initial_margin")),
-    "record-exposure": (("stress", "exposures"), ("exposure", "stress_loss")),
+    "record-exposure": (("stress", "exposures"), ("exposure", "stress_loss", "loss")),
     "set-price": (("prices", "price"), ()),
     "record-position": (("positions", "position"), ()),
     "set-rate": (("rates", "rate"), ()),
@@ -68,7 +68,9 @@ def known_columns() -> frozenset[str]:
 def kinds(verb: str) -> dict[str, Kind]:
     """What each of a command's fields holds."""
     fields = COMMANDS[verb].model_fields
-    return {name: next(_kinds_in(field.annotation), "text") for name, field in fields.items()}
+    found = {name: next(_kinds_in(field.annotation), "text") for name, field in fields.items()}
+    percentages = (name for name, field in fields.items() if "per cent" in (field.description or "").lower())
+    return found | {name: "percent" for name in percentages if found[name] == "number"}
 
 
 def _kinds_in(annotation: object) -> Iterator[Kind]:

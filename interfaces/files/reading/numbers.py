@@ -9,7 +9,7 @@ from ledger import Refusal
 from ledger.values import plain
 
 MARKS = {"point": ".", "comma": ","}
-FINE = ("rate", "price", "percent")  # fields in which three decimals are nothing unusual
+FINE = ("rate", "price")  # here, as in a percentage, three decimals are nothing unusual
 
 _OTHER = {".": ",", ",": "."}
 _TIDY = str.maketrans("\u2212\u2010\u2011\u2012\u2013\u2019", "-----'")
@@ -46,10 +46,10 @@ class Numbers:
         self._marks: set[tuple[str, str]] = set()  # each field with each decimal mark that it has shown
         self._large = False  # a thousand or more, written with neither mark between the thousands
 
-    def read(self, cell: object, field: str) -> str:
+    def read(self, cell: object, field: str, percent: bool = False) -> str:
         """The cell as a plain number, such as -1250.5."""
         if not isinstance(cell, str):
-            if isinstance(cell, Percentage) and not field.endswith("percent"):
+            if isinstance(cell, Percentage) and not percent:
                 raise _unreadable(f"{cell:g}%", "is a percentage; format the cell as a plain number")
             return _stored(cell)
         if cell.isdigit() and cell.isascii():
@@ -58,7 +58,7 @@ class Numbers:
         if self._told != "," and _PLAIN.fullmatch(cell):
             self._marks.add((field, "."))
             return cell
-        readings = _readings(cell.removesuffix("%") if field.endswith("percent") else cell)
+        readings = _readings(cell.removesuffix("%") if percent else cell)
         if self._told:
             if self._told not in readings:
                 raise _unreadable(cell, f"is no number with a decimal {'point' if self._told == '.' else 'comma'}")
@@ -71,13 +71,13 @@ class Numbers:
         elif "." not in cell and "," not in cell:
             self._large = self._large or first.large
         elif others[0].number != first.number:
-            return readings[self._settle(cell, field, readings)].number
+            return readings[self._settle(cell, field, percent or field in FINE, readings)].number
         return first.number
 
-    def _settle(self, cell: str, field: str, readings: dict[str, _Reading]) -> str:
+    def _settle(self, cell: str, field: str, fine: bool, readings: dict[str, _Reading]) -> str:
         if not self.all_seen:
             raise Unsettled
-        written, fine = "." if "." in cell else ",", field.endswith(FINE)
+        written = "." if "." in cell else ","
         own = {mark for name, mark in self._marks if name == field}
         marks = own or {mark for _, mark in self._marks}
         # A rate pasted in among amounts of the other style must not become a thousand times itself.

@@ -7,7 +7,16 @@ from typing import Any, NamedTuple
 
 from interfaces.files.reading import ecb, limits
 from interfaces.files.reading.cells import Header, Record
-from interfaces.files.reading.columns import column_name, command_of_table, known_columns, letter, unknown_column, word
+from interfaces.files.reading.columns import (
+    ENVELOPE,
+    TABLES,
+    column_name,
+    command_of_table,
+    known_columns,
+    letter,
+    unknown_column,
+    word,
+)
 from interfaces.files.reading.options import Options
 from ledger import Refusal
 from ledger.commands import COMMANDS
@@ -63,7 +72,12 @@ def header_of(headings: Sequence[object], letters: Sequence[str], title: str, so
         elif name and (name in names[:index] or name in given):
             again = "an option gives it too" if name in given else "an earlier column gives it too"
             wrong.append(Refusal("column-is-repeated", f"this column gives {name}, and {again}", source=where))
+    for _, amounts in TABLES.values():
+        if len(both := [name for name in amounts if name in names]) > 1:
+            wrong.append(Refusal("column-is-repeated", f"{' and '.join(both)} each give the amount", source=source))
     wrong += [unknown_column(name, "--with") for name in given if name not in known_columns()]
+    defaults = {name: value for name, value in options.defaults.items() if name not in (*names, *given)}
+    given |= defaults
     columns = [*filter(None, names), *given]
     if "at" not in columns and not wrong:
         message = "every row needs at, its date or time; add it, or give one for all, as in --with at=2025-03-04"
@@ -72,7 +86,7 @@ def header_of(headings: Sequence[object], letters: Sequence[str], title: str, so
         raise together(wrong)
     if "command" not in columns:
         given["command"] = command_of_table(columns, title, source)
-    return Header(names, letters, given)
+    return Header(names, letters, given, frozenset(defaults).difference(ENVELOPE))
 
 
 def records(table: Table, options: Options) -> tuple[str, Iterator[Record | Refusal]]:
