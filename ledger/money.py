@@ -59,16 +59,14 @@ def pro_rata(amount: int, weights: Mapping[Key, Weight]) -> dict[Key, int]:
     total = sum(weights.values())
     if total <= 0:
         raise ValueError("an amount cannot be split without weights")
-    shares: dict[Key, int] = {}
-    remainders: list[tuple[Weight, Key]] = []
-    for key, weight in weights.items():
-        if weight:
-            shares[key], remainder = divmod(amount * weight, total)
-            remainders.append((-remainder, key))
-    if spare := amount - sum(shares.values()):
-        for _, key in sorted(remainders)[:spare]:
-            shares[key] += 1
-    return {key: share for key, share in sorted(shares.items()) if share}
+    keys = sorted(weights)
+    exact = [divmod(amount * weights[key], total) for key in keys]
+    shares, remainders = [share for share, _ in exact], [remainder for _, remainder in exact]
+    if spare := amount - sum(shares):
+        # The sort is stable, so equal remainders stay in the order of their keys.
+        for index in sorted(range(len(keys)), key=remainders.__getitem__, reverse=True)[:spare]:
+            shares[index] += 1
+    return {key: share for key, share in zip(keys, shares, strict=True) if share}
 
 
 def spread(amount: int, weights: Mapping[Key, Weight], limits: Mapping[Key, int]) -> dict[Key, int]:

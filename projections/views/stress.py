@@ -31,7 +31,7 @@ class StressFilters(Filters):
     losses: Annotated[tuple[RecordExposure, ...], BeforeValidator(_written), WithJsonSchema({"type": "string"})] = (
         Field(
             (),
-            description="Losses beyond margin, as 'A commodity 90000000; B ...'. Default: the recorded exposures, in pairs",
+            description="Losses beyond margin, as 'A commodity 90000000; B ...'. Default: recorded exposures",
         )
     )
     pairs: bool = Field(False, description="Run every pair of the members given, not all of them at once")
@@ -40,7 +40,7 @@ class StressFilters(Filters):
 
 
 class Finding(NamedTuple):
-    """For a `deepest case`, `amount` is what `layer` bears of `loss`. For a `worst case`, it is all that `party` bears."""
+    """In a `deepest case`, `amount` is what `layer` bears of `loss`; in a `worst case`, all that `party` bears."""
 
     service: str
     finding: str
@@ -61,9 +61,8 @@ def stress(history: History, options: StressFilters) -> Iterator[Finding | Note]
         s: {name: x for name, x in own.items() if options.scenario in (None, name)} for s, own in scenarios.items()
     }
     if not (chosen := {service: own for service, own in chosen.items() if any(own.values())}):
-        yield Note(
-            f"There are no stress losses{f' in {options.scenario}' if options.scenario else ''}; give some, or record exposures."
-        )
+        where = f" in {options.scenario}" if options.scenario else ""
+        yield Note(f"There are no stress losses{where}; give some, or record exposures.")
         return
     in_pairs = options.pairs or not options.losses
     findings = testing.run_all(what_if, (testing.pairs if in_pairs else testing.together)(chosen))

@@ -17,7 +17,9 @@ def _calls(run: Run, layer: CallsLayer, claims: list[Claim]) -> None:
         if not any(required.values()):
             continue
         limits = _limits(run, layer, claim, required)
-        caps = {party: min(limit[party] for limit in limits.values()) for party in required} if limits else {}
+        caps = dict(
+            zip(required, map(min, zip(*(limit.values() for limit in limits.values()), strict=True)), strict=False)
+        )
         for parties in priority_groups(claim, required, layer.priority):
             weights = {party: required[party] for party in parties}
             if not claim.open or not any(weights.values()):
@@ -41,8 +43,7 @@ def _calls(run: Run, layer: CallsLayer, claims: list[Claim]) -> None:
                     results=shares,
                     details=details,
                 )
-            for party, share in shares.items():
-                run.bear(claim, layer.name, party, share)
+            run.bear_all(claim, layer.name, shares)
         for party, amount in claim.case.bridged.get(claim.service, {}).items():
             run.bear(claim, layer.name, party, -amount)
 
@@ -120,5 +121,4 @@ def _pledges(run: Run, layer: PledgesLayer, claims: list[Claim]) -> None:
             layer, claim, "Split by what is left of each pledge.", {}, amount=covered, weights=left, results=shares
         )
         left = {party: amount - shares.get(party, 0) for party, amount in left.items()}
-        for party, share in shares.items():
-            run.bear(claim, layer.name, party, share)
+        run.bear_all(claim, layer.name, shares)

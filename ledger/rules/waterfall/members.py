@@ -1,5 +1,7 @@
 """Survivors' contributions, taken pro rata."""
 
+from typing import NamedTuple
+
 from ledger.calendar import add_months
 from ledger.money import pro_rata, show, spread
 from ledger.rulebook.layers import MembersLayer
@@ -7,53 +9,75 @@ from ledger.rules.waterfall.insurance import reaching_the_fund
 from ledger.rules.waterfall.run import Claim, Run, applies, by_service, priority_groups
 from ledger.state.defaults import AtDeclaration, Default
 from ledger.state.position import Stake
-from ledger.values import CONTRIBUTION, HOUSE
+from ledger.state.rounds import Draw
+from ledger.values import CONTRIBUTION, HOUSE, INSURER
 
 METHODS = {
     "held": "Split by what each survivor holds at the realisation.",
     "held-at-declaration": "Split by what each held at the declaration, and cut to what it holds now.",
     "required-at-declaration": "Split by requirement at the declaration, and cut to what is left of each liability.",
 }
-Room = dict[str, dict[str, int]]  # by party and account key
+
+
+class Pool(NamedTuple):
+    """By account key: the accounts that answer for a claim, and what each can still bear."""
+
+    stakes: dict[str, Stake]
+    room: dict[str, int]
+    currency: str
+
+    def by_party(self, amounts: dict[str, int]) -> dict[str, int]:
+        sums = {self.stakes[key].party: amount for key, amount in amounts.items()}
+        if len(sums) < len(amounts):  # some party has several accounts in the pool
+            sums = dict.fromkeys(sums, 0)
+            for key, amount in amounts.items():
+                sums[self.stakes[key].party] += amount
+        return sums
 
 
 @applies(MembersLayer)
 def _members(run: Run, layer: MembersLayer, claims: list[Claim]) -> None:
     for group in [claims] if layer.fund or layer.pooled else by_service(claims):
+        if layer.replenished and not run.fenced:
+            return
         first = group[0]
         services = run.rulebook.markets if layer.pooled else (layer.fund or first.service,)
-        currency = run.rulebook.services[services[0]].currency
-        room, weights = _sources(run, layer, first, services)
-        if not any(amount for accounts in room.values() for amount in accounts.values()):
+        pool, weights = _pool(run, layer, first, services)
+        if not any(pool.room.values()):
             continue
         limit = reaching_the_fund(run, layer, group) if layer.attachment else None
-        for parties in priority_groups(first, room, layer.priority):
-            wanted = sum(run.need(claim, currency) for claim in group if claim.open)
+        for parties in priority_groups(first, weights, layer.priority):
+            wanted = sum(run.need(claim, pool.currency) for claim in group if claim.open)
             wanted = wanted if limit is None else min(wanted, limit)
-            taken = _split(run, layer, group, currency, wanted, {party: weights[party] for party in parties}, room)
+            own = weights if len(parties) == len(weights) else {party: weights[party] for party in parties}
+            taken = _split(run, layer, group, wanted, own, pool)
             limit = None if limit is None else limit - taken
 
 
-def _sources(run: Run, layer: MembersLayer, claim: Claim, services: tuple[str, ...]) -> tuple[Room, dict[str, int]]:
-    default, room, weights = claim.case.default, Room(), dict[str, int]()
-    drawn = run.past.drawn[min(default.rounds_before, len(run.past.shares))]
-    since_top_up = _since_top_up(run, layer, services[0]) if layer.weights == "required-at-declaration" else {}
-    for key, stake in (each for service in services for each in run.start.by_service.get(service, {}).items()):
-        if not _counts(run, layer, stake, claim):
-            continue
-        weight = available = run.available(key, layer)
-        if layer.weights != "held" and not layer.replenished:
-            then = default.stakes.get(key, AtDeclaration(0, 0))
-            if layer.weights == "required-at-declaration":
-                weight, available = then.required, max(0, then.required - since_top_up.get(stake.party, 0))
-            else:
+def _pool(run: Run, layer: MembersLayer, claim: Claim, services: tuple[str, ...]) -> tuple[Pool, dict[str, int]]:
+    """The pool, and each party's weight."""
+    default, stakes = claim.case.default, dict[str, Stake]()
+    doubtful = {HOUSE, INSURER, claim.case.member.sponsor, *run.defaulted, *run.start.leaving}
+    for service in services:
+        own = run.start.by_service.get(service, {})
+        stakes |= {key: s for key, s in own.items() if s.party not in doubtful or _counts(run, layer, s, claim)}
+    pots = {key: run.available(key, layer) for key in stakes} if layer.replenished else run.free
+    weights = room = {key: pots[key] for key in stakes}
+    if layer.weights != "held" and not layer.replenished:
+        then = {key: default.stakes.get(key, AtDeclaration(0, 0)) for key in stakes}
+        if layer.weights == "required-at-declaration":
+            used = _since_top_up(run, layer, services[0])
+            weights = {key: each.required for key, each in then.items()}
+            room = {key: max(0, required - used.get(stakes[key].party, 0)) for key, required in weights.items()}
+        else:
+            drawn, weights = run.past.drawn[min(default.rounds_before, len(run.past.shares))], {}
+            for key, stake in stakes.items():
                 trued_up = sum(default.drawn.get(key, {}).values()) - sum(drawn.get(key, {}).values())
-                weight = max(0, then.held + trued_up)
+                weights[key] = max(0, then[key].held + trued_up)
                 if layer.defaulters_surplus and stake.party in run.defaulted:
-                    weight = min(weight, available)
-        room.setdefault(stake.party, {})[key] = available
-        weights[stake.party] = weights.get(stake.party, 0) + weight
-    return room, weights
+                    weights[key] = min(weights[key], room[key])
+    pool = Pool(stakes, room, run.rulebook.services[services[0]].currency)
+    return pool, pool.by_party(weights)
 
 
 def _counts(run: Run, layer: MembersLayer, stake: Stake, claim: Claim) -> bool:
@@ -70,9 +94,11 @@ def _counts(run: Run, layer: MembersLayer, stake: Stake, claim: Claim) -> bool:
 def _defaulter_counts(run: Run, layer: MembersLayer, other: Default, default: Default) -> bool:
     if layer.defaulters_surplus:  # known only once its own loss has been run
         return other.defaulter in run.defaulters
-    months, order = layer.earlier_defaulter_months, list(run.defaults)
+    if (months := layer.earlier_defaulter_months) is None:
+        return False
+    order = list(run.defaults)
     earlier = order.index(other.defaulter) < order.index(default.defaulter)
-    return months is not None and earlier and run.position.day <= add_months(other.day, months)
+    return earlier and run.position.day <= add_months(other.day, months)
 
 
 def _since_top_up(run: Run, layer: MembersLayer, service: str) -> dict[str, int]:
@@ -82,33 +108,45 @@ def _since_top_up(run: Run, layer: MembersLayer, service: str) -> dict[str, int]
     return drawn
 
 
-def _split(
-    run: Run, layer: MembersLayer, claims: list[Claim], currency: str, wanted: int, weights: dict[str, int], room: Room
-) -> int:
+def _split(run: Run, layer: MembersLayer, claims: list[Claim], wanted: int, weights: dict[str, int], pool: Pool) -> int:
     """Share `wanted` between the parties, and lay their shares on the claims. Returns what was taken."""
-    caps = {party: sum(room[party].values()) for party in weights}
+    caps = pool.by_party(pool.room)
+    caps = caps if len(caps) == len(weights) else {party: caps[party] for party in weights}
     amount = min(wanted, sum(caps.values())) if layer.spill or layer.weights == "held" else wanted
-    if layer.spill:
-        shares = spread(amount, weights, caps)
+    if layer.spill or caps == weights:
+        shares = spread(amount, weights, caps) if layer.spill else pro_rata(min(amount, sum(caps.values())), weights)
     else:
         exact = pro_rata(amount, weights) if any(weights.values()) else {}
         shares = {party: min(share, caps[party]) for party, share in exact.items() if caps[party]}
-    total, results = sum(shares.values()), dict(shares)
+    total, results = sum(shares.values()), shares
     inputs = run.rivals(claims, by="markets" if layer.fund else "loss")
-    for claim, taken, covered in run.by_loss(total, currency, claims, markets=layer.fund is not None):
+    for claim, taken, covered in run.by_loss(total, pool.currency, claims, markets=layer.fund is not None):
         parts = shares if taken == total else pro_rata(taken, shares)
         amounts = parts if covered == taken else pro_rata(covered, parts)
         if run.explain:
             laid = {} if covered == total else {"of the fund's share, for this loss": show(covered, claim.currency)}
             method = METHODS[layer.weights] + (" What one cannot bear goes to the others." if layer.spill else "")
-            capped = {} if caps == weights else caps
-            figures = {"currency": currency, "amount": amount, "weights": weights, "caps": capped, "results": results}
-            run.note(layer, claim, method, inputs | laid, **figures)
-        shares = {party: share - parts.get(party, 0) for party, share in shares.items()}
-        for party, part in parts.items():
-            accounts = room[party]
-            debits = pro_rata(part, accounts) if len(accounts) > 1 else dict.fromkeys(accounts, part)
-            draws = tuple(draw for key, debit in debits.items() for draw in run.take(key, debit, layer))
-            room[party] = {key: left - debits.get(key, 0) for key, left in accounts.items()}
-            run.bear(claim, layer.name, party, amounts.get(party, 0), draws)
+            capped = {} if caps == weights and amount == total else caps
+            figures = {"amount": amount, "weights": weights, "caps": capped, "results": results}
+            run.note(layer, claim, method, inputs | laid, currency=pool.currency, **figures)
+        if parts is not shares:
+            shares = {party: share - parts.get(party, 0) for party, share in shares.items()}
+        run.bear_all(claim, layer.name, amounts, _draw(run, layer, parts, pool))
     return total
+
+
+def _draw(run: Run, layer: MembersLayer, parts: dict[str, int], pool: Pool) -> dict[str, tuple[Draw, ...]]:
+    """Take each party's part from its accounts, pro rata if it has several."""
+    keys: dict[str, list[str]] = {}
+    for key, stake in pool.stakes.items():
+        keys.setdefault(stake.party, []).append(key)
+    draws, room = {}, pool.room
+    for party, part in parts.items():
+        if len(own := keys[party]) == 1:
+            room[own[0]] -= part
+            draws[party] = run.take(own[0], part, layer)
+        else:
+            debits = pro_rata(part, {key: room[key] for key in own})
+            room.update({key: room[key] - debit for key, debit in debits.items()})
+            draws[party] = tuple(draw for key, debit in debits.items() for draw in run.take(key, debit, layer))
+    return draws

@@ -18,6 +18,7 @@ from ledger.state.rounds import Draw, Share
 from ledger.values import CONTRIBUTION
 
 L = TypeVar("L", bound=BaseLayer)
+_new = tuple.__new__  # a third of the time of a named tuple's constructor; a stress test makes millions
 
 
 @dataclass(slots=True)
@@ -64,6 +65,7 @@ class Start:
         self.stakes = {account_key(*stake[:3]): stake for stake in position.stakes}
         self.usable = {key: stake.usable for key, stake in self.stakes.items()}
         self.with_lots = {key for key, stake in self.stakes.items() if stake.lots}
+        self.leaving = {stake.party for stake in position.stakes if stake.liable_before}
         self.by_service: dict[str, dict[str, Stake]] = {}
         for key, stake in self.stakes.items():
             self.by_service.setdefault(stake.service, {})[key] = stake
@@ -137,8 +139,9 @@ class Run:
     def take(self, key: str, amount: int, layer: BaseLayer) -> tuple[Draw, ...]:
         stake = self.stakes[key]
         if not layer.replenished:
-            self.free[key] = max(0, self.free[key] - amount)
-            return (Draw(stake.service, stake.tranche, "", amount),)
+            left = self.free[key] - amount
+            self.free[key] = left if left > 0 else 0
+            return (_new(Draw, (stake.service, stake.tranche, "", amount)),)
         lots = self.fenced[key]
         parts = pro_rata(amount, lots)
         for fence, part in parts.items():
@@ -150,6 +153,17 @@ class Run:
             claim.open -= amount
             claim.covered[layer] = claim.covered.get(layer, 0) + amount
             self.shares.append(Share(claim.defaulter, claim.service, layer, party, amount, draws))
+
+    def bear_all(
+        self, claim: Claim, layer: str, amounts: Mapping[str, int], draws: Mapping[str, tuple[Draw, ...]] | None = None
+    ) -> None:
+        defaulter, service, total = claim.defaulter, claim.service, sum(amounts.values())
+        claim.open -= total
+        claim.covered[layer] = claim.covered.get(layer, 0) + total
+        if draws is None:
+            self.shares += [_new(Share, (defaulter, service, layer, p, n, ())) for p, n in amounts.items() if n]
+        else:
+            self.shares += [_new(Share, (defaulter, service, layer, p, amounts.get(p, 0), d)) for p, d in draws.items()]
 
     def survives(self, stake: Stake, default: Default) -> bool:
         liable = stake.liable_before is None or default.declared < stake.liable_before
