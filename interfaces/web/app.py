@@ -19,6 +19,7 @@ from ledger import Book, Refusal, StoreFault
 from ledger.refusals import together
 
 API = "/api/v1"
+API_ROUTERS = (views.router, commands.router, files.router)
 _FOR_PROGRAMS = ("/api/", "/health", "/ready", "/openapi.json")
 _PROBLEM = schemas.answers(schemas.named("Problem"), "A refusal, as in RFC 9457", "application/problem+json")
 _PROBLEMS: dict[int | str, dict[str, Any]] = {"4XX": _PROBLEM, "503": _PROBLEM}
@@ -44,7 +45,7 @@ def create_app(book: Book, settings: Settings | None = None) -> FastAPI:
     )
     app.state.site = site
     app.include_router(probes.router, responses=_PROBLEMS)
-    for router in (views.router, commands.router, files.router):
+    for router in API_ROUTERS:
         app.include_router(router, prefix=API, responses=_PROBLEMS)
     for router in pages.routers():
         app.include_router(router, include_in_schema=False)

@@ -23,10 +23,10 @@ WITHHELD = f"Sums over fewer than {CROWD} parties are left out, because they wou
 
 
 def steps_of(answer: Answer) -> Iterator[list[Any]]:
-    """The rows of each step. Two steps in a row can have the same heading, but a step has each figure once."""
+    """The rows of each step. Two in a row can have the same heading, but each ends with what it rests on."""
     step: list[Any] = []
     for row in answer.rows:
-        if step and (row[:-2] != step[0][:-2] or row.figure == step[0].figure):
+        if step and (row[:-2] != step[0][:-2] or step[-1].figure == "rests on entries"):
             yield step
             step = []
         step.append(row)

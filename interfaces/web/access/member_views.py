@@ -42,7 +42,7 @@ VETTED = {
     "votes": Vetted("defaulter service opened result choice party currency weight", "service defaulter"),
     "interim": Vetted("service start last_day status defaulters", owner=""),
     "obligations": Vetted(
-        "kind party service currency amount outstanding due status reference cause tranche raised clause",
+        "kind party service currency amount outstanding due status reference cause tranche raised clause due_time",
         "service kind unsettled",
     ),
     "recoveries": Vetted("defaulter service layer party currency amount outstanding assigned", "service defaulter"),

@@ -1,7 +1,7 @@
 """Pictures as inline SVG. Positions are per cents, so they fit any width; the figures always stand beside them."""
 
 from collections.abc import Sequence
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -54,7 +54,8 @@ def timeline(first: date, last: date, periods: Sequence[tuple[date, date]], day:
         x, width = _percent((start - first).days, days), _percent((end - start).days + 1, days)
         return Markup('<rect class="{}" x="{}" width="{}" height="100%"/>').format(style, x, width)
 
-    shapes = [stretch("period", *period) for period in periods]
+    shapes = [Markup('<line class="axis" x2="100%" y1="50%" y2="50%"/>')]
+    shapes += [stretch("period", *period) for period in periods]
     if until:
         shapes.append(stretch("house", day, until))
     else:
@@ -71,12 +72,16 @@ class Steps(NamedTuple):
     top: Decimal
     first: datetime
     last: datetime
+    unchanged_since: bool
 
 
 def steps(title: str, series: dict[str, list[tuple[datetime, Decimal]]], until: datetime) -> Steps:
     points = [point for own in series.values() for point in own]
     first, top = min(at for at, _ in points), max(amount for _, amount in points)
-    seconds = max(1, int((until - first).total_seconds()))
+    # A long quiet time since the last movement would squeeze all the movements into the left edge.
+    latest = max(at for at, _ in points)
+    last = min(until, latest + max((latest - first) / 4, timedelta(days=1)))
+    seconds = max(1, int((last - first).total_seconds()))
     paths = {}
     for name, own in series.items():
         moves = (
@@ -85,4 +90,4 @@ def steps(title: str, series: dict[str, list[tuple[datetime, Decimal]]], until: 
             for at, amount in own
         )
         paths[name] = f"M0 100{''.join(moves)}H1000"
-    return Steps(title, paths, top, first, until)
+    return Steps(title, paths, top, first, last, last < until)

@@ -38,9 +38,8 @@ def controls(page: Page, model: type[BaseModel], names: Iterable[str], values: M
         kind = "select" if fixed else next((kinds[part] for part in kinds if part in parts), "text")
         default = "" if field.is_required() or not field.default else str(field.default)
         choices = fixed or tuple(_suggestions(page, name, field.description or ""))
-        found.append(
-            Control(name, kind, field.description or "", field.is_required(), values.get(name, ""), choices, default)
-        )
+        help = "" if field.description in (None, f"The {name}", f"The clearing {name}") else str(field.description)
+        found.append(Control(name, kind, help, field.is_required(), values.get(name, ""), choices, default))
     return found
 
 

@@ -91,7 +91,7 @@ def grid_of(
     sortable: bool = True,
     linked: bool = True,
 ) -> Grid:
-    """`draw` puts a picture of each row after the column that it names. `flat` leaves out section headings."""
+    """`draw` puts a picture of each row after the column that it names. `flat` leaves out sections and totals."""
     declared, rows = answer.view, answer.rows
     sections = () if flat else declared.sections
     names = [n for n in declared.columns if n not in (*hide, *sections) and any(spelled(getattr(r, n)) for r in rows)]
@@ -116,7 +116,7 @@ def grid_of(
                 Line([_cell(page, answer, row, *each, linked) for each in styles.items()], draw[1](row) if draw else "")
                 for row in shown
             ]
-            grid.sections.append(Section(_title(sections, values), _totals(answer, part, names), lines))
+            grid.sections.append(Section(_title(sections, values), _totals(answer, [] if flat else part, names), lines))
     return grid
 
 
@@ -150,7 +150,7 @@ def _style(name: str, rows: Sequence[Any]) -> str:
 
 def _cell(page: Page, answer: Answer, row: Any, name: str, style: str, linked: bool) -> Cell:
     value = getattr(row, name)
-    if name in _STATES and value:
+    if name in _STATES and value not in ("", None, "in force"):
         return Cell(spelled(value), badge=_TONE.get(value, "plain"))
     if name in answer.view.money and value is not None:
         link = page.links.of_amount(answer.view.name, name, row) if linked else ""

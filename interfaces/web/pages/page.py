@@ -20,7 +20,7 @@ from interfaces.web.site import admit, site_of
 from ledger import History, Refusal
 from projections import Answer
 
-OWN_KEYS = (*KEYS, "sort", "page", "download", "done")  # what the query holds beside a page's own options
+OWN_KEYS = (*KEYS, "sort", "page", "download", "done", "run")  # what the query holds beside a page's own options
 DONE = {
     "proposed": "Proposed. Nothing is recorded until another person approves it.",
     "recorded": "Recorded.",

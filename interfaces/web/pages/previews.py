@@ -1,5 +1,6 @@
 """What a submission would do, for the person who submits it and the one who approves it."""
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from interfaces.web.pages.grids import Grid
 from interfaces.web.pages.page import Page, see
 from ledger import Entry, Receipt
 from ledger.instants import instant
+from ledger.receipts import results
 from projections.effects import Effect, Restatement, effects, restatements
 
 
@@ -24,12 +26,14 @@ class Given(NamedTuple):
 
 
 class Preview(NamedTuple):
-    """`voided` are the entries that a void would withdraw."""
+    """`voided` are the entries that a void withdraws, and `undone` their figures. `events` counts each kind."""
 
     receipt: Receipt
     effects: Grid
     restated: Grid
     voided: list[Entry]
+    undone: Grid
+    events: Counter[str]
     backdated: bool
 
 
@@ -43,11 +47,15 @@ def preview_of(page: Page, receipt: Receipt, *, recorded: bool = False) -> Previ
     targets = [
         e.replaces for e in receipt.entries if e.verb == "void" and e.replaces and e.replaces <= page.reader.head
     ]
+    voided = [log.entry(number) for number in targets]
+    undone = tabulate("undone", Effect, effects(Receipt(voided)), page.history, sections=Effect._fields[:4])
     return Preview(
         receipt,
         page.table("effects", moved, linked=recorded),
         page.table("restated", restated, linked=False),
-        [log.entry(number) for number in targets],
+        voided,
+        page.table("undone", undone, linked=False),
+        Counter(event["event"] for entry in receipt.entries for event in results(entry.data["events"])),
         any(entry.correction for entry in receipt.entries),
     )
 

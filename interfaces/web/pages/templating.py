@@ -1,6 +1,6 @@
 """Jinja, with everything escaped, and the ways in which values are spelled."""
 
-from datetime import datetime
+from datetime import datetime, time
 from decimal import Decimal
 from hashlib import sha256
 from pathlib import Path
@@ -18,6 +18,8 @@ def spelled(value: object) -> str:
         return f"{value:,f}"
     if isinstance(value, datetime):
         return f"{value:%Y-%m-%d %H:%M}" if value.year > 1970 else "from the start"
+    if isinstance(value, time):
+        return f"{value:%H:%M}"
     if isinstance(value, bool):
         return "yes" if value else ""
     return "" if value is None else str(value)

@@ -64,7 +64,7 @@ def today(page: ForEveryone) -> Response:
         ],
         waterfalls=list(_waterfalls(page, depths)),
         notes=depths.notes,
-        unsettled=page.table("unsettled", unsettled, flat=True, hide=["raised", "cause", "tranche", "amount"]),
+        unsettled=page.table("unsettled", unsettled, flat=True, hide=["raised", "cause", "tranche", "amount", "due_time"]),
         approvals=page.table("waiting", waiting, hide=["effect", "status", "decider", "decided", "reason"]),
         defaults=page.table("defaults", defaults, flat=True, hide=["uncalled"]),
         attention=_attention(page),
@@ -133,6 +133,6 @@ def _cascade(rows: list[Left]) -> dict[Left, Markup]:
     drawings, start = {}, Decimal()
     for row, size in zip(rows, sizes, strict=True):
         left = Span(start, size if row.left is None else row.left, row.source)
-        drawings[row] = bar(sum(sizes), Span(start, size, "gone"), left)
+        drawings[row] = bar(sum(sizes), Span(start + left.length, size - left.length, "gone"), left)
         start += size
     return drawings

@@ -13,6 +13,7 @@ from projections.declaration import View
 
 router = APIRouter()
 STEPS_SHOWN = 200
+_ON_REQUEST = ("stress", "diff")  # one may take a minute, and the other needs something to compare with
 _TITLES = {"parameters": "Rulebook"}
 
 
@@ -31,14 +32,15 @@ def show_view(page: ForEveryone, name: str) -> Response:
         return see(page.links.url(f"/{name}", **page.options))
     filters = controls(page, declared.options, options_for(page.user, declared), page.options)
     grid, status, faults = None, 200, list[Refusal]()
-    if page.options or not any(control.required for control in filters):
+    waits = name in _ON_REQUEST or any(control.required for control in filters)
+    if page.options or "run" in page.query or not waits:
         try:
             answer = page.reader.ask(name, page.options | {control.name: cleaned(control) for control in filters})
-            grid = page.table(name, answer)
+            grid = page.table(name, answer, linked=name != "stress")
         except Refusal as refusal:
             status, faults = status_of(refusal), list(refusal)
     title = _TITLES.get(name, heading(name))
-    return page.render("view.html", title, status, view=declared, filters=filters, grid=grid, faults=faults)
+    return page.render("view.html", title, status, view=declared, filters=filters, grid=grid, waits=waits, faults=faults)
 
 
 @router.get("/explain")
