@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from interfaces.web.access.member_views import VETTED, member_view
 from interfaces.web.access.roles import Role, User
@@ -23,12 +23,17 @@ class Moment(Parameters):
     known_at: str | None = Field(None, description="Use only what had been recorded by then")
     known_entry: int | None = Field(None, description="Use only entries up to this number")
 
+    @field_validator("as_of", "known_at", "known_entry", mode="before")
+    @classmethod
+    def _empty_is_absent(cls, value: object) -> object:
+        return None if value == "" else value
+
 
 class Reader:
     def __init__(self, book: Book, user: User, moment: Moment) -> None:
         self.book, self.user = book, user
         self.history: History = book.history(
-            moment.as_of or None, known_at=moment.known_at or None, known_entry=moment.known_entry
+            moment.as_of, known_at=moment.known_at, known_entry=moment.known_entry
         )
         self.head = book.log.head().number
         if user.role is Role.member and (moment.known_at or moment.known_entry is not None):

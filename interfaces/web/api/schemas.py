@@ -26,7 +26,7 @@ def list_of(item: Schema) -> Schema:
     return {"type": "array", "items": item}
 
 
-def record(required: Mapping[str, Schema], **optional: Schema) -> Schema:
+def record(required: Mapping[str, Schema], /, **optional: Schema) -> Schema:
     return {"type": "object", "properties": {**required, **optional}, "required": list(required)}
 
 
