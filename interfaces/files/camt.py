@@ -1,6 +1,7 @@
 """ISO 20022 bank statements (camt.053) and notifications (camt.054). Elements are found by name, in any version."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -139,8 +140,10 @@ class _Reader:
 
     def _ref(self, line: Line, banks: str) -> str:
         """The same for one payment in a notification and in the statement that follows it."""
-        identity = (self.account, line.day, line.currency, line.amount, banks or (line.references, line.text))
-        digest = sha256(repr(identity).encode()).hexdigest()[:20]
+        # The details of a batch may share the bank's reference, so what the payer wrote counts too.
+        written = sorted(line.references) or [line.text]
+        identity = (self.account, line.day, line.currency, line.amount, banks or line.counterparty, *written)
+        digest = sha256("\t".join(map(str, identity)).encode()).hexdigest()[:20]
         self.counts[digest] += 1
         return f"{IMPORTED}{digest}-{self.counts[digest]}"
 
@@ -197,7 +200,7 @@ def _texts(element: Element, path: str) -> Iterator[str]:
     for found in element.iterfind(path):
         if len(found.text or "") > limits.CELL_LENGTH:
             raise limits.cell_too_long()
-        if text := " ".join((found.text or "").split()):
+        if text := " ".join(unicodedata.normalize("NFC", found.text or "").split()):
             yield text
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date
 from difflib import get_close_matches
 from zoneinfo import ZoneInfo
 
@@ -47,7 +47,7 @@ def parse_row(cells: Mapping[str, object], zone: ZoneInfo, source: str = "") -> 
     except Refusal as refusal:
         wrong.append(refusal)
     try:
-        at = None if when is None else instant(when if isinstance(when, datetime | date) else str(when), zone)
+        at = None if when is None else instant(when if isinstance(when, date) else str(when), zone)
         name = None if ref is None else checked_name("ref", ref)
     except Refusal as refusal:
         wrong.append(refusal)

@@ -6,6 +6,7 @@ from datetime import date, datetime
 from functools import cached_property
 
 from ledger import History
+from ledger.commands import COMMANDS
 from ledger.events import Event
 from ledger.events.obligations import KINDS
 from ledger.instants import TICK
@@ -57,23 +58,27 @@ class Owed:
 
     def row(self, amount: int) -> dict[str, object] | None:
         """The command that records a payment of it, as the cells of a journal."""
-        due = self.due
-        if self.release:
-            return {"command": "settle-release", "target": self.release}
+        due, command = self.due, self._command()
+        if command is None:
+            return None
         cells = {
             "member": due.party,
             "service": due.service,
             "amount": to_decimal(abs(amount), due.currency),
             "currency": due.currency,
+            "tranche": "" if due.tranche == CONTRIBUTION else due.tranche,
+            "kind": due.kind,
+            "target": self.release,
         }
-        command = _COMMANDS.get(due.kind)
-        if due.tranche != CONTRIBUTION and command:
-            if command == "pay-cash-call" and due.service:
-                return {"command": command, **cells, "tranche": due.tranche}
-            return {"command": "fund-capital", **cells, "member": "", "tranche": due.tranche}
-        if command:
-            return {"command": command, **cells}
-        return {"command": "record-payment", "kind": due.kind, **cells} if KINDS[due.kind].claim else None
+        return {"command": command, **{name: cells[name] for name in COMMANDS[command].model_fields if name in cells}}
+
+    def _command(self) -> str | None:
+        due = self.due
+        if self.release:
+            return "settle-release"
+        if due.kind == "cash-call" and not due.service:  # a tranche that all services share
+            return "fund-capital"
+        return _COMMANDS.get(due.kind) or ("record-payment" if KINDS[due.kind].claim else None)
 
     @property
     def to_house(self) -> bool:
@@ -82,7 +87,7 @@ class Owed:
     @property
     def takes_more(self) -> bool:
         """Whether the book accepts a payment of more than is owed, and keeps the rest as a contribution."""
-        return _COMMANDS.get(self.due.kind) == "contribute"
+        return self._command() == "contribute"
 
 
 def debt_of(due: Due) -> tuple[str, ...]:

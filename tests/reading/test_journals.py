@@ -158,6 +158,11 @@ def test_two_columns_for_the_amount_are_refused(read):
     )
 
 
+def test_a_member_may_be_called_total(read):
+    given = {"at": "2025-03-04", "service": "commodity"}
+    assert read("member,margin\nTotal,5", given=given)[0]["member"] == "Total"
+
+
 def test_the_limits_on_size_and_rows(read, monkeypatch, tmp_path, dfl, fund):
     with (huge := tmp_path / "huge.csv").open("wb") as file:
         file.truncate(limits.FILE_BYTES + 1)

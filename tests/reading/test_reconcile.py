@@ -82,6 +82,14 @@ def test_on_the_same_day_it_is_left_to_a_person_until_the_statement_shows_both(d
     assert desk.reconcile(second, first) == [("B", "500.00", "reference", False), ("B", "500.00", "reference", True)]
 
 
+def test_two_members_payments_under_one_bank_reference_are_kept_apart(desk):
+    for party in "BC":
+        paid = entry(1000, detail(desk.reference(party)), bank="X1")
+        assert desk.reconcile(paid) == [(party, "1000.00", "reference", False)]
+        desk.take()
+    assert desk.owing() == {"E": 700}
+
+
 def test_a_call_that_is_paid_twice_is_not_hidden(desk):
     quote = detail(desk.reference("B"))
     desk.reconcile(entry(1000, quote))
@@ -193,6 +201,15 @@ def test_the_journal_pays_every_kind_of_obligation_that_a_default_leaves(desk):
     assert pay_all("2025-03-05") >= {"guarantee", "replenishment", "capital-refill"}
     desk.record("2025-04-01,recover,D,commodity,1000000,,")
     assert pay_all("2025-04-02") == {"redistribution"}
+
+
+def test_it_repays_a_leaver(desk):
+    desk.record("2025-03-05T11:00,notify-exit,A,,,,\n2025-03-05T12:00,confirm-exit,A,,,,")
+    quote = detail(desk.reference("A", "exit-release"))
+    assert desk.reconcile(entry(-40000000, quote, day="2025-12-01")) == [("A", "-40000000.00", "reference", False)]
+    desk.take()
+    assert "A" not in sums(desk.book, "balances", "party", "held")
+    assert desk.reconcile(entry(-40000000, quote, day="2025-12-01")) == [("A", "-40000000.00", "reference", True)]
 
 
 def test_a_name_stays_text_in_the_journal(desk):

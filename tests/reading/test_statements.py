@@ -72,10 +72,11 @@ def test_equal_payments_keep_references_of_their_own_but_a_copied_statement_is_l
         SOUND.encode("utf-8-sig"),
         SOUND.encode("utf-16"),
         SOUND.replace("UTF-8", "ISO-8859-1").encode("latin-1"),
+        SOUND.replace("Å", "A\u030a"),
         "\n" + SOUND.replace("><", ">\r\n  <").replace(">7.50", "> 7.50000 "),
         SOUND.replace("<Document", "<Envelope><AppHdr/><Document").replace("</Document>", "</Document></Envelope>"),
     ],
-    ids=["mark", "utf-16", "latin-1", "indented", "envelope"],
+    ids=["mark", "utf-16", "latin-1", "combining ring", "indented", "envelope"],
 )
 def test_ways_of_saving_a_statement(statements, content):
     assert repr(statements(content)) == repr(statements(SOUND))

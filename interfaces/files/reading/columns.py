@@ -10,6 +10,7 @@ from functools import cache
 from typing import Literal, get_args
 
 from pydantic import AwareDatetime
+from pydantic.fields import FieldInfo
 
 from ledger import Refusal
 from ledger.commands import COMMANDS
@@ -68,9 +69,12 @@ def known_columns() -> frozenset[str]:
 def kinds(verb: str) -> dict[str, Kind]:
     """What each of a command's fields holds."""
     fields = COMMANDS[verb].model_fields
-    found = {name: next(_kinds_in(field.annotation), "text") for name, field in fields.items()}
-    percentages = (name for name, field in fields.items() if "per cent" in (field.description or "").lower())
-    return found | {name: "percent" for name in percentages if found[name] == "number"}
+    return {name: _kind(field) for name, field in fields.items()}
+
+
+def _kind(field: FieldInfo) -> Kind:
+    kind: Kind = next(_kinds_in(field.annotation), "text")
+    return "percent" if kind == "number" and "per cent" in (field.description or "").lower() else kind
 
 
 def _kinds_in(annotation: object) -> Iterator[Kind]:

@@ -124,15 +124,15 @@ def _body(table: Table, headings: list[Any], options: Options) -> Iterator[Line 
     """The rows that hold something, each as wide as the header."""
     width, ignored = len(headings), {word(name) for name in options.ignore}
     unnamed = [i for i, cell in enumerate(headings) if blank([cell]) and word(letter(i)) not in ignored]
-    dated = next((i for i, cell in enumerate(headings) if column_name(cell) == "at"), 0)
+    dated = next((i for i, cell in enumerate(headings) if column_name(cell) == "at"), None)
     for number, cells in table.lines:
         if len(cells) < width:
             cells += [""] * (width - len(cells))
-        first = cells[dated]
+        first = cells[dated or 0]
         if type(first) is str and not first[:1].isdigit():  # no date, so it may be no row
             if blank(cells) or cells == headings:
                 continue
-            if _is_total(cells):
+            if dated is not None and _is_total(cells):  # in a table without dates, Total may be a member
                 options.note(f"{table.source}: row {number} is a total, and was left out.")
                 continue
         if unnamed or len(cells) > width:
