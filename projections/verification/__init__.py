@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ledger import Book, Entry
+from ledger.store import snapshots
 from ledger.store.archive import Archive
 from ledger.store.checkpoints import Checkpoint
 from ledger.store.entries import Damaged
@@ -64,7 +65,7 @@ def verify(book: Book, checkpoint: Checkpoint | None = None) -> Report:
         report = _walked(trusted, stored.chain(0, last), checkpoint)
         if report.entries < last:
             return report
-        if indexed < last:
+        if indexed < last or (snapshots.keys(trusted) and not snapshots.keys(stored)):
             report.notes.append("The index or the snapshots are missing or incomplete; dfl rebuild remakes them.")
         if indexed >= 0:
             report._conclude(

@@ -216,6 +216,13 @@ def test_snapshots_taken_at_other_intervals_verify(tmp_path, dfl, monkeypatch):
     assert "ok  snapshots" in dfl("verify", "--book", book).out
 
 
+def test_another_releases_snapshots_are_not_read_and_verify_advises_a_rebuild(tmp_path, dfl):
+    sql(book := defaulted(tmp_path / "book.db"), "UPDATE dfl_snapshots SET layout = 'earlier', state = 'junk'")
+    assert "missing or incomplete" in dfl("verify", "--book", book).out
+    dfl("rebuild", "--book", book)
+    assert "missing or incomplete" not in dfl("verify", "--book", book).out
+
+
 def test_a_forged_index_row_is_caught_and_hides_nothing(location, dfl):
     defaulted(location)
     for change, number in (
