@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
-from decimal import Decimal
+from decimal import Context, Decimal
 from fractions import Fraction
 from itertools import pairwise
 from math import ceil
@@ -64,9 +64,10 @@ def _spans(state: State) -> Iterator[Span]:
 @decides(SetInterestRate)
 def _set_rate(state: State, command: SetInterestRate, occasion: Occasion) -> Iterator[Event]:
     rules = provided(state, interest_rules(state), "interest")
-    step = rules.round_up_to
-    rate = ceil(Fraction(command.rate) / Fraction(step)) * step if step else command.rate
-    yield InterestRateSet(reference=Decimal(plain(command.rate)), rate=Decimal(plain(rate + rules.spread_percent)))
+    step, exact = rules.round_up_to, Context(prec=80)  # not the caller's context, which might round
+    rate = exact.multiply(ceil(Fraction(command.rate) / Fraction(step)), step) if step else command.rate
+    rate = exact.add(rate, rules.spread_percent)
+    yield InterestRateSet(reference=Decimal(plain(command.rate)), rate=Decimal(plain(rate)))
 
 
 @decides(AccrueInterest)

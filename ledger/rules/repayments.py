@@ -131,7 +131,8 @@ def _payment(
         if quantity > 0:
             assets[asset] = quantity
             room -= value(state, account, asset, quantity)
-    if paid > most or not (paid or assets):
+    closes = final and account.required  # an emptied account still has a requirement to end
+    if paid > most or not (paid or assets or closes):
         message = f"{show(most, currency)} in cash is repayable to {account.party} in {account.service}"
         message += f", with {show(account.retained, currency)} kept back" if account.retained else ""
         clause = (state.rulebook.exits or state.rulebook.releases).clause

@@ -34,7 +34,8 @@ class Release:
     quantity: int = 0
 
     def overdue(self, today: date) -> bool:
-        return self.due is not None and self.due < today
+        """Out of a default's reach. An automatic repayment stays part of the balance until it is paid."""
+        return self.due is not None and self.due < today and not self.automatic
 
 
 def pending(state: State, account: Account) -> list[Release]:

@@ -19,6 +19,7 @@ from ledger.rules.sizing.averages import Window
 from ledger.rules.sizing.cover import fund_size, unstressed
 from ledger.rules.sizing.methods import Calculation
 from ledger.state import State
+from ledger.state.defaults import is_realised
 from ledger.state.exits import exit_date, has_left, release_day
 from ledger.state.margins import window
 from ledger.state.sizing import proportion
@@ -63,8 +64,7 @@ def _calculate(state: State, command: CalculateRequirements, occasion: Occasion)
     results = calculation.finish({name: amounts[name] for name in stays if command.member in (None, name)})
     if not command.additional and not command.member:
         yield RequirementsCalculated(service=service)
-    gone = (name for name, member in state.members.items() if member.parts.get(service) and has_left(state, name))
-    ended = {name: 0 for name in gone if state.members[name].funder in (*stays, HOUSE) and not command.member}
+    ended = {} if command.member else dict.fromkeys(_no_longer_funded(state, service, {*stays, HOUSE}), 0)
     yield from notify(state, occasion, service, ended | results, when)
     for party, amount in results.items() if state.rulebook.requirements.repay_excess else ():
         if state.members[party].funder == party:
@@ -100,6 +100,17 @@ def _is_released(state: State, name: str, service: str, due: date) -> bool:
     """Whether the participant, or its funder, has left and is released by the time that the requirement is due."""
     parties = {name, state.members[name].funder}
     return any(has_left(state, p) and (release_day(state, p, service) or date.max) <= due for p in parties)
+
+
+def _no_longer_funded(state: State, service: str, funders: set[str]) -> Iterator[str]:
+    """Participants that these contribute for, and that have left or whose default has been realised."""
+    for name, member in state.members.items():
+        if (
+            member.parts.get(service)
+            and member.funder in funders
+            and (has_left(state, name) or is_realised(state, name))
+        ):
+            yield name
 
 
 def _successors(state: State, parties: list[str], as_at: date) -> dict[str, str]:

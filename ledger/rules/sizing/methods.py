@@ -17,6 +17,10 @@ from ledger.state.sizing import proportion, reduction
 from ledger.values import plain
 
 
+def _digits(number: Fraction, places: int) -> str:
+    return format(Decimal(f"{round(number * 10**places)}e-{places}"), ",f")
+
+
 class Calculation:
     """One service's calculation. Each method gives exact amounts, and notes its steps for `explain`."""
 
@@ -53,7 +57,7 @@ class Calculation:
             if missing := window.days - sum(1 for _ in window.totals(party)):
                 self.details[party]["MISSING"] = f"margin on {missing} of {window.days} days, counted as 0"
             if by_volume:
-                average = f"{Decimal(round(self.volumes[party] * 100)).scaleb(-2):,f}"
+                average = _digits(self.volumes[party], 2)
                 self.details[party]["average volume"] = average if window.has_volume(party) else "MISSING, counted as 0"
 
     def highest_average(self, percent: Decimal) -> dict[str, Fraction]:
@@ -86,7 +90,7 @@ class Calculation:
             shares = {p: fund * scale * weights[p] if exact else Fraction(split.get(p, 0)) for p in among}
             discounts = self._discounts(shares, scale) if self.rules.discount else {}
             for party in (party for party in of if self.scales[party] == scale):
-                self.details[party]["weight"] = f"{Decimal(round(weights[party] * 10**8)).scaleb(-6):f} per cent"
+                self.details[party]["weight"] = f"{_digits(weights[party] * 100, 6)} per cent"
                 if scale != 1:
                     self.note(party, "fund amount that binds it", fund * scale)
                 self.note(party, "share", shares[party])
