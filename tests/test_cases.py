@@ -1,16 +1,16 @@
 import pytest
 
-from projections.postings.agreement import trial_balance_of
+from projections.verification import verify
 from tests.support.cases import CASES, play
 
 
 @pytest.mark.parametrize("name", CASES)
 def test_worked_case(name, tmp_path):
     with play(name, tmp_path / "book.db") as book:
-        assert trial_balance_of(book.history())[1] == []
+        assert verify(book).findings == []
 
 
 @pytest.mark.parametrize("name", [name for name in CASES if name.startswith(("core/", "history/"))])
 def test_worked_case_on_postgresql(name, postgres):
     with play(name, postgres.new_database()) as book:
-        assert trial_balance_of(book.history())[1] == []
+        assert verify(book).findings == []

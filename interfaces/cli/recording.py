@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from interfaces.cli.fields import options_of
+from interfaces.cli.fields import cells_of, options_of
 from interfaces.cli.registry import RECORDING, Actor, BookOption, DryRun, Restate, Verb, with_options
 from interfaces.cli.tables import Layout, print_table
 from interfaces.cli.terminal import say
@@ -48,7 +48,7 @@ def command_verb(command: type[Command]) -> Verb:
         **fields: Any,
     ) -> None:
         with Book.open(book, read_only=dry_run) as opened:
-            row = parse_row({"command": command.verb, "at": at, "ref": ref, **fields}, opened.zone)
+            row = parse_row({"command": command.verb, "at": at, "ref": ref, **cells_of(command, fields)}, opened.zone)
             print_receipt(opened.record_all([row], actor=actor, restate=restate, dry_run=dry_run), format)
 
     record.__doc__ = command.__doc__

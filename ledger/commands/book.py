@@ -25,7 +25,7 @@ class Void(Command, group=GROUP, example="--target pay-0142 --reason 'belongs to
 class Amend(Command, group=GROUP, example="--set 'interim.days=45; interim.max_days=120' --at 2027-01-01"):
     """Change rulebook parameters from a date, which may lie ahead. Earlier results and deadlines stay as they are."""
 
-    set: Text = Field(description="KEY=VALUE, several parted by semicolons")
+    set: Text = Field(description="KEY=VALUE, several parted by semicolons", json_schema_extra={"separator": "; "})
     reason: Reason = None
     effective: AwareDatetime | None = Field(None, description="When it comes into force, if not at its own time")
 

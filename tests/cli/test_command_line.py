@@ -165,3 +165,9 @@ def test_a_missing_extra_says_how_to_get_it(monkeypatch):
 
 def test_every_command_is_public():
     assert {command.__name__ for command in COMMANDS.values()} <= set(ledger.commands.__all__)
+
+
+def test_an_amendment_takes_every_setting_given(dfl, book):
+    dfl("amend", "--set", "interim.days=45", "--set", "interim.max_days=120")
+    interim = book.history().rulebook.interim
+    assert (interim.days, interim.max_days) == (45, 120)
