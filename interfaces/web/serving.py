@@ -48,11 +48,11 @@ def serve(
     except (ssl.SSLError, OSError, AssertionError) as error:
         message = f"give --tls-certificate and --tls-key as PEM files that belong together: {error}"
         raise Refusal("certificate-cannot-be-used", message) from None
-    handler = logging.StreamHandler(sys.stderr)
-    handler.setFormatter(JsonLines())
-    logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
-    log.setLevel(level)
     with listener(host, port) as listening:
+        handler = logging.StreamHandler(sys.stderr)
+        handler.setFormatter(JsonLines())
+        logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
+        log.setLevel(level)
         address, port = listening.getsockname()[:2]
         if not (certificate or proxies or ipaddress.ip_address(address).is_loopback):
             log.warning("passwords and figures will cross the network in clear; give --tls-certificate or --proxy")

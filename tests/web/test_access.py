@@ -141,14 +141,20 @@ def test_one_address_cannot_try_many_names(server, anna, monkeypatch):
     assert sign_in(server, client=("192.0.2.1", 1))[1].status_code == 303
 
 
-@pytest.mark.parametrize("wanted", ["//other.example", "/\\other.example", "https://other.example", "/\t/x", "/a\r\nX: y"])
+@pytest.mark.parametrize(
+    "wanted", ["//other.example", "/\\other.example", "https://other.example", "/\t/x", "/a\r\nX: y"]
+)
 def test_sign_in_leads_only_to_this_site(server, anna, wanted):
     assert sign_in(server, next=wanted)[1].headers["location"] == "/"
     assert sign_in(server, next="/log?member=A")[1].headers["location"] == "/log?member=A"
 
 
 def test_changing_the_password_needs_the_old_one_and_ends_other_sessions(server, anna):
-    (browser, _), (other, _), new = sign_in(server), sign_in(server), {"password": "a new password", "again": "a new password"}
+    (browser, _), (other, _), new = (
+        sign_in(server),
+        sign_in(server),
+        {"password": "a new password", "again": "a new password"},
+    )
     assert "password-is-wrong" in browser.send_form("/account/password", current="a guess", **new).text
     assert browser.send_form("/account/password", current=PASSWORD, **new).status_code == 303
     assert (browser.get("/").status_code, other.get("/").status_code) == (200, 303)

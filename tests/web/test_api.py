@@ -46,7 +46,11 @@ def test_the_feed_gives_the_chain_in_pages(server):
     assert [entry["number"] for entry in entries] == list(range(1, 19)) and second["last"] == 18
     lines = api.get("/entries?format=jsonl").content.splitlines()
     assert [sha256(line).hexdigest() for line in lines] == [entry["hash"] for entry in entries]
-    assert api.get("/entries?after=18").json() == {"entries": [], "last": 18, "next": "/api/v1/entries?after=18&limit=100"}
+    assert api.get("/entries?after=18").json() == {
+        "entries": [],
+        "last": 18,
+        "next": "/api/v1/entries?after=18&limit=100",
+    }
 
 
 def test_a_json_number_keeps_its_cents(server):
@@ -115,13 +119,13 @@ def test_an_import_takes_the_readers_options_and_lists_every_bad_row(server):
     errors = api.post("/imports?name=../../day.csv", content=journal).json()["errors"]
     assert [(fault["source"], fault["name"]) for fault in errors] == [
         ("day.csv, row 2", "member-is-unknown"),
-        ("day.csv, row 3", "field-is-invalid"),
+        ("day.csv, row 3, cell D3", "field-is-invalid"),
     ]
     assert refused(api.post("/imports", content="at,command,member\n"), 422) == "file-has-no-rows"
 
 
 def test_readiness_follows_the_store_and_keeps_its_name_private(server, monkeypatch):
-    client = server.browser()
+    client, member = server.browser(), server.api("member")
     assert client.get("/ready").json() == {"status": "ready"}
 
     def unreachable():
@@ -130,7 +134,7 @@ def test_readiness_follows_the_store_and_keeps_its_name_private(server, monkeypa
     monkeypatch.setattr(server.book.log, "head", unreachable)
     assert refused(answer := client.get("/ready"), 503) == "book-is-unreachable" and "internal" not in answer.text
     assert client.get("/health").status_code == 200
-    assert "internal" not in server.api("member").get("/views/balances").text
+    assert "internal" not in member.get("/views/balances").text
     assert "db.internal" in server.api("operator").get("/views/balances").text
     assert server.browser("operator").get("/").status_code == 503
 

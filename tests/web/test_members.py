@@ -58,7 +58,9 @@ def everything_readable(server, notices=True):
         response = browser.get(address)
         assert response.status_code == 200 or "notice" in address, address
         if response.content.startswith(b"%PDF"):
-            texts.append(subprocess.run(["pdftotext", "-", "-"], input=response.content, capture_output=True).stdout.decode())
+            texts.append(
+                subprocess.run(["pdftotext", "-", "-"], input=response.content, capture_output=True).stdout.decode()
+            )
         else:
             texts.append(response.text)
             waiting += links(response) if "known_entry" not in address else []
@@ -94,7 +96,9 @@ def test_the_funds_total_is_rounded(of_members):
     assert "contribution EUR 62,000,000.00" in page and "62,137" not in page
 
 
-@pytest.mark.parametrize("example", [name for name in EXAMPLES if name != "nasdaq" and (FOLDER / f"{name}.csv").exists()])
+@pytest.mark.parametrize(
+    "example", [name for name in EXAMPLES if name != "nasdaq" and (FOLDER / f"{name}.csv").exists()]
+)
 def test_no_other_survivor_is_named_under_any_rulebook(tmp_path, example):
     with load_example(example, str(tmp_path / "book.db")) as book:
         state = book.history().state

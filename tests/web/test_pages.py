@@ -11,7 +11,9 @@ from projections import VIEWS
 from tests.support.books import record, sums
 from tests.web.conftest import PAYMENT, Server, hidden, links, words
 
-JOURNAL = "at;command;member;service;amount\n2025-03-05;contribute;B;commodity;1 000,50\n2025-03-05;admit;F;commodity;\n"
+JOURNAL = (
+    "at;command;member;service;amount\n2025-03-05;contribute;B;commodity;1 000,50\n2025-03-05;admit;F;commodity;\n"
+)
 
 
 def link(response, label):
@@ -32,7 +34,11 @@ def test_every_kind_of_link_leads_somewhere_under_each_rulebook(tmp_path, exampl
             address = urlsplit(waiting.pop(0))
             query = dict(parse_qsl(address.query))
             shape = (re.sub(r"\d+", "", address.path), *query, query.get("subject"), query.get("layer"))
-            if shape in shapes or query.keys() & {"as_of", "sort", "download"} or re.match("/notices|/report", address.path):
+            if (
+                shape in shapes
+                or query.keys() & {"as_of", "sort", "download"}
+                or re.match("/notices|/report", address.path)
+            ):
                 continue
             shapes.add(shape)
             response = browser.get(address.geturl())
@@ -64,7 +70,9 @@ def test_a_default_shows_its_flow_calls_and_period(defaulted):
     record(defaulted.book, "command,member,service,amount\nrecover,D,commodity,8000000")
     page = words(defaulted.browser("auditor").get("/default?defaulter=D"))
     assert "defaulter 66,000,000.00 6,000,000.00 0.00 1.9A.25(i) junior 60,000,000.00 20,000,000.00 0.00" in page
-    assert "fund 40,000,000.00 40,000,000.00 8,000,000.00" in page and "A 20,000,000.00 4,000,000.00 16,000,000.00" in page
+    assert (
+        "fund 40,000,000.00 40,000,000.00 8,000,000.00" in page and "A 20,000,000.00 4,000,000.00 16,000,000.00" in page
+    )
     assert "2025-03-03 Interim period, commodity 2025-04-02" in page
     assert "replenishment commodity EUR 2025-03-07 4 30,000,000.00 0.00 30,000,000.00 open" in page
 
@@ -134,7 +142,9 @@ def test_every_command_has_a_form_that_takes_its_example(server):
 def test_a_refusal_stands_beside_its_field_and_keeps_what_was_typed(server):
     page = server.browser("operator").send_form("/record/contribute", member="<b>", service="commodity", amount="1,234")
     assert page.status_code == 422 and 'value="&lt;b&gt;"' in page.text and "<option selected>commodity" in page.text
-    assert re.search(r'name="amount"[^>]*aria-invalid[^>]*value="1,234".*?id="amount-fault">[^<]*plain number', page.text, re.S)
+    assert re.search(
+        r'name="amount"[^>]*aria-invalid[^>]*value="1,234".*?id="amount-fault">[^<]*plain number', page.text, re.S
+    )
 
 
 def test_only_what_was_previewed_is_submitted_and_only_once(server):
@@ -200,7 +210,9 @@ def test_names_stay_text(server):
     members = browser.get("/members")
     own = browser.get(next(address for address in links(members) if address.startswith("/member?member=%3C")))
     pages = [members, own, browser.get("/log"), browser.get("/record/contribute"), browser.get("/entries/19")]
-    assert all(page.status_code == 200 and "&lt;script&gt;" in page.text and "<script" not in page.text for page in pages)
+    assert all(
+        page.status_code == 200 and "&lt;script&gt;" in page.text and "<script" not in page.text for page in pages
+    )
     notice = browser.get("/notices/statement", params={"member": name})
     assert re.fullmatch(r'attachment; filename="[\w.-]+"', notice.headers["content-disposition"])
 

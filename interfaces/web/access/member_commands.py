@@ -10,7 +10,7 @@ from ledger.refusals import together
 
 FIELDS = {
     "request-release": {"service", "amount", "currency"},
-    "notify-exit": {"service", "reason"},
+    "notify-exit": {"reason"},
     "vote": {"service", "choice"},
 }
 # Refusals whose words are about the member's own input and account, or about the rulebook.
@@ -18,6 +18,7 @@ REFUSALS = {
     "amount-has-too-many-decimals",
     "currency-does-not-match",
     "effect-has-changed",
+    "exit-is-already-notified",
     "field-is-invalid",
     "member-does-not-contribute",
     "member-has-no-vote",

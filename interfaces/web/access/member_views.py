@@ -20,19 +20,24 @@ class Vetted(NamedTuple):
 
 VETTED = {
     "balances": Vetted("party service tranche currency required held ring_fenced"),
+    "calendar": Vetted("service day time event clause", "service months", owner=""),
     "collateral": Vetted(
         "party service tranche asset asset_class quantity asset_currency price haircut currency before_haircut "
         "after_haircut"
     ),
+    "eligible": Vetted("asset asset_class asset_currency haircut effective status price priced per", owner=""),
+    "exits": Vetted("service currency party status notified exit_date release liable held retained"),
     "explain": Vetted(
         "subject step defaulter service party entry clause figure value", "service defaulter layer subject"
     ),
     "failed-banks": Vetted("bank party currency missed returned"),
     "gains": Vetted("defaulter service day party account currency cumulative haircut adjustment", "service defaulter"),
+    "interest": Vetted("service currency party first_day last_day balance rate interest"),
     "liability": Vetted("party service currency prefunded guarantee replenishment total owed"),
     "members": Vetted("party service admitted category sponsor in_default_since"),
     "non-default-losses": Vetted("loss kind day layer party service currency amount returned clause"),
     "parameters": Vetted("table parameter value clause assumed meaning", owner=""),
+    "realised-assets": Vetted("defaulter service currency day party asset quantity value redeemed"),
     "releases": Vetted("ref party service currency amount status by"),
     "statement": Vetted("party service currency account day entry description called posted line at", "service since"),
     "tear-ups": Vetted(
@@ -66,4 +71,6 @@ def member_view(member: str, name: str, history: History, options: Mapping[str, 
     answer = view(name, history, **given, member=member)
     rows = [row for row in answer.rows if not vetted.owner or getattr(row, vetted.owner) == member]
     answer = replace(answer, rows=rows, notes=[])
-    return narrowed(vetted_explanation(member, answer) if name == "explain" else answer, vetted.columns.split())
+    if name == "explain":
+        answer = vetted_explanation(history.state, member, answer)
+    return narrowed(answer, vetted.columns.split())

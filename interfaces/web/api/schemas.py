@@ -1,6 +1,7 @@
 """The API's bodies as JSON Schema. Those of commands and views come from their declarations."""
 
 from collections.abc import Mapping
+from datetime import time
 from typing import Any, get_type_hints
 
 from pydantic import TypeAdapter
@@ -31,7 +32,8 @@ def record(required: Mapping[str, Schema], /, **optional: Schema) -> Schema:
 
 
 def columns(row: Any) -> dict[str, Schema]:
-    hints = get_type_hints(row)
+    # JSON Schema's format for a time needs an offset, and these are times of day in the rulebook's zone.
+    hints = {name: str | None if hint in (time, time | None) else hint for name, hint in get_type_hints(row).items()}
     return {name: TypeAdapter(hint).json_schema(mode="serialization") for name, hint in hints.items()}
 
 

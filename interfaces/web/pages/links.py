@@ -17,6 +17,16 @@ _SUBJECTS = {
 }
 
 
+# The view that has the figures behind a finding.
+_BEHIND = {
+    "cover 1": "fund-size",
+    "cover 2": "fund-size",
+    "fund": "fund-size",
+    "capital": "capital",
+    "shortfall": "collateral",
+}
+
+
 class Links:
     def __init__(self, user: User, moment: Mapping[str, str]) -> None:
         self._member, self._moment = user.role is Role.member, moment
@@ -43,6 +53,10 @@ class Links:
         party, service, defaulter = (cells.get(name) for name in ("party", "service", "defaulter"))
         layer = cells.get("layer") or cells.get("kind") or cells.get("tranche")
         subject = _SUBJECTS.get(column) or _SUBJECTS.get(table)
+        if not cells[column] and subject != "balance" and column != "outstanding":
+            return ""
+        if table == "status":
+            return self.url(f"/views/{_BEHIND.get(cells['topic'], 'obligations')}", member=party, service=service)
         if cells.get("entry") and not self._member:
             return self.url(f"/entries/{cells['entry']}")
         if table == "exhaustion":

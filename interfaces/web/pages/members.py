@@ -24,7 +24,18 @@ from projections.notices import KINDS
 
 router = APIRouter()
 # Shown where the member has a row in them.
-OCCASIONAL = ("releases", "votes", "non-default-losses", "gains", "terminations", "tear-ups", "failed-banks")
+OCCASIONAL = (
+    "releases",
+    "exits",
+    "votes",
+    "realised-assets",
+    "interest",
+    "non-default-losses",
+    "gains",
+    "terminations",
+    "tear-ups",
+    "failed-banks",
+)
 
 
 class Standing(NamedTuple):

@@ -51,20 +51,23 @@ def today(page: ForEveryone) -> Response:
     unsettled = reader.view("obligations", unsettled=True)
     unsettled = replace(unsettled, rows=sorted(unsettled.rows, key=lambda row: (row.due, -row.outstanding)))
     waiting = tabulate("waiting", Proposal, page.site.desk.proposals.open_at(page.history.as_of), page.history)
+    in_time = [row for row in unsettled.rows if row.status != "overdue"]
     owed = page.links.url("/views/obligations", unsettled="true")
     depths, defaults = reader.view("exhaustion"), reader.view("defaults")
     return page.render(
         "today.html",
         "Today",
         tiles=[
-            _tile("Overdue", (row for row in unsettled.rows if row.due < day), owed, "bad"),
-            _tile("Due today", (row for row in unsettled.rows if row.due == day), owed, "warn"),
-            _tile("Due later", (row for row in unsettled.rows if row.due > day), owed),
+            _tile("Overdue", (row for row in unsettled.rows if row.status == "overdue"), owed, "bad"),
+            _tile("Due today", (row for row in in_time if row.due <= day), owed, "warn"),
+            _tile("Due later", (row for row in in_time if row.due > day), owed),
             Tile("Awaiting approval", len(waiting.rows), [p.summary for p in waiting.rows[:2]], "/proposals", "warn"),
         ],
         waterfalls=list(_waterfalls(page, depths)),
         notes=depths.notes,
-        unsettled=page.table("unsettled", unsettled, flat=True, hide=["raised", "cause", "tranche", "amount", "due_time"]),
+        unsettled=page.table(
+            "unsettled", unsettled, flat=True, hide=["raised", "cause", "tranche", "amount", "due_time"]
+        ),
         approvals=page.table("waiting", waiting, hide=["effect", "status", "decider", "decided", "reason"]),
         defaults=page.table("defaults", defaults, flat=True, hide=["uncalled"]),
         attention=_attention(page),
@@ -73,8 +76,9 @@ def today(page: ForEveryone) -> Response:
 
 def _attention(page: Page) -> Grid:
     """Obligations have their own table."""
-    status = page.reader.view("releases")
-    return page.table("attention", status, flat=True)
+    status = page.reader.view("status")
+    rest = [row for row in status.rows if row.topic not in ("overdue", "due", "due later")]
+    return page.table("attention", replace(status, rows=rest), flat=True, sortable=False)
 
 
 def _tile(title: str, rows: Iterable[Any], link: str, tone: str = "") -> Tile:

@@ -40,7 +40,9 @@ def show_view(page: ForEveryone, name: str) -> Response:
         except Refusal as refusal:
             status, faults = status_of(refusal), list(refusal)
     title = _TITLES.get(name, heading(name))
-    return page.render("view.html", title, status, view=declared, filters=filters, grid=grid, waits=waits, faults=faults)
+    return page.render(
+        "view.html", title, status, view=declared, filters=filters, grid=grid, waits=waits, faults=faults
+    )
 
 
 @router.get("/explain")

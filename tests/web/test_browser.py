@@ -1,0 +1,175 @@
+"""The demo of September 2018, with its 166 survivors, in real Chromium."""
+
+import os
+import re
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from ledger import Book
+from tests.web.live import running
+
+QUIET = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+
+
+class Demo:
+    def __init__(self, browser, address, process, book):
+        self.browser, self.address, self.output, self.book = browser, address, process.stdout, book
+        self.links, self.pages, self.complaints = {}, {}, []
+
+    def page(self, role):
+        """Signed in by the link that the demo printed."""
+        while role not in self.links:
+            self.links.update(re.findall(r"(\w+) +(http\S+welcome\S+)", next(self.output)))
+        if role not in self.pages:
+            page = self.pages[role] = self.browser.new_context(base_url=self.address).new_page()
+            page.on("console", lambda said: "Content Security" in said.text and self.complaints.append(said.text))
+            page.on("request", lambda asked: asked.url.startswith(self.address) or self.complaints.append(asked.url))
+            page.goto(self.links.pop(role))
+            press(page, "Sign in")
+        self.pages[role].set_viewport_size({"width": 1366, "height": 768})
+        self.pages[role].goto("/")
+        return self.pages[role]
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    names = (os.environ.get("DFL_TEST_BROWSER", "chromium"), "chromium-browser", "google-chrome")
+    if not (program := next(filter(None, map(shutil.which, names)), None)):
+        pytest.skip("no Chromium on PATH; install one, or name it in DFL_TEST_BROWSER")
+    book = tmp_path_factory.mktemp("demo") / "demo.db"
+    with running("demo", "--serve", "--book", book) as (address, process), sync_playwright() as playwright:
+        expect.set_options(timeout=30_000)
+        shown = Demo(playwright.chromium.launch(executable_path=program, args=QUIET), address, process, book)
+        yield shown
+        shown.browser.close()
+    assert shown.complaints == []
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def follow(page, name):
+    page.get_by_role("link", name=name).first.click()
+
+
+def row(page, panel, text):
+    return page.locator(f"#{panel} tr", has_text=text)
+
+
+def test_an_auditor_goes_back_in_time_and_opens_an_explanation(demo):
+    page = demo.page("auditor")
+    expect(page.get_by_role("link", name="Record", exact=True)).to_have_count(0)
+    page.get_by_label("As of").fill("2018-09-12")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("status")).to_contain_text("You are looking at the past. As of 2018-09-12 23:59:59")
+    expect(row(page, "left-commodity", "fund").first).to_contain_text("59,000,000.00")
+    follow(page, "Previous entry")
+    expect(row(page, "defaults", "114,000,000.00")).to_contain_text("to realise")
+    follow(page, "Next entry")
+    page.locator("#defaults").get_by_role("link", name="D", exact=True).click()
+    row(page, "shares", "M001").get_by_role("link", name="19,337,349.40").first.click()
+    expect(page.locator(".working")).to_contain_text(re.compile(r"sum of all 166 weights\s+EUR 166,000,000.00"))
+    expect(page.get_by_role("status")).to_contain_text("as known at entry")
+    with page.expect_download() as download:
+        follow(page, "Explanation as CSV")
+    assert "19,337,349.40" in download.value.path().read_text()
+
+
+def test_a_member_sees_only_itself(demo):
+    page = demo.page("member")
+    expect(page.get_by_role("heading", level=1)).to_have_text("M001")
+    expect(page.locator("#waterfall")).to_contain_text("19,337,349.40")
+    for name in ("Obligations", "Statement", "Explanations", "Position"):
+        page.get_by_role("navigation", name="Pages").get_by_role("link", name=name).click()
+        expect(page).to_have_title(re.compile(name[:9].replace("Position", "M001")))
+        assert set(re.findall(r"\bM\d{3}\b", page.content())) == {"M001"}
+    for address in ("/member?member=M002", "/members", "/log", "/explain?member=M002"):
+        assert page.goto(address).status == 403 and "12,891,566" not in page.content()
+
+
+def test_a_default_is_proposed_previewed_and_approved(demo):
+    """M002 holds 20m. Of a loss of 41.6m, that and 7m of junior capital leave a tenth of the others' 146m."""
+    operator, approver = demo.page("operator"), demo.page("approver")
+    steps = {
+        "Declare default": {"Member": "M002"},
+        "Record loss": {"Member": "M002", "Service": "commodity", "Amount": "41,600,000"},
+        "Realise": {},
+    }
+    for command, fields in steps.items():
+        operator.goto("/record")
+        operator.get_by_role("link", name=command, exact=True).click()
+        for label, value in fields.items():
+            operator.get_by_label(label, exact=True).press_sequentially(value)
+        press(operator, "Preview")
+        expect(operator.locator(".decide")).to_contain_text("once another person approves it")
+        press(operator, "Propose")
+        expect(operator.get_by_text("Another person must approve it.")).to_be_visible()
+        approver.goto("/")
+        approver.locator("#waiting tbody a").first.click()
+        if command == "Realise":
+            expect(row(approver, "effects", "M001")).to_contain_text("3,000,000.00")
+        press(approver, "Approve and record")
+        expect(approver.get_by_role("status")).to_contain_text("Approved and recorded")
+    with Book.open(demo.book, read_only=True) as book:
+        entry = book.log.entry(book.log.head().number)
+    assert (entry.verb, entry.actor, entry.approver) == ("realise", "demo-operator", "demo-approver")
+
+
+def test_a_form_can_be_filled_in_by_keyboard_alone(demo):
+    page = demo.page("operator")
+    page.goto("/record/set-rate")
+    for key in ("Tab", "Enter", "Tab", *"SEK", "Tab", *"ten", "Enter"):
+        page.keyboard.press(key)
+    expect(page.get_by_role("alert")).to_contain_text("plain number")
+    expect(page.get_by_label("Rate", exact=True)).to_be_focused()
+    for key in ("ControlOrMeta+a", *"10.5", "Enter"):
+        page.keyboard.press(key)
+    record = page.get_by_role("button", name="Record", exact=True)
+    expect(record).to_be_visible()
+    for _ in range(40):
+        if record.evaluate("button => button === document.activeElement"):
+            break
+        page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("heading", level=1)).to_contain_text("set rate")
+
+
+def test_no_page_is_wider_than_a_phone_and_every_control_has_a_label(demo):
+    page = demo.page("operator")
+    page.set_viewport_size({"width": 375, "height": 740})
+    unlabelled = (
+        "[...document.querySelectorAll('input:not([type=hidden]), select')].filter(c => !c.labels.length).length"
+    )
+    for address in (
+        "/?as_of=2018-09-14",
+        "/default?defaulter=D",
+        "/member?member=M001",
+        "/explain?member=M001",
+        "/entries/504",
+        "/record/record-loss",
+        "/views/stress",
+        "/members",
+        "/upload",
+        "/audit",
+    ):
+        page.goto(address)
+        assert (page.evaluate("document.documentElement.scrollWidth"), page.evaluate(unlabelled)) == (375, 0), address
+
+
+def test_a_sign_in_of_the_demo_works_once_and_is_printed_anew(demo):
+    demo.page("member")
+    link = demo.links["regulator"]
+    page = demo.page("regulator")
+    assert page.goto(link).status == 404
+    del demo.pages["regulator"]
+    expect(demo.page("regulator").get_by_role("heading", level=1)).to_have_text("Today")

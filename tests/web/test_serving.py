@@ -1,0 +1,48 @@
+import ipaddress
+import ssl
+from datetime import UTC, datetime, timedelta
+
+import httpx
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import ec
+
+from interfaces.web.serving import listener
+from tests.web.live import running
+
+
+def self_signed(folder):
+    key, name, now = (
+        ec.generate_private_key(ec.SECP256R1()),
+        x509.Name.from_rfc4514_string("CN=test"),
+        datetime.now(UTC),
+    )
+    builder = x509.CertificateBuilder(name, name, key.public_key(), 1, now - timedelta(1), now + timedelta(1))
+    loopback = x509.SubjectAlternativeName([x509.IPAddress(ipaddress.ip_address("127.0.0.1"))])
+    certificate, pem = builder.add_extension(loopback, False).sign(key, hashes.SHA256()), serialization.Encoding.PEM
+    (folder / "certificate.pem").write_bytes(certificate.public_bytes(pem))
+    (folder / "key.pem").write_bytes(
+        key.private_bytes(pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
+    )
+    return folder / "certificate.pem", folder / "key.pem"
+
+
+def test_serve_answers_over_tls_on_loopback(fund, dfl, tmp_path):
+    certificate, key = self_signed(tmp_path)
+    dfl("user", "add", "ida", "--book", fund.name, "--role", "auditor")
+    token = dfl("user", "token", "ida", "--book", fund.name).out.strip()
+    with running("serve", "--book", fund.name, "--tls-certificate", certificate, "--tls-key", key) as (address, _):
+        assert address.startswith("https://127.0.0.1:")
+        with httpx.Client(verify=ssl.create_default_context(cafile=certificate), trust_env=False, timeout=30) as client:
+            answer = client.get(f"{address}/api/v1/views/balances", headers={"Authorization": f"Bearer {token}"})
+    assert answer.json()["entry"] == 18 and "server" not in answer.headers
+
+
+def test_a_taken_port_or_a_bad_certificate_is_a_refusal(fund, dfl, tmp_path):
+    with listener("127.0.0.1", 0) as taken:
+        port = taken.getsockname()[1]
+        assert "port-cannot-be-used" in dfl("serve", "--book", fund.name, "--port", port, status=1).err
+        (tmp_path / "bad.pem").write_text("no certificate")
+        for option in ("--tls-certificate", "--tls-key"):
+            failed = dfl("serve", "--book", fund.name, "--port", port, option, tmp_path / "bad.pem", status=1)
+            assert "certificate-cannot-be-used" in failed.err
