@@ -19,6 +19,11 @@ SLIPS = [
     (', ["first"]', "", "recovery.order must name the layer first"),
     ('["max_age_days"]', '["age"]', "'age', which is no parameter"),
     ("Europe/Zurich", "Zurich", "calendar.zone cannot be 'Zurich'"),
+    ('kind = "calls"', 'kind = "call"', "waterfall.assessment.kind cannot be 'call'"),
+    ('kind = "house"', "", "waterfall.first.kind is missing"),
+    ("cap_per_window = 2", "cap_per_window = { future = 2 }", "names the service future"),
+    ("cap_per_window = 2", 'cap_per_window = "twice"', "write a plain number"),
+    ("12-24", "24-12", "as MM-DD"),
     ('"CH"', '"XX"', "XX"),
     ("1_000_000", "0.001", "more than the 2 decimals of CHF"),
 ]
