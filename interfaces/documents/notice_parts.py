@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from interfaces.documents.paper import Block, Cell, Heading, Panel, Table, Text, Working, day, figure, words
+from ledger import History
 from ledger.events.obligations import KINDS
 from projections.notices import Matter
 
@@ -33,8 +34,8 @@ def cited(clauses: Iterable[str]) -> str:
 
 
 def due(row: Any) -> str:
-    """`row` is an obligation."""
-    return day(row.due)
+    """`row` is an obligation. Without a cut-off it falls overdue when its day ends."""
+    return f"{day(row.due)}, {f'{row.due_time:%H:%M}' if row.due_time else 'end of day'}"
 
 
 def payable(rows: Sequence[Any]) -> Iterator[Block]:
@@ -50,7 +51,7 @@ def payable(rows: Sequence[Any]) -> Iterator[Block]:
         )
 
 
-def payments(rows: Sequence[Any], title: str = "Payment") -> Iterator[Block]:
+def payments(history: History, rows: Sequence[Any], title: str = "Payment") -> Iterator[Block]:
     if not rows:
         return
     yield Heading(title)
@@ -66,8 +67,13 @@ def payments(rows: Sequence[Any], title: str = "Payment") -> Iterator[Block]:
         for r in rows
     ]
     yield Table(("What, and clause", "Due, and payment reference", "Status", "", "Amount", "Outstanding"), lines)
-    if any(row.outstanding and KINDS[row.kind].to_house for row in rows):
-        yield Text("Pay each sum separately and quote its reference, so that it is matched to you on the day.", True)
+    remarks, rules = [f"Times are those of {history.rulebook.zone.key}."], history.rulebook.requirements
+    if owing := [row for row in rows if row.outstanding and KINDS[row.kind].to_house]:
+        remarks.append("Pay each sum separately and quote its reference.")
+    if rules.direct_debit_minutes and any(row.due_time for row in owing):
+        clause = rules.cite("direct_debit_minutes")
+        remarks.append(f"A direct debit is made {rules.direct_debit_minutes} minutes before the cut-off ({clause}).")
+    yield Text(" ".join(remarks), True)
 
 
 def cancelled(matter: Matter) -> Iterator[Block]:
@@ -76,6 +82,13 @@ def cancelled(matter: Matter) -> Iterator[Block]:
 
 
 def holdings(matter: Matter) -> Iterator[Block]:
+    if matter.sold:
+        yield Heading("Your assets that were realised", aside="at their value that day")
+        sold = [
+            (r.asset, r.day, "kept, for cash" if r.redeemed else "", r.quantity, r.currency, r.value)
+            for r in matter.sold
+        ]
+        yield Table(("Asset", "Day", "", "Quantity", "", "Value"), sold)
     if matter.balances:
         yield Heading("Your contribution now")
         rows = [(words(b.service), b.currency, b.required, b.held, b.ring_fenced) for b in matter.balances]

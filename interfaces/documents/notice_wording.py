@@ -18,7 +18,7 @@ def _requirement(history: History, matter: Matter) -> Iterator[Block]:
     if not any(row.outstanding for row in matter.payments):
         for r in matter.requirements:
             required = (f"Required, {r.service}", figure(r.amount, r.currency))
-            yield Panel([required, ("To be held from", day(r.due)), ("To pay on this notice", "Nothing")])
+            yield Panel([required, ("Notified", day(r.notified)), ("To pay on this notice", "Nothing")])
     yield Heading("Requirement")
     rows = []
     for r in matter.requirements:
@@ -37,7 +37,7 @@ def _requirement(history: History, matter: Matter) -> Iterator[Block]:
             "What you pay is the requirement less what you hold.",
             True,
         )
-    yield from payments(matter.payments)
+    yield from payments(history, matter.payments)
 
 
 def _layers(matter: Matter) -> Iterator[Block]:
@@ -85,23 +85,23 @@ def _realisation(history: History, matter: Matter) -> Iterator[Block]:
         yield Text("This notice asks for no payment.")
     yield from _layers(matter)
     yield from _changes(matter, "Charged to you")
-    yield from payments(matter.payments)
+    yield from payments(history, matter.payments)
     yield from holdings(matter)
 
 
-def _call(matter: Matter, text: str) -> Iterator[Block]:
+def _call(history: History, matter: Matter, text: str) -> Iterator[Block]:
     defaulters, clauses = listed(row.cause for row in matter.payments), cited(row.clause for row in matter.payments)
     yield Text(text.format(defaulters=defaulters, clauses=clauses))
     yield from payable(matter.payments)
     if not any(row.outstanding for row in matter.payments):
         for currency, amount in sums((row.currency, row.amount) for row in matter.payments).items():
             yield Panel([("Called", figure(amount, currency)), ("Outstanding", "Nothing")])
-    yield from payments(matter.payments)
+    yield from payments(history, matter.payments)
 
 
 def _guarantee(history: History, matter: Matter) -> Iterator[Block]:
     text = "The loss on the default of {defaulters} goes beyond the prefunded layers. Under {clauses}, we call on you"
-    yield from _call(matter, f"{text} to pay your share of the rest.")
+    yield from _call(history, matter, f"{text} to pay your share of the rest.")
     steps = {(step.defaulter, step.service, step.name) for step in matter.steps}
     allocated = sums((x.currency, x.own) for x in matter.layers if (x.defaulter, x.service, x.name) in steps)
     for currency, called in sums((row.currency, row.amount) for row in matter.payments).items():
@@ -115,7 +115,9 @@ def _guarantee(history: History, matter: Matter) -> Iterator[Block]:
 
 def _replenishment(history: History, matter: Matter) -> Iterator[Block]:
     yield from _call(
-        matter, "Following the default of {defaulters}, we ask you under {clauses} to replenish your contribution."
+        history,
+        matter,
+        "Following the default of {defaulters}, we ask you under {clauses} to replenish your contribution.",
     )
     if rules := history.rulebook.replenishment:
         fence = {
@@ -140,7 +142,7 @@ def _redistribution(history: History, matter: Matter) -> Iterator[Block]:
             yield Panel([("Your share", figure(amount, currency)), ("Outstanding", "Nothing")])
     yield from cancelled(matter)
     yield from _changes(matter, "Your share")
-    yield from payments(matter.payments)
+    yield from payments(history, matter.payments)
     for (defaulter, service, currency), group in groupby(matter.layers, lambda layer: layer[:3]):
         yield Heading(f"Your position on {defaulter} in {service}", aside=currency)
         rows = [(words(x.name), x.own, x.returned, x.own - x.returned) for x in group]
@@ -167,7 +169,7 @@ def _certificate(history: History, matter: Matter) -> Iterator[Block]:
         yield Table(("Certified", c.currency), rows, ("Excess loss borne by members' contributions", c.excess_loss))
     yield from payable(matter.payments)
     yield from _changes(matter, "Set off against your contribution")
-    yield from payments(matter.payments)
+    yield from payments(history, matter.payments)
     yield from holdings(matter)
 
 
@@ -187,7 +189,7 @@ def _statement(history: History, matter: Matter) -> Iterator[Block]:
         "figure and the movements add up to the closing figure.",
         True,
     )
-    yield from payments(matter.payments, "Still to be paid")
+    yield from payments(history, matter.payments, "Still to be paid")
 
 
 def _moved(line: str, amount: Decimal) -> Decimal | None:

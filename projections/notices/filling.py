@@ -78,9 +78,7 @@ def _requirements(walk: Walk, matter: Matter, past: list[Occasion], owed: list[A
         amount = to_decimal(event.amount, currency)
         matter.occasions[number] = last.at
         matter.restated |= bool(last.entry.replaces)
-        matter.requirements.append(
-            Requirement(service, currency, before, amount, last.at.date(), event.due, event.clause)
-        )
+        matter.requirements.append(Requirement(service, currency, before, amount, last.at.date(), event.clause))
         references = {event.id, *(e.id for e in last.events if isinstance(e, ObligationRaised))}
         matter.payments += [
             row
@@ -96,6 +94,7 @@ def _realisation(walk: Walk, matter: Matter, covered: list[Occasion], past: list
     defaulters = {change.defaulter for change in _changes(covered, matter.member, LayerApplied)}
     matter.changes = [c for c in _changes(past, matter.member, LayerApplied) if c.defaulter in defaulters]
     matter.layers = _layers(walk, matter.member, defaulters)
+    matter.sold = [row for row in walk.rows.get(("realised-assets", matter.member), ()) if row.defaulter in defaulters]
     for key in dict.fromkeys((layer.defaulter, layer.service, layer.name) for layer in matter.layers if layer.own):
         matter.steps += _steps(walk.shares.get(key, ()), matter.member, defaulter=key[0] == matter.member)
     state = walk.history.state

@@ -24,7 +24,6 @@ class Requirement(NamedTuple):
     before: Decimal | None
     amount: Decimal
     notified: date
-    due: date
     clause: str
 
 
@@ -75,8 +74,8 @@ class Certificate(NamedTuple):
 
 @dataclass(slots=True)
 class Matter:
-    """`occasions` are the entries notified. `payments`, `balances` and `lines` are rows of the views obligations,
-    balances and statement.
+    """`occasions` are the entries notified. `payments`, `balances`, `lines` and `sold` are rows of the views
+    obligations, balances, statement and realised-assets.
     """
 
     kind: str
@@ -92,4 +91,5 @@ class Matter:
     payments: list[Any] = field(default_factory=list)
     balances: list[Any] = field(default_factory=list)
     lines: list[Any] = field(default_factory=list)
+    sold: list[Any] = field(default_factory=list)
     steps: list[Step] = field(default_factory=list)

@@ -84,7 +84,7 @@ class Walk:
     def rows(self) -> dict[tuple[str, str], list[Any]]:
         """The rows of the views that notices draw on, by view and party."""
         rows: dict[tuple[str, str], list[Any]] = {}
-        for name in ("obligations", "balances", "waterfall", "recoveries"):
+        for name in ("obligations", "balances", "waterfall", "recoveries", "realised-assets"):
             for row in view(name, self.history).rows:
                 rows.setdefault((name, row.party), []).append(row)
                 if name == "waterfall":

@@ -16,7 +16,7 @@ from projections.postings import chart
 from tests.documents.conftest import NAMES
 from tests.support.books import record
 
-CASES = ["core/three-services", "history/revised-loss", "last-resort/reduced-gains"]
+CASES = ["core/three-services", "history/revised-loss", "last-resort/reduced-gains", "oslo/cash-for-securities"]
 CASES += [f"rulebooks/{name}" for name in ("ice", "lch", "nasdaq-2012", "oslo")]
 
 

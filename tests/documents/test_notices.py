@@ -30,7 +30,7 @@ def test_a_guarantee_call_has_its_working_clause_due_day_and_reference(default):
         (call,) = view("obligations", history, member="A", kind="guarantee").rows
         text = text_of(notice_pdf(history, "guarantee", "A"))
     # 35m is left after senior capital, and A's requirement is 30m of 70m. Midsummer Eve delays the day.
-    for words in ("EUR 15,000,000.00 24 June 2025", call.reference, "clause 1.9A.26", history.hash):
+    for words in ("EUR 15,000,000.00 24 June 2025, end of day", call.reference, "clause 1.9A.26", history.hash):
         assert words in text
     for figure in ("split EUR 35,000,000.00", "of A EUR 30,000,000.00", "weights EUR 70,000,000.00"):
         assert figure in text
@@ -45,7 +45,7 @@ def test_a_requirement_asks_for_what_is_lacking(fund):
     record(fund, f"{HEAD}2025-02-10T09:00,require,B,commodity,23000000,")
     text = told(fund, "requirement", "B", "2025-02-10")
     (owed,) = view("obligations", fund.history("2025-02-10"), member="B", unsettled=True).rows
-    assert "EUR 3,000,000.00" in text
+    assert "EUR 3,000,000.00 3 March 2025, 10:30" in text  # the first of March is a Saturday
     assert owed.reference in text
     assert "20,000,000.00 23,000,000.00 20,000,000.00 -3,000,000.00" in text
 
@@ -59,6 +59,19 @@ def test_a_realisation_and_its_true_up(fund):
     assert "EUR 5,000,000.00 EUR 15,000,000.00 10 March 2025, 16:00 CET" in text
     assert "Amount to split EUR 30,000,000.00" in text
     assert "Amount to split EUR 40,000,000.00" not in text
+
+
+def test_a_realisation_names_the_assets_that_went(played):
+    text = notice(played("oslo/cash-for-securities"), "realisation", "E", "2025-03-03")
+    assert "BOND 3 March 2025 10,000,000.00 NOK 10,000,000.00" in text
+
+
+def test_a_calculated_requirement_shows_its_sizing(played):
+    with Book.open(played("fund/nasdaq-sizing"), read_only=True) as book:
+        (row, *_) = (row for row in view("balances", book.history(), member="A").rows)
+        text = told(book, "requirement", "A")
+    assert "split by average margin" in text
+    assert f"Result for A {row.currency} {row.required:,f}" in text
 
 
 def test_a_notice_after_a_restatement_says_that_it_replaces_the_first(fund):

@@ -1,0 +1,171 @@
+"""The default fund's part of the CPMI-IOSCO public quantitative disclosure. What the book cannot know is None."""
+
+import re
+from calendar import monthrange
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from ledger import History, Refusal
+from ledger.money import to_decimal
+from ledger.rulebook.layers import HouseLayer, MembersLayer, OwnAccountLayer, PledgesLayer
+from ledger.rulebook.schema import Rulebook
+from ledger.values import CONTRIBUTION, HOUSE
+from projections import view
+
+_LEVEL = ("ReportDate", "ReportLevel", "ReportLevelIdentifier", "Currency")
+RESOURCES = (*_LEVEL, "4_1_1", "4_1_2", "4_1_3", "4_1_4", "4_1_5", "4_1_8", "4_1_9", "18_4_1", "18_4_2", "18_4_3")
+ASSETS = (*_LEVEL, "Description", *(f"4_3_{number}" for number in range(1, 16)))
+_CASH = ("cash-central-bank", "cash-other-central-bank", "cash-secured", "cash-unsecured")
+_BONDS = ("sovereign-domestic", "sovereign-other", "agency", "municipal", "corporate")
+_CLASSES = (*_CASH, *_BONDS, "equity", "gold", "commodity", "fund", "other")  # 4_3_1 to 4_3_14
+_UNPLACED = "cash"
+BEFORE, ALONGSIDE, AFTER = range(3)
+
+
+class _Fund(NamedTuple):
+    """Capital that all services share is reported once, at the level of the house, whose only service is ""."""
+
+    level: str
+    name: str
+    currency: str
+    services: tuple[str, ...]
+
+
+@dataclass(slots=True)
+class Disclosure:
+    """The rows of the two files, under `RESOURCES` and `ASSETS`, and why a cell is as it is."""
+
+    resources: list[tuple[object, ...]] = field(default_factory=list)
+    assets: list[tuple[object, ...]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def quarter_end(text: str | None, today: date) -> date:
+    """The last day of `2025Q1` or `2025-03-31`; by default, of the last quarter that has ended."""
+    latest = today.replace(month=(today.month - 1) // 3 * 3 + 1, day=1) - timedelta(days=1)
+    if text is None:
+        return latest
+    found = re.fullmatch(r"([12][0-9]{3})(?:[- ]?[Qq]([1-4])|-(03-31|06-30|09-30|12-31))", text.strip())
+    if not found:
+        message = f"{text[:40]!r} is no quarter end; write 2025Q1 or 2025-03-31"
+        raise Refusal("option-is-invalid", message, field="quarter")
+    year, month = int(found[1]), int(found[2]) * 3 if found[2] else int(found[3][:2])
+    if (last := date(year, month, monthrange(year, month)[1])) > latest:
+        message = f"that quarter runs until {last}; the latest that can be disclosed ended on {latest}"
+        raise Refusal("quarter-has-not-ended", message, field="quarter")
+    return last
+
+
+def disclosure(history: History) -> Disclosure:
+    """The position at the history's instant. Members in default are left out."""
+    state, rulebook, result = history.state, history.rulebook, Disclosure()
+    ranks, answers = _ranks(rulebook), [view(name, history) for name in ("balances", "collateral", "liability")]
+    result.notes += [note for answer in answers for note in answer.notes]
+
+    def counted(rows: list[Any], fund: _Fund) -> list[Any]:
+        return [
+            row
+            for row in rows
+            if (row.service in fund.services and row.currency == fund.currency and row.party not in state.defaults)
+            and getattr(row, "tranche", CONTRIBUTION) in ranks
+        ]
+
+    shared = {ranks[name] for name, tranche in rulebook.tranches.items() if tranche.currency and name in ranks}
+    for fund in _funds(rulebook, ranks):
+        balances, collateral, liabilities = (counted(answer.rows, fund) for answer in answers)
+        level, zero = (state.today, *fund[:3]), to_decimal(0, fund.currency)
+        capital: list[Decimal | None] = []
+        for rank in (BEFORE, ALONGSIDE, AFTER):
+            own = [row.held for row in balances if row.party == HOUSE and ranks[row.tranche] == rank]
+            elsewhere = (rank in shared) != (fund.level == "CCP")
+            capital.append(None if elsewhere and not own else sum(own, zero))
+        members = _members(history, fund, balances, liabilities) if fund.level != "CCP" else [None] * 7
+        result.resources.append((*level, *capital, *members))
+        unplaced = any(row.asset_class == _UNPLACED and row.before_haircut for row in collateral)
+        for description, column in (("PreHaircut", "before_haircut"), ("PostHaircut", "after_haircut")):
+            result.assets.append((*level, description, *_assets(collateral, column, zero, unplaced)))
+        if unplaced:
+            result.notes.append(f"{fund.name}: the book does not say where all cash is kept; it is only in 4_3_15.")
+    if shared:
+        result.notes.append("Capital that the services share is given once, in the row whose level is CCP.")
+    result.notes += [
+        f"The layer {layer.name} ({layer.clause}) is not prefunded, so it is not in 4_1_1 to 4_1_3."
+        for layer in rulebook.layers(OwnAccountLayer)
+    ]
+    return result
+
+
+def _ranks(rulebook: Rulebook) -> dict[str, int]:
+    """Where the house's money in each tranche ranks. A tranche outside the waterfall is no default resource."""
+    ranks, rank = {CONTRIBUTION: ALONGSIDE}, BEFORE
+    for layer in rulebook.waterfall:
+        if isinstance(layer, HouseLayer):
+            ranks.setdefault(layer.tranche, rank)
+        elif isinstance(layer, MembersLayer):
+            ranks.setdefault(layer.alongside or CONTRIBUTION, ALONGSIDE)
+            rank = AFTER
+    return ranks
+
+
+def _funds(rulebook: Rulebook, ranks: dict[str, int]) -> Iterator[_Fund]:
+    pooled = rulebook.markets if any(layer.pooled for layer in rulebook.layers(MembersLayer)) else ()
+    if pooled:
+        yield _Fund("DefaultFund", rulebook.name, rulebook.services[pooled[0]].currency, pooled)
+    for name, service in rulebook.services.items():
+        if name not in pooled:
+            yield _Fund("DefaultFund", name, service.currency, (name,))
+    for currency in sorted({t.currency for name, t in rulebook.tranches.items() if t.currency and name in ranks}):
+        yield _Fund("CCP", rulebook.name, currency, ("",))
+
+
+def _total(values: Iterable[Decimal | None], zero: Decimal) -> Decimal | None:
+    """A sum with an unknown part is unknown."""
+    known = list(values)
+    return None if None in known else sum(filter(None, known), zero)
+
+
+def _members(history: History, fund: _Fund, balances: list[Any], liabilities: list[Any]) -> list[Decimal | None]:
+    zero, posted = to_decimal(0, fund.currency), dict[str, Decimal]()
+    balances, liabilities = ([row for row in rows if row.party != HOUSE] for rows in (balances, liabilities))
+    for row in (row for row in balances if row.required or row.held):
+        posted[row.party] = posted.get(row.party, zero) + row.held
+    total, count = sum(posted.values(), zero), len(posted)
+
+    def share(top: int, applies: bool) -> Decimal | None:
+        if not (applies and total):
+            return None
+        part = Fraction(sum(sorted(posted.values())[-top:], zero)) / Fraction(total)
+        return Decimal(f"{round(part * 10_000)}e-4")
+
+    return [
+        sum((row.required for row in balances), zero),
+        total,
+        _total([*(row.guarantee for row in liabilities), _pledged(history, fund)], zero),
+        _total((row.replenishment for row in liabilities), zero),
+        share(5, 10 <= count < 25),
+        share(5, count >= 25),
+        share(10, count >= 25),
+    ]
+
+
+def _pledged(history: History, fund: _Fund) -> Decimal:
+    """What is left of survivors' other guarantees. They serve every market, so they are given with the first."""
+    state, layers = history.state, {layer.name for layer in history.rulebook.layers(PledgesLayer)}
+    first = history.rulebook.markets[0] in fund.services
+    left = {party: amount for party, amount in state.pledges.items() if first and party not in state.defaults}
+    for share in (share for each in state.rounds.values() for share in each.shares.values()):
+        if share.layer in layers and share.party in left:
+            left[share.party] -= share.amount
+    return to_decimal(sum(max(0, amount) for amount in left.values()), fund.currency)
+
+
+def _assets(collateral: list[Any], column: str, zero: Decimal, unplaced: bool) -> list[Decimal | None]:
+    values: dict[str, list[Decimal | None]] = {name: [] for name in (*_CLASSES, _UNPLACED)}
+    for row in collateral:
+        values.get(row.asset_class, values["other"]).append(getattr(row, column))
+    cells = [None if unplaced and name in _CASH else _total(values[name], zero) for name in _CLASSES]
+    return [*cells, _total((getattr(row, column) for row in collateral), zero)]
