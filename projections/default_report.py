@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ledger import History, Refusal
 from ledger.events import Event
 from ledger.events.defaults import CertificateIssued, CollateralRecorded, LayerApplied, LossRecorded
-from ledger.events.last_resort import VoteClosed
+from ledger.events.last_resort import GainsDistributed, VoteClosed
 from ledger.events.obligations import ObligationCut, ObligationMet, ObligationRaised
 from ledger.events.recoveries import Recovered
 from ledger.money import to_decimal
@@ -60,6 +60,7 @@ class Moment:
     at: datetime
     what: Happening
     minor: int = 0
+    added: int = 0  # the positive parts alone
     parties: set[str] = field(default_factory=set)
     entries: set[int] = field(default_factory=set)
 
@@ -105,6 +106,7 @@ def timeline(history: History, defaulter: str) -> list[Moment]:
                 occasion = at.date() if isinstance(event, ObligationMet) else entry.number
                 moment = moments.setdefault((occasion, what), Moment(at, what))
                 moment.at, moment.minor = at, moment.minor + amount
+                moment.added += max(0, amount)
                 moment.parties.add(party)
                 moment.entries.add(entry.number)
     return sorted(moments.values(), key=lambda moment: moment.at)
@@ -127,6 +129,8 @@ def _happenings(event: Event, defaulter: str, references: set[str]) -> Iterator[
         yield Happening(topic, detail, event.service, event.currency), defaulter, event.amount
     elif isinstance(event, CertificateIssued):
         yield Happening(topic, str(event.number), "", event.currency), defaulter, event.excess_loss
+    elif isinstance(event, GainsDistributed):
+        yield Happening(topic, "", event.service, event.currency), defaulter, sum(a.haircut for a in event.accounts)
     elif isinstance(event, VoteClosed):
         yield Happening(topic, "passed" if event.passed else "lost", event.service), defaulter, 0
     else:

@@ -7,13 +7,14 @@ from itertools import groupby
 from interfaces.documents.notice_parts import cancelled, cited, holdings, listed, payable, payments, sums, working
 from interfaces.documents.paper import Block, Cell, Heading, Panel, Table, Text, day, figure, words
 from ledger import History
+from ledger.values import plain
 from projections.notices import Matter
 
 
 def _requirement(history: History, matter: Matter) -> Iterator[Block]:
     accounts = {row.service: row for row in matter.balances}
-    services, clauses = listed(r.service for r in matter.requirements), cited(r.clause for r in matter.requirements)
-    yield Text(f"Under {clauses}, this is the contribution that you are required to hold in {services}.")
+    amounts = listed(f"{figure(r.amount, r.currency)} in {r.service}" for r in matter.requirements)
+    yield Text(f"Under {cited(r.clause for r in matter.requirements)}, you are required to hold {amounts}.")
     yield from payable(matter.payments)
     if not any(row.outstanding for row in matter.payments):
         for r in matter.requirements:
@@ -31,12 +32,10 @@ def _requirement(history: History, matter: Matter) -> Iterator[Block]:
                 f"The requirement in {r.service} has since been reset to {figure(required, r.currency)}, "
                 "and the excess or lack is measured against that."
             )
-    if given := [r.service for r in matter.requirements if all(step.service != r.service for step in matter.steps)]:
-        yield Text(
-            f"The requirement in {listed(given)} was recorded as a figure, without a calculation. "
-            "What you pay is the requirement less what you hold.",
-            True,
-        )
+        if percent := history.rulebook.services[r.service].percent_of_others:
+            yield Text(f"The requirement in {r.service} is {plain(percent)} per cent of your other requirements.", True)
+        elif all(step.service != r.service for step in matter.steps):
+            yield Text(f"The requirement in {r.service} was recorded as a figure, without a calculation.", True)
     yield from payments(history, matter.payments)
 
 
@@ -67,6 +66,9 @@ def _realisation(history: History, matter: Matter) -> Iterator[Block]:
     yield Text(f"The loss on the default of {defaulters} has been realised. Your part follows from {clauses}.")
     if len({(c.defaulter, c.entry) for c in matter.changes}) > len({c.defaulter for c in matter.changes}):
         yield Text("Your part has changed since it was first realised. Each change is listed below.")
+    still = {(layer.defaulter, layer.service, layer.name) for layer in matter.layers if layer.own}
+    if spared := [c.layer for c in latest if (c.defaulter, c.service, c.layer) not in still]:
+        yield Text(f"On the revised figures you no longer bear anything in {listed(spared)}.")
     taken = sums((currency, amount) for change in latest for _, currency, amount in change.accounts)
     borne = sums((layer.currency, layer.own) for layer in matter.layers)
     for currency in dict.fromkeys([*taken, *(change.currency for change in latest)]):
@@ -136,6 +138,8 @@ def _redistribution(history: History, matter: Matter) -> Iterator[Block]:
         "cancels any call on you for that default that is unpaid. The rest is paid to you, and is not added to "
         "your contribution."
     )
+    if any(change.amount < 0 for change in matter.changes):
+        yield Text("The loss has been revised and the recoveries shared out again. A negative figure takes a share back.")
     yield from payable(matter.payments)
     if not any(row.outstanding for row in matter.payments):
         for currency, amount in sums((change.currency, change.amount) for change in matter.changes).items():

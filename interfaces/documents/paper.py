@@ -16,7 +16,8 @@ from ledger import History
 Cell = str | Decimal | date | None
 Pairs = Sequence[tuple[str, str]]
 _MONTHS = "January February March April May June July August September October November December"
-_BEYOND_LATIN = re.compile(r"[^\x20-\x7e\xa0-\u017f\u2010-\u2027\u2212]")
+# All but the Latin, Greek and Cyrillic that the built-in fonts are known to have.
+_UNCOMMON = re.compile(r"[^\x20-\x7e\xa0-\u017f\u038e-\u03a1\u03a3-\u03ce\u0400-\u045f\u2010-\u2027\u2212]")
 
 
 def figure(amount: Decimal, currency: str = "") -> str:
@@ -127,9 +128,9 @@ def typeset(history: History, title: str, facts: Pairs, blocks: Sequence[Block])
         try:
             return _compile(data, system_fonts)
         except typst.TypstError:
-            if not _BEYOND_LATIN.search(data):
+            if not _UNCOMMON.search(data):
                 raise
-    return _compile(_BEYOND_LATIN.sub(lambda found: f"[U+{ord(found.group()):04X}]", data), False)
+    return _compile(_UNCOMMON.sub(lambda found: f"[U+{ord(found.group()):04X}]", data), False)
 
 
 def _cell(value: Decimal | date) -> str:

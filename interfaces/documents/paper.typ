@@ -35,10 +35,13 @@
 #show heading: set block(above: 16pt, below: 8pt)
 
 #let panel(part) = block(fill: wash, stroke: (left: 2.5pt + navy), inset: 11pt, width: 100%, breakable: false, grid(
-  columns: part.items.map(_ => auto).intersperse(1fr),
+  // Panels line up with each other, unless an amount needs more room.
+  columns: if part.items.len() == 3 and part.items.first().last().len() < 24 {
+    (36%, 0pt, 1fr, 0pt, 31%)
+  } else { part.items.map(_ => auto).intersperse(1fr) },
   row-gutter: 7pt,
   align: bottom,
-  ..part.items.map(item => caption(item.first())).intersperse(h(12pt)),
+  ..part.items.map(item => caption(item.first())).intersperse([]),
   ..part.items.enumerate().map(((n, item)) => text(
     size: if n == 0 { 15pt } else { 11pt }, weight: "bold", fill: navy, shown(item.last()),
   )).intersperse([]),

@@ -101,7 +101,8 @@ def _waterfall(rows: Sequence[Borne], estate: Decimal | None) -> Iterator[Block]
     for (layer, clause, bearer), parts in _grouped(rows, lambda row: (row.layer, row.clause, row.bearer)).items():
         amount, returned = _sum(parts, "amount", currency), _sum(parts, "returned", currency)
         left -= amount
-        bars.append((words(layer), figure(amount), scaled(left), scaled(amount), int(bearer)))
+        beside = bearer is Bearer.HOUSE and any(row.layer == layer and row.bearer is not bearer for row in rows)
+        bars.append((words(layer) + ", house" * beside, figure(amount), scaled(left), scaled(amount), int(bearer)))
         table.append((words(layer), BEARERS[bearer], clause, amount, left, returned))
     yield Heading(f"Waterfall in {service}", aside=currency)
     yield Chart(bars, BEARERS)

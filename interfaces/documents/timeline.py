@@ -7,6 +7,7 @@ from itertools import groupby
 from interfaces.documents.paper import Timeline, day, figure, words
 from ledger import History
 from ledger.events.obligations import KINDS
+from ledger.money import to_decimal
 from ledger.values import HOUSE
 from projections.default_report import Moment, timeline
 
@@ -16,6 +17,8 @@ _SENTENCES = {
     "collateral-recorded": "Margin collateral realised{where} stands at {amount}",
     "layer-applied": "The waterfall{where} is run on a loss of {amount}",
     "layer-applied, again": "The waterfall{where} is run again, and the loss changes by {amount}",
+    "layer-applied, moved": "{moved} of the loss{where} passes to other layers or parties",
+    "gains-distributed": "Gains withheld{where} stand at {amount}",
     "certificate-issued": "Certificate {detail} is issued, with an excess loss of {amount}",
     "obligation-raised": "{kind}{where}: {amount} is owed {direction} {parties}, due {due}",
     "obligation-met": "{kind}{where}: {amount} is paid {direction} {parties}",
@@ -39,7 +42,7 @@ def _recorded(history: History, defaulter: str) -> Iterator[tuple[date, str, str
     for moment in timeline(history, defaulter):
         topic, service = moment.what.topic, moment.what.service
         if topic == "layer-applied":
-            topic += ", again" * (service in applied)
+            topic += "" if service not in applied else ", again" if moment.minor else ", moved"
             applied.add(service)
         first, last = min(moment.entries), max(moment.entries)
         entries = f"entry {first}" if first == last else f"entries {first}\u2013{last}"
@@ -53,6 +56,7 @@ def _sentence(topic: str, moment: Moment, defaulter: str) -> str:
         defaulter=defaulter,
         where=f" in {what.service}" if what.service else "",
         amount=figure(moment.amount, what.currency),
+        moved=figure(to_decimal(moment.added, what.currency), what.currency),
         detail=what.detail,
         kind=words(what.detail),
         direction="by" if what.detail in KINDS and KINDS[what.detail].to_house else "to",

@@ -14,6 +14,7 @@ from projections.general_ledger import GeneralLedger
 from projections.postings import Posting
 
 COLUMNS = ("entry", "line", "date", "at", "command", "event", "account", "currency", "debit", "credit", "ref")
+_IN_CSV = re.compile("[%:]")
 # A colon starts a subaccount, a semicolon a comment, a bar a note, and two spaces end a name.
 _IN_NAME = re.compile(r"[%:;|]|[^\S ]|(?<=\s) | (?=\s)")
 # In a comment, a comma ends a tag and brackets hold a date.
@@ -27,7 +28,7 @@ def write_general_ledger(ledger: GeneralLedger, out: TextIO) -> None:
             for line, (event, (account, currency, amount)) in enumerate(v.lines, 1):
                 size = to_decimal(abs(amount), currency)
                 sides = (size, None) if amount > 0 else (None, size)
-                yield (v.entry, line, day, at, v.command, event, ":".join(account), currency, *sides, v.ref)
+                yield (v.entry, line, day, at, v.command, event, _account(account, _IN_CSV), currency, *sides, v.ref)
 
     write_rows(COLUMNS, rows(), out)
 
@@ -54,8 +55,8 @@ def _escaped(text: str, syntax: re.Pattern[str]) -> str:
 
 
 @lru_cache(maxsize=65_536)
-def _account(account: tuple[str, ...]) -> str:
-    return ":".join(_escaped(part, _IN_NAME) for part in account)
+def _account(account: tuple[str, ...], syntax: re.Pattern[str] = _IN_NAME) -> str:
+    return ":".join(_escaped(part, syntax) for part in account)
 
 
 class _Journal:

@@ -130,7 +130,7 @@ def _certificate(walk: Walk, matter: Matter, covered: list[Occasion], past: list
     funds = _named(walk, MembersLayer)
     for entry, at, events in covered:
         opened = {event.round for event in entry.events if isinstance(event, RoundOpened)}
-        applied = [e for e in events if isinstance(e, LayerApplied) and e.round in opened and e.layer in funds]
+        applied = [e for e in entry.events if isinstance(e, LayerApplied) and e.round in opened and e.layer in funds]
         matter.changes += _changes([Occasion(entry, at, [*applied])], matter.member, LayerApplied)
         for c in (event for event in events if isinstance(event, CertificateIssued)):
             shares = (share for e in applied if e.defaulter == c.defaulter for share in e.shares)

@@ -70,6 +70,8 @@ def test_odd_names_keep_accounts_of_their_own(odd, dfl, tmp_path):
     accounts = {account for account, _ in agreed(dfl, odd, tmp_path)}
     assert accounts >= {f"liabilities:contribution:commodity:{name}" for name in NAMES[1:]}
     assert tool("hledger", "-f", tmp_path / "fund.journal", "tags") == "ref\n"
+    rows = csv.DictReader(io.StringIO(dfl("general-ledger", "--book", odd).out))
+    assert len({row["account"].split(":")[3] for row in rows if row["account"].startswith("liab")}) == len(NAMES)
 
 
 @pytest.mark.parametrize(("currency", "amount"), [("KWD", "1.000"), ("JPY", "1000")])

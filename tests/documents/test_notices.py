@@ -61,6 +61,12 @@ def test_a_realisation_and_its_true_up(fund):
     assert "Amount to split EUR 40,000,000.00" not in text
 
 
+def test_a_loss_revised_away_says_so(played):
+    book = played("nasdaq/revised-to-nothing")
+    assert "you no longer bear anything in fund" in notice(book, "realisation", "A")
+    assert "takes a share back" in notice(book, "redistribution", "A")
+
+
 def test_a_realisation_names_the_assets_that_went(played):
     text = notice(played("oslo/cash-for-securities"), "realisation", "E", "2025-03-03")
     assert "BOND 3 March 2025 10,000,000.00 NOK 10,000,000.00" in text

@@ -54,6 +54,14 @@ def test_each_service_totals_its_waterfall(played, case):
         assert f"Total {total:,f}" in text
 
 
+def test_a_haircut_is_no_change_of_the_loss(played):
+    with Book.open(played("last-resort/reduced-gains"), read_only=True) as book:
+        text = text_of(report_pdf(book.history(), "D"))
+    assert "Gains withheld in fo stand at" in text
+    assert "passes to other layers" in text
+    assert "the loss changes by USD 0.00" not in text
+
+
 def test_figures_not_yet_realised_are_flagged(fund):
     record(
         fund, "at,command,member,service,amount\n2025-03-03,declare-default,D,,\n2025-03-03,record-loss,D,commodity,9"
