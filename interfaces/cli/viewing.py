@@ -14,7 +14,7 @@ from interfaces.cli.registry import AsOf, BookOption, KnownAt, KnownEntry, Verb,
 from interfaces.cli.tables import Layout, print_table
 from interfaces.cli.terminal import printable, say
 from interfaces.files.csv_view import write_csv
-from interfaces.files.whole import whole_file, whole_text
+from interfaces.files.whole import spare, whole_file, whole_text
 from interfaces.files.xlsx_view import write_xlsx
 from ledger import Book, Refusal
 from projections import Answer, view
@@ -46,6 +46,7 @@ def view_verb(declared: View) -> Verb:
         output: OutputOption = None,
         **options: Any,
     ) -> None:
+        spare(book, output)
         with Book.open(book, read_only=True) as opened:
             history = opened.history(as_of, known_at=known_at, known_entry=known_entry)
             print_answer(view(declared.name, history, **options), format, output)

@@ -46,6 +46,8 @@ def _layers(matter: Matter) -> Iterator[Block]:
         rows = [(words(layer.name), layer.clause, layer.total, layer.own or None) for layer in layers]
         total = ("Total", "", sum(x.total for x in layers) or None, sum(x.own for x in layers) or None)
         yield Table(("Layer, in order of use", "Clause", "All parties", "Your part"), rows, total)
+        if defaulter != matter.member:
+            yield Text("The defaulter's own margin and contributions are left out.", True)
 
 
 def _changes(matter: Matter, title: str) -> Iterator[Block]:
@@ -139,7 +141,9 @@ def _redistribution(history: History, matter: Matter) -> Iterator[Block]:
         "your contribution."
     )
     if any(change.amount < 0 for change in matter.changes):
-        yield Text("The loss has been revised and the recoveries shared out again. A negative figure takes a share back.")
+        yield Text(
+            "The loss has been revised and the recoveries shared out again. A negative figure takes a share back."
+        )
     yield from payable(matter.payments)
     if not any(row.outstanding for row in matter.payments):
         for currency, amount in sums((change.currency, change.amount) for change in matter.changes).items():

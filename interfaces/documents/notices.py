@@ -9,7 +9,7 @@ from ledger import History, Refusal
 from projections.explanations.explanation import ranges
 from projections.notices import KINDS, Matter, Walk, matter_of
 
-__all__ = ["KINDS", "notice_pdf", "notice_pdfs"]
+__all__ = ["KINDS", "matter_pdf", "notice_pdf", "notice_pdfs"]
 
 
 def notice_pdf(history: History, kind: str, member: str, since: datetime | None = None) -> bytes:
@@ -17,7 +17,7 @@ def notice_pdf(history: History, kind: str, member: str, since: datetime | None 
     if matter is None:
         why = "" if member in history.state.members else ", who had not been admitted"
         raise _nothing(history, kind, member + why, since)
-    return _pdf(history, matter)
+    return matter_pdf(history, matter)
 
 
 def notice_pdfs(history: History, kind: str, since: datetime | None = None) -> Iterator[tuple[str, bytes]]:
@@ -26,7 +26,7 @@ def notice_pdfs(history: History, kind: str, since: datetime | None = None) -> I
     for member in sorted(history.state.members):
         if matter := matter_of(walk, member, since):
             found = True
-            yield member, _pdf(history, matter)
+            yield member, matter_pdf(history, matter)
     if not found:
         raise _nothing(history, kind, "any member", since)
 
@@ -36,7 +36,7 @@ def _nothing(history: History, kind: str, whom: str, since: datetime | None) -> 
     return Refusal("nothing-to-notify", f"{when} {history.state.today} there is no {kind} notice for {whom}")
 
 
-def _pdf(history: History, matter: Matter) -> bytes:
+def matter_pdf(history: History, matter: Matter) -> bytes:
     facts = [("To", matter.member), ("Position at", day(history.as_of.astimezone(history.rulebook.zone)))]
     if occasions := matter.occasions:
         first, last = day(min(occasions.values()).date()), day(max(occasions.values()).date())

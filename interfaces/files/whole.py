@@ -74,6 +74,14 @@ def _synced(path: Path) -> Iterator[BinaryIO]:
         os.fsync(file.fileno())
 
 
+def spare(book: str, output: Path | None) -> None:
+    """The book being read may be an export, which is no database."""
+    if output and output.exists() and os.path.realpath(book) == os.path.realpath(output):
+        raise Refusal(
+            "output-would-overwrite-a-book", f"{output} is the book itself; give another name", field="output"
+        )
+
+
 def _spare_books(target: Path) -> None:
     """One slip between --book and --output must not cost the book, nor the journal that SQLite keeps beside it."""
     for ending in ("", "-wal", "-shm", "-journal"):

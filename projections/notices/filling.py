@@ -25,6 +25,7 @@ _PAYMENTS = {
     "redistribution": ("redistribution", "clawback"),
     "certificate": ("loss-share",),
 }
+_OTHERS = ("cover 1, ", "cover 2, ", "buffer")  # lines of a sizing that give away the largest members' stress losses
 
 
 def matter_of(walk: Walk, member: str, since: datetime | None = None) -> Matter | None:
@@ -155,7 +156,8 @@ def _layers(walk: Walk, member: str, defaulters: set[str]) -> list[Layer]:
         row for name in walk.history.state.defaults if name in defaulters for row in walk.rows.get(("totals", name), ())
     ):
         key = (r.defaulter, r.service, r.currency, r.layer, r.clause)
-        totals[key] = totals.get(key, 0) + r.amount
+        if r.party != r.defaulter or r.party == member:  # its margin and contribution are the defaulter's own figures
+            totals[key] = totals.get(key, 0) + r.amount
     return [
         Layer(*key, total, *(each.get((*key[:2], key[3]), to_decimal(0, key[2])) for each in (own, back)))
         for key, total in totals.items()
@@ -182,7 +184,13 @@ def _cancelled(occasions: list[Occasion]) -> list[tuple[str, str, Decimal]]:
 def _steps(workings: Iterable[Working], member: str, *, defaulter: bool = False) -> list[Step]:
     """A step of sizing that names no party is the same for all, and a defaulter's own layers are its own affair."""
     return [
-        Step(w.step, w.service, w.defaulter, w.clause, lines_of(w, member))
+        Step(
+            w.step,
+            w.service,
+            w.defaulter,
+            w.clause,
+            [line for line in lines_of(w, member) if not line[0].startswith(_OTHERS)],
+        )
         for w in workings
         if defaulter
         or concerns(w, member)

@@ -61,6 +61,28 @@ def test_a_realisation_and_its_true_up(fund):
     assert "Amount to split EUR 40,000,000.00" not in text
 
 
+def test_only_the_defaulter_sees_its_own_contribution(default):
+    assert "Defaulter 1.9A.25(i) 6,000,000.00" in notice(default, "realisation", "D")
+    for kind in ("realisation", "guarantee"):
+        text = notice(default, kind, "A")
+        assert "Total 143,000,000.00 55,000,000.00" in text
+        assert "149,000,000.00" not in text
+        assert " 6,000,000.00" not in text
+
+
+def test_a_sizing_keeps_stress_losses_to_the_house(fund):
+    record(
+        fund,
+        """at,command,member,service,amount,scenario
+        2025-02-10,record-margin,A,commodity,1000000,
+        2025-02-10,record-exposure,B,commodity,87654321,crash
+        2025-02-11,calculate-requirements,,commodity,,""",
+    )
+    text = told(fund, "requirement", "A")
+    assert "Fund size" in text
+    assert "crash" not in text
+
+
 def test_a_loss_revised_away_says_so(played):
     book = played("nasdaq/revised-to-nothing")
     assert "you no longer bear anything in fund" in notice(book, "realisation", "A")

@@ -27,6 +27,14 @@ def test_a_book_is_never_overwritten(default, dfl, ending):
     assert default.read_bytes() == before
 
 
+@pytest.mark.parametrize("call", ["balances", "general-ledger", "report"])
+def test_an_export_can_be_read_but_is_not_overwritten(default, dfl, tmp_path, call):
+    dfl("export", export := tmp_path / "book.zip", "--book", default)
+    assert "output-would-overwrite-a-book" in dfl(call, "--book", export, "--output", export, status=1).err
+    dfl(call, "--book", export, "--output", tmp_path / "out")
+    assert (tmp_path / "out").stat().st_size
+
+
 @pytest.mark.parametrize("name", ["missing/out.xlsx", "."])
 def test_a_place_that_cannot_be_written_is_named(default, dfl, tmp_path, name):
     done = dfl("balances", "--book", default, "--output", tmp_path / name, status=1)

@@ -9,7 +9,7 @@ import typer
 
 from interfaces.cli.registry import FILES, TIME, AsOf, BookOption, KnownAt, KnownEntry, verb
 from interfaces.cli.terminal import say
-from interfaces.files.whole import whole_file, whole_files
+from interfaces.files.whole import spare, whole_file, whole_files
 from ledger import Book, Refusal
 from ledger.instants import instant
 
@@ -87,6 +87,7 @@ def report(
     """A PDF report on one default for the board and the regulator, with a waterfall chart and a timeline."""
     from interfaces.documents.report import report_pdf
 
+    spare(book, output)
     with Book.open(book, read_only=True) as opened:
         history = opened.history(as_of, known_at=known_at, known_entry=known_entry)
         name = defaulter or next(reversed(history.state.defaults), "")
