@@ -36,6 +36,7 @@ _TONES = {
     "good": ("settled", "approved", "realised", "passed", "complied"),
 }
 _TONE = {word: tone for tone, words in _TONES.items() for word in words}
+_SELF_EVIDENT = {*_STATES, "party", "service", "currency", "layer", "kind", "topic", "what", "day", "event", "command", "details", "description", "summary"}
 _CODES = {"hash", "ref", "reference", "id", "effect"}
 
 
@@ -52,6 +53,11 @@ class Column(NamedTuple):
     style: str
     sort: str
     order: str
+
+    @property
+    def labelled(self) -> bool:
+        """Whether its cells need their heading beside them, where a narrow screen has no row of headings."""
+        return self.name not in _SELF_EVIDENT
 
 
 class Line(NamedTuple):

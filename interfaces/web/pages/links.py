@@ -23,7 +23,7 @@ _BEHIND = {
     "cover 2": "fund-size",
     "fund": "fund-size",
     "capital": "capital",
-    "shortfall": "collateral",
+    "shortfall": "balances", "collateral": "collateral", "decision": "releases", "exit": "exits",
 }
 
 

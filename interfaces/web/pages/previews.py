@@ -12,8 +12,8 @@ from interfaces.web.approvals.submission import Submission, details
 from interfaces.web.pages.grids import Grid
 from interfaces.web.pages.page import Page, see
 from ledger import Entry, Receipt
+from ledger.events.working import Working
 from ledger.instants import instant
-from ledger.receipts import results
 from projections.effects import Effect, Restatement, effects, restatements
 
 
@@ -55,13 +55,13 @@ def preview_of(page: Page, receipt: Receipt, *, recorded: bool = False) -> Previ
         page.table("restated", restated, linked=False),
         voided,
         page.table("undone", undone, linked=False),
-        Counter(event["event"] for entry in receipt.entries for event in results(entry.data["events"])),
+        Counter(event.topic for entry in receipt.entries for event in entry.events if not isinstance(event, Working)),
         any(entry.correction for entry in receipt.entries),
     )
 
 
 def rows_table(page: Page, submission: Submission) -> Grid:
-    return page.table("rows", tabulate("rows", Given, _given(page, submission), page.history))
+    return page.table("rows", tabulate("rows", Given, _given(page, submission), page.history), hide=[] if submission.file else ["row"])
 
 
 def _given(page: Page, submission: Submission) -> Iterator[Given]:
