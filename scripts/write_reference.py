@@ -4,6 +4,7 @@ Run it with the environment's Python. A test fails while the pages are out of da
 """
 
 import ast
+import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from projections.declaration import Filters
 
 ROOT = Path(__file__).resolve().parents[1]
 FOLDER = ROOT / "docs" / "reference"
+NAME = re.compile(r"[a-z]+(-[a-z]+)+")
 GENERATED = "<!-- Written by scripts/write_reference.py. -->"
 
 
@@ -77,12 +79,12 @@ def refusal_messages() -> dict[str, list[str]]:
         for call in (n for n in nodes if isinstance(n, ast.Call) and len(n.args) > 1):
             name, message = call.args[:2]
             maker = ast.unparse(call.func)
-            if not maker.endswith(("Refusal", "StoreFault", "super().__init__")) or not isinstance(name, ast.Constant):
+            if not maker.endswith(("Refusal", "StoreFault", "super().__init__")) or not NAME.fullmatch(template(name)):
                 continue
             if isinstance(message, ast.Name):
                 earlier = [n for n in assigned if n.targets[0].id == message.id and n.lineno <= call.lineno]
                 message = max(earlier, key=lambda n: n.lineno).value if earlier else message
-            found.setdefault(str(name.value), []).append(template(message))
+            found.setdefault(template(name), []).append(template(message))
     return found
 
 
@@ -95,15 +97,19 @@ def template(node: ast.AST) -> str:
         return template(node.left)
     if isinstance(node, ast.IfExp):
         return template(node.body)
+    if isinstance(node, ast.Call) and isinstance(node.func, ast.Attribute) and node.func.attr == "format":
+        return template(node.func.value).replace("{}", "…")
     return "…"
 
 
 def refusals() -> Iterator[str]:
     yield "A refusal records nothing. Its name is stable; its message gives the figures, the row and the clause."
-    yield "One message is shown for each name.\n"
-    best = {name: max(texts, key=lambda text: len(text.strip("… "))) for name, texts in refusal_messages().items()}
-    shown = ((f"`{name}`", prose(text).replace("<", "&lt;")) for name, text in sorted(best.items()))
-    yield from table(("Name", "Message"), shown)
+    yield "Up to three of a name's messages are shown.\n"
+    rows = []
+    for name, texts in sorted(refusal_messages().items()):
+        messages = dict.fromkeys(prose(text).replace("<", "&lt;") for text in texts if text.strip("… "))
+        rows.append((f"`{name}`", "<br>".join(list(messages)[:3])))
+    yield from table(("Name", "Messages"), rows)
 
 
 def pages() -> dict[Path, str]:
