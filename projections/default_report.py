@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from ledger import History, Refusal
 from ledger.events import Event
+from ledger.events.collateral import AssetSold
 from ledger.events.defaults import CertificateIssued, CollateralRecorded, LayerApplied, LossRecorded
 from ledger.events.last_resort import GainsDistributed, VoteClosed
 from ledger.events.obligations import ObligationCut, ObligationMet, ObligationRaised
@@ -129,6 +130,8 @@ def _happenings(event: Event, defaulter: str, references: set[str]) -> Iterator[
         yield Happening(topic, detail, event.service, event.currency), defaulter, event.amount
     elif isinstance(event, CertificateIssued):
         yield Happening(topic, str(event.number), "", event.currency), defaulter, event.excess_loss
+    elif isinstance(event, AssetSold):
+        yield Happening(topic, "", event.service, event.currency), event.party, event.amount
     elif isinstance(event, GainsDistributed):
         yield Happening(topic, "", event.service, event.currency), defaulter, sum(a.haircut for a in event.accounts)
     elif isinstance(event, VoteClosed):

@@ -19,6 +19,7 @@ _SENTENCES = {
     "layer-applied, again": "The waterfall{where} is run again, and the loss changes by {amount}",
     "layer-applied, moved": "{moved} of the loss{where} passes to other layers or parties",
     "gains-distributed": "Gains withheld{where} stand at {amount}",
+    "asset-sold": "Assets of {parties}{where} are realised for {amount}",
     "certificate-issued": "Certificate {detail} is issued, with an excess loss of {amount}",
     "obligation-raised": "{kind}{where}: {amount} is owed {direction} {parties}, due {due}",
     "obligation-met": "{kind}{where}: {amount} is paid {direction} {parties}",

@@ -6,7 +6,7 @@ from hashlib import sha256
 
 import pytest
 
-from interfaces.cli.verbs.documents import Kind, file_name
+from interfaces.cli.verbs.documents import file_name
 from interfaces.documents.notices import KINDS, notice_pdf
 from ledger import Book, Refusal
 from projections import view
@@ -213,7 +213,7 @@ def test_with_nothing_to_notify_no_folder_is_made(default, dfl, tmp_path):
     assert "nothing-to-notify" in done.err
     assert not list(tmp_path.iterdir())
     dfl("notice", "guarantee", "--book", default, "--output", tmp_path / "all.pdf", status=2)
-    assert tuple(Kind) == KINDS
+    assert "guarantee" in dfl("notice", "invoice", "--book", default, status=2).err
 
 
 def test_the_bytes_are_the_same_in_another_process_and_zone(default, tmp_path):

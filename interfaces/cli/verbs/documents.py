@@ -1,6 +1,5 @@
 import re
 import sys
-from enum import StrEnum
 from hashlib import sha256
 from pathlib import Path
 from typing import Annotated
@@ -12,16 +11,7 @@ from interfaces.cli.terminal import say
 from interfaces.files.whole import spare, whole_file, whole_files
 from ledger import Book, Refusal
 from ledger.instants import instant
-
-
-class Kind(StrEnum):
-    requirement = "requirement"
-    realisation = "realisation"
-    guarantee = "guarantee"
-    replenishment = "replenishment"
-    redistribution = "redistribution"
-    statement = "statement"
-    certificate = "certificate"
+from projections.notices import KINDS
 
 
 def file_name(kind: str, party: str) -> str:
@@ -33,7 +23,7 @@ def file_name(kind: str, party: str) -> str:
 
 @verb("notice", group=FILES, example="guarantee --book fund.db --output notices")
 def notice(
-    kind: Annotated[Kind, typer.Argument(metavar="KIND", help=", ".join(Kind))],
+    kind: Annotated[str, typer.Argument(metavar="KIND", help=", ".join(KINDS), autocompletion=lambda: KINDS)],
     book: BookOption,
     member: Annotated[str | None, typer.Option(metavar="NAME", help="Default: every member who has one")] = None,
     output: Annotated[
@@ -50,6 +40,8 @@ def notice(
     from interfaces.documents.notices import notice_pdf, notice_pdfs
     from interfaces.files.csv_view import csv_bytes
 
+    if kind not in KINDS:
+        raise typer.BadParameter(f"choose {', '.join(KINDS)}", param_hint="KIND")
     single = output.suffix.lower() == ".pdf"
     if single and member is None:
         message = "each member gets a file of its own: give --output a folder, or add --member"
