@@ -14,8 +14,7 @@ from ledger.state import State
 from ledger.state.accounts import Account
 from ledger.state.interim import defaulters_on
 from ledger.state.obligations import undemanded
-from ledger.state.standing import replenishes
-from ledger.state.valuation import held
+from ledger.state.standing import replenishes, usable
 
 
 def deficit(state: State, account: Account) -> int:
@@ -45,7 +44,7 @@ def _call_deficit(state: State, command: CallDeficit, occasion: Occasion) -> Ite
         valued_today(state, account)
         if amount := deficit(state, account):
             calls[account.party] = amount
-            figures = {"requirement": account.required, "held, after haircut": held(state, account)}
+            figures = {"requirement": account.required, "held, less overdue releases": usable(state, account)}
             details[account.party] = {label: show(figure, currency) for label, figure in figures.items()}
             yield demand(occasion, "deficit", account.party, service, currency, amount, due=due, clause=clause)
     yield Working(

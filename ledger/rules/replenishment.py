@@ -21,8 +21,7 @@ from ledger.state import State
 from ledger.state.accounts import Account
 from ledger.state.interim import PERIOD, TOP_UP, defaulters_on, window_fence
 from ledger.state.obligations import Obligation
-from ledger.state.standing import replenishes
-from ledger.state.valuation import held
+from ledger.state.standing import replenishes, usable
 from ledger.values import CONTRIBUTION, plain
 
 
@@ -59,12 +58,17 @@ def _request(state: State, command: RequestReplenishment, occasion: Occasion) ->
             yield RequirementReset(
                 party=party, service=service, currency=currency, amount=required, clause=rules.clause
             )
-        value, still_open = held(state, account), state.owed(party, "replenishment", service=service)
+        value, still_open = usable(state, account), state.owed(party, "replenishment", service=service)
         lacking = required - value - outstanding(still_open)
         if required < account.required:
             yield from cut(still_open, -lacking)
         caps = _caps(state, rules, account, required, causes)
-        figures = {"requirement": required, "held": value, "calls still open": outstanding(still_open), **caps}
+        figures = {
+            "requirement": required,
+            "held, less overdue releases": value,
+            "calls still open": outstanding(still_open),
+            **caps,
+        }
         details[party] = {label: show(amount, currency) for label, amount in figures.items()}
         if (amount := min([lacking, *caps.values()])) > 0:
             calls[party] = amount

@@ -10,6 +10,7 @@ from ledger.events.membership import RequirementNotified
 from ledger.events.obligations import AdjustmentPostponed, ObligationCut, ObligationMet, ObligationRaised
 from ledger.state.evolution import evolves
 from ledger.state.interest import note_late
+from ledger.state.releases import out_of_reach
 from ledger.state.valuation import held
 from ledger.values import CONTRIBUTION
 
@@ -63,7 +64,7 @@ def reduce(state: State, obligation: Obligation, *, cut: int = 0, paid: int = 0)
 def unmet(state: State, account: Account) -> int:
     """What the account lacks, beyond the replenishment calls that are already open."""
     called = sum(call.outstanding for call in state.owed(account.party, "replenishment", service=account.service))
-    return max(0, account.required - held(state, account) - called)
+    return max(0, account.required - max(0, held(state, account) - out_of_reach(state, account)) - called)
 
 
 def demand_requirement(state: State, account: Account, event: RequirementNotified) -> None:

@@ -14,6 +14,7 @@ from ledger.events.contributions import (
     ReleaseShrunk,
 )
 from ledger.state.evolution import evolves
+from ledger.values import CONTRIBUTION
 
 if TYPE_CHECKING:
     from ledger.state.accounts import Account
@@ -40,6 +41,13 @@ class Release:
 
 def pending(state: State, account: Account) -> list[Release]:
     return [r for r in state.releases.values() if r.party == account.party and r.service == account.service]
+
+
+def out_of_reach(state: State, account: Account) -> int:
+    """What should already have been released, and so has left the fund. A defaulter's money never has."""
+    if not state.releases or account.party in state.defaults or account.tranche != CONTRIBUTION:
+        return 0
+    return sum(release.amount for release in pending(state, account) if release.overdue(state.today))
 
 
 @evolves(ReleaseRequested)

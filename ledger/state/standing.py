@@ -6,9 +6,8 @@ from datetime import datetime
 from typing import TYPE_CHECKING
 
 from ledger.state.exits import has_left, liability_ends
-from ledger.state.releases import pending
+from ledger.state.releases import out_of_reach
 from ledger.state.valuation import held
-from ledger.values import CONTRIBUTION
 
 if TYPE_CHECKING:
     from ledger.state.accounts import Account
@@ -32,7 +31,4 @@ def stands(state: State, account: Account) -> bool:
 
 def usable(state: State, account: Account) -> int:
     """What is held, less what should already have been released. A defaulter's money is all usable."""
-    value = held(state, account)
-    if account.party in state.defaults or account.tranche != CONTRIBUTION or not state.releases:
-        return value
-    return max(0, value - sum(release.amount for release in pending(state, account) if release.overdue(state.today)))
+    return max(0, held(state, account) - out_of_reach(state, account))
