@@ -4,11 +4,12 @@ import subprocess
 
 from interfaces.documents.notices import notice_pdf
 from ledger import Book
+from tests.support.programs import program
 
 
 def text_of(pdf):
     """Its text, with each run of white space as one space."""
-    done = subprocess.run(["pdftotext", "-layout", "-", "-"], input=pdf, capture_output=True, check=True)
+    done = subprocess.run([program("pdftotext"), "-layout", "-", "-"], input=pdf, capture_output=True, check=True)
     return " ".join(done.stdout.decode().replace("\u2212", "-").split())
 
 

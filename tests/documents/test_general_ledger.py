@@ -15,14 +15,17 @@ from projections import view
 from projections.postings import chart
 from tests.documents.conftest import NAMES
 from tests.support.books import record
+from tests.support.programs import program
 
 CASES = ["core/three-services", "history/revised-loss", "last-resort/reduced-gains", "oslo/cash-for-securities"]
 CASES += [f"rulebooks/{name}" for name in ("ice", "lch", "nasdaq-2012", "oslo")]
 
 
-def tool(*arguments):
+def tool(name, *arguments):
     environment = {"PATH": os.environ["PATH"], "LC_ALL": "C.UTF-8"}
-    done = subprocess.run(arguments, capture_output=True, encoding="utf-8", env=environment, check=False)
+    done = subprocess.run(
+        [program(name), *arguments], capture_output=True, encoding="utf-8", env=environment, check=False
+    )
     assert (done.returncode, done.stderr) == (0, "")
     return done.stdout
 
