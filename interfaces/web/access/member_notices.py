@@ -1,25 +1,31 @@
-"""A notice gives totals. Where too few others are in one, the house decides whether to send it."""
+"""A notice as a member may fetch it. Where too few others are in a total, the house decides whether to send it."""
 
-from datetime import datetime
+from dataclasses import replace
 
-from interfaces.web.access.member_explanations import CROWD, is_too_few
+from interfaces.web.access.member_explanations import CROWD, is_too_few, readable
 from ledger import History, Refusal
 from ledger.values import HOUSE, INSURER
 from projections import view
-from projections.notices import Walk, matter_of
+from projections.notices import Matter
 
 
-def check_notice(history: History, kind: str, member: str, since: datetime | None) -> None:
-    if (matter := matter_of(Walk(history, kind), member, since)) is None:
-        return
-    others: dict[tuple[str, str, str], set[str]] = {(x.defaulter, x.service, x.name): set() for x in matter.layers}
-    for row in view("waterfall", history).rows if others else ():
-        if row.party not in (member, row.defaulter, HOUSE, INSURER):
-            others.get((row.defaulter, row.service, row.layer), set()).add(row.party)
-    small_layer = any(0 < len(parties) < CROWD - 1 for parties in others.values())
-    if small_layer or any(is_too_few(label for label, _ in step.lines) for step in matter.steps):
+def vetted_matter(history: History, matter: Matter) -> Matter:
+    if _has_a_small_layer(history, matter) or any(is_too_few(dict(step.lines)) for step in matter.steps):
         message = (
             f"this notice has a total over fewer than {CROWD} members, which would reveal another's figures; "
             "your own are on your pages, and the clearing house can send you the notice"
         )
         raise Refusal("notice-is-withheld", message)
+    steps = []
+    for step in matter.steps:
+        allowed = readable(history.state, matter.member, step.service, [label for label, _ in step.lines])
+        steps.append(step._replace(lines=[line for line in step.lines if line[0] in allowed]))
+    return replace(matter, steps=steps)
+
+
+def _has_a_small_layer(history: History, matter: Matter) -> bool:
+    others: dict[tuple[str, str, str], set[str]] = {(x.defaulter, x.service, x.name): set() for x in matter.layers}
+    for row in view("waterfall", history).rows if others else ():
+        if row.party not in (matter.member, row.defaulter, HOUSE, INSURER):
+            others.get((row.defaulter, row.service, row.layer), set()).add(row.party)
+    return any(0 < len(parties) < CROWD - 1 for parties in others.values())

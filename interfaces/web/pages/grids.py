@@ -36,7 +36,22 @@ _TONES = {
     "good": ("settled", "approved", "realised", "passed", "complied"),
 }
 _TONE = {word: tone for tone, words in _TONES.items() for word in words}
-_SELF_EVIDENT = {*_STATES, "party", "service", "currency", "layer", "kind", "topic", "what", "day", "event", "command", "details", "description", "summary"}
+_SELF_EVIDENT = {
+    *_STATES,
+    "party",
+    "service",
+    "currency",
+    "layer",
+    "kind",
+    "topic",
+    "what",
+    "day",
+    "event",
+    "command",
+    "details",
+    "description",
+    "summary",
+}
 _CODES = {"hash", "ref", "reference", "id", "effect"}
 
 

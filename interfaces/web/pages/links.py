@@ -23,7 +23,10 @@ _BEHIND = {
     "cover 2": "fund-size",
     "fund": "fund-size",
     "capital": "capital",
-    "shortfall": "balances", "collateral": "collateral", "decision": "releases", "exit": "exits",
+    "shortfall": "balances",
+    "collateral": "collateral",
+    "decision": "releases",
+    "exit": "exits",
 }
 
 

@@ -61,7 +61,9 @@ def preview_of(page: Page, receipt: Receipt, *, recorded: bool = False) -> Previ
 
 
 def rows_table(page: Page, submission: Submission) -> Grid:
-    return page.table("rows", tabulate("rows", Given, _given(page, submission), page.history), hide=[] if submission.file else ["row"])
+    return page.table(
+        "rows", tabulate("rows", Given, _given(page, submission), page.history), hide=[] if submission.file else ["row"]
+    )
 
 
 def _given(page: Page, submission: Submission) -> Iterator[Given]:
