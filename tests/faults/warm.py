@@ -1,0 +1,12 @@
+"""What the fork server loads once, for all its children."""
+
+import importlib
+
+from interfaces.cli.app import verbs
+from ledger.state import State
+from ledger.store import snapshots
+
+for module in ("interfaces.files.journal", "ledger.store.postgres", "ledger.store.sqlite", "tests.faults.crashes"):
+    importlib.import_module(module)
+verbs()
+snapshots.pack(State())
