@@ -1,0 +1,83 @@
+"""Puts small faults into the money, waterfall and recovery rules, one at a time, and lists those that go unnoticed."""
+
+import argparse
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections import Counter
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+TREE = ("ledger", "projections", "interfaces", "tests", "scripts")
+RULES = [
+    "ledger/money.py",
+    "ledger/rules/waterfall",
+    *(f"ledger/rules/{name}.py" for name in ("redistribution", "recoveries", "claims", "interim")),
+]
+TESTS = ["tests/rules", "tests/test_cases.py", "tests/views"]
+
+
+def options() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="scripts/mutate", description=__doc__)
+    parser.add_argument("rules", nargs="*", default=RULES, help="files or folders to mutate")
+    parser.add_argument("--tests", nargs="+", default=TESTS, help=f"default: {' '.join(TESTS)}")
+    parser.add_argument("--most", type=int, default=30, help="tests of each kind to run against one mutant")
+    parser.add_argument(
+        "--keep", type=Path, help="a file of verdicts; mutants that it has as killed are not tried again"
+    )
+    parser.add_argument("--in-copy", action="store_true", help=argparse.SUPPRESS)
+    return parser.parse_args()
+
+
+def in_a_copy(given: argparse.Namespace) -> int:
+    memory = "/dev/shm" if os.access("/dev/shm", os.W_OK) else None
+    with tempfile.TemporaryDirectory(prefix="dfl-mutate-", dir=memory) as copy:
+        for folder in TREE:
+            shutil.copytree(ROOT / folder, Path(copy, folder), ignore=shutil.ignore_patterns("__pycache__"))
+        shutil.copy(ROOT / "pyproject.toml", copy)
+        keep = ["--keep", str(given.keep.resolve())] if given.keep else []
+        command = [sys.executable, "-m", "scripts.mutation", *sys.argv[1:], *keep, "--in-copy"]
+        Path(copy, "tmp").mkdir()
+        environment = {**os.environ, "TMPDIR": f"{copy}/tmp", "PYTHONHASHSEED": "0"}
+        return subprocess.run(command, cwd=copy, env=environment, check=False).returncode
+
+
+def mutate(given: argparse.Namespace) -> int:
+    import pytest
+
+    from scripts.mutation.mutants import Mutant, mutants_of
+    from scripts.mutation.trial import Trial, Verdict
+
+    files = [
+        file for path in map(Path, given.rules) for file in (sorted(path.glob("*.py")) if path.is_dir() else [path])
+    ]
+    mutants = [mutant for file in files for mutant in mutants_of(file)]
+    verdicts = dict(map(json.loads, given.keep.read_text().splitlines())) if given.keep and given.keep.exists() else {}
+    untried = [mutant for mutant in mutants if verdicts.get(mutant.name) != "killed"]
+    print(f"{len(mutants)} mutants, {len(untried)} to try", flush=True)
+
+    def report(mutant: Mutant, verdict: Verdict) -> None:
+        verdicts[mutant.name] = word = verdict.name.lower()
+        if given.keep:
+            with given.keep.open("a") as file:
+                print(json.dumps([mutant.name, word]), file=file)
+        if verdict != Verdict.KILLED:
+            print(f"{word:9} {mutant.name.replace(' ', f':{mutant.old.lineno} ', 1)}", flush=True)
+
+    arguments = [*given.tests, "-k", "not postgres", "-qq", "--capture=no", "--assert=plain", "-p", "no:cacheprovider"]
+    if status := pytest.main(arguments, plugins=[Trial(untried, given.most, report)]):
+        return status
+    for name, own in [*((str(f), [m for m in mutants if m.file == f]) for f in files), ("all", mutants)]:
+        counts = Counter(verdicts[mutant.name] for mutant in own)
+        survivors = ", ".join(f"{count} {word}" for word, count in sorted(counts.items()) if word != "killed")
+        if own:
+            print(f"{name:42} {counts['killed']:5} of {len(own):5} killed  {survivors}")
+    return 0
+
+
+if __name__ == "__main__":
+    given = options()
+    sys.exit(mutate(given) if given.in_copy else in_a_copy(given))
