@@ -48,7 +48,7 @@ VETTED = {
     "interim": Vetted("service start last_day status defaulters", owner=""),
     "obligations": Vetted(
         "kind party service currency amount outstanding due status reference cause tranche raised clause due_time",
-        "service kind unsettled",
+        "service kind unsettled since",
     ),
     "recoveries": Vetted("defaulter service layer party currency amount outstanding assigned", "service defaulter"),
     "waterfall": Vetted("defaulter service layer party currency amount clause", "service defaulter"),

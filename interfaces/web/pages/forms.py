@@ -10,7 +10,7 @@ from interfaces.web.approvals.policy import in_force
 from interfaces.web.approvals.submission import Submission, new_reference
 from interfaces.web.pages.fields import Control, cleaned, controls, restate_control
 from interfaces.web.pages.page import ForSubmitters, Page
-from interfaces.web.pages.previews import after, preview_of
+from interfaces.web.pages.previews import MOVED_ON, preview_of, submit
 from interfaces.web.pages.sessions import Form, typed
 from interfaces.web.pages.templating import heading
 from interfaces.web.problems import status_of
@@ -46,12 +46,9 @@ def send_form(page: ForSubmitters, verb: str, form: Form) -> Response:
         if given.get("action") == "submit" and given.get("previewed") != submission.digest():
             changed = "You changed the form after the preview. This is its effect as it now stands."
         elif given.get("action") == "submit":
-            try:
-                return after(page, desk.submit(page.user, submission, given.get("effect", "")))
-            except Refusal as refusal:
-                if refusal.name != "effect-has-changed":
-                    raise
-                changed = "The book moved on after the preview, and nothing was submitted. This is the effect now."
+            if onward := submit(page, submission, given.get("effect", "")):
+                return onward
+            changed = MOVED_ON
         receipt = desk.preview(page.user, submission)
     except RestatementNeeded as refusal:
         message = "this changes results that are already recorded, as shown; tick Restate to record them anew"

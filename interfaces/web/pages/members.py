@@ -14,28 +14,19 @@ from interfaces.web.access.member_views import own
 from interfaces.web.answers import tabulate
 from interfaces.web.documents import notice_file
 from interfaces.web.pages.charts import Steps, steps
+from interfaces.web.pages.defaults import obligations_since
 from interfaces.web.pages.fields import controls
 from interfaces.web.pages.page import ForEveryone, ForOverseers, Page
+from ledger.instants import from_micros
 from ledger.rules.lookups import member_named
+from ledger.state import State
 from ledger.values import CONTRIBUTION
 from projections import Answer
 from projections.declaration import Filters, Money
 from projections.notices import KINDS
 
 router = APIRouter()
-# Shown where the member has a row in them.
-OCCASIONAL = (
-    "releases",
-    "exits",
-    "votes",
-    "realised-assets",
-    "interest",
-    "non-default-losses",
-    "gains",
-    "terminations",
-    "tear-ups",
-    "failed-banks",
-)
+RECENT = 5000  # entries
 
 
 class Standing(NamedTuple):
@@ -104,23 +95,24 @@ def member_page(page: Page, name: str) -> Response:
     def of_member(view: str, **options: object) -> Answer:
         return page.reader.view(view, member=name, **options)
 
-    statement, shares, recoveries = of_member("statement"), of_member("waterfall"), of_member("recoveries")
-    occasional = {view: answer for view in OCCASIONAL if (answer := of_member(view)).rows}
-    owed = of_member("obligations")
+    state, since = page.history.state, _recent(page)
+    statement, shares, recoveries = of_member("statement", since=since), of_member("waterfall"), of_member("recoveries")
+    occasional = {view: answer for view in _occasional(state) if (answer := of_member(view)).rows}
+    owed = obligations_since(page, since, member=name)
     owed = replace(owed, rows=sorted(owed.rows, key=lambda row: (not row.outstanding, -row.due.toordinal())))
     occasions = {
         "requirement": statement.rows,
         "realisation": shares.rows,
         "redistribution": any(row.amount for row in recoveries.rows),
         "statement": statement.rows,
-        "certificate": any(default.certificates for default in page.history.state.defaults.values()),
+        "certificate": any(default.certificates for default in state.defaults.values()),
         **{row.kind: True for row in owed.rows},
     }
     return page.render(
         "member.html",
         name,
-        member=page.history.state.members.get(name),
-        default=page.history.state.defaults.get(name),
+        member=state.members.get(name),
+        default=state.defaults.get(name),
         balances=page.table("balances", of_member("balances"), flat=True, hide=["party", "tranche"]),
         liability=page.table("liability", of_member("liability"), flat=True, hide=["party"]),
         collateral=page.table("collateral", of_member("collateral"), flat=True, hide=["party", "tranche"]),
@@ -129,14 +121,29 @@ def member_page(page: Page, name: str) -> Response:
         recoveries=page.table("recoveries", recoveries, flat=True, hide=["party"]),
         statement=page.table("statement", statement, hide=["line", "at", "ref"], sortable=False),
         others={view: page.table(view, answer, flat=True, hide=["party"]) for view, answer in occasional.items()},
+        since=since,
         notices=[kind for kind in KINDS if occasions.get(kind)],
         charts=list(_over_time(statement)),
         totals=page.table("totals", fund_totals(page.history), linked=False) if page.is_member else None,
     )
 
 
+def _recent(page: Page) -> str | None:
+    """On a long book, a statement from the first entry on would make the page slow."""
+    earlier = page.bar.position - RECENT
+    horizon = page.site.book.log.mark(earlier).horizon if earlier > 1 else 0
+    return str(from_micros(horizon).astimezone(page.site.book.zone).date()) if horizon else None
+
+
+def _occasional(state: State) -> Iterator[str]:
+    """Views that are shown where the member has a row in them. The last three read every entry since a default."""
+    yield from ("releases", "exits", "votes", "realised-assets", "interest", "non-default-losses", "failed-banks")
+    yield from ("gains", "terminations") if state.settlements else ()
+    yield from ("tear-ups",) if state.contracts else ()
+
+
 def _over_time(statement: Answer) -> Iterator[Steps]:
-    lines = (row for row in statement.rows if row.account == CONTRIBUTION and row.line == "movement")
+    lines = (row for row in statement.rows if row.account == CONTRIBUTION and row.line != "closing")
     for (service, currency), group in groupby(lines, lambda row: (row.service, row.currency)):
         series: dict[str, list[tuple[datetime, Decimal]]] = {"required": [], "held": []}
         required = held = Decimal()

@@ -74,18 +74,19 @@ class Page:
             "title": title,
             "url": self.links.url,
             "csrf": form_token(secret_of(self.request)),
-            "bar": self._bar() if status < 400 else self._bar_if_readable(),
+            "bar": self.bar if status < 400 else self._bar_if_readable(),
             "waiting": 0 if self.is_member else self.site.desk.proposals.count_open(),
             "done": DONE.get(self.query.get("done", "")),
         }
         return html(template, status, **{"faults": [], **frame, **context})
 
-    def _bar(self) -> TimeBar:
+    @cached_property
+    def bar(self) -> TimeBar:
         return time_bar(self.reader, moment_in(self.query), self.site.settings.clock())
 
     def _bar_if_readable(self) -> TimeBar | None:
         try:
-            return self._bar()
+            return self.bar
         except Refusal:
             return None
 

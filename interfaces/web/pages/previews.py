@@ -11,10 +11,12 @@ from interfaces.web.approvals.desk import Outcome
 from interfaces.web.approvals.submission import Submission, details
 from interfaces.web.pages.grids import Grid
 from interfaces.web.pages.page import Page, see
-from ledger import Entry, Receipt
+from ledger import Entry, Receipt, Refusal
 from ledger.events.working import Working
 from ledger.instants import instant
 from projections.effects import Effect, Restatement, effects, restatements
+
+MOVED_ON = "The book moved on after the preview, and nothing was submitted. This is the effect now."
 
 
 class Given(NamedTuple):
@@ -76,7 +78,17 @@ def _given(page: Page, submission: Submission) -> Iterator[Given]:
         yield Given(number, at or "when recorded", row.command.verb, details(row.command.content()), row.ref or "")
 
 
-def after(page: Page, outcome: Outcome) -> RedirectResponse:
+def submit(page: Page, submission: Submission, effect: str) -> RedirectResponse | None:
+    """None if the effect is no longer the one previewed, so that the form can show it again."""
+    try:
+        return _onward(page, page.site.desk.submit(page.user, submission, effect))
+    except Refusal as refusal:
+        if refusal.name == "effect-has-changed":
+            return None
+        raise
+
+
+def _onward(page: Page, outcome: Outcome) -> RedirectResponse:
     receipt = outcome.receipt
     if outcome.proposal:
         return see(f"/proposals/{outcome.proposal.proposal}?done=proposed")

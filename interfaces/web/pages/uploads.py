@@ -11,7 +11,7 @@ from starlette.datastructures import FormData, UploadFile
 from interfaces.web.approvals.submission import Submission
 from interfaces.web.pages.fields import controls, restate_control
 from interfaces.web.pages.page import ForTreasury, Page
-from interfaces.web.pages.previews import after, preview_of, rows_table
+from interfaces.web.pages.previews import MOVED_ON, preview_of, rows_table, submit
 from interfaces.web.pages.sessions import Form, typed
 from interfaces.web.problems import status_of
 from interfaces.web.uploads import Unsaid, read_upload
@@ -37,12 +37,9 @@ def upload(page: ForTreasury, form: Form) -> Response:
         id, submission = _waiting(page, id) if id else _receive(page, form, restate)
         submission = replace(submission, restate=restate)
         if given.get("action") == "submit":
-            try:
-                return after(page, desk.submit(page.user, submission, given.get("effect", "")))
-            except Refusal as refusal:
-                if refusal.name != "effect-has-changed":
-                    raise
-                changed = "The book moved on after the preview, and nothing was submitted. This is the effect now."
+            if onward := submit(page, submission, given.get("effect", "")):
+                return onward
+            changed = MOVED_ON
         receipt = desk.preview(page.user, submission)
     except RestatementNeeded as refusal:
         message = "this file changes results that are already recorded, as shown; tick Restate to record them anew"
