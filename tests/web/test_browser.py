@@ -118,6 +118,7 @@ def test_a_default_is_proposed_previewed_and_approved(demo):
         approver.locator("#waiting tbody a").first.click()
         if command == "Realise":
             expect(row(approver, "effects", "M001")).to_contain_text("3,000,000.00")
+            expect(row(approver, "sums", "in fund")).to_contain_text(re.compile(r"165\s*EUR\s*14,600,000.00"))
         press(approver, "Approve and record")
         expect(approver.get_by_role("status")).to_contain_text("Approved and recorded")
     with Book.open(demo.book, read_only=True) as book:

@@ -77,6 +77,13 @@ def test_a_default_shows_its_flow_calls_and_period(defaulted):
     assert "replenishment commodity EUR 2025-03-07 4 30,000,000.00 0.00 30,000,000.00 open" in page
 
 
+def test_on_a_long_book_a_members_page_has_a_recent_statement(defaulted, monkeypatch):
+    monkeypatch.setattr("interfaces.web.pages.members.RECENT", 2)
+    page = words(defaulted.browser("member").get("/"))
+    assert "since 2025-03-04" in page and "opening 30,000,000.00 40,000,000.00" in page
+    assert "closing 30,000,000.00 20,000,000.00" in page and "top of scale 40,000,000.00" in page
+
+
 def test_stepping_goes_from_entry_to_entry_and_over_a_whole_correction(defaulted):
     record(defaulted.book, "at,command,member,service,amount\n2025-03-01,contribute,C,commodity,20000000", restate=True)
     browser = defaulted.browser("auditor")

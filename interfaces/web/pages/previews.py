@@ -2,6 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from decimal import Decimal
+from itertools import groupby
 from typing import NamedTuple
 
 from starlette.responses import RedirectResponse
@@ -14,8 +16,10 @@ from interfaces.web.pages.page import Page, see
 from ledger import Entry, Receipt, Refusal
 from ledger.events.working import Working
 from ledger.instants import instant
+from projections.declaration import Money
 from projections.effects import Effect, Restatement, effects, restatements
 
+SHORT = 10
 MOVED_ON = "The book moved on after the preview, and nothing was submitted. This is the effect now."
 
 
@@ -27,10 +31,20 @@ class Given(NamedTuple):
     ref: str
 
 
+class Sum(NamedTuple):
+    what: str
+    defaulter: str
+    service: str
+    parties: int
+    currency: str
+    amount: Money
+
+
 class Preview(NamedTuple):
     """`voided` are the entries that a void withdraws, and `undone` their figures. `events` counts each kind."""
 
     receipt: Receipt
+    sums: Grid
     effects: Grid
     restated: Grid
     voided: list[Entry]
@@ -53,6 +67,7 @@ def preview_of(page: Page, receipt: Receipt, *, recorded: bool = False) -> Previ
     undone = tabulate("undone", Effect, effects(Receipt(voided)), page.history, sections=Effect._fields[:4])
     return Preview(
         receipt,
+        page.table("sums", tabulate("sums", Sum, _sums(own), page.history), sortable=False, linked=False),
         page.table("effects", moved, linked=recorded),
         page.table("restated", restated, linked=False),
         voided,
@@ -60,6 +75,14 @@ def preview_of(page: Page, receipt: Receipt, *, recorded: bool = False) -> Previ
         Counter(event.topic for entry in receipt.entries for event in entry.events if not isinstance(event, Working)),
         any(entry.correction for entry in receipt.entries),
     )
+
+
+def _sums(rows: list[Effect]) -> Iterator[Sum]:
+    """So that nothing hides below two hundred members' shares. A short table needs no summary."""
+    for (what, defaulter, service, currency), group in groupby(rows if len(rows) > SHORT else (), lambda row: row[:4]):
+        own = list(group)
+        total = sum((row.amount for row in own), Decimal())
+        yield Sum(what, defaulter, service, len({row.party for row in own}), currency, total)
 
 
 def rows_table(page: Page, submission: Submission) -> Grid:
