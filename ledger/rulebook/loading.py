@@ -14,6 +14,7 @@ from ledger.rulebook.settings import apply_settings, with_settings
 
 _FOLDER = Path(__file__).parent
 MAX_BYTES = 1_000_000
+_LOOKALIKES = {"\xa0": "a no-break space, which TOML does not take for a space", "\u201c": "curly quotes"}
 
 
 def shipped_rulebooks() -> list[str]:
@@ -22,10 +23,14 @@ def shipped_rulebooks() -> list[str]:
 
 def load_rulebook(source: str | Path, settings: Mapping[str, object] | None = None) -> Rulebook:
     """A shipped rulebook by name, or a house's own file, with `settings` applied."""
+    text = rulebook_text(source)
     try:
-        data = tomllib.loads(rulebook_text(source), parse_float=Decimal)
+        data = tomllib.loads(text, parse_float=Decimal)
     except (ValueError, RecursionError) as error:
-        raise Refusal("rulebook-is-unreadable", f"{source} is not TOML: {error}") from None
+        lookalikes = "".join(f"; it has {name}" for mark, name in _LOOKALIKES.items() if mark in text)
+        raise Refusal("rulebook-is-unreadable", f"{source} is not TOML: {error}{lookalikes}") from None
+    if not data:
+        raise Refusal("rulebook-is-unreadable", f"{source} is empty; dfl rulebook show NAME --toml gives a start")
     apply_settings(data, settings or {})
     rulebook = checked(data)
     return with_settings(rulebook, {"calendar.closed": _closing_days(rulebook.calendar)})
@@ -43,9 +48,11 @@ def rulebook_text(source: str | Path) -> str:
     if len(raw) > MAX_BYTES:
         raise Refusal("rulebook-is-unreadable", f"{path} is larger than {MAX_BYTES:,} bytes")
     try:
-        return raw.decode("utf-16" if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig")
-    except UnicodeError as error:
-        raise Refusal("rulebook-is-unreadable", f"{path} must be saved as UTF-8: {error}") from None
+        text = raw.decode("utf-16" if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise Refusal("rulebook-is-unreadable", f"line {line} of {path} is not UTF-8; save the file as UTF-8") from None
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _closing_days(calendar: Calendar) -> list[date]:
@@ -58,6 +65,6 @@ def _closing_days(calendar: Calendar) -> list[date]:
             days.update(
                 holidays.country_holidays(calendar.country, calendar.subdivision, years, categories=calendar.categories)
             )
-    except (NotImplementedError, ValueError) as error:
+    except (NotImplementedError, TypeError, ValueError) as error:
         raise Refusal("rulebook-is-invalid", f"calendar is wrong: {error}") from None
     return sorted({day for day in days if day.weekday() < 5} | set(calendar.closed))

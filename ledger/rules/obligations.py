@@ -2,20 +2,18 @@
 
 from collections.abc import Iterable, Iterator
 from datetime import date
-from hashlib import sha256
 
 from ledger.events import Event
 from ledger.events.obligations import ObligationCut, ObligationMet, ObligationRaised
+from ledger.references import creditor_reference
 from ledger.rules.deciding import Occasion
 from ledger.state.obligations import Obligation
 from ledger.values import CONTRIBUTION
 
 
 def payment_reference(occasion: Occasion, *parts: str) -> str:
-    """An ISO 11649 creditor reference. It follows from the entry's reference, so a restatement keeps it."""
-    body = sha256("\t".join((occasion.ref, *parts)).encode()).hexdigest()[:16].upper()
-    check = 98 - int("".join(str(int(character, 36)) for character in f"{body}RF00")) % 97
-    return f"RF{check:02}{body}"
+    """It follows from the entry's reference, so a restatement keeps it."""
+    return creditor_reference(occasion.ref, *parts)
 
 
 def demand(
