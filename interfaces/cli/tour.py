@@ -27,7 +27,7 @@ def tell_2018(book: Book) -> None:
     say(
         "Published: the loss of EUR 114m beyond the defaulter's own money, 7m of junior capital, 107m of a 166m fund, "
         "the dates, and that one member lost about 20m of about 30m. Invented: all members, their shares and their "
-        "payments, and the recovery.",
+        "payments, and the recovery. The defaulter's own money is left out of the book.",
         wrap=True,
     )
     held = sorted((row.held for row in _contributions(book, "2018-09-10") if row.held), reverse=True)
