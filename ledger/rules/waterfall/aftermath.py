@@ -16,6 +16,7 @@ from ledger.rules.releases import shrink_releases
 from ledger.state import State
 from ledger.state.accounts import Account
 from ledger.state.interim import TOP_UP, Periods, fenced_lots, window_fence
+from ledger.state.standing import usable
 from ledger.state.valuation import held
 from ledger.values import CONTRIBUTION, HOUSE
 
@@ -112,7 +113,8 @@ class Aftermath:
                 yield from shrink_releases(state, account, left)
             elif account.tranche == CONTRIBUTION and account.party not in waived:
                 calls = state.owed(account.party, "replenishment", service=account.service)
-                yield from cut(calls, min(-each.debit, outstanding(calls) - max(0, account.required - left)))
+                lacking = max(0, account.required - usable(state, account) + each.debit)
+                yield from cut(calls, min(-each.debit, outstanding(calls) - lacking))
             elif account.tranche != CONTRIBUTION and account.party == HOUSE:
                 yield from self._window(each)
                 yield from refill(state, self.occasion, account, each.debit, each.cause)
