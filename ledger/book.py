@@ -14,6 +14,7 @@ from eventsourcing.persistence import IntegrityError
 
 from ledger.appending.intake import Intake, Order, take_in
 from ledger.appending.plan import Plan, Terms, plan_append
+from ledger.appending.tip import Tip
 from ledger.commands import Command
 from ledger.commands.book import Init
 from ledger.commands.rows import Row, checked_name
@@ -22,7 +23,6 @@ from ledger.instants import BEGINNING, Clock, When, from_micros, instant, system
 from ledger.receipts import Receipt
 from ledger.refusals import Refusal, StoreFault
 from ledger.rulebook.loading import load_rulebook
-from ledger.state import State
 from ledger.store import snapshots
 from ledger.store.database import Mark
 from ledger.store.log import NO_MARK, Log
@@ -37,7 +37,7 @@ class Book:
     def __init__(self, log: Log, clock: Clock = system_clock, *, read_only: bool = False) -> None:
         self.log, self._clock, self._read_only = log, clock, read_only
         self._writing = threading.Lock()
-        self._tip: tuple[Mark, State] | None = None
+        self._tip = Tip(log)
         self._zone: ZoneInfo | None = None
 
     @classmethod
@@ -54,7 +54,7 @@ class Book:
         command, name = Init(rulebook=load_rulebook(rulebook, settings)), _actor(actor)
         book = cls(empty_log(location), clock)
         intake = Intake([Order(command, command.content(), BEGINNING, Init.verb)])
-        plan = plan_append(book.log, NO_MARK, State(), intake, Terms(clock().astimezone(UTC), name))
+        plan = plan_append(book.log, NO_MARK, book._tip, intake, Terms(clock().astimezone(UTC), name))
         if not book._commit(plan, NO_MARK):
             book.close()
             raise already_exists(book.name)
@@ -141,8 +141,8 @@ class Book:
                 head = self.log.head()
                 recorded = max(self._clock().astimezone(UTC), from_micros(head.recorded))
                 intake = take_in(self.log, head.number, given, self.zone, recorded)
-                terms = Terms(recorded, name, second, restate, take_snapshots=not dry_run, progress=progress)
-                plan = plan_append(self.log, head, self._take_state(head), intake, terms)
+                terms = Terms(recorded, name, second, restate, dry_run, progress)
+                plan = plan_append(self.log, head, self._tip, intake, terms)
                 if expecting is not None and plan.entries and plan.receipt.effect() != expecting:
                     raise Refusal(
                         "effect-has-changed", "the book has moved on, and the effect is no longer the one shown"
@@ -152,23 +152,10 @@ class Book:
                 time.sleep(random.uniform(0, 0.002 * min(attempt, 25)))
         raise StoreFault("book-is-locked", f"other writers came first {ATTEMPTS} times; try again")
 
-    def _take_state(self, head: Mark) -> State:
-        """The state at `head`. Planning changes it, so the book keeps it only if the plan is recorded."""
-        tip, self._tip = self._tip, None
-        if tip and tip[0] == head:
-            return tip[1]
-        if tip and 0 < head.number - tip[0].number < snapshots.EVERY:
-            news = list(self.log.entries(tip[0].number, head.number))
-            if news[0].prev == tip[0].hash and not any(entry.correction for entry in news):
-                for entry in news:
-                    snapshots.fold(tip[1], entry)
-                return tip[1]
-        return snapshots.state_at(self.log, head, head.horizon)
-
     def _commit(self, plan: Plan, head: Mark) -> bool:
         """False if another writer came first."""
         try:
-            self._tip = (self.log.append(plan.entries, head) if plan.entries else head, plan.state)
+            self._tip.keep(self.log.append(plan.entries, head) if plan.entries else head, plan.state)
         except IntegrityError:
             if self.log.head() == head:
                 raise StoreFault("book-is-damaged", "the index is behind the entries; run dfl rebuild") from None

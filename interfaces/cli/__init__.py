@@ -1,19 +1,21 @@
 """`dfl`. Exit status is 0 for done, 1 for refused or failed a check, and 2 for a wrong call."""
 
+import gc
 import logging
 import os
 import sys
 from collections.abc import Sequence
-
-from interfaces.cli.app import build_app
-from interfaces.cli.terminal import complain
-from ledger import Refusal
 
 WRONG_CALLS = {"option-is-invalid", "knowledge-is-given-twice", "setting-is-unreadable"}
 
 
 def run(arguments: Sequence[str]) -> int:
     """One call of `dfl`, in this process."""
+    # Imported here, so that `main` can first put off the garbage collector.
+    from interfaces.cli.app import build_app
+    from interfaces.cli.terminal import complain
+    from ledger import Refusal
+
     try:
         build_app(arguments)(list(arguments), prog_name="dfl")
     except SystemExit as exit:
@@ -30,6 +32,8 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def main() -> None:
+    # Modules, a state and the rows of an import all live long, so looking among them for garbage is time lost.
+    gc.set_threshold(500_000)
     logging.basicConfig(format="warning: %(message)s", level=logging.WARNING)
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
@@ -38,4 +42,5 @@ def main() -> None:
         sys.stdout.flush()
     except BrokenPipeError:  # the reader, such as head, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    gc.freeze()  # or the interpreter looks through everything once more as it ends
     sys.exit(status)

@@ -7,6 +7,7 @@ from heapq import merge
 from typing import NamedTuple
 
 from ledger.appending.intake import Intake, Order
+from ledger.appending.tip import Tip
 from ledger.appending.voids import Target, target_of
 from ledger.commands.book import Void
 from ledger.events import Event
@@ -18,7 +19,7 @@ from ledger.rules import Occasion, decide
 from ledger.state import State, evolve
 from ledger.store import snapshots
 from ledger.store.database import Mark
-from ledger.store.entries import LONGEST, Correction, Entry, Header, body, seal
+from ledger.store.entries import FORMAT, LONGEST, Correction, Entry, Header, encode, seal, written
 from ledger.store.log import Log, Place
 from ledger.store.snapshots import Snapshot
 
@@ -28,22 +29,24 @@ class Terms(NamedTuple):
     actor: str
     approver: str = ""
     restate: bool = False
-    take_snapshots: bool = True
+    dry_run: bool = False
     progress: Callable[[int, int], None] | None = None  # told how many rows are decided, and of how many
 
 
-class Draft(NamedTuple):
+@dataclass(slots=True)
+class Draft:
     at: datetime
     ref: str
     verb: str
-    body: bytes
+    command: bytes
+    events: bytes
     replaces: int | None = None
     slot: int | None = None
 
 
 @dataclass(slots=True)
 class Plan:
-    """`state` is the state after the append. `entries` are the new rows', then those that restate."""
+    """`state` is that after the append, if no dry run. `entries` are the new rows', then those that restate."""
 
     state: State
     receipt: Receipt
@@ -51,14 +54,16 @@ class Plan:
     snapshots: list[Snapshot] = field(default_factory=list)
 
 
-def plan_append(log: Log, head: Mark, state: State, intake: Intake, terms: Terms) -> Plan:
-    """Decide the rows on top of entry `head`. `state` is the state there; it is used up, even by a refusal."""
-    return _Planner(log, head, state, intake, terms).plan()
+def plan_append(log: Log, head: Mark, tip: Tip, intake: Intake, terms: Terms) -> Plan:
+    """Decide the rows on top of entry `head`."""
+    return _Planner(log, head, tip, intake, terms).plan()
 
 
 class _Planner:
-    def __init__(self, log: Log, head: Mark, state: State, intake: Intake, terms: Terms) -> None:
-        self.log, self.head, self.state, self.terms = log, head, state, terms
+    state: State
+
+    def __init__(self, log: Log, head: Mark, tip: Tip, intake: Intake, terms: Terms) -> None:
+        self.log, self.head, self.tip, self.terms = log, head, tip, terms
         self.orders, self.refusals = intake.orders, list(intake.refusals)
         self.receipt = Receipt(skipped=intake.skipped, last=head.number, hash=head.hash)
         self.drafts: list[Draft] = []
@@ -76,6 +81,10 @@ class _Planner:
         if reach and micros(reach) <= self.head.horizon:
             self.state = snapshots.state_at(self.log, self.head, micros(reach) - 1)
             later = self.log.effective(self.head, Place(micros(reach), 0), self.head.horizon)
+        else:
+            self.state = self.tip.at(self.head)
+        # Nothing is decided after the last row of a dry run, so a preview of one command leaves the tip as it is.
+        unseen = self.head.number + len(self.orders) if self.terms.dry_run and not reach else None
         recorded = ((entry.at, entry.slot, entry) for entry in later if entry.number not in voided)
         new = ((order.at, number, order) for number, order in enumerate(self.orders, self.head.number + 1))
         steps: Iterable[tuple[datetime, int, Entry | Order]] = merge(recorded, new) if reach else new
@@ -85,8 +94,10 @@ class _Planner:
                 events = self._decide_new(step, slot, slot in voided)
             else:
                 events = self._decide_again(step)
-            evolve(self.state, at, events)
-            if self.terms.take_snapshots and snapshots.is_due(slot) and slot not in voided and not self.refusals:
+            if events and slot != unseen:
+                self.tip.forget()
+                evolve(self.state, at, events)
+            if snapshots.is_due(slot) and not (self.terms.dry_run or slot in voided or self.refusals):
                 self.packed.append((Place(micros(at), slot), snapshots.pack(self.state)))
         if self.refusals:
             raise together([refusal for _, refusal in sorted(self.refusals, key=lambda found: found[0])])
@@ -95,9 +106,9 @@ class _Planner:
         return self._sealed(reach)
 
     def _find_targets(self) -> None:
-        numbered = list(enumerate(self.orders, self.head.number + 1))
-        if voids := [(number, o, o.command) for number, o in numbered if isinstance(o.command, Void)]:
-            fresh = {order.ref: Target(n, n, order.ref, order.command.verb, order.at) for n, order in numbered}
+        first = self.head.number + 1
+        if voids := [(n, o, o.command) for n, o in enumerate(self.orders, first) if type(o.command) is Void]:
+            fresh = {o.ref: Target(n, n, o.ref, o.command.verb, o.at) for n, o in enumerate(self.orders, first)}
             voided = self.log.replacements(self.head.number)
             for number, order, void in voids:
                 try:
@@ -113,13 +124,13 @@ class _Planner:
         events: Sequence[Event] = ()
         if target := self.voids.get(number):
             events = [EntryVoided(entry=target.slot, ref=target.ref)]
-        elif not voided and not isinstance(order.command, Void):
+        elif not voided and type(order.command) is not Void:
             try:
                 events = decide(self.state, order.command, Occasion(order.ref))
             except Refusal as refusal:
                 self.refusals.append((order.place, refusal.located(order.source)))
-        content = body(order.content, [event.content() for event in events])
-        self.drafts.append(Draft(order.at, order.ref, order.command.verb, content, target.number if target else None))
+        command, replaces = encode(order.content), target.number if target else None
+        self.drafts.append(Draft(order.at, order.ref, order.command.verb, command, written(events), replaces))
         if self.terms.progress:
             self.terms.progress(len(self.drafts), len(self.orders))
         return events
@@ -137,12 +148,11 @@ class _Planner:
                 message = f"{which} would be refused: {refusal.name}: {refusal.message}"
                 self.refusals.append((-1, Refusal("later-entry-would-be-refused", message, clause=refusal.clause)))
             return ()
-        contents = [event.content() for event in events]
-        if contents != entry.data["events"]:
+        stored = written(events)
+        if not entry.raw.endswith(stored) and [event.content() for event in events] != entry.data["events"]:
             # If only the working differs it is renewed without asking, so that explain stays true.
-            self.restating.append(
-                Draft(entry.at, entry.ref, entry.verb, body(entry.data["command"], contents), entry.number, entry.slot)
-            )
+            given = encode(entry.data["command"])
+            self.restating.append(Draft(entry.at, entry.ref, entry.verb, given, stored, entry.number, entry.slot))
             if results(events) != results(entry.events):
                 self.receipt.restated.append(Restated(entry, events))
         return events
@@ -153,19 +163,19 @@ class _Planner:
         correction = Correction(reach, last) if reach else None
         for number, draft in enumerate((*self.drafts, *self.restating), self.head.number + 1):
             header = Header(
+                format=FORMAT,
                 number=number,
                 prev=receipt.hash,
                 at=draft.at,
                 recorded=terms.recorded,
                 actor=terms.actor,
                 ref=draft.ref,
-                verb=draft.verb,
-                slot=draft.slot or number,
                 approver=terms.approver,
                 replaces=draft.replaces,
+                slot=draft.slot,
                 correction=correction,
             )
-            plan.entries.append(entry := seal(header, draft.body))
+            plan.entries.append(entry := seal(header, draft.verb, draft.command, draft.events))
             if len(entry.raw) > LONGEST:
                 message = f"{draft.verb} would make an entry of {len(entry.raw):,} bytes; the limit is {LONGEST:,}"
                 raise Refusal("entry-is-too-large", message)

@@ -35,7 +35,8 @@ class Command(Frozen):
 
     def content(self) -> dict[str, Any]:
         """The command as it is stored: its verb and the fields that were given a value."""
-        return {"command": self.verb, **self.model_dump(mode="json", exclude_defaults=True)}
+        fields = self.__pydantic_serializer__.to_python(self, mode="json", exclude_defaults=True)
+        return {"command": self.verb, **fields}
 
 
 class MemberAmount(Command):

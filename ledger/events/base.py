@@ -28,15 +28,22 @@ class Event(Frozen):
     """`class DefaultDeclared(Event)` is stored as `default-declared`, so a released class keeps its name."""
 
     topic: ClassVar[str]
+    _opening: ClassVar[bytes]
 
     def __init_subclass__(cls, *, abstract: bool = False, **rest: Any) -> None:
         super().__init_subclass__(**rest)
         cls.topic = re.sub(r"(?<=[a-z])(?=[A-Z])", "-", cls.__name__).lower()
+        cls._opening = b'{"event":"%b"' % cls.topic.encode()
         if not abstract:
             EVENTS[cls.topic] = cls
 
     def content(self) -> dict[str, Any]:
         return {"event": self.topic, **self.model_dump(mode="json", exclude_defaults=True)}
+
+    def stored(self) -> bytes:
+        """`content` as JSON."""
+        fields = self.__pydantic_serializer__.to_json(self, exclude_defaults=True)
+        return self._opening + (b"}" if fields == b"{}" else b"," + fields[1:])
 
     def movements(self) -> Iterable[Movement]:
         """What previews, restatements and statements show of this event."""

@@ -68,7 +68,7 @@ class Database(ABC):
 
     @abstractmethod
     def query(self, sql: str, parameters: Sequence[Any] = ()) -> list[Any]:
-        """Rows, each indexable by position."""
+        """Rows, each a tuple."""
 
     @abstractmethod
     def execute(self, statements: Iterable[Statement]) -> None:

@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
 from hashlib import sha256
-from typing import Any, NamedTuple
+from typing import Annotated, Any
 
+from msgspec import DecodeError, Meta, Struct, json
 from pydantic import ValidationError
-from pydantic_core import from_json, to_json
+from pydantic_core import to_jsonable_python
 
 from ledger.commands import COMMANDS, Command
 from ledger.commands.book import Init
@@ -17,6 +18,8 @@ FORMAT = 1
 STREAM = "book"
 GENESIS = "0" * 64
 LONGEST = 32 * 2**20  # bytes in one entry, so that a reader of exports can refuse more
+Number = Annotated[int, Meta(gt=0, lt=2**53)]
+_UNREADABLE = (DecodeError, KeyError, TypeError, ValueError, OverflowError, RecursionError)
 
 
 class Damaged(StoreFault):
@@ -27,64 +30,59 @@ class Damaged(StoreFault):
         self.entry = entry
 
 
-class Correction(NamedTuple):
+class Correction(Struct, frozen=True):
     """Marks the entries of an append that changes history from `reach` on. They become known together, at `last`."""
 
     reach: datetime
-    last: int
+    last: Number
 
 
-class Header(NamedTuple):
-    """`slot` is the entry's place among those of the same `at`: its own number, or that of the entry it restates.
+class Header(Struct, omit_defaults=True, gc=False):
+    """The fields as they are stored, in their order. `replaces` is the entry that this one voids or restates.
 
-    `replaces` is the entry that this one voids or restates.
+    `slot` is that of a restatement: the place of the entry first recorded, among those of the same `at`.
     """
 
+    format: int
     number: int
     prev: str
     at: datetime
     recorded: datetime
     actor: str
     ref: str
-    verb: str
-    slot: int
     approver: str = ""
-    replaces: int | None = None
+    replaces: Number | None = None
+    slot: Number | None = None
     correction: Correction | None = None
+
+
+class _Stored(Header, kw_only=True, gc=False):
+    command: dict[str, Any]
+    events: list[Any]
+
+
+# The hook takes what msgspec does not know: pydantic's models, and subclasses of date and datetime.
+encode = json.Encoder(enc_hook=to_jsonable_python).encode
+_decode = json.Decoder(_Stored).decode
 
 
 class Entry:
     """A recorded command and the events decided from it. Both are read from the bytes when first asked for."""
 
-    __slots__ = ("_data", "_events", "hash", "raw", *Header._fields)
-    number: int
-    prev: str
-    at: datetime
-    recorded: datetime
-    actor: str
-    ref: str
-    verb: str
-    slot: int
-    approver: str
-    replaces: int | None
-    correction: Correction | None
+    __slots__ = (
+        *("_data", "_events", "_stored", "actor", "approver", "at", "correction", "hash", "number", "prev", "raw"),
+        *("recorded", "ref", "replaces", "slot", "verb"),
+    )
 
-    def __init__(self, raw: bytes, header: Iterable[Any], data: dict[str, Any] | None = None) -> None:
-        self.raw, self.hash, self._data = raw, sha256(raw).hexdigest(), data
+    def __init__(self, raw: bytes, header: Header, verb: str, stored: _Stored | None = None) -> None:
+        self.raw, self.hash, self.verb = raw, sha256(raw).hexdigest(), verb
+        self.number, self.prev, self.ref = header.number, header.prev, header.ref
+        self.at, self.recorded = header.at, header.recorded
+        self.actor, self.approver = header.actor, header.approver
+        self.slot, self.replaces, self.correction = header.slot or header.number, header.replaces, header.correction
+        self._stored = stored
+        self._data: dict[str, Any] | None = None
         self._events: list[Event] | None = None
-        (
-            self.number,
-            self.prev,
-            self.at,
-            self.recorded,
-            self.actor,
-            self.ref,
-            self.verb,
-            self.slot,
-            self.approver,
-            self.replaces,
-            self.correction,
-        ) = header
 
     def __repr__(self) -> str:
         return f"<Entry {self.number} {self.verb} {self.ref}>"
@@ -93,84 +91,72 @@ class Entry:
     def data(self) -> dict[str, Any]:
         """The stored JSON object."""
         if self._data is None:
-            self._data = from_json(self.raw)
+            try:
+                self._data = json.decode(self.raw)
+            except _UNREADABLE:
+                raise Damaged(self.number, "is not a well-formed entry") from None
         return self._data
 
     @property
     def command(self) -> Command:
-        fields = {name: value for name, value in self.data["command"].items() if name != "command"}
+        fields = (self._stored or _decode(self.raw)).command.copy()
+        del fields["command"]
         try:
-            return (Init if self.verb == Init.verb else COMMANDS[self.verb]).model_validate(fields)
+            kind = Init if self.verb == Init.verb else COMMANDS[self.verb]
+            command: Command = kind.__pydantic_validator__.validate_python(fields)
         except (KeyError, ValidationError):
             raise Damaged(self.number, f"holds a command that this release cannot read: {self.verb}") from None
+        return command
 
     @property
     def events(self) -> Sequence[Event]:
         if self._events is None:
+            # Taking out the topics spoils the parsed form, so it is used only once.
+            stored, self._stored, events = self._stored or _decode(self.raw), None, []
             try:
-                self._events = [_event(dict(content)) for content in self.data["events"]]
-            except (KeyError, TypeError, ValueError):
+                for content in stored.events:
+                    events.append(EVENTS[content.pop("event")].__pydantic_validator__.validate_python(content))
+            except (AttributeError, KeyError, TypeError, ValueError):
                 raise Damaged(self.number, "holds an event that this release cannot read") from None
+            self._events = events
         return self._events
 
 
-def _event(content: dict[str, Any]) -> Event:
-    event: Event = EVENTS[content.pop("event")].__pydantic_validator__.validate_python(content)
-    return event
+def written(events: Iterable[Event]) -> bytes:
+    """Events as an entry holds them."""
+    return b'"events":[%b]}' % b",".join([event.stored() for event in events])
 
 
-def body(command: dict[str, Any], events: list[dict[str, Any]]) -> bytes:
-    return to_json({"command": command, "events": events})
-
-
-def seal(header: Header, content: bytes) -> Entry:
-    """An entry from its header and `body`."""
-    fields: dict[str, Any] = {
-        "format": FORMAT,
-        "number": header.number,
-        "prev": header.prev,
-        "at": header.at,
-        "recorded": header.recorded,
-        "actor": header.actor,
-        "ref": header.ref,
-    }
-    if header.approver:
-        fields["approver"] = header.approver
-    if header.replaces:
-        fields["replaces"] = header.replaces
-    if header.slot != header.number:
-        fields["slot"] = header.slot
-    if header.correction:
-        fields["correction"] = header.correction._asdict()
-    return Entry(to_json(fields)[:-1] + b"," + content[1:], header)
+def seal(header: Header, verb: str, command: bytes, events: bytes) -> Entry:
+    """`command` is its JSON, and `events` are `written`."""
+    return Entry(b'%b,"command":%b,%b' % (encode(header)[:-1], command, events), header, verb)
 
 
 def read_entry(raw: bytes, number: int) -> Entry:
     """The entry that should be numbered `number`."""
     try:
-        data = from_json(raw)
-        if data["format"] != FORMAT:
-            if data["format"] < FORMAT:
-                raise ValueError(data["format"])
-            message = f"entry {number} has format {data['format']}, and this release reads up to {FORMAT}; upgrade it"
-            raise StoreFault("book-is-from-a-newer-release", message)
-        if data["number"] != number:
-            raise Damaged(number, f"is missing: entry {int(data['number'])} stands in its place")
-        at, recorded = datetime.fromisoformat(data["at"]), datetime.fromisoformat(data["recorded"])
-        prev, actor, ref, verb = data["prev"], data["actor"], data["ref"], data["command"]["command"]
-        slot, replaces, approver = number, None, data.get("approver", "")
-        texts = type(prev) is type(actor) is type(ref) is type(verb) is type(approver) is str
-        if not (texts and at.tzinfo is recorded.tzinfo is UTC and type(data["events"]) is list):
-            raise ValueError(number)
-        if (correction := data.get("correction")) is not None:
-            correction = Correction(datetime.fromisoformat(correction["reach"]), correction["last"])
-            slot, replaces = data.get("slot", number), data.get("replaces")
-            numbers = (slot, correction.last, number if replaces is None else replaces)
-            if correction.reach.tzinfo is not UTC or not all(type(n) is int and 0 < n < 2**53 for n in numbers):
-                raise ValueError(number)
-        elif "slot" in data or "replaces" in data:
-            raise ValueError(number)
-        header = (number, prev, at, recorded, actor, ref, verb, slot, approver, replaces, correction)
-    except (KeyError, TypeError, ValueError, OverflowError):
-        raise Damaged(number, "is not a well-formed entry") from None
-    return Entry(raw, header, data)
+        stored = _decode(raw)
+        verb = stored.command["command"]
+    except _UNREADABLE:
+        raise _unreadable(raw, number) from None
+    if stored.correction:
+        sound = stored.correction.reach.tzinfo is UTC
+    else:
+        sound = stored.slot is None and stored.replaces is None
+    if not (
+        sound and stored.format == FORMAT and type(verb) is str and stored.at.tzinfo is stored.recorded.tzinfo is UTC
+    ):
+        raise _unreadable(raw, number)
+    if stored.number != number:
+        raise Damaged(number, f"is missing: entry {stored.number} stands in its place")
+    return Entry(raw, stored, verb, stored)
+
+
+def _unreadable(raw: bytes, number: int) -> StoreFault:
+    try:
+        if (format := json.decode(raw)["format"]) > FORMAT:
+            message = f"entry {number} has format {format}, and this release reads up to {FORMAT}; upgrade it"
+            return StoreFault("book-is-from-a-newer-release", message)
+    except _UNREADABLE:
+        pass
+    return Damaged(number, "is not a well-formed entry")

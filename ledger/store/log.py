@@ -4,19 +4,23 @@ from bisect import bisect_right
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
-from itertools import groupby
+from itertools import pairwise
 from typing import Any, NamedTuple, cast
 
 from eventsourcing.persistence import EventStore
 
 from ledger.instants import micros
+from ledger.refusals import StoreFault
 from ledger.store.database import ENTRIES, INDEX, INSERT_MARK, SNAPSHOTS, Database, Mark
-from ledger.store.entries import GENESIS, STREAM, Damaged, Entry
+from ledger.store.entries import GENESIS, STREAM, Damaged, Entry, read_entry
 from ledger.store.mapper import EntryMapper
 
 PAGE = 1000
 NO_MARK = Mark(0, 0, 0, 0, 0, None, None, None, "", "", GENESIS)
 _MARKS = f"SELECT {', '.join(Mark._fields)} FROM {INDEX}"
+_WITNESS = f"SELECT hash, effective, slot, replaces FROM {INDEX} WHERE number > ? AND number <= ? ORDER BY number"
+_STORED = f"""SELECT originator_version, state FROM {ENTRIES} WHERE originator_id = '{STREAM}'
+    AND originator_version > ? AND originator_version <= ? ORDER BY originator_version"""
 
 
 class Place(NamedTuple):
@@ -156,13 +160,32 @@ class Log:
 
     def entries(self, after: int, last: int) -> Iterator[Entry]:
         """Entries by number, each also checked against the index before it is given out."""
+        number, size, previous = after, 10, None  # many readers want only the first few
+        while number < last:
+            page = self._sound_page(number, min(last, number + size))
+            if not page or previous not in (None, page[0].prev):
+                yield from (e for e in self._one_by_one(max(after, number - 1), last) if e.number > number)
+                return
+            yield from page
+            number, size, previous = number + len(page), min(PAGE, 10 * size), page[-1].hash
+
+    def _sound_page(self, after: int, last: int) -> list[Entry] | None:
+        """Makes the checks of `_one_by_one` on a whole page at once, and leaves it to that to name a fault."""
+        try:
+            page = [read_entry(raw, number) for number, raw in self.source.query(_STORED, (after, last))]
+        except (StoreFault, TypeError):
+            return None
+        if len(page) != last - after or not page or (not after and page[0].prev != GENESIS):
+            return None
+        linked = [entry.prev for entry in page[1:]] == [entry.hash for entry in page[:-1]]
+        found = [(entry.hash, micros(entry.at), entry.slot, entry.replaces) for entry in page]
+        return page if linked and found == self.database.query(_WITNESS, (after, last)) else None
+
+    def _one_by_one(self, after: int, last: int) -> Iterator[Entry]:
         rows: Iterator[Any] = iter(())
         for entry in self.chain(after, last):
             if (entry.number - after - 1) % PAGE == 0:
-                sql = (
-                    f"SELECT hash, effective, slot, replaces FROM {INDEX} WHERE number BETWEEN ? AND ? ORDER BY number"
-                )
-                rows = iter(self.database.query(sql, (entry.number, min(last, entry.number + PAGE - 1))))
+                rows = iter(self.database.query(_WITNESS, (entry.number - 1, min(last, entry.number + PAGE - 1))))
             hash, effective, slot, replaces = next(rows, (None, None, None, None))
             if hash != entry.hash and self.mark(entry.number).hash != entry.hash:
                 raise Damaged(entry.number, "has been changed: its hash is not the one in the index")
@@ -180,7 +203,7 @@ class Log:
 
     def effective(self, known: Mark, after: Place, until: int) -> Iterator[Entry]:
         """The entries in force as of `known`, after a place and up to a time, in effective order."""
-        sql = f"""SELECT number, effective, slot, (
+        sql = f"""SELECT number, (
                 SELECT min(later.number + 0) FROM {INDEX} AS later
                 WHERE later.replaces = entry.number AND later.number + 0 <= ?)
             FROM {INDEX} AS entry WHERE (effective, slot) >= (?, ?) AND (effective, slot, number) > (?, ?, ?)
@@ -188,14 +211,16 @@ class Log:
         start, until = (*after, known.number), min(until, known.horizon)
         while rows := self.database.query(sql, (known.number, *start[:2], *start, until, known.number)):
             # An entry is left out only on the word of the entry that replaced it, never on the index's alone.
-            deque(self.some(row[3] for row in rows if row[3]), maxlen=0)
-            for first, last in _runs(row[0] for row in rows if not row[3]):
+            deque(self.some([successor for _, successor in rows if successor]), maxlen=0)
+            for first, last in _runs([number for number, successor in rows if not successor]):
                 # Reading one more on each side checks both links, and finds a row that has gone from the index.
-                found = list(self.entries(max(0, first - 2), min(known.number, last + 1)))
-                yield from (entry for entry in found if first <= entry.number <= last)
+                low, high = max(0, first - 2), min(known.number, last + 1)
+                found = self._sound_page(low, high) or list(self._one_by_one(low, high))
+                yield from found[first - low - 1 : last - low]
             if len(rows) < PAGE:
                 break
-            start = (rows[-1][1], rows[-1][2], rows[-1][0])
+            end = self.mark(rows[-1][0])
+            start = (end.effective, end.slot, end.number)
 
 
 def broken_link(entry: Entry, witnessed: str | None) -> Damaged:
@@ -205,11 +230,11 @@ def broken_link(entry: Entry, witnessed: str | None) -> Damaged:
     return Damaged(entry.number - 1, f"has been changed: its hash is not the one that entry {entry.number} holds")
 
 
-def _runs(numbers: Iterable[int]) -> Iterator[tuple[int, int]]:
+def _runs(numbers: list[int]) -> Iterator[tuple[int, int]]:
     """The first and last of each run of consecutive numbers."""
-    for _, pairs in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]):
-        run = [number for _, number in pairs]
-        yield run[0], run[-1]
+    breaks = [index for index, (one, other) in enumerate(pairwise(numbers), 1) if one + 1 != other]
+    for start, end in pairwise([0, *breaks, len(numbers)] if numbers else ()):
+        yield numbers[start], numbers[end - 1]
 
 
 def out_of_step(number: int) -> Damaged:

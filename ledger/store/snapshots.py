@@ -8,17 +8,18 @@ from hashlib import sha256
 from pathlib import Path
 from typing import NamedTuple
 
-from pydantic import TypeAdapter, ValidationError
+from msgspec import DecodeError, json
 
 from ledger.instants import micros
 from ledger.refusals import StoreFault
 from ledger.state import State, evolve
 from ledger.store.database import INDEX, SNAPSHOTS, Mark
-from ledger.store.entries import Damaged, Entry
+from ledger.store.entries import Damaged, Entry, encode
 from ledger.store.log import START, Log, Place
 
-EVERY = 2000
-_FOLDING = ("state/**/*.py", "events/*.py", "rulebook/*.py", "calendar.py", "money.py")
+EVERY = 4000
+UNREADABLE = (zlib.error, DecodeError, ValueError, RecursionError)
+_FOLDING = ("state/**/*.py", "events/*.py", "rulebook/*.py", "calendar.py", "money.py", "store/snapshots.py")
 _log = logging.getLogger("ledger")
 
 
@@ -30,9 +31,7 @@ class Snapshot(NamedTuple):
     packed: bytes
 
 
-@cache
-def _adapter() -> TypeAdapter[State]:
-    return TypeAdapter(State)
+_decode = json.Decoder(State, dec_hook=lambda model, fields: model.model_validate(fields)).decode
 
 
 @cache
@@ -48,7 +47,7 @@ def is_due(slot: int) -> bool:
 
 
 def dump(state: State) -> bytes:
-    return _adapter().dump_json(state)
+    return encode(state)
 
 
 def pack(state: State) -> bytes:
@@ -56,7 +55,7 @@ def pack(state: State) -> bytes:
 
 
 def unpack(packed: bytes) -> State:
-    return _adapter().validate_json(zlib.decompress(packed))
+    return _decode(zlib.decompress(packed))
 
 
 def digest(snapshot: Snapshot, anchor: str) -> str:
@@ -133,7 +132,7 @@ def _usable(log: Log, known: Mark, until: int) -> Iterator[tuple[Place, State]]:
                 if stored != digest(snapshot, anchor.hash):
                     raise zlib.error
                 yield snapshot.place, unpack(snapshot.packed)
-            except (zlib.error, ValidationError):
+            except UNREADABLE:
                 _log.warning(
                     "the snapshot at entry %d is damaged and was not used; run dfl rebuild", snapshot.place.slot
                 )

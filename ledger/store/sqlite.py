@@ -85,9 +85,9 @@ class SQLite(Database):
 
     def query(self, sql: str, parameters: Sequence[Any] = ()) -> list[Any]:
         with self.faults(), self._datastore.get_connection(commit=False) as connection:
-            cursor = connection.cursor()
-            cursor.execute(sql, parameters)
-            return list(cursor.fetchall())
+            cursor = connection.cursor().sqlite_cursor
+            cursor.row_factory = None
+            return cursor.execute(sql, parameters).fetchall()
 
     def execute(self, statements: Iterable[Statement]) -> None:
         with self.faults(), self._datastore.transaction(commit=True) as cursor:

@@ -1,9 +1,6 @@
 """Comparing a book's index and snapshots with those made afresh from its entries."""
 
-import zlib
 from collections.abc import Iterator
-
-from pydantic import ValidationError
 
 from ledger.store import snapshots
 from ledger.store.database import INDEX, Mark
@@ -56,5 +53,5 @@ def _sound(trusted: Log, snapshot: Snapshot, digest: str) -> bool:
     state = snapshots.state_after(trusted, known, snapshot.place)
     try:
         return state is not None and snapshots.dump(snapshots.unpack(snapshot.packed)) == snapshots.dump(state)
-    except (zlib.error, ValidationError):
+    except snapshots.UNREADABLE:
         return False

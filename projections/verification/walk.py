@@ -8,6 +8,7 @@ from itertools import pairwise
 from ledger import Entry, Refusal, StoreFault
 from ledger.appending.intake import Intake, Order
 from ledger.appending.plan import Plan, Terms, plan_append
+from ledger.appending.tip import Tip
 from ledger.commands.book import Init, Void
 from ledger.commands.rows import checked_name
 from ledger.events import Event
@@ -107,8 +108,10 @@ class Walk:
             raise Damaged(first.number, "begins a correction that replaces one entry twice")
         orders = [Order(e.command, e.data["command"], e.at, e.ref, str(e.number), e.number) for e in new]
         terms = Terms(first.recorded, first.actor, first.approver, restate=True)
+        tip = Tip(self.trusted)
+        tip.keep(self.head, self.state)
         try:
-            plan = plan_append(self.trusted, self.head, self.state, Intake(orders), terms)
+            plan = plan_append(self.trusted, self.head, tip, Intake(orders), terms)
         except (Refusal, *_UNFIT) as error:
             raise _refused(int(getattr(error, "source", "") or first.number), error) from None
         if not first.correction or first.correction.reach != _reach(plan):

@@ -1,7 +1,4 @@
-import gc
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -66,7 +63,7 @@ def import_file(
         progress.clear()
         print(printable(f"note: {sentence}"), file=sys.stderr)
 
-    with Book.open(book, read_only=dry_run) as opened, _rare_collections():
+    with Book.open(book, read_only=dry_run) as opened:
         zone = opened.zone
         try:
             rows = read_journal(
@@ -89,17 +86,6 @@ def import_file(
         finally:
             progress.clear()
     print_receipt(receipt, format, with_effects=dry_run)
-
-
-@contextmanager
-def _rare_collections() -> Iterator[None]:
-    """Every row lives until the end, so looking among them for garbage is time lost."""
-    usual = gc.get_threshold()
-    gc.set_threshold(500_000, *usual[1:])
-    try:
-        yield
-    finally:
-        gc.set_threshold(*usual)
 
 
 def _pairs(given: list[str]) -> dict[str, str]:
