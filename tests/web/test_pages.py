@@ -29,7 +29,7 @@ def submitted(browser, address, **fields):
 def test_every_kind_of_link_leads_somewhere_under_each_rulebook(tmp_path, example):
     """One address of each shape is followed, and each amount's explanation must have some working."""
     with load_example(example, str(tmp_path / "book.db")) as book:
-        browser, shapes, waiting = Server(book).browser("auditor"), set(), ["/"]
+        browser, shapes, waiting, unexplained = Server(book).browser("auditor"), set(), ["/"], []
         while waiting:
             address = urlsplit(waiting.pop(0))
             query = dict(parse_qsl(address.query))
@@ -43,9 +43,9 @@ def test_every_kind_of_link_leads_somewhere_under_each_rulebook(tmp_path, exampl
             shapes.add(shape)
             response = browser.get(address.geturl())
             assert response.status_code == 200, address.geturl()
-            assert "No working is stored" not in response.text, address.geturl()
+            unexplained += [address.geturl()] if "No working is stored" in response.text else []
             waiting += links(response) if "html" in response.headers["content-type"] else []
-    assert len(shapes) > len(VIEWS)
+    assert len(shapes) > len(VIEWS) and unexplained == []
 
 
 def test_an_empty_book_has_every_page(tmp_path):
@@ -126,7 +126,7 @@ def test_the_log_pages_backwards_and_links_corrections(server, monkeypatch):
     browser, numbers = server.browser("auditor"), []
     page = browser.get("/log?kind=admit")
     while True:
-        numbers += re.findall(r'class="number"><a href="/entries/(\d+)', page.text)
+        numbers += re.findall(r'class="number"[^>]*><a href="/entries/(\d+)', page.text)
         if "Older" not in page.text:
             break
         page = browser.get(link(page, "Older"))

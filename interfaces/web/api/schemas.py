@@ -33,7 +33,9 @@ def record(required: Mapping[str, Schema], /, **optional: Schema) -> Schema:
 
 def columns(row: Any) -> dict[str, Schema]:
     # JSON Schema's format for a time needs an offset, and these are times of day in the rulebook's zone.
-    hints = {name: str | None if hint in (time, time | None) else hint for name, hint in get_type_hints(row).items()}
+    hints: dict[str, Any] = {
+        name: str | None if hint in (time, time | None) else hint for name, hint in get_type_hints(row).items()
+    }
     return {name: TypeAdapter(hint).json_schema(mode="serialization") for name, hint in hints.items()}
 
 

@@ -12,7 +12,7 @@ _ENTRIES = {"entry", "replaces", "replaced_by", "first_entry", "last_entry"}
 _SUBJECTS = {
     **dict.fromkeys(("held", "ring_fenced", "prefunded"), "balance"),
     **dict.fromkeys(("required", "guarantee", "replenishment"), "requirement"),
-    **dict.fromkeys(("recovered", "recoveries", "to_get_back"), "recovery"),
+    **dict.fromkeys(("recovered", "recoveries"), "recovery"),
     **dict.fromkeys(("borne", "reaching", "loss", "uncovered", "waterfall"), "share"),
 }
 
@@ -56,7 +56,7 @@ class Links:
         party, service, defaulter = (cells.get(name) for name in ("party", "service", "defaulter"))
         layer = cells.get("layer") or cells.get("kind") or cells.get("tranche")
         subject = _SUBJECTS.get(column) or _SUBJECTS.get(table)
-        if not cells[column] and subject != "balance" and column != "outstanding":
+        if not cells[column] and subject != "balance" and "cause" not in cells:
             return ""
         if table == "status":
             return self.url(f"/views/{_BEHIND.get(cells['topic'], 'obligations')}", member=party, service=service)
@@ -74,6 +74,8 @@ class Links:
             return self.url("/explain", member=party, service=service, layer=layer)
         if subject == "requirement" and layer not in (None, CONTRIBUTION):
             subject = "balance"
+        if column in ("outstanding", "to_get_back") and defaulter:  # what was borne, less what has come back
+            return self.url("/explain", member=party, service=service, defaulter=defaulter, layer=layer)
         if party or defaulter:
             known = layer if subject in ("share", "recovery", "balance") else None
             return self.url(
