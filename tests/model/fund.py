@@ -215,7 +215,7 @@ class Fund:
     def settle_release(self, target):
         release = self.open_release(target)
         insist(release.due and release.party not in self.defaults)
-        insist(release.amount <= self.excess(release.party, release.service))
+        insist(release.due < self.today or release.amount <= self.excess(release.party, release.service))
         self.held[release.party, release.service, "contribution"] -= release.amount
         release.paid = release.amount
 
@@ -310,7 +310,7 @@ class Fund:
             default, result = self.defaults[name], self.run(name, position, earlier)
             for pot in sorted({*default.drawn, *result.drawn}):
                 if more := result.drawn[pot] - default.drawn[pot]:
-                    self.debit(name, pot, more, position)
+                    self.debit(pot, more, position)
                     for then in later:
                         then.pots[pot] -= more
             for key in {*default.borne, *result.borne}:
@@ -321,13 +321,13 @@ class Fund:
             default.borne, default.drawn, default.realised = result.borne, result.drawn, deepcopy(default.figures)
             earlier.append(name)
 
-    def debit(self, name, pot, amount, position):
+    def debit(self, pot, amount, position):
         account, (party, service, tranche, fenced) = pot[:3], pot
         if fenced and (party != HOUSE or position.fences[account] == self.windows.get(service)):
             self.fence(account, position.fences[account], -amount)
         self.held[account] -= amount
         if tranche == "junior" and amount > 0 and not self.is_open(service, self.windows.get(service)):
-            self.windows[service] = Fence(self.defaults[name].declared, self.today + days(29))
+            self.windows[service] = Fence(self.today, self.today + days(29))
 
     # Guarantees (1.9A.26) and replenishment (1.9A.29, .30)
 
@@ -386,11 +386,12 @@ class Fund:
         if service:
             return self.give_back(member, service, amount - costs)
         open_ = {s: sum(sum(self.to_get_back(member, s, x).values()) for x in REVERSE_ORDER) for s in CURRENCY}
-        weights = {s: exchange(x, CURRENCY[s], currency, self.rates) for s, x in open_.items()}
-        if amount - costs > sum(weights.values()):
+        worth = {s: round(exchange(x, CURRENCY[s], currency, self.rates)) for s, x in open_.items()}
+        if amount - costs > sum(worth.values()):
             raise Undecided("a surplus belongs to no one service")
-        for s, share in split(amount - costs, weights).items():
-            self.give_back(member, s, round(exchange(share, currency, CURRENCY[s], self.rates)))
+        for s, share in split(amount - costs, worth).items():
+            converted = round(exchange(share, currency, CURRENCY[s], self.rates))
+            self.give_back(member, s, open_[s] if share == worth[s] else converted)
         return None
 
     def give_back(self, name, service, amount):
