@@ -52,6 +52,7 @@ class Default:
     borne: Counter = field(default_factory=Counter)
     drawn: Counter = field(default_factory=Counter)
     returned: Counter = field(default_factory=Counter)
+    recovered: list = field(default_factory=list)
     uncalled: Counter = field(default_factory=Counter)
 
 
@@ -98,7 +99,7 @@ class Fund:
         self.defaults, self.realisations = {}, []
         self.relevant = {service: set() for service in CURRENCY}
         self.windows, self.capital = {}, Counter()
-        self.debts, self.releases = [], {}
+        self.debts, self.releases, self.netted = [], {}, False
 
     def apply(self, row):
         fields = dict(row)
@@ -316,9 +317,10 @@ class Fund:
             for key in {*default.borne, *result.borne}:
                 if key[1] == "guarantee":
                     self.guarantee_changes(name, key[2], key[0], result.borne[key] - default.borne[key])
-                if result.borne[key] < default.returned[key] or (default.returned and result.borne != default.borne):
-                    raise Undecided("a loss is revised after a recovery")
+            changed = result.borne != default.borne
             default.borne, default.drawn, default.realised = result.borne, result.drawn, deepcopy(default.figures)
+            if changed and default.recovered:
+                self.share_again(name)
             earlier.append(name)
 
     def debit(self, pot, amount, position):
@@ -394,7 +396,15 @@ class Fund:
             self.give_back(member, s, open_[s] if share == worth[s] else converted)
         return None
 
+    def share_again(self, name):
+        """1.9A.25(viii) covers recoveries too. How the differences are netted against calls, it does not say."""
+        default, self.netted = self.defaults[name], True
+        instalments, default.recovered, default.returned = default.recovered, [], Counter()
+        for service, amount in instalments:
+            self.give_back(name, service, amount)
+
     def give_back(self, name, service, amount):
+        self.defaults[name].recovered.append((service, amount))
         for layer in REVERSE_ORDER:
             waiting = self.to_get_back(name, service, layer)
             for party, share in split(min(amount, sum(waiting.values())), waiting).items():

@@ -72,11 +72,12 @@ def rounding(desk):
 
 
 def recoveries_are_all_shared_out(desk):
-    for name in {row["member"] for row in desk.taken("declare-default")}:
-        rows, shared = desk.taken("recover", member=name), in_euros(desk.view("recoveries", defaulter=name))
+    insured = paid(desk, desk.taken("receive-insurance"))  # if late, it is a recovery, and may pass to another default
+    for names in [{name} for name in desk_defaulters(desk)] + [desk_defaulters(desk)]:
+        rows = [row for row in desk.taken("recover") if row["member"] in names]
         net = paid(desk, rows) - paid(desk, rows, "costs")
-        insured = paid(desk, desk.taken("receive-insurance", member=name))  # if late, it is a recovery
-        assert -rounding(desk) <= shared - net <= insured + rounding(desk), f"{name}: {net} came in, {shared} went out"
+        shared = in_euros(row for row in desk.view("recoveries") if row.defaulter in names)
+        assert -rounding(desk) <= shared - net <= insured + rounding(desk), f"{names}: {net} came in, {shared} went out"
 
 
 def each_members_money_adds_up(desk):
@@ -91,7 +92,10 @@ def each_members_money_adds_up(desk):
         given -= in_euros(desk.view("balances", party=name), "held")
         bore = in_euros(row for row in desk.view("waterfall", party=name) if row.layer not in UNFUNDED)
         bore -= in_euros(desk.view("recoveries", party=name))
-        assert abs(given - bore) <= rounding(desk), f"{name} is out of pocket by {given}, but bore {bore}"
+        # A haircut stands in for assessments not yet received, which stay owed (ICE Rule 913(a)(iv)).
+        unpaid = in_euros(desk.view("obligations", party=name, kind="guarantee"), "outstanding")
+        slack = unpaid if desk.taken("distribute-gains", "terminate") else 0
+        assert -rounding(desk) <= given - bore <= slack + rounding(desk), f"{name} is out of pocket by {given}, but bore {bore}"
 
 
 def desk_defaulters(desk):
@@ -99,7 +103,10 @@ def desk_defaulters(desk):
 
 
 def survivors_money_stays_in_its_service(desk):
-    """nasdaq 1.9A.25(iii), nasdaq-2012 7.3 and 8.1. Under lch there is one fund, and ICE 908(g) lets it spill."""
+    """nasdaq 1.9A.25(iii); nasdaq-2012 7.3; ICE 908(b) to (d), for a defaulter of one category."""
+    for row in desk.view("waterfall", layer="fund") if desk.rulebook == "ice" else ():
+        if row.party != "HOUSE" and len(desk.taken("admit", member=row.defaulter)) == 1:
+            assert desk.taken("admit", member=row.party, service=row.service), row
     if desk.rulebook not in ("nasdaq", "nasdaq-2012"):
         return
     borne = Counter()
@@ -154,7 +161,7 @@ def no_cap_is_passed(desk):
     for (party,), amount in sums(desk.view("waterfall", layer="other-guarantees"), "party").items():
         assert amount <= total(desk.taken("pledge", member=party)), party
     for (party, service), amount in sums([r for r in waterfall if "cash-call" in r.layer], "party", "service").items():
-        assert amount <= total(desk.taken("pay-cash-call", member=party, service=service)), (party, service)
+        assert amount <= total(calls := desk.view("obligations", kind="cash-call", party=party, service=service)) - total(calls, "outstanding"), (party, service)
     for row in desk.view("gains"):  # ICE Rule 914
         assert 0 <= row.haircut <= max(0, row.cumulative), row
     for row in desk.view("terminations"):  # ICE Rule 916
@@ -166,8 +173,13 @@ def day_of(moment):
 
 
 def tear_ups_make_no_contracts(desk):
-    assert not any(sums(desk.view("tear-ups"), "contract", column="change").values()), desk.view("tear-ups")
-    assert not any(sums(desk.view("tear-ups"), "contract", column="value").values()), desk.view("tear-ups")
+    """Schedule 3, 2(i)(b)(IV): survivors take over exactly what the defaulter gives up."""
+    for (name, contract), moved in sums(desk.view("tear-ups"), "defaulter", "contract", column="change").items():
+        had = total(desk.taken("record-position", member=name, contract=contract), "quantity")
+        assert total(desk.view("positions", party=name, contract=contract), "quantity") == had - moved, contract
+    for kind in ("exchange", "netted"):
+        for (contract,), net in sums(desk.view("positions", kind=kind), "contract", column="quantity").items():
+            assert net == total(desk.taken("record-position", contract=contract), "quantity"), contract
 
 
 def other_losses_are_all_allocated(desk):
