@@ -78,7 +78,9 @@ def disagreement(book, rows):
             return count, [f"{row['command']} {refusal.name if refusal else 'accepted'}: {refusal}"]
         if count == len(rows) or (allowed and row["command"] not in QUIET and rows[count]["command"] != row["command"]):
             ours, theirs = model_figures(fund), book_figures(book.history(row["at"]))
-            compared = [k for k in {*ours, *theirs} if not (fund.netted and (k[0] == "owed back" or k[1] == "guarantee"))]
+            compared = [
+                k for k in {*ours, *theirs} if not (fund.netted and (k[0] == "owed back" or k[1] == "guarantee"))
+            ]
             if keys := sorted((key for key in compared if ours[key] != theirs[key]), key=str):
                 return count, [f"{' '.join(map(str, k))}: model {ours[k]}, book {theirs[k]:.0f}" for k in keys]
     return None

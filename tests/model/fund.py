@@ -268,7 +268,9 @@ class Fund:
         return Waterfall(name, figures, position, guaranteed, lambda service: companions(service)[0] != name)
 
     def find_losses(self, name, rates):
-        bare = Waterfall(name, self.defaults[name].figures, Position(Counter(), {}, rates, {}), lambda _: {}, lambda _: 0)
+        bare = Waterfall(
+            name, self.defaults[name].figures, Position(Counter(), {}, rates, {}), lambda _: {}, lambda _: 0
+        )
         for service in bare.relevant:
             self.relevant[service].add(name)
 
@@ -357,7 +359,7 @@ class Fund:
         pay(calls, amount)
 
     def missing(self, member, service):
-        held = self.held[member, service, "contribution"] - self.lapsed(member, service)*0
+        held = self.held[member, service, "contribution"] - self.lapsed(member, service) * 0
         called = sum(call.outstanding for call in self.owed("replenishment", member, service))
         return self.required[member, service] - held - called
 

@@ -1,4 +1,6 @@
-"""Showing a failure as a journal that `dfl import` can read."""
+"""How many histories are tried, and how a failing one is shown: as a short journal that `dfl import` can read."""
+
+import os
 
 
 def as_csv(rows):
@@ -13,3 +15,8 @@ def shortest(rows, fails):
             if fails(fewer := rows[: max(0, end - size)] + rows[end:]):
                 rows = fewer
     return rows
+
+
+def examples(usual):
+    """`HISTORIES=20 pytest tests/model tests/properties` tries twenty times as many."""
+    return usual * int(os.environ.get("HISTORIES", "1"))

@@ -68,7 +68,9 @@ class Waterfall:
                 self.cover(service, layer, self.defaulter, taken)
                 self.draw(pots[service], taken)
         for service, pot in pots.items():  # the text has no order among excesses: that of 1.9A.23
-            self.draw(pot, self.travel(layer, self.has(pot), CURRENCY[service], [s for s in services if s in self.left]))
+            self.draw(
+                pot, self.travel(layer, self.has(pot), CURRENCY[service], [s for s in services if s in self.left])
+            )
 
     def prefunded(self, service, prefix, fenced):
         survivors = [member for member, own in self.position.requirements if own == service]

@@ -10,11 +10,13 @@ from tests.properties.desk import RATES
 TO_HOUSE = ("guarantee", "loss-share", "clawback")
 FROM_HOUSE = ("redistribution", "refund")
 CALLED = ("guarantee", "assessment")
-UNFUNDED = ("margin", "gains-haircut", "termination")
+WITHHELD = ("gains-haircut", "termination")
 
 
 def total(rows, column="amount"):
-    return sum((Decimal(row.get(column, 0)) if isinstance(row, dict) else getattr(row, column) for row in rows), Decimal(0))
+    return sum(
+        (Decimal(row.get(column, 0)) if isinstance(row, dict) else getattr(row, column) for row in rows), Decimal(0)
+    )
 
 
 def sums(rows, *keys, column="amount"):
@@ -87,15 +89,19 @@ def each_members_money_adds_up(desk):
         debts = desk.view("obligations", party=name)
         given = paid(desk, desk.taken("contribute", "pay-cash-call", member=name))
         given += in_euros(row for row in debts if row.kind in TO_HOUSE)
+        given += abs(in_euros(desk.view("gains", party=name), "adjustment"))
+        given += in_euros(desk.view("terminations", party=name), "discount")
         given -= in_euros(row for row in debts if row.kind in FROM_HOUSE and row.cause in desk_defaulters(desk))
         given -= in_euros(desk.view("obligations", party=name, kind="release", status="settled"))
         given -= in_euros(desk.view("balances", party=name), "held")
-        bore = in_euros(row for row in desk.view("waterfall", party=name) if row.layer not in UNFUNDED)
+        bore = in_euros(row for row in desk.view("waterfall", party=name) if row.layer != "margin")
         bore -= in_euros(desk.view("recoveries", party=name))
         # A haircut stands in for assessments not yet received, which stay owed (ICE Rule 913(a)(iv)).
         unpaid = in_euros(desk.view("obligations", party=name, kind="guarantee"), "outstanding")
         slack = unpaid if desk.taken("distribute-gains", "terminate") else 0
-        assert -rounding(desk) <= given - bore <= slack + rounding(desk), f"{name} is out of pocket by {given}, but bore {bore}"
+        assert -rounding(desk) <= given - bore <= slack + rounding(desk), (
+            f"{name} is out of pocket by {given}, but bore {bore}"
+        )
 
 
 def desk_defaulters(desk):
@@ -141,11 +147,15 @@ def no_cap_is_passed(desk):
             assert row.amount <= times * highest_requirement(desk, row.party, row.service), row
         if row.layer == "juniorised":  # Schedule 2, 4
             baskets = max(Decimal(each["amount"]) for each in desk.taken("appoint-provider", member=row.party))
-            assert row.amount <= max(baskets, highest_requirement(desk, row.party, row.service) / 20 + Decimal("0.005")), row
+            assert row.amount <= max(
+                baskets, highest_requirement(desk, row.party, row.service) / 20 + Decimal("0.005")
+            ), row
     for period in desk.view("interim") if desk.rulebook == "nasdaq" else ():  # 1.9A.4, .28, .30
         assert 30 <= (period.last_day - period.start).days <= 90, period
         names, service = period.defaulters.split(", "), period.service
-        guarantees = [row for row in desk.view("waterfall", layer="guarantee", service=service) if row.defaulter in names]
+        guarantees = [
+            row for row in desk.view("waterfall", layer="guarantee", service=service) if row.defaulter in names
+        ]
         calls = desk.view("obligations", kind="replenishment", service=service)
         for rows in (guarantees, [row for row in calls if period.start <= row.raised <= period.last_day]):
             for (party,), amount in sums(rows, "party").items():
@@ -161,7 +171,9 @@ def no_cap_is_passed(desk):
     for (party,), amount in sums(desk.view("waterfall", layer="other-guarantees"), "party").items():
         assert amount <= total(desk.taken("pledge", member=party)), party
     for (party, service), amount in sums([r for r in waterfall if "cash-call" in r.layer], "party", "service").items():
-        assert amount <= total(calls := desk.view("obligations", kind="cash-call", party=party, service=service)) - total(calls, "outstanding"), (party, service)
+        assert amount <= total(
+            calls := desk.view("obligations", kind="cash-call", party=party, service=service)
+        ) - total(calls, "outstanding"), (party, service)
     for row in desk.view("gains"):  # ICE Rule 914
         assert 0 <= row.haircut <= max(0, row.cumulative), row
     for row in desk.view("terminations"):  # ICE Rule 916
@@ -218,5 +230,5 @@ def a_full_recovery_returns_every_cent(desk):
     for (name, service), waiting in sums(desk.view("recoveries"), "defaulter", "service", column="outstanding").items():
         assert not waiting or desk.then("recover", member=name, service=service, amount=str(waiting)), desk.refused[-1]
     for row in desk.view("recoveries"):
-        barred = row.assigned or (row.party in out and row.layer in UNFUNDED)  # nasdaq-2012 10.1, ICE 914(j)
+        barred = row.assigned or (row.party in out and row.layer in WITHHELD)  # nasdaq-2012 10.1, ICE 914(j)
         assert barred or not row.outstanding, row

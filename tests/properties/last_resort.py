@@ -32,7 +32,9 @@ class LastResort(Story):
                 self.say("realise")
                 self.wait(7)
                 for debt in self.desk.view("obligations", kind="cash-call", status="overdue")[:1]:
-                    if len(self.survivors()) > 2 and self.say("find-non-payment", member=debt.party, service=row.service):
+                    if len(self.survivors()) > 2 and self.say(
+                        "find-non-payment", member=debt.party, service=row.service
+                    ):
                         self.defaulters.append(debt.party)
 
     def juniorise(self):
@@ -95,7 +97,9 @@ class LastResort(Story):
         if earlier and self.chance(65):
             target = self.random.choice(earlier)
             amount = self.part(int(float(target["amount"])), 10, 150)
-            self.say(self.random.choice(["revise", "recover"]) + "-non-default-loss", target=target["ref"], amount=amount)
+            self.say(
+                self.random.choice(["revise", "recover"]) + "-non-default-loss", target=target["ref"], amount=amount
+            )
         else:
             for name in self.survivors(service):
                 self.say("record-margin", member=name, service=service, amount=self.size(service))
