@@ -217,7 +217,11 @@ class Fund:
         release = self.open_release(target)
         insist(release.due and release.party not in self.defaults)
         insist(release.due < self.today or release.amount <= self.excess(release.party, release.service))
-        self.held[release.party, release.service, "contribution"] -= release.amount
+        account = (release.party, release.service, "contribution")
+        fenced = self.fenced(account)
+        self.held[account] -= release.amount
+        if fenced > self.held[account]:  # ring-fenced money is the last to leave
+            self.fence(account, self.fences(account)[-1], self.held[account] - fenced)
         release.paid = release.amount
 
     def shrink_releases(self, member, service):
@@ -248,7 +252,7 @@ class Fund:
             pots[*account, True] = min(usable, self.fenced(account))
             pots[*account, False] = usable - pots[*account, True]
         survivors = {key: amount for key, amount in self.required.items() if key[0] not in self.defaults}
-        fences = {account: fence for account in self.held for fence in self.fences(account)}
+        fences = {account: self.fences(account) for account in self.held}
         return Position(pots, survivors, dict(self.rates), fences)
 
     def run(self, name, position, earlier):
@@ -315,7 +319,8 @@ class Fund:
                 if more := result.drawn[pot] - default.drawn[pot]:
                     self.debit(pot, more, position)
                     for then in later:
-                        then.pots[pot] -= more
+                        still_fenced = pot[3] and position.fences[pot[:3]][-1] in then.fences[pot[:3]]
+                        then.pots[*pot[:3], still_fenced] -= more
             for key in {*default.borne, *result.borne}:
                 if key[1] == "guarantee":
                     self.guarantee_changes(name, key[2], key[0], result.borne[key] - default.borne[key])
@@ -327,8 +332,8 @@ class Fund:
 
     def debit(self, pot, amount, position):
         account, (party, service, tranche, fenced) = pot[:3], pot
-        if fenced and (party != HOUSE or position.fences[account] == self.windows.get(service)):
-            self.fence(account, position.fences[account], -amount)
+        if fenced and (party != HOUSE or position.fences[account][-1] == self.windows.get(service)):
+            self.fence(account, position.fences[account][-1], -amount)
         self.held[account] -= amount
         if tranche == "junior" and amount > 0 and not self.is_open(service, self.windows.get(service)):
             self.windows[service] = Fence(self.today, self.today + days(29))

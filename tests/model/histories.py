@@ -1,7 +1,7 @@
 """Random nasdaq journals. Amounts are aimed with the model's own figures, so that every layer is reached."""
 
 from contextlib import suppress
-from datetime import datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
 from tests.model.arithmetic import CURRENCY, MINIMUM
@@ -15,7 +15,7 @@ def money(cents):
 class Story:
     def __init__(self, random):
         self.random, self.fund, self.rows = random, Fund(), []
-        self.now, self.rated = datetime(2025, random.randint(1, 6), random.randint(1, 28), 8), None
+        self.now, self.rated = datetime.combine(date(2025, random.randint(1, 6), random.randint(1, 28)), time(8)), None
         self.services = random.sample(sorted(CURRENCY), random.choice([1, 1, 2, 3]))
 
     def say(self, command, **fields):
@@ -96,6 +96,8 @@ class Story:
                 self.collateral(member)
             if self.chance(85):
                 self.realise()
+                if self.chance(50):
+                    self.call()
                 if self.chance(65):
                     self.replenish()
 

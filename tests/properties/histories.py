@@ -1,6 +1,6 @@
 """Random histories under any rulebook. Amounts are aimed with the book's own views, as an operator's would be."""
 
-from datetime import datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -35,7 +35,7 @@ PAID_WITH = {
 class Story:
     def __init__(self, desk, random):
         self.desk, self.random, self.house = desk, random, HOUSES[desk.rulebook]
-        self.now, self.rated = datetime(2025, random.randint(1, 6), random.randint(1, 28), 8), None
+        self.now, self.rated = datetime.combine(date(2025, random.randint(1, 6), random.randint(1, 28)), time(8)), None
         self.services = self.house.services[: random.choice([1, 2, 3])]
         self.members, self.defaulters, self.losses = {}, [], {}
         self.say("set-rate", currency="SEK", rate=str(RATES["SEK"]))

@@ -171,9 +171,8 @@ def no_cap_is_passed(desk):
     for (party,), amount in sums(desk.view("waterfall", layer="other-guarantees"), "party").items():
         assert amount <= total(desk.taken("pledge", member=party)), party
     for (party, service), amount in sums([r for r in waterfall if "cash-call" in r.layer], "party", "service").items():
-        assert amount <= total(
-            calls := desk.view("obligations", kind="cash-call", party=party, service=service)
-        ) - total(calls, "outstanding"), (party, service)
+        calls = desk.view("obligations", kind="cash-call", party=party, service=service)
+        assert amount <= total(calls) - total(calls, "outstanding"), (party, service)
     for row in desk.view("gains"):  # ICE Rule 914
         assert 0 <= row.haircut <= max(0, row.cumulative), row
     for row in desk.view("terminations"):  # ICE Rule 916
