@@ -5,7 +5,8 @@ from collections import Counter
 from ledger import Refusal, parse_row
 from projections import view
 from tests.model.arithmetic import CURRENCY
-from tests.model.fund import REVERSE_ORDER, Fund, Refused, Undecided
+from tests.model.fund import REVERSE_ORDER, Fund
+from tests.model.records import Refused, Undecided
 from tests.model.waterfall import HOUSE
 
 DATED = ("guarantee", "replenishment", "capital-refill", "release")

@@ -5,7 +5,8 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
 from tests.model.arithmetic import CURRENCY, MINIMUM
-from tests.model.fund import REVERSE_ORDER, Fund, Refused, Undecided
+from tests.model.fund import REVERSE_ORDER, Fund
+from tests.model.records import Refused, Undecided
 
 
 def money(cents):

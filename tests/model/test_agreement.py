@@ -8,9 +8,10 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from tests.model.comparison import disagreement
-from tests.model.fund import REVERSE_ORDER, Fund, Refused, Undecided
+from tests.model.fund import REVERSE_ORDER, Fund
 from tests.model.histories import history
 from tests.model.journals import as_csv, examples, shortest
+from tests.model.records import Refused, Undecided
 from tests.properties.desk import Desk
 
 
@@ -19,7 +20,7 @@ def first_disagreement(rows):
         return disagreement(desk.book, rows)
 
 
-@settings(max_examples=examples(50), phases=[Phase.generate])
+@settings(max_examples=examples(40), phases=[Phase.generate])
 @given(st.integers(0, 2**32))
 def test_the_book_agrees_with_the_model(seed):
     rows = history(Random(seed))

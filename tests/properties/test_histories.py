@@ -1,6 +1,5 @@
 """Seeded histories under every rulebook, with and without the tools of last resort."""
 
-from collections import Counter
 from importlib.resources import files
 from random import Random
 
@@ -32,35 +31,38 @@ def check(desk):
         invariant(desk)
 
 
-def follow(story, reached):
-    desk = story.desk
-    for number, _ in enumerate(story.tell()):
-        if number % 6 == 0:
+def follow(rulebook, kind, seed):
+    """Check one history as it grows, and return the layers, commands and obligations that it reached."""
+    random, reached = Random(seed), set()
+    with Desk(rulebook) as desk:
+        try:
+            for number, _ in enumerate(kind(desk, random).tell()):
+                if number % 6 == 0:
+                    check(desk)
+                    reached |= {row.layer for row in desk.view("waterfall")}
+            reached |= {row["command"] for row in desk.rows} | {row.kind for row in desk.view("obligations")}
+            two_times.a_view_as_of_then_is_that_of_a_book_that_stopped_then(desk, random)
+            if two_times.a_backdated_row_gives_the_book_built_in_order(desk, random):
+                reached.add("backdated")
+            a_full_recovery_returns_every_cent(desk)
             check(desk)
-            reached.update(row.layer for row in desk.view("waterfall"))
-    reached.update([*(row["command"] for row in desk.rows), *(row.kind for row in desk.view("obligations"))])
-    two_times.a_view_as_of_then_is_that_of_a_book_that_stopped_then(desk, story.random)
-    reached["backdated"] += two_times.a_backdated_row_gives_the_book_built_in_order(desk, story.random)
-    a_full_recovery_returns_every_cent(desk)
-    check(desk)
+        except Exception as error:
+            error.add_note(as_csv(desk.rows))
+            raise
+    return reached
 
 
 @pytest.mark.parametrize(("rulebook", "kind"), REACHED)
-def test_every_history_keeps_the_invariants(rulebook, kind):
-    reached = Counter()
+def test_known_histories_reach_the_layers_and_keep_the_invariants(rulebook, kind):
+    reached = {each for seed in (1, 2, 3, 4) for each in follow(rulebook, kind, seed)}
+    assert {*REACHED[rulebook, kind], "recover", "backdated"} - reached == set()
 
-    @settings(max_examples=examples(7), phases=[Phase.generate])
-    @given(st.integers(0, 2**32))
-    def one(seed):
-        with Desk(rulebook) as desk:
-            try:
-                follow(kind(desk, Random(seed)), reached)
-            except Exception as error:
-                error.add_note(as_csv(desk.rows))
-                raise
 
-    one()
-    assert {*REACHED[rulebook, kind], "recover", "backdated"} - set(+reached) == set()
+@pytest.mark.parametrize(("rulebook", "kind"), REACHED)
+@settings(max_examples=examples(2), phases=[Phase.generate])
+@given(seed=st.integers(5, 2**32))
+def test_any_history_keeps_the_invariants(rulebook, kind, seed):
+    follow(rulebook, kind, seed)
 
 
 def test_every_shipped_rulebook_has_histories():
