@@ -24,26 +24,29 @@ class Fund(Realisation):
 
     def recover(self, member, amount, service=None, costs=0, currency=None):
         insist(member in self.defaults and self.defaults[member].realised and costs < amount)
+        self.defaults[member].recovered.append((amount - costs, service, currency, dict(self.rates)))
+        self.share(member, *self.defaults[member].recovered[-1])
+
+    def share(self, member, amount, service, currency, rates):
         if service:
-            return self.give_back(member, service, amount - costs)
+            return self.give_back(member, service, amount)
         open_ = {s: sum(sum(self.to_get_back(member, s, x).values()) for x in REVERSE_ORDER) for s in CURRENCY}
-        worth = {s: round(exchange(x, CURRENCY[s], currency, self.rates)) for s, x in open_.items()}
-        if amount - costs > sum(worth.values()):
+        worth = {s: round(exchange(x, CURRENCY[s], currency, rates)) for s, x in open_.items()}
+        if amount > sum(worth.values()):
             raise Undecided("a surplus belongs to no one service")
-        for s, share in split(amount - costs, worth).items():
-            converted = round(exchange(share, currency, CURRENCY[s], self.rates))
+        for s, share in split(amount, worth).items():
+            converted = round(exchange(share, currency, CURRENCY[s], rates))
             self.give_back(member, s, open_[s] if share == worth[s] else converted)
         return None
 
     def share_again(self, name):
         """1.9A.25(viii) covers recoveries too. How the differences are netted against calls, it does not say."""
         default, self.netted = self.defaults[name], True
-        instalments, default.recovered, default.returned = default.recovered, [], Counter()
-        for service, amount in instalments:
-            self.give_back(name, service, amount)
+        default.returned = Counter()
+        for instalment in default.recovered:
+            self.share(name, *instalment)
 
     def give_back(self, name, service, amount):
-        self.defaults[name].recovered.append((service, amount))
         for layer in REVERSE_ORDER:
             waiting = self.to_get_back(name, service, layer)
             for party, share in split(min(amount, sum(waiting.values())), waiting).items():

@@ -158,8 +158,9 @@ class Realisation(Accounts):
         for member in [m for m, s in self.required if s == service and m not in self.defaults]:
             if percent:
                 reset = self.notified[member, service] * Fraction(percent) // 100  # down, as 130% is a ceiling
-                self.required[member, service] = max(reset, MINIMUM[service])
-                self.trim_calls(member, service)
+                before, self.required[member, service] = self.required[member, service], max(reset, MINIMUM[service])
+                if self.required[member, service] < before:
+                    self.trim_calls(member, service)
             required, calls = self.required[member, service], self.owed("replenishment", member, service)
             headroom = required - sum(call.amount for call in calls if call.cause >= period[0])
             self.owe("replenishment", member, service, self.today, min(self.missing(member, service), headroom))

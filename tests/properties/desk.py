@@ -53,6 +53,9 @@ class Desk:
             assert self.book.history().entry == before, f"{refusal.name} left an entry behind"
             self.refused.append((rows[0], refusal))
             return False
+        except Exception as error:
+            error.add_note(f"while recording {rows[-1]}")
+            raise
         self.rows += rows
         self.seen = {}
         return True
