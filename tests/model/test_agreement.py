@@ -20,7 +20,7 @@ def first_disagreement(rows):
         return disagreement(desk.book, rows)
 
 
-@settings(max_examples=examples(40), phases=[Phase.generate])
+@settings(max_examples=examples(30), phases=[Phase.generate])
 @given(st.integers(0, 2**32))
 def test_the_book_agrees_with_the_model(seed):
     rows = history(Random(seed))

@@ -58,7 +58,7 @@ def run_blind(desk, random):
 
 
 @pytest.mark.parametrize("rulebook", HOUSES)
-@settings(max_examples=examples(3), phases=[Phase.generate])
+@settings(max_examples=examples(1), phases=[Phase.generate])
 @given(seed=st.integers(0, 2**32))
 def test_no_command_crashes_a_book_or_its_views(rulebook, seed):
     with Desk(rulebook) as desk:

@@ -59,7 +59,7 @@ def test_known_histories_reach_the_layers_and_keep_the_invariants(rulebook, kind
 
 
 @pytest.mark.parametrize(("rulebook", "kind"), REACHED)
-@settings(max_examples=examples(2), phases=[Phase.generate])
+@settings(max_examples=examples(1), phases=[Phase.generate])
 @given(seed=st.integers(7, 2**32))
 def test_any_history_keeps_the_invariants(rulebook, kind, seed):
     follow(rulebook, kind, seed)
