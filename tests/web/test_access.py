@@ -12,15 +12,15 @@ from ledger import Book
 from tests.web.conftest import PASSWORD, PAYMENT, Server, hidden, refused, usual_book, words
 
 
-def sign_in(server, name="anna", password=PASSWORD, *, next="/", **options):
+def sign_in(server, name="operator-1", password=PASSWORD, *, next="/", **options):
     browser = server.browser(**{"follow_redirects": False, **options})
     form = hidden(browser.get("/sign-in"))
     return browser, browser.post("/sign-in", data={**form, "name": name, "password": password, "next": next})
 
 
 @pytest.fixture
-def anna(server):
-    return server.site.users.add("Anna", Role.operator, password=PASSWORD)
+def with_password(server):
+    return server.site.users.add("Operator-1", Role.operator, password=PASSWORD)
 
 
 @pytest.fixture
@@ -31,7 +31,7 @@ def live(tmp_path):
 
 
 def test_a_new_user_chooses_a_password_by_a_link_that_works_once(live, dfl):
-    out = dfl("user", "add", "anna", "--book", live.book.name, "--role", "operator").out
+    out = dfl("user", "add", "operator-1", "--book", live.book.name, "--role", "operator").out
     assert sign_in(live, password="")[1].status_code == 401
     link, browser = re.search(r"/welcome\S+", out)[0], live.browser()
     form = hidden(browser.get(link))
@@ -67,24 +67,24 @@ def test_users_that_cannot_be_made(on_each_store, location, dfl):
     def refusal(*arguments):
         return dfl("user", *arguments, "--book", location, status=1).err
 
-    dfl("user", "add", "anna", "--book", location, "--role", "member", "--member", "A")
-    assert "user-already-exists" in refusal("add", "ANNA", "--role", "approver")
-    assert "role-and-member-disagree" in refusal("add", "bo", "--role", "member")
-    assert "role-and-member-disagree" in refusal("add", "bo", "--role", "auditor", "--member", "A")
-    assert "member-is-unknown" in refusal("add", "bo", "--role", "member", "--member", "HOUSE")
-    assert "user-is-unknown" in refusal("token", "bo")
+    dfl("user", "add", "operator-1", "--book", location, "--role", "member", "--member", "A")
+    assert "user-already-exists" in refusal("add", "OPERATOR-1", "--role", "approver")
+    assert "role-and-member-disagree" in refusal("add", "nobody", "--role", "member")
+    assert "role-and-member-disagree" in refusal("add", "nobody", "--role", "auditor", "--member", "A")
+    assert "member-is-unknown" in refusal("add", "nobody", "--role", "member", "--member", "HOUSE")
+    assert "user-is-unknown" in refusal("token", "nobody")
 
 
 def test_a_password_can_come_from_standard_input(live, dfl, monkeypatch):
     monkeypatch.setattr("sys.stdin", io.StringIO(f"{PASSWORD}\nanother {PASSWORD}\n"))
-    dfl("user", "add", "anna", "--book", live.book.name, "--role", "operator", "--password-stdin")
+    dfl("user", "add", "operator-1", "--book", live.book.name, "--role", "operator", "--password-stdin")
     browser, _ = sign_in(live)
-    dfl("user", "password", "anna", "--book", live.book.name, "--password-stdin")
+    dfl("user", "password", "operator-1", "--book", live.book.name, "--password-stdin")
     assert browser.get("/").status_code == 303
     assert sign_in(live, password=f"another {PASSWORD}")[1].status_code == 303
 
 
-def test_no_secret_is_stored_or_exported(server, anna):
+def test_no_secret_is_stored_or_exported(server, with_password):
     browser, _ = sign_in(server)
     token = server.token("approver")
     server.api("operator").post("/commands", json=PAYMENT)
@@ -94,16 +94,16 @@ def test_no_secret_is_stored_or_exported(server, anna):
     assert b"$argon2id$" in stored
     assert not [secret for secret in (PASSWORD, token, browser.cookies["dfl"]) if secret.encode() in stored]
     export = zipfile.ZipFile(io.BytesIO(browser.get("/export").content))
-    assert not [name for name in export.namelist() if re.search(rb"argon2|Anna|dfl_users", export.read(name))]
+    assert not [name for name in export.namelist() if re.search(rb"argon2|Operator-1|dfl_users", export.read(name))]
 
 
-def test_the_cookie_is_new_at_sign_in_and_kept_from_scripts_and_plain_http(server, anna):
+def test_the_cookie_is_new_at_sign_in_and_kept_from_scripts_and_plain_http(server, with_password):
     _, answer = sign_in(server, base_url="https://testserver")
     assert re.fullmatch(r"__Host-dfl=dfl_\S+; HttpOnly; Path=/; SameSite=lax; Secure", answer.headers["set-cookie"])
     assert "max-age" in answer.headers["strict-transport-security"]
 
 
-def test_a_session_ends_when_idle_when_old_and_at_sign_out(server, anna, clock):
+def test_a_session_ends_when_idle_when_old_and_at_sign_out(server, with_password, clock):
     idle, busy = sign_in(server)[0], sign_in(server)[0]
     for _ in range(20):
         clock.advance(minutes=29)
@@ -125,8 +125,11 @@ def test_a_token_expires(server, clock):
 
 def test_failed_sign_ins_are_limited_on_all_servers_together(on_each_store, clock):
     servers = [on_each_store, Server(on_each_store.book, clock=clock)]
-    on_each_store.site.users.add("anna", Role.operator, password=PASSWORD)
-    wrong = [sign_in(servers[n % 2], name, "a guess")[1] for n, name in enumerate(["anna", "ANNA", " anna"] * 2)]
+    on_each_store.site.users.add("operator-1", Role.operator, password=PASSWORD)
+    wrong = [
+        sign_in(servers[n % 2], name, "a guess")[1]
+        for n, name in enumerate(["operator-1", "OPERATOR-1", " operator-1"] * 2)
+    ]
     assert [answer.status_code for answer in wrong] == [401] * 5 + [429] and "password-is-wrong" in wrong[0].text
     locked = sign_in(on_each_store)[1]
     assert "attempts-are-used-up" in locked.text and locked.headers["retry-after"] == "900"
@@ -135,7 +138,7 @@ def test_failed_sign_ins_are_limited_on_all_servers_together(on_each_store, cloc
     assert sign_in(on_each_store)[1].status_code == 303
 
 
-def test_one_address_cannot_try_many_names(server, anna, monkeypatch):
+def test_one_address_cannot_try_many_names(server, with_password, monkeypatch):
     monkeypatch.setattr("interfaces.web.access.attempts.PER_ADDRESS", 3)
     assert [sign_in(server, f"user-{n}")[1].status_code for n in range(4)] == [401, 401, 401, 429]
     assert sign_in(server, client=("192.0.2.1", 1))[1].status_code == 303
@@ -144,12 +147,12 @@ def test_one_address_cannot_try_many_names(server, anna, monkeypatch):
 @pytest.mark.parametrize(
     "wanted", ["//other.example", "/\\other.example", "https://other.example", "/\t/x", "/a\r\nX: y"]
 )
-def test_sign_in_leads_only_to_this_site(server, anna, wanted):
+def test_sign_in_leads_only_to_this_site(server, with_password, wanted):
     assert sign_in(server, next=wanted)[1].headers["location"] == "/"
     assert sign_in(server, next="/log?member=A")[1].headers["location"] == "/log?member=A"
 
 
-def test_changing_the_password_needs_the_old_one_and_ends_other_sessions(server, anna):
+def test_changing_the_password_needs_the_old_one_and_ends_other_sessions(server, with_password):
     (browser, _), (other, _), new = (
         sign_in(server),
         sign_in(server),
@@ -182,7 +185,7 @@ def test_the_database_roles_of_the_deployment_page_suffice(postgres, clock):
     url = postgres.new_database()
     with usual_book(url, clock) as book:
         owner = Server(book, clock=clock)
-        owner.site.users.add("anna", Role.operator, password=PASSWORD)
+        owner.site.users.add("operator-1", Role.operator, password=PASSWORD)
         headers = {name: {"Authorization": f"Bearer {owner.token(name)}"} for name in ("operator", "approver")}
     with psycopg.connect(url, autocommit=True) as connection:
         for role in ("dfl_server", "dfl_mirror"):

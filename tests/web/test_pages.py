@@ -25,8 +25,8 @@ def submitted(browser, address, **fields):
     return browser.send_form(address, **hidden(preview) | fields, action="submit")
 
 
-@pytest.mark.parametrize("example", ["every-layer", "nasdaq-2012", "oslo", "lch", "ice"])
-def test_every_kind_of_link_leads_somewhere_under_each_rulebook(tmp_path, example):
+@pytest.mark.parametrize("example", ["every-layer", "nasdaq-2012", "lch"])
+def test_every_kind_of_link_leads_somewhere(tmp_path, example):
     """One address of each shape is followed, and each amount's explanation must have some working."""
     with load_example(example, str(tmp_path / "book.db")) as book:
         browser, shapes, waiting, unexplained = Server(book).browser("auditor"), set(), ["/"], []

@@ -29,8 +29,8 @@ def self_signed(folder):
 
 def test_serve_answers_over_tls_on_loopback(fund, dfl, tmp_path):
     certificate, key = self_signed(tmp_path)
-    dfl("user", "add", "ida", "--book", fund.name, "--role", "auditor")
-    token = dfl("user", "token", "ida", "--book", fund.name).out.strip()
+    dfl("user", "add", "auditor-1", "--book", fund.name, "--role", "auditor")
+    token = dfl("user", "token", "auditor-1", "--book", fund.name).out.strip()
     with running("serve", "--book", fund.name, "--tls-certificate", certificate, "--tls-key", key) as (address, _):
         assert address.startswith("https://127.0.0.1:")
         with httpx.Client(verify=ssl.create_default_context(cafile=certificate), trust_env=False, timeout=30) as client:

@@ -45,7 +45,7 @@ def access_to(location: str) -> Iterator[Access]:
         yield Access(book, Users(book), Credentials(book))
 
 
-@family.command(epilog="Example: dfl user add anna --book fund.db --role operator")
+@family.command(epilog="Example: dfl user add operator-1 --book fund.db --role operator")
 def add(
     name: Name,
     book: BookOption,
@@ -79,7 +79,7 @@ def password(name: Name, book: BookOption, url: Url = URL, password_stdin: FromS
             _invite(access, user, url)
 
 
-@family.command(epilog="Example: TOKEN=$(dfl user token anna --book fund.db)")
+@family.command(epilog="Example: TOKEN=$(dfl user token operator-1 --book fund.db)")
 def token(
     name: Name,
     book: BookOption,
