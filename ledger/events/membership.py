@@ -16,7 +16,7 @@ class MemberAdmitted(Event):
 
 
 class RequirementNotified(PartyAmount):
-    """What the party then lacks is owed by `due`, as the obligation `id`, in place of any earlier such demand."""
+    """What the party then lacks is owed by `due`, as the obligation `id`, beyond what it already owes by then."""
 
     id: str
     due: date

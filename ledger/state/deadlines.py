@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import date, time
+from datetime import time
 from typing import TYPE_CHECKING
 
+from ledger.events.membership import RequirementNotified
 from ledger.references import creditor_reference
 from ledger.state.exits import release_day, repayable
 from ledger.state.obligations import Obligation
-from ledger.state.schedule import contribution_day, is_cancelled
+from ledger.state.schedule import moved
 from ledger.values import CONTRIBUTION
 
 if TYPE_CHECKING:
@@ -20,18 +21,26 @@ if TYPE_CHECKING:
 def current_obligations(state: State) -> Iterator[Obligation]:
     """Those in the state, each on the day that it is now due, and leavers' releases, which no entry raises."""
     for own in state.obligations.values():
-        for obligation in own.values():
-            due = due_day(state, obligation)
-            yield obligation if due == obligation.due else replace(obligation, due=due)
+        yield from (on_its_day(state, obligation) for obligation in own.values())
     yield from exit_releases(state)
 
 
-def due_day(state: State, obligation: Obligation) -> date:
-    """A requirement whose contribution day has been cancelled waits for the next."""
-    scheduled = obligation.scheduled and state.rulebook.requirements.contribution_days
-    if scheduled and is_cancelled(state, obligation.service, obligation.due):
-        return contribution_day(state, obligation.service, obligation.due)
-    return obligation.due
+def on_its_day(state: State, obligation: Obligation) -> Obligation:
+    """A requirement follows the contribution days, which an interim period or an additional day changes."""
+    if not (obligation.scheduled and state.rulebook.requirements.contribution_days):
+        return obligation
+    due = moved(state, obligation.service, obligation.raised, obligation.due)
+    return obligation if due == obligation.due else replace(obligation, due=due)
+
+
+def bring_forward(state: State, notice: RequirementNotified) -> None:
+    """The whole of a new requirement is due on its day, also what was waiting for a later contribution day.
+
+    An admission is due at once, and so brings nothing forward.
+    """
+    for owed in state.owed(notice.party, "contribution", service=notice.service):
+        if owed.scheduled and state.today < notice.due < on_its_day(state, owed).due:
+            owed.due, owed.clause, owed.scheduled = notice.due, notice.clause, notice.scheduled
 
 
 def exit_releases(state: State) -> Iterator[Obligation]:

@@ -17,9 +17,10 @@ from ledger.events.exits import (
 )
 from ledger.instants import instant
 from ledger.state.evolution import evolves
+from ledger.state.interim import periods_on
 from ledger.state.obligations import meet_requirement
 from ledger.state.releases import pending
-from ledger.state.schedule import contribution_day, notification_day, periods_of
+from ledger.state.schedule import contribution_day, notification_day
 from ledger.state.valuation import held, value
 
 if TYPE_CHECKING:
@@ -66,7 +67,7 @@ def release_day(state: State, party: str, service: str) -> date | None:
     rules = state.editions[notice.edition].rulebook.exits
     if service in notice.due or rules is None or not _waits(state, notice):
         return notice.due.get(service, left)
-    ends = [p.last_day for p in periods_of(state, service) if rules.after_interim and p.start <= left <= p.last_day]
+    ends = [period.last_day for period in periods_on(state.periods, service, left) if rules.after_interim]
     first = contribution_day(state, service, max([left, *ends]) + DAY)
     if left <= state.rulebook.business_days.after(notification_day(state, first), -rules.late_days):
         return first

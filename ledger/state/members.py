@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from ledger.events.membership import AdjustmentSet, FundedPartSet, MemberAdmitted, RequirementNotified, RequirementReset
 from ledger.state.accounts import opened
+from ledger.state.deadlines import bring_forward
 from ledger.state.evolution import evolves
 from ledger.state.obligations import demand_requirement
 from ledger.values import CONTRIBUTION
@@ -44,6 +45,7 @@ def _notified(state: State, event: RequirementNotified) -> None:
         account.closed = account.retained = None
     if event.scheduled:
         state.notified_for[event.service] = event.due
+    bring_forward(state, event)
     demand_requirement(state, account, event)
 
 

@@ -11,6 +11,7 @@ from ledger.calendar import DAY, BusinessDays
 from ledger.events.defaults import InterimPeriod
 from ledger.events.membership import ContributionDayAdded
 from ledger.state.evolution import evolves
+from ledger.state.interim import periods_on
 
 if TYPE_CHECKING:
     from ledger.state.fund import State
@@ -37,7 +38,7 @@ def periods_of(state: State, service: str) -> list[InterimPeriod]:
 
 
 def in_period(state: State, service: str, day: date) -> bool:
-    return any(period.start <= day <= period.last_day for period in periods_of(state, service))
+    return any(periods_on(state.periods, service, day))
 
 
 def _special_days(state: State, service: str) -> tuple[list[date], list[date]]:
@@ -63,6 +64,13 @@ def contribution_day(state: State, service: str, earliest: date) -> date:
     days = yearly(state.rulebook.business_days, state.rulebook.requirements.contribution_days, earliest)
     ordinary = next(day for day in days if not is_cancelled(state, service, day))
     return min([ordinary, *(day for day in _special_days(state, service)[0] if day >= earliest)])
+
+
+def moved(state: State, service: str, notified: date, day: date) -> date:
+    """The day of a requirement that was notified for `day`, which may since have been cancelled or overtaken."""
+    sooner = (each for each in _special_days(state, service)[0] if notified < each < day)
+    day = min((each for each in sooner if notified <= notification_day(state, each)), default=day)
+    return contribution_day(state, service, day) if is_cancelled(state, service, day) else day
 
 
 def notification_day(state: State, day: date) -> date:
