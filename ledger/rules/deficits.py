@@ -10,6 +10,7 @@ from ledger.rules.deciding import Occasion, decides
 from ledger.rules.liquidation import valued_today
 from ledger.rules.lookups import account_of, not_in_default, provided, service_named
 from ledger.rules.obligations import demand
+from ledger.rules.replenishment import called
 from ledger.state import State
 from ledger.state.accounts import Account
 from ledger.state.interim import defaulters_on
@@ -24,9 +25,7 @@ def deficit(state: State, account: Account) -> int:
         return lacking
     shares = (s for r in state.rounds.values() for s in r.shares.values() if s.party == account.party)
     taken = sum(d.amount for s in shares if s.defaulter in causes for d in s.draws if d.service == account.service)
-    calls = (o for o in state.obligations.get(account.party, {}).values() if o.kind == "replenishment")
-    called = sum(call.amount for call in calls if call.cause in causes and call.service == account.service)
-    return max(0, lacking - max(0, taken - called))
+    return max(0, lacking - max(0, taken - called(state, account, causes)))
 
 
 @decides(CallDeficit)

@@ -89,6 +89,15 @@ def _repay(state: State, command: RepayContribution, occasion: Occasion) -> Iter
     yield from pay_out(state, occasion, account, amount, paid)
 
 
+def awaited(state: State, account: Account) -> list[str]:
+    """The defaults that the account answers for, and whose latest loss has not been through the waterfall."""
+    names = [name for name, default in state.defaults.items() if default.pending or not is_realised(state, name)]
+    if account.party in state.defaults:
+        return [name for name in names if name == account.party]
+    until = liable_before(state, account)
+    return [name for name in names if until is None or state.defaults[name].declared < until]
+
+
 def _is_final(state: State, account: Account, occasion: Occasion, excess: int) -> bool:
     """Whether the whole contribution is repayable now, and not only an excess."""
     party, day = account.party, release_day(state, account.party, account.service)
@@ -96,18 +105,12 @@ def _is_final(state: State, account: Account, occasion: Occasion, excess: int) -
     if occasion.before is not None:
         settled = any(isinstance(event, ExitSettled) for event in occasion.before)
         return settled and (party in state.defaults or day is not None)
-    unsettled = [name for name, default in state.defaults.items() if default.pending or not is_realised(state, name)]
-    if party in state.defaults:
-        unsettled = [name for name in unsettled if name == party]
-    elif day is None or state.today < day:
+    if party not in state.defaults and (day is None or state.today < day):
         if excess:
             return False
         why = f"is released on {day}" if day else "has not left, is not in default, and is owed no excess"
         raise Refusal("repayment-is-not-due", f"{party} {why}", clause=clause, field="member")
-    else:
-        until = liable_before(state, account) or state.now
-        unsettled = [name for name in unsettled if state.defaults[name].declared < until and account.retained is None]
-    if unsettled:
+    if (unsettled := awaited(state, account)) and (party in state.defaults or account.retained is None):
         retains = state.rulebook.exits and state.rulebook.exits.retention and party not in state.defaults
         message = f"{party} answers for the default of {one_of(unsettled)}; record the loss, even 0, and realise first"
         message += ", or say with retain-contribution how much is kept back" if retains else ""

@@ -1,6 +1,6 @@
 """Calling on survivors to fill the fund again, and the fence around what they pay."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from decimal import Decimal
 
 from ledger.commands.defaults import RequestReplenishment
@@ -119,20 +119,20 @@ def _required(state: State, account: Account, percent: Decimal | None) -> int:
     return max(account.notified * numerator // (denominator * 100), min(least, account.notified))
 
 
+def called(state: State, account: Account, causes: Container[str]) -> int:
+    """The replenishment called for these defaults, paid or not."""
+    calls = (o for o in state.obligations.get(account.party, {}).values() if o.kind == "replenishment")
+    return sum(call.amount for call in calls if call.service == account.service and call.cause in causes)
+
+
 def _caps(state: State, rules: Replenishment, account: Account, required: int, causes: set[str]) -> dict[str, int]:
-    earlier = [
-        call
-        for call in state.obligations.get(account.party, {}).values()
-        if call.kind == "replenishment" and call.service == account.service
-    ]
     caps = {}
     if rules.within_period:
-        called = sum(call.amount for call in earlier if call.cause in causes)
-        caps["cap: requirement less earlier calls in the period"] = max(0, required - called)
+        caps["cap: requirement less earlier calls in the period"] = required - called(state, account, causes)
     if rules.ended_by_guarantee and (since := _since_guarantee(state, account)) is not None:
-        called = sum(call.amount for call in earlier if call.cause in since)
-        caps["cap: realised since its guarantee was used, less calls"] = max(0, sum(since.values()) - called)
-    return caps
+        realised = sum(since.values())
+        caps["cap: realised since its guarantee was used, less calls"] = realised - called(state, account, since)
+    return {label: max(0, cap) for label, cap in caps.items()}
 
 
 def _since_guarantee(state: State, account: Account) -> dict[str, int] | None:

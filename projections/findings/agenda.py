@@ -5,11 +5,13 @@ from datetime import date, datetime, time, timedelta
 
 from ledger.calendar import DAY, add_months
 from ledger.events.obligations import KINDS
+from ledger.rules.repayments import awaited
 from ledger.rules.sizing.cover import participants
 from ledger.state import State
 from ledger.state.deadlines import current_obligations, due_time, is_overdue
 from ledger.state.exits import exit_date, has_left
 from ledger.state.margins import window
+from ledger.state.obligations import Obligation
 from ledger.state.schedule import contribution_day, notification_day
 from projections.findings.finding import Finding, Level, found, urgency
 
@@ -30,6 +32,10 @@ def payments(state: State) -> Iterator[Finding]:
     """One row for each that is due; later ones are summed."""
     later: dict[tuple[date, str, str, str, str], list[int]] = {}
     for o in (each for each in current_obligations(state) if each.outstanding):
+        if why := _held_back(state, o):
+            what, money = f"its {o.kind} {why}", (o.outstanding, o.currency)
+            yield found("notice", "held back", what, o.clause, party=o.party, service=o.service, money=money, due=o.due)
+            continue
         if o.due > state.today:
             later.setdefault((o.due, o.kind, o.service, o.currency, o.clause), []).append(o.outstanding)
             continue
@@ -53,6 +59,17 @@ def payments(state: State) -> Iterator[Finding]:
     for (due, kind, service, currency, clause), amounts in later.items():
         what = f"{kind}, {len(amounts)} {'in' if KINDS[kind].to_house else 'out'}"
         yield found("notice", "due later", what, clause, service=service, money=(sum(amounts), currency), due=due)
+
+
+def _held_back(state: State, obligation: Obligation) -> str:
+    """Why the house must not make a repayment, though the book shows it as owed."""
+    if obligation.kind == "release" and obligation.party in state.defaults:
+        return "is not paid to a defaulter"
+    if obligation.kind == "exit-release" and obligation.due <= state.today:
+        account = state.account(obligation.party, obligation.service)
+        if account.retained is None and (names := awaited(state, account)):
+            return f"waits for the loss of {', '.join(names)}"
+    return ""
 
 
 def decisions(state: State) -> Iterator[Finding]:

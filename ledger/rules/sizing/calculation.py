@@ -17,7 +17,7 @@ from ledger.rules.notices import deadlines
 from ledger.rules.repayments import repay_excess
 from ledger.rules.sizing.averages import Window
 from ledger.rules.sizing.cover import fund_size, unstressed
-from ledger.rules.sizing.methods import Calculation
+from ledger.rules.sizing.methods import MISSING, Calculation
 from ledger.state import State
 from ledger.state.defaults import is_realised
 from ledger.state.exits import exit_date, has_left, release_day
@@ -154,5 +154,5 @@ def _fund(state: State, command: CalculateRequirements, rules: Sizing) -> tuple[
     figures |= {"buffer": size.buffer, "floor": size.floor, "fund size": size.amount}
     inputs = {label: show(amount, currency) for label, amount in figures.items()}
     if lacking := unstressed(state, service):
-        inputs["MISSING"] = f"exposures of {len(lacking)} participants, counted as 0; dfl status names them"
+        inputs[MISSING] = f"exposures of {len(lacking)} participants, counted as 0; dfl status names them"
     return size.amount, inputs

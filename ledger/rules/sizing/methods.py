@@ -16,6 +16,8 @@ from ledger.state.margins import last_business_days
 from ledger.state.sizing import proportion, reduction
 from ledger.values import plain
 
+MISSING = "MISSING"  # the label under which a working names the figures that it lacked
+
 
 def _digits(number: Fraction, places: int) -> str:
     return format(Decimal(f"{round(number * 10**places)}e-{places}"), ",f")
@@ -41,6 +43,10 @@ class Calculation:
     def note(self, party: str, label: str, amount: Fraction | int) -> None:
         self.details[party][label] = show(round(amount), self.currency)
 
+    def flag(self, party: str, what: str) -> None:
+        own = self.details[party]
+        own[MISSING] = f"{own[MISSING]}; {what}" if MISSING in own else what
+
     def average(self, successors: Mapping[str, str]) -> None:
         """A retiring member's figures count as those of its successor."""
         window, by_volume = self.window, bool(self.own.volume_percent)
@@ -55,10 +61,11 @@ class Calculation:
         for party in self.parties:
             self.note(party, "average margin", self.margins[party])
             if missing := window.days - sum(1 for _ in window.totals(party)):
-                self.details[party]["MISSING"] = f"margin on {missing} of {window.days} days, counted as 0"
+                self.flag(party, f"margin on {missing} of {window.days} days, counted as 0")
             if by_volume:
-                average = _digits(self.volumes[party], 2)
-                self.details[party]["average volume"] = average if window.has_volume(party) else "MISSING, counted as 0"
+                self.details[party]["average volume"] = _digits(self.volumes[party], 2)
+                if not window.has_volume(party):
+                    self.flag(party, "all volume, counted as 0")
 
     def highest_average(self, percent: Decimal) -> dict[str, Fraction]:
         """Days without open positions are left out of each average."""
@@ -70,10 +77,13 @@ class Calculation:
                 totals = list(window.totals(party))
                 if figures := [total for total in totals if total]:
                     average = Fraction(sum(figures), len(figures))
-                    self.note(party, f"average over {count} days ({len(figures)} with positions)", average)
+                    shown = f"{show(round(average), self.currency)}; days with positions: {len(figures)}"
+                    self.details[party][f"average over {count} days"] = shown
                     amounts[party] = max(amounts[party], average * Fraction(percent) / 100)
+                elif totals:
+                    self.details[party][f"average over {count} days"] = "no positions"
                 else:
-                    self.details[party][f"average over {count} days"] = "no positions" if totals else "MISSING"
+                    self.flag(party, f"all margin of the last {count} days")
         for party, amount in amounts.items():
             self.note(party, f"{plain(percent)} per cent of the highest", amount)
         return amounts
