@@ -37,14 +37,15 @@ def instant(when: When, zone: ZoneInfo, *, field: str = "at", end_of_day: bool =
         day = moment + timedelta(days=1) if end_of_day else moment
         midnight = datetime.combine(day, time(), zone).astimezone(UTC)
         return midnight - TICK if end_of_day else midnight
+    if moment.tzinfo is UTC:
+        return moment
     if moment.utcoffset() is not None:
         return moment.astimezone(UTC)
-    early, late = zone.utcoffset(moment.replace(fold=0)), zone.utcoffset(moment.replace(fold=1))
-    if early != late:
+    if zone.utcoffset(moment) != zone.utcoffset(moment.replace(fold=1 - moment.fold)):
         first, second = (moment.replace(tzinfo=zone, fold=fold).isoformat() for fold in (0, 1))
         message = f"a clock change in {zone.key} repeats or skips {moment:%Y-%m-%d %H:%M}; write {first} or {second}"
         raise Refusal("time-is-ambiguous", message, field=field)
-    return moment.replace(tzinfo=zone).astimezone(UTC)
+    return datetime.combine(moment, moment.time(), zone).astimezone(UTC)
 
 
 def _parse(text: str, field: str) -> datetime | date:

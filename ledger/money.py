@@ -16,6 +16,7 @@ _DECIMALS = {
     **dict.fromkeys(("PYG", "RWF", "UGX", "VND", "VUV", "XAF", "XOF", "XPF"), 0),
     **dict.fromkeys(("BHD", "IQD", "JOD", "KWD", "LYD", "OMR", "TND"), 3),
 }
+_UNITS: dict[str, int] = {currency: 10**places for currency, places in _DECIMALS.items()}
 
 
 def decimals(currency: str) -> int:
@@ -24,7 +25,7 @@ def decimals(currency: str) -> int:
 
 def to_minor(amount: Decimal, currency: str, field: str = "amount") -> int:
     numerator, denominator = amount.as_integer_ratio()
-    minor, rest = divmod(numerator * int(10 ** decimals(currency)), denominator)
+    minor, rest = divmod(numerator * _UNITS.get(currency, 100), denominator)
     if rest:
         message = f"{amount:f} has more than the {decimals(currency)} decimals of {currency}"
         raise Refusal("amount-has-too-many-decimals", message, field=field)

@@ -11,6 +11,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 HOUSE = "HOUSE"
 INSURER = "INSURER"
 CONTRIBUTION = "contribution"
+NAME_LENGTH = 140
 
 _NUMBER = re.compile(r"[+-]?([0-9]{1,15})(\.[0-9]{1,18})?")
 # Control characters, lone surrogates, and the marks that reverse the direction of displayed text.
@@ -28,6 +29,8 @@ def plain(number: Decimal) -> str:
 
 
 def _number(value: object) -> Decimal:
+    if type(value) is str and _NUMBER.fullmatch(value):
+        return Decimal(value)
     if isinstance(value, float):
         raise ValueError("a float is not exact; give text, an int or a Decimal")
     if isinstance(value, Decimal) and value.is_finite() and abs(value.adjusted()) < 40:
@@ -38,7 +41,14 @@ def _number(value: object) -> Decimal:
     return Decimal(text)
 
 
+def is_plain_name(text: str) -> bool:
+    """Whether it is a `Name` as it stands. Most are, and this is much quicker than validating."""
+    return text.isascii() and text.isprintable() and 0 < len(text) <= NAME_LENGTH and text == text.strip()
+
+
 def _text(value: str) -> str:
+    if is_plain_name(value):
+        return value
     if _UNPRINTABLE.search(value):
         raise ValueError("it holds a control character or a line break")
     text = unicodedata.normalize("NFC", value).strip()
@@ -67,7 +77,7 @@ Lower = BeforeValidator(_lower)
 Number = Annotated[Decimal, BeforeValidator(_number), PlainSerializer(plain, return_type=str, when_used="json")]
 Positive = Annotated[Number, Field(gt=0)]
 NotNegative = Annotated[Number, Field(ge=0)]
-Name = Annotated[str, Field(max_length=140), AfterValidator(_text)]
+Name = Annotated[str, Field(max_length=NAME_LENGTH), AfterValidator(_text)]
 Text = Annotated[str, Field(max_length=1000), AfterValidator(_text)]
 Word = Annotated[str, Field(pattern=r"^[a-z0-9][a-z0-9-]{0,39}$"), Lower]
 Currency = Annotated[str, Field(pattern=r"^[A-Z]{3}$"), BeforeValidator(_upper)]

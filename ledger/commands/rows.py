@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from ledger.commands.base import COMMANDS, Command
 from ledger.instants import When, instant
 from ledger.refusals import Refusal, together
-from ledger.values import Frozen, Name, faults
+from ledger.values import Frozen, Name, faults, is_plain_name
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,6 +31,8 @@ class _Names(Frozen):
 
 def checked_name(field: str, value: object) -> str:
     """A reference or an actor's name, as it may be stored."""
+    if type(value) is str and is_plain_name(value):
+        return value
     try:
         return str(getattr(_Names.model_validate({field: value}), field))
     except ValidationError as error:

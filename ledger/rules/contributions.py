@@ -116,8 +116,9 @@ def deposit(state: State, account: Account, amount: int, calls: list[Obligation]
 
 def calls_on(state: State, account: Account, *kinds: str) -> list[Obligation]:
     """The open calls that a deposit answers: kind by kind, oldest first."""
-    owed = (call for kind in kinds for call in state.owed(account.party, kind, service=account.service))
-    return [call for call in owed if call.tranche == account.tranche]
+    if not (owed := state.owed(account.party, *kinds, service=account.service)):
+        return owed
+    return [call for kind in kinds for call in owed if call.kind == kind and call.tranche == account.tranche]
 
 
 def tranche_named(state: State, command: CapitalAmount) -> Account:

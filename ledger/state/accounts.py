@@ -57,9 +57,7 @@ def account_key(party: str, service: str, tranche: str = CONTRIBUTION) -> str:
 
 def opened(state: State, party: str, service: str, tranche: str, currency: str) -> Account:
     key = account_key(party, service, tranche)
-    if key not in state.accounts:
-        state.accounts[key] = Account(party, service, tranche, currency)
-    return state.accounts[key]
+    return state.accounts.get(key) or state.accounts.setdefault(key, Account(party, service, tranche, currency))
 
 
 def trim_lots(state: State, account: Account) -> None:

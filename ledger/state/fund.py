@@ -72,7 +72,7 @@ class State:
 
     @property
     def rulebook(self) -> Rulebook:
-        return self.editions[self.edition].rulebook
+        return self.editions[self.edition if len(self.editions) > 1 else 0].rulebook
 
     @property
     def today(self) -> date:
@@ -91,10 +91,12 @@ class State:
 
     def owed(self, party: str, *kinds: str, service: str | None = None) -> list[Obligation]:
         """A party's obligations of these kinds that are not yet settled, oldest first."""
+        if not (own := self.obligations.get(party)):
+            return []
         return [
             obligation
-            for obligation in self.obligations.get(party, {}).values()
-            if obligation.kind in kinds and obligation.outstanding and service in (None, obligation.service)
+            for obligation in own.values()
+            if obligation.kind in kinds and service in (None, obligation.service) and obligation.outstanding
         ]
 
     def business_days_on(self, count: int) -> date:

@@ -77,6 +77,10 @@ class Database(ABC):
     @abstractmethod
     def tables(self) -> set[str]: ...
 
+    def damage(self) -> list[str]:
+        """What the database finds wrong with its own storage of the index and the snapshots, if it can look."""
+        return []
+
     @abstractmethod
     def create_log(self) -> None:
         """The table of entries, with the triggers that keep it append-only and without gaps."""

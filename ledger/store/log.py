@@ -209,18 +209,30 @@ class Log:
             FROM {INDEX} AS entry WHERE (effective, slot) >= (?, ?) AND (effective, slot, number) > (?, ?, ?)
             AND effective <= ? AND number + 0 <= ? ORDER BY effective, slot, number LIMIT {PAGE}"""
         start, until = (*after, known.number), min(until, known.horizon)
+        met: list[tuple[int, int]] = []
+        beside = [(m.number, m.effective, m.slot) for m in (*self.marks(after.slot, after.slot + 1), known)]
         while rows := self.database.query(sql, (known.number, *start[:2], *start, until, known.number)):
             # An entry is left out only on the word of the entry that replaced it, never on the index's alone.
             deque(self.some([successor for _, successor in rows if successor]), maxlen=0)
+            met += [(number, number) for number, successor in rows if successor]
             for first, last in _runs([number for number, successor in rows if not successor]):
                 # Reading one more on each side checks both links, and finds a row that has gone from the index.
                 low, high = max(0, first - 2), min(known.number, last + 1)
                 found = self._sound_page(low, high) or list(self._one_by_one(low, high))
+                met.append((first, last))
+                beside += [(entry.number, micros(entry.at), entry.slot) for entry in (found[0], found[-1])]
                 yield from found[first - low - 1 : last - low]
             if len(rows) < PAGE:
                 break
             end = self.mark(rows[-1][0])
             start = (end.effective, end.slot, end.number)
+        # The database's own ordering of the rows can be damaged too, and then skips entries without a word.
+        met.sort()
+        for number, effective, slot in beside:
+            if 0 < number <= known.number and after < (effective, slot) and effective <= until:
+                run = bisect_right(met, number, key=lambda run: run[0])
+                if not run or met[run - 1][1] < number:
+                    raise out_of_step(number)
 
 
 def broken_link(entry: Entry, witnessed: str | None) -> Damaged:

@@ -19,7 +19,14 @@ from ledger.store.database import ENTRIES, INDEX, LOCK_SECONDS, SNAPSHOTS, Datab
 from ledger.store.entries import STREAM
 
 T = TypeVar("T")
-CONNECT_SECONDS = 5
+# Unless the URL says otherwise. Left to the kernel, a call to a host that has vanished waits for up to two hours.
+PATIENCE = {
+    "connect_timeout": 5,
+    "keepalives_idle": 10,
+    "keepalives_interval": 5,
+    "keepalives_count": 3,
+    "tcp_user_timeout": 30_000,
+}
 BATCH = 5000
 
 _TRIGGERS = (
@@ -53,8 +60,8 @@ class _Datastore(PostgresDatastore):
         self._url = url
 
     def _connect(self) -> psycopg.Connection[DictRow]:
-        given = "connect_timeout" in conninfo_to_dict(self._url) or "PGCONNECT_TIMEOUT" in os.environ
-        timeout: dict[str, Any] = {} if given else {"connect_timeout": CONNECT_SECONDS}
+        given = {*conninfo_to_dict(self._url), *["connect_timeout"] * ("PGCONNECT_TIMEOUT" in os.environ)}
+        timeout: dict[str, Any] = {name: value for name, value in PATIENCE.items() if name not in given}
         connection = psycopg.connect(self._url, autocommit=True, row_factory=dict_row, **timeout)
         # An acknowledged entry must outlive a crash, whatever the server's default.
         connection.execute(

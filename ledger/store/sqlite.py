@@ -17,9 +17,20 @@ from eventsourcing.sqlite import (
 )
 
 from ledger.refusals import StoreFault
-from ledger.store.database import ENTRIES, INSERT_MARK, LOCK_SECONDS, Database, Mark, Statement, disposable_tables
+from ledger.store.database import (
+    ENTRIES,
+    INDEX,
+    INSERT_MARK,
+    LOCK_SECONDS,
+    SNAPSHOTS,
+    Database,
+    Mark,
+    Statement,
+    disposable_tables,
+)
 from ledger.store.entries import STREAM
 
+CACHE_KIB = 16_000  # references arrive in no order, so a large import revisits all the pages of their index
 _REFUSE = "BEGIN SELECT RAISE(ABORT, 'the entries of a book are append-only'); END"
 _TRIGGERS = (
     f"CREATE TRIGGER IF NOT EXISTS {ENTRIES}_no_update BEFORE UPDATE ON {ENTRIES} {_REFUSE}",
@@ -42,7 +53,8 @@ class _Pool(SQLiteConnectionPool):
         connection.row_factory = sqlite3.Row
         try:
             connection.execute("PRAGMA synchronous = FULL")
-        except sqlite3.Error:
+            connection.execute(f"PRAGMA cache_size = -{CACHE_KIB}")
+        except BaseException:
             connection.close()
             raise
         return SQLiteConnection(connection, max_age=None)
@@ -105,6 +117,10 @@ class SQLite(Database):
     def tables(self) -> set[str]:
         return {row[0] for row in self.query("SELECT name FROM sqlite_master WHERE type = 'table'")}
 
+    def damage(self) -> list[str]:
+        found = (row[0] for table in (INDEX, SNAPSHOTS) for row in self.query(f"PRAGMA integrity_check({table})"))
+        return [" ".join(finding.split()) for finding in found if finding != "ok"]
+
     def create_log(self) -> None:
         if (tables := self.tables()) and ENTRIES not in tables:
             raise StoreFault(
@@ -126,25 +142,28 @@ class SQLite(Database):
             raise
         except (PersistenceError, sqlite3.Error) as error:
             raise self._fault(str(error)) from None
+        except UnicodeDecodeError:
+            raise self._fault("malformed text") from None
 
     def _fault(self, said: str) -> StoreFault:
-        if "locked" in said or "busy" in said:
+        if said.startswith(("database is locked", "database table is locked")):
             return StoreFault(
                 "book-is-locked", f"another program has held {self.name} for {LOCK_SECONDS} seconds; try again"
             )
-        if "full" in said:
+        if said.startswith("database or disk is full"):
             return StoreFault(
                 "disk-is-full", f"there is no room to write to {self.name}; free some space and try again"
             )
-        if "readonly" in said:
+        if said.startswith("attempt to write a readonly"):
             return StoreFault("book-is-read-only", f"{self.name} can be read, but not written")
-        if "not a database" in said:
+        if said.startswith("file is not a database"):
             return StoreFault(
                 "file-is-no-book", f"{self.name} is not a book, or its first page is damaged", field="book"
             )
-        if "malformed" in said:
+        if "malformed" in said or said.startswith("Could not decode"):
             return StoreFault("book-is-damaged", f"{self.name} is damaged ({said}); restore it from an export")
-        return StoreFault("book-is-unreachable", f"{self.name} cannot be used: {said}")
+        hint = "; the disk may be full, over its quota, or failing" if said.startswith("disk I/O error") else ""
+        return StoreFault("book-is-unreachable", f"{self.name} cannot be used: {said}{hint}")
 
     def close(self) -> None:
         self._datastore.close()

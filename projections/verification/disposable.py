@@ -13,6 +13,8 @@ REBUILD = "dfl rebuild remakes it"
 def index_faults(stored: Log, trusted: Log, indexed: int) -> Iterator[tuple[int, str]]:
     """`indexed` is where the index ended when the check began; a writer may have gone on since."""
     last = trusted.head().number
+    for finding in stored.database.damage()[:1]:
+        yield 1, f"the index or the snapshots are damaged on disk ({finding}); {REBUILD}"
     if stored.database.query(f"SELECT 1 FROM {INDEX} WHERE number < 1 LIMIT 1"):
         yield 1, f"the index has a row before entry 1; {REBUILD}"
     for after in range(0, min(last, indexed), PAGE):

@@ -20,6 +20,7 @@ from ledger.store.entries import Damaged
 from ledger.store.log import NO_MARK, PAGE, Log, Place
 from ledger.store.opening import PAGE_BYTES, take_into
 from ledger.store.snapshots import Snapshot
+from ledger.values import is_plain_name
 from projections.postings import TrialBalance
 from projections.verification.comparison import first_difference
 
@@ -190,7 +191,7 @@ def _refused(number: int, error: BaseException) -> Refusal:
 
 
 def _is_name(text: str) -> bool:
-    return (text.isascii() and text.isprintable() and 0 < len(text) <= 140) or _is_unusual_name(text)
+    return is_plain_name(text) or _is_unusual_name(text)
 
 
 @lru_cache(1024)

@@ -1,20 +1,22 @@
 from collections.abc import Iterator
-from datetime import date, time
+from datetime import date, datetime, time
 from typing import NamedTuple
 
 from pydantic import Field
 
 from ledger import History
+from ledger.instants import TICK, instant
 from ledger.money import to_decimal
 from ledger.state import State, evolve
 from ledger.state.deadlines import current_obligations, due_time, is_overdue
 from ledger.state.obligations import DEMANDS, Obligation
-from ledger.values import Word
+from ledger.values import Name, Word
 from projections.declaration import FUND, Filters, Money, declare
 
 
 class ObligationFilters(Filters):
     kind: Word | None = Field(None, description="Only this kind, such as guarantee")
+    since: Name | None = Field(None, description="Leave out those settled before this time")
     unsettled: bool = Field(False, description="Only those open or overdue, which is much faster on a long book")
 
 
@@ -44,7 +46,8 @@ class Due(NamedTuple):
 )
 def obligations(history: History, options: ObligationFilters) -> Iterator[Due]:
     """What is owed to the house and by it, by when, and whether it has been paid."""
-    state = history.state if options.unsettled else with_settled(history)
+    since = instant(options.since, history.rulebook.zone, field="since") if options.since else None
+    state = history.state if options.unsettled else with_settled(history, since)
     current = current_obligations(state)
     for o in sorted(
         (*current, *(state.archive or ())), key=lambda o: (o.kind, o.service, o.currency, o.due, o.party, o.id)
@@ -76,10 +79,11 @@ def status(state: State, obligation: Obligation) -> str:
     return "overdue" if is_overdue(state, obligation) else "open"
 
 
-def with_settled(history: History) -> State:
-    """The state keeps no settled obligations, so they are gathered from the first entry on."""
-    state = State(archive=[])
-    for entry in history.entries():
+def with_settled(history: History, since: datetime | None = None) -> State:
+    """The state keeps no settled obligations, so they are gathered from `since`, or from the first entry on."""
+    state = history.at(min(since - TICK, history.as_of)).state if since else State()
+    state.archive = []
+    for entry in history.entries(since):
         evolve(state, entry.at, entry.events)
     state.now = history.as_of
     return state
