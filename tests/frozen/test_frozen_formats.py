@@ -1,0 +1,49 @@
+"""Every release must open, verify and replay what earlier ones stored. These files never change.
+
+The views are what that release answered, so they guard against change; the worked cases show that figures are right.
+"""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from ledger import Book
+from ledger.events import EVENTS
+from projections import view
+
+FORMATS = sorted(Path(__file__).parent.glob("format-*"))
+
+
+@pytest.fixture(params=FORMATS, ids=lambda folder: folder.name)
+def frozen(request, tmp_path):
+    return shutil.copytree(request.param, tmp_path / "frozen")
+
+
+def assert_same_answers(location, frozen):
+    """A later release may add columns."""
+    with Book.open(location, read_only=True) as book:
+        for then in map(json.loads, (frozen / "views.jsonl").read_text(encoding="utf-8").splitlines()):
+            now = view(then["view"], book.history(then["as_of"], known_entry=then["entry"])).content()
+            rows = [{column: row[column] for column in old} for row, old in zip(now["rows"], then["rows"], strict=True)]
+            assert (now["hash"], rows) == (then["hash"], then["rows"]), then["view"]
+
+
+def test_the_book_answers_as_it_did_verifies_and_takes_new_entries(dfl, frozen):
+    dfl("verify", "--book", frozen / "book.db")
+    dfl("contribute", "--member", "A", "--service", "rates", "--amount", "1", "--book", frozen / "book.db")
+    assert_same_answers(frozen / "book.db", frozen)
+
+
+def test_the_export_replays_into_either_store(dfl, frozen, location):
+    dfl("replay", frozen / "export.zip", "--into", location)
+    assert_same_answers(location, frozen)
+
+
+def test_the_frozen_books_hold_every_type_of_event():
+    stored = set()
+    for folder in FORMATS:
+        with Book.open(folder / "export.zip", read_only=True) as book:
+            stored |= {event["event"] for entry in book.history().recorded() for event in entry.data["events"]}
+    assert stored == set(EVENTS), "freeze a further book that holds the new events, beside the old ones"
