@@ -67,7 +67,7 @@ def _repay(state: State, command: RepayContribution, occasion: Occasion) -> Iter
     automatic = [release for release in releases if release.automatic and not defaulted]
     excess = limit = sum(release.amount for release in automatic)
     if final := _is_final(state, account, occasion, excess):
-        limit += max(0, held(state, account) - (account.retained or 0)) if defaulted else repayable(state, account)
+        limit += repayable(state, account, () if defaulted else releases)
     if occasion.before is None:
         paid, assets = _payment(state, command, account, limit, final)
     else:

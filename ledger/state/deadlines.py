@@ -11,6 +11,7 @@ from ledger.events.membership import RequirementNotified
 from ledger.references import creditor_reference
 from ledger.state.exits import release_day, repayable
 from ledger.state.obligations import Obligation
+from ledger.state.releases import pending
 from ledger.state.schedule import moved
 from ledger.values import CONTRIBUTION
 
@@ -50,8 +51,9 @@ def exit_releases(state: State) -> Iterator[Obligation]:
             continue
         notice = state.exits[party]
         rules, paid = state.editions[notice.edition].rulebook.exits, notice.paid.get(service, 0)
+        approved = (release for release in pending(state, account) if release.due)  # each is an obligation of its own
         # A defaulter's contribution answers for its own loss, notice or no notice.
-        if rules and (amount := paid + (0 if party in state.defaults else repayable(state, account))):
+        if rules and (amount := paid + (0 if party in state.defaults else repayable(state, account, approved))):
             id = creditor_reference(notice.ref, "exit-release", party, service)
             owed = (party, service, account.currency, amount)
             yield Obligation(id, "exit-release", *owed, notice.notified, due, rules.clause, paid=paid)

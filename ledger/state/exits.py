@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from typing import TYPE_CHECKING
@@ -19,7 +20,7 @@ from ledger.instants import instant
 from ledger.state.evolution import evolves
 from ledger.state.interim import periods_on
 from ledger.state.obligations import meet_requirement
-from ledger.state.releases import pending
+from ledger.state.releases import Release
 from ledger.state.schedule import contribution_day, notification_day
 from ledger.state.valuation import held, value
 
@@ -91,9 +92,9 @@ def liability_ends(state: State, account: Account) -> datetime | None:
     return instant(day + DAY, state.rulebook.zone) if day else None
 
 
-def repayable(state: State, account: Account) -> int:
-    """All that the account holds, less what is kept back or promised to a release."""
-    promised = sum(release.amount for release in pending(state, account))
+def repayable(state: State, account: Account, releases: Iterable[Release]) -> int:
+    """All that the account holds, less what is kept back or goes out by these releases."""
+    promised = sum(release.amount for release in releases)
     return max(0, held(state, account) - (account.retained or 0) - promised)
 
 
