@@ -24,7 +24,6 @@ def options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="scripts/mutate", description=__doc__)
     parser.add_argument("rules", nargs="*", default=RULES, help="files or folders to mutate")
     parser.add_argument("--tests", nargs="+", default=TESTS, help=f"default: {' '.join(TESTS)}")
-    parser.add_argument("--most", type=int, default=30, help="tests of each kind to run against one mutant")
     parser.add_argument(
         "--keep", type=Path, help="a file of verdicts; mutants that it has as killed are not tried again"
     )
@@ -68,7 +67,7 @@ def mutate(given: argparse.Namespace) -> int:
             print(f"{word:9} {mutant.name.replace(' ', f':{mutant.old.lineno} ', 1)}", flush=True)
 
     arguments = [*given.tests, "-k", "not postgres", "-qq", "--capture=no", "--assert=plain", "-p", "no:cacheprovider"]
-    if status := pytest.main(arguments, plugins=[Trial(untried, given.most, report)]):
+    if status := pytest.main(arguments, plugins=[Trial(untried, report)]):
         return status
     for name, own in [*((str(f), [m for m in mutants if m.file == f]) for f in files), ("all", mutants)]:
         counts = Counter(verdicts[mutant.name] for mutant in own)

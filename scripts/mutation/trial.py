@@ -14,7 +14,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from enum import IntEnum
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -60,8 +59,8 @@ def outcome(rule: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
 class Trial:
     """A pytest plugin that takes the place of its main loop."""
 
-    def __init__(self, mutants: list[Mutant], most: int, report: Callable[[Mutant, Verdict], None]) -> None:
-        self.mutants, self.most, self.report = mutants, most, report
+    def __init__(self, mutants: list[Mutant], report: Callable[[Mutant, Verdict], None]) -> None:
+        self.mutants, self.report = mutants, report
         self.files = {str(mutant.file.resolve()) for mutant in mutants}
         self.reached: Lines = set()
         self.mutated = False
@@ -135,23 +134,14 @@ class Trial:
         lines = {(file, number) for number in mutant.lines}
         mutant.apply()
         self.mutated = True
-        verdict, later = Verdict.UNREACHED, {Verdict.SAME: [], Verdict.WORKING: []}
-        budget = self.most
+        verdict = Verdict.UNREACHED
         for test in tests:
             test.limit_time()
             found = max((_compare(*d[1:]) for d in test.decisions if d[0] & lines), default=Verdict.UNREACHED)
-            if found == Verdict.UNNOTICED and budget:
-                budget -= 1
+            outside = not test.lines.isdisjoint(lines)
+            if outside or found == Verdict.UNNOTICED or (found == Verdict.WORKING and "explain" in test.item.nodeid):
                 runtestprotocol(test.item, log=False)
-            elif test.lines & lines:
-                found = max(found, Verdict.SAME)
-                later[Verdict.SAME].append(test)
-            elif found == Verdict.WORKING and _reads_the_working(test):
-                later[Verdict.WORKING].append(test)
-            verdict = max(verdict, found)
-        for test in (test for group in later.values() for test in islice(group, self.most)):
-            test.limit_time()
-            runtestprotocol(test.item, log=False)
+            verdict = max(verdict, found, Verdict.SAME if outside else found)
         return verdict
 
 
@@ -164,7 +154,3 @@ def _compare(rule: Callable[..., Any], arguments: tuple[Any, ...], before: Any) 
         return Verdict.SAME
     both_decided = isinstance(now, list) and isinstance(before, list)
     return Verdict.WORKING if both_decided and results(now) == results(before) else Verdict.UNNOTICED
-
-
-def _reads_the_working(test: Test) -> bool:
-    return "explain" in test.item.nodeid

@@ -8,6 +8,7 @@ import re
 from decimal import Decimal
 
 from ledger import Book, parse_row
+from projections import view
 from tests.support.books import sums
 
 
@@ -16,7 +17,7 @@ def number(text):
 
 
 def figures(**amounts):
-    return {key: number(str(amount)) for key, amount in amounts.items()}
+    return {key.replace("_", "-"): number(str(amount)) for key, amount in amounts.items()}
 
 
 def members(service, **amounts):
@@ -25,14 +26,28 @@ def members(service, **amounts):
     return "".join(line.format(name, service, amount) + "\n" for name, amount in amounts.items() for line in lines)
 
 
-def default(name, service, loss):
-    return f"declare-default {name}\nrecord-loss {name} {service} {loss}\nrealise\n"
+def bare(service, *names):
+    """Members that have paid nothing, so that all of their loss goes on to the others."""
+    return "".join(f"admit {name} {service}\n" for name in names)
+
+
+def loss(name, service, amount):
+    return f"record-loss {name} {service} {amount}\nrealise\n"
+
+
+def default(name, service, amount):
+    return f"declare-default {name}\n" + loss(name, service, amount)
+
+
+RATES = "set-rate currency=SEK rate=10; set-rate currency=NOK rate=10\n"
+# Under nasdaq, with A as the only member that has a requirement.
+ALONE = "amend set=services.commodity.minimum=0\n" + members("commodity", A="30m") + bare("commodity", "D", "E", "F")
 
 
 class House:
     def __init__(self, location, rulebook, settings=None):
         self.book = Book.create(location, rulebook, settings=settings, actor="test")
-        self.day, self.rows = "02-03", 0
+        self.day, self._count = "02-03", 0
 
     def record(self, *journals, **options):
         lines = (line.split() for journal in journals for line in re.split("[\n;]", journal))
@@ -44,13 +59,28 @@ class House:
             self.day, *words = words
         if not words:
             return None
-        self.rows += 1
+        self._count += 1
         cells = dict(zip(("command", "member", "service", "amount"), (w for w in words if "=" not in w), strict=False))
-        cells = {"ref": f"row-{self.rows}", **cells, **dict(word.split("=", 1) for word in words if "=" in word)}
+        cells = {"ref": f"row-{self._count}", **cells, **dict(word.split("=", 1) for word in words if "=" in word)}
         cells = {
             name: f"{number(c):f}" if re.fullmatch(r"-?[\d.]+m", c) else c for name, c in cells.items() if c != "-"
         }
         return parse_row({"at": f"2025-{self.day}T09:00", **cells}, self.book.zone, " ".join(words))
 
-    def sums(self, view, by, column="amount", **where):
-        return sums(self.book, view, by, column, as_of=f"2025-{self.day}", **where)
+    def rows(self, name):
+        return view(name, self.book.history(f"2025-{self.day}")).rows
+
+    def sums(self, name, by, column="amount", **where):
+        return sums(self.book, name, by, column, as_of=f"2025-{self.day}", **where)
+
+    def layers(self, defaulter, **where):
+        return self.sums("waterfall", "layer", defaulter=defaulter, **where)
+
+    def shares(self, layer, **where):
+        return self.sums("waterfall", "party", layer=layer, **where)
+
+    def held(self, column="held", **where):
+        return self.sums("balances", "party", column, **where)
+
+    def owed(self, kind):
+        return self.sums("obligations", "party", "outstanding", kind=kind)

@@ -1,0 +1,88 @@
+"""The working that `explain` shows holds every figure that went into a share. Figures are model-derived."""
+
+import pytest
+
+from projections import view
+from projections.explanations import explanations
+from tests.rules.journals import RATES, bare, default, loss, members
+from tests.support.cases import play
+
+
+def working(ours, member, layer, subject="share", **where):
+    [step] = explanations(ours.book.history(), member=member, layer=layer, subject=subject, **where)
+    return dict(step.lines)
+
+
+@pytest.mark.parametrize("case", ["nasdaq/juniorised", "nasdaq/cash-call-used", "lch/eight-steps"])
+def test_each_share_is_the_result_of_its_working(case, tmp_path):
+    with play(case, tmp_path / "book.db") as book:
+        history = book.history()
+        for row in view("waterfall", history).rows:
+            [step] = explanations(history, member=row.party, subject="share", layer=row.layer)
+            assert dict(step.lines)[f"result for {row.party}"] == f"{row.currency} {row.amount:,}"
+
+
+def test_a_defaulters_money_shows_the_margins_that_split_it_and_the_rate_only_where_one_was_used(house):
+    admitted = members("commodity", D="4m") + bare("seafood", "D") + members("seafood", A="50m")
+    ours = house("nasdaq", RATES, admitted, "fund-capital - seafood 1m tranche=junior; declare-default D")
+    ours.record("record-collateral D - 4m currency=EUR; record-loss D commodity 4m margin=3m")
+    ours.record(loss("D", "seafood", "60m margin=10m"))
+    margin = working(ours, "D", "margin", service="seafood")
+    assert margin["margin requirement: commodity"] == "EUR 3,000,000.00"
+    assert margin["loss left: D, seafood"] == "NOK 60,000,000.00"
+    # The collateral gives commodity 3m. D's contribution covers the other 1m, and its last 3m cross.
+    assert "taken" not in working(ours, "D", "defaulter", service="commodity")
+    assert working(ours, "D", "defaulter", service="seafood")["taken"] == "EUR 3,000,000.00"
+    assert working(ours, "HOUSE", "junior") == {
+        "method": "The least of the loss, what is available and any cap.",
+        "loss reaching this layer": "NOK 20,000,000.00",
+        "available in junior": "NOK 1,000,000.00",
+        "result for HOUSE": "NOK 1,000,000.00",
+    }
+    assert "others" not in (fund := working(ours, "A", "fund"))["method"] and "cap" not in fund
+
+
+def test_a_shared_tranche_and_the_mutual_fund_show_the_markets_requirements(house):
+    ours = house("nasdaq-2012", RATES, bare("financial", "A", "D"), bare("commodity", "B", "D"))
+    ours.record("require A financial 29m; require B commodity 0.88m; contribute A mutual 4m")
+    ours.record("fund-capital - - 8m tranche=junior; declare-default D; record-loss D financial 20m")
+    ours.record(loss("D", "commodity", "2m"))
+    junior, mutual = (working(ours, *step, service="financial") for step in (("HOUSE", "junior"), ("A", "mutual")))
+    assert junior["method"].startswith("The least") and "Services share" in junior["method"]
+    assert (junior["available in junior"], junior["result for HOUSE"]) == ("SEK 8,000,000.00", "SEK 6,000,000.00")
+    assert junior["requirements: commodity"] == mutual["requirements: commodity"] == "EUR 1,000,000.00"
+    assert mutual["of the fund's share, for this loss"] == "SEK 3,000,000.00"
+    assert mutual["amount to split"] == "SEK 4,000,000.00"
+
+
+def test_a_share_that_was_cut_shows_the_whole_loss_and_its_cap(house):
+    ours = house("oslo", members("clearing", A="10m"), bare("clearing", "D"), default("D", "clearing", "25m"))
+    lines = working(ours, "A", "fund")
+    assert (lines["amount to split"], lines["cap"]) == ("NOK 25,000,000.00", "NOK 10,000,000.00")
+
+
+def test_a_share_that_was_passed_on_shows_how_much(house):
+    ours = house("ice", members("fo", A="10m", B="30m"), bare("fo", "D"), "contribute A fo 20m; declare-default D")
+    ours.record("request-release A fo 20m ref=r; approve-release target=r; settle-release target=r")
+    ours.record(loss("D", "fo", "50m"))
+    lines = working(ours, "B", "fund")
+    assert (lines["amount to split"], lines["cap"]) == ("USD 40,000,000.00", "USD 30,000,000.00")
+    assert lines["passed on from parties at their caps"] == "USD 10,000,000.00" and "others" in lines["method"]
+
+
+def test_a_recovery_shows_how_services_shared_it_and_is_worked_anew_after_a_revision(house):
+    admitted = members("fo", A="50m") + members("fx", B="50m") + bare("fo", "D") + bare("fx", "D")
+    ours = house("ice", admitted, "declare-default D; record-loss D fo 30m", loss("D", "fx", "10m"), "recover D - 8m")
+    lines = working(ours, "A", "fund", "recovery")
+    assert (lines["recovered, net of costs"], lines["share of fo"]) == ("USD 8,000,000.00", "USD 6,000,000.00")
+    assert lines["still to get back in fx"] == "USD 10,000,000.00"
+    ours.record(loss("D", "fx", "0"))
+    lines = working(ours, "A", "fund", "recovery")
+    assert lines["result for A"] == "USD 8,000,000.00" and "share of fo" not in lines
+
+
+def test_a_converted_recovery_shows_its_rate(house):
+    ours = house("nasdaq", RATES, members("seafood", A="1m"), bare("seafood", "D"), default("D", "seafood", "500"))
+    ours.record("recover D seafood 20 currency=EUR")
+    lines = working(ours, "A", "fund", "recovery")
+    assert (lines["NOK per euro"], lines["share of seafood"]) == ("10", "NOK 200.00")

@@ -1,0 +1,121 @@
+"""Recoveries, late insurance and assigned claims. Figures are model-derived."""
+
+import pytest
+
+from tests.rules.journals import RATES, bare, default, figures, loss, members
+from tests.support.tampering import refused
+
+ICE = members("fo", A="100m") + bare("fo", "D", "E")
+
+
+def returned(ours, by, **where):
+    return ours.sums("recoveries", by, **where)
+
+
+def two_losses(services, first, second):
+    one, other = services
+    admitted = members(one, A="50m") + members(other, B="50m") + bare(one, "D") + bare(other, "D")
+    return admitted + f"declare-default D; record-loss D {one} {first}\n" + loss("D", other, second)
+
+
+@pytest.mark.parametrize("service", ["exchange", "repoclear"])
+def test_an_lch_recovery_is_for_the_whole_fund_whichever_service_is_named(house, service):
+    """Rule 36."""
+    ours = house("lch", two_losses(("exchange", "swapclear"), "30m", "30m"), f"recover D {service} 40m")
+    assert returned(ours, "layer") == figures(fund="40m")
+
+
+def test_a_recovery_for_one_category_stays_in_it(house):
+    ours = house("ice", two_losses(("fo", "fx"), "5m", "5m"), "recover D fx 7m")
+    assert returned(ours, "party", service="fx") == figures(B="5m", D="2m")
+    assert returned(ours, "party", service="fo") == {}
+
+
+def test_what_is_left_for_the_estate_stays_in_the_currency_recovered(house):
+    ours = house("nasdaq", RATES, two_losses(("commodity", "seafood"), "1m", "5m"), "recover D - 17m currency=NOK")
+    assert returned(ours, "service", layer="estate") == figures(seafood="2m")
+
+
+@pytest.mark.parametrize(("kroner", "euros"), [("100.04", "10.00"), ("0.04", "0.01")])
+def test_a_recovery_in_another_currency_leaves_no_crumb_outstanding(house, kroner, euros):
+    ours = house("nasdaq", RATES, members("seafood", A="1m"), bare("seafood", "D"), default("D", "seafood", kroner))
+    ours.record(f"recover D seafood {euros} currency=EUR")
+    assert returned(ours, "party") == figures(A=kroner)
+
+
+def test_the_last_cent_is_given_back(house):
+    ours = house("ice", ICE, default("D", "fo", "1"), "recover D fo 0.99; recover D fo 0.01")
+    assert returned(ours, "party") == figures(A="1")
+
+
+def test_the_insurer_takes_its_share_until_it_is_repaid(house):
+    """Rule 36. It paid 10m."""
+    admitted = members("exchange", A="100m") + bare("exchange", "D")
+    ours = house("lch", admitted, "insure - - 10m attachment=30m", default("D", "exchange", "80m"))
+    ours.record("03-03 recover D - 9999999.99 insurer_share=9999999.99")
+    with refused("insurer-share-exceeds-cover", "GBP 0.01"):
+        ours.record("recover D - 1m insurer_share=0.02")
+    ours.record("recover D - 1m insurer_share=0.01")
+    assert returned(ours, "party") == figures(INSURER="10m", A="999999.99")
+    # The loss turns out to have been 55m all along. The recoveries stay facts, and the insurer needed only 5m.
+    ours.record("02-04", loss("D", "exchange", "55m"), "03-03", restate=True)
+    assert returned(ours, "party") == figures(INSURER="5m", A="5999999.99")
+
+
+@pytest.mark.parametrize(
+    ("second_day", "settings", "shares"),
+    [
+        ("03-13", {}, {"D": "30m", "E": "6m"}),
+        ("03-03", {}, {"D": "27m", "E": "9m"}),
+        ("03-03", {"waterfall.insurance.same_day": "false"}, {"D": "30m", "E": "6m"}),
+        ("03-13", {"waterfall.insurance.relevant_days": "10"}, {"D": "30m", "E": "6m"}),
+        ("03-13", {"waterfall.insurance.relevant_days": "9"}, {"E": "10m"}),
+    ],
+)
+def test_late_insurance_goes_to_the_earliest_default_and_is_shared_within_a_day(house, second_day, settings, shares):
+    """ICE 1103(e)."""
+    ours = house(
+        "ice", ICE, "03-03", default("D", "fo", "30m"), second_day, default("E", "fo", "10m"), settings=settings
+    )
+    ours.record("receive-insurance E fo 36m")
+    assert returned(ours, "defaulter", party="A") == figures(**shares)
+    assert sum(returned(ours, "party").values()) == 36_000_000
+
+
+def test_late_insurance_that_nobody_needs_goes_back_to_the_insurer(house):
+    ours = house("ice", ICE, default("D", "fo", "30m"), "recover D fo 30m; receive-insurance D fo 5m")
+    assert returned(ours, "party") == figures(A="30m", INSURER="5m")
+
+
+def test_a_claim_is_assigned_once_for_what_is_left_of_it_in_that_market(house):
+    """2012, 10.1."""
+    admitted = (
+        members("financial", A="50m") + members("commodity", A="5m") + bare("financial", "D") + bare("commodity", "D")
+    )
+    ours = house("nasdaq-2012", RATES, admitted, "declare-default D; record-loss D commodity 1m")
+    ours.record(loss("D", "financial", "20m"), "recover D financial 5m")
+    [assigned] = ours.record("assign-claim A financial defaulter=D").entries[0].events
+    assert (assigned.amount, assigned.layers) == (1_500_000_000, {"fund": 1_500_000_000})
+    with refused("nothing-to-assign"):
+        ours.record("assign-claim A financial defaulter=D")
+    with refused("member-is-unknown"):
+        ours.record("assign-claim Z financial defaulter=D")
+
+
+@pytest.mark.parametrize(
+    ("name", "row"),
+    [
+        ("rulebook-does-not-provide", "recover D fo 5 insurer_share=1"),
+        ("rulebook-does-not-provide", "assign-claim A fo defaulter=D"),
+        ("service-is-unknown", "recover D bonds 5"),
+        ("member-is-not-in-service", "receive-insurance D cds 5"),
+    ],
+)
+def test_a_recovery_that_does_not_fit_is_refused(house, name, row):
+    with refused(name):
+        house("ice", ICE, default("D", "fo", "30m")).record(row)
+
+
+def test_proceeds_are_refused_where_insurance_is_a_policy(house):
+    with refused("rulebook-does-not-provide", "insurance proceeds"):
+        house("lch", bare("exchange", "D"), "declare-default D").record("receive-insurance D exchange 5")
