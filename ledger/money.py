@@ -61,13 +61,14 @@ def pro_rata(amount: int, weights: Mapping[Key, Weight]) -> dict[Key, int]:
     if total <= 0:
         raise ValueError("an amount cannot be split without weights")
     keys = sorted(weights)
-    exact = [divmod(amount * weights[key], total) for key in keys]
-    shares, remainders = [share for share, _ in exact], [remainder for _, remainder in exact]
+    exact = [amount * weights[key] for key in keys]
+    shares, remainders = [each // total for each in exact], [each % total for each in exact]
     if spare := amount - sum(shares):
         # The sort is stable, so equal remainders stay in the order of their keys.
         for index in sorted(range(len(keys)), key=remainders.__getitem__, reverse=True)[:spare]:
             shares[index] += 1
-    return {key: share for key, share in zip(keys, shares, strict=True) if share}
+    split = dict(zip(keys, shares, strict=True))
+    return split if all(shares) else {key: share for key, share in split.items() if share}
 
 
 def spread(amount: int, weights: Mapping[Key, Weight], limits: Mapping[Key, int]) -> dict[Key, int]:

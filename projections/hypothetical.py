@@ -21,6 +21,6 @@ def caveats(what_if: WhatIf) -> Iterator[Note]:
 def spent(what_if: WhatIf, defaulter: str, service: str) -> list[Share] | Note:
     """Every share when a loss has no end, or why that cannot be worked out."""
     try:
-        return what_if.run({defaulter: {service: BOUNDLESS}})
+        return what_if.run({defaulter: {service: BOUNDLESS}}).shares
     except Refusal as refusal:
         return Note(f"{service} is left out: {refusal.message}.")

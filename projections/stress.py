@@ -27,6 +27,9 @@ class Worst(NamedTuple):
     case: str
 
 
+_NOTHING = Worst(0, "")
+
+
 @dataclass(slots=True)
 class Findings:
     cases: int = 0
@@ -65,12 +68,13 @@ def run_all(what_if: WhatIf, cases: Iterable[tuple[str, Mapping[str, Mapping[str
         findings.cases += 1
         borne: dict[str, dict[str, int]] = {}
         reached: dict[str, list[int]] = {}
-        for _, service, layer, party, amount, _ in what_if.run(losses):
-            if service not in borne:
-                borne[service], reached[service] = {}, [0] * len(layers)
-            reached[service][depths[layer]] += amount
-            if party not in losses:
-                borne[service][party] = borne[service].get(party, 0) + amount
+        for _, service, layer, shares, _ in what_if.run(losses).borne:
+            if total := sum(shares.values()):
+                reached.setdefault(service, [0] * len(layers))[depths[layer]] += total
+                sums = borne.get(service, {})
+                borne[service] = own = sums | shares
+                for party in sums.keys() & shares.keys():
+                    own[party] = sums[party] + shares[party]
         for service, amounts in reached.items():
             depth = max(depth for depth, amount in enumerate(amounts) if amount)
             findings.outcomes.setdefault(service, []).append(
@@ -78,6 +82,6 @@ def run_all(what_if: WhatIf, cases: Iterable[tuple[str, Mapping[str, Mapping[str
             )
             worst = findings.worst.setdefault(service, {})
             for party, amount in borne[service].items():
-                if party not in worst or amount > worst[party].amount:
+                if amount > worst.get(party, _NOTHING).amount and party not in losses:
                     worst[party] = Worst(amount, case)
     return findings

@@ -1,12 +1,13 @@
 """Survivors' contributions, taken pro rata."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from ledger.calendar import add_months
 from ledger.money import pro_rata, show, spread
 from ledger.rulebook.layers import MembersLayer
 from ledger.rules.waterfall.insurance import reaching_the_fund
-from ledger.rules.waterfall.run import Claim, Run, applies, by_service, priority_groups
+from ledger.rules.waterfall.run import Claim, Draws, Run, applies, by_service, priority_groups
 from ledger.state.defaults import AtDeclaration, Default
 from ledger.state.position import Stake
 from ledger.state.rounds import Draw
@@ -25,9 +26,11 @@ class Pool(NamedTuple):
     stakes: dict[str, Stake]
     room: dict[str, int]
     currency: str
+    parties: list[str]  # of the accounts, in their order
 
     def by_party(self, amounts: dict[str, int]) -> dict[str, int]:
-        sums = {self.stakes[key].party: amount for key, amount in amounts.items()}
+        """`amounts` are those of all the accounts, in their order."""
+        sums = dict(zip(self.parties, amounts.values(), strict=True))
         if len(sums) < len(amounts):  # some party has several accounts in the pool
             sums = dict.fromkeys(sums, 0)
             for key, amount in amounts.items():
@@ -57,10 +60,12 @@ def _members(run: Run, layer: MembersLayer, claims: list[Claim]) -> None:
 def _pool(run: Run, layer: MembersLayer, claim: Claim, services: tuple[str, ...]) -> tuple[Pool, dict[str, int]]:
     """The pool, and each party's weight."""
     default, stakes = claim.case.default, dict[str, Stake]()
-    doubtful = {HOUSE, INSURER, claim.case.member.sponsor, *run.defaulted, *run.start.leaving}
     for service in services:
-        own = run.start.by_service.get(service, {})
-        stakes |= {key: s for key, s in own.items() if s.party not in doubtful or _counts(run, layer, s, claim)}
+        stakes |= run.start.by_service.get(service, {})
+    for party in {HOUSE, INSURER, claim.case.member.sponsor, *run.defaulted, *run.start.leaving}:
+        for key in run.start.by_party.get(party, ()):
+            if key in stakes and not _counts(run, layer, stakes[key], claim):
+                del stakes[key]
     pots = {key: run.available(key, layer) for key in stakes} if layer.replenished else run.free
     weights = room = {key: pots[key] for key in stakes}
     if layer.weights != "held" and not layer.replenished:
@@ -76,7 +81,7 @@ def _pool(run: Run, layer: MembersLayer, claim: Claim, services: tuple[str, ...]
                 weights[key] = max(0, then[key].held + trued_up)
                 if layer.defaulters_surplus and stake.party in run.defaulted:
                     weights[key] = min(weights[key], room[key])
-    pool = Pool(stakes, room, run.rulebook.services[services[0]].currency)
+    pool = Pool(stakes, room, run.rulebook.services[services[0]].currency, [stake.party for stake in stakes.values()])
     return pool, pool.by_party(weights)
 
 
@@ -135,18 +140,25 @@ def _split(run: Run, layer: MembersLayer, claims: list[Claim], wanted: int, weig
     return total
 
 
-def _draw(run: Run, layer: MembersLayer, parts: dict[str, int], pool: Pool) -> dict[str, tuple[Draw, ...]]:
+def _draw(run: Run, layer: MembersLayer, parts: dict[str, int], pool: Pool) -> Callable[[], Draws]:
     """Take each party's part from its accounts, pro rata if it has several."""
+    sole, room, free = dict(zip(pool.parties, pool.stakes, strict=True)), pool.room, run.free
+    if len(sole) == len(pool.stakes) and not layer.replenished:  # the usual case, which a stress test repeats most
+        for party, part in parts.items():
+            room[key := sole[party]] -= part
+            left = free[key] - part
+            free[key] = left if left > 0 else 0
+        return lambda: {
+            party: (Draw((stake := pool.stakes[sole[party]]).service, stake.tranche, "", part),)
+            for party, part in parts.items()
+        }
     keys: dict[str, list[str]] = {}
     for key, stake in pool.stakes.items():
         keys.setdefault(stake.party, []).append(key)
-    draws, room = {}, pool.room
+    draws = {}
     for party, part in parts.items():
-        if len(own := keys[party]) == 1:
-            room[own[0]] -= part
-            draws[party] = run.take(own[0], part, layer)
-        else:
-            debits = pro_rata(part, {key: room[key] for key in own})
-            room.update({key: room[key] - debit for key, debit in debits.items()})
-            draws[party] = tuple(draw for key, debit in debits.items() for draw in run.take(key, debit, layer))
-    return draws
+        own = keys[party]
+        debits = {own[0]: part} if len(own) == 1 else pro_rata(part, {key: room[key] for key in own})
+        room.update({key: room[key] - debit for key, debit in debits.items()})
+        draws[party] = tuple(draw for key, debit in debits.items() for draw in run.take(key, debit, layer))
+    return lambda: draws

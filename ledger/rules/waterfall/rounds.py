@@ -10,7 +10,8 @@ from ledger.events.working import Working
 from ledger.rulebook.layers import UNCOVERED, BaseLayer, OwnAccountLayer
 from ledger.rules.interim import periods_of
 from ledger.rules.rates import Rates
-from ledger.rules.waterfall.run import STEPS, Case, Claim, Past, Run, Start
+from ledger.rules.waterfall.run import STEPS, Case, Claim, Run
+from ledger.rules.waterfall.start import Past, Start
 from ledger.state import State
 from ledger.state.rounds import Round, Share
 from ledger.values import HOUSE
@@ -34,7 +35,8 @@ def run_rounds(
     """Run `rounds[start:]` on the figures of `cases`, taking the rounds before as they stand."""
     past, runner = past_of(rounds[:start]), Runner(state, rounds[:start], cases, explain)
     for round in rounds[start:]:
-        past.add(round.position, runner.run(round, Start(round.position), past))
+        runner.outcome.shares[round.id] = shares = runner.run(round, Start(round.position), past).shares
+        past.add(round.position, shares)
     return runner.outcome
 
 
@@ -58,7 +60,7 @@ class Runner:
             for scope, periods in state.periods.items()
         }
 
-    def run(self, round: Round, start: Start, past: Past) -> list[Share]:
+    def run(self, round: Round, start: Start, past: Past) -> Run:
         outcome, claims, position = self.outcome, self.claims, start.position
         rulebook = self.state.editions[position.edition].rulebook
         rates = Rates(position.rates, position.day, rulebook.rates, fallback=Rates.today(self.state))
@@ -81,9 +83,9 @@ class Runner:
         before = {name: sum(claim.excluded for claim in claims[name]) for name in order}
         _through_the_layers(run, [claims[name] for name in order])
         outcome.excluded[round.id] = {n: sum(claim.excluded for claim in claims[n]) - before[n] for n in order}
-        outcome.shares[round.id], outcome.working[round.id] = run.shares, run.working
+        outcome.working[round.id] = run.working
         outcome.borrowed[round.id] = rates.borrowed
-        return run.shares
+        return run
 
 
 def _after_margin(run: Run, case: Case) -> list[Claim]:

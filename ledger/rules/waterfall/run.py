@@ -9,16 +9,16 @@ from ledger.money import pro_rata, show, spread
 from ledger.rulebook.layers import BaseLayer
 from ledger.rulebook.schema import Rulebook
 from ledger.rules.rates import Rates
-from ledger.state.accounts import account_key
+from ledger.rules.waterfall.start import Past, Start
 from ledger.state.defaults import Default, Table
 from ledger.state.interim import PERIOD, Periods, defaulters_on
 from ledger.state.members import Member
-from ledger.state.position import Drawn, Position, Stake
+from ledger.state.position import Drawn, Stake
 from ledger.state.rounds import Draw, Share
 from ledger.values import CONTRIBUTION
 
 L = TypeVar("L", bound=BaseLayer)
-_new = tuple.__new__  # a third of the time of a named tuple's constructor; a stress test makes millions
+Draws = Mapping[str, tuple[Draw, ...]]  # by party
 
 
 @dataclass(slots=True)
@@ -57,37 +57,20 @@ class Cover(NamedTuple):
     covered: int
 
 
-class Start:
-    """A position, with what every run from it looks up."""
+class Borne(NamedTuple):
+    """What the parties bear of one claim in one step. A stress test reads only `amounts`, so `draws` waits."""
 
-    def __init__(self, position: Position) -> None:
-        self.position = position
-        self.stakes = {account_key(*stake[:3]): stake for stake in position.stakes}
-        self.usable = {key: stake.usable for key, stake in self.stakes.items()}
-        self.with_lots = {key for key, stake in self.stakes.items() if stake.lots}
-        self.leaving = {stake.party for stake in position.stakes if stake.liable_before}
-        self.by_service: dict[str, dict[str, Stake]] = {}
-        for key, stake in self.stakes.items():
-            self.by_service.setdefault(stake.service, {})[key] = stake
+    defaulter: str
+    service: str
+    layer: str
+    amounts: dict[str, int]
+    draws: Callable[[], Draws] | None
 
-
-class Past:
-    """The rounds that come before a run."""
-
-    def __init__(self) -> None:
-        self.positions: list[Position] = []
-        self.shares: list[dict[str, list[Share]]] = []  # for each round, by layer
-        self.drawn: list[Drawn] = [{}]  # all that had been taken before each round, and after the last
-
-    def add(self, position: Position, shares: Iterable[Share]) -> None:
-        by_layer: dict[str, list[Share]] = {}
-        drawn = {key: dict(fences) for key, fences in self.drawn[-1].items()}
-        for share in shares:
-            by_layer.setdefault(share.layer, []).append(share)
-            share.add_draws_to(drawn)
-        self.positions.append(position)
-        self.shares.append(by_layer)
-        self.drawn.append(drawn)
+    def shares(self) -> list[Share]:
+        defaulter, service, layer, amounts, draws = self
+        if draws is None:
+            return [Share(defaulter, service, layer, party, amount) for party, amount in amounts.items() if amount]
+        return [Share(defaulter, service, layer, party, amounts.get(party, 0), d) for party, d in draws().items()]
 
 
 class Run:
@@ -102,8 +85,12 @@ class Run:
         self.periods: Periods = {}
         self.free = dict(start.usable)
         self.fenced: Drawn = {}
-        self.shares: list[Share] = []
+        self.borne: list[Borne] = []
         self.working: list[Working] = []
+
+    @property
+    def shares(self) -> list[Share]:
+        return [share for each in self.borne for share in each.shares()]
 
     def fill(self, periods: Periods) -> None:
         """Sort each account's money by rank, moved by any true-up of an earlier round."""
@@ -114,8 +101,10 @@ class Run:
             | {self.position.windows.get(service, PERIOD)}
             for service in self.start.by_service
         }
-        trued_up = set() if before == drawn else {key for key in self.stakes if before.get(key) != drawn.get(key)}
-        for key in self.start.with_lots | trued_up:
+        same = before is drawn or before == drawn
+        trued_up = set() if same else {key for key in self.stakes if before.get(key) != drawn.get(key)}
+        fenced = {key for own in fences.values() for fence in own for key in self.start.with_lot.get(fence, ())}
+        for key in fenced | trued_up:
             stake, then, now = self.stakes[key], before.get(key, {}), drawn.get(key, {})
             if key not in trued_up and fences[stake.service].isdisjoint(stake.lots):
                 continue
@@ -131,7 +120,7 @@ class Run:
         """The layer's shares in earlier rounds, and in this one so far."""
         for shares in self.past.shares[since:]:
             yield from shares.get(layer.name, ())
-        yield from (share for share in self.shares if share.layer == layer.name)
+        yield from (share for each in self.borne if each.layer == layer.name for share in each.shares())
 
     def available(self, key: str, layer: BaseLayer) -> int:
         return sum(self.fenced.get(key, {}).values()) if layer.replenished else self.free.get(key, 0)
@@ -139,9 +128,8 @@ class Run:
     def take(self, key: str, amount: int, layer: BaseLayer) -> tuple[Draw, ...]:
         stake = self.stakes[key]
         if not layer.replenished:
-            left = self.free[key] - amount
-            self.free[key] = left if left > 0 else 0
-            return (_new(Draw, (stake.service, stake.tranche, "", amount)),)
+            self.free[key] = max(0, self.free[key] - amount)
+            return (Draw(stake.service, stake.tranche, "", amount),)
         lots = self.fenced[key]
         parts = pro_rata(amount, lots)
         for fence, part in parts.items():
@@ -150,20 +138,15 @@ class Run:
 
     def bear(self, claim: Claim, layer: str, party: str, amount: int, draws: tuple[Draw, ...] = ()) -> None:
         if amount or draws:
-            claim.open -= amount
-            claim.covered[layer] = claim.covered.get(layer, 0) + amount
-            self.shares.append(Share(claim.defaulter, claim.service, layer, party, amount, draws))
+            self.bear_all(claim, layer, {party: amount}, lambda: {party: draws})
 
     def bear_all(
-        self, claim: Claim, layer: str, amounts: Mapping[str, int], draws: Mapping[str, tuple[Draw, ...]] | None = None
+        self, claim: Claim, layer: str, amounts: Mapping[str, int], draws: Callable[[], Draws] | None = None
     ) -> None:
-        defaulter, service, total = claim.defaulter, claim.service, sum(amounts.values())
+        total = sum(amounts.values())
         claim.open -= total
         claim.covered[layer] = claim.covered.get(layer, 0) + total
-        if draws is None:
-            self.shares += [_new(Share, (defaulter, service, layer, p, n, ())) for p, n in amounts.items() if n]
-        else:
-            self.shares += [_new(Share, (defaulter, service, layer, p, amounts.get(p, 0), d)) for p, d in draws.items()]
+        self.borne.append(Borne(claim.defaulter, claim.service, layer, dict(amounts), draws))
 
     def survives(self, stake: Stake, default: Default) -> bool:
         liable = stake.liable_before is None or default.declared < stake.liable_before

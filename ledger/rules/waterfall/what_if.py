@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from ledger.rules.waterfall.rounds import Runner, past_of
-from ledger.rules.waterfall.run import Case, Start
+from ledger.rules.waterfall.run import Case, Run
+from ledger.rules.waterfall.start import Start
 from ledger.state import State
 from ledger.state.defaults import Loss, declared_now
 from ledger.state.members import Member
 from ledger.state.position import Rate, capture
-from ledger.state.rounds import Round, Share
+from ledger.state.rounds import Round
 
 OUTSIDER = ""  # a defaulter with no money of its own in the fund
 BOUNDLESS = 10**30  # a loss that spends every layer
@@ -22,11 +23,11 @@ class WhatIf:
         self.state, today, limit = state, state.today, state.rulebook.rates.max_age_days
         self.stale = {currency: rate.day for currency, rate in state.rates.items() if (today - rate.day).days > limit}
         rates = {currency: Rate(today, rate.per_euro) for currency, rate in state.rates.items()}
-        position = replace(capture(state), rates=rates)
-        self._start, self._past = Start(position), past_of(state.rounds.values())
+        self._past = past_of(state.rounds.values())
+        self._start = Start(replace(capture(state), rates=rates, drawn=self._past.drawn[-1]))
         self._declared = declared_now(state, OUTSIDER)
 
-    def run(self, losses: Mapping[str, Mapping[str, int]]) -> list[Share]:
+    def run(self, losses: Mapping[str, Mapping[str, int]]) -> Run:
         """`losses` are by defaulter and service, net of margin."""
         cases = {
             name: Case(

@@ -1,0 +1,60 @@
+"""Builds the seeded books, runs each job on them, and prints the tables of docs/performance.md."""
+
+import argparse
+import shutil
+import tempfile
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+
+from scripts.benchmarks import auditing, balances, importing, rebuilding, recording, stressing
+from scripts.benchmarks.books import build
+from scripts.benchmarks.measuring import Bench, timed
+from scripts.benchmarks.report import Figures, report
+from scripts.benchmarks.seeded import Fund
+from tests.support.postgres import Server
+
+JOBS = {
+    "balances": balances.run,
+    "rebuild": rebuilding.run,
+    "audit": auditing.run,
+    "stress": stressing.run,
+    "import": importing.run,
+    "record": recording.run,
+}
+STORES = ["SQLite", "PostgreSQL"]
+SMALLEST = 20_000  # the members and the defaults alone take most of that
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser("scripts/benchmark", description=__doc__)
+    parser.add_argument("--entries", nargs="+", type=int, default=[100_000, 1_000_000], metavar="N")
+    parser.add_argument("--stores", nargs="+", choices=STORES, default=STORES)
+    parser.add_argument("--jobs", nargs="+", choices=JOBS, default=list(JOBS))
+    parser.add_argument("--under", type=Path, help="where the books go while it runs; default: the temporary folder")
+    asked = parser.parse_args()
+    if min(asked.entries) < SMALLEST:
+        parser.error(f"a book has at least {SMALLEST:,} entries")
+    if "balances" in asked.jobs and not shutil.which("ledger"):
+        parser.error("the job balances needs the program ledger; install it, or choose others with --jobs")
+    figures, sizes = Figures(), sorted(set(asked.entries))
+    with tempfile.TemporaryDirectory(prefix="dfl-benchmark-", dir=asked.under) as root:
+        for size in sizes:
+            with ExitStack() as stack:
+                folder = Path(stack.enter_context(tempfile.TemporaryDirectory(dir=root)))
+                server = stack.enter_context(Server()) if "PostgreSQL" in asked.stores else None
+                bench = Bench(size, folder, partial(_locations, asked.stores, folder, server), figures)
+                bench.books = bench.fresh("fund")
+                for store, book in bench.books.items():
+                    bench.note("building the book", "s", timed(partial(build, book, Fund(size).days()))[0], store)
+                for job in (run for name, run in JOBS.items() if name in asked.jobs):
+                    job(bench)
+    print(report(figures, sizes, asked.stores))
+
+
+def _locations(stores: list[str], folder: Path, server: Server | None, name: str) -> dict[str, str]:
+    return {s: server.new_database() if server and s == "PostgreSQL" else str(folder / f"{name}.db") for s in stores}
+
+
+if __name__ == "__main__":
+    main()

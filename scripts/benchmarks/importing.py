@@ -1,0 +1,71 @@
+"""`dfl import` of the ten years as one CSV file, beside `bean-check` on as many transactions."""
+
+import csv
+import subprocess
+import sys
+import venv
+from datetime import timedelta
+from pathlib import Path
+
+from ledger import Book, History
+from ledger.money import to_decimal
+from projections.postings import Posting, postings_of
+from scripts.benchmarks.books import RULEBOOK, contributions
+from scripts.benchmarks.measuring import Bench, agree, dfl, process
+from scripts.benchmarks.seeded import FIRST, Fund
+
+BEANCOUNT = "beancount==3.2.3"  # under the GPL, so it is only ever run as a program, from an environment of its own
+COLUMNS = ("at", "command", "member", "service", "amount", "currency", "rate", "tranche", "scenario", "ref", "target")
+_MEMO = [Posting(("assets", "memo"), "EUR", 100), Posting(("equity", "memo"), "EUR", -100)]
+
+
+def run(bench: Bench) -> None:
+    journal, beans, balances = bench.folder / "journal.csv", bench.folder / "fund.beancount", dict[str, int]()
+    with journal.open("w", newline="") as file:
+        writer = csv.DictWriter(file, COLUMNS)
+        writer.writeheader()
+        writer.writerows(r for day in Fund(bench.size).days() for r in day.rows + day.late if r["command"] != "void")
+    for store, location in bench.fresh("imported").items():
+        dfl("init", "--rulebook", RULEBOOK, "--book", location)
+        done = dfl("import", journal, "--book", location)
+        bench.note("import", "s", done.seconds, store)
+        bench.note("import", "MB", done.megabytes, store)
+        with Book.open(location, read_only=True) as book:
+            history = book.history()
+            if not balances:
+                _write_beans(history, beans)
+                balances = contributions(history.state)
+            agree("bean-check", balances, contributions(history.state))
+    done = process(_bean_check(bench.folder.parent / "beancount"), "--no-cache", beans)
+    bench.note("bean-check", "s", done.seconds)
+    bench.note("bean-check", "MB", done.megabytes)
+
+
+def _bean_check(environment: Path) -> Path:
+    program = environment / "bin" / "bean-check"
+    if not program.exists():
+        venv.create(environment, with_pip=True)
+        install = [environment / "bin" / "pip", "install", "--quiet", "--disable-pip-version-check", BEANCOUNT]
+        subprocess.run(list(map(str, install)), check=True, stdout=sys.stderr)
+    return program
+
+
+def _write_beans(history: History, path: Path) -> None:
+    """A transaction for each row; one that moves no money gets two postings. It asserts our balances, exactly."""
+    names: dict[tuple[str, ...], str] = {}
+
+    def name(account: tuple[str, ...]) -> str:
+        return names.get(account) or names.setdefault(account, ":".join(part.capitalize() for part in account))
+
+    with path.open("w") as file:
+        for entry in history.entries():
+            if entry.number > 1:
+                file.write(f'{entry.at.date()} * "{entry.verb}"\n')
+                for account, currency, amount in postings_of(entry.events) or _MEMO:
+                    file.write(f"  {name(account)} {to_decimal(amount, currency):f} {currency}\n")
+        for key, cents in contributions(history.state).items():
+            service, member = key.split(":")
+            account, currency = name(("liabilities", "contribution", service, member)), history.state.currency(service)
+            day = history.state.today + timedelta(1)
+            file.write(f"{day} balance {account} {to_decimal(-cents, currency):f} ~ 0 {currency}\n")
+        file.writelines(f"{FIRST} open {account}\n" for account in names.values())

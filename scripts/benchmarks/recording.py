@@ -1,0 +1,73 @@
+"""One command on the long book: as a process, in a running process beside a bare commit, and backdated.
+
+These add to the book, so they come last.
+"""
+
+import sqlite3
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from datetime import UTC, datetime, time, timedelta
+from decimal import Decimal
+from itertools import count
+from statistics import median
+
+import psycopg
+
+from ledger import Book
+from ledger.commands.contributions import Contribute
+from ledger.store.database import is_url
+from scripts.benchmarks.books import ACTOR, contributions
+from scripts.benchmarks.measuring import Bench, agree, dfl, timed
+from scripts.benchmarks.seeded import LAST
+
+RUNS, ROUNDS, APPENDS = 7, 10, 400  # the rounds of appends together take in one snapshot
+SERVICE = "commodity"
+
+
+def run(bench: Bench) -> None:
+    bare = bench.fresh("bare")
+    for store, location in bench.books.items():
+        with Book.open(location) as book:
+            state = book.history().state
+            member = next(name for name in state.members if name not in state.defaults)
+            command = ("contribute", "--book", location, "--member", member, "--service", SERVICE, "--amount", 1)
+            for name, days in (("one command", 0), ("backdated by a week", 7)):
+                at = datetime.combine(LAST - timedelta(days), time(22), UTC).isoformat()
+                runs = [dfl(*command, "--at", at, "--ref", f"{days}-{n}").seconds for n in range(RUNS)]
+                bench.note(name, "s", median(runs), store)
+            with _bare_commit(bare[store], book.log.entry(book.log.head().number).raw) as commit:
+                _appends(bench, store, book, member, commit)
+            expected = contributions(state)
+            expected[f"{SERVICE}:{member}"] += 100 * (2 * RUNS + ROUNDS * APPENDS)
+            agree("the payments", expected, contributions(book.history().state))
+
+
+def _appends(bench: Bench, store: str, book: Book, member: str, commit: Callable[[], object]) -> None:
+    """The two take turns, so that both meet the same disk."""
+    refs = count()
+
+    def append() -> None:
+        command = Contribute(member=member, service=SERVICE, amount=Decimal(1))
+        book.record(command, ref=f"append-{next(refs)}", actor=ACTOR)
+
+    def seconds(write: Callable[[], object]) -> float:
+        return timed(lambda: [write() for _ in range(APPENDS)])[0]
+
+    ours, theirs = zip(*((seconds(append), seconds(commit)) for _ in range(ROUNDS)), strict=True)
+    bench.note("durable append", "a second", ROUNDS * APPENDS / sum(ours), store)
+    bench.note("bare commit", "a second", ROUNDS * APPENDS / sum(theirs), store)
+
+
+@contextmanager
+def _bare_commit(location: str, row: bytes) -> Iterator[Callable[[], object]]:
+    """One row of an entry's size, as durable as an entry is."""
+    if is_url(location):
+        with psycopg.connect(location, autocommit=True) as server:
+            server.execute("CREATE TABLE bare (number BIGSERIAL PRIMARY KEY, state BYTEA)")
+            yield lambda: server.execute("INSERT INTO bare (state) VALUES (%b)", [row])
+    else:
+        with closing(sqlite3.connect(location, isolation_level=None)) as file:
+            file.execute("PRAGMA journal_mode = WAL")
+            file.execute("PRAGMA synchronous = FULL")
+            file.execute("CREATE TABLE bare (number INTEGER PRIMARY KEY, state BLOB)")
+            yield lambda: file.execute("INSERT INTO bare (state) VALUES (?)", [row])

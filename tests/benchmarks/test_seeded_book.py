@@ -1,0 +1,20 @@
+from datetime import date
+
+from ledger import Book
+from projections import view
+from projections.verification import verify
+from scripts.benchmarks.books import build
+from scripts.benchmarks.seeded import Fund
+
+
+def test_the_seeded_book_has_its_defaults_and_corrections_and_verifies(tmp_path):
+    build(tmp_path / "fund.db", Fund(600, members=6, defaults=2, last=date(2016, 3, 31)).days())
+    with Book.open(tmp_path / "fund.db", read_only=True) as book:
+        history = book.history()
+        entries = list(history.recorded())
+        assert sum(entry.slot == entry.number for entry in entries) == 600
+        assert any(entry.correction and entry.verb == "contribute" for entry in entries)
+        assert any(entry.verb == "void" for entry in entries)
+        reached = {(row.defaulter, row.service) for row in view("waterfall", history).rows if row.layer == "fund"}
+        assert len(reached) == 2 * 3
+        assert verify(book).findings == []
