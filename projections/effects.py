@@ -5,7 +5,9 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from ledger import Receipt
+from ledger.events.working import Working
 from ledger.money import to_decimal
+from ledger.rules.sizing.methods import MISSING
 from projections.declaration import Money, plain_cell
 
 
@@ -59,6 +61,16 @@ def restatements(receipt: Receipt) -> Iterator[Restatement]:
             yield Restatement(
                 entry.slot, entry.verb, now.what, now.service, now.currency, now.party, before, after, change, now.due
             )
+
+
+def missing(receipt: Receipt) -> list[str]:
+    """The figures that the new rows' calculations went without."""
+    gaps = []
+    for working in (event for entry in receipt.entries for event in entry.events if isinstance(event, Working)):
+        for whose, notes in (("", working.inputs), *((f" of {party}", own) for party, own in working.details.items())):
+            if MISSING in notes:
+                gaps.append(f"Missing from the {working.service} figures{whose}: {notes[MISSING]}.")
+    return gaps
 
 
 def receipt_content(receipt: Receipt) -> dict[str, Any]:

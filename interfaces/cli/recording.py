@@ -12,8 +12,9 @@ from interfaces.cli.tables import Layout, print_table
 from interfaces.cli.terminal import say
 from ledger import Book, Receipt, parse_row
 from ledger.commands import Command
-from projections.effects import Effect, Restatement, effects, receipt_content, restatements
+from projections.effects import Effect, Restatement, effects, missing, receipt_content, restatements
 
+GAPS_SHOWN = 10
 At = Annotated[
     str | None,
     typer.Option(
@@ -70,6 +71,11 @@ def print_receipt(receipt: Receipt, format: ReceiptFormat = ReceiptFormat.table,
             Layout(Restatement._fields, sections, ("before", "after", "change"), ("due",), grand_totals=False), changes
         )
         say()
+    gaps = missing(receipt)
+    for gap in gaps[:GAPS_SHOWN]:
+        say(gap, "yellow")
+    if gaps[GAPS_SHOWN:]:
+        say(f"And {len(gaps) - GAPS_SHOWN:,} more; `dfl explain --subject requirement` shows each.", "yellow")
     say(summary(receipt), "bold")
 
 

@@ -9,9 +9,9 @@ from ledger.commands.margins import RecordExposure
 from ledger.money import to_decimal
 from ledger.refusals import together
 from ledger.rules.lookups import in_currency, not_in_default, participant
+from ledger.rules.sizing.cover import participants
 from ledger.rules.waterfall.what_if import WhatIf
 from ledger.state import State
-from ledger.state.standing import stands
 from ledger.values import Name
 from projections import stress as testing
 from projections.declaration import FUND, Filters, Money, Note, declare
@@ -89,9 +89,10 @@ def stress(history: History, options: StressFilters) -> Iterator[Finding | Note]
 
 
 def _recorded(state: State) -> testing.Scenarios:
+    clearing = {service: set(participants(state, service)) for service in state.exposures}
     return {
         service: {
-            name: {p: max(0, n) for p, n in losses.items() if p not in state.defaults}
+            name: {p: max(0, n) for p, n in losses.items() if p in clearing[service]}
             for name, losses in own.losses.items()
         }
         for service, own in state.exposures.items()
@@ -101,11 +102,7 @@ def _recorded(state: State) -> testing.Scenarios:
 def _unexposed(state: State) -> Iterator[Note]:
     for service in state.rulebook.markets:
         known = state.exposures[service].days if service in state.exposures else {}
-        if missing := [
-            a.party
-            for a in state.contributions(service)
-            if a.party in state.members and stands(state, a) and a.party not in known
-        ]:
+        if missing := [name for name in participants(state, service) if name not in known]:
             named = ", ".join(missing[:10]) + (f" and {len(missing) - 10} more" if missing[10:] else "")
             yield Note(f"No exposure is recorded in {service} for {named}.")
 

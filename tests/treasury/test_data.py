@@ -58,6 +58,14 @@ def test_missing_margin_is_named_in_the_working(fund):
     assert {step.figure: step.value for step in steps}["MISSING"] == "margin on 2 of 2 days, counted as 0"
 
 
+def test_missing_margin_is_named_in_the_receipt(fund, dfl, tmp_path):
+    record(fund, daily_margins(2))
+    options = ("--service", "commodity", "--amount", 9_000_000, "--at", "2025-02-06", "--dry-run")
+    receipt = dfl("calculate-requirements", "--book", tmp_path / "fund.db", *options).out
+    assert "Missing from the commodity figures of B: margin on 2 of 2 days, counted as 0." in receipt
+    assert "figures of A" not in receipt
+
+
 def test_a_missing_rate_leaves_the_senior_split_empty_and_is_named(fund):
     record(fund, "at,command,member,service\n2025-02-04,admit,A,seafood")
     answer = view("capital", fund.history("2025-02-04"))

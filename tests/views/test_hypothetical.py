@@ -38,6 +38,47 @@ def test_liability_falls_by_what_the_period_has_used_and_returns_after_it(fund):
     assert millions(view("liability", fund.history("2025-04-03"), member="A").rows, *columns) == [(0, 30, 39, 45)]
 
 
+def test_the_last_exposure_of_a_member_that_has_left_is_not_stressed(fund):
+    record(
+        fund,
+        """
+        at,command,member,service,amount,scenario
+        2025-03-03,record-exposure,A,commodity,70000000,frost
+        2025-03-03,record-exposure,B,commodity,50000000,frost
+        2025-03-03,record-exposure,C,commodity,90000000,frost
+        2025-03-04,notify-exit,C,,,
+        """,
+    )
+    assert {row.case for row in view("stress", fund.history("2025-03-07")).rows} == {"A + B"}
+
+
+def test_a_leaver_is_liable_until_an_earlier_default_is_realised(tmp_path):
+    with Book.create(tmp_path / "book.db", "oslo") as book:
+        record(
+            book,
+            """
+            at,command,member,service,amount
+            2025-02-03,admit,A,clearing,
+            2025-02-03,admit,E,clearing,
+            2025-02-03,contribute,A,clearing,8000000
+            2025-03-03,declare-default,E,,
+            2025-03-04,confirm-exit,A,,
+            2025-03-05,record-loss,E,clearing,0
+            2025-03-05,realise,,,
+            """,
+        )
+        assert sums(book, "liability", "party", "total", as_of="2025-03-04") == {"A": 8 * MILLION}
+        assert sums(book, "liability", "party", "total", as_of="2025-03-05") == {}
+
+
+def test_the_2012_guarantee_and_replenishment_exclude_each_other(tmp_path):
+    # 8.4(b) and 9.2(a)
+    with Book.create(tmp_path / "book.db", "nasdaq-2012") as book:
+        record(book, "at,command,member,service,amount\n2025-02-03,admit,A,financial,")
+        rows = view("liability", book.history(), service="financial").rows
+    assert millions(rows, "guarantee", "replenishment", "total") == [(1, 1, 1)]
+
+
 def test_a_member_whose_collateral_falls_short_is_liable_for_the_rest(tmp_path):
     with Book.create(tmp_path / "book.db", "oslo") as book:
         record(
