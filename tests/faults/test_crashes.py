@@ -14,7 +14,7 @@ import pytest
 from ledger import Book
 from projections.verification import verify
 from tests.faults.crashes import CARELESS, KINDS, Rounds, payments, write
-from tests.faults.processes import Child, wait_for
+from tests.faults.processes import PATIENCE, Child, wait_for
 from tests.support.books import record
 from tests.support.postgres import Server
 from tests.support.tampering import defaulted, lines_of, refused, sql
@@ -73,8 +73,9 @@ def test_postgresql_is_stopped_at_a_random_moment(kind, fragile, tmp_path):
 
 
 @pytest.mark.parametrize("committed", [False, True])
-def test_postgresql_stopped_mid_commit_leaves_the_outcome_unknown_and_a_retry_safe(committed, fragile):
+def test_postgresql_stopped_mid_commit_leaves_the_outcome_unknown_and_a_retry_safe(committed, fragile, monkeypatch):
     """A lock holds the write before its commit; a synchronous replica that never comes holds it after."""
+    monkeypatch.setattr("ledger.store.postgres.LOCK_SECONDS", PATIENCE)
     url = defaulted(fragile.new_database())
     if committed:
         sql(url, "ALTER SYSTEM SET synchronous_standby_names = 'absent'")

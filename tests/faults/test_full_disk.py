@@ -69,7 +69,7 @@ def test_an_import_that_fills_the_disk_records_nothing_and_can_be_sent_again(boo
 def test_a_write_that_is_cut_short_records_nothing(book, journal, dfl, size):
     before = lines_of(book)
     status, said = limited(size, "import", journal, "--book", book)
-    assert status == 1 and book in said and "disk" in said
+    assert status == 1 and book in said and "may be full" in said
     assert lines_of(book) == before
     dfl("import", journal, "--book", book)
     dfl("verify", "--book", book)
@@ -79,7 +79,7 @@ def test_a_write_that_is_cut_short_records_nothing(book, journal, dfl, size):
 def test_a_book_that_could_not_be_opened_for_lack_of_room_can_be_opened_later(tmp_path, dfl, size):
     call = ["init", "--book", tmp_path / "book.db", "--rulebook", "nasdaq"]
     status, said = limited(size, *call)
-    assert status == 1 and "disk" in said
+    assert status == 1 and "may be full" in said
     dfl(*call)
     dfl("verify", "--book", tmp_path / "book.db")
 

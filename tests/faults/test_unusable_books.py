@@ -10,10 +10,11 @@ import pytest
 from interfaces.cli import run
 from tests.faults.processes import Child, command_line
 from tests.support.postgres import PASSWORD
-from tests.support.tampering import defaulted, lines_of, sql
+from tests.support.tampering import defaulted, lines_of
 
 RATE = ["set-rate", "--currency", "SEK", "--rate", "11"]
 BALANCES = ["balances", "--as-of", "2025-03-05"]
+PAGE = 4096
 WORD = "k3pt/from@view"
 
 
@@ -80,17 +81,19 @@ def test_a_file_that_has_lost_its_end_is_named_as_damaged(dfl, tmp_path):
     assert book.read_bytes() == half
 
 
-def test_no_damaged_page_gives_a_wrong_figure_or_a_traceback(dfl, tmp_path, capsys):
-    """Each page in turn is wiped."""
+@pytest.mark.parametrize(
+    ("offset", "junk"),
+    [(0, bytes(PAGE)), (PAGE - 200, b"\xa5" * 40), (PAGE - 16, b"\x01" * 6)],
+    ids=["wiped", "overwritten", "first-row"],
+)
+def test_no_damaged_page_gives_a_wrong_figure_or_a_traceback(offset, junk, dfl, tmp_path, capsys):
     book = Path(defaulted(tmp_path / "book.db", late=True))
-    sound, [(size,)], expected = book.read_bytes(), sql(book, "PRAGMA page_size"), dfl(*BALANCES, "--book", book).out
-    for start in range(0, len(sound), size):
-        for offset, junk in [(0, bytes(size))]:
-            damaged = tmp_path / f"damaged-{start}-{offset}.db"
-            damaged.write_bytes(sound[: start + offset] + junk + sound[start + offset + len(junk) :])
-            for call in (BALANCES, ["verify"], RATE):
-                status, said = run([*call, "--book", str(damaged)]), "".join(capsys.readouterr())
-                if status:
-                    assert "damaged" in said or call == ["verify"], (start, offset, said)
-                elif call is BALANCES:
-                    assert said == expected
+    sound, expected = book.read_bytes(), dfl(*BALANCES, "--book", book).out
+    for start in range(offset, len(sound), PAGE):
+        (damaged := tmp_path / f"{start}.db").write_bytes(sound[:start] + junk + sound[start + len(junk) :])
+        status, said = run([*BALANCES, "--book", str(damaged)]), "".join(capsys.readouterr())
+        if status:
+            assert "damaged" in said.replace(str(tmp_path), ""), start
+            dfl("verify", "--book", damaged, status=1)
+        else:
+            assert said == expected, start
