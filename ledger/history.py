@@ -1,6 +1,6 @@
 """A book as of one instant and as known at one entry. Every view is a function of this."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from functools import cached_property
 from zoneinfo import ZoneInfo
@@ -9,7 +9,7 @@ from ledger.instants import from_micros, micros
 from ledger.refusals import Refusal
 from ledger.rulebook.schema import Rulebook
 from ledger.state import State
-from ledger.store import snapshots
+from ledger.store import searching, snapshots
 from ledger.store.database import Mark
 from ledger.store.entries import Damaged, Entry
 from ledger.store.log import START, Log, Place
@@ -70,14 +70,28 @@ class History:
         first = self._log.reach_between(earlier.entry, self.entry)
         return None if first is None else from_micros(first)
 
-    def entries(self, since: datetime | None = None) -> Iterator[Entry]:
-        """The entries in force, from `since` up to the instant, in effective order."""
-        after = Place(micros(since), 0) if since else START
-        return self._log.effective(self._known, after, micros(self.as_of))
+    def entries(self, since: datetime | None = None, *, holding: Sequence[bytes] = ()) -> Iterator[Entry]:
+        """The entries in force, from `since` up to the instant, in effective order.
 
-    def recorded(self, after: int = 0) -> Iterator[Entry]:
-        """Every entry known, in the order recorded: also those voided, restated, or later than the instant."""
-        return self._log.entries(min(max(after, 0), self.entry), self.entry)
+        With `holding`, only those whose bytes hold one of these, which on a long book is much quicker.
+        """
+        if not holding:
+            return self._log.effective(self._known, Place(micros(since), 0) if since else START, micros(self.as_of))
+        replaced, found = self.replacements(), self.recorded(since=since, holding=holding)
+        wanted = (e for e in found if e.number not in replaced and (since or e.at) <= e.at <= self.as_of)
+        return iter(sorted(wanted, key=lambda entry: (entry.at, entry.slot)))
+
+    def recorded(
+        self, after: int = 0, *, since: datetime | None = None, holding: Sequence[bytes] = ()
+    ) -> Iterator[Entry]:
+        """Every entry known, in the order recorded: also those voided, restated, or later than the instant.
+
+        With `since`, it begins at the first that takes effect then or later.
+        """
+        start = min(max(after, searching.before(self._log, micros(since), self.entry) if since else 0), self.entry)
+        if holding:
+            return searching.holding(self._log, holding, start, self.entry)
+        return self._log.entries(start, self.entry)
 
     def replacements(self) -> dict[int, int]:
         """For each entry that is known to be voided or restated, the entry that did so."""

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from hashlib import sha256
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pydantic_core import to_json
 
@@ -45,6 +46,11 @@ def _totals(events: Iterable[Event]) -> dict[Movement, int]:
     return totals
 
 
+def _timeless(event: Event, at: datetime) -> dict[str, Any]:
+    """A command without a time takes effect whenever it is recorded, and that alone is no other effect."""
+    return {name: value for name, value in event.content().items() if getattr(event, name, None) != at}
+
+
 class Skipped(NamedTuple):
     """A row that the book already holds, as the entry numbered `entry`."""
 
@@ -66,7 +72,7 @@ class Receipt:
 
     def effect(self) -> str:
         """A digest of all results, to tell whether a preview still holds."""
-        new = [[event.content() for event in results(entry.events)] for entry in self.entries]
+        new = [[_timeless(event, entry.at) for event in results(entry.events)] for entry in self.entries]
         changed = [[old.slot, [event.content() for event in results(events)]] for old, events in self.restated]
         return sha256(to_json([new, changed])).hexdigest()
 

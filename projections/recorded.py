@@ -13,7 +13,6 @@ E = TypeVar("E", bound=Event)
 def since_first_default(history: History, kind: type[E]) -> Iterator[tuple[date, E]]:
     """The events in force, each with its day."""
     if first := next(iter(history.state.defaults.values()), None):
-        topic, zone = f'"{kind.topic}"'.encode(), history.rulebook.zone
-        for entry in history.entries(first.declared):
-            if topic in entry.raw:
-                yield from ((entry.at.astimezone(zone).date(), e) for e in entry.events if isinstance(e, kind))
+        zone = history.rulebook.zone
+        for entry in history.entries(first.declared, holding=[f'"{kind.topic}"'.encode()]):
+            yield from ((entry.at.astimezone(zone).date(), e) for e in entry.events if isinstance(e, kind))

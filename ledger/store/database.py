@@ -60,6 +60,7 @@ class Database(ABC):
 
     name: str
     recorder: AggregateRecorder
+    holds: str  # SQL for whether an entry's bytes hold those of one parameter
     exclude_writers: tuple[Statement, ...] = ()  # for a transaction that does not do so by itself
 
     @abstractmethod

@@ -16,6 +16,7 @@ from ledger.store.entries import GENESIS, STREAM, Damaged, Entry, read_entry
 from ledger.store.mapper import EntryMapper
 
 PAGE = 1000
+NEAR = 8  # reading so many entries costs less than another query
 NO_MARK = Mark(0, 0, 0, 0, 0, None, None, None, "", "", GENESIS)
 _MARKS = f"SELECT {', '.join(Mark._fields)} FROM {INDEX}"
 _WITNESS = f"SELECT hash, effective, slot, replaces FROM {INDEX} WHERE number > ? AND number <= ? ORDER BY number"
@@ -198,8 +199,9 @@ class Log:
         return entry
 
     def some(self, numbers: Iterable[int]) -> Iterator[Entry]:
-        for first, last in _runs(sorted(numbers)):
-            yield from self.entries(first - 1, last)
+        wanted = set(numbers)
+        for first, last in _runs(sorted(wanted), step=NEAR):
+            yield from (entry for entry in self.entries(first - 1, last) if entry.number in wanted)
 
     def effective(self, known: Mark, after: Place, until: int) -> Iterator[Entry]:
         """The entries in force as of `known`, after a place and up to a time, in effective order."""
@@ -242,9 +244,9 @@ def broken_link(entry: Entry, witnessed: str | None) -> Damaged:
     return Damaged(entry.number - 1, f"has been changed: its hash is not the one that entry {entry.number} holds")
 
 
-def _runs(numbers: list[int]) -> Iterator[tuple[int, int]]:
-    """The first and last of each run of consecutive numbers."""
-    breaks = [index for index, (one, other) in enumerate(pairwise(numbers), 1) if one + 1 != other]
+def _runs(numbers: list[int], step: int = 1) -> Iterator[tuple[int, int]]:
+    """The first and last of each run of numbers that rise by at most `step`."""
+    breaks = [index for index, (one, other) in enumerate(pairwise(numbers), 1) if not 0 < other - one <= step]
     for start, end in pairwise([0, *breaks, len(numbers)] if numbers else ()):
         yield numbers[start], numbers[end - 1]
 

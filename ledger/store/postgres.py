@@ -140,6 +140,7 @@ class _Recorder(PostgresAggregateRecorder):
 
 
 class Postgres(Database):
+    holds = "position(? IN state) > 0"
     exclude_writers = ((f"LOCK TABLE {INDEX} IN EXCLUSIVE MODE", [()]),)
 
     def __init__(self, url: str) -> None:

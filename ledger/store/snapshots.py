@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from msgspec import DecodeError, json
 
@@ -31,7 +31,11 @@ class Snapshot(NamedTuple):
     packed: bytes
 
 
-_decode = json.Decoder(State, dec_hook=lambda model, fields: model.model_validate(fields)).decode
+def _model(kind: Any, fields: object) -> Any:
+    return kind.model_validate(fields)
+
+
+_decode = json.Decoder(State, dec_hook=_model).decode
 
 
 @cache

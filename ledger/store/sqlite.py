@@ -67,6 +67,8 @@ class _Recorder(SQLiteAggregateRecorder):
 
 
 class SQLite(Database):
+    holds = "instr(state, ?) > 0"
+
     def __init__(self, path: Path, *, create: bool) -> None:
         self.name = str(path)
         if "://" in self.name or self.name.startswith(("sqlite:", "mysql:", "postgresql+")):

@@ -32,7 +32,8 @@ def explanations(
     Without a `member`, each step is shown with its totals, and that of one `layer` with all its weights.
     """
     gatherer = _Gatherer(history, member or "", itemised=bool(layer) and not member)
-    for entry in history.entries():
+    words = [b'"working"', b'"defaulter":', b'"set-rate"', *([gatherer.spelling] if member else ())]
+    for entry in history.entries(holding=words):
         gatherer.see(entry)
     called = {x.name for x in history.rulebook.waterfall if isinstance(x, CallsLayer | PledgesLayer)}
     return [

@@ -4,6 +4,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from pydantic import Field
+from pydantic_core import to_json
 
 from ledger import Entry, History
 from ledger.instants import BEGINNING, instant
@@ -53,7 +54,8 @@ def log(history: History, options: LogFilters) -> Iterator[Logged]:
 def _entries(history: History, options: LogFilters) -> Iterator[Logged]:
     zone, replacements = history.rulebook.zone, history.replacements()
     since = instant(options.since, zone, field="since") if options.since else BEGINNING
-    for entry in history.recorded(options.after):
+    word = options.ref or options.member or options.kind
+    for entry in history.recorded(options.after, since=since, holding=[to_json(word)] if word else ()):
         if (
             not since <= entry.at <= history.as_of
             or options.ref not in (None, entry.ref)

@@ -8,7 +8,7 @@ from ledger import History
 from ledger.instants import TICK, instant
 from ledger.money import to_decimal
 from ledger.state import State, evolve
-from ledger.state.deadlines import current_obligations, due_time, is_overdue
+from ledger.state.deadlines import current_obligations, due_time, is_overdue, on_its_day
 from ledger.state.obligations import DEMANDS, Obligation
 from ledger.values import Name, Word
 from projections.declaration import FUND, Filters, Money, declare
@@ -50,7 +50,8 @@ def obligations(history: History, options: ObligationFilters) -> Iterator[Due]:
     state = history.state if options.unsettled else with_settled(history, since)
     current = current_obligations(state)
     for o in sorted(
-        (*current, *(state.archive or ())), key=lambda o: (o.kind, o.service, o.currency, o.due, o.party, o.id)
+        (*current, *(on_its_day(state, o) for o in state.archive or ())),
+        key=lambda o: (o.kind, o.service, o.currency, o.due, o.party, o.id),
     ):
         superseded = o.kind in DEMANDS and not o.amount
         if options.kind in (None, o.kind) and not superseded and (o.outstanding or not options.unsettled):

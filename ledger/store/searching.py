@@ -1,0 +1,23 @@
+"""Finding a few entries in a long book without reading the others. Each one found is checked as any other."""
+
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+
+from ledger.store.database import ENTRIES
+from ledger.store.entries import STREAM, Entry
+from ledger.store.log import Log
+
+WINDOW = 50_000  # entries searched at a time
+
+
+def before(log: Log, time: int, last: int) -> int:
+    """How many entries had been recorded before any took effect at `time` or later."""
+    return bisect_left(range(1, last + 1), time, key=lambda number: log.mark(number).horizon)
+
+
+def holding(log: Log, words: Sequence[bytes], after: int, last: int) -> Iterator[Entry]:
+    """By number, the entries whose bytes hold any of the words."""
+    sql = f"""SELECT originator_version FROM {ENTRIES} WHERE originator_id = '{STREAM}'
+        AND originator_version > ? AND originator_version <= ? AND ({" OR ".join([log.source.holds] * len(words))})"""
+    for start in range(after, last, WINDOW):
+        yield from log.some(row[0] for row in log.source.query(sql, (start, min(last, start + WINDOW), *words)))

@@ -1,0 +1,62 @@
+"""What spares a long book work must change no answer."""
+
+from itertools import product
+
+import pytest
+
+from ledger import Book, Refusal
+from ledger.store import searching, snapshots
+from projections import view
+from tests.support.books import FUND, record, sums
+
+LATER = """
+at,command,member,service,amount,ref,target,reason
+2025-03-03T09:00,require,B,commodity,25000000,,,
+2025-03-04T09:00,contribute,B,commodity,5000000,first,,
+2025-04-03T09:00,require,B,commodity,27000000,,,
+2025-04-04T09:00,contribute,B,commodity,2000000,second,,
+2025-04-05T09:00,contribute,B,commodity,7,wrong,,
+"""
+CORRECTIONS = """
+at,command,member,service,amount,ref,target,reason
+2025-02-10T09:00,contribute,A,commodity,3,late,,
+2025-04-06T09:00,void,,,,,wrong,mistyped
+"""
+
+
+@pytest.fixture
+def long(location):
+    with Book.create(location, "nasdaq", actor="test") as book:
+        for journal in (FUND, LATER, CORRECTIONS):
+            record(book, journal)
+        yield book
+
+
+def test_a_search_finds_what_reading_everything_finds(long, monkeypatch):
+    monkeypatch.setattr(searching, "WINDOW", 5)
+    words, later = [b'"A"', b'"B"'], long.history("2025-02-05").as_of
+    for as_of, known_entry, since in product(["2025-03-04", None], [23, None], [later, None]):
+        history = long.history(as_of, known_entry=known_entry)
+        every = [entry.number for entry in history.entries(since) if any(word in entry.raw for word in words)]
+        assert [entry.number for entry in history.entries(since, holding=words)] == every != []
+
+
+def test_the_log_since_a_time_holds_a_late_row_and_not_those_before(long):
+    rows = view("log", long.history(), since="2025-02-05", kind="contribute").rows
+    assert [row.ref for row in rows] == ["first", "second", "wrong", "late"]
+
+
+def test_obligations_since_a_time_leave_out_those_settled_before_it(long):
+    rows = view("obligations", long.history(), member="B", since="2025-04-01").rows
+    assert [(row.amount, row.status) for row in rows] == [(2_000_000, "settled")]
+
+
+def test_a_preview_or_a_refusal_keeps_the_state_at_the_head_as_it_was(long, monkeypatch):
+    one = "at,command,member,service,amount\n2025-04-07T09:00,{},A,commodity,{}"
+    with monkeypatch.context() as patch:
+        patch.delattr(snapshots, "state_at")
+        record(long, one.format("contribute", 50_000_000), dry_run=True)
+        with pytest.raises(Refusal, match="excess of EUR 10,000,003"):
+            record(long, one.format("request-release", 20_000_000))
+        record(long, one.format("contribute", 1))
+    assert sums(long, "balances", "party", "held")["A"] == 40_000_004
