@@ -180,5 +180,6 @@ def test_a_taken_reference_does_not_confirm_a_guess(server):
 def test_the_allow_lists_name_only_what_exists():
     for name, vetted in VETTED.items():
         assert set(vetted.columns.split()) <= set(VIEWS[name].columns), name
+        assert set(vetted.options.split()) <= set(VIEWS[name].options.model_fields), name
     for verb, fields in FIELDS.items():
         assert fields <= set(COMMANDS[verb].model_fields), verb

@@ -17,7 +17,6 @@ from interfaces.web.pages.grids import Grid
 from interfaces.web.pages.page import ForEveryone, ForOverseers, Page
 from interfaces.web.pages.timelines import timeline_of
 from ledger import Refusal
-from projections import VIEWS, Answer
 from projections.declaration import Money
 
 router = APIRouter()
@@ -76,7 +75,7 @@ def default(page: ForEveryone, defaulter: str) -> Response:
         raise Refusal("address-is-unknown", "no such default had been declared at that moment")
     waterfall = reader.view("waterfall", defaulter=defaulter)
     shares = list(_shares(waterfall.rows, reader.view("recoveries", defaulter=defaulter).rows))
-    owed = obligations_since(page, history.state.defaults[defaulter].declared.isoformat())
+    owed = reader.view("obligations", since=history.state.defaults[defaulter].declared.isoformat())
     owed = replace(owed, rows=[row for row in owed.rows if row.cause == defaulter])
     calls = list(_calls(defaulter, owed.rows))
     sections, totals = ("service", "currency", "layer"), ("borne", "recovered", "to_get_back")
@@ -98,11 +97,6 @@ def default(page: ForEveryone, defaulter: str) -> Response:
 @router.get("/report")
 def report(page: ForOverseers, defaulter: str) -> Response:
     return report_file(page.reader, defaulter)
-
-
-def obligations_since(page: Page, since: str | None, member: str | None = None) -> Answer:
-    bound = {"since": since} if "since" in VIEWS["obligations"].options.model_fields else {}
-    return page.reader.view("obligations", member=member, **bound)
 
 
 def _shares(applied: list[Any], recoveries: list[Any]) -> Iterator[Share]:

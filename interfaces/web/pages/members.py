@@ -14,7 +14,6 @@ from interfaces.web.access.member_views import own
 from interfaces.web.answers import tabulate
 from interfaces.web.documents import notice_file
 from interfaces.web.pages.charts import Steps, steps
-from interfaces.web.pages.defaults import obligations_since
 from interfaces.web.pages.fields import controls
 from interfaces.web.pages.page import ForEveryone, ForOverseers, Page
 from ledger.instants import from_micros
@@ -98,7 +97,7 @@ def member_page(page: Page, name: str) -> Response:
     state, since = page.history.state, _recent(page)
     statement, shares, recoveries = of_member("statement", since=since), of_member("waterfall"), of_member("recoveries")
     occasional = {view: answer for view in _occasional(state) if (answer := of_member(view)).rows}
-    owed = obligations_since(page, since, member=name)
+    owed = of_member("obligations", since=since)
     owed = replace(owed, rows=sorted(owed.rows, key=lambda row: (not row.outstanding, -row.due.toordinal())))
     occasions = {
         "requirement": statement.rows,
