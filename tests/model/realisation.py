@@ -88,7 +88,7 @@ class Realisation(Accounts):
         elif taken > 0:
             self.shrink_releases(party, service)
         elif taken < 0:
-            self.trim_calls(party, service)
+            self.trim_calls(party, service, -taken)
 
     def run_together(self, names, position, earlier):
         later = [then for _, then in self.realisations[[n for n, _ in self.realisations].index(names) + 1 :]]
@@ -101,7 +101,7 @@ class Realisation(Accounts):
                     for then in later:
                         still_fenced = pot[3] and position.fences[pot[:3]][-1] in then.fences[pot[:3]]
                         then.pots[*pot[:3], still_fenced] -= more
-            for key in {*default.borne, *result.borne}:
+            for key in sorted({*default.borne, *result.borne}):
                 if key[1] == "guarantee":
                     self.guarantee_changes(name, key[2], key[0], result.borne[key] - default.borne[key])
             changed = result.borne != default.borne
@@ -121,8 +121,8 @@ class Realisation(Accounts):
     # Guarantees (1.9A.26) and replenishment (1.9A.29, .30)
 
     def guarantee_changes(self, name, member, service, more):
-        if more >= 0:
-            self.defaults[name].uncalled[member, service] += more
+        if more >= 0:  # only the difference is posted, so a refund not yet paid is set off first
+            self.defaults[name].uncalled[member, service] += cut(self.owed("refund", member, service, name), more)
         else:
             self.owe("refund", member, service, name, self.cancel_call(name, member, service, -more))
 
@@ -148,9 +148,9 @@ class Realisation(Accounts):
         called = sum(call.outstanding for call in self.owed("replenishment", member, service))
         return self.required[member, service] - held - called
 
-    def trim_calls(self, member, service):
+    def trim_calls(self, member, service, relief):
         """A call serves only to meet the requirement, so it falls with a credit or a lower percentage."""
-        cut(self.owed("replenishment", member, service), max(0, -self.missing(member, service)))
+        cut(self.owed("replenishment", member, service), max(0, min(relief, -self.missing(member, service))))
 
     def request_replenishment(self, service, percent=None):
         period = self.period_on(service, self.today)
@@ -159,8 +159,7 @@ class Realisation(Accounts):
             if percent:
                 reset = self.notified[member, service] * Fraction(percent) // 100  # down, as 130% is a ceiling
                 before, self.required[member, service] = self.required[member, service], max(reset, MINIMUM[service])
-                if self.required[member, service] < before:
-                    self.trim_calls(member, service)
+                self.trim_calls(member, service, before - self.required[member, service])
             required, calls = self.required[member, service], self.owed("replenishment", member, service)
             headroom = required - sum(call.amount for call in calls if call.cause >= period[0])
             self.owe("replenishment", member, service, self.today, min(self.missing(member, service), headroom))

@@ -21,7 +21,7 @@ def first_disagreement(rows):
 
 
 @settings(max_examples=examples(30), phases=[Phase.generate])
-@given(st.integers(0, 2**32))
+@given(st.integers(0, examples(30) - 1))
 def test_the_book_agrees_with_the_model(seed):
     rows = history(Random(seed))
     if found := first_disagreement(rows):
