@@ -41,9 +41,10 @@ class Account:
         return account_key(self.party, self.service, self.tranche)
 
     def add(self, amount: int, fence: str = "") -> None:
+        """A lot may pass below zero between the debits and credits of one true-up; `trim_lots` ends that."""
         self.cash += amount
         if fence:
-            self.lots[fence] = max(0, self.lots.get(fence, 0) + amount)
+            self.lots[fence] = self.lots.get(fence, 0) + amount
 
     def move(self, asset: str, quantity: int) -> None:
         if left := self.assets.pop(asset, 0) + quantity:
@@ -66,9 +67,12 @@ def trim_lots(state: State, account: Account) -> None:
     Untagged money goes first; beyond it, what has left the account came from its oldest lots.
     """
     note_balance(state, account)
-    gone = sum(account.lots.values()) - held(state, account) if account.lots else 0
+    if not account.lots:
+        return
+    account.lots = {fence: amount for fence, amount in account.lots.items() if amount > 0}
+    gone = sum(account.lots.values()) - held(state, account)
     for fence, amount in list(account.lots.items()):
-        if gone >= amount or not amount:
+        if gone >= amount:
             del account.lots[fence]
         elif gone > 0:
             account.lots[fence] -= gone

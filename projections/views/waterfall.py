@@ -4,7 +4,7 @@ from typing import NamedTuple
 from pydantic import Field
 
 from ledger import History
-from ledger.money import to_decimal
+from ledger.money import show, to_decimal
 from ledger.rulebook.layers import UNCOVERED, clause_of_uncovered
 from ledger.state import State
 from ledger.state.defaults import borne
@@ -36,6 +36,12 @@ def waterfall(history: History, options: DefaultFilters) -> Iterator[Applied | N
     for defaulter in options.defaulters(state):
         if state.defaults[defaulter].pending:
             yield Note(f"The figures of {defaulter} have changed and are not yet realised.")
+        for service, calls in sorted(state.defaults[defaulter].bridged.items()):
+            if bridged := sum(calls.values()):
+                yield Note(
+                    f"In {service}, the gains haircut stands in for {show(bridged, state.currency(service))} of "
+                    "assessments that had not come in. Each distribution day, and the period's end, adjust for payments."
+                )
         first = next((r.position.edition for r in state.rounds.values() if defaulter in r.defaulters), state.edition)
         clauses = {
             x.name: x.clause for edition in (state.edition, first) for x in state.editions[edition].rulebook.waterfall

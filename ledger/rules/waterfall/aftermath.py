@@ -125,7 +125,7 @@ class Aftermath:
     def _window(self, each: Touched) -> Iterator[Event]:
         state, account, rules = self.state, each.account, self.state.rulebook.replenishment
         days = rules.house_window_days if rules else None
-        opens = each.window and each.debit > 0 and state.rulebook.tranches[account.tranche].opens_window
+        opens = each.window and state.rulebook.tranches[account.tranche].opens_window
         if opens and days is not None and not window_fence(state, account.service):
             yield RefillWindowOpened(service=account.service, ends=state.today + timedelta(days=days))
 

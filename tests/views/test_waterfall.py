@@ -1,0 +1,29 @@
+from ledger import Book
+from projections import view
+from tests.support.books import record, sums
+
+# A owes an assessment of twice its requirement, which leaves 10 uncovered. Gains of 25 cover that and 15 more.
+UNPAID = """
+at,command,member,service,amount
+2025-02-03,admit,A,fo,
+2025-02-03,require,A,fo,100
+2025-02-03,admit,D,fo,
+2025-03-03,declare-default,D,,
+2025-03-03,record-loss,D,fo,210
+2025-03-03,realise,,,
+2025-03-03,call-guarantee,,fo,
+2025-03-04,record-flow,A,fo,25
+2025-03-04,distribute-gains,D,fo,
+2025-03-05,pay-guarantee,A,fo,200
+2025-03-06,end-distribution,D,fo,
+"""
+
+
+def test_it_says_so_while_a_haircut_stands_in_for_assessments(tmp_path):
+    with Book.create(tmp_path / "book.db", "ice") as book:
+        record(book, UNPAID)
+        assert sums(book, "waterfall", "layer", as_of="2025-03-05") == {"assessment": 185, "gains-haircut": 25}
+        assert "stands in for USD 15.00" in view("waterfall", book.history("2025-03-05")).notes[0]
+        assert sums(book, "waterfall", "layer") == {"assessment": 200, "gains-haircut": 10}
+        assert sums(book, "obligations", "party", "outstanding", kind="refund") == {"A": 15}
+        assert view("waterfall", book.history()).notes == []
