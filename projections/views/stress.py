@@ -12,10 +12,12 @@ from ledger.rules.lookups import in_currency, not_in_default, participant
 from ledger.rules.sizing.cover import participants
 from ledger.rules.waterfall.what_if import WhatIf
 from ledger.state import State
-from ledger.values import Name
+from ledger.values import Name, Text
 from projections import stress as testing
 from projections.declaration import FUND, Filters, Money, Note, declare
 from projections.hypothetical import caveats
+
+Cases = Iterator[tuple[str, testing.Losses]]
 
 
 def _written(value: object) -> object:
@@ -36,6 +38,7 @@ class StressFilters(Filters):
     )
     pairs: bool = Field(False, description="Run every pair of the members given, not all of them at once")
     scenario: Name | None = Field(None, description="Only this scenario")
+    case: Text | None = Field(None, description="List every share of this one case, such as 'A + B'")
     top: int = Field(10, ge=1, le=10**6, description="How many of the deepest cases to list for each service")
 
 
@@ -65,10 +68,26 @@ def stress(history: History, options: StressFilters) -> Iterator[Finding | Note]
         yield Note(f"There are no stress losses{where}; give some, or record exposures.")
         return
     in_pairs = options.pairs or not options.losses
-    findings = testing.run_all(what_if, (testing.pairs if in_pairs else testing.together)(chosen))
+    cases = (testing.pairs if in_pairs else testing.together)(chosen)
+    yield from _shares(what_if, cases, options.case) if options.case else _worst(what_if, cases, options.top, in_pairs)
+    yield from caveats(what_if)
+    yield from _unexposed(state) if not options.losses else ()
+
+
+def _shares(what_if: WhatIf, cases: Cases, case: str) -> Iterator[Finding]:
+    if (losses := next((losses for name, losses in cases if name == case), None)) is None:
+        raise Refusal("case-is-unknown", f"there is no case {case!r}; write it as the case column has it", field="case")
+    for share in sorted(what_if.run(losses).shares, key=lambda share: share.service):
+        currency, finding = what_if.state.currency(share.service), f"default of {share.defaulter}"
+        loss, amount = (to_decimal(n, currency) for n in (losses[share.defaulter][share.service], share.amount))
+        yield Finding(share.service, finding, share.party, case, currency, loss, share.layer, amount)
+
+
+def _worst(what_if: WhatIf, cases: Cases, top: int, in_pairs: bool) -> Iterator[Finding | Note]:
+    state, findings = what_if.state, testing.run_all(what_if, cases)
     for service, outcomes in sorted(findings.outcomes.items()):
         currency = state.currency(service)
-        for o in nlargest(options.top, outcomes, key=lambda outcome: outcome[:3]):
+        for o in nlargest(top, outcomes, key=lambda outcome: outcome[:3]):
             yield Finding(
                 service,
                 "deepest case",
@@ -84,8 +103,6 @@ def stress(history: History, options: StressFilters) -> Iterator[Finding | Note]
                 service, "worst case", party, worst.case, currency, None, "", to_decimal(worst.amount, currency)
             )
     yield Note(f"{'Pairs' if in_pairs else 'Scenarios'} run: {findings.cases:,}. Nothing was recorded.")
-    yield from caveats(what_if)
-    yield from _unexposed(state) if not options.losses else ()
 
 
 def _recorded(state: State) -> testing.Scenarios:

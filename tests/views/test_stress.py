@@ -77,3 +77,15 @@ def test_bad_losses_are_all_named(fund):
 def test_without_exposures_it_says_so(fund):
     answer = view("stress", fund.history())
     assert (answer.rows, answer.notes) == ([], ["There are no stress losses; give some, or record exposures."])
+
+
+def test_one_case_lists_every_share(fund):
+    record(fund, EXPOSURES)
+    answer = view("stress", fund.history(), case="B + C")
+    assert findings(answer, "default of B", "layer", "party", "amount") == [("defaulter", "B", 20)]
+    assert findings(answer, "default of C", "layer", "party", "amount")[:2] == [
+        ("defaulter", "C", 10),
+        ("junior", "HOUSE", 20),
+    ]
+    with pytest.raises(Refusal, match="case-is-unknown"):
+        view("stress", fund.history(), case="C + B")
