@@ -123,11 +123,12 @@ def test_the_first_default_of_a_period_never_reaches_replenished_money(house):
     assert ours.layers("D") == figures(fund="10m", guarantee="30m", uncovered="60m")
 
 
-def test_defaults_realised_together_do_not_use_replenished_money_twice(house):
+def test_defaults_realised_together_use_neither_a_guarantee_nor_replenished_money_twice(house):
     ours = house("nasdaq", ALONE, default("D", "commodity", "30m"))
     ours.record("request-replenishment - commodity; contribute A commodity 30m; 02-10")
     ours.record("declare-default E; record-loss E commodity 40m", default("F", "commodity", "50m"))
     assert ours.sums("waterfall", "defaulter", layer="replenished-fund") == figures(E="10m", F="20m")
+    assert ours.sums("waterfall", "defaulter", layer="guarantee") == figures(E="30m")
 
 
 def periods(ours):
@@ -147,3 +148,10 @@ def test_a_shorter_period_for_a_later_default_does_not_shorten_the_one_running(h
     ours = house("nasdaq", ALONE, "03-03", default("D", "commodity", "1"))
     ours.record("03-04 amend set=interim.days=5; 03-05", default("E", "commodity", "1"))
     assert periods(ours) == [("commodity", date(2025, 3, 3), date(2025, 4, 2))]
+
+
+def test_a_tranche_may_have_a_cap_for_a_window_and_none_for_a_day(house):
+    window = {"waterfall.junior.cap_per_window": "5000000", "waterfall.junior.window_days": "30"}
+    ours = house("nasdaq", ALONE, "fund-capital - commodity 20m tranche=junior", settings=window)
+    ours.record(default("D", "commodity", "8m"))
+    assert ours.layers("D") == figures(junior="5m", fund="3m")

@@ -45,12 +45,12 @@ def test_excluded_transactions_count_neither_towards_the_attachment_nor_in_a_cer
 
 def test_what_the_defaulter_leaves_of_an_excluded_loss_is_the_houses(house):
     ours = house("lch", FUND, "contribute D exchange 10m", default("D", "exchange", "60m excluded=55m"))
-    assert (ours.sums("waterfall", "party"), ours.rows("certificates")) == (figures(D="10m", HOUSE="50m"), [])
+    assert (ours.layers("D"), ours.rows("certificates")) == (figures(defaulter="10m", house="50m"), [])
 
 
 def test_a_decrease_below_the_first_certificate_undoes_the_second_and_issues_none(house):
     ours = house("lch", FUND, default("D", "exchange", "40m"), loss("D", "exchange", "70m"))
-    ours.record(loss("D", "exchange", "30m"))
+    ours.record(loss("D", "exchange", "60m"), loss("D", "exchange", "30m"))
     assert (ours.layers("D"), ours.held()) == (figures(capped_amount="20m", fund="10m"), figures(A="90m"))
     assert certificates(ours, "number") == [(1,), (2,)]
 
@@ -97,3 +97,26 @@ def test_rounding_never_gives_the_same_cent_to_two_services(house, resources, bo
     ours = house("lch", admitted, resources, settings={"waterfall.capped-amount.cap_per_default": "0"})
     ours.record("declare-default D; record-loss D exchange 0.01", loss("D", "swapclear", "0.01"))
     assert (ours.sums("waterfall", "party"), ours.held(), ours.owed("loss-share")) == (figures(**borne), {}, {})
+
+
+def test_an_excluded_part_that_is_found_later_moves_the_attachment_too(house):
+    ours = house("lch", INSURED, default("D", "exchange", "25m"), loss("D", "exchange", "90m excluded=30m"))
+    assert ours.layers("D") == figures(capped_amount="20m", fund="30m", insurance="10m", house="30m")
+
+
+def test_a_later_defaulters_contribution_does_not_answer_for_an_earlier_default(house):
+    """Rule 29 is only about the first defaulter's."""
+    ours = house("lch", FUND, "contribute E exchange 100m; declare-default D; declare-default E")
+    ours.record(loss("D", "exchange", "30m"))
+    assert ours.shares("fund") == figures(A="10m")
+
+
+def test_a_decrease_cancels_the_pledges_of_every_certificate(house):
+    ours = house("lch", bare("exchange", "A", "D"), "pledge A - 50m", default("D", "exchange", "30m"))
+    ours.record(loss("D", "exchange", "40m"), "call-guarantee - exchange", loss("D", "exchange", "25m"))
+    assert ours.owed("guarantee") == figures(A="5m")
+
+
+def test_other_rulebooks_issue_no_certificate(house):
+    ours = house("ice", members("fo", A="10m"), bare("fo", "D"), default("D", "fo", "5m"))
+    assert (ours.shares("fund"), ours.rows("certificates")) == (figures(A="5m"), [])

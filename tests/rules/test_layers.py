@@ -110,3 +110,17 @@ def test_a_loss_in_another_service_neither_is_juniorised_nor_stops_it(house):
     ours.record("contribute P financial 100m; record-loss D commodity 1m; record-loss D financial 30m")
     ours.record("record-basket-loss D - 30m basket=B2 margin=0; realise")
     assert ours.layers("D") == figures(fund="1m", juniorised="30m")
+
+
+def test_a_termination_in_one_category_covers_its_last_cent_and_no_other_category(house):
+    """Rule 916."""
+    ours = house("ice", bare("fo", "D"), bare("fx", "A", "D"), "declare-default D; record-loss D fo 5m")
+    ours.record(loss("D", "fx", "0.01"), "record-termination A fx 1m; terminate D fx")
+    assert ours.layers("D") == figures(uncovered="5m", termination="0.01")
+
+
+def test_a_haircut_that_falls_is_settled_with_margin_and_not_owed_again(house):
+    """Rule 914. A gains 20m and then loses 14m of it."""
+    ours = house("ice", bare("fo", "A", "D"), default("D", "fo", "10m"), "record-flow A fo 20m; distribute-gains D fo")
+    ours.record("02-04 record-flow A fo -14m; distribute-gains D fo")
+    assert (ours.shares("gains-haircut"), ours.owed("refund")) == (figures(A="6m"), {})

@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from tests.rules.journals import ALONE, bare, default, figures, loss, members
+from tests.rules.journals import ALONE, RATES, bare, default, figures, loss, members
 
 
 def release(member, service, amount):
@@ -104,6 +104,21 @@ def test_a_cap_that_was_set_after_the_first_realisation_serves_a_revision(house)
     ours = house("ice", members("fx", A="10m"), bare("fx", "D"), default("D", "fx", "5m"))
     ours.record("03-03 amend set=waterfall.assessment.cap_per_default.fx=1", loss("D", "fx", "25m"))
     assert ours.layers("D") == figures(fund="10m", assessment="10m", uncovered="5m")
+
+
+def test_the_house_owes_an_increase_that_falls_on_shared_capital_it_has_since_withdrawn(house):
+    """2012, 7.2. The junior capital is in kronor, and so is the debt."""
+    ours = house("nasdaq-2012", RATES, bare("commodity", "D"), "fund-capital - - 10m tranche=junior")
+    ours.record(default("D", "commodity", "0.1m"), "withdraw-capital - - 9m tranche=junior")
+    ours.record(loss("D", "commodity", "0.3m"))
+    assert ours.layers("D") == figures(junior="0.3m")
+    assert ours.sums("obligations", "currency", kind="loss-share", party="HOUSE") == figures(SEK="2m")
+
+
+def test_voiding_the_only_loss_leaves_a_realisation_that_takes_nothing(house):
+    ours = house("nasdaq", ALONE, default("D", "commodity", "10m ref=wrong"))
+    ours.record("02-04 void target=wrong reason=mistyped", restate=True)
+    assert (ours.layers("D"), ours.held()) == ({}, figures(A="30m"))
 
 
 class TestAfterGuaranteesWerePaid:
