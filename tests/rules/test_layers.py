@@ -4,13 +4,16 @@ from datetime import date
 
 import pytest
 
+from ledger.events.defaults import LayerApplied
 from ledger.rules.waterfall.what_if import WhatIf
 from tests.rules.journals import RATES, bare, default, figures, loss, members
 
 
 def test_each_share_cites_the_clause_of_its_layer(house):
-    ours = house("nasdaq", members("commodity", A="30m", D="5m"), default("D", "commodity", "40m"))
-    assert [row.clause for row in ours.rows("waterfall")] == ["1.9A.25(i)", "1.9A.25(iii)", "1.9A.25(v)"]
+    ours = house("nasdaq", members("commodity", A="30m", D="5m"))
+    events, clauses = ours.record(default("D", "commodity", "40m")).entries[-1].events, ["(i)", "(iii)", "(v)"]
+    for cited in (ours.rows("waterfall"), [event for event in events if isinstance(event, LayerApplied)]):
+        assert [each.clause.removeprefix("1.9A.25") for each in cited] == clauses
 
 
 def test_an_empty_layer_in_one_service_does_not_skip_it_in_the_next(house):
@@ -58,7 +61,7 @@ SPONSORED = (
 def test_a_sponsored_defaulter_takes_its_part_of_what_the_sponsor_has_paid_in_its_own_market(house, paid, taken):
     """2012, 7.1."""
     ours = house("nasdaq-2012", SPONSORED, f"contribute S financial {paid}")
-    shares = WhatIf(ours.book.history().state).run({"P": {"financial": 900_000_000}})
+    shares = WhatIf(ours.book.history().state).run({"P": {"financial": 900_000_000}}).shares
     assert {s.party: s.amount / 100 for s in shares if s.layer == "defaulter"} == figures(S=taken)
     ours.record(default("P", "financial", "9m"))
     assert (ours.shares("defaulter"), ours.held(service="commodity")) == (figures(S=taken), figures(S="1m"))

@@ -52,6 +52,8 @@ def test_the_insurer_takes_its_share_until_it_is_repaid(house):
     """Rule 36. It paid 10m."""
     admitted = members("exchange", A="100m") + bare("exchange", "D")
     ours = house("lch", admitted, "insure - - 10m attachment=30m", default("D", "exchange", "80m"))
+    with refused("insurer-share-exceeds-cover", "GBP 10,000,000.00"):
+        ours.record("recover D - 11m insurer_share=11m")
     ours.record("03-03 recover D - 9999999.99 insurer_share=9999999.99")
     with refused("insurer-share-exceeds-cover", "GBP 0.01"):
         ours.record("recover D - 1m insurer_share=0.02")
@@ -80,6 +82,12 @@ def test_late_insurance_goes_to_the_earliest_default_and_is_shared_within_a_day(
     ours.record("receive-insurance E fo 36m")
     assert returned(ours, "defaulter", party="A") == figures(**shares)
     assert sum(returned(ours, "party").values()) == 36_000_000
+
+
+def test_a_later_default_gets_only_the_insurance_that_the_earlier_leaves(house):
+    ours = house("ice", ICE, default("D", "fo", "30m"), "03-03", default("E", "fo", "10m"))
+    ours.record("receive-insurance D fo 36m")
+    assert returned(ours, "defaulter") == figures(D="30m", E="6m")
 
 
 def test_late_insurance_that_nobody_needs_goes_back_to_the_insurer(house):

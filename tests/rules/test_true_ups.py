@@ -121,6 +121,12 @@ def test_voiding_the_only_loss_leaves_a_realisation_that_takes_nothing(house):
     assert (ours.layers("D"), ours.held()) == ({}, figures(A="30m"))
 
 
+def test_a_decrease_before_the_call_lowers_what_is_called_and_raises_no_empty_claim(house):
+    ours = house("nasdaq", ALONE, default("D", "commodity", "50m"), loss("D", "commodity", "42m"))
+    ours.record("call-guarantee - commodity")
+    assert [(row.kind, row.amount) for row in ours.rows("obligations") if row.cause] == [("guarantee", 12_000_000)]
+
+
 class TestAfterGuaranteesWerePaid:
     """A bears the fund's 30m, and has paid 20m of guarantee."""
 
