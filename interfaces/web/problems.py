@@ -1,7 +1,6 @@
 """A refusal as an HTTP status and an RFC 9457 problem."""
 
 import json
-from http import HTTPStatus
 from typing import Any
 
 from starlette.responses import JSONResponse
@@ -52,7 +51,7 @@ def problem_content(refusal: Refusal) -> dict[str, Any]:
     status, faults = status_of(refusal), list(refusal)
     return {
         "type": f"urn:default-ledger:refusal:{refusal.name}",
-        "title": refusal.name.replace("-", " ").capitalize() or HTTPStatus(status).phrase,
+        "title": refusal.name.replace("-", " ").capitalize(),
         "status": status,
         "detail": refusal.message,
         "name": refusal.name,

@@ -182,3 +182,16 @@ def test_a_server_that_dies_while_approving_neither_loses_nor_doubles_it(server,
     assert last_entry(server).number == 18 + in_book
     assert proposals.numbered(1).status == ("approved" if in_book else "rejected")
     assert proposals.numbered(1).decider == ("approver" if recorded else "approver-2")
+
+
+def test_a_parameter_that_is_unknown_or_repeated_decides_nothing(server):
+    operator, approver = server.api("operator"), server.api("approver")
+    operator.post("/commands", json=PAYMENT)
+    answers = [
+        approver.post("/proposals/1/approve?dry_run=true"),
+        approver.post("/proposals/1/reject?dry_run=true", json={"reason": "no"}),
+        operator.post("/commands?dry_run=true&dry_run=false", json=RATE),
+        *(operator.get(f"{path}?known_entry=3") for path in ("/export", "/verification", "/proposals/1", "/me")),
+    ]
+    assert {refused(answer, 422) for answer in answers} == {"option-is-invalid"}
+    assert (last_entry(server).number, server.site.desk.proposals.numbered(1).status) == (18, "pending")

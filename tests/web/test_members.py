@@ -118,7 +118,8 @@ def test_asking_about_another_is_refused_alike_whether_or_not_it_exists(of_membe
     for address in ("/member", "/explain", "/views/balances", "/notices/statement"):
         real, invented = (browser.get(address, params={"member": name}) for name in ("BIRCH", "BIRCJ"))
         assert real.status_code == 403 and words(real).replace("BIRCH", "BIRCJ") == words(invented)
-    assert [row["party"] for row in api.get("/views/balances?member=BIRCH&member=ME").json()["rows"]] == ["ME"]
+    assert refused(api.get("/views/balances?member=BIRCH&member=ME"), 422) == "option-is-invalid"
+    assert "BIRCH" not in words(browser.get("/views/balances?member=BIRCH&member=ME"))
 
 
 def test_only_the_latest_hash_is_given(of_members):

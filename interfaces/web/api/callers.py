@@ -1,6 +1,7 @@
 """The user behind a token, and the body of a request."""
 
 import json
+from collections import Counter
 from collections.abc import Set
 from decimal import Decimal
 from typing import Annotated, Any
@@ -23,9 +24,19 @@ def token_of(roles: Set[Role]) -> Any:
         if user is None:
             message = "the token is unknown, expired or revoked" if given else "send Authorization: Bearer TOKEN"
             raise Refusal("credentials-are-needed", message)
-        return admit(request, user, roles)
+        admit(request, user, roles)
+        for name, count in Counter(name for name, _ in request.query_params.multi_items()).items():
+            if count > 1:
+                raise Refusal("option-is-invalid", f"{name[:60]} is given more than once", field=name[:60])
+        return user
 
     return Depends(caller)
+
+
+def _no_parameters(request: Request) -> None:
+    """The framework would ignore them, and approve a proposal that was sent with `dry_run`."""
+    for name in request.query_params:
+        raise Refusal("option-is-invalid", f"{name[:60]}: this address takes no parameters", field=name[:60])
 
 
 async def _bytes(request: Request) -> bytes:
@@ -56,5 +67,6 @@ def _distinct(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return content
 
 
+NoParameters = Annotated[None, Depends(_no_parameters)]
 RawBody = Annotated[bytes, Depends(_bytes)]
 JsonBody = Annotated[dict[str, Any], Depends(_object)]

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from interfaces.web.access.member_commands import vetted_cells
 from interfaces.web.access.roles import APPROVERS, OVERSEERS, SUBMITTERS, TREASURY, Role, User
-from interfaces.web.api.callers import JsonBody, OnSite, RawBody, token_of
+from interfaces.web.api.callers import JsonBody, NoParameters, OnSite, RawBody, token_of
 from interfaces.web.api.schemas import BINARY, TEXT, answers, list_of, named, record, takes
 from interfaces.web.approvals.desk import Outcome
 from interfaces.web.approvals.proposals import Proposal, Status
@@ -18,7 +18,7 @@ from interfaces.web.site import Site
 from interfaces.web.uploads import Unsaid, read_upload
 from ledger import Receipt, Refusal, parse_row
 from projections.declaration import plain_cell
-from projections.effects import receipt_content
+from projections.effects import missing, receipt_content
 
 router = APIRouter(tags=["Recording"])
 Overseer = Annotated[User, token_of(OVERSEERS)]
@@ -74,7 +74,7 @@ def list_proposals(user: Overseer, site: OnSite, asked: Annotated[Listing, Query
 
 
 @router.get("/proposals/{number}", responses={200: answers(named("Review"), "The proposal")})
-def review_proposal(user: Overseer, site: OnSite, number: int) -> Json:
+def review_proposal(user: Overseer, _: NoParameters, site: OnSite, number: int) -> Json:
     """A proposal's rows and, while it is open, the effect that approving it would have now."""
     review = site.desk.review(number)
     content = _proposal(review.proposal) | {"rows": list(map(cells_of, review.submission.rows))}
@@ -88,7 +88,9 @@ def review_proposal(user: Overseer, site: OnSite, number: int) -> Json:
     responses={200: answers(named("Receipt"), "Recorded, with both names")},
     openapi_extra=takes(record({}, effect=TEXT) | {"additionalProperties": False}, required=False),
 )
-def approve_proposal(user: Annotated[User, token_of(APPROVERS)], site: OnSite, number: int, body: JsonBody) -> Json:
+def approve_proposal(
+    user: Annotated[User, token_of(APPROVERS)], _: NoParameters, site: OnSite, number: int, body: JsonBody
+) -> Json:
     """Give the `effect` of the preview that you saw. Without it, the effect must still be the one proposed."""
     return Json(_outcome(user, site.desk.approve(user, number, _only(body, "effect"))))
 
@@ -98,7 +100,9 @@ def approve_proposal(user: Annotated[User, token_of(APPROVERS)], site: OnSite, n
     responses={200: answers(named("Proposal"), "Rejected or withdrawn")},
     openapi_extra=takes(record({}, reason=TEXT) | {"additionalProperties": False}, required=False),
 )
-def reject_proposal(user: Annotated[User, token_of(TREASURY)], site: OnSite, number: int, body: JsonBody) -> Json:
+def reject_proposal(
+    user: Annotated[User, token_of(TREASURY)], _: NoParameters, site: OnSite, number: int, body: JsonBody
+) -> Json:
     """An approver rejects a proposal, and gives a `reason`. Its proposer withdraws it."""
     return Json(_proposal(site.desk.reject(user, number, _only(body, "reason"))))
 
@@ -131,6 +135,8 @@ def _receipt(user: User, receipt: Receipt) -> dict[str, Any]:
     content["effect"] = receipt.effect()
     if user.role is Role.member:
         content |= {"effects": [row for row in content["effects"] if row["party"] == user.member], "restated": []}
+    elif gaps := missing(receipt):
+        content["missing"] = gaps
     return content
 
 

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Path, Query, Response
 from pydantic import Field
 
 from interfaces.web.access.roles import EVERYONE, OVERSEERS, User
-from interfaces.web.api.callers import OnSite, token_of
+from interfaces.web.api.callers import NoParameters, OnSite, token_of
 from interfaces.web.api.schemas import BINARY, FLAG, TEXT, WHOLE, answers, list_of, record
 from interfaces.web.documents import PDF, notice_file, report_file
 from interfaces.web.downloads import export_file
@@ -22,7 +22,7 @@ _REPORT = record({"ok": FLAG, "entry": WHOLE, "hash": TEXT, "findings": list_of(
 
 
 @router.get("/verification", dependencies=[token_of(OVERSEERS)], responses={200: answers(_REPORT, "See `ok`")})
-def verify_book(site: OnSite) -> Json:
+def verify_book(site: OnSite, _: NoParameters) -> Json:
     """Check the chain, and decide every command again. It takes as long as `dfl verify`."""
     return Json(verify(site.book).content())
 
@@ -33,7 +33,7 @@ def verify_book(site: OnSite) -> Json:
     response_class=Response,
     responses={200: answers(BINARY, "For `dfl replay`", "application/zip")},
 )
-def export_book(site: OnSite) -> Response:
+def export_book(site: OnSite, _: NoParameters) -> Response:
     """Every entry, with an unsigned checkpoint."""
     return export_file(site.book)
 

@@ -84,7 +84,9 @@ def components() -> dict[str, Schema]:
     verbs = {verb: named(command.__name__)["$ref"] for verb, command in COMMANDS.items()}
     return {
         "Problem": record(problem | {"errors": list_of(fault)}),
-        "Receipt": record(receipt, needs_approval=FLAG, notes=list_of(TEXT), proposal=named("Proposal")),
+        "Receipt": record(
+            receipt, needs_approval=FLAG, missing=list_of(TEXT), notes=list_of(TEXT), proposal=named("Proposal")
+        ),
         "Proposal": record(columns(Proposal)),
         "Review": record(
             columns(Proposal) | {"rows": list_of(named("Command")), "restate": FLAG, "changed": FLAG},

@@ -9,7 +9,7 @@ from pydantic import Field
 from interfaces.web.access.member_commands import commands_for
 from interfaces.web.access.roles import EVERYONE, OVERSEERS, User
 from interfaces.web.api import schemas
-from interfaces.web.api.callers import OnSite, token_of
+from interfaces.web.api.callers import NoParameters, OnSite, token_of
 from interfaces.web.api.schemas import BINARY, TEXT, WHOLE, answers, list_of, named, record
 from interfaces.web.downloads import XLSX, table_file
 from interfaces.web.problems import Json
@@ -37,7 +37,7 @@ class Feed(Parameters):
 @router.get(
     "/me", responses={200: answers(record({}, views=list_of(TEXT), commands=list_of(TEXT)) | named("User"), "You")}
 )
-def who_am_i(user: Anyone) -> Json:
+def who_am_i(user: Anyone, _: NoParameters) -> Json:
     """The token's user, with the views and commands that are open to it."""
     open_to = {"views": list(views_for(user)), "commands": list(commands_for(user))}
     return Json({"name": user.name, "role": user.role, "member": user.member, **open_to})
