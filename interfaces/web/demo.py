@@ -23,7 +23,7 @@ def serve_demo(location: str, port: int) -> None:
         def announce(url: str) -> None:
             nonlocal address
             address, users = url, Users(book)
-            print(f"Serving {book.name} at {url}. Press Ctrl-C to stop.")
+            print(f"Serving {book.name} at {url} until you press Ctrl-C.")
             print("Each link signs in once, and a new one is then printed:\n")
             for role in Role:
                 member = _largest_survivor(book.history().state) if role is Role.member else None

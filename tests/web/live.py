@@ -16,9 +16,7 @@ def running(*arguments):
         subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors, text=True) as process,
     ):
         try:
-            address = next(
-                (found[0] for line in process.stdout if (found := re.search(r"https?://[\d.]+:\d+", line))), None
-            )
+            address = next((found[0] for line in process.stdout if (found := re.search(r"https?://\S+", line))), None)
             if address:
                 yield address, process
         finally:

@@ -17,27 +17,40 @@ QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
+    "--disable-smooth-scrolling",
 ]
 
 
 class Demo:
     def __init__(self, browser, address, process, book):
-        self.browser, self.address, self.output, self.book = browser, address, process.stdout, book
-        self.links, self.pages, self.complaints = {}, {}, []
+        self.browser, self.output, self.book = browser, process.stdout, book
+        self.links, self.cookies, self.complaints = {}, {}, []
+        self.tab = browser.new_context(base_url=address).new_page()
+        self.tab.on("console", lambda said: "Content Security" in said.text and self.complaints.append(said.text))
+        self.tab.on("request", lambda asked: asked.url.startswith(address) or self.complaints.append(asked.url))
 
-    def page(self, role):
-        """Signed in by the link that the demo printed."""
+    def link(self, role):
         while role not in self.links:
             self.links.update(re.findall(r"(\w+) +(http\S+welcome\S+)", next(self.output)))
-        if role not in self.pages:
-            page = self.pages[role] = self.browser.new_context(base_url=self.address).new_page()
-            page.on("console", lambda said: "Content Security" in said.text and self.complaints.append(said.text))
-            page.on("request", lambda asked: asked.url.startswith(self.address) or self.complaints.append(asked.url))
-            page.goto(self.links.pop(role))
+        return self.links[role]
+
+    def page(self, role, address="/", width=1366):
+        """Signed in by the link that the demo printed. The roles take turns in one tab, as a window is costly."""
+        page = self.tab
+        page.set_viewport_size({"width": width, "height": 768})
+        page.context.clear_cookies()
+        if role in self.cookies:
+            page.context.add_cookies(self.cookies[role])
+        else:
+            page.goto(self.link(role))
             press(page, "Sign in")
-        self.pages[role].set_viewport_size({"width": 1366, "height": 768})
-        self.pages[role].goto("/")
-        return self.pages[role]
+            page.wait_for_url("/")
+            self.cookies[role] = page.context.cookies()
+            del self.links[role]
+            if address == "/":
+                return page
+        page.goto(address)
+        return page
 
 
 @pytest.fixture(scope="module")
@@ -99,22 +112,24 @@ def test_a_member_sees_only_itself(demo):
 
 def test_a_default_is_proposed_previewed_and_approved(demo):
     """M002 holds 20m. Of a loss of 41.6m, that and 7m of junior capital leave a tenth of the others' 146m."""
-    operator, approver = demo.page("operator"), demo.page("approver")
     steps = {
         "Declare default": {"Member": "M002"},
         "Record loss": {"Member": "M002", "Service": "commodity", "Amount": "41,600,000"},
         "Realise": {},
     }
     for command, fields in steps.items():
-        operator.goto("/record")
+        operator = demo.page("operator", "/record")
         operator.get_by_role("link", name=command, exact=True).click()
         for label, value in fields.items():
             operator.get_by_label(label, exact=True).press_sequentially(value)
         press(operator, "Preview")
         expect(operator.locator(".decide")).to_contain_text("once another person approves it")
+        if command == "Realise":
+            press(row(operator, "effects", "M001"), "3,000,000.00")
+            expect(operator.locator("#working")).to_contain_text(re.compile(r"weight of M001\s+EUR 30,000,000.00"))
         press(operator, "Propose")
         expect(operator.get_by_text("Another person must approve it.")).to_be_visible()
-        approver.goto("/")
+        approver = demo.page("approver")
         approver.locator("#waiting tbody a").first.click()
         if command == "Realise":
             expect(row(approver, "effects", "M001")).to_contain_text("3,000,000.00")
@@ -127,8 +142,7 @@ def test_a_default_is_proposed_previewed_and_approved(demo):
 
 
 def test_a_form_can_be_filled_in_by_keyboard_alone(demo):
-    page = demo.page("operator")
-    page.goto("/record/set-rate")
+    page = demo.page("operator", "/record/set-rate")
     for key in ("Tab", "Enter", "Tab", *"SEK", "Tab", *"ten", "Enter"):
         page.keyboard.press(key)
     expect(page.get_by_role("alert")).to_contain_text("plain number")
@@ -146,8 +160,7 @@ def test_a_form_can_be_filled_in_by_keyboard_alone(demo):
 
 
 def test_no_page_is_wider_than_a_phone_and_every_control_has_a_label(demo):
-    page = demo.page("operator")
-    page.set_viewport_size({"width": 375, "height": 740})
+    page = demo.page("operator", "/account", width=375)
     unlabelled = (
         "[...document.querySelectorAll('input:not([type=hidden]), select')].filter(c => !c.labels.length).length"
     )
@@ -168,9 +181,8 @@ def test_no_page_is_wider_than_a_phone_and_every_control_has_a_label(demo):
 
 
 def test_a_sign_in_of_the_demo_works_once_and_is_printed_anew(demo):
-    demo.page("member")
-    link = demo.links["regulator"]
+    link = demo.link("regulator")
     page = demo.page("regulator")
     assert page.goto(link).status == 404
-    del demo.pages["regulator"]
+    del demo.cookies["regulator"]
     expect(demo.page("regulator").get_by_role("heading", level=1)).to_have_text("Today")

@@ -230,3 +230,16 @@ def test_stress_runs_only_when_asked_and_verification_reports(server):
     assert "fund 4,000,000.00" in words(browser.get("/views/stress", params={"losses": "D commodity 30000000"}))
     assert "The book is sound. 18 entries" in words(browser.send_form("/audit"))
     assert browser.send_form("/audit", files={"checkpoint": ("c.json", "{}")}).status_code == 422
+
+
+def test_a_form_that_is_gone_back_to_and_filled_in_anew_makes_another_payment(server):
+    browser, fields = server.browser("operator"), {"service": "commodity", "amount": "5"}
+    spare = hidden(browser.send_form("/record/contribute", member="A", **fields))["spare_ref"]
+    for member in "AB":
+        submitted(browser, "/record/contribute", member=member, spare_ref=spare, **fields)
+    assert [server.api("approver").post(f"/proposals/{n}/approve").status_code for n in (1, 2)] == [200, 200]
+
+
+def test_a_wrong_address_gives_no_link_to_another_site(server):
+    page = server.browser("auditor").get("http://testserver//other.example/")
+    assert page.status_code == 404 and "Previous entry" in page.text and '="//' not in page.text

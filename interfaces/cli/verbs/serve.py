@@ -49,7 +49,7 @@ def serve(
 
         def announce(url: str) -> None:
             hint = "" if Users(opened).all() else " Nobody can sign in yet; see dfl user add."
-            print(f"Serving {opened.name} at {url}. Press Ctrl-C to stop.{hint}", flush=True)
+            print(f"Serving {opened.name} at {url} until you press Ctrl-C.{hint}", flush=True)
 
         serving.serve(
             opened,

@@ -1,7 +1,9 @@
 """A form for every command. Nothing is submitted that has not been previewed exactly as it stands."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import replace
+from hashlib import sha256
 
 from fastapi import APIRouter, Response
 
@@ -92,8 +94,9 @@ def _controls(page: Page, command: type[Command], given: Mapping[str, str]) -> l
 def _submission(page: Page, command: type[Command], given: Mapping[str, str]) -> Submission:
     cells = {control.name: cleaned(control) for control in _controls(page, command, given)}
     restate = bool(cells.pop("restate", ""))
-    # The same reference at each step makes a second click harmless.
-    spare = {} if cells.get("ref") else {"ref": given["spare_ref"]}
+    # A second click gives the same reference, and so is harmless. The form filled in anew gives another.
+    digest = sha256(json.dumps([given["spare_ref"], cells]).encode()).hexdigest()
+    spare = {} if cells.get("ref") else {"ref": f"web-{digest[:16]}"}
     row = parse_row(vetted_cells(page.user, {**cells, **spare, "command": command.verb}), page.site.book.zone)
     return Submission.of([replace(row, ref=None) if spare and row.at else row], restate=restate)
 

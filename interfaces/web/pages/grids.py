@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from functools import partial
 from itertools import groupby
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from interfaces.web.pages.page import Page
 
 PAGE = 250
+Leads = Callable[[str, Mapping[str, Any]], str]  # from an amount's column and row to its explanation
 _STATES = {"status", "result", "level", "severity", "standing"}
 _TONES = {
     "bad": ("overdue", "in default", "voided", "rejected", "lost", "failed", "alert", "did not comply", "no bid"),
@@ -81,10 +83,10 @@ class Line(NamedTuple):
 
 
 class Section(NamedTuple):
-    """`totals` has a text for each column, and covers the whole section, also where a page shows part of it."""
+    """`totals` has a cell for each column, and covers the whole section, also where a page shows part of it."""
 
     title: str
-    totals: list[str]
+    totals: list[Cell]
     lines: list[Line]
 
 
@@ -110,14 +112,15 @@ def grid_of(
     draw: tuple[str, Callable[[Any], Markup]] | None = None,
     flat: bool = False,
     sortable: bool = True,
-    linked: bool = True,
+    leads: Leads | None = None,
 ) -> Grid:
     """`draw` puts a picture of each row after the column that it names. `flat` leaves out sections and totals."""
     declared, rows = answer.view, answer.rows
+    leads = leads or partial(page.links.of_amount, declared.name)
     sections = () if flat else declared.sections
     names = [n for n in declared.columns if n not in (*hide, *sections) and any(spelled(getattr(r, n)) for r in rows)]
     styles = {name: _style(name, rows) for name in names}
-    sortable = sortable and not draw and len(rows) > 1 and page.request.method == "GET"
+    sortable = sortable and not draw and len(rows) > 1
     grid = Grid(key, answer.notes, len(rows), names.index(draw[0]) if draw and rows else None)
     chosen = page.query.get("sort", "")
     order: Callable[[list[Any]], list[Any]] = list
@@ -134,10 +137,11 @@ def grid_of(
         shown, seen = part[max(0, start - seen) : max(0, start + PAGE - seen)], seen + len(part)
         if shown:
             lines = [
-                Line([_cell(page, answer, row, *each, linked) for each in styles.items()], draw[1](row) if draw else "")
+                Line([_cell(page, answer, row, *each, leads) for each in styles.items()], draw[1](row) if draw else "")
                 for row in shown
             ]
-            grid.sections.append(Section(_title(sections, values), _totals(answer, [] if flat else part, names), lines))
+            totals = _totals(answer, [] if flat else part, names, leads)
+            grid.sections.append(Section(_title(sections, values), totals, lines))
     return grid
 
 
@@ -146,9 +150,8 @@ def _first_shown(page: Page, grid: Grid) -> int:
     last = max(1, -(-grid.count // PAGE))
     current = min(max(1, int(number[:9])), last) if key == grid.key and number.isdecimal() else 1
     grid.shown = ((current - 1) * PAGE + 1, min(grid.count, current * PAGE))
-    if page.request.method == "GET":
-        grid.earlier = page.here(page=f"{grid.key}.{current - 1}") + f"#{grid.key}" if current > 1 else ""
-        grid.later = page.here(page=f"{grid.key}.{current + 1}") + f"#{grid.key}" if current < last else ""
+    grid.earlier = page.here(page=f"{grid.key}.{current - 1}") + f"#{grid.key}" if current > 1 else ""
+    grid.later = page.here(page=f"{grid.key}.{current + 1}") + f"#{grid.key}" if current < last else ""
     return (current - 1) * PAGE
 
 
@@ -169,13 +172,12 @@ def _style(name: str, rows: Sequence[Any]) -> str:
     return "prose" if any(not isinstance(value, date) and len(str(value)) > 32 for value in values) else ""
 
 
-def _cell(page: Page, answer: Answer, row: Any, name: str, style: str, linked: bool) -> Cell:
+def _cell(page: Page, answer: Answer, row: Any, name: str, style: str, leads: Leads) -> Cell:
     value = getattr(row, name)
     if name in _STATES and value not in ("", None, "in force"):
         return Cell(spelled(value), badge=_TONE.get(value, "plain"))
     if name in answer.view.money and value is not None:
-        link = page.links.of_amount(answer.view.name, name, row) if linked else ""
-        return Cell(spelled(value), style if value else f"{style} nil", link)
+        return Cell(spelled(value), style if value else f"{style} nil", leads(name, row._asdict()))
     text = f"{value[:12]}…" if name == "hash" and value else spelled(value)
     return Cell(text, style, page.links.of_name(name, value))
 
@@ -185,7 +187,11 @@ def _title(sections: Sequence[str], values: Sequence[object]) -> str:
     return " · ".join(words.get(n, "{}").format(spelled(v)) for n, v in zip(sections, values, strict=True) if v)
 
 
-def _totals(answer: Answer, rows: Sequence[Any], names: Sequence[str]) -> list[str]:
-    """Only within one currency, and only where there is something to add."""
+def _totals(answer: Answer, rows: Sequence[Any], names: Sequence[str], leads: Leads) -> list[Cell]:
+    """Only within one currency, and only where there is something to add. It leads where all its rows do."""
     sums = list(answer.totals(rows).values()) if len(rows) > 1 else []
-    return [spelled(sums[0].get(name)) if len(sums) == 1 else "" for name in names]
+    if len(sums) != 1:
+        return [Cell("")] * len(names)
+    columns = zip(answer.view.columns, zip(*rows, strict=True), strict=True)
+    total = {name: values[0] if len(set(values)) == 1 else None for name, values in columns} | sums[0]
+    return [Cell(spelled(total[name]), link=leads(name, total)) if name in sums[0] else Cell("") for name in names]

@@ -51,13 +51,12 @@ class Links:
             return self.url(f"/entries/{value}")
         return f"/proposals/{value}" if column == "proposal" else ""
 
-    def of_amount(self, table: str, column: str, row: Any) -> str:
-        cells = row._asdict()
+    def of_amount(self, table: str, column: str, cells: Mapping[str, Any]) -> str:
         party, service, defaulter = (cells.get(name) for name in ("party", "service", "defaulter"))
         layer = cells.get("layer") or cells.get("kind") or cells.get("tranche")
         subject = _SUBJECTS.get(column) or _SUBJECTS.get(table)
-        if not cells[column] and subject != "balance" and "cause" not in cells:
-            return ""
+        if table == "stress":  # nothing is stored of a hypothetical default, so these say what it was run against
+            return self.url("/views/liability" if party else "/views/exhaustion", member=party, service=service)
         if table == "status":
             return self.url(f"/views/{_BEHIND.get(cells['topic'], 'obligations')}", member=party, service=service)
         if cells.get("entry") and not self._member:
@@ -70,8 +69,10 @@ class Links:
             return self.url("/views/obligations", kind=layer, service=service)
         if column == "greatest_liability":
             return self.url("/views/liability", member=party, service=service)
-        if "cause" in cells and layer != CONTRIBUTION:
+        if "cause" in cells and layer != CONTRIBUTION and party:
             return self.url("/explain", member=party, service=service, layer=layer)
+        if not cells[column] and subject != "balance":  # no step gave it, and the others show why
+            layer = subject = None
         if subject == "requirement" and layer not in (None, CONTRIBUTION):
             subject = "balance"
         if column in ("outstanding", "to_get_back") and defaulter:  # what was borne, less what has come back
@@ -81,4 +82,4 @@ class Links:
             return self.url(
                 "/explain", member=party, service=service, defaulter=defaulter, layer=known, subject=subject
             )
-        return "" if self._member else self.url("/log", service=service)
+        return self.url("/explain" if self._member else "/log", service=service)

@@ -67,6 +67,6 @@ def entry(page: ForOverseers, number: int) -> Response:
         fields={k: v["title"] if k == "rulebook" else v for k, v in found.data["command"].items() if k != "command"},
         successor=successor and book.log.entry(successor),
         proposal=page.site.desk.proposals.of_entry(number),
-        preview=preview_of(page, Receipt(entries=[found], restated=restated), recorded=True),
+        preview=preview_of(page, Receipt(entries=[found], restated=restated)),
         stored=json.dumps(found.data, indent=2, ensure_ascii=False),
     )

@@ -123,7 +123,9 @@ def member_page(page: Page, name: str) -> Response:
         since=since,
         notices=[kind for kind in KINDS if occasions.get(kind)],
         charts=list(_over_time(statement)),
-        totals=page.table("totals", fund_totals(page.history), linked=False) if page.is_member else None,
+        totals=page.table("totals", fund_totals(page.history), leads=lambda column, row: "")
+        if page.is_member
+        else None,
     )
 
 

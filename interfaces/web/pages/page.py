@@ -20,7 +20,7 @@ from interfaces.web.site import admit, site_of
 from ledger import History, Refusal
 from projections import Answer
 
-OWN_KEYS = (*KEYS, "sort", "page", "download", "done", "run")  # what the query holds beside a page's own options
+OWN_KEYS = (*KEYS, "sort", "page", "download", "done", "run", "working", "of")  # beside a page's own options
 DONE = {
     "proposed": "Proposed. Nothing is recorded until another person approves it.",
     "recorded": "Recorded.",
@@ -39,6 +39,9 @@ class Page:
         self.options = {name: value for name, value in self.query.items() if name not in OWN_KEYS}
         self.is_member, self.in_treasury = user.role is Role.member, user.role in TREASURY
         self.links = Links(user, {key: self.query[key] for key in KEYS if key in self.query})
+        self.path = "/" + request.url.path.lstrip("/\\")  # as a link, one that begins with two would name another host
+        # A preview has no address of its own, so what would be a link to it sends its form again.
+        self.resends = request.method == "POST" and self.path.startswith(("/record", "/upload"))
         self._tables: dict[str, Answer] = {}
 
     @cached_property
@@ -52,7 +55,7 @@ class Page:
     def here(self, **changes: object) -> str:
         """This page's address with other parameters; None takes one away."""
         query = {name: value for name, value in {**self.query, "done": None, **changes}.items() if value is not None}
-        return f"{self.request.url.path}?{urlencode(query)}".rstrip("?")
+        return f"{self.path}?{urlencode(query)}".rstrip("?")
 
     def at(self, moment: Mapping[str, object] | None = None) -> str:
         """This page at another moment, by default the present."""

@@ -1,10 +1,10 @@
 """What a submission would do, for the person who submits it and the one who approves it."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from starlette.responses import RedirectResponse
 
@@ -17,7 +17,9 @@ from ledger import Entry, Receipt, Refusal
 from ledger.events.working import Working
 from ledger.instants import instant
 from projections.declaration import Money
-from projections.effects import Effect, Restatement, effects, restatements
+from projections.effects import Effect, Restatement, effects, missing, restatements
+from projections.explanations.explanation import concerns, lines_of
+from projections.views.explain import Step
 
 SHORT = 10
 MOVED_ON = "The book moved on after the preview, and nothing was submitted. This is the effect now."
@@ -51,9 +53,14 @@ class Preview(NamedTuple):
     undone: Grid
     events: Counter[str]
     backdated: bool
+    missing: list[str]
+    working: list[list[Step]] | None
 
 
-def preview_of(page: Page, receipt: Receipt, *, recorded: bool = False) -> Preview:
+def preview_of(page: Page, receipt: Receipt) -> Preview:
+    def leads(column: str, row: Mapping[str, Any]) -> str:
+        return "/explain" if page.is_member else page.here(working="shown", of=row.get("party")) + "#working"
+
     own = [row for row in effects(receipt) if not page.is_member or row.party == page.user.member]
     changes = () if page.is_member else restatements(receipt)
     moved = tabulate("effects", Effect, own, page.history, sections=Effect._fields[:4], totals=("amount",))
@@ -67,14 +74,33 @@ def preview_of(page: Page, receipt: Receipt, *, recorded: bool = False) -> Previ
     undone = tabulate("undone", Effect, effects(Receipt(voided)), page.history, sections=Effect._fields[:4])
     return Preview(
         receipt,
-        page.table("sums", tabulate("sums", Sum, _sums(own), page.history), sortable=False, linked=False),
-        page.table("effects", moved, linked=recorded),
-        page.table("restated", restated, linked=False),
+        page.table("sums", tabulate("sums", Sum, _sums(own), page.history), sortable=False, leads=leads),
+        page.table("effects", moved, leads=leads),
+        page.table("restated", restated, leads=leads),
         voided,
-        page.table("undone", undone, linked=False),
+        page.table("undone", undone, leads=leads),
         Counter(event.topic for entry in receipt.entries for event in entry.events if not isinstance(event, Working)),
         any(entry.correction for entry in receipt.entries),
+        [] if page.is_member else missing(receipt),
+        None
+        if page.is_member or "working" not in page.query
+        else list(_working(receipt, voided, page.query.get("of", ""))),
     )
+
+
+def _working(receipt: Receipt, voided: list[Entry], party: str) -> Iterator[list[Step]]:
+    """The steps that concern one party, or without one the totals of every step."""
+    sources = [
+        *(("", entry, entry.events) for entry in receipt.entries),
+        *((", withdrawn", entry, entry.events) for entry in voided),
+        *((", before", entry, entry.events) for entry, _ in receipt.restated),
+        *((", restated", entry, events) for entry, events in receipt.restated),
+    ]
+    for when, entry, events in sources:
+        for w in (event for event in events if isinstance(event, Working) and (not party or concerns(event, party))):
+            about = (w.subject, w.step + when, w.defaulter, w.service, party, entry.number, w.clause)
+            if lines := lines_of(w, party):
+                yield [Step(*about, *line) for line in lines]
 
 
 def _sums(rows: list[Effect]) -> Iterator[Sum]:

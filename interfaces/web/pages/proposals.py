@@ -52,7 +52,7 @@ def reject(page: ForTreasury, number: int, form: Form) -> Response:
 
 
 def _review(page: Page, number: int, refusal: Refusal | None = None, reason: str = "") -> Response:
-    found = page.site.desk.review(number)
+    found, page.path = page.site.desk.review(number), f"/proposals/{number}"
     own = found.proposal.proposer == page.user.name
     return page.render(
         "proposal.html",

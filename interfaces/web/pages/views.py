@@ -36,7 +36,7 @@ def show_view(page: ForEveryone, name: str) -> Response:
     if page.options or "run" in page.query or not waits:
         try:
             answer = page.reader.ask(name, page.options | {control.name: cleaned(control) for control in filters})
-            grid = page.table(name, answer, linked=name != "stress")
+            grid = page.table(name, answer)
         except Refusal as refusal:
             status, faults = status_of(refusal), list(refusal)
     title = _TITLES.get(name, heading(name))
