@@ -10,6 +10,7 @@ from typing import NamedTuple
 from ledger import History
 from ledger.instants import BEGINNING, instant
 from ledger.money import show
+from ledger.state import State
 from projections.reconciliation.payments import BookSide, Owed, Payment, book_side, debt_of
 from projections.reconciliation.statements import IMPORTED, Line, Statement
 from projections.views.obligations import Due
@@ -88,7 +89,7 @@ class _Matcher:
         self._each(lambda line: self._recorded(line, self.days))
         self._each(self._quoted_obligation)
         self._only_pairs(lambda line: self._unnamed_payments(line, 0))
-        self._only_pairs(lambda line: self._unnamed_payments(line, self.days))
+        self._only_pairs(self._unnamed_nearby)
         self._only_pairs(self._unnamed_obligations)
         for line in self._waiting():
             self.reasons[line] = "nothing in the book fits it"
@@ -134,8 +135,7 @@ class _Matcher:
         free = [payment for payment in self._free(line, days) if _may_be(line, payment)]
         found = [p for p in free if self._quotes[line].intersection(p.references) or p.ref in line.references]
         if free and not found:
-            parties = {(due.party, due.service) for due in self._dues(line)}
-            found = [payment for payment in free if (payment.party, payment.service) in parties]
+            found = [payment for payment in free if any(map(payment.may_pay, self._dues(line)))]
         return sorted(found, key=lambda payment: abs(payment.day - line.day))
 
     def _dues(self, line: Line) -> list[Due]:
@@ -168,9 +168,11 @@ class _Matcher:
     def _pay(self, line: Line, debts: list[Owed], by: str) -> None:
         owed = debts[0]
         row = owed.row(line.amount)
-        if why := _objection(line, debts) or (None if row else f"no command records a payment of {owed.due.kind}"):
+        if why := _objection(line, debts, self.side.history.state):
             self.reasons[line] = why
-        elif row:
+        elif not row:
+            self.reasons[line] = f"no command records a payment of {owed.due.kind}"
+        else:
             rest = line.amount
             for debt in debts:
                 part = min(rest, debt.left, key=abs)
@@ -187,6 +189,12 @@ class _Matcher:
         party = self._members.get(_squeezed(line.counterparty))
         own = (payment for payment in self._free(line, days) if party in (None, payment.party))
         return [payment for payment in own if _may_be(line, payment)]
+
+    def _unnamed_nearby(self, line: Line) -> list[Payment | Owed]:
+        """A party that paid this sum on another day, and owes it again, may have paid again."""
+        payments = self._unnamed_payments(line, self.days)
+        parties = {payment.party for payment in payments}
+        return [*payments, *(owed for owed in self._unnamed_obligations(line) if owed.due.party in parties)]
 
     def _unnamed_obligations(self, line: Line) -> list[Owed]:
         party = self._members.get(_squeezed(line.counterparty))
@@ -215,7 +223,7 @@ def _may_be(line: Line, payment: Payment) -> bool:
     return payment.day == line.day or not payment.ref.startswith(IMPORTED)
 
 
-def _objection(line: Line, debts: list[Owed]) -> str:
+def _objection(line: Line, debts: list[Owed], state: State) -> str:
     owed, due, left = debts[0], debts[0].due, sum(debt.left for debt in debts)
     what = f"{due.party}'s {due.kind}"
     if line.currency != due.currency:
@@ -226,6 +234,8 @@ def _objection(line: Line, debts: list[Owed]) -> str:
         return f"{what} is paid {'to' if owed.to_house else 'by'} the house"
     if line.day < due.raised:
         return f"{what} was raised only on {due.raised}"
+    if owed.release and (default := state.defaults.get(due.party)) and default.day <= line.day:
+        return f"{what} cannot be settled after its default"
     too_much = abs(line.amount) > abs(left) and not owed.takes_more
     if too_much or (owed.release and line.amount != left):
         return f"{what} is open for {show(abs(left), due.currency)}"

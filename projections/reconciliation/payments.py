@@ -24,6 +24,7 @@ _COMMANDS = {
     "contribution": "contribute",
     "replenishment": "contribute",
     "deficit": "contribute",
+    "transition-funding": "contribute",
     "capital-refill": "fund-capital",
     "cash-call": "pay-cash-call",
     "guarantee": "pay-guarantee",
@@ -34,7 +35,7 @@ _COMMANDS = {
 
 @dataclass(slots=True, eq=False)
 class Payment:
-    """What one entry moved through the bank for one party. `references` are of the obligations that it met."""
+    """What one entry moved through the bank for one party. `references` and `kinds` are of the obligations it met."""
 
     entry: int
     ref: str
@@ -44,7 +45,14 @@ class Payment:
     service: str
     currency: str
     amount: int
-    references: tuple[str, ...] = ()
+    references: tuple[str, ...]
+    kinds: frozenset[str]
+
+    def may_pay(self, due: Due) -> bool:
+        """It may have met another of the party's debts, but only one that is paid in the same way."""
+        ways = {self.command, *(_COMMANDS.get(kind, kind) for kind in self.kinds)}
+        alike = not self.kinds or _COMMANDS.get(due.kind, due.kind) in ways
+        return alike and (self.party, self.service) == (due.party, due.service)
 
 
 @dataclass(slots=True, eq=False)
@@ -150,9 +158,10 @@ def _payments(state: State, entry: Entry, day: date) -> Iterator[Payment]:
     before = [(each, each.paid) for party, _, _ in sums for each in state.obligations.get(party, {}).values()]
     evolve(state, entry.at, entry.events)
     for (party, service, currency), amount in sums.items():
-        met = (each.id for each, paid in before if each.paid > paid and each.party == party)
+        met = {each.id: each.kind for each, paid in before if each.paid > paid and each.party == party}
         if amount:
-            yield Payment(entry.slot, entry.ref, entry.verb, day, party, service, currency, amount, tuple(met))
+            about = (entry.slot, entry.ref, entry.verb, day, party, service, currency, amount)
+            yield Payment(*about, tuple(met), frozenset(met.values()))
 
 
 def _party(event: Event) -> str:

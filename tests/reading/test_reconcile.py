@@ -238,3 +238,10 @@ def test_unmatched_entries_alone_are_no_failure(desk):
     assert {"  It ties.", "At the bank only: 1", "Still owed, with the day it is due: 3"} < {*lines}
     assert any("[bold]X\\u202e" in line for line in lines)
     assert max(map(len, lines)) <= 80
+
+
+def test_the_journal_never_replaces_the_export_that_is_being_read(fund, dfl, read):
+    export, file = read.folder / "fund.zip", read.file(document(notification(entry(1))), "bank.xml")
+    dfl("export", export, "-b", fund.name)
+    assert "output-would-overwrite-a-book" in dfl("reconcile", file, "-b", export, "--journal", export, status=1).err
+    dfl("replay", export)

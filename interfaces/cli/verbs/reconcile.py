@@ -10,6 +10,8 @@ from interfaces.cli.recording import ReceiptFormat
 from interfaces.cli.registry import FILES, AsOf, BookOption, KnownAt, KnownEntry, verb
 from interfaces.cli.tables import Layout, print_table
 from interfaces.cli.terminal import say
+from interfaces.files.csv_view import write_rows
+from interfaces.files.whole import spare, whole_text
 from ledger import Book, History, Refusal
 from ledger.money import show, to_decimal
 from projections.declaration import plain_cell
@@ -41,6 +43,7 @@ def reconcile(
 
     if journal and journal.exists() and file.exists() and journal.samefile(file):
         raise Refusal("option-is-invalid", "--journal names the statement itself; give another name", field="journal")
+    spare(book, journal)
     with Book.open(book, read_only=True) as opened:
         history = opened.history(as_of, known_at=known_at, known_entry=known_entry)
         result = reconciliation.reconcile(history, read_statements(file, opened.zone), days)
@@ -76,9 +79,6 @@ def _parts(result: "Reconciliation") -> dict[str, Sequence[Any]]:
 
 
 def _write_journal(result: "Reconciliation", history: History, path: Path) -> None:
-    from interfaces.files.csv_view import write_rows
-    from interfaces.files.whole import whole_text
-
     def cells(row: dict[str, Any]) -> Iterator[object]:
         at = row["at"]
         yield at.astimezone(history.rulebook.zone) if hasattr(at, "astimezone") else at
