@@ -17,6 +17,7 @@ from ledger.events.recoveries import Recovered
 from ledger.money import to_decimal
 from ledger.rulebook.layers import ESTATE, UNCOVERED, JuniorisedLayer, MembersLayer
 from ledger.state.defaults import Default
+from ledger.store.entries import encode
 from ledger.values import HOUSE, INSURER
 from projections import view
 
@@ -100,7 +101,8 @@ def borne_of(history: History, defaulter: str) -> tuple[list[Borne], dict[str, D
 
 def timeline(history: History, defaulter: str) -> list[Moment]:
     zone, moments, references = history.rulebook.zone, dict[tuple[object, Happening], Moment](), set[str]()
-    for entry in history.entries(default_named(history, defaulter).declared):
+    words = (encode(defaulter), b'"obligation-met"', b'"obligation-cut"')
+    for entry in history.entries(default_named(history, defaulter).declared, holding=words):
         at = entry.at.astimezone(zone)
         for event in entry.events:
             for what, party, amount in _happenings(event, defaulter, references):

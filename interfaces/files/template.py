@@ -79,6 +79,9 @@ class _Writer:
         sheet.write_column(0, 0, _ADVICE)
         sheet.write_row(4, 0, ("Command", "Needs", "May have", "Meaning"), self.heading)
         sheet.freeze_panes(5, 0)
+        sheet.set_landscape()
+        sheet.print_area(0, 0, 4 + len(COMMANDS), 3)
+        sheet.fit_to_pages(1, 0)
         for row, (verb, command) in enumerate(sorted(COMMANDS.items()), 5):
             needed = [name for name, field in command.model_fields.items() if field.is_required()]
             optional = [name for name in command.model_fields if name not in needed]

@@ -1,7 +1,7 @@
 """A view as a workbook: real numbers and dates, under the instant, entry and hash that it was computed from."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime, time
 from decimal import Decimal
 from typing import IO, Any
@@ -15,6 +15,7 @@ CELL_LENGTH = 32_767
 _WIDEST = 66
 _TOO_LONG = f"A number of more than {DIGITS} digits is given as text, because Excel would round it."
 _HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#14304F"}
+_FIGURE = {"align": "right", "indent": 2}  # clear of the text in the next column, and of the filter's button
 _MOMENTS = {datetime: "yyyy-mm-dd hh:mm:ss", date: "yyyy-mm-dd", time: "hh:mm"}
 
 
@@ -68,10 +69,10 @@ class _Sheets:
         rounded = any(_would_round(value) for row in rows for value in row)
         top = self.heading(sheet, [*self.answer.notes, *[_TOO_LONG] * rounded])
         for index, column in enumerate(columns):
-            align = "right" if any(_is_number(row[index]) for row in rows) else "left"
-            sheet.write_string(top, index, column, self.style(**_HEADER, align=align, indent=2 * (align == "right")))
+            look = _FIGURE if any(_is_number(row[index]) for row in rows) else {}
+            sheet.write_string(top, index, column, self.style(**_HEADER, **look))
             widest = max(len(column) + 4, 19 if index == 1 else 10, *(_width(row[index]) for row in rows))
-            sheet.set_column(index, index, min(widest, _WIDEST) + 2)
+            sheet.set_column(index, index, min(widest, _WIDEST) + (4 if look else 2))
         for number, row in enumerate(rows, top + 1):
             for index, value in enumerate(row):
                 self.cell(sheet, number, index, value)
@@ -90,17 +91,17 @@ class _Sheets:
         facts = [("As of", answer.as_of), ("Entry", answer.entry), ("Hash", answer.hash), *(("Note", n) for n in notes)]
         for number, (label, value) in enumerate(facts, 1):
             sheet.write_string(number, 0, label, self.style(bold=True))
-            self.cell(sheet, number, 1, value, align="left")
+            self.cell(sheet, number, 1, value, {"align": "left"})
         sheet.write_string(1, 2, f"{answer.as_of.tzinfo} ({answer.as_of.isoformat()})")
         return len(facts) + 2
 
-    def cell(self, sheet: Any, row: int, column: int, value: Any, **look: object) -> None:
+    def cell(self, sheet: Any, row: int, column: int, value: Any, look: Mapping[str, object] = _FIGURE) -> None:
         if value is None or value == "":
             return
         if isinstance(value, bool):
             sheet.write_boolean(row, column, value)
         elif _would_round(value):
-            sheet.write_string(row, column, f"{Decimal(value):f}", self.style(num_format="@", align="right"))
+            sheet.write_string(row, column, f"{Decimal(value):f}", self.style(num_format="@", **look))
         elif isinstance(value, Decimal):
             places = len(f"{value:f}".partition(".")[2])
             sheet.write_number(row, column, value, self.style(num_format=f"#,##0.{'0' * places}".rstrip("."), **look))

@@ -46,9 +46,8 @@ class Walk:
         self.occasions: dict[str, list[Occasion]] = {}
         self.shares: dict[tuple[str, str, str], list[Working]] = {}  # by defaulter, service, layer: the latest run
         self.workings: dict[int, list[Working]] = {}  # by entry
-        for entry in history.entries() if kind in _TOPICS else ():
-            if any(topic in entry.raw for topic in _TOPICS[kind]):
-                self._see(entry)
+        for entry in history.entries(holding=_TOPICS[kind]) if kind in _TOPICS else ():
+            self._see(entry)
 
     def _see(self, entry: Entry) -> None:
         own: dict[str, list[Event]] = {}

@@ -114,7 +114,7 @@ def test_a_notice_after_a_restatement_says_that_it_replaces_the_first(fund):
 def test_a_replenishment_is_the_requirement_less_what_is_held(fund):
     record(fund, f"{LOSS}\n2025-03-04T09:00,request-replenishment,,commodity,,")
     text = told(fund, "replenishment", "A", "2025-03-04")
-    for words in ("EUR 10,000,000.00 6 March 2025", "Requirement EUR 30,000,000.00", "Held EUR 20,000,000.00"):
+    for words in ("EUR 10,000,000.00 6 March 2025", "Requirement EUR 30,000,000.00", "releases EUR 20,000,000.00"):
         assert words in text
 
 
@@ -222,3 +222,9 @@ def test_the_bytes_are_the_same_in_another_process_and_zone(default, tmp_path):
     subprocess.run([sys.executable, "-m", "interfaces.cli", *call], env=environment, check=True, capture_output=True)
     with Book.open(default, read_only=True) as book:
         assert notice_pdf(book.history("2025-06-19"), "guarantee", "A") == (tmp_path / "a.pdf").read_bytes()
+
+
+def test_a_guarantee_call_may_be_asked_for_by_its_title(default, dfl, tmp_path):
+    for kind in ("guarantee", "guarantee-call"):
+        dfl("notice", kind, "-b", default, "--member", "A", "--as-of", "2025-06-23", "-o", tmp_path / f"{kind}.pdf")
+    assert (tmp_path / "guarantee-call.pdf").read_bytes() == (tmp_path / "guarantee.pdf").read_bytes()

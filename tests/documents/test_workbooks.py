@@ -6,6 +6,7 @@ from datetime import date, datetime
 from decimal import Decimal
 
 import pytest
+from defusedxml.ElementTree import fromstring
 from python_calamine import CalamineWorkbook
 
 from interfaces.files import xlsx_view
@@ -116,3 +117,13 @@ def test_the_ending_chooses_the_format(default, dfl, tmp_path):
 
 def test_a_workbook_needs_a_file(default, dfl):
     assert "--output" in dfl("balances", "--book", default, "--format", "xlsx", status=2).err
+
+
+def test_an_amount_does_not_run_into_the_clause_beside_it(default):
+    file = io.BytesIO()
+    with Book.open(default, read_only=True) as book:
+        write_xlsx(view("waterfall", book.history()), file)
+    with zipfile.ZipFile(file) as parts:
+        sheet, styles = (fromstring(parts.read(f"xl/{name}.xml")) for name in ("worksheets/sheet1", "styles"))
+    amount = sheet.find(".//{*}c[@r='F10']")
+    assert int(styles.find("{*}cellXfs")[int(amount.get("s"))].find("{*}alignment").get("indent")) > 0

@@ -13,6 +13,8 @@ from ledger import Book, Refusal
 from ledger.instants import instant
 from projections.notices import KINDS
 
+_TITLES = {"guarantee-call": "guarantee"}
+
 
 def file_name(kind: str, party: str) -> str:
     """Safe on every file system, also one that ignores case: a name that is not plain capitals gets its hash."""
@@ -40,6 +42,7 @@ def notice(
     from interfaces.documents.notices import notice_pdf, notice_pdfs
     from interfaces.files.csv_view import csv_bytes
 
+    kind = _TITLES.get(kind, kind)
     if kind not in KINDS:
         raise typer.BadParameter(f"choose {', '.join(KINDS)}", param_hint="KIND")
     single = output.suffix.lower() == ".pdf"
