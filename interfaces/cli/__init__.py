@@ -32,8 +32,9 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def main() -> None:
-    # Modules, a state and the rows of an import all live long, so looking among them for garbage is time lost.
+    # Modules and a state live long, so looking among them for garbage is time lost.
     gc.set_threshold(500_000)
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # looking for them reads every installed package
     logging.basicConfig(format="warning: %(message)s", level=logging.WARNING)
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]

@@ -91,13 +91,12 @@ class State:
 
     def owed(self, party: str, *kinds: str, service: str | None = None) -> list[Obligation]:
         """A party's obligations of these kinds that are not yet settled, oldest first."""
-        if not (own := self.obligations.get(party)):
-            return []
-        return [
-            obligation
-            for obligation in own.values()
-            if obligation.kind in kinds and service in (None, obligation.service) and obligation.outstanding
-        ]
+        found = []
+        if own := self.obligations.get(party):
+            for obligation in own.values():
+                if obligation.kind in kinds and service in (None, obligation.service) and obligation.outstanding:
+                    found.append(obligation)
+        return found
 
     def business_days_on(self, count: int) -> date:
         return self.rulebook.business_days.after(self.today, count)

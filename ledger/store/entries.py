@@ -56,8 +56,12 @@ class Header(Struct, omit_defaults=True, gc=False):
     correction: Correction | None = None
 
 
+class _Verb(Struct, gc=False):
+    command: str
+
+
 class _Stored(Header, kw_only=True, gc=False):
-    command: dict[str, Any]
+    command: _Verb
     events: list[Any]
 
 
@@ -70,17 +74,17 @@ class Entry:
     """A recorded command and the events decided from it. Both are read from the bytes when first asked for."""
 
     __slots__ = (
-        *("_data", "_events", "_stored", "actor", "approver", "at", "correction", "hash", "number", "prev", "raw"),
+        *("_contents", "_data", "_events", "actor", "approver", "at", "correction", "hash", "number", "prev", "raw"),
         *("recorded", "ref", "replaces", "slot", "verb"),
     )
 
-    def __init__(self, raw: bytes, header: Header, verb: str, stored: _Stored | None = None) -> None:
+    def __init__(self, raw: bytes, header: Header, verb: str, contents: list[Any] | None = None) -> None:
         self.raw, self.hash, self.verb = raw, sha256(raw).hexdigest(), verb
         self.number, self.prev, self.ref = header.number, header.prev, header.ref
         self.at, self.recorded = header.at, header.recorded
         self.actor, self.approver = header.actor, header.approver
         self.slot, self.replaces, self.correction = header.slot or header.number, header.replaces, header.correction
-        self._stored = stored
+        self._contents = contents
         self._data: dict[str, Any] | None = None
         self._events: list[Event] | None = None
 
@@ -99,7 +103,7 @@ class Entry:
 
     @property
     def command(self) -> Command:
-        fields = (self._stored or _decode(self.raw)).command.copy()
+        fields = self.data["command"].copy()
         del fields["command"]
         try:
             kind = Init if self.verb == Init.verb else COMMANDS[self.verb]
@@ -112,9 +116,9 @@ class Entry:
     def events(self) -> Sequence[Event]:
         if self._events is None:
             # Taking out the topics spoils the parsed form, so it is used only once.
-            stored, self._stored, events = self._stored or _decode(self.raw), None, []
+            contents, self._contents, events = self._contents or _decode(self.raw).events, None, []
             try:
-                for content in stored.events:
+                for content in contents:
                     events.append(EVENTS[content.pop("event")].__pydantic_validator__.validate_python(content))
             except (AttributeError, KeyError, TypeError, ValueError):
                 raise Damaged(self.number, "holds an event that this release cannot read") from None
@@ -132,27 +136,24 @@ def seal(header: Header, verb: str, command: bytes, events: bytes) -> Entry:
     return Entry(b'%b,"command":%b,%b' % (encode(header)[:-1], command, events), header, verb)
 
 
-def read_entry(raw: bytes, number: int) -> Entry:
+def read_entry(raw: bytes | str, number: int) -> Entry:
     """The entry that should be numbered `number`."""
     try:
-        stored = _decode(raw)
-        verb = stored.command["command"]
+        stored = _decode(raw := raw.encode() if isinstance(raw, str) else raw)
     except _UNREADABLE:
         raise _unreadable(raw, number) from None
     if stored.correction:
         sound = stored.correction.reach.tzinfo is UTC
     else:
         sound = stored.slot is None and stored.replaces is None
-    if not (
-        sound and stored.format == FORMAT and type(verb) is str and stored.at.tzinfo is stored.recorded.tzinfo is UTC
-    ):
+    if not (sound and stored.format == FORMAT and stored.at.tzinfo is stored.recorded.tzinfo is UTC):
         raise _unreadable(raw, number)
     if stored.number != number:
         raise Damaged(number, f"is missing: entry {stored.number} stands in its place")
-    return Entry(raw, stored, verb, stored)
+    return Entry(raw, stored, stored.command.command, stored.events)
 
 
-def _unreadable(raw: bytes, number: int) -> StoreFault:
+def _unreadable(raw: bytes | str, number: int) -> StoreFault:
     try:
         if (format := json.decode(raw)["format"]) > FORMAT:
             message = f"entry {number} has format {format}, and this release reads up to {FORMAT}; upgrade it"

@@ -4,18 +4,18 @@ from bisect import bisect_right
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from typing import Any, NamedTuple, cast
 
-from eventsourcing.persistence import EventStore
+from eventsourcing.persistence import EventStore, StoredEvent
 
 from ledger.instants import micros
-from ledger.refusals import StoreFault
 from ledger.store.database import ENTRIES, INDEX, INSERT_MARK, SNAPSHOTS, Database, Mark
 from ledger.store.entries import GENESIS, STREAM, Damaged, Entry, read_entry
-from ledger.store.mapper import EntryMapper
+from ledger.store.mapper import EntryMapper, stored_event
 
 PAGE = 1000
+ORDERED = 5000  # entries put in order at a time
 NEAR = 8  # reading so many entries costs less than another query
 NO_MARK = Mark(0, 0, 0, 0, 0, None, None, None, "", "", GENESIS)
 _MARKS = f"SELECT {', '.join(Mark._fields)} FROM {INDEX}"
@@ -67,6 +67,18 @@ class Log:
 
     def append(self, entries: Sequence[Entry], after: Mark) -> Mark:
         """All or none. Raises `eventsourcing`'s `IntegrityError` if another writer came first."""
+        head = after
+
+        def pages() -> Iterator[tuple[list[StoredEvent], list[Mark]]]:
+            nonlocal head
+            for start in range(0, len(entries), PAGE):
+                marks = list(marks_of(page := entries[start : start + PAGE], head.horizon))
+                head = marks[-1]
+                yield list(map(stored_event, page)), marks
+
+        if len(entries) > PAGE:
+            self.database.insert_pages(pages())
+            return head
         marks = list(marks_of(entries, after.horizon))
         with self.database.faults():
             self._events.put(cast(Any, entries), marks=marks)
@@ -121,9 +133,10 @@ class Log:
             found.update({mark.ref: mark for mark in sorted(Mark(*row) for row in rows) if mark.number <= known})
         return found
 
-    def replacements(self, known: int) -> dict[int, int]:
+    def replacements(self, known: int, first: int = 1, last: int | None = None) -> dict[int, int]:
         """For each entry that had been voided or restated, the entry that did so."""
-        rows = self.database.query(f"SELECT replaces, number FROM {INDEX} WHERE replaces IS NOT NULL")
+        sql = f"SELECT replaces, number FROM {INDEX} WHERE replaces BETWEEN ? AND ?"
+        rows = self.database.query(sql, (first, last or known))
         return {replaced: number for replaced, number in rows if number <= known}
 
     def is_replaced(self, number: int) -> bool:
@@ -161,38 +174,26 @@ class Log:
 
     def entries(self, after: int, last: int) -> Iterator[Entry]:
         """Entries by number, each also checked against the index before it is given out."""
-        number, size, previous = after, 10, None  # many readers want only the first few
+        previous, number = (None if after else GENESIS), after
         while number < last:
-            page = self._sound_page(number, min(last, number + size))
-            if not page or previous not in (None, page[0].prev):
-                yield from (e for e in self._one_by_one(max(after, number - 1), last) if e.number > number)
-                return
-            yield from page
-            number, size, previous = number + len(page), min(PAGE, 10 * size), page[-1].hash
-
-    def _sound_page(self, after: int, last: int) -> list[Entry] | None:
-        """Makes the checks of `_one_by_one` on a whole page at once, and leaves it to that to name a fault."""
-        try:
-            page = [read_entry(raw, number) for number, raw in self.source.query(_STORED, (after, last))]
-        except (StoreFault, TypeError):
-            return None
-        if len(page) != last - after or not page or (not after and page[0].prev != GENESIS):
-            return None
-        linked = [entry.prev for entry in page[1:]] == [entry.hash for entry in page[:-1]]
-        found = [(entry.hash, micros(entry.at), entry.slot, entry.replaces) for entry in page]
-        return page if linked and found == self.database.query(_WITNESS, (after, last)) else None
-
-    def _one_by_one(self, after: int, last: int) -> Iterator[Entry]:
-        rows: Iterator[Any] = iter(())
-        for entry in self.chain(after, last):
-            if (entry.number - after - 1) % PAGE == 0:
-                rows = iter(self.database.query(_WITNESS, (entry.number - 1, min(last, entry.number + PAGE - 1))))
-            hash, effective, slot, replaces = next(rows, (None, None, None, None))
-            if hash != entry.hash and self.mark(entry.number).hash != entry.hash:
-                raise Damaged(entry.number, "has been changed: its hash is not the one in the index")
-            if effective != micros(entry.at) or slot != entry.slot or replaces != entry.replaces:
-                raise out_of_step(entry.number)
-            yield entry
+            # Plain queries: the event store's own objects would add a sixth to the time of a replay.
+            page = (number, min(last, number + PAGE))
+            stored, indexed = self.source.query(_STORED, page), self.database.query(_WITNESS, page)
+            for (version, raw), row in zip_longest(stored, indexed[: len(stored)]):
+                number += 1
+                if version != number:
+                    raise Damaged(number, "is missing")
+                entry = read_entry(raw, number)
+                if entry.prev != previous and previous is not None:
+                    raise self._broken_link(entry)
+                previous = entry.hash
+                if row != (previous, micros(entry.at), entry.slot, entry.replaces):
+                    if self.mark(number).hash != previous:
+                        raise Damaged(number, "has been changed: its hash is not the one in the index")
+                    raise out_of_step(number)
+                yield entry
+            if number < page[1]:
+                raise Damaged(number + 1, "is missing")
 
     def entry(self, number: int) -> Entry:
         [entry] = self.entries(number - 1, number)
@@ -205,28 +206,31 @@ class Log:
 
     def effective(self, known: Mark, after: Place, until: int) -> Iterator[Entry]:
         """The entries in force as of `known`, after a place and up to a time, in effective order."""
-        sql = f"""SELECT number, (
-                SELECT min(later.number + 0) FROM {INDEX} AS later
-                WHERE later.replaces = entry.number AND later.number + 0 <= ?)
-            FROM {INDEX} AS entry WHERE (effective, slot) >= (?, ?) AND (effective, slot, number) > (?, ?, ?)
-            AND effective <= ? AND number + 0 <= ? ORDER BY effective, slot, number LIMIT {PAGE}"""
+        sql = f"""SELECT number FROM {INDEX} WHERE (effective, slot) >= (?, ?) AND (effective, slot, number) > (?, ?, ?)
+            AND effective <= ? AND number + 0 <= ? ORDER BY effective, slot, number LIMIT {ORDERED}"""
         start, until = (*after, known.number), min(until, known.horizon)
         met: list[tuple[int, int]] = []
         beside = [(m.number, m.effective, m.slot) for m in (*self.marks(after.slot, after.slot + 1), known)]
-        while rows := self.database.query(sql, (known.number, *start[:2], *start, until, known.number)):
+        while numbers := [row[0] for row in self.database.query(sql, (*start[:2], *start, until, known.number))]:
+            replaced = self.replacements(known.number, min(numbers), max(numbers))
+            gone = replaced.keys() & numbers if replaced else set()
             # An entry is left out only on the word of the entry that replaced it, never on the index's alone.
-            deque(self.some([successor for _, successor in rows if successor]), maxlen=0)
-            met += [(number, number) for number, successor in rows if successor]
-            for first, last in _runs([number for number, successor in rows if not successor]):
+            deque(self.some(replaced[number] for number in gone), maxlen=0)
+            met += [(number, number) for number in gone]
+            for first, last in _runs([number for number in numbers if number not in gone]):
                 # Reading one more on each side checks both links, and finds a row that has gone from the index.
-                low, high = max(0, first - 2), min(known.number, last + 1)
-                found = self._sound_page(low, high) or list(self._one_by_one(low, high))
+                held: Entry | None = None  # until the next one has vouched for it
+                for entry in self.entries(max(0, first - 2), min(known.number, last + 1)):
+                    if held:
+                        yield held
+                    if not (held := entry if first <= entry.number <= last else None):
+                        beside.append((entry.number, micros(entry.at), entry.slot))
+                if held:
+                    yield held
                 met.append((first, last))
-                beside += [(entry.number, micros(entry.at), entry.slot) for entry in (found[0], found[-1])]
-                yield from found[first - low - 1 : last - low]
-            if len(rows) < PAGE:
+            if len(numbers) < ORDERED:
                 break
-            end = self.mark(rows[-1][0])
+            end = self.mark(numbers[-1])
             start = (end.effective, end.slot, end.number)
         # The database's own ordering of the rows can be damaged too, and then skips entries without a word.
         met.sort()

@@ -22,5 +22,4 @@ class EntryMapper(Mapper[str]):
         return stored_event(cast(Entry, domain_event))
 
     def to_domain_event(self, stored_event: StoredEvent) -> Any:
-        raw: Any = stored_event.state
-        return read_entry(raw.encode() if isinstance(raw, str) else raw, stored_event.originator_version)
+        return read_entry(stored_event.state, stored_event.originator_version)

@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
+from functools import cached_property
 from typing import Any, TypeVar
 
 import psycopg
@@ -11,12 +12,11 @@ from eventsourcing.persistence import IntegrityError, StoredEvent
 from eventsourcing.postgres import PostgresAggregateRecorder, PostgresDatastore
 from psycopg.conninfo import conninfo_to_dict
 from psycopg.rows import DictRow, dict_row, tuple_row
-from psycopg.sql import SQL
 from psycopg.types.composite import register_composite
 
 from ledger.refusals import StoreFault
 from ledger.store.database import ENTRIES, INDEX, LOCK_SECONDS, SNAPSHOTS, Database, Mark, Statement, disposable_tables
-from ledger.store.entries import STREAM
+from ledger.store.entries import STREAM, encode
 
 T = TypeVar("T")
 # Unless the URL says otherwise. Left to the kernel, a call to a host that has vanished waits for up to two hours.
@@ -27,7 +27,6 @@ PATIENCE = {
     "keepalives_count": 3,
     "tcp_user_timeout": 30_000,
 }
-BATCH = 5000
 
 _TRIGGERS = (
     """CREATE OR REPLACE FUNCTION dfl_refuse_change() RETURNS trigger LANGUAGE plpgsql AS $$
@@ -48,7 +47,11 @@ _TRIGGERS = (
     f"""CREATE OR REPLACE TRIGGER in_sequence AFTER INSERT ON {ENTRIES} REFERENCING NEW TABLE AS added
         FOR EACH STATEMENT EXECUTE FUNCTION dfl_refuse_gap()""",
 )
-_MARK_TYPES = ", ".join(f"%b::{'text' if Mark.__annotations__[f] is str else 'bigint'}[]" for f in Mark._fields)
+# Index rows travel as one JSON text, which the driver sends many times faster than an array for each column.
+_COLUMNS = (
+    f"(mark ->> {n})::{'text' if kind is str else 'bigint'}" for n, kind in enumerate(Mark.__annotations__.values())
+)
+_INSERT_MARKS = f"INSERT INTO {INDEX} SELECT {', '.join(_COLUMNS)} FROM jsonb_array_elements(%s::jsonb) AS mark"
 
 
 class _Datastore(PostgresDatastore):
@@ -63,10 +66,11 @@ class _Datastore(PostgresDatastore):
         given = {*conninfo_to_dict(self._url), *["connect_timeout"] * ("PGCONNECT_TIMEOUT" in os.environ)}
         timeout: dict[str, Any] = {name: value for name, value in PATIENCE.items() if name not in given}
         connection = psycopg.connect(self._url, autocommit=True, row_factory=dict_row, **timeout)
-        # An acknowledged entry must outlive a crash, whatever the server's default.
+        # An acknowledged entry must outlive a crash, whatever the server's default. Compiling a query takes
+        # longer than any of ours runs.
         connection.execute(
-            "SELECT set_config('lock_timeout', %s, false), CASE WHEN current_setting('synchronous_commit') = 'off' "
-            "THEN set_config('synchronous_commit', 'on', false) END",
+            "SELECT set_config('lock_timeout', %s, false), set_config('jit', 'off', false), CASE WHEN "
+            "current_setting('synchronous_commit') = 'off' THEN set_config('synchronous_commit', 'on', false) END",
             [f"{LOCK_SECONDS}s"],
         )
         return connection
@@ -106,18 +110,15 @@ class _Datastore(PostgresDatastore):
 
 
 class _Recorder(PostgresAggregateRecorder):
+    @cached_property
+    def _statement(self) -> bytes:
+        return b"WITH entries AS (%b) %b" % (self.insert_events_statement.as_bytes(), _INSERT_MARKS.encode())
+
     def insert_events(self, stored_events: Sequence[StoredEvent], **options: Any) -> None:
-        starts = range(0, len(stored_events), BATCH)
-        pages = ((stored_events[n : n + BATCH], options["marks"][n : n + BATCH]) for n in starts)
-        self.insert_pages(pages, single=len(starts) == 1)
+        self.insert_pages([(stored_events, options["marks"])], single=True)
 
     def insert_pages(self, pages: Iterable[tuple[Sequence[StoredEvent], Sequence[Mark]]], *, single: bool) -> None:
         """Never retried here: after a lost reply, only the references can tell whether it was recorded."""
-        statement = (
-            SQL("WITH entries AS (")
-            + self.insert_events_statement
-            + SQL(f") INSERT INTO {INDEX} SELECT * FROM unnest({_MARK_TYPES})")
-        )
         with self.datastore.get_connection() as connection:
             try:
                 with nullcontext() if single else connection.transaction():  # one statement is atomic as it is
@@ -126,7 +127,7 @@ class _Recorder(PostgresAggregateRecorder):
                             self.construct_pg_stored_event(e.originator_id, e.originator_version, e.topic, e.state)
                             for e in events
                         ]
-                        connection.execute(statement, [rows, *map(list, zip(*marks, strict=True))])
+                        connection.execute(self._statement, [rows, encode(marks).decode()])
             except psycopg.IntegrityError as error:
                 raise IntegrityError(str(error)) from error
             except psycopg.OperationalError as error:

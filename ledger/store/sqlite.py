@@ -30,7 +30,7 @@ from ledger.store.database import (
 )
 from ledger.store.entries import STREAM
 
-CACHE_KIB = 16_000  # references arrive in no order, so a large import revisits all the pages of their index
+CACHE_KIB = 32_000  # references arrive in no order, so a large import revisits all the pages of their index
 _REFUSE = "BEGIN SELECT RAISE(ABORT, 'the entries of a book are append-only'); END"
 _TRIGGERS = (
     f"CREATE TRIGGER IF NOT EXISTS {ENTRIES}_no_update BEFORE UPDATE ON {ENTRIES} {_REFUSE}",
@@ -53,7 +53,6 @@ class _Pool(SQLiteConnectionPool):
         connection.row_factory = sqlite3.Row
         try:
             connection.execute("PRAGMA synchronous = FULL")
-            connection.execute(f"PRAGMA cache_size = -{CACHE_KIB}")
         except BaseException:
             connection.close()
             raise
@@ -113,6 +112,7 @@ class SQLite(Database):
 
     def insert_pages(self, pages: Iterable[tuple[Sequence[StoredEvent], Sequence[Mark]]]) -> None:
         with self.faults(), self._datastore.transaction(commit=True) as cursor:
+            cursor.execute(f"PRAGMA cache_size = -{CACHE_KIB}")
             for events, marks in pages:
                 self._recorder._insert_events(cursor, events, marks=marks)
 

@@ -109,10 +109,9 @@ class Walk:
             raise Damaged(first.number, "begins a correction that replaces one entry twice")
         orders = [Order(e.command, e.data["command"], e.at, e.ref, str(e.number), e.number) for e in new]
         terms = Terms(first.recorded, first.actor, first.approver, restate=True)
-        tip = Tip(self.trusted)
-        tip.keep(self.head, self.state)
+        self.state = State()  # the plan makes its own, and two at once would only take memory
         try:
-            plan = plan_append(self.trusted, self.head, tip, Intake(orders), terms)
+            plan = plan_append(self.trusted, self.head, Tip(self.trusted), Intake(orders), terms)
         except (Refusal, *_UNFIT) as error:
             raise _refused(int(getattr(error, "source", "") or first.number), error) from None
         if not first.correction or first.correction.reach != _reach(plan):

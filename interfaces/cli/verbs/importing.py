@@ -1,4 +1,7 @@
+import gc
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -63,7 +66,7 @@ def import_file(
         progress.clear()
         print(printable(f"note: {sentence}"), file=sys.stderr)
 
-    with Book.open(book, read_only=dry_run) as opened:
+    with Book.open(book, read_only=dry_run) as opened, _no_collections():
         zone = opened.zone
         try:
             rows = read_journal(
@@ -86,6 +89,16 @@ def import_file(
         finally:
             progress.clear()
     print_receipt(receipt, format, with_effects=dry_run)
+
+
+@contextmanager
+def _no_collections() -> Iterator[None]:
+    """Every row lives until the end, so looking among them for garbage is time lost."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
 
 
 def _pairs(given: list[str]) -> dict[str, str]:
