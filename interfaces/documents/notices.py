@@ -7,7 +7,7 @@ from interfaces.documents.notice_wording import wording
 from interfaces.documents.paper import day, typeset
 from ledger import History, Refusal
 from projections.explanations.explanation import ranges
-from projections.notices import KINDS, Matter, Walk, matter_of
+from projections.notices import KINDS, Matter, Walk, matter_of, matters_of
 
 __all__ = ["KINDS", "matter_pdf", "notice_pdf", "notice_pdfs"]
 
@@ -22,11 +22,10 @@ def notice_pdf(history: History, kind: str, member: str, since: datetime | None 
 
 def notice_pdfs(history: History, kind: str, since: datetime | None = None) -> Iterator[tuple[str, bytes]]:
     """The notice of each member who has one."""
-    walk, found = Walk(history, kind), False
-    for member in sorted(history.state.members):
-        if matter := matter_of(walk, member, since):
-            found = True
-            yield member, matter_pdf(history, matter)
+    found = False
+    for matter in matters_of(Walk(history, kind), since):
+        found = True
+        yield matter.member, matter_pdf(history, matter)
     if not found:
         raise _nothing(history, kind, "any member", since)
 

@@ -1,7 +1,7 @@
 """What each member is to be told. One walk through the history serves every member."""
 
-from projections.notices.filling import matter_of
+from projections.notices.filling import matter_of, matters_of
 from projections.notices.matter import KINDS, Matter
 from projections.notices.walk import Walk
 
-__all__ = ["KINDS", "Matter", "Walk", "matter_of"]
+__all__ = ["KINDS", "Matter", "Walk", "matter_of", "matters_of"]

@@ -12,10 +12,10 @@ from ledger.events.recoveries import Redistributed
 from ledger.events.working import Working
 from ledger.money import to_decimal
 from ledger.rulebook.layers import CallsLayer, MembersLayer, PledgesLayer
-from projections import view
 from projections.explanations.explanation import concerns, lines_of
 from projections.notices.matter import Certificate, Change, Layer, Matter, Requirement, Step
 from projections.notices.walk import Occasion, Walk
+from projections.views.statement import Line, statements
 
 # The obligations that a kind of notice shows, when they arise from its occasions.
 _PAYMENTS = {
@@ -28,9 +28,10 @@ _PAYMENTS = {
 _OTHERS = ("cover 1, ", "cover 2, ", "buffer")  # lines of a sizing that give away the largest members' stress losses
 
 
-def matter_of(walk: Walk, member: str, since: datetime | None = None) -> Matter | None:
+def matter_of(walk: Walk, member: str, since: datetime | None = None, lines: list[Line] | None = None) -> Matter | None:
     """The member's occasions from `since` on, or None if there are none. Without it, those of the last day that had
     any, and earlier ones on which money is still owed. A requirement is always the latest of each service.
+    `lines` are those of its statement, if they are at hand.
     """
     if member not in walk.history.state.members:
         return None
@@ -38,7 +39,7 @@ def matter_of(walk: Walk, member: str, since: datetime | None = None) -> Matter 
     owed, past = walk.rows.get(("obligations", member), []), walk.occasions.get(member, [])
     if walk.kind == "statement":
         matter.payments = [row for row in owed if row.outstanding]
-        matter.lines = view("statement", walk.history, member=member, since=since and since.isoformat()).rows
+        matter.lines = statements(walk.history, [member], since)[member] if lines is None else lines
         return matter if matter.lines else None
     if walk.kind == "requirement":
         _requirements(walk, matter, past, owed, since)
@@ -58,6 +59,13 @@ def matter_of(walk: Walk, member: str, since: datetime | None = None) -> Matter 
     matter.payments = [row for row in owed if row.reference in references]
     _FILLERS[walk.kind](walk, matter, covered, past)
     return matter
+
+
+def matters_of(walk: Walk, since: datetime | None = None) -> Iterator[Matter]:
+    """The matter of each member who has one, in order of name."""
+    members = sorted(walk.history.state.members)
+    lines = statements(walk.history, members, since) if walk.kind == "statement" else {}
+    return filter(None, (matter_of(walk, member, since, lines.get(member)) for member in members))
 
 
 def _references(walk: Walk, occasions: list[Occasion]) -> set[str]:

@@ -1,6 +1,7 @@
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date, datetime
 from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
 from pydantic import Field
 
@@ -9,6 +10,7 @@ from ledger.events.obligations import KINDS
 from ledger.instants import BEGINNING, TICK, instant
 from ledger.money import to_decimal
 from ledger.state import State
+from ledger.state.obligations import Obligation
 from ledger.state.valuation import held
 from ledger.store.snapshots import fold
 from ledger.values import CONTRIBUTION, Name
@@ -51,78 +53,90 @@ _Sums = dict[_Account, tuple[int, int]]
 class _Member:
     """Reads one party's sums, called and posted, off a state as it is folded."""
 
-    def __init__(self, state: State, party: str) -> None:
-        self.state, self.party = state, party
+    def __init__(self, state: State, party: str, zone: ZoneInfo) -> None:
+        self.state, self.party, self.zone = state, party, zone
         self._settled: _Sums = {}
-        state.archive = []
+        self._movements: dict[_Account, list[Line]] = {}
         # Of an obligation that is brought forward, only what is still outstanding belongs to the period.
         for o in state.obligations.get(party, {}).values():
-            self._add(self._settled, o.kind, o.service, o.currency, -o.paid, -o.paid)
+            self._add(self._settled, o, -o.paid, -o.paid)
+        self._opening = self._closing = self._sums()
 
     @staticmethod
-    def _add(sums: _Sums, kind: str, service: str, currency: str, called: int, posted: int) -> None:
-        if kind != CONTRIBUTION:  # that demand is the gap between called and posted in the account itself
-            key = _Account(service, currency, True, f"{kind}, due {'to' if KINDS[kind].to_house else 'from'} the house")
+    def _add(sums: _Sums, o: Obligation, called: int, posted: int) -> None:
+        if o.kind != CONTRIBUTION:  # that demand is the gap between called and posted in the account itself
+            direction = "to" if KINDS[o.kind].to_house else "from"
+            key = _Account(o.service, o.currency, True, f"{o.kind}, due {direction} the house")
             was = sums.get(key, (0, 0))
             sums[key] = (was[0] + called, was[1] + posted)
 
-    def sums(self) -> _Sums:
-        state = self.state
-        for o in state.archive or ():
-            if o.party == self.party:
-                self._add(self._settled, o.kind, o.service, o.currency, o.amount, o.paid)
-        state.archive, sums = [], dict(self._settled)
+    def settle(self, o: Obligation) -> None:
+        self._add(self._settled, o, o.amount, o.paid)
+
+    def _sums(self) -> _Sums:
+        state, sums = self.state, dict(self._settled)
         for o in state.obligations.get(self.party, {}).values():
-            self._add(sums, o.kind, o.service, o.currency, o.amount, o.paid)
+            self._add(sums, o, o.amount, o.paid)
         for a in state.accounts.values():
             if a.party == self.party:
                 sums[_Account(a.service, a.currency, False, a.tranche)] = (a.required, held(state, a))
         return sums
 
+    def _line(self, key: _Account, kind: str, at: datetime, sums: tuple[int, int], entry: Entry | None = None) -> Line:
+        called, posted = (to_decimal(amount, key.currency) for amount in sums)
+        words = _described(entry) if entry else "revaluation" if kind == "movement" else kind
+        local, number, ref = at.astimezone(self.zone), entry.number if entry else None, entry.ref if entry else ""
+        where = (self.party, key.service, key.currency, key.name)
+        return Line(*where, local.date(), number, words, called, posted, kind, local, ref)
+
+    def catch_up(self, at: datetime, entry: Entry | None = None) -> None:
+        self.state.now = at
+        before, self._closing = self._closing, self._sums()
+        for key in {**before, **self._closing} if before != self._closing else ():
+            was, now = before.get(key, (0, 0)), self._closing.get(key, (0, 0))
+            if was != now:
+                change = (now[0] - was[0], now[1] - was[1])
+                self._movements.setdefault(key, []).append(self._line(key, "movement", at, change, entry))
+
+    def lines(self, since: datetime | None, end: datetime) -> Iterator[Line]:
+        self.catch_up(end)
+        opening, closing, movements = self._opening, self._closing, self._movements
+        start = since or min((own[0].at for own in movements.values()), default=end)
+        for key in sorted({*opening, *closing, *movements}):
+            if key in movements or any(opening.get(key, ())):
+                yield self._line(key, "opening", start, opening.get(key, (0, 0)))
+                yield from movements.get(key, ())
+                yield self._line(key, "closing", end, closing.get(key, (0, 0)))
+
+
+def statements(history: History, parties: Iterable[str], since: datetime | None) -> dict[str, list[Line]]:
+    """The statement of each party, from one walk through the period."""
+    start, zone = since or BEGINNING + TICK, history.rulebook.zone
+    if start > history.as_of:
+        message = f"since {start.astimezone(zone):%Y-%m-%d %H:%M} is later than the statement's end"
+        raise Refusal("option-is-invalid", message, field="since")
+    state = history.at(start - TICK).state
+    members, settled = {party: _Member(state, party, zone) for party in parties}, list[Obligation]()
+    state.archive = settled
+    for entry in history.entries(start):
+        sole = sole_party(entry)
+        concerned = [*members.values()] if sole is None else [members[sole]] if sole in members else []
+        for member in concerned:
+            member.catch_up(entry.at)
+        fold(state, entry)
+        while settled:
+            if (o := settled.pop()).party in members:
+                members[o.party].settle(o)
+        for member in concerned:
+            member.catch_up(entry.at, entry)
+    return {party: list(member.lines(since, history.as_of)) for party, member in members.items()}
+
 
 @declare(Line, group=AUDIT, sections=("party", "service", "currency", "account"), extras=("ref", "line", "at"))
 def statement(history: History, options: StatementOptions) -> Iterator[Line | Note]:
     """A member's accounts over a period: opening, movements and closing, called beside posted."""
-    zone, party, end = history.rulebook.zone, options.member, history.as_of
-    start = instant(options.since, zone, field="since") if options.since else BEGINNING + TICK
-    if start > end:
-        raise Refusal("option-is-invalid", f"since {options.since} is later than the statement's end", field="since")
-    member = _Member(history.at(start - TICK).state, party)
-    opening = closing = member.sums()
-    movements: dict[_Account, list[Line]] = {}
-
-    def line(key: _Account, kind: str, at: datetime, sums: tuple[int, int], entry: Entry | None = None) -> Line:
-        called, posted = (to_decimal(amount, key.currency) for amount in sums)
-        words = _described(entry) if entry else "revaluation" if kind == "movement" else kind
-        local, number, ref = at.astimezone(zone), entry.number if entry else None, entry.ref if entry else ""
-        where = (party, key.service, key.currency, key.name)
-        return Line(*where, local.date(), number, words, called, posted, kind, local, ref)
-
-    def catch_up(at: datetime, entry: Entry | None = None) -> None:
-        nonlocal closing
-        member.state.now = at
-        before, closing = closing, member.sums()
-        for key in {**before, **closing} if before != closing else ():
-            was, now = before.get(key, (0, 0)), closing.get(key, (0, 0))
-            if was != now:
-                change = (now[0] - was[0], now[1] - was[1])
-                movements.setdefault(key, []).append(line(key, "movement", at, change, entry))
-
-    for entry in history.entries(start):
-        if sole_party(entry) not in (None, party):
-            fold(member.state, entry)
-            continue
-        catch_up(entry.at)
-        fold(member.state, entry)
-        catch_up(entry.at, entry)
-    catch_up(end)
-    if not options.since:
-        start = min((own[0].at for own in movements.values()), default=end)
-    for key in sorted({*opening, *closing, *movements}):
-        if key in movements or any(opening.get(key, ())):
-            yield line(key, "opening", start, opening.get(key, (0, 0)))
-            yield from movements.get(key, ())
-            yield line(key, "closing", end, closing.get(key, (0, 0)))
+    since = instant(options.since, history.rulebook.zone, field="since") if options.since else None
+    yield from statements(history, [options.member], since)[options.member]
 
 
 def _described(entry: Entry) -> str:
