@@ -53,7 +53,7 @@ class Book:
         """A new book at a file path or `postgresql://` URL, under a shipped rulebook or a house's own file."""
         command, name = Init(rulebook=load_rulebook(rulebook, settings)), _actor(actor)
         book = cls(empty_log(location), clock)
-        intake = Intake([Order(command, command.content(), BEGINNING, Init.verb)])
+        intake = Intake([Order(command, command.stored(), BEGINNING, Init.verb)])
         plan = plan_append(book.log, NO_MARK, book._tip, intake, Terms(clock().astimezone(UTC), name))
         if not book._commit(plan, NO_MARK):
             book.close()

@@ -4,10 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
 from hashlib import sha256
+from operator import attrgetter
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from pydantic_core import to_json
+from msgspec import json
 
 from ledger.commands import Command
 from ledger.commands.book import Amend
@@ -15,15 +16,16 @@ from ledger.commands.rows import Row, checked_name
 from ledger.instants import instant
 from ledger.receipts import Skipped
 from ledger.refusals import Refusal
+from ledger.store.entries import encode
 from ledger.store.log import Log
 
 
 @dataclass(slots=True)
 class Order:
-    """A row that is ready to be decided. `place` is its place in the input."""
+    """A row that is ready to be decided. `content` is the command as stored, and `place` its place in the input."""
 
     command: Command
-    content: dict[str, Any]
+    content: bytes
     at: datetime
     ref: str
     source: str = ""
@@ -48,7 +50,7 @@ def take_in(log: Log, known: int, rows: Iterable[Row | Refusal], zone: ZoneInfo,
             order = _order(row, place, zone, now, known, counts)
             first = orders.setdefault(order.ref, order)
             if first is not order:
-                _same(order, first.content, first.at, first.source or "an earlier row")
+                _same(order, json.decode(first.content), first.at, first.source or "an earlier row")
                 repeats.append(order)
         except Refusal as refusal:
             intake.refusals.append((place, refusal.located(row.source)))
@@ -60,7 +62,7 @@ def take_in(log: Log, known: int, rows: Iterable[Row | Refusal], zone: ZoneInfo,
             intake.skipped.append(Skipped(order.source, order.ref, entry.slot))
         except Refusal as refusal:
             intake.refusals.append((order.place, refusal.located(order.source)))
-    intake.orders = sorted(orders.values(), key=lambda order: order.at)
+    intake.orders = sorted(orders.values(), key=attrgetter("at"))
     if repeats:
         numbers = {order.ref: known + index for index, order in enumerate(intake.orders, 1)}
         intake.skipped += [Skipped(o.source, o.ref, numbers.get(o.ref) or marks[o.ref].slot) for o in repeats]
@@ -68,11 +70,11 @@ def take_in(log: Log, known: int, rows: Iterable[Row | Refusal], zone: ZoneInfo,
 
 
 def _order(row: Row, place: int, zone: ZoneInfo, now: datetime, known: int, counts: dict[str, int]) -> Order:
-    command, content = row.command, row.command.content()
+    command, content = row.command, row.command.stored()
     at = now if row.at is None else instant(row.at, zone)
     if row.ref is None:
         # A row without a time is never a retry, even if the clock stands still.
-        digest = sha256(to_json([content, at, known if row.at is None else 0])).hexdigest()[:20]
+        digest = sha256(b"[%b,%b,%d]" % (content, encode(at), known if row.at is None else 0)).hexdigest()[:20]
         counts[digest] = counts.get(digest, 0) + 1
         ref = f"row-{digest}-{counts[digest]}"
     else:
@@ -83,7 +85,7 @@ def _order(row: Row, place: int, zone: ZoneInfo, now: datetime, known: int, coun
             raise Refusal("time-is-in-the-future", "{} is later than now, {}".format(*shown), field="at")
         # The amendment is a fact now, and waits in the state until it comes into force.
         command, at = command.model_copy(update={"effective": command.effective or at}), now
-        content = command.content()
+        content = command.stored()
     return Order(command, content, at, ref, row.source, place, timed=row.at is not None)
 
 
@@ -94,7 +96,8 @@ def _same(order: Order, content: dict[str, Any], at: datetime, holder: str) -> N
             return rest, datetime.fromisoformat(rest.pop("effective"))
         return rest, at if order.timed else None
 
-    if meaning(order.content, order.at) != meaning(content, at):
-        fields = sorted(name for name in {*content, *order.content} if content.get(name) != order.content.get(name))
+    given = json.decode(order.content)
+    if meaning(given, order.at) != meaning(content, at):
+        fields = sorted(name for name in {*content, *given} if content.get(name) != given.get(name))
         message = f"the reference {order.ref} belongs to {holder}, which differs in {', '.join(fields) or 'at'}"
         raise Refusal("reference-is-taken", message, field="ref")

@@ -129,7 +129,7 @@ class _Planner:
                 events = decide(self.state, order.command, Occasion(order.ref))
             except Refusal as refusal:
                 self.refusals.append((order.place, refusal.located(order.source)))
-        command, replaces = encode(order.content), target.number if target else None
+        command, replaces = order.content, target.number if target else None
         self.drafts.append(Draft(order.at, order.ref, order.command.verb, command, written(events), replaces))
         if self.terms.progress:
             self.terms.progress(len(self.drafts), len(self.orders))

@@ -3,7 +3,7 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import Field
 
-from ledger.values import Currency, Frozen, Name, Positive, Text, Word
+from ledger.values import Currency, Frozen, Name, Positive, Text, Word, tagged
 
 COMMANDS: dict[str, type["Command"]] = {}
 
@@ -25,11 +25,13 @@ class Command(Frozen):
     group: ClassVar[str]
     example: ClassVar[str]
     moves_money: ClassVar[bool]
+    _opening: ClassVar[bytes]
 
     def __init_subclass__(cls, *, group: str = "", example: str = "", moves_money: bool = True, **rest: Any) -> None:
         super().__init_subclass__(**rest)
         cls.verb = re.sub(r"(?<=[a-z])(?=[A-Z])", "-", cls.__name__).lower()
         cls.group, cls.example, cls.moves_money = group, example, moves_money
+        cls._opening = b'{"command":"%b"' % cls.verb.encode()
         if group:
             COMMANDS[cls.verb] = cls
 
@@ -37,6 +39,10 @@ class Command(Frozen):
         """The command as it is stored: its verb and the fields that were given a value."""
         fields = self.__pydantic_serializer__.to_python(self, mode="json", exclude_defaults=True)
         return {"command": self.verb, **fields}
+
+    def stored(self) -> bytes:
+        """`content` as JSON."""
+        return tagged(self._opening, self)
 
 
 class MemberAmount(Command):

@@ -66,9 +66,10 @@ def _command(verb: object, fields: Mapping[str, object]) -> Command:
         hint = "".join(f"; did you mean {near}?" for near in get_close_matches(word[:60], COMMANDS, 1))
         raise Refusal("command-is-unknown", f"there is no command {word[:60]!r}{hint}", field="command")
     try:
-        return kind.model_validate(fields)
+        command: Command = kind.__pydantic_validator__.validate_python(fields)
     except ValidationError as error:
         wrong = [(str(place[0]) if place else "", phrase) for place, phrase in faults(error)]
         raise together(
             [Refusal("field-is-invalid", f"in {word}, {field or 'the row'} {why}", field=field) for field, why in wrong]
         ) from None
+    return command

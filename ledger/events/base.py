@@ -3,7 +3,7 @@ from collections.abc import Iterable
 from datetime import date
 from typing import Any, ClassVar, NamedTuple
 
-from ledger.values import Frozen
+from ledger.values import Frozen, tagged
 
 EVENTS: dict[str, type["Event"]] = {}
 
@@ -42,8 +42,7 @@ class Event(Frozen):
 
     def stored(self) -> bytes:
         """`content` as JSON."""
-        fields = self.__pydantic_serializer__.to_json(self, exclude_defaults=True)
-        return self._opening + (b"}" if fields == b"{}" else b"," + fields[1:])
+        return tagged(self._opening, self)
 
     def movements(self) -> Iterable[Movement]:
         """What previews, restatements and statements show of this event."""

@@ -30,6 +30,7 @@ from ledger.store.database import (
 )
 from ledger.store.entries import STREAM
 
+ROWS = 200
 CACHE_KIB = 32_000  # references arrive in no order, so a large import revisits all the pages of their index
 _REFUSE = "BEGIN SELECT RAISE(ABORT, 'the entries of a book are append-only'); END"
 _TRIGGERS = (
@@ -61,7 +62,11 @@ class _Pool(SQLiteConnectionPool):
 
 class _Recorder(SQLiteAggregateRecorder):
     def _insert_events(self, c: SQLiteCursor, stored_events: Sequence[StoredEvent], **options: Any) -> None:
-        super()._insert_events(c, stored_events)
+        # One statement for many rows: with a trigger, SQLite keeps a journal for each statement.
+        for start in range(0, len(stored_events), ROWS):
+            events = stored_events[start : start + ROWS]
+            values = [cell for e in events for cell in (e.originator_id, e.originator_version, e.topic, e.state)]
+            c.execute(self.insert_events_statement + ",(?,?,?,?)" * (len(events) - 1), values)
         c.executemany(INSERT_MARK, options["marks"])
 
 

@@ -16,7 +16,7 @@ from ledger.instants import BEGINNING, micros
 from ledger.rules import Occasion, decide
 from ledger.state import State
 from ledger.store import snapshots
-from ledger.store.entries import Damaged
+from ledger.store.entries import Damaged, encode
 from ledger.store.log import NO_MARK, PAGE, Log, Place
 from ledger.store.opening import PAGE_BYTES, take_into
 from ledger.store.snapshots import Snapshot
@@ -107,7 +107,7 @@ class Walk:
         replaced = [entry.replaces for entry in entries if entry.replaces]
         if len(set(replaced)) < len(replaced):
             raise Damaged(first.number, "begins a correction that replaces one entry twice")
-        orders = [Order(e.command, e.data["command"], e.at, e.ref, str(e.number), e.number) for e in new]
+        orders = [Order(e.command, encode(e.data["command"]), e.at, e.ref, str(e.number), e.number) for e in new]
         terms = Terms(first.recorded, first.actor, first.approver, restate=True)
         self.state = State()  # the plan makes its own, and two at once would only take memory
         try:
