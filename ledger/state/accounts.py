@@ -85,7 +85,7 @@ def _deposited(state: State, event: Deposited) -> None:
     account.add(event.amount, event.fence)
     if event.tranche == CONTRIBUTION:
         note_balance(state, account)
-        meet_requirement(state, account)
+        meet_requirement(state, account, paid=0 if event.refill else event.amount)
     elif event.party == HOUSE and not event.refill:
         account.required += event.amount
 
@@ -107,11 +107,12 @@ def _fell_short(state: State, event: CollateralFellShort) -> None:
 @evolves(AssetDeposited)
 def _asset_deposited(state: State, event: AssetDeposited) -> None:
     account = opened(state, event.party, event.service, CONTRIBUTION, state.currency(event.service))
+    before = held(state, account)
     account.move(event.asset, event.quantity)
     state.collateral.currencies[event.asset] = event.asset_currency
     for fence, value in event.lots.items():
         account.lots[fence] = account.lots.get(fence, 0) + value
-    meet_requirement(state, account)
+    meet_requirement(state, account, paid=held(state, account) - before - sum(event.lots.values()))
 
 
 @evolves(AssetReturned)

@@ -86,14 +86,15 @@ def undemanded(state: State, account: Account) -> int:
     return max(0, unmet(state, account) - owed)
 
 
-def meet_requirement(state: State, account: Account, *, by_payment: bool = True) -> None:
-    """Bring the demands for a contribution down to what is still lacking.
+def meet_requirement(state: State, account: Account, *, by_payment: bool = True, paid: int = 0) -> None:
+    """Bring the demands for a contribution down to what is still lacking, and by at least what was just `paid`.
 
+    What a default has taken since a demand is for a replenishment to call, so it does not keep the demand open.
     This follows from the balance and is not stored, so a payment recorded late changes no later entry.
     """
     if demands := state.owed(account.party, *DEMANDS, service=account.service):
         demands.sort(key=lambda demand: demand.due)
-        spare = sum(demand.outstanding for demand in demands) - unmet(state, account)
+        spare = max(paid, sum(demand.outstanding for demand in demands) - unmet(state, account))
         for demand in demands if by_payment else reversed(demands):
             if (part := min(spare, demand.outstanding)) > 0:
                 reduce(state, demand, paid=part if by_payment else 0, cut=0 if by_payment else part)

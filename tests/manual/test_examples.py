@@ -27,7 +27,7 @@ def name(page):
     return str(page.relative_to(ROOT))
 
 
-@pytest.mark.parametrize("page", filter(runnable, PAGES), ids=name)
+@pytest.mark.parametrize("page", [page for page in PAGES if runnable(page)], ids=name)
 def test_the_examples_give_what_the_page_shows(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     variables = {"__name__": "__main__"}
