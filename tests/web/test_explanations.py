@@ -47,6 +47,15 @@ def test_a_total_leads_to_every_weight_in_it(defaulted):
     assert "weight of A EUR 40,000,000.00 weight of B EUR 20,000,000.00" in page
 
 
+def test_a_stress_figure_leads_to_the_shares_of_its_case(server):
+    """D's 6m and the 20m of junior capital leave 8m, half of it for A."""
+    browser = server.browser("regulator")
+    summary = browser.get("/views/stress", params={"losses": "D commodity 34000000"})
+    whole, own = (words(browser.get(behind(summary, amount))) for amount in ("8,000,000.00", "4,000,000.00"))
+    assert "junior 20,000,000.00" in whole and "fund 2,000,000.00" in whole
+    assert "fund 4,000,000.00" in own and "fund 2,000,000.00" not in own
+
+
 def test_both_people_can_open_the_working_before_anything_is_recorded(server):
     record(server.book, LOSS)
     operator, approver = server.browser("operator"), server.browser("approver")

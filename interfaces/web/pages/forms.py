@@ -12,11 +12,11 @@ from interfaces.web.approvals.policy import in_force
 from interfaces.web.approvals.submission import Submission, new_reference
 from interfaces.web.pages.fields import Control, cleaned, controls, restate_control
 from interfaces.web.pages.page import ForSubmitters, Page
-from interfaces.web.pages.previews import MOVED_ON, preview_of, submit
+from interfaces.web.pages.previews import MOVED_ON, preview_of, restatement_of, submit
 from interfaces.web.pages.sessions import Form, typed
 from interfaces.web.pages.templating import heading
 from interfaces.web.problems import status_of
-from ledger import Receipt, Refusal, parse_row
+from ledger import Refusal, parse_row
 from ledger.commands import COMMANDS, Command, contributions, defaults, membership, recoveries
 from ledger.receipts import RestatementNeeded
 
@@ -52,10 +52,9 @@ def send_form(page: ForSubmitters, verb: str, form: Form) -> Response:
                 return onward
             changed = MOVED_ON
         receipt = desk.preview(page.user, submission)
-    except RestatementNeeded as refusal:
-        message = "this changes results that are already recorded, as shown; tick Restate to record them anew"
-        shown = preview_of(page, Receipt(restated=list(refusal.restated)))
-        return _form(page, command, given, Refusal("restatement-is-needed", message, field="restate"), preview=shown)
+    except RestatementNeeded as needed:
+        refusal, shown = restatement_of(page, needed)
+        return _form(page, command, given, refusal, preview=shown)
     except Refusal as refusal:
         return _form(page, command, given, refusal)
     return _form(

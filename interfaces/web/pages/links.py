@@ -55,8 +55,8 @@ class Links:
         party, service, defaulter = (cells.get(name) for name in ("party", "service", "defaulter"))
         layer = cells.get("layer") or cells.get("kind") or cells.get("tranche")
         subject = _SUBJECTS.get(column) or _SUBJECTS.get(table)
-        if table == "stress":  # nothing is stored of a hypothetical default, so these say what it was run against
-            return self.url("/views/liability" if party else "/views/exhaustion", member=party, service=service)
+        if table == "stress":  # no working is stored for a hypothetical default, so this is what it was run against
+            return self.url("/views/balances", service=service)
         if table == "status":
             return self.url(f"/views/{_BEHIND.get(cells['topic'], 'obligations')}", member=party, service=service)
         if cells.get("entry") and not self._member:

@@ -16,6 +16,7 @@ from interfaces.web.pages.page import Page, see
 from ledger import Entry, Receipt, Refusal
 from ledger.events.working import Working
 from ledger.instants import instant
+from ledger.receipts import RestatementNeeded
 from projections.declaration import Money
 from projections.effects import Effect, Restatement, effects, missing, restatements
 from projections.explanations.explanation import concerns, lines_of
@@ -86,6 +87,12 @@ def preview_of(page: Page, receipt: Receipt) -> Preview:
         if page.is_member or "working" not in page.query
         else list(_working(receipt, voided, page.query.get("of", ""))),
     )
+
+
+def restatement_of(page: Page, needed: RestatementNeeded) -> tuple[Refusal, Preview]:
+    """The refusal in a form's words, with its figures as tables."""
+    message = "this changes results that are already recorded, as shown; tick Restate to record them anew"
+    return Refusal(needed.name, message, field="restate"), preview_of(page, Receipt(restated=list(needed.restated)))
 
 
 def _working(receipt: Receipt, voided: list[Entry], party: str) -> Iterator[list[Step]]:

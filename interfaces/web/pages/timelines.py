@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
+from pydantic_core import to_json
+
 from interfaces.web.answers import tabulate
 from interfaces.web.pages.charts import timeline
 from interfaces.web.pages.grids import Grid
@@ -42,7 +44,7 @@ def timeline_of(page: Page, defaulter: str, calls: Sequence[Any]) -> Grid:
 def _recorded(history: History, defaulter: str) -> Iterator[Happening]:
     """The first entry of each kind on each day that concerns the default; payments are in the table of calls."""
     zone, seen = history.rulebook.zone, set[tuple[date, str]]()
-    for entry in history.entries(history.state.defaults[defaulter].declared):
+    for entry in history.entries(history.state.defaults[defaulter].declared, holding=[to_json(defaulter)]):
         events, key = entry.data["events"], (entry.at.astimezone(zone).date(), entry.verb)
         about = any(defaulter in (event.get("defaulter"), event.get("cause")) for event in events)
         if about and key not in seen and not entry.verb.startswith("pay-"):

@@ -11,11 +11,11 @@ from starlette.datastructures import FormData, UploadFile
 from interfaces.web.approvals.submission import Submission
 from interfaces.web.pages.fields import controls, restate_control
 from interfaces.web.pages.page import ForTreasury, Page
-from interfaces.web.pages.previews import MOVED_ON, preview_of, rows_table, submit
+from interfaces.web.pages.previews import MOVED_ON, preview_of, restatement_of, rows_table, submit
 from interfaces.web.pages.sessions import Form, typed
 from interfaces.web.problems import status_of
 from interfaces.web.uploads import Unsaid, read_upload
-from ledger import Receipt, Refusal
+from ledger import Refusal
 from ledger.instants import micros
 from ledger.receipts import RestatementNeeded
 from ledger.values import faults
@@ -41,10 +41,9 @@ def upload(page: ForTreasury, form: Form) -> Response:
                 return onward
             changed = MOVED_ON
         receipt = desk.preview(page.user, submission)
-    except RestatementNeeded as refusal:
-        message = "this file changes results that are already recorded, as shown; tick Restate to record them anew"
-        shown = preview_of(page, Receipt(restated=list(refusal.restated)))
-        return _form(page, {}, Refusal("restatement-is-needed", message, field="restate"), preview=shown, upload=id)
+    except RestatementNeeded as needed:
+        refusal, shown = restatement_of(page, needed)
+        return _form(page, {}, refusal, preview=shown, upload=id)
     except Refusal as refusal:
         return _form(page, given, refusal)
     return _form(

@@ -4,6 +4,7 @@ from fastapi import APIRouter, Response
 
 from interfaces.web.access.member_explanations import steps_of
 from interfaces.web.pages.fields import cleaned, controls
+from interfaces.web.pages.grids import Leads
 from interfaces.web.pages.page import ForEveryone, Page, see
 from interfaces.web.pages.templating import heading
 from interfaces.web.problems import status_of
@@ -36,7 +37,7 @@ def show_view(page: ForEveryone, name: str) -> Response:
     if page.options or "run" in page.query or not waits:
         try:
             answer = page.reader.ask(name, page.options | {control.name: cleaned(control) for control in filters})
-            grid = page.table(name, answer)
+            grid = page.table(name, answer, leads=_to_case(page) if name == "stress" else None)
         except Refusal as refusal:
             status, faults = status_of(refusal), list(refusal)
     title = _TITLES.get(name, heading(name))
@@ -59,6 +60,13 @@ def explain(page: ForEveryone) -> Response:
         more=max(0, len(steps) - STEPS_SHOWN),
         wider=_wider(page),
     )
+
+
+def _to_case(page: Page) -> Leads | None:
+    """From the summary of a stress test to the shares in one case."""
+    if "case" in page.options:
+        return None
+    return lambda _, row: page.here(case=row["case"], member=row["party"] or None, service=row["service"], page=None)
 
 
 def _wider(page: Page) -> str:
