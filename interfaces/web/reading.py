@@ -1,5 +1,6 @@
 """The one way from a request to a view: at the moment asked for, and as far as the user's role allows."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -27,6 +28,12 @@ class Moment(Parameters):
     @classmethod
     def _empty_is_absent(cls, value: object) -> object:
         return None if value == "" else value
+
+    @field_validator("as_of", "known_at")
+    @classmethod
+    def _offset_has_its_sign(cls, value: str | None) -> str | None:
+        """A plus that is pasted into an address arrives as a space."""
+        return value and re.sub(r"(T[\d:.]+) (\d\d:\d\d)$", r"\1+\2", value)
 
 
 class Reader:

@@ -21,6 +21,12 @@ def test_a_view_is_the_json_of_the_command_line(defaulted, dfl):
         assert defaulted.api("regulator").get("/views/waterfall", params=query).json() == json.loads(printed)
 
 
+def test_the_instant_of_an_answer_can_be_pasted_into_an_address(defaulted):
+    api = defaulted.api("auditor")
+    first = api.get("/views/waterfall?as_of=2025-03-04").json()
+    assert "+" in first["as_of"] and api.get(f"/views/waterfall?as_of={first['as_of']}").json() == first
+
+
 def test_empty_parameters_are_absent_ones(defaulted):
     rows = defaulted.api("auditor").get("/views/waterfall?as_of=&known_at=&known_entry=&member=A").json()["rows"]
     assert [(row["layer"], row["amount"]) for row in rows] == [("fund", "20000000.00")]

@@ -15,6 +15,7 @@ from interfaces.web.documents import report_file
 from interfaces.web.pages.charts import Span, bar, source_of
 from interfaces.web.pages.grids import Grid
 from interfaces.web.pages.page import ForEveryone, ForOverseers, Page
+from interfaces.web.pages.templating import titled
 from interfaces.web.pages.timelines import timeline_of
 from ledger import Refusal
 from projections.declaration import Money
@@ -128,7 +129,7 @@ def _flows(page: Page, applied: list[Any], shares: list[Share]) -> Iterator[tupl
         table = tabulate("flow", Flow, drawings, page.history)
         hidden, draw = ("defaulter", "service", "currency"), ("layer", drawings.__getitem__)
         yield (
-            f"{service.capitalize()} · {rows[0].currency}",
+            f"{titled(service)} · {rows[0].currency}",
             page.table(f"flow-{service}", table, hide=hidden, draw=draw),
         )
 

@@ -16,6 +16,7 @@ from interfaces.web.documents import notice_file
 from interfaces.web.pages.charts import Steps, steps
 from interfaces.web.pages.fields import controls
 from interfaces.web.pages.page import ForEveryone, ForOverseers, Page
+from interfaces.web.pages.templating import titled
 from ledger.instants import from_micros
 from ledger.rules.lookups import member_named
 from ledger.state import State
@@ -152,4 +153,4 @@ def _over_time(statement: Answer) -> Iterator[Steps]:
             required, held = required + row.called, held + row.posted
             series["required"].append((row.at, required))
             series["held"].append((row.at, held))
-        yield steps(f"{service.capitalize()} · {currency}", series, statement.as_of)
+        yield steps(f"{titled(service)} · {currency}", series, statement.as_of)

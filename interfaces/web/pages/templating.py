@@ -29,6 +29,11 @@ def heading(name: str) -> str:
     return name.replace("_", " ").replace("-", " ").capitalize()
 
 
+def titled(service: str) -> str:
+    """A very short name is initials, such as CDS."""
+    return service.upper() if len(service) <= 3 else service.capitalize()
+
+
 def sentence(text: str) -> str:
     """A refusal's message on its own. A first word with digits or capitals in it is a name, and is left alone."""
     first = text.partition(" ")[0]
@@ -47,7 +52,9 @@ ENVIRONMENT = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-ENVIRONMENT.filters.update(spelled=spelled, heading=heading, sentence=sentence, summary=summary, details=details)
+ENVIRONMENT.filters.update(
+    spelled=spelled, heading=heading, titled=titled, sentence=sentence, summary=summary, details=details
+)
 ENVIRONMENT.globals["style"] = f"/static/console.css?{sha256(_STYLE.read_bytes()).hexdigest()[:8]}"
 
 

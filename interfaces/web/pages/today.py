@@ -15,6 +15,7 @@ from interfaces.web.pages.charts import Span, bar, source_of
 from interfaces.web.pages.grids import Grid
 from interfaces.web.pages.members import member_page
 from interfaces.web.pages.page import ForEveryone, Page
+from interfaces.web.pages.templating import titled
 from ledger.events.obligations import KINDS
 from ledger.rulebook.layers import HouseLayer, MembersLayer
 from ledger.values import CONTRIBUTION
@@ -109,7 +110,7 @@ def _waterfalls(page: Page, depths: Answer) -> Iterator[tuple[str, Grid]]:
         table = tabulate("exhaustion", Left, rows, page.history)
         hidden, draw = ("service", "source", "currency"), ("layer", _cascade(rows).__getitem__)
         yield (
-            f"{service.capitalize()} · {rows[0].currency}",
+            f"{titled(service)} · {rows[0].currency}",
             page.table(f"left-{service}", table, hide=hidden, draw=draw),
         )
 
