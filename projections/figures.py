@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from ledger import Entry
+from ledger.events.contributions import ReleaseApproved, ReleaseRejected, ReleaseSettled
 from ledger.events.obligations import KINDS
 from ledger.state import State
 from ledger.state.accounts import Account
@@ -23,6 +24,7 @@ class Figure(NamedTuple):
 
 
 Figures = dict[Figure, int]
+_RELEASE_STEPS = {ReleaseApproved, ReleaseRejected, ReleaseSettled}
 
 
 def figures(state: State) -> Figures:
@@ -84,6 +86,9 @@ def steps(state: State, entries: Iterable[Entry], until: datetime) -> Iterator[t
 
 def sole_party(entry: Entry) -> str | None:
     """The one party whose own account is all that an entry can change, as with most of a long book."""
-    parties = {getattr(event, "party", None) if not hasattr(event, "defaulter") else None for event in entry.events}
+    own = [event for event in entry.events if type(event) not in _RELEASE_STEPS]
+    parties = {None if "defaulter" in event.__dict__ else event.__dict__.get("party") for event in own}
+    if len(own) < len(entry.events):  # the command names a release, and only its other events say whose
+        return parties.pop() if len(parties) == 1 else None
     member = entry.data["command"].get("member")
     return member if parties <= {member} and "service" in entry.data["command"] else None

@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
-from scripts.benchmarks import auditing, balances, importing, rebuilding, recording, stressing
+from scripts.benchmarks import auditing, balances, importing, rebuilding, recording, stressing, viewing
 from scripts.benchmarks.books import build
 from scripts.benchmarks.measuring import Bench, timed
 from scripts.benchmarks.report import Figures, report
@@ -16,6 +16,7 @@ from tests.support.postgres import Server
 
 JOBS = {
     "balances": balances.run,
+    "views": viewing.run,
     "rebuild": rebuilding.run,
     "audit": auditing.run,
     "stress": stressing.run,

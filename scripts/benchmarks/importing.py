@@ -65,7 +65,7 @@ def _write_beans(history: History, path: Path) -> None:
                     file.write(f"  {name(account)} {to_decimal(amount, currency):f} {currency}\n")
         for key, cents in contributions(history.state).items():
             service, member = key.split(":")
-            account, currency = name(("liabilities", "contribution", service, member)), history.state.currency(service)
+            held, currency = name(("liabilities", "contribution", service, member)), history.state.currency(service)
             day = history.state.today + timedelta(1)
-            file.write(f"{day} balance {account} {to_decimal(-cents, currency):f} ~ 0 {currency}\n")
+            file.write(f"{day} balance {held} {to_decimal(-cents, currency):f} ~ 0 {currency}\n")
         file.writelines(f"{FIRST} open {account}\n" for account in names.values())
