@@ -63,27 +63,40 @@ class Trial:
         self.mutants, self.report = mutants, report
         self.files = {str(mutant.file.resolve()) for mutant in mutants}
         self.reached: Lines = set()
-        self.mutated = False
+        self.in_fork = False
 
     def pytest_runtestloop(self, session: pytest.Session) -> bool:
         if session.testsfailed or not session.items:
             pytest.exit("the tests cannot be collected", 2)
         tests = sorted(map(self._first_run, session.items), key=lambda test: test.seconds)
         gc.freeze()
+        if self._forked(self._control, tests) != Verdict.SAME:
+            pytest.exit("without any mutant, a test fails when run again, so no kill could be believed", 2)
         for mutant in self.mutants:
-            if not (child := os.fork()):
-                try:
-                    os._exit(self._try(mutant, tests))
-                finally:
-                    sys.excepthook(*sys.exc_info())
-                    os._exit(1)
-            status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
-            self.report(mutant, Verdict.KILLED if status == -signal.SIGPROF else Verdict(status))
+            self.report(mutant, self._forked(self._try, mutant, tests))
         return True
+
+    def _forked(self, work: Callable[..., Verdict], *arguments: Any) -> Verdict:
+        if not (child := os.fork()):
+            try:
+                self.in_fork = True
+                os._exit(work(*arguments))
+            finally:
+                sys.excepthook(*sys.exc_info())
+                os._exit(1)
+        status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+        return Verdict.KILLED if status == -signal.SIGPROF else Verdict(status)
+
+    def _control(self, tests: list[Test]) -> Verdict:
+        for test in tests:
+            test.limit_time()
+            runtestprotocol(test.item, log=False)
+        signal.setitimer(signal.ITIMER_PROF, 0)
+        return max((_compare(*d[1:]) for test in tests for d in test.decisions), default=Verdict.SAME)
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtest_makereport(self, call: pytest.CallInfo[None]) -> None:
-        if self.mutated and call.excinfo:
+        if self.in_fork and call.excinfo:
             os._exit(Verdict.KILLED)
 
     def _first_run(self, item: pytest.Item) -> Test:
@@ -133,7 +146,6 @@ class Trial:
         file = str(mutant.file.resolve())
         lines = {(file, number) for number in mutant.lines}
         mutant.apply()
-        self.mutated = True
         verdict = Verdict.UNREACHED
         for test in tests:
             test.limit_time()
