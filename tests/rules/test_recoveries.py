@@ -48,6 +48,11 @@ def test_the_last_cent_is_given_back(house):
     assert returned(ours, "party") == figures(A="1")
 
 
+def test_a_new_default_leaves_the_recoveries_of_an_earlier_one_alone(house):
+    ours = house("ice", ICE, default("D", "fo", "30m"), "recover D fo 10m; 03-03", default("E", "fo", "5m"))
+    assert returned(ours, "party") == ours.owed("redistribution") == figures(A="10m")
+
+
 def test_the_insurer_takes_its_share_until_it_is_repaid(house):
     """Rule 36. It paid 10m."""
     admitted = members("exchange", A="100m") + bare("exchange", "D")
