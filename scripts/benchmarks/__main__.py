@@ -40,7 +40,7 @@ def main() -> None:
         parser.error("the job balances needs the program ledger; install it, or choose others with --jobs")
     figures, sizes = Figures(), sorted(set(asked.entries))
     with tempfile.TemporaryDirectory(prefix="dfl-benchmark-", dir=asked.under) as root:
-        for size in sizes:
+        for size in reversed(sizes):
             with ExitStack() as stack:
                 folder = Path(stack.enter_context(tempfile.TemporaryDirectory(dir=root)))
                 server = stack.enter_context(Server()) if "PostgreSQL" in asked.stores else None
