@@ -25,7 +25,7 @@ def pytest_runtest_makereport(item, call):
 
 @pytest.fixture(autouse=True)
 def _plain_environment(monkeypatch):
-    for name in [name for name in os.environ if name.startswith(("DFL_BOOK", "DFL_ACTOR", "PG"))]:
+    for name in [name for name in os.environ if name.startswith(("DFL_BOOK", "DFL_ACTOR", "DFL_PROGRAM", "PG"))]:
         monkeypatch.delenv(name)
     monkeypatch.setenv("COLUMNS", "80")
 

@@ -1,3 +1,4 @@
+import os
 import shlex
 from typing import Annotated
 
@@ -34,10 +35,11 @@ def demo(
         (tell_2018 if name == "nasdaq" else tell_any)(opened)
         state, where = opened.history().state, f"--book {shlex.quote(opened.name)}"
     member = shlex.quote(next(name for name in state.members if name not in state.defaults))
+    dfl = shlex.quote(os.environ.get("DFL_PROGRAM", "dfl"))
     say("\nThe book stays. Try:", "bold")
-    say(f"  dfl balances {where} --as-of {next(iter(state.defaults.values())).day}")
-    say(f"  dfl explain {where} --member {member}")
-    say(f"  dfl verify {where}")
+    say(f"  {dfl} balances {where} --as-of {next(iter(state.defaults.values())).day}")
+    say(f"  {dfl} explain {where} --member {member}")
+    say(f"  {dfl} verify {where}")
     if serve:
         from interfaces.web.demo import serve_demo
 
