@@ -33,9 +33,8 @@ def target_of(log: Log, known: int, void: Void, fresh: Mapping[str, Target], voi
             raise Refusal("entry-is-unknown", f"no entry has the reference or number {name}", field="target")
         target = Target(mark.number, mark.slot, mark.ref, mark.verb, from_micros(mark.effective))
     if target.verb in (Init.verb, Void.verb):
-        message = f"entry {target.slot} is a {target.verb}" + (
-            "; record the voided row again under a new reference" if target.slot > 1 else ""
-        )
+        again = f"entry {target.slot} is a void; record the voided row again under a new reference"
+        message = again if target.verb == Void.verb else "entry 1 opened the book"
         raise Refusal("entry-cannot-be-voided", message, field="target")
     if target.number in voided:
         message = f"entry {target.slot} was voided by entry {voided[target.number]}"

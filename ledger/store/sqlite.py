@@ -49,7 +49,7 @@ class _Pool(SQLiteConnectionPool):
 
     def _create_connection(self) -> SQLiteConnection:
         connection = sqlite3.connect(
-            self.db_name, LOCK_SECONDS, uri=True, isolation_level=None, check_same_thread=False
+            self.db_name, timeout=LOCK_SECONDS, uri=True, isolation_level=None, check_same_thread=False
         )
         connection.row_factory = sqlite3.Row
         try:

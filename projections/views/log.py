@@ -6,7 +6,10 @@ from typing import Any, NamedTuple
 from pydantic import Field
 from pydantic_core import to_json
 
-from ledger import Entry, History
+from ledger import Entry, History, Refusal
+from ledger.commands import COMMANDS
+from ledger.commands.book import Init
+from ledger.events import EVENTS
 from ledger.instants import BEGINNING, instant
 from ledger.values import Name, Word
 from projections.declaration import AUDIT, Filters, declare
@@ -48,6 +51,8 @@ class Logged(NamedTuple):
 )
 def log(history: History, options: LogFilters) -> Iterator[Logged]:
     """The entries in the order recorded, with each correction linked to what it replaced."""
+    if options.kind not in (None, Init.verb, *COMMANDS, *EVENTS):
+        raise Refusal("option-is-invalid", f"kind {options.kind} is neither a command nor an event", field="kind")
     return islice(_entries(history, options), options.limit)
 
 

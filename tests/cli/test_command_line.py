@@ -99,6 +99,7 @@ def test_a_restatement_shows_before_and_after(dfl, book):
         ("balances", "--format", "yaml"),
         ("balances", "--known-at", "2026-01-01", "--known-entry", "1"),
         ("log", "--limit", "none"),
+        ("log", "--kind", "contribution"),
         ("init", "--rulebook", "nasdaq", "--set", "interim.days"),
     ],
 )
