@@ -25,11 +25,11 @@ class Claims:
     def of(self, defaulter: str, service: str, party: str) -> Change:
         return self.changes.setdefault((defaulter, service), {}).setdefault(party, Change())
 
-    def settle(self, state: State, occasion: Occasion) -> Iterator[Event]:
+    def settle(self, state: State, occasion: Occasion, *, set_off: bool = True) -> Iterator[Event]:
         for (defaulter, service), changes in self.changes.items():
             allocated: dict[str, int] = {}
             for party, change in sorted(changes.items()):
-                yield from _net(state, occasion, defaulter, service, party, change, allocated)
+                yield from _net(state, occasion, defaulter, service, party, change, allocated, set_off)
             if amounts := {party: amount for party, amount in allocated.items() if amount}:
                 yield CallsAllocated(defaulter=defaulter, service=service, amounts=amounts)
 
@@ -42,12 +42,15 @@ def _net(
     party: str,
     change: Change,
     allocated: dict[str, int],
+    set_off: bool,
 ) -> Iterator[Event]:
     """A credit cancels unpaid calls before anything is paid out, and a charge cancels unpaid credits."""
     rulebook = state.rulebook
     rest = change.called + change.short + change.withheld - change.returned
     opposite = ("redistribution", "refund") if rest > 0 else ("guarantee", "loss-share", "clawback")
     unpaid = [owed for owed in state.owed(party, *opposite, service=service) if owed.cause == defaulter]
+    if rest < 0 and not set_off:
+        unpaid = [owed for owed in unpaid if owed.kind != "guarantee"]
     if rest > 0:
         yield from cut(unpaid, rest)
         rest = max(0, rest - outstanding(unpaid))

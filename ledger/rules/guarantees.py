@@ -3,16 +3,15 @@
 from collections.abc import Iterator
 
 from ledger.commands.defaults import CallGuarantee, PayGuarantee
-from ledger.commands.last_resort import OnDefault
 from ledger.events import Event
 from ledger.events.defaults import GuaranteeCalled
 from ledger.refusals import Refusal
 from ledger.rulebook.layers import CallsLayer, PledgesLayer
-from ledger.rules.deciding import Occasion, after, decides
+from ledger.rules.deciding import Occasion, decides
 from ledger.rules.lookups import market_named, provided
 from ledger.rules.obligations import demand
 from ledger.rules.payments import pay
-from ledger.rules.reduced_gains import repay_bridge
+from ledger.rules.reduced_gains import with_bridges_repaid
 from ledger.state import State
 
 
@@ -37,12 +36,5 @@ def _call_guarantee(state: State, command: CallGuarantee, occasion: Occasion) ->
 
 @decides(PayGuarantee)
 def _pay_guarantee(state: State, command: PayGuarantee, occasion: Occasion) -> Iterator[Event]:
-    payment = list(pay(state, occasion, "guarantee", command.member, command.service, command.amount, command.currency))
-    yield from payment
-    settlement = state.settlements.get(command.service)
-    # While a loss distribution period is open, its next day adjusts for the payment.
-    for name in settlement.ended if settlement else ():
-        if any(state.defaults[name].bridged.get(command.service, {}).values()):
-            state = after(state, payment)
-            payment = list(repay_bridge(state, occasion, OnDefault(member=name, service=command.service)))
-            yield from payment
+    payment = pay(state, occasion, "guarantee", command.member, command.service, command.amount, command.currency)
+    return with_bridges_repaid(state, occasion, payment)

@@ -57,7 +57,8 @@ def withhold(
 ) -> Iterator[Event]:
     """Make `amounts` all that is withheld in `layer`, and post the difference.
 
-    The difference is settled with that day's margin, unless it is `owed_back`.
+    The difference is settled with that day's margin, unless it is `owed_back`. That is not set off against
+    unpaid assessments, since each set-off would repay a further part of the haircut.
     """
     rounds = list(state.rounds.values())
     start = first_to_run(rounds, [command.member])
@@ -75,4 +76,5 @@ def withhold(
         cases,
         run_rounds(state, rounds, start, cases),
         adjusted="" if owed_back else layer.name,
+        set_off=not owed_back,
     )

@@ -26,6 +26,7 @@ from ledger.rules.lookups import (
     realised_default,
 )
 from ledger.rules.redistribution import Redistribution
+from ledger.rules.reduced_gains import with_bridges_repaid
 from ledger.state import State
 from ledger.state.defaults import Default, borne, instalment_now, is_realised
 from ledger.values import INSURER
@@ -59,7 +60,7 @@ def _recover(state: State, command: Recover, occasion: Occasion) -> Iterator[Eve
         costs=costs,
         insurer_share=insurer_share,
     )
-    return _share_out(state, occasion, event)
+    return with_bridges_repaid(state, occasion, _share_out(state, occasion, event))
 
 
 def _currency(state: State, default: Default, command: Recover) -> str:
@@ -108,9 +109,9 @@ def _receive_insurance(state: State, command: ReceiveInsurance, occasion: Occasi
     if not is_realised(state, name):
         yield Deposited(party=INSURER, service=service, tranche=PROCEEDS, currency=currency, amount=amount)
     else:
-        for defaulter, part in _late_shares(state, layers[0], name, currency, amount).items():
-            late = Recovered(defaulter=defaulter, currency=currency, amount=part, from_insurer=True)
-            yield from _share_out(state, occasion, late)
+        shares = _late_shares(state, layers[0], name, currency, amount)
+        late = (Recovered(defaulter=d, currency=currency, amount=part, from_insurer=True) for d, part in shares.items())
+        yield from with_bridges_repaid(state, occasion, (e for each in late for e in _share_out(state, occasion, each)))
 
 
 def _late_shares(state: State, layer: InsuranceLayer, named: str, currency: str, amount: int) -> dict[str, int]:

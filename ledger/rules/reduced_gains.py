@@ -1,6 +1,7 @@
 """Reduced gains distribution: each day, cumulative gains are haircut by what the waterfall has left."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from ledger.commands.last_resort import DistributeGains, EndDistribution, OnDefault, RecordFlow
 from ledger.events import Event
@@ -9,7 +10,7 @@ from ledger.events.working import Working
 from ledger.money import pro_rata, show
 from ledger.refusals import Refusal
 from ledger.rulebook.layers import UNCOVERED, CallsLayer
-from ledger.rules.deciding import Occasion, decides
+from ledger.rules.deciding import Occasion, after, decides
 from ledger.rules.last_resort import backstop, exhausted, no_loss_left, withhold
 from ledger.rules.lookups import in_currency, market_named, participant, provided
 from ledger.rules.obligations import outstanding
@@ -125,13 +126,24 @@ def _end(state: State, command: EndDistribution, occasion: Occasion) -> Iterator
     if state.settlements.get(command.service, Settlement()).distributing != command.member:
         message = f"no loss distribution period is open for {command.member} in {command.service}"
         raise Refusal("no-distribution-is-open", message, clause=clause)
-    exhausted(state, command, clause)
-    yield DistributionEnded(service=command.service)
-    yield from repay_bridge(state, occasion, command)
+    yield from with_bridges_repaid(state, occasion, [DistributionEnded(service=command.service)])
 
 
-def repay_bridge(state: State, occasion: Occasion, command: OnDefault) -> Iterator[Event]:
-    """Once no distribution day is to come, assessments that a haircut stood in for repay it as they arrive."""
+def with_bridges_repaid(state: State, occasion: Occasion, events: Iterable[Event]) -> Iterator[Event]:
+    """The events, and then the haircuts that they repay: an assessment that one stood in for is paid or set off."""
+    step = list(events)
+    yield from step
+    bridges = [
+        (name, s) for name, each in state.defaults.items() for s, calls in each.bridged.items() if any(calls.values())
+    ]
+    for name, service in bridges:
+        state = after(state, step)
+        own = replace(occasion, ref=f"{occasion.ref}\t{name}\t{service}")  # for payment references of its own
+        step = list(_repay_bridge(state, own, OnDefault(member=name, service=service)))
+        yield from step
+
+
+def _repay_bridge(state: State, occasion: Occasion, command: OnDefault) -> Iterator[Event]:
     default, layer = state.defaults[command.member], backstop(state, "gains-haircut")
     layers = borne(state, command.member).get(command.service, {})
     unpaid, withheld = _unpaid(state, default, command.service, layers), layers.get(layer.name, {})

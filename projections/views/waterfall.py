@@ -40,7 +40,7 @@ def waterfall(history: History, options: DefaultFilters) -> Iterator[Applied | N
             if bridged := sum(calls.values()):
                 yield Note(
                     f"In {service}, the gains haircut stands in for {show(bridged, state.currency(service))} of "
-                    "assessments that had not come in. Each distribution day and the period's end adjust for them."
+                    "assessments that have not come in. They repay it as they arrive."
                 )
         first = next((r.position.edition for r in state.rounds.values() if defaulter in r.defaulters), state.edition)
         clauses = {

@@ -15,15 +15,28 @@ at,command,member,service,amount
 2025-03-04,record-flow,A,fo,25
 2025-03-04,distribute-gains,D,fo,
 2025-03-05,pay-guarantee,A,fo,200
-2025-03-06,end-distribution,D,fo,
 """
 
 
 def test_it_says_so_while_a_haircut_stands_in_for_assessments(tmp_path):
     with Book.create(tmp_path / "book.db", "ice") as book:
         record(book, UNPAID)
-        assert sums(book, "waterfall", "layer", as_of="2025-03-05") == {"assessment": 185, "gains-haircut": 25}
-        assert "stands in for USD 15.00" in view("waterfall", book.history("2025-03-05")).notes[0]
+        assert sums(book, "waterfall", "layer", as_of="2025-03-04") == {"assessment": 185, "gains-haircut": 25}
+        assert "stands in for USD 15.00" in view("waterfall", book.history("2025-03-04")).notes[0]
         assert sums(book, "waterfall", "layer") == {"assessment": 200, "gains-haircut": 10}
         assert sums(book, "obligations", "party", "outstanding", kind="refund") == {"A": 15}
         assert view("waterfall", book.history()).notes == []
+
+
+def test_an_assessment_that_a_recovery_sets_off_no_longer_needs_the_haircut(tmp_path):
+    with Book.create(tmp_path / "book.db", "ice") as book:
+        record(book, UNPAID.replace("pay-guarantee,A,fo,200", "recover,D,fo,210"))
+        # A is repaid in full: its call is cancelled, and it is owed the 25 that were withheld.
+        assert (
+            sums(book, "waterfall", "layer")
+            == sums(book, "recoveries", "layer")
+            == {"assessment": 200, "gains-haircut": 10}
+        )
+        assert sums(book, "obligations", "party", "outstanding", kind="guarantee") == {}
+        owed = sums(book, "obligations", "kind", "outstanding")
+        assert owed.get("refund", 0) + owed.get("redistribution", 0) == 25

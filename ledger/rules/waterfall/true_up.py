@@ -25,6 +25,7 @@ def true_up(
     outcome: Outcome,
     *,
     adjusted: str = "",
+    set_off: bool = True,
 ) -> Iterator[Event]:
     """`adjusted` names a layer whose change is settled in margin payments, and so makes no claim."""
     claims, changes = Claims(), list[LayerApplied]()
@@ -54,7 +55,7 @@ def true_up(
         yield from redistribution.changes(claims)
         yield from redistribution.working
     yield from aftermath.after()
-    yield from claims.settle(state, occasion)
+    yield from claims.settle(state, occasion, set_off=set_off)
     yield from (step for steps in outcome.working.values() for step in steps if step.defaulter in changed)
 
 
