@@ -199,7 +199,12 @@ def other_losses_are_all_allocated(desk):
         history = [row, *desk.taken("revise-non-default-loss", target=ref)]
         if rows := desk.view("non-default-losses", loss=ref):
             latest = Decimal(history[-1]["amount"]) / RATES[row["currency"]]
-            assert abs(in_euros(rows) - latest) <= rounding(desk), (latest, rows)
+            # Under nasdaq an increase waits for realise, as the loss itself did (1.9A.11).
+            waiting = (
+                desk.book.history().state.non_default_losses[ref].unallocated / Decimal(100) / RATES[row["currency"]]
+            )
+            assert not waiting or history[-1]["at"] > max(each["at"] for each in desk.taken("realise")), ref
+            assert abs(in_euros(rows) + waiting - latest) <= rounding(desk), (latest, rows)
             recovered = total(desk.taken("recover-non-default-loss", target=ref)) / RATES[row["currency"]]
             assert in_euros(rows, "returned") <= recovered + rounding(desk), (recovered, rows)
 
