@@ -121,15 +121,18 @@ def _late_shares(state: State, layer: InsuranceLayer, named: str, currency: str,
     defaults = (default for default in state.defaults.values() if default.day >= since)
     for _, group in groupby(defaults, lambda default: default.day if layer.same_day else default.defaulter):
         if amount > (shared := sum(shares.values())):
-            rooms = {}
-            for default in group:
-                name = default.defaulter
-                late = instalment_now(state, Recovered(defaulter=name, currency=currency, amount=0, from_insurer=True))
-                rooms[name] = Redistribution(state, name, borne(state, name), default.returned).room(late)
+            rooms = {default.defaulter: _room(state, default, currency) for default in group}
             shares |= spread(amount - shared, rooms, rooms)
     if rest := amount - sum(shares.values()):
         shares[named] = shares.get(named, 0) + rest
     return shares
+
+
+def _room(state: State, default: Default, currency: str) -> int:
+    """All that late insurance could repay of a default."""
+    name = default.defaulter
+    late = instalment_now(state, Recovered(defaulter=name, currency=currency, amount=0, from_insurer=True))
+    return Redistribution(state, name, borne(state, name), default.returned).room(late)
 
 
 @decides(AssignClaim)

@@ -14,6 +14,12 @@ from ledger.state import State
 from ledger.state.defaults import Instalment, Table, add_to
 from ledger.values import INSURER
 
+Owed = list[tuple[tuple[str, ...], dict[str, dict[str, int]]]]  # for each level, by party and layer
+
+
+def _total(owed: Owed) -> int:
+    return sum(sum(layers.values()) for _, parties in owed for layers in parties.values())
+
 
 class Redistribution:
     """Applies instalments to what was borne. `returned` is changed in place."""
@@ -37,8 +43,8 @@ class Redistribution:
     def room(self, instalment: Instalment) -> int:
         """All that such an instalment could repay, in its currency."""
         rates, currency = Rates.today(self.state), instalment.recovered.currency
-        owed = {s: [self.outstanding(s, level, instalment) for level in self._levels(instalment)] for s in self.borne}
-        totals = {s: sum(sum(x.values()) for parties in owed[s] for x in parties.values()) for s in owed}
+        levels = self._levels(instalment)
+        totals = {service: _total(self._owed(service, levels, instalment)) for service in self.borne}
         return sum(rates.convert(total, self.state.currency(service), currency) for service, total in totals.items())
 
     def apply(self, instalment: Instalment) -> None:
@@ -82,6 +88,9 @@ class Redistribution:
                     found.setdefault(party, {})[layer] = left
         return found
 
+    def _owed(self, service: str, levels: list[tuple[str, ...]], instalment: Instalment) -> Owed:
+        return [(level, self.outstanding(service, level, instalment)) for level in levels]
+
     def _through(
         self, levels: list[tuple[str, ...]], services: list[str], amount: int, instalment: Instalment, rates: Rates
     ) -> int:
@@ -89,8 +98,8 @@ class Redistribution:
         if not amount:
             return 0
         currency = instalment.recovered.currency
-        owed = {s: [(level, self.outstanding(s, level, instalment)) for level in levels] for s in services}
-        totals = {s: sum(sum(x.values()) for _, parties in owed[s] for x in parties.values()) for s in services}
+        owed = {service: self._owed(service, levels, instalment) for service in services}
+        totals = {service: _total(owed[service]) for service in services}
         needs = {s: max(1, rates.convert(n, self.state.currency(s), currency)) for s, n in totals.items() if n}
         parts = spread(amount, needs, needs)
         for service, part in parts.items():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import TYPE_CHECKING, NamedTuple
@@ -19,6 +20,7 @@ from ledger.events.recoveries import ClaimAssigned, Recovered, Redistributed
 from ledger.state.auctions import Auctions
 from ledger.state.evolution import evolves
 from ledger.state.position import Drawn, Rate, drawn_so_far
+from ledger.state.rounds import Share
 from ledger.state.standing import usable
 
 if TYPE_CHECKING:
@@ -87,12 +89,15 @@ def declared_now(state: State, defaulter: str) -> Default:
 
 def borne(state: State, defaulter: str) -> Table:
     """What each party bears of a default, over all its rounds."""
+    rounds = (round for round in state.rounds.values() if defaulter in round.defaulters)
+    return table_of((share for round in rounds for share in round.shares.values()), defaulter)
+
+
+def table_of(shares: Iterable[Share], defaulter: str) -> Table:
     table: Table = {}
-    for round in state.rounds.values():
-        if defaulter in round.defaulters:
-            for share in round.shares.values():
-                if share.defaulter == defaulter:
-                    add_to(table, share.service, share.layer, share.party, share.amount)
+    for share in shares:
+        if share.defaulter == defaulter:
+            add_to(table, share.service, share.layer, share.party, share.amount)
     return table
 
 

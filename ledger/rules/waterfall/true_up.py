@@ -1,6 +1,7 @@
 """Posting the difference between a run of the waterfall and what the book has applied so far."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
 
 from ledger.events import Event
 from ledger.events.defaults import Debit, Funding, InterimPeriodsSet, LayerApplied, PartyShare, RatesFixed
@@ -13,7 +14,7 @@ from ledger.rules.waterfall.aftermath import Aftermath
 from ledger.rules.waterfall.rounds import Outcome
 from ledger.rules.waterfall.run import Case
 from ledger.state import State
-from ledger.state.defaults import Table, add_to
+from ledger.state.defaults import table_of
 from ledger.state.rounds import Round, Share
 
 
@@ -49,7 +50,7 @@ def true_up(
     yield from _bridges(state, cases, claims)
     changed = {change.defaulter for change in changes}
     for name in (name for name in state.defaults if name in changed and state.defaults[name].instalments):
-        redistribution = Redistribution(state, name, _borne(outcome, name), {})
+        redistribution = Redistribution(state, name, table_of(chain(*outcome.shares.values()), name), {})
         for instalment in state.defaults[name].instalments:
             redistribution.apply(instalment)
         yield from redistribution.changes(claims)
@@ -108,12 +109,3 @@ def _bridges(state: State, cases: Mapping[str, Case], claims: Claims) -> Iterato
                 yield CallsBridged(defaulter=name, service=service, currency=state.currency(service), amounts=amounts)
             for party, amount in amounts.items():
                 claims.of(name, service, party).called += amount
-
-
-def _borne(outcome: Outcome, defaulter: str) -> Table:
-    table: Table = {}
-    for shares in outcome.shares.values():
-        for share in shares:
-            if share.defaulter == defaulter:
-                add_to(table, share.service, share.layer, share.party, share.amount)
-    return table
