@@ -40,3 +40,18 @@ def test_an_assessment_that_a_recovery_sets_off_no_longer_needs_the_haircut(tmp_
         assert sums(book, "obligations", "party", "outstanding", kind="guarantee") == {}
         owed = sums(book, "obligations", "kind", "outstanding")
         assert owed.get("refund", 0) + owed.get("redistribution", 0) == 25
+
+
+def test_an_assessment_paid_while_a_later_default_waits_for_realise_still_repays_the_haircut(tmp_path):
+    later = """2025-03-04,admit,E,fo,
+2025-03-04,contribute,E,fo,50
+2025-03-05,declare-default,E,,
+2025-03-05,record-loss,E,fo,10
+2025-03-05,realise,,,
+2025-03-05,record-loss,E,fo,20
+2025-03-05,pay-guarantee,A,fo,200
+2025-03-05,realise,,,"""
+    with Book.create(tmp_path / "book.db", "ice") as book:
+        record(book, UNPAID.replace("2025-03-05,pay-guarantee,A,fo,200", later))
+        assert sums(book, "waterfall", "layer", defaulter="D") == {"assessment": 200, "gains-haircut": 10}
+        assert sums(book, "obligations", "party", "outstanding", kind="refund") == {"A": 15}

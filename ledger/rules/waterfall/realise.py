@@ -52,7 +52,7 @@ def _run(state: State, occasion: Occasion) -> tuple[list[Round], dict[str, Case]
         joining = [name for name in fresh if state.defaults[name].day in days]
         rounds[-1] = replace(rounds[-1], defaulters=[*rounds[-1].defaulters, *joining])
         fresh = [name for name in fresh if name not in joining]
-    start = first_to_run(rounds, pending)
+    start = first_to_run(rounds, [*pending, *_overbridged(state)])
     cases = cases_of(state, {*fresh, *(name for round in rounds[start:] for name in round.defaulters)})
     if rules.increase == "certificate" and start < len(rounds):
         net = run_rounds(state, rounds, start, cases, explain=False).net
@@ -60,6 +60,15 @@ def _run(state: State, occasion: Occasion) -> tuple[list[Round], dict[str, Case]
     if fresh:
         rounds.append(Round(occasion.ref, capture(state), [name for name in pending if name in fresh]))
     return rounds, cases, run_rounds(state, rounds, start, cases)
+
+
+def _overbridged(state: State) -> Iterator[str]:
+    """Defaults whose haircut still stands in for assessments that came in while figures waited for this run."""
+    for name, default in state.defaults.items():
+        for service, bridged in default.bridged.items():
+            calls = (call for party in state.obligations for call in state.owed(party, "guarantee", service=service))
+            if sum(bridged.values()) > sum(call.outstanding for call in calls if call.cause == name):
+                yield name
 
 
 def first_to_run(rounds: list[Round], changed: Iterable[str]) -> int:
