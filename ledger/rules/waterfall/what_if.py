@@ -27,7 +27,7 @@ class WhatIf:
         self._start = Start(replace(capture(state), rates=rates, drawn=self._past.drawn[-1]))
         self._declared = declared_now(state, OUTSIDER)
 
-    def run(self, losses: Mapping[str, Mapping[str, int]]) -> Run:
+    def run(self, losses: Mapping[str, Mapping[str, int]], *, explain: bool = False) -> Run:
         """`losses` are by defaulter and service, net of margin."""
         cases = {
             name: Case(
@@ -36,5 +36,5 @@ class WhatIf:
             )
             for name, own in losses.items()
         }
-        runner = Runner(self.state, self.state.rounds.values(), cases, explain=False)
+        runner = Runner(self.state, self.state.rounds.values(), cases, explain)
         return runner.run(Round(OUTSIDER, self._start.position, list(losses)), self._start, self._past)
