@@ -4,15 +4,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from hashlib import sha256
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from pydantic_core import to_json
+from msgspec.structs import astuple
 
 from ledger.events import Event, Movement
 from ledger.events.working import Working
 from ledger.money import show
 from ledger.refusals import Refusal
-from ledger.store.entries import Entry
+from ledger.store.entries import Entry, encode
 
 
 def results(events: Iterable[Event]) -> list[Event]:
@@ -46,9 +46,9 @@ def _totals(events: Iterable[Event]) -> dict[Movement, int]:
     return totals
 
 
-def _timeless(event: Event, at: datetime) -> dict[str, Any]:
+def _timeless(event: Event, at: datetime) -> list[object]:
     """A command without a time takes effect whenever it is recorded, and that alone is no other effect."""
-    return {name: value for name, value in event.content().items() if getattr(event, name, None) != at}
+    return [event.topic, *(None if value == at else value for value in astuple(event))]
 
 
 class Skipped(NamedTuple):
@@ -73,8 +73,8 @@ class Receipt:
     def effect(self) -> str:
         """A digest of all results, to tell whether a preview still holds."""
         new = [[_timeless(event, entry.at) for event in results(entry.events)] for entry in self.entries]
-        changed = [[old.slot, [event.content() for event in results(events)]] for old, events in self.restated]
-        return sha256(to_json([new, changed])).hexdigest()
+        changed = [[old.slot, results(events)] for old, events in self.restated]
+        return sha256(encode([new, changed])).hexdigest()
 
 
 class RestatementNeeded(Refusal):

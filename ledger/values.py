@@ -22,12 +22,6 @@ class Frozen(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True, use_attribute_docstrings=False)
 
 
-def tagged(opening: bytes, model: Frozen) -> bytes:
-    """A JSON object of `opening`, which names the model's kind, and the fields that differ from their defaults."""
-    fields = model.__pydantic_serializer__.to_json(model, exclude_defaults=True)
-    return opening + b"}" if fields == b"{}" else b"%b,%b" % (opening, fields[1:])
-
-
 def plain(number: Decimal) -> str:
     """One spelling for each number, so that 100 and 100.00 are the same command."""
     text = f"{number:f}" if number else "0"

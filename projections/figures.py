@@ -87,7 +87,7 @@ def steps(state: State, entries: Iterable[Entry], until: datetime) -> Iterator[t
 def sole_party(entry: Entry) -> str | None:
     """The one party whose own account is all that an entry can change, as with most of a long book."""
     own = [event for event in entry.events if type(event) not in _RELEASE_STEPS]
-    parties = {None if "defaulter" in event.__dict__ else event.__dict__.get("party") for event in own}
+    parties = {None if hasattr(event, "defaulter") else getattr(event, "party", None) for event in own}
     if len(own) < len(entry.events):  # the command names a release, and only its other events say whose
         return parties.pop() if len(parties) == 1 else None
     member = entry.data["command"].get("member")

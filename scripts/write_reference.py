@@ -62,7 +62,7 @@ def views() -> Iterator[str]:
 def events() -> Iterator[str]:
     yield "Amounts are whole minor units of the event's currency. A field that has its default is not stored.\n"
     rows = (
-        (f"`{topic}`", ", ".join(event.model_fields), prose(event.__dict__.get("__doc__")))
+        (f"`{topic}`", ", ".join(event.__struct_fields__), prose(event.__dict__.get("__doc__")))
         for topic, event in sorted(EVENTS.items())
     )
     yield from table(("Event", "Fields", "Note"), rows)

@@ -129,8 +129,8 @@ class _Planner:
                 events = decide(self.state, order.command, Occasion(order.ref))
             except Refusal as refusal:
                 self.refusals.append((order.place, refusal.located(order.source)))
-        command, replaces = order.content, target.number if target else None
-        self.drafts.append(Draft(order.at, order.ref, order.command.verb, command, written(events), replaces))
+        (stored, events), replaces = written(events), target.number if target else None
+        self.drafts.append(Draft(order.at, order.ref, order.command.verb, order.content, stored, replaces))
         if self.terms.progress:
             self.terms.progress(len(self.drafts), len(self.orders))
         return events
@@ -148,8 +148,8 @@ class _Planner:
                 message = f"{which} would be refused: {refusal.name}: {refusal.message}"
                 self.refusals.append((-1, Refusal("later-entry-would-be-refused", message, clause=refusal.clause)))
             return ()
-        stored = written(events)
-        if not entry.raw.endswith(stored) and [event.content() for event in events] != entry.data["events"]:
+        stored, events = written(events)
+        if events != entry.events:
             # If only the working differs it is renewed without asking, so that explain stays true.
             given = encode(entry.data["command"])
             self.restating.append(Draft(entry.at, entry.ref, entry.verb, given, stored, entry.number, entry.slot))

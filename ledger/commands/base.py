@@ -3,7 +3,7 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import Field
 
-from ledger.values import Currency, Frozen, Name, Positive, Text, Word, tagged
+from ledger.values import Currency, Frozen, Name, Positive, Text, Word
 
 COMMANDS: dict[str, type["Command"]] = {}
 
@@ -42,7 +42,8 @@ class Command(Frozen):
 
     def stored(self) -> bytes:
         """`content` as JSON."""
-        return tagged(self._opening, self)
+        fields = self.__pydantic_serializer__.to_json(self, exclude_defaults=True)
+        return self._opening + b"}" if fields == b"{}" else b"%b,%b" % (self._opening, fields[1:])
 
 
 class MemberAmount(Command):

@@ -3,7 +3,7 @@ from collections.abc import Iterable
 from datetime import date
 from typing import Any, ClassVar, NamedTuple
 
-from ledger.values import Frozen, tagged
+from ledger.events.stored import Stored
 
 EVENTS: dict[str, type["Event"]] = {}
 
@@ -24,32 +24,29 @@ class Movement(NamedTuple):
     level: bool = False
 
 
-class Event(Frozen):
+def _topic(name: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", "-", name).lower()
+
+
+class Event(Stored, tag_field="event", tag=_topic):
     """`class DefaultDeclared(Event)` is stored as `default-declared`, so a released class keeps its name."""
 
     topic: ClassVar[str]
-    _opening: ClassVar[bytes]
+    abstract: ClassVar[bool] = False
 
-    def __init_subclass__(cls, *, abstract: bool = False, **rest: Any) -> None:
-        super().__init_subclass__(**rest)
-        cls.topic = re.sub(r"(?<=[a-z])(?=[A-Z])", "-", cls.__name__).lower()
-        cls._opening = b'{"event":"%b"' % cls.topic.encode()
-        if not abstract:
+    def __init_subclass__(cls, **options: Any) -> None:
+        cls.topic = _topic(cls.__name__)
+        if not cls.__dict__.get("abstract"):
             EVENTS[cls.topic] = cls
-
-    def content(self) -> dict[str, Any]:
-        return {"event": self.topic, **self.model_dump(mode="json", exclude_defaults=True)}
-
-    def stored(self) -> bytes:
-        """`content` as JSON."""
-        return tagged(self._opening, self)
 
     def movements(self) -> Iterable[Movement]:
         """What previews, restatements and statements show of this event."""
         return ()
 
 
-class PartyAmount(Event, abstract=True):
+class PartyAmount(Event):
+    abstract = True
+
     party: str
     service: str
     currency: str

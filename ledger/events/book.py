@@ -1,8 +1,7 @@
 from datetime import date
 
-from pydantic import AwareDatetime
-
 from ledger.events.base import Event
+from ledger.events.stored import Instant
 from ledger.rulebook.schema import Rulebook
 
 
@@ -13,7 +12,7 @@ class BookOpened(Event):
 class RulebookAmended(Event):
     """It displaces editions that were to come into force later; those are recorded again after it."""
 
-    effective: AwareDatetime
+    effective: Instant
     settings: dict[str, str]
     rulebook: Rulebook
 

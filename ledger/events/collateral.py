@@ -54,7 +54,9 @@ class PriceSet(Event):
     price: Decimal
 
 
-class AssetMoved(Event, abstract=True):
+class AssetMoved(Event):
+    abstract = True
+
     party: str
     service: str
     asset: str

@@ -6,7 +6,9 @@ from ledger.events.base import Event, Movement, PartyAmount
 from ledger.values import CONTRIBUTION
 
 
-class AccountAmount(PartyAmount, abstract=True):
+class AccountAmount(PartyAmount):
+    abstract = True
+
     tranche: str = CONTRIBUTION
 
 

@@ -5,7 +5,8 @@ from typing import Literal
 
 from ledger.events.base import Event, Movement, PartyAmount
 from ledger.events.contributions import AccountAmount
-from ledger.values import CONTRIBUTION, Frozen
+from ledger.events.stored import Stored
+from ledger.values import CONTRIBUTION
 
 # How a change in a layer is settled: through accounts, by a call on its party, by paying back what was withheld
 # from it, or outside the book.
@@ -65,7 +66,7 @@ class RatesFixed(Event):
     rates: dict[str, Decimal]
 
 
-class Debit(Frozen):
+class Debit(Stored):
     """Money taken from one of the party's accounts, in that account's currency."""
 
     service: str
@@ -75,7 +76,7 @@ class Debit(Frozen):
     fence: str = ""
 
 
-class PartyShare(Frozen):
+class PartyShare(Stored):
     party: str
     amount: int
     debits: tuple[Debit, ...] = ()
@@ -155,7 +156,7 @@ class Pledged(PartyAmount):
         return self.movement("pledges")
 
 
-class RelevantDefault(Frozen):
+class RelevantDefault(Stored):
     """A default that left a loss after margin, with the period's terms on the day that was found."""
 
     defaulter: str
@@ -164,7 +165,7 @@ class RelevantDefault(Frozen):
     max_days: int | None = None
 
 
-class InterimPeriod(Frozen):
+class InterimPeriod(Stored):
     start: date
     last_day: date
     defaults: tuple[RelevantDefault, ...]

@@ -1,9 +1,8 @@
 from collections.abc import Iterable
 from datetime import date
 
-from pydantic import AwareDatetime
-
 from ledger.events.base import Event, Movement, PartyAmount
+from ledger.events.stored import Instant
 
 
 class ExitNotified(Event):
@@ -16,7 +15,7 @@ class ExitNotified(Event):
 
 class ExitConfirmed(Event):
     party: str
-    effective: AwareDatetime
+    effective: Instant
 
 
 class ExitRejected(Event):

@@ -1,7 +1,7 @@
 from collections.abc import Iterable
 
 from ledger.events.base import Event, Movement, PartyAmount
-from ledger.values import Frozen
+from ledger.events.stored import Stored
 
 
 class VoteOpened(Event):
@@ -47,7 +47,7 @@ class FlowRecorded(PartyAmount):
     account: str
 
 
-class AccountHaircut(Frozen):
+class AccountHaircut(Stored):
     party: str
     account: str
     cumulative: int

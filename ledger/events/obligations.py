@@ -35,7 +35,9 @@ KINDS = {
 }
 
 
-class ObligationAmount(PartyAmount, abstract=True):
+class ObligationAmount(PartyAmount):
+    abstract = True
+
     id: str
     kind: str
 

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from decimal import Decimal
 
+from msgspec.structs import replace
+
 from ledger.commands.collateral import DelistAsset, ListAsset, SetPrice
 from ledger.events import Event
 from ledger.events.collateral import AssetListed, PriceSet, kind_of
@@ -70,7 +72,7 @@ def _delist(state: State, command: DelistAsset, occasion: Occasion) -> Iterator[
     if (known := _known(state, command.asset)) is None:
         raise not_eligible(state, command.asset, "asset")
     effective = _effective(state, rules, command.effective, known.eligible)
-    yield known.model_copy(update={"effective": effective, "eligible": False})
+    yield replace(known, effective=effective, eligible=False)
 
 
 def not_eligible(state: State, asset: str, field: str) -> Refusal:

@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Iterator
 from math import ceil
 
+from msgspec.structs import asdict
+
 from ledger.commands.collateral import RedeemAssets
 from ledger.events import Event
 from ledger.events.collateral import AssetRedeemed, AssetSold, kind_of
@@ -91,6 +93,6 @@ def _redeem(state: State, command: RedeemAssets, occasion: Occasion) -> Iterator
         message = f"{account.party} paid for fewer assets than are now realised; void that entry" if paid else message
         raise Refusal("nothing-to-redeem", message, clause=clause, field="member")
     for index, sold in sales.items():
-        yield AssetRedeemed(sale=index, **sold.model_dump(exclude={"defaulter"}))
+        yield AssetRedeemed(sale=index, **{name: each for name, each in asdict(sold).items() if name != "defaulter"})
     if paid > price:
         yield Deposited(party=account.party, service=account.service, currency=account.currency, amount=paid - price)

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from datetime import date
 from typing import TYPE_CHECKING
 
+from msgspec.structs import asdict
+
 from ledger.events.membership import RequirementNotified
 from ledger.events.obligations import AdjustmentPostponed, ObligationCut, ObligationMet, ObligationRaised
 from ledger.state.evolution import evolves
@@ -103,7 +105,7 @@ def meet_requirement(state: State, account: Account, *, by_payment: bool = True,
 
 @evolves(ObligationRaised)
 def _raised(state: State, event: ObligationRaised) -> None:
-    add(state, Obligation(raised=state.today, **event.__dict__))
+    add(state, Obligation(raised=state.today, **asdict(event)))
     if event.kind == "replenishment":
         meet_requirement(state, state.account(event.party, event.service), by_payment=False)
 

@@ -1,12 +1,14 @@
 """An entry is one line of JSON. Its hash is that of the stored bytes, never of an object written out again."""
 
-from collections.abc import Iterable, Sequence
-from datetime import UTC, datetime
+from collections.abc import Callable, Sequence
+from datetime import UTC, date, datetime
+from functools import reduce
 from hashlib import sha256
-from typing import Annotated, Any
+from operator import or_
+from typing import Annotated, Any, TypeVar
 
-from msgspec import DecodeError, Meta, Struct, json
-from pydantic import ValidationError
+from msgspec import DecodeError, Meta, Raw, Struct, json
+from pydantic import BaseModel, ValidationError
 from pydantic_core import to_jsonable_python
 
 from ledger.commands import COMMANDS, Command
@@ -14,6 +16,7 @@ from ledger.commands.book import Init
 from ledger.events import EVENTS, Event
 from ledger.refusals import StoreFault
 
+T = TypeVar("T")
 FORMAT = 1
 STREAM = "book"
 GENESIS = "0" * 64
@@ -62,31 +65,47 @@ class _Verb(Struct, gc=False):
 
 class _Stored(Header, kw_only=True, gc=False):
     command: _Verb
-    events: list[Any]
+    events: Raw
 
 
-# The hook takes what msgspec does not know: pydantic's models, and subclasses of date and datetime.
-encode = json.Encoder(enc_hook=to_jsonable_python).encode
-_decode = json.Decoder(_Stored).decode
+def _plain(value: object) -> Any:
+    """What msgspec does not know: a rulebook, and subclasses of date and datetime."""
+    if isinstance(value, BaseModel):
+        return value.model_dump(mode="json", exclude_defaults=True)
+    if isinstance(value, date):
+        return to_jsonable_python(value)
+    raise TypeError(f"a book cannot hold {value!r}")
+
+
+def _validated(model: Any, fields: object) -> Any:
+    return model.model_validate(fields)
+
+
+def decoder(kind: type[T]) -> Callable[[Any], T]:
+    return json.Decoder(kind, dec_hook=_validated).decode
+
+
+encode = json.Encoder(enc_hook=_plain).encode
+_decode = decoder(_Stored)
+_decode_events: Callable[[bytes | Raw], list[Event]] = decoder(list[reduce(or_, EVENTS.values())])  # type: ignore[arg-type, misc]
 
 
 class Entry:
     """A recorded command and the events decided from it. Both are read from the bytes when first asked for."""
 
     __slots__ = (
-        *("_contents", "_data", "_events", "actor", "approver", "at", "correction", "hash", "number", "prev", "raw"),
+        *("_data", "_events", "actor", "approver", "at", "correction", "hash", "number", "prev", "raw"),
         *("recorded", "ref", "replaces", "slot", "verb"),
     )
 
-    def __init__(self, raw: bytes, header: Header, verb: str, contents: list[Any] | None = None) -> None:
+    def __init__(self, raw: bytes, header: Header, verb: str, events: Raw | None = None) -> None:
         self.raw, self.hash, self.verb = raw, sha256(raw).hexdigest(), verb
         self.number, self.prev, self.ref = header.number, header.prev, header.ref
         self.at, self.recorded = header.at, header.recorded
         self.actor, self.approver = header.actor, header.approver
         self.slot, self.replaces, self.correction = header.slot or header.number, header.replaces, header.correction
-        self._contents = contents
         self._data: dict[str, Any] | None = None
-        self._events: list[Event] | None = None
+        self._events: list[Event] | Raw | None = events
 
     def __repr__(self) -> str:
         return f"<Entry {self.number} {self.verb} {self.ref}>"
@@ -114,26 +133,23 @@ class Entry:
 
     @property
     def events(self) -> Sequence[Event]:
-        if self._events is None:
-            # Taking out the topics spoils the parsed form, so it is used only once.
-            contents, self._contents, events = self._contents or _decode(self.raw).events, None, []
+        if not isinstance(events := self._events, list):
             try:
-                for content in contents:
-                    events.append(EVENTS[content.pop("event")].__pydantic_validator__.validate_python(content))
-            except (AttributeError, KeyError, TypeError, ValueError):
+                events = self._events = _decode_events(events or _decode(self.raw).events)
+            except _UNREADABLE:
                 raise Damaged(self.number, "holds an event that this release cannot read") from None
-            self._events = events
-        return self._events
+        return events
 
 
-def written(events: Iterable[Event]) -> bytes:
-    """Events as an entry holds them."""
-    return b'"events":[%b]}' % b",".join([event.stored() for event in events])
+def written(events: Sequence[Event]) -> tuple[bytes, list[Event]]:
+    """Events as an entry holds them, and as they read back: that checks their types, and is what a replay will see."""
+    stored = encode(events)
+    return stored, _decode_events(stored)
 
 
 def seal(header: Header, verb: str, command: bytes, events: bytes) -> Entry:
     """`command` is its JSON, and `events` are `written`."""
-    return Entry(b'%b,"command":%b,%b' % (encode(header)[:-1], command, events), header, verb)
+    return Entry(b'%b,"command":%b,"events":%b}' % (encode(header)[:-1], command, events), header, verb)
 
 
 def read_entry(raw: bytes | str, number: int) -> Entry:

@@ -6,15 +6,15 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from msgspec import DecodeError, json
+from msgspec import DecodeError
 
 from ledger.instants import micros
 from ledger.refusals import StoreFault
 from ledger.state import State, evolve
 from ledger.store.database import INDEX, SNAPSHOTS, Mark
-from ledger.store.entries import Damaged, Entry, encode
+from ledger.store.entries import Damaged, Entry, decoder, encode
 from ledger.store.log import START, Log, Place
 
 EVERY = 4000
@@ -31,11 +31,7 @@ class Snapshot(NamedTuple):
     packed: bytes
 
 
-def _model(kind: Any, fields: object) -> Any:
-    return kind.model_validate(fields)
-
-
-_decode = json.Decoder(State, dec_hook=_model).decode
+_decode = decoder(State)
 
 
 @cache

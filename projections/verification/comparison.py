@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from itertools import zip_longest
 from typing import Any
 
-from pydantic_core import to_json
+from msgspec import Struct
+from msgspec.structs import asdict, replace
+from pydantic_core import to_json, to_jsonable_python
 
 from ledger.events import Event
 from ledger.events.working import Working
@@ -14,7 +16,7 @@ _PROSE = {"step": "", "method": "", "inputs": {}, "details": {}}
 
 def without_prose(events: Sequence[Event]) -> list[Event]:
     """A later release may word a working better, but may not change one of its figures."""
-    return [event.model_copy(update=_PROSE) if isinstance(event, Working) else event for event in events]
+    return [replace(event, **_PROSE) if isinstance(event, Working) else event for event in events]
 
 
 def first_difference(recorded: Sequence[Event], decided: Sequence[Event]) -> str:
@@ -24,8 +26,13 @@ def first_difference(recorded: Sequence[Event], decided: Sequence[Event]) -> str
             holds, gives = (event.topic if event else "no further event" for event in (was, should))
             return f"it holds {holds}, where the rules give {gives}"
         if was != should:
-            return _within(was.topic, was.model_dump(mode="json"), should.model_dump(mode="json"))
+            return _within(was.topic, _spelled_out(was), _spelled_out(should))
     return ""
+
+
+def _spelled_out(event: Struct) -> Any:
+    """As JSON, with the fields that have their defaults."""
+    return to_jsonable_python(asdict(event), fallback=asdict)
 
 
 def _within(path: str, was: Any, should: Any) -> str:

@@ -6,10 +6,8 @@ from datetime import datetime, timedelta
 from random import Random
 
 import pytest
-from pydantic import TypeAdapter
 
 from ledger import Book, Refusal, parse_row
-from ledger.state import State
 from ledger.store import snapshots
 from projections import view
 from projections.postings.agreement import trial_balance_of
@@ -78,4 +76,4 @@ def test_any_order_leaves_a_sound_book(tmp_path, rulebook, seed):
         assert all(0 <= row.outstanding <= row.amount for row in view("obligations", history).rows)
         for name in VIEWS.split():
             assert view(name, history).entry == history.entry
-        assert TypeAdapter(State).validate_json(snapshots.dump(history.state)) == history.state
+        assert snapshots.unpack(snapshots.pack(history.state)) == history.state
