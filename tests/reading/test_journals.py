@@ -194,3 +194,8 @@ def test_a_mangled_file_gives_rows_and_refusals_only(read):
         assert all(isinstance(row, Row | Refusal) for row in read.rows(data[:place] + noise + data[place + cut :]))
 
     check()
+
+
+@pytest.mark.parametrize(("pair", "said"), [('"ref": NaN', "ref is NaN"), ('"": 5', "'5' has no key")])
+def test_a_json_value_is_neither_dropped_nor_taken_for_text(read, pair, said):
+    assert said in read.fault(f'{{"at": "2025-03-04", "command": "realise", {pair}}}')

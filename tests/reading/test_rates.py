@@ -56,3 +56,13 @@ def test_a_bad_cell_is_named_once(read):
 def test_an_entity_is_never_expanded(read):
     declared = XML.replace("<gesmes:Envelope", '<!DOCTYPE e [<!ENTITY r "10.485">]><gesmes:Envelope')
     assert "xml-declares-entities" in read.fault(declared.replace("'10.485'", "'&r;'"))
+
+
+def test_a_field_of_three_letters_is_no_currency(read):
+    table = "date,ref,SEK\n2025-03-04,12,10.5\n"
+    assert "column B: column-is-unknown" in read.fault(table)
+    assert [row["currency"] for row in read(table, ignore=["ref"])] == ["SEK"]
+
+
+def test_amounts_under_a_currency_are_not_taken_for_rates_against_the_users_word(read):
+    assert "option-is-invalid" in read.fault("date,SEK\n2025-03-04,5000\n", command="contribute")

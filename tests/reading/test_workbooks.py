@@ -115,3 +115,28 @@ def test_the_template_never_replaces_a_file(dfl, tmp_path):
     dfl("template", path := tmp_path / "journal.xlsx")
     assert "file-already-exists" in dfl("template", path, status=1).err
     dfl("template", tmp_path / "journal.csv", status=2)
+
+
+def test_the_zero_that_a_program_stores_for_a_formula_is_no_amount(read):
+    content = workbook({"Sheet1": [HEAD, [DAY, "record-loss", "D", "commodity", formula("=1000*5", 0)]]})
+    assert "cell E2: cell-has-no-value: in amount, the formula has never been calculated" in read.fault(content)
+    saved_by_excel = edited(content, b' fullCalcOnLoad="1"', b"", "xl/workbook.xml")
+    assert read(saved_by_excel)[0]["amount"] == "0"
+
+
+def merged(text, rows, columns=1):
+    return lambda book, sheet, row, column: sheet.merge_range(row, column, row + rows - 1, column + columns - 1, text)
+
+
+def test_a_currency_merged_over_two_rows_is_not_lost_from_the_second(read):
+    content = workbook({"Sheet1": [[*HEAD, "currency"], [*PAY, merged("SEK", 2)], PAY, PAY]})
+    assert "cell F3: cell-has-no-value: in currency, the cell is merged with one above" in read.fault(content)
+
+
+def test_a_merged_title_is_only_a_title(read):
+    assert len(read(workbook({"Sheet1": [[merged("Payments", 2, 5)], [], HEAD, PAY]}))) == 1
+
+
+def test_a_time_that_has_lost_its_format_is_a_part_of_the_day(read):
+    [row] = read(workbook({"Sheet1": [["at", "time", "command"], [DAY, 0.25, "realise"]]}))
+    assert row["at"] == "2025-03-04 06:00"

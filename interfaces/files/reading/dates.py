@@ -115,6 +115,9 @@ def read_time(cell: object) -> time:
     """A time of day, with its offset if it has one."""
     if isinstance(cell, time):
         return _to_the_second(datetime.combine(date.min, cell)).time()
+    if isinstance(cell, float) and 0 <= cell < 1:  # a spreadsheet's time that has lost its format: 0.25 is 06:00
+        minutes, seconds = divmod(min(round(cell * 86400), 86399), 60)
+        return time(*divmod(minutes, 60), seconds)
     if found := _TIME.fullmatch(_tidy(cell)):
         hour, minute, second, fraction, half, offset = found.groups()
         with suppress(ValueError):

@@ -7,7 +7,7 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from interfaces.files.reading.cells import Header, Record
-from interfaces.files.reading.columns import column_name, letter, unknown_column
+from interfaces.files.reading.columns import column_name, known_columns, letter, unknown_column, word
 from interfaces.files.reading.options import Options
 from ledger import Refusal, Row
 from ledger.refusals import together
@@ -33,6 +33,9 @@ def table_records(
             wrong.append(
                 Refusal("column-is-repeated", f"an earlier column is headed {headings[index]} too", source=where)
             )
+        elif name in known_columns():
+            message = f"a table of rates has only a date and currencies; leave {name} out with --ignore-column"
+            wrong.append(Refusal("column-is-unknown", message, source=where))
         elif not re.fullmatch("[a-z]{3}", name):
             wrong.append(unknown_column(headings[index], where))
         elif _wanted(name, options):
@@ -78,6 +81,8 @@ def chosen(rows: list[Row | Refusal], zone: ZoneInfo, options: Options) -> list[
 
 
 def _given(currency: str, options: Options) -> dict[str, object]:
+    if options.command and word(options.command, "-") != "set-rate":
+        raise Refusal("option-is-invalid", f"the file is read as rates, so it cannot hold {options.command} rows")
     given = {column_name(name): value for name, value in options.given.items()}
     return {**given, "command": "set-rate", **({"currency": currency} if currency else {})}
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from interfaces.files.reading import limits
 from interfaces.files.reading.cells import Header, Record
+from interfaces.files.reading.columns import word
 from interfaces.files.reading.options import Options
 from interfaces.files.reading.tables import header_of
 from ledger import Refusal
@@ -28,7 +29,7 @@ def json_records(text: str, source: str, title: str, options: Options) -> Iterat
                 keys, cells = _object(line, where)
                 if keys not in headers:
                     headers[keys] = header_of(keys, (), title, where, options)
-                yield Record(where, number, headers[keys], _flat(headers[keys], cells, where))
+                yield Record(where, number, headers[keys], _flat(headers[keys], keys, cells, where))
             except Refusal as refusal:
                 yield refusal
 
@@ -50,9 +51,14 @@ def _object(line: str, where: str) -> tuple[tuple[str, ...], list[Any]]:
     return tuple(key for key, _ in pairs), ["" if value is None else value for _, value in pairs]
 
 
-def _flat(header: Header, cells: list[Any], where: str) -> list[Any]:
-    for name, cell in zip(header.names, cells, strict=True):
+def _flat(header: Header, keys: tuple[str, ...], cells: list[Any], where: str) -> list[Any]:
+    for name, key, cell in zip(header.names, keys, cells, strict=True):
         if name and isinstance(cell, list | tuple):
             message = f"{name} holds a list or an object, where one value belongs"
             raise Refusal("row-is-unreadable", message, field=name, source=where)
+        if name and isinstance(cell, Decimal) and not cell.is_finite():  # or it would pass for a name or a reference
+            message = f"{name} is {cell}, which is not JSON; write null for an absent field"
+            raise Refusal("number-is-unreadable", message, field=name, source=where)
+        if not name and cell != "" and not word(key):
+            raise Refusal("cell-has-no-column", f"{str(cell)[:40]!r} has no key", source=where)
     return cells

@@ -19,6 +19,4 @@ class Options:
     currencies: Sequence[str] = ()  # of a rate file
     since: date | None = None  # of a rate file
     note: Callable[[str], None] = lambda sentence: None  # told what was left out, and what was inferred
-    progress: Callable[[int, int], None] = lambda done, total: (
-        None
-    )  # told how many rows are read, of about how many or 0
+    progress: Callable[[int, int], None] = lambda done, total: None  # rows read, of about how many or 0

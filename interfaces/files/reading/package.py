@@ -20,9 +20,11 @@ _ROWS = re.compile(rb"""\sr\s*=\s*["'][A-Za-z]*(\d{4,})["']""" + _FILLED)
 _PLACE = re.compile(rb"""\br=["']([A-Z]{1,3})(\d{1,7})["']""")
 _CELL = rb"<(?:\w+:)?c\b(%s[^<>]{0,200})(?<!/)>"
 _ERROR = re.compile(_CELL % rb"""[^<>]{0,200}\bt=["']e["']""")
-_UNCALCULATED = re.compile(
-    _CELL % b"" + rb"<(?:\w+:)?f\b[^<>]*(?:/>|>[^<]*</(?:\w+:)?f>)(?:<(?:\w+:)?v ?/>|<v></v>)?</(?:\w+:)?c>"
-)
+_FORMULA = _CELL % b"" + rb"<(?:\w+:)?f\b[^<>]*(?:/>|>[^<]*</(?:\w+:)?f>)"
+_UNCALCULATED = re.compile(_FORMULA + rb"(?:<(?:\w+:)?v ?/>|<v></v>)?</(?:\w+:)?c>")
+# A program that cannot calculate stores 0, and asks Excel to calculate everything when it opens the workbook.
+_PLACEHOLDER = re.compile(_FORMULA + rb"(?:<(?:\w+:)?v ?/>|<v>0?</v>)?</(?:\w+:)?c>")
+_MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})["']""")
 
 
 class Oddity(NamedTuple):
@@ -30,7 +32,8 @@ class Oddity(NamedTuple):
 
     row: int
     column: int
-    kind: str  # error, formula or percent
+    kind: str  # error, formula, percent or merged
+    last_row: int = 0  # that a merged cell covers
 
 
 class Package:
@@ -71,7 +74,9 @@ class Package:
 
     def oddities(self, sheet: bytes) -> Iterator[Oddity]:
         patterns = {"error": _ERROR} if re.search(rb"""t=["']e["']""", sheet) else {}
-        patterns |= {"formula": _UNCALCULATED} if re.search(rb"[<:]f[ >]", sheet) else {}
+        if re.search(rb"[<:]f[ >]", sheet):
+            pending = re.search(rb"""fullCalcOnLoad=["'](1|true)""", self.parts["xl/workbook.xml"])
+            patterns["formula"] = _PLACEHOLDER if pending else _UNCALCULATED
         if styles := self._percent_styles():
             patterns["percent"] = re.compile(_CELL % (rb"""[^<>]{0,200}\bs=["'](?:%s)["']""" % b"|".join(styles)))
         for kind, pattern in patterns.items():
@@ -79,6 +84,8 @@ class Package:
                 empty_text = kind == "formula" and b'"str"' in attributes
                 if (place := _PLACE.search(attributes)) and not empty_text:
                     yield Oddity(int(place[2]), _index(place[1]), kind)
+        for letters, first, last in _MERGED.findall(sheet):
+            yield Oddity(int(first), _index(letters), "merged", int(last))
 
     def _percent_styles(self) -> list[bytes]:
         if "xl/styles.xml" not in self.parts:

@@ -17,6 +17,7 @@ _UNREADABLE = {
     "error": Unreadable("the cell shows an error, such as #N/A or #REF!"),
     "formula": Unreadable("the formula has never been calculated; open the workbook and save it again"),
 }
+_COVERED = Unreadable("the cell is merged with one above; unmerge them, and fill in each row")
 
 
 def workbook_tables(package: Package, title: str, options: Options) -> list[Table]:
@@ -59,13 +60,21 @@ def _asked(names: list[str], source: str, options: Options) -> set[str]:
 
 
 def _lines(rows: list[list[Any]], oddities: Iterable[Oddity]) -> Iterator[Line]:
-    """The library gives an error as an empty cell, and 110% as 1.1."""
+    """The library gives an error as an empty cell, 110% as 1.1, and a merged cell only in its first row."""
     by_row = defaultdict(list)
     for oddity in oddities:
-        by_row[oddity.row].append(oddity)
+        if oddity.kind != "merged" or oddity.row <= len(rows):
+            by_row[oddity.row].append(oddity)
     rows += [[] for _ in range(len(rows), max(by_row, default=0))]
+    merged: dict[int, int] = {}  # by column: the last row that is covered
     for number, cells in enumerate(rows, 1):
-        for _, column, kind in by_row.get(number, ()):
+        if merged and not blank(cells):
+            for column in (column for column, last in merged.items() if number <= last and column < len(cells)):
+                cells[column] = _COVERED
+        for _, column, kind, last_row in by_row.get(number, ()):
+            if kind == "merged":
+                merged |= {} if blank(cells[column : column + 1]) else {column: last_row}
+                continue
             cells += [""] * (column + 1 - len(cells))
             if kind in _UNREADABLE:
                 cells[column] = _UNREADABLE[kind]
