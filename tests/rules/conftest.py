@@ -1,12 +1,13 @@
 import pytest
 
+from ledger.events.defaults import CollateralFellShort
 from projections.verification import verify
 from tests.rules.journals import House
 
 
 @pytest.fixture
 def house(tmp_path):
-    """`house(rulebook, *journals)` opens a book. Each must pass verification when the test is over."""
+    """`house(rulebook, *journals)` opens a book. At the end each must verify, and hold no empty shortfall."""
     opened = []
 
     def open_house(rulebook, *journals, settings=None):
@@ -18,3 +19,4 @@ def house(tmp_path):
     for each in opened:
         with each.book as book:
             assert verify(book).findings == []
+            assert all(event.amount for event in each.events(CollateralFellShort))

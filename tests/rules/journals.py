@@ -39,7 +39,13 @@ def default(name, service, amount):
     return f"declare-default {name}\n" + loss(name, service, amount)
 
 
+def release(member, service, amount, ref="r"):
+    settled = f"approve-release target={ref}; settle-release target={ref}\n"
+    return f"request-release {member} {service} {amount} ref={ref}; {settled}"
+
+
 RATES = "set-rate currency=SEK rate=10; set-rate currency=NOK rate=10\n"
+BOND = "list-asset asset=BOND asset_class=sovereign-other currency=EUR haircut=0; set-price asset=BOND price=1\n"
 # Under nasdaq, with A as the only member that has a requirement.
 ALONE = "amend set=services.commodity.minimum=0\n" + members("commodity", A="30m") + bare("commodity", "D", "E", "F")
 
@@ -66,6 +72,9 @@ class House:
             name: f"{number(c):f}" if re.fullmatch(r"-?[\d.]+m", c) else c for name, c in cells.items() if c != "-"
         }
         return parse_row({"at": f"2025-{self.day}T09:00", **cells}, self.book.zone, " ".join(words))
+
+    def events(self, kind):
+        return [event for entry in self.book.log.chain() for event in entry.events if isinstance(event, kind)]
 
     def rows(self, name):
         return view(name, self.book.history(f"2025-{self.day}")).rows

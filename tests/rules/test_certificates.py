@@ -2,6 +2,7 @@
 
 import pytest
 
+from ledger.events.defaults import RoundOpened
 from tests.rules.journals import bare, default, figures, loss, members
 
 FUND = members("exchange", A="100m") + bare("exchange", "D", "E", "F")
@@ -120,3 +121,16 @@ def test_a_decrease_cancels_the_pledges_of_every_certificate(house):
 def test_other_rulebooks_issue_no_certificate(house):
     ours = house("ice", members("fo", A="10m"), bare("fo", "D"), default("D", "fo", "5m"))
     assert (ours.shares("fund"), ours.rows("certificates")) == (figures(A="5m"), [])
+
+
+def test_only_a_rise_above_the_latest_certificate_opens_a_round(house):
+    ours = house("lch", FUND, bare("swapclear", "D"), "declare-default D; record-loss D swapclear 1m")
+    ours.record(loss("D", "exchange", "40m"), loss("D", "exchange", "70m"), loss("D", "exchange", "60m"))
+    assert [event.defaulters for event in ours.events(RoundOpened)] == [("D",), ("D",)]
+
+
+def test_a_new_excluded_part_in_another_service_leaves_the_attachment_that_was_reached(house):
+    """The first certificate put 20m on the fund. Of the next 30m, 10m is below the attachment."""
+    ours = house("lch", INSURED, bare("swapclear", "D"), default("D", "exchange", "40m"))
+    ours.record(loss("D", "swapclear", "40m excluded=10m"))
+    assert ours.layers("D") == figures(capped_amount="20m", fund="30m", insurance="20m", house="10m")

@@ -2,10 +2,13 @@
 
 import pytest
 
+from ledger.events.working import Working
 from projections import view
 from projections.explanations import explanations
 from tests.rules.journals import RATES, bare, default, loss, members
 from tests.support.cases import play
+
+M = 100_000_000  # a million, in minor units
 
 
 def working(ours, member, layer, subject="share", **where):
@@ -86,3 +89,51 @@ def test_a_converted_recovery_shows_its_rate(house):
     ours.record("recover D seafood 20 currency=EUR")
     lines = working(ours, "A", "fund", "recovery")
     assert (lines["NOK per euro"], lines["share of seafood"]) == ("10", "NOK 200.00")
+
+
+def steps(ours, subject):
+    return [step.step for step in ours.events(Working) if step.subject == subject]
+
+
+def test_a_tool_of_last_resort_that_raised_nothing_has_no_step_to_explain(house):
+    ours = house("ice", members("fo", A="10m"), bare("fo", "D"), default("D", "fo", "99m"))
+    assert steps(ours, "share") == ["fund", "assessment"]
+
+
+def test_a_priority_group_that_the_loss_does_not_reach_has_no_step_to_explain(house):
+    ours = house("ice", bare("fo", "A", "B", "D"), "require A fo 10m; require B fo 10m; declare-default D")
+    ours.record("set-priority A fo defaulter=D rank=1", loss("D", "fo", "5m"))
+    assert steps(ours, "share") == ["assessment"]
+
+
+def test_a_priority_group_is_explained_without_the_others_or_the_defaulter(house):
+    ours = house("ice", members("fo", A="10m", B="30m", D="1m"), "declare-default D")
+    ours.record("set-priority A fo defaulter=D rank=1", loss("D", "fo", "16m"))
+    shown = [(step.amount, step.weights, step.caps) for step in ours.events(Working) if step.step == "fund"]
+    assert shown == [(10 * M, {"A": 10 * M}, {}), (5 * M, {"B": 30 * M}, {})]
+
+
+def test_losses_that_share_by_their_size_are_explained_without_requirements(house):
+    oslo = house("oslo", bare("clearing", "D", "E"), "fund-capital - - 4m tranche=equity")
+    oslo.record("declare-default D; record-loss D clearing 6m", default("E", "clearing", "2m"))
+    lch = house("lch", members("exchange", A="99m"), bare("exchange", "D"), bare("swapclear", "D"))
+    lch.record("declare-default D; record-loss D exchange 30m", loss("D", "swapclear", "10m"))
+    equity, fund = working(oslo, "HOUSE", "equity", defaulter="D"), working(lch, "A", "fund", service="exchange")
+    assert equity["loss left: E, clearing"] == "NOK 2,000,000.00"
+    assert fund["loss left: D, swapclear"] == "GBP 5,000,000.00"
+    assert not [label for label in (*equity, *fund) if label.startswith("requirements")]
+
+
+def test_a_later_certificate_is_explained_with_only_its_own_loss_above_the_attachment(house):
+    ours = house("lch", members("exchange", A="99m"), bare("exchange", "D"), "insure - - 50m attachment=30m")
+    ours.record(default("D", "exchange", "60m"), loss("D", "exchange", "65m"))
+    last = [step for step in ours.events(Working) if step.step == "insurance"][-1]
+    assert last.inputs["loss above the attachment"] == "GBP 5,000,000.00"
+
+
+def test_a_recovery_is_explained_only_at_the_levels_that_it_repays(house):
+    """The first repays the senior capital exactly, and the second does not reach the junior."""
+    funded = "fund-capital - commodity 1m tranche=junior; fund-capital - commodity 2m tranche=senior"
+    ours = house("nasdaq", members("commodity", A="5m"), bare("commodity", "D"), funded)
+    ours.record(default("D", "commodity", "8m"), "recover D commodity 2m; recover D commodity 1m")
+    assert steps(ours, "recovery") == ["senior", "fund"]

@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from ledger.events.defaults import LayerApplied
+from ledger.events.defaults import LayerApplied, RoundOpened
 from ledger.rules.waterfall.what_if import WhatIf
 from tests.rules.journals import RATES, bare, default, figures, loss, members
 
@@ -127,3 +127,23 @@ def test_a_haircut_that_falls_is_settled_with_margin_and_not_owed_again(house):
     ours = house("ice", bare("fo", "A", "D"), default("D", "fo", "10m"), "record-flow A fo 20m; distribute-gains D fo")
     ours.record("02-04 record-flow A fo -14m; distribute-gains D fo")
     assert (ours.shares("gains-haircut"), ours.owed("refund")) == (figures(A="6m"), {})
+
+
+def test_layers_are_recorded_service_by_service_in_the_order_of_the_waterfall(house):
+    ours = house("nasdaq", members("commodity", A="1m"), members("seafood", A="1m"), bare("commodity", "D"))
+    ours.record(bare("seafood", "D"), "fund-capital - commodity 1m tranche=junior; declare-default D")
+    ours.record("record-loss D commodity 2m", loss("D", "seafood", "1m"))
+    recorded = [(event.service, event.layer) for event in ours.events(LayerApplied)]
+    assert recorded == [("commodity", "junior"), ("commodity", "fund"), ("seafood", "fund")]
+
+
+def test_a_revision_too_small_to_move_the_account_is_still_of_prefunded_money(house):
+    """Ten euros cover both NOK 100.04 and 100.02."""
+    ours = house("nasdaq", RATES, bare("seafood", "D"), bare("commodity", "D"), "contribute D commodity 10")
+    ours.record(default("D", "seafood", "100.04"), loss("D", "seafood", "100.02"))
+    assert [event.funding for event in ours.events(LayerApplied)] == ["prefunded", "prefunded"]
+
+
+def test_a_revision_opens_no_round_again(house):
+    ours = house("ice", members("fo", A="10m"), bare("fo", "D"), default("D", "fo", "5m"), loss("D", "fo", "6m"))
+    assert [event.defaulters for event in ours.events(RoundOpened)] == [("D",)]

@@ -132,3 +132,15 @@ def test_a_recovery_that_does_not_fit_is_refused(house, name, row):
 def test_proceeds_are_refused_where_insurance_is_a_policy(house):
     with refused("rulebook-does-not-provide", "insurance proceeds"):
         house("lch", bare("exchange", "D"), "declare-default D").record("receive-insurance D exchange 5")
+
+
+def test_a_crumb_in_another_currency_takes_one_cent_of_a_recovery_and_no_more(house):
+    ours = house("nasdaq", RATES, members("seafood", A="1m"), bare("seafood", "D"), default("D", "seafood", "0.04"))
+    ours.record("recover D seafood 0.02 currency=EUR")
+    assert returned(ours, "party") == figures(A="0.04", D="0.10")
+
+
+def test_late_insurance_that_the_earliest_default_uses_up_asks_for_no_rate_of_the_next(house):
+    ours = house("ice", ICE, members("cds", B="5m"), bare("cds", "E"), default("D", "fo", "30m"))
+    ours.record("03-03", default("E", "cds", "1m"), "receive-insurance D fo 30m")
+    assert returned(ours, "party") == figures(A="30m")

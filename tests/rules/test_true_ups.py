@@ -4,11 +4,7 @@ from datetime import date
 
 import pytest
 
-from tests.rules.journals import ALONE, RATES, bare, default, figures, loss, members
-
-
-def release(member, service, amount):
-    return f"request-release {member} {service} {amount} ref=r; approve-release target=r; settle-release target=r\n"
+from tests.rules.journals import ALONE, RATES, bare, default, figures, loss, members, release
 
 
 def test_an_increase_spares_ring_fenced_money_and_a_decrease_first_cancels_the_debt(house):

@@ -1,0 +1,130 @@
+"""Replenished money and refills when a loss is revised, under 1.9A.25(vi), (viii), .30 and .31.
+
+Figures are model-derived.
+"""
+
+import pytest
+
+from tests.rules.journals import ALONE, BOND, bare, default, figures, loss, members, release
+
+# D takes A's 30m, and A puts it back. The next default has 30m of guarantee before it reaches that money.
+CALLED = ALONE + default("D", "commodity", "30m") + "request-replenishment - commodity\n"
+REPLENISHED = CALLED + "contribute A commodity 30m; 02-10\n"
+JUNIOR = "fund-capital - commodity {} tranche=junior\n".format
+
+
+def test_an_increase_on_replenished_money_that_has_been_released_is_owed(house):
+    """E now takes 20m of the replenishment, of which A has only 5m left."""
+    ours = house("nasdaq", REPLENISHED, default("E", "commodity", "30m"), "require A commodity 5m")
+    ours.record(release("A", "commodity", "25m"), loss("E", "commodity", "50m"))
+    assert ours.layers("E") == figures(guarantee="30m", replenished_fund="20m")
+    assert (ours.held(), ours.owed("loss-share")) == ({}, figures(A="15m"))
+
+
+def test_a_replenishment_that_has_lost_value_serves_for_what_it_is_worth(house):
+    """The bonds are worth 20m. E takes 5m of that, and F the rest."""
+    ours = house("nasdaq", CALLED, BOND, "deposit-asset A commodity 30m asset=BOND")
+    ours.record("set-price asset=BOND price=0.5; contribute A commodity 5m")
+    ours.record("declare-default E; record-loss E commodity 35m", default("F", "commodity", "99m"))
+    assert ours.sums("waterfall", "defaulter", layer="replenished-fund") == figures(E="5m", F="15m")
+    assert (ours.held(), ours.owed("loss-share")) == ({}, {})
+
+
+def test_what_is_left_of_a_replenishment_that_has_lost_value_is_not_made_good_by_a_debt(house):
+    ours = house("nasdaq", CALLED, BOND, "deposit-asset A commodity 30m asset=BOND; set-price asset=BOND price=0.5")
+    ours.record(default("E", "commodity", "35m"))
+    assert (ours.held(), ours.owed("loss-share")) == (figures(A="10m"), {})
+
+
+def test_an_increase_that_first_reaches_replenished_money_takes_it_from_the_next_default(house):
+    """A also has 7m that is no replenishment, paid in after E."""
+    ours = house("nasdaq", REPLENISHED, default("E", "commodity", "30m"), "contribute A commodity 7m")
+    ours.record(default("F", "commodity", "50m"), loss("E", "commodity", "40m"))
+    assert ours.layers("F") == figures(fund="7m", replenished_fund="20m", uncovered="23m")
+
+
+def test_replenished_money_that_was_all_taken_and_comes_back_ranks_last_again(house):
+    ours = house("nasdaq", REPLENISHED, default("E", "commodity", "60m"), "contribute A commodity 7m")
+    ours.record(default("F", "commodity", "50m"), loss("E", "commodity", "50m"))
+    assert ours.layers("F") == figures(fund="7m", replenished_fund="10m", uncovered="33m")
+
+
+@pytest.mark.parametrize(("revised", "fund", "uncovered"), [("35m", "40m", "59m"), ("50m", "25m", "74m")])
+def test_an_increase_beyond_what_is_left_of_a_replenishment_leaves_the_next_default_less(
+    house, revised, fund, uncovered
+):
+    """F finds 45m, of which 5m is replenished. E turns out to need 5m of it, or 20m."""
+    ours = house("nasdaq", REPLENISHED, default("E", "commodity", "30m"), "require A commodity 5m")
+    ours.record(release("A", "commodity", "25m"), "contribute A commodity 40m", default("F", "commodity", "99m"))
+    ours.record(loss("E", "commodity", revised))
+    assert ours.layers("F") == figures(fund=fund, uncovered=uncovered)
+
+
+def test_a_period_that_reopens_later_does_not_fence_what_a_realisation_found_free(house):
+    """The period had ended on 5 March when F was realised. E's loss, which extends it, was found after that."""
+    ours = house("nasdaq", CALLED, "contribute A commodity 30m; declare-default F; 03-04 declare-default E")
+    ours.record("03-10", loss("F", "commodity", "10m"), "03-11", loss("E", "commodity", "1m"))
+    ours.record(loss("F", "commodity", "12m"))
+    assert ours.layers("F") == figures(fund="12m")
+
+
+def test_a_period_that_is_open_in_one_service_fences_nothing_in_another(house):
+    """D opened both periods. E has kept only that of seafood open, where ten members have replenished."""
+    names = {f"M{n}": "1m" for n in range(10)}
+    ours = house("nasdaq", "amend set=services.seafood.minimum=0", bare("commodity", "D", "F"))
+    ours.record(members("commodity", **names), members("seafood", **names))
+    ours.record(bare("seafood", "D", "E", "F"), "declare-default D; record-loss D commodity 10m")
+    ours.record(loss("D", "seafood", "10m"), "request-replenishment - commodity; request-replenishment - seafood")
+    ours.record(*(f"contribute {name} {service} 1m" for name in names for service in ("commodity", "seafood")))
+    ours.record("03-03", default("E", "seafood", "1m"), "03-10 declare-default F; record-loss F commodity 10m")
+    ours.record(loss("F", "seafood", "19m"))
+    assert ours.layers("F", service="commodity") == figures(fund="10m")
+    assert ours.layers("F", service="seafood") == figures(guarantee="9m", replenished_fund="10m")
+
+
+class TestOnceTheWindowHasClosed:
+    """D and E took 10m of junior capital each. D's window closed on 5 March, and E keeps the period open."""
+
+    @pytest.fixture
+    def ours(self, house):
+        first = default("D", "commodity", "10m")
+        return house("nasdaq", ALONE, JUNIOR("20m"), first, "03-03", default("E", "commodity", "10m"), "03-10")
+
+    def test_a_credit_to_junior_capital_opens_no_other(self, ours):
+        ours.record(loss("E", "commodity", "6m"), JUNIOR("5m"))
+        assert ours.held("ring_fenced") == {}
+
+    def test_an_increase_opens_another_although_a_later_default_takes_less(self, house):
+        ours = house("nasdaq", ALONE, JUNIOR("20m"), default("D", "commodity", "5m"))
+        ours.record("03-03", default("E", "commodity", "5m"), "03-10 record-loss D commodity 10m")
+        ours.record(loss("E", "commodity", "3m"), JUNIOR("4m"))
+        assert ours.held("ring_fenced") == figures(HOUSE="4m")
+
+    def test_the_houses_part_of_a_cash_call_opens_no_other(self, ours):
+        """Schedule 4. The fund and the guarantee bear 60m of F's loss, and the new money the rest."""
+        ours.record(default("F", "commodity", "65m"), "call-guarantee - commodity; pay-guarantee A commodity 30m")
+        ours.record("open-vote F commodity; vote A commodity choice=for; close-vote F commodity")
+        ours.record("pay-cash-call HOUSE commodity 20m; realise", JUNIOR("4m"))
+        assert (ours.shares("cash-call-junior"), ours.held("ring_fenced")) == (figures(HOUSE="5m"), {})
+
+
+def test_a_refill_for_two_defaults_realised_together_names_the_later(house):
+    ours = house("nasdaq", ALONE, JUNIOR("20m"), "declare-default D; record-loss D commodity 5m")
+    ours.record(default("E", "commodity", "3m"))
+    assert ours.sums("obligations", "cause", kind="capital-refill") == figures(E="8m")
+
+
+def test_a_revision_that_only_moves_a_default_to_refilled_capital_does_not_make_it_the_cause(house):
+    """D takes the 5m that E had of the original capital, and E as much of the refill."""
+    ours = house("nasdaq", bare("commodity", "D", "E"), JUNIOR("20m"), default("D", "commodity", "15m"), JUNIOR("15m"))
+    ours.record(default("E", "commodity", "5m"), JUNIOR("5m"), loss("D", "commodity", "20m"))
+    assert ours.layers("E") == figures(replenished_junior="5m")
+    assert ours.sums("obligations", "cause", "outstanding", kind="capital-refill") == figures(D="5m")
+
+
+def test_a_top_up_serves_an_earlier_default_that_did_not_cause_it(house):
+    """Oslo 5.2.7. E's loss is found first, and takes all that A has."""
+    ours = house("oslo", members("clearing", A="10m"), bare("clearing", "D", "E"), "declare-default D")
+    ours.record(default("E", "clearing", "10m"), "request-replenishment - clearing; contribute A clearing 10m")
+    ours.record(loss("D", "clearing", "4m"))
+    assert (ours.held(), ours.owed("loss-share")) == (figures(A="6m"), {})
