@@ -8,7 +8,7 @@ import time
 from collections import Counter
 from itertools import cycle, islice
 
-from tests.faults.crashes import CARELESS, KINDS, Rounds
+from tests.faults.crashes import BEFORE, BETWEEN, CARELESS, KINDS, Rounds
 from tests.support.postgres import Server
 
 
@@ -19,24 +19,28 @@ def main() -> None:
     given, started = parser.parse_args(), time.monotonic()
     chance, tally = random.Random(given.seed), dict[str, Counter[str]]()
     print(f"seed {given.seed}", flush=True)
-    with tempfile.TemporaryDirectory(prefix="dfl-crash-") as folder, Server(*CARELESS) as server:
-        blows = []
+    # The server's wait for the disk is most of the time between a commit and its answer.
+    with tempfile.TemporaryDirectory(prefix="dfl-crash-") as folder, Server(*CARELESS, "fsync = on") as server:
+        every, blows = [], []
         for kind in KINDS:
             on_sqlite, on_postgres = Rounds(kind, folder), Rounds(kind, folder, server)
-            blows += 2 * [(f"kill -9, SQLite, {kind}", on_sqlite.kill_the_writer)]
-            blows += 2 * [(f"kill -9, PostgreSQL, {kind}", on_postgres.kill_the_writer)]
-            blows += [(f"PostgreSQL stopped, {kind}", on_postgres.stop_the_server)]
-        for number, (name, blow) in enumerate(islice(cycle(blows), given.rounds), 1):
+            every += [on_sqlite, on_postgres]
+            blows += 2 * [("`kill -9`, on SQLite", kind, on_sqlite.kill_the_writer)]
+            blows += 2 * [("`kill -9`, on PostgreSQL", kind, on_postgres.kill_the_writer)]
+            blows += [("PostgreSQL stopped in immediate mode", kind, on_postgres.stop_the_server)]
+        for number, (name, kind, blow) in enumerate(islice(cycle(blows), given.rounds), 1):
             try:
                 tally.setdefault(name, Counter())[blow(chance)] += 1
             except BaseException:
-                print(f"round {number} failed: {name}", file=sys.stderr)
+                print(f"round {number} failed: {name}; {kind}", file=sys.stderr)
                 raise
             if number % 100 == 0:
                 print(f"{number} rounds passed", flush=True)
-    for name, outcomes in sorted(tally.items()):
-        print(f"{name}: {', '.join(f'{count} {outcome}' for outcome, count in sorted(outcomes.items()))}")
-    print(f"All {given.rounds:,} rounds passed, in {time.monotonic() - started:.0f} seconds.")
+    print(f"\n| Blow | Rounds | {BEFORE} | {BETWEEN} |\n|---|---|---|---|")
+    for name, fell in tally.items():
+        print(f"| {name} | {fell.total():,} | {fell[BEFORE]:,} | {fell[BETWEEN]:,} |")
+    print(f"\nAll {given.rounds:,} rounds passed, in {(time.monotonic() - started) / 60:.0f} minutes.")
+    print(f"Another {sum(each.too_late for each in every):,} blows fell after the last step, and passed too.")
 
 
 if __name__ == "__main__":

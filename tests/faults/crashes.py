@@ -7,7 +7,7 @@ import os
 import signal
 import time
 from contextlib import redirect_stderr, redirect_stdout
-from itertools import count
+from itertools import count, pairwise
 from pathlib import Path
 from unittest.mock import patch
 
@@ -21,7 +21,9 @@ from tests.support.books import FUND, record
 from tests.support.tampering import DEFAULT, on_postgres, sql
 
 # This server would acknowledge a commit that it has not written, unless the ledger asks otherwise.
-CARELESS = ("fsync = off", "synchronous_commit = off", "wal_writer_delay = 10s")
+CARELESS = ("synchronous_commit = off", "wal_writer_delay = 10s")
+BEFORE, BETWEEN, TOO_LATE = "Before a commit", "Between a commit and its answer", "After the last step"
+ATTEMPTS = 50  # at striking during the work
 STEPS = 4
 REBUILD = "rebuild"
 
@@ -83,9 +85,7 @@ class Rounds:
     def __init__(self, kind, folder, server=None):
         self.kind, self.folder, self.server, self._numbers = kind, folder, server, count()
         self.database = server and server.new_database()
-        with Child(write, kind, location := self.new_book(), folder) as child:
-            times = [(child.hear(), time.monotonic())[1] for _ in range(STEPS + 1)]
-        self.seconds = times[-1] - times[0]
+        self.seconds, self.too_late = self._time_the_steps(), 0
         location, self.after = self.new_book(), []
         with spaced(kind), Book.open(location) as book:
             self.after.append(substance(book))
@@ -93,6 +93,11 @@ class Rounds:
                 take(kind, step, book, location, folder)
                 self.after.append(substance(book))
         assert (kind == "restatement") == any(replaces for _, _, _, replaces, *_ in self.after[-1])
+
+    def _time_the_steps(self):
+        with Child(write, self.kind, self.new_book(), self.folder) as child:
+            times = [(child.hear(), time.monotonic())[1] for _ in range(STEPS + 1)]
+        return [end - start for start, end in pairwise(times)]
 
     def new_book(self):
         name = f"{self.kind}_{next(self._numbers)}"
@@ -108,24 +113,31 @@ class Rounds:
         return self._round(random, lambda child: child.process.kill())
 
     def stop_the_server(self, random):
-        postmaster = int((self.server.data / "postmaster.pid").read_text().split()[0])
+        pid_file = self.server.data / "postmaster.pid"
 
         def stop(child):
-            os.kill(postmaster, signal.SIGQUIT)  # what pg_ctl's immediate mode sends, without its start-up time
+            # What pg_ctl's immediate mode sends, without its start-up time.
+            os.kill(int(pid_file.read_text().split()[0]), signal.SIGQUIT)
             child.process.join(PATIENCE)
-            wait_for(lambda: not (self.server.data / "postmaster.pid").exists())
+            wait_for(lambda: not pid_file.exists())
             self.server.start()
 
         return self._round(random, stop)
 
     def _round(self, random, strike):
-        with Child(write, self.kind, location := self.new_book(), self.folder) as child:
-            told = [child.hear() for _ in range(random.randint(1, STEPS))]
-            time.sleep(random.uniform(0, self.seconds / STEPS))
-            strike(child)
-            told += child.rest()
-            assert child.process.exitcode in (0, -signal.SIGKILL)
-        return self.check(location, told)
+        """A blow that comes after the last step is checked too, but makes no round: another is struck."""
+        for _ in range(ATTEMPTS):
+            step = random.randrange(STEPS)
+            with Child(write, self.kind, location := self.new_book(), self.folder) as child:
+                told = [child.hear() for _ in range(step + 1)]
+                time.sleep(random.uniform(0, self.seconds[step]))
+                strike(child)
+                told += child.rest()
+                assert child.process.exitcode in (0, -signal.SIGKILL)
+            if (fell := self.check(location, told)) != TOO_LATE:
+                return fell
+            self.seconds, self.too_late = self._time_the_steps(), self.too_late + 1
+        raise AssertionError(f"none of {ATTEMPTS} blows fell during the work")
 
     def check(self, location, told):
         """Returns where the blow fell."""
@@ -145,5 +157,5 @@ class Rounds:
             assert substance(book) == self.after[-1], "the retry gave another book"
             assert verify(book).findings == []
         if acknowledged == STEPS:
-            return "after the work"
-        return "before a commit" if found == self.after[acknowledged] else "between a commit and its answer"
+            return TOO_LATE
+        return BEFORE if found == self.after[acknowledged] else BETWEEN

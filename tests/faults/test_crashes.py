@@ -13,7 +13,7 @@ import pytest
 
 from ledger import Book
 from projections.verification import verify
-from tests.faults.crashes import CARELESS, KINDS, Rounds, payments, write
+from tests.faults.crashes import BEFORE, BETWEEN, CARELESS, KINDS, Rounds, payments, write
 from tests.faults.processes import PATIENCE, Child, wait_for
 from tests.support.books import record
 from tests.support.postgres import Server
@@ -22,19 +22,16 @@ from tests.support.tampering import defaulted, lines_of, refused, sql
 
 @pytest.fixture(scope="module")
 def fragile():
-    with Server(*CARELESS) as server:
+    with Server(*CARELESS, "fsync = off") as server:
         yield server
 
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("store", ["sqlite", "postgresql"])
 def test_a_writer_is_killed_at_a_random_moment(kind, store, tmp_path, request):
-    rounds, random = (
-        Rounds(kind, tmp_path, request.getfixturevalue("postgres") if store != "sqlite" else None),
-        Random(1),
-    )
-    for _ in range(2):
-        assert rounds.kill_the_writer(random)
+    server = request.getfixturevalue("postgres") if store == "postgresql" else None
+    rounds, random = Rounds(kind, tmp_path, server), Random(1)
+    assert {rounds.kill_the_writer(random) for _ in range(2)} <= {BEFORE, BETWEEN}
 
 
 def die_at_statement(number):
@@ -64,12 +61,12 @@ def test_a_writer_is_killed_before_each_statement_of_a_restatement(tmp_path):
         if told[-1] > 0:
             break
         outcomes.add(rounds.check(location, told))
-    assert outcomes == {"before a commit", "between a commit and its answer"}
+    assert outcomes == {BEFORE, BETWEEN}
 
 
 @pytest.mark.parametrize("kind", ["command", "restatement"])
 def test_postgresql_is_stopped_at_a_random_moment(kind, fragile, tmp_path):
-    assert Rounds(kind, tmp_path, fragile).stop_the_server(Random(1))
+    assert Rounds(kind, tmp_path, fragile).stop_the_server(Random(1)) in (BEFORE, BETWEEN)
 
 
 @pytest.mark.parametrize("committed", [False, True])
