@@ -41,6 +41,10 @@ class StressFilters(Filters):
     case: Text | None = Field(None, description="List every share of this one case, such as 'A + B'")
     top: int = Field(10, ge=1, le=10**6, description="How many of the deepest cases to list for each service")
 
+    @property
+    def in_pairs(self) -> bool:
+        return self.pairs or not self.losses
+
 
 class Finding(NamedTuple):
     """In a `deepest case`, `amount` is what `layer` bears of `loss`; in a `worst case`, all that `party` bears."""
@@ -59,24 +63,40 @@ class Finding(NamedTuple):
 def stress(history: History, options: StressFilters) -> Iterator[Finding | Note]:
     """Hypothetical defaults through the real waterfall: the deepest layer reached, and each member's worst case."""
     state, what_if = history.state, WhatIf(history.state)
-    scenarios = _given(state, options) if options.losses else _recorded(state)
-    chosen = {
-        s: {name: x for name, x in own.items() if options.scenario in (None, name)} for s, own in scenarios.items()
-    }
-    if not (chosen := {service: own for service, own in chosen.items() if any(own.values())}):
+    if not (scenarios := _chosen(state, options)):
         where = f" in {options.scenario}" if options.scenario else ""
         yield Note(f"There are no stress losses{where}; give some, or record exposures.")
         return
-    in_pairs = options.pairs or not options.losses
-    cases = (testing.pairs if in_pairs else testing.together)(chosen)
-    yield from _shares(what_if, cases, options.case) if options.case else _worst(what_if, cases, options.top, in_pairs)
+    if options.case:
+        yield from _shares(what_if, case_losses(state, options), options.case)
+    else:
+        yield from _worst(what_if, _cases(scenarios, options), options.top, options.in_pairs)
     yield from caveats(what_if)
     yield from _unexposed(state) if not options.losses else ()
 
 
-def _shares(what_if: WhatIf, cases: Cases, case: str) -> Iterator[Finding]:
-    if (losses := next((losses for name, losses in cases if name == case), None)) is None:
-        raise Refusal("case-is-unknown", f"there is no case {case!r}; write it as the case column has it", field="case")
+def case_losses(state: State, options: StressFilters) -> testing.Losses:
+    """The losses of the one case that `options` name."""
+    for name, losses in _cases(_chosen(state, options), options):
+        if name == options.case:
+            return losses
+    message = f"there is no case {options.case!r}; write it as the case column has it"
+    raise Refusal("case-is-unknown", message, field="case")
+
+
+def _chosen(state: State, options: StressFilters) -> testing.Scenarios:
+    scenarios = _given(state, options) if options.losses else _recorded(state)
+    chosen = {
+        s: {name: x for name, x in own.items() if options.scenario in (None, name)} for s, own in scenarios.items()
+    }
+    return {service: own for service, own in chosen.items() if any(own.values())}
+
+
+def _cases(scenarios: testing.Scenarios, options: StressFilters) -> Cases:
+    return (testing.pairs if options.in_pairs else testing.together)(scenarios)
+
+
+def _shares(what_if: WhatIf, losses: testing.Losses, case: str) -> Iterator[Finding]:
     for share in sorted(what_if.run(losses).shares, key=lambda share: share.service):
         currency, finding = what_if.state.currency(share.service), f"default of {share.defaulter}"
         loss, amount = (to_decimal(n, currency) for n in (losses[share.defaulter][share.service], share.amount))
