@@ -24,6 +24,12 @@ at,command,member,service,amount
 2025-03-04T16:00,realise,,,
 2025-03-05T09:00,request-replenishment,,commodity,
 """
+BOND = """
+command,member,service,amount,asset,asset_class,currency,haircut,per,price
+list-asset,,,,BUND,sovereign-other,EUR,5,100,
+set-price,,,,BUND,,,,,98
+deposit-asset,A,commodity,1000,BUND,,,,,
+"""
 PAYMENT = {"command": "contribute", "member": "B", "service": "commodity", "amount": "1000.10"}
 
 
@@ -73,6 +79,11 @@ def hidden(response):
     """The hidden fields of a page's forms, as a browser would send them back."""
     fields = re.findall(r'<input type="hidden"[^>]* name="([^"]*)" value="([^"]*)"', response.text)
     return {name: unescape(value) for name, value in fields}
+
+
+def submitted(browser, address, **fields):
+    preview = browser.send_form(address, **fields)
+    return browser.send_form(address, **hidden(preview) | fields, action="submit")
 
 
 def links(response):

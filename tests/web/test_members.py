@@ -7,13 +7,15 @@ import pytest
 
 from interfaces.examples import EXAMPLES, FOLDER, load_example
 from interfaces.web.access.member_commands import FIELDS
+from interfaces.web.access.member_explanations import readable
 from interfaces.web.access.member_views import VETTED
 from ledger import Book
 from ledger.commands import COMMANDS
+from ledger.events.working import Working
 from projections import VIEWS
 from projections.notices import KINDS
 from tests.support.books import record, sums
-from tests.web.conftest import Server, hidden, links, refused, words
+from tests.web.conftest import BOND, Server, hidden, links, refused, words
 
 # Each other member's figures hold digits of its own, which no sum or share repeats.
 HELD = {"ME": 10_000_000, "BIRCH": 23_571_113, "CEDAR": 17_192_329, "LARCH": 31_374_143, "DOGWOOD": 4_753_596}
@@ -184,3 +186,51 @@ def test_the_allow_lists_name_only_what_exists():
         assert set(vetted.options.split()) <= set(VIEWS[name].options.model_fields), name
     for verb, fields in FIELDS.items():
         assert fields <= set(COMMANDS[verb].model_fields), verb
+
+
+def test_those_who_join_later_do_not_uncover_a_sizing_among_few(tmp_path, clock):
+    """ME's weight and its own margin of 1m would give BIRCH's 3m."""
+    with Book.create(tmp_path / "book.db", "nasdaq", actor="test", clock=clock) as book:
+
+        def texts_after(*rows):
+            record(book, "\n".join(["at,command,member,service,amount", *rows]))
+            api = Server(book, "ME", clock=clock).api("member")
+            notice = subprocess.run(
+                ["pdftotext", "-", "-"], input=api.get("/notices/requirement").content, capture_output=True
+            )
+            return [api.get("/views/explain").text, notice.stdout.decode()]
+
+        def joining(day, **margins):
+            return [
+                f"2025-03-0{day},{verb},{name},commodity,{amount}"
+                for name, margin in margins.items()
+                for verb, amount in (("admit", ""), ("record-margin", margin))
+            ]
+
+        sizing = "2025-03-0{}T18:00,calculate-requirements,,commodity,8000000"
+        few = texts_after(*joining(3, ME=10**6, BIRCH=3 * 10**6), sizing.format(3), *joining(4, CEDAR=1, LARCH=1))
+        assert all("average margin" in text and "25.000000" not in text for text in few)
+        assert all(re.search(r"\d\.\d{6} per cent", text) for text in texts_after(sizing.format(4)))
+
+
+def test_a_member_reads_every_line_of_a_working_that_is_about_itself_alone(tmp_path):
+    withheld = set()
+    for example in ("every-layer", "year", "lch", "ice", "oslo"):
+        with load_example(example, str(tmp_path / f"{example}.db")) as book:
+            entries = book.history().entries(holding=[b'"working"'])
+            for working in (event for entry in entries for event in entry.events if isinstance(event, Working)):
+                for party, own in working.details.items():
+                    withheld |= own.keys() - readable(party, list(own), broad=True)
+    assert {label for label in withheld if not label.startswith("takes over the weights of")} == set()
+
+
+def test_a_member_asks_for_an_asset_back(server):
+    record(server.book, BOND)
+    api, row = server.api("member"), {**RELEASE, "asset": "BUND"}
+    assert "A has 1,000.00 of BUND free" in api.post("/commands", json={**row, "amount": "1001"}).json()["detail"]
+    assert api.post("/commands", json=row).status_code == 201
+
+
+@pytest.mark.parametrize("ref", ["#4", "4"])
+def test_a_members_reference_cannot_pass_for_an_entrys_number(server, ref):
+    assert refused(server.api("member").post("/commands", json={**RELEASE, "ref": ref}), 409) == "reference-is-taken"

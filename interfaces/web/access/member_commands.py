@@ -1,5 +1,6 @@
 """What a member may record, and what it may learn from the answer. Whatever is not listed here is closed to it."""
 
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
@@ -9,7 +10,7 @@ from ledger.commands import COMMANDS, Command
 from ledger.refusals import together
 
 FIELDS = {
-    "request-release": {"service", "amount", "currency"},
+    "request-release": {"service", "amount", "currency", "asset"},
     "notify-exit": {"reason"},
     "vote": {"service", "choice"},
 }
@@ -26,6 +27,7 @@ REFUSALS = {
     "member-is-not-in-service",
     "no-vote-is-open",
     "release-exceeds-excess",
+    "release-exceeds-holding",
     "rulebook-does-not-provide",
     "service-follows-others",
     "service-is-unknown",
@@ -52,7 +54,8 @@ def vetted_cells(user: User, cells: Mapping[str, object]) -> Mapping[str, object
     for name in sorted(given.keys() - FIELDS[verb] - {"command", "member", "ref"}):
         raise Refusal("role-may-not-do-this", f"a member cannot give {name[:40]!r} in {verb}", field=name)
     # A derived reference is a digest of its row, so finding one taken would confirm a guess at another's figures.
-    if str(given.get("ref", "")).strip().startswith("row-"):
+    # One that reads as an entry's number would catch a void that was meant for that entry.
+    if re.fullmatch(r"row-.*|#?[0-9]+", str(given.get("ref", "")).strip()):
         raise _reference_is_taken()
     return given
 

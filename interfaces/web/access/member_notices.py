@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from interfaces.web.access.member_explanations import CROWD, is_too_few, readable
+from interfaces.web.access.member_explanations import CROWD, SIZING, broadly_sized, is_too_few, readable
 from ledger import History, Refusal
 from ledger.values import HOUSE, INSURER
 from projections import view
@@ -18,7 +18,8 @@ def vetted_matter(history: History, matter: Matter) -> Matter:
         raise Refusal("notice-is-withheld", message)
     steps = []
     for step in matter.steps:
-        allowed = readable(history.state, matter.member, step.service, [label for label, _ in step.lines])
+        broad = step.name == SIZING and broadly_sized(history, matter.occasions, step.service)
+        allowed = readable(matter.member, [label for label, _ in step.lines], broad=broad)
         steps.append(step._replace(lines=[line for line in step.lines if line[0] in allowed]))
     return replace(matter, steps=steps)
 
