@@ -6,16 +6,18 @@ from typing import Any
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.staticfiles import StaticFiles
+from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from interfaces.web import pages
 from interfaces.web.api import commands, files, probes, schemas, views
-from interfaces.web.guard import Guard, log
+from interfaces.web.guard import Guard
+from interfaces.web.pages.drafts import draft_of
 from interfaces.web.pages.failures import failure_page
-from interfaces.web.problems import problem
+from interfaces.web.problems import problem, told
 from interfaces.web.site import Settings, Site
-from ledger import Book, Refusal, StoreFault
+from ledger import Book, Refusal
 from ledger.refusals import together
 
 API = "/api/v1"
@@ -56,14 +58,12 @@ def create_app(book: Book, settings: Settings | None = None) -> FastAPI:
     return app
 
 
-def _refuse(request: Request, error: Exception) -> Response:
+async def _refuse(request: Request, error: Exception) -> Response:
     refusal = _as_refusal(error)
-    request.state.refusal = refusal.name
-    if isinstance(refusal, StoreFault):
-        log.error("store fault", extra={"fields": {"error": refusal.sentence()}})
-        if not getattr(request.state, "insider", False):  # it names the database and its host
-            refusal = StoreFault(refusal.name, "the server cannot do that with the book just now; its log says why")
-    response = problem(refusal) if request.url.path.startswith(_FOR_PROGRAMS) else failure_page(request, refusal)
+    if request.url.path.startswith(_FOR_PROGRAMS):
+        response: Response = problem(told(request, refusal))
+    else:
+        response = await run_in_threadpool(failure_page, request, refusal, await draft_of(request, refusal))
     if isinstance(error, HTTPException):
         response.headers.update(error.headers or {})
     return response

@@ -9,7 +9,7 @@ from datetime import UTC, datetime
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from interfaces.web.problems import problem
+from interfaces.web.problems import log, problem
 from interfaces.web.site import Settings
 from ledger import Refusal
 
@@ -22,11 +22,10 @@ HEADERS = {
     "Content-Security-Policy": POLICY,
     "X-Content-Type-Options": "nosniff",
     "X-Frame-Options": "DENY",
-    "Referrer-Policy": "same-origin",
+    "Referrer-Policy": "strict-origin",  # an address may hold a one-time code, and proxies log the referrer
     "Cross-Origin-Opener-Policy": "same-origin",
     "Cross-Origin-Resource-Policy": "same-origin",
 }
-log = logging.getLogger("dfl.web")
 
 
 class Guard:

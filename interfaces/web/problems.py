@@ -1,13 +1,16 @@
 """A refusal as an HTTP status and an RFC 9457 problem."""
 
 import json
+import logging
 from typing import Any
 
+from starlette.requests import Request
 from starlette.responses import JSONResponse
 
 from interfaces.web.access.attempts import WINDOW
 from ledger import Refusal, StoreFault
 
+log = logging.getLogger("dfl.web")
 SHOWN = 1000
 _STATUSES = {
     400: ("request-is-unreadable",),
@@ -33,6 +36,16 @@ class Json(JSONResponse):
     def render(self, content: Any) -> bytes:
         """As ASCII, since a refusal may quote input that is no valid Unicode."""
         return json.dumps(content, separators=(",", ":")).encode()
+
+
+def told(request: Request, refusal: Refusal) -> Refusal:
+    """Note a refusal for the log, and give it as this user may read it: a store's fault names the database's host."""
+    request.state.refusal = refusal.name
+    if isinstance(refusal, StoreFault):
+        log.error("store fault", extra={"fields": {"error": refusal.sentence()}})
+        if not getattr(request.state, "insider", False):
+            return StoreFault(refusal.name, "the server cannot do that with the book just now; its log says why")
+    return refusal
 
 
 def status_of(refusal: Refusal) -> int:

@@ -12,7 +12,8 @@ from pathlib import Path
 import uvicorn
 
 from interfaces.web.app import create_app
-from interfaces.web.guard import JsonLines, log
+from interfaces.web.guard import JsonLines
+from interfaces.web.problems import log
 from interfaces.web.site import Settings
 from ledger import Book, Refusal
 

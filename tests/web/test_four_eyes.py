@@ -4,9 +4,9 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from interfaces.web.approvals.proposals import LEASE
-from ledger import Book
+from ledger import Book, StoreFault
 from tests.support.books import record, sums
-from tests.web.conftest import PAYMENT, Server, refused
+from tests.web.conftest import PAYMENT, Server, refused, submitted, words
 
 LOSS = """
 at,command,member,service,amount
@@ -150,6 +150,8 @@ def test_servers_that_race_decide_a_proposal_once(on_each_store, location, clock
         servers = [on_each_store, Server(book, clock=clock)] * 2
         operators = [server.api("operator") for server in servers]
         approvers = [server.api(f"approver-{n}") for n, server in enumerate(servers)]
+        for api in operators:  # FastAPI sets a route up on first use, and warns if threads do so at once
+            api.get("/proposals")
         proposed = pool.map(lambda api: api.post("/commands", json=PAYMENT).json()["proposal"]["proposal"], operators)
         assert sorted(proposed) == [1, 2, 3, 4]
         together = threading.Barrier(4)
@@ -195,3 +197,72 @@ def test_a_parameter_that_is_unknown_or_repeated_decides_nothing(server):
     ]
     assert {refused(answer, 422) for answer in answers} == {"option-is-invalid"}
     assert (last_entry(server).number, server.site.desk.proposals.numbered(1).status) == (18, "pending")
+
+
+def test_a_proposal_that_reached_the_book_is_not_rejected_while_the_store_fails(server, monkeypatch):
+    """An approval was committed but its answer lost, so the proposal is pending again."""
+    server.api("operator").post("/commands", json=PAYMENT)
+    proposals, approver = server.site.desk.proposals, server.api("approver")
+    server.book.record_all(proposals.submission(proposals.numbered(1)).rows, actor="operator", approver="approver")
+
+    def fail(*given, **more):
+        raise StoreFault("book-is-locked", "try again")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(server.book, "record_all", fail)
+        assert refused(approver.get("/proposals/1"), 503) == "book-is-locked"
+        assert refused(approver.post("/proposals/1/reject", json={"reason": "no"}), 503) == "book-is-locked"
+    assert refused(approver.post("/proposals/1/reject", json={"reason": "no"}), 409) == "proposal-is-not-pending"
+    assert proposals.numbered(1).status == "approved"
+
+
+def test_a_rejection_sees_an_approval_that_landed_just_before_it(server, monkeypatch):
+    server.api("operator").post("/commands", json=PAYMENT)
+    proposals, claim = server.site.desk.proposals, server.site.desk.proposals.claim
+
+    def overtaken(proposal, decider):
+        server.book.record_all(proposals.submission(proposal).rows, actor="operator", approver="approver-2")
+        return claim(proposal, decider)
+
+    monkeypatch.setattr(proposals, "claim", overtaken)
+    assert refused(server.api("approver").post("/proposals/1/reject", json={"reason": "no"}), 409)
+    assert proposals.numbered(1)[4:6] == ("approved", "approver-2")
+
+
+def test_an_entry_names_only_the_proposal_that_recorded_it(server):
+    head, *rows = [
+        "at,command,member,service,amount",
+        *(f"2025-03-05T1{n}:00,contribute,B,commodity,{n}" for n in (1, 2, 3)),
+    ]
+    operator, approver = server.api("operator"), server.api("approver")
+    for some in (rows, rows[::2]):
+        operator.post("/imports", content="\n".join([head, *some]))
+    assert [approver.post(f"/proposals/{n}/approve").json()["proposal"]["reason"] for n in (1, 2)] == [
+        "",
+        "found already recorded",
+    ]
+    assert "approver, as proposal 1" in words(server.browser("auditor").get("/entries/20")).replace(" ,", ",")
+
+
+def test_the_news_on_a_proposals_page_does_not_outlast_its_status(server):
+    operator = server.browser("operator")
+    page = submitted(operator, "/record/contribute", member="B", service="commodity", amount="5")
+    assert "Nothing is recorded until" in page.text
+    assert "Approved and recorded" not in operator.get("/proposals/1?done=approved").text
+    server.api("approver").post("/proposals/1/approve")
+    assert "Nothing is recorded until" not in operator.get(page.url).text
+
+
+def test_what_is_not_recorded_has_no_number_or_hash(server):
+    operator = server.api("operator")
+    for answer in (operator.post(f"/commands?dry_run={dry}", json=PAYMENT).json() for dry in (True, False)):
+        assert not {"entry", "hash"} & {*answer, *answer["entries"][0]}
+    approved = server.api("approver").post("/proposals/1/approve").json()
+    assert (approved["entry"], approved["entries"][0]["entry"], approved["hash"]) == (19, 19, last_entry(server).hash)
+
+
+def test_the_approver_need_not_count_zeros(server):
+    record(server.book, LOSS)
+    row = {"command": "record-loss", "member": "D", "service": "commodity", "amount": "7000000.5", "margin": "1000000"}
+    summary = server.api("operator").post("/commands", json=row).json()["proposal"]["summary"]
+    assert summary == "record-loss D commodity 7,000,000.50 margin=1,000,000"

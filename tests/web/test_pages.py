@@ -9,7 +9,7 @@ from ledger import Book
 from ledger.commands import COMMANDS
 from projections import VIEWS
 from tests.support.books import record, sums
-from tests.web.conftest import PAYMENT, Server, hidden, links, words
+from tests.web.conftest import PAYMENT, Server, hidden, links, submitted, words
 
 JOURNAL = (
     "at;command;member;service;amount\n2025-03-05;contribute;B;commodity;1 000,50\n2025-03-05;admit;F;commodity;\n"
@@ -18,11 +18,6 @@ JOURNAL = (
 
 def link(response, label):
     return re.search(rf'href="([^"]*)"[^>]*(aria-label="{label}"|>{label}<)', response.text)[1].replace("&amp;", "&")
-
-
-def submitted(browser, address, **fields):
-    preview = browser.send_form(address, **fields)
-    return browser.send_form(address, **hidden(preview) | fields, action="submit")
 
 
 @pytest.mark.parametrize("example", ["every-layer", "nasdaq-2012", "lch"])
@@ -243,3 +238,12 @@ def test_a_form_that_is_gone_back_to_and_filled_in_anew_makes_another_payment(se
 def test_a_wrong_address_gives_no_link_to_another_site(server):
     page = server.browser("auditor").get("http://testserver//other.example/")
     assert page.status_code == 404 and "Previous entry" in page.text and '="//' not in page.text
+
+
+def test_a_row_that_was_voided_is_not_said_to_be_simply_held(server):
+    fields = {"member": "B", "service": "commodity", "amount": "5", "at": "2025-03-05"}
+    record(server.book, "at,command,member,service,amount\n2025-03-05,contribute,B,commodity,5")
+    browser, warning = server.browser("operator"), "stays void, and is not recorded again under the same reference"
+    assert warning not in (held := words(browser.send_form("/record/contribute", **fields))) and "a ref of its" in held
+    record(server.book, "command,target,reason\nvoid,#19,wrong day")
+    assert f"{warning}: entry 19" in words(browser.send_form("/record/contribute", **fields))

@@ -87,7 +87,7 @@ def test_each_route_admits_only_its_roles(defaulted, role):
         elif role:
             assert response.status_code == 403 and "role-may-not-do-this" in response.text, route
         else:
-            assert response.status_code == 401 if path.startswith(API) else turned_away, route
+            assert response.status_code == 401 or (turned_away and not path.startswith(API)), route
         assert all(response.headers[name] == value for name, value in HEADERS.items()), route
         assert response.headers["cache-control"] == "no-store", route
     if role in (None, "auditor", "regulator"):

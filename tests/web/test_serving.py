@@ -2,7 +2,7 @@ import ipaddress
 import ssl
 from datetime import UTC, datetime, timedelta
 
-import httpx
+import httpx2
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
@@ -33,7 +33,9 @@ def test_serve_answers_over_tls_on_loopback(fund, dfl, tmp_path):
     token = dfl("user", "token", "auditor-1", "--book", fund.name).out.strip()
     with running("serve", "--book", fund.name, "--tls-certificate", certificate, "--tls-key", key) as (address, _):
         assert address.startswith("https://127.0.0.1:")
-        with httpx.Client(verify=ssl.create_default_context(cafile=certificate), trust_env=False, timeout=30) as client:
+        with httpx2.Client(
+            verify=ssl.create_default_context(cafile=certificate), trust_env=False, timeout=30
+        ) as client:
             answer = client.get(f"{address}/api/v1/views/balances", headers={"Authorization": f"Bearer {token}"})
     assert answer.json()["entry"] == 18 and "server" not in answer.headers
 

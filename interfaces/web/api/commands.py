@@ -133,6 +133,9 @@ def _outcome(user: User, outcome: Outcome) -> dict[str, Any]:
 def _receipt(user: User, receipt: Receipt) -> dict[str, Any]:
     content = receipt_content(receipt)
     content["effect"] = receipt.effect()
+    if not receipt.recorded:  # the numbers and the hash are those of entries that will never exist
+        del content["entry"], content["hash"]
+        content["entries"] = [{"command": entry.verb, "ref": entry.ref} for entry in receipt.entries]
     if user.role is Role.member:
         content |= {"effects": [row for row in content["effects"] if row["party"] == user.member], "restated": []}
     elif gaps := missing(receipt):

@@ -73,9 +73,7 @@ def components() -> dict[str, Schema]:
     problem = {"type": TEXT, "title": TEXT, "status": WHOLE, "detail": TEXT, "name": TEXT, "count": WHOLE}
     receipt = {
         "recorded": FLAG,
-        "entry": WHOLE,
-        "hash": TEXT,
-        "entries": list_of(record({"entry": WHOLE, "command": TEXT, "ref": TEXT})),
+        "entries": list_of(record({"command": TEXT, "ref": TEXT}, entry=WHOLE)),
         "skipped": list_of(record(columns(Skipped))),
         "effects": list_of(record(columns(Effect))),
         "restated": list_of(record(columns(Restatement))),
@@ -85,7 +83,13 @@ def components() -> dict[str, Schema]:
     return {
         "Problem": record(problem | {"errors": list_of(fault)}),
         "Receipt": record(
-            receipt, needs_approval=FLAG, missing=list_of(TEXT), notes=list_of(TEXT), proposal=named("Proposal")
+            receipt,
+            entry=WHOLE,
+            hash=TEXT,
+            needs_approval=FLAG,
+            missing=list_of(TEXT),
+            notes=list_of(TEXT),
+            proposal=named("Proposal"),
         ),
         "Proposal": record(columns(Proposal)),
         "Review": record(
@@ -93,7 +97,15 @@ def components() -> dict[str, Schema]:
             preview=named("Receipt"),
             refusal=named("Problem"),
         ),
-        "User": record({"name": TEXT, "role": {"enum": list(Role)}, "member": TEXT}),
+        "User": record(
+            {
+                "name": TEXT,
+                "role": {"enum": list(Role)},
+                "member": TEXT,
+                "views": list_of(TEXT),
+                "commands": list_of(TEXT),
+            }
+        ),
         "Command": {
             "oneOf": [{"$ref": ref} for ref in verbs.values()],
             "discriminator": {"propertyName": "command", "mapping": verbs},

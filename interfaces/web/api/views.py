@@ -34,9 +34,7 @@ class Feed(Parameters):
     format: Literal["json", "jsonl"] = Field("json", description="jsonl gives the stored bytes, which the hashes cover")
 
 
-@router.get(
-    "/me", responses={200: answers(record({}, views=list_of(TEXT), commands=list_of(TEXT)) | named("User"), "You")}
-)
+@router.get("/me", responses={200: answers(named("User"), "You")})
 def who_am_i(user: Anyone, _: NoParameters) -> Json:
     """The token's user, with the views and commands that are open to it."""
     open_to = {"views": list(views_for(user)), "commands": list(commands_for(user))}

@@ -1,5 +1,7 @@
 """The one way from a request to the book: preview, submit, approve, reject."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from pydantic import TypeAdapter, ValidationError
@@ -9,7 +11,7 @@ from interfaces.web.access.roles import Role, User
 from interfaces.web.approvals.policy import needs_approval
 from interfaces.web.approvals.proposals import Proposal, Proposals, Status
 from interfaces.web.approvals.submission import Submission
-from ledger import Book, Receipt, Refusal
+from ledger import Book, Receipt, Refusal, StoreFault
 from ledger.instants import Clock
 from ledger.values import Text, faults
 
@@ -65,6 +67,8 @@ class Desk:
             return Review(proposal, submission)
         try:
             return Review(proposal, submission, self._record(proposal, submission, dry_run=True))
+        except StoreFault:
+            raise
         except Refusal as refusal:
             return Review(proposal, submission, refusal=refusal)
 
@@ -73,13 +77,9 @@ class Desk:
         proposal = self.proposals.numbered(number)
         if proposal.proposer == user.name:
             raise Refusal("approver-is-the-proposer", f"you made proposal {number}, so another person must approve it")
-        submission, claim = self.proposals.submission(proposal), self.proposals.claim(proposal, user.name)
-        try:
+        submission = self.proposals.submission(proposal)
+        with self._deciding(proposal, user):
             receipt = self._record(proposal, submission, approver=user.name, expecting=effect or proposal.effect)
-        except Exception:
-            # Even if the outcome is unknown: the references are fixed, so a second approval cannot record it twice.
-            self.proposals.release(proposal, claim)
-            raise
         if receipt.entries:
             entries = (receipt.entries[0].number, receipt.last)
             return Outcome(receipt, self.proposals.close(proposal, Status.approved, user.name, entries=entries))
@@ -87,19 +87,30 @@ class Desk:
 
     def reject(self, user: User, number: int, reason: object = None) -> Proposal:
         """An approver rejects, and says why; the proposer withdraws."""
-        review = self.review(number)
-        proposal, own = review.proposal, review.proposal.proposer == user.name
+        proposal = self.proposals.numbered(number)
+        own = proposal.proposer == user.name
         if not own and user.role is not Role.approver:
             raise Refusal(
                 "role-may-not-do-this", f"only an approver or {proposal.proposer} can turn down this proposal"
             )
         grounds = "" if own and not reason else _reason(reason)
-        self.proposals.claim(proposal, user.name)
+        with self._deciding(proposal, user):
+            review = self.review(number)  # only now can no approval reach the book unseen
         if review.preview and not review.preview.entries:
             closed = self._close_as_recorded(proposal, review.preview, user)
             message = f"proposal {number} is in the book as entry {closed.first_entry}; only a void undoes it"
             raise Refusal("proposal-is-not-pending", message)
         return self.proposals.close(proposal, Status.withdrawn if own else Status.rejected, user.name, grounds)
+
+    @contextmanager
+    def _deciding(self, proposal: Proposal, user: User) -> Iterator[None]:
+        claim = self.proposals.claim(proposal, user.name)
+        try:
+            yield
+        except Exception:
+            # Even if the outcome is unknown: the references are fixed, so a second approval cannot record it twice.
+            self.proposals.release(proposal, claim)
+            raise
 
     def _close_as_recorded(self, proposal: Proposal, receipt: Receipt, user: User) -> Proposal:
         """The rows are in the book already: a server died after recording them, or they came by another way."""

@@ -9,7 +9,7 @@ from eventsourcing.persistence import IntegrityError
 
 from interfaces.web.approvals.submission import Submission
 from interfaces.web.tables import run
-from ledger import Book, Refusal, StoreFault
+from ledger import Book, Entry, Refusal, StoreFault
 from ledger.instants import Clock, from_micros, micros
 
 LEASE = timedelta(minutes=10)  # after which a server that began to record a proposal is taken to have died
@@ -73,8 +73,11 @@ class Proposals:
         [(text,)] = self._database.query("SELECT submission FROM dfl_proposals WHERE number = ?", [proposal.proposal])
         return Submission.loads(text, self._book.zone)
 
-    def of_entry(self, number: int) -> Proposal | None:
-        return next(iter(self._where("first_entry <= ? AND last_entry >= ?", number, number)), None)
+    def of_entry(self, entry: Entry) -> Proposal | None:
+        """One that was found already recorded may span entries that came by another way, so the names must agree."""
+        condition = "first_entry <= ? AND last_entry >= ? AND proposer = ? AND decider = ?"
+        found = self._where(condition, entry.number, entry.number, entry.actor, entry.approver)
+        return min(found, key=lambda proposal: bool(proposal.reason), default=None)
 
     def open_at(self, instant: datetime) -> list[Proposal]:
         condition = "proposed <= ? AND (open_digest IS NOT NULL OR decided > ?)"

@@ -11,6 +11,7 @@ from typing import Any, Self
 from zoneinfo import ZoneInfo
 
 from ledger import Row, parse_row
+from projections.details import details
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,15 +56,3 @@ def new_reference() -> str:
 def cells_of(row: Row) -> dict[str, Any]:
     at = row.at.isoformat() if isinstance(row.at, date) else row.at
     return {**row.command.content(), **({"at": at} if at else {}), **({"ref": row.ref} if row.ref else {})}
-
-
-def details(content: dict[str, Any]) -> str:
-    """A command's fields on one line, with the digits of its amount grouped."""
-    words = []
-    for name, value in content.items():
-        if name == "amount":
-            whole, point, cents = value.removeprefix("-").partition(".")
-            words.append(f"{'-' * value.startswith('-')}{int(whole):,}{point}{cents.ljust(2, '0') if point else ''}")
-        elif name != "command":
-            words.append(str(value) if name in ("member", "service", "tranche", "currency") else f"{name}={value}")
-    return " ".join(words)

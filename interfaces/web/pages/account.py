@@ -4,9 +4,8 @@ from fastapi import APIRouter, Response
 
 from interfaces.web.access.credentials import Kind
 from interfaces.web.pages.page import ForEveryone, Page, see
-from interfaces.web.pages.sessions import Form, begin_session, typed
+from interfaces.web.pages.sessions import Form, begin_session, keep, typed
 from interfaces.web.pages.sign_in import check_identity, new_password
-from interfaces.web.problems import status_of
 from ledger import Refusal
 
 router = APIRouter()
@@ -28,7 +27,7 @@ def change_password(page: ForEveryone, form: Form) -> Response:
         return _account(page, refusal)
     page.site.users.set_password(page.user, password)
     page.site.credentials.end_all(page.user, Kind.session, Kind.invitation)
-    return begin_session(page.request, see("/account?done=password"), page.user)
+    return keep(page.request, see("/account?done=password"), begin_session(page.request, page.user))
 
 
 @router.post("/account/revoke")
@@ -38,5 +37,4 @@ def revoke_token(page: ForEveryone, form: Form) -> Response:
 
 
 def _account(page: Page, refusal: Refusal | None = None) -> Response:
-    status, tokens = status_of(refusal) if refusal else 200, page.site.credentials.tokens(page.user)
-    return page.render("account.html", "Your account", status, tokens=tokens, faults=list(refusal or ()))
+    return page.render("account.html", "Your account", refusal, tokens=page.site.credentials.tokens(page.user))

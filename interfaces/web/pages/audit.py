@@ -6,7 +6,6 @@ from starlette.datastructures import UploadFile
 from interfaces.web.downloads import export_file
 from interfaces.web.pages.page import ForOverseers, Page
 from interfaces.web.pages.sessions import Form
-from interfaces.web.problems import status_of
 from ledger import Refusal
 from ledger.store.checkpoints import Checkpoint
 from projections.verification import Report, verify
@@ -37,5 +36,4 @@ def export_book(page: ForOverseers) -> Response:
 
 
 def _audit(page: Page, report: Report | None = None, refusal: Refusal | None = None) -> Response:
-    status, head = status_of(refusal) if refusal else 200, page.site.book.log.head()
-    return page.render("audit.html", "Verify and export", status, report=report, head=head, faults=list(refusal or ()))
+    return page.render("audit.html", "Verify and export", refusal, report=report, head=page.site.book.log.head())

@@ -3,21 +3,30 @@ from urllib.parse import urlencode
 
 from fastapi import Request, Response
 
+from interfaces.web.pages.drafts import Draft
 from interfaces.web.pages.page import Page, see
-from interfaces.web.pages.sessions import signed_in
+from interfaces.web.pages.sessions import secret_of, signed_in
+from interfaces.web.pages.sign_in import sign_in_page
 from interfaces.web.pages.templating import heading, html
-from interfaces.web.problems import headers_of, status_of
+from interfaces.web.problems import headers_of, status_of, told
 from ledger import Refusal, StoreFault
 
 
-def failure_page(request: Request, refusal: Refusal) -> Response:
-    status, title = status_of(refusal), heading(refusal.name)
+def failure_page(request: Request, refusal: Refusal, draft: Draft | None) -> Response:
+    user, title = None, heading(refusal.name)
+    with suppress(StoreFault):
+        user = signed_in(request)
+        if user and not draft and refusal.name != "credentials-are-needed":
+            return Page(request, user).render("failure.html", title, refusal)
+    refusal = told(request, refusal)
+    if draft and (user or isinstance(refusal, StoreFault)):
+        return draft.page(secret_of(request), refusal)
+    if draft:
+        ended = Refusal("credentials-are-needed", "your session has ended; sign in, and your form comes back as typed")
+        return sign_in_page(request, ended, draft=draft)
     if refusal.name == "credentials-are-needed":
         wanted = f"{request.url.path}?{request.url.query}".rstrip("?") if request.method == "GET" else "/"
         return see("/sign-in" if wanted == "/" else f"/sign-in?{urlencode({'next': wanted})}")
-    with suppress(StoreFault):
-        if user := signed_in(request):
-            return Page(request, user).render("failure.html", title, status, faults=list(refusal))
-    response = html("outside.html", status, title=title, faults=list(refusal))
+    response = html("outside.html", status_of(refusal), title=title, faults=list(refusal))
     response.headers.update(headers_of(refusal))
     return response

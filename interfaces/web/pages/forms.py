@@ -1,4 +1,4 @@
-"""A form for every command. Nothing is submitted that has not been previewed exactly as it stands."""
+"""A form for every command."""
 
 import json
 from collections.abc import Mapping
@@ -12,13 +12,11 @@ from interfaces.web.approvals.policy import in_force
 from interfaces.web.approvals.submission import Submission, new_reference
 from interfaces.web.pages.fields import Control, cleaned, controls, restate_control
 from interfaces.web.pages.page import ForSubmitters, Page
-from interfaces.web.pages.previews import MOVED_ON, preview_of, restatement_of, submit
 from interfaces.web.pages.sessions import Form, typed
+from interfaces.web.pages.submitting import Trial, preview_or_submit
 from interfaces.web.pages.templating import heading
-from interfaces.web.problems import status_of
 from ledger import Refusal, parse_row
 from ledger.commands import COMMANDS, Command, contributions, defaults, membership, recoveries
-from ledger.receipts import RestatementNeeded
 
 router = APIRouter()
 FIRST_GROUPS = (defaults.GROUP, contributions.GROUP, membership.GROUP, recoveries.GROUP)
@@ -36,36 +34,15 @@ def choose_command(page: ForSubmitters) -> Response:
 
 @router.get("/record/{verb}")
 def blank_form(page: ForSubmitters, verb: str) -> Response:
-    return _form(page, _command(page, verb), page.options)
+    return _form(page, _command(page, verb), page.options | {"spare_ref": new_reference()}, Trial())
 
 
 @router.post("/record/{verb}")
 def send_form(page: ForSubmitters, verb: str, form: Form) -> Response:
-    command, given, desk = _command(page, verb), typed(form), page.site.desk
+    command, given = _command(page, verb), typed(form)
     given["spare_ref"] = given.get("spare_ref") or new_reference()
-    try:
-        submission, changed = _submission(page, command, given), ""
-        if given.get("action") == "submit" and given.get("previewed") != submission.digest():
-            changed = "You changed the form after the preview. This is its effect as it now stands."
-        elif given.get("action") == "submit":
-            if onward := submit(page, submission, given.get("effect", "")):
-                return onward
-            changed = MOVED_ON
-        receipt = desk.preview(page.user, submission)
-    except RestatementNeeded as needed:
-        refusal, shown = restatement_of(page, needed)
-        return _form(page, command, given, refusal, preview=shown)
-    except Refusal as refusal:
-        return _form(page, command, given, refusal)
-    return _form(
-        page,
-        command,
-        given,
-        preview=preview_of(page, receipt),
-        previewed=submission.digest(),
-        needs_approval=desk.needs_approval(page.user, receipt),
-        changed=changed,
-    )
+    trial = preview_or_submit(page, given, lambda: _submission(page, command, given))
+    return _form(page, command, given, trial) if isinstance(trial, Trial) else trial
 
 
 def _command(page: Page, verb: str) -> type[Command]:
@@ -100,14 +77,13 @@ def _submission(page: Page, command: type[Command], given: Mapping[str, str]) ->
     return Submission.of([replace(row, ref=None) if spare and row.at else row], restate=restate)
 
 
-def _form(
-    page: Page, command: type[Command], given: Mapping[str, str], refusal: Refusal | None = None, **shown: object
-) -> Response:
-    context = {
-        "command": command,
-        "controls": _controls(page, command, given),
-        "spare_ref": given.get("spare_ref", ""),
-        "faults": list(refusal or ()),
-        **{"preview": None, "previewed": "", "changed": "", **shown},
-    }
-    return page.render("form.html", heading(command.verb), status_of(refusal) if refusal else 200, **context)
+def _form(page: Page, command: type[Command], given: Mapping[str, str], trial: Trial) -> Response:
+    return page.render(
+        "form.html",
+        heading(command.verb),
+        trial.refusal,
+        command=command,
+        controls=_controls(page, command, given),
+        spare_ref=given.get("spare_ref", ""),
+        trial=trial,
+    )

@@ -13,6 +13,7 @@ from interfaces.web.pages.templating import heading
 from ledger import Receipt, Refusal
 from ledger.receipts import Restated
 from projections import VIEWS, Answer
+from projections.details import spelled_field
 
 router = APIRouter()
 SHOWN = 100
@@ -64,9 +65,9 @@ def entry(page: ForOverseers, number: int) -> Response:
         f"Entry {number}: {heading(found.verb).lower()}",
         entry=found,
         zone=book.zone,
-        fields={k: v["title"] if k == "rulebook" else v for k, v in found.data["command"].items() if k != "command"},
+        fields={k: spelled_field(k, v) for k, v in found.data["command"].items() if k != "command"},
         successor=successor and book.log.entry(successor),
-        proposal=page.site.desk.proposals.of_entry(number),
+        proposal=page.site.desk.proposals.of_entry(found),
         preview=preview_of(page, Receipt(entries=[found], restated=restated)),
         stored=json.dumps(found.data, indent=2, ensure_ascii=False),
     )

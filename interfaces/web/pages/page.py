@@ -15,6 +15,7 @@ from interfaces.web.pages.links import Links
 from interfaces.web.pages.sessions import form_token, secret_of, signed_in
 from interfaces.web.pages.templating import html
 from interfaces.web.pages.time_bar import KEYS, TimeBar, moment_in, time_bar
+from interfaces.web.problems import status_of, told
 from interfaces.web.reading import Reader
 from interfaces.web.site import admit, site_of
 from ledger import History, Refusal
@@ -22,11 +23,12 @@ from projections import Answer
 
 OWN_KEYS = (*KEYS, "sort", "page", "download", "done", "run", "working", "of")  # beside a page's own options
 DONE = {
-    "proposed": "Proposed. Nothing is recorded until another person approves it.",
+    "pending": "Proposed. Nothing is recorded until another person approves it.",
     "recorded": "Recorded.",
     "skipped": "The book already holds this, so nothing was added.",
     "approved": "Approved and recorded, with both names in the entry.",
-    "rejected": "Turned down. The proposal is kept, and nothing was recorded.",
+    "rejected": "Rejected. The proposal is kept, and nothing was recorded.",
+    "withdrawn": "Withdrawn. The proposal is kept, and nothing was recorded.",
     "password": "Your password is changed, and your other sessions have ended.",
     "revoked": "The token is revoked.",
 }
@@ -66,22 +68,25 @@ class Page:
         self._tables[key] = answer
         return grid_of(self, key, answer, **layout)
 
-    def render(self, template: str, title: str, status: int = 200, /, **context: object) -> Response:
+    def render(self, template: str, title: str, refusal: Refusal | None = None, /, **context: object) -> Response:
         key, _, format = self.query.get("download", "").rpartition(".")
         if key in self._tables and format in ("csv", "xlsx"):
             return table_file(self._tables[key], "csv" if format == "csv" else "xlsx")
-        if "download" in self.query and status == 200:
+        if "download" in self.query and not refusal:
             raise Refusal("address-is-unknown", "this page has no such table at that moment")
+        status = status_of(refusal) if refusal else 200
         frame = {
             "page": self,
             "title": title,
             "url": self.links.url,
             "csrf": form_token(secret_of(self.request)),
-            "bar": self.bar if status < 400 else self._bar_if_readable(),
+            "bar": self._bar_if_readable() if refusal else self.bar,
             "waiting": 0 if self.is_member else self.site.desk.proposals.count_open(),
             "done": DONE.get(self.query.get("done", "")),
+            "faults": list(told(self.request, refusal)) if refusal else [],
+            "in_doubt": status == 503 and self.request.method == "POST",  # the answer to a commit may have been lost
         }
-        return html(template, status, **{"faults": [], **frame, **context})
+        return html(template, status, **frame | context)
 
     @cached_property
     def bar(self) -> TimeBar:

@@ -6,24 +6,20 @@ from decimal import Decimal
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from starlette.responses import RedirectResponse
-
 from interfaces.web.answers import tabulate
-from interfaces.web.approvals.desk import Outcome
-from interfaces.web.approvals.submission import Submission, details
+from interfaces.web.approvals.submission import Submission
 from interfaces.web.pages.grids import Grid
-from interfaces.web.pages.page import Page, see
-from ledger import Entry, Receipt, Refusal
+from interfaces.web.pages.page import Page
+from ledger import Entry, Receipt
 from ledger.events.working import Working
 from ledger.instants import instant
-from ledger.receipts import RestatementNeeded
 from projections.declaration import Money
+from projections.details import details
 from projections.effects import Effect, Restatement, effects, missing, restatements
 from projections.explanations.explanation import concerns, lines_of
 from projections.views.explain import Step
 
 SHORT = 10
-MOVED_ON = "The book moved on after the preview, and nothing was submitted. This is the effect now."
 
 
 class Given(NamedTuple):
@@ -44,7 +40,10 @@ class Sum(NamedTuple):
 
 
 class Preview(NamedTuple):
-    """`voided` are the entries that a void withdraws, and `undone` their figures. `events` counts each kind."""
+    """`voided` are the entries that a void withdraws, and `undone` their figures. `events` counts each kind.
+
+    `void_skips` are voided entries for which a row is skipped, so that the book neither holds nor gets it.
+    """
 
     receipt: Receipt
     sums: Grid
@@ -52,6 +51,7 @@ class Preview(NamedTuple):
     restated: Grid
     voided: list[Entry]
     undone: Grid
+    void_skips: list[int]
     events: Counter[str]
     backdated: bool
     missing: list[str]
@@ -80,6 +80,7 @@ def preview_of(page: Page, receipt: Receipt) -> Preview:
         page.table("restated", restated, leads=leads),
         voided,
         page.table("undone", undone, leads=leads),
+        _void_skips(page, receipt),
         Counter(event.topic for entry in receipt.entries for event in entry.events if not isinstance(event, Working)),
         any(entry.correction for entry in receipt.entries),
         [] if page.is_member else missing(receipt),
@@ -89,10 +90,12 @@ def preview_of(page: Page, receipt: Receipt) -> Preview:
     )
 
 
-def restatement_of(page: Page, needed: RestatementNeeded) -> tuple[Refusal, Preview]:
-    """The refusal in a form's words, with its figures as tables."""
-    message = "this changes results that are already recorded, as shown; tick Restate to record them anew"
-    return Refusal(needed.name, message, field="restate"), preview_of(page, Receipt(restated=list(needed.restated)))
+def _void_skips(page: Page, receipt: Receipt) -> list[int]:
+    if page.is_member or not receipt.skipped:
+        return []
+    log, head = page.site.book.log, page.reader.head
+    latest, replaced = log.by_ref([each.ref for each in receipt.skipped], head), log.replacements(head)
+    return sorted(mark.slot for mark in latest.values() if mark.number in replaced)
 
 
 def _working(receipt: Receipt, voided: list[Entry], party: str) -> Iterator[list[Step]]:
@@ -132,25 +135,3 @@ def _given(page: Page, submission: Submission) -> Iterator[Given]:
             else ""
         )
         yield Given(number, at or "when recorded", row.command.verb, details(row.command.content()), row.ref or "")
-
-
-def submit(page: Page, submission: Submission, effect: str) -> RedirectResponse | None:
-    """None if the effect is no longer the one previewed, so that the form can show it again."""
-    try:
-        return _onward(page, page.site.desk.submit(page.user, submission, effect))
-    except Refusal as refusal:
-        if refusal.name == "effect-has-changed":
-            return None
-        raise
-
-
-def _onward(page: Page, outcome: Outcome) -> RedirectResponse:
-    receipt = outcome.receipt
-    if outcome.proposal:
-        return see(f"/proposals/{outcome.proposal.proposal}?done=proposed")
-    done = "recorded" if receipt.entries else "skipped"
-    if page.is_member:
-        return see(f"/?done={done}")
-    if len(receipt.entries) + len(receipt.skipped) > 1:
-        return see(f"/log?done={done}")
-    return see(f"/entries/{receipt.entries[0].number if receipt.entries else receipt.skipped[0].entry}?done={done}")

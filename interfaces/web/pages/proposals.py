@@ -8,7 +8,6 @@ from interfaces.web.approvals.proposals import Proposal
 from interfaces.web.pages.page import ForApprovers, ForOverseers, ForTreasury, Page, see
 from interfaces.web.pages.previews import preview_of, rows_table
 from interfaces.web.pages.sessions import Form, typed
-from interfaces.web.problems import status_of
 from ledger import Refusal
 
 router = APIRouter()
@@ -29,7 +28,7 @@ def proposals(page: ForOverseers) -> Response:
 
 @router.get("/proposals/{number}")
 def review(page: ForOverseers, number: int) -> Response:
-    return _review(page, number)
+    return _review(page, number, reason=page.options.get("reason", ""))
 
 
 @router.post("/proposals/{number}/approve")
@@ -45,24 +44,25 @@ def approve(page: ForApprovers, number: int, form: Form) -> Response:
 def reject(page: ForTreasury, number: int, form: Form) -> Response:
     reason = typed(form).get("reason", "").strip()
     try:
-        page.site.desk.reject(page.user, number, reason)
+        closed = page.site.desk.reject(page.user, number, reason)
     except Refusal as refusal:
         return _review(page, number, refusal, reason)
-    return see(f"/proposals/{number}?done=rejected")
+    return see(f"/proposals/{number}?done={closed.status}")
 
 
 def _review(page: Page, number: int, refusal: Refusal | None = None, reason: str = "") -> Response:
     found, page.path = page.site.desk.review(number), f"/proposals/{number}"
     own = found.proposal.proposer == page.user.name
+    if page.query.get("done") != found.proposal.status:  # the page is reloaded, and the news is out of date
+        page.query.pop("done", None)
     return page.render(
         "proposal.html",
         f"Proposal {number}",
-        status_of(refusal) if refusal else 200,
+        refusal,
         review=found,
         rows=rows_table(page, found.submission),
         preview=found.preview and preview_of(page, found.preview),
         own=own,
         may_approve=page.user.role is Role.approver and not own,
-        faults=list(refusal or ()),
         reason=reason,
     )

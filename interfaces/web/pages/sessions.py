@@ -2,6 +2,7 @@
 
 import hmac
 from collections.abc import AsyncIterator
+from contextlib import AbstractAsyncContextManager
 from typing import Annotated
 
 from fastapi import Depends, Request, Response
@@ -29,11 +30,12 @@ def keep(request: Request, response: Response, secret: str) -> Response:
     return response
 
 
-def begin_session(request: Request, response: Response, user: User) -> Response:
+def begin_session(request: Request, user: User) -> str:
+    """Gives the secret for the cookie."""
     site = site_of(request)
     site.credentials.end(secret_of(request))
     request.state.user = user.name
-    return keep(request, response, site.credentials.issue(user, Kind.session, site.settings.session_life))
+    return site.credentials.issue(user, Kind.session, site.settings.session_life)
 
 
 def signed_in(request: Request) -> User | None:
@@ -45,16 +47,20 @@ def form_token(secret: str) -> str:
     return hmac.new(secret.encode(errors="replace"), b"form", "sha256").hexdigest()
 
 
+def form_of(request: Request) -> AbstractAsyncContextManager[FormData]:
+    return request.form(max_files=1, max_fields=100)
+
+
 async def _form(request: Request) -> AsyncIterator[FormData]:
-    async with request.form(max_files=1, max_fields=100) as form:
+    async with form_of(request) as form:
         secret, given = secret_of(request), str(form.get("csrf", "")).encode(errors="replace")
-        if not (secret and hmac.compare_digest(given, form_token(secret).encode()) and _from_here(request)):
-            message = "this form is from an earlier session or another site; load the page again and resend it"
+        if not (secret and hmac.compare_digest(given, form_token(secret).encode()) and is_from_here(request)):
+            message = "this form is from an earlier session or another site, so it was not taken"
             raise Refusal("form-has-expired", message)
         yield form
 
 
-def _from_here(request: Request) -> bool:
+def is_from_here(request: Request) -> bool:
     if fetched_from := request.headers.get("sec-fetch-site"):
         return fetched_from == "same-origin"
     origin = request.headers.get("origin")

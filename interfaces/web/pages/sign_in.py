@@ -9,12 +9,13 @@ from interfaces.web.access.attempts import authenticate, forgive
 from interfaces.web.access.credentials import Kind
 from interfaces.web.access.roles import User
 from interfaces.web.access.users import check_password
+from interfaces.web.pages.drafts import Draft, draft_in
 from interfaces.web.pages.page import ForEveryone, see
 from interfaces.web.pages.sessions import Form, begin_session, form_token, keep, secret_of, typed
 from interfaces.web.pages.templating import html
-from interfaces.web.problems import headers_of, status_of
+from interfaces.web.problems import headers_of, status_of, told
 from interfaces.web.site import site_of
-from ledger import Refusal, StoreFault
+from ledger import Refusal
 
 router = APIRouter()
 _OWN_ADDRESS = re.compile(r"/(?![/\\])[!-~]*")
@@ -22,20 +23,27 @@ _OWN_ADDRESS = re.compile(r"/(?![/\\])[!-~]*")
 
 @router.get("/sign-in")
 def sign_in_form(request: Request) -> Response:
-    return _form(request, "sign_in.html", title="Sign in", name="", next=request.query_params.get("next", "/"))
+    return sign_in_page(request, wanted=request.query_params.get("next", "/"))
 
 
 @router.post("/sign-in")
 def sign_in(request: Request, form: Form) -> Response:
     given = typed(form)
-    name, wanted = given.get("name", ""), given.get("next", "/")
+    name, wanted, draft = given.get("name", ""), given.get("next", "/"), draft_in(given)
     try:
         user = check_identity(request, name, given.get("password", ""))
-    except StoreFault:
-        raise
     except Refusal as refusal:
-        return _form(request, "sign_in.html", refusal, title="Sign in", name=name, next=wanted)
-    return begin_session(request, see(wanted if _OWN_ADDRESS.fullmatch(wanted) else "/"), user)
+        return sign_in_page(request, refusal, name, wanted, draft)
+    secret = begin_session(request, user)
+    return keep(
+        request, draft.page(secret) if draft else see(wanted if _OWN_ADDRESS.fullmatch(wanted) else "/"), secret
+    )
+
+
+def sign_in_page(
+    request: Request, refusal: Refusal | None = None, name: str = "", wanted: str = "/", draft: Draft | None = None
+) -> Response:
+    return _form(request, "sign_in.html", refusal, title="Sign in", name=name, next=wanted, draft=draft)
 
 
 @router.post("/sign-out")
@@ -68,7 +76,7 @@ def welcome(request: Request, form: Form) -> Response:
         forgive(site.book, user)
     elif site.settings.on_visit:
         site.settings.on_visit(user)
-    return begin_session(request, see("/"), user)
+    return keep(request, see("/"), begin_session(request, user))
 
 
 def check_identity(request: Request, name: str, password: str) -> User:
@@ -98,9 +106,8 @@ def _expired() -> Refusal:
 
 def _form(request: Request, template: str, refusal: Refusal | None = None, **context: object) -> Response:
     secret = secret_of(request) or secrets.token_urlsafe(32)
-    faults, status = (list(refusal), status_of(refusal)) if refusal else ([], 200)
+    faults, status = (list(told(request, refusal)), status_of(refusal)) if refusal else ([], 200)
     response = html(template, status, csrf=form_token(secret), faults=faults, **context)
     if refusal:
-        request.state.refusal = refusal.name
         response.headers.update(headers_of(refusal))
     return keep(request, response, secret)

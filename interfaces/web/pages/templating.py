@@ -8,7 +8,7 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from starlette.responses import HTMLResponse
 
-from interfaces.web.approvals.submission import details
+from projections.details import details
 
 _STYLE = Path(__file__).parents[1] / "static" / "console.css"
 

@@ -11,13 +11,12 @@ from starlette.datastructures import FormData, UploadFile
 from interfaces.web.approvals.submission import Submission
 from interfaces.web.pages.fields import controls, restate_control
 from interfaces.web.pages.page import ForTreasury, Page
-from interfaces.web.pages.previews import MOVED_ON, preview_of, restatement_of, rows_table, submit
+from interfaces.web.pages.previews import rows_table
 from interfaces.web.pages.sessions import Form, typed
-from interfaces.web.problems import status_of
+from interfaces.web.pages.submitting import Trial, preview_or_submit
 from interfaces.web.uploads import Unsaid, read_upload
-from ledger import Refusal
+from ledger import Refusal, StoreFault
 from ledger.instants import micros
-from ledger.receipts import RestatementNeeded
 from ledger.values import faults
 
 router = APIRouter()
@@ -26,36 +25,20 @@ KEPT = timedelta(hours=12)
 
 @router.get("/upload")
 def upload_form(page: ForTreasury) -> Response:
-    return _form(page, {})
+    return _form(page, {}, Trial())
 
 
 @router.post("/upload")
 def upload(page: ForTreasury, form: Form) -> Response:
-    given, desk, changed = typed(form), page.site.desk, ""
-    restate, id = bool(given.get("restate")), given.get("upload", "")
-    try:
-        id, submission = _waiting(page, id) if id else _receive(page, form, restate)
-        submission = replace(submission, restate=restate)
-        if given.get("action") == "submit":
-            if onward := submit(page, submission, given.get("effect", "")):
-                return onward
-            changed = MOVED_ON
-        receipt = desk.preview(page.user, submission)
-    except RestatementNeeded as needed:
-        refusal, shown = restatement_of(page, needed)
-        return _form(page, {}, refusal, preview=shown, upload=id)
-    except Refusal as refusal:
-        return _form(page, given, refusal)
-    return _form(
-        page,
-        given,
-        preview=preview_of(page, receipt),
-        rows=rows_table(page, submission),
-        upload=id,
-        submission=submission,
-        needs_approval=desk.needs_approval(page.user, receipt),
-        changed=changed,
-    )
+    given = typed(form)
+
+    def read() -> Submission:
+        restate, id = bool(given.get("restate")), given.get("upload", "")
+        given["upload"], submission = _waiting(page, id) if id else _receive(page, form, restate)
+        return replace(submission, restate=restate)
+
+    trial = preview_or_submit(page, given, read)
+    return _form(page, given, trial) if isinstance(trial, Trial) else trial
 
 
 def _receive(page: Page, form: FormData, restate: bool) -> tuple[str, Submission]:
@@ -85,8 +68,16 @@ def _waiting(page: Page, id: str) -> tuple[str, Submission]:
     raise Refusal("upload-has-expired", "that upload is no longer kept; choose the file again", field="file")
 
 
-def _form(page: Page, given: dict[str, str], refusal: Refusal | None = None, **shown: object) -> Response:
-    context = {"preview": None, "submission": None, "upload": "", "changed": "", **shown}
-    context |= {"unsaid": controls(page, Unsaid, Unsaid.model_fields, given), "restate": restate_control(given)}
-    status = status_of(refusal) if refusal else 200
-    return page.render("upload.html", "Upload a file", status, faults=list(refusal or ()), **context)
+def _form(page: Page, given: dict[str, str], trial: Trial) -> Response:
+    # Rows that were refused need another file. After a store's fault, only the same rows are safe to send again.
+    stands = trial.preview or isinstance(trial.refusal, StoreFault)
+    return page.render(
+        "upload.html",
+        "Upload a file",
+        trial.refusal,
+        trial=trial,
+        upload=given.get("upload", "") if stands else "",
+        rows=trial.submission and rows_table(page, trial.submission),
+        unsaid=controls(page, Unsaid, Unsaid.model_fields, given),
+        restate=restate_control(given),
+    )

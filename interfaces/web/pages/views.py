@@ -7,7 +7,6 @@ from interfaces.web.pages.fields import cleaned, controls
 from interfaces.web.pages.grids import Leads
 from interfaces.web.pages.page import ForEveryone, Page, see
 from interfaces.web.pages.templating import heading
-from interfaces.web.problems import status_of
 from interfaces.web.reading import options_for
 from ledger import Refusal
 from projections.declaration import View
@@ -32,18 +31,16 @@ def show_view(page: ForEveryone, name: str) -> Response:
     if name in ("log", "explain"):
         return see(page.links.url(f"/{name}", **page.options))
     filters = controls(page, declared.options, options_for(page.user, declared), page.options)
-    grid, status, faults = None, 200, list[Refusal]()
+    grid, failure = None, None
     waits = name in _ON_REQUEST or any(control.required for control in filters)
     if page.options or "run" in page.query or not waits:
         try:
             answer = page.reader.ask(name, page.options | {control.name: cleaned(control) for control in filters})
             grid = page.table(name, answer, leads=_to_case(page) if name == "stress" else None)
         except Refusal as refusal:
-            status, faults = status_of(refusal), list(refusal)
+            failure = refusal
     title = _TITLES.get(name, heading(name))
-    return page.render(
-        "view.html", title, status, view=declared, filters=filters, grid=grid, waits=waits, faults=faults
-    )
+    return page.render("view.html", title, failure, view=declared, filters=filters, grid=grid, waits=waits)
 
 
 @router.get("/explain")
