@@ -6,7 +6,7 @@ from html import unescape
 import pytest
 
 from tests.support.books import record
-from tests.web.conftest import hidden, words
+from tests.web.conftest import BOND, hidden, words
 from tests.web.test_four_eyes import LOSS
 
 # 40m is left for the fund, in which A holds 40m of the survivors' 80m.
@@ -21,7 +21,7 @@ def behind(response, amount):
 
 def unexplained(response):
     assert 'class="figure' in response.text
-    return re.findall(r'<td class="figure(?![^>]*Quantity)[^>]*>(-?[\d,]+\.\d\d)<', response.text)
+    return re.findall(r'<td class="figure[^>]*>(-?[\d,]+\.\d\d)<', response.text)
 
 
 @pytest.mark.parametrize(
@@ -54,6 +54,23 @@ def test_a_stress_figure_leads_to_the_shares_of_its_case(server):
     whole, own = (words(browser.get(behind(summary, amount))) for amount in ("8,000,000.00", "4,000,000.00"))
     assert "junior 20,000,000.00" in whole and "fund 2,000,000.00" in whole
     assert "fund 4,000,000.00" in own and "fund 2,000,000.00" not in own
+
+
+def test_a_share_in_a_stress_case_leads_to_its_working(server):
+    browser = server.browser("regulator")
+    shares = browser.get("/views/stress", params={"losses": "D commodity 66000000", "case": "given", "member": "A"})
+    assert "weight of" not in shares.text and SHARE_OF_A in words(browser.get(behind(shares, "20,000,000.00")))
+
+
+@pytest.mark.parametrize("role", ["auditor", "member"])
+def test_collateral_leads_to_what_put_it_there(server, role):
+    """1,000 of the bond at 98, less 5 per cent, is 931."""
+    record(server.book, BOND)
+    browser = server.browser(role)
+    page = browser.get("/views/collateral?member=A")
+    assert unexplained(page) == [] and "deposit-asset 0.00 931.00" in words(browser.get(behind(page, "1,000.00")))
+    assert "held EUR 40,000,931.00" in words(browser.get(behind(page, "931.00")))
+    assert "BUND" in browser.get(behind(page, "98")).text
 
 
 def test_both_people_can_open_the_working_before_anything_is_recorded(server):

@@ -54,6 +54,13 @@ _SELF_EVIDENT = {
     "description",
     "summary",
 }
+# Figures that are no money, and still have a working.
+_EXPLAINED = {
+    ("collateral", "quantity"),
+    ("collateral", "price"),
+    ("realised-assets", "quantity"),
+    ("tear-ups", "change"),
+}
 _CODES = {"hash", "ref", "reference", "id", "effect"}
 
 
@@ -176,7 +183,7 @@ def _cell(page: Page, answer: Answer, row: Any, name: str, style: str, leads: Le
     value = getattr(row, name)
     if name in _STATES and value not in ("", None, "in force"):
         return Cell(spelled(value), badge=_TONE.get(value, "plain"))
-    if name in answer.view.money and value is not None:
+    if (name in answer.view.money or (answer.view.name, name) in _EXPLAINED) and value is not None:
         return Cell(spelled(value), style if value else f"{style} nil", leads(name, row._asdict()))
     text = f"{value[:12]}…" if name == "hash" and value else spelled(value)
     return Cell(text, style, page.links.of_name(name, value))

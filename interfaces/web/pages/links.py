@@ -10,7 +10,7 @@ from ledger.values import CONTRIBUTION, HOUSE, INSURER
 _ENTRIES = {"entry", "replaces", "replaced_by", "first_entry", "last_entry"}
 # What an amount is, by its column, or else by its table.
 _SUBJECTS = {
-    **dict.fromkeys(("held", "ring_fenced", "prefunded"), "balance"),
+    **dict.fromkeys(("held", "ring_fenced", "prefunded", "collateral"), "balance"),
     **dict.fromkeys(("required", "guarantee", "replenishment"), "requirement"),
     **dict.fromkeys(("recovered", "recoveries"), "recovery"),
     **dict.fromkeys(("borne", "reaching", "loss", "uncovered", "waterfall"), "share"),
@@ -55,8 +55,10 @@ class Links:
         party, service, defaulter = (cells.get(name) for name in ("party", "service", "defaulter"))
         layer = cells.get("layer") or cells.get("kind") or cells.get("tranche")
         subject = _SUBJECTS.get(column) or _SUBJECTS.get(table)
-        if table == "stress":  # no working is stored for a hypothetical default, so this is what it was run against
-            return self.url("/views/balances", service=service)
+        if table == "collateral" and column == "price":
+            return self.url("/views/eligible")
+        if table == "collateral" and column == "quantity" and cells["asset"] != cells["currency"]:
+            return self.url("/views/statement", member=party, service=service)  # the deposits and releases
         if table == "status":
             return self.url(f"/views/{_BEHIND.get(cells['topic'], 'obligations')}", member=party, service=service)
         if cells.get("entry") and not self._member:

@@ -10,13 +10,13 @@ from interfaces.web.answers import tabulate
 from interfaces.web.approvals.submission import Submission
 from interfaces.web.pages.grids import Grid
 from interfaces.web.pages.page import Page
+from interfaces.web.pages.workings import steps_in, to_working, wants_working
 from ledger import Entry, Receipt
 from ledger.events.working import Working
 from ledger.instants import instant
 from projections.declaration import Money
 from projections.details import details
 from projections.effects import Effect, Restatement, effects, missing, restatements
-from projections.explanations.explanation import concerns, lines_of
 from projections.views.explain import Step
 
 SHORT = 10
@@ -60,7 +60,7 @@ class Preview(NamedTuple):
 
 def preview_of(page: Page, receipt: Receipt) -> Preview:
     def leads(column: str, row: Mapping[str, Any]) -> str:
-        return "/explain" if page.is_member else page.here(working="shown", of=row.get("party")) + "#working"
+        return "/explain" if page.is_member else to_working(page, row)
 
     own = [row for row in effects(receipt) if not page.is_member or row.party == page.user.member]
     changes = () if page.is_member else restatements(receipt)
@@ -84,9 +84,7 @@ def preview_of(page: Page, receipt: Receipt) -> Preview:
         Counter(event.topic for entry in receipt.entries for event in entry.events if not isinstance(event, Working)),
         any(entry.correction for entry in receipt.entries),
         [] if page.is_member else missing(receipt),
-        None
-        if page.is_member or "working" not in page.query
-        else list(_working(receipt, voided, page.query.get("of", ""))),
+        list(_working(page, receipt, voided)) if wants_working(page) else None,
     )
 
 
@@ -98,19 +96,14 @@ def _void_skips(page: Page, receipt: Receipt) -> list[int]:
     return sorted(mark.slot for mark in latest.values() if mark.number in replaced)
 
 
-def _working(receipt: Receipt, voided: list[Entry], party: str) -> Iterator[list[Step]]:
-    """The steps that concern one party, or without one the totals of every step."""
-    sources = [
-        *(("", entry, entry.events) for entry in receipt.entries),
-        *((", withdrawn", entry, entry.events) for entry in voided),
-        *((", before", entry, entry.events) for entry, _ in receipt.restated),
-        *((", restated", entry, events) for entry, events in receipt.restated),
-    ]
-    for when, entry, events in sources:
-        for w in (event for event in events if isinstance(event, Working) and (not party or concerns(event, party))):
-            about = (w.subject, w.step + when, w.defaulter, w.service, party, entry.number, w.clause)
-            if lines := lines_of(w, party):
-                yield [Step(*about, *line) for line in lines]
+def _working(page: Page, receipt: Receipt, voided: list[Entry]) -> Iterator[list[Step]]:
+    for entry in receipt.entries:
+        yield from steps_in(page, entry.events)
+    for entry in voided:
+        yield from steps_in(page, entry.events, ", withdrawn")
+    for entry, events in receipt.restated:
+        yield from steps_in(page, entry.events, ", before")
+        yield from steps_in(page, events, ", restated")
 
 
 def _sums(rows: list[Effect]) -> Iterator[Sum]:

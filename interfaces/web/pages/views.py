@@ -7,9 +7,13 @@ from interfaces.web.pages.fields import cleaned, controls
 from interfaces.web.pages.grids import Leads
 from interfaces.web.pages.page import ForEveryone, Page, see
 from interfaces.web.pages.templating import heading
+from interfaces.web.pages.workings import steps_in, to_working, wants_working
 from interfaces.web.reading import options_for
 from ledger import Refusal
+from ledger.rules.waterfall.what_if import WhatIf
 from projections.declaration import View
+from projections.views.explain import Step
+from projections.views.stress import StressFilters, case_losses
 
 router = APIRouter()
 STEPS_SHOWN = 200
@@ -31,16 +35,22 @@ def show_view(page: ForEveryone, name: str) -> Response:
     if name in ("log", "explain"):
         return see(page.links.url(f"/{name}", **page.options))
     filters = controls(page, declared.options, options_for(page.user, declared), page.options)
-    grid, failure = None, None
+    grid, working, failure = None, None, None
     waits = name in _ON_REQUEST or any(control.required for control in filters)
     if page.options or "run" in page.query or not waits:
         try:
-            answer = page.reader.ask(name, page.options | {control.name: cleaned(control) for control in filters})
-            grid = page.table(name, answer, leads=_to_case(page) if name == "stress" else None)
+            options = page.options | {control.name: cleaned(control) for control in filters}
+            grid = page.table(
+                name, page.reader.ask(name, options), leads=_in_stress(page) if name == "stress" else None
+            )
+            if name == "stress" and "case" in page.options and wants_working(page):
+                working = _working_of_case(page, options)
         except Refusal as refusal:
             failure = refusal
     title = _TITLES.get(name, heading(name))
-    return page.render("view.html", title, failure, view=declared, filters=filters, grid=grid, waits=waits)
+    return page.render(
+        "view.html", title, failure, view=declared, filters=filters, grid=grid, waits=waits, working=working
+    )
 
 
 @router.get("/explain")
@@ -59,10 +69,16 @@ def explain(page: ForEveryone) -> Response:
     )
 
 
-def _to_case(page: Page) -> Leads | None:
-    """From the summary of a stress test to the shares in one case."""
+def _working_of_case(page: Page, options: dict[str, str]) -> list[list[Step]]:
+    state, chosen = page.history.state, StressFilters.model_validate({k: v for k, v in options.items() if v})
+    run = WhatIf(state).run(case_losses(state, chosen), explain=True)
+    return list(steps_in(page, (step for step in run.working if chosen.service in (None, step.service))))
+
+
+def _in_stress(page: Page) -> Leads:
+    """From the summary of a stress test to the shares in one case, and from a share to its working."""
     if "case" in page.options:
-        return None
+        return lambda _, row: to_working(page, row)
     return lambda _, row: page.here(case=row["case"], member=row["party"] or None, service=row["service"], page=None)
 
 
