@@ -247,3 +247,11 @@ def test_a_row_that_was_voided_is_not_said_to_be_simply_held(server):
     assert warning not in (held := words(browser.send_form("/record/contribute", **fields))) and "a ref of its" in held
     record(server.book, "command,target,reason\nvoid,#19,wrong day")
     assert f"{warning}: entry 19" in words(browser.send_form("/record/contribute", **fields))
+
+
+def test_a_member_sees_what_it_owes_apart_from_what_it_is_owed(defaulted):
+    """A holds 20m against a requirement of 30m, and bore half of the fund's loss."""
+    record(defaulted.book, "command,member,service,amount\nrecover,D,commodity,8000000")
+    owes, is_owed = words(defaulted.browser("member").get("/")).split("Balance over time")[0].split("Owed by the house")
+    assert "replenishment commodity EUR 10,000,000.00" in owes and "redistribution commodity" not in owes
+    assert "redistribution commodity EUR 4,000,000.00" in is_owed and "replenishment" not in is_owed

@@ -126,6 +126,8 @@ def grid_of(
     leads = leads or partial(page.links.of_amount, declared.name)
     sections = () if flat else declared.sections
     names = [n for n in declared.columns if n not in (*hide, *sections) and any(spelled(getattr(r, n)) for r in rows)]
+    if "due" in names and "due_time" in names:  # a deadline reads as one thing
+        names.insert(names.index("due") + 1, names.pop(names.index("due_time")))
     styles = {name: _style(name, rows) for name in names}
     sortable = sortable and not draw and len(rows) > 1
     grid = Grid(key, answer.notes, len(rows), names.index(draw[0]) if draw and rows else None)

@@ -15,8 +15,10 @@ from interfaces.web.answers import tabulate
 from interfaces.web.documents import notice_file
 from interfaces.web.pages.charts import Steps, steps
 from interfaces.web.pages.fields import controls
+from interfaces.web.pages.grids import Grid
 from interfaces.web.pages.page import ForEveryone, ForOverseers, Page
 from interfaces.web.pages.templating import titled
+from ledger.events import obligations
 from ledger.instants import from_micros
 from ledger.rules.lookups import member_named
 from ledger.state import State
@@ -99,7 +101,6 @@ def member_page(page: Page, name: str) -> Response:
     statement, shares, recoveries = of_member("statement", since=since), of_member("waterfall"), of_member("recoveries")
     occasional = {view: answer for view in _occasional(state) if (answer := of_member(view)).rows}
     owed = of_member("obligations", since=since)
-    owed = replace(owed, rows=sorted(owed.rows, key=lambda row: (not row.outstanding, -row.due.toordinal())))
     occasions = {
         "requirement": statement.rows,
         "realisation": shares.rows,
@@ -116,7 +117,8 @@ def member_page(page: Page, name: str) -> Response:
         balances=page.table("balances", of_member("balances"), flat=True, hide=["party", "tranche"]),
         liability=page.table("liability", of_member("liability"), flat=True, hide=["party"]),
         collateral=page.table("collateral", of_member("collateral"), flat=True, hide=["party", "tranche"]),
-        owed=page.table("obligations", owed, flat=True, hide=["party", "tranche", "raised"]),
+        to_pay=_owed(page, "to-pay", owed, to_house=True),
+        to_receive=_owed(page, "to-receive", owed, to_house=False),
         shares=page.table("waterfall", shares, flat=True, hide=["party"]),
         recoveries=page.table("recoveries", recoveries, flat=True, hide=["party"]),
         statement=page.table("statement", statement, hide=["line", "at", "ref"], sortable=False),
@@ -128,6 +130,12 @@ def member_page(page: Page, name: str) -> Response:
         if page.is_member
         else None,
     )
+
+
+def _owed(page: Page, key: str, owed: Answer, *, to_house: bool) -> Grid:
+    rows = [row for row in owed.rows if obligations.KINDS[row.kind].to_house == to_house]
+    rows.sort(key=lambda row: (not row.outstanding, -row.due.toordinal()))
+    return page.table(key, replace(owed, rows=rows), flat=True, hide=["party", "tranche", "raised"])
 
 
 def _recent(page: Page) -> str | None:
