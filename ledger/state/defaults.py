@@ -21,6 +21,7 @@ from ledger.state.auctions import Auctions
 from ledger.state.evolution import evolves
 from ledger.state.position import Drawn, Rate, drawn_so_far
 from ledger.state.rounds import Share
+from ledger.state.sizing import lapse_increases
 from ledger.state.standing import usable
 
 if TYPE_CHECKING:
@@ -121,6 +122,7 @@ def instalment_now(state: State, event: Recovered) -> Instalment:
 
 @evolves(DefaultDeclared)
 def _declared(state: State, event: DefaultDeclared) -> None:
+    lapse_increases(state)
     state.defaults[event.defaulter] = declared_now(state, event.defaulter)
 
 

@@ -55,6 +55,15 @@ def proportion(state: State, party: str = "", reduced_by: int | None = None) -> 
     return Fraction(min(full, max(0, full - reduced_by + raised)), full)
 
 
+def lapse_increases(state: State) -> None:
+    """Before a new reduction: a repayment or refund may have made increases needless, and they must not mask it."""
+    spare = sum(increase.amount for increase in state.increases) - reduction(state) if state.increases else 0
+    for increase in reversed(state.increases):
+        lapsed = max(0, min(spare, increase.amount))
+        increase.amount -= lapsed
+        spare -= lapsed
+
+
 @evolves(ExposureRecorded)
 def _exposure_recorded(state: State, event: ExposureRecorded) -> None:
     exposures = state.exposures.setdefault(event.service, Exposures())
@@ -74,7 +83,9 @@ def _reached(state: State, event: FundAmountReached) -> None:
 
 @evolves(FundIncreased)
 def _increased(state: State, event: FundIncreased) -> None:
-    state.increases.append(Increase(event.amount, sorted(state.members)))
+    # Contributions may exceed the fund amount, so a reduction may too. An increase counts from nothing, not from below.
+    below = max(0, reduction(state) - full_amount(state) - sum(increase.amount for increase in state.increases))
+    state.increases.append(Increase(below + event.amount, sorted(state.members)))
 
 
 @evolves(IncreaseAgreed)
