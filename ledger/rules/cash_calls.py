@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from ledger.commands import last_resort as commands
 from ledger.events import Event
+from ledger.events.contributions import Deposited
 from ledger.events.defaults import DefaultDeclared
 from ledger.events.last_resort import NonPaymentFound, VoteCast, VoteClosed, VoteOpened
 from ledger.events.working import Working
@@ -15,10 +16,10 @@ from ledger.rulebook.layers import BackstopLayer
 from ledger.rules.contributions import deposit
 from ledger.rules.deciding import Occasion, decides
 from ledger.rules.last_resort import exhausted, no_loss_left, uncovered
-from ledger.rules.lookups import account_of, market_named, not_in_default, paid_in, provided
+from ledger.rules.lookups import account_of, market_named, member_named, not_in_default, paid_in, provided
 from ledger.rules.obligations import demand, outstanding
 from ledger.state import State
-from ledger.state.accounts import account_key
+from ledger.state.accounts import Account, account_key
 from ledger.state.votes import Vote, electorate, open_vote
 from ledger.values import CONTRIBUTION, HOUSE, plain
 
@@ -124,6 +125,8 @@ def _close_vote(state: State, command: commands.CloseVote, occasion: Occasion) -
 def _pay(state: State, command: commands.PayCashCall, occasion: Occasion) -> Iterator[Event]:
     clause, party, service = _rules(state).cite("due_days"), command.member, command.service
     currency = market_named(state, service).currency
+    if party != HOUSE:
+        member_named(state, party)
     amount = paid_in(command.amount, command.currency, currency)
     calls = [
         call for call in state.owed(party, "cash-call", service=service) if command.tranche in (None, call.tranche)
@@ -138,9 +141,14 @@ def _pay(state: State, command: commands.PayCashCall, occasion: Occasion) -> Ite
             yield from deposit(state, state.account(party, service, tranche), part, own)
             amount -= part
     if amount:  # a restatement has made the call smaller; the money stays the party's own, in the fund
-        yield from deposit(
-            state, next(a for a in state.accounts.values() if (a.party, a.service) == (party, service)), amount, []
-        )
+        yield from deposit(state, _paid_into(state, command, occasion), amount, [])
+
+
+def _paid_into(state: State, command: commands.PayCashCall, occasion: Occasion) -> Account:
+    if command.member != HOUSE:
+        return account_of(state, command.member, command.service)
+    last = [event for event in occasion.before or () if isinstance(event, Deposited)][-1]
+    return Account(HOUSE, last.service, last.tranche, last.currency)
 
 
 @decides(commands.FindNonPayment)

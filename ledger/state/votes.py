@@ -10,7 +10,7 @@ from ledger.events.last_resort import CashCallPaid, VoteCast, VoteClosed, VoteOp
 from ledger.money import to_minor
 from ledger.state.defaults import add_to
 from ledger.state.evolution import evolves
-from ledger.state.standing import liable_before
+from ledger.state.standing import stands
 
 if TYPE_CHECKING:
     from ledger.state.fund import State
@@ -31,13 +31,12 @@ def open_vote(state: State, service: str) -> Vote | None:
 
 
 def electorate(state: State, vote: Vote) -> dict[str, int]:
-    """Each survivor's votes: its requirement, and at least the minimum."""
-    declared, service = state.defaults[vote.defaulter].declared, state.rulebook.services[vote.service]
+    """Each participant's votes: its notified requirement, not one reset for a replenishment; at least the minimum."""
+    service = state.rulebook.services[vote.service]
     return {
-        account.party: max(account.required, to_minor(service.minimum, service.currency))
+        account.party: max(account.notified, to_minor(service.minimum, service.currency))
         for account in state.contributions(vote.service)
-        if account.party in state.members and account.party not in state.defaults
-        if (until := liable_before(state, account)) is None or declared < until
+        if account.party in state.members and stands(state, account)
     }
 
 
