@@ -43,7 +43,7 @@ def _request(state: State, command: RequestReplenishment, occasion: Occasion) ->
     currency = service_named(state, service).currency
     rules = provided(state, state.rulebook.replenishment, "compulsory replenishment")
     causes = _causes(state, rules, service)
-    _check_percent(rules, command.percent)
+    _check_percent(state, rules, command.percent)
     cause = max(causes, key=list(state.defaults).index)
     due = state.business_days_on(rules.due_days)
     calls: dict[str, int] = {}
@@ -103,8 +103,10 @@ def _causes(state: State, rules: Replenishment, service: str) -> set[str]:
     raise Refusal("nothing-to-replenish", message, clause=rules.clause, field="service")
 
 
-def _check_percent(rules: Replenishment, percent: Decimal | None) -> None:
-    if percent is not None and percent > (most := rules.max_percent or Decimal(100)):
+def _check_percent(state: State, rules: Replenishment, percent: Decimal | None) -> None:
+    if percent is None or percent == 100:
+        return
+    if percent > (most := provided(state, rules.max_percent, "resetting requirements by a percentage")):
         message = f"{plain(percent)} per cent is more than the {plain(most)} that the rulebook allows"
         raise Refusal("percent-exceeds-maximum", message, clause=rules.cite("max_percent"), field="percent")
 
