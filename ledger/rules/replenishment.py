@@ -15,8 +15,8 @@ from ledger.rulebook.schema import Replenishment
 from ledger.rules.deciding import Occasion, decides
 from ledger.rules.liquidation import valued_today
 from ledger.rules.lookups import provided, service_named
-from ledger.rules.membership import minimum
 from ledger.rules.obligations import cut, demand, outstanding
+from ledger.rules.requirements import minimum
 from ledger.state import State
 from ledger.state.accounts import Account
 from ledger.state.interim import PERIOD, TOP_UP, defaulters_on, window_fence

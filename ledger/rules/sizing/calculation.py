@@ -12,9 +12,9 @@ from ledger.refusals import Refusal
 from ledger.rulebook.treasury import Sizing
 from ledger.rules.deciding import Occasion, decides
 from ledger.rules.lookups import account_of, in_currency, market_named, not_in_default, participant, provided
-from ledger.rules.membership import notify
 from ledger.rules.notices import deadlines
 from ledger.rules.repayments import repay_excess
+from ledger.rules.requirements import notify
 from ledger.rules.sizing.averages import Window
 from ledger.rules.sizing.cover import fund_size, unstressed
 from ledger.rules.sizing.methods import MISSING, Calculation

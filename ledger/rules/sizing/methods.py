@@ -9,7 +9,7 @@ from ledger.events.working import Working
 from ledger.money import pro_rata, show, to_minor
 from ledger.refusals import Refusal
 from ledger.rulebook.treasury import Sizing
-from ledger.rules.membership import minimum
+from ledger.rules.requirements import minimum
 from ledger.rules.sizing.averages import Window
 from ledger.state import State
 from ledger.state.margins import last_business_days
