@@ -1,8 +1,8 @@
-"""Calling guarantees or assessments, and their payment."""
+"""Calling guarantees or assessments."""
 
 from collections.abc import Iterator
 
-from ledger.commands.defaults import CallGuarantee, PayGuarantee
+from ledger.commands.defaults import CallGuarantee
 from ledger.events import Event
 from ledger.events.defaults import GuaranteeCalled
 from ledger.refusals import Refusal
@@ -10,8 +10,6 @@ from ledger.rulebook.layers import CallsLayer, PledgesLayer
 from ledger.rules.deciding import Occasion, decides
 from ledger.rules.lookups import market_named, provided
 from ledger.rules.obligations import demand
-from ledger.rules.payments import pay
-from ledger.rules.reduced_gains import with_bridges_repaid
 from ledger.state import State
 
 
@@ -32,9 +30,3 @@ def _call_guarantee(state: State, command: CallGuarantee, occasion: Occasion) ->
         raise Refusal("nothing-to-call", message, clause=clause, field="service")
     yield GuaranteeCalled(service=service)
     yield from calls
-
-
-@decides(PayGuarantee)
-def _pay_guarantee(state: State, command: PayGuarantee, occasion: Occasion) -> Iterator[Event]:
-    payment = pay(state, occasion, "guarantee", command.member, command.service, command.amount, command.currency)
-    return with_bridges_repaid(state, occasion, payment)

@@ -3,31 +3,15 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from ledger.commands.defaults import RecordPayment
-from ledger.commands.recoveries import PayRedistribution
 from ledger.events import Event
 from ledger.events.obligations import KINDS, ClaimPaid
 from ledger.money import show, to_minor
 from ledger.refusals import Refusal
-from ledger.rules.deciding import Occasion, decides
-from ledger.rules.lookups import member_named, one_of, paid_in, service_named
+from ledger.rules.deciding import Occasion
+from ledger.rules.lookups import member_named, paid_in, service_named
 from ledger.rules.obligations import demand, meet, outstanding
 from ledger.state import State
 from ledger.values import HOUSE, INSURER
-
-
-@decides(PayRedistribution)
-def _pay_redistribution(state: State, command: PayRedistribution, occasion: Occasion) -> Iterator[Event]:
-    return pay(state, occasion, "redistribution", command.member, command.service, command.amount, command.currency)
-
-
-@decides(RecordPayment)
-def _record_payment(state: State, command: RecordPayment, occasion: Occasion) -> Iterator[Event]:
-    claims = [name for name, kind in KINDS.items() if kind.claim]
-    if command.kind not in claims:
-        message = f"{command.kind} is not paid this way; record-payment takes {one_of(claims)}"
-        raise Refusal("kind-is-not-a-claim", message, field="kind")
-    return pay(state, occasion, command.kind, command.member, command.service or "", command.amount, command.currency)
 
 
 def pay(

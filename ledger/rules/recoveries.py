@@ -12,6 +12,7 @@ from ledger.events.recoveries import ClaimAssigned, Recovered
 from ledger.money import show, spread, to_minor
 from ledger.refusals import Refusal
 from ledger.rulebook.layers import CallsLayer, InsuranceLayer, MembersLayer
+from ledger.rules.bridges import with_bridges_repaid
 from ledger.rules.claims import Claims
 from ledger.rules.deciding import Occasion, decides
 from ledger.rules.lookups import (
@@ -26,7 +27,6 @@ from ledger.rules.lookups import (
     realised_default,
 )
 from ledger.rules.redistribution import Redistribution
-from ledger.rules.reduced_gains import with_bridges_repaid
 from ledger.state import State
 from ledger.state.defaults import Default, borne, instalment_now, is_realised
 from ledger.values import INSURER

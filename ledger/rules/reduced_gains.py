@@ -1,21 +1,20 @@
 """Reduced gains distribution: each day, cumulative gains are haircut by what the waterfall has left."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Iterator
 
-from ledger.commands.last_resort import DistributeGains, EndDistribution, OnDefault, RecordFlow
+from ledger.commands.last_resort import DistributeGains, EndDistribution, RecordFlow
 from ledger.events import Event
 from ledger.events.last_resort import AccountHaircut, DistributionEnded, FlowRecorded, GainsDistributed
 from ledger.events.working import Working
 from ledger.money import pro_rata, show
 from ledger.refusals import Refusal
-from ledger.rulebook.layers import UNCOVERED, CallsLayer
-from ledger.rules.deciding import Occasion, after, decides
+from ledger.rulebook.layers import UNCOVERED
+from ledger.rules.bridges import unpaid_assessments
+from ledger.rules.deciding import Occasion, decides
 from ledger.rules.last_resort import backstop, exhausted, no_loss_left, withhold
 from ledger.rules.lookups import in_currency, market_named, participant, provided
-from ledger.rules.obligations import outstanding
 from ledger.state import State
-from ledger.state.defaults import Default, borne, is_realised
+from ledger.state.defaults import Default, borne
 from ledger.state.settlements import ByAccount, Settlement
 
 
@@ -39,7 +38,7 @@ def _distribute(state: State, command: DistributeGains, occasion: Occasion) -> I
     clause, layer, service = _clause(state), backstop(state, "gains-haircut"), command.service
     default, settlement = exhausted(state, command, clause), state.settlements.get(service, Settlement())
     currency, layers = state.currency(service), borne(state, command.member).get(service, {})
-    withheld, unpaid = layers.get(layer.name, {}), _unpaid(state, default, service, layers)
+    withheld, unpaid = layers.get(layer.name, {}), unpaid_assessments(state, default, service, layers)
     bridged = sum(default.bridged.get(service, {}).values())
     beyond_calls = sum(layers.get(UNCOVERED, {}).values()) + sum(withheld.values()) - bridged
     loss = beyond_calls + sum(unpaid.values())
@@ -88,16 +87,6 @@ def _distribute(state: State, command: DistributeGains, occasion: Occasion) -> I
     )
 
 
-def _unpaid(state: State, default: Default, service: str, layers: dict[str, dict[str, int]]) -> dict[str, int]:
-    """The assessments for this default that have not come in."""
-    allocated = dict(default.bridged.get(service, {}))
-    for layer in state.rulebook.layers(CallsLayer):
-        for party, amount in layers.get(layer.name, {}).items():
-            allocated[party] = allocated.get(party, 0) + amount
-    calls = {party: state.owed(party, "guarantee", service=service) for party in allocated}
-    return {p: min(n, outstanding(c for c in calls[p] if c.cause == default.defaulter)) for p, n in allocated.items()}
-
-
 def _cumulative(state: State, settlement: Settlement, default: Default, clause: str) -> ByAccount:
     """A period begins with the last day of flows before its first distribution."""
     name = default.defaulter
@@ -126,31 +115,4 @@ def _end(state: State, command: EndDistribution, occasion: Occasion) -> Iterator
     if state.settlements.get(command.service, Settlement()).distributing != command.member:
         message = f"no loss distribution period is open for {command.member} in {command.service}"
         raise Refusal("no-distribution-is-open", message, clause=clause)
-    yield from with_bridges_repaid(state, occasion, [DistributionEnded(service=command.service)])
-
-
-def with_bridges_repaid(state: State, occasion: Occasion, events: Iterable[Event]) -> Iterator[Event]:
-    """The events, and then the haircuts that they repay: an assessment that one stood in for is paid or set off."""
-    step = list(events)
-    yield from step
-    bridges = [
-        (name, s) for name, each in state.defaults.items() for s, calls in each.bridged.items() if any(calls.values())
-    ]
-    for name, service in bridges:
-        state = after(state, step)
-        own = replace(occasion, ref=f"{occasion.ref}\t{name}\t{service}")  # for payment references of its own
-        step = list(_repay_bridge(state, own, OnDefault(member=name, service=service)))
-        yield from step
-
-
-def _repay_bridge(state: State, occasion: Occasion, command: OnDefault) -> Iterator[Event]:
-    default, layer = state.defaults[command.member], backstop(state, "gains-haircut")
-    layers = borne(state, command.member).get(command.service, {})
-    unpaid, withheld = _unpaid(state, default, command.service, layers), layers.get(layer.name, {})
-    bridged = sum(default.bridged.get(command.service, {}).values())
-    still = min(bridged, sum(unpaid.values()))
-    # Figures that wait for realise must not be run here; that run repays the whole bridge.
-    waiting = any(each.pending and is_realised(state, name) for name, each in state.defaults.items())
-    if bridged and not waiting:
-        kept = pro_rata(sum(withheld.values()) - (bridged - still), withheld)
-        yield from withhold(state, occasion, command, layer, kept, pro_rata(still, unpaid), owed_back=True)
+    yield DistributionEnded(service=command.service)
