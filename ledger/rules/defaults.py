@@ -3,12 +3,10 @@
 from collections.abc import Iterator
 
 from ledger.commands.defaults import DeclareDefault, RecordCollateral, RecordLoss, SetPriority
-from ledger.commands.recoveries import Insure, Pledge
 from ledger.events import Event
-from ledger.events.defaults import CollateralRecorded, DefaultDeclared, Insured, LossRecorded, Pledged, PrioritySet
+from ledger.events.defaults import CollateralRecorded, DefaultDeclared, LossRecorded, PrioritySet
 from ledger.money import show, to_minor
 from ledger.refusals import Refusal
-from ledger.rulebook.layers import InsuranceLayer, PledgesLayer
 from ledger.rules.deciding import Occasion, decides
 from ledger.rules.lookups import (
     default_of,
@@ -83,20 +81,3 @@ def _set_priority(state: State, command: SetPriority, occasion: Occasion) -> Ite
     default_of(state, command.defaulter, "defaulter")
     participant(state, command.member, command.service)
     yield PrioritySet(defaulter=command.defaulter, service=command.service, party=command.member, rank=command.rank)
-
-
-@decides(Insure)
-def _insure(state: State, command: Insure, occasion: Occasion) -> Iterator[Event]:
-    provided(state, [x for x in state.rulebook.layers(InsuranceLayer) if x.source == "policy"], "insurance policies")
-    currency = state.currency(state.rulebook.markets[0])
-    limit, attachment = to_minor(command.amount, currency), to_minor(command.attachment, currency, "attachment")
-    yield Insured(policy=occasion.ref, limit=limit, attachment=attachment)
-
-
-@decides(Pledge)
-def _pledge(state: State, command: Pledge, occasion: Occasion) -> Iterator[Event]:
-    layer = provided(state, state.rulebook.layers(PledgesLayer), "other guarantees")[0]
-    member_named(state, command.member)
-    not_in_default(state, command.member, layer.clause)
-    currency = state.currency(state.rulebook.markets[0])
-    yield Pledged(party=command.member, service="", currency=currency, amount=to_minor(command.amount, currency))

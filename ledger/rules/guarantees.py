@@ -1,14 +1,16 @@
-"""Calling guarantees or assessments."""
+"""Pledging further guarantees, and calling guarantees or assessments."""
 
 from collections.abc import Iterator
 
 from ledger.commands.defaults import CallGuarantee
+from ledger.commands.recoveries import Pledge
 from ledger.events import Event
-from ledger.events.defaults import GuaranteeCalled
+from ledger.events.defaults import GuaranteeCalled, Pledged
+from ledger.money import to_minor
 from ledger.refusals import Refusal
 from ledger.rulebook.layers import CallsLayer, PledgesLayer
 from ledger.rules.deciding import Occasion, decides
-from ledger.rules.lookups import market_named, provided
+from ledger.rules.lookups import market_named, member_named, not_in_default, provided
 from ledger.rules.obligations import demand
 from ledger.state import State
 
@@ -30,3 +32,12 @@ def _call_guarantee(state: State, command: CallGuarantee, occasion: Occasion) ->
         raise Refusal("nothing-to-call", message, clause=clause, field="service")
     yield GuaranteeCalled(service=service)
     yield from calls
+
+
+@decides(Pledge)
+def _pledge(state: State, command: Pledge, occasion: Occasion) -> Iterator[Event]:
+    layer = provided(state, state.rulebook.layers(PledgesLayer), "other guarantees")[0]
+    member_named(state, command.member)
+    not_in_default(state, command.member, layer.clause)
+    currency = state.currency(state.rulebook.markets[0])
+    yield Pledged(party=command.member, service="", currency=currency, amount=to_minor(command.amount, currency))

@@ -1,37 +1,29 @@
-"""Money that comes back after a default: from the defaulter's estate, or from an insurer."""
+"""Money that comes back from a defaulter's estate, and the assignment of the claim on it."""
 
 from collections.abc import Iterator
 from copy import deepcopy
-from datetime import date, timedelta
-from itertools import groupby
 
-from ledger.commands.recoveries import AssignClaim, ReceiveInsurance, Recover
+from ledger.commands.recoveries import AssignClaim, Recover
 from ledger.events import Event
-from ledger.events.contributions import Deposited
 from ledger.events.recoveries import ClaimAssigned, Recovered
-from ledger.money import show, spread, to_minor
+from ledger.money import show, to_minor
 from ledger.refusals import Refusal
-from ledger.rulebook.layers import CallsLayer, InsuranceLayer, MembersLayer
+from ledger.rulebook.layers import CallsLayer, MembersLayer
 from ledger.rules.bridges import with_bridges_repaid
 from ledger.rules.claims import Claims
 from ledger.rules.deciding import Occasion, decides
 from ledger.rules.lookups import (
-    default_of,
-    in_currency,
     market_named,
     member_named,
     net_of_costs,
     one_of,
-    participant,
     provided,
     realised_default,
 )
 from ledger.rules.redistribution import Redistribution
 from ledger.state import State
-from ledger.state.defaults import Default, borne, instalment_now, is_realised
+from ledger.state.defaults import Default, borne, instalment_now
 from ledger.values import INSURER
-
-PROCEEDS = "insurance"  # the tranche in which the insurer's proceeds wait
 
 
 @decides(Recover)
@@ -60,7 +52,7 @@ def _recover(state: State, command: Recover, occasion: Occasion) -> Iterator[Eve
         costs=costs,
         insurer_share=insurer_share,
     )
-    return with_bridges_repaid(state, occasion, _share_out(state, occasion, event))
+    return with_bridges_repaid(state, occasion, share_out(state, occasion, event))
 
 
 def _currency(state: State, default: Default, command: Recover) -> str:
@@ -77,7 +69,7 @@ def _currency(state: State, default: Default, command: Recover) -> str:
     return currencies.pop()
 
 
-def _share_out(state: State, occasion: Occasion, event: Recovered) -> Iterator[Event]:
+def share_out(state: State, occasion: Occasion, event: Recovered) -> Iterator[Event]:
     name, claims = event.defaulter, Claims()
     redistribution = Redistribution(state, name, borne(state, name), deepcopy(state.defaults[name].returned))
     redistribution.apply(instalment_now(state, event))
@@ -96,43 +88,6 @@ def _outstanding(state: State, default: Default, party: str, services: tuple[str
             if service in services and (amount := parties.get(party, 0) - returned) > 0:
                 left[layer] = left.get(layer, 0) + amount
     return left
-
-
-@decides(ReceiveInsurance)
-def _receive_insurance(state: State, command: ReceiveInsurance, occasion: Occasion) -> Iterator[Event]:
-    layers = [layer for layer in state.rulebook.layers(InsuranceLayer) if layer.source == "proceeds"]
-    provided(state, layers, "insurance proceeds")
-    name, service = default_of(state, command.member).defaulter, command.service
-    participant(state, name, service)
-    currency = state.currency(service)
-    amount = in_currency(state, command.amount, command.currency, currency)
-    if not is_realised(state, name):
-        yield Deposited(party=INSURER, service=service, tranche=PROCEEDS, currency=currency, amount=amount)
-    else:
-        shares = _late_shares(state, layers[0], name, currency, amount)
-        late = (Recovered(defaulter=d, currency=currency, amount=part, from_insurer=True) for d, part in shares.items())
-        yield from with_bridges_repaid(state, occasion, (e for each in late for e in _share_out(state, occasion, each)))
-
-
-def _late_shares(state: State, layer: InsuranceLayer, named: str, currency: str, amount: int) -> dict[str, int]:
-    """The earliest default comes first, and those of one day share. What none needs stays with the one named."""
-    shares: dict[str, int] = {}
-    since = date.min if layer.relevant_days is None else state.defaults[named].day - timedelta(layer.relevant_days)
-    defaults = (default for default in state.defaults.values() if default.day >= since)
-    for _, group in groupby(defaults, lambda default: default.day if layer.same_day else default.defaulter):
-        if amount > (shared := sum(shares.values())):
-            rooms = {default.defaulter: _room(state, default, currency) for default in group}
-            shares |= spread(amount - shared, rooms, rooms)
-    if rest := amount - sum(shares.values()):
-        shares[named] = shares.get(named, 0) + rest
-    return shares
-
-
-def _room(state: State, default: Default, currency: str) -> int:
-    """All that late insurance could repay of a default."""
-    name = default.defaulter
-    late = instalment_now(state, Recovered(defaulter=name, currency=currency, amount=0, from_insurer=True))
-    return Redistribution(state, name, borne(state, name), default.returned).room(late)
 
 
 @decides(AssignClaim)
