@@ -27,7 +27,9 @@ class Amend(Command, group=GROUP, example="--set 'interim.days=45; interim.max_d
 
     set: Text = Field(description="KEY=VALUE, several parted by semicolons", json_schema_extra={"separator": "; "})
     reason: Reason = None
-    effective: AwareDatetime | None = Field(None, description="When it comes into force, if not at its own time")
+    effective: AwareDatetime | None = Field(
+        None, description="When it comes into force, if later, such as 2027-01-01T00:00+01:00"
+    )
 
 
 class AddClosingDay(Command, group=GROUP, example="--day 2027-05-14", moves_money=False):

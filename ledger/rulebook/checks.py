@@ -66,6 +66,11 @@ def _names(rulebook: Rulebook) -> Iterator[str]:
             yield f"categories.{name} is funded by the house, which needs membership.house_contributes"
         if category.funded_by == "sponsor" and not category.sponsored:
             yield f"categories.{name} is funded by a sponsor, which needs sponsored = true"
+    for key in rulebook.amendments.parameters if rulebook.amendments else ():
+        try:
+            rulebook.parameter(key)
+        except KeyError:
+            yield f"amendments.parameters names {key}, which is no parameter"
     if CONTRIBUTION in rulebook.tranches:
         yield f"tranches.{CONTRIBUTION} is the members' money; give the house's tranche another name"
     if losses := rulebook.last_resort.non_default_losses:

@@ -37,6 +37,12 @@ class Calendar(Section):
             raise ValueError("write a time zone such as Europe/Stockholm") from None
         return zone
 
+    @model_validator(mode="after")
+    def _years_are_in_order(self) -> Self:
+        if self.last_year < self.first_year:
+            raise ValueError(f"last_year ({self.last_year}) is before first_year ({self.first_year})")
+        return self
+
 
 class Service(Section):
     currency: Currency
@@ -134,6 +140,11 @@ class Recovery(Section):
     due_days: Days = Field(description="Business days in which a share is paid out")
 
 
+class Amendments(Section):
+    notice_days: Days = Field(description="Calendar days' notice of a change; a shorter notice needs a reason")
+    parameters: tuple[Text, ...] = Field(description="The parameters whose change needs it, by their keys")
+
+
 class Rulebook(Frozen):
     name: Word
     title: Text
@@ -157,6 +168,7 @@ class Rulebook(Frozen):
     replenishment: Replenishment | None = None
     recovery: Recovery
     last_resort: LastResort = LastResort()
+    amendments: Amendments | None = None
 
     @cached_property
     def zone(self) -> ZoneInfo:
@@ -170,6 +182,19 @@ class Rulebook(Frozen):
     def markets(self) -> tuple[str, ...]:
         """The services in which members clear and losses arise."""
         return tuple(name for name, service in self.services.items() if service.percent_of_others is None)
+
+    def parameter(self, key: str) -> object:
+        """The value under a key of `--set`, such as `interim.days`. KeyError if there is none."""
+        value: object = self
+        for step in key.split("."):
+            if value is self.waterfall:
+                value = {layer.name: layer for layer in self.waterfall}
+            if isinstance(value, Frozen):
+                value = {name: getattr(value, name) for name in type(value).model_fields}
+            if not isinstance(value, dict):
+                raise KeyError(key)
+            value = value[step]
+        return value
 
     def layers(self, kind: type[L]) -> list[L]:
         return [layer for layer in self.waterfall if isinstance(layer, kind)]

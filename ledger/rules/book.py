@@ -1,10 +1,13 @@
 """Opening a book, and changing its rulebook and calendar."""
 
 from collections.abc import Iterator
+from contextlib import suppress
+from datetime import date, timedelta
 
 from ledger.commands.book import AddClosingDay, Amend, Init
 from ledger.events import Event
 from ledger.events.book import BookOpened, ClosingDayAdded, RulebookAmended
+from ledger.instants import instant
 from ledger.refusals import Refusal
 from ledger.rulebook.schema import Rulebook
 from ledger.rulebook.settings import parse_settings, with_settings
@@ -25,13 +28,30 @@ def _amend(state: State, command: Amend, occasion: Occasion) -> Iterator[Event]:
     if effective < state.now:
         message = "an amendment cannot come into force before its own time; backdate it with at"
         raise Refusal("amendment-is-retroactive", message, field="effective")
+    day = instant(effective, state.rulebook.zone, field="effective").astimezone(state.rulebook.zone).date()
     settings = parse_settings([pair for pair in command.set.split(";") if pair.strip()] or [command.set])
     rulebook = next(e.rulebook for e in reversed(state.editions) if e.effective <= effective)
     later = [(e.effective, e.settings) for e in state.editions if e.effective > effective]
     for start, changes in [(effective, settings), *later]:
         before, rulebook = rulebook, with_settings(rulebook, changes)
         _keeps_its_frame(before, rulebook)
+        if changes is settings and state.members and not command.reason and not occasion.again:
+            _gives_notice(state, before, rulebook, day)
         yield RulebookAmended(effective=start, settings=changes, rulebook=rulebook)
+
+
+def _gives_notice(state: State, before: Rulebook, after: Rulebook, day: date) -> None:
+    """Setting a parameter that had no value is no change."""
+    if not (rules := before.amendments) or day >= (earliest := state.today + timedelta(days=rules.notice_days)):
+        return
+    for key in rules.parameters:
+        with suppress(KeyError):  # the amendment has dropped the parameter's table, and its notice with it
+            if before.parameter(key) not in (None, after.parameter(key)):
+                message = (
+                    f"members are owed {rules.notice_days} days' notice of a change to {key}; "
+                    f"date it {earliest} or later, or give the reason for a shorter notice"
+                )
+                raise Refusal("notice-is-too-short", message, clause=rules.clause, field="reason")
 
 
 def _keeps_its_frame(before: Rulebook, after: Rulebook) -> None:
