@@ -20,7 +20,7 @@ def checked(data: Mapping[str, Any]) -> Rulebook:
         wrong = _unreadable(data, error)
     else:
         wrong = [*_names(rulebook), *_waterfall(rulebook), *_recovery(rulebook), *_periods(rulebook)]
-        wrong += [*_amounts(rulebook), *_treasury(rulebook)]
+        wrong += [*_amounts(rulebook), *_treasury(rulebook), *_last_resort(rulebook)]
     if wrong:
         raise together([Refusal("rulebook-is-invalid", fault) for fault in wrong])
     return rulebook
@@ -73,9 +73,6 @@ def _names(rulebook: Rulebook) -> Iterator[str]:
             yield f"amendments.parameters names {key}, which is no parameter"
     if CONTRIBUTION in rulebook.tranches:
         yield f"tranches.{CONTRIBUTION} is the members' money; give the house's tranche another name"
-    if losses := rulebook.last_resort.non_default_losses:
-        for tranche in {tranche for order in losses.tranches.values() for tranche in order} - set(rulebook.tranches):
-            yield f"last_resort.non_default_losses names {tranche}, which is not among the tranches"
 
 
 def _waterfall(rulebook: Rulebook) -> Iterator[str]:
@@ -113,6 +110,8 @@ def _waterfall(rulebook: Rulebook) -> Iterator[str]:
         )
         if one_sum and not one_currency:
             yield f"{where} is one sum over all services, so they must share a currency"
+    if rulebook.losses.increase == "certificate" and not one_currency:
+        yield "losses.increase is certificate, which is one sum over all services, so they must share a currency"
 
 
 def _recovery(rulebook: Rulebook) -> Iterator[str]:
@@ -123,6 +122,8 @@ def _recovery(rulebook: Rulebook) -> Iterator[str]:
             yield f"recovery.order must name the layer {name} exactly once"
     for name in sorted(set(repaid) - {*borne, layers.UNCOVERED}):
         yield f"recovery.order names {name}, which is no layer that others than the defaulter bear"
+    for name in sorted(set(rulebook.recovery.not_to_defaulters) - set(repaid)):
+        yield f"recovery.not_to_defaulters names {name}, which is not in recovery.order"
 
 
 def _periods(rulebook: Rulebook) -> Iterator[str]:
@@ -178,3 +179,20 @@ def _treasury(rulebook: Rulebook) -> Iterator[str]:
         yield "interest and transition both set the rate of interest; give one of them"
     if rulebook.transition and not rulebook.membership.house_contributes:
         yield "transition funding needs membership.house_contributes"
+
+
+def _last_resort(rulebook: Rulebook) -> Iterator[str]:
+    tools, backstops = rulebook.last_resort, rulebook.layers(layers.BackstopLayer)
+    for layer in backstops:
+        if (layer.tool == "cash-call") != bool(layer.tranche):
+            yield f"waterfall.{layer.name} must name a tranche if its tool is cash-call, and none otherwise"
+        elif (tranche := rulebook.tranches.get(layer.tranche or "")) and tranche.currency:
+            yield f"waterfall.{layer.name} calls on {layer.tranche}, so each service must have its own"
+    for table, tool in (("cash_call", "cash-call"), ("reduced_gains", "gains-haircut"), ("termination", "termination")):
+        if getattr(tools, table) and not any(layer.tool == tool for layer in backstops):
+            yield f"last_resort.{table} needs a backstop layer whose tool is {tool}, or what it raises covers nothing"
+    if losses := tools.non_default_losses:
+        for name in sorted({name for order in losses.tranches.values() for name in order} - set(rulebook.tranches)):
+            yield f"last_resort.non_default_losses names {name}, which is not among the tranches"
+        for kind in sorted(set(losses.mutualised) - set(losses.tranches)):
+            yield f"last_resort.non_default_losses.mutualised names {kind}, which is no kind of loss in its tranches"

@@ -62,16 +62,19 @@ def _keeps_its_frame(before: Rulebook, after: Rulebook) -> None:
 
 
 def _frame(rulebook: Rulebook) -> dict[str, object]:
+    losses = rulebook.last_resort.non_default_losses
     return {
         "calendar.zone": rulebook.calendar.zone,
         # Holidays were copied into the book when it was opened; add-closing-day adds to them.
-        "the calendar's source": rulebook.calendar.model_dump(
-            include={"country", "subdivision", "categories", "every_year"}
+        "the calendar's source or years": rulebook.calendar.model_dump(
+            include={"country", "subdivision", "categories", "every_year", "first_year", "last_year"}
         ),
         **({"interim.per_service": rulebook.interim.per_service} if rulebook.interim else {}),
         **{f"services.{name}.currency": service.currency for name, service in rulebook.services.items()},
+        **{f"whether members clear in {name}": name in rulebook.markets for name in rulebook.services},
         **{f"tranches.{name}.currency": tranche.currency for name, tranche in rulebook.tranches.items()},
         **{f"categories.{name}.funded_by": category.funded_by for name, category in rulebook.categories.items()},
+        **{f"the kind of loss {kind}": True for kind in (losses.tranches if losses else ())},
         **{f"the name or kind of the layer {layer.name}": layer.kind for layer in rulebook.waterfall},
     }
 
