@@ -12,6 +12,7 @@ from ledger.refusals import Refusal
 from ledger.rulebook.schema import Rulebook
 from ledger.rulebook.settings import parse_settings, with_settings
 from ledger.rules.deciding import Occasion, decides
+from ledger.rules.notices import not_past
 from ledger.state import State
 
 
@@ -82,9 +83,7 @@ def _frame(rulebook: Rulebook) -> dict[str, object]:
 @decides(AddClosingDay)
 def _add_closing_day(state: State, command: AddClosingDay, occasion: Occasion) -> Iterator[Event]:
     clause = state.rulebook.calendar.clause
-    if command.day < state.today:
-        message = f"{command.day} is before {state.today}; backdate the command with at"
-        raise Refusal("closing-day-has-passed", message, clause=clause, field="day")
+    not_past(state, command.day, "day", clause)
     if not state.rulebook.business_days.is_open(command.day) and not occasion.again:
         raise Refusal("day-is-already-closed", f"{command.day} is no business day", clause=clause, field="day")
     yield ClosingDayAdded(day=command.day)

@@ -13,6 +13,7 @@ from ledger.refusals import Refusal
 from ledger.rulebook import last_resort
 from ledger.rules.deciding import Occasion, decides
 from ledger.rules.lookups import default_of, not_in_default, participant, provided
+from ledger.rules.notices import not_past
 from ledger.state import State
 from ledger.state.defaults import Default
 from ledger.state.tear_up import Contract, contract_key
@@ -80,9 +81,8 @@ def _notify(state: State, command: NotifyTearUp, occasion: Occasion) -> Iterator
     if (held := len(default.auctions.held)) < rules.auctions:
         message = f"a tear-up needs {rules.auctions} auctions on the default of {command.member}, and there were {held}"
         raise Refusal("too-few-auctions", message, clause=rules.cite("auctions"))
-    if command.due < state.today:
-        raise Refusal("date-has-passed", f"{command.due} is before {state.today}", clause=rules.clause, field="due")
-    yield TearUpNotified(defaulter=command.member, service=command.service, day=command.due)
+    day = not_past(state, command.due, "due", rules.clause)
+    yield TearUpNotified(defaulter=command.member, service=command.service, day=day)
 
 
 @decides(TearUp)

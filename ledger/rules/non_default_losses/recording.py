@@ -18,6 +18,7 @@ from ledger.rules.deciding import Occasion, decides
 from ledger.rules.lookups import net_of_costs, one_of
 from ledger.rules.non_default_losses.bearing import accounts_of, bear, rules_of
 from ledger.rules.non_default_losses.unwinding import unwind
+from ledger.rules.notices import not_past
 from ledger.rules.rates import Rates
 from ledger.state import State
 from ledger.state.non_default_losses import NonDefaultLoss
@@ -31,7 +32,7 @@ def _record(state: State, command: RecordNonDefaultLoss, occasion: Occasion) -> 
     if kind not in rules.tranches:
         message = f"there is no kind of loss {kind!r}; the rulebook has {one_of(rules.tranches)}"
         raise Refusal("loss-kind-is-unknown", message, clause=rules.clause, field="kind")
-    _not_past(state, command.due)
+    _check_due(state, command.due)
     amount = to_minor(command.amount, currency)
     # Loss assets serve as they stand today: what is added later is barred from this loss.
     accounts = [] if rules.at_realisation else [a for name in rules.tranches[kind] for a in accounts_of(state, name)]
@@ -56,9 +57,9 @@ def _weights(state: State, currency: str) -> dict[str, int]:
     return dict(sorted(weights.items()))
 
 
-def _not_past(state: State, due: date | None) -> None:
-    if due and due < state.today:
-        raise Refusal("date-has-passed", f"{due} is before {state.today}", field="due")
+def _check_due(state: State, due: date | None) -> None:
+    if due:
+        not_past(state, due, "due", rules_of(state).cite("due_days"))
 
 
 def _loss(state: State, ref: str) -> NonDefaultLoss:
@@ -71,7 +72,7 @@ def _loss(state: State, ref: str) -> NonDefaultLoss:
 @decides(ReviseNonDefaultLoss)
 def _revise(state: State, command: ReviseNonDefaultLoss, occasion: Occasion) -> Iterator[Event]:
     loss = _loss(state, command.target)
-    _not_past(state, command.due)
+    _check_due(state, command.due)
     revised = replace(loss, amount=to_minor(command.amount, loss.currency))
     if revised.amount < loss.recovered:
         message = f"{show(loss.recovered, loss.currency)} has already been recovered of this loss"
