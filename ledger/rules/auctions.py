@@ -1,6 +1,7 @@
 """Close-out providers, auctions, bids, and the loss by custom basket."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 
 from ledger.commands.auctions import AppointProvider, RecordAuction, RecordBasketLoss, RecordBid
 from ledger.events import Event
@@ -12,7 +13,7 @@ from ledger.rules.deciding import Occasion, decides
 from ledger.rules.lookups import account_of, default_of, not_in_default, participant, provided
 from ledger.state import State
 from ledger.state.auctions import Basket
-from ledger.state.defaults import Loss
+from ledger.values import plain
 
 
 def _clause(state: State) -> str:
@@ -59,7 +60,7 @@ def _bid(state: State, command: RecordBid, occasion: Occasion) -> Iterator[Event
         defaulter=default.defaulter,
         party=command.member,
         compliant=not command.non_compliant,
-        price=command.amount,
+        price=None if command.amount is None else Decimal(plain(command.amount)),
     )
 
 
@@ -69,9 +70,9 @@ def _basket_loss(state: State, command: RecordBasketLoss, occasion: Occasion) ->
     default, currency = default_of(state, command.member), state.currency(layer.service)
     basket = Basket(to_minor(command.amount, currency), to_minor(command.margin, currency, "margin"))
     baskets = (default.auctions.baskets | {command.basket: basket}).values()
-    whole = default.losses.get(layer.service, Loss(-1))
+    whole = default.losses.get(layer.service)
     cost, margin = sum(each.cost for each in baskets), sum(each.margin for each in baskets)
-    if cost > whole.amount or margin > (whole.margin or 0):
+    if whole is None or cost > whole.amount or margin > (whole.margin or 0):
         message = (
             f"the baskets would have a loss of {show(cost, currency)} and a margin of {show(margin, currency)}; "
             f"first record a loss and margin in {layer.service} that include them"

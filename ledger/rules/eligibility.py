@@ -44,7 +44,8 @@ def _list(state: State, command: ListAsset, occasion: Occasion) -> Iterator[Even
     asset_class = command.asset_class or (known.asset_class if known else "cash" if is_code else None)
     is_cash = asset_class is not None and kind_of(asset_class) == "cash"
     currency = command.currency or (known.currency if known else asset if is_cash else None)
-    if not asset_class or not currency or is_cash != (asset == currency) or (is_cash and not is_code) or own > is_cash:
+    well_named = is_code and asset == currency if is_cash else asset != currency and not own
+    if not asset_class or not currency or not well_named:
         message = "cash is listed under its currency's code, and any other asset with an asset_class and a currency"
         raise Refusal("listing-is-incomplete", message, field="currency" if asset_class else "asset_class")
     if kind_of(asset_class) not in rules.kinds and not own:

@@ -6,7 +6,7 @@ from datetime import timedelta
 from ledger.events.defaults import InterimPeriod, RelevantDefault
 
 
-def periods_of(defaults: Iterable[RelevantDefault]) -> tuple[InterimPeriod, ...]:
+def periods_from(defaults: Iterable[RelevantDefault]) -> tuple[InterimPeriod, ...]:
     """The periods of one service, given its relevant defaults in the order declared."""
     periods: list[InterimPeriod] = []
     for default in defaults:

@@ -10,7 +10,6 @@ from ledger.money import show, to_minor
 from ledger.refusals import Refusal
 from ledger.rulebook.layers import CallsLayer, MembersLayer
 from ledger.rules.bridges import with_bridges_repaid
-from ledger.rules.claims import Claims
 from ledger.rules.deciding import Occasion, decides
 from ledger.rules.lookups import (
     market_named,
@@ -20,6 +19,7 @@ from ledger.rules.lookups import (
     provided,
     realised_default,
 )
+from ledger.rules.netting import Netting
 from ledger.rules.redistribution import Redistribution
 from ledger.state import State
 from ledger.state.defaults import Default, borne, instalment_now
@@ -70,12 +70,12 @@ def _currency(state: State, default: Default, command: Recover) -> str:
 
 
 def share_out(state: State, occasion: Occasion, event: Recovered) -> Iterator[Event]:
-    name, claims = event.defaulter, Claims()
+    name, netting = event.defaulter, Netting()
     redistribution = Redistribution(state, name, borne(state, name), deepcopy(state.defaults[name].returned))
     redistribution.apply(instalment_now(state, event))
     yield event
-    yield from redistribution.changes(claims)
-    yield from claims.settle(state, occasion)
+    yield from redistribution.changes(netting)
+    yield from netting.settle(state, occasion)
     yield from redistribution.working
 
 

@@ -8,7 +8,7 @@ from ledger.events.recoveries import Redistributed
 from ledger.events.working import Working
 from ledger.money import pro_rata, show, spread
 from ledger.rulebook.layers import ESTATE, InsuranceLayer
-from ledger.rules.claims import Claims
+from ledger.rules.netting import Netting
 from ledger.rules.rates import Rates
 from ledger.state import State
 from ledger.state.defaults import Instalment, Table, add_to
@@ -159,7 +159,7 @@ class Redistribution:
             )
         )
 
-    def changes(self, claims: Claims) -> Iterator[Event]:
+    def changes(self, netting: Netting) -> Iterator[Event]:
         """The difference from what the book has given back so far."""
         before = self.state.defaults[self.defaulter].returned
         layers = [*(layer for level in self.state.rulebook.recovery.order for layer in level), ESTATE]
@@ -168,7 +168,7 @@ class Redistribution:
                 old, new = before.get(service, {}).get(layer, {}), self.returned.get(service, {}).get(layer, {})
                 amounts = {p: change for p in sorted({*old, *new}) if (change := new.get(p, 0) - old.get(p, 0))}
                 for party, amount in amounts.items():
-                    claims.of(self.defaulter, service, party).returned += amount
+                    netting.of(self.defaulter, service, party).returned += amount
                 if amounts:
                     yield Redistributed(
                         defaulter=self.defaulter,

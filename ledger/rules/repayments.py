@@ -18,9 +18,8 @@ from ledger.rules.releases import cash_paid, obligation_of, pay_out, returned, s
 from ledger.state import State
 from ledger.state.accounts import Account
 from ledger.state.defaults import is_realised
-from ledger.state.exits import has_left, release_day, repayable
+from ledger.state.exits import has_left, liable_before, release_day, repayable
 from ledger.state.releases import pending
-from ledger.state.standing import liable_before
 from ledger.state.valuation import held, value, worth
 
 

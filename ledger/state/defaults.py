@@ -37,7 +37,7 @@ class Loss(NamedTuple):
     estimated: bool = False
 
 
-class Collateral(NamedTuple):
+class MarginCollateral(NamedTuple):
     currency: str
     amount: int
 
@@ -67,7 +67,7 @@ class Default:
     drawn: Drawn = field(default_factory=dict)  # what had been taken by the declaration
     rounds_before: int = 0
     losses: dict[str, Loss] = field(default_factory=dict)
-    collateral: dict[str, Collateral] = field(default_factory=dict)  # by service, or "" for all
+    collateral: dict[str, MarginCollateral] = field(default_factory=dict)  # by service, or "" for all
     pending: bool = False  # its figures are new or changed
     ranks: dict[str, dict[str, int]] = field(default_factory=dict)  # by service and party
     uncalled: dict[str, dict[str, int]] = field(default_factory=dict)  # by service and party
@@ -137,7 +137,7 @@ def _loss_recorded(state: State, event: LossRecorded) -> None:
 @evolves(CollateralRecorded)
 def _collateral_recorded(state: State, event: CollateralRecorded) -> None:
     default = state.defaults[event.defaulter]
-    collateral = Collateral(event.currency, event.amount)
+    collateral = MarginCollateral(event.currency, event.amount)
     default.pending |= bool(default.losses) and default.collateral.get(event.service) != collateral
     default.collateral[event.service] = collateral
 

@@ -82,8 +82,11 @@ def _waits(state: State, notice: Exit) -> bool:
     return bool(rules and rules.release == "contribution-day" and state.rulebook.requirements.contribution_days)
 
 
-def liability_ends(state: State, account: Account) -> datetime | None:
-    """At the exit itself; or, where the release waits, when it is paid or its day has passed."""
+def liable_before(state: State, account: Account) -> datetime | None:
+    """The account answers only for defaults declared before this instant; None if it answers for all.
+
+    That is the exit itself; or, where the release waits, when it is paid or its day has passed.
+    """
     if account.closed or account.party not in state.exits:
         return account.closed
     if not _waits(state, state.exits[account.party]):
@@ -128,7 +131,7 @@ def _settled(state: State, event: ExitSettled) -> None:
     account = state.account(event.party, event.service)
     if event.party not in state.defaults and (day := release_day(state, event.party, event.service)):
         notice = state.exits[event.party]
-        account.closed = min(liability_ends(state, account) or state.now, state.now)
+        account.closed = min(liable_before(state, account) or state.now, state.now)
         notice.due[event.service] = day
         paid = event.cash + sum(value(state, account, asset, quantity) for asset, quantity in event.assets.items())
         notice.paid[event.service] = notice.paid.get(event.service, 0) + paid

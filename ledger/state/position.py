@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, NamedTuple
 from ledger.events.contributions import RateSet
 from ledger.events.defaults import Insured, Pledged
 from ledger.state.evolution import evolves
+from ledger.state.exits import liable_before
 from ledger.state.interim import PERIOD, window_fence
-from ledger.state.standing import liable_before, usable
+from ledger.state.standing import usable
 
 if TYPE_CHECKING:
     from ledger.state.fund import State

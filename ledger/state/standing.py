@@ -2,21 +2,15 @@
 
 from __future__ import annotations
 
-from datetime import datetime
 from typing import TYPE_CHECKING
 
-from ledger.state.exits import has_left, liability_ends
+from ledger.state.exits import has_left, liable_before
 from ledger.state.releases import out_of_reach
 from ledger.state.valuation import held
 
 if TYPE_CHECKING:
     from ledger.state.accounts import Account
     from ledger.state.fund import State
-
-
-def liable_before(state: State, account: Account) -> datetime | None:
-    """The account answers only for defaults declared before this instant; None if it answers for all."""
-    return liability_ends(state, account) if state.exits else account.closed
 
 
 def replenishes(state: State, account: Account) -> bool:

@@ -36,18 +36,17 @@ def unwind(state: State, occasion: Occasion, loss: NonDefaultLoss, amount: int, 
             if share := refunds.get(index, 0) + rest.get(index, 0):
                 results[bearer.party] = results.get(bearer.party, 0) + share
                 yield from _give_back(state, occasion, loss, bearer, share, rest.get(index, 0), recovered)
+        method = "The excess, split by what each bears."
+        method = "Split by what each has paid and not got back." if recovered else method
+        one_split = layer == MEMBERS and not (recovered and rest)
         yield Working(
             subject="recovery",
             step=f"{layer}, for the loss {loss.ref}",
             clause=rules_of(state).cite("refund_days"),
             currency=loss.currency,
-            method="Split by what each has paid and not got back."
-            if recovered
-            else "The excess, split by what each bears.",
+            method=method,
             amount=part,
-            weights={b.party: (paid or left)[i] for i, b in enumerate(bearers)}
-            if layer == MEMBERS and not (recovered and rest)
-            else {},
+            weights={b.party: (paid or left)[i] for i, b in enumerate(bearers)} if one_split else {},
             results=results,
         )
 

@@ -33,10 +33,8 @@ def _calculate(state: State, command: CalculateRequirements, occasion: Occasion)
     service, own = command.service, market_named(state, command.service)
     rules = provided(state, state.rulebook.sizing, "calculating requirements")
     _check(state, command, rules)
-    period, when = (
-        Window(state, service, *window(state.rulebook, state.today)),
-        deadlines(state, service, command.additional),
-    )
+    period = Window(state, service, *window(state.rulebook, state.today))
+    when = deadlines(state, service, command.additional)
     period.check(rules.clause)
     due = when("").due
     parties = [name for name in sorted(state.members) if _takes_part(state, name, service, period.last, due)]
@@ -50,12 +48,12 @@ def _calculate(state: State, command: CalculateRequirements, occasion: Occasion)
         fund, inputs = _fund(state, command, rules)
         successors = _successors(state, parties, period.last)
         calculation.average(successors)
-        interim = None if service in state.transitioned else own.transition_percent
-        amounts = calculation.percent_of_average(interim) if interim else {}
-        if interim and sum(calculation.rounded(*each) for each in amounts.items()) < fund * proportion(state):
-            method = f"{plain(interim)} per cent of average margin, as the total is still below the fund amount."
+        percent = None if service in state.transitioned else own.transition_percent
+        amounts = calculation.percent_of_average(percent) if percent else {}
+        if percent and sum(calculation.rounded(*each) for each in amounts.items()) < fund * proportion(state):
+            method = f"{plain(percent)} per cent of average margin, as the total is still below the fund amount."
         else:
-            if interim and not command.member:
+            if percent and not command.member:
                 yield FundAmountReached(service=service, day=period.last)
             amounts = _shared(state, calculation, fund, successors)
             by = "average margin and volume" if own.volume_percent else "average margin"

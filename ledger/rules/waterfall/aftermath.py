@@ -7,9 +7,9 @@ from datetime import timedelta
 from ledger.events import Event
 from ledger.events.defaults import CollateralFellShort, LayerApplied, RefillWindowOpened
 from ledger.rulebook.layers import BackstopLayer, CallsLayer
-from ledger.rules.claims import Claims
 from ledger.rules.deciding import Occasion
 from ledger.rules.liquidation import raise_cash
+from ledger.rules.netting import Netting
 from ledger.rules.obligations import cut, outstanding
 from ledger.rules.refills import refill
 from ledger.rules.releases import shrink_releases
@@ -41,9 +41,10 @@ class Touched:
 
 class Aftermath:
     def __init__(
-        self, state: State, occasion: Occasion, changes: Sequence[LayerApplied], periods: Periods, claims: Claims
+        self, state: State, occasion: Occasion, changes: Sequence[LayerApplied], periods: Periods, netting: Netting
     ) -> None:
-        self.state, self.occasion, self.changes, self.periods, self.claims = state, occasion, changes, periods, claims
+        self.state, self.occasion, self.changes = state, occasion, changes
+        self.periods, self.netting = periods, netting
         backstops = {layer.name for layer in state.rulebook.layers(BackstopLayer)}
         touched: dict[str, Touched] = {}
         for change in changes:
@@ -65,7 +66,7 @@ class Aftermath:
                 service = account.service or min(self.state.defaults[cause].losses)
                 if self.state.currency(service) != account.currency:
                     service = next(s for s, r in self.state.rulebook.services.items() if r.currency == account.currency)
-                self.claims.of(cause, service, account.party).short += amount
+                self.netting.of(cause, service, account.party).short += amount
                 each.short += amount
                 yield CollateralFellShort(
                     party=account.party,

@@ -2,7 +2,8 @@
 
 from ledger.money import pro_rata
 from ledger.rulebook.layers import BackstopLayer
-from ledger.rules.waterfall.run import Claim, Run, applies
+from ledger.rules.waterfall.claims import Claim
+from ledger.rules.waterfall.run import Run, applies
 from ledger.state.rounds import Draw
 
 

@@ -6,7 +6,8 @@ from fractions import Fraction
 from ledger.money import pro_rata, show
 from ledger.refusals import Refusal
 from ledger.rulebook.layers import CallsLayer, Multiple, PledgesLayer
-from ledger.rules.waterfall.run import Claim, Run, applies, priority_groups
+from ledger.rules.waterfall.claims import Claim, priority_groups
+from ledger.rules.waterfall.run import Run, applies
 from ledger.values import CONTRIBUTION, plain
 
 
@@ -17,9 +18,9 @@ def _calls(run: Run, layer: CallsLayer, claims: list[Claim]) -> None:
         if not any(required.values()):
             continue
         limits = _limits(run, layer, claim, required)
-        caps = dict(
-            zip(required, map(min, zip(*(limit.values() for limit in limits.values()), strict=True)), strict=False)
-        )
+        caps: dict[str, int] = {}
+        for limit in limits.values():
+            caps = {party: min(left, caps[party]) for party, left in limit.items()} if caps else limit
         for parties in priority_groups(claim, required, layer.priority):
             weights = {party: required[party] for party in parties}
             if not claim.open or not any(weights.values()):

@@ -4,7 +4,8 @@ from fractions import Fraction
 
 from ledger.money import pro_rata, show, to_minor
 from ledger.rulebook.layers import DefaulterLayer, MarginLayer
-from ledger.rules.waterfall.run import Claim, Run, applies
+from ledger.rules.waterfall.claims import Claim
+from ledger.rules.waterfall.run import Run, applies
 from ledger.state.accounts import account_key
 from ledger.values import CONTRIBUTION
 

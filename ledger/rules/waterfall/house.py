@@ -4,7 +4,8 @@ from datetime import timedelta
 
 from ledger.money import show, to_minor
 from ledger.rulebook.layers import HouseLayer, OwnAccountLayer
-from ledger.rules.waterfall.run import Claim, Run, applies, by_service
+from ledger.rules.waterfall.claims import Claim, by_service
+from ledger.rules.waterfall.run import Run, applies
 from ledger.state.accounts import account_key
 from ledger.values import HOUSE
 

@@ -2,7 +2,8 @@
 
 from ledger.money import show
 from ledger.rulebook.layers import InsuranceLayer, MembersLayer
-from ledger.rules.waterfall.run import Claim, Run, applies
+from ledger.rules.waterfall.claims import Claim
+from ledger.rules.waterfall.run import Run, applies
 from ledger.values import INSURER
 
 

@@ -2,7 +2,8 @@
 
 from ledger.money import percent_of, pro_rata, show, spread
 from ledger.rulebook.layers import JuniorisedLayer
-from ledger.rules.waterfall.run import Claim, Run, applies
+from ledger.rules.waterfall.claims import Claim
+from ledger.rules.waterfall.run import Run, applies
 from ledger.state.accounts import account_key
 
 OTHER = ""  # the instruments that are in no basket

@@ -6,8 +6,9 @@ from typing import NamedTuple
 from ledger.calendar import add_months
 from ledger.money import pro_rata, show, spread
 from ledger.rulebook.layers import MembersLayer
+from ledger.rules.waterfall.claims import Claim, by_service, priority_groups
 from ledger.rules.waterfall.insurance import reaching_the_fund
-from ledger.rules.waterfall.run import Claim, Draws, Run, applies, by_service, priority_groups
+from ledger.rules.waterfall.run import Draws, Run, applies
 from ledger.state.defaults import AtDeclaration, Default
 from ledger.state.position import Stake
 from ledger.state.rounds import Draw

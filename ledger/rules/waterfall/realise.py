@@ -10,8 +10,8 @@ from ledger.refusals import Refusal
 from ledger.rulebook.layers import BackstopLayer
 from ledger.rules.deciding import Occasion, after, decides
 from ledger.rules.non_default_losses.bearing import at_realisation
+from ledger.rules.waterfall.claims import Case
 from ledger.rules.waterfall.rounds import Outcome, run_rounds
-from ledger.rules.waterfall.run import Case
 from ledger.rules.waterfall.true_up import true_up
 from ledger.state import State
 from ledger.state.defaults import borne, is_realised

@@ -8,9 +8,10 @@ from itertools import groupby
 from ledger.events.defaults import InterimPeriod, RelevantDefault
 from ledger.events.working import Working
 from ledger.rulebook.layers import UNCOVERED, BaseLayer, OwnAccountLayer
-from ledger.rules.interim import periods_of
+from ledger.rules.interim import periods_from
 from ledger.rules.rates import Rates
-from ledger.rules.waterfall.run import STEPS, Case, Claim, Run
+from ledger.rules.waterfall.claims import Case, Claim
+from ledger.rules.waterfall.run import STEPS, Run
 from ledger.rules.waterfall.start import Past, Start
 from ledger.state import State
 from ledger.state.rounds import Round, Share
@@ -76,7 +77,7 @@ class Runner:
                 _note_relevant(run, claims[name], self.relevant)
             _bring(run, claims[name], outcome.net[name], round.certified.get(name))
         outcome.periods = {
-            scope: periods_of(found[name] for name in self.defaults if name in found and name in self.seen)
+            scope: periods_from(found[name] for name in self.defaults if name in found and name in self.seen)
             for scope, found in self.relevant.items()
         }
         run.fill(outcome.periods)

@@ -7,12 +7,12 @@ from ledger.events import Event
 from ledger.events.defaults import Debit, Funding, InterimPeriodsSet, LayerApplied, PartyShare, RatesFixed
 from ledger.events.last_resort import CallsBridged
 from ledger.rulebook.layers import UNCOVERED, BackstopLayer, BaseLayer, CallsLayer, PledgesLayer, clause_of_uncovered
-from ledger.rules.claims import Claims
 from ledger.rules.deciding import Occasion
+from ledger.rules.netting import Netting
 from ledger.rules.redistribution import Redistribution
 from ledger.rules.waterfall.aftermath import Aftermath
+from ledger.rules.waterfall.claims import Case
 from ledger.rules.waterfall.rounds import Outcome
-from ledger.rules.waterfall.run import Case
 from ledger.state import State
 from ledger.state.defaults import table_of
 from ledger.state.rounds import Round, Share
@@ -29,7 +29,7 @@ def true_up(
     set_off: bool = True,
 ) -> Iterator[Event]:
     """`adjusted` names a layer whose change is settled in margin payments, and so makes no claim."""
-    claims, changes = Claims(), list[LayerApplied]()
+    netting, changes = Netting(), list[LayerApplied]()
     for round in rounds:
         if round.id in outcome.shares:
             changes += _differences(state, round, outcome.shares[round.id], adjusted)
@@ -38,25 +38,25 @@ def true_up(
     for scope, periods in sorted(outcome.periods.items()):
         if periods != state.periods.get(scope):
             yield InterimPeriodsSet(service=scope, periods=periods)
-    aftermath = Aftermath(state, occasion, changes, state.periods | outcome.periods, claims)
+    aftermath = Aftermath(state, occasion, changes, state.periods | outcome.periods, netting)
     yield from aftermath.before()
     yield from changes
     for change in changes:
         for share in change.shares:
             if change.funding == "call":
-                claims.of(change.defaulter, change.service, share.party).called += share.amount
+                netting.of(change.defaulter, change.service, share.party).called += share.amount
             elif change.funding == "withheld":
-                claims.of(change.defaulter, change.service, share.party).withheld += share.amount
-    yield from _bridges(state, cases, claims)
+                netting.of(change.defaulter, change.service, share.party).withheld += share.amount
+    yield from _bridges(state, cases, netting)
     changed = {change.defaulter for change in changes}
     for name in (name for name in state.defaults if name in changed and state.defaults[name].instalments):
         redistribution = Redistribution(state, name, table_of(chain(*outcome.shares.values()), name), {})
         for instalment in state.defaults[name].instalments:
             redistribution.apply(instalment)
-        yield from redistribution.changes(claims)
+        yield from redistribution.changes(netting)
         yield from redistribution.working
     yield from aftermath.after()
-    yield from claims.settle(state, occasion, set_off=set_off)
+    yield from netting.settle(state, occasion, set_off=set_off)
     yield from (step for steps in outcome.working.values() for step in steps if step.defaulter in changed)
 
 
@@ -69,7 +69,7 @@ def _funding(layer: BaseLayer | None, drawn: bool, adjusted: str) -> Funding:
 
 
 def _differences(state: State, round: Round, shares: list[Share], adjusted: str) -> Iterator[LayerApplied]:
-    changes = {key: share.plus(share, -2) for key, share in round.shares.items()}
+    changes = {key: Share(*share[:4], 0).plus(share, -1) for key, share in round.shares.items()}
     for share in shares:
         changes[share.key] = changes.get(share.key, Share(*share[:4], 0)).plus(share)
     groups: dict[tuple[str, str, str], list[Share]] = {}
@@ -100,7 +100,7 @@ def _debits(state: State, share: Share) -> Iterator[Debit]:
         yield Debit(service=service, tranche=tranche, fence=fence, currency=currency, amount=amount)
 
 
-def _bridges(state: State, cases: Mapping[str, Case], claims: Claims) -> Iterator[Event]:
+def _bridges(state: State, cases: Mapping[str, Case], netting: Netting) -> Iterator[Event]:
     """A call that a haircut stands in for leaves its layer, but is still owed."""
     for name, case in cases.items():
         for service in sorted({*case.bridged, *case.default.bridged}):
@@ -108,4 +108,4 @@ def _bridges(state: State, cases: Mapping[str, Case], claims: Claims) -> Iterato
             if amounts := {p: change for p in sorted({*old, *new}) if (change := new.get(p, 0) - old.get(p, 0))}:
                 yield CallsBridged(defaulter=name, service=service, currency=state.currency(service), amounts=amounts)
             for party, amount in amounts.items():
-                claims.of(name, service, party).called += amount
+                netting.of(name, service, party).called += amount

@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from ledger.rules.waterfall.claims import Case
 from ledger.rules.waterfall.rounds import Runner, past_of
-from ledger.rules.waterfall.run import Case, Run
+from ledger.rules.waterfall.run import Run
 from ledger.rules.waterfall.start import Start
 from ledger.state import State
 from ledger.state.defaults import Loss, declared_now

@@ -19,7 +19,7 @@ class Change:
 
 
 @dataclass(slots=True)
-class Claims:
+class Netting:
     changes: dict[tuple[str, str], dict[str, Change]] = field(default_factory=dict)
 
     def of(self, defaulter: str, service: str, party: str) -> Change:
