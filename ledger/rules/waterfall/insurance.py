@@ -1,7 +1,7 @@
 """Insurance: a policy with an attachment inside the fund, or proceeds already in hand."""
 
 from ledger.money import show
-from ledger.rulebook.layers import InsuranceLayer, MembersLayer
+from ledger.rulebook.layers import UNCOVERED, InsuranceLayer, MembersLayer
 from ledger.rules.waterfall.claims import Claim
 from ledger.rules.waterfall.run import Run, applies
 from ledger.values import INSURER
@@ -44,8 +44,8 @@ def _above_attachment(run: Run, claims: list[Claim]) -> int:
     layers = run.rulebook.waterfall
     start = next(i for i, layer in enumerate(layers) if getattr(layer, "attachment", None) or layer.kind == "insurance")
     onward = {layer.name: getattr(layer, "attachment", None) for layer in layers[start:]}
-    certified = (share for shares in run.past.shares for name in onward for share in shares.get(name, ()))
+    certified = (share for shares in run.past.shares for name in (*onward, UNCOVERED) for share in shares.get(name, ()))
     earlier = sum(share.amount for share in certified if share.defaulter == defaulter)
-    earlier = max(0, earlier - sum(claim.excluded - claim.barred for claim in claims))
+    earlier = max(0, earlier - sum(claim.excluded - claim.barred for claim in run.claims[defaulter]))
     below = sum(s.amount for s in run.shares if s.defaulter == defaulter and onward.get(s.layer) == "below")
     return max(0, sum(claim.open for claim in claims) - max(0, policy.attachment - earlier - below))

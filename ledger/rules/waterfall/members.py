@@ -153,8 +153,7 @@ def _draw(run: Run, layer: MembersLayer, parts: dict[str, int], pool: Pool) -> C
     sole, room, free = dict(zip(pool.parties, pool.stakes, strict=True)), pool.room, run.free
     if len(sole) == len(pool.stakes) and not layer.replenished:  # the usual case, which a stress test repeats most
         for party, part in parts.items():
-            room[key := sole[party]] -= part
-            left = free[key] - part
+            left = free[key := sole[party]] - part
             free[key] = left if left > 0 else 0
         return lambda: {
             party: (Draw((stake := pool.stakes[sole[party]]).service, stake.tranche, "", part),)

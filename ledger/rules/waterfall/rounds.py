@@ -65,11 +65,11 @@ class Runner:
         outcome, claims, position = self.outcome, self.claims, start.position
         rulebook = self.state.editions[position.edition].rulebook
         rates = Rates(position.rates, position.day, rulebook.rates, fallback=Rates.today(self.state))
-        run = Run(rulebook, start, rates, self.defaults, past, self.explain)
+        run = Run(rulebook, self.state.rulebook, start, rates, self.defaults, past, self.explain)
         order = [name for name in self.defaults if name in round.defaulters]
         run.defaulters = self.seen = [*self.seen, *order]
         run.defaulted.update(order)
-        run.latest = self.state.rulebook
+        run.claims = claims
         for name in order:
             if name not in claims:
                 claims[name] = _after_margin(run, self.cases[name])

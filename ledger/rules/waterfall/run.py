@@ -38,13 +38,21 @@ class Borne(NamedTuple):
 
 class Run:
     def __init__(
-        self, rulebook: Rulebook, start: Start, rates: Rates, defaults: Mapping[str, Default], past: Past, explain: bool
+        self,
+        rulebook: Rulebook,
+        latest: Rulebook,
+        start: Start,
+        rates: Rates,
+        defaults: Mapping[str, Default],
+        past: Past,
+        explain: bool,
     ) -> None:
         self.rulebook, self.start, self.rates, self.defaults, self.past = rulebook, start, rates, defaults, past
         self.position, self.stakes, self.explain = start.position, start.stakes, explain
         self.defaulted = set(self.position.defaulted)
         self.defaulters: list[str] = []
-        self.latest = rulebook  # the edition now in force, for a parameter that was not yet set
+        self.latest = latest  # the edition now in force, for a parameter that was not yet set
+        self.claims: Mapping[str, list[Claim]] = {}  # by defaulter, those that are covered too
         self.periods: Periods = {}
         self.free = dict(start.usable)
         self.fenced: Drawn = {}
@@ -100,7 +108,7 @@ class Run:
         return tuple(Draw(stake.service, stake.tranche, fence, part) for fence, part in parts.items())
 
     def bear(self, claim: Claim, layer: str, party: str, amount: int, draws: tuple[Draw, ...] = ()) -> None:
-        if amount or draws:
+        if amount:
             self.bear_all(claim, layer, {party: amount}, lambda: {party: draws})
 
     def bear_all(
