@@ -94,7 +94,7 @@ def awaited(state: State, account: Account) -> list[str]:
     if account.party in state.defaults:
         return [name for name in names if name == account.party]
     until = liable_before(state, account)
-    return [name for name in names if until is None or state.defaults[name].declared < until]
+    return [name for name in names if state.defaults[name].binds(account.party, until)]
 
 
 def _is_final(state: State, account: Account, occasion: Occasion, excess: int) -> bool:

@@ -19,6 +19,7 @@ from ledger.events.defaults import (
 from ledger.events.recoveries import ClaimAssigned, Recovered, Redistributed
 from ledger.state.auctions import Auctions
 from ledger.state.evolution import evolves
+from ledger.state.exits import liable_before
 from ledger.state.position import Drawn, Rate, drawn_so_far
 from ledger.state.rounds import Share
 from ledger.state.sizing import lapse_increases
@@ -66,6 +67,7 @@ class Default:
     stakes: dict[str, AtDeclaration] = field(default_factory=dict)  # by account key, if the rulebook weighs by them
     drawn: Drawn = field(default_factory=dict)  # what had been taken by the declaration
     rounds_before: int = 0
+    gone: list[str] = field(default_factory=list)  # leavers whose liability ended first, within the same instant
     losses: dict[str, Loss] = field(default_factory=dict)
     collateral: dict[str, MarginCollateral] = field(default_factory=dict)  # by service, or "" for all
     pending: bool = False  # its figures are new or changed
@@ -79,9 +81,16 @@ class Default:
     cash_calls: Table = field(default_factory=dict)  # paid, by service, tranche and party
     bridged: dict[str, dict[str, int]] = field(default_factory=dict)  # by service and party
 
+    def binds(self, party: str, liable_before: datetime | None) -> bool:
+        """Whether a party that is liable until then answers for it. At one instant, the order of entries decides."""
+        if liable_before == self.declared:
+            return party not in self.gone
+        return liable_before is None or self.declared < liable_before
+
 
 def declared_now(state: State, defaulter: str) -> Default:
     default = Default(defaulter, state.now, state.today, rounds_before=len(state.rounds))
+    default.gone = sorted({a.party for a in state.accounts.values() if liable_before(state, a) == state.now})
     if any(getattr(layer, "weights", "held") != "held" for layer in state.rulebook.waterfall):
         default.stakes = {key: AtDeclaration(usable(state, a), a.required) for key, a in state.accounts.items()}
         default.drawn = drawn_so_far(state)

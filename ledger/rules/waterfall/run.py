@@ -120,8 +120,7 @@ class Run:
         self.borne.append(Borne(claim.defaulter, claim.service, layer, dict(amounts), draws))
 
     def survives(self, stake: Stake, default: Default) -> bool:
-        liable = stake.liable_before is None or default.declared < stake.liable_before
-        return liable and stake.party not in self.defaulted
+        return default.binds(stake.party, stake.liable_before) and stake.party not in self.defaulted
 
     def contributors(self, service: str, default: Default) -> list[Stake]:
         stakes = self.start.by_service.get(service, {}).values()
