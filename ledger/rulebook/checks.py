@@ -130,6 +130,8 @@ def _periods(rulebook: Rulebook) -> Iterator[str]:
     rules = rulebook.replenishment
     if rules and not rulebook.interim and (rules.within_period or rules.ring_fence == "period"):
         yield "replenishment depends on an interim period, which needs an interim table"
+    if rules and rules.ring_fence == "own-default" and rulebook.losses.increase == "certificate":
+        yield "replenishment.ring_fence cannot be own-default with certificates, each of which reaches that day's money"
 
 
 def _amounts(rulebook: Rulebook) -> Iterator[str]:

@@ -19,6 +19,7 @@ from ledger.rules.obligations import cut, demand, outstanding
 from ledger.rules.requirements import minimum
 from ledger.state import State
 from ledger.state.accounts import Account
+from ledger.state.defaults import realised_in_order
 from ledger.state.interim import PERIOD, TOP_UP, defaulters_on, window_fence
 from ledger.state.obligations import Obligation
 from ledger.state.standing import replenishes, usable
@@ -44,7 +45,8 @@ def _request(state: State, command: RequestReplenishment, occasion: Occasion) ->
     rules = provided(state, state.rulebook.replenishment, "compulsory replenishment")
     causes = _causes(state, rules, service)
     _check_percent(state, rules, command.percent)
-    cause = max(causes, key=list(state.defaults).index)
+    order = realised_in_order(state) if rules.ring_fence == "own-default" else list(state.defaults)
+    cause = max(causes, key=order.index)
     due = state.business_days_on(rules.due_days)
     calls: dict[str, int] = {}
     details: dict[str, dict[str, str]] = {}

@@ -120,6 +120,10 @@ def is_realised(state: State, defaulter: str) -> bool:
     return any(defaulter in round.defaulters for round in state.rounds.values())
 
 
+def realised_in_order(state: State) -> list[str]:
+    return [name for round in state.rounds.values() for name in state.defaults if name in round.defaulters]
+
+
 def instalment_now(state: State, event: Recovered) -> Instalment:
     assigned = [
         (service, party)

@@ -19,7 +19,7 @@ Periods = Mapping[str, Iterable[InterimPeriod]]
 # A lot's fence is one of these, followed by a defaulter's name or, for a window, its end.
 PERIOD = "period:"  # ranks last while that default's interim period is open
 WINDOW = "window:"  # ranks last while the house's refill window is open
-TOP_UP = "top-up:"  # ranks as usual, but is barred from that default and earlier ones
+TOP_UP = "top-up:"  # ranks as usual, but is barred from that default and those realised before it
 
 
 def periods_on(periods: Periods, service: str, day: date) -> Iterator[InterimPeriod]:

@@ -20,6 +20,7 @@ LOSSES = "last_resort.non_default_losses"
         ("nasdaq", "tranches.senior.currency", "SEK", "calls on senior"),
         ("oslo", "amendments.parameters", '["sizing.percent"]', "names sizing.percent"),
         ("oslo", "amendments.parameters", '["waterfall.equity.name.x"]', "which is no parameter"),
+        ("oslo", "losses.increase", "certificate", "cannot be own-default"),
         ("oslo", "calendar.last_year", "1980", "before first_year"),
     ],
 )

@@ -15,6 +15,7 @@ from ledger.rules.refills import refill
 from ledger.rules.releases import shrink_releases
 from ledger.state import State
 from ledger.state.accounts import Account
+from ledger.state.defaults import realised_in_order
 from ledger.state.interim import TOP_UP, Periods, fenced_lots, window_fence
 from ledger.state.standing import usable
 from ledger.state.valuation import held
@@ -81,30 +82,28 @@ class Aftermath:
 
     def _shortfalls(self, each: Touched) -> Iterator[tuple[str, int]]:
         """A share that the account cannot pay today is owed. A credit first undoes such a debt."""
-        state, account, debit = self.state, each.account, each.debit
-        if debit > 0:
-            lots = fenced_lots(state, account, self.periods) | self._barred(each)
-            kept = sum(max(0, amount - each.by_fence.get(fence, 0)) for fence, amount in lots.items())
-            ordinary = sum(amount for fence, amount in each.by_fence.items() if fence not in lots)
-            value = held(state, account)
-            if (short := max(debit - value, min(ordinary, debit + kept - value))) > 0:
-                yield each.cause, min(short, debit)
-        elif account.service:
-            debts = state.owed(account.party, "loss-share", service=account.service)
-            for name, amount in each.by_default.items():
-                if (undone := min(-debit, -amount, outstanding(d for d in debts if d.cause == name))) > 0:
-                    debit += undone
-                    yield name, -undone
+        state, account, undone = self.state, each.account, 0
+        debts = state.owed(account.party, "loss-share", service=account.service)
+        for name, amount in each.by_default.items():
+            if (part := min(-amount, outstanding(debt for debt in debts if debt.cause == name))) > 0:
+                undone += part
+                yield name, -part
+        if (debit := each.debit + undone) <= 0:
+            return
+        lots, value = fenced_lots(state, account, self.periods) | self._barred(each), held(state, account)
+        kept = sum(max(0, amount - each.by_fence.get(fence, 0)) for fence, amount in lots.items())
+        ordinary = undone + sum(amount for fence, amount in each.by_fence.items() if fence not in lots)
+        short = min(debit, max(debit - value, min(ordinary, debit + kept - value)))
+        for name, amount in reversed(each.by_default.items()):  # what there is goes to the earliest default
+            if (part := min(short, amount)) > 0:
+                short -= part
+                yield name, part
 
     def _barred(self, each: Touched) -> dict[str, int]:
-        """Top-ups that answered the default now drawing, or a later one."""
-        order = list(self.state.defaults)
-        lots = {fence.removeprefix(TOP_UP): n for fence, n in each.account.lots.items() if fence.startswith(TOP_UP)}
-        if not lots or self.state.rulebook.losses.increase == "certificate":
-            return {}
-        realised = {name for round in self.state.rounds.values() for name in round.defaulters}
-        again = each.cause in realised
-        return {TOP_UP + name: n for name, n in lots.items() if again and order.index(name) >= order.index(each.cause)}
+        """Top-ups that answered the default now drawing, or one realised after it."""
+        order = realised_in_order(self.state)
+        since = order[order.index(each.cause) :] if each.cause in order else []
+        return {fence: lot for name in since if (lot := each.account.lots.get(fence := TOP_UP + name))}
 
     def after(self) -> Iterator[Event]:
         state, waived = self.state, self._waived()
