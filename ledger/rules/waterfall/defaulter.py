@@ -44,8 +44,9 @@ def _defaulter(run: Run, layer: DefaulterLayer, claims: list[Claim]) -> None:
         if not claims[0].case.member.separate:
             pay(key, [claim for claim in claims if claim.open], BY_MARGIN)
         elif stake.service not in run.rulebook.markets:
-            parts = _by_requirement(run, claims[0], pots[key], stake.currency)
-            for claim in claims:
+            if not (parts := _by_requirement(run, claims[0], pots[key], stake.currency)):
+                pay(key, [claim for claim in claims if claim.open], BY_MARGIN)
+            for claim in claims if parts else ():
                 pots[key] = parts.get(claim.service, 0)
                 pay(
                     key, [claim], "The part of a shared fund's contribution that stands for this service's requirement."
