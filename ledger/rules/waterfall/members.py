@@ -80,9 +80,9 @@ def _pool(run: Run, layer: MembersLayer, claim: Claim, services: tuple[str, ...]
             for key, stake in stakes.items():
                 trued_up = sum(default.drawn.get(key, {}).values()) - sum(drawn.get(key, {}).values())
                 weights[key] = max(0, then[key].held + trued_up)
-                if stake.party in run.defaulted:  # only what its own loss has left counts
-                    shared = 0 if layer.defaulters_surplus else _shared_since(run, stake, default)
-                    weights[key] = min(weights[key], room[key] + shared)
+                # Another defaulter weighs no more than its surplus, and in any case nothing without a balance.
+                if stake.party in run.defaulted and (layer.defaulters_surplus or not room[key]):
+                    weights[key] = min(weights[key], room[key])
     pool = Pool(stakes, room, run.rulebook.services[services[0]].currency, [stake.party for stake in stakes.values()])
     return pool, pool.by_party(weights)
 
@@ -106,12 +106,6 @@ def _defaulter_counts(run: Run, layer: MembersLayer, other: Default, default: De
     order = list(run.defaults)
     earlier = order.index(other.defaulter) < order.index(default.defaulter)
     return earlier and run.position.day <= add_months(other.day, months)
-
-
-def _shared_since(run: Run, stake: Stake, default: Default) -> int:
-    """What the account has borne for others since the declaration. That lowers no weight, as with a survivor."""
-    shares = (s for layer in run.rulebook.layers(MembersLayer) for s in run.earlier(layer, default.rounds_before))
-    return sum(d.amount for s in shares if s.party == stake.party for d in s.draws if d.service == stake.service)
 
 
 def _since_top_up(run: Run, layer: MembersLayer, service: str) -> dict[str, int]:
