@@ -130,8 +130,6 @@ def _periods(rulebook: Rulebook) -> Iterator[str]:
     rules = rulebook.replenishment
     if rules and not rulebook.interim and (rules.within_period or rules.ring_fence == "period"):
         yield "replenishment depends on an interim period, which needs an interim table"
-    if rules and rules.ring_fence == "own-default" and rulebook.losses.increase == "certificate":
-        yield "replenishment.ring_fence cannot be own-default with certificates, each of which reaches that day's money"
 
 
 def _amounts(rulebook: Rulebook) -> Iterator[str]:
@@ -190,9 +188,8 @@ def _last_resort(rulebook: Rulebook) -> Iterator[str]:
             yield f"waterfall.{layer.name} must name a tranche if its tool is cash-call, and none otherwise"
         elif (tranche := rulebook.tranches.get(layer.tranche or "")) and tranche.currency:
             yield f"waterfall.{layer.name} calls on {layer.tranche}, so each service must have its own"
-    for table, tool in (("cash_call", "cash-call"), ("reduced_gains", "gains-haircut"), ("termination", "termination")):
-        if getattr(tools, table) and not any(layer.tool == tool for layer in backstops):
-            yield f"last_resort.{table} needs a backstop layer whose tool is {tool}, or what it raises covers nothing"
+    if tools.cash_call and not any(layer.tool == "cash-call" for layer in backstops):
+        yield "last_resort.cash_call needs a backstop layer whose tool is cash-call, or what it raises covers nothing"
     if losses := tools.non_default_losses:
         for name in sorted({name for order in losses.tranches.values() for name in order} - set(rulebook.tranches)):
             yield f"last_resort.non_default_losses names {name}, which is not among the tranches"

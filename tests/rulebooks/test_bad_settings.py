@@ -15,12 +15,11 @@ LOSSES = "last_resort.non_default_losses"
         ("ice", f"{LOSSES}.mutualised", '["investments"]', "names investments"),
         ("ice", "recovery.not_to_defaulters", '["haircut"]', "names haircut"),
         ("ice", "waterfall.gains-haircut.tranche", "fund", "none otherwise"),
-        ("ice", "waterfall.termination.tool", "gains-haircut", "last_resort.termination needs a backstop layer"),
+        ("oslo", "last_resort.cash_call", '{clause="7", majority_percent=50, due_days=1}', "needs a backstop layer"),
         ("ice", "losses.increase", "certificate", "share a currency"),
         ("nasdaq", "tranches.senior.currency", "SEK", "calls on senior"),
         ("oslo", "amendments.parameters", '["sizing.percent"]', "names sizing.percent"),
         ("oslo", "amendments.parameters", '["waterfall.equity.name.x"]', "which is no parameter"),
-        ("oslo", "losses.increase", "certificate", "cannot be own-default"),
         ("oslo", "calendar.last_year", "1980", "before first_year"),
     ],
 )
