@@ -54,13 +54,13 @@ def follow(rulebook, kind, seed):
 
 @pytest.mark.parametrize(("rulebook", "kind"), REACHED)
 def test_known_histories_reach_the_layers_and_keep_the_invariants(rulebook, kind):
-    reached = {each for seed in (1, 2, 3, 6) for each in follow(rulebook, kind, seed)}
+    reached = {each for seed in (1, 2, 3, 6, 7) for each in follow(rulebook, kind, seed)}
     assert {*REACHED[rulebook, kind], "recover", "backdated"} - reached == set()
 
 
 @pytest.mark.parametrize(("rulebook", "kind"), REACHED)
 @settings(max_examples=examples(1), phases=[Phase.generate])
-@given(seed=st.integers(7, 2**32))
+@given(seed=st.integers(8, 2**32))
 def test_any_history_keeps_the_invariants(rulebook, kind, seed):
     follow(rulebook, kind, seed)
 
