@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
+from itertools import groupby
 from typing import Any
 
 from interfaces.documents.paper import Block, Cell, Heading, Panel, Table, Text, Working, day, figure, words
@@ -76,19 +77,23 @@ def payments(history: History, rows: Sequence[Any], title: str = "Payment") -> I
     yield Text(" ".join(remarks), True)
 
 
+def layers(matter: Matter) -> Iterator[Block]:
+    for (defaulter, service, currency), group in groupby(matter.layers, lambda layer: layer[:3]):
+        own = list(group)
+        yield Heading(f"How the loss on {defaulter} in {service} is met", aside=currency)
+        rows = [(words(layer.name), layer.clause, layer.total, layer.own or None) for layer in own]
+        total = ("Total", "", sum(x.total for x in own) or None, sum(x.own for x in own) or None)
+        yield Table(("Layer, in order of use", "Clause", "All parties", "Your part"), rows, total)
+        if defaulter != matter.member:
+            yield Text("The defaulter's own margin and contributions are left out.", True)
+
+
 def cancelled(matter: Matter) -> Iterator[Block]:
     for reference, currency, amount in matter.cancelled:
         yield Text(f"The unpaid sum with reference {reference} is reduced by {figure(amount, currency)}.")
 
 
 def holdings(matter: Matter) -> Iterator[Block]:
-    if matter.sold:
-        yield Heading("Your assets that were realised", aside="at their value that day")
-        sold = [
-            (r.asset, r.day, "kept, for cash" if r.redeemed else "", r.quantity, r.currency, r.value)
-            for r in matter.sold
-        ]
-        yield Table(("Asset", "Day", "", "Quantity", "", "Value"), sold)
     if matter.balances:
         yield Heading("Your contribution now")
         rows = [(words(b.service), b.currency, b.required, b.held, b.ring_fenced) for b in matter.balances]
@@ -100,7 +105,8 @@ def working(matter: Matter) -> Iterator[Block]:
         return
     yield Heading("Working")
     for step in matter.steps:
-        about = [words(step.name), step.service, step.defaulter and f"default of {step.defaulter}"]
+        name, _, rest = step.name.partition(", ")  # the rest may hold a user's reference, which stays as it is
+        about = [words(name), rest, step.service, step.defaulter and f"default of {step.defaulter}"]
         method = " ".join(value for label, value in step.lines if label == "method")
         lines = [(label[:1].upper() + label[1:], value) for label, value in step.lines if label != "method"]
         yield Working(", ".join(filter(None, about)), step.clause, method, lines)

@@ -4,7 +4,18 @@ from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from itertools import groupby
 
-from interfaces.documents.notice_parts import cancelled, cited, holdings, listed, payable, payments, sums, working
+from interfaces.documents import notice_calls
+from interfaces.documents.notice_parts import (
+    cancelled,
+    cited,
+    holdings,
+    layers,
+    listed,
+    payable,
+    payments,
+    sums,
+    working,
+)
 from interfaces.documents.paper import Block, Cell, Heading, Panel, Table, Text, day, figure, words
 from ledger import History
 from ledger.values import plain
@@ -37,17 +48,6 @@ def _requirement(history: History, matter: Matter) -> Iterator[Block]:
         elif all(step.service != r.service for step in matter.steps):
             yield Text(f"The requirement in {r.service} was recorded as a figure, without a calculation.", True)
     yield from payments(history, matter.payments)
-
-
-def _layers(matter: Matter) -> Iterator[Block]:
-    for (defaulter, service, currency), group in groupby(matter.layers, lambda layer: layer[:3]):
-        layers = list(group)
-        yield Heading(f"How the loss on {defaulter} in {service} is met", aside=currency)
-        rows = [(words(layer.name), layer.clause, layer.total, layer.own or None) for layer in layers]
-        total = ("Total", "", sum(x.total for x in layers) or None, sum(x.own for x in layers) or None)
-        yield Table(("Layer, in order of use", "Clause", "All parties", "Your part"), rows, total)
-        if defaulter != matter.member:
-            yield Text("The defaulter's own margin and contributions are left out.", True)
 
 
 def _changes(matter: Matter, title: str) -> Iterator[Block]:
@@ -87,49 +87,13 @@ def _realisation(history: History, matter: Matter) -> Iterator[Block]:
     yield from cancelled(matter)
     if not any(row.outstanding for row in matter.payments):
         yield Text("This notice asks for no payment.")
-    yield from _layers(matter)
+    yield from layers(matter)
     yield from _changes(matter, "Charged to you")
     yield from payments(history, matter.payments)
-    yield from holdings(matter)
-
-
-def _call(history: History, matter: Matter, text: str) -> Iterator[Block]:
-    defaulters, clauses = listed(row.cause for row in matter.payments), cited(row.clause for row in matter.payments)
-    yield Text(text.format(defaulters=defaulters, clauses=clauses))
-    yield from payable(matter.payments)
-    if not any(row.outstanding for row in matter.payments):
-        for currency, amount in sums((row.currency, row.amount) for row in matter.payments).items():
-            yield Panel([("Called", figure(amount, currency)), ("Outstanding", "Nothing")])
-    yield from payments(history, matter.payments)
-
-
-def _guarantee(history: History, matter: Matter) -> Iterator[Block]:
-    text = "The loss on the default of {defaulters} goes beyond the prefunded layers. Under {clauses}, we call on you"
-    yield from _call(history, matter, f"{text} to pay your share of the rest.")
-    steps = {(step.defaulter, step.service, step.name) for step in matter.steps}
-    allocated = sums((x.currency, x.own) for x in matter.layers if (x.defaulter, x.service, x.name) in steps)
-    for currency, called in sums((row.currency, row.amount) for row in matter.payments).items():
-        if rest := allocated.get(currency, called) - called:
-            yield Text(
-                f"Your share now stands at {figure(called + rest, currency)} in all. The difference from this call, "
-                f"{figure(rest, currency)}, lies in other calls, later revisions and recoveries set off against it."
-            )
-    yield from _layers(matter)
-
-
-def _replenishment(history: History, matter: Matter) -> Iterator[Block]:
-    yield from _call(
-        history,
-        matter,
-        "Following the default of {defaulters}, we ask you under {clauses} to replenish your contribution.",
-    )
-    if rules := history.rulebook.replenishment:
-        fence = {
-            "period": "While the interim period is open, what you pay is ring-fenced: it ranks last, "
-            "and only for a later default",
-            "own-default": "What you pay is not used for that default or an earlier one",
-        }
-        yield Text(f"{fence[rules.ring_fence]} ({rules.cite('ring_fence')}).")
+    if matter.rows:
+        yield Heading("Your assets that were realised", aside="at their value that day")
+        sold = [(r.asset, r.day, "kept, for cash" * r.redeemed, r.quantity, r.currency, r.value) for r in matter.rows]
+        yield Table(("Asset", "Day", "", "Quantity", "", "Value"), sold)
     yield from holdings(matter)
 
 
@@ -207,8 +171,12 @@ def _moved(line: str, amount: Decimal) -> Decimal | None:
 _NOTICES: dict[str, tuple[str, Callable[[History, Matter], Iterator[Block]]]] = {
     "requirement": ("Notice of requirement", _requirement),
     "realisation": ("Notice of realisation", _realisation),
-    "guarantee": ("Guarantee call", _guarantee),
-    "replenishment": ("Replenishment call", _replenishment),
+    "deficit": ("Deficit call", notice_calls.deficit),
+    "guarantee": ("Guarantee call", notice_calls.guarantee),
+    "replenishment": ("Replenishment call", notice_calls.replenishment),
+    "cash-call": ("Voluntary cash call", notice_calls.cash_call),
+    "termination": ("Notice of contract termination", notice_calls.termination),
+    "non-default-loss": ("Notice of a non-default loss", notice_calls.non_default_loss),
     "redistribution": ("Notice of redistribution", _redistribution),
     "statement": ("Member statement", _statement),
     "certificate": ("Certificate", _certificate),

@@ -37,7 +37,7 @@
 #let panel(part) = block(fill: wash, stroke: (left: 2.5pt + navy), inset: 11pt, width: 100%, breakable: false, grid(
   // Panels line up with each other, unless an amount or an instant needs more room.
   columns: if part.items.len() == 3 and part.items.first().last().len() < 24 and part.items.last().last().len() < 26 {
-    (36%, 0pt, 1fr, 0pt, 31%)
+    (34%, 0pt, 1fr, 0pt, 29%)
   } else { part.items.map(_ => auto).intersperse(1fr) },
   row-gutter: 7pt,
   align: bottom,

@@ -23,6 +23,9 @@ class Explanation:
 
 
 def concerns(working: Working, party: str) -> bool:
+    """A step of sizing that names no party, such as the size of the fund, concerns them all."""
+    if not (working.results or working.details or working.weights):
+        return working.subject == "requirement"
     return party in working.results or party in working.details or bool(working.weights.get(party))
 
 

@@ -90,7 +90,7 @@ class _Gatherer:
                 )
         renewed: dict[str, list[Explanation]] = {}
         for event in sorted(entry.events, key=lambda event: not isinstance(event, Working)):
-            if isinstance(event, Working) and (not self.party or concerns(event, self.party) or _is_general(event)):
+            if isinstance(event, Working) and (not self.party or concerns(event, self.party)):
                 step = self._step(
                     entry,
                     event.subject,
@@ -162,8 +162,3 @@ class _Gatherer:
         yield from sorted(self.steps, key=lambda step: (step.entry, step.subject != "share"))
         yield from (step for _, steps in sorted(self.requirements.items()) for step in steps)
         yield from self.balances.explanations()
-
-
-def _is_general(working: Working) -> bool:
-    """A step of sizing that is the same for everyone, such as the size of the fund."""
-    return working.subject == "requirement" and not (working.results or working.details or working.weights)

@@ -6,8 +6,10 @@ from decimal import Decimal
 from typing import Any
 
 from ledger.events.defaults import CertificateIssued, LayerApplied, RoundOpened
+from ledger.events.last_resort import ContractsTerminated
 from ledger.events.membership import RequirementNotified
 from ledger.events.obligations import ObligationCut, ObligationRaised
+from ledger.events.other_losses import NonDefaultLossBorne
 from ledger.events.recoveries import Redistributed
 from ledger.events.working import Working
 from ledger.money import to_decimal
@@ -15,65 +17,11 @@ from ledger.rulebook.layers import CallsLayer, MembersLayer, PledgesLayer
 from projections.explanations.explanation import concerns, lines_of
 from projections.notices.matter import Certificate, Change, Layer, Matter, Requirement, Step
 from projections.notices.walk import Occasion, Walk
-from projections.views.statement import Line, statements
 
-# The obligations that a kind of notice shows, when they arise from its occasions.
-_PAYMENTS = {
-    "realisation": ("loss-share", "refund", "clawback"),
-    "guarantee": ("guarantee",),
-    "replenishment": ("replenishment",),
-    "redistribution": ("redistribution", "clawback"),
-    "certificate": ("loss-share",),
-}
 _OTHERS = ("cover 1, ", "cover 2, ", "buffer")  # lines of a sizing that give away the largest members' stress losses
 
 
-def matter_of(walk: Walk, member: str, since: datetime | None = None, lines: list[Line] | None = None) -> Matter | None:
-    """The member's occasions from `since` on, or None if there are none. Without it, those of the last day that had
-    any, and earlier ones on which money is still owed. A requirement is always the latest of each service.
-    `lines` are those of its statement, if they are at hand.
-    """
-    if member not in walk.history.state.members:
-        return None
-    matter = Matter(walk.kind, member, balances=walk.rows.get(("balances", member), []))
-    owed, past = walk.rows.get(("obligations", member), []), walk.occasions.get(member, [])
-    if walk.kind == "statement":
-        matter.payments = [row for row in owed if row.outstanding]
-        matter.lines = statements(walk.history, [member], since)[member] if lines is None else lines
-        return matter if matter.lines else None
-    if walk.kind == "requirement":
-        _requirements(walk, matter, past, owed, since)
-        return matter if matter.occasions else None
-    unpaid = {row.reference for row in owed if row.outstanding}
-    covered = [
-        each
-        for each in past
-        if (each.at >= since if since else each.at.date() == past[-1].at.date())
-        or (not since and unpaid & _references(walk, [each]))
-    ]
-    if not covered:
-        return None
-    matter.occasions = {each.entry.number: each.at for each in covered}
-    matter.restated = any(each.entry.replaces for each in covered)
-    references = _references(walk, covered)
-    matter.payments = [row for row in owed if row.reference in references]
-    _FILLERS[walk.kind](walk, matter, covered, past)
-    return matter
-
-
-def matters_of(walk: Walk, since: datetime | None = None) -> Iterator[Matter]:
-    """The matter of each member who has one, in order of name."""
-    members = sorted(walk.history.state.members)
-    lines = statements(walk.history, members, since) if walk.kind == "statement" else {}
-    return filter(None, (matter_of(walk, member, since, lines.get(member)) for member in members))
-
-
-def _references(walk: Walk, occasions: list[Occasion]) -> set[str]:
-    raised = (event for each in occasions for event in each.events if isinstance(event, ObligationRaised))
-    return {event.id for event in raised if event.kind in _PAYMENTS[walk.kind]}
-
-
-def _requirements(walk: Walk, matter: Matter, past: list[Occasion], owed: list[Any], since: datetime | None) -> None:
+def requirements(walk: Walk, matter: Matter, past: list[Occasion], owed: list[Any], since: datetime | None) -> None:
     notified: dict[str, list[tuple[Occasion, RequirementNotified]]] = {}
     for each in past:
         for event in each.events:
@@ -103,7 +51,7 @@ def _realisation(walk: Walk, matter: Matter, covered: list[Occasion], past: list
     defaulters = {change.defaulter for change in _changes(covered, matter.member, LayerApplied)}
     matter.changes = [c for c in _changes(past, matter.member, LayerApplied) if c.defaulter in defaulters]
     matter.layers = _layers(walk, matter.member, defaulters)
-    matter.sold = [row for row in walk.rows.get(("realised-assets", matter.member), ()) if row.defaulter in defaulters]
+    matter.rows = [row for row in walk.own_rows(matter.member) if row.defaulter in defaulters]
     for key in dict.fromkeys((layer.defaulter, layer.service, layer.name) for layer in matter.layers if layer.own):
         matter.steps += _steps(walk.shares.get(key, ()), matter.member, defaulter=key[0] == matter.member)
     state = walk.history.state
@@ -114,24 +62,42 @@ def _realisation(walk: Walk, matter: Matter, covered: list[Occasion], past: list
 
 
 def _guarantee(walk: Walk, matter: Matter, covered: list[Occasion], past: list[Occasion]) -> None:
-    causes = {(row.cause, row.service) for row in matter.payments}
-    layers = _layers(walk, matter.member, {cause for cause, _ in causes})
-    matter.layers = [layer for layer in layers if (layer.defaulter, layer.service) in causes]
+    matter.layers = _causing(walk, matter)
     called = _named(walk, CallsLayer, PledgesLayer)
     for key in ((x.defaulter, x.service, x.name) for x in matter.layers if x.own and x.name in called):
         matter.steps += _steps(walk.shares.get(key, ()), matter.member)
 
 
-def _replenishment(walk: Walk, matter: Matter, covered: list[Occasion], past: list[Occasion]) -> None:
-    matter.steps = _steps((w for n in matter.occasions for w in walk.workings.get(n, ())), matter.member)
+def _call(walk: Walk, matter: Matter, covered: list[Occasion], past: list[Occasion]) -> None:
+    matter.steps = _steps(_workings(walk, matter), matter.member)
+
+
+def _cash_call(walk: Walk, matter: Matter, covered: list[Occasion], past: list[Occasion]) -> None:
+    matter.layers = _causing(walk, matter)
+    matter.steps = _steps(_workings(walk, matter), matter.member)
+
+
+def _termination(walk: Walk, matter: Matter, covered: list[Occasion], past: list[Occasion]) -> None:
+    ended = {(e.defaulter, e.service) for each in covered for e in each.events if isinstance(e, ContractsTerminated)}
+    matter.rows = [row for row in walk.own_rows(matter.member) if (row.defaulter, row.service) in ended]
+    # The waterfall is run again first, so an entry's last working is that of the discount.
+    matter.steps = _steps((walk.workings[number][-1] for number in matter.occasions), matter.member)
+
+
+def _non_default_loss(walk: Walk, matter: Matter, covered: list[Occasion], past: list[Occasion]) -> None:
+    """One `realise` may also run a default, whose payments and working have their own notice."""
+    losses = {e.loss for each in covered for e in each.events if isinstance(e, NonDefaultLossBorne)}
+    matter.rows = [row for row in walk.own_rows(matter.member) if row.loss in losses]
+    matter.payments = [row for row in matter.payments if row.cause in losses]
+    matter.steps = _steps((w for w in _workings(walk, matter) if not w.defaulter), matter.member)
+    matter.cancelled = _cancelled(covered)
 
 
 def _redistribution(walk: Walk, matter: Matter, covered: list[Occasion], past: list[Occasion]) -> None:
     matter.changes = list(_changes(covered, matter.member, Redistributed))
     layers = _layers(walk, matter.member, {change.defaulter for change in matter.changes})
     matter.layers = [layer for layer in layers if layer.own and layer.defaulter != matter.member]
-    workings = (w for number in matter.occasions for w in walk.workings.get(number, ()))
-    matter.steps = _steps((w for w in workings if w.subject == "recovery"), matter.member)
+    matter.steps = _steps((w for w in _workings(walk, matter) if w.subject == "recovery"), matter.member)
     matter.cancelled = _cancelled(covered)
 
 
@@ -151,6 +117,17 @@ def _certificate(walk: Walk, matter: Matter, covered: list[Occasion], past: list
         # Earlier certificates are run again first, so the last working of a layer is this one's.
         last = {(w.defaulter, w.service, w.step): w for w in walk.workings.get(entry.number, ())}
         matter.steps += _steps((last[e.defaulter, e.service, e.layer] for e in applied), matter.member)
+
+
+def _workings(walk: Walk, matter: Matter) -> Iterator[Working]:
+    return (working for number in matter.occasions for working in walk.workings.get(number, ()))
+
+
+def _causing(walk: Walk, matter: Matter) -> list[Layer]:
+    """The layers of the losses that the payments are called for."""
+    causes = {(row.cause, row.service) for row in matter.payments}
+    layers = _layers(walk, matter.member, {cause for cause, _ in causes})
+    return [layer for layer in layers if (layer.defaulter, layer.service) in causes]
 
 
 def _named(walk: Walk, *kinds: type) -> set[str]:
@@ -190,7 +167,7 @@ def _cancelled(occasions: list[Occasion]) -> list[tuple[str, str, Decimal]]:
 
 
 def _steps(workings: Iterable[Working], member: str, *, defaulter: bool = False) -> list[Step]:
-    """A step of sizing that names no party is the same for all, and a defaulter's own layers are its own affair."""
+    """A defaulter is shown every step of its own layers."""
     return [
         Step(
             w.step,
@@ -200,16 +177,18 @@ def _steps(workings: Iterable[Working], member: str, *, defaulter: bool = False)
             [line for line in lines_of(w, member) if not line[0].startswith(_OTHERS)],
         )
         for w in workings
-        if defaulter
-        or concerns(w, member)
-        or (w.subject == "requirement" and not (w.results or w.details or w.weights))
+        if defaulter or concerns(w, member)
     ]
 
 
-_FILLERS = {
+FILLERS = {
     "realisation": _realisation,
     "guarantee": _guarantee,
-    "replenishment": _replenishment,
+    "deficit": _call,
+    "replenishment": _call,
+    "cash-call": _cash_call,
+    "termination": _termination,
+    "non-default-loss": _non_default_loss,
     "redistribution": _redistribution,
     "certificate": _certificate,
 }

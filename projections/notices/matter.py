@@ -5,7 +5,32 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-KINDS = ("requirement", "realisation", "guarantee", "replenishment", "redistribution", "statement", "certificate")
+
+class Kind(NamedTuple):
+    """A member has an occasion for a notice in an entry with one of `topics` for it, or else one that raises one of
+    `payments`. Those are the obligations that the notice shows; `view` has further rows for it.
+    """
+
+    topics: tuple[str, ...] = ()
+    payments: tuple[str, ...] = ()
+    view: str = ""
+
+
+KINDS = {
+    "requirement": Kind(("requirement-notified",)),
+    "deficit": Kind(payments=("deficit",)),
+    "realisation": Kind(("layer-applied",), ("loss-share", "refund", "clawback"), "realised-assets"),
+    "guarantee": Kind(payments=("guarantee",)),
+    "replenishment": Kind(payments=("replenishment",)),
+    "cash-call": Kind(payments=("cash-call",)),
+    "termination": Kind(("contracts-terminated",), ("termination-payment", "termination-repayment"), "terminations"),
+    "non-default-loss": Kind(
+        ("non-default-loss-borne", "non-default-loss-returned"), ("collateral-offset", "refund"), "non-default-losses"
+    ),
+    "redistribution": Kind(("redistributed",), ("redistribution", "clawback")),
+    "statement": Kind(),
+    "certificate": Kind(("certificate-issued",), ("loss-share",)),
+}
 
 
 class Step(NamedTuple):
@@ -74,8 +99,8 @@ class Certificate(NamedTuple):
 
 @dataclass(slots=True)
 class Matter:
-    """`occasions` are the entries notified. `payments`, `balances`, `lines` and `sold` are rows of the views
-    obligations, balances, statement and realised-assets.
+    """`occasions` are the entries notified. `payments`, `balances` and `lines` are rows of the views obligations,
+    balances and statement, and `rows` are those of the kind's own view.
     """
 
     kind: str
@@ -91,5 +116,5 @@ class Matter:
     payments: list[Any] = field(default_factory=list)
     balances: list[Any] = field(default_factory=list)
     lines: list[Any] = field(default_factory=list)
-    sold: list[Any] = field(default_factory=list)
+    rows: list[Any] = field(default_factory=list)
     steps: list[Step] = field(default_factory=list)

@@ -8,22 +8,14 @@ from typing import Any, NamedTuple
 from ledger import Entry, History, Refusal
 from ledger.events import Event
 from ledger.events.defaults import CallsAllocated, CertificateIssued, LayerApplied
+from ledger.events.last_resort import ContractsTerminated
 from ledger.events.membership import RequirementNotified
 from ledger.events.obligations import ObligationCut, ObligationRaised
+from ledger.events.other_losses import NonDefaultLossBorne
 from ledger.events.recoveries import Redistributed
 from ledger.events.working import Working
 from projections import view
 from projections.notices.matter import KINDS
-
-# An entry is read only if it holds one of these events.
-_TOPICS = {
-    "requirement": (b'"requirement-notified"',),
-    "realisation": (b'"layer-applied"',),
-    "guarantee": (b'"layer-applied"', b'"guarantee"'),
-    "replenishment": (b'"replenishment-requested"',),
-    "redistribution": (b'"redistributed"',),
-    "certificate": (b'"certificate-issued"',),
-}
 
 
 class Occasion(NamedTuple):
@@ -46,7 +38,10 @@ class Walk:
         self.occasions: dict[str, list[Occasion]] = {}
         self.shares: dict[tuple[str, str, str], list[Working]] = {}  # by defaulter, service, layer: the latest run
         self.workings: dict[int, list[Working]] = {}  # by entry
-        for entry in history.entries(holding=_TOPICS[kind]) if kind in _TOPICS else ():
+        self.about = KINDS[kind]
+        # A guarantee is worked out by the entry that allocates it, not by the one that calls it.
+        words = [*(self.about.topics or self.about.payments), *["layer-applied"] * (kind == "guarantee")]
+        for entry in history.entries(holding=[f'"{word}"'.encode() for word in words]) if words else ():
             self._see(entry)
 
     def _see(self, entry: Entry) -> None:
@@ -68,22 +63,27 @@ class Walk:
     def _parties(self, event: Event, at: datetime) -> Iterable[str]:
         if isinstance(event, LayerApplied):
             return [share.party for share in event.shares]
-        if isinstance(event, Redistributed | CallsAllocated):
+        if isinstance(event, Redistributed | CallsAllocated | ContractsTerminated):
             return event.amounts
         if isinstance(event, CertificateIssued):  # every member is told, whether or not it bears a part
             return [m.name for m in self.history.state.members.values() if min(m.admitted.values()) <= at.date()]
-        return [event.party] if isinstance(event, RequirementNotified | ObligationRaised | ObligationCut) else []
+        if isinstance(event, RequirementNotified | ObligationRaised | ObligationCut | NonDefaultLossBorne):
+            return [event.party]
+        return []
 
     def _occasions(self, event: Event) -> bool:
-        if self.kind in ("guarantee", "replenishment"):
-            return isinstance(event, ObligationRaised) and event.kind == self.kind
-        return f'"{event.topic}"'.encode() in _TOPICS[self.kind]
+        if self.about.topics:
+            return event.topic in self.about.topics
+        return isinstance(event, ObligationRaised) and event.kind in self.about.payments
+
+    def own_rows(self, member: str) -> list[Any]:
+        return self.rows.get((self.about.view, member), [])
 
     @cached_property
     def rows(self) -> dict[tuple[str, str], list[Any]]:
         """The rows of the views that notices draw on, by view and party."""
         rows: dict[tuple[str, str], list[Any]] = {}
-        for name in ("obligations", "balances", "waterfall", "recoveries", "realised-assets"):
+        for name in filter(None, ("obligations", "balances", "waterfall", "recoveries", self.about.view)):
             for row in view(name, self.history).rows:
                 rows.setdefault((name, row.party), []).append(row)
                 if name == "waterfall":

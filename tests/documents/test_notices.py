@@ -12,6 +12,7 @@ from ledger import Book, Refusal
 from projections import view
 from tests.documents.conftest import NAMES
 from tests.documents.papers import notice, text_of
+from tests.documents.test_calls import CALLS
 from tests.support.books import record
 
 HEAD = "at,command,member,service,amount,ref\n"
@@ -146,7 +147,7 @@ def test_the_certificate_has_what_rule_26_asks_for(played):
         assert words in text
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind not in CALLS])
 def test_a_notice_shows_no_other_survivor(tmp_path, kind):
     rulebook, service = ("lch", "exchange") if kind == "certificate" else ("nasdaq", "commodity")
     held = {"READER": 3_000_000, "OTHER": 7_654_321, "THIRD": 2_345_679, "GONE": 1_000_000}
@@ -222,9 +223,3 @@ def test_the_bytes_are_the_same_in_another_process_and_zone(default, tmp_path):
     subprocess.run([sys.executable, "-m", "interfaces.cli", *call], env=environment, check=True, capture_output=True)
     with Book.open(default, read_only=True) as book:
         assert notice_pdf(book.history("2025-06-19"), "guarantee", "A") == (tmp_path / "a.pdf").read_bytes()
-
-
-def test_a_guarantee_call_may_be_asked_for_by_its_title(default, dfl, tmp_path):
-    for kind in ("guarantee", "guarantee-call"):
-        dfl("notice", kind, "-b", default, "--member", "A", "--as-of", "2025-06-23", "-o", tmp_path / f"{kind}.pdf")
-    assert (tmp_path / "guarantee-call.pdf").read_bytes() == (tmp_path / "guarantee.pdf").read_bytes()

@@ -1,0 +1,57 @@
+"""Choosing the occasions and payments that one member's notice covers."""
+
+from collections.abc import Iterator
+from datetime import datetime
+
+from ledger.events.obligations import ObligationRaised
+from projections.notices.filling import FILLERS, requirements
+from projections.notices.matter import Matter
+from projections.notices.walk import Occasion, Walk
+from projections.views.statement import Line, statements
+
+
+def matter_of(walk: Walk, member: str, since: datetime | None = None, lines: list[Line] | None = None) -> Matter | None:
+    """The member's occasions from `since` on, or None if there are none. Without it, those of the last day that had
+    any, and earlier ones on which money is still owed. A requirement is always the latest of each service.
+    `lines` are those of its statement, if they are at hand.
+    """
+    if member not in walk.history.state.members:
+        return None
+    matter = Matter(walk.kind, member, balances=walk.rows.get(("balances", member), []))
+    owed, past = walk.rows.get(("obligations", member), []), walk.occasions.get(member, [])
+    if walk.kind == "statement":
+        matter.payments = [row for row in owed if row.outstanding]
+        matter.lines = statements(walk.history, [member], since)[member] if lines is None else lines
+        return matter if matter.lines else None
+    if walk.kind == "requirement":
+        requirements(walk, matter, past, owed, since)
+        return matter if matter.occasions else None
+    unpaid = {row.reference for row in owed if row.outstanding}
+    covered = [
+        each
+        for each in past
+        if (each.at >= since if since else each.at.date() == past[-1].at.date())
+        or (not since and unpaid & _references(walk, [each]))
+    ]
+    if not covered:
+        return None
+    matter.occasions = {each.entry.number: each.at for each in covered}
+    matter.restated = any(each.entry.replaces for each in covered)
+    references = _references(walk, covered)
+    matter.payments = [row for row in owed if row.reference in references]
+    if not (matter.payments or walk.about.topics):  # a lower requirement has taken the place of a deficit
+        return None
+    FILLERS[walk.kind](walk, matter, covered, past)
+    return matter
+
+
+def matters_of(walk: Walk, since: datetime | None = None) -> Iterator[Matter]:
+    """The matter of each member who has one, in order of name."""
+    members = sorted(walk.history.state.members)
+    lines = statements(walk.history, members, since) if walk.kind == "statement" else {}
+    return filter(None, (matter_of(walk, member, since, lines.get(member)) for member in members))
+
+
+def _references(walk: Walk, occasions: list[Occasion]) -> set[str]:
+    raised = (event for each in occasions for event in each.events if isinstance(event, ObligationRaised))
+    return {event.id for event in raised if event.kind in walk.about.payments}
