@@ -11,6 +11,7 @@ from pydantic import Field, ValidationError
 
 from ledger import History, Refusal
 from ledger.refusals import together
+from ledger.state import State
 from ledger.values import HOUSE, INSURER, Frozen, Name, Word, faults
 
 Money = Annotated[Decimal, "money"]  # in the currency of the row's `currency` column
@@ -26,6 +27,13 @@ class Filters(Frozen):
 
     member: Name | None = Field(None, description="Only this party's rows")
     service: Word | None = Field(None, description="Only this service's rows")
+
+
+class DefaultFilters(Filters):
+    defaulter: Name | None = Field(None, description="Only this member's default")
+
+    def defaulters(self, state: State) -> list[str]:
+        return [name for name in state.defaults if self.defaulter in (None, name)]
 
 
 F = TypeVar("F", bound=Callable[..., Iterable[Any]])
@@ -105,7 +113,7 @@ class Answer:
 
     def content(self) -> dict[str, Any]:
         """The answer as JSON: amounts are decimal strings and dates are ISO."""
-        rows = [dict(zip(self.view.columns, map(plain_cell, row), strict=True)) for row in self.rows]
+        rows = list(map(plain_row, self.rows))
         notes = {"notes": self.notes} if self.notes else {}
         return {"as_of": self.as_of.isoformat(), "entry": self.entry, "hash": self.hash, "rows": rows, **notes}
 
@@ -114,6 +122,11 @@ def plain_cell(value: object) -> object:
     if isinstance(value, Decimal):
         return f"{value:f}"
     return value.isoformat() if isinstance(value, date | time) else value
+
+
+def plain_row(row: Any) -> dict[str, object]:
+    """A named tuple as a JSON object."""
+    return dict(zip(row._fields, map(plain_cell, row), strict=True))
 
 
 def view(name: str, history: History, /, **options: object) -> Answer:
@@ -147,5 +160,9 @@ def _check_filters(history: History, chosen: Filters) -> list[str]:
     if chosen.service and chosen.service not in services:
         message = f"there is no service {chosen.service!r}; the rulebook has {', '.join(services)}"
         raise Refusal("service-is-unknown", message, field="service")
-    known = chosen.member in (None, HOUSE, INSURER) or chosen.member in history.state.members
-    return [] if known else [f"{chosen.member} had not been admitted by then."]
+    notes = []
+    if chosen.member not in (None, HOUSE, INSURER) and chosen.member not in history.state.members:
+        notes.append(f"{chosen.member} had not been admitted by then.")
+    if isinstance(chosen, DefaultFilters) and chosen.defaulter and chosen.defaulter not in history.state.defaults:
+        notes.append(f"{chosen.defaulter} had not been declared in default by then.")
+    return notes

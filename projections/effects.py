@@ -8,7 +8,7 @@ from ledger import Receipt
 from ledger.events.working import Working
 from ledger.money import to_decimal
 from ledger.rules.sizing.methods import MISSING
-from projections.declaration import Money, plain_cell
+from projections.declaration import Money, plain_row
 
 
 class Effect(NamedTuple):
@@ -81,8 +81,6 @@ def receipt_content(receipt: Receipt) -> dict[str, Any]:
         "hash": receipt.hash,
         "entries": [{"entry": e.number, "command": e.verb, "ref": e.ref} for e in receipt.entries],
         "skipped": [skipped._asdict() for skipped in receipt.skipped],
-        "effects": [dict(zip(Effect._fields, map(plain_cell, row), strict=True)) for row in effects(receipt)],
-        "restated": [
-            dict(zip(Restatement._fields, map(plain_cell, row), strict=True)) for row in restatements(receipt)
-        ],
+        "effects": list(map(plain_row, effects(receipt))),
+        "restated": list(map(plain_row, restatements(receipt))),
     }

@@ -35,13 +35,13 @@ class Misfit(NamedTuple):
     clause: str
 
 
-class WhatIf(NamedTuple):
+class Replayed(NamedTuple):
     rows: list[Outcome]
     misfits: list[Misfit]
     notes: list[str]
 
 
-def what_if(history: History, settings: Mapping[str, object]) -> WhatIf:
+def what_if(history: History, settings: Mapping[str, object]) -> Replayed:
     """The settings hold from the book's opening. Money that was paid stays paid, as in a restatement."""
     state, misfits, zone = State(), [], history.rulebook.zone
     for entry in history.entries():
@@ -66,7 +66,7 @@ def what_if(history: History, settings: Mapping[str, object]) -> WhatIf:
         for key in edition.settings
         if key in settings
     ]
-    return WhatIf(rows, misfits, notes)
+    return Replayed(rows, misfits, notes)
 
 
 def _amended(opened: State, settings: Mapping[str, object]) -> Rulebook:

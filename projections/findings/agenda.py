@@ -5,6 +5,8 @@ from datetime import date, datetime, time, timedelta
 
 from ledger.calendar import DAY, add_months
 from ledger.events.obligations import KINDS
+from ledger.rulebook.layers import clause_of_uncovered
+from ledger.rules.last_resort import uncovered
 from ledger.rules.repayments import awaited
 from ledger.rules.sizing.cover import participants
 from ledger.state import State
@@ -13,6 +15,7 @@ from ledger.state.exits import exit_date, has_left
 from ledger.state.margins import window
 from ledger.state.obligations import Obligation
 from ledger.state.schedule import contribution_day, notification_day
+from ledger.values import HOUSE
 from projections.findings.finding import Finding, Level, found, urgency
 
 
@@ -108,6 +111,15 @@ def decisions(state: State) -> Iterator[Finding]:
     for vote in (vote for vote in state.votes if vote.passed is None):
         clause = (rulebook.last_resort.cash_call or rulebook.losses).clause
         yield found("today", "decision", f"close the vote on {vote.defaulter}'s default", clause, service=vote.service)
+
+
+def open_losses(state: State) -> Iterator[Finding]:
+    clause = clause_of_uncovered(state.rulebook.waterfall)
+    for name, default in state.defaults.items():
+        for service in default.losses:
+            if (left := uncovered(state, default, service)) > 0:
+                what, money = f"left of the loss on {name}", (left, state.currency(service))
+                yield found("alert", "uncovered", what, clause, party=HOUSE, service=service, money=money)
 
 
 def periods(state: State) -> Iterator[Finding]:

@@ -41,6 +41,18 @@ def clearing(*purpose: str) -> Name:
     return ("equity", "clearing", *purpose)
 
 
+def party_of(account: Name) -> str:
+    """Whose account it is, or which defaulter's; empty if it is nobody's."""
+    match account:
+        case ("equity", "capital", *_):
+            return HOUSE
+        case ("liabilities", _, _, party, *_) | ("assets", "claims", _, party):
+            return party
+        case ("equity", "clearing", _, _, party) | ("equity", "clearing", "recoveries", party):
+            return party
+    return ""
+
+
 def transfer(debit: Name, credit: Name, currency: str, amount: int) -> Iterator[Posting]:
     if amount:
         yield Posting(debit, currency, amount)

@@ -4,8 +4,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ledger import History
-from projections.declaration import LAST_RESORT, declare
-from projections.views.waterfall import DefaultFilters
+from projections.declaration import LAST_RESORT, DefaultFilters, declare
 
 
 class Bidding(NamedTuple):

@@ -5,9 +5,8 @@ from typing import NamedTuple
 from ledger import History
 from ledger.events.defaults import CertificateIssued
 from ledger.money import to_decimal
-from projections.declaration import DEFAULTS, Money, declare
+from projections.declaration import DEFAULTS, DefaultFilters, Money, declare
 from projections.recorded import since_first_default
-from projections.views.waterfall import DefaultFilters
 
 
 class Certificate(NamedTuple):

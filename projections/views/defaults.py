@@ -6,8 +6,7 @@ from ledger import History
 from ledger.money import to_decimal
 from ledger.rulebook.layers import ESTATE, UNCOVERED
 from ledger.state.defaults import borne
-from projections.declaration import DEFAULTS, Money, declare
-from projections.views.waterfall import DefaultFilters
+from projections.declaration import DEFAULTS, DefaultFilters, Money, declare
 
 
 class DefaultSummary(NamedTuple):
@@ -28,7 +27,7 @@ class DefaultSummary(NamedTuple):
     group=DEFAULTS,
     sections=("service", "currency"),
     totals=("loss", "recovered", "uncalled", "uncovered"),
-    extras=("recovered", "uncalled", "uncovered"),
+    extras=("uncovered", "uncalled", "recovered"),
     parties=("defaulter",),
 )
 def defaults(history: History, options: DefaultFilters) -> Iterator[DefaultSummary]:

@@ -5,10 +5,9 @@ from pydantic import Field
 
 from ledger import History
 from ledger.values import Lower, Word
-from projections.declaration import AUDIT, Note, declare
+from projections.declaration import AUDIT, DefaultFilters, Note, declare
 from projections.explanations import explanations
 from projections.explanations.explanation import ranges
-from projections.views.waterfall import DefaultFilters
 
 Subject = Annotated[Literal["share", "call", "recovery", "requirement", "balance"], Lower]
 
@@ -33,7 +32,11 @@ class Step(NamedTuple):
 @declare(Step, group=AUDIT, sections=("subject", "step", "defaulter", "service", "party", "entry", "clause"))
 def explain(history: History, options: ExplainFilters) -> Iterator[Step | Note]:
     """The working behind a party's shares, calls, recoveries, requirements and balances."""
-    for each in explanations(history, **options.model_dump()):
+    found = explanations(history, **options.model_dump())
+    if options.layer and not found:
+        layers = ", ".join(layer.name for layer in history.rulebook.waterfall)
+        yield Note(f"Nothing here is named {options.layer}. The layers are {layers}.")
+    for each in found:
         rests_on = [("rests on entries", ranges(each.rests_on))] if each.rests_on else []
         for figure, value in (*each.lines, *rests_on):
             yield Step(

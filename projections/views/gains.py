@@ -5,9 +5,8 @@ from typing import NamedTuple
 from ledger import History
 from ledger.events.last_resort import GainsDistributed
 from ledger.money import to_decimal
-from projections.declaration import LAST_RESORT, Money, declare
+from projections.declaration import LAST_RESORT, DefaultFilters, Money, declare
 from projections.recorded import since_first_default
-from projections.views.waterfall import DefaultFilters
 
 
 class Haircut(NamedTuple):

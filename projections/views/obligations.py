@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 from pydantic import Field
 
-from ledger import History
+from ledger import History, Refusal
+from ledger.events.obligations import KINDS
 from ledger.instants import TICK, instant
 from ledger.money import to_decimal
 from ledger.state import State, evolve
@@ -46,6 +47,9 @@ class Due(NamedTuple):
 )
 def obligations(history: History, options: ObligationFilters) -> Iterator[Due]:
     """What is owed to the house and by it, by when, and whether it has been paid."""
+    if options.kind not in (None, *KINDS):
+        message = f"there is no kind {options.kind!r}; there are {', '.join(sorted(KINDS))}"
+        raise Refusal("option-is-invalid", message, field="kind")
     since = instant(options.since, history.rulebook.zone, field="since") if options.since else None
     state = history.state if options.unsettled else with_settled(history, since)
     current = current_obligations(state)
@@ -81,10 +85,13 @@ def status(state: State, obligation: Obligation) -> str:
 
 
 def with_settled(history: History, since: datetime | None = None) -> State:
-    """The state keeps no settled obligations, so they are gathered from `since`, or from the first entry on."""
+    """The state keeps few settled obligations, so they are gathered from `since`, or from the first entry on."""
     state = history.at(min(since - TICK, history.as_of)).state if since else State()
     state.archive = []
+    settled = [o for own in state.obligations.values() for o in own.values() if not o.outstanding]
     for entry in history.entries(since):
         evolve(state, entry.at, entry.events)
+    for o in (each for each in settled if not each.outstanding):  # replenishments, which are kept for their caps
+        state.obligations[o.party].pop(o.id, None)
     state.now = history.as_of
     return state

@@ -5,8 +5,7 @@ from ledger import History
 from ledger.money import to_decimal
 from ledger.rulebook.layers import ESTATE
 from ledger.state.defaults import borne
-from projections.declaration import DEFAULTS, Money, declare
-from projections.views.waterfall import DefaultFilters
+from projections.declaration import DEFAULTS, DefaultFilters, Money, declare
 
 
 class Recovery(NamedTuple):

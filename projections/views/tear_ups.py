@@ -6,9 +6,8 @@ from typing import NamedTuple
 from ledger import History
 from ledger.events.auctions import TornUp
 from ledger.money import to_decimal
-from projections.declaration import LAST_RESORT, Filters, Money, declare
+from projections.declaration import LAST_RESORT, DefaultFilters, Filters, Money, declare
 from projections.recorded import since_first_default
-from projections.views.waterfall import DefaultFilters
 
 
 class Reallocation(NamedTuple):

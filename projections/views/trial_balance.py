@@ -5,6 +5,7 @@ from ledger import History, Refusal
 from ledger.money import to_decimal
 from projections.declaration import AUDIT, Filters, Money, declare
 from projections.postings.agreement import trial_balance_of
+from projections.postings.chart import party_of
 
 
 class AccountBalance(NamedTuple):
@@ -21,6 +22,6 @@ def trial_balance(history: History, options: Filters) -> Iterator[AccountBalance
     if wrong:
         raise Refusal("postings-disagree", "; ".join(wrong[:5]))
     for (account, currency), amount in sorted(trial.balances.items(), key=lambda item: item[0][::-1]):
-        if amount and options.member in (None, account[-1]) and options.service in (None, *account[2:]):
+        if amount and options.member in (None, party_of(account)) and options.service in (None, *account[2:]):
             debit, credit = (to_decimal(max(0, side), currency) for side in (amount, -amount))
             yield AccountBalance(":".join(account), currency, debit, credit)

@@ -5,8 +5,7 @@ from typing import NamedTuple
 from ledger import History
 from ledger.money import to_decimal
 from ledger.state.votes import electorate
-from projections.declaration import LAST_RESORT, Money, declare
-from projections.views.waterfall import DefaultFilters
+from projections.declaration import LAST_RESORT, DefaultFilters, Money, declare
 
 
 class Ballot(NamedTuple):

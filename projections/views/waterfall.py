@@ -1,22 +1,11 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from pydantic import Field
-
 from ledger import History
 from ledger.money import show, to_decimal
 from ledger.rulebook.layers import UNCOVERED, clause_of_uncovered
-from ledger.state import State
 from ledger.state.defaults import borne
-from ledger.values import Name
-from projections.declaration import DEFAULTS, Filters, Money, Note, declare
-
-
-class DefaultFilters(Filters):
-    defaulter: Name | None = Field(None, description="Only this member's default")
-
-    def defaulters(self, state: State) -> list[str]:
-        return [name for name in state.defaults if self.defaulter in (None, name)]
+from projections.declaration import DEFAULTS, DefaultFilters, Money, Note, declare
 
 
 class Applied(NamedTuple):
