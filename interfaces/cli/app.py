@@ -20,10 +20,10 @@ New here? Run [bold]dfl demo[/bold]. Add [bold]--dry-run[/bold] to any command t
 Set DFL_BOOK to leave out --book."""
 FIRST_GROUPS = (
     registry.START,
-    declaration.FUND,
-    declaration.DEFAULTS,
     defaults.GROUP,
+    declaration.DEFAULTS,
     recoveries.GROUP,
+    declaration.FUND,
     membership.GROUP,
     contributions.GROUP,
     declaration.AUDIT,

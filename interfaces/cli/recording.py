@@ -9,7 +9,7 @@ import typer
 from interfaces.cli.fields import cells_of, options_of
 from interfaces.cli.registry import RECORDING, Actor, BookOption, DryRun, Restate, Verb, with_options
 from interfaces.cli.tables import Layout, print_table
-from interfaces.cli.terminal import say
+from interfaces.cli.terminal import counted, say
 from ledger import Book, Receipt, parse_row
 from ledger.commands import Command
 from projections.effects import Effect, Restatement, effects, missing, receipt_content, restatements
@@ -33,8 +33,9 @@ class ReceiptFormat(StrEnum):
 
 
 ReceiptOption = Annotated[
-    ReceiptFormat, typer.Option("--format", help="How to show the receipt", rich_help_panel=RECORDING)
+    ReceiptFormat, typer.Option("--format", "-f", help="How to show the receipt", rich_help_panel=RECORDING)
 ]
+ShownAs = Annotated[ReceiptFormat, typer.Option("--format", "-f", help="How to show it")]
 
 
 def command_verb(command: type[Command]) -> Verb:
@@ -61,12 +62,12 @@ def print_receipt(receipt: Receipt, format: ReceiptFormat = ReceiptFormat.table,
         print(json.dumps(receipt_content(receipt), indent=2))
         return
     if with_effects and (rows := effects(receipt)):
-        layout = Layout(Effect._fields, ("what", "defaulter", "service", "currency"), ("amount",), grand_totals=False)
+        layout = Layout(Effect._fields, ("defaulter", "service", "currency", "what"), ("amount",), grand_totals=False)
         print_table(layout, rows)
         say()
     if changes := list(restatements(receipt)):
         say("Restated" if receipt.recorded else "Would be restated", "bold")
-        sections = ("entry", "command", "what", "service", "currency")
+        sections = ("entry", "command", "service", "currency", "what")
         print_table(
             Layout(Restatement._fields, sections, ("before", "after", "change"), ("due",), grand_totals=False), changes
         )
@@ -82,7 +83,7 @@ def print_receipt(receipt: Receipt, format: ReceiptFormat = ReceiptFormat.table,
 def summary(receipt: Receipt) -> str:
     entries, sentences = receipt.entries, []
     if not receipt.recorded:
-        sentences.append(f"Dry run: nothing was recorded. It would add {_count(len(entries), 'entry', 'entries')}.")
+        sentences.append(f"Dry run: nothing was recorded. It would add {counted(len(entries), 'entry', 'entries')}.")
     elif len(entries) == 1:
         sentences.append(f"Recorded as entry {entries[0].number}, reference {entries[0].ref}.")
     elif entries:
@@ -90,7 +91,7 @@ def summary(receipt: Receipt) -> str:
     if len(entries) == 1 and not entries[0].events:
         sentences.append("It changes nothing.")
     if receipt.restated:
-        sentences.append(f"It restates {_count(len(receipt.restated), 'entry', 'entries')}.")
+        sentences.append(f"It restates {counted(len(receipt.restated), 'entry', 'entries')}.")
     if len(receipt.skipped) == 1:
         sentences.append(
             f"Skipped {receipt.skipped[0].source or 'it'}: already recorded as entry {receipt.skipped[0].entry}."
@@ -98,7 +99,3 @@ def summary(receipt: Receipt) -> str:
     elif receipt.skipped:
         sentences.append(f"Skipped {len(receipt.skipped):,} rows that were already recorded.")
     return " ".join(sentences) or "There were no rows to record."
-
-
-def _count(number: int, one: str, many: str) -> str:
-    return f"{number:,} {one if number == 1 else many}"

@@ -36,10 +36,11 @@ def cell(value: object) -> str:
     return "" if value is None else str(value)
 
 
-def print_table(layout: Layout, rows: Sequence[Any]) -> None:
+def print_table(layout: Layout, rows: Sequence[Any]) -> list[str]:
+    """Returns the titles of the `extras` that hold something and found no room."""
     if not rows:
         say("Nothing to show.")
-        return
+        return []
     lines = _lines(layout, rows)
     widths, below = _fit(layout, [cells for _, cells in lines if cells])
     numeric = {name for name in widths if any(type(getattr(row, name)) in (Decimal, int) for row in rows)}
@@ -69,6 +70,8 @@ def print_table(layout: Layout, rows: Sequence[Any]) -> None:
         write(cells, "bold" if heading else "")
         if rest := "; ".join(f"{_title(name)} {cells[name]}" for name in below if cells.get(name)):
             say(textwrap.fill(rest, width(), initial_indent=indent + "    ", subsequent_indent=indent + "    "))
+    hidden = (name for name in layout.extras if name not in widths and name not in below)
+    return [_title(name) for name in hidden if any(cells.get(name) for _, cells in lines)]
 
 
 def _title(column: str) -> str:

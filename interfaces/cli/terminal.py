@@ -29,10 +29,19 @@ def say(text: str = "", style: str = "", *, wrap: bool = False) -> None:
         print(text)
 
 
+def remark(sentence: str) -> None:
+    """On standard error, so that it stays out of what is piped on."""
+    print(printable(sentence), file=sys.stderr)
+
+
+def counted(number: int, one: str, many: str = "") -> str:
+    return f"{number:,} {one if number == 1 else many or one + 's'}"
+
+
 def complain(refusal: Refusal) -> None:
     refusals = list(refusal)
     for each in refusals[:SHOWN]:
-        print(printable(f"refused: {each.sentence()}"), file=sys.stderr)
+        remark(f"refused: {each.sentence()}")
     if len(refusals) > 1:
         unlisted = f", of which the first {SHOWN:,} are listed" if len(refusals) > SHOWN else ""
-        print(f"{len(refusals):,} faults{unlisted}. Nothing was recorded.", file=sys.stderr)
+        remark(f"{len(refusals):,} faults{unlisted}. Nothing was recorded.")

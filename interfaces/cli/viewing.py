@@ -12,13 +12,15 @@ import typer
 from interfaces.cli.fields import options_of
 from interfaces.cli.registry import AsOf, BookOption, KnownAt, KnownEntry, Verb, with_options
 from interfaces.cli.tables import Layout, print_table
-from interfaces.cli.terminal import printable, say
+from interfaces.cli.terminal import counted, remark, say
 from interfaces.files.csv_view import write_csv
-from interfaces.files.whole import spare, whole_file, whole_text
+from interfaces.files.whole import whole_file, whole_text
 from interfaces.files.xlsx_view import write_xlsx
 from ledger import Book, Refusal
 from projections import Answer, view
 from projections.declaration import View
+
+_NOT_WRITTEN = ("pdf", "xls", "ods", "docx", "html", "xml")  # a text table under such a name would not open
 
 
 class Format(StrEnum):
@@ -46,7 +48,6 @@ def view_verb(declared: View) -> Verb:
         output: OutputOption = None,
         **options: Any,
     ) -> None:
-        spare(book, output)
         with Book.open(book, read_only=True) as opened:
             history = opened.history(as_of, known_at=known_at, known_entry=known_entry)
             print_answer(view(declared.name, history, **options), format, output)
@@ -61,6 +62,9 @@ def view_verb(declared: View) -> Verb:
 
 def print_answer(answer: Answer, format: Format | None = None, output: Path | None = None) -> None:
     ending = output.suffix.lower().lstrip(".") if output else ""
+    if not format and ending in _NOT_WRITTEN:
+        message = f"a view is not written as .{ending}; end the name in .xlsx, .csv, .json or .txt"
+        raise Refusal("option-is-invalid", message, field="output")
     format = format or Format.__members__.get(ending, Format.table)
     if output is None:
         if format is Format.xlsx:
@@ -73,7 +77,7 @@ def print_answer(answer: Answer, format: Format | None = None, output: Path | No
     else:
         with whole_text(output) as text, redirect_stdout(text):
             _print(answer, format)
-    print(printable(f"Wrote {len(answer.rows):,} row{'s' * (len(answer.rows) != 1)} to {output}."), file=sys.stderr)
+    remark(f"Wrote {counted(len(answer.rows), 'row')} to {output}.")
 
 
 def _print(answer: Answer, format: Format) -> None:
@@ -83,11 +87,13 @@ def _print(answer: Answer, format: Format) -> None:
         print(json.dumps(answer.content(), indent=2))
     elif format is Format.csv:
         write_csv(answer, sys.stdout)
-        print(f"{title}; {source}", *map(printable, answer.notes), sep="\n", file=sys.stderr)
+        remark("\n".join([f"{title}; {source}", *answer.notes]))
     else:
         say(title, "bold")
         say()
-        print_table(Layout(declared.columns, declared.sections, declared.totals, declared.extras), answer.rows)
+        layout = Layout(declared.columns, declared.sections, declared.totals, declared.extras)
+        if hidden := print_table(layout, answer.rows):
+            say(f"No room for: {', '.join(hidden)}. Widen the window, or add -f csv.", "dim", wrap=True)
         for note in answer.notes:
             say(f"Note: {note}", "yellow", wrap=True)
         say()

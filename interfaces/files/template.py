@@ -8,6 +8,7 @@ from typing import Any, Literal, get_args, get_origin
 from interfaces.extras import require
 from interfaces.files.reading.columns import TABLES, kinds, letter
 from interfaces.files.reading.workbook import GUIDE
+from interfaces.files.xlsx_view import HEADER, write_text
 from ledger.commands import COMMANDS
 from ledger.rulebook.schema import Rulebook
 
@@ -36,8 +37,7 @@ def template(rulebook: Rulebook | None = None, members: Iterable[str] = ()) -> b
     uses = {name: sum(name in command.model_fields for command in COMMANDS.values()) for name in fields}
     writer.table("Journal", [*_LEADING, *sorted(fields, key=lambda name: -uses[name])], list(COMMANDS))
     for verb, (titles, _) in TABLES.items():
-        if verb in COMMANDS:
-            writer.table(titles[0].capitalize(), ["at", *COMMANDS[verb].model_fields], [verb])
+        writer.table(titles[0].capitalize(), ["at", *COMMANDS[verb].model_fields], [verb])
     writer.guide()
     workbook.close()
     return content.getvalue()
@@ -46,7 +46,7 @@ def template(rulebook: Rulebook | None = None, members: Iterable[str] = ()) -> b
 class _Writer:
     def __init__(self, workbook: Any, lists: dict[str, list[str]]) -> None:
         self.workbook, self.lists = workbook, lists
-        self.heading = workbook.add_format({"bold": True, "font_color": "#FFFFFF", "bg_color": "#14304F"})
+        self.heading = workbook.add_format(HEADER)
         self.formats = {kind: workbook.add_format({"num_format": code}) for kind, code in _FORMATS.items()}
         self.money = workbook.add_format({"num_format": "#,##0.00####"})
 
@@ -93,4 +93,4 @@ class _Writer:
             sheet.set_column(index, index, 24)
             sheet.write_string(4, index, f"{name.capitalize()}s", self.heading)
             for row, value in enumerate(values, 5):
-                sheet.write_string(row, index, value)
+                write_text(sheet, row, index, value)

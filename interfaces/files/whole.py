@@ -5,7 +5,7 @@ import os
 import secrets
 import shutil
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, TextIO
 
@@ -15,13 +15,13 @@ _SQLITE = b"SQLite format 3\0"
 
 
 @contextmanager
-def whole_file(path: Path) -> Iterator[BinaryIO]:
+def whole_file(path: Path, *, export: bool = False) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` only once the block has ended well and the bytes are on the disk."""
     if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
         with path.open("wb") as stream:
             yield stream
     else:
-        with _draft(path) as draft, _synced(draft) as file:
+        with _draft(path, export) as draft, _synced(draft) as file:
             yield file
 
 
@@ -47,9 +47,11 @@ def whole_files(folder: Path) -> Iterator[Callable[[str, bytes], None]]:
 
 
 @contextmanager
-def _draft(path: Path) -> Iterator[Path]:
+def _draft(path: Path, export: bool = False) -> Iterator[Path]:
     target = Path(os.path.realpath(path))
     _spare_books(target)
+    if not export:
+        _spare_exports(target)
     draft = target.with_name(f".dfl-{secrets.token_hex(8)}.part")
     try:
         draft.touch(exist_ok=False)
@@ -74,12 +76,17 @@ def _synced(path: Path) -> Iterator[BinaryIO]:
         os.fsync(file.fileno())
 
 
-def spare(book: str, output: Path | None) -> None:
-    """The book being read may be an export, which is no database."""
-    if output and output.exists() and os.path.realpath(book) == os.path.realpath(output):
-        raise Refusal(
-            "output-would-overwrite-a-book", f"{output} is the book itself; give another name", field="output"
-        )
+def _spare_exports(target: Path) -> None:
+    """An export is evidence, and may be the only copy of a book."""
+    if target.is_file():
+        from zipfile import BadZipFile, ZipFile
+
+        from ledger.store.archive import LINES
+
+        with suppress(BadZipFile, NotImplementedError, ValueError), ZipFile(target) as archive:
+            if LINES in archive.namelist():
+                message = f"{target.name} is an export, which only another export replaces; give another name"
+                raise Refusal("output-would-overwrite-a-book", message, field="output")
 
 
 def _spare_books(target: Path) -> None:

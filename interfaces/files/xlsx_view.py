@@ -14,7 +14,7 @@ DIGITS = 15  # what Excel keeps of a number
 CELL_LENGTH = 32_767
 _WIDEST = 66
 _TOO_LONG = f"A number of more than {DIGITS} digits is given as text, because Excel would round it."
-_HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#14304F"}
+HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#14304F"}
 _FIGURE = {"align": "right", "indent": 2}  # clear of the text in the next column, and of the filter's button
 _MOMENTS = {datetime: "yyyy-mm-dd hh:mm:ss", date: "yyyy-mm-dd", time: "hh:mm"}
 
@@ -38,6 +38,13 @@ def write_xlsx(answer: Answer, binary_file: IO[bytes]) -> None:
         sheets.add("Totals", ("currency", *answer.view.totals), rows)
     workbook.close()
     binary_file.write(content.getbuffer())
+
+
+def write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:
+    if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would copy this into the file as XML
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:])
+    else:
+        sheet.write_string(row, column, text, style)
 
 
 def _is_number(value: object) -> bool:
@@ -70,7 +77,7 @@ class _Sheets:
         top = self.heading(sheet, [*self.answer.notes, *[_TOO_LONG] * rounded])
         for index, column in enumerate(columns):
             look = _FIGURE if any(_is_number(row[index]) for row in rows) else {}
-            sheet.write_string(top, index, column, self.style(**_HEADER, **look))
+            sheet.write_string(top, index, column, self.style(**HEADER, **look))
             widest = max(len(column) + 4, 19 if index == 1 else 10, *(_width(row[index]) for row in rows))
             sheet.set_column(index, index, min(widest, _WIDEST) + (4 if look else 2))
         for number, row in enumerate(rows, top + 1):
@@ -120,7 +127,4 @@ class _Sheets:
             text = f"{text[: CELL_LENGTH - 40]}... (cut; the CSV has all of it)"
         # The quote prefix keeps =1+1 text even after the cell is edited.
         style = self.style(quote_prefix=True) if text.startswith(("=", "+", "-", "@")) else None
-        if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would copy this into the file as XML
-            sheet.write_rich_string(row, column, text[0], text[1], text[2:])
-        else:
-            sheet.write_string(row, column, text, style)
+        write_text(sheet, row, column, text, style)

@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, TYPE_CHECKING
 
@@ -24,7 +24,9 @@ class Archive:
     """Reading fails with a named refusal. `checkpoint` is the export's own."""
 
     def __init__(self, path: Path) -> None:
-        self.path, self.name = path.expanduser(), str(path)
+        self.path, self.name = path, str(path)
+        with suppress(RuntimeError):  # a name such as ~fund.zip, where there is no such user
+            self.path = path.expanduser()
         with self._opened() as archive, archive.open(CHECKPOINT) as file:
             self.checkpoint = Checkpoint.read(file.read(checkpoints.LARGEST), f"the checkpoint in {self.name}")
 

@@ -172,3 +172,14 @@ def test_an_amendment_takes_every_setting_given(dfl, book):
     dfl("amend", "--set", "interim.days=45", "--set", "interim.max_days=120")
     interim = book.history().rulebook.interim
     assert (interim.days, interim.max_days) == (45, 120)
+
+
+@pytest.mark.parametrize(
+    "call", [("notice", "statement", "--member", "\udcff"), ("report", "--defaulter", "\udcff")], ids=ascii
+)
+def test_a_name_in_another_encoding_is_refused(dfl, fund, call):
+    assert "refused" in dfl(*call, "--book", fund.name, status=1).err
+
+
+def test_a_name_that_begins_like_a_home_folder_is_only_a_name(dfl):
+    assert "book-does-not-exist" in dfl("replay", "~no-such-user.zip", status=1).err

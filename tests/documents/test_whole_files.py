@@ -27,7 +27,7 @@ def test_a_book_is_never_overwritten(default, dfl, ending):
     assert default.read_bytes() == before
 
 
-@pytest.mark.parametrize("call", ["balances", "general-ledger", "report"])
+@pytest.mark.parametrize("call", ["balances", "status", "stress", "general-ledger", "report"])
 def test_an_export_can_be_read_but_is_not_overwritten(default, dfl, tmp_path, call):
     dfl("export", export := tmp_path / "book.zip", "--book", default)
     assert "output-would-overwrite-a-book" in dfl(call, "--book", export, "--output", export, status=1).err
@@ -56,3 +56,16 @@ def test_a_missing_extra_is_named_and_leaves_no_file(default, dfl, tmp_path, mon
     monkeypatch.setattr("interfaces.extras.find_spec", lambda module: None)
     assert "extra-is-missing" in dfl(call, "--book", default, "--output", tmp_path / name, status=1).err
     assert not list(tmp_path.iterdir())
+
+
+def test_only_an_export_replaces_an_export(default, dfl, tmp_path):
+    dfl("export", export := tmp_path / "book.zip", "--book", default)
+    assert "is an export" in dfl("balances", "--book", default, "--output", export, status=1).err
+    assert "is an export" in dfl("checkpoint", export, "--book", default, "--overwrite", status=1).err
+    dfl("export", export, "--book", default, "--overwrite")
+    dfl("replay", export)
+
+
+def test_a_text_table_is_not_written_under_the_name_of_a_pdf(default, dfl, tmp_path):
+    assert "option-is-invalid" in dfl("balances", "--book", default, "--output", tmp_path / "a.pdf", status=2).err
+    assert not (tmp_path / "a.pdf").exists()

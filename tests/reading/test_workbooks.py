@@ -5,6 +5,7 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from interfaces.files.reading import limits
+from interfaces.files.template import template
 from ledger.commands import COMMANDS
 from tests.reading.workbooks import edited, workbook, zipped
 
@@ -140,3 +141,8 @@ def test_a_merged_title_is_only_a_title(read):
 def test_a_time_that_has_lost_its_format_is_a_part_of_the_day(read):
     [row] = read(workbook({"Sheet1": [["at", "time", "command"], [DAY, 0.25, "realise"]]}))
     assert row["at"] == "2025-03-04 06:00"
+
+
+def test_the_template_lists_a_name_that_looks_like_markup_as_text():
+    guide = CalamineWorkbook.from_filelike(io.BytesIO(template(None, ["<r>a & b</r>"]))).get_sheet_by_name("Guide")
+    assert "<r>a & b</r>" in guide.to_python()[5]

@@ -7,25 +7,23 @@ from typing import Annotated
 import typer
 
 from interfaces.cli.registry import FILES, TIME, AsOf, BookOption, KnownAt, KnownEntry, verb
-from interfaces.cli.terminal import say
-from interfaces.files.whole import spare, whole_file, whole_files
+from interfaces.cli.terminal import counted, say
+from interfaces.files.whole import whole_file, whole_files
 from ledger import Book, Refusal
 from ledger.instants import instant
 from projections.notices import KINDS
-
-_TITLES = {"guarantee-call": "guarantee"}
 
 
 def file_name(kind: str, party: str) -> str:
     """Safe on every file system, also one that ignores case: a name that is not plain capitals gets its hash."""
     plain = re.sub(r"[^A-Za-z0-9]+", "-", party).strip("-")[:60]
-    parts = (kind, plain, "" if plain.upper() == party else sha256(party.encode()).hexdigest()[:12])
+    parts = (kind, plain, "" if plain.upper() == party else sha256(party.encode(errors="replace")).hexdigest()[:12])
     return f"{'-'.join(filter(None, parts))}.pdf"
 
 
 @verb("notice", group=FILES, example="guarantee --book fund.db --output notices")
 def notice(
-    kind: Annotated[str, typer.Argument(metavar="KIND", help=", ".join(KINDS), autocompletion=lambda: KINDS)],
+    kind: Annotated[str, typer.Argument(metavar="KIND", help=", ".join(KINDS), autocompletion=lambda: [*KINDS])],
     book: BookOption,
     member: Annotated[str | None, typer.Option(metavar="NAME", help="Default: every member who has one")] = None,
     output: Annotated[
@@ -42,7 +40,6 @@ def notice(
     from interfaces.documents.notices import notice_pdf, notice_pdfs
     from interfaces.files.csv_view import csv_bytes
 
-    kind = _TITLES.get(kind, kind)
     if kind not in KINDS:
         raise typer.BadParameter(f"choose {', '.join(KINDS)}", param_hint="KIND")
     single = output.suffix.lower() == ".pdf"
@@ -63,7 +60,7 @@ def notice(
                 if sys.stderr.isatty():
                     print(f"{len(index):,} set", end="\r", file=sys.stderr, flush=True)
             add(f"{kind}.csv", csv_bytes(("member", "file", "sha256", "entry"), index))
-    say(f"Wrote {len(index):,} notice{'s' * (len(index) != 1)} to {output}; {kind}.csv says whose each is.")
+    say(f"Wrote {counted(len(index), 'notice')} to {output}; {kind}.csv says whose each is.")
 
 
 @verb("report", group=FILES, example="--book fund.db --defaulter D --output report.pdf")
@@ -82,7 +79,6 @@ def report(
     """A PDF report on one default for the board and the regulator, with a waterfall chart and a timeline."""
     from interfaces.documents.report import report_pdf
 
-    spare(book, output)
     with Book.open(book, read_only=True) as opened:
         history = opened.history(as_of, known_at=known_at, known_entry=known_entry)
         name = defaulter or next(reversed(history.state.defaults), "")

@@ -63,17 +63,17 @@ def export(
     if not is_export(file):
         raise Refusal("option-is-invalid", f"the name of an export ends in .zip, unlike {file}", field="file")
     signer = _signer(key)
-    with Book.open(book, read_only=True) as opened, _output(file, overwrite) as out:
+    with Book.open(book, read_only=True) as opened, _output(file, overwrite, export=True) as out:
         taken = write_export(opened, out, signer)
     _tell(f"Exported entries 1 to {taken.entry:,} to {file}.", taken)
 
 
-def _output(file: Path, overwrite: bool) -> AbstractContextManager[BinaryIO]:
+def _output(file: Path, overwrite: bool, *, export: bool = False) -> AbstractContextManager[BinaryIO]:
     from interfaces.files.export import refuse_existing
 
     if not overwrite:
         refuse_existing(file, "choose another name, or add --overwrite")
-    return whole_file(file)
+    return whole_file(file, export=export)
 
 
 def _passphrase() -> str:

@@ -7,7 +7,7 @@ import typer
 
 from interfaces.cli.registry import FILES, TIME, AsOf, BookOption, KnownAt, KnownEntry, verb
 from interfaces.cli.viewing import OutputOption
-from interfaces.files.whole import spare, whole_text
+from interfaces.files.whole import whole_text
 from ledger import Book, Refusal
 from ledger.instants import instant
 
@@ -40,13 +40,10 @@ def general_ledger(
 
     named = output is not None and output.suffix.lower() in (".journal", ".hledger", ".ledger")
     write = write_accounting_journal if format is Shape.journal or (named and not format) else write_general_ledger
-    spare(book, output)
     with Book.open(book, read_only=True) as opened:
         history = opened.history(as_of, known_at=known_at, known_entry=known_entry)
-        start, end = (
-            instant(since, opened.zone, field="since") if since else None,
-            history.as_of.astimezone(opened.zone),
-        )
+        start = instant(since, opened.zone, field="since") if since else None
+        end = history.as_of.astimezone(opened.zone)
         if start and start > end:
             raise Refusal(
                 "option-is-invalid", f"since is after {end:%Y-%m-%d %H:%M}, the instant asked about", field="since"

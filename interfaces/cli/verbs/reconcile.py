@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from interfaces.cli.recording import ReceiptFormat
+from interfaces.cli.recording import ReceiptFormat, ShownAs
 from interfaces.cli.registry import FILES, AsOf, BookOption, KnownAt, KnownEntry, verb
 from interfaces.cli.tables import Layout, print_table
-from interfaces.cli.terminal import say
+from interfaces.cli.terminal import counted, say
 from interfaces.files.csv_view import write_rows
-from interfaces.files.whole import spare, whole_text
+from interfaces.files.whole import whole_text
 from ledger import Book, History, Refusal
 from ledger.money import show, to_decimal
-from projections.declaration import plain_cell
+from projections.declaration import plain_row
 
 if TYPE_CHECKING:
     from projections.reconciliation import Reconciliation, Statement
@@ -35,7 +35,7 @@ def reconcile(
     as_of: AsOf = None,
     known_at: KnownAt = None,
     known_entry: KnownEntry = None,
-    format: Annotated[ReceiptFormat, typer.Option("--format", "-f", help="How to show it")] = ReceiptFormat.table,
+    format: ShownAs = ReceiptFormat.table,
 ) -> None:
     """Match a bank statement to obligations and recorded payments. It records nothing."""
     from interfaces.files.camt import read_statements
@@ -43,7 +43,6 @@ def reconcile(
 
     if journal and journal.exists() and file.exists() and journal.samefile(file):
         raise Refusal("option-is-invalid", "--journal names the statement itself; give another name", field="journal")
-    spare(book, journal)
     with Book.open(book, read_only=True) as opened:
         history = opened.history(as_of, known_at=known_at, known_entry=known_entry)
         result = reconciliation.reconcile(history, read_statements(file, opened.zone), days)
@@ -52,9 +51,7 @@ def reconcile(
         _write_journal(result, history, journal)
     parts = _parts(result)
     if format is ReceiptFormat.json:
-        rows = {
-            name: [dict(zip(r._fields, map(plain_cell, r), strict=True)) for r in part] for name, part in parts.items()
-        }
+        rows = {name: list(map(plain_row, part)) for name, part in parts.items()}
         when = history.as_of.astimezone(history.rulebook.zone).isoformat()
         print(json.dumps({"as_of": when, "entry": history.entry, "hash": history.hash, **rows}, indent=2))
     else:
@@ -109,7 +106,7 @@ def _print(parts: dict[str, Sequence[Any]]) -> None:
 
 def _print_statement(statement: "Statement") -> None:
     say(f"Statement {statement.id}, account {statement.account}", "bold", wrap=True)
-    entries = f"{statement.entries:,} booked {'entry' if statement.entries == 1 else 'entries'}"
+    entries = counted(statement.entries, "booked entry", "booked entries")
     figures = {
         "opening balance": statement.opening,
         entries: (statement.net, statement.currency),
@@ -127,7 +124,7 @@ def _print_statement(statement: "Statement") -> None:
 
 
 def _advice(count: int, journal: Path | None, untied: bool) -> str:
-    payments = f"{count:,} {'payment' if count == 1 else 'payments'}"
+    payments = counted(count, "payment")
     if journal and untied:
         return "No journal was written, because a statement does not tie."
     if journal:

@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from interfaces.cli.recording import ReceiptFormat
+from interfaces.cli.recording import ReceiptFormat, ShownAs
 from interfaces.cli.registry import START, Settings, verb_family
 from interfaces.cli.tables import Layout, print_table
 from interfaces.cli.terminal import say
@@ -39,7 +39,7 @@ def list_rulebooks() -> None:
 def show(
     source: Source,
     settings: Settings = None,
-    format: Annotated[ReceiptFormat, typer.Option("--format", help="How to show it")] = ReceiptFormat.table,
+    format: ShownAs = ReceiptFormat.table,
     toml: Annotated[bool, typer.Option("--toml", help="Print the file itself, to start your own from")] = False,
 ) -> None:
     """The waterfall and every parameter, with its clause and whether it is assumed."""

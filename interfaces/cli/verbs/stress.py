@@ -6,6 +6,7 @@ import typer
 
 from interfaces.cli.fields import options_of
 from interfaces.cli.registry import AsOf, BookOption, KnownAt, KnownEntry, verb, with_options
+from interfaces.cli.terminal import remark
 from interfaces.cli.viewing import FormatOption, OutputOption, print_answer
 from ledger import Book, Refusal
 from ledger.commands.margins import RecordExposure
@@ -49,7 +50,7 @@ def _losses(file: Path, zone: ZoneInfo) -> list[RecordExposure]:
 
     defaults = {"command": RecordExposure.verb, "scenario": file.stem, "at": "2000-01-01"}  # the time is not used
     losses, wrong = [], []
-    for row in read_journal(file, zone, defaults=defaults):
+    for row in read_journal(file, zone, defaults=defaults, note=lambda sentence: remark(f"note: {sentence}")):
         if isinstance(row, Refusal):
             wrong.append(row)
         elif isinstance(row.command, RecordExposure):

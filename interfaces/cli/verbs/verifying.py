@@ -9,20 +9,20 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from interfaces.cli.recording import ReceiptFormat
+from interfaces.cli.recording import ReceiptFormat, ShownAs
 from interfaces.cli.registry import AUDIT, AsOf, BookOption, Settings, verb
 from interfaces.cli.tables import Layout, print_table
-from interfaces.cli.terminal import printable, say, width
+from interfaces.cli.terminal import remark, say, width
 from ledger import Book, Refusal
 from ledger.rulebook.settings import parse_settings
 from ledger.store import opening
 from ledger.store.database import is_export
-from projections.declaration import plain_cell
+from projections.declaration import plain_row
 
 if TYPE_CHECKING:
     from ledger.store.checkpoints import Checkpoint
     from projections.verification import Report
-    from projections.what_if import WhatIf
+    from projections.what_if import Replayed
 
 Kept = Annotated[
     Path | None, typer.Option("--checkpoint", metavar="FILE", help="A checkpoint that you kept from earlier")
@@ -30,12 +30,11 @@ Kept = Annotated[
 PublicKey = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Insist that the checkpoint, and any export, is signed by this key")
 ]
-Shown = Annotated[ReceiptFormat, typer.Option("--format", "-f", help="How to show it")]
 
 
 @verb("verify", group=AUDIT, example="--book fund.db --checkpoint 2025-q1.json --public-key house.key.pub")
 def verify(
-    book: BookOption, checkpoint: Kept = None, public_key: PublicKey = None, format: Shown = ReceiptFormat.table
+    book: BookOption, checkpoint: Kept = None, public_key: PublicKey = None, format: ShownAs = ReceiptFormat.table
 ) -> None:
     """Check the chain, decide every command again, and check the postings, the index and the snapshots."""
     from projections import verification
@@ -59,7 +58,7 @@ def replay(
     ] = None,
     settings: Settings = None,
     as_of: AsOf = None,
-    format: Shown = ReceiptFormat.table,
+    format: ShownAs = ReceiptFormat.table,
 ) -> None:
     """Verify an export, with no database. Then restore it with --into, or run it under other parameters with --set."""
     from interfaces.files.keys import check_signer
@@ -104,7 +103,7 @@ def _kept(path: Path | None, public_key: Path | None) -> "Checkpoint | None":
     return checkpoint
 
 
-def _show(report: "Report", format: ReceiptFormat, replayed: "WhatIf | None" = None) -> None:
+def _show(report: "Report", format: ReceiptFormat, replayed: "Replayed | None" = None) -> None:
     report.notes += replayed.notes if replayed else []
     if format is ReceiptFormat.json:
         print(json.dumps({**report.content(), **(_content(replayed) if replayed else {})}, indent=2))
@@ -120,17 +119,16 @@ def _show(report: "Report", format: ReceiptFormat, replayed: "WhatIf | None" = N
             say(f"entry {report.entries}, {report.hash}", "dim")
     sys.stdout.flush()
     for finding in report.findings:
-        print(printable(f"failed: {finding.check}: {finding.message}"), file=sys.stderr)
+        remark(f"failed: {finding.check}: {finding.message}")
     if not report.ok:
         raise typer.Exit(1)
 
 
-def _content(replayed: "WhatIf") -> dict[str, Any]:
-    rows = [dict(zip(row._fields, map(plain_cell, row), strict=True)) for row in replayed.rows]
-    return {"rows": rows, "misfits": [misfit._asdict() for misfit in replayed.misfits]}
+def _content(replayed: "Replayed") -> dict[str, Any]:
+    return {"rows": list(map(plain_row, replayed.rows)), "misfits": list(map(plain_row, replayed.misfits))}
 
 
-def _print_replayed(replayed: "WhatIf") -> None:
+def _print_replayed(replayed: "Replayed") -> None:
     say()
     if replayed.rows:
         say("Difference by party", "bold")
