@@ -4,8 +4,9 @@ answer = projections.view("balances", book.history("2025-03-04"), service="commo
 """
 
 from ledger.topics import import_topics
-from projections.declaration import VIEWS, Answer, view
+from projections.declaration import VIEWS, Answer, arrange, view
 
 __all__ = ["VIEWS", "Answer", "view"]
 
 import_topics("projections.views")
+arrange()

@@ -69,6 +69,13 @@ class View:
 VIEWS: dict[str, View] = {}
 
 
+def arrange() -> None:
+    """Menus, help and the reference follow this order, which must not depend on which file imports which."""
+    groups = (FUND, DEFAULTS, LAST_RESORT, AUDIT)
+    for each in sorted(VIEWS.values(), key=lambda each: (groups.index(each.group), each.name)):
+        VIEWS[each.name] = VIEWS.pop(each.name)
+
+
 def declare(
     row: Any,
     *,

@@ -13,6 +13,7 @@ from ledger.events import EVENTS
 from ledger.instants import BEGINNING, instant
 from ledger.values import Name, Word
 from projections.declaration import AUDIT, Filters, declare
+from projections.details import details
 
 _PARTY_FIELDS = {"party", "defaulter", "member", "sponsor", "counterparty"}
 _BY_PARTY = {"amounts", "changes", "shares", "weights", "results"}
@@ -111,17 +112,9 @@ def names(content: Any, party: str) -> bool:
 
 
 def _details(entry: Entry, status: str, successor: int | None) -> str:
-    fields = dict(entry.data["command"])
-    del fields["command"]
-    if "rulebook" in fields:
-        fields["rulebook"] = fields["rulebook"]["name"]
-    words = [str(fields.pop(name)) for name in ("member", "service", "tranche") if name in fields]
-    if amount := fields.pop("amount", None):
-        whole, point, cents = amount.removeprefix("-").partition(".")
-        words.append(f"{'-' * amount.startswith('-')}{int(whole):,}{point}{cents.ljust(2, '0') if point else ''}")
-    words += [f"{name}={value}" for name, value in fields.items()]
+    words = [details(entry.data["command"])]
     if entry.slot != entry.number:
         words.append(f"(restates {entry.replaces})")
     if successor:
         words.append(f"({status} by {successor})")
-    return " ".join(words)
+    return " ".join(words).strip()

@@ -61,7 +61,8 @@ def reconcile(
         say(_advice(len(result.journal), journal, bool(untied)), "bold", wrap=True)
         say(f"entry {history.entry}, {history.hash}", "dim")
     if untied:
-        raise Refusal("statement-does-not-tie", "; ".join(map(_why_untied, untied)), source=file.name)
+        message = f"{'; '.join(map(_why_untied, untied))}; ask the bank for the whole statement"
+        raise Refusal("statement-does-not-tie", message, source=file.name)
 
 
 def _parts(result: "Reconciliation") -> dict[str, Sequence[Any]]:
