@@ -29,7 +29,8 @@ def _amend(state: State, command: Amend, occasion: Occasion) -> Iterator[Event]:
     if effective < state.now:
         message = "an amendment cannot come into force before its own time; backdate it with at"
         raise Refusal("amendment-is-retroactive", message, field="effective")
-    day = instant(effective, state.rulebook.zone, field="effective").astimezone(state.rulebook.zone).date()
+    if command.effective:
+        instant(command.effective, state.rulebook.zone, field="effective")  # refuses a year out of range
     settings = parse_settings([pair for pair in command.set.split(";") if pair.strip()] or [command.set])
     rulebook = next(e.rulebook for e in reversed(state.editions) if e.effective <= effective)
     later = [(e.effective, e.settings) for e in state.editions if e.effective > effective]
@@ -37,7 +38,7 @@ def _amend(state: State, command: Amend, occasion: Occasion) -> Iterator[Event]:
         before, rulebook = rulebook, with_settings(rulebook, changes)
         _keeps_its_frame(before, rulebook)
         if changes is settings and state.members and not command.reason and not occasion.again:
-            _gives_notice(state, before, rulebook, day)
+            _gives_notice(state, before, rulebook, effective.astimezone(rulebook.zone).date())
         yield RulebookAmended(effective=start, settings=changes, rulebook=rulebook)
 
 
