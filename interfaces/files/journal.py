@@ -94,7 +94,9 @@ class _File:
         options = self.options
         if (options.currencies or options.since) and not rates:
             raise Refusal("option-is-invalid", "--currency and --since choose from the ECB's rate files only")
-        numbers, dates = Numbers(options.decimal, separator), Dates(options.dates, **dating)
+        # JSON and XML write a decimal point, as a comma-separated file does. A workbook's text may be in any style.
+        numbers = Numbers(options.decimal, "" if "epoch" in dating else separator or ",")
+        dates = Dates(options.dates, **dating)
         reader = CellReader(self.zone, numbers, dates, delimited=bool(separator))
         self.expected *= not rates  # a line of rates is many rows
         rows = reader.rows(self._counted(found), options.note)

@@ -9,6 +9,7 @@ from itertools import islice
 
 from interfaces.files.reading import limits
 from interfaces.files.reading.tables import Line, Table, find_table, likeness
+from interfaces.files.reading.text import count_lines
 from ledger import Refusal
 
 _STATED = re.compile(r'"?sep=([,;\t|])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)  # a first line that is meant for Excel
@@ -36,9 +37,16 @@ def _best_header(text: str, separator: str) -> int:
 def _lines(text: str, separator: str, source: str) -> Iterator[Line]:
     # Strict, because a quotation mark that is never closed would otherwise swallow the rows after it.
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True)
-    number = 0
+    number, narrowest = 0, limits.COLUMNS
+    unfinished = 0 if text.endswith(("\n", "\r")) else count_lines(text)
     try:
         for number, cells in enumerate(reader, 1):
+            if unfinished:
+                short = number > 2 and 0 < len(cells) < narrowest
+                if short and reader.line_num == unfinished and cells[-1][-1:].isdigit():
+                    message = "the file ends in the middle of this row; if the row is whole, end it with a line break"
+                    raise Refusal("file-is-unreadable", message, source=f"{source}, row {number}")
+                narrowest = min(narrowest, len(cells) or narrowest)
             yield number, cells
     except csv.Error as error:
         where = f"{source}, row {number + 1}"

@@ -37,7 +37,7 @@ class _Reading(NamedTuple):
 class Numbers:
     """Reads one file's numbers, and learns its decimal mark from those that have only one reading.
 
-    `separator` parts the file's cells. A semicolon speaks for the decimal comma; a comma, or none, for the point.
+    `separator` parts the file's cells. A semicolon speaks for the decimal comma; a comma for the point.
     """
 
     def __init__(self, decimal: str | None = None, separator: str = ",") -> None:
@@ -83,7 +83,7 @@ class Numbers:
         # A rate pasted in among amounts of the other style must not become a thousand times itself.
         if len(marks) == 1 and (own or not fine or written in marks):
             return marks.pop()
-        if not marks and written == "." and (fine or self._separator in ("", ",")):
+        if not marks and written == "." and (fine or self._separator == ","):
             return "."
         if not marks and written == "," and fine and (self._separator == ";" or self._large):
             return ","

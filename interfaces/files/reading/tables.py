@@ -23,6 +23,7 @@ from ledger.commands import COMMANDS
 from ledger.refusals import together
 
 Line = tuple[int, list[Any]]  # a row's number, as a spreadsheet shows it, and its cells
+_FIGURES = {"at", "amount", "rate", "price", "quantity", *(name for _, amounts in TABLES.values() for name in amounts)}
 _SPLIT_NUMBER = re.compile(r",-?\d{1,3},\d{3}(\.\d+)?,|,-?\d+,\d\d?,")
 
 
@@ -110,10 +111,17 @@ def records(table: Table, options: Options) -> tuple[str, Iterator[Record | Refu
 
 def _check_title(table: Table, options: Options) -> None:
     titles = [(number, cells) for number, cells in table.above if not blank(cells)]
+    names = [column_name(cell) for cell in table.heading[1][: limits.COLUMNS]]
     for number, cells in titles:
         filled = [cell for cell in cells if not blank([cell])]
+        if len(filled) == likeness(cells) > 1:
+            message = f"this is a header, and so is row {table.heading[0]}; give each table a sheet or file of its own"
+            raise Refusal("row-is-above-the-header", message, source=f"{table.source}, row {number}")
         dated = len(filled) > 2 and re.match(r"\d+[-/.]\d+[-/.]\d", str(filled[0]))
-        if dated or (len(filled) > 1 and any(word(cell, "-") in COMMANDS for cell in filled)):
+        figured = len(filled) >= min(3, sum(map(bool, names))) and any(
+            name in _FIGURES and re.match(r"\s*[-(]?\d", str(cell)) for name, cell in zip(names, cells, strict=False)
+        )
+        if dated or figured or (len(filled) > 1 and any(word(cell, "-") in COMMANDS for cell in filled)):
             message = f"this looks like a row to record, but the header is row {table.heading[0]}; move it below"
             raise Refusal("row-is-above-the-header", message, source=f"{table.source}, row {number}")
     if titles:
