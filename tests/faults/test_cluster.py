@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from itertools import count
 
-import httpx
+import httpx2
 import pytest
 
 from ledger import Book
@@ -42,7 +42,7 @@ class Cluster:
         either = url.replace(first, f"{first},{second}") + "&target_session_attrs=read-write"
         children = [stack.enter_context(Child(serve, each)) for each in (either, either, self.replica_url)]
         *self.servers, self.mirror = (re.search(r"http://[\d.]+:\d+", child.hear())[0] for child in children)
-        self.client = stack.enter_context(httpx.Client(timeout=PATIENCE, trust_env=False))
+        self.client = stack.enter_context(httpx2.Client(timeout=PATIENCE, trust_env=False))
 
     def ask(self, server, role, path, body=None, **query):
         """As a client should: while the answer is 503, the same request is sent again."""
