@@ -1,7 +1,7 @@
 """Business days, counted from a book's own list of closing days."""
 
 from calendar import monthrange
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 
 from ledger.refusals import Refusal
@@ -14,6 +14,7 @@ class BusinessDays:
     closed: frozenset[date]
     first_year: int
     last_year: int
+    _counted: dict[tuple[date, int], date] = field(default_factory=dict, compare=False, repr=False)
 
     def is_open(self, day: date) -> bool:
         if not self.first_year <= day.year <= self.last_year:
@@ -23,12 +24,14 @@ class BusinessDays:
 
     def after(self, day: date, count: int) -> date:
         """`count` business days after `day`, leaving out the day itself; a negative count goes back."""
-        step = DAY if count > 0 else -DAY
-        for _ in range(abs(count)):
-            day += step
-            while not self.is_open(day):
-                day += step
-        return day
+        if (found := self._counted.get((day, count))) is None:
+            found, step = day, DAY if count > 0 else -DAY
+            for _ in range(abs(count)):
+                found += step
+                while not self.is_open(found):
+                    found += step
+            self._counted[day, count] = found
+        return found
 
     def on_or_after(self, day: date) -> date:
         return day if self.is_open(day) else self.after(day, 1)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from datetime import UTC, date, datetime, time, timedelta
+from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 from ledger.refusals import Refusal
@@ -30,6 +31,8 @@ def from_micros(count: int) -> datetime:
 
 def instant(when: When, zone: ZoneInfo, *, field: str = "at", end_of_day: bool = False) -> datetime:
     """`when` in UTC. Without an offset it is in `zone`; a date alone is that day's first or last instant."""
+    if type(when) is datetime and when.tzinfo is UTC and 1971 <= when.year <= 9998:
+        return when
     moment = _parse(when.strip(), field) if isinstance(when, str) else when
     if not 1971 <= moment.year <= 9998:
         raise Refusal("time-is-out-of-range", f"{when} is not between the years 1971 and 9998", field=field)
@@ -37,15 +40,23 @@ def instant(when: When, zone: ZoneInfo, *, field: str = "at", end_of_day: bool =
         day = moment + timedelta(days=1) if end_of_day else moment
         midnight = datetime.combine(day, time(), zone).astimezone(UTC)
         return midnight - TICK if end_of_day else midnight
-    if moment.tzinfo is UTC:
-        return moment
     if moment.utcoffset() is not None:
         return moment.astimezone(UTC)
+    if (offset := _steady_offset(zone, moment.date())) is not None:
+        return datetime.combine(moment, moment.time(), UTC) - offset
     if zone.utcoffset(moment) != zone.utcoffset(moment.replace(fold=1 - moment.fold)):
         first, second = (moment.replace(tzinfo=zone, fold=fold).isoformat() for fold in (0, 1))
         message = f"a clock change in {zone.key} repeats or skips {moment:%Y-%m-%d %H:%M}; write {first} or {second}"
         raise Refusal("time-is-ambiguous", message, field=field)
     return datetime.combine(moment, moment.time(), zone).astimezone(UTC)
+
+
+@lru_cache(4096)
+def _steady_offset(zone: ZoneInfo, day: date) -> timedelta | None:
+    """None if the clocks change that day."""
+    ends = (datetime.combine(day, end).replace(fold=fold) for end in (time.min, time.max) for fold in (0, 1))
+    offset, *others = set(map(zone.utcoffset, ends))
+    return None if others else offset
 
 
 def _parse(text: str, field: str) -> datetime | date:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from datetime import date, datetime
 from decimal import Decimal
+from functools import lru_cache
 from typing import Annotated
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, ValidationError
@@ -74,10 +75,12 @@ def _day(value: object) -> date:
 
 
 Lower = BeforeValidator(_lower)
-Number = Annotated[Decimal, BeforeValidator(_number), PlainSerializer(plain, return_type=str, when_used="json")]
-Positive = Annotated[Number, Field(gt=0)]
-NotNegative = Annotated[Number, Field(ge=0)]
-Name = Annotated[str, Field(max_length=NAME_LENGTH), AfterValidator(_text)]
+# A bound that comes before the reading is checked by pydantic's core, and shows in the JSON schema.
+_READ, _WRITTEN = BeforeValidator(_number), PlainSerializer(plain, return_type=str, when_used="json")
+Number = Annotated[Decimal, _READ, _WRITTEN]
+Positive = Annotated[Decimal, Field(gt=0), _READ, _WRITTEN]
+NotNegative = Annotated[Decimal, Field(ge=0), _READ, _WRITTEN]
+Name = Annotated[str, Field(max_length=NAME_LENGTH), AfterValidator(lru_cache(4096)(_text))]
 Text = Annotated[str, Field(max_length=1000), AfterValidator(_text)]
 Word = Annotated[str, Field(pattern=r"^[a-z0-9][a-z0-9-]{0,39}$"), Lower]
 Currency = Annotated[str, Field(pattern=r"^[A-Z]{3}$"), BeforeValidator(_upper)]

@@ -65,8 +65,9 @@ def restatements(receipt: Receipt) -> Iterator[Restatement]:
 
 def missing(receipt: Receipt) -> list[str]:
     """The figures that the new rows' calculations went without."""
-    gaps = []
-    for working in (event for entry in receipt.entries for event in entry.events if isinstance(event, Working)):
+    gaps, word = [], MISSING.encode()
+    noted = (entry for entry in receipt.entries if word in entry.raw)
+    for working in (event for entry in noted for event in entry.events if isinstance(event, Working)):
         for whose, notes in (("", working.inputs), *((f" of {party}", own) for party, own in working.details.items())):
             if MISSING in notes:
                 gaps.append(f"Missing from the {working.service} figures{whose}: {notes[MISSING]}.")

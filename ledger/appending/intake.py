@@ -8,7 +8,7 @@ from operator import attrgetter
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from msgspec import json
+from msgspec import Struct, json
 
 from ledger.commands import Command
 from ledger.commands.book import Amend
@@ -20,8 +20,7 @@ from ledger.store.entries import encode
 from ledger.store.log import Log
 
 
-@dataclass(slots=True)
-class Order:
+class Order(Struct, gc=False):
     """A row that is ready to be decided. `content` is the command as stored, and `place` its place in the input."""
 
     command: Command
@@ -75,8 +74,8 @@ def _order(row: Row, place: int, zone: ZoneInfo, now: datetime, known: int, coun
     if row.ref is None:
         # A row without a time is never a retry, even if the clock stands still.
         digest = sha256(b"[%b,%b,%d]" % (content, encode(at), known if row.at is None else 0)).hexdigest()[:20]
-        counts[digest] = counts.get(digest, 0) + 1
-        ref = f"row-{digest}-{counts[digest]}"
+        counts[digest] = count = counts.get(digest, 0) + 1
+        ref = f"row-{digest}-{count}"
     else:
         ref = checked_name("ref", row.ref)
     if at > now:

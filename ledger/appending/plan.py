@@ -1,10 +1,12 @@
 """`command -> decide -> events -> entry -> evolve`, for new rows and for every entry that they reach back past."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import datetime
 from heapq import merge
 from typing import NamedTuple
+
+from msgspec import Struct
 
 from ledger.appending.intake import Intake, Order
 from ledger.appending.tip import Tip
@@ -21,7 +23,10 @@ from ledger.store import snapshots
 from ledger.store.database import Mark
 from ledger.store.entries import FORMAT, LONGEST, Correction, Entry, Header, encode, seal, written
 from ledger.store.log import Log, Place
+from ledger.store.packing import pack
 from ledger.store.snapshots import Snapshot
+
+SEALED = 500  # at a time, while they are still in the cache. A correction must first know its last entry
 
 
 class Terms(NamedTuple):
@@ -33,8 +38,7 @@ class Terms(NamedTuple):
     progress: Callable[[int, int], None] | None = None  # told how many rows are decided, and of how many
 
 
-@dataclass(slots=True)
-class Draft:
+class Draft(Struct, gc=False):
     at: datetime
     ref: str
     verb: str
@@ -50,8 +54,8 @@ class Plan:
 
     state: State
     receipt: Receipt
-    entries: list[Entry] = field(default_factory=list)
-    snapshots: list[Snapshot] = field(default_factory=list)
+    entries: list[Entry]
+    snapshots: list[Snapshot]
 
 
 def plan_append(log: Log, head: Mark, tip: Tip, intake: Intake, terms: Terms) -> Plan:
@@ -66,7 +70,8 @@ class _Planner:
         self.log, self.head, self.tip, self.terms = log, head, tip, terms
         self.orders, self.refusals = intake.orders, list(intake.refusals)
         self.receipt = Receipt(skipped=intake.skipped, last=head.number, hash=head.hash)
-        self.drafts: list[Draft] = []
+        self.entries: list[Entry] = []
+        self.drafts: list[Draft] = []  # decided, and not yet sealed
         self.restating: list[Draft] = []
         self.packed: list[tuple[Place, bytes]] = []
         self.voids: dict[int, Target] = {}  # by the number that the void will have
@@ -98,7 +103,9 @@ class _Planner:
                 self.tip.forget()
                 evolve(self.state, at, events)
             if snapshots.is_due(slot) and not (self.terms.dry_run or slot in voided or self.refusals):
-                self.packed.append((Place(micros(at), slot), snapshots.pack(self.state)))
+                self.packed.append((Place(micros(at), slot), pack(self.state)))
+            if not reach and len(self.drafts) >= SEALED and not self.refusals:
+                self._seal(None)
         if self.refusals:
             raise together([refusal for _, refusal in sorted(self.refusals, key=lambda found: found[0])])
         if self.receipt.restated and not self.terms.restate:
@@ -132,7 +139,7 @@ class _Planner:
         (stored, events), replaces = written(events), target.number if target else None
         self.drafts.append(Draft(order.at, order.ref, order.command.verb, order.content, stored, replaces))
         if self.terms.progress:
-            self.terms.progress(len(self.drafts), len(self.orders))
+            self.terms.progress(number - self.head.number, len(self.orders))
         return events
 
     def _decide_again(self, entry: Entry) -> Sequence[Event]:
@@ -158,28 +165,32 @@ class _Planner:
         return events
 
     def _sealed(self, reach: datetime | None) -> Plan:
-        plan, terms, receipt = Plan(self.state, self.receipt), self.terms, self.receipt
-        last = self.head.number + len(self.drafts) + len(self.restating)
-        correction = Correction(reach, last) if reach else None
-        for number, draft in enumerate((*self.drafts, *self.restating), self.head.number + 1):
+        last = self.head.number + len(self.orders) + len(self.restating)
+        self.drafts += self.restating
+        self._seal(Correction(reach, last) if reach else None)
+        self.receipt.entries = self.entries[: len(self.orders)] if self.restating else self.entries
+        due = [Snapshot(place, last if reach else place.slot, packed) for place, packed in self.packed]
+        return Plan(self.state, self.receipt, self.entries, due)
+
+    def _seal(self, correction: Correction | None) -> None:
+        receipt, (recorded, actor, approver, *_) = self.receipt, self.terms
+        for draft in self.drafts:
             header = Header(
-                format=FORMAT,
-                number=number,
-                prev=receipt.hash,
-                at=draft.at,
-                recorded=terms.recorded,
-                actor=terms.actor,
-                ref=draft.ref,
-                approver=terms.approver,
-                replaces=draft.replaces,
-                slot=draft.slot,
-                correction=correction,
+                FORMAT,
+                receipt.last + 1,
+                receipt.hash,
+                draft.at,
+                recorded,
+                actor,
+                draft.ref,
+                approver,
+                draft.replaces,
+                draft.slot,
+                correction,
             )
-            plan.entries.append(entry := seal(header, draft.verb, draft.command, draft.events))
+            self.entries.append(entry := seal(header, draft.verb, draft.command, draft.events))
             if len(entry.raw) > LONGEST:
                 message = f"{draft.verb} would make an entry of {len(entry.raw):,} bytes; the limit is {LONGEST:,}"
                 raise Refusal("entry-is-too-large", message)
-            receipt.last, receipt.hash = number, entry.hash
-        receipt.entries = plan.entries[: len(self.drafts)]
-        plan.snapshots = [Snapshot(place, last if reach else place.slot, packed) for place, packed in self.packed]
-        return plan
+            receipt.last, receipt.hash = entry.number, entry.hash
+        self.drafts = []

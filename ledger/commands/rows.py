@@ -42,7 +42,12 @@ def checked_name(field: str, value: object) -> str:
 def parse_row(cells: Mapping[str, object], zone: ZoneInfo, source: str = "") -> Row:
     """Read one row, in which an empty cell is an absent field. The refusal names every bad field."""
     fields = {name: value for name, value in cells.items() if value is not None and value != ""}
-    verb, when, ref = fields.pop("command", None), fields.pop("at", None), fields.pop("ref", None)
+    return row_of(fields.pop("command", None), fields, zone, source)
+
+
+def row_of(verb: object, fields: dict[str, object], zone: ZoneInfo, source: str) -> Row:
+    """`fields` has no empty ones, and loses `at` and `ref`."""
+    when, ref = fields.pop("at", None), fields.pop("ref", None)
     wrong: list[Refusal] = []
     try:
         command = _command(verb, fields)

@@ -1,7 +1,6 @@
 """A haircut may stand in for assessments that are unpaid. It bridges them, and is repaid as they come in."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 
 from ledger.commands.last_resort import OnDefault
 from ledger.events import Event
@@ -40,7 +39,7 @@ def with_bridges_repaid(state: State, occasion: Occasion, events: Iterable[Event
     ]
     for name, service in bridges:
         state = after(state, step)
-        own = replace(occasion, ref=f"{occasion.ref}\t{name}\t{service}")  # for payment references of its own
+        own = Occasion(f"{occasion.ref}\t{name}\t{service}", occasion.before)  # for payment references of its own
         step = list(_repay_bridge(state, own, OnDefault(member=name, service=service)))
         yield from step
 

@@ -43,11 +43,14 @@ def _contribution(state: State, name: str, service: str) -> Account:
 
 
 def _post(state: State, account: Account, asset: str, given: Decimal, field: str) -> Iterator[Event]:
+    if asset != account.currency:
+        return _post_asset(state, account, asset, given, field)
+    calls = calls_on(state, account, "replenishment", "cash-call", "transition-funding")
+    return deposit(state, account, to_minor(given, asset), calls)
+
+
+def _post_asset(state: State, account: Account, asset: str, given: Decimal, field: str) -> Iterator[Event]:
     """An asset's value is fixed only where it answers a call, so only then must its price and rates be current."""
-    if asset == account.currency:
-        calls = calls_on(state, account, "replenishment", "cash-call", "transition-funding")
-        yield from deposit(state, account, to_minor(given, asset), calls)
-        return
     listed = terms(state, asset)
     if listed is None or not listed.eligible or (field == "currency" and listed.currency != asset):
         raise not_eligible(state, asset, field)
@@ -92,16 +95,19 @@ def _withdraw_capital(state: State, command: WithdrawCapital, occasion: Occasion
 def deposit(state: State, account: Account, amount: int, calls: list[Obligation]) -> Iterator[Event]:
     """Cash answers `calls` first, and carries the fence of each; the rest is ordinary money."""
     lots: dict[tuple[str, bool], int] = {}
-    for call, part in parts(calls, amount):
-        lot = (fence_for(state, call), True)
-        lots[lot] = lots.get(lot, 0) + part
-        if call.kind == "cash-call":
-            yield CashCallPaid(
-                defaulter=call.cause, service=call.service, party=call.party, tranche=call.tranche, amount=part
-            )
-    if rest := amount - sum(lots.values()):
+    rest = amount
+    if calls:
+        for call, part in parts(calls, amount):
+            lot = (fence_for(state, call), True)
+            lots[lot] = lots.get(lot, 0) + part
+            if call.kind == "cash-call":
+                yield CashCallPaid(
+                    defaulter=call.cause, service=call.service, party=call.party, tranche=call.tranche, amount=part
+                )
+        rest -= sum(lots.values())
+        yield from meet(calls, amount)
+    if rest:
         lots["", False] = rest
-    yield from meet(calls, amount)
     for (fence, refill), part in lots.items():
         yield Deposited(
             party=account.party,

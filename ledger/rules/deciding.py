@@ -1,7 +1,8 @@
 from collections.abc import Callable, Iterable, Sequence
 from copy import deepcopy
-from dataclasses import dataclass
 from typing import Any, TypeVar
+
+from msgspec import Struct
 
 from ledger.commands import Command
 from ledger.events import Event
@@ -10,8 +11,7 @@ from ledger.state import State, evolve
 C = TypeVar("C", bound=Command)
 
 
-@dataclass(frozen=True, slots=True)
-class Occasion:
+class Occasion(Struct, frozen=True, gc=False):
     """The entry that is being decided.
 
     `before` holds its recorded events when a correction has it decided again. A rule then takes a payment as a fact:

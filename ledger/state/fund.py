@@ -93,9 +93,9 @@ class State:
         """A party's obligations of these kinds that are not yet settled, oldest first."""
         found = []
         if own := self.obligations.get(party):
-            for obligation in own.values():
-                if obligation.kind in kinds and service in (None, obligation.service) and obligation.outstanding:
-                    found.append(obligation)
+            for each in own.values():
+                if each.paid != each.amount and each.kind in kinds and service in (None, each.service):
+                    found.append(each)
         return found
 
     def business_days_on(self, count: int) -> date:

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from ledger.state.fund import State
 
 N = TypeVar("N", int, Decimal)
+SWEPT = 10  # dropped days leave the lists so many at a time, as that goes through every account
 
 
 @dataclass(slots=True)
@@ -32,11 +33,13 @@ class Daily:
     dropped: date | None = None  # the last day that is no longer kept
 
     def between(self, first: date, last: date) -> slice:
-        return slice(bisect_left(self.days, first), bisect_right(self.days, last))
+        kept = bisect_right(self.days, self.dropped or date.min)
+        return slice(bisect_left(self.days, first, kept), bisect_right(self.days, last, kept))
 
     def drop_before(self, day: date) -> None:
         if count := bisect_left(self.days, day):
-            self.dropped = self.days[count - 1]
+            self.dropped = max(self.days[count - 1], self.dropped or date.min)
+        if count >= SWEPT:
             del self.days[:count]
             for table in (self.margins, self.volumes):
                 for accounts in table.values():
@@ -80,13 +83,18 @@ def _put(figures: list[N | None], size: int, figure: N) -> None:
 
 @evolves(MarginRecorded)
 def _recorded(state: State, event: MarginRecorded) -> None:
-    margins, today = state.margins, state.today
-    margins.last.setdefault(event.service, {}).setdefault(event.party, {})[event.account] = event.amount
-    daily = margins.daily.get(event.service) or margins.daily.setdefault(event.service, Daily())
+    margins, service, party, account = state.margins, event.service, event.party, event.account
+    daily, today = margins.daily.get(service) or margins.daily.setdefault(service, Daily()), state.today
     if not daily.days or daily.days[-1] != today:
         with suppress(Refusal):  # a window that reaches outside the calendar drops nothing
             daily.drop_before(min(window(edition.rulebook, today)[0] for edition in state.editions[state.edition :]))
         daily.days.append(today)
-    _put(daily.margins.setdefault(event.party, {}).setdefault(event.account, []), len(daily.days), event.amount)
+    try:
+        last, figures = margins.last[service][party], daily.margins[party][account]
+    except KeyError:
+        last = margins.last.setdefault(service, {}).setdefault(party, {})
+        figures = daily.margins.setdefault(party, {}).setdefault(account, [])
+    last[account] = event.amount
+    _put(figures, len(daily.days), event.amount)
     if event.volume is not None:
-        _put(daily.volumes.setdefault(event.party, {}).setdefault(event.account, []), len(daily.days), event.volume)
+        _put(daily.volumes.setdefault(party, {}).setdefault(account, []), len(daily.days), event.volume)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from ledger.events.defaults import DefaultRealised, LayerApplied, RatesFixed, RoundOpened
@@ -48,40 +49,46 @@ class Share(NamedTuple):
             fences[draw.fence] = fences.get(draw.fence, 0) + draw.amount
 
 
-@dataclass(slots=True)
+@dataclass(frozen=True, slots=True, weakref_slot=True)
 class Round:
+    """Rounds are most of a state and seldom change, so states and snapshots share them. Nothing in one is changed."""
+
     id: str
     position: Position
-    defaulters: list[str] = field(default_factory=list)
-    shares: dict[str, Share] = field(default_factory=dict)
-    certified: dict[str, dict[str, int]] = field(default_factory=dict)  # by defaulter, service: the loss by then
+    defaulters: Sequence[str] = field(default_factory=list)
+    shares: Mapping[str, Share] = field(default_factory=dict)
+    certified: Mapping[str, Mapping[str, int]] = field(default_factory=dict)  # by defaulter, service: the loss by then
+
+    def __deepcopy__(self, seen: object) -> Round:
+        return self
 
 
 @evolves(RoundOpened)
 def _opened(state: State, event: RoundOpened) -> None:
-    if event.round not in state.rounds:
-        state.rounds[event.round] = Round(event.round, capture(state))
-    state.rounds[event.round].defaulters += event.defaulters
+    round = state.rounds.get(event.round) or Round(event.round, capture(state))
+    state.rounds[round.id] = replace(round, defaulters=[*round.defaulters, *event.defaulters])
 
 
 @evolves(RatesFixed)
 def _rates_fixed(state: State, event: RatesFixed) -> None:
-    position = state.rounds[event.round].position
-    position.rates.update({currency: Rate(position.day, rate) for currency, rate in event.rates.items()})
+    round = state.rounds[event.round]
+    fixed = {currency: Rate(round.position.day, rate) for currency, rate in event.rates.items()}
+    state.rounds[round.id] = replace(round, position=replace(round.position, rates=round.position.rates | fixed))
 
 
 @evolves(LayerApplied)
 def _applied(state: State, event: LayerApplied) -> None:
-    shares = state.rounds[event.round].shares
+    shares = dict(state.rounds[event.round].shares)
     for change in event.shares:
-        draws = tuple(Draw(debit.service, debit.tranche, debit.fence, debit.amount) for debit in change.debits)
+        draws = tuple([Draw(debit.service, debit.tranche, debit.fence, debit.amount) for debit in change.debits])
         share = Share(event.defaulter, event.service, event.layer, change.party, change.amount, draws)
-        if share.key in shares:
-            share = shares.pop(share.key).plus(share)
+        if (key := share.key) in shares:
+            share = shares.pop(key).plus(share)
         if share.amount or share.draws:
-            shares[share.key] = share
+            shares[key] = share
         for draw in draws:
             state.account(change.party, draw.service, draw.tranche).add(-draw.amount, draw.fence)
+    state.rounds[event.round] = replace(state.rounds[event.round], shares=shares)
 
 
 @evolves(DefaultRealised)
@@ -90,9 +97,10 @@ def _realised(state: State, event: DefaultRealised) -> None:
     for round in state.rounds.values():
         if event.defaulter in round.defaulters:
             # A certificate covers no more than it did, so a loss that falls and rises again needs a new one.
-            round.certified[event.defaulter] = {
+            covered = {
                 service: min(before, event.net.get(service, 0))
                 for service, before in round.certified.get(event.defaulter, event.net).items()
             }
+            state.rounds[round.id] = replace(round, certified={**round.certified, event.defaulter: covered})
     for account in state.accounts.values():
         trim_lots(state, account)

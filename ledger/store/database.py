@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from eventsourcing.persistence import AggregateRecorder, StoredEvent
+from eventsourcing.persistence import AggregateRecorder
 
 ENTRIES, INDEX, SNAPSHOTS = "dfl_entries", "dfl_index", "dfl_snapshots"
 LOCK_SECONDS = 10
@@ -33,12 +33,16 @@ class Mark(NamedTuple):
     hash: str
 
 
-def disposable_tables(key: str, blob: str) -> list[str]:
+MarkRow = tuple[int, int, int, int, int, int | None, int | None, int | None, str, str, str]  # cheaper to make
+Page = tuple[Sequence[bytes], Sequence[MarkRow]]  # entries as stored, or none if they are there, and their index rows
+
+
+def disposable_tables(key: str, blob: str, bytewise: str) -> list[str]:
     return [
         f"""CREATE TABLE IF NOT EXISTS {INDEX} (
             number {key} PRIMARY KEY, effective BIGINT NOT NULL, slot BIGINT NOT NULL, recorded BIGINT NOT NULL,
             horizon BIGINT NOT NULL, replaces BIGINT, reach BIGINT, last BIGINT,
-            ref TEXT NOT NULL, verb TEXT NOT NULL, hash TEXT NOT NULL)""",
+            ref TEXT COLLATE {bytewise} NOT NULL, verb TEXT NOT NULL, hash TEXT NOT NULL)""",
         f"CREATE INDEX IF NOT EXISTS {INDEX}_order ON {INDEX} (effective, slot)",
         f"CREATE INDEX IF NOT EXISTS {INDEX}_ref ON {INDEX} (ref)",
         f"CREATE INDEX IF NOT EXISTS {INDEX}_replaces ON {INDEX} (replaces) WHERE replaces IS NOT NULL",
@@ -49,7 +53,7 @@ def disposable_tables(key: str, blob: str) -> list[str]:
     ]
 
 
-INSERT_MARK = f"INSERT INTO {INDEX} VALUES ({', '.join('?' * len(Mark._fields))})"
+EMPTYING = (f"DELETE FROM {SNAPSHOTS}", f"DELETE FROM {INDEX}")
 
 
 class Database(ABC):
@@ -61,11 +65,10 @@ class Database(ABC):
     name: str
     recorder: AggregateRecorder
     holds: str  # SQL for whether an entry's bytes hold those of one parameter
-    exclude_writers: tuple[Statement, ...] = ()  # for a transaction that does not do so by itself
 
     @abstractmethod
-    def insert_pages(self, pages: Iterable[tuple[Sequence[StoredEvent], Sequence[Mark]]]) -> None:
-        """Any number of entries and their index rows, in one transaction."""
+    def insert_pages(self, pages: Iterable[Page], *, anew: bool = False) -> None:
+        """Any number of them, in one transaction. `anew` first empties the index and the snapshots."""
 
     @abstractmethod
     def query(self, sql: str, parameters: Sequence[Any] = ()) -> list[Any]:

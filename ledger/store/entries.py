@@ -18,7 +18,7 @@ from ledger.refusals import StoreFault
 
 T = TypeVar("T")
 FORMAT = 1
-STREAM = "book"
+STREAM, TOPIC = "book", "entry"
 GENESIS = "0" * 64
 LONGEST = 32 * 2**20  # bytes in one entry, so that a reader of exports can refuse more
 Number = Annotated[int, Meta(gt=0, lt=2**53)]

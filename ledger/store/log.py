@@ -7,14 +7,15 @@ from datetime import datetime
 from itertools import pairwise, zip_longest
 from typing import Any, NamedTuple, cast
 
-from eventsourcing.persistence import EventStore, StoredEvent
+from eventsourcing.persistence import EventStore
 
 from ledger.instants import micros
-from ledger.store.database import ENTRIES, INDEX, INSERT_MARK, SNAPSHOTS, Database, Mark
+from ledger.store.database import ENTRIES, INDEX, SNAPSHOTS, Database, Mark, MarkRow, Page
 from ledger.store.entries import GENESIS, STREAM, Damaged, Entry, read_entry
-from ledger.store.mapper import EntryMapper, stored_event
+from ledger.store.mapper import EntryMapper
 
-PAGE = 1000
+PAGE = 1000  # entries read at a time
+WRITTEN, PAGE_BYTES = 5000, 3 * 2**20  # entries written at a time, and their size
 ORDERED = 5000  # entries put in order at a time
 NEAR = 8  # reading so many entries costs less than another query
 NO_MARK = Mark(0, 0, 0, 0, 0, None, None, None, "", "", GENESIS)
@@ -34,24 +35,32 @@ class Place(NamedTuple):
 START = Place(-1, 0)
 
 
-def marks_of(entries: Iterable[Entry], horizon: int) -> Iterator[Mark]:
+def marks_of(entries: Iterable[Entry], horizon: int) -> list[MarkRow]:
     """Index rows, which follow from the entries alone."""
+    rows: list[MarkRow] = []
+    when, recorded = None, 0
+    for e in entries:
+        if (effective := micros(e.at)) > horizon:
+            horizon = effective
+        if e.recorded is not when:
+            recorded = micros(when := e.recorded)
+        last = e.correction.last if e.correction else None
+        reach = micros(e.correction.reach) if e.correction and last == e.number else None
+        rows.append((e.number, effective, e.slot, recorded, horizon, e.replaces, reach, last, e.ref, e.verb, e.hash))
+    return rows
+
+
+def pages(entries: Iterable[Entry]) -> Iterator[list[Entry]]:
+    """Runs of entries that are bounded in number and in size."""
+    page, size = list[Entry](), 0
     for entry in entries:
-        effective, correction = micros(entry.at), entry.correction
-        horizon = max(horizon, effective)
-        yield Mark(
-            entry.number,
-            effective,
-            entry.slot,
-            micros(entry.recorded),
-            horizon,
-            entry.replaces,
-            micros(correction.reach) if correction and correction.last == entry.number else None,
-            correction.last if correction else None,
-            entry.ref,
-            entry.verb,
-            entry.hash,
-        )
+        page.append(entry)
+        size += len(entry.raw)
+        if len(page) >= WRITTEN or size >= PAGE_BYTES:
+            yield page
+            page, size = [], 0
+    if page:
+        yield page
 
 
 class Log:
@@ -67,28 +76,31 @@ class Log:
 
     def append(self, entries: Sequence[Entry], after: Mark) -> Mark:
         """All or none. Raises `eventsourcing`'s `IntegrityError` if another writer came first."""
-        head = after
-
-        def pages() -> Iterator[tuple[list[StoredEvent], list[Mark]]]:
-            nonlocal head
-            for start in range(0, len(entries), PAGE):
-                marks = list(marks_of(page := entries[start : start + PAGE], head.horizon))
-                head = marks[-1]
-                yield list(map(stored_event, page)), marks
-
         if len(entries) > PAGE:
-            self.database.insert_pages(pages())
-            return head
-        marks = list(marks_of(entries, after.horizon))
+            return self.take(entries, after)
+        marks = marks_of(entries, after.horizon)
         with self.database.faults():
             self._events.put(cast(Any, entries), marks=marks)
-        return marks[-1]
+        return Mark(*marks[-1])
 
-    def index(self, entries: Sequence[Entry], after: Mark) -> Mark:
-        """Take in entries that `source` already holds."""
-        marks = list(marks_of(entries, after.horizon))
-        self.database.execute([(INSERT_MARK, marks)])
-        return marks[-1]
+    def take(self, entries: Iterable[Entry], after: Mark) -> Mark:
+        """As `append`, for any number of entries. Of those that are in `source`, only the index rows are written."""
+        return self._write(entries, after, indexing=self.source is not self.database)
+
+    def index_anew(self) -> Mark:
+        """Remake the index from the entries, and drop the snapshots."""
+        return self._write(self.chain(), NO_MARK, indexing=True, anew=True)
+
+    def _write(self, entries: Iterable[Entry], head: Mark, *, indexing: bool, anew: bool = False) -> Mark:
+        def rows() -> Iterator[Page]:
+            nonlocal head
+            for page in pages(entries):
+                marks = marks_of(page, head.horizon)
+                head = Mark(*marks[-1])
+                yield () if indexing else [entry.raw for entry in page], marks
+
+        self.database.insert_pages(rows(), anew=anew)
+        return head
 
     def lengths(self) -> tuple[int, int]:
         """The last number in the log and in the index, at one instant. The second is -1 if a table is gone."""

@@ -3,13 +3,7 @@ from typing import Any, cast
 from eventsourcing.domain import DomainEventProtocol
 from eventsourcing.persistence import JSONTranscoder, Mapper, StoredEvent
 
-from ledger.store.entries import STREAM, Entry, read_entry
-
-TOPIC = "entry"
-
-
-def stored_event(entry: Entry) -> StoredEvent:
-    return StoredEvent(STREAM, entry.number, TOPIC, entry.raw)
+from ledger.store.entries import STREAM, TOPIC, Entry, read_entry
 
 
 class EntryMapper(Mapper[str]):
@@ -19,7 +13,8 @@ class EntryMapper(Mapper[str]):
         super().__init__(JSONTranscoder())
 
     def to_stored_event(self, domain_event: DomainEventProtocol[str]) -> StoredEvent:
-        return stored_event(cast(Entry, domain_event))
+        entry = cast(Entry, domain_event)
+        return StoredEvent(STREAM, entry.number, TOPIC, entry.raw)
 
     def to_domain_event(self, stored_event: StoredEvent) -> Any:
         return read_entry(stored_event.state, stored_event.originator_version)

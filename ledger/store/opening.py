@@ -8,16 +8,14 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from eventsourcing.persistence import IntegrityError, StoredEvent
+from eventsourcing.persistence import IntegrityError
 
 from ledger.refusals import Refusal, StoreFault
 from ledger.store import snapshots
-from ledger.store.database import INDEX, INSERT_MARK, SNAPSHOTS, Database, Mark, Statement, connect, is_export
+from ledger.store.database import Database, connect, is_export
 from ledger.store.entries import Damaged, Entry
-from ledger.store.log import NO_MARK, PAGE, Log, marks_of
-from ledger.store.mapper import stored_event
+from ledger.store.log import NO_MARK, Log
 
-PAGE_BYTES = 4 * 2**20
 _log = logging.getLogger("ledger")
 
 
@@ -89,15 +87,9 @@ def scratch_log(source: Database | None = None, *, name: str = "") -> Log:
     return Log(database, source)
 
 
-def take_into(scratch: Log, entries: list[Entry], after: Mark) -> Mark:
-    return (scratch.append if scratch.source is scratch.database else scratch.index)(entries, after)
-
-
 def _filled(scratch: Log, entries: Iterable[Entry]) -> Log:
     with _closed_on_failure(scratch):
-        head = NO_MARK
-        for page in pages(entries):
-            head = take_into(scratch, page, head)
+        head = scratch.take(entries, NO_MARK)
         if head.last not in (None, head.number):
             raise Damaged(head.number + 1, f"is missing: the correction before it goes on to entry {head.last}")
         snapshots.save(scratch, snapshots.remake(scratch, head.number))
@@ -106,16 +98,10 @@ def _filled(scratch: Log, entries: Iterable[Entry]) -> Log:
 
 def restore(source: Log, location: str | Path) -> str:
     """Copy every entry, byte for byte and in one transaction, into a new book. Returns its name."""
-    head = source.head()
-
-    def stored() -> Iterator[tuple[list[StoredEvent], list[Mark]]]:
-        for page in pages(source.entries(0, head.number)):
-            yield list(map(stored_event, page)), source.marks(page[0].number - 1, page[-1].number)
-
     target = empty_log(location)
     try:
         try:
-            target.database.insert_pages(stored())
+            target.take(source.entries(0, source.head().number), NO_MARK)
         except IntegrityError:
             raise already_exists(target.database.name) from None
         found = (snapshots.load(source, *key) for key in snapshots.keys(source))
@@ -128,19 +114,7 @@ def restore(source: Log, location: str | Path) -> str:
 def rebuild(log: Log) -> int:
     """Remake the index and the snapshots from the entries. Returns the number of entries."""
     log.database.create_disposable()
-
-    def statements() -> Iterator[Statement]:
-        yield from log.database.exclude_writers
-        yield f"DELETE FROM {SNAPSHOTS}", [()]
-        yield f"DELETE FROM {INDEX}", [()]
-        horizon = 0
-        for page in pages(log.chain()):
-            marks = list(marks_of(page, horizon))
-            horizon = marks[-1].horizon
-            yield INSERT_MARK, marks
-
-    log.database.execute(statements())
-    last = log.head().number
+    last = log.index_anew().number
     snapshots.save(log, snapshots.remake(log, last))
     return last
 
@@ -154,16 +128,3 @@ def check_tail(log: Log) -> None:
             "and if the entries are right, add --trust-entries"
         )
         raise StoreFault("index-contradicts-entries", message)
-
-
-def pages(entries: Iterable[Entry]) -> Iterator[list[Entry]]:
-    """Runs of entries that are bounded in number and in size."""
-    page, size = list[Entry](), 0
-    for entry in entries:
-        page.append(entry)
-        size += len(entry.raw)
-        if len(page) >= PAGE or size >= PAGE_BYTES:
-            yield page
-            page, size = [], 0
-    if page:
-        yield page

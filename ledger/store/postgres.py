@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -15,8 +15,19 @@ from psycopg.rows import DictRow, dict_row, tuple_row
 from psycopg.types.composite import register_composite
 
 from ledger.refusals import StoreFault
-from ledger.store.database import ENTRIES, INDEX, LOCK_SECONDS, SNAPSHOTS, Database, Mark, Statement, disposable_tables
-from ledger.store.entries import STREAM, encode
+from ledger.store.database import (
+    EMPTYING,
+    ENTRIES,
+    INDEX,
+    LOCK_SECONDS,
+    SNAPSHOTS,
+    Database,
+    Mark,
+    Page,
+    Statement,
+    disposable_tables,
+)
+from ledger.store.entries import STREAM, TOPIC, encode
 
 T = TypeVar("T")
 # Unless the URL says otherwise. Left to the kernel, a call to a host that has vanished waits for up to two hours.
@@ -47,10 +58,9 @@ _TRIGGERS = (
     f"""CREATE OR REPLACE TRIGGER in_sequence AFTER INSERT ON {ENTRIES} REFERENCING NEW TABLE AS added
         FOR EACH STATEMENT EXECUTE FUNCTION dfl_refuse_gap()""",
 )
+_TYPES = ["text" if kind is str else "bigint" for kind in Mark.__annotations__.values()]
 # Index rows travel as one JSON text, which the driver sends many times faster than an array for each column.
-_COLUMNS = (
-    f"(mark ->> {n})::{'text' if kind is str else 'bigint'}" for n, kind in enumerate(Mark.__annotations__.values())
-)
+_COLUMNS = (f"(mark ->> {n})::{kind}" for n, kind in enumerate(_TYPES))
 _INSERT_MARKS = f"INSERT INTO {INDEX} SELECT {', '.join(_COLUMNS)} FROM jsonb_array_elements(%s::jsonb) AS mark"
 
 
@@ -115,19 +125,19 @@ class _Recorder(PostgresAggregateRecorder):
         return b"WITH entries AS (%b) %b" % (self.insert_events_statement.as_bytes(), _INSERT_MARKS.encode())
 
     def insert_events(self, stored_events: Sequence[StoredEvent], **options: Any) -> None:
-        self.insert_pages([(stored_events, options["marks"])], single=True)
+        with self.writing() as connection:  # one statement is atomic as it is
+            rows = [
+                self.construct_pg_stored_event(e.originator_id, e.originator_version, e.topic, e.state)
+                for e in stored_events
+            ]
+            connection.execute(self._statement, [rows, encode(options["marks"]).decode()])
 
-    def insert_pages(self, pages: Iterable[tuple[Sequence[StoredEvent], Sequence[Mark]]], *, single: bool) -> None:
+    @contextmanager
+    def writing(self) -> Iterator[psycopg.Connection[DictRow]]:
         """Never retried here: after a lost reply, only the references can tell whether it was recorded."""
         with self.datastore.get_connection() as connection:
             try:
-                with nullcontext() if single else connection.transaction():  # one statement is atomic as it is
-                    for events, marks in pages:
-                        rows = [
-                            self.construct_pg_stored_event(e.originator_id, e.originator_version, e.topic, e.state)
-                            for e in events
-                        ]
-                        connection.execute(self._statement, [rows, encode(marks).decode()])
+                yield connection
             except psycopg.IntegrityError as error:
                 raise IntegrityError(str(error)) from error
             except psycopg.OperationalError as error:
@@ -142,7 +152,6 @@ class _Recorder(PostgresAggregateRecorder):
 
 class Postgres(Database):
     holds = "position(? IN state) > 0"
-    exclude_writers = ((f"LOCK TABLE {INDEX} IN EXCLUSIVE MODE", [()]),)
 
     def __init__(self, url: str) -> None:
         try:
@@ -180,9 +189,15 @@ class Postgres(Database):
             except psycopg.IntegrityError as error:
                 raise IntegrityError(str(error)) from error
 
-    def insert_pages(self, pages: Iterable[tuple[Sequence[StoredEvent], Sequence[Mark]]]) -> None:
-        with self.faults():
-            self._recorder.insert_pages(pages, single=False)
+    def insert_pages(self, pages: Iterable[Page], *, anew: bool = False) -> None:
+        with self.faults(), self._recorder.writing() as connection, connection.transaction():
+            for sql in (f"LOCK TABLE {INDEX} IN EXCLUSIVE MODE", *EMPTYING) if anew else ():
+                connection.execute(sql.encode())
+            for raws, marks in pages:
+                if raws:
+                    stored = ((STREAM, number, TOPIC, raw) for number, raw in enumerate(raws, marks[0][0]))
+                    _copy(connection, ENTRIES, ("text", "bigint", "text", "bytea"), stored)
+                _copy(connection, INDEX, _TYPES, marks)
 
     def tables(self) -> set[str]:
         """A disposable table that this role may not read is as good as gone."""
@@ -197,7 +212,7 @@ class Postgres(Database):
         self.execute((sql, [()]) for sql in _TRIGGERS)
 
     def create_disposable(self) -> None:
-        self.execute((sql, [()]) for sql in disposable_tables("BIGINT", "BYTEA"))
+        self.execute((sql, [()]) for sql in disposable_tables("BIGINT", "BYTEA", '"C"'))
 
     @contextmanager
     def faults(self) -> Iterator[None]:
@@ -224,6 +239,13 @@ class Postgres(Database):
 
     def close(self) -> None:
         self._datastore.close()
+
+
+def _copy(connection: psycopg.Connection[DictRow], table: str, types: Sequence[str], rows: Iterable[Any]) -> None:
+    with connection.cursor().copy(f"COPY {table} FROM STDIN (FORMAT BINARY)".encode()) as copy:
+        copy.set_types(types)
+        for row in rows:
+            copy.write_row(row)
 
 
 def _psycopg(sql: str) -> bytes:

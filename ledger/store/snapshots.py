@@ -1,25 +1,22 @@
 """Snapshots of the state. They only save time: one that is missing, stale or damaged changes no answer."""
 
 import logging
-import zlib
 from collections.abc import Iterable, Iterator
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
 from typing import NamedTuple
 
-from msgspec import DecodeError
-
 from ledger.instants import micros
 from ledger.refusals import StoreFault
 from ledger.state import State, evolve
 from ledger.store.database import INDEX, SNAPSHOTS, Mark
-from ledger.store.entries import Damaged, Entry, decoder, encode
+from ledger.store.entries import Damaged, Entry
 from ledger.store.log import START, Log, Place
+from ledger.store.packing import UNREADABLE, pack, unpack
 
 EVERY = 4000
-UNREADABLE = (zlib.error, DecodeError, ValueError, RecursionError)
-_FOLDING = ("state/**/*.py", "events/*.py", "rulebook/*.py", "calendar.py", "money.py", "store/snapshots.py")
+_FOLDING = ("state/**/*.py", "events/*.py", "rulebook/*.py", "calendar.py", "money.py", "store/packing.py")
 _log = logging.getLogger("ledger")
 
 
@@ -29,9 +26,6 @@ class Snapshot(NamedTuple):
     place: Place
     known: int
     packed: bytes
-
-
-_decode = decoder(State)
 
 
 @cache
@@ -44,18 +38,6 @@ def layout() -> str:
 
 def is_due(slot: int) -> bool:
     return slot % EVERY == 0
-
-
-def dump(state: State) -> bytes:
-    return encode(state)
-
-
-def pack(state: State) -> bytes:
-    return zlib.compress(dump(state), 1)
-
-
-def unpack(packed: bytes) -> State:
-    return _decode(zlib.decompress(packed))
 
 
 def digest(snapshot: Snapshot, anchor: str) -> str:
@@ -130,7 +112,7 @@ def _usable(log: Log, known: Mark, until: int) -> Iterator[tuple[Place, State]]:
             anchor, *_ = log.entries(snapshot.known - 1, min(known.number, snapshot.known + 1))
             try:
                 if stored != digest(snapshot, anchor.hash):
-                    raise zlib.error
+                    raise ValueError
                 yield snapshot.place, unpack(snapshot.packed)
             except UNREADABLE:
                 _log.warning(

@@ -3,71 +3,130 @@
 import os
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import cache
+from itertools import chain
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
 from eventsourcing.persistence import IntegrityError, PersistenceError, StoredEvent
-from eventsourcing.sqlite import (
-    SQLiteAggregateRecorder,
-    SQLiteConnection,
-    SQLiteConnectionPool,
-    SQLiteCursor,
-    SQLiteDatastore,
-)
+from eventsourcing.sqlite import SQLiteAggregateRecorder, SQLiteConnection, SQLiteDatastore
 
 from ledger.refusals import StoreFault
 from ledger.store.database import (
+    EMPTYING,
     ENTRIES,
     INDEX,
-    INSERT_MARK,
     LOCK_SECONDS,
     SNAPSHOTS,
     Database,
     Mark,
+    Page,
     Statement,
     disposable_tables,
 )
-from ledger.store.entries import STREAM
+from ledger.store.entries import STREAM, TOPIC
 
-ROWS = 200
+ROWS = 100  # in one statement: with a trigger, SQLite keeps a journal for each
 CACHE_KIB = 32_000  # references arrive in no order, so a large import revisits all the pages of their index
+# The number is the rowid. The stock table has no rowid, and most entries would overflow their pages there.
+_TABLE = f"""CREATE TABLE IF NOT EXISTS {ENTRIES} (
+    originator_id TEXT, originator_version INTEGER PRIMARY KEY, topic TEXT, state BLOB)"""
 _REFUSE = "BEGIN SELECT RAISE(ABORT, 'the entries of a book are append-only'); END"
 _TRIGGERS = (
     f"CREATE TRIGGER IF NOT EXISTS {ENTRIES}_no_update BEFORE UPDATE ON {ENTRIES} {_REFUSE}",
     f"CREATE TRIGGER IF NOT EXISTS {ENTRIES}_no_delete BEFORE DELETE ON {ENTRIES} {_REFUSE}",
-    # This also stops INSERT OR REPLACE, by number or by rowid, which passes the two above.
+    # This also stops INSERT OR REPLACE, which passes the two above.
     f"""CREATE TRIGGER IF NOT EXISTS {ENTRIES}_in_sequence BEFORE INSERT ON {ENTRIES}
-        WHEN NEW.originator_id IS NOT '{STREAM}' OR NEW.originator_version IS NOT 1 + coalesce(
-            (SELECT max(originator_version) FROM {ENTRIES} WHERE originator_id = '{STREAM}'), 0)
-        OR EXISTS (SELECT 1 FROM {ENTRIES} WHERE rowid = NEW.rowid) {_REFUSE}""",
+        WHEN NEW.originator_id IS NOT '{STREAM}'
+        OR NEW.rowid IS NOT 1 + coalesce((SELECT max(rowid) FROM {ENTRIES}), 0) {_REFUSE}""",
 )
+_LAST = itemgetter(Mark._fields.index("last"))
+_ORDINARY = itemgetter(*(n for n, name in enumerate(Mark._fields) if name not in ("replaces", "reach", "last")))
 
 
-class _Pool(SQLiteConnectionPool):
+class _Datastore(SQLiteDatastore):
     """Unlike the stock pool, it syncs every commit, caches statements, and writes nothing on connecting."""
 
-    def _create_connection(self) -> SQLiteConnection:
-        connection = sqlite3.connect(
-            self.db_name, timeout=LOCK_SECONDS, uri=True, isolation_level=None, check_same_thread=False
-        )
-        connection.row_factory = sqlite3.Row
+    def __init__(self, uri: str) -> None:
+        super().__init__(uri, originator_id_type="text")
+        self._uri, self._idle = uri, list[sqlite3.Connection]()
+
+    def take(self) -> sqlite3.Connection:
+        """The caller must `give_back` the connection."""
+        try:
+            return self._idle.pop()
+        except IndexError:
+            connection = sqlite3.connect(
+                self._uri, timeout=LOCK_SECONDS, uri=True, isolation_level=None, check_same_thread=False
+            )
         try:
             connection.execute("PRAGMA synchronous = FULL")
         except BaseException:
             connection.close()
             raise
-        return SQLiteConnection(connection, max_age=None)
+        return connection
+
+    def give_back(self, connection: sqlite3.Connection) -> None:
+        if connection.in_transaction:
+            connection.close()  # which rolls it back
+        else:
+            self._idle.append(connection)
+
+    @contextmanager
+    def get_connection(self, *, commit: bool) -> Iterator[SQLiteConnection]:
+        """For the library's own statements, which read columns by name."""
+        connection = self.take()
+        connection.row_factory = sqlite3.Row
+        try:
+            yield SQLiteConnection(connection, max_age=None)
+        finally:
+            connection.row_factory = None
+            self.give_back(connection)
+
+    def write(self, statements: Iterable[tuple[str, Sequence[Any]]]) -> None:
+        """All in one transaction."""
+        connection = self.take()
+        try:
+            connection.execute("BEGIN IMMEDIATE")
+            with connection:
+                for sql, values in statements:
+                    connection.execute(sql, values)
+        except sqlite3.IntegrityError as error:
+            raise IntegrityError(error) from error
+        finally:
+            self.give_back(connection)
+
+    def close(self) -> None:
+        with suppress(IndexError):
+            while True:
+                self._idle.pop().close()
 
 
 class _Recorder(SQLiteAggregateRecorder):
-    def _insert_events(self, c: SQLiteCursor, stored_events: Sequence[StoredEvent], **options: Any) -> None:
-        # One statement for many rows: with a trigger, SQLite keeps a journal for each statement.
-        for start in range(0, len(stored_events), ROWS):
-            events = stored_events[start : start + ROWS]
-            values = [cell for e in events for cell in (e.originator_id, e.originator_version, e.topic, e.state)]
-            c.execute(self.insert_events_statement + ",(?,?,?,?)" * (len(events) - 1), values)
-        c.executemany(INSERT_MARK, options["marks"])
+    datastore: _Datastore
+
+    def insert_events(self, stored_events: Sequence[StoredEvent], **options: Any) -> None:
+        self.datastore.write(_inserts([([event.state for event in stored_events], options["marks"])]))
+
+
+def _inserts(pages: Iterable[Page]) -> Iterator[tuple[str, Sequence[Any]]]:
+    for raws, marks in pages:
+        for start in range(0, len(marks), ROWS):
+            rows = marks[start : start + ROWS]
+            if raws:
+                values = [*chain(*enumerate(raws[start : start + ROWS], rows[0][0]))]
+                yield _insert(ENTRIES, f"'{STREAM}',?,'{TOPIC}',?", len(rows)), values
+            if any(map(_LAST, rows)):
+                yield _insert(INDEX, "?,?,?,?,?,?,?,?,?,?,?", len(rows)), [*chain(*rows)]
+            else:  # the driver is slow to bind None
+                yield _insert(INDEX, "?,?,?,?,?,NULL,NULL,NULL,?,?,?", len(rows)), [*chain(*map(_ORDINARY, rows))]
+
+
+@cache
+def _insert(table: str, row: str, count: int) -> str:
+    return f"INSERT INTO {table} VALUES {','.join([f'({row})'] * count)}"
 
 
 class SQLite(Database):
@@ -96,30 +155,25 @@ class SQLite(Database):
         writable = os.access(path.parent, os.W_OK) and (create or os.access(path, os.W_OK))
         if not (writable or create or Path(f"{path}-wal").exists()):
             mode = "ro&immutable=1"
-        uri = f"{path.as_uri()}?mode={mode}"
-        self._datastore = SQLiteDatastore(uri, originator_id_type="text")
-        self._datastore.pool = _Pool(db_name=uri, max_overflow=100, pool_timeout=3 * LOCK_SECONDS)
-        self.recorder = self._recorder = _Recorder(self._datastore, ENTRIES)
+        self._datastore = _Datastore(f"{path.as_uri()}?mode={mode}")
+        self.recorder = _Recorder(self._datastore, ENTRIES)
 
     def query(self, sql: str, parameters: Sequence[Any] = ()) -> list[Any]:
-        with self.faults(), self._datastore.get_connection(commit=False) as connection:
-            cursor = connection.cursor().sqlite_cursor
-            cursor.row_factory = None
-            return cursor.execute(sql, parameters).fetchall()
+        with self.faults():
+            connection = self._datastore.take()
+            try:
+                return connection.execute(sql, parameters).fetchall()
+            finally:
+                self._datastore.give_back(connection)
 
     def execute(self, statements: Iterable[Statement]) -> None:
-        with self.faults(), self._datastore.transaction(commit=True) as cursor:
-            for sql, rows in statements:
-                if len(rows) == 1:
-                    cursor.execute(sql, rows[0])
-                else:
-                    cursor.executemany(sql, rows)
+        with self.faults():
+            self._datastore.write((sql, row) for sql, rows in statements for row in rows)
 
-    def insert_pages(self, pages: Iterable[tuple[Sequence[StoredEvent], Sequence[Mark]]]) -> None:
-        with self.faults(), self._datastore.transaction(commit=True) as cursor:
-            cursor.execute(f"PRAGMA cache_size = -{CACHE_KIB}")
-            for events, marks in pages:
-                self._recorder._insert_events(cursor, events, marks=marks)
+    def insert_pages(self, pages: Iterable[Page], *, anew: bool = False) -> None:
+        first = (f"PRAGMA cache_size = -{CACHE_KIB}", *(EMPTYING if anew else ()))
+        with self.faults():
+            self._datastore.write(chain(((sql, ()) for sql in first), _inserts(pages)))
 
     def tables(self) -> set[str]:
         return {row[0] for row in self.query("SELECT name FROM sqlite_master WHERE type = 'table'")}
@@ -134,12 +188,10 @@ class SQLite(Database):
                 "file-is-no-book", f"{self.name} is some other database; choose another path", field="book"
             )
         self.query("PRAGMA journal_mode = WAL")
-        # With a rowid, a row of an entry's size stays on its page; the stock table would overflow for most of them.
-        table = self._recorder.create_table_statements[0].removesuffix(" WITHOUT ROWID")
-        self.execute((sql, [()]) for sql in (table, *_TRIGGERS))
+        self.execute((sql, [()]) for sql in (_TABLE, *_TRIGGERS))
 
     def create_disposable(self) -> None:
-        self.execute((sql, [()]) for sql in disposable_tables("INTEGER", "BLOB"))
+        self.execute((sql, [()]) for sql in disposable_tables("INTEGER", "BLOB", "BINARY"))
 
     @contextmanager
     def faults(self) -> Iterator[None]:

@@ -4,7 +4,9 @@ from collections.abc import Iterator
 
 from ledger.store import snapshots
 from ledger.store.database import INDEX, Mark
+from ledger.store.entries import encode
 from ledger.store.log import PAGE, Log
+from ledger.store.packing import UNREADABLE, unpack
 from ledger.store.snapshots import Snapshot
 
 REBUILD = "dfl rebuild remakes it"
@@ -54,6 +56,6 @@ def _sound(trusted: Log, snapshot: Snapshot, digest: str) -> bool:
         return True
     state = snapshots.state_after(trusted, known, snapshot.place)
     try:
-        return state is not None and snapshots.dump(snapshots.unpack(snapshot.packed)) == snapshots.dump(state)
-    except snapshots.UNREADABLE:
+        return state is not None and encode(unpack(snapshot.packed)) == encode(state)
+    except UNREADABLE:
         return False

@@ -17,8 +17,8 @@ from ledger.rules import Occasion, decide
 from ledger.state import State
 from ledger.store import snapshots
 from ledger.store.entries import Damaged, encode
-from ledger.store.log import NO_MARK, PAGE, Log, Place
-from ledger.store.opening import PAGE_BYTES, take_into
+from ledger.store.log import NO_MARK, PAGE, PAGE_BYTES, Log, Place
+from ledger.store.packing import pack
 from ledger.store.snapshots import Snapshot
 from ledger.values import is_plain_name
 from projections.postings import TrialBalance
@@ -80,9 +80,7 @@ class Walk:
         self._compare(entry, decided)
         snapshots.fold(self.state, entry)
         if snapshots.is_due(entry.slot):
-            self._snapshots.append(
-                Snapshot(Place(micros(entry.at), entry.slot), entry.number, snapshots.pack(self.state))
-            )
+            self._snapshots.append(Snapshot(Place(micros(entry.at), entry.slot), entry.number, pack(self.state)))
         self._accept(entry)
 
     def _whole_correction(self, first: Entry, entries: Iterator[Entry]) -> list[Entry]:
@@ -173,7 +171,7 @@ class Walk:
                 if not checked:
                     self._check_references(entries)
             finally:
-                self.head = take_into(self.trusted, entries, self.head)
+                self.head = self.trusted.take(entries, self.head)
             snapshots.save(self.trusted, due)
 
 

@@ -78,7 +78,7 @@ def test_a_restore_is_all_or_nothing(book, export, location, dfl, monkeypatch):
         raise KeyboardInterrupt
 
     with replay(export)[1] as source, monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(opening, "pages", interrupted)
+        patch.setattr("ledger.store.log.pages", interrupted)
         opening.restore(source.log, location)
     assert lines_of(location) == []
     dfl("replay", export, "--into", location)

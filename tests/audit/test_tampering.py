@@ -6,7 +6,7 @@ from copy import deepcopy
 import pytest
 
 from ledger import Book
-from ledger.store import snapshots
+from ledger.store import packing, snapshots
 from ledger.store.database import connect
 from ledger.store.log import Log
 from tests.support.tampering import defaulted, lines_of, overwrite, rechained, sql, zipped
@@ -189,10 +189,10 @@ def test_a_forged_snapshot_is_caught_and_rebuilt(location, dfl):
     honest = dfl("balances", "--book", defaulted(location), "--as-of", "2025-03-05").out
     log = Log(connect(location))
     snapshot, _ = snapshots.load(log, *snapshots.keys(log)[-1])
-    state = snapshots.unpack(snapshot.packed)
+    state = packing.unpack(snapshot.packed)
     state.account("A", "commodity").cash += 1
     true_but_misplaced = snapshot._replace(place=snapshot.place._replace(slot=21))
-    for forged in (snapshot._replace(packed=snapshots.pack(state)), true_but_misplaced):
+    for forged in (snapshot._replace(packed=packing.pack(state)), true_but_misplaced):
         sql(location, "DELETE FROM dfl_snapshots")
         snapshots.save(log, [forged])  # with a good digest
         assert first_finding(dfl, "--book", location)["check"] == "snapshots"

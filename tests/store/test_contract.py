@@ -89,6 +89,7 @@ def test_a_batch_is_recorded_whole_or_not_at_all(book, location, monkeypatch):
         book.record_all([Row(pay(1)), Row(pay(1, "nobody")), Row(pay(1))])
     # The database fails on the last row, in the last of several statements.
     monkeypatch.setattr("ledger.store.log.PAGE", 2)
+    monkeypatch.setattr("ledger.store.log.WRITTEN", 2)
     sql(location, "CREATE UNIQUE INDEX trap ON dfl_index (verb) WHERE number IN (4, 23)")
     with pytest.raises(Exception, match="book-is-damaged"):
         book.record_all([Row(pay(n)) for n in range(1, 6)])
@@ -111,7 +112,7 @@ def test_writers_who_race_lose_nothing(book, location):
 
 
 def test_the_database_itself_refuses_changes_and_gaps(book, location):
-    before = lines_of(location)
+    before, key = lines_of(location), "originator_id, " * on_postgres(location) + "originator_version"
     attempts = [
         ("UPDATE dfl_entries SET topic = 'x' WHERE originator_version = 3", ()),
         ("DELETE FROM dfl_entries WHERE originator_version = 18", ()),
@@ -119,10 +120,7 @@ def test_the_database_itself_refuses_changes_and_gaps(book, location):
         (f"INSERT {INSERT}", ("book", 20, b"{}")),
         (f"INSERT {INSERT}", ("book", 0, b"{}")),
         (f"INSERT {INSERT}", ("another", 1, b"{}")),
-        (
-            f"INSERT {INSERT} ON CONFLICT (originator_id, originator_version) DO UPDATE SET topic = 'x'",
-            ("book", 3, b""),
-        ),
+        (f"INSERT {INSERT} ON CONFLICT ({key}) DO UPDATE SET topic = 'x'", ("book", 3, b"")),
     ]
     if on_postgres(location):
         attempts += [
@@ -130,8 +128,9 @@ def test_the_database_itself_refuses_changes_and_gaps(book, location):
             ("SET session_replication_role = replica; DELETE FROM dfl_entries", ()),
         ]
     else:
-        by_rowid = INSERT.replace("(originator_id", "(rowid, originator_id").replace("(?,", "(3, ?,")
-        attempts += [(f"INSERT OR REPLACE {INSERT}", ("book", 3, b"")), (f"REPLACE {by_rowid}", ("book", 19, b""))]
+        by_rowid = INSERT.replace("originator_version", "rowid")
+        attempts += [(f"INSERT OR REPLACE {INSERT}", ("book", 3, b"")), (f"REPLACE {by_rowid}", ("book", 3, b""))]
+        attempts += [(f"INSERT {INSERT}", ("book", None, b""))]
     for statement, row in attempts:
         with pytest.raises((sqlite3.Error, psycopg.Error), match="append-only"):
             sql(location, statement, row)

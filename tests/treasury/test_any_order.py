@@ -8,7 +8,7 @@ from random import Random
 import pytest
 
 from ledger import Book, Refusal, parse_row
-from ledger.store import snapshots
+from ledger.store import packing
 from projections import view
 from projections.postings.agreement import trial_balance_of
 
@@ -76,4 +76,4 @@ def test_any_order_leaves_a_sound_book(tmp_path, rulebook, seed):
         assert all(0 <= row.outstanding <= row.amount for row in view("obligations", history).rows)
         for name in VIEWS.split():
             assert view(name, history).entry == history.entry
-        assert snapshots.unpack(snapshots.pack(history.state)) == history.state
+        assert packing.unpack(packing.pack(history.state)) == history.state

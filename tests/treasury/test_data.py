@@ -6,6 +6,7 @@ import pytest
 
 from ledger import Book, Refusal
 from ledger.rulebook.loading import load_rulebook
+from ledger.state.margins import SWEPT
 from projections import view
 from tests.support.books import record, sums
 
@@ -18,8 +19,9 @@ def daily_margins(days):
 def test_margin_is_kept_only_as_long_as_the_window(fund):
     record(fund, daily_margins(200))
     daily = fund.history().state.margins.daily["commodity"]
-    assert (daily.days[0], daily.days[-1]) == (date(2025, 5, 23), date(2025, 8, 22))
-    assert len(daily.margins["A"]["house"]) == len(daily.days)
+    kept = daily.days[daily.between(date.min, date.max)]
+    assert (kept[0], kept[-1]) == (date(2025, 5, 23), date(2025, 8, 22))
+    assert len(daily.margins["A"]["house"]) == len(daily.days) < len(kept) + SWEPT
 
 
 def test_a_longer_window_is_never_silently_cut_short(fund):

@@ -2,19 +2,21 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
-from functools import partial
-from typing import Any, NamedTuple
+from functools import lru_cache, partial
+from typing import Any
 from zoneinfo import ZoneInfo
+
+from msgspec import Struct
 
 from interfaces.files.reading import limits
 from interfaces.files.reading.columns import field_of, kinds, word
 from interfaces.files.reading.dates import Dates, read_time
 from interfaces.files.reading.numbers import Numbers, Unsettled
-from ledger import Refusal, Row, parse_row
+from ledger import Refusal, Row
 from ledger.commands import COMMANDS
+from ledger.commands.rows import row_of
 from ledger.instants import instant
 from ledger.refusals import together
 
@@ -50,7 +52,7 @@ class Unreadable:
         return "#ERROR"
 
 
-class Record(NamedTuple):
+class Record(Struct, gc=False):
     source: str
     number: int
     header: Header
@@ -63,7 +65,6 @@ class CellReader:
     def __init__(self, zone: ZoneInfo, numbers: Numbers, dates: Dates, *, delimited: bool = False) -> None:
         self._zone, self._numbers, self._dates = zone, numbers, dates
         self._text: Convert = _guarded_text if delimited else _text
-        self._instants: dict[object, datetime] = {}
 
     def rows(self, records: Iterable[Record | Refusal], note: Callable[[str], None]) -> list[Row | Refusal]:
         rows: list[Any] = []
@@ -82,23 +83,27 @@ class CellReader:
         return rows
 
     def _row(self, record: Record) -> Row | Refusal:
-        source, _, header, cells = record
+        header, cells = record.header, record.cells
         said = header.given.get("command") if header.command is None else cells[header.command]
         verb, plan = header.plans.get(said) or self._plan(header, said)
         if header.given:
             cells = [*cells, *header.given.values()]
-        fields: dict[str, object] = {"command": verb}
+        fields: dict[str, object] = {}
         wrong: list[Refusal] = []
         unsettled = False
         for index, name, convert in plan:
-            if (cell := cells[index]) == "" or (type(cell) is str and not (cell := cell.strip())):
+            if (cell := cells[index]) == "":
                 continue
             try:
-                if type(cell) is str and len(cell) > limits.CELL_LENGTH:
-                    raise limits.cell_too_long()
-                if type(cell) is Unreadable:
+                if type(cell) is str:
+                    if not (cell := cell.strip()):
+                        continue
+                    if len(cell) > limits.CELL_LENGTH:
+                        raise limits.cell_too_long()
+                elif type(cell) is Unreadable:
                     raise Refusal("cell-has-no-value", cell.why)
-                fields[name] = convert(cell)
+                if value := convert(cell):
+                    fields[name] = value
             except Unsettled:
                 unsettled = True
             except Refusal as refusal:
@@ -106,8 +111,9 @@ class CellReader:
         if unsettled:
             raise Unsettled
         try:
-            self._complete(fields, wrong)
-            row = parse_row(fields, self._zone, source)
+            if "time" in fields or "at" not in fields:
+                self._complete(fields, wrong)
+            row = row_of(verb or None, fields, self._zone, record.source)
         except Refusal as refusal:
             unread = {each.field for each in wrong}
             wrong += [each for each in refusal if each.field not in unread]
@@ -129,7 +135,7 @@ class CellReader:
         verb = word(said or "", "-")
         held = kinds(verb) if verb in COMMANDS else {}
         readers: dict[str, Convert] = {"day": self._day, "instant": self._moment, "flag": _text, "text": self._text}
-        envelope: dict[str, Convert] = {"at": self._at, "time": read_time}
+        envelope: dict[str, Convert] = {"at": lru_cache(4096)(self._at), "time": read_time}
         names = [*header.names, *header.given]
         plan = []
         for index, column in enumerate(names):
@@ -141,14 +147,14 @@ class CellReader:
         return verb, plan
 
     def _at(self, cell: object) -> datetime:
-        if (known := self._instants.get(cell)) is None:
-            known = self._instants[cell] = instant(self._when(cell), self._zone)
-        return known
+        return instant(self._when(cell), self._zone)
 
     def _when(self, cell: object) -> datetime | date:
         if isinstance(cell, str) and _ISO.fullmatch(cell):
-            with suppress(ValueError):
+            try:
                 return datetime.fromisoformat(cell)
+            except ValueError:
+                pass  # the slow way says what is wrong
         return self._dates.read(cell)
 
     def _moment(self, cell: object) -> datetime:
@@ -167,7 +173,7 @@ class CellReader:
 
 def _guarded_text(cell: str) -> str:
     """An apostrophe is how a CSV file keeps a spreadsheet from taking text for a formula."""
-    return _text(_GUARD.sub(r"\1", cell) if "'" in cell else cell)
+    return cell if cell.isascii() and "'" not in cell else _text(_GUARD.sub(r"\1", cell))
 
 
 def _text(cell: object) -> str:

@@ -110,7 +110,7 @@ def _note_relevant(run: Run, claims: list[Claim], relevant: dict[str, dict[str, 
                 relevant.setdefault(claim.service if rules.per_service else "", {}).setdefault(claim.defaulter, found)
 
 
-def _bring(run: Run, claims: list[Claim], net: dict[str, int], certified: dict[str, int] | None) -> None:
+def _bring(run: Run, claims: list[Claim], net: dict[str, int], certified: Mapping[str, int] | None) -> None:
     """Set what this round has to cover. An earlier certificate is not stretched to a later increase."""
     margin = run.rulebook.waterfall[0].name
     for claim in claims:

@@ -1,0 +1,44 @@
+"""A state as bytes, and back. Each round is packed alone, and only once, since most snapshots repeat them all."""
+
+import weakref
+import zlib
+from dataclasses import replace
+from functools import lru_cache
+
+from msgspec import DecodeError, msgpack
+
+from ledger.state import State
+from ledger.state.rounds import Round
+from ledger.store.entries import decoder, encode
+
+UNREADABLE = (zlib.error, DecodeError, ValueError, RecursionError)
+_state, _round, _parts = decoder(State), decoder(Round), msgpack.Decoder(list[bytes]).decode
+_PACKED: dict[int, bytes] = {}  # by the identity of a living round
+
+
+def pack(state: State) -> bytes:
+    rounds = (_PACKED.get(id(each)) or _remember(each, _squeezed(each)) for each in state.rounds.values())
+    return msgpack.encode([_squeezed(replace(state, rounds={})), *rounds])
+
+
+def unpack(packed: bytes) -> State:
+    rest, *rounds = _parts(packed)
+    state = _state(zlib.decompress(rest))
+    state.rounds = {each.id: each for each in map(_unpacked_round, rounds)}
+    return state
+
+
+def _squeezed(part: State | Round) -> bytes:
+    return zlib.compress(encode(part), 1)
+
+
+@lru_cache(32)
+def _unpacked_round(packed: bytes) -> Round:
+    _remember(round := _round(zlib.decompress(packed)), packed)
+    return round
+
+
+def _remember(round: Round, packed: bytes) -> bytes:
+    _PACKED[id(round)] = packed
+    weakref.finalize(round, _PACKED.pop, id(round), None).atexit = False
+    return packed
