@@ -1,6 +1,7 @@
 """Daily margin and stress exposures, from which the fund and the requirements are sized."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 
 from ledger.commands.margins import RecordExposure, RecordMargin
 from ledger.events import Event
@@ -8,6 +9,7 @@ from ledger.events.margins import ExposureRecorded, MarginRecorded
 from ledger.rules.deciding import Occasion, decides
 from ledger.rules.lookups import in_currency, participant
 from ledger.state import State
+from ledger.values import plain
 
 
 @decides(RecordMargin)
@@ -20,7 +22,7 @@ def _record_margin(state: State, command: RecordMargin, occasion: Occasion) -> I
         currency=currency,
         amount=in_currency(state, command.amount, command.currency, currency),
         account=command.account,
-        volume=command.volume,
+        volume=None if command.volume is None else Decimal(plain(command.volume)),
     )
 
 

@@ -98,3 +98,5 @@ def _recorded(state: State, event: MarginRecorded) -> None:
     _put(figures, len(daily.days), event.amount)
     if event.volume is not None:
         _put(daily.volumes.setdefault(party, {}).setdefault(account, []), len(daily.days), event.volume)
+    elif daily.volumes:  # the day's earlier figure is replaced whole
+        del daily.volumes.get(party, {}).get(account, [])[len(daily.days) - 1 :]

@@ -10,6 +10,7 @@ from ledger.events.defaults import DefaultRealised, LayerApplied, RatesFixed, Ro
 from ledger.state.accounts import account_key, trim_lots
 from ledger.state.evolution import evolves
 from ledger.state.position import Drawn, Position, Rate, capture
+from ledger.state.sizing import lapse_increases
 
 if TYPE_CHECKING:
     from ledger.state.fund import State
@@ -65,6 +66,7 @@ class Round:
 
 @evolves(RoundOpened)
 def _opened(state: State, event: RoundOpened) -> None:
+    lapse_increases(state)
     round = state.rounds.get(event.round) or Round(event.round, capture(state))
     state.rounds[round.id] = replace(round, defaulters=[*round.defaulters, *event.defaulters])
 
