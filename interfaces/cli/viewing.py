@@ -93,7 +93,7 @@ def _print(answer: Answer, format: Format) -> None:
         say()
         layout = Layout(declared.columns, declared.sections, declared.totals, declared.extras)
         if hidden := print_table(layout, answer.rows):
-            say(f"No room for: {', '.join(hidden)}. Widen the window, or add -f csv.", "dim", wrap=True)
+            say(f"No room for: {', '.join(hidden)}; see -f csv.", "dim", wrap=True)
         for note in answer.notes:
             say(f"Note: {note}", "yellow", wrap=True)
         say()

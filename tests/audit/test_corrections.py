@@ -156,5 +156,5 @@ def test_an_added_closing_day_moves_new_deadlines_but_no_recorded_one(fund):
     assert [call.due for call in calls] == [date(2025, 3, 7), date(2025, 3, 10)]
     with refused("day-is-already-closed"):
         fund.record(AddClosingDay(day="2025-03-07"), at="2025-03-06")
-    with refused("closing-day-has-passed"):
+    with refused("day-has-passed"):
         fund.record(AddClosingDay(day="2025-03-04"), at="2025-03-06")

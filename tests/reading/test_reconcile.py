@@ -226,7 +226,7 @@ def test_a_statement_that_does_not_tie_fails_with_the_difference_and_writes_no_j
     assert "It does not tie." in done.out
     assert done.err == (
         "refused: bank.xml: statement-does-not-tie: in S1, the entries net EUR 698.00 but the balances move by "
-        "EUR 698.35: a difference of EUR 0.35\n"
+        "EUR 698.35: a difference of EUR 0.35; ask the bank for the whole statement\n"
     )
     assert not desk.journal.exists()
     assert json.loads(desk.run(content, "-f", "json", status=1).out)["statements"][0]["difference"] == "0.35"
