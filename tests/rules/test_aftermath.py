@@ -104,3 +104,20 @@ def test_a_guarantee_that_falls_is_set_off_against_a_recovery_that_is_clawed_bac
     ours.record("record-loss D commodity 45m", loss("E", "commodity", "35m"))
     assert ours.owed("clawback") == figures(A="10m")
     assert ours.sums("defaults", "defaulter", "uncalled") == figures(D="15m")
+
+
+class TestWithAHaircutThatStandsInForAssessments:
+    """Rule 914. A and B have paid none of their 20m, so A's gains bear all of the 50m."""
+
+    @pytest.fixture
+    def ours(self, house):
+        called = default("D", "fo", "50m") + "call-guarantee - fo; record-flow A fo 99m; distribute-gains D fo"
+        return house("ice", bare("fo", "A", "B", "D"), "require A fo 10m; require B fo 10m", called)
+
+    def test_a_payment_is_owed_to_the_gainer_and_not_set_off_against_its_own_assessment(self, ours):
+        ours.record("pay-guarantee B fo 20m")
+        assert (ours.owed("refund"), ours.owed("guarantee")) == (figures(A="20m"), figures(A="20m"))
+
+    def test_realising_with_nothing_new_leaves_it(self, ours):
+        ours.record("realise")
+        assert ours.layers("D") == figures(gains_haircut="50m")

@@ -5,7 +5,7 @@ import pytest
 from ledger.events.working import Working
 from projections import view
 from projections.explanations import explanations
-from tests.rules.journals import RATES, bare, default, loss, members
+from tests.rules.journals import RATES, bare, default, loss, members, release
 from tests.support.cases import play
 
 M = 100_000_000  # a million, in minor units
@@ -66,8 +66,7 @@ def test_a_share_that_was_cut_shows_the_whole_loss_and_its_cap(house):
 
 def test_a_share_that_was_passed_on_shows_how_much(house):
     ours = house("ice", members("fo", A="10m", B="30m"), bare("fo", "D"), "contribute A fo 20m; declare-default D")
-    ours.record("request-release A fo 20m ref=r; approve-release target=r; settle-release target=r")
-    ours.record(loss("D", "fo", "50m"))
+    ours.record(release("A", "fo", "20m"), loss("D", "fo", "50m"))
     lines = working(ours, "B", "fund")
     assert (lines["amount to split"], lines["cap"]) == ("USD 40,000,000.00", "USD 30,000,000.00")
     assert lines["passed on from parties at their caps"] == "USD 10,000,000.00" and "others" in lines["method"]

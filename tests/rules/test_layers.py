@@ -6,7 +6,7 @@ import pytest
 
 from ledger.events.defaults import LayerApplied, RoundOpened
 from ledger.rules.waterfall.what_if import WhatIf
-from tests.rules.journals import RATES, bare, default, figures, loss, members
+from tests.rules.journals import RATES, bare, default, figures, loss, members, release
 
 
 def test_each_share_cites_the_clause_of_its_layer(house):
@@ -39,8 +39,7 @@ def test_one_cent_of_capital_is_used(house):
 def test_what_one_ice_member_no_longer_holds_goes_to_the_others(house):
     """908(b): the weights are equal, but A has taken out 20m since the declaration."""
     ours = house("ice", members("fo", A="10m", B="30m"), bare("fo", "D"), "contribute A fo 20m; declare-default D")
-    ours.record("request-release A fo 20m ref=r; approve-release target=r; settle-release target=r")
-    ours.record(loss("D", "fo", "30m"))
+    ours.record(release("A", "fo", "20m"), loss("D", "fo", "30m"))
     assert ours.sums("waterfall", "party") == figures(A="10m", B="20m")
 
 

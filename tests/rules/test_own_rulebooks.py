@@ -2,7 +2,7 @@
 
 import pytest
 
-from ledger.events.defaults import RefillWindowOpened
+from ledger.events.defaults import LayerApplied, RefillWindowOpened
 from tests.rules.journals import ALONE, RATES, bare, default, figures, loss, members
 
 FRAME = """
@@ -122,6 +122,7 @@ class TestWithCertificates:
         ours.record(default("D", "clearing", "4m"), "amend set=losses.increase=certificate")
         ours.record(loss("D", "clearing", "7m"), loss("D", "clearing", "9m"))
         assert (ours.layers("D"), ours.held()) == (figures(fund="9m"), figures(A="1m"))
+        assert {event.layer for event in ours.events(LayerApplied)} == {"fund"}
 
 
 def test_what_a_termination_raised_serves_one_certificate_only(own):
@@ -129,3 +130,10 @@ def test_what_a_termination_raised_serves_one_certificate_only(own):
     ours.record("amend set=losses.increase=certificate", bare("one", "A"), default("D", "one", "5m"))
     ours.record("record-termination A one 5m; terminate D one", loss("D", "one", "8m"))
     assert ours.layers("D") == figures(termination="5m", uncovered="3m")
+
+
+def test_a_debt_on_shared_capital_is_listed_under_the_first_market_with_a_loss(house):
+    ours = house("nasdaq-2012", "fund-capital - - 10m tranche=junior", settings={"services.commodity.currency": "SEK"})
+    ours.record(bare("commodity", "D"), bare("financial", "D"), "declare-default D; record-loss D financial 1m")
+    ours.record(loss("D", "commodity", "1m"), "withdraw-capital - - 8m tranche=junior", loss("D", "commodity", "4m"))
+    assert ours.sums("obligations", "service", kind="loss-share") == figures(commodity="3m")

@@ -101,7 +101,7 @@ REFUSALS = {
             "record-position B commodity contract=S quantity=1 kind=bilateral",
             "names another",
         ),
-        ("date-has-passed", "notify-tear-up D commodity due=2025-02-02", "before 2025-02-03"),
+        ("day-has-passed", "notify-tear-up D commodity due=2025-02-02", "before 2025-02-03"),
         ("price-does-not-fit-method", "tear-up D commodity contract=Q4 method=model", "give a price"),
         ("quantity-cannot-be-torn-up", "tear-up D commodity contract=Q4 method=model price=4 quantity=11", "D has 10"),
     ],

@@ -128,3 +128,22 @@ def test_a_top_up_serves_an_earlier_default_that_did_not_cause_it(house):
     ours.record(default("E", "clearing", "10m"), "request-replenishment - clearing; contribute A clearing 10m")
     ours.record(loss("D", "clearing", "4m"))
     assert (ours.held(), ours.owed("loss-share")) == (figures(A="6m"), {})
+
+
+def test_a_revision_leaves_whole_a_replenishment_that_came_after_both_defaults(house):
+    """D takes 5m more of ordinary money, and E 5m of the first replenishment. A has 5m besides the second, of 30m."""
+    ours = house("nasdaq", ALONE, "contribute A commodity 15m", default("D", "commodity", "10m"))
+    ours.record(release("A", "commodity", "5m"), "require A commodity 40m; request-replenishment - commodity")
+    ours.record("contribute A commodity 10m", default("E", "commodity", "70m"), "request-replenishment - commodity")
+    ours.record("contribute A commodity 30m; require A commodity 31m", release("A", "commodity", "9m", ref="again"))
+    ours.record("contribute A commodity 4m; record-loss D commodity 45m", loss("E", "commodity", "45m"))
+    assert (ours.held("ring_fenced"), ours.owed("loss-share")) == (figures(A="30m"), figures(A="5m"))
+
+
+def test_no_more_is_owed_than_a_revision_takes_from_the_account_in_all(house):
+    """D takes 5m that A has had released, and E gives back 4m of replenished money. They are netted."""
+    ours = house("nasdaq", ALONE, "contribute A commodity 10m", default("D", "commodity", "5m"))
+    ours.record(release("A", "commodity", "5m"), "require A commodity 60m; request-replenishment - commodity")
+    ours.record("contribute A commodity 30m", default("E", "commodity", "100m"))
+    ours.record("record-loss D commodity 40m", loss("E", "commodity", "66m"))
+    assert (ours.held(), ours.owed("loss-share")) == (figures(A="20m"), figures(A="1m"))

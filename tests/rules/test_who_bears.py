@@ -2,7 +2,8 @@
 
 import pytest
 
-from tests.rules.journals import RATES, bare, default, figures, loss, members
+from ledger.events.working import Working
+from tests.rules.journals import RATES, bare, default, figures, loss, members, release
 
 
 @pytest.mark.parametrize(("at", "borne"), [("08:59:59", {"A": "2m", "B": "2m"}), ("09:00:00", {"A": "4m"})])
@@ -44,8 +45,9 @@ def test_an_ice_defaulters_surplus_weighs_no_more_than_it_held_at_the_declaratio
 def test_a_member_whom_an_earlier_increase_leaves_in_debt_has_no_weight(house):
     """908(b). A bears all of D's loss, which is now more than it had at E's declaration."""
     ours = house("ice", bare("fo", "A", "D", "E"), "contribute A fo 100m", default("D", "fo", "10m"))
-    ours.record("request-release A fo 80m ref=r; approve-release target=r; settle-release target=r")
-    ours.record(members("fo", B="10m"), "03-03", default("E", "fo", "4m"), loss("D", "fo", "100m"))
+    ours.record(release("A", "fo", "80m"), members("fo", B="10m"), "03-03", default("E", "fo", "4m"))
+    ours.record(loss("D", "fo", "100m"))
+    assert ours.events(Working)[-1].weights["A"] == 0
     assert ours.sums("waterfall", "party", defaulter="E") == figures(B="4m")
 
 
