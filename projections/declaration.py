@@ -110,19 +110,28 @@ class Answer:
 
     def totals(self, rows: Iterable[Any] | None = None) -> dict[str, dict[str, Decimal]]:
         """By currency and column, of all rows or of those given."""
-        sums: dict[str, dict[str, Decimal]] = {}
-        for row in (self.rows if rows is None else rows) if self.view.totals else ():
-            own = sums.setdefault(row.currency, {})
-            for column in self.view.totals:
-                if (value := getattr(row, column)) is not None:
-                    own[column] = own.get(column, 0) + value
-        return sums
+        return totals_of(self.rows if rows is None else rows, self.view.totals)
 
     def content(self) -> dict[str, Any]:
         """The answer as JSON: amounts are decimal strings and dates are ISO."""
         rows = list(map(plain_row, self.rows))
         notes = {"notes": self.notes} if self.notes else {}
         return {"as_of": self.as_of.isoformat(), "entry": self.entry, "hash": self.hash, "rows": rows, **notes}
+
+
+def totals_of(rows: Iterable[Any], columns: tuple[str, ...]) -> dict[str, dict[str, Decimal]]:
+    """By currency and column. A column with an unknown figure has no total, which would look complete."""
+    parts: dict[str, list[Any]] = {}
+    for row in rows if columns else ():
+        parts.setdefault(row.currency, []).append(row)
+    return {
+        currency: {
+            column: sum(values, Decimal(0))
+            for column in columns
+            if None not in (values := [getattr(row, column) for row in own])
+        }
+        for currency, own in parts.items()
+    }
 
 
 def plain_cell(value: object) -> object:

@@ -11,6 +11,7 @@ from typing import Any
 from rich.cells import cell_len
 
 from interfaces.cli.terminal import say, width
+from projections.declaration import totals_of
 
 GAP = 2
 NARROWEST = 18  # of a text column that is wrapped
@@ -84,14 +85,9 @@ def _lines(layout: Layout, rows: Sequence[Any]) -> list[tuple[str, dict[str, str
     label = next((name for name in shown if name not in layout.totals), shown[0])
     lines: list[tuple[str, dict[str, str]]] = []
 
-    def totals(part: Sequence[Any], word: str) -> None:
-        for currency in dict.fromkeys(row.currency for row in part) if layout.totals else ():
-            own = [row for row in part if row.currency == currency]
-            known = {
-                name: [value for row in own if (value := getattr(row, name)) is not None] for name in layout.totals
-            }
-            sums = {name: cell(sum(values)) for name, values in known.items() if values}
-            lines.append(("total", {label: f"{word} {currency}", **sums}))
+    def totals(part: Sequence[Any]) -> None:
+        for currency, sums in totals_of(part, layout.totals).items():
+            lines.append(("total", {label: f"total {currency}", **{name: cell(n) for name, n in sums.items()}}))
 
     sections = [
         (key, list(part)) for key, part in groupby(rows, lambda row: [getattr(row, name) for name in layout.sections])
@@ -101,10 +97,10 @@ def _lines(layout: Layout, rows: Sequence[Any]) -> list[tuple[str, dict[str, str
             lines.append((" / ".join(words), {}))
         lines += [("", {name: cell(getattr(row, name)) for name in shown}) for row in part]
         if len(part) > 1:
-            totals(part, "total")
+            totals(part)
     if len(sections) > 1 and layout.totals and layout.grand_totals:
         lines.append(("all", {}))
-        totals(rows, "total")
+        totals(rows)
     return lines
 
 

@@ -14,7 +14,7 @@ from ledger.state.obligations import Obligation
 from ledger.state.valuation import held
 from ledger.store.snapshots import fold
 from ledger.values import CONTRIBUTION, Name
-from projections.declaration import AUDIT, Filters, Money, Note, declare
+from projections.declaration import AUDIT, Filters, Money, declare
 from projections.figures import sole_party
 
 
@@ -133,7 +133,7 @@ def statements(history: History, parties: Iterable[str], since: datetime | None)
 
 
 @declare(Line, group=AUDIT, sections=("party", "service", "currency", "account"), extras=("ref", "line", "at"))
-def statement(history: History, options: StatementOptions) -> Iterator[Line | Note]:
+def statement(history: History, options: StatementOptions) -> Iterator[Line]:
     """A member's accounts over a period: opening, movements and closing, called beside posted."""
     since = instant(options.since, history.rulebook.zone, field="since") if options.since else None
     yield from statements(history, [options.member], since)[options.member]

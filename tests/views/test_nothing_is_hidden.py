@@ -5,8 +5,9 @@ from decimal import Decimal
 import pytest
 
 from interfaces.examples import load_example
-from ledger import Refusal
+from ledger import Book, Refusal
 from projections import view
+from tests.support.books import record
 
 
 @pytest.fixture(scope="module")
@@ -51,3 +52,13 @@ def test_a_table_names_the_columns_that_it_had_no_room_for(book, dfl, monkeypatc
     assert "No room for: reference" in dfl(*call).out
     monkeypatch.setenv("COLUMNS", "200")
     assert "No room" not in dfl(*call).out
+
+
+def test_a_sum_with_an_unknown_part_is_not_given_as_a_total(tmp_path):
+    """The cap on assessments is known in fo and is not set in fx. Both are in dollars."""
+    rows = [f"2025-02-03,admit,A,{name},\n2025-02-03,require,A,{name},100\n" for name in ("fo", "fx")]
+    with Book.create(tmp_path / "book.db", "ice") as book:
+        record(book, "at,command,member,service,amount\n" + "".join(rows))
+        answer = view("liability", book.history("2025-02-03"))
+    assert [row.guarantee for row in answer.rows] == [200, None]
+    assert answer.totals()["USD"].keys() == {"prefunded", "replenishment", "owed"}
