@@ -6,14 +6,14 @@ import io
 import os
 import signal
 import time
-from contextlib import redirect_stderr, redirect_stdout
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from itertools import count, pairwise
 from pathlib import Path
 from unittest.mock import patch
 
 from interfaces.cli import run
 from ledger import Book, StoreFault
-from ledger.store import snapshots
+from ledger.store import log, snapshots
 from ledger.store.opening import rebuild
 from projections.verification import verify
 from tests.faults.processes import PATIENCE, Child, wait_for
@@ -55,8 +55,11 @@ def take(kind, step, book, location, folder):
         record(book, journal, restate=True)
 
 
-def spaced(kind):
-    return patch.object(snapshots, "EVERY", KINDS[kind][0])
+@contextmanager
+def in_miniature(kind):
+    """Snapshots come often, and an import of 40 rows is written as a large one is: in bulk, page by page."""
+    with patch.object(snapshots, "EVERY", KINDS[kind][0]), patch.multiple(log, PAGE=20, WRITTEN=10):
+        yield
 
 
 def write(tell, kind, location, folder, before=None):
@@ -64,7 +67,7 @@ def write(tell, kind, location, folder, before=None):
     if before:
         before()
     try:
-        with spaced(kind), Book.open(location) as book:
+        with in_miniature(kind), Book.open(location) as book:
             tell(0)
             for step in range(STEPS):
                 take(kind, step, book, location, folder)
@@ -87,12 +90,13 @@ class Rounds:
         self.database = server and server.new_database()
         self.seconds, self.too_late = self._time_the_steps(), 0
         location, self.after = self.new_book(), []
-        with spaced(kind), Book.open(location) as book:
+        with in_miniature(kind), Book.open(location) as book:
             self.after.append(substance(book))
             for step in range(STEPS):
                 take(kind, step, book, location, folder)
                 self.after.append(substance(book))
         assert (kind == "restatement") == any(replaces for _, _, _, replaces, *_ in self.after[-1])
+        assert kind != "snapshot" or len(sql(location, "SELECT 1 FROM dfl_snapshots")) > 1
 
     def _time_the_steps(self):
         with Child(write, self.kind, self.new_book(), self.folder) as child:
@@ -104,7 +108,7 @@ class Rounds:
         if self.server:
             sql(self.database, f"CREATE SCHEMA {name}")
         location = f"{self.database}&options=-csearch_path%3D{name}" if self.server else f"{self.folder}/{name}.db"
-        with spaced(self.kind), Book.create(location, "nasdaq", actor="test") as book:
+        with in_miniature(self.kind), Book.create(location, "nasdaq", actor="test") as book:
             record(book, FUND)
             record(book, DEFAULT)
         return location
@@ -147,7 +151,7 @@ class Rounds:
         if isinstance(told[-1], str):
             assert told.pop() in ("outcome-is-unknown", "book-is-unreachable")
         acknowledged = told[-1]
-        with spaced(self.kind), Book.open(location) as book:
+        with in_miniature(self.kind), Book.open(location) as book:
             found = substance(book)
             assert found in self.after, "part of a step is in the book"
             assert found in self.after[acknowledged : acknowledged + 2], "an acknowledged step is lost"

@@ -5,13 +5,14 @@ import signal
 import sqlite3
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from itertools import count
+from itertools import count, islice
 from random import Random
 
 import psycopg
 import pytest
 
 from ledger import Book
+from ledger.store import log
 from projections.verification import verify
 from tests.faults.crashes import BEFORE, BETWEEN, CARELESS, KINDS, Rounds, payments, write
 from tests.faults.processes import PATIENCE, Child, wait_for
@@ -26,12 +27,32 @@ def fragile():
         yield server
 
 
+@pytest.fixture(params=["sqlite", "postgresql"])
+def server(request):
+    return request.getfixturevalue("postgres") if request.param == "postgresql" else None
+
+
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("store", ["sqlite", "postgresql"])
-def test_a_writer_is_killed_at_a_random_moment(kind, store, tmp_path, request):
-    server = request.getfixturevalue("postgres") if store == "postgresql" else None
+def test_a_writer_is_killed_at_a_random_moment(kind, server, tmp_path):
     rounds, random = Rounds(kind, tmp_path, server), Random(1)
     assert {rounds.kill_the_writer(random) for _ in range(2)} <= {BEFORE, BETWEEN}
+
+
+def die_after_two_pages():
+    pages = log.pages
+
+    def cut_short(entries):
+        yield from islice(pages(entries), 2)
+        os.kill(os.getpid(), signal.SIGKILL)
+
+    log.pages = cut_short
+
+
+def test_a_writer_is_killed_between_the_pages_of_an_import(server, tmp_path):
+    rounds = Rounds("import", tmp_path, server)
+    with Child(write, rounds.kind, location := rounds.new_book(), tmp_path, die_after_two_pages) as child:
+        assert (child.rest(), child.process.exitcode) == ([0], -signal.SIGKILL)
+    assert rounds.check(location, [0]) == BEFORE
 
 
 def die_at_statement(number):
