@@ -53,9 +53,8 @@ class Book:
         """A new book at a file path or `postgresql://` URL, under a shipped rulebook or a house's own file."""
         command, name = Init(rulebook=load_rulebook(rulebook, settings)), _actor(actor)
         book = cls(empty_log(location), clock)
-        intake = Intake([Order(command, command.stored(), BEGINNING, Init.verb)])
-        plan = plan_append(book.log, NO_MARK, book._tip, intake, Terms(clock().astimezone(UTC), name))
-        if not book._commit(plan, NO_MARK):
+        intake = Intake(NO_MARK, clock().astimezone(UTC), [Order(command, command.stored(), BEGINNING, Init.verb)])
+        if not book._commit(plan_append(book.log, book._tip, intake, Terms(name)), NO_MARK):
             book.close()
             raise already_exists(book.name)
         return book
@@ -134,20 +133,17 @@ class Book:
         """
         if self._read_only and not dry_run:
             raise StoreFault("book-is-read-only", f"{self.name} was opened for reading")
-        given, name = list(rows), _actor(actor)
-        second = checked_name("actor", approver) if approver else ""
+        given = list(rows)
+        terms = Terms(_actor(actor), checked_name("actor", approver) if approver else "", restate, dry_run, progress)
         with self._writing:
             for attempt in range(ATTEMPTS):
-                head = self.log.head()
-                recorded = max(self._clock().astimezone(UTC), from_micros(head.recorded))
-                intake = take_in(self.log, head.number, given, self.zone, recorded)
-                terms = Terms(recorded, name, second, restate, dry_run, progress)
-                plan = plan_append(self.log, head, self._tip, intake, terms)
+                intake = take_in(self.log, given, self.zone, self._clock)
+                plan = plan_append(self.log, self._tip, intake, terms)
                 if expecting is not None and plan.entries and plan.receipt.effect() != expecting:
                     raise Refusal(
                         "effect-has-changed", "the book has moved on, and the effect is no longer the one shown"
                     )
-                if dry_run or self._commit(plan, head):
+                if dry_run or self._commit(plan, intake.head):
                     return plan.receipt
                 time.sleep(random.uniform(0, 0.002 * min(attempt, 25)))
         raise StoreFault("book-is-locked", f"other writers came first {ATTEMPTS} times; try again")
@@ -161,7 +157,8 @@ class Book:
                 raise StoreFault("book-is-damaged", "the index is behind the entries; run dfl rebuild") from None
             return False
         plan.receipt.recorded = True
-        snapshots.save_or_warn(self.log, plan.snapshots)
+        if plan.snapshots:
+            snapshots.save_or_warn(self.log, plan.snapshots)
         return True
 
 

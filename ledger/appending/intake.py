@@ -1,8 +1,7 @@
 """Giving each row its time and reference, and setting aside those that the book already holds."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
-from datetime import datetime
+from collections.abc import Sequence
+from datetime import UTC, datetime
 from hashlib import sha256
 from operator import attrgetter
 from typing import Any
@@ -13,11 +12,13 @@ from msgspec import Struct, json
 from ledger.commands import Command
 from ledger.commands.book import Amend
 from ledger.commands.rows import Row, checked_name
-from ledger.instants import instant
+from ledger.instants import Clock, from_micros, instant
 from ledger.receipts import Skipped
 from ledger.refusals import Refusal
+from ledger.store.database import Mark
 from ledger.store.entries import encode
 from ledger.store.log import Log
+from ledger.values import is_plain_name
 
 
 class Order(Struct, gc=False):
@@ -32,15 +33,23 @@ class Order(Struct, gc=False):
     timed: bool = True
 
 
-@dataclass(slots=True)
-class Intake:
-    orders: list[Order] = field(default_factory=list)  # in order of time, then of the input
-    skipped: list[Skipped] = field(default_factory=list)
-    refusals: list[tuple[int, Refusal]] = field(default_factory=list)
+class Intake(Struct):
+    """Rows as they stand to the book at `head`, and at the recorded time `now`."""
+
+    head: Mark
+    now: datetime
+    orders: list[Order] = []  # in order of time, then of the input
+    skipped: list[Skipped] = []
+    refusals: list[tuple[int, Refusal]] = []
 
 
-def take_in(log: Log, known: int, rows: Iterable[Row | Refusal], zone: ZoneInfo, now: datetime) -> Intake:
-    intake, counts, orders = Intake(), dict[str, int](), dict[str, Order]()
+def take_in(log: Log, rows: Sequence[Row | Refusal], zone: ZoneInfo, clock: Clock) -> Intake:
+    sole = _sole_ref(rows)
+    head, holder = log.head_and(sole) if sole else (log.head(), None)
+    known, now = head.number, max(clock().astimezone(UTC), from_micros(head.recorded))
+    intake = Intake(head, now)
+    counts: dict[str, int] = {}
+    orders: dict[str, Order] = {}
     repeats: list[Order] = []
     for place, row in enumerate(rows):
         try:
@@ -53,8 +62,8 @@ def take_in(log: Log, known: int, rows: Iterable[Row | Refusal], zone: ZoneInfo,
                 repeats.append(order)
         except Refusal as refusal:
             intake.refusals.append((place, refusal.located(row.source)))
-    marks = log.by_ref(list(orders), known)
-    for entry in log.some(mark.number for mark in marks.values()):
+    marks = log.by_ref(list(orders), known) if not sole else {sole: holder} if holder and orders else {}
+    for entry in log.some(mark.number for mark in marks.values()) if marks else ():
         order = orders.pop(entry.ref)
         try:
             _same(order, entry.data["command"], entry.at, f"entry {entry.slot}")
@@ -66,6 +75,11 @@ def take_in(log: Log, known: int, rows: Iterable[Row | Refusal], zone: ZoneInfo,
         numbers = {order.ref: known + index for index, order in enumerate(intake.orders, 1)}
         intake.skipped += [Skipped(o.source, o.ref, numbers.get(o.ref) or marks[o.ref].slot) for o in repeats]
     return intake
+
+
+def _sole_ref(rows: Sequence[Row | Refusal]) -> str | None:
+    ref = rows[0].ref if len(rows) == 1 and isinstance(rows[0], Row) else None
+    return ref if type(ref) is str and is_plain_name(ref) else None
 
 
 def _order(row: Row, place: int, zone: ZoneInfo, now: datetime, known: int, counts: dict[str, int]) -> Order:

@@ -1,10 +1,8 @@
 """`command -> decide -> events -> entry -> evolve`, for new rows and for every entry that they reach back past."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
 from datetime import datetime
 from heapq import merge
-from typing import NamedTuple
 
 from msgspec import Struct
 
@@ -20,7 +18,6 @@ from ledger.refusals import Refusal, StoreFault, together
 from ledger.rules import Occasion, decide
 from ledger.state import State, evolve
 from ledger.store import snapshots
-from ledger.store.database import Mark
 from ledger.store.entries import FORMAT, LONGEST, Correction, Entry, Header, encode, seal, written
 from ledger.store.log import Log, Place
 from ledger.store.packing import pack
@@ -29,8 +26,7 @@ from ledger.store.snapshots import Snapshot
 SEALED = 500  # at a time, while they are still in the cache. A correction must first know its last entry
 
 
-class Terms(NamedTuple):
-    recorded: datetime
+class Terms(Struct, frozen=True):
     actor: str
     approver: str = ""
     restate: bool = False
@@ -48,8 +44,7 @@ class Draft(Struct, gc=False):
     slot: int | None = None
 
 
-@dataclass(slots=True)
-class Plan:
+class Plan(Struct):
     """`state` is that after the append, if no dry run. `entries` are the new rows', then those that restate."""
 
     state: State
@@ -58,52 +53,44 @@ class Plan:
     snapshots: list[Snapshot]
 
 
-def plan_append(log: Log, head: Mark, tip: Tip, intake: Intake, terms: Terms) -> Plan:
-    """Decide the rows on top of entry `head`."""
-    return _Planner(log, head, tip, intake, terms).plan()
+def plan_append(log: Log, tip: Tip, intake: Intake, terms: Terms) -> Plan:
+    return _Planner(log, tip, intake, terms).plan()
+
+
+def _place(step: tuple[int, Entry | Order]) -> tuple[datetime, int]:
+    return step[1].at, step[0]
 
 
 class _Planner:
     state: State
 
-    def __init__(self, log: Log, head: Mark, tip: Tip, intake: Intake, terms: Terms) -> None:
-        self.log, self.head, self.tip, self.terms = log, head, tip, terms
+    def __init__(self, log: Log, tip: Tip, intake: Intake, terms: Terms) -> None:
+        self.log, self.tip, self.terms, self.head, self.now = log, tip, terms, intake.head, intake.now
         self.orders, self.refusals = intake.orders, list(intake.refusals)
-        self.receipt = Receipt(skipped=intake.skipped, last=head.number, hash=head.hash)
+        self.receipt = Receipt([], intake.skipped, [], self.head.number, self.head.hash)
         self.entries: list[Entry] = []
         self.drafts: list[Draft] = []  # decided, and not yet sealed
         self.restating: list[Draft] = []
         self.packed: list[tuple[Place, bytes]] = []
         self.voids: dict[int, Target] = {}  # by the number that the void will have
+        self.voided: set[int] = set()
 
     def plan(self) -> Plan:
         self._find_targets()
-        voided = {target.number for target in self.voids.values()}
-        past = [target.at for target in self.voids.values()]
-        past += [order.at for order in self.orders[:1] if micros(order.at) < self.head.horizon]
-        later: Iterable[Entry] = ()
-        reach = min(*past, self.orders[0].at) if past else None
-        if reach and micros(reach) <= self.head.horizon:
-            self.state = snapshots.state_at(self.log, self.head, micros(reach) - 1)
-            later = self.log.effective(self.head, Place(micros(reach), 0), self.head.horizon)
-        else:
-            self.state = self.tip.at(self.head)
+        voided, reach = self.voided, self._reach()
         # Nothing is decided after the last row of a dry run, so a preview of one command leaves the tip as it is.
         unseen = self.head.number + len(self.orders) if self.terms.dry_run and not reach else None
-        recorded = ((entry.at, entry.slot, entry) for entry in later if entry.number not in voided)
-        new = ((order.at, number, order) for number, order in enumerate(self.orders, self.head.number + 1))
-        steps: Iterable[tuple[datetime, int, Entry | Order]] = merge(recorded, new) if reach else new
-        for at, slot, step in steps:
-            self.state.now = at
+        for slot, step in self._steps(reach):
+            self.state.now = step.at
             if isinstance(step, Order):
                 events = self._decide_new(step, slot, slot in voided)
             else:
                 events = self._decide_again(step)
             if events and slot != unseen:
                 self.tip.forget()
-                evolve(self.state, at, events)
+                evolve(self.state, step.at, events)
             if snapshots.is_due(slot) and not (self.terms.dry_run or slot in voided or self.refusals):
-                self.packed.append((Place(micros(at), slot), pack(self.state)))
+                self.packed.append((Place(micros(step.at), slot), pack(self.state)))
             if not reach and len(self.drafts) >= SEALED and not self.refusals:
                 self._seal(None)
         if self.refusals:
@@ -111,6 +98,24 @@ class _Planner:
         if self.receipt.restated and not self.terms.restate:
             raise RestatementNeeded(self.receipt.restated)
         return self._sealed(reach)
+
+    def _reach(self) -> datetime | None:
+        """How far back the append changes history, if it does."""
+        first = self.orders[0].at if self.orders else None
+        if first and self.voids:
+            return min(first, *(target.at for target in self.voids.values()))
+        return first if first and micros(first) < self.head.horizon else None
+
+    def _steps(self, reach: datetime | None) -> Iterable[tuple[int, Entry | Order]]:
+        """What is to be decided, by slot and in effective order. It sets the state from which that starts."""
+        head, new = self.head, enumerate(self.orders, self.head.number + 1)
+        if not reach or micros(reach) > head.horizon:
+            self.state = self.tip.at(head)
+            return new
+        self.state = snapshots.state_at(self.log, head, micros(reach) - 1)
+        later = self.log.effective(head, Place(micros(reach), 0), head.horizon)
+        recorded = ((entry.slot, entry) for entry in later if entry.number not in self.voided)
+        return merge(recorded, new, key=_place)
 
     def _find_targets(self) -> None:
         first = self.head.number + 1
@@ -121,6 +126,7 @@ class _Planner:
                 try:
                     self.voids[number] = target = target_of(self.log, self.head.number, void, fresh, voided)
                     voided[target.number] = number
+                    self.voided.add(target.number)
                 except StoreFault:
                     raise
                 except Refusal as refusal:
@@ -173,7 +179,7 @@ class _Planner:
         return Plan(self.state, self.receipt, self.entries, due)
 
     def _seal(self, correction: Correction | None) -> None:
-        receipt, (recorded, actor, approver, *_) = self.receipt, self.terms
+        receipt, recorded, actor, approver = self.receipt, self.now, self.terms.actor, self.terms.approver
         for draft in self.drafts:
             header = Header(
                 FORMAT,

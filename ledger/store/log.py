@@ -20,6 +20,8 @@ ORDERED = 5000  # entries put in order at a time
 NEAR = 8  # reading so many entries costs less than another query
 NO_MARK = Mark(0, 0, 0, 0, 0, None, None, None, "", "", GENESIS)
 _MARKS = f"SELECT {', '.join(Mark._fields)} FROM {INDEX}"
+_HEAD = f"{_MARKS} ORDER BY number DESC LIMIT 1"
+_HEAD_AND_REF = f"SELECT * FROM ({_HEAD}) AS head UNION ALL {_MARKS} WHERE ref = ?"
 _WITNESS = f"SELECT hash, effective, slot, replaces FROM {INDEX} WHERE number > ? AND number <= ? ORDER BY number"
 _STORED = f"""SELECT originator_version, state FROM {ENTRIES} WHERE originator_id = '{STREAM}'
     AND originator_version > ? AND originator_version <= ? ORDER BY originator_version"""
@@ -113,8 +115,13 @@ class Log:
         return entries or 0, marks or 0
 
     def head(self) -> Mark:
-        rows = self.database.query(f"{_MARKS} ORDER BY number DESC LIMIT 1")
+        rows = self.database.query(_HEAD)
         return Mark(*rows[0]) if rows else NO_MARK
+
+    def head_and(self, ref: str) -> tuple[Mark, Mark | None]:
+        """The head and the latest version of an entry, in one query: all that most appends need to ask."""
+        rows = sorted(self.database.query(_HEAD_AND_REF, (ref,)))
+        return Mark(*rows.pop()) if rows else NO_MARK, Mark(*rows[-1]) if rows else None
 
     def mark(self, number: int) -> Mark:
         if not (found := self.marks(number - 1, number)):

@@ -106,10 +106,10 @@ class Walk:
         if len(set(replaced)) < len(replaced):
             raise Damaged(first.number, "begins a correction that replaces one entry twice")
         orders = [Order(e.command, encode(e.data["command"]), e.at, e.ref, str(e.number), e.number) for e in new]
-        terms = Terms(first.recorded, first.actor, first.approver, restate=True)
+        terms = Terms(first.actor, first.approver, restate=True)
         self.state = State()  # the plan makes its own, and two at once would only take memory
         try:
-            plan = plan_append(self.trusted, self.head, Tip(self.trusted), Intake(orders), terms)
+            plan = plan_append(self.trusted, Tip(self.trusted), Intake(self.head, first.recorded, orders), terms)
         except (Refusal, *_UNFIT) as error:
             raise _refused(int(getattr(error, "source", "") or first.number), error) from None
         if not first.correction or first.correction.reach != _reach(plan):
