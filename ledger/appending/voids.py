@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ledger.commands.book import Init, Void
 from ledger.instants import from_micros
 from ledger.refusals import Refusal
+from ledger.store.database import Mark
 from ledger.store.log import Log
 
 
@@ -20,6 +21,10 @@ class Target(NamedTuple):
     verb: str
     at: datetime
 
+    @classmethod
+    def of(cls, mark: Mark) -> "Target":
+        return cls(mark.number, mark.slot, mark.ref, mark.verb, from_micros(mark.effective))
+
 
 def target_of(log: Log, known: int, void: Void, fresh: Mapping[str, Target], voided: Mapping[int, int]) -> Target:
     """`fresh` holds the rows of the same append by reference, and `voided` what has been replaced, by number."""
@@ -31,7 +36,7 @@ def target_of(log: Log, known: int, void: Void, fresh: Mapping[str, Target], voi
             mark = log.by_ref([ref], known)[ref]
         if not mark:
             raise Refusal("entry-is-unknown", f"no entry has the reference or number {name}", field="target")
-        target = Target(mark.number, mark.slot, mark.ref, mark.verb, from_micros(mark.effective))
+        target = Target.of(mark)
     if target.verb in (Init.verb, Void.verb):
         again = f"entry {target.slot} is a void; record the voided row again under a new reference"
         message = again if target.verb == Void.verb else "entry 1 opened the book"

@@ -158,8 +158,9 @@ class Log:
         rows = self.database.query(sql, (first, last or known))
         return {replaced: number for replaced, number in rows if number <= known}
 
-    def is_replaced(self, number: int) -> bool:
-        return bool(self.database.query(f"SELECT 1 FROM {INDEX} WHERE replaces = ?", (number,)))
+    def replacers(self, number: int) -> list[int]:
+        """The entries that claim to void or restate this one. A sound book has at most one."""
+        return [row[0] for row in self.database.query(f"SELECT number FROM {INDEX} WHERE replaces = ?", (number,))]
 
     def reach_between(self, after: int, last: int) -> int | None:
         """The earliest effective time that these entries touch."""

@@ -98,14 +98,14 @@ def _walked(trusted: Log, entries: Iterator[Entry], checkpoint: Checkpoint | Non
     try:
         walk.through(entries)
     except Damaged as damage:
-        sound = min(walk.head.number, damage.entry - 1)
+        sound = min(walk.sound, damage.entry - 1)
         hash = trusted.mark(sound).hash if sound else ""
         return Report(sound, hash, [Finding("entries", damage.entry, damage.message)])
-    last = walk.head.number
-    report = Report(last, walk.head.hash)
+    accepted, last = walk.accepted, walk.sound
+    report = Report(last, accepted.head.hash)
     report.passed["entries"] = f"{last:,} form one chain, and each command gives its recorded result"
-    unbalanced = ((number, f"the postings of entry {number} do not balance") for number in walk.unbalanced)
-    apart = ((last, f"after entry {last}, {why}") for why in disagreements(walk.trial, walk.state))
+    unbalanced = ((number, f"the postings of entry {number} do not balance") for number in accepted.unbalanced)
+    apart = ((last, f"after entry {last}, {why}") for why in disagreements(accepted.trial, walk.state))
     report._conclude("postings", chain(unbalanced, apart), "they balance, and agree with the balances")
     if walk.reworded:
         report.notes.append(

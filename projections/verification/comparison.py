@@ -8,8 +8,10 @@ from msgspec import Struct
 from msgspec.structs import asdict, replace
 from pydantic_core import to_json, to_jsonable_python
 
+from ledger import Entry, Refusal, StoreFault
 from ledger.events import Event
 from ledger.events.working import Working
+from ledger.store.entries import Damaged
 
 _PROSE = {"step": "", "method": "", "inputs": {}, "details": {}}
 
@@ -28,6 +30,17 @@ def first_difference(recorded: Sequence[Event], decided: Sequence[Event]) -> str
         if was != should:
             return _within(was.topic, _spelled_out(was), _spelled_out(should))
     return ""
+
+
+def undecided(entry: Entry, difference: str) -> Damaged:
+    return Damaged(entry.number, f"({entry.verb}) does not hold what its command gives: {difference}")
+
+
+def refused(number: int, error: BaseException, where: str = "") -> Refusal:
+    if isinstance(error, StoreFault):
+        return error
+    why = f"{error.name}: {error.message}" if isinstance(error, Refusal) else f"the rules fail with {error!r:.80}"
+    return Damaged(number, f"would be refused: {where}{why}")
 
 
 def _spelled_out(event: Struct) -> Any:

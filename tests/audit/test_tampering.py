@@ -9,6 +9,7 @@ from ledger import Book
 from ledger.store import packing, snapshots
 from ledger.store.database import connect
 from ledger.store.log import Log
+from tests.support.books import FUND, record
 from tests.support.tampering import defaulted, lines_of, overwrite, rechained, sql, zipped
 
 
@@ -175,6 +176,54 @@ def test_a_forgery_with_every_hash_made_good_is_named(restated, dfl, tmp_path, n
     forge(entries := deepcopy(restated))
     finding = first_finding(dfl, "--book", zipped(tmp_path / "forged.zip", rechained(entries)))
     assert finding["entry"] == number and words in finding["message"], finding
+
+
+VOIDS = """
+at,command,member,service,amount,ref,target,reason
+2025-02-10T09:00,contribute,B,commodity,5,kept,,
+2025-02-11T09:00,contribute,B,commodity,7,slip,,
+2025-02-12T09:00,void,,,,undo-slip,slip,a slip
+2025-02-13T09:00,void,,,,undo-old,old,a slip
+"""
+HIDDEN = {"event": "deposited", "party": "B", "service": "commodity", "currency": "EUR", "amount": 700}
+FORGED_VOIDS = {
+    "of-another-entry": (lambda e: e[22].update(replaces=4), 23, "replaces another entry"),
+    "of-nothing": (lambda e: e[22].pop("replaces"), 23, "replaces another entry"),
+    "of-an-unknown-entry": (lambda e: e[22]["command"].update(target="none"), 23, "refused: entry-is-unknown"),
+    "twice": (lambda e: e[22]["command"].update(target="slip"), 23, "refused: entry-is-already-voided"),
+    "that-pays-in": (lambda e: e[22]["events"].append(HIDDEN), 23, "it holds deposited"),
+    "that-hides-events": (lambda e: e[20]["events"].append(HIDDEN), 21, "may hold no events"),
+    "that-hides-no-command": (lambda e: e[20]["command"].update(command="steal"), 21, "cannot read"),
+    "short-of-its-target": (lambda e: [x["correction"].update(reach=e[19]["at"]) for x in e[19:]], 20, "reaches back"),
+    "out-of-order": (lambda e: e[20].update(at="2025-02-09T00:00:00Z"), 20, "out of order"),
+    "by-another-hand": (lambda e: e[21].update(actor="other"), 22, "does not continue"),
+}
+
+
+@pytest.fixture(scope="module")
+def voided(tmp_path_factory):
+    """Entries 20 to 23 are one correction: 22 voids 21, and 23 voids 19."""
+    with Book.create(location := tmp_path_factory.mktemp("b") / "book.db", "nasdaq", actor="test") as book:
+        record(book, FUND)
+        record(book, "at,command,member,service,amount,ref\n2025-02-05T09:00,contribute,A,commodity,3,old")
+        record(book, VOIDS)
+    return [json.loads(line) for line in lines_of(location)]
+
+
+@pytest.mark.parametrize("name", FORGED_VOIDS)
+def test_a_forged_void_is_named(voided, dfl, tmp_path, name):
+    forge, number, words = FORGED_VOIDS[name]
+    forge(entries := deepcopy(voided))
+    finding = first_finding(dfl, "--book", zipped(tmp_path / "forged.zip", rechained(entries)))
+    assert finding["entry"] == number and words in finding["message"], finding
+
+
+@pytest.mark.parametrize("size", [1, 2, 3])
+def test_a_correction_may_be_longer_than_a_page(voided, restated, dfl, tmp_path, monkeypatch, size):
+    monkeypatch.setattr("projections.verification.accepted.PAGE", size)
+    monkeypatch.setattr("ledger.store.log.ORDERED", size)
+    for name, entries in (("voided.zip", voided), ("restated.zip", restated)):
+        assert "23 form one chain" in dfl("replay", zipped(tmp_path / name, rechained(entries))).out
 
 
 def test_another_releases_wording_and_defaults_still_verify(restated, dfl, tmp_path):

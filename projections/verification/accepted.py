@@ -1,0 +1,49 @@
+"""The entries that a check has taken in, on an index, snapshots and a trial balance of its own."""
+
+from ledger import Entry
+from ledger.store import snapshots
+from ledger.store.entries import Damaged
+from ledger.store.log import NO_MARK, PAGE, PAGE_BYTES, Log
+from ledger.store.snapshots import Snapshot
+from projections.postings import TrialBalance
+
+
+class Accepted:
+    """`log` starts empty. It has what was added only after a `flush`, up to `head`."""
+
+    def __init__(self, log: Log) -> None:
+        self.log, self.head = log, NO_MARK
+        self.trial = TrialBalance()
+        self.unbalanced: list[int] = []
+        self._waiting: list[Entry] = []
+        self._bytes = 0
+
+    def add(self, entry: Entry) -> None:
+        if not self.trial.post(entry.events) and len(self.unbalanced) < PAGE:
+            self.unbalanced.append(entry.number)
+        self._waiting.append(entry)
+        self._bytes += len(entry.raw)
+        if len(self._waiting) >= PAGE or self._bytes >= PAGE_BYTES:
+            self.flush()
+
+    def withdraw(self, entry: Entry) -> None:
+        self.trial.post(entry.events, -1)
+
+    def save(self, snapshot: Snapshot) -> None:
+        self.flush()
+        snapshots.save(self.log, [snapshot])
+
+    def flush(self) -> None:
+        entries, self._waiting, self._bytes = self._waiting, [], 0
+        if entries:
+            try:
+                self._check_references([entry for entry in entries if entry.slot == entry.number])
+            finally:
+                self.head = self.log.take(entries, self.head)
+
+    def _check_references(self, entries: list[Entry]) -> None:
+        marks = self.log.by_ref([entry.ref for entry in entries], self.head.number)
+        taken = {ref: mark.slot for ref, mark in marks.items()}
+        for entry in entries:
+            if (holder := taken.setdefault(entry.ref, entry.number)) != entry.number:
+                raise Damaged(entry.number, f"has the reference {entry.ref}, which belongs to entry {holder}")

@@ -1,0 +1,111 @@
+"""Checking that an append which changes the past withdraws only what it may, and marks how far back it goes."""
+
+from collections.abc import Iterator
+from datetime import datetime
+
+from ledger import Entry, Refusal
+from ledger.appending.voids import Target, target_of
+from ledger.commands.book import Void
+from ledger.events.book import EntryVoided
+from ledger.instants import micros
+from ledger.store.entries import Damaged
+from ledger.store.log import Place
+from projections.verification.accepted import Accepted
+from projections.verification.comparison import first_difference, refused, undecided
+
+
+class Correction:
+    """One such append, of any size: it is taken in as it comes, and then read back in effective order."""
+
+    def __init__(self, accepted: Accepted, first: Entry, rest: Iterator[Entry]) -> None:
+        assert first.correction
+        accepted.flush()
+        self._accepted, self._log, self.first = accepted, accepted.log, first
+        self.before, self.reach, self.last = accepted.head, first.correction.reach, first.correction.last
+        voids = self._take_in(rest)
+        accepted.flush()
+        times = [first.at, *self._check_voids(voids)]
+        if first.number == 1 or self.reach != min(times) or not (voids or micros(first.at) < self.before.horizon):
+            raise Damaged(first.number, "is marked as a correction that reaches back to another time than it does")
+
+    def steps(self) -> Iterator[tuple[Entry, Entry | None]]:
+        """Each entry in force from `reach` on, and its version from before the correction, unless it is new."""
+        head = self._accepted.head
+        for entry in self._log.effective(head, Place(micros(self.reach), 0), head.horizon):
+            if entry.number <= self.before.number:
+                yield entry, entry
+            else:
+                yield entry, None if entry.slot == entry.number else self._restated_by(entry)
+
+    def _take_in(self, rest: Iterator[Entry]) -> list[tuple[Entry, Void]]:
+        """The new rows come first, in order of time, and then the restatements."""
+        first, voids = self.first, []
+        entry = previous = first
+        while True:
+            if _terms(entry) != _terms(first) or entry.number > self.last:
+                raise Damaged(entry.number, f"does not continue the correction that begins at entry {first.number}")
+            new = entry.slot == entry.number
+            if (previous.slot != previous.number or previous.at > entry.at) if new else entry is first:
+                raise Damaged(first.number, "begins a correction whose entries are out of order")
+            if not new:
+                recorded_before = 1 < (entry.replaces or 0) <= self.before.number
+                if not recorded_before or entry.at < self.reach or entry.verb == Void.verb:
+                    raise _needless(entry)
+            elif entry.verb == Void.verb and isinstance(void := entry.command, Void):
+                voids.append((entry, void))
+            elif entry.replaces:
+                raise _misdirected(entry)
+            self._accepted.add(entry)
+            if entry.number == self.last:
+                return voids
+            if (following := next(rest, None)) is None:
+                raise Damaged(entry.number + 1, f"is missing: a correction goes on to entry {self.last}")
+            previous, entry = entry, following
+
+    def _check_voids(self, voids: list[tuple[Entry, Void]]) -> Iterator[datetime]:
+        """Gives the time of each entry that is voided."""
+        known = self.before.number
+        named = self._log.by_ref([void.target for _, void in voids], self.last)
+        fresh = {ref: Target.of(mark) for ref, mark in named.items() if mark.slot > known}
+        replaced = self._log.replacements(known) if voids else {}
+        for entry, void in voids:
+            try:
+                target = target_of(self._log, known, void, fresh, replaced)
+            except Refusal as refusal:
+                raise refused(entry.number, refusal) from None
+            if entry.replaces != target.number:
+                raise _misdirected(entry)
+            replaced[target.number] = entry.number
+            if why := first_difference(entry.events, [EntryVoided(entry=target.slot, ref=target.ref)]):
+                raise undecided(entry, why)
+            old = self._log.entry(target.number)
+            # It is never decided, so only here is its command shown to be readable.
+            if old.number > known and old.command and old.events:
+                raise Damaged(old.number, "is voided by its own append, and so may hold no events")
+            self._accepted.withdraw(old)
+            yield target.at
+
+    def _restated_by(self, entry: Entry) -> Entry:
+        """Wording alone renews an entry, so another release may renew more or fewer. Only figures must agree."""
+        old = self._log.entry(entry.replaces or 0)
+        replacers = self._log.replacers(old.number)
+        if min(replacers) <= self.before.number:
+            raise _needless(entry)
+        if len(replacers) > 1:
+            raise Damaged(self.first.number, "begins a correction that replaces one entry twice")
+        if (entry.at, entry.slot, entry.ref, entry.command) != (old.at, old.slot, old.ref, old.command):
+            raise Damaged(entry.number, f"is not the command of entry {old.number}, which it restates")
+        self._accepted.withdraw(old)
+        return old
+
+
+def _terms(entry: Entry) -> tuple[object, ...]:
+    return entry.correction, entry.recorded, entry.actor, entry.approver
+
+
+def _needless(entry: Entry) -> Damaged:
+    return Damaged(entry.number, "restates an entry that the correction does not decide again")
+
+
+def _misdirected(entry: Entry) -> Damaged:
+    return Damaged(entry.number, "replaces another entry than its command says")
