@@ -3,6 +3,7 @@
 import argparse
 import shutil
 import tempfile
+from collections.abc import Callable
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
@@ -14,13 +15,20 @@ from scripts.benchmarks.report import Figures, report
 from scripts.benchmarks.seeded import Fund
 from tests.support.postgres import Server
 
-JOBS = {
+
+def _each(job: Callable[[Bench], None], benches: list[Bench]) -> None:
+    for bench in benches:
+        job(bench)
+
+
+# The machine's speed wanders, so a job that compares the sizes gets them all, and has them take turns.
+JOBS: dict[str, Callable[[list[Bench]], None]] = {
     "balances": balances.run,
-    "views": viewing.run,
-    "rebuild": rebuilding.run,
+    "views": partial(_each, viewing.run),
+    "rebuild": partial(_each, rebuilding.run),
     "audit": auditing.run,
-    "stress": stressing.run,
-    "import": importing.run,
+    "stress": lambda benches: stressing.run(benches[-1]),
+    "import": partial(_each, importing.run),
     "record": recording.run,
 }
 STORES = ["SQLite", "PostgreSQL"]
@@ -39,17 +47,18 @@ def main() -> None:
     if "balances" in asked.jobs and not shutil.which("ledger"):
         parser.error("the job balances needs the program ledger; install it, or choose others with --jobs")
     figures, sizes = Figures(), sorted(set(asked.entries))
-    with tempfile.TemporaryDirectory(prefix="dfl-benchmark-", dir=asked.under) as root:
-        for size in reversed(sizes):
-            with ExitStack() as stack:
-                folder = Path(stack.enter_context(tempfile.TemporaryDirectory(dir=root)))
-                server = stack.enter_context(Server()) if "PostgreSQL" in asked.stores else None
-                bench = Bench(size, folder, partial(_locations, asked.stores, folder, server), figures)
-                bench.books = bench.fresh("fund")
-                for store, book in bench.books.items():
-                    bench.note("building the book", "s", timed(partial(build, book, Fund(size).days()))[0], store)
-                for job in (run for name, run in JOBS.items() if name in asked.jobs):
-                    job(bench)
+    with ExitStack() as stack:
+        root = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="dfl-benchmark-", dir=asked.under)))
+        server = stack.enter_context(Server()) if "PostgreSQL" in asked.stores else None
+        benches = []
+        for size in sizes:
+            (folder := root / str(size)).mkdir()
+            benches.append(bench := Bench(size, folder, partial(_locations, asked.stores, folder, server), figures))
+            bench.books = bench.fresh("fund") if asked.jobs != ["import"] else {}
+            for store, book in bench.books.items():
+                bench.note("building the book", "s", timed(partial(build, book, Fund(size).days()))[0], store)
+        for job in (run for name, run in JOBS.items() if name in asked.jobs):
+            job(benches)
     print(report(figures, sizes, asked.stores))
 
 

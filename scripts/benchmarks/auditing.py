@@ -3,13 +3,19 @@
 from scripts.benchmarks.measuring import Bench, Process, dfl
 
 
-def run(bench: Bench) -> None:
-    def note(name: str, done: Process, store: str = "") -> None:
-        bench.note(name, "s", done.seconds, store)
-        bench.note(name, "MB", done.megabytes, store)
+def run(benches: list[Bench]) -> None:
+    """The smaller books run both before and after the largest."""
+    turns = [*benches, *benches[-2::-1]]
+    for store in benches[0].books:
+        for bench in turns:
+            _note(bench, "verify", dfl("verify", "--book", bench.books[store]), store)
+        for bench in turns:
+            export = dfl("export", bench.folder / "fund.zip", "--book", bench.books[store], "--overwrite")
+            _note(bench, "export", export, store)
+    for bench in turns:
+        _note(bench, "replay", dfl("replay", bench.folder / "fund.zip"))
 
-    export = bench.folder / "fund.zip"
-    for store, book in bench.books.items():
-        note("verify", dfl("verify", "--book", book), store)
-        note("export", dfl("export", export, "--book", book, "--overwrite"), store)
-    note("replay", dfl("replay", export))
+
+def _note(bench: Bench, name: str, done: Process, store: str = "") -> None:
+    bench.note(name, "s", done.seconds, store)
+    bench.note(name, "MB", done.megabytes, store)

@@ -75,9 +75,10 @@ class Bench:
     size: int
     folder: Path
     fresh: Callable[[str], dict[str, str]]
-    figures: dict[Key, float]
+    figures: dict[Key, list[float]]
     books: dict[str, str] = field(default_factory=dict)
 
     def note(self, name: str, unit: str, value: float, store: str = "") -> None:
-        self.figures[Key(name, unit, self.size, store)] = value
+        """The figure is the median of all that are noted under its name."""
+        self.figures.setdefault(Key(name, unit, self.size, store), []).append(value)
         print(f"{self.size:>9,} {store:<10} {name}: {value:,.3f} {unit}", file=sys.stderr, flush=True)

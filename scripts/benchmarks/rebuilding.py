@@ -9,9 +9,12 @@ from eventsourcing.application import Application
 from eventsourcing.domain import Aggregate, event
 
 from ledger import Book, History
+from ledger.state import State
 from projections.postings import postings_of
 from scripts.benchmarks.books import contributions
 from scripts.benchmarks.measuring import Bench, agree, dfl, timed
+
+RUNS = 3
 
 
 class Fund(Aggregate):
@@ -41,13 +44,19 @@ def _compare(bench: Bench, store: str, peer: Application[UUID]) -> None:
                 for movement in movements:
                     fund.move(*movement)
             peer.save(fund)
-        seconds, state = timed(lambda: book.history(use_snapshots=False).state)
-    bench.note("state from entry 1", "events/s", events / seconds, store)
-    replayed: Fund
-    seconds, replayed = timed(lambda: peer.repository.get(fund.id))
-    bench.note("stock aggregate", "events/s", replayed.version / seconds, store)
-    agree("the aggregate", replayed.balances, contributions(state))
+    for _ in range(RUNS):
+        seconds, state = timed(lambda: _from_entry_1(bench.books[store]))
+        bench.note("state from entry 1", "events/s", events / seconds, store)
+        replayed: Fund
+        seconds, replayed = timed(lambda: peer.repository.get(fund.id))
+        bench.note("stock aggregate", "events/s", replayed.version / seconds, store)
+        agree("the aggregate", replayed.balances, contributions(state))
     peer.close()
+
+
+def _from_entry_1(location: str) -> State:
+    with Book.open(location, read_only=True) as book:
+        return book.history(use_snapshots=False).state
 
 
 def _movements(history: History) -> Iterator[tuple[int, list[tuple[str, int]]]]:

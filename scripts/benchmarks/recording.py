@@ -5,11 +5,10 @@ These add to the book, so they come last.
 
 import sqlite3
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from datetime import UTC, datetime, time, timedelta
 from decimal import Decimal
-from itertools import count
-from statistics import median
+from itertools import count, product
 
 import psycopg
 
@@ -20,26 +19,28 @@ from scripts.benchmarks.books import ACTOR, contributions
 from scripts.benchmarks.measuring import Bench, agree, dfl, timed
 from scripts.benchmarks.seeded import LAST
 
-RUNS, ROUNDS, APPENDS = 7, 10, 400  # the rounds of appends together take in one snapshot
+RUNS, ROUNDS, APPENDS = 7, 50, 400  # the rounds of appends together take in five snapshots
 SERVICE = "commodity"
+COMMANDS = {"one command": 0, "backdated by a week": 7}  # days before the last entry
 
 
-def run(bench: Bench) -> None:
-    bare = bench.fresh("bare")
-    for store, location in bench.books.items():
-        with Book.open(location) as book:
-            state = book.history().state
-            member = next(name for name in state.members if name not in state.defaults)
-            command = ("contribute", "--book", location, "--member", member, "--service", SERVICE, "--amount", 1)
-            for name, days in (("one command", 0), ("backdated by a week", 7)):
+def run(benches: list[Bench]) -> None:
+    for store in benches[0].books:
+        with ExitStack() as stack:
+            books = [(bench, stack.enter_context(Book.open(bench.books[store]))) for bench in benches]
+            before = [book.history().state for _, book in books]
+            member = next(name for name in before[0].members if all(name not in s.defaults for s in before))
+            for (name, days), run, bench in product(COMMANDS.items(), range(RUNS), benches):
                 at = datetime.combine(LAST - timedelta(days), time(22), UTC).isoformat()
-                runs = [dfl(*command, "--at", at, "--ref", f"{days}-{n}").seconds for n in range(RUNS)]
-                bench.note(name, "s", median(runs), store)
-            with _bare_commit(bare[store], book.log.entry(book.log.head().number).raw) as commit:
-                _appends(bench, store, book, member, commit)
-            expected = contributions(state)
-            expected[f"{SERVICE}:{member}"] += 100 * (2 * RUNS + ROUNDS * APPENDS)
-            agree("the payments", expected, contributions(book.history().state))
+                payment = ("--member", member, "--service", SERVICE, "--amount", 1, "--ref", f"{days}-{run}")
+                done = dfl("contribute", *payment, "--at", at, "--book", bench.books[store])
+                bench.note(name, "s", done.seconds, store)
+            for (bench, book), state in zip(books, before, strict=True):
+                with _bare_commit(bench.fresh("bare")[store], book.log.entry(book.log.head().number).raw) as commit:
+                    _appends(bench, store, book, member, commit)
+                expected = contributions(state)
+                expected[f"{SERVICE}:{member}"] += 100 * (len(COMMANDS) * RUNS + ROUNDS * APPENDS)
+                agree("the payments", expected, contributions(book.history().state))
 
 
 def _appends(bench: Bench, store: str, book: Book, member: str, commit: Callable[[], object]) -> None:

@@ -1,11 +1,12 @@
 """The figures, and each target with its ratio, as Markdown tables."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from statistics import median
 from typing import NamedTuple
 
 from scripts.benchmarks.measuring import Key
 
-Figures = dict[Key, float]
+Figures = dict[Key, list[float]]
 
 
 class Target(NamedTuple):
@@ -21,11 +22,15 @@ class Target(NamedTuple):
     least: bool = False
     unit: str = "s"
     each: bool = False
+    long: bool = False  # it is set for the largest book only
+
+    def bound(self, store: str) -> float:
+        return self.limit[store] if isinstance(self.limit, dict) else self.limit
 
 
 TARGETS = (
-    Target("`ledger`'s time over that of balances", "ledger balance", "balances", 10, least=True),
-    Target("The same, with `--known-at`", "ledger balance", "balances --known-at", 10, least=True),
+    Target("`ledger`'s time over that of balances", "ledger balance", "balances", 10, least=True, long=True),
+    Target("The same, with `--known-at`", "ledger balance", "balances --known-at", 10, least=True, long=True),
     Target("Balances, over the small book's time", "balances", "", 1.5),
     Target("The same, with `--known-at`", "balances --known-at", "", 1.5),
     Target("One command, over the small book's time", "one command", "", 1.5),
@@ -44,7 +49,7 @@ TARGETS = (
         Target(f"`{verb}`'s time per entry, over the small book's", verb, "", 1.2, each=True)
         for verb in ("verify", "export", "replay")
     ),
-    Target("`stress`'s time over that of `verify`", "stress, all pairs", "verify", 1),
+    Target("`stress`'s time over that of `verify`", "stress, all pairs", "verify", 1, long=True),
 )
 MEGABYTES = 200
 
@@ -58,32 +63,35 @@ def report(figures: Figures, sizes: Sequence[int], stores: Sequence[str]) -> str
             for name, unit in dict.fromkeys(key[:2] for key in figures)
         ),
     )
-    verdicts = _verdicts(figures, min(sizes), max(sizes), stores)
-    return f"{_table([f'At {max(sizes):,} entries', 'Target', *stores], verdicts)}\n\n{measured}"
+    heading = ["Ratio", "Target", *(f"{store}, {size:,}" for size, store in columns)]
+    return f"{_table(heading, _verdicts(figures, columns))}\n\n{measured}"
 
 
-def _verdicts(figures: Figures, small: int, large: int, stores: Sequence[str]) -> Iterator[list[str]]:
+def _verdicts(figures: Figures, columns: list[tuple[int, str]]) -> Iterator[list[str]]:
+    sizes = [size for size, _ in columns]
     for target in TARGETS:
-        limits = target.limit if isinstance(target.limit, dict) else dict.fromkeys(stores, target.limit)
-        cells = []
-        for store in stores:
-            ours = _figure(figures, target.ours, target.unit, large, store)
-            other = _figure(
-                figures, target.theirs or target.ours, target.unit, large if target.theirs else small, store
-            )
-            if ours and other and (target.theirs or small < large):
-                ratio = ours / other * (small / large if target.each else 1)
-                cells.append(_judged(ratio, ratio >= limits[store] if target.least else ratio <= limits[store]))
-        if cells:
-            bounds = "; ".join(dict.fromkeys(f"{limits[store]:g}" for store in stores))
+        cells = [_verdict(figures, target, size, store, min(sizes), max(sizes)) for size, store in columns]
+        if any(cells):
+            bounds = "; ".join(dict.fromkeys(f"{target.bound(store):g}" for _, store in columns))
             yield [target.what, f"at {'least' if target.least else 'most'} {bounds}", *cells]
     for verb in ("verify", "export", "replay"):
-        if peaks := [peak for store in stores if (peak := _figure(figures, verb, "MB", large, store))]:
-            yield [f"`{verb}`'s peak memory, MB", f"under {MEGABYTES}", *(_judged(p, p < MEGABYTES) for p in peaks)]
+        if any(peaks := [_figure(figures, verb, "MB", *column) for column in columns]):
+            cells = [_judged(peak, peak < MEGABYTES) if peak else "" for peak in peaks]
+            yield [f"`{verb}`'s peak memory, MB", f"under {MEGABYTES}", *cells]
+
+
+def _verdict(figures: Figures, target: Target, size: int, store: str, small: int, large: int) -> str:
+    ours = _figure(figures, target.ours, target.unit, size, store)
+    other = _figure(figures, target.theirs or target.ours, target.unit, size if target.theirs else small, store)
+    if not (ours and other) or (size == small and not target.theirs) or (size < large and target.long):
+        return ""
+    ratio = ours / other * (small / size if target.each else 1)
+    return _judged(ratio, ratio >= target.bound(store) if target.least else ratio <= target.bound(store))
 
 
 def _figure(figures: Figures, name: str, unit: str, size: int, store: str) -> float | None:
-    return figures.get(Key(name, unit, size, store), figures.get(Key(name, unit, size, "")))
+    runs = figures.get(Key(name, unit, size, store)) or figures.get(Key(name, unit, size, ""))
+    return median(runs) if runs else None
 
 
 def _judged(value: float, met: bool) -> str:

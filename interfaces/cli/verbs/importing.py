@@ -98,6 +98,8 @@ def _no_collections() -> Iterator[None]:
     try:
         yield
     finally:
+        gc.freeze()  # into the oldest generation, or the first collection would look at them all
+        gc.unfreeze()
         gc.enable()
 
 
