@@ -67,7 +67,7 @@ class Reader:
 
 
 def views_for(user: User) -> dict[str, View]:
-    return {name: VIEWS[name] for name in sorted(VIEWS) if user.role is not Role.member or name in VETTED}
+    return {name: each for name, each in VIEWS.items() if user.role is not Role.member or name in VETTED}
 
 
 def options_for(user: User, declared: View) -> list[str]:

@@ -8,6 +8,7 @@ import pytest
 from interfaces.examples import EXAMPLES, FOLDER, load_example
 from interfaces.web.access.member_commands import FIELDS
 from interfaces.web.access.member_explanations import readable
+from interfaces.web.access.member_notices import VETTED_KINDS
 from interfaces.web.access.member_views import VETTED
 from ledger import Book
 from ledger.commands import COMMANDS
@@ -15,6 +16,7 @@ from ledger.events.working import Working
 from projections import VIEWS
 from projections.notices import KINDS
 from tests.support.books import record, sums
+from tests.support.cases import play
 from tests.web.conftest import BOND, Server, hidden, links, refused, words
 
 # Each other member's figures hold digits of its own, which no sum or share repeats.
@@ -184,6 +186,7 @@ def test_the_allow_lists_name_only_what_exists():
     for name, vetted in VETTED.items():
         assert set(vetted.columns.split()) <= set(VIEWS[name].columns), name
         assert set(vetted.options.split()) <= set(VIEWS[name].options.model_fields), name
+    assert set(VETTED_KINDS) <= set(KINDS)
     for verb, fields in FIELDS.items():
         assert fields <= set(COMMANDS[verb].model_fields), verb
 
@@ -234,3 +237,19 @@ def test_a_member_asks_for_an_asset_back(server):
 @pytest.mark.parametrize("ref", ["#4", "4"])
 def test_a_members_reference_cannot_pass_for_an_entrys_number(server, ref):
     assert refused(server.api("member").post("/commands", json={**RELEASE, "ref": ref}), 409) == "reference-is-taken"
+
+
+@pytest.mark.parametrize(
+    ("case", "kind"), [("ice/custodial-loss", "non-default-loss"), ("ice/termination", "termination")]
+)
+def test_a_notice_of_last_resort_is_offered_but_withheld_from_one_of_few(tmp_path, case, kind):
+    with play(case, tmp_path / "book.db") as book:
+        server, address = Server(book), f"/notices/{kind}?member=A"
+        treasury, member = server.browser("operator"), server.browser("member")
+        assert address in links(treasury.get("/member?member=A")) and treasury.get(address).content.startswith(b"%PDF")
+        assert address in links(member.get("/")) and "notice-is-withheld" in member.get(address).text
+
+
+def test_a_kind_of_notice_that_is_not_listed_is_closed(server, monkeypatch):
+    monkeypatch.setattr("interfaces.web.access.member_notices.VETTED_KINDS", ())
+    assert refused(server.api("member").get("/notices/statement"), 403) == "notice-is-withheld"

@@ -8,8 +8,16 @@ from ledger.values import HOUSE, INSURER
 from projections import view
 from projections.notices import Matter
 
+# A kind that is not listed here is closed to members.
+VETTED_KINDS = (
+    *("requirement", "deficit", "realisation", "guarantee", "replenishment", "cash-call", "termination"),
+    *("non-default-loss", "redistribution", "statement", "certificate"),
+)
+
 
 def vetted_matter(history: History, matter: Matter) -> Matter:
+    if matter.kind not in VETTED_KINDS:
+        raise Refusal("notice-is-withheld", "the clearing house sends this kind of notice itself")
     if _has_a_small_layer(history, matter) or any(is_too_few(dict(step.lines)) for step in matter.steps):
         message = (
             f"this notice has a total over fewer than {CROWD} members, which would reveal another's figures; "

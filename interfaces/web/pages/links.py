@@ -59,6 +59,8 @@ class Links:
             return self.url("/views/eligible")
         if table == "collateral" and column == "quantity" and cells["asset"] != cells["currency"]:
             return self.url("/views/statement", member=party, service=service)  # the deposits and releases
+        if table == "status" and cells["topic"] == "uncovered":
+            return self.url("/explain", service=service, layer="uncovered")
         if table == "status":
             return self.url(f"/views/{_BEHIND.get(cells['topic'], 'obligations')}", member=party, service=service)
         if cells.get("entry") and not self._member:

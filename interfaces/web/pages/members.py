@@ -107,6 +107,8 @@ def member_page(page: Page, name: str) -> Response:
         "redistribution": any(row.amount for row in recoveries.rows),
         "statement": statement.rows,
         "certificate": any(default.certificates for default in state.defaults.values()),
+        "termination": "terminations" in occasional,
+        "non-default-loss": "non-default-losses" in occasional,
         **{row.kind: True for row in owed.rows},
     }
     return page.render(

@@ -24,7 +24,7 @@ _TITLES = {"parameters": "Rulebook"}
 @router.get("/views")
 def catalogue(page: ForEveryone) -> Response:
     groups: dict[str, list[View]] = {}
-    for declared in sorted(page.reader.views.values(), key=lambda view: view.group, reverse=True):
+    for declared in page.reader.views.values():
         groups.setdefault(declared.group.removeprefix("Views: ").capitalize(), []).append(declared)
     return page.render("views.html", "All views", groups=groups)
 
