@@ -92,5 +92,6 @@ class RestatementNeeded(Refusal):
             ] or [f"{where}: its result changes"]
         more = [f"and {len(lines) - self.SHOWN} more; --restate --dry-run shows all"] if len(lines) > self.SHOWN else []
         message = "this changes results that are already recorded; to record them anew, add --restate"
-        super().__init__("restatement-is-needed", "\n  ".join([message, *lines[: self.SHOWN], *more]), field="restate")
+        changes = "".join(f"\n  {line}" for line in (*lines[: self.SHOWN], *more))
+        super().__init__("restatement-is-needed", message + changes, field="restate")
         self.restated = restated

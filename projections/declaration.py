@@ -43,6 +43,7 @@ F = TypeVar("F", bound=Callable[..., Iterable[Any]])
 class View:
     """`row` is a `NamedTuple`. A table for a person is headed by `sections`, sums `totals` by currency, and shows
     `extras` only if there is room. The `member` filter looks in `parties`; if that is empty, the view applies it.
+    `ignores` names the filters that mean nothing to it.
     """
 
     name: str
@@ -55,6 +56,7 @@ class View:
     totals: tuple[str, ...]
     extras: tuple[str, ...]
     parties: tuple[str, ...]
+    ignores: tuple[str, ...]
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -84,13 +86,14 @@ def declare(
     totals: tuple[str, ...] = (),
     extras: tuple[str, ...] = (),
     parties: tuple[str, ...] = ("party",),
+    ignores: tuple[str, ...] = (),
 ) -> Callable[[F], F]:
     """Declare `function(history, options)` a view, named after the function. Its docstring is the help."""
 
     def register(function: F) -> F:
         name, options = function.__name__.replace("_", "-"), get_type_hints(function)["options"]
         VIEWS[name] = View(
-            name, function.__doc__ or "", group, function, row, options, sections, totals, extras, parties
+            name, function.__doc__ or "", group, function, row, options, sections, totals, extras, parties, ignores
         )
         return function
 
@@ -158,6 +161,7 @@ def view(name: str, history: History, /, **options: object) -> Answer:
             [Refusal("option-is-invalid", f"{field} {why}".strip(), field=field) for field, why in wrong]
         ) from None
     notes, rows = _check_filters(history, chosen), []
+    notes += [f"This is the same for every {name}." for name in declared.ignores if getattr(chosen, name)]
     service = chosen.service if "service" in declared.columns else None
     member = chosen.member if declared.parties else None
     for row in declared.function(history, chosen):

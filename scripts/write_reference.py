@@ -81,6 +81,7 @@ def refusal_messages() -> dict[str, list[str]]:
             maker = ast.unparse(call.func)
             if not maker.endswith(("Refusal", "StoreFault", "super().__init__")) or not NAME.fullmatch(template(name)):
                 continue
+            message = message.left if isinstance(message, ast.BinOp) else message
             if isinstance(message, ast.Name):
                 earlier = [n for n in assigned if n.targets[0].id == message.id and n.lineno <= call.lineno]
                 message = max(earlier, key=lambda n: n.lineno).value if earlier else message

@@ -25,8 +25,9 @@ def run(arguments: Sequence[str]) -> int:
         unreadable = refusal.name.startswith("time-") and refusal.field not in ("at", "")
         return 2 if refusal.name in WRONG_CALLS or unreadable else 1
     except OSError as error:
-        where = f" {error.filename}" if error.filename else ""
-        complain(Refusal("file-cannot-be-used", f"{error.strerror or error}{where and ':'}{where}"))
+        complain(
+            Refusal("file-cannot-be-used", f"{error.filename or 'a file'} cannot be used: {error.strerror or error}")
+        )
         return 1
     return 0
 

@@ -38,8 +38,11 @@ def target_of(log: Log, known: int, void: Void, fresh: Mapping[str, Target], voi
             raise Refusal("entry-is-unknown", f"no entry has the reference or number {name}", field="target")
         target = Target.of(mark)
     if target.verb in (Init.verb, Void.verb):
-        again = f"entry {target.slot} is a void; record the voided row again under a new reference"
-        message = again if target.verb == Void.verb else "entry 1 opened the book"
+        message = (
+            f"entry {target.slot} is a void; record the voided row again under a new reference"
+            if target.verb == Void.verb
+            else "entry 1 opened the book"
+        )
         raise Refusal("entry-cannot-be-voided", message, field="target")
     if target.number in voided:
         message = f"entry {target.slot} was voided by entry {voided[target.number]}"

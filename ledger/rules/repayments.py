@@ -107,8 +107,12 @@ def _is_final(state: State, account: Account, occasion: Occasion, excess: int) -
     if party not in state.defaults and (day is None or state.today < day):
         if excess:
             return False
-        why = f"is released on {day}" if day else "has not left, is not in default, and is owed no excess"
-        raise Refusal("repayment-is-not-due", f"{party} {why}", clause=clause, field="member")
+        message = (
+            f"{party} is released on {day}"
+            if day
+            else f"{party} has not left, is not in default, and is owed no excess"
+        )
+        raise Refusal("repayment-is-not-due", message, clause=clause, field="member")
     if (unsettled := awaited(state, account)) and (party in state.defaults or account.retained is None):
         retains = state.rulebook.exits and state.rulebook.exits.retention and party not in state.defaults
         message = f"{party} answers for the default of {one_of(unsettled)}; record the loss, even 0, and realise first"

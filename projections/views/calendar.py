@@ -26,7 +26,7 @@ class Date(NamedTuple):
     clause: str
 
 
-@declare(Date, group=FUND, sections=("service",), parties=())
+@declare(Date, group=FUND, sections=("service",), parties=(), ignores=("member",))
 def calendar(history: History, options: CalendarFilters) -> Iterator[Date]:
     """The contribution days, quarter days and house deadlines ahead, as the interim periods known now leave them."""
     state, markets = history.state, history.rulebook.markets

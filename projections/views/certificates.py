@@ -23,7 +23,14 @@ class Certificate(NamedTuple):
     clause: str
 
 
-@declare(Certificate, group=DEFAULTS, sections=("defaulter", "currency"), extras=("clause",), parties=("defaulter",))
+@declare(
+    Certificate,
+    group=DEFAULTS,
+    sections=("defaulter", "currency"),
+    extras=("clause",),
+    parties=("defaulter",),
+    ignores=("service",),
+)
 def certificates(history: History, options: DefaultFilters) -> Iterator[Certificate]:
     """The numbered certificates by which losses were laid on the fund, as they were issued."""
     issued = list(since_first_default(history, CertificateIssued))

@@ -79,7 +79,7 @@ class Listed(NamedTuple):
     per: Decimal | None
 
 
-@declare(Listed, group=FUND, extras=("price", "priced", "per"), parties=())
+@declare(Listed, group=FUND, extras=("price", "priced", "per"), parties=(), ignores=("member", "service"))
 def eligible(history: History, options: Filters) -> Iterator[Listed | Note]:
     """The eligibility list: the terms in force, and the changes of which notice has been given."""
     state, rules = history.state, history.rulebook.collateral

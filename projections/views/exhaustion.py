@@ -25,7 +25,7 @@ class Depth(NamedTuple):
     clause: str
 
 
-@declare(Depth, group=FUND, sections=("service", "currency"), parties=())
+@declare(Depth, group=FUND, sections=("service", "currency"), parties=(), ignores=("member",))
 def exhaustion(history: History, options: ExhaustionFilters) -> Iterator[Depth | Note]:
     """What each layer could bear of a default declared now, and the loss after margin at which it is exhausted."""
     state, what_if = history.state, WhatIf(history.state)

@@ -14,7 +14,7 @@ class Missed(NamedTuple):
     returned: Money
 
 
-@declare(Missed, group=LAST_RESORT, sections=("bank", "currency"), totals=("missed", "returned"))
+@declare(Missed, group=LAST_RESORT, sections=("bank", "currency"), totals=("missed", "returned"), ignores=("service",))
 def failed_banks(history: History, options: Filters) -> Iterator[Missed]:
     """Payments that a failed payment bank did not pass on, and each member's share of what was recovered."""
     for bank in history.state.failed_banks.values():

@@ -23,7 +23,7 @@ class Parameter(NamedTuple):
     meaning: str
 
 
-@declare(Parameter, group=FUND, sections=("table",), extras=("meaning",), parties=())
+@declare(Parameter, group=FUND, sections=("table",), extras=("meaning",), parties=(), ignores=("member", "service"))
 def parameters(history: History, options: Filters) -> Iterator[Parameter | Note]:
     """The rulebook in force: the waterfall and every parameter, with its clause and whether it is assumed."""
     state = history.state

@@ -120,7 +120,7 @@ def test_the_template_never_replaces_a_file(dfl, tmp_path):
 
 def test_the_zero_that_a_program_stores_for_a_formula_is_no_amount(read):
     content = workbook({"Sheet1": [HEAD, [DAY, "record-loss", "D", "commodity", formula("=1000*5", 0)]]})
-    assert "cell E2: cell-has-no-value: in amount, the formula has never been calculated" in read.fault(content)
+    assert "cell E2: cell-has-no-value: in amount, the cell holds a formula that has never been" in read.fault(content)
     saved_by_excel = edited(content, b' fullCalcOnLoad="1"', b"", "xl/workbook.xml")
     assert read(saved_by_excel)[0]["amount"] == "0"
 

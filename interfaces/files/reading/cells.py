@@ -101,7 +101,7 @@ class CellReader:
                     if len(cell) > limits.CELL_LENGTH:
                         raise limits.cell_too_long()
                 elif type(cell) is Unreadable:
-                    raise Refusal("cell-has-no-value", cell.why)
+                    raise Refusal("cell-has-no-value", f"the cell {cell.why}")
                 if value := convert(cell):
                     fields[name] = value
             except Unsettled:

@@ -14,10 +14,10 @@ from ledger import Refusal
 
 GUIDE = "Guide"  # the template's sheet of instructions
 _UNREADABLE = {
-    "error": Unreadable("the cell shows an error, such as #N/A or #REF!"),
-    "formula": Unreadable("the formula has never been calculated; open the workbook and save it again"),
+    "error": Unreadable("shows an error, such as #N/A or #REF!"),
+    "formula": Unreadable("holds a formula that has never been calculated; open the workbook and save it again"),
 }
-_COVERED = Unreadable("the cell is merged with one above; unmerge them, and fill in each row")
+_COVERED = Unreadable("is merged with one above; unmerge them, and fill in each row")
 
 
 def workbook_tables(package: Package, title: str, options: Options) -> list[Table]:
