@@ -1,16 +1,20 @@
 """A haircut may stand in for assessments that are unpaid. It bridges them, and is repaid as they come in."""
 
 from collections.abc import Iterable, Iterator
+from copy import copy, deepcopy
 
 from ledger.commands.last_resort import OnDefault
 from ledger.events import Event
-from ledger.events.obligations import ObligationCut, ObligationMet
+from ledger.events.defaults import CallsAllocated
+from ledger.events.obligations import ClaimPaid, ObligationAmount, ObligationCut, ObligationMet
+from ledger.events.recoveries import Recovered, Redistributed
+from ledger.events.working import Working
 from ledger.money import pro_rata
 from ledger.rulebook.layers import CallsLayer
 from ledger.rules.deciding import Occasion, after
 from ledger.rules.last_resort import backstop, withhold
 from ledger.rules.obligations import outstanding
-from ledger.state import State
+from ledger.state import State, evolve
 from ledger.state.defaults import Default, borne, is_realised
 
 
@@ -38,10 +42,28 @@ def with_bridges_repaid(state: State, occasion: Occasion, events: Iterable[Event
         if service in settled and any(calls.values())
     ]
     for name, service in bridges:
-        state = after(state, step)
+        state = _after(state, step)
         own = Occasion(f"{occasion.ref}\t{name}\t{service}", occasion.before)  # for payment references of its own
         step = list(_repay_bridge(state, own, OnDefault(member=name, service=service)))
         yield from step
+
+
+def _after(state: State, events: list[Event]) -> State:
+    """A payment or a recovery changes only its parties' obligations and its default, so the rest can be shared."""
+    obligations, defaults = dict(state.obligations), dict(state.defaults)
+    for event in events:
+        if isinstance(event, ObligationAmount):
+            if obligations.get(event.party) is (own := state.obligations.get(event.party)):
+                obligations[event.party] = {id: copy(each) for id, each in (own or {}).items()}
+        elif isinstance(event, Recovered | Redistributed | CallsAllocated):
+            if defaults[event.defaulter] is state.defaults[event.defaulter]:
+                defaults[event.defaulter] = deepcopy(defaults[event.defaulter])
+        elif not isinstance(event, ClaimPaid | Working):
+            return after(state, events)
+    later = copy(state)
+    later.obligations, later.defaults, later.archive = obligations, defaults, None
+    evolve(later, state.now, events)
+    return later
 
 
 def _repay_bridge(state: State, occasion: Occasion, command: OnDefault) -> Iterator[Event]:
