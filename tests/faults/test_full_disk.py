@@ -90,7 +90,10 @@ def test_an_export_that_is_cut_short_leaves_the_earlier_one(postgres, tmp_path, 
     earlier = export.read_bytes()
     for size in (0, len(earlier) // 2, len(earlier) - 1):
         status, said = limited(size, "export", export, "--book", url, "--overwrite")
-        assert (status, said) == (1, f"refused: file-cannot-be-used: {export} cannot be used: {os.strerror(errno.EFBIG)}")
+        assert (status, said) == (
+            1,
+            f"refused: file-cannot-be-used: {export} cannot be used: {os.strerror(errno.EFBIG)}",
+        )
         assert (list(tmp_path.iterdir()), export.read_bytes()) == ([export], earlier)
 
 
