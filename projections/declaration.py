@@ -56,7 +56,7 @@ class View:
     totals: tuple[str, ...]
     extras: tuple[str, ...]
     parties: tuple[str, ...]
-    ignores: tuple[str, ...]
+    ignores: tuple[str, ...] = ()
 
     @property
     def columns(self) -> tuple[str, ...]:

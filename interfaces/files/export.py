@@ -8,7 +8,7 @@ from typing import IO, TYPE_CHECKING
 from ledger import Book, Refusal
 from ledger.store.archive import write_archive
 from ledger.store.checkpoints import Checkpoint
-from ledger.store.log import pages
+from ledger.store.writing import pages
 
 if TYPE_CHECKING:
     from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey

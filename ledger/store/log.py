@@ -10,12 +10,12 @@ from typing import Any, NamedTuple, cast
 from eventsourcing.persistence import EventStore
 
 from ledger.instants import micros
-from ledger.store.database import ENTRIES, INDEX, SNAPSHOTS, Database, Mark, MarkRow, Page
+from ledger.store.database import ENTRIES, INDEX, SNAPSHOTS, Database, Mark, Page
 from ledger.store.entries import GENESIS, STREAM, Damaged, Entry, read_entry
 from ledger.store.mapper import EntryMapper
+from ledger.store.writing import marks_of, pages
 
 PAGE = 1000  # entries read at a time
-WRITTEN, PAGE_BYTES = 5000, 3 * 2**20  # entries written at a time, and their size
 ORDERED = 5000  # entries put in order at a time
 NEAR = 8  # reading so many entries costs less than another query
 NO_MARK = Mark(0, 0, 0, 0, 0, None, None, None, "", "", GENESIS)
@@ -35,34 +35,6 @@ class Place(NamedTuple):
 
 
 START = Place(-1, 0)
-
-
-def marks_of(entries: Iterable[Entry], horizon: int) -> list[MarkRow]:
-    """Index rows, which follow from the entries alone."""
-    rows: list[MarkRow] = []
-    when, recorded = None, 0
-    for e in entries:
-        if (effective := micros(e.at)) > horizon:
-            horizon = effective
-        if e.recorded is not when:
-            recorded = micros(when := e.recorded)
-        last = e.correction.last if e.correction else None
-        reach = micros(e.correction.reach) if e.correction and last == e.number else None
-        rows.append((e.number, effective, e.slot, recorded, horizon, e.replaces, reach, last, e.ref, e.verb, e.hash))
-    return rows
-
-
-def pages(entries: Iterable[Entry]) -> Iterator[list[Entry]]:
-    """Runs of entries that are bounded in number and in size."""
-    page, size = list[Entry](), 0
-    for entry in entries:
-        page.append(entry)
-        size += len(entry.raw)
-        if len(page) >= WRITTEN or size >= PAGE_BYTES:
-            yield page
-            page, size = [], 0
-    if page:
-        yield page
 
 
 class Log:

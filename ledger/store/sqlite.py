@@ -3,15 +3,12 @@
 import os
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
-from functools import cache
+from contextlib import contextmanager
 from itertools import chain
-from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
-from eventsourcing.persistence import IntegrityError, PersistenceError, StoredEvent
-from eventsourcing.sqlite import SQLiteAggregateRecorder, SQLiteConnection, SQLiteDatastore
+from eventsourcing.persistence import IntegrityError, PersistenceError
 
 from ledger.refusals import StoreFault
 from ledger.store.database import (
@@ -21,14 +18,13 @@ from ledger.store.database import (
     LOCK_SECONDS,
     SNAPSHOTS,
     Database,
-    Mark,
     Page,
     Statement,
     disposable_tables,
 )
-from ledger.store.entries import STREAM, TOPIC
+from ledger.store.entries import STREAM
+from ledger.store.sqlite_recorder import Datastore, Recorder, inserts
 
-ROWS = 100  # in one statement: with a trigger, SQLite keeps a journal for each
 CACHE_KIB = 32_000  # references arrive in no order, so a large import revisits all the pages of their index
 # The number is the rowid. The stock table has no rowid, and most entries would overflow their pages there.
 _TABLE = f"""CREATE TABLE IF NOT EXISTS {ENTRIES} (
@@ -42,91 +38,6 @@ _TRIGGERS = (
         WHEN NEW.originator_id IS NOT '{STREAM}'
         OR NEW.rowid IS NOT 1 + coalesce((SELECT max(rowid) FROM {ENTRIES}), 0) {_REFUSE}""",
 )
-_LAST = itemgetter(Mark._fields.index("last"))
-_ORDINARY = itemgetter(*(n for n, name in enumerate(Mark._fields) if name not in ("replaces", "reach", "last")))
-
-
-class _Datastore(SQLiteDatastore):
-    """Unlike the stock pool, it syncs every commit, caches statements, and writes nothing on connecting."""
-
-    def __init__(self, uri: str) -> None:
-        super().__init__(uri, originator_id_type="text")
-        self._uri, self._idle = uri, list[sqlite3.Connection]()
-
-    def take(self) -> sqlite3.Connection:
-        """The caller must `give_back` the connection."""
-        try:
-            return self._idle.pop()
-        except IndexError:
-            connection = sqlite3.connect(
-                self._uri, timeout=LOCK_SECONDS, uri=True, isolation_level=None, check_same_thread=False
-            )
-        try:
-            connection.execute("PRAGMA synchronous = FULL")
-        except BaseException:
-            connection.close()
-            raise
-        return connection
-
-    def give_back(self, connection: sqlite3.Connection) -> None:
-        if connection.in_transaction:
-            connection.close()  # which rolls it back
-        else:
-            self._idle.append(connection)
-
-    @contextmanager
-    def get_connection(self, *, commit: bool) -> Iterator[SQLiteConnection]:
-        """For the library's own statements, which read columns by name."""
-        connection = self.take()
-        connection.row_factory = sqlite3.Row
-        try:
-            yield SQLiteConnection(connection, max_age=None)
-        finally:
-            connection.row_factory = None
-            self.give_back(connection)
-
-    def write(self, statements: Iterable[tuple[str, Sequence[Any]]]) -> None:
-        """All in one transaction."""
-        connection = self.take()
-        try:
-            connection.execute("BEGIN IMMEDIATE")
-            with connection:
-                for sql, values in statements:
-                    connection.execute(sql, values)
-        except sqlite3.IntegrityError as error:
-            raise IntegrityError(error) from error
-        finally:
-            self.give_back(connection)
-
-    def close(self) -> None:
-        with suppress(IndexError):
-            while True:
-                self._idle.pop().close()
-
-
-class _Recorder(SQLiteAggregateRecorder):
-    datastore: _Datastore
-
-    def insert_events(self, stored_events: Sequence[StoredEvent], **options: Any) -> None:
-        self.datastore.write(_inserts([([event.state for event in stored_events], options["marks"])]))
-
-
-def _inserts(pages: Iterable[Page]) -> Iterator[tuple[str, Sequence[Any]]]:
-    for raws, marks in pages:
-        for start in range(0, len(marks), ROWS):
-            rows = marks[start : start + ROWS]
-            if raws:
-                values = [*chain(*enumerate(raws[start : start + ROWS], rows[0][0]))]
-                yield _insert(ENTRIES, f"'{STREAM}',?,'{TOPIC}',?", len(rows)), values
-            if any(map(_LAST, rows)):
-                yield _insert(INDEX, "?,?,?,?,?,?,?,?,?,?,?", len(rows)), [*chain(*rows)]
-            else:  # the driver is slow to bind None
-                yield _insert(INDEX, "?,?,?,?,?,NULL,NULL,NULL,?,?,?", len(rows)), [*chain(*map(_ORDINARY, rows))]
-
-
-@cache
-def _insert(table: str, row: str, count: int) -> str:
-    return f"INSERT INTO {table} VALUES {','.join([f'({row})'] * count)}"
 
 
 class SQLite(Database):
@@ -155,8 +66,8 @@ class SQLite(Database):
         writable = os.access(path.parent, os.W_OK) and (create or os.access(path, os.W_OK))
         if not (writable or create or Path(f"{path}-wal").exists()):
             mode = "ro&immutable=1"
-        self._datastore = _Datastore(f"{path.as_uri()}?mode={mode}")
-        self.recorder = _Recorder(self._datastore, ENTRIES)
+        self._datastore = Datastore(f"{path.as_uri()}?mode={mode}", LOCK_SECONDS)
+        self.recorder = Recorder(self._datastore, ENTRIES)
 
     def query(self, sql: str, parameters: Sequence[Any] = ()) -> list[Any]:
         with self.faults():
@@ -173,7 +84,7 @@ class SQLite(Database):
     def insert_pages(self, pages: Iterable[Page], *, anew: bool = False) -> None:
         first = (f"PRAGMA cache_size = -{CACHE_KIB}", *(EMPTYING if anew else ()))
         with self.faults():
-            self._datastore.write(chain(((sql, ()) for sql in first), _inserts(pages)))
+            self._datastore.write(chain(((sql, ()) for sql in first), inserts(pages)))
 
     def tables(self) -> set[str]:
         return {row[0] for row in self.query("SELECT name FROM sqlite_master WHERE type = 'table'")}

@@ -3,8 +3,9 @@
 from ledger import Entry
 from ledger.store import snapshots
 from ledger.store.entries import Damaged
-from ledger.store.log import NO_MARK, PAGE, PAGE_BYTES, Log
+from ledger.store.log import NO_MARK, PAGE, Log
 from ledger.store.snapshots import Snapshot
+from ledger.store.writing import PAGE_BYTES
 from projections.postings import TrialBalance
 
 

@@ -13,7 +13,7 @@ from unittest.mock import patch
 
 from interfaces.cli import run
 from ledger import Book, StoreFault
-from ledger.store import log, snapshots
+from ledger.store import log, snapshots, writing
 from ledger.store.opening import rebuild
 from projections.verification import verify
 from tests.faults.processes import PATIENCE, Child, wait_for
@@ -58,7 +58,11 @@ def take(kind, step, book, location, folder):
 @contextmanager
 def in_miniature(kind):
     """Snapshots come often, and an import of 40 rows is written as a large one is: in bulk, page by page."""
-    with patch.object(snapshots, "EVERY", KINDS[kind][0]), patch.multiple(log, PAGE=20, WRITTEN=10):
+    with (
+        patch.object(snapshots, "EVERY", KINDS[kind][0]),
+        patch.object(log, "PAGE", 20),
+        patch.object(writing, "WRITTEN", 10),
+    ):
         yield
 
 

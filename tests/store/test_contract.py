@@ -89,7 +89,7 @@ def test_a_batch_is_recorded_whole_or_not_at_all(book, location, monkeypatch):
         book.record_all([Row(pay(1)), Row(pay(1, "nobody")), Row(pay(1))])
     # The database fails on the last row, in the last of several statements.
     monkeypatch.setattr("ledger.store.log.PAGE", 2)
-    monkeypatch.setattr("ledger.store.log.WRITTEN", 2)
+    monkeypatch.setattr("ledger.store.writing.WRITTEN", 2)
     sql(location, "CREATE UNIQUE INDEX trap ON dfl_index (verb) WHERE number IN (4, 23)")
     with pytest.raises(Exception, match="book-is-damaged"):
         book.record_all([Row(pay(n)) for n in range(1, 6)])
