@@ -121,3 +121,11 @@ class TestWithAHaircutThatStandsInForAssessments:
     def test_realising_with_nothing_new_leaves_it(self, ours):
         ours.record("realise")
         assert ours.layers("D") == figures(gains_haircut="50m")
+
+
+@pytest.mark.parametrize(("posted", "owed"), [("2.5m", {"E": "0.5m"}), ("0.5m", {"D": "1.5m", "E": "1m"})])
+def test_collateral_pays_for_the_earlier_of_two_defaults_realised_together(house, posted, owed):
+    """Oslo 2.6."""
+    ours = house("oslo", bare("clearing", "A", "D", "E"), f"contribute A clearing {posted}")
+    ours.record("declare-default D; record-loss D clearing 2m", default("E", "clearing", "1m"))
+    assert ours.sums("obligations", "cause", kind="loss-share") == figures(**owed)

@@ -10,8 +10,7 @@ name = "own"
 title = "A house's own rules"
 edition = "First"
 calendar = {{ clause = "1", zone = "Europe/London", country = "GB" }}
-services.one = {{ clause = "2", currency = "GBP", minimum = 0 }}
-services.two = {{ clause = "2", currency = "GBP", minimum = 0 }}
+services = {{ {services} }}
 tranches.insurance = {{ clause = "3" }}
 membership = {{ clause = "4" }}
 requirements = {{ clause = "5", notice_days = 1 }}
@@ -30,10 +29,12 @@ recovery = {{ clause = "10", due_days = 1, order = [["uncovered"], {repaid}] }}
 def own(house, tmp_path):
     """Opens a book whose waterfall has these layers after the defaulter's own."""
 
-    def open_house(**layers):
+    def open_house(services=("one",), **layers):
+        tables = ", ".join(f'{name} = {{ clause = "2", currency = "GBP", minimum = 0 }}' for name in services)
         every = {"margin": 'kind = "margin"', "defaulter": 'kind = "defaulter"', **layers}
         waterfall = ", ".join(f'{{ name = "{name}", clause = "9", {rest} }}' for name, rest in every.items())
-        (file := tmp_path / "own.toml").write_text(FRAME.format(waterfall=waterfall, repaid=list(layers)))
+        text = FRAME.format(services=tables, waterfall=waterfall, repaid=list(layers))
+        (file := tmp_path / "own.toml").write_text(text)
         return house(file, bare("one", "D", "E"))
 
     return open_house
@@ -66,7 +67,7 @@ def test_the_insurers_proceeds_are_not_taken_for_a_house_tranche_of_the_same_nam
 def test_a_member_that_owes_for_one_layer_holds_nothing_for_the_next(own, pooled):
     """The first layer takes both requirements. A had posted only 4m of its 10m; B has 6m over."""
     first = f'kind = "members", weights = "required-at-declaration", pooled = {pooled}'
-    ours = own(required=first, excess='kind = "members"')
+    ours = own(("one", "two"), required=first, excess='kind = "members"')
     ours.record(members("one", B="10m"), bare("one", "A"), bare("two", "A"), "require A one 10m")
     ours.record("contribute A one 4m; contribute B one 6m", default("D", "one", "25m"))
     assert (ours.shares("excess"), ours.owed("loss-share")) == (figures(B="5m"), figures(A="6m"))

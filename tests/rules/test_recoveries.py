@@ -144,3 +144,10 @@ def test_late_insurance_that_the_earliest_default_uses_up_asks_for_no_rate_of_th
     ours = house("ice", ICE, members("cds", B="5m"), bare("cds", "E"), default("D", "fo", "30m"))
     ours.record("03-03", default("E", "cds", "1m"), "receive-insurance D fo 30m")
     assert returned(ours, "party") == figures(A="30m")
+
+
+def test_proceeds_wait_for_an_earlier_default_whose_loss_is_not_yet_known(house):
+    """ICE 1103(e)."""
+    ours = house("ice", ICE, "declare-default D; 03-03", default("E", "fo", "10m"), "receive-insurance D fo 6m")
+    ours.record(loss("D", "fo", "8m"))
+    assert (ours.layers("D"), returned(ours, "party")) == (figures(insurance="6m", fund="2m"), {})

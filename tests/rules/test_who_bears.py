@@ -42,7 +42,7 @@ def test_an_ice_defaulters_surplus_weighs_no_more_than_it_held_at_the_declaratio
     assert ours.shares("fund") == figures(A="4m", E="4m")
 
 
-def test_a_member_whom_an_earlier_increase_leaves_in_debt_has_no_weight(house):
+def test_a_member_whom_an_earlier_increase_leaves_in_debt_is_explained_with_no_weight(house):
     """908(b). A bears all of D's loss, which is now more than it had at E's declaration."""
     ours = house("ice", bare("fo", "A", "D", "E"), "contribute A fo 100m", default("D", "fo", "10m"))
     ours.record(release("A", "fo", "80m"), members("fo", B="10m"), "03-03", default("E", "fo", "4m"))
@@ -98,3 +98,17 @@ def test_a_member_pays_its_part_in_kronor_even_if_it_comes_to_less_than_a_cent(h
     ours = house("nasdaq-2012", RATES, bare("financial", "A", "B"), bare("commodity", "D"))
     ours.record("contribute A mutual 1; contribute B mutual 1", default("D", "commodity", "0.01"))
     assert (ours.sums("waterfall", "party"), ours.held()) == (figures(A="0.01"), figures(A="0.95", B="0.95"))
+
+
+def test_a_separate_defaulter_without_any_requirement_loses_its_mutual_contribution(house):
+    """2012, 7.1(a)."""
+    nothing = {f"services.{market}.minimum": "0" for market in ("financial", "commodity")}
+    ours = house("nasdaq-2012", RATES, SEPARATE, "contribute D mutual 3m", settings=nothing)
+    ours.record(default("D", "financial", "2m"))
+    assert ours.layers("D") == figures(defaulter="2m")
+
+
+def test_the_last_cent_of_a_contribution_serves_the_next_default(house):
+    ours = house("ice", members("fo", A="0.02"), bare("fo", "D", "E"), "declare-default D; record-loss D fo 0.01")
+    ours.record(default("E", "fo", "0.01"))
+    assert ours.sums("waterfall", "defaulter", layer="fund") == figures(D="0.01", E="0.01")
