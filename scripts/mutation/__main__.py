@@ -1,4 +1,7 @@
-"""Puts small faults into the money, waterfall and recovery rules, one at a time, and lists those that go unnoticed."""
+"""Puts small faults into the money, waterfall and recovery rules, one at a time.
+
+It fails if one goes unnoticed that scripts/mutation/harmless.toml does not account for.
+"""
 
 import argparse
 import json
@@ -7,16 +10,15 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections import Counter
+import time
 from pathlib import Path
+
+from scripts.mutation.mutants import Mutant, mutants_of
+from scripts.mutation.summary import GROUPS, summarise
 
 ROOT = Path(__file__).resolve().parents[2]
 TREE = ("ledger", "projections", "interfaces", "tests", "scripts")
-RULES = [
-    "ledger/money.py",
-    "ledger/rules/waterfall",
-    *(f"ledger/rules/{name}.py" for name in ("redistribution", "recoveries", "claims", "interim")),
-]
+RULES = [path for paths in GROUPS.values() for path in paths]
 TESTS = ["tests/rules", "tests/test_cases.py", "tests/views"]
 
 
@@ -47,9 +49,9 @@ def in_a_copy(given: argparse.Namespace) -> int:
 def mutate(given: argparse.Namespace) -> int:
     import pytest
 
-    from scripts.mutation.mutants import Mutant, mutants_of
     from scripts.mutation.trial import Trial, Verdict
 
+    started = time.monotonic()
     files = [
         file for path in map(Path, given.rules) for file in (sorted(path.glob("*.py")) if path.is_dir() else [path])
     ]
@@ -59,22 +61,19 @@ def mutate(given: argparse.Namespace) -> int:
     print(f"{len(mutants)} mutants, {len(untried)} to try", flush=True)
 
     def report(mutant: Mutant, verdict: Verdict) -> None:
-        verdicts[mutant.name] = word = verdict.name.lower()
+        verdicts[mutant.name] = verdict.name.lower()
         if given.keep:
             with given.keep.open("a") as file:
-                print(json.dumps([mutant.name, word]), file=file)
-        if verdict != Verdict.KILLED:
-            print(f"{word:9} {mutant.name.replace(' ', f':{mutant.old.lineno} ', 1)}", flush=True)
+                print(json.dumps([mutant.name, verdicts[mutant.name]]), file=file)
+        if (number := untried.index(mutant) + 1) % 100 == 0:
+            print(f"{number} tried", flush=True)
 
     arguments = [*given.tests, "-k", "not postgres", "-qq", "--capture=no", "--assert=plain", "-p", "no:cacheprovider"]
     if status := pytest.main(arguments, plugins=[Trial(untried, report)]):
         return status
-    for name, own in [*((str(f), [m for m in mutants if m.file == f]) for f in files), ("all", mutants)]:
-        counts = Counter(verdicts[mutant.name] for mutant in own)
-        survivors = ", ".join(f"{count} {word}" for word, count in sorted(counts.items()) if word != "killed")
-        if own:
-            print(f"{name:42} {counts['killed']:5} of {len(own):5} killed  {survivors}")
-    return 0
+    minutes, processor = (time.monotonic() - started) / 60, sum(os.times()[:4]) / 60
+    print(f"{len(untried):,} mutants tried in {minutes:.0f} minutes, {processor:.0f} of them on a processor.\n")
+    return 0 if summarise(mutants, verdicts) else 1
 
 
 if __name__ == "__main__":
