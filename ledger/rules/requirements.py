@@ -67,7 +67,7 @@ def notify(
     others is set at today's rates.
     """
     currency = state.currency(service)
-    funded = {name: member for name, member in state.members.items() if member.funder not in (name, "")}
+    funded = {name: member for name, member in state.members.items() if member.funder != name and member.funder}
     totals: dict[str, int] = {}
     for party in sorted({funded[name].funder if name in funded else name for name in amounts}):
         parts = {name: member.parts.get(service, 0) for name, member in funded.items() if member.funder == party}

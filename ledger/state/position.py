@@ -68,8 +68,7 @@ class Position:
 def drawn_so_far(state: State) -> Drawn:
     drawn: Drawn = {}
     for round in state.rounds.values():
-        for share in round.shares.values():
-            share.add_draws_to(drawn)
+        round.taken.add_to(drawn)
     return drawn
 
 

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from ledger.events.defaults import DefaultRealised, LayerApplied, RatesFixed, RoundOpened
@@ -44,13 +45,30 @@ class Share(NamedTuple):
         draws = tuple(Draw(*source, amount) for source, amount in sorted(sums.items()) if amount)
         return self._replace(amount=self.amount + sign * other.amount, draws=draws)
 
-    def add_draws_to(self, drawn: Drawn) -> None:
-        for draw in self.draws:
-            fences = drawn.setdefault(account_key(self.party, draw.service, draw.tranche), {})
-            fences[draw.fence] = fences.get(draw.fence, 0) + draw.amount
+
+class Taken(NamedTuple):
+    """Shares by layer, and what they drew from each account under each fence."""
+
+    by_layer: dict[str, list[Share]]
+    draws: list[tuple[str, str, int]]
+
+    @classmethod
+    def by(cls, shares: Iterable[Share]) -> Taken:
+        taken = cls({}, [])
+        for share in shares:
+            taken.by_layer.setdefault(share.layer, []).append(share)
+            taken.draws.extend((account_key(share.party, d.service, d.tranche), d.fence, d.amount) for d in share.draws)
+        return taken
+
+    def add_to(self, drawn: Drawn) -> None:
+        for key, fence, amount in self.draws:
+            if fences := drawn.get(key):
+                fences[fence] = fences.get(fence, 0) + amount
+            else:
+                drawn[key] = {fence: amount}
 
 
-@dataclass(frozen=True, slots=True, weakref_slot=True)
+@dataclass(frozen=True)
 class Round:
     """Rounds are most of a state and seldom change, so states and snapshots share them. Nothing in one is changed."""
 
@@ -59,6 +77,10 @@ class Round:
     defaulters: Sequence[str] = field(default_factory=list)
     shares: Mapping[str, Share] = field(default_factory=dict)
     certified: Mapping[str, Mapping[str, int]] = field(default_factory=dict)  # by defaulter, service: the loss by then
+
+    @cached_property
+    def taken(self) -> Taken:
+        return Taken.by(self.shares.values())
 
     def __deepcopy__(self, seen: object) -> Round:
         return self

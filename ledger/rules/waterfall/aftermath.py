@@ -45,7 +45,7 @@ class Aftermath:
         self, state: State, occasion: Occasion, changes: Sequence[LayerApplied], periods: Periods, netting: Netting
     ) -> None:
         self.state, self.occasion, self.changes = state, occasion, changes
-        self.periods, self.netting = periods, netting
+        self.periods, self.netting, self.realised = periods, netting, realised_in_order(state)
         backstops = {layer.name for layer in state.rulebook.layers(BackstopLayer)}
         touched: dict[str, Touched] = {}
         for change in changes:
@@ -101,8 +101,8 @@ class Aftermath:
 
     def _barred(self, each: Touched) -> dict[str, int]:
         """Top-ups that answered the default now drawing, or one realised after it."""
-        order = realised_in_order(self.state)
-        since = order[order.index(each.cause) :] if each.cause in order else []
+        order, cause = self.realised, each.cause
+        since = order[order.index(cause) :] if cause in order else []
         return {fence: lot for name in since if (lot := each.account.lots.get(fence := TOP_UP + name))}
 
     def after(self) -> Iterator[Event]:

@@ -14,7 +14,7 @@ from ledger.rules.waterfall.claims import Case, Claim
 from ledger.rules.waterfall.run import STEPS, Run
 from ledger.rules.waterfall.start import Past, Start
 from ledger.state import State
-from ledger.state.rounds import Round, Share
+from ledger.state.rounds import Round, Share, Taken
 from ledger.values import HOUSE
 
 
@@ -37,14 +37,14 @@ def run_rounds(
     past, runner = past_of(rounds[:start]), Runner(state, rounds[:start], cases, explain)
     for round in rounds[start:]:
         runner.outcome.shares[round.id] = shares = runner.run(round, Start(round.position), past).shares
-        past.add(round.position, shares)
+        past.add(round.position, Taken.by(shares))
     return runner.outcome
 
 
 def past_of(rounds: Iterable[Round]) -> Past:
     past = Past()
     for round in rounds:
-        past.add(round.position, round.shares.values())
+        past.add(round.position, round.taken)
     return past
 
 

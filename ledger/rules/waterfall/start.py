@@ -1,10 +1,8 @@
 """What a run starts from: its position, and the rounds before it."""
 
-from collections.abc import Iterable
-
 from ledger.state.accounts import account_key
 from ledger.state.position import Drawn, Position, Stake
-from ledger.state.rounds import Share
+from ledger.state.rounds import Share, Taken
 
 
 class Start:
@@ -33,12 +31,9 @@ class Past:
         self.shares: list[dict[str, list[Share]]] = []  # for each round, by layer
         self.drawn: list[Drawn] = [{}]  # all that had been taken before each round, and after the last
 
-    def add(self, position: Position, shares: Iterable[Share]) -> None:
-        by_layer: dict[str, list[Share]] = {}
-        drawn = {key: dict(fences) for key, fences in self.drawn[-1].items()}
-        for share in shares:
-            by_layer.setdefault(share.layer, []).append(share)
-            share.add_draws_to(drawn)
+    def add(self, position: Position, taken: Taken) -> None:
+        drawn = {key: fences.copy() for key, fences in self.drawn[-1].items()}
+        taken.add_to(drawn)
         self.positions.append(position)
-        self.shares.append(by_layer)
+        self.shares.append(taken.by_layer)
         self.drawn.append(drawn)
