@@ -12,7 +12,8 @@ from ledger.state import State
 from ledger.store import searching, snapshots
 from ledger.store.database import Mark
 from ledger.store.entries import Damaged, Entry
-from ledger.store.log import START, Log, Place
+from ledger.store.log import Log
+from ledger.store.ordering import START, Place, effective
 
 
 def zone_of(log: Log) -> ZoneInfo:
@@ -76,7 +77,7 @@ class History:
         With `holding`, only those whose bytes hold one of these, which on a long book is much quicker.
         """
         if not holding:
-            return self._log.effective(self._known, Place(micros(since), 0) if since else START, micros(self.as_of))
+            return effective(self._log, self._known, Place(micros(since), 0) if since else START, micros(self.as_of))
         replaced, found = self.replacements(), self.recorded(since=since, holding=holding)
         wanted = (e for e in found if e.number not in replaced and (since or e.at) <= e.at <= self.as_of)
         return iter(sorted(wanted, key=lambda entry: (entry.at, entry.slot)))

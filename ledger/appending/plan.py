@@ -19,7 +19,8 @@ from ledger.rules import Occasion, decide
 from ledger.state import State, evolve
 from ledger.store import snapshots
 from ledger.store.entries import FORMAT, LONGEST, Correction, Entry, Header, encode, seal, written
-from ledger.store.log import Log, Place
+from ledger.store.log import Log
+from ledger.store.ordering import Place, effective
 from ledger.store.packing import pack
 from ledger.store.snapshots import Snapshot
 
@@ -113,7 +114,7 @@ class _Planner:
             self.state = self.tip.at(head)
             return new
         self.state = snapshots.state_at(self.log, head, micros(reach) - 1)
-        later = self.log.effective(head, Place(micros(reach), 0), head.horizon)
+        later = effective(self.log, head, Place(micros(reach), 0), head.horizon)
         recorded = ((entry.slot, entry) for entry in later if entry.number not in self.voided)
         return merge(recorded, new, key=_place)
 

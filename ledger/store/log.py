@@ -1,11 +1,10 @@
-"""The entries of one book, in the order recorded or in the order in which they took effect."""
+"""The entries of one book and their index, in the order recorded."""
 
 from bisect import bisect_right
-from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from itertools import pairwise, zip_longest
-from typing import Any, NamedTuple, cast
+from typing import Any, cast
 
 from eventsourcing.persistence import EventStore
 
@@ -16,7 +15,6 @@ from ledger.store.mapper import EntryMapper
 from ledger.store.writing import marks_of, pages
 
 PAGE = 1000  # entries read at a time
-ORDERED = 5000  # entries put in order at a time
 NEAR = 8  # reading so many entries costs less than another query
 NO_MARK = Mark(0, 0, 0, 0, 0, None, None, None, "", "", GENESIS)
 _MARKS = f"SELECT {', '.join(Mark._fields)} FROM {INDEX}"
@@ -25,16 +23,6 @@ _HEAD_AND_REF = f"SELECT * FROM ({_HEAD}) AS head UNION ALL {_MARKS} WHERE ref =
 _WITNESS = f"SELECT hash, effective, slot, replaces FROM {INDEX} WHERE number > ? AND number <= ? ORDER BY number"
 _STORED = f"""SELECT originator_version, state FROM {ENTRIES} WHERE originator_id = '{STREAM}'
     AND originator_version > ? AND originator_version <= ? ORDER BY originator_version"""
-
-
-class Place(NamedTuple):
-    """A place in effective order."""
-
-    effective: int
-    slot: int
-
-
-START = Place(-1, 0)
 
 
 class Log:
@@ -193,44 +181,8 @@ class Log:
 
     def some(self, numbers: Iterable[int]) -> Iterator[Entry]:
         wanted = set(numbers)
-        for first, last in _runs(sorted(wanted), step=NEAR):
+        for first, last in runs(sorted(wanted), step=NEAR):
             yield from (entry for entry in self.entries(first - 1, last) if entry.number in wanted)
-
-    def effective(self, known: Mark, after: Place, until: int) -> Iterator[Entry]:
-        """The entries in force as of `known`, after a place and up to a time, in effective order."""
-        sql = f"""SELECT number FROM {INDEX} WHERE (effective, slot) >= (?, ?) AND (effective, slot, number) > (?, ?, ?)
-            AND effective <= ? AND number + 0 <= ? ORDER BY effective, slot, number LIMIT {ORDERED}"""
-        start, until = (*after, known.number), min(until, known.horizon)
-        met: list[tuple[int, int]] = []
-        beside = [(m.number, m.effective, m.slot) for m in (*self.marks(after.slot, after.slot + 1), known)]
-        while numbers := [row[0] for row in self.database.query(sql, (*start[:2], *start, until, known.number))]:
-            replaced = self.replacements(known.number, min(numbers), max(numbers))
-            gone = replaced.keys() & numbers if replaced else set()
-            # An entry is left out only on the word of the entry that replaced it, never on the index's alone.
-            deque(self.some(replaced[number] for number in gone), maxlen=0)
-            met += [(number, number) for number in gone]
-            for first, last in _runs([number for number in numbers if number not in gone]):
-                # Reading one more on each side checks both links, and finds a row that has gone from the index.
-                held: Entry | None = None  # until the next one has vouched for it
-                for entry in self.entries(max(0, first - 2), min(known.number, last + 1)):
-                    if held:
-                        yield held
-                    if not (held := entry if first <= entry.number <= last else None):
-                        beside.append((entry.number, micros(entry.at), entry.slot))
-                if held:
-                    yield held
-                met.append((first, last))
-            if len(numbers) < ORDERED:
-                break
-            end = self.mark(numbers[-1])
-            start = (end.effective, end.slot, end.number)
-        # The database's own ordering of the rows can be damaged too, and then skips entries without a word.
-        met.sort()
-        for number, effective, slot in beside:
-            if 0 < number <= known.number and after < (effective, slot) and effective <= until:
-                run = bisect_right(met, number, key=lambda run: run[0])
-                if not run or met[run - 1][1] < number:
-                    raise out_of_step(number)
 
 
 def broken_link(entry: Entry, witnessed: str | None) -> Damaged:
@@ -240,7 +192,7 @@ def broken_link(entry: Entry, witnessed: str | None) -> Damaged:
     return Damaged(entry.number - 1, f"has been changed: its hash is not the one that entry {entry.number} holds")
 
 
-def _runs(numbers: list[int], step: int = 1) -> Iterator[tuple[int, int]]:
+def runs(numbers: list[int], step: int = 1) -> Iterator[tuple[int, int]]:
     """The first and last of each run of numbers that rise by at most `step`."""
     breaks = [index for index, (one, other) in enumerate(pairwise(numbers), 1) if not 0 < other - one <= step]
     for start, end in pairwise([0, *breaks, len(numbers)] if numbers else ()):

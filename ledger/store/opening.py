@@ -14,7 +14,7 @@ from ledger.refusals import Refusal, StoreFault
 from ledger.store import snapshots
 from ledger.store.database import Database, connect, is_export
 from ledger.store.entries import Damaged, Entry
-from ledger.store.log import NO_MARK, Log
+from ledger.store.log import NO_MARK, Log, out_of_step
 
 _log = logging.getLogger("ledger")
 
@@ -70,12 +70,21 @@ def open_log(location: str | Path, *, read_only: bool) -> Log:
             raise Damaged(entries + 1, f"is missing: the index goes on to entry {marks}")
         # This refuses a newer format, and checks the one entry that no later entry vouches for.
         next((log.entries if marks == entries else log.chain)(entries - 1, entries))
+        if marks == entries:
+            _check_horizon(log, entries)
         if marks < entries and read_only:
             _log.warning("the index of %s is incomplete, so every entry is read; run dfl rebuild", log.database.name)
             return _filled(scratch_log(log.source), log.chain(0, entries))
         if marks < entries:
             rebuild(log)
     return log
+
+
+def _check_horizon(log: Log, last: int) -> None:
+    """No entry holds it, and it decides where history ends and what is backdated."""
+    *before, head = log.marks(last - 2, last)
+    if head.horizon != max([head.effective, *(mark.horizon for mark in before)]):
+        raise out_of_step(last)
 
 
 def scratch_log(source: Database | None = None, *, name: str = "") -> Log:

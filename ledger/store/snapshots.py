@@ -12,7 +12,8 @@ from ledger.refusals import StoreFault
 from ledger.state import State, evolve
 from ledger.store.database import INDEX, SNAPSHOTS, Mark
 from ledger.store.entries import Damaged, Entry
-from ledger.store.log import START, Log, Place
+from ledger.store.log import Log
+from ledger.store.ordering import START, Place, effective
 from ledger.store.packing import UNREADABLE, pack, unpack
 
 EVERY = 4000
@@ -63,7 +64,7 @@ def save_or_warn(log: Log, snapshots: Iterable[Snapshot]) -> None:
 def state_at(log: Log, known: Mark, until: int, *, use_snapshots: bool = True) -> State:
     """The state after every entry up to the time `until`, as known at an entry. `now` is that of the last of them."""
     place, state = next(_usable(log, known, until), (START, State())) if use_snapshots else (START, State())
-    for entry in log.effective(known, place, until):
+    for entry in effective(log, known, place, until):
         fold(state, entry)
     return state
 
@@ -71,7 +72,7 @@ def state_at(log: Log, known: Mark, until: int, *, use_snapshots: bool = True) -
 def state_after(log: Log, known: Mark, place: Place) -> State | None:
     """What a snapshot at a place must hold, or None if no entry in force stands there."""
     reached, state = next(_usable(log, known, place.effective - 1), (START, State()))
-    for entry in log.effective(known, reached, place.effective):
+    for entry in effective(log, known, reached, place.effective):
         fold(state, entry)
         if (micros(entry.at), entry.slot) == place:
             return state
@@ -129,7 +130,7 @@ def remake(log: Log, last: int) -> Iterator[Snapshot]:
         elif entry.number == entry.correction.last:
             known, reach = log.mark(entry.number), micros(entry.correction.reach)
             state = state_at(log, known, reach - 1)
-            steps = log.effective(known, Place(reach, 0), known.horizon)
+            steps = effective(log, known, Place(reach, 0), known.horizon)
         else:
             continue
         for step in steps:

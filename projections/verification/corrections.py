@@ -9,7 +9,7 @@ from ledger.commands.book import Void
 from ledger.events.book import EntryVoided
 from ledger.instants import micros
 from ledger.store.entries import Damaged
-from ledger.store.log import Place
+from ledger.store.ordering import Place, effective
 from projections.verification.accepted import Accepted
 from projections.verification.comparison import first_difference, refused, undecided
 
@@ -31,7 +31,7 @@ class Correction:
     def steps(self) -> Iterator[tuple[Entry, Entry | None]]:
         """Each entry in force from `reach` on, and its version from before the correction, unless it is new."""
         head = self._accepted.head
-        for entry in self._log.effective(head, Place(micros(self.reach), 0), head.horizon):
+        for entry in effective(self._log, head, Place(micros(self.reach), 0), head.horizon):
             if entry.number <= self.before.number:
                 yield entry, entry
             else:

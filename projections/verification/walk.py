@@ -11,7 +11,8 @@ from ledger.rules import Occasion, decide
 from ledger.state import State
 from ledger.store import snapshots
 from ledger.store.entries import Damaged
-from ledger.store.log import Log, Place
+from ledger.store.log import Log
+from ledger.store.ordering import Place
 from ledger.store.packing import pack
 from ledger.store.snapshots import Snapshot
 from ledger.values import is_plain_name

@@ -221,7 +221,7 @@ def test_a_forged_void_is_named(voided, dfl, tmp_path, name):
 @pytest.mark.parametrize("size", [1, 2, 3])
 def test_a_correction_may_be_longer_than_a_page(voided, restated, dfl, tmp_path, monkeypatch, size):
     monkeypatch.setattr("projections.verification.accepted.PAGE", size)
-    monkeypatch.setattr("ledger.store.log.ORDERED", size)
+    monkeypatch.setattr("ledger.store.ordering.ORDERED", size)
     for name, entries in (("voided.zip", voided), ("restated.zip", restated)):
         assert "23 form one chain" in dfl("replay", zipped(tmp_path / name, rechained(entries))).out
 

@@ -208,5 +208,5 @@ def test_versions_of_an_entry_may_straddle_a_page(location, monkeypatch):
     with Book.open(defaulted(location, late=True)) as book:
         for size in range(1, 5):
             monkeypatch.setattr("ledger.store.log.PAGE", size)
-            monkeypatch.setattr("ledger.store.log.ORDERED", size)
+            monkeypatch.setattr("ledger.store.ordering.ORDERED", size)
             assert [entry.number for entry in book.history().entries()] == [*range(1, 19), 22, 19, 20, 23]
