@@ -39,7 +39,7 @@ def main() -> None:
     print(f"\n| Blow | Rounds | {BEFORE} | {BETWEEN} |\n|---|---|---|---|")
     for name, fell in tally.items():
         print(f"| {name} | {fell.total():,} | {fell[BEFORE]:,} | {fell[BETWEEN]:,} |")
-    print(f"\nAll {given.rounds:,} rounds passed, in {(time.monotonic() - started) / 60:.0f} minutes.")
+    print(f"\nAll {given.rounds:,} rounds passed, in {(time.monotonic() - started) / 60:.1f} minutes.")
     print(f"Another {sum(each.too_late for each in every):,} blows fell after the last step, and passed too.")
 
 

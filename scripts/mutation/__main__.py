@@ -72,7 +72,7 @@ def mutate(given: argparse.Namespace) -> int:
     if status := pytest.main(arguments, plugins=[Trial(untried, report)]):
         return status
     minutes, processor = (time.monotonic() - started) / 60, sum(os.times()[:4]) / 60
-    print(f"{len(untried):,} mutants tried in {minutes:.0f} minutes, {processor:.0f} of them on a processor.\n")
+    print(f"{len(untried):,} mutants tried in {minutes:.1f} minutes, {processor:.1f} of them on a processor.\n")
     return 0 if summarise(mutants, verdicts) else 1
 
 

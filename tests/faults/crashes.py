@@ -3,6 +3,7 @@ that took the same steps undisturbed.
 """
 
 import io
+import logging
 import os
 import signal
 import time
@@ -68,6 +69,7 @@ def in_miniature(kind):
 
 def write(tell, kind, location, folder, before=None):
     """Tells how many steps have been acknowledged, or the fault that stopped it."""
+    logging.disable()  # a snapshot that a stopped server did not take is no news here
     if before:
         before()
     try:
