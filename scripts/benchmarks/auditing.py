@@ -1,6 +1,6 @@
 """`verify`, `export` and `replay`: their time and their peak memory."""
 
-from scripts.benchmarks.measuring import Bench, Process, dfl
+from scripts.benchmarks.measuring import Bench, dfl
 
 
 def run(benches: list[Bench]) -> None:
@@ -8,14 +8,9 @@ def run(benches: list[Bench]) -> None:
     turns = [*benches, *benches[-2::-1]]
     for store in benches[0].books:
         for bench in turns:
-            _note(bench, "verify", dfl("verify", "--book", bench.books[store]), store)
+            bench.note_process("verify", dfl("verify", "--book", bench.books[store]), store)
         for bench in turns:
             export = dfl("export", bench.folder / "fund.zip", "--book", bench.books[store], "--overwrite")
-            _note(bench, "export", export, store)
+            bench.note_process("export", export, store)
     for bench in turns:
-        _note(bench, "replay", dfl("replay", bench.folder / "fund.zip"))
-
-
-def _note(bench: Bench, name: str, done: Process, store: str = "") -> None:
-    bench.note(name, "s", done.seconds, store)
-    bench.note(name, "MB", done.megabytes, store)
+        bench.note_process("replay", dfl("replay", bench.folder / "fund.zip"))

@@ -25,20 +25,17 @@ def run(bench: Bench) -> None:
         writer = csv.DictWriter(file, COLUMNS)
         writer.writeheader()
         writer.writerows(r for day in Fund(bench.size).days() for r in day.rows + day.late if r["command"] != "void")
-    for store, location in bench.fresh("imported").items():
-        dfl("init", "--rulebook", RULEBOOK, "--book", location)
-        done = dfl("import", journal, "--book", location)
-        bench.note("import", "s", done.seconds, store)
-        bench.note("import", "MB", done.megabytes, store)
-        with Book.open(location, read_only=True) as book:
-            history = book.history()
-            if not balances:
-                _write_beans(history, beans)
-                balances = contributions(history.state)
-            agree("bean-check", balances, contributions(history.state))
-    done = process(_bean_check(bench.folder.parent / "beancount"), "--no-cache", beans)
-    bench.note("bean-check", "s", done.seconds)
-    bench.note("bean-check", "MB", done.megabytes)
+    for turn in range(bench.runs):
+        for store, location in bench.fresh(f"imported-{turn}").items():
+            dfl("init", "--rulebook", RULEBOOK, "--book", location)
+            bench.note_process("import", dfl("import", journal, "--book", location), store)
+            with Book.open(location, read_only=True) as book:
+                history = book.history()
+                if not balances:
+                    _write_beans(history, beans)
+                    balances = contributions(history.state)
+                agree("bean-check", balances, contributions(history.state))
+        bench.note_process("bean-check", process(_bean_check(bench.folder.parent / "beancount"), "--no-cache", beans))
 
 
 def _bean_check(environment: Path) -> Path:

@@ -78,6 +78,15 @@ class Bench:
     figures: dict[Key, list[float]]
     books: dict[str, str] = field(default_factory=dict)
 
+    @property
+    def runs(self) -> int:
+        """How often to repeat what takes the whole book."""
+        return 3 if self.size > 200_000 else 7
+
+    def note_process(self, name: str, done: Process, store: str = "") -> None:
+        self.note(name, "s", done.seconds, store)
+        self.note(name, "MB", done.megabytes, store)
+
     def note(self, name: str, unit: str, value: float, store: str = "") -> None:
         """The figure is the median of all that are noted under its name."""
         self.figures.setdefault(Key(name, unit, self.size, store), []).append(value)

@@ -14,8 +14,6 @@ from projections.postings import postings_of
 from scripts.benchmarks.books import contributions
 from scripts.benchmarks.measuring import Bench, agree, dfl, timed
 
-RUNS = 3
-
 
 class Fund(Aggregate):
     """As little as an aggregate can do: it checks nothing, and only adds."""
@@ -44,7 +42,7 @@ def _compare(bench: Bench, store: str, peer: Application[UUID]) -> None:
                 for movement in movements:
                     fund.move(*movement)
             peer.save(fund)
-    for _ in range(RUNS):
+    for _ in range(bench.runs):
         seconds, state = timed(lambda: _from_entry_1(bench.books[store]))
         bench.note("state from entry 1", "events/s", events / seconds, store)
         replayed: Fund
