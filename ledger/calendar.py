@@ -15,6 +15,7 @@ class BusinessDays:
     first_year: int
     last_year: int
     _counted: dict[tuple[date, int], date] = field(default_factory=dict, compare=False, repr=False)
+    _yearly: dict[tuple[int, str], date] = field(default_factory=dict, compare=False, repr=False)
 
     def is_open(self, day: date) -> bool:
         if not self.first_year <= day.year <= self.last_year:
@@ -35,6 +36,12 @@ class BusinessDays:
 
     def on_or_after(self, day: date) -> date:
         return day if self.is_open(day) else self.after(day, 1)
+
+    def yearly(self, year: int, month_day: str) -> date:
+        """A day such as 03-01 in that year, moved to a business day."""
+        if (found := self._yearly.get((year, month_day))) is None:
+            found = self._yearly[year, month_day] = self.on_or_after(date.fromisoformat(f"{year}-{month_day}"))
+        return found
 
 
 def add_months(day: date, months: int) -> date:

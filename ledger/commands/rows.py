@@ -1,11 +1,11 @@
 """A row is a command with its time and reference, as a journal, a form or a request gives it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from datetime import date
 from difflib import get_close_matches
 from zoneinfo import ZoneInfo
 
+from msgspec import Struct
 from pydantic import ValidationError
 
 from ledger.commands.base import COMMANDS, Command
@@ -14,8 +14,7 @@ from ledger.refusals import Refusal, together
 from ledger.values import Frozen, Name, faults, is_plain_name
 
 
-@dataclass(frozen=True, slots=True)
-class Row:
+class Row(Struct, frozen=True, gc=False):
     """Without `at` the command takes effect now; without `ref` one is derived. `source` places it in a refusal."""
 
     command: Command

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from ledger.state.fund import State
 
 N = TypeVar("N", int, Decimal)
-SWEPT = 10  # dropped days leave the lists so many at a time, as that goes through every account
+SWEPT = 20  # dropped days leave the lists so many at a time, as that goes through every account
 
 
 @dataclass(slots=True)

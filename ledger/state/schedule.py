@@ -20,8 +20,9 @@ if TYPE_CHECKING:
 def yearly(calendar: BusinessDays, month_days: Sequence[str], start: date) -> Iterator[date]:
     """These days of each year, each moved to a business day, from `start` on without end."""
     for year in count(max(start.year - 1, calendar.first_year)):
-        days = (calendar.on_or_after(date.fromisoformat(f"{year}-{each}")) for each in sorted(month_days))
-        yield from (day for day in days if day >= start)
+        for each in sorted(month_days):
+            if (day := calendar.yearly(year, each)) >= start:
+                yield day
 
 
 def reference_period(calendar: BusinessDays, quarter_days: Sequence[str], today: date) -> tuple[date, date]:

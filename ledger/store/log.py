@@ -105,6 +105,9 @@ class Log:
 
     def by_ref(self, refs: Sequence[str], known: int) -> dict[str, Mark]:
         """For each reference in the book, the latest version of its entry."""
+        if len(refs) > max(PAGE, 10 * known):  # as in a book's first import
+            wanted = set(refs)
+            return {mark.ref: mark for mark in self.marks(0, known) if mark.ref in wanted}
         found: dict[str, Mark] = {}
         for start in range(0, len(refs), 500):
             chunk = refs[start : start + 500]

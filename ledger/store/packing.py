@@ -1,17 +1,17 @@
 """A state as bytes, and back. Each round is packed alone, and only once, since most snapshots repeat them all."""
 
 import weakref
-import zlib
 from dataclasses import replace
 from functools import lru_cache
 
 from msgspec import DecodeError, msgpack
+from zstandard import ZstdError, compress, decompress
 
 from ledger.state import State
 from ledger.state.rounds import Round
 from ledger.store.entries import decoder, encode
 
-UNREADABLE = (zlib.error, DecodeError, ValueError, RecursionError)
+UNREADABLE = (ZstdError, DecodeError, ValueError, RecursionError)
 _state, _round, _parts = decoder(State), decoder(Round), msgpack.Decoder(list[bytes]).decode
 _PACKED: dict[int, bytes] = {}  # by the identity of a living round
 
@@ -23,18 +23,18 @@ def pack(state: State) -> bytes:
 
 def unpack(packed: bytes) -> State:
     rest, *rounds = _parts(packed)
-    state = _state(zlib.decompress(rest))
+    state = _state(decompress(rest))
     state.rounds = {each.id: each for each in map(_unpacked_round, rounds)}
     return state
 
 
 def _squeezed(part: State | Round) -> bytes:
-    return zlib.compress(encode(part), 1)
+    return compress(encode(part), 1)
 
 
 @lru_cache(32)
 def _unpacked_round(packed: bytes) -> Round:
-    _remember(round := _round(zlib.decompress(packed)), packed)
+    _remember(round := _round(decompress(packed)), packed)
     return round
 
 

@@ -14,7 +14,7 @@ from eventsourcing.sqlite import SQLiteAggregateRecorder, SQLiteConnection, SQLi
 from ledger.store.database import ENTRIES, INDEX, Mark, Page
 from ledger.store.entries import STREAM, TOPIC
 
-ROWS = 100  # in one statement: with a trigger, SQLite keeps a journal for each
+ROWS = 100  # in one statement
 _LAST = itemgetter(Mark._fields.index("last"))
 _ORDINARY = itemgetter(*(n for n, name in enumerate(Mark._fields) if name not in ("replaces", "reach", "last")))
 
@@ -99,4 +99,5 @@ def inserts(pages: Iterable[Page]) -> Iterator[tuple[str, Sequence[Any]]]:
 
 @cache
 def _insert(table: str, row: str, count: int) -> str:
-    return f"INSERT INTO {table} VALUES {','.join([f'({row})'] * count)}"
+    """A failure ends the whole transaction, so SQLite need keep no journal to undo one statement."""
+    return f"INSERT OR ROLLBACK INTO {table} VALUES {','.join([f'({row})'] * count)}"

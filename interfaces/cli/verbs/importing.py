@@ -89,6 +89,9 @@ def import_file(
         finally:
             progress.clear()
     print_receipt(receipt, format, with_effects=dry_run)
+    # A cycle is left to the collector, and so the process can end without first freeing every row.
+    kept: list[object] = [rows, receipt]
+    kept.append(kept)
 
 
 @contextmanager

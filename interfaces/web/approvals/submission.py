@@ -4,11 +4,13 @@ import json
 import secrets
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from hashlib import sha256
 from typing import Any, Self
 from zoneinfo import ZoneInfo
+
+from msgspec.structs import replace
 
 from ledger import Row, parse_row
 from projections.details import details

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import replace
 from hashlib import sha256
 
 from fastapi import APIRouter, Response
@@ -15,7 +14,7 @@ from interfaces.web.pages.page import ForSubmitters, Page
 from interfaces.web.pages.sessions import Form, typed
 from interfaces.web.pages.submitting import Trial, preview_or_submit
 from interfaces.web.pages.templating import heading
-from ledger import Refusal, parse_row
+from ledger import Refusal, Row, parse_row
 from ledger.commands import COMMANDS, Command, contributions, defaults, membership, recoveries
 
 router = APIRouter()
@@ -74,7 +73,7 @@ def _submission(page: Page, command: type[Command], given: Mapping[str, str]) ->
     digest = sha256(json.dumps([given["spare_ref"], cells]).encode()).hexdigest()
     spare = {} if cells.get("ref") else {"ref": f"web-{digest[:16]}"}
     row = parse_row(vetted_cells(page.user, {**cells, **spare, "command": command.verb}), page.site.book.zone)
-    return Submission.of([replace(row, ref=None) if spare and row.at else row], restate=restate)
+    return Submission.of([Row(row.command, row.at) if spare and row.at else row], restate=restate)
 
 
 def _form(page: Page, command: type[Command], given: Mapping[str, str], trial: Trial) -> Response:
