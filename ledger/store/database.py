@@ -1,12 +1,13 @@
 """What the store needs of a database, and the tables that are the same in both."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from eventsourcing.persistence import AggregateRecorder
+
+from ledger.refusals import StoreFault
 
 ENTRIES, INDEX, SNAPSHOTS = "dfl_entries", "dfl_index", "dfl_snapshots"
 LOCK_SECONDS = 10
@@ -56,6 +57,20 @@ def disposable_tables(key: str, blob: str, bytewise: str) -> list[str]:
 EMPTYING = (f"DELETE FROM {SNAPSHOTS}", f"DELETE FROM {INDEX}")
 
 
+class Faults:
+    """Within it, an error that `meaning` knows becomes a `StoreFault`. It is quicker than a generator's context."""
+
+    def __init__(self, meaning: Callable[[BaseException], StoreFault | None]) -> None:
+        self._meaning = meaning
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if error and (fault := self._meaning(error)):
+            raise fault from None
+
+
 class Database(ABC):
     """`recorder.insert_events(events, marks=...)` writes entries and their index rows in one transaction.
 
@@ -64,6 +79,7 @@ class Database(ABC):
 
     name: str
     recorder: AggregateRecorder
+    faults: Faults
     holds: str  # SQL for whether an entry's bytes hold those of one parameter
 
     @abstractmethod
@@ -91,10 +107,6 @@ class Database(ABC):
 
     @abstractmethod
     def create_disposable(self) -> None: ...
-
-    @abstractmethod
-    def faults(self) -> AbstractContextManager[None]:
-        """Turns the driver's errors into `StoreFault`s."""
 
     @abstractmethod
     def close(self) -> None: ...

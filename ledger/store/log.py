@@ -41,7 +41,7 @@ class Log:
         if len(entries) > PAGE:
             return self.take(entries, after)
         marks = marks_of(entries, after.horizon)
-        with self.database.faults():
+        with self.database.faults:
             self._events.put(cast(Any, entries), marks=marks)
         return Mark(*marks[-1])
 
@@ -134,7 +134,7 @@ class Log:
         """Entries by number, each checked against the one before it. It does not need the index."""
         previous, number = (None if after else GENESIS), after
         while last is None or number < last:
-            with self.source.faults():
+            with self.source.faults:
                 page = cast(Iterator[Entry], self._events.get(STREAM, gt=number, lte=last, limit=PAGE))
             start = number
             for entry in page:

@@ -2,8 +2,8 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import Any
 
 import psycopg
@@ -18,6 +18,7 @@ from ledger.store.database import (
     LOCK_SECONDS,
     SNAPSHOTS,
     Database,
+    Faults,
     Page,
     Statement,
     disposable_tables,
@@ -55,16 +56,17 @@ class Postgres(Database):
         except (psycopg.Error, ValueError):
             message = "the postgresql:// URL cannot be read; write special characters in it as %XX"
             raise StoreFault("book-is-unreachable", message, field="book") from None
-        self._secrets = [str(secret) for secret in (parts.get("password"), os.environ.get("PGPASSWORD")) if secret]
+        secrets = [str(secret) for secret in (parts.get("password"), os.environ.get("PGPASSWORD")) if secret]
         # With an unescaped @ or / in a password, the driver takes part of it for the host or the database.
         if re.search(r"@.*@|/.*@", url.split("://", 1)[1].split("?", 1)[0]):
             message = "the postgresql:// URL has a stray @ or /; write them as %40 and %2F in a password"
             raise StoreFault("book-is-unreachable", message, field="book")
         port = f":{parts['port']}" if "port" in parts else ""
         self.name = f"postgresql://{parts.get('host', '')}{port}/{parts.get('dbname', '')}"
+        self.faults = Faults(partial(_fault, self.name, secrets))
         self._datastore = Datastore(url, LOCK_SECONDS)
         self._datastore.schema = self.query("SELECT current_schema()")[0][0] or "public"
-        with self.faults():
+        with self.faults:
             self.recorder = self._recorder = Recorder(self._datastore, events_table_name=ENTRIES)
 
     def query(self, sql: str, parameters: Sequence[Any] = ()) -> list[Any]:
@@ -74,11 +76,11 @@ class Postgres(Database):
                     connection.cursor(row_factory=tuple_row).execute(_psycopg(sql), parameters, binary=True).fetchall()
                 )
 
-        with self.faults():
+        with self.faults:
             return self._datastore.again_if_stale(read)
 
     def execute(self, statements: Iterable[Statement]) -> None:
-        with self.faults(), self._datastore.transaction(commit=True) as cursor:
+        with self.faults, self._datastore.transaction(commit=True) as cursor:
             try:
                 for sql, rows in statements:
                     cursor.executemany(_psycopg(sql), rows)
@@ -86,7 +88,7 @@ class Postgres(Database):
                 raise IntegrityError(str(error)) from error
 
     def insert_pages(self, pages: Iterable[Page], *, anew: bool = False) -> None:
-        with self.faults():
+        with self.faults:
             self._recorder.insert_pages(pages, anew=anew)
 
     def tables(self) -> set[str]:
@@ -97,38 +99,32 @@ class Postgres(Database):
         return {row[0] for row in self.query(sql)}
 
     def create_log(self) -> None:
-        with self.faults():
+        with self.faults:
             self._recorder.create_table()
         self.execute((sql, [()]) for sql in _TRIGGERS)
 
     def create_disposable(self) -> None:
         self.execute((sql, [()]) for sql in disposable_tables("BIGINT", "BYTEA", '"C"'))
 
-    @contextmanager
-    def faults(self) -> Iterator[None]:
-        try:
-            yield
-        except psycopg.Error as error:
-            raise self._fault(error) from None
-
-    def _fault(self, error: psycopg.Error) -> StoreFault:
-        said = " ".join(str(error).split("\n", 1)[0].split())
-        for secret in self._secrets:
-            said = re.sub(rf"(?<!\w){re.escape(secret)}(?!\w)", "***", said)
-        if isinstance(error, psycopg.errors.LockNotAvailable):
-            return StoreFault(
-                "book-is-locked", f"another session has held {self.name} for {LOCK_SECONDS} seconds; try again"
-            )
-        if isinstance(error, psycopg.errors.DiskFull):
-            return StoreFault("disk-is-full", f"the server of {self.name} has no room: {said}")
-        if isinstance(error, psycopg.errors.InsufficientPrivilege | psycopg.errors.ReadOnlySqlTransaction):
-            return StoreFault("book-is-read-only", f"this role or server may not do that in {self.name}: {said}")
-        if "authentication failed" in said or "no password supplied" in said:
-            return StoreFault("sign-in-was-refused", f"{self.name} did not accept the user or password: {said}")
-        return StoreFault("book-is-unreachable", f"{self.name} cannot be used: {said}")
-
     def close(self) -> None:
         self._datastore.close()
+
+
+def _fault(name: str, secrets: list[str], error: BaseException) -> StoreFault | None:
+    if not isinstance(error, psycopg.Error):
+        return None
+    said = " ".join(str(error).split("\n", 1)[0].split())
+    for secret in secrets:
+        said = re.sub(rf"(?<!\w){re.escape(secret)}(?!\w)", "***", said)
+    if isinstance(error, psycopg.errors.LockNotAvailable):
+        return StoreFault("book-is-locked", f"another session has held {name} for {LOCK_SECONDS} seconds; try again")
+    if isinstance(error, psycopg.errors.DiskFull):
+        return StoreFault("disk-is-full", f"the server of {name} has no room: {said}")
+    if isinstance(error, psycopg.errors.InsufficientPrivilege | psycopg.errors.ReadOnlySqlTransaction):
+        return StoreFault("book-is-read-only", f"this role or server may not do that in {name}: {said}")
+    if "authentication failed" in said or "no password supplied" in said:
+        return StoreFault("sign-in-was-refused", f"{name} did not accept the user or password: {said}")
+    return StoreFault("book-is-unreachable", f"{name} cannot be used: {said}")
 
 
 def _psycopg(sql: str) -> bytes:

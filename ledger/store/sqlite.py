@@ -2,8 +2,8 @@
 
 import os
 import sqlite3
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,7 @@ from ledger.store.database import (
     LOCK_SECONDS,
     SNAPSHOTS,
     Database,
+    Faults,
     Page,
     Statement,
     disposable_tables,
@@ -66,11 +67,12 @@ class SQLite(Database):
         writable = os.access(path.parent, os.W_OK) and (create or os.access(path, os.W_OK))
         if not (writable or create or Path(f"{path}-wal").exists()):
             mode = "ro&immutable=1"
+        self.faults = Faults(partial(_fault, self.name))
         self._datastore = Datastore(f"{path.as_uri()}?mode={mode}", LOCK_SECONDS)
         self.recorder = Recorder(self._datastore, ENTRIES)
 
     def query(self, sql: str, parameters: Sequence[Any] = ()) -> list[Any]:
-        with self.faults():
+        with self.faults:
             connection = self._datastore.take()
             try:
                 return connection.execute(sql, parameters).fetchall()
@@ -78,12 +80,12 @@ class SQLite(Database):
                 self._datastore.give_back(connection)
 
     def execute(self, statements: Iterable[Statement]) -> None:
-        with self.faults():
+        with self.faults:
             self._datastore.write((sql, row) for sql, rows in statements for row in rows)
 
     def insert_pages(self, pages: Iterable[Page], *, anew: bool = False) -> None:
         first = (f"PRAGMA cache_size = -{CACHE_KIB}", *(EMPTYING if anew else ()))
-        with self.faults():
+        with self.faults:
             self._datastore.write(chain(((sql, ()) for sql in first), inserts(pages)))
 
     def tables(self) -> set[str]:
@@ -104,36 +106,26 @@ class SQLite(Database):
     def create_disposable(self) -> None:
         self.execute((sql, [()]) for sql in disposable_tables("INTEGER", "BLOB", "BINARY"))
 
-    @contextmanager
-    def faults(self) -> Iterator[None]:
-        try:
-            yield
-        except IntegrityError:
-            raise
-        except (PersistenceError, sqlite3.Error) as error:
-            raise self._fault(str(error)) from None
-        except UnicodeDecodeError:
-            raise self._fault("malformed text") from None
-
-    def _fault(self, said: str) -> StoreFault:
-        if said.startswith(("database is locked", "database table is locked")):
-            return StoreFault(
-                "book-is-locked", f"another program has held {self.name} for {LOCK_SECONDS} seconds; try again"
-            )
-        if said.startswith("database or disk is full"):
-            return StoreFault(
-                "disk-is-full", f"there is no room to write to {self.name}; free some space and try again"
-            )
-        if said.startswith("attempt to write a readonly"):
-            return StoreFault("book-is-read-only", f"{self.name} can be read, but not written")
-        if said.startswith("file is not a database"):
-            return StoreFault(
-                "file-is-no-book", f"{self.name} is not a book, or its first page is damaged", field="book"
-            )
-        if "malformed" in said or said.startswith("Could not decode"):
-            return StoreFault("book-is-damaged", f"{self.name} is damaged ({said}); restore it from an export")
-        hint = "; the disk may be full, over its quota, or failing" if said.startswith("disk I/O error") else ""
-        return StoreFault("book-is-unreachable", f"{self.name} cannot be used: {said}{hint}")
-
     def close(self) -> None:
         self._datastore.close()
+
+
+def _fault(name: str, error: BaseException) -> StoreFault | None:
+    if isinstance(error, UnicodeDecodeError):
+        said = "malformed text"
+    elif isinstance(error, PersistenceError | sqlite3.Error) and not isinstance(error, IntegrityError):
+        said = str(error)
+    else:
+        return None
+    if said.startswith(("database is locked", "database table is locked")):
+        return StoreFault("book-is-locked", f"another program has held {name} for {LOCK_SECONDS} seconds; try again")
+    if said.startswith("database or disk is full"):
+        return StoreFault("disk-is-full", f"there is no room to write to {name}; free some space and try again")
+    if said.startswith("attempt to write a readonly"):
+        return StoreFault("book-is-read-only", f"{name} can be read, but not written")
+    if said.startswith("file is not a database"):
+        return StoreFault("file-is-no-book", f"{name} is not a book, or its first page is damaged", field="book")
+    if "malformed" in said or said.startswith("Could not decode"):
+        return StoreFault("book-is-damaged", f"{name} is damaged ({said}); restore it from an export")
+    hint = "; the disk may be full, over its quota, or failing" if said.startswith("disk I/O error") else ""
+    return StoreFault("book-is-unreachable", f"{name} cannot be used: {said}{hint}")

@@ -63,9 +63,9 @@ class Datastore(SQLiteDatastore):
         connection = self.take()
         try:
             connection.execute("BEGIN IMMEDIATE")
-            with connection:
-                for sql, values in statements:
-                    connection.execute(sql, values)
+            for sql, values in statements:
+                connection.execute(sql, values)
+            connection.execute("COMMIT")  # unlike commit(), this is compiled only once
         except sqlite3.IntegrityError as error:
             raise IntegrityError(error) from error
         finally:
