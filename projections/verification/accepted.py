@@ -7,6 +7,7 @@ from ledger.store.log import NO_MARK, PAGE, Log
 from ledger.store.snapshots import Snapshot
 from ledger.store.writing import PAGE_BYTES
 from projections.postings import TrialBalance
+from projections.verification.comparison import UNFIT
 
 
 class Accepted:
@@ -20,7 +21,11 @@ class Accepted:
         self._bytes = 0
 
     def add(self, entry: Entry) -> None:
-        if not self.trial.post(entry.events) and len(self.unbalanced) < PAGE:
+        try:
+            balanced = self.trial.post(entry.events)
+        except UNFIT:
+            raise Damaged(entry.number, "holds an event that cannot be posted") from None
+        if not balanced and len(self.unbalanced) < PAGE:
             self.unbalanced.append(entry.number)
         self._waiting.append(entry)
         self._bytes += len(entry.raw)

@@ -13,6 +13,8 @@ from ledger.events import Event
 from ledger.events.working import Working
 from ledger.store.entries import Damaged
 
+# What rules and postings may raise on what no book would have let through, such as a command before any rulebook.
+UNFIT = (LookupError, ValueError, TypeError, AttributeError, ArithmeticError, StopIteration, RuntimeError)
 _PROSE = {"step": "", "method": "", "inputs": {}, "details": {}}
 
 

@@ -22,6 +22,7 @@ class Correction:
         accepted.flush()
         self._accepted, self._log, self.first = accepted, accepted.log, first
         self.before, self.reach, self.last = accepted.head, first.correction.reach, first.correction.last
+        self._unchecked = 0  # restatements
         voids = self._take_in(rest)
         accepted.flush()
         times = [first.at, *self._check_voids(voids)]
@@ -36,6 +37,8 @@ class Correction:
                 yield entry, entry
             else:
                 yield entry, None if entry.slot == entry.number else self._restated_by(entry)
+        if self._unchecked:
+            raise Damaged(self.first.number, "begins a correction with a restatement that never takes effect")
 
     def _take_in(self, rest: Iterator[Entry]) -> list[tuple[Entry, Void]]:
         """The new rows come first, in order of time, and then the restatements."""
@@ -48,9 +51,10 @@ class Correction:
             if (previous.slot != previous.number or previous.at > entry.at) if new else entry is first:
                 raise Damaged(first.number, "begins a correction whose entries are out of order")
             if not new:
-                recorded_before = 1 < (entry.replaces or 0) <= self.before.number
+                recorded_before = 1 < entry.slot <= (entry.replaces or 0) <= self.before.number
                 if not recorded_before or entry.at < self.reach or entry.verb == Void.verb:
                     raise _needless(entry)
+                self._unchecked += 1
             elif entry.verb == Void.verb and isinstance(void := entry.command, Void):
                 voids.append((entry, void))
             elif entry.replaces:
@@ -96,6 +100,7 @@ class Correction:
         if (entry.at, entry.slot, entry.ref, entry.command) != (old.at, old.slot, old.ref, old.command):
             raise Damaged(entry.number, f"is not the command of entry {old.number}, which it restates")
         self._accepted.withdraw(old)
+        self._unchecked -= 1
         return old
 
 

@@ -17,11 +17,8 @@ from ledger.store.packing import pack
 from ledger.store.snapshots import Snapshot
 from ledger.values import is_plain_name
 from projections.verification.accepted import Accepted
-from projections.verification.comparison import first_difference, refused, undecided
+from projections.verification.comparison import UNFIT, first_difference, refused, undecided
 from projections.verification.corrections import Correction
-
-# What rules may raise on a command that no book would have let through, such as one before any rulebook.
-_UNFIT = (LookupError, ValueError, TypeError, AttributeError, ArithmeticError, StopIteration, RuntimeError)
 
 
 class Walk:
@@ -84,7 +81,7 @@ class Walk:
         self.state.now = entry.at
         try:
             decided = decide(self.state, entry.command, Occasion(entry.ref, before.events if before else None))
-        except (Refusal, *_UNFIT) as error:
+        except (Refusal, *UNFIT) as error:
             raise refused(blamed or entry.number, error, f"entry {entry.number}: " if blamed else "") from None
         if entry.events == decided:
             return ""

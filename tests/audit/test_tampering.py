@@ -1,11 +1,12 @@
 """Each way of changing history is caught, and the first bad entry named."""
 
 import json
+from contextlib import suppress
 from copy import deepcopy
 
 import pytest
 
-from ledger import Book
+from ledger import Book, Refusal
 from ledger.store import packing, snapshots
 from ledger.store.database import connect
 from ledger.store.log import Log
@@ -143,6 +144,8 @@ def also_restating(number, change=lambda entry: None):
     return forge
 
 
+YEAR_1 = "0001-01-01T00:00:00Z"
+UNPOSTABLE = {"event": "claim-paid", "party": "A", "service": "commodity", "currency": "EUR", "amount": 1, "kind": "no"}
 FORGERIES = {
     "in-an-entry-restated-since": (lambda e: shift_a_cent(e[20]), 21, "does not hold what its command gives"),
     "in-a-restatement": (lambda e: shift_a_cent(e[22]), 23, "does not hold what its command gives"),
@@ -164,6 +167,8 @@ FORGERIES = {
     "refusable-command": (lambda e: e[3]["command"].update(member="Z"), 4, "would be refused: member-is-unknown"),
     "unknown-command": (lambda e: e[3]["command"].update(command="steal"), 4, "cannot read"),
     "unknown-event": (lambda e: e[3]["events"].append({"event": "os.system"}), 4, "cannot read"),
+    "event-that-cannot-be-posted": (lambda e: e[21]["events"].append(UNPOSTABLE), 22, "cannot be posted"),
+    "reach-before-any-book": (lambda e: [x["correction"].update(reach=YEAR_1) for x in e[21:]], 22, "reaches back"),
     "no-opening": (lambda e: e.pop(0), 1, "is out of place"),
     "actor-with-a-line-break": (lambda e: e[4].update(actor="a\nb"), 5, "no book accepts"),
     "reference-that-is-no-text": (lambda e: e[4].update(ref=[1]), 5, "not a well-formed entry"),
@@ -174,8 +179,10 @@ FORGERIES = {
 def test_a_forgery_with_every_hash_made_good_is_named(restated, dfl, tmp_path, name):
     forge, number, words = FORGERIES[name]
     forge(entries := deepcopy(restated))
-    finding = first_finding(dfl, "--book", zipped(tmp_path / "forged.zip", rechained(entries)))
+    finding = first_finding(dfl, "--book", forged := zipped(tmp_path / "forged.zip", rechained(entries)))
     assert finding["entry"] == number and words in finding["message"], finding
+    with suppress(Refusal):  # a view may answer from it, but never fails in any other way
+        Book.open(forged, read_only=True).close()
 
 
 VOIDS = """
@@ -186,7 +193,18 @@ at,command,member,service,amount,ref,target,reason
 2025-02-13T09:00,void,,,,undo-old,old,a slip
 """
 HIDDEN = {"event": "deposited", "party": "B", "service": "commodity", "currency": "EUR", "amount": 700}
+
+
+def ghost(entries):
+    """Entry 25 claims to restate entry 4, and entry 24 voids it as if it were a new row, so that neither counts."""
+    terms = {**entries[22], "correction": {"reach": entries[22]["at"], "last": 25}}
+    void = {"command": {"command": "void", "target": "ghost", "reason": "a slip"}, "ref": "undo", "replaces": 25}
+    entries.append({**terms, **void, "events": [{"event": "entry-voided", "entry": 24, "ref": "ghost"}]})
+    entries.append({**terms, "command": entries[3]["command"], "events": [], "ref": "ghost", "slot": 24, "replaces": 4})
+
+
 FORGED_VOIDS = {
+    "of-a-restatement": (ghost, 25, "does not decide again"),
     "of-another-entry": (lambda e: e[22].update(replaces=4), 23, "replaces another entry"),
     "of-nothing": (lambda e: e[22].pop("replaces"), 23, "replaces another entry"),
     "of-an-unknown-entry": (lambda e: e[22]["command"].update(target="none"), 23, "refused: entry-is-unknown"),
