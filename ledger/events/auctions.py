@@ -25,6 +25,7 @@ class BidRecorded(Event):
     party: str
     compliant: bool
     price: Decimal | None = None
+    _numbers = ("price",)
 
 
 class BasketLossRecorded(Event):
@@ -51,6 +52,7 @@ class QuoteRecorded(Event):
     service: str
     contract: str
     price: Decimal
+    _numbers = ("price",)
 
 
 class TearUpNotified(Event):
@@ -72,3 +74,4 @@ class TornUp(Event):
     price: Decimal
     changes: dict[str, int]
     values: dict[str, int]
+    _numbers = ("price",)

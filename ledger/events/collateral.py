@@ -47,11 +47,13 @@ class AssetListed(Event):
     haircut: Decimal
     per: Decimal = Decimal(1)
     eligible: bool = True
+    _numbers = ("haircut", "per")
 
 
 class PriceSet(Event):
     asset: str
     price: Decimal
+    _numbers = ("price",)
 
 
 class AssetMoved(Event):

@@ -32,6 +32,7 @@ class Withdrawn(AccountAmount):
 class RateSet(Event):
     currency: str
     rate: Decimal
+    _numbers = ("rate",)
 
 
 class ReleaseRequested(PartyAmount):

@@ -64,6 +64,7 @@ class RatesFixed(Event):
 
     round: str
     rates: dict[str, Decimal]
+    _numbers = ("rates",)
 
 
 class Debit(Stored):

@@ -8,6 +8,7 @@ class InterestRateSet(Event):
 
     reference: Decimal
     rate: Decimal
+    _numbers = ("reference", "rate")
 
 
 class InterestAccrued(Event):

@@ -18,8 +18,9 @@ class _Declaring(StructMeta):
     def __new__(cls, name: str, bases: tuple[type, ...], namespace: dict[str, Any], **options: Any) -> "_Declaring":
         defaults = {key: value for base in bases for key, value in getattr(base, "_defaults", {}).items()}
         defaults |= {key: value for key, value in namespace.items() if _has_equals(key, value)}
-        if defaults:
-            namespace |= {"_defaults": defaults, "__post_init__": _restoring(defaults)}
+        numbers = (*(key for base in bases for key in getattr(base, "_numbers", ())), *namespace.get("_numbers", ()))
+        if defaults or numbers:
+            namespace |= {"_defaults": defaults, "_numbers": numbers, "__post_init__": _settling(defaults, numbers)}
         return super().__new__(cls, name, bases, namespace, kw_only=True, **options)
 
 
@@ -28,18 +29,26 @@ def _has_equals(name: str, default: object) -> bool:
     return not name.startswith("_") and type(default) in (str, Decimal, int, tuple) and repr(default) not in _SINGLE
 
 
-def _restoring(defaults: dict[str, Any]) -> Callable[[Struct], None]:
-    """msgspec leaves out only the very object that is the default, and equal events must have equal bytes."""
+def _settling(defaults: dict[str, Any], numbers: tuple[str, ...]) -> Callable[[Struct], None]:
     pairs = tuple(defaults.items())
 
-    def restore(stored: Struct) -> None:
+    def settle(stored: Struct) -> None:
+        for name in numbers:
+            if (held := getattr(stored, name)) is not None:
+                for number in held.values() if isinstance(held, dict) else (held,):
+                    if not (number.is_finite() and abs(number.adjusted()) < 100):
+                        raise ValueError(f"{name} is out of range")
+        # msgspec leaves out only the very object that is the default, and equal events must have equal bytes.
         for name, default in pairs:
             if (value := getattr(stored, name)) is not default and value == default:
                 force_setattr(stored, name, default)
 
-    return restore
+    return settle
 
 
 @dataclass_transform(kw_only_default=True, frozen_default=True, field_specifiers=(field,))
 class Stored(Struct, metaclass=_Declaring, frozen=True, omit_defaults=True, forbid_unknown_fields=True, gc=False):
-    """Types are checked when it is read from an entry, and an entry is read back before it is recorded."""
+    """Types are checked when it is read from an entry, and an entry is read back before it is recorded.
+
+    A class names its fields of `Decimal`s in `_numbers`, since msgspec would let NaN through.
+    """

@@ -19,10 +19,30 @@ def structs(kind):
         yield from structs(each)
 
 
+def required(struct):
+    return {
+        field.name: {} if isinstance(field.type, inspect.DictType) else Decimal(7)
+        for field in struct.fields
+        if field.required
+    }
+
+
+@pytest.mark.parametrize("text", ["NaN", "sNaN", "-Infinity", "1e999999"])
+def test_no_event_holds_a_decimal_that_is_no_figure(text):
+    tried = set()
+    for struct in (each for event in EVENTS.values() for each in structs(inspect.type_info(event))):
+        for field in (field for field in struct.fields if "DecimalType" in repr(field.type)):
+            wrong = {"SEK": Decimal(text)} if isinstance(field.type, inspect.DictType) else Decimal(text)
+            with pytest.raises(ValueError, match=f"{field.name} is out of range"):
+                struct.cls(**required(struct) | {field.name: wrong})
+            tried.add(field.name)
+    assert tried >= {"rate", "rates", "per", "volume"}
+
+
 def test_a_value_that_equals_the_default_is_left_out_whichever_object_it_is():
     tried = set()
     for struct in (each for event in EVENTS.values() for each in structs(inspect.type_info(event))):
-        given = {field.name: 7 for field in struct.fields if field.required}
+        given = required(struct)
         for field in struct.fields:
             if field.default and isinstance(field.default, str | Decimal):
                 equal = type(field.default)(str(field.default).encode().decode())
