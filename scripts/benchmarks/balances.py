@@ -35,10 +35,10 @@ def _compare(bench: Bench, day: date) -> None:
     for store, book in bench.books.items():
         for name, known in ways.items():
             question = ("balances", "--book", book, "--as-of", day, *known)
+            bench.note(name, "s", dfl(*question).seconds, store)
             rows = csv.DictReader(dfl(*question, "--format", "csv").output.splitlines())
             ours = {f"{r['service']}:{r['party']}": _cents(r["held"]) for r in rows if r["party"] != "HOUSE"}
             agree("ledger", theirs, ours)
-            bench.note(name, "s", dfl(*question).seconds, store)
 
 
 def _cents(amount: str) -> int:

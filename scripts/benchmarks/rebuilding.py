@@ -45,9 +45,11 @@ def _compare(bench: Bench, store: str, peer: Application[UUID]) -> None:
     for _ in range(bench.runs):
         seconds, state = timed(lambda: _from_entry_1(bench.books[store]))
         bench.note("state from entry 1", "events/s", events / seconds, store)
+        bench.note("state from entry 1", "s", seconds, store)
         replayed: Fund
         seconds, replayed = timed(lambda: peer.repository.get(fund.id))
         bench.note("stock aggregate", "events/s", replayed.version / seconds, store)
+        bench.note("stock aggregate", "s", seconds, store)
         agree("the aggregate", replayed.balances, contributions(state))
     peer.close()
 
