@@ -11,6 +11,8 @@ from ledger.refusals import StoreFault
 
 ENTRIES, INDEX, SNAPSHOTS = "dfl_entries", "dfl_index", "dfl_snapshots"
 LOCK_SECONDS = 10
+# The first part says it all. With the second, one wrong value cannot hide a backdated entry.
+CORRECTING = "(last IS NOT NULL OR effective < horizon)"
 Statement = tuple[str, Sequence[Sequence[Any]]]  # SQL with ? placeholders, and one parameter row for each execution
 
 
@@ -44,7 +46,7 @@ def disposable_tables(key: str, blob: str, bytewise: str) -> list[str]:
             number {key} PRIMARY KEY, effective BIGINT NOT NULL, slot BIGINT NOT NULL, recorded BIGINT NOT NULL,
             horizon BIGINT NOT NULL, replaces BIGINT, reach BIGINT, last BIGINT,
             ref TEXT COLLATE {bytewise} NOT NULL, verb TEXT NOT NULL, hash TEXT NOT NULL)""",
-        f"CREATE INDEX IF NOT EXISTS {INDEX}_order ON {INDEX} (effective, slot) WHERE last IS NOT NULL",
+        f"CREATE INDEX IF NOT EXISTS {INDEX}_order ON {INDEX} (effective, slot) WHERE {CORRECTING}",
         f"CREATE INDEX IF NOT EXISTS {INDEX}_ref ON {INDEX} (ref)",
         f"CREATE INDEX IF NOT EXISTS {INDEX}_replaces ON {INDEX} (replaces) WHERE replaces IS NOT NULL",
         f"CREATE INDEX IF NOT EXISTS {INDEX}_reach ON {INDEX} (number, reach) WHERE reach IS NOT NULL",

@@ -10,13 +10,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ledger.instants import from_micros, micros
-from ledger.store.database import INDEX, Mark
+from ledger.store.database import CORRECTING, INDEX, Mark
 from ledger.store.entries import Entry
 from ledger.store.log import Log, out_of_step, runs
 
 ORDERED = 5000  # entries put in order at a time
 PASSED = 200  # a longer correction is jumped over, not read through
-_CORRECTIONS = f"""SELECT number FROM {INDEX} WHERE last IS NOT NULL
+_CORRECTIONS = f"""SELECT number FROM {INDEX} WHERE {CORRECTING}
     AND (effective, slot) >= (?, ?) AND (effective, slot, number) > (?, ?, ?) AND effective <= ? AND number + 0 <= ?
     ORDER BY effective, slot, number LIMIT ?"""
 
@@ -33,7 +33,7 @@ START = Place(-1, 0)
 
 def effective(log: Log, known: Mark, after: Place, until: int) -> Iterator[Entry]:
     """As known at an entry, after a place and up to a time."""
-    return iter(_Span(log, known, after, min(until, known.horizon)))
+    return iter(_Span(log, known, max(after, START), max(-1, min(until, known.horizon))))
 
 
 class _Span:

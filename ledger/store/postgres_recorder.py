@@ -38,10 +38,13 @@ class Datastore(PostgresDatastore):
 
     def __init__(self, url: str, lock_seconds: float) -> None:
         self._idle: list[psycopg.Connection[DictRow]] = []
+        self._closed = False
         super().__init__("", "", "", "", "", originator_id_type="text")
         self._url, self._lock_seconds = url, lock_seconds
 
     def _connect(self) -> psycopg.Connection[DictRow]:
+        if self._closed:
+            raise psycopg.InterfaceError("it has been closed")
         given = {*conninfo_to_dict(self._url), *["connect_timeout"] * ("PGCONNECT_TIMEOUT" in os.environ)}
         timeout: dict[str, Any] = {name: value for name, value in PATIENCE.items() if name not in given}
         connection = psycopg.connect(self._url, autocommit=True, row_factory=dict_row, **timeout)
@@ -66,11 +69,11 @@ class Datastore(PostgresDatastore):
                     register_composite(info, connection)
             yield connection
         finally:
-            if connection.info.transaction_status == psycopg.pq.TransactionStatus.IDLE:
+            if connection.info.transaction_status == psycopg.pq.TransactionStatus.IDLE and not self._closed:
                 self._idle.append(connection)
             else:  # the others are as likely to be dead
                 connection.close()
-                self.close()
+                self._drop_idle()
 
     def again_if_stale(self, read: Callable[[], T]) -> T:
         """An idle connection may have died with a restart of the server; a read can simply be repeated."""
@@ -83,6 +86,10 @@ class Datastore(PostgresDatastore):
             return read()
 
     def close(self) -> None:
+        self._closed = True
+        self._drop_idle()
+
+    def _drop_idle(self) -> None:
         with suppress(IndexError):
             while True:
                 self._idle.pop().close()
@@ -102,14 +109,15 @@ class Recorder(PostgresAggregateRecorder):
             connection.execute(self._statement, [rows, encode(options["marks"]).decode()])
 
     def insert_pages(self, pages: Iterable[Page], *, anew: bool) -> None:
-        with self._writing() as connection, connection.transaction():
+        with self.datastore.get_connection() if anew else self._writing() as connection, connection.transaction():
             for sql in (f"LOCK TABLE {INDEX} IN EXCLUSIVE MODE", *EMPTYING) if anew else ():
                 connection.execute(sql.encode())
             for raws, marks in pages:
+                # The index first, as in the single statement above, or two writers could each wait for the other.
+                _copy(connection, INDEX, _TYPES, marks)
                 if raws:
                     stored = ((STREAM, number, TOPIC, raw) for number, raw in enumerate(raws, marks[0][0]))
                     _copy(connection, ENTRIES, ("text", "bigint", "text", "bytea"), stored)
-                _copy(connection, INDEX, _TYPES, marks)
 
     @contextmanager
     def _writing(self) -> Iterator[psycopg.Connection[DictRow]]:

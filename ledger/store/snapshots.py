@@ -17,7 +17,15 @@ from ledger.store.ordering import START, Place, effective
 from ledger.store.packing import UNREADABLE, pack, unpack
 
 EVERY = 4000
-_FOLDING = ("state/**/*.py", "events/*.py", "rulebook/*.py", "calendar.py", "money.py", "store/packing.py")
+_FOLDING = (
+    "state/**/*.py",
+    "events/*.py",
+    "rulebook/*.py",
+    "calendar.py",
+    "money.py",
+    "store/entries.py",
+    "store/packing.py",
+)
 _log = logging.getLogger("ledger")
 
 

@@ -25,12 +25,15 @@ class Datastore(SQLiteDatastore):
     def __init__(self, uri: str, lock_seconds: float) -> None:
         super().__init__(uri, originator_id_type="text")
         self._uri, self._lock_seconds, self._idle = uri, lock_seconds, list[sqlite3.Connection]()
+        self._closed = False
 
     def take(self) -> sqlite3.Connection:
         """The caller must `give_back` the connection."""
         try:
             return self._idle.pop()
         except IndexError:
+            if self._closed:
+                raise sqlite3.InterfaceError("it has been closed") from None
             connection = sqlite3.connect(
                 self._uri, timeout=self._lock_seconds, uri=True, isolation_level=None, check_same_thread=False
             )
@@ -42,7 +45,7 @@ class Datastore(SQLiteDatastore):
         return connection
 
     def give_back(self, connection: sqlite3.Connection) -> None:
-        if connection.in_transaction:
+        if connection.in_transaction or self._closed:
             connection.close()  # which rolls it back
         else:
             self._idle.append(connection)
@@ -72,6 +75,7 @@ class Datastore(SQLiteDatastore):
             self.give_back(connection)
 
     def close(self) -> None:
+        self._closed = True
         with suppress(IndexError):
             while True:
                 self._idle.pop().close()

@@ -13,9 +13,10 @@ from freezegun import freeze_time
 from ledger import Book, Row
 from ledger.appending import plan
 from ledger.commands.contributions import Contribute
-from ledger.store import snapshots
+from ledger.store import postgres_recorder, snapshots
 from projections import view
 from projections.verification import verify
+from tests.faults.processes import wait_for
 from tests.support.books import FUND, record, sums
 from tests.support.tampering import LATE, defaulted, lines_of, on_postgres, overwrite, rechained, refused, sql
 
@@ -109,6 +110,31 @@ def test_writers_who_race_lose_nothing(book, location):
         list(pool.map(write, range(3)))
     assert held(book) == 40_005_015
     assert verify(book).findings == []
+
+
+def test_a_closed_book_records_nothing(book, location):
+    book.close()
+    with refused("book-is-unreachable", "it has been closed"):
+        book.record(pay(1))
+    assert len(lines_of(location)) == 18
+
+
+def test_a_command_that_meets_a_bulk_import_halfway_waits_and_follows_it(postgres, monkeypatch):
+    monkeypatch.setattr("ledger.store.log.PAGE", 2)
+    copy, racing, url = postgres_recorder._copy, [], postgres.new_database()
+    waiting = "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'"
+
+    def interrupted(*given):
+        copy(*given)
+        if not racing:
+            racing.append(pool.submit(other.record, pay(100)))
+            wait_for(lambda: sql(url, waiting) == [(1,)])
+
+    with Book.create(url, "nasdaq") as book, Book.open(url) as other, ThreadPoolExecutor(1) as pool:
+        record(book, FUND)
+        monkeypatch.setattr(postgres_recorder, "_copy", interrupted)
+        assert book.record_all([Row(pay(n)) for n in range(1, 6)]).last == 23
+        assert (racing[0].result().last, held(book)) == (24, 40_000_115)
 
 
 def test_the_database_itself_refuses_changes_and_gaps(book, location):

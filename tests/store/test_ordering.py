@@ -56,15 +56,17 @@ def test_a_wrong_index_row_neither_hides_nor_repeats_an_entry(tmp_path, change):
     with Book.open(sound) as book:
         book.record(Contribute(member="A", service="commodity", amount=1), at="2025-03-06")
     for number in range(17, 25):
-        sql(
-            path := shutil.copy(sound, tmp_path / f"{number}.db"),
-            f"UPDATE dfl_index SET {change} WHERE number = {number}",
-        )
-        for days, expected in ((1, [22, 19, 20, 23, 24]), (29, [20, 23, 24])):
+        path = shutil.copy(sound, tmp_path / f"{number}.db")
+        sql(path, f"UPDATE dfl_index SET {change} WHERE number = {number}")
+        for days, as_of, expected in (
+            (1, None, [22, 19, 20, 23, 24]),
+            (29, None, [20, 23, 24]),
+            (1, "2025-02-21", [22]),
+        ):
             try:
                 with Book.open(path) as book:
-                    since = FIRST + timedelta(days=days)
-                    assert [entry.number for entry in book.history().entries(since)] == expected, number
+                    found = book.history(as_of).entries(FIRST + timedelta(days=days))
+                    assert [entry.number for entry in found] == expected, number
             except Refusal as refusal:
                 refusals.add(refusal.name)
     assert refusals == {"book-is-damaged"}
