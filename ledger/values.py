@@ -23,6 +23,11 @@ class Frozen(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True, use_attribute_docstrings=False)
 
 
+def hyphenated(name: str) -> str:
+    """A class's name as it is stored: `DeclareDefault` is `declare-default`."""
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", "-", name).lower()
+
+
 def plain(number: Decimal) -> str:
     """One spelling for each number, so that 100 and 100.00 are the same command."""
     text = f"{number:f}" if number else "0"

@@ -62,7 +62,9 @@ def take_in(log: Log, rows: Sequence[Row | Refusal], zone: ZoneInfo, clock: Cloc
                 repeats.append(order)
         except Refusal as refusal:
             intake.refusals.append((place, refusal.located(row.source)))
-    marks = log.by_ref(list(orders), known) if not sole else {sole: holder} if holder and orders else {}
+    marks = {sole: holder} if sole in orders and holder else {}
+    if not sole:
+        marks = log.by_ref(list(orders), known)
     for entry in log.some(mark.number for mark in marks.values()) if marks else ():
         order = orders.pop(entry.ref)
         try:

@@ -1,9 +1,8 @@
-import re
 from typing import Annotated, Any, ClassVar
 
 from pydantic import Field
 
-from ledger.values import Currency, Frozen, Name, Positive, Text, Word
+from ledger.values import Currency, Frozen, Name, Positive, Text, Word, hyphenated
 
 COMMANDS: dict[str, type["Command"]] = {}
 
@@ -29,7 +28,7 @@ class Command(Frozen):
 
     def __init_subclass__(cls, *, group: str = "", example: str = "", moves_money: bool = True, **rest: Any) -> None:
         super().__init_subclass__(**rest)
-        cls.verb = re.sub(r"(?<=[a-z])(?=[A-Z])", "-", cls.__name__).lower()
+        cls.verb = hyphenated(cls.__name__)
         cls.group, cls.example, cls.moves_money = group, example, moves_money
         cls._opening = b'{"command":"%b"' % cls.verb.encode()
         if group:

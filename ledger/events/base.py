@@ -1,9 +1,9 @@
-import re
 from collections.abc import Iterable
 from datetime import date
 from typing import Any, ClassVar, NamedTuple
 
 from ledger.events.stored import Stored
+from ledger.values import hyphenated
 
 EVENTS: dict[str, type["Event"]] = {}
 
@@ -24,18 +24,14 @@ class Movement(NamedTuple):
     level: bool = False
 
 
-def _topic(name: str) -> str:
-    return re.sub(r"(?<=[a-z])(?=[A-Z])", "-", name).lower()
-
-
-class Event(Stored, tag_field="event", tag=_topic):
+class Event(Stored, tag_field="event", tag=hyphenated):
     """`class DefaultDeclared(Event)` is stored as `default-declared`, so a released class keeps its name."""
 
     topic: ClassVar[str]
     abstract: ClassVar[bool] = False
 
     def __init_subclass__(cls, **options: Any) -> None:
-        cls.topic = _topic(cls.__name__)
+        cls.topic = hyphenated(cls.__name__)
         if not cls.__dict__.get("abstract"):
             EVENTS[cls.topic] = cls
 
