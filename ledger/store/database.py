@@ -1,16 +1,23 @@
 """What the store needs of a database, and the tables that are the same in both."""
 
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from eventsourcing.persistence import AggregateRecorder
 
 from ledger.refusals import StoreFault
 
-ENTRIES, INDEX, SNAPSHOTS = "dfl_entries", "dfl_index", "dfl_snapshots"
+T = TypeVar("T")
+ENTRIES = "dfl_entries"
+INDEX = "dfl_index"
+SNAPSHOTS = "dfl_snapshots"
 LOCK_SECONDS = 10
+REPEATS = 50  # of a read that is interrupted
+PAUSE_SECONDS = 0.02
 # The first part says it all. With the second, one wrong value cannot hide a backdated entry.
 CORRECTING = "(last IS NOT NULL OR effective < horizon)"
 Statement = tuple[str, Sequence[Sequence[Any]]]  # SQL with ? placeholders, and one parameter row for each execution
@@ -37,7 +44,8 @@ class Mark(NamedTuple):
 
 
 MarkRow = tuple[int, int, int, int, int, int | None, int | None, int | None, str, str, str]  # cheaper to make
-Page = tuple[Sequence[bytes], Sequence[MarkRow]]  # entries as stored, or none if they are there, and their index rows
+INSERT_MARK = f"INSERT INTO {INDEX} VALUES ({', '.join('?' * len(Mark._fields))})"
+EMPTYING = (f"DELETE FROM {SNAPSHOTS}", f"DELETE FROM {INDEX}")
 
 
 def disposable_tables(key: str, blob: str, bytewise: str) -> list[str]:
@@ -56,37 +64,44 @@ def disposable_tables(key: str, blob: str, bytewise: str) -> list[str]:
     ]
 
 
-EMPTYING = (f"DELETE FROM {SNAPSHOTS}", f"DELETE FROM {INDEX}")
+class ReadInterrupted(StoreFault):
+    """A read failed for a passing cause, and may simply be made again."""
+
+    def __init__(self, name: str, cause: str) -> None:
+        super().__init__("book-is-unreachable", f"{name} cannot be used: {cause}")
 
 
-class Faults:
-    """Within it, an error that `meaning` knows becomes a `StoreFault`. It is quicker than a generator's context."""
-
-    def __init__(self, meaning: Callable[[BaseException], StoreFault | None]) -> None:
-        self._meaning = meaning
-
-    def __enter__(self) -> None:
-        pass
-
-    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
-        if error and (fault := self._meaning(error)):
-            raise fault from None
+def repeated(read: Callable[[], T]) -> T:
+    """The result of a read, which is made again while it is interrupted."""
+    for _ in range(REPEATS):
+        try:
+            return read()
+        except ReadInterrupted:
+            time.sleep(PAUSE_SECONDS)
+    return read()
 
 
 class Database(ABC):
-    """`recorder.insert_events(events, marks=...)` writes entries and their index rows in one transaction.
+    """One of `eventsourcing`'s datastores with its recorder, and plain SQL for the tables beside the entries.
 
     A lost race is `eventsourcing`'s `IntegrityError`. Every other failure is a `StoreFault` that shows no password.
     """
 
     name: str
     recorder: AggregateRecorder
-    faults: Faults
     holds: str  # SQL for whether an entry's bytes hold those of one parameter
 
     @abstractmethod
-    def insert_pages(self, pages: Iterable[Page], *, anew: bool = False) -> None:
-        """Any number of them, in one transaction. `anew` first empties the index and the snapshots."""
+    def recording(self) -> AbstractContextManager[object]:
+        """One durable transaction, which takes in all that this thread does here, through the recorder too."""
+
+    @abstractmethod
+    def insert_marks(self, marks: Sequence[MarkRow]) -> None:
+        """Add rows to the index, within `recording`."""
+
+    @abstractmethod
+    def emptying(self) -> AbstractContextManager[object]:
+        """One transaction that starts by emptying the index and the snapshots, and keeps other writers waiting."""
 
     @abstractmethod
     def query(self, sql: str, parameters: Sequence[Any] = ()) -> list[Any]:
@@ -103,12 +118,20 @@ class Database(ABC):
         """What the database finds wrong with its own storage of the index and the snapshots, if it can look."""
         return []
 
+    def way_to_a_book(self) -> str:
+        """What to tell someone who finds no book here."""
+        return "create one with dfl init"
+
     @abstractmethod
     def create_log(self) -> None:
         """The table of entries, with the triggers that keep it append-only and without gaps."""
 
     @abstractmethod
     def create_disposable(self) -> None: ...
+
+    @abstractmethod
+    def admit_writer(self) -> None:
+        """Put right what a copy, a move or an earlier release left unfit for writing. No entry is touched."""
 
     @abstractmethod
     def close(self) -> None: ...
@@ -120,14 +143,3 @@ def is_url(location: str | Path) -> bool:
 
 def is_export(location: str | Path) -> bool:
     return not is_url(location) and str(location).lower().endswith(".zip")
-
-
-def connect(location: str | Path, *, create: bool = False) -> Database:
-    # Imported here, because psycopg alone takes longer to load than a query takes to answer.
-    if is_url(location):
-        from ledger.store.postgres import Postgres
-
-        return Postgres(str(location))
-    from ledger.store.sqlite import SQLite
-
-    return SQLite(Path(location), create=create)

@@ -3,14 +3,14 @@
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
-from itertools import pairwise, zip_longest
+from itertools import pairwise
 from typing import Any, cast
 
 from eventsourcing.persistence import EventStore
 
 from ledger.instants import micros
-from ledger.store.database import ENTRIES, INDEX, SNAPSHOTS, Database, Mark, Page
-from ledger.store.entries import GENESIS, STREAM, Damaged, Entry, read_entry
+from ledger.store.database import ENTRIES, INDEX, SNAPSHOTS, Database, Mark, repeated
+from ledger.store.entries import GENESIS, STREAM, Damaged, Entry
 from ledger.store.mapper import EntryMapper
 from ledger.store.writing import marks_of, pages
 
@@ -21,15 +21,14 @@ _MARKS = f"SELECT {', '.join(Mark._fields)} FROM {INDEX}"
 _HEAD = f"{_MARKS} ORDER BY number DESC LIMIT 1"
 _HEAD_AND_REF = f"SELECT * FROM ({_HEAD}) AS head UNION ALL {_MARKS} WHERE ref = ?"
 _WITNESS = f"SELECT hash, effective, slot, replaces FROM {INDEX} WHERE number > ? AND number <= ? ORDER BY number"
-_STORED = f"""SELECT originator_version, state FROM {ENTRIES} WHERE originator_id = '{STREAM}'
-    AND originator_version > ? AND originator_version <= ? ORDER BY originator_version"""
 
 
 class Log:
     """`database` holds the index and the snapshots. It also holds the entries, unless they are in `source`."""
 
     def __init__(self, database: Database, source: Database | None = None) -> None:
-        self.database, self.source = database, source or database
+        self.database = database
+        self.source = source or database
         self._events: EventStore[str] = EventStore(EntryMapper(), self.source.recorder)
 
     def close(self) -> None:
@@ -38,34 +37,39 @@ class Log:
 
     def append(self, entries: Sequence[Entry], after: Mark) -> Mark:
         """All or none. Raises `eventsourcing`'s `IntegrityError` if another writer came first."""
-        if len(entries) > PAGE:
-            return self.take(entries, after)
-        marks = marks_of(entries, after.horizon)
-        with self.database.faults:
-            self._events.put(cast(Any, entries), marks=marks)
-        return Mark(*marks[-1])
+        return self.take(entries, after)
 
     def take(self, entries: Iterable[Entry], after: Mark) -> Mark:
-        """As `append`, for any number of entries. Of those that are in `source`, only the index rows are written."""
-        return self._write(entries, after, indexing=self.source is not self.database)
+        """As `append`, for entries that come one by one. Of those in `source`, only the index rows are written."""
+        head = after
+        with self.database.recording():
+            for page in pages(entries):
+                head = self._index(page, head)
+                if self.source is self.database:
+                    self._events.put(cast(Any, page))
+        return head
 
     def index_anew(self) -> Mark:
         """Remake the index from the entries, and drop the snapshots."""
-        return self._write(self.chain(), NO_MARK, indexing=True, anew=True)
-
-    def _write(self, entries: Iterable[Entry], head: Mark, *, indexing: bool, anew: bool = False) -> Mark:
-        def rows() -> Iterator[Page]:
-            nonlocal head
-            for page in pages(entries):
-                marks = marks_of(page, head.horizon)
-                head = Mark(*marks[-1])
-                yield () if indexing else [entry.raw for entry in page], marks
-
-        self.database.insert_pages(rows(), anew=anew)
+        head = NO_MARK
+        with self.database.emptying():
+            for page in pages(self.chain()):
+                head = self._index(page, head)
         return head
+
+    def _index(self, page: Sequence[Entry], after: Mark) -> Mark:
+        marks = marks_of(page, after.horizon)
+        self.database.insert_marks(marks)
+        return Mark(*marks[-1])
+
+    def _stored(self, after: int, last: int | None) -> Iterator[Entry]:
+        """One page of entries from the event store. Each is well formed, but not yet checked against any other."""
+        page = repeated(lambda: self._events.get(STREAM, gt=after, lte=last, limit=PAGE))
+        return cast(Iterator[Entry], page)
 
     def lengths(self) -> tuple[int, int]:
         """The last number in the log and in the index, at one instant. The second is -1 if a table is gone."""
+        # The event store cannot ask for both at one instant, and a write between two reads would look like damage.
         last = f"(SELECT max(originator_version) FROM {ENTRIES} WHERE originator_id = '{STREAM}')"
         tables = self.database.tables()
         if ENTRIES not in tables:
@@ -132,12 +136,11 @@ class Log:
 
     def chain(self, after: int = 0, last: int | None = None) -> Iterator[Entry]:
         """Entries by number, each checked against the one before it. It does not need the index."""
-        previous, number = (None if after else GENESIS), after
+        previous = None if after else GENESIS
+        number = after
         while last is None or number < last:
-            with self.source.faults:
-                page = cast(Iterator[Entry], self._events.get(STREAM, gt=number, lte=last, limit=PAGE))
             start = number
-            for entry in page:
+            for entry in self._stored(start, last):
                 number += 1
                 if entry.number != number:
                     raise Damaged(number, "is missing")
@@ -157,25 +160,25 @@ class Log:
 
     def entries(self, after: int, last: int) -> Iterator[Entry]:
         """Entries by number, each also checked against the index before it is given out."""
-        previous, number = (None if after else GENESIS), after
+        previous = None if after else GENESIS
+        number = after
         while number < last:
-            # Plain queries: the event store's own objects would add a sixth to the time of a replay.
-            page = (number, min(last, number + PAGE))
-            stored, indexed = self.source.query(_STORED, page), self.database.query(_WITNESS, page)
-            for (version, raw), row in zip_longest(stored, indexed[: len(stored)]):
+            end = min(last, number + PAGE)
+            stored = self._stored(number, end)
+            witnesses = iter(self.database.query(_WITNESS, (number, end)))
+            for entry in stored:
                 number += 1
-                if version != number:
+                if entry.number != number:
                     raise Damaged(number, "is missing")
-                entry = read_entry(raw, number)
                 if entry.prev != previous and previous is not None:
                     raise self._broken_link(entry)
                 previous = entry.hash
-                if row != (previous, micros(entry.at), entry.slot, entry.replaces):
+                if next(witnesses, None) != (previous, micros(entry.at), entry.slot, entry.replaces):
                     if self.mark(number).hash != previous:
                         raise Damaged(number, "has been changed: its hash is not the one in the index")
                     raise out_of_step(number)
                 yield entry
-            if number < page[1]:
+            if number < end:
                 raise Damaged(number + 1, "is missing")
 
     def entry(self, number: int) -> Entry:

@@ -12,11 +12,21 @@ from eventsourcing.persistence import IntegrityError
 
 from ledger.refusals import Refusal, StoreFault
 from ledger.store import snapshots
-from ledger.store.database import Database, connect, is_export
+from ledger.store.database import Database, is_export, is_url
 from ledger.store.entries import Damaged, Entry
 from ledger.store.log import NO_MARK, Log, out_of_step
+from ledger.store.sqlite import SQLite
 
 _log = logging.getLogger("ledger")
+
+
+def connect(location: str | Path, *, create: bool = False) -> Database:
+    if is_url(location):
+        # Imported here, because psycopg alone takes longer to load than a query takes to answer.
+        from ledger.store.postgres import Postgres
+
+        return Postgres(str(location))
+    return SQLite(Path(location), create=create)
 
 
 @contextmanager
@@ -53,7 +63,7 @@ def unchecked_log(location: str | Path) -> Log:
     _refuse_export(location)
     with _closed_on_failure(Log(connect(location))) as log:
         if max(log.lengths()) <= 0:
-            message = f"there is no book at {log.database.name}; create one with dfl init"
+            message = f"there is no book at {log.database.name}; {log.database.way_to_a_book()}"
             raise StoreFault("book-does-not-exist", message, field="book")
     return log
 
@@ -77,6 +87,8 @@ def open_log(location: str | Path, *, read_only: bool) -> Log:
             return _filled(scratch_log(log.source), log.chain(0, entries))
         if marks < entries:
             rebuild(log)
+        elif not read_only:
+            log.database.admit_writer()
     return log
 
 
@@ -122,6 +134,7 @@ def restore(source: Log, location: str | Path) -> str:
 
 def rebuild(log: Log) -> int:
     """Remake the index and the snapshots from the entries. Returns the number of entries."""
+    log.database.admit_writer()
     log.database.create_disposable()
     last = log.index_anew().number
     snapshots.save(log, snapshots.remake(log, last))

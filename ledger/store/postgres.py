@@ -1,131 +1,132 @@
-"""A book in a PostgreSQL database, in the first schema of the search path."""
+"""A book in one schema of a PostgreSQL database."""
 
-import os
-import re
-from collections.abc import Iterable, Sequence
-from functools import partial
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any
 
-import psycopg
-from eventsourcing.persistence import IntegrityError
-from psycopg.conninfo import conninfo_to_dict
 from psycopg.rows import tuple_row
 
 from ledger.refusals import StoreFault
 from ledger.store.database import (
+    EMPTYING,
     ENTRIES,
     INDEX,
+    INSERT_MARK,
     LOCK_SECONDS,
     SNAPSHOTS,
     Database,
-    Faults,
-    Page,
+    Mark,
+    MarkRow,
+    ReadInterrupted,
     Statement,
     disposable_tables,
+    repeated,
 )
-from ledger.store.entries import STREAM
-from ledger.store.postgres_recorder import Datastore, Recorder
+from ledger.store.entries import encode
+from ledger.store.postgres_address import ServerAddress
+from ledger.store.postgres_datastore import ServerDatastore, ServerRecorder
+from ledger.store.postgres_survey import USUAL_SCHEMA, name_with_schema, survey
+from ledger.store.postgres_triggers import CREATE_GAP_CHECK, CREATE_TRIGGERS, HAS_BOUND_GAP_CHECK
 
-_TRIGGERS = (
-    """CREATE OR REPLACE FUNCTION dfl_refuse_change() RETURNS trigger LANGUAGE plpgsql AS $$
-        BEGIN RAISE EXCEPTION 'the entries of a book are append-only'; END $$""",
-    f"""CREATE OR REPLACE FUNCTION dfl_refuse_gap() RETURNS trigger LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
-        DECLARE low bigint; high bigint; total bigint; own boolean;
-        BEGIN
-            SELECT min(originator_version), max(originator_version), count(*), bool_and(originator_id = '{STREAM}')
-                INTO low, high, total, own FROM added;
-            IF NOT own OR high - low + 1 <> total OR (low <> 1 AND NOT EXISTS (
-                SELECT FROM {ENTRIES} WHERE originator_id = '{STREAM}' AND originator_version = low - 1))
-            THEN RAISE EXCEPTION 'the entries of a book are append-only' USING ERRCODE = 'check_violation'; END IF;
-            RETURN NULL;
-        END $$""",
-    f"""CREATE OR REPLACE TRIGGER append_only BEFORE UPDATE OR DELETE OR TRUNCATE ON {ENTRIES}
-        FOR EACH STATEMENT EXECUTE FUNCTION dfl_refuse_change()""",
-    f"ALTER TABLE {ENTRIES} ENABLE ALWAYS TRIGGER append_only",
-    f"""CREATE OR REPLACE TRIGGER in_sequence AFTER INSERT ON {ENTRIES} REFERENCING NEW TABLE AS added
-        FOR EACH STATEMENT EXECUTE FUNCTION dfl_refuse_gap()""",
-)
+ENCODINGS = ("UTF8", "SQL_ASCII")  # the second keeps whatever bytes it is given
+_MARK_TYPES = ["text" if kind is str else "bigint" for kind in Mark.__annotations__.values()]
+# Many index rows travel as one JSON text, which the driver sends many times faster than an array for each column.
+_COLUMNS = ", ".join(f"(mark ->> {place})::{kind}" for place, kind in enumerate(_MARK_TYPES))
+_INSERT_MARKS = f"INSERT INTO {INDEX} SELECT {_COLUMNS} FROM jsonb_array_elements(?::jsonb) AS mark"
+_TABLES = f"""SELECT relname::text FROM pg_class JOIN pg_namespace AS schema ON schema.oid = relnamespace
+    WHERE nspname = ? AND nspname = ANY (current_schemas(false)) AND relkind = 'r'
+    AND (relname NOT IN ('{INDEX}', '{SNAPSHOTS}') OR has_table_privilege(pg_class.oid, 'SELECT'))"""
 
 
 class Postgres(Database):
     holds = "position(? IN state) > 0"
 
     def __init__(self, url: str) -> None:
+        address = ServerAddress(url)
+        self._survey = survey(address)
+        self._schema = self._survey.schema
+        self._others = [name_with_schema(address.name, each) for each in self._survey.books]
+        if self._schema != USUAL_SCHEMA:
+            address.name = name_with_schema(address.name, self._schema)
+        self.name = address.name
+        self._datastore = ServerDatastore(address, self._schema, LOCK_SECONDS)
+        self._recorder = ServerRecorder(self._datastore, events_table_name=ENTRIES)
+        self.recorder = self._recorder
+
+    @contextmanager
+    def recording(self) -> Iterator[None]:
         try:
-            parts = conninfo_to_dict(url)
-        except (psycopg.Error, ValueError):
-            message = "the postgresql:// URL cannot be read; write special characters in it as %XX"
-            raise StoreFault("book-is-unreachable", message, field="book") from None
-        secrets = [str(secret) for secret in (parts.get("password"), os.environ.get("PGPASSWORD")) if secret]
-        # With an unescaped @ or / in a password, the driver takes part of it for the host or the database.
-        if re.search(r"@.*@|/.*@", url.split("://", 1)[1].split("?", 1)[0]):
-            message = "the postgresql:// URL has a stray @ or /; write them as %40 and %2F in a password"
-            raise StoreFault("book-is-unreachable", message, field="book")
-        port = f":{parts['port']}" if "port" in parts else ""
-        self.name = f"postgresql://{parts.get('host', '')}{port}/{parts.get('dbname', '')}"
-        self.faults = Faults(partial(_fault, self.name, secrets))
-        self._datastore = Datastore(url, LOCK_SECONDS)
-        self._datastore.schema = self.query("SELECT current_schema()")[0][0] or "public"
-        with self.faults:
-            self.recorder = self._recorder = Recorder(self._datastore, events_table_name=ENTRIES)
+            with self._datastore.writing():
+                yield
+        except ReadInterrupted:
+            message = (
+                "the connection was lost while recording, so all of it may have been recorded, or none; "
+                "send it again with the same ref and at, which is safe"
+            )
+            raise StoreFault("outcome-is-unknown", message) from None
+
+    def insert_marks(self, marks: Sequence[MarkRow]) -> None:
+        if len(marks) == 1:
+            self.execute([(INSERT_MARK, marks)])
+        else:
+            self.execute([(_INSERT_MARKS, [[encode(marks).decode()]])])
+
+    @contextmanager
+    def emptying(self) -> Iterator[None]:
+        with self._datastore.writing():
+            self._run(f"LOCK TABLE {INDEX} IN EXCLUSIVE MODE", *EMPTYING)
+            yield
 
     def query(self, sql: str, parameters: Sequence[Any] = ()) -> list[Any]:
         def read() -> list[Any]:
-            with self._datastore.get_connection() as connection:
-                return (
-                    connection.cursor(row_factory=tuple_row).execute(_psycopg(sql), parameters, binary=True).fetchall()
-                )
+            with self._datastore.get_connection() as session:
+                cursor = session.cursor(row_factory=tuple_row)
+                return cursor.execute(_for_psycopg(sql), parameters).fetchall()
 
-        with self.faults:
-            return self._datastore.again_if_stale(read)
+        return repeated(read)
 
     def execute(self, statements: Iterable[Statement]) -> None:
-        with self.faults, self._datastore.transaction(commit=True) as cursor:
-            try:
-                for sql, rows in statements:
-                    cursor.executemany(_psycopg(sql), rows)
-            except psycopg.IntegrityError as error:
-                raise IntegrityError(str(error)) from error
+        with self._datastore.writing() as session:
+            for sql, rows in statements:
+                for row in rows:
+                    session.execute(_for_psycopg(sql), row)
 
-    def insert_pages(self, pages: Iterable[Page], *, anew: bool = False) -> None:
-        with self.faults:
-            self._recorder.insert_pages(pages, anew=anew)
+    def _run(self, *statements: str) -> None:
+        self.execute((sql, [()]) for sql in statements)
 
     def tables(self) -> set[str]:
         """A disposable table that this role may not read is as good as gone."""
-        sql = f"""SELECT relname::text FROM pg_class JOIN pg_namespace AS schema ON schema.oid = relnamespace
-            WHERE nspname = current_schema() AND relkind = 'r'
-            AND (relname NOT IN ('{INDEX}', '{SNAPSHOTS}') OR has_table_privilege(pg_class.oid, 'SELECT'))"""
-        return {row[0] for row in self.query(sql)}
+        return {row[0] for row in self.query(_TABLES, [self._schema])}
+
+    def way_to_a_book(self) -> str:
+        if not self._others:
+            return super().way_to_a_book()
+        return f"there is one at {' and at '.join(self._others)}, for a role that may use that schema"
 
     def create_log(self) -> None:
-        with self.faults:
-            self._recorder.create_table()
-        self.execute((sql, [()]) for sql in _TRIGGERS)
+        if not self._survey.path:
+            message = f"no schema on the search path of {self.name} exists and is open to this role; create or grant it"
+            raise StoreFault("database-is-unsuitable", message, field="book")
+        if self._survey.encoding not in ENCODINGS:
+            message = (
+                f"{self.name} has the encoding {self._survey.encoding}, which cannot hold every name; "
+                "create a database with ENCODING 'UTF8'"
+            )
+            raise StoreFault("database-is-unsuitable", message, field="book")
+        self._recorder.create_table()
+        self._run(*CREATE_TRIGGERS)
 
     def create_disposable(self) -> None:
-        self.execute((sql, [()]) for sql in disposable_tables("BIGINT", "BYTEA", '"C"'))
+        self._run(*disposable_tables("BIGINT", "BYTEA", '"C"'))
+
+    def admit_writer(self) -> None:
+        if self.query(HAS_BOUND_GAP_CHECK):
+            with suppress(StoreFault):  # as on a replica; a write that needs it is refused by cause
+                self._run(CREATE_GAP_CHECK)
 
     def close(self) -> None:
         self._datastore.close()
 
 
-def _fault(name: str, secrets: list[str], error: BaseException) -> StoreFault | None:
-    if not isinstance(error, psycopg.Error):
-        return None
-    said = " ".join(str(error).split("\n", 1)[0].split())
-    for secret in secrets:
-        said = re.sub(rf"(?<!\w){re.escape(secret)}(?!\w)", "***", said)
-    if isinstance(error, psycopg.errors.LockNotAvailable):
-        return StoreFault("book-is-locked", f"another session has held {name} for {LOCK_SECONDS} seconds; try again")
-    if isinstance(error, psycopg.errors.DiskFull):
-        return StoreFault("disk-is-full", f"the server of {name} has no room: {said}")
-    if isinstance(error, psycopg.errors.InsufficientPrivilege | psycopg.errors.ReadOnlySqlTransaction):
-        return StoreFault("book-is-read-only", f"this role or server may not do that in {name}: {said}")
-    if "authentication failed" in said or "no password supplied" in said:
-        return StoreFault("sign-in-was-refused", f"{name} did not accept the user or password: {said}")
-    return StoreFault("book-is-unreachable", f"{name} cannot be used: {said}")
-
-
-def _psycopg(sql: str) -> bytes:
+def _for_psycopg(sql: str) -> bytes:
     return sql.replace("?", "%s").encode()

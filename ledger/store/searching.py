@@ -17,6 +17,7 @@ def before(log: Log, time: int, last: int) -> int:
 
 def holding(log: Log, words: Sequence[bytes], after: int, last: int) -> Iterator[Entry]:
     """By number, the entries whose bytes hold any of the words."""
+    # A recorder selects by number only. The database finds the numbers, and the event store reads those entries.
     sql = f"""SELECT originator_version FROM {ENTRIES} WHERE originator_id = '{STREAM}'
         AND originator_version > ? AND originator_version <= ? AND ({" OR ".join([log.source.holds] * len(words))})"""
     for start in range(after, last, WINDOW):

@@ -1,32 +1,35 @@
 """A book in one SQLite file."""
 
-import os
+import logging
 import sqlite3
-from collections.abc import Iterable, Sequence
-from functools import partial
-from itertools import chain
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from eventsourcing.persistence import IntegrityError, PersistenceError
+from eventsourcing.sqlite import SQLiteAggregateRecorder
 
 from ledger.refusals import StoreFault
 from ledger.store.database import (
     EMPTYING,
     ENTRIES,
     INDEX,
+    INSERT_MARK,
     LOCK_SECONDS,
     SNAPSHOTS,
     Database,
-    Faults,
-    Page,
+    MarkRow,
     Statement,
     disposable_tables,
+    repeated,
 )
 from ledger.store.entries import STREAM
-from ledger.store.sqlite_recorder import Datastore, Recorder, inserts
+from ledger.store.sqlite_datastore import FileDatastore
+from ledger.store.sqlite_onlooker import OnlookerDatastore
+from ledger.store.sqlite_paths import is_on_a_share, located, may_write
 
-CACHE_KIB = 32_000  # references arrive in no order, so a large import revisits all the pages of their index
+OLDEST = (3, 24)  # the first with ON CONFLICT DO NOTHING
+_log = logging.getLogger("ledger")
 # The number is the rowid. The stock table has no rowid, and most entries would overflow their pages there.
 _TABLE = f"""CREATE TABLE IF NOT EXISTS {ENTRIES} (
     originator_id TEXT, originator_version INTEGER PRIMARY KEY, topic TEXT, state BLOB)"""
@@ -45,48 +48,49 @@ class SQLite(Database):
     holds = "instr(state, ?) > 0"
 
     def __init__(self, path: Path, *, create: bool) -> None:
+        _check_version()
         self.name = str(path)
-        if "://" in self.name or self.name.startswith(("sqlite:", "mysql:", "postgresql+")):
-            raise StoreFault("book-is-unreachable", "a book is the path of a SQLite file, or a postgresql:// URL")
-        try:
-            path = path.expanduser().resolve()
-            if not path.is_file() and not (create and path.parent.is_dir() and not path.exists()):
-                why = (
-                    "it is a folder"
-                    if path.is_dir()
-                    else "its folder does not exist"
-                    if create
-                    else "create one with dfl init"
-                )
-                raise StoreFault("book-does-not-exist", f"there is no book at {self.name}; {why}", field="book")
-        except (OSError, RuntimeError, ValueError) as error:
-            raise StoreFault("book-is-unreachable", f"{self.name} cannot be opened: {error}") from None
-        mode = "rwc" if create else "rw"
-        # A reader makes files beside the book, and one who may not write would leave them there to block the next
-        # writer. With no write-ahead log there, nobody is writing, and they are not needed.
-        writable = os.access(path.parent, os.W_OK) and (create or os.access(path, os.W_OK))
-        if not (writable or create or Path(f"{path}-wal").exists()):
-            mode = "ro&immutable=1"
-        self.faults = Faults(partial(_fault, self.name))
-        self._datastore = Datastore(f"{path.as_uri()}?mode={mode}", LOCK_SECONDS)
-        self.recorder = Recorder(self._datastore, ENTRIES)
+        file = located(path, create=create)
+        self._shared = is_on_a_share(file)
+        if self._shared:
+            _log.warning(
+                "%s is on a network share, where SQLite's write-ahead log (WAL) is unsafe and its locks may fail. "
+                "If two computers open it, entries can be lost. Keep the book on a local disk, or in PostgreSQL",
+                self.name,
+            )
+        self._writable = create or may_write(file)
+        self._has_writer = False
+        if self._writable:
+            self._datastore = FileDatastore(self.name, file, LOCK_SECONDS, create=create)
+        else:
+            self._datastore = OnlookerDatastore(self.name, file, LOCK_SECONDS)
+        self.recorder = SQLiteAggregateRecorder(self._datastore, events_table_name=ENTRIES)
+
+    def recording(self) -> AbstractContextManager[object]:
+        return self._datastore.transaction(commit=True)
+
+    def insert_marks(self, marks: Sequence[MarkRow]) -> None:
+        self.execute([(INSERT_MARK, marks)])
+
+    @contextmanager
+    def emptying(self) -> Iterator[None]:
+        with self.recording():
+            self._run(*EMPTYING)
+            yield
 
     def query(self, sql: str, parameters: Sequence[Any] = ()) -> list[Any]:
-        with self.faults:
-            connection = self._datastore.take()
-            try:
-                return connection.execute(sql, parameters).fetchall()
-            finally:
-                self._datastore.give_back(connection)
+        return repeated(lambda: self._datastore.rows(sql, parameters))
 
     def execute(self, statements: Iterable[Statement]) -> None:
-        with self.faults:
-            self._datastore.write((sql, row) for sql, rows in statements for row in rows)
+        with self._datastore.transaction(commit=True) as cursor:
+            for sql, rows in statements:
+                if len(rows) == 1:  # executemany takes only statements that change rows
+                    cursor.execute(sql, rows[0])
+                else:
+                    cursor.executemany(sql, rows)
 
-    def insert_pages(self, pages: Iterable[Page], *, anew: bool = False) -> None:
-        first = (f"PRAGMA cache_size = -{CACHE_KIB}", *(EMPTYING if anew else ()))
-        with self.faults:
-            self._datastore.write(chain(((sql, ()) for sql in first), inserts(pages)))
+    def _run(self, *statements: str) -> None:
+        self.execute((sql, [()]) for sql in statements)
 
     def tables(self) -> set[str]:
         return {row[0] for row in self.query("SELECT name FROM sqlite_master WHERE type = 'table'")}
@@ -100,32 +104,39 @@ class SQLite(Database):
             raise StoreFault(
                 "file-is-no-book", f"{self.name} is some other database; choose another path", field="book"
             )
-        self.query("PRAGMA journal_mode = WAL")
-        self.execute((sql, [()]) for sql in (_TABLE, *_TRIGGERS))
+        self.admit_writer()
+        self._run(_TABLE, *_TRIGGERS)
 
     def create_disposable(self) -> None:
-        self.execute((sql, [()]) for sql in disposable_tables("INTEGER", "BLOB", "BINARY"))
+        self._run(*disposable_tables("INTEGER", "BLOB", "BINARY"))
+
+    def admit_writer(self) -> None:
+        """Without a write-ahead log, as in a copy made by VACUUM INTO, every reader holds up the writers."""
+        if self._writable and not self._shared:
+            self.query("PRAGMA journal_mode = WAL")
+        self._has_writer = self._writable
 
     def close(self) -> None:
+        if self._has_writer:
+            self._has_writer = False
+            if not self._fold_in_the_log():
+                _log.warning("the latest entries may be only in %s-wal; do not copy the book without it", self.name)
         self._datastore.close()
 
+    def _fold_in_the_log(self) -> bool:
+        """Make the file whole by itself. Unasked, SQLite does that only for the last program to close it."""
+        with suppress(StoreFault):
+            for mode in ("PASSIVE", "FULL"):  # only the second waits for others
+                [(_, logged, folded)] = self.query(f"PRAGMA wal_checkpoint({mode})")
+                if folded == logged:
+                    return True
+        return False
 
-def _fault(name: str, error: BaseException) -> StoreFault | None:
-    if isinstance(error, UnicodeDecodeError):
-        said = "malformed text"
-    elif isinstance(error, PersistenceError | sqlite3.Error) and not isinstance(error, IntegrityError):
-        said = str(error)
-    else:
-        return None
-    if said.startswith(("database is locked", "database table is locked")):
-        return StoreFault("book-is-locked", f"another program has held {name} for {LOCK_SECONDS} seconds; try again")
-    if said.startswith("database or disk is full"):
-        return StoreFault("disk-is-full", f"there is no room to write to {name}; free some space and try again")
-    if said.startswith("attempt to write a readonly"):
-        return StoreFault("book-is-read-only", f"{name} can be read, but not written")
-    if said.startswith("file is not a database"):
-        return StoreFault("file-is-no-book", f"{name} is not a book, or its first page is damaged", field="book")
-    if "malformed" in said or said.startswith("Could not decode"):
-        return StoreFault("book-is-damaged", f"{name} is damaged ({said}); restore it from an export")
-    hint = "; the disk may be full, over its quota, or failing" if said.startswith("disk I/O error") else ""
-    return StoreFault("book-is-unreachable", f"{name} cannot be used: {said}{hint}")
+
+def _check_version() -> None:
+    if sqlite3.sqlite_version_info < OLDEST:
+        message = (
+            f"this Python has SQLite {sqlite3.sqlite_version}, and a book needs {OLDEST[0]}.{OLDEST[1]} or later; "
+            "install a later Python"
+        )
+        raise StoreFault("database-is-unsuitable", message)

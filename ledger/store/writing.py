@@ -6,13 +6,15 @@ from ledger.instants import micros
 from ledger.store.database import MarkRow
 from ledger.store.entries import Entry
 
-WRITTEN, PAGE_BYTES = 5000, 3 * 2**20  # entries written at a time, and their size
+WRITTEN = 5000  # entries written at a time
+PAGE_BYTES = 3 * 2**20  # and their size
 
 
 def marks_of(entries: Iterable[Entry], horizon: int) -> list[MarkRow]:
     """Index rows, which follow from the entries alone."""
     rows: list[MarkRow] = []
-    when, recorded = None, 0
+    when = None
+    recorded = 0
     for e in entries:
         if (effective := micros(e.at)) > horizon:
             horizon = effective
@@ -26,12 +28,14 @@ def marks_of(entries: Iterable[Entry], horizon: int) -> list[MarkRow]:
 
 def pages(entries: Iterable[Entry]) -> Iterator[list[Entry]]:
     """Runs of entries that are bounded in number and in size."""
-    page, size = list[Entry](), 0
+    page: list[Entry] = []
+    size = 0
     for entry in entries:
         page.append(entry)
         size += len(entry.raw)
         if len(page) >= WRITTEN or size >= PAGE_BYTES:
             yield page
-            page, size = [], 0
+            page = []
+            size = 0
     if page:
         yield page

@@ -8,8 +8,8 @@ import pytest
 
 from ledger import Book, Refusal
 from ledger.store import packing, snapshots
-from ledger.store.database import connect
 from ledger.store.log import Log
+from ledger.store.opening import connect
 from tests.support.books import FUND, record
 from tests.support.tampering import defaulted, lines_of, overwrite, rechained, sql, zipped
 

@@ -13,7 +13,7 @@ from freezegun import freeze_time
 from ledger import Book, Row
 from ledger.appending import plan
 from ledger.commands.contributions import Contribute
-from ledger.store import postgres_recorder, snapshots
+from ledger.store import log, snapshots
 from projections import view
 from projections.verification import verify
 from tests.faults.processes import wait_for
@@ -89,7 +89,6 @@ def test_a_batch_is_recorded_whole_or_not_at_all(book, location, monkeypatch):
     with refused("member-is-unknown"):
         book.record_all([Row(pay(1)), Row(pay(1, "nobody")), Row(pay(1))])
     # The database fails on the last row, in the last of several statements.
-    monkeypatch.setattr("ledger.store.log.PAGE", 2)
     monkeypatch.setattr("ledger.store.writing.WRITTEN", 2)
     sql(location, "CREATE UNIQUE INDEX trap ON dfl_index (verb) WHERE number IN (4, 23)")
     with pytest.raises(Exception, match="book-is-damaged"):
@@ -120,19 +119,23 @@ def test_a_closed_book_records_nothing(book, location):
 
 
 def test_a_command_that_meets_a_bulk_import_halfway_waits_and_follows_it(postgres, monkeypatch):
-    monkeypatch.setattr("ledger.store.log.PAGE", 2)
-    copy, racing, url = postgres_recorder._copy, [], postgres.new_database()
+    monkeypatch.setattr("ledger.store.writing.WRITTEN", 2)
+    pages = log.pages
+    racing = []
+    url = postgres.new_database()
     waiting = "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'"
 
-    def interrupted(*given):
-        copy(*given)
-        if not racing:
-            racing.append(pool.submit(other.record, pay(100)))
-            wait_for(lambda: sql(url, waiting) == [(1,)])
+    def interrupted(entries):
+        for page in pages(entries):
+            yield page
+            if not racing:
+                book.log.head()  # once this is answered, the server has taken the page
+                racing.append(pool.submit(other.record, pay(100)))
+                wait_for(lambda: sql(url, waiting) == [(1,)])
 
     with Book.create(url, "nasdaq") as book, Book.open(url) as other, ThreadPoolExecutor(1) as pool:
         record(book, FUND)
-        monkeypatch.setattr(postgres_recorder, "_copy", interrupted)
+        monkeypatch.setattr(log, "pages", interrupted)
         assert book.record_all([Row(pay(n)) for n in range(1, 6)]).last == 23
         assert (racing[0].result().last, held(book)) == (24, 40_000_115)
 

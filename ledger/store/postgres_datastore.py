@@ -1,0 +1,153 @@
+"""`eventsourcing`'s datastore, pool and recorder for PostgreSQL, with what a book needs beyond them."""
+
+import threading
+import weakref
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import psycopg
+from eventsourcing.persistence import IntegrityError, PersistenceError
+from eventsourcing.postgres import ConnectionPool, PgStoredEvent, PostgresAggregateRecorder, PostgresDatastore
+from psycopg.adapt import PyFormat
+from psycopg.rows import DictRow, dict_row
+from psycopg.sql import Identifier
+from psycopg.types.composite import CompositeInfo, register_composite
+from psycopg_pool import PoolTimeout
+
+from ledger.refusals import StoreFault
+from ledger.store.database import ReadInterrupted
+from ledger.store.postgres_address import ServerAddress
+
+Session = psycopg.Connection[DictRow]
+ROW_TYPE = "stored_event_text"  # the recorder makes it beside the entries
+CONNECTIONS = 20  # at most, for one open book
+WAIT_SECONDS = 20  # for one of them
+# Nothing that a write relies on is left to the session, which a pooler may exchange between two transactions.
+# An acknowledged entry must outlive a crash, whatever the server's default.
+_SET_FOR_WRITING = """SELECT set_config('search_path', quote_ident(%s), true), set_config('lock_timeout', %s, true),
+    CASE WHEN current_setting('synchronous_commit') = 'off' THEN set_config('synchronous_commit', 'on', true) END"""
+# For reads. Compiling a query takes longer than any of ours runs. A pooler gives out process ids of its own
+# making, and its sessions are left as they are, since other clients share them.
+_SET_UP = "SELECT set_config('lock_timeout', %s, false), set_config('jit', 'off', false) WHERE pg_backend_pid() = %s"
+
+
+class BinaryCursor(psycopg.Cursor[Any]):
+    """As text, the bytes of an entry would come at twice their size."""
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.format = psycopg.pq.Format.BINARY
+
+
+class _OpenTransaction(threading.local):
+    session: Session | None = None
+
+
+class ServerDatastore(PostgresDatastore):
+    """Writes nest, so that entries commit together with their index rows.
+
+    Failures become `StoreFault`s, so the recorder never repeats a write: after a lost reply, only the references can
+    tell whether it was recorded.
+    """
+
+    def __init__(self, address: ServerAddress, schema: str, lock_seconds: float) -> None:
+        super().__init__("", "", "", "", "", schema=schema, originator_id_type="text")
+        patience = f"{lock_seconds}s"
+        self._address = address
+        self._schema = schema
+        self._patience = patience
+        self._open = _OpenTransaction()
+        self._in_doubt = False
+        self._closed = False
+
+        def set_up(session: Session) -> None:
+            session.execute(_SET_UP, [patience, session.info.backend_pid])
+
+        # The constructor takes one host and a password, but no TLS settings, second host or options. So `pool` is
+        # the one undocumented name that is relied on: it is given the library's pool again, made from the URL.
+        self.pool = ConnectionPool(
+            address.url,
+            kwargs={**address.settings, "row_factory": dict_row, "cursor_factory": BinaryCursor},
+            min_size=1,
+            max_size=CONNECTIONS,
+            open=False,
+            configure=set_up,
+            timeout=WAIT_SECONDS,
+            reconnect_timeout=0,  # left to itself, it would try at ever longer intervals while the server is back
+            num_workers=1,
+        )
+        weakref.finalize(self, self.pool.close)  # its threads cannot be stopped once the interpreter is ending
+
+    @contextmanager
+    def get_connection(self) -> Iterator[Session]:
+        if self._open.session:
+            yield self._open.session
+            return
+        if self._closed:
+            raise StoreFault("book-is-unreachable", f"{self._address.name} cannot be used: it has been closed")
+        if self._in_doubt:
+            self._start_afresh()
+        session = None
+        try:
+            with super().get_connection() as session:
+                yield session
+        except IntegrityError:
+            raise
+        except PersistenceError as error:
+            raise self._meaning(error.__cause__ or error, session) from None
+
+    def _meaning(self, error: BaseException, session: Session | None) -> StoreFault:
+        if session and session.broken:
+            self._in_doubt = True
+            return ReadInterrupted(self._address.name, self._address.said(error))
+        if isinstance(error, PoolTimeout):
+            self._start_afresh()
+        return self._address.meaning(error)
+
+    def _start_afresh(self) -> None:
+        """Raises the cause at once while the server is away. When it is back, the idle connections are dead too."""
+        self._in_doubt = True
+        with self._address.visit():
+            self.pool.drain()
+        self._in_doubt = False
+
+    @contextmanager
+    def writing(self) -> Iterator[Session]:
+        """One durable transaction in the book's schema."""
+        if self._open.session:
+            yield self._open.session
+            return
+        with self.get_connection() as session:  # the pool rolls back after a failure
+            _send_rows_as_binary(session, self._schema)
+            with session.pipeline():  # which does not wait for the answer to each statement
+                session.execute("BEGIN")
+                session.execute(_SET_FOR_WRITING, [self._schema, self._patience])
+                self._open.session = session
+                try:
+                    yield session
+                finally:
+                    self._open.session = None
+                session.execute("COMMIT")
+
+    def register_type_adapters(self) -> None:
+        """The library looks its row type up by a name that it does not quote, and fails in a schema such as `A-b`."""
+
+    def close(self) -> None:
+        self._closed = True
+        super().close()
+
+
+class ServerRecorder(PostgresAggregateRecorder):
+    def construct_pg_stored_event(self, *fields: Any) -> PgStoredEvent:
+        """The stock one needs the look-up that `ServerDatastore.register_type_adapters` leaves out."""
+        return PgStoredEvent(*fields)
+
+
+def _send_rows_as_binary(session: Session, schema: str) -> None:
+    """As text, the recorder's rows would double the time of an import."""
+    adapters = session.adapters
+    if not adapters.types.get(ROW_TYPE) and (found := CompositeInfo.fetch(session, Identifier(schema, ROW_TYPE))):
+        register_composite(found, session, PgStoredEvent)
+        for kind in (PgStoredEvent, list):  # the dumper that was registered last is the one used
+            adapters.register_dumper(kind, adapters.get_dumper(kind, PyFormat.BINARY))
