@@ -2,11 +2,13 @@
 
 import ipaddress
 import logging
+import signal
 import socket
 import ssl
 import sys
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import uvicorn
@@ -18,6 +20,7 @@ from interfaces.web.site import Settings
 from ledger import Book, Refusal
 
 LOOPBACK = "127.0.0.1"
+STOPS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")  # no system has them all
 
 
 def serve(
@@ -32,7 +35,7 @@ def serve(
     proxies: Sequence[str] = (),
     level: int = logging.INFO,
 ) -> None:
-    """Runs until it is interrupted. `announce` is given the address once connections are taken."""
+    """Returns when it is told to stop. `announce` is given the address once connections are taken."""
     config = uvicorn.Config(
         create_app(book, settings),
         log_config=None,
@@ -49,7 +52,8 @@ def serve(
     except (ssl.SSLError, OSError, AssertionError) as error:
         message = f"give --tls-certificate and --tls-key as PEM files that belong together: {error}"
         raise Refusal("certificate-cannot-be-used", message) from None
-    with listener(host, port) as listening:
+    server = uvicorn.Server(config)
+    with listener(host, port) as listening, _stopped_by_signals(server):
         handler = logging.StreamHandler(sys.stderr)
         handler.setFormatter(JsonLines())
         logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
@@ -58,8 +62,26 @@ def serve(
         if not (certificate or proxies or ipaddress.ip_address(address).is_loopback):
             log.warning("passwords and figures will cross the network in clear; give --tls-certificate or --proxy")
         announce(f"{'https' if certificate else 'http'}://{f'[{host}]' if ':' in host else host}:{port}")
-        with suppress(KeyboardInterrupt):
-            uvicorn.Server(config).run([listening])
+        server.run([listening])
+
+
+@contextmanager
+def _stopped_by_signals(server: uvicorn.Server) -> Iterator[None]:
+    """Having stopped, uvicorn raises the signal again, which would end the process before the book is closed."""
+
+    def stop(*_: object) -> None:
+        server.should_exit = True
+
+    earlier = {}
+    if threading.current_thread() is threading.main_thread():
+        for number in signal.Signals:
+            if number.name in STOPS and signal.getsignal(number) is not signal.SIG_IGN:  # as under nohup
+                earlier[number] = signal.signal(number, stop)
+    try:
+        yield
+    finally:
+        for number, handler in earlier.items():
+            signal.signal(number, handler)
 
 
 def listener(host: str, port: int) -> socket.socket:
