@@ -29,7 +29,12 @@ def run(arguments: Sequence[str]) -> int:
             Refusal("file-cannot-be-used", f"{error.filename or 'a file'} cannot be used: {error.strerror or error}")
         )
         return 1
-    return 0
+    except MemoryError:
+        pass  # what used the memory is let go only once this block is left
+    else:
+        return 0
+    complain(Refusal("memory-is-used-up", "the work needs more memory than there is; give it a smaller part at a time"))
+    return 1
 
 
 def main() -> None:
@@ -38,7 +43,8 @@ def main() -> None:
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # looking for them reads every installed package
     logging.basicConfig(format="warning: %(message)s", level=logging.WARNING)
     for stream in (sys.stdout, sys.stderr):
-        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+        # Windows gives a file or a pipe its code page, which lacks most letters.
+        stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
     status = run(sys.argv[1:])
     try:
         sys.stdout.flush()

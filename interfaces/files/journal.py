@@ -3,29 +3,28 @@
 import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 from zoneinfo import ZoneInfo
 
 from interfaces.files.reading import ecb, limits
 from interfaces.files.reading.cells import CellReader, Record
-from interfaces.files.reading.dates import Dates
+from interfaces.files.reading.content import Content
+from interfaces.files.reading.dates import EPOCH, Dates
 from interfaces.files.reading.delimited import delimited_table
+from interfaces.files.reading.formats import only_part, refuse_other_formats
 from interfaces.files.reading.json_lines import json_records
 from interfaces.files.reading.numbers import Numbers
 from interfaces.files.reading.options import Options
+from interfaces.files.reading.package import ZIP_STARTS, opened_zip
 from interfaces.files.reading.tables import Table, is_rates, records
-from interfaces.files.reading.text import count_lines, decode
+from interfaces.files.reading.text import count_lines, encoding_of, text_chunks
+from interfaces.files.reading.xlsx.tables import workbook_tables
+from interfaces.files.reading.xlsx.workbook import MAIN_PART, Workbook
 from ledger import Refusal, Row
 
 Rows = list[Row | Refusal]
 _JSON = re.compile(r"""^[ \t\[]*\{\s*["']""", re.MULTILINE)
-_OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file; save it as XLSX without a password",
-    b"%PDF": "a PDF",
-    b"\x1f\x8b": "compressed; unpack it first",
-    b"SQLite format": "a database; a book is given with --book",
-}
 
 
 def read_journal(path: Path, zone: ZoneInfo, **options: Any) -> Rows:
@@ -33,79 +32,94 @@ def read_journal(path: Path, zone: ZoneInfo, **options: Any) -> Rows:
 
     A fault of the whole file is raised. The content decides the format, not the name. `options` are those of `Options`.
     """
-    return _File(path.name, path.stem, zone, Options(**options)).read(limits.read_bytes(path, limits.FILE_BYTES))
+    told = Options(**options)
+    return read_content(Content.of_file(path, told.allowance.text_bytes), zone, told)
 
 
-class _File:
-    def __init__(self, name: str, title: str, zone: ZoneInfo, options: Options) -> None:
-        self.name, self.title, self.zone, self.options = name, title, zone, options
-        self.count = self.expected = 0
+def read_content(content: Content, zone: ZoneInfo, options: Options) -> Rows:
+    """As `read_journal`, for a file that need not be on a disk."""
+    limits.check_size(content.size, limits.FILE_BYTES, content.source)
+    return _JournalFile(content.source, zone, options).read(content)
 
-    def read(self, data: bytes) -> Rows:
-        for start, what in _OTHER_FORMATS.items():
-            if data.startswith(start):
-                raise Refusal("format-is-not-supported", f"it is {what}", source=self.name)
-        return self._archive(data) if data.startswith(b"PK\x03\x04") else self._text(data)
 
-    def _text(self, data: bytes) -> Rows:
-        name, options = self.name, self.options
-        if data[:200].lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n").startswith(b"<"):
-            return self._rows(ecb.xml_records(data, name, options), "", rates=True)
-        text = decode(data, name, options.encoding, options.note)
-        if not text or text.isspace():
-            raise Refusal("file-is-empty", "there is nothing in it, not even a header", source=name)
-        self.expected = count_lines(text)
-        limits.check_rows(self.expected - 1, name)
-        if _JSON.search(text, 0, 1000):
-            return self._rows(json_records(text, name, self.title, options), "")
-        table = delimited_table(text, name, self.title)
+class _JournalFile:
+    def __init__(self, name: str, zone: ZoneInfo, options: Options) -> None:
+        self.name = name
+        self.title = PurePath(name).stem
+        self.zone = zone
+        self.options = options
+        self.epoch = EPOCH
+        self.count = 0
+        self.expected = 0
+
+    def read(self, content: Content) -> Rows:
+        return self._archive(content) if content.head().startswith(ZIP_STARTS) else self._text(content)
+
+    def _text(self, content: Content) -> Rows:
+        head = content.head()
+        refuse_other_formats(head, self.name)
+        self.options.allowance.check_text(content.size, self.name)
+        if head[:200].lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n").startswith(b"<"):
+            return self._rows(ecb.xml_records(content, self.options), rates=True)
+        encoding = encoding_of(content, self.options.encoding, self.options.note)
+        self.expected = count_lines(text_chunks(content, encoding))
+        limits.check_rows(self.expected - 1, self.name)
+        if not any(chunk.strip() for chunk in text_chunks(content, encoding)):
+            raise Refusal("file-is-empty", "there is nothing in it, not even a header", source=self.name)
+        chunks = text_chunks(content, encoding)
+        if _JSON.search(next(text_chunks(content, encoding)), 0, 1000):
+            return self._rows(json_records(chunks, self.name, self.title, self.options))
+        table = delimited_table(chunks, self.name, self.title)
         return self._tables([table] if table else [])
 
-    def _archive(self, data: bytes) -> Rows:
-        from interfaces.files.reading.package import Package
-        from interfaces.files.reading.workbook import workbook_tables
+    def _archive(self, content: Content) -> Rows:
+        with opened_zip(content, self.options.allowance) as parts:
+            if MAIN_PART in map(str.lower, parts):
+                book = Workbook(parts, self.name, self.options.allowance)
+                self.epoch = book.epoch
+                return self._tables(workbook_tables(book, self.title, self.options))
+            return self._text(only_part(parts, self.name))
 
-        package = Package(data, self.name)
-        if "xl/workbook.xml" in package.parts:
-            return self._tables(workbook_tables(package, self.title, self.options), epoch=package.epoch())
-        if len(package.parts) == 1 and next(iter(package.parts)).lower().endswith(".csv"):  # as the ECB publishes
-            return self._text(*package.parts.values())
-        message = "it is neither an XLSX workbook nor a zip of one CSV file; save it as XLSX or CSV"
-        raise Refusal("format-is-not-supported", message, source=self.name)
-
-    def _tables(self, tables: list[Table], **dating: Any) -> Rows:
-        if not tables:
-            message = f"none of the first {limits.TITLE_ROWS} rows names the columns, as in at,command,member,amount"
-            raise Refusal("header-is-missing", message, source=self.name)
+    def _tables(self, tables: Iterable[Table]) -> Rows:
         rows: Rows = []
-        holders: dict[str, Table] = {}
+        holders: dict[str, str] = {}  # by what a table holds: its title
+        any_table = False
         for table in tables:
+            any_table = True
             holds, found = records(table, self.options)
             if (first := next(found, None)) is None:
                 continue
             # A sheet that was copied as a backup must not be recorded as well.
-            if (other := holders.setdefault(holds, table)) is not table and not self.options.sheets:
-                message = f"{other.title} and {table.title} both hold {holds} rows; name each one to read with --sheet"
-                raise Refusal("sheet-is-ambiguous", message, source=self.name)
-            rows += self._rows(chain([first], found), table.separator, rates=is_rates(table), **dating)
+            if holds in holders and not self.options.sheets:
+                both = f"{holders[holds]} and {table.title} both hold {holds} rows"
+                raise Refusal("sheet-is-ambiguous", f"{both}; name each one to read with --sheet", source=self.name)
+            holders[holds] = table.title
+            rows += self._rows(chain([first], found), table.separator, rates=is_rates(table))
+        if not any_table:
+            message = f"none of the first {limits.TITLE_ROWS} rows names the columns, as in at,command,member,amount"
+            raise Refusal("header-is-missing", message, source=self.name)
         return rows
 
-    def _rows(self, found: Iterable[Record | Refusal], separator: str, *, rates: bool = False, **dating: Any) -> Rows:
+    def _rows(self, found: Iterable[Record | Refusal], separator: str = "", *, rates: bool = False) -> Rows:
         options = self.options
         if (options.currencies or options.since) and not rates:
             raise Refusal("option-is-invalid", "--currency and --since choose from the ECB's rate files only")
-        # JSON and XML write a decimal point, as a comma-separated file does. A workbook's text may be in any style.
-        numbers = Numbers(options.decimal, "" if "epoch" in dating else separator or ",")
-        dates = Dates(options.dates, **dating)
+        numbers = Numbers(options.decimal, separator)
+        dates = Dates(options.dates, self.epoch)
         reader = CellReader(self.zone, numbers, dates, delimited=bool(separator))
-        self.expected *= not rates  # a line of rates is many rows
+        if rates:
+            self.expected = 0  # a line of rates is many rows
         rows = reader.rows(self._counted(found), options.note)
-        return ecb.chosen(rows, self.zone, options) if rates else rows
+        if not rates:
+            return rows
+        options.note(f"{self.name}: the rates were read as units per euro.")
+        return ecb.chosen(rows, self.zone, options)
 
     def _counted(self, found: Iterable[Record | Refusal]) -> Iterator[Record | Refusal]:
+        allowance = self.options.allowance
         for record in found:
             self.count += 1
+            allowance.check_rows(self.count, self.name)
             if not self.count % 1000:
-                limits.check_rows(self.count, self.name)
                 self.options.progress(self.count, self.expected)
             yield record

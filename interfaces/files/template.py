@@ -7,7 +7,7 @@ from typing import Any, Literal, get_args, get_origin
 
 from interfaces.extras import require
 from interfaces.files.reading.columns import TABLES, kinds, letter
-from interfaces.files.reading.workbook import GUIDE
+from interfaces.files.reading.xlsx.tables import GUIDE
 from interfaces.files.xlsx_view import HEADER, write_text
 from ledger.commands import COMMANDS
 from ledger.rulebook.schema import Rulebook

@@ -138,3 +138,25 @@ def test_any_cell_is_a_number_of_its_own_digits_or_a_named_refusal(cell):
         if isinstance(cell, str) and "e" not in cell.lower():
             digits = "".join(str(int(character)) for character in cell if character.isdecimal())
             assert "".join(map(str, value.as_tuple().digits)).strip("0") == digits.strip("0")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        flows("250.000", separator=","),
+        flows("250.000", "30000", separator=","),
+        flows("-1.250", separator="|"),
+        "at,command,member,service,amount,currency,rate\n"
+        "2025-03-04,contribute,A,fo,250.000,,\n2025-03-04,set-rate,,,,SEK,11.05\n",
+        "at,command,member,service,amount,costs\n2025-03-04,recover,D,fo,900000,25.000\n",
+        '{"at": "2025-03-04", "command": "contribute", "member": "A", "service": "fo", "amount": "250.000"}',
+    ],
+    ids=range(6),
+)
+def test_an_amount_whose_point_could_part_thousands_is_refused(read, content):
+    assert "number-is-ambiguous" in read.fault(content)
+
+
+def test_an_amount_that_other_cells_settle_gets_a_note(read):
+    assert read(flows("1.250", "2000.125", separator=","))[0]["amount"] == "1.25"
+    assert read.notes == ["'1.250' was read as 1.25, since other cells have a decimal point."]

@@ -66,3 +66,72 @@ def test_a_field_of_three_letters_is_no_currency(read):
 
 def test_amounts_under_a_currency_are_not_taken_for_rates_against_the_users_word(read):
     assert "option-is-invalid" in read.fault("date,SEK\n2025-03-04,5000\n", command="contribute")
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_the_reader_says_which_way_round_it_took_the_rates(read, shape):
+    read(SHAPES[shape])
+    assert read.notes == ["day.csv: the rates were read as units per euro."]
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"currencies": ["USD", "SEK"]}, {"ignore": ["EUR"]}, {"given": {"base": "EUR"}}], ids=str
+)
+def test_a_rate_for_the_euro_proves_another_base_whatever_is_chosen(read, options):
+    said = "day.csv, row 2, cell B2: rates-are-not-per-euro: EUR itself has the rate 1.2071"
+    assert read.fault("Date,EUR,USD,SEK\n2025-03-05,1.2071,1.2736,13.31\n", **options).startswith(said)
+
+
+@pytest.mark.parametrize(
+    ("table", "options"),
+    [
+        ("Date,EUR,PLN\n2025-03-05,1.2071,5.03\n", {}),
+        ("Date,GBP,USD,SEK\n2025-03-05,1,1.2736,13.31\n", {"currencies": ["SEK"]}),
+        ("Date,USD,SEK\n2025-03-04,1.0000,10.45\n2025-03-05,1.0000,10.31\n", {}),
+        ("Date,Base,USD,SEK\n2025-03-05,GBP,1.2736,13.31\n", {"ignore": ["base"]}),
+        ("date,base currency,currency,rate\n2025-03-05,USD,SEK,10.45\n", {}),
+        ("Base:,USD\ndate,currency,rate\n2025-03-05,SEK,10.45\n", {}),
+        (DAILY, {"given": {"base": "USD"}}),
+        (XML.replace("'GBP'", "'EUR'"), {"currencies": ["SEK"]}),
+    ],
+    ids=range(8),
+)
+def test_any_other_sign_of_another_base_is_heeded(read, table, options):
+    assert "rates-are-not-per-euro" in read.fault(table, **options)
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "Exchange rates in SEK per unit",
+        "Valutakurser i svenska kronor",
+        "Spot rates against Sterling",
+        "Currency units per US dollar",
+        "1 GBP =",
+        "Euros per unit of currency",
+    ],
+)
+def test_a_title_that_names_another_base_is_heeded_until_the_user_says_otherwise(read, title):
+    table = f"{title}\nDate;USD;GBP;NOK\n2025-03-04;10,4512;13,3105;0,9391\n"
+    assert "row 1: rates-are-not-per-euro: the title says" in read.fault(table)
+    assert len(read(table, given={"base": "EUR"})) == 3
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Euro foreign exchange reference rates\nDate,SEK\n2025-03-04,11\n",
+        "Rates in SEK per euro\nDate,SEK\n2025-03-04,11\n",
+        "Date,EUR,SEK\n2025-03-04,1.00,11\n",
+        "Date,Base,SEK\n2025-03-04,EUR,11\n",
+        "date,base,currency,rate\n2025-03-04,eur,SEK,11\n",
+    ],
+    ids=range(5),
+)
+def test_a_table_that_says_it_is_per_euro_is_read(read, table):
+    assert read(table) == [{"at": "2025-03-04 00:00", "command": "set-rate", "currency": "SEK", "rate": "11"}]
+
+
+def test_a_day_of_parity_is_no_other_base(read):
+    assert read("Date, USD, SEK, \n31 August 2022, 1.0000, 10.7, \n")[0]["rate"] == "1"
+    assert read("Date,USD\n2022-09-01,1.01\n2022-08-31,1\n")[1]["rate"] == "1"

@@ -7,7 +7,7 @@ from python_calamine import CalamineWorkbook
 from interfaces.files.reading import limits
 from interfaces.files.template import template
 from ledger.commands import COMMANDS
-from tests.reading.workbooks import edited, workbook, zipped
+from tests.reading.workbooks import edited, formatted, formula, merged, workbook, zipped
 
 DAY = date(2025, 3, 4)
 HEAD = ["at", "command", "member", "service", "amount"]
@@ -15,12 +15,7 @@ PAY = [DAY, "contribute", "A", "commodity", 100]
 PLAIN = workbook({"Sheet1": [HEAD, PAY]})
 
 
-def formula(text, value):
-    return lambda book, sheet, row, column: sheet.write_formula(row, column, text, None, value)
-
-
-def percentage(book, sheet, row, column):
-    sheet.write_number(row, column, 1.1, book.add_format({"num_format": "0%"}))
+percentage = formatted(1.1, "0%")
 
 
 @pytest.mark.parametrize("mac", [False, True])
@@ -123,10 +118,6 @@ def test_the_zero_that_a_program_stores_for_a_formula_is_no_amount(read):
     assert "cell E2: cell-has-no-value: in amount, the cell holds a formula that has never been" in read.fault(content)
     saved_by_excel = edited(content, b' fullCalcOnLoad="1"', b"", "xl/workbook.xml")
     assert read(saved_by_excel)[0]["amount"] == "0"
-
-
-def merged(text, rows, columns=1):
-    return lambda book, sheet, row, column: sheet.merge_range(row, column, row + rows - 1, column + columns - 1, text)
 
 
 def test_a_currency_merged_over_two_rows_is_not_lost_from_the_second(read):

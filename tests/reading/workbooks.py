@@ -4,6 +4,8 @@ from datetime import date
 
 import xlsxwriter
 
+SHEET = "xl/worksheets/sheet1.xml"
+
 
 def workbook(sheets, *, hidden=(), **options):
     """A cell is a value, or a function of (workbook, sheet, row, column) that writes it."""
@@ -31,8 +33,33 @@ def zipped(parts):
     return content.getvalue()
 
 
-def edited(content, old, new, part="xl/worksheets/sheet1.xml"):
+def parts_of(content):
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        parts = {name: archive.read(name) for name in archive.namelist()}
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def edited(content, old, new, part=SHEET):
+    parts = parts_of(content)
     assert old in parts[part]
     return zipped({**parts, part: parts[part].replace(old, new)})
+
+
+def rewritten(content, change, part=SHEET):
+    """The workbook with `change` applied to the text of one part. It may give bytes."""
+    parts = parts_of(content)
+    return zipped({**parts, part: change(parts[part].decode())})
+
+
+def formula(text, value):
+    return lambda book, sheet, row, column: sheet.write_formula(row, column, text, None, value)
+
+
+def formatted(number, code):
+    def write(book, sheet, row, column):
+        sheet.write_number(row, column, number, book.add_format({"num_format": code}))
+
+    return write
+
+
+def merged(text, rows, columns=1):
+    return lambda book, sheet, row, column: sheet.merge_range(row, column, row + rows - 1, column + columns - 1, text)

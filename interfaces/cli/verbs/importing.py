@@ -2,35 +2,29 @@ import gc
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
+from interfaces.cli.file_options import (
+    DatesOption,
+    DecimalOption,
+    EncodingOption,
+    IgnoreOption,
+    SheetOption,
+    WithOption,
+    file_option,
+    given_columns,
+)
 from interfaces.cli.progress import Progress
 from interfaces.cli.recording import ReceiptFormat, ReceiptOption, print_receipt
 from interfaces.cli.registry import START, Actor, BookOption, DryRun, Restate, verb
 from interfaces.cli.terminal import printable
-from ledger import Book, Refusal
+from ledger import Book
 from ledger.instants import instant
 
-UNSAID, RATES = "What the file does not say", "The ECB's rates"
-
-
-class Mark(StrEnum):
-    point = "point"
-    comma = "comma"
-
-
-class Order(StrEnum):
-    dmy = "dmy"
-    mdy = "mdy"
-    ymd = "ymd"
-
-
-def _option(flag: str, metavar: str, help: str, panel: str = UNSAID) -> Any:
-    return typer.Option(flag, metavar=metavar, help=help, rich_help_panel=panel)
+RATES = "The ECB's rates"
 
 
 @verb("import", group=START, example="journal.csv --book fund.db --dry-run")
@@ -41,21 +35,17 @@ def import_file(
     restate: Restate = False,
     actor: Actor = None,
     format: ReceiptOption = ReceiptFormat.table,
-    decimal: Annotated[Mark | None, _option("--decimal", "MARK", "point or comma; settles 1,234")] = None,
-    dates: Annotated[Order | None, _option("--dates", "ORDER", "dmy, mdy or ymd; settles 03/04/2025")] = None,
-    encoding: Annotated[str | None, _option("--encoding", "NAME", "A code page, such as cp1250")] = None,
-    sheet: Annotated[list[str] | None, _option("--sheet", "NAME", "Read only this sheet; may be repeated")] = None,
-    command: Annotated[str | None, _option("--command", "NAME", "The command of every row of a table")] = None,
-    given: Annotated[
-        list[str] | None, _option("--with", "FIELD=VALUE", "A column that the file lacks; may be repeated")
-    ] = None,
-    ignore: Annotated[
-        list[str] | None, _option("--ignore-column", "NAME", "Leave a column out; may be repeated")
-    ] = None,
+    decimal: DecimalOption = None,
+    dates: DatesOption = None,
+    encoding: EncodingOption = None,
+    sheet: SheetOption = None,
+    command: Annotated[str | None, file_option("--command", "NAME", "The command of every row of a table")] = None,
+    given: WithOption = None,
+    ignore: IgnoreOption = None,
     currency: Annotated[
-        list[str] | None, _option("--currency", "CODE", "Only this currency; may be repeated", RATES)
+        list[str] | None, file_option("--currency", "CODE", "Only this currency; may be repeated", RATES)
     ] = None,
-    since: Annotated[str | None, _option("--since", "DATE", "Only from this day on", RATES)] = None,
+    since: Annotated[str | None, file_option("--since", "DATE", "Only from this day on", RATES)] = None,
 ) -> None:
     """Record a file, whole or not at all. Rows that the book already holds are skipped."""
     from interfaces.files.journal import read_journal
@@ -77,7 +67,7 @@ def import_file(
                 encoding=encoding,
                 sheets=sheet or (),
                 command=command,
-                given=_pairs(given or []),
+                given=given_columns(given),
                 ignore=ignore or (),
                 currencies=[code.strip() for codes in currency or () for code in codes.split(",")],
                 since=instant(since, zone, field="since").astimezone(zone).date() if since else None,
@@ -104,10 +94,3 @@ def _no_collections() -> Iterator[None]:
         gc.freeze()  # into the oldest generation, or the first collection would look at them all
         gc.unfreeze()
         gc.enable()
-
-
-def _pairs(given: list[str]) -> dict[str, str]:
-    for pair in given:
-        if "=" not in pair:
-            raise Refusal("option-is-invalid", f"--with takes FIELD=VALUE, such as service=commodity, not {pair!r}")
-    return dict(pair.split("=", 1) for pair in given)

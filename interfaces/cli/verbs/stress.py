@@ -5,6 +5,15 @@ from zoneinfo import ZoneInfo
 import typer
 
 from interfaces.cli.fields import options_of
+from interfaces.cli.file_options import (
+    DatesOption,
+    DecimalOption,
+    EncodingOption,
+    IgnoreOption,
+    SheetOption,
+    WithOption,
+    given_columns,
+)
 from interfaces.cli.registry import AsOf, BookOption, KnownAt, KnownEntry, verb, with_options
 from interfaces.cli.terminal import remark
 from interfaces.cli.viewing import FormatOption, OutputOption, print_answer
@@ -30,13 +39,28 @@ def stress(
     known_entry: KnownEntry = None,
     format: FormatOption = None,
     output: OutputOption = None,
+    decimal: DecimalOption = None,
+    dates: DatesOption = None,
+    encoding: EncodingOption = None,
+    sheet: SheetOption = None,
+    given: WithOption = None,
+    ignore: IgnoreOption = None,
     **options: Any,
 ) -> None:
     if file and options["losses"]:
         raise Refusal("option-is-invalid", "give a file or --losses, not both", field="losses")
     with Book.open(book, read_only=True) as opened:
         if file:
-            options["losses"] = _losses(file, opened.zone)
+            options["losses"] = _losses(
+                file,
+                opened.zone,
+                decimal=decimal,
+                dates=dates,
+                encoding=encoding,
+                sheets=sheet or (),
+                given=given_columns(given),
+                ignore=ignore or (),
+            )
         history = opened.history(as_of, known_at=known_at, known_entry=known_entry)
         print_answer(view("stress", history, **options), format, output)
 
@@ -45,12 +69,13 @@ stress.__doc__ = VIEWS["stress"].help
 with_options(stress, options_of(VIEWS["stress"].options))
 
 
-def _losses(file: Path, zone: ZoneInfo) -> list[RecordExposure]:
+def _losses(file: Path, zone: ZoneInfo, **told: Any) -> list[RecordExposure]:
     from interfaces.files.journal import read_journal
 
     defaults = {"command": RecordExposure.verb, "scenario": file.stem, "at": "2000-01-01"}  # the time is not used
-    losses, wrong = [], []
-    for row in read_journal(file, zone, defaults=defaults, note=lambda sentence: remark(f"note: {sentence}")):
+    losses = []
+    wrong = []
+    for row in read_journal(file, zone, defaults=defaults, note=lambda sentence: remark(f"note: {sentence}"), **told):
         if isinstance(row, Refusal):
             wrong.append(row)
         elif isinstance(row.command, RecordExposure):

@@ -24,6 +24,7 @@ Convert = Callable[[Any], object]
 _SPACES = str.maketrans({"\xa0": " ", "\u202f": " ", "\u200b": None, "\ufeff": None})
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d{1,6})?)?(Z|[+-]\d\d:[0-5]\d)?")
 _GUARD = re.compile("(^|;)'(?=['\"]*[-=+@\uff0b\uff0d\uff1d\uff20])")
+_PLANS = 1000  # kept for one header: one for each spelling of a command
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
@@ -59,25 +60,47 @@ class Record(Struct, gc=False):
     cells: Sequence[Any]  # one for each of the header's names
 
 
+class _FaultList:
+    """Nobody mends a million rows from a list, and keeping one would take all the memory there is."""
+
+    def __init__(self) -> None:
+        self._faults: list[Refusal] = []
+
+    def noted(self, row: Row | Refusal) -> Row | Refusal:
+        if isinstance(row, Refusal):
+            row.__traceback__ = row.__context__ = None  # or each would keep its frames, and they its cells
+            self._faults += row
+            if len(self._faults) > limits.FAULTS:
+                *listed, last = self._faults[: limits.FAULTS]
+                message = f"there are more than {limits.FAULTS:,}, so reading stopped here; mend those above first"
+                stop = Refusal("file-has-too-many-faults", message, source=last.source)
+                raise together([*(_copy(fault, fault.source) for fault in listed), stop])
+        return row
+
+
 class CellReader:
     """Reads one table. A row with a cell that has two readings waits until all the others have been seen."""
 
     def __init__(self, zone: ZoneInfo, numbers: Numbers, dates: Dates, *, delimited: bool = False) -> None:
         self._zone, self._numbers, self._dates = zone, numbers, dates
+        self._cached_at = lru_cache(4096, typed=True)(self._at)
         self._text: Convert = _guarded_text if delimited else _text
 
     def rows(self, records: Iterable[Record | Refusal], note: Callable[[str], None]) -> list[Row | Refusal]:
         rows: list[Any] = []
         waiting = []
+        faults = _FaultList()
         for record in records:
             try:
-                rows.append(record if isinstance(record, Refusal) else self._row(record))
+                rows.append(faults.noted(record if isinstance(record, Refusal) else self._row(record)))
             except Unsettled:
                 waiting.append(len(rows))
                 rows.append(record)
         self._numbers.all_seen = self._dates.all_seen = True
         for place in waiting:
-            rows[place] = self._row(rows[place])
+            rows[place] = faults.noted(self._row(rows[place]))
+        if self._numbers.inferred:
+            note(self._numbers.inferred)
         if self._dates.inferred:
             note(f"Dates were read {_ORDERS[self._dates.inferred]}.")
         return rows
@@ -135,7 +158,7 @@ class CellReader:
         verb = word(said or "", "-")
         held = kinds(verb) if verb in COMMANDS else {}
         readers: dict[str, Convert] = {"day": self._day, "instant": self._moment, "flag": _text, "text": self._text}
-        envelope: dict[str, Convert] = {"at": lru_cache(4096)(self._at), "time": read_time}
+        envelope: dict[str, Convert] = {"at": self._cached_at, "time": read_time}
         names = [*header.names, *header.given]
         plan = []
         for index, column in enumerate(names):
@@ -143,7 +166,8 @@ class CellReader:
                 name = column if "amount" in names else field_of(verb, column)
                 number = partial(self._numbers.read, field=name, percent=held.get(name) == "percent")
                 plan.append((index, name, envelope.get(name) or readers.get(held.get(name, "text"), number)))
-        header.plans[said] = verb, plan
+        if len(header.plans) < _PLANS:
+            header.plans[said] = verb, plan
         return verb, plan
 
     def _at(self, cell: object) -> datetime:
@@ -190,9 +214,14 @@ def _text(cell: object) -> str:
 def _placed(wrong: list[Refusal], record: Record, plan: list[tuple[int, str, Convert]]) -> Refusal:
     letters = record.header.letters
     places = {"command": record.header.command, **{name: index for index, name, _ in plan}}
+    found = []
     for refusal in wrong:
         index = places.get(refusal.field)
         placed = index is not None and index < len(letters) and letters[index]
-        refusal.source = f"{record.source}, cell {placed}{record.number}" if placed else record.source
-        refusal.__traceback__ = None  # a million bad rows must not each keep their frames
-    return together(wrong)
+        found.append(_copy(refusal, f"{record.source}, cell {placed}{record.number}" if placed else record.source))
+    return together(found)
+
+
+def _copy(refusal: Refusal, source: str) -> Refusal:
+    """The one fault, without any others that it carries."""
+    return Refusal(refusal.name, refusal.message, clause=refusal.clause, field=refusal.field, source=source)

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from difflib import get_close_matches
@@ -88,9 +88,20 @@ def field_of(verb: str, column: str) -> str:
     return "amount" if verb in TABLES and column in TABLES[verb][1] else column
 
 
-def unknown_column(heading: object, source: str) -> Refusal:
-    near = get_close_matches(word(heading), sorted(known_columns()), 1, 0.75)
-    hint = f"did you mean {near[0]}? Rename it" if near else "rename it"
+def lacking_columns(verb: str, columns: Collection[str]) -> list[str]:
+    """What every row of this command needs, and the columns do not give."""
+    fields = COMMANDS[verb].model_fields if verb in COMMANDS else {}
+    present = {field_of(verb, name) for name in columns}
+    needed = ("at", *(name for name, field in fields.items() if field.is_required()))
+    return [name for name in needed if name not in present]
+
+
+def unknown_column(heading: object, source: str, lacking: Sequence[str] = ()) -> Refusal:
+    hint = "rename it"
+    if near := get_close_matches(word(heading), sorted(known_columns()), 1, 0.75):
+        hint = f"did you mean {near[0]}? Rename it"
+    elif lacking:
+        hint = f"rename it to {' or '.join(lacking)}, which the table lacks"
     message = f"no command has a field {str(heading)[:60]!r}; {hint}, or leave it out with --ignore-column"
     return Refusal("column-is-unknown", message, source=source)
 

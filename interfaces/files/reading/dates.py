@@ -9,6 +9,7 @@ from decimal import Decimal
 from interfaces.files.reading.numbers import Unsettled
 from ledger import Refusal
 
+EPOCH = date(1899, 12, 30)  # a spreadsheet's day 0
 # English, Swedish, Norwegian, Danish and German. Any beginning of three letters or more names a month.
 _NAMES = (
     "january januari",
@@ -53,7 +54,7 @@ _DASHES = str.maketrans("\u2212\u2010\u2011\u2012\u2013", "-----")
 class Dates:
     """Reads one file's dates, and learns the order of day and month from those that allow only some."""
 
-    def __init__(self, order: str | None = None, epoch: date = date(1899, 12, 30)) -> None:
+    def __init__(self, order: str | None = None, epoch: date = EPOCH) -> None:
         self.all_seen = False
         self.inferred = ""  # the order that settled a date with two readings
         self._told, self._epoch = order, datetime.combine(epoch, time())

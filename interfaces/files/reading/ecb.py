@@ -3,17 +3,21 @@
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import datetime, time
-from typing import Any
 from zoneinfo import ZoneInfo
 
+from interfaces.files.reading import limits
 from interfaces.files.reading.cells import Header, Record
 from interfaces.files.reading.columns import column_name, known_columns, letter, unknown_column, word
+from interfaces.files.reading.content import Content
+from interfaces.files.reading.formats import not_supported
+from interfaces.files.reading.lines import Line
+from interfaces.files.reading.markup import XmlTags, check_document
 from interfaces.files.reading.options import Options
+from interfaces.files.reading.rate_base import BASE_COLUMNS, NO_RATE, check_base, check_euro_rate
 from ledger import Refusal, Row
 from ledger.refusals import together
 
-_COMMON = {"usd", "gbp", "jpy", "chf", "sek", "nok", "dkk"}
-_NO_RATE = ("", "N/A", "#N/A", "-")
+_COMMON = {"eur", "usd", "gbp", "jpy", "chf", "sek", "nok", "dkk"}
 
 
 def is_rate_table(names: Collection[str]) -> bool:
@@ -21,10 +25,13 @@ def is_rate_table(names: Collection[str]) -> bool:
 
 
 def table_records(
-    source: str, headings: Sequence[object], lines: Iterable[tuple[int, list[Any]] | Refusal], options: Options
+    source: str, headings: Sequence[object], lines: Iterable[Line | Refusal], options: Options
 ) -> Iterator[Record | Refusal]:
-    names, ignored = [column_name(cell) for cell in headings], {column_name(name) for name in options.ignore}
-    dated, headers, wrong = names.index("at"), dict[int, Header](), []
+    names = [column_name(cell) for cell in headings]
+    ignored = {column_name(name) for name in options.ignore}
+    dated = names.index("at")
+    headers: dict[int, Header] = {}
+    wrong = []
     for index, name in enumerate(names):
         where = f"{source}, column {letter(index)}"
         if not name or name in ignored or index == dated:
@@ -42,6 +49,8 @@ def table_records(
             headers[index] = Header(("at", "rate"), (letter(dated), letter(index)), _given(name, options))
     if wrong:
         raise together(wrong)
+    if not any(re.fullmatch("[a-z]{3}", name) for name in names if name != "eur"):
+        raise Refusal("column-is-missing", "the table has no currency but the euro itself", source=source)
     _check_wanted(names, source, options)
     for line in lines:
         if isinstance(line, Refusal):
@@ -49,27 +58,34 @@ def table_records(
             continue
         number, cells = line
         for index, header in headers.items():
-            if str(cells[index]).strip().upper() not in _NO_RATE:
+            if str(cells[index]).strip().upper() not in NO_RATE:
                 yield Record(f"{source}, row {number}", number, header, (cells[dated], cells[index]))
 
 
-def xml_records(data: bytes, source: str, options: Options) -> Iterator[Record | Refusal]:
-    from interfaces.files.reading.markup import parse_xml
-
-    root = parse_xml(data, source)
-    days = [cube for cube in root.iter("Cube") if any(each.attrib.keys() & {"currency", "rate"} for each in cube)]
-    if not days:
-        statement = any(root.find(f".//{name}") is not None for name in ("Stmt", "Ntfctn"))
-        what = "a bank statement; give it to dfl reconcile" if statement else "XML, but not the ECB's eurofxref file"
-        raise Refusal("format-is-not-supported", f"it is {what}", source=source)
-    _check_wanted([cube.get("currency", "").lower() for day in days for cube in day], source, options)
+def xml_records(content: Content, options: Options) -> Iterator[Record | Refusal]:
+    """A `Cube` for each day holds a `Cube` for each currency."""
+    source = content.source
+    check_document(content, limits.XML_ELEMENTS)
     header = Header(("at", "currency", "rate"), (), _given("", options))
-    for day in days:
-        when = day.get("time", "")
-        for cube in day:
-            currency, rate = cube.get("currency", ""), cube.get("rate", "")
-            if _wanted(currency, options) and rate != "N/A":
-                yield Record(f"{source}, {when[:20]} {currency[:10]}", 0, header, (when, currency, rate))
+    present: set[str] = set()
+    days = [""] * (limits.NESTING + 1)  # by depth: the day that the element open there names
+    for tag in XmlTags(content):
+        days[tag.depth] = tag.attributes.get("time", "")
+        check_base(tag.attributes.get("base", ""), source)
+        if tag.parent != "Cube" or not tag.attributes.keys() & {"currency", "rate"}:
+            continue
+        day = days[tag.depth - 1]
+        currency = tag.attributes.get("currency", "")
+        rate = tag.attributes.get("rate", "")
+        where = f"{source}, {day[:20]} {currency[:10]}"
+        present.add(currency[:10].strip().lower())
+        if currency.strip().upper() == "EUR":
+            check_euro_rate(rate, where)
+        elif _wanted(currency, options) and rate != "N/A":
+            yield Record(where, 0, header, (day, currency, rate))
+    if not present:
+        raise not_supported("XML, but not the ECB's eurofxref file", source)
+    _check_wanted(present, source, options)
 
 
 def chosen(rows: list[Row | Refusal], zone: ZoneInfo, options: Options) -> list[Row | Refusal]:
@@ -84,11 +100,14 @@ def _given(currency: str, options: Options) -> dict[str, object]:
     if options.command and word(options.command, "-") != "set-rate":
         raise Refusal("option-is-invalid", f"the file is read as rates, so it cannot hold {options.command} rows")
     given = {column_name(name): value for name, value in options.given.items()}
+    for name in BASE_COLUMNS:
+        check_base(given.pop(name, ""), "--with")
     return {**given, "command": "set-rate", **({"currency": currency} if currency else {})}
 
 
 def _wanted(currency: str, options: Options) -> bool:
-    return not options.currencies or currency.upper() in map(str.upper, options.currencies)
+    code = currency.strip().upper()
+    return code != "EUR" and (not options.currencies or code in map(str.upper, options.currencies))
 
 
 def _check_wanted(present: Collection[str], source: str, options: Options) -> None:

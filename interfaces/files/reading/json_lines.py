@@ -1,9 +1,9 @@
 """JSON Lines: one flat object on each line. Numbers are exact."""
 
-import io
 import json
 from collections.abc import Iterator
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 from interfaces.files.reading import limits
@@ -11,6 +11,7 @@ from interfaces.files.reading.cells import Header, Record
 from interfaces.files.reading.columns import word
 from interfaces.files.reading.options import Options
 from interfaces.files.reading.tables import header_of
+from interfaces.files.reading.text import text_lines
 from ledger import Refusal
 
 # An object is kept as its pairs, so that a repeated key is seen.
@@ -18,25 +19,33 @@ _DECODER = json.JSONDecoder(parse_float=Decimal, parse_int=Decimal, parse_consta
 _FORM = 'write one object on each line, such as {"at": "2025-03-04", "command": "realise"}'
 
 
-def json_records(text: str, source: str, title: str, options: Options) -> Iterator[Record | Refusal]:
-    if text.lstrip()[:1] == "[":
-        raise Refusal("file-is-unreadable", f"it is a JSON array; {_FORM}", source=source)
-    headers: dict[tuple[str, ...], Header] = {}
-    for number, line in enumerate(io.StringIO(text, newline=None), 1):
-        if line := line.strip().lstrip("\ufeff"):
-            where = f"{source}, row {number}"
-            try:
-                keys, cells = _object(line, where)
-                if keys not in headers:
-                    headers[keys] = header_of(keys, (), title, where, options)
-                yield Record(where, number, headers[keys], _flat(headers[keys], keys, cells, where))
-            except Refusal as refusal:
-                yield refusal
+def json_records(chunks: Iterator[str], source: str, title: str, options: Options) -> Iterator[Record | Refusal]:
+    where = source
+
+    @lru_cache(maxsize=1024)
+    def header(keys: tuple[str, ...]) -> Header:
+        return header_of(keys, (), title, where, options)
+
+    first = True
+    for number, whole in enumerate(text_lines(chunks, limits.LINE_LENGTH), 1):
+        line = whole.strip().lstrip("\ufeff")
+        where = f"{source}, row {number}"
+        if first and (line.startswith("[") or line == "{"):
+            what = "a JSON array" if line.startswith("[") else "one JSON object over many lines"
+            raise Refusal("file-is-unreadable", f"it is {what}; {_FORM}", source=source)
+        if len(whole) > limits.LINE_LENGTH:
+            raise Refusal("cell-is-too-long", f"the limit is {limits.LINE_LENGTH:,} characters a line", source=where)
+        if not line:
+            continue
+        first = False
+        try:
+            keys, cells = _object(line, where)
+            yield Record(where, number, header(keys), _flat(header(keys), keys, cells, where))
+        except Refusal as refusal:
+            yield refusal
 
 
 def _object(line: str, where: str) -> tuple[tuple[str, ...], list[Any]]:
-    if len(line) > limits.LINE_LENGTH:
-        raise Refusal("cell-is-too-long", f"the limit is {limits.LINE_LENGTH:,} characters a line", source=where)
     try:
         pairs = _DECODER.decode(line)
     except RecursionError:
@@ -48,6 +57,8 @@ def _object(line: str, where: str) -> tuple[tuple[str, ...], list[Any]]:
         raise Refusal("number-is-unreadable", "a number is out of range", source=where) from None
     if not isinstance(pairs, tuple):
         raise Refusal("row-is-unreadable", f"it is not an object; {_FORM}", source=where)
+    if len(pairs) > limits.COLUMNS:
+        raise limits.too_many_columns(where)
     return tuple(key for key, _ in pairs), ["" if value is None else value for _, value in pairs]
 
 
@@ -61,4 +72,4 @@ def _flat(header: Header, keys: tuple[str, ...], cells: list[Any], where: str) -
             raise Refusal("number-is-unreadable", message, field=name, source=where)
         if not name and cell != "" and not word(key):
             raise Refusal("cell-has-no-column", f"{str(cell)[:40]!r} has no key", source=where)
-    return cells
+    return [cell if name else "" for name, cell in zip(header.names, cells, strict=True)]

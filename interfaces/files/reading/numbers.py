@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from decimal import Decimal
+from math import isfinite
 from typing import NamedTuple
 
 from ledger import Refusal
@@ -11,6 +12,9 @@ from ledger.values import plain
 MARKS = {"point": ".", "comma": ","}
 FINE = ("rate", "price")  # here, as in a percentage, three decimals are nothing unusual
 
+_WORDS = {mark: name for name, mark in MARKS.items()}
+_NOISE = 1e-6  # of a unit of currency
+_MOST_NOISE = 1e-4
 _OTHER = {".": ",", ",": "."}
 _TIDY = str.maketrans("\u2212\u2010\u2011\u2012\u2013\u2019", "-----'")
 _SIGNED = re.compile(r"([+-]?) ?([0-9.,' ]+?)(?:([eE])([+-]?[0-9]{1,2}))?|([0-9.,' ]+?) ?-|\( ?([0-9.,' ]+?) ?\)")
@@ -37,13 +41,15 @@ class _Reading(NamedTuple):
 class Numbers:
     """Reads one file's numbers, and learns its decimal mark from those that have only one reading.
 
-    `separator` parts the file's cells. A semicolon speaks for the decimal comma; a comma for the point.
+    `separator` parts the file's cells. A semicolon speaks for the decimal comma.
     """
 
     def __init__(self, decimal: str | None = None, separator: str = ",") -> None:
         self.all_seen = False
+        self.inferred = ""  # a sentence on the first amount that had two readings
         self._told, self._separator = MARKS[decimal] if decimal else None, separator
         self._marks: set[tuple[str, str]] = set()  # each field with each decimal mark that it has shown
+        self._fine_fields = set(FINE)
         self._large = False  # a thousand or more, written with neither mark between the thousands
 
     def read(self, cell: object, field: str, percent: bool = False) -> str:
@@ -51,10 +57,12 @@ class Numbers:
         if not isinstance(cell, str):
             if isinstance(cell, Percentage) and not percent:
                 raise _unreadable(f"{cell:g}%", "is a percentage; format the cell as a plain number")
-            return _stored(cell)
+            return _stored(cell, fine=percent or field in FINE)
         if cell.isdigit() and cell.isascii():
             self._large = self._large or len(cell) > 3
             return cell
+        if percent:
+            self._fine_fields.add(field)
         if self._told != "," and _PLAIN.fullmatch(cell):
             self._marks.add((field, "."))
             return cell
@@ -71,25 +79,42 @@ class Numbers:
         elif "." not in cell and "," not in cell:
             self._large = self._large or first.large
         elif others[0].number != first.number:
-            return readings[self._settle(cell, field, percent or field in FINE, readings)].number
+            return self._settled(cell, field, percent or field in FINE, readings)
         return first.number
 
-    def _settle(self, cell: str, field: str, fine: bool, readings: dict[str, _Reading]) -> str:
+    def _settled(self, cell: str, field: str, fine: bool, readings: dict[str, _Reading]) -> str:
         if not self.all_seen:
             raise Unsettled
         written = "." if "." in cell else ","
-        own = {mark for name, mark in self._marks if name == field}
-        marks = own or {mark for _, mark in self._marks}
-        # A rate pasted in among amounts of the other style must not become a thousand times itself.
-        if len(marks) == 1 and (own or not fine or written in marks):
-            return marks.pop()
-        if not marks and written == "." and (fine or self._separator == ","):
-            return "."
-        if not marks and written == "," and fine and (self._separator == ";" or self._large):
-            return ","
-        point, comma = readings["."].number, readings[","].number
+        if mark := self._fine_mark(field, written) if fine else self._amount_mark(field, written):
+            number = readings[mark].number
+            if not (fine or self.inferred):
+                self.inferred = f"{cell!r} was read as {number}, since other cells have a decimal {_WORDS[mark]}."
+            return number
+        point = readings["."].number
+        comma = readings[","].number
         message = f"{cell!r} may be {point} (--decimal point) or {comma} (--decimal comma); give one of these options"
         raise Refusal("number-is-ambiguous", message)
+
+    def _amount_mark(self, field: str, written: str) -> str | None:
+        """Rates and prices come from elsewhere, so their style never turns 250.000 into 250."""
+        marks = self._shown(field) or self._shown()
+        amounts = {mark for name, mark in self._marks if name not in self._fine_fields}
+        if len(marks) != 1 or (written in marks and not amounts):
+            return None
+        return marks.pop()
+
+    def _fine_mark(self, field: str, written: str) -> str | None:
+        own = self._shown(field)
+        marks = own or self._shown()
+        if marks:
+            # A rate pasted in among amounts of the other style must not become a thousand times itself.
+            return marks.pop() if len(marks) == 1 and (own or written in marks) else None
+        return written if written == "." or self._separator == ";" or self._large else None
+
+    def _shown(self, field: str | None = None) -> set[str]:
+        """The decimal marks that one field has shown, or that any has."""
+        return {mark for name, mark in self._marks if field in (name, None)}
 
 
 def _readings(cell: str) -> dict[str, _Reading]:
@@ -114,18 +139,31 @@ def _readings(cell: str) -> dict[str, _Reading]:
     return readings
 
 
-def _stored(cell: object) -> str:
+def _stored(cell: object, *, fine: bool) -> str:
     """A number that the file holds as a number. A spreadsheet keeps 15 digits, and the rest of a float is noise."""
     if isinstance(cell, float):
         if 1e13 <= abs(cell) < 1e15 and not cell.is_integer():
             message = f"{cell!r} has more than the 15 digits that a spreadsheet keeps; enter it as text"
             raise Refusal("number-has-lost-digits", message)
-        cell = Decimal(f"{cell:.15g}")
+        cell = Decimal(f"{cell if fine else _without_noise(cell):.15g}")
     elif type(cell) is int:
         cell = Decimal(cell)
     if not (isinstance(cell, Decimal) and cell.is_finite() and abs(cell.adjusted()) < 40):
         raise _unreadable(str(cell), "is no number, or is out of range")
     return plain(cell)
+
+
+def _without_noise(amount: float) -> float:
+    """=2500000.1-2470000 shows 30,000.10 and stores 30000.100000000093: it keeps the error of its large terms.
+
+    Such a result is a multiple of the last binary digit of those terms, which shows how large their error can be.
+    """
+    if not isfinite(amount):
+        return amount
+    last_digit = 1 / amount.as_integer_ratio()[1]
+    noise = min(max(_NOISE, 4 * last_digit), _MOST_NOISE)
+    nearest = round(amount, 3)  # no currency has a smaller unit
+    return nearest if abs(amount - nearest) < noise else amount
 
 
 def _unreadable(cell: str, why: str) -> Refusal:

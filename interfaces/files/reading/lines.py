@@ -1,0 +1,10 @@
+"""A row of a table, before anything is known of what it means."""
+
+from collections.abc import Sequence
+from typing import Any
+
+Line = tuple[int, list[Any]]  # a row's number, as a spreadsheet shows it, and its cells
+
+
+def blank(cells: Sequence[object]) -> bool:
+    return cells.count("") == len(cells) or not any(cell != "" and str(cell).strip() for cell in cells)

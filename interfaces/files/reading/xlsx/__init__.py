@@ -1,0 +1,1 @@
+"""XLSX workbooks, read a row at a time as ECMA-376 lays them out."""
