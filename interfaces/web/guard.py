@@ -1,5 +1,6 @@
 """What every request passes through: a limit on its body, headers on its answer, and one line in the log."""
 
+import asyncio
 import json
 import logging
 import secrets
@@ -11,6 +12,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from interfaces.web.problems import log, problem
 from interfaces.web.site import Settings
+from interfaces.web.upload_queue import QueuedUpload
 from ledger import Refusal
 
 UPLOADS = ("/upload", "/api/v1/imports")
@@ -30,7 +32,9 @@ HEADERS = {
 
 class Guard:
     def __init__(self, app: ASGIApp, settings: Settings) -> None:
-        self.app, self.settings = app, settings
+        self.app = app
+        self.settings = settings
+        self._upload_turn = asyncio.Lock()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -49,7 +53,7 @@ class Guard:
             await send(message)
 
         try:
-            await self.app(scope, self._limited(scope, receive), send_guarded)
+            await self._serve(scope, self._limited(scope, receive), send_guarded)
         except Exception:
             log.exception("failure", extra={"fields": {"request": request}})
             if status:
@@ -68,6 +72,17 @@ class Guard:
                 **{name: state[name] for name in ("user", "refusal") if name in state},
             }
             log.info("request", extra={"fields": fields})
+
+    async def _serve(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["path"] not in UPLOADS:
+            return await self.app(scope, receive, send)
+        with QueuedUpload(receive, self._upload_turn) as upload:
+
+            async def answer(message: Message) -> None:
+                upload.end_turn()
+                await send(message)
+
+            return await self.app(scope, upload.receive, answer)
 
     def _limited(self, scope: Scope, receive: Receive) -> Receive:
         limit = self.settings.upload_bytes if scope["path"] in UPLOADS else self.settings.body_bytes

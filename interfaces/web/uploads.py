@@ -1,18 +1,25 @@
 """An uploaded file as rows, by way of the same readers as `dfl import`."""
 
 import re
-import tempfile
-from pathlib import Path
 from typing import Any, Literal
 
 from pydantic import Field
 
-from interfaces.files.journal import read_journal
+from interfaces.files.journal import read_content
+from interfaces.files.reading.allowance import Allowance, allowance_of_process
+from interfaces.files.reading.content import Content
+from interfaces.files.reading.limits import MIB
+from interfaces.files.reading.options import Options
 from interfaces.web.approvals.submission import Submission
 from interfaces.web.reading import Parameters
 from ledger import Book, Refusal, Row
 from ledger.instants import instant
 from ledger.values import Name
+
+# A server holds an upload's rows, their entries and their preview at once, beside all its other work.
+ROWS = 100_000
+TEXT_BYTES = 32 * MIB
+UNPACKED_BYTES = 256 * MIB
 
 
 class Unsaid(Parameters):
@@ -33,16 +40,25 @@ def read_upload(book: Book, name: str, content: bytes, unsaid: Unsaid, *, restat
     """The sender's name for the file is only a label; it never chooses a folder."""
     label = re.sub(r"[^\w. ()-]", "_", re.split(r"[/\\]", name)[-1])[-60:].strip(". ") or "upload"
     notes: list[str] = []
-    with tempfile.TemporaryDirectory(prefix="dfl-") as folder:
-        path = Path(folder, label)
-        path.write_bytes(content)
-        rows = read_journal(path, book.zone, note=notes.append, **_options(book, unsaid))
+    options = Options(**_options(book, unsaid), allowance=_allowance(len(content)), note=notes.append)
+    rows = read_content(Content.of_bytes(content, label), book.zone, options)
     good = [row for row in rows if isinstance(row, Row)]
     if len(good) < len(rows):
         book.record_all(rows, actor="upload", restate=restate, dry_run=True)  # lists the rules' refusals with these
     if not good:
         raise Refusal("file-has-no-rows", f"{label} has no rows to record", field="file")
     return Submission.of(good, restate=restate, file=label, notes=notes)
+
+
+def _allowance(size: int) -> Allowance:
+    """The server has already accepted the size of the file as it was sent."""
+    process = allowance_of_process()
+    return Allowance(
+        rows=min(ROWS, process.rows),
+        text_bytes=min(max(TEXT_BYTES, size), process.text_bytes),
+        unpacked_bytes=UNPACKED_BYTES,
+        where=" for an upload, and more for dfl import",
+    )
 
 
 def _options(book: Book, unsaid: Unsaid) -> dict[str, Any]:
