@@ -13,23 +13,24 @@ from interfaces.cli.fields import options_of
 from interfaces.cli.registry import AsOf, BookOption, KnownAt, KnownEntry, Verb, with_options
 from interfaces.cli.tables import Layout, print_table
 from interfaces.cli.terminal import counted, remark, say
-from interfaces.files.csv_view import write_csv
+from interfaces.files.csv_view import BYTE_ORDER_MARK, write_csv
+from interfaces.files.names import check_ending, ending_of
 from interfaces.files.whole import whole_file, whole_text
 from interfaces.files.xlsx_view import write_xlsx
 from ledger import Book, Refusal
 from projections import Answer, view
 from projections.declaration import View
 
-_NOT_WRITTEN = ("pdf", "xls", "ods", "docx", "html", "xml")  # a text table under such a name would not open
-
 
 class Format(StrEnum):
     table = "table"
     json = "json"
     csv = "csv"
+    excel_csv = "excel-csv"
     xlsx = "xlsx"
 
 
+_BY_ENDING = {"xlsx": Format.xlsx, "csv": Format.csv, "json": Format.json}
 FormatOption = Annotated[
     Format | None, typer.Option("--format", "-f", help="How to show it. Default: by the ending of --output, or table")
 ]
@@ -61,11 +62,9 @@ def view_verb(declared: View) -> Verb:
 
 
 def print_answer(answer: Answer, format: Format | None = None, output: Path | None = None) -> None:
-    ending = output.suffix.lower().lstrip(".") if output else ""
-    if not format and ending in _NOT_WRITTEN:
-        message = f"a view is not written as .{ending}; end the name in .xlsx, .csv, .json or .txt"
-        raise Refusal("option-is-invalid", message, field="output")
-    format = format or Format.__members__.get(ending, Format.table)
+    if not format:
+        check_ending(output, "a view", ("xlsx", "csv", "json", "txt"))
+    format = format or _BY_ENDING.get(ending_of(output), Format.table)
     if output is None:
         if format is Format.xlsx:
             raise Refusal("option-is-invalid", "a workbook needs a file: add --output FILE.xlsx", field="output")
@@ -78,6 +77,8 @@ def print_answer(answer: Answer, format: Format | None = None, output: Path | No
         with whole_text(output) as text, redirect_stdout(text):
             _print(answer, format)
     remark(f"Wrote {counted(len(answer.rows), 'row')} to {output}.")
+    if format is Format.csv and not all(cell.isascii() for row in answer.rows for cell in row if type(cell) is str):
+        remark("Excel would garble some of its letters; for Excel, give --format excel-csv.")
 
 
 def _print(answer: Answer, format: Format) -> None:
@@ -85,7 +86,9 @@ def _print(answer: Answer, format: Format) -> None:
     title = f"{declared.name.replace('-', ' ').capitalize()} as of {answer.as_of:%Y-%m-%d %H:%M:%S %Z}"
     if format is Format.json:
         print(json.dumps(answer.content(), indent=2))
-    elif format is Format.csv:
+    elif format in (Format.csv, Format.excel_csv):
+        if format is Format.excel_csv:
+            sys.stdout.write(BYTE_ORDER_MARK)
         write_csv(answer, sys.stdout)
         remark("\n".join([f"{title}; {source}", *answer.notes]))
     else:

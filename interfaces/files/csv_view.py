@@ -9,6 +9,8 @@ from typing import TextIO
 from projections import Answer
 from projections.declaration import plain_cell
 
+# Without it, Excel on Windows takes UTF-8 for the machine's code page. Other programs take it for part of a heading.
+BYTE_ORDER_MARK = "\ufeff"
 # Where the list separator is a semicolon, a spreadsheet starts a new cell after one. Text that already has
 # apostrophes there gets one more, so that two names never come out the same.
 _FORMULA = re.compile("(^|;)(?=['\"]*[-=+@\t\r\uff0b\uff0d\uff1d\uff20])")

@@ -1,19 +1,21 @@
-"""The postings as a general-ledger CSV, and as a journal that both hledger and ledger read."""
+"""The postings as a general-ledger table, and as a journal that both hledger and ledger read."""
 
 import re
 from collections.abc import Iterable, Iterator
-from datetime import date
+from datetime import date, datetime
+from decimal import Decimal
 from functools import lru_cache
 from itertools import chain, islice
-from typing import TextIO
+from typing import NamedTuple, TextIO
 from urllib.parse import quote
 
 from interfaces.files.csv_view import write_rows
 from ledger.money import decimals, to_decimal
+from projections import Answer
+from projections.declaration import Filters, View
 from projections.general_ledger import GeneralLedger
 from projections.postings import Posting
 
-COLUMNS = ("entry", "line", "date", "at", "command", "event", "account", "currency", "debit", "credit", "ref")
 _IN_CSV = re.compile("[%:]")
 # A colon starts a subaccount, a semicolon a comment, a bar a note, and two spaces end a name.
 _IN_NAME = re.compile(r"[%:;|]|[^\S ]|(?<=\s) | (?=\s)")
@@ -21,16 +23,49 @@ _IN_NAME = re.compile(r"[%:;|]|[^\S ]|(?<=\s) | (?=\s)")
 _IN_TAG = re.compile(rf"[,\[\]]|{_IN_NAME.pattern}")
 
 
-def write_general_ledger(ledger: GeneralLedger, out: TextIO) -> None:
-    def rows() -> Iterator[tuple[object, ...]]:
-        for v in ledger:
-            day, at = v.at.date(), v.at.isoformat()
-            for line, (event, (account, currency, amount)) in enumerate(v.lines, 1):
-                size = to_decimal(abs(amount), currency)
-                sides = (size, None) if amount > 0 else (None, size)
-                yield (v.entry, line, day, at, v.command, event, _account(account, _IN_CSV), currency, *sides, v.ref)
+class PostingRow(NamedTuple):
+    entry: int
+    line: int
+    date: date
+    at: datetime
+    command: str
+    event: str
+    account: str
+    currency: str
+    debit: Decimal | None
+    credit: Decimal | None
+    ref: str
 
-    write_rows(COLUMNS, rows(), out)
+
+def write_general_ledger(ledger: GeneralLedger, out: TextIO) -> None:
+    write_rows(PostingRow._fields, _rows(ledger), out)
+
+
+def postings_answer(ledger: GeneralLedger) -> Answer:
+    """The postings as a view's answer, for the formats that are not written a row at a time."""
+    history = ledger.history
+    view = View("general-ledger", "", "", lambda *_: (), PostingRow, Filters, (), (), (), ())
+    as_of = history.as_of.astimezone(history.rulebook.zone)
+    return Answer(view, as_of, history.entry, history.hash, list(_rows(ledger)), [])
+
+
+def _rows(ledger: GeneralLedger) -> Iterator[PostingRow]:
+    for voucher in ledger:
+        for line, (event, posting) in enumerate(voucher.lines, 1):
+            size = to_decimal(abs(posting.amount), posting.currency)
+            yield PostingRow(
+                entry=voucher.entry,
+                line=line,
+                date=voucher.at.date(),
+                at=voucher.at,
+                command=voucher.command,
+                event=event,
+                account=_account(posting.account, _IN_CSV),
+                currency=posting.currency,
+                debit=size if posting.amount > 0 else None,
+                credit=None if posting.amount > 0 else size,
+                ref=voucher.ref,
+            )
 
 
 def write_accounting_journal(ledger: GeneralLedger, out: TextIO) -> None:

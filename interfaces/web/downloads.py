@@ -6,11 +6,13 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack
 from typing import Literal
+from urllib.parse import quote
 
 from starlette.responses import Response, StreamingResponse
 
-from interfaces.files.csv_view import write_csv
+from interfaces.files.csv_view import BYTE_ORDER_MARK, write_csv
 from interfaces.files.export import write_export
+from interfaces.files.names import without_accents
 from interfaces.files.xlsx_view import write_xlsx
 from ledger import Book
 from projections import Answer
@@ -19,15 +21,24 @@ XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 def disposition(name: str) -> dict[str, str]:
-    return {"Content-Disposition": f'attachment; filename="{re.sub(r"[^A-Za-z0-9.-]+", "_", name)}"'}
+    """A name that is not plain is also given in full, for the programs that can read it (RFC 6266)."""
+    plain = re.sub(r"[^A-Za-z0-9.-]+", "_", without_accents(name))
+    header = f'attachment; filename="{plain}"'
+    if not name.isascii():
+        header += "; filename*=UTF-8''" + quote(re.sub(r"[^\w.-]+", "_", name))
+    return {"Content-Disposition": header}
 
 
-def table_file(answer: Answer, format: Literal["csv", "xlsx"]) -> Response:
-    headers = disposition(f"{answer.view.name}-{answer.as_of:%Y-%m-%d}-entry-{answer.entry}.{format}")
+def table_file(answer: Answer, format: Literal["csv", "excel-csv", "xlsx"]) -> Response:
+    ending = format.removeprefix("excel-")
+    headers = disposition(f"{answer.view.name}-{answer.as_of:%Y-%m-%d}-entry-{answer.entry}.{ending}")
     if format == "xlsx":
         write_xlsx(answer, workbook := io.BytesIO())
         return Response(workbook.getvalue(), headers=headers, media_type=XLSX)
-    write_csv(answer, text := io.StringIO())
+    text = io.StringIO()
+    if format == "excel-csv":
+        text.write(BYTE_ORDER_MARK)
+    write_csv(answer, text)
     return Response(text.getvalue(), headers=headers, media_type="text/csv")
 
 

@@ -6,8 +6,8 @@ from hashlib import sha256
 
 import pytest
 
-from interfaces.cli.verbs.documents import file_name
 from interfaces.documents.notices import KINDS, notice_pdf
+from interfaces.files.names import file_name
 from ledger import Book, Refusal
 from projections import view
 from tests.documents.conftest import NAMES

@@ -6,6 +6,7 @@ import typer
 from interfaces.cli.registry import FILES, BookOption, KnownAt, KnownEntry, verb
 from interfaces.cli.terminal import say
 from interfaces.files.csv_view import csv_bytes
+from interfaces.files.names import check_ending
 from interfaces.files.whole import whole_files
 from ledger import Book
 
@@ -24,6 +25,7 @@ def disclose(
     """The default fund's part of the CPMI-IOSCO public quantitative disclosure, as two CSV files."""
     from projections.disclosure import ASSETS, RESOURCES, disclosure, quarter_end
 
+    check_ending(output, "the disclosure, which is several files,", ())
     with Book.open(book, read_only=True) as opened:
         last = quarter_end(quarter, opened.history().as_of.astimezone(opened.zone).date())
         history = opened.history(last, known_at=known_at, known_entry=known_entry)

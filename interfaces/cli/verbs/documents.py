@@ -1,5 +1,5 @@
-import re
 import sys
+from enum import StrEnum
 from hashlib import sha256
 from pathlib import Path
 from typing import Annotated
@@ -8,17 +8,16 @@ import typer
 
 from interfaces.cli.registry import FILES, TIME, AsOf, BookOption, KnownAt, KnownEntry, verb
 from interfaces.cli.terminal import counted, say
+from interfaces.files.names import check_ending, file_name
 from interfaces.files.whole import whole_file, whole_files
 from ledger import Book, Refusal
 from ledger.instants import instant
 from projections.notices import KINDS
 
 
-def file_name(kind: str, party: str) -> str:
-    """Safe on every file system, also one that ignores case: a name that is not plain capitals gets its hash."""
-    plain = re.sub(r"[^A-Za-z0-9]+", "-", party).strip("-")[:60]
-    parts = (kind, plain, "" if plain.upper() == party else sha256(party.encode(errors="replace")).hexdigest()[:12])
-    return f"{'-'.join(filter(None, parts))}.pdf"
+class ListFormat(StrEnum):
+    csv = "csv"
+    excel_csv = "excel-csv"
 
 
 @verb("notice", group=FILES, example="guarantee --book fund.db --output notices")
@@ -32,13 +31,16 @@ def notice(
     since: Annotated[
         str | None, typer.Option(metavar="T", help="Cover what happened from this time on", rich_help_panel=TIME)
     ] = None,
+    format: Annotated[
+        ListFormat, typer.Option("--format", "-f", help="Of the list that says whose each notice is")
+    ] = ListFormat.csv,
     as_of: AsOf = None,
     known_at: KnownAt = None,
     known_entry: KnownEntry = None,
 ) -> None:
     """PDF notices to members, each with its working, clause, due time and payment reference."""
     from interfaces.documents.notices import notice_pdf, notice_pdfs
-    from interfaces.files.csv_view import csv_bytes
+    from interfaces.files.csv_view import BYTE_ORDER_MARK, csv_bytes
 
     if kind not in KINDS:
         raise typer.BadParameter(f"choose {', '.join(KINDS)}", param_hint="KIND")
@@ -46,6 +48,7 @@ def notice(
     if single and member is None:
         message = "each member gets a file of its own: give --output a folder, or add --member"
         raise Refusal("option-is-invalid", message, field="output")
+    check_ending(output, "a notice", () if member is None else ("pdf",))
     with Book.open(book, read_only=True) as opened:
         history = opened.history(as_of, known_at=known_at, known_entry=known_entry)
         start = instant(since, opened.zone, field="since") if since else None
@@ -59,7 +62,8 @@ def notice(
                 index.append((party, name, sha256(pdf).hexdigest(), history.entry))
                 if sys.stderr.isatty():
                     print(f"{len(index):,} set", end="\r", file=sys.stderr, flush=True)
-            add(f"{kind}.csv", csv_bytes(("member", "file", "sha256", "entry"), index))
+            mark = BYTE_ORDER_MARK.encode() if format is ListFormat.excel_csv else b""
+            add(f"{kind}.csv", mark + csv_bytes(("member", "file", "sha256", "entry"), index))
     say(f"Wrote {counted(len(index), 'notice')} to {output}; {kind}.csv says whose each is.")
 
 
@@ -79,6 +83,7 @@ def report(
     """A PDF report on one default for the board and the regulator, with a waterfall chart and a timeline."""
     from interfaces.documents.report import report_pdf
 
+    check_ending(output, "the report", ("pdf",))
     with Book.open(book, read_only=True) as opened:
         history = opened.history(as_of, known_at=known_at, known_entry=known_entry)
         name = defaulter or next(reversed(history.state.defaults), "")
