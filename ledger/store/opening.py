@@ -14,6 +14,7 @@ from ledger.refusals import Refusal, StoreFault
 from ledger.store import snapshots
 from ledger.store.database import Database, is_export, is_url
 from ledger.store.entries import Damaged, Entry
+from ledger.store.following import FollowingLog
 from ledger.store.log import NO_MARK, Log, out_of_step
 from ledger.store.sqlite import SQLite
 
@@ -84,7 +85,7 @@ def open_log(location: str | Path, *, read_only: bool) -> Log:
             _check_horizon(log, entries)
         if marks < entries and read_only:
             _log.warning("the index of %s is incomplete, so every entry is read; run dfl rebuild", log.database.name)
-            return _filled(scratch_log(log.source), log.chain(0, entries))
+            return _filled(FollowingLog(scratch_log().database, log.source), log.chain(0, entries))
         if marks < entries:
             rebuild(log)
         elif not read_only:

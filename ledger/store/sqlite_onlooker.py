@@ -22,6 +22,9 @@ from ledger.store.database import PAUSE_SECONDS, ReadInterrupted
 from ledger.store.sqlite_datastore import FAILURES, FileDatastore, open_connection
 from ledger.store.sqlite_paths import uri_of
 
+if sys.platform != "win32":
+    import fcntl
+
 # The bytes of the file that SQLite locks for its readers.
 SHARED_FIRST = 2**30 + 2
 SHARED_SIZE = 510
@@ -104,8 +107,6 @@ def _readers_lock(file: Path, lock_seconds: float) -> Iterator[None]:
 def _try_to_lock(file: BinaryIO) -> bool:
     """False if a writer holds the file. Where there are no such locks, nobody can be writing."""
     if sys.platform != "win32":  # there a book is taken for unwritable only when it is marked so for everyone
-        import fcntl
-
         try:
             fcntl.lockf(file, fcntl.LOCK_SH | fcntl.LOCK_NB, SHARED_SIZE, SHARED_FIRST)
         except OSError as error:

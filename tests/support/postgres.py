@@ -75,10 +75,11 @@ class Server:
     def url(self, database="postgres", user="dfl", password=PASSWORD):
         return f"postgresql://{user}:{password}@127.0.0.1:{self.port}/{database}?sslmode=disable"
 
-    def new_database(self):
+    def new_database(self, encoding=None):
         name = f"book_{next(self._names)}"
         with psycopg.connect(self.url(), autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name}")
+            options = f"TEMPLATE template0 ENCODING '{encoding}'" if encoding else ""
+            connection.execute(f"CREATE DATABASE {name} {options}")
         return self.url(name)
 
     def __enter__(self):
