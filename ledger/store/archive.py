@@ -15,7 +15,8 @@ from ledger.store.log import broken_link
 if TYPE_CHECKING:
     from zipfile import ZipFile
 
-LINES, CHECKPOINT = "entries.jsonl", "checkpoint.json"
+LINES = "entries.jsonl"
+CHECKPOINT = "checkpoint.json"
 LARGEST = 64 * 2**30  # bytes unpacked
 DENSEST = 250  # times its packed size, once it is larger than one entry may be; a real export is near ten
 
@@ -24,28 +25,48 @@ class Archive:
     """Reading fails with a named refusal. `checkpoint` is the export's own."""
 
     def __init__(self, path: Path) -> None:
-        self.path, self.name = path, str(path)
+        self.path = path
+        self.name = str(path)
         with suppress(RuntimeError):  # a name such as ~fund.zip, where there is no such user
             self.path = path.expanduser()
         with self._opened() as archive, archive.open(CHECKPOINT) as file:
             self.checkpoint = Checkpoint.read(file.read(checkpoints.LARGEST), f"the checkpoint in {self.name}")
 
+    def lines(self) -> Iterator[bytes]:
+        """The bytes of each entry, unchecked."""
+        with self._opened() as archive, archive.open(LINES) as file:
+            for number, line in enumerate(iter(lambda: file.readline(LONGEST + 2), b""), 1):
+                if len(raw := line.removesuffix(b"\n")) > LONGEST:
+                    message = f"line {number} of {LINES} is longer than {LONGEST:,} bytes"
+                    raise StoreFault("export-is-too-large", message)
+                yield raw
+
     def entries(self) -> Iterator[Entry]:
         """Each entry, checked against the one before it, and the last against the checkpoint."""
-        promised, previous, number = self.checkpoint, GENESIS, 0
-        with self._opened() as archive, archive.open(LINES) as file:
-            entries = _read(file)
-            for entry in entries:
-                if entry.prev != previous:
-                    raise broken_link(entry, self._witness(entry, entries))
-                if entry.number > promised.entry:
-                    raise Damaged(entry.number, f"lies beyond the export's checkpoint, which ends at {promised.entry}")
-                previous, number = entry.hash, entry.number
-                yield entry
-        if number < promised.entry:
-            raise Damaged(number + 1, f"is missing: the export's checkpoint goes on to entry {promised.entry}")
-        if previous != promised.hash:
-            raise Damaged(number, "or one before it has been changed: its hash is not the export's checkpoint's")
+        previous = GENESIS
+        last = 0
+        entries = (read_entry(raw, number) for number, raw in enumerate(self.lines(), 1))
+        for entry in entries:
+            if entry.prev != previous:
+                raise broken_link(entry, self._witness(entry, entries))
+            previous = entry.hash
+            last = entry.number
+            if last > self.checkpoint.entry:
+                break
+            yield entry
+        if damage := self.wrong_ending(last, previous):
+            raise damage
+
+    def wrong_ending(self, last: int, hash: str) -> Damaged | None:
+        """What is wrong, if anything, with entries that end at this number and hash."""
+        promised = self.checkpoint
+        if last > promised.entry:
+            return Damaged(promised.entry + 1, f"lies beyond the export's checkpoint, which ends at {promised.entry}")
+        if last < promised.entry:
+            return Damaged(last + 1, f"is missing: the export's checkpoint goes on to entry {promised.entry}")
+        if hash != promised.hash:
+            return Damaged(last, "or one before it has been changed: its hash is not the export's checkpoint's")
+        return None
 
     def _witness(self, entry: Entry, following: Iterator[Entry]) -> str | None:
         try:
@@ -77,20 +98,14 @@ class Archive:
             raise StoreFault("export-is-unreadable", f"{self.name} cannot be read as an export: {error}") from None
 
 
-def _read(file: IO[bytes]) -> Iterator[Entry]:
-    for number, line in enumerate(iter(lambda: file.readline(LONGEST + 2), b""), 1):
-        if len(raw := line.removesuffix(b"\n")) > LONGEST:
-            raise StoreFault("export-is-too-large", f"line {number} of {LINES} is longer than {LONGEST:,} bytes")
-        yield read_entry(raw, number)
-
-
 def write_archive(out: IO[bytes], pages: Iterable[list[Entry]], checkpoint: Checkpoint) -> None:
     """The same entries and checkpoint always give the same bytes. `out` need not be seekable."""
     import zipfile
 
     def member(name: str) -> zipfile.ZipInfo:
         info = zipfile.ZipInfo(name)
-        info.compress_type, info.external_attr = zipfile.ZIP_DEFLATED, 0o100644 << 16
+        info.compress_type = zipfile.ZIP_DEFLATED
+        info.external_attr = 0o100644 << 16
         return info
 
     with zipfile.ZipFile(out, "w") as archive:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import Field, ValidationError
 
-from ledger.refusals import Refusal
+from ledger.refusals import Refusal, StoreFault
 from ledger.store.entries import Entry
 from ledger.values import Frozen
 
@@ -41,7 +41,8 @@ class Checkpoint(Frozen):
         """A checkpoint from its file's bytes. Its signature, if it has one, is checked."""
         try:
             checkpoint = cls.model_validate_json(raw[:LARGEST].removeprefix(b"\xef\xbb\xbf"))
-        except ValidationError:
+        except ValidationError as error:
+            _refuse_newer_format(error, source)
             raise Refusal("checkpoint-is-unreadable", f"{source} is not a checkpoint of format 1") from None
         checkpoint.check_signature(source)
         return checkpoint
@@ -69,6 +70,13 @@ class Checkpoint(Frozen):
     def signer(self) -> str:
         """For a person: "unsigned", or "signed by" and the key's fingerprint."""
         return f"signed by key {fingerprint(self.key)}" if self.key else "unsigned"
+
+
+def _refuse_newer_format(error: ValidationError, source: str) -> None:
+    for fault in error.errors():
+        if fault["loc"] == ("format",) and isinstance(fault["input"], int) and fault["input"] > 1:
+            message = f"{source} has format {fault['input']}, and this release reads up to 1; upgrade it"
+            raise StoreFault("book-is-from-a-newer-release", message) from None
 
 
 def fingerprint(key: str) -> str:

@@ -209,7 +209,7 @@ FORGED_VOIDS = {
     "of-nothing": (lambda e: e[22].pop("replaces"), 23, "replaces another entry"),
     "of-an-unknown-entry": (lambda e: e[22]["command"].update(target="none"), 23, "refused: entry-is-unknown"),
     "twice": (lambda e: e[22]["command"].update(target="slip"), 23, "refused: entry-is-already-voided"),
-    "that-pays-in": (lambda e: e[22]["events"].append(HIDDEN), 23, "it holds deposited"),
+    "that-pays-in": (lambda e: e[22]["events"].append(HIDDEN), 23, "may hold only the event that voids entry 19"),
     "that-hides-events": (lambda e: e[20]["events"].append(HIDDEN), 21, "may hold no events"),
     "that-hides-no-command": (lambda e: e[20]["command"].update(command="steal"), 21, "cannot read"),
     "short-of-its-target": (lambda e: [x["correction"].update(reach=e[19]["at"]) for x in e[19:]], 20, "reaches back"),
@@ -238,7 +238,7 @@ def test_a_forged_void_is_named(voided, dfl, tmp_path, name):
 
 @pytest.mark.parametrize("size", [1, 2, 3])
 def test_a_correction_may_be_longer_than_a_page(voided, restated, dfl, tmp_path, monkeypatch, size):
-    monkeypatch.setattr("projections.verification.accepted.PAGE", size)
+    monkeypatch.setattr("projections.verification.integrity.accepted.PAGE", size)
     monkeypatch.setattr("ledger.store.ordering.ORDERED", size)
     for name, entries in (("voided.zip", voided), ("restated.zip", restated)):
         assert "23 form one chain" in dfl("replay", zipped(tmp_path / name, rechained(entries))).out

@@ -88,7 +88,8 @@ def zipped(path, lines, promised=None):
     """An export of these lines, whose unsigned checkpoint is that of the lines `promised`."""
     promised = promised or lines
     book, last = (sha256(line).hexdigest() for line in (promised[0], promised[-1]))
-    checkpoint = {"format": 1, "book": book, "entry": len(promised), "hash": last, "recorded": "2025-01-01T00:00:00Z"}
+    recorded = json.loads(promised[-1])["recorded"]
+    checkpoint = {"format": 1, "book": book, "entry": len(promised), "hash": last, "recorded": recorded}
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("entries.jsonl", b"".join(line + b"\n" for line in lines if line))
         archive.writestr("checkpoint.json", json.dumps(checkpoint))

@@ -1,6 +1,5 @@
 """Checking a book or an export, and remaking a book from its entries."""
 
-import json
 import sys
 import textwrap
 from contextlib import closing
@@ -12,7 +11,7 @@ import typer
 from interfaces.cli.recording import ReceiptFormat, ShownAs
 from interfaces.cli.registry import AUDIT, AsOf, BookOption, Settings, verb
 from interfaces.cli.tables import Layout, print_table
-from interfaces.cli.terminal import remark, say, width
+from interfaces.cli.terminal import counted, remark, say, width
 from ledger import Book, Refusal
 from ledger.rulebook.settings import parse_settings
 from ledger.store import opening
@@ -23,6 +22,8 @@ if TYPE_CHECKING:
     from ledger.store.checkpoints import Checkpoint
     from projections.verification import Report
     from projections.what_if import Replayed
+
+MARGIN = 16  # columns for the name of a check
 
 Kept = Annotated[
     Path | None, typer.Option("--checkpoint", metavar="FILE", help="A checkpoint that you kept from earlier")
@@ -36,16 +37,20 @@ PublicKey = Annotated[
 def verify(
     book: BookOption, checkpoint: Kept = None, public_key: PublicKey = None, format: ShownAs = ReceiptFormat.table
 ) -> None:
-    """Check the chain, decide every command again, and check the postings, the index and the snapshots."""
+    """Give two verdicts: integrity, that the record is whole, and conformance, that the rules give its results."""
     from projections import verification
 
     if is_export(book):
-        return replay(Path(book), checkpoint, public_key, format=format)
+        replay(Path(book), checkpoint, public_key, format=format)
+        return
     if public_key and not checkpoint:
         raise Refusal("option-is-invalid", "a public key needs a --checkpoint to check", field="public_key")
     kept = _kept(checkpoint, public_key)
     with Book(opening.unchecked_log(book), read_only=True) as opened:
-        return _show(verification.verify(opened, kept), format)
+        report = verification.verify(opened, kept)
+    _show(report, format)
+    if not report.ok:
+        raise typer.Exit(1)
 
 
 @verb("replay", group=AUDIT, example="fund.zip --set interim.days=45")
@@ -56,6 +61,12 @@ def replay(
     into: Annotated[
         str | None, typer.Option(metavar="B", help="Restore it as a new book: a SQLite file or a postgresql:// URL")
     ] = None,
+    without_conformance: Annotated[
+        bool,
+        typer.Option(
+            "--without-conformance", help="With --into: restore an export that has integrity, even if results differ"
+        ),
+    ] = False,
     settings: Settings = None,
     as_of: AsOf = None,
     format: ShownAs = ReceiptFormat.table,
@@ -70,14 +81,28 @@ def replay(
         raise Refusal("option-is-invalid", "--set changes nothing, so it cannot go with --into", field="into")
     if as_of and not settings:
         raise Refusal("option-is-invalid", "--as-of is the instant at which --set compares", field="as_of")
-    changed, kept = parse_settings(settings or []), _kept(checkpoint, public_key)
+    if without_conformance and not into:
+        message = "--without-conformance is for restoring, so it needs --into"
+        raise Refusal("option-is-invalid", message, field="without_conformance")
+    changed = parse_settings(settings or [])
+    kept = _kept(checkpoint, public_key)
     if public_key:
         check_signer(Archive(file).checkpoint, public_key)
     report, book = verification.replay(file, kept)
+    accepted = report.integrity.ok if without_conformance else report.ok
     with book:
-        if report.ok and into:
-            report.passed["restored"] = f"into {opening.restore(book.log, into)}, with the same hashes"
-        _show(report, format, what_if(book.history(as_of), changed) if report.ok and changed else None)
+        if accepted and into:
+            _restore(book, into, report)
+        _show(report, format, what_if(book.history(as_of), changed) if accepted and changed else None)
+    if accepted:
+        return
+    if into and report.integrity.ok:
+        message = (
+            f"{file} has integrity, but does not hold the results that the rules give, so nothing was restored; "
+            "to restore it as it was recorded, add --without-conformance"
+        )
+        raise Refusal("export-lacks-conformance", message)
+    raise typer.Exit(1)
 
 
 @verb("rebuild", group=AUDIT, example="--book fund.db")
@@ -103,25 +128,49 @@ def _kept(path: Path | None, public_key: Path | None) -> "Checkpoint | None":
     return checkpoint
 
 
+def _restore(book: Book, into: str, report: "Report") -> None:
+    restored = f"into {opening.restore(book.log, into)}, with the same hashes"
+    if not report.conforms:
+        restored += ", but without conformance"
+        report.notes.append(
+            "The restored book holds results that the rules do not give. Its views answer from them, "
+            "and dfl verify will fail on it as it does here."
+        )
+    report.passed["restored"] = restored
+
+
 def _show(report: "Report", format: ReceiptFormat, replayed: "Replayed | None" = None) -> None:
     report.notes += replayed.notes if replayed else []
     if format is ReceiptFormat.json:
-        print(json.dumps({**report.content(), **(_content(replayed) if replayed else {})}, indent=2))
+        for line in report.json_lines(**(_content(replayed) if replayed else {})):
+            print(line)
     else:
-        for check, covered in report.passed.items():
-            say(textwrap.fill(f"ok  {check:<10}  {covered}", width(), subsequent_indent=" " * 16))
-        if replayed:
-            _print_replayed(replayed)
-        for note in report.notes:
-            say(f"Note: {note}", "yellow", wrap=True)
-        if report.ok:
-            say(f"Verified {report.entries:,} entries.", "bold")
-            say(f"entry {report.entries}, {report.hash}", "dim")
+        _print_report(report, replayed)
     sys.stdout.flush()
     for finding in report.findings:
         remark(f"failed: {finding.check}: {finding.message}")
-    if not report.ok:
-        raise typer.Exit(1)
+    if report.unlisted:
+        remark(f"and {counted(report.unlisted, 'more difference')}; --format json lists them all")
+
+
+def _print_report(report: "Report", replayed: "Replayed | None") -> None:
+    for check, covered in report.passed.items():
+        _print_row(f"ok  {check}", covered)
+    for check, why in report.integrity.skipped.items():
+        _print_row(f"--  {check}", f"not checked: {why}")
+    if replayed:
+        _print_replayed(replayed)
+    for note in report.notes:
+        say(f"Note: {note}", "yellow", wrap=True)
+    _print_row("Integrity", report.integrity_verdict, "bold")
+    _print_row("Conformance", report.conformance_verdict, "bold")
+    if report.ok:
+        say(f"Verified {report.entries:,} entries.", "bold")
+        say(f"entry {report.entries}, {report.hash}", "dim")
+
+
+def _print_row(label: str, text: str, style: str = "") -> None:
+    say(textwrap.fill(f"{label:<{MARGIN}}{text}", width(), subsequent_indent=" " * MARGIN), style)
 
 
 def _content(replayed: "Replayed") -> dict[str, Any]:

@@ -7,14 +7,16 @@ from ledger.store.log import NO_MARK, PAGE, Log
 from ledger.store.snapshots import Snapshot
 from ledger.store.writing import PAGE_BYTES
 from projections.postings import TrialBalance
-from projections.verification.comparison import UNFIT
+from projections.verification.integrity.damage import UNFIT, DamageFound
 
 
 class Accepted:
     """`log` starts empty. It has what was added only after a `flush`, up to `head`."""
 
-    def __init__(self, log: Log) -> None:
-        self.log, self.head = log, NO_MARK
+    def __init__(self, log: Log, damage: DamageFound) -> None:
+        self.log = log
+        self.head = NO_MARK
+        self._damage = damage
         self.trial = TrialBalance()
         self.unbalanced: list[int] = []
         self._waiting: list[Entry] = []
@@ -40,16 +42,17 @@ class Accepted:
         snapshots.save(self.log, [snapshot])
 
     def flush(self) -> None:
-        entries, self._waiting, self._bytes = self._waiting, [], 0
+        entries = self._waiting
+        self._waiting = []
+        self._bytes = 0
         if entries:
-            try:
-                self._check_references([entry for entry in entries if entry.slot == entry.number])
-            finally:
-                self.head = self.log.take(entries, self.head)
+            self._check_references([entry for entry in entries if entry.slot == entry.number])
+            self.head = self.log.take(entries, self.head)
 
     def _check_references(self, entries: list[Entry]) -> None:
         marks = self.log.by_ref([entry.ref for entry in entries], self.head.number)
         taken = {ref: mark.slot for ref, mark in marks.items()}
         for entry in entries:
             if (holder := taken.setdefault(entry.ref, entry.number)) != entry.number:
-                raise Damaged(entry.number, f"has the reference {entry.ref}, which belongs to entry {holder}")
+                why = f"has the reference {entry.ref}, which belongs to entry {holder}"
+                self._damage.add(Damaged(entry.number, why))

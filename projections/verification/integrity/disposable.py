@@ -8,43 +8,45 @@ from ledger.store.entries import encode
 from ledger.store.log import PAGE, Log
 from ledger.store.packing import UNREADABLE, unpack
 from ledger.store.snapshots import Snapshot
+from projections.verification.integrity.damage import Flaw
 
 REBUILD = "dfl rebuild remakes it"
 
 
-def index_faults(stored: Log, trusted: Log, indexed: int) -> Iterator[tuple[int, str]]:
+def index_faults(stored: Log, trusted: Log, indexed: int) -> Iterator[Flaw]:
     """`indexed` is where the index ended when the check began; a writer may have gone on since."""
     last = trusted.head().number
     for finding in stored.database.damage()[:1]:
-        yield 1, f"the index or the snapshots are damaged on disk ({finding}); {REBUILD}"
+        yield Flaw(1, f"the index or the snapshots are damaged on disk ({finding}); {REBUILD}")
     if stored.database.query(f"SELECT 1 FROM {INDEX} WHERE number < 1 LIMIT 1"):
-        yield 1, f"the index has a row before entry 1; {REBUILD}"
+        yield Flaw(1, f"the index has a row before entry 1; {REBUILD}")
     for after in range(0, min(last, indexed), PAGE):
         end = min(after + PAGE, last, indexed)
         rows = {mark.number: mark for mark in stored.marks(after, end)}
         for mark in trusted.marks(after, end):
-            number, row = mark.number, rows.get(mark.number)
+            number = mark.number
+            row = rows.get(number)
             if row is None:
-                yield number, f"the index has no row for entry {number}; {REBUILD}"
+                yield Flaw(number, f"the index has no row for entry {number}; {REBUILD}")
             elif row.hash != mark.hash:
-                yield number, f"entry {number} does not have the hash in the index, so one of the two was changed"
+                yield Flaw(number, f"entry {number} does not have the hash in the index, so one of the two was changed")
             elif row != mark:
                 fields = ", ".join(name for name, a, b in zip(Mark._fields, row, mark, strict=True) if a != b)
-                yield number, f"the index differs from entry {number} in: {fields}; {REBUILD}"
+                yield Flaw(number, f"the index differs from entry {number} in: {fields}; {REBUILD}")
     if indexed > last:
-        yield last + 1, f"entry {last + 1} is missing: the index goes on to entry {indexed}"
+        yield Flaw(last + 1, f"entry {last + 1} is missing: the index goes on to entry {indexed}")
 
 
-def snapshot_faults(stored: Log, trusted: Log) -> Iterator[tuple[int, str]]:
+def snapshot_faults(stored: Log, trusted: Log) -> Iterator[Flaw]:
     """Those of another release are never read, and so are not checked."""
     last = trusted.head().number
     for place, known in snapshots.keys(stored):
         if not all(type(part) is int for part in (*place, known)):
-            yield 1, f"a snapshot has no proper place; {REBUILD}"
+            yield Flaw(1, f"a snapshot has no proper place; {REBUILD}")
         elif last < known <= stored.lengths()[0]:
             continue  # a writer saved it after the check began
         elif (found := snapshots.load(stored, place, known)) and not (0 < known <= last and _sound(trusted, *found)):
-            yield place.slot, f"the snapshot at entry {place.slot} does not follow from the entries; {REBUILD}"
+            yield Flaw(place.slot, f"the snapshot at entry {place.slot} does not follow from the entries; {REBUILD}")
 
 
 def _sound(trusted: Log, snapshot: Snapshot, digest: str) -> bool:

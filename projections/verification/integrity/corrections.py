@@ -2,26 +2,42 @@
 
 from collections.abc import Iterator
 from datetime import datetime
+from typing import NamedTuple
 
-from ledger import Entry, Refusal
+from ledger import Entry, Refusal, StoreFault
 from ledger.appending.voids import Target, target_of
 from ledger.commands.book import Void
 from ledger.events.book import EntryVoided
 from ledger.instants import micros
 from ledger.store.entries import Damaged
 from ledger.store.ordering import Place, effective
-from projections.verification.accepted import Accepted
-from projections.verification.comparison import first_difference, refused, undecided
+from projections.verification.integrity.accepted import Accepted
 
 
-class Correction:
+class VoidEntry(NamedTuple):
+    entry: Entry
+    command: Void
+
+
+class Versions(NamedTuple):
+    """An entry in force, and its version from before the correction: itself if it is unchanged, None if it is new."""
+
+    current: Entry
+    before: Entry | None
+
+
+class CorrectingAppend:
     """One such append, of any size: it is taken in as it comes, and then read back in effective order."""
 
     def __init__(self, accepted: Accepted, first: Entry, rest: Iterator[Entry]) -> None:
         assert first.correction
         accepted.flush()
-        self._accepted, self._log, self.first = accepted, accepted.log, first
-        self.before, self.reach, self.last = accepted.head, first.correction.reach, first.correction.last
+        self._accepted = accepted
+        self._log = accepted.log
+        self.first = first
+        self.before = accepted.head
+        self.reach = first.correction.reach
+        self.last = first.correction.last
         self._unchecked = 0  # restatements
         voids = self._take_in(rest)
         accepted.flush()
@@ -29,20 +45,21 @@ class Correction:
         if first.number == 1 or self.reach != min(times) or not (voids or micros(first.at) < self.before.horizon):
             raise Damaged(first.number, "is marked as a correction that reaches back to another time than it does")
 
-    def steps(self) -> Iterator[tuple[Entry, Entry | None]]:
-        """Each entry in force from `reach` on, and its version from before the correction, unless it is new."""
+    def steps(self) -> Iterator[Versions]:
+        """Each entry in force from `reach` on."""
         head = self._accepted.head
         for entry in effective(self._log, head, Place(micros(self.reach), 0), head.horizon):
             if entry.number <= self.before.number:
-                yield entry, entry
+                yield Versions(entry, entry)
             else:
-                yield entry, None if entry.slot == entry.number else self._restated_by(entry)
+                yield Versions(entry, None if entry.slot == entry.number else self._restated_by(entry))
         if self._unchecked:
             raise Damaged(self.first.number, "begins a correction with a restatement that never takes effect")
 
-    def _take_in(self, rest: Iterator[Entry]) -> list[tuple[Entry, Void]]:
+    def _take_in(self, rest: Iterator[Entry]) -> list[VoidEntry]:
         """The new rows come first, in order of time, and then the restatements."""
-        first, voids = self.first, []
+        first = self.first
+        voids: list[VoidEntry] = []
         entry = previous = first
         while True:
             if _terms(entry) != _terms(first) or entry.number > self.last:
@@ -56,7 +73,7 @@ class Correction:
                     raise _needless(entry)
                 self._unchecked += 1
             elif entry.verb == Void.verb and isinstance(void := entry.command, Void):
-                voids.append((entry, void))
+                voids.append(VoidEntry(entry, void))
             elif entry.replaces:
                 raise _misdirected(entry)
             self._accepted.add(entry)
@@ -64,9 +81,10 @@ class Correction:
                 return voids
             if (following := next(rest, None)) is None:
                 raise Damaged(entry.number + 1, f"is missing: a correction goes on to entry {self.last}")
-            previous, entry = entry, following
+            previous = entry
+            entry = following
 
-    def _check_voids(self, voids: list[tuple[Entry, Void]]) -> Iterator[datetime]:
+    def _check_voids(self, voids: list[VoidEntry]) -> Iterator[datetime]:
         """Gives the time of each entry that is voided."""
         known = self.before.number
         named = self._log.by_ref([void.target for _, void in voids], self.last)
@@ -75,13 +93,15 @@ class Correction:
         for entry, void in voids:
             try:
                 target = target_of(self._log, known, void, fresh, replaced)
+            except StoreFault:
+                raise
             except Refusal as refusal:
-                raise refused(entry.number, refusal) from None
+                raise Damaged(entry.number, f"would be refused: {refusal.name}: {refusal.message}") from None
             if entry.replaces != target.number:
                 raise _misdirected(entry)
             replaced[target.number] = entry.number
-            if why := first_difference(entry.events, [EntryVoided(entry=target.slot, ref=target.ref)]):
-                raise undecided(entry, why)
+            if entry.events != [EntryVoided(entry=target.slot, ref=target.ref)]:
+                raise Damaged(entry.number, f"is a void, and may hold only the event that voids entry {target.slot}")
             old = self._log.entry(target.number)
             # It is never decided, so only here is its command shown to be readable.
             if old.number > known and old.command and old.events:
@@ -90,7 +110,7 @@ class Correction:
             yield target.at
 
     def _restated_by(self, entry: Entry) -> Entry:
-        """Wording alone renews an entry, so another release may renew more or fewer. Only figures must agree."""
+        """The entry that this one replaces, which must have the same command and place."""
         old = self._log.entry(entry.replaces or 0)
         replacers = self._log.replacers(old.number)
         if min(replacers) <= self.before.number:

@@ -1,0 +1,44 @@
+"""Gathering every entry that does not hold what the rules give."""
+
+from ledger.state import State
+from projections.verification.conformance.comparison import Disagreement, decide_again
+from projections.verification.conformance.differences import DifferingEntries, DifferingEntry
+from projections.verification.integrity import WalkStep
+
+
+class Conformance:
+    """It only looks on as the walk folds the recorded events, so a difference stops nothing."""
+
+    def __init__(self) -> None:
+        self.differences = DifferingEntries()
+        self._reworded = 0
+
+    def check(self, state: State, step: WalkStep) -> None:
+        if step.left_standing_by and step.entry.number in self.differences:
+            return  # it differed before the correction, which is not to blame
+        disagreement = decide_again(state, step)
+        if disagreement is None:
+            return
+        if disagreement.detail:
+            self.differences.add(_described(step, disagreement))
+        elif not step.left_standing_by:
+            self._reworded += 1
+
+    def notes(self) -> list[str]:
+        if not self._reworded:
+            return []
+        return [f"This release words the working differently in {self._reworded:,} of the entries; the figures agree."]
+
+
+def _described(step: WalkStep, disagreement: Disagreement) -> DifferingEntry:
+    entry = step.entry
+    correction = step.left_standing_by
+    if correction and disagreement.refused:
+        what = f"entry {correction} would be refused: entry {entry.number}"
+    elif correction:
+        what = f"entry {correction} changes entry {entry.number} without restating it"
+    elif disagreement.refused:
+        what = f"entry {entry.number} would be refused"
+    else:
+        what = f"entry {entry.number} ({entry.verb}) does not hold what its command gives"
+    return DifferingEntry(entry.number, entry.verb, correction, disagreement.refused, f"{what}: {disagreement.detail}")

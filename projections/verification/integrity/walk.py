@@ -1,0 +1,97 @@
+"""Folding the recorded events of every append, on an index, snapshots and postings that are made along the way."""
+
+from collections.abc import Callable, Iterator
+
+from msgspec import Struct
+
+from ledger import Entry, Refusal, StoreFault
+from ledger.commands import Command
+from ledger.commands.book import Void
+from ledger.instants import BEGINNING, from_micros, micros
+from ledger.state import State
+from ledger.store import snapshots
+from ledger.store.entries import Damaged
+from ledger.store.log import Log
+from ledger.store.ordering import Place
+from ledger.store.packing import pack
+from ledger.store.snapshots import Snapshot
+from projections.verification.integrity.accepted import Accepted
+from projections.verification.integrity.corrections import CorrectingAppend
+from projections.verification.integrity.damage import UNFIT, DamageFound
+
+
+class WalkStep(Struct, frozen=True, gc=False):
+    """An entry that is about to take effect. It does so again under each correction that reaches back past it.
+
+    `before` is then its version from before that correction. If the correction did not restate it, that is the entry
+    itself, and `left_standing_by` is the correction's first entry.
+    """
+
+    entry: Entry
+    command: Command
+    before: Entry | None = None
+    left_standing_by: int | None = None
+
+
+# Is shown each step with the state just before it, and changes neither.
+Onlooker = Callable[[State, WalkStep], None]
+
+
+class EntryWalk:
+    """`followed` is the last entry of the last append that was folded whole."""
+
+    def __init__(self, trusted: Log, damage: DamageFound, onlooker: Onlooker) -> None:
+        self.accepted = Accepted(trusted, damage)
+        self.state = State()
+        self.followed = 0
+        self._onlooker = onlooker
+        self._horizon = BEGINNING
+
+    def through(self, entries: Iterator[Entry]) -> None:
+        """Raises `Damaged` where the entries no longer add up to a history."""
+        try:
+            for entry in entries:
+                if entry.correction:
+                    self._correction(CorrectingAppend(self.accepted, entry, entries))
+                else:
+                    self._ordinary(entry)
+        except Damaged:
+            self.accepted.flush()
+            raise
+        self.accepted.flush()
+
+    def _ordinary(self, entry: Entry) -> None:
+        """Where nothing reaches back, an append is its entries one by one, so one of any size streams."""
+        if entry.at < self._horizon or entry.verb == Void.verb:
+            raise Damaged(entry.number, "changes the past, but is not marked as a correction")
+        self._show(WalkStep(entry, entry.command))
+        self.accepted.add(entry)
+        self._fold(entry, entry.number)
+        self.followed = entry.number
+        self._horizon = entry.at
+
+    def _correction(self, correction: CorrectingAppend) -> None:
+        self.state = State()  # two at once would only take memory
+        self.state = snapshots.state_at(self.accepted.log, correction.before, micros(correction.reach) - 1)
+        for entry, before in correction.steps():
+            if entry.verb != Void.verb:
+                left_standing_by = correction.first.number if entry is before else None
+                self._show(WalkStep(entry, entry.command, before, left_standing_by))
+            self._fold(entry, correction.last)
+        self.followed = correction.last
+        self._horizon = from_micros(self.accepted.head.horizon)
+
+    def _show(self, step: WalkStep) -> None:
+        self.state.now = step.entry.at
+        self._onlooker(self.state, step)
+
+    def _fold(self, entry: Entry, known: int) -> None:
+        try:
+            snapshots.fold(self.state, entry)
+            packed = pack(self.state) if snapshots.is_due(entry.slot) else None
+        except StoreFault:
+            raise
+        except (Refusal, *UNFIT):
+            raise Damaged(entry.number, "holds an event that does not fit the entries before it") from None
+        if packed:
+            self.accepted.save(Snapshot(Place(micros(entry.at), entry.slot), known, packed))

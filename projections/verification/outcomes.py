@@ -1,0 +1,17 @@
+"""What both verdicts are told in."""
+
+from typing import NamedTuple
+
+INTEGRITY = "integrity"
+CONFORMANCE = "conformance"
+ENTRIES = "entries"
+LISTED = 10  # failures of one check
+
+
+class FailedCheck(NamedTuple):
+    """`check` is entries, postings, checkpoint, export, index or snapshots. `entry` is the first concerned."""
+
+    check: str
+    entry: int
+    message: str
+    verdict: str = INTEGRITY
