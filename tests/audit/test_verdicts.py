@@ -168,6 +168,11 @@ def test_what_could_not_be_checked_is_never_said_to_pass(honest, holding, dfl):
     assert "not established. Nothing after entry 6" in dfl("verify", "--book", book, status=1).out
 
 
+def test_entries_that_are_swapped_put_no_other_under_suspicion(honest, holding, dfl):
+    report = failure(dfl, holding([*honest[:6], honest[7], honest[6], *honest[8:]]))
+    assert damaged(report) == [7]
+
+
 def test_only_the_first_damaged_entries_are_listed(honest, dfl, tmp_path):
     report = failure(dfl, zipped(tmp_path / "book.zip", [honest[0], *[b"junk"] * 22], honest))
     assert damaged(report) == list(range(2, 12))

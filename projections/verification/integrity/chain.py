@@ -81,7 +81,10 @@ class Chain:
     def _misfit(self, raw: bytes, position: int, expected: int, damage: Damaged) -> Iterator[Entry | Damaged]:
         """A line that is not the next entry. If it is another, the chain is taken up again from that one."""
         stated = _stated_number(raw)
-        if stated != position or stated == expected:  # otherwise the lines before it were the ones astray
+        after_strays = position != expected
+        if after_strays and stated and stated < expected:
+            damage = Damaged(stated, f"is out of order: it stands after entry {self.last}")
+        if not (after_strays and stated == position):  # if it is, the lines are back in step
             yield self._noted(damage)
         try:
             entry = read_entry(raw, stated or expected)

@@ -22,7 +22,7 @@ from projections.verification.outcomes import ENTRIES, LISTED
 
 def check_book(stored: Log, trusted: Log, kept: Checkpoint | None, onlooker: Onlooker) -> Integrity:
     last, indexed = stored.lengths()
-    reading = _Reading(BookLines(stored, last), trusted, onlooker, kept)
+    reading = _SinglePass(BookLines(stored, last), trusted, onlooker, kept)
     integrity = reading.verdict()
     if not integrity.complete:
         integrity.skipped |= dict.fromkeys(("index", "snapshots"), _beyond(integrity))
@@ -42,7 +42,7 @@ def check_book(stored: Log, trusted: Log, kept: Checkpoint | None, onlooker: Onl
 
 def check_export(archive: Archive, trusted: Log, kept: Checkpoint | None, onlooker: Onlooker) -> Integrity:
     own = archive.checkpoint
-    reading = _Reading(ExportLines(archive), trusted, onlooker, kept, own)
+    reading = _SinglePass(ExportLines(archive), trusted, onlooker, kept, own)
     if damage := archive.wrong_ending(reading.chain.last, reading.chain.hash):
         reading.damage.add(damage)
     integrity = reading.verdict()
@@ -59,7 +59,7 @@ def last_whole(trusted: Log, number: int) -> Mark:
     return trusted.whole(number) if number > 0 else NO_MARK
 
 
-class _Reading:
+class _SinglePass:
     """The one pass over the entries. The walk goes as far as they make a history, and the chain to their end."""
 
     def __init__(
