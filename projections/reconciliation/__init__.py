@@ -1,6 +1,10 @@
-"""Setting a bank's statements beside the book. Nothing here records anything."""
+"""Setting a bank's statements beside the book. Nothing here records anything.
+
+The bank's side is `statements`; `series`, `totals` and `repeats` check it against itself. The book's side is
+`payments`. `matching` runs the steps in `recorded`, `returns` and `paying`, in order, on one `worksheet`.
+"""
 
 from projections.reconciliation.matching import Reconciliation, reconcile
-from projections.reconciliation.statements import Balance, Line, Statement
+from projections.reconciliation.statements import Statement
 
-__all__ = ["Balance", "Line", "Reconciliation", "Statement", "reconcile"]
+__all__ = ["Reconciliation", "Statement", "reconcile"]

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import cached_property
+from typing import NamedTuple
 
 from ledger import History
 from ledger.commands import COMMANDS
@@ -17,6 +18,7 @@ from ledger.values import CONTRIBUTION
 from projections import view
 from projections.postings import postings_of
 from projections.postings.chart import cash
+from projections.reconciliation.fingerprints import IMPORTED, Fingerprint, fingerprint_in
 from projections.views.obligations import Due
 
 _BANK = cash("")[:-1]
@@ -47,6 +49,7 @@ class Payment:
     amount: int
     references: tuple[str, ...]
     kinds: frozenset[str]
+    fingerprint: Fingerprint | None  # None if a person typed it in
 
     def may_pay(self, due: Due) -> bool:
         """It may have met another of the party's debts, but only one that is paid in the same way."""
@@ -66,7 +69,8 @@ class Owed:
 
     def row(self, amount: int) -> dict[str, object] | None:
         """The command that records a payment of it, as the cells of a journal."""
-        due, command = self.due, self._command()
+        due = self.due
+        command = self._command()
         if command is None:
             return None
         cells = {
@@ -98,6 +102,15 @@ class Owed:
         return self._command() == "contribute"
 
 
+class Lapsed(NamedTuple):
+    """An entry that was imported for a bank's line, and is voided or later than the instant asked about."""
+
+    entry: int
+    ref: str
+    fingerprint: Fingerprint
+    voided_by: int | None
+
+
 def debt_of(due: Due) -> tuple[str, ...]:
     """Obligations that agree in this are paid as one."""
     return due.party, due.kind, due.service, due.currency, due.tranche
@@ -107,6 +120,7 @@ def debt_of(due: Due) -> tuple[str, ...]:
 class BookSide:
     history: History
     payments: list[Payment] = field(default_factory=list)
+    lapsed: list[Lapsed] = field(default_factory=list)
     owed: dict[str, Owed] = field(default_factory=dict)  # by payment reference
     last_entries: dict[date, datetime] = field(default_factory=dict)  # the time of each day's last entry
 
@@ -132,10 +146,11 @@ class BookSide:
 
 
 def book_side(history: History, since: datetime) -> BookSide:
-    side, raised = BookSide(history), dict[str, datetime]()
-    state, zone = history.at(since - TICK).state, history.rulebook.zone
+    side = BookSide(history, lapsed=list(_lapsed(history, since)))
+    raised: dict[str, datetime] = {}
+    state = history.at(since - TICK).state
     for entry in history.entries(since):
-        day = entry.at.astimezone(zone).date()
+        day = entry.at.astimezone(history.rulebook.zone).date()
         side.last_entries[day] = entry.at
         side.payments += _payments(state, entry, day)
         for event in entry.events:
@@ -145,6 +160,17 @@ def book_side(history: History, since: datetime) -> BookSide:
         left = to_minor(due.outstanding, due.currency) * (1 if KINDS[due.kind].to_house else -1)
         side.owed[due.reference] = Owed(due, left, raised.get(due.reference), releases.get(due.reference, ""))
     return side
+
+
+def _lapsed(history: History, since: datetime) -> Iterator[Lapsed]:
+    """A restatement keeps its entry's ref, so whatever replaces the last entry with a ref is a void."""
+    latest = {entry.ref: entry for entry in history.recorded(since=since, holding=[IMPORTED.encode()])}
+    replacements = history.replacements() if latest else {}
+    for ref, entry in latest.items():
+        fingerprint = fingerprint_in(ref)
+        voided_by = replacements.get(entry.number)
+        if fingerprint and (voided_by or entry.at > history.as_of):
+            yield Lapsed(entry.slot, ref, fingerprint, voided_by)
 
 
 def _payments(state: State, entry: Entry, day: date) -> Iterator[Payment]:
@@ -160,8 +186,19 @@ def _payments(state: State, entry: Entry, day: date) -> Iterator[Payment]:
     for (party, service, currency), amount in sums.items():
         met = {each.id: each.kind for each, paid in before if each.paid > paid and each.party == party}
         if amount:
-            about = (entry.slot, entry.ref, entry.verb, day, party, service, currency, amount)
-            yield Payment(*about, tuple(met), frozenset(met.values()))
+            yield Payment(
+                entry=entry.slot,
+                ref=entry.ref,
+                command=entry.verb,
+                day=day,
+                party=party,
+                service=service,
+                currency=currency,
+                amount=amount,
+                references=tuple(met),
+                kinds=frozenset(met.values()),
+                fingerprint=fingerprint_in(entry.ref),
+            )
 
 
 def _party(event: Event) -> str:

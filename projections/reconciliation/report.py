@@ -1,14 +1,16 @@
 """A reconciliation as flat rows, for a person or a program."""
 
-from collections.abc import Iterator
-from datetime import date
+from dataclasses import dataclass
+from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple
 
-from ledger.money import to_decimal
-from projections.reconciliation.matching import Reconciliation
+from ledger.money import show, to_decimal
+from projections.reconciliation.matching import Reconciliation, Unbooked, Unmatched
 from projections.reconciliation.payments import Owed, Payment
-from projections.reconciliation.statements import Statement
+from projections.reconciliation.repeats import Repeat
+from projections.reconciliation.statements import BankLine, MessageKind, Statement
+from projections.reconciliation.worksheet import Match
 
 
 class Checked(NamedTuple):
@@ -22,6 +24,9 @@ class Checked(NamedTuple):
     difference: Decimal | None
     ties: bool | None
     remarks: str
+    kind: str
+    file: str
+    faults: str
 
 
 class Matched(NamedTuple):
@@ -34,6 +39,10 @@ class Matched(NamedTuple):
     by: str
     entry: int | None  # None if it is still to be recorded
     reference: str
+    at: datetime | None
+    counterparty: str
+    text: str
+    note: str
 
 
 class BankOnly(NamedTuple):
@@ -44,6 +53,9 @@ class BankOnly(NamedTuple):
     reason: str
     counterparty: str
     reference: str
+    at: datetime | None
+    text: str
+    ref: str  # under which a person can record it, so that it is known again
 
 
 class BookOnly(NamedTuple):
@@ -56,45 +68,167 @@ class BookOnly(NamedTuple):
     reference: str
 
 
-def checked(statement: Statement) -> Checked:
-    opening, closing, currency = statement.opening, statement.closing, statement.currency
-    return Checked(
-        statement.id,
-        statement.account,
-        currency,
-        statement.entries,
-        to_decimal(*opening) if opening else None,
-        to_decimal(statement.net, currency),
-        to_decimal(*closing) if closing else None,
-        None if statement.difference is None else to_decimal(statement.difference, currency),
-        statement.ties,
-        " ".join(statement.remarks),
+class NotBooked(NamedTuple):
+    line: str
+    day: date
+    currency: str
+    amount: Decimal
+    status: str
+    party: str
+    what: str
+    counterparty: str
+    text: str
+
+
+class Repeated(NamedTuple):
+    line: str
+    day: date
+    currency: str
+    amount: Decimal
+    same_as: str
+
+
+@dataclass(frozen=True, slots=True)
+class ReconciliationRows:
+    """The fields are the lists of the JSON report."""
+
+    statements: list[Checked]
+    matched: list[Matched]
+    unmatched_bank: list[BankOnly]
+    unmatched_book: list[BookOnly]
+    pending: list[NotBooked]
+    repeated: list[Repeated]
+
+
+def rows_of(result: Reconciliation) -> ReconciliationRows:
+    return ReconciliationRows(
+        statements=list(map(_checked, result.statements)),
+        matched=list(map(_matched, result.matches)),
+        unmatched_bank=list(map(_bank_only, result.bank_only)),
+        unmatched_book=list(map(_in_the_book, result.book_only)),
+        pending=list(map(_not_booked, result.pending)),
+        repeated=list(map(_repeated, result.repeats)),
     )
 
 
-def matched(result: Reconciliation) -> Iterator[Matched]:
-    for line, to, by, _ in result.matches:
-        other, amount = _in_the_book(to), to_decimal(line.amount, line.currency)
-        yield Matched(
-            line.place, line.day, line.currency, amount, other.party, other.what, by, other.entry, other.reference
-        )
+def faults_of(statement: Statement) -> list[str]:
+    """Each of the bank's own checks that it fails."""
+    return [fault for fault in (_imbalance(statement), *statement.faults, statement.gap) if fault]
 
 
-def bank_only(result: Reconciliation) -> Iterator[BankOnly]:
-    for line, reason in result.bank_only:
-        amount, reference = to_decimal(line.amount, line.currency), " ".join(line.references) or line.text
-        yield BankOnly(line.place, line.day, line.currency, amount, reason, line.counterparty, reference)
+def _imbalance(statement: Statement) -> str:
+    currency = statement.currency
+    if statement.balanced is not False:
+        return ""
+    if not statement.difference:
+        return f"a balance or an entry is not in {currency}"
+    moved = show(statement.net + statement.difference, currency)
+    return (
+        f"the entries net {show(statement.net, currency)} but the balances move by {moved}: "
+        f"a difference of {show(statement.difference, currency)}"
+    )
 
 
-def book_only(result: Reconciliation) -> Iterator[BookOnly]:
-    return map(_in_the_book, result.book_only)
+def way_on(statement: Statement) -> str:
+    """What to do about a statement that does not tie."""
+    if statement.gap:
+        return "add the statements between them, or reconcile each by itself"
+    if statement.page and not statement.page.only:
+        return f"give all its pages together, or ask the bank for the whole {statement.kind}"
+    if statement.kind is MessageKind.REPORT:
+        return "give all the day's reports together, or ask the bank for the whole report"
+    return f"ask the bank for the whole {statement.kind}"
+
+
+def _checked(statement: Statement) -> Checked:
+    currency = statement.currency
+    return Checked(
+        statement=statement.id,
+        account=statement.account,
+        currency=currency,
+        entries=statement.entries,
+        opening=to_decimal(*statement.opening) if statement.opening else None,
+        net=to_decimal(statement.net, currency),
+        closing=to_decimal(*statement.closing) if statement.closing else None,
+        difference=None if statement.difference is None else to_decimal(statement.difference, currency),
+        ties=statement.ties,
+        remarks=" ".join(statement.remarks),
+        kind=statement.kind.value,
+        file=statement.source,
+        faults="; ".join(faults_of(statement)),
+    )
+
+
+def _matched(match: Match) -> Matched:
+    line = match.line
+    other = _in_the_book(match.to)
+    return Matched(
+        line=line.place,
+        day=line.day,
+        currency=line.currency,
+        amount=other.amount if other.entry else _amount(line),
+        party=other.party,
+        what=other.what,
+        by=match.by,
+        entry=other.entry,
+        reference=other.reference,
+        at=line.at,
+        counterparty=line.counterparty,
+        text=_written(line),
+        note=match.note,
+    )
+
+
+def _bank_only(unmatched: Unmatched) -> BankOnly:
+    line = unmatched.line
+    return BankOnly(
+        line=line.place,
+        day=line.day,
+        currency=line.currency,
+        amount=_amount(line),
+        reason=unmatched.reason,
+        counterparty=line.counterparty,
+        reference=" ".join(line.references) or line.text,
+        at=line.at,
+        text=_written(line),
+        ref=line.ref,
+    )
 
 
 def _in_the_book(item: Payment | Owed) -> BookOnly:
     if isinstance(item, Payment):
-        amount, reference = to_decimal(item.amount, item.currency), " ".join(item.references) or item.ref
+        amount = to_decimal(item.amount, item.currency)
+        reference = " ".join(item.references) or item.ref
         return BookOnly(item.party, item.command, item.day, item.currency, amount, item.entry, reference)
     due = item.due
-    return BookOnly(
-        due.party, due.kind, due.due, due.currency, to_decimal(item.left, due.currency), None, due.reference
+    left = to_decimal(item.left, due.currency)
+    return BookOnly(due.party, due.kind, due.due, due.currency, left, None, due.reference)
+
+
+def _not_booked(unbooked: Unbooked) -> NotBooked:
+    line = unbooked.line
+    return NotBooked(
+        line=line.place,
+        day=line.day,
+        currency=line.currency,
+        amount=_amount(line),
+        status=unbooked.status,
+        party=unbooked.due.party if unbooked.due else "",
+        what=unbooked.due.kind if unbooked.due else "",
+        counterparty=line.counterparty,
+        text=_written(line),
     )
+
+
+def _repeated(repeat: Repeat) -> Repeated:
+    line = repeat.line
+    return Repeated(line.place, line.day, line.currency, _amount(line), repeat.of.place)
+
+
+def _amount(line: BankLine) -> Decimal:
+    return to_decimal(line.amount, line.currency)
+
+
+def _written(line: BankLine) -> str:
+    """All that came with the payment."""
+    return " ".join(filter(None, (*line.references, line.text)))

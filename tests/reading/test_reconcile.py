@@ -3,49 +3,13 @@ import json
 import pytest
 
 from projections import view
+from tests.reading.desk import Desk
 from tests.reading.statements import balance, detail, document, entry, notification, statement
-from tests.support.books import record, sums
-
-HEAD = "at,command,member,service,amount,ref,target\n"
-# B and C are each asked for 1,000 more, and E for 700.
-CALLS = """2025-03-05T10:00,require,B,commodity,20001000,,
-2025-03-05T10:00,require,C,commodity,10001000,,
-2025-03-05T10:00,require,E,commodity,10000700,,
-"""
-
-
-class Desk:
-    def __init__(self, book, dfl, read):
-        self.book, self.dfl, self.read, self.journal = book, dfl, read, read.folder / "paid.csv"
-
-    def record(self, rows):
-        record(self.book, HEAD + rows)
-
-    def reference(self, party, kind="contribution"):
-        return view("obligations", self.book.history(), member=party, kind=kind, unsettled=True).rows[0].reference
-
-    def run(self, content, *options, status=0):
-        file = self.read.file(content, "bank.xml")
-        return self.dfl("reconcile", file, "-b", self.book.name, "--journal", self.journal, *options, status=status)
-
-    def reconcile(self, *entries):
-        self.report = json.loads(self.run(document(notification(*entries)), "--format", "json").out)
-        return [(row["party"], row["amount"], row["by"], bool(row["entry"])) for row in self.report["matched"]]
-
-    def reasons(self, *entries):
-        assert self.reconcile(*entries) == []
-        return [row["reason"] for row in self.report["unmatched_bank"]]
-
-    def take(self):
-        return self.dfl("import", self.journal, "-b", self.book.name).out
-
-    def owing(self, kind="contribution"):
-        return sums(self.book, "obligations", "party", "outstanding", kind=kind)
+from tests.support.books import sums
 
 
 @pytest.fixture
 def desk(fund, dfl, read):
-    record(fund, HEAD + CALLS)
     return Desk(fund, dfl, read)
 
 
@@ -128,9 +92,10 @@ def test_without_a_reference_only_a_single_fit_is_a_match(desk):
         desk.reasons(entry(700), entry(700))
         == ["it has no reference, and fits E's contribution, as does another line"] * 2
     )
-    assert (
-        desk.reasons(entry(700, detail(payer="B")), entry(700, day="2025-06-02")) == ["nothing in the book fits it"] * 2
-    )
+    assert desk.reasons(entry(700, detail(payer="B")), entry(700, day="2025-06-02")) == [
+        "its amount fits E's contribution, but its payer seems to be B",
+        "nothing in the book fits it",
+    ]
 
 
 def test_recorded_payments_are_matched_by_amount_and_the_rest_are_listed(desk):

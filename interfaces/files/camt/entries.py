@@ -1,0 +1,184 @@
+"""One entry of a statement, as the lines that are matched."""
+
+from collections import Counter
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
+from zoneinfo import ZoneInfo
+
+from interfaces.files.camt.batches import Division, Piece, divide
+from interfaces.files.camt.elements import BankTime, first, invalid, is_true, signed_amount, texts, time_at
+from projections.reconciliation.fingerprints import Fingerprint, TraceKind, digest, short_digest
+from projections.reconciliation.statements import BOOKED, BankAmount, BankLine, Booking, Counterparty, MessageKind
+
+_NO_REFERENCE = ("", "NOTPROVIDED", "NONREF", "NOREF")
+_REFERENCES = ("CdtrRefInf/Ref", "RfrdDocInf/Nb", "Refs/EndToEndId", "Refs/InstrId")
+_TEXTS = ("Ustrd", "AddtlRmtInf", "AddtlTxInf", "AddtlNtryInf")
+# Sub-families of the bank transaction code: the returns and cancellations of transfers, direct debits and cheques.
+_RETURNS = {"RRTN", "RPCR", "ARET", "AREV", "UPDD", "RCDD", "PRDD", "CQRV", "UPCQ"}
+_RETURNED_ITEM = "NRTI"  # SWIFT's code, which banks carry over as a proprietary one
+_TRACES = {
+    MessageKind.NOTIFICATION: TraceKind.NOTIFICATION,
+    MessageKind.REPORT: TraceKind.REPORT,
+    MessageKind.STATEMENT: TraceKind.STATEMENT,
+}
+
+
+class _Posted(NamedTuple):
+    """What all the lines of an entry share."""
+
+    element: Element
+    booked: BankAmount
+    when: BankTime
+    undated: bool
+
+
+@dataclass
+class EntryReader:
+    """Reads the entries of one statement, and gathers remarks on them."""
+
+    kind: MessageKind
+    account: str
+    zone: ZoneInfo
+    own_day: date | None  # for an entry without a date
+    mark: str | None  # tells this message from others of its kind and day; None if it covers several days
+    remarks: list[str] = field(default_factory=list)
+    _numbers: Counter[Fingerprint] = field(default_factory=Counter)
+
+    def booking(self, entry: Element, place: str) -> Booking:
+        status = _status(entry)
+        posted = self._posted(entry, place, status)
+        division = divide(entry, posted.booked)
+        if division.remark and status == BOOKED:
+            self.remarks.append(division.remark.format(place))
+        details = entry.findall("NtryDtls/TxDtls")
+        detail = details[0] if len(details) == 1 else entry
+        whole = self._line(posted, Piece(detail, entry, posted.booked.amount), place)
+        lines = self._lines(posted, division, whole)
+        if status == BOOKED:
+            lines = list(map(self._numbered, lines))
+        return Booking(whole if len(lines) > 1 else lines[0], tuple(lines), status, codes_of(entry))
+
+    def _posted(self, entry: Element, place: str, status: str) -> _Posted:
+        booked = signed_amount(entry)
+        booking_time = time_at(entry, "BookgDt", self.zone)
+        when = booking_time or time_at(entry, "ValDt", self.zone)
+        if when is None:
+            if self.own_day is None:
+                raise invalid(f"it has neither BookgDt nor ValDt, and the {self.kind} has no date of its own")
+            when = BankTime(self.own_day)
+            if status == BOOKED:
+                self.remarks.append(f"Entry {place} has no date, so it has that of the {self.kind}, {when.day}.")
+        return _Posted(entry, booked, when, undated=booking_time is None or status != BOOKED)
+
+    def _lines(self, posted: _Posted, division: Division, whole: BankLine) -> list[BankLine]:
+        pieces = division.pieces
+        if len(pieces) < 2 and not division.charges:
+            return [replace(whole, batch=division.batch, doubt=division.doubt)]
+        if len(pieces) == 1:
+            pieces = (pieces[0]._replace(told=posted.element),)
+        lines = [
+            replace(self._line(posted, piece, f"{whole.place}.{number}"), doubt=division.doubt)
+            for number, piece in enumerate(pieces, 1)
+        ]
+        if division.charges:
+            blank = Element("Chrgs")
+            charge = self._line(posted, Piece(blank, blank, division.charges), f"{whole.place}.{len(pieces) + 1}")
+            lines.append(replace(charge, reversal=False, doubt="it is a charge by the bank"))
+        return lines
+
+    def _line(self, posted: _Posted, piece: Piece, place: str) -> BankLine:
+        entry = posted.element
+        found = dict.fromkeys(text for path in _REFERENCES for text in texts(piece.told, f".//{path}"))
+        references = tuple(filter(_is_reference, found))
+        text = " ".join(text for tag in _TEXTS for text in texts(piece.told, f".//{tag}"))
+        reversal = _is_return(entry) or _is_return(piece.detail) or _all_returned(piece.detail)
+        other_side = _other_side(piece.detail, "Dbtr" if (piece.amount > 0) != reversal else "Cdtr")
+        own_reference = first(piece.detail, "Refs/AcctSvcrRef")
+        entry_reference = first(entry, "AcctSvcrRef")
+        uetr = first(piece.detail, "Refs/UETR").lower()
+
+        def content(bank_reference: str) -> str:
+            # The details of a batch may share the bank's reference, so what the payer wrote counts too.
+            written = sorted(references) or [text]
+            figures = (posted.when.day, posted.booked.currency, piece.amount)
+            return digest(self.account, *figures, bank_reference or other_side.name, *written)
+
+        banks = next(filter(_is_reference, (own_reference, entry_reference)), "")
+        fingerprint = Fingerprint(content(banks), undated=posted.undated)
+        if _is_reference(entry_reference):
+            fingerprint = fingerprint._replace(booking=short_digest(self.account, *posted.booked, entry_reference))
+        if uetr or not banks:
+            fingerprint = fingerprint._replace(trace=self._trace(posted, piece.detail, uetr))
+        return BankLine(
+            place=place,
+            kind=self.kind,
+            fingerprint=fingerprint,
+            day=posted.when.day,
+            currency=posted.booked.currency,
+            amount=piece.amount,
+            at=posted.when.at,
+            references=references,
+            creditor_references=tuple(filter(_is_reference, texts(piece.told, ".//CdtrRefInf/Ref"))),
+            text=text,
+            other_side=other_side,
+            contents=frozenset(map(content, (own_reference, entry_reference, ""))),
+            uetr=uetr,
+            reversal=reversal,
+        )
+
+    def _trace(self, posted: _Posted, detail: Element, uetr: str) -> str:
+        if uetr:
+            return TraceKind.UETR + short_digest(uetr)
+        transaction = first(detail, "Refs/TxId", "Refs/ClrSysRef")
+        if _is_reference(transaction):
+            return TraceKind.TRANSACTION_ID + short_digest(transaction)
+        marks = (self.mark, first(posted.element, "NtryRef"), posted.when.at)
+        if self.mark is None or not any(marks):
+            return ""
+        return _TRACES[self.kind] + short_digest(*marks)
+
+    def _numbered(self, line: BankLine) -> BankLine:
+        self._numbers[line.fingerprint] += 1
+        return replace(line, fingerprint=line.fingerprint._replace(number=self._numbers[line.fingerprint]))
+
+
+def codes_of(element: Element) -> frozenset[str]:
+    """Its bank transaction code, as PMNT, PMNT/RCDT and PMNT/RCDT/ESCT, and the bank's own."""
+    paths = ("BkTxCd/Domn/Cd", "BkTxCd/Domn/Fmly/Cd", "BkTxCd/Domn/Fmly/SubFmlyCd")
+    levels = [code for path in paths if (code := first(element, path).upper())]
+    own = first(element, "BkTxCd/Prtry/Cd")
+    return frozenset({"/".join(levels[:depth]) for depth in range(1, len(levels) + 1)} | {own}) - {""}
+
+
+def _status(entry: Element) -> str:
+    status = first(entry, "Sts/Cd", "Sts/Prtry", "Sts").upper()
+    if status not in (BOOKED, "PDNG", "INFO", "FUTR") and not first(entry, "Sts/Prtry"):
+        raise invalid(f"Sts is {status[:20]!r}, where BOOK, PDNG, INFO or FUTR belongs")
+    return status
+
+
+def _is_reference(text: str) -> bool:
+    return text.upper() not in _NO_REFERENCE
+
+
+def _is_return(element: Element) -> bool:
+    coded = first(element, "BkTxCd/Domn/Fmly/SubFmlyCd").upper() in _RETURNS
+    returned_item = first(element, "BkTxCd/Prtry/Cd").upper().startswith(_RETURNED_ITEM)
+    return coded or returned_item or is_true(element, "RvslInd") or element.find("RtrInf") is not None
+
+
+def _all_returned(entry: Element) -> bool:
+    details = entry.findall("NtryDtls/TxDtls")
+    return bool(details) and all(map(_is_return, details))
+
+
+def _other_side(detail: Element, role: str) -> Counterparty:
+    """A return keeps the roles of the payment that it undoes. A member that is a bank may be named as an agent."""
+
+    def name(party: str) -> str:
+        return first(detail, *(f"RltdPties/{party}/{path}" for path in ("Nm", "Pty/Nm", "Agt/FinInstnId/Nm")))
+
+    account = first(detail, f"RltdPties/{role}Acct/Id/IBAN", f"RltdPties/{role}Acct/Id/Othr/Id")
+    return Counterparty(name(role), name(f"Ultmt{role}"), account)

@@ -1,0 +1,182 @@
+"""The steps that find a line in the book already, so that no payment is recorded twice."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+
+from ledger.money import show
+from projections.reconciliation.payments import Payment
+from projections.reconciliation.repeats import PossibleRepeat
+from projections.reconciliation.statements import BankLine, Booking, Flowing, MessageKind
+from projections.reconciliation.worksheet import AMOUNT, REFERENCE, Worksheet, listed, sole_fits
+
+SECOND_PAYMENT = "a second payment of that sum"
+
+
+def pair_imported(sheet: Worksheet) -> None:
+    """Payments that were imported from these lines, or from another message that told of them."""
+    surest_first: tuple[Callable[[BankLine, Payment], bool], ...] = (
+        lambda line, payment: payment.ref == line.ref,
+        lambda line, payment: bool(payment.fingerprint and line.fingerprint.traced_to(payment.fingerprint)),
+        _has_its_content,
+    )
+    for is_its_own in surest_first:
+        for line in sheet.unmatched():
+            if own := [payment for payment in sheet.free_payments(line, sheet.days) if is_its_own(line, payment)]:
+                sheet.pair(line, own[:1], REFERENCE, sheet.names.objection(line, own[0].party) or line.doubt)
+
+
+def _has_its_content(line: BankLine, payment: Payment) -> bool:
+    stored = payment.fingerprint
+    if stored is None or line.fingerprint.traced_apart(stored):
+        return False
+    return stored.content == line.fingerprint.content or (
+        stored.content in line.contents and not line.fingerprint.differs(stored)
+    )
+
+
+def pair_bookings(sheet: Worksheet) -> None:
+    """Payments from an entry that another message divided differently, as a notification does a lump sum."""
+    by_mark: dict[str, list[Payment]] = defaultdict(list)
+    for payment in sheet.side.payments:
+        if payment.fingerprint:
+            by_mark[payment.fingerprint.content].append(payment)
+            by_mark[payment.fingerprint.booking].append(payment)
+    for booking in sheet.bookings:
+        whole = booking.whole.fingerprint
+        marked = [*(by_mark[whole.booking] if whole.booking else ()), *by_mark[whole.content]]
+        own = [payment for payment in dict.fromkeys(marked) if _may_be_from(sheet, booking, payment)]
+        lines = [line for line in booking.lines if line not in sheet.matches]
+        if own and lines:
+            _pair_booking(sheet, lines, own)
+
+
+def _may_be_from(sheet: Worksheet, booking: Booking, payment: Payment) -> bool:
+    """Some banks give one reference to several members' payments."""
+    whole = booking.whole
+    if payment in sheet.taken or abs((payment.day - whole.day).days) > sheet.days:
+        return False
+    if payment.fingerprint and whole.fingerprint.traced_apart(payment.fingerprint):
+        return False
+    if len(booking.lines) > 1 or whole.batch is not None:
+        return True
+    parties = {due.party for due in sheet.dues(whole)} | sheet.names.named(whole)
+    return not parties or payment.party in parties
+
+
+def _pair_booking(sheet: Worksheet, lines: list[BankLine], payments: list[Payment]) -> None:
+    first = lines[0]
+    if not all(_may_be_dated_as(first, payment) for payment in payments):
+        for line in lines:
+            sheet.hold(line, f"it has the bank's reference of {listed(payments)}, but another day")
+        return
+    if len(lines) == 1 and first.amount == sum(payment.amount for payment in payments):
+        sheet.pair(first, payments, REFERENCE)
+        return
+    for line in lines:
+        equal = (each for each in payments if each.amount == line.amount and each not in sheet.taken)
+        if own := [each for each in equal if all(map(each.may_pay, sheet.dues(line)))]:
+            sheet.pair(line, own[:1], REFERENCE)
+    if rest := [payment for payment in payments if payment not in sheet.taken]:
+        sheet.taken.update(rest)
+        recorded = show(abs(sum(payment.amount for payment in rest)), first.currency)
+        for line in lines:
+            sheet.hold(line, f"{recorded} of its bank entry is recorded already, as {listed(rest)}")
+
+
+def _may_be_dated_as(line: BankLine, payment: Payment) -> bool:
+    """A row that was written for a line has the bank's own day, so on another day it is another payment."""
+    stored = payment.fingerprint
+    return stored is None or payment.day == line.day or stored.undated or line.fingerprint.undated
+
+
+def hold_possible_repeats(sheet: Worksheet, repeats: Sequence[PossibleRepeat]) -> None:
+    """Only one side goes on: the fuller, unless the book already has the other."""
+    for booking, originals in repeats:
+        places = ", ".join(original.whole.place for original in originals)
+        if any(line in sheet.matches or line in sheet.reasons for line in booking.lines):
+            reason = f"line {booking.whole.place} may be the same money"
+            for line in (line for original in originals for line in original.lines):
+                sheet.hold(line, reason)
+        reason = f"it may be the sum of lines {places}" if len(originals) > 1 else f"it may be line {places} again"
+        for line in booking.lines:
+            sheet.hold(line, reason)
+
+
+def candidates(sheet: Worksheet, line: BankLine, days: int) -> list[Payment]:
+    """The recorded payments that the line may be, for all that its amount, day, names and marks say."""
+    return [
+        payment
+        for payment in sheet.free_payments(line, days)
+        if payment not in sheet.doubted
+        and _may_be_dated_as(line, payment)
+        and not (payment.fingerprint and line.fingerprint.excludes(payment.fingerprint))
+        and not sheet.names.objection(line, payment.party)
+    ]
+
+
+def pair_quoted(sheet: Worksheet, days: int) -> None:
+    """A payment meets the oldest obligation, so one by the right party counts even if it met another."""
+    for line in sheet.untried():
+        free = candidates(sheet, line, days)
+        found = [each for each in free if line.quotes.intersection(each.references) or each.ref in line.references]
+        if free and not found:
+            found = [each for each in free if any(map(each.may_pay, sheet.dues(line)))]
+        if not found:
+            continue
+        payment = found[0]
+        if _may_be_an_instalment(sheet, line, payment):
+            sheet.hold_as(line, payment, "a further instalment")
+        elif line.kind is not MessageKind.STATEMENT and is_marked_apart(line, payment):
+            sheet.hold_as(line, payment, SECOND_PAYMENT)
+        else:
+            sheet.pair(line, [payment], REFERENCE)
+
+
+def _may_be_an_instalment(sheet: Worksheet, line: BankLine, payment: Payment) -> bool:
+    if payment.day == line.day and payment.fingerprint is None:
+        return False
+    debts = (sheet.side.alike(due) for due in sheet.dues(line))
+    return any(abs(sum(owed.left for owed in alike)) >= abs(line.amount) for alike in debts)
+
+
+def is_marked_apart(line: BankLine, payment: Payment) -> bool:
+    return payment.fingerprint is not None and line.fingerprint.differs(payment.fingerprint)
+
+
+def pair_sums(sheet: Worksheet) -> None:
+    """A line that is the sum of the payments of its day that no other line has, and is not linked to them."""
+    parts: dict[Flowing, list[Payment]] = defaultdict(list)
+    for payment in sheet.side.payments:
+        if payment not in sheet.taken:
+            parts[Flowing(payment.day, payment.currency, payment.amount > 0)].append(payment)
+    for line in sheet.unmatched():
+        if line.reversal or (line.batch is None and line in sheet.reasons):
+            continue
+        free = [each for each in parts[line.flowing] if each not in sheet.taken]
+        imported = [each for each in free if each.fingerprint]
+        for payments in (free, imported):
+            if len(payments) < 2 or sum(each.amount for each in payments) != line.amount:
+                continue
+            if line.batch in (0, len(payments)):
+                sheet.pair(line, payments, AMOUNT)
+                break
+            if _parties(sheet, line) <= {each.party for each in payments}:
+                sheet.hold(line, f"it may be the sum of {listed(payments)}")
+
+
+def pair_decided(sheet: Worksheet) -> None:
+    """A line that names two members, where a person has since typed it in for one of them."""
+    fitting = {}
+    for line in sheet.unmatched():
+        typed = [payment for payment in sheet.free_payments(line, sheet.days) if payment.fingerprint is None]
+        if typed and not line.reversal and line.batch is None:
+            parties = _parties(sheet, line)
+            if any(sheet.names.objection(line, party) for party in parties) or len(parties) > 1 or line.doubt:
+                fitting[line] = [payment for payment in typed if payment.party in parties]
+    for line, payment in sole_fits(fitting).items():
+        assert isinstance(payment, Payment)
+        sheet.pair(line, [payment], AMOUNT, sheet.reasons.get(line, ""))
+
+
+def _parties(sheet: Worksheet, line: BankLine) -> set[str]:
+    return sheet.names.named(line) | {due.party for due in sheet.dues(line)}

@@ -1,0 +1,178 @@
+"""One entry in several messages, such as a notification and the statement that follows it, counts once."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import NamedTuple
+
+from projections.reconciliation.parties import may_be_one
+from projections.reconciliation.statements import BankAmount, BankLine, Booking, Flowing, MessageKind, Statement
+
+
+class Likeness(Enum):
+    SAME = auto()
+    MAYBE = auto()
+    OTHER = auto()
+
+
+class Telling(NamedTuple):
+    """An entry, as one message tells it."""
+
+    booking: Booking
+    statement: Statement
+
+    @property
+    def teller(self) -> Hashable:
+        """A run of statements books an entry once, but each of them may announce it."""
+        return self.statement.run if self.booking.booked else self.statement.prefixes
+
+
+class Repeat(NamedTuple):
+    line: BankLine
+    of: BankLine
+
+
+class PossibleRepeat(NamedTuple):
+    """An entry that may be another told again, or the sum of several."""
+
+    booking: Booking
+    of: Sequence[Booking]
+
+
+@dataclass
+class DistinctBookings:
+    booked: list[Booking] = field(default_factory=list)
+    pending: list[Booking] = field(default_factory=list)
+    repeats: list[Repeat] = field(default_factory=list)
+    possible_repeats: list[PossibleRepeat] = field(default_factory=list)
+
+
+def distinct_bookings(statements: Sequence[Statement], days: int) -> DistinctBookings:
+    """Of an entry's tellings the fullest is kept. `days` is how far apart two messages may date it."""
+    tellings = [Telling(booking, statement) for statement in statements for booking in statement.bookings]
+    by_amount: dict[BankAmount, list[Telling]] = defaultdict(list)
+    for telling in sorted(tellings, key=_fullness, reverse=True):
+        whole = telling.booking.whole
+        by_amount[BankAmount(whole.amount, whole.currency)].append(telling)
+    found = DistinctBookings()
+    kept = {telling.booking for equal in by_amount.values() for telling in _sifted(equal, days, found)}
+    found.booked = [each.booking for each in tellings if each.booking in kept and each.booking.booked]
+    found.pending = [each.booking for each in tellings if each.booking in kept and not each.booking.booked]
+    for statement in statements:
+        _doubt_doubles(statement, found)
+    _doubt_sums(found)
+    return found
+
+
+def _fullness(telling: Telling) -> tuple[int, ...]:
+    booking = telling.booking
+    quoting = sum(bool(line.quotes) for line in booking.lines)
+    named = sum(bool(line.counterparty) for line in booking.lines)
+    return booking.booked, len(booking.lines), quoting, named, not booking.whole.fingerprint.undated
+
+
+def _sifted(equal: list[Telling], days: int, found: DistinctBookings) -> list[Telling]:
+    """Entries of one amount, fullest first. The sure repeats are taken out before any is doubted."""
+    sure = _Originals(days)
+    distinct = []
+    for telling in equal:
+        if not (original := sure.take(telling, Likeness.SAME)):
+            sure.add(telling)
+            distinct.append(telling)
+        elif telling.booking.booked:
+            found.repeats.append(Repeat(telling.booking.whole, original.whole))
+    possible = _Originals(days, sure.told)
+    for telling in distinct:
+        if original := possible.take(telling, Likeness.MAYBE):
+            found.possible_repeats.append(PossibleRepeat(telling.booking, [original]))
+        else:
+            possible.add(telling)
+    return distinct
+
+
+@dataclass
+class _Originals:
+    """The entries that others may repeat. One teller can tell each of them only once."""
+
+    days: int
+    told: dict[Booking, set[Hashable]] = field(default_factory=dict)  # by whom
+    _by_teller: dict[Hashable, list[Telling]] = field(default_factory=dict)
+
+    def add(self, telling: Telling) -> None:
+        self._by_teller.setdefault(telling.teller, []).append(telling)
+        self.told.setdefault(telling.booking, {telling.teller})
+
+    def take(self, telling: Telling, likeness: Likeness) -> Booking | None:
+        """The first entry that is so like this one, and that none of its tellers has told."""
+        tellers = self.told.get(telling.booking, {telling.teller})
+        others = (each for teller, own in self._by_teller.items() if teller not in tellers for each in own)
+        for other in others:
+            untold = other.statement is not telling.statement and tellers.isdisjoint(self.told[other.booking])
+            if untold and _likeness(telling, other, self.days) is likeness:
+                self.told[other.booking] |= tellers
+                return other.booking
+        return None
+
+
+def _likeness(one: Telling, other: Telling, days: int) -> Likeness:
+    line = one.booking.whole
+    twin = other.booking.whole
+    if line.uetr and twin.uetr:
+        return Likeness.SAME if line.uetr == twin.uetr else Likeness.OTHER
+    if abs((line.day - twin.day).days) > days or (line.quotes and twin.quotes and not line.quotes & twin.quotes):
+        return Likeness.OTHER
+    undated = line.fingerprint.undated or twin.fingerprint.undated
+    if line.fingerprint.booking and line.fingerprint.booking == twin.fingerprint.booking:
+        return Likeness.SAME if line.day == twin.day or undated else Likeness.MAYBE
+    if (line.day != twin.day and not undated) or not may_be_one(line.other_side, twin.other_side):
+        return Likeness.OTHER
+    alike = bool(line.contents & twin.contents) and not line.fingerprint.differs(twin.fingerprint)
+    if alike:
+        return Likeness.SAME
+    if line.kind != twin.kind:
+        return Likeness.MAYBE
+    return _among_one_kind(one, other)
+
+
+def _among_one_kind(one: Telling, other: Telling) -> Likeness:
+    """Two messages of one kind, whose entries look alike but are marked differently."""
+    line = one.booking.whole
+    twin = other.booking.whole
+    same_content = line.fingerprint.content == twin.fingerprint.content
+    if one.statement.account != other.statement.account:
+        return Likeness.OTHER
+    if one.statement.copy or other.statement.copy or one.statement.id == other.statement.id:
+        return Likeness.SAME if same_content and line.at == twin.at else Likeness.MAYBE
+    if not same_content or line.at != twin.at or line.kind is MessageKind.NOTIFICATION:
+        return Likeness.OTHER
+    # That overlapping statements agree is proved by their balances. Reports have no such check.
+    proved = line.kind is MessageKind.STATEMENT and one.statement.ties and other.statement.ties
+    return Likeness.SAME if proved else Likeness.MAYBE
+
+
+def _doubt_doubles(statement: Statement, found: DistinctBookings) -> None:
+    """An entry that one message lists twice under one reference, with no balances to prove it booked twice."""
+    if statement.balanced:
+        return
+    first: dict[tuple[str, str], Booking] = {}
+    for booking in statement.booked:
+        whole = booking.whole
+        if reference := whole.uetr or whole.fingerprint.booking:
+            original = first.setdefault((whole.fingerprint.content, reference), booking)
+            if original is not booking:
+                found.possible_repeats.append(PossibleRepeat(booking, [original]))
+
+
+def _doubt_sums(found: DistinctBookings) -> None:
+    """A bank may notify payments one by one, and then book their sum under a reference of its own."""
+    stated = {repeat.of for repeat in found.repeats if repeat.line.kind is not MessageKind.NOTIFICATION}
+    notified: dict[Flowing, list[Booking]] = defaultdict(list)
+    for booking in found.booked:
+        if booking.whole.kind is MessageKind.NOTIFICATION and booking.whole not in stated:
+            notified[booking.whole.flowing].append(booking)
+    sums = {key: sum(part.whole.amount for part in parts) for key, parts in notified.items() if len(parts) > 1}
+    for booking in found.booked:
+        whole = booking.whole
+        if whole.kind is not MessageKind.NOTIFICATION and sums.get(whole.flowing) == whole.amount:
+            found.possible_repeats.append(PossibleRepeat(booking, notified[whole.flowing]))

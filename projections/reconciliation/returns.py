@@ -1,0 +1,86 @@
+"""Money that went back. Neither a return nor the payment that it undoes reaches the journal."""
+
+from collections.abc import Sequence
+
+from ledger.events.obligations import KINDS
+from projections.reconciliation.parties import may_be_one
+from projections.reconciliation.payments import Payment
+from projections.reconciliation.statements import BankLine, Booking
+from projections.reconciliation.worksheet import Worksheet, listed
+
+
+def hold_returns(sheet: Worksheet, pending: Sequence[Booking]) -> None:
+    """Those that the bank marks. Each takes one line with it, so that a payment that was made again still counts."""
+    announced = [line for booking in pending for line in booking.lines if line.reversal]
+    untried = [line for line in sheet.untried() if not line.reversal]
+    for line in (*(each for each in sheet.unmatched() if each.reversal), *announced):
+        earlier = [other for other in _opposite(line, untried) if other not in sheet.reasons]
+        linked = [other for other in earlier if _linked(line, other)]
+        if exact := [other for other in linked if other.amount == -line.amount]:
+            sheet.hold(exact[0], f"line {line.place} {'is about to reverse' if line in announced else 'reverses'} it")
+            sheet.hold(line, "it reverses an earlier entry")
+            continue
+        # Charges may have been taken from it on the way back, so a linked line counts whatever its amount.
+        equal = [other for other in earlier if other.amount == -line.amount and _agree(line, other)]
+        possible = linked or [other for other in equal if _sent_back(line, other)] or equal
+        recorded = _recorded(sheet, line)
+        certain = len(possible) == 1 and not linked and not recorded and line not in announced
+        for other in possible:
+            sheet.hold(other, f"line {line.place} {'reverses' if certain else 'may reverse'} it")
+        sheet.hold(line, _still_recorded(recorded) if recorded else "it reverses an earlier entry")
+
+
+def suspect_returns(sheet: Worksheet) -> None:
+    """Those that no code marks: money that goes against the obligation that it quotes, or back to whoever sent it."""
+    untried = sheet.untried()
+    incoming = [line for line in untried if line.amount > 0]
+    outgoing = [line for line in untried if line.amount < 0]
+    for line in untried:
+        dues = sheet.dues(line)
+        if any(KINDS[due.kind].to_house == (line.amount > 0) for due in dues):
+            continue
+        earlier = _opposite(line, outgoing if line.amount > 0 else incoming)
+        undone = [other for other in earlier if _linked(line, other) or _sent_back(line, other)]
+        exact = [other for other in undone if other.amount == -line.amount and other not in sheet.suspicions]
+        for other in exact[:1] or undone:
+            sheet.suspicions.setdefault(other, f"line {line.place} may reverse it")
+        if dues and not undone and (recorded := _recorded(sheet, line)):
+            sheet.hold(line, _still_recorded(recorded))
+
+
+def _opposite(line: BankLine, others: list[BankLine]) -> list[BankLine]:
+    earlier = (other for other in others if other.currency == line.currency and other.day <= line.day)
+    return [other for other in earlier if other.amount * line.amount < 0]
+
+
+def _linked(line: BankLine, other: BankLine) -> bool:
+    """Payers choose their own end-to-end ids, so one that is shared links two lines only if the rest agrees."""
+    if line.quotes & other.quotes or (line.uetr and line.uetr == other.uetr):
+        return True
+    return bool(set(line.references) & set(other.references)) and _agree(line, other)
+
+
+def _agree(line: BankLine, other: BankLine) -> bool:
+    """Only references can disagree: banks differ on whom a return names as its payer."""
+    return not (line.quotes and other.quotes) or bool(line.quotes & other.quotes)
+
+
+def _sent_back(line: BankLine, other: BankLine) -> bool:
+    named = bool(line.other_side.name and other.other_side.name)
+    same_party = named and may_be_one(line.other_side, other.other_side)
+    return same_party and other.amount == -line.amount and not line.quotes
+
+
+def _recorded(sheet: Worksheet, line: BankLine) -> list[Payment]:
+    """The payments in the book that the line may undo."""
+    equal = [payment for payment in sheet.equal_payments(-line.amount, line.currency) if payment.day <= line.day]
+    if dues := sheet.dues(line):
+        earlier = (payment for payment in sheet.side.payments if payment.day <= line.day)
+        quoted = [payment for payment in earlier if line.quotes.intersection(payment.references)]
+        return [payment for payment in equal if any(map(payment.may_pay, dues))] or quoted
+    named = sheet.names.named(line)
+    return [payment for payment in equal if not named or payment.party in named]
+
+
+def _still_recorded(payments: list[Payment]) -> str:
+    return f"it may reverse {listed(payments)}, which the book still counts as paid; if so, void that entry"
