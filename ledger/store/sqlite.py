@@ -3,7 +3,7 @@
 import logging
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -59,7 +59,6 @@ class SQLite(Database):
                 self.name,
             )
         self._writable = create or may_write(file)
-        self._has_writer = False
         if self._writable:
             self._datastore = FileDatastore(self.name, file, LOCK_SECONDS, create=create)
         else:
@@ -114,23 +113,20 @@ class SQLite(Database):
         """Without a write-ahead log, as in a copy made by VACUUM INTO, every reader holds up the writers."""
         if self._writable and not self._shared:
             self.query("PRAGMA journal_mode = WAL")
-        self._has_writer = self._writable
 
     def close(self) -> None:
-        if self._has_writer:
-            self._has_writer = False
-            if not self._fold_in_the_log():
-                _log.warning("the latest entries may be only in %s-wal; do not copy the book without it", self.name)
+        if self._datastore.has_written and not self._fold_in_the_log():
+            _log.warning("the latest entries may be only in %s-wal; do not copy the book without it", self.name)
         self._datastore.close()
 
     def _fold_in_the_log(self) -> bool:
         """Make the file whole by itself. Unasked, SQLite does that only for the last program to close it."""
-        with suppress(StoreFault):
-            for mode in ("PASSIVE", "FULL"):  # only the second waits for others
-                [(_, logged, folded)] = self.query(f"PRAGMA wal_checkpoint({mode})")
-                if folded == logged:
-                    return True
-        return False
+        try:
+            # FULL waits for the writers' lock. Without it, SQLite before 3.51.3 can race a writer and lose a commit.
+            [(_, logged, folded)] = self.query("PRAGMA wal_checkpoint(FULL)")
+        except StoreFault:
+            return False
+        return bool(folded == logged)
 
 
 def _check_version() -> None:

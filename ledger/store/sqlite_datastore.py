@@ -54,6 +54,7 @@ class FileDatastore(SQLiteDatastore):
         super().__init__(uri, originator_id_type="text")
         self.name = name
         self.lock_seconds = lock_seconds
+        self.has_written = False  # since it was opened, and until it is closed
         self._connections = FilePool(uri, lock_seconds)
         self._write = _OpenWrite()
         self._closed = False
@@ -92,6 +93,7 @@ class FileDatastore(SQLiteDatastore):
                 self._write.connection = connection
                 yield cursor
                 cursor.execute("COMMIT")
+                self.has_written = True
             finally:
                 self._write.connection = None
                 connection.rollback()
@@ -108,6 +110,7 @@ class FileDatastore(SQLiteDatastore):
 
     def close(self) -> None:
         self._closed = True
+        self.has_written = False
         self._close_when_idle()
 
     def _close_when_idle(self) -> None:
