@@ -3,6 +3,7 @@
 The names below, the classes in `ledger.commands`, and `projections.view` are the public API.
 """
 
+import ledger.revisions  # noqa: F401  earlier revisions register what they did
 from ledger.book import Book
 from ledger.commands.rows import Row, parse_row
 from ledger.history import History

@@ -12,8 +12,8 @@ from zoneinfo import ZoneInfo
 
 from eventsourcing.persistence import IntegrityError
 
-from ledger.appending.intake import Intake, Order, take_in
-from ledger.appending.plan import Plan, Terms, plan_append
+from ledger.appending.intake import Intake, ReadyRow, take_in
+from ledger.appending.plan import AppendTerms, Plan, plan_append
 from ledger.appending.tip import Tip
 from ledger.commands import Command
 from ledger.commands.book import Init
@@ -22,6 +22,7 @@ from ledger.history import History, zone_of
 from ledger.instants import BEGINNING, Clock, When, from_micros, instant, system_clock
 from ledger.receipts import Receipt
 from ledger.refusals import Refusal, StoreFault
+from ledger.revising import LATEST_REVISION
 from ledger.rulebook.loading import load_rulebook
 from ledger.store import snapshots
 from ledger.store.database import Mark
@@ -35,7 +36,9 @@ class Book:
     """Made by `Book.create` or `Book.open`. Threads may share one, and processes may each open their own."""
 
     def __init__(self, log: Log, clock: Clock = system_clock, *, read_only: bool = False) -> None:
-        self.log, self._clock, self._read_only = log, clock, read_only
+        self.log = log
+        self._clock = clock
+        self._read_only = read_only
         self._writing = threading.Lock()
         self._tip = Tip(log)
         self._zone: ZoneInfo | None = None
@@ -51,10 +54,11 @@ class Book:
         clock: Clock = system_clock,
     ) -> Self:
         """A new book at a file path or `postgresql://` URL, under a shipped rulebook or a house's own file."""
-        command, name = Init(rulebook=load_rulebook(rulebook, settings)), _actor(actor)
+        command = Init(rulebook=load_rulebook(rulebook, settings), revision=LATEST_REVISION)
+        name = _actor(actor)
         book = cls(empty_log(location), clock)
-        intake = Intake(NO_MARK, clock().astimezone(UTC), [Order(command, command.stored(), BEGINNING, Init.verb)])
-        if not book._commit(plan_append(book.log, book._tip, intake, Terms(name)), NO_MARK):
+        intake = Intake(NO_MARK, clock().astimezone(UTC), [ReadyRow(command, command.stored(), BEGINNING, Init.verb)])
+        if not book._commit(plan_append(book.log, book._tip, intake, AppendTerms(name)), NO_MARK):
             book.close()
             raise already_exists(book.name)
         return book
@@ -134,10 +138,12 @@ class Book:
         if self._read_only and not dry_run:
             raise StoreFault("book-is-read-only", f"{self.name} was opened for reading")
         given = list(rows)
-        terms = Terms(_actor(actor), checked_name("actor", approver) if approver else "", restate, dry_run, progress)
+        terms = AppendTerms(
+            _actor(actor), checked_name("actor", approver) if approver else "", restate, dry_run, progress
+        )
         with self._writing:
             for attempt in range(ATTEMPTS):
-                intake = take_in(self.log, given, self.zone, self._clock)
+                intake = take_in(self.log, given, self.zone, self._clock, restate=restate)
                 plan = plan_append(self.log, self._tip, intake, terms)
                 if expecting is not None and plan.entries and plan.receipt.effect() != expecting:
                     raise Refusal(

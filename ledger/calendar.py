@@ -26,7 +26,8 @@ class BusinessDays:
     def after(self, day: date, count: int) -> date:
         """`count` business days after `day`, leaving out the day itself; a negative count goes back."""
         if (found := self._counted.get((day, count))) is None:
-            found, step = day, DAY if count > 0 else -DAY
+            found = day
+            step = DAY if count > 0 else -DAY
             for _ in range(abs(count)):
                 found += step
                 while not self.is_open(found):

@@ -28,7 +28,9 @@ class History:
     """`entry` and `hash` name the last entry known, so the same answer can be had again for ever."""
 
     def __init__(self, log: Log, known: Mark, as_of: datetime, *, use_snapshots: bool = True) -> None:
-        self._log, self._known, self._use_snapshots = log, known, use_snapshots
+        self._log = log
+        self._known = known
+        self._use_snapshots = use_snapshots
         self.as_of = as_of
         self.entry = known.number
         self.hash = known.hash
@@ -55,7 +57,8 @@ class History:
             message = f"give {option}-at or {option}-entry, not both"
             raise Refusal("knowledge-is-given-twice", message, field=f"{field}_at")
         if at is not None and not (entry := self._log.recorded_by(at, self._known)):
-            moments, zone = (at, from_micros(self._log.mark(1).recorded)), zone_of(self._log)
+            moments = (at, from_micros(self._log.mark(1).recorded))
+            zone = zone_of(self._log)
             asked, opened = (moment.astimezone(zone).isoformat(timespec="seconds") for moment in moments)
             message = f"nothing was known at {asked}: the book was opened at {opened}"
             raise Refusal("book-did-not-exist-yet", message, field=f"{field}_at")
@@ -78,7 +81,8 @@ class History:
         """
         if not holding:
             return effective(self._log, self._known, Place(micros(since), 0) if since else START, micros(self.as_of))
-        replaced, found = self.replacements(), self.recorded(since=since, holding=holding)
+        replaced = self.replacements()
+        found = self.recorded(since=since, holding=holding)
         wanted = (e for e in found if e.number not in replaced and (since or e.at) <= e.at <= self.as_of)
         return iter(sorted(wanted, key=lambda entry: (entry.at, entry.slot)))
 

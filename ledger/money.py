@@ -1,4 +1,4 @@
-"""Amounts as whole minor units, and the two ways of dividing one."""
+"""Amounts as whole minor units, and the ways of dividing one."""
 
 from collections.abc import Mapping
 from decimal import Decimal
@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from ledger.refusals import Refusal
 
-Key = TypeVar("Key", str, int)
+Key = TypeVar("Key", bound=str | int)
 Weight = int | Fraction
 
 # ISO 4217 currencies without two decimals. Stored amounts depend on this table, so a row never changes.
@@ -62,13 +62,20 @@ def pro_rata(amount: int, weights: Mapping[Key, Weight]) -> dict[Key, int]:
         raise ValueError("an amount cannot be split without weights")
     keys = sorted(weights)
     exact = [amount * weights[key] for key in keys]
-    shares, remainders = [each // total for each in exact], [each % total for each in exact]
+    shares = [each // total for each in exact]
+    remainders = [each % total for each in exact]
     if spare := amount - sum(shares):
         # The sort is stable, so equal remainders stay in the order of their keys.
         for index in sorted(range(len(keys)), key=remainders.__getitem__, reverse=True)[:spare]:
             shares[index] += 1
     split = dict(zip(keys, shares, strict=True))
     return split if all(shares) else {key: share for key, share in split.items() if share}
+
+
+def cut_to_caps(amount: int, weights: Mapping[Key, Weight], caps: Mapping[Key, int]) -> dict[Key, int]:
+    """Split pro rata, and cut each share to its cap. What is cut goes to nobody, nor does anything without weights."""
+    shares = pro_rata(amount, weights) if any(weights.values()) else {}
+    return {key: min(share, caps[key]) for key, share in shares.items() if caps[key]}
 
 
 def spread(amount: int, weights: Mapping[Key, Weight], limits: Mapping[Key, int]) -> dict[Key, int]:
@@ -90,3 +97,8 @@ def spread(amount: int, weights: Mapping[Key, Weight], limits: Mapping[Key, int]
             if not room[key]:
                 del room[key]
     return shares
+
+
+def changes_between(old: Mapping[Key, int], new: Mapping[Key, int]) -> dict[Key, int]:
+    """By how much each amount has changed, if it has, in the order of the keys."""
+    return {key: change for key in sorted({*old, *new}) if (change := new.get(key, 0) - old.get(key, 0))}

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from msgspec.structs import astuple
 
 from ledger.events import Event, Movement
-from ledger.events.working import Working
+from ledger.events.working import BaseWorking
 from ledger.money import show
 from ledger.refusals import Refusal
 from ledger.store.entries import Entry, encode
@@ -17,7 +17,7 @@ from ledger.store.entries import Entry, encode
 
 def results(events: Iterable[Event]) -> list[Event]:
     """Events without their working, which explains a result but is none."""
-    return [event for event in events if not isinstance(event, Working)]
+    return [event for event in events if not isinstance(event, BaseWorking)]
 
 
 class Difference(NamedTuple):
@@ -32,7 +32,8 @@ class Restated(NamedTuple):
     events: Sequence[Event]
 
     def differences(self) -> Iterator[Difference]:
-        before, after = _totals(self.entry.events), _totals(self.events)
+        before = _totals(self.entry.events)
+        after = _totals(self.events)
         for key in {**before, **after}:
             if before.get(key, 0) != after.get(key, 0):
                 yield Difference(key._replace(amount=before.get(key, 0)), key._replace(amount=after.get(key, 0)))
@@ -59,6 +60,15 @@ class Skipped(NamedTuple):
     entry: int
 
 
+class Outdated(NamedTuple):
+    """A new entry, decided under `revision`, that the latest would decide otherwise, or refuse for `refusal`."""
+
+    entry: int
+    command: str
+    revision: int
+    refusal: str
+
+
 @dataclass(slots=True)
 class Receipt:
     """`entries` are those of the rows given; the entries that restate earlier ones follow them, up to `last`."""
@@ -69,6 +79,7 @@ class Receipt:
     last: int = 0
     hash: str = ""
     recorded: bool = False
+    outdated: list[Outdated] = field(default_factory=list)
 
     def effect(self) -> str:
         """A digest of all results, to tell whether a preview still holds."""

@@ -5,7 +5,7 @@ import unicodedata
 from datetime import date, datetime
 from decimal import Decimal
 from functools import lru_cache
-from typing import Annotated
+from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, ValidationError
 
@@ -21,6 +21,11 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\u2028-\u202e\u2066-\
 
 class Frozen(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True, use_attribute_docstrings=False)
+
+    @classmethod
+    def stored_kind(cls, fields: dict[str, Any]) -> type[Self]:
+        """The class that these stored fields belong to, where a base class stands for several."""
+        return cls
 
 
 def hyphenated(name: str) -> str:
@@ -81,7 +86,8 @@ def _day(value: object) -> date:
 
 Lower = BeforeValidator(_lower)
 # A bound that comes before the reading is checked by pydantic's core, and shows in the JSON schema.
-_READ, _WRITTEN = BeforeValidator(_number), PlainSerializer(plain, return_type=str, when_used="json")
+_READ = BeforeValidator(_number)
+_WRITTEN = PlainSerializer(plain, return_type=str, when_used="json")
 Number = Annotated[Decimal, _READ, _WRITTEN]
 Positive = Annotated[Decimal, Field(gt=0), _READ, _WRITTEN]
 NotNegative = Annotated[Decimal, Field(ge=0), _READ, _WRITTEN]

@@ -15,7 +15,10 @@ from ledger.state import State
 from ledger.values import HOUSE, INSURER, Frozen, Name, Word, faults
 
 Money = Annotated[Decimal, "money"]  # in the currency of the row's `currency` column
-FUND, DEFAULTS, AUDIT, LAST_RESORT = "Views: the fund", "Views: defaults", "Views: audit", "Views: last resort"
+FUND = "Views: the fund"
+DEFAULTS = "Views: defaults"
+AUDIT = "Views: audit"
+LAST_RESORT = "Views: last resort"
 
 
 class Note(str):
@@ -91,7 +94,8 @@ def declare(
     """Declare `function(history, options)` a view, named after the function. Its docstring is the help."""
 
     def register(function: F) -> F:
-        name, options = function.__name__.replace("_", "-"), get_type_hints(function)["options"]
+        name = function.__name__.replace("_", "-")
+        options = get_type_hints(function)["options"]
         VIEWS[name] = View(
             name, function.__doc__ or "", group, function, row, options, sections, totals, extras, parties, ignores
         )
@@ -160,7 +164,8 @@ def view(name: str, history: History, /, **options: object) -> Answer:
         raise together(
             [Refusal("option-is-invalid", f"{field} {why}".strip(), field=field) for field, why in wrong]
         ) from None
-    notes, rows = _check_filters(history, chosen), []
+    notes = _check_filters(history, chosen)
+    rows = []
     notes += [f"This is the same for every {name}." for name in declared.ignores if getattr(chosen, name)]
     service = chosen.service if "service" in declared.columns else None
     member = chosen.member if declared.parties else None

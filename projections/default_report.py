@@ -14,18 +14,28 @@ from ledger.events.defaults import CertificateIssued, CollateralRecorded, LayerA
 from ledger.events.last_resort import GainsDistributed, VoteClosed
 from ledger.events.obligations import ObligationCut, ObligationMet, ObligationRaised
 from ledger.events.recoveries import Recovered
+from ledger.events.working import WordedWorking, Working
 from ledger.money import to_decimal
-from ledger.rulebook.layers import ESTATE, UNCOVERED, JuniorisedLayer, MembersLayer
-from ledger.state.defaults import Default
+from ledger.records.defaults import Default
+from ledger.rulebook.concepts import Funded
+from ledger.rulebook.layers import ESTATE, UNCOVERED
 from ledger.store.entries import encode
 from ledger.values import HOUSE, INSURER
 from projections import view
 
 # Events that only carry out or annotate another one of the same entry.
-_ASIDE = {"working", "calls-allocated", "calls-bridged", "cash-call-paid", "default-realised", "redistributed"}
+_ASIDE = {
+    Working.topic,
+    WordedWorking.topic,
+    "calls-allocated",
+    "calls-bridged",
+    "cash-call-paid",
+    "default-realised",
+    "redistributed",
+}
 
 
-class Bearer(IntEnum):
+class BorneBy(IntEnum):
     DEFAULTER = 0
     HOUSE = 1
     PREFUNDED = 2
@@ -39,7 +49,7 @@ class Borne(NamedTuple):
     currency: str
     layer: str
     clause: str
-    bearer: Bearer
+    bearer: BorneBy
     party: str
     amount: Decimal
     returned: Decimal
@@ -84,12 +94,14 @@ def borne_of(history: History, defaulter: str) -> tuple[list[Borne], dict[str, D
     """Each party's part in the waterfall's order, and by service what recoveries left over for the estate."""
     back = {(r.service, r.layer, r.party): r.amount for r in view("recoveries", history, defaulter=defaulter).rows}
     editions = history.state.editions
-    funds = {x.name for e in editions for x in e.rulebook.waterfall if isinstance(x, MembersLayer | JuniorisedLayer)}
+    funds = {
+        name for e in editions for name in e.rulebook.layer_names(lambda traits: traits.funded is Funded.IN_ADVANCE)
+    }
     rows = []
     for r in view("waterfall", history, defaulter=defaulter).rows:
-        named = {defaulter: Bearer.DEFAULTER, HOUSE: Bearer.HOUSE, INSURER: Bearer.INSURER}
-        members = Bearer.PREFUNDED if r.layer in funds else Bearer.CALLED
-        bearer = Bearer.NOBODY if r.layer == UNCOVERED else named.get(r.party, members)
+        named = {defaulter: BorneBy.DEFAULTER, HOUSE: BorneBy.HOUSE, INSURER: BorneBy.INSURER}
+        members = BorneBy.PREFUNDED if r.layer in funds else BorneBy.CALLED
+        bearer = BorneBy.NOBODY if r.layer == UNCOVERED else named.get(r.party, members)
         returned = back.get((r.service, r.layer, r.party), to_decimal(0, r.currency))
         rows.append(Borne(r.service, r.currency, r.layer, r.clause, bearer, r.party, r.amount, returned))
     estate: dict[str, Decimal] = {}
@@ -100,7 +112,9 @@ def borne_of(history: History, defaulter: str) -> tuple[list[Borne], dict[str, D
 
 
 def timeline(history: History, defaulter: str) -> list[Moment]:
-    zone, moments, references = history.rulebook.zone, dict[tuple[object, Happening], Moment](), set[str]()
+    zone = history.rulebook.zone
+    moments: dict[tuple[object, Happening], Moment] = {}
+    references = set[str]()
     words = (encode(defaulter), b'"obligation-met"', b'"obligation-cut"')
     for entry in history.entries(default_named(history, defaulter).declared, holding=words):
         at = entry.at.astimezone(zone)
@@ -108,7 +122,8 @@ def timeline(history: History, defaulter: str) -> list[Moment]:
             for what, party, amount in _happenings(event, defaulter, references):
                 occasion = at.date() if isinstance(event, ObligationMet) else entry.number
                 moment = moments.setdefault((occasion, what), Moment(at, what))
-                moment.at, moment.minor = at, moment.minor + amount
+                moment.at = at
+                moment.minor = moment.minor + amount
                 moment.added += max(0, amount)
                 moment.parties.add(party)
                 moment.entries.add(entry.number)
@@ -119,9 +134,9 @@ def _happenings(event: Event, defaulter: str, references: set[str]) -> Iterator[
     topic = event.topic
     if isinstance(event, ObligationRaised) and event.cause == defaulter:
         references.add(event.id)
-        yield Happening(topic, event.kind, event.service, event.currency, event.due), event.party, event.amount
+        yield Happening(topic, event.kind.value, event.service, event.currency, event.due), event.party, event.amount
     elif isinstance(event, ObligationMet | ObligationCut) and event.id in references:
-        yield Happening(topic, event.kind, event.service, event.currency), event.party, event.amount
+        yield Happening(topic, event.kind.value, event.service, event.currency), event.party, event.amount
     elif getattr(event, "defaulter", None) != defaulter or topic in _ASIDE:
         return
     elif isinstance(event, LayerApplied):

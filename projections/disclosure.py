@@ -10,9 +10,11 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ledger import History, Refusal
+from ledger.derived.defaults import all_shares
 from ledger.money import to_decimal
-from ledger.rulebook.layers import HouseLayer, MembersLayer, OwnAccountLayer, PledgesLayer
+from ledger.rulebook.concepts import Source
 from ledger.rulebook.schema import Rulebook
+from ledger.rules.waterfall.liability import is_liable_for
 from ledger.values import CONTRIBUTION, HOUSE
 from projections import view
 
@@ -53,7 +55,8 @@ def quarter_end(text: str | None, today: date) -> date:
     if not found:
         message = f"{text[:40]!r} is no quarter end; write 2025Q1 or 2025-03-31"
         raise Refusal("option-is-invalid", message, field="quarter")
-    year, month = int(found[1]), int(found[2]) * 3 if found[2] else int(found[3][:2])
+    year = int(found[1])
+    month = int(found[2]) * 3 if found[2] else int(found[3][:2])
     if (last := date(year, month, monthrange(year, month)[1])) > latest:
         message = f"that quarter runs until {last}; the latest that can be disclosed ended on {latest}"
         raise Refusal("quarter-has-not-ended", message, field="quarter")
@@ -62,8 +65,11 @@ def quarter_end(text: str | None, today: date) -> date:
 
 def disclosure(history: History) -> Disclosure:
     """The position at the history's instant. Members in default are left out."""
-    state, rulebook, result = history.state, history.rulebook, Disclosure()
-    ranks, answers = _ranks(rulebook), [view(name, history) for name in ("balances", "collateral", "liability")]
+    state = history.state
+    rulebook = history.rulebook
+    result = Disclosure()
+    ranks = _ranks(rulebook)
+    answers = [view(name, history) for name in ("balances", "collateral", "liability")]
     result.notes += [note for answer in answers for note in answer.notes]
 
     def counted(rows: list[Any], fund: _Fund) -> list[Any]:
@@ -77,7 +83,8 @@ def disclosure(history: History) -> Disclosure:
     shared = {ranks[name] for name, tranche in rulebook.tranches.items() if tranche.currency and name in ranks}
     for fund in _funds(rulebook, ranks):
         balances, collateral, liabilities = (counted(answer.rows, fund) for answer in answers)
-        level, zero = (state.today, *fund[:3]), to_decimal(0, fund.currency)
+        level = (state.today, *fund[:3])
+        zero = to_decimal(0, fund.currency)
         capital: list[Decimal | None] = []
         for rank in (BEFORE, ALONGSIDE, AFTER):
             own = [row.held for row in balances if row.party == HOUSE and ranks[row.tranche] == rank]
@@ -94,25 +101,26 @@ def disclosure(history: History) -> Disclosure:
         result.notes.append("Capital that the services share is given once, in the row whose level is CCP.")
     result.notes += [
         f"The layer {layer.name} ({layer.clause}) is not prefunded, so it is not in 4_1_1 to 4_1_3."
-        for layer in rulebook.layers(OwnAccountLayer)
+        for layer in rulebook.layers(lambda traits: traits.is_own_account)
     ]
     return result
 
 
 def _ranks(rulebook: Rulebook) -> dict[str, int]:
     """Where the house's money in each tranche ranks. A tranche outside the waterfall is no default resource."""
-    ranks, rank = {CONTRIBUTION: ALONGSIDE}, BEFORE
+    ranks = {CONTRIBUTION: ALONGSIDE}
+    rank = BEFORE
     for layer in rulebook.waterfall:
-        if isinstance(layer, HouseLayer):
-            ranks.setdefault(layer.tranche, rank)
-        elif isinstance(layer, MembersLayer):
-            ranks.setdefault(layer.alongside or CONTRIBUTION, ALONGSIDE)
+        if layer.traits.is_capital:
+            ranks.setdefault(layer.traits.pool.capital, rank)
+        elif layer.traits.is_fund:
+            ranks.setdefault(layer.traits.pool.capital or CONTRIBUTION, ALONGSIDE)
             rank = AFTER
     return ranks
 
 
 def _funds(rulebook: Rulebook, ranks: dict[str, int]) -> Iterator[_Fund]:
-    pooled = rulebook.markets if any(layer.pooled for layer in rulebook.layers(MembersLayer)) else ()
+    pooled = rulebook.markets if rulebook.has_one_fund else ()
     if pooled:
         yield _Fund("DefaultFund", rulebook.name, rulebook.services[pooled[0]].currency, pooled)
     for name, service in rulebook.services.items():
@@ -129,11 +137,13 @@ def _total(values: Iterable[Decimal | None], zero: Decimal) -> Decimal | None:
 
 
 def _members(history: History, fund: _Fund, balances: list[Any], liabilities: list[Any]) -> list[Decimal | None]:
-    zero, posted = to_decimal(0, fund.currency), dict[str, Decimal]()
+    zero = to_decimal(0, fund.currency)
+    posted: dict[str, Decimal] = {}
     balances, liabilities = ([row for row in rows if row.party != HOUSE] for rows in (balances, liabilities))
     for row in (row for row in balances if row.required or row.held):
         posted[row.party] = posted.get(row.party, zero) + row.held
-    total, count = sum(posted.values(), zero), len(posted)
+    total = sum(posted.values(), zero)
+    count = len(posted)
 
     def share(top: int, applies: bool) -> Decimal | None:
         if not (applies and total):
@@ -153,11 +163,14 @@ def _members(history: History, fund: _Fund, balances: list[Any], liabilities: li
 
 
 def _pledged(history: History, fund: _Fund) -> Decimal:
-    """What is left of survivors' other guarantees. They serve every market, so they are given with the first."""
-    state, layers = history.state, {layer.name for layer in history.rulebook.layers(PledgesLayer)}
+    """What is left of survivors' other guarantees, where `liability` leaves them out. They go with the first market."""
+    state = history.state
+    layers = {layer.name for layer in history.rulebook.fed_by(Source.PLEDGES)}
+    if all(is_liable_for(state, layer.traits) for layer in history.rulebook.fed_by(Source.PLEDGES)):
+        return to_decimal(0, fund.currency)
     first = history.rulebook.markets[0] in fund.services
     left = {party: amount for party, amount in state.pledges.items() if first and party not in state.defaults}
-    for share in (share for each in state.rounds.values() for share in each.shares.values()):
+    for share in all_shares(state):
         if share.layer in layers and share.party in left:
             left[share.party] -= share.amount
     return to_decimal(sum(max(0, amount) for amount in left.values()), fund.currency)

@@ -5,9 +5,11 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from ledger import Receipt
-from ledger.events.working import Working
+from ledger.events.working import WORKING
 from ledger.money import to_decimal
-from ledger.rules.sizing.methods import MISSING
+from ledger.revisions.worded import workings_in
+from ledger.workings.audiences import is_missing
+from ledger.workings.wording import todays_wording
 from projections.declaration import Money, plain_row
 
 
@@ -65,13 +67,22 @@ def restatements(receipt: Receipt) -> Iterator[Restatement]:
 
 def missing(receipt: Receipt) -> list[str]:
     """The figures that the new rows' calculations went without."""
-    gaps, word = [], MISSING.encode()
-    noted = (entry for entry in receipt.entries if word in entry.raw)
-    for working in (event for entry in noted for event in entry.events if isinstance(event, Working)):
-        for whose, notes in (("", working.inputs), *((f" of {party}", own) for party, own in working.details.items())):
-            if MISSING in notes:
-                gaps.append(f"Missing from the {working.service} figures{whose}: {notes[MISSING]}.")
+    gaps = []
+    for working in (each for entry in receipt.entries if WORKING in entry.raw for each in workings_in(entry.events)):
+        for party, figures in {"": working.inputs, **working.details}.items():
+            whose = f" of {party}" if party else ""
+            for phrase in todays_wording().phrases(filter(is_missing, figures)):
+                gaps.append(f"Missing from the {working.service} figures{whose}: {phrase.value}.")
     return gaps
+
+
+def outdated(receipt: Receipt) -> list[str]:
+    """Where the latest revision of the rules would have decided a new row otherwise."""
+    return [
+        f"Entry {each.entry} ({each.command}) follows revision {each.revision} of the rules. The latest "
+        + (f"would refuse it: {each.refusal}." if each.refusal else "would give another result.")
+        for each in receipt.outdated
+    ]
 
 
 def receipt_content(receipt: Receipt) -> dict[str, Any]:
@@ -84,4 +95,5 @@ def receipt_content(receipt: Receipt) -> dict[str, Any]:
         "skipped": [skipped._asdict() for skipped in receipt.skipped],
         "effects": list(map(plain_row, effects(receipt))),
         "restated": list(map(plain_row, restatements(receipt))),
+        "outdated": [each._asdict() for each in receipt.outdated],
     }

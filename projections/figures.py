@@ -5,25 +5,32 @@ from datetime import datetime
 from typing import NamedTuple
 
 from ledger import Entry
+from ledger.derived.defaults import borne
+from ledger.derived.interim import ring_fenced
+from ledger.derived.valuation import held
 from ledger.events.contributions import ReleaseApproved, ReleaseRejected, ReleaseSettled
 from ledger.events.obligations import KINDS
+from ledger.records.accounts import Account
 from ledger.state import State
-from ledger.state.accounts import Account
-from ledger.state.defaults import borne
-from ledger.state.interim import ring_fenced
-from ledger.state.valuation import held
 from ledger.store.snapshots import fold
 from ledger.values import CONTRIBUTION
 
 
-class Figure(NamedTuple):
+class PartyFigure(NamedTuple):
+    """Names one figure of one party, such as what it holds or owes."""
+
     party: str
     service: str
     currency: str
     name: str
 
+    @property
+    def order(self) -> tuple[str, ...]:
+        """Tables list each figure for all parties before the next."""
+        return self.service, self.currency, self.name, self.party
 
-Figures = dict[Figure, int]
+
+Figures = dict[PartyFigure, int]
 _RELEASE_STEPS = {ReleaseApproved, ReleaseRejected, ReleaseSettled}
 
 
@@ -34,8 +41,9 @@ def figures(state: State) -> Figures:
         for verb, table in (("bore", borne(state, defaulter)), ("got back", default.returned)):
             for service, layers in table.items():
                 for layer, parties in layers.items():
-                    name, currency = f"{verb}: {layer}, default of {defaulter}", state.currency(service)
-                    found.update({Figure(party, service, currency, name): n for party, n in parties.items()})
+                    name = f"{verb}: {layer}, default of {defaulter}"
+                    currency = state.currency(service)
+                    found.update({PartyFigure(party, service, currency, name): n for party, n in parties.items()})
     return found
 
 
@@ -48,10 +56,12 @@ def _standing(state: State, accounts: Iterable[Account], parties: Iterable[str])
             ("held", held(state, a)),
             ("ring-fenced", ring_fenced(state, a)),
         ):
-            found[Figure(a.party, a.service, a.currency, name + tranche)] = amount
+            found[PartyFigure(a.party, a.service, a.currency, name + tranche)] = amount
     for party in parties:
         for o in state.obligations.get(party, {}).values():
-            key = Figure(party, o.service, o.currency, f"{'owes' if KINDS[o.kind].to_house else 'is owed'}: {o.kind}")
+            key = PartyFigure(
+                party, o.service, o.currency, f"{'owes' if KINDS[o.kind].to_house else 'is owed'}: {o.kind}"
+            )
             found[key] = found.get(key, 0) + o.outstanding
     return found
 
@@ -77,7 +87,8 @@ def steps(state: State, entries: Iterable[Entry], until: datetime) -> Iterator[t
         return _standing(state, accounts.get(party, ()), (party,))
 
     for entry in entries:
-        state.now, party = entry.at, sole_party(entry)
+        state.now = entry.at
+        party = sole_party(entry)
         before = of(party)
         fold(state, entry)
         yield entry, changes(before, of(party))

@@ -27,15 +27,19 @@ class GeneralLedger:
     """
 
     def __init__(self, history: History, since: datetime | None = None) -> None:
-        self.history, self.since = history, since
+        self.history = history
+        self.since = since
         self.opening: list[Posting] = []
         self.closing: list[Posting] = []
 
     def __iter__(self) -> Iterator[Voucher]:
-        trial, zone, started = TrialBalance(), self.history.rulebook.zone, False
+        trial = TrialBalance()
+        zone = self.history.rulebook.zone
+        started = False
         for entry in self.history.entries():
             if not started and (self.since is None or entry.at >= self.since):
-                self.opening, started = _balances(trial), True
+                self.opening = _balances(trial)
+                started = True
             if not trial.post(entry.events):
                 raise Refusal("postings-disagree", f"the postings of entry {entry.number} do not balance")
             if started and (lines := [(e.topic, p) for e in entry.events for p in postings_of([e]) if p.amount]):

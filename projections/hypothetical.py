@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from ledger import Refusal
+from ledger.records.rounds import Share
 from ledger.rules.waterfall.what_if import BOUNDLESS, WhatIf
-from ledger.state.rounds import Share
 from projections.declaration import Note
 
 

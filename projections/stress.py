@@ -1,10 +1,12 @@
 """Many hypothetical defaults through the real waterfall, keeping the worst of each kind."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import combinations
 from typing import NamedTuple
 
+from ledger.keys import ByService, Party
 from ledger.rulebook.layers import UNCOVERED
 from ledger.rules.waterfall.what_if import WhatIf
 
@@ -12,7 +14,7 @@ Scenarios = dict[str, dict[str, dict[str, int]]]  # by service, scenario and mem
 Losses = dict[str, dict[str, int]]  # by member and service
 
 
-class Outcome(NamedTuple):
+class CaseDepth(NamedTuple):
     """`depth` counts layers from the first, and `amount` is what the deepest of them bears."""
 
     depth: int
@@ -33,7 +35,7 @@ _NOTHING = Worst(0, "")
 @dataclass(slots=True)
 class Findings:
     cases: int = 0
-    outcomes: dict[str, list[Outcome]] = field(default_factory=dict)  # by service
+    outcomes: dict[str, list[CaseDepth]] = field(default_factory=dict)  # by service
     worst: dict[str, dict[str, Worst]] = field(default_factory=dict)  # by service and surviving party
 
 
@@ -63,22 +65,19 @@ def pairs(scenarios: Scenarios) -> Iterator[tuple[str, Losses]]:
 
 def run_all(what_if: WhatIf, cases: Iterable[tuple[str, Mapping[str, Mapping[str, int]]]]) -> Findings:
     layers = [*(layer.name for layer in what_if.state.rulebook.waterfall), UNCOVERED]
-    depths, findings = {name: depth for depth, name in enumerate(layers)}, Findings()
+    depths = {name: depth for depth, name in enumerate(layers)}
+    findings = Findings()
     for case, losses in cases:
         findings.cases += 1
-        borne: dict[str, dict[str, int]] = {}
-        reached: dict[str, list[int]] = {}
-        for _, service, layer, shares, _ in what_if.run(losses).borne:
-            if total := sum(shares.values()):
-                reached.setdefault(service, [0] * len(layers))[depths[layer]] += total
-                sums = borne.get(service, {})
-                borne[service] = own = sums | shares
-                for party in sums.keys() & shares.keys():
-                    own[party] = sums[party] + shares[party]
+        borne: ByService[Counter[Party]] = defaultdict(Counter)
+        reached: ByService[list[int]] = defaultdict(lambda: [0] * len(layers))
+        for share in (share for share in what_if.run(losses).shares if share.amount):
+            reached[share.service][depths[share.layer]] += share.amount
+            borne[share.service][share.party] += share.amount
         for service, amounts in reached.items():
             depth = max(depth for depth, amount in enumerate(amounts) if amount)
             findings.outcomes.setdefault(service, []).append(
-                Outcome(depth, amounts[depth], sum(amounts), case, layers[depth])
+                CaseDepth(depth, amounts[depth], sum(amounts), case, layers[depth])
             )
             worst = findings.worst.setdefault(service, {})
             for party, amount in borne[service].items():

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ledger import History, Refusal, StoreFault, parse_row
 from ledger.commands.book import Init, Void
 from ledger.events.book import RulebookAmended
+from ledger.instants import BEGINNING
 from ledger.money import to_decimal
 from ledger.rulebook.schema import Rulebook
 from ledger.rules import Occasion, decide
@@ -14,7 +15,7 @@ from projections.declaration import Money
 from projections.figures import changes, figures
 
 
-class Outcome(NamedTuple):
+class PartyDifference(NamedTuple):
     party: str
     service: str
     currency: str
@@ -36,18 +37,25 @@ class Misfit(NamedTuple):
 
 
 class Replayed(NamedTuple):
-    rows: list[Outcome]
+    rows: list[PartyDifference]
     misfits: list[Misfit]
     notes: list[str]
 
 
-def what_if(history: History, settings: Mapping[str, object]) -> Replayed:
-    """The settings hold from the book's opening. Money that was paid stays paid, as in a restatement."""
-    state, misfits, zone = State(), [], history.rulebook.zone
+class Rerun(NamedTuple):
+    """The state that deciding every command again gives, and the commands that were left out."""
+
+    state: State
+    misfits: list[Misfit]
+
+
+def rerun(history: History, opening: Init) -> Rerun:
+    """The book as if it had been opened so. Money that was paid stays paid, as in a restatement."""
+    state = State()
+    misfits = []
     for entry in history.entries():
-        command, state.now = entry.command, entry.at
-        if isinstance(command, Init):
-            command = Init(rulebook=_amended(history.at(entry.at).state, settings))
+        command = opening if entry.verb == Init.verb else entry.command
+        state.now = entry.at
         try:
             if not isinstance(command, Void):
                 evolve(state, entry.at, decide(state, command, Occasion(entry.ref, entry.events)))
@@ -56,10 +64,20 @@ def what_if(history: History, settings: Mapping[str, object]) -> Replayed:
         except Refusal as no:
             misfits.append(Misfit(entry.slot, entry.verb, entry.ref, no.name, no.message, no.clause))
     state.now = history.as_of
-    recorded, replayed, rows = figures(history.state), figures(state), []
-    for key, change in sorted(changes(recorded, replayed).items(), key=lambda item: (*item[0][1:], item[0].party)):
+    return Rerun(state, misfits)
+
+
+def what_if(history: History, settings: Mapping[str, object]) -> Replayed:
+    """The settings hold from the book's opening. Each command keeps the revision of the rules that it had."""
+    opened = history.at(BEGINNING).state
+    state, misfits = rerun(history, Init(rulebook=_amended(opened, settings), revision=opened.revision))
+    recorded = figures(history.state)
+    replayed = figures(state)
+    rows = []
+    for key, change in sorted(changes(recorded, replayed).items(), key=lambda item: item[0].order):
         was, now, by = (to_decimal(n, key.currency) for n in (recorded.get(key, 0), replayed.get(key, 0), change))
-        rows.append(Outcome(*key, was, now, by))
+        rows.append(PartyDifference(*key, was, now, by))
+    zone = history.rulebook.zone
     notes = [
         f"The book amends {key} from {edition.effective.astimezone(zone):%Y-%m-%d}, and so does the replay."
         for edition in state.editions

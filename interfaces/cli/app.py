@@ -11,6 +11,9 @@ from interfaces.cli.recording import command_verb
 from interfaces.cli.registry import VERBS, Verb
 from interfaces.cli.viewing import view_verb
 from ledger.commands import COMMANDS, contributions, defaults, membership, recoveries
+from ledger.release import RELEASE
+from ledger.revising import LATEST_REVISION
+from ledger.store.entries import FORMAT
 from ledger.topics import import_topics
 from projections import VIEWS, declaration
 
@@ -65,11 +68,7 @@ def build_app(arguments: Sequence[str] = ()) -> typer.Typer:
 
 def _version(asked: bool) -> None:
     if asked:
-        from importlib.metadata import version
-
-        from ledger.store.entries import FORMAT
-
-        typer.echo(f"dfl {version('default-ledger')}, book format {FORMAT}")
+        typer.echo(f"dfl {RELEASE}, book format {FORMAT}, revision {LATEST_REVISION} of the rules")
         raise typer.Exit
 
 

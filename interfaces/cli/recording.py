@@ -12,9 +12,9 @@ from interfaces.cli.tables import Layout, print_table
 from interfaces.cli.terminal import counted, say
 from ledger import Book, Receipt, parse_row
 from ledger.commands import Command
-from projections.effects import Effect, Restatement, effects, missing, receipt_content, restatements
+from projections.effects import Effect, Restatement, effects, missing, outdated, receipt_content, restatements
 
-GAPS_SHOWN = 10
+WARNINGS_SHOWN = 10
 At = Annotated[
     str | None,
     typer.Option(
@@ -72,12 +72,18 @@ def print_receipt(receipt: Receipt, format: ReceiptFormat = ReceiptFormat.table,
             Layout(Restatement._fields, sections, ("before", "after", "change"), ("due",), grand_totals=False), changes
         )
         say()
-    gaps = missing(receipt)
-    for gap in gaps[:GAPS_SHOWN]:
-        say(gap, "yellow")
-    if gaps[GAPS_SHOWN:]:
-        say(f"And {len(gaps) - GAPS_SHOWN:,} more; `dfl explain --subject requirement` shows each.", "yellow")
+    _warn(missing(receipt), "`dfl explain --subject requirement` shows each")
+    _warn(outdated(receipt), "`--format json` lists them all")
+    if receipt.outdated:
+        say("`dfl upgrade --dry-run` shows the corrections, and what they change in this book.", "yellow", wrap=True)
     say(summary(receipt), "bold")
+
+
+def _warn(warnings: list[str], where_all_are: str) -> None:
+    for warning in warnings[:WARNINGS_SHOWN]:
+        say(warning, "yellow", wrap=True)
+    if rest := warnings[WARNINGS_SHOWN:]:
+        say(f"And {len(rest):,} more; {where_all_are}.", "yellow")
 
 
 def summary(receipt: Receipt) -> str:

@@ -21,7 +21,7 @@ def _call(history: History, matter: Matter, text: str) -> Iterator[Block]:
 def guarantee(history: History, matter: Matter) -> Iterator[Block]:
     text = "The loss on the default of {defaulters} goes beyond the prefunded layers. Under {clauses}, we call on you"
     yield from _call(history, matter, f"{text} to pay your share of the rest.")
-    steps = {(step.defaulter, step.service, step.name) for step in matter.steps}
+    steps = {(step.working.defaulter, step.working.service, step.working.step) for step in matter.steps}
     allocated = sums((x.currency, x.own) for x in matter.layers if (x.defaulter, x.service, x.name) in steps)
     for currency, called in sums((row.currency, row.amount) for row in matter.payments).items():
         if rest := allocated.get(currency, called) - called:

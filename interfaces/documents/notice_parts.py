@@ -5,9 +5,10 @@ from decimal import Decimal
 from itertools import groupby
 from typing import Any
 
-from interfaces.documents.paper import Block, Cell, Heading, Panel, Table, Text, Working, day, figure, words
+from interfaces.documents.paper import Block, Cell, Heading, Panel, Table, Text, WorkingBlock, day, figure, words
 from ledger import History
 from ledger.events.obligations import KINDS
+from ledger.workings.wording import todays_wording
 from projections.notices import Matter
 
 ROUNDING = (
@@ -105,10 +106,12 @@ def working(matter: Matter) -> Iterator[Block]:
         return
     yield Heading("Working")
     for step in matter.steps:
-        name, _, rest = step.name.partition(", ")  # the rest may hold a user's reference, which stays as it is
-        about = [words(name), rest, step.service, step.defaulter and f"default of {step.defaulter}"]
+        worked = step.working
+        # The rest may hold a user's reference, which stays as it is.
+        name, _, rest = todays_wording().step(worked).partition(", ")
+        about = [words(name), rest, worked.service, worked.defaulter and f"default of {worked.defaulter}"]
         method = " ".join(value for label, value in step.lines if label == "method")
         lines = [(label[:1].upper() + label[1:], value) for label, value in step.lines if label != "method"]
-        yield Working(", ".join(filter(None, about)), step.clause, method, lines)
+        yield WorkingBlock(", ".join(filter(None, about)), worked.clause, method, lines)
     if any(label == "rounding" for step in matter.steps for label, _ in step.lines):
         yield Text(ROUNDING, True)

@@ -45,7 +45,7 @@ def _requirement(history: History, matter: Matter) -> Iterator[Block]:
             )
         if percent := history.rulebook.services[r.service].percent_of_others:
             yield Text(f"The requirement in {r.service} is {plain(percent)} per cent of your other requirements.", True)
-        elif all(step.service != r.service for step in matter.steps):
+        elif all(step.working.service != r.service for step in matter.steps):
             yield Text(f"The requirement in {r.service} was recorded as a figure, without a calculation.", True)
     yield from payments(history, matter.payments)
 
@@ -188,7 +188,7 @@ def wording(history: History, matter: Matter) -> tuple[str, list[Block]]:
     title, body = _NOTICES[matter.kind]
     if matter.certificates:  # it goes by the name of its clause, as in Rule 26 Certificate
         title = f"{matter.certificates[0].clause} {title}"
-    if matter.kind == "guarantee" and {step.name for step in matter.steps} == {"assessment"}:
+    if matter.kind == "guarantee" and {step.working.step for step in matter.steps} == {"assessment"}:
         title = "Assessment call"
     correction = [Text("The book has been corrected. This notice replaces any earlier one on the same matter.")]
     return title, [*correction * matter.restated, *body(history, matter), *working(matter)]

@@ -75,7 +75,7 @@ class Table:
 
 
 @dataclass(frozen=True)
-class Working:
+class WorkingBlock:
     """One step of a calculation, line by line."""
 
     title: str
@@ -102,7 +102,7 @@ class Timeline:
     kind: str = "timeline"
 
 
-Block = Heading | Text | Panel | Table | Working | Chart | Timeline
+Block = Heading | Text | Panel | Table | WorkingBlock | Chart | Timeline
 
 
 def typeset(history: History, title: str, facts: Pairs, blocks: Sequence[Block]) -> bytes:

@@ -11,14 +11,14 @@ from ledger import History
 from ledger.events.obligations import KINDS
 from ledger.instants import TICK
 from ledger.money import to_decimal
-from ledger.state.defaults import Default
+from ledger.records.defaults import Default
 from projections import view
-from projections.default_report import Bearer, Borne, borne_of, default_named
+from projections.default_report import Borne, BorneBy, borne_of, default_named
 
 K = TypeVar("K", bound=Hashable)
 R = TypeVar("R")
 BEARERS = ("Defaulter", "House", "Members, prefunded", "Members, on call", "Insurer", "Not covered")
-_MEMBERS = (Bearer.PREFUNDED, Bearer.CALLED)
+_MEMBERS = (BorneBy.PREFUNDED, BorneBy.CALLED)
 
 
 def report_pdf(history: History, defaulter: str) -> bytes:
@@ -64,7 +64,7 @@ def _summary(history: History, default: Default, borne: Sequence[Borne]) -> Iter
         ]
         yield Panel([(label, figure(amount, currency)) for label, amount in items])
     for service, rows in _grouped(borne, lambda row: row.service).items():
-        currency, covering = rows[0].currency, [row for row in rows if row.bearer is not Bearer.NOBODY]
+        currency, covering = rows[0].currency, [row for row in rows if row.bearer is not BorneBy.NOBODY]
         count = len({row.party for row in rows if row.bearer in _MEMBERS})
         text = f"In {service}, "
         text += (
@@ -74,7 +74,7 @@ def _summary(history: History, default: Default, borne: Sequence[Borne]) -> Iter
             count, f", and {count} other members bear part"
         )
         text += " of the loss."
-        if uncovered := _sum((row for row in rows if row.bearer is Bearer.NOBODY), "amount", currency):
+        if uncovered := _sum((row for row in rows if row.bearer is BorneBy.NOBODY), "amount", currency):
             text += f" The waterfall left {figure(uncovered, currency)} uncovered."
         yield Text(text)
     if default.pending:
@@ -101,7 +101,7 @@ def _waterfall(rows: Sequence[Borne], estate: Decimal | None) -> Iterator[Block]
     for (layer, clause, bearer), parts in _grouped(rows, lambda row: (row.layer, row.clause, row.bearer)).items():
         amount, returned = _sum(parts, "amount", currency), _sum(parts, "returned", currency)
         left -= amount
-        beside = bearer is Bearer.HOUSE and any(row.layer == layer and row.bearer is not bearer for row in rows)
+        beside = bearer is BorneBy.HOUSE and any(row.layer == layer and row.bearer is not bearer for row in rows)
         bars.append((words(layer) + ", house" * beside, figure(amount), scaled(left), scaled(amount), int(bearer)))
         table.append((words(layer), BEARERS[bearer], clause, amount, left, returned))
     yield Heading(f"Waterfall in {service}", aside=currency)

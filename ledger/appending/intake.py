@@ -10,18 +10,19 @@ from zoneinfo import ZoneInfo
 from msgspec import Struct, json
 
 from ledger.commands import Command
-from ledger.commands.book import Amend
+from ledger.commands.book import Amend, Upgrade
 from ledger.commands.rows import Row, checked_name
-from ledger.instants import Clock, from_micros, instant
+from ledger.instants import BEGINNING, TICK, Clock, from_micros, instant
 from ledger.receipts import Skipped
 from ledger.refusals import Refusal
+from ledger.revising import LATEST_REVISION
 from ledger.store.database import Mark
 from ledger.store.entries import encode
 from ledger.store.log import Log
 from ledger.values import is_plain_name
 
 
-class Order(Struct, gc=False):
+class ReadyRow(Struct, gc=False):
     """A row that is ready to be decided. `content` is the command as stored, and `place` its place in the input."""
 
     command: Command
@@ -38,24 +39,27 @@ class Intake(Struct):
 
     head: Mark
     now: datetime
-    orders: list[Order] = []  # in order of time, then of the input
+    orders: list[ReadyRow] = []  # in order of time, then of the input
     skipped: list[Skipped] = []
     refusals: list[tuple[int, Refusal]] = []
 
 
-def take_in(log: Log, rows: Sequence[Row | Refusal], zone: ZoneInfo, clock: Clock) -> Intake:
+def take_in(log: Log, rows: Sequence[Row | Refusal], zone: ZoneInfo, clock: Clock, *, restate: bool = False) -> Intake:
     sole = _sole_ref(rows)
     head, holder = log.head_and(sole) if sole else (log.head(), None)
-    known, now = head.number, max(clock().astimezone(UTC), from_micros(head.recorded))
+    known = head.number
+    now = max(clock().astimezone(UTC), from_micros(head.recorded))
     intake = Intake(head, now)
     counts: dict[str, int] = {}
-    orders: dict[str, Order] = {}
-    repeats: list[Order] = []
+    orders: dict[str, ReadyRow] = {}
+    repeats: list[ReadyRow] = []
     for place, row in enumerate(rows):
         try:
             if isinstance(row, Refusal):
                 raise row
             order = _order(row, place, zone, now, known, counts)
+            if isinstance(row.command, Upgrade):
+                order = _placed_upgrade(order, row.command, alone=len(rows) == 1, restate=restate)
             first = orders.setdefault(order.ref, order)
             if first is not order:
                 _same(order, json.decode(first.content), first.at, first.source or "an earlier row")
@@ -84,8 +88,9 @@ def _sole_ref(rows: Sequence[Row | Refusal]) -> str | None:
     return ref if type(ref) is str and is_plain_name(ref) else None
 
 
-def _order(row: Row, place: int, zone: ZoneInfo, now: datetime, known: int, counts: dict[str, int]) -> Order:
-    command, content = row.command, row.command.stored()
+def _order(row: Row, place: int, zone: ZoneInfo, now: datetime, known: int, counts: dict[str, int]) -> ReadyRow:
+    command = row.command
+    content = row.command.stored()
     at = now if row.at is None else instant(row.at, zone)
     if row.ref is None:
         # A row without a time is never a retry, even if the clock stands still.
@@ -99,12 +104,23 @@ def _order(row: Row, place: int, zone: ZoneInfo, now: datetime, known: int, coun
             shown = (f"{moment.astimezone(zone):%Y-%m-%d %H:%M:%S}" for moment in (at, now))
             raise Refusal("time-is-in-the-future", "{} is later than now, {}".format(*shown), field="at")
         # The amendment is a fact now, and waits in the state until it comes into force.
-        command, at = command.model_copy(update={"effective": command.effective or at}), now
+        command = command.model_copy(update={"effective": command.effective or at})
+        at = now
         content = command.stored()
-    return Order(command, content, at, ref, row.source, place, timed=row.at is not None)
+    return ReadyRow(command, content, at, ref, row.source, place, timed=row.at is not None)
 
 
-def _same(order: Order, content: dict[str, Any], at: datetime, holder: str) -> None:
+def _placed_upgrade(order: ReadyRow, upgrade: Upgrade, *, alone: bool, restate: bool) -> ReadyRow:
+    """It takes effect now, or to restate the past, before every other entry. Its entry names the revision."""
+    if order.timed or not alone:
+        message = "an upgrade is recorded alone and has no time of its own; with restate it reaches back to the opening"
+        raise Refusal("upgrade-is-misplaced", message, field="at")
+    command = Upgrade(revision=upgrade.revision or LATEST_REVISION)
+    at = BEGINNING + TICK if restate else order.at
+    return ReadyRow(command, command.stored(), at, order.ref, order.source, order.place, timed=False)
+
+
+def _same(order: ReadyRow, content: dict[str, Any], at: datetime, holder: str) -> None:
     def meaning(content: dict[str, Any], at: datetime) -> tuple[dict[str, Any], datetime | None]:
         rest = dict(content)
         if rest["command"] == Amend.verb and "effective" in rest:

@@ -6,19 +6,22 @@ from heapq import merge
 
 from msgspec import Struct
 
-from ledger.appending.intake import Intake, Order
+from ledger.appending.intake import Intake, ReadyRow
 from ledger.appending.tip import Tip
 from ledger.appending.voids import Target, target_of
-from ledger.commands.book import Void
+from ledger.commands.book import Init, Upgrade, Void
 from ledger.events import Event
 from ledger.events.book import EntryVoided
 from ledger.instants import micros
-from ledger.receipts import Receipt, Restated, RestatementNeeded, results
+from ledger.receipts import Outdated, Receipt, Restated, RestatementNeeded, results
 from ledger.refusals import Refusal, StoreFault, together
+from ledger.release import RELEASE
+from ledger.revising import LATEST_REVISION
+from ledger.revisions.comparing import as_far_as_recorded, revision_after, under_latest_revision
 from ledger.rules import Occasion, decide
 from ledger.state import State, evolve
 from ledger.store import snapshots
-from ledger.store.entries import FORMAT, LONGEST, Correction, Entry, Header, encode, seal, written
+from ledger.store.entries import LONGEST, Correction, Entry, Header, encode, format_at, seal, written
 from ledger.store.log import Log
 from ledger.store.ordering import Place, effective
 from ledger.store.packing import pack
@@ -27,7 +30,7 @@ from ledger.store.snapshots import Snapshot
 SEALED = 500  # at a time, while they are still in the cache. A correction must first know its last entry
 
 
-class Terms(Struct, frozen=True):
+class AppendTerms(Struct, frozen=True):
     actor: str
     approver: str = ""
     restate: bool = False
@@ -35,12 +38,13 @@ class Terms(Struct, frozen=True):
     progress: Callable[[int, int], None] | None = None  # told how many rows are decided, and of how many
 
 
-class Draft(Struct, gc=False):
+class Unsealed(Struct, gc=False):
     at: datetime
     ref: str
     verb: str
     command: bytes
     events: bytes
+    revision: int
     replaces: int | None = None
     slot: int | None = None
 
@@ -54,36 +58,42 @@ class Plan(Struct):
     snapshots: list[Snapshot]
 
 
-def plan_append(log: Log, tip: Tip, intake: Intake, terms: Terms) -> Plan:
+def plan_append(log: Log, tip: Tip, intake: Intake, terms: AppendTerms) -> Plan:
     return _Planner(log, tip, intake, terms).plan()
 
 
-def _place(step: tuple[int, Entry | Order]) -> tuple[datetime, int]:
+def _place(step: tuple[int, Entry | ReadyRow]) -> tuple[datetime, int]:
     return step[1].at, step[0]
 
 
 class _Planner:
     state: State
 
-    def __init__(self, log: Log, tip: Tip, intake: Intake, terms: Terms) -> None:
-        self.log, self.tip, self.terms, self.head, self.now = log, tip, terms, intake.head, intake.now
-        self.orders, self.refusals = intake.orders, list(intake.refusals)
+    def __init__(self, log: Log, tip: Tip, intake: Intake, terms: AppendTerms) -> None:
+        self.log = log
+        self.tip = tip
+        self.terms = terms
+        self.head = intake.head
+        self.now = intake.now
+        self.orders = intake.orders
+        self.refusals = list(intake.refusals)
         self.receipt = Receipt([], intake.skipped, [], self.head.number, self.head.hash)
         self.entries: list[Entry] = []
-        self.drafts: list[Draft] = []  # decided, and not yet sealed
-        self.restating: list[Draft] = []
+        self.drafts: list[Unsealed] = []  # decided, and not yet sealed
+        self.restating: list[Unsealed] = []
         self.packed: list[tuple[Place, bytes]] = []
         self.voids: dict[int, Target] = {}  # by the number that the void will have
         self.voided: set[int] = set()
 
     def plan(self) -> Plan:
         self._find_targets()
-        voided, reach = self.voided, self._reach()
+        voided = self.voided
+        reach = self._reach()
         # Nothing is decided after the last row of a dry run, so a preview of one command leaves the tip as it is.
         unseen = self.head.number + len(self.orders) if self.terms.dry_run and not reach else None
         for slot, step in self._steps(reach):
             self.state.now = step.at
-            if isinstance(step, Order):
+            if isinstance(step, ReadyRow):
                 events = self._decide_new(step, slot, slot in voided)
             else:
                 events = self._decide_again(step)
@@ -107,9 +117,10 @@ class _Planner:
             return min(first, *(target.at for target in self.voids.values()))
         return first if first and micros(first) < self.head.horizon else None
 
-    def _steps(self, reach: datetime | None) -> Iterable[tuple[int, Entry | Order]]:
+    def _steps(self, reach: datetime | None) -> Iterable[tuple[int, Entry | ReadyRow]]:
         """What is to be decided, by slot and in effective order. It sets the state from which that starts."""
-        head, new = self.head, enumerate(self.orders, self.head.number + 1)
+        head = self.head
+        new = enumerate(self.orders, self.head.number + 1)
         if not reach or micros(reach) > head.horizon:
             self.state = self.tip.at(head)
             return new
@@ -133,20 +144,48 @@ class _Planner:
                 except Refusal as refusal:
                     self.refusals.append((order.place, refusal.located(order.source)))
 
-    def _decide_new(self, order: Order, number: int, voided: bool) -> Sequence[Event]:
+    def _decide_new(self, order: ReadyRow, number: int, voided: bool) -> Sequence[Event]:
         """A row that the same append voids is recorded, but never takes effect."""
         events: Sequence[Event] = ()
         if target := self.voids.get(number):
             events = [EntryVoided(entry=target.slot, ref=target.ref)]
         elif not voided and type(order.command) is not Void:
             try:
-                events = decide(self.state, order.command, Occasion(order.ref))
+                events = self._decide_and_compare(order, number)
             except Refusal as refusal:
                 self.refusals.append((order.place, refusal.located(order.source)))
-        (stored, events), replaces = written(events), target.number if target else None
-        self.drafts.append(Draft(order.at, order.ref, order.command.verb, order.content, stored, replaces))
+        (stored, events) = written(events)
+        replaces = target.number if target else None
+        self.drafts.append(
+            Unsealed(
+                order.at,
+                order.ref,
+                order.command.verb,
+                order.content,
+                stored,
+                revision_after(self.state, events),
+                replaces,
+            )
+        )
         if self.terms.progress:
             self.terms.progress(number - self.head.number, len(self.orders))
+        return events
+
+    def _decide_and_compare(self, order: ReadyRow, number: int) -> list[Event]:
+        """Under an earlier revision, the receipt or the refusal says if the latest would decide otherwise."""
+        occasion = Occasion(order.ref)
+        if self.state.revision == LATEST_REVISION or isinstance(order.command, Init | Upgrade):
+            return decide(self.state, order.command, occasion)
+        latest = under_latest_revision(self.state, order.command, occasion)
+        try:
+            events = decide(self.state, order.command, occasion)
+        except Refusal as refusal:
+            if not isinstance(latest, Refusal):
+                refusal.message += f"; revision {LATEST_REVISION} of the rules would accept it"
+            raise
+        if isinstance(latest, Refusal) or results(latest) != results(events):
+            refused = latest.message if isinstance(latest, Refusal) else ""
+            self.receipt.outdated.append(Outdated(number, order.command.verb, self.state.revision, refused))
         return events
 
     def _decide_again(self, entry: Entry) -> Sequence[Event]:
@@ -163,10 +202,21 @@ class _Planner:
                 self.refusals.append((-1, Refusal("later-entry-would-be-refused", message, clause=refusal.clause)))
             return ()
         stored, events = written(events)
-        if events != entry.events:
+        if as_far_as_recorded(events, entry.events, entry.release) != entry.events:
             # If only the working differs it is renewed without asking, so that explain stays true.
             given = encode(entry.data["command"])
-            self.restating.append(Draft(entry.at, entry.ref, entry.verb, given, stored, entry.number, entry.slot))
+            self.restating.append(
+                Unsealed(
+                    entry.at,
+                    entry.ref,
+                    entry.verb,
+                    given,
+                    stored,
+                    revision_after(self.state, events),
+                    entry.number,
+                    entry.slot,
+                )
+            )
             if results(events) != results(entry.events):
                 self.receipt.restated.append(Restated(entry, events))
         return events
@@ -180,10 +230,13 @@ class _Planner:
         return Plan(self.state, self.receipt, self.entries, due)
 
     def _seal(self, correction: Correction | None) -> None:
-        receipt, recorded, actor, approver = self.receipt, self.now, self.terms.actor, self.terms.approver
+        receipt = self.receipt
+        recorded = self.now
+        actor = self.terms.actor
+        approver = self.terms.approver
         for draft in self.drafts:
             header = Header(
-                FORMAT,
+                format_at(max(self.state.revision, draft.revision)),
                 receipt.last + 1,
                 receipt.hash,
                 draft.at,
@@ -194,10 +247,13 @@ class _Planner:
                 draft.replaces,
                 draft.slot,
                 correction,
+                RELEASE,
+                draft.revision,
             )
             self.entries.append(entry := seal(header, draft.verb, draft.command, draft.events))
             if len(entry.raw) > LONGEST:
                 message = f"{draft.verb} would make an entry of {len(entry.raw):,} bytes; the limit is {LONGEST:,}"
                 raise Refusal("entry-is-too-large", message)
-            receipt.last, receipt.hash = entry.number, entry.hash
+            receipt.last = entry.number
+            receipt.hash = entry.hash
         self.drafts = []

@@ -10,11 +10,13 @@ class Tip:
     """Whoever changes the state that `at` gave must `forget` it first, and may `keep` it once that is recorded."""
 
     def __init__(self, log: Log) -> None:
-        self._log, self._mark = log, NO_MARK
+        self._log = log
+        self._mark = NO_MARK
         self._state: State | None = None
 
     def keep(self, mark: Mark, state: State) -> None:
-        self._mark, self._state = mark, state
+        self._mark = mark
+        self._state = state
 
     def forget(self) -> None:
         self._state = None
@@ -27,7 +29,9 @@ class Tip:
 
     def _caught_up(self, head: Mark) -> State | None:
         """What other writers have added is folded in, unless it changes the past."""
-        state, mark, self._state = self._state, self._mark, None
+        state = self._state
+        mark = self._mark
+        self._state = None
         if state is None or not 0 < head.number - mark.number < snapshots.EVERY:
             return None
         news = list(self._log.entries(mark.number, head.number))

@@ -5,11 +5,17 @@ from collections.abc import Mapping
 from datetime import datetime
 from typing import NamedTuple
 
-from ledger.commands.book import Init, Void
+from ledger.commands.book import Init, Upgrade, Void
 from ledger.instants import from_micros
 from ledger.refusals import Refusal
 from ledger.store.database import Mark
 from ledger.store.log import Log
+
+_NEVER_VOIDED = {
+    Init.verb: "opened the book",
+    Upgrade.verb: "is an upgrade, and a book never goes back to an earlier revision of the rules",
+    Void.verb: "is a void; record the voided row again under a new reference",
+}
 
 
 class Target(NamedTuple):
@@ -37,13 +43,8 @@ def target_of(log: Log, known: int, void: Void, fresh: Mapping[str, Target], voi
         if not mark:
             raise Refusal("entry-is-unknown", f"no entry has the reference or number {name}", field="target")
         target = Target.of(mark)
-    if target.verb in (Init.verb, Void.verb):
-        message = (
-            f"entry {target.slot} is a void; record the voided row again under a new reference"
-            if target.verb == Void.verb
-            else "entry 1 opened the book"
-        )
-        raise Refusal("entry-cannot-be-voided", message, field="target")
+    if why := _NEVER_VOIDED.get(target.verb):
+        raise Refusal("entry-cannot-be-voided", f"entry {target.slot} {why}", field="target")
     if target.number in voided:
         message = f"entry {target.slot} was voided by entry {voided[target.number]}"
         raise Refusal("entry-is-already-voided", message, field="target")

@@ -29,7 +29,9 @@ class Command(Frozen):
     def __init_subclass__(cls, *, group: str = "", example: str = "", moves_money: bool = True, **rest: Any) -> None:
         super().__init_subclass__(**rest)
         cls.verb = hyphenated(cls.__name__)
-        cls.group, cls.example, cls.moves_money = group, example, moves_money
+        cls.group = group
+        cls.example = example
+        cls.moves_money = moves_money
         cls._opening = b'{"command":"%b"' % cls.verb.encode()
         if group:
             COMMANDS[cls.verb] = cls

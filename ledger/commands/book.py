@@ -3,6 +3,7 @@
 from pydantic import AwareDatetime, Field
 
 from ledger.commands.base import Command, Reason
+from ledger.revising import FIRST_REVISION
 from ledger.rulebook.schema import Rulebook
 from ledger.values import Day, Name, Text
 
@@ -13,6 +14,13 @@ class Init(Command):
     """Entry 1 of every book."""
 
     rulebook: Rulebook
+    revision: int = FIRST_REVISION
+
+
+class Upgrade(Command, group=GROUP, example="--dry-run"):
+    """Move the book to the latest revision of the rules. With restate, its past is corrected too."""
+
+    revision: int | None = Field(None, ge=FIRST_REVISION, le=1000, description="The revision. Default: the latest")
 
 
 class Void(Command, group=GROUP, example="--target pay-0142 --reason 'belongs to another account' --restate"):

@@ -46,7 +46,8 @@ def parse_row(cells: Mapping[str, object], zone: ZoneInfo, source: str = "") -> 
 
 def row_of(verb: object, fields: dict[str, object], zone: ZoneInfo, source: str) -> Row:
     """`fields` has no empty ones, and loses `at` and `ref`."""
-    when, ref = fields.pop("at", None), fields.pop("ref", None)
+    when = fields.pop("at", None)
+    ref = fields.pop("ref", None)
     wrong: list[Refusal] = []
     try:
         command = _command(verb, fields)

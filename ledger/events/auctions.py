@@ -2,76 +2,77 @@ from datetime import date
 from decimal import Decimal
 
 from ledger.events.base import Event
+from ledger.keys import ByParty, CurrencyCode, Party, ServiceName
 
 
 class ProviderAppointed(Event):
-    party: str
-    service: str
+    party: Party
+    service: ServiceName
     for_baskets: int = 0
     ended: bool = False
 
 
 class AuctionHeld(Event):
     auction: str
-    defaulter: str
-    service: str
-    providers: dict[str, int]
+    defaulter: Party
+    service: ServiceName
+    providers: ByParty[int]
     basket: str = ""
 
 
 class BidRecorded(Event):
     auction: str
-    defaulter: str
-    party: str
+    defaulter: Party
+    party: Party
     compliant: bool
     price: Decimal | None = None
     _numbers = ("price",)
 
 
 class BasketLossRecorded(Event):
-    defaulter: str
+    defaulter: Party
     basket: str
-    currency: str
+    currency: CurrencyCode
     cost: int
     margin: int
 
 
 class PositionRecorded(Event):
-    party: str
-    service: str
+    party: Party
+    service: ServiceName
     contract: str
     kind: str
     quantity: int
-    counterparty: str = ""
+    counterparty: Party = ""
     transferred: bool = False
     margin: int | None = None
 
 
 class QuoteRecorded(Event):
-    party: str
-    service: str
+    party: Party
+    service: ServiceName
     contract: str
     price: Decimal
     _numbers = ("price",)
 
 
 class TearUpNotified(Event):
-    defaulter: str
-    service: str
+    defaulter: Party
+    service: ServiceName
     day: date
 
 
 class TornUp(Event):
     """`changes` is each survivor's change of position in contracts, and `values` that change at the price."""
 
-    defaulter: str
-    service: str
+    defaulter: Party
+    service: ServiceName
     contract: str
     kind: str
     method: str
     clause: str
-    currency: str
+    currency: CurrencyCode
     price: Decimal
-    changes: dict[str, int]
-    values: dict[str, int]
+    changes: ByParty[int]
+    values: ByParty[int]
     _numbers = ("price",)

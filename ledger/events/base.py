@@ -3,6 +3,7 @@ from datetime import date
 from typing import Any, ClassVar, NamedTuple
 
 from ledger.events.stored import Stored
+from ledger.keys import CurrencyCode, Party, ServiceName
 from ledger.values import hyphenated
 
 EVENTS: dict[str, type["Event"]] = {}
@@ -14,13 +15,13 @@ class Movement(NamedTuple):
     A `level`, such as a requirement, replaces the one before it; other figures add up.
     """
 
-    party: str
-    service: str
+    party: Party
+    service: ServiceName
     what: str
-    currency: str
+    currency: CurrencyCode
     amount: int
     due: date | None = None
-    defaulter: str = ""
+    defaulter: Party = ""
     level: bool = False
 
 
@@ -31,7 +32,7 @@ class Event(Stored, tag_field="event", tag=hyphenated):
     abstract: ClassVar[bool] = False
 
     def __init_subclass__(cls, **options: Any) -> None:
-        cls.topic = hyphenated(cls.__name__)
+        cls.topic = cls.__dict__.get("topic") or hyphenated(cls.__name__)
         if not cls.__dict__.get("abstract"):
             EVENTS[cls.topic] = cls
 
@@ -43,12 +44,12 @@ class Event(Stored, tag_field="event", tag=hyphenated):
 class PartyAmount(Event):
     abstract = True
 
-    party: str
-    service: str
-    currency: str
+    party: Party
+    service: ServiceName
+    currency: CurrencyCode
     amount: int
 
     def movement(
-        self, what: str, due: date | None = None, defaulter: str = "", level: bool = False
+        self, what: str, due: date | None = None, defaulter: Party = "", level: bool = False
     ) -> Iterable[Movement]:
         return (Movement(self.party, self.service, what, self.currency, self.amount, due, defaulter, level),)

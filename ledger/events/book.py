@@ -2,11 +2,19 @@ from datetime import date
 
 from ledger.events.base import Event
 from ledger.events.stored import Instant
+from ledger.revising import FIRST_REVISION
 from ledger.rulebook.schema import Rulebook
 
 
 class BookOpened(Event):
     rulebook: Rulebook
+    revision: int = FIRST_REVISION
+
+
+class BookUpgraded(Event):
+    """From here on, in effective order, commands are decided and figures worked out under this revision."""
+
+    revision: int
 
 
 class RulebookAmended(Event):

@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Literal
 
 from ledger.events.base import Event, Movement
+from ledger.keys import ByFence, CurrencyCode, Party, ServiceName
 from ledger.rulebook.treasury import AssetKind
 
 # The classes of the CPMI-IOSCO disclosure 4.3, with guarantees, and cash whose place of deposit is not recorded.
@@ -43,7 +44,7 @@ class AssetListed(Event):
     asset: str
     effective: date
     asset_class: AssetClass
-    currency: str
+    currency: CurrencyCode
     haircut: Decimal
     per: Decimal = Decimal(1)
     eligible: bool = True
@@ -59,13 +60,13 @@ class PriceSet(Event):
 class AssetMoved(Event):
     abstract = True
 
-    party: str
-    service: str
+    party: Party
+    service: ServiceName
     asset: str
-    asset_currency: str
+    asset_currency: CurrencyCode
     quantity: int
 
-    def movement(self, verb: str, defaulter: str = "") -> Movement:
+    def movement(self, verb: str, defaulter: Party = "") -> Movement:
         what = f"{verb} cash" if self.asset == self.asset_currency else f"{verb} {self.asset}, quantity"
         return Movement(self.party, self.service, what, self.asset_currency, self.quantity, None, defaulter)
 
@@ -73,7 +74,7 @@ class AssetMoved(Event):
 class AssetDeposited(AssetMoved):
     """`lots` is the value that answers calls, by fence. Any other value follows prices, and is not stored."""
 
-    lots: dict[str, int] = {}
+    lots: ByFence[int] = {}
 
     def movements(self) -> Iterable[Movement]:
         return (self.movement("posts"),)
@@ -87,9 +88,9 @@ class AssetReturned(AssetMoved):
 class AssetSold(AssetMoved):
     """Realised at that day's value before haircut, `amount`, which joins the account's cash."""
 
-    currency: str
+    currency: CurrencyCode
     amount: int
-    defaulter: str = ""
+    defaulter: Party = ""
 
     def movements(self) -> Iterable[Movement]:
         what = f"gives up {self.asset}, worth"
@@ -100,7 +101,7 @@ class AssetRedeemed(AssetMoved):
     """The party pays the value of the sale with this index itself, and so keeps the asset."""
 
     sale: int
-    currency: str
+    currency: CurrencyCode
     amount: int
 
     def movements(self) -> Iterable[Movement]:

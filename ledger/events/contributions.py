@@ -3,19 +3,20 @@ from datetime import date
 from decimal import Decimal
 
 from ledger.events.base import Event, Movement, PartyAmount
+from ledger.keys import UNFENCED, CurrencyCode, Fence, TrancheName
 from ledger.values import CONTRIBUTION
 
 
 class AccountAmount(PartyAmount):
     abstract = True
 
-    tranche: str = CONTRIBUTION
+    tranche: TrancheName = CONTRIBUTION
 
 
 class Deposited(AccountAmount):
     """Cash paid into an account. `fence` names what it is kept from; `refill` marks money that answers a call."""
 
-    fence: str = ""
+    fence: Fence = UNFENCED
     refill: bool = False
 
     def movements(self) -> Iterable[Movement]:
@@ -30,7 +31,7 @@ class Withdrawn(AccountAmount):
 
 
 class RateSet(Event):
-    currency: str
+    currency: CurrencyCode
     rate: Decimal
     _numbers = ("rate",)
 

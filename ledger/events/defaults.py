@@ -6,6 +6,7 @@ from typing import Literal
 from ledger.events.base import Event, Movement, PartyAmount
 from ledger.events.contributions import AccountAmount
 from ledger.events.stored import Stored
+from ledger.keys import UNFENCED, ByParty, ByService, CurrencyCode, Fence, LayerName, Party, ServiceName, TrancheName
 from ledger.values import CONTRIBUTION
 
 # How a change in a layer is settled: through accounts, by a call on its party, by paying back what was withheld
@@ -14,13 +15,13 @@ Funding = Literal["prefunded", "call", "withheld", "outside"]
 
 
 class DefaultDeclared(Event):
-    defaulter: str
+    defaulter: Party
 
 
 class LossRecorded(Event):
-    defaulter: str
-    service: str
-    currency: str
+    defaulter: Party
+    service: ServiceName
+    currency: CurrencyCode
     amount: int
     margin: int | None = None
     excluded: int = 0
@@ -31,10 +32,10 @@ class LossRecorded(Event):
 
 
 class CollateralRecorded(Event):
-    defaulter: str
-    currency: str
+    defaulter: Party
+    currency: CurrencyCode
     amount: int
-    service: str = ""
+    service: ServiceName = ""
 
     def movements(self) -> Iterable[Movement]:
         return (
@@ -43,9 +44,9 @@ class CollateralRecorded(Event):
 
 
 class PrioritySet(Event):
-    defaulter: str
-    service: str
-    party: str
+    defaulter: Party
+    service: ServiceName
+    party: Party
     rank: int
 
 
@@ -56,7 +57,7 @@ class RoundOpened(Event):
     """
 
     round: str
-    defaulters: tuple[str, ...]
+    defaulters: tuple[Party, ...]
 
 
 class RatesFixed(Event):
@@ -70,15 +71,15 @@ class RatesFixed(Event):
 class Debit(Stored):
     """Money taken from one of the party's accounts, in that account's currency."""
 
-    service: str
-    currency: str
+    service: ServiceName
+    currency: CurrencyCode
     amount: int
-    tranche: str = CONTRIBUTION
-    fence: str = ""
+    tranche: TrancheName = CONTRIBUTION
+    fence: Fence = UNFENCED
 
 
 class PartyShare(Stored):
-    party: str
+    party: Party
     amount: int
     debits: tuple[Debit, ...] = ()
 
@@ -87,11 +88,11 @@ class LayerApplied(Event):
     """The change in what each party bears in one layer: all of it at first, the difference in a true-up."""
 
     round: str
-    defaulter: str
-    service: str
-    layer: str
+    defaulter: Party
+    service: ServiceName
+    layer: LayerName
     clause: str
-    currency: str
+    currency: CurrencyCode
     funding: Funding
     shares: tuple[PartyShare, ...]
 
@@ -113,31 +114,31 @@ class CollateralFellShort(AccountAmount):
 class CallsAllocated(Event):
     """The change in what each party will be called on to pay."""
 
-    defaulter: str
-    service: str
-    amounts: dict[str, int]
+    defaulter: Party
+    service: ServiceName
+    amounts: ByParty[int]
 
 
 class GuaranteeCalled(Event):
     """What was allocated to calls in this service has been demanded."""
 
-    service: str
+    service: ServiceName
 
 
 class DefaultRealised(Event):
     """`net` is each service's loss after margin."""
 
-    defaulter: str
-    net: dict[str, int]
+    defaulter: Party
+    net: ByService[int]
 
 
 class CertificateIssued(Event):
     """`certified` is the sum left after the defaulter's contribution; `excess_loss` is that less the next two."""
 
-    defaulter: str
+    defaulter: Party
     number: int
     clause: str
-    currency: str
+    currency: CurrencyCode
     contribution_applied: int
     certified: int
     deductible: int
@@ -160,7 +161,7 @@ class Pledged(PartyAmount):
 class RelevantDefault(Stored):
     """A default that left a loss after margin, with the period's terms on the day that was found."""
 
-    defaulter: str
+    defaulter: Party
     declared: date
     days: int
     max_days: int | None = None
@@ -175,16 +176,16 @@ class InterimPeriod(Stored):
 class InterimPeriodsSet(Event):
     """All periods of a service as they now stand; an empty service means those that span all services."""
 
-    service: str
+    service: ServiceName
     periods: tuple[InterimPeriod, ...]
 
 
 class RefillWindowOpened(Event):
     """House refills are ring-fenced from today, and regain their rank on `ends`."""
 
-    service: str
+    service: ServiceName
     ends: date
 
 
 class ReplenishmentRequested(Event):
-    service: str
+    service: ServiceName

@@ -3,28 +3,29 @@ from datetime import date
 
 from ledger.events.base import Event, Movement, PartyAmount
 from ledger.events.stored import Instant
+from ledger.keys import Party, ServiceName
 
 
 class ExitNotified(Event):
     """Unless it is rejected by `answer_by`, the notice takes effect when that day ends."""
 
-    party: str
+    party: Party
     ref: str
     answer_by: date | None = None
 
 
 class ExitConfirmed(Event):
-    party: str
+    party: Party
     effective: Instant
 
 
 class ExitRejected(Event):
-    party: str
+    party: Party
 
 
 class SuccessorNamed(Event):
-    party: str
-    successor: str
+    party: Party
+    successor: Party
 
 
 class ContributionRetained(PartyAmount):
@@ -38,7 +39,7 @@ class ExitSettled(Event):
     `cash` and `assets` repeat them, so that the release can be shown as paid.
     """
 
-    party: str
-    service: str
+    party: Party
+    service: ServiceName
     cash: int = 0
     assets: dict[str, int] = {}

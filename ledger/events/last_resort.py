@@ -2,37 +2,38 @@ from collections.abc import Iterable
 
 from ledger.events.base import Event, Movement, PartyAmount
 from ledger.events.stored import Stored
+from ledger.keys import ByParty, CurrencyCode, Party, ServiceName, TrancheName
 
 
 class VoteOpened(Event):
-    defaulter: str
-    service: str
+    defaulter: Party
+    service: ServiceName
     open_loss: int
 
 
 class VoteCast(Event):
-    party: str
-    service: str
+    party: Party
+    service: ServiceName
     in_favour: bool
 
 
 class VoteClosed(Event):
     """`weights` are the requirements of all who could vote."""
 
-    defaulter: str
-    service: str
+    defaulter: Party
+    service: ServiceName
     passed: bool
     clause: str
-    weights: dict[str, int]
+    weights: ByParty[int]
 
 
 class CashCallPaid(Event):
     """The part of a deposit that answers a cash call, and so serves that default."""
 
-    defaulter: str
-    service: str
-    party: str
-    tranche: str
+    defaulter: Party
+    service: ServiceName
+    party: Party
+    tranche: TrancheName
     amount: int
 
 
@@ -48,7 +49,7 @@ class FlowRecorded(PartyAmount):
 
 
 class AccountHaircut(Stored):
-    party: str
+    party: Party
     account: str
     cumulative: int
     haircut: int
@@ -58,23 +59,23 @@ class AccountHaircut(Stored):
 class GainsDistributed(Event):
     """One loss distribution day. An account's `adjustment` is withheld from it today, or paid back if negative."""
 
-    defaulter: str
-    service: str
-    currency: str
+    defaulter: Party
+    service: ServiceName
+    currency: CurrencyCode
     accounts: tuple[AccountHaircut, ...]
 
 
 class CallsBridged(Event):
     """The change in unpaid calls for which a haircut stands in until they are paid."""
 
-    defaulter: str
-    service: str
-    currency: str
-    amounts: dict[str, int]
+    defaulter: Party
+    service: ServiceName
+    currency: CurrencyCode
+    amounts: ByParty[int]
 
 
 class DistributionEnded(Event):
-    service: str
+    service: ServiceName
 
 
 class TerminationRecorded(PartyAmount):
@@ -84,8 +85,8 @@ class TerminationRecorded(PartyAmount):
 class ContractsTerminated(Event):
     """`amounts` are the net sums, positive if owed to the member, and `discounts` what it does not get."""
 
-    defaulter: str
-    service: str
-    currency: str
-    amounts: dict[str, int]
-    discounts: dict[str, int]
+    defaulter: Party
+    service: ServiceName
+    currency: CurrencyCode
+    amounts: ByParty[int]
+    discounts: ByParty[int]

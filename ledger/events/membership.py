@@ -2,16 +2,17 @@ from collections.abc import Iterable
 from datetime import date
 
 from ledger.events.base import Event, Movement, PartyAmount
+from ledger.keys import Party, ServiceName
 
 
 class MemberAdmitted(Event):
     """`funder` is the party that contributes for it: itself, its sponsor, the house, or nobody."""
 
-    party: str
-    service: str
-    funder: str
+    party: Party
+    service: ServiceName
+    funder: Party
     category: str = ""
-    sponsor: str = ""
+    sponsor: Party = ""
     separate: bool = False
 
 
@@ -51,5 +52,5 @@ class AdjustmentSet(PartyAmount):
 
 
 class ContributionDayAdded(Event):
-    service: str
+    service: ServiceName
     day: date

@@ -1,45 +1,71 @@
 from collections.abc import Iterable
 from datetime import date
-from typing import NamedTuple
+from enum import StrEnum
 
 from ledger.events.base import Event, Movement, PartyAmount
+from ledger.keys import ServiceName, TrancheName
 from ledger.values import CONTRIBUTION
 
 
-class Kind(NamedTuple):
-    """`to_house` is the direction of payment. A `claim` is a debt; the rest only move money into or out of the fund."""
+class ObligationKind(StrEnum):
+    """Why a sum is due."""
 
-    to_house: bool
-    claim: bool
+    CONTRIBUTION = "contribution"
+    REPLENISHMENT = "replenishment"
+    CAPITAL_REFILL = "capital-refill"
+    CASH_CALL = "cash-call"
+    DEFICIT = "deficit"
+    RELEASE = "release"
+    EXIT_RELEASE = "exit-release"
+    GUARANTEE = "guarantee"
+    LOSS_SHARE = "loss-share"
+    CLAWBACK = "clawback"
+    COLLATERAL_OFFSET = "collateral-offset"
+    TERMINATION_PAYMENT = "termination-payment"
+    TRANSITION_FUNDING = "transition-funding"
+    TRANSITION_INTEREST = "transition-interest"
+    REDISTRIBUTION = "redistribution"
+    REFUND = "refund"
+    TERMINATION_REPAYMENT = "termination-repayment"
+    INTEREST = "interest"
+
+    @property
+    def to_house(self) -> bool:
+        """Whether the party pays. Otherwise it is paid."""
+        return self not in _PAID_BY_THE_HOUSE
+
+    @property
+    def claim(self) -> bool:
+        """Whether it is a debt. The other kinds only move money into or out of the fund."""
+        return self not in _FUND_MOVEMENTS
 
 
-KINDS = {
-    "contribution": Kind(to_house=True, claim=False),
-    "replenishment": Kind(to_house=True, claim=False),
-    "capital-refill": Kind(to_house=True, claim=False),
-    "cash-call": Kind(to_house=True, claim=False),
-    "deficit": Kind(to_house=True, claim=False),
-    "release": Kind(to_house=False, claim=False),
-    "exit-release": Kind(to_house=False, claim=False),
-    "guarantee": Kind(to_house=True, claim=True),
-    "loss-share": Kind(to_house=True, claim=True),
-    "clawback": Kind(to_house=True, claim=True),
-    "collateral-offset": Kind(to_house=True, claim=True),
-    "termination-payment": Kind(to_house=True, claim=True),
-    "transition-funding": Kind(to_house=True, claim=False),
-    "transition-interest": Kind(to_house=True, claim=True),
-    "redistribution": Kind(to_house=False, claim=True),
-    "refund": Kind(to_house=False, claim=True),
-    "termination-repayment": Kind(to_house=False, claim=True),
-    "interest": Kind(to_house=False, claim=True),
+_PAID_BY_THE_HOUSE = {
+    ObligationKind.RELEASE,
+    ObligationKind.EXIT_RELEASE,
+    ObligationKind.REDISTRIBUTION,
+    ObligationKind.REFUND,
+    ObligationKind.TERMINATION_REPAYMENT,
+    ObligationKind.INTEREST,
 }
+_FUND_MOVEMENTS = {
+    ObligationKind.CONTRIBUTION,
+    ObligationKind.REPLENISHMENT,
+    ObligationKind.CAPITAL_REFILL,
+    ObligationKind.CASH_CALL,
+    ObligationKind.DEFICIT,
+    ObligationKind.RELEASE,
+    ObligationKind.EXIT_RELEASE,
+    ObligationKind.TRANSITION_FUNDING,
+}
+KINDS = {kind.value: kind for kind in ObligationKind}
 
 
 class ObligationAmount(PartyAmount):
     abstract = True
 
     id: str
-    kind: str
+    kind: ObligationKind
 
 
 class ObligationRaised(ObligationAmount):
@@ -51,11 +77,11 @@ class ObligationRaised(ObligationAmount):
     due: date
     clause: str
     cause: str = ""
-    tranche: str = CONTRIBUTION
+    tranche: TrancheName = CONTRIBUTION
     against: str = ""
 
     def movements(self) -> Iterable[Movement]:
-        return self.movement(f"{'owes' if KINDS[self.kind].to_house else 'is owed'}, as {self.kind}", self.due)
+        return self.movement(f"{'owes' if self.kind.to_house else 'is owed'}, as {self.kind}", self.due)
 
 
 class ObligationCut(ObligationAmount):
@@ -72,7 +98,7 @@ class ObligationMet(ObligationAmount):
 class AdjustmentPostponed(Event):
     """The service's open repayments of excess, and the contributions demanded from `since`, are due no earlier."""
 
-    service: str
+    service: ServiceName
     since: date
     due: date
 
@@ -80,7 +106,7 @@ class AdjustmentPostponed(Event):
 class ClaimPaid(PartyAmount):
     """Cash that changed hands for claims of one kind."""
 
-    kind: str
+    kind: ObligationKind
 
     def movements(self) -> Iterable[Movement]:
-        return self.movement(f"{'pays' if KINDS[self.kind].to_house else 'is paid'}, as {self.kind}")
+        return self.movement(f"{'pays' if self.kind.to_house else 'is paid'}, as {self.kind}")

@@ -2,6 +2,7 @@ from collections.abc import Iterable
 
 from ledger.events.base import Event, Movement, PartyAmount
 from ledger.events.defaults import Debit
+from ledger.keys import ByAccount, ByParty, CurrencyCode, LayerName, TrancheName
 
 MEMBERS = "collateral-offset"  # the two layers of a non-default loss that are no tranche
 OWN_CAPITAL = "house"
@@ -12,17 +13,17 @@ class NonDefaultLossRecorded(Event):
 
     loss: str
     kind: str
-    currency: str
+    currency: CurrencyCode
     amount: int
-    limits: dict[str, int] = {}
-    weights: dict[str, int] = {}
+    limits: ByAccount[int] = {}
+    weights: ByParty[int] = {}
 
 
 class NonDefaultLossBorne(PartyAmount):
     """The change in what a party bears, in the currency of the loss. `layer` is a tranche, or one of the two above."""
 
     loss: str
-    layer: str
+    layer: LayerName
     clause: str
     debit: Debit | None = None
 
@@ -32,7 +33,7 @@ class NonDefaultLossBorne(PartyAmount):
 
 class NonDefaultLossRecovered(Event):
     loss: str
-    currency: str
+    currency: CurrencyCode
     amount: int
     costs: int = 0
 
@@ -43,7 +44,7 @@ class NonDefaultLossReturned(NonDefaultLossBorne):
 
 
 class LossAssetsNotified(Event):
-    tranche: str
+    tranche: TrancheName
     amount: int
 
 
@@ -55,7 +56,7 @@ class RecoveredFromBank(Event):
     """`amount` is net of costs. What `shares` leave of it stays with the house."""
 
     bank: str
-    currency: str
+    currency: CurrencyCode
     amount: int
-    shares: dict[str, int]
+    shares: ByParty[int]
     costs: int = 0

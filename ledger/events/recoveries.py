@@ -1,15 +1,16 @@
 from collections.abc import Iterable
 
 from ledger.events.base import Event, Movement, PartyAmount
+from ledger.keys import ByLayer, ByParty, CurrencyCode, LayerName, Party, ServiceName
 
 
 class Recovered(Event):
     """One instalment. `amount` is net of `costs` and includes `insurer_share`."""
 
-    defaulter: str
-    currency: str
+    defaulter: Party
+    currency: CurrencyCode
     amount: int
-    service: str = ""
+    service: ServiceName = ""
     costs: int = 0
     insurer_share: int = 0
     from_insurer: bool = False
@@ -18,12 +19,12 @@ class Recovered(Event):
 class Redistributed(Event):
     """The change in what each party has got back in one layer."""
 
-    defaulter: str
-    service: str
-    layer: str
+    defaulter: Party
+    service: ServiceName
+    layer: LayerName
     clause: str
-    currency: str
-    amounts: dict[str, int]
+    currency: CurrencyCode
+    amounts: ByParty[int]
 
     def movements(self) -> Iterable[Movement]:
         for party, amount in self.amounts.items():
@@ -35,9 +36,9 @@ class Redistributed(Event):
 class ClaimAssigned(PartyAmount):
     """`layers` is what the party had still to get back, and now claims from the defaulter itself."""
 
-    defaulter: str
+    defaulter: Party
     clause: str
-    layers: dict[str, int]
+    layers: ByLayer[int]
 
     def movements(self) -> Iterable[Movement]:
         return self.movement("is assigned a claim of", defaulter=self.defaulter)

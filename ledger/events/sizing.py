@@ -2,24 +2,25 @@ from collections.abc import Iterable
 from datetime import date
 
 from ledger.events.base import Event, Movement
+from ledger.keys import CurrencyCode, Party, ServiceName
 from ledger.values import HOUSE
 
 
 class RequirementsCalculated(Event):
     """An ordinary calculation for all members of the service."""
 
-    service: str
+    service: ServiceName
 
 
 class FundAmountReached(Event):
     """From the calculation as at `day`, the service shares out its fund amount."""
 
-    service: str
+    service: ServiceName
     day: date
 
 
 class FundIncreased(Event):
-    currency: str
+    currency: CurrencyCode
     amount: int
 
     def movements(self) -> Iterable[Movement]:
@@ -27,4 +28,4 @@ class FundIncreased(Event):
 
 
 class IncreaseAgreed(Event):
-    party: str
+    party: Party

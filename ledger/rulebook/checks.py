@@ -1,21 +1,28 @@
 """Turning plain data into a rulebook, with everything that is wrong with it said at once."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
 from pydantic import ValidationError
+from pydantic_core import to_jsonable_python
 
 from ledger.money import to_minor
 from ledger.refusals import Refusal, together
-from ledger.rulebook import layers
+from ledger.restoring import restored
+from ledger.rulebook.concepts import Bearer, Funded, Scope, Source, Span, Traits
+from ledger.rulebook.layers import ESTATE, UNCOVERED
 from ledger.rulebook.schema import Rulebook
 from ledger.values import CONTRIBUTION, faults
 
+_BOUNDS = {"greater_than", "greater_than_equal", "less_than", "less_than_equal", "string_too_long", "too_long"}
 
-def checked(data: Mapping[str, Any]) -> Rulebook:
+
+def checked(data: Mapping[str, Any], *, bounded: bool = True) -> Rulebook:
+    """Without `bounded`, a value may lie outside today's bounds, as one that a book already holds may."""
     try:
-        rulebook = Rulebook.model_validate(data)
+        rulebook = _read(data, bounded)
     except ValidationError as error:
         wrong = _unreadable(data, error)
     else:
@@ -26,18 +33,24 @@ def checked(data: Mapping[str, Any]) -> Rulebook:
     return rulebook
 
 
+def _read(data: Mapping[str, Any], bounded: bool) -> Rulebook:
+    try:
+        return Rulebook.model_validate(data)
+    except ValidationError as error:
+        if not bounded and all(fault["type"] in _BOUNDS for fault in error.errors()):
+            with suppress(ValueError):
+                return restored(Rulebook, to_jsonable_python(data))
+        raise
+
+
 def _unreadable(data: Mapping[str, Any], error: ValidationError) -> list[str]:
     """One fault for each value, also where it may be either a number or a table."""
     found: dict[str, str] = {}
     for raw, (place, phrase) in zip(error.errors(), faults(error), strict=True):
         path = _path(data, place)
-        if raw["type"] == "union_tag_not_found":
-            path, phrase = f"{path}.kind", "is missing"
-        elif raw["type"] == "union_tag_invalid":
-            path, phrase = (
-                f"{path}.kind",
-                f"cannot be {raw['ctx']['tag']!r}: it should be one of {raw['ctx']['expected_tags']}",
-            )
+        if raw["type"] == "layer_kind":
+            path += ".kind"
+            phrase = raw["msg"]
         found.setdefault(path, f"{path} {phrase}")
     return [fault for path, fault in found.items() if not any(other.startswith(f"{path}.") for other in found)]
 
@@ -46,7 +59,7 @@ def _path(data: Mapping[str, Any], place: tuple[str | int, ...]) -> str:
     if len(place) > 1 and place[0] == "waterfall" and isinstance(place[1], int):
         layer = data["waterfall"][place[1]]
         name = layer.get("name") if isinstance(layer, dict) else None
-        place = ("waterfall", name or f"layer {place[1] + 1}", *place[3:])  # place[2] repeats the layer's kind
+        place = ("waterfall", name or f"layer {place[1] + 1}", *place[2:])
     return ".".join(str(part) for part in place if "[" not in str(part)) or "the rulebook"
 
 
@@ -76,51 +89,60 @@ def _names(rulebook: Rulebook) -> Iterator[str]:
 
 
 def _waterfall(rulebook: Rulebook) -> Iterator[str]:
-    if [(layer.kind, layer.replenished) for layer in rulebook.waterfall[:2]] != [("margin", 0), ("defaulter", 0)]:
+    opening = [(layer.traits.bearer, layer.traits.funded, layer.replenished) for layer in rulebook.waterfall[:2]]
+    if opening != [(Bearer.DEFAULTER, Funded.FROM_MARGIN, False), (Bearer.DEFAULTER, Funded.IN_ADVANCE, False)]:
         yield "waterfall must begin with a margin layer and then a defaulter layer"
     names = [layer.name for layer in rulebook.waterfall]
-    one_currency = len({service.currency for service in rulebook.services.values()}) == 1
     for index, layer in enumerate(rulebook.waterfall):
         where = f"waterfall.{layer.name}"
-        if layer.name in (*names[:index], layers.UNCOVERED, layers.ESTATE):
+        if layer.name in (*names[:index], UNCOVERED, ESTATE):
             yield f"{where} has a name that is already taken"
-        if index and layer.kind == "margin":
+        if index and layer.traits.funded is Funded.FROM_MARGIN:
             yield f"{where} is a second margin layer"
-        tranche = getattr(layer, "tranche", None) or getattr(layer, "alongside", None)
-        if tranche and tranche not in rulebook.tranches and (tranche, layer.kind) != (CONTRIBUTION, "backstop"):
-            yield f"{where} names the tranche {tranche}, which is not among the tranches"
-        elif tranche and layer.kind == "members" and rulebook.tranches[tranche].currency:
-            yield f"{where} ranks {tranche} with the members, so each service must have its own"
-        service = getattr(layer, "fund", None) or getattr(layer, "service", None)
-        if service and service not in rulebook.services:
-            yield f"{where} names the service {service}, which is not among the services"
-        for cap in ("cap_per_default", "cap_per_period", "cap_per_window") if layer.kind == "calls" else ():
-            by_service = getattr(layer, cap) if isinstance(getattr(layer, cap), dict) else ()
-            for unknown in sorted(set(by_service) - set(rulebook.services)):
-                yield f"{where}.{cap} names the service {unknown}, which is not among the services"
-        if layer.replenished and not (rulebook.interim and layer.kind in ("defaulter", "house", "members")):
+        yield from _pool(rulebook, where, layer.traits)
+        yield from _caps(rulebook, where, layer.traits)
+        if layer.replenished and not (rulebook.interim and _can_be_replenished(layer.traits)):
             yield f"{where} is replenished, which needs an interim table and a defaulter, house or members layer"
-        if layer.kind == "calls" and layer.cap_per_period is not None and not rulebook.interim:
-            yield f"{where} has a cap_per_period, which needs an interim table"
-        one_sum = (
-            getattr(layer, "pooled", False)
-            or layer.kind == "pledges"
-            or (layer.kind == "insurance" and layer.source == "policy")
-            or (layer.kind == "own-account" and layer.cap_per_default is not None)
-        )
-        if one_sum and not one_currency:
-            yield f"{where} is one sum over all services, so they must share a currency"
-    if rulebook.losses.increase == "certificate" and not one_currency:
+    if rulebook.losses.increase == "certificate" and not _has_one_currency(rulebook):
         yield "losses.increase is certificate, which is one sum over all services, so they must share a currency"
+
+
+def _pool(rulebook: Rulebook, where: str, traits: Traits) -> Iterator[str]:
+    pool = traits.pool
+    if pool.capital and pool.capital not in rulebook.tranches:
+        yield f"{where} names the tranche {pool.capital}, which is not among the tranches"
+    elif pool.capital and pool.contributions and rulebook.tranches[pool.capital].currency:
+        yield f"{where} ranks {pool.capital} with the members, so each service must have its own"
+    if pool.service and pool.service not in rulebook.services:
+        yield f"{where} names the service {pool.service}, which is not among the services"
+    if pool.scope is Scope.ONE_SUM and not _has_one_currency(rulebook):
+        yield f"{where} is one sum over all services, so they must share a currency"
+
+
+def _caps(rulebook: Rulebook, where: str, traits: Traits) -> Iterator[str]:
+    for cap in traits.caps:
+        named = set(cap.limit) if isinstance(cap.limit, dict) else set()
+        for unknown in sorted(named - set(rulebook.services)):
+            yield f"{where}.{cap.parameter} names the service {unknown}, which is not among the services"
+        if cap.span is Span.PERIOD and not rulebook.interim:
+            yield f"{where} has a {cap.parameter}, which needs an interim table"
+
+
+def _can_be_replenished(traits: Traits) -> bool:
+    return traits.is_own_contribution or traits.is_capital or traits.is_fund
+
+
+def _has_one_currency(rulebook: Rulebook) -> bool:
+    return len({service.currency for service in rulebook.services.values()}) == 1
 
 
 def _recovery(rulebook: Rulebook) -> Iterator[str]:
     repaid = [name for level in rulebook.recovery.order for name in level]
-    borne = [layer.name for layer in rulebook.waterfall if layer.kind not in ("margin", "defaulter")]
-    for name in (*borne, layers.UNCOVERED):
+    borne = [layer.name for layer in rulebook.waterfall if layer.traits.bearer is not Bearer.DEFAULTER]
+    for name in (*borne, UNCOVERED):
         if repaid.count(name) != 1:
             yield f"recovery.order must name the layer {name} exactly once"
-    for name in sorted(set(repaid) - {*borne, layers.UNCOVERED}):
+    for name in sorted(set(repaid) - {*borne, UNCOVERED}):
         yield f"recovery.order names {name}, which is no layer that others than the defaulter bear"
     for name in sorted(set(rulebook.recovery.not_to_defaulters) - set(repaid)):
         yield f"recovery.not_to_defaulters names {name}, which is not in recovery.order"
@@ -144,7 +166,8 @@ def _amounts(rulebook: Rulebook) -> Iterator[str]:
     for name, tranche in rulebook.tranches.items():
         amounts.append((f"tranches.{name}.capital_requirement", tranche.capital_requirement, tranche.capital_currency))
         for key in ("floor", "fixed", "dedicated"):
-            where, value = f"tranches.{name}.{key}", getattr(tranche, key)
+            where = f"tranches.{name}.{key}"
+            value = getattr(tranche, key)
             if value and isinstance(value, dict) == bool(tranche.currency):
                 yield f"{where} must be one sum for a shared tranche, and a table by service for any other"
             elif tranche.currency:
@@ -182,13 +205,14 @@ def _treasury(rulebook: Rulebook) -> Iterator[str]:
 
 
 def _last_resort(rulebook: Rulebook) -> Iterator[str]:
-    tools, backstops = rulebook.last_resort, rulebook.layers(layers.BackstopLayer)
-    for layer in backstops:
-        if (layer.tool == "cash-call") != bool(layer.tranche):
+    tools = rulebook.last_resort
+    for layer in rulebook.layers(lambda traits: traits.funded is Funded.IN_LAST_RESORT):
+        pool = layer.traits.pool
+        if (layer.traits.source is Source.CASH_CALL) != bool(pool.tranches):
             yield f"waterfall.{layer.name} must name a tranche if its tool is cash-call, and none otherwise"
-        elif (tranche := rulebook.tranches.get(layer.tranche or "")) and tranche.currency:
-            yield f"waterfall.{layer.name} calls on {layer.tranche}, so each service must have its own"
-    if tools.cash_call and not any(layer.tool == "cash-call" for layer in backstops):
+        elif (tranche := rulebook.tranches.get(pool.capital)) and tranche.currency:
+            yield f"waterfall.{layer.name} calls on {pool.capital}, so each service must have its own"
+    if tools.cash_call and not rulebook.fed_by(Source.CASH_CALL):
         yield "last_resort.cash_call needs a backstop layer whose tool is cash-call, or what it raises covers nothing"
     if losses := tools.non_default_losses:
         for name in sorted({name for order in losses.tranches.values() for name in order} - set(rulebook.tranches)):

@@ -6,7 +6,7 @@ from ledger.rulebook.section import Days, Section
 from ledger.values import Frozen, NotNegative, Word
 
 
-class TearUp(Section):
+class TearUpTerms(Section):
     auctions: int = Field(ge=0, description="Auctions that must have been held first")
     quotes: int = Field(ge=3, description="Fewest quotes from which a price may be averaged")
 
@@ -29,7 +29,7 @@ class NonDefaultLosses(Section):
 
 
 class LastResort(Frozen):
-    tear_up: TearUp | None = None
+    tear_up: TearUpTerms | None = None
     cash_call: CashCall | None = None
     reduced_gains: SettlementTool | None = None
     termination: SettlementTool | None = None

@@ -1,20 +1,22 @@
 """What a rulebook may say. Amounts are in major units of the currency that they belong to."""
 
+from collections.abc import Callable
 from datetime import date, time
 from functools import cached_property
-from typing import Annotated, Literal, Self, TypeVar
+from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import Field, field_validator, model_validator
 
 from ledger.calendar import BusinessDays
+from ledger.keys import LayerName
+from ledger.rulebook.concepts import Fencing, Scope, Source, Traits, Until
 from ledger.rulebook.last_resort import LastResort
 from ledger.rulebook.layers import BaseLayer, Layer
 from ledger.rulebook.section import Days, Section
 from ledger.rulebook.treasury import Collateral, Exits, Interest, MonthDay, Percent, Requirements, Sizing, Transition
 from ledger.values import Currency, Frozen, NotNegative, Positive, Text, Word
 
-L = TypeVar("L", bound=BaseLayer)
 Year = Annotated[int, Field(ge=1971, le=2200)]
 
 
@@ -97,7 +99,7 @@ class Releases(Section):
     settle_days: Days = Field(description="Business days from approval to payment")
 
 
-class Rates(Section):
+class RateTerms(Section):
     max_age_days: Days = Field(description="A command that needs an older rate is refused")
 
 
@@ -161,7 +163,7 @@ class Rulebook(Frozen):
     interest: Interest | None = None
     transition: Transition | None = None
     releases: Releases
-    rates: Rates
+    rates: RateTerms
     losses: Losses
     waterfall: tuple[Layer, ...] = Field(min_length=2)
     interim: Interim | None = None
@@ -183,6 +185,13 @@ class Rulebook(Frozen):
         """The services in which members clear and losses arise."""
         return tuple(name for name, service in self.services.items() if service.percent_of_others is None)
 
+    def closed_on(self, day: date) -> "Rulebook":
+        """The same rulebook with one more closing day, and nothing cached."""
+        calendar = self.calendar.model_copy(update={"closed": tuple(sorted({*self.calendar.closed, day}))})
+        tables: dict[str, Any] = {name: getattr(self, name) for name in type(self).model_fields}
+        tables["calendar"] = calendar
+        return Rulebook.model_construct(**tables)
+
     def parameter(self, key: str) -> object:
         """The value under a key of `--set`, such as `interim.days`. KeyError if there is none."""
         value: object = self
@@ -196,5 +205,31 @@ class Rulebook(Frozen):
             value = value[step]
         return value
 
-    def layers(self, kind: type[L]) -> list[L]:
-        return [layer for layer in self.waterfall if isinstance(layer, kind)]
+    def layers(self, trait: Callable[[Traits], object]) -> list[BaseLayer]:
+        """Those that have a trait, in the order of their use."""
+        return [layer for layer in self.waterfall if trait(layer.traits)]
+
+    def layer_names(self, trait: Callable[[Traits], object]) -> set[LayerName]:
+        return {layer.name for layer in self.layers(trait)}
+
+    def fed_by(self, source: Source) -> list[BaseLayer]:
+        return self.layers(lambda traits: traits.source is source)
+
+    @property
+    def has_one_fund(self) -> bool:
+        """Whether the contributions to all services form one fund."""
+        return bool(self.layers(lambda traits: traits.is_fund and traits.pool.scope is Scope.ONE_SUM))
+
+    @cached_property
+    def fencing(self) -> Fencing | None:
+        """None where nobody has to replenish."""
+        if (rules := self.replenishment) is None:
+            return None
+        until = Until.FOR_GOOD if rules.ring_fence == "own-default" else Until.PERIOD_ENDS
+        has_window = until is Until.PERIOD_ENDS and rules.house_window_days is not None
+        return Fencing(
+            contributions=until,
+            capital=Until.WINDOW_CLOSES if has_window else until,
+            window_days=rules.house_window_days,
+            window_opened_by=frozenset(name for name, tranche in self.tranches.items() if tranche.opens_window),
+        )

@@ -10,10 +10,10 @@ from ledger.rulebook.checks import checked
 from ledger.rulebook.schema import Rulebook
 
 
-def with_settings(rulebook: Rulebook, settings: Mapping[str, object]) -> Rulebook:
+def with_settings(rulebook: Rulebook, settings: Mapping[str, object], *, bounded: bool = True) -> Rulebook:
     data = rulebook.model_dump(mode="json", exclude_none=True)
     apply_settings(data, settings)
-    return checked(data)
+    return checked(data, bounded=bounded)
 
 
 def apply_settings(data: dict[str, Any], settings: Mapping[str, object]) -> None:

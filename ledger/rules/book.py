@@ -1,26 +1,39 @@
-"""Opening a book, and changing its rulebook and calendar."""
+"""Opening a book, moving it to a later revision of the rules, and changing its rulebook and calendar."""
 
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date, timedelta
 
-from ledger.commands.book import AddClosingDay, Amend, Init
+from ledger.commands.book import AddClosingDay, Amend, Init, Upgrade
 from ledger.events import Event
-from ledger.events.book import BookOpened, ClosingDayAdded, RulebookAmended
+from ledger.events.book import BookOpened, BookUpgraded, ClosingDayAdded, RulebookAmended
 from ledger.instants import instant
+from ledger.records.fund import State
 from ledger.refusals import Refusal
+from ledger.revising import LATEST_REVISION
 from ledger.rulebook.schema import Rulebook
 from ledger.rulebook.settings import parse_settings, with_settings
 from ledger.rules.deciding import Occasion, decides
-from ledger.rules.notices import not_past
-from ledger.state import State
+from ledger.rules.lookups import not_past
 
 
 @decides(Init)
 def _init(state: State, command: Init, occasion: Occasion) -> Iterator[Event]:
     if state.editions:
         raise Refusal("book-already-exists", "a book is opened only once")
-    yield BookOpened(rulebook=command.rulebook)
+    yield BookOpened(rulebook=command.rulebook, revision=command.revision)
+
+
+@decides(Upgrade)
+def _upgrade(state: State, command: Upgrade, occasion: Occasion) -> Iterator[Event]:
+    """Where an earlier upgrade is decided again after one that restates, it finds nothing left to do."""
+    revision = command.revision or LATEST_REVISION
+    if revision > LATEST_REVISION:
+        message = f"this release knows the revisions up to {LATEST_REVISION}, and not {revision}"
+        raise Refusal("revision-is-unknown", message, field="revision")
+    if revision <= state.revision and not occasion.again:
+        raise Refusal("book-is-up-to-date", f"the book is already at revision {state.revision} of the rules")
+    yield BookUpgraded(revision=revision)
 
 
 @decides(Amend)
@@ -35,7 +48,8 @@ def _amend(state: State, command: Amend, occasion: Occasion) -> Iterator[Event]:
     rulebook = next(e.rulebook for e in reversed(state.editions) if e.effective <= effective)
     later = [(e.effective, e.settings) for e in state.editions if e.effective > effective]
     for start, changes in [(effective, settings), *later]:
-        before, rulebook = rulebook, with_settings(rulebook, changes)
+        before = rulebook
+        rulebook = with_settings(rulebook, changes, bounded=not occasion.is_recorded)
         _keeps_its_frame(before, rulebook)
         if changes is settings and state.members and not command.reason and not occasion.again:
             _gives_notice(state, before, rulebook, effective.astimezone(rulebook.zone).date())

@@ -1,3 +1,5 @@
+"""The register of rules: one for each command."""
+
 from collections.abc import Callable, Iterable, Sequence
 from copy import deepcopy
 from typing import Any, TypeVar
@@ -6,6 +8,7 @@ from msgspec import Struct
 
 from ledger.commands import Command
 from ledger.events import Event
+from ledger.revising import revised
 from ledger.state import State, evolve
 
 C = TypeVar("C", bound=Command)
@@ -14,12 +17,21 @@ C = TypeVar("C", bound=Command)
 class Occasion(Struct, frozen=True, gc=False):
     """The entry that is being decided.
 
-    `before` holds its recorded events when a correction has it decided again. A rule then takes a payment as a fact:
-    if it no longer fits, the difference becomes an obligation.
+    `before` holds its recorded events when a correction has it decided again. `ledger.rules.again` says what a rule
+    does then, and is the only reader of them.
     """
 
     ref: str
     before: Sequence[Event] | None = None
+    audited: bool = False  # the book holds it, and it is decided only to be compared
+
+    def within(self, *parts: str) -> "Occasion":
+        """A further step of the same entry, whose obligations get payment references of their own."""
+        return Occasion("\t".join([self.ref, *parts]), self.before, self.audited)
+
+    @property
+    def is_recorded(self) -> bool:
+        return self.again or self.audited
 
     @property
     def again(self) -> bool:
@@ -41,7 +53,13 @@ def decides(kind: type[C]) -> Callable[[Rule[C]], Rule[C]]:
 
 def decide(state: State, command: Command, occasion: Occasion) -> list[Event]:
     """The command takes effect at `state.now`."""
-    return list(_RULES[type(command)](state, command, occasion))
+    return as_recorded(state, list(_RULES[type(command)](state, command, occasion)))
+
+
+@revised
+def as_recorded(state: State, events: list[Event]) -> list[Event]:
+    """The events in the form in which an entry holds them."""
+    return events
 
 
 def after(state: State, events: Iterable[Event]) -> State:

@@ -1,18 +1,21 @@
 """Finding what a command names, or refusing it."""
 
 from collections.abc import Iterable
+from datetime import date
 from decimal import Decimal
 from difflib import get_close_matches
 from typing import TypeVar
 
+from ledger.derived.defaults import is_realised
+from ledger.keys import CurrencyCode, ServiceName, account_key
 from ledger.money import show, to_minor
+from ledger.records.accounts import Account
+from ledger.records.defaults import Default
+from ledger.records.fund import State
+from ledger.records.members import Member
 from ledger.refusals import Refusal
 from ledger.rulebook.schema import Service
 from ledger.rules.rates import Rates
-from ledger.state import State
-from ledger.state.accounts import Account, account_key
-from ledger.state.defaults import Default, is_realised
-from ledger.state.members import Member
 
 T = TypeVar("T")
 
@@ -52,7 +55,7 @@ def member_named(state: State, name: str, field: str = "member") -> Member:
     return state.members[name]
 
 
-def participant(state: State, name: str, service: str, field: str = "member") -> Member:
+def participant(state: State, name: str, service: ServiceName, field: str = "member") -> Member:
     market_named(state, service)
     member = member_named(state, name, field)
     if service not in member.admitted:
@@ -60,7 +63,7 @@ def participant(state: State, name: str, service: str, field: str = "member") ->
     return member
 
 
-def account_of(state: State, name: str, service: str) -> Account:
+def account_of(state: State, name: str, service: ServiceName) -> Account:
     """A party's contribution account."""
     if account := state.accounts.get(account_key(name, service)):
         return account
@@ -95,7 +98,7 @@ def realised_default(state: State, name: str, clause: str, field: str = "member"
     return default
 
 
-def in_currency(state: State, amount: Decimal, given: str | None, currency: str, field: str = "amount") -> int:
+def in_currency(state: State, amount: Decimal, given: str | None, currency: CurrencyCode, field: str = "amount") -> int:
     """A figure in minor units of `currency`, at today's rate if it was given in another."""
     if given in (None, currency):
         return to_minor(amount, currency, field)
@@ -103,17 +106,25 @@ def in_currency(state: State, amount: Decimal, given: str | None, currency: str,
     return Rates.today(state).convert(to_minor(amount, given, field), given, currency)
 
 
-def paid_in(amount: Decimal, given: str | None, currency: str) -> int:
+def paid_in(amount: Decimal, given: str | None, currency: CurrencyCode) -> int:
     """Cash, which is never converted: the book would no longer agree with the bank."""
     if given not in (None, currency):
         raise Refusal("currency-does-not-match", f"this is paid in {currency}, not in {given}", field="currency")
     return to_minor(amount, currency)
 
 
-def net_of_costs(gross: int, given: Decimal | None, currency: str, clause: str) -> tuple[int, int]:
+def net_of_costs(gross: int, given: Decimal | None, currency: CurrencyCode, clause: str) -> tuple[int, int]:
     """A recovery after its costs, and the costs."""
     costs = to_minor(given, currency, "costs") if given else 0
     if costs > gross:
         message = f"{show(costs, currency)} cannot be deducted from {show(gross, currency)}"
         raise Refusal("deductions-exceed-recovery", message, clause=clause, field="amount")
     return gross - costs, costs
+
+
+def not_past(state: State, day: date, field: str, clause: str) -> date:
+    if day < state.today:
+        message = f"{day} is before {state.today}; backdate the command with at"
+        raise Refusal("day-has-passed", message, clause=clause, field=field)
+    state.rulebook.business_days.is_open(day)  # refuses a day outside the calendar
+    return day

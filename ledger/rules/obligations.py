@@ -4,10 +4,11 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 
 from ledger.events import Event
-from ledger.events.obligations import ObligationCut, ObligationMet, ObligationRaised
+from ledger.events.obligations import ObligationCut, ObligationKind, ObligationMet, ObligationRaised
+from ledger.keys import CurrencyCode, Party, ServiceName, TrancheName
+from ledger.records.obligations import Obligation, parts
 from ledger.references import creditor_reference
 from ledger.rules.deciding import Occasion
-from ledger.state.obligations import Obligation
 from ledger.values import CONTRIBUTION
 
 
@@ -18,16 +19,16 @@ def payment_reference(occasion: Occasion, *parts: str) -> str:
 
 def demand(
     occasion: Occasion,
-    kind: str,
-    party: str,
-    service: str,
-    currency: str,
+    kind: ObligationKind,
+    party: Party,
+    service: ServiceName,
+    currency: CurrencyCode,
     amount: int,
     *,
     due: date,
     clause: str,
     cause: str = "",
-    tranche: str = CONTRIBUTION,
+    tranche: TrancheName = CONTRIBUTION,
     against: str = "",
 ) -> ObligationRaised:
     return ObligationRaised(
@@ -43,18 +44,6 @@ def demand(
         tranche=tranche,
         against=against,
     )
-
-
-def outstanding(obligations: Iterable[Obligation]) -> int:
-    return sum(obligation.outstanding for obligation in obligations)
-
-
-def parts(obligations: Iterable[Obligation], amount: int) -> Iterator[tuple[Obligation, int]]:
-    """`amount` laid over the obligations in the order given, as far as they go."""
-    for obligation in obligations:
-        if (part := min(amount, obligation.outstanding)) > 0:
-            amount -= part
-            yield obligation, part
 
 
 def meet(obligations: Iterable[Obligation], amount: int) -> Iterator[Event]:

@@ -9,13 +9,16 @@ from typing import Self
 from ledger.commands.contributions import SetRate
 from ledger.events import Event
 from ledger.events.contributions import RateSet
+from ledger.events.working import Figure
+from ledger.keys import CurrencyCode
 from ledger.money import decimals
+from ledger.records.fund import State
+from ledger.records.positions import Rate
 from ledger.refusals import Refusal
-from ledger.rulebook import schema
+from ledger.rulebook.schema import RateTerms
 from ledger.rules.deciding import Occasion, decides
-from ledger.state import State
-from ledger.state.position import Rate
 from ledger.values import plain
+from ledger.workings import figures
 
 EURO = "EUR"
 
@@ -23,8 +26,11 @@ EURO = "EUR"
 class Rates:
     """The rates known on a day. A run of the past asks `fallback` for a rate that it did not have then."""
 
-    def __init__(self, known: Mapping[str, Rate], day: date, rules: schema.Rates, fallback: Self | None = None) -> None:
-        self._known, self._day, self._rules, self._fallback = known, day, rules, fallback
+    def __init__(self, known: Mapping[str, Rate], day: date, rules: RateTerms, fallback: Self | None = None) -> None:
+        self._known = known
+        self._day = day
+        self._rules = rules
+        self._fallback = fallback
         self._used: dict[str, Rate] = {}
         self.borrowed: dict[str, Decimal] = {}
 
@@ -42,20 +48,20 @@ class Rates:
         """Rounded half even."""
         return amount if source == target else round(self.exact(amount, source, target))
 
-    def noted(self) -> dict[str, str]:
+    def noted(self) -> list[Figure]:
         """The rates used so far, as inputs of a working."""
-        return {f"{currency} per euro": plain(rate.per_euro) for currency, rate in sorted(self._used.items())}
+        return [figures.RATE(currency=currency, number=rate.per_euro) for currency, rate in sorted(self._used.items())]
 
     def forget(self) -> None:
         self._used.clear()
 
-    def _per_euro(self, currency: str) -> Fraction:
+    def _per_euro(self, currency: CurrencyCode) -> Fraction:
         if currency == EURO:
             return Fraction(1)
         self._used[currency] = self._rate(currency)
         return Fraction(self._used[currency].per_euro)
 
-    def _rate(self, currency: str) -> Rate:
+    def _rate(self, currency: CurrencyCode) -> Rate:
         rate = self._known.get(currency)
         if rate and (self._day - rate.day).days <= self._rules.max_age_days:
             return rate

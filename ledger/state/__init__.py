@@ -1,7 +1,7 @@
-"""What the events add up to. `evolve` changes a privately owned state in place."""
+"""Folding events into the records. `evolve` changes a privately owned state in place, and decides nothing."""
 
+from ledger.records.fund import State
 from ledger.state.evolution import evolve
-from ledger.state.fund import State
 from ledger.topics import import_topics
 
 __all__ = ["State", "evolve"]

@@ -1,30 +1,16 @@
-"""The rulebook as it stood, or will stand, from each date."""
+"""The opening of the book, and changes to its rulebook and to the revision of its rules."""
 
-from __future__ import annotations
-
-from dataclasses import dataclass, field
-from datetime import datetime
-from typing import TYPE_CHECKING
-
-from ledger.events.book import BookOpened, ClosingDayAdded, RulebookAmended
+from ledger.events.book import BookOpened, BookUpgraded, ClosingDayAdded, RulebookAmended
 from ledger.instants import BEGINNING
-from ledger.rulebook.schema import Rulebook
+from ledger.records.editions import Edition
+from ledger.records.fund import State
 from ledger.state.evolution import evolves
-
-if TYPE_CHECKING:
-    from ledger.state.fund import State
-
-
-@dataclass(slots=True)
-class Edition:
-    effective: datetime
-    rulebook: Rulebook
-    settings: dict[str, str] = field(default_factory=dict)
 
 
 @evolves(BookOpened)
 def _opened(state: State, event: BookOpened) -> None:
     state.editions = [Edition(BEGINNING, event.rulebook)]
+    state.revision = max(state.revision, event.revision)
 
 
 @evolves(RulebookAmended)
@@ -33,9 +19,12 @@ def _amended(state: State, event: RulebookAmended) -> None:
     state.editions.append(Edition(event.effective, event.rulebook, event.settings))
 
 
+@evolves(BookUpgraded)
+def _upgraded(state: State, event: BookUpgraded) -> None:
+    state.revision = max(state.revision, event.revision)
+
+
 @evolves(ClosingDayAdded)
 def _closing_day_added(state: State, event: ClosingDayAdded) -> None:
     for edition in state.editions[state.edition :]:
-        data = edition.rulebook.model_dump()
-        data["calendar"]["closed"] = sorted({*edition.rulebook.calendar.closed, event.day})
-        edition.rulebook = Rulebook.model_validate(data)
+        edition.rulebook = edition.rulebook.closed_on(event.day)

@@ -1,23 +1,9 @@
 """Payments that a failed bank kept, and what has come back of them."""
 
-from __future__ import annotations
-
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
-
 from ledger.events.other_losses import PaymentMissed, RecoveredFromBank
+from ledger.records.fund import State
+from ledger.records.other_losses import FailedBank
 from ledger.state.evolution import evolves
-
-if TYPE_CHECKING:
-    from ledger.state.fund import State
-
-
-@dataclass(slots=True)
-class FailedBank:
-    name: str
-    currency: str
-    missed: dict[str, int] = field(default_factory=dict)
-    returned: dict[str, int] = field(default_factory=dict)
 
 
 @evolves(PaymentMissed)

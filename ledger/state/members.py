@@ -1,32 +1,20 @@
-"""Who takes part, and what each is required to hold."""
+"""Admissions and requirements."""
 
-from __future__ import annotations
-
-from dataclasses import dataclass, field
-from datetime import date
-from typing import TYPE_CHECKING
-
-from ledger.events.membership import AdjustmentSet, FundedPartSet, MemberAdmitted, RequirementNotified, RequirementReset
+from ledger.derived.deadlines import overtaken
+from ledger.events.membership import (
+    AdjustmentSet,
+    ContributionDayAdded,
+    FundedPartSet,
+    MemberAdmitted,
+    RequirementNotified,
+    RequirementReset,
+)
+from ledger.records.fund import State
+from ledger.records.members import Member
 from ledger.state.accounts import opened
-from ledger.state.deadlines import bring_forward
 from ledger.state.evolution import evolves
 from ledger.state.obligations import demand_requirement
 from ledger.values import CONTRIBUTION
-
-if TYPE_CHECKING:
-    from ledger.state.fund import State
-
-
-@dataclass(slots=True)
-class Member:
-    name: str
-    funder: str
-    category: str = ""
-    sponsor: str = ""
-    separate: bool = False
-    admitted: dict[str, date] = field(default_factory=dict)  # by service
-    parts: dict[str, int] = field(default_factory=dict)  # by service: what its funder contributes for it
-    adjustments: dict[str, int] = field(default_factory=dict)  # by service: added to each calculation
 
 
 @evolves(MemberAdmitted)
@@ -45,7 +33,10 @@ def _notified(state: State, event: RequirementNotified) -> None:
         account.closed = account.retained = None
     if event.scheduled:
         state.notified_for[event.service] = event.due
-    bring_forward(state, event)
+    for owed in overtaken(state, event):
+        owed.due = event.due
+        owed.clause = event.clause
+        owed.scheduled = event.scheduled
     demand_requirement(state, account, event)
 
 
@@ -62,3 +53,8 @@ def _part_set(state: State, event: FundedPartSet) -> None:
 @evolves(AdjustmentSet)
 def _adjustment_set(state: State, event: AdjustmentSet) -> None:
     state.members[event.party].adjustments[event.service] = event.amount
+
+
+@evolves(ContributionDayAdded)
+def _day_added(state: State, event: ContributionDayAdded) -> None:
+    state.additional_days.setdefault(event.service, []).append(event.day)

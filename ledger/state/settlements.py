@@ -1,11 +1,5 @@
 """A service's variation margin and termination sums, from which gains are haircut and repayments discounted."""
 
-from __future__ import annotations
-
-from dataclasses import dataclass, field
-from datetime import date
-from typing import TYPE_CHECKING
-
 from ledger.events.last_resort import (
     CallsBridged,
     ContractsTerminated,
@@ -14,28 +8,13 @@ from ledger.events.last_resort import (
     GainsDistributed,
     TerminationRecorded,
 )
+from ledger.keys import ServiceName
+from ledger.records.fund import State
+from ledger.records.last_resort import Settlement
 from ledger.state.evolution import evolves
 
-if TYPE_CHECKING:
-    from ledger.state.fund import State
 
-
-ByAccount = dict[str, dict[str, int]]  # by party and margin account
-
-
-@dataclass(slots=True)
-class Settlement:
-    day: date | None = None
-    flows: ByAccount = field(default_factory=dict)  # of that day
-    distributing: str = ""  # the defaulter whose loss distribution period is open
-    cumulative: ByAccount = field(default_factory=dict)
-    haircuts: ByAccount = field(default_factory=dict)
-    ended: list[str] = field(default_factory=list)  # defaulters whose period is over
-    terminations: dict[str, int] = field(default_factory=dict)
-    terminated: list[str] = field(default_factory=list)
-
-
-def _settlement(state: State, service: str) -> Settlement:
+def _settlement(state: State, service: ServiceName) -> Settlement:
     return state.settlements.setdefault(service, Settlement())
 
 
@@ -43,7 +22,8 @@ def _settlement(state: State, service: str) -> Settlement:
 def _flow(state: State, event: FlowRecorded) -> None:
     settlement = _settlement(state, event.service)
     if settlement.day != state.today:
-        settlement.day, settlement.flows = state.today, {}
+        settlement.day = state.today
+        settlement.flows = {}
     flows = settlement.flows.setdefault(event.party, {})
     if settlement.distributing:
         cumulative = settlement.cumulative.setdefault(event.party, {})
@@ -71,7 +51,10 @@ def _bridged(state: State, event: CallsBridged) -> None:
 def _ended(state: State, event: DistributionEnded) -> None:
     settlement = _settlement(state, event.service)
     settlement.ended.append(settlement.distributing)
-    settlement.distributing, settlement.cumulative, settlement.haircuts, settlement.flows = "", {}, {}, {}
+    settlement.distributing = ""
+    settlement.cumulative = {}
+    settlement.haircuts = {}
+    settlement.flows = {}
 
 
 @evolves(TerminationRecorded)

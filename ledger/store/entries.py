@@ -1,6 +1,7 @@
 """An entry is one line of JSON. Its hash is that of the stored bytes, never of an object written out again."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from datetime import UTC, date, datetime
 from functools import reduce
 from hashlib import sha256
@@ -8,16 +9,19 @@ from operator import or_
 from typing import Annotated, Any, TypeVar
 
 from msgspec import DecodeError, Meta, Raw, Struct, json
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
 from ledger.commands import COMMANDS, Command
 from ledger.commands.book import Init
 from ledger.events import EVENTS, Event
 from ledger.refusals import StoreFault
+from ledger.release import FIRST_RELEASE, RELEASE, is_later
+from ledger.restoring import restored
+from ledger.revising import FIRST_REVISION, LATEST_REVISION
 
 T = TypeVar("T")
-FORMAT = 1
+FORMAT = 2  # the latest; a book at the first revision of the rules stays at format 1
 STREAM, TOPIC = "book", "entry"
 GENESIS = "0" * 64
 LONGEST = 32 * 2**20  # bytes in one entry, so that a reader of exports can refuse more
@@ -44,6 +48,7 @@ class Header(Struct, omit_defaults=True, gc=False):
     """The fields as they are stored, in their order. `replaces` is the entry that this one voids or restates.
 
     `slot` is that of a restatement: the place of the entry first recorded, among those of the same `at`.
+    `release` wrote the entry, and decided it under `revision` of the rules.
     """
 
     format: int
@@ -57,6 +62,8 @@ class Header(Struct, omit_defaults=True, gc=False):
     replaces: Number | None = None
     slot: Number | None = None
     correction: Correction | None = None
+    release: str = FIRST_RELEASE
+    revision: int = FIRST_REVISION
 
 
 class _Verb(Struct, gc=False):
@@ -77,12 +84,8 @@ def _plain(value: object) -> Any:
     raise TypeError(f"a book cannot hold {value!r}")
 
 
-def _validated(model: Any, fields: object) -> Any:
-    return model.model_validate(fields)
-
-
 def decoder(kind: type[T]) -> Callable[[Any], T]:
-    return json.Decoder(kind, dec_hook=_validated).decode
+    return json.Decoder(kind, dec_hook=restored).decode
 
 
 encode = json.Encoder(enc_hook=_plain).encode
@@ -95,7 +98,7 @@ class Entry:
 
     __slots__ = (
         *("_data", "_events", "actor", "approver", "at", "correction", "hash", "number", "prev", "raw"),
-        *("recorded", "ref", "replaces", "slot", "verb"),
+        *("format", "recorded", "ref", "release", "replaces", "revision", "slot", "verb"),
     )
 
     def __init__(self, raw: bytes, header: Header, verb: str, events: Raw | None = None) -> None:
@@ -104,6 +107,9 @@ class Entry:
         self.at, self.recorded = header.at, header.recorded
         self.actor, self.approver = header.actor, header.approver
         self.slot, self.replaces, self.correction = header.slot or header.number, header.replaces, header.correction
+        self.format = header.format
+        self.release = header.release
+        self.revision = header.revision
         self._data: dict[str, Any] | None = None
         self._events: list[Event] | Raw | None = events
 
@@ -126,10 +132,9 @@ class Entry:
         del fields["command"]
         try:
             kind = Init if self.verb == Init.verb else COMMANDS[self.verb]
-            command: Command = kind.__pydantic_validator__.validate_python(fields)
-        except (KeyError, ValidationError):
-            raise Damaged(self.number, f"holds a command that this release cannot read: {self.verb}") from None
-        return command
+            return restored(kind, fields)
+        except (KeyError, ValueError):
+            raise self.misfit(f"holds a command that this release cannot read: {self.verb}") from None
 
     @property
     def events(self) -> Sequence[Event]:
@@ -137,8 +142,17 @@ class Entry:
             try:
                 events = self._events = _decode_events(events or _decode(self.raw).events)
             except _UNREADABLE:
-                raise Damaged(self.number, "holds an event that this release cannot read") from None
+                raise self.misfit("holds an event that this release cannot read") from None
         return events
+
+    def misfit(self, why: str) -> StoreFault:
+        """What this release cannot make sense of is damage, unless a later release wrote it."""
+        return _from_a_newer_release(self.number, self.release) if is_later(self.release) else Damaged(self.number, why)
+
+
+def format_at(revision: int) -> int:
+    """The format of the entries that are added to a book which has reached this revision of the rules."""
+    return 1 if revision == FIRST_REVISION else FORMAT
 
 
 def written(events: Sequence[Event]) -> tuple[bytes, list[Event]]:
@@ -162,7 +176,8 @@ def read_entry(raw: bytes | str, number: int) -> Entry:
         sound = stored.correction.reach.tzinfo is UTC
     else:
         sound = stored.slot is None and stored.replaces is None
-    if not (sound and stored.format == FORMAT and stored.at.tzinfo is stored.recorded.tzinfo is UTC):
+    known = 1 <= stored.format <= FORMAT and FIRST_REVISION <= stored.revision <= LATEST_REVISION
+    if not (sound and known and stored.at.tzinfo is stored.recorded.tzinfo is UTC):
         raise _unreadable(raw, number)
     if stored.number != number:
         raise Damaged(number, f"is missing: entry {stored.number} stands in its place")
@@ -170,10 +185,15 @@ def read_entry(raw: bytes | str, number: int) -> Entry:
 
 
 def _unreadable(raw: bytes | str, number: int) -> StoreFault:
-    try:
-        if (format := json.decode(raw)["format"]) > FORMAT:
-            message = f"entry {number} has format {format}, and this release reads up to {FORMAT}; upgrade it"
-            return StoreFault("book-is-from-a-newer-release", message)
-    except _UNREADABLE:
-        pass
+    with suppress(*_UNREADABLE, AttributeError):
+        stored = json.decode(raw)
+        release = stored.get("release", "")
+        if stored["format"] > FORMAT or stored.get("revision", FIRST_REVISION) > LATEST_REVISION or is_later(release):
+            return _from_a_newer_release(number, release)
     return Damaged(number, "is not a well-formed entry")
+
+
+def _from_a_newer_release(number: int, release: str) -> StoreFault:
+    writer = f"release {release}" if is_later(release) else "a later release"
+    message = f"entry {number} was written by {writer}, and this is {RELEASE}; upgrade Default Ledger to read it"
+    return StoreFault("book-is-from-a-newer-release", message)

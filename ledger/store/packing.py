@@ -7,8 +7,8 @@ from functools import lru_cache
 from msgspec import DecodeError, msgpack
 from zstandard import ZstdError, compress, decompress
 
+from ledger.records.rounds import Round
 from ledger.state import State
-from ledger.state.rounds import Round
 from ledger.store.entries import decoder, encode
 
 UNREADABLE = (ZstdError, DecodeError, ValueError, RecursionError)

@@ -11,17 +11,23 @@ from ledger.instants import micros
 from ledger.refusals import StoreFault
 from ledger.state import State, evolve
 from ledger.store.database import INDEX, SNAPSHOTS, Mark
-from ledger.store.entries import Damaged, Entry
+from ledger.store.entries import Entry
 from ledger.store.log import Log
 from ledger.store.ordering import START, Place, effective
 from ledger.store.packing import UNREADABLE, pack, unpack
 
 EVERY = 4000
 _FOLDING = (
-    "state/**/*.py",
+    "state/*.py",
+    "records/*.py",
+    "derived/*.py",
+    "revisions/**/*.py",
+    "rules/waterfall/layers/*.py",
     "events/*.py",
     "rulebook/*.py",
     "calendar.py",
+    "keys.py",
+    "restoring.py",
     "money.py",
     "store/entries.py",
     "store/packing.py",
@@ -105,7 +111,7 @@ def fold(state: State, entry: Entry) -> None:
     try:
         evolve(state, entry.at, entry.events)
     except (LookupError, ValueError, TypeError, AttributeError, ArithmeticError):
-        raise Damaged(entry.number, "holds an event that does not fit the entries before it") from None
+        raise entry.misfit("holds an event that does not fit the entries before it") from None
 
 
 def _usable(log: Log, known: Mark, until: int) -> Iterator[tuple[Place, State]]:

@@ -4,10 +4,11 @@ from collections import deque
 from collections.abc import Iterator
 
 from ledger import Entry, History
+from ledger.derived.interim import fenced_lots
+from ledger.derived.valuation import held
+from ledger.keys import ByAccount
 from ledger.money import show
-from ledger.state.accounts import Account
-from ledger.state.interim import fenced_lots
-from ledger.state.valuation import held
+from ledger.records.accounts import Account
 from projections.explanations.explanation import Explanation, Line
 from projections.postings import postings_of
 from projections.postings.chart import holding
@@ -23,7 +24,7 @@ class Balances:
         self.moves = {a.key: deque[tuple[Entry, int]](maxlen=SHOWN) for a in self.accounts.values()}
 
     def see(self, entry: Entry) -> None:
-        sums: dict[str, int] = {}
+        sums: ByAccount[int] = {}
         for name, currency, amount in postings_of(entry.events):
             if (account := self.accounts.get(name)) and currency == account.currency:
                 sums[account.key] = sums.get(account.key, 0) - amount
@@ -39,7 +40,9 @@ class Balances:
             )
 
     def _lines(self, account: Account) -> list[Line]:
-        state, moves, zone = self.history.state, self.moves[account.key], self.history.rulebook.zone
+        state = self.history.state
+        moves = self.moves[account.key]
+        zone = self.history.rulebook.zone
         figures = [(f"{e.at.astimezone(zone):%Y-%m-%d} {e.verb}, entry {e.number}", amount) for e, amount in moves]
         if earlier := account.cash - sum(amount for _, amount in moves):
             figures.insert(0, ("brought forward; dfl statement lists it", earlier))

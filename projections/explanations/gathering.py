@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from pydantic_core import to_json
 
@@ -9,13 +10,26 @@ from ledger import Entry, History
 from ledger.events.defaults import LayerApplied
 from ledger.events.membership import RequirementNotified
 from ledger.events.obligations import ObligationRaised
-from ledger.events.working import Working
+from ledger.events.working import WORKING, Working
+from ledger.keys import LayerOfDefault, Party
 from ledger.money import show
-from ledger.rulebook.layers import UNCOVERED, CallsLayer, PledgesLayer
+from ledger.revisions.worded import workings_in
+from ledger.rulebook.layers import UNCOVERED
+from ledger.workings import figures
+from ledger.workings.audiences import Audience
+from ledger.workings.wording import todays_wording
 from projections.explanations.balances import Balances
-from projections.explanations.explanation import Explanation, Line, concerns, lines_of
+from projections.explanations.explanation import Explanation, Line, concerns, lines_of, splits_among_few
 
 OWN_ENTRIES = 12  # of a party's own entries, the latest so many are named; its balance lists the rest
+
+
+class _Posted(NamedTuple):
+    """What one entry added to the party's share in a layer."""
+
+    entry: int
+    change: LayerApplied
+    amount: int
 
 
 def explanations(
@@ -26,16 +40,17 @@ def explanations(
     defaulter: str | None = None,
     layer: str | None = None,
     subject: str | None = None,
+    reader: Audience = Audience.STAFF,
 ) -> list[Explanation]:
     """`layer` is a layer, a tranche or a kind of obligation.
 
     Without a `member`, each step is shown with its totals, and that of one `layer` with all its weights.
     """
-    gatherer = _Gatherer(history, member or "", itemised=bool(layer) and not member)
-    words = [b'"working"', b'"defaulter":', b'"set-rate"', *([gatherer.spelling] if member else ())]
+    gatherer = _Gatherer(history, member or "", reader, itemised=bool(layer) and not member)
+    words = [WORKING, b'"defaulter":', b'"set-rate"', *([gatherer.spelling] if member else ())]
     for entry in history.entries(holding=words):
         gatherer.see(entry)
-    called = {x.name for x in history.rulebook.waterfall if isinstance(x, CallsLayer | PledgesLayer)}
+    called = history.rulebook.layer_names(lambda traits: traits.is_called)
     return [
         each
         for each in gatherer.found()
@@ -46,21 +61,25 @@ def explanations(
 
 
 class _Gatherer:
-    def __init__(self, history: History, party: str, itemised: bool) -> None:
-        self.party, self.spelling, self.itemised = party, to_json(party), itemised
+    def __init__(self, history: History, party: Party, reader: Audience, itemised: bool) -> None:
+        self.party = party
+        self.spelling = to_json(party)
+        self.reader = reader
+        self.itemised = itemised
         self.layers = {UNCOVERED, *(layer.name for layer in history.rulebook.waterfall)}
         self.defaults = history.state.defaults
         self.balances = Balances(history, party)
         self.steps: list[Explanation] = []
         self.requirements: dict[str, list[Explanation]] = {}  # by service: only the latest notification holds
-        self.posted: dict[tuple[str, str, str], list[tuple[int, LayerApplied, int]]] = {}
+        self.posted: dict[LayerOfDefault, list[_Posted]] = {}
         self.facts: dict[str, list[int]] = {}  # by defaulter
         self.rates: dict[str, int] = {}
         self.own: dict[str, deque[int]] = {}  # by service
 
     def see(self, entry: Entry) -> None:
-        command, named = entry.data["command"], bool(self.party) and self.spelling in entry.raw
-        if named or b'"working"' in entry.raw or b'"layer-applied"' in entry.raw:
+        command = entry.data["command"]
+        named = bool(self.party) and self.spelling in entry.raw
+        if named or WORKING in entry.raw or b'"layer-applied"' in entry.raw:
             self._see_events(entry)
         if named:
             self.balances.see(entry)
@@ -85,23 +104,15 @@ class _Gatherer:
             ]
         for change in applied:
             if amount := sum(share.amount for share in change.shares if self.party in ("", share.party)):
-                self.posted.setdefault((change.defaulter, change.service, change.layer), []).append(
-                    (entry.number, change, amount)
-                )
+                key = LayerOfDefault(change.defaulter, change.service, change.layer)
+                self.posted.setdefault(key, []).append(_Posted(entry.number, change, amount))
         renewed: dict[str, list[Explanation]] = {}
-        for event in sorted(entry.events, key=lambda event: not isinstance(event, Working)):
-            if isinstance(event, Working) and (not self.party or concerns(event, self.party)):
-                step = self._step(
-                    entry,
-                    event.subject,
-                    event.step,
-                    event.clause,
-                    event.service,
-                    event.defaulter,
-                    lines_of(event, self.party, itemised=self.itemised),
-                )
-                (renewed.setdefault(event.service, []) if event.subject == "requirement" else self.steps).append(step)
-            elif isinstance(event, RequirementNotified) and event.party == self.party:
+        for working in workings_in(entry.events):
+            if not self.party or concerns(working, self.party):
+                kept = renewed.setdefault(working.service, []) if working.subject == "requirement" else self.steps
+                kept.append(self._worked(entry, working))
+        for event in entry.events:
+            if isinstance(event, RequirementNotified) and event.party == self.party:
                 lines = [("notified", show(event.amount, event.currency)), ("due", str(event.due))]
                 renewed.setdefault(event.service, []).append(
                     self._step(entry, "requirement", "contribution", event.clause, event.service, "", lines)
@@ -114,17 +125,27 @@ class _Gatherer:
                 ]
                 cause = event.cause if event.cause in self.defaults else ""
                 subject = "recovery" if event.kind == "redistribution" else "call"
-                self.steps.append(self._step(entry, subject, event.kind, event.clause, event.service, cause, lines))
+                self.steps.append(
+                    self._step(entry, subject, event.kind.value, event.clause, event.service, cause, lines)
+                )
         self.requirements |= renewed
+
+    def _worked(self, entry: Entry, working: Working) -> Explanation:
+        lines = lines_of(working, self.party, self.reader, itemised=self.itemised)
+        name = todays_wording().step(working)
+        step = self._step(entry, working.subject, name, working.clause, working.service, working.defaulter, lines)
+        rated = {figure.currency for figure in working.inputs if figure.key == figures.RATE.key}
+        step.rests_on = sorted({*step.rests_on, *(self.rates[currency] for currency in rated & self.rates.keys())})
+        step.among_few = splits_among_few(working)
+        return step
 
     def _step(
         self, entry: Entry, subject: str, step: str, clause: str, service: str, defaulter: str, lines: list[Line]
     ) -> Explanation:
-        rates = [self.rates[label[:3]] for label, _ in lines if label.endswith(" per euro") and label[:3] in self.rates]
         earlier = [
             number for changes in self.posted.values() for number, change, _ in changes if change.defaulter == defaulter
         ]
-        rests_on = {entry.number, *rates, *earlier, *self.facts.get(defaulter, ()), *self.own.get(service, ())}
+        rests_on = {entry.number, *earlier, *self.facts.get(defaulter, ()), *self.own.get(service, ())}
         return Explanation(subject, step, clause, service, defaulter, self.party, entry.number, lines, sorted(rests_on))
 
     def found(self) -> Iterator[Explanation]:

@@ -2,21 +2,32 @@
 
 from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
+from typing import NamedTuple
 
 from ledger.calendar import DAY, add_months
-from ledger.events.obligations import KINDS
+from ledger.derived.averages import window
+from ledger.derived.cover import participants
+from ledger.derived.deadlines import current_obligations, due_time, is_overdue
+from ledger.derived.defaults import awaited, uncovered
+from ledger.derived.exits import exit_date, has_left
+from ledger.derived.schedule import contribution_day, notification_day
+from ledger.events.obligations import ObligationKind
+from ledger.keys import CurrencyCode, ServiceName
+from ledger.records.obligations import Obligation
 from ledger.rulebook.layers import clause_of_uncovered
-from ledger.rules.last_resort import uncovered
-from ledger.rules.repayments import awaited
-from ledger.rules.sizing.cover import participants
 from ledger.state import State
-from ledger.state.deadlines import current_obligations, due_time, is_overdue
-from ledger.state.exits import exit_date, has_left
-from ledger.state.margins import window
-from ledger.state.obligations import Obligation
-from ledger.state.schedule import contribution_day, notification_day
 from ledger.values import HOUSE
 from projections.findings.finding import Finding, Level, found, urgency
+
+
+class _DueLater(NamedTuple):
+    """Payments that share all this are summed in one finding."""
+
+    due: date
+    kind: ObligationKind
+    service: ServiceName
+    currency: CurrencyCode
+    clause: str
 
 
 def direct_debit(state: State) -> time | None:
@@ -33,16 +44,17 @@ def month_end(state: State, day: date) -> date:
 
 def payments(state: State) -> Iterator[Finding]:
     """One row for each that is due; later ones are summed."""
-    later: dict[tuple[date, str, str, str, str], list[int]] = {}
+    later: dict[_DueLater, list[int]] = {}
     for o in (each for each in current_obligations(state) if each.outstanding):
         if why := _held_back(state, o):
-            what, money = f"its {o.kind} {why}", (o.outstanding, o.currency)
+            what = f"its {o.kind} {why}"
+            money = (o.outstanding, o.currency)
             yield found("notice", "held back", what, o.clause, party=o.party, service=o.service, money=money, due=o.due)
             continue
         if o.due > state.today:
-            later.setdefault((o.due, o.kind, o.service, o.currency, o.clause), []).append(o.outstanding)
+            later.setdefault(_DueLater(o.due, o.kind, o.service, o.currency, o.clause), []).append(o.outstanding)
             continue
-        what = f"{'owes' if KINDS[o.kind].to_house else 'is owed'} {o.kind}"
+        what = f"{'owes' if o.kind.to_house else 'is owed'} {o.kind}"
         if cut_off := due_time(state, o):
             debit = direct_debit(state)
             what += f" by {cut_off:%H:%M}" + (f"; direct debit at {debit:%H:%M}" if debit else "")
@@ -60,15 +72,15 @@ def payments(state: State) -> Iterator[Finding]:
             due=o.due,
         )
     for (due, kind, service, currency, clause), amounts in later.items():
-        what = f"{kind}, {len(amounts)} {'in' if KINDS[kind].to_house else 'out'}"
+        what = f"{kind}, {len(amounts)} {'in' if kind.to_house else 'out'}"
         yield found("notice", "due later", what, clause, service=service, money=(sum(amounts), currency), due=due)
 
 
 def _held_back(state: State, obligation: Obligation) -> str:
     """Why the house must not make a repayment, though the book shows it as owed."""
-    if obligation.kind == "release" and obligation.party in state.defaults:
+    if obligation.kind == ObligationKind.RELEASE and obligation.party in state.defaults:
         return "is not paid to a defaulter"
-    if obligation.kind == "exit-release" and obligation.due <= state.today:
+    if obligation.kind == ObligationKind.EXIT_RELEASE and obligation.due <= state.today:
         account = state.account(obligation.party, obligation.service)
         if account.retained is None and (names := awaited(state, account)):
             return f"waits for the loss of {', '.join(names)}"
@@ -78,7 +90,8 @@ def _held_back(state: State, obligation: Obligation) -> str:
 def decisions(state: State) -> Iterator[Finding]:
     rulebook = state.rulebook
     for r in (release for release in state.releases.values() if not release.due):
-        level, money = urgency(state, r.answer_by), (r.amount, state.currency(r.service))
+        level = urgency(state, r.answer_by)
+        money = (r.amount, state.currency(r.service))
         what = f"approve or reject the release {r.ref}"
         yield found(
             level,
@@ -91,7 +104,8 @@ def decisions(state: State) -> Iterator[Finding]:
             due=r.answer_by,
         )
     for name, notice in state.exits.items() if rulebook.exits else ():
-        clause, left = (rulebook.exits or rulebook.membership).cite("answer_days"), exit_date(state, name)
+        clause = (rulebook.exits or rulebook.membership).cite("answer_days")
+        left = exit_date(state, name)
         if left is None:
             level = urgency(state, notice.answer_by) if notice.answer_by else "notice"
             what = f"confirm or reject its exit notice of {notice.notified}"
@@ -118,7 +132,8 @@ def open_losses(state: State) -> Iterator[Finding]:
     for name, default in state.defaults.items():
         for service in default.losses:
             if (left := uncovered(state, default, service)) > 0:
-                what, money = f"left of the loss on {name}", (left, state.currency(service))
+                what = f"left of the loss on {name}"
+                money = (left, state.currency(service))
                 yield found("alert", "uncovered", what, clause, party=HOUSE, service=service, money=money)
 
 
@@ -133,7 +148,9 @@ def periods(state: State) -> Iterator[Finding]:
 
 def calculations(state: State) -> Iterator[Finding]:
     """The house's own deadlines for setting requirements."""
-    rules, sizing, today = state.rulebook.requirements, state.rulebook.sizing, state.today
+    rules = state.rulebook.requirements
+    sizing = state.rulebook.sizing
+    today = state.today
     for service in state.rulebook.markets:
         if not (members := participants(state, service)):
             continue
@@ -141,7 +158,8 @@ def calculations(state: State) -> Iterator[Finding]:
         last = state.calculated.get(service, date.min)
         if rules.contribution_days:
             day = contribution_day(state, service, today + DAY)
-            by, done = notification_day(state, day), state.notified_for.get(service, date.min) >= day
+            by = notification_day(state, day)
+            done = state.notified_for.get(service, date.min) >= day
             if not done and since < by:
                 what = f"notify the requirements for {day}"
                 yield found(urgency(state, by), "deadline", what, rules.clause, service=service, due=by)

@@ -1,19 +1,20 @@
-"""Figures that are missing or too old, and collateral that no longer counts."""
+"""Figures that are missing or too old, collateral that no longer counts, and rules that have been corrected since."""
 
 from collections.abc import Iterator
 
-from ledger.rules.interest import accruals, interest_rules
-from ledger.rules.sizing.averages import Window
-from ledger.rules.sizing.cover import participants, unstressed
+from ledger.derived.averages import Window, window
+from ledger.derived.cover import participants, unstressed
+from ledger.derived.interest import accruals, interest_rules
+from ledger.derived.valuation import listing, stale, stale_rates
+from ledger.revising import LATEST_REVISION
 from ledger.state import State
-from ledger.state.margins import window
-from ledger.state.valuation import listing, stale, stale_rates
 from projections.findings.finding import Finding, found
 
 
 def market_data(state: State) -> Iterator[Finding]:
     """An alert where it values collateral; a notice where only a default across services would need it."""
-    rulebook, accounts = state.rulebook, [a for a in state.accounts.values() if a.cash or a.assets]
+    rulebook = state.rulebook
+    accounts = [a for a in state.accounts.values() if a.cash or a.assets]
     rules = rulebook.collateral or rulebook.rates
     used = {each for account in accounts for each in stale(state, account)}
     for each in sorted({*used, *stale_rates(state, {account.currency for account in accounts})}, key=str):
@@ -41,7 +42,8 @@ def market_data(state: State) -> Iterator[Finding]:
 def risk_data(state: State) -> Iterator[Finding]:
     if (rules := state.rulebook.sizing) is None:
         return
-    yesterday, most = state.business_days_on(-1), state.rulebook.rates.max_age_days
+    yesterday = state.business_days_on(-1)
+    most = state.rulebook.rates.max_age_days
     for service in state.rulebook.markets:
         if not (names := participants(state, service)):
             continue
@@ -65,3 +67,9 @@ def risk_data(state: State) -> Iterator[Finding]:
             state.today - oldest
         ).days > most:
             yield found("notice", "stale", f"stress exposures date from {oldest}", rules.cite("cover"), service=service)
+
+
+def revision(state: State) -> Iterator[Finding]:
+    if state.revision < LATEST_REVISION:
+        what = f"the book is behind, at revision {state.revision} of {LATEST_REVISION}; see dfl upgrade --dry-run"
+        yield found("notice", "revision", what, "")

@@ -3,16 +3,14 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
+from ledger.derived.capital import capital_held, notified_size, targets
+from ledger.derived.cover import capital_behind, covers, participants
+from ledger.derived.demands import deficit, undemanded
+from ledger.derived.fund_amount import full_amount, proportion
+from ledger.derived.standing import replenishes, stands, usable
+from ledger.derived.valuation import crossed, held, stale_rates
 from ledger.money import show, to_minor
-from ledger.rulebook.layers import MembersLayer
-from ledger.rules.deficits import deficit
-from ledger.rules.sizing.capital import capital_held, notified_size, targets
-from ledger.rules.sizing.cover import capital_behind, covers, participants
 from ledger.state import State
-from ledger.state.obligations import undemanded
-from ledger.state.sizing import full_amount, proportion
-from ledger.state.standing import replenishes, stands, usable
-from ledger.state.valuation import crossed, held, stale_rates
 from ledger.values import CONTRIBUTION, HOUSE, plain
 from projections.findings.finding import Finding, Level, found
 
@@ -28,7 +26,8 @@ def shortfalls(state: State) -> Iterator[Finding]:
             what = "below its requirement" + ("; request replenishment" if realised else ", and not yet called")
             yield found(level, "shortfall", what, clause, party=a.party, service=a.service, money=(lacking, a.currency))
         if a.retained and rulebook.exits:
-            what, money = "kept back for earlier defaults", (a.retained, a.currency)
+            what = "kept back for earlier defaults"
+            money = (a.retained, a.currency)
             yield found(
                 "notice",
                 "retention",
@@ -48,7 +47,8 @@ def funds(state: State) -> Iterator[Finding]:
             "notice", "fund", "the fund amount, as reduced", state.rulebook.sizing.cite("reduced_by_use"), money=money
         )
     for service in (each for each in state.rulebook.markets if participants(state, each)):
-        rules, currency = state.rulebook.services[service], state.currency(service)
+        rules = state.rulebook.services[service]
+        currency = state.currency(service)
         floor = to_minor(rules.floor, currency) if rules.floor else 0
         if (lacking := floor - notified_size(state, service)) > 0:
             what = f"below its floor of {show(floor, currency)}"
@@ -82,7 +82,7 @@ def cover(state: State) -> Iterator[Finding]:
     """Cover 1 is set against members' money, and cover 2 against that and the house's capital."""
     rulebook = state.rulebook
     active = [service for service in rulebook.markets if participants(state, service)]
-    pooled = any(layer.pooled for layer in rulebook.layers(MembersLayer))
+    pooled = rulebook.has_one_fund
     shared = next((t.currency for t in rulebook.tranches.values() if t.completes_cover), None)
     apart = [[service] for service in active]
     for services in [active] if pooled and active else apart:
@@ -92,11 +92,10 @@ def cover(state: State) -> Iterator[Finding]:
 
 
 def _cover(state: State, number: int, services: Sequence[str], currency: str) -> Iterator[Finding]:
-    rulebook, topic = state.rulebook, f"cover {number}"
-    service, clause = (
-        services[0] if len(services) == 1 else "",
-        (rulebook.sizing or rulebook.requirements).cite("cover"),
-    )
+    rulebook = state.rulebook
+    topic = f"cover {number}"
+    service = services[0] if len(services) == 1 else ""
+    clause = (rulebook.sizing or rulebook.requirements).cite("cover")
     mutual = [name for name in rulebook.services if name not in rulebook.markets and number == 2]
     members = (a for name in (*services, *mutual) for a in state.contributions(name) if stands(state, a))
     resources = [(usable(state, account), account.currency) for account in members]

@@ -6,7 +6,7 @@ from datetime import datetime
 from ledger.events.obligations import ObligationRaised
 from projections.notices.filling import FILLERS, requirements
 from projections.notices.matter import Matter
-from projections.notices.walk import Occasion, Walk
+from projections.notices.walk import NoticeOccasion, Walk
 from projections.views.statement import Line, statements
 
 
@@ -18,7 +18,8 @@ def matter_of(walk: Walk, member: str, since: datetime | None = None, lines: lis
     if member not in walk.history.state.members:
         return None
     matter = Matter(walk.kind, member, balances=walk.rows.get(("balances", member), []))
-    owed, past = walk.rows.get(("obligations", member), []), walk.occasions.get(member, [])
+    owed = walk.rows.get(("obligations", member), [])
+    past = walk.occasions.get(member, [])
     if walk.kind == "statement":
         matter.payments = [row for row in owed if row.outstanding]
         matter.lines = statements(walk.history, [member], since)[member] if lines is None else lines
@@ -52,6 +53,6 @@ def matters_of(walk: Walk, since: datetime | None = None) -> Iterator[Matter]:
     return filter(None, (matter_of(walk, member, since, lines.get(member)) for member in members))
 
 
-def _references(walk: Walk, occasions: list[Occasion]) -> set[str]:
+def _references(walk: Walk, occasions: list[NoticeOccasion]) -> set[str]:
     raised = (event for each in occasions for event in each.events if isinstance(event, ObligationRaised))
     return {event.id for event in raised if event.kind in walk.about.payments}

@@ -1,6 +1,6 @@
 """Filling one member's notice from its occasions."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
 from decimal import Decimal
 from typing import Any
@@ -12,17 +12,19 @@ from ledger.events.obligations import ObligationCut, ObligationRaised
 from ledger.events.other_losses import NonDefaultLossBorne
 from ledger.events.recoveries import Redistributed
 from ledger.events.working import Working
+from ledger.keys import LayerName, LayerOfDefault
 from ledger.money import to_decimal
-from ledger.rulebook.layers import CallsLayer, MembersLayer, PledgesLayer
+from ledger.rulebook.concepts import Traits
+from ledger.workings.audiences import Audience
 from projections.explanations.explanation import concerns, lines_of
-from projections.notices.matter import Certificate, Change, Layer, Matter, Requirement, Step
-from projections.notices.walk import Occasion, Walk
-
-_OTHERS = ("cover 1, ", "cover 2, ", "buffer")  # lines of a sizing that give away the largest members' stress losses
+from projections.notices.matter import CertificateFigures, LayerTotals, Matter, NoticeStep, Requirement, ShareChange
+from projections.notices.walk import NoticeOccasion, Walk
 
 
-def requirements(walk: Walk, matter: Matter, past: list[Occasion], owed: list[Any], since: datetime | None) -> None:
-    notified: dict[str, list[tuple[Occasion, RequirementNotified]]] = {}
+def requirements(
+    walk: Walk, matter: Matter, past: list[NoticeOccasion], owed: list[Any], since: datetime | None
+) -> None:
+    notified: dict[str, list[tuple[NoticeOccasion, RequirementNotified]]] = {}
     for each in past:
         for event in each.events:
             if isinstance(event, RequirementNotified):
@@ -30,7 +32,8 @@ def requirements(walk: Walk, matter: Matter, past: list[Occasion], owed: list[An
     for service, (*earlier, (last, event)) in sorted(notified.items()):
         if since and last.at < since:
             continue
-        currency, number = event.currency, last.entry.number
+        currency = event.currency
+        number = last.entry.number
         before = to_decimal(earlier[-1][1].amount, currency) if earlier else None
         amount = to_decimal(event.amount, currency)
         matter.occasions[number] = last.at
@@ -47,13 +50,13 @@ def requirements(walk: Walk, matter: Matter, past: list[Occasion], owed: list[An
         matter.steps += _steps(sizing, matter.member)
 
 
-def _realisation(walk: Walk, matter: Matter, covered: list[Occasion], past: list[Occasion]) -> None:
+def _realisation(walk: Walk, matter: Matter, covered: list[NoticeOccasion], past: list[NoticeOccasion]) -> None:
     defaulters = {change.defaulter for change in _changes(covered, matter.member, LayerApplied)}
     matter.changes = [c for c in _changes(past, matter.member, LayerApplied) if c.defaulter in defaulters]
     matter.layers = _layers(walk, matter.member, defaulters)
     matter.rows = [row for row in walk.own_rows(matter.member) if row.defaulter in defaulters]
-    for key in dict.fromkeys((layer.defaulter, layer.service, layer.name) for layer in matter.layers if layer.own):
-        matter.steps += _steps(walk.shares.get(key, ()), matter.member, defaulter=key[0] == matter.member)
+    for key in dict.fromkeys(layer.key for layer in matter.layers if layer.own):
+        matter.steps += _steps(walk.shares.get(key, ()), matter.member, defaulter=key.defaulter == matter.member)
     state = walk.history.state
     for service, parties in (item for name in sorted(defaulters) for item in state.defaults[name].uncalled.items()):
         if amount := parties.get(matter.member):
@@ -61,30 +64,30 @@ def _realisation(walk: Walk, matter: Matter, covered: list[Occasion], past: list
     matter.cancelled = _cancelled(covered)
 
 
-def _guarantee(walk: Walk, matter: Matter, covered: list[Occasion], past: list[Occasion]) -> None:
+def _guarantee(walk: Walk, matter: Matter, covered: list[NoticeOccasion], past: list[NoticeOccasion]) -> None:
     matter.layers = _causing(walk, matter)
-    called = _named(walk, CallsLayer, PledgesLayer)
-    for key in ((x.defaulter, x.service, x.name) for x in matter.layers if x.own and x.name in called):
+    called = _named(walk, lambda traits: traits.is_called)
+    for key in (layer.key for layer in matter.layers if layer.own and layer.name in called):
         matter.steps += _steps(walk.shares.get(key, ()), matter.member)
 
 
-def _call(walk: Walk, matter: Matter, covered: list[Occasion], past: list[Occasion]) -> None:
+def _call(walk: Walk, matter: Matter, covered: list[NoticeOccasion], past: list[NoticeOccasion]) -> None:
     matter.steps = _steps(_workings(walk, matter), matter.member)
 
 
-def _cash_call(walk: Walk, matter: Matter, covered: list[Occasion], past: list[Occasion]) -> None:
+def _cash_call(walk: Walk, matter: Matter, covered: list[NoticeOccasion], past: list[NoticeOccasion]) -> None:
     matter.layers = _causing(walk, matter)
     matter.steps = _steps(_workings(walk, matter), matter.member)
 
 
-def _termination(walk: Walk, matter: Matter, covered: list[Occasion], past: list[Occasion]) -> None:
+def _termination(walk: Walk, matter: Matter, covered: list[NoticeOccasion], past: list[NoticeOccasion]) -> None:
     ended = {(e.defaulter, e.service) for each in covered for e in each.events if isinstance(e, ContractsTerminated)}
     matter.rows = [row for row in walk.own_rows(matter.member) if (row.defaulter, row.service) in ended]
     # The waterfall is run again first, so an entry's last working is that of the discount.
     matter.steps = _steps((walk.workings[number][-1] for number in matter.occasions), matter.member)
 
 
-def _non_default_loss(walk: Walk, matter: Matter, covered: list[Occasion], past: list[Occasion]) -> None:
+def _non_default_loss(walk: Walk, matter: Matter, covered: list[NoticeOccasion], past: list[NoticeOccasion]) -> None:
     """One `realise` may also run a default, whose payments and working have their own notice."""
     losses = {e.loss for each in covered for e in each.events if isinstance(e, NonDefaultLossBorne)}
     matter.rows = [row for row in walk.own_rows(matter.member) if row.loss in losses]
@@ -93,7 +96,7 @@ def _non_default_loss(walk: Walk, matter: Matter, covered: list[Occasion], past:
     matter.cancelled = _cancelled(covered)
 
 
-def _redistribution(walk: Walk, matter: Matter, covered: list[Occasion], past: list[Occasion]) -> None:
+def _redistribution(walk: Walk, matter: Matter, covered: list[NoticeOccasion], past: list[NoticeOccasion]) -> None:
     matter.changes = list(_changes(covered, matter.member, Redistributed))
     layers = _layers(walk, matter.member, {change.defaulter for change in matter.changes})
     matter.layers = [layer for layer in layers if layer.own and layer.defaulter != matter.member]
@@ -101,19 +104,19 @@ def _redistribution(walk: Walk, matter: Matter, covered: list[Occasion], past: l
     matter.cancelled = _cancelled(covered)
 
 
-def _certificate(walk: Walk, matter: Matter, covered: list[Occasion], past: list[Occasion]) -> None:
-    funds = _named(walk, MembersLayer)
+def _certificate(walk: Walk, matter: Matter, covered: list[NoticeOccasion], past: list[NoticeOccasion]) -> None:
+    funds = _named(walk, lambda traits: traits.is_fund)
     for entry, at, events in covered:
         opened = {event.round for event in entry.events if isinstance(event, RoundOpened)}
         applied = [e for e in entry.events if isinstance(e, LayerApplied) and e.round in opened and e.layer in funds]
-        matter.changes += _changes([Occasion(entry, at, [*applied])], matter.member, LayerApplied)
+        matter.changes += _changes([NoticeOccasion(entry, at, [*applied])], matter.member, LayerApplied)
         for c in (event for event in events if isinstance(event, CertificateIssued)):
             shares = (share for e in applied if e.defaulter == c.defaulter for share in e.shares)
             own = sum(share.amount for share in shares if share.party == matter.member)
             beyond = c.certified - c.deductible - c.insured - c.excess_loss
             minor = (c.contribution_applied, c.certified, c.deductible, c.insured, beyond, c.excess_loss, own)
             about = (at, c.defaulter, c.number, c.clause, c.estimated, c.currency)
-            matter.certificates.append(Certificate(*about, *(to_decimal(n, c.currency) for n in minor)))
+            matter.certificates.append(CertificateFigures(*about, *(to_decimal(n, c.currency) for n in minor)))
         # Earlier certificates are run again first, so the last working of a layer is this one's.
         last = {(w.defaulter, w.service, w.step): w for w in walk.workings.get(entry.number, ())}
         matter.steps += _steps((last[e.defaulter, e.service, e.layer] for e in applied), matter.member)
@@ -123,62 +126,60 @@ def _workings(walk: Walk, matter: Matter) -> Iterator[Working]:
     return (working for number in matter.occasions for working in walk.workings.get(number, ()))
 
 
-def _causing(walk: Walk, matter: Matter) -> list[Layer]:
+def _causing(walk: Walk, matter: Matter) -> list[LayerTotals]:
     """The layers of the losses that the payments are called for."""
     causes = {(row.cause, row.service) for row in matter.payments}
     layers = _layers(walk, matter.member, {cause for cause, _ in causes})
     return [layer for layer in layers if (layer.defaulter, layer.service) in causes]
 
 
-def _named(walk: Walk, *kinds: type) -> set[str]:
-    return {x.name for each in walk.history.state.editions for x in each.rulebook.waterfall if isinstance(x, kinds)}
+def _named(walk: Walk, trait: Callable[[Traits], object]) -> set[LayerName]:
+    """The layers that have a trait in any edition."""
+    return {name for edition in walk.history.state.editions for name in edition.rulebook.layer_names(trait)}
 
 
-def _layers(walk: Walk, member: str, defaulters: set[str]) -> list[Layer]:
-    own, back = ({r[:3]: r.amount for r in walk.rows.get((n, member), ())} for n in ("waterfall", "recoveries"))
-    totals: dict[tuple[str, str, str, str, str], Decimal] = {}
-    for r in (
-        row for name in walk.history.state.defaults if name in defaulters for row in walk.rows.get(("totals", name), ())
-    ):
-        key = (r.defaulter, r.service, r.currency, r.layer, r.clause)
-        if r.party != r.defaulter or r.party == member:  # its margin and contribution are the defaulter's own figures
-            totals[key] = totals.get(key, 0) + r.amount
-    return [
-        Layer(*key, total, *(each.get((*key[:2], key[3]), to_decimal(0, key[2])) for each in (own, back)))
-        for key, total in totals.items()
-    ]
+def _layers(walk: Walk, member: str, defaulters: set[str]) -> list[LayerTotals]:
+    own = _by_layer(walk.rows.get(("waterfall", member), ()))
+    back = _by_layer(walk.rows.get(("recoveries", member), ()))
+    layers: dict[LayerOfDefault, LayerTotals] = {}
+    for name in (name for name in walk.history.state.defaults if name in defaulters):
+        for row in walk.rows.get(("totals", name), ()):
+            if row.party == name and name != member:  # its margin and contribution are the defaulter's own figures
+                continue
+            key = LayerOfDefault(name, row.service, row.layer)
+            zero = to_decimal(0, row.currency)
+            total = row.amount + (layers[key].total if key in layers else zero)
+            about = (name, row.service, row.currency, row.layer, row.clause)
+            layers[key] = LayerTotals(*about, total, own.get(key, zero), back.get(key, zero))
+    return list(layers.values())
 
 
-def _changes(occasions: list[Occasion], member: str, kind: type[LayerApplied | Redistributed]) -> Iterator[Change]:
+def _by_layer(rows: Iterable[Any]) -> dict[LayerOfDefault, Decimal]:
+    return {LayerOfDefault(row.defaulter, row.service, row.layer): row.amount for row in rows}
+
+
+def _changes(
+    occasions: list[NoticeOccasion], member: str, kind: type[LayerApplied | Redistributed]
+) -> Iterator[ShareChange]:
     for entry, at, events in occasions:
         for e in (event for event in events if isinstance(event, kind)):
             about = (entry.number, at.date(), e.defaulter, e.service, e.layer, e.clause, e.currency)
             if isinstance(e, Redistributed):
-                yield Change(*about, to_decimal(e.amounts[member], e.currency))
+                yield ShareChange(*about, to_decimal(e.amounts[member], e.currency))
                 continue
             for share in (share for share in e.shares if share.party == member):
                 accounts = tuple((d.service, d.currency, to_decimal(d.amount, d.currency)) for d in share.debits)
-                yield Change(*about, to_decimal(share.amount, e.currency), accounts)
+                yield ShareChange(*about, to_decimal(share.amount, e.currency), accounts)
 
 
-def _cancelled(occasions: list[Occasion]) -> list[tuple[str, str, Decimal]]:
+def _cancelled(occasions: list[NoticeOccasion]) -> list[tuple[str, str, Decimal]]:
     cuts = (event for each in occasions for event in each.events if isinstance(event, ObligationCut))
     return [(cut.id, cut.currency, to_decimal(cut.amount, cut.currency)) for cut in cuts]
 
 
-def _steps(workings: Iterable[Working], member: str, *, defaulter: bool = False) -> list[Step]:
+def _steps(workings: Iterable[Working], member: str, *, defaulter: bool = False) -> list[NoticeStep]:
     """A defaulter is shown every step of its own layers."""
-    return [
-        Step(
-            w.step,
-            w.service,
-            w.defaulter,
-            w.clause,
-            [line for line in lines_of(w, member) if not line[0].startswith(_OTHERS)],
-        )
-        for w in workings
-        if defaulter or concerns(w, member)
-    ]
+    return [NoticeStep(w, lines_of(w, member, Audience.NOTICE)) for w in workings if defaulter or concerns(w, member)]
 
 
 FILLERS = {

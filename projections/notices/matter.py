@@ -5,8 +5,12 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from ledger.events.working import Working
+from ledger.keys import LayerOfDefault
+from projections.explanations.explanation import Line
 
-class Kind(NamedTuple):
+
+class NoticeKind(NamedTuple):
     """A member has an occasion for a notice in an entry with one of `topics` for it, or else one that raises one of
     `payments`. Those are the obligations that the notice shows; `view` has further rows for it.
     """
@@ -17,30 +21,29 @@ class Kind(NamedTuple):
 
 
 KINDS = {
-    "requirement": Kind(("requirement-notified",)),
-    "deficit": Kind(payments=("deficit",)),
-    "realisation": Kind(("layer-applied",), ("loss-share", "refund", "clawback"), "realised-assets"),
-    "guarantee": Kind(payments=("guarantee",)),
-    "replenishment": Kind(payments=("replenishment",)),
-    "cash-call": Kind(payments=("cash-call",)),
-    "termination": Kind(("contracts-terminated",), ("termination-payment", "termination-repayment"), "terminations"),
-    "non-default-loss": Kind(
+    "requirement": NoticeKind(("requirement-notified",)),
+    "deficit": NoticeKind(payments=("deficit",)),
+    "realisation": NoticeKind(("layer-applied",), ("loss-share", "refund", "clawback"), "realised-assets"),
+    "guarantee": NoticeKind(payments=("guarantee",)),
+    "replenishment": NoticeKind(payments=("replenishment",)),
+    "cash-call": NoticeKind(payments=("cash-call",)),
+    "termination": NoticeKind(
+        ("contracts-terminated",), ("termination-payment", "termination-repayment"), "terminations"
+    ),
+    "non-default-loss": NoticeKind(
         ("non-default-loss-borne", "non-default-loss-returned"), ("collateral-offset", "refund"), "non-default-losses"
     ),
-    "redistribution": Kind(("redistributed",), ("redistribution", "clawback")),
-    "statement": Kind(),
-    "certificate": Kind(("certificate-issued",), ("loss-share",)),
+    "redistribution": NoticeKind(("redistributed",), ("redistribution", "clawback")),
+    "statement": NoticeKind(),
+    "certificate": NoticeKind(("certificate-issued",), ("loss-share",)),
 }
 
 
-class Step(NamedTuple):
-    """One step of the working, as labelled figures."""
+class NoticeStep(NamedTuple):
+    """One step of the working, and those of its lines that the member is told."""
 
-    name: str
-    service: str
-    defaulter: str
-    clause: str
-    lines: list[tuple[str, str]]
+    working: Working
+    lines: list[Line]
 
 
 class Requirement(NamedTuple):
@@ -52,7 +55,7 @@ class Requirement(NamedTuple):
     clause: str
 
 
-class Change(NamedTuple):
+class ShareChange(NamedTuple):
     """What one entry added to the member's part in one layer; `accounts` are those that it was taken from."""
 
     entry: int
@@ -66,7 +69,7 @@ class Change(NamedTuple):
     accounts: tuple[tuple[str, str, Decimal], ...] = ()  # service, currency and amount
 
 
-class Layer(NamedTuple):
+class LayerTotals(NamedTuple):
     """A layer of one default so far: what all parties bear in it, what the member does, and what it has got back."""
 
     defaulter: str
@@ -78,8 +81,12 @@ class Layer(NamedTuple):
     own: Decimal
     returned: Decimal
 
+    @property
+    def key(self) -> LayerOfDefault:
+        return LayerOfDefault(self.defaulter, self.service, self.name)
 
-class Certificate(NamedTuple):
+
+class CertificateFigures(NamedTuple):
     """`beyond` is the part of the certified sum that falls to the layers after the fund; `own` is the member's."""
 
     at: datetime
@@ -108,13 +115,13 @@ class Matter:
     occasions: dict[int, datetime] = field(default_factory=dict)
     restated: bool = False
     requirements: list[Requirement] = field(default_factory=list)
-    changes: list[Change] = field(default_factory=list)
-    layers: list[Layer] = field(default_factory=list)
-    certificates: list[Certificate] = field(default_factory=list)
+    changes: list[ShareChange] = field(default_factory=list)
+    layers: list[LayerTotals] = field(default_factory=list)
+    certificates: list[CertificateFigures] = field(default_factory=list)
     cancelled: list[tuple[str, str, Decimal]] = field(default_factory=list)  # unpaid sums: reference, currency, amount
     uncalled: list[tuple[str, str, Decimal]] = field(default_factory=list)  # service, currency, amount
     payments: list[Any] = field(default_factory=list)
     balances: list[Any] = field(default_factory=list)
     lines: list[Any] = field(default_factory=list)
     rows: list[Any] = field(default_factory=list)
-    steps: list[Step] = field(default_factory=list)
+    steps: list[NoticeStep] = field(default_factory=list)

@@ -14,11 +14,13 @@ from ledger.events.obligations import ObligationCut, ObligationRaised
 from ledger.events.other_losses import NonDefaultLossBorne
 from ledger.events.recoveries import Redistributed
 from ledger.events.working import Working
+from ledger.keys import LayerOfDefault
+from ledger.revisions.worded import workings_in
 from projections import view
 from projections.notices.matter import KINDS
 
 
-class Occasion(NamedTuple):
+class NoticeOccasion(NamedTuple):
     """`events` are those of the entry that concern one member."""
 
     entry: Entry
@@ -34,9 +36,10 @@ class Walk:
             raise Refusal(
                 "notice-is-unknown", f"there is no notice {kind!r}; there are {', '.join(KINDS)}", field="kind"
             )
-        self.history, self.kind = history, kind
-        self.occasions: dict[str, list[Occasion]] = {}
-        self.shares: dict[tuple[str, str, str], list[Working]] = {}  # by defaulter, service, layer: the latest run
+        self.history = history
+        self.kind = kind
+        self.occasions: dict[str, list[NoticeOccasion]] = {}
+        self.shares: dict[LayerOfDefault, list[Working]] = {}  # those of the latest run
         self.workings: dict[int, list[Working]] = {}  # by entry
         self.about = KINDS[kind]
         # A guarantee is worked out by the entry that allocates it, not by the one that calls it.
@@ -46,19 +49,19 @@ class Walk:
 
     def _see(self, entry: Entry) -> None:
         own: dict[str, list[Event]] = {}
-        shares: dict[tuple[str, str, str], list[Working]] = {}
+        shares: dict[LayerOfDefault, list[Working]] = {}
         at = entry.at.astimezone(self.history.rulebook.zone)
+        for working in workings_in(entry.events):
+            self.workings.setdefault(entry.number, []).append(working)
+            if working.subject == "share":
+                shares.setdefault(LayerOfDefault(working.defaulter, working.service, working.step), []).append(working)
         for event in entry.events:
-            if isinstance(event, Working):
-                self.workings.setdefault(entry.number, []).append(event)
-                if event.subject == "share":
-                    shares.setdefault((event.defaulter, event.service, event.step), []).append(event)
             for party in self._parties(event, at):
                 own.setdefault(party, []).append(event)
         self.shares |= shares
         for party, events in own.items():
             if any(map(self._occasions, events)):
-                self.occasions.setdefault(party, []).append(Occasion(entry, at, events))
+                self.occasions.setdefault(party, []).append(NoticeOccasion(entry, at, events))
 
     def _parties(self, event: Event, at: datetime) -> Iterable[str]:
         if isinstance(event, LayerApplied):

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from ledger import History
-from ledger.events.obligations import KINDS
+from ledger.keys import CurrencyCode, LayerName, Party, account_key
 from ledger.money import show
+from ledger.rulebook.concepts import Funded
 from ledger.state import State
 from ledger.values import CONTRIBUTION
 from projections.postings.chart import Name, TrialBalance, claims, holding
@@ -23,11 +24,11 @@ def expected(state: State) -> dict[tuple[Name, str], int]:
         for asset, quantity in a.assets.items():
             currency = state.collateral.currencies[asset]
             add(lodged(a.party, a.service, asset, currency), currency, -quantity)
-    for owed in (each for own in state.obligations.values() for each in own.values() if KINDS[each.kind].claim):
+    for owed in (each for own in state.obligations.values() for each in own.values() if each.kind.claim):
         add(
             claims(owed.party, owed.service),
             owed.currency,
-            owed.outstanding if KINDS[owed.kind].to_house else -owed.outstanding,
+            owed.outstanding if owed.kind.to_house else -owed.outstanding,
         )
     for default in state.defaults.values():
         for service, parties in default.uncalled.items():
@@ -42,6 +43,28 @@ def disagreements(trial: TrialBalance, state: State) -> Iterator[str]:
     for key in sorted({*implied, *(key for key in trial.balances if key[0][:2] in kept)}):
         if (posted := trial.balances.get(key, 0)) != (held := implied.get(key, 0)):
             yield f"{':'.join(key[0])} is {show(posted, key[1])} in the postings, but {show(held, key[1])} in the book"
+    yield from _false_exchanges(state)
+
+
+def _false_exchanges(state: State) -> Iterator[str]:
+    """The exchange account takes up a difference between currencies. Within one, there may be none."""
+    for round in state.rounds.values():
+        rulebook = state.editions[round.position.edition].rulebook
+        prefunded = rulebook.layer_names(lambda traits: traits.funded is Funded.IN_ADVANCE)
+        for share in (share for share in round.shares if share.draws or share.layer in prefunded):
+            currency = state.currency(share.service)
+            currencies = {state.account(share.party, draw.service, draw.tranche).currency for draw in share.draws}
+            if currencies <= {currency} and (drawn := sum(draw.amount for draw in share.draws)) != share.amount:
+                yield _unequal(share.party, share.layer, share.amount, drawn, currency)
+    for loss in state.non_default_losses.values():
+        for bearer in loss.bearers:
+            account = state.accounts.get(account_key(bearer.party, bearer.service, bearer.layer))
+            if account and account.currency == loss.currency and bearer.debited != bearer.left:
+                yield _unequal(bearer.party, bearer.layer, bearer.left, bearer.debited, loss.currency)
+
+
+def _unequal(party: Party, layer: LayerName, borne: int, drawn: int, currency: CurrencyCode) -> str:
+    return f"{party} bears {show(borne, currency)} in {layer}, but {show(drawn, currency)} has left its accounts"
 
 
 def trial_balance_of(history: History) -> tuple[TrialBalance, list[str]]:

@@ -15,7 +15,9 @@ def lodged(party: str, service: str, asset: str, currency: str) -> Name:
 
 
 def _moved(event: AssetMoved, sign: int) -> Iterator[Posting]:
-    service, asset, currency = event.service, event.asset, event.asset_currency
+    service = event.service
+    asset = event.asset
+    currency = event.asset_currency
     kept = cash(service) if asset == currency else ("assets", "custody", service, asset)
     return transfer(kept, lodged(event.party, service, asset, currency), currency, sign * event.quantity)
 

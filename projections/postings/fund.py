@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from ledger.events.contributions import Deposited, Withdrawn
-from ledger.events.obligations import KINDS, ClaimPaid, ObligationCut, ObligationRaised
+from ledger.events.obligations import ClaimPaid, ObligationCut, ObligationRaised
 from projections.postings.chart import Posting, cash, claims, clearing, holding, posts, transfer
 
 
@@ -23,12 +23,12 @@ def _withdrawn(event: Withdrawn) -> Iterable[Posting]:
 
 @posts(ClaimPaid)
 def _claim_paid(event: ClaimPaid) -> Iterable[Posting]:
-    received = event.amount if KINDS[event.kind].to_house else -event.amount
+    received = event.amount if event.kind.to_house else -event.amount
     return transfer(cash(event.service), claims(event.party, event.service), event.currency, received)
 
 
 def _accrual(event: ObligationRaised | ObligationCut, amount: int) -> Iterable[Posting]:
-    owed = amount if KINDS[event.kind].to_house else -amount
+    owed = amount if event.kind.to_house else -amount
     return transfer(
         claims(event.party, event.service), clearing(event.against), event.currency, owed if event.against else 0
     )

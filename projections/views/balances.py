@@ -2,9 +2,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ledger import History
+from ledger.derived.interim import ring_fenced
+from ledger.derived.valuation import held, stale
 from ledger.money import to_decimal
-from ledger.state.interim import ring_fenced
-from ledger.state.valuation import held, stale
 from ledger.values import CONTRIBUTION
 from projections.declaration import FUND, Filters, Money, Note, declare
 from projections.views.collateral import stale_notes

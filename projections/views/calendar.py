@@ -7,9 +7,9 @@ from pydantic import Field
 
 from ledger import History
 from ledger.calendar import DAY, add_months
-from ledger.rules.sizing.cover import participants
+from ledger.derived.cover import participants
+from ledger.derived.schedule import contribution_day, notification_day, periods_of, yearly
 from ledger.state import State
-from ledger.state.schedule import contribution_day, notification_day, periods_of, yearly
 from projections.declaration import FUND, Filters, declare
 from projections.findings.agenda import direct_debit, month_end
 
@@ -29,7 +29,8 @@ class Date(NamedTuple):
 @declare(Date, group=FUND, sections=("service",), parties=(), ignores=("member",))
 def calendar(history: History, options: CalendarFilters) -> Iterator[Date]:
     """The contribution days, quarter days and house deadlines ahead, as the interim periods known now leave them."""
-    state, markets = history.state, history.rulebook.markets
+    state = history.state
+    markets = history.rulebook.markets
     last = add_months(state.today, options.months)
     chosen = [options.service] if options.service else [s for s in markets if participants(state, s)] or markets
     for service in chosen:
@@ -38,8 +39,10 @@ def calendar(history: History, options: CalendarFilters) -> Iterator[Date]:
 
 
 def _dates(state: State, service: str, last: date) -> Iterator[Date]:
-    rulebook, day = state.rulebook, state.today - DAY
-    rules, sizing = rulebook.requirements, rulebook.sizing
+    rulebook = state.rulebook
+    day = state.today - DAY
+    rules = rulebook.requirements
+    sizing = rulebook.sizing
     while rules.contribution_days and day <= last:
         day = contribution_day(state, service, day + DAY)
         yield Date(service, notification_day(state, day), None, "last day to notify", rules.clause)

@@ -4,11 +4,10 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ledger import History
+from ledger.derived.valuation import Stale, is_priced, listing, stale, terms, worth
 from ledger.money import to_decimal
+from ledger.records.accounts import Account
 from ledger.state import State
-from ledger.state.accounts import Account
-from ledger.state.collateral import terms
-from ledger.state.valuation import Stale, is_priced, listing, stale, worth
 from ledger.values import CONTRIBUTION
 from projections.declaration import DEFAULTS, FUND, Filters, Money, Note, declare
 
@@ -50,9 +49,11 @@ def collateral(history: History, options: Filters) -> Iterator[Holding | Note]:
 
 
 def _holdings(state: State, account: Account) -> Iterator[Holding]:
-    whose, currency = (account.party, account.service, account.tranche), account.currency
+    whose = (account.party, account.service, account.tranche)
+    currency = account.currency
     if account.cash:
-        own, cash = terms(state, currency), to_decimal(account.cash, currency)
+        own = terms(state, currency)
+        cash = to_decimal(account.cash, currency)
         yield Holding(
             *whose, currency, own.asset_class if own else "cash", cash, currency, None, Decimal(0), currency, cash, cash
         )
@@ -82,14 +83,16 @@ class Listed(NamedTuple):
 @declare(Listed, group=FUND, extras=("price", "priced", "per"), parties=(), ignores=("member", "service"))
 def eligible(history: History, options: Filters) -> Iterator[Listed | Note]:
     """The eligibility list: the terms in force, and the changes of which notice has been given."""
-    state, rules = history.state, history.rulebook.collateral
+    state = history.state
+    rules = history.rulebook.collateral
     for asset in sorted({*state.collateral.listed, *(rules.currencies if rules else ())}):
         coming = [each for each in state.collateral.listed.get(asset, ()) if each.effective > state.today]
         for each in filter(None, (terms(state, asset), *coming)):
             status = ("eligible" if each.eligible else "delisted") + (", to come" if each in coming else "")
             day, price = state.collateral.prices.get(asset, (None, None))
             effective = None if each.effective == date.min else each.effective
-            haircut, per = each.haircut if each.eligible else None, each.per if is_priced(each) else None
+            haircut = each.haircut if each.eligible else None
+            per = each.per if is_priced(each) else None
             yield Listed(asset, each.asset_class, each.currency, haircut, effective, status, price, day, per)
     yield Note("Cash in a service's own currency is always eligible there, with no haircut.")
 
@@ -111,5 +114,6 @@ def realised_assets(history: History, options: Filters) -> Iterator[Realised]:
     """The assets that realisations took once an account's cash was gone, and their value that day."""
     for sale in sorted(history.state.collateral.sales, key=lambda sale: (sale.sold.defaulter, sale.sold.service)):
         s = sale.sold
-        quantity, value = to_decimal(s.quantity, s.asset_currency), to_decimal(s.amount, s.currency)
+        quantity = to_decimal(s.quantity, s.asset_currency)
+        value = to_decimal(s.amount, s.currency)
         yield Realised(s.defaulter, s.service, s.currency, sale.day, s.party, s.asset, quantity, value, sale.redeemed)

@@ -3,9 +3,9 @@ from datetime import date
 from typing import NamedTuple
 
 from ledger import History
+from ledger.derived.defaults import borne
 from ledger.money import to_decimal
 from ledger.rulebook.layers import ESTATE, UNCOVERED
-from ledger.state.defaults import borne
 from projections.declaration import DEFAULTS, DefaultFilters, Money, declare
 
 
@@ -36,12 +36,14 @@ def defaults(history: History, options: DefaultFilters) -> Iterator[DefaultSumma
     order = [*(layer.name for layer in state.rulebook.waterfall), UNCOVERED]
     for service in state.rulebook.markets:
         for name in options.defaulters(state):
-            default, currency = state.defaults[name], state.currency(service)
+            default = state.defaults[name]
+            currency = state.currency(service)
             if service not in (default.losses or state.members[name].admitted):
                 continue
             layers = {layer: sum(parties.values()) for layer, parties in borne(state, name).get(service, {}).items()}
             back = {layer: sum(parties.values()) for layer, parties in default.returned.get(service, {}).items()}
-            uncalled, figure = sum(default.uncalled.get(service, {}).values()), default.losses.get(service)
+            uncalled = sum(default.uncalled.get(service, {}).values())
+            figure = default.losses.get(service)
             status = (
                 "no loss yet"
                 if not figure

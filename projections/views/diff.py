@@ -8,7 +8,7 @@ from ledger.instants import TICK, instant
 from ledger.money import to_decimal
 from ledger.values import Name
 from projections.declaration import AUDIT, Filters, Money, Note, declare
-from projections.figures import Figure, Figures, changes, figures, steps
+from projections.figures import Figures, PartyFigure, changes, figures, steps
 
 LISTED = 50  # entries for one figure
 
@@ -19,7 +19,7 @@ class DiffOptions(Filters):
     from_known_entry: int | None = Field(None, description="Compare with what was known at this entry")
 
 
-class Change(NamedTuple):
+class FigureChange(NamedTuple):
     party: str
     service: str
     currency: str
@@ -30,17 +30,18 @@ class Change(NamedTuple):
     entries: str
 
 
-@declare(Change, group=AUDIT, sections=("service", "currency", "figure"))
-def diff(history: History, options: DiffOptions) -> Iterator[Change | Note]:
+@declare(FigureChange, group=AUDIT, sections=("service", "currency", "figure"))
+def diff(history: History, options: DiffOptions) -> Iterator[FigureChange | Note]:
     """What changed between two instants or two states of knowledge, and the entries that account for it."""
     other = _other(history, options)
-    before, after = figures(other.state), figures(history.state)
+    before = figures(other.state)
+    after = figures(history.state)
     changed = {key: n for key, n in changes(before, after).items() if options.member in (None, key.party)}
     causes = _causes(other, history, changed) if changed else {}
-    for key in sorted(changed, key=lambda key: (key.service, key.currency, key.name, key.party)):
+    for key in sorted(changed, key=lambda key: key.order):
         amounts = (to_decimal(n, key.currency) for n in (before.get(key, 0), after.get(key, 0), changed[key]))
         was, now, change = amounts
-        yield Change(key.party, key.service, key.currency, key.name, was, now, change, causes[key])
+        yield FigureChange(key.party, key.service, key.currency, key.name, was, now, change, causes[key])
     then = other.as_of.astimezone(history.rulebook.zone)
     yield Note(f"Before is as of {then:%Y-%m-%d %H:%M:%S %Z}, as known at entry {other.entry}, {other.hash}.")
 
@@ -56,10 +57,10 @@ def _other(history: History, options: DiffOptions) -> History:
     return history.as_known(known_at, options.from_known_entry, field="from_known").at(as_of or history.as_of)
 
 
-def _causes(earlier: History, later: History, changed: Figures) -> dict[Figure, str]:
+def _causes(earlier: History, later: History, changed: Figures) -> dict[PartyFigure, str]:
     """Both sides are folded from where they part. An entry accounts for a figure if it moves it differently in them."""
     parting = min(earlier.as_of + TICK, later.as_of + TICK, later.diverges(earlier) or later.as_of + TICK)
-    moved: dict[Figure, dict[int, int]] = {key: {} for key in changed}
+    moved: dict[PartyFigure, dict[int, int]] = {key: {} for key in changed}
     versions: dict[int, int] = {}
     for sign, side in ((-1, earlier), (1, later)):
         for entry, step in steps(side.at(parting - TICK).state, side.entries(parting), side.as_of):
@@ -79,7 +80,7 @@ def _causes(earlier: History, later: History, changed: Figures) -> dict[Figure, 
             return f"{slot} (voided by {replacements[version]})"
         return f"{slot} (restated by {version})" if slot != version > earlier.entry else str(version)
 
-    def listed(key: Figure) -> str:
+    def listed(key: PartyFigure) -> str:
         slots = sorted(moved[key])
         more = [f"and {len(slots) - LISTED:,} more"] if len(slots) > LISTED else []
         time = ["time"] if sum(moved[key].values()) != changed[key] else []

@@ -28,12 +28,15 @@ class Depth(NamedTuple):
 @declare(Depth, group=FUND, sections=("service", "currency"), parties=(), ignores=("member",))
 def exhaustion(history: History, options: ExhaustionFilters) -> Iterator[Depth | Note]:
     """What each layer could bear of a default declared now, and the loss after margin at which it is exhausted."""
-    state, what_if = history.state, WhatIf(history.state)
+    state = history.state
+    what_if = WhatIf(history.state)
     if options.defaulter:
         not_in_default(state, member_named(state, options.defaulter, "defaulter").name, field="defaulter")
     yield from caveats(what_if)
     for service in (s for s in state.rulebook.markets if options.service in (None, s) and state.contributions(s)):
-        shares, currency, total = spent(what_if, options.defaulter or OUTSIDER, service), state.currency(service), 0
+        shares = spent(what_if, options.defaulter or OUTSIDER, service)
+        currency = state.currency(service)
+        total = 0
         if isinstance(shares, Note):
             yield shares
             continue
@@ -44,7 +47,7 @@ def exhaustion(history: History, options: ExhaustionFilters) -> Iterator[Depth |
                 yield Depth(service, layer.name, currency, None, None, layer.clause)
                 break
             # A standing layer is shown even when it is empty; the others only when they would serve.
-            if available or (layer.kind in ("house", "members", "calls") and not layer.replenished):
+            if available or ((layer.traits.is_capital or layer.traits.is_mutual) and not layer.replenished):
                 yield Depth(
                     service,
                     layer.name,

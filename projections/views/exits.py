@@ -3,11 +3,11 @@ from datetime import date
 from typing import NamedTuple
 
 from ledger import History
+from ledger.derived.exits import exit_date, has_left, release_day
+from ledger.derived.standing import stands
+from ledger.derived.valuation import held
+from ledger.keys import account_key
 from ledger.money import to_decimal
-from ledger.state.accounts import account_key
-from ledger.state.exits import exit_date, has_left, release_day
-from ledger.state.standing import stands
-from ledger.state.valuation import held
 from projections.declaration import FUND, Filters, Money, declare
 
 
@@ -33,11 +33,9 @@ def exits(history: History, options: Filters) -> Iterator[Leaver]:
             account = state.accounts.get(account_key(name, service))
             if not account and service not in state.members[name].admitted:
                 continue
-            left, value, retained = (
-                exit_date(state, name),
-                held(state, account) if account else 0,
-                account.retained if account else 0,
-            )
+            left = exit_date(state, name)
+            value = held(state, account) if account else 0
+            retained = account.retained if account else 0
             status = "notified" if left is None else "left" if has_left(state, name) else "confirmed"
             if name in state.defaults:
                 status = "in default"

@@ -1,4 +1,4 @@
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Annotated, Literal, NamedTuple
 
 from pydantic import Field
@@ -7,7 +7,7 @@ from ledger import History
 from ledger.values import Lower, Word
 from projections.declaration import AUDIT, DefaultFilters, Note, declare
 from projections.explanations import explanations
-from projections.explanations.explanation import ranges
+from projections.explanations.explanation import Explanation, ranges
 
 Subject = Annotated[Literal["share", "call", "recovery", "requirement", "balance"], Lower]
 
@@ -36,19 +36,14 @@ def explain(history: History, options: ExplainFilters) -> Iterator[Step | Note]:
     if options.layer and not found:
         layers = ", ".join(layer.name for layer in history.rulebook.waterfall)
         yield Note(f"Nothing here is named {options.layer}. The layers are {layers}.")
-    for each in found:
-        rests_on = [("rests on entries", ranges(each.rests_on))] if each.rests_on else []
-        for figure, value in (*each.lines, *rests_on):
-            yield Step(
-                each.subject,
-                each.step,
-                each.defaulter,
-                each.service,
-                each.party,
-                each.entry,
-                each.clause,
-                figure,
-                value,
-            )
+    yield from rows_of(found)
     if not options.member and not options.layer:
         yield Note("Name a member for its own weight, cap, rounding and balances, or a layer for all its weights.")
+
+
+def rows_of(found: Iterable[Explanation]) -> Iterator[Step]:
+    for each in found:
+        heading = (each.subject, each.step, each.defaulter, each.service, each.party, each.entry, each.clause)
+        rests_on = [("rests on entries", ranges(each.rests_on))] if each.rests_on else []
+        for figure, value in (*each.lines, *rests_on):
+            yield Step(*heading, figure, value)

@@ -5,8 +5,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ledger import History
+from ledger.derived.interest import accruals, interest_rules
 from ledger.money import to_decimal
-from ledger.rules.interest import accruals, interest_rules
 from projections.declaration import FUND, Filters, Money, Note, declare
 
 
@@ -24,14 +24,16 @@ class Accrued(NamedTuple):
 @declare(Accrued, group=FUND, sections=("service", "currency"), totals=("interest",))
 def interest(history: History, options: Filters) -> Iterator[Accrued | Note]:
     """Interest that has accrued and is not yet payable. It is no part of any contribution."""
-    state, so_far = history.state, dict[tuple[str, str], Fraction]()
+    state = history.state
+    so_far: dict[tuple[str, str], Fraction] = {}
     if (rules := interest_rules(state)) is None:
         yield Note(f"The {history.rulebook.name} rulebook provides for no interest.")
         return
     for span, rate, exact in sorted(accruals(state, rules), key=lambda a: (a.span.service, a.span.party, a.span.first)):
         # Rounding the running total makes an account's rows add up to what it will be paid.
         before = so_far.get((span.party, span.service), Fraction(0))
-        so_far[span.party, span.service], currency = before + exact, state.currency(span.service)
+        so_far[span.party, span.service] = before + exact
+        currency = state.currency(span.service)
         amount = None if rate is None else to_decimal(round(before + exact) - round(before), currency)
         yield Accrued(
             span.service, currency, span.party, span.first, span.last, to_decimal(span.amount, currency), rate, amount

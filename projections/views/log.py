@@ -10,12 +10,14 @@ from ledger import Entry, History, Refusal
 from ledger.commands import COMMANDS
 from ledger.commands.book import Init
 from ledger.events import EVENTS
+from ledger.events.working import WordedWorking, Working
 from ledger.instants import BEGINNING, instant
 from ledger.values import Name, Word
 from projections.declaration import AUDIT, Filters, declare
 from projections.details import details
 
 _PARTY_FIELDS = {"party", "defaulter", "member", "sponsor", "counterparty"}
+_WORKINGS = (Working.topic, WordedWorking.topic)
 _BY_PARTY = {"amounts", "changes", "shares", "weights", "results"}
 
 
@@ -42,12 +44,27 @@ class Logged(NamedTuple):
     replaces: int | None
     replaced_by: int | None
     hash: str
+    revision: int
+    release: str
 
 
 @declare(
     Logged,
     group=AUDIT,
-    extras=("recorded", "actor", "approver", "ref", "replaces", "replaced_by", "member", "service", "status", "hash"),
+    extras=(
+        "recorded",
+        "actor",
+        "approver",
+        "ref",
+        "replaces",
+        "replaced_by",
+        "member",
+        "service",
+        "status",
+        "hash",
+        "revision",
+        "release",
+    ),
     parties=(),
 )
 def log(history: History, options: LogFilters) -> Iterator[Logged]:
@@ -58,17 +75,20 @@ def log(history: History, options: LogFilters) -> Iterator[Logged]:
 
 
 def _entries(history: History, options: LogFilters) -> Iterator[Logged]:
-    zone, replacements = history.rulebook.zone, history.replacements()
+    zone = history.rulebook.zone
+    replacements = history.replacements()
     since = instant(options.since, zone, field="since") if options.since else BEGINNING
     word = options.ref or options.member or options.kind
-    for entry in history.recorded(options.after, since=since, holding=[to_json(word)] if word else ()):
+    holding = [to_json(word).removeprefix(b'"')] if word else []  # without its opening quote, it finds either working
+    for entry in history.recorded(options.after, since=since, holding=holding):
         if (
             not since <= entry.at <= history.as_of
             or options.ref not in (None, entry.ref)
             or not _matches(entry, options)
         ):
             continue
-        fields, successor = entry.data["command"], replacements.get(entry.number)
+        fields = entry.data["command"]
+        successor = replacements.get(entry.number)
         status = "in force"
         if successor:
             status = "voided" if next(history.recorded(successor - 1)).verb == "void" else "restated"
@@ -87,13 +107,16 @@ def _entries(history: History, options: LogFilters) -> Iterator[Logged]:
             replaces=entry.replaces,
             replaced_by=successor,
             hash=entry.hash,
+            revision=entry.revision,
+            release=entry.release,
         )
 
 
 def _matches(entry: Entry, options: LogFilters) -> bool:
-    if options.kind not in (None, entry.verb) and all(event["event"] != options.kind for event in entry.data["events"]):
+    kinds = _WORKINGS if options.kind == WordedWorking.topic else (options.kind,)
+    if options.kind not in (None, entry.verb) and all(event["event"] not in kinds for event in entry.data["events"]):
         return False
-    parts = [entry.data["command"], *(event for event in entry.data["events"] if event["event"] != "working")]
+    parts = [entry.data["command"], *(event for event in entry.data["events"] if event["event"] not in _WORKINGS)]
     if options.service and all(part.get("service") != options.service for part in parts):
         return False
     return not options.member or names(parts, options.member)

@@ -6,7 +6,7 @@ from ledger import History
 from projections.declaration import FUND, Filters, declare
 
 
-class Membership(NamedTuple):
+class Admission(NamedTuple):
     party: str
     service: str
     admitted: date
@@ -15,12 +15,12 @@ class Membership(NamedTuple):
     in_default_since: date | None
 
 
-@declare(Membership, group=FUND, sections=("service",))
-def members(history: History, options: Filters) -> Iterator[Membership]:
+@declare(Admission, group=FUND, sections=("service",))
+def members(history: History, options: Filters) -> Iterator[Admission]:
     """Who has been admitted to each service, and who is in default."""
     state = history.state
     for service in state.rulebook.markets:
         for name, member in sorted(state.members.items()):
             if service in member.admitted:
                 since = state.defaults[name].day if name in state.defaults else None
-                yield Membership(name, service, member.admitted[service], member.category, member.sponsor, since)
+                yield Admission(name, service, member.admitted[service], member.category, member.sponsor, since)

@@ -33,7 +33,8 @@ def non_default_losses(history: History, options: Filters) -> Iterator[Bearing |
         if loss.unallocated:
             yield Note(f"{show(loss.unallocated, loss.currency)} of the loss {loss.ref} is not yet realised.")
         for b in (bearer for bearer in loss.bearers if bearer.borne):
-            amount, returned = to_decimal(b.borne, loss.currency), to_decimal(b.returned, loss.currency)
+            amount = to_decimal(b.borne, loss.currency)
+            returned = to_decimal(b.returned, loss.currency)
             yield Bearing(
                 loss.ref, loss.kind, loss.day, b.layer, b.party, b.service, loss.currency, amount, returned, b.clause
             )

@@ -5,12 +5,13 @@ from typing import NamedTuple
 from pydantic import Field
 
 from ledger import History, Refusal
+from ledger.derived.deadlines import current_obligations, due_time, is_overdue, on_its_day
+from ledger.derived.demands import DEMANDS
 from ledger.events.obligations import KINDS
 from ledger.instants import TICK, instant
 from ledger.money import to_decimal
+from ledger.records.obligations import Obligation
 from ledger.state import State, evolve
-from ledger.state.deadlines import current_obligations, due_time, is_overdue, on_its_day
-from ledger.state.obligations import DEMANDS, Obligation
 from ledger.values import Name, Word
 from projections.declaration import FUND, Filters, Money, declare
 
@@ -59,9 +60,10 @@ def obligations(history: History, options: ObligationFilters) -> Iterator[Due]:
     ):
         superseded = o.kind in DEMANDS and not o.amount
         if options.kind in (None, o.kind) and not superseded and (o.outstanding or not options.unsettled):
-            amount, outstanding = to_decimal(o.amount, o.currency), to_decimal(o.outstanding, o.currency)
+            amount = to_decimal(o.amount, o.currency)
+            outstanding = to_decimal(o.outstanding, o.currency)
             yield Due(
-                o.kind,
+                o.kind.value,
                 o.party,
                 o.service,
                 o.currency,

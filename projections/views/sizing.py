@@ -2,19 +2,19 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ledger import History
+from ledger.derived import cover
+from ledger.derived.capital import capital_held, notified_size, targets
+from ledger.derived.fund_amount import proportion
+from ledger.derived.standing import stands
+from ledger.derived.valuation import held
 from ledger.money import to_decimal, to_minor
-from ledger.rules.sizing import cover
-from ledger.rules.sizing.capital import capital_held, notified_size, targets
 from ledger.state import State
-from ledger.state.sizing import proportion
-from ledger.state.standing import stands
-from ledger.state.valuation import held
 from ledger.values import HOUSE, plain
 from projections.declaration import FUND, Filters, Money, Note, declare
 from projections.views.collateral import stale_notes
 
 
-class Figure(NamedTuple):
+class SizeFigure(NamedTuple):
     service: str
     currency: str
     figure: str
@@ -23,10 +23,11 @@ class Figure(NamedTuple):
     clause: str
 
 
-@declare(Figure, group=FUND, sections=("service", "currency"), extras=("clause",), parties=())
-def fund_size(history: History, options: Filters) -> Iterator[Figure | Note]:
+@declare(SizeFigure, group=FUND, sections=("service", "currency"), extras=("clause",), parties=())
+def fund_size(history: History, options: Filters) -> Iterator[SizeFigure | Note]:
     """The size that stress exposures or the rulebook give each fund, beside what is notified and held."""
-    state, sizing = history.state, history.rulebook.sizing
+    state = history.state
+    sizing = history.rulebook.sizing
     for service in (each for each in history.rulebook.markets if cover.participants(state, each)):
         rules = history.rulebook.services[service]
         clause = rules.cite("floor") if rules.floor or not sizing else sizing.clause
@@ -40,12 +41,13 @@ def fund_size(history: History, options: Filters) -> Iterator[Figure | Note]:
         funded = sum(held(state, account) for account in state.contributions(service) if stands(state, account))
         figures += [("notified", notified_size(state, service), ""), ("held", funded, "after haircut")]
         for figure, amount, basis in figures:
-            yield Figure(service, rules.currency, figure, to_decimal(amount, rules.currency), basis, clause)
+            yield SizeFigure(service, rules.currency, figure, to_decimal(amount, rules.currency), basis, clause)
 
 
 def _figures(state: State, service: str, named: bool) -> Iterator[tuple[str, int, str]]:
     """A member's own view does not say whose exposures are the largest."""
-    rules, sizing = state.rulebook.services[service], state.rulebook.sizing
+    rules = state.rulebook.services[service]
+    sizing = state.rulebook.sizing
     if rules.fund_amount:
         scale = proportion(state)
         yield "size", round(to_minor(rules.fund_amount, rules.currency) * scale), "fixed" if scale == 1 else "reduced"

@@ -6,12 +6,11 @@ from zoneinfo import ZoneInfo
 from pydantic import Field
 
 from ledger import Entry, History, Refusal
-from ledger.events.obligations import KINDS
+from ledger.derived.valuation import held
 from ledger.instants import BEGINNING, TICK, instant
 from ledger.money import to_decimal
+from ledger.records.obligations import Obligation
 from ledger.state import State
-from ledger.state.obligations import Obligation
-from ledger.state.valuation import held
 from ledger.store.snapshots import fold
 from ledger.values import CONTRIBUTION, Name
 from projections.declaration import AUDIT, Filters, Money, declare
@@ -54,7 +53,9 @@ class _Member:
     """Reads one party's sums, called and posted, off a state as it is folded."""
 
     def __init__(self, state: State, party: str, zone: ZoneInfo) -> None:
-        self.state, self.party, self.zone = state, party, zone
+        self.state = state
+        self.party = party
+        self.zone = zone
         self._settled: _Sums = {}
         self._movements: dict[_Account, list[Line]] = {}
         # Of an obligation that is brought forward, only what is still outstanding belongs to the period.
@@ -65,7 +66,7 @@ class _Member:
     @staticmethod
     def _add(sums: _Sums, o: Obligation, called: int, posted: int) -> None:
         if o.kind != CONTRIBUTION:  # that demand is the gap between called and posted in the account itself
-            direction = "to" if KINDS[o.kind].to_house else "from"
+            direction = "to" if o.kind.to_house else "from"
             key = _Account(o.service, o.currency, True, f"{o.kind}, due {direction} the house")
             was = sums.get(key, (0, 0))
             sums[key] = (was[0] + called, was[1] + posted)
@@ -74,7 +75,8 @@ class _Member:
         self._add(self._settled, o, o.amount, o.paid)
 
     def _sums(self) -> _Sums:
-        state, sums = self.state, dict(self._settled)
+        state = self.state
+        sums = dict(self._settled)
         for o in state.obligations.get(self.party, {}).values():
             self._add(sums, o, o.amount, o.paid)
         for a in state.accounts.values():
@@ -85,22 +87,28 @@ class _Member:
     def _line(self, key: _Account, kind: str, at: datetime, sums: tuple[int, int], entry: Entry | None = None) -> Line:
         called, posted = (to_decimal(amount, key.currency) for amount in sums)
         words = _described(entry) if entry else "revaluation" if kind == "movement" else kind
-        local, number, ref = at.astimezone(self.zone), entry.number if entry else None, entry.ref if entry else ""
+        local = at.astimezone(self.zone)
+        number = entry.number if entry else None
+        ref = entry.ref if entry else ""
         where = (self.party, key.service, key.currency, key.name)
         return Line(*where, local.date(), number, words, called, posted, kind, local, ref)
 
     def catch_up(self, at: datetime, entry: Entry | None = None) -> None:
         self.state.now = at
-        before, self._closing = self._closing, self._sums()
+        before = self._closing
+        self._closing = self._sums()
         for key in {**before, **self._closing} if before != self._closing else ():
-            was, now = before.get(key, (0, 0)), self._closing.get(key, (0, 0))
+            was = before.get(key, (0, 0))
+            now = self._closing.get(key, (0, 0))
             if was != now:
                 change = (now[0] - was[0], now[1] - was[1])
                 self._movements.setdefault(key, []).append(self._line(key, "movement", at, change, entry))
 
     def lines(self, since: datetime | None, end: datetime) -> Iterator[Line]:
         self.catch_up(end)
-        opening, closing, movements = self._opening, self._closing, self._movements
+        opening = self._opening
+        closing = self._closing
+        movements = self._movements
         start = since or min((own[0].at for own in movements.values()), default=end)
         for key in sorted({*opening, *closing, *movements}):
             if key in movements or any(opening.get(key, ())):
@@ -111,12 +119,14 @@ class _Member:
 
 def statements(history: History, parties: Iterable[str], since: datetime | None) -> dict[str, list[Line]]:
     """The statement of each party, from one walk through the period."""
-    start, zone = since or BEGINNING + TICK, history.rulebook.zone
+    start = since or BEGINNING + TICK
+    zone = history.rulebook.zone
     if start > history.as_of:
         message = f"since {start.astimezone(zone):%Y-%m-%d %H:%M} is later than the statement's end"
         raise Refusal("option-is-invalid", message, field="since")
     state = history.at(start - TICK).state
-    members, settled = {party: _Member(state, party, zone) for party in parties}, list[Obligation]()
+    members = {party: _Member(state, party, zone) for party in parties}
+    settled: list[Obligation] = []
     state.archive = settled
     for entry in history.entries(start):
         sole = sole_party(entry)

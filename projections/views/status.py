@@ -7,6 +7,7 @@ from projections.findings import agenda, data, resources
 from projections.findings.finding import LEVELS, Finding
 
 SUBJECTS = (
+    data.revision,
     agenda.open_losses,
     agenda.payments,
     agenda.decisions,

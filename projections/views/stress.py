@@ -6,10 +6,10 @@ from pydantic import BeforeValidator, Field, WithJsonSchema
 
 from ledger import History, Refusal
 from ledger.commands.margins import RecordExposure
+from ledger.derived.cover import participants
 from ledger.money import to_decimal
 from ledger.refusals import together
 from ledger.rules.lookups import in_currency, not_in_default, participant
-from ledger.rules.sizing.cover import participants
 from ledger.rules.waterfall.what_if import WhatIf
 from ledger.state import State
 from ledger.values import Name, Text
@@ -46,7 +46,7 @@ class StressFilters(Filters):
         return self.pairs or not self.losses
 
 
-class Finding(NamedTuple):
+class StressFinding(NamedTuple):
     """In a `deepest case`, `amount` is what `layer` bears of `loss`; in a `worst case`, all that `party` bears."""
 
     service: str
@@ -59,10 +59,11 @@ class Finding(NamedTuple):
     amount: Money
 
 
-@declare(Finding, group=FUND, sections=("service", "currency", "finding"))
-def stress(history: History, options: StressFilters) -> Iterator[Finding | Note]:
+@declare(StressFinding, group=FUND, sections=("service", "currency", "finding"))
+def stress(history: History, options: StressFilters) -> Iterator[StressFinding | Note]:
     """Hypothetical defaults through the real waterfall: the deepest layer reached, and each member's worst case."""
-    state, what_if = history.state, WhatIf(history.state)
+    state = history.state
+    what_if = WhatIf(history.state)
     if not (scenarios := _chosen(state, options)):
         where = f" in {options.scenario}" if options.scenario else ""
         yield Note(f"There are no stress losses{where}; give some, or record exposures.")
@@ -96,19 +97,21 @@ def _cases(scenarios: testing.Scenarios, options: StressFilters) -> Cases:
     return (testing.pairs if options.in_pairs else testing.together)(scenarios)
 
 
-def _shares(what_if: WhatIf, losses: testing.Losses, case: str) -> Iterator[Finding]:
+def _shares(what_if: WhatIf, losses: testing.Losses, case: str) -> Iterator[StressFinding]:
     for share in sorted(what_if.run(losses).shares, key=lambda share: share.service):
-        currency, finding = what_if.state.currency(share.service), f"default of {share.defaulter}"
+        currency = what_if.state.currency(share.service)
+        finding = f"default of {share.defaulter}"
         loss, amount = (to_decimal(n, currency) for n in (losses[share.defaulter][share.service], share.amount))
-        yield Finding(share.service, finding, share.party, case, currency, loss, share.layer, amount)
+        yield StressFinding(share.service, finding, share.party, case, currency, loss, share.layer, amount)
 
 
-def _worst(what_if: WhatIf, cases: Cases, top: int, in_pairs: bool) -> Iterator[Finding | Note]:
-    state, findings = what_if.state, testing.run_all(what_if, cases)
+def _worst(what_if: WhatIf, cases: Cases, top: int, in_pairs: bool) -> Iterator[StressFinding | Note]:
+    state = what_if.state
+    findings = testing.run_all(what_if, cases)
     for service, outcomes in sorted(findings.outcomes.items()):
         currency = state.currency(service)
         for o in nlargest(top, outcomes, key=lambda outcome: outcome[:3]):
-            yield Finding(
+            yield StressFinding(
                 service,
                 "deepest case",
                 "",
@@ -119,7 +122,7 @@ def _worst(what_if: WhatIf, cases: Cases, top: int, in_pairs: bool) -> Iterator[
                 to_decimal(o.amount, currency),
             )
         for party, worst in sorted(findings.worst[service].items()):
-            yield Finding(
+            yield StressFinding(
                 service, "worst case", party, worst.case, currency, None, "", to_decimal(worst.amount, currency)
             )
     yield Note(f"{'Pairs' if in_pairs else 'Scenarios'} run: {findings.cases:,}. Nothing was recorded.")

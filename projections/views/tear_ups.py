@@ -40,7 +40,7 @@ def tear_ups(history: History, options: DefaultFilters) -> Iterator[Reallocation
             )
 
 
-class Position(NamedTuple):
+class HeldPosition(NamedTuple):
     service: str
     contract: str
     kind: str
@@ -49,11 +49,11 @@ class Position(NamedTuple):
     quantity: int
 
 
-@declare(Position, group=LAST_RESORT, sections=("service", "contract", "kind"))
-def positions(history: History, options: Filters) -> Iterator[Position]:
+@declare(HeldPosition, group=LAST_RESORT, sections=("service", "contract", "kind"))
+def positions(history: History, options: Filters) -> Iterator[HeldPosition]:
     """The open positions that were recorded, after any tear-up."""
-    for key, contract in sorted(history.state.contracts.items()):
-        service, name = key.split("\t")
-        for party, holdings in sorted(contract.holdings.items()):
-            for counterparty, holding in sorted(holdings.items()):
-                yield Position(service, name, contract.kind, party, counterparty, holding.quantity)
+    for service, contracts in sorted(history.state.contracts.items()):
+        for name, contract in sorted(contracts.items()):
+            for party, holdings in sorted(contract.holdings.items()):
+                for counterparty, holding in sorted(holdings.items()):
+                    yield HeldPosition(service, name, contract.kind, party, counterparty, holding.quantity)

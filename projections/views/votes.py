@@ -3,8 +3,8 @@ from datetime import date
 from typing import NamedTuple
 
 from ledger import History
+from ledger.derived.votes import electorate
 from ledger.money import to_decimal
-from ledger.state.votes import electorate
 from projections.declaration import LAST_RESORT, DefaultFilters, Money, declare
 
 
@@ -24,7 +24,8 @@ def votes(history: History, options: DefaultFilters) -> Iterator[Ballot]:
     """Votes on voluntary cash calls: each survivor's weight and choice, and the result."""
     state = history.state
     for vote in (vote for vote in state.votes if options.defaulter in (None, vote.defaulter)):
-        result, currency = {None: "open", True: "passed", False: "lost"}[vote.passed], state.currency(vote.service)
+        result = {None: "open", True: "passed", False: "lost"}[vote.passed]
+        currency = state.currency(vote.service)
         weights = electorate(state, vote) if vote.passed is None else vote.weights
         for cast, choice in ((True, "for"), (False, "against"), (None, "not cast")):
             for party in (party for party in weights if vote.cast.get(party) is cast):

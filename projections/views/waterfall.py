@@ -2,9 +2,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ledger import History
+from ledger.derived.defaults import borne
 from ledger.money import show, to_decimal
 from ledger.rulebook.layers import UNCOVERED, clause_of_uncovered
-from ledger.state.defaults import borne
 from projections.declaration import DEFAULTS, DefaultFilters, Money, Note, declare
 
 

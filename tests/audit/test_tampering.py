@@ -113,8 +113,17 @@ def restated(tmp_path_factory):
     return [json.loads(line) for line in lines_of(defaulted(tmp_path_factory.mktemp("b") / "book.db", late=True))]
 
 
+def test_a_share_that_its_debits_do_not_add_up_to_lacks_integrity(dfl, tmp_path):
+    """Within one currency, the exchange account must not take up the difference."""
+    entries = [json.loads(line) for line in lines_of(defaulted(tmp_path / "book.db"))]
+    [fund] = [event for event in entries[20]["events"] if event.get("layer") == "fund"]
+    fund["shares"][0]["debits"][0]["amount"] -= 100
+    said = dfl("replay", zipped(tmp_path / "b.zip", rechained(entries)), status=1).err
+    assert "postings: after entry 21, A bears EUR 20,000,000.00 in fund, but EUR 19,999,999.00 has left" in said
+
+
 def working(entry):
-    return next(event for event in entry["events"] if event["event"] == "working" and event.get("weights"))
+    return next(event for event in entry["events"] if event["event"] == "keyed-working" and event.get("weights"))
 
 
 def unmarked(entries):
@@ -150,6 +159,13 @@ FORGERIES = {
     "in-an-entry-restated-since": (lambda e: shift_a_cent(e[20]), 21, "does not hold what its command gives"),
     "in-a-restatement": (lambda e: shift_a_cent(e[22]), 23, "does not hold what its command gives"),
     "in-the-working": (lambda e: working(e[20])["weights"].update(A=1), 21, "working.weights.A is 1"),
+    "in-a-workings-inputs": (
+        lambda e: working(e[20])["inputs"][0].update(amount=1),
+        21,
+        "inputs.loss-reaching-layer.amount is 1",
+    ),
+    "earlier-revision": (lambda e: e[20].update(revision=1), 21, "claims revision 1 of the rules"),
+    "earlier-format": (lambda e: e[20].update(format=1), 21, "has an earlier format"),
     "backdated-without-a-mark": (unmarked, 22, "not marked as a correction"),
     "backdated-without-restating": (unrestated, 22, "changes entry 21 without restating it"),
     "half-a-correction": (lambda e: e.pop(), 23, "is missing"),
@@ -167,7 +183,7 @@ FORGERIES = {
     "refusable-command": (lambda e: e[3]["command"].update(member="Z"), 4, "would be refused: member-is-unknown"),
     "unknown-command": (lambda e: e[3]["command"].update(command="steal"), 4, "cannot read"),
     "unknown-event": (lambda e: e[3]["events"].append({"event": "os.system"}), 4, "cannot read"),
-    "event-that-cannot-be-posted": (lambda e: e[21]["events"].append(UNPOSTABLE), 22, "cannot be posted"),
+    "event-that-cannot-be-posted": (lambda e: e[21]["events"].append(UNPOSTABLE), 22, "cannot read"),
     "reach-before-any-book": (lambda e: [x["correction"].update(reach=YEAR_1) for x in e[21:]], 22, "reaches back"),
     "no-opening": (lambda e: e.pop(0), 1, "is out of place"),
     "actor-with-a-line-break": (lambda e: e[4].update(actor="a\nb"), 5, "no book accepts"),
@@ -244,12 +260,13 @@ def test_a_correction_may_be_longer_than_a_page(voided, restated, dfl, tmp_path,
         assert "23 form one chain" in dfl("replay", zipped(tmp_path / name, rechained(entries))).out
 
 
-def test_another_releases_wording_and_defaults_still_verify(restated, dfl, tmp_path):
+def test_a_release_that_showed_less_of_the_working_and_stored_defaults_still_verifies(restated, dfl, tmp_path):
     entries = deepcopy(restated)
-    working(entries[20]).update(step="In other words", method="and so on", inputs={"another label": "1"})
+    del working(entries[20])["inputs"]
+    entries[20]["release"] = "1.0.1"
     entries[3]["events"][0]["refill"] = False
-    also_restating(20)(entries)  # a release that words entry 20 anew also renews it
-    assert "words the working differently in 1 " in dfl("replay", zipped(tmp_path / "b.zip", rechained(entries))).out
+    also_restating(20)(entries)  # a release may renew an entry that another leaves standing
+    assert "more of the working than 1 of" in dfl("replay", zipped(tmp_path / "b.zip", rechained(entries))).out
 
 
 def test_a_forged_snapshot_is_caught_and_rebuilt(location, dfl):

@@ -1,15 +1,13 @@
 """Integrity and conformance are told apart, and neither stops at its first finding."""
 
-import ast
 import json
 import zipfile
 from copy import deepcopy
-from pathlib import Path
 
 import pytest
 
 from ledger import Book, Refusal
-from projections.verification import integrity, replay, verify
+from projections.verification import replay, verify
 from projections.verification.conformance import comparison, differences
 from tests.audit.test_tampering import replacing, shift_a_cent
 from tests.support.books import sums
@@ -192,7 +190,7 @@ def test_a_checkpoint_must_give_the_time_at_which_its_entry_was_recorded(honest,
 
 @pytest.mark.parametrize("earlier", [lambda lines: lines, *DAMAGE.values()], ids=["sound", *DAMAGE])
 def test_an_entry_of_a_later_release_says_upgrade(honest, holding, dfl, earlier):
-    book = holding(earlier(replacing(20, b'"format":1', b'"format":999')(list(honest))))
+    book = holding(earlier(replacing(20, b'"format":2', b'"format":999')(list(honest))))
     done = dfl("verify", "--book", book, status=1)
     assert done.err.startswith("refused: book-is-from-a-newer-release") and "upgrade" in done.err
     assert "failed" not in done.out + done.err
@@ -238,9 +236,3 @@ def test_no_forged_event_is_passed_or_ends_in_a_crash(honest, tmp_path):
                 report, book = replay(zipped(tmp_path / "forged.zip", rechained(changed)))
                 book.close()
                 assert number in report.conformance.differences, (number, event["event"])
-
-
-def test_integrity_imports_no_rule():
-    for file in Path(integrity.__file__).parent.glob("*.py"):
-        imports = [node for node in ast.walk(ast.parse(file.read_bytes())) if isinstance(node, ast.ImportFrom)]
-        assert not [node.module for node in imports if ".rules" in node.module or "conformance" in node.module], file

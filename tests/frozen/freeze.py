@@ -1,6 +1,6 @@
 """Freezes a book and an export of the current format: `python -m tests.frozen.freeze FOLDER`.
 
-Run it once for each new format. The files of a released format are never made again.
+Run it once for each new format, when that is released. The files of a released format are never made again.
 """
 
 import json
@@ -14,6 +14,7 @@ from pathlib import Path
 from interfaces.cli import run
 from ledger import Book
 from projections import view
+from tests.support.books import first_revision_book
 
 HERE = Path(__file__).parent
 # Views of what was recorded. Those that run a rule, such as stress, may be corrected by a later release.
@@ -24,12 +25,19 @@ VIEWS = (
 DAYS = ("2025-03-13", "2025-12-31")
 
 
+def record_every_event(path):
+    """Returns the commands, of which the last is backdated."""
+    first_revision_book(path, HERE / "every-table.toml", actor="treasury").close()
+    lines = ["upgrade --restate", *(HERE / "every-event.txt").read_text(encoding="utf-8").splitlines()]
+    for words in map(shlex.split, lines):
+        assert run([*words, "--book", path, "--actor", "treasury"]) == 0, words
+    return lines
+
+
 def freeze(folder):
     with tempfile.TemporaryDirectory() as scratch:
         path = f"{scratch}/book.db"
-        lines = (HERE / "every-event.txt").read_text(encoding="utf-8").splitlines()
-        for words in (["init", "--rulebook", str(HERE / "every-table.toml")], *map(shlex.split, lines)):
-            assert run([*words, "--book", path, "--actor", "treasury"]) == 0, words
+        lines = record_every_event(path)
         assert run(["export", str(folder / "export.zip"), "--book", path]) == 0
         with closing(sqlite3.connect(path)) as connection:
             connection.execute("VACUUM INTO ?", [str(folder / "book.db")])

@@ -12,6 +12,7 @@ import pytest
 from ledger import Book
 from ledger.events import EVENTS
 from projections import view
+from tests.frozen.freeze import record_every_event
 
 FORMATS = sorted(Path(__file__).parent.glob("format-*"))
 
@@ -41,9 +42,11 @@ def test_the_export_replays_into_either_store(dfl, frozen, location):
     assert_same_answers(location, frozen)
 
 
-def test_the_frozen_books_hold_every_type_of_event():
+def test_every_type_of_event_is_frozen_or_in_the_book_that_is_frozen_next(dfl, tmp_path):
+    record_every_event(coming := str(tmp_path / "book.db"))
+    dfl("verify", "--book", coming)
     stored = set()
-    for folder in FORMATS:
-        with Book.open(folder / "export.zip", read_only=True) as book:
+    for location in (coming, *(folder / "export.zip" for folder in FORMATS)):
+        with Book.open(location, read_only=True) as book:
             stored |= {event["event"] for entry in book.history().recorded() for event in entry.data["events"]}
-    assert stored == set(EVENTS), "freeze a further book that holds the new events, beside the old ones"
+    assert stored == set(EVENTS), "add a command to every-event.txt that gives each new event"

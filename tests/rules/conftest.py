@@ -10,8 +10,8 @@ def house(tmp_path):
     """`house(rulebook, *journals)` opens a book. At the end each must verify, and hold no empty shortfall."""
     opened = []
 
-    def open_house(rulebook, *journals, settings=None):
-        opened.append(House(tmp_path / f"{len(opened)}.db", rulebook, settings))
+    def open_house(rulebook, *journals, **options):
+        opened.append(House(tmp_path / f"{len(opened)}.db", rulebook, **options))
         opened[-1].record(*journals)
         return opened[-1]
 

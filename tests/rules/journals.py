@@ -51,8 +51,8 @@ ALONE = "amend set=services.commodity.minimum=0\n" + members("commodity", A="30m
 
 
 class House:
-    def __init__(self, location, rulebook, settings=None):
-        self.book = Book.create(location, rulebook, settings=settings, actor="test")
+    def __init__(self, location, rulebook, settings=None, opening=Book.create):
+        self.book = opening(location, rulebook, settings=settings, actor="test")
         self.day, self._count = "02-03", 0
 
     def record(self, *journals, **options):

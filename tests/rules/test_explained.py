@@ -2,7 +2,7 @@
 
 import pytest
 
-from ledger.events.working import Working
+from ledger.events.working import Figure, Working
 from projections import view
 from projections.explanations import explanations
 from tests.rules.journals import RATES, bare, default, loss, members, release
@@ -127,7 +127,7 @@ def test_a_later_certificate_is_explained_with_only_its_own_loss_above_the_attac
     ours = house("lch", members("exchange", A="99m"), bare("exchange", "D"), "insure - - 50m attachment=30m")
     ours.record(default("D", "exchange", "60m"), loss("D", "exchange", "65m"))
     last = [step for step in ours.events(Working) if step.step == "insurance"][-1]
-    assert last.inputs["loss above the attachment"] == "GBP 5,000,000.00"
+    assert Figure(key="above-attachment", currency="GBP", amount=5 * M) in last.inputs
 
 
 def test_a_recovery_is_explained_only_at_the_levels_that_it_repays(house):

@@ -168,9 +168,9 @@ def test_the_database_itself_refuses_changes_and_gaps(book, location):
 
 def test_a_book_from_a_newer_release_is_refused(book, location, dfl):
     entries = [json.loads(line) for line in lines_of(location)]
-    overwrite(location, rechained([*entries[:-1], {**entries[-1], "format": 2}]))
+    overwrite(location, rechained([*entries[:-1], {**entries[-1], "format": 3}]))
     for read_only in (True, False):
-        with refused("book-is-from-a-newer-release", "entry 18 has format 2"):
+        with refused("book-is-from-a-newer-release", "entry 18 was written by a later release"):
             Book.open(location, read_only=read_only)
 
 

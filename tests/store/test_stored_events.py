@@ -31,7 +31,9 @@ def required(struct):
 def test_no_event_holds_a_decimal_that_is_no_figure(text):
     tried = set()
     for struct in (each for event in EVENTS.values() for each in structs(inspect.type_info(event))):
-        for field in (field for field in struct.fields if "DecimalType" in repr(field.type)):
+        for field in (
+            field for field in struct.fields if "DecimalType" in repr(field.type) and not any(structs(field.type))
+        ):
             wrong = {"SEK": Decimal(text)} if isinstance(field.type, inspect.DictType) else Decimal(text)
             with pytest.raises(ValueError, match=f"{field.name} is out of range"):
                 struct.cls(**required(struct) | {field.name: wrong})

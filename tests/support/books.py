@@ -2,8 +2,10 @@
 
 import csv
 from decimal import Decimal
+from unittest.mock import patch
 
-from ledger import Refusal, parse_row
+from ledger import Book, Refusal, parse_row
+from ledger.revising import FIRST_REVISION
 from projections import view
 
 # The fund of most worked cases. A and D hold more than their requirements.
@@ -49,3 +51,9 @@ def sums(book, name, by, column="amount", *, as_of=None, known_entry=None, **whe
         if all(getattr(row, key) == value for key, value in where.items()):
             totals[getattr(row, by)] = totals.get(getattr(row, by), Decimal(0)) + getattr(row, column)
     return {key: total for key, total in totals.items() if total}
+
+
+def first_revision_book(location, rulebook, **options):
+    """A new book as release 1 opens one: at the first revision of the rules."""
+    with patch("ledger.book.LATEST_REVISION", FIRST_REVISION):
+        return Book.create(location, rulebook, **{"actor": "test", **options})

@@ -5,8 +5,8 @@ from datetime import date, timedelta
 import pytest
 
 from ledger import Book, Refusal
+from ledger.records.margins import SWEPT
 from ledger.rulebook.loading import load_rulebook
-from ledger.state.margins import SWEPT
 from projections import view
 from tests.support.books import record, sums
 

@@ -7,12 +7,12 @@ import pytest
 
 from interfaces.examples import EXAMPLES, FOLDER, load_example
 from interfaces.web.access.member_commands import FIELDS
-from interfaces.web.access.member_explanations import readable
 from interfaces.web.access.member_notices import VETTED_KINDS
 from interfaces.web.access.member_views import VETTED
 from ledger import Book
 from ledger.commands import COMMANDS
-from ledger.events.working import Working
+from ledger.revisions.worded import workings_in
+from ledger.workings.audiences import Audience, audience_of
 from projections import VIEWS
 from projections.notices import KINDS
 from tests.support.books import record, sums
@@ -216,15 +216,14 @@ def test_those_who_join_later_do_not_uncover_a_sizing_among_few(tmp_path, clock)
         assert all(re.search(r"\d\.\d{6} per cent", text) for text in texts_after(sizing.format(4)))
 
 
-def test_a_member_reads_every_line_of_a_working_that_is_about_itself_alone(tmp_path):
+def test_a_member_reads_every_figure_of_a_working_that_is_about_itself_alone(tmp_path):
     withheld = set()
     for example in ("every-layer", "year", "lch", "ice", "oslo"):
         with load_example(example, str(tmp_path / f"{example}.db")) as book:
-            entries = book.history().entries(holding=[b'"working"'])
-            for working in (event for entry in entries for event in entry.events if isinstance(event, Working)):
-                for party, own in working.details.items():
-                    withheld |= own.keys() - readable(party, list(own), broad=True)
-    assert {label for label in withheld if not label.startswith("takes over the weights of")} == set()
+            for working in (each for entry in book.history().entries() for each in workings_in(entry.events)):
+                own = (figure for figures in working.details.values() for figure in figures)
+                withheld |= {figure.key for figure in own if audience_of(figure) > Audience.CROWD}
+    assert withheld <= {"successor-of"}
 
 
 def test_a_member_asks_for_an_asset_back(server):

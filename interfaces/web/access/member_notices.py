@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 
-from interfaces.web.access.member_explanations import CROWD, SIZING, broadly_sized, is_too_few, readable
 from ledger import History, Refusal
+from ledger.keys import LayerOfDefault, Party
 from ledger.values import HOUSE, INSURER
+from ledger.workings.audiences import CROWD, Audience
 from projections import view
+from projections.explanations.explanation import lines_of, splits_among_few
 from projections.notices import Matter
 
 # A kind that is not listed here is closed to members.
@@ -18,23 +20,19 @@ VETTED_KINDS = (
 def vetted_matter(history: History, matter: Matter) -> Matter:
     if matter.kind not in VETTED_KINDS:
         raise Refusal("notice-is-withheld", "the clearing house sends this kind of notice itself")
-    if _has_a_small_layer(history, matter) or any(is_too_few(dict(step.lines)) for step in matter.steps):
+    if _has_a_small_layer(history, matter) or any(splits_among_few(step.working) for step in matter.steps):
         message = (
             f"this notice has a total over fewer than {CROWD} members, which would reveal another's figures; "
             "your own are on your pages, and the clearing house can send you the notice"
         )
         raise Refusal("notice-is-withheld", message)
-    steps = []
-    for step in matter.steps:
-        broad = step.name == SIZING and broadly_sized(history, matter.occasions, step.service)
-        allowed = readable(matter.member, [label for label, _ in step.lines], broad=broad)
-        steps.append(step._replace(lines=[line for line in step.lines if line[0] in allowed]))
+    steps = [step._replace(lines=lines_of(step.working, matter.member, Audience.MEMBER)) for step in matter.steps]
     return replace(matter, steps=steps)
 
 
 def _has_a_small_layer(history: History, matter: Matter) -> bool:
-    others: dict[tuple[str, str, str], set[str]] = {(x.defaulter, x.service, x.name): set() for x in matter.layers}
+    others: dict[LayerOfDefault, set[Party]] = {layer.key: set() for layer in matter.layers}
     for row in view("waterfall", history).rows if others else ():
         if row.party not in (matter.member, row.defaulter, HOUSE, INSURER):
-            others.get((row.defaulter, row.service, row.layer), set()).add(row.party)
+            others.get(LayerOfDefault(row.defaulter, row.service, row.layer), set()).add(row.party)
     return any(0 < len(parties) < CROWD - 1 for parties in others.values())

@@ -3,12 +3,12 @@
 from decimal import Decimal
 from typing import NamedTuple
 
-from interfaces.web.access.member_explanations import CROWD
 from interfaces.web.answers import tabulate
 from ledger import History
+from ledger.derived.valuation import held
 from ledger.money import to_decimal
-from ledger.state.valuation import held
 from ledger.values import CONTRIBUTION, HOUSE
+from ledger.workings.audiences import CROWD
 from projections import Answer
 from projections.declaration import Money
 

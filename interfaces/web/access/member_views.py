@@ -72,5 +72,5 @@ def member_view(member: str, name: str, history: History, options: Mapping[str, 
     rows = [row for row in answer.rows if not vetted.owner or getattr(row, vetted.owner) == member]
     answer = replace(answer, rows=rows, notes=[])
     if name == "explain":
-        answer = vetted_explanation(history, member, answer)
+        answer = vetted_explanation(history, answer, {**given, "member": member})
     return narrowed(answer, vetted.columns.split())

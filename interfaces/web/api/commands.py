@@ -137,7 +137,8 @@ def _receipt(user: User, receipt: Receipt) -> dict[str, Any]:
         del content["entry"], content["hash"]
         content["entries"] = [{"command": entry.verb, "ref": entry.ref} for entry in receipt.entries]
     if user.role is Role.member:
-        content |= {"effects": [row for row in content["effects"] if row["party"] == user.member], "restated": []}
+        own = [row for row in content["effects"] if row["party"] == user.member]
+        content |= {"effects": own, "restated": [], "outdated": []}
     elif gaps := missing(receipt):
         content["missing"] = gaps
     return content

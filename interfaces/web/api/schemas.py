@@ -9,7 +9,7 @@ from pydantic import TypeAdapter
 from interfaces.web.access.roles import Role
 from interfaces.web.approvals.proposals import Proposal
 from ledger.commands import COMMANDS, Command
-from ledger.receipts import Skipped
+from ledger.receipts import Outdated, Skipped
 from projections import VIEWS
 from projections.declaration import View
 from projections.effects import Effect, Restatement
@@ -77,6 +77,7 @@ def components() -> dict[str, Schema]:
         "skipped": list_of(record(columns(Skipped))),
         "effects": list_of(record(columns(Effect))),
         "restated": list_of(record(columns(Restatement))),
+        "outdated": list_of(record(columns(Outdated))),
         "effect": {**TEXT, "description": "A digest of the effect"},
     }
     verbs = {verb: named(command.__name__)["$ref"] for verb, command in COMMANDS.items()}

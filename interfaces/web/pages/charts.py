@@ -7,18 +7,13 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
+from ledger.rulebook.concepts import Bearer, Funded
 from ledger.rulebook.schema import Rulebook
 
-_SOURCES = {
-    **dict.fromkeys(("margin", "defaulter"), "defaulter"),
-    **dict.fromkeys(("house", "own-account"), "house"),
-    **dict.fromkeys(("members", "juniorised"), "members"),
-    **dict.fromkeys(("calls", "pledges", "backstop"), "called"),
-    "insurance": "insurer",
-}
+_STYLES = {Bearer.DEFAULTER: "defaulter", Bearer.HOUSE: "house", Bearer.MEMBERS: "members", Bearer.INSURER: "insurer"}
 
 
-class Span(NamedTuple):
+class Stretch(NamedTuple):
     start: Decimal | int
     length: Decimal | int
     style: str
@@ -26,14 +21,17 @@ class Span(NamedTuple):
 
 def source_of(rulebook: Rulebook, layer: str) -> str:
     """Whose money a layer is, which gives it its colour."""
-    return next((_SOURCES.get(x.kind, "called") for x in rulebook.waterfall if x.name == layer), "uncovered")
+    traits = next((each.traits for each in rulebook.waterfall if each.name == layer), None)
+    if traits is None:
+        return "uncovered"
+    return "called" if traits.funded in (Funded.ON_DEMAND, Funded.IN_LAST_RESORT) else _STYLES[traits.bearer]
 
 
 def _percent(part: Decimal | int, whole: Decimal | int) -> str:
     return f"{Decimal(part) * 100 / (whole or 1):.3f}%"
 
 
-def bar(whole: Decimal | int, *spans: Span) -> Markup:
+def bar(whole: Decimal | int, *spans: Stretch) -> Markup:
     """Anything that is not nothing stays visible."""
     least = Decimal(whole) / 300
     shapes = [

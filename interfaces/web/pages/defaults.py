@@ -12,7 +12,7 @@ from markupsafe import Markup
 
 from interfaces.web.answers import tabulate
 from interfaces.web.documents import report_file
-from interfaces.web.pages.charts import Span, bar, source_of
+from interfaces.web.pages.charts import Stretch, bar, source_of
 from interfaces.web.pages.grids import Grid
 from interfaces.web.pages.page import ForEveryone, ForOverseers, Page
 from interfaces.web.pages.templating import titled
@@ -34,7 +34,7 @@ class Flow(NamedTuple):
     clause: str
 
 
-class Share(NamedTuple):
+class PartyShareRow(NamedTuple):
     defaulter: str
     service: str
     layer: str
@@ -80,7 +80,7 @@ def default(page: ForEveryone, defaulter: str) -> Response:
     owed = replace(owed, rows=[row for row in owed.rows if row.cause == defaulter])
     calls = list(_calls(defaulter, owed.rows))
     sections, totals = ("service", "currency", "layer"), ("borne", "recovered", "to_get_back")
-    by_party = tabulate("shares", Share, shares, history, sections=sections, totals=totals)
+    by_party = tabulate("shares", PartyShareRow, shares, history, sections=sections, totals=totals)
     return page.render(
         "default.html",
         f"Default of {defaulter}",
@@ -100,18 +100,18 @@ def report(page: ForOverseers, defaulter: str) -> Response:
     return report_file(page.reader, defaulter)
 
 
-def _shares(applied: list[Any], recoveries: list[Any]) -> Iterator[Share]:
+def _shares(applied: list[Any], recoveries: list[Any]) -> Iterator[PartyShareRow]:
     back = {(row.service, row.layer, row.party): row for row in recoveries}
     for _, layer in groupby(applied, lambda row: (row.service, row.layer)):
         for row in sorted(layer, key=lambda row: -row.amount):
             own, nothing = back.pop((row.service, row.layer, row.party), None), row.amount * 0
             figures = (own.amount, own.outstanding) if own else (nothing, nothing)
-            yield Share(row.defaulter, row.service, row.layer, row.party, row.currency, row.amount, *figures)
+            yield PartyShareRow(row.defaulter, row.service, row.layer, row.party, row.currency, row.amount, *figures)
     for row in back.values():  # such as what goes to the estate
-        yield Share._make((*row[:5], row.amount * 0, row.amount, row.outstanding))
+        yield PartyShareRow._make((*row[:5], row.amount * 0, row.amount, row.outstanding))
 
 
-def _flows(page: Page, applied: list[Any], shares: list[Share]) -> Iterator[tuple[str, Grid]]:
+def _flows(page: Page, applied: list[Any], shares: list[PartyShareRow]) -> Iterator[tuple[str, Grid]]:
     for service, group in groupby(applied, lambda row: row.service):
         rows = list(group)
         loss = left = sum((row.amount for row in rows), Decimal())
@@ -123,8 +123,10 @@ def _flows(page: Page, applied: list[Any], shares: list[Share]) -> Iterator[tupl
                 loss - left,
                 Flow(first.defaulter, service, layer, first.currency, left, borne, back, first.clause),
             )
-            bears = Span(start, borne, source_of(page.history.rulebook, layer))
-            drawings[flow] = bar(loss, Span(start, left, "passing"), bears, Span(start + borne - back, back, "back"))
+            bears = Stretch(start, borne, source_of(page.history.rulebook, layer))
+            drawings[flow] = bar(
+                loss, Stretch(start, left, "passing"), bears, Stretch(start + borne - back, back, "back")
+            )
             left -= borne
         table = tabulate("flow", Flow, drawings, page.history)
         hidden, draw = ("defaulter", "service", "currency"), ("layer", drawings.__getitem__)

@@ -1,22 +1,28 @@
 """An answer laid out for a page: sections with their totals, sorting, paging, and a link on every figure."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from functools import partial
 from itertools import groupby
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from markupsafe import Markup
 
+from interfaces.web.pages.links import Links
 from interfaces.web.pages.templating import heading, spelled
 from projections import Answer
 
-if TYPE_CHECKING:
-    from interfaces.web.pages.page import Page
+
+class Addressed(Protocol):
+    """The page that a table is on, as far as the table's links need it."""
+
+    query: dict[str, str]
+    links: Links
+
+    def here(self, **changes: object) -> str: ...
+
 
 PAGE = 250
 Leads = Callable[[str, Mapping[str, Any]], str]  # from an amount's column and row to its explanation
@@ -111,7 +117,7 @@ class Grid:
 
 
 def grid_of(
-    page: Page,
+    page: Addressed,
     key: str,
     answer: Answer,
     *,
@@ -154,7 +160,7 @@ def grid_of(
     return grid
 
 
-def _first_shown(page: Page, grid: Grid) -> int:
+def _first_shown(page: Addressed, grid: Grid) -> int:
     key, _, number = page.query.get("page", "").rpartition(".")
     last = max(1, -(-grid.count // PAGE))
     current = min(max(1, int(number[:9])), last) if key == grid.key and number.isdecimal() else 1
@@ -181,7 +187,7 @@ def _style(name: str, rows: Sequence[Any]) -> str:
     return "prose" if any(not isinstance(value, date) and len(str(value)) > 32 for value in values) else ""
 
 
-def _cell(page: Page, answer: Answer, row: Any, name: str, style: str, leads: Leads) -> Cell:
+def _cell(page: Addressed, answer: Answer, row: Any, name: str, style: str, leads: Leads) -> Cell:
     value = getattr(row, name)
     if name in _STATES and value not in ("", None, "in force"):
         return Cell(spelled(value), badge=_TONE.get(value, "plain"))

@@ -12,11 +12,11 @@ from interfaces.web.pages.grids import Grid
 from interfaces.web.pages.page import Page
 from interfaces.web.pages.workings import steps_in, to_working, wants_working
 from ledger import Entry, Receipt
-from ledger.events.working import Working
 from ledger.instants import instant
+from ledger.receipts import results
 from projections.declaration import Money
 from projections.details import details
-from projections.effects import Effect, Restatement, effects, missing, restatements
+from projections.effects import Effect, Restatement, effects, missing, outdated, restatements
 from projections.views.explain import Step
 
 SHORT = 10
@@ -54,7 +54,7 @@ class Preview(NamedTuple):
     void_skips: list[int]
     events: Counter[str]
     backdated: bool
-    missing: list[str]
+    warnings: list[str]
     working: list[list[Step]] | None
 
 
@@ -81,9 +81,9 @@ def preview_of(page: Page, receipt: Receipt) -> Preview:
         voided,
         page.table("undone", undone, leads=leads),
         _void_skips(page, receipt),
-        Counter(event.topic for entry in receipt.entries for event in entry.events if not isinstance(event, Working)),
+        Counter(event.topic for entry in receipt.entries for event in results(entry.events)),
         any(entry.correction for entry in receipt.entries),
-        [] if page.is_member else missing(receipt),
+        [] if page.is_member else [*missing(receipt), *outdated(receipt)],
         list(_working(page, receipt, voided)) if wants_working(page) else None,
     )
 

@@ -14,7 +14,7 @@ from interfaces.web.pages.templating import heading
 from ledger import History
 
 
-class Happening(NamedTuple):
+class TimelineRow(NamedTuple):
     day: date
     event: str
     until: date | None = None
@@ -24,24 +24,24 @@ class Happening(NamedTuple):
 def timeline_of(page: Page, defaulter: str, calls: Sequence[Any]) -> Grid:
     state = page.history.state
     periods = [
-        Happening(period.start, f"Interim period{f', {service}' if service else ''}", period.last_day)
+        TimelineRow(period.start, f"Interim period{f', {service}' if service else ''}", period.last_day)
         for service, own in sorted(state.periods.items())
         for period in own
         if any(default.defaulter == defaulter for default in period.defaults)
     ]
-    declared = [Happening(state.defaults[defaulter].day, "Declared in default")]
+    declared = [TimelineRow(state.defaults[defaulter].day, "Declared in default")]
     recorded = declared if page.is_member else list(_recorded(page.history, defaulter))
-    due = dict.fromkeys(Happening(call.due, f"{heading(call.kind)} due") for call in calls)
+    due = dict.fromkeys(TimelineRow(call.due, f"{heading(call.kind)} due") for call in calls)
     rows = sorted([*recorded[:1], *periods, *recorded[1:], *due], key=lambda row: row.day)
     first, last = rows[0].day, max(row.until or row.day for row in rows)
     if state.today <= last:
-        rows = sorted([*rows, Happening(state.today, "This day")], key=lambda row: row.day)
+        rows = sorted([*rows, TimelineRow(state.today, "This day")], key=lambda row: row.day)
     shaded = [(period.day, period.until or period.day) for period in periods]
     draw = ("event", lambda row: timeline(first, last, shaded, row.day, row.until))
-    return page.table("timeline", tabulate("timeline", Happening, rows, page.history), draw=draw)
+    return page.table("timeline", tabulate("timeline", TimelineRow, rows, page.history), draw=draw)
 
 
-def _recorded(history: History, defaulter: str) -> Iterator[Happening]:
+def _recorded(history: History, defaulter: str) -> Iterator[TimelineRow]:
     """The first entry of each kind on each day that concerns the default; payments are in the table of calls."""
     zone, seen = history.rulebook.zone, set[tuple[date, str]]()
     for entry in history.entries(history.state.defaults[defaulter].declared, holding=[to_json(defaulter)]):
@@ -49,4 +49,4 @@ def _recorded(history: History, defaulter: str) -> Iterator[Happening]:
         about = any(defaulter in (event.get("defaulter"), event.get("cause")) for event in events)
         if about and key not in seen and not entry.verb.startswith("pay-"):
             seen.add(key)
-            yield Happening(key[0], heading(entry.verb), entry=entry.number)
+            yield TimelineRow(key[0], heading(entry.verb), entry=entry.number)

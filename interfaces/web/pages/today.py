@@ -11,14 +11,13 @@ from markupsafe import Markup
 
 from interfaces.web.answers import tabulate
 from interfaces.web.approvals.proposals import Proposal
-from interfaces.web.pages.charts import Span, bar, source_of
+from interfaces.web.pages.charts import Stretch, bar, source_of
 from interfaces.web.pages.grids import Grid
 from interfaces.web.pages.members import member_page
 from interfaces.web.pages.page import ForEveryone, Page
 from interfaces.web.pages.templating import titled
 from ledger.events.obligations import KINDS
-from ledger.rulebook.layers import HouseLayer, MembersLayer
-from ledger.values import CONTRIBUTION
+from ledger.rulebook.concepts import Scope
 from projections import Answer
 from projections.declaration import Money
 
@@ -118,11 +117,10 @@ def _waterfalls(page: Page, depths: Answer) -> Iterator[tuple[str, Grid]]:
 def _required(page: Page, balances: list[Any], row: Any) -> Decimal | None:
     """What a prefunded layer of one service holds when it is full."""
     layer = next(each for each in page.history.rulebook.waterfall if each.name == row.layer)
-    if layer.replenished or not isinstance(layer, HouseLayer | MembersLayer):
+    traits = layer.traits
+    if layer.replenished or not (traits.is_capital or traits.is_fund) or traits.pool.scope is not Scope.OWN_SERVICE:
         return None
-    if isinstance(layer, MembersLayer) and (layer.fund or layer.pooled):
-        return None
-    tranches = [layer.tranche] if isinstance(layer, HouseLayer) else [CONTRIBUTION, layer.alongside]
+    tranches = traits.pool.tranches
     defaults = page.history.state.defaults
     own = [
         b.required for b in balances if b.service == row.service and b.tranche in tranches and b.party not in defaults
@@ -137,7 +135,7 @@ def _cascade(rows: list[Left]) -> dict[Left, Markup]:
     sizes = [boundless if row.left is None else size for row, size in zip(rows, sizes, strict=True)]
     drawings, start = {}, Decimal()
     for row, size in zip(rows, sizes, strict=True):
-        left = Span(start, size if row.left is None else row.left, row.source)
-        drawings[row] = bar(sum(sizes), Span(start + left.length, size - left.length, "gone"), left)
+        left = Stretch(start, size if row.left is None else row.left, row.source)
+        drawings[row] = bar(sum(sizes), Stretch(start + left.length, size - left.length, "gone"), left)
         start += size
     return drawings

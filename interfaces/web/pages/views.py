@@ -2,12 +2,11 @@
 
 from fastapi import APIRouter, Response
 
-from interfaces.web.access.member_explanations import steps_of
 from interfaces.web.pages.fields import cleaned, controls
 from interfaces.web.pages.grids import Leads
 from interfaces.web.pages.page import ForEveryone, Page, see
 from interfaces.web.pages.templating import heading
-from interfaces.web.pages.workings import steps_in, to_working, wants_working
+from interfaces.web.pages.workings import steps_in, steps_of, to_working, wants_working
 from interfaces.web.reading import options_for
 from ledger import Refusal
 from ledger.rules.waterfall.what_if import WhatIf
@@ -71,8 +70,8 @@ def explain(page: ForEveryone) -> Response:
 
 def _working_of_case(page: Page, options: dict[str, str]) -> list[list[Step]]:
     state, chosen = page.history.state, StressFilters.model_validate({k: v for k, v in options.items() if v})
-    run = WhatIf(state).run(case_losses(state, chosen), explain=True)
-    return list(steps_in(page, (step for step in run.working if chosen.service in (None, step.service))))
+    run = WhatIf(state).run(case_losses(state, chosen))
+    return list(steps_in(page, (step for step in run.workings if chosen.service in (None, step.service))))
 
 
 def _in_stress(page: Page) -> Leads:

@@ -5,7 +5,9 @@ from typing import Any
 
 from interfaces.web.pages.page import Page
 from ledger.events import Event
-from ledger.events.working import Working
+from ledger.revisions.worded import workings_in
+from ledger.workings.wording import todays_wording
+from projections import Answer
 from projections.explanations.explanation import concerns, lines_of
 from projections.views.explain import Step
 
@@ -21,6 +23,18 @@ def wants_working(page: Page) -> bool:
 def steps_in(page: Page, events: Iterable[Event], when: str = "") -> Iterator[list[Step]]:
     """The steps that concern the party asked about, or without one the totals of every step."""
     party = page.query.get("of", "")
-    for w in (event for event in events if isinstance(event, Working) and (not party or concerns(event, party))):
-        if lines := lines_of(w, party):
-            yield [Step(w.subject, w.step + when, w.defaulter, w.service, party, 0, w.clause, *line) for line in lines]
+    for w in (working for working in workings_in(events) if not party or concerns(working, party)):
+        name = todays_wording().step(w) + when
+        yield [Step(w.subject, name, w.defaulter, w.service, party, 0, w.clause, *line) for line in lines_of(w, party)]
+
+
+def steps_of(answer: Answer) -> Iterator[list[Any]]:
+    """The rows of each step. Two in a row can have the same heading, but each ends with what it rests on."""
+    step: list[Any] = []
+    for row in answer.rows:
+        if step and (row[:-2] != step[0][:-2] or step[-1].figure == "rests on entries"):
+            yield step
+            step = []
+        step.append(row)
+    if step:
+        yield step

@@ -5,20 +5,23 @@ from datetime import date
 
 from ledger.events import Event
 from ledger.events.defaults import Debit
+from ledger.events.obligations import ObligationKind
 from ledger.events.other_losses import MEMBERS, OWN_CAPITAL, NonDefaultLossBorne
 from ledger.events.working import Working
-from ledger.money import pro_rata, show, spread
+from ledger.keys import ByAccount, TrancheName
+from ledger.money import cut_to_caps, pro_rata, spread
+from ledger.records.accounts import Account
+from ledger.records.fund import State
+from ledger.records.other_losses import NonDefaultLoss
+from ledger.records.rounds import Share
 from ledger.rulebook.last_resort import NonDefaultLosses
 from ledger.rules.deciding import Occasion
+from ledger.rules.fund.refills import refill
 from ledger.rules.lookups import provided
 from ledger.rules.obligations import demand
 from ledger.rules.rates import Rates
-from ledger.rules.refills import refill
-from ledger.state import State
-from ledger.state.accounts import Account
-from ledger.state.non_default_losses import NonDefaultLoss
-from ledger.state.rounds import Share
-from ledger.values import CONTRIBUTION, HOUSE
+from ledger.values import HOUSE
+from ledger.workings import figures, methods
 
 ACCOUNT = "non-default-losses"
 
@@ -27,7 +30,7 @@ def rules_of(state: State) -> NonDefaultLosses:
     return provided(state, state.rulebook.last_resort.non_default_losses, "non-default losses")
 
 
-def accounts_of(state: State, tranche: str) -> list[Account]:
+def accounts_of(state: State, tranche: TrancheName) -> list[Account]:
     return [a for _, a in sorted(state.accounts.items()) if (a.party, a.tranche) == (HOUSE, tranche)]
 
 
@@ -40,9 +43,10 @@ def at_realisation(state: State, occasion: Occasion, shares: Sequence[Share]) ->
 def bear(
     state: State, occasion: Occasion, losses: list[NonDefaultLoss], shares: Sequence[Share], due: date | None
 ) -> Iterator[Event]:
-    rules, rates = rules_of(state), Rates.today(state)
+    rules = rules_of(state)
+    rates = Rates.today(state)
     left = {loss.ref: loss.unallocated for loss in losses}
-    debits: dict[str, int] = {}
+    debits: ByAccount[int] = {}
     for tranche in dict.fromkeys(name for loss in losses for name in rules.tranches[loss.kind]):
         served = [loss for loss in losses if tranche in rules.tranches[loss.kind] and left[loss.ref]]
         yield from _from_tranche(state, rates, tranche, served, left, shares, debits)
@@ -66,17 +70,18 @@ def bear(
 def _from_tranche(
     state: State,
     rates: Rates,
-    tranche: str,
+    tranche: TrancheName,
     losses: list[NonDefaultLoss],
     left: dict[str, int],
     shares: Sequence[Share],
-    debits: dict[str, int],
+    debits: ByAccount[int],
 ) -> Iterator[Event]:
     """A loss is split between services by fund size. A default that reaches the same capital shares it by loss."""
-    clause, accounts = rules_of(state).clause, {a.key: a for a in accounts_of(state, tranche) if a.cash}
+    clause = rules_of(state).clause
+    accounts = {a.key: a for a in accounts_of(state, tranche) if a.cash}
     rivals = {key: _reaching(state, shares, account) for key, account in accounts.items()}
     parts = {loss.ref: _by_fund_size(state, rates, loss, left[loss.ref], accounts) for loss in losses}
-    room: dict[str, int] = {}  # by account, in its currency: what the defaults leave to these losses
+    room: ByAccount[int] = {}  # in each account's currency: what the defaults leave to these losses
     for key, account in accounts.items():
         own = sum(rates.convert(parts[x.ref].get(key, 0), x.currency, account.currency) for x in losses)
         tight = own + rivals[key] > account.cash
@@ -104,21 +109,22 @@ def _from_tranche(
                 clause=clause,
                 debit=debit,
             )
-            inputs = {
-                "loss reaching this tranche": show(left[loss.ref], loss.currency),
-                "this service's part, by fund size": show(parts[loss.ref].get(key, 0), loss.currency),
-                "held in the tranche": show(account.cash, account.currency),
-                "default losses reaching it": show(rivals[key], account.currency),
-                "usable for this loss": show(usable[key], account.currency),
-            }
             yield Working(
+                key=methods.BY_FUND_SIZE,
                 subject="share",
-                step=f"{tranche}, for the loss {loss.ref}",
+                step=tranche,
+                about=loss.ref,
                 clause=clause,
                 service=account.service,
                 currency=loss.currency,
-                method="Its part by fund size, up to what is usable; the rest passes to the other services.",
-                inputs=inputs | rates.noted(),
+                inputs=(
+                    figures.LOSS_REACHING_TRANCHE(left[loss.ref], loss.currency),
+                    figures.PART_BY_FUND_SIZE(parts[loss.ref].get(key, 0), loss.currency),
+                    figures.HELD_IN_TRANCHE(account.cash, account.currency),
+                    figures.DEFAULTS_REACHING_TRANCHE(rivals[key], account.currency),
+                    figures.USABLE_FOR_LOSS(usable[key], account.currency),
+                    *rates.noted(),
+                ),
                 results={HOUSE: amount},
             )
             room[key] -= taken
@@ -127,8 +133,8 @@ def _from_tranche(
 
 
 def _by_fund_size(
-    state: State, rates: Rates, loss: NonDefaultLoss, amount: int, accounts: dict[str, Account]
-) -> dict[str, int]:
+    state: State, rates: Rates, loss: NonDefaultLoss, amount: int, accounts: ByAccount[Account]
+) -> ByAccount[int]:
     if all(not account.service for account in accounts.values()):
         return dict.fromkeys(accounts, amount)
     sizes = {
@@ -144,9 +150,8 @@ def _by_fund_size(
 def _reaching(state: State, shares: Sequence[Share], account: Account) -> int:
     """The default losses that come as far as the account's tranche."""
     layers = state.rulebook.waterfall
-    start = next(
-        (i for i, layer in enumerate(layers) if getattr(layer, "tranche", CONTRIBUTION) == account.tranche), None
-    )
+    drawing = [layer.traits.pool.tranches == [account.tranche] for layer in layers]
+    start = drawing.index(True) if any(drawing) else None
     earlier = {layer.name for layer in layers[:start]}
     return sum(s.amount for s in shares if start and s.service == account.service and s.layer not in earlier)
 
@@ -154,24 +159,36 @@ def _reaching(state: State, shares: Sequence[Share], account: Account) -> int:
 def _from_members(
     state: State, occasion: Occasion, loss: NonDefaultLoss, left: dict[str, int], due: date
 ) -> Iterator[Event]:
-    clause, currency, amount = rules_of(state).cite("mutualised"), loss.currency, left[loss.ref]
+    clause = rules_of(state).cite("mutualised")
+    currency = loss.currency
+    amount = left[loss.ref]
     borne = {bearer.party: bearer.borne for bearer in loss.bearers if bearer.layer == MEMBERS}
     caps = {party: weight - borne.get(party, 0) for party, weight in loss.weights.items()}
-    shares = {party: min(share, caps[party]) for party, share in pro_rata(amount, loss.weights).items() if caps[party]}
+    shares = cut_to_caps(amount, loss.weights, caps)
     left[loss.ref] -= sum(shares.values())
     for party, share in shares.items():
         yield NonDefaultLossBorne(
             loss=loss.ref, layer=MEMBERS, party=party, service="", currency=currency, amount=share, clause=clause
         )
         yield demand(
-            occasion, MEMBERS, party, "", currency, share, due=due, clause=clause, cause=loss.ref, against=ACCOUNT
+            occasion,
+            ObligationKind.COLLATERAL_OFFSET,
+            party,
+            "",
+            currency,
+            share,
+            due=due,
+            clause=clause,
+            cause=loss.ref,
+            against=ACCOUNT,
         )
     yield Working(
+        key=methods.BY_CONTRIBUTION_AND_MARGIN,
         subject="call",
-        step=f"{MEMBERS}, for the loss {loss.ref}",
+        step=MEMBERS,
+        about=loss.ref,
         clause=clause,
         currency=currency,
-        method="Split by contribution plus latest margin, and never more than that sum.",
         amount=amount,
         weights=loss.weights,
         caps=caps,

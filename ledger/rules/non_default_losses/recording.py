@@ -10,25 +10,27 @@ from ledger.commands.other_losses import (
     RecoverNonDefaultLoss,
     ReviseNonDefaultLoss,
 )
+from ledger.derived.standing import stands
+from ledger.derived.valuation import held
 from ledger.events import Event
 from ledger.events.other_losses import LossAssetsNotified, NonDefaultLossRecorded, NonDefaultLossRecovered
+from ledger.keys import CurrencyCode
 from ledger.money import show, to_minor
+from ledger.records.fund import State
+from ledger.records.other_losses import NonDefaultLoss
 from ledger.refusals import Refusal
 from ledger.rules.deciding import Occasion, decides
-from ledger.rules.lookups import net_of_costs, one_of
+from ledger.rules.lookups import net_of_costs, not_past, one_of
 from ledger.rules.non_default_losses.bearing import accounts_of, bear, rules_of
 from ledger.rules.non_default_losses.unwinding import unwind
-from ledger.rules.notices import not_past
 from ledger.rules.rates import Rates
-from ledger.state import State
-from ledger.state.non_default_losses import NonDefaultLoss
-from ledger.state.standing import stands
-from ledger.state.valuation import held
 
 
 @decides(RecordNonDefaultLoss)
 def _record(state: State, command: RecordNonDefaultLoss, occasion: Occasion) -> Iterator[Event]:
-    rules, kind, currency = rules_of(state), command.kind, command.currency
+    rules = rules_of(state)
+    kind = command.kind
+    currency = command.currency
     if kind not in rules.tranches:
         message = f"there is no kind of loss {kind!r}; the rulebook has {one_of(rules.tranches)}"
         raise Refusal("loss-kind-is-unknown", message, clause=rules.clause, field="kind")
@@ -46,9 +48,10 @@ def _record(state: State, command: RecordNonDefaultLoss, occasion: Occasion) -> 
         yield from bear(state, occasion, [loss], (), command.due)
 
 
-def _weights(state: State, currency: str) -> dict[str, int]:
+def _weights(state: State, currency: CurrencyCode) -> dict[str, int]:
     """Each member's contributions plus its latest margin."""
-    rates, weights = Rates.today(state), dict[str, int]()
+    rates = Rates.today(state)
+    weights: dict[str, int] = {}
     for service in state.rulebook.markets:
         for account in state.contributions(service):
             if account.party in state.members and stands(state, account):
@@ -86,7 +89,8 @@ def _revise(state: State, command: ReviseNonDefaultLoss, occasion: Occasion) -> 
 
 @decides(RecoverNonDefaultLoss)
 def _recover(state: State, command: RecoverNonDefaultLoss, occasion: Occasion) -> Iterator[Event]:
-    loss, clause = _loss(state, command.target), rules_of(state).clause
+    loss = _loss(state, command.target)
+    clause = rules_of(state).clause
     amount, costs = net_of_costs(to_minor(command.amount, loss.currency), command.costs, loss.currency, clause)
     if amount > (left := sum(bearer.left for bearer in loss.bearers)):
         message = (

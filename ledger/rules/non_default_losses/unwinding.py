@@ -5,16 +5,19 @@ from fractions import Fraction
 
 from ledger.events import Event
 from ledger.events.defaults import Debit
+from ledger.events.obligations import ObligationKind
 from ledger.events.other_losses import MEMBERS, OWN_CAPITAL, NonDefaultLossBorne, NonDefaultLossReturned
 from ledger.events.working import Working
+from ledger.keys import ByParty
 from ledger.money import pro_rata, spread, times
+from ledger.records.fund import State
+from ledger.records.obligations import Obligation, outstanding
+from ledger.records.other_losses import LossBearer, NonDefaultLoss
 from ledger.rules.deciding import Occasion
+from ledger.rules.fund.refills import refill
 from ledger.rules.non_default_losses.bearing import ACCOUNT, rules_of
-from ledger.rules.obligations import cut, demand, outstanding
-from ledger.rules.refills import refill
-from ledger.state import State
-from ledger.state.non_default_losses import Bearer, NonDefaultLoss
-from ledger.state.obligations import Obligation
+from ledger.rules.obligations import cut, demand
+from ledger.workings import methods
 
 
 def unwind(state: State, occasion: Occasion, loss: NonDefaultLoss, amount: int, *, recovered: bool) -> Iterator[Event]:
@@ -31,32 +34,37 @@ def unwind(state: State, occasion: Occasion, loss: NonDefaultLoss, amount: int, 
         )
         refunds = spread(part, paid, paid)
         rest = pro_rata(part - sum(refunds.values()), {i: n - refunds.get(i, 0) for i, n in left.items()})
-        results: dict[str, int] = {}
+        results: ByParty[int] = {}
         for index, bearer in enumerate(bearers):
             if share := refunds.get(index, 0) + rest.get(index, 0):
                 results[bearer.party] = results.get(bearer.party, 0) + share
                 yield from _give_back(state, occasion, loss, bearer, share, rest.get(index, 0), recovered)
-        method = "The excess, split by what each bears."
-        method = "Split by what each has paid and not got back." if recovered else method
         one_split = layer == MEMBERS and not (recovered and rest)
         yield Working(
+            key=methods.RECOVERY_BY_PAYMENT if recovered else methods.EXCESS_BY_SHARE,
             subject="recovery",
-            step=f"{layer}, for the loss {loss.ref}",
+            step=layer,
+            about=loss.ref,
             clause=rules_of(state).cite("refund_days"),
             currency=loss.currency,
-            method=method,
             amount=part,
             weights={b.party: (paid or left)[i] for i, b in enumerate(bearers)} if one_split else {},
             results=results,
         )
 
 
-def _unpaid(state: State, loss: NonDefaultLoss, bearer: Bearer) -> list[Obligation]:
-    return [owed for owed in state.owed(bearer.party, MEMBERS) if owed.cause == loss.ref]
+def _unpaid(state: State, loss: NonDefaultLoss, bearer: LossBearer) -> list[Obligation]:
+    return [owed for owed in state.owed(bearer.party, ObligationKind.COLLATERAL_OFFSET) if owed.cause == loss.ref]
 
 
 def _give_back(
-    state: State, occasion: Occasion, loss: NonDefaultLoss, bearer: Bearer, share: int, set_off: int, recovered: bool
+    state: State,
+    occasion: Occasion,
+    loss: NonDefaultLoss,
+    bearer: LossBearer,
+    share: int,
+    set_off: int,
+    recovered: bool,
 ) -> Iterator[Event]:
     debit = None
     if bearer.debited:
@@ -81,7 +89,7 @@ def _give_back(
             due = state.business_days_on(rules_of(state).refund_days)
             yield demand(
                 occasion,
-                "refund",
+                ObligationKind.REFUND,
                 bearer.party,
                 "",
                 loss.currency,

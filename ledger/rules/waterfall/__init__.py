@@ -1,4 +1,4 @@
-"""The waterfall. `run` covers one round's losses from a position; `true_up` posts how that differs from the book."""
+"""The waterfall: from a position and some losses to who bears what. It reads the state and changes nothing."""
 
 from ledger.topics import import_topics
 

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
-from ledger.state.defaults import Default, Table
-from ledger.state.members import Member
+from ledger.keys import ByLayer, ByParty, ByService, CurrencyCode, Party, ServiceName
+from ledger.records.defaults import Default, Table
+from ledger.records.members import Member
+from ledger.rulebook.concepts import Allocation
 
 
 @dataclass(slots=True)
@@ -15,7 +16,7 @@ class Case:
     default: Default
     member: Member
     backstops: Table = field(default_factory=dict)
-    bridged: dict[str, dict[str, int]] = field(default_factory=dict)  # by service and party: unpaid calls stood in for
+    bridged: ByService[ByParty[int]] = field(default_factory=dict)  # unpaid calls that a haircut stands in for
 
 
 @dataclass(slots=True)
@@ -23,40 +24,35 @@ class Claim:
     """One default's loss in one service. `open` is what the layers so far have left."""
 
     case: Case
-    service: str
-    currency: str
+    service: ServiceName
+    currency: CurrencyCode
     open: int
-    margin: int = 0
-    covered: dict[str, int] = field(default_factory=dict)  # by layer, over all the default's rounds
+    margin: int = 0  # the defaulter's margin requirement
+    covered: ByLayer[int] = field(default_factory=dict)  # over all the default's rounds
     barred: int = 0  # set aside in this round, because the fund may not bear it
     excluded: int = 0  # the same, over all the default's rounds
 
     @property
-    def defaulter(self) -> str:
+    def default(self) -> Default:
+        return self.case.default
+
+    @property
+    def defaulter(self) -> Party:
         return self.case.default.defaulter
 
 
-class Cover(NamedTuple):
-    """`taken` is in the currency of the pot, and `covered` in that of the claim."""
-
-    claim: Claim
-    taken: int
-    covered: int
-
-
 def by_service(claims: Iterable[Claim]) -> list[list[Claim]]:
-    groups: dict[str, list[Claim]] = {}
+    groups: ByService[list[Claim]] = {}
     for claim in claims:
         groups.setdefault(claim.service, []).append(claim)
     return list(groups.values())
 
 
-def priority_groups(claim: Claim, parties: Iterable[str], ranked: bool) -> list[list[str]]:
-    """Auction priority groups in the order of their use; parties without a rank come last."""
-    ranks = claim.case.default.ranks.get(claim.service) if ranked else None
-    if not ranks:
-        return [list(parties)]
-    groups: dict[int, list[str]] = {}
-    for party in parties:
-        groups.setdefault(ranks.get(party, max(ranks.values()) + 1), []).append(party)
+def in_order_of_use(claim: Claim, weights: ByParty[int], allocation: Allocation) -> list[ByParty[int]]:
+    """The parties' weights, in auction priority groups where those apply. Parties without a rank come last."""
+    ranks = claim.default.ranks.get(claim.service, {}) if allocation.by_priority else {}
+    last = max(ranks.values(), default=0) + 1
+    groups: dict[int, ByParty[int]] = {}
+    for party, weight in weights.items():
+        groups.setdefault(ranks.get(party, last), {})[party] = weight
     return [groups[rank] for rank in sorted(groups)]

@@ -2,16 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from datetime import timedelta
 
+from ledger.derived.positions import capture, declared_now
+from ledger.keys import Party, ServiceName
+from ledger.records.defaults import Loss
+from ledger.records.fund import State
+from ledger.records.members import Member
+from ledger.records.positions import Rate
+from ledger.records.rounds import Round
 from ledger.rules.waterfall.claims import Case
-from ledger.rules.waterfall.rounds import Runner, past_of
-from ledger.rules.waterfall.run import Run
-from ledger.rules.waterfall.start import Start
-from ledger.state import State
-from ledger.state.defaults import Loss, declared_now
-from ledger.state.members import Member
-from ledger.state.position import Rate, capture
-from ledger.state.rounds import Round
+from ledger.rules.waterfall.past import Past
+from ledger.rules.waterfall.rounds import RoundResult, Runner
 
 OUTSIDER = ""  # a defaulter with no money of its own in the fund
 BOUNDLESS = 10**30  # a loss that spends every layer
@@ -21,21 +23,20 @@ class WhatIf:
     """Defaults declared and realised now. The latest rates serve however old they are; `stale` names the old ones."""
 
     def __init__(self, state: State) -> None:
-        self.state, today, limit = state, state.today, state.rulebook.rates.max_age_days
-        self.stale = {currency: rate.day for currency, rate in state.rates.items() if (today - rate.day).days > limit}
-        rates = {currency: Rate(today, rate.per_euro) for currency, rate in state.rates.items()}
-        self._past = past_of(state.rounds.values())
-        self._start = Start(replace(capture(state), rates=rates, drawn=self._past.drawn[-1]))
+        self.state = state
+        oldest = state.today - timedelta(days=state.rulebook.rates.max_age_days)
+        self.stale = {currency: rate.day for currency, rate in state.rates.items() if rate.day < oldest}
+        rates = {currency: Rate(state.today, rate.per_euro) for currency, rate in state.rates.items()}
+        self._position = replace(capture(state), rates=rates)
+        self._past = Past(state.rounds.values())
         self._declared = declared_now(state, OUTSIDER)
 
-    def run(self, losses: Mapping[str, Mapping[str, int]], *, explain: bool = False) -> Run:
-        """`losses` are by defaulter and service, net of margin."""
-        cases = {
-            name: Case(
-                replace(self._declared, defaulter=name, losses={service: Loss(n) for service, n in own.items()}),
-                self.state.members.get(name) or Member(name, funder=name),
-            )
-            for name, own in losses.items()
-        }
-        runner = Runner(self.state, self.state.rounds.values(), cases, explain)
-        return runner.run(Round(OUTSIDER, self._start.position, list(losses)), self._start, self._past)
+    def run(self, losses: Mapping[Party, Mapping[ServiceName, int]]) -> RoundResult:
+        """`losses` are each defaulter's, net of margin."""
+        cases = {name: self._case(name, own) for name, own in losses.items()}
+        runner = Runner(self.state, self.state.rounds.values(), cases)
+        return runner.run(Round(OUTSIDER, self._position, list(losses)), self._past)
+
+    def _case(self, name: Party, losses: Mapping[ServiceName, int]) -> Case:
+        default = replace(self._declared, defaulter=name, losses={service: Loss(n) for service, n in losses.items()})
+        return Case(default, self.state.members.get(name) or Member(name, funder=name))

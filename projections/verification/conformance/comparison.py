@@ -5,21 +5,20 @@ from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from msgspec import Struct
-from msgspec.structs import asdict, replace
+from msgspec.structs import asdict
 from pydantic_core import to_json, to_jsonable_python
 
 from ledger import Refusal, StoreFault
 from ledger.events import Event
-from ledger.events.working import Working
+from ledger.revisions.comparing import as_far_as_recorded
+from ledger.revisions.worded import in_words
 from ledger.rules import Occasion, decide
 from ledger.state import State
 from projections.verification.integrity import WalkStep
 
-_PROSE = {"step": "", "method": "", "inputs": {}, "details": {}}
-
 
 class Disagreement(NamedTuple):
-    """`detail` is for a person, and is empty if only the wording of a working differs."""
+    """`detail` is for a person, and is empty if the entry only holds less of the working than the rules give."""
 
     detail: str
     refused: bool = False
@@ -28,7 +27,7 @@ class Disagreement(NamedTuple):
 def decide_again(state: State, step: WalkStep) -> Disagreement | None:
     """None if the rules give exactly the recorded events."""
     entry = step.entry
-    occasion = Occasion(entry.ref, step.before.events if step.before else None)
+    occasion = Occasion(entry.ref, step.before.events if step.before else None, audited=True)
     try:
         decided = decide(state, step.command, occasion)
     except (StoreFault, MemoryError):
@@ -37,23 +36,18 @@ def decide_again(state: State, step: WalkStep) -> Disagreement | None:
         return Disagreement(f"{refusal.name}: {refusal.message}", refused=True)
     except Exception as error:  # a forged book can bring a rule into a state that no honest one reaches
         return Disagreement(f"the rules fail with {error!r:.80}", refused=True)
-    if entry.events == decided:
+    if entry.events == decided or entry.events == in_words(decided):  # an upgrade leaves worded workings standing
         return None
-    return Disagreement(_first_difference(entry.events, decided))
+    return Disagreement(_first_difference(entry.events, as_far_as_recorded(decided, entry.events, entry.release)))
 
 
 def _first_difference(recorded: Sequence[Event], decided: Sequence[Event]) -> str:
-    for was, should in zip_longest(_without_prose(recorded), _without_prose(decided)):
+    for was, should in zip_longest(recorded, decided):
         if was is None or should is None or was.topic != should.topic:
             return f"it holds {_named(was)}, where the rules give {_named(should)}"
         if was != should:
             return _within(was.topic, _spelled_out(was), _spelled_out(should))
     return ""
-
-
-def _without_prose(events: Sequence[Event]) -> list[Event]:
-    """A later release may word a working better, but may not change one of its figures."""
-    return [replace(event, **_PROSE) if isinstance(event, Working) else event for event in events]
 
 
 def _named(event: Event | None) -> str:
@@ -69,7 +63,8 @@ def _within(path: str, was: Any, should: Any) -> str:
     if isinstance(was, list) and isinstance(should, list):
         for place, (one, other) in enumerate(zip_longest(was, should), 1):
             if one != other:
-                return _within(f"{path}.{one.get('party', place) if isinstance(one, dict) else place}", one, other)
+                name = one.get("party") or one.get("key") if isinstance(one, dict) else None
+                return _within(f"{path}.{name or place}", one, other)
     if isinstance(was, dict) and isinstance(should, dict):
         for key in {**was, **should}:
             if was.get(key) != should.get(key):

@@ -11,7 +11,7 @@ class Conformance:
 
     def __init__(self) -> None:
         self.differences = DifferingEntries()
-        self._reworded = 0
+        self._terser = 0
 
     def check(self, state: State, step: WalkStep) -> None:
         if step.left_standing_by and step.entry.number in self.differences:
@@ -22,12 +22,14 @@ class Conformance:
         if disagreement.detail:
             self.differences.add(_described(step, disagreement))
         elif not step.left_standing_by:
-            self._reworded += 1
+            self._terser += 1
 
     def notes(self) -> list[str]:
-        if not self._reworded:
+        if not self._terser:
             return []
-        return [f"This release words the working differently in {self._reworded:,} of the entries; the figures agree."]
+        return [
+            f"This release shows more of the working than {self._terser:,} of the entries hold; their figures agree."
+        ]
 
 
 def _described(step: WalkStep, disagreement: Disagreement) -> DifferingEntry:

@@ -1,12 +1,10 @@
 """What must be true of each entry's header, whatever its command."""
 
-from functools import lru_cache
-
-from ledger import Entry, Refusal
+from ledger import Entry
 from ledger.commands.book import Init
-from ledger.commands.rows import checked_name
 from ledger.instants import BEGINNING
-from ledger.values import is_plain_name
+from ledger.restoring import is_printable
+from ledger.store.entries import format_at
 
 
 def header_fault(entry: Entry, previous: Entry | None) -> str:
@@ -15,8 +13,10 @@ def header_fault(entry: Entry, previous: Entry | None) -> str:
         return "is recorded at an earlier time than the entry before it"
     if entry.at > entry.recorded:
         return "takes effect later than it was recorded"
-    if not (_is_name(entry.ref) and _is_name(entry.actor) and _is_name(entry.approver or entry.actor)):
-        return "has a reference, actor or approver that no book accepts"
+    if entry.format < max(format_at(entry.revision), previous.format if previous else 1):
+        return "has an earlier format than the book had reached"
+    if not all(map(is_printable, (entry.ref, entry.actor, entry.approver or entry.actor, entry.release))):
+        return "has a reference, actor, approver or release that no book accepts"
     return ""
 
 
@@ -25,15 +25,3 @@ def is_in_place(entry: Entry) -> bool:
     if entry.number == 1:
         return entry.verb == Init.verb and entry.at == BEGINNING
     return entry.verb != Init.verb and entry.at > BEGINNING
-
-
-def _is_name(text: str) -> bool:
-    return is_plain_name(text) or _is_unusual_name(text)
-
-
-@lru_cache(1024)
-def _is_unusual_name(text: str) -> bool:
-    try:
-        return bool(checked_name("ref", text))
-    except Refusal:
-        return False

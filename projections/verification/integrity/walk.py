@@ -44,6 +44,7 @@ class EntryWalk:
         self.accepted = Accepted(trusted, damage)
         self.state = State()
         self.followed = 0
+        self._damage = damage
         self._onlooker = onlooker
         self._horizon = BEGINNING
 
@@ -67,6 +68,7 @@ class EntryWalk:
         self._show(WalkStep(entry, entry.command))
         self.accepted.add(entry)
         self._fold(entry, entry.number)
+        self._check_revision(entry)
         self.followed = entry.number
         self._horizon = entry.at
 
@@ -78,8 +80,16 @@ class EntryWalk:
                 left_standing_by = correction.first.number if entry is before else None
                 self._show(WalkStep(entry, entry.command, before, left_standing_by))
             self._fold(entry, correction.last)
+            if entry is not before:
+                self._check_revision(entry)
         self.followed = correction.last
         self._horizon = from_micros(self.accepted.head.horizon)
+
+    def _check_revision(self, entry: Entry) -> None:
+        """An entry that has just been folded names the revision in force. Only an opening or an upgrade moves that."""
+        if entry.revision != self.state.revision:
+            why = f"claims revision {entry.revision} of the rules, where the book was at {self.state.revision}"
+            self._damage.add(Damaged(entry.number, why))
 
     def _show(self, step: WalkStep) -> None:
         self.state.now = step.entry.at

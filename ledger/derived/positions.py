@@ -1,0 +1,68 @@
+"""The fund as a declaration or a realisation finds it."""
+
+from ledger.derived.defaults import all_shares
+from ledger.derived.exits import liable_before
+from ledger.derived.interim import open_window
+from ledger.derived.standing import usable
+from ledger.events.obligations import ObligationKind
+from ledger.keys import ByService, Fence, Party, is_period_fence
+from ledger.records.accounts import Account
+from ledger.records.defaults import AtDeclaration, Default
+from ledger.records.fund import State
+from ledger.records.positions import Position, Replenished, Stake
+from ledger.records.rounds import drawn_by
+
+
+def capture(state: State) -> Position:
+    """The position for a round that is opened now."""
+    windows = {service: fence for service in state.refill_windows if (fence := open_window(state, service))}
+    return Position(
+        day=state.today,
+        edition=state.edition,
+        stakes={key: _stake(state, account, windows) for key, account in sorted(state.accounts.items())},
+        defaulted=list(state.defaults),
+        drawn=drawn_by(all_shares(state)),
+        rates=dict(state.rates),
+        top_ups=dict(state.top_ups),
+        windows=windows,
+        replenished=_replenished(state),
+        policy=state.policy,
+        pledges=dict(state.pledges),
+        parts={name: dict(member.parts) for name, member in state.members.items() if member.parts},
+    )
+
+
+def _stake(state: State, account: Account, windows: ByService[Fence]) -> Stake:
+    window = windows.get(account.service)
+    return Stake(
+        party=account.party,
+        service=account.service,
+        tranche=account.tranche,
+        currency=account.currency,
+        usable=usable(state, account),
+        required=account.required,
+        lots={fence: lot for fence, lot in account.lots.items() if is_period_fence(fence) or fence == window},
+        liable_before=liable_before(state, account),
+    )
+
+
+def _replenished(state: State) -> list[Replenished]:
+    """Kept only where a cap falls by it."""
+    if not state.rulebook.layers(lambda traits: any(cap.less_replenished for cap in traits.caps)):
+        return []
+    return [
+        Replenished(call.party, call.service, call.cause, call.paid)
+        for calls in state.obligations.values()
+        for call in calls.values()
+        if call.kind == ObligationKind.REPLENISHMENT and call.paid
+    ]
+
+
+def declared_now(state: State, defaulter: Party) -> Default:
+    """A default declared at this instant, with the stakes of that instant if the rulebook weighs by them."""
+    default = Default(defaulter, state.now, state.today, rounds_before=len(state.rounds))
+    default.gone = sorted({a.party for a in state.accounts.values() if liable_before(state, a) == state.now})
+    if state.rulebook.layers(lambda traits: traits.allocation.at_declaration):
+        default.stakes = {key: AtDeclaration(usable(state, a), a.required) for key, a in state.accounts.items()}
+        default.drawn = drawn_by(all_shares(state))
+    return default

@@ -1,0 +1,74 @@
+"""Contribution days and quarter days, as the calendar and the interim periods known now make them."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from itertools import count
+
+from ledger.calendar import DAY, BusinessDays
+from ledger.derived.interim import periods_on
+from ledger.events.defaults import InterimPeriod
+from ledger.keys import ServiceName
+from ledger.records.fund import State
+
+
+def yearly(calendar: BusinessDays, month_days: Sequence[str], start: date) -> Iterator[date]:
+    """These days of each year, each moved to a business day, from `start` on without end."""
+    for year in count(max(start.year - 1, calendar.first_year)):
+        for each in sorted(month_days):
+            if (day := calendar.yearly(year, each)) >= start:
+                yield day
+
+
+def reference_period(calendar: BusinessDays, quarter_days: Sequence[str], today: date) -> tuple[date, date]:
+    """The first and last day of the latest period that ends on a quarter day, today at the latest."""
+    past = [date(calendar.first_year, 1, 1) - DAY] * 2
+    days = yearly(calendar, quarter_days, date(today.year - 2, 1, 1))
+    while (day := next(days)) <= today:
+        past.append(day)
+    return past[-2] + DAY, past[-1]
+
+
+def periods_of(state: State, service: ServiceName) -> list[InterimPeriod]:
+    return [period for scope in {service, ""} for period in state.periods.get(scope, ())]
+
+
+def in_period(state: State, service: ServiceName, day: date) -> bool:
+    return any(periods_on(state.periods, service, day))
+
+
+def _special_days(state: State, service: ServiceName) -> tuple[list[date], list[date]]:
+    """The contribution days that are not the yearly ones, and the days after which those pause."""
+    if state.rulebook.requirements.pause_days is None:
+        return [], []
+    ends = [period.last_day for period in periods_of(state, service)]
+    added = [day for day in state.additional_days.get(service, ()) if not in_period(state, service, day)]
+    return [*(state.rulebook.business_days.after(end, 1) for end in ends), *added], [*ends, *added]
+
+
+def is_cancelled(state: State, service: ServiceName, day: date) -> bool:
+    """Whether a day that would have been a contribution day is none."""
+    pause = state.rulebook.requirements.pause_days
+    calendar = state.rulebook.business_days
+    special, pauses = _special_days(state, service)
+    if pause is None or day in special:
+        return False
+    return in_period(state, service, day) or any(start < day <= calendar.after(start, pause) for start in pauses)
+
+
+def contribution_day(state: State, service: ServiceName, earliest: date) -> date:
+    """The first contribution day on or after `earliest`. The rulebook must have some."""
+    days = yearly(state.rulebook.business_days, state.rulebook.requirements.contribution_days, earliest)
+    ordinary = next(day for day in days if not is_cancelled(state, service, day))
+    return min([ordinary, *(day for day in _special_days(state, service)[0] if day >= earliest)])
+
+
+def moved(state: State, service: ServiceName, notified: date, day: date) -> date:
+    """The day of a requirement that was notified for `day`, which may since have been cancelled or overtaken."""
+    sooner = (each for each in _special_days(state, service)[0] if notified < each < day)
+    day = min((each for each in sooner if notified <= notification_day(state, each)), default=day)
+    return contribution_day(state, service, day) if is_cancelled(state, service, day) else day
+
+
+def notification_day(state: State, day: date) -> date:
+    """The last day on which requirements for a contribution day can be notified."""
+    return state.rulebook.business_days.after(day, -state.rulebook.requirements.notice_days)

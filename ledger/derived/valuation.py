@@ -1,0 +1,110 @@
+"""What an account is worth, at the latest prices and rates however old. `stale` says which are too old."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import Literal, NamedTuple
+
+from ledger.events.collateral import AssetListed, kind_of
+from ledger.money import decimals
+from ledger.records.accounts import Account
+from ledger.records.fund import State
+
+
+class Worth(NamedTuple):
+    """Of one minor unit of an asset, in minor units of an account's currency."""
+
+    before_haircut: Fraction
+    after_haircut: Fraction
+
+
+class Stale(NamedTuple):
+    """A rate or price that is too old, or, without a `day`, missing."""
+
+    what: Literal["rate", "price"]
+    name: str
+    day: date | None
+
+    def __str__(self) -> str:
+        subject = f"{self.what} for {self.name}"
+        return f"the {subject} is of {self.day}" if self.day else f"no {subject} is recorded"
+
+
+def held(state: State, account: Account) -> int:
+    """The account's value now, after haircut, in its own currency."""
+    if not account.assets:
+        return account.cash
+    return account.cash + sum(value(state, account, asset, quantity) for asset, quantity in account.assets.items())
+
+
+def value(state: State, account: Account, asset: str, quantity: int) -> int:
+    return round(quantity * worth(state, account, asset).after_haircut)
+
+
+def terms(state: State, asset: str) -> AssetListed | None:
+    """The asset's terms today. Cash that the house has not listed is as eligible as the rulebook says."""
+    if listed := state.collateral.listed.get(asset):
+        today = state.today
+        if found := next((each for each in reversed(listed) if each.effective <= today), None):
+            return found
+    rules = state.rulebook.collateral
+    eligible = rules is not None and asset in rules.currencies
+    if eligible or state.collateral.currencies.get(asset) == asset:
+        return AssetListed(
+            asset=asset, effective=date.min, asset_class="cash", currency=asset, haircut=Decimal(0), eligible=eligible
+        )
+    return None
+
+
+def listing(state: State, asset: str) -> AssetListed:
+    """The terms of an asset that could be deposited."""
+    found = terms(state, asset)
+    assert found is not None
+    return found
+
+
+def is_priced(listed: AssetListed) -> bool:
+    return kind_of(listed.asset_class) in ("debt", "other")
+
+
+def worth(state: State, account: Account, asset: str) -> Worth:
+    """A deposit is refused without a price and rates, so they are there.
+
+    A defaulter's assets are all realised, eligible or not, so no haircut applies to them.
+    """
+    listed = listing(state, asset)
+    each = crossed(state, listed.currency, account.currency)
+    if is_priced(listed):
+        each *= Fraction(state.collateral.prices[asset].price) / Fraction(listed.per)
+    if account.party in state.defaults:
+        return Worth(each, each)
+    return Worth(each, each * (100 - Fraction(listed.haircut)) / 100 if listed.eligible else Fraction(0))
+
+
+def crossed(state: State, source: str, target: str) -> Fraction:
+    """Minor units of `target` for one of `source`."""
+    if source == target:
+        return Fraction(1)
+    into, out_of = (Fraction(1 if each == "EUR" else state.rates[each].per_euro) for each in (target, source))
+    return into / out_of * Fraction(10) ** (decimals(target) - decimals(source))
+
+
+def stale(state: State, account: Account, assets: Iterable[str] | None = None) -> Iterator[Stale]:
+    """What is lacking for a current value of the account, or of these assets in it."""
+    for asset in sorted(account.assets if assets is None else assets):
+        listed = listing(state, asset)
+        rules = state.rulebook.collateral
+        if is_priced(listed):
+            price = state.collateral.prices.get(asset)
+            if not price or (rules and (state.today - price.day).days > rules.max_price_age_days):
+                yield Stale("price", asset, price.day if price else None)
+        yield from stale_rates(state, {listed.currency, account.currency})
+
+
+def stale_rates(state: State, currencies: set[str]) -> Iterator[Stale]:
+    """What is lacking to convert between these currencies today."""
+    for currency in sorted(currencies - {"EUR"}) if len(currencies) > 1 else ():
+        rate = state.rates.get(currency)
+        if not rate or (state.today - rate.day).days > state.rulebook.rates.max_age_days:
+            yield Stale("rate", currency, rate.day if rate else None)

@@ -1,0 +1,1 @@
+"""What a book keeps in memory between entries: plain records, which `state` changes and `derived` reads."""

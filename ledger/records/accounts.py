@@ -1,0 +1,37 @@
+"""One party's money in one service and tranche."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from ledger.keys import UNFENCED, AccountKey, ByFence, CurrencyCode, Fence, Party, ServiceName, TrancheName, account_key
+
+
+@dataclass(slots=True)
+class Account:
+    """`lots` is the part of the money that was paid in under each fence. It stays tagged, and is never moved."""
+
+    party: Party
+    service: ServiceName
+    tranche: TrancheName
+    currency: CurrencyCode
+    cash: int = 0
+    required: int = 0
+    notified: int = 0  # the last ordinary requirement, from which a replenishment's percentage is taken
+    lots: ByFence[int] = field(default_factory=dict)
+    assets: dict[str, int] = field(default_factory=dict)  # all but its own currency, in minor units of the asset's
+    retained: int | None = None  # what the house has decided to keep back from a repayment
+    closed: datetime | None = None  # a leaver's, once repaid: it answers for defaults declared before this
+
+    @property
+    def key(self) -> AccountKey:
+        return account_key(self.party, self.service, self.tranche)
+
+    def add(self, amount: int, fence: Fence = UNFENCED) -> None:
+        """A lot may pass below zero between the debits and credits of one true-up; `note_fall` ends that."""
+        self.cash += amount
+        if fence:
+            self.lots[fence] = self.lots.get(fence, 0) + amount
+
+    def move(self, asset: str, quantity: int) -> None:
+        if left := self.assets.pop(asset, 0) + quantity:
+            self.assets[asset] = left

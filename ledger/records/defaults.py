@@ -1,0 +1,80 @@
+"""Each default: its figures, the calls still to be made, and what has been recovered."""
+
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from typing import NamedTuple
+
+from ledger.events.recoveries import Recovered
+from ledger.keys import ByAccount, ByLayer, ByParty, ByService, CurrencyCode, LayerName, Party, ServiceName
+from ledger.records.auctions import Auctions
+from ledger.records.positions import Drawn, Rate
+
+Table = ByService[ByLayer[ByParty[int]]]
+
+
+class Loss(NamedTuple):
+    """The latest figures of one default in one service. `margin` is the defaulter's margin requirement."""
+
+    amount: int
+    margin: int | None = None
+    excluded: int = 0
+    estimated: bool = False
+
+
+class MarginCollateral(NamedTuple):
+    currency: CurrencyCode
+    amount: int
+
+
+class AtDeclaration(NamedTuple):
+    """One account when a default was declared."""
+
+    held: int
+    required: int
+
+
+class Instalment(NamedTuple):
+    """A recovery, with all that is needed to share it out again if the loss is revised."""
+
+    recovered: Recovered
+    day: date
+    edition: int
+    rates: dict[CurrencyCode, Rate]
+    defaulted: list[Party]
+    assigned: ByService[list[Party]]  # those who had had their claims assigned
+
+
+@dataclass(slots=True)
+class Default:
+    """One member's default. Who bears it is in the rounds."""
+
+    defaulter: Party
+    declared: datetime
+    day: date
+    stakes: ByAccount[AtDeclaration] = field(default_factory=dict)  # if the rulebook weighs by them
+    drawn: Drawn = field(default_factory=dict)  # what had been taken by the declaration
+    rounds_before: int = 0
+    gone: list[Party] = field(default_factory=list)  # leavers whose liability ended first, within the same instant
+    losses: ByService[Loss] = field(default_factory=dict)
+    collateral: ByService[MarginCollateral] = field(default_factory=dict)
+    pending: bool = False  # its figures are new or changed
+    ranks: ByService[ByParty[int]] = field(default_factory=dict)
+    uncalled: ByService[ByParty[int]] = field(default_factory=dict)
+    certificates: int = 0
+    instalments: list[Instalment] = field(default_factory=list)
+    returned: Table = field(default_factory=dict)
+    assigned: Table = field(default_factory=dict)
+    auctions: Auctions = field(default_factory=Auctions)
+    cash_calls: Table = field(default_factory=dict)  # paid, by service, tranche and party
+    bridged: ByService[ByParty[int]] = field(default_factory=dict)
+
+    def binds(self, party: Party, liable_before: datetime | None) -> bool:
+        """Whether a party that is liable until then answers for it. At one instant, the order of entries decides."""
+        if liable_before == self.declared:
+            return party not in self.gone
+        return liable_before is None or self.declared < liable_before
+
+
+def add_to(table: Table, service: ServiceName, layer: LayerName, party: Party, amount: int) -> None:
+    parties = table.setdefault(service, {}).setdefault(layer, {})
+    parties[party] = parties.get(party, 0) + amount

@@ -1,0 +1,101 @@
+"""The state: every record of one book, at one instant."""
+
+from dataclasses import dataclass, field
+from datetime import date, datetime
+
+from ledger.events.defaults import InterimPeriod
+from ledger.events.obligations import ObligationKind
+from ledger.instants import BEGINNING
+from ledger.keys import ByAccount, ByParty, ByService, CurrencyCode, Party, ServiceName, TrancheName, account_key
+from ledger.records.accounts import Account
+from ledger.records.collateral import CollateralRegister
+from ledger.records.defaults import Default
+from ledger.records.editions import Edition
+from ledger.records.exits import Exit
+from ledger.records.interest import Accruals
+from ledger.records.last_resort import Contract, Poll, Settlement
+from ledger.records.margins import Margins
+from ledger.records.members import Member
+from ledger.records.obligations import Obligation
+from ledger.records.other_losses import FailedBank, NonDefaultLoss
+from ledger.records.positions import Policy, Rate
+from ledger.records.releases import Release
+from ledger.records.rounds import Round
+from ledger.records.sizing import Exposures, Increase
+from ledger.revising import FIRST_REVISION
+from ledger.rulebook.schema import Rulebook
+from ledger.values import CONTRIBUTION
+
+
+@dataclass(slots=True)
+class State:
+    """All that deciding needs, at the instant `now`. It grows with members and defaults, not with entries."""
+
+    now: datetime = BEGINNING
+    revision: int = FIRST_REVISION  # of the rules, as the upgrades that have taken effect leave it
+    editions: list[Edition] = field(default_factory=list)
+    members: ByParty[Member] = field(default_factory=dict)
+    accounts: ByAccount[Account] = field(default_factory=dict)
+    rates: dict[CurrencyCode, Rate] = field(default_factory=dict)
+    releases: dict[str, Release] = field(default_factory=dict)
+    obligations: ByParty[dict[str, Obligation]] = field(default_factory=dict)  # by id, oldest first
+    archive: list[Obligation] | None = None  # a reader that wants every settled obligation sets this to a list
+    defaults: ByParty[Default] = field(default_factory=dict)  # in the order declared
+    rounds: dict[str, Round] = field(default_factory=dict)  # in the order opened
+    periods: ByService[tuple[InterimPeriod, ...]] = field(default_factory=dict)
+    refill_windows: ByService[date] = field(default_factory=dict)  # when refills regain their rank
+    top_ups: ByService[int] = field(default_factory=dict)  # rounds opened before its last replenishment
+    policy: Policy | None = None
+    pledges: ByParty[int] = field(default_factory=dict)
+    margins: Margins = field(default_factory=Margins)
+    exposures: ByService[Exposures] = field(default_factory=dict)
+    calculated: ByService[date] = field(default_factory=dict)  # its last ordinary calculation
+    notified_for: ByService[date] = field(default_factory=dict)  # the last contribution day notified
+    transitioned: ByService[date] = field(default_factory=dict)  # when it first came to its fund amount
+    increases: list[Increase] = field(default_factory=list)
+    additional_days: ByService[list[date]] = field(default_factory=dict)
+    collateral: CollateralRegister = field(default_factory=CollateralRegister)
+    exits: ByParty[Exit] = field(default_factory=dict)
+    accruals: Accruals = field(default_factory=Accruals)
+    providers: ByService[ByParty[int]] = field(default_factory=dict)  # each one's basket requirement
+    contracts: ByService[dict[str, Contract]] = field(default_factory=dict)
+    votes: list[Poll] = field(default_factory=list)
+    settlements: ByService[Settlement] = field(default_factory=dict)
+    non_default_losses: dict[str, NonDefaultLoss] = field(default_factory=dict)
+    loss_assets: dict[TrancheName, int] = field(default_factory=dict)  # the amount notified to members
+    failed_banks: dict[str, FailedBank] = field(default_factory=dict)
+
+    @property
+    def edition(self) -> int:
+        """The index of the edition in force."""
+        index = len(self.editions) - 1
+        while index and self.editions[index].effective > self.now:
+            index -= 1
+        return index
+
+    @property
+    def rulebook(self) -> Rulebook:
+        return self.editions[self.edition if len(self.editions) > 1 else 0].rulebook
+
+    @property
+    def today(self) -> date:
+        return self.now.astimezone(self.editions[0].rulebook.zone).date()
+
+    def currency(self, service: ServiceName) -> str:
+        return self.rulebook.services[service].currency
+
+    def account(self, party: Party, service: ServiceName, tranche: TrancheName = CONTRIBUTION) -> Account:
+        return self.accounts[account_key(party, service, tranche)]
+
+    def contributions(self, service: ServiceName) -> list[Account]:
+        """The contribution accounts of a service, by party."""
+        found = (a for a in self.accounts.values() if a.service == service and a.tranche == CONTRIBUTION)
+        return sorted(found, key=lambda account: account.party)
+
+    def owed(self, party: Party, *kinds: ObligationKind, service: ServiceName | None = None) -> list[Obligation]:
+        """A party's obligations of these kinds that are not yet settled, oldest first."""
+        own = self.obligations.get(party, {}).values()
+        return [each for each in own if each.kind in kinds and each.outstanding and service in (None, each.service)]
+
+    def business_days_on(self, count: int) -> date:
+        return self.rulebook.business_days.after(self.today, count)

@@ -1,0 +1,60 @@
+"""What the tools of last resort work from: votes, variation margin, net sums and open positions."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from ledger.keys import ByParty, Party, ServiceName
+
+ByMarginAccount = ByParty[dict[str, int]]
+
+
+@dataclass(slots=True)
+class Settlement:
+    """A service's variation margin and net sums, from which gains are haircut and repayments discounted."""
+
+    day: date | None = None
+    flows: ByMarginAccount = field(default_factory=dict)  # of that day
+    distributing: str = ""  # the defaulter whose loss distribution period is open
+    cumulative: ByMarginAccount = field(default_factory=dict)
+    haircuts: ByMarginAccount = field(default_factory=dict)
+    ended: list[Party] = field(default_factory=list)  # defaulters whose period is over
+    terminations: ByParty[int] = field(default_factory=dict)
+    terminated: list[Party] = field(default_factory=list)
+
+
+@dataclass(slots=True)
+class Poll:
+    """A vote on a voluntary cash call."""
+
+    defaulter: Party
+    service: ServiceName
+    opened: date
+    cast: ByParty[bool] = field(default_factory=dict)
+    weights: ByParty[int] = field(default_factory=dict)
+    passed: bool | None = None  # None while it is open
+
+
+class OpenPosition(NamedTuple):
+    quantity: int
+    margin: int | None = None
+    transferred: bool = False
+
+
+class Quote(NamedTuple):
+    day: date
+    price: Decimal
+
+
+@dataclass(slots=True)
+class Contract:
+    """The open positions and the quotes in one contract, which only a tear-up needs."""
+
+    kind: str
+    holdings: ByParty[ByParty[OpenPosition]] = field(default_factory=dict)  # against each counterparty, or ""
+    quotes: ByParty[Quote] = field(default_factory=dict)
+
+    def move(self, party: Party, counterparty: Party, change: int) -> None:
+        holding = self.holdings.setdefault(party, {}).get(counterparty, OpenPosition(0))
+        self.holdings[party][counterparty] = holding._replace(quantity=holding.quantity + change)

@@ -1,0 +1,52 @@
+"""Losses that no default has caused: those that the house or its members bear, and payments lost at a bank."""
+
+from dataclasses import dataclass, field
+from datetime import date
+
+from ledger.keys import ByAccount, ByParty, CurrencyCode, LayerName, Party, ServiceName
+
+
+@dataclass(slots=True)
+class FailedBank:
+    """The payments that one bank kept, and what has come back of them."""
+
+    name: str
+    currency: CurrencyCode
+    missed: ByParty[int] = field(default_factory=dict)
+    returned: ByParty[int] = field(default_factory=dict)
+
+
+@dataclass(slots=True)
+class LossBearer:
+    """What one party bears of a non-default loss in one layer, in the currency of the loss."""
+
+    layer: LayerName
+    party: Party
+    service: ServiceName
+    clause: str
+    borne: int = 0
+    returned: int = 0
+    debited: int = 0  # what is still out of its account, in that account's currency
+
+    @property
+    def left(self) -> int:
+        return self.borne - self.returned
+
+
+@dataclass(slots=True)
+class NonDefaultLoss:
+    """An investment, custodial or other loss. `amount` is the total so far."""
+
+    ref: str
+    kind: str
+    currency: CurrencyCode
+    day: date
+    limits: ByAccount[int]  # what each held for this loss when the loss was recorded
+    weights: ByParty[int]
+    amount: int = 0
+    recovered: int = 0
+    bearers: list[LossBearer] = field(default_factory=list)
+
+    @property
+    def unallocated(self) -> int:
+        return self.amount - sum(bearer.borne for bearer in self.bearers)

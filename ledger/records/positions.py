@@ -1,0 +1,63 @@
+"""The resources that a realisation finds, kept so that it can be run again from the same start."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from typing import NamedTuple
+
+from ledger.keys import ByAccount, ByFence, ByParty, ByService, CurrencyCode, Fence, Party, ServiceName, TrancheName
+
+Drawn = ByAccount[ByFence[int]]
+
+
+class Rate(NamedTuple):
+    day: date
+    per_euro: Decimal
+
+
+class Policy(NamedTuple):
+    """Insurance that pays, up to `limit` over all defaults, what a default costs the fund above `attachment`."""
+
+    name: str
+    limit: int
+    attachment: int
+
+
+class Stake(NamedTuple):
+    """One account, as a realisation finds it. It answers only for defaults declared before `liable_before`."""
+
+    party: Party
+    service: ServiceName
+    tranche: TrancheName
+    currency: CurrencyCode
+    usable: int
+    required: int
+    lots: ByFence[int]
+    liable_before: datetime | None
+
+
+class Replenished(NamedTuple):
+    """What a party has paid of one replenishment call, which answers the default of `cause`."""
+
+    party: Party
+    service: ServiceName
+    cause: Party
+    paid: int
+
+
+@dataclass(slots=True)
+class Position:
+    """All that the waterfall reads of the fund, as it stood on `day`."""
+
+    day: date
+    edition: int
+    stakes: ByAccount[Stake]
+    defaulted: list[Party]
+    drawn: Drawn  # what earlier rounds had taken by then; a true-up of theirs moves the position by the difference
+    rates: dict[CurrencyCode, Rate]
+    top_ups: ByService[int]  # the number of rounds before the last request for replenishment
+    windows: ByService[Fence]  # that of the open refill window
+    replenished: list[Replenished]
+    policy: Policy | None
+    pledges: ByParty[int]
+    parts: ByParty[ByService[int]]  # what another party contributes for each participant

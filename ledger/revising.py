@@ -1,0 +1,50 @@
+"""The numbered revisions of the rules, and how a function comes to behave as it did under an earlier one.
+
+The rules and the derived figures are written as today's. A function that was corrected is marked `@revised`, and
+`ledger.revisions` holds what it did before.
+"""
+
+from collections.abc import Callable
+from functools import update_wrapper
+from typing import Concatenate, Generic, ParamSpec, Protocol, TypeVar
+
+FIRST_REVISION = 1
+LATEST_REVISION = 2
+
+
+class UnderRevision(Protocol):
+    @property
+    def revision(self) -> int: ...
+
+
+U = TypeVar("U", bound=UnderRevision)
+P = ParamSpec("P")
+R = TypeVar("R")
+
+
+class Revised(Generic[U, P, R]):
+    """A function whose first argument, a state or a run, says under which revision it is called."""
+
+    def __init__(self, today: Callable[Concatenate[U, P], R]) -> None:
+        self.today = today
+        self._former: dict[int, Callable[Concatenate[U, P], R]] = {}  # by the revision that ended each
+        update_wrapper(self, today)
+
+    def __call__(self, subject: U, /, *arguments: P.args, **options: P.kwargs) -> R:
+        ended = [revision for revision in self._former if revision > subject.revision]
+        function = self._former[min(ended)] if ended else self.today
+        return function(subject, *arguments, **options)
+
+    def before(self, revision: int) -> Callable[[Callable[Concatenate[U, P], R]], Callable[Concatenate[U, P], R]]:
+        """Declare what the function did until `revision`."""
+
+        def keep(former: Callable[Concatenate[U, P], R]) -> Callable[Concatenate[U, P], R]:
+            assert FIRST_REVISION < revision <= LATEST_REVISION and revision not in self._former
+            self._former[revision] = former
+            return former
+
+        return keep
+
+
+def revised(today: Callable[Concatenate[U, P], R]) -> Revised[U, P, R]:
+    return Revised(today)

@@ -1,0 +1,125 @@
+"""`realise`: which rounds to run, and on what figures."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from ledger.commands.defaults import Realise
+from ledger.derived.defaults import borne, is_realised
+from ledger.derived.positions import capture
+from ledger.events import Event
+from ledger.events.defaults import DefaultRealised, RoundOpened
+from ledger.events.obligations import ObligationKind
+from ledger.keys import ByParty, Party
+from ledger.records.fund import State
+from ledger.records.obligations import outstanding
+from ledger.records.rounds import Round
+from ledger.refusals import Refusal
+from ledger.rulebook.concepts import Funded, Source
+from ledger.rules.deciding import Occasion, after, decides
+from ledger.rules.defaults.certificates import certificates, has_risen
+from ledger.rules.defaults.true_up import true_up
+from ledger.rules.non_default_losses.bearing import at_realisation
+from ledger.rules.waterfall.claims import Case
+from ledger.rules.waterfall.rounds import Outcome, run_rounds
+
+
+class Realisation(NamedTuple):
+    """Every round of the book and perhaps a new one, the defaults that were run, and what running them gave."""
+
+    rounds: list[Round]
+    cases: ByParty[Case]
+    outcome: Outcome
+
+
+@decides(Realise)
+def _realise(state: State, command: Realise, occasion: Occasion) -> Iterator[Event]:
+    if not (any(d.losses for d in state.defaults.values()) or state.non_default_losses or occasion.again):
+        message = "no loss has been recorded; declare the default and record its loss first"
+        raise Refusal("nothing-to-realise", message, clause=state.rulebook.losses.clause)
+    if any(loss.unallocated for loss in state.non_default_losses.values()):
+        # A non-default loss takes its part of a shared tranche first, and the defaults find what is left.
+        trial = _run(state, occasion).outcome.rounds.get(occasion.ref)
+        events = list(at_realisation(state, occasion, trial.shares if trial else []))
+        yield from events
+        state = after(state, events)
+    rounds, cases, outcome = _run(state, occasion)
+    for round in rounds:
+        known = state.rounds[round.id].defaulters if round.id in state.rounds else []
+        if joining := tuple(name for name in round.defaulters if name not in known):
+            yield RoundOpened(round=round.id, defaulters=joining)
+    yield from true_up(state, occasion, rounds, cases, outcome)
+    if state.rulebook.losses.increase == "certificate" and occasion.ref in outcome.rounds:
+        yield from certificates(state, rounds[-1], outcome.rounds[occasion.ref])
+    for name, net in outcome.net.items():
+        if state.defaults[name].pending:
+            yield DefaultRealised(defaulter=name, net=net)
+
+
+def _run(state: State, occasion: Occasion) -> Realisation:
+    """A default's first figures open a round, and so does an increase that needs a certificate of its own."""
+    pending = [name for name, default in state.defaults.items() if default.pending]
+    rounds = _with_same_day_joined(state, [name for name in pending if not is_realised(state, name)])
+    fresh = {name for name in pending if not any(name in round.defaulters for round in rounds)}
+    start = first_to_run(rounds, [*pending, *_overbridged(state)])
+    cases = cases_of(state, fresh | defaulters_of(rounds[start:]))
+    if state.rulebook.losses.increase == "certificate" and start < len(rounds):
+        net = run_rounds(state, rounds, start, cases).net
+        fresh |= {name for name in pending if name not in fresh and has_risen(rounds, name, net[name])}
+    if fresh:
+        rounds.append(Round(occasion.ref, capture(state), [name for name in pending if name in fresh]))
+    return Realisation(rounds, cases, run_rounds(state, rounds, start, cases))
+
+
+def _with_same_day_joined(state: State, unrealised: list[Party]) -> list[Round]:
+    """Where the defaults of one day are run together, one that is realised later joins the last round."""
+    rounds = list(state.rounds.values())
+    if state.rulebook.losses.same_day_together and rounds:
+        days = {state.defaults[name].day for name in rounds[-1].defaulters}
+        joining = [name for name in unrealised if state.defaults[name].day in days]
+        rounds[-1] = replace(rounds[-1], defaulters=[*rounds[-1].defaulters, *joining])
+    return rounds
+
+
+def _overbridged(state: State) -> Iterator[Party]:
+    """Defaults whose haircut still stands in for assessments that came in while figures waited for this run."""
+    for name, default in state.defaults.items():
+        for service, bridged in default.bridged.items():
+            calls = (
+                call
+                for party in state.obligations
+                for call in state.owed(party, ObligationKind.GUARANTEE, service=service)
+            )
+            if sum(bridged.values()) > outstanding(call for call in calls if call.cause == name):
+                yield name
+
+
+def defaulters_of(rounds: Iterable[Round]) -> set[Party]:
+    return {name for round in rounds for name in round.defaulters}
+
+
+def first_to_run(rounds: list[Round], changed: Sequence[Party]) -> int:
+    """The earliest round of a changed default, or of any default that is run again with it."""
+    start = len(rounds)
+    for index in reversed(range(len(rounds))):
+        if not {*changed, *defaulters_of(rounds[start:])}.isdisjoint(rounds[index].defaulters):
+            start = index
+    return start
+
+
+def cases_of(state: State, names: set[Party]) -> ByParty[Case]:
+    """A cash call serves as far as it has been paid; money withheld serves no further than it has been taken.
+
+    A haircut no longer stands in for unpaid calls once the loss is run again: the next distribution day resets it.
+    """
+    cases = {name: Case(default, state.members[name]) for name, default in state.defaults.items() if name in names}
+    for name, case in cases.items():
+        for layer in state.rulebook.layers(lambda traits: traits.funded is Funded.IN_LAST_RESORT):
+            if layer.traits.source is Source.CASH_CALL:
+                [tranche] = layer.traits.pool.tranches
+                raised = {service: paid.get(tranche, {}) for service, paid in case.default.cash_calls.items()}
+            else:
+                raised = {service: layers.get(layer.name, {}) for service, layers in borne(state, name).items()}
+            for service, amounts in raised.items():
+                case.backstops.setdefault(service, {})[layer.name] = amounts
+    return cases

@@ -1,0 +1,206 @@
+"""Sharing recoveries out, level by level in the rulebook's order."""
+
+from collections.abc import Iterator, Mapping
+from copy import deepcopy
+from itertools import chain
+from typing import Any, NamedTuple
+
+from ledger.events import Event
+from ledger.events.recoveries import Redistributed
+from ledger.events.working import Figure, Working
+from ledger.keys import ByLayer, ByParty, CurrencyCode, LayerName, Party, ServiceName
+from ledger.money import changes_between, pro_rata, spread
+from ledger.records.defaults import Instalment, Table, add_to
+from ledger.records.fund import State
+from ledger.rulebook.concepts import Bearer
+from ledger.rulebook.layers import ESTATE
+from ledger.rulebook.schema import Rulebook
+from ledger.rules.defaults.netting import Netting
+from ledger.rules.rates import Rates
+from ledger.values import INSURER
+from ledger.workings import figures, methods
+
+Level = tuple[LayerName, ...]  # layers that are repaid together
+
+
+class OwedAtLevel(NamedTuple):
+    """What each party has still to get back in the layers of one level, in one service."""
+
+    level: Level
+    parties: ByParty[ByLayer[int]]
+
+    @property
+    def weights(self) -> ByParty[int]:
+        return {party: sum(layers.values()) for party, layers in sorted(self.parties.items())}
+
+    @property
+    def total(self) -> int:
+        return sum(self.weights.values())
+
+
+class Redistribution:
+    """Applies instalments to what was borne of one default, on top of what has been `returned` already."""
+
+    def __init__(self, state: State, defaulter: Party, borne: Table, returned: Table) -> None:
+        self.state = state
+        self.defaulter = defaulter
+        self.borne = borne
+        self.returned = deepcopy(returned)
+        self.workings: list[Working] = []
+
+    def room(self, instalment: Instalment) -> int:
+        """All that such an instalment could repay, in its currency."""
+        rates = Rates.today(self.state)
+        room = 0
+        for service in self.borne:
+            total = sum(self._owed(service, level, instalment).total for level in self._levels(instalment))
+            room += rates.convert(total, self.state.currency(service), instalment.recovered.currency)
+        return room
+
+    def apply(self, instalment: Instalment) -> None:
+        """The insurer's share comes first, then the levels, and what is left goes back."""
+        recovered = instalment.recovered
+        rulebook = self._rulebook(instalment)
+        rates = Rates(instalment.rates, instalment.day, rulebook.rates, fallback=Rates.today(self.state))
+        pooled = rulebook.recovery.pooled
+        services = [recovered.service] if recovered.service and not pooled else sorted(self.borne)
+        insurance = tuple(layer.name for layer in rulebook.layers(lambda traits: traits.bearer is Bearer.INSURER))
+        rest = recovered.amount - recovered.insurer_share
+        rest += self._through([insurance], services, recovered.insurer_share, instalment, rates)
+        levels = self._levels(instalment)
+        # Where recoveries are pooled, each level is repaid over all services before the next.
+        for together in [[level] for level in levels] if pooled else [levels]:
+            rest = self._through(together, services, rest, instalment, rates)
+        if rest:
+            self._give_back(rest, instalment, rates)
+
+    def changes(self, netting: Netting) -> Iterator[Event]:
+        """The difference from what the book has given back so far."""
+        before = self.state.defaults[self.defaulter].returned
+        rules = self.state.rulebook.recovery
+        for service in sorted({*before, *self.returned}):
+            for layer in (*chain.from_iterable(rules.order), ESTATE):
+                old = before.get(service, {}).get(layer, {})
+                amounts = changes_between(old, self.returned.get(service, {}).get(layer, {}))
+                for party, amount in amounts.items():
+                    netting.of(self.defaulter, service, party).returned += amount
+                if amounts:
+                    yield Redistributed(
+                        defaulter=self.defaulter,
+                        service=service,
+                        layer=layer,
+                        clause=rules.clause,
+                        currency=self.state.currency(service),
+                        amounts=amounts,
+                    )
+
+    def _rulebook(self, instalment: Instalment) -> Rulebook:
+        return self.state.editions[instalment.edition].rulebook
+
+    def _levels(self, instalment: Instalment) -> list[Level]:
+        """Layers that an amendment has added since come last. Insurance relieves only the layers after its own."""
+        rulebook = self._rulebook(instalment)
+        known = set(chain.from_iterable(rulebook.recovery.order))
+        added = [tuple(name for name in level if name not in known) for level in self.state.rulebook.recovery.order]
+        spared: set[LayerName] = set()
+        if instalment.recovered.from_insurer:
+            bearers = [layer.traits.bearer for layer in rulebook.waterfall]
+            spared = {layer.name for layer in rulebook.waterfall[: bearers.index(Bearer.INSURER) + 1]}
+        levels = (tuple(name for name in level if name not in spared) for level in (*rulebook.recovery.order, *added))
+        return [level for level in levels if level]
+
+    def _owed(self, service: ServiceName, level: Level, instalment: Instalment) -> OwedAtLevel:
+        """Left out are a party that has had its claim assigned, and a defaulter where the rulebook bars it."""
+        not_to_defaulters = self._rulebook(instalment).recovery.not_to_defaulters
+        parties: ByParty[ByLayer[int]] = {}
+        for layer in level:
+            returned = self.returned.get(service, {}).get(layer, {})
+            for party, amount in self.borne.get(service, {}).get(layer, {}).items():
+                is_assigned = party in instalment.assigned.get(service, ())
+                is_barred = layer in not_to_defaulters and party in instalment.defaulted
+                left = amount - returned.get(party, 0)
+                if left > 0 and not is_assigned and not is_barred:
+                    parties.setdefault(party, {})[layer] = left
+        return OwedAtLevel(level, parties)
+
+    def _through(
+        self, levels: list[Level], services: list[ServiceName], amount: int, instalment: Instalment, rates: Rates
+    ) -> int:
+        """Split `amount` between services by what each has still to get back. Returns what is left of it."""
+        if not amount:
+            return 0
+        currency = instalment.recovered.currency
+        owed = {service: [self._owed(service, level, instalment) for level in levels] for service in services}
+        totals = {service: sum(each.total for each in owed[service]) for service in services}
+        needs = {
+            s: max(1, rates.convert(total, self.state.currency(s), currency)) for s, total in totals.items() if total
+        }
+        parts = spread(amount, needs, needs)
+        for service, part in parts.items():
+            own = self.state.currency(service)
+            left = totals[service]
+            if part < needs[service]:
+                left = min(left, rates.convert(part, currency, own))
+            inputs = [figures.RECOVERED(amount, currency)]
+            if len(needs) > 1 or own != currency:
+                inputs += [figures.OUTSTANDING_IN_SERVICE(need, currency, service=s) for s, need in needs.items()]
+                inputs += [*rates.noted(), figures.SHARE_OF_SERVICE(left, own, service=service)]
+            for at_level in owed[service]:
+                if left and at_level.parties:
+                    left -= self._repay(service, at_level, left, inputs, instalment)
+        return amount - sum(parts.values())
+
+    def _repay(
+        self, service: ServiceName, owed: OwedAtLevel, available: int, inputs: list[Figure], instalment: Instalment
+    ) -> int:
+        """Returns what the level took."""
+        amount = min(available, owed.total)
+        shares = pro_rata(amount, owed.weights)
+        for party, share in shares.items():
+            for layer, part in pro_rata(share, owed.parties[party]).items():
+                add_to(self.returned, service, layer, party, part)
+        inputs = [*inputs, figures.LEFT_FOR_LEVEL(available, self.state.currency(service))]
+        split = {"amount": amount, "weights": owed.weights, "results": shares}
+        self._note(owed.level, service, instalment, methods.BY_OUTSTANDING, inputs, split)
+        return amount
+
+    def _give_back(self, rest: int, instalment: Instalment, rates: Rates) -> None:
+        """To the defaulter's estate, or to the insurer if it came from there."""
+        recovered = instalment.recovered
+        home = recovered.service or self._home(recovered.currency)
+        amount = rates.convert(rest, recovered.currency, self.state.currency(home))
+        party = INSURER if recovered.from_insurer else self.defaulter
+        add_to(self.returned, home, ESTATE, party, amount)
+        inputs = [
+            figures.RECOVERED(recovered.amount, recovered.currency),
+            figures.LEFT_FOR_ESTATE(rest, recovered.currency),
+            *rates.noted(),
+        ]
+        self._note((ESTATE,), home, instalment, methods.REST_TO_ESTATE, inputs, {"results": {party: amount}})
+
+    def _home(self, currency: CurrencyCode) -> ServiceName:
+        """The service under which a rest without one is shown."""
+        services = sorted(self.state.defaults[self.defaulter].losses)
+        return next((service for service in services if self.state.currency(service) == currency), services[0])
+
+    def _note(
+        self,
+        level: Level,
+        service: ServiceName,
+        instalment: Instalment,
+        method: str,
+        inputs: list[Figure],
+        split: Mapping[str, Any],
+    ) -> None:
+        working = Working(
+            key=method,
+            subject="recovery",
+            step=", ".join(level),
+            clause=self._rulebook(instalment).recovery.clause,
+            service=service,
+            defaulter=self.defaulter,
+            currency=self.state.currency(service),
+            inputs=(figures.RECOVERED_ON(first=instalment.day), *inputs),
+            **split,
+        )
+        self.workings.append(working)

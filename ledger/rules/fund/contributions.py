@@ -1,0 +1,152 @@
+"""Cash and other assets into the fund from members and the house, and the house's money out again."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from functools import partial
+
+from ledger.commands.collateral import DepositAsset
+from ledger.commands.contributions import CapitalAmount, Contribute, FundCapital, WithdrawCapital
+from ledger.derived.valuation import stale, terms, value
+from ledger.events import Event
+from ledger.events.collateral import AssetDeposited
+from ledger.events.contributions import Deposited, Withdrawn
+from ledger.events.last_resort import CashCallPaid
+from ledger.events.obligations import ObligationKind
+from ledger.keys import ByFence, CurrencyCode, ServiceName, TrancheName, account_key
+from ledger.money import show, to_minor
+from ledger.records.accounts import Account
+from ledger.records.fund import State
+from ledger.records.obligations import Obligation, parts
+from ledger.refusals import Refusal
+from ledger.rules.deciding import Occasion, decides
+from ledger.rules.fund.eligibility import not_eligible
+from ledger.rules.fund.liquidation import refuse_stale
+from ledger.rules.fund.replenishment import fence_for
+from ledger.rules.lookups import account_of, one_of, paid_in, service_named
+from ledger.rules.obligations import meet
+from ledger.values import CONTRIBUTION, HOUSE
+
+
+@decides(Contribute)
+def _contribute(state: State, command: Contribute, occasion: Occasion) -> Iterator[Event]:
+    account = _contribution(state, command.member, command.service)
+    return _post(state, account, command.currency or account.currency, command.amount, "currency")
+
+
+@decides(DepositAsset)
+def _deposit_asset(state: State, command: DepositAsset, occasion: Occasion) -> Iterator[Event]:
+    return _post(state, _contribution(state, command.member, command.service), command.asset, command.amount, "asset")
+
+
+def _contribution(state: State, name: str, service: ServiceName) -> Account:
+    if name == HOUSE and state.rulebook.membership.house_contributes:
+        return _account(state, service, CONTRIBUTION, service_named(state, service).currency)
+    return account_of(state, name, service)
+
+
+def _post(state: State, account: Account, asset: str, given: Decimal, field: str) -> Iterator[Event]:
+    if asset != account.currency:
+        return _post_asset(state, account, asset, given, field)
+    calls = calls_on(
+        state, account, ObligationKind.REPLENISHMENT, ObligationKind.CASH_CALL, ObligationKind.TRANSITION_FUNDING
+    )
+    return deposit(state, account, to_minor(given, asset), calls)
+
+
+def _post_asset(state: State, account: Account, asset: str, given: Decimal, field: str) -> Iterator[Event]:
+    """An asset's value is fixed only where it answers a call, so only then must its price and rates be current."""
+    listed = terms(state, asset)
+    if listed is None or not listed.eligible or (field == "currency" and listed.currency != asset):
+        raise not_eligible(state, asset, field)
+    quantity = to_minor(given, listed.currency)
+    calls = calls_on(state, account, ObligationKind.REPLENISHMENT)
+    refuse_stale(state, (each for each in stale(state, account, [asset]) if calls or not each.day))
+    worth = value(state, account, asset, quantity) if calls else 0
+    lots: ByFence[int] = {}
+    for call, part in parts(calls, worth):
+        if fence := fence_for(state, call):
+            lots[fence] = lots.get(fence, 0) + part
+    yield from meet(calls, worth)
+    yield AssetDeposited(
+        party=account.party,
+        service=account.service,
+        asset=asset,
+        asset_currency=listed.currency,
+        quantity=quantity,
+        lots=lots,
+    )
+
+
+@decides(FundCapital)
+def _fund_capital(state: State, command: FundCapital, occasion: Occasion) -> Iterator[Event]:
+    account = tranche_named(state, command)
+    amount = paid_in(command.amount, command.currency, account.currency)
+    return deposit(
+        state, account, amount, calls_on(state, account, ObligationKind.CAPITAL_REFILL, ObligationKind.CASH_CALL)
+    )
+
+
+@decides(WithdrawCapital)
+def _withdraw_capital(state: State, command: WithdrawCapital, occasion: Occasion) -> Iterator[Event]:
+    account = tranche_named(state, command)
+    amount = paid_in(command.amount, command.currency, account.currency)
+    currency = account.currency
+    clause = state.rulebook.tranches[command.tranche].clause
+    if waiting := [name for name, default in state.defaults.items() if default.pending]:
+        message = f"the loss of {one_of(waiting)} is waiting to be realised"
+        raise Refusal("capital-is-needed", message, clause=clause, field="amount")
+    if amount > account.cash:
+        message = f"{show(amount, currency)} is more than the {show(account.cash, currency)} in {command.tranche}"
+        raise Refusal("withdrawal-exceeds-capital", message, clause=clause, field="amount")
+    yield Withdrawn(party=HOUSE, service=account.service, tranche=account.tranche, currency=currency, amount=amount)
+
+
+def deposit(state: State, account: Account, amount: int, calls: list[Obligation]) -> Iterator[Event]:
+    """Cash answers `calls` first, and carries the fence of each; the rest is ordinary money."""
+    lots: ByFence[int] = {}
+    for call, part in parts(calls, amount):
+        fence = fence_for(state, call)
+        lots[fence] = lots.get(fence, 0) + part
+        if call.kind == ObligationKind.CASH_CALL:
+            yield CashCallPaid(
+                defaulter=call.cause, service=call.service, party=call.party, tranche=call.tranche, amount=part
+            )
+    yield from meet(calls, amount)
+    deposited = partial(
+        Deposited, party=account.party, service=account.service, tranche=account.tranche, currency=account.currency
+    )
+    for fence, part in lots.items():
+        yield deposited(amount=part, fence=fence, refill=True)
+    if rest := amount - sum(lots.values()):
+        yield deposited(amount=rest)
+
+
+def calls_on(state: State, account: Account, *kinds: ObligationKind) -> list[Obligation]:
+    """The open calls that a deposit answers: kind by kind, oldest first."""
+    if not (owed := state.owed(account.party, *kinds, service=account.service)):
+        return owed
+    return [call for kind in kinds for call in owed if call.kind == kind and call.tranche == account.tranche]
+
+
+def tranche_named(state: State, command: CapitalAmount) -> Account:
+    rulebook = state.rulebook
+    name = command.tranche
+    if name not in rulebook.tranches:
+        message = f"there is no tranche {name!r}; the rulebook has {one_of(rulebook.tranches)}"
+        raise Refusal("tranche-is-unknown", message, field="tranche")
+    tranche = rulebook.tranches[name]
+    if tranche.currency:
+        if command.service:
+            message = f"all services share {name}, so give none"
+            raise Refusal("tranche-is-shared", message, clause=tranche.clause, field="service")
+        return _account(state, "", name, tranche.currency)
+    service = command.service or (rulebook.markets[0] if len(rulebook.markets) == 1 else None)
+    if service is None:
+        message = f"each service has its own {name}; give one of {one_of(rulebook.markets)}"
+        raise Refusal("tranche-needs-a-service", message, clause=tranche.clause, field="service")
+    return _account(state, service, name, service_named(state, service).currency)
+
+
+def _account(state: State, service: ServiceName, tranche: TrancheName, currency: CurrencyCode) -> Account:
+    """An account of the house, which comes into being with its first deposit."""
+    return state.accounts.get(account_key(HOUSE, service, tranche)) or Account(HOUSE, service, tranche, currency)

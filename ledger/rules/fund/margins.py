@@ -1,0 +1,36 @@
+"""Daily margin and stress exposures, from which the fund and the requirements are sized."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from ledger.commands.margins import RecordExposure, RecordMargin
+from ledger.events import Event
+from ledger.events.margins import ExposureRecorded, MarginRecorded
+from ledger.records.fund import State
+from ledger.rules.deciding import Occasion, decides
+from ledger.rules.lookups import in_currency, participant
+from ledger.values import plain
+
+
+@decides(RecordMargin)
+def _record_margin(state: State, command: RecordMargin, occasion: Occasion) -> Iterator[Event]:
+    participant(state, command.member, command.service)
+    currency = state.currency(command.service)
+    yield MarginRecorded(
+        party=command.member,
+        service=command.service,
+        currency=currency,
+        amount=in_currency(state, command.amount, command.currency, currency),
+        account=command.account,
+        volume=None if command.volume is None else Decimal(plain(command.volume)),
+    )
+
+
+@decides(RecordExposure)
+def _record_exposure(state: State, command: RecordExposure, occasion: Occasion) -> Iterator[Event]:
+    participant(state, command.member, command.service)
+    currency = state.currency(command.service)
+    amount = max(0, in_currency(state, command.amount, command.currency, currency))
+    yield ExposureRecorded(
+        party=command.member, service=command.service, currency=currency, amount=amount, scenario=command.scenario
+    )

@@ -1,0 +1,220 @@
+"""The release of excess contributions, from request to payment."""
+
+from collections.abc import Iterator
+
+from ledger.commands.contributions import ApproveRelease, RejectRelease, RequestRelease, SettleRelease
+from ledger.derived.standing import pending
+from ledger.derived.valuation import held, listing, value
+from ledger.events import Event
+from ledger.events.collateral import AssetReturned
+from ledger.events.contributions import (
+    ReleaseApproved,
+    ReleaseRejected,
+    ReleaseRequested,
+    ReleaseSettled,
+    ReleaseShrunk,
+    Withdrawn,
+)
+from ledger.events.obligations import ClaimPaid, ObligationKind
+from ledger.money import show, to_decimal, to_minor
+from ledger.records.accounts import Account
+from ledger.records.fund import State
+from ledger.records.obligations import Obligation
+from ledger.records.releases import Release
+from ledger.refusals import Refusal
+from ledger.rules.again import as_paid, owed_back
+from ledger.rules.deciding import Occasion, decides
+from ledger.rules.fund.liquidation import raise_cash, valued_today
+from ledger.rules.lookups import account_of, not_in_default
+from ledger.rules.obligations import cut, demand, meet
+
+
+@decides(RequestRelease)
+def _request(state: State, command: RequestRelease, occasion: Occasion) -> Iterator[Event]:
+    account = account_of(state, command.member, command.service)
+    asset = command.asset or command.currency or account.currency
+    asset = "" if asset == account.currency else asset
+    others = pending(state, account)
+    quantity = to_minor(command.amount, listing(state, asset).currency if asset in account.assets else account.currency)
+    if asset:
+        _within_holding(state, account, asset, quantity, others)
+    amount = value(state, account, asset, quantity) if asset else quantity
+    asked = [release for release in others if not release.automatic]
+    _within_excess(state, account, amount, asked)
+    if not asset:
+        _within_holding(state, account, asset, amount, asked)
+    # A request takes the place of a repayment that the rulebook had already ordered.
+    too_much = amount + sum(release.amount for release in others) - _excess(state, account)
+    yield from shrink(state, account, [release for release in others if release.automatic], too_much)
+    rules = state.rulebook.releases
+    today = state.today
+    in_time = rules.cut_off is not None and state.now.astimezone(state.rulebook.zone).time() < rules.cut_off
+    yield ReleaseRequested(
+        release=occasion.ref,
+        party=account.party,
+        service=account.service,
+        currency=account.currency,
+        amount=amount,
+        answer_by=state.rulebook.business_days.on_or_after(today) if in_time else state.business_days_on(1),
+        asset=asset,
+        quantity=quantity if asset else 0,
+    )
+
+
+@decides(ApproveRelease)
+def _approve(state: State, command: ApproveRelease, occasion: Occasion) -> Iterator[Event]:
+    release, account = _release(state, command.target)
+    rules = state.rulebook.releases
+    if release.due:
+        raise Refusal("release-is-already-approved", f"{release.ref} is to be paid by {release.due}", field="target")
+    _not_taken(state, release, occasion)
+    approved = [other for other in pending(state, account) if other.due]
+    _within_excess(state, account, _worth_now(state, account, release), approved)
+    due = state.business_days_on(rules.settle_days)
+    owed = demand(
+        occasion,
+        ObligationKind.RELEASE,
+        account.party,
+        account.service,
+        account.currency,
+        release.amount,
+        due=due,
+        clause=rules.clause,
+    )
+    yield ReleaseApproved(release=release.ref, obligation=owed.id, due=due)
+    if release.amount:
+        yield owed
+
+
+@decides(RejectRelease)
+def _reject(state: State, command: RejectRelease, occasion: Occasion) -> Iterator[Event]:
+    release, _ = _release(state, command.target)
+    yield from cut(obligation_of(state, release), release.amount)
+    yield ReleaseRejected(release=release.ref)
+
+
+@decides(SettleRelease)
+def _settle(state: State, command: SettleRelease, occasion: Occasion) -> Iterator[Event]:
+    release, account = _release(state, command.target)
+    clause = state.rulebook.releases.clause
+    if not release.due:
+        raise Refusal("release-is-not-approved", f"{release.ref} has not been approved", clause=clause, field="target")
+    _not_taken(state, release, occasion)
+    amount = release.amount
+    if (paid := as_paid(occasion)) is None:
+        _within_excess(state, account, _worth_now(state, account, release), [], release.overdue(state.today))
+    if release.asset:
+        gone = sum(paid.assets_out.values()) if paid else 0
+        yield returned(state, account, release.asset, gone or release.quantity)
+    elif paid:
+        amount = min(paid.cash_out, release.amount, held(state, account))
+        yield from pay_out(state, occasion, account, amount, paid.cash_out)
+    else:
+        _within_holding(state, account, "", amount, [])
+        yield from pay_out(state, occasion, account, amount, amount)
+    yield from meet(obligation_of(state, release), amount)
+    yield from cut(obligation_of(state, release), release.amount - amount)
+    yield ReleaseSettled(release=release.ref)
+
+
+def pay_out(state: State, occasion: Occasion, account: Account, amount: int, paid: int) -> Iterator[Event]:
+    """`amount` leaves the account. What was `paid` beyond it, before a restatement, is owed back."""
+    party = account.party
+    service = account.service
+    currency = account.currency
+    if amount > account.cash:
+        yield from raise_cash(state, account, amount)
+    if amount:
+        yield Withdrawn(party=party, service=service, currency=currency, amount=amount)
+    if paid > amount:
+        yield ClaimPaid(
+            kind=ObligationKind.REFUND, party=party, service=service, currency=currency, amount=paid - amount
+        )
+        yield owed_back(state, occasion, party, service, currency, paid - amount, to_house=True)
+
+
+def returned(state: State, account: Account, asset: str, quantity: int) -> Event:
+    _within_holding(state, account, asset, quantity, [])
+    currency = listing(state, asset).currency
+    return AssetReturned(
+        party=account.party, service=account.service, asset=asset, asset_currency=currency, quantity=quantity
+    )
+
+
+def shrink_releases(state: State, account: Account, left: int) -> Iterator[Event]:
+    """Cut releases to the excess that a realisation leaves. One that was out of its reach stays."""
+    releases = pending(state, account)
+    too_much = sum(release.amount for release in releases) - max(0, left - account.required)
+    reachable = [r for r in releases if not r.overdue(state.today) or account.party in state.defaults]
+    return shrink(state, account, reachable, too_much)
+
+
+def shrink(state: State, account: Account, releases: list[Release], amount: int) -> Iterator[Event]:
+    """Cut them by `amount` in all, latest first."""
+    for release in reversed(releases):
+        if (part := min(amount, release.amount)) > 0:
+            amount -= part
+            yield ReleaseShrunk(
+                release=release.ref,
+                party=account.party,
+                service=account.service,
+                currency=account.currency,
+                amount=part,
+            )
+            yield from cut(obligation_of(state, release), part)
+
+
+def _release(state: State, ref: str) -> tuple[Release, Account]:
+    if ref not in state.releases:
+        message = f"no release request with the reference {ref} is pending; it may have been paid or rejected"
+        raise Refusal("release-is-not-pending", message, field="target")
+    release = state.releases[ref]
+    return release, state.account(release.party, release.service)
+
+
+def obligation_of(state: State, release: Release) -> list[Obligation]:
+    return [owed for owed in state.owed(release.party, ObligationKind.RELEASE) if owed.id == release.obligation]
+
+
+def _not_taken(state: State, release: Release, occasion: Occasion) -> None:
+    if not (release.amount or release.quantity) and not occasion.again:
+        message = f"a realisation has taken all that {release.ref} was to release"
+        raise Refusal("release-was-realised", message, clause=state.rulebook.releases.clause, field="target")
+
+
+def _worth_now(state: State, account: Account, release: Release) -> int:
+    return value(state, account, release.asset, release.quantity) if release.asset else release.amount
+
+
+def _within_holding(state: State, account: Account, asset: str, quantity: int, others: list[Release]) -> None:
+    """Without an `asset` it is the account's own cash: nothing is sold to pay a release."""
+    promised = sum(release.quantity if asset else release.amount for release in others if release.asset == asset)
+    if quantity > (free := max(0, (account.assets.get(asset, 0) if asset else account.cash) - promised)):
+        currency = listing(state, asset).currency if asset in account.assets else account.currency
+        message = (
+            f"{account.party} has {to_decimal(free, currency):,f} of {asset or currency} free in {account.service}, "
+            f"not {to_decimal(quantity, currency):,f}; `dfl collateral` shows what it holds"
+        )
+        raise Refusal("release-exceeds-holding", message, clause=state.rulebook.releases.clause, field="amount")
+
+
+def _excess(state: State, account: Account) -> int:
+    return held(state, account) - account.required - (account.retained or 0)
+
+
+def _within_excess(state: State, account: Account, amount: int, others: list[Release], overdue: bool = False) -> None:
+    """An overdue release should already have left the fund, so the requirement no longer holds it back."""
+    clause = state.rulebook.releases.clause
+    currency = account.currency
+    not_in_default(state, account.party, clause)
+    valued_today(state, account)
+    holds = held(state, account)
+    promised = sum(release.amount for release in others)
+    excess = max(0, (holds if overdue else _excess(state, account)) - promised)
+    if amount > excess:
+        message = (
+            f"{show(amount, currency)} is more than {account.party}'s excess of {show(excess, currency)} in "
+            f"{account.service}: it holds {show(holds, currency)}, against a requirement of "
+            f"{show(account.required, currency)} and other releases of {show(promised, currency)}"
+        ) + (f"; {show(account.retained, currency)} is kept back" if account.retained else "")
+        raise Refusal("release-exceeds-excess", message, clause=clause, field="amount")

@@ -1,0 +1,98 @@
+"""Contract termination: what members are owed is scaled down to the funds available."""
+
+from collections.abc import Iterator
+
+from ledger.commands.last_resort import RecordTermination, Terminate
+from ledger.derived.defaults import uncovered
+from ledger.events import Event
+from ledger.events.last_resort import ContractsTerminated, DistributionEnded, TerminationRecorded
+from ledger.events.obligations import ObligationKind
+from ledger.events.working import Working
+from ledger.money import pro_rata, show, to_minor
+from ledger.records.fund import State
+from ledger.records.last_resort import Settlement
+from ledger.refusals import Refusal
+from ledger.rulebook.concepts import Source
+from ledger.rulebook.last_resort import SettlementTool
+from ledger.rules.deciding import Occasion, decides
+from ledger.rules.last_resort.withholding import backstop, exhausted, no_loss_left, withhold
+from ledger.rules.lookups import in_currency, not_in_default, participant, provided
+from ledger.rules.obligations import demand
+from ledger.workings import figures, methods
+
+
+def _rules(state: State) -> SettlementTool:
+    return provided(state, state.rulebook.last_resort.termination, "contract termination")
+
+
+@decides(RecordTermination)
+def _record(state: State, command: RecordTermination, occasion: Occasion) -> Iterator[Event]:
+    participant(state, command.member, command.service)
+    not_in_default(state, command.member, _rules(state).clause)
+    currency = state.currency(command.service)
+    amount = in_currency(state, command.amount, command.currency, currency)
+    yield TerminationRecorded(party=command.member, service=command.service, currency=currency, amount=amount)
+
+
+@decides(Terminate)
+def _terminate(state: State, command: Terminate, occasion: Occasion) -> Iterator[Event]:
+    rules = _rules(state)
+    layer = backstop(state, Source.TERMINATION)
+    service = command.service
+    name = command.member
+    default = exhausted(state, command, rules.clause)
+    settlement = state.settlements.get(service, Settlement())
+    currency = state.currency(service)
+    left = uncovered(state, default, service)
+    if name in settlement.terminated:
+        raise Refusal(
+            "contracts-are-terminated", f"{service} has been terminated for this default", clause=rules.clause
+        )
+    if not left and not occasion.again:
+        raise no_loss_left(command, rules.clause)
+    if not (amounts := {p: n for p, n in sorted(settlement.terminations.items()) if p not in state.defaults}):
+        message = f"no member's net sum is recorded in {service}; give them with record-termination"
+        raise Refusal("net-sums-are-missing", message, clause=rules.clause)
+    owed = {party: amount for party, amount in amounts.items() if amount > 0}
+    total = sum(owed.values())
+    available = max(0, total - left) if command.amount is None else to_minor(command.amount, currency)
+    if total - available > left and not occasion.again:
+        message = (
+            f"that leaves {show(total - available, currency)} unpaid, more than the open loss of {show(left, currency)}"
+        )
+        raise Refusal("discount-exceeds-loss", message, clause=rules.clause, field="amount")
+    discount = max(0, min(left, total - available))
+    discounts = pro_rata(discount, owed)
+    due = state.business_days_on(rules.due_days)
+    if settlement.distributing:
+        yield DistributionEnded(service=service)
+    yield ContractsTerminated(defaulter=name, service=service, currency=currency, amounts=amounts, discounts=discounts)
+    for party, amount in amounts.items():
+        if net := amount - discounts.get(party, 0):
+            kind = ObligationKind.TERMINATION_REPAYMENT if net > 0 else ObligationKind.TERMINATION_PAYMENT
+            yield demand(
+                occasion,
+                kind,
+                party,
+                service,
+                currency,
+                abs(net),
+                due=due,
+                clause=rules.clause,
+                cause=name,
+                against="termination",
+            )
+    yield from withhold(state, occasion, command, layer, discounts)
+    yield Working(
+        key=methods.TERMINATION_DISCOUNT,
+        subject="share",
+        step=layer.name,
+        clause=rules.clause,
+        service=service,
+        defaulter=name,
+        currency=currency,
+        inputs=(figures.OWED_TO_MEMBERS(total, currency), figures.FUNDS_AVAILABLE(available, currency)),
+        amount=discount,
+        weights=owed,
+        results=discounts,
+    )

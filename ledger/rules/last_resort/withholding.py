@@ -1,0 +1,76 @@
+"""The conditions that all tools of last resort share, and how what they raise enters the waterfall."""
+
+from collections.abc import Iterator
+
+from ledger.commands.last_resort import OnDefault
+from ledger.events import Event
+from ledger.keys import ByParty
+from ledger.records.defaults import Default
+from ledger.records.fund import State
+from ledger.refusals import Refusal
+from ledger.rulebook.concepts import Source
+from ledger.rulebook.layers import BaseLayer
+from ledger.rules.deciding import Occasion
+from ledger.rules.defaults.realise import cases_of, defaulters_of, first_to_run
+from ledger.rules.defaults.true_up import true_up
+from ledger.rules.lookups import one_of, participant, provided, realised_default
+from ledger.rules.waterfall.rounds import run_rounds
+
+
+def exhausted(state: State, command: OnDefault, clause: str) -> Default:
+    """The default, once the waterfall is up to date and all its calls have been made."""
+    default = realised_default(state, command.member, clause)
+    participant(state, command.member, command.service)
+    if waiting := [name for name, each in state.defaults.items() if each.pending]:
+        raise Refusal(
+            "figures-are-not-realised", f"the figures of {one_of(waiting)} have changed; realise first", clause=clause
+        )
+    if default.uncalled.get(command.service):
+        message = f"guarantees or assessments in {command.service} have not been called; call-guarantee comes first"
+        raise Refusal("calls-are-not-made", message, clause=clause)
+    return default
+
+
+def no_loss_left(command: OnDefault, clause: str) -> Refusal:
+    message = f"the waterfall covers the loss of {command.member} in {command.service}, so there is nothing to raise"
+    return Refusal("no-loss-is-left", message, clause=clause)
+
+
+def backstop(state: State, tool: Source) -> BaseLayer:
+    """The layer in which what a tool raises is borne."""
+    return provided(state, state.rulebook.fed_by(tool), f"a {tool} layer")[0]
+
+
+def withhold(
+    state: State,
+    occasion: Occasion,
+    command: OnDefault,
+    layer: BaseLayer,
+    amounts: ByParty[int],
+    bridged: ByParty[int] | None = None,
+    *,
+    owed_back: bool = False,
+) -> Iterator[Event]:
+    """Make `amounts` all that is withheld in `layer`, and post the difference.
+
+    The difference is settled with that day's margin, unless it is `owed_back`. That is not set off against
+    unpaid assessments, since each set-off would repay a further part of the haircut.
+    """
+    rounds = list(state.rounds.values())
+    start = first_to_run(rounds, [command.member])
+    cases = cases_of(state, defaulters_of(rounds[start:]))
+    for case in cases.values():
+        case.bridged = dict(case.default.bridged)
+    case = cases[command.member]
+    case.backstops.setdefault(command.service, {})[layer.name] = amounts
+    if bridged is not None:
+        case.bridged[command.service] = bridged
+    return true_up(
+        state,
+        occasion,
+        rounds,
+        cases,
+        run_rounds(state, rounds, start, cases),
+        adjusted="" if owed_back else layer.name,
+        set_off=not owed_back,
+    )

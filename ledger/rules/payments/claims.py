@@ -1,0 +1,79 @@
+"""The payment of claims, in either direction."""
+
+from collections.abc import Iterator
+
+from ledger.commands.base import MemberAmount
+from ledger.commands.defaults import PayGuarantee, RecordPayment
+from ledger.commands.recoveries import PayRedistribution
+from ledger.events import Event
+from ledger.events.obligations import ClaimPaid, ObligationKind
+from ledger.keys import CurrencyCode
+from ledger.money import show
+from ledger.records.fund import State
+from ledger.records.obligations import outstanding
+from ledger.refusals import Refusal
+from ledger.rules.again import as_paid, owed_back
+from ledger.rules.deciding import Occasion, decides
+from ledger.rules.last_resort.bridges import with_bridges_repaid
+from ledger.rules.lookups import member_named, one_of, paid_in, service_named
+from ledger.rules.obligations import meet
+from ledger.values import HOUSE, INSURER
+
+
+@decides(PayGuarantee)
+def _pay_guarantee(state: State, command: PayGuarantee, occasion: Occasion) -> Iterator[Event]:
+    return with_bridges_repaid(state, occasion, _pay(state, occasion, ObligationKind.GUARANTEE, command))
+
+
+@decides(PayRedistribution)
+def _pay_redistribution(state: State, command: PayRedistribution, occasion: Occasion) -> Iterator[Event]:
+    return _pay(state, occasion, ObligationKind.REDISTRIBUTION, command)
+
+
+@decides(RecordPayment)
+def _record_payment(state: State, command: RecordPayment, occasion: Occasion) -> Iterator[Event]:
+    claims = [kind for kind in ObligationKind if kind.claim]
+    if command.kind not in claims:
+        message = f"{command.kind} is not paid this way; record-payment takes {one_of(claims)}"
+        raise Refusal("kind-is-not-a-claim", message, field="kind")
+    return with_bridges_repaid(state, occasion, _pay(state, occasion, ObligationKind(command.kind), command))
+
+
+def _pay(
+    state: State, occasion: Occasion, kind: ObligationKind, command: MemberAmount | RecordPayment
+) -> Iterator[Event]:
+    party = command.member
+    service = command.service or ""
+    if party not in (HOUSE, INSURER):
+        member_named(state, party)
+    currency = _currency(state, occasion, kind, command)
+    amount = paid_in(command.amount, command.currency, currency)
+    open_claims = [claim for claim in state.owed(party, kind, service=service) if claim.currency == currency]
+    excess = amount - outstanding(open_claims)
+    if excess > 0 and not occasion.again:
+        message = (
+            f"{show(amount, currency)} is more than the {show(outstanding(open_claims), currency)} of {kind} "
+            f"that is open for {party}" + (f" in {service}" if service else "")
+        )
+        clause = open_claims[0].clause if open_claims else ""
+        raise Refusal("payment-exceeds-obligation", message, clause=clause, field="amount")
+    yield ClaimPaid(kind=kind, party=party, service=service, currency=currency, amount=amount)
+    yield from meet(open_claims, amount)
+    if excess > 0:
+        yield owed_back(state, occasion, party, service, currency, excess, to_house=not kind.to_house)
+
+
+def _currency(
+    state: State, occasion: Occasion, kind: ObligationKind, command: MemberAmount | RecordPayment
+) -> CurrencyCode:
+    """The service's. A claim without one is paid in the currency given, or in the only one that it can be."""
+    if command.service:
+        return service_named(state, command.service).currency
+    recorded = as_paid(occasion)
+    if known := command.currency or (recorded.claim_currency if recorded else None):
+        return known
+    currencies = {claim.currency for claim in state.owed(command.member, kind, service="")}
+    if len(currencies) != 1:
+        message = f"give the service of {command.member}'s {kind}, or its currency if it has no service"
+        raise Refusal("payment-is-ambiguous", message, field="service")
+    return currencies.pop()

@@ -1,0 +1,76 @@
+"""Insurance against defaults: a policy, or proceeds in hand."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+from itertools import groupby
+
+from ledger.commands.recoveries import Insure, ReceiveInsurance
+from ledger.derived.defaults import borne, instalment_now, is_realised
+from ledger.events import Event
+from ledger.events.contributions import Deposited
+from ledger.events.defaults import Insured
+from ledger.events.recoveries import Recovered
+from ledger.keys import ByParty, CurrencyCode
+from ledger.money import spread, to_minor
+from ledger.records.defaults import Default
+from ledger.records.fund import State
+from ledger.rulebook.concepts import Source, Traits
+from ledger.rules.deciding import Occasion, decides
+from ledger.rules.defaults.redistribution import Redistribution
+from ledger.rules.last_resort.bridges import with_bridges_repaid
+from ledger.rules.lookups import default_of, in_currency, participant, provided
+from ledger.rules.payments.recoveries import share_out
+from ledger.values import INSURER
+
+PROCEEDS = "insurance"  # the tranche in which the insurer's proceeds wait
+
+
+@decides(Insure)
+def _insure(state: State, command: Insure, occasion: Occasion) -> Iterator[Event]:
+    provided(state, state.rulebook.fed_by(Source.POLICY), "insurance policies")
+    currency = state.currency(state.rulebook.markets[0])
+    limit = to_minor(command.amount, currency)
+    attachment = to_minor(command.attachment, currency, "attachment")
+    yield Insured(policy=occasion.ref, limit=limit, attachment=attachment)
+
+
+@decides(ReceiveInsurance)
+def _receive(state: State, command: ReceiveInsurance, occasion: Occasion) -> Iterator[Event]:
+    """Defaults already realised get it as a recovery. What is left waits in hand, if the one named is not realised."""
+    layers = state.rulebook.fed_by(Source.PROCEEDS)
+    layer = provided(state, layers, "insurance proceeds")[0]
+    named = default_of(state, command.member)
+    participant(state, named.defaulter, command.service)
+    currency = state.currency(command.service)
+    amount = in_currency(state, command.amount, command.currency, currency)
+    shares = _late_shares(state, layer.traits, named, currency, amount)
+    if (rest := amount - sum(shares.values())) and is_realised(state, named.defaulter):
+        shares[named.defaulter] = shares.get(named.defaulter, 0) + rest
+    elif rest:
+        yield Deposited(party=INSURER, service=command.service, tranche=PROCEEDS, currency=currency, amount=rest)
+    late = (Recovered(defaulter=name, currency=currency, amount=n, from_insurer=True) for name, n in shares.items())
+    yield from with_bridges_repaid(state, occasion, (e for each in late for e in share_out(state, occasion, each)))
+
+
+def _late_shares(state: State, traits: Traits, named: Default, currency: CurrencyCode, amount: int) -> ByParty[int]:
+    """The earliest default comes first, and those of one day share."""
+    shares: ByParty[int] = {}
+    since = date.min if traits.relevant_days is None else named.day - timedelta(traits.relevant_days)
+    defaults = (default for default in state.defaults.values() if default.day >= since)
+    for _, together in groupby(
+        defaults, lambda default: default.day if traits.allocation.same_day else default.defaulter
+    ):
+        group = {default.defaulter: default for default in together}
+        left = amount - sum(shares.values())
+        if not left or (named.defaulter in group and not is_realised(state, named.defaulter)):
+            break
+        rooms = {name: _room(state, default, currency) for name, default in group.items()}
+        shares |= spread(left, rooms, rooms)
+    return shares
+
+
+def _room(state: State, default: Default, currency: CurrencyCode) -> int:
+    """All that late insurance could repay of a default."""
+    name = default.defaulter
+    late = instalment_now(state, Recovered(defaulter=name, currency=currency, amount=0, from_insurer=True))
+    return Redistribution(state, name, borne(state, name), default.returned).room(late)

@@ -1,0 +1,202 @@
+"""The fund: survivors' contributions, taken pro rata."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Literal
+
+from pydantic import Field
+
+from ledger.calendar import add_months
+from ledger.keys import AccountKey, ByAccount, ByParty, CurrencyCode, Party, ServiceName
+from ledger.money import cut_to_caps, pro_rata, spread
+from ledger.records.defaults import AtDeclaration, Default
+from ledger.records.positions import Stake
+from ledger.records.rounds import Draw
+from ledger.rulebook.concepts import Allocation, Basis, Bearer, Funded, Pool, Scope, Side, Traits
+from ledger.rulebook.layers import BaseLayer
+from ledger.rules.waterfall.attachment import on_its_side
+from ledger.rules.waterfall.claims import Claim, by_service, in_order_of_use
+from ledger.rules.waterfall.pots import by_fund_size, by_loss, need
+from ledger.rules.waterfall.run import Run, applies
+from ledger.values import CONTRIBUTION, HOUSE, Word
+from ledger.workings import figures, methods
+
+
+class MembersLayer(BaseLayer):
+    """Survivors' contributions."""
+
+    kind: Literal["members"]
+    fund: Word | None = Field(None, description="A fund that serves every service; otherwise the service's own")
+    pooled: bool = Field(False, description="All services form one fund")
+    alongside: Word | None = Field(None, description="A house tranche that ranks with the members")
+    weights: Literal["held", "held-at-declaration", "required-at-declaration"] = Field(
+        "held", description="With required-at-declaration, a member owes what its collateral does not cover"
+    )
+    spill: bool = Field(False, description="What one member cannot bear goes to the others, not to the next layer")
+    defaulters_surplus: bool = Field(False, description="What other defaulters have left after their own loss counts")
+    earlier_defaulter_months: int | None = Field(None, ge=0, le=120, description="An earlier defaulter counts so long")
+    spares_sponsor: bool = Field(False, description="The defaulter's sponsor is left out")
+    priority: bool = Field(False, description="Auction priority groups are used one after another")
+    attachment: Literal["below", "above"] | None = Field(None, description="The side of the policy's attachment")
+
+    def compiled(self) -> Traits:
+        pool = Pool(
+            contributions=True,
+            capital=self.alongside or "",
+            scope=Scope.ONE_SUM if self.pooled else Scope.SHARED_FUND if self.fund else Scope.OWN_SERVICE,
+            service=self.fund or "",
+            spares_sponsor=self.spares_sponsor,
+            defaulters_surplus=self.defaulters_surplus,
+            earlier_defaulter_months=self.earlier_defaulter_months,
+        )
+        allocation = Allocation(
+            basis=Basis.REQUIREMENT if self.weights == "required-at-declaration" else Basis.HOLDING,
+            at_declaration=self.weights != "held",
+            overflows_to_others=self.spill,
+            by_priority=self.priority,
+        )
+        side = Side(self.attachment) if self.attachment else None
+        return Traits(Bearer.MEMBERS, Funded.IN_ADVANCE, pool, allocation, attachment=side)
+
+
+@dataclass(frozen=True)
+class Contributors:
+    """Those whose accounts answer for a claim: each party's weight, and what each of its accounts can still bear."""
+
+    currency: CurrencyCode
+    weights: ByParty[int] = field(default_factory=dict)
+    room: ByParty[ByAccount[int]] = field(default_factory=dict)
+
+    def caps(self, parties: Iterable[Party]) -> ByParty[int]:
+        return {party: sum(self.room[party].values()) for party in parties}
+
+
+@applies(MembersLayer)
+def _members(run: Run, layer: MembersLayer, claims: list[Claim]) -> None:
+    traits = layer.traits
+    for served in by_service(claims) if traits.pool.scope is Scope.OWN_SERVICE else [claims]:
+        contributors = _contributors(run, layer, served[0])
+        if not any(contributors.caps(contributors.weights).values()):
+            continue
+        reaching = on_its_side(run, traits.attachment, served) if traits.attachment else None
+        taken = 0
+        for weights in in_order_of_use(served[0], contributors.weights, traits.allocation):
+            wanted = sum(need(run, claim, contributors.currency) for claim in served if claim.open)
+            if reaching is not None:
+                wanted = min(wanted, reaching - taken)
+            taken += _share_out(run, layer, served, wanted, weights, contributors)
+
+
+def _contributors(run: Run, layer: MembersLayer, claim: Claim) -> Contributors:
+    services = layer.traits.pool.services(claim.service, run.rulebook.markets)
+    found = Contributors(run.rulebook.services[services[0]].currency)
+    used = _since_top_up(run, layer, services[0])
+    for service in services:
+        for key, stake in run.position.stakes.items():
+            if stake.service == service and _answers(run, layer.traits.pool, stake, claim):
+                weight, room = _weight_and_room(run, layer, key, claim.default, used[stake.party])
+                found.weights[stake.party] = found.weights.get(stake.party, 0) + weight
+                found.room.setdefault(stake.party, {})[key] = room
+    return found
+
+
+def _answers(run: Run, pool: Pool, stake: Stake, claim: Claim) -> bool:
+    """Whether an account answers for the claim."""
+    if stake.tranche != CONTRIBUTION:
+        return stake.party == HOUSE and stake.tranche == pool.capital
+    if pool.spares_sponsor and stake.party == claim.case.member.sponsor:
+        return False
+    if stake.party in run.in_default and stake.party != claim.defaulter:
+        return _other_defaulter_answers(run, pool, run.defaults[stake.party], claim.default)
+    return run.survives(stake, claim.default)
+
+
+def _other_defaulter_answers(run: Run, pool: Pool, other: Default, default: Default) -> bool:
+    if pool.defaulters_surplus:  # which is known only once its own loss has been run
+        return other.defaulter in run.realised
+    if pool.earlier_defaulter_months is None:
+        return False
+    order = list(run.defaults)
+    is_earlier = order.index(other.defaulter) < order.index(default.defaulter)
+    return is_earlier and run.position.day <= add_months(other.day, pool.earlier_defaulter_months)
+
+
+def _weight_and_room(run: Run, layer: MembersLayer, key: AccountKey, default: Default, used: int) -> tuple[int, int]:
+    """An account's weight, and the most that it can bear. `used` is its party's since the last top-up."""
+    allocation = layer.traits.allocation
+    available = run.purse.available(key, layer)
+    if layer.replenished or not allocation.at_declaration:
+        return available, available
+    then = default.stakes.get(key, AtDeclaration(0, 0))
+    if allocation.basis is Basis.REQUIREMENT:  # the member owes what its collateral does not cover
+        return then.required, max(0, then.required - used)
+    drawn_then = sum(default.drawn.get(key, {}).values())
+    drawn_since_true_ups = sum(run.past.drawn(default.rounds_before).get(key, {}).values())
+    weight = max(0, then.held + drawn_then - drawn_since_true_ups)
+    # Another defaulter weighs no more than its surplus, and in any case nothing without a balance.
+    if run.position.stakes[key].party in run.in_default and (layer.traits.pool.defaulters_surplus or not available):
+        weight = min(weight, available)
+    return weight, available
+
+
+def _since_top_up(run: Run, layer: MembersLayer, service: ServiceName) -> Counter[Party]:
+    """What the layer has taken from each party since the service's last request for replenishment."""
+    drawn: Counter[Party] = Counter()
+    for share in run.earlier(layer, since=run.position.top_ups.get(service, 0)):
+        drawn[share.party] += sum(draw.amount for draw in share.draws if draw.service == service)
+    return drawn
+
+
+def _share_out(
+    run: Run, layer: MembersLayer, claims: list[Claim], wanted: int, weights: ByParty[int], contributors: Contributors
+) -> int:
+    """Split `wanted` between the parties that have `weights`, and lay their shares on the claims.
+
+    Returns what was taken.
+    """
+    allocation = layer.traits.allocation
+    caps = contributors.caps(weights)
+    amount = wanted
+    if allocation.overflows_to_others or not allocation.at_declaration:
+        amount = min(wanted, sum(caps.values()))
+    shares = spread(amount, weights, caps) if allocation.overflows_to_others else cut_to_caps(amount, weights, caps)
+    total = sum(shares.values())
+    between_claims = by_fund_size if layer.traits.pool.service else by_loss
+    sharing = between_claims(run, total, contributors.currency, claims)
+    left = Counter(shares)
+    for claim, taken, covered in sharing.portions:
+        part = [] if covered == total else [figures.PART_FOR_THIS_LOSS(covered, claim.currency)]
+        run.note(
+            layer,
+            claim,
+            _method(allocation),
+            [*sharing.rivals, *part],
+            riders=(methods.OVERFLOW_TO_OTHERS,) if allocation.overflows_to_others else (),
+            currency=contributors.currency,
+            amount=amount,
+            weights=weights,
+            caps={} if caps == weights and amount == total else caps,
+            results=shares,
+        )
+        debits = pro_rata(taken, left)
+        left.subtract(debits)
+        borne = pro_rata(covered, debits)
+        for party, debit in debits.items():
+            run.bear(claim, layer.name, party, borne.get(party, 0), _draw(run, layer, debit, contributors.room[party]))
+    return total
+
+
+def _draw(run: Run, layer: MembersLayer, amount: int, room: ByAccount[int]) -> list[Draw]:
+    """A party with several accounts in the pool gives from each pro rata."""
+    draws: list[Draw] = []
+    for key, part in pro_rata(amount, room).items():
+        room[key] -= part
+        draws += run.purse.take(key, part, layer)
+    return draws
+
+
+def _method(allocation: Allocation) -> str:
+    if allocation.basis is Basis.REQUIREMENT:
+        return methods.BY_REQUIREMENT_AT_DECLARATION
+    return methods.BY_HOLDING_AT_DECLARATION if allocation.at_declaration else methods.BY_HOLDING

@@ -1,0 +1,60 @@
+"""The order in which one round's claims meet the layers."""
+
+from collections.abc import Iterable
+from itertools import groupby
+
+from ledger.rulebook.layers import UNCOVERED, BaseLayer
+from ledger.rules.waterfall.claims import Case, Claim
+from ledger.rules.waterfall.run import Run, apply_layer
+from ledger.values import HOUSE
+
+
+def after_margin(run: Run, case: Case) -> list[Claim]:
+    """A default's claims, less its margin collateral."""
+    claims = [
+        Claim(case, service, run.rulebook.services[service].currency, loss.amount, loss.margin or 0)
+        for service, loss in sorted(case.default.losses.items())
+    ]
+    apply_layer(run, run.rulebook.waterfall[0], claims)
+    return claims
+
+
+def through_the_layers(run: Run, defaults: list[list[Claim]]) -> None:
+    """`defaults` holds the claims of each, after margin and in the order declared."""
+    _, own, *others = run.rulebook.waterfall
+    # Every defaulter's money goes to its own loss before any of it can serve another's.
+    for claims in defaults:
+        apply_layer(run, own, claims)
+        _set_excluded_aside(claims)
+    for together in _taken_together(defaults, others):
+        everyone = [claim for claims in together for claim in claims]
+        for layer in others:
+            if layer.traits.is_own_account and not layer.traits.caps:
+                _take_excluded_back(everyone)
+            for claims in [everyone] if layer.traits.allocation.same_day else together:
+                apply_layer(run, layer, claims)
+        _take_excluded_back(everyone)
+        for claim in everyone:
+            run.bear(claim, UNCOVERED, HOUSE, claim.open)
+
+
+def _taken_together(defaults: list[list[Claim]], layers: list[BaseLayer]) -> list[list[list[Claim]]]:
+    """Each default goes through all layers before the next, unless those of one day share a layer."""
+    if not any(layer.traits.allocation.same_day for layer in layers):
+        return [[claims] for claims in defaults]
+    return [list(of_a_day) for _, of_a_day in groupby(defaults, lambda claims: claims[0].default.day)]
+
+
+def _set_excluded_aside(claims: Iterable[Claim]) -> None:
+    """The loss on excluded transactions passes by the fund, to the house."""
+    for claim in claims:
+        excluded = claim.default.losses[claim.service].excluded
+        claim.barred = min(claim.open, max(0, excluded - claim.excluded))
+        claim.excluded += claim.barred
+        claim.open -= claim.barred
+
+
+def _take_excluded_back(claims: Iterable[Claim]) -> None:
+    for claim in claims:
+        claim.open += claim.barred
+        claim.barred = 0
