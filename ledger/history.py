@@ -25,7 +25,7 @@ def zone_of(log: Log) -> ZoneInfo:
 
 
 class History:
-    """`entry` and `hash` name the last entry known, so the same answer can be had again for ever."""
+    """`entry` and `hash` name the last entry known, so the same question can be put again."""
 
     def __init__(self, log: Log, known: Mark, as_of: datetime, *, use_snapshots: bool = True) -> None:
         self._log = log

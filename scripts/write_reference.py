@@ -1,4 +1,4 @@
-"""Writes docs/reference from the declarations of commands, views, events and refusals.
+"""Writes docs/reference from the declarations of commands, views, events, refusals and corrections.
 
 Run it with the environment's Python. A test fails while the pages are out of date.
 """
@@ -6,12 +6,15 @@ Run it with the environment's Python. A test fails while the pages are out of da
 import ast
 import re
 from collections.abc import Iterable, Iterator
+from itertools import groupby
 from pathlib import Path
 
 from pydantic import BaseModel
 
 from ledger.commands import COMMANDS
 from ledger.events import EVENTS
+from ledger.revising import FIRST_REVISION
+from ledger.revisions.corrections import corrections_since
 from projections import VIEWS
 from projections.declaration import Filters
 
@@ -113,10 +116,19 @@ def refusals() -> Iterator[str]:
     yield from table(("Name", "Messages"), rows)
 
 
+def corrections() -> Iterator[str]:
+    yield "What each revision of the rules corrected. [Upgrading](../upgrading.md) says how a book takes them on.\n"
+    for revision, own in groupby(corrections_since(FIRST_REVISION), lambda each: each.revision):
+        yield f"## Revision {revision}\n"
+        yield from table(
+            ("Correction", "Clause", "The rule since"), ((f"`{c.name}`", c.clause, c.summary) for c in own)
+        )
+
+
 def pages() -> dict[Path, str]:
     return {
         FOLDER / f"{page.__name__}.md": "\n".join([GENERATED, f"# {page.__name__.capitalize()}\n", *page()])
-        for page in (commands, views, events, refusals)
+        for page in (commands, views, events, refusals, corrections)
     }
 
 

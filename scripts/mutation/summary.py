@@ -8,11 +8,15 @@ from scripts.mutation.mutants import Mutant
 
 GROUPS = {
     "Money": ["ledger/money.py"],
-    "Waterfall": ["ledger/rules/waterfall"],
-    "Recoveries, insurance and netting": [
-        f"ledger/rules/{name}.py" for name in ("redistribution", "recoveries", "insurance", "netting")
+    "Waterfall": [
+        "ledger/rules/waterfall",
+        *(f"ledger/rules/defaults/{name}.py" for name in ("realise", "true_up", "aftermath", "certificates")),
     ],
-    "Interim periods": ["ledger/rules/interim.py"],
+    "Recoveries, insurance and netting": [
+        f"ledger/rules/{name}.py"
+        for name in ("defaults/redistribution", "defaults/netting", "payments/recoveries", "payments/insurance")
+    ],
+    "Interim periods": ["ledger/derived/interim.py"],
 }
 HARMLESS = Path(__file__).with_name("harmless.toml")
 
