@@ -149,6 +149,9 @@ def _check_heading(table: Table, names: Sequence[str]) -> None:
             "to date and rate, and delete the others but CURRENCY. Or import the ECB's eurofxref file"
         )
         raise Refusal("column-is-unknown", message, source=f"{table.source}, row {number}")
+    if not table.is_headed and ecb.is_rate_table({*names, "at"}) and "at" not in names:
+        message = "a table of rates needs a column headed date"
+        raise Refusal("column-is-missing", message, field="at", source=f"{table.source}, row {number}")
     has_figures = any(name[:1].isdigit() for name in names)
     if not table.is_headed and (has_figures or not table.named):
         shown = ", ".join(str(cell)[:30] for cell in headings[:6] if cell != "")

@@ -3,10 +3,12 @@
 import re
 from collections.abc import Callable, Sequence
 
+from interfaces.files.reading import limits
 from interfaces.files.reading.columns import word
 from interfaces.files.reading.lines import blank
 
 _LABEL = re.compile(r"(sub_?|grand_)?totals?|sum|summa|summe|totalt|gesamt|i_alt")
+_MOST = 100_000
 _NAMED = 20  # totals that get a note each
 
 
@@ -23,6 +25,8 @@ class TotalRows:
         if not self._is_total(cells):
             return False
         self._count += 1
+        if self._count > _MOST:
+            raise limits.too_many_rows(f"{_MOST:,} rows of totals", self._source)
         if self._count <= _NAMED:
             self._note(f"{self._source}: row {number} is a total, and was left out.")
         return True
