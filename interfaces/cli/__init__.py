@@ -6,6 +6,8 @@ import os
 import sys
 from collections.abc import Sequence
 
+from interfaces.cli.address_space import share_one_heap_if_capped
+
 WRONG_CALLS = {"option-is-invalid", "knowledge-is-given-twice", "setting-is-unreadable"}
 
 
@@ -33,6 +35,7 @@ def run(arguments: Sequence[str]) -> int:
         pass  # what used the memory is let go only once this block is left
     else:
         return 0
+    gc.collect()
     complain(Refusal("memory-is-used-up", "the work needs more memory than there is; give it a smaller part at a time"))
     return 1
 
@@ -40,6 +43,7 @@ def run(arguments: Sequence[str]) -> int:
 def main() -> None:
     # Modules and a state live long, so looking among them for garbage is time lost.
     gc.set_threshold(500_000)
+    share_one_heap_if_capped()
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # looking for them reads every installed package
     logging.basicConfig(format="warning: %(message)s", level=logging.WARNING)
     for stream in (sys.stdout, sys.stderr):

@@ -1,12 +1,15 @@
 """A server works on one upload at a time, so that many together need no more memory than the largest."""
 
 import asyncio
+import gc
+import sys
 import tempfile
 from typing import IO, Self
 
 from starlette.types import Message, Receive
 
 _CHUNK = 2**20
+_MANY_OBJECTS = 1_000_000  # more than a server at rest holds
 
 
 class QueuedUpload:
@@ -40,6 +43,8 @@ class QueuedUpload:
             if disconnection := await self._take_in(self._body):
                 return disconnection
             self._has_turn = await self._turn.acquire()
+            if sys.getallocatedblocks() > _MANY_OBJECTS:
+                gc.collect()  # a refusal and its frames hold each other, and with them every row of the last upload
         chunk = self._body.read(_CHUNK)
         self._handed_over = not chunk
         return {"type": "http.request", "body": chunk, "more_body": bool(chunk)}

@@ -20,6 +20,9 @@ from ledger.values import Name
 ROWS = 100_000
 TEXT_BYTES = 32 * MIB
 UNPACKED_BYTES = 256 * MIB
+_SHARE = 5  # under a cap on memory, an upload gets a fifth of the rows that an import would
+_FIELDS = {"ignore-column": "ignore", "with": "given", "sheet": "sheets", "currency": "currencies"}
+_FLAG = re.compile(rf"--({'|'.join(_FIELDS)}|decimal|dates|encoding|command|since)\b")
 
 
 class Unsaid(Parameters):
@@ -41,7 +44,14 @@ def read_upload(book: Book, name: str, content: bytes, unsaid: Unsaid, *, restat
     label = re.sub(r"[^\w. ()-]", "_", re.split(r"[/\\]", name)[-1])[-60:].strip(". ") or "upload"
     notes: list[str] = []
     options = Options(**_options(book, unsaid), allowance=_allowance(len(content)), note=notes.append)
-    rows = read_content(Content.of_bytes(content, label), book.zone, options)
+    try:
+        rows = read_content(Content.of_bytes(content, label), book.zone, options)
+    except Refusal as refusal:
+        _reword(refusal)
+        raise
+    for row in rows:
+        if isinstance(row, Refusal):
+            _reword(row)
     good = [row for row in rows if isinstance(row, Row)]
     if len(good) < len(rows):
         book.record_all(rows, actor="upload", restate=restate, dry_run=True)  # lists the rules' refusals with these
@@ -50,11 +60,17 @@ def read_upload(book: Book, name: str, content: bytes, unsaid: Unsaid, *, restat
     return Submission.of(good, restate=restate, file=label, notes=notes)
 
 
+def _reword(refusal: Refusal) -> None:
+    """The readers advise the options of `dfl import`, which have other names in a form or a query."""
+    for fault in refusal:
+        fault.message = _FLAG.sub(lambda flag: f'the option "{_FIELDS.get(flag[1], flag[1])}"', fault.message)
+
+
 def _allowance(size: int) -> Allowance:
     """The server has already accepted the size of the file as it was sent."""
     process = allowance_of_process()
     return Allowance(
-        rows=min(ROWS, process.rows),
+        rows=min(ROWS, process.rows // _SHARE),
         text_bytes=min(max(TEXT_BYTES, size), process.text_bytes),
         unpacked_bytes=UNPACKED_BYTES,
         where=" for an upload, and more for dfl import",

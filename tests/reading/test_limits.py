@@ -107,3 +107,9 @@ def test_running_out_of_memory_is_said_in_a_sentence(read, dfl, fund, monkeypatc
 
     monkeypatch.setattr(Book, "record_all", exhaust)
     assert "memory-is-used-up" in dfl("import", read.file(HEAD + PAY), "-b", fund.name, status=1).err
+
+
+def test_totals_get_few_notes_however_many_there_are(read):
+    assert len(read(HEAD + (PAY + "Subtotal,,,,100\n") * 25)) == 25
+    assert read.notes[19:] == ["day.csv: row 41 is a total, and was left out.", "day.csv: so were 5 more totals."]
+    assert "100,000 rows of totals" in read.fault(HEAD + "Sum\n" * 100_001)

@@ -135,3 +135,7 @@ def test_a_table_that_says_it_is_per_euro_is_read(read, table):
 def test_a_day_of_parity_is_no_other_base(read):
     assert read("Date, USD, SEK, \n31 August 2022, 1.0000, 10.7, \n")[0]["rate"] == "1"
     assert read("Date,USD\n2022-09-01,1.01\n2022-08-31,1\n")[1]["rate"] == "1"
+
+
+def test_rates_without_a_date_are_told_so(read):
+    assert "column-is-missing: a table of rates needs a column headed date" in read.fault("USD,SEK\n1.05,11\n")

@@ -1,12 +1,15 @@
 """No upload takes a server down."""
 
 import asyncio
+import gc
 import subprocess
+import weakref
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import httpx2
 
-from interfaces.web import uploads
+from interfaces.web import upload_queue, uploads
 from interfaces.web.guard import Guard
 from interfaces.web.site import Settings
 from tests.reading.oversized import HEAD, OVERSIZED, cap_memory, needs_a_cap
@@ -25,8 +28,11 @@ def test_a_server_in_a_gigabyte_refuses_oversized_files_and_goes_on(server, dfl,
     with running("serve", "--book", server.book.name) as (address, _):
         client = httpx2.Client(base_url=f"{address}/api/v1", headers=headers, timeout=120, trust_env=False)
         with client:
-            for name in ("one-long-string.xlsx", "commas.zip", "bad-rows.zip", "commas.csv"):
-                answer = client.post("/imports", content=OVERSIZED[name].make())
+            names = ["one-long-string.xlsx", "commas.zip", "bad-rows.zip", "endless-string.xlsx"]
+            files = {name: OVERSIZED[name].make() for name in names}
+            with ThreadPoolExecutor(20) as senders:
+                answers = senders.map(lambda name: client.post("/imports", content=files[name]), names * 5)
+            for name, answer in zip(names * 5, answers, strict=True):
                 assert answer.status_code == 422
                 assert OVERSIZED[name].refusal in answer.text
             assert client.post("/imports?dry_run=true", content=HEAD + PAY).status_code == 200
@@ -37,6 +43,30 @@ def test_an_upload_has_fewer_rows_than_an_import(server, monkeypatch):
     answer = server.api("operator").post("/imports", content=HEAD + PAY * 3)
     assert refused(answer, 422) == "file-has-too-many-rows"
     assert "2 rows for an upload, and more for dfl import" in answer.json()["detail"]
+
+
+def test_a_refusal_advises_an_option_that_an_upload_has(server):
+    api = server.api("operator")
+    remarks = HEAD.replace("\n", ",Remarks\n") + PAY
+    assert 'leave it out with the option "ignore"' in api.post("/imports", content=remarks).json()["detail"]
+    assert api.post("/imports?dry_run=true&ignore=Remarks", content=remarks).status_code == 200
+    unclear = api.post("/imports", content=HEAD + PAY.replace("100", "250.000"))
+    assert 'the option "decimal" comma' in unclear.json()["detail"]
+
+
+def test_what_one_upload_has_left_behind_is_freed_before_the_next(server, monkeypatch):
+    monkeypatch.setattr(upload_queue, "_MANY_OBJECTS", 0)
+    api = server.api("operator")
+    litter = ValueError()
+    litter.rows = {"itself": litter, "rows": set()}
+    left = weakref.ref(litter.rows["rows"])
+    gc.disable()
+    try:
+        del litter
+        api.post("/imports?dry_run=true", content=HEAD + PAY)
+        assert left() is None
+    finally:
+        gc.enable()
 
 
 def test_uploads_are_worked_on_one_at_a_time_and_a_stalled_one_keeps_nobody_waiting():

@@ -24,7 +24,7 @@ _BY_BYTES = {
     rb"\x28\xb5\x2f\xfd": f"compressed with Zstandard; {_UNPACK}",
     rb"7z\xbc\xaf": f"a 7z archive; {_UNPACK}",
     rb"Rar!\x1a": f"a RAR archive; {_UNPACK}",
-    rb"(?s:.{257})ustar": f"a tar archive; {_UNPACK}",
+    rb"(?s:.{256})\x00ustar": f"a tar archive; {_UNPACK}",
     rb"SQLite format": "a database; a book is given with --book",
 }
 _BY_TEXT = {

@@ -44,13 +44,14 @@ class XmlScanner(Generic[Item]):
         parser.EndElementHandler = self._leave
         parser.CharacterDataHandler = self.text
         source = self.content.source
-        fed = 0
+        fed = parsed = 0
         try:
             for chunk in xml_text(self.content):
                 parser.Parse(chunk)
                 fed += len(chunk.encode())
                 # The parser keeps an unfinished tag, and every name that it has met.
-                if fed - parser.CurrentByteIndex > limits.TAG_BYTES:
+                parsed = max(parsed, parser.CurrentByteIndex)
+                if fed - parsed > limits.TAG_BYTES:
                     raise limits.too_large(f"{limits.TAG_BYTES:,} bytes in one tag or comment", source)
                 if sum(map(len, names)) > limits.XML_NAMES:
                     raise limits.too_large(f"{limits.XML_NAMES:,} characters in the names of elements", source)

@@ -61,7 +61,7 @@ class _SheetRows(ValueScanner[Line]):
         if name == "c":
             self._attributes = attributes
             self._has_formula = False
-            self.value = ""
+            self.take_value()  # any text between cells is no part of this one
         elif name == "f":
             self._has_formula = True
         elif name == "row" and self.path[-1:] == ["sheetData"]:
@@ -81,7 +81,7 @@ class _SheetRows(ValueScanner[Line]):
         row = self._move_to(attributes.get("r"))
         kind = attributes.get("t", "n")
         try:
-            value = self._values.value(self.value, kind, attributes.get("s", "0"), formula=self._has_formula)
+            value = self._values.value(self.take_value(), kind, attributes.get("s", "0"), formula=self._has_formula)
         except (ValueError, LookupError):
             raise unsound(f"the value or the style of {self._place()} is damaged", self.content.source) from None
         if value == "":

@@ -14,21 +14,29 @@ class ValueScanner(XmlScanner[Item]):
 
     def __init__(self, content: Content) -> None:
         super().__init__(content)
-        self.value = ""
+        self._pieces: list[str] = []
+        self._length = 0
 
     def text(self, piece: str) -> None:
         element = self.path[-1]
         if element == "v" or (element == "t" and "rPh" not in self.path):  # rPh says how to pronounce it
-            self.value += piece
-            if len(self.value) > limits.ROW_LENGTH:
+            self._pieces.append(piece)
+            self._length += len(piece)
+            if self._length > limits.ROW_LENGTH:
                 raise limits.cell_too_long(self.content.source)
+
+    def take_value(self) -> str:
+        """The text since the last was taken."""
+        value = "".join(self._pieces)
+        self._pieces.clear()
+        self._length = 0
+        return value
 
 
 class SharedStrings(ValueScanner[str]):
     def end(self, name: str) -> None:
         if name == "si":
-            self.found.append(unescaped(self.value))
-            self.value = ""
+            self.found.append(unescaped(self.take_value()))
 
 
 def unescaped(text: str) -> str:
