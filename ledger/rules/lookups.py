@@ -27,6 +27,15 @@ def provided(state: State, table: T | None, what: str) -> T:
     return table
 
 
+def needs_revision(state: State, revision: int, what: str) -> None:
+    """What a later revision brought in is kept out of an earlier book, which its own release must still read."""
+    if state.revision < revision:
+        message = (
+            f"{what} needs revision {revision} of the rules, and the book was at {state.revision} then; see upgrade"
+        )
+        raise Refusal("book-needs-an-upgrade", message)
+
+
 def one_of(names: Iterable[str]) -> str:
     return ", ".join(names) or "none"
 
