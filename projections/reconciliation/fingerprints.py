@@ -53,10 +53,12 @@ class Fingerprint(NamedTuple):
         """Traces of different kinds say nothing of each other."""
         return self.trace[:1] == other.trace[:1] and self.trace != other.trace
 
+    def booked_apart(self, other: "Fingerprint") -> bool:
+        return bool(self.booking and other.booking) and self.booking != other.booking
+
     def differs(self, other: "Fingerprint") -> bool:
         """Whether they may be two payments, however alike they look."""
-        booked_apart = bool(self.booking and other.booking) and self.booking != other.booking
-        return booked_apart or self.traced_apart(other)
+        return self.booked_apart(other) or self.traced_apart(other)
 
 
 def fingerprint_in(ref: str) -> Fingerprint | None:

@@ -46,12 +46,20 @@ class Reconciliation:
 
 
 def reconcile(
-    history: History, statements: Sequence[Statement], days: int = DAYS, assigned: Mapping[str, str] | None = None
+    history: History,
+    statements: Sequence[Statement],
+    days: int = DAYS,
+    *,
+    assigned: Mapping[str, str] | None = None,
+    now: datetime | None = None,
 ) -> Reconciliation:
-    """`assigned` gives, by the place of a line, the reference of the obligation that a person says it pays."""
+    """`assigned` gives, by the place of a line, the reference of the obligation that a person says it pays.
+
+    No row is written for a line later than `now`, which is by default the history's own instant.
+    """
     bank = distinct_bookings(statements, days)
     side = book_side(history, _since(history, statements, days))
-    sheet = Worksheet(bank.booked, side, days)
+    sheet = Worksheet(bank.booked, side, days, now or history.as_of)
     _match(sheet, bank, assigned or {})
     lines = [line for booking in bank.booked for line in booking.lines]
     payments = [each for each in side.payments if each not in sheet.taken and _is_missed(each, statements)]

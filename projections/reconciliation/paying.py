@@ -5,11 +5,12 @@ from collections.abc import Mapping
 from datetime import date, datetime, timedelta
 
 from ledger import Refusal
+from ledger.instants import instant
 from ledger.money import show
 from projections.reconciliation.parties import role
 from projections.reconciliation.payments import Lapsed, Owed, Payment, debt_of
 from projections.reconciliation.recorded import SECOND_PAYMENT, candidates, is_marked_apart
-from projections.reconciliation.statements import BankAmount, BankLine
+from projections.reconciliation.statements import BankAmount, BankLine, MessageKind
 from projections.reconciliation.worksheet import (
     AMOUNT,
     ASSIGNMENT,
@@ -113,11 +114,30 @@ def _settle(sheet: Worksheet, fitting: dict[BankLine, list[Payment | Owed]]) -> 
             sheet.hold(line, f"it fits {listed(found)}, but quotes {line.foreign_reference}, which no obligation has")
         elif only and sheet.names.is_stranger(line):
             sheet.hold(line, f"only its amount fits {listed(found)}, and {_stranger(sheet, line, only.due.party)}")
+        elif only and not line.counterparty and (parts := _possible_parts(sheet, line)):
+            sheet.hold(line, f"only its amount fits {listed(found)}, and it may be a sum that includes {parts[0]}")
         elif only:
             _pay(sheet, line, [only], AMOUNT)
         elif found:
             rival = "" if len(found) > 1 else ", as does another line"
             sheet.hold(line, f"it has no reference, and fits {listed(found)}{rival}")
+
+
+def _possible_parts(sheet: Worksheet, line: BankLine) -> list[str]:
+    """Smaller payments of its day that only other messages have told. A bank need not mark their sum as a batch."""
+    if line.kind is MessageKind.NOTIFICATION:
+        return []
+
+    def may_be_in_it(part: Payment | BankLine) -> bool:
+        if part.fingerprint is None or part.currency != line.currency:
+            return False
+        leeway = sheet.days if part.fingerprint.undated or line.fingerprint.undated else 0
+        smaller = part.amount * line.amount > 0 and abs(part.amount) < abs(line.amount)
+        return smaller and abs((part.day - line.day).days) <= leeway
+
+    recorded = [each for each in sheet.side.payments if each not in sheet.taken and may_be_in_it(each)]
+    told = [each for each in sheet.lines if each.kind != line.kind and may_be_in_it(each)]
+    return [*(f"entry {each.entry}" for each in recorded), *(f"line {each.place}" for each in told)]
 
 
 def _stranger(sheet: Worksheet, line: BankLine, party: str) -> str:
@@ -152,11 +172,14 @@ def _impossible(sheet: Worksheet, line: BankLine, debts: list[Owed]) -> str:
     owed = debts[0]
     due = owed.due
     what = described(due)
-    default = sheet.side.history.state.defaults.get(due.party)
+    history = sheet.side.history
+    default = history.state.defaults.get(due.party)
     if line.currency != due.currency:
         return f"{what} is in {due.currency}"
     if (line.amount > 0) != owed.to_house or not line.amount:
         return f"{what} is paid {'to' if owed.to_house else 'by'} the house"
+    if (line.at or instant(line.day, history.rulebook.zone)) > sheet.now:
+        return "the bank dates it in the future; reconcile it again when that time has come"
     if line.day < due.raised:
         return f"{what} was raised only on {due.raised}"
     if owed.release and default and default.day <= line.day:
@@ -184,7 +207,7 @@ def _write(sheet: Worksheet, line: BankLine, debts: list[Owed], by: str) -> None
         debt.left -= part
         rest -= part
     lapsed = _lapsed(sheet, line)
-    note = _stranger(sheet, line, owed.due.party) if by != ASSIGNMENT else ""
+    note = _weakness(sheet, line, owed.due.party, by)
     if lapsed and not (lapsed.voided_by and by == ASSIGNMENT):
         # Under its old ref, an import neither records it a second time nor undoes the void unasked.
         ref = lapsed.ref
@@ -194,6 +217,12 @@ def _write(sheet: Worksheet, line: BankLine, debts: list[Owed], by: str) -> None
     sheet.refs.add(ref)
     row = {"at": _time(sheet, line, debts), **(owed.row(line.amount) or {}), "ref": ref}
     sheet.matches[line] = [Match(line, owed, by, row, note)]
+
+
+def _weakness(sheet: Worksheet, line: BankLine, party: str, by: str) -> str:
+    if by == AMOUNT and not line.counterparty:
+        return f"it has no reference and no {role(line)}, so only its amount speaks for {party}"
+    return _stranger(sheet, line, party) if by == REFERENCE else ""
 
 
 def _lapsed(sheet: Worksheet, line: BankLine) -> Lapsed | None:

@@ -19,6 +19,7 @@ from projections import view
 from projections.postings import postings_of
 from projections.postings.chart import cash
 from projections.reconciliation.fingerprints import IMPORTED, Fingerprint, fingerprint_in
+from projections.reconciliation.statements import Flowing
 from projections.views.obligations import Due
 
 _BANK = cash("")[:-1]
@@ -50,6 +51,10 @@ class Payment:
     references: tuple[str, ...]
     kinds: frozenset[str]
     fingerprint: Fingerprint | None  # None if a person typed it in
+
+    @property
+    def flowing(self) -> Flowing:
+        return Flowing(self.day, self.currency, self.amount > 0)
 
     def may_pay(self, due: Due) -> bool:
         """It may have met another of the party's debts, but only one that is paid in the same way."""

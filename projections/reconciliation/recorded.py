@@ -93,10 +93,13 @@ def hold_possible_repeats(sheet: Worksheet, repeats: Sequence[PossibleRepeat]) -
     """Only one side goes on: the fuller, unless the book already has the other."""
     for booking, originals in repeats:
         places = ", ".join(original.whole.place for original in originals)
-        if any(line in sheet.matches or line in sheet.reasons for line in booking.lines):
-            reason = f"line {booking.whole.place} may be the same money"
-            for line in (line for original in originals for line in original.lines):
-                sheet.hold(line, reason)
+        others = [line for original in originals for line in original.lines]
+        if all(line in sheet.matches for line in others):
+            own = (match.to for line in booking.lines for match in sheet.matches.get(line, ()))
+            sheet.contested.update(each for each in own if isinstance(each, Payment))
+        elif any(line in sheet.matches or line in sheet.reasons for line in booking.lines):
+            for line in others:
+                sheet.hold(line, f"line {booking.whole.place} may be the same money")
         reason = f"it may be the sum of lines {places}" if len(originals) > 1 else f"it may be line {places} again"
         for line in booking.lines:
             sheet.hold(line, reason)
@@ -148,7 +151,7 @@ def pair_sums(sheet: Worksheet) -> None:
     parts: dict[Flowing, list[Payment]] = defaultdict(list)
     for payment in sheet.side.payments:
         if payment not in sheet.taken:
-            parts[Flowing(payment.day, payment.currency, payment.amount > 0)].append(payment)
+            parts[payment.flowing].append(payment)
     for line in sheet.unmatched():
         if line.reversal or (line.batch is None and line in sheet.reasons):
             continue

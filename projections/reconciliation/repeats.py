@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from itertools import product
 from typing import NamedTuple
 
 from projections.reconciliation.parties import may_be_one
@@ -11,9 +12,12 @@ from projections.reconciliation.statements import BankAmount, BankLine, Booking,
 
 
 class Likeness(Enum):
-    SAME = auto()
-    MAYBE = auto()
+    """Whether two tellings are of one entry. Each overrules those below it."""
+
+    LINKED = auto()  # by a UETR or the bank's reference
     OTHER = auto()
+    SAME = auto()  # in all that they say
+    MAYBE = auto()
 
 
 class Telling(NamedTuple):
@@ -73,58 +77,57 @@ def _fullness(telling: Telling) -> tuple[int, ...]:
 
 
 def _sifted(equal: list[Telling], days: int, found: DistinctBookings) -> list[Telling]:
-    """Entries of one amount, fullest first. The sure repeats are taken out before any is doubted."""
-    sure = _Originals(days)
-    distinct = []
-    for telling in equal:
-        if not (original := sure.take(telling, Likeness.SAME)):
-            sure.add(telling)
-            distinct.append(telling)
-        elif telling.booking.booked:
-            found.repeats.append(Repeat(telling.booking.whole, original.whole))
-    possible = _Originals(days, sure.told)
-    for telling in distinct:
-        if original := possible.take(telling, Likeness.MAYBE):
-            found.possible_repeats.append(PossibleRepeat(telling.booking, [original]))
+    """Entries of one amount, fullest first. A weak likeness must not take an entry that a strong one has a claim to."""
+    groups = [[telling] for telling in equal]
+    # One telling may link two others, by its UETR and by the bank's reference.
+    while len(linked := _merged(groups, Likeness.LINKED, days)) < len(groups):
+        groups = linked
+    groups = _merged(groups, Likeness.SAME, days)
+    for original, *repeats in groups:
+        booked = (each.booking for each in repeats if each.booking.booked)
+        found.repeats += [Repeat(booking.whole, original.booking.whole) for booking in booked]
+    distinct = {group[0].booking: group[0] for group in groups}
+    for original, *others in _merged(groups, Likeness.MAYBE, days):
+        doubted = (each.booking for each in others if each.booking in distinct)
+        found.possible_repeats += [PossibleRepeat(booking, [original.booking]) for booking in doubted]
+    return list(distinct.values())
+
+
+def _merged(groups: list[list[Telling]], likeness: Likeness, days: int) -> list[list[Telling]]:
+    """Each group joins the first before it that is so like it."""
+    merged = []
+    by_teller: dict[Hashable, list[list[Telling]]] = defaultdict(list)
+    for group in groups:
+        own = group[0].teller
+        earlier = (each for teller, told in by_teller.items() if teller != own for each in told)
+        original = next((each for each in earlier if _among_groups(group, each, days) is likeness), None)
+        if original is None:
+            merged.append(list(group))
+            by_teller[own].append(merged[-1])
         else:
-            possible.add(telling)
-    return distinct
+            original += group
+    return merged
 
 
-@dataclass
-class _Originals:
-    """The entries that others may repeat. One teller can tell each of them only once."""
-
-    days: int
-    told: dict[Booking, set[Hashable]] = field(default_factory=dict)  # by whom
-    _by_teller: dict[Hashable, list[Telling]] = field(default_factory=dict)
-
-    def add(self, telling: Telling) -> None:
-        self._by_teller.setdefault(telling.teller, []).append(telling)
-        self.told.setdefault(telling.booking, {telling.teller})
-
-    def take(self, telling: Telling, likeness: Likeness) -> Booking | None:
-        """The first entry that is so like this one, and that none of its tellers has told."""
-        tellers = self.told.get(telling.booking, {telling.teller})
-        others = (each for teller, own in self._by_teller.items() if teller not in tellers for each in own)
-        for other in others:
-            untold = other.statement is not telling.statement and tellers.isdisjoint(self.told[other.booking])
-            if untold and _likeness(telling, other, self.days) is likeness:
-                self.told[other.booking] |= tellers
-                return other.booking
-        return None
+def _among_groups(group: list[Telling], other: list[Telling], days: int) -> Likeness:
+    """What one telling says counts for its whole group."""
+    pairs = list(product(group, other))
+    if any(one.teller == two.teller or one.statement is two.statement for one, two in pairs):
+        return Likeness.OTHER
+    found = {_likeness(one, two, days) for one, two in pairs}
+    return next(likeness for likeness in Likeness if likeness in found)
 
 
 def _likeness(one: Telling, other: Telling, days: int) -> Likeness:
     line = one.booking.whole
     twin = other.booking.whole
     if line.uetr and twin.uetr:
-        return Likeness.SAME if line.uetr == twin.uetr else Likeness.OTHER
+        return Likeness.LINKED if line.uetr == twin.uetr else Likeness.OTHER
     if abs((line.day - twin.day).days) > days or (line.quotes and twin.quotes and not line.quotes & twin.quotes):
         return Likeness.OTHER
     undated = line.fingerprint.undated or twin.fingerprint.undated
     if line.fingerprint.booking and line.fingerprint.booking == twin.fingerprint.booking:
-        return Likeness.SAME if line.day == twin.day or undated else Likeness.MAYBE
+        return Likeness.LINKED if line.day == twin.day or undated else Likeness.MAYBE
     if (line.day != twin.day and not undated) or not may_be_one(line.other_side, twin.other_side):
         return Likeness.OTHER
     alike = bool(line.contents & twin.contents) and not line.fingerprint.differs(twin.fingerprint)
@@ -144,11 +147,11 @@ def _among_one_kind(one: Telling, other: Telling) -> Likeness:
         return Likeness.OTHER
     if one.statement.copy or other.statement.copy or one.statement.id == other.statement.id:
         return Likeness.SAME if same_content and line.at == twin.at else Likeness.MAYBE
-    if not same_content or line.at != twin.at or line.kind is MessageKind.NOTIFICATION:
+    if line.kind is MessageKind.NOTIFICATION or line.at != twin.at or line.fingerprint.booked_apart(twin.fingerprint):
         return Likeness.OTHER
     # That overlapping statements agree is proved by their balances. Reports have no such check.
     proved = line.kind is MessageKind.STATEMENT and one.statement.ties and other.statement.ties
-    return Likeness.SAME if proved else Likeness.MAYBE
+    return Likeness.SAME if proved and same_content else Likeness.MAYBE
 
 
 def _doubt_doubles(statement: Statement, found: DistinctBookings) -> None:

@@ -1,6 +1,7 @@
 """Money that went back. Neither a return nor the payment that it undoes reaches the journal."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
 
 from ledger.events.obligations import KINDS
 from projections.reconciliation.parties import may_be_one
@@ -9,12 +10,33 @@ from projections.reconciliation.statements import BankLine, Booking
 from projections.reconciliation.worksheet import Worksheet, listed
 
 
+class _Reversible:
+    """The lines that a return may undo, found by their size or their references."""
+
+    def __init__(self, lines: Iterable[BankLine]) -> None:
+        self._order = {line: number for number, line in enumerate(lines)}
+        self._by_mark: dict[Hashable, list[BankLine]] = defaultdict(list)
+        for line in self._order:
+            for mark in _marks(line):
+                self._by_mark[line.currency, line.amount > 0, mark].append(line)
+
+    def before(self, line: BankLine) -> list[BankLine]:
+        """Those that went the other way, on its day or earlier."""
+        found = {other for mark in _marks(line) for other in self._by_mark[line.currency, line.amount < 0, mark]}
+        return sorted((other for other in found if other.day <= line.day), key=self._order.__getitem__)
+
+
+def _marks(line: BankLine) -> set[int | str]:
+    marks: set[int | str] = {abs(line.amount), line.uetr, *line.quotes, *line.references}
+    return marks - {"", 0}
+
+
 def hold_returns(sheet: Worksheet, pending: Sequence[Booking]) -> None:
     """Those that the bank marks. Each takes one line with it, so that a payment that was made again still counts."""
     announced = [line for booking in pending for line in booking.lines if line.reversal]
-    untried = [line for line in sheet.untried() if not line.reversal]
+    payments = _Reversible(line for line in sheet.untried() if not line.reversal)
     for line in (*(each for each in sheet.unmatched() if each.reversal), *announced):
-        earlier = [other for other in _opposite(line, untried) if other not in sheet.reasons]
+        earlier = [other for other in payments.before(line) if other not in sheet.reasons]
         linked = [other for other in earlier if _linked(line, other)]
         if exact := [other for other in linked if other.amount == -line.amount]:
             sheet.hold(exact[0], f"line {line.place} {'is about to reverse' if line in announced else 'reverses'} it")
@@ -33,24 +55,18 @@ def hold_returns(sheet: Worksheet, pending: Sequence[Booking]) -> None:
 def suspect_returns(sheet: Worksheet) -> None:
     """Those that no code marks: money that goes against the obligation that it quotes, or back to whoever sent it."""
     untried = sheet.untried()
-    incoming = [line for line in untried if line.amount > 0]
-    outgoing = [line for line in untried if line.amount < 0]
+    payments = _Reversible(untried)
     for line in untried:
         dues = sheet.dues(line)
         if any(KINDS[due.kind].to_house == (line.amount > 0) for due in dues):
             continue
-        earlier = _opposite(line, outgoing if line.amount > 0 else incoming)
+        earlier = payments.before(line)
         undone = [other for other in earlier if _linked(line, other) or _sent_back(line, other)]
         exact = [other for other in undone if other.amount == -line.amount and other not in sheet.suspicions]
         for other in exact[:1] or undone:
             sheet.suspicions.setdefault(other, f"line {line.place} may reverse it")
         if dues and not undone and (recorded := _recorded(sheet, line)):
             sheet.hold(line, _still_recorded(recorded))
-
-
-def _opposite(line: BankLine, others: list[BankLine]) -> list[BankLine]:
-    earlier = (other for other in others if other.currency == line.currency and other.day <= line.day)
-    return [other for other in earlier if other.amount * line.amount < 0]
 
 
 def _linked(line: BankLine, other: BankLine) -> bool:

@@ -1,9 +1,9 @@
 """Statements among themselves: copies are left out, pages are joined, and each must follow on from the last."""
 
-from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import count
+from itertools import count, islice, takewhile
 
 from ledger.money import show
 from projections.reconciliation.statements import MessageKind, Paging, Statement
@@ -15,8 +15,10 @@ _LISTED = 5  # missing pages
 def collated(statements: Sequence[Statement]) -> list[Statement]:
     """Each statement once and whole, in order of account and time, with what the bank's own checks find."""
     originals = [_original(copies) for copies in _grouped(statements, _substance)]
-    pages = [statement.page for statement in originals if statement.page]
-    whole = [_joined(parts, pages) for parts in _grouped(originals, _paged_together)]
+    pages: dict[str, set[Paging]] = defaultdict(set)
+    for page in filter(None, (statement.page for statement in originals)):
+        pages[page.series].add(page)
+    whole = [_balance_report(_joined(parts, pages)) for parts in _grouped(originals, _paged_together)]
     runs = count(1)
     accounts = _grouped(whole, lambda statement: (statement.account, statement.currency, statement.kind))
     return [statement for series in accounts for statement in _chained(series, runs)]
@@ -56,7 +58,7 @@ def _paged_together(statement: Statement) -> Hashable:
     return statement.kind, statement.account, statement.currency, statement.id, statement.page.series
 
 
-def _joined(parts: list[Statement], pages: list[Paging]) -> Statement:
+def _joined(parts: list[Statement], pages: Mapping[str, set[Paging]]) -> Statement:
     """A bank gives balances and totals either for each page or for the whole, so either may bear them out."""
     parts = sorted(parts, key=lambda part: part.page.number if part.page else 1)
     first = parts[0]
@@ -74,7 +76,7 @@ def _joined(parts: list[Statement], pages: list[Paging]) -> Statement:
     if len(parts) > 1:
         remarks.append(f"Its {len(parts)} pages were read as one.")
     if first.page:
-        remarks += _missing_pages([page for page in pages if page.series == first.page.series])
+        remarks += _missing_pages(pages[first.page.series])
     closing = parts[-1].closing
     if first.kind is MessageKind.STATEMENT and not (first.opening and closing):
         remarks.append(f"It has no {'closing' if first.opening else 'opening'} balance, so it cannot be checked.")
@@ -90,9 +92,17 @@ def _joined(parts: list[Statement], pages: list[Paging]) -> Statement:
     )
 
 
-def _missing_pages(pages: list[Paging]) -> list[str]:
+def _balance_report(statement: Statement) -> Statement:
+    """The standard lets a report give the account's position without its entries."""
+    if statement.kind is not MessageKind.REPORT or statement.bookings or statement.ties is not False:
+        return statement
+    unchecked = replace(statement, opening=None, closing=None, totals=(), faults=())
+    return _remarked(unchecked, "The account has moved, but it lists no entries. Ask the bank for a report with them.")
+
+
+def _missing_pages(pages: set[Paging]) -> list[str]:
     given = {page.number for page in pages}
-    missing = [str(number) for number in range(1, max(given)) if number not in given]
+    missing = [*islice((str(number) for number in range(1, max(given)) if number not in given), _LISTED + 1)]
     if len(missing) > _LISTED:
         missing = [*missing[:_LISTED], "others"]
     if not any(page.last for page in pages):
@@ -111,11 +121,12 @@ def _chained(series: list[Statement], runs: Iterator[int]) -> Iterator[Statement
             statement = _numbered(_continuing(statement, latest), latest)
         if latest and _follows(statement, latest):
             statement = replace(statement, run=latest.run)
-            known += _contents(statement)
+            known.update(_contents(statement))
         else:
             statement = replace(statement, run=next(runs))
             statement = replace(statement, gap=_gap(statement, latest, known) if latest else "")
-            known |= _contents(statement)
+            for content, times in _contents(statement).items():
+                known[content] = max(known[content], times)
         if latest is None or not _within(statement, latest):
             latest = statement
         yield statement
@@ -123,7 +134,9 @@ def _chained(series: list[Statement], runs: Iterator[int]) -> Iterator[Statement
 
 def _next_among(waiting: list[Statement], latest: Statement | None) -> int:
     """Those of one day may have no numbers, and then only their balances give their order."""
-    same_day = [statement for statement in waiting if statement.last_day == waiting[0].last_day]
+    if waiting[0].opening is None or (latest and _follows(waiting[0], latest)):
+        return 0
+    same_day = list(takewhile(lambda statement: statement.last_day == waiting[0].last_day, waiting))
     for index, statement in enumerate(same_day):
         if latest and _follows(statement, latest):
             return index

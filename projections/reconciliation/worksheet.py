@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
 from typing import NamedTuple
 
 from projections.reconciliation.parties import PartyNames
@@ -29,16 +30,18 @@ class Match(NamedTuple):
 
 
 class Worksheet:
-    def __init__(self, bookings: Sequence[Booking], side: BookSide, days: int) -> None:
+    def __init__(self, bookings: Sequence[Booking], side: BookSide, days: int, now: datetime) -> None:
         self.bookings = bookings
         self.side = side
         self.days = days
+        self.now = now
         self.names = PartyNames.of(side.history.state)
         self.lines = sorted((line for booking in bookings for line in booking.lines), key=lambda line: line.day)
         self.matches: dict[BankLine, list[Match]] = {}
         self.reasons: dict[BankLine, str] = {}
         self.suspicions: dict[BankLine, str] = {}  # reasons that count only if the line would else be recorded
         self.taken: set[Payment] = set()
+        self.contested: set[Payment] = set()  # taken by a line that may be a repeat, so it may be another's too
         self.doubted: set[Payment] = set()
         self.refs = {payment.ref for payment in side.payments}  # in the book or the journal
         self._payments: dict[BankAmount, list[Payment]] = defaultdict(list)
@@ -63,6 +66,7 @@ class Worksheet:
 
     def pair(self, line: BankLine, payments: Sequence[Payment], by: str, note: str = "") -> None:
         self.taken.update(payments)
+        self.contested.difference_update(payments)
         self.matches[line] = [Match(line, payment, by, note=note) for payment in payments]
 
     def equal_payments(self, amount: int, currency: str) -> list[Payment]:
@@ -70,7 +74,8 @@ class Worksheet:
 
     def free_payments(self, line: BankLine, days: int) -> list[Payment]:
         """Recorded payments of the line's amount that no other line has, the nearest to its day first."""
-        free = (payment for payment in self.equal_payments(line.amount, line.currency) if payment not in self.taken)
+        equal = self.equal_payments(line.amount, line.currency)
+        free = (payment for payment in equal if payment not in self.taken or payment in self.contested)
         near = (payment for payment in free if abs((payment.day - line.day).days) <= days)
         return sorted(near, key=lambda payment: abs(payment.day - line.day))
 

@@ -58,7 +58,7 @@ def reconcile(
     with Book.open(book, read_only=True) as opened:
         history = opened.history(as_of, known_at=known_at, known_entry=known_entry)
         statements = read_statements(files, opened.zone, lambda sentence: remark(f"note: {sentence}"))
-        result = reconciliation.reconcile(history, statements, days, assigned)
+        result = reconciliation.reconcile(history, statements, days, assigned=assigned, now=opened.history().as_of)
     untied = [statement for statement in statements if statement.ties is False]
     if journal and not untied:
         _write_journal(result, history.rulebook.zone, journal)

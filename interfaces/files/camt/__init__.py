@@ -17,7 +17,9 @@ from ledger import Refusal
 from projections.reconciliation.series import collated
 from projections.reconciliation.statements import Statement
 
-PAYMENTS = 100_000  # entries and details in all the files together
+# In all the files together.
+STATEMENTS = 10_000
+PAYMENTS = 100_000  # entries and details
 
 
 def read_statements(
@@ -57,8 +59,10 @@ class _StatementReading:
     def add(self, file: BankFile, *, numbered: bool) -> None:
         found = _statements_of(file)
         self._payments += sum(1 for each in found for element in each.element.iter() if _is_payment(element))
-        if self._payments > PAYMENTS:
-            message = f"the limit is {PAYMENTS:,} entries and details at a time; give fewer statements"
+        if self._payments > PAYMENTS or len(self.statements) + len(found) > STATEMENTS:
+            message = (
+                f"the limit is {STATEMENTS:,} statements with {PAYMENTS:,} entries and details; give fewer at a time"
+            )
             raise Refusal("file-is-too-large", message, source=file.source)
         for enveloped in found:
             number = len(self.statements) + 1

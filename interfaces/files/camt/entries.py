@@ -42,6 +42,7 @@ class EntryReader:
     account: str
     zone: ZoneInfo
     own_day: date | None  # for an entry without a date
+    any_day: date | None  # for one that is not booked either, whose day decides nothing
     mark: str | None  # tells this message from others of its kind and day; None if it covers several days
     remarks: list[str] = field(default_factory=list)
     _numbers: Counter[Fingerprint] = field(default_factory=Counter)
@@ -65,9 +66,10 @@ class EntryReader:
         booking_time = time_at(entry, "BookgDt", self.zone)
         when = booking_time or time_at(entry, "ValDt", self.zone)
         if when is None:
-            if self.own_day is None:
+            day = self.own_day if status == BOOKED else self.any_day
+            if day is None:
                 raise invalid(f"it has neither BookgDt nor ValDt, and the {self.kind} has no date of its own")
-            when = BankTime(self.own_day)
+            when = BankTime(day)
             if status == BOOKED:
                 self.remarks.append(f"Entry {place} has no date, so it has that of the {self.kind}, {when.day}.")
         return _Posted(entry, booked, when, undated=booking_time is None or status != BOOKED)

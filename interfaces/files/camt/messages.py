@@ -57,7 +57,8 @@ def read_statement(enveloped: Enveloped, source: str, prefix: str, zone: ZoneInf
     balances = _balances(element, kind)
     stated = _stated_days(element, zone)
     own_day = max(stated, default=None) or _made_on(enveloped, zone)
-    reader = EntryReader(kind, account, zone, own_day, _mark(element, kind, balances.opening, stated))
+    mark = _mark(element, kind, balances.opening, stated)
+    reader = EntryReader(kind, account, zone, own_day, own_day or _any_day(element, zone), mark)
     bookings = _bookings(element, reader, source, prefix)
     booked = [booking.whole for booking in bookings if booking.booked]
     remarks = reader.remarks
@@ -130,6 +131,11 @@ def _stated_days(element: Element, zone: ZoneInfo) -> list[date]:
 
 def _made_on(enveloped: Enveloped, zone: ZoneInfo) -> date | None:
     return day_at(enveloped.element, "CreDtTm", zone) or day_at(enveloped.header, "CreDtTm", zone)
+
+
+def _any_day(element: Element, zone: ZoneInfo) -> date | None:
+    days = (day_at(element, name, zone) for name in ("Ntry/BookgDt", "Ntry/ValDt", "Bal/Dt"))
+    return next(filter(None, days), None)
 
 
 def _day_of_pending(bookings: list[Booking], kind: MessageKind) -> date:

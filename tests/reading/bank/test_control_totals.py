@@ -115,3 +115,14 @@ def test_a_report_closes_with_its_latest_interim_balance(statements):
     assert (found.opening, found.closing, found.ties) == (None, (900, "EUR"), None)
     (found,) = statements(document(report(balance("PRCD", 1), balance("ITBD", 9), balance("ITAV", 8), entry(7))))
     assert (found.difference, found.ties) == (100, False)
+
+
+def test_a_report_may_give_balances_without_entries(statements):
+    (found,) = statements(document(report(balance("OPBD", 1), balance("ITBD", 9))))
+    assert found.ties is None
+    assert found.remarks[0].startswith("The account has moved, but it lists no entries.")
+
+
+def test_a_pending_entry_needs_no_date(statements):
+    content = document(notification(entry(5, status="PDNG", day=""), entry(7))).replace("CreDtTm", "Other")
+    assert [(found.entries, found.net) for found in statements(content)] == [(1, 700)]

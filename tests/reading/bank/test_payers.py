@@ -81,6 +81,12 @@ def test_a_reference_that_is_not_the_books_speaks_against_an_amount(desk):
         ]
 
 
+def test_a_line_dated_in_the_future_does_not_spoil_the_journal(desk):
+    quote = detail(desk.reference("B"))
+    assert len(desk.reconcile(entry(100, quote), entry(200, quote, day="9000-01-01"))) == 1
+    assert desk.waiting == ["the bank dates it in the future; reconcile it again when that time has come"]
+
+
 def test_a_payout_to_another_member_waits(desk):
     desk.record("2025-03-05T10:00,request-release,A,commodity,900,r1,\n2025-03-05T11:00,approve-release,,,,,r1")
     assert desk.reasons(entry(-900, detail(desk.reference("A", "release"), payee="B AB"))) == [

@@ -33,6 +33,14 @@ def test_a_lump_sum_under_a_reference_of_its_own_is_not_anothers_call(desk):
     assert [recorded for *_, recorded in desk.receive(statement(entry(700, batch(2), bank="L")))] == [True, True]
 
 
+def test_a_bare_line_that_may_hold_a_notified_payment_is_not_matched_by_amount(desk):
+    assert desk.receive(statement(entry(700))) == [("E", "700.00", "amount and date", False)]
+    assert desk.report["matched"][0]["note"] == "it has no reference and no payer, so only its amount speaks for E"
+    desk.book_each(notification(entry(350, detail(desk.reference("B")))))
+    assert desk.receive(statement(entry(700))) == []
+    assert desk.waiting == ["only its amount fits E's contribution, and it may be a sum that includes entry 22"]
+
+
 def test_a_lump_sum_of_which_a_part_is_recorded_says_so(desk):
     desk.book_each(notification(entry(700, detail(desk.reference("B"), amount=300), detail(amount=400), bank="L")))
     assert desk.receive(statement(entry(700, bank="L"))) == []
@@ -126,6 +134,32 @@ def test_reports_show_who_has_paid_and_what_is_on_its_way(desk):
         late = report(balance("OPBD", 0), balance("ITBD", 2000), *entries, name="R2")
         assert sorted(party for party, *_ in desk.receive(early, late)) == ["B", "C"]
         assert (desk.report["pending"], desk.waiting) == ([], [])
+
+
+def test_a_later_report_may_add_details_to_an_entry(desk):
+    assert len(desk.receive(report(entry(700)), report(entry(700, detail(desk.reference("B"))), name="R2"))) == 1
+    assert desk.waiting == ["it may be line 2/1 again"]
+
+
+def test_a_likeness_does_not_take_an_entry_that_a_reference_links_to_another(desk):
+    def paid(bank="", uetr=""):
+        return entry(100, detail(desk.reference("B"), uetr=uetr), bank=bank)
+
+    stated = statement(paid(uetr="U0"), paid(uetr="U1"))
+    assert len(desk.receive(notification(paid("X1")), stated, report(paid("X0", "U0"), paid("X1", "U1")))) == 2
+    assert desk.waiting == []
+
+
+def test_a_payment_that_one_of_two_alike_lines_stood_for_is_not_recorded_again(desk):
+    quote = detail(desk.reference("B"))
+    first, second = (entry(100, quote, day=f"2025-03-05T1{hour}:00:00") for hour in (1, 2))
+    other = detail(desk.reference("B"), end_to_end="E2", uetr="U2")
+    desk.receive(notification(entry(100, other)), report(first, second))
+    desk.take()
+    stated = (entry(100, detail(desk.reference("B"), payer="B", uetr=uetr)) for uetr in ("U1", "U2"))
+    desk.receive(statement(*stated), report(first, second))
+    desk.take()
+    assert desk.owing()["B"] == 800
 
 
 def test_a_row_for_an_earlier_instant_keeps_the_ref_that_the_book_has(desk):
