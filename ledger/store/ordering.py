@@ -38,7 +38,10 @@ def effective(log: Log, known: Mark, after: Place, until: int) -> Iterator[Entry
 
 class _Span:
     def __init__(self, log: Log, known: Mark, after: Place, until: int) -> None:
-        self.log, self.known, self.after, self.until = log, known, after, until
+        self.log = log
+        self.known = known
+        self.after = after
+        self.until = until
         self.listed: list[tuple[int, int]] = []  # runs of corrections' entries that the index gave
         self.seen = array("q")  # and those met on the way that it should give
         if known.last:
@@ -59,10 +62,14 @@ class _Span:
 
     def _ordinary(self) -> Iterator[Entry]:
         """Where it ends is for the entries to say, not the index."""
-        number, last, until = self._start(), self.known.number, from_micros(self.until)
-        (time, slot), latest = self.after, from_micros(self.after.effective)
+        number = self._start()
+        last = self.known.number
+        until = from_micros(self.until)
+        latest = from_micros(self.after.effective)
+        time, slot = self.after
         while number < last:
-            first, number = number + 1, min(last, number + ORDERED)
+            first = number + 1
+            number = min(last, number + ORDERED)
             gone = self._gone(first, number)
             for entry in self._vouched(first, number):
                 if entry.correction:
@@ -87,7 +94,8 @@ class _Span:
         def place(number: int) -> Place:
             return Place(self.log.mark(number).horizon, number)
 
-        numbers, slot = range(1, self.known.number + 1), self.after.slot
+        numbers = range(1, self.known.number + 1)
+        slot = self.after.slot
         start = slot if slot in numbers and place(slot) == self.after else bisect_right(numbers, self.after, key=place)
         if start:
             entry = self.log.entry(start)
@@ -96,7 +104,8 @@ class _Span:
         return start
 
     def _corrections(self) -> Iterator[Entry]:
-        start, end = (*self.after, self.known.number), (self.until, self.known.number, ORDERED)
+        start = (*self.after, self.known.number)
+        end = (self.until, self.known.number, ORDERED)
         while rows := self.log.database.query(_CORRECTIONS, (*start[:2], *start, *end)):
             numbers = [number for (number,) in rows]
             gone = self._gone(min(numbers), max(numbers), set(numbers))
