@@ -58,7 +58,7 @@ def take(kind, step, book, location, folder):
 
 @contextmanager
 def in_miniature(kind):
-    """Snapshots come often, and an import of 40 rows is written as a large one is: in bulk, page by page."""
+    """Snapshots come often, and an import of 40 rows is written as a large one is, page by page."""
     with (
         patch.object(snapshots, "EVERY", KINDS[kind][0]),
         patch.object(log, "PAGE", 20),
