@@ -69,7 +69,7 @@ def _print_statement(statement: Statement) -> None:
 def _print_repeats(rows: Sequence[Repeated]) -> None:
     if rows:
         say(f"Told more than once, and counted once: {len(rows):,}", "bold")
-        print_table(Layout(("line", "day", "currency", "amount", "same_as")), rows)
+        _say_indented(", ".join(f"line {row.line} is {row.same_as}" for row in rows), 1)
         say()
 
 

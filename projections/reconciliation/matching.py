@@ -11,7 +11,7 @@ from projections.reconciliation import paying, recorded, returns
 from projections.reconciliation.payments import Owed, Payment, book_side
 from projections.reconciliation.repeats import DistinctBookings, Repeat, distinct_bookings
 from projections.reconciliation.statements import BankLine, Booking, MessageKind, Statement
-from projections.reconciliation.worksheet import Match, Worksheet
+from projections.reconciliation.worksheet import Match, MatchSheet
 from projections.views.obligations import Due
 
 DAYS = 4  # between the bank's day and the book's; enough for a long weekend
@@ -59,7 +59,7 @@ def reconcile(
     """
     bank = distinct_bookings(statements, days)
     side = book_side(history, _since(history, statements, days))
-    sheet = Worksheet(bank.booked, side, days, now or history.as_of)
+    sheet = MatchSheet(bank.booked, side, days, now or history.as_of)
     _match(sheet, bank, assigned or {})
     lines = [line for booking in bank.booked for line in booking.lines]
     payments = [each for each in side.payments if each not in sheet.taken and _is_missed(each, statements)]
@@ -74,7 +74,7 @@ def reconcile(
     )
 
 
-def _match(sheet: Worksheet, bank: DistinctBookings, assigned: Mapping[str, str]) -> None:
+def _match(sheet: MatchSheet, bank: DistinctBookings, assigned: Mapping[str, str]) -> None:
     recorded.pair_imported(sheet)
     recorded.pair_bookings(sheet)
     paying.pay_assigned(sheet, assigned)
@@ -116,5 +116,5 @@ def _since(history: History, statements: Sequence[Statement], days: int) -> date
     return instant(max(first, BEGINNING.date() + timedelta(366)), history.rulebook.zone)
 
 
-def _unbooked(sheet: Worksheet, pending: Sequence[Booking]) -> list[Unbooked]:
+def _unbooked(sheet: MatchSheet, pending: Sequence[Booking]) -> list[Unbooked]:
     return [Unbooked(line, each.status, next(iter(sheet.dues(line)), None)) for each in pending for line in each.lines]

@@ -16,7 +16,7 @@ from projections.reconciliation.worksheet import (
     ASSIGNMENT,
     REFERENCE,
     Match,
-    Worksheet,
+    MatchSheet,
     described,
     listed,
     sole_fits,
@@ -24,7 +24,7 @@ from projections.reconciliation.worksheet import (
 from projections.views.obligations import Due
 
 
-def pay_assigned(sheet: Worksheet, assigned: Mapping[str, str]) -> None:
+def pay_assigned(sheet: MatchSheet, assigned: Mapping[str, str]) -> None:
     """Lines that a person has given to obligations. That settles any doubt, but not what the book would refuse."""
     lines = {line.place: line for line in sheet.lines}
     for place, reference in assigned.items():
@@ -49,7 +49,7 @@ def _not_assigned(place: str, why: str) -> Refusal:
     return Refusal("line-cannot-be-assigned", f"line {place}: {why}", field="assign")
 
 
-def pay_quoted(sheet: Worksheet) -> None:
+def pay_quoted(sheet: MatchSheet) -> None:
     for line in sheet.untried():
         if not line.quotes:
             continue
@@ -66,11 +66,11 @@ def pay_quoted(sheet: Worksheet) -> None:
             sheet.hold(line, f"it is for {described(dues[0])}, which is already settled")
 
 
-def _debts(sheet: Worksheet, line: BankLine, dues: list[Due]) -> list[Owed]:
+def _debts(sheet: MatchSheet, line: BankLine, dues: list[Due]) -> list[Owed]:
     return [owed for owed in sheet.side.alike(dues[0]) if owed.due in dues or owed.due.raised <= line.day]
 
 
-def pair_by_amount(sheet: Worksheet, *, same_day: bool) -> None:
+def pair_by_amount(sheet: MatchSheet, *, same_day: bool) -> None:
     """Recorded payments, for lines without a reference. One that paid on another day may have paid again."""
     owing = _owing(sheet)
     fitting: dict[BankLine, list[Payment | Owed]] = {}
@@ -82,12 +82,12 @@ def pair_by_amount(sheet: Worksheet, *, same_day: bool) -> None:
     _settle(sheet, fitting)
 
 
-def pay_by_amount(sheet: Worksheet) -> None:
+def pay_by_amount(sheet: MatchSheet) -> None:
     owing = _owing(sheet)
     _settle(sheet, {line: [*_fitting(sheet, line, owing)] for line in sheet.untried()})
 
 
-def _owing(sheet: Worksheet) -> dict[BankAmount, list[Owed]]:
+def _owing(sheet: MatchSheet) -> dict[BankAmount, list[Owed]]:
     owing: dict[BankAmount, list[Owed]] = defaultdict(list)
     for owed in sheet.side.owed.values():
         if owed.left:
@@ -95,13 +95,13 @@ def _owing(sheet: Worksheet) -> dict[BankAmount, list[Owed]]:
     return owing
 
 
-def _fitting(sheet: Worksheet, line: BankLine, owing: dict[BankAmount, list[Owed]]) -> list[Owed]:
+def _fitting(sheet: MatchSheet, line: BankLine, owing: dict[BankAmount, list[Owed]]) -> list[Owed]:
     equal = owing.get(BankAmount(line.amount, line.currency), [])
     near = (owed for owed in equal if owed.due.raised <= line.day <= owed.due.due + timedelta(sheet.days))
     return [owed for owed in near if not sheet.names.objection(line, owed.due.party)]
 
 
-def _settle(sheet: Worksheet, fitting: dict[BankLine, list[Payment | Owed]]) -> None:
+def _settle(sheet: MatchSheet, fitting: dict[BankLine, list[Payment | Owed]]) -> None:
     """Without a reference, a line and its candidate must each be the other's only one."""
     sole = sole_fits(fitting)
     for line, found in fitting.items():
@@ -123,7 +123,7 @@ def _settle(sheet: Worksheet, fitting: dict[BankLine, list[Payment | Owed]]) -> 
             sheet.hold(line, f"it has no reference, and fits {listed(found)}{rival}")
 
 
-def _possible_parts(sheet: Worksheet, line: BankLine) -> list[str]:
+def _possible_parts(sheet: MatchSheet, line: BankLine) -> list[str]:
     """Smaller payments of its day that only other messages have told. A bank need not mark their sum as a batch."""
     if line.kind is MessageKind.NOTIFICATION:
         return []
@@ -140,11 +140,11 @@ def _possible_parts(sheet: Worksheet, line: BankLine) -> list[str]:
     return [*(f"entry {each.entry}" for each in recorded), *(f"line {each.place}" for each in told)]
 
 
-def _stranger(sheet: Worksheet, line: BankLine, party: str) -> str:
+def _stranger(sheet: MatchSheet, line: BankLine, party: str) -> str:
     return f"the book cannot tell that its {role(line)} is {party}" if sheet.names.is_stranger(line) else ""
 
 
-def explain_the_rest(sheet: Worksheet) -> None:
+def explain_the_rest(sheet: MatchSheet) -> None:
     owing = _owing(sheet)
     for line in sheet.untried():
         named = sheet.names.named(line)
@@ -160,14 +160,14 @@ def explain_the_rest(sheet: Worksheet) -> None:
             sheet.hold(line, "nothing in the book fits it")
 
 
-def _pay(sheet: Worksheet, line: BankLine, debts: list[Owed], by: str) -> None:
+def _pay(sheet: MatchSheet, line: BankLine, debts: list[Owed], by: str) -> None:
     if why := _impossible(sheet, line, debts) or sheet.suspicions.get(line) or _excess(line, debts):
         sheet.hold(line, why)
     else:
         _write(sheet, line, debts, by)
 
 
-def _impossible(sheet: Worksheet, line: BankLine, debts: list[Owed]) -> str:
+def _impossible(sheet: MatchSheet, line: BankLine, debts: list[Owed]) -> str:
     """Why the book could not record the line as a payment of these debts."""
     owed = debts[0]
     due = owed.due
@@ -199,14 +199,15 @@ def _excess(line: BankLine, debts: list[Owed]) -> str:
     return f"{what} is open for {show(left, line.currency)}" if abs(line.amount) > left else ""
 
 
-def _write(sheet: Worksheet, line: BankLine, debts: list[Owed], by: str) -> None:
+def _write(sheet: MatchSheet, line: BankLine, debts: list[Owed], by: str) -> None:
     owed = debts[0]
     rest = line.amount
     for debt in debts:
         part = min(rest, debt.left, key=abs)
         debt.left -= part
         rest -= part
-    lapsed = _lapsed(sheet, line)
+    cells = owed.row(line.amount) or {}
+    lapsed = _lapsed(sheet, line, cells)
     note = _weakness(sheet, line, owed.due.party, by)
     if lapsed and not (lapsed.voided_by and by == ASSIGNMENT):
         # Under its old ref, an import neither records it a second time nor undoes the void unasked.
@@ -215,22 +216,25 @@ def _write(sheet: Worksheet, line: BankLine, debts: list[Owed], by: str) -> None
     else:
         ref = _unused_ref(sheet, line)
     sheet.refs.add(ref)
-    row = {"at": _time(sheet, line, debts), **(owed.row(line.amount) or {}), "ref": ref}
+    row = {"at": _time(sheet, line, debts), **cells, "ref": ref}
     sheet.matches[line] = [Match(line, owed, by, row, note)]
 
 
-def _weakness(sheet: Worksheet, line: BankLine, party: str, by: str) -> str:
+def _weakness(sheet: MatchSheet, line: BankLine, party: str, by: str) -> str:
     if by == AMOUNT and not line.counterparty:
         return f"it has no reference and no {role(line)}, so only its amount speaks for {party}"
     return _stranger(sheet, line, party) if by == REFERENCE else ""
 
 
-def _lapsed(sheet: Worksheet, line: BankLine) -> Lapsed | None:
-    """An entry that was imported for this line, and is not in force."""
-    for lapsed in sheet.side.lapsed:
+def _lapsed(sheet: MatchSheet, line: BankLine, cells: Mapping[str, object]) -> Lapsed | None:
+    """An entry that was imported for this line, or from another message about it, and is not in force."""
+    own = line.fingerprint
+    for lapsed in (each for each in sheet.side.lapsed if each.ref not in sheet.refs):
         stored = lapsed.fingerprint
-        alike = stored.content in line.contents and not line.fingerprint.traced_apart(stored)
-        if (alike or line.fingerprint.traced_to(stored)) and lapsed.ref not in sheet.refs:
+        same_line = stored.content in line.contents and not own.traced_apart(stored)
+        same_day = lapsed.day == line.day or stored.undated
+        same_payment = same_day and lapsed.records(cells) and not own.differs(stored)
+        if same_line or same_payment or own.traced_to(stored):
             return lapsed
     return None
 
@@ -244,7 +248,7 @@ def _history(line: BankLine, owed: Owed, lapsed: Lapsed) -> str:
     return f"it is recorded as entry {lapsed.entry}, after the instant asked about"
 
 
-def _unused_ref(sheet: Worksheet, line: BankLine) -> str:
+def _unused_ref(sheet: MatchSheet, line: BankLine) -> str:
     fingerprint = line.fingerprint
     lapsed = {each.ref for each in sheet.side.lapsed}
     while fingerprint.ref in sheet.refs or fingerprint.ref in lapsed:
@@ -252,7 +256,7 @@ def _unused_ref(sheet: Worksheet, line: BankLine) -> str:
     return fingerprint.ref
 
 
-def _time(sheet: Worksheet, line: BankLine, debts: list[Owed]) -> datetime | date:
+def _time(sheet: MatchSheet, line: BankLine, debts: list[Owed]) -> datetime | date:
     """Without the bank's time it follows all else that day, so that it changes no result of that day."""
     if line.at and not any(owed.raised_at and line.at < owed.raised_at for owed in debts):
         return line.at

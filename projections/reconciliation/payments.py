@@ -1,13 +1,13 @@
 """The book's side: the cash that it has recorded, what is still owed, and the command that pays each kind."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import cached_property
 from typing import NamedTuple
 
 from ledger import History
-from ledger.commands import COMMANDS
+from ledger.commands import COMMANDS, Command
 from ledger.events import Event
 from ledger.events.obligations import KINDS
 from ledger.instants import TICK
@@ -114,6 +114,14 @@ class Lapsed(NamedTuple):
     ref: str
     fingerprint: Fingerprint
     voided_by: int | None
+    day: date
+    command: Command
+
+    def records(self, row: Mapping[str, object]) -> bool:
+        """Whether its command is the one in these cells."""
+        filled = {name: value for name, value in row.items() if value != "" and name != "command"}
+        same = all(getattr(self.command, name, None) == value for name, value in filled.items())
+        return same and self.command.verb == row["command"]
 
 
 def debt_of(due: Due) -> tuple[str, ...]:
@@ -175,7 +183,8 @@ def _lapsed(history: History, since: datetime) -> Iterator[Lapsed]:
         fingerprint = fingerprint_in(ref)
         voided_by = replacements.get(entry.number)
         if fingerprint and (voided_by or entry.at > history.as_of):
-            yield Lapsed(entry.slot, ref, fingerprint, voided_by)
+            day = entry.at.astimezone(history.rulebook.zone).date()
+            yield Lapsed(entry.slot, ref, fingerprint, voided_by, day, entry.command)
 
 
 def _payments(state: State, entry: Entry, day: date) -> Iterator[Payment]:

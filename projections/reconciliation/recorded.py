@@ -7,12 +7,12 @@ from ledger.money import show
 from projections.reconciliation.payments import Payment
 from projections.reconciliation.repeats import PossibleRepeat
 from projections.reconciliation.statements import BankLine, Booking, Flowing, MessageKind
-from projections.reconciliation.worksheet import AMOUNT, REFERENCE, Worksheet, listed, sole_fits
+from projections.reconciliation.worksheet import AMOUNT, REFERENCE, MatchSheet, listed, sole_fits
 
 SECOND_PAYMENT = "a second payment of that sum"
 
 
-def pair_imported(sheet: Worksheet) -> None:
+def pair_imported(sheet: MatchSheet) -> None:
     """Payments that were imported from these lines, or from another message that told of them."""
     surest_first: tuple[Callable[[BankLine, Payment], bool], ...] = (
         lambda line, payment: payment.ref == line.ref,
@@ -34,7 +34,7 @@ def _has_its_content(line: BankLine, payment: Payment) -> bool:
     )
 
 
-def pair_bookings(sheet: Worksheet) -> None:
+def pair_bookings(sheet: MatchSheet) -> None:
     """Payments from an entry that another message divided differently, as a notification does a lump sum."""
     by_mark: dict[str, list[Payment]] = defaultdict(list)
     for payment in sheet.side.payments:
@@ -50,7 +50,7 @@ def pair_bookings(sheet: Worksheet) -> None:
             _pair_booking(sheet, lines, own)
 
 
-def _may_be_from(sheet: Worksheet, booking: Booking, payment: Payment) -> bool:
+def _may_be_from(sheet: MatchSheet, booking: Booking, payment: Payment) -> bool:
     """Some banks give one reference to several members' payments."""
     whole = booking.whole
     if payment in sheet.taken or abs((payment.day - whole.day).days) > sheet.days:
@@ -63,7 +63,7 @@ def _may_be_from(sheet: Worksheet, booking: Booking, payment: Payment) -> bool:
     return not parties or payment.party in parties
 
 
-def _pair_booking(sheet: Worksheet, lines: list[BankLine], payments: list[Payment]) -> None:
+def _pair_booking(sheet: MatchSheet, lines: list[BankLine], payments: list[Payment]) -> None:
     first = lines[0]
     if not all(_may_be_dated_as(first, payment) for payment in payments):
         for line in lines:
@@ -89,7 +89,7 @@ def _may_be_dated_as(line: BankLine, payment: Payment) -> bool:
     return stored is None or payment.day == line.day or stored.undated or line.fingerprint.undated
 
 
-def hold_possible_repeats(sheet: Worksheet, repeats: Sequence[PossibleRepeat]) -> None:
+def hold_possible_repeats(sheet: MatchSheet, repeats: Sequence[PossibleRepeat]) -> None:
     """Only one side goes on: the fuller, unless the book already has the other."""
     for booking, originals in repeats:
         places = ", ".join(original.whole.place for original in originals)
@@ -105,7 +105,7 @@ def hold_possible_repeats(sheet: Worksheet, repeats: Sequence[PossibleRepeat]) -
             sheet.hold(line, reason)
 
 
-def candidates(sheet: Worksheet, line: BankLine, days: int) -> list[Payment]:
+def candidates(sheet: MatchSheet, line: BankLine, days: int) -> list[Payment]:
     """The recorded payments that the line may be, for all that its amount, day, names and marks say."""
     return [
         payment
@@ -117,7 +117,7 @@ def candidates(sheet: Worksheet, line: BankLine, days: int) -> list[Payment]:
     ]
 
 
-def pair_quoted(sheet: Worksheet, days: int) -> None:
+def pair_quoted(sheet: MatchSheet, days: int) -> None:
     """A payment meets the oldest obligation, so one by the right party counts even if it met another."""
     for line in sheet.untried():
         free = candidates(sheet, line, days)
@@ -135,7 +135,7 @@ def pair_quoted(sheet: Worksheet, days: int) -> None:
             sheet.pair(line, [payment], REFERENCE)
 
 
-def _may_be_an_instalment(sheet: Worksheet, line: BankLine, payment: Payment) -> bool:
+def _may_be_an_instalment(sheet: MatchSheet, line: BankLine, payment: Payment) -> bool:
     if payment.day == line.day and payment.fingerprint is None:
         return False
     debts = (sheet.side.alike(due) for due in sheet.dues(line))
@@ -146,7 +146,7 @@ def is_marked_apart(line: BankLine, payment: Payment) -> bool:
     return payment.fingerprint is not None and line.fingerprint.differs(payment.fingerprint)
 
 
-def pair_sums(sheet: Worksheet) -> None:
+def pair_sums(sheet: MatchSheet) -> None:
     """A line that is the sum of the payments of its day that no other line has, and is not linked to them."""
     parts: dict[Flowing, list[Payment]] = defaultdict(list)
     for payment in sheet.side.payments:
@@ -167,7 +167,7 @@ def pair_sums(sheet: Worksheet) -> None:
                 sheet.hold(line, f"it may be the sum of {listed(payments)}")
 
 
-def pair_decided(sheet: Worksheet) -> None:
+def pair_decided(sheet: MatchSheet) -> None:
     """A line that names two members, where a person has since typed it in for one of them."""
     fitting = {}
     for line in sheet.unmatched():
@@ -181,5 +181,5 @@ def pair_decided(sheet: Worksheet) -> None:
         sheet.pair(line, [payment], AMOUNT, sheet.reasons.get(line, ""))
 
 
-def _parties(sheet: Worksheet, line: BankLine) -> set[str]:
+def _parties(sheet: MatchSheet, line: BankLine) -> set[str]:
     return sheet.names.named(line) | {due.party for due in sheet.dues(line)}

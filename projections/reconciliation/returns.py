@@ -7,7 +7,7 @@ from ledger.events.obligations import KINDS
 from projections.reconciliation.parties import may_be_one
 from projections.reconciliation.payments import Payment
 from projections.reconciliation.statements import BankLine, Booking
-from projections.reconciliation.worksheet import Worksheet, listed
+from projections.reconciliation.worksheet import MatchSheet, listed
 
 
 class _Reversible:
@@ -31,7 +31,7 @@ def _marks(line: BankLine) -> set[int | str]:
     return marks - {"", 0}
 
 
-def hold_returns(sheet: Worksheet, pending: Sequence[Booking]) -> None:
+def hold_returns(sheet: MatchSheet, pending: Sequence[Booking]) -> None:
     """Those that the bank marks. Each takes one line with it, so that a payment that was made again still counts."""
     announced = [line for booking in pending for line in booking.lines if line.reversal]
     payments = _Reversible(line for line in sheet.untried() if not line.reversal)
@@ -52,7 +52,7 @@ def hold_returns(sheet: Worksheet, pending: Sequence[Booking]) -> None:
         sheet.hold(line, _still_recorded(recorded) if recorded else "it reverses an earlier entry")
 
 
-def suspect_returns(sheet: Worksheet) -> None:
+def suspect_returns(sheet: MatchSheet) -> None:
     """Those that no code marks: money that goes against the obligation that it quotes, or back to whoever sent it."""
     untried = sheet.untried()
     payments = _Reversible(untried)
@@ -87,7 +87,7 @@ def _sent_back(line: BankLine, other: BankLine) -> bool:
     return same_party and other.amount == -line.amount and not line.quotes
 
 
-def _recorded(sheet: Worksheet, line: BankLine) -> list[Payment]:
+def _recorded(sheet: MatchSheet, line: BankLine) -> list[Payment]:
     """The payments in the book that the line may undo."""
     equal = [payment for payment in sheet.equal_payments(-line.amount, line.currency) if payment.day <= line.day]
     if dues := sheet.dues(line):
@@ -99,4 +99,5 @@ def _recorded(sheet: Worksheet, line: BankLine) -> list[Payment]:
 
 
 def _still_recorded(payments: list[Payment]) -> str:
-    return f"it may reverse {listed(payments)}, which the book still counts as paid; if so, void that entry"
+    target = payments[0].entry if len(payments) == 1 else "ENTRY"
+    return f"it may reverse {listed(payments)}, which the book counts as paid; if so, use dfl void --target {target}"

@@ -29,7 +29,7 @@ class Match(NamedTuple):
     note: str = ""
 
 
-class Worksheet:
+class MatchSheet:
     def __init__(self, bookings: Sequence[Booking], side: BookSide, days: int, now: datetime) -> None:
         self.bookings = bookings
         self.side = side

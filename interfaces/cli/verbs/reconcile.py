@@ -28,7 +28,7 @@ COLUMNS = ("at", "command", "member", "service", "amount", "currency", "tranche"
 def reconcile(
     files: Annotated[
         list[Path],
-        typer.Argument(metavar="FILE...", help="ISO 20022 camt.053, camt.052 or camt.054 files, or zips of them"),
+        typer.Argument(metavar="FILE", help="ISO 20022 camt.053, camt.052 or camt.054 files, or zips of them"),
     ],
     book: BookOption,
     journal: Annotated[

@@ -44,7 +44,7 @@ def read_statements(
         if len(reading.statements) == before:
             raise others[0] if others else not_supported(f"an empty zip; {ASK_FOR_CAMT}", path.name)
         for other in others:
-            note(f"{other.source} was left out: {other.message}.")
+            note(f"{other.source} was left out: {other.message.partition(';')[0]}.")
     return collated(reading.statements)
 
 

@@ -25,7 +25,7 @@ _TRACES = {
 }
 
 
-class _Posted(NamedTuple):
+class _EntryFacts(NamedTuple):
     """What all the lines of an entry share."""
 
     element: Element
@@ -61,7 +61,7 @@ class EntryReader:
             lines = list(map(self._numbered, lines))
         return Booking(whole if len(lines) > 1 else lines[0], tuple(lines), status, codes_of(entry))
 
-    def _posted(self, entry: Element, place: str, status: str) -> _Posted:
+    def _posted(self, entry: Element, place: str, status: str) -> _EntryFacts:
         booked = signed_amount(entry)
         booking_time = time_at(entry, "BookgDt", self.zone)
         when = booking_time or time_at(entry, "ValDt", self.zone)
@@ -72,9 +72,9 @@ class EntryReader:
             when = BankTime(day)
             if status == BOOKED:
                 self.remarks.append(f"Entry {place} has no date, so it has that of the {self.kind}, {when.day}.")
-        return _Posted(entry, booked, when, undated=booking_time is None or status != BOOKED)
+        return _EntryFacts(entry, booked, when, undated=booking_time is None or status != BOOKED)
 
-    def _lines(self, posted: _Posted, division: Division, whole: BankLine) -> list[BankLine]:
+    def _lines(self, posted: _EntryFacts, division: Division, whole: BankLine) -> list[BankLine]:
         pieces = division.pieces
         if len(pieces) < 2 and not division.charges:
             return [replace(whole, batch=division.batch, doubt=division.doubt)]
@@ -90,7 +90,7 @@ class EntryReader:
             lines.append(replace(charge, reversal=False, doubt="it is a charge by the bank"))
         return lines
 
-    def _line(self, posted: _Posted, piece: Piece, place: str) -> BankLine:
+    def _line(self, posted: _EntryFacts, piece: Piece, place: str) -> BankLine:
         entry = posted.element
         found = dict.fromkeys(text for path in _REFERENCES for text in texts(piece.told, f".//{path}"))
         references = tuple(filter(_is_reference, found))
@@ -130,7 +130,7 @@ class EntryReader:
             reversal=reversal,
         )
 
-    def _trace(self, posted: _Posted, detail: Element, uetr: str) -> str:
+    def _trace(self, posted: _EntryFacts, detail: Element, uetr: str) -> str:
         if uetr:
             return TraceKind.UETR + short_digest(uetr)
         transaction = first(detail, "Refs/TxId", "Refs/ClrSysRef")

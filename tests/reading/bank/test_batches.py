@@ -95,7 +95,7 @@ def test_a_return_names_the_entry_that_it_undoes(desk):
     quote = detail(desk.reference("B"))
     desk.book_each(notification(entry(1000, quote)))
     assert desk.reasons(entry(-1000, quote, day="2025-04-20", reversal=True)) == [
-        "it may reverse entry 22, which the book still counts as paid; if so, void that entry"
+        "it may reverse entry 22, which the book counts as paid; if so, use dfl void --target 22"
     ]
 
 

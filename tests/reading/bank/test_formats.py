@@ -42,7 +42,7 @@ def test_a_zip_is_its_statements_and_whatever_else_it_holds_is_named(statements,
         ("S1", "bank, b/2.XML", True),
         ("S2", "bank, b/1.xml", True),
     ]
-    assert [note.partition(";")[0] for note in read.notes] == ["bank, march.pdf was left out: it is a PDF"]
+    assert read.notes == ["bank, march.pdf was left out: it is a PDF."]
 
 
 @pytest.mark.parametrize(

@@ -162,6 +162,16 @@ def test_a_payment_that_one_of_two_alike_lines_stood_for_is_not_recorded_again(d
     assert desk.owing()["B"] == 800
 
 
+def test_the_statement_does_not_bring_back_a_voided_payment_under_a_new_ref(desk):
+    quoted = desk.reference("B")
+    desk.book_each(notification(entry(400, detail(quoted, bank="D1"), bank="X1")))
+    voided = desk.book.log.entry(22).ref
+    desk.dfl("void", "--target", 22, "--reason", "wrong member", "-b", desk.book.name)
+    assert desk.receive(statement(entry(400, detail(text=f"fund {quoted}")))) == [("B", "400.00", "reference", False)]
+    assert "entry 22, which entry 23 voided" in desk.report["matched"][0]["note"]
+    assert desk.journal.read_text().endswith(f",{voided}\n")
+
+
 def test_a_row_for_an_earlier_instant_keeps_the_ref_that_the_book_has(desk):
     quote = detail(desk.reference("B"))
     desk.book_each(notification(entry(400, quote, day="2025-03-06")))
