@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from datetime import date, datetime, timedelta
 
 from ledger import Refusal
+from ledger.derived.exits import release_day
 from ledger.instants import instant
 from ledger.money import show
 from projections.reconciliation.parties import role
@@ -184,6 +185,9 @@ def _impossible(sheet: MatchSheet, line: BankLine, debts: list[Owed]) -> str:
         return f"{what} was raised only on {due.raised}"
     if owed.release and default and default.day <= line.day:
         return f"{what} cannot be settled after its default"
+    released = release_day(history.state, due.party, due.service) if due.kind == "exit-release" else None
+    if released and not default and line.day < released <= due.due:
+        return f"{due.party} is released only on {released}"
     if owed.release and owed.left not in (0, line.amount):
         return f"{what} is open for {show(abs(owed.left), due.currency)}"
     if owed.row(line.amount) is None:

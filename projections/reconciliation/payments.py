@@ -95,6 +95,8 @@ class Owed:
             return "settle-release"
         if due.kind == "cash-call" and not due.service:  # a tranche that all services share
             return "fund-capital"
+        if KINDS[due.kind].claim and not due.service:  # a claim's own command needs a service
+            return "record-payment"
         return _COMMANDS.get(due.kind) or ("record-payment" if KINDS[due.kind].claim else None)
 
     @property

@@ -39,6 +39,7 @@ def paying(due, day):
         ("cash-call", "last-resort/cash-call"),
         ("loss-share", "oslo/collateral-falls-short"),
         ("clawback", "nasdaq/revised-down-after-recovery"),
+        ("redistribution", "ice/failed-bank"),
         ("refund", "ice/offset-excess"),
         ("collateral-offset", "ice/custodial-loss"),
         ("termination-payment", "ice/termination-with-payers"),

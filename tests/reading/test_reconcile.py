@@ -171,6 +171,7 @@ def test_the_journal_pays_every_kind_of_obligation_that_a_default_leaves(desk):
 def test_it_repays_a_leaver(desk):
     desk.record("2025-03-05T11:00,notify-exit,A,,,,\n2025-03-05T12:00,confirm-exit,A,,,,")
     quote = detail(desk.reference("A", "exit-release"))
+    assert desk.reasons(entry(-40000000, quote))[0].startswith("A is released only on")
     assert desk.reconcile(entry(-40000000, quote, day="2025-12-01")) == [("A", "-40000000.00", "reference", False)]
     desk.take()
     assert "A" not in sums(desk.book, "balances", "party", "held")
