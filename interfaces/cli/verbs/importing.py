@@ -25,6 +25,7 @@ from ledger import Book
 from ledger.instants import instant
 
 RATES = "The ECB's rates"
+_NEVER = 2**31 - 1
 
 
 @verb("import", group=START, example="journal.csv --book fund.db --dry-run")
@@ -56,7 +57,7 @@ def import_file(
         progress.clear()
         print(printable(f"note: {sentence}"), file=sys.stderr)
 
-    with Book.open(book, read_only=dry_run) as opened, _no_collections():
+    with Book.open(book, read_only=dry_run) as opened, _young_collections_only():
         zone = opened.zone
         try:
             rows = read_journal(
@@ -85,12 +86,13 @@ def import_file(
 
 
 @contextmanager
-def _no_collections() -> Iterator[None]:
-    """Every row lives until the end, so looking among them for garbage is time lost."""
-    gc.disable()
+def _young_collections_only() -> Iterator[None]:
+    """Every row lives until the end, so each object is looked at only once. That frees what a refused row leaves."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(100_000, _NEVER, _NEVER)
     try:
         yield
     finally:
         gc.freeze()  # into the oldest generation, or the first collection would look at them all
         gc.unfreeze()
-        gc.enable()
+        gc.set_threshold(*thresholds)
