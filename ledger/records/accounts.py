@@ -1,7 +1,7 @@
 """One party's money in one service and tranche."""
 
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
 
 from ledger.keys import UNFENCED, AccountKey, ByFence, CurrencyCode, Fence, Party, ServiceName, TrancheName, account_key
 
@@ -17,6 +17,7 @@ class Account:
     cash: int = 0
     required: int = 0
     notified: int = 0  # the last ordinary requirement, from which a replenishment's percentage is taken
+    resets: dict[date, int] = field(default_factory=dict)  # by day: the change in what is required above `notified`
     lots: ByFence[int] = field(default_factory=dict)
     assets: dict[str, int] = field(default_factory=dict)  # all but its own currency, in minor units of the asset's
     retained: int | None = None  # what the house has decided to keep back from a repayment
@@ -25,6 +26,10 @@ class Account:
     @property
     def key(self) -> AccountKey:
         return account_key(self.party, self.service, self.tranche)
+
+    def rise_to(self, required: int) -> int:
+        """By how much such a requirement would change the part that lies above the last ordinary one."""
+        return max(0, required - self.notified) - max(0, self.required - self.notified)
 
     def add(self, amount: int, fence: Fence = UNFENCED) -> None:
         """A lot may pass below zero between the debits and credits of one true-up; `note_fall` ends that."""

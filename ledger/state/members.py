@@ -42,7 +42,9 @@ def _notified(state: State, event: RequirementNotified) -> None:
 
 @evolves(RequirementReset)
 def _reset(state: State, event: RequirementReset) -> None:
-    state.account(event.party, event.service).required = event.amount
+    account = state.account(event.party, event.service)
+    account.resets[state.today] = account.resets.get(state.today, 0) + account.rise_to(event.amount)
+    account.required = event.amount
 
 
 @evolves(FundedPartSet)

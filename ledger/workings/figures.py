@@ -78,6 +78,7 @@ REQUIREMENT = FigureKey("requirement", Audience.MEMBER)
 USABLE = FigureKey("usable", Audience.MEMBER)
 OPEN_CALLS = FigureKey("open-calls", Audience.MEMBER)
 LEFT_OF_PERIOD_REPLENISHMENT = FigureKey("left-of-period-replenishment", Audience.MEMBER)
+LEFT_TO_REPLENISH = FigureKey("left-to-replenish", Audience.MEMBER)
 REALISED_SINCE_GUARANTEE = FigureKey("realised-since-guarantee", Audience.MEMBER)
 INTEREST_BEARING = FigureKey("interest-bearing", Audience.MEMBER)
 

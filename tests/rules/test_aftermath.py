@@ -35,7 +35,7 @@ class TestWithTwoDebts:
     def test_credits_for_both_cancel_both_and_leave_the_top_up(self, ours):
         ours.record(loss("E", "clearing", "2m"), "request-replenishment - clearing; require A clearing 8m")
         ours.record("record-loss D clearing 0", loss("E", "clearing", "0"))
-        assert (ours.held(), ours.owed("loss-share"), ours.owed("replenishment")) == ({}, {}, figures(A="8m"))
+        assert (ours.held(), ours.owed("loss-share"), ours.owed("replenishment")) == ({}, {}, figures(A="4m"))
 
     def test_a_new_share_in_the_same_realisation_stays_owed(self, ours):
         ours.record(loss("E", "clearing", "2m"), "record-loss D clearing 0; record-loss E clearing 0")

@@ -143,7 +143,8 @@ def test_a_revision_leaves_whole_a_replenishment_that_came_after_both_defaults(h
 def test_no_more_is_owed_than_a_revision_takes_from_the_account_in_all(house):
     """D takes 5m that A has had released, and E gives back 4m of replenished money. They are netted."""
     ours = house("nasdaq", ALONE, "contribute A commodity 10m", default("D", "commodity", "5m"))
-    ours.record(release("A", "commodity", "5m"), "require A commodity 60m; request-replenishment - commodity")
+    ours.record(release("A", "commodity", "5m"), "amend set=replenishment.max_percent=200")
+    ours.record("request-replenishment - commodity percent=200")
     ours.record("contribute A commodity 30m", default("E", "commodity", "100m"))
     ours.record("record-loss D commodity 40m", loss("E", "commodity", "66m"))
     assert (ours.held(), ours.owed("loss-share")) == (figures(A="20m"), figures(A="1m"))

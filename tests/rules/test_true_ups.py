@@ -13,7 +13,7 @@ def test_an_increase_spares_ring_fenced_money_and_a_decrease_first_cancels_the_d
         "nasdaq",
         members("commodity", A="30m", B="10m") + bare("commodity", "D") + "contribute A commodity 40m",
         "03-03\n" + default("D", "commodity", "8m") + release("A", "commodity", "33m"),
-        "require A commodity 40m; request-replenishment - commodity; contribute A commodity 10m",
+        "require A commodity 32m; request-replenishment - commodity percent=125; contribute A commodity 10m",
         settings={"recovery.due_days": "3"},
     )
     ours.record("03-04", loss("D", "commodity", "48m"))  # A's share rises from 7m to 42m
@@ -41,15 +41,15 @@ def test_a_credit_cancels_only_the_debt_of_its_own_default(house):
 
 
 def test_a_top_up_is_barred_from_an_increase_of_its_own_default_only(house):
-    """Oslo 5.2.7. A has 1m left after D, and tops up with 9m."""
+    """Oslo 5.2.7. A has 1m left after D, and tops up with the 6m that D took."""
     ours = house(
         "oslo",
         members("clearing", B="10m") + bare("clearing", "A", "D") + "require A clearing 10m; contribute A clearing 7m",
-        "03-03\n" + default("D", "clearing", "12m") + "request-replenishment - clearing; contribute A clearing 9m",
+        "03-03\n" + default("D", "clearing", "12m") + "request-replenishment - clearing; contribute A clearing 6m",
     )
     ours.record(loss("D", "clearing", "16m"))
-    assert (ours.held(), ours.owed("loss-share")) == (figures(A="9m", B="2m"), figures(A="1m"))
-    ours.record("03-10", default("B", "clearing", "7m"), loss("B", "clearing", "9m"))
+    assert (ours.held(), ours.owed("loss-share")) == (figures(A="6m", B="2m"), figures(A="1m"))
+    ours.record("03-10", default("B", "clearing", "4m"), loss("B", "clearing", "6m"))
     assert (ours.held(), ours.owed("loss-share")) == (figures(A="2m"), figures(A="1m"))
 
 

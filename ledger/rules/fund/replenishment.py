@@ -18,7 +18,8 @@ from ledger.records.accounts import Account
 from ledger.records.fund import State
 from ledger.records.obligations import Obligation, outstanding
 from ledger.refusals import Refusal
-from ledger.rulebook.concepts import Until
+from ledger.revising import revised
+from ledger.rulebook.concepts import Funded, Until
 from ledger.rulebook.schema import Replenishment
 from ledger.rules.deciding import Occasion, decides
 from ledger.rules.fund.liquidation import valued_today
@@ -144,12 +145,29 @@ def _caps(
     state: State, rules: Replenishment, account: Account, required: int, causes: set[Party]
 ) -> dict[FigureKey, int]:
     caps = {}
+    if (replenishable := left_to_replenish(state, account, required, causes)) is not None:
+        caps[figures.LEFT_TO_REPLENISH] = replenishable
     if rules.within_period:
         caps[figures.LEFT_OF_PERIOD_REPLENISHMENT] = required - called(state, account, causes)
     if rules.ended_by_guarantee and (since := _since_guarantee(state, account)) is not None:
         realised = sum(since.values())
         caps[figures.REALISED_SINCE_GUARANTEE] = realised - called(state, account, since)
     return {key: max(0, cap) for key, cap in caps.items()}
+
+
+@revised
+def left_to_replenish(state: State, account: Account, required: int, causes: set[Party]) -> int | None:
+    """What these defaults took and what requests have added to the requirement since, less the calls for them.
+
+    Whatever else the account lacks is an ordinary contribution, with its own due day and no fence.
+    """
+    last_resort = state.rulebook.layer_names(lambda traits: traits.funded is Funded.IN_LAST_RESORT)
+    shares = (s for s in all_shares(state) if s.party == account.party and s.defaulter in causes)
+    draws = (draw for share in shares if share.layer not in last_resort for draw in share.draws)
+    realised = sum(draw.amount for draw in draws if (draw.service, draw.tranche) == (account.service, CONTRIBUTION))
+    first = min(state.defaults[name].day for name in causes)
+    risen = sum(rise for day, rise in account.resets.items() if day >= first) + account.rise_to(required)
+    return realised + max(0, risen) - called(state, account, causes)
 
 
 def _since_guarantee(state: State, account: Account) -> ByParty[int] | None:

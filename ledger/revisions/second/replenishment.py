@@ -1,0 +1,21 @@
+"""What a replenishment may call."""
+
+from ledger.keys import Party
+from ledger.records.accounts import Account
+from ledger.records.fund import State
+from ledger.revisions.corrections import RuleCorrection
+from ledger.rules.fund import replenishment
+
+ONLY_WHAT_WAS_REALISED = RuleCorrection(
+    2,
+    "replenishment-is-for-what-was-realised",
+    "Nasdaq 1.9A.30",
+    "A replenishment calls only what defaults took and what the request adds to the requirement. "
+    "A new member's first contribution, or a higher ordinary requirement, keeps its own day and is not ring-fenced.",
+)
+
+
+@ONLY_WHAT_WAS_REALISED.replaced(replenishment.left_to_replenish)
+def _no_such_cap(state: State, account: Account, required: int, causes: set[Party]) -> int | None:
+    """All that the account lacked was called."""
+    return None
