@@ -2,18 +2,20 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
+from typing import NamedTuple
 
 from ledger.events import Event
 from ledger.events.defaults import Debit
 from ledger.events.obligations import ObligationKind
 from ledger.events.other_losses import MEMBERS, OWN_CAPITAL, NonDefaultLossBorne, NonDefaultLossReturned
 from ledger.events.working import Working
-from ledger.keys import ByParty
+from ledger.keys import ByParty, LayerName
 from ledger.money import pro_rata, spread, times
 from ledger.records.fund import State
 from ledger.records.obligations import Obligation, outstanding
 from ledger.records.other_losses import LossBearer, NonDefaultLoss
-from ledger.rules.deciding import Occasion
+from ledger.revising import revised
+from ledger.rules.deciding import Occasion, after
 from ledger.rules.fund.refills import refill
 from ledger.rules.non_default_losses.bearing import ACCOUNT, rules_of
 from ledger.rules.obligations import cut, demand
@@ -22,35 +24,110 @@ from ledger.workings import methods
 
 def unwind(state: State, occasion: Occasion, loss: NonDefaultLoss, amount: int, *, recovered: bool) -> Iterator[Event]:
     """The house's own capital comes back first, then the members' money, then the tranches in reverse order."""
-    for layer in (OWN_CAPITAL, MEMBERS, *reversed(rules_of(state).tranches.get(loss.kind, ()))):
+    return _recover(state, occasion, loss, amount) if recovered else _lower(state, occasion, loss, amount)
+
+
+def _in_order_of_return(state: State, loss: NonDefaultLoss) -> tuple[LayerName, ...]:
+    return (OWN_CAPITAL, MEMBERS, *reversed(rules_of(state).tranches.get(loss.kind, ())))
+
+
+def _recover(state: State, occasion: Occasion, loss: NonDefaultLoss, amount: int) -> Iterator[Event]:
+    """A recovery goes to members by what they have paid; only beyond that does it cancel what they have not."""
+    for layer in _in_order_of_return(state, loss):
         bearers = [bearer for bearer in loss.bearers if bearer.layer == layer and bearer.left]
         left = {index: bearer.left for index, bearer in enumerate(bearers)}
         if not (part := min(amount, sum(left.values()))):
             continue
         amount -= part
-        # A recovery goes to members by what they have paid; only beyond that does it cancel what they have not.
-        paid = (
-            {i: max(0, n - outstanding(_unpaid(state, loss, bearers[i]))) for i, n in left.items()} if recovered else {}
-        )
+        paid = {i: max(0, n - outstanding(_unpaid(state, loss, bearers[i]))) for i, n in left.items()}
         refunds = spread(part, paid, paid)
         rest = pro_rata(part - sum(refunds.values()), {i: n - refunds.get(i, 0) for i, n in left.items()})
-        results: ByParty[int] = {}
+        shares = {index: refunds.get(index, 0) + rest.get(index, 0) for index in left}
         for index, bearer in enumerate(bearers):
-            if share := refunds.get(index, 0) + rest.get(index, 0):
-                results[bearer.party] = results.get(bearer.party, 0) + share
-                yield from _give_back(state, occasion, loss, bearer, share, rest.get(index, 0), recovered)
-        one_split = layer == MEMBERS and not (recovered and rest)
-        yield Working(
-            key=methods.RECOVERY_BY_PAYMENT if recovered else methods.EXCESS_BY_SHARE,
-            subject="recovery",
-            step=layer,
-            about=loss.ref,
-            clause=rules_of(state).cite("refund_days"),
+            if shares[index]:
+                yield from _give_back(state, occasion, loss, bearer, shares[index], rest.get(index, 0), recovered=True)
+        yield _working(state, loss, methods.RECOVERY_BY_PAYMENT, bearers, shares, {} if rest else paid)
+
+
+def _lower(state: State, occasion: Occasion, loss: NonDefaultLoss, amount: int) -> Iterator[Event]:
+    """What a party has got back beyond its smaller share is a recovery for the others."""
+    events: list[Event] = []
+    freed = 0
+    for layer in _in_order_of_return(state, loss):
+        bearers = [bearer for bearer in loss.bearers if bearer.layer == layer]
+        split = split_excess(state, loss, bearers, amount)
+        if not any(split.cuts.values()):
+            continue
+        amount -= sum(split.cuts.values())
+        for index, bearer in enumerate(bearers):
+            share = min(split.cuts.get(index, 0), bearer.left)
+            if share:
+                events += _give_back(state, occasion, loss, bearer, share, share, recovered=False)
+            if beyond := split.cuts.get(index, 0) - share:
+                events += _take_off_both(loss, bearer, beyond)
+                freed += beyond
+        events.append(_working(state, loss, methods.EXCESS_BY_SHARE, bearers, split.cuts, split.weights))
+    yield from events
+    if freed:
+        state = after(state, events)
+        yield from _recover(state, occasion.within("freed"), state.non_default_losses[loss.ref], freed)
+
+
+class ExcessSplit(NamedTuple):
+    """Both are by the bearer's place in its layer."""
+
+    cuts: dict[int, int]
+    weights: dict[int, int]
+
+
+@revised
+def split_excess(state: State, loss: NonDefaultLoss, bearers: list[LossBearer], excess: int) -> ExcessSplit:
+    """As much of the excess as one layer bears. It leaves each its share of the smaller loss, whatever came back."""
+    borne = {index: bearer.borne for index, bearer in enumerate(bearers) if bearer.borne}
+    weights = {i: loss.weights[bearers[i].party] if bearers[i].layer == MEMBERS else n for i, n in borne.items()}
+    kept = spread(max(0, sum(borne.values()) - excess), weights, borne)
+    return ExcessSplit({index: amount - kept.get(index, 0) for index, amount in borne.items()}, borne)
+
+
+def _take_off_both(loss: NonDefaultLoss, bearer: LossBearer, amount: int) -> Iterator[Event]:
+    """Lower what the party bore and what it got back alike, which moves no money."""
+    for kind in (NonDefaultLossBorne, NonDefaultLossReturned):
+        yield kind(
+            loss=loss.ref,
+            layer=bearer.layer,
+            party=bearer.party,
+            service=bearer.service,
             currency=loss.currency,
-            amount=part,
-            weights={b.party: (paid or left)[i] for i, b in enumerate(bearers)} if one_split else {},
-            results=results,
+            amount=-amount,
+            clause=bearer.clause,
         )
+
+
+def _working(
+    state: State,
+    loss: NonDefaultLoss,
+    method: str,
+    bearers: list[LossBearer],
+    shares: dict[int, int],
+    weights: dict[int, int],
+) -> Working:
+    """Of one layer. Only the members' layer has one bearer for each party, and so can show weights."""
+    layer = bearers[0].layer
+    results: ByParty[int] = {}
+    for index, bearer in enumerate(bearers):
+        if share := shares.get(index, 0):
+            results[bearer.party] = results.get(bearer.party, 0) + share
+    return Working(
+        key=method,
+        subject="recovery",
+        step=layer,
+        about=loss.ref,
+        clause=rules_of(state).cite("refund_days"),
+        currency=loss.currency,
+        amount=sum(shares.values()),
+        weights={bearers[index].party: weight for index, weight in weights.items()} if layer == MEMBERS else {},
+        results=results,
+    )
 
 
 def _unpaid(state: State, loss: NonDefaultLoss, bearer: LossBearer) -> list[Obligation]:
@@ -64,6 +141,7 @@ def _give_back(
     bearer: LossBearer,
     share: int,
     set_off: int,
+    *,
     recovered: bool,
 ) -> Iterator[Event]:
     debit = None

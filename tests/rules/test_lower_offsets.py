@@ -1,0 +1,33 @@
+"""A non-default loss that is lowered after a recovery. Figures are model-derived."""
+
+from tests.rules.journals import figures, members
+
+FUND = members("fo", A="300m", B="100m")
+
+
+def loss_of(amount):
+    return f"03-04 record-non-default-loss - - {amount} kind=investment currency=USD ref=x"
+
+
+def paid(name, amount):
+    return f"record-payment {name} - {amount} kind=collateral-offset currency=USD"
+
+
+def standing(ours, column):
+    return ours.sums("non-default-losses", "party", column)
+
+
+def test_what_came_back_beyond_the_smaller_share_relieves_the_others(house):
+    ours = house("ice", FUND, loss_of("400m"), paid("A", "300m"), "recover-non-default-loss - - 200m target=x")
+    ours.record("03-12 revise-non-default-loss - - 240m target=x")
+    assert standing(ours, "amount") == figures(A="180m", B="60m")
+    assert standing(ours, "returned") == figures(A="180m", B="20m")
+    assert ours.owed("refund") == figures(A="300m")
+    assert ours.owed("collateral-offset") == figures(B="40m")
+
+
+def test_a_recovery_that_the_house_kept_goes_to_members_once_its_own_part_is_gone(house):
+    ours = house("ice", FUND, loss_of("440m"), paid("A", "300m"), paid("B", "100m"))
+    ours.record("recover-non-default-loss - - 40m target=x; 03-12 revise-non-default-loss - - 400m target=x")
+    assert standing(ours, "amount") == figures(A="300m", B="100m")
+    assert ours.owed("refund") == figures(A="30m", B="10m")
