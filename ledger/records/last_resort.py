@@ -16,12 +16,19 @@ class Settlement:
 
     day: date | None = None
     flows: ByMarginAccount = field(default_factory=dict)  # of that day
-    distributing: str = ""  # the defaulter whose loss distribution period is open
     cumulative: ByMarginAccount = field(default_factory=dict)
-    haircuts: ByMarginAccount = field(default_factory=dict)
+    haircuts: ByParty[ByMarginAccount] = field(default_factory=dict)  # by each defaulter of the open period
     ended: list[Party] = field(default_factory=list)  # defaulters whose period is over
     terminations: ByParty[int] = field(default_factory=dict)
     terminated: list[Party] = field(default_factory=list)
+
+    @property
+    def distributing(self) -> list[Party]:
+        """The defaulters that the open loss distribution period serves, if one is open."""
+        return list(self.haircuts)
+
+    def is_over_for(self, defaulter: Party) -> bool:
+        return defaulter in self.ended or defaulter in self.terminated
 
 
 @dataclass(slots=True)

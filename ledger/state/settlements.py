@@ -34,10 +34,10 @@ def _flow(state: State, event: FlowRecorded) -> None:
 @evolves(GainsDistributed)
 def _distributed(state: State, event: GainsDistributed) -> None:
     settlement = _settlement(state, event.service)
-    settlement.distributing = event.defaulter
+    haircuts = settlement.haircuts.setdefault(event.defaulter, {})
     for each in event.accounts:
         settlement.cumulative.setdefault(each.party, {})[each.account] = each.cumulative
-        settlement.haircuts.setdefault(each.party, {})[each.account] = each.haircut
+        haircuts.setdefault(each.party, {})[each.account] = each.haircut
 
 
 @evolves(CallsBridged)
@@ -50,8 +50,7 @@ def _bridged(state: State, event: CallsBridged) -> None:
 @evolves(DistributionEnded)
 def _ended(state: State, event: DistributionEnded) -> None:
     settlement = _settlement(state, event.service)
-    settlement.ended.append(settlement.distributing)
-    settlement.distributing = ""
+    settlement.ended += settlement.distributing
     settlement.cumulative = {}
     settlement.haircuts = {}
     settlement.flows = {}

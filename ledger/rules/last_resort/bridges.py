@@ -1,4 +1,4 @@
-"""A haircut may stand in for assessments that are unpaid. It bridges them, and is repaid as they come in."""
+"""Money withheld may stand in for assessments that are unpaid. It bridges them, and is repaid as they come in."""
 
 from collections.abc import Iterable, Iterator
 
@@ -11,9 +11,11 @@ from ledger.money import pro_rata
 from ledger.records.defaults import Default
 from ledger.records.fund import State
 from ledger.records.obligations import outstanding
+from ledger.revising import revised
 from ledger.rulebook.concepts import Source
+from ledger.rulebook.layers import BaseLayer
 from ledger.rules.deciding import Occasion, after
-from ledger.rules.last_resort.withholding import backstop, withhold
+from ledger.rules.last_resort.withholding import withhold
 
 
 def unpaid_assessments(
@@ -28,8 +30,14 @@ def unpaid_assessments(
     return {p: min(n, outstanding(c for c in calls[p] if c.cause == default.defaulter)) for p, n in allocated.items()}
 
 
+def ready_in(state: State, service: ServiceName) -> list[Default]:
+    """The defaults whose loss in the service has been realised and called, in the order declared."""
+    realised = (default for name, default in state.defaults.items() if is_realised(state, name))
+    return [default for default in realised if service in default.losses and not default.uncalled.get(service)]
+
+
 def with_bridges_repaid(state: State, occasion: Occasion, events: Iterable[Event]) -> Iterator[Event]:
-    """The events, and then the haircuts that they repay: an assessment that one stood in for is paid or set off."""
+    """The events, and then what they repay of money withheld: an assessment that it stood in for is paid or set off."""
     step = list(events)
     yield from step
     settled = {
@@ -50,14 +58,33 @@ def with_bridges_repaid(state: State, occasion: Occasion, events: Iterable[Event
 
 def _repay_bridge(state: State, occasion: Occasion, command: OnDefault) -> Iterator[Event]:
     default = state.defaults[command.member]
-    layer = backstop(state, Source.GAINS_HAIRCUT)
     layers = borne(state, command.member).get(command.service, {})
     unpaid = unpaid_assessments(state, default, command.service, layers)
-    withheld = layers.get(layer.name, {})
     bridged = sum(default.bridged.get(command.service, {}).values())
     still = min(bridged, sum(unpaid.values()))
     # Figures that wait for realise must not be run here; that run repays the whole bridge.
-    waiting = any(each.pending and is_realised(state, name) for name, each in state.defaults.items())
-    if bridged and not waiting:
-        kept = pro_rata(sum(withheld.values()) - (bridged - still), withheld)
-        yield from withhold(state, occasion, command, layer, kept, pro_rata(still, unpaid), owed_back=True)
+    if not bridged or any(each.pending and is_realised(state, name) for name, each in state.defaults.items()):
+        return
+    repaid = bridged - still
+    events: list[Event] = []
+    for layer in in_order_of_repayment(state):
+        withheld = layers.get(layer.name, {})
+        part = min(repaid, sum(withheld.values()))
+        if repaid and not part:
+            continue
+        if events:
+            state = after(state, events)
+            occasion = occasion.within(layer.name)
+        repaid -= part
+        kept = pro_rata(sum(withheld.values()) - part, withheld)
+        bridge = pro_rata(still + repaid, default.bridged[command.service] if repaid else unpaid)
+        events = list(withhold(state, occasion, command, layer, kept, bridge, owed_back=True))
+        yield from events
+        if not repaid:
+            return
+
+
+@revised
+def in_order_of_repayment(state: State) -> list[BaseLayer]:
+    """Discounts on a termination are made good before haircuts (ICE Rule 916(n))."""
+    return [*state.rulebook.fed_by(Source.TERMINATION)[:1], *state.rulebook.fed_by(Source.GAINS_HAIRCUT)[:1]]

@@ -1,22 +1,24 @@
 """Reduced gains distribution: each day, cumulative gains are haircut by what the waterfall has left."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
-from ledger.commands.last_resort import DistributeGains, EndDistribution, RecordFlow
+from ledger.commands.last_resort import DistributeGains, EndDistribution, OnDefault, RecordFlow
 from ledger.derived.defaults import borne
 from ledger.events import Event
 from ledger.events.last_resort import AccountHaircut, DistributionEnded, FlowRecorded, GainsDistributed
 from ledger.events.working import Figure, Working
-from ledger.keys import ByParty
-from ledger.money import pro_rata
+from ledger.keys import ByParty, Party, ServiceName
+from ledger.money import changes_between, pro_rata
 from ledger.records.defaults import Default
 from ledger.records.fund import State
 from ledger.records.last_resort import ByMarginAccount, Settlement
 from ledger.refusals import Refusal
+from ledger.revising import revised
 from ledger.rulebook.concepts import Source
-from ledger.rulebook.layers import UNCOVERED
-from ledger.rules.deciding import Occasion, decides
-from ledger.rules.last_resort.bridges import unpaid_assessments
+from ledger.rulebook.layers import UNCOVERED, BaseLayer
+from ledger.rules.deciding import Occasion, after, decides
+from ledger.rules.last_resort.bridges import ready_in, unpaid_assessments
 from ledger.rules.last_resort.withholding import backstop, exhausted, no_loss_left, withhold
 from ledger.rules.lookups import in_currency, market_named, participant, provided
 from ledger.workings import figures, methods
@@ -37,61 +39,138 @@ def _flow(state: State, command: RecordFlow, occasion: Occasion) -> Iterator[Eve
     )
 
 
+class GainsAccount(NamedTuple):
+    party: Party
+    account: str
+
+
+class LossForGains(NamedTuple):
+    """What gains must cover of one default: the loss `beyond_calls`, and the assessments that are `unpaid`."""
+
+    defaulter: Party
+    withheld: ByParty[int]
+    beyond_calls: int
+    unpaid: ByParty[int]
+
+    @property
+    def amount(self) -> int:
+        return self.beyond_calls + sum(self.unpaid.values())
+
+
 @decides(DistributeGains)
 def _distribute(state: State, command: DistributeGains, occasion: Occasion) -> Iterator[Event]:
+    """The total haircut is split by gain, and the earliest default takes its part of that first."""
     clause = _clause(state)
     layer = backstop(state, Source.GAINS_HAIRCUT)
     service = command.service
-    default = exhausted(state, command, clause)
+    named = exhausted(state, command, clause)
     settlement = state.settlements.get(service, Settlement())
-    currency = state.currency(service)
-    layers = borne(state, command.member).get(service, {})
+    own = _loss(state, named, service, layer)
+    if not own.amount and not settlement.distributing and not occasion.again:
+        raise no_loss_left(command, clause)
+    served = defaults_served(state, settlement, named, service)
+    flows = _cumulative(settlement, named, clause)
+    losses = [_loss(state, default, service, layer) for default in served]
+    losses = [loss for loss in losses if loss.amount or loss.defaulter in settlement.distributing] or [own]
+    cumulative = {GainsAccount(p, a): flows[p][a] for p in sorted(flows) for a in sorted(flows[p])}
+    gains = {i: max(0, flow) for i, (key, flow) in enumerate(cumulative.items()) if key.party not in state.defaults}
+    left = pro_rata(min(sum(loss.amount for loss in losses), sum(gains.values())), gains)
+    events: list[Event] = []
+    for loss in losses:
+        state = after(state, events) if events else state
+        haircuts = pro_rata(min(loss.amount, sum(left.values())), left)
+        left = changes_between(haircuts, left)
+        accounts = _accounts(settlement, loss, cumulative, haircuts)
+        events = list(_haircut(state, occasion, service, layer, loss, accounts, sum(gains.values())))
+        yield from events
+        occasion = occasion.within(loss.defaulter)
+
+
+@revised
+def defaults_served(state: State, settlement: Settlement, named: Default, service: ServiceName) -> list[Default]:
+    """A period is the service's, so its gains serve every default for which no period has ended (ICE Rule 914)."""
+    if settlement.is_over_for(named.defaulter):
+        raise period_is_unavailable(state, f"the period for {named.defaulter} is over")
+    ready = {default.defaulter for default in ready_in(state, service) if not settlement.is_over_for(default.defaulter)}
+    return [default for name, default in state.defaults.items() if name in ready or name in settlement.distributing]
+
+
+def period_is_unavailable(state: State, message: str) -> Refusal:
+    return Refusal("distribution-period-is-unavailable", message, clause=_clause(state))
+
+
+def _loss(state: State, default: Default, service: ServiceName, layer: BaseLayer) -> LossForGains:
+    layers = borne(state, default.defaulter).get(service, {})
     withheld = layers.get(layer.name, {})
-    unpaid = unpaid_assessments(state, default, service, layers)
     bridged = sum(default.bridged.get(service, {}).values())
     beyond_calls = sum(layers.get(UNCOVERED, {}).values()) + sum(withheld.values()) - bridged
-    loss = beyond_calls + sum(unpaid.values())
-    if not loss and not settlement.distributing and not occasion.again:
-        raise no_loss_left(command, clause)
-    flows = _cumulative(state, settlement, default, clause)
-    keys = sorted((party, account) for party, accounts in flows.items() for account in accounts)
-    gains = {i: max(0, flows[p][a]) if p not in state.defaults else 0 for i, (p, a) in enumerate(keys)}
-    total = min(loss, sum(gains.values()))
-    haircuts = pro_rata(total, gains)
-    accounts = []
-    by_party: ByParty[int] = {}
+    return LossForGains(default.defaulter, withheld, beyond_calls, unpaid_assessments(state, default, service, layers))
+
+
+def _cumulative(settlement: Settlement, default: Default, clause: str) -> ByMarginAccount:
+    """A period begins with the last day of flows before its first distribution."""
+    if settlement.distributing:
+        return settlement.cumulative
+    if not settlement.flows or not settlement.day or settlement.day < default.day:
+        message = "no variation margin is recorded since the default; give it with record-flow"
+        raise Refusal("flows-are-missing", message, clause=clause)
+    return settlement.flows
+
+
+def _accounts(
+    settlement: Settlement, loss: LossForGains, cumulative: dict[GainsAccount, int], haircuts: dict[int, int]
+) -> list[AccountHaircut]:
+    """`haircuts` are by each account's place in `cumulative`."""
+    last_day = settlement.haircuts.get(loss.defaulter, {})
     # A true-up may have refunded some of a party's haircut since the last day.
-    before = {p: pro_rata(withheld.get(p, 0), last) for p, last in settlement.haircuts.items() if any(last.values())}
-    for index, (party, account) in enumerate(keys):
+    before = {p: pro_rata(loss.withheld.get(p, 0), last) for p, last in last_day.items() if any(last.values())}
+    accounts = []
+    for index, ((party, account), flow) in enumerate(cumulative.items()):
         haircut = haircuts.get(index, 0)
-        by_party[party] = by_party.get(party, 0) + haircut
         change = haircut - before.get(party, {}).get(account, 0)
         accounts.append(
-            AccountHaircut(
-                party=party, account=account, cumulative=flows[party][account], haircut=haircut, adjustment=change
-            )
+            AccountHaircut(party=party, account=account, cumulative=flow, haircut=haircut, adjustment=change)
         )
-    yield GainsDistributed(defaulter=command.member, service=service, currency=currency, accounts=tuple(accounts))
-    yield from withhold(state, occasion, command, layer, by_party, pro_rata(max(0, total - beyond_calls), unpaid))
+    return accounts
+
+
+def _haircut(
+    state: State,
+    occasion: Occasion,
+    service: ServiceName,
+    layer: BaseLayer,
+    loss: LossForGains,
+    accounts: list[AccountHaircut],
+    all_gains: int,
+) -> Iterator[Event]:
+    """One default's part of the day."""
+    name = loss.defaulter
+    currency = state.currency(service)
+    by_party: ByParty[int] = {}
     details: ByParty[tuple[Figure, ...]] = {}
     for each in accounts:
+        by_party[each.party] = by_party.get(each.party, 0) + each.haircut
         details[each.party] = (
             *details.get(each.party, ()),
             figures.CUMULATIVE_FLOW(each.cumulative, currency, name=each.account),
             figures.HAIRCUT(each.haircut, currency, name=each.account),
             figures.HAIRCUT_ADJUSTMENT(each.adjustment, currency, name=each.account),
         )
+    total = sum(by_party.values())
+    bridge = pro_rata(max(0, total - loss.beyond_calls), loss.unpaid)
+    yield GainsDistributed(defaulter=name, service=service, currency=currency, accounts=tuple(accounts))
+    yield from withhold(state, occasion, OnDefault(member=name, service=service), layer, by_party, bridge)
     yield Working(
         key=methods.GAINS_HAIRCUT,
         subject="share",
         step=layer.name,
-        clause=clause,
+        clause=_clause(state),
         service=service,
-        defaulter=command.member,
+        defaulter=name,
         currency=currency,
         inputs=(
-            figures.LOSS_AFTER_ASSESSMENTS(loss, currency),
-            figures.ALL_GAINS(sum(gains.values()), currency),
+            figures.LOSS_AFTER_ASSESSMENTS(loss.amount, currency),
+            figures.ALL_GAINS(all_gains, currency),
             figures.TOTAL_HAIRCUT(total, currency),
         ),
         results={party: amount for party, amount in by_party.items() if amount},
@@ -99,32 +178,11 @@ def _distribute(state: State, command: DistributeGains, occasion: Occasion) -> I
     )
 
 
-def _cumulative(state: State, settlement: Settlement, default: Default, clause: str) -> ByMarginAccount:
-    """A period begins with the last day of flows before its first distribution."""
-    name = default.defaulter
-    if settlement.distributing == name:
-        return settlement.cumulative
-    if settlement.distributing or name in settlement.ended or name in settlement.terminated:
-        message = (
-            f"the period for {settlement.distributing} is still open"
-            if settlement.distributing
-            else f"the period for {name} is over"
-        )
-        raise Refusal("distribution-period-is-unavailable", message, clause=clause)
-    if not settlement.flows or not settlement.day or settlement.day < default.day:
-        raise Refusal(
-            "flows-are-missing",
-            "no variation margin is recorded since the default; give it with record-flow",
-            clause=clause,
-        )
-    return settlement.flows
-
-
 @decides(EndDistribution)
 def _end(state: State, command: EndDistribution, occasion: Occasion) -> Iterator[Event]:
     clause = _clause(state)
     market_named(state, command.service)
-    if state.settlements.get(command.service, Settlement()).distributing != command.member:
+    if command.member not in state.settlements.get(command.service, Settlement()).distributing:
         message = f"no loss distribution period is open for {command.member} in {command.service}"
         raise Refusal("no-distribution-is-open", message, clause=clause)
     yield DistributionEnded(service=command.service)

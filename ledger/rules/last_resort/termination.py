@@ -2,19 +2,24 @@
 
 from collections.abc import Iterator
 
-from ledger.commands.last_resort import RecordTermination, Terminate
-from ledger.derived.defaults import uncovered
+from ledger.commands.last_resort import OnDefault, RecordTermination, Terminate
+from ledger.derived.defaults import borne, uncovered
 from ledger.events import Event
 from ledger.events.last_resort import ContractsTerminated, DistributionEnded, TerminationRecorded
 from ledger.events.obligations import ObligationKind
 from ledger.events.working import Working
-from ledger.money import pro_rata, show, to_minor
+from ledger.keys import ByParty, ServiceName
+from ledger.money import changes_between, pro_rata, show, to_minor
+from ledger.records.defaults import Default
 from ledger.records.fund import State
 from ledger.records.last_resort import Settlement
 from ledger.refusals import Refusal
+from ledger.revising import revised
 from ledger.rulebook.concepts import Source
 from ledger.rulebook.last_resort import SettlementTool
-from ledger.rules.deciding import Occasion, decides
+from ledger.rulebook.layers import BaseLayer
+from ledger.rules.deciding import Occasion, after, decides
+from ledger.rules.last_resort.bridges import ready_in, unpaid_assessments
 from ledger.rules.last_resort.withholding import backstop, exhausted, no_loss_left, withhold
 from ledger.rules.lookups import in_currency, not_in_default, participant, provided
 from ledger.rules.obligations import demand
@@ -43,7 +48,8 @@ def _terminate(state: State, command: Terminate, occasion: Occasion) -> Iterator
     default = exhausted(state, command, rules.clause)
     settlement = state.settlements.get(service, Settlement())
     currency = state.currency(service)
-    left = uncovered(state, default, service)
+    missing = missing_funds(state, default, service)
+    left = sum(missing.values())
     if name in settlement.terminated:
         raise Refusal(
             "contracts-are-terminated", f"{service} has been terminated for this default", clause=rules.clause
@@ -82,7 +88,7 @@ def _terminate(state: State, command: Terminate, occasion: Occasion) -> Iterator
                 cause=name,
                 against="termination",
             )
-    yield from withhold(state, occasion, command, layer, discounts)
+    yield from _withhold_discounts(state, occasion, command, layer, missing, discounts)
     yield Working(
         key=methods.TERMINATION_DISCOUNT,
         subject="share",
@@ -96,3 +102,48 @@ def _terminate(state: State, command: Terminate, occasion: Occasion) -> Iterator
         weights=owed,
         results=discounts,
     )
+
+
+@revised
+def missing_funds(state: State, named: Default, service: ServiceName) -> ByParty[int]:
+    """What the service lacks for each default. An assessment is no resource until it is paid (ICE Rule 913(a)(iv))."""
+    missing = {}
+    for default in ready_in(state, service):
+        unpaid = sum(_unpaid(state, default, service).values())
+        bridged = sum(default.bridged.get(service, {}).values())
+        missing[default.defaulter] = uncovered(state, default, service) + max(0, unpaid - bridged)
+    return missing
+
+
+def _unpaid(state: State, default: Default, service: ServiceName) -> ByParty[int]:
+    return unpaid_assessments(state, default, service, borne(state, default.defaulter).get(service, {}))
+
+
+def _withhold_discounts(
+    state: State,
+    occasion: Occasion,
+    command: OnDefault,
+    layer: BaseLayer,
+    missing: ByParty[int],
+    discounts: ByParty[int],
+) -> Iterator[Event]:
+    """The earliest default takes them first. What goes beyond its uncovered loss bridges its unpaid assessments."""
+    service = command.service
+    events: list[Event] = []
+    for name, lacking in missing.items():
+        amount = min(lacking, sum(discounts.values()))
+        if not amount and name != command.member:
+            continue
+        state = after(state, events) if events else state
+        default = state.defaults[name]
+        shares = pro_rata(amount, discounts)
+        discounts = changes_between(shares, discounts)
+        earlier = borne(state, name).get(service, {}).get(layer.name, {})
+        withheld = {party: earlier.get(party, 0) + shares.get(party, 0) for party in sorted({*earlier, *shares})}
+        bridge = None
+        if (beyond := amount - uncovered(state, default, service)) > 0:
+            bridged = sum(default.bridged.get(service, {}).values())
+            bridge = pro_rata(bridged + beyond, _unpaid(state, default, service))
+        events = list(withhold(state, occasion, OnDefault(member=name, service=service), layer, withheld, bridge))
+        yield from events
+        occasion = occasion.within(name)
