@@ -10,6 +10,7 @@ from ledger.events.collateral import AssetListed, kind_of
 from ledger.money import decimals
 from ledger.records.accounts import Account
 from ledger.records.fund import State
+from ledger.refusals import Refusal
 
 
 class Worth(NamedTuple):
@@ -58,9 +59,12 @@ def terms(state: State, asset: str) -> AssetListed | None:
 
 
 def listing(state: State, asset: str) -> AssetListed:
-    """The terms of an asset that could be deposited."""
+    """The terms of an asset that could be deposited. A correction may have withdrawn its listing."""
     found = terms(state, asset)
-    assert found is not None
+    if found is None:
+        raise Refusal(
+            "asset-is-not-eligible", f"{asset} is not on the eligibility list on {state.today}", field="asset"
+        )
     return found
 
 
@@ -69,14 +73,19 @@ def is_priced(listed: AssetListed) -> bool:
 
 
 def worth(state: State, account: Account, asset: str) -> Worth:
-    """A deposit is refused without a price and rates, so they are there.
+    """A deposit is refused without a price and rates, so only a correction that withdraws one finds it missing.
 
     A defaulter's assets are all realised, eligible or not, so no haircut applies to them.
     """
     listed = listing(state, asset)
-    each = crossed(state, listed.currency, account.currency)
+    try:
+        each = crossed(state, listed.currency, account.currency)
+    except KeyError as error:
+        raise Refusal("rate-is-missing", f"no rate for {error.args[0]} is recorded; record one with set-rate") from None
     if is_priced(listed):
-        each *= Fraction(state.collateral.prices[asset].price) / Fraction(listed.per)
+        if (price := state.collateral.prices.get(asset)) is None:
+            raise Refusal("price-is-missing", f"no price for {asset} is recorded; record one with set-price")
+        each *= Fraction(price.price) / Fraction(listed.per)
     if account.party in state.defaults:
         return Worth(each, each)
     return Worth(each, each * (100 - Fraction(listed.haircut)) / 100 if listed.eligible else Fraction(0))

@@ -57,7 +57,7 @@ class ReleaseApproved(Event):
 
 
 class ReleaseShrunk(PartyAmount):
-    """A realisation took `amount` of the excess that the release was to come from."""
+    """A realisation or a correction took `amount` of the excess that the release was to come from."""
 
     release: str
 

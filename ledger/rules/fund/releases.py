@@ -22,6 +22,7 @@ from ledger.records.fund import State
 from ledger.records.obligations import Obligation
 from ledger.records.releases import Release
 from ledger.refusals import Refusal
+from ledger.revising import revised
 from ledger.rules.again import as_paid, owed_back
 from ledger.rules.deciding import Occasion, decides
 from ledger.rules.fund.liquidation import raise_cash, valued_today
@@ -40,11 +41,12 @@ def _request(state: State, command: RequestRelease, occasion: Occasion) -> Itera
         _within_holding(state, account, asset, quantity, others)
     amount = value(state, account, asset, quantity) if asset else quantity
     asked = [release for release in others if not release.automatic]
-    _within_excess(state, account, amount, asked)
+    lost = lost_to_correction(state, occasion, account, asset, amount, asked)
+    _within_excess(state, account, amount - lost, asked)
     if not asset:
-        _within_holding(state, account, asset, amount, asked)
+        _within_holding(state, account, asset, amount - lost, asked)
     # A request takes the place of a repayment that the rulebook had already ordered.
-    too_much = amount + sum(release.amount for release in others) - _excess(state, account)
+    too_much = amount - lost + sum(release.amount for release in others) - _excess(state, account)
     yield from shrink(state, account, [release for release in others if release.automatic], too_much)
     rules = state.rulebook.releases
     today = state.today
@@ -59,6 +61,8 @@ def _request(state: State, command: RequestRelease, occasion: Occasion) -> Itera
         asset=asset,
         quantity=quantity if asset else 0,
     )
+    if lost:
+        yield _shrunk(account, occasion.ref, lost)
 
 
 @decides(ApproveRelease)
@@ -69,7 +73,12 @@ def _approve(state: State, command: ApproveRelease, occasion: Occasion) -> Itera
         raise Refusal("release-is-already-approved", f"{release.ref} is to be paid by {release.due}", field="target")
     _not_taken(state, release, occasion)
     approved = [other for other in pending(state, account) if other.due]
-    _within_excess(state, account, _worth_now(state, account, release), approved)
+    worth = _worth_now(state, account, release)
+    lost = lost_to_correction(state, occasion, account, release.asset, worth, approved)
+    _within_excess(state, account, worth - lost, approved)
+    amount = max(0, release.amount - lost)
+    if amount < release.amount:
+        yield _shrunk(account, release.ref, release.amount - amount)
     due = state.business_days_on(rules.settle_days)
     owed = demand(
         occasion,
@@ -77,13 +86,26 @@ def _approve(state: State, command: ApproveRelease, occasion: Occasion) -> Itera
         account.party,
         account.service,
         account.currency,
-        release.amount,
+        amount,
         due=due,
         clause=rules.clause,
     )
     yield ReleaseApproved(release=release.ref, obligation=owed.id, due=due)
-    if release.amount:
+    if amount:
         yield owed
+
+
+@revised
+def lost_to_correction(
+    state: State, occasion: Occasion, account: Account, asset: str, amount: int, others: list[Release]
+) -> int:
+    """The part of a recorded release that a correction leaves no excess for. If it was paid, it is owed back."""
+    if not occasion.again:
+        return 0
+    free = _excess(state, account) - sum(release.amount for release in others)
+    if not asset:
+        free = min(free, account.cash - sum(release.amount for release in others if not release.asset))
+    return max(0, amount - max(0, free))
 
 
 @decides(RejectRelease)
@@ -154,14 +176,14 @@ def shrink(state: State, account: Account, releases: list[Release], amount: int)
     for release in reversed(releases):
         if (part := min(amount, release.amount)) > 0:
             amount -= part
-            yield ReleaseShrunk(
-                release=release.ref,
-                party=account.party,
-                service=account.service,
-                currency=account.currency,
-                amount=part,
-            )
+            yield _shrunk(account, release.ref, part)
             yield from cut(obligation_of(state, release), part)
+
+
+def _shrunk(account: Account, ref: str, amount: int) -> ReleaseShrunk:
+    return ReleaseShrunk(
+        release=ref, party=account.party, service=account.service, currency=account.currency, amount=amount
+    )
 
 
 def _release(state: State, ref: str) -> tuple[Release, Account]:
