@@ -11,7 +11,7 @@ from ledger.commands.auctions import (
     TearUp,
 )
 from ledger.commands.base import COMMANDS, Command
-from ledger.commands.book import AddClosingDay, Amend, Upgrade, Void
+from ledger.commands.book import AddClosingDay, Amend, RemoveClosingDay, Upgrade, Void
 from ledger.commands.collateral import CallDeficit, DelistAsset, DepositAsset, ListAsset, RedeemAssets, SetPrice
 from ledger.commands.contributions import (
     ApproveRelease,
@@ -136,6 +136,7 @@ __all__ = [
     "RedeemAssets",
     "RejectExit",
     "RejectRelease",
+    "RemoveClosingDay",
     "RepayContribution",
     "RequestRelease",
     "RequestReplenishment",

@@ -45,3 +45,10 @@ class AddClosingDay(Command, group=GROUP, example="--day 2027-05-14", moves_mone
 
     day: Day = Field(description="The day")
     reason: Reason = None
+
+
+class RemoveClosingDay(Command, group=GROUP, example="--day 2027-05-06", moves_money=False):
+    """Open the house on a day that the calendar has closed. Deadlines already recorded do not move."""
+
+    day: Day = Field(description="The day")
+    reason: Reason = None

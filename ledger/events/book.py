@@ -29,6 +29,10 @@ class ClosingDayAdded(Event):
     day: date
 
 
+class ClosingDayRemoved(Event):
+    day: date
+
+
 class EntryVoided(Event):
     entry: int
     ref: str

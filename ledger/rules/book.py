@@ -1,20 +1,21 @@
 """Opening a book, moving it to a later revision of the rules, and changing its rulebook and calendar."""
 
+from calendar import SATURDAY
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date, timedelta
 
-from ledger.commands.book import AddClosingDay, Amend, Init, Upgrade
+from ledger.commands.book import AddClosingDay, Amend, Init, RemoveClosingDay, Upgrade
 from ledger.events import Event
-from ledger.events.book import BookOpened, BookUpgraded, ClosingDayAdded, RulebookAmended
+from ledger.events.book import BookOpened, BookUpgraded, ClosingDayAdded, ClosingDayRemoved, RulebookAmended
 from ledger.instants import instant
 from ledger.records.fund import State
 from ledger.refusals import Refusal
-from ledger.revising import LATEST_REVISION
+from ledger.revising import LATEST_REVISION, revised
 from ledger.rulebook.schema import Rulebook
 from ledger.rulebook.settings import parse_settings, with_settings
 from ledger.rules.deciding import Occasion, decides
-from ledger.rules.lookups import not_past
+from ledger.rules.lookups import needs_revision, not_past
 
 
 @decides(Init)
@@ -51,6 +52,8 @@ def _amend(state: State, command: Amend, occasion: Occasion) -> Iterator[Event]:
         before = rulebook
         rulebook = with_settings(rulebook, changes, bounded=not occasion.is_recorded)
         _keeps_its_frame(before, rulebook)
+        if changes is settings and not occasion.is_recorded:
+            keeps_closing_days(state, before, rulebook)
         if changes is settings and state.members and not command.reason and not occasion.again:
             _gives_notice(state, before, rulebook, effective.astimezone(rulebook.zone).date())
         yield RulebookAmended(effective=start, settings=changes, rulebook=rulebook)
@@ -68,6 +71,15 @@ def _gives_notice(state: State, before: Rulebook, after: Rulebook, day: date) ->
                     f"date it {earliest} or later, or give the reason for a shorter notice"
                 )
                 raise Refusal("notice-is-too-short", message, clause=rules.clause, field="reason")
+
+
+@revised
+def keeps_closing_days(state: State, before: Rulebook, after: Rulebook) -> None:
+    """Setting `calendar.closed` replaces the whole list, which one who names a single day does not mean."""
+    if dropped := sorted({*before.calendar.closed} - {*after.calendar.closed}):
+        which = f"{len(dropped):,} closing days, from {dropped[0]} to {dropped[-1]}" if dropped[1:] else dropped[0]
+        message = f"this would reopen {which}; change one day with add-closing-day or remove-closing-day"
+        raise Refusal("amendment-drops-closing-days", message, clause=before.calendar.clause, field="set")
 
 
 def _keeps_its_frame(before: Rulebook, after: Rulebook) -> None:
@@ -102,3 +114,17 @@ def _add_closing_day(state: State, command: AddClosingDay, occasion: Occasion) -
     if not state.rulebook.business_days.is_open(command.day) and not occasion.again:
         raise Refusal("day-is-already-closed", f"{command.day} is no business day", clause=clause, field="day")
     yield ClosingDayAdded(day=command.day)
+
+
+@decides(RemoveClosingDay)
+def _remove_closing_day(state: State, command: RemoveClosingDay, occasion: Occasion) -> Iterator[Event]:
+    needs_revision(state, 2, command.verb)
+    clause = state.rulebook.calendar.clause
+    day = not_past(state, command.day, "day", clause)
+    if day.weekday() >= SATURDAY:
+        raise Refusal(
+            "day-is-a-weekend", f"{day} is a Saturday or a Sunday, which is never open", clause=clause, field="day"
+        )
+    if state.rulebook.business_days.is_open(day) and not occasion.is_recorded:
+        raise Refusal("day-is-already-open", f"{day} is a business day", clause=clause, field="day")
+    yield ClosingDayRemoved(day=day)

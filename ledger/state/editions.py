@@ -1,9 +1,10 @@
 """The opening of the book, and changes to its rulebook and to the revision of its rules."""
 
-from ledger.events.book import BookOpened, BookUpgraded, ClosingDayAdded, RulebookAmended
+from ledger.events.book import BookOpened, BookUpgraded, ClosingDayAdded, ClosingDayRemoved, RulebookAmended
 from ledger.instants import BEGINNING
 from ledger.records.editions import Edition
 from ledger.records.fund import State
+from ledger.rulebook.schema import Rulebook
 from ledger.state.evolution import evolves
 
 
@@ -28,3 +29,14 @@ def _upgraded(state: State, event: BookUpgraded) -> None:
 def _closing_day_added(state: State, event: ClosingDayAdded) -> None:
     for edition in state.editions[state.edition :]:
         edition.rulebook = edition.rulebook.closed_on(event.day)
+
+
+@evolves(ClosingDayRemoved)
+def _closing_day_removed(state: State, event: ClosingDayRemoved) -> None:
+    for edition in state.editions[state.edition :]:
+        rulebook = edition.rulebook
+        closed = tuple(day for day in rulebook.calendar.closed if day != event.day)
+        # A copy of the rulebook would keep the business days that it has cached.
+        tables = {name: getattr(rulebook, name) for name in Rulebook.model_fields}
+        tables["calendar"] = rulebook.calendar.model_copy(update={"closed": closed})
+        edition.rulebook = Rulebook.model_construct(**tables)
