@@ -13,6 +13,7 @@ from ledger import History, Refusal
 from ledger.refusals import together
 from ledger.state import State
 from ledger.values import HOUSE, INSURER, Frozen, Name, Word, faults
+from projections.revision_notes import revision_note
 
 Money = Annotated[Decimal, "money"]  # in the currency of the row's `currency` column
 FUND = "Views: the fund"
@@ -106,7 +107,11 @@ def declare(
 
 @dataclass(frozen=True, slots=True)
 class Answer:
-    """`as_of` is in the rulebook's zone; `entry` and `hash` are those of the last entry known."""
+    """`as_of` is in the rulebook's zone; `entry` and `hash` are those of the last entry known.
+
+    `behind` is a further note, set if the rows follow an earlier revision of the rules. It is apart from `notes`
+    because it holds for every view of that moment, so a page of several tables says it once.
+    """
 
     view: View
     as_of: datetime
@@ -114,6 +119,11 @@ class Answer:
     hash: str
     rows: list[Any]
     notes: list[str]
+    behind: str = ""
+
+    @property
+    def all_notes(self) -> list[str]:
+        return [*self.notes, self.behind] if self.behind else self.notes
 
     def totals(self, rows: Iterable[Any] | None = None) -> dict[str, dict[str, Decimal]]:
         """By currency and column, of all rows or of those given."""
@@ -122,7 +132,7 @@ class Answer:
     def content(self) -> dict[str, Any]:
         """The answer as JSON: amounts are decimal strings and dates are ISO."""
         rows = list(map(plain_row, self.rows))
-        notes = {"notes": self.notes} if self.notes else {}
+        notes = {"notes": self.all_notes} if self.all_notes else {}
         return {"as_of": self.as_of.isoformat(), "entry": self.entry, "hash": self.hash, "rows": rows, **notes}
 
 
@@ -176,7 +186,8 @@ def view(name: str, history: History, /, **options: object) -> Answer:
             member is None or any(getattr(row, column) == member for column in declared.parties)
         ):
             rows.append(row)
-    return Answer(declared, history.as_of.astimezone(history.rulebook.zone), history.entry, history.hash, rows, notes)
+    as_of = history.as_of.astimezone(history.rulebook.zone)
+    return Answer(declared, as_of, history.entry, history.hash, rows, notes, revision_note(name, history))
 
 
 def _check_filters(history: History, chosen: Filters) -> list[str]:

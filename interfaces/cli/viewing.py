@@ -90,14 +90,14 @@ def _print(answer: Answer, format: Format) -> None:
         if format is Format.excel_csv:
             sys.stdout.write(BYTE_ORDER_MARK)
         write_csv(answer, sys.stdout)
-        remark("\n".join([f"{title}; {source}", *answer.notes]))
+        remark("\n".join([f"{title}; {source}", *answer.all_notes]))
     else:
         say(title, "bold")
         say()
         layout = Layout(declared.columns, declared.sections, declared.totals, declared.extras)
         if hidden := print_table(layout, answer.rows):
             say(f"No room for: {', '.join(hidden)}; see -f csv.", "dim", wrap=True)
-        for note in answer.notes:
+        for note in answer.all_notes:
             say(f"Note: {note}", "yellow", wrap=True)
         say()
         say(source, "dim")

@@ -100,6 +100,8 @@ class _Sheets:
             sheet.write_string(number, 0, label, self.style(bold=True))
             self.cell(sheet, number, 1, value, {"align": "left"})
         sheet.write_string(1, 2, f"{answer.as_of.tzinfo} ({answer.as_of.isoformat()})")
+        if answer.behind:  # beside the entry, since a row of its own would move the table of every view of an old book
+            sheet.write_string(2, 2, answer.behind)
         return len(facts) + 2
 
     def cell(self, sheet: Any, row: int, column: int, value: Any, look: Mapping[str, object] = _FIGURE) -> None:

@@ -9,6 +9,7 @@ from ledger.money import to_decimal
 from ledger.values import Name
 from projections.declaration import AUDIT, Filters, Money, Note, declare
 from projections.figures import Figures, PartyFigure, changes, figures, steps
+from projections.revision_notes import change_of_revision
 
 LISTED = 50  # entries for one figure
 
@@ -44,6 +45,8 @@ def diff(history: History, options: DiffOptions) -> Iterator[FigureChange | Note
         yield FigureChange(key.party, key.service, key.currency, key.name, was, now, change, causes[key])
     then = other.as_of.astimezone(history.rulebook.zone)
     yield Note(f"Before is as of {then:%Y-%m-%d %H:%M:%S %Z}, as known at entry {other.entry}, {other.hash}.")
+    if revised := change_of_revision(other, history):
+        yield Note(revised)
 
 
 def _other(history: History, options: DiffOptions) -> History:

@@ -70,7 +70,7 @@ def member_view(member: str, name: str, history: History, options: Mapping[str, 
         raise Refusal("role-may-not-do-this", f"a member cannot give {option[:40]!r} to {name}", field=option)
     answer = view(name, history, **given, member=member)
     rows = [row for row in answer.rows if not vetted.owner or getattr(row, vetted.owner) == member]
-    answer = replace(answer, rows=rows, notes=[])
+    answer = replace(answer, rows=rows, notes=[], behind="")
     if name == "explain":
         answer = vetted_explanation(history, answer, {**given, "member": member})
     return narrowed(answer, vetted.columns.split())

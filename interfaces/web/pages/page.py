@@ -82,6 +82,7 @@ class Page:
             "csrf": form_token(secret_of(self.request)),
             "bar": self._bar_if_readable() if refusal else self.bar,
             "waiting": 0 if self.is_member else self.site.desk.proposals.count_open(),
+            "behind": next((table.behind for table in self._tables.values() if table.behind), ""),
             "done": DONE.get(self.query.get("done", "")),
             "faults": list(told(self.request, refusal)) if refusal else [],
             "in_doubt": status == 503 and self.request.method == "POST",  # the answer to a commit may have been lost

@@ -75,9 +75,9 @@ def today(page: ForEveryone) -> Response:
 
 
 def _attention(page: Page) -> Grid:
-    """Obligations have their own table."""
+    """Obligations have their own table, and the head of the page says if the book is behind."""
     status = page.reader.view("status")
-    rest = [row for row in status.rows if row.topic not in ("overdue", "due", "due later")]
+    rest = [row for row in status.rows if row.topic not in ("overdue", "due", "due later", "revision")]
     return page.table("attention", replace(status, rows=rest), flat=True, sortable=False)
 
 
