@@ -33,7 +33,13 @@ def _upgrade(state: State, command: Upgrade, occasion: Occasion) -> Iterator[Eve
         message = f"this release knows the revisions up to {LATEST_REVISION}, and not {revision}"
         raise Refusal("revision-is-unknown", message, field="revision")
     if revision <= state.revision and not occasion.again:
-        raise Refusal("book-is-up-to-date", f"the book is already at revision {state.revision} of the rules")
+        if state.revision == LATEST_REVISION:
+            raise Refusal("book-is-up-to-date", f"the book is already at revision {state.revision} of the rules")
+        message = (
+            f"an upgrade from revision {state.revision} must name a later one; "
+            f"leave revision out to move to the latest, which is {LATEST_REVISION}"
+        )
+        raise Refusal("revision-is-not-later", message, field="revision")
     yield BookUpgraded(revision=revision)
 
 
