@@ -81,6 +81,11 @@ class Receipt:
     recorded: bool = False
     outdated: list[Outdated] = field(default_factory=list)
 
+    @property
+    def renewed(self) -> int:
+        """How many recorded entries keep their results, and are replaced only because their working changes."""
+        return self.last - self.entries[-1].number - len(self.restated) if self.entries and self.last else 0
+
     def effect(self) -> str:
         """A digest of all results, to tell whether a preview still holds."""
         new = [[_timeless(event, entry.at) for event in results(entry.events)] for entry in self.entries]

@@ -94,6 +94,7 @@ def receipt_content(receipt: Receipt) -> dict[str, Any]:
         "entries": [{"entry": e.number, "command": e.verb, "ref": e.ref} for e in receipt.entries],
         "skipped": [skipped._asdict() for skipped in receipt.skipped],
         "effects": list(map(plain_row, effects(receipt))),
+        "renewed": receipt.renewed,
         "restated": list(map(plain_row, restatements(receipt))),
         "outdated": [each._asdict() for each in receipt.outdated],
     }

@@ -1,20 +1,29 @@
 """What moving a book to the latest revision of the rules would change. Nothing is written."""
 
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import asdict, replace
+from typing import Any, NamedTuple
 
-from ledger import History
-from ledger.commands.book import Init
+from ledger import Book, Entry, History, Receipt
+from ledger.commands.book import Init, Upgrade
 from ledger.instants import BEGINNING, TICK
 from ledger.money import to_decimal
 from ledger.records.fund import State
-from ledger.revising import LATEST_REVISION
+from ledger.revising import FIRST_REVISION, LATEST_REVISION
 from ledger.revisions.corrections import RuleCorrection, corrections_since
 from ledger.rules.waterfall.liability import liabilities_in
 from ledger.rules.waterfall.what_if import WhatIf
-from projections.declaration import Money
+from projections.declaration import Money, plain_row
 from projections.figures import Figures, PartyFigure, figures
 from projections.what_if import Misfit, rerun
+
+_FINAL = "An upgrade cannot be undone or voided."
+_SHUTS_OUT_RELEASE_1 = (
+    "Once the book is upgraded, release 1 can no longer open it, or any later export of it. "
+    "Tell your auditors and regulators first, so that they can install this release."
+)
+_DUE_IN_THE_PAST = (
+    "What a restatement calls or claws back is due as it would have been at the time, so it may be overdue at once."
+)
 
 
 class UpgradedFigure(NamedTuple):
@@ -41,6 +50,34 @@ class UpgradePreview(NamedTuple):
     rows: list[UpgradedFigure]
     misfits: list[Misfit]
 
+    def warnings(self, *, restating: bool) -> list[str]:
+        """What a person must know before agreeing to the upgrade."""
+        if not self.corrections:
+            return []
+        warnings = [_FINAL]
+        if self.revision == FIRST_REVISION:
+            warnings.append(_SHUTS_OUT_RELEASE_1)
+        if restating and any(row.restated != row.upgraded for row in self.rows):
+            warnings.append(_DUE_IN_THE_PAST)
+        return warnings
+
+    def content(self, *, restating: bool) -> dict[str, Any]:
+        """The preview as JSON, the same on the command line and in the API."""
+        return {
+            "revision": self.revision,
+            "earliest": self.earliest,
+            "latest": LATEST_REVISION,
+            "corrections": list(map(asdict, self.corrections)),
+            "rows": list(map(plain_row, self.rows)),
+            "misfits": list(map(plain_row, self.misfits)),
+            "warnings": self.warnings(restating=restating),
+        }
+
+
+def restates_the_past(entry: Entry) -> bool:
+    """Whether it is an upgrade that takes effect just after the opening, and so has no date worth showing."""
+    return entry.verb == Upgrade.verb and entry.at == BEGINNING + TICK
+
 
 def earliest_revision(history: History) -> int:
     """The revision of the book's first entries, once any upgrade that restates has taken effect."""
@@ -60,6 +97,17 @@ def preview_upgrade(history: History) -> UpgradePreview:
         if not now == plain == corrected:
             rows.append(UpgradedFigure(*key, now, plain, corrected))
     return UpgradePreview(state.revision, earliest, corrections_since(earliest), rows, restated.misfits)
+
+
+def is_upgrade(receipt: Receipt) -> bool:
+    return any(entry.verb == Upgrade.verb for entry in receipt.entries)
+
+
+def preview_of_upgrade_in(book: Book, receipt: Receipt) -> UpgradePreview | None:
+    """What the upgrade in a dry run would change, in the book as the dry run found it. None for any other receipt."""
+    if receipt.recorded or not is_upgrade(receipt):
+        return None
+    return preview_upgrade(book.history(known_entry=receipt.entries[0].number - 1))
 
 
 def _figures_of(state: State) -> Figures:

@@ -96,6 +96,9 @@ def summary(receipt: Receipt) -> str:
         sentences.append(f"Recorded {len(entries):,} rows as entries {entries[0].number} to {entries[-1].number}.")
     if len(entries) == 1 and not entries[0].events:
         sentences.append("It changes nothing.")
+    if receipt.renewed:
+        renewed = counted(receipt.renewed, "entry", "entries")
+        sentences.append(f"It renews the working of {renewed} whose results stand.")
     if receipt.restated:
         sentences.append(f"It restates {counted(len(receipt.restated), 'entry', 'entries')}.")
     if len(receipt.skipped) == 1:

@@ -15,6 +15,7 @@ from ledger.instants import BEGINNING, instant
 from ledger.values import Name, Word
 from projections.declaration import AUDIT, Filters, declare
 from projections.details import details
+from projections.upgrading import restates_the_past
 
 _PARTY_FIELDS = {"party", "defaulter", "member", "sponsor", "counterparty"}
 _WORKINGS = (Working.topic, WordedWorking.topic)
@@ -136,6 +137,8 @@ def names(content: Any, party: str) -> bool:
 
 def _details(entry: Entry, status: str, successor: int | None) -> str:
     words = [details(entry.data["command"])]
+    if restates_the_past(entry):
+        words.append("(restates the past, so it is dated before every other entry)")
     if entry.slot != entry.number:
         words.append(f"(restates {entry.replaces})")
     if successor:

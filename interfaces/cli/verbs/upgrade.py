@@ -2,7 +2,6 @@
 
 import json
 import textwrap
-from dataclasses import asdict
 from typing import Annotated
 
 import typer
@@ -14,7 +13,6 @@ from interfaces.cli.terminal import say, width
 from ledger import Book
 from ledger.commands import Upgrade
 from ledger.revising import LATEST_REVISION
-from projections.declaration import plain_row
 from projections.upgrading import UpgradedFigure, UpgradePreview, earliest_revision, preview_upgrade
 
 DryRun = Annotated[
@@ -59,21 +57,15 @@ def _standing(revision: int, earliest: int) -> str:
 
 
 def _print_preview(preview: UpgradePreview, format: ReceiptFormat) -> None:
+    """It shows both kinds of upgrade, so it has the warnings of both."""
     if format is ReceiptFormat.json:
-        content = {
-            "recorded": False,
-            "revision": preview.revision,
-            "earliest": preview.earliest,
-            "latest": LATEST_REVISION,
-            "corrections": list(map(asdict, preview.corrections)),
-            "rows": list(map(plain_row, preview.rows)),
-            "misfits": list(map(plain_row, preview.misfits)),
-        }
-        print(json.dumps(content, indent=2))
+        print(json.dumps({"recorded": False, **preview.content(restating=True)}, indent=2))
         return
     say(_standing(preview.revision, preview.earliest), wrap=True)
     if preview.corrections:
         _print_changes(preview)
+    for warning in preview.warnings(restating=True):
+        say(warning, "yellow", wrap=True)
     say("Dry run: nothing was recorded.", "bold")
 
 

@@ -19,6 +19,7 @@ from interfaces.web.uploads import Unsaid, read_upload
 from ledger import Receipt, Refusal, parse_row
 from projections.declaration import plain_cell
 from projections.effects import missing, receipt_content
+from projections.upgrading import preview_of_upgrade_in, restates_the_past
 
 router = APIRouter(tags=["Recording"])
 Overseer = Annotated[User, token_of(OVERSEERS)]
@@ -79,7 +80,7 @@ def review_proposal(user: Overseer, _: NoParameters, site: OnSite, number: int) 
     review = site.desk.review(number)
     content = _proposal(review.proposal) | {"rows": list(map(cells_of, review.submission.rows))}
     content |= {"restate": review.submission.restate, "changed": review.changed}
-    content |= {"preview": _receipt(user, review.preview)} if review.preview else {}
+    content |= {"preview": _receipt(site, user, review.preview)} if review.preview else {}
     return Json(content | ({"refusal": problem_content(review.refusal)} if review.refusal else {}))
 
 
@@ -92,7 +93,7 @@ def approve_proposal(
     user: Annotated[User, token_of(APPROVERS)], _: NoParameters, site: OnSite, number: int, body: JsonBody
 ) -> Json:
     """Give the `effect` of the preview that you saw. Without it, the effect must still be the one proposed."""
-    return Json(_outcome(user, site.desk.approve(user, number, _only(body, "effect"))))
+    return Json(_outcome(site, user, site.desk.approve(user, number, _only(body, "effect"))))
 
 
 @router.post(
@@ -118,19 +119,21 @@ def _submit(site: Site, user: User, submission: Submission, terms: Terms) -> Jso
     notes = {"notes": submission.notes} if submission.notes else {}
     if terms.dry_run:
         preview = site.desk.preview(user, submission)
-        return Json(_receipt(user, preview) | {"needs_approval": site.desk.needs_approval(user, preview)} | notes)
+        return Json(_receipt(site, user, preview) | {"needs_approval": site.desk.needs_approval(user, preview)} | notes)
     outcome = site.desk.submit(user, submission, terms.expecting)
     if outcome.proposal:
         where = {"Location": f"/api/v1/proposals/{outcome.proposal.proposal}"}
-        return Json(_outcome(user, outcome) | notes, 202, where)
-    return Json(_outcome(user, outcome) | notes, 201 if outcome.receipt.entries else 200)
+        return Json(_outcome(site, user, outcome) | notes, 202, where)
+    return Json(_outcome(site, user, outcome) | notes, 201 if outcome.receipt.entries else 200)
 
 
-def _outcome(user: User, outcome: Outcome) -> dict[str, Any]:
-    return _receipt(user, outcome.receipt) | ({"proposal": _proposal(outcome.proposal)} if outcome.proposal else {})
+def _outcome(site: Site, user: User, outcome: Outcome) -> dict[str, Any]:
+    return _receipt(site, user, outcome.receipt) | (
+        {"proposal": _proposal(outcome.proposal)} if outcome.proposal else {}
+    )
 
 
-def _receipt(user: User, receipt: Receipt) -> dict[str, Any]:
+def _receipt(site: Site, user: User, receipt: Receipt) -> dict[str, Any]:
     content = receipt_content(receipt)
     content["effect"] = receipt.effect()
     if not receipt.recorded:  # the numbers and the hash are those of entries that will never exist
@@ -138,9 +141,11 @@ def _receipt(user: User, receipt: Receipt) -> dict[str, Any]:
         content["entries"] = [{"command": entry.verb, "ref": entry.ref} for entry in receipt.entries]
     if user.role is Role.member:
         own = [row for row in content["effects"] if row["party"] == user.member]
-        content |= {"effects": own, "restated": [], "outdated": []}
+        content |= {"effects": own, "renewed": 0, "restated": [], "outdated": []}
     elif gaps := missing(receipt):
         content["missing"] = gaps
+    if upgrade := preview_of_upgrade_in(site.book, receipt):
+        content["upgrade"] = upgrade.content(restating=restates_the_past(receipt.entries[0]))
     return content
 
 

@@ -13,6 +13,8 @@ from ledger.receipts import Outdated, Skipped
 from projections import VIEWS
 from projections.declaration import View
 from projections.effects import Effect, Restatement
+from projections.upgrading import UpgradedFigure
+from projections.what_if import Misfit
 
 Schema = dict[str, Any]
 TEXT, WHOLE, FLAG = {"type": "string"}, {"type": "integer"}, {"type": "boolean"}
@@ -65,6 +67,8 @@ def _command(command: type[Command]) -> Schema:
         "at": {**TEXT, "description": "When it takes effect. Default: when it is recorded"},
         "ref": {**TEXT, "maxLength": 140, "description": "A reference of your own, which makes a retry safe"},
     }
+    if command.verb == "upgrade":  # it takes no time
+        del schema["properties"]["at"]
     return schema | {"required": ["command", *schema.get("required", ())]}
 
 
@@ -76,6 +80,7 @@ def components() -> dict[str, Schema]:
         "entries": list_of(record({"command": TEXT, "ref": TEXT}, entry=WHOLE)),
         "skipped": list_of(record(columns(Skipped))),
         "effects": list_of(record(columns(Effect))),
+        "renewed": {**WHOLE, "description": "How many entries keep their results and get a new working"},
         "restated": list_of(record(columns(Restatement))),
         "outdated": list_of(record(columns(Outdated))),
         "effect": {**TEXT, "description": "A digest of the effect"},
@@ -90,7 +95,17 @@ def components() -> dict[str, Schema]:
             needs_approval=FLAG,
             missing=list_of(TEXT),
             notes=list_of(TEXT),
+            upgrade=named("UpgradePreview"),
             proposal=named("Proposal"),
+        ),
+        "UpgradePreview": record(
+            {
+                **dict.fromkeys(("revision", "earliest", "latest"), WHOLE),
+                "corrections": list_of(record({"revision": WHOLE, "name": TEXT, "clause": TEXT, "summary": TEXT})),
+                "rows": list_of(record(columns(UpgradedFigure))),
+                "misfits": list_of(record(columns(Misfit))),
+                "warnings": list_of(TEXT),
+            }
         ),
         "Proposal": record(columns(Proposal)),
         "Review": record(

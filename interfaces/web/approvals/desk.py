@@ -14,6 +14,7 @@ from interfaces.web.approvals.submission import Submission
 from ledger import Book, Receipt, Refusal, StoreFault
 from ledger.instants import Clock
 from ledger.values import Text, faults
+from projections.upgrading import is_upgrade
 
 
 class Outcome(NamedTuple):
@@ -54,7 +55,8 @@ class Desk:
             raise Refusal("effect-has-changed", "the book has moved on, and the effect is no longer the one shown")
         if self.needs_approval(user, preview):
             return Outcome(preview, self.proposals.add(submission, user.name, preview.effect()))
-        restate = submission.restate and bool(preview.restated)
+        # For an upgrade it is more than leave to restate: it says from when the new rules hold.
+        restate = submission.restate and (bool(preview.restated) or is_upgrade(preview))
         with vetted_refusals(user):
             return Outcome(
                 self._book.record_all(submission.rows, actor=user.name, restate=restate, expecting=expecting)

@@ -58,12 +58,11 @@ def _controls(page: Page, command: type[Command], given: Mapping[str, str]) -> l
     if page.is_member:
         return own
     at = f"When it took effect, such as 2025-03-04 16:00, in {page.site.book.zone.key}"
-    return [
-        *own,
-        Control("at", "text", at, value=given.get("at", ""), default="when it is recorded"),
-        Control("ref", "text", "A reference of your own, by which later commands name it", value=given.get("ref", "")),
-        restate_control(given),
-    ]
+    when = Control("at", "text", at, value=given.get("at", ""), default="when it is recorded")
+    ref = Control("ref", "text", "A reference of your own, by which later commands name it", value=given.get("ref", ""))
+    if command.verb == "upgrade":  # it takes no time
+        return [*own, ref, restate_control(given)._replace(help="Correct the past too")]
+    return [*own, when, ref, restate_control(given)]
 
 
 def _submission(page: Page, command: type[Command], given: Mapping[str, str]) -> Submission:

@@ -14,6 +14,7 @@ from ledger import Receipt, Refusal
 from ledger.receipts import Restated
 from projections import VIEWS, Answer
 from projections.details import spelled_field
+from projections.upgrading import restates_the_past
 
 router = APIRouter()
 SHOWN = 100
@@ -65,9 +66,10 @@ def entry(page: ForOverseers, number: int) -> Response:
         f"Entry {number}: {heading(found.verb).lower()}",
         entry=found,
         zone=book.zone,
+        restates_the_past=restates_the_past(found),
         fields={k: spelled_field(k, v) for k, v in found.data["command"].items() if k != "command"},
         successor=successor and book.log.entry(successor),
         proposal=page.site.desk.proposals.of_entry(found),
-        preview=preview_of(page, Receipt(entries=[found], restated=restated)),
+        preview=preview_of(page, Receipt(entries=[found], restated=restated, recorded=True)),
         stored=json.dumps(found.data, indent=2, ensure_ascii=False),
     )

@@ -10,8 +10,10 @@ from interfaces.web.answers import tabulate
 from interfaces.web.approvals.submission import Submission
 from interfaces.web.pages.grids import Grid
 from interfaces.web.pages.page import Page
+from interfaces.web.pages.upgrades import UpgradePanels, upgrade_panels
 from interfaces.web.pages.workings import steps_in, to_working, wants_working
 from ledger import Entry, Receipt
+from ledger.commands import Upgrade
 from ledger.instants import instant
 from ledger.receipts import results
 from projections.declaration import Money
@@ -56,6 +58,7 @@ class Preview(NamedTuple):
     backdated: bool
     warnings: list[str]
     working: list[list[Step]] | None
+    upgrade: UpgradePanels | None
 
 
 def preview_of(page: Page, receipt: Receipt) -> Preview:
@@ -85,6 +88,7 @@ def preview_of(page: Page, receipt: Receipt) -> Preview:
         any(entry.correction for entry in receipt.entries),
         [] if page.is_member else [*missing(receipt), *outdated(receipt)],
         list(_working(page, receipt, voided)) if wants_working(page) else None,
+        upgrade_panels(page, receipt),
     )
 
 
@@ -127,4 +131,5 @@ def _given(page: Page, submission: Submission) -> Iterator[Given]:
             if row.at
             else ""
         )
-        yield Given(number, at or "when recorded", row.command.verb, details(row.command.content()), row.ref or "")
+        untimed = "from the start" if submission.restate and isinstance(row.command, Upgrade) else "when recorded"
+        yield Given(number, at or untimed, row.command.verb, details(row.command.content()), row.ref or "")

@@ -1,0 +1,56 @@
+"""What an upgrade would change, for the person who proposes it and the one who approves it."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from interfaces.web.answers import tabulate
+from interfaces.web.pages.grids import Grid
+from interfaces.web.pages.page import Page
+from ledger import Receipt
+from ledger.revising import LATEST_REVISION
+from projections.upgrading import UpgradedFigure, preview_of_upgrade_in, restates_the_past
+from projections.what_if import Misfit
+
+
+class ListedCorrection(NamedTuple):
+    correction: str
+    clause: str
+    summary: str
+
+
+class UpgradePanels(NamedTuple):
+    """`revision` is the one that the upgrade leaves behind, in the present or, if it `restates`, in the past."""
+
+    revision: int
+    latest: int
+    restates: bool
+    warnings: list[str]
+    figures: Grid
+    corrections: Grid
+    misfits: Grid
+
+
+def upgrade_panels(page: Page, receipt: Receipt) -> UpgradePanels | None:
+    """None unless the receipt is the preview of an upgrade."""
+    if (preview := preview_of_upgrade_in(page.site.book, receipt)) is None:
+        return None
+    restates = restates_the_past(receipt.entries[0])
+    history = page.history
+    figures = tabulate("figures", UpgradedFigure, preview.rows, history, sections=("service", "currency", "figure"))
+    listed = [ListedCorrection(each.name, each.clause, each.summary) for each in preview.corrections]
+    corrections = tabulate("corrections", ListedCorrection, listed, history)
+    misfits = tabulate("misfits", Misfit, preview.misfits, history)
+    return UpgradePanels(
+        preview.earliest if restates else preview.revision,
+        LATEST_REVISION,
+        restates,
+        preview.warnings(restating=restates),
+        page.table("figures", figures, sortable=False, leads=_nowhere),
+        page.table("corrections", corrections, sortable=False),
+        page.table("misfits", misfits, sortable=False, hide=["ref"]),
+    )
+
+
+def _nowhere(column: str, row: Mapping[str, Any]) -> str:
+    """A figure that the book does not hold yet has no explanation to lead to."""
+    return ""
