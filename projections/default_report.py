@@ -27,10 +27,12 @@ from projections import view
 _ASIDE = {
     Working.topic,
     WordedWorking.topic,
+    "call-written-off",  # told by the cut that follows it
     "calls-allocated",
     "calls-bridged",
     "cash-call-paid",
     "default-realised",
+    "recovery-rates-fixed",
     "redistributed",
 }
 

@@ -33,6 +33,7 @@ from ledger.commands.defaults import (
     RecordPayment,
     RequestReplenishment,
     SetPriority,
+    WriteOff,
 )
 from ledger.commands.exits import (
     ConfirmExit,
@@ -156,4 +157,5 @@ __all__ = [
     "Void",
     "Vote",
     "WithdrawCapital",
+    "WriteOff",
 ]

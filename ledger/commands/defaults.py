@@ -1,7 +1,7 @@
 from pydantic import Field
 
 from ledger.commands.base import Amount, Command, Defaulter, InCurrency, Member, MemberAmount, Reason, Service
-from ledger.values import Currency, Name, NotNegative, Positive, Word
+from ledger.values import Currency, Name, NotNegative, Positive, Text, Word
 
 GROUP = "A default"
 
@@ -46,6 +46,18 @@ class CallGuarantee(Command, group=GROUP, example="--service commodity"):
 
 class PayGuarantee(MemberAmount, group=GROUP, example="--member A --service commodity --amount 15000000"):
     """Record a member's payment of a guarantee or assessment."""
+
+
+class WriteOff(
+    Command, group=GROUP, example="--member B --service commodity --kind guarantee --amount 5000000 --reason settled"
+):
+    """Give up part of a guarantee or assessment that will not be paid. The loss passes on, to no other guarantor."""
+
+    member: Member
+    service: Service
+    kind: Word = Field(description="The kind of obligation: guarantee")
+    amount: Positive = Field(description="In the service's currency")
+    reason: Text = Field(description="Why it is given up")
 
 
 class RequestReplenishment(Command, group=GROUP, example="--service commodity --percent 110"):

@@ -1,14 +1,16 @@
 """What the rounds of realisation add up to for each default."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from ledger.derived.exits import liable_before
 from ledger.events.recoveries import Recovered
-from ledger.keys import Party, ServiceName
+from ledger.keys import ByService, Party, ServiceName
 from ledger.records.accounts import Account
 from ledger.records.defaults import Default, Instalment, Table, add_to
 from ledger.records.fund import State
 from ledger.records.rounds import Share
+from ledger.rulebook.concepts import Bearer
 from ledger.rulebook.layers import UNCOVERED
 from ledger.values import HOUSE
 
@@ -61,3 +63,22 @@ def awaited(state: State, account: Account) -> list[str]:
         return [name for name in names if name == account.party]
     until = liable_before(state, account)
     return [name for name in names if state.defaults[name].binds(account.party, until)]
+
+
+def out_of_pocket(state: State, default: Default) -> ByService[int]:
+    """What others than the defaulter bear and have not got back, apart from claims that have been assigned."""
+    others = {UNCOVERED, *state.rulebook.layer_names(lambda traits: traits.bearer is not Bearer.DEFAULTER)}
+    left: Counter[ServiceName] = Counter()
+    for service, layers in borne(state, default.defaulter).items():
+        assigned = {party for parties in default.assigned.get(service, {}).values() for party in parties}
+        for layer in others & layers.keys():
+            returned = default.returned.get(service, {}).get(layer, {})
+            left[service] += sum(
+                n - returned.get(party, 0) for party, n in layers[layer].items() if party not in assigned
+            )
+    return dict(+left)
+
+
+def has_unrealised_changes(state: State) -> bool:
+    """Whether new figures wait for `realise` in a default that has been through the waterfall."""
+    return any(default.pending and is_realised(state, name) for name, default in state.defaults.items())

@@ -3,7 +3,7 @@
 from ledger.derived.defaults import all_shares
 from ledger.derived.exits import liable_before
 from ledger.derived.interim import open_window
-from ledger.derived.standing import usable
+from ledger.derived.standing import answering
 from ledger.events.obligations import ObligationKind
 from ledger.keys import ByService, Fence, Party, is_period_fence
 from ledger.records.accounts import Account
@@ -34,15 +34,20 @@ def capture(state: State) -> Position:
 
 def _stake(state: State, account: Account, windows: ByService[Fence]) -> Stake:
     window = windows.get(account.service)
+    value = answering(state, account)
+    exits = state.rulebook.exits
     return Stake(
         party=account.party,
         service=account.service,
         tranche=account.tranche,
         currency=account.currency,
-        usable=usable(state, account),
+        usable=value.after_haircut,
+        haircut=value.realisable - value.after_haircut,
         required=account.required,
         lots={fence: lot for fence, lot in account.lots.items() if is_period_fence(fence) or fence == window},
         liable_before=liable_before(state, account),
+        has_contributed=account.has_contributed,
+        is_released=account.closed is not None and not (exits and exits.retention),
     )
 
 
@@ -63,6 +68,9 @@ def declared_now(state: State, defaulter: Party) -> Default:
     default = Default(defaulter, state.now, state.today, rounds_before=len(state.rounds))
     default.gone = sorted({a.party for a in state.accounts.values() if liable_before(state, a) == state.now})
     if state.rulebook.layers(lambda traits: traits.allocation.at_declaration):
-        default.stakes = {key: AtDeclaration(usable(state, a), a.required) for key, a in state.accounts.items()}
+        default.stakes = {
+            key: AtDeclaration(answering(state, account).after_haircut, account.required)
+            for key, account in state.accounts.items()
+        }
         default.drawn = drawn_by(all_shares(state))
     return default

@@ -1,7 +1,7 @@
 """Whose money answers for other members' defaults, and how much of it."""
 
 from ledger.derived.exits import has_left, liable_before
-from ledger.derived.valuation import held
+from ledger.derived.valuation import ValueForLosses, held, value_for_losses
 from ledger.records.accounts import Account
 from ledger.records.fund import State
 from ledger.records.releases import Release
@@ -32,3 +32,10 @@ def out_of_reach(state: State, account: Account) -> int:
     if not state.releases or account.party in state.defaults or account.tranche != CONTRIBUTION:
         return 0
     return sum(release.amount for release in pending(state, account) if release.overdue(state.today))
+
+
+def answering(state: State, account: Account) -> ValueForLosses:
+    """What a default can take of the account: its value, less what should already have been released."""
+    gone = out_of_reach(state, account)
+    whole = value_for_losses(state, account)
+    return ValueForLosses(max(0, whole.after_haircut - gone), max(0, whole.realisable - gone))

@@ -11,6 +11,7 @@ from ledger.money import decimals
 from ledger.records.accounts import Account
 from ledger.records.fund import State
 from ledger.refusals import Refusal
+from ledger.revising import revised
 
 
 class Worth(NamedTuple):
@@ -117,3 +118,22 @@ def stale_rates(state: State, currencies: set[str]) -> Iterator[Stale]:
         rate = state.rates.get(currency)
         if not rate or (state.today - rate.day).days > state.rulebook.rates.max_age_days:
             yield Stale("rate", currency, rate.day if rate else None)
+
+
+class ValueForLosses(NamedTuple):
+    """An account's value after haircut, which is its weight, and what selling all of it would bring."""
+
+    after_haircut: int
+    realisable: int
+
+
+@revised
+def value_for_losses(state: State, account: Account) -> ValueForLosses:
+    """Every asset answers, eligible or not, and to its whole value. One that is delisted keeps its last haircut."""
+    after_haircut = realisable = account.cash
+    for asset, quantity in account.assets.items():
+        whole = quantity * worth(state, account, asset).before_haircut
+        haircut = 0 if account.party in state.defaults else Fraction(listing(state, asset).haircut)
+        after_haircut += round(whole * (100 - haircut) / 100)
+        realisable += round(whole)
+    return ValueForLosses(after_haircut, realisable)

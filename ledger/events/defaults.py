@@ -125,6 +125,15 @@ class GuaranteeCalled(Event):
     service: ServiceName
 
 
+class CallWrittenOff(PartyAmount):
+    """The house gives up so much of what it has called from the party for this default."""
+
+    defaulter: Party
+
+    def movements(self) -> Iterable[Movement]:
+        return self.movement("has written off, of its guarantee", defaulter=self.defaulter)
+
+
 class DefaultRealised(Event):
     """`net` is each service's loss after margin."""
 

@@ -1,4 +1,5 @@
 from collections.abc import Iterable
+from decimal import Decimal
 
 from ledger.events.base import Event, Movement, PartyAmount
 from ledger.keys import ByLayer, ByParty, CurrencyCode, LayerName, Party, ServiceName
@@ -14,6 +15,15 @@ class Recovered(Event):
     costs: int = 0
     insurer_share: int = 0
     from_insurer: bool = False
+
+
+class RecoveryRatesFixed(Event):
+    """Rates that a recovery, counted from 0, came to need after its day."""
+
+    defaulter: Party
+    instalment: int
+    rates: dict[CurrencyCode, Decimal]
+    _numbers = ("rates",)
 
 
 class Redistributed(Event):

@@ -44,6 +44,14 @@ class Instalment(NamedTuple):
     assigned: ByService[list[Party]]  # those who had had their claims assigned
 
 
+class CallRequest(NamedTuple):
+    """One demand for guarantees or assessments: the requirements of that day, and what was asked of each party."""
+
+    day: date
+    requirements: ByParty[int]
+    amounts: ByParty[int]
+
+
 @dataclass(slots=True)
 class Default:
     """One member's default. Who bears it is in the rounds."""
@@ -60,6 +68,8 @@ class Default:
     pending: bool = False  # its figures are new or changed
     ranks: ByService[ByParty[int]] = field(default_factory=dict)
     uncalled: ByService[ByParty[int]] = field(default_factory=dict)
+    requests: ByService[list[CallRequest]] = field(default_factory=dict)
+    written_off: ByService[ByParty[int]] = field(default_factory=dict)  # of what was requested
     certificates: int = 0
     instalments: list[Instalment] = field(default_factory=list)
     returned: Table = field(default_factory=dict)

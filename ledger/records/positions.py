@@ -31,9 +31,12 @@ class Stake(NamedTuple):
     tranche: TrancheName
     currency: CurrencyCode
     usable: int
+    haircut: int  # what selling its assets would bring beyond `usable`
     required: int
     lots: ByFence[int]
     liable_before: datetime | None
+    has_contributed: bool
+    is_released: bool  # a leaver's that has been repaid, under a rulebook that lets nothing be kept back
 
 
 class Replenished(NamedTuple):

@@ -79,6 +79,7 @@ class Round:
     defaulters: Sequence[Party] = field(default_factory=list)
     shares: Sequence[Share] = field(default_factory=list)
     certified: Mapping[Party, Mapping[ServiceName, int]] = field(default_factory=dict)  # each default's loss by then
+    eligible: Mapping[Party, Mapping[ServiceName, int]] = field(default_factory=dict)  # that, less what was excluded
 
     def __deepcopy__(self, seen: object) -> Self:
         return self

@@ -86,6 +86,7 @@ class Allocation:
     basis: Basis | None = None
     at_declaration: bool = False  # otherwise weights are those at the realisation
     overflows_to_others: bool = False  # otherwise what one party cannot bear passes to the next layer
+    contributors_only: bool = False  # a member that has never paid into that fund has no share
     by_priority: bool = False  # auction priority groups are used one after another
     same_day: bool = False  # the defaults of one day share the layer, and otherwise the first declared comes first
 

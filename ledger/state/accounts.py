@@ -31,6 +31,7 @@ def note_fall(state: State, account: Account) -> None:
 def _deposited(state: State, event: Deposited) -> None:
     account = opened(state, event.party, event.service, event.tranche, event.currency)
     account.add(event.amount, event.fence)
+    account.has_contributed = True
     if event.tranche == CONTRIBUTION:
         note_balance(state, account)
         meet_demands(state, account, paid=0 if event.refill else event.amount)
@@ -57,6 +58,7 @@ def _asset_deposited(state: State, event: AssetDeposited) -> None:
     account = opened(state, event.party, event.service, CONTRIBUTION, state.currency(event.service))
     before = held(state, account)
     account.move(event.asset, event.quantity)
+    account.has_contributed = True
     state.collateral.currencies[event.asset] = event.asset_currency
     for fence, value in event.lots.items():
         account.lots[fence] = account.lots.get(fence, 0) + value

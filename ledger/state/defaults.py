@@ -1,9 +1,11 @@
 """Declarations, their figures, calls, cover and recoveries."""
 
+from ledger.derived.calls import requirements_called_on
 from ledger.derived.defaults import instalment_now
 from ledger.derived.positions import declared_now
 from ledger.events.defaults import (
     CallsAllocated,
+    CallWrittenOff,
     CertificateIssued,
     CollateralRecorded,
     DefaultDeclared,
@@ -13,10 +15,10 @@ from ledger.events.defaults import (
     Pledged,
     PrioritySet,
 )
-from ledger.events.recoveries import ClaimAssigned, Recovered, Redistributed
-from ledger.records.defaults import Loss, MarginCollateral, add_to
+from ledger.events.recoveries import ClaimAssigned, Recovered, RecoveryRatesFixed, Redistributed
+from ledger.records.defaults import CallRequest, Loss, MarginCollateral, add_to
 from ledger.records.fund import State
-from ledger.records.positions import Policy
+from ledger.records.positions import Policy, Rate
 from ledger.state.evolution import evolves
 from ledger.state.sizing import lapse_increases
 
@@ -61,7 +63,15 @@ def _calls_allocated(state: State, event: CallsAllocated) -> None:
 @evolves(GuaranteeCalled)
 def _guarantee_called(state: State, event: GuaranteeCalled) -> None:
     for default in state.defaults.values():
-        default.uncalled.pop(event.service, None)
+        if amounts := default.uncalled.pop(event.service, None):
+            request = CallRequest(state.today, requirements_called_on(state, default, event.service), amounts)
+            default.requests.setdefault(event.service, []).append(request)
+
+
+@evolves(CallWrittenOff)
+def _written_off(state: State, event: CallWrittenOff) -> None:
+    written_off = state.defaults[event.defaulter].written_off.setdefault(event.service, {})
+    written_off[event.party] = written_off.get(event.party, 0) + event.amount
 
 
 @evolves(CertificateIssued)
@@ -72,6 +82,12 @@ def _certificate_issued(state: State, event: CertificateIssued) -> None:
 @evolves(Recovered)
 def _recovered(state: State, event: Recovered) -> None:
     state.defaults[event.defaulter].instalments.append(instalment_now(state, event))
+
+
+@evolves(RecoveryRatesFixed)
+def _rates_fixed(state: State, event: RecoveryRatesFixed) -> None:
+    instalment = state.defaults[event.defaulter].instalments[event.instalment]
+    instalment.rates.update({currency: Rate(instalment.day, rate) for currency, rate in event.rates.items()})
 
 
 @evolves(Redistributed)

@@ -1,9 +1,11 @@
 """Rounds of realisation, and the shares applied in them."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from ledger.derived.positions import capture
 from ledger.events.defaults import DefaultRealised, LayerApplied, RatesFixed, RoundOpened
+from ledger.keys import ByService, ServiceName
 from ledger.records.fund import State
 from ledger.records.positions import Rate
 from ledger.records.rounds import Draw, Round, Share
@@ -44,14 +46,21 @@ def _applied(state: State, event: LayerApplied) -> None:
 
 @evolves(DefaultRealised)
 def _realised(state: State, event: DefaultRealised) -> None:
-    state.defaults[event.defaulter].pending = False
+    name = event.defaulter
+    default = state.defaults[name]
+    default.pending = False
+    eligible = {service: max(0, net - default.losses[service].excluded) for service, net in event.net.items()}
     for round in state.rounds.values():
-        if event.defaulter in round.defaulters:
-            # A certificate covers no more than it did, so a loss that falls and rises again needs a new one.
-            covered = {
-                service: min(before, event.net.get(service, 0))
-                for service, before in round.certified.get(event.defaulter, event.net).items()
-            }
-            state.rounds[round.id] = replace(round, certified={**round.certified, event.defaulter: covered})
+        if name in round.defaulters:
+            state.rounds[round.id] = replace(
+                round,
+                certified={**round.certified, name: _at_most(round.certified.get(name), event.net)},
+                eligible={**round.eligible, name: _at_most(round.eligible.get(name), eligible)},
+            )
     for account in state.accounts.values():
         note_fall(state, account)
+
+
+def _at_most(before: Mapping[ServiceName, int] | None, now: ByService[int]) -> ByService[int]:
+    """A certificate covers no more than it did, so a loss that falls and rises again needs a new one."""
+    return now if before is None else {service: min(amount, now.get(service, 0)) for service, amount in before.items()}

@@ -14,6 +14,7 @@ BY_HOLDING = "by-holding"
 BY_HOLDING_AT_DECLARATION = "by-holding-at-declaration"
 BY_REQUIREMENT_AT_DECLARATION = "by-requirement-at-declaration"
 BY_REQUIREMENT = "by-requirement"
+AFTER_EARLIER_REQUESTS = "after-earlier-requests"
 BY_PLEDGE = "by-pledge"
 BY_AMOUNT_RAISED = "by-amount-raised"
 

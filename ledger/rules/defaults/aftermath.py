@@ -7,7 +7,7 @@ from datetime import timedelta
 from ledger.derived.defaults import realised_in_order
 from ledger.derived.interim import Periods, fenced_lots, open_window
 from ledger.derived.standing import usable
-from ledger.derived.valuation import held
+from ledger.derived.valuation import held, value_for_losses
 from ledger.events import Event
 from ledger.events.defaults import CollateralFellShort, LayerApplied, RefillWindowOpened
 from ledger.events.obligations import ObligationKind
@@ -102,7 +102,7 @@ class Aftermath:
         if (debit := each.debit + undone) <= 0:
             return
         lots = fenced_lots(self.state, account, self.periods) | self._barred(each)
-        value = held(self.state, account)
+        value = value_for_losses(self.state, account).realisable
         kept = sum(max(0, amount - each.by_fence.get(fence, 0)) for fence, amount in lots.items())
         ordinary = undone + sum(amount for fence, amount in each.by_fence.items() if fence not in lots)
         short = min(debit, max(debit - value, min(ordinary, debit + kept - value)))

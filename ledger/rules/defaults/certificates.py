@@ -9,13 +9,14 @@ from ledger.records.fund import State
 from ledger.records.rounds import Round, Share
 from ledger.rulebook.concepts import Bearer, Span, Traits
 from ledger.rulebook.schema import Rulebook
-from ledger.rules.waterfall.rounds import RoundResult
+from ledger.rules.waterfall.rounds import RoundResult, certified_loss
 
 
-def has_risen(rounds: list[Round], defaulter: Party, net: Mapping[ServiceName, int]) -> bool:
+def has_risen(state: State, defaulter: Party, net: Mapping[ServiceName, int]) -> bool:
     """Whether a loss after margin is more than the default's last certificate covers."""
-    certified = next(round.certified[defaulter] for round in reversed(rounds) if defaulter in round.certified)
-    return any(amount > certified.get(service, 0) for service, amount in net.items())
+    last = next(round for round in reversed(state.rounds.values()) if defaulter in round.certified)
+    default = state.defaults[defaulter]
+    return any(amount > certified_loss(state, last, default, service) for service, amount in net.items())
 
 
 def certificates(state: State, round: Round, result: RoundResult) -> Iterator[CertificateIssued]:

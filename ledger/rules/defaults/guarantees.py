@@ -1,18 +1,24 @@
-"""Pledging further guarantees, and calling guarantees or assessments."""
+"""Calling guarantees or assessments, writing them off, and pledging further ones."""
 
 from collections.abc import Iterator
 
-from ledger.commands.defaults import CallGuarantee
+from ledger.commands.defaults import CallGuarantee, WriteOff
 from ledger.commands.recoveries import Pledge
+from ledger.derived.defaults import has_unrealised_changes, uncovered
+from ledger.derived.interim import defaulters_on
 from ledger.events import Event
-from ledger.events.defaults import GuaranteeCalled, Pledged
+from ledger.events.defaults import CallWrittenOff, GuaranteeCalled, Pledged
 from ledger.events.obligations import ObligationKind
-from ledger.money import to_minor
+from ledger.keys import ServiceName
+from ledger.money import show, to_minor
 from ledger.records.fund import State
+from ledger.records.obligations import outstanding, parts
 from ledger.refusals import Refusal
+from ledger.revising import revised
 from ledger.rulebook.concepts import Source
-from ledger.rules.deciding import Occasion, decides
-from ledger.rules.lookups import market_named, member_named, not_in_default, provided
+from ledger.rules.deciding import Occasion, after, decides
+from ledger.rules.defaults.realise import run_again, still_open
+from ledger.rules.lookups import market_named, member_named, needs_revision, not_in_default, provided
 from ledger.rules.obligations import demand
 
 
@@ -24,6 +30,9 @@ def _call_guarantee(state: State, command: CallGuarantee, occasion: Occasion) ->
     layer = provided(state, layers, "guarantees or assessments")[0]
     clause = layer.cite("due_days")
     due = state.business_days_on(layer.traits.due_days)
+    if changes := list(weighed_today(state, occasion, service)):
+        yield from changes
+        state = after(state, changes)
     calls = [
         demand(
             occasion,
@@ -39,11 +48,63 @@ def _call_guarantee(state: State, command: CallGuarantee, occasion: Occasion) ->
         for defaulter, default in state.defaults.items()
         for party, amount in sorted(default.uncalled.get(service, {}).items())
     ]
-    if not calls and not occasion.again:
+    if not (calls or changes or occasion.again or waits_for_the_periods_end(state, service)):
         message = f"the waterfall has allocated nothing to {layer.name} in {service} that is not yet called"
         raise Refusal("nothing-to-call", message, clause=clause, field="service")
     yield GuaranteeCalled(service=service)
     yield from calls
+
+
+@revised
+def weighed_today(state: State, occasion: Occasion, service: ServiceName) -> Iterator[Event]:
+    """A call's weights and caps are those of the day on which it is made. Until then its allocation is provisional."""
+    for _ in range(2):  # an older default has what the open period's leave, and the first run can change that
+        names = [*still_open(state), *(name for name, each in state.defaults.items() if each.uncalled.get(service))]
+        if not names or has_unrealised_changes(state):
+            return
+        changes = list(run_again(state, occasion, names, calling=service))
+        if not changes:
+            return
+        yield from changes
+        state = after(state, changes)
+
+
+@revised
+def waits_for_the_periods_end(state: State, service: ServiceName) -> bool:
+    """A request for an older default's loss is in order even where the open period's cap lets nothing through."""
+    current = defaulters_on(state.periods, service, state.today)
+    older = (default for name, default in state.defaults.items() if name not in current)
+    return bool(current) and any(uncovered(state, default, service) > 0 for default in older)
+
+
+@decides(WriteOff)
+def _write_off(state: State, command: WriteOff, occasion: Occasion) -> Iterator[Event]:
+    """The oldest calls are given up first. Running their defaults again cuts them, and moves the loss on."""
+    needs_revision(state, 2, "a write-off")
+    layer = provided(state, state.rulebook.layers(lambda traits: traits.is_guarantee), "guarantees or assessments")[0]
+    currency = market_named(state, command.service).currency
+    party = member_named(state, command.member).name
+    if command.kind != ObligationKind.GUARANTEE:
+        message = f"only a guarantee or an assessment can be written off, with the kind guarantee; not {command.kind}"
+        raise Refusal("kind-cannot-be-written-off", message, field="kind")
+    if has_unrealised_changes(state):
+        raise Refusal(
+            "figures-are-not-realised", "a default's figures have changed; realise first", clause=layer.clause
+        )
+    if any(party in default.uncalled.get(command.service, {}) for default in state.defaults.values()):
+        message = f"more is allocated to {party} in {command.service} than has been called; call-guarantee comes first"
+        raise Refusal("calls-are-not-made", message, clause=layer.clause)
+    amount = to_minor(command.amount, currency)
+    calls = state.owed(party, ObligationKind.GUARANTEE, service=command.service)
+    if amount > outstanding(calls) and not occasion.again:
+        message = f"{show(amount, currency)} is more than the {show(outstanding(calls), currency)} that {party} owes"
+        raise Refusal("write-off-exceeds-claim", message, clause=layer.clause, field="amount")
+    given_up = [
+        CallWrittenOff(defaulter=call.cause, party=party, service=command.service, currency=currency, amount=part)
+        for call, part in parts(calls, amount)
+    ]
+    yield from given_up
+    yield from run_again(state, occasion, [each.defaulter for each in given_up], given_up=given_up)
 
 
 @decides(Pledge)

@@ -1,21 +1,24 @@
 """`realise`: which rounds to run, and on what figures."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from copy import deepcopy
 from dataclasses import replace
 from typing import NamedTuple
 
 from ledger.commands.defaults import Realise
-from ledger.derived.defaults import borne, is_realised
+from ledger.derived.defaults import borne, is_realised, out_of_pocket, uncovered
 from ledger.derived.positions import capture
+from ledger.derived.valuation import held
 from ledger.events import Event
-from ledger.events.defaults import DefaultRealised, RoundOpened
+from ledger.events.defaults import CallWrittenOff, DefaultRealised, RoundOpened
 from ledger.events.obligations import ObligationKind
-from ledger.keys import ByParty, Party
+from ledger.keys import ByParty, Party, ServiceName
 from ledger.records.fund import State
 from ledger.records.obligations import outstanding
 from ledger.records.rounds import Round
 from ledger.refusals import Refusal
-from ledger.rulebook.concepts import Funded, Source
+from ledger.revising import revised
+from ledger.rulebook.concepts import Funded, Source, Until
 from ledger.rules.deciding import Occasion, after, decides
 from ledger.rules.defaults.certificates import certificates, has_risen
 from ledger.rules.defaults.true_up import true_up
@@ -59,26 +62,83 @@ def _realise(state: State, command: Realise, occasion: Occasion) -> Iterator[Eve
 def _run(state: State, occasion: Occasion) -> Realisation:
     """A default's first figures open a round, and so does an increase that needs a certificate of its own."""
     pending = [name for name, default in state.defaults.items() if default.pending]
-    rounds = _with_same_day_joined(state, [name for name in pending if not is_realised(state, name)])
+    rounds = _with_latecomers(state, [name for name in pending if not is_realised(state, name)])
     fresh = {name for name in pending if not any(name in round.defaulters for round in rounds)}
-    start = first_to_run(rounds, [*pending, *_overbridged(state)])
+    changed = [*pending, *_overbridged(state)]
+    start = first_to_run(rounds, [*changed, *still_open(state)])
     cases = cases_of(state, fresh | defaulters_of(rounds[start:]))
+    for name in defaulters_of(rounds[start : first_to_run(rounds, changed)]):  # nothing has disturbed their haircuts
+        cases[name].bridged = dict(state.defaults[name].bridged)
     if state.rulebook.losses.increase == "certificate" and start < len(rounds):
         net = run_rounds(state, rounds, start, cases).net
-        fresh |= {name for name in pending if name not in fresh and has_risen(rounds, name, net[name])}
+        fresh |= {name for name in pending if name not in fresh and has_risen(state, name, net[name])}
     if fresh:
         rounds.append(Round(occasion.ref, capture(state), [name for name in pending if name in fresh]))
     return Realisation(rounds, cases, run_rounds(state, rounds, start, cases))
 
 
-def _with_same_day_joined(state: State, unrealised: list[Party]) -> list[Round]:
-    """Where the defaults of one day are run together, one that is realised later joins the last round."""
+def _with_latecomers(state: State, unrealised: list[Party]) -> list[Round]:
+    """The book's rounds, each with the defaults that join it now."""
     rounds = list(state.rounds.values())
-    if state.rulebook.losses.same_day_together and rounds:
-        days = {state.defaults[name].day for name in rounds[-1].defaulters}
-        joining = [name for name in unrealised if state.defaults[name].day in days]
-        rounds[-1] = replace(rounds[-1], defaulters=[*rounds[-1].defaulters, *joining])
+    for name in unrealised:
+        if (index := round_to_join(state, name)) is not None:
+            rounds[index] = replace(rounds[index], defaulters=[*rounds[index].defaulters, name])
     return rounds
+
+
+@revised
+def round_to_join(state: State, defaulter: Party) -> int | None:
+    """Defaults rank as declared, so one whose figures come late joins the first round of any that it does not follow.
+
+    A certificate is final, and so is a draw for which money has been called that can never serve it. After either,
+    a default takes the fund as it finds it.
+    """
+    rulebook = state.rulebook
+    if rulebook.losses.increase == "certificate":
+        return None
+    order = list(state.defaults)
+    level = set(order[order.index(defaulter) :])
+    if rulebook.losses.same_day_together or rulebook.layers(lambda traits: traits.allocation.same_day):
+        level |= {name for name in order if state.defaults[name].day == state.defaults[defaulter].day}
+    is_for_good = rulebook.fencing is not None and rulebook.fencing.contributions is Until.FOR_GOOD
+    final = max(state.top_ups.values(), default=0) if is_for_good else 0
+    rounds = list(enumerate(state.rounds.values()))[final:]
+    return next((index for index, round in rounds if level & set(round.defaulters)), None)
+
+
+@revised
+def still_open(state: State) -> list[Party]:
+    """The realised defaults whose shares can change without new figures, as money comes in or caps rise."""
+    return [
+        name
+        for name, default in state.defaults.items()
+        if any(uncovered(state, default, service) > 0 for service in default.losses)
+        or (_has_a_balance(state, name) and any(out_of_pocket(state, default).values()))
+    ]
+
+
+def _has_a_balance(state: State, party: Party) -> bool:
+    return any(held(state, account) for account in state.accounts.values() if account.party == party)
+
+
+def run_again(
+    state: State,
+    occasion: Occasion,
+    names: Sequence[Party],
+    *,
+    given_up: Sequence[CallWrittenOff] = (),
+    calling: ServiceName = "",
+) -> Iterator[Event]:
+    """Post what running these defaults again changes, on figures that have all been realised."""
+    rounds = list(state.rounds.values())
+    start = first_to_run(rounds, names)
+    cases = cases_of(state, defaulters_of(rounds[start:]))
+    for case in cases.values():
+        case.bridged = dict(case.default.bridged)
+    for each in given_up:
+        written_off = cases[each.defaulter].written_off.setdefault(each.service, {})
+        written_off[each.party] = written_off.get(each.party, 0) + each.amount
+    return true_up(state, occasion, rounds, cases, run_rounds(state, rounds, start, cases, calling))
 
 
 def _overbridged(state: State) -> Iterator[Party]:
@@ -112,7 +172,11 @@ def cases_of(state: State, names: set[Party]) -> ByParty[Case]:
 
     A haircut no longer stands in for unpaid calls once the loss is run again: the next distribution day resets it.
     """
-    cases = {name: Case(default, state.members[name]) for name, default in state.defaults.items() if name in names}
+    cases = {
+        name: Case(default, state.members[name], written_off=deepcopy(default.written_off))
+        for name, default in state.defaults.items()
+        if name in names
+    }
     for name, case in cases.items():
         for layer in state.rulebook.layers(lambda traits: traits.funded is Funded.IN_LAST_RESORT):
             if layer.traits.source is Source.CASH_CALL:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from copy import deepcopy
+from decimal import Decimal
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ from ledger.keys import ByLayer, ByParty, CurrencyCode, LayerName, Party, Servic
 from ledger.money import changes_between, pro_rata, spread
 from ledger.records.defaults import Instalment, Table, add_to
 from ledger.records.fund import State
+from ledger.revising import revised
 from ledger.rulebook.concepts import Bearer
 from ledger.rulebook.layers import ESTATE
 from ledger.rulebook.schema import Rulebook
@@ -38,6 +40,12 @@ class OwedAtLevel(NamedTuple):
         return sum(self.weights.values())
 
 
+@revised
+def crosses_services(state: State, defaulter: Party) -> bool:
+    """Whether what a recovery leaves in one service goes to the others before anything goes to the estate."""
+    return not state.members[defaulter].separate
+
+
 class Redistribution:
     """Applies instalments to what was borne of one default, on top of what has been `returned` already."""
 
@@ -47,6 +55,7 @@ class Redistribution:
         self.borne = borne
         self.returned = deepcopy(returned)
         self.workings: list[Working] = []
+        self.borrowed: list[dict[CurrencyCode, Decimal]] = []  # for each instalment: the rates that it lacked
 
     def room(self, instalment: Instalment) -> int:
         """All that such an instalment could repay, in its currency."""
@@ -71,6 +80,9 @@ class Redistribution:
         # Where recoveries are pooled, each level is repaid over all services before the next.
         for together in [[level] for level in levels] if pooled else [levels]:
             rest = self._through(together, services, rest, instalment, rates)
+        if recovered.service and crosses_services(self.state, self.defaulter):
+            rest = self._through(levels, sorted(self.borne), rest, instalment, rates)
+        self.borrowed.append(rates.borrowed)
         if rest:
             self._give_back(rest, instalment, rates)
 

@@ -8,11 +8,13 @@ from ledger.derived.defaults import table_of
 from ledger.events import Event
 from ledger.events.defaults import Debit, Funding, InterimPeriodsSet, LayerApplied, PartyShare, RatesFixed
 from ledger.events.last_resort import CallsBridged
+from ledger.events.recoveries import RecoveryRatesFixed
 from ledger.keys import LayerName, Party
 from ledger.money import changes_between
 from ledger.records.defaults import Default
 from ledger.records.fund import State
 from ledger.records.rounds import Round, Share, ShareKey
+from ledger.revising import revised
 from ledger.rulebook.concepts import Funded
 from ledger.rulebook.layers import UNCOVERED, BaseLayer, clause_of_uncovered
 from ledger.rules.deciding import Occasion
@@ -74,8 +76,17 @@ def _shared_out_again(state: State, default: Default, outcome: Outcome, netting:
     redistribution = Redistribution(state, default.defaulter, table_of(outcome.shares, default.defaulter), {})
     for instalment in default.instalments:
         redistribution.apply(instalment)
+    yield from rates_kept(state, redistribution)
     yield from redistribution.changes(netting)
     yield from redistribution.workings
+
+
+@revised
+def rates_kept(state: State, redistribution: Redistribution) -> Iterator[Event]:
+    """A rate that a recovery did not have on its day, and needs now, is kept for it from here on."""
+    for index, rates in enumerate(redistribution.borrowed):
+        if rates:
+            yield RecoveryRatesFixed(defaulter=redistribution.defaulter, instalment=index, rates=rates)
 
 
 def _funding(layer: BaseLayer | None, drawn: bool, adjusted: LayerName) -> Funding:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from math import floor
 
 from ledger.commands.exits import RepayContribution, RetainContribution
-from ledger.derived.defaults import awaited
+from ledger.derived.defaults import awaited, out_of_pocket
 from ledger.derived.exits import has_left, release_day, repayable
 from ledger.derived.standing import pending
 from ledger.derived.valuation import held, value, worth
@@ -16,6 +16,7 @@ from ledger.money import show, to_minor
 from ledger.records.accounts import Account
 from ledger.records.fund import State
 from ledger.refusals import Refusal
+from ledger.revising import revised
 from ledger.rules.again import as_paid
 from ledger.rules.deciding import Occasion, decides
 from ledger.rules.fund.liquidation import lot_size, valued_today
@@ -117,7 +118,24 @@ def _is_final(state: State, account: Account, occasion: Occasion, excess: int) -
         message = f"{party} answers for the default of {one_of(unsettled)}; record the loss, even 0, and realise first"
         message += ", or say with retain-contribution how much is kept back" if retains else ""
         raise Refusal("contribution-is-needed", message, clause=clause, field="member")
+    if party in state.defaults:
+        check_nobody_is_out_of_pocket(state, account, clause)
     return True
+
+
+@revised
+def check_nobody_is_out_of_pocket(state: State, account: Account, clause: str) -> None:
+    """A defaulter's balance answers for its loss in every service, unless its services are kept separate."""
+    left = out_of_pocket(state, state.defaults[account.party])
+    if state.members[account.party].separate and account.service in state.rulebook.markets:
+        left = {service: amount for service, amount in left.items() if service == account.service}
+    if left:
+        sums = " and ".join(show(amount, state.currency(service)) for service, amount in left.items())
+        message = (
+            f"others still bear {sums} of the default of {account.party}; realise applies its balance to that, "
+            "and ring-fenced money once the interim period has ended"
+        )
+        raise Refusal("contribution-is-needed", message, clause=clause, field="member")
 
 
 def _payment(

@@ -17,6 +17,7 @@ class Case:
     member: Member
     backstops: Table = field(default_factory=dict)
     bridged: ByService[ByParty[int]] = field(default_factory=dict)  # unpaid calls that a haircut stands in for
+    written_off: ByService[ByParty[int]] = field(default_factory=dict)  # calls that have been given up
 
 
 @dataclass(slots=True)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ledger.derived.defaults import awaited
 from ledger.derived.demands import called
 from ledger.derived.interim import defaulters_on
-from ledger.derived.standing import replenishes, stands, usable
+from ledger.derived.standing import answering, replenishes, stands
 from ledger.keys import Party, ServiceName, account_key
 from ledger.records.accounts import Account
 from ledger.records.fund import State
@@ -56,7 +56,7 @@ def _survivors(state: State, service: ServiceName) -> list[Account]:
 
 
 def _liability(state: State, account: Account, unfunded: int | None) -> MemberLiability:
-    prefunded = usable(state, account) if stands(state, account) or awaited(state, account) else 0
+    prefunded = answering(state, account).realisable if stands(state, account) or awaited(state, account) else 0
     replenishment = _replenishment(state, account)
     if unfunded is None:
         return MemberLiability(account, prefunded, None, replenishment, None)
@@ -75,7 +75,8 @@ def _unfunded(what_if: WhatIf, service: ServiceName) -> Counter[Party]:
         if (traits := layers.get(share.layer)) is None:
             continue
         if traits.is_fund and traits.allocation.basis is Basis.REQUIREMENT:
-            amounts[share.party] += max(0, share.amount - usable(state, state.account(share.party, service)))
+            collateral = answering(state, state.account(share.party, service)).realisable
+            amounts[share.party] += max(0, share.amount - collateral)
         elif is_liable_for(state, traits) and _is_counted_in(state, service, share.party, traits):
             amounts[share.party] += share.amount
     return amounts

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from itertools import groupby
 
+from ledger.revising import revised
+from ledger.rulebook.concepts import Scope
 from ledger.rulebook.layers import UNCOVERED, BaseLayer
 from ledger.rules.waterfall.claims import Case, Claim
 from ledger.rules.waterfall.run import Run, apply_layer
@@ -26,21 +28,28 @@ def through_the_layers(run: Run, defaults: list[list[Claim]]) -> None:
     for claims in defaults:
         apply_layer(run, own, claims)
         _set_excluded_aside(claims)
-    for together in _taken_together(defaults, others):
+    for together in _taken_together(run, defaults, others):
         everyone = [claim for claims in together for claim in claims]
         for layer in others:
             if layer.traits.is_own_account and not layer.traits.caps:
                 _take_excluded_back(everyone)
-            for claims in [everyone] if layer.traits.allocation.same_day else together:
+            for claims in [everyone] if is_shared_by_day(run, layer) else together:
                 apply_layer(run, layer, claims)
         _take_excluded_back(everyone)
         for claim in everyone:
             run.bear(claim, UNCOVERED, HOUSE, claim.open)
 
 
-def _taken_together(defaults: list[list[Claim]], layers: list[BaseLayer]) -> list[list[list[Claim]]]:
+@revised
+def is_shared_by_day(run: Run, layer: BaseLayer) -> bool:
+    """Where the defaults of one day count as one, they also share a fund that serves every service."""
+    is_shared_fund = layer.traits.pool.scope is Scope.SHARED_FUND
+    return layer.traits.allocation.same_day or (is_shared_fund and run.rulebook.losses.same_day_together)
+
+
+def _taken_together(run: Run, defaults: list[list[Claim]], layers: list[BaseLayer]) -> list[list[list[Claim]]]:
     """Each default goes through all layers before the next, unless those of one day share a layer."""
-    if not any(layer.traits.allocation.same_day for layer in layers):
+    if not any(is_shared_by_day(run, layer) for layer in layers):
         return [[claims] for claims in defaults]
     return [list(of_a_day) for _, of_a_day in groupby(defaults, lambda claims: claims[0].default.day)]
 

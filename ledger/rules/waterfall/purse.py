@@ -1,54 +1,57 @@
 """The money in each account that a round can still take, sorted by its rank."""
 
-from ledger.derived.interim import Periods, defaulters_on
-from ledger.keys import UNFENCED, AccountKey, ByAccount, ByFence, Fence, ServiceName, period_fence
-from ledger.money import pro_rata
+from ledger.keys import UNFENCED, AccountKey, ByAccount, ByFence, ByService, Fence
+from ledger.money import changes_between, pro_rata
 from ledger.records.positions import Drawn, Position
 from ledger.records.rounds import Draw
 from ledger.rulebook.layers import BaseLayer
 
 
 class Purse:
-    """Ordinary layers take `free` money. Replenished layers take what is behind a fence that still holds."""
+    """Replenished layers take what is behind a fence that holds, and ordinary layers take the rest.
 
-    def __init__(self, position: Position, drawn: Drawn, periods: Periods) -> None:
+    Which fences hold depends on the default and the layer, so they are set with `rank` before each layer.
+    """
+
+    def __init__(self, position: Position, drawn: Drawn) -> None:
         """`drawn` is what earlier rounds take as they now stand. If that has changed, the position moves with it."""
         self._stakes = position.stakes
-        self._free: ByAccount[int] = {}
-        self._fenced: ByAccount[ByFence[int]] = {}
-        services = {stake.service for stake in position.stakes.values()}
-        holding = {service: _fences_that_hold(position, periods, service) for service in services}
+        self._holding: ByService[list[Fence]] = {}
+        self._room: ByAccount[int] = {}
+        self._lots: ByAccount[ByFence[int]] = {}
         for key, stake in position.stakes.items():
-            given_back = _difference(position.drawn.get(key, {}), drawn.get(key, {}))
-            room = max(0, stake.usable + sum(given_back.values()))
-            self._fenced[key] = {}
-            for fence in holding[stake.service]:
-                lot = min(room, max(0, stake.lots.get(fence, 0) + given_back.get(fence, 0)))
-                self._fenced[key][fence] = lot
-                room -= lot
-            self._free[key] = room
+            given_back = changes_between(drawn.get(key, {}), position.drawn.get(key, {}))
+            self._room[key] = max(0, stake.usable + stake.haircut + sum(given_back.values()))
+            self._lots[key] = stake.lots | {fence: stake.lots.get(fence, 0) + n for fence, n in given_back.items()}
+
+    def rank(self, holding: ByService[list[Fence]]) -> None:
+        self._holding = holding
 
     def available(self, key: AccountKey, layer: BaseLayer) -> int:
-        return sum(self._fenced.get(key, {}).values()) if layer.replenished else self._free.get(key, 0)
+        """After haircut."""
+        if layer.replenished or key not in self._stakes:
+            return self.realisable(key, layer)
+        return max(0, self.realisable(key, layer) - self._stakes[key].haircut)
+
+    def realisable(self, key: AccountKey, layer: BaseLayer) -> int:
+        if key not in self._stakes:
+            return 0
+        fenced = sum(self._fenced(key).values())
+        return fenced if layer.replenished else self._room[key] - fenced
 
     def take(self, key: AccountKey, amount: int, layer: BaseLayer) -> list[Draw]:
+        """A member that is liable for its requirement may be drawn on for more than it has."""
         stake = self._stakes[key]
-        if not layer.replenished:
-            self._free[key] = max(0, self._free[key] - amount)
-            return [Draw(stake.service, stake.tranche, UNFENCED, amount)]
-        lots = self._fenced[key]
-        draws = [Draw(stake.service, stake.tranche, fence, part) for fence, part in pro_rata(amount, lots).items()]
-        for draw in draws:
-            lots[draw.fence] -= draw.amount
-        return draws
+        parts = pro_rata(amount, self._fenced(key)) if layer.replenished else {UNFENCED: amount}
+        self._room[key] -= min(amount, self.realisable(key, layer))
+        for fence, part in parts.items() if layer.replenished else ():
+            self._lots[key][fence] -= part
+        return [Draw(stake.service, stake.tranche, fence, part) for fence, part in parts.items()]
 
-
-def _fences_that_hold(position: Position, periods: Periods, service: ServiceName) -> list[Fence]:
-    fences = [period_fence(defaulter) for defaulter in defaulters_on(periods, service, position.day)]
-    if service in position.windows:
-        fences.append(position.windows[service])
-    return sorted(fences)
-
-
-def _difference(then: ByFence[int], now: ByFence[int]) -> ByFence[int]:
-    return {fence: then.get(fence, 0) - now.get(fence, 0) for fence in {*then, *now}}
+    def _fenced(self, key: AccountKey) -> ByFence[int]:
+        room = self._room[key]
+        fenced = {}
+        for fence in self._holding.get(self._stakes[key].service, ()):
+            fenced[fence] = min(room, max(0, self._lots[key].get(fence, 0)))
+            room -= fenced[fence]
+        return fenced

@@ -1,20 +1,24 @@
 """Running rounds one after another, each from its own position and under the rulebook of its day."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 from ledger.derived.interim import periods_from
 from ledger.events.defaults import InterimPeriod, RelevantDefault
 from ledger.events.working import Working
 from ledger.keys import ByParty, ByService, CurrencyCode, Party, ServiceName
+from ledger.records.defaults import Default
 from ledger.records.fund import State
 from ledger.records.rounds import Round, Share
+from ledger.revising import UnderRevision, revised
 from ledger.rules.rates import Rates
 from ledger.rules.waterfall.claims import Case, Claim
 from ledger.rules.waterfall.order import after_margin, through_the_layers
 from ledger.rules.waterfall.past import Past
+from ledger.rules.waterfall.purse import Purse
 from ledger.rules.waterfall.run import Run
+from ledger.rules.waterfall.today import Today, with_later_money
 
 
 @dataclass(frozen=True)
@@ -40,21 +44,26 @@ class Outcome:
         return (share for result in self.rounds.values() for share in result.shares)
 
 
-def run_rounds(state: State, rounds: Sequence[Round], start: int, cases: Mapping[Party, Case]) -> Outcome:
+def run_rounds(
+    state: State, rounds: Sequence[Round], start: int, cases: Mapping[Party, Case], calling: ServiceName = ""
+) -> Outcome:
     """Run `rounds[start:]` on the figures of `cases`, taking the rounds before as they stand."""
     past = Past(rounds[:start])
-    runner = Runner(state, rounds[:start], cases)
+    today = Today.of(state, calling)
+    runner = Runner(state, today, rounds[:start], cases)
     for round in rounds[start:]:
-        past.add(round.position, runner.run(round, past).shares)
+        position = with_later_money(state, round, today.position)
+        past.add(round.position, runner.run(replace(round, position=position), past).shares)
     return runner.outcome
 
 
 class Runner:
     """Carries each default's claims and the interim periods from one round to the next."""
 
-    def __init__(self, state: State, before: Iterable[Round], cases: Mapping[Party, Case]) -> None:
+    def __init__(self, state: State, today: Today, before: Iterable[Round], cases: Mapping[Party, Case]) -> None:
         self.outcome = Outcome()
         self._state = state
+        self._today = today
         self._cases = cases
         self._defaults = state.defaults | {name: case.default for name, case in cases.items()}
         self._realised = [name for round in before for name in round.defaulters]
@@ -71,7 +80,7 @@ class Runner:
         for name in order:
             if name not in self._claims:
                 self._apply_margin(run, name)
-            _bring(run, self._claims[name], self.outcome.net[name], round.certified.get(name))
+            _bring(run, round, self._claims[name], self.outcome.net[name])
         run.periods = self.outcome.periods = self._periods()
         excluded_before = {name: self._excluded(name) for name in order}
         through_the_layers(run, [self._claims[name] for name in order])
@@ -87,6 +96,9 @@ class Runner:
             rulebook=rulebook,
             latest=self._state.rulebook,
             position=position,
+            today=self._today,
+            recorded=round.shares,
+            purse=Purse(position, past.drawn()),
             rates=Rates(position.rates, position.day, rulebook.rates, fallback=Rates.today(self._state)),
             past=past,
             defaults=self._defaults,
@@ -116,11 +128,19 @@ class Runner:
         return sum(claim.excluded for claim in self._claims[name])
 
 
-def _bring(run: Run, claims: list[Claim], net: ByService[int], certified: Mapping[ServiceName, int] | None) -> None:
+def _bring(run: Run, round: Round, claims: list[Claim], net: ByService[int]) -> None:
     """Set what this round has to cover. An earlier certificate is not stretched to a later increase."""
     margin = run.rulebook.waterfall[0].name
     for claim in claims:
         loss = net[claim.service]
-        if certified is not None and run.rulebook.losses.increase == "certificate":
-            loss = min(loss, certified.get(claim.service, 0))
+        if claim.defaulter in round.certified and run.rulebook.losses.increase == "certificate":
+            loss = min(loss, certified_loss(run, round, claim.default, claim.service))
         claim.open = max(0, loss - sum(amount for layer, amount in claim.covered.items() if layer != margin))
+
+
+@revised
+def certified_loss(rules: UnderRevision, round: Round, default: Default, service: ServiceName) -> int:
+    """The most that a round's certificate covers. If less is excluded now, the fund still bears no more under it."""
+    whole = round.certified[default.defaulter].get(service, 0)
+    eligible = round.eligible[default.defaulter].get(service, 0)
+    return min(whole, eligible + default.losses[service].excluded)

@@ -1,22 +1,24 @@
 """One round on its way through the layers: what a layer may ask, and how it records what it covers."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from datetime import date
 from typing import Any, TypeVar
 
 from ledger.derived.interim import Periods, defaulters_on
 from ledger.events.working import Figure, Working
-from ledger.keys import ByParty, LayerName, Party, ServiceName
+from ledger.keys import AccountKey, ByParty, Fence, LayerName, Party, ServiceName, period_fence
 from ledger.records.defaults import Default
 from ledger.records.positions import Position, Stake
-from ledger.records.rounds import Draw, Share
+from ledger.records.rounds import Draw, Share, ShareKey, drawn_by
+from ledger.revising import revised
 from ledger.rulebook.layers import BaseLayer
 from ledger.rulebook.schema import Rulebook
 from ledger.rules.rates import Rates
 from ledger.rules.waterfall.claims import Claim
 from ledger.rules.waterfall.past import Past
 from ledger.rules.waterfall.purse import Purse
+from ledger.rules.waterfall.today import Today
 from ledger.values import CONTRIBUTION
 from ledger.workings import figures
 
@@ -29,6 +31,9 @@ class Run:
     rulebook: Rulebook  # the edition of the round's day
     latest: Rulebook  # the edition now in force, for a parameter that was not yet set then
     position: Position
+    today: Today
+    recorded: Sequence[Share]  # the round's shares as the book has them
+    purse: Purse
     rates: Rates
     past: Past
     defaults: Mapping[Party, Default]  # all of them, in the order declared
@@ -39,10 +44,11 @@ class Run:
     shares: list[Share] = field(default_factory=list)
     workings: list[Working] = field(default_factory=list)
 
-    @cached_property
-    def purse(self) -> Purse:
-        """It rests on `periods`, so a margin layer cannot use it."""
-        return Purse(self.position, self.past.drawn(), self.periods)
+    def room(self, key: AccountKey, layer: BaseLayer, claims: Sequence[Claim]) -> int:
+        """The most that a survivor's account can give in a layer for these claims."""
+        room = self.purse.realisable(key, layer)
+        ceiling = ceiling_of(self, key, layer, claims)
+        return room if ceiling is None else min(room, ceiling)
 
     def earlier(self, layer: BaseLayer, since: int = 0) -> Iterator[Share]:
         """The layer's shares in earlier rounds, from the round `since`, and in this one so far."""
@@ -117,8 +123,41 @@ def applies(kind: type[L]) -> Callable[[LayerRule[L]], LayerRule[L]]:
 
 
 def apply_layer(run: Run, layer: BaseLayer, claims: Iterable[Claim]) -> None:
-    """Replenished money serves only a subsequent default."""
-    reaching = [claim for claim in claims if claim.open and (not layer.replenished or run.is_subsequent(claim))]
+    reaching = [claim for claim in claims if claim.open and (not layer.replenished or may_use(run, layer, claim))]
     if reaching:
+        days = days_of_fences(run, layer, reaching[0].default)
+        run.purse.rank({service: _fences(run, service, days) for service in ("", *run.rulebook.services)})
         run.rates.forget()
         _RULES[type(layer)](run, layer, reaching)
+
+
+@revised
+def may_use(run: Run, layer: BaseLayer, claim: Claim) -> bool:
+    """Replenished money serves only a subsequent default; but what a defaulter replenished serves it in any service."""
+    return layer.traits.is_own_contribution or run.is_subsequent(claim)
+
+
+@revised
+def days_of_fences(run: Run, layer: BaseLayer, default: Default) -> set[date]:
+    """Money is fenced from a default that was declared within its interim period, however late that is realised.
+
+    The defaulter's own regains its rank as soon as the period has ended.
+    """
+    return {run.today.position.day} if layer.traits.is_own_contribution else {default.day, run.position.day}
+
+
+@revised
+def ceiling_of(run: Run, key: AccountKey, layer: BaseLayer, claims: Sequence[Claim]) -> int | None:
+    """A leaver that has been repaid bears no more than it does already. It still shares in a fall."""
+    stake = run.today.position.stakes[key]
+    if not stake.is_released:
+        return None
+    own = {ShareKey(claim.defaulter, claim.service, layer.name, stake.party) for claim in claims}
+    return sum(drawn_by(share for share in run.recorded if share.key in own).get(key, {}).values())
+
+
+def _fences(run: Run, service: ServiceName, days: set[date]) -> list[Fence]:
+    fences = {period_fence(name) for day in days for name in defaulters_on(run.periods, service, day)}
+    if service in run.position.windows:
+        fences.add(run.position.windows[service])
+    return sorted(fences)

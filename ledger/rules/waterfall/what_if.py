@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from datetime import timedelta
 
-from ledger.derived.positions import capture, declared_now
+from ledger.derived.positions import declared_now
 from ledger.keys import Party, ServiceName
 from ledger.records.defaults import Loss
 from ledger.records.fund import State
@@ -14,6 +14,7 @@ from ledger.records.rounds import Round
 from ledger.rules.waterfall.claims import Case
 from ledger.rules.waterfall.past import Past
 from ledger.rules.waterfall.rounds import RoundResult, Runner
+from ledger.rules.waterfall.today import Today
 
 OUTSIDER = ""  # a defaulter with no money of its own in the fund
 BOUNDLESS = 10**30  # a loss that spends every layer
@@ -27,14 +28,15 @@ class WhatIf:
         oldest = state.today - timedelta(days=state.rulebook.rates.max_age_days)
         self.stale = {currency: rate.day for currency, rate in state.rates.items() if rate.day < oldest}
         rates = {currency: Rate(state.today, rate.per_euro) for currency, rate in state.rates.items()}
-        self._position = replace(capture(state), rates=rates)
+        self._today = Today.of(state)
+        self._position = replace(self._today.position, rates=rates)
         self._past = Past(state.rounds.values())
         self._declared = declared_now(state, OUTSIDER)
 
     def run(self, losses: Mapping[Party, Mapping[ServiceName, int]]) -> RoundResult:
         """`losses` are each defaulter's, net of margin."""
         cases = {name: self._case(name, own) for name, own in losses.items()}
-        runner = Runner(self.state, self.state.rounds.values(), cases)
+        runner = Runner(self.state, self._today, self.state.rounds.values(), cases)
         return runner.run(Round(OUTSIDER, self._position, list(losses)), self._past)
 
     def _case(self, name: Party, losses: Mapping[ServiceName, int]) -> Case:

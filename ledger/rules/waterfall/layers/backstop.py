@@ -5,11 +5,11 @@ from typing import Literal
 from pydantic import Field
 
 from ledger.keys import UNFENCED
-from ledger.money import pro_rata
 from ledger.records.rounds import Draw
 from ledger.rulebook.concepts import Bearer, Funded, Pool, Source, Traits
 from ledger.rulebook.layers import BaseLayer
 from ledger.rules.waterfall.claims import Claim
+from ledger.rules.waterfall.raised import shares_of_raised
 from ledger.rules.waterfall.run import Run, applies
 from ledger.values import CONTRIBUTION, Word
 from ledger.workings import methods
@@ -36,7 +36,7 @@ def _backstop(run: Run, layer: BackstopLayer, claims: list[Claim]) -> None:
         amount = min(claim.open, sum(raised.values()) - claim.covered.get(layer.name, 0))
         if amount <= 0:
             continue
-        shares = pro_rata(amount, raised)
+        shares = shares_of_raised(run, layer, amount, raised)
         run.note(layer, claim, methods.BY_AMOUNT_RAISED, amount=amount, weights=raised, results=shares)
         for party, share in shares.items():
             # Cash-call money arrived after the position was taken, so it is drawn from outside the purse.

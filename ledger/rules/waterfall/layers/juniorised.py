@@ -51,7 +51,7 @@ def _from_providers(
     if not loss or not any(weights.values()):
         return {}
     keys = {party: account_key(party, claim.service) for party in weights}
-    caps = {p: max(0, min(weight - borne[p], run.purse.available(keys[p], layer))) for p, weight in weights.items()}
+    caps = {p: max(0, min(weight - borne[p], run.room(keys[p], layer, [claim]))) for p, weight in weights.items()}
     shares = cut_to_caps(loss, weights, caps)
     inputs = [figures.LEFT_ON_BASKET(loss, claim.currency, name=basket)]
     run.note(

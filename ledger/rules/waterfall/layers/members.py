@@ -7,11 +7,9 @@ from typing import Literal
 
 from pydantic import Field
 
-from ledger.calendar import add_months
-from ledger.keys import AccountKey, ByAccount, ByParty, CurrencyCode, Party, ServiceName
+from ledger.keys import AccountKey, ByAccount, ByParty, CurrencyCode, Party
 from ledger.money import cut_to_caps, pro_rata, spread
-from ledger.records.defaults import AtDeclaration, Default
-from ledger.records.positions import Stake
+from ledger.records.defaults import AtDeclaration
 from ledger.records.rounds import Draw
 from ledger.rulebook.concepts import Allocation, Basis, Bearer, Funded, Pool, Scope, Side, Traits
 from ledger.rulebook.layers import BaseLayer
@@ -19,7 +17,9 @@ from ledger.rules.waterfall.attachment import on_its_side
 from ledger.rules.waterfall.claims import Claim, by_service, in_order_of_use
 from ledger.rules.waterfall.pots import by_fund_size, by_loss, need
 from ledger.rules.waterfall.run import Run, applies
-from ledger.values import CONTRIBUTION, HOUSE, Word
+from ledger.rules.waterfall.survivors import answers_for, is_earlier
+from ledger.rules.waterfall.top_ups import not_made_good
+from ledger.values import Word
 from ledger.workings import figures, methods
 
 
@@ -76,7 +76,7 @@ class Contributors:
 def _members(run: Run, layer: MembersLayer, claims: list[Claim]) -> None:
     traits = layer.traits
     for served in by_service(claims) if traits.pool.scope is Scope.OWN_SERVICE else [claims]:
-        contributors = _contributors(run, layer, served[0])
+        contributors = _contributors(run, layer, served)
         if not any(contributors.caps(contributors.weights).values()):
             continue
         reaching = on_its_side(run, traits.attachment, served) if traits.attachment else None
@@ -88,64 +88,41 @@ def _members(run: Run, layer: MembersLayer, claims: list[Claim]) -> None:
             taken += _share_out(run, layer, served, wanted, weights, contributors)
 
 
-def _contributors(run: Run, layer: MembersLayer, claim: Claim) -> Contributors:
+def _contributors(run: Run, layer: MembersLayer, claims: list[Claim]) -> Contributors:
+    claim = claims[0]
     services = layer.traits.pool.services(claim.service, run.rulebook.markets)
     found = Contributors(run.rulebook.services[services[0]].currency)
-    used = _since_top_up(run, layer, services[0])
+    used = not_made_good(run, layer, services[0]) if layer.traits.allocation.basis is Basis.REQUIREMENT else Counter()
     for service in services:
         for key, stake in run.position.stakes.items():
-            if stake.service == service and _answers(run, layer.traits.pool, stake, claim):
-                weight, room = _weight_and_room(run, layer, key, claim.default, used[stake.party])
+            if stake.service == service and answers_for(run, layer.traits.pool, stake, claim):
+                weight, room = _weight_and_room(run, layer, key, claims, used[stake.party])
                 found.weights[stake.party] = found.weights.get(stake.party, 0) + weight
                 found.room.setdefault(stake.party, {})[key] = room
     return found
 
 
-def _answers(run: Run, pool: Pool, stake: Stake, claim: Claim) -> bool:
-    """Whether an account answers for the claim."""
-    if stake.tranche != CONTRIBUTION:
-        return stake.party == HOUSE and stake.tranche == pool.capital
-    if pool.spares_sponsor and stake.party == claim.case.member.sponsor:
-        return False
-    if stake.party in run.in_default and stake.party != claim.defaulter:
-        return _other_defaulter_answers(run, pool, run.defaults[stake.party], claim.default)
-    return run.survives(stake, claim.default)
-
-
-def _other_defaulter_answers(run: Run, pool: Pool, other: Default, default: Default) -> bool:
-    if pool.defaulters_surplus:  # which is known only once its own loss has been run
-        return other.defaulter in run.realised
-    if pool.earlier_defaulter_months is None:
-        return False
-    order = list(run.defaults)
-    is_earlier = order.index(other.defaulter) < order.index(default.defaulter)
-    return is_earlier and run.position.day <= add_months(other.day, pool.earlier_defaulter_months)
-
-
-def _weight_and_room(run: Run, layer: MembersLayer, key: AccountKey, default: Default, used: int) -> tuple[int, int]:
-    """An account's weight, and the most that it can bear. `used` is its party's since the last top-up."""
+def _weight_and_room(run: Run, layer: MembersLayer, key: AccountKey, claims: list[Claim], used: int) -> tuple[int, int]:
+    """An account's weight, and the most that it can bear. `used` is what its party has yet to make good."""
     allocation = layer.traits.allocation
+    default = claims[0].default
+    room = run.room(key, layer, claims)
     available = run.purse.available(key, layer)
     if layer.replenished or not allocation.at_declaration:
-        return available, available
+        return available, room
     then = default.stakes.get(key, AtDeclaration(0, 0))
     if allocation.basis is Basis.REQUIREMENT:  # the member owes what its collateral does not cover
         return then.required, max(0, then.required - used)
     drawn_then = sum(default.drawn.get(key, {}).values())
     drawn_since_true_ups = sum(run.past.drawn(default.rounds_before).get(key, {}).values())
     weight = max(0, then.held + drawn_then - drawn_since_true_ups)
-    # Another defaulter weighs no more than its surplus, and in any case nothing without a balance.
-    if run.position.stakes[key].party in run.in_default and (layer.traits.pool.defaulters_surplus or not available):
-        weight = min(weight, available)
-    return weight, available
-
-
-def _since_top_up(run: Run, layer: MembersLayer, service: ServiceName) -> Counter[Party]:
-    """What the layer has taken from each party since the service's last request for replenishment."""
-    drawn: Counter[Party] = Counter()
-    for share in run.earlier(layer, since=run.position.top_ups.get(service, 0)):
-        drawn[share.party] += sum(draw.amount for draw in share.draws if draw.service == service)
-    return drawn
+    party = run.position.stakes[key].party
+    # Another defaulter weighs no more than its surplus; and one that came first, nothing without a balance.
+    if party in run.in_default:
+        came_first = is_earlier(run, party, default.defaulter)
+        if layer.traits.pool.defaulters_surplus or (came_first and not available):
+            weight = min(weight, available)
+    return weight, room
 
 
 def _share_out(
@@ -157,10 +134,12 @@ def _share_out(
     """
     allocation = layer.traits.allocation
     caps = contributors.caps(weights)
-    amount = wanted
-    if allocation.overflows_to_others or not allocation.at_declaration:
+    if allocation.overflows_to_others or not allocation.at_declaration:  # the whole fund comes before the next layer
         amount = min(wanted, sum(caps.values()))
-    shares = spread(amount, weights, caps) if allocation.overflows_to_others else cut_to_caps(amount, weights, caps)
+        shares = spread(amount, weights, caps)
+    else:
+        amount = wanted
+        shares = cut_to_caps(amount, weights, caps)
     total = sum(shares.values())
     between_claims = by_fund_size if layer.traits.pool.service else by_loss
     sharing = between_claims(run, total, contributors.currency, claims)

@@ -1,0 +1,40 @@
+"""What has been asked of the members as guarantees or assessments."""
+
+from collections import Counter
+
+from ledger.derived.defaults import borne
+from ledger.derived.exits import liable_before
+from ledger.keys import ByParty, LayerOfDefault, ServiceName
+from ledger.records.defaults import Default
+from ledger.records.fund import State
+
+
+def requested(state: State) -> dict[LayerOfDefault, ByParty[int]]:
+    """What has been demanded and not cut since: paid or not, stood in for by a haircut, or written off."""
+    found = {}
+    layers = state.rulebook.layers(lambda traits: traits.is_guarantee)
+    for name, default in state.defaults.items() if layers else ():
+        table = borne(state, name)
+        for service in default.losses:
+            uncalled = Counter(default.uncalled.get(service, {}))
+            for layer in reversed(layers):
+                allocated = Counter(table.get(service, {}).get(layer.name, {}))
+                if layer is layers[0]:
+                    allocated.update(default.bridged.get(service, {}))
+                    allocated.update(default.written_off.get(service, {}))
+                found[LayerOfDefault(name, service, layer.name)] = dict(allocated - uncalled)
+                uncalled -= allocated
+    return found
+
+
+def requirements_called_on(state: State, default: Default, service: ServiceName) -> ByParty[int]:
+    """The requirements of those who have a share in the default's calls, whether or not a cap has cut it to nothing."""
+    position = next(round.position for round in state.rounds.values() if default.defaulter in round.defaulters)
+    layer = next(iter(state.rulebook.layers(lambda traits: traits.is_guarantee)), None)
+    return {
+        account.party: account.required
+        for account in state.contributions(service)
+        if account.key in position.stakes and account.party not in state.defaults
+        if default.binds(account.party, liable_before(state, account))
+        if account.has_contributed or not (layer and layer.traits.allocation.contributors_only)
+    }

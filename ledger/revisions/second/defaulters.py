@@ -1,0 +1,46 @@
+"""What went to a defaulter."""
+
+from ledger.keys import ByParty, Party
+from ledger.money import pro_rata
+from ledger.records.accounts import Account
+from ledger.records.fund import State
+from ledger.revisions.corrections import RuleCorrection
+from ledger.rulebook.layers import BaseLayer
+from ledger.rules.defaults import redistribution
+from ledger.rules.fund import repayments
+from ledger.rules.waterfall import raised as raising
+from ledger.rules.waterfall.run import Run
+
+NO_REPAYMENT = RuleCorrection(
+    2,
+    "no-repayment-while-others-bear-the-loss",
+    "Nasdaq 1.9A.25(i) and 1.9A.30",
+    "A defaulter's contribution is not repaid while anyone is out of pocket for its default.",
+)
+ESTATE_LAST = RuleCorrection(
+    2,
+    "estate-comes-after-every-service",
+    "Nasdaq 1.9A.32",
+    "What a recovery leaves in one service goes to those who bore the loss in the others, before the estate.",
+)
+NOT_TO_DEFAULTERS = RuleCorrection(
+    2,
+    "fall-in-a-haircut-passes-a-defaulter-by",
+    "ICE Rule 914(j)",
+    "When a loss falls, haircuts and discounts go back first to those who are not in default.",
+)
+
+
+@NO_REPAYMENT.replaced(repayments.check_nobody_is_out_of_pocket)
+def _unchecked(state: State, account: Account, clause: str) -> None:
+    """The balance was repaid as soon as the loss had been realised."""
+
+
+@ESTATE_LAST.replaced(redistribution.crosses_services)
+def _stayed_in_its_service(state: State, defaulter: Party) -> bool:
+    return False
+
+
+@NOT_TO_DEFAULTERS.replaced(raising.shares_of_raised)
+def _pro_rata(run: Run, layer: BaseLayer, amount: int, raised: ByParty[int]) -> ByParty[int]:
+    return pro_rata(amount, raised)

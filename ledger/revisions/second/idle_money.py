@@ -1,0 +1,81 @@
+"""Money that the text makes liable, and that stood idle."""
+
+from collections import Counter
+
+from ledger.derived import valuation
+from ledger.derived.valuation import ValueForLosses, held
+from ledger.keys import Party, ServiceName
+from ledger.records.accounts import Account
+from ledger.records.fund import State
+from ledger.records.positions import Position
+from ledger.records.rounds import Round
+from ledger.revisions.corrections import RuleCorrection
+from ledger.rulebook.layers import BaseLayer
+from ledger.rules.defaults import realise
+from ledger.rules.waterfall import run as running
+from ledger.rules.waterfall import survivors, today, top_ups
+from ledger.rules.waterfall.claims import Claim
+from ledger.rules.waterfall.run import Run
+from ledger.rules.waterfall.top_ups import drawn_in
+
+LATER_MONEY = RuleCorrection(
+    2,
+    "later-money-reaches-an-open-loss",
+    "Nasdaq 1.9A.25(vi) and 1.9A.30",
+    "realise applies what has been replenished since to a subsequent default, and a defaulter's own balance to "
+    "its loss.",
+)
+WHOLE_VALUE = RuleCorrection(
+    2,
+    "every-asset-answers-in-full",
+    "Nasdaq 1.9A.4 and 1.9A.25(iii)",
+    "Delisted assets answer for a loss, and so does the haircut on any asset, before the next layer is used.",
+)
+OWN_REPLENISHMENT = RuleCorrection(
+    2,
+    "defaulters-replenishment-crosses-services",
+    "Nasdaq 1.9A.25(i) and (vi)",
+    "What a defaulter had replenished in one service covers its loss in another.",
+)
+ANY_TOP_UP = RuleCorrection(
+    2,
+    "any-payment-tops-up",
+    "Oslo 5.2.7",
+    "Money that replaces a draw restores a member's liability for later defaults, whichever notice asked for it.",
+)
+LATER_DEFAULTER = RuleCorrection(
+    2,
+    "later-defaulter-keeps-its-weight",
+    "LCH Rules 28 and 29",
+    "A member that defaults later still bears its share of an earlier default, from what is left of its contribution.",
+)
+
+
+@LATER_MONEY.replaced(today.with_later_money)
+def _as_it_was_opened(state: State, round: Round, today: Position) -> Position:
+    return round.position
+
+
+@LATER_MONEY.replaced(realise.still_open)
+def _none_without_new_figures(state: State) -> list[Party]:
+    return []
+
+
+@WHOLE_VALUE.replaced(valuation.value_for_losses)
+def _as_held(state: State, account: Account) -> ValueForLosses:
+    return ValueForLosses(held(state, account), held(state, account))
+
+
+@OWN_REPLENISHMENT.replaced(running.may_use)
+def _only_if_subsequent_in_that_service(run: Run, layer: BaseLayer, claim: Claim) -> bool:
+    return run.is_subsequent(claim)
+
+
+@ANY_TOP_UP.replaced(top_ups.not_made_good)
+def _since_the_last_request(run: Run, layer: BaseLayer, service: ServiceName) -> Counter[Party]:
+    return drawn_in(run.earlier(layer, since=run.position.top_ups.get(service, 0)), service)
+
+
+@LATER_DEFAULTER.replaced(survivors.later_defaulter_answers)
+def _never(run: Run) -> bool:
+    return False

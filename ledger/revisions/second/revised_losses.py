@@ -1,0 +1,52 @@
+"""What a revised loss may and may not reopen."""
+
+from collections.abc import Iterator, Sequence
+
+from ledger.events import Event
+from ledger.keys import AccountKey, ServiceName
+from ledger.records.defaults import Default
+from ledger.records.fund import State
+from ledger.records.rounds import Round
+from ledger.revising import UnderRevision
+from ledger.revisions.corrections import RuleCorrection
+from ledger.rulebook.layers import BaseLayer
+from ledger.rules.defaults import true_up
+from ledger.rules.defaults.redistribution import Redistribution
+from ledger.rules.waterfall import rounds
+from ledger.rules.waterfall import run as running
+from ledger.rules.waterfall.claims import Claim
+from ledger.rules.waterfall.run import Run
+
+RELEASED = RuleCorrection(
+    2,
+    "released-leaver-bears-no-more",
+    "Nasdaq 1.9A.20 and 1.9A.40",
+    "A leaver that has been repaid is not billed when an earlier loss rises. It still shares in a fall.",
+)
+CERTIFICATE = RuleCorrection(
+    2,
+    "less-excluded-needs-a-certificate",
+    "LCH Rules 26 and 28",
+    "When less of a loss is excluded, the fund bears the difference under a new certificate.",
+)
+RATES_KEPT = RuleCorrection(
+    2,
+    "recovery-keeps-its-rates",
+    "Nasdaq 1.9A.33",
+    "A rate that a recovery has once been shared out at is kept, when it is shared out again.",
+)
+
+
+@RELEASED.replaced(running.ceiling_of)
+def _none(run: Run, key: AccountKey, layer: BaseLayer, claims: Sequence[Claim]) -> int | None:
+    return None
+
+
+@CERTIFICATE.replaced(rounds.certified_loss)
+def _whole_loss(rules: UnderRevision, round: Round, default: Default, service: ServiceName) -> int:
+    return round.certified[default.defaulter].get(service, 0)
+
+
+@RATES_KEPT.replaced(true_up.rates_kept)
+def _borrowed_each_time(state: State, redistribution: Redistribution) -> Iterator[Event]:
+    return iter(())

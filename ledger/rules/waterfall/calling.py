@@ -1,0 +1,92 @@
+"""Sharing a loss between those who owe guarantees or assessments.
+
+What has been requested stands as it was weighed and capped on its day, unless the loss falls. The rest is weighed and
+capped as it would be if it were requested today.
+"""
+
+from collections import Counter
+
+from ledger.keys import ByParty, LayerOfDefault, Party, account_key
+from ledger.money import pro_rata, spread
+from ledger.revising import revised
+from ledger.rulebook.layers import BaseLayer
+from ledger.rules.waterfall.caps import Headroom, headroom_today, multiple_of, times_requirement, used_together
+from ledger.rules.waterfall.claims import Claim, in_order_of_use
+from ledger.rules.waterfall.run import Run
+from ledger.workings import figures, methods
+
+
+@revised
+def allocate_calls(run: Run, layer: BaseLayer, claim: Claim) -> ByParty[int]:
+    """Lay the claim on the parties, and return their shares. A cut passes to the next layer, not to the others."""
+    required = _required_today(run, layer, claim)
+    requested = run.today.requested.get(LayerOfDefault(claim.defaulter, claim.service, layer.name), {})
+    if not any(required.values()) and not requested:
+        return {}
+    headrooms = [headroom_today(run, layer, cap, claim, required) for cap in layer.traits.caps]
+    shares: ByParty[int] = {}
+    for weights in in_order_of_use(
+        claim, required | {p: required.get(p, 0) for p in requested}, layer.traits.allocation
+    ):
+        if claim.open:
+            standing = _standing(run, layer, claim, {p: requested[p] for p in weights if p in requested}, set(weights))
+            shares |= _call(run, layer, claim, {p: n for p, n in weights.items() if p in required}, standing, headrooms)
+    return shares
+
+
+def _required_today(run: Run, layer: BaseLayer, claim: Claim) -> ByParty[int]:
+    """The latest requirements of those who answered for the default when it was realised, and still do."""
+    today = run.today.position
+    required = {}
+    for party in run.requirements(claim):
+        stake = today.stakes[account_key(party, claim.service)]
+        is_bound = stake.has_contributed or not layer.traits.allocation.contributors_only
+        if is_bound and party not in today.defaulted and not stake.is_released:
+            required[party] = stake.required
+    return required
+
+
+def _standing(run: Run, layer: BaseLayer, claim: Claim, requested: ByParty[int], group: set[Party]) -> ByParty[int]:
+    """How much of each request the loss still supports, by the requirements on which it was made."""
+    if not requested:
+        return {}
+    then = [request.requirements for request in claim.default.requests.get(claim.service, ())]
+    supported: Counter[Party] = Counter()
+    basis: Counter[Party] = Counter()
+    for requirements in then or [run.requirements(claim)]:
+        weights = {party: required for party, required in requirements.items() if party in group}
+        supported |= Counter(pro_rata(claim.open, weights) if any(weights.values()) else {})
+        basis |= Counter(weights)
+    standing = {party: min(amount, supported[party]) for party, amount in requested.items()}
+    for cap in layer.traits.caps:  # a default that ranks earlier may have come to use more of it
+        used = used_together(run, layer, cap, claim)
+        multiple = multiple_of(run, layer, cap, claim.service)
+        for party in (party for party in standing if used[party]):
+            standing[party] = min(standing[party], max(0, times_requirement(multiple, basis[party]) - used[party]))
+    return spread(claim.open, standing, standing)
+
+
+def _call(
+    run: Run, layer: BaseLayer, claim: Claim, weights: ByParty[int], standing: ByParty[int], headrooms: list[Headroom]
+) -> ByParty[int]:
+    """Each party is brought up to its share of the whole by `weights`, as far as its caps and the loss allow."""
+    caps = {party: min(each.left[party] for each in headrooms) for party in weights if headrooms}
+    whole = pro_rata(claim.open, weights) if any(weights.values()) else {}
+    afresh = {party: min(share, caps.get(party, share)) for party, share in whole.items()}
+    lacking = {party: max(0, share - standing.get(party, 0)) for party, share in afresh.items()}
+    more = spread(claim.open - sum(standing.values()), lacking, lacking)
+    shares = {party: standing.get(party, 0) + more.get(party, 0) for party in sorted({*afresh, *standing})}
+    details = {party: tuple(each.figure(party, claim.currency) for each in headrooms) for party in weights}
+    if shares == afresh and whole:
+        method = methods.BY_REQUIREMENT
+        run.note(layer, claim, method, amount=claim.open, weights=weights, caps=caps, results=shares, details=details)
+    elif shares:
+        for party in shares:
+            details[party] = (
+                figures.ALREADY_REQUESTED(standing.get(party, 0), claim.currency),
+                figures.SHARE_BY_TODAYS_REQUIREMENT(whole.get(party, 0), claim.currency),
+                *details.get(party, ()),
+            )
+        run.note(layer, claim, methods.AFTER_EARLIER_REQUESTS, weights=weights, results=shares, details=details)
+    run.bear_all(claim, layer.name, shares)
+    return shares

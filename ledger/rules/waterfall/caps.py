@@ -1,0 +1,147 @@
+"""The caps on guarantees and assessments: what counts against each, and what that leaves."""
+
+from collections import Counter, defaultdict
+from decimal import Decimal
+from typing import NamedTuple
+
+from ledger.derived.interim import periods_on
+from ledger.events.working import Figure
+from ledger.keys import ByParty, CurrencyCode, LayerOfDefault, Party, ServiceName
+from ledger.refusals import Refusal
+from ledger.rulebook.concepts import Cap, Span
+from ledger.rulebook.layers import BaseLayer
+from ledger.rules.waterfall.claims import Claim
+from ledger.rules.waterfall.run import Run
+from ledger.rules.waterfall.survivors import is_earlier
+from ledger.values import CONTRIBUTION
+from ledger.workings import figures
+
+
+class Headroom(NamedTuple):
+    """What each party has left under one cap, which is `multiple` times its requirement."""
+
+    cap: Cap
+    multiple: Decimal
+    left: ByParty[int]
+
+    def figure(self, party: Party, currency: CurrencyCode) -> Figure:
+        days = self.cap.days if self.cap.span is Span.WINDOW else None
+        return _CAP_FIGURES[self.cap.span](self.left[party], currency, number=self.multiple, count=days)
+
+
+_CAP_FIGURES = {
+    Span.DEFAULT: figures.LEFT_OF_CALL_CAP_FOR_DEFAULT,
+    Span.PERIOD: figures.LEFT_OF_CALL_CAP_FOR_PERIOD,
+    Span.WINDOW: figures.LEFT_OF_CALL_CAP_FOR_WINDOW,
+}
+
+
+def counted_together(run: Run, cap: Cap, claim: Claim) -> set[Party]:
+    """The defaults that count against the cap together with the claim's."""
+    if cap.span is Span.DEFAULT:
+        return {claim.defaulter}
+    if cap.span is Span.PERIOD:
+        return run.peers(claim)
+    first = run.rulebook.business_days.after(claim.default.day, 1 - cap.days)
+    last = run.rulebook.business_days.after(claim.default.day, cap.days - 1)
+    return {name for name, default in run.defaults.items() if first <= default.day <= last}
+
+
+def multiple_of(run: Run, layer: BaseLayer, cap: Cap, service: ServiceName) -> Decimal:
+    """A multiple that was not set on the round's day is taken from the rulebook as it is now."""
+    latest = [each.traits.cap(cap.span) for each in run.latest.waterfall if each.name == layer.name]
+    for each in filter(None, (cap, *latest)):
+        if (multiple := each.limit_in(service)) is not None:
+            return multiple
+    key = f"waterfall.{layer.name}.{cap.parameter}.{service}"
+    message = f"the loss reaches {layer.name}, whose cap in {service} is not set; give it with amend --set {key}=N"
+    raise Refusal("parameter-is-not-set", message, clause=layer.cite(cap.parameter))
+
+
+def at_first_use(run: Run, layer: BaseLayer, claim: Claim, defaulters: set[Party]) -> ByParty[int]:
+    """The requirements in the first round that called on the layer for one of these defaults."""
+    for round in run.past.rounds:
+        if any(s.service == claim.service and s.defaulter in defaulters for s in round.shares.get(layer.name, ())):
+            stakes = round.position.stakes.values()
+            return {s.party: s.required for s in stakes if s.service == claim.service and s.tranche == CONTRIBUTION}
+    return {}
+
+
+def times_requirement(multiple: Decimal, required: int) -> int:
+    """Rounded down, so that a cap is never passed."""
+    numerator, denominator = multiple.as_integer_ratio()
+    return required * numerator // denominator
+
+
+def used_together(run: Run, layer: BaseLayer, cap: Cap, claim: Claim) -> Counter[Party]:
+    """What the defaults that rank before the claim's, and count with it, have called. A write-off restores nothing."""
+    defaulters = counted_together(run, cap, claim)
+    used: Counter[Party] = Counter()
+    for name, amounts in _called_before(run, layer, claim).items():
+        if name in defaulters:
+            used.update(amounts)
+    return used
+
+
+def headroom_today(run: Run, layer: BaseLayer, cap: Cap, claim: Claim, required: ByParty[int]) -> Headroom:
+    """The most that each party's share of the claim can come to by a request made today."""
+    defaulters = counted_together(run, cap, claim)
+    multiple = multiple_of(run, layer, cap, claim.service)
+    basis = required
+    if cap.fixed_at_first_use:
+        first = [request.requirements for request in claim.default.requests.get(claim.service, ())[:1]]
+        basis = required | (at_first_use(run, layer, claim, defaulters) or next(iter(first), {}))
+    used = used_together(run, layer, cap, claim)
+    if cap.span is Span.PERIOD:
+        used |= _requested_in_open_period(run, layer, claim)
+    for call in run.today.position.replenished if cap.less_replenished else ():
+        if call.service == claim.service and call.cause in defaulters:
+            used[call.party] += call.paid
+    left = {party: max(0, times_requirement(multiple, basis[party]) - used[party]) for party in required}
+    return Headroom(cap, multiple, left)
+
+
+def _called_before(run: Run, layer: BaseLayer, claim: Claim) -> ByParty[Counter[Party]]:
+    """By defaulter, for those that have been through the layer in the claim's service."""
+    called: ByParty[Counter[Party]] = defaultdict(Counter)
+    for share in run.earlier(layer):
+        if share.service == claim.service:
+            called[share.defaulter][share.party] += share.amount
+    for name in dict.fromkeys(run.realised):
+        if is_earlier(run, name, claim.defaulter):
+            record = run.claims[name][0].case if run.claims.get(name) else run.defaults[name]
+            called[name].update(record.written_off.get(claim.service, {}))
+    return called
+
+
+def _requested_in_open_period(run: Run, layer: BaseLayer, claim: Claim) -> Counter[Party]:
+    """A period's cap counts all that is requested while it is open, also for the defaults of other periods.
+
+    The period's own defaults come first. What an older one cannot request now, it can once the period is over.
+    """
+    service = claim.service
+    day = run.today.position.day
+    periods = [*periods_on(run.periods, service, day), *periods_on(run.today.periods, service, day)]
+    if not periods:
+        return Counter()
+    start = min(period.start for period in periods)
+    current = {default.defaulter for period in periods for default in period.defaults}
+    called = _called_before(run, layer, claim)
+    peers = run.peers(claim)
+    used: Counter[Party] = Counter()
+    for name, default in run.defaults.items():
+        requested = Counter(run.today.requested.get(LayerOfDefault(name, service, layer.name), {}))
+        before: Counter[Party] = Counter()
+        since: Counter[Party] = Counter()
+        for request in default.requests.get(service, ()):
+            (before if request.day < start else since).update(request.amounts)
+        since &= requested - before  # less what has been cut
+        if name == claim.defaulter:
+            used.subtract(before)  # its own earlier requests are part of its share, and not of this period
+        elif name in called and (name in peers or claim.defaulter not in current):
+            used.update(called[name] - before)
+        elif name in current and name not in peers and run.today.calling == service:
+            used.update(since + Counter(default.uncalled.get(service, {})))
+        elif name not in peers:  # a later default of the claim's own period yields to it
+            used.update(since)
+    return used
