@@ -11,6 +11,8 @@ DAY = timedelta(days=1)
 
 @dataclass(frozen=True, slots=True)
 class BusinessDays:
+    """The weekdays on which the house is open, over the years that its calendar covers."""
+
     closed: frozenset[date]
     first_year: int
     last_year: int

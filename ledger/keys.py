@@ -55,6 +55,8 @@ def is_period_fence(fence: Fence) -> bool:
 
 
 class LayerOfDefault(NamedTuple):
+    """The key of what one layer bears of one default in one service."""
+
     defaulter: Party
     service: ServiceName
     layer: LayerName

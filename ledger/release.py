@@ -6,9 +6,13 @@ RELEASE = "1.1.0.dev0"
 FIRST_RELEASE = "1.0.0"  # its entries name none
 
 
-def is_later(release: str) -> bool:
-    """Whether a release came after this one. A name that is no version did not."""
-    return _order(release) > _order(RELEASE)
+def is_later(release: str, than: str = RELEASE) -> bool:
+    """Whether one release came after another. A name that is no version did not."""
+    return _order(release) > _order(than)
+
+
+def is_release(name: str) -> bool:
+    return bool(_order(name))
 
 
 def _order(release: str) -> tuple[int, ...]:

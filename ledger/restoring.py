@@ -1,7 +1,7 @@
 """Reading a stored command or rulebook. It was accepted once, so today's bounds on input do not apply to it.
 
 Only what the format itself promises is checked: the fields and their types, that a number is finite, that what
-could never be negative is not, and that a name or a text can be printed.
+could never be negative is not, and that a name or a text can be printed. The last two are pinned by a test.
 """
 
 import re
@@ -70,7 +70,7 @@ def _restorer(kind: Any, notes: Iterable[object] = ()) -> Restore:
 
 def _plain_restorer(kind: type, notes: list[object]) -> Restore:
     if kind in (int, Decimal):
-        return partial(_number, kind, _is_never_negative(notes))
+        return partial(_number, kind, is_never_negative(notes))
     if kind is date:
         return lambda text: date.fromisoformat(_exactly(str, text))
     if kind is time:
@@ -81,7 +81,7 @@ def _plain_restorer(kind: type, notes: list[object]) -> Restore:
     return partial(_exactly, kind)
 
 
-def _is_never_negative(notes: Iterable[object]) -> bool:
+def is_never_negative(notes: Iterable[object]) -> bool:
     bounds = [bound for note in notes for bound in getattr(note, "metadata", [note])]
     return any(getattr(bound, name, -1) >= 0 for bound in bounds for name in ("ge", "gt"))
 

@@ -13,6 +13,8 @@ LATEST_REVISION = 2
 
 
 class UnderRevision(Protocol):
+    """Anything that says which revision of the rules applies, such as a state or a run."""
+
     @property
     def revision(self) -> int: ...
 

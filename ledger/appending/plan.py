@@ -17,7 +17,7 @@ from ledger.receipts import Outdated, Receipt, Restated, RestatementNeeded, resu
 from ledger.refusals import Refusal, StoreFault, together
 from ledger.release import RELEASE
 from ledger.revising import LATEST_REVISION
-from ledger.revisions.comparing import as_far_as_recorded, revision_after, under_latest_revision
+from ledger.revisions.comparing import as_recorded_by, revision_after, under_latest_revision
 from ledger.rules import Occasion, decide
 from ledger.state import State, evolve
 from ledger.store import snapshots
@@ -202,7 +202,7 @@ class _Planner:
                 self.refusals.append((-1, Refusal("later-entry-would-be-refused", message, clause=refusal.clause)))
             return ()
         stored, events = written(events)
-        if as_far_as_recorded(events, entry.events, entry.release) != entry.events:
+        if as_recorded_by(entry.release, events) != entry.events:
             # If only the working differs it is renewed without asking, so that explain stays true.
             given = encode(entry.data["command"])
             self.restating.append(

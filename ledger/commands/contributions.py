@@ -11,6 +11,8 @@ class Contribute(MemberAmount, group=GROUP, example="--member A --service commod
 
 
 class CapitalAmount(Command):
+    """The base of commands that move the house's capital."""
+
     tranche: Word = Field(description="One of the rulebook's house tranches")
     amount: Amount
     service: Word | None = Field(None, description="The service, unless all services share the tranche")
@@ -39,6 +41,8 @@ class RequestRelease(MemberAmount, group=GROUP, example="--member A --service co
 
 
 class ReleaseStep(Command):
+    """The base of commands that act on a release request."""
+
     target: Name = Field(description="The reference of the request")
     reason: Reason = None
 

@@ -7,6 +7,8 @@ GROUP = "Exits and repayments"
 
 
 class ExitStep(Command):
+    """The base of commands that act on a member's exit."""
+
     member: Member
     reason: Reason = None
 

@@ -11,6 +11,8 @@ GROUP = "Last resort"
 
 
 class OnDefault(Command):
+    """The base of commands about one default in one service."""
+
     member: Defaulter
     service: Service
 

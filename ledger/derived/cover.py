@@ -26,6 +26,8 @@ class Cover(NamedTuple):
 
 
 class FundSize(NamedTuple):
+    """How large a service's fund must be, and the covers that lead to it."""
+
     one: Cover
     two: Cover
     capital: int

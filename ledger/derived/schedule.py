@@ -36,22 +36,26 @@ def in_period(state: State, service: ServiceName, day: date) -> bool:
     return any(periods_on(state.periods, service, day))
 
 
-def _special_days(state: State, service: ServiceName) -> tuple[list[date], list[date]]:
-    """The contribution days that are not the yearly ones, and the days after which those pause."""
+def _added_days(state: State, service: ServiceName) -> list[date]:
+    """Those that the house has added. One that falls in an interim period is cancelled."""
+    return [day for day in state.additional_days.get(service, ()) if not in_period(state, service, day)]
+
+
+def _special_days(state: State, service: ServiceName) -> list[date]:
+    """The contribution days that are not the yearly ones: the day after each interim period, and those added."""
     if state.rulebook.requirements.pause_days is None:
-        return [], []
-    ends = [period.last_day for period in periods_of(state, service)]
-    added = [day for day in state.additional_days.get(service, ()) if not in_period(state, service, day)]
-    return [*(state.rulebook.business_days.after(end, 1) for end in ends), *added], [*ends, *added]
+        return []
+    after_periods = [state.rulebook.business_days.after(period.last_day, 1) for period in periods_of(state, service)]
+    return [*after_periods, *_added_days(state, service)]
 
 
 def is_cancelled(state: State, service: ServiceName, day: date) -> bool:
     """Whether a day that would have been a contribution day is none."""
     pause = state.rulebook.requirements.pause_days
     calendar = state.rulebook.business_days
-    special, pauses = _special_days(state, service)
-    if pause is None or day in special:
+    if pause is None or day in _special_days(state, service):
         return False
+    pauses = [*(period.last_day for period in periods_of(state, service)), *_added_days(state, service)]
     return in_period(state, service, day) or any(start < day <= calendar.after(start, pause) for start in pauses)
 
 
@@ -59,12 +63,12 @@ def contribution_day(state: State, service: ServiceName, earliest: date) -> date
     """The first contribution day on or after `earliest`. The rulebook must have some."""
     days = yearly(state.rulebook.business_days, state.rulebook.requirements.contribution_days, earliest)
     ordinary = next(day for day in days if not is_cancelled(state, service, day))
-    return min([ordinary, *(day for day in _special_days(state, service)[0] if day >= earliest)])
+    return min([ordinary, *(day for day in _special_days(state, service) if day >= earliest)])
 
 
 def moved(state: State, service: ServiceName, notified: date, day: date) -> date:
     """The day of a requirement that was notified for `day`, which may since have been cancelled or overtaken."""
-    sooner = (each for each in _special_days(state, service)[0] if notified < each < day)
+    sooner = (each for each in _special_days(state, service) if notified < each < day)
     day = min((each for each in sooner if notified <= notification_day(state, each)), default=day)
     return contribution_day(state, service, day) if is_cancelled(state, service, day) else day
 

@@ -6,6 +6,8 @@ from ledger.keys import ByParty, CurrencyCode, Party, ServiceName
 
 
 class ProviderAppointed(Event):
+    """A member is a close-out provider in a service, or ceases to be one."""
+
     party: Party
     service: ServiceName
     for_baskets: int = 0
@@ -13,6 +15,8 @@ class ProviderAppointed(Event):
 
 
 class AuctionHeld(Event):
+    """One basket of a defaulter's positions is put up for auction."""
+
     auction: str
     defaulter: Party
     service: ServiceName
@@ -21,6 +25,8 @@ class AuctionHeld(Event):
 
 
 class BidRecorded(Event):
+    """A member's bid in an auction."""
+
     auction: str
     defaulter: Party
     party: Party
@@ -30,6 +36,8 @@ class BidRecorded(Event):
 
 
 class BasketLossRecorded(Event):
+    """The part of a default's loss that arose on one basket."""
+
     defaulter: Party
     basket: str
     currency: CurrencyCode
@@ -38,6 +46,8 @@ class BasketLossRecorded(Event):
 
 
 class PositionRecorded(Event):
+    """A party's open position in one contract."""
+
     party: Party
     service: ServiceName
     contract: str
@@ -49,6 +59,8 @@ class PositionRecorded(Event):
 
 
 class QuoteRecorded(Event):
+    """A member's price for one contract."""
+
     party: Party
     service: ServiceName
     contract: str
@@ -57,6 +69,8 @@ class QuoteRecorded(Event):
 
 
 class TearUpNotified(Event):
+    """The house gives notice that it will tear up the defaulter's remaining positions."""
+
     defaulter: Party
     service: ServiceName
     day: date

@@ -42,6 +42,8 @@ class Event(Stored, tag_field="event", tag=hyphenated):
 
 
 class PartyAmount(Event):
+    """The base of events about one party's amount in one service."""
+
     abstract = True
 
     party: Party

@@ -7,6 +7,8 @@ from ledger.rulebook.schema import Rulebook
 
 
 class BookOpened(Event):
+    """Entry 1. It holds the book's own copy of the rulebook."""
+
     rulebook: Rulebook
     revision: int = FIRST_REVISION
 
@@ -26,6 +28,8 @@ class RulebookAmended(Event):
 
 
 class ClosingDayAdded(Event):
+    """The house is closed on a day that its calendar has as open."""
+
     day: date
 
 
@@ -34,5 +38,7 @@ class ClosingDayRemoved(Event):
 
 
 class EntryVoided(Event):
+    """An earlier entry is taken out of history. It stays in the log."""
+
     entry: int
     ref: str

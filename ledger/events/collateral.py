@@ -52,12 +52,16 @@ class AssetListed(Event):
 
 
 class PriceSet(Event):
+    """An asset's price, from now on."""
+
     asset: str
     price: Decimal
     _numbers = ("price",)
 
 
 class AssetMoved(Event):
+    """The base of events that move a quantity of an asset in or out of an account."""
+
     abstract = True
 
     party: Party
@@ -81,6 +85,8 @@ class AssetDeposited(AssetMoved):
 
 
 class AssetReturned(AssetMoved):
+    """A member gets back an asset that it had deposited."""
+
     def movements(self) -> Iterable[Movement]:
         return (self.movement("gets back"),)
 

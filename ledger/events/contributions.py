@@ -8,6 +8,8 @@ from ledger.values import CONTRIBUTION
 
 
 class AccountAmount(PartyAmount):
+    """The base of events that move cash in or out of one account."""
+
     abstract = True
 
     tranche: TrancheName = CONTRIBUTION
@@ -31,6 +33,8 @@ class Withdrawn(AccountAmount):
 
 
 class RateSet(Event):
+    """A currency's rate against the euro, from now on."""
+
     currency: CurrencyCode
     rate: Decimal
     _numbers = ("rate",)
@@ -51,6 +55,8 @@ class ReleaseRequested(PartyAmount):
 
 
 class ReleaseApproved(Event):
+    """The house agrees to a release, which it then owes."""
+
     release: str
     obligation: str
     due: date
@@ -66,6 +72,8 @@ class ReleaseShrunk(PartyAmount):
 
 
 class ReleaseRejected(Event):
+    """The house turns a release down."""
+
     release: str
 
 

@@ -15,10 +15,14 @@ Funding = Literal["prefunded", "call", "withheld", "outside"]
 
 
 class DefaultDeclared(Event):
+    """A member is in default from this instant."""
+
     defaulter: Party
 
 
 class LossRecorded(Event):
+    """The latest figure of a default's loss in one service. It waits for `realise`."""
+
     defaulter: Party
     service: ServiceName
     currency: CurrencyCode
@@ -32,6 +36,8 @@ class LossRecorded(Event):
 
 
 class CollateralRecorded(Event):
+    """What the defaulter's margin collateral has realised, in all."""
+
     defaulter: Party
     currency: CurrencyCode
     amount: int
@@ -44,6 +50,8 @@ class CollateralRecorded(Event):
 
 
 class PrioritySet(Event):
+    """A member's rank in the order in which survivors bear one default."""
+
     defaulter: Party
     service: ServiceName
     party: Party
@@ -79,6 +87,8 @@ class Debit(Stored):
 
 
 class PartyShare(Stored):
+    """The change in what one party bears in a layer, and the accounts that it is taken from."""
+
     party: Party
     amount: int
     debits: tuple[Debit, ...] = ()
@@ -157,12 +167,16 @@ class CertificateIssued(Event):
 
 
 class Insured(Event):
+    """A policy covers the fund above its attachment, up to its limit."""
+
     policy: str
     limit: int
     attachment: int
 
 
 class Pledged(PartyAmount):
+    """A party guarantees a further amount, beyond its contribution."""
+
     def movements(self) -> Iterable[Movement]:
         return self.movement("pledges")
 
@@ -177,6 +191,8 @@ class RelevantDefault(Stored):
 
 
 class InterimPeriod(Stored):
+    """The days after a default on which replenished money ranks last, with the defaults that fall in them."""
+
     start: date
     last_day: date
     defaults: tuple[RelevantDefault, ...]
@@ -197,4 +213,6 @@ class RefillWindowOpened(Event):
 
 
 class ReplenishmentRequested(Event):
+    """Survivors are called on to fill a service's fund again."""
+
     service: ServiceName

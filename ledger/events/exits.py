@@ -15,20 +15,28 @@ class ExitNotified(Event):
 
 
 class ExitConfirmed(Event):
+    """The house accepts a member's notice, and fixes when it takes effect."""
+
     party: Party
     effective: Instant
 
 
 class ExitRejected(Event):
+    """The house turns a member's notice down."""
+
     party: Party
 
 
 class SuccessorNamed(Event):
+    """Another member takes over the leaver's clearing, and is sized on its margin and volume."""
+
     party: Party
     successor: Party
 
 
 class ContributionRetained(PartyAmount):
+    """The house keeps back part of a leaver's contribution."""
+
     def movements(self) -> Iterable[Movement]:
         return self.movement("has kept back", level=True)
 

@@ -6,12 +6,16 @@ from ledger.keys import ByParty, CurrencyCode, Party, ServiceName, TrancheName
 
 
 class VoteOpened(Event):
+    """Survivors are asked to vote on a cash call."""
+
     defaulter: Party
     service: ServiceName
     open_loss: int
 
 
 class VoteCast(Event):
+    """One member's vote."""
+
     party: Party
     service: ServiceName
     in_favour: bool
@@ -38,6 +42,8 @@ class CashCallPaid(Event):
 
 
 class NonPaymentFound(PartyAmount):
+    """A member has not paid its cash call."""
+
     clause: str
 
     def movements(self) -> Iterable[Movement]:
@@ -45,10 +51,14 @@ class NonPaymentFound(PartyAmount):
 
 
 class FlowRecorded(PartyAmount):
+    """A margin account's gain or loss on one day."""
+
     account: str
 
 
 class AccountHaircut(Stored):
+    """What one distribution day does to one margin account."""
+
     party: Party
     account: str
     cumulative: int
@@ -75,11 +85,13 @@ class CallsBridged(Event):
 
 
 class DistributionEnded(Event):
+    """A service's gains are no longer haircut."""
+
     service: ServiceName
 
 
 class TerminationRecorded(PartyAmount):
-    pass
+    """What a member is owed on the termination of its contracts, or owes if it is negative."""
 
 
 class ContractsTerminated(Event):

@@ -52,5 +52,7 @@ class AdjustmentSet(PartyAmount):
 
 
 class ContributionDayAdded(Event):
+    """A contribution day beside the rulebook's yearly ones."""
+
     service: ServiceName
     day: date

@@ -62,6 +62,8 @@ KINDS = {kind.value: kind for kind in ObligationKind}
 
 
 class ObligationAmount(PartyAmount):
+    """The base of events about one obligation."""
+
     abstract = True
 
     id: str
@@ -85,6 +87,8 @@ class ObligationRaised(ObligationAmount):
 
 
 class ObligationCut(ObligationAmount):
+    """Part of an obligation is cancelled without being paid."""
+
     against: str = ""
 
     def movements(self) -> Iterable[Movement]:

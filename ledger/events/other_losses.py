@@ -32,6 +32,8 @@ class NonDefaultLossBorne(PartyAmount):
 
 
 class NonDefaultLossRecovered(Event):
+    """Money has come back on a loss that no default caused."""
+
     loss: str
     currency: CurrencyCode
     amount: int
@@ -39,16 +41,22 @@ class NonDefaultLossRecovered(Event):
 
 
 class NonDefaultLossReturned(NonDefaultLossBorne):
+    """A party gets back part of what it bore of a non-default loss."""
+
     def movements(self) -> Iterable[Movement]:
         return self.movement(f"gets back, in {self.layer}")
 
 
 class LossAssetsNotified(Event):
+    """The house gives notice of how much of a tranche answers for non-default losses."""
+
     tranche: TrancheName
     amount: int
 
 
 class PaymentMissed(PartyAmount):
+    """A failed bank did not pass a payment on, and the member has made it again."""
+
     bank: str
 
 

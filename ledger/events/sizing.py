@@ -20,6 +20,8 @@ class FundAmountReached(Event):
 
 
 class FundIncreased(Event):
+    """The house raises the amount of the fund."""
+
     currency: CurrencyCode
     amount: int
 
@@ -28,4 +30,6 @@ class FundIncreased(Event):
 
 
 class IncreaseAgreed(Event):
+    """A member accepts the increases of the fund so far."""
+
     party: Party

@@ -16,6 +16,8 @@ class Basket(NamedTuple):
 
 
 class Bid(NamedTuple):
+    """A member's offer for a basket in an auction."""
+
     compliant: bool
     price: Decimal | None
 

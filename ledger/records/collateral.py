@@ -9,6 +9,8 @@ from ledger.events.collateral import AssetListed, AssetSold
 
 
 class Price(NamedTuple):
+    """An asset's latest price, and the day on which it was set."""
+
     day: date
     price: Decimal
 
@@ -24,6 +26,8 @@ class Sale:
 
 @dataclass(slots=True)
 class CollateralRegister:
+    """What the house knows of the assets that it accepts: terms, prices and sales."""
+
     listed: dict[str, list[AssetListed]] = field(default_factory=dict)  # by asset: the terms in force, and to come
     currencies: dict[str, str] = field(default_factory=dict)  # by asset that was ever deposited
     prices: dict[str, Price] = field(default_factory=dict)

@@ -22,6 +22,8 @@ class Loss(NamedTuple):
 
 
 class MarginCollateral(NamedTuple):
+    """What the defaulter's margin collateral has realised."""
+
     currency: CurrencyCode
     amount: int
 

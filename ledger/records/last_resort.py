@@ -44,12 +44,16 @@ class Poll:
 
 
 class OpenPosition(NamedTuple):
+    """A party's position in one contract, as it counts for a tear-up."""
+
     quantity: int
     margin: int | None = None
     transferred: bool = False
 
 
 class Quote(NamedTuple):
+    """A member's price for a contract that is to be torn up."""
+
     day: date
     price: Decimal
 

@@ -11,6 +11,8 @@ Drawn = ByAccount[ByFence[int]]
 
 
 class Rate(NamedTuple):
+    """A currency's latest rate against the euro, and its day."""
+
     day: date
     per_euro: Decimal
 

@@ -18,6 +18,8 @@ class Draw(NamedTuple):
 
 
 class ShareKey(NamedTuple):
+    """The key under which shares are summed."""
+
     defaulter: Party
     service: ServiceName
     layer: LayerName

@@ -133,7 +133,7 @@ class Side(StrEnum):
 
 @dataclass(frozen=True)
 class Traits:
-    """All that the rest of the product may know of a layer."""
+    """All that the rest of the product may know of a layer, beside the keys that every kind has."""
 
     bearer: Bearer
     funded: Funded

@@ -21,6 +21,8 @@ Year = Annotated[int, Field(ge=1971, le=2200)]
 
 
 class Calendar(Section):
+    """The house's time zone and closing days."""
+
     zone: str = Field(description="The time zone of every date and deadline")
     country: str | None = Field(None, description="Whose public holidays are copied into the book when it is opened")
     subdivision: str | None = Field(None, description="The part of that country")
@@ -47,6 +49,8 @@ class Calendar(Section):
 
 
 class Service(Section):
+    """A market or fund with accounts of its own."""
+
     currency: Currency
     minimum: NotNegative = Field(description="The least requirement of a member")
     percent_of_others: Positive | None = Field(None, description="Makes it a fund whose requirement follows the others")
@@ -68,6 +72,8 @@ class Service(Section):
 
 
 class Category(Section):
+    """A class of member."""
+
     minimum: NotNegative | None = Field(None, description="Replaces the service's minimum")
     funded_by: Literal["self", "sponsor", "house", "nobody"] = Field("self", description="Who contributes for it")
     sponsored: bool = Field(False, description="It is admitted with a sponsor")
@@ -75,11 +81,15 @@ class Category(Section):
 
 
 class Membership(Section):
+    """Who may be admitted."""
+
     default_category: Word | None = Field(None, description="The category of a member admitted without one")
     house_contributes: bool = Field(False, description="The house has requirements and contributions like a member")
 
 
 class Tranche(Section):
+    """A part of the house's own capital."""
+
     currency: Currency | None = Field(None, description="Makes it one tranche that all services share")
     refill_days: Days | None = Field(None, description="Business days in which the house refills what was realised")
     opens_window: bool = Field(False, description="Its use opens the window in which refills are ring-fenced")
@@ -95,21 +105,29 @@ class Tranche(Section):
 
 
 class Releases(Section):
+    """How a member gets back an excess."""
+
     cut_off: time | None = Field(None, description="A request made before this is answered the same business day")
     settle_days: Days = Field(description="Business days from approval to payment")
 
 
 class RateTerms(Section):
+    """How exchange rates are used."""
+
     max_age_days: Days = Field(description="A command that needs an older rate is refused")
 
 
 class Losses(Section):
+    """How losses are recorded and revised."""
+
     increase: Literal["true-up", "certificate"] = Field("true-up", description="How a larger loss is realised")
     excluded_transactions: bool = Field(False, description="Part of a loss may be barred from the fund")
     same_day_together: bool = Field(False, description="Defaults of one day are run together, even if realised apart")
 
 
 class Interim(Section):
+    """The interim period that follows a default."""
+
     days: Days = Field(description="Calendar days after the declaration")
     max_days: Days | None = Field(
         None, description="Later defaults extend a period so far; without it each has its own"
@@ -124,6 +142,8 @@ class Interim(Section):
 
 
 class Replenishment(Section):
+    """How the fund is filled again after a draw."""
+
     due_days: Days = Field(description="Business days from the request")
     within_period: bool = Field(False, description="Only within an interim period, and at most the requirement in it")
     max_percent: Positive | None = Field(None, description="A request may reset requirements up to this per cent")
@@ -133,6 +153,8 @@ class Replenishment(Section):
 
 
 class Recovery(Section):
+    """The order in which recovered money goes back."""
+
     order: tuple[tuple[Word, ...], ...] = Field(description="The levels that are repaid, first to last")
     net_of_costs: bool = Field(True, description="Costs may be deducted")
     insurer_share: bool = Field(False, description="A sum payable to the insurer may be taken out first")
@@ -143,11 +165,15 @@ class Recovery(Section):
 
 
 class Amendments(Section):
+    """The notice that a change of parameters needs."""
+
     notice_days: Days = Field(description="Calendar days' notice of a change; a shorter notice needs a reason")
     parameters: tuple[Text, ...] = Field(description="The parameters whose change needs it, by their keys")
 
 
 class Rulebook(Frozen):
+    """A house's rules as parameters. A book keeps its own copy."""
+
     name: Word
     title: Text
     edition: Text
@@ -204,6 +230,11 @@ class Rulebook(Frozen):
                 raise KeyError(key)
             value = value[step]
         return value
+
+    @property
+    def margin_layer(self) -> BaseLayer:
+        """Every waterfall opens with the defaulter's margin."""
+        return self.waterfall[0]
 
     def layers(self, trait: Callable[[Traits], object]) -> list[BaseLayer]:
         """Those that have a trait, in the order of their use."""

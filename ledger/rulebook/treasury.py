@@ -23,6 +23,8 @@ AssetKind = Literal["cash", "debt", "guarantee", "other"]
 
 
 class Requirements(Section):
+    """When a notified requirement must be met."""
+
     notice_days: Days = Field(description="Fewest business days from a notice until the money is due")
     contribution_days: tuple[MonthDay, ...] = Field(
         (), description="Requirements fall due on these days, as MM-DD, or on the next business day"
@@ -42,6 +44,8 @@ class Requirements(Section):
 
 
 class Sizing(Section):
+    """How the fund and each member's requirement are calculated."""
+
     method: Literal["pro-rata", "percent-of-margin"] = Field("pro-rata", description="How margin gives a requirement")
     months: int = Field(3, ge=1, le=24, description="Pro rata: margin is averaged over so many months")
     quarter_days: tuple[MonthDay, ...] = Field((), description="Pro rata: or from one of these days to the next")
@@ -67,6 +71,8 @@ class Sizing(Section):
 
 
 class Collateral(Section):
+    """What may be deposited in place of cash."""
+
     kinds: tuple[AssetKind, ...] = Field((), description="What may be listed, besides a service's own currency")
     currencies: tuple[Currency, ...] = Field((), description="Cash that is eligible at no haircut until it is listed")
     notice_days: Days = Field(0, description="Calendar days' notice of a change that lowers an asset's value")
@@ -78,6 +84,8 @@ class Collateral(Section):
 
 
 class Exits(Section):
+    """How a member leaves, and when it is repaid."""
+
     answer_days: Days | None = Field(None, description="A notice not rejected in so many business days is effective")
     release: Literal["exit-date", "contribution-day"] = Field(
         "exit-date", description="When contributions are released; the member answers for defaults declared until then"

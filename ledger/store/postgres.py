@@ -39,6 +39,8 @@ _TABLES = f"""SELECT relname::text FROM pg_class JOIN pg_namespace AS schema ON 
 
 
 class Postgres(Database):
+    """A book in a PostgreSQL schema."""
+
     holds = "position(? IN state) > 0"
 
     def __init__(self, url: str) -> None:

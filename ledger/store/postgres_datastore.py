@@ -139,6 +139,8 @@ class ServerDatastore(PostgresDatastore):
 
 
 class ServerRecorder(PostgresAggregateRecorder):
+    """The library's recorder, for connections that may pass through a pooler."""
+
     def construct_pg_stored_event(self, *fields: Any) -> PgStoredEvent:
         """The stock one needs the look-up that `ServerDatastore.register_type_adapters` leaves out."""
         return PgStoredEvent(*fields)

@@ -45,6 +45,8 @@ _TRIGGERS = (
 
 
 class SQLite(Database):
+    """A book in one SQLite file."""
+
     holds = "instr(state, ?) > 0"
 
     def __init__(self, path: Path, *, create: bool) -> None:

@@ -14,11 +14,15 @@ from ledger.values import plain
 
 
 class MethodWords(Struct, frozen=True):
+    """How a method of a working is put in words."""
+
     sentence: str
     step: str = "{step}"
 
 
 class FigureWords(Struct, frozen=True):
+    """How a figure of a working is labelled and shown."""
+
     label: str
     value: str = "{money}"
     joint: str = ""

@@ -260,13 +260,31 @@ def test_a_correction_may_be_longer_than_a_page(voided, restated, dfl, tmp_path,
         assert "23 form one chain" in dfl("replay", zipped(tmp_path / name, rechained(entries))).out
 
 
-def test_a_release_that_showed_less_of_the_working_and_stored_defaults_still_verifies(restated, dfl, tmp_path):
+def test_a_release_that_showed_less_of_the_working_and_stored_defaults_still_verifies(
+    restated, dfl, tmp_path, monkeypatch
+):
     entries = deepcopy(restated)
-    del working(entries[20])["inputs"]
+    newer = {figure["key"]: "1.0.2" for figure in working(entries[20])["inputs"]}
+    monkeypatch.setattr("ledger.revisions.comparing.SHOWN_SINCE", newer)
+    for event in entries[20]["events"]:
+        if "inputs" in event:
+            event["inputs"] = [figure for figure in event["inputs"] if figure["key"] not in newer]
     entries[20]["release"] = "1.0.1"
     entries[3]["events"][0]["refill"] = False
     also_restating(20)(entries)  # a release may renew an entry that another leaves standing
     assert "more of the working than 1 of" in dfl("replay", zipped(tmp_path / "b.zip", rechained(entries))).out
+
+
+@pytest.mark.parametrize(
+    ("release", "words"),
+    [("1.0.1", "does not hold what"), ("1.0.0", "cannot have written"), ("banana", "cannot have written")],
+)
+def test_naming_another_release_does_not_excuse_a_missing_working(restated, dfl, tmp_path, release, words):
+    entries = deepcopy(restated)
+    entries[20]["events"].remove(working(entries[20]))
+    entries[20]["release"] = release
+    finding = first_finding(dfl, "--book", zipped(tmp_path / "forged.zip", rechained(entries)))
+    assert finding["entry"] == 21 and words in finding["message"], finding
 
 
 def test_a_forged_snapshot_is_caught_and_rebuilt(location, dfl):

@@ -17,6 +17,7 @@ from pydantic_core import to_jsonable_python
 from ledger.commands import COMMANDS, Command
 from ledger.events import EVENTS
 from ledger.money import decimals
+from ledger.restoring import is_never_negative
 from ledger.rulebook.layers import BaseLayer
 from ledger.rulebook.schema import Rulebook
 
@@ -87,7 +88,8 @@ def declared_fields(model):
     if issubclass(model, BaseModel):
         for name, field in model.model_fields.items():
             default = "" if field.is_required() else as_json(field.get_default(call_default_factory=True))
-            yield Declared(field.alias or name, field.annotation, default)
+            annotation = Annotated[field.annotation, *field.metadata] if field.metadata else field.annotation
+            yield Declared(field.alias or name, annotation, default)
         return
     for field in msgspec.structs.fields(model):
         value = field.default if field.default_factory is msgspec.NODEFAULT else field.default_factory()
@@ -111,15 +113,19 @@ def unnamed(annotation):
     return annotation
 
 
-def stored_type(annotation, place, found):
+def stored_type(annotation, place, found, notes=()):
+    """`notes` are the bounds on a command or rulebook. Reading heeds two of them, so those are part of the type."""
+    if get_origin(annotation) is Annotated and not place.startswith("event"):
+        notes = [*notes, *get_args(annotation)[1:]]
     annotation = unnamed(annotation)
     origin = get_origin(annotation)
     arguments = get_args(annotation)
     if origin is Literal:
         return " | ".join(sorted(map(as_json, arguments)))
     if origin is None:
-        return plain_type(annotation, place, found)
-    inner = [stored_type(argument, place, found) for argument in arguments if argument is not Ellipsis]
+        return heeded(plain_type(annotation, place, found), notes)
+    notes = notes if origin in (Union, UnionType) else ()
+    inner = [stored_type(argument, place, found, notes) for argument in arguments if argument is not Ellipsis]
     if origin in (Union, UnionType):
         return " | ".join(sorted(set(inner), key=lambda each: (each == "None", each)))
     if issubclass(origin, Mapping):
@@ -128,6 +134,12 @@ def stored_type(annotation, place, found):
         return f"tuple[{', '.join(inner)}]"
     assert issubclass(origin, Sequence | Set), f"{place} has a type that cannot be pinned: {annotation}"
     return f"list[{inner[0]}]"
+
+
+def heeded(plain, notes):
+    if plain in ("int", "Decimal") and is_never_negative(notes):
+        return f"unsigned {plain}"
+    return "printable str" if plain == "str" and notes else plain
 
 
 def plain_type(kind, place, found):

@@ -70,7 +70,7 @@ def _record_collateral(state: State, command: RecordCollateral, occasion: Occasi
         kept = "kept separate, so give the service" if member.separate else "shared, so give no service"
         message = f"the collateral of {member.name}'s services is {kept}"
         raise Refusal(
-            "collateral-service-does-not-fit", message, clause=state.rulebook.waterfall[0].clause, field="service"
+            "collateral-service-does-not-fit", message, clause=state.rulebook.margin_layer.clause, field="service"
         )
     amount = to_minor(command.amount, command.currency)
     yield CollateralRecorded(defaulter=command.member, service=service, currency=command.currency, amount=amount)

@@ -15,6 +15,8 @@ from ledger.rules.obligations import cut, demand
 
 
 class DefaultInService(NamedTuple):
+    """The scope within which a party's claims and debts are netted."""
+
     defaulter: Party
     service: ServiceName
 

@@ -33,6 +33,8 @@ def _missed(state: State, command: RecordMissedPayment, occasion: Occasion) -> I
 
 
 class Weighting(NamedTuple):
+    """The weights by which a recovery from a failed bank is shared, and the method that names them."""
+
     method: str
     weights: ByParty[int]
 

@@ -17,7 +17,7 @@ def after_margin(run: Run, case: Case) -> list[Claim]:
         Claim(case, service, run.rulebook.services[service].currency, loss.amount, loss.margin or 0)
         for service, loss in sorted(case.default.losses.items())
     ]
-    apply_layer(run, run.rulebook.waterfall[0], claims)
+    apply_layer(run, run.rulebook.margin_layer, claims)
     return claims
 
 

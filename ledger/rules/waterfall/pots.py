@@ -54,7 +54,7 @@ def check_margins(run: Run, claims: Sequence[Claim]) -> None:
             f"the money of {claims[0].defaulter} is split between services by margin requirement, and none is given "
             f"for {', '.join(lacking)}; record that loss again with its margin, which may be 0"
         )
-        raise Refusal("margin-is-missing", message, clause=run.rulebook.waterfall[0].clause, field="margin")
+        raise Refusal("margin-is-missing", message, clause=run.rulebook.margin_layer.clause, field="margin")
 
 
 def by_loss(run: Run, pot: int, currency: CurrencyCode, claims: Sequence[Claim]) -> Sharing:

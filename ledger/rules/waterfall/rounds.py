@@ -130,7 +130,7 @@ class Runner:
 
 def _bring(run: Run, round: Round, claims: list[Claim], net: ByService[int]) -> None:
     """Set what this round has to cover. An earlier certificate is not stretched to a later increase."""
-    margin = run.rulebook.waterfall[0].name
+    margin = run.rulebook.margin_layer.name
     for claim in claims:
         loss = net[claim.service]
         if claim.defaulter in round.certified and run.rulebook.losses.increase == "certificate":

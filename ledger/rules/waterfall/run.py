@@ -27,6 +27,8 @@ L = TypeVar("L", bound=BaseLayer)
 
 @dataclass(kw_only=True)
 class Run:
+    """One round on its way through the layers: all that a layer may read, and the shares and workings so far."""
+
     revision: int
     rulebook: Rulebook  # the edition of the round's day
     latest: Rulebook  # the edition now in force, for a parameter that was not yet set then

@@ -3,6 +3,7 @@
 from ledger import Entry
 from ledger.commands.book import Init
 from ledger.instants import BEGINNING
+from ledger.release import FIRST_RELEASE, is_later, is_release
 from ledger.restoring import is_printable
 from ledger.store.entries import format_at
 
@@ -15,8 +16,10 @@ def header_fault(entry: Entry, previous: Entry | None) -> str:
         return "takes effect later than it was recorded"
     if entry.format < max(format_at(entry.revision), previous.format if previous else 1):
         return "has an earlier format than the book had reached"
-    if not all(map(is_printable, (entry.ref, entry.actor, entry.approver or entry.actor, entry.release))):
-        return "has a reference, actor, approver or release that no book accepts"
+    if not all(map(is_printable, (entry.ref, entry.actor, entry.approver or entry.actor))):
+        return "has a reference, actor or approver that no book accepts"
+    if not is_release(entry.release) or (entry.format > 1 and not is_later(entry.release, than=FIRST_RELEASE)):
+        return "names a release that cannot have written it"
     return ""
 
 

@@ -113,9 +113,10 @@ def _weight_and_room(run: Run, layer: MembersLayer, key: AccountKey, claims: lis
     then = default.stakes.get(key, AtDeclaration(0, 0))
     if allocation.basis is Basis.REQUIREMENT:  # the member owes what its collateral does not cover
         return then.required, max(0, then.required - used)
-    drawn_then = sum(default.drawn.get(key, {}).values())
-    drawn_since_true_ups = sum(run.past.drawn(default.rounds_before).get(key, {}).values())
-    weight = max(0, then.held + drawn_then - drawn_since_true_ups)
+    # The holding at the declaration (LCH Rule 28), as it would have been had earlier losses had their final figures.
+    drawn_as_estimated = sum(default.drawn.get(key, {}).values())
+    drawn_as_revised = sum(run.past.drawn(default.rounds_before).get(key, {}).values())
+    weight = max(0, then.held + drawn_as_estimated - drawn_as_revised)
     party = run.position.stakes[key].party
     # Another defaulter weighs no more than its surplus; and one that came first, nothing without a balance.
     if party in run.in_default:
