@@ -68,7 +68,7 @@ class Happening(NamedTuple):
 
 
 @dataclass(slots=True)
-class Moment:
+class TimelineStep:
     """Like events of one entry, taken together; payments are taken together over a day."""
 
     at: datetime
@@ -113,9 +113,9 @@ def borne_of(history: History, defaulter: str) -> tuple[list[Borne], dict[str, D
     return rows, estate
 
 
-def timeline(history: History, defaulter: str) -> list[Moment]:
+def timeline(history: History, defaulter: str) -> list[TimelineStep]:
     zone = history.rulebook.zone
-    moments: dict[tuple[object, Happening], Moment] = {}
+    moments: dict[tuple[object, Happening], TimelineStep] = {}
     references = set[str]()
     words = (encode(defaulter), b'"obligation-met"', b'"obligation-cut"')
     for entry in history.entries(default_named(history, defaulter).declared, holding=words):
@@ -123,7 +123,7 @@ def timeline(history: History, defaulter: str) -> list[Moment]:
         for event in entry.events:
             for what, party, amount in _happenings(event, defaulter, references):
                 occasion = at.date() if isinstance(event, ObligationMet) else entry.number
-                moment = moments.setdefault((occasion, what), Moment(at, what))
+                moment = moments.setdefault((occasion, what), TimelineStep(at, what))
                 moment.at = at
                 moment.minor = moment.minor + amount
                 moment.added += max(0, amount)

@@ -1,6 +1,7 @@
 """What keeps the source readable, where the import rules cannot see it."""
 
 import ast
+from collections import Counter
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
@@ -31,3 +32,8 @@ def test_only_one_file_reads_what_an_entry_recorded_before():
         if isinstance(node, ast.Attribute) and ast.unparse(node) == "occasion.before"
     }
     assert readers == {"ledger/rules/again.py"}
+
+
+def test_each_class_name_has_one_meaning():
+    names = Counter(node.name for tree in SOURCE.values() for node in tree.body if isinstance(node, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1] == []

@@ -13,7 +13,7 @@ from projections import view
 LARGEST = 3
 
 
-class Line(NamedTuple):
+class TourLine(NamedTuple):
     defaulter: str
     service: str
     currency: str
@@ -74,7 +74,7 @@ def _print_layers(rows: Iterable[Any]) -> None:
         parties.sort(key=lambda row: -row.amount)
         shown = parties if len(parties) <= LARGEST + 2 else parties[:LARGEST]
         clause, rest = getattr(parties[0], "clause", ""), parties[len(shown) :]
-        lines += [Line(*key, row.party, row.amount, clause) for row in shown]
+        lines += [TourLine(*key, row.party, row.amount, clause) for row in shown]
         if rest:
-            lines.append(Line(*key, f"{len(rest)} others", sum((row.amount for row in rest), Decimal(0)), clause))
-    print_table(Layout(Line._fields, ("defaulter", "service", "currency"), ("amount",), grand_totals=False), lines)
+            lines.append(TourLine(*key, f"{len(rest)} others", sum((row.amount for row in rest), Decimal(0)), clause))
+    print_table(Layout(TourLine._fields, ("defaulter", "service", "currency"), ("amount",), grand_totals=False), lines)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from interfaces.documents.notice_parts import cancelled, cited, holdings, layers, listed, payable, payments, sums
-from interfaces.documents.paper import Block, Heading, Panel, Table, Text, figure, words
+from interfaces.documents.paper import Block, Heading, Panel, PaperTable, Text, figure, words
 from ledger import History
 from projections.notices import Matter
 
@@ -72,7 +72,7 @@ def termination(history: History, matter: Matter) -> Iterator[Block]:
     yield from _due(matter)
     yield Heading("Your net sum", aside="positive if owed to you")
     rows = [(words(r.service), r.day, r.currency, r.net_sum, r.discount, r.repayment) for r in matter.rows]
-    yield Table(("Service", "Terminated", "", "Net sum", "Discount", "After discount"), rows)
+    yield PaperTable(("Service", "Terminated", "", "Net sum", "Discount", "After discount"), rows)
     yield from payments(history, matter.payments)
 
 
@@ -91,7 +91,7 @@ def non_default_loss(history: History, matter: Matter) -> Iterator[Block]:
     if matter.rows:
         yield Heading("Your part")
         rows = [(r.loss, r.day, r.currency, r.amount, r.returned, r.amount - r.returned) for r in matter.rows]
-        yield Table(("Loss", "Recorded", "", "You bear", "Made good", "Still borne"), rows)
+        yield PaperTable(("Loss", "Recorded", "", "You bear", "Made good", "Still borne"), rows)
     yield from payments(history, matter.payments)
 
 

@@ -5,7 +5,7 @@ from decimal import Decimal
 from itertools import groupby
 from typing import Any
 
-from interfaces.documents.paper import Block, Cell, Heading, Panel, Table, Text, WorkingBlock, day, figure, words
+from interfaces.documents.paper import Block, Cell, Heading, Panel, PaperTable, Text, WorkingBlock, day, figure, words
 from ledger import History
 from ledger.events.obligations import KINDS
 from ledger.workings.wording import todays_wording
@@ -68,7 +68,7 @@ def payments(history: History, rows: Sequence[Any], title: str = "Payment") -> I
         )
         for r in rows
     ]
-    yield Table(("What, and clause", "Due, and payment reference", "Status", "", "Amount", "Outstanding"), lines)
+    yield PaperTable(("What, and clause", "Due, and payment reference", "Status", "", "Amount", "Outstanding"), lines)
     remarks, rules = [f"Times are those of {history.rulebook.zone.key}."], history.rulebook.requirements
     if owing := [row for row in rows if row.outstanding and KINDS[row.kind].to_house]:
         remarks.append("Pay each sum separately and quote its reference.")
@@ -84,7 +84,7 @@ def layers(matter: Matter) -> Iterator[Block]:
         yield Heading(f"How the loss on {defaulter} in {service} is met", aside=currency)
         rows = [(words(layer.name), layer.clause, layer.total, layer.own or None) for layer in own]
         total = ("Total", "", sum(x.total for x in own) or None, sum(x.own for x in own) or None)
-        yield Table(("Layer, in order of use", "Clause", "All parties", "Your part"), rows, total)
+        yield PaperTable(("Layer, in order of use", "Clause", "All parties", "Your part"), rows, total)
         if defaulter != matter.member:
             yield Text("The defaulter's own margin and contributions are left out.", True)
 
@@ -98,7 +98,7 @@ def holdings(matter: Matter) -> Iterator[Block]:
     if matter.balances:
         yield Heading("Your contribution now")
         rows = [(words(b.service), b.currency, b.required, b.held, b.ring_fenced) for b in matter.balances]
-        yield Table(("Service", "", "Required", "Held", "Of it ring-fenced"), rows)
+        yield PaperTable(("Service", "", "Required", "Held", "Of it ring-fenced"), rows)
 
 
 def working(matter: Matter) -> Iterator[Block]:

@@ -16,7 +16,7 @@ from interfaces.documents.notice_parts import (
     sums,
     working,
 )
-from interfaces.documents.paper import Block, Cell, Heading, Panel, Table, Text, day, figure, words
+from interfaces.documents.paper import Block, Cell, Heading, Panel, PaperTable, Text, day, figure, words
 from ledger import History
 from ledger.values import plain
 from projections.notices import Matter
@@ -36,7 +36,7 @@ def _requirement(history: History, matter: Matter) -> Iterator[Block]:
     for r in matter.requirements:
         now = accounts[r.service]
         rows.append((words(r.service), r.notified, r.currency, r.before, r.amount, now.held, now.held - now.required))
-    yield Table(("Service", "Notified", "", "Previous", "Required", "Held now", "Excess or lack"), rows)
+    yield PaperTable(("Service", "Notified", "", "Previous", "Required", "Held now", "Excess or lack"), rows)
     for r in matter.requirements:
         if (required := accounts[r.service].required) != r.amount:
             yield Text(
@@ -59,7 +59,7 @@ def _changes(matter: Matter, title: str) -> Iterator[Block]:
         rows.append((c.day, str(c.entry), what, c.currency, c.amount))
     if rows:
         yield Heading(title)
-        yield Table(("Day", "Entry", "Layer", "", "Amount"), rows, wide=2)
+        yield PaperTable(("Day", "Entry", "Layer", "", "Amount"), rows, wide=2)
 
 
 def _realisation(history: History, matter: Matter) -> Iterator[Block]:
@@ -93,7 +93,7 @@ def _realisation(history: History, matter: Matter) -> Iterator[Block]:
     if matter.rows:
         yield Heading("Your assets that were realised", aside="at their value that day")
         sold = [(r.asset, r.day, "kept, for cash" * r.redeemed, r.quantity, r.currency, r.value) for r in matter.rows]
-        yield Table(("Asset", "Day", "", "Quantity", "", "Value"), sold)
+        yield PaperTable(("Asset", "Day", "", "Quantity", "", "Value"), sold)
     yield from holdings(matter)
 
 
@@ -118,7 +118,7 @@ def _redistribution(history: History, matter: Matter) -> Iterator[Block]:
     for (defaulter, service, currency), group in groupby(matter.layers, lambda layer: layer[:3]):
         yield Heading(f"Your position on {defaulter} in {service}", aside=currency)
         rows = [(words(x.name), x.own, x.returned, x.own - x.returned) for x in group]
-        yield Table(("Layer", "You bore", "Made good so far", "Still to be made good"), rows)
+        yield PaperTable(("Layer", "You bore", "Made good so far", "Still to be made good"), rows)
 
 
 def _certificate(history: History, matter: Matter) -> Iterator[Block]:
@@ -138,7 +138,9 @@ def _certificate(history: History, matter: Matter) -> Iterator[Block]:
             ("Less what may be claimed under insurance", c.insured),
             *[("Less what falls to the layers after the fund", c.beyond)] * bool(c.beyond),
         ]
-        yield Table(("Certified", c.currency), rows, ("Excess loss borne by members' contributions", c.excess_loss))
+        yield PaperTable(
+            ("Certified", c.currency), rows, ("Excess loss borne by members' contributions", c.excess_loss)
+        )
     yield from payable(matter.payments)
     yield from _changes(matter, "Set off against your contribution")
     yield from payments(history, matter.payments)
@@ -155,7 +157,7 @@ def _statement(history: History, matter: Matter) -> Iterator[Block]:
             for r in group
         )
         yield Heading(f"{words(service or 'shared')}: {account}", aside=currency)
-        yield Table(("Day", "Entry", "Movement", "Called", "Posted"), rows, closing, wide=2)
+        yield PaperTable(("Day", "Entry", "Movement", "Called", "Posted"), rows, closing, wide=2)
     yield Text(
         "Called is what was required or demanded, and posted is what was held or paid. In each account, the opening "
         "figure and the movements add up to the closing figure.",

@@ -59,7 +59,7 @@ class Panel:
 
 
 @dataclass(frozen=True)
-class Table:
+class PaperTable:
     """Amounts are set flush right. `total` is a last row, in bold; the column `wide` takes the spare room."""
 
     columns: Sequence[str]
@@ -102,7 +102,7 @@ class Timeline:
     kind: str = "timeline"
 
 
-Block = Heading | Text | Panel | Table | WorkingBlock | Chart | Timeline
+Block = Heading | Text | Panel | PaperTable | WorkingBlock | Chart | Timeline
 
 
 def typeset(history: History, title: str, facts: Pairs, blocks: Sequence[Block]) -> bytes:

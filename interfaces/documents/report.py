@@ -5,7 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeVar
 
-from interfaces.documents.paper import Block, Cell, Chart, Heading, Panel, Table, Text, day, figure, typeset, words
+from interfaces.documents.paper import Block, Cell, Chart, Heading, Panel, PaperTable, Text, day, figure, typeset, words
 from interfaces.documents.timeline import timeline_of
 from ledger import History
 from ledger.events.obligations import KINDS
@@ -107,7 +107,7 @@ def _waterfall(rows: Sequence[Borne], estate: Decimal | None) -> Iterator[Block]
     yield Heading(f"Waterfall in {service}", aside=currency)
     yield Chart(bars, BEARERS)
     total = ("Total", "", "", loss, "", _sum(rows, "returned", currency))
-    yield Table(("Layer", "Borne by", "Clause", "Applied", "Loss left", "Made good"), table, total)
+    yield PaperTable(("Layer", "Borne by", "Clause", "Applied", "Loss left", "Made good"), table, total)
     if estate:
         yield Text(f"A further {figure(estate, currency)} was recovered beyond what the layers had to get back.", True)
 
@@ -122,14 +122,14 @@ def _payments(history: History, defaulter: str) -> Iterator[Block]:
         table.append((what, service or "shared", currency, amount, unpaid, overdue))
     if table:
         yield Heading("Calls and payments", aside="net of later cuts")
-        yield Table(("Kind", "Service", "Currency", "Amount", "Outstanding", "Of it overdue"), table)
+        yield PaperTable(("Kind", "Service", "Currency", "Amount", "Outstanding", "Of it overdue"), table)
     for service, parties in history.state.defaults[defaulter].uncalled.items():
         if amount := to_decimal(sum(parties.values()), currency := history.state.currency(service)):
             yield Text(f"In {service}, {figure(amount, currency)} is allocated to members and not yet called.")
     if late := [row for row in owed if row.status == "overdue" and KINDS[row.kind].to_house]:
         yield Heading("Overdue to the house", 2)
         lines = [(r.party, words(r.kind), r.service, r.due, r.currency, r.outstanding) for r in late]
-        yield Table(("Party", "Kind", "Service", "Was due", "Currency", "Outstanding"), lines)
+        yield PaperTable(("Party", "Kind", "Service", "Was due", "Currency", "Outstanding"), lines)
 
 
 def _resources(history: History, default: Default) -> Iterator[Block]:
@@ -145,7 +145,7 @@ def _resources(history: History, default: Default) -> Iterator[Block]:
         )
         table.append((words(tranche), service or "shared", currency, *figures))
     yield Heading("Prefunded resources")
-    yield Table(("Tranche", "Service", "Currency", "Before the default", "Held now", "Of it ring-fenced"), table)
+    yield PaperTable(("Tranche", "Service", "Currency", "Before the default", "Held now", "Of it ring-fenced"), table)
 
 
 def _members(rows: Sequence[Borne]) -> Iterator[Block]:
@@ -161,4 +161,4 @@ def _members(rows: Sequence[Borne]) -> Iterator[Block]:
         table: list[Sequence[Cell]] = [(party, *figures(own)) for party, own in parties]
         yield Heading(f"Annex: what each member bears in {rows[0].service}", aside=currency)
         columns = ("Member", "Prefunded", "On call", "Made good", "Still borne")
-        yield Table(columns, table, ("Total", *figures(members)))
+        yield PaperTable(columns, table, ("Total", *figures(members)))

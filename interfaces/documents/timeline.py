@@ -9,7 +9,7 @@ from ledger import History
 from ledger.events.obligations import KINDS
 from ledger.money import to_decimal
 from ledger.values import HOUSE
-from projections.default_report import Moment, timeline
+from projections.default_report import TimelineStep, timeline
 
 _SENTENCES = {
     "default-declared": "{defaulter} is declared in default",
@@ -50,7 +50,7 @@ def _recorded(history: History, defaulter: str) -> Iterator[tuple[date, str, str
         yield moment.at.date(), f"{moment.at:%H:%M}", _sentence(topic, moment, defaulter), entries
 
 
-def _sentence(topic: str, moment: Moment, defaulter: str) -> str:
+def _sentence(topic: str, moment: TimelineStep, defaulter: str) -> str:
     what, (first, *others) = moment.what, sorted(moment.parties)
     return _SENTENCES.get(topic, "{topic}{where}").format(
         topic=words(topic),

@@ -7,10 +7,12 @@ from ledger.events.obligations import ObligationRaised
 from projections.notices.filling import FILLERS, requirements
 from projections.notices.matter import Matter
 from projections.notices.walk import NoticeOccasion, Walk
-from projections.views.statement import Line, statements
+from projections.views.statement import StatementLine, statements
 
 
-def matter_of(walk: Walk, member: str, since: datetime | None = None, lines: list[Line] | None = None) -> Matter | None:
+def matter_of(
+    walk: Walk, member: str, since: datetime | None = None, lines: list[StatementLine] | None = None
+) -> Matter | None:
     """The member's occasions from `since` on, or None if there are none. Without it, those of the last day that had
     any, and earlier ones on which money is still owed. A requirement is always the latest of each service.
     `lines` are those of its statement, if they are at hand.

@@ -22,7 +22,7 @@ class StatementOptions(Filters):
     since: Name | None = Field(None, description="When the period begins. Default: with the book")
 
 
-class Line(NamedTuple):
+class StatementLine(NamedTuple):
     """`line` is opening, movement or closing. In each account, opening and movements add up to closing."""
 
     party: str
@@ -57,7 +57,7 @@ class _Member:
         self.party = party
         self.zone = zone
         self._settled: _Sums = {}
-        self._movements: dict[_Account, list[Line]] = {}
+        self._movements: dict[_Account, list[StatementLine]] = {}
         # Of an obligation that is brought forward, only what is still outstanding belongs to the period.
         for o in state.obligations.get(party, {}).values():
             self._add(self._settled, o, -o.paid, -o.paid)
@@ -84,14 +84,16 @@ class _Member:
                 sums[_Account(a.service, a.currency, False, a.tranche)] = (a.required, held(state, a))
         return sums
 
-    def _line(self, key: _Account, kind: str, at: datetime, sums: tuple[int, int], entry: Entry | None = None) -> Line:
+    def _line(
+        self, key: _Account, kind: str, at: datetime, sums: tuple[int, int], entry: Entry | None = None
+    ) -> StatementLine:
         called, posted = (to_decimal(amount, key.currency) for amount in sums)
         words = _described(entry) if entry else "revaluation" if kind == "movement" else kind
         local = at.astimezone(self.zone)
         number = entry.number if entry else None
         ref = entry.ref if entry else ""
         where = (self.party, key.service, key.currency, key.name)
-        return Line(*where, local.date(), number, words, called, posted, kind, local, ref)
+        return StatementLine(*where, local.date(), number, words, called, posted, kind, local, ref)
 
     def catch_up(self, at: datetime, entry: Entry | None = None) -> None:
         self.state.now = at
@@ -104,7 +106,7 @@ class _Member:
                 change = (now[0] - was[0], now[1] - was[1])
                 self._movements.setdefault(key, []).append(self._line(key, "movement", at, change, entry))
 
-    def lines(self, since: datetime | None, end: datetime) -> Iterator[Line]:
+    def lines(self, since: datetime | None, end: datetime) -> Iterator[StatementLine]:
         self.catch_up(end)
         opening = self._opening
         closing = self._closing
@@ -117,7 +119,7 @@ class _Member:
                 yield self._line(key, "closing", end, closing.get(key, (0, 0)))
 
 
-def statements(history: History, parties: Iterable[str], since: datetime | None) -> dict[str, list[Line]]:
+def statements(history: History, parties: Iterable[str], since: datetime | None) -> dict[str, list[StatementLine]]:
     """The statement of each party, from one walk through the period."""
     start = since or BEGINNING + TICK
     zone = history.rulebook.zone
@@ -142,8 +144,8 @@ def statements(history: History, parties: Iterable[str], since: datetime | None)
     return {party: list(member.lines(since, history.as_of)) for party, member in members.items()}
 
 
-@declare(Line, group=AUDIT, sections=("party", "service", "currency", "account"), extras=("ref", "line", "at"))
-def statement(history: History, options: StatementOptions) -> Iterator[Line]:
+@declare(StatementLine, group=AUDIT, sections=("party", "service", "currency", "account"), extras=("ref", "line", "at"))
+def statement(history: History, options: StatementOptions) -> Iterator[StatementLine]:
     """A member's accounts over a period: opening, movements and closing, called beside posted."""
     since = instant(options.since, history.rulebook.zone, field="since") if options.since else None
     yield from statements(history, [options.member], since)[options.member]

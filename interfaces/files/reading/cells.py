@@ -29,7 +29,7 @@ _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
 @dataclass(slots=True)
-class Header:
+class HeaderRow:
     """`names` has None for a column that is left out. `letters` place the columns, as far as the file does."""
 
     names: Sequence[str | None]
@@ -56,7 +56,7 @@ class Unreadable:
 class Record(Struct, gc=False):
     source: str
     number: int
-    header: Header
+    header: HeaderRow
     cells: Sequence[Any]  # one for each of the header's names
 
 
@@ -153,7 +153,7 @@ class CellReader:
                 raise Refusal("field-is-invalid", "at has a time of day, and so has time", field="time")
             fields["at"] = datetime.combine(local.date(), clock)
 
-    def _plan(self, header: Header, said: object) -> tuple[str, list[tuple[int, str, Convert]]]:
+    def _plan(self, header: HeaderRow, said: object) -> tuple[str, list[tuple[int, str, Convert]]]:
         """For one command, the field of each column and how to read it."""
         verb = word(said or "", "-")
         held = kinds(verb) if verb in COMMANDS else {}

@@ -6,7 +6,7 @@ from datetime import datetime, time
 from zoneinfo import ZoneInfo
 
 from interfaces.files.reading import limits
-from interfaces.files.reading.cells import Header, Record
+from interfaces.files.reading.cells import HeaderRow, Record
 from interfaces.files.reading.columns import column_name, known_columns, letter, unknown_column, word
 from interfaces.files.reading.content import Content
 from interfaces.files.reading.formats import not_supported
@@ -30,7 +30,7 @@ def table_records(
     names = [column_name(cell) for cell in headings]
     ignored = {column_name(name) for name in options.ignore}
     dated = names.index("at")
-    headers: dict[int, Header] = {}
+    headers: dict[int, HeaderRow] = {}
     wrong = []
     for index, name in enumerate(names):
         where = f"{source}, column {letter(index)}"
@@ -46,7 +46,7 @@ def table_records(
         elif not re.fullmatch("[a-z]{3}", name):
             wrong.append(unknown_column(headings[index], where))
         elif _wanted(name, options):
-            headers[index] = Header(("at", "rate"), (letter(dated), letter(index)), _given(name, options))
+            headers[index] = HeaderRow(("at", "rate"), (letter(dated), letter(index)), _given(name, options))
     if wrong:
         raise together(wrong)
     if not any(re.fullmatch("[a-z]{3}", name) for name in names if name != "eur"):
@@ -66,7 +66,7 @@ def xml_records(content: Content, options: Options) -> Iterator[Record | Refusal
     """A `Cube` for each day holds a `Cube` for each currency."""
     source = content.source
     check_document(content, limits.XML_ELEMENTS)
-    header = Header(("at", "currency", "rate"), (), _given("", options))
+    header = HeaderRow(("at", "currency", "rate"), (), _given("", options))
     present: set[str] = set()
     days = [""] * (limits.NESTING + 1)  # by depth: the day that the element open there names
     for tag in XmlTags(content):

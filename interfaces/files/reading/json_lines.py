@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 from interfaces.files.reading import limits
-from interfaces.files.reading.cells import Header, Record
+from interfaces.files.reading.cells import HeaderRow, Record
 from interfaces.files.reading.columns import word
 from interfaces.files.reading.options import Options
 from interfaces.files.reading.tables import header_of
@@ -23,7 +23,7 @@ def json_records(chunks: Iterator[str], source: str, title: str, options: Option
     where = source
 
     @lru_cache(maxsize=1024)
-    def header(keys: tuple[str, ...]) -> Header:
+    def header(keys: tuple[str, ...]) -> HeaderRow:
         return header_of(keys, (), title, where, options)
 
     first = True
@@ -62,7 +62,7 @@ def _object(line: str, where: str) -> tuple[tuple[str, ...], list[Any]]:
     return tuple(key for key, _ in pairs), ["" if value is None else value for _, value in pairs]
 
 
-def _flat(header: Header, keys: tuple[str, ...], cells: list[Any], where: str) -> list[Any]:
+def _flat(header: HeaderRow, keys: tuple[str, ...], cells: list[Any], where: str) -> list[Any]:
     for name, key, cell in zip(header.names, keys, cells, strict=True):
         if name and isinstance(cell, list | tuple):
             message = f"{name} holds a list or an object, where one value belongs"

@@ -7,7 +7,7 @@ from itertools import chain, islice, zip_longest
 from typing import Any, NamedTuple
 
 from interfaces.files.reading import ecb, limits, rate_base
-from interfaces.files.reading.cells import Header, Record
+from interfaces.files.reading.cells import HeaderRow, Record
 from interfaces.files.reading.columns import (
     ENVELOPE,
     TABLES,
@@ -66,7 +66,9 @@ def is_rates(table: Table) -> bool:
     return ecb.is_rate_table({column_name(cell) for cell in table.heading[1]})
 
 
-def header_of(headings: Sequence[object], letters: Sequence[str], title: str, source: str, options: Options) -> Header:
+def header_of(
+    headings: Sequence[object], letters: Sequence[str], title: str, source: str, options: Options
+) -> HeaderRow:
     """Every column is accounted for: it is a field, the user has left it out, or it is refused."""
     ignored = {column_name(name) for name in options.ignore}
     given: dict[str, object] = {column_name(name): value for name, value in options.given.items()}
@@ -95,7 +97,7 @@ def header_of(headings: Sequence[object], letters: Sequence[str], title: str, so
         raise together(wrong)
     if "command" not in columns:
         given["command"] = command_of_table(columns, title, source)
-    return Header(names, letters, given, frozenset(defaults).difference(ENVELOPE))
+    return HeaderRow(names, letters, given, frozenset(defaults).difference(ENVELOPE))
 
 
 def records(table: Table, options: Options) -> tuple[str, Iterator[Record | Refusal]]:
@@ -114,7 +116,7 @@ def records(table: Table, options: Options) -> tuple[str, Iterator[Record | Refu
     return str(header.given.get("command", "journal")), _records(table.source, header, lines)
 
 
-def _records(source: str, header: Header, lines: Iterator[Line | Refusal]) -> Iterator[Record | Refusal]:
+def _records(source: str, header: HeaderRow, lines: Iterator[Line | Refusal]) -> Iterator[Record | Refusal]:
     """A record may have to wait for the end of the file, so it does not keep the cells that are left out."""
     kept = [index for index, name in enumerate(header.names) if name]
     narrow = replace(header, names=[header.names[i] for i in kept], letters=[header.letters[i] for i in kept])

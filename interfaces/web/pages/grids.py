@@ -90,17 +90,17 @@ class Column(NamedTuple):
         return self.name not in _SELF_EVIDENT
 
 
-class Line(NamedTuple):
+class GridLine(NamedTuple):
     cells: list[Cell]
     drawing: Markup | str
 
 
-class Section(NamedTuple):
+class GridSection(NamedTuple):
     """`totals` has a cell for each column, and covers the whole section, also where a page shows part of it."""
 
     title: str
     totals: list[Cell]
-    lines: list[Line]
+    lines: list[GridLine]
 
 
 @dataclass(slots=True)
@@ -110,7 +110,7 @@ class Grid:
     count: int
     drawn_after: int | None = None
     columns: list[Column] = field(default_factory=list)
-    sections: list[Section] = field(default_factory=list)
+    sections: list[GridSection] = field(default_factory=list)
     shown: tuple[int, int] = (0, 0)
     earlier: str = ""
     later: str = ""
@@ -152,11 +152,13 @@ def grid_of(
         shown, seen = part[max(0, start - seen) : max(0, start + PAGE - seen)], seen + len(part)
         if shown:
             lines = [
-                Line([_cell(page, answer, row, *each, leads) for each in styles.items()], draw[1](row) if draw else "")
+                GridLine(
+                    [_cell(page, answer, row, *each, leads) for each in styles.items()], draw[1](row) if draw else ""
+                )
                 for row in shown
             ]
             totals = _totals(answer, [] if flat else part, names, leads)
-            grid.sections.append(Section(_title(sections, values), totals, lines))
+            grid.sections.append(GridSection(_title(sections, values), totals, lines))
     return grid
 
 

@@ -24,7 +24,7 @@ from ledger.rules.defaults.certificates import certificates, has_risen
 from ledger.rules.defaults.true_up import true_up
 from ledger.rules.non_default_losses.bearing import at_realisation
 from ledger.rules.waterfall.claims import Case
-from ledger.rules.waterfall.rounds import Outcome, run_rounds
+from ledger.rules.waterfall.rounds import RoundsRun, run_rounds
 
 
 class Realisation(NamedTuple):
@@ -32,7 +32,7 @@ class Realisation(NamedTuple):
 
     rounds: list[Round]
     cases: ByParty[Case]
-    outcome: Outcome
+    outcome: RoundsRun
 
 
 @decides(Realise)

@@ -22,7 +22,7 @@ from ledger.rules.defaults.aftermath import Aftermath
 from ledger.rules.defaults.netting import Netting
 from ledger.rules.defaults.redistribution import Redistribution
 from ledger.rules.waterfall.claims import Case
-from ledger.rules.waterfall.rounds import Outcome
+from ledger.rules.waterfall.rounds import RoundsRun
 
 
 def true_up(
@@ -30,7 +30,7 @@ def true_up(
     occasion: Occasion,
     rounds: Sequence[Round],
     cases: Mapping[Party, Case],
-    outcome: Outcome,
+    outcome: RoundsRun,
     *,
     adjusted: LayerName = "",
     set_off: bool = True,
@@ -71,7 +71,7 @@ def _net(changes: Sequence[LayerApplied], netting: Netting) -> None:
                 netting.of(change.defaulter, change.service, share.party).withheld += share.amount
 
 
-def _shared_out_again(state: State, default: Default, outcome: Outcome, netting: Netting) -> Iterator[Event]:
+def _shared_out_again(state: State, default: Default, outcome: RoundsRun, netting: Netting) -> Iterator[Event]:
     """Each recovery goes where it would have gone, had the loss been borne as it now is."""
     redistribution = Redistribution(state, default.defaulter, table_of(outcome.shares, default.defaulter), {})
     for instalment in default.instalments:

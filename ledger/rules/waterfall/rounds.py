@@ -32,7 +32,7 @@ class RoundResult:
 
 
 @dataclass(slots=True)
-class Outcome:
+class RoundsRun:
     """What running some rounds gives."""
 
     rounds: dict[str, RoundResult] = field(default_factory=dict)  # by the round's id
@@ -46,7 +46,7 @@ class Outcome:
 
 def run_rounds(
     state: State, rounds: Sequence[Round], start: int, cases: Mapping[Party, Case], calling: ServiceName = ""
-) -> Outcome:
+) -> RoundsRun:
     """Run `rounds[start:]` on the figures of `cases`, taking the rounds before as they stand."""
     past = Past(rounds[:start])
     today = Today.of(state, calling)
@@ -61,7 +61,7 @@ class Runner:
     """Carries each default's claims and the interim periods from one round to the next."""
 
     def __init__(self, state: State, today: Today, before: Iterable[Round], cases: Mapping[Party, Case]) -> None:
-        self.outcome = Outcome()
+        self.outcome = RoundsRun()
         self._state = state
         self._today = today
         self._cases = cases
