@@ -36,5 +36,5 @@ def requirements_called_on(state: State, default: Default, service: ServiceName)
         for account in state.contributions(service)
         if account.key in position.stakes and account.party not in state.defaults
         if default.binds(account.party, liable_before(state, account))
-        if account.has_contributed or not (layer and layer.traits.allocation.contributors_only)
+        if layer is None or layer.traits.allocation.binds(account.party, account.has_contributed)
     }

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from decimal import Decimal
 from enum import Enum, StrEnum, auto
 
-from ledger.keys import ByService, CurrencyCode, ServiceName, TrancheName
+from ledger.keys import ByService, CurrencyCode, Party, ServiceName, TrancheName
 from ledger.money import to_minor
-from ledger.values import CONTRIBUTION
+from ledger.values import CONTRIBUTION, HOUSE
 
 
 class Bearer(Enum):
@@ -89,6 +89,10 @@ class Allocation:
     contributors_only: bool = False  # a member that has never paid into that fund has no share
     by_priority: bool = False  # auction priority groups are used one after another
     same_day: bool = False  # the defaults of one day share the layer, and otherwise the first declared comes first
+
+    def binds(self, party: Party, has_contributed: bool) -> bool:
+        """The house commits itself whether or not it has paid in (Nasdaq 2012, 8.3)."""
+        return has_contributed or party == HOUSE or not self.contributors_only
 
 
 class Span(Enum):

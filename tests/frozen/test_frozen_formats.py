@@ -13,6 +13,7 @@ from ledger import Book
 from ledger.events import EVENTS
 from projections import view
 from tests.frozen.freeze import record_every_event
+from tests.support.cases import play
 
 FORMATS = sorted(Path(__file__).parent.glob("format-*"))
 
@@ -45,8 +46,9 @@ def test_the_export_replays_into_either_store(dfl, frozen, location):
 def test_every_type_of_event_is_frozen_or_in_the_book_that_is_frozen_next(dfl, tmp_path):
     record_every_event(coming := str(tmp_path / "book.db"))
     dfl("verify", "--book", coming)
+    play("crossings/nasdaq-recovery-keeps-its-rate", tmp_path / "case.db").close()  # that book has one currency
     stored = set()
-    for location in (coming, *(folder / "export.zip" for folder in FORMATS)):
+    for location in (coming, tmp_path / "case.db", *(folder / "export.zip" for folder in FORMATS)):
         with Book.open(location, read_only=True) as book:
             stored |= {event["event"] for entry in book.history().recorded() for event in entry.data["events"]}
     assert stored == set(EVENTS), "add a command to every-event.txt that gives each new event"

@@ -35,6 +35,7 @@ BREAKING = {
     "default": ("= 30", "= 45", "days has the default 45, and is pinned with 30"),
     "default-added": ("member: str", 'member: str = ""', 'member has the default "", and is pinned with nothing'),
     "type": ("days: int", "days: Decimal", "days has the type Decimal, and is pinned as int"),
+    "sign": ("days: int", "days: unsigned int", "days has the type unsigned int, and is pinned as int"),
     "choice-removed": (' | "kind"', "", 'way has the type "cash", and'),
     "field-removed": ("days: int = 30", "", "days is gone"),
     "shape-removed": ("command pay", "command settle", "command pay is gone"),
@@ -67,9 +68,11 @@ def test_an_addition_breaks_nothing_but_wants_a_pin(name):
 
 def test_the_command_adds_pins_and_never_changes_one(tmp_path):
     file = tmp_path / "pins.txt"
-    file.write_text(PINNED.replace("[command void]\ntarget: str\nreason: str\n", ""), encoding="utf-8")
+    file.write_text(
+        PINNED.replace("[command void]\ntarget: printable str\nreason: printable str\n", ""), encoding="utf-8"
+    )
     add_new_pins(file)
-    assert "[command void]\ntarget: str\nreason: str\n" in file.read_text(encoding="utf-8")
+    assert "[command void]\ntarget: printable str\nreason: printable str\n" in file.read_text(encoding="utf-8")
     changed = PINNED.replace("JPY: 0", "JPY: 1")
     file.write_text(changed, encoding="utf-8")
     with pytest.raises(SystemExit, match="JPY has 0 decimals"):
@@ -99,5 +102,5 @@ def test_a_named_type_is_pinned_as_what_is_stored(base):
     add_shape(found, "whole", Whole)
     assert found == read_pins(
         '[whole]\nparts: list[table]\nparty: str | None = null\ndebt: str = "refund"\nonly: "refund" = "refund"\n'
-        "[whole.parts]\nshares: dict[str, int]"
+        "[whole.parts]\nshares: dict[str, unsigned int]"
     )

@@ -1,4 +1,4 @@
-"""Seeded nasdaq histories give the same figures in the book as in the naive model."""
+"""Seeded nasdaq histories give the same figures in the book as in the naive model, which is of revision 1."""
 
 from collections import Counter
 from contextlib import suppress
@@ -13,10 +13,11 @@ from tests.model.histories import history
 from tests.model.journals import as_csv, examples, shortest
 from tests.model.records import Refused, Undecided
 from tests.properties.desk import Desk
+from tests.support.books import first_revision_book
 
 
 def first_disagreement(rows):
-    with Desk("nasdaq") as desk:
+    with Desk("nasdaq", first_revision_book) as desk:
         return disagreement(desk.book, rows)
 
 

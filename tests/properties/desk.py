@@ -24,16 +24,16 @@ def _folder():
 
 
 @cache
-def _empty(rulebook):
-    path = Path(_folder().name) / f"{rulebook}.db"
-    Book.create(path, rulebook, settings=SETTINGS.get(rulebook), actor="test").close()
+def _empty(rulebook, opening):
+    path = Path(_folder().name) / f"{rulebook}-{opening.__name__}.db"
+    opening(path, rulebook, settings=SETTINGS.get(rulebook), actor="test").close()
     return path
 
 
 class Desk:
-    def __init__(self, rulebook):
+    def __init__(self, rulebook, opening=Book.create):
         self.rulebook, self.path = rulebook, Path(_folder().name) / f"{next(_numbers)}.db"
-        self.book = Book.open(shutil.copy(_empty(rulebook), self.path))
+        self.book = Book.open(shutil.copy(_empty(rulebook, opening), self.path))
         self.rows, self.refused, self.seen = [], [], {}
 
     def __enter__(self):

@@ -8,7 +8,6 @@ from ledger import Row
 from ledger.commands import SetRate, Upgrade, Void
 from ledger.events.working import WordedWorking, Working
 from ledger.revising import LATEST_REVISION
-from ledger.rules.lookups import needs_revision
 from projections import view
 from tests.rules.journals import bare, default, figures, members
 from tests.support.tampering import lines_of, rechained, refused, zipped
@@ -176,4 +175,4 @@ def test_an_entry_after_the_upgrade_cannot_claim_the_earlier_revision(old_house,
 
 def test_what_a_later_revision_brought_in_is_refused_under_an_earlier(old_house):
     with refused("book-needs-an-upgrade", "needs revision 2"):
-        needs_revision(old_house("ice").book.history().state, 2, "a write-off")
+        old_house("ice", members("fo", A="1m"), "write-off A fo 1m kind=guarantee reason=unpaid")

@@ -1,8 +1,11 @@
+from functools import partial
+
 import pytest
 
 from ledger.events.defaults import CollateralFellShort
 from projections.verification import verify
 from tests.rules.journals import House
+from tests.support.books import first_revision_book
 
 
 @pytest.fixture
@@ -20,3 +23,9 @@ def house(tmp_path):
         with each.book as book:
             assert verify(book).findings == []
             assert all(event.amount for event in each.events(CollateralFellShort))
+
+
+@pytest.fixture
+def old_house(house):
+    """As `house`, for a book at the first revision of the rules."""
+    return partial(house, opening=first_revision_book)

@@ -43,12 +43,12 @@ def test_members_and_services_without_a_requirement_do_not_stop_an_assessment(ho
 
 
 @pytest.mark.parametrize(("day", "assessed"), [("03-07", "10m"), ("03-10", "20m")])
-def test_a_default_realised_late_must_fit_the_assessment_window_of_a_later_one(house, day, assessed):
-    """Three times 10m over five business days. E, declared later, has taken 20m."""
+def test_a_default_realised_late_comes_first_in_the_assessment_window(house, day, assessed):
+    """Three times 10m over five business days. D takes its 20m, although E was realised before it."""
     window = {"waterfall.assessment.cap_per_window": "3", "waterfall.assessment.window_business_days": "5"}
     ours = house("ice", members("fo", A="10m"), bare("fo", "D", "E"), "03-03 declare-default D", settings=window)
     ours.record(day, default("E", "fo", "99m"), loss("D", "fo", "99m"))
-    assert ours.shares("assessment", defaulter="D") == figures(A=assessed)
+    assert ours.sums("waterfall", "defaulter", layer="assessment") == figures(D="20m", E=assessed)
 
 
 @pytest.mark.parametrize(
@@ -82,13 +82,13 @@ def test_only_a_2012_guarantee_ends_the_duty_to_replenish(house, rulebook, total
     assert ours.owed("replenishment") == figures(**left)
 
 
-@pytest.mark.parametrize(("day", "equity"), [("04-01", {}), ("04-02", {"HOUSE": "30m"})])
-def test_a_default_realised_late_must_fit_every_thirty_days_of_equity(house, day, equity):
+@pytest.mark.parametrize(("day", "equity"), [("04-01", {}), ("04-02", {"F": "30m"})])
+def test_a_default_realised_late_comes_first_in_thirty_days_of_equity(house, day, equity):
     """Oslo 5.2.1. 1 April is the thirtieth day from 3 March."""
     ours = house("oslo", bare("clearing", "D", "E", "F"), "fund-capital - - 200m tranche=equity")
     ours.record("03-03 declare-default D; 03-10", default("E", "clearing", "40m"), day, default("F", "clearing", "40m"))
     ours.record(loss("D", "clearing", "40m"))
-    assert ours.shares("equity", defaulter="D") == figures(**equity)
+    assert ours.sums("waterfall", "defaulter", layer="equity") == figures(D="30m", E="30m", **equity)
 
 
 def test_the_daily_cap_on_equity_is_whole_again_the_next_day(house):
@@ -120,7 +120,8 @@ def test_the_first_default_of_a_period_never_reaches_replenished_money(house):
     """1.9A.25(vi). D was declared first, although its loss is found after E's."""
     ours = house("nasdaq", ALONE, "declare-default D; 02-04", default("E", "commodity", "20m"))
     ours.record("request-replenishment - commodity; contribute A commodity 20m", loss("D", "commodity", "100m"))
-    assert ours.layers("D") == figures(fund="10m", guarantee="30m", uncovered="60m")
+    assert ours.layers("D") == figures(fund="30m", guarantee="30m", uncovered="40m")
+    assert ours.layers("E") == figures(replenished_fund="20m")
 
 
 def test_defaults_realised_together_use_neither_a_guarantee_nor_replenished_money_twice(house):

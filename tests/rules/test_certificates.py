@@ -105,11 +105,11 @@ def test_an_excluded_part_that_is_found_later_moves_the_attachment_too(house):
     assert ours.layers("D") == figures(capped_amount="20m", fund="30m", insurance="10m", house="30m")
 
 
-def test_a_later_defaulters_contribution_does_not_answer_for_an_earlier_default(house):
-    """Rule 29 is only about the first defaulter's."""
+def test_a_later_defaulters_contribution_answers_for_an_earlier_default(house):
+    """Rule 28 weighs every other member at the time of the default."""
     ours = house("lch", FUND, "contribute E exchange 100m; declare-default D; declare-default E")
     ours.record(loss("D", "exchange", "30m"))
-    assert ours.shares("fund") == figures(A="10m")
+    assert ours.shares("fund") == figures(A="5m", E="5m")
 
 
 def test_a_decrease_cancels_the_pledges_of_every_certificate(house):

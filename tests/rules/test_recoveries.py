@@ -25,10 +25,10 @@ def test_an_lch_recovery_is_for_the_whole_fund_whichever_service_is_named(house,
     assert returned(ours, "layer") == figures(fund="40m")
 
 
-def test_a_recovery_for_one_category_stays_in_it(house):
+def test_a_recovery_for_one_category_goes_to_it_first_and_then_to_the_others(house):
     ours = house("ice", two_losses(("fo", "fx"), "5m", "5m"), "recover D fx 7m")
-    assert returned(ours, "party", service="fx") == figures(B="5m", D="2m")
-    assert returned(ours, "party", service="fo") == {}
+    assert returned(ours, "party", service="fx") == figures(B="5m")
+    assert returned(ours, "party", service="fo") == figures(A="2m")
 
 
 def test_what_is_left_for_the_estate_stays_in_the_currency_recovered(house):

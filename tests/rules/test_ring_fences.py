@@ -10,12 +10,13 @@ from tests.rules.journals import ALONE, BOND, bare, default, figures, loss, memb
 # D takes A's 30m, and A puts it back. The next default has 30m of guarantee before it reaches that money.
 CALLED = ALONE + default("D", "commodity", "30m") + "request-replenishment - commodity\n"
 REPLENISHED = CALLED + "contribute A commodity 30m; 02-10\n"
+CALL = "call-guarantee - commodity"
 JUNIOR = "fund-capital - commodity {} tranche=junior\n".format
 
 
 def test_an_increase_on_replenished_money_that_has_been_released_is_owed(house):
     """E now takes 20m of the replenishment, of which A has only 5m left."""
-    ours = house("nasdaq", REPLENISHED, default("E", "commodity", "30m"), "require A commodity 5m")
+    ours = house("nasdaq", REPLENISHED, default("E", "commodity", "30m"), CALL, "require A commodity 5m")
     ours.record(release("A", "commodity", "25m"), loss("E", "commodity", "50m"))
     assert ours.layers("E") == figures(guarantee="30m", replenished_fund="20m")
     assert (ours.held(), ours.owed("loss-share")) == ({}, figures(A="15m"))
@@ -54,18 +55,18 @@ def test_an_increase_beyond_what_is_left_of_a_replenishment_leaves_the_next_defa
     house, revised, fund, uncovered
 ):
     """F finds 45m, of which 5m is replenished. E turns out to need 5m of it, or 20m."""
-    ours = house("nasdaq", REPLENISHED, default("E", "commodity", "30m"), "require A commodity 5m")
+    ours = house("nasdaq", REPLENISHED, default("E", "commodity", "30m"), CALL, "require A commodity 5m")
     ours.record(release("A", "commodity", "25m"), "contribute A commodity 40m", default("F", "commodity", "99m"))
     ours.record(loss("E", "commodity", revised))
     assert ours.layers("F") == figures(fund=fund, uncovered=uncovered)
 
 
-def test_a_period_that_reopens_later_does_not_fence_what_a_realisation_found_free(house):
-    """The period had ended on 5 March when F was realised. E's loss, which extends it, was found after that."""
+def test_a_default_within_a_period_finds_replenished_money_fenced_after_it_has_ended(house):
+    """F is declared on 3 February, and realised after the period's end on 5 March."""
     ours = house("nasdaq", CALLED, "contribute A commodity 30m; declare-default F; 03-04 declare-default E")
     ours.record("03-10", loss("F", "commodity", "10m"), "03-11", loss("E", "commodity", "1m"))
     ours.record(loss("F", "commodity", "12m"))
-    assert ours.layers("F") == figures(fund="12m")
+    assert ours.layers("F") == figures(guarantee="12m")
 
 
 def test_a_period_that_is_open_in_one_service_fences_nothing_in_another(house):
@@ -130,14 +131,20 @@ def test_a_top_up_serves_an_earlier_default_that_did_not_cause_it(house):
     assert (ours.held(), ours.owed("loss-share")) == (figures(A="6m"), {})
 
 
-def test_a_revision_leaves_whole_a_replenishment_that_came_after_both_defaults(house):
-    """D takes 5m more of ordinary money, and E 5m of the first replenishment. A has 5m besides the second, of 30m."""
+def test_a_replenishment_that_came_after_both_defaults_serves_the_subsequent_one_alone(house):
+    """A has paid in 75m net. D takes 45m of ordinary money, and E 5m of what was replenished."""
     ours = house("nasdaq", ALONE, "contribute A commodity 15m", default("D", "commodity", "10m"))
     ours.record(release("A", "commodity", "5m"), "require A commodity 40m; request-replenishment - commodity")
-    ours.record("contribute A commodity 10m", default("E", "commodity", "70m"), "request-replenishment - commodity")
+    ours.record(
+        "contribute A commodity 10m", default("E", "commodity", "70m"), CALL, "request-replenishment - commodity"
+    )
     ours.record("contribute A commodity 30m; require A commodity 31m", release("A", "commodity", "9m", ref="again"))
     ours.record("contribute A commodity 4m; record-loss D commodity 45m", loss("E", "commodity", "45m"))
-    assert (ours.held("ring_fenced"), ours.owed("loss-share")) == (figures(A="30m"), figures(A="5m"))
+    assert (ours.layers("D"), ours.layers("E")) == (
+        figures(fund="45m"),
+        figures(guarantee="40m", replenished_fund="5m"),
+    )
+    assert ours.held("ring_fenced")["A"] - ours.owed("loss-share").get("A", 0) == 25_000_000
 
 
 def test_no_more_is_owed_than_a_revision_takes_from_the_account_in_all(house):

@@ -75,8 +75,9 @@ def test_the_2012_guarantee_and_replenishment_exclude_each_other(tmp_path):
     # 8.4(b) and 9.2(a)
     with Book.create(tmp_path / "book.db", "nasdaq-2012") as book:
         record(book, "at,command,member,service,amount\n2025-02-03,admit,A,financial,")
+        record(book, "at,command,member,service,amount\n2025-02-03,contribute,A,financial,1000000")
         rows = view("liability", book.history(), service="financial").rows
-    assert millions(rows, "guarantee", "replenishment", "total") == [(1, 1, 1)]
+    assert millions(rows, "prefunded", "guarantee", "replenishment", "total") == [(1, 1, 1, 2)]
 
 
 def test_a_member_whose_collateral_falls_short_is_liable_for_the_rest(tmp_path):

@@ -40,7 +40,7 @@ def _required_today(run: Run, layer: BaseLayer, claim: Claim) -> ByParty[int]:
     required = {}
     for party in run.requirements(claim):
         stake = today.stakes[account_key(party, claim.service)]
-        is_bound = stake.has_contributed or not layer.traits.allocation.contributors_only
+        is_bound = layer.traits.allocation.binds(party, stake.has_contributed)
         if is_bound and party not in today.defaulted and not stake.is_released:
             required[party] = stake.required
     return required

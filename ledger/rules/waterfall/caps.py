@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from decimal import Decimal
 from typing import NamedTuple
 
-from ledger.derived.interim import periods_on
+from ledger.derived.interim import defaulters_on, periods_on
 from ledger.events.working import Figure
 from ledger.keys import ByParty, CurrencyCode, LayerOfDefault, Party, ServiceName
 from ledger.refusals import Refusal
@@ -127,7 +127,7 @@ def _requested_in_open_period(run: Run, layer: BaseLayer, claim: Claim) -> Count
     start = min(period.start for period in periods)
     current = {default.defaulter for period in periods for default in period.defaults}
     called = _called_before(run, layer, claim)
-    peers = run.peers(claim)
+    peers = run.peers(claim) | defaulters_on(run.today.periods, service, claim.default.day)
     used: Counter[Party] = Counter()
     for name, default in run.defaults.items():
         requested = Counter(run.today.requested.get(LayerOfDefault(name, service, layer.name), {}))

@@ -22,9 +22,10 @@ from ledger.keys import (
 from ledger.money import changes_between
 from ledger.records.fund import State
 from ledger.records.positions import Position, Stake
-from ledger.records.rounds import Round
+from ledger.records.rounds import Round, drawn_by
 from ledger.revising import revised
-from ledger.values import CONTRIBUTION
+from ledger.rulebook.concepts import Source
+from ledger.values import CONTRIBUTION, INSURER
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,8 @@ class Today:
 def with_later_money(state: State, round: Round, today: Position) -> Position:
     """The round's position, with the money that has become liable for its defaults since.
 
-    That is all that the defaulters themselves now have, and what has been replenished within their interim periods.
+    That is all that the defaulters themselves now have, what has been replenished within their interim periods, and
+    the insurance proceeds in hand.
     """
     position = round.position
     windows = _windows(state, position)
@@ -61,7 +63,24 @@ def with_later_money(state: State, round: Round, today: Position) -> Position:
         later = {fence: lot for fence in fences if (lot := _paid_since(state, position, today, key, fence)) > 0}
         lots = stake.lots | {fence: stake.lots.get(fence, 0) + lot for fence, lot in later.items()}
         stakes[key] = stake._replace(usable=stake.usable + sum(later.values()), lots=lots)
+    for key, stake in today.stakes.items():
+        if stake.party == INSURER:
+            stakes[key] = stake._replace(usable=_proceeds(state, round, today, key))
     return replace(position, stakes=stakes, windows=windows)
+
+
+def _proceeds(state: State, round: Round, today: Position, key: AccountKey) -> int:
+    """A default that has had proceeds as a recovery, or is too old for them, takes no more of those in hand."""
+    position = round.position
+    defaults = [state.defaults[name] for name in round.defaulters]
+    days = state.rulebook.fed_by(Source.PROCEEDS)[0].traits.relevant_days
+    is_too_old = days is not None and all((today.day - default.day).days > days for default in defaults)
+    has_had_them = any(each.recovered.from_insurer for default in defaults for each in default.instalments)
+    if round.shares and (is_too_old or has_had_them):
+        then = position.stakes[key].usable if key in position.stakes else 0
+        return max(then, sum(drawn_by(round.shares).get(key, {}).values()))
+    taken = changes_between(position.drawn.get(key, {}), today.drawn.get(key, {}))
+    return today.stakes[key].usable + sum(taken.values())
 
 
 def _windows(state: State, position: Position) -> ByService[Fence]:
