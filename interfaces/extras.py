@@ -5,7 +5,7 @@ from importlib.util import find_spec
 from ledger import Refusal
 
 EXTRAS = {
-    "excel": ("Excel files", ("python_calamine", "xlsxwriter")),
+    "excel": ("Excel files", ("xlsxwriter",)),
     "pdf": ("PDF documents", ("typst",)),
     "web": ("the web console and its users", ("argon2", "fastapi", "jinja2", "python_multipart", "uvicorn")),
 }

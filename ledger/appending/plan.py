@@ -202,7 +202,7 @@ class _Planner:
                 self.refusals.append((-1, Refusal("later-entry-would-be-refused", message, clause=refusal.clause)))
             return ()
         stored, events = written(events)
-        if as_recorded_by(entry.release, events) != entry.events:
+        if as_recorded_by(entry.release, entry.revision, events) != entry.events:
             # If only the working differs it is renewed without asking, so that explain stays true.
             given = encode(entry.data["command"])
             self.restating.append(

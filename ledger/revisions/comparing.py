@@ -11,8 +11,8 @@ from ledger.events.book import BookOpened, BookUpgraded
 from ledger.events.working import Figure, Working
 from ledger.records.fund import State
 from ledger.refusals import Refusal
-from ledger.release import FIRST_RELEASE, is_later
-from ledger.revising import LATEST_REVISION
+from ledger.release import is_later
+from ledger.revising import FIRST_REVISION, LATEST_REVISION
 from ledger.revisions.worded import in_words
 from ledger.rules.deciding import Occasion, decide
 
@@ -34,9 +34,9 @@ def revision_after(state: State, events: Iterable[Event]) -> int:
     return max([state.revision, *(event.revision for event in events if isinstance(event, BookOpened | BookUpgraded))])
 
 
-def as_recorded_by(release: str, decided: Sequence[Event]) -> list[Event]:
-    """The events as that release would have recorded them: without the parts of a working that came in after it."""
-    if release == FIRST_RELEASE:
+def as_recorded_by(release: str, revision: int, decided: Sequence[Event]) -> list[Event]:
+    """The events as an entry of that release and revision holds them: without workings that came in later."""
+    if revision == FIRST_REVISION:
         return in_words(decided)
     unknown = {key for key, since in SHOWN_SINCE.items() if is_later(since, than=release)}
     return [

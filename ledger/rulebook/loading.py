@@ -26,6 +26,8 @@ def load_rulebook(source: str | Path, settings: Mapping[str, object] | None = No
     text = rulebook_text(source)
     try:
         data = tomllib.loads(text, parse_float=Decimal)
+    except ArithmeticError:
+        raise Refusal("rulebook-is-unreadable", f"{source} holds a number too large to read") from None
     except (ValueError, RecursionError) as error:
         lookalikes = "".join(f"; it has {name}" for mark, name in _LOOKALIKES.items() if mark in text)
         raise Refusal("rulebook-is-unreadable", f"{source} is not TOML: {error}{lookalikes}") from None

@@ -46,5 +46,5 @@ def _value(text: str) -> object:
     """A TOML value, or else the text itself, so that a word needs no quotes."""
     try:
         return tomllib.loads(f"value = {text}", parse_float=Decimal)["value"]
-    except (ValueError, RecursionError):
+    except (ValueError, RecursionError, ArithmeticError):
         return text

@@ -173,7 +173,7 @@ FORGERIES = {
     "restated-as-another-command": (lambda e: e[22].update(ref="other"), 23, "is not the command of entry 21"),
     "restated-out-of-reach": (also_restating(4), 24, "does not decide again"),
     "restated-twice": (also_restating(21), 22, "replaces one entry twice"),
-    "restated-needlessly": (also_restating(20, lambda entry: entry.update(events=[])), 24, "does not hold"),
+    "restated-needlessly": (also_restating(20, lambda e: e["events"][0].update(amount=1)), 24, "does not hold"),
     "hiding-an-entry": (lambda e: e[21].update(replaces=4), 22, "replaces another entry"),
     "hiding-it-unmarked": (lambda e: e[9].update(replaces=4), 10, "not a well-formed entry"),
     "recorded-time-falls": (lambda e: e[9].update(recorded="2025-06-01T00:00:00Z"), 10, "at an earlier time"),

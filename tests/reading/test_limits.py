@@ -7,9 +7,10 @@ import sys
 import pytest
 
 from interfaces.files.reading import allowance, content, limits
-from interfaces.files.reading.allowance import Allowance
+from interfaces.files.reading.allowance import Allowance, allowance_of_process
+from interfaces.files.reading.content import Content
 from interfaces.files.reading.markup import parse_xml
-from interfaces.files.reading.package import unpack
+from interfaces.files.reading.package import opened_zip
 from ledger import Book, Refusal
 from tests.reading.oversized import HEAD, OVERSIZED, cap_memory, needs_a_cap, one_string_everywhere, sheet_of
 from tests.reading.workbooks import zipped
@@ -68,6 +69,11 @@ def test_a_container_with_little_memory_takes_fewer_rows(read, monkeypatch):
 )
 def test_each_part_of_an_allowance_is_held_to(read, file, said):
     assert said in read.fault(file, allowance=Allowance(100, limits.MIB, 2 * limits.MIB, " here"))
+
+
+def unpack(data, source):
+    with opened_zip(Content.of_bytes(data, source), allowance_of_process()) as parts:
+        return {name: b"".join(part.chunks()) for name, part in parts.items()}
 
 
 def test_a_part_that_is_larger_than_the_zip_says_is_not_unpacked():

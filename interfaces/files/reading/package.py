@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import PurePosixPath
 
 from interfaces.files.reading import limits
-from interfaces.files.reading.allowance import Allowance, allowance_of_process
+from interfaces.files.reading.allowance import Allowance
 from interfaces.files.reading.content import DAMAGE, Content, damaged
 from ledger import Refusal
 
@@ -37,14 +37,6 @@ def opened_zip(content: Content, allowance: Allowance) -> Iterator[dict[str, Con
                 raise Refusal("file-is-unreadable", message, source=content.source)
             parts[name] = Content(content.source, part.file_size, partial(archive.open, part))
         yield parts
-
-
-def unpack(data: bytes, source: str) -> dict[str, bytes]:
-    """Every part at once, for a zip of small documents."""
-    with opened_zip(Content.of_bytes(data, source), allowance_of_process()) as parts:
-        if sum(part.size for part in parts.values()) > limits.XML_BYTES:
-            raise limits.unpacks_too_large(f"{limits.XML_BYTES // limits.MIB:,} MiB unpacked", source)
-        return {name: b"".join(part.chunks()) for name, part in parts.items()}
 
 
 def _check_sizes(unpacked: int, content: Content, allowance: Allowance) -> None:

@@ -25,12 +25,6 @@ _NOT_WESTERN = re.compile(
 _NOT_FOR_FILES = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "utf-7", "undefined")
 
 
-def decode(data: bytes, source: str, encoding: str | None, note: Callable[[str], None]) -> str:
-    """The whole of a small file."""
-    content = Content.of_bytes(data, source)
-    return "".join(text_chunks(content, encoding_of(content, encoding, note)))
-
-
 def encoding_of(content: Content, stated: str | None, note: Callable[[str], None]) -> str:
     """A byte-order mark decides, then `stated`. Otherwise it is UTF-8, or cp1252 if it reads as Western text."""
     known = marked_encoding(content.head()) or stated

@@ -23,7 +23,9 @@ Anyone = Annotated[User, token_of(EVERYONE)]
 
 
 class Asked(Moment, extra="ignore"):  # the other parameters are the view's options, and it judges them
-    format: Literal["json", "csv", "xlsx"] = Field("json", description="A file holds every row, not a page")
+    format: Literal["json", "csv", "excel-csv", "xlsx"] = Field(
+        "json", description="A file holds every row, not a page"
+    )
     page: int = Field(1, ge=1, le=10_000)
     page_size: int = Field(10_000, ge=1, le=10_000)
 

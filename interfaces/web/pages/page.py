@@ -71,7 +71,7 @@ class Page:
     def render(self, template: str, title: str, refusal: Refusal | None = None, /, **context: object) -> Response:
         key, _, format = self.query.get("download", "").rpartition(".")
         if key in self._tables and format in ("csv", "xlsx"):
-            return table_file(self._tables[key], "csv" if format == "csv" else "xlsx")
+            return table_file(self._tables[key], "excel-csv" if format == "csv" else "xlsx")
         if "download" in self.query and not refusal:
             raise Refusal("address-is-unknown", "this page has no such table at that moment")
         status = status_of(refusal) if refusal else 200

@@ -10,9 +10,8 @@ from pydantic_core import to_json, to_jsonable_python
 
 from ledger import Refusal, StoreFault
 from ledger.events import Event
-from ledger.release import FIRST_RELEASE
+from ledger.release import RELEASE
 from ledger.revisions.comparing import as_recorded_by
-from ledger.revisions.worded import in_words
 from ledger.rules import Occasion, decide
 from ledger.state import State
 from projections.verification.integrity import WalkStep
@@ -37,9 +36,9 @@ def decide_again(state: State, step: WalkStep) -> Disagreement | None:
         return Disagreement(f"{refusal.name}: {refusal.message}", refused=True)
     except Exception as error:  # a forged book can bring a rule into a state that no honest one reaches
         return Disagreement(f"the rules fail with {error!r:.80}", refused=True)
-    if entry.events == decided or (entry.release == FIRST_RELEASE and entry.events == in_words(decided)):
+    if entry.events == as_recorded_by(RELEASE, entry.revision, decided):
         return None
-    return Disagreement(_first_difference(entry.events, as_recorded_by(entry.release, decided)))
+    return Disagreement(_first_difference(entry.events, as_recorded_by(entry.release, entry.revision, decided)))
 
 
 def _first_difference(recorded: Sequence[Event], decided: Sequence[Event]) -> str:
