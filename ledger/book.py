@@ -1,35 +1,42 @@
 """A book: the one write path, and its history at any (as of, known at)."""
 
 import getpass
+import logging
 import random
 import threading
 import time
 from collections.abc import Callable, Iterable, Mapping
-from datetime import UTC
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Self
 from zoneinfo import ZoneInfo
 
 from eventsourcing.persistence import IntegrityError
 
-from ledger.appending.intake import Intake, ReadyRow, take_in
+from ledger.appending.clocks import look_at_clock, present, stranded
+from ledger.appending.intake import Intake, take_in
 from ledger.appending.plan import AppendTerms, Plan, plan_append
+from ledger.appending.ready import ReadyRow
+from ledger.appending.recent import RecentPayments, RecentReferences
+from ledger.appending.repeats import Repeats
 from ledger.appending.tip import Tip
 from ledger.commands import Command
 from ledger.commands.book import Init
 from ledger.commands.rows import Row, checked_name
 from ledger.history import History, zone_of
-from ledger.instants import BEGINNING, Clock, When, from_micros, instant, system_clock
+from ledger.instants import BEGINNING, Clock, When, instant, micros, system_clock
 from ledger.receipts import Receipt
 from ledger.refusals import Refusal, StoreFault
 from ledger.revising import LATEST_REVISION
 from ledger.rulebook.loading import load_rulebook
+from ledger.slips.currencies import check_rulebook
 from ledger.store import snapshots
 from ledger.store.database import Mark
 from ledger.store.log import NO_MARK, Log
 from ledger.store.opening import already_exists, empty_log, open_log
 
 ATTEMPTS = 200
+_log = logging.getLogger("ledger")
 
 
 class Book:
@@ -41,7 +48,10 @@ class Book:
         self._read_only = read_only
         self._writing = threading.Lock()
         self._tip = Tip(log)
+        self._references = RecentReferences(log)
+        self._payments = RecentPayments(log)
         self._zone: ZoneInfo | None = None
+        self._looked_ahead = NO_MARK
 
     @classmethod
     def create(
@@ -55,9 +65,11 @@ class Book:
     ) -> Self:
         """A new book at a file path or `postgresql://` URL, under a shipped rulebook or a house's own file."""
         command = Init(rulebook=load_rulebook(rulebook, settings), revision=LATEST_REVISION)
+        check_rulebook(command.rulebook)
         name = _actor(actor)
         book = cls(empty_log(location), clock)
-        intake = Intake(NO_MARK, clock().astimezone(UTC), [ReadyRow(command, command.stored(), BEGINNING, Init.verb)])
+        now = clock().astimezone(UTC)
+        intake = Intake(NO_MARK, now, now, [ReadyRow(command, command.stored(), BEGINNING, Init.verb)])
         if not book._commit(plan_append(book.log, book._tip, intake, AppendTerms(name)), NO_MARK):
             book.close()
             raise already_exists(book.name)
@@ -99,13 +111,20 @@ class Book:
     ) -> History:
         """As of an instant, by default now; as known at a time or an entry, by default the latest."""
         known = self.log.head()
-        latest = max(self._clock().astimezone(UTC), from_micros(known.horizon))
-        moment = latest if as_of is None else instant(as_of, self.zone, field="as_of", end_of_day=True)
+        moment = self._now(known) if as_of is None else instant(as_of, self.zone, field="as_of", end_of_day=True)
         history = History(self.log, known, moment, use_snapshots=use_snapshots)
         if known_at is None and known_entry is None:
             return history
         at = None if known_at is None else instant(known_at, self.zone, field="known_at", end_of_day=True)
         return history.as_known(at, known_entry)
+
+    def _now(self, head: Mark) -> datetime:
+        now = present(self.log, head, self._clock, head.horizon)
+        if micros(now) < head.horizon and head != self._looked_ahead:
+            self._looked_ahead = head
+            if left_out := stranded(self.log, head, now):
+                _log.warning("%s", left_out)
+        return now
 
     def record(
         self,
@@ -130,29 +149,53 @@ class Book:
         dry_run: bool = False,
         expecting: str | None = None,
         progress: Callable[[int, int], None] | None = None,
+        repeats: str | None = None,
+        confirm: Callable[[Receipt], bool] | None = None,
     ) -> Receipt:
         """Record all the rows or none. The refusal lists every bad row, with any that a reader put among `rows`.
 
         `expecting` is the `effect()` of a preview: if the effect is now another, nothing is recorded.
+        `repeats` is "anew" or "skip", for rows whose entries have since been voided or replaced.
+        `confirm` is shown the receipt beforehand if that has warnings, and says whether to go on.
         """
         if self._read_only and not dry_run:
             raise StoreFault("book-is-read-only", f"{self.name} was opened for reading")
         given = list(rows)
+        choice = _choice(repeats)
         terms = AppendTerms(
             _actor(actor), checked_name("actor", approver) if approver else "", restate, dry_run, progress
         )
+        confirmed = ""
         with self._writing:
             for attempt in range(ATTEMPTS):
-                intake = take_in(self.log, given, self.zone, self._clock, restate=restate)
-                plan = plan_append(self.log, self._tip, intake, terms)
+                intake = take_in(self.log, given, self.zone, self._clock, restate=restate, repeats=choice)
+                plan = self._plan(intake, terms)
                 if expecting is not None and plan.entries and plan.receipt.effect() != expecting:
                     raise Refusal(
                         "effect-has-changed", "the book has moved on, and the effect is no longer the one shown"
                     )
-                if dry_run or self._commit(plan, intake.head):
+                if dry_run:
+                    return plan.receipt
+                if confirm and plan.receipt.doubts() not in ("", confirmed):
+                    if not confirm(plan.receipt):
+                        raise Refusal("warning-is-not-confirmed", "the warnings were not confirmed", field="confirmed")
+                    confirmed = plan.receipt.doubts()
+                    continue  # an answer takes time, so the rows are timed and decided again
+                if self._commit(plan, intake.head):
                     return plan.receipt
                 time.sleep(random.uniform(0, 0.002 * min(attempt, 25)))
         raise StoreFault("book-is-locked", f"other writers came first {ATTEMPTS} times; try again")
+
+    def _plan(self, intake: Intake, terms: AppendTerms) -> Plan:
+        """The plan, with what only the clock and the latest entries can say against it."""
+        head = intake.head
+        rows = intake.orders
+        of_clock = look_at_clock(self.log, head, self._clock, self.zone, rows) if rows else []
+        intake.refusals += self._references.refusals(head, rows)
+        plan = plan_append(self.log, self._tip, intake, terms)
+        plan.receipt.warnings[:0] = of_clock
+        plan.receipt.warnings += self._payments.warnings(head, rows, plan.voided)
+        return plan
 
     def _commit(self, plan: Plan, head: Mark) -> bool:
         """False if another writer came first."""
@@ -163,9 +206,19 @@ class Book:
                 raise StoreFault("book-is-damaged", "the index is behind the entries; run dfl rebuild") from None
             return False
         plan.receipt.recorded = True
+        if plan.entries:
+            self._references.keep(plan.entries)
+            self._payments.keep(plan.entries)
         if plan.snapshots:
             snapshots.save_or_warn(self.log, plan.snapshots)
         return True
+
+
+def _choice(repeats: str | None) -> Repeats | None:
+    try:
+        return None if repeats is None else Repeats(repeats)
+    except ValueError:
+        raise Refusal("option-is-invalid", f"repeats is {' or '.join(Repeats)}", field="repeats") from None
 
 
 def _actor(name: str | None) -> str:

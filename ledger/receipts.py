@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from decimal import Decimal
 from hashlib import sha256
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from msgspec.structs import astuple
 
@@ -60,6 +61,46 @@ class Skipped(NamedTuple):
     entry: int
 
 
+class RepeatedRow(NamedTuple):
+    """A row like the entry numbered `entry`, which the entry `by` has since voided or replaced.
+
+    `by` is None where a new row of the same input does that. The row was either recorded `anew`, or skipped.
+    """
+
+    source: str
+    ref: str
+    entry: int
+    fate: Literal["voided", "replaced"]
+    by: int | None
+    anew: bool
+
+
+class Caution(NamedTuple):
+    """A warning that a row may be a slip. `name` is stable, as a refusal's is."""
+
+    name: str
+    message: str
+    source: str = ""
+
+
+class ChangedFigure(NamedTuple):
+    """A figure or term that the new rows set, and what it was before them. None stands for one that is not set."""
+
+    what: str
+    party: str
+    service: str
+    currency: str
+    before: Decimal | str | None
+    after: Decimal | str | None
+
+
+class RateUsed(NamedTuple):
+    """Units of the currency per euro, at which an amount was converted or an asset valued."""
+
+    currency: str
+    rate: Decimal
+
+
 class Outdated(NamedTuple):
     """A new entry, decided under `revision`, that the latest would decide otherwise, or refuse for `refusal`."""
 
@@ -71,7 +112,10 @@ class Outdated(NamedTuple):
 
 @dataclass(slots=True)
 class Receipt:
-    """`entries` are those of the rows given; the entries that restate earlier ones follow them, up to `last`."""
+    """`entries` are those of the rows given; the entries that restate earlier ones follow them, up to `last`.
+
+    It is `backdated` if it changes the book as of an instant that an earlier entry had already reached.
+    """
 
     entries: list[Entry] = field(default_factory=list)
     skipped: list[Skipped] = field(default_factory=list)
@@ -80,6 +124,11 @@ class Receipt:
     hash: str = ""
     recorded: bool = False
     outdated: list[Outdated] = field(default_factory=list)
+    repeats: list[RepeatedRow] = field(default_factory=list)
+    warnings: list[Caution] = field(default_factory=list)
+    changes: list[ChangedFigure] = field(default_factory=list)
+    rates: list[RateUsed] = field(default_factory=list)
+    backdated: bool = False
 
     @property
     def renewed(self) -> int:
@@ -91,6 +140,11 @@ class Receipt:
         new = [[_timeless(event, entry.at) for event in results(entry.events)] for entry in self.entries]
         changed = [[old.slot, results(events)] for old, events in self.restated]
         return sha256(encode([new, changed])).hexdigest()
+
+    def doubts(self) -> str:
+        """A digest of which rows have which warnings, to tell whether a confirmation covers them. Empty if none has."""
+        warned = sorted((warning.name, warning.source) for warning in self.warnings)
+        return sha256(encode(warned)).hexdigest()[:16] if warned else ""
 
 
 class RestatementNeeded(Refusal):

@@ -2,15 +2,19 @@
 
 from collections.abc import Iterator
 from datetime import date
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from ledger import Receipt
 from ledger.events.working import WORKING
 from ledger.money import to_decimal
+from ledger.receipts import RepeatedRow, Skipped
 from ledger.revisions.worded import workings_in
 from ledger.workings.audiences import is_missing
 from ledger.workings.wording import todays_wording
 from projections.declaration import Money, plain_row
+
+RATES_LISTED = 3  # of one currency; more are given as a range
 
 
 class Effect(NamedTuple):
@@ -85,6 +89,36 @@ def outdated(receipt: Receipt) -> list[str]:
     ]
 
 
+def rates_used(receipt: Receipt) -> str:
+    """A sentence on the exchange rates at which the new rows converted or valued anything, or nothing."""
+    by_currency: dict[str, list[Decimal]] = {}
+    for used in sorted(receipt.rates):
+        by_currency.setdefault(used.currency, []).append(used.rate)
+    spelled = [
+        f"{currency} {rates[0]:f} to {rates[-1]:f}"
+        if len(rates) > RATES_LISTED
+        else f"{currency} {' and '.join(f'{rate:f}' for rate in rates)}"
+        for currency, rates in by_currency.items()
+    ]
+    return f"Rates used, per euro: {', '.join(spelled)}." if spelled else ""
+
+
+def repeated(repeat: RepeatedRow) -> str:
+    """A sentence on a row whose earlier entry has been voided or replaced."""
+    by = f"entry {repeat.by}" if repeat.by else "another of these rows"
+    history = f"{repeat.source or 'This'} repeats entry {repeat.entry}, which is {repeat.fate} by {by}"
+    if repeat.anew:
+        return f"{history}, and so counts as new."
+    way_on = "a new ref" if repeat.fate == "voided" else "a later time and a new ref"
+    return f"{history}. It is left out; with {way_on} it would count."
+
+
+def still_held(receipt: Receipt) -> list[Skipped]:
+    """The skipped rows whose entries still stand."""
+    undone = {repeat.entry for repeat in receipt.repeats if not repeat.anew}
+    return [skipped for skipped in receipt.skipped if skipped.entry not in undone]
+
+
 def receipt_content(receipt: Receipt) -> dict[str, Any]:
     """A receipt as JSON. `entry` and `hash` are those of the book's last entry, once it is recorded."""
     return {
@@ -97,4 +131,8 @@ def receipt_content(receipt: Receipt) -> dict[str, Any]:
         "renewed": receipt.renewed,
         "restated": list(map(plain_row, restatements(receipt))),
         "outdated": [each._asdict() for each in receipt.outdated],
+        "repeats": list(map(plain_row, receipt.repeats)),
+        "warnings": list(map(plain_row, receipt.warnings)),
+        "changes": list(map(plain_row, receipt.changes)),
+        "rates": list(map(plain_row, receipt.rates)),
     }

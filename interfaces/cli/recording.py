@@ -1,20 +1,37 @@
 """The verb of a command, and the receipt that it prints."""
 
 import json
+import sys
+from collections import Counter
+from collections.abc import Callable
 from enum import StrEnum
 from typing import Annotated, Any
 
 import typer
 
 from interfaces.cli.fields import cells_of, options_of
-from interfaces.cli.registry import RECORDING, Actor, BookOption, DryRun, Restate, Verb, with_options
+from interfaces.cli.registry import RECORDING, Actor, BookOption, DryRun, Restate, Verb, Yes, with_options
 from interfaces.cli.tables import Layout, print_table
-from interfaces.cli.terminal import counted, say
+from interfaces.cli.terminal import counted, remark, say
 from ledger import Book, Receipt, parse_row
 from ledger.commands import Command
-from projections.effects import Effect, Restatement, effects, missing, outdated, receipt_content, restatements
+from ledger.receipts import Caution, ChangedFigure
+from ledger.slips.grouping import refuse_doubtful_points
+from projections.effects import (
+    Effect,
+    Restatement,
+    effects,
+    missing,
+    outdated,
+    rates_used,
+    receipt_content,
+    repeated,
+    restatements,
+    still_held,
+)
 
 WARNINGS_SHOWN = 10
+CHANGES_SHOWN = 20
 At = Annotated[
     str | None,
     typer.Option(
@@ -45,26 +62,58 @@ def command_verb(command: type[Command]) -> Verb:
         ref: Ref = None,
         dry_run: DryRun = False,
         restate: Restate = False,
+        yes: Yes = False,
         actor: Actor = None,
         format: ReceiptOption = ReceiptFormat.table,
         **fields: Any,
     ) -> None:
         with Book.open(book, read_only=dry_run) as opened:
-            row = parse_row({"command": command.verb, "at": at, "ref": ref, **cells_of(command, fields)}, opened.zone)
-            print_receipt(opened.record_all([row], actor=actor, restate=restate, dry_run=dry_run), format)
+            cells = cells_of(command, fields)
+            refuse_doubtful_points(cells)
+            row = parse_row({"command": command.verb, "at": at, "ref": ref, **cells}, opened.zone)
+            asker = Asker(yes=yes)
+            receipt = opened.record_all([row], actor=actor, restate=restate, dry_run=dry_run, confirm=asker.confirm)
+            print_receipt(receipt, format, warned=asker.has_asked)
 
     record.__doc__ = command.__doc__
     return Verb(command.verb, command.group, with_options(record, options_of(command)), command.example)
 
 
-def print_receipt(receipt: Receipt, format: ReceiptFormat = ReceiptFormat.table, *, with_effects: bool = True) -> None:
+class Asker:
+    """Has a person at a terminal confirm a receipt's warnings. A script is not asked."""
+
+    def __init__(self, *, yes: bool, before: Callable[[], None] = lambda: None) -> None:
+        self.has_asked = False
+        self._asks = not yes and all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout, sys.stderr))
+        self._before = before
+
+    @property
+    def confirm(self) -> Callable[[Receipt], bool] | None:
+        return self._ask if self._asks else None
+
+    def _ask(self, receipt: Receipt) -> bool:
+        self._before()
+        _print_changes(receipt)
+        _print_warnings(receipt.warnings)
+        self.has_asked = True
+        print("Record it all the same? [y/N] ", end="", file=sys.stderr, flush=True)
+        return sys.stdin.readline().strip().lower() in ("y", "yes")
+
+
+def print_receipt(
+    receipt: Receipt, format: ReceiptFormat = ReceiptFormat.table, *, with_effects: bool = True, warned: bool = False
+) -> None:
+    """If the person has been `warned`, the warnings are on the screen already."""
+    unseen = [] if warned else receipt.warnings
     if format is ReceiptFormat.json:
+        _print_warnings(unseen)
         print(json.dumps(receipt_content(receipt), indent=2))
         return
     if with_effects and (rows := effects(receipt)):
         layout = Layout(Effect._fields, ("defaulter", "service", "currency", "what"), ("amount",), grand_totals=False)
         print_table(layout, rows)
         say()
+    _print_changes(receipt)
     if changes := list(restatements(receipt)):
         say("Restated" if receipt.recorded else "Would be restated", "bold")
         sections = ("entry", "command", "service", "currency", "what")
@@ -76,7 +125,44 @@ def print_receipt(receipt: Receipt, format: ReceiptFormat = ReceiptFormat.table,
     _warn(outdated(receipt), "`--format json` lists them all")
     if receipt.outdated:
         say("`dfl upgrade --dry-run` shows the corrections, and what they change in this book.", "yellow", wrap=True)
+    _warn(list(map(repeated, receipt.repeats)), "`--format json` lists them all")
+    _print_warnings(unseen)
     say(summary(receipt), "bold")
+
+
+def _print_changes(receipt: Receipt) -> None:
+    """Of a long list, the figures that replace others are shown first."""
+    changes = receipt.changes
+    if len(changes) > CHANGES_SHOWN:
+        changes = sorted(changes, key=lambda change: change.before is None)[:CHANGES_SHOWN]
+    if changes:
+        say("Changed" if receipt.recorded else "Would change", "bold")
+        rows = sorted(changes, key=lambda change: (change.service, change.currency))
+        print_table(Layout(ChangedFigure._fields, ("service", "currency")), list(map(_spelled, rows)))
+        if more := len(receipt.changes) - len(changes):
+            say(f"And {more:,} more; `--format json` lists them all.")
+        say()
+    if rates := rates_used(receipt):
+        say(rates, wrap=True)
+
+
+def _spelled(change: ChangedFigure) -> ChangedFigure:
+    return change._replace(before="none") if change.before is None else change
+
+
+def _print_warnings(warnings: list[Caution]) -> None:
+    """On standard error, where a script's log has them. Many of one kind must not hide one of another."""
+    counts: Counter[str] = Counter()
+    if warnings:
+        sys.stdout.flush()
+    for warning in warnings:
+        counts[warning.name] += 1
+        if counts[warning.name] <= WARNINGS_SHOWN:
+            source = f"{warning.source}: " if warning.source else ""
+            remark(f"warning: {source}{warning.name}: {warning.message}")
+    for name, count in counts.items():
+        if count > WARNINGS_SHOWN:
+            remark(f"warning: {name}: {count - WARNINGS_SHOWN:,} more; `--format json` lists them all")
 
 
 def _warn(warnings: list[str], where_all_are: str) -> None:
@@ -101,10 +187,11 @@ def summary(receipt: Receipt) -> str:
         sentences.append(f"It renews the working of {renewed} whose results stand.")
     if receipt.restated:
         sentences.append(f"It restates {counted(len(receipt.restated), 'entry', 'entries')}.")
-    if len(receipt.skipped) == 1:
-        sentences.append(
-            f"Skipped {receipt.skipped[0].source or 'it'}: already recorded as entry {receipt.skipped[0].entry}."
-        )
-    elif receipt.skipped:
-        sentences.append(f"Skipped {len(receipt.skipped):,} rows that were already recorded.")
+    held = still_held(receipt)
+    if len(held) == 1:
+        sentences.append(f"Skipped {held[0].source or 'it'}: already recorded as entry {held[0].entry}.")
+    elif held:
+        sentences.append(f"Skipped {len(held):,} rows that were already recorded.")
+    if left_out := len(receipt.skipped) - len(held):
+        sentences.append(f"Left out {counted(left_out, 'voided or replaced row')}.")
     return " ".join(sentences) or "There were no rows to record."

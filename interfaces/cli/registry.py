@@ -80,6 +80,9 @@ DryRun = Annotated[
 Restate = Annotated[
     bool, typer.Option("--restate", help="Record anew the later results that this changes", rich_help_panel=RECORDING)
 ]
+Yes = Annotated[
+    bool, typer.Option("--yes", "-y", help="Go on after a warning without being asked", rich_help_panel=RECORDING)
+]
 Actor = Annotated[
     str | None,
     typer.Option(

@@ -8,6 +8,7 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse
 
 from interfaces.web.access.attempts import WINDOW
+from interfaces.web.advice import reworded
 from ledger import Refusal, StoreFault
 
 log = logging.getLogger("dfl.web")
@@ -24,7 +25,13 @@ _STATUSES = {
     ),
     404: ("address-is-unknown", "view-is-unknown", "proposal-is-unknown", "link-has-expired", "nothing-to-notify"),
     405: ("method-is-not-allowed",),
-    409: ("effect-has-changed", "proposal-is-not-pending", "reference-is-taken", "restatement-is-needed"),
+    409: (
+        "repeat-is-ambiguous",
+        "effect-has-changed",
+        "proposal-is-not-pending",
+        "reference-is-taken",
+        "restatement-is-needed",
+    ),
     413: ("body-is-too-large",),
     429: ("attempts-are-used-up",),
     500: ("server-has-failed",),
@@ -45,7 +52,7 @@ def told(request: Request, refusal: Refusal) -> Refusal:
         log.error("store fault", extra={"fields": {"error": refusal.sentence()}})
         if not getattr(request.state, "insider", False):
             return StoreFault(refusal.name, "the server cannot do that with the book just now; its log says why")
-    return refusal
+    return reworded(refusal)
 
 
 def status_of(refusal: Refusal) -> int:

@@ -1,7 +1,7 @@
 """Giving each row its time and reference, and setting aside those that the book already holds."""
 
-from collections.abc import Sequence
-from datetime import UTC, datetime
+from collections.abc import Mapping, Sequence
+from datetime import datetime
 from hashlib import sha256
 from operator import attrgetter
 from typing import Any
@@ -9,11 +9,13 @@ from zoneinfo import ZoneInfo
 
 from msgspec import Struct, json
 
-from ledger.commands import Command
+from ledger.appending.clocks import present
+from ledger.appending.ready import DERIVED, ReadyRow
+from ledger.appending.repeats import HeldRow, Repeats, RepeatSorter, SortedRows
 from ledger.commands.book import Amend, Upgrade
 from ledger.commands.rows import Row, checked_name
 from ledger.instants import BEGINNING, TICK, Clock, from_micros, instant
-from ledger.receipts import Skipped
+from ledger.receipts import RepeatedRow, Skipped
 from ledger.refusals import Refusal
 from ledger.revising import LATEST_REVISION
 from ledger.store.database import Mark
@@ -22,37 +24,38 @@ from ledger.store.log import Log
 from ledger.values import is_plain_name
 
 
-class ReadyRow(Struct, gc=False):
-    """A row that is ready to be decided. `content` is the command as stored, and `place` its place in the input."""
-
-    command: Command
-    content: bytes
-    at: datetime
-    ref: str
-    source: str = ""
-    place: int = 0
-    timed: bool = True
-
-
 class Intake(Struct):
-    """Rows as they stand to the book at `head`, and at the recorded time `now`."""
+    """Rows as they stand to the book at `head`. A row without a time takes effect `now`.
+
+    `now` is also the time at which they are `recorded`, unless a wrong clock has put the book's last entry far ahead.
+    """
 
     head: Mark
     now: datetime
+    recorded: datetime
     orders: list[ReadyRow] = []  # in order of time, then of the input
     skipped: list[Skipped] = []
+    repeats: list[RepeatedRow] = []
     refusals: list[tuple[int, Refusal]] = []
 
 
-def take_in(log: Log, rows: Sequence[Row | Refusal], zone: ZoneInfo, clock: Clock, *, restate: bool = False) -> Intake:
+def take_in(
+    log: Log,
+    rows: Sequence[Row | Refusal],
+    zone: ZoneInfo,
+    clock: Clock,
+    *,
+    restate: bool = False,
+    repeats: Repeats | None = None,
+) -> Intake:
     sole = _sole_ref(rows)
     head, holder = log.head_and(sole) if sole else (log.head(), None)
     known = head.number
-    now = max(clock().astimezone(UTC), from_micros(head.recorded))
-    intake = Intake(head, now)
+    now = present(log, head, clock, head.recorded)
+    intake = Intake(head, now, max(now, from_micros(head.recorded)))
     counts: dict[str, int] = {}
     orders: dict[str, ReadyRow] = {}
-    repeats: list[ReadyRow] = []
+    doubles: list[ReadyRow] = []
     for place, row in enumerate(rows):
         try:
             if isinstance(row, Refusal):
@@ -63,24 +66,43 @@ def take_in(log: Log, rows: Sequence[Row | Refusal], zone: ZoneInfo, clock: Cloc
             first = orders.setdefault(order.ref, order)
             if first is not order:
                 _same(order, json.decode(first.content), first.at, first.source or "an earlier row")
-                repeats.append(order)
+                doubles.append(order)
         except Refusal as refusal:
             intake.refusals.append((place, refusal.located(row.source)))
     marks = {sole: holder} if sole in orders and holder else {}
     if not sole:
         marks = log.by_ref(list(orders), known)
+    held = _held(log, marks, orders, intake)
+    intake.orders = sorted(orders.values(), key=attrgetter("at"))
+    if held:
+        sorter = RepeatSorter(log, head, zone, held, intake.orders, {*orders, *marks})
+        _add_sorted(intake, sorter.sort(repeats, typed=len(rows) == 1 and not rows[0].source))
+    if doubles:
+        numbers = {order.ref: known + index for index, order in enumerate(intake.orders, 1)}
+        intake.skipped += [Skipped(o.source, o.ref, numbers.get(o.ref) or marks[o.ref].slot) for o in doubles]
+    return intake
+
+
+def _held(log: Log, marks: Mapping[str, Mark], orders: dict[str, ReadyRow], intake: Intake) -> list[HeldRow]:
+    """Takes from `orders` those whose reference the book has. Each must be the same as its entry."""
+    held = []
     for entry in log.some(mark.number for mark in marks.values()) if marks else ():
         order = orders.pop(entry.ref)
         try:
-            _same(order, entry.data["command"], entry.at, f"entry {entry.slot}")
-            intake.skipped.append(Skipped(order.source, order.ref, entry.slot))
+            if order.at != entry.at or order.content not in entry.raw:  # which is much quicker to see
+                _same(order, entry.data["command"], entry.at, f"entry {entry.slot}")
+            held.append(HeldRow(order, entry))
         except Refusal as refusal:
             intake.refusals.append((order.place, refusal.located(order.source)))
-    intake.orders = sorted(orders.values(), key=attrgetter("at"))
-    if repeats:
-        numbers = {order.ref: known + index for index, order in enumerate(intake.orders, 1)}
-        intake.skipped += [Skipped(o.source, o.ref, numbers.get(o.ref) or marks[o.ref].slot) for o in repeats]
-    return intake
+    return held
+
+
+def _add_sorted(intake: Intake, rows: SortedRows) -> None:
+    intake.skipped = rows.skipped
+    intake.repeats = rows.repeats
+    intake.refusals += rows.refusals
+    if rows.anew:
+        intake.orders = sorted([*intake.orders, *rows.anew], key=attrgetter("at", "place"))
 
 
 def _sole_ref(rows: Sequence[Row | Refusal]) -> str | None:
@@ -96,7 +118,7 @@ def _order(row: Row, place: int, zone: ZoneInfo, now: datetime, known: int, coun
         # A row without a time is never a retry, even if the clock stands still.
         digest = sha256(b"[%b,%b,%d]" % (content, encode(at), known if row.at is None else 0)).hexdigest()[:20]
         counts[digest] = count = counts.get(digest, 0) + 1
-        ref = f"row-{digest}-{count}"
+        ref = f"{DERIVED}{digest}-{count}"
     else:
         ref = checked_name("ref", row.ref)
     if at > now:
@@ -107,7 +129,7 @@ def _order(row: Row, place: int, zone: ZoneInfo, now: datetime, known: int, coun
         command = command.model_copy(update={"effective": command.effective or at})
         at = now
         content = command.stored()
-    return ReadyRow(command, content, at, ref, row.source, place, timed=row.at is not None)
+    return ReadyRow(command, content, at, ref, row.source, place, row.at is not None, row.ref is not None)
 
 
 def _placed_upgrade(order: ReadyRow, upgrade: Upgrade, *, alone: bool, restate: bool) -> ReadyRow:
@@ -117,7 +139,7 @@ def _placed_upgrade(order: ReadyRow, upgrade: Upgrade, *, alone: bool, restate: 
         raise Refusal("upgrade-is-misplaced", message, field="at")
     command = Upgrade(revision=upgrade.revision or LATEST_REVISION)
     at = BEGINNING + TICK if restate else order.at
-    return ReadyRow(command, command.stored(), at, order.ref, order.source, order.place, timed=False)
+    return ReadyRow(command, command.stored(), at, order.ref, order.source, order.place, timed=False, named=order.named)
 
 
 def _same(order: ReadyRow, content: dict[str, Any], at: datetime, holder: str) -> None:

@@ -6,7 +6,9 @@ from heapq import merge
 
 from msgspec import Struct
 
-from ledger.appending.intake import Intake, ReadyRow
+from ledger.appending.intake import Intake
+from ledger.appending.overtaking import Overtaking
+from ledger.appending.ready import ReadyRow
 from ledger.appending.tip import Tip
 from ledger.appending.voids import Target, target_of
 from ledger.commands.book import Init, Upgrade, Void
@@ -19,6 +21,9 @@ from ledger.release import RELEASE
 from ledger.revising import LATEST_REVISION
 from ledger.revisions.comparing import as_recorded_by, revision_after, under_latest_revision
 from ledger.rules import Occasion, decide
+from ledger.slips.hindsight import Hindsight, RefusedRow
+from ledger.slips.lookout import Lookout
+from ledger.slips.names import spelling_hint
 from ledger.state import State, evolve
 from ledger.store import snapshots
 from ledger.store.entries import LONGEST, Correction, Entry, Header, encode, format_at, seal, written
@@ -28,6 +33,8 @@ from ledger.store.packing import pack
 from ledger.store.snapshots import Snapshot
 
 SEALED = 500  # at a time, while they are still in the cache. A correction must first know its last entry
+
+EXPLAINED = 100  # refusals for which a cause is looked for beyond the rule's own
 
 
 class AppendTerms(Struct, frozen=True):
@@ -50,12 +57,16 @@ class Unsealed(Struct, gc=False):
 
 
 class Plan(Struct):
-    """`state` is that after the append, if no dry run. `entries` are the new rows', then those that restate."""
+    """`state` is that after the append, if no dry run. `entries` are the new rows', then those that restate.
+
+    `voided` are the numbers of the entries that it withdraws.
+    """
 
     state: State
     receipt: Receipt
     entries: list[Entry]
     snapshots: list[Snapshot]
+    voided: set[int]
 
 
 def plan_append(log: Log, tip: Tip, intake: Intake, terms: AppendTerms) -> Plan:
@@ -75,9 +86,13 @@ class _Planner:
         self.terms = terms
         self.head = intake.head
         self.now = intake.now
+        self.recorded = intake.recorded
         self.orders = intake.orders
         self.refusals = list(intake.refusals)
-        self.receipt = Receipt([], intake.skipped, [], self.head.number, self.head.hash)
+        self.receipt = Receipt([], intake.skipped, [], self.head.number, self.head.hash, repeats=intake.repeats)
+        self.lookout = Lookout(log, self.head.number)
+        self.hindsight = Hindsight()
+        self.overtaking = Overtaking()
         self.entries: list[Entry] = []
         self.drafts: list[Unsealed] = []  # decided, and not yet sealed
         self.restating: list[Unsealed] = []
@@ -95,20 +110,38 @@ class _Planner:
             self.state.now = step.at
             if isinstance(step, ReadyRow):
                 events = self._decide_new(step, slot, slot in voided)
+                if reach and events:
+                    self.overtaking.note(self.state, step)
             else:
                 events = self._decide_again(step)
+                self.receipt.backdated |= step.at <= self.now
+                self.receipt.warnings += self.overtaking.warnings(self.state, step)
             if events and slot != unseen:
                 self.tip.forget()
                 evolve(self.state, step.at, events)
+                if self.hindsight.waiting:
+                    self._look_back(slot, step, events)
             if snapshots.is_due(slot) and not (self.terms.dry_run or slot in voided or self.refusals):
                 self.packed.append((Place(micros(step.at), slot), pack(self.state)))
             if not reach and len(self.drafts) >= SEALED and not self.refusals:
                 self._seal(None)
+        self.refusals += self.lookout.names.refusals(self.state)
         if self.refusals:
             raise together([refusal for _, refusal in sorted(self.refusals, key=lambda found: found[0])])
         if self.receipt.restated and not self.terms.restate:
             raise RestatementNeeded(self.receipt.restated)
+        if len(self.orders) == 1 and not self.orders[0].source:
+            self.lookout.look_at_points(self.orders[0].command)
+        self.lookout.report(self.receipt)
+        # Entries that a wrong clock has dated ahead make every row a correction, but not one that changes the past.
+        self.receipt.backdated |= bool(reach) and (bool(voided) or self.head.horizon <= micros(self.now))
         return self._sealed(reach)
+
+    def _look_back(self, slot: int, step: Entry | ReadyRow, events: Sequence[Event]) -> None:
+        if isinstance(step, ReadyRow):
+            self.hindsight.after(self.state, step.command.verb, step.source or "another row", encode(events))
+        else:
+            self.hindsight.after(self.state, step.verb, f"entry {slot}", step.raw)
 
     def _reach(self) -> datetime | None:
         """How far back the append changes history, if it does."""
@@ -151,9 +184,14 @@ class _Planner:
             events = [EntryVoided(entry=target.slot, ref=target.ref)]
         elif not voided and type(order.command) is not Void:
             try:
-                events = self._decide_and_compare(order, number)
+                self.lookout.screen(self.state, order.command)
+                decided = self._decide_and_compare(order, number)
+                self.lookout.watch(self.state, order.command, decided, order.place, order.source)
+                events = decided
+            except StoreFault:
+                raise
             except Refusal as refusal:
-                self.refusals.append((order.place, refusal.located(order.source)))
+                self._refuse(order, refusal)
         (stored, events) = written(events)
         replaces = target.number if target else None
         self.drafts.append(
@@ -170,6 +208,14 @@ class _Planner:
         if self.terms.progress:
             self.terms.progress(number - self.head.number, len(self.orders))
         return events
+
+    def _refuse(self, order: ReadyRow, refusal: Refusal) -> None:
+        """A rule knows only the book at the row's own time, and names only as they are spelled. Add what it lacks."""
+        if len(self.refusals) < EXPLAINED:
+            if hint := spelling_hint(self.state, order.command, refusal.field):
+                refusal.message = f"{refusal.message.partition('; did you mean')[0]}; {hint}"
+            self.hindsight.follow(RefusedRow(order.command, order.ref, order.at, refusal))
+        self.refusals.append((order.place, refusal.located(order.source)))
 
     def _decide_and_compare(self, order: ReadyRow, number: int) -> list[Event]:
         """Under an earlier revision, the receipt or the refusal says if the latest would decide otherwise."""
@@ -227,11 +273,11 @@ class _Planner:
         self._seal(Correction(reach, last) if reach else None)
         self.receipt.entries = self.entries[: len(self.orders)] if self.restating else self.entries
         due = [Snapshot(place, last if reach else place.slot, packed) for place, packed in self.packed]
-        return Plan(self.state, self.receipt, self.entries, due)
+        return Plan(self.state, self.receipt, self.entries, due, self.voided)
 
     def _seal(self, correction: Correction | None) -> None:
         receipt = self.receipt
-        recorded = self.now
+        recorded = self.recorded
         actor = self.terms.actor
         approver = self.terms.approver
         for draft in self.drafts:

@@ -174,7 +174,7 @@ def test_the_limits_on_size_and_rows(read, monkeypatch, tmp_path, dfl, fund):
 def test_a_long_import_shows_its_progress(read, dfl, fund, monkeypatch):
     monkeypatch.setattr(progress, "LONG", 1000)
     file = read.file(HEAD + PAY * 1200)
-    assert dfl("import", file, "-b", fund.name).err.splitlines() == [
+    assert dfl("import", file, "-b", fund.name).err.splitlines()[:3] == [
         "Reading row 1,000 of 1,201 (83%)",
         "Deciding row 1,000 of 1,200 (83%)",
         "Writing 1,200 rows",

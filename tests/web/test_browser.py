@@ -127,6 +127,8 @@ def test_a_default_is_proposed_previewed_and_approved(demo):
         if command == "Realise":
             press(row(operator, "effects", "M001"), "3,000,000.00")
             expect(operator.locator("#working")).to_contain_text(re.compile(r"weight of M001\s+EUR 30,000,000.00"))
+            expect(operator.locator("#cautions")).to_contain_text("No margin collateral is recorded for M002")
+            operator.get_by_label("I have read the warning").check()
         press(operator, "Propose")
         expect(operator.get_by_text("Another person must approve it.")).to_be_visible()
         approver = demo.page("approver")

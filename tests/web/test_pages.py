@@ -243,10 +243,10 @@ def test_a_wrong_address_gives_no_link_to_another_site(server):
 def test_a_row_that_was_voided_is_not_said_to_be_simply_held(server):
     fields = {"member": "B", "service": "commodity", "amount": "5", "at": "2025-03-05"}
     record(server.book, "at,command,member,service,amount\n2025-03-05,contribute,B,commodity,5")
-    browser, warning = server.browser("operator"), "stays void, and is not recorded again under the same reference"
+    browser, warning = server.browser("operator"), "repeats entry 19, which is voided by entry 20, and so counts as new"
     assert warning not in (held := words(browser.send_form("/record/contribute", **fields))) and "a ref of its" in held
     record(server.book, "command,target,reason\nvoid,#19,wrong day")
-    assert f"{warning}: entry 19" in words(browser.send_form("/record/contribute", **fields))
+    assert warning in words(browser.send_form("/record/contribute", **fields))
 
 
 def test_a_member_sees_what_it_owes_apart_from_what_it_is_owed(defaulted):

@@ -18,14 +18,19 @@ from interfaces.cli.file_options import (
     given_columns,
 )
 from interfaces.cli.progress import Progress
-from interfaces.cli.recording import ReceiptFormat, ReceiptOption, print_receipt
-from interfaces.cli.registry import START, Actor, BookOption, DryRun, Restate, verb
+from interfaces.cli.recording import Asker, ReceiptFormat, ReceiptOption, print_receipt
+from interfaces.cli.registry import RECORDING, START, Actor, BookOption, DryRun, Restate, Yes, verb
 from interfaces.cli.terminal import printable
 from ledger import Book
+from ledger.appending.repeats import Repeats
 from ledger.instants import instant
 
 RATES = "The ECB's rates"
 _NEVER = 2**31 - 1
+RepeatsOption = Annotated[
+    Repeats | None,
+    file_option("--repeats", "CHOICE", "anew or skip; for rows whose entries are voided or replaced", RECORDING),
+]
 
 
 @verb("import", group=START, example="journal.csv --book fund.db --dry-run")
@@ -34,6 +39,8 @@ def import_file(
     book: BookOption,
     dry_run: DryRun = False,
     restate: Restate = False,
+    repeats: RepeatsOption = None,
+    yes: Yes = False,
     actor: Actor = None,
     format: ReceiptOption = ReceiptFormat.table,
     decimal: DecimalOption = None,
@@ -52,6 +59,7 @@ def import_file(
     from interfaces.files.journal import read_journal
 
     progress = Progress()
+    asker = Asker(yes=yes, before=progress.clear)
 
     def note(sentence: str) -> None:
         progress.clear()
@@ -76,10 +84,18 @@ def import_file(
                 progress=progress.stage("Reading"),
             )
             deciding = progress.stage("Deciding", then="Checking" if dry_run else "Writing")
-            receipt = opened.record_all(rows, actor=actor, restate=restate, dry_run=dry_run, progress=deciding)
+            receipt = opened.record_all(
+                rows,
+                actor=actor,
+                restate=restate,
+                dry_run=dry_run,
+                progress=deciding,
+                repeats=repeats,
+                confirm=asker.confirm,
+            )
         finally:
             progress.clear()
-    print_receipt(receipt, format, with_effects=dry_run)
+    print_receipt(receipt, format, with_effects=dry_run, warned=asker.has_asked)
     # A cycle is left to the collector, and so the process can end without first freeing every row.
     kept: list[object] = [rows, receipt]
     kept.append(kept)

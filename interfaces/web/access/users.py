@@ -15,6 +15,7 @@ from interfaces.web.tables import run
 from ledger import Book, Refusal
 from ledger.commands.rows import checked_name
 from ledger.rules.lookups import member_named
+from ledger.slips.likeness import NameIndex, is_invisible, unlikeness
 
 SHORTEST, LONGEST = 12, 256
 HASHER = PasswordHasher()
@@ -28,6 +29,7 @@ class Users:
 
     def add(self, name: str, role: Role, member: str | None = None, password: str | None = None) -> User:
         user = User(checked_name("actor", name), role, self._member(role, member), has_password=password is not None)
+        self._check_name(user.name)
         digest = "" if password is None else _hashed(password)
         try:
             sql = "INSERT INTO dfl_users VALUES (?, ?, ?, ?, ?, 0)"
@@ -66,6 +68,14 @@ class Users:
         except (VerificationError, InvalidHashError):
             return None
         return _user(row) if row and not row[3] else None
+
+    def _check_name(self, name: str) -> None:
+        """With two names that look the same, the log would not show who proposed and who approved."""
+        if is_invisible(name):
+            raise Refusal("field-is-invalid", "name holds nothing that can be seen", field="name")
+        if twin := NameIndex(user.name for user in self.all()).twin_of(name):
+            message = f"there is already a user {twin}, which differs from {name} only in {unlikeness(name, twin)}"
+            raise Refusal("user-already-exists", message, field="name")
 
     def _rows(self, name: str) -> list[Any]:
         try:

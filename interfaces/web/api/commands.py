@@ -1,12 +1,14 @@
 """Writing: commands, files, and the proposals that they become."""
 
-from typing import Annotated, Any
+from dataclasses import replace
+from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Query
 from pydantic import Field
 
 from interfaces.web.access.member_commands import vetted_cells
 from interfaces.web.access.roles import APPROVERS, OVERSEERS, SUBMITTERS, TREASURY, Role, User
+from interfaces.web.advice import for_the_web
 from interfaces.web.api.callers import JsonBody, NoParameters, OnSite, RawBody, token_of
 from interfaces.web.api.schemas import BINARY, TEXT, answers, list_of, named, record, takes
 from interfaces.web.approvals.desk import Outcome
@@ -38,6 +40,7 @@ class Terms(Parameters):
 
 class FileTerms(Terms, Unsaid):
     name: str = Field("journal.csv", max_length=200, description="The file's name, for the record")
+    repeats: Literal["anew", "skip"] | None = Field(None, description="For rows whose entries are voided or replaced")
 
 
 class Listing(Parameters):
@@ -60,7 +63,8 @@ def submit_file(
     user: Annotated[User, token_of(TREASURY)], site: OnSite, content: RawBody, terms: Annotated[FileTerms, Query()]
 ) -> Json:
     """A file as `dfl import` takes it, recorded or proposed as a whole."""
-    return _submit(site, user, read_upload(site.book, terms.name, content, terms, restate=terms.restate), terms)
+    submission = read_upload(site.book, terms.name, content, terms, restate=terms.restate)
+    return _submit(site, user, replace(submission, repeats=terms.repeats), terms)
 
 
 @router.get("/proposals", responses={200: answers(record({"rows": list_of(named("Proposal"))}, next=TEXT), "A page")})
@@ -136,6 +140,8 @@ def _outcome(site: Site, user: User, outcome: Outcome) -> dict[str, Any]:
 def _receipt(site: Site, user: User, receipt: Receipt) -> dict[str, Any]:
     content = receipt_content(receipt)
     content["effect"] = receipt.effect()
+    for warning in content["warnings"]:
+        warning["message"] = for_the_web(warning["message"])
     if not receipt.recorded:  # the numbers and the hash are those of entries that will never exist
         del content["entry"], content["hash"]
         content["entries"] = [{"command": entry.verb, "ref": entry.ref} for entry in receipt.entries]

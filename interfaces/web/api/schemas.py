@@ -9,7 +9,7 @@ from pydantic import TypeAdapter
 from interfaces.web.access.roles import Role
 from interfaces.web.approvals.proposals import Proposal
 from ledger.commands import COMMANDS, Command
-from ledger.receipts import Outdated, Skipped
+from ledger.receipts import Caution, ChangedFigure, Outdated, RateUsed, RepeatedRow, Skipped
 from projections import VIEWS
 from projections.declaration import View
 from projections.effects import Effect, Restatement
@@ -83,6 +83,10 @@ def components() -> dict[str, Schema]:
         "renewed": {**WHOLE, "description": "How many entries keep their results and get a new working"},
         "restated": list_of(record(columns(Restatement))),
         "outdated": list_of(record(columns(Outdated))),
+        "repeats": list_of(record(columns(RepeatedRow))),
+        "warnings": list_of(record(columns(Caution))),
+        "changes": list_of(record(columns(ChangedFigure))),
+        "rates": list_of(record(columns(RateUsed))),
         "effect": {**TEXT, "description": "A digest of the effect"},
     }
     verbs = {verb: named(command.__name__)["$ref"] for verb, command in COMMANDS.items()}

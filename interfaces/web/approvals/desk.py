@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import NamedTuple
 
 from pydantic import TypeAdapter, ValidationError
 
 from interfaces.web.access.member_commands import vetted_refusals
 from interfaces.web.access.roles import Role, User
+from interfaces.web.advice import reworded
 from interfaces.web.approvals.policy import needs_approval
 from interfaces.web.approvals.proposals import Proposal, Proposals, Status
 from interfaces.web.approvals.submission import Submission
@@ -43,24 +45,33 @@ class Desk:
 
     def preview(self, user: User, submission: Submission) -> Receipt:
         with vetted_refusals(user):
-            return self._book.record_all(submission.rows, actor=user.name, restate=submission.restate, dry_run=True)
+            receipt = self._book.record_all(
+                submission.rows, actor=user.name, restate=submission.restate, repeats=submission.repeats, dry_run=True
+            )
+        return _as_shown_to(user, receipt)
 
     def needs_approval(self, user: User, preview: Receipt) -> bool:
         """A member's request, notice or vote counts from the moment it is given; the house answers it later."""
         return user.role is not Role.member and needs_approval(self._book, preview)
 
-    def submit(self, user: User, submission: Submission, expecting: str | None = None) -> Outcome:
+    def submit(
+        self, user: User, submission: Submission, expecting: str | None = None, confirmed: str | None = None
+    ) -> Outcome:
+        """`confirmed` is the `doubts()` that a person has confirmed. A program gives None, and is only warned."""
         preview = self.preview(user, submission)
         if preview.entries and expecting not in (None, preview.effect()):
             raise Refusal("effect-has-changed", "the book has moved on, and the effect is no longer the one shown")
+        if confirmed is not None and preview.doubts() not in ("", confirmed):
+            raise Refusal("warning-is-not-confirmed", "the warnings were not confirmed", field="confirmed")
         if self.needs_approval(user, preview):
             return Outcome(preview, self.proposals.add(submission, user.name, preview.effect()))
         # For an upgrade it is more than leave to restate: it says from when the new rules hold.
         restate = submission.restate and (bool(preview.restated) or is_upgrade(preview))
         with vetted_refusals(user):
-            return Outcome(
-                self._book.record_all(submission.rows, actor=user.name, restate=restate, expecting=expecting)
+            receipt = self._book.record_all(
+                submission.rows, actor=user.name, restate=restate, repeats=submission.repeats, expecting=expecting
             )
+        return Outcome(_as_shown_to(user, receipt))
 
     def review(self, number: int) -> Review:
         proposal = self.proposals.numbered(number)
@@ -72,7 +83,7 @@ class Desk:
         except StoreFault:
             raise
         except Refusal as refusal:
-            return Review(proposal, submission, refusal=refusal)
+            return Review(proposal, submission, refusal=reworded(refusal))
 
     def approve(self, user: User, number: int, effect: str | None = None) -> Outcome:
         """`effect` is the digest that the approver saw; without it, the effect must still be the one proposed."""
@@ -135,9 +146,18 @@ class Desk:
             actor=proposal.proposer,
             approver=approver,
             restate=submission.restate,
+            repeats=submission.repeats,
             expecting=expecting,
             dry_run=dry_run,
         )
+
+
+def _as_shown_to(user: User, receipt: Receipt) -> Receipt:
+    """Warnings and repeats tell of other entries, which a member may not read."""
+    if user.role is not Role.member:
+        return receipt
+    own = [change for change in receipt.changes if change.party == user.member]
+    return replace(receipt, warnings=[], repeats=[], changes=own)
 
 
 def _reason(given: object) -> str:

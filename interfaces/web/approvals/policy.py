@@ -31,4 +31,4 @@ def change(book: Book, needed: Mapping[str, bool], *, reset: bool = False) -> No
 
 def needs_approval(book: Book, preview: Receipt) -> bool:
     needed = in_force(book)
-    return any(needed[entry.verb] or (entry.correction and needed[BACKDATING]) for entry in preview.entries)
+    return any(needed[entry.verb] for entry in preview.entries) or (preview.backdated and needed[BACKDATING])

@@ -18,12 +18,16 @@ from projections.details import details
 
 @dataclass(frozen=True, slots=True)
 class Submission:
-    """`file` is the name of the upload that the rows came from, and `notes` say how it was read."""
+    """`file` is the name of the upload that the rows came from, and `notes` say how it was read.
+
+    `repeats` says what is done with rows whose entries have since been voided or replaced.
+    """
 
     rows: tuple[Row, ...]
     restate: bool = False
     file: str = ""
     notes: tuple[str, ...] = ()
+    repeats: str | None = None
 
     @classmethod
     def of(cls, rows: Iterable[Row], *, restate: bool = False, file: str = "", notes: Iterable[str] = ()) -> Self:
@@ -35,14 +39,16 @@ class Submission:
     def loads(cls, text: str, zone: ZoneInfo) -> Self:
         stored = json.loads(text)
         rows = (parse_row(cells, zone, source) for cells, source in stored["rows"])
-        return cls(tuple(rows), stored["restate"], stored["file"], tuple(stored["notes"]))
+        return cls(tuple(rows), stored["restate"], stored["file"], tuple(stored["notes"]), stored.get("repeats"))
 
     def dumps(self) -> str:
         rows = [(cells_of(row), row.source) for row in self.rows]
-        return json.dumps({"rows": rows, "restate": self.restate, "file": self.file, "notes": self.notes})
+        terms = {"restate": self.restate, "file": self.file, "notes": self.notes, "repeats": self.repeats}
+        return json.dumps({"rows": rows, **terms})
 
     def digest(self) -> str:
-        return sha256(json.dumps([list(map(cells_of, self.rows)), self.restate]).encode()).hexdigest()
+        terms = [self.restate, self.repeats] if self.repeats else [self.restate]
+        return sha256(json.dumps([list(map(cells_of, self.rows)), *terms]).encode()).hexdigest()
 
     def summary(self) -> str:
         if len(self.rows) == 1 and not self.file:

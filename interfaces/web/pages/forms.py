@@ -16,6 +16,7 @@ from interfaces.web.pages.submitting import Trial, preview_or_submit
 from interfaces.web.pages.templating import heading
 from ledger import Refusal, Row, parse_row
 from ledger.commands import COMMANDS, Command, contributions, defaults, membership, recoveries
+from ledger.slips.grouping import refuse_doubtful_points
 
 router = APIRouter()
 FIRST_GROUPS = (defaults.GROUP, contributions.GROUP, membership.GROUP, recoveries.GROUP)
@@ -67,6 +68,7 @@ def _controls(page: Page, command: type[Command], given: Mapping[str, str]) -> l
 
 def _submission(page: Page, command: type[Command], given: Mapping[str, str]) -> Submission:
     cells = {control.name: cleaned(control) for control in _controls(page, command, given)}
+    refuse_doubtful_points(cells)
     restate = bool(cells.pop("restate", ""))
     # A second click gives the same reference, and so is harmless. The form filled in anew gives another.
     digest = sha256(json.dumps([given["spare_ref"], cells]).encode()).hexdigest()

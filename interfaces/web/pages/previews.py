@@ -6,6 +6,7 @@ from decimal import Decimal
 from itertools import groupby
 from typing import Any, NamedTuple
 
+from interfaces.web.advice import for_the_web
 from interfaces.web.answers import tabulate
 from interfaces.web.approvals.submission import Submission
 from interfaces.web.pages.grids import Grid
@@ -15,10 +16,20 @@ from interfaces.web.pages.workings import steps_in, to_working, wants_working
 from ledger import Entry, Receipt
 from ledger.commands import Upgrade
 from ledger.instants import instant
-from ledger.receipts import results
+from ledger.receipts import Caution, results
 from projections.declaration import Money
 from projections.details import details
-from projections.effects import Effect, Restatement, effects, missing, outdated, restatements
+from projections.effects import (
+    Effect,
+    Restatement,
+    effects,
+    missing,
+    outdated,
+    rates_used,
+    repeated,
+    restatements,
+    still_held,
+)
 from projections.views.explain import Step
 
 SHORT = 10
@@ -44,7 +55,8 @@ class Sum(NamedTuple):
 class Preview(NamedTuple):
     """`voided` are the entries that a void withdraws, and `undone` their figures. `events` counts each kind.
 
-    `void_skips` are voided entries for which a row is skipped, so that the book neither holds nor gets it.
+    `cautions` must be confirmed by whoever submits it, and `warnings` only inform. `held` counts the skipped rows
+    whose entries still stand.
     """
 
     receipt: Receipt
@@ -53,7 +65,9 @@ class Preview(NamedTuple):
     restated: Grid
     voided: list[Entry]
     undone: Grid
-    void_skips: list[int]
+    held: int
+    cautions: list[Caution]
+    rates: str
     events: Counter[str]
     backdated: bool
     warnings: list[str]
@@ -83,21 +97,22 @@ def preview_of(page: Page, receipt: Receipt) -> Preview:
         page.table("restated", restated, leads=leads),
         voided,
         page.table("undone", undone, leads=leads),
-        _void_skips(page, receipt),
+        len(still_held(receipt)),
+        _cautions(receipt),
+        rates_used(receipt),
         Counter(event.topic for entry in receipt.entries for event in results(entry.events)),
-        any(entry.correction for entry in receipt.entries),
-        [] if page.is_member else [*missing(receipt), *outdated(receipt)],
+        receipt.backdated,
+        [] if page.is_member else [*map(repeated, receipt.repeats), *missing(receipt), *outdated(receipt)],
         list(_working(page, receipt, voided)) if wants_working(page) else None,
         upgrade_panels(page, receipt),
     )
 
 
-def _void_skips(page: Page, receipt: Receipt) -> list[int]:
-    if page.is_member or not receipt.skipped:
-        return []
-    log, head = page.site.book.log, page.reader.head
-    latest, replaced = log.by_ref([each.ref for each in receipt.skipped], head), log.replacements(head)
-    return sorted(mark.slot for mark in latest.values() if mark.number in replaced)
+def _cautions(receipt: Receipt) -> list[Caution]:
+    """The rarest kinds come first, so that many of one kind do not hide one of another."""
+    counts = Counter(caution.name for caution in receipt.warnings)
+    ordered = sorted(receipt.warnings, key=lambda caution: counts[caution.name])
+    return [caution._replace(message=for_the_web(caution.message)) for caution in ordered]
 
 
 def _working(page: Page, receipt: Receipt, voided: list[Entry]) -> Iterator[list[Step]]:

@@ -1,0 +1,31 @@
+"""Questions that the index answers alone, for whoever compares new rows with those that a book holds."""
+
+from collections.abc import Collection
+from datetime import datetime
+
+from ledger.instants import micros
+from ledger.store.database import INDEX
+from ledger.store.log import Log
+
+
+def taking_effect(
+    log: Log, verbs: Collection[str], first: datetime, last: datetime, *, after: int, known: int
+) -> list[int]:
+    """The entries in force, numbered above `after`, that have one of these commands and lie between two instants."""
+    sql = f"""SELECT number FROM {INDEX} WHERE number > ? AND number <= ? AND effective + 0 BETWEEN ? AND ?
+        AND verb IN ({", ".join("?" * len(verbs))}) ORDER BY number"""
+    numbers = [row[0] for row in log.database.query(sql, (after, known, micros(first), micros(last), *verbs))]
+    replaced = log.replacements(known, numbers[0], numbers[-1]) if numbers else {}
+    return [number for number in numbers if number not in replaced]
+
+
+def references(log: Log, *, after: int, known: int, without: str) -> list[str]:
+    """Those of the entries numbered above `after`, less the ones that begin with `without`."""
+    sql = f"SELECT ref FROM {INDEX} WHERE number > ? AND number <= ? AND substr(ref, 1, {len(without)}) <> ?"
+    return [row[0] for row in log.database.query(sql, (after, known, without))]
+
+
+def any_replacing(log: Log, *, after: int, known: int) -> bool:
+    """Whether an entry numbered above `after` voids or restates another."""
+    sql = f"SELECT 1 FROM {INDEX} WHERE number > ? AND number <= ? AND replaces + 0 IS NOT NULL LIMIT 1"
+    return bool(log.database.query(sql, (after, known)))

@@ -1,0 +1,88 @@
+"""A writer whose clock is wrong, and a book that one has written to."""
+
+from datetime import UTC, datetime, timedelta
+from unittest.mock import patch
+
+import pytest
+
+from ledger import Book, Refusal
+from ledger.commands import Contribute, Void
+from projections.verification import verify
+from tests.support.books import FUND, record, sums
+
+NOW = datetime.now(UTC)
+DECADE = timedelta(days=3650)
+
+
+def pay(amount):
+    return Contribute(member="B", service="commodity", amount=amount)
+
+
+def off_by(location, error):
+    return Book.open(location, clock=lambda: NOW + error)
+
+
+def names(receipt):
+    return [warning.name for warning in receipt.warnings]
+
+
+@pytest.fixture
+def book(location):
+    with Book.create(location, "nasdaq") as opened:
+        record(opened, FUND)
+        yield opened
+
+
+@pytest.mark.parametrize("error", [DECADE, timedelta(days=365)])
+def test_a_write_from_a_clock_that_is_far_ahead_is_refused(book, location, error):
+    with off_by(location, error) as wrong:
+        for at in (None, "2025-03-04"):
+            with pytest.raises(Refusal, match="clock-is-ahead"):
+                wrong.record(pay(1), at=at)
+    [entry] = book.record(pay(2)).entries
+    assert entry.number == 19 and entry.recorded < NOW + timedelta(days=1)
+
+
+def test_a_row_can_vouch_for_a_clock_that_seems_far_ahead(book, location):
+    with off_by(location, DECADE) as later:
+        with pytest.raises(Refusal) as refused:
+            later.record(pay(1))
+        assert names(later.record(pay(1), ref=refused.value.message.split()[-1])) == []
+        assert names(later.record(pay(2))) == []
+
+
+def test_a_file_that_seems_to_have_lain_for_months_is_warned_of(fund):
+    with off_by(fund.name, timedelta(days=90)) as later:
+        assert names(later.record(pay(1), dry_run=True)) == ["clock-may-be-ahead"]
+
+
+def test_an_old_book_takes_a_right_clock_that_its_store_bears_out(location):
+    Book.create(location, "nasdaq", clock=lambda: NOW - DECADE).close()
+    with Book.open(location) as book:
+        assert record(book, FUND).warnings == []
+
+
+def test_a_clock_that_is_far_behind_dates_nothing_in_the_past(book, location):
+    with off_by(location, -DECADE) as wrong:
+        receipt = wrong.record(pay(1))
+        assert names(receipt) == ["clock-is-behind"] and receipt.entries[0].at >= NOW
+        assert sums(wrong, "balances", "party", "held")["B"] == 20_000_001
+
+
+def test_a_book_that_a_wrong_clock_has_written_to_keeps_the_true_time(book, location, caplog):
+    with off_by(location, DECADE) as wrong, patch("ledger.book.look_at_clock", return_value=[]):
+        wrong.record(pay(100))
+
+    receipt = book.record(pay(1))
+    assert receipt.entries[0].at < NOW + timedelta(days=1) and not receipt.backdated
+    assert names(receipt) == ["book-is-ahead"] and "#19" in receipt.warnings[0].message
+    assert book.history().as_of < NOW + timedelta(days=1) and "#19" in caplog.text
+    with pytest.raises(Refusal, match="time-is-in-the-future"):
+        book.record(pay(1), at=NOW + timedelta(days=30))
+
+    book.record(Void(target="#19", reason="wrong clock"))
+    assert "#19" not in book.record(pay(100)).warnings[0].message
+    for as_of in (None, NOW + 2 * DECADE):
+        assert sums(book, "balances", "party", "held", as_of=as_of)["B"] == 20_000_101
+    assert book.record(pay(3), at="2025-03-04").backdated
+    assert verify(book).findings == []
