@@ -182,6 +182,7 @@ class _Planner:
         events: Sequence[Event] = ()
         if target := self.voids.get(number):
             events = [EntryVoided(entry=target.slot, ref=target.ref)]
+            self.lookout.note_void(target.slot, target.verb)
         elif not voided and type(order.command) is not Void:
             try:
                 self.lookout.screen(self.state, order.command)
@@ -265,6 +266,7 @@ class _Planner:
             )
             if results(events) != results(entry.events):
                 self.receipt.restated.append(Restated(entry, events))
+                self.lookout.note_rates(self.state, command, events)
         return events
 
     def _sealed(self, reach: datetime | None) -> Plan:

@@ -7,15 +7,15 @@ from typing import Any, TypeVar
 from ledger.derived.valuation import terms
 from ledger.events import Event
 from ledger.events import auctions as auction_events
-from ledger.events.book import RulebookAmended
+from ledger.events.book import ClosingDayAdded, ClosingDayRemoved, RulebookAmended
 from ledger.events.collateral import AssetDeposited, AssetListed, AssetReturned, PriceSet
 from ledger.events.contributions import Deposited, RateSet, Withdrawn
-from ledger.events.defaults import CollateralRecorded, Insured, LossRecorded, Pledged, PrioritySet
+from ledger.events.defaults import CollateralRecorded, DefaultDeclared, Insured, LossRecorded, Pledged, PrioritySet
 from ledger.events.exits import ContributionRetained
 from ledger.events.interest import InterestRateSet
 from ledger.events.last_resort import FlowRecorded, TerminationRecorded
 from ledger.events.margins import ExposureRecorded, MarginRecorded
-from ledger.events.membership import AdjustmentSet, FundedPartSet, RequirementNotified, RequirementReset
+from ledger.events.membership import AdjustmentSet, FundedPartSet, MemberAdmitted, RequirementNotified, RequirementReset
 from ledger.events.obligations import ObligationMet
 from ledger.events.other_losses import LossAssetsNotified, NonDefaultLossRecorded
 from ledger.keys import account_key
@@ -263,6 +263,22 @@ def _quote(changes: Changes, state: State, event: auction_events.QuoteRecorded) 
     quote = state.contracts[event.service][event.contract].quotes.get(event.party)
     name = ("quote for {}", event.contract, event.party, event.service, "")
     changes.set(name, quote.price if quote else None, event.price)
+
+
+@_notes(MemberAdmitted)
+def _admission(changes: Changes, state: State, event: MemberAdmitted) -> None:
+    changes.set(("standing", "", event.party, event.service, ""), None, "admitted")
+
+
+@_notes(DefaultDeclared)
+def _declaration(changes: Changes, state: State, event: DefaultDeclared) -> None:
+    changes.set(("standing", "", event.defaulter, "", ""), "not in default", "in default")
+
+
+@_notes(ClosingDayAdded, ClosingDayRemoved)
+def _closing_day(changes: Changes, state: State, event: ClosingDayAdded | ClosingDayRemoved) -> None:
+    before, after = ("open", "closed") if type(event) is ClosingDayAdded else ("closed", "open")
+    changes.set(("the house on {}", str(event.day), "", "", ""), before, after)
 
 
 @_notes(RulebookAmended)

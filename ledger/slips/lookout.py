@@ -47,12 +47,19 @@ class Lookout:
                 has_rates = has_rates or type(event) in _HAS_RATES
                 self._doubt(state, event, source)
         if has_rates and state.rates:
-            self._rates.update(dict.fromkeys(rates_used(state, command, events)))
+            self.note_rates(state, command, events)
         if kind := INTRODUCED_BY.get(type(command)):
             self.names.note(state, kind, given[kind.field], place, source)
         elif type(command) is Realise and not results(events):
             self._warnings += (each._replace(source=source) for each in self._cures.for_idle_realisation(state))
         self._changes.note(state, events)
+
+    def note_rates(self, state: State, command: Command, events: Sequence[Event]) -> None:
+        """Also for an entry whose result the new rows change."""
+        self._rates.update(dict.fromkeys(rates_used(state, command, events)))
+
+    def note_void(self, entry: int, verb: str) -> None:
+        self._changes.set(("entry {}", f"{entry} ({verb})", "", "", ""), "in force", "voided")
 
     def look_at_points(self, command: Command) -> None:
         """For a command that comes alone. The readers of files settle a file's points themselves."""

@@ -12,6 +12,7 @@ from ledger import Book, Refusal
 from ledger.commands import (
     Amend,
     Contribute,
+    DeclareDefault,
     Realise,
     RecordCollateral,
     RecordLoss,
@@ -46,6 +47,10 @@ def test_a_receipt_says_what_changed_and_from_what(defaulted):
     assert changes(defaulted.record(Amend(set="interim.days=45"), dry_run=True)) == [("interim.days", 30, 45)]
     assert changes(defaulted.record(RecordLoss(**D, amount=50))) == [("loss", None, 50)]
     assert changes(defaulted.record(RecordLoss(**D, amount=60))) == [("loss", 50, 60)]
+    assert changes(defaulted.record(Void(target="#21", reason="twice"))) == [
+        ("entry 21 (contribute)", "in force", "voided")
+    ]
+    assert changes(defaulted.record(DeclareDefault(member="E"))) == [("standing", "not in default", "in default")]
 
 
 def test_a_file_shows_each_figure_before_its_first_row_and_after_its_last(fund):
@@ -93,9 +98,10 @@ def test_the_cure_that_is_named_after_a_wrong_rate_was_used_gives_the_right_shar
     of_realisation = on_fund("realise --at 2025-03-04T14:00").err
     [cure] = {said.partition("record the right one")[2] for said in (of_rate, of_realisation)}
 
-    on_fund("set-rate --currency SEK --rate 11 --restate --at", re.search(r"--at ([\dT:+-]+)", cure)[1])
+    done = on_fund("set-rate --currency SEK --rate 11 --restate --at", re.search(r"--at ([\dT:+-]+)", cure)[1])
     for number in re.findall(r"void entry (\d+)", cure):
-        on_fund(f"void --target {number} --reason inverted --restate")
+        done = on_fund(f"void --target {number} --reason inverted --restate")
+    assert "Rates used, per euro: SEK 11." in done.out
     assert sums(defaulted, "waterfall", "layer")["margin"] == 100_000
 
 
