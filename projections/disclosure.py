@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from ledger import History, Refusal
 from ledger.derived.defaults import all_shares
+from ledger.derived.demands import is_under_requirement
 from ledger.money import to_decimal
 from ledger.rulebook.concepts import Source
 from ledger.rulebook.schema import Rulebook
@@ -140,7 +141,9 @@ def _members(history: History, fund: _Fund, balances: list[Any], liabilities: li
     zero = to_decimal(0, fund.currency)
     posted: dict[str, Decimal] = {}
     balances, liabilities = ([row for row in rows if row.party != HOUSE] for rows in (balances, liabilities))
-    for row in (row for row in balances if row.required or row.held):
+    state = history.state
+    required = [row for row in balances if is_under_requirement(state, state.account(row.party, row.service))]
+    for row in (row for row in balances if row.held or (row.required and row in required)):
         posted[row.party] = posted.get(row.party, zero) + row.held
     total = sum(posted.values(), zero)
     count = len(posted)
@@ -152,7 +155,7 @@ def _members(history: History, fund: _Fund, balances: list[Any], liabilities: li
         return Decimal(f"{round(part * 10_000)}e-4")
 
     return [
-        sum((row.required for row in balances), zero),
+        sum((row.required for row in required), zero),
         total,
         _total([*(row.guarantee for row in liabilities), _pledged(history, fund)], zero),
         _total((row.replenishment for row in liabilities), zero),

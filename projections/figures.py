@@ -1,16 +1,17 @@
 """Each party's figures in a state, and how they change from entry to entry. Statements and comparisons rest on this."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from datetime import datetime
 from typing import NamedTuple
 
 from ledger import Entry
+from ledger.derived.deadlines import exit_releases, gaps_to_meet, stated_exit_releases
 from ledger.derived.defaults import borne
 from ledger.derived.interim import ring_fenced
 from ledger.derived.valuation import held
 from ledger.events.contributions import ReleaseApproved, ReleaseRejected, ReleaseSettled
-from ledger.events.obligations import KINDS
 from ledger.records.accounts import Account
+from ledger.records.obligations import Obligation
 from ledger.state import State
 from ledger.store.snapshots import fold
 from ledger.values import CONTRIBUTION
@@ -47,7 +48,12 @@ def figures(state: State) -> Figures:
     return found
 
 
-def _standing(state: State, accounts: Iterable[Account], parties: Iterable[str]) -> Figures:
+def compared_figures(state: State) -> Figures:
+    """For setting two runs of a book side by side: with leavers' releases, whichever revision each is under."""
+    return figures(state) | _owed(exit_releases(state, state.accounts.values()))
+
+
+def _standing(state: State, accounts: Collection[Account], parties: Iterable[str]) -> Figures:
     found: Figures = {}
     for a in accounts:
         tranche = "" if a.tranche == CONTRIBUTION else f": {a.tranche}"
@@ -57,12 +63,15 @@ def _standing(state: State, accounts: Iterable[Account], parties: Iterable[str])
             ("ring-fenced", ring_fenced(state, a)),
         ):
             found[PartyFigure(a.party, a.service, a.currency, name + tranche)] = amount
-    for party in parties:
-        for o in state.obligations.get(party, {}).values():
-            key = PartyFigure(
-                party, o.service, o.currency, f"{'owes' if KINDS[o.kind].to_house else 'is owed'}: {o.kind}"
-            )
-            found[key] = found.get(key, 0) + o.outstanding
+    raised = (obligation for party in parties for obligation in state.obligations.get(party, {}).values())
+    return found | _owed([*raised, *stated_exit_releases(state, accounts), *gaps_to_meet(state, accounts)])
+
+
+def _owed(obligations: Iterable[Obligation]) -> Figures:
+    found: Figures = {}
+    for o in obligations:
+        key = PartyFigure(o.party, o.service, o.currency, f"{'owes' if o.kind.to_house else 'is owed'}: {o.kind}")
+        found[key] = found.get(key, 0) + o.outstanding
     return found
 
 

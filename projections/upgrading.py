@@ -1,6 +1,7 @@
 """What moving a book to the latest revision of the rules would change. Nothing is written."""
 
 from dataclasses import asdict, replace
+from datetime import date
 from typing import Any, NamedTuple
 
 from ledger import Book, Entry, History, Receipt
@@ -12,9 +13,10 @@ from ledger.revising import FIRST_REVISION, LATEST_REVISION
 from ledger.revisions.corrections import RuleCorrection, corrections_since
 from ledger.rules.waterfall.liability import liabilities_in
 from ledger.rules.waterfall.what_if import WhatIf
+from projections.dates import dates, moved_dates
 from projections.declaration import Money, plain_row
-from projections.figures import Figures, PartyFigure, figures
-from projections.what_if import Misfit, rerun
+from projections.figures import Figures, PartyFigure, compared_figures
+from projections.what_if import Misfit, recorded_dates, rerun
 
 _FINAL = "An upgrade cannot be undone or voided."
 _SHUTS_OUT_RELEASE_1 = (
@@ -38,6 +40,18 @@ class UpgradedFigure(NamedTuple):
     restated: Money
 
 
+class UpgradedDate(NamedTuple):
+    """A day as it is `now`, after a plain upgrade, and after one that restates the past."""
+
+    party: str
+    service: str
+    what: str
+    reference: str
+    now: date | None
+    upgraded: date | None
+    restated: date | None
+
+
 class UpgradePreview(NamedTuple):
     """`revision` is the book's now, and `earliest` the one under which its first entries stand.
 
@@ -49,6 +63,7 @@ class UpgradePreview(NamedTuple):
     corrections: list[RuleCorrection]
     rows: list[UpgradedFigure]
     misfits: list[Misfit]
+    dates: list[UpgradedDate]
 
     def warnings(self, *, restating: bool) -> list[str]:
         """What a person must know before agreeing to the upgrade."""
@@ -69,6 +84,7 @@ class UpgradePreview(NamedTuple):
             "latest": LATEST_REVISION,
             "corrections": list(map(asdict, self.corrections)),
             "rows": list(map(plain_row, self.rows)),
+            "dates": list(map(plain_row, self.dates)),
             "misfits": list(map(plain_row, self.misfits)),
             "warnings": self.warnings(restating=restating),
         }
@@ -88,15 +104,19 @@ def preview_upgrade(history: History) -> UpgradePreview:
     state = history.state
     earliest = earliest_revision(history)
     if earliest == LATEST_REVISION:
-        return UpgradePreview(state.revision, earliest, [], [], [])
+        return UpgradePreview(state.revision, earliest, [], [], [], [])
     restated = rerun(history, Init.model_construct(rulebook=history.at(BEGINNING).rulebook, revision=LATEST_REVISION))
-    sides = [_figures_of(each) for each in (state, replace(state, revision=LATEST_REVISION), restated.state)]
+    upgraded = replace(state, revision=LATEST_REVISION)
+    sides = [_figures_of(each) for each in (state, upgraded, restated.state)]
     rows = []
     for key in sorted({key for side in sides for key in side}, key=lambda key: key.order):
         now, plain, corrected = (to_decimal(side.get(key, 0), key.currency) for side in sides)
         if not now == plain == corrected:
             rows.append(UpgradedFigure(*key, now, plain, corrected))
-    return UpgradePreview(state.revision, earliest, corrections_since(earliest), rows, restated.misfits)
+    recorded = recorded_dates(history)
+    days = [recorded, recorded | dates(upgraded), restated.dates]
+    moved = [UpgradedDate(*key, *(side.get(key) for side in days)) for key in moved_dates(*days)]
+    return UpgradePreview(state.revision, earliest, corrections_since(earliest), rows, restated.misfits, moved)
 
 
 def is_upgrade(receipt: Receipt) -> bool:
@@ -112,7 +132,7 @@ def preview_of_upgrade_in(book: Book, receipt: Receipt) -> UpgradePreview | None
 
 def _figures_of(state: State) -> Figures:
     """With those that no statement shows: what waits to be called, and what could still be lost."""
-    found = figures(state)
+    found = compared_figures(state)
     for defaulter, default in state.defaults.items():
         for service, calls in default.uncalled.items():
             name = f"to be called: default of {defaulter}"

@@ -1,25 +1,39 @@
 """Obligations as they stand at the instant asked about."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import time
 
+from ledger.derived.demands import gap_to_meet
 from ledger.derived.exits import release_day, repayable
 from ledger.derived.schedule import moved
 from ledger.derived.standing import pending
 from ledger.events.membership import RequirementNotified
 from ledger.events.obligations import ObligationKind
+from ledger.records.accounts import Account
 from ledger.records.fund import State
 from ledger.records.obligations import Obligation
 from ledger.references import creditor_reference
+from ledger.revising import revised
 from ledger.values import CONTRIBUTION
 
 
 def current_obligations(state: State) -> Iterator[Obligation]:
-    """Those in the state, each on the day that it is now due, and leavers' releases, which no entry raises."""
+    """Those in the state, each on the day that it is now due, and those that no entry raises."""
     for own in state.obligations.values():
         yield from (on_its_day(state, obligation) for obligation in own.values())
-    yield from exit_releases(state)
+    yield from exit_releases(state, state.accounts.values())
+    yield from gaps_to_meet(state, state.accounts.values())
+
+
+def gaps_to_meet(state: State, accounts: Iterable[Account]) -> Iterator[Obligation]:
+    return filter(None, (gap_to_meet(state, account) for account in accounts if account.gap.amount))
+
+
+@revised
+def stated_exit_releases(state: State, accounts: Iterable[Account]) -> Iterator[Obligation]:
+    """The leavers' releases that statements and differences show."""
+    return exit_releases(state, accounts)
 
 
 def on_its_day(state: State, obligation: Obligation) -> Obligation:
@@ -39,8 +53,8 @@ def overtaken(state: State, notice: RequirementNotified) -> list[Obligation]:
     return [owed for owed in demands if owed.scheduled and state.today < notice.due < on_its_day(state, owed).due]
 
 
-def exit_releases(state: State) -> Iterator[Obligation]:
-    for account in state.accounts.values() if state.exits else ():
+def exit_releases(state: State, accounts: Iterable[Account]) -> Iterator[Obligation]:
+    for account in accounts if state.exits else ():
         party = account.party
         service = account.service
         if account.tranche != CONTRIBUTION or (due := release_day(state, party, service)) is None:
@@ -68,3 +82,9 @@ def is_overdue(state: State, obligation: Obligation) -> bool:
     return obligation.due < now.date() or (
         obligation.due == now.date() and cut_off is not None and cut_off < now.time()
     )
+
+
+@revised
+def is_shown_if_cancelled(state: State, demand: Obligation) -> bool:
+    """A contribution that another takes the place of before it is overdue was never a failure to pay."""
+    return demand.kind == ObligationKind.DEFICIT or is_overdue(state, on_its_day(state, demand))

@@ -2,17 +2,42 @@
 
 from collections.abc import Container
 
+from ledger.calendar import DAY
 from ledger.derived.defaults import all_shares
-from ledger.derived.interim import defaulters_on
-from ledger.derived.standing import out_of_reach
+from ledger.derived.exits import has_left
+from ledger.derived.interim import defaulters_on, periods_on
+from ledger.derived.schedule import contribution_day
+from ledger.derived.standing import out_of_reach, replenishes, stands
 from ledger.derived.valuation import held
 from ledger.events.obligations import ObligationKind
+from ledger.keys import Party, ServiceName, account_key
 from ledger.records.accounts import Account
 from ledger.records.fund import State
-from ledger.records.obligations import Part, outstanding, parts
+from ledger.records.obligations import Obligation, Part, outstanding, parts
+from ledger.references import creditor_reference
+from ledger.revising import revised
 
 # These follow the balance: any deposit meets them, and a lower requirement cuts them.
 DEMANDS = (ObligationKind.CONTRIBUTION, ObligationKind.DEFICIT)
+
+
+@revised
+def accounts_in_sum(state: State, party: Party, service: ServiceName) -> list[Account]:
+    """The accounts that make up the one contribution of which that to the service is a part."""
+    services = state.rulebook.markets if state.rulebook.has_one_fund else (service,)
+    accounts = (state.accounts.get(account_key(party, each)) for each in services)
+    return [account for account in accounts if account and account.currency == state.currency(service)]
+
+
+@revised
+def is_under_requirement(state: State, account: Account) -> bool:
+    """A defaulter is not. Nor is a leaver that answers for no new default, or has nothing left and nothing to pay."""
+    if account.party in state.defaults:
+        return False
+    if not has_left(state, account.party):
+        return True
+    owed = state.owed(account.party, *DEMANDS, ObligationKind.REPLENISHMENT, service=account.service)
+    return stands(state, account) and bool(held(state, account) or owed)
 
 
 def unmet(state: State, account: Account) -> int:
@@ -20,13 +45,47 @@ def unmet(state: State, account: Account) -> int:
     called = sum(
         call.outstanding for call in state.owed(account.party, ObligationKind.REPLENISHMENT, service=account.service)
     )
-    return max(0, account.required - max(0, held(state, account) - out_of_reach(state, account)) - called)
+    return max(0, account.to_hold - max(0, held(state, account) - out_of_reach(state, account)) - called)
+
+
+def unasked(state: State, account: Account) -> int:
+    """What the account lacks and no entry has asked for."""
+    owed = sum(demand.outstanding for demand in state.owed(account.party, *DEMANDS, service=account.service))
+    return max(0, unmet(state, account) - owed)
 
 
 def undemanded(state: State, account: Account) -> int:
-    """What the account lacks and nobody has yet asked for."""
-    owed = sum(demand.outstanding for demand in state.owed(account.party, *DEMANDS, service=account.service))
-    return max(0, unmet(state, account) - owed)
+    """What the account lacks that has neither been asked for nor fallen due by itself."""
+    gap = gap_to_meet(state, account)
+    return unasked(state, account) - (gap.amount if gap and gap.due <= state.today else 0)
+
+
+@revised
+def gap_to_meet(state: State, account: Account) -> Obligation | None:
+    """A requirement is to be met on each contribution day, so what no replenishment called falls due with no entry.
+
+    While the interim period of the fall lasts, it is left to a replenishment.
+    """
+    gap = account.gap
+    rules = state.rulebook.requirements
+    if not (gap.amount and rules.contribution_days and replenishes(state, account)):
+        return None
+    ends = [period.last_day for period in periods_on(state.periods, account.service, gap.since)]
+    if any(state.today <= end for end in ends) or not (amount := min(gap.amount, unasked(state, account))):
+        return None
+    raised = max([gap.since, *ends])
+    return Obligation(
+        id=creditor_reference("contribution-day", account.party, account.service, str(gap.number)),
+        kind=ObligationKind.CONTRIBUTION,
+        party=account.party,
+        service=account.service,
+        currency=account.currency,
+        amount=amount,
+        raised=raised,
+        due=contribution_day(state, account.service, raised + DAY),
+        clause=rules.cite("cut_off"),
+        scheduled=True,
+    )
 
 
 def needless_parts(state: State, account: Account, *, paid: int = 0, latest_first: bool = False) -> list[Part]:

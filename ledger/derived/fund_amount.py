@@ -1,12 +1,14 @@
 """The fund amount, as defaults have reduced it and the house has raised it again."""
 
+from datetime import date
 from fractions import Fraction
 
 from ledger.derived.defaults import all_shares
 from ledger.derived.valuation import held
-from ledger.keys import Party
+from ledger.keys import ByAccount, Party
 from ledger.money import to_minor
 from ledger.records.fund import State
+from ledger.records.rounds import drawn_by
 from ledger.values import CONTRIBUTION
 
 
@@ -14,14 +16,39 @@ def full_amount(state: State) -> int:
     return sum(to_minor(s.fund_amount, s.currency) for s in state.rulebook.services.values() if s.fund_amount)
 
 
+def _is_reducible(state: State) -> bool:
+    rules = state.rulebook.sizing
+    return bool(rules and rules.reduced_by_use and state.defaults)
+
+
 def reduction(state: State) -> int:
     """The contributions applied, and what defaulters have left until it is repaid."""
-    rules = state.rulebook.sizing
-    if not (rules and rules.reduced_by_use and state.defaults):
+    if not _is_reducible(state):
         return 0
     draws = (draw for share in all_shares(state) for draw in share.draws)
     left = sum(held(state, account) for account in state.accounts.values() if account.party in state.defaults)
     return left + sum(draw.amount for draw in draws if draw.tranche == CONTRIBUTION)
+
+
+def drawn_after(state: State, day: date) -> ByAccount[int]:
+    """What realisations opened after the day have taken from each account."""
+    shares = (share for round in state.rounds.values() if round.position.day > day for share in round.shares)
+    return {key: sum(fences.values()) for key, fences in drawn_by(shares).items()}
+
+
+def reduction_on(state: State, day: date) -> int:
+    """As it stood when that day ended."""
+    if not _is_reducible(state):
+        return 0
+    reduced_by = reduction(state)
+    drawn = drawn_after(state, day)
+    for account in (each for each in state.accounts.values() if each.tranche == CONTRIBUTION):
+        default = state.defaults.get(account.party)
+        if default and default.day <= day:
+            reduced_by += sum(amount for repaid, amount in account.repaid.items() if repaid > day)
+        else:
+            reduced_by -= drawn.get(account.key, 0) + (held(state, account) if default else 0)
+    return reduced_by
 
 
 def proportion(state: State, party: Party = "", reduced_by: int | None = None) -> Fraction:

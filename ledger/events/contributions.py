@@ -3,7 +3,7 @@ from datetime import date
 from decimal import Decimal
 
 from ledger.events.base import Event, Movement, PartyAmount
-from ledger.keys import UNFENCED, CurrencyCode, Fence, TrancheName
+from ledger.keys import UNFENCED, CurrencyCode, Fence, Party, ServiceName, TrancheName
 from ledger.values import CONTRIBUTION
 
 
@@ -30,6 +30,29 @@ class Withdrawn(AccountAmount):
 
     def movements(self) -> Iterable[Movement]:
         return self.movement(f"is paid out, from {self.tranche}")
+
+
+class ContributionMoved(Event):
+    """Where a party's contributions form one sum, cash that counted for `source` counts for `target`."""
+
+    party: Party
+    source: ServiceName
+    target: ServiceName
+    currency: CurrencyCode
+    amount: int
+
+    def movements(self) -> Iterable[Movement]:
+        yield Movement(self.party, self.source, f"has moved out, to {self.target}", self.currency, self.amount)
+        yield Movement(self.party, self.target, f"has moved in, from {self.source}", self.currency, self.amount)
+
+
+class CashEarmarked(Event):
+    """Cash that was received for `source`, or for no service, is kept for `target`, which pays it out."""
+
+    source: ServiceName
+    target: ServiceName
+    currency: CurrencyCode
+    amount: int
 
 
 class RateSet(Event):

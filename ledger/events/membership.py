@@ -23,6 +23,7 @@ class RequirementNotified(PartyAmount):
     due: date
     clause: str
     scheduled: bool = False  # `due` is a contribution day
+    excused: int = 0  # the part that was drawn after the day of determination, and is not owed
 
     def movements(self) -> Iterable[Movement]:
         return self.movement("is required to hold", self.due, level=True)

@@ -7,6 +7,15 @@ from ledger.keys import UNFENCED, AccountKey, ByFence, CurrencyCode, Fence, Part
 
 
 @dataclass(slots=True)
+class UncalledGap:
+    """What an account lacked after its last fall, on the day `since`, as far as nobody has asked for it or paid it."""
+
+    since: date = date.min
+    amount: int = 0
+    number: int = 0  # how many earlier ones have become obligations
+
+
+@dataclass(slots=True)
 class Account:
     """`lots` is the part of the money that was paid in under each fence. It stays tagged, and is never moved."""
 
@@ -17,6 +26,9 @@ class Account:
     cash: int = 0
     required: int = 0
     notified: int = 0  # the last ordinary requirement, from which a replenishment's percentage is taken
+    excused: int = 0  # the part of `required` that was drawn after it was determined, and is not called
+    gap: UncalledGap = field(default_factory=UncalledGap)
+    repaid: dict[date, int] = field(default_factory=dict)  # by day: what went back to it as a defaulter
     resets: dict[date, int] = field(default_factory=dict)  # by day: the change in what is required above `notified`
     lots: ByFence[int] = field(default_factory=dict)
     assets: dict[str, int] = field(default_factory=dict)  # all but its own currency, in minor units of the asset's
@@ -27,6 +39,11 @@ class Account:
     @property
     def key(self) -> AccountKey:
         return account_key(self.party, self.service, self.tranche)
+
+    @property
+    def to_hold(self) -> int:
+        """What the party must keep up, and above which it has an excess."""
+        return self.required - self.excused
 
     def rise_to(self, required: int) -> int:
         """By how much such a requirement would change the part that lies above the last ordinary one."""

@@ -28,6 +28,7 @@ class Obligation:
     against: str = ""
     paid: int = 0
     scheduled: bool = False  # it is due on a contribution day, which an interim period may cancel
+    cancelled: int = 0  # what was still open when a lower requirement or another call ended it
 
     @property
     def outstanding(self) -> int:

@@ -3,7 +3,7 @@
 from ledger.derived.interim import lots_left
 from ledger.derived.valuation import held
 from ledger.events.collateral import AssetDeposited, AssetRedeemed, AssetReturned, AssetSold
-from ledger.events.contributions import Deposited, Withdrawn
+from ledger.events.contributions import ContributionMoved, Deposited, Withdrawn
 from ledger.events.defaults import CollateralFellShort
 from ledger.keys import CurrencyCode, Party, ServiceName, TrancheName, account_key
 from ledger.records.accounts import Account
@@ -11,7 +11,7 @@ from ledger.records.collateral import Sale
 from ledger.records.fund import State
 from ledger.state.evolution import evolves
 from ledger.state.interest import note_balance
-from ledger.state.obligations import meet_demands
+from ledger.state.obligations import book_gap, cut_demands, meet_demands, note_gap
 from ledger.values import CONTRIBUTION, HOUSE
 
 
@@ -21,8 +21,9 @@ def opened(state: State, party: Party, service: ServiceName, tranche: TrancheNam
 
 
 def note_fall(state: State, account: Account) -> None:
-    """Follow a change that may have lowered the balance, for interest and for the lots."""
+    """Follow a change that may have lowered the balance, for interest, the next contribution day and the lots."""
     note_balance(state, account)
+    note_gap(state, account)
     if account.lots:
         account.lots = lots_left(state, account)
 
@@ -30,6 +31,7 @@ def note_fall(state: State, account: Account) -> None:
 @evolves(Deposited)
 def _deposited(state: State, event: Deposited) -> None:
     account = opened(state, event.party, event.service, event.tranche, event.currency)
+    book_gap(state, account)
     account.add(event.amount, event.fence)
     account.has_contributed = True
     if event.tranche == CONTRIBUTION:
@@ -48,6 +50,17 @@ def _withdrawn(state: State, event: Withdrawn) -> None:
         account.required = max(0, account.required - event.amount)
 
 
+@evolves(ContributionMoved)
+def _moved(state: State, event: ContributionMoved) -> None:
+    source = state.account(event.party, event.source)
+    source.add(-event.amount)
+    note_fall(state, source)
+    target = state.account(event.party, event.target)
+    target.add(event.amount)
+    note_balance(state, target)
+    cut_demands(state, target)
+
+
 @evolves(CollateralFellShort)
 def _fell_short(state: State, event: CollateralFellShort) -> None:
     state.account(event.party, event.service, event.tranche).add(event.amount)
@@ -56,6 +69,7 @@ def _fell_short(state: State, event: CollateralFellShort) -> None:
 @evolves(AssetDeposited)
 def _asset_deposited(state: State, event: AssetDeposited) -> None:
     account = opened(state, event.party, event.service, CONTRIBUTION, state.currency(event.service))
+    book_gap(state, account)
     before = held(state, account)
     account.move(event.asset, event.quantity)
     account.has_contributed = True

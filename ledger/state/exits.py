@@ -50,5 +50,7 @@ def _settled(state: State, event: ExitSettled) -> None:
         notice.due[event.service] = day
         paid = event.cash + sum(value(state, account, asset, quantity) for asset, quantity in event.assets.items())
         notice.paid[event.service] = notice.paid.get(event.service, 0) + paid
-    account.required = account.notified = 0
+    elif event.party in state.defaults:
+        account.repaid[state.today] = account.repaid.get(state.today, 0) + event.cash
+    account.required = account.notified = account.excused = 0
     cut_demands(state, account)

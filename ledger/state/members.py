@@ -13,7 +13,7 @@ from ledger.records.fund import State
 from ledger.records.members import Member
 from ledger.state.accounts import opened
 from ledger.state.evolution import evolves
-from ledger.state.obligations import demand_requirement
+from ledger.state.obligations import book_gap, demand_requirement
 from ledger.values import CONTRIBUTION
 
 
@@ -28,7 +28,9 @@ def _admitted(state: State, event: MemberAdmitted) -> None:
 @evolves(RequirementNotified)
 def _notified(state: State, event: RequirementNotified) -> None:
     account = opened(state, event.party, event.service, CONTRIBUTION, event.currency)
+    book_gap(state, account)
     account.required = account.notified = event.amount
+    account.excused = event.excused
     if account.closed and event.party not in state.exits:
         account.closed = account.retained = None
     if event.scheduled:

@@ -2,7 +2,8 @@
 
 from msgspec.structs import asdict
 
-from ledger.derived.demands import needless_parts, undemanded
+from ledger.derived.deadlines import is_shown_if_cancelled
+from ledger.derived.demands import gap_to_meet, needless_parts, unasked
 from ledger.events.membership import RequirementNotified
 from ledger.events.obligations import (
     AdjustmentPostponed,
@@ -11,11 +12,12 @@ from ledger.events.obligations import (
     ObligationMet,
     ObligationRaised,
 )
-from ledger.records.accounts import Account
+from ledger.records.accounts import Account, UncalledGap
 from ledger.records.fund import State
 from ledger.records.obligations import Obligation
 from ledger.state.evolution import evolves
 from ledger.state.interest import note_late
+from ledger.values import CONTRIBUTION
 
 
 def add(state: State, obligation: Obligation) -> None:
@@ -36,7 +38,7 @@ def reduce(state: State, obligation: Obligation, *, cut: int = 0, paid: int = 0)
 def demand_requirement(state: State, account: Account, event: RequirementNotified) -> None:
     """What is already owed keeps its date, as far as it is still lacking; only the rest is newly demanded."""
     cut_demands(state, account)
-    if amount := undemanded(state, account):
+    if amount := unasked(state, account):
         demand = Obligation(
             id=event.id,
             kind=ObligationKind.CONTRIBUTION,
@@ -50,17 +52,40 @@ def demand_requirement(state: State, account: Account, event: RequirementNotifie
             scheduled=event.scheduled,
         )
         add(state, demand)
+    _narrow_gap(state, account)
+
+
+def note_gap(state: State, account: Account) -> None:
+    """After a fall, remember what the account lacks, for the next contribution day."""
+    if state.rounds and account.tranche == CONTRIBUTION and state.rulebook.requirements.contribution_days:
+        book_gap(state, account)
+        account.gap = UncalledGap(state.today, unasked(state, account), account.gap.number)
+
+
+def book_gap(state: State, account: Account) -> None:
+    """Before the account changes, a gap that is owed becomes a demand like any other, so that it keeps its day."""
+    if account.gap.amount and (demand := gap_to_meet(state, account)):
+        add(state, demand)
+        account.gap = UncalledGap(number=account.gap.number + 1)
+
+
+def _narrow_gap(state: State, account: Account) -> None:
+    if account.gap.amount:
+        account.gap.amount = min(account.gap.amount, unasked(state, account))
 
 
 def meet_demands(state: State, account: Account, paid: int = 0) -> None:
     """After a deposit, the demands that it makes needless count as paid."""
     for demand, part in needless_parts(state, account, paid=paid):
         reduce(state, demand, paid=part)
+    _narrow_gap(state, account)
 
 
 def cut_demands(state: State, account: Account) -> None:
     """After less is required or more is called, the demands that are needless are cut."""
     for demand, part in needless_parts(state, account, latest_first=True):
+        if part == demand.outstanding and is_shown_if_cancelled(state, demand):
+            demand.cancelled = part
         reduce(state, demand, cut=part)
 
 
@@ -68,7 +93,9 @@ def cut_demands(state: State, account: Account) -> None:
 def _raised(state: State, event: ObligationRaised) -> None:
     add(state, Obligation(raised=state.today, **asdict(event)))
     if event.kind == ObligationKind.REPLENISHMENT:
-        cut_demands(state, state.account(event.party, event.service))
+        account = state.account(event.party, event.service)
+        cut_demands(state, account)
+        _narrow_gap(state, account)
 
 
 @evolves(ObligationCut)

@@ -41,7 +41,7 @@ def matter_of(
     matter.occasions = {each.entry.number: each.at for each in covered}
     matter.restated = any(each.entry.replaces for each in covered)
     references = _references(walk, covered)
-    matter.payments = [row for row in owed if row.reference in references]
+    matter.payments = [row for row in owed if row.reference in references and (row.amount or row.status != "cancelled")]
     if not (matter.payments or walk.about.topics):  # a lower requirement has taken the place of a deficit
         return None
     FILLERS[walk.kind](walk, matter, covered, past)

@@ -5,6 +5,7 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
+from ledger.derived.demands import is_under_requirement
 from ledger.events.defaults import CertificateIssued, LayerApplied, RoundOpened
 from ledger.events.last_resort import ContractsTerminated
 from ledger.events.membership import RequirementNotified
@@ -24,13 +25,14 @@ from projections.notices.walk import NoticeOccasion, Walk
 def requirements(
     walk: Walk, matter: Matter, past: list[NoticeOccasion], owed: list[Any], since: datetime | None
 ) -> None:
+    state = walk.history.state
     notified: dict[str, list[tuple[NoticeOccasion, RequirementNotified]]] = {}
     for each in past:
         for event in each.events:
             if isinstance(event, RequirementNotified):
                 notified.setdefault(event.service, []).append((each, event))
     for service, (*earlier, (last, event)) in sorted(notified.items()):
-        if since and last.at < since:
+        if (since and last.at < since) or not is_under_requirement(state, state.account(matter.member, service)):
             continue
         currency = event.currency
         number = last.entry.number

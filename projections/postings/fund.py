@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ledger.events.contributions import Deposited, Withdrawn
+from ledger.events.contributions import CashEarmarked, ContributionMoved, Deposited, Withdrawn
 from ledger.events.obligations import ClaimPaid, ObligationCut, ObligationRaised
 from projections.postings.chart import Posting, cash, claims, clearing, holding, posts, transfer
 
@@ -19,6 +19,18 @@ def _withdrawn(event: Withdrawn) -> Iterable[Posting]:
     return transfer(
         holding(event.party, event.service, event.tranche), cash(event.service), event.currency, event.amount
     )
+
+
+@posts(ContributionMoved)
+def _moved(event: ContributionMoved) -> Iterable[Posting]:
+    party = event.party
+    yield from transfer(holding(party, event.source), holding(party, event.target), event.currency, event.amount)
+    yield from transfer(cash(event.target), cash(event.source), event.currency, event.amount)
+
+
+@posts(CashEarmarked)
+def _earmarked(event: CashEarmarked) -> Iterable[Posting]:
+    return transfer(cash(event.target), cash(event.source), event.currency, event.amount)
 
 
 @posts(ClaimPaid)

@@ -7,6 +7,7 @@ from ledger import History, Refusal
 from ledger.instants import TICK, instant
 from ledger.money import to_decimal
 from ledger.values import Name
+from projections.dates import dates, moved_dates
 from projections.declaration import AUDIT, Filters, Money, Note, declare
 from projections.figures import Figures, PartyFigure, changes, figures, steps
 from projections.revision_notes import change_of_revision
@@ -43,10 +44,21 @@ def diff(history: History, options: DiffOptions) -> Iterator[FigureChange | Note
         amounts = (to_decimal(n, key.currency) for n in (before.get(key, 0), after.get(key, 0), changed[key]))
         was, now, change = amounts
         yield FigureChange(key.party, key.service, key.currency, key.name, was, now, change, causes[key])
+    yield from _moved(other, history, options)
     then = other.as_of.astimezone(history.rulebook.zone)
     yield Note(f"Before is as of {then:%Y-%m-%d %H:%M:%S %Z}, as known at entry {other.entry}, {other.hash}.")
     if revised := change_of_revision(other, history):
         yield Note(revised)
+
+
+def _moved(earlier: History, later: History, options: DiffOptions) -> Iterator[Note]:
+    """The rows are sums of money, so a day that has moved is told in a note."""
+    before = dates(earlier.state)
+    after = dates(later.state)
+    for key in moved_dates(before, after):
+        if options.member in (None, key.party) and options.service in (None, key.service or options.service):
+            about = ", ".join(filter(None, (key.party, key.service, key.reference)))
+            yield Note(f"{about}: {key.what}: {before.get(key, 'none')} before, {after.get(key, 'none')} after.")
 
 
 def _other(history: History, options: DiffOptions) -> History:

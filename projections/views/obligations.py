@@ -9,11 +9,11 @@ from ledger.derived.deadlines import current_obligations, due_time, is_overdue, 
 from ledger.derived.demands import DEMANDS
 from ledger.events.obligations import KINDS
 from ledger.instants import TICK, instant
-from ledger.money import to_decimal
+from ledger.money import show, to_decimal
 from ledger.records.obligations import Obligation
 from ledger.state import State, evolve
 from ledger.values import Name, Word
-from projections.declaration import FUND, Filters, Money, declare
+from projections.declaration import FUND, Filters, Money, Note, declare
 
 
 class ObligationFilters(Filters):
@@ -46,7 +46,7 @@ class Due(NamedTuple):
     totals=("amount", "outstanding"),
     extras=("due_time", "reference", "cause", "clause", "raised", "tranche"),
 )
-def obligations(history: History, options: ObligationFilters) -> Iterator[Due]:
+def obligations(history: History, options: ObligationFilters) -> Iterator[Due | Note]:
     """What is owed to the house and by it, by when, and whether it has been paid."""
     if options.kind not in (None, *KINDS):
         message = f"there is no kind {options.kind!r}; there are {', '.join(sorted(KINDS))}"
@@ -58,7 +58,7 @@ def obligations(history: History, options: ObligationFilters) -> Iterator[Due]:
         (*current, *(on_its_day(state, o) for o in state.archive or ())),
         key=lambda o: (o.kind, o.service, o.currency, o.due, o.party, o.id),
     ):
-        superseded = o.kind in DEMANDS and not o.amount
+        superseded = o.kind in DEMANDS and not (o.amount or o.cancelled)
         if options.kind in (None, o.kind) and not superseded and (o.outstanding or not options.unsettled):
             amount = to_decimal(o.amount, o.currency)
             outstanding = to_decimal(o.outstanding, o.currency)
@@ -78,11 +78,14 @@ def obligations(history: History, options: ObligationFilters) -> Iterator[Due]:
                 o.clause,
                 due_time(state, o),
             )
+            if o.cancelled and options.member in (None, o.party) and options.service in (None, o.service):
+                unpaid = show(o.cancelled, o.currency)
+                yield Note(f"{unpaid} of the {o.kind} {o.id}, owed by {o.party}, was unpaid when it was cancelled.")
 
 
 def status(state: State, obligation: Obligation) -> str:
     if not obligation.outstanding:
-        return "settled"
+        return "cancelled" if obligation.cancelled else "settled"
     return "overdue" if is_overdue(state, obligation) else "open"
 
 

@@ -1,4 +1,5 @@
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import date, datetime
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -6,6 +7,8 @@ from zoneinfo import ZoneInfo
 from pydantic import Field
 
 from ledger import Entry, History, Refusal
+from ledger.derived.deadlines import stated_exit_releases
+from ledger.derived.exits import takes_effect
 from ledger.derived.valuation import held
 from ledger.instants import BEGINNING, TICK, instant
 from ledger.money import to_decimal
@@ -56,10 +59,12 @@ class _Member:
         self.state = state
         self.party = party
         self.zone = zone
+        self._seen = state.now
         self._settled: _Sums = {}
         self._movements: dict[_Account, list[StatementLine]] = {}
         # Of an obligation that is brought forward, only what is still outstanding belongs to the period.
-        for o in state.obligations.get(party, {}).values():
+        self._exits = self._exit_releases()
+        for o in (*state.obligations.get(party, {}).values(), *self._exits.values()):
             self._add(self._settled, o, -o.paid, -o.paid)
         self._opening = self._closing = self._sums()
 
@@ -74,10 +79,24 @@ class _Member:
     def settle(self, o: Obligation) -> None:
         self._add(self._settled, o, o.amount, o.paid)
 
+    def _exit_releases(self) -> dict[str, Obligation]:
+        state = self.state
+        if self.party not in state.exits:
+            return {}
+        accounts = (account for account in state.accounts.values() if account.party == self.party)
+        return {release.id: release for release in stated_exit_releases(state, accounts)}
+
+    def _follow_exit(self) -> None:
+        """A leaver's release is in no archive, so what was paid of one is kept here when the party joins anew."""
+        earlier = self._exits
+        self._exits = self._exit_releases()
+        for gone in (release for id, release in earlier.items() if id not in self._exits):
+            self.settle(replace(gone, amount=gone.paid))
+
     def _sums(self) -> _Sums:
         state = self.state
         sums = dict(self._settled)
-        for o in state.obligations.get(self.party, {}).values():
+        for o in (*state.obligations.get(self.party, {}).values(), *self._exits.values()):
             self._add(sums, o, o.amount, o.paid)
         for a in state.accounts.values():
             if a.party == self.party:
@@ -85,18 +104,27 @@ class _Member:
         return sums
 
     def _line(
-        self, key: _Account, kind: str, at: datetime, sums: tuple[int, int], entry: Entry | None = None
+        self, key: _Account, kind: str, at: datetime, sums: tuple[int, int], words: str = "", entry: Entry | None = None
     ) -> StatementLine:
         called, posted = (to_decimal(amount, key.currency) for amount in sums)
-        words = _described(entry) if entry else "revaluation" if kind == "movement" else kind
         local = at.astimezone(self.zone)
         number = entry.number if entry else None
         ref = entry.ref if entry else ""
         where = (self.party, key.service, key.currency, key.name)
-        return StatementLine(*where, local.date(), number, words, called, posted, kind, local, ref)
+        return StatementLine(*where, local.date(), number, words or kind, called, posted, kind, local, ref)
 
     def catch_up(self, at: datetime, entry: Entry | None = None) -> None:
+        """Give a line to each change since the last, which is the entry's work or else that of time."""
+        since = self._seen
         self.state.now = at
+        leaves = None if entry else takes_effect(self.state, self.party)
+        if leaves and since < leaves <= at and not self._exits and self._exit_releases():
+            self._note(leaves, "exit takes effect")
+        self._note(at, _described(entry) if entry else "revaluation", entry)
+
+    def _note(self, at: datetime, words: str, entry: Entry | None = None) -> None:
+        self.state.now = self._seen = at
+        self._follow_exit()
         before = self._closing
         self._closing = self._sums()
         for key in {**before, **self._closing} if before != self._closing else ():
@@ -104,7 +132,7 @@ class _Member:
             now = self._closing.get(key, (0, 0))
             if was != now:
                 change = (now[0] - was[0], now[1] - was[1])
-                self._movements.setdefault(key, []).append(self._line(key, "movement", at, change, entry))
+                self._movements.setdefault(key, []).append(self._line(key, "movement", at, change, words, entry))
 
     def lines(self, since: datetime | None, end: datetime) -> Iterator[StatementLine]:
         self.catch_up(end)

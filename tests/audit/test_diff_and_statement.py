@@ -35,6 +35,7 @@ def test_between_two_states_of_knowledge(book):
     assert changes(book.history(), from_known_entry=21, member="B") == {
         "bore: fund, default of D": (10, 16, "21 (restated by 23)"),
         "held": (10, 24, "21 (restated by 23), 22"),
+        "owes: contribution": (10, 0, "time"),
     }
     book.record(Void(target="late", reason="wrong"), restate=True)
     assert changes(book.history("2025-02-21"), from_known_entry=23) == {"held": (40, 20, "22 (voided by 24)")}

@@ -79,7 +79,11 @@ def _print_changes(preview: UpgradePreview) -> None:
         say("Upgraded is after dfl upgrade, and restated after dfl upgrade --restate.", wrap=True)
         print_table(Layout(UpgradedFigure._fields, ("service", "currency", "figure")), preview.rows)
     else:
-        say("\nNo party's figures would differ" + (", apart from what follows." if preview.misfits else "."), "bold")
+        follows = preview.misfits or preview.dates
+        say("\nNo party's figures would differ" + (", apart from what follows." if follows else "."), "bold")
+    if preview.dates:
+        say("\nDates that would differ", "bold")
+        print_table(Layout(preview.dates[0]._fields, ("service", "what")), preview.dates)
     if preview.misfits:
         say("\nEntries that the latest revision refuses", "bold")
         for misfit in preview.misfits:

@@ -174,7 +174,11 @@ def _print_row(label: str, text: str, style: str = "") -> None:
 
 
 def _content(replayed: "Replayed") -> dict[str, Any]:
-    return {"rows": list(map(plain_row, replayed.rows)), "misfits": list(map(plain_row, replayed.misfits))}
+    return {
+        "rows": list(map(plain_row, replayed.rows)),
+        "dates": list(map(plain_row, replayed.dates)),
+        "misfits": list(map(plain_row, replayed.misfits)),
+    }
 
 
 def _print_replayed(replayed: "Replayed") -> None:
@@ -183,7 +187,10 @@ def _print_replayed(replayed: "Replayed") -> None:
         say("Difference by party", "bold")
         print_table(Layout(replayed.rows[0]._fields, ("service", "currency", "figure")), replayed.rows)
     else:
-        say("No party's figures differ.", "bold")
+        say("No party's amounts differ." if replayed.dates else "No party's figures differ.", "bold")
+    if replayed.dates:
+        say("\nDates that differ", "bold")
+        print_table(Layout(replayed.dates[0]._fields, ("service", "what")), replayed.dates)
     if replayed.misfits:
         say()
         say("Commands that no longer fit, and were left out", "bold")

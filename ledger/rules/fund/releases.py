@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ledger.commands.contributions import ApproveRelease, RejectRelease, RequestRelease, SettleRelease
+from ledger.derived.demands import accounts_in_sum
 from ledger.derived.standing import pending
 from ledger.derived.valuation import held, listing, value
 from ledger.events import Event
@@ -166,7 +167,7 @@ def returned(state: State, account: Account, asset: str, quantity: int) -> Event
 def shrink_releases(state: State, account: Account, left: int) -> Iterator[Event]:
     """Cut releases to the excess that a realisation leaves. One that was out of its reach stays."""
     releases = pending(state, account)
-    too_much = sum(release.amount for release in releases) - max(0, left - account.required)
+    too_much = sum(release.amount for release in releases) - max(0, left - account.to_hold)
     reachable = [r for r in releases if not r.overdue(state.today) or account.party in state.defaults]
     return shrink(state, account, reachable, too_much)
 
@@ -221,7 +222,13 @@ def _within_holding(state: State, account: Account, asset: str, quantity: int, o
 
 
 def _excess(state: State, account: Account) -> int:
-    return held(state, account) - account.required - (account.retained or 0)
+    return held(state, account) - account.to_hold - (account.retained or 0) - _lacking_elsewhere(state, account)
+
+
+def _lacking_elsewhere(state: State, account: Account) -> int:
+    """Where a party's contributions form one sum, what the other parts of it lack together."""
+    others = (each for each in accounts_in_sum(state, account.party, account.service) if each.key != account.key)
+    return max(0, sum(a.to_hold + sum(r.amount for r in pending(state, a)) - held(state, a) for a in others))
 
 
 def _within_excess(state: State, account: Account, amount: int, others: list[Release], overdue: bool = False) -> None:
@@ -239,4 +246,6 @@ def _within_excess(state: State, account: Account, amount: int, others: list[Rel
             f"{account.service}: it holds {show(holds, currency)}, against a requirement of "
             f"{show(account.required, currency)} and other releases of {show(promised, currency)}"
         ) + (f"; {show(account.retained, currency)} is kept back" if account.retained else "")
+        if lacking := _lacking_elsewhere(state, account):
+            message += f"; it lacks {show(lacking, currency)} in its other services"
         raise Refusal("release-exceeds-excess", message, clause=clause, field="amount")

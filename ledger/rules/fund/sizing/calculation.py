@@ -9,7 +9,7 @@ from ledger.derived.averages import Window, window
 from ledger.derived.cover import fund_size, unstressed
 from ledger.derived.defaults import is_realised
 from ledger.derived.exits import exit_date, has_left, release_day
-from ledger.derived.fund_amount import proportion
+from ledger.derived.fund_amount import proportion, reduction_on
 from ledger.events import Event
 from ledger.events.sizing import FundAmountReached, RequirementsCalculated
 from ledger.events.working import Figure
@@ -20,8 +20,8 @@ from ledger.refusals import Refusal
 from ledger.rulebook.treasury import Sizing
 from ledger.rules.deciding import Occasion, decides
 from ledger.rules.fund.due_days import deadlines
-from ledger.rules.fund.repayments import repay_excess
 from ledger.rules.fund.requirements import notify
+from ledger.rules.fund.sizing.adjustment import adjusted, determined_on
 from ledger.rules.fund.sizing.shares import Calculation, SizingBasis
 from ledger.rules.lookups import account_of, in_currency, market_named, not_in_default, participant, provided
 from ledger.values import HOUSE
@@ -44,7 +44,8 @@ def _calculate(state: State, command: CalculateRequirements, occasion: Occasion)
     parties = [name for name in sorted(state.members) if _takes_part(state, name, service, period.last, due)]
     if not parties:
         raise period.lacks_margin(rules.clause)
-    calculation = Calculation(state, service, rules, period, parties)
+    reduced_by = reduction_on(state, determined_on(state))
+    calculation = Calculation(state, service, rules, period, parties, reduced_by)
     if rules.margin_percent and rules.method == "percent-of-margin":
         amounts = calculation.highest_average(rules.margin_percent)
         basis = SizingBasis(methods.HIGHEST_AVERAGE)
@@ -54,22 +55,22 @@ def _calculate(state: State, command: CalculateRequirements, occasion: Occasion)
         calculation.average(successors)
         percent = None if service in state.transitioned else own.transition_percent
         amounts = calculation.percent_of_average(percent) if percent else {}
-        if percent and sum(calculation.rounded(*each) for each in amounts.items()) < fund * proportion(state):
+        fund_amount = fund * proportion(state, reduced_by=reduced_by)
+        if percent and sum(calculation.rounded(*each) for each in amounts.items()) < fund_amount:
             basis = SizingBasis(methods.PERCENT_OF_AVERAGE, inputs, percent)
         else:
             if percent and not command.member:
                 yield FundAmountReached(service=service, day=period.last)
             amounts = _shared(state, calculation, fund, successors)
             basis = SizingBasis((_BY_VOLUME_TOO if own.volume_percent else _BY_MARGIN)[rules.discount], inputs)
-    stays = [name for name in parties if not _is_released(state, name, service, due)]
+    stays = [name for name in parties if _gets_a_requirement(state, name, service, due)]
     results = calculation.finish({name: amounts[name] for name in stays if command.member in (None, name)})
     if not command.additional and not command.member:
         yield RequirementsCalculated(service=service)
     ended = {} if command.member else dict.fromkeys(_no_longer_funded(state, service, {*stays, HOUSE}), 0)
-    yield from notify(state, occasion, service, ended | results, when)
-    for party, amount in results.items() if state.rulebook.requirements.repay_excess else ():
-        if state.members[party].funder == party:
-            yield from repay_excess(state, occasion, state.account(party, service), amount)
+    yield from adjusted(
+        state, occasion, service, results, list(notify(state, occasion, service, ended | results, when))
+    )
     yield calculation.working(basis, results)
 
 
@@ -90,11 +91,20 @@ def _check(state: State, command: CalculateRequirements, rules: Sizing) -> None:
 def _takes_part(state: State, name: str, service: ServiceName, as_at: date, due: date) -> bool:
     """A member that joined after the day of determination keeps its first requirement."""
     member = state.members[name]
-    if member.admitted.get(service, date.max) > as_at or not member.funder or {name, member.funder} & {*state.defaults}:
+    if member.admitted.get(service, date.max) > as_at or not member.funder:
+        return False
+    defaults = (state.defaults[party] for party in (name, member.funder) if party in state.defaults)
+    if any(default.day <= determined_on(state) for default in defaults):
         return False
     if as_at < state.today and (exit_date(state, name) or date.max) > as_at:
         return True
     return not _is_released(state, name, service, due)
+
+
+def _gets_a_requirement(state: State, name: str, service: ServiceName, due: date) -> bool:
+    """One that has defaulted or left since the day of determination has its weight, and no more."""
+    in_default = {name, state.members[name].funder} & {*state.defaults}
+    return not in_default and not _is_released(state, name, service, due)
 
 
 def _is_released(state: State, name: str, service: ServiceName, due: date) -> bool:

@@ -7,7 +7,7 @@ from math import ceil
 from typing import Any, NamedTuple
 
 from ledger.derived.averages import Window, last_business_days
-from ledger.derived.fund_amount import proportion, reduction
+from ledger.derived.fund_amount import proportion
 from ledger.events.working import Figure, Working
 from ledger.keys import ByParty, Party, ServiceName
 from ledger.money import pro_rata, to_minor
@@ -35,7 +35,13 @@ class Calculation:
     """One service's calculation. Each method gives exact amounts, and notes its steps for `explain`."""
 
     def __init__(
-        self, state: State, service: ServiceName, rules: Sizing, window: Window, parties: Sequence[Party]
+        self,
+        state: State,
+        service: ServiceName,
+        rules: Sizing,
+        window: Window,
+        parties: Sequence[Party],
+        reduced_by: int,
     ) -> None:
         self.state = state
         self.service = service
@@ -44,7 +50,6 @@ class Calculation:
         self.parties = parties
         self.currency = state.currency(service)
         self.own = state.rulebook.services[service]
-        reduced_by = reduction(state)
         self.scales = {party: proportion(state, party, reduced_by) for party in parties}
         self.minimums = {
             party: minimum(state, member, service, self.scales[party]) if member.funder == party else 0

@@ -1,0 +1,43 @@
+"""Sums that were owed, and that the views left out."""
+
+from collections.abc import Iterable, Iterator
+
+from ledger.derived import deadlines, demands
+from ledger.records.accounts import Account
+from ledger.records.fund import State
+from ledger.records.obligations import Obligation
+from ledger.revisions.corrections import RuleCorrection
+
+CONTRIBUTION_DAY = RuleCorrection(
+    2,
+    "shortfall-is-due-on-the-contribution-day",
+    "Nasdaq 1.9A.13",
+    "What a default took and no replenishment called falls due on the first contribution day after the interim period.",
+)
+CANCELLED = RuleCorrection(
+    2,
+    "cancelled-deficit-is-listed",
+    "Nasdaq 1.9A.16",
+    "A deficit, or an overdue contribution, that a lower requirement or another call ends is listed as cancelled.",
+)
+EXITS = RuleCorrection(
+    2,
+    "exit-release-is-stated",
+    "Nasdaq 1.9A.39",
+    "What is owed to a leaver is shown in its statement and in diff.",
+)
+
+
+@CONTRIBUTION_DAY.replaced(demands.gap_to_meet)
+def _only_when_notified(state: State, account: Account) -> Obligation | None:
+    return None
+
+
+@CANCELLED.replaced(deadlines.is_shown_if_cancelled)
+def _left_out(state: State, demand: Obligation) -> bool:
+    return False
+
+
+@EXITS.replaced(deadlines.stated_exit_releases)
+def _none_stated(state: State, accounts: Iterable[Account]) -> Iterator[Obligation]:
+    return iter(())
