@@ -13,7 +13,7 @@ from ledger.receipts import Caution, ChangedFigure, Outdated, RateUsed, Repeated
 from projections import VIEWS
 from projections.declaration import View
 from projections.effects import Effect, Restatement
-from projections.upgrading import UpgradedFigure
+from projections.upgrading import UpgradedDate, UpgradedFigure
 from projections.what_if import Misfit
 
 Schema = dict[str, Any]
@@ -107,6 +107,7 @@ def components() -> dict[str, Schema]:
                 **dict.fromkeys(("revision", "earliest", "latest"), WHOLE),
                 "corrections": list_of(record({"revision": WHOLE, "name": TEXT, "clause": TEXT, "summary": TEXT})),
                 "rows": list_of(record(columns(UpgradedFigure))),
+                "dates": list_of(record(columns(UpgradedDate))),
                 "misfits": list_of(record(columns(Misfit))),
                 "warnings": list_of(TEXT),
             }
