@@ -13,7 +13,7 @@ from ledger.events.collateral import AssetSold
 from ledger.events.defaults import CertificateIssued, CollateralRecorded, LayerApplied, LossRecorded
 from ledger.events.last_resort import GainsDistributed, VoteClosed
 from ledger.events.obligations import ObligationCut, ObligationMet, ObligationRaised
-from ledger.events.recoveries import Recovered
+from ledger.events.recoveries import ProceedsPassedOn, Recovered
 from ledger.events.working import WordedWorking, Working
 from ledger.money import to_decimal
 from ledger.records.defaults import Default
@@ -147,6 +147,8 @@ def _happenings(event: Event, defaulter: str, references: set[str]) -> Iterator[
     elif isinstance(event, LossRecorded | CollateralRecorded | Recovered):
         detail = "insurer" if getattr(event, "from_insurer", False) else ""
         yield Happening(topic, detail, event.service, event.currency), defaulter, event.amount
+    elif isinstance(event, ProceedsPassedOn):
+        yield Happening(topic, "", "", event.currency), defaulter, event.amount
     elif isinstance(event, CertificateIssued):
         yield Happening(topic, str(event.number), "", event.currency), defaulter, event.excess_loss
     elif isinstance(event, AssetSold):

@@ -25,6 +25,7 @@ _SENTENCES = {
     "obligation-met": "{kind}{where}: {amount} is paid {direction} {parties}",
     "obligation-cut": "{kind}{where}: {amount} owed {direction} {parties} is cancelled",
     "recovered": "{amount} is recovered{where}{source}, net of costs",
+    "proceeds-passed-on": "Insurance proceeds of {amount} are no longer needed, and pass to other defaults",
     "vote-closed": "The vote on a cash call{where} is {detail}",
 }
 

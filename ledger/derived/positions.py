@@ -1,11 +1,13 @@
 """The fund as a declaration or a realisation finds it."""
 
+from collections import Counter
+
 from ledger.derived.defaults import all_shares
 from ledger.derived.exits import liable_before
 from ledger.derived.interim import open_window
 from ledger.derived.standing import answering
 from ledger.events.obligations import ObligationKind
-from ledger.keys import ByService, Fence, Party, is_period_fence
+from ledger.keys import AccountKey, ByAccount, ByService, Fence, Party, is_period_fence
 from ledger.records.accounts import Account
 from ledger.records.defaults import AtDeclaration, Default
 from ledger.records.fund import State
@@ -16,6 +18,7 @@ from ledger.records.rounds import drawn_by
 def capture(state: State) -> Position:
     """The position for a round that is opened now."""
     windows = {service: fence for service in state.refill_windows if (fence := open_window(state, service))}
+    other_losses = {ref: loss.debits for ref, loss in state.non_default_losses.items() if loss.debits}
     return Position(
         day=state.today,
         edition=state.edition,
@@ -29,7 +32,17 @@ def capture(state: State) -> Position:
         policy=state.policy,
         pledges=dict(state.pledges),
         parts={name: dict(member.parts) for name, member in state.members.items() if member.parts},
+        other_losses=other_losses,
+        simultaneous=[ref for ref in other_losses if state.non_default_losses[ref].first_borne == state.now],
     )
+
+
+def capital_freed(state: State, position: Position) -> ByAccount[int]:
+    """What non-default losses had taken at the position, and have given back since."""
+    freed: Counter[AccountKey] = Counter()
+    for ref, debits in position.other_losses.items():
+        freed += Counter(debits) - Counter(state.non_default_losses[ref].debits)
+    return dict(freed)
 
 
 def _stake(state: State, account: Account, windows: ByService[Fence]) -> Stake:

@@ -17,6 +17,14 @@ class Recovered(Event):
     from_insurer: bool = False
 
 
+class ProceedsPassedOn(Event):
+    """Insurance proceeds that this default no longer needs leave it, to be recovered for others."""
+
+    defaulter: Party
+    currency: CurrencyCode
+    amount: int
+
+
 class RecoveryRatesFixed(Event):
     """Rates that a recovery, counted from 0, came to need after its day."""
 

@@ -1,9 +1,9 @@
 """Losses that no default has caused: those that the house or its members bear, and payments lost at a bank."""
 
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime
 
-from ledger.keys import ByAccount, ByParty, CurrencyCode, LayerName, Party, ServiceName
+from ledger.keys import ByAccount, ByParty, CurrencyCode, LayerName, Party, ServiceName, account_key
 
 
 @dataclass(slots=True)
@@ -46,6 +46,14 @@ class NonDefaultLoss:
     amount: int = 0
     recovered: int = 0
     bearers: list[LossBearer] = field(default_factory=list)
+    first_borne: datetime | None = None
+
+    @property
+    def debits(self) -> ByAccount[int]:
+        """What is still out of each account."""
+        return {
+            account_key(each.party, each.service, each.layer): each.debited for each in self.bearers if each.debited
+        }
 
     @property
     def unallocated(self) -> int:

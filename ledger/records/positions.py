@@ -66,3 +66,5 @@ class Position:
     policy: Policy | None
     pledges: ByParty[int]
     parts: ByParty[ByService[int]]  # what another party contributes for each participant
+    other_losses: dict[str, ByAccount[int]]  # what each non-default loss had taken of the house's capital
+    simultaneous: list[str]  # those of them that were realised with this round

@@ -1,5 +1,7 @@
 """Declarations, their figures, calls, cover and recoveries."""
 
+from msgspec import structs
+
 from ledger.derived.calls import requirements_called_on
 from ledger.derived.defaults import instalment_now
 from ledger.derived.positions import declared_now
@@ -15,7 +17,7 @@ from ledger.events.defaults import (
     Pledged,
     PrioritySet,
 )
-from ledger.events.recoveries import ClaimAssigned, Recovered, RecoveryRatesFixed, Redistributed
+from ledger.events.recoveries import ClaimAssigned, ProceedsPassedOn, Recovered, RecoveryRatesFixed, Redistributed
 from ledger.records.defaults import CallRequest, Loss, MarginCollateral, add_to
 from ledger.records.fund import State
 from ledger.records.positions import Policy, Rate
@@ -77,6 +79,21 @@ def _written_off(state: State, event: CallWrittenOff) -> None:
 @evolves(CertificateIssued)
 def _certificate_issued(state: State, event: CertificateIssued) -> None:
     state.defaults[event.defaulter].certificates = event.number
+
+
+@evolves(ProceedsPassedOn)
+def _passed_on(state: State, event: ProceedsPassedOn) -> None:
+    """They come off the latest instalments."""
+    instalments = state.defaults[event.defaulter].instalments
+    left = event.amount
+    for index, instalment in reversed(list(enumerate(instalments))):
+        recovered = instalment.recovered
+        if recovered.from_insurer and recovered.currency == event.currency:
+            part = min(left, recovered.amount)
+            instalments[index] = instalment._replace(
+                recovered=structs.replace(recovered, amount=recovered.amount - part)
+            )
+            left -= part
 
 
 @evolves(Recovered)

@@ -37,6 +37,8 @@ def _recorded(state: State, event: NonDefaultLossRecorded) -> None:
 @evolves(NonDefaultLossBorne)
 def _borne(state: State, event: NonDefaultLossBorne) -> None:
     _bearer(state, event).borne += event.amount
+    loss = state.non_default_losses[event.loss]
+    loss.first_borne = loss.first_borne or state.now
 
 
 @evolves(NonDefaultLossRecovered)

@@ -11,7 +11,7 @@ from ledger.events.other_losses import (
     NonDefaultLossReturned,
     RecoveredFromBank,
 )
-from ledger.events.recoveries import Recovered, Redistributed
+from ledger.events.recoveries import ProceedsPassedOn, Recovered, Redistributed
 from projections.postings.chart import Posting, cash, claims, clearing, exchange, holding, posts, transfer
 
 
@@ -46,6 +46,11 @@ def _bridged(event: CallsBridged) -> Iterator[Posting]:
 @posts(Recovered)
 def _recovered(event: Recovered) -> Iterable[Posting]:
     return transfer(cash(event.service), clearing("recoveries", event.defaulter), event.currency, event.amount)
+
+
+@posts(ProceedsPassedOn)
+def _passed_on(event: ProceedsPassedOn) -> Iterable[Posting]:
+    return transfer(clearing("recoveries", event.defaulter), cash(""), event.currency, event.amount)
 
 
 @posts(Redistributed)

@@ -46,9 +46,15 @@ def test_the_export_replays_into_either_store(dfl, frozen, location):
 def test_every_type_of_event_is_frozen_or_in_the_book_that_is_frozen_next(dfl, tmp_path):
     record_every_event(coming := str(tmp_path / "book.db"))
     dfl("verify", "--book", coming)
-    play("crossings/nasdaq-recovery-keeps-its-rate", tmp_path / "case.db").close()  # that book has one currency
+    # That book has one currency, and a policy in place of proceeds.
+    cases = {
+        tmp_path / f"{name}.db": name
+        for name in ("nasdaq-recovery-keeps-its-rate", "ice-freed-insurance-goes-to-next-default")
+    }
+    for location, name in cases.items():
+        play(f"crossings/{name}", location).close()
     stored = set()
-    for location in (coming, tmp_path / "case.db", *(folder / "export.zip" for folder in FORMATS)):
+    for location in (coming, *cases, *(folder / "export.zip" for folder in FORMATS)):
         with Book.open(location, read_only=True) as book:
             stored |= {event["event"] for entry in book.history().recorded() for event in entry.data["events"]}
     assert stored == set(EVENTS), "add a command to every-event.txt that gives each new event"

@@ -1,17 +1,21 @@
 """Money that the text makes liable, and that stood idle."""
 
 from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 
 from ledger.derived import valuation
 from ledger.derived.valuation import ValueForLosses, held
+from ledger.events import Event
 from ledger.keys import Party, ServiceName
 from ledger.records.accounts import Account
 from ledger.records.fund import State
 from ledger.records.positions import Position
-from ledger.records.rounds import Round
+from ledger.records.rounds import Round, Share
 from ledger.revisions.corrections import RuleCorrection
 from ledger.rulebook.layers import BaseLayer
-from ledger.rules.defaults import realise
+from ledger.rules.deciding import Occasion
+from ledger.rules.defaults import proceeds, realise
+from ledger.rules.non_default_losses import rivalry
 from ledger.rules.waterfall import run as running
 from ledger.rules.waterfall import survivors, today, top_ups
 from ledger.rules.waterfall.claims import Claim
@@ -49,6 +53,28 @@ LATER_DEFAULTER = RuleCorrection(
     "LCH Rules 28 and 29",
     "A member that defaults later still bears its share of an earlier default, from what is left of its contribution.",
 )
+FREED_PROCEEDS = RuleCorrection(
+    2,
+    "freed-insurance-passes-on",
+    "ICE Rule 1103(e)",
+    "Proceeds that one default no longer needs go to the others before any go back to the insurer.",
+)
+SHARED_CAPITAL = RuleCorrection(
+    2,
+    "senior-capital-is-shared-again",
+    "Nasdaq 1.9A.11 and 1.9A.25(viii)",
+    "Capital that a default shares with a non-default loss is shared again when the default's part of it rises.",
+)
+
+
+@FREED_PROCEEDS.replaced(proceeds.pass_on_freed)
+def _back_to_the_insurer(state: State, occasion: Occasion, events: Sequence[Event]) -> Iterator[Event]:
+    return iter(())
+
+
+@SHARED_CAPITAL.replaced(rivalry.make_room_for_defaults)
+def _as_first_shared(state: State, occasion: Occasion, shares: Mapping[str, Sequence[Share]]) -> Iterator[Event]:
+    return iter(())
 
 
 @LATER_MONEY.replaced(today.with_later_money)

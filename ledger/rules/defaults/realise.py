@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ledger.commands.defaults import Realise
 from ledger.derived.defaults import borne, is_realised, out_of_pocket, uncovered
-from ledger.derived.positions import capture
+from ledger.derived.positions import capital_freed, capture
 from ledger.derived.valuation import held
 from ledger.events import Event
 from ledger.events.defaults import CallWrittenOff, DefaultRealised, RoundOpened
@@ -21,8 +21,10 @@ from ledger.revising import revised
 from ledger.rulebook.concepts import Funded, Source, Until
 from ledger.rules.deciding import Occasion, after, decides
 from ledger.rules.defaults.certificates import certificates, has_risen
+from ledger.rules.defaults.proceeds import pass_on_freed
 from ledger.rules.defaults.true_up import true_up
 from ledger.rules.non_default_losses.bearing import at_realisation
+from ledger.rules.non_default_losses.rivalry import make_room_for_defaults
 from ledger.rules.waterfall.claims import Case
 from ledger.rules.waterfall.rounds import RoundsRun, run_rounds
 
@@ -46,7 +48,19 @@ def _realise(state: State, command: Realise, occasion: Occasion) -> Iterator[Eve
         events = list(at_realisation(state, occasion, trial.shares if trial else []))
         yield from events
         state = after(state, events)
-    rounds, cases, outcome = _run(state, occasion)
+    realisation = _run(state, occasion)
+    shares = {name: result.shares for name, result in realisation.outcome.rounds.items()}
+    if events := list(make_room_for_defaults(state, occasion, shares)):
+        yield from events
+        state = after(state, events)
+        realisation = _run(state, occasion)
+    events = list(_post(state, occasion, realisation))
+    yield from events
+    yield from pass_on_freed(state, occasion, events)
+
+
+def _post(state: State, occasion: Occasion, realisation: Realisation) -> Iterator[Event]:
+    rounds, cases, outcome = realisation
     for round in rounds:
         known = state.rounds[round.id].defaulters if round.id in state.rounds else []
         if joining := tuple(name for name in round.defaulters if name not in known):
@@ -109,12 +123,18 @@ def round_to_join(state: State, defaulter: Party) -> int | None:
 @revised
 def still_open(state: State) -> list[Party]:
     """The realised defaults whose shares can change without new figures, as money comes in or caps rise."""
+    after_other_losses = defaulters_of(each for each in state.rounds.values() if _depends_on_other_losses(state, each))
     return [
         name
         for name, default in state.defaults.items()
-        if any(uncovered(state, default, service) > 0 for service in default.losses)
+        if name in after_other_losses
+        or any(uncovered(state, default, service) > 0 for service in default.losses)
         or (_has_a_balance(state, name) and any(out_of_pocket(state, default).values()))
     ]
+
+
+def _depends_on_other_losses(state: State, round: Round) -> bool:
+    return bool(round.position.simultaneous or capital_freed(state, round.position))
 
 
 def _has_a_balance(state: State, party: Party) -> bool:

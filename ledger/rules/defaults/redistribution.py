@@ -6,8 +6,9 @@ from decimal import Decimal
 from itertools import chain
 from typing import Any, NamedTuple
 
+from ledger.derived.defaults import borne, instalment_now
 from ledger.events import Event
-from ledger.events.recoveries import Redistributed
+from ledger.events.recoveries import Recovered, Redistributed
 from ledger.events.working import Figure, Working
 from ledger.keys import ByLayer, ByParty, CurrencyCode, LayerName, Party, ServiceName
 from ledger.money import changes_between, pro_rata, spread
@@ -17,6 +18,7 @@ from ledger.revising import revised
 from ledger.rulebook.concepts import Bearer
 from ledger.rulebook.layers import ESTATE
 from ledger.rulebook.schema import Rulebook
+from ledger.rules.deciding import Occasion
 from ledger.rules.defaults.netting import Netting
 from ledger.rules.rates import Rates
 from ledger.values import INSURER
@@ -216,3 +218,14 @@ class Redistribution:
             **split,
         )
         self.workings.append(working)
+
+
+def share_out(state: State, occasion: Occasion, event: Recovered) -> Iterator[Event]:
+    name = event.defaulter
+    netting = Netting()
+    redistribution = Redistribution(state, name, borne(state, name), state.defaults[name].returned)
+    redistribution.apply(instalment_now(state, event))
+    yield event
+    yield from redistribution.changes(netting)
+    yield from netting.settle(state, occasion)
+    yield from redistribution.workings

@@ -79,13 +79,12 @@ def _from_tranche(
     """A loss is split between services by fund size. A default that reaches the same capital shares it by loss."""
     clause = rules_of(state).clause
     accounts = {a.key: a for a in accounts_of(state, tranche) if a.cash}
-    rivals = {key: _reaching(state, shares, account) for key, account in accounts.items()}
+    rivals = {key: reaching(state, shares, account) for key, account in accounts.items()}
     parts = {loss.ref: _by_fund_size(state, rates, loss, left[loss.ref], accounts) for loss in losses}
     room: ByAccount[int] = {}  # in each account's currency: what the defaults leave to these losses
     for key, account in accounts.items():
         own = sum(rates.convert(parts[x.ref].get(key, 0), x.currency, account.currency) for x in losses)
-        tight = own + rivals[key] > account.cash
-        room[key] = pro_rata(account.cash, {0: own, 1: rivals[key]}).get(0, 0) if tight else account.cash - rivals[key]
+        room[key] = left_by_defaults(account.cash, own, rivals[key])
     for loss in losses:
         used = {bearer.service: bearer.debited for bearer in loss.bearers if bearer.layer == tranche}
         usable = dict(room)
@@ -132,6 +131,13 @@ def _from_tranche(
             left[loss.ref] -= amount
 
 
+def left_by_defaults(capital: int, own: int, rivals: int) -> int:
+    """What non-default losses of `own` may take of capital that default losses of `rivals` reach too."""
+    if own + rivals <= capital:
+        return capital - rivals
+    return pro_rata(capital, {"own": own, "rivals": rivals}).get("own", 0)
+
+
 def _by_fund_size(
     state: State, rates: Rates, loss: NonDefaultLoss, amount: int, accounts: ByAccount[Account]
 ) -> ByAccount[int]:
@@ -147,7 +153,7 @@ def _by_fund_size(
     return {key: parts.get(account.service, 0) for key, account in accounts.items()}
 
 
-def _reaching(state: State, shares: Sequence[Share], account: Account) -> int:
+def reaching(state: State, shares: Sequence[Share], account: Account) -> int:
     """The default losses that come as far as the account's tranche."""
     layers = state.rulebook.waterfall
     drawing = [layer.traits.pool.tranches == [account.tranche] for layer in layers]

@@ -45,7 +45,7 @@ def _recover(state: State, occasion: Occasion, loss: NonDefaultLoss, amount: int
         shares = {index: refunds.get(index, 0) + rest.get(index, 0) for index in left}
         for index, bearer in enumerate(bearers):
             if shares[index]:
-                yield from _give_back(state, occasion, loss, bearer, shares[index], rest.get(index, 0), recovered=True)
+                yield from give_back(state, occasion, loss, bearer, shares[index], rest.get(index, 0), recovered=True)
         yield _working(state, loss, methods.RECOVERY_BY_PAYMENT, bearers, shares, {} if rest else paid)
 
 
@@ -62,7 +62,7 @@ def _lower(state: State, occasion: Occasion, loss: NonDefaultLoss, amount: int) 
         for index, bearer in enumerate(bearers):
             share = min(split.cuts.get(index, 0), bearer.left)
             if share:
-                events += _give_back(state, occasion, loss, bearer, share, share, recovered=False)
+                events += give_back(state, occasion, loss, bearer, share, share, recovered=False)
             if beyond := split.cuts.get(index, 0) - share:
                 events += _take_off_both(loss, bearer, beyond)
                 freed += beyond
@@ -134,7 +134,7 @@ def _unpaid(state: State, loss: NonDefaultLoss, bearer: LossBearer) -> list[Obli
     return [owed for owed in state.owed(bearer.party, ObligationKind.COLLATERAL_OFFSET) if owed.cause == loss.ref]
 
 
-def _give_back(
+def give_back(
     state: State,
     occasion: Occasion,
     loss: NonDefaultLoss,

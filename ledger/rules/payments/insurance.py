@@ -1,25 +1,21 @@
 """Insurance against defaults: a policy, or proceeds in hand."""
 
 from collections.abc import Iterator
-from datetime import date, timedelta
-from itertools import groupby
 
 from ledger.commands.recoveries import Insure, ReceiveInsurance
-from ledger.derived.defaults import borne, instalment_now, is_realised
+from ledger.derived.defaults import is_realised
 from ledger.events import Event
 from ledger.events.contributions import Deposited
 from ledger.events.defaults import Insured
 from ledger.events.recoveries import Recovered
-from ledger.keys import ByParty, CurrencyCode
-from ledger.money import spread, to_minor
-from ledger.records.defaults import Default
+from ledger.money import to_minor
 from ledger.records.fund import State
-from ledger.rulebook.concepts import Source, Traits
+from ledger.rulebook.concepts import Source
 from ledger.rules.deciding import Occasion, decides
-from ledger.rules.defaults.redistribution import Redistribution
+from ledger.rules.defaults.proceeds import late_shares
+from ledger.rules.defaults.redistribution import share_out
 from ledger.rules.last_resort.bridges import with_bridges_repaid
 from ledger.rules.lookups import default_of, in_currency, participant, provided
-from ledger.rules.payments.recoveries import share_out
 from ledger.values import INSURER
 
 PROCEEDS = "insurance"  # the tranche in which the insurer's proceeds wait
@@ -43,34 +39,10 @@ def _receive(state: State, command: ReceiveInsurance, occasion: Occasion) -> Ite
     participant(state, named.defaulter, command.service)
     currency = state.currency(command.service)
     amount = in_currency(state, command.amount, command.currency, currency)
-    shares = _late_shares(state, layer.traits, named, currency, amount)
+    shares = late_shares(state, layer.traits, named, currency, amount)
     if (rest := amount - sum(shares.values())) and is_realised(state, named.defaulter):
         shares[named.defaulter] = shares.get(named.defaulter, 0) + rest
     elif rest:
         yield Deposited(party=INSURER, service=command.service, tranche=PROCEEDS, currency=currency, amount=rest)
     late = (Recovered(defaulter=name, currency=currency, amount=n, from_insurer=True) for name, n in shares.items())
     yield from with_bridges_repaid(state, occasion, (e for each in late for e in share_out(state, occasion, each)))
-
-
-def _late_shares(state: State, traits: Traits, named: Default, currency: CurrencyCode, amount: int) -> ByParty[int]:
-    """The earliest default comes first, and those of one day share."""
-    shares: ByParty[int] = {}
-    since = date.min if traits.relevant_days is None else named.day - timedelta(traits.relevant_days)
-    defaults = (default for default in state.defaults.values() if default.day >= since)
-    for _, together in groupby(
-        defaults, lambda default: default.day if traits.allocation.same_day else default.defaulter
-    ):
-        group = {default.defaulter: default for default in together}
-        left = amount - sum(shares.values())
-        if not left or (named.defaulter in group and not is_realised(state, named.defaulter)):
-            break
-        rooms = {name: _room(state, default, currency) for name, default in group.items()}
-        shares |= spread(left, rooms, rooms)
-    return shares
-
-
-def _room(state: State, default: Default, currency: CurrencyCode) -> int:
-    """All that late insurance could repay of a default."""
-    name = default.defaulter
-    late = instalment_now(state, Recovered(defaulter=name, currency=currency, amount=0, from_insurer=True))
-    return Redistribution(state, name, borne(state, name), default.returned).room(late)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ledger.commands.recoveries import AssignClaim, Recover
-from ledger.derived.defaults import borne, instalment_now
+from ledger.derived.defaults import borne
 from ledger.events import Event
 from ledger.events.obligations import ObligationKind
 from ledger.events.recoveries import ClaimAssigned, Recovered
@@ -13,8 +13,7 @@ from ledger.records.defaults import Default
 from ledger.records.fund import State
 from ledger.refusals import Refusal
 from ledger.rules.deciding import Occasion, decides
-from ledger.rules.defaults.netting import Netting
-from ledger.rules.defaults.redistribution import Redistribution
+from ledger.rules.defaults.redistribution import share_out
 from ledger.rules.last_resort.bridges import with_bridges_repaid
 from ledger.rules.lookups import (
     market_named,
@@ -68,17 +67,6 @@ def _currency(state: State, default: Default, command: Recover) -> str:
         message = f"the losses of {default.defaulter} are in {one_of(sorted(currencies))}; give a currency or a service"
         raise Refusal("recovery-needs-a-currency", message, field="currency")
     return currencies.pop()
-
-
-def share_out(state: State, occasion: Occasion, event: Recovered) -> Iterator[Event]:
-    name = event.defaulter
-    netting = Netting()
-    redistribution = Redistribution(state, name, borne(state, name), state.defaults[name].returned)
-    redistribution.apply(instalment_now(state, event))
-    yield event
-    yield from redistribution.changes(netting)
-    yield from netting.settle(state, occasion)
-    yield from redistribution.workings
 
 
 def _outstanding(state: State, default: Default, party: Party, services: tuple[str, ...]) -> ByLayer[int]:

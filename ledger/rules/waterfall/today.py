@@ -7,7 +7,7 @@ from typing import Self
 
 from ledger.derived.calls import requested
 from ledger.derived.interim import Periods, defaulters_on
-from ledger.derived.positions import capture
+from ledger.derived.positions import capital_freed, capture
 from ledger.keys import (
     UNFENCED,
     AccountKey,
@@ -46,8 +46,8 @@ class Today:
 def with_later_money(state: State, round: Round, today: Position) -> Position:
     """The round's position, with the money that has become liable for its defaults since.
 
-    That is all that the defaulters themselves now have, what has been replenished within their interim periods, and
-    the insurance proceeds in hand.
+    That is all that the defaulters themselves now have, what has been replenished within their interim periods, the
+    insurance proceeds in hand, and capital that a non-default loss has given back.
     """
     position = round.position
     windows = _windows(state, position)
@@ -63,6 +63,8 @@ def with_later_money(state: State, round: Round, today: Position) -> Position:
         later = {fence: lot for fence in fences if (lot := _paid_since(state, position, today, key, fence)) > 0}
         lots = stake.lots | {fence: stake.lots.get(fence, 0) + lot for fence, lot in later.items()}
         stakes[key] = stake._replace(usable=stake.usable + sum(later.values()), lots=lots)
+    for key, freed in capital_freed(state, position).items():
+        stakes[key] = stakes[key]._replace(usable=stakes[key].usable + freed)
     for key, stake in today.stakes.items():
         if stake.party == INSURER:
             stakes[key] = stake._replace(usable=_proceeds(state, round, today, key))
