@@ -8,7 +8,8 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from tests.model.journals import as_csv, examples
-from tests.properties import two_times
+from tests.properties import crossings, two_times
+from tests.properties.crossings import Crossings
 from tests.properties.desk import Desk
 from tests.properties.histories import HOUSES, Story
 from tests.properties.invariants import ALWAYS, a_full_recovery_returns_every_cent
@@ -27,7 +28,7 @@ REACHED = {
 
 
 def check(desk):
-    for invariant in ALWAYS:
+    for invariant in (*ALWAYS, crossings.the_estate_comes_last):
         invariant(desk)
 
 
@@ -44,6 +45,9 @@ def follow(rulebook, kind, seed):
             two_times.a_view_as_of_then_is_that_of_a_book_that_stopped_then(desk, random)
             if two_times.a_backdated_row_gives_the_book_built_in_order(desk, random):
                 reached.add("backdated")
+            crossings.a_second_realise_changes_nothing(desk)
+            if kind is Crossings:
+                crossings.no_default_takes_more_than_liability_said(desk, HOUSES[rulebook].services[0])
             a_full_recovery_returns_every_cent(desk)
             check(desk)
         except Exception as error:
@@ -63,6 +67,11 @@ def test_known_histories_reach_the_layers_and_keep_the_invariants(rulebook, kind
 @given(seed=st.integers(8, 2**32))
 def test_any_history_keeps_the_invariants(rulebook, kind, seed):
     follow(rulebook, kind, seed)
+
+
+@pytest.mark.parametrize("rulebook", HOUSES)
+def test_histories_in_which_features_cross_keep_the_invariants(rulebook):
+    assert "realise" in {each for seed in (1, 2) for each in follow(rulebook, Crossings, seed)}
 
 
 def test_every_shipped_rulebook_has_histories():
