@@ -1,30 +1,57 @@
 """Checking the book, taking it away, and its documents."""
 
+from collections.abc import Iterator
+from itertools import islice
 from typing import Annotated
 
 from fastapi import APIRouter, Path, Query, Response
 from pydantic import Field
+from starlette.responses import StreamingResponse
 
 from interfaces.web.access.roles import EVERYONE, OVERSEERS, User
 from interfaces.web.api.callers import NoParameters, OnSite, token_of
-from interfaces.web.api.schemas import BINARY, FLAG, TEXT, WHOLE, answers, list_of, record
+from interfaces.web.api.schemas import BINARY, FLAG, TEXT, WHOLE, answers, columns, list_of, record
 from interfaces.web.documents import PDF, notice_file, report_file
 from interfaces.web.downloads import export_file
-from interfaces.web.problems import Json
 from interfaces.web.reading import Moment, Reader
 from ledger.values import Name
 from projections.notices import KINDS
 from projections.verification import verify
+from projections.verification.conformance.differences import DifferingEntry
+from projections.verification.outcomes import FailedCheck
 
 router = APIRouter(tags=["Audit and documents"])
-_FINDING = record({"check": TEXT, "entry": WHOLE, "message": TEXT})
-_REPORT = record({"ok": FLAG, "entry": WHOLE, "hash": TEXT, "findings": list_of(_FINDING)}, passed={}, notes={})
+LINES_SENT = 1000  # at a time, since each piece of a streamed answer costs a change of thread
+_MATCHES = {"type": ["boolean", "null"], "description": "Null if there is no such checkpoint"}
+_BY_CHECK = {"type": "object", "additionalProperties": TEXT}
+_REPORT = record(
+    {
+        "ok": FLAG,
+        "entry": WHOLE,
+        "hash": TEXT,
+        "integrity": record(
+            {"ok": FLAG, "entry": WHOLE, "checkpoint_matches": _MATCHES, "export_checkpoint_matches": _MATCHES}
+        ),
+        "conformance": record({"ok": FLAG, "complete": FLAG, "differing": WHOLE}),
+        "passed": _BY_CHECK,
+        "skipped": _BY_CHECK,
+        "findings": list_of(record(columns(FailedCheck))),
+        "notes": list_of(TEXT),
+        "differences": list_of(record(columns(DifferingEntry))),
+    }
+)
 
 
 @router.get("/verification", dependencies=[token_of(OVERSEERS)], responses={200: answers(_REPORT, "See `ok`")})
-def verify_book(site: OnSite, _: NoParameters) -> Json:
-    """Check the chain, and decide every command again. It takes as long as `dfl verify`."""
-    return Json(verify(site.book).content())
+def verify_book(site: OnSite, _: NoParameters) -> Response:
+    """The two verdicts, integrity and conformance, with every entry that differs. It takes as long as `dfl verify`."""
+    report = verify(site.book)
+    return StreamingResponse(_in_pieces(report.json_lines()), media_type="application/json")
+
+
+def _in_pieces(lines: Iterator[str]) -> Iterator[str]:
+    while piece := "".join(f"{line}\n" for line in islice(lines, LINES_SENT)):
+        yield piece
 
 
 @router.get(
