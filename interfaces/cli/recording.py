@@ -182,11 +182,11 @@ def summary(receipt: Receipt) -> str:
         sentences.append(f"Recorded {len(entries):,} rows as entries {entries[0].number} to {entries[-1].number}.")
     if len(entries) == 1 and not entries[0].events:
         sentences.append("It changes nothing.")
+    if receipt.restated:
+        sentences.append(f"It restates {counted(len(receipt.restated), 'entry', 'entries')}.")
     if receipt.renewed:
         renewed = counted(receipt.renewed, "entry", "entries")
         sentences.append(f"It renews the working of {renewed} whose results stand.")
-    if receipt.restated:
-        sentences.append(f"It restates {counted(len(receipt.restated), 'entry', 'entries')}.")
     held = still_held(receipt)
     if len(held) == 1:
         sentences.append(f"Skipped {held[0].source or 'it'}: already recorded as entry {held[0].entry}.")
