@@ -2,6 +2,7 @@
 
 import argparse
 import shutil
+import sys
 import tempfile
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -10,7 +11,8 @@ from pathlib import Path
 
 from scripts.benchmarks import auditing, balances, importing, rebuilding, recording, stressing, viewing
 from scripts.benchmarks.books import build
-from scripts.benchmarks.measuring import Bench, timed
+from scripts.benchmarks.clocks import Stopwatch
+from scripts.benchmarks.measuring import Bench
 from scripts.benchmarks.report import Figures, report
 from scripts.benchmarks.seeded import Fund
 from tests.support.postgres import Server
@@ -41,7 +43,13 @@ def main() -> None:
     parser.add_argument("--stores", nargs="+", choices=STORES, default=STORES)
     parser.add_argument("--jobs", nargs="+", choices=JOBS, default=list(JOBS))
     parser.add_argument("--under", type=Path, help="where the books go while it runs; default: the temporary folder")
+    parser.add_argument("--turns", type=int, default=7, metavar="N", help="how often to repeat a measurement")
+    parser.add_argument("--cpu", action="store_true", help="count CPU time, PostgreSQL's included; needs Linux")
     asked = parser.parse_args()
+    if asked.turns < 1:
+        parser.error("--turns is at least 1")
+    if asked.cpu and sys.platform != "linux":
+        parser.error("--cpu needs Linux; leave it out to count elapsed time")
     if min(asked.entries) < SMALLEST:
         parser.error(f"a book has at least {SMALLEST:,} entries")
     if "balances" in asked.jobs and not shutil.which("ledger"):
@@ -50,16 +58,22 @@ def main() -> None:
     with ExitStack() as stack:
         root = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="dfl-benchmark-", dir=asked.under)))
         server = stack.enter_context(Server()) if "PostgreSQL" in asked.stores else None
+        watch = Stopwatch(asked.cpu, _process_id(server) if server else None)
         benches = []
         for size in sizes:
             (folder := root / str(size)).mkdir()
-            benches.append(bench := Bench(size, folder, partial(_locations, asked.stores, folder, server), figures))
+            bench = Bench(size, folder, partial(_locations, asked.stores, folder, server), figures, watch, asked.turns)
+            benches.append(bench)
             bench.books = bench.fresh("fund") if asked.jobs != ["import"] else {}
             for store, book in bench.books.items():
-                bench.note("building the book", "s", timed(partial(build, book, Fund(size).days()))[0], store)
+                bench.note("building the book", "s", bench.timed(partial(build, book, Fund(size).days()))[0], store)
         for job in (run for name, run in JOBS.items() if name in asked.jobs):
             job(benches)
     print(report(figures, sizes, asked.stores))
+
+
+def _process_id(server: Server) -> int:
+    return int((server.data / "postmaster.pid").read_text().split()[0])
 
 
 def _locations(stores: list[str], folder: Path, server: Server | None, name: str) -> dict[str, str]:

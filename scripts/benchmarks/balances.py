@@ -6,10 +6,9 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 from scripts.benchmarks.books import evening
-from scripts.benchmarks.measuring import Bench, agree, dfl, process
+from scripts.benchmarks.measuring import Bench, agree
 from scripts.benchmarks.seeded import FIRST, LAST
 
-INSTANTS = 11
 JOURNAL = "fund.journal"
 ACCOUNTS = "liabilities:contribution:"
 SETTLED = timedelta(days=10)  # by then every late row for a day has been recorded
@@ -17,9 +16,11 @@ SETTLED = timedelta(days=10)  # by then every late row for a day has been record
 
 def run(benches: list[Bench]) -> None:
     for bench in benches:
-        dfl("general-ledger", "--book", next(iter(bench.books.values())), "--output", bench.folder / JOURNAL)
-    choose, span = random.Random(1), (LAST - SETTLED - FIRST).days // INSTANTS
-    for part in range(INSTANTS):  # one from each part of the ten years
+        bench.dfl("general-ledger", "--book", next(iter(bench.books.values())), "--output", bench.folder / JOURNAL)
+    choose = random.Random(1)
+    turns = benches[0].turns
+    span = (LAST - SETTLED - FIRST).days // turns
+    for part in range(turns):  # one from each part of the ten years
         day = FIRST + timedelta(part * span + choose.randrange(span))
         for bench in benches:
             _compare(bench, day)
@@ -27,7 +28,7 @@ def run(benches: list[Bench]) -> None:
 
 def _compare(bench: Bench, day: date) -> None:
     report = ("balance", "--flat", "--no-total", "--end", day + timedelta(1), f"^{ACCOUNTS}")
-    peer = process("ledger", "--args-only", "--file", bench.folder / JOURNAL, *report)
+    peer = bench.process("ledger", "--args-only", "--file", bench.folder / JOURNAL, *report)
     bench.note("ledger balance", "s", peer.seconds)
     lines = map(str.split, peer.output.splitlines())
     theirs = {account.removeprefix(ACCOUNTS): -_cents(amount) for amount, _, account in lines}
@@ -35,8 +36,8 @@ def _compare(bench: Bench, day: date) -> None:
     for store, book in bench.books.items():
         for name, known in ways.items():
             question = ("balances", "--book", book, "--as-of", day, *known)
-            bench.note(name, "s", dfl(*question).seconds, store)
-            rows = csv.DictReader(dfl(*question, "--format", "csv").output.splitlines())
+            bench.note(name, "s", bench.dfl(*question).seconds, store)
+            rows = csv.DictReader(bench.dfl(*question, "--format", "csv").output.splitlines())
             ours = {f"{r['service']}:{r['party']}": _cents(r["held"]) for r in rows if r["party"] != "HOUSE"}
             agree("ledger", theirs, ours)
 

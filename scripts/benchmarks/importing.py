@@ -11,7 +11,7 @@ from ledger import Book, History
 from ledger.money import to_decimal
 from projections.postings import Posting, postings_of
 from scripts.benchmarks.books import RULEBOOK, contributions
-from scripts.benchmarks.measuring import Bench, agree, dfl, process
+from scripts.benchmarks.measuring import Bench, agree
 from scripts.benchmarks.seeded import FIRST, Fund
 
 BEANCOUNT = "beancount==3.2.3"  # under the GPL, so it is only ever run as a program, from an environment of its own
@@ -27,15 +27,17 @@ def run(bench: Bench) -> None:
         writer.writerows(r for day in Fund(bench.size).days() for r in day.rows + day.late if r["command"] != "void")
     for turn in range(bench.runs):
         for store, location in bench.fresh(f"imported-{turn}").items():
-            dfl("init", "--rulebook", RULEBOOK, "--book", location)
-            bench.note_process("import", dfl("import", journal, "--book", location), store)
+            bench.dfl("init", "--rulebook", RULEBOOK, "--book", location)
+            bench.note_process("import", bench.dfl("import", journal, "--book", location), store)
             with Book.open(location, read_only=True) as book:
                 history = book.history()
                 if not balances:
                     _write_beans(history, beans)
                     balances = contributions(history.state)
                 agree("bean-check", balances, contributions(history.state))
-        bench.note_process("bean-check", process(_bean_check(bench.folder.parent / "beancount"), "--no-cache", beans))
+        bench.note_process(
+            "bean-check", bench.process(_bean_check(bench.folder.parent / "beancount"), "--no-cache", beans)
+        )
 
 
 def _bean_check(environment: Path) -> Path:

@@ -4,11 +4,12 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple, TypeVar
+
+from scripts.benchmarks.clocks import Stopwatch
 
 T = TypeVar("T")
 DFL = Path(sys.executable).with_name("dfl")
@@ -18,7 +19,7 @@ import os, sys, time
 start = time.perf_counter()
 _, status, usage = os.wait4(os.posix_spawnp(sys.argv[2], sys.argv[2:], os.environ), 0)
 with open(sys.argv[1], "w") as file:
-    print(time.perf_counter() - start, usage.ru_maxrss, file=file)
+    print(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss, file=file)
 sys.exit(os.waitstatus_to_exitcode(status))
 """
 
@@ -27,29 +28,6 @@ class Process(NamedTuple):
     seconds: float
     megabytes: float
     output: str
-
-
-def process(*command: object) -> Process:
-    """The wall time and peak memory of a program, from its start to its end. It must succeed."""
-    words = list(map(str, command))
-    environment = {name: value for name, value in os.environ.items() if not name.startswith(("PYTHON", "DFL_"))}
-    with tempfile.NamedTemporaryFile("r") as figures:
-        launched = [sys.executable, "-S", "-c", _LAUNCHER, figures.name, *words]
-        done = subprocess.run(launched, capture_output=True, text=True, env=environment)
-        if done.returncode:
-            raise SystemExit(f"{Path(words[0]).name} {words[1]} failed: {done.stdout[-2000:]}{done.stderr[-2000:]}")
-        seconds, peak = map(float, figures.read().split())
-    return Process(seconds, peak * (1 if sys.platform == "darwin" else 1024) / 1e6, done.stdout)
-
-
-def dfl(*arguments: object) -> Process:
-    return process(DFL, *arguments)
-
-
-def timed(call: Callable[[], T]) -> tuple[float, T]:
-    start = time.perf_counter()
-    result = call()
-    return time.perf_counter() - start, result
 
 
 def agree(peer: str, theirs: dict[str, int], ours: dict[str, int]) -> None:
@@ -76,12 +54,36 @@ class Bench:
     folder: Path
     fresh: Callable[[str], dict[str, str]]
     figures: dict[Key, list[float]]
+    watch: Stopwatch
+    turns: int  # how often each measurement is repeated
     books: dict[str, str] = field(default_factory=dict)
 
     @property
     def runs(self) -> int:
         """How often to repeat what takes the whole book."""
-        return 3 if self.size > 200_000 else 7
+        return min(3, self.turns) if self.size > 200_000 else self.turns
+
+    def process(self, *command: object) -> Process:
+        """The time and peak memory of a program, from its start to its end. It must succeed."""
+        words = list(map(str, command))
+        environment = {name: value for name, value in os.environ.items() if not name.startswith(("PYTHON", "DFL_"))}
+        before = self.watch.servers_share()
+        with tempfile.NamedTemporaryFile("r") as figures:
+            launched = [sys.executable, "-S", "-c", _LAUNCHER, figures.name, *words]
+            done = subprocess.run(launched, capture_output=True, text=True, env=environment)
+            if done.returncode:
+                raise SystemExit(f"{Path(words[0]).name} {words[1]} failed: {done.stdout[-2000:]}{done.stderr[-2000:]}")
+            elapsed, spent, peak = map(float, figures.read().split())
+        seconds = spent + self.watch.servers_share() - before if self.watch.cpu else elapsed
+        return Process(seconds, peak * (1 if sys.platform == "darwin" else 1024) / 1e6, done.stdout)
+
+    def dfl(self, *arguments: object) -> Process:
+        return self.process(DFL, *arguments)
+
+    def timed(self, call: Callable[[], T]) -> tuple[float, T]:
+        start = self.watch.now()
+        result = call()
+        return self.watch.now() - start, result
 
     def note_process(self, name: str, done: Process, store: str = "") -> None:
         self.note(name, "s", done.seconds, store)

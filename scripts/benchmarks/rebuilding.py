@@ -12,7 +12,7 @@ from ledger import Book, History
 from ledger.state import State
 from projections.postings import postings_of
 from scripts.benchmarks.books import contributions
-from scripts.benchmarks.measuring import Bench, agree, dfl, timed
+from scripts.benchmarks.measuring import Bench, agree
 
 
 class Fund(Aggregate):
@@ -29,7 +29,7 @@ class Fund(Aggregate):
 def run(bench: Bench) -> None:
     for store, location in bench.fresh("aggregate").items():
         _compare(bench, store, Application[UUID](env=_settings(location)))
-        bench.note("dfl rebuild", "s", dfl("rebuild", "--book", bench.books[store]).seconds, store)
+        bench.note("dfl rebuild", "s", bench.dfl("rebuild", "--book", bench.books[store]).seconds, store)
 
 
 def _compare(bench: Bench, store: str, peer: Application[UUID]) -> None:
@@ -43,11 +43,11 @@ def _compare(bench: Bench, store: str, peer: Application[UUID]) -> None:
                     fund.move(*movement)
             peer.save(fund)
     for _ in range(bench.runs):
-        seconds, state = timed(lambda: _from_entry_1(bench.books[store]))
+        seconds, state = bench.timed(lambda: _from_entry_1(bench.books[store]))
         bench.note("state from entry 1", "events/s", events / seconds, store)
         bench.note("state from entry 1", "s", seconds, store)
         replayed: Fund
-        seconds, replayed = timed(lambda: peer.repository.get(fund.id))
+        seconds, replayed = bench.timed(lambda: peer.repository.get(fund.id))
         bench.note("stock aggregate", "events/s", replayed.version / seconds, store)
         bench.note("stock aggregate", "s", seconds, store)
         agree("the aggregate", replayed.balances, contributions(state))

@@ -16,47 +16,50 @@ from ledger import Book
 from ledger.commands.contributions import Contribute
 from ledger.store.database import is_url
 from scripts.benchmarks.books import ACTOR, contributions
-from scripts.benchmarks.measuring import Bench, agree, dfl, timed
+from scripts.benchmarks.measuring import Bench, agree
 from scripts.benchmarks.seeded import LAST
 
-RUNS, ROUNDS, APPENDS = 7, 50, 400  # the rounds of appends together take in five snapshots
+ROUNDS = 4  # of appends, for each turn
+APPENDS = 350  # in a round, so that three turns take in a snapshot
 SERVICE = "commodity"
 COMMANDS = {"one command": 0, "backdated by a week": 7}  # days before the last entry
 
 
 def run(benches: list[Bench]) -> None:
+    turns = benches[0].turns
     for store in benches[0].books:
         with ExitStack() as stack:
             books = [(bench, stack.enter_context(Book.open(bench.books[store]))) for bench in benches]
             before = [book.history().state for _, book in books]
             member = next(name for name in before[0].members if all(name not in s.defaults for s in before))
-            for (name, days), run, bench in product(COMMANDS.items(), range(RUNS), benches):
+            for (name, days), run, bench in product(COMMANDS.items(), range(turns), benches):
                 at = datetime.combine(LAST - timedelta(days), time(22), UTC).isoformat()
                 payment = ("--member", member, "--service", SERVICE, "--amount", 1, "--ref", f"{days}-{run}")
-                done = dfl("contribute", *payment, "--at", at, "--book", bench.books[store])
+                done = bench.dfl("contribute", *payment, "--at", at, "--book", bench.books[store])
                 bench.note(name, "s", done.seconds, store)
             for (bench, book), state in zip(books, before, strict=True):
                 with _bare_commit(bench.fresh("bare")[store], book.log.entry(book.log.head().number).raw) as commit:
                     _appends(bench, store, book, member, commit)
                 expected = contributions(state)
-                expected[f"{SERVICE}:{member}"] += 100 * (len(COMMANDS) * RUNS + ROUNDS * APPENDS)
+                expected[f"{SERVICE}:{member}"] += 100 * turns * (len(COMMANDS) + ROUNDS * APPENDS)
                 agree("the payments", expected, contributions(book.history().state))
 
 
 def _appends(bench: Bench, store: str, book: Book, member: str, commit: Callable[[], object]) -> None:
     """The two take turns, so that both meet the same disk."""
     refs = count()
+    rounds = bench.turns * ROUNDS
 
     def append() -> None:
         command = Contribute(member=member, service=SERVICE, amount=Decimal(1))
         book.record(command, ref=f"append-{next(refs)}", actor=ACTOR)
 
     def seconds(write: Callable[[], object]) -> float:
-        return timed(lambda: [write() for _ in range(APPENDS)])[0]
+        return bench.timed(lambda: [write() for _ in range(APPENDS)])[0]
 
-    ours, theirs = zip(*((seconds(append), seconds(commit)) for _ in range(ROUNDS)), strict=True)
-    bench.note("durable append", "a second", ROUNDS * APPENDS / sum(ours), store)
-    bench.note("bare commit", "a second", ROUNDS * APPENDS / sum(theirs), store)
+    ours, theirs = zip(*((seconds(append), seconds(commit)) for _ in range(rounds)), strict=True)
+    bench.note("durable append", "a second", rounds * APPENDS / sum(ours), store)
+    bench.note("bare commit", "a second", rounds * APPENDS / sum(theirs), store)
 
 
 @contextmanager

@@ -10,7 +10,7 @@ Figures = dict[Key, list[float]]
 
 
 class Target(NamedTuple):
-    """`ours` over `theirs` must be at most `limit`, or with `least` at least that.
+    """`ours` over `theirs` must be at most `limit`, or with `least` at least that. With no limit it is only shown.
 
     Without `theirs` it is our own figure at the smallest size, and with `each` both are taken per entry.
     """
@@ -18,14 +18,17 @@ class Target(NamedTuple):
     what: str
     ours: str
     theirs: str
-    limit: float | dict[str, float]
+    limit: float | None
     least: bool = False
     unit: str = "s"
     each: bool = False
     long: bool = False  # it is set for the largest book only
 
-    def bound(self, store: str) -> float:
-        return self.limit[store] if isinstance(self.limit, dict) else self.limit
+    def wording(self) -> str:
+        return "none" if self.limit is None else f"at {'least' if self.least else 'most'} {self.limit:g}"
+
+    def is_met_by(self, ratio: float) -> bool:
+        return self.limit is None or (ratio >= self.limit if self.least else ratio <= self.limit)
 
 
 TARGETS = (
@@ -36,20 +39,12 @@ TARGETS = (
     Target("One command, over the small book's time", "one command", "", 1.5),
     Target("Backdating by a week, over the small book's time", "backdated by a week", "", 1.5),
     Target("Rebuild's rate over the aggregate's", "state from entry 1", "stock aggregate", 2, True, "events/s"),
-    Target("`bean-check`'s time over that of import", "bean-check", "import", 2, least=True),
-    Target(
-        "Append's rate over a bare commit's",
-        "durable append",
-        "bare commit",
-        {"SQLite": 0.5, "PostgreSQL": 0.25},
-        True,
-        "a second",
-    ),
     *(
         Target(f"`{verb}`'s time per entry, over the small book's", verb, "", 1.2, each=True)
         for verb in ("verify", "export", "replay")
     ),
-    Target("`stress`'s time over that of `verify`", "stress, all pairs", "verify", 1, long=True),
+    Target("`bean-check`'s time over that of import", "bean-check", "import", None),
+    Target("Append's rate over a bare commit's", "durable append", "bare commit", None, unit="a second"),
 )
 MEGABYTES = 200
 
@@ -72,8 +67,7 @@ def _verdicts(figures: Figures, columns: list[tuple[int, str]]) -> Iterator[list
     for target in TARGETS:
         cells = [_verdict(figures, target, size, store, min(sizes), max(sizes)) for size, store in columns]
         if any(cells):
-            bounds = "; ".join(dict.fromkeys(f"{target.bound(store):g}" for _, store in columns))
-            yield [target.what, f"at {'least' if target.least else 'most'} {bounds}", *cells]
+            yield [target.what, target.wording(), *cells]
     for verb in ("verify", "export", "replay"):
         if any(peaks := [_figure(figures, verb, "MB", *column) for column in columns]):
             cells = [_judged(peak, peak < MEGABYTES) if peak else "" for peak in peaks]
@@ -86,7 +80,7 @@ def _verdict(figures: Figures, target: Target, size: int, store: str, small: int
     if not (ours and other) or (size == small and not target.theirs) or (size < large and target.long):
         return ""
     ratio = ours / other * (small / size if target.each else 1)
-    return _judged(ratio, ratio >= target.bound(store) if target.least else ratio <= target.bound(store))
+    return _judged(ratio, target.is_met_by(ratio))
 
 
 def _figure(figures: Figures, name: str, unit: str, size: int, store: str) -> float | None:

@@ -5,7 +5,7 @@ from math import comb
 
 from ledger import Book
 from ledger.money import to_decimal
-from scripts.benchmarks.measuring import Bench, dfl
+from scripts.benchmarks.measuring import Bench
 from scripts.benchmarks.seeded import JUNIOR, LAST, MEMBERS, SIZES
 
 
@@ -20,7 +20,7 @@ def run(bench: Bench) -> None:
                 # Beyond its own money and the junior capital, so that each defaulter is shared among all survivors.
                 loss = a.cash + 100 * JUNIOR * SIZES[a.service] + a.required
                 writer.writerow((a.party, a.service, to_decimal(loss, a.currency)))
-    done = dfl("stress", losses, "--pairs", "--book", location, "--as-of", LAST)
+    done = bench.dfl("stress", losses, "--pairs", "--book", location, "--as-of", LAST)
     if f"Pairs run: {comb(MEMBERS, 2):,}" not in done.output:
         raise SystemExit("dfl stress did not run every pair")
     bench.note("stress, all pairs", "s", done.seconds)

@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from scripts.benchmarks.measuring import Bench, dfl
+from scripts.benchmarks.measuring import Bench
 from scripts.benchmarks.seeded import LAST
 
 MONTH, MEMBER = LAST - timedelta(30), "M001"
@@ -20,4 +20,6 @@ QUESTIONS = {
 def run(bench: Bench) -> None:
     for store, book in bench.books.items():
         for name, question in QUESTIONS.items():
-            bench.note(name, "s", dfl(*question, "--book", book, "--as-of", LAST, "--format", "csv").seconds, store)
+            bench.note(
+                name, "s", bench.dfl(*question, "--book", book, "--as-of", LAST, "--format", "csv").seconds, store
+            )
