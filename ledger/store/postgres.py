@@ -4,8 +4,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from psycopg.rows import tuple_row
-
 from ledger.refusals import StoreFault
 from ledger.store.database import (
     EMPTYING,
@@ -82,8 +80,7 @@ class Postgres(Database):
     def query(self, sql: str, parameters: Sequence[Any] = ()) -> list[Any]:
         def read() -> list[Any]:
             with self._datastore.get_connection() as session:
-                cursor = session.cursor(row_factory=tuple_row)
-                return cursor.execute(_for_psycopg(sql), parameters).fetchall()
+                return session.run(sql, parameters).fetchall()
 
         return repeated(read)
 
@@ -91,7 +88,7 @@ class Postgres(Database):
         with self._datastore.writing() as session:
             for sql, rows in statements:
                 for row in rows:
-                    session.execute(_for_psycopg(sql), row)
+                    session.run(sql, row)
 
     def _run(self, *statements: str) -> None:
         self.execute((sql, [()]) for sql in statements)
@@ -128,7 +125,3 @@ class Postgres(Database):
 
     def close(self) -> None:
         self._datastore.close()
-
-
-def _for_psycopg(sql: str) -> bytes:
-    return sql.replace("?", "%s").encode()

@@ -103,5 +103,6 @@ def _settings_beside(parts: dict[str, str]) -> dict[str, Any]:
     settings["autocommit"] = True
     settings["client_encoding"] = "UTF8"
     # Behind a pooler the next transaction may meet another session, where a prepared name means nothing or worse.
+    # `ServerSession` lifts this once it has proved to be direct.
     settings["prepare_threshold"] = None
     return settings

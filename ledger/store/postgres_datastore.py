@@ -4,44 +4,24 @@ import threading
 import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, cast
 
-import psycopg
 from eventsourcing.persistence import IntegrityError, PersistenceError
 from eventsourcing.postgres import ConnectionPool, PgStoredEvent, PostgresAggregateRecorder, PostgresDatastore
-from psycopg.adapt import PyFormat
-from psycopg.rows import DictRow, dict_row
-from psycopg.sql import Identifier
-from psycopg.types.composite import CompositeInfo, register_composite
+from psycopg.rows import dict_row
 from psycopg_pool import PoolTimeout
 
 from ledger.refusals import StoreFault
 from ledger.store.database import ReadInterrupted
 from ledger.store.postgres_address import ServerAddress
+from ledger.store.postgres_session import BinaryCursor, ServerSession
 
-Session = psycopg.Connection[DictRow]
-ROW_TYPE = "stored_event_text"  # the recorder makes it beside the entries
 CONNECTIONS = 20  # at most, for one open book
 WAIT_SECONDS = 20  # for one of them
-# Nothing that a write relies on is left to the session, which a pooler may exchange between two transactions.
-# An acknowledged entry must outlive a crash, whatever the server's default.
-_SET_FOR_WRITING = """SELECT set_config('search_path', quote_ident(%s), true), set_config('lock_timeout', %s, true),
-    CASE WHEN current_setting('synchronous_commit') = 'off' THEN set_config('synchronous_commit', 'on', true) END"""
-# For reads. Compiling a query takes longer than any of ours runs. A pooler gives out process ids of its own
-# making, and its sessions are left as they are, since other clients share them.
-_SET_UP = "SELECT set_config('lock_timeout', %s, false), set_config('jit', 'off', false) WHERE pg_backend_pid() = %s"
-
-
-class BinaryCursor(psycopg.Cursor[Any]):
-    """As text, the bytes of an entry would come at twice their size."""
-
-    def __init__(self, *arguments: Any, **options: Any) -> None:
-        super().__init__(*arguments, **options)
-        self.format = psycopg.pq.Format.BINARY
 
 
 class _OpenTransaction(threading.local):
-    session: Session | None = None
+    session: ServerSession | None = None
 
 
 class ServerDatastore(PostgresDatastore):
@@ -61,18 +41,16 @@ class ServerDatastore(PostgresDatastore):
         self._in_doubt = False
         self._closed = False
 
-        def set_up(session: Session) -> None:
-            session.execute(_SET_UP, [patience, session.info.backend_pid])
-
         # The constructor takes one host and a password, but no TLS settings, second host or options. So `pool` is
         # the one undocumented name that is relied on: it is given the library's pool again, made from the URL.
         self.pool = ConnectionPool(
             address.url,
+            connection_class=ServerSession,
             kwargs={**address.settings, "row_factory": dict_row, "cursor_factory": BinaryCursor},
             min_size=1,
             max_size=CONNECTIONS,
             open=False,
-            configure=set_up,
+            configure=lambda session: cast(ServerSession, session).set_up(patience),
             timeout=WAIT_SECONDS,
             reconnect_timeout=0,  # left to itself, it would try at ever longer intervals while the server is back
             num_workers=1,
@@ -80,7 +58,7 @@ class ServerDatastore(PostgresDatastore):
         weakref.finalize(self, self.pool.close)  # its threads cannot be stopped once the interpreter is ending
 
     @contextmanager
-    def get_connection(self) -> Iterator[Session]:
+    def get_connection(self) -> Iterator[ServerSession]:
         if self._open.session:
             yield self._open.session
             return
@@ -90,14 +68,15 @@ class ServerDatastore(PostgresDatastore):
             self._start_afresh()
         session = None
         try:
-            with super().get_connection() as session:
+            with super().get_connection() as connection:
+                session = cast(ServerSession, connection)
                 yield session
         except IntegrityError:
             raise
         except PersistenceError as error:
             raise self._meaning(error.__cause__ or error, session) from None
 
-    def _meaning(self, error: BaseException, session: Session | None) -> StoreFault:
+    def _meaning(self, error: BaseException, session: ServerSession | None) -> StoreFault:
         if session and session.broken:
             self._in_doubt = True
             return ReadInterrupted(self._address.name, self._address.said(error))
@@ -113,22 +92,21 @@ class ServerDatastore(PostgresDatastore):
         self._in_doubt = False
 
     @contextmanager
-    def writing(self) -> Iterator[Session]:
+    def writing(self) -> Iterator[ServerSession]:
         """One durable transaction in the book's schema."""
         if self._open.session:
             yield self._open.session
             return
         with self.get_connection() as session:  # the pool rolls back after a failure
-            _send_rows_as_binary(session, self._schema)
+            session.get_ready_to_write(self._schema)
             with session.pipeline():  # which does not wait for the answer to each statement
-                session.execute("BEGIN")
-                session.execute(_SET_FOR_WRITING, [self._schema, self._patience])
+                session.begin_writing(self._schema, self._patience)
                 self._open.session = session
                 try:
                     yield session
                 finally:
                     self._open.session = None
-                session.execute("COMMIT")
+                session.run("COMMIT")
 
     def register_type_adapters(self) -> None:
         """The library looks its row type up by a name that it does not quote, and fails in a schema such as `A-b`."""
@@ -144,12 +122,3 @@ class ServerRecorder(PostgresAggregateRecorder):
     def construct_pg_stored_event(self, *fields: Any) -> PgStoredEvent:
         """The stock one needs the look-up that `ServerDatastore.register_type_adapters` leaves out."""
         return PgStoredEvent(*fields)
-
-
-def _send_rows_as_binary(session: Session, schema: str) -> None:
-    """As text, the recorder's rows would double the time of an import."""
-    adapters = session.adapters
-    if not adapters.types.get(ROW_TYPE) and (found := CompositeInfo.fetch(session, Identifier(schema, ROW_TYPE))):
-        register_composite(found, session, PgStoredEvent)
-        for kind in (PgStoredEvent, list):  # the dumper that was registered last is the one used
-            adapters.register_dumper(kind, adapters.get_dumper(kind, PyFormat.BINARY))

@@ -5,9 +5,11 @@ import sys
 from urllib.parse import quote
 
 import pytest
+from eventsourcing.persistence import IntegrityError
 
 from ledger import Book
 from ledger.store import postgres as store
+from ledger.store.log import NO_MARK
 from tests.support.books import FUND, record, sums
 from tests.support.pooler import pooled
 from tests.support.postgres import PASSWORD
@@ -27,6 +29,12 @@ CREATE OR REPLACE FUNCTION dfl_refuse_gap() RETURNS trigger LANGUAGE plpgsql SET
         THEN RAISE EXCEPTION 'the entries of a book are append-only' USING ERRCODE = 'check_violation'; END IF;
         RETURN NULL;
     END $$"""
+NOTE_SETTINGS = """CREATE TABLE seen (durable text, patience text, prepared bigint);
+    CREATE FUNCTION note() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
+        INSERT INTO seen SELECT current_setting('synchronous_commit'), current_setting('lock_timeout'), count(*)
+            FROM pg_prepared_statements;
+        RETURN NULL; END $$;
+    CREATE TRIGGER note AFTER INSERT ON dfl_entries EXECUTE FUNCTION note()"""
 
 
 def on_path(url, path):
@@ -141,26 +149,49 @@ def test_a_server_that_is_too_old_is_refused_before_anything_is_made(url, monkey
     assert sql(url, TABLES) == []
 
 
+def choose_durability(url, level):
+    sql(url, f"ALTER DATABASE {url.split('/')[-1].split('?')[0]} SET synchronous_commit = {level}")
+
+
+def fund_and_pay(book):
+    """Nine appends, which are enough for a statement to be prepared."""
+    record(book, FUND)
+    for day in range(10, 18):
+        record(book, f"at,command,member,service,amount\n2025-03-{day},contribute,A,commodity,1")
+    assert sums(book, "balances", "party", "held")["A"] == 40_000_008
+
+
 def test_behind_transaction_pooling_every_commit_is_durable_and_the_book_verifies(url, dfl):
-    sql(url, f"ALTER DATABASE {url.split('/')[-1].split('?')[0]} SET synchronous_commit = off")
+    choose_durability(url, "off")
     with pooled(url) as through:
         Book.create(through, "nasdaq").close()
-        sql(
-            url,
-            """CREATE TABLE seen (durable text, patience text);
-            CREATE FUNCTION note() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
-                INSERT INTO seen VALUES (current_setting('synchronous_commit'), current_setting('lock_timeout'));
-                RETURN NULL; END $$;
-            CREATE TRIGGER note AFTER INSERT ON dfl_entries EXECUTE FUNCTION note()""",
-        )
+        sql(url, NOTE_SETTINGS)
         with Book.open(through) as book:
-            record(book, FUND)
-            for day in range(10, 18):
-                record(book, f"at,command,member,service,amount\n2025-03-{day},contribute,A,commodity,1")
-            assert sums(book, "balances", "party", "held")["A"] == 40_000_008
+            fund_and_pay(book)
         dfl("rebuild", "--book", through)
         assert "26 entries" in dfl("verify", "--book", through).out
-    assert sql(url, "SELECT * FROM seen") == [("on", "10s")] * 9
+    assert sql(url, "SELECT * FROM seen") == [("on", "10s", 0)] * 9
+
+
+@pytest.mark.parametrize(("chosen", "used"), [("off", "on"), ("on", "on"), ("remote_apply", "remote_apply")])
+def test_on_a_direct_connection_every_commit_is_durable_even_after_a_lost_race(url, chosen, used):
+    choose_durability(url, chosen)
+    Book.create(url, "nasdaq").close()
+    sql(url, NOTE_SETTINGS)
+    with Book.open(url) as book:
+        with pytest.raises(IntegrityError):
+            book.log.append([book.log.entry(1)], NO_MARK)
+        fund_and_pay(book)
+    assert sql(url, "SELECT durable, patience FROM seen") == [(used, "10s")] * 9
+    assert sql(url, "SELECT max(prepared) > 0 FROM seen") == [(True,)]
+
+
+def test_a_gap_is_refused_whatever_table_the_search_path_finds_first(url):
+    defaulted(url)
+    decoy = "CREATE TEMPORARY TABLE dfl_entries AS SELECT 'book' AS originator_id, 22 AS originator_version;"
+    for before in ("", decoy):
+        with pytest.raises(Exception, match="append-only"):
+            sql(url, f"{before} INSERT INTO public.dfl_entries VALUES ('book', 23, 'entry', '')")
 
 
 def test_a_pooler_that_drops_the_choice_of_schema_leads_to_no_other_book(url):
