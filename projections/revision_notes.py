@@ -1,6 +1,8 @@
-"""What a view says about the revision of the rules under which its figures stand."""
+"""What a view says about upgrades, and about the revision of the rules under which its figures stand."""
 
-from ledger import History
+from ledger import Entry, History
+from ledger.commands.book import Upgrade
+from ledger.instants import BEGINNING, TICK
 from ledger.revising import LATEST_REVISION
 
 _SELF_EXPLAINING = ("log", "status")  # one has the revision as a column, and the other as a finding
@@ -15,6 +17,11 @@ def revision_note(view: str, history: History) -> str:
         f"This follows revision {revision} of the rules. Revision {LATEST_REVISION} may give other figures; "
         "a dry run of upgrade compares them."
     )
+
+
+def restates_the_past(entry: Entry) -> bool:
+    """Whether it is an upgrade that takes effect just after the opening, and so has no date worth showing."""
+    return entry.verb == Upgrade.verb and entry.at == BEGINNING + TICK
 
 
 def change_of_revision(before: History, after: History) -> str:

@@ -4,7 +4,7 @@ from dataclasses import asdict, replace
 from datetime import date
 from typing import Any, NamedTuple
 
-from ledger import Book, Entry, History, Receipt
+from ledger import Book, History, Receipt
 from ledger.commands.book import Init, Upgrade
 from ledger.instants import BEGINNING, TICK
 from ledger.money import to_decimal
@@ -88,11 +88,6 @@ class UpgradePreview(NamedTuple):
             "misfits": list(map(plain_row, self.misfits)),
             "warnings": self.warnings(restating=restating),
         }
-
-
-def restates_the_past(entry: Entry) -> bool:
-    """Whether it is an upgrade that takes effect just after the opening, and so has no date worth showing."""
-    return entry.verb == Upgrade.verb and entry.at == BEGINNING + TICK
 
 
 def earliest_revision(history: History) -> int:

@@ -15,7 +15,7 @@ from ledger.instants import BEGINNING, instant
 from ledger.values import Name, Word
 from projections.declaration import AUDIT, Filters, declare
 from projections.details import details
-from projections.upgrading import restates_the_past
+from projections.revision_notes import restates_the_past
 
 _PARTY_FIELDS = {"party", "defaulter", "member", "sponsor", "counterparty"}
 _WORKINGS = (Working.topic, WordedWorking.topic)

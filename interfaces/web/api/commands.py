@@ -21,7 +21,8 @@ from interfaces.web.uploads import Unsaid, read_upload
 from ledger import Receipt, Refusal, parse_row
 from projections.declaration import plain_cell
 from projections.effects import missing, receipt_content
-from projections.upgrading import preview_of_upgrade_in, restates_the_past
+from projections.revision_notes import restates_the_past
+from projections.upgrading import preview_of_upgrade_in
 
 router = APIRouter(tags=["Recording"])
 Overseer = Annotated[User, token_of(OVERSEERS)]

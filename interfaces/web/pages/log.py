@@ -14,7 +14,7 @@ from ledger import Receipt, Refusal
 from ledger.receipts import Restated
 from projections import VIEWS, Answer
 from projections.details import spelled_field
-from projections.upgrading import restates_the_past
+from projections.revision_notes import restates_the_past
 
 router = APIRouter()
 SHOWN = 100

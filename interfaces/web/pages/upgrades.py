@@ -8,7 +8,8 @@ from interfaces.web.pages.grids import Grid
 from interfaces.web.pages.page import Page
 from ledger import Receipt
 from ledger.revising import LATEST_REVISION
-from projections.upgrading import UpgradedFigure, preview_of_upgrade_in, restates_the_past
+from projections.revision_notes import restates_the_past
+from projections.upgrading import UpgradedFigure, preview_of_upgrade_in
 from projections.what_if import Misfit
 
 
