@@ -5,7 +5,9 @@ import json
 import pytest
 
 from interfaces.web.approvals import policy
+from ledger import Book
 from projections import view
+from tests.frozen.releases import BOOKS
 from tests.revisions.conftest import house, old_house  # noqa: F401
 from tests.revisions.test_upgrade import BANK, ONE_MARGIN, PLEDGED, SECOND_RECOVERY
 from tests.rules.journals import bare, members
@@ -70,6 +72,19 @@ def test_no_correction_is_said_to_move_no_money_above_what_it_restates(serve):
 def test_the_preview_names_the_entries_that_bar_a_restatement(serve):
     page = words(serve("nasdaq", *ONE_MARGIN, "realise").browser("operator").send_form(FORM))
     assert "Entries that the latest revision refuses" in page and "realise margin-is-missing" in page
+
+
+def test_the_preview_lists_every_date_that_the_dry_run_moves(dfl, tmp_path):
+    [frozen] = (each for each in BOOKS if str(each) == "release-1/crossings/nasdaq-one-margin-missing")
+    dfl("replay", frozen.export(tmp_path), "--into", tmp_path / "book.db")
+    with Book.open(tmp_path / "book.db") as book:
+        server = Server(book)
+        moved = server.api("operator").post("/commands?dry_run=true", json=UPGRADE).json()["upgrade"]["dates"]
+        page = words(server.browser("operator").send_form(FORM))
+    assert moved and "Dates that would differ" in page
+    for row in moved:
+        cells = (row[column] for column in ("party", "reference", "now", "upgraded", "restated"))
+        assert " ".join(filter(None, cells)) in page
 
 
 def test_the_api_gives_the_dry_run_of_the_command_line_until_the_upgrade_is_recorded(serve, dfl):

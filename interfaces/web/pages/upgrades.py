@@ -9,7 +9,7 @@ from interfaces.web.pages.page import Page
 from ledger import Receipt
 from ledger.revising import LATEST_REVISION
 from projections.revision_notes import restates_the_past
-from projections.upgrading import UpgradedFigure, preview_of_upgrade_in
+from projections.upgrading import UpgradedDate, UpgradedFigure, preview_of_upgrade_in
 from projections.what_if import Misfit
 
 
@@ -27,6 +27,7 @@ class UpgradePanels(NamedTuple):
     restates: bool
     warnings: list[str]
     figures: Grid
+    dates: Grid
     corrections: Grid
     misfits: Grid
 
@@ -38,6 +39,7 @@ def upgrade_panels(page: Page, receipt: Receipt) -> UpgradePanels | None:
     restates = restates_the_past(receipt.entries[0])
     history = page.history
     figures = tabulate("figures", UpgradedFigure, preview.rows, history, sections=("service", "currency", "figure"))
+    dates = tabulate("dates", UpgradedDate, preview.dates, history, sections=("service", "what"))
     listed = [ListedCorrection(each.name, each.clause, each.summary) for each in preview.corrections]
     corrections = tabulate("corrections", ListedCorrection, listed, history)
     misfits = tabulate("misfits", Misfit, preview.misfits, history)
@@ -47,6 +49,7 @@ def upgrade_panels(page: Page, receipt: Receipt) -> UpgradePanels | None:
         restates,
         preview.warnings(restating=restates),
         page.table("figures", figures, sortable=False, leads=_nowhere),
+        page.table("dates", dates, sortable=False),
         page.table("corrections", corrections, sortable=False),
         page.table("misfits", misfits, sortable=False, hide=["ref"]),
     )
