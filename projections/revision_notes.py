@@ -30,6 +30,6 @@ def change_of_revision(before: History, after: History) -> str:
         return ""
     return (
         f"Before is under revision {before.state.revision} of the rules, and after under revision "
-        f"{after.state.revision}. That can also change derived figures, which are not compared here. "
+        f"{after.state.revision}. That can also change figures that are not compared here. "
         "To see them, ask a view such as liability for each side."
     )
