@@ -17,12 +17,13 @@ def requested(state: State) -> dict[LayerOfDefault, ByParty[int]]:
         table = borne(state, name)
         for service in default.losses:
             uncalled = Counter(default.uncalled.get(service, {}))
+            demanded = sum((Counter(request.amounts) for request in default.requests.get(service, ())), Counter())
             for layer in reversed(layers):
                 allocated = Counter(table.get(service, {}).get(layer.name, {}))
                 if layer is layers[0]:
                     allocated.update(default.bridged.get(service, {}))
                     allocated.update(default.written_off.get(service, {}))
-                found[LayerOfDefault(name, service, layer.name)] = dict(allocated - uncalled)
+                found[LayerOfDefault(name, service, layer.name)] = dict((allocated - uncalled) & demanded)
                 uncalled -= allocated
     return found
 

@@ -65,10 +65,11 @@ def no_default_takes_more_than_liability_said(desk, service):
     rows = view("liability", desk.book.history(desk.rows[-1]["at"])).rows
     if any(row.total is None for row in rows):
         return
+    before = {row.party: in_euros(desk.view("waterfall", party=row.party)) for row in rows}
     assert desk.then("declare-default", member="Z")
     assert desk.then("record-loss", member="Z", service=service, amount="900000000000")
     if desk.then("realise"):
         for party in {row.party for row in rows} - {"Z"}:
             said = in_euros((row for row in rows if row.party == party), "total")
-            taken = in_euros(desk.view("waterfall", defaulter="Z", party=party))
+            taken = in_euros(desk.view("waterfall", party=party)) - before[party]
             assert party == "HOUSE" or taken <= said + rounding(desk), f"{party} bears {taken}; liability said {said}"

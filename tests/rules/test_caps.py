@@ -156,3 +156,18 @@ def test_a_tranche_may_have_a_cap_for_a_window_and_none_for_a_day(house):
     ours = house("nasdaq", ALONE, "fund-capital - commodity 20m tranche=junior", settings=window)
     ours.record(default("D", "commodity", "8m"))
     assert ours.layers("D") == figures(junior="5m", fund="3m")
+
+
+def test_guarantees_requested_together_in_a_new_period_go_to_the_earlier_default_first(house):
+    """1.9A.28. D's period is over when both are called, so E's share waits for the end of its own."""
+    ours = house("nasdaq", ALONE, default("D", "commodity", "60m"), "03-20", default("E", "commodity", "30m"))
+    ours.record("call-guarantee - commodity; realise")
+    assert (ours.layers("D"), ours.layers("E")) == (figures(fund="30m", guarantee="30m"), figures(uncovered="30m"))
+    ours.record("04-22 call-guarantee - commodity")
+    assert ours.owed("guarantee") == figures(A="60m")
+
+
+def test_an_assessment_that_a_recovery_cancelled_before_any_call_was_never_requested(house):
+    ours = house("ice", "admit B fo; require B fo 30m", members("fo", A="10m"), bare("fo", "E"))
+    ours.record(default("E", "fo", "400m"), "receive-insurance E fo 20m; declare-default B; realise")
+    assert ours.shares("assessment") == figures(A="20m")

@@ -151,3 +151,25 @@ def test_proceeds_wait_for_an_earlier_default_whose_loss_is_not_yet_known(house)
     ours = house("ice", ICE, "declare-default D; 03-03", default("E", "fo", "10m"), "receive-insurance D fo 6m")
     ours.record(loss("D", "fo", "8m"))
     assert (ours.layers("D"), returned(ours, "party")) == (figures(insurance="6m", fund="2m"), {})
+
+
+@pytest.mark.parametrize(
+    ("journal", "name"),
+    [
+        (
+            default("B", "commodity", "50m") + "recover D commodity 40m; pay-redistribution B commodity 10m",
+            "defaulter-cannot-be-paid",
+        ),
+        (
+            "recover D commodity 60m; record-loss D commodity 80m; pay-redistribution D commodity 20m",
+            "figures-are-not-realised",
+        ),
+    ],
+    ids=["its-share-of-another-default", "its-estate"],
+)
+def test_nothing_is_paid_to_a_defaulter_while_others_may_bear_its_loss(house, journal, name):
+    ours = house(
+        "nasdaq", members("commodity", A="30m", B="10m"), bare("commodity", "D"), default("D", "commodity", "40m")
+    )
+    with refused(name):
+        ours.record(journal)

@@ -70,3 +70,11 @@ def test_a_call_made_under_the_first_revision_can_be_written_off_after_an_upgrad
 def test_only_a_call_that_is_owed_can_be_written_off(house, journal, name):
     with refused(name):
         house("nasdaq", journal)
+
+
+def test_what_a_later_default_has_written_off_is_not_called_again_for_an_earlier(house):
+    """D takes the fund, and E both guarantees. When D's loss rises by 50m, it has A's 30m, and nothing more of B."""
+    funded = members("commodity", A="30m", B="20m") + bare("commodity", "D", "E")
+    ours = house("nasdaq", funded, default("D", "commodity", "50m"), default("E", "commodity", "50m"))
+    ours.record("call-guarantee - commodity", WRITE_OFF("20m"), loss("D", "commodity", "100m"))
+    assert ours.shares("guarantee") == ours.shares("guarantee", defaulter="D") == figures(A="30m")

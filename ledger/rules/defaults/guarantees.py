@@ -58,15 +58,9 @@ def _call_guarantee(state: State, command: CallGuarantee, occasion: Occasion) ->
 @revised
 def weighed_today(state: State, occasion: Occasion, service: ServiceName) -> Iterator[Event]:
     """A call's weights and caps are those of the day on which it is made. Until then its allocation is provisional."""
-    for _ in range(2):  # an older default has what the open period's leave, and the first run can change that
-        names = [*still_open(state), *(name for name, each in state.defaults.items() if each.uncalled.get(service))]
-        if not names or has_unrealised_changes(state):
-            return
-        changes = list(run_again(state, occasion, names, calling=service))
-        if not changes:
-            return
-        yield from changes
-        state = after(state, changes)
+    names = [*still_open(state), *(name for name, each in state.defaults.items() if each.uncalled.get(service))]
+    if names and not has_unrealised_changes(state):
+        yield from run_again(state, occasion, names, calling=service)
 
 
 @revised

@@ -75,11 +75,14 @@ def times_requirement(multiple: Decimal, required: int) -> int:
 
 def used_together(run: Run, layer: BaseLayer, cap: Cap, claim: Claim) -> Counter[Party]:
     """What the defaults that rank before the claim's, and count with it, have called. A write-off restores nothing."""
-    defaulters = counted_together(run, cap, claim)
+    defaulters = _peers_today(run, claim) if cap.span is Span.PERIOD else counted_together(run, cap, claim)
     used: Counter[Party] = Counter()
     for name, amounts in _called_before(run, layer, claim).items():
         if name in defaulters:
             used.update(amounts)
+    for name in defaulters:  # a later default yields its calls to the claim, but not those that it has given up
+        if is_earlier(run, claim.defaulter, name):
+            used.update(run.defaults[name].written_off.get(claim.service, {}))
     return used
 
 
@@ -101,6 +104,11 @@ def headroom_today(run: Run, layer: BaseLayer, cap: Cap, claim: Claim, required:
     return Headroom(cap, multiple, left)
 
 
+def _peers_today(run: Run, claim: Claim) -> set[Party]:
+    """With the later defaults of its period, which the run has not reached yet."""
+    return run.peers(claim) | defaulters_on(run.today.periods, claim.service, claim.default.day)
+
+
 def _called_before(run: Run, layer: BaseLayer, claim: Claim) -> ByParty[Counter[Party]]:
     """By defaulter, for those that have been through the layer in the claim's service."""
     called: ByParty[Counter[Party]] = defaultdict(Counter)
@@ -117,7 +125,8 @@ def _called_before(run: Run, layer: BaseLayer, claim: Claim) -> ByParty[Counter[
 def _requested_in_open_period(run: Run, layer: BaseLayer, claim: Claim) -> Counter[Party]:
     """A period's cap counts all that is requested while it is open, also for the defaults of other periods.
 
-    The period's own defaults come first. What an older one cannot request now, it can once the period is over.
+    What it holds back can be requested once the period is over. So until the day of the call, an older default's
+    allocation takes nothing from the period's own.
     """
     service = claim.service
     day = run.today.position.day
@@ -127,7 +136,7 @@ def _requested_in_open_period(run: Run, layer: BaseLayer, claim: Claim) -> Count
     start = min(period.start for period in periods)
     current = {default.defaulter for period in periods for default in period.defaults}
     called = _called_before(run, layer, claim)
-    peers = run.peers(claim) | defaulters_on(run.today.periods, service, claim.default.day)
+    peers = _peers_today(run, claim)
     used: Counter[Party] = Counter()
     for name, default in run.defaults.items():
         requested = Counter(run.today.requested.get(LayerOfDefault(name, service, layer.name), {}))
@@ -138,10 +147,8 @@ def _requested_in_open_period(run: Run, layer: BaseLayer, claim: Claim) -> Count
         since &= requested - before  # less what has been cut
         if name == claim.defaulter:
             used.subtract(before)  # its own earlier requests are part of its share, and not of this period
-        elif name in called and (name in peers or claim.defaulter not in current):
+        elif name in called and (name in peers or claim.defaulter not in current or run.today.calling == service):
             used.update(called[name] - before)
-        elif name in current and name not in peers and run.today.calling == service:
-            used.update(since + Counter(default.uncalled.get(service, {})))
         elif name not in peers:  # a later default of the claim's own period yields to it
             used.update(since)
     return used
