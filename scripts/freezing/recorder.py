@@ -1,7 +1,7 @@
 """Records the cases and asks the views, under the Python of the release that is being frozen.
 
-`recorder.py TREE OUT FOLDER...`, with the journal of the usual fund on standard input. It imports nothing from the
-tree. For each book it writes a folder in OUT, with the members of the export and the answers.
+`recorder.py TREE OUT`, with an order in JSON on standard input. Of the tree it imports only the seeded histories. For
+each book it writes a folder in OUT, with the members of the export and the answers.
 """
 
 import csv
@@ -13,7 +13,10 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date, datetime, timedelta
+from functools import cache
+from itertools import chain
 from pathlib import Path
+from random import Random
 from typing import Any, NamedTuple
 
 import ledger
@@ -22,13 +25,16 @@ from interfaces.files.export import write_export
 from ledger import Book, Refusal, parse_row
 from projections import VIEWS, view
 
+JOURNALS = Path("tests/frozen/journals")
 LONGEST = 500  # entries in an example that is still small
+LONGEST_RETOLD = 40  # entries; the whole log and all workings repeat the export in other words, and pack badly
 STRESS_LOSS = 150_000_000  # enough to pass through most cases' funds
 DAY = timedelta(days=1)
 # These walk through the whole history or do not depend on the instant, so asking them once is enough.
 ONCE = ("diff", "explain", "log", "parameters", "statement", "stress", "trial-balance")
 
 Cells = dict[str, str]
+Answer = dict[str, Any]
 
 
 class Question(NamedTuple):
@@ -39,17 +45,28 @@ class Question(NamedTuple):
 
 
 class Played(NamedTuple):
-    """A book, and the questions that its case asks of it."""
+    """A book, the questions that its case asks of it, and further instants at which to ask every view."""
 
     name: str
     book: Book
     questions: list[Question]
+    stops: list[str]
 
 
-def play_cases(folders: list[Path], fund: str, tree: Path, scratch: Path) -> Iterator[Played]:
+class Order(NamedTuple):
+    """What to record, apart from the books that are `frozen` already. `fund` is the journal of the usual fund."""
+
+    folders: list[str]
+    fund: str
+    histories: list[str]
+    examples: bool
+    frozen: list[str]
+
+
+def play_cases(order: Order, tree: Path, scratch: Path) -> Iterator[Played]:
     """A case whose name is taken is played only if its steps differ, and then has a number after its name."""
     seen: dict[str, list[object]] = {}
-    files = [file for folder in folders for file in sorted(folder.rglob("*.toml"))]
+    files = [file for folder in order.folders for file in sorted(Path(folder).rglob("*.toml"))]
     for number, file in enumerate(files):
         case = tomllib.loads(file.read_text(encoding="utf-8"))
         name = f"{file.parent.name}/{file.stem}"
@@ -59,6 +76,8 @@ def play_cases(folders: list[Path], fund: str, tree: Path, scratch: Path) -> Ite
         versions.append(case["step"])
         if len(versions) > 1:
             name = f"{name}-{len(versions)}"
+        if name in order.frozen:
+            continue
         rulebook = tree / "tests" / case["rulebook"] if case["rulebook"].endswith(".toml") else case["rulebook"]
         settings = {key: str(value) for key, value in case.get("set", {}).items()}
         try:
@@ -67,9 +86,9 @@ def play_cases(folders: list[Path], fund: str, tree: Path, scratch: Path) -> Ite
             print(f"{name} is left out: {refusal.name}")
             continue
         if opening := case.get("fund"):
-            journal = fund if opening is True else (file.parent / opening).read_text(encoding="utf-8")
+            journal = order.fund if opening is True else (file.parent / opening).read_text(encoding="utf-8")
             record(book, rows_of(journal))
-        yield Played(name, book, play_steps(name, book, case["step"]))
+        yield Played(name, book, play_steps(name, book, case["step"]), [])
 
 
 def play_steps(name: str, book: Book, steps: list[dict[str, Any]]) -> list[Question]:
@@ -109,13 +128,52 @@ def record_singly(book: Book, rows: list[Cells], where: str, *, restate: bool) -
             print(f"{where}, row {number} is left out: {refusal.name}")
 
 
+def play_journals(order: Order, tree: Path, scratch: Path) -> Iterator[Played]:
+    """A line is a time, a command and its fields, or a time alone, which is a stop."""
+    for file in sorted((tree / JOURNALS).glob("*.toml")):
+        if f"journals/{file.stem}" in order.frozen:
+            continue
+        journal = tomllib.loads(file.read_text(encoding="utf-8"))
+        rulebook = (
+            tree / "tests" / journal["rulebook"] if journal["rulebook"].endswith(".toml") else journal["rulebook"]
+        )
+        book = Book.create(scratch / f"{file.stem}.db", rulebook, settings=journal.get("set"), actor="treasury")
+        stops = []
+        for line in journal["lines"].strip().splitlines():
+            at, *words = line.split()
+            if not words:
+                stops.append(at)
+                continue
+            cells = {"at": at, "command": words[0], **dict(word.split("=", 1) for word in words[1:])}
+            try:
+                record(book, [cells], restate=True)
+            except Refusal as refusal:
+                print(f"{file.name}, {line} is left out: {refusal}")
+        yield Played(f"journals/{file.stem}", book, [], stops)
+
+
 def play_examples(scratch: Path) -> Iterator[Played]:
     for name in EXAMPLES:
         book = load_example(name, str(scratch / f"{name}.db"))
         if book.history().entry <= LONGEST:
-            yield Played(f"examples/{name}", book, [])
+            yield Played(f"examples/{name}", book, [], [])
         else:
             book.close()
+
+
+def play_histories(order: Order, tree: Path) -> Iterator[Played]:
+    """Each is named RULEBOOK-SEED. The tree comes last on the path, so the release's own packages are found first."""
+    sys.path.append(str(tree))
+    from scripts.freezing.uneven import UnevenStory
+    from tests.properties.desk import Desk
+
+    for history in order.histories:
+        name = f"histories/{history}"
+        if name not in order.frozen:
+            rulebook = history.rpartition("-")[0]
+            story = UnevenStory(Desk(rulebook), Random(history))
+            story.play()
+            yield Played(name, story.desk.book, [], [stop.isoformat() for stop in story.stops])
 
 
 def instants(book: Book, times: list[datetime]) -> list[str]:
@@ -138,7 +196,8 @@ def usual_questions(book: Book) -> Iterator[Question]:
     for as_of in chosen:
         yield from (Question(name, as_of, history.entry, {}) for name in VIEWS if name not in ONCE)
     end = times[-1].isoformat()
-    for name in ("explain", "log", "parameters", "stress", "trial-balance"):
+    retellings = ("explain", "log") if history.entry <= LONGEST_RETOLD else ()
+    for name in (*retellings, "parameters", "stress", "trial-balance"):
         yield Question(name, end, history.entry, {})
     yield Question("diff", latest, history.entry, {"from_as_of": times[len(times) // 2].isoformat()})
     if party := busiest(book):
@@ -157,12 +216,29 @@ def busiest(book: Book) -> str | None:
     return max(members, key=mentions.count, default=None)
 
 
-def answers(played: Played) -> Iterator[dict[str, Any]]:
+def answers(played: Played) -> Iterator[Answer]:
+    yield from changing_answers(played)
+    yield from ask(played.book, [*usual_questions(played.book), *played.questions])
+
+
+def changing_answers(played: Played) -> Iterator[Answer]:
+    """At each stop, the views whose rows differ from those at the stop before."""
+    entry = played.book.history().entry
+    questions = [Question(name, stop, entry, {}) for stop in played.stops for name in VIEWS if name not in ONCE]
+    last = {}
+    for answer in ask(played.book, questions):
+        if answer["rows"] != last.get(answer["view"], []):
+            yield answer
+        last[answer["view"]] = answer["rows"]
+
+
+def ask(book: Book, questions: list[Question]) -> Iterator[Answer]:
     """A question that the release refuses has no answer to keep."""
-    for question in (*usual_questions(played.book), *played.questions):
+    history = cache(book.history)
+    for question in questions:
         with suppress(Refusal):
-            history = played.book.history(question.as_of, known_entry=question.known_entry)
-            rows = view(question.view, history, **question.options).content()["rows"]
+            then = history(question.as_of, known_entry=question.known_entry)
+            rows = view(question.view, then, **question.options).content()["rows"]
             columns = list(rows[0]) if rows else []
             yield {**question._asdict(), "columns": columns, "rows": [list(row.values()) for row in rows]}
 
@@ -179,15 +255,17 @@ def keep(played: Played, out: Path) -> None:
 
 
 def main() -> None:
-    tree, out, *folders = (Path(argument).resolve() for argument in sys.argv[1:])
+    tree, out = (Path(argument).resolve() for argument in sys.argv[1:])
     package = Path(ledger.__file__).resolve().parent
     if package.parent == tree:
         sys.exit("This Python runs the working tree, which is no release. Give --commit instead.")
     print(f"Recording with {package}")
-    with tempfile.TemporaryDirectory() as scratch:
-        for played in play_cases(folders, sys.stdin.read(), tree, Path(scratch)):
-            keep(played, out)
-        for played in play_examples(Path(scratch)):
+    order = Order(**json.load(sys.stdin))
+    with tempfile.TemporaryDirectory() as folder:
+        scratch = Path(folder)
+        cases = play_cases(order, tree, scratch)
+        examples = play_examples(scratch) if order.examples else ()
+        for played in chain(cases, examples, play_journals(order, tree, scratch), play_histories(order, tree)):
             keep(played, out)
 
 

@@ -1,4 +1,7 @@
-"""Reading what scripts/freeze keeps of a release: for each book, the members of its export and its answers."""
+"""Reading what scripts/freeze keeps of a release: for each book, the members of its export and its answers.
+
+A release has one or more batches. Each is an archive, with a text file of the same name that lists its books.
+"""
 
 import json
 import tarfile
@@ -7,16 +10,16 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-ARCHIVE = "books.tar.xz"
-CONTENTS = "books.txt"
+ARCHIVE = ".tar.xz"
+CONTENTS = ".txt"
 
 
 class FrozenBook(NamedTuple):
-    release: Path
+    archive: Path
     name: str
 
     def __str__(self):
-        return f"{self.release.name}/{self.name}"
+        return f"{self.archive.parent.name}/{self.name}"
 
     def export(self, folder):
         """Writes the book's export into a folder, and gives its path."""
@@ -31,17 +34,21 @@ class FrozenBook(NamedTuple):
         return [json.loads(line) for line in self._read("answers.jsonl").splitlines()]
 
     def _read(self, member):
-        return _unpacked(self.release)[f"{self.name}/{member}"]
+        return _unpacked(self.archive)[f"{self.name}/{member}"]
 
 
 @cache
-def _unpacked(release):
-    with tarfile.open(release / ARCHIVE, "r|xz") as archive:
+def _unpacked(path):
+    with tarfile.open(path, "r|xz") as archive:
         return {member.name: archive.extractfile(member).read() for member in archive}
 
 
-BOOKS = [
-    FrozenBook(release, name)
-    for release in sorted(Path(__file__).parent.glob("release-*"))
-    for name in (release / CONTENTS).read_text(encoding="utf-8").splitlines()
-]
+def books_of(release):
+    return [
+        FrozenBook(contents.with_suffix(ARCHIVE), name)
+        for contents in sorted(release.glob(f"*{CONTENTS}"), key=lambda file: file.stem)
+        for name in contents.read_text(encoding="utf-8").splitlines()
+    ]
+
+
+BOOKS = [book for release in sorted(Path(__file__).parent.glob("release-*")) for book in books_of(release)]
