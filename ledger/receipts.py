@@ -22,6 +22,8 @@ def results(events: Iterable[Event]) -> list[Event]:
 
 
 class Difference(NamedTuple):
+    """One movement as it was recorded, and as it would be."""
+
     before: Movement
     after: Movement
 
@@ -148,6 +150,8 @@ class Receipt:
 
 
 class RestatementNeeded(Refusal):
+    """The append would change recorded results, and was not allowed to."""
+
     SHOWN = 20
 
     def __init__(self, restated: Sequence[Restated]) -> None:

@@ -34,6 +34,7 @@ class Refusal(Exception):
     def located(self, source: str) -> "Refusal":
         for refusal in self:
             refusal.source = refusal.source or source
+            refusal.__traceback__ = refusal.__context__ = None  # they would keep every refused row's frames alive
         return self
 
 

@@ -20,6 +20,8 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\u2028-\u202e\u2066-\
 
 
 class Frozen(BaseModel):
+    """The base of commands and rulebooks: immutable, and without unknown fields."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True, use_attribute_docstrings=False)
 
     @classmethod

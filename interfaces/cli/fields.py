@@ -12,7 +12,8 @@ from pydantic.fields import FieldInfo
 def options_of(model: type[BaseModel]) -> list[inspect.Parameter]:
     parameters = []
     for name, field in model.model_fields.items():
-        flag, help = f"--{name.replace('_', '-')}", field.description or ""
+        flag = f"--{name.replace('_', '-')}"
+        help = field.description or ""
         if field.annotation is bool:
             annotation: object = Annotated[bool, typer.Option(flag, help=help)]
             default: object = False

@@ -4,14 +4,16 @@ import sys
 from collections.abc import Callable
 
 LONG = 10_000  # rows; an import with fewer is over before a line could be read
-ON_SCREEN, IN_A_LOG = 1000, 100_000  # rows between two reports
+ON_SCREEN = 1000
+IN_A_LOG = 100_000  # rows between two reports
 
 
 class Progress:
     """A terminal gets one line that is rewritten and then cleared; a log gets a line now and then."""
 
     def __init__(self) -> None:
-        self._live, self._shown = sys.stderr.isatty(), 0
+        self._live = sys.stderr.isatty()
+        self._shown = 0
 
     def stage(self, doing: str, then: str = "") -> Callable[[int, int], None]:
         """A callback for rows done and rows in all. `then` is what follows the last of them."""

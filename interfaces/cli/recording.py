@@ -173,7 +173,8 @@ def _warn(warnings: list[str], where_all_are: str) -> None:
 
 
 def summary(receipt: Receipt) -> str:
-    entries, sentences = receipt.entries, []
+    entries = receipt.entries
+    sentences = []
     if not receipt.recorded:
         sentences.append(f"Dry run: nothing was recorded. It would add {counted(len(entries), 'entry', 'entries')}.")
     elif len(entries) == 1:

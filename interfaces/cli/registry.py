@@ -8,7 +8,10 @@ from typing import Annotated, Any, TypeVar
 import typer
 
 F = TypeVar("F", bound=Callable[..., None])
-START, AUDIT, FILES, WEB = "Getting started", "Audit and backup", "Files and documents", "Web console"
+START = "Getting started"
+AUDIT = "Audit and backup"
+FILES = "Files and documents"
+WEB = "Web console"
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,7 +51,9 @@ def with_options(function: Callable[..., None], leading: list[inspect.Parameter]
     return function
 
 
-BOOK, TIME, RECORDING = "Book", "Time", "Recording"
+BOOK = "Book"
+TIME = "Time"
+RECORDING = "Recording"
 BookOption = Annotated[
     str,
     typer.Option(

@@ -40,7 +40,8 @@ def tell_2018(book: Book) -> None:
     _heading("The replenishment")
     for day in ("2018-09-13", "2018-09-14", "2018-09-17"):
         calls = view("obligations", book.history(day), kind="replenishment").rows
-        unpaid, fenced = sum(call.outstanding for call in calls), sum(r.ring_fenced for r in _contributions(book, day))
+        unpaid = sum(call.outstanding for call in calls)
+        fenced = sum(r.ring_fenced for r in _contributions(book, day))
         say(f"{day}  unpaid {unpaid:>14,f}  ring-fenced {fenced:>14,f}  due {calls[0].due}")
     _heading("An illustrative recovery on 1 March 2019, in reverse order")
     _print_layers(view("recoveries", book.history()).rows)
@@ -73,7 +74,8 @@ def _print_layers(rows: Iterable[Any]) -> None:
     for key, parties in layers.items():
         parties.sort(key=lambda row: -row.amount)
         shown = parties if len(parties) <= LARGEST + 2 else parties[:LARGEST]
-        clause, rest = getattr(parties[0], "clause", ""), parties[len(shown) :]
+        clause = getattr(parties[0], "clause", "")
+        rest = parties[len(shown) :]
         lines += [TourLine(*key, row.party, row.amount, clause) for row in shown]
         if rest:
             lines.append(TourLine(*key, f"{len(rest)} others", sum((row.amount for row in rest), Decimal(0)), clause))

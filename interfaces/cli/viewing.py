@@ -82,7 +82,8 @@ def print_answer(answer: Answer, format: Format | None = None, output: Path | No
 
 
 def _print(answer: Answer, format: Format) -> None:
-    declared, source = answer.view, f"entry {answer.entry}, {answer.hash}"
+    declared = answer.view
+    source = f"entry {answer.entry}, {answer.hash}"
     title = f"{declared.name.replace('-', ' ').capitalize()} as of {answer.as_of:%Y-%m-%d %H:%M:%S %Z}"
     if format is Format.json:
         print(json.dumps(answer.content(), indent=2))

@@ -9,7 +9,8 @@ from projections.notices import Matter
 
 
 def _call(history: History, matter: Matter, text: str) -> Iterator[Block]:
-    defaulters, clauses = listed(row.cause for row in matter.payments), cited(row.clause for row in matter.payments)
+    defaulters = listed(row.cause for row in matter.payments)
+    clauses = cited(row.clause for row in matter.payments)
     yield Text(text.format(defaulters=defaulters, clauses=clauses))
     yield from payable(matter.payments)
     if not any(row.outstanding for row in matter.payments):
@@ -64,7 +65,8 @@ def cash_call(history: History, matter: Matter) -> Iterator[Block]:
 
 
 def termination(history: History, matter: Matter) -> Iterator[Block]:
-    services, defaulters = listed(row.service for row in matter.rows), listed(row.defaulter for row in matter.rows)
+    services = listed(row.service for row in matter.rows)
+    defaulters = listed(row.defaulter for row in matter.rows)
     yield Text(
         f"All contracts in {services} have been terminated after the default of {defaulters}. A net sum that you owe "
         "is due in full. One that is owed to you is discounted by your share of what the funds available leave unpaid."

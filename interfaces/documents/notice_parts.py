@@ -69,7 +69,8 @@ def payments(history: History, rows: Sequence[Any], title: str = "Payment") -> I
         for r in rows
     ]
     yield PaperTable(("What, and clause", "Due, and payment reference", "Status", "", "Amount", "Outstanding"), lines)
-    remarks, rules = [f"Times are those of {history.rulebook.zone.key}."], history.rulebook.requirements
+    remarks = [f"Times are those of {history.rulebook.zone.key}."]
+    rules = history.rulebook.requirements
     if owing := [row for row in rows if row.outstanding and KINDS[row.kind].to_house]:
         remarks.append("Pay each sum separately and quote its reference.")
     if rules.direct_debit_minutes and any(row.due_time for row in owing):

@@ -64,7 +64,8 @@ def _changes(matter: Matter, title: str) -> Iterator[Block]:
 
 def _realisation(history: History, matter: Matter) -> Iterator[Block]:
     latest = [change for change in matter.changes if change.entry in matter.occasions]
-    defaulters, clauses = listed(c.defaulter for c in latest), cited(c.clause for c in latest)
+    defaulters = listed(c.defaulter for c in latest)
+    clauses = cited(c.clause for c in latest)
     yield Text(f"The loss on the default of {defaulters} has been realised. Your part follows from {clauses}.")
     if len({(c.defaulter, c.entry) for c in matter.changes}) > len({c.defaulter for c in matter.changes}):
         yield Text("Your part has changed since it was first realised. Each change is listed below.")
@@ -98,7 +99,8 @@ def _realisation(history: History, matter: Matter) -> Iterator[Block]:
 
 
 def _redistribution(history: History, matter: Matter) -> Iterator[Block]:
-    defaulters, clauses = listed(c.defaulter for c in matter.changes), cited(c.clause for c in matter.changes)
+    defaulters = listed(c.defaulter for c in matter.changes)
+    clauses = cited(c.clause for c in matter.changes)
     yield Text(
         f"Money recovered after the default of {defaulters} has been shared out under {clauses}. Your share first "
         "cancels any call on you for that default that is unpaid. The rest is paid to you, and is not added to "

@@ -38,7 +38,8 @@ def _nothing(history: History, kind: str, whom: str, since: datetime | None) -> 
 def matter_pdf(history: History, matter: Matter) -> bytes:
     facts = [("To", matter.member), ("Position at", day(history.as_of.astimezone(history.rulebook.zone)))]
     if occasions := matter.occasions:
-        first, last = day(min(occasions.values()).date()), day(max(occasions.values()).date())
+        first = day(min(occasions.values()).date())
+        last = day(max(occasions.values()).date())
         when = first if first == last else f"{first} to {last}"
         facts.append(("Concerns", f"{'Entries' if len(occasions) > 1 else 'Entry'} {ranges([*occasions])}, of {when}"))
     if matter.lines:

@@ -64,7 +64,8 @@ def _summary(history: History, default: Default, borne: Sequence[Borne]) -> Iter
         ]
         yield Panel([(label, figure(amount, currency)) for label, amount in items])
     for service, rows in _grouped(borne, lambda row: row.service).items():
-        currency, covering = rows[0].currency, [row for row in rows if row.bearer is not BorneBy.NOBODY]
+        currency = rows[0].currency
+        covering = [row for row in rows if row.bearer is not BorneBy.NOBODY]
         count = len({row.party for row in rows if row.bearer in _MEMBERS})
         text = f"In {service}, "
         text += (
@@ -91,15 +92,18 @@ def _summary(history: History, default: Default, borne: Sequence[Borne]) -> Iter
 
 
 def _waterfall(rows: Sequence[Borne], estate: Decimal | None) -> Iterator[Block]:
-    service, currency = rows[0].service, rows[0].currency
+    service = rows[0].service
+    currency = rows[0].currency
     left = loss = _sum(rows, "amount", currency)
-    bars, table = [("Loss", figure(loss), 0, 10_000, 0)], list[Sequence[Cell]]()
+    bars = [("Loss", figure(loss), 0, 10_000, 0)]
+    table: list[Sequence[Cell]] = []
 
     def scaled(amount: Decimal) -> int:
         return round(Fraction(amount) / Fraction(loss or 1) * 10_000)
 
     for (layer, clause, bearer), parts in _grouped(rows, lambda row: (row.layer, row.clause, row.bearer)).items():
-        amount, returned = _sum(parts, "amount", currency), _sum(parts, "returned", currency)
+        amount = _sum(parts, "amount", currency)
+        returned = _sum(parts, "returned", currency)
         left -= amount
         beside = bearer is BorneBy.HOUSE and any(row.layer == layer and row.bearer is not bearer for row in rows)
         bars.append((words(layer) + ", house" * beside, figure(amount), scaled(left), scaled(amount), int(bearer)))
@@ -116,7 +120,8 @@ def _payments(history: History, defaulter: str) -> Iterator[Block]:
     owed = [row for row in view("obligations", history).rows if row.cause == defaulter and row.amount]
     table: list[Sequence[Cell]] = []
     for (kind, service, currency), rows in _grouped(owed, lambda row: (row.kind, row.service, row.currency)).items():
-        amount, unpaid = _sum(rows, "amount", currency), _sum(rows, "outstanding", currency)
+        amount = _sum(rows, "amount", currency)
+        unpaid = _sum(rows, "outstanding", currency)
         overdue = _sum((row for row in rows if row.status == "overdue"), "outstanding", currency)
         what = f"{words(kind)}{', paid out' * (not KINDS[kind].to_house)}"
         table.append((what, service or "shared", currency, amount, unpaid, overdue))
@@ -136,7 +141,8 @@ def _resources(history: History, default: Default) -> Iterator[Block]:
     def held(moment: History) -> dict[tuple[str, str, str], list[Any]]:
         return _grouped(view("balances", moment).rows, lambda row: (row.service, row.tranche, row.currency))
 
-    before, table = held(history.at(default.declared - TICK)), list[Sequence[Cell]]()
+    before = held(history.at(default.declared - TICK))
+    table: list[Sequence[Cell]] = []
     for key, rows in held(history).items():
         service, tranche, currency = key
         figures = (
@@ -149,7 +155,8 @@ def _resources(history: History, default: Default) -> Iterator[Block]:
 
 
 def _members(rows: Sequence[Borne]) -> Iterator[Block]:
-    currency, members = rows[0].currency, [row for row in rows if row.bearer in _MEMBERS]
+    currency = rows[0].currency
+    members = [row for row in rows if row.bearer in _MEMBERS]
 
     def figures(own: Sequence[Borne]) -> tuple[Decimal, ...]:
         parts = [_sum((row for row in own if row.bearer is bearer), "amount", currency) for bearer in _MEMBERS]

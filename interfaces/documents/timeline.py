@@ -42,17 +42,20 @@ def timeline_of(history: History, defaulter: str) -> Timeline:
 def _recorded(history: History, defaulter: str) -> Iterator[tuple[date, str, str, str]]:
     applied: set[str] = set()
     for moment in timeline(history, defaulter):
-        topic, service = moment.what.topic, moment.what.service
+        topic = moment.what.topic
+        service = moment.what.service
         if topic == "layer-applied":
             topic += "" if service not in applied else ", again" if moment.minor else ", moved"
             applied.add(service)
-        first, last = min(moment.entries), max(moment.entries)
+        first = min(moment.entries)
+        last = max(moment.entries)
         entries = f"entry {first}" if first == last else f"entries {first}\u2013{last}"
         yield moment.at.date(), f"{moment.at:%H:%M}", _sentence(topic, moment, defaulter), entries
 
 
 def _sentence(topic: str, moment: TimelineStep, defaulter: str) -> str:
-    what, (first, *others) = moment.what, sorted(moment.parties)
+    what = moment.what
+    (first, *others) = sorted(moment.parties)
     return _SENTENCES.get(topic, "{topic}{where}").format(
         topic=words(topic),
         defaulter=defaulter,

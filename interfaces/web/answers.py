@@ -41,5 +41,6 @@ def narrowed(answer: Answer, columns: Sequence[str]) -> Answer:
 
 @cache
 def _row_type(row: Any, columns: tuple[str, ...]) -> Any:
-    hints, make = get_type_hints(row, include_extras=True), NamedTuple
+    hints = get_type_hints(row, include_extras=True)
+    make = NamedTuple
     return make(row.__name__, [(name, hints[name]) for name in columns])

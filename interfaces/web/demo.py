@@ -14,7 +14,8 @@ from ledger.state import State
 def serve_demo(location: str, port: int) -> None:
     """Serve a book on loopback. A sign-in works once, and the next one for that role is then printed."""
     with Book.open(location) as book:
-        credentials, address = Credentials(book), ""
+        credentials = Credentials(book)
+        address = ""
 
         def print_sign_in(user: User) -> None:
             code = credentials.issue(user, Kind.visit, LINK_LIFE)
@@ -22,7 +23,8 @@ def serve_demo(location: str, port: int) -> None:
 
         def announce(url: str) -> None:
             nonlocal address
-            address, users = url, Users(book)
+            address = url
+            users = Users(book)
             print(f"Serving {book.name} at {url} until you press Ctrl-C.")
             print("Each link signs in once, and a new one is then printed:\n")
             for role in Role:

@@ -17,7 +17,8 @@ PDF = "application/pdf"
 
 
 def notice_file(reader: Reader, kind: str, member: str | None, since: str | None) -> Response:
-    history, start = reader.history, instant(since, reader.book.zone, field="since") if since else None
+    history = reader.history
+    start = instant(since, reader.book.zone, field="since") if since else None
     matter = None
     if reader.user.role is Role.member:
         matter = matter_of(Walk(history, kind), member := own(reader.user.member, member), start)
@@ -31,5 +32,6 @@ def notice_file(reader: Reader, kind: str, member: str | None, since: str | None
 
 
 def report_file(reader: Reader, defaulter: str) -> Response:
-    content, name = report_pdf(reader.history, defaulter), f"default-{defaulter}-{reader.history.state.today}.pdf"
+    content = report_pdf(reader.history, defaulter)
+    name = f"default-{defaulter}-{reader.history.state.today}.pdf"
     return Response(content, headers=disposition(name), media_type=PDF)

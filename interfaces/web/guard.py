@@ -39,13 +39,16 @@ class Guard:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await self.app(scope, receive, send)
-        began, request, status = time.perf_counter(), secrets.token_hex(8), 0
+        began = time.perf_counter()
+        request = secrets.token_hex(8)
+        status = 0
         state = scope.setdefault("state", {})
 
         async def send_guarded(message: Message) -> None:
             nonlocal status
             if message["type"] == "http.response.start":
-                status, headers = message["status"], MutableHeaders(scope=message)
+                status = message["status"]
+                headers = MutableHeaders(scope=message)
                 headers.update({**HEADERS, "X-Request-Id": request})
                 headers.setdefault("Cache-Control", "no-store")
                 if scope["scheme"] == "https":
@@ -86,7 +89,8 @@ class Guard:
 
     def _limited(self, scope: Scope, receive: Receive) -> Receive:
         limit = self.settings.upload_bytes if scope["path"] in UPLOADS else self.settings.body_bytes
-        declared, received = Headers(scope=scope).get("content-length", ""), 0
+        declared = Headers(scope=scope).get("content-length", "")
+        received = 0
 
         async def receive_limited() -> Message:
             nonlocal received

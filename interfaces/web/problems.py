@@ -68,7 +68,8 @@ def headers_of(refusal: Refusal) -> dict[str, str]:
 
 
 def problem_content(refusal: Refusal) -> dict[str, Any]:
-    status, faults = status_of(refusal), list(refusal)
+    status = status_of(refusal)
+    faults = list(refusal)
     return {
         "type": f"urn:default-ledger:refusal:{refusal.name}",
         "title": refusal.name.replace("-", " ").capitalize(),

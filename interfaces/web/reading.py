@@ -38,7 +38,8 @@ class Moment(Parameters):
 
 class Reader:
     def __init__(self, book: Book, user: User, moment: Moment) -> None:
-        self.book, self.user = book, user
+        self.book = book
+        self.user = user
         self.history: History = book.history(moment.as_of, known_at=moment.known_at, known_entry=moment.known_entry)
         self.head = book.log.head().number
         if user.role is Role.member and (moment.known_at or moment.known_entry is not None):

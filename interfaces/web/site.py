@@ -30,8 +30,10 @@ class Settings:
 class Site:
     def __init__(self, book: Book, settings: Settings) -> None:
         prepare(book.log.database)
-        self.book, self.settings = book, settings
-        self.users, self.credentials = Users(book), Credentials(book, settings.clock)
+        self.book = book
+        self.settings = settings
+        self.users = Users(book)
+        self.credentials = Credentials(book, settings.clock)
         self.desk = Desk(book, settings.clock)
 
 
@@ -41,5 +43,6 @@ def site_of(request: Request) -> Site:
 
 
 def admit(request: Request, user: User, roles: Set[Role]) -> User:
-    request.state.user, request.state.insider = user.name, user.role in OVERSEERS
+    request.state.user = user.name
+    request.state.insider = user.role in OVERSEERS
     return require_role(user, roles)

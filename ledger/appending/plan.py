@@ -38,6 +38,8 @@ EXPLAINED = 100  # refusals for which a cause is looked for beyond the rule's ow
 
 
 class AppendTerms(Struct, frozen=True):
+    """Who makes an append, and what it may do."""
+
     actor: str
     approver: str = ""
     restate: bool = False
@@ -46,6 +48,8 @@ class AppendTerms(Struct, frozen=True):
 
 
 class Unsealed(Struct, gc=False):
+    """A decided entry that has no number or hash yet."""
+
     at: datetime
     ref: str
     verb: str

@@ -48,6 +48,8 @@ class Command(Frozen):
 
 
 class MemberAmount(Command):
+    """The base of commands about a member's amount in one service."""
+
     member: Member
     service: Service
     amount: Amount

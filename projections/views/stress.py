@@ -11,6 +11,9 @@ from ledger.money import to_decimal
 from ledger.refusals import together
 from ledger.rules.lookups import in_currency, not_in_default, participant
 from ledger.rules.waterfall.what_if import WhatIf
+from ledger.slips.grouping import refuse_doubtful_points
+from ledger.slips.likeness import NameIndex
+from ledger.slips.names import SCENARIO, name_refusal
 from ledger.state import State
 from ledger.values import Name, Text
 from projections import stress as testing
@@ -26,7 +29,10 @@ def _written(value: object) -> object:
     losses = [part.rsplit(maxsplit=2) for part in value.split(";") if part.strip()]
     if any(len(words) != 3 for words in losses):
         raise ValueError("write member, service and amount, as in 'A commodity 90000000; B commodity 40000000'")
-    return [dict(zip(("member", "service", "amount"), words, strict=True), scenario="given") for words in losses]
+    given = [dict(zip(("member", "service", "amount"), words, strict=True), scenario="given") for words in losses]
+    for cells in given:
+        refuse_doubtful_points(cells)
+    return given
 
 
 class StressFilters(Filters):
@@ -150,8 +156,11 @@ def _unexposed(state: State) -> Iterator[Note]:
 def _given(state: State, options: StressFilters) -> testing.Scenarios:
     scenarios: testing.Scenarios = {}
     wrong = []
+    names = NameIndex()
     for loss in options.losses:
         try:
+            if twin := name_refusal(SCENARIO, loss.scenario, names):
+                raise twin
             not_in_default(state, participant(state, loss.member, loss.service).name)
             own = scenarios.setdefault(loss.service, {}).setdefault(loss.scenario, {})
             if loss.member in own:

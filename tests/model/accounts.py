@@ -15,7 +15,6 @@ class Accounts:
         self.today = None
         self.rates = {"EUR": Fraction(1)}
         self.notified, self.required = {}, {}  # by (member, service)
-        self.increases = Counter()  # by (member, service, day): what replenishment requests have added
         self.held = Counter()  # by (party, service, tranche)
         self.replenished = {}  # by the same: {fence: amount}
         self.defaults, self.realisations = {}, []

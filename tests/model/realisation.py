@@ -152,13 +152,6 @@ class Realisation(Accounts):
         """A call serves only to meet the requirement, so it falls with a credit or a lower percentage."""
         cut(self.owed("replenishment", member, service), max(0, min(relief, -self.missing(member, service))))
 
-    def replenishable(self, member, service, period):
-        """1.9A.30: what the period's defaults took, and what its requests have added to the requirement."""
-        account = (member, service, "contribution")
-        taken = sum(x for name in period[2] for pot, x in self.defaults[name].drawn.items() if pot[:3] == account)
-        added = sum(x for (m, s, day), x in self.increases.items() if (m, s) == (member, service) and day >= period[0])
-        return taken + max(0, added)
-
     def request_replenishment(self, service, percent=None):
         period = self.period_on(service, self.today)
         insist(period and Fraction(percent or 100) <= 130)
@@ -167,9 +160,6 @@ class Realisation(Accounts):
                 reset = self.notified[member, service] * Fraction(percent) // 100  # down, as 130% is a ceiling
                 before, self.required[member, service] = self.required[member, service], max(reset, MINIMUM[service])
                 self.trim_calls(member, service, before - self.required[member, service])
-                above = [max(0, x - self.notified[member, service]) for x in (before, self.required[member, service])]
-                self.increases[member, service, self.today] += above[1] - above[0]
             required, calls = self.required[member, service], self.owed("replenishment", member, service)
-            most = min(required, self.replenishable(member, service, period))
-            headroom = most - sum(call.amount for call in calls if call.cause >= period[0])
+            headroom = required - sum(call.amount for call in calls if call.cause >= period[0])
             self.owe("replenishment", member, service, self.today, min(self.missing(member, service), headroom))

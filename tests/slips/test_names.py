@@ -153,3 +153,8 @@ def test_a_rulebook_is_held_to_the_same_currencies(fund, tmp_path):
     with pytest.raises(Refusal, match=r"rulebook-is-invalid.*ERU"):
         fund.record(Amend(set="tranches.senior.capital_currency=ERU"))
     assert not (tmp_path / "new.db").exists()
+
+
+def test_a_stress_file_cannot_spell_one_scenario_in_two_ways(on_fund, file):
+    losses = ["member,service,scenario,amount", "A,commodity,cold snap,6000000", "B,commodity,Cold snap,5000000"]
+    assert "differs only in letter case" in on_fund("stress", file("frost.csv", *losses), status=1).err

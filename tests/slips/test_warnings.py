@@ -238,3 +238,9 @@ def test_a_row_dated_before_an_admission_is_told_when_that_is(fund):
         record(fund, rows)
     with pytest.raises(Refusal, match=r"Z has not been admitted$"):
         fund.record(Contribute(member="Z", service="commodity", amount=1), at="2025-01-31")
+
+
+def test_a_doubtful_point_is_refused_in_a_stress_loss_and_in_a_new_book(on_fund, dfl, tmp_path):
+    assert "number-is-ambiguous" in on_fund("stress --losses", "A commodity 250.000", status=1).err
+    opening = ("init", "-b", tmp_path / "new.db", "--rulebook", "nasdaq", "--set", "services.commodity.minimum=30.000")
+    assert "number-is-ambiguous" in dfl(*opening, status=1).err

@@ -27,6 +27,7 @@ def approval(
         prepare(opened.log.database)
         if require or waive or reset:
             policy.change(opened, dict.fromkeys(waive or (), False) | dict.fromkeys(require or (), True), reset=reset)
-        needed, defaults = policy.in_force(opened), policy.defaults()
+        needed = policy.in_force(opened)
+        defaults = policy.defaults()
     rows = [Need(name, "needed" if need else "not needed", need != defaults[name]) for name, need in needed.items()]
     print_table(Layout(Need._fields), sorted(rows))

@@ -33,7 +33,8 @@ def demo(
     with load_example(name, location) as opened:
         say(EXAMPLES[name].about, "bold")
         (tell_2018 if name == "nasdaq" else tell_any)(opened)
-        state, where = opened.history().state, f"--book {shlex.quote(opened.name)}"
+        state = opened.history().state
+        where = f"--book {shlex.quote(opened.name)}"
     member = shlex.quote(next(name for name in state.members if name not in state.defaults))
     dfl = shlex.quote(os.environ.get("DFL_PROGRAM", "dfl"))
     say("\nThe book stays. Try:", "bold")

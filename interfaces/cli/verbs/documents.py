@@ -55,7 +55,8 @@ def notice(
         if member is not None:
             _write(output if single else output / file_name(kind, member), notice_pdf(history, kind, member, start))
             return
-        notices, index = notice_pdfs(history, kind, start), []
+        notices = notice_pdfs(history, kind, start)
+        index = []
         with whole_files(output) as add:
             for party, pdf in notices:
                 add(name := file_name(kind, party), pdf)

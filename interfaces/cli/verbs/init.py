@@ -7,6 +7,7 @@ from interfaces.cli.terminal import say
 from ledger import Book
 from ledger.rulebook.loading import shipped_rulebooks
 from ledger.rulebook.settings import parse_settings
+from ledger.slips.grouping import refuse_doubtful_points
 
 RulebookOption = Annotated[
     str,
@@ -19,5 +20,6 @@ RulebookOption = Annotated[
 @verb("init", group=START, example="--book fund.db --rulebook nasdaq --set interim.days=45")
 def init(book: BookOption, rulebook: RulebookOption, settings: Settings = None, actor: Actor = None) -> None:
     """Open a new book under a rulebook. The whole rulebook goes into entry 1."""
+    refuse_doubtful_points({"set": ";".join(settings or [])})
     with Book.create(book, rulebook, settings=parse_settings(settings or []), actor=actor) as opened:
         say(f"Opened {opened.name} under {opened.history().rulebook.title}.")

@@ -9,7 +9,8 @@ from interfaces.extras import require
 from ledger import Book
 
 PORT = 8000
-NETWORK, LIMITS = "Network", "Limits"
+NETWORK = "Network"
+LIMITS = "Limits"
 Pem = Annotated[Path | None, typer.Option(metavar="FILE", help="A PEM file", rich_help_panel=NETWORK)]
 
 

@@ -12,12 +12,15 @@ from ledger import Book, Refusal
 from ledger.instants import Clock, micros
 
 WINDOW = timedelta(minutes=15)
-PER_NAME, PER_ADDRESS = 5, 50
+PER_NAME = 5
+PER_ADDRESS = 50
 
 
 def authenticate(book: Book, clock: Clock, name: str, password: str, address: str) -> User:
     """The attempt is written down before it is counted, so that many made at once cannot all pass."""
-    database, now, attempt = book.log.database, clock(), secrets.token_hex(16)
+    database = book.log.database
+    now = clock()
+    attempt = secrets.token_hex(16)
     database.execute(
         [
             ("DELETE FROM dfl_attempts WHERE made <= ?", [(micros(now - WINDOW),)]),

@@ -38,12 +38,15 @@ def digest_of(secret: str) -> str:
 
 class Credentials:
     def __init__(self, book: Book, clock: Clock = system_clock) -> None:
-        self._database, self._users, self._clock = book.log.database, Users(book), clock
+        self._database = book.log.database
+        self._users = Users(book)
+        self._clock = clock
 
     def issue(self, user: User, kind: Kind, life: timedelta, label: str = "") -> str:
         if user.disabled:
             raise Refusal("user-is-disabled", f"{user.name} is disabled; dfl user enable undoes that", field="name")
-        secret, now = f"dfl_{secrets.token_urlsafe(32)}", self._clock()
+        secret = f"dfl_{secrets.token_urlsafe(32)}"
+        now = self._clock()
         label = "".join(filter(str.isprintable, label)).strip()[:100]
         row = (digest_of(secret), kind.value, user.key, label, micros(now), micros(now + life), micros(now))
         self._database.execute(
@@ -56,7 +59,8 @@ class Credentials:
 
     def holder(self, secret: str, kind: Kind, *, idle: timedelta | None = None) -> User | None:
         """With `idle`, it lapses when it has not been used for so long. Without it, nothing is written."""
-        now, digest = self._clock(), digest_of(secret)
+        now = self._clock()
+        digest = digest_of(secret)
         sql = "SELECT holder, used FROM dfl_credentials WHERE digest = ? AND kind = ? AND expires > ? AND claim = ''"
         rows = self._database.query(sql, (digest, kind.value, micros(now)))
         if not rows:
@@ -73,7 +77,8 @@ class Credentials:
 
     def spend(self, secret: str) -> bool:
         """Use up a one-time link. Of several servers that try at once, one gets True."""
-        digest, claim = digest_of(secret), secrets.token_hex(16)
+        digest = digest_of(secret)
+        claim = secrets.token_hex(16)
         run(self._database, "UPDATE dfl_credentials SET claim = ? WHERE digest = ? AND claim = ''", claim, digest)
         sql = "SELECT 1 FROM dfl_credentials WHERE digest = ? AND claim = ?"
         return bool(self._database.query(sql, (digest, claim)))

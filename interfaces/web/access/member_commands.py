@@ -55,7 +55,8 @@ def vetted_cells(user: User, cells: Mapping[str, object]) -> Mapping[str, object
         raise Refusal("role-may-not-do-this", f"a member cannot give {name[:40]!r} in {verb}", field=name)
     # A derived reference is a digest of its row, so finding one taken would confirm a guess at another's figures.
     # One that reads as an entry's number would catch a void that was meant for that entry.
-    if re.fullmatch(r"row-.*|#?[0-9]+", str(given.get("ref", "")).strip()):
+    # One that begins with clock- would vouch for the server's clock.
+    if re.fullmatch(r"(row|clock)-.*|#?[0-9]+", str(given.get("ref", "")).strip()):
         raise _reference_is_taken()
     return given
 

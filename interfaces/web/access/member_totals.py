@@ -22,7 +22,8 @@ class Total(NamedTuple):
 
 def fund_totals(history: History) -> Answer:
     """Members' totals are rounded, or stepping from one entry to the next would show each payment to the cent."""
-    state, rows = history.state, list[Total]()
+    state = history.state
+    rows: list[Total] = []
     for service in state.rulebook.services:
         amounts = [n for a in state.contributions(service) if a.party != HOUSE and (n := held(state, a))]
         if len(amounts) >= CROWD:

@@ -17,7 +17,8 @@ from ledger.commands.rows import checked_name
 from ledger.rules.lookups import member_named
 from ledger.slips.likeness import NameIndex, is_invisible, unlikeness
 
-SHORTEST, LONGEST = 12, 256
+SHORTEST = 12
+LONGEST = 256
 HASHER = PasswordHasher()
 _HASHING = threading.BoundedSemaphore(4)  # each hash takes 64 MiB
 _USERS = "SELECT name, role, member, disabled, password FROM dfl_users"
@@ -25,7 +26,8 @@ _USERS = "SELECT name, role, member, disabled, password FROM dfl_users"
 
 class Users:
     def __init__(self, book: Book) -> None:
-        self._book, self._database = book, book.log.database
+        self._book = book
+        self._database = book.log.database
 
     def add(self, name: str, role: Role, member: str | None = None, password: str | None = None) -> User:
         user = User(checked_name("actor", name), role, self._member(role, member), has_password=password is not None)

@@ -17,7 +17,9 @@ from projections.upgrading import UpgradedDate, UpgradedFigure
 from projections.what_if import Misfit
 
 Schema = dict[str, Any]
-TEXT, WHOLE, FLAG = {"type": "string"}, {"type": "integer"}, {"type": "boolean"}
+TEXT = {"type": "string"}
+WHOLE = {"type": "integer"}
+FLAG = {"type": "boolean"}
 BINARY = {"type": "string", "format": "binary"}
 
 

@@ -41,7 +41,8 @@ class Review(NamedTuple):
 
 class Desk:
     def __init__(self, book: Book, clock: Clock) -> None:
-        self._book, self.proposals = book, Proposals(book, clock)
+        self._book = book
+        self.proposals = Proposals(book, clock)
 
     def preview(self, user: User, submission: Submission) -> Receipt:
         with vetted_refusals(user):
@@ -129,7 +130,8 @@ class Desk:
         """The rows are in the book already: a server died after recording them, or they came by another way."""
         numbers = [skipped.entry for skipped in receipt.skipped]
         last = self._book.log.entry(max(numbers))
-        decider, entries = last.approver or user.name, (min(numbers), last.number)
+        decider = last.approver or user.name
+        entries = (min(numbers), last.number)
         return self.proposals.close(proposal, Status.approved, decider, "found already recorded", entries)
 
     def _record(

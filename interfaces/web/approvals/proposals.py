@@ -46,7 +46,9 @@ class Proposal(NamedTuple):
 
 class Proposals:
     def __init__(self, book: Book, clock: Clock) -> None:
-        self._book, self._database, self._clock = book, book.log.database, clock
+        self._book = book
+        self._database = book.log.database
+        self._clock = clock
 
     def add(self, submission: Submission, proposer: str, effect: str) -> Proposal:
         """The same rows sent again, while their proposal is open, give that proposal."""
@@ -93,7 +95,9 @@ class Proposals:
 
     def claim(self, proposal: Proposal, decider: str) -> str:
         """The sole right to decide it, until `close` or `release`."""
-        claim, now, number = secrets.token_hex(16), self._clock(), proposal.proposal
+        claim = secrets.token_hex(16)
+        now = self._clock()
+        number = proposal.proposal
         sql = """UPDATE dfl_proposals SET status = 'recording', claim = ?, decider = ?, decided = ?
             WHERE number = ? AND (status = 'pending' OR (status = 'recording' AND decided < ?))"""
         run(self._database, sql, claim, decider, micros(now), number, micros(now - LEASE))
@@ -123,6 +127,7 @@ class Proposals:
         return [self._read(row) for row in self._database.query(f"{sql} LIMIT {limit or 2**62:d}", parameters)]
 
     def _read(self, row: Any) -> Proposal:
-        stored, zone = dict(zip(Proposal._fields, row, strict=True)), self._book.zone
+        stored = dict(zip(Proposal._fields, row, strict=True))
+        zone = self._book.zone
         times = {name: stored[name] and from_micros(stored[name]).astimezone(zone) for name in ("proposed", "decided")}
         return Proposal._make((stored | times).values())

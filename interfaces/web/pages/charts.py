@@ -49,7 +49,8 @@ def timeline(first: date, last: date, periods: Sequence[tuple[date, date]], day:
     days = (last - first).days + 1
 
     def stretch(style: str, start: date, end: date) -> Markup:
-        x, width = _percent((start - first).days, days), _percent((end - start).days + 1, days)
+        x = _percent((start - first).days, days)
+        width = _percent((end - start).days + 1, days)
         return Markup('<rect class="{}" x="{}" width="{}" height="100%"/>').format(style, x, width)
 
     shapes = [Markup('<line class="axis" x2="100%" y1="50%" y2="50%"/>')]
@@ -75,7 +76,8 @@ class Steps(NamedTuple):
 
 def steps(title: str, series: dict[str, list[tuple[datetime, Decimal]]], until: datetime) -> Steps:
     points = [point for own in series.values() for point in own]
-    first, top = min(at for at, _ in points), max(amount for _, amount in points)
+    first = min(at for at, _ in points)
+    top = max(amount for _, amount in points)
     # A long quiet time since the last movement would squeeze all the movements into the left edge.
     latest = max(at for at, _ in points)
     last = min(until, latest + max((latest - first) / 4, timedelta(days=1)))

@@ -71,7 +71,8 @@ def defaults(page: ForOverseers) -> Response:
 @router.get("/default")
 def default(page: ForEveryone, defaulter: str) -> Response:
     """A member's reader gives it only its own rows, and the summary and the flow are not made for it."""
-    reader, history = page.reader, page.history
+    reader = page.reader
+    history = page.history
     if defaulter not in history.state.defaults:
         raise Refusal("address-is-unknown", "no such default had been declared at that moment")
     waterfall = reader.view("waterfall", defaulter=defaulter)
@@ -79,7 +80,8 @@ def default(page: ForEveryone, defaulter: str) -> Response:
     owed = reader.view("obligations", since=history.state.defaults[defaulter].declared.isoformat())
     owed = replace(owed, rows=[row for row in owed.rows if row.cause == defaulter])
     calls = list(_calls(defaulter, owed.rows))
-    sections, totals = ("service", "currency", "layer"), ("borne", "recovered", "to_get_back")
+    sections = ("service", "currency", "layer")
+    totals = ("borne", "recovered", "to_get_back")
     by_party = tabulate("shares", PartyShareRow, shares, history, sections=sections, totals=totals)
     return page.render(
         "default.html",
@@ -104,7 +106,8 @@ def _shares(applied: list[Any], recoveries: list[Any]) -> Iterator[PartyShareRow
     back = {(row.service, row.layer, row.party): row for row in recoveries}
     for _, layer in groupby(applied, lambda row: (row.service, row.layer)):
         for row in sorted(layer, key=lambda row: -row.amount):
-            own, nothing = back.pop((row.service, row.layer, row.party), None), row.amount * 0
+            own = back.pop((row.service, row.layer, row.party), None)
+            nothing = row.amount * 0
             figures = (own.amount, own.outstanding) if own else (nothing, nothing)
             yield PartyShareRow(row.defaulter, row.service, row.layer, row.party, row.currency, row.amount, *figures)
     for row in back.values():  # such as what goes to the estate
@@ -117,19 +120,19 @@ def _flows(page: Page, applied: list[Any], shares: list[PartyShareRow]) -> Itera
         loss = left = sum((row.amount for row in rows), Decimal())
         drawings: dict[Flow, Markup] = {}
         for layer, same in groupby(rows, lambda row: row.layer):
-            first, own = next(same), [share for share in shares if (share.service, share.layer) == (service, layer)]
+            first = next(same)
+            own = [share for share in shares if (share.service, share.layer) == (service, layer)]
             borne, back = (sum((getattr(s, name) for s in own), Decimal()) for name in ("borne", "recovered"))
-            start, flow = (
-                loss - left,
-                Flow(first.defaulter, service, layer, first.currency, left, borne, back, first.clause),
-            )
+            start = loss - left
+            flow = Flow(first.defaulter, service, layer, first.currency, left, borne, back, first.clause)
             bears = Stretch(start, borne, source_of(page.history.rulebook, layer))
             drawings[flow] = bar(
                 loss, Stretch(start, left, "passing"), bears, Stretch(start + borne - back, back, "back")
             )
             left -= borne
         table = tabulate("flow", Flow, drawings, page.history)
-        hidden, draw = ("defaulter", "service", "currency"), ("layer", drawings.__getitem__)
+        hidden = ("defaulter", "service", "currency")
+        draw = ("layer", drawings.__getitem__)
         yield (
             f"{titled(service)} · {rows[0].currency}",
             page.table(f"flow-{service}", table, hide=hidden, draw=draw),

@@ -13,7 +13,8 @@ from ledger import Refusal, StoreFault
 
 
 def failure_page(request: Request, refusal: Refusal, draft: Draft | None) -> Response:
-    user, title = None, heading(refusal.name)
+    user = None
+    title = heading(refusal.name)
     with suppress(StoreFault):
         user = signed_in(request)
         if user and not draft and refusal.name != "credentials-are-needed":

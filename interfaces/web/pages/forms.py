@@ -39,7 +39,8 @@ def blank_form(page: ForSubmitters, verb: str) -> Response:
 
 @router.post("/record/{verb}")
 def send_form(page: ForSubmitters, verb: str, form: Form) -> Response:
-    command, given = _command(page, verb), typed(form)
+    command = _command(page, verb)
+    given = typed(form)
     given["spare_ref"] = given.get("spare_ref") or new_reference()
     trial = preview_or_submit(page, given, lambda: _submission(page, command, given))
     return _form(page, command, given, trial) if isinstance(trial, Trial) else trial

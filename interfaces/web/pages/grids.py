@@ -128,7 +128,8 @@ def grid_of(
     leads: Leads | None = None,
 ) -> Grid:
     """`draw` puts a picture of each row after the column that it names. `flat` leaves out sections and totals."""
-    declared, rows = answer.view, answer.rows
+    declared = answer.view
+    rows = answer.rows
     leads = leads or partial(page.links.of_amount, declared.name)
     sections = () if flat else declared.sections
     names = [n for n in declared.columns if n not in (*hide, *sections) and any(spelled(getattr(r, n)) for r in rows)]
@@ -140,16 +141,19 @@ def grid_of(
     chosen = page.query.get("sort", "")
     order: Callable[[list[Any]], list[Any]] = list
     for name in names:
-        up, down = f"{key}.{name}", f"-{key}.{name}"
+        up = f"{key}.{name}"
+        down = f"-{key}.{name}"
         first, second = (down, up) if styles[name] == "figure" else (up, down)
         link = page.here(sort=second if chosen == first else first, page=None) + f"#{key}" if sortable else ""
         direction = {up: "ascending", down: "descending"}.get(chosen, "") if sortable else ""
         grid.columns.append(Column(name, heading(name), styles[name], link, direction))
         order = _sorter(name, chosen == down) if direction else order
-    start, seen = _first_shown(page, grid), 0
+    start = _first_shown(page, grid)
+    seen = 0
     for values, group in groupby(rows, lambda row: [getattr(row, name) for name in sections]):
         part = order(list(group))
-        shown, seen = part[max(0, start - seen) : max(0, start + PAGE - seen)], seen + len(part)
+        shown = part[max(0, start - seen) : max(0, start + PAGE - seen)]
+        seen = seen + len(part)
         if shown:
             lines = [
                 GridLine(

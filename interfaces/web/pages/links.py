@@ -32,7 +32,8 @@ _BEHIND = {
 
 class Links:
     def __init__(self, user: User, moment: Mapping[str, str]) -> None:
-        self._member, self._moment = user.role is Role.member, moment
+        self._member = user.role is Role.member
+        self._moment = moment
 
     def url(self, path: str, /, **parameters: object) -> str:
         query = {name: value for name, value in {**parameters, **self._moment}.items() if value not in (None, "")}

@@ -25,7 +25,8 @@ FILTERS = ("member", "service", "kind", "since", "ref")
 def log(page: ForOverseers, before: Annotated[int | None, Query(ge=1)] = None) -> Response:
     options = {name: page.options[name] for name in FILTERS if name in page.options}
     if "download" in page.query:
-        answer, older = page.reader.ask("log", options), ""
+        answer = page.reader.ask("log", options)
+        older = ""
     else:
         answer = _latest(page, options, min(page.history.entry, before - 1 if before else page.history.entry))
         older = page.here(before=answer.rows[SHOWN - 1].entry) if len(answer.rows) > SHOWN else ""
@@ -57,7 +58,8 @@ def entry(page: ForOverseers, number: int) -> Response:
     if not 1 <= number <= page.history.entry:
         raise Refusal("address-is-unknown", f"there is no entry {number} among the {page.history.entry:,} known")
     book = page.site.book
-    found, successor = book.log.entry(number), page.history.replacements().get(number)
+    found = book.log.entry(number)
+    successor = page.history.replacements().get(number)
     restated = (
         [Restated(book.log.entry(found.replaces), found.events)] if found.replaces and found.verb != "void" else []
     )

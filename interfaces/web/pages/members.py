@@ -55,7 +55,8 @@ def members(page: ForOverseers) -> Response:
 
 
 def _standings(page: Page) -> Iterator[Standing]:
-    state, service = page.history.state, page.options.get("service")
+    state = page.history.state
+    service = page.options.get("service")
     admitted, balances, liability = (
         {
             (row.service, row.party): row
@@ -66,7 +67,9 @@ def _standings(page: Page) -> Iterator[Standing]:
     )
     sought = page.options.get("member", "").strip().casefold()
     for key in sorted(key for key in {*admitted, *balances} if sought in key[1].casefold()):
-        member, account, most = admitted.get(key), balances.get(key), liability.get(key)
+        member = admitted.get(key)
+        account = balances.get(key)
+        most = liability.get(key)
         short = account and account.held < account.required
         yield Standing(
             key[1],
@@ -97,8 +100,11 @@ def member_page(page: Page, name: str) -> Response:
     def of_member(view: str, **options: object) -> Answer:
         return page.reader.view(view, member=name, **options)
 
-    state, since = page.history.state, _recent(page)
-    statement, shares, recoveries = of_member("statement", since=since), of_member("waterfall"), of_member("recoveries")
+    state = page.history.state
+    since = _recent(page)
+    statement = of_member("statement", since=since)
+    shares = of_member("waterfall")
+    recoveries = of_member("recoveries")
     occasional = {view: answer for view in _occasional(state) if (answer := of_member(view)).rows}
     owed = of_member("obligations", since=since)
     occasions = {
@@ -160,7 +166,8 @@ def _over_time(statement: Answer) -> Iterator[Steps]:
         series: dict[str, list[tuple[datetime, Decimal]]] = {"required": [], "held": []}
         required = held = Decimal()
         for row in group:
-            required, held = required + row.called, held + row.posted
+            required = required + row.called
+            held = held + row.posted
             series["required"].append((row.at, required))
             series["held"].append((row.at, held))
         yield steps(f"{titled(service)} · {currency}", series, statement.as_of)

@@ -36,10 +36,13 @@ DONE = {
 
 class Page:
     def __init__(self, request: Request, user: User) -> None:
-        self.request, self.user, self.site = request, user, site_of(request)
+        self.request = request
+        self.user = user
+        self.site = site_of(request)
         self.query = {name: value for name, value in request.query_params.items() if value.strip()}
         self.options = {name: value for name, value in self.query.items() if name not in OWN_KEYS}
-        self.is_member, self.in_treasury = user.role is Role.member, user.role in TREASURY
+        self.is_member = user.role is Role.member
+        self.in_treasury = user.role in TREASURY
         self.links = Links(user, {key: self.query[key] for key in KEYS if key in self.query})
         self.path = "/" + request.url.path.lstrip("/\\")  # as a link, one that begins with two would name another host
         # A preview has no address of its own, so what would be a link to it sends its form again.

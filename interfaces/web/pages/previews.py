@@ -82,7 +82,8 @@ def preview_of(page: Page, receipt: Receipt) -> Preview:
     own = [row for row in effects(receipt) if not page.is_member or row.party == page.user.member]
     changes = () if page.is_member else restatements(receipt)
     moved = tabulate("effects", Effect, own, page.history, sections=Effect._fields[:4], totals=("amount",))
-    sections, totals = ("entry", "command", "what", "service", "currency"), ("before", "after", "change")
+    sections = ("entry", "command", "what", "service", "currency")
+    totals = ("before", "after", "change")
     restated = tabulate("restated", Restatement, changes, page.history, sections=sections, totals=totals)
     log = page.site.book.log
     targets = [

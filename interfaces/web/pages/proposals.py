@@ -51,7 +51,8 @@ def reject(page: ForTreasury, number: int, form: Form) -> Response:
 
 
 def _review(page: Page, number: int, refusal: Refusal | None = None, reason: str = "") -> Response:
-    found, page.path = page.site.desk.review(number), f"/proposals/{number}"
+    found = page.site.desk.review(number)
+    page.path = f"/proposals/{number}"
     own = found.proposal.proposer == page.user.name
     if page.query.get("done") != found.proposal.status:  # the page is reloaded, and the news is out of date
         page.query.pop("done", None)

@@ -39,7 +39,8 @@ def begin_session(request: Request, user: User) -> str:
 
 
 def signed_in(request: Request) -> User | None:
-    site, secret = site_of(request), secret_of(request)
+    site = site_of(request)
+    secret = secret_of(request)
     return site.credentials.holder(secret, Kind.session, idle=site.settings.session_idle) if secret else None
 
 
@@ -53,7 +54,8 @@ def form_of(request: Request) -> AbstractAsyncContextManager[FormData]:
 
 async def _form(request: Request) -> AsyncIterator[FormData]:
     async with form_of(request) as form:
-        secret, given = secret_of(request), str(form.get("csrf", "")).encode(errors="replace")
+        secret = secret_of(request)
+        given = str(form.get("csrf", "")).encode(errors="replace")
         if not (secret and hmac.compare_digest(given, form_token(secret).encode()) and is_from_here(request)):
             message = "this form is from an earlier session or another site, so it was not taken"
             raise Refusal("form-has-expired", message)

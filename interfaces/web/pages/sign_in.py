@@ -29,7 +29,9 @@ def sign_in_form(request: Request) -> Response:
 @router.post("/sign-in")
 def sign_in(request: Request, form: Form) -> Response:
     given = typed(form)
-    name, wanted, draft = given.get("name", ""), given.get("next", "/"), draft_in(given)
+    name = given.get("name", "")
+    wanted = given.get("next", "/")
+    draft = draft_in(given)
     try:
         user = check_identity(request, name, given.get("password", ""))
     except Refusal as refusal:
@@ -61,7 +63,8 @@ def welcome_form(request: Request, code: str = "") -> Response:
 
 @router.post("/welcome")
 def welcome(request: Request, form: Form) -> Response:
-    site, given = site_of(request), typed(form)
+    site = site_of(request)
+    given = typed(form)
     code = given.get("code", "")
     user, kind = _invited(request, code)
     try:

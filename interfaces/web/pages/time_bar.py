@@ -39,8 +39,11 @@ def moment_in(query: Mapping[str, str]) -> Moment:
 
 
 def time_bar(reader: Reader, moment: Moment, now: datetime) -> TimeBar:
-    log, zone, history = reader.book.log, reader.book.zone, reader.history
-    position, known = history.entry, log.mark(history.entry)
+    log = reader.book.log
+    zone = reader.book.zone
+    history = reader.history
+    position = history.entry
+    known = log.mark(history.entry)
     if known.horizon > micros(history.as_of):
         position = bisect_right(range(1, position + 1), micros(history.as_of), key=lambda n: log.mark(n).horizon)
 

@@ -33,7 +33,8 @@ def timeline_of(page: Page, defaulter: str, calls: Sequence[Any]) -> Grid:
     recorded = declared if page.is_member else list(_recorded(page.history, defaulter))
     due = dict.fromkeys(TimelineRow(call.due, f"{heading(call.kind)} due") for call in calls)
     rows = sorted([*recorded[:1], *periods, *recorded[1:], *due], key=lambda row: row.day)
-    first, last = rows[0].day, max(row.until or row.day for row in rows)
+    first = rows[0].day
+    last = max(row.until or row.day for row in rows)
     if state.today <= last:
         rows = sorted([*rows, TimelineRow(state.today, "This day")], key=lambda row: row.day)
     shaded = [(period.day, period.until or period.day) for period in periods]
@@ -43,9 +44,11 @@ def timeline_of(page: Page, defaulter: str, calls: Sequence[Any]) -> Grid:
 
 def _recorded(history: History, defaulter: str) -> Iterator[TimelineRow]:
     """The first entry of each kind on each day that concerns the default; payments are in the table of calls."""
-    zone, seen = history.rulebook.zone, set[tuple[date, str]]()
+    zone = history.rulebook.zone
+    seen = set[tuple[date, str]]()
     for entry in history.entries(history.state.defaults[defaulter].declared, holding=[to_json(defaulter)]):
-        events, key = entry.data["events"], (entry.at.astimezone(zone).date(), entry.verb)
+        events = entry.data["events"]
+        key = (entry.at.astimezone(zone).date(), entry.verb)
         about = any(defaulter in (event.get("defaulter"), event.get("cause")) for event in events)
         if about and key not in seen and not entry.verb.startswith("pay-"):
             seen.add(key)

@@ -47,13 +47,15 @@ class Left(NamedTuple):
 def today(page: ForEveryone) -> Response:
     if page.is_member:
         return member_page(page, page.user.member)
-    reader, day = page.reader, page.history.state.today
+    reader = page.reader
+    day = page.history.state.today
     unsettled = reader.view("obligations", unsettled=True)
     unsettled = replace(unsettled, rows=sorted(unsettled.rows, key=lambda row: (row.due, -row.outstanding)))
     waiting = tabulate("waiting", Proposal, page.site.desk.proposals.open_at(page.history.as_of), page.history)
     in_time = [row for row in unsettled.rows if row.status != "overdue"]
     owed = page.links.url("/views/obligations", unsettled="true")
-    depths, defaults = reader.view("exhaustion"), reader.view("defaults")
+    depths = reader.view("exhaustion")
+    defaults = reader.view("defaults")
     return page.render(
         "today.html",
         "Today",
@@ -91,7 +93,8 @@ def _tile(title: str, rows: Iterable[Any], link: str, tone: str = "") -> Tile:
 
 
 def _waterfalls(page: Page, depths: Answer) -> Iterator[tuple[str, Grid]]:
-    balances, rulebook = page.reader.view("balances").rows, page.history.rulebook
+    balances = page.reader.view("balances").rows
+    rulebook = page.history.rulebook
     for service, group in groupby(depths.rows, lambda row: row.service):
         rows = [
             Left(
@@ -107,7 +110,8 @@ def _waterfalls(page: Page, depths: Answer) -> Iterator[tuple[str, Grid]]:
             for row in group
         ]
         table = tabulate("exhaustion", Left, rows, page.history)
-        hidden, draw = ("service", "source", "currency"), ("layer", _cascade(rows).__getitem__)
+        hidden = ("service", "source", "currency")
+        draw = ("layer", _cascade(rows).__getitem__)
         yield (
             f"{titled(service)} · {rows[0].currency}",
             page.table(f"left-{service}", table, hide=hidden, draw=draw),
@@ -133,7 +137,8 @@ def _cascade(rows: list[Left]) -> dict[Left, Markup]:
     sizes = [max(row.left or Decimal(), row.required or Decimal()) for row in rows]
     boundless = sum(sizes, Decimal()) / 4 or Decimal(1)
     sizes = [boundless if row.left is None else size for row, size in zip(rows, sizes, strict=True)]
-    drawings, start = {}, Decimal()
+    drawings = {}
+    start = Decimal()
     for row, size in zip(rows, sizes, strict=True):
         left = Stretch(start, size if row.left is None else row.left, row.source)
         drawings[row] = bar(sum(sizes), Stretch(start + left.length, size - left.length, "gone"), left)

@@ -33,7 +33,8 @@ def upload(page: ForTreasury, form: Form) -> Response:
     given = typed(form)
 
     def read() -> Submission:
-        restate, id = bool(given.get("restate")), given.get("upload", "")
+        restate = bool(given.get("restate"))
+        id = given.get("upload", "")
         given["upload"], submission = _waiting(page, id) if id else _receive(page, form, restate)
         return replace(submission, restate=restate)
 
@@ -51,7 +52,8 @@ def _receive(page: Page, form: FormData, restate: bool) -> tuple[str, Submission
         (field, *_), why = faults(error)[0]
         raise Refusal("option-is-invalid", f"{field} {why}", field=str(field)) from None
     submission = read_upload(page.site.book, file.filename, file.file.read(), unsaid, restate=restate)
-    id, now = secrets.token_hex(16), page.site.settings.clock()
+    id = secrets.token_hex(16)
+    now = page.site.settings.clock()
     page.site.book.log.database.execute(
         [
             ("DELETE FROM dfl_uploads WHERE made < ?", [(micros(now - KEPT),)]),

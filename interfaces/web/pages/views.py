@@ -34,7 +34,9 @@ def show_view(page: ForEveryone, name: str) -> Response:
     if name in ("log", "explain"):
         return see(page.links.url(f"/{name}", **page.options))
     filters = controls(page, declared.options, options_for(page.user, declared), page.options)
-    grid, working, failure = None, None, None
+    grid = None
+    working = None
+    failure = None
     waits = name in _ON_REQUEST or any(control.required for control in filters)
     if page.options or "run" in page.query or not waits:
         try:
@@ -69,7 +71,8 @@ def explain(page: ForEveryone) -> Response:
 
 
 def _working_of_case(page: Page, options: dict[str, str]) -> list[list[Step]]:
-    state, chosen = page.history.state, StressFilters.model_validate({k: v for k, v in options.items() if v})
+    state = page.history.state
+    chosen = StressFilters.model_validate({k: v for k, v in options.items() if v})
     run = WhatIf(state).run(case_losses(state, chosen))
     return list(steps_in(page, (step for step in run.workings if chosen.service in (None, step.service))))
 

@@ -17,6 +17,8 @@ from ledger.rules.lookups import market_named, not_past, provided
 
 
 class Deadline(NamedTuple):
+    """When a requirement must be met, and the clause that says so."""
+
     due: date
     clause: str
     scheduled: bool = False
