@@ -52,6 +52,8 @@ class Saying(Struct, gc=False):
 
 
 class Undoing(NamedTuple):
+    """What became of an entry that no longer stands."""
+
     fate: Literal["voided", "replaced"]
     by: Saying
 

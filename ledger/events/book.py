@@ -34,6 +34,8 @@ class ClosingDayAdded(Event):
 
 
 class ClosingDayRemoved(Event):
+    """The house is open on a day that its calendar had as closed."""
+
     day: date
 
 

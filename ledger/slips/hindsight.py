@@ -16,6 +16,8 @@ _NOT_ADMITTED = ("member-is-unknown", "member-is-not-in-service")
 
 
 class RefusedRow(NamedTuple):
+    """A refused row, kept to see whether a later entry would have made it acceptable."""
+
     command: Command
     ref: str
     at: datetime

@@ -13,6 +13,8 @@ _LISTED = 5  # items of a list
 
 
 class AmendedParameter(NamedTuple):
+    """One parameter that an amendment changes."""
+
     key: str
     before: object
     after: object

@@ -40,6 +40,8 @@ def _flow(state: State, command: RecordFlow, occasion: Occasion) -> Iterator[Eve
 
 
 class GainsAccount(NamedTuple):
+    """One margin account of one party."""
+
     party: Party
     account: str
 
