@@ -61,6 +61,17 @@ class Fingerprint(NamedTuple):
         return self.booked_apart(other) or self.traced_apart(other)
 
 
+class EntryReference(NamedTuple):
+    """The bank's own reference for an entry on an account."""
+
+    account: str
+    reference: str
+
+    def mark(self, amount: int, currency: str) -> str:
+        """The `booking` of a fingerprint, for an entry of this amount."""
+        return short_digest(self.account, amount, currency, self.reference)
+
+
 def fingerprint_in(ref: str) -> Fingerprint | None:
     """None if the row was not written for a bank's line."""
     found = _REF.match(ref)

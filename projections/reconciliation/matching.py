@@ -60,7 +60,7 @@ def reconcile(
     bank = distinct_bookings(statements, days)
     side = book_side(history, _since(history, statements, days))
     sheet = MatchSheet(bank.booked, side, days, now or history.as_of)
-    _match(sheet, bank, assigned or {})
+    _match(sheet, statements, bank, assigned or {})
     lines = [line for booking in bank.booked for line in booking.lines]
     payments = [each for each in side.payments if each not in sheet.taken and _is_missed(each, statements)]
     owed = [each for each in side.owed.values() if each.left and _was_raised(each.due, statements)]
@@ -74,7 +74,9 @@ def reconcile(
     )
 
 
-def _match(sheet: MatchSheet, bank: DistinctBookings, assigned: Mapping[str, str]) -> None:
+def _match(
+    sheet: MatchSheet, statements: Sequence[Statement], bank: DistinctBookings, assigned: Mapping[str, str]
+) -> None:
     recorded.pair_imported(sheet)
     recorded.pair_bookings(sheet)
     paying.pay_assigned(sheet, assigned)
@@ -88,6 +90,7 @@ def _match(sheet: MatchSheet, bank: DistinctBookings, assigned: Mapping[str, str
     paying.pair_by_amount(sheet, same_day=True)
     recorded.pair_sums(sheet)
     returns.suspect_returns(sheet)
+    recorded.suspect_amendments(sheet, statements)
     paying.pay_quoted(sheet)
     paying.pair_by_amount(sheet, same_day=False)
     paying.pay_by_amount(sheet)

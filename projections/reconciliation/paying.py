@@ -57,7 +57,7 @@ def pay_quoted(sheet: MatchSheet) -> None:
         dues = sheet.dues(line)
         if not dues:
             sheet.hold(line, "no obligation has its reference")
-        elif len(dues) < len(line.quotes) or len(set(map(debt_of, dues))) > 1:
+        elif len(dues) < len(line.quotes) or line.quotes_another_creditor or len(set(map(debt_of, dues))) > 1:
             sheet.hold(line, "it quotes several references, and not the amount for each")
         elif objection := sheet.names.objection(line, dues[0].party):
             sheet.hold(line, f"it quotes {described(dues[0])}, but {objection}")
@@ -113,6 +113,10 @@ def _settle(sheet: MatchSheet, fitting: dict[BankLine, list[Payment | Owed]]) ->
             sheet.pair(line, [only], AMOUNT, _stranger(sheet, line, only.party))
         elif only and line.foreign_reference:
             sheet.hold(line, f"it fits {listed(found)}, but quotes {line.foreign_reference}, which no obligation has")
+        elif only and line.coded_as:
+            sheet.hold(
+                line, f"only its amount fits {listed(found)}, and the bank's code says that it is {line.coded_as}"
+            )
         elif only and sheet.names.is_stranger(line):
             sheet.hold(line, f"only its amount fits {listed(found)}, and {_stranger(sheet, line, only.due.party)}")
         elif only and not line.counterparty and (parts := _possible_parts(sheet, line)):
@@ -177,7 +181,9 @@ def _impossible(sheet: MatchSheet, line: BankLine, debts: list[Owed]) -> str:
     default = history.state.defaults.get(due.party)
     if line.currency != due.currency:
         return f"{what} is in {due.currency}"
-    if (line.amount > 0) != owed.to_house or not line.amount:
+    if not line.amount:
+        return "it moves no money"
+    if (line.amount > 0) != owed.to_house:
         return f"{what} is paid {'to' if owed.to_house else 'by'} the house"
     if (line.at or instant(line.day, history.rulebook.zone)) > sheet.now:
         return "the bank dates it in the future; reconcile it again when that time has come"

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from ledger.money import show
 from projections.reconciliation.payments import Payment
 from projections.reconciliation.repeats import PossibleRepeat
-from projections.reconciliation.statements import BankLine, Booking, Flowing, MessageKind
+from projections.reconciliation.statements import BankLine, Booking, Flowing, MessageKind, Statement, nearly_equal
 from projections.reconciliation.worksheet import AMOUNT, REFERENCE, MatchSheet, listed, sole_fits
 
 SECOND_PAYMENT = "a second payment of that sum"
@@ -165,6 +165,33 @@ def pair_sums(sheet: MatchSheet) -> None:
                 break
             if _parties(sheet, line) <= {each.party for each in payments}:
                 sheet.hold(line, f"it may be the sum of {listed(payments)}")
+
+
+def suspect_amendments(sheet: MatchSheet, statements: Sequence[Statement]) -> None:
+    """Lines that may be an imported payment, which the bank tells again with another amount or day."""
+    imported: dict[str, list[Payment]] = defaultdict(list)
+    for payment in sheet.side.payments:
+        if payment.fingerprint and payment not in sheet.taken:
+            imported[payment.party].append(payment)
+    told_in = {line: statement for statement in statements for line in statement.lines}
+    for line in sheet.untried():
+        own = (payment for party in sorted(_parties(sheet, line)) for payment in imported[party])
+        near = (payment for payment in own if abs((payment.day - line.day).days) <= sheet.days)
+        if found := [payment for payment in near if _may_amend(line, told_in[line], payment)]:
+            sheet.suspicions.setdefault(line, f"it may be {listed(found)} again, with another amount or day")
+
+
+def _may_amend(line: BankLine, statement: Statement, payment: Payment) -> bool:
+    """Either it has the payment's reference at the bank, or it is much like a payment that its statement lacks."""
+    stored = payment.fingerprint
+    if stored is None or line.fingerprint.excludes(stored) or line.currency != payment.currency:
+        return False
+    if line.amount * payment.amount <= 0 or (line.amount == payment.amount and line.day == payment.day):
+        return False
+    reference = line.entry_reference
+    if reference and line.day == payment.day and reference.mark(payment.amount, payment.currency) == stored.booking:
+        return True
+    return statement.would_show(payment.day, payment.currency) and nearly_equal(line.amount, payment.amount)
 
 
 def pair_decided(sheet: MatchSheet) -> None:

@@ -4,11 +4,19 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from itertools import product
+from itertools import combinations, product
 from typing import NamedTuple
 
 from projections.reconciliation.parties import may_be_one
-from projections.reconciliation.statements import BankAmount, BankLine, Booking, Flowing, MessageKind, Statement
+from projections.reconciliation.statements import (
+    BankAmount,
+    BankLine,
+    Booking,
+    Flowing,
+    MessageKind,
+    Statement,
+    nearly_equal,
+)
 
 
 class Likeness(Enum):
@@ -66,6 +74,7 @@ def distinct_bookings(statements: Sequence[Statement], days: int) -> DistinctBoo
     for statement in statements:
         _doubt_doubles(statement, found)
     _doubt_sums(found)
+    _doubt_amendments(tellings, days, found)
     return found
 
 
@@ -179,3 +188,38 @@ def _doubt_sums(found: DistinctBookings) -> None:
         whole = booking.whole
         if whole.kind is not MessageKind.NOTIFICATION and sums.get(whole.flowing) == whole.amount:
             found.possible_repeats.append(PossibleRepeat(booking, notified[whole.flowing]))
+
+
+def _doubt_amendments(tellings: Sequence[Telling], days: int, found: DistinctBookings) -> None:
+    """A bank may tell an entry again with another amount or day. Either may be the right one, so both wait."""
+    explained = {repeat.of for repeat in found.repeats}
+    explained.update(each.whole for repeat in found.possible_repeats for each in (repeat.booking, *repeat.of))
+    single = {booking for booking in found.booked if booking.whole not in explained}
+    by_mark: dict[Hashable, dict[Hashable, list[Telling]]] = defaultdict(lambda: defaultdict(list))
+    for telling in (each for each in tellings if each.booking in single):
+        whole = telling.booking.whole
+        for mark in filter(None, (whole.entry_reference, *sorted(whole.quotes))):
+            # A reference of the book's links only messages of different kinds, since instalments share it too.
+            source = whole.kind if mark in whole.quotes else telling.teller
+            by_mark[mark][source].append(telling)
+    for by_source in by_mark.values():
+        for ones, others in combinations(by_source.values(), 2):
+            for one, other in product(ones, others):
+                if _may_be_amended(one, other, days):
+                    found.possible_repeats.append(PossibleRepeat(one.booking, [other.booking]))
+                    found.possible_repeats.append(PossibleRepeat(other.booking, [one.booking]))
+
+
+def _may_be_amended(one: Telling, other: Telling, days: int) -> bool:
+    line = one.booking.whole
+    twin = other.booking.whole
+    if line.currency != twin.currency or line.amount * twin.amount <= 0 or abs((line.day - twin.day).days) > days:
+        return False
+    if line.fingerprint.excludes(twin.fingerprint) or not may_be_one(line.other_side, twin.other_side):
+        return False
+    if line.quotes and twin.quotes and not line.quotes & twin.quotes:
+        return False
+    if line.entry_reference and line.entry_reference == twin.entry_reference and line.day == twin.day:
+        return True
+    lacking = one.statement.would_show(twin.day, twin.currency) or other.statement.would_show(line.day, line.currency)
+    return lacking and line.kind != twin.kind and nearly_equal(line.amount, twin.amount)

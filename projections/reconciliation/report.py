@@ -9,7 +9,7 @@ from ledger.money import show, to_decimal
 from projections.reconciliation.matching import Reconciliation, Unbooked, Unmatched
 from projections.reconciliation.payments import Owed, Payment
 from projections.reconciliation.repeats import Repeat
-from projections.reconciliation.statements import BankLine, MessageKind, Statement
+from projections.reconciliation.statements import REISSUED, BankLine, MessageKind, Statement
 from projections.reconciliation.worksheet import Match
 
 
@@ -131,6 +131,8 @@ def _imbalance(statement: Statement) -> str:
 
 def way_on(statement: Statement) -> str:
     """What to do about a statement that does not tie."""
+    if statement.gap == REISSUED:
+        return "give only the one that the bank issued last"
     if statement.gap:
         return "add the statements between them, or reconcile each by itself"
     if statement.page and not statement.page.only:

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from ledger.events.obligations import KINDS
 from projections.reconciliation.parties import may_be_one
 from projections.reconciliation.payments import Payment
-from projections.reconciliation.statements import BankLine, Booking
+from projections.reconciliation.statements import BankLine, Booking, nearly_equal
 from projections.reconciliation.worksheet import MatchSheet, listed
 
 
@@ -35,6 +35,8 @@ def hold_returns(sheet: MatchSheet, pending: Sequence[Booking]) -> None:
     """Those that the bank marks. Each takes one line with it, so that a payment that was made again still counts."""
     announced = [line for booking in pending for line in booking.lines if line.reversal]
     payments = _Reversible(line for line in sheet.untried() if not line.reversal)
+    divided = [booking for booking in sheet.bookings if len(booking.lines) > 1 and not booking.whole.reversal]
+    unexplained = []
     for line in (*(each for each in sheet.unmatched() if each.reversal), *announced):
         earlier = [other for other in payments.before(line) if other not in sheet.reasons]
         linked = [other for other in earlier if _linked(line, other)]
@@ -45,11 +47,37 @@ def hold_returns(sheet: MatchSheet, pending: Sequence[Booking]) -> None:
         # Charges may have been taken from it on the way back, so a linked line counts whatever its amount.
         equal = [other for other in earlier if other.amount == -line.amount and _agree(line, other)]
         possible = linked or [other for other in equal if _sent_back(line, other)] or equal
+        possible = [*possible, *_in_reversed_entries(line, divided)]
         recorded = _recorded(sheet, line)
+        if not possible and not recorded:
+            unexplained.append(line)
         certain = len(possible) == 1 and not linked and not recorded and line not in announced
         for other in possible:
             sheet.hold(other, f"line {line.place} {'reverses' if certain else 'may reverse'} it")
         sheet.hold(line, _still_recorded(recorded) if recorded else "it reverses an earlier entry")
+    for line in unexplained:
+        _suspect_inexact(sheet, line)
+
+
+def _in_reversed_entries(line: BankLine, divided: Sequence[Booking]) -> list[BankLine]:
+    """A bank may take a batch back in one sum."""
+    equal = (each for each in divided if each.whole.amount == -line.amount and _may_undo(line, each.whole))
+    return [part for booking in equal for part in booking.lines]
+
+
+def _suspect_inexact(sheet: MatchSheet, line: BankLine) -> None:
+    """For a return that equals nothing. Charges may have been taken from it, or only a part sent back."""
+    for booking in sheet.bookings:
+        whole = _may_undo(line, booking.whole) and nearly_equal(booking.whole.amount, -line.amount)
+        for other in (each for each in booking.lines if _may_undo(line, each)):
+            in_part = _same_party(line, other) and abs(line.amount) < abs(other.amount)
+            if whole or in_part or nearly_equal(other.amount, -line.amount):
+                sheet.suspicions.setdefault(other, f"line {line.place} may reverse it")
+
+
+def _may_undo(line: BankLine, other: BankLine) -> bool:
+    opposite = other.currency == line.currency and other.amount * line.amount < 0
+    return opposite and other.day <= line.day and _agree(line, other)
 
 
 def suspect_returns(sheet: MatchSheet) -> None:
@@ -82,9 +110,12 @@ def _agree(line: BankLine, other: BankLine) -> bool:
 
 
 def _sent_back(line: BankLine, other: BankLine) -> bool:
+    return _same_party(line, other) and other.amount == -line.amount and not line.quotes
+
+
+def _same_party(line: BankLine, other: BankLine) -> bool:
     named = bool(line.other_side.name and other.other_side.name)
-    same_party = named and may_be_one(line.other_side, other.other_side)
-    return same_party and other.amount == -line.amount and not line.quotes
+    return named and may_be_one(line.other_side, other.other_side)
 
 
 def _recorded(sheet: MatchSheet, line: BankLine) -> list[Payment]:

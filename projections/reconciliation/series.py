@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import count, islice, takewhile
 
 from ledger.money import show
-from projections.reconciliation.statements import MessageKind, Paging, Statement
+from projections.reconciliation.statements import REISSUED, MessageKind, Paging, Statement
 from projections.reconciliation.totals import disagreement
 
 _LISTED = 5  # missing pages
@@ -189,4 +189,6 @@ def _gap(statement: Statement, earlier: Statement, known: Counter[str]) -> str:
     repeated = sum(amounts[content] * times for content, times in (_contents(statement) & known).items())
     if statement.opening.amount + repeated == earlier.closing.amount or _within(statement, earlier):
         return ""
+    if statement.id == earlier.id and statement.opening == earlier.opening:
+        return REISSUED
     return f"it opens at {show(*statement.opening)}, but {earlier.id} closes at {show(*earlier.closing)}"

@@ -8,9 +8,10 @@ from enum import StrEnum
 from functools import cached_property
 from typing import NamedTuple
 
-from projections.reconciliation.fingerprints import Fingerprint
+from projections.reconciliation.fingerprints import EntryReference, Fingerprint
 
 BOOKED = "BOOK"
+REISSUED = "it comes twice, with different entries"  # the gap after a statement of the same id
 _OUR_REFERENCE = re.compile(r"(?=(RF\d\d[0-9A-F]{16}))")
 _ANY_CREDITOR_REFERENCE = re.compile(r"\bRF ?\d\d ?[0-9A-Z]{3}[0-9A-Z]*", re.IGNORECASE)
 
@@ -63,7 +64,9 @@ class BankLine:
     text: str
     other_side: Counterparty
     contents: frozenset[str]  # its fingerprint's content, also as a message with fewer references would give it
+    entry_reference: EntryReference | None = None
     uetr: str = ""
+    coded_as: str = ""  # such as interest, if its transaction code says that it is no transfer by a third party
     reversal: bool = False
     batch: int | None = None  # of so many payments that cannot be told apart; 0 if the bank does not say how many
     doubt: str = ""  # why the bank's own figures keep it from being taken for one party's payment
@@ -83,8 +86,12 @@ class BankLine:
     @cached_property
     def quotes(self) -> frozenset[str]:
         """The book's payment references in it, also when printed in groups of four or broken over two lines."""
-        squeezed = (re.sub(r"[\W_]", "", text).upper() for text in (*self.references, self.text))
-        return frozenset(found for text in squeezed for found in _OUR_REFERENCE.findall(text))
+        return frozenset(found for text in (*self.references, self.text) for found in _our_references(text))
+
+    @property
+    def quotes_another_creditor(self) -> bool:
+        """Whether one of its structured creditor's references has not the shape of the book's."""
+        return not all(map(_our_references, self.creditor_references))
 
     @property
     def foreign_reference(self) -> str:
@@ -93,6 +100,15 @@ class BankLine:
             return ""
         written = _ANY_CREDITOR_REFERENCE.findall(" ".join((*self.references, self.text)))
         return next(iter((*self.creditor_references, *written)), "")
+
+
+def _our_references(text: str) -> list[str]:
+    return _OUR_REFERENCE.findall(re.sub(r"[\W_]", "", text).upper())
+
+
+def nearly_equal(one: int, other: int) -> bool:
+    """Whether charges that the bank does not state may be all that parts two amounts: a tenth, at most."""
+    return abs(one - other) * 10 <= max(abs(one), abs(other))
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,6 +186,11 @@ class Statement:
     @property
     def net(self) -> int:
         return sum(line.amount for line in self.lines if line.currency == self.currency)
+
+    def would_show(self, day: date, currency: str) -> bool:
+        """Only a statement is complete, so only it can prove that the account has no such entry."""
+        covered = self.first_day <= day <= self.last_day
+        return self.kind is MessageKind.STATEMENT and covered and currency == self.currency
 
     @property
     def difference(self) -> int | None:

@@ -18,6 +18,7 @@ class Piece(NamedTuple):
     detail: Element
     told: Element
     amount: int
+    doubt: str = ""
 
 
 class Division(NamedTuple):
@@ -86,7 +87,9 @@ def _adding_up(entry: Element, details: list[Element], booked: BankAmount) -> li
         if sum(piece.amount for piece in pieces) == booked.amount:
             return pieces
     if len(details) == 1 and not any(abs(pieces[0].amount) not in (0, abs(booked.amount)) for pieces in stated):
-        return [Piece(details[0], details[0], booked.amount)]
+        contrary = sign_of(details[0], 0) * booked.amount < 0
+        doubt = "its details go in the other direction than the entry" if contrary else ""
+        return [Piece(details[0], details[0], booked.amount, doubt)]
     return None
 
 
@@ -141,9 +144,13 @@ def _against_totals(entry: Element, pieces: list[Piece], counted: int, booked: B
 def _remitted(piece: Piece, currency: str) -> Iterator[Piece]:
     """One transfer may pay several references, and say how much is for each."""
     blocks = piece.detail.findall("RmtInf/Strd")
-    shares = [amount_in(currency, block, "RfrdDocAmt/RmtdAmt") for block in blocks] if len(blocks) > 1 else []
-    if not shares or None in shares or sum(filter(None, shares)) != abs(piece.amount):
+    shares = [amount_in(currency, block, "RfrdDocAmt/RmtdAmt") for block in blocks]
+    stated = [share for share in shares if share]
+    if len(shares) > 1 and None not in shares and sum(stated) == abs(piece.amount):
+        for block, share in zip(blocks, shares, strict=True):
+            yield piece._replace(told=block, amount=(share or 0) * (-1 if piece.amount < 0 else 1))
+    elif stated and min(stated) < abs(piece.amount):
+        doubt = f"its remittance gives {show(sum(stated), currency)} for what it quotes, which is not what was paid"
+        yield piece._replace(doubt=doubt)
+    else:
         yield piece
-        return
-    for block, share in zip(blocks, shares, strict=True):
-        yield Piece(piece.detail, block, (share or 0) * (-1 if piece.amount < 0 else 1))

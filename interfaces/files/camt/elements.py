@@ -16,7 +16,7 @@ from ledger.money import to_minor
 from projections.reconciliation.statements import BankAmount
 
 _NUMBER = re.compile(r"\+?([0-9]{1,15}(\.[0-9]{0,18})?|\.[0-9]{1,18})")
-_DATE = re.compile(r"(\d{4}-\d\d-\d\d)(Z|[+-]\d\d:\d\d)?")
+_DATE = re.compile(r"(\d{4}-\d\d-\d\d)(T24:00:00(\.0+)?)?(Z|[+-]\d\d:\d\d)?")  # 24:00 ends the day that it names
 _SIGNS = {"CRDT": 1, "DBIT": -1}
 
 
@@ -94,7 +94,8 @@ def _currency(amount: Element) -> str:
 def _minor(amount: Element, currency: str) -> int:
     text = (amount.text or "").strip()
     if not _NUMBER.fullmatch(text):
-        raise invalid(f"{amount.tag} is {text[:40]!r}, where a number without a sign, such as 1250.50, belongs")
+        shape = "a number without a sign and of at most 15 whole digits, such as 1250.50"
+        raise invalid(f"{amount.tag} is {text[:40]!r}, where {shape}, belongs")
     return to_minor(Decimal(text), currency)
 
 

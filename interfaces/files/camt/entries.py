@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 
 from interfaces.files.camt.batches import Division, Piece, divide
 from interfaces.files.camt.elements import BankTime, first, invalid, is_true, signed_amount, texts, time_at
-from projections.reconciliation.fingerprints import Fingerprint, TraceKind, digest, short_digest
+from projections.reconciliation.fingerprints import EntryReference, Fingerprint, TraceKind, digest, short_digest
 from projections.reconciliation.statements import BOOKED, BankAmount, BankLine, Booking, Counterparty, MessageKind
 
 _NO_REFERENCE = ("", "NOTPROVIDED", "NONREF", "NOREF")
@@ -18,6 +18,13 @@ _TEXTS = ("Ustrd", "AddtlRmtInf", "AddtlTxInf", "AddtlNtryInf")
 # Sub-families of the bank transaction code: the returns and cancellations of transfers, direct debits and cheques.
 _RETURNS = {"RRTN", "RPCR", "ARET", "AREV", "UPDD", "RCDD", "PRDD", "CQRV", "UPCQ"}
 _RETURNED_ITEM = "NRTI"  # SWIFT's code, which banks carry over as a proprietary one
+# Sub-families for what the bank books of its own accord.
+_OWN_ACCORD = {
+    "INTR": "interest",
+    "TAXE": "a tax",
+    **dict.fromkeys(("CHRG", "FEES", "COMM"), "a charge"),
+    **dict.fromkeys(("SWEP", "TOPG", "ZABA"), "a transfer between the house's accounts"),
+}
 _TRACES = {
     MessageKind.NOTIFICATION: TraceKind.NOTIFICATION,
     MessageKind.REPORT: TraceKind.REPORT,
@@ -77,11 +84,12 @@ class EntryReader:
     def _lines(self, posted: _EntryFacts, division: Division, whole: BankLine) -> list[BankLine]:
         pieces = division.pieces
         if len(pieces) < 2 and not division.charges:
-            return [replace(whole, batch=division.batch, doubt=division.doubt)]
+            doubt = division.doubt or (pieces[0].doubt if pieces else "")
+            return [replace(whole, batch=division.batch, doubt=doubt)]
         if len(pieces) == 1:
             pieces = (pieces[0]._replace(told=posted.element),)
         lines = [
-            replace(self._line(posted, piece, f"{whole.place}.{number}"), doubt=division.doubt)
+            replace(self._line(posted, piece, f"{whole.place}.{number}"), doubt=division.doubt or piece.doubt)
             for number, piece in enumerate(pieces, 1)
         ]
         if division.charges:
@@ -109,8 +117,9 @@ class EntryReader:
 
         banks = next(filter(_is_reference, (own_reference, entry_reference)), "")
         fingerprint = Fingerprint(content(banks), undated=posted.undated)
-        if _is_reference(entry_reference):
-            fingerprint = fingerprint._replace(booking=short_digest(self.account, *posted.booked, entry_reference))
+        booked_under = EntryReference(self.account, entry_reference) if _is_reference(entry_reference) else None
+        if booked_under:
+            fingerprint = fingerprint._replace(booking=booked_under.mark(*posted.booked))
         if uetr or not banks:
             fingerprint = fingerprint._replace(trace=self._trace(posted, piece.detail, uetr))
         return BankLine(
@@ -126,7 +135,9 @@ class EntryReader:
             text=text,
             other_side=other_side,
             contents=frozenset(map(content, (own_reference, entry_reference, ""))),
+            entry_reference=booked_under,
             uetr=uetr,
+            coded_as=_OWN_ACCORD.get(_sub_family(piece.detail) or _sub_family(entry), ""),
             reversal=reversal,
         )
 
@@ -165,8 +176,12 @@ def _is_reference(text: str) -> bool:
     return text.upper() not in _NO_REFERENCE
 
 
+def _sub_family(element: Element) -> str:
+    return first(element, "BkTxCd/Domn/Fmly/SubFmlyCd").upper()
+
+
 def _is_return(element: Element) -> bool:
-    coded = first(element, "BkTxCd/Domn/Fmly/SubFmlyCd").upper() in _RETURNS
+    coded = _sub_family(element) in _RETURNS
     returned_item = first(element, "BkTxCd/Prtry/Cd").upper().startswith(_RETURNED_ITEM)
     return coded or returned_item or is_true(element, "RvslInd") or element.find("RtrInf") is not None
 

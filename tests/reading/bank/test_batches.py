@@ -101,3 +101,71 @@ def test_a_return_names_the_entry_that_it_undoes(desk):
 
 def test_a_payout_that_came_back_is_no_contribution(desk):
     assert desk.reasons(entry(700, more=coded("PMNT/ICDT/RRTN"))) == ["it reverses an earlier entry"]
+
+
+@pytest.mark.parametrize(
+    "back",
+    [entry(-975, reversal=True), entry(-1025, reversal=True), entry(-300, detail(payer="B"), reversal=True)],
+    ids=["less charges", "with charges", "in part"],
+)
+def test_a_return_that_quotes_nothing_and_equals_nothing_holds_what_it_may_undo(desk, back):
+    others = entry(700, detail(desk.reference("E"), payer="E"))
+    assert paid(desk.reconcile(entry(1000, detail(desk.reference("B"), payer="B")), others, back)) == [("E", "700.00")]
+    assert desk.waiting == ["line 3 may reverse it", "it reverses an earlier entry"]
+
+
+@pytest.mark.parametrize(("amount", "quoting"), [(-2000, False), (-2000, True), (-1974, False)])
+def test_a_batch_that_is_taken_back_in_one_sum_pays_nobody(desk, amount, quoting):
+    b, c = (detail(desk.reference(party), amount=1000, payer=party) for party in "BC")
+    back = entry(amount, detail(desk.reference("B") if quoting else ""), reversal=True)
+    assert desk.reasons(entry(2000, b, c), back)[:2] == ["line 2 may reverse it"] * 2
+
+
+def remitting(*shares):
+    """A payment with a structured block for each reference, and its amount if it has one."""
+    blocks = ""
+    for reference, amount in shares:
+        remitted = f'<RfrdDocAmt><RmtdAmt Ccy="EUR">{amount}</RmtdAmt></RfrdDocAmt>' if amount else ""
+        blocks += element("Strd", remitted + element("CdtrRefInf/Ref", reference))
+    return element("TxDtls/RmtInf", blocks)
+
+
+def test_a_transfer_that_is_partly_for_something_else_is_not_all_credited(desk):
+    own = desk.reference("B")
+    assert desk.reasons(entry(900, remitting((own, 300)))) == [
+        "its remittance gives EUR 300.00 for what it quotes, which is not what was paid"
+    ]
+    assert desk.reasons(entry(875, remitting((own, 300), ("4711", 600)))) == [
+        "its remittance gives EUR 900.00 for what it quotes, which is not what was paid"
+    ]
+    assert desk.reasons(entry(900, remitting((own, None), ("RF18539007547034", None)))) == [
+        "it quotes several references, and not the amount for each"
+    ]
+
+
+@pytest.mark.parametrize("arrived", [900, 875])
+def test_a_transfer_that_is_all_for_one_reference_counts_as_what_arrived(desk, arrived):
+    assert paid(desk.reconcile(entry(arrived, remitting((desk.reference("B"), 900))))) == [("B", f"{arrived}.00")]
+
+
+def test_a_credit_whose_detail_is_a_debit_waits(desk):
+    told = entry(1000, detail(desk.reference("B"), amount=-1000, version=8))
+    assert desk.reasons(told) == ["its details go in the other direction than the entry"]
+
+
+@pytest.mark.parametrize(
+    ("code", "meaning"), [("ACMT/MCOP/INTR", "interest"), ("CAMT/ACCB/SWEP", "a transfer between the house's accounts")]
+)
+def test_what_the_bank_books_of_its_own_accord_is_nobodys_payment(desk, code, meaning):
+    assert desk.reasons(entry(700, more=coded(code))) == [
+        f"only its amount fits E's contribution, and the bank's code says that it is {meaning}"
+    ]
+
+
+def test_an_entry_for_nothing_says_so(desk):
+    assert desk.reasons(entry(0, detail(desk.reference("B")))) == ["it moves no money"]
+
+
+def test_an_entry_at_the_end_of_a_day_counts_on_that_day(desk):
+    desk.reconcile(entry(700, detail(desk.reference("E")), day="2025-03-05T24:00:00+01:00"))
+    assert [row["day"] for row in desk.report["matched"]] == ["2025-03-05"]

@@ -3,6 +3,7 @@
 import pytest
 
 from interfaces.files.camt import read_statements
+from projections.reconciliation.report import way_on
 from tests.reading.conftest import ZONE
 from tests.reading.statements import (
     balance,
@@ -99,6 +100,7 @@ def test_the_balances_put_one_days_statements_in_order(statements):
 def test_a_statement_that_is_issued_again_with_other_figures_does_not_tie(statements):
     found = statements(document(statement(balances(0, 7), entry(7)), statement(balances(0, 9), entry(9))))
     assert [each.ties for each in found] == [True, False]
+    assert way_on(found[1]) == "give only the one that the bank issued last"
 
 
 def test_a_skipped_number_is_remarked_on(statements):
