@@ -139,3 +139,16 @@ def test_a_day_of_parity_is_no_other_base(read):
 
 def test_rates_without_a_date_are_told_so(read):
     assert "column-is-missing: a table of rates needs a column headed date" in read.fault("USD,SEK\n1.05,11\n")
+
+
+def test_a_footnote_that_names_another_base_is_heeded_until_the_user_says_otherwise(read):
+    table = "Date,SEK,NOK\n2025-03-04,10.5,11.1\nBase currency: USD\n"
+    assert "row 3: rates-are-not-per-euro: the footnote says" in read.fault(table)
+    assert len(read(table, given={"base": "EUR"})) == 2
+
+
+def test_a_row_whose_rates_are_not_in_their_columns_is_pointed_out(read):
+    assert len(read("Date,SEK,NOK\n2025-03-04,10.5,11.1\n2025-03-05;10.6;11.2\n2025-03-08,,\n")) == 2
+    assert [note.partition(": ")[2] for note in read.notes if "left out" in note] == [
+        "row 3 has no rate, and was left out: '2025-03-05;10.6;11.2'."
+    ]

@@ -10,14 +10,15 @@ from interfaces.files.reading.cells import HeaderRow, Record
 from interfaces.files.reading.columns import column_name, known_columns, letter, unknown_column, word
 from interfaces.files.reading.content import Content
 from interfaces.files.reading.formats import not_supported
-from interfaces.files.reading.lines import Line
+from interfaces.files.reading.lines import Line, wording
 from interfaces.files.reading.markup import XmlTags, check_document
 from interfaces.files.reading.options import Options
-from interfaces.files.reading.rate_base import BASE_COLUMNS, NO_RATE, check_base, check_euro_rate
+from interfaces.files.reading.rate_base import BASE_COLUMNS, NO_RATE, check_base, check_euro_rate, is_footnote
 from ledger import Refusal, Row
 from ledger.refusals import together
 
 _COMMON = {"eur", "usd", "gbp", "jpy", "chf", "sek", "nok", "dkk"}
+_NOTED = 20  # footnotes that get a note each
 
 
 def is_rate_table(names: Collection[str]) -> bool:
@@ -52,14 +53,21 @@ def table_records(
     if not any(re.fullmatch("[a-z]{3}", name) for name in names if name != "eur"):
         raise Refusal("column-is-missing", "the table has no currency but the euro itself", source=source)
     _check_wanted(names, source, options)
+    footnotes = 0
     for line in lines:
         if isinstance(line, Refusal):
             yield line
             continue
         number, cells = line
+        if is_footnote(cells, names):
+            footnotes += 1
+            if footnotes <= _NOTED:
+                options.note(f"{source}: row {number} has no rate, and was left out: {wording(cells)[:80]!r}.")
         for index, header in headers.items():
             if str(cells[index]).strip().upper() not in NO_RATE:
                 yield Record(f"{source}, row {number}", number, header, (cells[dated], cells[index]))
+    if footnotes > _NOTED:
+        options.note(f"{source}: so were {footnotes - _NOTED:,} more rows without a rate.")
 
 
 def xml_records(content: Content, options: Options) -> Iterator[Record | Refusal]:

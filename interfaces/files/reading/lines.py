@@ -8,3 +8,8 @@ Line = tuple[int, list[Any]]  # a row's number, as a spreadsheet shows it, and i
 
 def blank(cells: Sequence[object]) -> bool:
     return cells.count("") == len(cells) or not any(cell != "" and str(cell).strip() for cell in cells)
+
+
+def wording(cells: Sequence[object]) -> str:
+    """The start of a title or a footnote, as one text."""
+    return " ".join(" ".join(map(str, cells))[:300].split())

@@ -4,13 +4,14 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from interfaces.files.reading.columns import column_name, letter
-from interfaces.files.reading.lines import Line
+from interfaces.files.reading.lines import Line, blank, wording
 from ledger import Refusal
 
 BASE_COLUMNS = ("base", "base_currency", "base_ccy", "currency_denom")
 NO_RATE = ("", "N/A", "#N/A", "-")
 _AT_PARITY = ("usd", "chf", "gbp")  # near enough to the euro to be worth exactly one on some day
 _ONE = re.compile(r"1([.,]0*)?")
+_BARE_DATE = re.compile(r"\d[\d./-]*( 00:00:00)?|\d\d?[ -]\w+[ -]\d+")
 _EURO = r"(?:euros?\b|eur\b|€)"
 _OTHER = (
     r"(?:(?:usd|gbp|jpy|chf|sek|nok|dkk|isk|pln|czk|huf|ron|cad|aud|nzd|cny|hkd|sgd|inr|zar)\b|[$£]"
@@ -44,11 +45,17 @@ def check_euro_rate(rate: object, source: str) -> None:
         raise not_per_euro(f"EUR itself has the rate {text[:20]}", source)
 
 
-def check_titles(titles: Iterable[Line], source: str) -> None:
+def check_titles(titles: Iterable[Line], source: str, called: str = "title") -> None:
     for number, cells in titles:
-        title = " ".join(" ".join(map(str, cells))[:300].split())
+        title = wording(cells)
         if _PER_OTHER.search(title.lower()) and not _PER_EURO.search(title.lower()):
-            raise not_per_euro(f"the title says {title[:80]!r}", f"{source}, row {number}", certain=False)
+            raise not_per_euro(f"the {called} says {title[:80]!r}", f"{source}, row {number}", certain=False)
+
+
+def is_footnote(cells: Sequence[object], names: Sequence[str]) -> bool:
+    """Whether a row has only its date's cell filled, and with more than a date's digits and marks."""
+    filled = [name for name, cell in zip(names, cells, strict=False) if not blank([cell])]
+    return filled == ["at"] and not _BARE_DATE.fullmatch(wording(cells))
 
 
 def checked_lines(
@@ -66,6 +73,10 @@ def checked_lines(
     for line in lines:
         if not isinstance(line, Refusal):
             number, cells = line
+            if is_footnote(cells, names):
+                check_titles([] if vouched else [line], source, "footnote")
+                yield line
+                continue
             for index in bases:
                 check_base(cells[index], f"{source}, row {number}, cell {letter(index)}{number}")
             for index in euros:

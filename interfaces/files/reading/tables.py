@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import chain, islice, zip_longest
 from typing import Any, NamedTuple
 
-from interfaces.files.reading import ecb, limits, rate_base
+from interfaces.files.reading import ecb, limits, rate_base, titles
 from interfaces.files.reading.cells import HeaderRow, Record
 from interfaces.files.reading.columns import (
     ENVELOPE,
@@ -178,6 +178,7 @@ def _check_title(table: Table, options: Options) -> None:
         if dated or figured or (len(filled) > 1 and any(word(cell, "-") in COMMANDS for cell in filled)):
             message = f"this looks like a row to record, but the header is row {table.heading[0]}; move it below"
             raise Refusal("row-is-above-the-header", message, source=f"{table.source}, row {number}")
+    titles.check_amounts(table.above, [*names, *map(column_name, options.given)], table.source, options.note)
     if table.above:
         options.note(f"{table.source}: the header is row {table.heading[0]}; what is above it was taken for a title.")
 
