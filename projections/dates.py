@@ -19,6 +19,11 @@ class PartyDate(NamedTuple):
     what: str
     reference: str = ""
 
+    @property
+    def order(self) -> tuple[str, ...]:
+        """Tables list each kind of day for all parties before the next."""
+        return self.service, self.what, self.party, self.reference
+
 
 Dates = dict[PartyDate, date]
 
@@ -46,7 +51,7 @@ def dates(state: State, settled: Iterable[Obligation] = ()) -> Dates:
 
 def moved_dates(*sides: Dates) -> Iterator[PartyDate]:
     """Those that the sides do not agree on. A payment that only one side has is a difference of money, not of date."""
-    for key in sorted({key for side in sides for key in side}):
+    for key in sorted({key for side in sides for key in side}, key=lambda key: key.order):
         days = {side.get(key) for side in sides}
         if len(days - {None} if key.reference else days) > 1:
             yield key
