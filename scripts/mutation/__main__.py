@@ -53,7 +53,7 @@ def mutate(given: argparse.Namespace) -> int:
 
     started = time.monotonic()
     files = [
-        file for path in map(Path, given.rules) for file in (sorted(path.glob("*.py")) if path.is_dir() else [path])
+        file for path in map(Path, given.rules) for file in (sorted(path.rglob("*.py")) if path.is_dir() else [path])
     ]
     mutants = [mutant for file in files for mutant in mutants_of(file)]
     verdicts = dict(map(json.loads, given.keep.read_text().splitlines())) if given.keep and given.keep.exists() else {}
