@@ -36,3 +36,14 @@ def test_a_joiner_owes_no_replenishment_under_other_rulebooks(house, rulebook, s
     ours.record("03-03 set-rate currency=SEK rate=10", default("D", service, "10m"))
     ours.record(f"admit P {service}; require P {service} 20m; request-replenishment - {service}")
     assert ours.owed("replenishment") == figures(A="10m")
+
+
+def test_cash_call_money_that_is_left_cuts_open_calls_and_refills(house):
+    """Junior capital, the fund and the guarantee bear 80m. The last 10m takes half of what the house paid in."""
+    ours = house("nasdaq", *DRAWN[:2], "fund-capital - commodity 20m tranche=junior; 03-03")
+    ours.record(default("D", "commodity", "90m"), "call-guarantee - commodity", REQUEST)
+    ours.record("open-vote D commodity; vote A commodity choice=for; close-vote D commodity")
+    ours.record("pay-cash-call A commodity 24m; pay-cash-call HOUSE commodity 20m; realise")
+    assert (ours.owed("replenishment"), ours.owed("capital-refill")) == (figures(A="6m"), figures(HOUSE="10m"))
+    ours.record("realise")
+    assert ours.owed("replenishment") == figures(A="6m")

@@ -1,6 +1,8 @@
 """Gains haircuts and termination beside unpaid assessments and further defaults. Figures are model-derived."""
 
-from tests.rules.journals import bare, default, figures, members
+import pytest
+
+from tests.rules.journals import bare, default, figures, loss, members
 from tests.support.tampering import refused
 
 FUND = members("fo", A="60m", B="40m") + bare("fo", "D", "E")
@@ -68,3 +70,20 @@ def test_discounts_are_made_good_before_haircuts(house):
     ours.record("03-10 pay-guarantee B fo 60m")
     assert ours.owed("refund") == figures(A="50m", B="10m")
     assert ours.layers("D") == figures(fund="100m", assessment="180m", gains_haircut="120m")
+
+
+@pytest.mark.parametrize(
+    ("revised", "discount", "refund", "unpaid"),
+    [("410m", "180m", {}, "80m"), ("390m", "170m", figures(A="10m"), "80m"), ("250m", "60m", figures(A="150m"), "60m")],
+)
+def test_a_revised_loss_does_not_turn_an_unpaid_assessment_into_funds(house, revised, discount, refund, unpaid):
+    ours = house("ice", *B_IS_LATE, "03-07 record-termination A fo 400m; terminate D fo", loss("D", "fo", revised))
+    assert ours.shares("termination") == figures(A=discount)
+    assert (ours.owed("refund"), ours.owed("guarantee")) == (refund, figures(B=unpaid))
+
+
+def test_writing_off_an_assessment_that_a_discount_stood_in_for_uncovers_nothing(house):
+    ours = house("ice", *B_IS_LATE, "03-07 record-termination A fo 400m; terminate D fo")
+    ours.record("write-off B fo 80m kind=guarantee reason=insolvent")
+    assert ours.layers("D") == figures(fund="100m", assessment="120m", termination="180m")
+    assert ours.owed("guarantee") == ours.owed("refund") == ours.owed("clawback") == {}

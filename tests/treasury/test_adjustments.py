@@ -63,3 +63,9 @@ def test_a_draw_before_the_quarter_day_lowers_the_fund_amount_though_the_default
     ours.record(margins("swapclear", A="4m", B="1m"), "declare-default D; record-loss D exchange 4m; realise")
     ours.record("05-02 repay-contribution D exchange; 05-06", SWAPS)
     assert payable(ours) == ({}, figures(A="10m", B="2.5m"))
+
+
+def test_keeping_back_part_of_an_excess_leaves_the_rest_payable_after_a_draw(opened):
+    ours = opened(members("swapclear", A="110m", B="25m"), OUTSIDER, margins("swapclear", A="4m", B="1m"))
+    ours.record(DRAW.format(34 + 54), "05-06", SWAPS, "retain-contribution A swapclear 4m reason=estimate")
+    assert payable(ours) == ({}, figures(A="6m"))

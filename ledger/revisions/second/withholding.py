@@ -1,16 +1,21 @@
 """Gains haircuts and contract termination."""
 
+from collections.abc import Mapping, Sequence
+
 from ledger.derived.defaults import uncovered
-from ledger.keys import ByParty, ServiceName
+from ledger.keys import ByParty, Party, ServiceName
 from ledger.records.defaults import Default
 from ledger.records.fund import State
 from ledger.records.last_resort import Settlement
+from ledger.records.rounds import Round
 from ledger.revisions.corrections import RuleCorrection
 from ledger.rulebook.concepts import Source
 from ledger.rulebook.layers import BaseLayer
+from ledger.rules.defaults import standing_bridges
 from ledger.rules.last_resort import bridges, reduced_gains, termination
 from ledger.rules.last_resort.reduced_gains import period_is_unavailable
 from ledger.rules.last_resort.withholding import backstop
+from ledger.rules.waterfall.claims import Case
 
 EVERY_DEFAULT = RuleCorrection(
     2,
@@ -45,3 +50,8 @@ def _uncovered_loss_alone(state: State, named: Default, service: ServiceName) ->
 @FUNDS_IN_HAND.replaced(bridges.in_order_of_repayment)
 def _haircuts_alone(state: State) -> list[BaseLayer]:
     return [backstop(state, Source.GAINS_HAIRCUT)]
+
+
+@FUNDS_IN_HAND.replaced(standing_bridges.keep_bridges)
+def _none_kept(state: State, rounds: Sequence[Round], start: int, cases: Mapping[Party, Case]) -> None:
+    """No discount stood in for an assessment."""

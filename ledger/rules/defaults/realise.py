@@ -22,7 +22,9 @@ from ledger.rulebook.concepts import Funded, Source, Until
 from ledger.rules.deciding import Occasion, after, decides
 from ledger.rules.defaults.certificates import certificates, has_risen
 from ledger.rules.defaults.proceeds import pass_on_freed
+from ledger.rules.defaults.standing_bridges import keep_bridges
 from ledger.rules.defaults.true_up import true_up
+from ledger.rules.fund.leftovers import cuts_for_leftovers
 from ledger.rules.non_default_losses.bearing import at_realisation
 from ledger.rules.non_default_losses.rivalry import make_room_for_defaults
 from ledger.rules.waterfall.claims import Case
@@ -38,6 +40,12 @@ class Realisation(NamedTuple):
 
 
 @decides(Realise)
+def _realise_and_cut(state: State, command: Realise, occasion: Occasion) -> Iterator[Event]:
+    events = list(_realise(state, command, occasion))
+    yield from events
+    yield from cuts_for_leftovers(state, events)
+
+
 def _realise(state: State, command: Realise, occasion: Occasion) -> Iterator[Event]:
     if not (any(d.losses for d in state.defaults.values()) or state.non_default_losses or occasion.again):
         message = "no loss has been recorded; declare the default and record its loss first"
@@ -88,6 +96,7 @@ def _run(state: State, occasion: Occasion) -> Realisation:
         fresh |= {name for name in pending if name not in fresh and has_risen(state, name, net[name])}
     if fresh:
         rounds.append(Round(occasion.ref, capture(state), [name for name in pending if name in fresh]))
+    keep_bridges(state, rounds, start, cases)
     return Realisation(rounds, cases, run_rounds(state, rounds, start, cases))
 
 
@@ -158,6 +167,9 @@ def run_again(
     for each in given_up:
         written_off = cases[each.defaulter].written_off.setdefault(each.service, {})
         written_off[each.party] = written_off.get(each.party, 0) + each.amount
+        bridges = cases[each.defaulter].bridged
+        if bridged := bridges.get(each.service, {}).get(each.party):  # what stood in for the call bears it for good
+            bridges[each.service] = bridges[each.service] | {each.party: max(0, bridged - each.amount)}
     return true_up(state, occasion, rounds, cases, run_rounds(state, rounds, start, cases, calling))
 
 

@@ -64,7 +64,7 @@ def _retain(state: State, command: RetainContribution, occasion: Occasion) -> It
         releases = pending(state, account)
         yield from shrink(state, account, releases, amount + sum(r.amount for r in releases) - held(state, account))
     elif state.rulebook.requirements.repay_excess and account.party not in state.defaults:
-        yield from repay_excess(state, occasion, account, account.required, amount)
+        yield from repay_excess(state, occasion, account, account.to_hold, amount)
 
 
 @decides(RepayContribution)
