@@ -1,5 +1,6 @@
 """What a book's latest entries hold, kept from one append to the next so that each need not read them again."""
 
+import re
 from bisect import bisect_left, insort
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
@@ -28,6 +29,8 @@ PAYMENTS = frozenset(
         *(c.RecordNonDefaultLoss, c.RecoverNonDefaultLoss, c.RecordMissedPayment, c.RecoverFromBank),
     )
 )
+_RECOVERY = b'{"command":"recover",'
+_SERVICE = re.compile(rb',"service":"[^"]*"')
 _CURRENCY = b',"currency":"'
 
 
@@ -149,7 +152,9 @@ class RecentPayments:
 
 
 def _parted(content: bytes) -> tuple[bytes, bytes]:
-    """A stored command without its currency, and that currency."""
+    """A stored command without its currency, and that currency. A recovery is the same with or without a service."""
+    if content.startswith(_RECOVERY):
+        content = _SERVICE.sub(b"", content)
     before, _, rest = content.partition(_CURRENCY)
     return (before + rest[4:], rest[:3]) if rest else (content, b"")
 

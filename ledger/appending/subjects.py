@@ -88,6 +88,7 @@ _STEPS = (
     Concern((c.Vote, c.CloseVote), ("service",), (c.OpenVote,)),
     Concern((c.NotifyExit, c.ConfirmExit), ("member",), (c.RejectExit,)),
     Concern((c.RejectExit,), ("member",), (c.NotifyExit,)),
+    Concern((c.RequestRelease,), (), (c.RejectRelease,)),
     Concern((c.ApproveRelease,), ("target",), (c.RejectRelease,)),
 )
 CONCERNS = (

@@ -9,11 +9,11 @@ from ledger.events import Event
 from ledger.events import auctions as auction_events
 from ledger.events.book import ClosingDayAdded, ClosingDayRemoved, RulebookAmended
 from ledger.events.collateral import AssetDeposited, AssetListed, AssetReturned, PriceSet
-from ledger.events.contributions import Deposited, RateSet, Withdrawn
+from ledger.events.contributions import Deposited, RateSet, ReleaseApproved, ReleaseRejected, Withdrawn
 from ledger.events.defaults import CollateralRecorded, DefaultDeclared, Insured, LossRecorded, Pledged, PrioritySet
-from ledger.events.exits import ContributionRetained
+from ledger.events.exits import ContributionRetained, ExitConfirmed, ExitNotified, ExitRejected
 from ledger.events.interest import InterestRateSet
-from ledger.events.last_resort import FlowRecorded, TerminationRecorded
+from ledger.events.last_resort import FlowRecorded, TerminationRecorded, VoteCast
 from ledger.events.margins import ExposureRecorded, MarginRecorded
 from ledger.events.membership import AdjustmentSet, FundedPartSet, MemberAdmitted, RequirementNotified, RequirementReset
 from ledger.events.obligations import ObligationMet
@@ -273,6 +273,30 @@ def _admission(changes: Changes, state: State, event: MemberAdmitted) -> None:
 @_notes(DefaultDeclared)
 def _declaration(changes: Changes, state: State, event: DefaultDeclared) -> None:
     changes.set(("standing", "", event.defaulter, "", ""), "not in default", "in default")
+
+
+@_notes(ExitNotified, ExitConfirmed, ExitRejected)
+def _exit(changes: Changes, state: State, event: ExitNotified | ExitConfirmed | ExitRejected) -> None:
+    name = ("notice to leave", "", event.party, "", "")
+    if isinstance(event, ExitNotified):
+        changes.set(name, None, "given")
+    elif isinstance(event, ExitConfirmed):
+        changes.set(name, "given", f"confirmed for {event.effective.astimezone(state.rulebook.zone).date()}")
+    else:
+        changes.set(name, "given", "rejected")
+
+
+@_notes(ReleaseApproved, ReleaseRejected)
+def _release(changes: Changes, state: State, event: ReleaseApproved | ReleaseRejected) -> None:
+    if release := state.releases.get(event.release):  # one that the rulebook makes unasked is not there yet
+        name = ("release {}", release.ref, release.party, release.service, "")
+        after = "approved" if isinstance(event, ReleaseApproved) else "rejected"
+        changes.set(name, "approved" if release.due else "requested", after)
+
+
+@_notes(VoteCast)
+def _vote(changes: Changes, state: State, event: VoteCast) -> None:
+    changes.set(("vote", "", event.party, event.service, ""), None, "for" if event.in_favour else "against")
 
 
 @_notes(ClosingDayAdded, ClosingDayRemoved)

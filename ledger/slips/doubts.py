@@ -39,7 +39,7 @@ def _other_loss(state: State, event: NonDefaultLossRecorded) -> Iterator[Caution
 
 def _scale(state: State, what: str, amount: int, earlier: int, currency: str, service: str = "") -> Iterator[Caution]:
     """A revision is set against the last figure, and a first figure against the money that stands behind it."""
-    if not amount:
+    if not (amount or earlier):
         return
     given = f"{what}, {show(amount, currency)},"
     if earlier:
@@ -52,6 +52,8 @@ def _scale(state: State, what: str, amount: int, earlier: int, currency: str, se
 
 
 def _revision(amount: int, earlier: int, currency: str) -> str | None:
+    if not amount:
+        return f"is nothing, and replaces {show(earlier, currency)}"
     if (factor := apart(amount, earlier)) < REVISION:
         return None
     size = f"{round(factor):,} times" if amount > earlier else f"1/{round(factor):,} of"
@@ -71,7 +73,7 @@ def _resources(state: State, currency: str, service: str) -> int:
 
 def _collateral(state: State, event: CollateralRecorded) -> Iterator[Caution]:
     earlier = state.defaults[event.defaulter].collateral.get(event.service)
-    is_comparable = earlier and earlier.amount and event.amount and earlier.currency == event.currency
+    is_comparable = earlier and earlier.amount and earlier.currency == event.currency
     if earlier and is_comparable and (doubt := _revision(event.amount, earlier.amount, event.currency)):
         given = f"the collateral of {event.defaulter}, {show(event.amount, event.currency)},"
         yield Caution("collateral-is-out-of-scale", f"{given} {doubt}")

@@ -20,7 +20,7 @@ def refuse_doubtful_points(cells: Mapping[str, object]) -> None:
     for setting in str(cells.get("set") or "").split(";"):
         key, _, value = setting.partition("=")
         if not _FINE_PARAMETER.search(key):
-            typed.append(("set", key.strip(), value.strip()))
+            typed += [("set", key.strip(), each) for each in re.split(r"[\s{}\[\],=]+", value)]
     wrong = [_ambiguous(field, name, text) for field, name, text in typed if _DOUBTFUL.fullmatch(text)]
     if wrong:
         raise together(wrong)

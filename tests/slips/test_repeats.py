@@ -176,3 +176,13 @@ def test_a_row_that_follows_its_own_void_in_a_file_is_not_lost(fund):
     fund.record(PAYMENT, at=AT)
     with pytest.raises(Refusal, match=r"row 3: repeat-is-ambiguous.*voided by row 2"):
         record(fund, journal("2025-03-05,void,,,,,#19,wrong", f"{AT},contribute,B,commodity,5"))
+
+
+def test_a_release_that_is_asked_for_again_after_its_rejection_is_recorded_anew(on_fund, fund):
+    request = "request-release --member A --service commodity --amount 400 --at 2025-03-05"
+    on_fund(request)
+    [ref] = fund.history().state.releases
+    assert "not by its entry's number" in on_fund("approve-release --target 19 --at 2025-03-05", status=1).err
+    on_fund(f"reject-release --target {ref} --reason no --at 2025-03-05")
+    on_fund(request)
+    assert len(fund.history().state.releases) == 1

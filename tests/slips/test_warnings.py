@@ -11,13 +11,18 @@ import pytest
 from ledger import Book, Refusal
 from ledger.commands import (
     Amend,
+    ConfirmExit,
     Contribute,
     DeclareDefault,
+    NotifyExit,
     Realise,
     RecordCollateral,
     RecordLoss,
     RecordMargin,
     RecordNonDefaultLoss,
+    Recover,
+    RejectRelease,
+    RequestRelease,
     Require,
     SetPrice,
     SetRate,
@@ -244,3 +249,27 @@ def test_a_doubtful_point_is_refused_in_a_stress_loss_and_in_a_new_book(on_fund,
     assert "number-is-ambiguous" in on_fund("stress --losses", "A commodity 250.000", status=1).err
     opening = ("init", "-b", tmp_path / "new.db", "--rulebook", "nasdaq", "--set", "services.commodity.minimum=30.000")
     assert "number-is-ambiguous" in dfl(*opening, status=1).err
+
+
+def test_a_receipt_says_where_an_exit_or_a_release_now_stands(fund):
+    assert changes(fund.record(NotifyExit(member="B"), at="2025-03-03")) == [("notice to leave", None, "given")]
+    confirmed = fund.record(ConfirmExit(member="B"), at="2025-03-04")
+    assert changes(confirmed) == [("notice to leave", "given", "confirmed for 2025-03-04")]
+    fund.record(RequestRelease(member="A", service="commodity", amount=400), ref="r")
+    assert changes(fund.record(RejectRelease(target="r", reason="no"))) == [("release r", "requested", "rejected")]
+
+
+def test_a_figure_that_is_revised_to_nothing_is_doubted(defaulted):
+    assert warned(defaulted, RecordLoss(**D, amount=120_000_000), RecordLoss(**D, amount=0)) == ["loss-is-out-of-scale"]
+    collateral = [RecordCollateral(member="D", amount=amount, currency="EUR") for amount in (9_000_000, 0)]
+    assert warned(defaulted, *collateral) == ["collateral-is-out-of-scale"]
+
+
+def test_a_second_equal_recovery_is_doubted_although_only_one_names_the_service(defaulted):
+    recoveries = Recover(member="D", amount=600_000), Recover(**D, amount=600_000)
+    assert warned(defaulted, RecordLoss(**D, amount=50_000_000), Realise(), *recoveries) == ["payment-is-repeated"]
+
+
+def test_a_doubtful_point_is_refused_inside_a_table(on_fund):
+    amend = "amend --reason x --set tranches.junior.floor={commodity=250.000}"
+    assert "number-is-ambiguous" in on_fund(amend, status=1).err

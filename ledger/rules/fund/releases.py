@@ -190,6 +190,8 @@ def _shrunk(account: Account, ref: str, amount: int) -> ReleaseShrunk:
 def _release(state: State, ref: str) -> tuple[Release, Account]:
     if ref not in state.releases:
         message = f"no release request with the reference {ref} is pending; it may have been paid or rejected"
+        if ref.lstrip("#").isdigit():
+            message = f"{ref} is no pending request; name one by the reference in the log, not by its entry's number"
         raise Refusal("release-is-not-pending", message, field="target")
     release = state.releases[ref]
     return release, state.account(release.party, release.service)
