@@ -171,3 +171,24 @@ def test_an_assessment_that_a_recovery_cancelled_before_any_call_was_never_reque
     ours = house("ice", "admit B fo; require B fo 30m", members("fo", A="10m"), bare("fo", "E"))
     ours.record(default("E", "fo", "400m"), "receive-insurance E fo 20m; declare-default B; realise")
     assert ours.shares("assessment") == figures(A="20m")
+
+
+# D's 60m takes the fund of 40m, and leaves 20m to guarantees: 15m for A and 5m for B.
+GUARANTEED = members("commodity", A="30m", B="10m") + bare("commodity", "D") + default("D", "commodity", "60m")
+
+
+def test_a_member_that_defaults_before_the_call_is_not_called(house):
+    ours = house("nasdaq", GUARANTEED, "declare-default B; call-guarantee - commodity")
+    assert ours.owed("guarantee") == figures(A="20m")
+
+
+def test_a_fall_in_the_loss_cuts_calls_by_the_requirements_on_which_they_were_made(house):
+    ours = house("nasdaq", GUARANTEED, "call-guarantee - commodity; require B commodity 30m")
+    ours.record(loss("D", "commodity", "48m"))
+    assert ours.owed("guarantee") == figures(A="6m", B="2m")
+
+
+def test_a_call_stands_although_the_requirement_behind_it_has_fallen(house):
+    ours = house("nasdaq", GUARANTEED, "call-guarantee - commodity; require A commodity 10m")
+    ours.record(loss("D", "commodity", "62m"))
+    assert ours.shares("guarantee") == figures(A="15m", B="7m")

@@ -16,6 +16,6 @@ ONLY_WHAT_WAS_REALISED = RuleCorrection(
 
 
 @ONLY_WHAT_WAS_REALISED.replaced(replenishment.left_to_replenish)
-def _no_such_cap(state: State, account: Account, required: int, causes: set[Party]) -> int | None:
+def _no_such_cap(state: State, account: Account, required: int, causes: set[Party], realised: int) -> int | None:
     """All that the account lacked was called."""
     return None

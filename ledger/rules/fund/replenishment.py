@@ -1,5 +1,6 @@
 """Calling on survivors to fill the fund again, and the fence around what they pay."""
 
+from collections import Counter
 from collections.abc import Iterator
 from decimal import Decimal
 
@@ -59,6 +60,7 @@ def _request(state: State, command: RequestReplenishment, occasion: Occasion) ->
     due = state.business_days_on(rules.due_days)
     calls: ByParty[int] = {}
     details: ByParty[tuple[Figure, ...]] = {}
+    realised = _realised(state, service, causes)
     yield ReplenishmentRequested(service=service)
     for account in state.contributions(service):
         if not replenishes(state, account):
@@ -75,7 +77,7 @@ def _request(state: State, command: RequestReplenishment, occasion: Occasion) ->
         lacking = required - value - outstanding(still_open)
         if required < account.required:
             yield from cut(still_open, -lacking)
-        caps = _caps(state, rules, account, required, causes)
+        caps = _caps(state, rules, account, required, causes, realised[party])
         details[party] = (
             figures.REQUIREMENT(required, currency),
             figures.USABLE(value, currency),
@@ -123,6 +125,17 @@ def _causes(state: State, rules: Replenishment, service: ServiceName) -> set[Par
     raise Refusal("nothing-to-replenish", message, clause=rules.clause, field="service")
 
 
+def _realised(state: State, service: ServiceName, causes: set[Party]) -> Counter[Party]:
+    """What these defaults took of each party's contribution, other than money that a last resort raised."""
+    last_resort = state.rulebook.layer_names(lambda traits: traits.funded is Funded.IN_LAST_RESORT)
+    realised: Counter[Party] = Counter()
+    for share in all_shares(state):
+        if share.defaulter in causes and share.layer not in last_resort:
+            own = (draw for draw in share.draws if (draw.service, draw.tranche) == (service, CONTRIBUTION))
+            realised[share.party] += sum(draw.amount for draw in own)
+    return realised
+
+
 def _check_percent(state: State, rules: Replenishment, percent: Decimal | None) -> None:
     if percent is None or percent == 100:
         return
@@ -142,10 +155,10 @@ def _required(state: State, account: Account, percent: Decimal | None) -> int:
 
 
 def _caps(
-    state: State, rules: Replenishment, account: Account, required: int, causes: set[Party]
+    state: State, rules: Replenishment, account: Account, required: int, causes: set[Party], realised: int
 ) -> dict[FigureKey, int]:
     caps = {}
-    if (replenishable := left_to_replenish(state, account, required, causes)) is not None:
+    if (replenishable := left_to_replenish(state, account, required, causes, realised)) is not None:
         caps[figures.LEFT_TO_REPLENISH] = replenishable
     if rules.within_period:
         caps[figures.LEFT_OF_PERIOD_REPLENISHMENT] = required - called(state, account, causes)
@@ -156,15 +169,11 @@ def _caps(
 
 
 @revised
-def left_to_replenish(state: State, account: Account, required: int, causes: set[Party]) -> int | None:
+def left_to_replenish(state: State, account: Account, required: int, causes: set[Party], realised: int) -> int | None:
     """What these defaults took and what requests have added to the requirement since, less the calls for them.
 
     Whatever else the account lacks is an ordinary contribution, with its own due day and no fence.
     """
-    last_resort = state.rulebook.layer_names(lambda traits: traits.funded is Funded.IN_LAST_RESORT)
-    shares = (s for s in all_shares(state) if s.party == account.party and s.defaulter in causes)
-    draws = (draw for share in shares if share.layer not in last_resort for draw in share.draws)
-    realised = sum(draw.amount for draw in draws if (draw.service, draw.tranche) == (account.service, CONTRIBUTION))
     first = min(state.defaults[name].day for name in causes)
     risen = sum(rise for day, rise in account.resets.items() if day >= first) + account.rise_to(required)
     return realised + max(0, risen) - called(state, account, causes)
