@@ -5,13 +5,14 @@ from fractions import Fraction
 from typing import Any
 
 from ledger.derived.capital import capital_held, targets
-from ledger.derived.defaults import is_realised
+from ledger.derived.defaults import is_realised, out_of_pocket
 from ledger.derived.valuation import crossed, held, stale_rates
 from ledger.events import Event
 from ledger.events.book import RulebookAmended
 from ledger.events.collateral import PriceSet
 from ledger.events.contributions import Withdrawn
 from ledger.events.defaults import CollateralRecorded, LossRecorded, RoundOpened
+from ledger.events.obligations import ClaimPaid
 from ledger.events.other_losses import NonDefaultLossRecorded
 from ledger.money import show
 from ledger.receipts import Caution
@@ -111,6 +112,20 @@ def _withdrawal(state: State, event: Withdrawn) -> Iterator[Caution]:
             yield Caution("capital-falls-below-floor", message)
 
 
+def _payment(state: State, event: ClaimPaid) -> Iterator[Caution]:
+    """The estate's share of a recovery already comes after all others, unless new figures wait."""
+    default = state.defaults.get(event.party)
+    if default is None or event.kind.to_house:
+        return
+    claims = state.owed(event.party, event.kind, service=event.service)
+    if default.pending:
+        message = f"the latest figures of the default of {event.party} are not realised, and may change what it is owed"
+        yield Caution("defaulter-is-paid", message)
+    elif (left := out_of_pocket(state, default)) and any(claim.cause != event.party for claim in claims):
+        sums = " and ".join(show(amount, state.currency(service)) for service, amount in left.items())
+        yield Caution("defaulter-is-paid", f"{event.party} is in default, and others still bear {sums} of its loss")
+
+
 def _amendment(state: State, event: RulebookAmended) -> Iterator[Caution]:
     for key, before, after in amended_parameters(state, event):
         had = items_of(before, keys_only=True) or []
@@ -129,5 +144,6 @@ DOUBTS: dict[type[Event], Callable[[State, Any], Iterator[Caution]]] = {
     PriceSet: _price,
     RoundOpened: _realisation,
     Withdrawn: _withdrawal,
+    ClaimPaid: _payment,
     RulebookAmended: _amendment,
 }

@@ -1,5 +1,6 @@
 import csv
 import io
+from unittest.mock import patch
 
 import pytest
 
@@ -47,6 +48,10 @@ def odd(tmp_path_factory):
     rows.writerow(["2025-03-03T10:00", "declare-default", NAMES[0], "", "", ""])
     rows.writerow(["2025-03-03T11:00", "record-loss", NAMES[0], "commodity", 500_000, ""])
     rows.writerow(["2025-03-03T12:00", "realise", "", "", "", ""])
-    with Book.create(path, "nasdaq", actor="test") as book:
+    with (
+        Book.create(path, "nasdaq", actor="test") as book,
+        patch("ledger.slips.names.NewNames.refusals", return_value=[]),  # release 1 took names that look alike
+        patch("ledger.appending.recent.RecentReferences.refusals", return_value=[]),
+    ):
         record(book, journal.getvalue())
     return path

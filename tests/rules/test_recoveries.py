@@ -154,22 +154,15 @@ def test_proceeds_wait_for_an_earlier_default_whose_loss_is_not_yet_known(house)
 
 
 @pytest.mark.parametrize(
-    ("journal", "name"),
+    ("before", "payment", "warnings"),
     [
-        (
-            default("B", "commodity", "50m") + "recover D commodity 40m; pay-redistribution B commodity 10m",
-            "defaulter-cannot-be-paid",
-        ),
-        (
-            "recover D commodity 60m; record-loss D commodity 80m; pay-redistribution D commodity 20m",
-            "figures-are-not-realised",
-        ),
+        (default("B", "commodity", "50m") + "recover D commodity 40m", "B commodity 10m", ["defaulter-is-paid"]),
+        ("recover D commodity 60m; record-loss D commodity 80m", "D commodity 20m", ["defaulter-is-paid"]),
+        ("recover D commodity 60m", "D commodity 20m", []),
     ],
-    ids=["its-share-of-another-default", "its-estate"],
+    ids=["its-share-of-another-default", "its-estate-before-new-figures", "its-estate"],
 )
-def test_nothing_is_paid_to_a_defaulter_while_others_may_bear_its_loss(house, journal, name):
-    ours = house(
-        "nasdaq", members("commodity", A="30m", B="10m"), bare("commodity", "D"), default("D", "commodity", "40m")
-    )
-    with refused(name):
-        ours.record(journal)
+def test_a_payment_to_a_defaulter_is_doubted_while_others_may_bear_its_loss(house, before, payment, warnings):
+    funded = members("commodity", A="30m", B="10m") + bare("commodity", "D")
+    ours = house("nasdaq", funded, default("D", "commodity", "40m"), before)
+    assert [each.name for each in ours.record(f"pay-redistribution {payment}").warnings] == warnings

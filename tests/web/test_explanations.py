@@ -81,7 +81,8 @@ def test_both_people_can_open_the_working_before_anything_is_recorded(server):
     opened = operator.send_form("/record/realise?working=shown&of=A", **hidden(preview))
     assert 'formaction="/record/realise?working=shown&amp;of=A#working">20,000,000.00<' in preview.text
     assert SHARE_OF_A in words(opened) and server.site.desk.proposals.latest() == []
-    operator.send_form("/record/realise", **hidden(opened), action="submit")
+    [confirmed] = re.findall(r'name="confirmed" value="([^"]*)"', opened.text)  # no collateral is recorded
+    operator.send_form("/record/realise", **hidden(opened), confirmed=confirmed, action="submit")
     stale = approver.send_form("/proposals/1/approve", effect="0")
     assert "result for all parties EUR 40,000,000.00" in words(approver.get(behind(stale, "40,000,000.00")))
     assert SHARE_OF_A in words(approver.get("/proposals/1?working=shown&of=A"))

@@ -1,18 +1,13 @@
 """What went to a defaulter."""
 
-from collections.abc import Sequence
-
 from ledger.keys import ByParty, Party
 from ledger.money import pro_rata
 from ledger.records.accounts import Account
-from ledger.records.defaults import Default
 from ledger.records.fund import State
-from ledger.records.obligations import Obligation
 from ledger.revisions.corrections import RuleCorrection
 from ledger.rulebook.layers import BaseLayer
 from ledger.rules.defaults import redistribution
 from ledger.rules.fund import repayments
-from ledger.rules.payments import claims as paying
 from ledger.rules.waterfall import raised as raising
 from ledger.rules.waterfall.run import Run
 
@@ -20,7 +15,7 @@ NO_REPAYMENT = RuleCorrection(
     2,
     "no-repayment-while-others-bear-the-loss",
     "Nasdaq 1.9A.25(i) and 1.9A.30",
-    "A defaulter is paid neither its contribution nor any claim while anyone is out of pocket for its default.",
+    "A defaulter's contribution is not repaid while anyone is out of pocket for its default.",
 )
 ESTATE_LAST = RuleCorrection(
     2,
@@ -34,11 +29,6 @@ NOT_TO_DEFAULTERS = RuleCorrection(
     "ICE Rule 914(j)",
     "When a loss falls, haircuts and discounts go back first to those who are not in default.",
 )
-
-
-@NO_REPAYMENT.replaced(paying.check_defaulter_may_be_paid)
-def _paid_like_any_other(state: State, default: Default, claims: Sequence[Obligation]) -> None:
-    """A defaulter's claims were paid whatever its default had cost."""
 
 
 @NO_REPAYMENT.replaced(repayments.check_nobody_is_out_of_pocket)

@@ -1,20 +1,17 @@
 """The payment of claims, in either direction."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from ledger.commands.base import MemberAmount
 from ledger.commands.defaults import PayGuarantee, RecordPayment
 from ledger.commands.recoveries import PayRedistribution
-from ledger.derived.defaults import out_of_pocket
 from ledger.events import Event
 from ledger.events.obligations import ClaimPaid, ObligationKind
 from ledger.keys import CurrencyCode
 from ledger.money import show
-from ledger.records.defaults import Default
 from ledger.records.fund import State
-from ledger.records.obligations import Obligation, outstanding, parts
+from ledger.records.obligations import outstanding
 from ledger.refusals import Refusal
-from ledger.revising import revised
 from ledger.rules.again import as_paid, owed_back
 from ledger.rules.deciding import Occasion, decides
 from ledger.rules.last_resort.bridges import with_bridges_repaid
@@ -60,26 +57,10 @@ def _pay(
         )
         clause = open_claims[0].clause if open_claims else ""
         raise Refusal("payment-exceeds-obligation", message, clause=clause, field="amount")
-    if party in state.defaults and not kind.to_house and not occasion.again:
-        check_defaulter_may_be_paid(state, state.defaults[party], [claim for claim, _ in parts(open_claims, amount)])
     yield ClaimPaid(kind=kind, party=party, service=service, currency=currency, amount=amount)
     yield from meet(open_claims, amount)
     if excess > 0:
         yield owed_back(state, occasion, party, service, currency, excess, to_house=not kind.to_house)
-
-
-@revised
-def check_defaulter_may_be_paid(state: State, default: Default, claims: Sequence[Obligation]) -> None:
-    """What the house owes a defaulter stays in hand while others bear its loss. Its estate's share allows for that."""
-    name = default.defaulter
-    if default.pending:
-        message = f"the latest figures of the default of {name} may change what it is owed; realise first"
-        raise Refusal("figures-are-not-realised", message, clause=state.rulebook.losses.clause, field="member")
-    left = out_of_pocket(state, default)
-    if left and any(claim.cause != name for claim in claims):
-        sums = " and ".join(show(amount, state.currency(service)) for service, amount in left.items())
-        message = f"others still bear {sums} of the default of {name}; it stays owed until they have got that back"
-        raise Refusal("defaulter-cannot-be-paid", message, clause=state.rulebook.recovery.clause, field="member")
 
 
 def _currency(
