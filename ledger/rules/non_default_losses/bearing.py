@@ -56,15 +56,15 @@ def bear(
         if loss.kind in rules.mutualised and left[loss.ref] and any(loss.weights.values()):
             yield from _from_members(state, occasion, loss, left, due or state.business_days_on(rules.due_days))
         if amount := left[loss.ref]:
-            yield NonDefaultLossBorne(
-                loss=loss.ref,
-                layer=OWN_CAPITAL,
-                party=HOUSE,
-                service="",
-                currency=loss.currency,
-                amount=amount,
-                clause=rules.clause,
-            )
+            yield on_own_capital(state, loss, amount)
+
+
+def on_own_capital(state: State, loss: NonDefaultLoss, amount: int) -> NonDefaultLossBorne:
+    """What neither a tranche nor the members bear is the house's own loss."""
+    clause = rules_of(state).clause
+    return NonDefaultLossBorne(
+        loss=loss.ref, layer=OWN_CAPITAL, party=HOUSE, service="", currency=loss.currency, amount=amount, clause=clause
+    )
 
 
 def _from_tranche(

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
 from ledger.events import Event
-from ledger.events.other_losses import OWN_CAPITAL, NonDefaultLossBorne
 from ledger.keys import AccountKey, ServiceName, account_key
 from ledger.money import pro_rata, spread, times
 from ledger.records.accounts import Account
@@ -15,10 +14,10 @@ from ledger.records.positions import Position
 from ledger.records.rounds import Share
 from ledger.revising import revised
 from ledger.rules.deciding import Occasion, after
-from ledger.rules.non_default_losses.bearing import left_by_defaults, reaching, rules_of
+from ledger.rules.non_default_losses.bearing import left_by_defaults, on_own_capital, reaching
 from ledger.rules.non_default_losses.unwinding import give_back
 from ledger.rules.rates import Rates
-from ledger.values import CONTRIBUTION, HOUSE
+from ledger.values import CONTRIBUTION
 
 
 @revised
@@ -67,12 +66,4 @@ def _to_own_capital(
     bearer = next(each for each in loss.bearers if account_key(each.party, each.service, each.layer) == key)
     if amount := times(bearer.left, Fraction(excess, bearer.debited)):
         yield from give_back(state, occasion, loss, bearer, amount, 0, recovered=False)
-        yield NonDefaultLossBorne(
-            loss=loss.ref,
-            layer=OWN_CAPITAL,
-            party=HOUSE,
-            service="",
-            currency=loss.currency,
-            amount=amount,
-            clause=rules_of(state).clause,
-        )
+        yield on_own_capital(state, loss, amount)
