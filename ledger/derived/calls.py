@@ -4,27 +4,38 @@ from collections import Counter
 
 from ledger.derived.defaults import borne
 from ledger.derived.exits import liable_before
-from ledger.keys import ByParty, LayerOfDefault, ServiceName
+from ledger.keys import ByParty, LayerOfDefault, Party, ServiceName
 from ledger.records.defaults import Default
 from ledger.records.fund import State
 
 
-def requested(state: State) -> dict[LayerOfDefault, ByParty[int]]:
-    """What has been demanded and not cut since: paid or not, stood in for by a haircut, or written off."""
+def allocated(state: State) -> dict[LayerOfDefault, ByParty[int]]:
+    """What the waterfall has laid on each party: called or not, stood in for by a haircut, or written off."""
     found = {}
     layers = state.rulebook.layers(lambda traits: traits.is_guarantee)
     for name, default in state.defaults.items() if layers else ():
         table = borne(state, name)
         for service in default.losses:
-            uncalled = Counter(default.uncalled.get(service, {}))
-            demanded = sum((Counter(request.amounts) for request in default.requests.get(service, ())), Counter())
-            for layer in reversed(layers):
-                allocated = Counter(table.get(service, {}).get(layer.name, {}))
+            for layer in layers:
+                amounts = Counter(table.get(service, {}).get(layer.name, {}))
                 if layer is layers[0]:
-                    allocated.update(default.bridged.get(service, {}))
-                    allocated.update(default.written_off.get(service, {}))
-                found[LayerOfDefault(name, service, layer.name)] = dict((allocated - uncalled) & demanded)
-                uncalled -= allocated
+                    amounts.update(default.bridged.get(service, {}))
+                    amounts.update(default.written_off.get(service, {}))
+                found[LayerOfDefault(name, service, layer.name)] = dict(+amounts)
+    return found
+
+
+def requested(state: State) -> dict[LayerOfDefault, ByParty[int]]:
+    """The part of that which has been demanded. What is not yet called is in the last layers."""
+    found = {}
+    uncalled: dict[tuple[Party, ServiceName], Counter[Party]] = {}
+    for key, amounts in reversed(allocated(state).items()):
+        name, service, _ = key
+        default = state.defaults[name]
+        waiting = uncalled.setdefault((name, service), Counter(default.uncalled.get(service, {})))
+        demanded = sum((Counter(request.amounts) for request in default.requests.get(service, ())), Counter())
+        found[key] = dict((Counter(amounts) - waiting) & demanded)
+        waiting -= Counter(amounts)
     return found
 
 

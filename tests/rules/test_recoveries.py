@@ -166,3 +166,12 @@ def test_a_payment_to_a_defaulter_is_doubted_while_others_may_bear_its_loss(hous
     funded = members("commodity", A="30m", B="10m") + bare("commodity", "D")
     ours = house("nasdaq", funded, default("D", "commodity", "40m"), before)
     assert [each.name for each in ours.record(f"pay-redistribution {payment}").warnings] == warnings
+
+
+def test_proceeds_that_a_smaller_loss_frees_are_used_once(house):
+    """D had 6m in hand and 2m late, and turns out to need 4m. E has the 2m left in hand, and the late 2m."""
+    ours = house("ice", bare("fo", "D", "E"), "declare-default D; receive-insurance D fo 6m", loss("D", "fo", "30m"))
+    ours.record("02-04 declare-default E; record-loss E fo 20m; receive-insurance E fo 2m", loss("D", "fo", "4m"))
+    ours.record("realise")
+    assert ours.layers("E") == figures(insurance="2m", uncovered="18m")
+    assert returned(ours, "defaulter") == figures(E="2m")

@@ -155,3 +155,19 @@ def test_no_more_is_owed_than_a_revision_takes_from_the_account_in_all(house):
     ours.record("contribute A commodity 30m", default("E", "commodity", "100m"))
     ours.record("record-loss D commodity 40m", loss("E", "commodity", "66m"))
     assert (ours.held(), ours.owed("loss-share")) == (figures(A="20m"), figures(A="1m"))
+
+
+def test_a_defaulters_replenishment_stays_fenced_while_a_later_default_extends_the_period(house):
+    """D's period would end on 5 March, and F extends it to 22 March. A's 30m answers its own loss only under (vi)."""
+    ours = house("nasdaq", REPLENISHED, default("A", "commodity", "50m"), "02-20", default("F", "commodity", "1m"))
+    ours.record("03-10 realise; realise")
+    assert ours.layers("A") == figures(replenished_defaulter="30m", uncovered="20m")
+    assert ours.owed("loss-share") == {}
+
+
+def test_what_is_replenished_after_a_later_default_never_serves_the_first_as_ordinary_money(house):
+    """1.9A.30. D leaves 40m uncovered, and E has 5m of the replenishment."""
+    ours = house("nasdaq", ALONE, default("D", "commodity", "100m"), default("E", "commodity", "5m"))
+    ours.record("request-replenishment - commodity; contribute A commodity 30m; realise")
+    assert ours.layers("D") == figures(fund="30m", guarantee="30m", uncovered="40m")
+    assert ours.layers("E") == figures(replenished_fund="5m")

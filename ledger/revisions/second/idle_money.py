@@ -15,6 +15,7 @@ from ledger.revisions.corrections import RuleCorrection
 from ledger.rulebook.layers import BaseLayer
 from ledger.rules.deciding import Occasion
 from ledger.rules.defaults import proceeds, realise
+from ledger.rules.last_resort import withholding
 from ledger.rules.non_default_losses import rivalry
 from ledger.rules.waterfall import run as running
 from ledger.rules.waterfall import survivors, today, top_ups
@@ -80,6 +81,11 @@ def _as_first_shared(state: State, occasion: Occasion, shares: Mapping[str, Sequ
 @LATER_MONEY.replaced(today.with_later_money)
 def _as_it_was_opened(state: State, round: Round, today: Position) -> Position:
     return round.position
+
+
+@LATER_MONEY.replaced(withholding.check_all_is_needed)
+def _unchecked(state: State, layer: BaseLayer, unused: int) -> None:
+    """No later money could reach the loss."""
 
 
 @LATER_MONEY.replaced(realise.still_open)

@@ -1,8 +1,7 @@
 """The order in which defaults meet the layers."""
 
-from datetime import date
-
-from ledger.keys import Party
+from ledger.derived.interim import defaulters_on
+from ledger.keys import Party, ServiceName
 from ledger.records.defaults import Default
 from ledger.records.fund import State
 from ledger.revisions.corrections import RuleCorrection
@@ -41,9 +40,9 @@ def _only_the_last_round_of_its_day(state: State, defaulter: Party) -> int | Non
     return len(state.rounds) - 1 if is_of_that_day else None
 
 
-@DAY_OF_DEFAULT.replaced(running.days_of_fences)
-def _day_of_the_round(run: Run, layer: BaseLayer, default: Default) -> set[date]:
-    return {run.position.day}
+@DAY_OF_DEFAULT.replaced(running.fencing_defaults)
+def _day_of_the_round(run: Run, layer: BaseLayer, default: Default, service: ServiceName) -> set[Party]:
+    return defaulters_on(run.periods, service, run.position.day)
 
 
 @SHARED_FUND.replaced(order.is_shared_by_day)

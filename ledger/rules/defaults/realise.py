@@ -29,6 +29,7 @@ from ledger.rules.non_default_losses.bearing import at_realisation
 from ledger.rules.non_default_losses.rivalry import make_room_for_defaults
 from ledger.rules.waterfall.claims import Case
 from ledger.rules.waterfall.rounds import RoundsRun, run_rounds
+from ledger.rules.waterfall.today import Today
 
 
 class Realisation(NamedTuple):
@@ -170,7 +171,7 @@ def run_again(
         bridges = cases[each.defaulter].bridged
         if bridged := bridges.get(each.service, {}).get(each.party):  # what stood in for the call bears it for good
             bridges[each.service] = bridges[each.service] | {each.party: max(0, bridged - each.amount)}
-    return true_up(state, occasion, rounds, cases, run_rounds(state, rounds, start, cases, calling))
+    return true_up(state, occasion, rounds, cases, run_rounds(state, rounds, start, cases, Today.of(state, calling)))
 
 
 def _overbridged(state: State) -> Iterator[Party]:

@@ -8,6 +8,7 @@ from ledger.keys import ByParty
 from ledger.records.defaults import Default
 from ledger.records.fund import State
 from ledger.refusals import Refusal
+from ledger.revising import revised
 from ledger.rulebook.concepts import Source
 from ledger.rulebook.layers import BaseLayer
 from ledger.rules.deciding import Occasion
@@ -15,6 +16,7 @@ from ledger.rules.defaults.realise import cases_of, defaulters_of, first_to_run
 from ledger.rules.defaults.true_up import true_up
 from ledger.rules.lookups import one_of, participant, provided, realised_default
 from ledger.rules.waterfall.rounds import run_rounds
+from ledger.rules.waterfall.today import Today
 
 
 def exhausted(state: State, command: OnDefault, clause: str) -> Default:
@@ -65,12 +67,18 @@ def withhold(
     case.backstops.setdefault(command.service, {})[layer.name] = amounts
     if bridged is not None:
         case.bridged[command.service] = bridged
-    return true_up(
-        state,
-        occasion,
-        rounds,
-        cases,
-        run_rounds(state, rounds, start, cases),
-        adjusted="" if owed_back else layer.name,
-        set_off=not owed_back,
-    )
+    outcome = run_rounds(state, rounds, start, cases, Today.in_last_resort(state))
+    if not owed_back:
+        key = (command.member, command.service, layer.name)
+        used = sum(share.amount for share in outcome.shares if (share.defaulter, share.service, share.layer) == key)
+        check_all_is_needed(state, layer, sum(amounts.values()) - used)
+    adjusted = "" if owed_back else layer.name
+    return true_up(state, occasion, rounds, cases, outcome, adjusted=adjusted, set_off=not owed_back)
+
+
+@revised
+def check_all_is_needed(state: State, layer: BaseLayer, unused: int) -> None:
+    """Money that has come in since the last realisation ranks before anything that is withheld."""
+    if unused > 0:
+        message = "money has come in that reaches this loss first; realise first"
+        raise Refusal("figures-are-not-realised", message, clause=layer.clause)

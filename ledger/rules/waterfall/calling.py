@@ -48,8 +48,8 @@ def _required_today(run: Run, layer: BaseLayer, claim: Claim) -> ByParty[int]:
 
 def _standing(run: Run, layer: BaseLayer, claim: Claim, requested: ByParty[int], group: set[Party]) -> ByParty[int]:
     """How much of each request the loss still supports, by the requirements on which it was made."""
-    if not requested:
-        return {}
+    if not requested or run.today.calls_stand:
+        return spread(claim.open, requested, requested)
     then = [request.requirements for request in claim.default.requests.get(claim.service, ())]
     supported: Counter[Party] = Counter()
     basis: Counter[Party] = Counter()
@@ -74,7 +74,7 @@ def _call(
     whole = pro_rata(claim.open, weights) if any(weights.values()) else {}
     afresh = {party: min(share, caps.get(party, share)) for party, share in whole.items()}
     lacking = {party: max(0, share - standing.get(party, 0)) for party, share in afresh.items()}
-    more = spread(claim.open - sum(standing.values()), lacking, lacking)
+    more = {} if run.today.calls_stand else spread(claim.open - sum(standing.values()), lacking, lacking)
     shares = {party: standing.get(party, 0) + more.get(party, 0) for party in sorted({*afresh, *standing})}
     details = {party: tuple(each.figure(party, claim.currency) for each in headrooms) for party in weights}
     if shares == afresh and whole:

@@ -45,11 +45,11 @@ class RoundsRun:
 
 
 def run_rounds(
-    state: State, rounds: Sequence[Round], start: int, cases: Mapping[Party, Case], calling: ServiceName = ""
+    state: State, rounds: Sequence[Round], start: int, cases: Mapping[Party, Case], today: Today | None = None
 ) -> RoundsRun:
     """Run `rounds[start:]` on the figures of `cases`, taking the rounds before as they stand."""
     past = Past(rounds[:start])
-    today = Today.of(state, calling)
+    today = today or Today.of(state)
     runner = Runner(state, today, rounds[:start], cases)
     for round in rounds[start:]:
         position = with_later_money(state, round, today.position)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date
 from typing import Any, TypeVar
 
 from ledger.derived.interim import Periods, defaulters_on
@@ -127,8 +126,8 @@ def applies(kind: type[L]) -> Callable[[LayerRule[L]], LayerRule[L]]:
 def apply_layer(run: Run, layer: BaseLayer, claims: Iterable[Claim]) -> None:
     reaching = [claim for claim in claims if claim.open and (not layer.replenished or may_use(run, layer, claim))]
     if reaching:
-        days = days_of_fences(run, layer, reaching[0].default)
-        run.purse.rank({service: _fences(run, service, days) for service in ("", *run.rulebook.services)})
+        default = reaching[0].default
+        run.purse.rank({service: _fences(run, layer, default, service) for service in ("", *run.rulebook.services)})
         run.rates.forget()
         _RULES[type(layer)](run, layer, reaching)
 
@@ -140,12 +139,19 @@ def may_use(run: Run, layer: BaseLayer, claim: Claim) -> bool:
 
 
 @revised
-def days_of_fences(run: Run, layer: BaseLayer, default: Default) -> set[date]:
-    """Money is fenced from a default that was declared within its interim period, however late that is realised.
+def fencing_defaults(run: Run, layer: BaseLayer, default: Default, service: ServiceName) -> set[Party]:
+    """The defaults whose replenishments rank last for this one: those of its period, however late it is realised.
 
-    The defaulter's own regains its rank as soon as the period has ended.
+    The defaulter's own regains its rank as soon as the period has ended, with any extension by later defaults.
     """
-    return {run.today.position.day} if layer.traits.is_own_contribution else {default.day, run.position.day}
+    if layer.traits.is_own_contribution:
+        today = run.today.position.day
+        return defaulters_on(run.periods, service, today) | defaulters_on(run.today.periods, service, today)
+    return {
+        *defaulters_on(run.periods, service, default.day),
+        *defaulters_on(run.today.periods, service, default.day),  # with those that the run has not reached yet
+        *defaulters_on(run.periods, service, run.position.day),
+    }
 
 
 @revised
@@ -158,8 +164,8 @@ def ceiling_of(run: Run, key: AccountKey, layer: BaseLayer, claims: Sequence[Cla
     return sum(drawn_by(share for share in run.recorded if share.key in own).get(key, {}).values())
 
 
-def _fences(run: Run, service: ServiceName, days: set[date]) -> list[Fence]:
-    fences = {period_fence(name) for day in days for name in defaulters_on(run.periods, service, day)}
+def _fences(run: Run, layer: BaseLayer, default: Default, service: ServiceName) -> list[Fence]:
+    fences = {period_fence(name) for name in fencing_defaults(run, layer, default, service)}
     if service in run.position.windows:
         fences.add(run.position.windows[service])
     return sorted(fences)

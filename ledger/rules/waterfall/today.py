@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import timedelta
 from typing import Self
 
-from ledger.derived.calls import requested
+from ledger.derived.calls import allocated, requested
 from ledger.derived.interim import Periods, defaulters_on
 from ledger.derived.positions import capital_freed, capture
 from ledger.keys import (
@@ -36,10 +36,15 @@ class Today:
     periods: Periods
     requested: Mapping[LayerOfDefault, ByParty[int]]
     calling: ServiceName = ""  # the service in which all that is allocated is about to be requested
+    calls_stand: bool = False  # a tool of last resort takes all that is allocated as requested, and adds nothing
 
     @classmethod
     def of(cls, state: State, calling: ServiceName = "") -> Self:
         return cls(capture(state), state.periods, requested(state), calling)
+
+    @classmethod
+    def in_last_resort(cls, state: State) -> Self:
+        return cls(capture(state), state.periods, allocated(state), calls_stand=True)
 
 
 @revised
@@ -78,11 +83,12 @@ def _proceeds(state: State, round: Round, today: Position, key: AccountKey) -> i
     days = state.rulebook.fed_by(Source.PROCEEDS)[0].traits.relevant_days
     is_too_old = days is not None and all((today.day - default.day).days > days for default in defaults)
     has_had_them = any(each.recovered.from_insurer for default in defaults for each in default.instalments)
+    taken = changes_between(position.drawn.get(key, {}), today.drawn.get(key, {}))
+    in_hand = today.stakes[key].usable + sum(taken.values())
     if round.shares and (is_too_old or has_had_them):
         then = position.stakes[key].usable if key in position.stakes else 0
-        return max(then, sum(drawn_by(round.shares).get(key, {}).values()))
-    taken = changes_between(position.drawn.get(key, {}), today.drawn.get(key, {}))
-    return today.stakes[key].usable + sum(taken.values())
+        return min(in_hand, max(then, sum(drawn_by(round.shares).get(key, {}).values())))
+    return in_hand
 
 
 def _windows(state: State, position: Position) -> ByService[Fence]:
