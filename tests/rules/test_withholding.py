@@ -1,7 +1,93 @@
-"""A gains haircut beside money that has become liable since (ICE Rule 914). Figures are model-derived."""
+"""Gains haircuts and termination beside unpaid assessments and further defaults. Figures are model-derived."""
 
-from tests.rules.journals import bare, default, figures, members
+import pytest
+
+from tests.rules.journals import bare, default, figures, loss, members
 from tests.support.tampering import refused
+
+FUND = members("fo", A="60m", B="40m") + bare("fo", "D", "E")
+# The fund's 100m and assessments of 200m leave 50m of D's loss. E's assessments leave 30m of its own.
+TWO_LOSSES = (FUND, "03-03", default("D", "fo", "350m"), "03-04", default("E", "fo", "230m"), "call-guarantee - fo")
+PAID = "pay-guarantee A fo 240m; pay-guarantee B fo 160m"
+# 100m is uncovered, and B has not paid its assessment of 80m.
+B_IS_LATE = (FUND, "03-03", default("D", "fo", "400m"), "call-guarantee - fo; pay-guarantee A fo 120m")
+
+
+def by_default(ours, layer):
+    return ours.sums("waterfall", "defaulter", layer=layer)
+
+
+def test_spare_gains_cover_a_second_default(house):
+    ours = house("ice", *TWO_LOSSES, PAID, "03-05 record-flow A fo 150m; record-flow B fo 50m; distribute-gains D fo")
+    assert by_default(ours, "gains-haircut") == figures(D="50m", E="30m")
+    assert ours.shares("gains-haircut") == figures(A="60m", B="20m")
+    ours.record("distribute-gains E fo")
+    assert ours.sums("gains", "party", "adjustment") == figures(A="60m", B="20m")
+    assert by_default(ours, "uncovered") == {}
+
+
+def test_scarce_gains_go_to_the_default_declared_first_whichever_is_named(house):
+    ours = house("ice", *TWO_LOSSES, PAID, "03-05 record-flow A fo 60m; distribute-gains E fo")
+    assert by_default(ours, "gains-haircut") == figures(D="50m", E="10m")
+    ours.record("03-06 record-flow A fo -20m; distribute-gains D fo")
+    assert by_default(ours, "gains-haircut") == figures(D="40m")
+    assert ours.sums("gains", "party", "adjustment") == figures(A="40m")
+    ours.record("end-distribution E fo")
+    with refused("distribution-period-is-unavailable"):
+        ours.record("03-07 record-flow A fo 90m; distribute-gains D fo")
+
+
+def test_a_later_default_joins_the_open_period(house):
+    ours = house("ice", FUND, "03-03", default("D", "fo", "350m"), "call-guarantee - fo")
+    ours.record("pay-guarantee A fo 120m; pay-guarantee B fo 80m; record-flow A fo 200m; distribute-gains D fo")
+    ours.record("03-04", default("E", "fo", "230m"), "call-guarantee - fo; pay-guarantee A fo 120m")
+    ours.record("distribute-gains E fo")
+    assert by_default(ours, "gains-haircut") == figures(D="50m", E="110m")
+    ours.record("pay-guarantee B fo 80m")
+    assert ours.owed("refund") == figures(A="80m")
+
+
+def test_a_termination_lacks_the_open_loss_of_every_default(house):
+    ours = house("ice", *TWO_LOSSES, PAID, "03-05 record-termination A fo 300m; record-termination B fo 100m")
+    ours.record("terminate E fo")
+    assert ours.owed("termination-repayment") == figures(A="240m", B="80m")
+    assert by_default(ours, "termination") == figures(D="50m", E="30m")
+
+
+def test_an_assessment_paid_after_a_termination_makes_good_the_discount(house):
+    ours = house("ice", *B_IS_LATE, "03-07 record-termination A fo 400m; terminate D fo")
+    assert ours.owed("termination-repayment") == figures(A="220m")
+    assert ours.owed("guarantee") == figures(B="80m")
+    ours.record("03-10 pay-guarantee B fo 30m")
+    assert ours.owed("refund") == figures(A="30m")
+    assert ours.layers("D") == figures(fund="100m", assessment="150m", termination="150m")
+
+
+def test_discounts_are_made_good_before_haircuts(house):
+    ours = house("ice", *B_IS_LATE, "03-05 record-flow B fo 130m; distribute-gains D fo")
+    ours.record("03-07 record-termination A fo 400m; terminate D fo")
+    assert ours.owed("termination-repayment") == figures(A="350m")
+    ours.record("03-10 pay-guarantee B fo 60m")
+    assert ours.owed("refund") == figures(A="50m", B="10m")
+    assert ours.layers("D") == figures(fund="100m", assessment="180m", gains_haircut="120m")
+
+
+@pytest.mark.parametrize(
+    ("revised", "discount", "refund", "unpaid"),
+    [("410m", "180m", {}, "80m"), ("390m", "170m", figures(A="10m"), "80m"), ("250m", "60m", figures(A="150m"), "60m")],
+)
+def test_a_revised_loss_does_not_turn_an_unpaid_assessment_into_funds(house, revised, discount, refund, unpaid):
+    ours = house("ice", *B_IS_LATE, "03-07 record-termination A fo 400m; terminate D fo", loss("D", "fo", revised))
+    assert ours.shares("termination") == figures(A=discount)
+    assert (ours.owed("refund"), ours.owed("guarantee")) == (refund, figures(B=unpaid))
+
+
+def test_writing_off_an_assessment_that_a_discount_stood_in_for_uncovers_nothing(house):
+    ours = house("ice", *B_IS_LATE, "03-07 record-termination A fo 400m; terminate D fo")
+    ours.record("write-off B fo 80m kind=guarantee reason=insolvent")
+    assert ours.layers("D") == figures(fund="100m", assessment="120m", termination="180m")
+    assert ours.owed("guarantee") == ours.owed("refund") == ours.owed("clawback") == {}
+
 
 # 160m takes the fund of 20m and assessments of 40m, and leaves 100m. A gains 30m.
 EXHAUSTED = members("fo", A="10m", B="10m") + bare("fo", "E") + default("E", "fo", "160m") + "call-guarantee - fo\n"
