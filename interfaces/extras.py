@@ -7,7 +7,20 @@ from ledger import Refusal
 EXTRAS = {
     "excel": ("Excel files", ("xlsxwriter",)),
     "pdf": ("PDF documents", ("typst",)),
-    "web": ("the web console and its users", ("argon2", "fastapi", "jinja2", "python_multipart", "uvicorn")),
+    "web": (
+        "the web console and its users",
+        (
+            "argon2",
+            "fastapi",
+            "jinja2",
+            "joserfc",
+            "prometheus_client",
+            "pyotp",
+            "python_multipart",
+            "segno",
+            "uvicorn",
+        ),
+    ),
 }
 
 
