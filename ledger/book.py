@@ -69,7 +69,8 @@ class Book:
         name = _actor(actor)
         book = cls(empty_log(location), clock)
         now = clock().astimezone(UTC)
-        intake = Intake(NO_MARK, now, now, [ReadyRow(command, command.stored(), BEGINNING, Init.verb)])
+        opening = ReadyRow(command, command.stored(), BEGINNING, Init.verb)
+        intake = Intake(NO_MARK, command.rulebook.zone, now, now, [opening])
         if not book._commit(plan_append(book.log, book._tip, intake, AppendTerms(name)), NO_MARK):
             book.close()
             raise already_exists(book.name)

@@ -31,6 +31,7 @@ class Intake(Struct):
     """
 
     head: Mark
+    zone: ZoneInfo
     now: datetime
     recorded: datetime
     orders: list[ReadyRow] = []  # in order of time, then of the input
@@ -52,7 +53,7 @@ def take_in(
     head, holder = log.head_and(sole) if sole else (log.head(), None)
     known = head.number
     now = present(log, head, clock, head.recorded)
-    intake = Intake(head, now, max(now, from_micros(head.recorded)))
+    intake = Intake(head, zone, now, max(now, from_micros(head.recorded)))
     counts: dict[str, int] = {}
     orders: dict[str, ReadyRow] = {}
     doubles: list[ReadyRow] = []

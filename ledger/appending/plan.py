@@ -6,6 +6,7 @@ from heapq import merge
 
 from msgspec import Struct
 
+from ledger.appending.closed import PERIOD_STEPS, Closes, IncomingRow, recorded_closes, trespasses
 from ledger.appending.intake import Intake
 from ledger.appending.overtaking import Overtaking
 from ledger.appending.ready import ReadyRow
@@ -89,6 +90,7 @@ class _Planner:
         self.tip = tip
         self.terms = terms
         self.head = intake.head
+        self.zone = intake.zone
         self.now = intake.now
         self.recorded = intake.recorded
         self.orders = intake.orders
@@ -108,6 +110,7 @@ class _Planner:
         self._find_targets()
         voided = self.voided
         reach = self._reach()
+        self._keep_out_of_closed_periods(reach)
         # Nothing is decided after the last row of a dry run, so a preview of one command leaves the tip as it is.
         unseen = self.head.number + len(self.orders) if self.terms.dry_run and not reach else None
         for slot, step in self._steps(reach):
@@ -131,7 +134,7 @@ class _Planner:
                 self._seal(None)
         self.refusals += self.lookout.names.refusals(self.state)
         if self.refusals:
-            raise together([refusal for _, refusal in sorted(self.refusals, key=lambda found: found[0])])
+            raise self._all_refusals()
         if self.receipt.restated and not self.terms.restate:
             raise RestatementNeeded(self.receipt.restated)
         if len(self.orders) == 1 and not self.orders[0].source:
@@ -140,6 +143,22 @@ class _Planner:
         # Entries that a wrong clock has dated ahead make every row a correction, but not one that changes the past.
         self.receipt.backdated |= bool(reach) and (bool(voided) or self.head.horizon <= micros(self.now))
         return self._sealed(reach)
+
+    def _all_refusals(self) -> Refusal:
+        return together([refusal for _, refusal in sorted(self.refusals, key=lambda found: found[0])])
+
+    def _keep_out_of_closed_periods(self, reach: datetime | None) -> None:
+        """Nothing is decided if a row trespasses, since what the rules would say of it is beside the point."""
+        closes = recorded_closes(self.log, self.head.number) if reach else Closes(self.tip.at(self.head).closes)
+        if not closes.days and not any(order.command.verb in PERIOD_STEPS for order in self.orders):
+            return
+        numbered = enumerate(self.orders, self.head.number + 1)
+        rows = [IncomingRow(order.command, order.at, self.voids.get(number)) for number, order in numbered]
+        if found := list(trespasses(closes, rows, self.zone)):
+            for index, refusal in found:
+                order = self.orders[index]
+                self.refusals.append((order.place, refusal.located(order.source)))
+            raise self._all_refusals()
 
     def _look_back(self, slot: int, step: Entry | ReadyRow, events: Sequence[Event]) -> None:
         if isinstance(step, ReadyRow):

@@ -87,6 +87,8 @@ _STEPS = (
     Concern((c.OpenVote,), ("service",), (c.CloseVote,)),
     Concern((c.Vote, c.CloseVote), ("service",), (c.OpenVote,)),
     Concern((c.NotifyExit, c.ConfirmExit), ("member",), (c.RejectExit,)),
+    Concern((c.ClosePeriod,), (), (c.ReopenPeriod,)),
+    Concern((c.ReopenPeriod,), (), (c.ClosePeriod,)),
     Concern((c.RejectExit,), ("member",), (c.NotifyExit,)),
     Concern((c.RequestRelease,), (), (c.RejectRelease,)),
     Concern((c.ApproveRelease,), ("target",), (c.RejectRelease,)),

@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from ledger.commands.book import Init, Upgrade, Void
+from ledger.commands.closing import ClosePeriod, ReopenPeriod
 from ledger.instants import from_micros
 from ledger.refusals import Refusal
 from ledger.store.database import Mark
@@ -14,6 +15,8 @@ from ledger.store.log import Log
 _NEVER_VOIDED = {
     Init.verb: "opened the book",
     Upgrade.verb: "is an upgrade, and a book never goes back to an earlier revision of the rules",
+    ClosePeriod.verb: "closed a period; give a reason to reopen-period",
+    ReopenPeriod.verb: "reopened a period, which stays on the record; close it again with close-period",
     Void.verb: "is a void; record the voided row again under a new reference",
 }
 

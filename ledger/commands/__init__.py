@@ -12,6 +12,7 @@ from ledger.commands.auctions import (
 )
 from ledger.commands.base import COMMANDS, Command
 from ledger.commands.book import AddClosingDay, Amend, RemoveClosingDay, Upgrade, Void
+from ledger.commands.closing import ClosePeriod, ReopenPeriod
 from ledger.commands.collateral import CallDeficit, DelistAsset, DepositAsset, ListAsset, RedeemAssets, SetPrice
 from ledger.commands.contributions import (
     ApproveRelease,
@@ -91,6 +92,7 @@ __all__ = [
     "CalculateRequirements",
     "CallDeficit",
     "CallGuarantee",
+    "ClosePeriod",
     "CloseVote",
     "Command",
     "ConfirmExit",
@@ -138,6 +140,7 @@ __all__ = [
     "RejectExit",
     "RejectRelease",
     "RemoveClosingDay",
+    "ReopenPeriod",
     "RepayContribution",
     "RequestRelease",
     "RequestReplenishment",

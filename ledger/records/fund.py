@@ -64,6 +64,7 @@ class State:
     non_default_losses: dict[str, NonDefaultLoss] = field(default_factory=dict)
     loss_assets: dict[TrancheName, int] = field(default_factory=dict)  # the amount notified to members
     failed_banks: dict[str, FailedBank] = field(default_factory=dict)
+    closes: list[date] = field(default_factory=list)  # the last day of each closed period, in order
 
     @property
     def edition(self) -> int:
@@ -80,6 +81,11 @@ class State:
     @property
     def today(self) -> date:
         return self.now.astimezone(self.editions[0].rulebook.zone).date()
+
+    @property
+    def closed_until(self) -> date | None:
+        """The last day whose accounts are closed."""
+        return self.closes[-1] if self.closes else None
 
     def currency(self, service: ServiceName) -> str:
         return self.rulebook.services[service].currency

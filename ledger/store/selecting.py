@@ -19,6 +19,13 @@ def taking_effect(
     return [number for number in numbers if number not in replaced]
 
 
+def first_recorded(log: Log, verbs: Collection[str], *, known: int) -> list[int]:
+    """The entries that brought one of these commands into the book, whatever has become of them since."""
+    sql = f"""SELECT number FROM {INDEX} WHERE number <= ? AND slot = number
+        AND verb IN ({", ".join("?" * len(verbs))}) ORDER BY number"""
+    return [row[0] for row in log.database.query(sql, (known, *verbs))]
+
+
 def references(log: Log, *, after: int, known: int, without: str) -> list[str]:
     """Those of the entries numbered above `after`, less the ones that begin with `without`."""
     sql = f"SELECT ref FROM {INDEX} WHERE number > ? AND number <= ? AND substr(ref, 1, {len(without)}) <> ?"

@@ -1,0 +1,111 @@
+"""Keeping new rows out of closed periods.
+
+No rule can do this. A rule sees the book at its row's own time, and a close takes effect after the late row that it
+bars. So an append is held against the closes that were recorded before it, whenever those take effect.
+
+A close or a reopening is never voided, nor dated before an earlier one. So the order in which they take effect is the
+order in which they were recorded, and the last of them says what is closed.
+"""
+
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+from ledger.appending.voids import Target
+from ledger.commands import ClosePeriod, Command, ReopenPeriod, Upgrade
+from ledger.instants import BEGINNING, TICK, instant
+from ledger.refusals import Refusal
+from ledger.rules.closing import left_closed
+from ledger.state import State, evolve
+from ledger.store import selecting
+from ledger.store.log import Log
+
+PERIOD_STEPS = (ClosePeriod.verb, ReopenPeriod.verb)
+
+
+class Closes(NamedTuple):
+    """The last day of each closed period, and when the last close or reopening took effect."""
+
+    days: Sequence[date] = ()
+    last_step: datetime = BEGINNING
+
+
+class IncomingRow(NamedTuple):
+    """A row of an append. `target` is the entry that it voids."""
+
+    command: Command
+    at: datetime
+    target: Target | None = None
+
+
+def recorded_closes(log: Log, known: int) -> Closes:
+    """What is closed as of entry `known`, found without folding the whole book."""
+    state = State()
+    for entry in log.some(selecting.first_recorded(log, PERIOD_STEPS, known=known)):
+        evolve(state, entry.at, entry.events)
+    return Closes(state.closes, state.now)
+
+
+def trespasses(closes: Closes, rows: Sequence[IncomingRow], zone: ZoneInfo) -> Iterator[tuple[int, Refusal]]:
+    """Each row that may not be recorded, by its index. The rows are in order of time.
+
+    A late row comes before the reopening that the same append makes for it, so a reopening counts from the start.
+    """
+    days = list(closes.days)
+    until = min(_closed_through(days, rows))
+    last_instant = _end_of(until, zone)
+    for index, row in enumerate(rows):
+        if isinstance(row.command, ClosePeriod | ReopenPeriod):
+            if row.at < closes.last_step:
+                yield index, _out_of_order(row.command, closes.last_step.astimezone(zone))
+            days = _after(days, row.command)
+            if isinstance(row.command, ReopenPeriod) or row.command.until <= row.at.astimezone(zone).date():
+                until = max(days, default=date.min)
+                last_instant = _end_of(until, zone)
+        elif row.at <= last_instant:
+            yield index, _late(row, until, zone)
+        elif row.target and row.target.at <= last_instant:
+            yield index, _closed(f"entry {row.target.slot} took effect", row.target.at, until, zone, "target")
+
+
+def _closed_through(days: list[date], rows: Sequence[IncomingRow]) -> Iterator[date]:
+    """The last closed day before the rows, and after each of them that closes or reopens."""
+    yield max(days, default=date.min)
+    for row in rows:
+        if isinstance(row.command, ClosePeriod | ReopenPeriod):
+            days = _after(days, row.command)
+            yield max(days, default=date.min)
+
+
+def _after(days: list[date], step: ClosePeriod | ReopenPeriod) -> list[date]:
+    return [*days, step.until] if isinstance(step, ClosePeriod) else left_closed(days, step)
+
+
+def _end_of(day: date, zone: ZoneInfo) -> datetime:
+    return instant(day, zone, end_of_day=True) if day.year > BEGINNING.year else BEGINNING - TICK
+
+
+def _late(row: IncomingRow, until: date, zone: ZoneInfo) -> Refusal:
+    if isinstance(row.command, Upgrade) and row.at == BEGINNING + TICK:
+        message = (
+            f"restating would change the accounts that are closed up to {until}; "
+            "upgrade without restate, or first reopen every period with reopen-period"
+        )
+        return Refusal("period-is-closed", message, field="restate")
+    return _closed(f"this {row.command.verb} would take effect", row.at, until, zone, "at")
+
+
+def _closed(what: str, at: datetime, until: date, zone: ZoneInfo, field: str) -> Refusal:
+    message = (
+        f"{what} on {at.astimezone(zone).date()}, and the accounts are closed up to {until}; "
+        "record the correction on a later day, or first give a reason to reopen-period"
+    )
+    return Refusal("period-is-closed", message, field=field)
+
+
+def _out_of_order(step: Command, last: datetime) -> Refusal:
+    message = (
+        f"a period was closed or reopened at {last:%Y-%m-%d %H:%M:%S}, and {step.verb} cannot be dated before that"
+    )
+    return Refusal("close-is-out-of-order", message, field="at")
