@@ -60,6 +60,7 @@ _LASTING_FIGURES = (
     Concern((c.RequestReplenishment,), ("service",)),
     Concern((c.RetainContribution,), _OF_MEMBER),
     Concern((c.NameSuccessor,), ("member",)),
+    Concern((c.SetBankAccount,), ("member", "currency")),
     Concern((c.IncreaseFund,)),
     Concern((c.Insure,)),
     Concern((c.ReviseNonDefaultLoss,), ("target",)),

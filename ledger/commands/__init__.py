@@ -10,6 +10,7 @@ from ledger.commands.auctions import (
     RecordQuote,
     TearUp,
 )
+from ledger.commands.banking import SetBankAccount
 from ledger.commands.base import COMMANDS, Command
 from ledger.commands.book import AddClosingDay, Amend, RemoveClosingDay, Upgrade, Void
 from ledger.commands.closing import ClosePeriod, ReopenPeriod
@@ -149,6 +150,7 @@ __all__ = [
     "RetainContribution",
     "ReviseNonDefaultLoss",
     "SetAdjustment",
+    "SetBankAccount",
     "SetInterestRate",
     "SetPrice",
     "SetPriority",

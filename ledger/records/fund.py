@@ -8,6 +8,7 @@ from ledger.events.obligations import ObligationKind
 from ledger.instants import BEGINNING
 from ledger.keys import ByAccount, ByParty, ByService, CurrencyCode, Party, ServiceName, TrancheName, account_key
 from ledger.records.accounts import Account
+from ledger.records.banking import Banking
 from ledger.records.collateral import CollateralRegister
 from ledger.records.defaults import Default
 from ledger.records.editions import Edition
@@ -56,6 +57,7 @@ class State:
     additional_days: ByService[list[date]] = field(default_factory=dict)
     collateral: CollateralRegister = field(default_factory=CollateralRegister)
     exits: ByParty[Exit] = field(default_factory=dict)
+    banking: Banking = field(default_factory=Banking)
     accruals: Accruals = field(default_factory=Accruals)
     providers: ByService[ByParty[int]] = field(default_factory=dict)  # each one's basket requirement
     contracts: ByService[dict[str, Contract]] = field(default_factory=dict)

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from ledger.derived.valuation import terms
 from ledger.events import Event
 from ledger.events import auctions as auction_events
+from ledger.events.banking import BankAccountSet
 from ledger.events.book import ClosingDayAdded, ClosingDayRemoved, RulebookAmended
 from ledger.events.collateral import AssetDeposited, AssetListed, AssetReturned, PriceSet
 from ledger.events.contributions import Deposited, RateSet, ReleaseApproved, ReleaseRejected, Withdrawn
@@ -268,6 +269,15 @@ def _quote(changes: Changes, state: State, event: auction_events.QuoteRecorded) 
 @_notes(MemberAdmitted)
 def _admission(changes: Changes, state: State, event: MemberAdmitted) -> None:
     changes.set(("standing", "", event.party, event.service, ""), None, "admitted")
+
+
+@_notes(BankAccountSet)
+def _bank_account(changes: Changes, state: State, event: BankAccountSet) -> None:
+    last = state.banking.account(event.party, event.currency)
+    whose = ("", event.party, "", event.currency)
+    changes.set(("IBAN", *whose), last.iban if last else None, event.iban)
+    changes.set(("BIC", *whose), last.bic if last else None, event.bic)
+    changes.set(("mandate", *whose), (last.mandate if last else "") or "none", event.mandate or "none")
 
 
 @_notes(DefaultDeclared)

@@ -20,6 +20,7 @@ class Vetted(NamedTuple):
 
 VETTED = {
     "balances": Vetted("party service tranche currency required held ring_fenced"),
+    "bank-accounts": Vetted("party currency iban bic since mandate signed former_iban"),
     "calendar": Vetted("service day time event clause", "service months", owner=""),
     "collateral": Vetted(
         "party service tranche asset asset_class quantity asset_currency price haircut currency before_haircut "
