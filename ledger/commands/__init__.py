@@ -77,6 +77,7 @@ from ledger.commands.other_losses import (
     RecoverNonDefaultLoss,
     ReviseNonDefaultLoss,
 )
+from ledger.commands.parties import Describe
 from ledger.commands.recoveries import AssignClaim, Insure, PayRedistribution, Pledge, ReceiveInsurance, Recover
 
 __all__ = [
@@ -101,6 +102,7 @@ __all__ = [
     "DeclareDefault",
     "DelistAsset",
     "DepositAsset",
+    "Describe",
     "DistributeGains",
     "EndDistribution",
     "FindNonPayment",

@@ -29,12 +29,16 @@ class Command(Frozen):
     def __init_subclass__(cls, *, group: str = "", example: str = "", moves_money: bool = True, **rest: Any) -> None:
         super().__init_subclass__(**rest)
         cls.verb = hyphenated(cls.__name__)
-        cls.group = group
         cls.example = example
         cls.moves_money = moves_money
         cls._opening = b'{"command":"%b"' % cls.verb.encode()
         if group:
             COMMANDS[cls.verb] = cls
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, *, group: str = "", **rest: Any) -> None:
+        """The heading is set once the fields are known, or a field named `group` would take it for its default."""
+        cls.group = group
 
     def content(self) -> dict[str, Any]:
         """The command as it is stored: its verb and the fields that were given a value."""

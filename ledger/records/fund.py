@@ -19,6 +19,7 @@ from ledger.records.margins import Margins
 from ledger.records.members import Member
 from ledger.records.obligations import Obligation
 from ledger.records.other_losses import FailedBank, NonDefaultLoss
+from ledger.records.parties import PartyDetails
 from ledger.records.positions import Policy, Rate
 from ledger.records.releases import Release
 from ledger.records.rounds import Round
@@ -36,6 +37,7 @@ class State:
     revision: int = FIRST_REVISION  # of the rules, as the upgrades that have taken effect leave it
     editions: list[Edition] = field(default_factory=list)
     members: ByParty[Member] = field(default_factory=dict)
+    details: ByParty[PartyDetails] = field(default_factory=dict)
     accounts: ByAccount[Account] = field(default_factory=dict)
     rates: dict[CurrencyCode, Rate] = field(default_factory=dict)
     releases: dict[str, Release] = field(default_factory=dict)
