@@ -14,11 +14,12 @@ from zoneinfo import ZoneInfo
 from eventsourcing.persistence import IntegrityError
 
 from ledger.appending.clocks import look_at_clock, present, stranded
-from ledger.appending.intake import Intake, take_in
+from ledger.appending.intake import Intake, is_ordinary, take_in
 from ledger.appending.plan import AppendTerms, Plan, plan_append
 from ledger.appending.ready import ReadyRow
 from ledger.appending.recent import RecentPayments, RecentReferences
 from ledger.appending.repeats import Repeats
+from ledger.appending.streak import Streak
 from ledger.appending.tip import Tip
 from ledger.commands import Command
 from ledger.commands.book import Init
@@ -48,6 +49,7 @@ class Book:
         self._read_only = read_only
         self._writing = threading.Lock()
         self._tip = Tip(log)
+        self._streak = Streak()
         self._references = RecentReferences(log)
         self._payments = RecentPayments(log)
         self._zone: ZoneInfo | None = None
@@ -71,7 +73,7 @@ class Book:
         now = clock().astimezone(UTC)
         opening = ReadyRow(command, command.stored(), BEGINNING, Init.verb)
         intake = Intake(NO_MARK, command.rulebook.zone, now, now, [opening])
-        if not book._commit(plan_append(book.log, book._tip, intake, AppendTerms(name)), NO_MARK):
+        if not book._commit(plan_append(book.log, book._tip, intake, AppendTerms(name)), intake):
             book.close()
             raise already_exists(book.name)
         return book
@@ -168,6 +170,9 @@ class Book:
         )
         confirmed = ""
         with self._writing:
+            is_plain = len(given) == 1 and not (dry_run or restate or confirm or progress) and expecting is None
+            if is_plain and (receipt := self._record_unasked(given, terms)):
+                return receipt
             for attempt in range(ATTEMPTS):
                 intake = take_in(self.log, given, self.zone, self._clock, restate=restate, repeats=choice)
                 plan = self._plan(intake, terms)
@@ -182,10 +187,33 @@ class Book:
                         raise Refusal("warning-is-not-confirmed", "the warnings were not confirmed", field="confirmed")
                     confirmed = plan.receipt.doubts()
                     continue  # an answer takes time, so the rows are timed and decided again
-                if self._commit(plan, intake.head):
+                if self._commit(plan, intake):
                     return plan.receipt
                 time.sleep(random.uniform(0, 0.002 * min(attempt, 25)))
         raise StoreFault("book-is-locked", f"other writers came first {ATTEMPTS} times; try again")
+
+    def _record_unasked(self, rows: list[Row | Refusal], terms: AppendTerms) -> Receipt | None:
+        """Record one new row without first asking where the book ends. None means that the book must be asked.
+
+        The write itself finds out whether the guess was right. Nothing confirms a refusal, so none is passed on.
+        """
+        if not (head := self._streak.likely_head(self._clock())):
+            return None
+        intake = take_in(self.log, rows, self.zone, self._clock, presumed=head)
+        if not is_ordinary(intake) or self._references.may_hold(intake.orders[0].ref):
+            return None
+        try:
+            plan = self._plan(intake, terms)
+        except Refusal:
+            self._streak.end()
+            return None
+        try:
+            last = self.log.append_presuming(plan.entries[0], head)
+        except IntegrityError:
+            self._streak.end()
+            return None
+        self._keep(plan, intake, last)
+        return plan.receipt
 
     def _plan(self, intake: Intake, terms: AppendTerms) -> Plan:
         """The plan, with what only the clock and the latest entries can say against it."""
@@ -198,21 +226,28 @@ class Book:
         plan.receipt.warnings += self._payments.warnings(head, rows, plan.voided)
         return plan
 
-    def _commit(self, plan: Plan, head: Mark) -> bool:
+    def _commit(self, plan: Plan, intake: Intake) -> bool:
         """False if another writer came first."""
+        head = intake.head
         try:
-            self._tip.keep(self.log.append(plan.entries, head) if plan.entries else head, plan.state)
+            last = self.log.append(plan.entries, head) if plan.entries else head
         except IntegrityError:
             if self.log.head() == head:
                 raise StoreFault("book-is-damaged", "the index is behind the entries; run dfl rebuild") from None
             return False
+        self._keep(plan, intake, last)
+        return True
+
+    def _keep(self, plan: Plan, intake: Intake, last: Mark) -> None:
+        """Once the plan is recorded."""
+        self._tip.keep(last, plan.state)
         plan.receipt.recorded = True
         if plan.entries:
+            self._streak.extend(intake.head, last)
             self._references.keep(plan.entries)
-            self._payments.keep(plan.entries)
+            self._payments.keep(plan.entries, intake.orders)
         if plan.snapshots:
             snapshots.save_or_warn(self.log, plan.snapshots)
-        return True
 
 
 def _choice(repeats: str | None) -> Repeats | None:

@@ -12,9 +12,9 @@ from msgspec import Struct, json
 from ledger.appending.clocks import present
 from ledger.appending.ready import DERIVED, ReadyRow
 from ledger.appending.repeats import HeldRow, Repeats, RepeatSorter, SortedRows
-from ledger.commands.book import Amend, Upgrade
+from ledger.commands.book import Amend, Upgrade, Void
 from ledger.commands.rows import Row, checked_name
-from ledger.instants import BEGINNING, TICK, Clock, from_micros, instant
+from ledger.instants import BEGINNING, TICK, Clock, from_micros, instant, micros
 from ledger.receipts import RepeatedRow, Skipped
 from ledger.refusals import Refusal
 from ledger.revising import LATEST_REVISION
@@ -48,9 +48,11 @@ def take_in(
     *,
     restate: bool = False,
     repeats: Repeats | None = None,
+    presumed: Mark | None = None,
 ) -> Intake:
-    sole = _sole_ref(rows)
-    head, holder = log.head_and(sole) if sole else (log.head(), None)
+    """With `presumed` the book is not asked: it is taken to end there, and to hold none of the references."""
+    sole = None if presumed else _sole_ref(rows)
+    head, holder = log.head_and(sole) if sole else (presumed or log.head(), None)
     known = head.number
     now = present(log, head, clock, head.recorded)
     intake = Intake(head, zone, now, max(now, from_micros(head.recorded)))
@@ -71,7 +73,7 @@ def take_in(
         except Refusal as refusal:
             intake.refusals.append((place, refusal.located(row.source)))
     marks = {sole: holder} if sole in orders and holder else {}
-    if not sole:
+    if not (sole or presumed):
         marks = log.by_ref(list(orders), known)
     held = _held(log, marks, orders, intake)
     intake.orders = sorted(orders.values(), key=attrgetter("at"))
@@ -82,6 +84,14 @@ def take_in(
         numbers = {order.ref: known + index for index, order in enumerate(intake.orders, 1)}
         intake.skipped += [Skipped(o.source, o.ref, numbers.get(o.ref) or marks[o.ref].slot) for o in doubles]
     return intake
+
+
+def is_ordinary(intake: Intake) -> bool:
+    """Whether it is one row that comes after all that the book holds, and so makes exactly one entry."""
+    if intake.refusals or len(intake.orders) != 1:
+        return False
+    row = intake.orders[0]
+    return type(row.command) is not Void and micros(row.at) >= intake.head.horizon
 
 
 def _held(log: Log, marks: Mapping[str, Mark], orders: dict[str, ReadyRow], intake: Intake) -> list[HeldRow]:

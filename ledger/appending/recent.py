@@ -58,6 +58,10 @@ class RecentReferences:
                 message = "ref holds nothing that can be seen"
                 yield row.place, Refusal("field-is-invalid", message, field="ref", source=row.source)
 
+    def may_hold(self, ref: str) -> bool:
+        """Whether this reference, or one like it, has been seen. An old or derived one may be held all the same."""
+        return self._index.has_like(ref)
+
     def keep(self, entries: Sequence[Entry]) -> None:
         if self._known == entries[0].number - 1 and len(entries) <= FEW:
             self._known = entries[-1].number
@@ -113,12 +117,12 @@ class RecentPayments:
                     yield _second_payment(row, equal[-1].entry, rows, head.number)
             given[key] = PaymentSeen(row.at, number, currency)
 
-    def keep(self, entries: Sequence[Entry]) -> None:
+    def keep(self, entries: Sequence[Entry], rows: Sequence[ReadyRow]) -> None:
         if self._known == entries[0].number - 1 and len(entries) <= FEW and not entries[0].correction:
             self._known = entries[-1].number
-            for entry in entries:
+            for entry, row in zip(entries, rows, strict=True):
                 if entry.verb in PAYMENTS:
-                    self._note(entry)
+                    self._note(entry, row.content)
 
     def _near(self, key: bytes, at: datetime) -> list[PaymentSeen]:
         """The few on either side of an instant."""
@@ -137,7 +141,7 @@ class RecentPayments:
                 self._log, PAYMENTS, self._since, last, after=self._known, known=head.number
             )
             for entry in self._log.some(numbers):
-                self._note(entry)
+                self._note(entry, encode(entry.data["command"]))
             self._known = head.number
 
     def _is_only_added_to(self, head: Mark) -> bool:
@@ -146,8 +150,8 @@ class RecentPayments:
             return self._known == head.number
         return not selecting.any_replacing(self._log, after=self._known, known=head.number)
 
-    def _note(self, entry: Entry) -> None:
-        key, currency = _parted(encode(entry.data["command"]))
+    def _note(self, entry: Entry, content: bytes) -> None:
+        key, currency = _parted(content)
         insort(self._seen.setdefault(key, []), PaymentSeen(entry.at, entry.number, currency))
 
 

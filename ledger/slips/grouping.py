@@ -28,9 +28,8 @@ def refuse_doubtful_points(cells: Mapping[str, object]) -> None:
 
 def doubtful_points(command: Command) -> Iterator[str]:
     """For a command from a program, in which a point is always the decimal mark: how each such amount was read."""
-    for field in _AMOUNTS:
-        number = vars(command).get(field)
-        if isinstance(number, Decimal) and _DOUBTFUL.fullmatch(text := str(number)):
+    for field, number in vars(command).items():
+        if type(number) is Decimal and field in _AMOUNTS and _DOUBTFUL.fullmatch(text := str(number)):
             yield f"{field} {text} was read as {plain(number)}, and not as {text.replace('.', '')}"
 
 

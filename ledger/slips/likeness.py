@@ -2,8 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
-from functools import cache
+from collections.abc import Iterable, Sequence
+from functools import cache, lru_cache
 
 # What leaves no mark but is not of the category Cf: joiners, variation selectors and fillers.
 _UNSEEN = re.compile("[\u034f\u115f\u1160\u17b4\u17b5\u180b-\u180f\u2800\ufe00-\ufe0f\U000e0100-\U000e01ef]")
@@ -29,6 +29,9 @@ class NameIndex:
                 twin = first
         return twin
 
+    def has_like(self, name: str) -> bool:
+        return not self._by_look.keys().isdisjoint(_looks(name))
+
     def twin_of(self, name: str) -> str | None:
         """A name that looks the same and is spelled otherwise."""
         for look in _looks(name):
@@ -51,7 +54,8 @@ def unlikeness(name: str, twin: str) -> str:
     return f"{kind} ({', '.join(named)})" if named else kind
 
 
-def _looks(name: str) -> list[str]:
+@lru_cache(maxsize=1)  # a name is asked about several times in a row
+def _looks(name: str) -> Sequence[str]:
     """Two names look the same if they share any of these.
 
     One form is not enough, since a letter may resemble one Latin letter as a capital and another when it is small.

@@ -95,7 +95,7 @@ class NewNames:
 
     def refusals(self, state: State) -> Iterator[tuple[int, Refusal]]:
         """`state` is that after the append, so that a backdated name is also compared with those that came later."""
-        for kind in dict.fromkeys(INTRODUCED_BY.values()):
+        for kind in dict.fromkeys(INTRODUCED_BY.values()) if self._new else ():
             if new := self._new.get(kind.noun):
                 index = NameIndex(name for name in kind.known(state) if name not in new)
                 for name, first in new.items():

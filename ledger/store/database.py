@@ -21,6 +21,7 @@ PAUSE_SECONDS = 0.02
 # The first part says it all. With the second, one wrong value cannot hide a backdated entry.
 CORRECTING = "(last IS NOT NULL OR effective < horizon)"
 Statement = tuple[str, Sequence[Sequence[Any]]]  # SQL with ? placeholders, and one parameter row for each execution
+Write = Callable[[str, Sequence[Any]], object]  # runs SQL with one row of parameters
 
 
 class Mark(NamedTuple):
@@ -94,6 +95,10 @@ class Database(ABC):
     @abstractmethod
     def recording(self) -> AbstractContextManager[object]:
         """One durable transaction, which takes in all that this thread does here, through the recorder too."""
+
+    @abstractmethod
+    def recording_briefly(self) -> AbstractContextManager[Write]:
+        """As `recording`, for inserting a row or two at the least cost."""
 
     @abstractmethod
     def insert_marks(self, marks: Sequence[MarkRow]) -> None:

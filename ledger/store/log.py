@@ -20,6 +20,9 @@ NO_MARK = Mark(0, 0, 0, 0, 0, None, None, None, "", "", GENESIS)
 _MARKS = f"SELECT {', '.join(Mark._fields)} FROM {INDEX}"
 _HEAD = f"{_MARKS} ORDER BY number DESC LIMIT 1"
 _HEAD_AND_REF = f"SELECT * FROM ({_HEAD}) AS head UNION ALL {_MARKS} WHERE ref = ?"
+# If either condition fails, the row has no hash, which the table does not allow.
+_PRESUMING = f"""INSERT INTO {INDEX} VALUES ({"?, " * (len(Mark._fields) - 1)}(
+    SELECT ? FROM {INDEX} WHERE number = ? AND hash = ? AND NOT EXISTS (SELECT 1 FROM {INDEX} WHERE ref = ?)))"""
 _WITNESS = f"SELECT hash, effective, slot, replaces FROM {INDEX} WHERE number > ? AND number <= ? ORDER BY number"
 
 
@@ -38,6 +41,14 @@ class Log:
     def append(self, entries: Sequence[Entry], after: Mark) -> Mark:
         """All or none. Raises `eventsourcing`'s `IntegrityError` if another writer came first."""
         return self.take(entries, after)
+
+    def append_presuming(self, entry: Entry, after: Mark) -> Mark:
+        """As `append`, but it also fails unless the book ends with `after` and lacks the entry's reference."""
+        [mark] = marks_of([entry], after.horizon)
+        with self.database.recording_briefly() as write:
+            write(_PRESUMING, (*mark, after.number, after.hash, entry.ref))
+            self._events.put(cast(Any, [entry]))
+        return Mark(*mark)
 
     def take(self, entries: Iterable[Entry], after: Mark) -> Mark:
         """As `append`, for entries that come one by one. Of those in `source`, only the index rows are written."""

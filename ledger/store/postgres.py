@@ -1,7 +1,7 @@
 """A book in one schema of a PostgreSQL database."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from typing import Any
 
 from ledger.refusals import StoreFault
@@ -17,6 +17,7 @@ from ledger.store.database import (
     MarkRow,
     ReadInterrupted,
     Statement,
+    Write,
     disposable_tables,
     repeated,
 )
@@ -53,11 +54,17 @@ class Postgres(Database):
         self._recorder = ServerRecorder(self._datastore, events_table_name=ENTRIES)
         self.recorder = self._recorder
 
+    def recording(self) -> AbstractContextManager[object]:
+        return self._recording(brief=False)
+
+    def recording_briefly(self) -> AbstractContextManager[Write]:
+        return self._recording(brief=True)
+
     @contextmanager
-    def recording(self) -> Iterator[None]:
+    def _recording(self, *, brief: bool) -> Iterator[Write]:
         try:
-            with self._datastore.writing():
-                yield
+            with self._datastore.writing(brief=brief) as session:
+                yield session.run
         except ReadInterrupted:
             message = (
                 "the connection was lost while recording, so all of it may have been recorded, or none; "

@@ -92,21 +92,31 @@ class ServerDatastore(PostgresDatastore):
         self._in_doubt = False
 
     @contextmanager
-    def writing(self) -> Iterator[ServerSession]:
-        """One durable transaction in the book's schema."""
+    def writing(self, *, brief: bool = False) -> Iterator[ServerSession]:
+        """One durable transaction in the book's schema.
+
+        The server takes a pipeline for one transaction even without BEGIN and COMMIT, which a `brief` one spares.
+        """
         if self._open.session:
             yield self._open.session
             return
         with self.get_connection() as session:  # the pool rolls back after a failure
             session.get_ready_to_write(self._schema)
             with session.pipeline():  # which does not wait for the answer to each statement
-                session.begin_writing(self._schema, self._patience)
+                if not brief:
+                    session.run("BEGIN")
+                session.set_for_one_write(self._schema, self._patience)
                 self._open.session = session
                 try:
                     yield session
+                except BaseException:
+                    if brief:
+                        session.abandon_pipeline()
+                    raise
                 finally:
                     self._open.session = None
-                session.run("COMMIT")
+                if not brief:
+                    session.run("COMMIT")
 
     def register_type_adapters(self) -> None:
         """The library looks its row type up by a name that it does not quote, and fails in a schema such as `A-b`."""

@@ -2,6 +2,7 @@
 
 import socket
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import psycopg
@@ -88,7 +89,11 @@ class ServerSession(psycopg.Connection[DictRow]):
         for kind in (PgStoredEvent, list):  # the dumper that was registered last is the one used
             self.adapters.register_dumper(kind, self.adapters.get_dumper(kind, PyFormat.BINARY))
 
-    def begin_writing(self, schema: str, patience: str) -> None:
-        self.run("BEGIN")
+    def set_for_one_write(self, schema: str, patience: str) -> None:
         if not self._has_lasting_settings:
             self.run(_SET_FOR_ONE_WRITE, [schema, patience])
+
+    def abandon_pipeline(self) -> None:
+        """Without BEGIN, the end of a pipeline would commit whatever had been sent before a failure."""
+        with suppress(psycopg.Error):  # the server has then given it up itself
+            self.run("ROLLBACK")

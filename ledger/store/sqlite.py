@@ -20,6 +20,7 @@ from ledger.store.database import (
     Database,
     MarkRow,
     Statement,
+    Write,
     disposable_tables,
     repeated,
 )
@@ -69,6 +70,11 @@ class SQLite(Database):
 
     def recording(self) -> AbstractContextManager[object]:
         return self._datastore.transaction(commit=True)
+
+    @contextmanager
+    def recording_briefly(self) -> Iterator[Write]:
+        with self._datastore.transaction(commit=True) as cursor:
+            yield cursor.execute
 
     def insert_marks(self, marks: Sequence[MarkRow]) -> None:
         self.execute([(INSERT_MARK, marks)])

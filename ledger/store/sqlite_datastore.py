@@ -3,7 +3,7 @@
 import sqlite3
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -76,12 +76,14 @@ class FileDatastore(SQLiteDatastore):
         except FAILURES as error:
             raise self.meaning(error) from None
 
-    @contextmanager
-    def transaction(self, *, commit: bool) -> Iterator[SQLiteCursor]:
-        """A read is one statement, which needs no transaction of its own."""
+    def transaction(self, *, commit: bool) -> AbstractContextManager[SQLiteCursor]:  # type: ignore[override]
         if self._write.connection:
-            yield self._write.connection.cursor()
-            return
+            return nullcontext(self._write.connection.cursor())
+        return self._outermost(commit=commit)
+
+    @contextmanager
+    def _outermost(self, *, commit: bool) -> Iterator[SQLiteCursor]:
+        """A read is one statement, which needs no transaction of its own."""
         with self.get_connection(commit=commit) as connection:
             cursor = connection.cursor()
             if not commit:

@@ -58,7 +58,7 @@ def main() -> None:
     with ExitStack() as stack:
         root = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="dfl-benchmark-", dir=asked.under)))
         server = stack.enter_context(Server()) if "PostgreSQL" in asked.stores else None
-        watch = Stopwatch(asked.cpu, _process_id(server) if server else None)
+        watch = Stopwatch(asked.cpu, server.process_id() if server else None)
         benches = []
         for size in sizes:
             (folder := root / str(size)).mkdir()
@@ -70,10 +70,6 @@ def main() -> None:
         for job in (run for name, run in JOBS.items() if name in asked.jobs):
             job(benches)
     print(report(figures, sizes, asked.stores))
-
-
-def _process_id(server: Server) -> int:
-    return int((server.data / "postmaster.pid").read_text().split()[0])
 
 
 def _locations(stores: list[str], folder: Path, server: Server | None, name: str) -> dict[str, str]:

@@ -72,6 +72,9 @@ class Server:
     def stop(self, mode="fast", check=True):
         self.run("pg_ctl", "stop", "-D", self.data, "-m", mode, "--wait", check=check)
 
+    def process_id(self):
+        return int((self.data / "postmaster.pid").read_text().split()[0])
+
     def url(self, database="postgres", user="dfl", password=PASSWORD):
         return f"postgresql://{user}:{password}@127.0.0.1:{self.port}/{database}?sslmode=disable"
 
