@@ -1,11 +1,12 @@
 """Many hypothetical defaults through the real waterfall, keeping the worst of each kind."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations
 from typing import NamedTuple
 
+from ledger.derived.parties import Affiliates
 from ledger.keys import ByService, Party
 from ledger.rulebook.layers import UNCOVERED
 from ledger.rules.waterfall.what_if import WhatIf
@@ -39,28 +40,36 @@ class Findings:
     worst: dict[str, dict[str, Worst]] = field(default_factory=dict)  # by service and surviving party
 
 
-def together(scenarios: Scenarios) -> Iterator[tuple[str, Losses]]:
-    """In each scenario, all who lose default at once."""
+def together(scenarios: Scenarios, groups: Sequence[Affiliates]) -> Iterator[tuple[str, Losses]]:
+    """In each scenario, all who lose default at once, and their groups with them."""
     for name in dict.fromkeys(name for own in scenarios.values() for name in own):
         losses: Losses = {}
         for service, own in scenarios.items():
             for member, amount in own.get(name, {}).items():
                 if amount:
                     losses.setdefault(member, {})[service] = amount
-        yield name, losses
+        yield name, _with_affiliates(losses, groups)
 
 
-def pairs(scenarios: Scenarios) -> Iterator[tuple[str, Losses]]:
-    """Every two members, each service taken in the scenario in which they lose most together."""
-    members = sorted({member for own in scenarios.values() for losses in own.values() for member in losses})
-    for pair in combinations(members, min(2, len(members))):
+def pairs(scenarios: Scenarios, groups: Sequence[Affiliates]) -> Iterator[tuple[str, Losses]]:
+    """Every two members or groups, each service taken in the scenario in which they lose most together."""
+    exposed = {member for own in scenarios.values() for losses in own.values() for member in losses}
+    candidates = [group for group in groups if exposed.intersection(group.members)]
+    for pair in combinations(candidates, min(2, len(candidates))):
+        members = [member for group in pair for member in group.members]
         losses: Losses = {}
         for service, own in scenarios.items():
-            worst = max(own.values(), key=lambda each: sum(each.get(member, 0) for member in pair))
-            for member in pair:
+            worst = max(own.values(), key=lambda each: sum(each.get(member, 0) for member in members))
+            for member in members:
                 if amount := worst.get(member):
                     losses.setdefault(member, {})[service] = amount
-        yield " + ".join(pair), losses
+        yield " + ".join(map(str, pair)), _with_affiliates(losses, pair)
+
+
+def _with_affiliates(losses: Losses, groups: Iterable[Affiliates]) -> Losses:
+    """A member that loses nothing still defaults with its group, so it cannot be called on as a survivor."""
+    fallen = [member for group in groups if not losses.keys().isdisjoint(group.members) for member in group.members]
+    return losses | {member: {} for member in fallen if member not in losses}
 
 
 def run_all(what_if: WhatIf, cases: Iterable[tuple[str, Mapping[str, Mapping[str, int]]]]) -> Findings:

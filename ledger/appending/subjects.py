@@ -60,6 +60,7 @@ _LASTING_FIGURES = (
     Concern((c.RequestReplenishment,), ("service",)),
     Concern((c.RetainContribution,), _OF_MEMBER),
     Concern((c.NameSuccessor,), ("member",)),
+    Concern((c.Describe,), ("member",)),
     Concern((c.SetBankAccount,), ("member", "currency")),
     Concern((c.IncreaseFund,)),
     Concern((c.Insure,)),
@@ -123,7 +124,10 @@ def rival_verbs(kinds: Iterable[type[Command]], *spans: Closeness) -> set[str]:
 
 
 def subjects(places: Iterable[int], command: Command, at: datetime, zone: ZoneInfo) -> list[Hashable]:
-    """What exactly a command speaks of, in these places of `CONCERNS`. An amendment speaks of each parameter."""
+    """What exactly a command speaks of, in these places of `CONCERNS`.
+
+    An amendment speaks of each of its parameters, and a description of each of its details.
+    """
     found: list[Hashable] = []
     given = vars(command)
     for place in places:
@@ -132,6 +136,8 @@ def subjects(places: Iterable[int], command: Command, at: datetime, zone: ZoneIn
         if type(command) is c.Amend:
             keys = (setting.partition("=")[0].strip() for setting in command.set.split(";"))
             found += [(place, command.effective or when, key) for key in keys if key]
+        elif type(command) is c.Describe:
+            found += [(place, when, command.member, detail) for detail in command.changes()]
         else:
             found.append((place, when, *map(given.get, concern.fields)))
     return found

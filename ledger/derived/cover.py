@@ -1,10 +1,11 @@
 """The fund's size from stress exposures."""
 
 from collections.abc import Iterator, Sequence
-from heapq import nsmallest
+from heapq import nlargest
 from typing import NamedTuple
 
 from ledger.derived.exits import has_left
+from ledger.derived.parties import Affiliates, grouped
 from ledger.derived.valuation import crossed
 from ledger.keys import CurrencyCode, ServiceName, account_key
 from ledger.money import percent_of, to_minor
@@ -19,10 +20,10 @@ class Cover(NamedTuple):
 
     amount: int
     scenario: str
-    parties: tuple[str, ...]
+    parties: tuple[Affiliates, ...]
 
     def __str__(self) -> str:
-        return f"{' and '.join(self.parties)} in {self.scenario}"
+        return f"{' and '.join(map(str, self.parties))} in {self.scenario}"
 
 
 class FundSize(NamedTuple):
@@ -54,7 +55,10 @@ def unstressed(state: State, service: ServiceName) -> dict[str, list[str]]:
 
 
 def covers(state: State, services: Sequence[str], currency: CurrencyCode) -> tuple[Cover, Cover] | None:
-    """Cover 1 and cover 2, each in its worst scenario. Members are only ever combined within one scenario."""
+    """Cover 1 and cover 2, each in its worst scenario.
+
+    The members of a group count as one. Losses are only ever combined within one scenario.
+    """
     losses: dict[str, dict[str, int]] = {}
     for service in (each for each in services if each in state.exposures):
         rate = crossed(state, state.currency(service), currency)
@@ -66,9 +70,9 @@ def covers(state: State, services: Sequence[str], currency: CurrencyCode) -> tup
     ones: list[Cover] = []
     twos: list[Cover] = []
     for scenario, figures in sorted(losses.items()):
-        top = tuple(party for _, party in nsmallest(3, ((-loss, party) for party, loss in figures.items())))
+        top = tuple(nlargest(3, grouped(state, figures), key=lambda each: each.sum_of(figures)))
         for found, parties in ((ones, top[:1]), (ones, top[1:]), (twos, top[:2])):
-            found.append(Cover(sum(figures[party] for party in parties), scenario, parties))
+            found.append(Cover(sum(each.sum_of(figures) for each in parties), scenario, parties))
     return (max(ones, key=lambda c: c.amount), max(twos, key=lambda c: c.amount)) if losses else None
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from typing import Any, TypeVar
 
+from ledger.derived.parties import details_of
 from ledger.derived.valuation import terms
 from ledger.events import Event
 from ledger.events import auctions as auction_events
@@ -19,6 +20,7 @@ from ledger.events.margins import ExposureRecorded, MarginRecorded
 from ledger.events.membership import AdjustmentSet, FundedPartSet, MemberAdmitted, RequirementNotified, RequirementReset
 from ledger.events.obligations import ObligationMet
 from ledger.events.other_losses import LossAssetsNotified, NonDefaultLossRecorded
+from ledger.events.parties import PartyDescribed
 from ledger.keys import account_key
 from ledger.money import show, to_decimal
 from ledger.receipts import ChangedFigure
@@ -269,6 +271,13 @@ def _quote(changes: Changes, state: State, event: auction_events.QuoteRecorded) 
 @_notes(MemberAdmitted)
 def _admission(changes: Changes, state: State, event: MemberAdmitted) -> None:
     changes.set(("standing", "", event.party, event.service, ""), None, "admitted")
+
+
+@_notes(PartyDescribed)
+def _details(changes: Changes, state: State, event: PartyDescribed) -> None:
+    before = details_of(state, event.party)
+    for detail, value in event.changes().items():
+        changes.set((detail, "", event.party, "", ""), getattr(before, detail) or "none", value or "none")
 
 
 @_notes(BankAccountSet)

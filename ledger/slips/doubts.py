@@ -14,9 +14,11 @@ from ledger.events.contributions import Withdrawn
 from ledger.events.defaults import CollateralRecorded, LossRecorded, RoundOpened
 from ledger.events.obligations import ClaimPaid
 from ledger.events.other_losses import NonDefaultLossRecorded
+from ledger.events.parties import PartyDescribed
 from ledger.money import show
 from ledger.receipts import Caution
 from ledger.slips.parameters import amended_parameters, items_of, listed
+from ledger.slips.parties import doubts_of_details
 from ledger.slips.rates import apart
 from ledger.state import State
 from ledger.values import HOUSE
@@ -146,4 +148,5 @@ DOUBTS: dict[type[Event], Callable[[State, Any], Iterator[Caution]]] = {
     Withdrawn: _withdrawal,
     ClaimPaid: _payment,
     RulebookAmended: _amendment,
+    PartyDescribed: doubts_of_details,
 }

@@ -19,6 +19,10 @@ class NameKind(NamedTuple):
     known: Callable[[State], Collection[str]]
 
 
+def _groups(state: State) -> set[str]:
+    return {details.group for details in state.details.values() if details.group}
+
+
 def _scenarios(state: State) -> set[str]:
     return {name for exposures in state.exposures.values() for name in exposures.losses}
 
@@ -46,6 +50,7 @@ def _margin_accounts(state: State) -> set[str]:
 
 
 MEMBER = NameKind("member", "member", lambda state: state.members)
+GROUP = NameKind("group", "group", _groups)
 SCENARIO = NameKind("scenario", "scenario", _scenarios)
 ASSET = NameKind("asset", "asset", _assets)
 BANK = NameKind("bank", "bank", lambda state: state.failed_banks)
@@ -56,6 +61,7 @@ MARGIN_ACCOUNT = NameKind("margin account", "account", _margin_accounts)
 # The commands that bring a name into the book. Every other command looks its names up, and refuses an unknown one.
 INTRODUCED_BY: dict[type[Command], NameKind] = {
     commands.Admit: MEMBER,
+    commands.Describe: GROUP,
     commands.RecordExposure: SCENARIO,
     commands.ListAsset: ASSET,
     commands.SetPrice: ASSET,

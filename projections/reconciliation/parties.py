@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
+from ledger.derived.parties import details_of
 from ledger.state import State
 from projections.reconciliation.statements import BankLine, Counterparty
 
@@ -40,8 +41,9 @@ class PartyNames:
 
     @classmethod
     def of(cls, state: State) -> "PartyNames":
-        """A member goes by its id, which is all that the book holds of it."""
-        return cls({member: [member] for member in state.members})
+        """A member goes by its id and by each legal name that it has had, since a bank is slow to learn a new one."""
+        details = {member: details_of(state, member) for member in state.members}
+        return cls({member: [member, own.name, *own.former_names] for member, own in details.items()})
 
     def named(self, line: BankLine) -> set[str]:
         """The parties that the line's payer or payee is."""

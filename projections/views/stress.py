@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field, WithJsonSchema
 from ledger import History, Refusal
 from ledger.commands.margins import RecordExposure
 from ledger.derived.cover import participants
+from ledger.derived.parties import grouped
 from ledger.money import to_decimal
 from ledger.refusals import together
 from ledger.rules.lookups import in_currency, not_in_default, participant
@@ -77,14 +78,14 @@ def stress(history: History, options: StressFilters) -> Iterator[StressFinding |
     if options.case:
         yield from _shares(what_if, case_losses(state, options), options.case)
     else:
-        yield from _worst(what_if, _cases(scenarios, options), options.top, options.in_pairs)
+        yield from _worst(what_if, _cases(state, scenarios, options), options.top, options.in_pairs)
     yield from caveats(what_if)
     yield from _unexposed(state) if not options.losses else ()
 
 
 def case_losses(state: State, options: StressFilters) -> testing.Losses:
     """The losses of the one case that `options` name."""
-    for name, losses in _cases(_chosen(state, options), options):
+    for name, losses in _cases(state, _chosen(state, options), options):
         if name == options.case:
             return losses
     message = f"there is no case {options.case!r}; write it as the case column has it"
@@ -99,8 +100,11 @@ def _chosen(state: State, options: StressFilters) -> testing.Scenarios:
     return {service: own for service, own in chosen.items() if any(own.values())}
 
 
-def _cases(scenarios: testing.Scenarios, options: StressFilters) -> Cases:
-    return (testing.pairs if options.in_pairs else testing.together)(scenarios)
+def _cases(state: State, scenarios: testing.Scenarios, options: StressFilters) -> Cases:
+    clearing = {member for service in state.rulebook.markets for member in participants(state, service)}
+    given = {member for own in scenarios.values() for losses in own.values() for member in losses}
+    groups = grouped(state, clearing | given)
+    return (testing.pairs if options.in_pairs else testing.together)(scenarios, groups)
 
 
 def _shares(what_if: WhatIf, losses: testing.Losses, case: str) -> Iterator[StressFinding]:

@@ -38,6 +38,7 @@ VETTED = {
     "members": Vetted("party service admitted category sponsor in_default_since"),
     "non-default-losses": Vetted("loss kind day layer party service currency amount returned clause"),
     "parameters": Vetted("table parameter value clause assumed meaning", owner=""),
+    "parties": Vetted("party name lei group email address contact phone former_names"),
     "realised-assets": Vetted("defaulter service currency day party asset quantity value redeemed"),
     "releases": Vetted("ref party service currency amount status by"),
     "statement": Vetted("party service currency account day entry description called posted line at", "service since"),
