@@ -1,0 +1,163 @@
+"""What each entry changes, as rows of the standard tables.
+
+Apart from the postings, the rows are differences in the state that the views read. Events would not do: a deposit
+meets a demand, and a lower requirement cuts one, without any event saying so.
+"""
+
+from collections.abc import Iterable, Iterator
+
+from ledger import Entry
+from ledger.derived.deadlines import on_its_day
+from ledger.derived.defaults import borne
+from ledger.events.collateral import PriceSet
+from ledger.events.contributions import RateSet
+from ledger.events.margins import ExposureRecorded, MarginRecorded
+from ledger.keys import AccountKey, Party
+from ledger.records.accounts import Account
+from ledger.records.defaults import Table
+from ledger.records.obligations import Obligation
+from ledger.state import State
+from ledger.store.snapshots import fold
+from projections.figures import sole_party
+from projections.postings import postings_of
+from projections.postings.chart import party_of
+from projections.sql import schema
+from projections.sql.schema import AccountRow, FactRow, ObligationRow, PostingRow, ShareRow
+
+RowsByTable = dict[str, list[FactRow]]
+Levels = dict[str, ObligationRow]  # one party's obligations as they stand, by reference
+# Most of a long book, and none of them changes a figure in the tables.
+_MARKET_DATA = (RateSet, PriceSet, MarginRecorded, ExposureRecorded)
+
+
+class FactFold:
+    """Folds entries into a state that it owns, in effective order, and tells what each has changed."""
+
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self._own_accounts: dict[Party, dict[AccountKey, Account]] = {}
+        self._counted = 0
+        self._accounts = {key: _account_row(account) for key, account in state.accounts.items()}
+        self._obligations = {party: self._levels(party) for party in state.obligations}
+        self._shares = self._borne()
+        self._recoveries = self._returned()
+
+    def step(self, entry: Entry) -> RowsByTable:
+        settled: list[Obligation] = []
+        self._state.archive = settled
+        fold(self._state, entry)
+        if all(isinstance(event, _MARKET_DATA) for event in entry.events):
+            return {}
+        party = sole_party(entry)
+        rows: RowsByTable = {
+            schema.POSTINGS: list(_postings(entry)),
+            schema.ACCOUNTS: list(self._account_changes(party)),
+            schema.OBLIGATIONS: list(self._obligation_changes(party, settled)),
+        }
+        if party is None:
+            shares = self._borne()
+            recoveries = self._returned()
+            rows[schema.SHARES] = list(_share_changes(self._shares, shares))
+            rows[schema.RECOVERIES] = list(_share_changes(self._recoveries, recoveries))
+            self._shares = shares
+            self._recoveries = recoveries
+        return {table: found for table, found in rows.items() if found}
+
+    def _account_changes(self, party: Party | None) -> Iterator[AccountRow]:
+        accounts = self._state.accounts
+        if self._counted != len(accounts):
+            self._counted = len(accounts)
+            for key, account in accounts.items():
+                self._own_accounts.setdefault(account.party, {})[key] = account
+        for key, account in (accounts if party is None else self._own_accounts.get(party, {})).items():
+            after = _account_row(account)
+            before = self._accounts.get(key) or after._replace(required_minor=0, cash_minor=0)
+            self._accounts[key] = after
+            if after != before:
+                required = after.required_minor - before.required_minor
+                yield after._replace(required_minor=required, cash_minor=after.cash_minor - before.cash_minor)
+
+    def _obligation_changes(self, party: Party | None, settled: list[Obligation]) -> Iterator[ObligationRow]:
+        for obligation in settled:
+            before = self._obligations.get(obligation.party, {}).pop(obligation.id, None)
+            yield from _moves(before, self._obligation_row(obligation))
+        for each in self._state.obligations if party is None else (party,):
+            earlier = self._obligations.get(each, {})
+            self._obligations[each] = self._levels(each)
+            for reference, after in self._obligations[each].items():
+                yield from _moves(earlier.get(reference), after)
+
+    def _levels(self, party: Party) -> Levels:
+        return {id: self._obligation_row(owed) for id, owed in self._state.obligations.get(party, {}).items()}
+
+    def _obligation_row(self, owed: Obligation) -> ObligationRow:
+        return ObligationRow(
+            reference=owed.id,
+            kind=owed.kind.value,
+            direction="in" if owed.kind.to_house else "out",
+            party=owed.party,
+            service=owed.service,
+            tranche=owed.tranche,
+            cause=owed.cause,
+            clause=owed.clause,
+            raised=owed.raised,
+            due=on_its_day(self._state, owed).due,
+            currency=owed.currency,
+            amount_minor=owed.amount,
+            outstanding_minor=owed.outstanding,
+        )
+
+    def _borne(self) -> dict[ShareRow, int]:
+        return self._amounts({name: borne(self._state, name) for name in self._state.defaults})
+
+    def _returned(self) -> dict[ShareRow, int]:
+        return self._amounts({name: default.returned for name, default in self._state.defaults.items()})
+
+    def _amounts(self, tables: dict[Party, Table]) -> dict[ShareRow, int]:
+        """Each under its row with an amount of nothing."""
+        amounts = {}
+        for defaulter, table in tables.items():
+            for service, layers in table.items():
+                currency = self._state.currency(service)
+                for layer, parties in layers.items():
+                    for party, amount in parties.items():
+                        amounts[ShareRow(defaulter, service, layer, party, currency, 0)] = amount
+        return amounts
+
+
+def _postings(entry: Entry) -> Iterable[PostingRow]:
+    lines = [(event.topic, posting) for event in entry.events for posting in postings_of([event]) if posting.amount]
+    for line, (topic, (account, currency, amount)) in enumerate(lines, 1):
+        yield PostingRow(line, topic, ":".join(account), party_of(account) or None, currency, amount)
+
+
+def _account_row(account: Account) -> AccountRow:
+    return AccountRow(account.party, account.service, account.tranche, account.currency, account.required, account.cash)
+
+
+def _moves(before: ObligationRow | None, after: ObligationRow) -> Iterator[ObligationRow]:
+    """If its terms have changed, as when its day moves, it is taken back under the old and raised under the new."""
+    if before == after:
+        return
+    if before and _terms(before) == _terms(after):
+        yield _less(after, before)
+        return
+    if before:
+        yield _less(_terms(before), before)
+    if after != _terms(after):
+        yield after
+
+
+def _terms(row: ObligationRow) -> ObligationRow:
+    return row._replace(amount_minor=0, outstanding_minor=0)
+
+
+def _less(row: ObligationRow, other: ObligationRow) -> ObligationRow:
+    amount = row.amount_minor - other.amount_minor
+    return row._replace(amount_minor=amount, outstanding_minor=row.outstanding_minor - other.outstanding_minor)
+
+
+def _share_changes(before: dict[ShareRow, int], after: dict[ShareRow, int]) -> Iterator[ShareRow]:
+    for row in before | after if before != after else ():
+        if change := after.get(row, 0) - before.get(row, 0):
+            yield row._replace(amount_minor=change)
