@@ -22,7 +22,7 @@ from projections.figures import sole_party
 from projections.postings import postings_of
 from projections.postings.chart import party_of
 from projections.sql import schema
-from projections.sql.schema import AccountRow, FactRow, ObligationRow, PostingRow, ShareRow
+from projections.sql.schema import AccountRow, FactRow, ObligationRow, PostedRow, ShareRow
 
 RowsByTable = dict[str, list[FactRow]]
 Levels = dict[str, ObligationRow]  # one party's obligations as they stand, by reference
@@ -125,10 +125,10 @@ class FactFold:
         return amounts
 
 
-def _postings(entry: Entry) -> Iterable[PostingRow]:
+def _postings(entry: Entry) -> Iterable[PostedRow]:
     lines = [(event.topic, posting) for event in entry.events for posting in postings_of([event]) if posting.amount]
     for line, (topic, (account, currency, amount)) in enumerate(lines, 1):
-        yield PostingRow(line, topic, ":".join(account), party_of(account) or None, currency, amount)
+        yield PostedRow(line, topic, ":".join(account), party_of(account) or None, currency, amount)
 
 
 def _account_row(account: Account) -> AccountRow:

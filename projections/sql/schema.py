@@ -38,7 +38,7 @@ class EntryRow(NamedTuple):
     hash: str
 
 
-class PostingRow(NamedTuple):
+class PostedRow(NamedTuple):
     line: int
     event: str
     account: str
@@ -83,7 +83,7 @@ class ShareRow(NamedTuple):
     amount_minor: MinorUnits
 
 
-FactRow = PostingRow | AccountRow | ObligationRow | ShareRow
+FactRow = PostedRow | AccountRow | ObligationRow | ShareRow
 ENTRIES = "entries"
 POSTINGS = "postings"
 ACCOUNTS = "accounts"
@@ -93,7 +93,7 @@ RECOVERIES = "recoveries"
 CURRENCIES = "currencies"
 TABLES: dict[str, type[EntryRow | FactRow]] = {
     ENTRIES: EntryRow,
-    POSTINGS: PostingRow,
+    POSTINGS: PostedRow,
     ACCOUNTS: AccountRow,
     OBLIGATIONS: ObligationRow,
     SHARES: ShareRow,
