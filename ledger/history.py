@@ -102,6 +102,10 @@ class History:
         """For each entry that is known to be voided or restated, the entry that did so."""
         return self._log.replacements(self.entry)
 
+    def numbered(self, number: int) -> Entry:
+        """A known entry by its number, whether or not it is in force."""
+        return self._log.entry(number)
+
     def find(self, ref: str) -> Entry | None:
         """The latest known version of the entry with this reference."""
         mark = self._log.by_ref([ref], self.entry).get(ref)

@@ -35,14 +35,15 @@ class Restated(NamedTuple):
     events: Sequence[Event]
 
     def differences(self) -> Iterator[Difference]:
-        before = _totals(self.entry.events)
-        after = _totals(self.events)
+        before = totals_of_movements(self.entry.events)
+        after = totals_of_movements(self.events)
         for key in {**before, **after}:
             if before.get(key, 0) != after.get(key, 0):
                 yield Difference(key._replace(amount=before.get(key, 0)), key._replace(amount=after.get(key, 0)))
 
 
-def _totals(events: Iterable[Event]) -> dict[Movement, int]:
+def totals_of_movements(events: Iterable[Event]) -> dict[Movement, int]:
+    """The sum of like movements, each under its own figure with the amount left out."""
     totals: dict[Movement, int] = {}
     for movement in (movement for event in events for movement in event.movements()):
         key = movement._replace(amount=0)

@@ -47,7 +47,8 @@ F = TypeVar("F", bound=Callable[..., Iterable[Any]])
 class View:
     """`row` is a `NamedTuple`. A table for a person is headed by `sections`, sums `totals` by currency, and shows
     `extras` only if there is room. The `member` filter looks in `parties`; if that is empty, the view applies it.
-    `ignores` names the filters that mean nothing to it.
+    `ignores` names the filters that mean nothing to it. Such a table leaves out a column of `sparse` that holds only
+    zeros, and gives a text of `beneath` its own line if it has no room beside the figures.
     """
 
     name: str
@@ -61,6 +62,8 @@ class View:
     extras: tuple[str, ...]
     parties: tuple[str, ...]
     ignores: tuple[str, ...] = ()
+    sparse: tuple[str, ...] = ()
+    beneath: tuple[str, ...] = ()
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -91,14 +94,17 @@ def declare(
     extras: tuple[str, ...] = (),
     parties: tuple[str, ...] = ("party",),
     ignores: tuple[str, ...] = (),
+    sparse: tuple[str, ...] = (),
+    beneath: tuple[str, ...] = (),
 ) -> Callable[[F], F]:
     """Declare `function(history, options)` a view, named after the function. Its docstring is the help."""
 
     def register(function: F) -> F:
         name = function.__name__.replace("_", "-")
         options = get_type_hints(function)["options"]
+        help = function.__doc__ or ""
         VIEWS[name] = View(
-            name, function.__doc__ or "", group, function, row, options, sections, totals, extras, parties, ignores
+            name, help, group, function, row, options, sections, totals, extras, parties, ignores, sparse, beneath
         )
         return function
 
@@ -124,6 +130,12 @@ class Answer:
     @property
     def all_notes(self) -> list[str]:
         return [*self.notes, self.behind] if self.behind else self.notes
+
+    @property
+    def shown_columns(self) -> tuple[str, ...]:
+        """Those of a table for a person."""
+        idle = [name for name in self.view.sparse if not any(getattr(row, name) for row in self.rows)]
+        return tuple(name for name in self.view.columns if name not in idle)
 
     def totals(self, rows: Iterable[Any] | None = None) -> dict[str, dict[str, Decimal]]:
         """By currency and column, of all rows or of those given."""

@@ -25,6 +25,8 @@ class Layout:
     totals: tuple[str, ...] = ()
     extras: tuple[str, ...] = ()
     grand_totals: bool = True
+    sparse: tuple[str, ...] = ()
+    beneath: tuple[str, ...] = ()
 
 
 def cell(value: object) -> str:
@@ -44,6 +46,9 @@ def print_table(layout: Layout, rows: Sequence[Any]) -> list[str]:
         return []
     lines = _lines(layout, rows)
     widths, below = _fit(layout, [cells for _, cells in lines if cells])
+    if below and layout.sparse:
+        _print_stacked(layout, lines)
+        return []
     numeric = {name for name in widths if any(type(getattr(row, name)) in (Decimal, int) for row in rows)}
     indent = " " * GAP * bool(layout.sections)
 
@@ -69,10 +74,31 @@ def print_table(layout: Layout, rows: Sequence[Any]) -> list[str]:
             say(textwrap.fill(heading, width(), break_on_hyphens=False), "bold cyan")
             continue
         write(cells, "bold" if heading else "")
-        if rest := "; ".join(f"{_title(name)} {cells[name]}" for name in below if cells.get(name)):
-            say(textwrap.fill(rest, width(), initial_indent=indent + "    ", subsequent_indent=indent + "    "))
+        rest = "; ".join(
+            f"{_title(name)} {cells[name]}" for name in below if name not in layout.beneath and cells.get(name)
+        )
+        apart = (cells.get(name) for name in below if name in layout.beneath)
+        margin = indent + "    "
+        for text in filter(None, (rest, *apart)):
+            say(textwrap.fill(text, width(), initial_indent=margin, subsequent_indent=margin, break_on_hyphens=False))
     hidden = (name for name in layout.extras if name not in widths and name not in below)
     return [_title(name) for name in hidden if any(cells.get(name) for _, cells in lines)]
+
+
+def _print_stacked(layout: Layout, lines: list[tuple[str, dict[str, str]]]) -> None:
+    """Where the figures of a row do not fit side by side, each that is not nought gets a line."""
+    label = next(name for name in layout.columns if name not in (*layout.sections, *layout.totals))
+    shown = [name for name in layout.totals if name in layout.columns]
+    titles = max(map(len, shown))
+    figures = max(len(cells.get(name, "")) for _, cells in lines for name in shown)
+    for heading, cells in lines:
+        if not cells:
+            say(textwrap.fill(heading, width(), break_on_hyphens=False), "bold cyan")
+            continue
+        say(textwrap.fill(cells[label], width(), initial_indent="  ", subsequent_indent="  "), "bold")
+        for name in shown:
+            if name not in layout.sparse or cells[name].strip("0."):
+                say(f"    {_title(name):<{titles}}  {cells[name]:>{figures}}", "bold" if heading else "")
 
 
 def _title(column: str) -> str:
@@ -112,12 +138,12 @@ def _fit(layout: Layout, lines: list[dict[str, str]]) -> tuple[dict[str, int], l
         if (size := max(cell_len(line.get(name, "")) for line in lines))
     }
     room = width() - GAP * bool(layout.sections) + GAP
-    chosen = {name: size for name, size in sizes.items() if name not in layout.extras}
+    chosen = {name: size for name, size in sizes.items() if name not in (*layout.beneath, *layout.extras)}
 
     def over() -> int:
         return sum(chosen.values()) + GAP * len(chosen) - room
 
-    for name in (name for name in layout.extras if name in sizes):
+    for name in (name for name in (*layout.beneath, *layout.extras) if name in sizes):
         chosen[name] = sizes[name]
         if over() > 0:
             del chosen[name]
@@ -126,7 +152,7 @@ def _fit(layout: Layout, lines: list[dict[str, str]]) -> tuple[dict[str, int], l
     ]
     while over() > 0 and (widest := max(prose, key=chosen.__getitem__, default=None)) and chosen[widest] > NARROWEST:
         chosen[widest] -= 1
-    below: list[str] = []
+    below = [name for name in layout.beneath if name in sizes and name not in chosen]
     while over() > 0 and len(chosen) > 1:
         below.insert(0, chosen.popitem()[0])
     return {name: chosen[name] for name in layout.columns if name in chosen}, below

@@ -95,7 +95,14 @@ def _print(answer: Answer, format: Format) -> None:
     else:
         say(title, "bold")
         say()
-        layout = Layout(declared.columns, declared.sections, declared.totals, declared.extras)
+        layout = Layout(
+            answer.shown_columns,
+            declared.sections,
+            declared.totals,
+            declared.extras,
+            sparse=declared.sparse,
+            beneath=declared.beneath,
+        )
         if hidden := print_table(layout, answer.rows):
             say(f"No room for: {', '.join(hidden)}; see -f csv.", "dim", wrap=True)
         for note in answer.all_notes:

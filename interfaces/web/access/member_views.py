@@ -36,11 +36,17 @@ VETTED = {
     "interest": Vetted("service currency party first_day last_day balance rate interest"),
     "liability": Vetted("party service currency prefunded guarantee replenishment total owed"),
     "members": Vetted("party service admitted category sponsor in_default_since"),
+    "movements": Vetted("party service tranche currency kind command entries amount", "service since"),
     "non-default-losses": Vetted("loss kind day layer party service currency amount returned clause"),
     "parameters": Vetted("table parameter value clause assumed meaning", owner=""),
     "parties": Vetted("party name lei group email address contact phone former_names"),
     "realised-assets": Vetted("defaulter service currency day party asset quantity value redeemed"),
     "releases": Vetted("ref party service currency amount status by"),
+    "roll-forward": Vetted(
+        "party service tranche currency opening paid_in paid_out assets_in assets_out default_losses other_losses "
+        "set_off transfers other revaluation closing",
+        "service since",
+    ),
     "statement": Vetted("party service currency account day entry description called posted line at", "service since"),
     "tear-ups": Vetted(
         "defaulter service contract kind day party change price method currency value", "service defaulter"

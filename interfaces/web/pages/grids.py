@@ -132,7 +132,9 @@ def grid_of(
     rows = answer.rows
     leads = leads or partial(page.links.of_amount, declared.name)
     sections = () if flat else declared.sections
-    names = [n for n in declared.columns if n not in (*hide, *sections) and any(spelled(getattr(r, n)) for r in rows)]
+    names = [
+        n for n in answer.shown_columns if n not in (*hide, *sections) and any(spelled(getattr(r, n)) for r in rows)
+    ]
     if "due" in names and "due_time" in names:  # a deadline reads as one thing
         names.insert(names.index("due") + 1, names.pop(names.index("due_time")))
     styles = {name: _style(name, rows) for name in names}
@@ -187,7 +189,7 @@ def _sorter(name: str, descending: bool) -> Callable[[list[Any]], list[Any]]:
 def _style(name: str, rows: Sequence[Any]) -> str:
     values = [value for row in rows if (value := getattr(row, name)) is not None]
     if any(type(value) in (Decimal, int) for value in values):
-        return "number" if name in ("entry", "proposal") else "figure"
+        return "number" if name in ("entry", "last_entry", "proposal") else "figure"
     if name in _CODES:
         return "code"
     return "prose" if any(not isinstance(value, date) and len(str(value)) > 32 for value in values) else ""

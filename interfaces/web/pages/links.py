@@ -66,6 +66,10 @@ class Links:
             return self.url(f"/views/{_BEHIND.get(cells['topic'], 'obligations')}", member=party, service=service)
         if cells.get("entry") and not self._member:
             return self.url(f"/entries/{cells['entry']}")
+        if table in ("roll-forward", "movements") and party:
+            return self.url("/views/statement", member=party, service=service)
+        if table == "ledger-tie":
+            return self.url("/log", member=party)
         if table == "exhaustion":
             return self.url(
                 "/views/liability" if cells.get("source") == "called" else "/views/balances", service=service

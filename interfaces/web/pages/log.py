@@ -18,7 +18,7 @@ from projections.revision_notes import restates_the_past
 
 router = APIRouter()
 SHOWN = 100
-FILTERS = ("member", "service", "kind", "since", "ref")
+FILTERS = ("member", "service", "kind", "since", "ref", "actor", "approver", "late_by")
 
 
 @router.get("/log")

@@ -1,0 +1,133 @@
+"""A period's roll-forward, the movements behind it, and its tie to the general ledger."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import NamedTuple
+
+from ledger import History
+from ledger.derived.valuation import stale, value
+from ledger.instants import TICK
+from ledger.money import to_decimal
+from ledger.state import State
+from projections.declaration import AUDIT, Money, Note, declare
+from projections.postings.chart import party_of
+from projections.views.collateral import stale_notes
+from projections.year_end.period import PeriodOptions, period_start
+from projections.year_end.rolling import FundHolding, MovementKind, Rolled
+
+_KINDS = tuple(kind.value for kind in MovementKind)
+
+
+class RolledForward(NamedTuple):
+    """What lowers a balance is negative, so `opening` and the columns after it add up to `closing`."""
+
+    party: str
+    service: str
+    tranche: str
+    currency: str
+    opening: Money
+    paid_in: Money
+    paid_out: Money
+    assets_in: Money
+    assets_out: Money
+    default_losses: Money
+    other_losses: Money
+    set_off: Money
+    transfers: Money
+    other: Money
+    revaluation: Money
+    closing: Money
+
+
+@declare(
+    RolledForward,
+    group=AUDIT,
+    sections=("service", "currency", "tranche"),
+    totals=("opening", *_KINDS, "closing"),
+    sparse=_KINDS,
+)
+def roll_forward(history: History, options: PeriodOptions) -> Iterator[RolledForward | Note]:
+    """What every party held when a period began, each kind of movement, and what it held at the end."""
+    start = period_start(history, options.since)
+    ends = (history.at(start - TICK).state, history.state)
+    for rolled in Rolled(history, start).accounts:
+        account = rolled.account
+        amounts = (rolled.opening, *map(rolled.total, MovementKind), rolled.closing)
+        figures = (to_decimal(amount, account.currency) for amount in amounts)
+        yield RolledForward(account.party, account.service, account.tranche, account.currency, *figures)
+        if options.member in (None, account.party) and options.service in (None, account.service):
+            for state in (state for state in ends if account.key in state.accounts):
+                yield from stale_notes(stale(state, state.accounts[account.key]))
+            if rolled.total(MovementKind.OTHER):
+                yield Note("The view movements names the commands behind the column other.")
+
+
+class PeriodMovement(NamedTuple):
+    """`kind` is the column of the roll-forward. A change in value that came with time has no command."""
+
+    party: str
+    service: str
+    tranche: str
+    currency: str
+    kind: str
+    command: str
+    entries: int | None
+    amount: Money
+
+
+@declare(PeriodMovement, group=AUDIT, sections=("service", "currency", "tranche"), totals=("amount",))
+def movements(history: History, options: PeriodOptions) -> Iterator[PeriodMovement]:
+    """The roll-forward's movements, by the command that made them."""
+    for rolled in Rolled(history, period_start(history, options.since)).accounts:
+        account = rolled.account
+        for cause in sorted(rolled.amounts, key=lambda cause: (_KINDS.index(cause.kind), cause.command)):
+            yield PeriodMovement(
+                party=account.party,
+                service=account.service,
+                tranche=account.tranche,
+                currency=account.currency,
+                kind=cause.kind.value,
+                command=cause.command,
+                entries=rolled.entries.get(cause),
+                amount=to_decimal(rolled.amounts[cause], account.currency),
+            )
+
+
+class TiedAccount(NamedTuple):
+    """A debit balance is positive. `held` is what the closing balance counts for in the fund, in `held_in`."""
+
+    account: str
+    currency: str
+    opening: Money
+    debit: Money
+    credit: Money
+    closing: Money
+    party: str
+    held: Decimal | None
+    held_in: str
+
+
+@declare(
+    TiedAccount,
+    group=AUDIT,
+    sections=("currency",),
+    totals=("opening", "debit", "credit", "closing"),
+    extras=("opening", "debit", "credit", "party"),
+)
+def ledger_tie(history: History, options: PeriodOptions) -> Iterator[TiedAccount]:
+    """Each general-ledger account over a period, beside what it counts for in the roll-forward's closing balance."""
+    rolled = Rolled(history, period_start(history, options.since))
+    for key in sorted(rolled.closing, key=lambda key: key[::-1]):
+        name, currency = key
+        amounts = (rolled.opening.get(key, 0), rolled.debits[key], rolled.credits[key], rolled.closing[key])
+        if any(amounts) and options.service in (None, *name[2:]):
+            opening, debit, credit, closing = (to_decimal(amount, currency) for amount in amounts)
+            own = rolled.holding_of(name, currency)
+            worth = _worth(history.state, own, -rolled.closing[key]) if own else None
+            held_in = own.account.currency if own else ""
+            yield TiedAccount(":".join(name), currency, opening, debit, credit, closing, party_of(name), worth, held_in)
+
+
+def _worth(state: State, own: FundHolding, quantity: int) -> Decimal:
+    amount = value(state, own.account, own.asset, quantity) if own.asset and quantity else quantity
+    return to_decimal(amount, own.account.currency)

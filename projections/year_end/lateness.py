@@ -1,0 +1,141 @@
+"""The entries that changed the past or the rules, how late each was, and what it changed."""
+
+from collections.abc import Iterator
+from datetime import date, datetime
+from enum import StrEnum
+from typing import NamedTuple
+
+from ledger import Entry, History
+from ledger.calendar import DAY
+from ledger.commands.book import Upgrade, Void
+from ledger.commands.closing import ClosePeriod, ReopenPeriod
+from ledger.events import Movement
+from ledger.instants import BEGINNING, instant
+from ledger.receipts import Restated, totals_of_movements
+from ledger.state import State, evolve
+from projections.year_end.period import WITH_THE_BOOK
+
+
+class LateKind(StrEnum):
+    LATE = "late"  # it was recorded on a later day, but in its order
+    BACKDATED = "backdated"  # it was put before an entry that the book already had
+    VOID = "void"
+    RESTATEMENT = "restatement"
+    UPGRADE = "upgrade"
+    REOPENING = "reopening"
+
+
+class ReopenedDays(NamedTuple):
+    """Without `first`, every day up to `last`."""
+
+    first: date | None
+    last: date
+
+
+class Lateness(NamedTuple):
+    """`reach` is the instant from which the entry changes the book, and `replaced` what it voids or restates.
+
+    It is `after_closing` if the accounts of that instant had been closed before, and so had to be reopened.
+    """
+
+    entry: Entry
+    kind: LateKind
+    reach: datetime
+    days: int | None
+    after_closing: bool
+    replaced: Entry | None
+    reopened: ReopenedDays | None
+
+    def changes(self) -> Iterator["LateChange"]:
+        if self.kind is LateKind.RESTATEMENT and self.replaced:
+            for before, after in Restated(self.replaced, self.entry.events).differences():
+                yield LateChange(after, before.amount, after.amount)
+        elif self.replaced:
+            for figure, amount in totals_of_movements(self.replaced.events).items():
+                yield LateChange(figure, amount, None)
+        else:
+            for figure, amount in totals_of_movements(self.entry.events).items():
+                yield LateChange(figure, None, amount)
+
+
+class LateChange(NamedTuple):
+    """One figure of an entry. There is none `before` a new entry, and none `after` a void."""
+
+    figure: Movement
+    before: int | None
+    after: int | None
+
+    @property
+    def change(self) -> int:
+        return (self.after or 0) - (self.before or 0)
+
+
+def days_late(history: History, entry: Entry) -> int | None:
+    """Calendar days from when the entry changes the book to when it was recorded. None if it has no date."""
+    reach = history.numbered(entry.replaces).at if entry.verb == Void.verb and entry.replaces else entry.at
+    if reach <= WITH_THE_BOOK:
+        return None
+    zone = history.rulebook.zone
+    return max(0, (entry.recorded.astimezone(zone).date() - reach.astimezone(zone).date()).days)
+
+
+def late_entries_of(history: History, start: datetime) -> Iterator[Lateness]:
+    """Those recorded from `start` on that change the book at or before the history's instant.
+
+    So a period's list holds what was put into it afterwards, and what was put into earlier periods during it.
+    """
+    watch = _Watch(history)
+    for entry in history.recorded(1):
+        found = watch.see(entry)
+        if found and entry.recorded >= start and found.reach <= history.as_of:
+            yield found
+
+
+class _Watch:
+    """Follows the entries in the order recorded."""
+
+    def __init__(self, history: History) -> None:
+        self._history = history
+        self._zone = history.rulebook.zone
+        self._horizon = BEGINNING
+        self._periods = State()  # of closes and reopenings alone
+        self._ever_closed = date.min
+
+    def see(self, entry: Entry) -> Lateness | None:
+        reopened = self._follow_periods(entry)
+        days = days_late(self._history, entry)
+        kind = self._kind(entry, days)
+        self._horizon = max(self._horizon, entry.at)
+        if kind is None:
+            return None
+        if reopened:
+            reach = instant(reopened.first, self._zone) if reopened.first else WITH_THE_BOOK
+            days = max(0, (entry.recorded.astimezone(self._zone).date() - reopened.last).days)
+            return Lateness(entry, kind, reach, days, False, None, reopened)
+        replaced = self._history.numbered(entry.replaces) if entry.replaces else None
+        reach = replaced.at if replaced else entry.at
+        after_closing = entry.verb != ClosePeriod.verb and reach.astimezone(self._zone).date() <= self._ever_closed
+        return Lateness(entry, kind, reach, days, after_closing, replaced, None)
+
+    def _kind(self, entry: Entry, days: int | None) -> LateKind | None:
+        if entry.slot != entry.number:
+            return LateKind.RESTATEMENT
+        if kind := _BY_VERB.get(entry.verb):
+            return kind
+        if entry.at < min(self._horizon, entry.recorded):
+            return LateKind.BACKDATED
+        return LateKind.LATE if days else None
+
+    def _follow_periods(self, entry: Entry) -> ReopenedDays | None:
+        if entry.verb not in (ClosePeriod.verb, ReopenPeriod.verb) or entry.slot != entry.number:
+            return None
+        before = self._periods.closed_until
+        evolve(self._periods, entry.at, entry.events)
+        after = self._periods.closed_until
+        self._ever_closed = max(self._ever_closed, after or date.min)
+        if entry.verb == ReopenPeriod.verb and before:
+            return ReopenedDays(after + DAY if after else None, before)
+        return None
+
+
+_BY_VERB = {Void.verb: LateKind.VOID, Upgrade.verb: LateKind.UPGRADE, ReopenPeriod.verb: LateKind.REOPENING}
