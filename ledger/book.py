@@ -13,7 +13,8 @@ from zoneinfo import ZoneInfo
 
 from eventsourcing.persistence import IntegrityError
 
-from ledger.appending.clocks import look_at_clock, present, stranded
+from ledger.appending.clocks import look_at_clock, present, refusal_to_open, stranded
+from ledger.appending.doubling import given_twice
 from ledger.appending.intake import Intake, is_ordinary, take_in
 from ledger.appending.plan import AppendTerms, Plan, plan_append
 from ledger.appending.ready import ReadyRow
@@ -71,6 +72,9 @@ class Book:
         name = _actor(actor)
         book = cls(empty_log(location), clock)
         now = clock().astimezone(UTC)
+        if refusal := refusal_to_open(book.log, now, command.rulebook.zone):
+            book.close()
+            raise refusal
         opening = ReadyRow(command, command.stored(), BEGINNING, Init.verb)
         intake = Intake(NO_MARK, command.rulebook.zone, now, now, [opening])
         if not book._commit(plan_append(book.log, book._tip, intake, AppendTerms(name)), intake):
@@ -222,8 +226,10 @@ class Book:
         of_clock = look_at_clock(self.log, head, self._clock, self.zone, rows) if rows else []
         intake.refusals += self._references.refusals(head, rows)
         plan = plan_append(self.log, self._tip, intake, terms)
-        plan.receipt.warnings[:0] = of_clock
+        plan.receipt.warnings[:0] = [*of_clock, *intake.warnings]
         plan.receipt.warnings += self._payments.warnings(head, rows, plan.voided)
+        if len(rows) > 1:
+            plan.receipt.warnings += given_twice(rows, head.number, plan.voided, self.zone)
         return plan
 
     def _commit(self, plan: Plan, intake: Intake) -> bool:

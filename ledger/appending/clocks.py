@@ -49,6 +49,15 @@ def look_at_clock(log: Log, head: Mark, clock: Clock, zone: ZoneInfo, rows: Iter
     return [Caution("clock-may-be-ahead", f"{doubt}. A recorded time is never taken back, so make sure of the clock")]
 
 
+def refusal_to_open(log: Log, now: datetime, zone: ZoneInfo) -> Refusal | None:
+    """A new book has no entry to set the clock against, so only a server's own clock can gainsay it."""
+    witness = witness_of(log.source)
+    if not witness.is_live or now - witness.time <= DAY:
+        return None
+    clocks = f"this computer's clock says {_shown(now, zone)}, and the database server's {_shown(witness.time, zone)}"
+    return Refusal("clock-is-ahead", f"{clocks}; have the wrong one put right before a book is opened")
+
+
 def stranded(log: Log, head: Mark, now: datetime) -> str:
     """A sentence on the entries in force that a wrong clock has dated after `now`, or nothing."""
     after = searching.before(log, micros(now), head.number)
@@ -73,21 +82,36 @@ def _behind(log: Log, head: Mark, now: datetime, zone: ZoneInfo) -> Caution:
         )
         return Caution("clock-is-behind", message)
     message = (
-        f"entry {first} was written by a clock that was ahead. Rows take effect at the true time, "
-        f"but are stamped as recorded at {last}, since a recorded time never falls"
+        f"this computer's clock says {_shown(now, zone)}, so unless that is wrong, entry {first} was written by a "
+        f"clock that was ahead. Rows take effect by this clock, but are stamped as recorded at {last}, "
+        "since a recorded time never falls"
     )
     return Caution("book-is-ahead", "; ".join(filter(None, (message, stranded(log, head, now)))))
 
 
 def _first_ahead(log: Log, head: Mark, now: datetime) -> int | None:
-    """The entry with which recorded time leapt far past `now`.
-
-    If the book runs up to `now` and then leaps, the leap is the mistake. Otherwise it is this clock that is behind.
-    """
-    if head.recorded <= micros(now + LEAP):
+    """The first entry that a clock which was ahead has written. None if it is rather this clock that is behind."""
+    if head.recorded <= micros(now + DRIFT):
         return None
-    sound = log.recorded_by(now + DRIFT, head)
-    return sound + 1 if sound and log.mark(sound + 1).recorded > micros(now + LEAP) else None
+    first = log.recorded_by(now + DRIFT, head) + 1
+    witness = witness_of(log.source)
+    is_behind_the_store = now < witness.time - DRIFT
+    is_before_the_last_entry = witness.time < from_micros(head.recorded) - DRIFT
+    if is_before_the_last_entry and not is_behind_the_store:
+        return first
+    return first if not witness.is_live and _is_a_leap(log.mark(first), head, now, witness.time) else None
+
+
+def _is_a_leap(first: Mark, head: Mark, now: datetime, written: datetime) -> bool:
+    """A file that a wrong clock has just `written` has that clock's time, so only the shape of the book can tell.
+
+    A book that runs up to `now` and then leaps shows a mistake. One that runs on from there shows that time has passed.
+    """
+    if first.number > 1 and first.recorded > micros(now + LEAP):
+        return True
+    is_one_sitting = written - from_micros(first.recorded) < (DAY if first.number > 1 else DRIFT)
+    is_more_than_an_opening = first.number == 1 and head.recorded > first.recorded
+    return is_one_sitting and not is_more_than_an_opening and first.recorded > micros(now + DAY)
 
 
 def _shown(moment: datetime, zone: ZoneInfo) -> str:

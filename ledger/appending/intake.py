@@ -15,7 +15,7 @@ from ledger.appending.repeats import HeldRow, Repeats, RepeatSorter, SortedRows
 from ledger.commands.book import Amend, Upgrade, Void
 from ledger.commands.rows import Row, checked_name
 from ledger.instants import BEGINNING, TICK, Clock, from_micros, instant, micros
-from ledger.receipts import RepeatedRow, Skipped
+from ledger.receipts import Caution, RepeatedRow, Skipped
 from ledger.refusals import Refusal
 from ledger.revising import LATEST_REVISION
 from ledger.store.database import Mark
@@ -38,6 +38,7 @@ class Intake(Struct):
     skipped: list[Skipped] = []
     repeats: list[RepeatedRow] = []
     refusals: list[tuple[int, Refusal]] = []
+    warnings: list[Caution] = []
 
 
 def take_in(
@@ -112,6 +113,7 @@ def _add_sorted(intake: Intake, rows: SortedRows) -> None:
     intake.skipped = rows.skipped
     intake.repeats = rows.repeats
     intake.refusals += rows.refusals
+    intake.warnings = rows.warnings
     if rows.anew:
         intake.orders = sorted([*intake.orders, *rows.anew], key=attrgetter("at", "place"))
 

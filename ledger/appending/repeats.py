@@ -14,7 +14,7 @@ from ledger.appending.ready import ReadyRow
 from ledger.appending.subjects import OUTDATES, RESTS_ON, Closeness, rival_verbs, subjects
 from ledger.commands import Command, Void
 from ledger.instants import from_micros
-from ledger.receipts import RepeatedRow, Skipped
+from ledger.receipts import Caution, RepeatedRow, Skipped
 from ledger.refusals import Refusal
 from ledger.store.database import Mark
 from ledger.store.entries import Entry
@@ -47,6 +47,10 @@ class Saying(Struct, gc=False):
     slot: int
     row: ReadyRow | None = None
 
+    @property
+    def name(self) -> str:
+        return (self.row.source or "an earlier row") if self.row else f"entry {self.slot}"
+
     def follows(self, other: "Saying") -> bool:
         return (self.at, self.slot) > (other.at, other.slot)
 
@@ -73,6 +77,7 @@ class SortedRows(Struct):
     skipped: list[Skipped] = []
     repeats: list[RepeatedRow] = []
     refusals: list[tuple[int, Refusal]] = []
+    warnings: list[Caution] = []
 
 
 class RepeatSorter:
@@ -160,8 +165,6 @@ class RepeatSorter:
         entry, undoing, free_ref = self._latest(row, held.entry)
         if not undoing or undoing.by.command.content() == row.command.content():  # which says the same
             self._sorted.skipped.append(Skipped(row.source, entry.ref, entry.slot))
-        elif undoing.fate == "replaced" and self._day(undoing.by.at) > self._day(entry.at):
-            self._follow(Repeats.skip, row, entry, undoing, free_ref)  # it stands for its own day
         elif choice := choice or _evident_choice(row, undoing, typed):
             self._follow(choice, row, entry, undoing, free_ref)
         else:
@@ -189,6 +192,8 @@ class RepeatSorter:
             self._refs.add(free_ref)
             self._sorted.anew.append(row)
             self._hear_row(row)
+            if undoing.fate == "replaced" and self._day(undoing.by.at) > self._day(row.at):
+                self._sorted.warnings.append(_still_replaced(row, undoing.by, self._day(undoing.by.at)))
         else:
             self._sorted.skipped.append(Skipped(row.source, entry.ref, entry.slot))
         by = None if undoing.by.row else undoing.by.slot
@@ -237,9 +242,16 @@ def _evident_choice(row: ReadyRow, undoing: Undoing, typed: bool) -> Repeats | N
 
 def _ambiguous(row: ReadyRow, entry: Entry, undoing: Undoing) -> Refusal:
     by = undoing.by
-    which = (by.row.source or "an earlier row") if by.row else f"entry {by.slot}"
     message = (
-        f"this {row.command.verb} was recorded as entry {entry.slot}, which is {undoing.fate} by {which} "
+        f"this {row.command.verb} was recorded as entry {entry.slot}, which is {undoing.fate} by {by.name} "
         f"({by.command.verb}); give --repeats anew to record it again, or --repeats skip to leave it out"
     )
     return Refusal("repeat-is-ambiguous", message, field="repeats", source=row.source)
+
+
+def _still_replaced(row: ReadyRow, by: Saying, day: date) -> Caution:
+    message = (
+        f"{by.name} sets this figure again on {day}, and stays in force; "
+        f"to replace it, give a later time or void {by.name}"
+    )
+    return Caution("figure-is-overtaken", message, row.source)

@@ -43,7 +43,11 @@ _DAILY_FIGURES = (
     Concern((c.RecordExposure,), (*_OF_MEMBER, "scenario")),
     Concern((c.RecordPosition,), (*_OF_MEMBER, "contract", "counterparty")),
     Concern((c.RecordQuote,), (*_OF_MEMBER, "contract")),
+    Concern((c.CalculateRequirements,), _OF_MEMBER),
+    Concern((c.PostponeAdjustment,), ("service",)),
+    Concern((c.RequestReplenishment,), ("service",)),
 )
+# Each stays in force until it is given again, on whatever day.
 _LASTING_FIGURES = (
     Concern((c.RecordLoss,), _OF_MEMBER),
     Concern((c.RecordCollateral,), _OF_MEMBER),
@@ -54,10 +58,7 @@ _LASTING_FIGURES = (
     Concern((c.AppointProvider,), _OF_MEMBER),
     Concern((c.NotifyTearUp,), _OF_MEMBER),
     Concern((c.Require,), _OF_MEMBER),
-    Concern((c.CalculateRequirements,), _OF_MEMBER),
     Concern((c.SetAdjustment,), _OF_MEMBER),
-    Concern((c.PostponeAdjustment,), ("service",)),
-    Concern((c.RequestReplenishment,), ("service",)),
     Concern((c.RetainContribution,), _OF_MEMBER),
     Concern((c.NameSuccessor,), ("member",)),
     Concern((c.Describe,), ("member",)),

@@ -21,7 +21,14 @@ def witness_of(database: Database) -> TimeWitness:
     if is_url(database.name):
         [(now,)] = database.query(_SERVER_TIME)
         return TimeWitness(from_micros(now), is_live=True)
+    files = (Path(database.name), Path(f"{database.name}-wal"))
+    return TimeWitness(max(map(_last_written, files)), is_live=False)
+
+
+def _last_written(file: Path) -> datetime:
+    """An empty write-ahead log only shows that the book has been opened."""
     try:
-        return TimeWitness(datetime.fromtimestamp(Path(database.name).stat().st_mtime, UTC), is_live=False)
+        status = file.stat()
     except OSError:
-        return TimeWitness(BEGINNING, is_live=False)
+        return BEGINNING
+    return datetime.fromtimestamp(status.st_mtime, UTC) if status.st_size else BEGINNING

@@ -136,12 +136,50 @@ def test_a_daily_figure_is_replaced_only_on_its_own_day(fund):
         record(fund, monday)
 
 
-def test_a_figure_that_a_later_day_has_replaced_is_left_out_and_said_to_be_replaced(defaulted, on_fund, file):
+def test_a_file_whose_figure_a_later_day_has_revised_is_ambiguous(defaulted, on_fund, file):
     first = file("loss.csv", HEADER, loss_row(50) + ",,,")
     on_fund("import", first)
     defaulted.record(loss(5), at="2025-03-06")
-    said = " ".join(on_fund("import", first).out.split())
+    assert "entry 20, which is replaced by entry 21" in on_fund("import", first, status=1).err
+    said = " ".join(on_fund("import --repeats skip", first).out.split())
     assert "entry 20, which is replaced by entry 21" in said and "already recorded" not in said
+    assert defaulted.history().entry == 21
+    assert "entry 21 sets this figure again on 2025-03-06" in on_fund("import --repeats anew", first).err
+
+
+def test_a_typed_figure_that_a_later_day_has_revised_is_recorded_anew_and_said_to_be_overtaken(defaulted):
+    defaulted.record(loss(50), at=AT)
+    defaulted.record(loss(40), at="2025-03-06")
+    again = defaulted.record(loss(50), at=AT)
+    assert (len(again.entries), [warning.name for warning in again.warnings]) == (1, ["figure-is-overtaken"])
+    defaulted.record(Realise(), at="2025-03-07")
+    assert realised(defaulted) == 40
+
+
+def test_a_retry_by_reference_of_a_figure_that_a_later_day_has_revised_is_harmless(defaulted):
+    first = journal(loss_row(50) + ",loss-1")
+    record(defaulted, first)
+    defaulted.record(loss(40), at="2025-03-06")
+    again = record(defaulted, first)
+    assert (again.entries, [repeat.by for repeat in again.repeats]) == ([], [21])
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "is_doubtful"),
+    [
+        ("2025-03-04,set-rate,,,,USD,1.05", "2025-03-04,set-rate,,,,USD,1.06", True),
+        ("2025-03-04,set-rate,,,,USD,1.05", "2025-03-04,set-rate,,,,USD,1.05", False),
+        ("2025-03-04,set-rate,,,,USD,1.05", "2025-03-04T16:00,set-rate,,,,USD,1.06", False),
+        ("2025-03-04,record-margin,A,commodity,5", "2025-03-04T16:00,record-margin,A,commodity,6", True),
+        ("2025-03-04,record-margin,A,commodity,5", "2025-03-05,record-margin,A,commodity,6", False),
+        ("2025-03-04,record-margin,A,commodity,5", "2025-03-04,record-margin,B,commodity,6", False),
+        ("2025-03-04,require,A,commodity,50000", "2025-03-04,require,A,commodity,60000", True),
+    ],
+)
+def test_a_figure_that_one_file_gives_in_two_ways_is_warned_of(fund, first, second, is_doubtful):
+    receipt = record(fund, f"at,command,member,service,amount,currency,rate\n{first}\n{second}")
+    warned = [(warning.name, warning.source, warning.message[:5]) for warning in receipt.warnings]
+    assert warned == [("figure-is-given-twice", "row 3", "row 2")] * is_doubtful
 
 
 def test_a_figure_that_a_later_time_of_its_day_replaces_is_warned_of(defaulted):
