@@ -223,6 +223,8 @@ def test_a_program_s_point_is_always_decimal_and_it_is_told_so(fund):
     receipt = fund.record(Contribute(**B, amount="250.000"))
     assert receipt.changes[0].after == 20_000_250
     assert [warning.name for warning in receipt.warnings] == ["point-is-decimal"]
+    [warning] = fund.record(Amend(set="services.commodity.minimum=50.000")).warnings
+    assert warning.message == "services.commodity.minimum 50.000 was read as 50, and not as 50000"
 
 
 @pytest.mark.parametrize("amount", [100, 10**9])
