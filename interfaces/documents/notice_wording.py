@@ -5,6 +5,7 @@ from decimal import Decimal
 from itertools import groupby
 
 from interfaces.documents import notice_calls
+from interfaces.documents.confirmation import confirmation
 from interfaces.documents.notice_parts import (
     cancelled,
     cited,
@@ -184,6 +185,7 @@ _NOTICES: dict[str, tuple[str, Callable[[History, Matter], Iterator[Block]]]] = 
     "redistribution": ("Notice of redistribution", _redistribution),
     "statement": ("Member statement", _statement),
     "certificate": ("Certificate", _certificate),
+    "confirmation": ("Confirmation of balances", confirmation),
 }
 
 

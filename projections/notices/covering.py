@@ -26,6 +26,9 @@ def matter_of(
         matter.payments = [row for row in owed if row.outstanding]
         matter.lines = statements(walk.history, [member], since)[member] if lines is None else lines
         return matter if matter.lines else None
+    if walk.kind == "confirmation":
+        matter.confirmation = walk.confirmations(since).get(member)
+        return matter if matter.confirmation else None
     if walk.kind == "requirement":
         requirements(walk, matter, past, owed, since)
         return matter if matter.occasions else None

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from ledger.events.working import Working
 from ledger.keys import LayerOfDefault
 from projections.explanations.explanation import Line
+from projections.notices.confirming import Confirmation
 
 
 class NoticeKind(NamedTuple):
@@ -36,6 +37,7 @@ KINDS = {
     "redistribution": NoticeKind(("redistributed",), ("redistribution", "clawback")),
     "statement": NoticeKind(),
     "certificate": NoticeKind(("certificate-issued",), ("loss-share",)),
+    "confirmation": NoticeKind(),
 }
 
 
@@ -125,3 +127,4 @@ class Matter:
     lines: list[Any] = field(default_factory=list)
     rows: list[Any] = field(default_factory=list)
     steps: list[NoticeStep] = field(default_factory=list)
+    confirmation: Confirmation | None = None

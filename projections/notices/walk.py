@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import datetime
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import Any, NamedTuple
 
 from ledger import Entry, History, Refusal
@@ -17,6 +17,7 @@ from ledger.events.working import Working
 from ledger.keys import LayerOfDefault
 from ledger.revisions.worded import workings_in
 from projections import view
+from projections.notices.confirming import confirmations
 from projections.notices.matter import KINDS
 
 
@@ -42,6 +43,7 @@ class Walk:
         self.shares: dict[LayerOfDefault, list[Working]] = {}  # those of the latest run
         self.workings: dict[int, list[Working]] = {}  # by entry
         self.about = KINDS[kind]
+        self.confirmations = cache(partial(confirmations, history))
         # A guarantee is worked out by the entry that allocates it, not by the one that calls it.
         words = [*(self.about.topics or self.about.payments), *["layer-applied"] * (kind == "guarantee")]
         for entry in history.entries(holding=[f'"{word}"'.encode() for word in words]) if words else ():

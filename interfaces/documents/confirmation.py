@@ -1,0 +1,114 @@
+"""The letter that asks a member to confirm its balances and holdings to the auditors."""
+
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from itertools import groupby
+from typing import Any
+
+from interfaces.documents.notice_parts import due
+from interfaces.documents.paper import Block, Cell, Heading, Panel, PaperTable, Text, day, figure, words
+from ledger import History
+from ledger.events.obligations import KINDS
+from ledger.values import CONTRIBUTION
+from projections.notices import Matter
+from projections.notices.confirming import Confirmation
+from projections.year_end.rolling import MovementKind
+
+_MOVEMENTS = {
+    MovementKind.PAID_IN: "Cash paid in",
+    MovementKind.PAID_OUT: "Cash paid out",
+    MovementKind.ASSETS_IN: "Other currencies and assets deposited",
+    MovementKind.ASSETS_OUT: "Other currencies and assets returned",
+    MovementKind.DEFAULT_LOSSES: "Applied to default losses",
+    MovementKind.OTHER_LOSSES: "Applied to other losses",
+    MovementKind.SET_OFF: "Set against sums owed",
+    MovementKind.OTHER: "Other movements",
+    MovementKind.REVALUATION: "Change in value",
+}
+_REPLY = (
+    "The figures agree with our records (yes or no)",
+    "If not, they differ as follows",
+    "Name and position",
+    "Date and signature",
+)
+
+
+def confirmation(history: History, matter: Matter) -> Iterator[Block]:
+    own = matter.confirmation
+    assert own is not None
+    yield Text(
+        f"For the audit of the default fund, please compare the figures below with your own records at "
+        f"{day(history.state.today)}. Fill in the reply at the end, whether or not you agree, and send the whole "
+        "letter directly to our auditors. This letter asks for no payment."
+    )
+    for row in (row for row in matter.balances if row.held or row.required or row.tranche == CONTRIBUTION):
+        amounts = ((f"Held, {_account(row)}", row.held), ("Required", row.required), ("Ring-fenced", row.ring_fenced))
+        yield Panel([(label, figure(amount, row.currency)) for label, amount in amounts])
+    yield from _holdings(own)
+    yield from _movements(history, own)
+    yield from _unsettled(own)
+    yield from _shares(own)
+    yield Heading("Your reply")
+    yield PaperTable(("To be filled in by the member",), [(f"{line}\n\xa0",) for line in _REPLY])
+
+
+def _account(row: Any) -> str:
+    return str(row.service if row.tranche == CONTRIBUTION else f"{row.service}, {row.tranche}")
+
+
+def _holdings(own: Confirmation) -> Iterator[Block]:
+    if not own.holdings:
+        yield Heading("Holdings")
+        yield Text("We hold no cash and no other asset for you in the default fund.")
+    for (account, currency), group in groupby(own.holdings, lambda row: (_account(row), row.currency)):
+        held = list(group)
+        yield Heading(f"Holdings in {account}", aside=f"values in {currency}")
+        rows: list[Sequence[Cell]] = [
+            (
+                "Cash" if row.asset == row.asset_currency else row.asset,
+                row.asset_currency,
+                row.quantity,
+                row.price,
+                row.haircut or None,
+                row.before_haircut,
+                row.after_haircut,
+            )
+            for row in held
+        ]
+        before = sum((row.before_haircut for row in held), Decimal(0))
+        after = sum((row.after_haircut for row in held), Decimal(0))
+        columns = ("Asset", "", "Quantity", "Price", "Haircut, %", "Before haircut", "After haircut")
+        yield PaperTable(columns, rows, ("Total", "", "", "", "", before, after))
+
+
+def _movements(history: History, own: Confirmation) -> Iterator[Block]:
+    for row in own.accounts:
+        yield Heading(f"Movements in {_account(row)}", aside=row.currency)
+        opening = f"Held when {day(own.since)} began" if own.since else "Held when the book began"
+        moved = [(_MOVEMENTS.get(kind) or words(kind.replace("_", "-")), getattr(row, kind)) for kind in MovementKind]
+        rows = [(opening, row.opening), *((label, amount) for label, amount in moved if amount)]
+        yield PaperTable(("Movement", "After haircut"), rows, (f"Held at {day(history.state.today)}", row.closing))
+
+
+def _unsettled(own: Confirmation) -> Iterator[Block]:
+    yield Heading("Sums not yet paid")
+    if not own.unsettled:
+        yield Text("Nothing that has been demanded of you is unpaid, and nothing is owed to you.")
+        return
+    rows: list[Sequence[Cell]] = []
+    for row in own.unsettled:
+        sides = (row.outstanding, None) if KINDS[row.kind].to_house else (None, row.outstanding)
+        what = ", ".join(filter(None, (words(row.kind), row.service)))
+        rows.append((what, f"{due(row)}\n{row.reference}", row.currency, *sides))
+    yield PaperTable(("What", "Due, and payment reference", "", "You owe", "We owe"), rows)
+
+
+def _shares(own: Confirmation) -> Iterator[Block]:
+    if own.shares:
+        yield Heading("Default losses that you have borne")
+        rows = [
+            (f"{each.defaulter}, {each.service}", each.currency, each.borne, each.returned, each.borne - each.returned)
+            for each in own.shares
+        ]
+        yield PaperTable(("Default", "", "You bore", "Made good so far", "Not made good"), rows)
+        yield Text("More is made good only if more is recovered.", True)
