@@ -1,11 +1,10 @@
 """The letter that asks a member to confirm its balances and holdings to the auditors."""
 
 from collections.abc import Iterator, Sequence
-from decimal import Decimal
 from itertools import groupby
 from typing import Any
 
-from interfaces.documents.notice_parts import due
+from interfaces.documents.notice_parts import due, holdings_table
 from interfaces.documents.paper import Block, Cell, Heading, Panel, PaperTable, Text, day, figure, words
 from ledger import History
 from ledger.events.obligations import KINDS
@@ -48,6 +47,10 @@ def confirmation(history: History, matter: Matter) -> Iterator[Block]:
     yield from _movements(history, own)
     yield from _unsettled(own)
     yield from _shares(own)
+
+
+def reply_form() -> Iterator[Block]:
+    """It follows the house's signature, so that it is plain who signs what."""
     yield Heading("Your reply")
     yield PaperTable(("To be filled in by the member",), [(f"{line}\n\xa0",) for line in _REPLY])
 
@@ -61,24 +64,8 @@ def _holdings(own: Confirmation) -> Iterator[Block]:
         yield Heading("Holdings")
         yield Text("We hold no cash and no other asset for you in the default fund.")
     for (account, currency), group in groupby(own.holdings, lambda row: (_account(row), row.currency)):
-        held = list(group)
         yield Heading(f"Holdings in {account}", aside=f"values in {currency}")
-        rows: list[Sequence[Cell]] = [
-            (
-                "Cash" if row.asset == row.asset_currency else row.asset,
-                row.asset_currency,
-                row.quantity,
-                row.price,
-                row.haircut or None,
-                row.before_haircut,
-                row.after_haircut,
-            )
-            for row in held
-        ]
-        before = sum((row.before_haircut for row in held), Decimal(0))
-        after = sum((row.after_haircut for row in held), Decimal(0))
-        columns = ("Asset", "", "Quantity", "Price", "Haircut, %", "Before haircut", "After haircut")
-        yield PaperTable(columns, rows, ("Total", "", "", "", "", before, after))
+        yield holdings_table(list(group))
 
 
 def _movements(history: History, own: Confirmation) -> Iterator[Block]:

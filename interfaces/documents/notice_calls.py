@@ -2,17 +2,27 @@
 
 from collections.abc import Iterator
 
-from interfaces.documents.notice_parts import cancelled, cited, holdings, layers, listed, payable, payments, sums
+from interfaces.documents.notice_instructions import payable
+from interfaces.documents.notice_parts import (
+    cancelled,
+    cited,
+    defaulters_named,
+    holdings,
+    layers,
+    listed,
+    payments,
+    sums,
+)
 from interfaces.documents.paper import Block, Heading, Panel, PaperTable, Text, figure, words
 from ledger import History
 from projections.notices import Matter
 
 
 def _call(history: History, matter: Matter, text: str) -> Iterator[Block]:
-    defaulters = listed(row.cause for row in matter.payments)
+    defaulters = defaulters_named(history, (row.cause for row in matter.payments))
     clauses = cited(row.clause for row in matter.payments)
     yield Text(text.format(defaulters=defaulters, clauses=clauses))
-    yield from payable(matter.payments)
+    yield from payable(history, matter)
     if not any(row.outstanding for row in matter.payments):
         for currency, amount in sums((row.currency, row.amount) for row in matter.payments).items():
             yield Panel([("Called", figure(amount, currency)), ("Outstanding", "Nothing")])
@@ -66,12 +76,12 @@ def cash_call(history: History, matter: Matter) -> Iterator[Block]:
 
 def termination(history: History, matter: Matter) -> Iterator[Block]:
     services = listed(row.service for row in matter.rows)
-    defaulters = listed(row.defaulter for row in matter.rows)
+    defaulters = defaulters_named(history, (row.defaulter for row in matter.rows))
     yield Text(
         f"All contracts in {services} have been terminated after the default of {defaulters}. A net sum that you owe "
         "is due in full. One that is owed to you is discounted by your share of what the funds available leave unpaid."
     )
-    yield from _due(matter)
+    yield from _due(history, matter)
     yield Heading("Your net sum", aside="positive if owed to you")
     rows = [(words(r.service), r.day, r.currency, r.net_sum, r.discount, r.repayment) for r in matter.rows]
     yield PaperTable(("Service", "Terminated", "", "Net sum", "Discount", "After discount"), rows)
@@ -88,7 +98,7 @@ def non_default_loss(history: History, matter: Matter) -> Iterator[Block]:
         )
     else:
         yield Text("On the revised figures you no longer bear any of the loss.")
-    yield from _due(matter)
+    yield from _due(history, matter)
     yield from cancelled(matter)
     if matter.rows:
         yield Heading("Your part")
@@ -97,7 +107,7 @@ def non_default_loss(history: History, matter: Matter) -> Iterator[Block]:
     yield from payments(history, matter.payments)
 
 
-def _due(matter: Matter) -> Iterator[Block]:
-    yield from payable(matter.payments)
+def _due(history: History, matter: Matter) -> Iterator[Block]:
+    yield from payable(history, matter)
     if not any(row.outstanding for row in matter.payments):
         yield Text("This notice asks for no payment.")

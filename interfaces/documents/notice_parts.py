@@ -5,9 +5,9 @@ from decimal import Decimal
 from itertools import groupby
 from typing import Any
 
-from interfaces.documents.paper import Block, Cell, Heading, Panel, PaperTable, Text, WorkingBlock, day, figure, words
+from interfaces.documents.paper import Block, Cell, Heading, PaperTable, Text, WorkingBlock, day, figure, words
 from ledger import History
-from ledger.events.obligations import KINDS
+from ledger.derived.parties import legal_name
 from ledger.workings.wording import todays_wording
 from projections.notices import Matter
 
@@ -29,6 +29,12 @@ def listed(names: Iterable[str]) -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
+def defaulters_named(history: History, defaulters: Iterable[str]) -> str:
+    """Other members know a defaulter by its legal name, and the tables give its id."""
+    names = {party: legal_name(history.state, party) for party in defaulters}
+    return listed(party if name == party else f"{name} ({party})" for party, name in names.items())
+
+
 def cited(clauses: Iterable[str]) -> str:
     """A clause that is a bare number needs the word before it."""
     names = list(dict.fromkeys(clauses))
@@ -38,19 +44,6 @@ def cited(clauses: Iterable[str]) -> str:
 def due(row: Any) -> str:
     """`row` is an obligation. Without a cut-off it falls overdue when its day ends."""
     return f"{day(row.due)}, {f'{row.due_time:%H:%M}' if row.due_time else 'end of day'}"
-
-
-def payable(rows: Sequence[Any]) -> Iterator[Block]:
-    """A panel for each sum that is still to be paid, since each has its own reference."""
-    for row in (row for row in rows if row.outstanding):
-        who = "You pay" if KINDS[row.kind].to_house else "We pay you"
-        yield Panel(
-            [
-                (f"{who}{row.service and ', '}{row.service}", figure(row.outstanding, row.currency)),
-                ("Overdue since" if row.status == "overdue" else "Due", due(row)),
-                ("Payment reference", row.reference),
-            ]
-        )
 
 
 def payments(history: History, rows: Sequence[Any], title: str = "Payment") -> Iterator[Block]:
@@ -69,14 +62,7 @@ def payments(history: History, rows: Sequence[Any], title: str = "Payment") -> I
         for r in rows
     ]
     yield PaperTable(("What, and clause", "Due, and payment reference", "Status", "", "Amount", "Outstanding"), lines)
-    remarks = [f"Times are those of {history.rulebook.zone.key}."]
-    rules = history.rulebook.requirements
-    if owing := [row for row in rows if row.outstanding and KINDS[row.kind].to_house]:
-        remarks.append("Pay each sum separately and quote its reference.")
-    if rules.direct_debit_minutes and any(row.due_time for row in owing):
-        clause = rules.cite("direct_debit_minutes")
-        remarks.append(f"A direct debit is made {rules.direct_debit_minutes} minutes before the cut-off ({clause}).")
-    yield Text(" ".join(remarks), True)
+    yield Text(f"Times are those of {history.rulebook.zone.key}.", True)
 
 
 def layers(matter: Matter) -> Iterator[Block]:
@@ -100,6 +86,35 @@ def holdings(matter: Matter) -> Iterator[Block]:
         yield Heading("Your contribution now")
         rows = [(words(b.service), b.currency, b.required, b.held, b.ring_fenced) for b in matter.balances]
         yield PaperTable(("Service", "", "Required", "Held", "Of it ring-fenced"), rows)
+
+
+def securities(matter: Matter) -> Iterator[Block]:
+    """Each holding, for an account that has more in it than cash in its own currency."""
+    for (service, currency), group in groupby(matter.holdings, lambda row: (row.service, row.currency)):
+        held = list(group)
+        if any(row.asset != currency for row in held):
+            yield Heading(f"Your holdings in {service}", aside=f"values in {currency}")
+            yield holdings_table(held)
+
+
+def holdings_table(held: Sequence[Any]) -> PaperTable:
+    """`held` are one account's rows of the view collateral."""
+    rows: list[Sequence[Cell]] = [
+        (
+            "Cash" if row.asset == row.asset_currency else row.asset,
+            row.asset_currency,
+            row.quantity,
+            row.price,
+            row.haircut or None,
+            row.before_haircut,
+            row.after_haircut,
+        )
+        for row in held
+    ]
+    before = sum((row.before_haircut for row in held), Decimal(0))
+    after = sum((row.after_haircut for row in held), Decimal(0))
+    columns = ("ISIN or name", "", "Nominal", "Price", "Haircut, %", "Before haircut", "After haircut")
+    return PaperTable(columns, rows, ("Total", "", "", "", "", before, after))
 
 
 def working(matter: Matter) -> Iterator[Block]:

@@ -4,30 +4,54 @@ from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from itertools import groupby
 
-from interfaces.documents import notice_calls
-from interfaces.documents.confirmation import confirmation
+from interfaces.documents import notice_calls, notice_releases
+from interfaces.documents.confirmation import confirmation, reply_form
+from interfaces.documents.notice_instructions import payable
 from interfaces.documents.notice_parts import (
     cancelled,
     cited,
+    defaulters_named,
     holdings,
     layers,
     listed,
-    payable,
     payments,
+    securities,
     sums,
     working,
 )
-from interfaces.documents.paper import Block, Cell, Heading, Panel, PaperTable, Text, day, figure, words
+from interfaces.documents.paper import Block, Cell, Heading, Panel, PaperTable, SignOff, Text, day, figure, words
 from ledger import History
 from ledger.values import plain
 from projections.notices import Matter
+
+# What a command is to the member. Any other goes by its verb.
+_MOVEMENTS = {
+    "admit": "Admission",
+    "require": "Requirement notified",
+    "calculate-requirements": "Requirement calculated",
+    "contribute": "Cash received",
+    "deposit-asset": "Asset deposited",
+    "call-deficit": "Deficit called",
+    "approve-release": "Release approved",
+    "reject-release": "Release turned down",
+    "settle-release": "Release made",
+    "repay-contribution": "Contribution repaid",
+    "realise": "Loss realised",
+    "call-guarantee": "Guarantee called",
+    "pay-guarantee": "Guarantee paid",
+    "request-replenishment": "Replenishment called",
+    "recover": "Recovery shared out",
+    "pay-redistribution": "Share of recovery paid",
+    "record-payment": "Payment",
+    "accrue-interest": "Interest accrued",
+}
 
 
 def _requirement(history: History, matter: Matter) -> Iterator[Block]:
     accounts = {row.service: row for row in matter.balances}
     amounts = listed(f"{figure(r.amount, r.currency)} in {r.service}" for r in matter.requirements)
     yield Text(f"Under {cited(r.clause for r in matter.requirements)}, you are required to hold {amounts}.")
-    yield from payable(matter.payments)
+    yield from payable(history, matter)
     if not any(row.outstanding for row in matter.payments):
         for r in matter.requirements:
             required = (f"Required, {r.service}", figure(r.amount, r.currency))
@@ -65,7 +89,7 @@ def _changes(matter: Matter, title: str) -> Iterator[Block]:
 
 def _realisation(history: History, matter: Matter) -> Iterator[Block]:
     latest = [change for change in matter.changes if change.entry in matter.occasions]
-    defaulters = listed(c.defaulter for c in latest)
+    defaulters = defaulters_named(history, (c.defaulter for c in latest))
     clauses = cited(c.clause for c in latest)
     yield Text(f"The loss on the default of {defaulters} has been realised. Your part follows from {clauses}.")
     if len({(c.defaulter, c.entry) for c in matter.changes}) > len({c.defaulter for c in matter.changes}):
@@ -83,7 +107,7 @@ def _realisation(history: History, matter: Matter) -> Iterator[Block]:
         if currency in borne or not items:
             items.append(("Your part of the loss in all", figure(borne.get(currency, Decimal(0)), currency)))
         yield Panel([*items, ("With effect from", day(max(matter.occasions.values())))])
-    yield from payable(matter.payments)
+    yield from payable(history, matter)
     for service, currency, amount in matter.uncalled:
         yield Text(f"Of your part in {service}, {figure(amount, currency)} is still to be called, by its own notice.")
     yield from cancelled(matter)
@@ -100,7 +124,7 @@ def _realisation(history: History, matter: Matter) -> Iterator[Block]:
 
 
 def _redistribution(history: History, matter: Matter) -> Iterator[Block]:
-    defaulters = listed(c.defaulter for c in matter.changes)
+    defaulters = defaulters_named(history, (c.defaulter for c in matter.changes))
     clauses = cited(c.clause for c in matter.changes)
     yield Text(
         f"Money recovered after the default of {defaulters} has been shared out under {clauses}. Your share first "
@@ -111,7 +135,7 @@ def _redistribution(history: History, matter: Matter) -> Iterator[Block]:
         yield Text(
             "The loss has been revised and the recoveries shared out again. A negative figure takes a share back."
         )
-    yield from payable(matter.payments)
+    yield from payable(history, matter)
     if not any(row.outstanding for row in matter.payments):
         for currency, amount in sums((change.currency, change.amount) for change in matter.changes).items():
             yield Panel([("Your share", figure(amount, currency)), ("Outstanding", "Nothing")])
@@ -126,7 +150,8 @@ def _redistribution(history: History, matter: Matter) -> Iterator[Block]:
 
 def _certificate(history: History, matter: Matter) -> Iterator[Block]:
     for c in matter.certificates:
-        yield Heading(f"Certificate {c.number} on the default of {c.defaulter}", aside=c.clause)
+        defaulter = defaulters_named(history, [c.defaulter])
+        yield Heading(f"Certificate {c.number} on the default of {defaulter}", aside=c.clause)
         yield Text(
             f"The house certifies the sums below under {c.clause}. Your share of the excess loss fell due with the "
             "certificate, without demand, and has been set off against your contribution."
@@ -144,7 +169,7 @@ def _certificate(history: History, matter: Matter) -> Iterator[Block]:
         yield PaperTable(
             ("Certified", c.currency), rows, ("Excess loss borne by members' contributions", c.excess_loss)
         )
-    yield from payable(matter.payments)
+    yield from payable(history, matter)
     yield from _changes(matter, "Set off against your contribution")
     yield from payments(history, matter.payments)
     yield from holdings(matter)
@@ -154,9 +179,10 @@ def _statement(history: History, matter: Matter) -> Iterator[Block]:
     for b in matter.balances:
         figures = ((f"Held, {b.service}", b.held), ("Required", b.required), ("Ring-fenced", b.ring_fenced))
         yield Panel([(label, figure(amount, b.currency)) for label, amount in figures])
+    yield from securities(matter)
     for (service, currency, account), group in groupby(matter.lines, lambda r: (r.service, r.currency, r.account)):
         *rows, closing = (
-            (r.day, str(r.entry or ""), words(r.description), *(_moved(r.line, n) for n in (r.called, r.posted)))
+            (r.day, str(r.entry or ""), _movement(r.description), *(_moved(r.line, n) for n in (r.called, r.posted)))
             for r in group
         )
         yield Heading(f"{words(service or 'shared')}: {account}", aside=currency)
@@ -167,6 +193,11 @@ def _statement(history: History, matter: Matter) -> Iterator[Block]:
         True,
     )
     yield from payments(history, matter.payments, "Still to be paid")
+
+
+def _movement(description: str) -> str:
+    verb, space, rest = description.partition(" ")
+    return _MOVEMENTS.get(verb, words(verb)) + space + rest
 
 
 def _moved(line: str, amount: Decimal) -> Decimal | None:
@@ -186,7 +217,18 @@ _NOTICES: dict[str, tuple[str, Callable[[History, Matter], Iterator[Block]]]] = 
     "statement": ("Member statement", _statement),
     "certificate": ("Certificate", _certificate),
     "confirmation": ("Confirmation of balances", confirmation),
+    "release": ("Release advice", notice_releases.release),
 }
+
+
+def _closing(matter: Matter) -> Iterator[Block]:
+    house = matter.letter.sender
+    contacts = ", ".join(filter(None, (house.contact, house.phone, house.email)))
+    if house.signatory or contacts:
+        name, _, title = house.signatory.partition(",")
+        remark = f"Please put any question to {contacts}." if contacts else ""
+        lines = (name and f"For {house.name or 'the clearing house'}", name, title.strip())
+        yield SignOff(remark, *lines)
 
 
 def wording(history: History, matter: Matter) -> tuple[str, list[Block]]:
@@ -197,4 +239,5 @@ def wording(history: History, matter: Matter) -> tuple[str, list[Block]]:
     if matter.kind == "guarantee" and {step.working.step for step in matter.steps} == {"assessment"}:
         title = "Assessment call"
     correction = [Text("The book has been corrected. This notice replaces any earlier one on the same matter.")]
-    return title, [*correction * matter.restated, *body(history, matter), *working(matter)]
+    annex = reply_form() if matter.confirmation else working(matter)
+    return title, [*correction * matter.restated, *body(history, matter), *_closing(matter), *annex]

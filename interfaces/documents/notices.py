@@ -36,7 +36,8 @@ def _nothing(history: History, kind: str, whom: str, since: datetime | None) -> 
 
 
 def matter_pdf(history: History, matter: Matter) -> bytes:
-    facts = [("To", matter.member), ("Position at", day(history.as_of.astimezone(history.rulebook.zone)))]
+    letter = matter.letter
+    facts = [*_addressed(matter), ("Position at", day(history.as_of.astimezone(history.rulebook.zone)))]
     if occasions := matter.occasions:
         first = day(min(occasions.values()).date())
         last = day(max(occasions.values()).date())
@@ -45,4 +46,12 @@ def matter_pdf(history: History, matter: Matter) -> bytes:
     if matter.lines:
         facts.append(("Period", f"{day(matter.lines[0].day)} to {day(matter.lines[-1].day)}"))
     title, blocks = wording(history, matter)
-    return typeset(history, title, facts, blocks)
+    return typeset(history, title, facts, blocks, sender=letter.sender, dated=letter.dated.date())
+
+
+def _addressed(matter: Matter) -> Iterator[tuple[str, str]]:
+    to = matter.letter.addressee
+    lines = (to.name or matter.member, to.contact and f"Attention: {to.contact}", *to.address_lines)
+    yield "To", "\n".join(filter(None, lines))
+    if to.name or to.lei:
+        yield "Member", f"{matter.member}\nLEI\xa0{to.lei}" if to.lei else matter.member

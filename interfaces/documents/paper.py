@@ -12,6 +12,9 @@ from typing import Any
 
 from interfaces.extras import require
 from ledger import History
+from ledger.derived.parties import details_of
+from ledger.records.parties import PartyDetails
+from ledger.values import HOUSE
 
 Cell = str | Decimal | date | None
 Pairs = Sequence[tuple[str, str]]
@@ -52,9 +55,10 @@ class Text:
 
 @dataclass(frozen=True)
 class Panel:
-    """The few figures that the reader must not miss: the first is set large."""
+    """The few figures that the reader must not miss: the first is set large. `note` says what to do about them."""
 
     items: Pairs
+    note: str = ""
     kind: str = "panel"
 
 
@@ -102,25 +106,51 @@ class Timeline:
     kind: str = "timeline"
 
 
-Block = Heading | Text | Panel | PaperTable | WorkingBlock | Chart | Timeline
+@dataclass(frozen=True)
+class SignOff:
+    """The end of a letter. Any of its lines may be empty."""
+
+    remark: str
+    on_behalf: str
+    name: str
+    title: str
+    kind: str = "sign-off"
 
 
-def typeset(history: History, title: str, facts: Pairs, blocks: Sequence[Block]) -> bytes:
-    """A PDF/A whose footer names the entry and hash. The same history always gives the same bytes."""
+Block = Heading | Text | Panel | PaperTable | WorkingBlock | Chart | Timeline | SignOff
+
+
+def typeset(
+    history: History,
+    title: str,
+    facts: Pairs,
+    blocks: Sequence[Block],
+    *,
+    sender: PartyDetails | None = None,
+    dated: date | None = None,
+) -> bytes:
+    """A PDF/A whose footer names the entry and hash. The same history always gives the same bytes.
+
+    A letter has a `sender` and is `dated`. Any other paper is headed by the house as it was at the history's instant.
+    """
     require("pdf")
     import typst
 
     rulebook = history.rulebook
     as_of = history.as_of.astimezone(rulebook.zone)
+    house = sender or details_of(history.state, HOUSE)
+    written = dated or as_of.date()
     paper = {
-        "house": rulebook.title,
+        "house": house.name or rulebook.title,
+        "address": " · ".join(filter(None, (", ".join(house.address_lines), house.lei and f"LEI\xa0{house.lei}"))),
         "edition": rulebook.edition,
+        "dated": day(dated) if dated else "",
         "title": title,
         "facts": facts,
         "blocks": [asdict(block) for block in blocks],
         "source": f"As of {day(as_of)}, from the book up to entry {history.entry}",
         "hash": history.hash,
-        "date": {"year": as_of.year, "month": as_of.month, "day": as_of.day},
+        "date": {"year": written.year, "month": written.month, "day": written.day},
     }
     data = json.dumps(paper, default=_cell, ensure_ascii=False)
     # PDF/A admits no missing glyph. A name in another script gets the machine's fonts, or else its code points.

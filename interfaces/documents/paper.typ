@@ -3,9 +3,10 @@
 #let (navy, grey, hair, wash) = (rgb("14304f"), rgb("55606c"), rgb("c9d0d8"), rgb("f0f3f7"))
 #let palette = (rgb("7a5c99"), rgb("8b97a5"), rgb("c08a2b"), rgb("2f74b5"), rgb("4d9078"), rgb("b23a33"))
 
-// A payment reference is set so that 0 and O differ. A very long word may break anywhere.
+// A payment reference, an account and an LEI are set so that 0 and O differ. A very long word may break anywhere.
 #let shown(value) = if value == none { none } else {
   show regex("\bRF\d\d[0-9A-F]{16}\b"): set text(font: "DejaVu Sans Mono", size: 0.86em)
+  show regex("(IBAN|BIC|LEI)(\u{a0}[0-9A-Z]+)+"): set text(font: "DejaVu Sans Mono", size: 0.86em)
   show regex("[^\s]{30,}"): word => word.text.clusters().map(box).join()
   value
 }
@@ -19,7 +20,7 @@
   margin: (x: 20mm, top: 22mm, bottom: 25mm),
   header: context if counter(page).get().first() > 1 {
     set text(size: 8.5pt, fill: grey)
-    grid(columns: (auto, 1fr), gutter: 2em, paper.title, align(right, shown(paper.facts.first().last())))
+    grid(columns: (auto, 1fr), gutter: 2em, paper.title, align(right, shown(paper.facts.first().last().split("\n").first())))
   },
   footer: context {
     set text(size: 8pt, fill: grey)
@@ -45,7 +46,9 @@
   ..part.items.enumerate().map(((n, item)) => text(
     size: if n == 0 { 15pt } else { 11pt }, weight: "bold", fill: navy, shown(item.last()),
   )).intersperse([]),
-))
+) + if part.note != "" {
+  block(above: 9pt, width: 100%, inset: (top: 8pt), stroke: (top: 0.4pt + hair), shown(part.note))
+})
 
 #let listing(part) = {
   let count = part.columns.len()
@@ -115,6 +118,14 @@
   )
 }
 
+#let sign-off(part) = block(breakable: false, above: 16pt, {
+  if part.remark != "" { par(shown(part.remark)) }
+  if part.name != "" {
+    block(above: 14pt, shown(part.on_behalf))
+    block(above: 9pt, strong(shown(part.name)) + if part.title != "" { linebreak() + shown(part.title) })
+  }
+})
+
 #let set-block = (
   heading: part => heading(level: part.level, {
     shown(part.text)
@@ -126,19 +137,37 @@
   working: working,
   chart: chart,
   timeline: timeline,
+  sign-off: sign-off,
 )
 
 #block(below: 6pt, text(size: 13pt, weight: "bold", fill: navy, shown(paper.house)))
+#if paper.address != "" { block(below: 5pt, text(size: 9pt, shown(paper.address))) }
 #block(below: 7pt, text(size: 8.5pt, fill: grey, shown(paper.edition)))
 #line(length: 100%, stroke: 1.2pt + navy)
-#block(above: 22pt, below: 15pt, text(size: 21pt, fill: navy, paper.title))
-#block(below: 16pt, grid(
+#block(above: 22pt, below: 15pt, grid(
+  columns: (1fr, auto),
+  align: bottom,
+  text(size: 21pt, fill: navy, paper.title), paper.dated,
+))
+#let facts(pairs, leading: false) = grid(
   columns: (auto, 1fr),
   column-gutter: 16pt,
   row-gutter: 7pt,
-  ..paper.facts.enumerate().map(((n, (label, value))) => (
-    pad(top: 1.6pt, caption(label)),
-    text(weight: if n == 0 { "bold" } else { "regular" }, shown(value)),
-  )).flatten(),
-))
-#for part in paper.blocks { set-block.at(part.kind)(part) }
+  ..pairs.enumerate().map(((n, (label, value))) => {
+    let (first, ..rest) = value.split("\n").map(shown)
+    let lines = (text(weight: if leading and n == 0 { "bold" } else { "regular" }, first), ..rest)
+    (pad(top: 1.6pt, caption(label)), lines.join(linebreak()))
+  }).flatten(),
+)
+// An address stands beside the other facts, and a name alone stands above them.
+#block(below: 16pt, if "\n" in paper.facts.first().last() {
+  grid(columns: (1fr, 1.15fr), gutter: 14pt, facts(paper.facts.slice(0, 1), leading: true), facts(paper.facts.slice(1)))
+} else {
+  facts(paper.facts, leading: true)
+})
+// Neither a signature nor a footnote is left alone at the top of a page.
+#let trails(part) = part != none and (part.kind == "sign-off" or part.at("small", default: false))
+#for (n, part) in paper.blocks.enumerate() {
+  let body = set-block.at(part.kind)(part)
+  if trails(paper.blocks.at(n + 1, default: none)) { block(sticky: true, body) } else { body }
+}

@@ -5,6 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeVar
 
+from interfaces.documents.notice_parts import defaulters_named
 from interfaces.documents.paper import Block, Cell, Chart, Heading, Panel, PaperTable, Text, day, figure, typeset, words
 from interfaces.documents.timeline import timeline_of
 from ledger import History
@@ -26,7 +27,7 @@ def report_pdf(history: History, defaulter: str) -> bytes:
     borne, estate = borne_of(history, defaulter)
     services = _grouped(borne, lambda row: row.service)
     facts = [
-        ("Defaulter", defaulter),
+        ("Defaulter", defaulters_named(history, [defaulter])),
         ("Declared", day(default.declared.astimezone(history.rulebook.zone))),
         ("Position at", day(history.as_of.astimezone(history.rulebook.zone))),
         ("For", "The board and the regulator. Confidential: it gives each member's figures."),

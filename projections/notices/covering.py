@@ -5,7 +5,9 @@ from datetime import datetime
 
 from ledger.events.obligations import ObligationRaised
 from projections.notices.filling import FILLERS, requirements
+from projections.notices.letters import letter_to
 from projections.notices.matter import Matter
+from projections.notices.revaluations import revaluations_summed
 from projections.notices.walk import NoticeOccasion, Walk
 from projections.views.statement import StatementLine, statements
 
@@ -19,12 +21,15 @@ def matter_of(
     """
     if member not in walk.history.state.members:
         return None
-    matter = Matter(walk.kind, member, balances=walk.rows.get(("balances", member), []))
     owed = walk.rows.get(("obligations", member), [])
+    letter = letter_to(walk.dated.state, member, owed)
+    matter = Matter(walk.kind, member, letter, balances=walk.rows.get(("balances", member), []))
     past = walk.occasions.get(member, [])
     if walk.kind == "statement":
         matter.payments = [row for row in owed if row.outstanding]
-        matter.lines = statements(walk.history, [member], since)[member] if lines is None else lines
+        matter.holdings = walk.own_rows(member)
+        lines = statements(walk.history, [member], since)[member] if lines is None else lines
+        matter.lines = list(revaluations_summed(lines))
         return matter if matter.lines else None
     if walk.kind == "confirmation":
         matter.confirmation = walk.confirmations(since).get(member)
@@ -48,6 +53,8 @@ def matter_of(
     if not (matter.payments or walk.about.topics):  # a lower requirement has taken the place of a deficit
         return None
     FILLERS[walk.kind](walk, matter, covered, past)
+    if walk.kind == "release" and not (matter.releases or matter.payments):  # a leaver that has nothing left
+        return None
     return matter
 
 

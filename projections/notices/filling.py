@@ -19,6 +19,7 @@ from ledger.rulebook.concepts import Traits
 from ledger.workings.audiences import Audience
 from projections.explanations.explanation import concerns, lines_of
 from projections.notices.matter import CertificateFigures, LayerTotals, Matter, NoticeStep, Requirement, ShareChange
+from projections.notices.releases import release
 from projections.notices.walk import NoticeOccasion, Walk
 
 
@@ -194,4 +195,5 @@ FILLERS = {
     "non-default-loss": _non_default_loss,
     "redistribution": _redistribution,
     "certificate": _certificate,
+    "release": release,
 }

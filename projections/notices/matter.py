@@ -3,12 +3,14 @@
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
+from enum import StrEnum
 from typing import Any, NamedTuple
 
 from ledger.events.working import Working
 from ledger.keys import LayerOfDefault
 from projections.explanations.explanation import Line
 from projections.notices.confirming import Confirmation
+from projections.notices.letters import Letter
 
 
 class NoticeKind(NamedTuple):
@@ -35,9 +37,14 @@ KINDS = {
         ("non-default-loss-borne", "non-default-loss-returned"), ("collateral-offset", "refund"), "non-default-losses"
     ),
     "redistribution": NoticeKind(("redistributed",), ("redistribution", "clawback")),
-    "statement": NoticeKind(),
+    "statement": NoticeKind(view="collateral"),
     "certificate": NoticeKind(("certificate-issued",), ("loss-share",)),
     "confirmation": NoticeKind(),
+    "release": NoticeKind(
+        ("release-approved", "release-rejected", "release-shrunk", "release-settled", "exit-confirmed", "exit-settled"),
+        ("release",),
+        "collateral",
+    ),
 }
 
 
@@ -106,24 +113,48 @@ class CertificateFigures(NamedTuple):
     own: Decimal
 
 
+class ReleaseStage(StrEnum):
+    APPROVED = "approved"
+    REDUCED = "reduced"
+    REJECTED = "rejected"
+    PAID = "paid"
+    RETURNED = "returned"
+
+
+class ReleaseStep(NamedTuple):
+    """With an `asset`, `amount` is nominal. `request` is the member's own reference, and `reference` the payment's."""
+
+    day: date
+    stage: ReleaseStage
+    service: str
+    currency: str
+    amount: Decimal
+    asset: str = ""
+    request: str = ""
+    reference: str = ""
+
+
 @dataclass(slots=True)
 class Matter:
-    """`occasions` are the entries notified. `payments`, `balances` and `lines` are rows of the views obligations,
-    balances and statement, and `rows` are those of the kind's own view.
+    """`occasions` are the entries notified. `payments`, `balances`, `holdings` and `lines` are rows of the views
+    obligations, balances, collateral and statement, and `rows` are those of the kind's own view.
     """
 
     kind: str
     member: str
+    letter: Letter
     occasions: dict[int, datetime] = field(default_factory=dict)
     restated: bool = False
     requirements: list[Requirement] = field(default_factory=list)
     changes: list[ShareChange] = field(default_factory=list)
     layers: list[LayerTotals] = field(default_factory=list)
     certificates: list[CertificateFigures] = field(default_factory=list)
+    releases: list[ReleaseStep] = field(default_factory=list)
     cancelled: list[tuple[str, str, Decimal]] = field(default_factory=list)  # unpaid sums: reference, currency, amount
     uncalled: list[tuple[str, str, Decimal]] = field(default_factory=list)  # service, currency, amount
     payments: list[Any] = field(default_factory=list)
     balances: list[Any] = field(default_factory=list)
+    holdings: list[Any] = field(default_factory=list)
     lines: list[Any] = field(default_factory=list)
     rows: list[Any] = field(default_factory=list)
     steps: list[NoticeStep] = field(default_factory=list)

@@ -6,8 +6,19 @@ from functools import cache, cached_property, partial
 from typing import Any, NamedTuple
 
 from ledger import Entry, History, Refusal
+from ledger.derived.exits import takes_effect
 from ledger.events import Event
+from ledger.events.collateral import AssetReturned
+from ledger.events.contributions import (
+    ReleaseApproved,
+    ReleaseRejected,
+    ReleaseRequested,
+    ReleaseSettled,
+    ReleaseShrunk,
+    Withdrawn,
+)
 from ledger.events.defaults import CallsAllocated, CertificateIssued, LayerApplied
+from ledger.events.exits import ExitConfirmed, ExitSettled
 from ledger.events.last_resort import ContractsTerminated
 from ledger.events.membership import RequirementNotified
 from ledger.events.obligations import ObligationCut, ObligationRaised
@@ -20,6 +31,10 @@ from projections import view
 from projections.notices.confirming import confirmations
 from projections.notices.matter import KINDS
 
+# Earlier events that a kind draws on: a guarantee is worked out when it is allocated, and only a request says whose
+# a release is.
+_BACKGROUND = {"guarantee": ("layer-applied",), "release": ("release-requested",)}
+
 
 class NoticeOccasion(NamedTuple):
     """`events` are those of the entry that concern one member."""
@@ -30,22 +45,26 @@ class NoticeOccasion(NamedTuple):
 
 
 class Walk:
-    """Every member's occasions for one kind of notice."""
+    """Every member's occasions for one kind of notice.
 
-    def __init__(self, history: History, kind: str) -> None:
+    Names and bank accounts are those of the history `dated`, if the notices are written after the instant in question.
+    """
+
+    def __init__(self, history: History, kind: str, dated: History | None = None) -> None:
         if kind not in KINDS:
             raise Refusal(
                 "notice-is-unknown", f"there is no notice {kind!r}; there are {', '.join(KINDS)}", field="kind"
             )
         self.history = history
+        self.dated = dated or history
         self.kind = kind
         self.occasions: dict[str, list[NoticeOccasion]] = {}
         self.shares: dict[LayerOfDefault, list[Working]] = {}  # those of the latest run
         self.workings: dict[int, list[Working]] = {}  # by entry
+        self.requests: dict[str, ReleaseRequested] = {}  # by reference
         self.about = KINDS[kind]
         self.confirmations = cache(partial(confirmations, history))
-        # A guarantee is worked out by the entry that allocates it, not by the one that calls it.
-        words = [*(self.about.topics or self.about.payments), *["layer-applied"] * (kind == "guarantee")]
+        words = [*(self.about.topics or self.about.payments), *_BACKGROUND.get(kind, ())]
         for entry in history.entries(holding=[f'"{word}"'.encode() for word in words]) if words else ():
             self._see(entry)
 
@@ -58,23 +77,41 @@ class Walk:
             if working.subject == "share":
                 shares.setdefault(LayerOfDefault(working.defaulter, working.service, working.step), []).append(working)
         for event in entry.events:
-            for party in self._parties(event, at):
+            if isinstance(event, ReleaseRequested):
+                self.requests[event.release] = event
+            for party in self._parties(event, entry):
                 own.setdefault(party, []).append(event)
         self.shares |= shares
         for party, events in own.items():
             if any(map(self._occasions, events)):
                 self.occasions.setdefault(party, []).append(NoticeOccasion(entry, at, events))
 
-    def _parties(self, event: Event, at: datetime) -> Iterable[str]:
+    def _parties(self, event: Event, entry: Entry) -> Iterable[str]:
         if isinstance(event, LayerApplied):
             return [share.party for share in event.shares]
         if isinstance(event, Redistributed | CallsAllocated | ContractsTerminated):
             return event.amounts
-        if isinstance(event, CertificateIssued):  # every member is told, whether or not it bears a part
-            return [m.name for m in self.history.state.members.values() if min(m.admitted.values()) <= at.date()]
+        if isinstance(event, CertificateIssued):
+            return self._told_of_certificate(entry)
         if isinstance(event, RequirementNotified | ObligationRaised | ObligationCut | NonDefaultLossBorne):
             return [event.party]
-        return []
+        return self._released(event) if self.kind == "release" else []
+
+    def _told_of_certificate(self, entry: Entry) -> set[str]:
+        """Every member of that time, whether or not it bears a part, and a former member only if it does."""
+        state = self.history.state
+        day = entry.at.astimezone(state.rulebook.zone).date()
+        admitted = (name for name, member in state.members.items() if min(member.admitted.values()) <= day)
+        members = {name for name in admitted if (left := takes_effect(state, name)) is None or entry.at < left}
+        applied = (event for event in entry.events if isinstance(event, LayerApplied))
+        return members | {share.party for event in applied for share in event.shares}
+
+    def _released(self, event: Event) -> list[str]:
+        if isinstance(event, ReleaseApproved | ReleaseRejected | ReleaseSettled):
+            return [self.requests[event.release].party]
+        if isinstance(event, ExitSettled):
+            return [event.party] if event.cash or event.assets else []
+        return [event.party] if isinstance(event, ReleaseShrunk | ExitConfirmed | Withdrawn | AssetReturned) else []
 
     def _occasions(self, event: Event) -> bool:
         if self.about.topics:
