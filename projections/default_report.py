@@ -10,7 +10,15 @@ from typing import NamedTuple
 from ledger import History, Refusal
 from ledger.events import Event
 from ledger.events.collateral import AssetSold
-from ledger.events.defaults import CertificateIssued, CollateralRecorded, LayerApplied, LossRecorded
+from ledger.events.defaults import CertificateIssued, CollateralRecorded, GainRecorded, LayerApplied, LossRecorded
+from ledger.events.endings import (
+    DebtWrittenOff,
+    EstateClaimChanged,
+    LossPaidByHouse,
+    RecoveryCostsIncurred,
+    RecoveryCostsMet,
+    RecoveryGivenUp,
+)
 from ledger.events.last_resort import GainsDistributed, VoteClosed
 from ledger.events.obligations import ObligationCut, ObligationMet, ObligationRaised
 from ledger.events.recoveries import ProceedsPassedOn, Recovered
@@ -27,7 +35,6 @@ from projections import view
 _ASIDE = {
     Working.topic,
     WordedWorking.topic,
-    "call-written-off",  # told by the cut that follows it
     "calls-allocated",
     "calls-bridged",
     "cash-call-paid",
@@ -101,7 +108,11 @@ def borne_of(history: History, defaulter: str) -> tuple[list[Borne], dict[str, D
     }
     rows = []
     for r in view("waterfall", history, defaulter=defaulter).rows:
-        named = {defaulter: BorneBy.DEFAULTER, HOUSE: BorneBy.HOUSE, INSURER: BorneBy.INSURER}
+        named = {
+            history.state.defaults[defaulter].party: BorneBy.DEFAULTER,
+            HOUSE: BorneBy.HOUSE,
+            INSURER: BorneBy.INSURER,
+        }
         members = BorneBy.PREFUNDED if r.layer in funds else BorneBy.CALLED
         bearer = BorneBy.NOBODY if r.layer == UNCOVERED else named.get(r.party, members)
         returned = back.get((r.service, r.layer, r.party), to_decimal(0, r.currency))
@@ -139,16 +150,23 @@ def _happenings(event: Event, defaulter: str, references: set[str]) -> Iterator[
         yield Happening(topic, event.kind.value, event.service, event.currency, event.due), event.party, event.amount
     elif isinstance(event, ObligationMet | ObligationCut) and event.id in references:
         yield Happening(topic, event.kind.value, event.service, event.currency), event.party, event.amount
+    elif isinstance(event, DebtWrittenOff) and event.cause == defaulter:
+        topic = topic if event.amount > 0 else f"{topic}, revived"
+        yield Happening(topic, event.kind.value, event.service, event.currency), event.party, abs(event.amount)
     elif getattr(event, "defaulter", None) != defaulter or topic in _ASIDE:
         return
     elif isinstance(event, LayerApplied):
         for share in event.shares:
             yield Happening(topic, "", event.service, event.currency), share.party, share.amount
-    elif isinstance(event, LossRecorded | CollateralRecorded | Recovered):
+    elif isinstance(event, LossRecorded | GainRecorded | CollateralRecorded | Recovered | LossPaidByHouse):
         detail = "insurer" if getattr(event, "from_insurer", False) else ""
         yield Happening(topic, detail, event.service, event.currency), defaulter, event.amount
-    elif isinstance(event, ProceedsPassedOn):
+    elif isinstance(event, ProceedsPassedOn | RecoveryCostsIncurred | RecoveryCostsMet):
         yield Happening(topic, "", "", event.currency), defaulter, event.amount
+    elif isinstance(event, EstateClaimChanged):
+        yield Happening(topic, event.stage.replace("-", " "), "", event.currency), defaulter, event.amount
+    elif isinstance(event, RecoveryGivenUp):
+        yield Happening(topic, "", event.service, event.currency), event.party, event.amount
     elif isinstance(event, CertificateIssued):
         yield Happening(topic, str(event.number), "", event.currency), defaulter, event.excess_loss
     elif isinstance(event, AssetSold):

@@ -77,7 +77,7 @@ def disclosure(history: History) -> Disclosure:
         return [
             row
             for row in rows
-            if (row.service in fund.services and row.currency == fund.currency and row.party not in state.defaults)
+            if (row.service in fund.services and row.currency == fund.currency and not state.in_default(row.party))
             and getattr(row, "tranche", CONTRIBUTION) in ranks
         ]
 
@@ -172,7 +172,7 @@ def _pledged(history: History, fund: _Fund) -> Decimal:
     if all(is_liable_for(state, layer.traits) for layer in history.rulebook.fed_by(Source.PLEDGES)):
         return to_decimal(0, fund.currency)
     first = history.rulebook.markets[0] in fund.services
-    left = {party: amount for party, amount in state.pledges.items() if first and party not in state.defaults}
+    left = {party: amount for party, amount in state.pledges.items() if first and not state.in_default(party)}
     for share in all_shares(state):
         if share.layer in layers and share.party in left:
             left[share.party] -= share.amount

@@ -26,6 +26,16 @@ _SENTENCES = {
     "obligation-cut": "{kind}{where}: {amount} owed {direction} {parties} is cancelled",
     "recovered": "{amount} is recovered{where}{source}, net of costs",
     "proceeds-passed-on": "Insurance proceeds of {amount} are no longer needed, and pass to other defaults",
+    "gain-recorded": "The close-out{where} has left a gain of {amount}",
+    "debt-written-off": "{kind}{where}: {amount} owed by {parties} is written off",
+    "debt-written-off, revived": "{kind}{where}: {amount} that was written off for {parties} is owed again",
+    "loss-paid-by-house": "The house pays {amount} of the loss{where} from its own money",
+    "recovery-costs-incurred": "The house pays {amount} in recovery costs",
+    "recovery-costs-met": "{amount} of a recovery meets the house's earlier costs",
+    "estate-claim-changed": "Of the claim on the estate, {amount} is {detail}",
+    "recovery-given-up": "{amount} that {parties} had still to get back{where} is written off",
+    "estate-closed": "The estate is closed",
+    "default-ended": "The default ends",
     "vote-closed": "The vote on a cash call{where} is {detail}",
 }
 

@@ -38,6 +38,6 @@ def serve_demo(location: str, port: int) -> None:
 
 
 def _largest_survivor(state: State) -> str | None:
-    accounts = (a for a in state.accounts.values() if a.party in state.members and a.party not in state.defaults)
+    accounts = (a for a in state.accounts.values() if a.party in state.members and not state.in_default(a.party))
     largest = max(accounts, key=lambda account: account.required, default=None)
     return largest.party if largest else next(iter(state.members), None)

@@ -49,8 +49,9 @@ _DAILY_FIGURES = (
 )
 # Each stays in force until it is given again, on whatever day.
 _LASTING_FIGURES = (
-    Concern((c.RecordLoss,), _OF_MEMBER),
-    Concern((c.RecordCollateral,), _OF_MEMBER),
+    Concern((c.RecordLoss, c.RecordGain), _OF_MEMBER),
+    Concern((c.RecordCollateral,), (*_OF_MEMBER, "currency")),
+    Concern((c.RecordClaim,), ("member", "stage")),
     Concern((c.RecordBasketLoss,), ("member", "basket")),
     Concern((c.RecordTermination,), _OF_MEMBER),
     Concern((c.RecordBid,), ("target", "member")),
@@ -73,7 +74,7 @@ _LASTING_FIGURES = (
 )
 _FIGURES = (*_DAILY_FIGURES, *_LASTING_FIGURES)
 _LOSS_FIGURES = (
-    *(c.RecordLoss, c.RecordCollateral, c.SetPriority, c.RecordBasketLoss, c.RecordAuction, c.RecordBid),
+    *(c.RecordLoss, c.RecordGain, c.RecordCollateral, c.SetPriority, c.RecordBasketLoss, c.RecordAuction, c.RecordBid),
     *(c.PayCashCall, c.PayGuarantee, c.RecordNonDefaultLoss, c.ReviseNonDefaultLoss),
 )
 _SIZING_FIGURES = (c.Admit, c.Require, c.RecordMargin, c.RecordExposure, c.SetAdjustment)
@@ -92,6 +93,8 @@ _STEPS = (
     Concern((c.NotifyExit, c.ConfirmExit), ("member",), (c.RejectExit,)),
     Concern((c.ClosePeriod,), (), (c.ReopenPeriod,)),
     Concern((c.ReopenPeriod,), (), (c.ClosePeriod,)),
+    Concern((c.DeclareDefault,), ("member",), (c.EndDefault,)),
+    Concern((c.EndDefault,), ("member",), (c.DeclareDefault,)),
     Concern((c.RejectExit,), ("member",), (c.NotifyExit,)),
     Concern((c.RequestRelease,), (), (c.RejectRelease,)),
     Concern((c.ApproveRelease,), ("target",), (c.RejectRelease,)),

@@ -1,7 +1,7 @@
 from pydantic import Field
 
 from ledger.commands.base import Amount, Command, Defaulter, InCurrency, Member, MemberAmount, Reason, Service
-from ledger.values import Currency, Name, NotNegative, Positive, Text, Word
+from ledger.values import Currency, Name, NotNegative, Positive, Word
 
 GROUP = "A default"
 
@@ -25,8 +25,17 @@ class RecordLoss(Command, group=GROUP, example="--member D --service commodity -
     currency: InCurrency = None
 
 
+class RecordGain(Command, group=GROUP, example="--member D --service seafood --amount 2000000"):
+    """Record that the close-out in one service has so far left a surplus. It replaces the last loss or gain there."""
+
+    member: Defaulter
+    service: Service
+    amount: Positive = Field(description="The total so far; it goes to the defaulter's losses in its other services")
+    currency: InCurrency = None
+
+
 class RecordCollateral(Command, group=GROUP, example="--member D --amount 50000000 --currency EUR"):
-    """Record the total realised margin collateral so far. It replaces the last figure."""
+    """Record the total realised margin collateral so far in one currency. It replaces the last figure in that one."""
 
     member: Defaulter
     amount: NotNegative = Field(description="The total so far")
@@ -46,18 +55,6 @@ class CallGuarantee(Command, group=GROUP, example="--service commodity"):
 
 class PayGuarantee(MemberAmount, group=GROUP, example="--member A --service commodity --amount 15000000"):
     """Record a member's payment of a guarantee or assessment."""
-
-
-class WriteOff(
-    Command, group=GROUP, example="--member B --service commodity --kind guarantee --amount 5000000 --reason settled"
-):
-    """Give up part of a guarantee or assessment that will not be paid. The loss passes on, to no other guarantor."""
-
-    member: Member
-    service: Service
-    kind: Word = Field(description="The kind of obligation: guarantee")
-    amount: Positive = Field(description="In the service's currency")
-    reason: Text = Field(description="Why it is given up")
 
 
 class RequestReplenishment(Command, group=GROUP, example="--service commodity --percent 110"):

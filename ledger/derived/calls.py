@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from ledger.derived.defaulters import default_behind
 from ledger.derived.defaults import borne
 from ledger.derived.exits import liable_before
 from ledger.keys import ByParty, LayerOfDefault, Party, ServiceName
@@ -46,7 +47,7 @@ def requirements_called_on(state: State, default: Default, service: ServiceName)
     return {
         account.party: account.required
         for account in state.contributions(service)
-        if account.key in position.stakes and account.party not in state.defaults
+        if account.key in position.stakes and not default_behind(state, account.party)
         if default.binds(account.party, liable_before(state, account))
         if layer is None or layer.traits.allocation.binds(account.party, account.has_contributed)
     }

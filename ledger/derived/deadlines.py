@@ -64,7 +64,7 @@ def exit_releases(state: State, accounts: Iterable[Account]) -> Iterator[Obligat
         paid = notice.paid.get(service, 0)
         approved = (release for release in pending(state, account) if release.due)  # each is an obligation of its own
         # A defaulter's contribution answers for its own loss, notice or no notice.
-        if rules and (amount := paid + (0 if party in state.defaults else repayable(state, account, approved))):
+        if rules and (amount := paid + (0 if state.in_default(party) else repayable(state, account, approved))):
             id = creditor_reference(notice.ref, ObligationKind.EXIT_RELEASE, party, service)
             owed = (party, service, account.currency, amount)
             yield Obligation(id, ObligationKind.EXIT_RELEASE, *owed, notice.notified, due, rules.clause, paid=paid)

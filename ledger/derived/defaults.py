@@ -3,15 +3,16 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
+from ledger.derived.defaulters import default_behind, defaulted
 from ledger.derived.exits import liable_before
 from ledger.events.recoveries import Recovered
-from ledger.keys import ByService, Party, ServiceName
+from ledger.keys import ByParty, ByService, LayerName, Party, ServiceName
 from ledger.records.accounts import Account
 from ledger.records.defaults import Default, Instalment, Table, add_to
 from ledger.records.fund import State
 from ledger.records.rounds import Share
 from ledger.rulebook.concepts import Bearer
-from ledger.rulebook.layers import UNCOVERED
+from ledger.rulebook.layers import BEYOND_THE_WATERFALL, UNCOVERED
 from ledger.values import HOUSE
 
 
@@ -47,36 +48,49 @@ def instalment_now(state: State, event: Recovered) -> Instalment:
         service: sorted({party for parties in layers.values() for party in parties})
         for service, layers in state.defaults[event.defaulter].assigned.items()
     }
-    return Instalment(event, state.today, state.edition, dict(state.rates), list(state.defaults), assigned)
+    return Instalment(event, state.today, state.edition, dict(state.rates), list(defaulted(state)), assigned)
 
 
 def uncovered(state: State, default: Default, service: ServiceName) -> int:
-    """The loss that neither a layer nor a recovery has covered."""
-    left = borne(state, default.defaulter).get(service, {}).get(UNCOVERED, {}).get(HOUSE, 0)
-    return left - default.returned.get(service, {}).get(UNCOVERED, {}).get(HOUSE, 0)
+    """The loss that neither a layer, the house's own payment nor a recovery has covered."""
+    return left_with_the_house(state, default, service, [UNCOVERED])
+
+
+def left_with_the_house(
+    state: State, default: Default, service: ServiceName, layers: Iterable[LayerName] = BEYOND_THE_WATERFALL
+) -> int:
+    """The loss that neither a layer nor a recovery has covered, whether or not the house has paid it."""
+    bears = borne(state, default.defaulter).get(service, {})
+    returned = default.returned.get(service, {})
+    return sum(bears.get(layer, {}).get(HOUSE, 0) - returned.get(layer, {}).get(HOUSE, 0) for layer in layers)
 
 
 def awaited(state: State, account: Account) -> list[str]:
     """The defaults that the account answers for, and whose latest loss has not been through the waterfall."""
-    names = [name for name, default in state.defaults.items() if default.pending or not is_realised(state, name)]
-    if account.party in state.defaults:
-        return [name for name in names if name == account.party]
+    running = (default for default in state.defaults.values() if not default.ended)
+    names = [each.defaulter for each in running if each.pending or not is_realised(state, each.defaulter)]
+    if own := default_behind(state, account.party):
+        return [name for name in names if name == own.defaulter]
     until = liable_before(state, account)
     return [name for name in names if state.defaults[name].binds(account.party, until)]
 
 
-def out_of_pocket(state: State, default: Default) -> ByService[int]:
+def still_to_get_back(state: State, default: Default) -> ByService[ByParty[int]]:
     """What others than the defaulter bear and have not got back, apart from claims that have been assigned."""
-    others = {UNCOVERED, *state.rulebook.layer_names(lambda traits: traits.bearer is not Bearer.DEFAULTER)}
-    left: Counter[ServiceName] = Counter()
+    others = {*BEYOND_THE_WATERFALL, *state.rulebook.layer_names(lambda traits: traits.bearer is not Bearer.DEFAULTER)}
+    found = {}
     for service, layers in borne(state, default.defaulter).items():
         assigned = {party for parties in default.assigned.get(service, {}).values() for party in parties}
+        left: Counter[Party] = Counter()
         for layer in others & layers.keys():
-            returned = default.returned.get(service, {}).get(layer, {})
-            left[service] += sum(
-                n - returned.get(party, 0) for party, n in layers[layer].items() if party not in assigned
-            )
-    return dict(+left)
+            left.update(layers[layer])
+            left.subtract(default.returned.get(service, {}).get(layer, {}))
+        found[service] = {party: amount for party, amount in left.items() if amount > 0 and party not in assigned}
+    return found
+
+
+def out_of_pocket(state: State, default: Default) -> ByService[int]:
+    return {service: sum(left.values()) for service, left in still_to_get_back(state, default).items() if left}
 
 
 def has_unrealised_changes(state: State) -> bool:

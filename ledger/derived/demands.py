@@ -3,6 +3,7 @@
 from collections.abc import Container
 
 from ledger.calendar import DAY
+from ledger.derived.defaulters import default_behind
 from ledger.derived.defaults import all_shares
 from ledger.derived.exits import has_left
 from ledger.derived.interim import defaulters_on, periods_on
@@ -32,7 +33,7 @@ def accounts_in_sum(state: State, party: Party, service: ServiceName) -> list[Ac
 @revised
 def is_under_requirement(state: State, account: Account) -> bool:
     """A defaulter is not. Nor is a leaver that answers for no new default, or has nothing left and nothing to pay."""
-    if account.party in state.defaults:
+    if default_behind(state, account.party):
         return False
     if not has_left(state, account.party):
         return True

@@ -26,7 +26,7 @@ def reduction(state: State) -> int:
     if not _is_reducible(state):
         return 0
     draws = (draw for share in all_shares(state) for draw in share.draws)
-    left = sum(held(state, account) for account in state.accounts.values() if account.party in state.defaults)
+    left = sum(held(state, account) for account in state.accounts.values() if state.in_default(account.party))
     return left + sum(draw.amount for draw in draws if draw.tranche == CONTRIBUTION)
 
 
@@ -43,7 +43,7 @@ def reduction_on(state: State, day: date) -> int:
     reduced_by = reduction(state)
     drawn = drawn_after(state, day)
     for account in (each for each in state.accounts.values() if each.tranche == CONTRIBUTION):
-        default = state.defaults.get(account.party)
+        default = state.current_default(account.party)
         if default and default.day <= day:
             reduced_by += sum(amount for repaid, amount in account.repaid.items() if repaid > day)
         else:

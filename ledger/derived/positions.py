@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from ledger.derived.defaulters import defaulted
 from ledger.derived.defaults import all_shares
 from ledger.derived.exits import liable_before
 from ledger.derived.interim import open_window
@@ -23,7 +24,7 @@ def capture(state: State) -> Position:
         day=state.today,
         edition=state.edition,
         stakes={key: _stake(state, account, windows) for key, account in sorted(state.accounts.items())},
-        defaulted=list(state.defaults),
+        defaulted=defaulted(state),
         drawn=drawn_by(all_shares(state)),
         rates=dict(state.rates),
         top_ups=dict(state.top_ups),

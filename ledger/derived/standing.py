@@ -1,5 +1,6 @@
 """Whose money answers for other members' defaults, and how much of it."""
 
+from ledger.derived.defaulters import default_behind
 from ledger.derived.exits import has_left, liable_before
 from ledger.derived.valuation import ValueForLosses, held, value_for_losses
 from ledger.records.accounts import Account
@@ -9,13 +10,13 @@ from ledger.values import CONTRIBUTION
 
 
 def replenishes(state: State, account: Account) -> bool:
-    return account.party not in state.defaults and not account.closed and not has_left(state, account.party)
+    return not default_behind(state, account.party) and not account.closed and not has_left(state, account.party)
 
 
 def stands(state: State, account: Account) -> bool:
     """Whether the account would answer for a default declared now."""
     until = liable_before(state, account)
-    return account.party not in state.defaults and (until is None or state.now < until)
+    return not default_behind(state, account.party) and (until is None or state.now < until)
 
 
 def usable(state: State, account: Account) -> int:
@@ -29,7 +30,7 @@ def pending(state: State, account: Account) -> list[Release]:
 
 def out_of_reach(state: State, account: Account) -> int:
     """What should already have been released, and so has left the fund. A defaulter's money never has."""
-    if not state.releases or account.party in state.defaults or account.tranche != CONTRIBUTION:
+    if not state.releases or default_behind(state, account.party) or account.tranche != CONTRIBUTION:
         return 0
     return sum(release.amount for release in pending(state, account) if release.overdue(state.today))
 

@@ -87,7 +87,7 @@ def worth(state: State, account: Account, asset: str) -> Worth:
         if (price := state.collateral.prices.get(asset)) is None:
             raise Refusal("price-is-missing", f"no price for {asset} is recorded; record one with set-price")
         each *= Fraction(price.price) / Fraction(listed.per)
-    if account.party in state.defaults:
+    if state.in_default(account.party):
         return Worth(each, each)
     return Worth(each, each * (100 - Fraction(listed.haircut)) / 100 if listed.eligible else Fraction(0))
 
@@ -133,7 +133,7 @@ def value_for_losses(state: State, account: Account) -> ValueForLosses:
     after_haircut = realisable = account.cash
     for asset, quantity in account.assets.items():
         whole = quantity * worth(state, account, asset).before_haircut
-        haircut = 0 if account.party in state.defaults else Fraction(listing(state, asset).haircut)
+        haircut = 0 if state.in_default(account.party) else Fraction(listing(state, asset).haircut)
         after_haircut += round(whole * (100 - haircut) / 100)
         realisable += round(whole)
     return ValueForLosses(after_haircut, realisable)

@@ -15,9 +15,10 @@ Funding = Literal["prefunded", "call", "withheld", "outside"]
 
 
 class DefaultDeclared(Event):
-    """A member is in default from this instant."""
+    """A member is in default from this instant. A second default has a name of its own, and gives its `member`."""
 
     defaulter: Party
+    member: Party = ""
 
 
 class LossRecorded(Event):
@@ -36,7 +37,7 @@ class LossRecorded(Event):
 
 
 class CollateralRecorded(Event):
-    """What the defaulter's margin collateral has realised, in all."""
+    """What the defaulter's margin collateral has realised in one currency, in all."""
 
     defaulter: Party
     currency: CurrencyCode
@@ -47,6 +48,18 @@ class CollateralRecorded(Event):
         return (
             Movement(self.defaulter, self.service, "has collateral so far of", self.currency, self.amount, level=True),
         )
+
+
+class GainRecorded(Event):
+    """The close-out of a default in one service has so far left a surplus. It waits for `realise`."""
+
+    defaulter: Party
+    service: ServiceName
+    currency: CurrencyCode
+    amount: int
+
+    def movements(self) -> Iterable[Movement]:
+        return (Movement(self.defaulter, self.service, "has a gain so far of", self.currency, self.amount, level=True),)
 
 
 class PrioritySet(Event):
@@ -133,15 +146,6 @@ class GuaranteeCalled(Event):
     """What was allocated to calls in this service has been demanded."""
 
     service: ServiceName
-
-
-class CallWrittenOff(PartyAmount):
-    """The house gives up so much of what it has called from the party for this default."""
-
-    defaulter: Party
-
-    def movements(self) -> Iterable[Movement]:
-        return self.movement("has written off, of its guarantee", defaulter=self.defaulter)
 
 
 class DefaultRealised(Event):

@@ -21,11 +21,28 @@ class Loss(NamedTuple):
     estimated: bool = False
 
 
-class MarginCollateral(NamedTuple):
-    """What the defaulter's margin collateral has realised."""
+class UnpaidShare(NamedTuple):
+    """What has been written off of a party's share in the fund or its pledge: `amount`, beyond the `paid` part."""
 
-    currency: CurrencyCode
+    paid: int
     amount: int
+
+
+@dataclass(slots=True)
+class Estate:
+    """The house's claim on a defaulter, and the costs of pursuing it that no recovery has yet met."""
+
+    currency: CurrencyCode = ""
+    filed: int = 0
+    admitted: int | None = None
+    paid: int = 0
+    carried: int = 0  # what is admitted, and neither paid nor written off
+    closed: date | None = None
+    costs: dict[CurrencyCode, int] = field(default_factory=dict)
+
+    @property
+    def unpaid(self) -> int:
+        return max(0, (self.filed if self.admitted is None else self.admitted) - self.paid)
 
 
 class AtDeclaration(NamedTuple):
@@ -56,7 +73,10 @@ class CallRequest(NamedTuple):
 
 @dataclass(slots=True)
 class Default:
-    """One member's default. Who bears it is in the rounds."""
+    """One member's default. Who bears it is in the rounds.
+
+    `defaulter` is its name in every event: the member's own, or "D (2)" for a second default after the first has ended.
+    """
 
     defaulter: Party
     declared: datetime
@@ -66,12 +86,15 @@ class Default:
     rounds_before: int = 0
     gone: list[Party] = field(default_factory=list)  # leavers whose liability ended first, within the same instant
     losses: ByService[Loss] = field(default_factory=dict)
-    collateral: ByService[MarginCollateral] = field(default_factory=dict)
+    gains: ByService[int] = field(default_factory=dict)  # where the close-out left a surplus
+    collateral: ByService[dict[CurrencyCode, int]] = field(default_factory=dict)  # what its margin has realised
     pending: bool = False  # its figures are new or changed
     ranks: ByService[ByParty[int]] = field(default_factory=dict)
     uncalled: ByService[ByParty[int]] = field(default_factory=dict)
     requests: ByService[list[CallRequest]] = field(default_factory=dict)
     written_off: ByService[ByParty[int]] = field(default_factory=dict)  # of what was requested
+    unpaid_shares: ByService[ByParty[UnpaidShare]] = field(default_factory=dict)
+    paid_by_house: ByService[int] = field(default_factory=dict)
     certificates: int = 0
     instalments: list[Instalment] = field(default_factory=list)
     returned: Table = field(default_factory=dict)
@@ -79,6 +102,13 @@ class Default:
     auctions: Auctions = field(default_factory=Auctions)
     cash_calls: Table = field(default_factory=dict)  # paid, by service, tranche and party
     bridged: ByService[ByParty[int]] = field(default_factory=dict)
+    estate: Estate = field(default_factory=Estate)
+    member: Party = ""  # where it is not the default's name
+    ended: date | None = None  # when it was cured or withdrawn
+
+    @property
+    def party(self) -> Party:
+        return self.member or self.defaulter
 
     def binds(self, party: Party, liable_before: datetime | None) -> bool:
         """Whether a party that is liable until then answers for it. At one instant, the order of entries decides."""

@@ -17,7 +17,7 @@ from ledger.records.interest import Accruals
 from ledger.records.last_resort import Contract, Poll, Settlement
 from ledger.records.margins import Margins
 from ledger.records.members import Member
-from ledger.records.obligations import Obligation
+from ledger.records.obligations import BadDebt, Obligation
 from ledger.records.other_losses import FailedBank, NonDefaultLoss
 from ledger.records.parties import PartyDetails
 from ledger.records.positions import Policy, Rate
@@ -42,6 +42,7 @@ class State:
     rates: dict[CurrencyCode, Rate] = field(default_factory=dict)
     releases: dict[str, Release] = field(default_factory=dict)
     obligations: ByParty[dict[str, Obligation]] = field(default_factory=dict)  # by id, oldest first
+    bad_debts: ByParty[list[BadDebt]] = field(default_factory=dict)
     archive: list[Obligation] | None = None  # a reader that wants every settled obligation sets this to a list
     defaults: ByParty[Default] = field(default_factory=dict)  # in the order declared
     rounds: dict[str, Round] = field(default_factory=dict)  # in the order opened
@@ -96,6 +97,16 @@ class State:
 
     def account(self, party: Party, service: ServiceName, tranche: TrancheName = CONTRIBUTION) -> Account:
         return self.accounts[account_key(party, service, tranche)]
+
+    def current_default(self, party: Party) -> Default | None:
+        """The default that the party has been declared in, unless it has ended."""
+        for default in self.defaults.values():
+            if default.party == party and not default.ended:
+                return default
+        return None
+
+    def in_default(self, party: Party) -> bool:
+        return self.current_default(party) is not None
 
     def contributions(self, service: ServiceName) -> list[Account]:
         """The contribution accounts of a service, by party."""

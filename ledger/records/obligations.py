@@ -52,3 +52,14 @@ def parts(obligations: Iterable[Obligation], amount: int) -> Iterator[Part]:
         if (part := min(amount, obligation.outstanding)) > 0:
             amount -= part
             yield Part(obligation, part)
+
+
+@dataclass(slots=True)
+class BadDebt:
+    """What has been written off of a party's debts of one kind and cause, and has not come in after all."""
+
+    kind: ObligationKind
+    service: ServiceName
+    currency: CurrencyCode
+    cause: str
+    amount: int = 0

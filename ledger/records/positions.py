@@ -57,7 +57,7 @@ class Position:
     day: date
     edition: int
     stakes: ByAccount[Stake]
-    defaulted: list[Party]
+    defaulted: ByParty[Party]  # the default behind each party's accounts
     drawn: Drawn  # what earlier rounds had taken by then; a true-up of theirs moves the position by the difference
     rates: dict[CurrencyCode, Rate]
     top_ups: ByService[int]  # the number of rounds before the last request for replenishment

@@ -12,7 +12,7 @@ from ledger.money import to_minor
 from ledger.refusals import Refusal, together
 from ledger.restoring import restored
 from ledger.rulebook.concepts import Bearer, Funded, Scope, Source, Span, Traits
-from ledger.rulebook.layers import ESTATE, UNCOVERED
+from ledger.rulebook.layers import BEYOND_THE_WATERFALL, ESTATE, UNCOVERED
 from ledger.rulebook.schema import Rulebook
 from ledger.values import CONTRIBUTION, faults
 
@@ -95,7 +95,7 @@ def _waterfall(rulebook: Rulebook) -> Iterator[str]:
     names = [layer.name for layer in rulebook.waterfall]
     for index, layer in enumerate(rulebook.waterfall):
         where = f"waterfall.{layer.name}"
-        if layer.name in (*names[:index], UNCOVERED, ESTATE):
+        if layer.name in (*names[:index], *BEYOND_THE_WATERFALL, ESTATE):
             yield f"{where} has a name that is already taken"
         if index and layer.traits.funded is Funded.FROM_MARGIN:
             yield f"{where} is a second margin layer"

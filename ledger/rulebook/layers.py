@@ -12,6 +12,8 @@ from ledger.rulebook.section import Section
 from ledger.values import Word
 
 UNCOVERED = "uncovered"
+HOUSE_PAYMENT = "house-payment"  # what the house has chosen to pay of a loss that no layer covers
+BEYOND_THE_WATERFALL = (HOUSE_PAYMENT, UNCOVERED)
 ESTATE = "estate"
 LAYER_KINDS: dict[str, type["BaseLayer"]] = {}
 

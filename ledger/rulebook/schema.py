@@ -12,7 +12,7 @@ from ledger.calendar import BusinessDays
 from ledger.keys import LayerName
 from ledger.rulebook.concepts import Fencing, Scope, Source, Traits, Until
 from ledger.rulebook.last_resort import LastResort
-from ledger.rulebook.layers import BaseLayer, Layer
+from ledger.rulebook.layers import HOUSE_PAYMENT, UNCOVERED, BaseLayer, Layer
 from ledger.rulebook.section import Days, Section
 from ledger.rulebook.treasury import Collateral, Exits, Interest, MonthDay, Percent, Requirements, Sizing, Transition
 from ledger.values import Currency, Frozen, NotNegative, Positive, Text, Word
@@ -162,6 +162,12 @@ class Recovery(Section):
     not_to_defaulters: tuple[Word, ...] = Field((), description="Layers in which a party now in default gets nothing")
     assignment: bool = Field(False, description="A member may have its part of the claim assigned to it")
     due_days: Days = Field(description="Business days in which a share is paid out")
+
+    @property
+    def levels(self) -> list[tuple[str, ...]]:
+        """The order, with what the house has paid of an uncovered loss next after what is still uncovered."""
+        index = next(index for index, level in enumerate(self.order) if UNCOVERED in level) + 1
+        return [*self.order[:index], (HOUSE_PAYMENT,), *self.order[index:]]
 
 
 class Amendments(Section):

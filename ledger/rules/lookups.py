@@ -6,8 +6,10 @@ from decimal import Decimal
 from difflib import get_close_matches
 from typing import TypeVar
 
+from ledger.derived.defaulters import default_behind
 from ledger.derived.defaults import is_realised
-from ledger.keys import CurrencyCode, ServiceName, account_key
+from ledger.events.obligations import ObligationKind
+from ledger.keys import CurrencyCode, Party, ServiceName, account_key
 from ledger.money import show, to_minor
 from ledger.records.accounts import Account
 from ledger.records.defaults import Default
@@ -86,22 +88,27 @@ def account_of(state: State, name: str, service: ServiceName) -> Account:
 
 
 def not_in_default(state: State, name: str, clause: str = "", field: str = "member") -> None:
-    if default := state.defaults.get(name):
-        raise Refusal(
-            "member-is-in-default", f"{name} has been in default since {default.day}", clause=clause, field=field
-        )
+    if default := default_behind(state, name):
+        raise is_in_default(default, name, clause, field)
+
+
+def is_in_default(default: Default, name: str, clause: str = "", field: str = "member") -> Refusal:
+    who = name if name == default.party else f"{default.party}, the sponsor of {name},"
+    return Refusal("member-is-in-default", f"{who} has been in default since {default.day}", clause=clause, field=field)
 
 
 def default_of(state: State, name: str, field: str = "member") -> Default:
     member_named(state, name, field)
-    if name not in state.defaults:
-        raise Refusal("member-is-not-in-default", f"{name} has not been declared in default", field=field)
-    return state.defaults[name]
+    if default := state.current_default(name):
+        return default
+    ends = [each.ended for each in state.defaults.values() if each.party == name]
+    message = f"the default of {name} ended on {ends[-1]}" if ends else f"{name} has not been declared in default"
+    raise Refusal("member-is-not-in-default", message, field=field)
 
 
 def realised_default(state: State, name: str, clause: str, field: str = "member") -> Default:
     default = default_of(state, name, field)
-    if not is_realised(state, name):
+    if not is_realised(state, default.defaulter):
         message = f"the default of {name} has not been through the waterfall; record its loss and realise first"
         raise Refusal("default-is-not-realised", message, clause=clause, field=field)
     return default
@@ -137,3 +144,12 @@ def not_past(state: State, day: date, field: str, clause: str) -> date:
         raise Refusal("day-has-passed", message, clause=clause, field=field)
     state.rulebook.business_days.is_open(day)  # refuses a day outside the calendar
     return day
+
+
+def only_currency(state: State, party: Party, kind: ObligationKind) -> CurrencyCode:
+    """That of the party's obligations of this kind that have no service."""
+    currencies = {claim.currency for claim in state.owed(party, kind, service="")}
+    if len(currencies) != 1:
+        message = f"give the service of {party}'s {kind}, or its currency if it has no service"
+        raise Refusal("payment-is-ambiguous", message, field="service")
+    return currencies.pop()

@@ -12,7 +12,16 @@ from ledger.events.banking import BankAccountSet
 from ledger.events.book import ClosingDayAdded, ClosingDayRemoved, RulebookAmended
 from ledger.events.collateral import AssetDeposited, AssetListed, AssetReturned, PriceSet
 from ledger.events.contributions import Deposited, RateSet, ReleaseApproved, ReleaseRejected, Withdrawn
-from ledger.events.defaults import CollateralRecorded, DefaultDeclared, Insured, LossRecorded, Pledged, PrioritySet
+from ledger.events.defaults import (
+    CollateralRecorded,
+    DefaultDeclared,
+    GainRecorded,
+    Insured,
+    LossRecorded,
+    Pledged,
+    PrioritySet,
+)
+from ledger.events.endings import DefaultEnded, EstateClaimChanged
 from ledger.events.exits import ContributionRetained, ExitConfirmed, ExitNotified, ExitRejected
 from ledger.events.interest import InterestRateSet
 from ledger.events.last_resort import FlowRecorded, TerminationRecorded, VoteCast
@@ -27,6 +36,7 @@ from ledger.receipts import ChangedFigure
 from ledger.records.obligations import outstanding
 from ledger.slips.parameters import amended_parameters, spelled_parameter
 from ledger.state import State
+from ledger.state.defaults import collateral_kept
 from ledger.values import HOUSE
 
 E = TypeVar("E", bound=Event)
@@ -187,12 +197,30 @@ def _loss(changes: Changes, state: State, event: LossRecorded) -> None:
     changes.set(("excluded loss", *whose), loss.excluded if loss else 0, event.excluded)
 
 
+@_notes(GainRecorded)
+def _gain(changes: Changes, state: State, event: GainRecorded) -> None:
+    name = ("close-out gain", "", event.defaulter, event.service, event.currency)
+    changes.set(name, state.defaults[event.defaulter].gains.get(event.service), event.amount)
+
+
 @_notes(CollateralRecorded)
 def _collateral(changes: Changes, state: State, event: CollateralRecorded) -> None:
-    before: Value = None
-    if earlier := state.defaults[event.defaulter].collateral.get(event.service):
-        before = earlier.amount if earlier.currency == event.currency else show(earlier.amount, earlier.currency)
+    recorded = state.defaults[event.defaulter].collateral.get(event.service, {})
+    replaced = [
+        show(n, currency) for currency, n in recorded.items() if currency not in collateral_kept(state, recorded)
+    ]
+    before = recorded.get(event.currency, next(iter(replaced), None))
     changes.set(("margin collateral", "", event.defaulter, event.service, event.currency), before, event.amount)
+
+
+@_notes(EstateClaimChanged)
+def _estate_claim(changes: Changes, state: State, event: EstateClaimChanged) -> None:
+    estate = state.defaults[event.defaulter].estate
+    name = ("claim {}", event.stage, event.defaulter, "", event.currency)
+    if event.stage == "paid":
+        changes.add(name, estate.paid, event.amount)
+    else:
+        changes.set(name, {"filed": estate.filed or None, "admitted": estate.admitted}.get(event.stage), event.amount)
 
 
 @_notes(PrioritySet)
@@ -291,7 +319,12 @@ def _bank_account(changes: Changes, state: State, event: BankAccountSet) -> None
 
 @_notes(DefaultDeclared)
 def _declaration(changes: Changes, state: State, event: DefaultDeclared) -> None:
-    changes.set(("standing", "", event.defaulter, "", ""), "not in default", "in default")
+    changes.set(("standing", "", event.member or event.defaulter, "", ""), "not in default", "in default")
+
+
+@_notes(DefaultEnded)
+def _default_ended(changes: Changes, state: State, event: DefaultEnded) -> None:
+    changes.set(("standing", "", event.party, "", ""), "in default", "not in default")
 
 
 @_notes(ExitNotified, ExitConfirmed, ExitRejected)

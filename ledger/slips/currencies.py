@@ -64,7 +64,7 @@ def _in_use(state: State) -> set[str]:
         *currencies_of(state.rulebook),
         *state.rates,
         *(terms.currency for listed in state.collateral.listed.values() for terms in listed),
-        *(each.currency for default in state.defaults.values() for each in default.collateral.values()),
+        *(each for default in state.defaults.values() for realised in default.collateral.values() for each in realised),
         *(loss.currency for loss in state.non_default_losses.values()),
         *(bank.currency for bank in state.failed_banks.values()),
     }

@@ -21,6 +21,7 @@ from ledger.slips.parameters import amended_parameters, items_of, listed
 from ledger.slips.parties import doubts_of_details
 from ledger.slips.rates import apart
 from ledger.state import State
+from ledger.state.defaults import collateral_kept
 from ledger.values import HOUSE
 
 REVISION = 5  # the factor by which a figure must grow or shrink to be doubted; a lost or added zero gives 10
@@ -75,11 +76,14 @@ def _resources(state: State, currency: str, service: str) -> int:
 
 
 def _collateral(state: State, event: CollateralRecorded) -> Iterator[Caution]:
-    earlier = state.defaults[event.defaulter].collateral.get(event.service)
-    is_comparable = earlier and earlier.amount and earlier.currency == event.currency
-    if earlier and is_comparable and (doubt := _revision(event.amount, earlier.amount, event.currency)):
-        given = f"the collateral of {event.defaulter}, {show(event.amount, event.currency)},"
-        yield Caution("collateral-is-out-of-scale", f"{given} {doubt}")
+    recorded = state.defaults[event.defaulter].collateral.get(event.service, {})
+    given = f"the collateral of {event.defaulter}, {show(event.amount, event.currency)},"
+    if earlier := recorded.get(event.currency):
+        if doubt := _revision(event.amount, earlier, event.currency):
+            yield Caution("collateral-is-out-of-scale", f"{given} {doubt}")
+    elif others := [show(amount, currency) for currency, amount in collateral_kept(state, recorded).items() if amount]:
+        message = f"{given} is added to {' and '.join(others)}; to replace a figure, record 0 in its currency"
+        yield Caution("collateral-is-added", message)
 
 
 def _price(state: State, event: PriceSet) -> Iterator[Caution]:
@@ -116,16 +120,19 @@ def _withdrawal(state: State, event: Withdrawn) -> Iterator[Caution]:
 
 def _payment(state: State, event: ClaimPaid) -> Iterator[Caution]:
     """The estate's share of a recovery already comes after all others, unless new figures wait."""
-    default = state.defaults.get(event.party)
+    default = state.current_default(event.party)
     if default is None or event.kind.to_house:
         return
     claims = state.owed(event.party, event.kind, service=event.service)
     if default.pending:
         message = f"the latest figures of the default of {event.party} are not realised, and may change what it is owed"
         yield Caution("defaulter-is-paid", message)
-    elif (left := out_of_pocket(state, default)) and any(claim.cause != event.party for claim in claims):
+    elif (left := out_of_pocket(state, default)) and any(claim.cause != default.defaulter for claim in claims):
         sums = " and ".join(show(amount, state.currency(service)) for service, amount in left.items())
-        yield Caution("defaulter-is-paid", f"{event.party} is in default, and others still bear {sums} of its loss")
+        message = (
+            f"{event.party} is in default, and others still bear {sums} of its loss; set-off applies the sum to that"
+        )
+        yield Caution("defaulter-is-paid", message)
 
 
 def _amendment(state: State, event: RulebookAmended) -> Iterator[Caution]:

@@ -153,10 +153,12 @@ class RateCures:
 def _currencies_of(state: State, round: Round) -> set[str]:
     """Those that it may have converted between."""
     accounts = (account_key(s.party, draw.service, draw.tranche) for s in round.shares for draw in s.draws)
+    defaults = [state.defaults[name] for name in round.defaulters]
     currencies = {
         *(state.currency(share.service) for share in round.shares),
         *(state.accounts[key].currency for key in accounts),
-        *(each.currency for name in round.defaulters for each in state.defaults[name].collateral.values()),
+        *(currency for default in defaults for realised in default.collateral.values() for currency in realised),
+        *(state.currency(service) for default in defaults for service in default.gains),
         *(sale.sold.asset_currency for sale in state.collateral.sales if sale.sold.defaulter in round.defaulters),
     }
     return currencies if len(currencies) > 1 else set()

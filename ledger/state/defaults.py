@@ -1,5 +1,7 @@
 """Declarations, their figures, calls, cover and recoveries."""
 
+from dataclasses import replace
+
 from msgspec import structs
 
 from ledger.derived.calls import requirements_called_on
@@ -7,10 +9,10 @@ from ledger.derived.defaults import instalment_now
 from ledger.derived.positions import declared_now
 from ledger.events.defaults import (
     CallsAllocated,
-    CallWrittenOff,
     CertificateIssued,
     CollateralRecorded,
     DefaultDeclared,
+    GainRecorded,
     GuaranteeCalled,
     Insured,
     LossRecorded,
@@ -18,9 +20,11 @@ from ledger.events.defaults import (
     PrioritySet,
 )
 from ledger.events.recoveries import ClaimAssigned, ProceedsPassedOn, Recovered, RecoveryRatesFixed, Redistributed
-from ledger.records.defaults import CallRequest, Loss, MarginCollateral, add_to
+from ledger.keys import CurrencyCode
+from ledger.records.defaults import CallRequest, Loss, add_to
 from ledger.records.fund import State
 from ledger.records.positions import Policy, Rate
+from ledger.revising import revised
 from ledger.state.evolution import evolves
 from ledger.state.sizing import lapse_increases
 
@@ -28,23 +32,37 @@ from ledger.state.sizing import lapse_increases
 @evolves(DefaultDeclared)
 def _declared(state: State, event: DefaultDeclared) -> None:
     lapse_increases(state)
-    state.defaults[event.defaulter] = declared_now(state, event.defaulter)
+    state.defaults[event.defaulter] = replace(declared_now(state, event.defaulter), member=event.member)
 
 
 @evolves(LossRecorded)
 def _loss_recorded(state: State, event: LossRecorded) -> None:
     default = state.defaults[event.defaulter]
     loss = Loss(event.amount, event.margin, event.excluded, event.estimated)
-    default.pending |= default.losses.get(event.service) != loss
+    had_a_gain = default.gains.pop(event.service, 0) > 0
+    default.pending |= had_a_gain or default.losses.get(event.service) != loss
     default.losses[event.service] = loss
+
+
+@evolves(GainRecorded)
+def _gain_recorded(state: State, event: GainRecorded) -> None:
+    default = state.defaults[event.defaulter]
+    default.gains[event.service] = event.amount
+    default.pending = True
 
 
 @evolves(CollateralRecorded)
 def _collateral_recorded(state: State, event: CollateralRecorded) -> None:
     default = state.defaults[event.defaulter]
-    collateral = MarginCollateral(event.currency, event.amount)
-    default.pending |= bool(default.losses) and default.collateral.get(event.service) != collateral
-    default.collateral[event.service] = collateral
+    before = default.collateral.get(event.service, {})
+    default.collateral[event.service] = collateral_kept(state, before) | {event.currency: event.amount}
+    default.pending |= bool(default.losses) and default.collateral[event.service] != before
+
+
+@revised
+def collateral_kept(state: State, recorded: dict[CurrencyCode, int]) -> dict[CurrencyCode, int]:
+    """Each currency has a total of its own, so a figure in another replaces nothing."""
+    return recorded
 
 
 @evolves(PrioritySet)
@@ -68,12 +86,6 @@ def _guarantee_called(state: State, event: GuaranteeCalled) -> None:
         if amounts := default.uncalled.pop(event.service, None):
             request = CallRequest(state.today, requirements_called_on(state, default, event.service), amounts)
             default.requests.setdefault(event.service, []).append(request)
-
-
-@evolves(CallWrittenOff)
-def _written_off(state: State, event: CallWrittenOff) -> None:
-    written_off = state.defaults[event.defaulter].written_off.setdefault(event.service, {})
-    written_off[event.party] = written_off.get(event.party, 0) + event.amount
 
 
 @evolves(CertificateIssued)

@@ -44,13 +44,13 @@ def _retained(state: State, event: ContributionRetained) -> None:
 @evolves(ExitSettled)
 def _settled(state: State, event: ExitSettled) -> None:
     account = state.account(event.party, event.service)
-    if event.party not in state.defaults and (day := release_day(state, event.party, event.service)):
+    if not state.in_default(event.party) and (day := release_day(state, event.party, event.service)):
         notice = state.exits[event.party]
         account.closed = min(liable_before(state, account) or state.now, state.now)
         notice.due[event.service] = day
         paid = event.cash + sum(value(state, account, asset, quantity) for asset, quantity in event.assets.items())
         notice.paid[event.service] = notice.paid.get(event.service, 0) + paid
-    elif event.party in state.defaults:
+    elif state.in_default(event.party):
         account.repaid[state.today] = account.repaid.get(state.today, 0) + event.cash
     account.required = account.notified = account.excused = 0
     cut_demands(state, account)

@@ -24,6 +24,7 @@ def _quote(state: State, event: QuoteRecorded) -> None:
 def _torn_up(state: State, event: TornUp) -> None:
     contract = state.contracts[event.service][event.contract]
     bilateral = contract.kind == "bilateral"
+    defaulter = state.defaults[event.defaulter].party
     for party, change in event.changes.items():
-        contract.move(party, event.defaulter if bilateral else "", change)
-        contract.move(event.defaulter, party if bilateral else "", -change)
+        contract.move(party, defaulter if bilateral else "", change)
+        contract.move(defaulter, party if bilateral else "", -change)

@@ -17,6 +17,8 @@ BY_REQUIREMENT = "by-requirement"
 AFTER_EARLIER_REQUESTS = "after-earlier-requests"
 BY_PLEDGE = "by-pledge"
 BY_AMOUNT_RAISED = "by-amount-raised"
+LESS_WRITTEN_OFF = "less-written-off"
+PAID_BY_THE_HOUSE = "paid-by-the-house"
 
 # Calls
 DEFICIT = "deficit"

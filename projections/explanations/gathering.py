@@ -7,14 +7,14 @@ from typing import NamedTuple
 from pydantic_core import to_json
 
 from ledger import Entry, History
-from ledger.events.defaults import LayerApplied
+from ledger.events.defaults import DefaultDeclared, LayerApplied
 from ledger.events.membership import RequirementNotified
 from ledger.events.obligations import ObligationRaised
 from ledger.events.working import WORKING, Working
 from ledger.keys import LayerOfDefault, Party
 from ledger.money import show
 from ledger.revisions.worded import workings_in
-from ledger.rulebook.layers import UNCOVERED
+from ledger.rulebook.layers import BEYOND_THE_WATERFALL, UNCOVERED
 from ledger.workings import figures
 from ledger.workings.audiences import Audience
 from ledger.workings.wording import todays_wording
@@ -66,13 +66,14 @@ class _Gatherer:
         self.spelling = to_json(party)
         self.reader = reader
         self.itemised = itemised
-        self.layers = {UNCOVERED, *(layer.name for layer in history.rulebook.waterfall)}
+        self.layers = {*BEYOND_THE_WATERFALL, *(layer.name for layer in history.rulebook.waterfall)}
         self.defaults = history.state.defaults
         self.balances = Balances(history, party)
         self.steps: list[Explanation] = []
         self.requirements: dict[str, list[Explanation]] = {}  # by service: only the latest notification holds
         self.posted: dict[LayerOfDefault, list[_Posted]] = {}
         self.facts: dict[str, list[int]] = {}  # by defaulter
+        self.latest_facts: dict[Party, list[int]] = {}  # the same lists, by member: those of its latest default
         self.rates: dict[str, int] = {}
         self.own: dict[str, deque[int]] = {}  # by service
 
@@ -86,9 +87,10 @@ class _Gatherer:
         if entry.verb == "set-rate":
             self.rates[command["currency"]] = entry.number
         elif entry.verb == "declare-default":
-            self.facts[command["member"]] = [entry.number]
-        elif (name := command.get("defaulter", command.get("member"))) in self.facts:
-            self.facts[name].append(entry.number)
+            name = next(event.defaulter for event in entry.events if isinstance(event, DefaultDeclared))
+            self.facts[name] = self.latest_facts[command["member"]] = [entry.number]
+        elif (name := command.get("defaulter", command.get("member"))) in self.latest_facts:
+            self.latest_facts[name].append(entry.number)
         elif named and "service" in command:
             self.own.setdefault(command["service"], deque(maxlen=OWN_ENTRIES)).append(entry.number)
 

@@ -78,7 +78,7 @@ def payments(state: State) -> Iterator[Finding]:
 
 def _held_back(state: State, obligation: Obligation) -> str:
     """Why the house must not make a repayment, though the book shows it as owed."""
-    if obligation.kind == ObligationKind.RELEASE and obligation.party in state.defaults:
+    if obligation.kind == ObligationKind.RELEASE and state.in_default(obligation.party):
         return "is not paid to a defaulter"
     if obligation.kind == ObligationKind.EXIT_RELEASE and obligation.due <= state.today:
         account = state.account(obligation.party, obligation.service)
@@ -114,9 +114,9 @@ def decisions(state: State) -> Iterator[Finding]:
             yield found("notice", "exit", "leaves", clause, party=name, due=left)
     clause = rulebook.losses.clause
     for name, default in state.defaults.items():
-        if default.pending or not default.losses:
+        if default.pending or not (default.losses or default.ended):
             what = "realise its recorded loss" if default.pending else "is in default; record its loss"
-            yield found("today", "decision", what, clause, party=name)
+            yield found("today", "decision", what, clause, party=default.party)
         for service, amounts in (each for each in default.uncalled.items() if each[1]):
             money = (sum(amounts.values()), state.currency(service))
             yield found("today", "decision", f"call the guarantees for {name}", clause, service=service, money=money)

@@ -21,7 +21,7 @@ def market_data(state: State) -> Iterator[Finding]:
         clause = rules.clause if each.what == "price" else rulebook.rates.clause
         yield found("alert" if each in used else "notice", "stale" if each.day else "missing", str(each), clause)
     for a in accounts:
-        for asset in sorted(a.assets) if a.party not in state.defaults else ():
+        for asset in sorted(a.assets) if not state.in_default(a.party) else ():
             coming = (each for each in state.collateral.listed.get(asset, ()) if each.effective > state.today)
             if not listing(state, asset).eligible:
                 what = f"holds {asset}, which is not eligible"

@@ -178,7 +178,7 @@ def _impossible(sheet: MatchSheet, line: BankLine, debts: list[Owed]) -> str:
     due = owed.due
     what = described(due)
     history = sheet.side.history
-    default = history.state.defaults.get(due.party)
+    default = history.state.current_default(due.party)
     if line.currency != due.currency:
         return f"{what} is in {due.currency}"
     if not line.amount:

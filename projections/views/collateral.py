@@ -60,7 +60,7 @@ def _holdings(state: State, account: Account) -> Iterator[Holding]:
     for asset, quantity in sorted(account.assets.items()):
         listed = listing(state, asset)
         price = state.collateral.prices[asset].price if is_priced(listed) else None
-        haircut = Decimal(0) if account.party in state.defaults else listed.haircut if listed.eligible else Decimal(100)
+        haircut = Decimal(0) if state.in_default(account.party) else listed.haircut if listed.eligible else Decimal(100)
         before, after = (to_decimal(round(quantity * each), currency) for each in worth(state, account, asset))
         units = to_decimal(quantity, listed.currency)
         yield Holding(

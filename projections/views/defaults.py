@@ -4,8 +4,10 @@ from typing import NamedTuple
 
 from ledger import History
 from ledger.derived.defaults import borne
+from ledger.keys import ServiceName
 from ledger.money import to_decimal
-from ledger.rulebook.layers import ESTATE, UNCOVERED
+from ledger.records.defaults import Default
+from ledger.rulebook.layers import BEYOND_THE_WATERFALL, ESTATE, UNCOVERED
 from projections.declaration import DEFAULTS, DefaultFilters, Money, declare
 
 
@@ -33,26 +35,17 @@ class DefaultSummary(NamedTuple):
 def defaults(history: History, options: DefaultFilters) -> Iterator[DefaultSummary]:
     """Each default's loss so far, how deep it went, and what is left to do."""
     state = history.state
-    order = [*(layer.name for layer in state.rulebook.waterfall), UNCOVERED]
+    order = [*(layer.name for layer in state.rulebook.waterfall), *BEYOND_THE_WATERFALL]
     for service in state.rulebook.markets:
         for name in options.defaulters(state):
             default = state.defaults[name]
             currency = state.currency(service)
-            if service not in (default.losses or state.members[name].admitted):
+            if service not in (default.losses or state.members[default.party].admitted):
                 continue
             layers = {layer: sum(parties.values()) for layer, parties in borne(state, name).get(service, {}).items()}
             back = {layer: sum(parties.values()) for layer, parties in default.returned.get(service, {}).items()}
             uncalled = sum(default.uncalled.get(service, {}).values())
             figure = default.losses.get(service)
-            status = (
-                "no loss yet"
-                if not figure
-                else "to realise"
-                if default.pending
-                else "to call"
-                if uncalled
-                else "realised"
-            )
             loss, *rest = (
                 to_decimal(amount, currency)
                 for amount in (
@@ -63,4 +56,16 @@ def defaults(history: History, options: DefaultFilters) -> Iterator[DefaultSumma
                 )
             )
             deepest = next((layer for layer in reversed(order) if layers.get(layer)), "")
-            yield DefaultSummary(name, default.day, service, currency, loss, deepest, status, *rest)
+            yield DefaultSummary(name, default.day, service, currency, loss, deepest, _status(default, service), *rest)
+
+
+def _status(default: Default, service: ServiceName) -> str:
+    if default.ended:
+        return "ended"
+    if service not in default.losses:
+        return "no loss yet"
+    if default.pending:
+        return "to realise"
+    if default.uncalled.get(service):
+        return "to call"
+    return "estate closed" if default.estate.closed else "realised"

@@ -37,11 +37,11 @@ def exits(history: History, options: Filters) -> Iterator[Leaver]:
             value = held(state, account) if account else 0
             retained = account.retained if account else 0
             status = "notified" if left is None else "left" if has_left(state, name) else "confirmed"
-            if name in state.defaults:
+            if state.in_default(name):
                 status = "in default"
             elif account and account.closed and not (account.cash or account.assets):
                 status = "repaid"
-            release = None if name in state.defaults else release_day(state, name, service)
+            release = None if state.in_default(name) else release_day(state, name, service)
             amounts = (to_decimal(amount or 0, rules.currency) for amount in (value, retained))
             liable = account is not None and stands(state, account)
             yield Leaver(service, rules.currency, name, status, notice.notified, left, release, liable, *amounts)

@@ -22,5 +22,5 @@ def members(history: History, options: Filters) -> Iterator[Admission]:
     for service in state.rulebook.markets:
         for name, member in sorted(state.members.items()):
             if service in member.admitted:
-                since = state.defaults[name].day if name in state.defaults else None
+                since = default.day if (default := state.current_default(name)) else None
                 yield Admission(name, service, member.admitted[service], member.category, member.sponsor, since)

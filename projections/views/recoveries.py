@@ -17,19 +17,20 @@ class GotBack(NamedTuple):
     amount: Money
     outstanding: Money
     assigned: bool
+    written_off: Money
 
 
 @declare(
     GotBack,
     group=DEFAULTS,
     sections=("defaulter", "service", "currency"),
-    totals=("amount", "outstanding"),
-    extras=("assigned",),
+    totals=("amount", "outstanding", "written_off"),
+    extras=("assigned", "written_off"),
 )
 def recoveries(history: History, options: DefaultFilters) -> Iterator[GotBack]:
     """What each party has got back of each default and has still to get back, in the order of repayment."""
     state = history.state
-    order = [*(layer for level in state.rulebook.recovery.order for layer in level), ESTATE]
+    order = [*(layer for level in state.rulebook.recovery.levels for layer in level), ESTATE]
     for defaulter in options.defaulters(state):
         default = state.defaults[defaulter]
         table = borne(state, defaulter)
@@ -40,6 +41,11 @@ def recoveries(history: History, options: DefaultFilters) -> Iterator[GotBack]:
                     t.get(service, {}).get(layer, {}) for t in (table, default.returned, default.assigned)
                 )
                 for party in sorted(party for party in {*bore, *back} if bore.get(party) or back.get(party)):
-                    amounts = (back.get(party, 0), max(0, bore.get(party, 0) - back.get(party, 0)))
-                    amount, outstanding = (to_decimal(each, currency) for each in amounts)
-                    yield GotBack(defaulter, service, layer, party, currency, amount, outstanding, party in assigned)
+                    left = max(0, bore.get(party, 0) - back.get(party, 0))
+                    given_up = left if default.estate.closed and party not in assigned else 0
+                    amount, outstanding, written_off = (
+                        to_decimal(each, currency) for each in (back.get(party, 0), left - given_up, given_up)
+                    )
+                    yield GotBack(
+                        defaulter, service, layer, party, currency, amount, outstanding, party in assigned, written_off
+                    )

@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field, WithJsonSchema
 from ledger import History, Refusal
 from ledger.commands.margins import RecordExposure
 from ledger.derived.cover import participants
+from ledger.derived.defaulters import name_of_next_default
 from ledger.derived.parties import grouped
 from ledger.money import to_decimal
 from ledger.refusals import together
@@ -108,10 +109,13 @@ def _cases(state: State, scenarios: testing.Scenarios, options: StressFilters) -
 
 
 def _shares(what_if: WhatIf, losses: testing.Losses, case: str) -> Iterator[StressFinding]:
+    parties = {name_of_next_default(what_if.state, party): party for party in losses}
     for share in sorted(what_if.run(losses).shares, key=lambda share: share.service):
         currency = what_if.state.currency(share.service)
         finding = f"default of {share.defaulter}"
-        loss, amount = (to_decimal(n, currency) for n in (losses[share.defaulter][share.service], share.amount))
+        loss, amount = (
+            to_decimal(n, currency) for n in (losses[parties[share.defaulter]][share.service], share.amount)
+        )
         yield StressFinding(share.service, finding, share.party, case, currency, loss, share.layer, amount)
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 from ledger import History
 from ledger.derived.defaults import borne
 from ledger.money import show, to_decimal
-from ledger.rulebook.layers import UNCOVERED, clause_of_uncovered
+from ledger.rulebook.layers import BEYOND_THE_WATERFALL, clause_of_uncovered
 from projections.declaration import DEFAULTS, DefaultFilters, Money, Note, declare
 
 
@@ -35,7 +35,7 @@ def waterfall(history: History, options: DefaultFilters) -> Iterator[Applied | N
         clauses = {
             x.name: x.clause for edition in (state.edition, first) for x in state.editions[edition].rulebook.waterfall
         }
-        clauses[UNCOVERED] = clause_of_uncovered(state.rulebook.waterfall)
+        clauses |= dict.fromkeys(BEYOND_THE_WATERFALL, clause_of_uncovered(state.rulebook.waterfall))
         for service, layers in sorted(borne(state, defaulter).items()):
             currency = state.currency(service)
             for layer, clause in clauses.items():

@@ -49,7 +49,11 @@ def test_every_type_of_event_is_frozen_or_in_the_book_that_is_frozen_next(dfl, t
     # That book has one currency, and a policy in place of proceeds.
     cases = {
         tmp_path / f"{name}.db": name
-        for name in ("nasdaq-recovery-keeps-its-rate", "ice-freed-insurance-goes-to-next-default")
+        for name in (
+            "nasdaq-defaults-end",
+            "nasdaq-recovery-keeps-its-rate",
+            "ice-freed-insurance-goes-to-next-default",
+        )
     }
     for location, name in cases.items():
         play(f"crossings/{name}", location).close()

@@ -8,6 +8,8 @@ import re
 from decimal import Decimal
 
 from ledger import Book, parse_row
+from ledger.commands import Upgrade
+from ledger.revising import LATEST_REVISION
 from projections import view
 from tests.support.books import sums
 
@@ -71,16 +73,29 @@ class House:
         cells = {
             name: f"{number(c):f}" if re.fullmatch(r"-?[\d.]+m", c) else c for name, c in cells.items() if c != "-"
         }
-        return parse_row({"at": f"2025-{self.day}T09:00", **cells}, self.book.zone, " ".join(words))
+        return parse_row({"at": f"{self.as_of}T09:00", **cells} if self.day else cells, self.book.zone, " ".join(words))
+
+    def upgrade(self):
+        """An upgrade cannot be backdated, so all that follows it takes effect when it is recorded."""
+        self.book.record(Upgrade(revision=LATEST_REVISION), actor="test")
+        self.day = None
+
+    @property
+    def as_of(self):
+        return self.day and f"2025-{self.day}"
+
+    def postings(self):
+        """The balance of each account that has one. A debit is positive."""
+        return {row.account: row.debit - row.credit for row in self.rows("trial-balance") if row.debit != row.credit}
 
     def events(self, kind):
         return [event for entry in self.book.log.chain() for event in entry.events if isinstance(event, kind)]
 
     def rows(self, name):
-        return view(name, self.book.history(f"2025-{self.day}")).rows
+        return view(name, self.book.history(self.as_of)).rows
 
     def sums(self, name, by, column="amount", **where):
-        return sums(self.book, name, by, column, as_of=f"2025-{self.day}", **where)
+        return sums(self.book, name, by, column, as_of=self.as_of, **where)
 
     def layers(self, defaulter, **where):
         return self.sums("waterfall", "layer", defaulter=defaulter, **where)

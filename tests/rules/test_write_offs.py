@@ -2,10 +2,7 @@
 
 import pytest
 
-from ledger.commands import Upgrade, WriteOff
-from ledger.revising import LATEST_REVISION
 from tests.rules.journals import RATES, bare, default, figures, loss, members
-from tests.support.books import sums
 from tests.support.tampering import refused
 
 # D's 70m takes the fund of 50m. The other 20m is called: 12m from A and 8m from B.
@@ -50,18 +47,16 @@ def test_a_write_off_leaves_another_currency_alone(house):
 
 def test_a_call_made_under_the_first_revision_can_be_written_off_after_an_upgrade(old_house):
     ours = old_house("nasdaq", CALLED)
-    ours.book.record(Upgrade(revision=LATEST_REVISION), actor="test")
-    ours.book.record(
-        WriteOff(member="B", service="commodity", kind="guarantee", amount=5_000_000, reason="unpaid"), actor="test"
-    )
-    assert sums(ours.book, "waterfall", "layer") == figures(fund="50m", guarantee="15m", uncovered="5m")
+    ours.upgrade()
+    ours.record(WRITE_OFF("5m"))
+    assert ours.layers("D") == figures(fund="50m", guarantee="15m", uncovered="5m")
 
 
 @pytest.mark.parametrize(
     ("journal", "name"),
     [
         (CALLED + WRITE_OFF("9m"), "write-off-exceeds-claim"),
-        (CALLED + WRITE_OFF("1m").replace("guarantee", "contribution"), "kind-cannot-be-written-off"),
+        (CALLED + WRITE_OFF("1m").replace("guarantee", "refund"), "kind-cannot-be-written-off"),
         (ALLOCATED + WRITE_OFF("1m"), "calls-are-not-made"),
         (CALLED + "record-loss D commodity 60m;" + WRITE_OFF("1m"), "figures-are-not-realised"),
     ],
@@ -78,3 +73,73 @@ def test_what_a_later_default_has_written_off_is_not_called_again_for_an_earlier
     ours = house("nasdaq", funded, default("D", "commodity", "50m"), default("E", "commodity", "50m"))
     ours.record("call-guarantee - commodity", WRITE_OFF("20m"), loss("D", "commodity", "100m"))
     assert ours.shares("guarantee") == ours.shares("guarantee", defaulter="D") == figures(A="30m")
+
+
+def test_money_that_comes_after_all_covers_the_loss_again_and_earns_its_recovery(house):
+    ours = house("nasdaq", CALLED, WRITE_OFF("5m"), "pay-guarantee B commodity 7m")
+    assert ours.layers("D") == figures(fund="50m", guarantee="19m", uncovered="1m")
+    assert (ours.owed("guarantee"), ours.sums("write-offs", "party")) == (figures(A="12m"), figures(B="1m"))
+    ours.record("pay-guarantee A commodity 12m; recover D commodity 20m")
+    assert ours.owed("redistribution") == figures(HOUSE="1m", A="12m", B="7m")
+
+
+def test_no_more_comes_in_after_all_than_would_still_be_due(house):
+    """At 65m B's share is 6m, of which it owes 3m."""
+    ours = house("nasdaq", CALLED, WRITE_OFF("5m"), loss("D", "commodity", "65m"))
+    with refused("payment-exceeds-obligation"):
+        ours.record("pay-guarantee B commodity 7m")
+    ours.record("pay-guarantee B commodity 6m")
+    assert ours.layers("D") == figures(fund="50m", guarantee="15m")
+
+
+def test_writing_off_all_that_is_owed_after_a_recovery_leaves_nothing_owed(house):
+    """A recovery of 5m has cancelled 2m of B's call. Once B bears nothing, all of the 5m goes to the uncovered 8m."""
+    ours = house("nasdaq", CALLED, "recover D commodity 5m", WRITE_OFF("6m"))
+    assert ours.sums("obligations", "party", "outstanding", party="B") == {}
+    assert (ours.shares("guarantee"), ours.sums("defaults", "defaulter", "uncovered")) == (
+        figures(A="12m"),
+        figures(D="3m"),
+    )
+
+
+# Oslo 5.2.2: A and B each bear 20m of D's 40m, and B has posted only 5m.
+SHORT = "admit A clearing; admit B clearing; admit D clearing; require A clearing 20m; require B clearing 20m\n"
+SHORT += "contribute A clearing 20m; contribute B clearing 5m\n" + default("D", "clearing", "40m")
+
+
+def test_a_share_in_the_fund_that_is_never_paid_becomes_uncovered_until_it_is(house):
+    ours = house("oslo", SHORT, "write-off B clearing 15m kind=loss-share reason=insolvent", "realise")
+    assert (ours.shares("fund"), ours.shares("uncovered")) == (figures(A="20m", B="5m"), figures(HOUSE="15m"))
+    assert (ours.owed("loss-share"), ours.held()) == ({}, {})
+    ours.record("record-payment B clearing 4m kind=loss-share")
+    assert (ours.shares("fund"), ours.shares("uncovered")) == (figures(A="20m", B="9m"), figures(HOUSE="11m"))
+    ours.record(loss("D", "clearing", "24m"))
+    assert (ours.shares("fund"), ours.shares("uncovered")) == (figures(A="12m", B="9m"), figures(HOUSE="3m"))
+
+
+def test_a_pledge_that_is_never_paid_falls_to_the_house(house):
+    """LCH Rule 16: of 60m, the house bears 20m, A's contribution 30m and its pledge 10m."""
+    ours = house("lch", members("exchange", A="30m"), bare("exchange", "D"), "pledge A - 15m")
+    ours.record(default("D", "exchange", "60m"), "call-guarantee - exchange")
+    ours.record("write-off A exchange 4m kind=guarantee reason=disputed")
+    assert ours.sums("waterfall", "party") == figures(A="36m", HOUSE="24m")
+    assert ours.owed("guarantee") == figures(A="6m")
+
+
+def test_a_clawback_that_is_written_off_is_the_houses_own_loss(house):
+    """B was paid 4m of a recovery that proves to be half as large."""
+    drawn = members("commodity", A="30m", B="20m") + bare("commodity", "D") + default("D", "commodity", "40m")
+    ours = house("nasdaq", drawn, "recover D commodity 10m ref=wrong; 02-05 pay-redistribution B commodity 4m")
+    ours.record("02-04 recover D commodity 5m; void target=wrong reason=mistyped", restate=True)
+    ours.record("02-06 write-off B commodity 2m kind=clawback reason=insolvent")
+    assert ours.postings()["equity:clearing:written-off"] == 2_000_000
+    ours.record("record-payment B commodity 0.5m kind=clawback")
+    assert ours.postings()["equity:clearing:written-off"] == 1_500_000
+    assert ours.owed("clawback") == {}
+
+
+def test_a_replenishment_that_is_written_off_leaves_the_loss_as_it_was(house):
+    ours = house(
+        "nasdaq", CALLED, "request-replenishment - commodity", WRITE_OFF("20m").replace("guarantee", "replenishment")
+    )
+    assert (ours.owed("replenishment"), ours.layers("D")) == (figures(A="30m"), figures(fund="50m", guarantee="20m"))

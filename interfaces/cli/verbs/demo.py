@@ -35,7 +35,7 @@ def demo(
         (tell_2018 if name == "nasdaq" else tell_any)(opened)
         state = opened.history().state
         where = f"--book {shlex.quote(opened.name)}"
-    member = shlex.quote(next(name for name in state.members if name not in state.defaults))
+    member = shlex.quote(next(name for name in state.members if not state.in_default(name)))
     dfl = shlex.quote(os.environ.get("DFL_PROGRAM", "dfl"))
     say("\nThe book stays. Try:", "bold")
     say(f"  {dfl} balances {where} --as-of {next(iter(state.defaults.values())).day}")

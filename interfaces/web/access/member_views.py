@@ -58,7 +58,10 @@ VETTED = {
         "kind party service currency amount outstanding due status reference cause tranche raised clause due_time",
         "service kind unsettled since",
     ),
-    "recoveries": Vetted("defaulter service layer party currency amount outstanding assigned", "service defaulter"),
+    "recoveries": Vetted(
+        "defaulter service layer party currency amount outstanding assigned written_off", "service defaulter"
+    ),
+    "write-offs": Vetted("party service kind cause currency amount"),
     "waterfall": Vetted("defaulter service layer party currency amount clause", "service defaulter"),
 }
 

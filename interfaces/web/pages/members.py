@@ -81,7 +81,7 @@ def _standings(page: Page) -> Iterator[Standing]:
             account and account.held,
             account and account.ring_fenced,
             most and most.total,
-            "in default" if key[1] in state.defaults else "short" if short else "",
+            "in default" if state.in_default(key[1]) else "short" if short else "",
         )
 
 
@@ -121,7 +121,7 @@ def member_page(page: Page, name: str) -> Response:
         "member.html",
         name,
         member=state.members.get(name),
-        default=state.defaults.get(name),
+        default=state.current_default(name),
         balances=page.table("balances", of_member("balances"), flat=True, hide=["party", "tranche"]),
         liability=page.table("liability", of_member("liability"), flat=True, hide=["party"]),
         collateral=page.table("collateral", of_member("collateral"), flat=True, hide=["party", "tranche"]),

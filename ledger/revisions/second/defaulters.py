@@ -1,8 +1,10 @@
 """What went to a defaulter."""
 
+from ledger.derived import defaulters
 from ledger.keys import ByParty, Party
 from ledger.money import pro_rata
 from ledger.records.accounts import Account
+from ledger.records.defaults import Default
 from ledger.records.fund import State
 from ledger.revisions.corrections import RuleCorrection
 from ledger.rulebook.layers import BaseLayer
@@ -29,10 +31,21 @@ NOT_TO_DEFAULTERS = RuleCorrection(
     "ICE Rule 914(j)",
     "When a loss falls, haircuts and discounts go back first to those who are not in default.",
 )
+SPONSOR = RuleCorrection(
+    2,
+    "sponsors-other-capacity-is-no-survivor",
+    "Nasdaq 1.9A.19",
+    "What a sponsor in default has contributed for a participant is no survivor's, and nothing is called for it.",
+)
+
+
+@SPONSOR.replaced(defaulters.default_behind)
+def _by_name_alone(state: State, party: Party) -> Default | None:
+    return state.current_default(party)
 
 
 @NO_REPAYMENT.replaced(repayments.check_nobody_is_out_of_pocket)
-def _unchecked(state: State, account: Account, clause: str) -> None:
+def _unchecked(state: State, default: Default, account: Account, clause: str) -> None:
     """The balance was repaid as soon as the loss had been realised."""
 
 

@@ -2,10 +2,13 @@
 
 from collections.abc import Sequence
 
+from ledger.keys import CurrencyCode
+from ledger.records.fund import State
 from ledger.revisions.corrections import RuleCorrection
 from ledger.rules.waterfall import pots
 from ledger.rules.waterfall.claims import Claim
 from ledger.rules.waterfall.run import Run
+from ledger.state import defaults as declarations
 
 MISSING_MARGIN = RuleCorrection(
     2,
@@ -13,6 +16,17 @@ MISSING_MARGIN = RuleCorrection(
     "Nasdaq 1.9A.25(i)",
     "A defaulter's money is not split between services while only some of them have a margin requirement.",
 )
+CURRENCIES = RuleCorrection(
+    2,
+    "collateral-counts-in-every-currency",
+    "Nasdaq 1.9A.4 and 1.9A.25(i)",
+    "Margin collateral has a total in each currency, and a figure replaces only the last one in its own.",
+)
+
+
+@CURRENCIES.replaced(declarations.collateral_kept)
+def _replaced_whole(state: State, recorded: dict[CurrencyCode, int]) -> dict[CurrencyCode, int]:
+    return {}
 
 
 @MISSING_MARGIN.replaced(pots.check_margins)

@@ -39,12 +39,12 @@ def _appoint(state: State, command: AppointProvider, occasion: Occasion) -> Iter
 @decides(RecordAuction)
 def _auction(state: State, command: RecordAuction, occasion: Occasion) -> Iterator[Event]:
     _clause(state)
-    default_of(state, command.member)
+    default = default_of(state, command.member)
     participant(state, command.member, command.service)
-    providers = {p: n for p, n in sorted(state.providers.get(command.service, {}).items()) if p not in state.defaults}
+    providers = {p: n for p, n in sorted(state.providers.get(command.service, {}).items()) if not state.in_default(p)}
     basket = command.basket or ""
     yield AuctionHeld(
-        auction=occasion.ref, defaulter=command.member, service=command.service, basket=basket, providers=providers
+        auction=occasion.ref, defaulter=default.defaulter, service=command.service, basket=basket, providers=providers
     )
 
 
@@ -84,5 +84,5 @@ def _basket_loss(state: State, command: RecordBasketLoss, occasion: Occasion) ->
         )
         raise Refusal("baskets-exceed-service", message, clause=layer.clause, field="amount")
     yield BasketLossRecorded(
-        defaulter=command.member, basket=command.basket, currency=currency, cost=basket.cost, margin=basket.margin
+        defaulter=default.defaulter, basket=command.basket, currency=currency, cost=basket.cost, margin=basket.margin
     )

@@ -1,25 +1,26 @@
-"""Calling guarantees or assessments, writing them off, and pledging further ones."""
+"""Calling guarantees or assessments, and pledging further ones."""
 
 from collections.abc import Iterator
 
-from ledger.commands.defaults import CallGuarantee, WriteOff
+from ledger.commands.defaults import CallGuarantee
 from ledger.commands.recoveries import Pledge
-from ledger.derived.defaults import has_unrealised_changes, uncovered
+from ledger.derived.defaults import has_unrealised_changes, left_with_the_house
 from ledger.derived.interim import defaulters_on
 from ledger.events import Event
-from ledger.events.defaults import CallWrittenOff, GuaranteeCalled, Pledged
+from ledger.events.defaults import GuaranteeCalled, Pledged
 from ledger.events.obligations import ObligationKind
 from ledger.keys import ServiceName
-from ledger.money import show, to_minor
+from ledger.money import to_minor
 from ledger.records.fund import State
-from ledger.records.obligations import outstanding, parts
 from ledger.refusals import Refusal
 from ledger.revising import revised
 from ledger.rulebook.concepts import Source
 from ledger.rules.deciding import Occasion, after, decides
-from ledger.rules.defaults.realise import run_again, still_open
-from ledger.rules.lookups import market_named, member_named, needs_revision, not_in_default, provided
+from ledger.rules.defaults.realise import still_open
+from ledger.rules.defaults.rerun import RoundsAgain
+from ledger.rules.lookups import market_named, member_named, not_in_default, provided
 from ledger.rules.obligations import demand
+from ledger.rules.waterfall.today import Today
 
 
 @decides(CallGuarantee)
@@ -60,7 +61,7 @@ def weighed_today(state: State, occasion: Occasion, service: ServiceName) -> Ite
     """A call's weights and caps are those of the day on which it is made. Until then its allocation is provisional."""
     names = [*still_open(state), *(name for name, each in state.defaults.items() if each.uncalled.get(service))]
     if names and not has_unrealised_changes(state):
-        yield from run_again(state, occasion, names, calling=service)
+        yield from RoundsAgain(state, names).post(occasion, Today.of(state, service))
 
 
 @revised
@@ -68,37 +69,7 @@ def waits_for_the_periods_end(state: State, service: ServiceName) -> bool:
     """A request for an older default's loss is in order even where the open period's cap lets nothing through."""
     current = defaulters_on(state.periods, service, state.today)
     older = (default for name, default in state.defaults.items() if name not in current)
-    return bool(current) and any(uncovered(state, default, service) > 0 for default in older)
-
-
-@decides(WriteOff)
-def _write_off(state: State, command: WriteOff, occasion: Occasion) -> Iterator[Event]:
-    """The oldest calls are given up first. Running their defaults again cuts them, and moves the loss on."""
-    needs_revision(state, 2, "a write-off")
-    layer = provided(state, state.rulebook.layers(lambda traits: traits.is_guarantee), "guarantees or assessments")[0]
-    currency = market_named(state, command.service).currency
-    party = member_named(state, command.member).name
-    if command.kind != ObligationKind.GUARANTEE:
-        message = f"only a guarantee or an assessment can be written off, with the kind guarantee; not {command.kind}"
-        raise Refusal("kind-cannot-be-written-off", message, field="kind")
-    if has_unrealised_changes(state):
-        raise Refusal(
-            "figures-are-not-realised", "a default's figures have changed; realise first", clause=layer.clause
-        )
-    if any(party in default.uncalled.get(command.service, {}) for default in state.defaults.values()):
-        message = f"more is allocated to {party} in {command.service} than has been called; call-guarantee comes first"
-        raise Refusal("calls-are-not-made", message, clause=layer.clause)
-    amount = to_minor(command.amount, currency)
-    calls = state.owed(party, ObligationKind.GUARANTEE, service=command.service)
-    if amount > outstanding(calls) and not occasion.again:
-        message = f"{show(amount, currency)} is more than the {show(outstanding(calls), currency)} that {party} owes"
-        raise Refusal("write-off-exceeds-claim", message, clause=layer.clause, field="amount")
-    given_up = [
-        CallWrittenOff(defaulter=call.cause, party=party, service=command.service, currency=currency, amount=part)
-        for call, part in parts(calls, amount)
-    ]
-    yield from given_up
-    yield from run_again(state, occasion, [each.defaulter for each in given_up], given_up=given_up)
+    return bool(current) and any(left_with_the_house(state, default, service) > 0 for default in older)
 
 
 @decides(Pledge)

@@ -1,27 +1,27 @@
 """`realise`: which rounds to run, and on what figures."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from copy import deepcopy
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 from ledger.commands.defaults import Realise
-from ledger.derived.defaults import borne, is_realised, out_of_pocket, uncovered
+from ledger.derived.defaults import is_realised, left_with_the_house, out_of_pocket
 from ledger.derived.positions import capital_freed, capture
 from ledger.derived.valuation import held
 from ledger.events import Event
-from ledger.events.defaults import CallWrittenOff, DefaultRealised, RoundOpened
+from ledger.events.defaults import DefaultRealised, RoundOpened
 from ledger.events.obligations import ObligationKind
-from ledger.keys import ByParty, Party, ServiceName
+from ledger.keys import ByParty, Party
 from ledger.records.fund import State
 from ledger.records.obligations import outstanding
 from ledger.records.rounds import Round
 from ledger.refusals import Refusal
 from ledger.revising import revised
-from ledger.rulebook.concepts import Funded, Source, Until
+from ledger.rulebook.concepts import Until
 from ledger.rules.deciding import Occasion, after, decides
 from ledger.rules.defaults.certificates import certificates, has_risen
 from ledger.rules.defaults.proceeds import pass_on_freed
+from ledger.rules.defaults.rerun import cases_of, defaulters_of, first_to_run
 from ledger.rules.defaults.standing_bridges import keep_bridges
 from ledger.rules.defaults.true_up import true_up
 from ledger.rules.fund.leftovers import cuts_for_leftovers
@@ -29,7 +29,6 @@ from ledger.rules.non_default_losses.bearing import at_realisation
 from ledger.rules.non_default_losses.rivalry import make_room_for_defaults
 from ledger.rules.waterfall.claims import Case
 from ledger.rules.waterfall.rounds import RoundsRun, run_rounds
-from ledger.rules.waterfall.today import Today
 
 
 class Realisation(NamedTuple):
@@ -138,8 +137,8 @@ def still_open(state: State) -> list[Party]:
         name
         for name, default in state.defaults.items()
         if name in after_other_losses
-        or any(uncovered(state, default, service) > 0 for service in default.losses)
-        or (_has_a_balance(state, name) and any(out_of_pocket(state, default).values()))
+        or any(left_with_the_house(state, default, service) > 0 for service in default.losses)
+        or (_has_a_balance(state, default.party) and any(out_of_pocket(state, default).values()))
     ]
 
 
@@ -149,29 +148,6 @@ def _depends_on_other_losses(state: State, round: Round) -> bool:
 
 def _has_a_balance(state: State, party: Party) -> bool:
     return any(held(state, account) for account in state.accounts.values() if account.party == party)
-
-
-def run_again(
-    state: State,
-    occasion: Occasion,
-    names: Sequence[Party],
-    *,
-    given_up: Sequence[CallWrittenOff] = (),
-    calling: ServiceName = "",
-) -> Iterator[Event]:
-    """Post what running these defaults again changes, on figures that have all been realised."""
-    rounds = list(state.rounds.values())
-    start = first_to_run(rounds, names)
-    cases = cases_of(state, defaulters_of(rounds[start:]))
-    for case in cases.values():
-        case.bridged = dict(case.default.bridged)
-    for each in given_up:
-        written_off = cases[each.defaulter].written_off.setdefault(each.service, {})
-        written_off[each.party] = written_off.get(each.party, 0) + each.amount
-        bridges = cases[each.defaulter].bridged
-        if bridged := bridges.get(each.service, {}).get(each.party):  # what stood in for the call bears it for good
-            bridges[each.service] = bridges[each.service] | {each.party: max(0, bridged - each.amount)}
-    return true_up(state, occasion, rounds, cases, run_rounds(state, rounds, start, cases, Today.of(state, calling)))
 
 
 def _overbridged(state: State) -> Iterator[Party]:
@@ -185,38 +161,3 @@ def _overbridged(state: State) -> Iterator[Party]:
             )
             if sum(bridged.values()) > outstanding(call for call in calls if call.cause == name):
                 yield name
-
-
-def defaulters_of(rounds: Iterable[Round]) -> set[Party]:
-    return {name for round in rounds for name in round.defaulters}
-
-
-def first_to_run(rounds: list[Round], changed: Sequence[Party]) -> int:
-    """The earliest round of a changed default, or of any default that is run again with it."""
-    start = len(rounds)
-    for index in reversed(range(len(rounds))):
-        if not {*changed, *defaulters_of(rounds[start:])}.isdisjoint(rounds[index].defaulters):
-            start = index
-    return start
-
-
-def cases_of(state: State, names: set[Party]) -> ByParty[Case]:
-    """A cash call serves as far as it has been paid; money withheld serves no further than it has been taken.
-
-    A haircut no longer stands in for unpaid calls once the loss is run again: the next distribution day resets it.
-    """
-    cases = {
-        name: Case(default, state.members[name], written_off=deepcopy(default.written_off))
-        for name, default in state.defaults.items()
-        if name in names
-    }
-    for name, case in cases.items():
-        for layer in state.rulebook.layers(lambda traits: traits.funded is Funded.IN_LAST_RESORT):
-            if layer.traits.source is Source.CASH_CALL:
-                [tranche] = layer.traits.pool.tranches
-                raised = {service: paid.get(tranche, {}) for service, paid in case.default.cash_calls.items()}
-            else:
-                raised = {service: layers.get(layer.name, {}) for service, layers in borne(state, name).items()}
-            for service, amounts in raised.items():
-                case.backstops.setdefault(service, {})[layer.name] = amounts
-    return cases

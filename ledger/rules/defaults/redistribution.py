@@ -45,7 +45,7 @@ class OwedAtLevel(NamedTuple):
 @revised
 def crosses_services(state: State, defaulter: Party) -> bool:
     """Whether what a recovery leaves in one service goes to the others before anything goes to the estate."""
-    return not state.members[defaulter].separate
+    return not state.members[state.defaults[defaulter].party].separate
 
 
 class Redistribution:
@@ -93,7 +93,7 @@ class Redistribution:
         before = self.state.defaults[self.defaulter].returned
         rules = self.state.rulebook.recovery
         for service in sorted({*before, *self.returned}):
-            for layer in (*chain.from_iterable(rules.order), ESTATE):
+            for layer in (*chain.from_iterable(rules.levels), ESTATE):
                 old = before.get(service, {}).get(layer, {})
                 amounts = changes_between(old, self.returned.get(service, {}).get(layer, {}))
                 for party, amount in amounts.items():
@@ -114,13 +114,13 @@ class Redistribution:
     def _levels(self, instalment: Instalment) -> list[Level]:
         """Layers that an amendment has added since come last. Insurance relieves only the layers after its own."""
         rulebook = self._rulebook(instalment)
-        known = set(chain.from_iterable(rulebook.recovery.order))
-        added = [tuple(name for name in level if name not in known) for level in self.state.rulebook.recovery.order]
+        known = set(chain.from_iterable(rulebook.recovery.levels))
+        added = [tuple(name for name in level if name not in known) for level in self.state.rulebook.recovery.levels]
         spared: set[LayerName] = set()
         if instalment.recovered.from_insurer:
             bearers = [layer.traits.bearer for layer in rulebook.waterfall]
             spared = {layer.name for layer in rulebook.waterfall[: bearers.index(Bearer.INSURER) + 1]}
-        levels = (tuple(name for name in level if name not in spared) for level in (*rulebook.recovery.order, *added))
+        levels = (tuple(name for name in level if name not in spared) for level in (*rulebook.recovery.levels, *added))
         return [level for level in levels if level]
 
     def _owed(self, service: ServiceName, level: Level, instalment: Instalment) -> OwedAtLevel:
@@ -183,7 +183,7 @@ class Redistribution:
         recovered = instalment.recovered
         home = recovered.service or self._home(recovered.currency)
         amount = rates.convert(rest, recovered.currency, self.state.currency(home))
-        party = INSURER if recovered.from_insurer else self.defaulter
+        party = INSURER if recovered.from_insurer else self.state.defaults[self.defaulter].party
         add_to(self.returned, home, ESTATE, party, amount)
         inputs = [
             figures.RECOVERED(recovered.amount, recovered.currency),

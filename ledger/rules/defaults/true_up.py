@@ -16,7 +16,7 @@ from ledger.records.fund import State
 from ledger.records.rounds import Round, Share, ShareKey
 from ledger.revising import revised
 from ledger.rulebook.concepts import Funded
-from ledger.rulebook.layers import UNCOVERED, BaseLayer, clause_of_uncovered
+from ledger.rulebook.layers import BEYOND_THE_WATERFALL, BaseLayer, clause_of_uncovered
 from ledger.rules.deciding import Occasion
 from ledger.rules.defaults.aftermath import Aftermath
 from ledger.rules.defaults.netting import Netting
@@ -103,7 +103,7 @@ def _differences(state: State, round: Round, shares: list[Share], adjusted: Laye
     rulebook = state.editions[round.position.edition].rulebook
     layers = {layer.name: layer for layer in rulebook.waterfall}
     declared = list(state.defaults)
-    order = [*layers, UNCOVERED]
+    order = [*layers, *BEYOND_THE_WATERFALL]
     changes = _summed([*shares, *(-share for share in round.shares)])
     changes.sort(key=lambda each: (declared.index(each.defaulter), each.service, order.index(each.layer), each.party))
     for (defaulter, service, name), grouped in groupby(changes, attrgetter("defaulter", "service", "layer")):

@@ -66,6 +66,10 @@ def _applicant(state: State, command: Admit) -> Member:
         return known
     if name.upper() in (HOUSE, INSURER):
         raise Refusal("name-is-reserved", f"{name} is the name of a party that is no member", field="member")
+    if name in state.defaults:
+        raise Refusal(
+            "name-is-taken", f"{name} is the name of a default of {state.defaults[name].party}", field="member"
+        )
     if twin := next((other for other in state.members if other.casefold() == name.casefold()), None):
         raise Refusal("name-is-taken", f"{name} differs only in letter case from the member {twin}", field="member")
     sponsored = [each for each, category in rulebook.categories.items() if category.sponsored and command.sponsor]

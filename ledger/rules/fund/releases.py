@@ -168,7 +168,7 @@ def shrink_releases(state: State, account: Account, left: int) -> Iterator[Event
     """Cut releases to the excess that a realisation leaves. One that was out of its reach stays."""
     releases = pending(state, account)
     too_much = sum(release.amount for release in releases) - max(0, left - account.to_hold)
-    reachable = [r for r in releases if not r.overdue(state.today) or account.party in state.defaults]
+    reachable = [r for r in releases if not r.overdue(state.today) or state.in_default(account.party)]
     return shrink(state, account, reachable, too_much)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from math import floor
 
 from ledger.commands.exits import RepayContribution, RetainContribution
+from ledger.derived.defaulters import default_behind
 from ledger.derived.defaults import awaited, out_of_pocket
 from ledger.derived.exits import has_left, release_day, repayable
 from ledger.derived.standing import pending
@@ -14,6 +15,7 @@ from ledger.events.exits import ContributionRetained, ExitSettled
 from ledger.events.obligations import ObligationKind
 from ledger.money import show, to_minor
 from ledger.records.accounts import Account
+from ledger.records.defaults import Default
 from ledger.records.fund import State
 from ledger.refusals import Refusal
 from ledger.revising import revised
@@ -63,14 +65,14 @@ def _retain(state: State, command: RetainContribution, occasion: Occasion) -> It
     if has_left(state, account.party):  # its exit release follows by itself, and is cut first
         releases = pending(state, account)
         yield from shrink(state, account, releases, amount + sum(r.amount for r in releases) - held(state, account))
-    elif state.rulebook.requirements.repay_excess and account.party not in state.defaults:
+    elif state.rulebook.requirements.repay_excess and not state.in_default(account.party):
         yield from repay_excess(state, occasion, account, account.to_hold, amount)
 
 
 @decides(RepayContribution)
 def _repay(state: State, command: RepayContribution, occasion: Occasion) -> Iterator[Event]:
     account = account_of(state, command.member, command.service)
-    defaulted = account.party in state.defaults
+    defaulted = state.in_default(account.party)
     releases = pending(state, account)
     automatic = [release for release in releases if release.automatic and not defaulted]
     excess = limit = sum(release.amount for release in automatic)
@@ -103,8 +105,8 @@ def _is_final(state: State, account: Account, occasion: Occasion, excess: int) -
     day = release_day(state, account.party, account.service)
     clause = (state.rulebook.exits or state.rulebook.releases).clause
     if recorded := as_paid(occasion):
-        return recorded.closed_the_account and (party in state.defaults or day is not None)
-    if party not in state.defaults and (day is None or state.today < day):
+        return recorded.closed_the_account and (state.in_default(party) or day is not None)
+    if not state.in_default(party) and (day is None or state.today < day):
         if excess:
             return False
         message = (
@@ -113,26 +115,26 @@ def _is_final(state: State, account: Account, occasion: Occasion, excess: int) -
             else f"{party} has not left, is not in default, and is owed no excess"
         )
         raise Refusal("repayment-is-not-due", message, clause=clause, field="member")
-    if (unsettled := awaited(state, account)) and (party in state.defaults or account.retained is None):
-        retains = state.rulebook.exits and state.rulebook.exits.retention and party not in state.defaults
+    if (unsettled := awaited(state, account)) and (state.in_default(party) or account.retained is None):
+        retains = state.rulebook.exits and state.rulebook.exits.retention and not state.in_default(party)
         message = f"{party} answers for the default of {one_of(unsettled)}; record the loss, even 0, and realise first"
         message += ", or say with retain-contribution how much is kept back" if retains else ""
         raise Refusal("contribution-is-needed", message, clause=clause, field="member")
-    if party in state.defaults:
-        check_nobody_is_out_of_pocket(state, account, clause)
+    if default := default_behind(state, party):
+        check_nobody_is_out_of_pocket(state, default, account, clause)
     return True
 
 
 @revised
-def check_nobody_is_out_of_pocket(state: State, account: Account, clause: str) -> None:
+def check_nobody_is_out_of_pocket(state: State, default: Default, account: Account, clause: str) -> None:
     """A defaulter's balance answers for its loss in every service, unless its services are kept separate."""
-    left = out_of_pocket(state, state.defaults[account.party])
+    left = out_of_pocket(state, default)
     if state.members[account.party].separate and account.service in state.rulebook.markets:
         left = {service: amount for service, amount in left.items() if service == account.service}
     if left:
         sums = " and ".join(show(amount, state.currency(service)) for service, amount in left.items())
         message = (
-            f"others still bear {sums} of the default of {account.party}; realise applies its balance to that, "
+            f"others still bear {sums} of the default of {default.party}; realise applies its balance to that, "
             "and ring-fenced money once the interim period has ended"
         )
         raise Refusal("contribution-is-needed", message, clause=clause, field="member")

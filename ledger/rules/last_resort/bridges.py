@@ -2,8 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from ledger.commands.last_resort import OnDefault
-from ledger.derived.defaults import borne, is_realised
+from ledger.derived.defaults import borne, has_unrealised_changes, is_realised
 from ledger.events import Event
 from ledger.events.obligations import ObligationCut, ObligationKind, ObligationMet
 from ledger.keys import ByLayer, ByParty, ServiceName
@@ -15,6 +14,7 @@ from ledger.revising import revised
 from ledger.rulebook.concepts import Source
 from ledger.rulebook.layers import BaseLayer
 from ledger.rules.deciding import Occasion, after
+from ledger.rules.defaults.netting import DefaultInService
 from ledger.rules.fund.earmarking import earmarked
 from ledger.rules.last_resort.withholding import withhold
 
@@ -54,18 +54,18 @@ def with_bridges_repaid(state: State, occasion: Occasion, events: Iterable[Event
     for name, service in bridges:
         state = after(state, step)
         own = occasion.within(name, service)
-        step = list(_repay_bridge(state, own, OnDefault(member=name, service=service)))
+        step = list(_repay_bridge(state, own, DefaultInService(name, service)))
         yield from step
 
 
-def _repay_bridge(state: State, occasion: Occasion, command: OnDefault) -> Iterator[Event]:
-    default = state.defaults[command.member]
-    layers = borne(state, command.member).get(command.service, {})
-    unpaid = unpaid_assessments(state, default, command.service, layers)
-    bridged = sum(default.bridged.get(command.service, {}).values())
+def _repay_bridge(state: State, occasion: Occasion, loss: DefaultInService) -> Iterator[Event]:
+    default = state.defaults[loss.defaulter]
+    layers = borne(state, loss.defaulter).get(loss.service, {})
+    unpaid = unpaid_assessments(state, default, loss.service, layers)
+    bridged = sum(default.bridged.get(loss.service, {}).values())
     still = min(bridged, sum(unpaid.values()))
     # Figures that wait for realise must not be run here; that run repays the whole bridge.
-    if not bridged or any(each.pending and is_realised(state, name) for name, each in state.defaults.items()):
+    if not bridged or has_unrealised_changes(state):
         return
     repaid = bridged - still
     events: list[Event] = []
@@ -79,8 +79,8 @@ def _repay_bridge(state: State, occasion: Occasion, command: OnDefault) -> Itera
             occasion = occasion.within(layer.name)
         repaid -= part
         kept = pro_rata(sum(withheld.values()) - part, withheld)
-        bridge = pro_rata(still + repaid, default.bridged[command.service] if repaid else unpaid)
-        events = list(withhold(state, occasion, command, layer, kept, bridge, owed_back=True))
+        bridge = pro_rata(still + repaid, default.bridged[loss.service] if repaid else unpaid)
+        events = list(withhold(state, occasion, loss, layer, kept, bridge, owed_back=True))
         yield from events
         if not repaid:
             return

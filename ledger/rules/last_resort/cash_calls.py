@@ -7,7 +7,6 @@ from ledger.commands import last_resort as commands
 from ledger.derived.defaults import uncovered
 from ledger.derived.votes import electorate, open_vote
 from ledger.events import Event
-from ledger.events.defaults import DefaultDeclared
 from ledger.events.last_resort import NonPaymentFound, VoteCast, VoteClosed, VoteOpened
 from ledger.events.obligations import ObligationKind
 from ledger.events.working import Working
@@ -22,6 +21,7 @@ from ledger.rulebook.concepts import Source
 from ledger.rulebook.last_resort import CashCall
 from ledger.rules.again import as_paid
 from ledger.rules.deciding import Occasion, decides
+from ledger.rules.defaults.declaring import declaration
 from ledger.rules.fund.contributions import deposit
 from ledger.rules.last_resort.withholding import exhausted, no_loss_left
 from ledger.rules.lookups import account_of, market_named, member_named, not_in_default, paid_in, provided
@@ -37,7 +37,7 @@ def _rules(state: State) -> CashCall:
 def _open(state: State, service: ServiceName, defaulter: str | None = None) -> Poll:
     market_named(state, service)
     vote = open_vote(state, service)
-    if vote is None or defaulter not in (None, vote.defaulter):
+    if vote is None or defaulter not in (None, state.defaults[vote.defaulter].party):
         message = f"no vote{f' on the default of {defaulter}' if defaulter else ''} is open in {service}"
         raise Refusal("no-vote-is-open", message, clause=_rules(state).clause, field="service")
     return vote
@@ -57,9 +57,9 @@ def _open_vote(state: State, command: commands.OpenVote, occasion: Occasion) -> 
     calls = (
         call for party in state.obligations for call in state.owed(party, ObligationKind.CASH_CALL, service=service)
     )
-    if any(call.cause == command.member and call.party not in state.defaults for call in calls):
+    if any(call.cause == default.defaulter and not state.in_default(call.party) for call in calls):
         raise Refusal("cash-call-is-unpaid", "the last cash call on this default is still being paid", clause=clause)
-    yield VoteOpened(defaulter=command.member, service=service, open_loss=left)
+    yield VoteOpened(defaulter=default.defaulter, service=service, open_loss=left)
 
 
 @decides(commands.Vote)
@@ -81,8 +81,8 @@ def _vote(state: State, command: commands.Vote, occasion: Occasion) -> Iterator[
 def _close_vote(state: State, command: commands.CloseVote, occasion: Occasion) -> Iterator[Event]:
     rules = _rules(state)
     service = command.service
-    defaulter = command.member
-    vote = _open(state, service, defaulter)
+    vote = _open(state, service, command.member)
+    defaulter = vote.defaulter
     weights = electorate(state, vote)
     currency = state.currency(service)
     cast = sum(weights.get(party, 0) for party in vote.cast)
@@ -183,4 +183,4 @@ def _find(state: State, command: commands.FindNonPayment, occasion: Occasion) ->
     yield NonPaymentFound(
         party=account.party, service=account.service, currency=account.currency, amount=amount, clause=clause
     )
-    yield DefaultDeclared(defaulter=account.party)
+    yield declaration(state, account.party)

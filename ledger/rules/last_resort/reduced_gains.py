@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ledger.commands.last_resort import DistributeGains, EndDistribution, OnDefault, RecordFlow
+from ledger.commands.last_resort import DistributeGains, EndDistribution, RecordFlow
 from ledger.derived.defaults import borne
 from ledger.events import Event
 from ledger.events.last_resort import AccountHaircut, DistributionEnded, FlowRecorded, GainsDistributed
@@ -18,6 +18,7 @@ from ledger.revising import revised
 from ledger.rulebook.concepts import Source
 from ledger.rulebook.layers import UNCOVERED, BaseLayer
 from ledger.rules.deciding import Occasion, after, decides
+from ledger.rules.defaults.netting import DefaultInService
 from ledger.rules.last_resort.bridges import ready_in, unpaid_assessments
 from ledger.rules.last_resort.withholding import backstop, exhausted, no_loss_left, withhold
 from ledger.rules.lookups import in_currency, market_named, participant, provided
@@ -75,7 +76,7 @@ def _distribute(state: State, command: DistributeGains, occasion: Occasion) -> I
     losses = [_loss(state, default, service, layer) for default in served]
     losses = [loss for loss in losses if loss.amount or loss.defaulter in settlement.distributing] or [own]
     cumulative = {GainsAccount(p, a): flows[p][a] for p in sorted(flows) for a in sorted(flows[p])}
-    gains = {i: max(0, flow) for i, (key, flow) in enumerate(cumulative.items()) if key.party not in state.defaults}
+    gains = {i: max(0, flow) for i, (key, flow) in enumerate(cumulative.items()) if not state.in_default(key.party)}
     left = pro_rata(min(sum(loss.amount for loss in losses), sum(gains.values())), gains)
     events: list[Event] = []
     for loss in losses:
@@ -161,7 +162,7 @@ def _haircut(
     total = sum(by_party.values())
     bridge = pro_rata(max(0, total - loss.beyond_calls), loss.unpaid)
     yield GainsDistributed(defaulter=name, service=service, currency=currency, accounts=tuple(accounts))
-    yield from withhold(state, occasion, OnDefault(member=name, service=service), layer, by_party, bridge)
+    yield from withhold(state, occasion, DefaultInService(name, service), layer, by_party, bridge)
     yield Working(
         key=methods.GAINS_HAIRCUT,
         subject="share",
@@ -184,7 +185,8 @@ def _haircut(
 def _end(state: State, command: EndDistribution, occasion: Occasion) -> Iterator[Event]:
     clause = _clause(state)
     market_named(state, command.service)
-    if command.member not in state.settlements.get(command.service, Settlement()).distributing:
+    distributing = state.settlements.get(command.service, Settlement()).distributing
+    if not any(state.defaults[name].party == command.member for name in distributing):
         message = f"no loss distribution period is open for {command.member} in {command.service}"
         raise Refusal("no-distribution-is-open", message, clause=clause)
     yield DistributionEnded(service=command.service)

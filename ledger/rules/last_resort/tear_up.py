@@ -85,7 +85,7 @@ def _notify(state: State, command: NotifyTearUp, occasion: Occasion) -> Iterator
         message = f"a tear-up needs {rules.auctions} auctions on the default of {command.member}, and there were {held}"
         raise Refusal("too-few-auctions", message, clause=rules.cite("auctions"))
     day = not_past(state, command.due, "due", rules.clause)
-    yield TearUpNotified(defaulter=command.member, service=command.service, day=day)
+    yield TearUpNotified(defaulter=default.defaulter, service=command.service, day=day)
 
 
 @decides(TearUp)
@@ -103,7 +103,7 @@ def _tear_up(state: State, command: TearUp, occasion: Occasion) -> Iterator[Even
     weights, changes = _changes(state, rules, command, contract)
     unit = Fraction(price) * 10 ** decimals(currency)
     yield TornUp(
-        defaulter=command.member,
+        defaulter=default.defaulter,
         service=command.service,
         contract=command.contract,
         kind=contract.kind,
@@ -122,7 +122,7 @@ def _tear_up(state: State, command: TearUp, occasion: Occasion) -> Iterator[Even
         about=command.contract,
         clause=rules.clause,
         service=command.service,
-        defaulter=command.member,
+        defaulter=default.defaulter,
         currency=currency,
         inputs=(
             figures.CONTRACTS_TORN_UP(count=torn_up),
@@ -147,7 +147,7 @@ def _price(
         price = Decimal(plain(command.price))
         return price, [figures.GIVEN_PRICE(number=price, name=command.method)]
     quotes = sorted(
-        q.price for party, q in contract.quotes.items() if q.day >= default.day and party not in state.defaults
+        q.price for party, q in contract.quotes.items() if q.day >= default.day and not state.in_default(party)
     )
     if len(quotes) < rules.quotes:
         message = f"a price needs quotes from {rules.quotes} survivors since the default, and there are {len(quotes)}"
@@ -163,12 +163,12 @@ def _changes(
     """Each survivor's weight, and its change of position."""
     own = contract.holdings.get(command.member, {})
     if contract.kind == "bilateral":
-        sides = {p: h.quantity for p, h in sorted(own.items()) if not h.transferred and p not in state.defaults}
+        sides = {p: h.quantity for p, h in sorted(own.items()) if not h.transferred and not state.in_default(p)}
         weights = limits = {party: abs(quantity) for party, quantity in sides.items()}
         whole = sum(weights.values())
     else:
         position = sum(holding.quantity for holding in own.values())
-        others = {p: h[""] for p, h in sorted(contract.holdings.items()) if p not in state.defaults and h[""].quantity}
+        others = {p: h[""] for p, h in sorted(contract.holdings.items()) if not state.in_default(p) and h[""].quantity}
         sides = dict.fromkeys(others, position)
         whole = abs(position)
         netted = contract.kind == "netted"

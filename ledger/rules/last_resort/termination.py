@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ledger.commands.last_resort import OnDefault, RecordTermination, Terminate
+from ledger.commands.last_resort import RecordTermination, Terminate
 from ledger.derived.defaults import borne, uncovered
 from ledger.events import Event
 from ledger.events.last_resort import ContractsTerminated, DistributionEnded, TerminationRecorded
@@ -19,6 +19,7 @@ from ledger.rulebook.concepts import Source
 from ledger.rulebook.last_resort import SettlementTool
 from ledger.rulebook.layers import BaseLayer
 from ledger.rules.deciding import Occasion, after, decides
+from ledger.rules.defaults.netting import DefaultInService
 from ledger.rules.last_resort.bridges import ready_in, unpaid_assessments
 from ledger.rules.last_resort.withholding import backstop, exhausted, no_loss_left, withhold
 from ledger.rules.lookups import in_currency, not_in_default, participant, provided
@@ -44,8 +45,8 @@ def _terminate(state: State, command: Terminate, occasion: Occasion) -> Iterator
     rules = _rules(state)
     layer = backstop(state, Source.TERMINATION)
     service = command.service
-    name = command.member
     default = exhausted(state, command, rules.clause)
+    name = default.defaulter
     settlement = state.settlements.get(service, Settlement())
     currency = state.currency(service)
     missing = missing_funds(state, default, service)
@@ -56,7 +57,7 @@ def _terminate(state: State, command: Terminate, occasion: Occasion) -> Iterator
         )
     if not left and not occasion.again:
         raise no_loss_left(command, rules.clause)
-    if not (amounts := {p: n for p, n in sorted(settlement.terminations.items()) if p not in state.defaults}):
+    if not (amounts := {p: n for p, n in sorted(settlement.terminations.items()) if not state.in_default(p)}):
         message = f"no member's net sum is recorded in {service}; give them with record-termination"
         raise Refusal("net-sums-are-missing", message, clause=rules.clause)
     owed = {party: amount for party, amount in amounts.items() if amount > 0}
@@ -88,7 +89,7 @@ def _terminate(state: State, command: Terminate, occasion: Occasion) -> Iterator
                 cause=name,
                 against="termination",
             )
-    yield from _withhold_discounts(state, occasion, command, layer, missing, discounts)
+    yield from _withhold_discounts(state, occasion, DefaultInService(name, service), layer, missing, discounts)
     yield Working(
         key=methods.TERMINATION_DISCOUNT,
         subject="share",
@@ -122,17 +123,17 @@ def _unpaid(state: State, default: Default, service: ServiceName) -> ByParty[int
 def _withhold_discounts(
     state: State,
     occasion: Occasion,
-    command: OnDefault,
+    named: DefaultInService,
     layer: BaseLayer,
     missing: ByParty[int],
     discounts: ByParty[int],
 ) -> Iterator[Event]:
     """The earliest default takes them first. What goes beyond its uncovered loss bridges its unpaid assessments."""
-    service = command.service
+    service = named.service
     events: list[Event] = []
     for name, lacking in missing.items():
         amount = min(lacking, sum(discounts.values()))
-        if not amount and name != command.member:
+        if not amount and name != named.defaulter:
             continue
         state = after(state, events) if events else state
         default = state.defaults[name]
@@ -144,6 +145,6 @@ def _withhold_discounts(
         if (beyond := amount - uncovered(state, default, service)) > 0:
             bridged = sum(default.bridged.get(service, {}).values())
             bridge = pro_rata(bridged + beyond, _unpaid(state, default, service))
-        events = list(withhold(state, occasion, OnDefault(member=name, service=service), layer, withheld, bridge))
+        events = list(withhold(state, occasion, DefaultInService(name, service), layer, withheld, bridge))
         yield from events
         occasion = occasion.within(name)

@@ -12,10 +12,10 @@ from ledger.revising import revised
 from ledger.rulebook.concepts import Source
 from ledger.rulebook.layers import BaseLayer
 from ledger.rules.deciding import Occasion
-from ledger.rules.defaults.realise import cases_of, defaulters_of, first_to_run
+from ledger.rules.defaults.netting import DefaultInService
+from ledger.rules.defaults.rerun import RoundsAgain
 from ledger.rules.defaults.true_up import true_up
 from ledger.rules.lookups import one_of, participant, provided, realised_default
-from ledger.rules.waterfall.rounds import run_rounds
 from ledger.rules.waterfall.today import Today
 
 
@@ -46,7 +46,7 @@ def backstop(state: State, tool: Source) -> BaseLayer:
 def withhold(
     state: State,
     occasion: Occasion,
-    command: OnDefault,
+    loss: DefaultInService,
     layer: BaseLayer,
     amounts: ByParty[int],
     bridged: ByParty[int] | None = None,
@@ -58,22 +58,18 @@ def withhold(
     The difference is settled with that day's margin, unless it is `owed_back`. That is not set off against
     unpaid assessments, since each set-off would repay a further part of the haircut.
     """
-    rounds = list(state.rounds.values())
-    start = first_to_run(rounds, [command.member])
-    cases = cases_of(state, defaulters_of(rounds[start:]))
-    for case in cases.values():
-        case.bridged = dict(case.default.bridged)
-    case = cases[command.member]
-    case.backstops.setdefault(command.service, {})[layer.name] = amounts
+    rerun = RoundsAgain(state, [loss.defaulter])
+    case = rerun.cases[loss.defaulter]
+    case.backstops.setdefault(loss.service, {})[layer.name] = amounts
     if bridged is not None:
-        case.bridged[command.service] = bridged
-    outcome = run_rounds(state, rounds, start, cases, Today.in_last_resort(state))
+        case.bridged[loss.service] = bridged
+    outcome = rerun.run(Today.in_last_resort(state))
     if not owed_back:
-        key = (command.member, command.service, layer.name)
+        key = (loss.defaulter, loss.service, layer.name)
         used = sum(share.amount for share in outcome.shares if (share.defaulter, share.service, share.layer) == key)
         check_all_is_needed(state, layer, sum(amounts.values()) - used)
     adjusted = "" if owed_back else layer.name
-    return true_up(state, occasion, rounds, cases, outcome, adjusted=adjusted, set_off=not owed_back)
+    return true_up(state, occasion, rerun.rounds, rerun.cases, outcome, adjusted=adjusted, set_off=not owed_back)
 
 
 @revised

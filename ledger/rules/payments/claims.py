@@ -10,19 +10,20 @@ from ledger.events.obligations import ClaimPaid, ObligationKind
 from ledger.keys import CurrencyCode
 from ledger.money import show
 from ledger.records.fund import State
-from ledger.records.obligations import outstanding
+from ledger.records.obligations import BadDebt, outstanding
 from ledger.refusals import Refusal
 from ledger.rules.again import as_paid, owed_back
-from ledger.rules.deciding import Occasion, decides
+from ledger.rules.deciding import Occasion, after, decides
 from ledger.rules.last_resort.bridges import with_bridges_repaid
-from ledger.rules.lookups import member_named, one_of, paid_in, service_named
+from ledger.rules.lookups import member_named, one_of, only_currency, paid_in, service_named
 from ledger.rules.obligations import meet
+from ledger.rules.payments.write_offs import revived
 from ledger.values import HOUSE, INSURER
 
 
 @decides(PayGuarantee)
 def _pay_guarantee(state: State, command: PayGuarantee, occasion: Occasion) -> Iterator[Event]:
-    return with_bridges_repaid(state, occasion, _pay(state, occasion, ObligationKind.GUARANTEE, command))
+    return _pay_after_all(state, occasion, ObligationKind.GUARANTEE, command)
 
 
 @decides(PayRedistribution)
@@ -36,7 +37,23 @@ def _record_payment(state: State, command: RecordPayment, occasion: Occasion) ->
     if command.kind not in claims:
         message = f"{command.kind} is not paid this way; record-payment takes {one_of(claims)}"
         raise Refusal("kind-is-not-a-claim", message, field="kind")
-    return with_bridges_repaid(state, occasion, _pay(state, occasion, ObligationKind(command.kind), command))
+    return _pay_after_all(state, occasion, ObligationKind(command.kind), command)
+
+
+def _pay_after_all(
+    state: State, occasion: Occasion, kind: ObligationKind, command: MemberAmount | RecordPayment
+) -> Iterator[Event]:
+    """What comes in beyond the open debt takes back a write-off."""
+    party = command.member
+    if party in state.bad_debts:
+        service = command.service or ""
+        currency = _currency(state, occasion, kind, command)
+        debts = (debt for debt in state.owed(party, kind, service=service) if debt.currency == currency)
+        excess = paid_in(command.amount, command.currency, currency) - outstanding(debts)
+        events = list(revived(state, occasion, party, BadDebt(kind, service, currency, "", excess)))
+        yield from events
+        state = after(state, events)
+    yield from with_bridges_repaid(state, occasion, _pay(state, occasion, kind, command))
 
 
 def _pay(
@@ -72,8 +89,4 @@ def _currency(
     recorded = as_paid(occasion)
     if known := command.currency or (recorded.claim_currency if recorded else None):
         return known
-    currencies = {claim.currency for claim in state.owed(command.member, kind, service="")}
-    if len(currencies) != 1:
-        message = f"give the service of {command.member}'s {kind}, or its currency if it has no service"
-        raise Refusal("payment-is-ambiguous", message, field="service")
-    return currencies.pop()
+    return only_currency(state, command.member, kind)

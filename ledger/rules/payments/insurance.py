@@ -36,7 +36,7 @@ def _receive(state: State, command: ReceiveInsurance, occasion: Occasion) -> Ite
     layers = state.rulebook.fed_by(Source.PROCEEDS)
     layer = provided(state, layers, "insurance proceeds")[0]
     named = default_of(state, command.member)
-    participant(state, named.defaulter, command.service)
+    participant(state, named.party, command.service)
     currency = state.currency(command.service)
     amount = in_currency(state, command.amount, command.currency, currency)
     shares = late_shares(state, layer.traits, named, currency, amount)

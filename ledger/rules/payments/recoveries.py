@@ -13,7 +13,6 @@ from ledger.records.defaults import Default
 from ledger.records.fund import State
 from ledger.refusals import Refusal
 from ledger.rules.deciding import Occasion, decides
-from ledger.rules.defaults.redistribution import share_out
 from ledger.rules.last_resort.bridges import with_bridges_repaid
 from ledger.rules.lookups import (
     market_named,
@@ -23,6 +22,7 @@ from ledger.rules.lookups import (
     provided,
     realised_default,
 )
+from ledger.rules.payments.estates import recovered
 from ledger.values import INSURER
 
 
@@ -52,7 +52,7 @@ def _recover(state: State, command: Recover, occasion: Occasion) -> Iterator[Eve
         costs=costs,
         insurer_share=insurer_share,
     )
-    return with_bridges_repaid(state, occasion, share_out(state, occasion, event))
+    return with_bridges_repaid(state, occasion, recovered(state, occasion, event))
 
 
 def _currency(state: State, default: Default, command: Recover) -> str:

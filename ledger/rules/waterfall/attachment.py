@@ -4,7 +4,7 @@ from itertools import dropwhile
 
 from ledger.keys import Party
 from ledger.rulebook.concepts import Bearer, Side, Traits
-from ledger.rulebook.layers import UNCOVERED
+from ledger.rulebook.layers import BEYOND_THE_WATERFALL
 from ledger.rules.waterfall.claims import Claim
 from ledger.rules.waterfall.run import Run
 
@@ -26,7 +26,7 @@ def _above(run: Run, claims: list[Claim]) -> int:
 def _counted(run: Run, defaulter: Party) -> int:
     """What counts towards the attachment: the default's earlier certificates, and this one's part below it."""
     onward = list(dropwhile(lambda layer: not _knows_the_attachment(layer.traits), run.rulebook.waterfall))
-    names = [*(layer.name for layer in onward), UNCOVERED]
+    names = [*(layer.name for layer in onward), *BEYOND_THE_WATERFALL]
     earlier = sum(share.amount for name in names for share in run.past.shares_in(name) if share.defaulter == defaulter)
     excluded = sum(claim.excluded - claim.barred for claim in run.claims[defaulter])
     below = run.rulebook.layer_names(lambda traits: traits.attachment is Side.BELOW)

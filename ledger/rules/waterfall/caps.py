@@ -117,8 +117,7 @@ def _called_before(run: Run, layer: BaseLayer, claim: Claim) -> ByParty[Counter[
             called[share.defaulter][share.party] += share.amount
     for name in dict.fromkeys(run.realised):
         if is_earlier(run, name, claim.defaulter):
-            record = run.claims[name][0].case if run.claims.get(name) else run.defaults[name]
-            called[name].update(record.written_off.get(claim.service, {}))
+            called[name].update(run.defaults[name].written_off.get(claim.service, {}))
     return called
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from ledger.keys import ByLayer, ByParty, ByService, CurrencyCode, Party, ServiceName
+from ledger.keys import ByAccount, ByLayer, ByParty, ByService, CurrencyCode, Party, ServiceName
 from ledger.records.defaults import Default, Table
 from ledger.records.members import Member
 from ledger.rulebook.concepts import Allocation
@@ -17,7 +17,6 @@ class Case:
     member: Member
     backstops: Table = field(default_factory=dict)
     bridged: ByService[ByParty[int]] = field(default_factory=dict)  # unpaid calls that a haircut stands in for
-    written_off: ByService[ByParty[int]] = field(default_factory=dict)  # calls that have been given up
 
 
 @dataclass(slots=True)
@@ -30,6 +29,7 @@ class Claim:
     open: int
     margin: int = 0  # the defaulter's margin requirement
     covered: ByLayer[int] = field(default_factory=dict)  # over all the default's rounds
+    passed_on: ByAccount[int] = field(default_factory=dict)  # of the shares that have been written off
     barred: int = 0  # set aside in this round, because the fund may not bear it
     excluded: int = 0  # the same, over all the default's rounds
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
+from ledger.derived.defaulters import default_behind
 from ledger.derived.defaults import awaited
 from ledger.derived.demands import called
 from ledger.derived.interim import defaulters_on
@@ -52,7 +53,7 @@ def is_liable_for(state: State, traits: Traits) -> bool:
 
 
 def _survivors(state: State, service: ServiceName) -> list[Account]:
-    return [account for account in state.contributions(service) if account.party not in state.defaults]
+    return [account for account in state.contributions(service) if not default_behind(state, account.party)]
 
 
 def _liability(state: State, account: Account, unfunded: int | None) -> MemberLiability:

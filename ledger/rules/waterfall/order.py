@@ -3,12 +3,15 @@
 from collections.abc import Iterable
 from itertools import groupby
 
+from ledger.events.working import Working
 from ledger.revising import revised
 from ledger.rulebook.concepts import Scope
-from ledger.rulebook.layers import UNCOVERED, BaseLayer
+from ledger.rulebook.layers import HOUSE_PAYMENT, UNCOVERED, BaseLayer, clause_of_uncovered
 from ledger.rules.waterfall.claims import Case, Claim
 from ledger.rules.waterfall.run import Run, apply_layer
+from ledger.rules.waterfall.unpaid import pass_on_unpaid_shares
 from ledger.values import HOUSE
+from ledger.workings import figures, methods
 
 
 def after_margin(run: Run, case: Case) -> list[Claim]:
@@ -35,8 +38,10 @@ def through_the_layers(run: Run, defaults: list[list[Claim]]) -> None:
                 _take_excluded_back(everyone)
             for claims in [everyone] if is_shared_by_day(run, layer) else together:
                 apply_layer(run, layer, claims)
+                pass_on_unpaid_shares(run, layer, claims)
         _take_excluded_back(everyone)
         for claim in everyone:
+            _apply_house_payment(run, claim)
             run.bear(claim, UNCOVERED, HOUSE, claim.open)
 
 
@@ -67,3 +72,25 @@ def _take_excluded_back(claims: Iterable[Claim]) -> None:
     for claim in claims:
         claim.open += claim.barred
         claim.barred = 0
+
+
+def _apply_house_payment(run: Run, claim: Claim) -> None:
+    """It ranks last, so any money that becomes liable later relieves it."""
+    paid = claim.default.paid_by_house.get(claim.service, 0)
+    if (amount := min(claim.open, paid - claim.covered.get(HOUSE_PAYMENT, 0))) > 0:
+        working = Working(
+            key=methods.PAID_BY_THE_HOUSE,
+            subject="share",
+            step=HOUSE_PAYMENT,
+            clause=clause_of_uncovered(run.rulebook.waterfall),
+            service=claim.service,
+            defaulter=claim.defaulter,
+            currency=claim.currency,
+            inputs=(
+                figures.LOSS_REACHING_LAYER(claim.open, claim.currency),
+                figures.PAID_BY_THE_HOUSE(paid, claim.currency),
+            ),
+            results={HOUSE: amount},
+        )
+        run.workings.append(working)
+        run.bear(claim, HOUSE_PAYMENT, HOUSE, amount)

@@ -12,7 +12,7 @@ def shares_of_raised(run: Run, layer: BaseLayer, amount: int, raised: ByParty[in
     """Pro rata. But where the rulebook gives a defaulter nothing back in this layer, the others are relieved first."""
     if amount == sum(raised.values()) or layer.name not in run.latest.recovery.not_to_defaulters:
         return pro_rata(amount, raised)
-    barred = {party: part for party, part in raised.items() if party in run.defaults}
+    barred = {party: part for party, part in raised.items() if party in run.today.position.defaulted}
     others = {party: part for party, part in raised.items() if party not in barred}
     kept = spread(amount, barred, barred)
     return dict(sorted((kept | pro_rata(amount - sum(kept.values()), others)).items()))

@@ -102,7 +102,7 @@ class Runner:
             rates=Rates(position.rates, position.day, rulebook.rates, fallback=Rates.today(self._state)),
             past=past,
             defaults=self._defaults,
-            in_default={*position.defaulted, *round.defaulters},
+            in_default=position.defaulted | {self._defaults[name].party: name for name in round.defaulters},
             realised=self._realised,
             claims=self._claims,
         )

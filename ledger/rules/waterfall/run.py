@@ -38,7 +38,7 @@ class Run:
     rates: Rates
     past: Past
     defaults: Mapping[Party, Default]  # all of them, in the order declared
-    in_default: set[Party]  # when the round was opened
+    in_default: ByParty[Party]  # when the round was opened: the default behind each party's accounts
     realised: list[Party]  # the defaults of this round and of those before it
     claims: Mapping[Party, list[Claim]]  # of the defaults that are being run, covered or not
     periods: Periods = field(default_factory=dict)  # known once margin has been applied

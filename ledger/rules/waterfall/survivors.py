@@ -23,8 +23,8 @@ def answers_for(run: Run, pool: Pool, stake: Stake, claim: Claim) -> bool:
         return stake.party == HOUSE and stake.tranche == pool.capital
     if pool.spares_sponsor and stake.party == claim.case.member.sponsor:
         return False
-    if stake.party in run.in_default and stake.party != claim.defaulter:
-        return _other_defaulter_answers(run, pool, run.defaults[stake.party], claim.default)
+    if stake.party in run.in_default and stake.party != claim.default.party:
+        return _other_defaulter_answers(run, pool, run.defaults[run.in_default[stake.party]], claim.default)
     return run.survives(stake, claim.default)
 
 

@@ -57,10 +57,11 @@ def with_later_money(state: State, round: Round, today: Position) -> Position:
     position = round.position
     windows = _windows(state, position)
     days = {state.defaults[name].day for name in round.defaulters}
+    own = {state.defaults[name].party: state.defaults[name] for name in round.defaulters}
     stakes = dict(position.stakes)
     for key, stake in position.stakes.items():
-        if stake.party in round.defaulters and stake.tranche == CONTRIBUTION:
-            stakes[key] = _as_it_now_is(position, today, key)
+        if (default := own.get(stake.party)) and stake.tranche == CONTRIBUTION:
+            stakes[key] = _as_it_ended(round, key) if default.ended else _as_it_now_is(position, today, key)
             continue
         fences = {period_fence(name) for day in days for name in defaulters_on(state.periods, stake.service, day)}
         if stake.service in windows:
@@ -106,6 +107,13 @@ def _as_it_now_is(position: Position, today: Position, key: AccountKey) -> Stake
     taken = changes_between(position.drawn.get(key, {}), today.drawn.get(key, {}))
     lots = {fence: now.lots.get(fence, 0) + taken.get(fence, 0) for fence in {*now.lots, *taken} - {UNFENCED}}
     return position.stakes[key]._replace(usable=now.usable + sum(taken.values()), haircut=now.haircut, lots=lots)
+
+
+def _as_it_ended(round: Round, key: AccountKey) -> Stake:
+    """What a member has paid in since its default ended does not answer for it."""
+    stake = round.position.stakes[key]
+    drawn = drawn_by(round.shares).get(key, {})
+    return stake._replace(usable=max(stake.usable, sum(drawn.values())))
 
 
 def _paid_since(state: State, position: Position, today: Position, key: AccountKey, fence: Fence) -> int:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from datetime import timedelta
 
+from ledger.derived.defaulters import name_of_next_default
 from ledger.derived.positions import declared_now
 from ledger.keys import Party, ServiceName
 from ledger.records.defaults import Loss
@@ -35,10 +36,15 @@ class WhatIf:
 
     def run(self, losses: Mapping[Party, Mapping[ServiceName, int]]) -> RoundResult:
         """`losses` are each defaulter's, net of margin."""
-        cases = {name: self._case(name, own) for name, own in losses.items()}
+        cases = {(case := self._case(party, own)).default.defaulter: case for party, own in losses.items()}
         runner = Runner(self.state, self._today, self.state.rounds.values(), cases)
-        return runner.run(Round(OUTSIDER, self._position, list(losses)), self._past)
+        return runner.run(Round(OUTSIDER, self._position, list(cases)), self._past)
 
-    def _case(self, name: Party, losses: Mapping[ServiceName, int]) -> Case:
-        default = replace(self._declared, defaulter=name, losses={service: Loss(n) for service, n in losses.items()})
-        return Case(default, self.state.members.get(name) or Member(name, funder=name))
+    def _case(self, party: Party, losses: Mapping[ServiceName, int]) -> Case:
+        default = replace(
+            self._declared,
+            defaulter=name_of_next_default(self.state, party),
+            member=party,
+            losses={service: Loss(amount) for service, amount in losses.items()},
+        )
+        return Case(default, self.state.members.get(party) or Member(party, funder=party))

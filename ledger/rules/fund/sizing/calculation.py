@@ -7,6 +7,7 @@ from fractions import Fraction
 from ledger.commands.membership import CalculateRequirements
 from ledger.derived.averages import Window, window
 from ledger.derived.cover import fund_size, unstressed
+from ledger.derived.defaulters import default_behind
 from ledger.derived.defaults import is_realised
 from ledger.derived.exits import exit_date, has_left, release_day
 from ledger.derived.fund_amount import proportion, reduction_on
@@ -93,8 +94,8 @@ def _takes_part(state: State, name: str, service: ServiceName, as_at: date, due:
     member = state.members[name]
     if member.admitted.get(service, date.max) > as_at or not member.funder:
         return False
-    defaults = (state.defaults[party] for party in (name, member.funder) if party in state.defaults)
-    if any(default.day <= determined_on(state) for default in defaults):
+    defaults = (default_behind(state, party) for party in (name, member.funder))
+    if any(default and default.day <= determined_on(state) for default in defaults):
         return False
     if as_at < state.today and (exit_date(state, name) or date.max) > as_at:
         return True
@@ -103,7 +104,7 @@ def _takes_part(state: State, name: str, service: ServiceName, as_at: date, due:
 
 def _gets_a_requirement(state: State, name: str, service: ServiceName, due: date) -> bool:
     """One that has defaulted or left since the day of determination has its weight, and no more."""
-    in_default = {name, state.members[name].funder} & {*state.defaults}
+    in_default = any(default_behind(state, party) for party in (name, state.members[name].funder))
     return not in_default and not _is_released(state, name, service, due)
 
 
@@ -119,13 +120,18 @@ def _no_longer_funded(state: State, service: ServiceName, funders: set[str]) -> 
         if (
             member.parts.get(service)
             and member.funder in funders
-            and (has_left(state, name) or is_realised(state, name))
+            and (has_left(state, name) or _is_closed_out(state, name))
         ):
             yield name
 
 
+def _is_closed_out(state: State, name: str) -> bool:
+    default = state.current_default(name)
+    return default is not None and is_realised(state, default.defaulter)
+
+
 def _successors(state: State, parties: list[Party], as_at: date) -> ByParty[Party]:
-    named = ((name, notice) for name, notice in state.exits.items() if name not in state.defaults)
+    named = ((name, notice) for name, notice in state.exits.items() if not state.in_default(name))
     return {
         name: notice.successor for name, notice in named if notice.successor in parties and notice.notified <= as_at
     }

@@ -4,13 +4,13 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from ledger.keys import ByParty, LayerOfDefault
 from ledger.rulebook.concepts import Allocation, Basis, Bearer, Cap, Funded, Pool, Span, Traits
 from ledger.rulebook.layers import BaseLayer
 from ledger.rulebook.section import Days
 from ledger.rules.waterfall.calling import allocate_calls
 from ledger.rules.waterfall.claims import Claim
 from ledger.rules.waterfall.run import Run, applies
+from ledger.rules.waterfall.unpaid import pass_on_unpaid_calls
 from ledger.values import NotNegative, Word
 
 Multiple = NotNegative | dict[Word, NotNegative]
@@ -65,17 +65,4 @@ def _calls(run: Run, layer: CallsLayer, claims: list[Claim]) -> None:
         # A call that a haircut stands in for passes on to the haircut's layer, and is still owed.
         for party, amount in claim.case.bridged.get(claim.service, {}).items():
             run.bear(claim, layer.name, party, -amount)
-        for party, amount in _written_off(run, layer, claim, shares).items():
-            run.bear(claim, layer.name, party, -amount)
-
-
-def _written_off(run: Run, layer: CallsLayer, claim: Claim, shares: ByParty[int]) -> ByParty[int]:
-    """What was given up passes to the next layer, not to the other members. A fall in the loss cancels it first."""
-    if layer is not run.rulebook.layers(lambda traits: traits.is_guarantee)[0]:
-        return {}
-    requested = run.today.requested.get(LayerOfDefault(claim.defaulter, claim.service, layer.name), {})
-    found = {}
-    for party, amount in claim.case.written_off.get(claim.service, {}).items():
-        fall = max(0, requested.get(party, 0) - shares.get(party, 0))
-        found[party] = max(0, amount - fall)
-    return found
+        pass_on_unpaid_calls(run, layer, claim, shares)

@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from ledger.events.working import Figure
 from ledger.rulebook.concepts import Bearer, Funded, Traits
 from ledger.rulebook.layers import BaseLayer
 from ledger.rules.waterfall.claims import Claim
@@ -21,10 +22,20 @@ class MarginLayer(BaseLayer):
 
 @applies(MarginLayer)
 def _margin(run: Run, layer: MarginLayer, claims: list[Claim]) -> None:
-    for service, (currency, amount) in sorted(claims[0].default.collateral.items()):
+    """A close-out gain goes to the other services as an excess of collateral does, unless they are kept separate."""
+    default = claims[0].default
+    for service, realised in sorted(default.collateral.items()):
         served = [claim for claim in claims if service in ("", claim.service)]
-        sharing = by_margin(run, amount, currency, served)
-        inputs = [figures.REALISED_COLLATERAL(amount, currency), *sharing.rivals]
-        for claim, _, covered in sharing.portions:
-            run.note(layer, claim, methods.BY_MARGIN_REQUIREMENT, inputs, results={claim.defaulter: covered})
-            run.bear(claim, layer.name, claim.defaulter, covered)
+        for currency, amount in sorted(realised.items()):
+            _apply(run, layer, served, figures.REALISED_COLLATERAL(amount, currency))
+    for service, amount in sorted(default.gains.items()) if not claims[0].case.member.separate else ():
+        currency = run.rulebook.services[service].currency
+        _apply(run, layer, claims, figures.CLOSE_OUT_GAIN(amount, currency, service=service))
+
+
+def _apply(run: Run, layer: MarginLayer, claims: list[Claim], pot: Figure) -> None:
+    sharing = by_margin(run, pot.amount or 0, pot.currency, claims)
+    for claim, _, covered in sharing.portions:
+        party = claim.default.party
+        run.note(layer, claim, methods.BY_MARGIN_REQUIREMENT, [pot, *sharing.rivals], results={party: covered})
+        run.bear(claim, layer.name, party, covered)

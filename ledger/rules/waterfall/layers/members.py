@@ -120,7 +120,7 @@ def _weight_and_room(run: Run, layer: MembersLayer, key: AccountKey, claims: lis
     party = run.position.stakes[key].party
     # Another defaulter weighs no more than its surplus; and one that came first, nothing without a balance.
     if party in run.in_default:
-        came_first = is_earlier(run, party, default.defaulter)
+        came_first = is_earlier(run, run.in_default[party], default.defaulter)
         if layer.traits.pool.defaulters_surplus or (came_first and not available):
             weight = min(weight, available)
     return weight, room

@@ -1,0 +1,73 @@
+"""Which rounds a change runs again, and on what figures."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from ledger.derived.defaults import borne, has_unrealised_changes
+from ledger.events import Event
+from ledger.keys import ByParty, Party
+from ledger.records.fund import State
+from ledger.records.rounds import Round
+from ledger.refusals import Refusal
+from ledger.rulebook.concepts import Funded, Source
+from ledger.rules.deciding import Occasion
+from ledger.rules.defaults.true_up import true_up
+from ledger.rules.waterfall.claims import Case
+from ledger.rules.waterfall.rounds import RoundsRun, run_rounds
+from ledger.rules.waterfall.today import Today
+
+
+def defaulters_of(rounds: Iterable[Round]) -> set[Party]:
+    return {name for round in rounds for name in round.defaulters}
+
+
+def first_to_run(rounds: list[Round], changed: Sequence[Party]) -> int:
+    """The earliest round of a changed default, or of any default that is run again with it."""
+    start = len(rounds)
+    for index in reversed(range(len(rounds))):
+        if not {*changed, *defaulters_of(rounds[start:])}.isdisjoint(rounds[index].defaulters):
+            start = index
+    return start
+
+
+def cases_of(state: State, names: set[Party]) -> ByParty[Case]:
+    """A cash call serves as far as it has been paid; money withheld serves no further than it has been taken.
+
+    A haircut no longer stands in for unpaid calls once the loss is run again: the next distribution day resets it.
+    """
+    cases = {
+        name: Case(default, state.members[default.party]) for name, default in state.defaults.items() if name in names
+    }
+    for name, case in cases.items():
+        for layer in state.rulebook.layers(lambda traits: traits.funded is Funded.IN_LAST_RESORT):
+            if layer.traits.source is Source.CASH_CALL:
+                [tranche] = layer.traits.pool.tranches
+                raised = {service: paid.get(tranche, {}) for service, paid in case.default.cash_calls.items()}
+            else:
+                raised = {service: layers.get(layer.name, {}) for service, layers in borne(state, name).items()}
+            for service, amounts in raised.items():
+                case.backstops.setdefault(service, {})[layer.name] = amounts
+    return cases
+
+
+class RoundsAgain:
+    """Some defaults and all that follow them, on figures that have been realised. Their haircuts stand as they are."""
+
+    def __init__(self, state: State, names: Sequence[Party]) -> None:
+        self.state = state
+        self.rounds = list(state.rounds.values())
+        self.start = first_to_run(self.rounds, names)
+        self.cases = cases_of(state, defaulters_of(self.rounds[self.start :]))
+        for case in self.cases.values():
+            case.bridged = dict(case.default.bridged)
+
+    def run(self, today: Today) -> RoundsRun:
+        return run_rounds(self.state, self.rounds, self.start, self.cases, today)
+
+    def post(self, occasion: Occasion, today: Today) -> Iterator[Event]:
+        return true_up(self.state, occasion, self.rounds, self.cases, self.run(today))
+
+
+def check_figures_are_realised(state: State, clause: str) -> None:
+    """Running a default again would otherwise realise, unasked, the figures that wait."""
+    if has_unrealised_changes(state):
+        raise Refusal("figures-are-not-realised", "a default's figures have changed; realise first", clause=clause)

@@ -1,0 +1,79 @@
+"""Debts that are written off, and what becomes of a default and its estate."""
+
+from dataclasses import replace
+
+from ledger.events.endings import (
+    DebtWrittenOff,
+    DefaultEnded,
+    EstateClaimChanged,
+    EstateClosed,
+    LossPaidByHouse,
+    RecoveryCostsIncurred,
+    RecoveryCostsMet,
+)
+from ledger.events.obligations import ObligationKind
+from ledger.records.defaults import UnpaidShare
+from ledger.records.fund import State
+from ledger.records.obligations import BadDebt
+from ledger.state.evolution import evolves
+
+
+@evolves(DebtWrittenOff)
+def _written_off(state: State, event: DebtWrittenOff) -> None:
+    debt = _bad_debt(state, event)
+    debt.amount += event.amount
+    if event.paid is not None:
+        shares = state.defaults[event.cause].unpaid_shares.setdefault(event.service, {})
+        shares[event.party] = UnpaidShare(event.paid, shares.get(event.party, UnpaidShare(0, 0)).amount + event.amount)
+    elif event.kind == ObligationKind.GUARANTEE:
+        calls = state.defaults[event.cause].written_off.setdefault(event.service, {})
+        calls[event.party] = calls.get(event.party, 0) + event.amount
+
+
+def _bad_debt(state: State, event: DebtWrittenOff) -> BadDebt:
+    debts = state.bad_debts.setdefault(event.party, [])
+    new = BadDebt(event.kind, event.service, event.currency, event.cause)
+    if known := next((debt for debt in debts if replace(debt, amount=0) == new), None):
+        return known
+    debts.append(new)
+    return new
+
+
+@evolves(LossPaidByHouse)
+def _paid_by_house(state: State, event: LossPaidByHouse) -> None:
+    paid = state.defaults[event.defaulter].paid_by_house
+    paid[event.service] = paid.get(event.service, 0) + event.amount
+
+
+@evolves(RecoveryCostsIncurred)
+def _costs_incurred(state: State, event: RecoveryCostsIncurred) -> None:
+    costs = state.defaults[event.defaulter].estate.costs
+    costs[event.currency] = costs.get(event.currency, 0) + event.amount
+
+
+@evolves(RecoveryCostsMet)
+def _costs_met(state: State, event: RecoveryCostsMet) -> None:
+    state.defaults[event.defaulter].estate.costs[event.currency] -= event.amount
+
+
+@evolves(EstateClaimChanged)
+def _claim_changed(state: State, event: EstateClaimChanged) -> None:
+    estate = state.defaults[event.defaulter].estate
+    estate.currency = event.currency
+    estate.carried += event.carried
+    if event.stage == "filed":
+        estate.filed = event.amount
+    elif event.stage == "admitted":
+        estate.admitted = event.amount
+    elif event.stage == "paid":
+        estate.paid += event.amount
+
+
+@evolves(EstateClosed)
+def _estate_closed(state: State, event: EstateClosed) -> None:
+    state.defaults[event.defaulter].estate.closed = state.today
+
+
+@evolves(DefaultEnded)
+def _ended(state: State, event: DefaultEnded) -> None:
+    state.defaults[event.defaulter].ended = state.today
