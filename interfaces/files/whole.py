@@ -39,7 +39,7 @@ def whole_files(folder: Path) -> Iterator[Callable[[str, bytes], None]]:
     with ExitStack() as drafts:
 
         def add(name: str, content: bytes) -> None:
-            folder.mkdir(parents=True, exist_ok=True)
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
             with _synced(drafts.enter_context(_draft(folder / name))) as file:
                 file.write(content)
 

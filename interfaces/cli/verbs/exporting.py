@@ -44,7 +44,7 @@ def checkpoint(
     """Write down the book's last entry and hash, for an auditor to keep and later pass to verify or replay."""
     from interfaces.files.export import take_checkpoint
 
-    signer = _signer(key)
+    signer = signer_of(key)
     with Book.open(book, read_only=True) as opened, _output(file, overwrite) as out:
         out.write((taken := take_checkpoint(opened, signer)).dump())
     _tell(f"Wrote a checkpoint to {file}.", taken)
@@ -62,7 +62,7 @@ def export(
 
     if not is_export(file):
         raise Refusal("option-is-invalid", f"the name of an export ends in .zip, unlike {file}", field="file")
-    signer = _signer(key)
+    signer = signer_of(key)
     with Book.open(book, read_only=True) as opened, _output(file, overwrite, export=True) as out:
         taken = write_export(opened, out, signer)
     _tell(f"Exported entries 1 to {taken.entry:,} to {file}.", taken)
@@ -80,7 +80,7 @@ def _passphrase() -> str:
     return os.environ.get("DFL_KEY_PASSPHRASE", "")
 
 
-def _signer(key: Path | None) -> "Ed25519PrivateKey | None":
+def signer_of(key: Path | None) -> "Ed25519PrivateKey | None":
     from interfaces.files.keys import read_private_key
 
     return read_private_key(key, _passphrase()) if key else None

@@ -1,0 +1,26 @@
+"""All that an auditor needs of one period, from one state of knowledge."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+
+
+class PackFormat(StrEnum):
+    csv = "csv"
+    excel_csv = "excel-csv"
+    xlsx = "xlsx"
+
+
+@dataclass(frozen=True, kw_only=True)
+class PackTerms:
+    """`seed` and `size` are those of the samples, and `key` signs the checkpoint and the list of files."""
+
+    since: str
+    seed: str | None
+    size: int
+    format: PackFormat = PackFormat.csv
+    letters: bool = True
+    key: "Ed25519PrivateKey | None" = None
