@@ -1,23 +1,38 @@
 """The postings entry by entry, for the house's general ledger. Only the balances are kept in memory."""
 
+from collections import deque
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import date, datetime
 from typing import NamedTuple
 
-from ledger import History, Refusal
+from ledger import Entry, History, Refusal
+from projections.account_codes import account_codes_of
 from projections.postings import Posting, TrialBalance, postings_of
 from projections.postings.agreement import disagreements
 
 
+class VoucherLine(NamedTuple):
+    """A posting, the event that it comes from, and the house's code for its account, if it has given one."""
+
+    event: str
+    posting: Posting
+    code: str
+
+
 class Voucher(NamedTuple):
-    """One entry's postings, each with the event that it comes from. `at` is in the rulebook's zone."""
+    """One entry's postings. `at` is in the rulebook's zone, and `day` is when they are booked.
+
+    In a batch of changes, `kind` says why it is there.
+    """
 
     entry: int
     at: datetime
+    day: date
     command: str
     member: str
     ref: str
-    lines: list[tuple[str, Posting]]
+    lines: list[VoucherLine]
+    kind: str = ""
 
 
 class GeneralLedger:
@@ -29,6 +44,7 @@ class GeneralLedger:
     def __init__(self, history: History, since: datetime | None = None) -> None:
         self.history = history
         self.since = since
+        self.codes = account_codes_of(history)
         self.opening: list[Posting] = []
         self.closing: list[Posting] = []
 
@@ -42,14 +58,28 @@ class GeneralLedger:
                 started = True
             if not trial.post(entry.events):
                 raise Refusal("postings-disagree", f"the postings of entry {entry.number} do not balance")
-            if started and (lines := [(e.topic, p) for e in entry.events for p in postings_of([e]) if p.amount]):
+            if started and (lines := self._lines(entry)):
                 member = entry.data["command"].get("member", "")
-                yield Voucher(entry.number, entry.at.astimezone(zone), entry.verb, member, entry.ref, lines)
+                at = entry.at.astimezone(zone)
+                yield Voucher(entry.number, at, at.date(), entry.verb, member, entry.ref, lines)
         if wrong := list(disagreements(trial, self.history.state)):
             raise Refusal("postings-disagree", "; ".join(wrong[:5]))
         self.closing = _balances(trial)
         if not started:
             self.opening = self.closing
+
+    def balances(self) -> list[Posting]:
+        """Of every account that has had a posting, at the end."""
+        deque(self, maxlen=0)
+        return self.closing
+
+    def _lines(self, entry: Entry) -> list[VoucherLine]:
+        return [
+            VoucherLine(event.topic, posting, self.codes.of(posting.account, posting.currency))
+            for event in entry.events
+            for posting in postings_of([event])
+            if posting.amount
+        ]
 
 
 def _balances(trial: TrialBalance) -> list[Posting]:

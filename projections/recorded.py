@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from typing import TypeVar
 
-from ledger import History
+from ledger import Entry, History
 from ledger.events import Event
 
 E = TypeVar("E", bound=Event)
@@ -16,3 +16,13 @@ def since_first_default(history: History, kind: type[E]) -> Iterator[tuple[date,
         zone = history.rulebook.zone
         for entry in history.entries(first.declared, holding=[f'"{kind.topic}"'.encode()]):
             yield from ((entry.at.astimezone(zone).date(), e) for e in entry.events if isinstance(e, kind))
+
+
+def in_force_at_any_time(history: History, kind: type[E]) -> list[tuple[Entry, E]]:
+    """The events that are known and in force, in effective order. That includes those after the instant."""
+    replaced = history.replacements()
+    entries = (
+        entry for entry in history.recorded(holding=[f'"{kind.topic}"'.encode()]) if entry.number not in replaced
+    )
+    in_order = sorted(entries, key=lambda entry: (entry.at, entry.slot))
+    return [(entry, event) for entry in in_order for event in entry.events if isinstance(event, kind)]

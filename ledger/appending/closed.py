@@ -13,10 +13,9 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from ledger.appending.voids import Target
-from ledger.commands import ClosePeriod, Command, ReopenPeriod, Upgrade
+from ledger.commands import ClosePeriod, Command, RecordLedgerExport, ReopenPeriod, Upgrade
 from ledger.instants import BEGINNING, TICK, instant
 from ledger.refusals import Refusal
-from ledger.rules.closing import left_closed
 from ledger.state import State, evolve
 from ledger.store import selecting
 from ledger.store.log import Log
@@ -25,10 +24,13 @@ PERIOD_STEPS = (ClosePeriod.verb, ReopenPeriod.verb)
 
 
 class Closes(NamedTuple):
-    """The last day of each closed period, and when the last close or reopening took effect."""
+    """The last day of each closed period.
+
+    `last_step` is when the last close or reopening took effect. It is given for a correction, and for no other append.
+    """
 
     days: Sequence[date] = ()
-    last_step: datetime = BEGINNING
+    last_step: datetime | None = None
 
 
 class IncomingRow(NamedTuple):
@@ -50,19 +52,22 @@ def recorded_closes(log: Log, known: int) -> Closes:
 def trespasses(closes: Closes, rows: Sequence[IncomingRow], zone: ZoneInfo) -> Iterator[tuple[int, Refusal]]:
     """Each row that may not be recorded, by its index. The rows are in order of time.
 
-    A late row comes before the reopening that the same append makes for it, so a reopening counts from the start.
+    A late row comes before the reopening that the same correction makes for it, so there a reopening counts from the
+    start. An export to the general ledger changes no figure, and may follow a close on the period's last day.
     """
     days = list(closes.days)
-    until = min(_closed_through(days, rows))
+    until = min(_closed_through(days, rows if closes.last_step else ()))
     last_instant = _end_of(until, zone)
     for index, row in enumerate(rows):
         if isinstance(row.command, ClosePeriod | ReopenPeriod):
-            if row.at < closes.last_step:
+            if closes.last_step and row.at < closes.last_step:
                 yield index, _out_of_order(row.command, closes.last_step.astimezone(zone))
             days = _after(days, row.command)
             if isinstance(row.command, ReopenPeriod) or row.command.until <= row.at.astimezone(zone).date():
                 until = max(days, default=date.min)
                 last_instant = _end_of(until, zone)
+        elif isinstance(row.command, RecordLedgerExport) and not closes.last_step:
+            continue
         elif row.at <= last_instant:
             yield index, _late(row, until, zone)
         elif row.target and row.target.at <= last_instant:
@@ -79,7 +84,7 @@ def _closed_through(days: list[date], rows: Sequence[IncomingRow]) -> Iterator[d
 
 
 def _after(days: list[date], step: ClosePeriod | ReopenPeriod) -> list[date]:
-    return [*days, step.until] if isinstance(step, ClosePeriod) else left_closed(days, step)
+    return [*days, step.until] if isinstance(step, ClosePeriod) else step.leaves_closed(days)
 
 
 def _end_of(day: date, zone: ZoneInfo) -> datetime:

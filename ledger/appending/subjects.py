@@ -70,6 +70,7 @@ _LASTING_FIGURES = (
     Concern((c.NotifyLossAssets,), ("tranche",)),
     Concern((c.ListAsset, c.DelistAsset), ("asset",)),
     Concern((c.AddClosingDay, c.RemoveClosingDay), ("day",)),
+    Concern((c.MapAccount,), ("account", "currency")),
     Concern((c.Amend,), ("set",)),
 )
 _FIGURES = (*_DAILY_FIGURES, *_LASTING_FIGURES)

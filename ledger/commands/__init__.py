@@ -46,6 +46,7 @@ from ledger.commands.exits import (
     RepayContribution,
     RetainContribution,
 )
+from ledger.commands.general_ledger import MapAccount, RecordLedgerExport
 from ledger.commands.interest import AccrueInterest, RequestTransitionFunding, SetInterestRate
 from ledger.commands.last_resort import (
     CloseVote,
@@ -114,6 +115,7 @@ __all__ = [
     "IncreaseFund",
     "Insure",
     "ListAsset",
+    "MapAccount",
     "NameSuccessor",
     "NotifyExit",
     "NotifyLossAssets",
@@ -135,6 +137,7 @@ __all__ = [
     "RecordExposure",
     "RecordFlow",
     "RecordGain",
+    "RecordLedgerExport",
     "RecordLoss",
     "RecordMargin",
     "RecordMissedPayment",

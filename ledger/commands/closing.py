@@ -1,5 +1,8 @@
 """Closing the accounts of a period, and reopening them."""
 
+from collections.abc import Sequence
+from datetime import date
+
 from pydantic import Field
 
 from ledger.commands.base import Command, Reason
@@ -20,3 +23,9 @@ class ReopenPeriod(Command, group=GROUP, example="--reason 'a payment of 31 Marc
 
     reason: Text = Field(description="Why it is reopened")
     since: Day | None = Field(None, description="Reopen the period that holds this day, and every later one")
+
+    def leaves_closed(self, closes: Sequence[date]) -> list[date]:
+        """Of the last days of the closed periods, those that stay so. A period is reopened whole."""
+        if self.since is None:
+            return list(closes[:-1])
+        return [day for day in closes if day < self.since]

@@ -1,7 +1,6 @@
 """Closing and reopening periods. `ledger.appending.closed` keeps late rows out of them."""
 
-from collections.abc import Iterator, Sequence
-from datetime import date
+from collections.abc import Iterator
 
 from ledger.commands.closing import ClosePeriod, ReopenPeriod
 from ledger.events import Event
@@ -29,15 +28,8 @@ def _close(state: State, command: ClosePeriod, occasion: Occasion) -> Iterator[E
 @decides(ReopenPeriod)
 def _reopen(state: State, command: ReopenPeriod, occasion: Occasion) -> Iterator[Event]:
     needs_revision(state, 2, "reopening a period")
-    left = left_closed(state.closes, command)
+    left = command.leaves_closed(state.closes)
     if left == state.closes:
         stands = f"the accounts are closed only up to {state.closed_until}" if left else "no period is closed"
         raise Refusal("period-is-not-closed", f"there is nothing to reopen: {stands}", field="since")
     yield PeriodReopened(until=max(left, default=None))
-
-
-def left_closed(closes: Sequence[date], reopening: ReopenPeriod) -> list[date]:
-    """The last days of the periods that stay closed. A period is reopened whole."""
-    if reopening.since is None:
-        return list(closes[:-1])
-    return [day for day in closes if day < reopening.since]

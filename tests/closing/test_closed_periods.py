@@ -1,9 +1,12 @@
 """A closed period takes no late row, void or restatement until it is reopened."""
 
+from unittest.mock import patch
+
 import pytest
 
 from ledger.commands import ClosePeriod, ReopenPeriod, Upgrade
-from tests.rules.journals import default, members
+from projections.verification import verify
+from tests.rules.journals import House, default, members
 from tests.support.tampering import refused
 
 MARCH = members("commodity", A="30m", D="5m") + "03-31 contribute A commodity 1m ref=paid\n"
@@ -114,3 +117,26 @@ def test_an_old_book_is_upgraded_to_close_and_reopened_to_restate(old_house):
         book.record(Upgrade(), actor="test", restate=True)
     book.record(ReopenPeriod(reason="to restate"), actor="test")
     assert book.record(Upgrade(), actor="test", restate=True).recorded
+
+
+@pytest.mark.parametrize(
+    ("close", "row"),
+    [(CLOSE, LATE), (CLOSE, "04-02 void target=paid reason=wrong"), ("03-31 close-period until=2025-03-31", LATE)],
+)
+def test_verify_finds_a_row_that_a_faulty_program_let_into_a_closed_period(tmp_path, close, row):
+    ours = House(tmp_path / "book.db", "nasdaq")
+    ours.record(MARCH, close)
+    with patch("ledger.appending.plan.trespasses", return_value=()), ours.book as book:
+        last = ours.record(row).last
+        [finding] = verify(book).findings
+    assert f"entry {last} would be refused: period-is-closed" in str(finding)
+
+
+def test_the_view_shows_each_close_and_why_it_was_reopened(house):
+    ours = house("nasdaq", MARCH, "close-period until=2025-02-28", CLOSE, REOPEN, "04-03 close-period until=2025-03-31")
+    shown = [(str(row.first_day), str(row.last_day), row.status, row.reason) for row in ours.rows("closed-periods")]
+    assert shown == [
+        ("None", "2025-02-28", "closed", ""),
+        ("2025-03-01", "2025-03-31", "reopened", "late"),
+        ("2025-03-01", "2025-03-31", "closed", ""),
+    ]

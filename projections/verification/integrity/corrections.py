@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from ledger import Entry, Refusal, StoreFault
+from ledger.appending.closed import IncomingRow
 from ledger.appending.voids import Target, target_of
 from ledger.commands.book import Void
 from ledger.events.book import EntryVoided
@@ -39,6 +40,7 @@ class CorrectingAppend:
         self.reach = first.correction.reach
         self.last = first.correction.last
         self._unchecked = 0  # restatements
+        self._targets: dict[int, Target] = {}  # by the number of the void
         voids = self._take_in(rest)
         accepted.flush()
         times = [first.at, *self._check_voids(voids)]
@@ -55,6 +57,12 @@ class CorrectingAppend:
                 yield Versions(entry, None if entry.slot == entry.number else self._restated_by(entry))
         if self._unchecked:
             raise Damaged(self.first.number, "begins a correction with a restatement that never takes effect")
+
+    def new_rows(self) -> Iterator[IncomingRow]:
+        """They are numbered on from the first entry."""
+        for entry in self._log.entries(self.before.number, self.last):
+            if entry.slot == entry.number:
+                yield IncomingRow(entry.command, entry.at, self._targets.get(entry.number))
 
     def _take_in(self, rest: Iterator[Entry]) -> list[VoidEntry]:
         """The new rows come first, in order of time, and then the restatements."""
@@ -100,6 +108,7 @@ class CorrectingAppend:
             if entry.replaces != target.number:
                 raise _misdirected(entry)
             replaced[target.number] = entry.number
+            self._targets[entry.number] = target
             if entry.events != [EntryVoided(entry=target.slot, ref=target.ref)]:
                 raise Damaged(entry.number, f"is a void, and may hold only the event that voids entry {target.slot}")
             old = self._log.entry(target.number)

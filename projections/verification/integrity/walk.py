@@ -1,10 +1,11 @@
 """Folding the recorded events of every append, on an index, snapshots and postings that are made along the way."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 from msgspec import Struct
 
 from ledger import Entry, Refusal, StoreFault
+from ledger.appending.closed import Closes, IncomingRow, recorded_closes, trespasses
 from ledger.commands import Command
 from ledger.commands.book import Void
 from ledger.instants import BEGINNING, from_micros, micros
@@ -65,7 +66,10 @@ class EntryWalk:
         """Where nothing reaches back, an append is its entries one by one, so one of any size streams."""
         if entry.at < self._horizon or entry.verb == Void.verb:
             raise Damaged(entry.number, "changes the past, but is not marked as a correction")
-        self._show(WalkStep(entry, entry.command))
+        step = WalkStep(entry, entry.command)
+        if self.state.closes:
+            self._check_periods(Closes(self.state.closes), [IncomingRow(step.command, entry.at)], entry.number)
+        self._show(step)
         self.accepted.add(entry)
         self._fold(entry, entry.number)
         self._check_revision(entry)
@@ -82,8 +86,16 @@ class EntryWalk:
             self._fold(entry, correction.last)
             if entry is not before:
                 self._check_revision(entry)
+        if recorded_closes(self.accepted.log, correction.last).last_step != BEGINNING:
+            closes = recorded_closes(self.accepted.log, correction.before.number)
+            self._check_periods(closes, list(correction.new_rows()), correction.first.number)
         self.followed = correction.last
         self._horizon = from_micros(self.accepted.head.horizon)
+
+    def _check_periods(self, closes: Closes, rows: Sequence[IncomingRow], first: int) -> None:
+        """The rows are held against what was closed when they were recorded, just as the book that took them did."""
+        for index, refusal in trespasses(closes, rows, self.state.rulebook.zone):
+            self._damage.add(Damaged(first + index, f"would be refused: {refusal.name}: {refusal.message}"))
 
     def _check_revision(self, entry: Entry) -> None:
         """An entry that has just been folded names the revision in force. Only an opening or an upgrade moves that."""
