@@ -10,6 +10,8 @@ from ledger.derived.defaults import borne
 from ledger.derived.interim import ring_fenced
 from ledger.derived.valuation import held
 from ledger.events.contributions import ReleaseApproved, ReleaseRejected, ReleaseSettled
+from ledger.events.notices import DeliveryRecorded, NoticeIssued
+from ledger.events.parties import PartyDescribed
 from ledger.records.accounts import Account
 from ledger.records.obligations import Obligation
 from ledger.state import State
@@ -33,6 +35,7 @@ class PartyFigure(NamedTuple):
 
 Figures = dict[PartyFigure, int]
 _RELEASE_STEPS = {ReleaseApproved, ReleaseRejected, ReleaseSettled}
+_PAPERWORK = (PartyDescribed, NoticeIssued, DeliveryRecorded)
 
 
 def figures(state: State) -> Figures:
@@ -106,6 +109,8 @@ def steps(state: State, entries: Iterable[Entry], until: datetime) -> Iterator[t
 
 def sole_party(entry: Entry) -> str | None:
     """The one party whose own account is all that an entry can change, as with most of a long book."""
+    if len(entry.events) == 1 and isinstance(entry.events[0], _PAPERWORK):
+        return entry.events[0].party
     own = [event for event in entry.events if type(event) not in _RELEASE_STEPS]
     parties = {None if hasattr(event, "defaulter") else getattr(event, "party", None) for event in own}
     if len(own) < len(entry.events):  # the command names a release, and only its other events say whose

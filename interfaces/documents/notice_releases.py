@@ -9,7 +9,7 @@ from ledger import History
 from ledger.derived.exits import exit_date
 from ledger.events.obligations import ObligationKind
 from projections.notices import Matter
-from projections.notices.matter import ReleaseStage, ReleaseStep
+from projections.notices.matter import AdvisedStep, ReleaseStage
 
 _DONE = {
     ReleaseStage.APPROVED: "approved a release from your contribution",
@@ -42,7 +42,7 @@ def release(history: History, matter: Matter) -> Iterator[Block]:
     yield from securities(matter)
 
 
-def _described(step: ReleaseStep) -> str:
+def _described(step: AdvisedStep) -> str:
     stage = "Reduced by" if step.stage is ReleaseStage.REDUCED else words(step.stage)
     what = ", ".join(filter(None, (stage, step.service, step.asset)))
     return f"{what}\nYour request {step.request}" if step.request else what

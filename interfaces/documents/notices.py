@@ -9,25 +9,31 @@ from ledger import History, Refusal
 from projections.explanations.explanation import ranges
 from projections.notices import KINDS, Matter, Walk, matter_of, matters_of
 
-__all__ = ["KINDS", "matter_pdf", "notice_pdf", "notice_pdfs"]
+__all__ = ["KINDS", "matter_pdf", "matters_to_tell", "notice_pdf", "notice_pdfs"]
 
 
 def notice_pdf(history: History, kind: str, member: str, since: datetime | None = None) -> bytes:
-    matter = matter_of(Walk(history, kind), member, since)
-    if matter is None:
-        why = "" if member in history.state.members else ", who had not been admitted"
-        raise _nothing(history, kind, member + why, since)
+    [matter] = matters_to_tell(Walk(history, kind), member, since)
     return matter_pdf(history, matter)
 
 
 def notice_pdfs(history: History, kind: str, since: datetime | None = None) -> Iterator[tuple[str, bytes]]:
     """The notice of each member who has one."""
-    found = False
-    for matter in matters_of(Walk(history, kind), since):
-        found = True
+    for matter in matters_to_tell(Walk(history, kind), None, since):
         yield matter.member, matter_pdf(history, matter)
-    if not found:
-        raise _nothing(history, kind, "any member", since)
+
+
+def matters_to_tell(walk: Walk, member: str | None, since: datetime | None) -> list[Matter]:
+    """That of one member, or of each who has one. To find none is a refusal."""
+    if member is None:
+        matters = list(matters_of(walk, since))
+        whom = "any member"
+    else:
+        matters = list(filter(None, [matter_of(walk, member, since)]))
+        whom = member if member in walk.history.state.members else f"{member}, who had not been admitted"
+    if not matters:
+        raise _nothing(walk.history, walk.kind, whom, since)
+    return matters
 
 
 def _nothing(history: History, kind: str, whom: str, since: datetime | None) -> Refusal:

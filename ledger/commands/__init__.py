@@ -71,6 +71,7 @@ from ledger.commands.membership import (
     Require,
     SetAdjustment,
 )
+from ledger.commands.notices import RecordDelivery, RecordNotice
 from ledger.commands.other_losses import (
     NotifyLossAssets,
     RecordMissedPayment,
@@ -134,6 +135,7 @@ __all__ = [
     "RecordClaim",
     "RecordCollateral",
     "RecordCosts",
+    "RecordDelivery",
     "RecordExposure",
     "RecordFlow",
     "RecordGain",
@@ -142,6 +144,7 @@ __all__ = [
     "RecordMargin",
     "RecordMissedPayment",
     "RecordNonDefaultLoss",
+    "RecordNotice",
     "RecordPayment",
     "RecordPosition",
     "RecordQuote",

@@ -17,6 +17,7 @@ from ledger.records.interest import Accruals
 from ledger.records.last_resort import Contract, Poll, Settlement
 from ledger.records.margins import Margins
 from ledger.records.members import Member
+from ledger.records.notices import WaitingNotice
 from ledger.records.obligations import BadDebt, Obligation
 from ledger.records.other_losses import FailedBank, NonDefaultLoss
 from ledger.records.parties import PartyDetails
@@ -61,6 +62,7 @@ class State:
     collateral: CollateralRegister = field(default_factory=CollateralRegister)
     exits: ByParty[Exit] = field(default_factory=dict)
     banking: Banking = field(default_factory=Banking)
+    waiting_notices: dict[str, WaitingNotice] = field(default_factory=dict)  # by reference
     accruals: Accruals = field(default_factory=Accruals)
     providers: ByService[ByParty[int]] = field(default_factory=dict)  # each one's basket requirement
     contracts: ByService[dict[str, Contract]] = field(default_factory=dict)

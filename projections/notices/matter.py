@@ -6,6 +6,7 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import Any, NamedTuple
 
+from ledger import Refusal
 from ledger.events.working import Working
 from ledger.keys import LayerOfDefault
 from projections.explanations.explanation import Line
@@ -21,6 +22,11 @@ class NoticeKind(NamedTuple):
     topics: tuple[str, ...] = ()
     payments: tuple[str, ...] = ()
     view: str = ""
+
+    @property
+    def is_periodic(self) -> bool:
+        """Whether it tells of a period, and follows no event."""
+        return not (self.topics or self.payments)
 
 
 KINDS = {
@@ -46,6 +52,12 @@ KINDS = {
         "collateral",
     ),
 }
+
+
+def kind_named(name: str) -> NoticeKind:
+    if name not in KINDS:
+        raise Refusal("notice-is-unknown", f"there is no notice {name!r}; there are {', '.join(KINDS)}", field="kind")
+    return KINDS[name]
 
 
 class NoticeStep(NamedTuple):
@@ -121,7 +133,7 @@ class ReleaseStage(StrEnum):
     RETURNED = "returned"
 
 
-class ReleaseStep(NamedTuple):
+class AdvisedStep(NamedTuple):
     """With an `asset`, `amount` is nominal. `request` is the member's own reference, and `reference` the payment's."""
 
     day: date
@@ -149,7 +161,7 @@ class Matter:
     changes: list[ShareChange] = field(default_factory=list)
     layers: list[LayerTotals] = field(default_factory=list)
     certificates: list[CertificateFigures] = field(default_factory=list)
-    releases: list[ReleaseStep] = field(default_factory=list)
+    releases: list[AdvisedStep] = field(default_factory=list)
     cancelled: list[tuple[str, str, Decimal]] = field(default_factory=list)  # unpaid sums: reference, currency, amount
     uncalled: list[tuple[str, str, Decimal]] = field(default_factory=list)  # service, currency, amount
     payments: list[Any] = field(default_factory=list)
@@ -159,3 +171,8 @@ class Matter:
     rows: list[Any] = field(default_factory=list)
     steps: list[NoticeStep] = field(default_factory=list)
     confirmation: Confirmation | None = None
+
+    @property
+    def latest_entry(self) -> int:
+        """The highest number of an entry that it tells of, or 0."""
+        return max((*self.occasions, *(line.entry or 0 for line in self.lines)), default=0)

@@ -9,7 +9,7 @@ from ledger.events.collateral import AssetReturned
 from ledger.events.contributions import ReleaseApproved, ReleaseRejected, ReleaseRequested, ReleaseShrunk, Withdrawn
 from ledger.events.obligations import ObligationKind, ObligationRaised
 from ledger.money import to_decimal
-from projections.notices.matter import Matter, ReleaseStage, ReleaseStep
+from projections.notices.matter import AdvisedStep, Matter, ReleaseStage
 from projections.notices.walk import NoticeOccasion, Walk
 
 
@@ -20,28 +20,28 @@ def release(walk: Walk, matter: Matter, covered: list[NoticeOccasion], past: lis
     matter.holdings = walk.own_rows(matter.member)
 
 
-def _steps(walk: Walk, occasion: NoticeOccasion, event: Event) -> Iterator[ReleaseStep]:
+def _steps(walk: Walk, occasion: NoticeOccasion, event: Event) -> Iterator[AdvisedStep]:
     day = occasion.at.date()
     if isinstance(event, Withdrawn):
         amount = to_decimal(event.amount, event.currency)
-        yield ReleaseStep(day, ReleaseStage.PAID, event.service, event.currency, amount)
+        yield AdvisedStep(day, ReleaseStage.PAID, event.service, event.currency, amount)
     elif isinstance(event, AssetReturned):
         quantity = to_decimal(event.quantity, event.asset_currency)
-        yield ReleaseStep(day, ReleaseStage.RETURNED, event.service, event.asset_currency, quantity, event.asset)
+        yield AdvisedStep(day, ReleaseStage.RETURNED, event.service, event.asset_currency, quantity, event.asset)
     elif isinstance(event, ReleaseShrunk):
         asked = walk.requests[event.release]
         amount = to_decimal(event.amount, event.currency)
-        yield ReleaseStep(day, ReleaseStage.REDUCED, event.service, event.currency, amount, request=_name(asked))
+        yield AdvisedStep(day, ReleaseStage.REDUCED, event.service, event.currency, amount, request=_name(asked))
     elif isinstance(event, ReleaseRejected):
         asked = walk.requests[event.release]
         currency, amount = _size(walk, asked, asked.amount)
-        yield ReleaseStep(day, ReleaseStage.REJECTED, asked.service, currency, amount, asked.asset, _name(asked))
+        yield AdvisedStep(day, ReleaseStage.REJECTED, asked.service, currency, amount, asked.asset, _name(asked))
     elif isinstance(event, ReleaseApproved):
         asked = walk.requests[event.release]
         raised = (each for each in occasion.events if isinstance(each, ObligationRaised))
         currency, amount = _size(walk, asked, sum(each.amount for each in raised if each.id == event.obligation))
         stage = ReleaseStage.APPROVED
-        yield ReleaseStep(day, stage, asked.service, currency, amount, asked.asset, _name(asked), event.obligation)
+        yield AdvisedStep(day, stage, asked.service, currency, amount, asked.asset, _name(asked), event.obligation)
 
 
 def _size(walk: Walk, asked: ReleaseRequested, value: int) -> tuple[str, Decimal]:

@@ -5,7 +5,7 @@ from datetime import datetime
 from functools import cache, cached_property, partial
 from typing import Any, NamedTuple
 
-from ledger import Entry, History, Refusal
+from ledger import Entry, History
 from ledger.derived.exits import takes_effect
 from ledger.events import Event
 from ledger.events.collateral import AssetReturned
@@ -29,7 +29,7 @@ from ledger.keys import LayerOfDefault
 from ledger.revisions.worded import workings_in
 from projections import view
 from projections.notices.confirming import confirmations
-from projections.notices.matter import KINDS
+from projections.notices.matter import kind_named
 
 # Earlier events that a kind draws on: a guarantee is worked out when it is allocated, and only a request says whose
 # a release is.
@@ -51,10 +51,7 @@ class Walk:
     """
 
     def __init__(self, history: History, kind: str, dated: History | None = None) -> None:
-        if kind not in KINDS:
-            raise Refusal(
-                "notice-is-unknown", f"there is no notice {kind!r}; there are {', '.join(KINDS)}", field="kind"
-            )
+        self.about = kind_named(kind)
         self.history = history
         self.dated = dated or history
         self.kind = kind
@@ -62,7 +59,6 @@ class Walk:
         self.shares: dict[LayerOfDefault, list[Working]] = {}  # those of the latest run
         self.workings: dict[int, list[Working]] = {}  # by entry
         self.requests: dict[str, ReleaseRequested] = {}  # by reference
-        self.about = KINDS[kind]
         self.confirmations = cache(partial(confirmations, history))
         words = [*(self.about.topics or self.about.payments), *_BACKGROUND.get(kind, ())]
         for entry in history.entries(holding=[f'"{word}"'.encode() for word in words]) if words else ():

@@ -3,7 +3,7 @@ from datetime import date
 
 from ledger import History
 from projections.declaration import FUND, Filters, Note, declare
-from projections.findings import agenda, data, resources
+from projections.findings import agenda, data, notices, resources
 from projections.findings.finding import LEVELS, Finding
 
 SUBJECTS = (
@@ -12,6 +12,7 @@ SUBJECTS = (
     agenda.payments,
     agenda.decisions,
     agenda.calculations,
+    notices.unsent,
     resources.shortfalls,
     resources.cover,
     resources.funds,

@@ -1,18 +1,18 @@
 import sys
 from enum import StrEnum
-from hashlib import sha256
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from interfaces.cli.registry import FILES, TIME, AsOf, BookOption, KnownAt, KnownEntry, verb
-from interfaces.cli.terminal import counted, say
+from interfaces.cli.terminal import counted, remark, say
 from interfaces.files.names import check_ending, file_name
 from interfaces.files.whole import whole_file, whole_files
 from ledger import Book, Refusal
 from ledger.instants import instant
-from projections.notices import KINDS
+from projections.notices import KINDS, Walk
+from projections.notices.issued import concerned
 
 
 class ListFormat(StrEnum):
@@ -38,9 +38,9 @@ def notice(
     known_at: KnownAt = None,
     known_entry: KnownEntry = None,
 ) -> None:
-    """PDF notices to members, each with its working, clause, due time and payment reference."""
-    from interfaces.documents.notices import notice_pdf, notice_pdfs
-    from interfaces.files.csv_view import BYTE_ORDER_MARK, csv_bytes
+    """PDF notices to members, each with its working, clause, due time and payment reference. It records nothing."""
+    from interfaces.documents.notice_sets import list_of_files, notice_files
+    from interfaces.documents.notices import matters_to_tell, notice_pdf
 
     if kind not in KINDS:
         raise typer.BadParameter(f"choose {', '.join(KINDS)}", param_hint="KIND")
@@ -55,17 +55,18 @@ def notice(
         if member is not None:
             _write(output if single else output / file_name(kind, member), notice_pdf(history, kind, member, start))
             return
-        notices = notice_pdfs(history, kind, start)
-        index = []
+        matters = matters_to_tell(Walk(history, kind), None, start)
+        files = []
         with whole_files(output) as add:
-            for party, pdf in notices:
-                add(name := file_name(kind, party), pdf)
-                index.append((party, name, sha256(pdf).hexdigest(), history.entry))
+            for file in notice_files(history, matters):
+                add(file.name, file.content)
+                files.append(file)
                 if sys.stderr.isatty():
-                    print(f"{len(index):,} set", end="\r", file=sys.stderr, flush=True)
-            mark = BYTE_ORDER_MARK.encode() if format is ListFormat.excel_csv else b""
-            add(f"{kind}.csv", mark + csv_bytes(("member", "file", "sha256", "entry"), index))
-    say(f"Wrote {counted(len(index), 'notice')} to {output}; {kind}.csv says whose each is.")
+                    print(f"{len(files):,} set", end="\r", file=sys.stderr, flush=True)
+            add(f"{kind}.csv", list_of_files(history, files, for_excel=format is ListFormat.excel_csv))
+    say(f"Wrote {counted(len(files), 'notice')} to {output}; {kind}.csv says whose each is.")
+    if not start and (old := len(matters) - len(concerned(matters))):
+        remark(f"note: for {counted(old, 'member')} it is about an earlier event, and issue-notices would leave it out")
 
 
 @verb("report", group=FILES, example="--book fund.db --defaulter D --output report.pdf")

@@ -34,6 +34,7 @@ VETTED = {
     "failed-banks": Vetted("bank party currency missed returned"),
     "gains": Vetted("defaulter service day party account currency cumulative haircut adjustment", "service defaulter"),
     "interest": Vetted("service currency party first_day last_day balance rate interest"),
+    "issued-notices": Vetted("kind party notice status issued status_at to sha256", "service kind unsent"),
     "liability": Vetted("party service currency prefunded guarantee replenishment total owed"),
     "members": Vetted("party service admitted category sponsor in_default_since"),
     "movements": Vetted("party service tranche currency kind command entries amount", "service since"),

@@ -12,7 +12,7 @@ from fastapi import APIRouter, Response
 from interfaces.web.access.member_totals import fund_totals
 from interfaces.web.access.member_views import own
 from interfaces.web.answers import tabulate
-from interfaces.web.documents import notice_file
+from interfaces.web.documents import notice_file, notice_zip
 from interfaces.web.pages.charts import Steps, steps
 from interfaces.web.pages.fields import controls
 from interfaces.web.pages.grids import Grid
@@ -93,7 +93,8 @@ def member(page: ForEveryone, member: str) -> Response:
 
 @router.get("/notices/{kind}")
 def notice(page: ForEveryone, kind: str) -> Response:
-    return notice_file(page.reader, kind, page.options.get("member"), page.options.get("since"))
+    file = notice_zip if page.options.get("format") == "zip" else notice_file
+    return file(page.reader, kind, page.options.get("member"), page.options.get("since"))
 
 
 def member_page(page: Page, name: str) -> Response:
