@@ -75,7 +75,7 @@ class AuditPack:
         yield self._table("roll-forward", "Each account's opening, movements and closing", rolled)
         yield self._of_period("movements", "Those movements, by command")
         yield self._of_period("ledger-tie", "Each general-ledger account, beside what it counts for in the fund")
-        postings = postings_answer(GeneralLedger(history, self.start))
+        postings = postings_answer(history, GeneralLedger(history, self.start))
         yield self._table("general-ledger", "The period's postings", postings)
         yield self._table("opening-balances", "The balances before", view("balances", history.at(self.start - TICK)))
         yield self._table("closing-balances", "The balances at the end", view("balances", history))
