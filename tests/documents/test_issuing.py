@@ -203,10 +203,6 @@ class TestSending:
         [row] = view("issued-notices", called.history(), member="B").rows
         assert (row.status, row.to) == ("sent", "b@two.example")
         assert row.reason == "not to desk@two.example: 550 No such user"
-            "sent",
-            "b@two.example",
-            "not to desk@two.example: 550 No such user",
-        )
         called.record(Describe(member="A", email="new@one.example"), actor="test")
         dfl("send-notices")
         assert box.recipients == ["b@two.example", "c@three.example", "e@five.example", "new@one.example"]
