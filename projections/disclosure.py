@@ -2,22 +2,22 @@
 
 import re
 from calendar import monthrange
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
 from ledger import History, Refusal
 from ledger.derived.defaults import all_shares
 from ledger.derived.demands import is_under_requirement
 from ledger.money import to_decimal
 from ledger.rulebook.concepts import Source
-from ledger.rulebook.schema import Rulebook
 from ledger.rules.waterfall.liability import is_liable_for
 from ledger.values import CONTRIBUTION, HOUSE
 from projections import view
+from projections.funds import AFTER, ALONGSIDE, BEFORE, OF_THE_HOUSE, DisclosedFund, funds_of, ranks_of
 
 _LEVEL = ("ReportDate", "ReportLevel", "ReportLevelIdentifier", "Currency")
 RESOURCES = (*_LEVEL, "4_1_1", "4_1_2", "4_1_3", "4_1_4", "4_1_5", "4_1_8", "4_1_9", "18_4_1", "18_4_2", "18_4_3")
@@ -26,24 +26,18 @@ _CASH = ("cash-central-bank", "cash-other-central-bank", "cash-secured", "cash-u
 _BONDS = ("sovereign-domestic", "sovereign-other", "agency", "municipal", "corporate")
 _CLASSES = (*_CASH, *_BONDS, "equity", "gold", "commodity", "fund", "other")  # 4_3_1 to 4_3_14
 _UNPLACED = "cash"
-BEFORE, ALONGSIDE, AFTER = range(3)
-
-
-class _Fund(NamedTuple):
-    """Capital that all services share is reported once, at the level of the house, whose only service is ""."""
-
-    level: str
-    name: str
-    currency: str
-    services: tuple[str, ...]
 
 
 @dataclass(slots=True)
 class Disclosure:
-    """The rows of the two files, under `RESOURCES` and `ASSETS`, and why a cell is as it is."""
+    """The rows of the two files, under `RESOURCES` and `ASSETS`, and why a cell is as it is.
+
+    `members_assets` is `assets` without the house's capital.
+    """
 
     resources: list[tuple[object, ...]] = field(default_factory=list)
     assets: list[tuple[object, ...]] = field(default_factory=list)
+    members_assets: list[tuple[object, ...]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
 
@@ -69,11 +63,11 @@ def disclosure(history: History) -> Disclosure:
     state = history.state
     rulebook = history.rulebook
     result = Disclosure()
-    ranks = _ranks(rulebook)
+    ranks = ranks_of(rulebook)
     answers = [view(name, history) for name in ("balances", "collateral", "liability")]
     result.notes += [note for answer in answers for note in answer.notes]
 
-    def counted(rows: list[Any], fund: _Fund) -> list[Any]:
+    def counted(rows: list[Any], fund: DisclosedFund) -> list[Any]:
         return [
             row
             for row in rows
@@ -82,21 +76,22 @@ def disclosure(history: History) -> Disclosure:
         ]
 
     shared = {ranks[name] for name, tranche in rulebook.tranches.items() if tranche.currency and name in ranks}
-    for fund in _funds(rulebook, ranks):
+    for fund in funds_of(rulebook):
         balances, collateral, liabilities = (counted(answer.rows, fund) for answer in answers)
         level = (state.today, *fund[:3])
         zero = to_decimal(0, fund.currency)
         capital: list[Decimal | None] = []
         for rank in (BEFORE, ALONGSIDE, AFTER):
             own = [row.held for row in balances if row.party == HOUSE and ranks[row.tranche] == rank]
-            elsewhere = (rank in shared) != (fund.level == "CCP")
+            elsewhere = (rank in shared) != (fund.level == OF_THE_HOUSE)
             capital.append(None if elsewhere and not own else sum(own, zero))
-        members = _members(history, fund, balances, liabilities) if fund.level != "CCP" else [None] * 7
+        members = _members(history, fund, balances, liabilities) if fund.level != OF_THE_HOUSE else [None] * 7
         result.resources.append((*level, *capital, *members))
-        unplaced = any(row.asset_class == _UNPLACED and row.before_haircut for row in collateral)
+        of_members = [row for row in collateral if row.party != HOUSE]
         for description, column in (("PreHaircut", "before_haircut"), ("PostHaircut", "after_haircut")):
-            result.assets.append((*level, description, *_assets(collateral, column, zero, unplaced)))
-        if unplaced:
+            result.assets.append((*level, description, *_assets(collateral, column, zero)))
+            result.members_assets.append((*level, description, *_assets(of_members, column, zero)))
+        if _has_unplaced_cash(collateral):
             result.notes.append(f"{fund.name}: the book does not say where all cash is kept; it is only in 4_3_15.")
     if shared:
         result.notes.append("Capital that the services share is given once, in the row whose level is CCP.")
@@ -107,37 +102,15 @@ def disclosure(history: History) -> Disclosure:
     return result
 
 
-def _ranks(rulebook: Rulebook) -> dict[str, int]:
-    """Where the house's money in each tranche ranks. A tranche outside the waterfall is no default resource."""
-    ranks = {CONTRIBUTION: ALONGSIDE}
-    rank = BEFORE
-    for layer in rulebook.waterfall:
-        if layer.traits.is_capital:
-            ranks.setdefault(layer.traits.pool.capital, rank)
-        elif layer.traits.is_fund:
-            ranks.setdefault(layer.traits.pool.capital or CONTRIBUTION, ALONGSIDE)
-            rank = AFTER
-    return ranks
-
-
-def _funds(rulebook: Rulebook, ranks: dict[str, int]) -> Iterator[_Fund]:
-    pooled = rulebook.markets if rulebook.has_one_fund else ()
-    if pooled:
-        yield _Fund("DefaultFund", rulebook.name, rulebook.services[pooled[0]].currency, pooled)
-    for name, service in rulebook.services.items():
-        if name not in pooled:
-            yield _Fund("DefaultFund", name, service.currency, (name,))
-    for currency in sorted({t.currency for name, t in rulebook.tranches.items() if t.currency and name in ranks}):
-        yield _Fund("CCP", rulebook.name, currency, ("",))
-
-
 def _total(values: Iterable[Decimal | None], zero: Decimal) -> Decimal | None:
     """A sum with an unknown part is unknown."""
     known = list(values)
     return None if None in known else sum(filter(None, known), zero)
 
 
-def _members(history: History, fund: _Fund, balances: list[Any], liabilities: list[Any]) -> list[Decimal | None]:
+def _members(
+    history: History, fund: DisclosedFund, balances: list[Any], liabilities: list[Any]
+) -> list[Decimal | None]:
     zero = to_decimal(0, fund.currency)
     posted: dict[str, Decimal] = {}
     balances, liabilities = ([row for row in rows if row.party != HOUSE] for rows in (balances, liabilities))
@@ -165,7 +138,7 @@ def _members(history: History, fund: _Fund, balances: list[Any], liabilities: li
     ]
 
 
-def _pledged(history: History, fund: _Fund) -> Decimal:
+def _pledged(history: History, fund: DisclosedFund) -> Decimal:
     """What is left of survivors' other guarantees, where `liability` leaves them out. They go with the first market."""
     state = history.state
     layers = {layer.name for layer in history.rulebook.fed_by(Source.PLEDGES)}
@@ -179,7 +152,12 @@ def _pledged(history: History, fund: _Fund) -> Decimal:
     return to_decimal(sum(max(0, amount) for amount in left.values()), fund.currency)
 
 
-def _assets(collateral: list[Any], column: str, zero: Decimal, unplaced: bool) -> list[Decimal | None]:
+def _has_unplaced_cash(collateral: list[Any]) -> bool:
+    return any(row.asset_class == _UNPLACED and row.before_haircut for row in collateral)
+
+
+def _assets(collateral: list[Any], column: str, zero: Decimal) -> list[Decimal | None]:
+    unplaced = _has_unplaced_cash(collateral)
     values: dict[str, list[Decimal | None]] = {name: [] for name in (*_CLASSES, _UNPLACED)}
     for row in collateral:
         values.get(row.asset_class, values["other"]).append(getattr(row, column))

@@ -38,6 +38,7 @@ _DAILY_FIGURES = (
     Concern((c.SetRate,), ("currency",)),
     Concern((c.SetPrice,), ("asset",)),
     Concern((c.SetInterestRate,)),
+    Concern((c.RecordKccp,), ("service",)),
     Concern((c.RecordMargin,), (*_OF_MEMBER, "account")),
     Concern((c.RecordFlow,), (*_OF_MEMBER, "account")),
     Concern((c.RecordExposure,), (*_OF_MEMBER, "scenario")),

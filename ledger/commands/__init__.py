@@ -37,6 +37,7 @@ from ledger.commands.defaults import (
     RequestReplenishment,
     SetPriority,
 )
+from ledger.commands.disclosure import RecordKccp
 from ledger.commands.endings import CloseEstate, CoverLoss, EndDefault, RecordClaim, RecordCosts, SetOff, WriteOff
 from ledger.commands.exits import (
     ConfirmExit,
@@ -139,6 +140,7 @@ __all__ = [
     "RecordExposure",
     "RecordFlow",
     "RecordGain",
+    "RecordKccp",
     "RecordLedgerExport",
     "RecordLoss",
     "RecordMargin",

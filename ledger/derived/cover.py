@@ -1,29 +1,40 @@
 """The fund's size from stress exposures."""
 
 from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
 from heapq import nlargest
 from typing import NamedTuple
 
 from ledger.derived.exits import has_left
 from ledger.derived.parties import Affiliates, grouped
 from ledger.derived.valuation import crossed
-from ledger.keys import CurrencyCode, ServiceName, account_key
+from ledger.keys import ByService, CurrencyCode, ServiceName, account_key
 from ledger.money import percent_of, to_minor
 from ledger.records.accounts import Account
 from ledger.records.fund import State
+from ledger.records.sizing import StressLosses
 from ledger.rulebook.concepts import Funded, Span
 from ledger.values import HOUSE
 
+# Places among the defaulters of one scenario, largest first.
+_LARGEST = slice(0, 1)
+_NEXT_TWO = slice(1, 3)
+_TWO_LARGEST = slice(0, 2)
+
 
 class Cover(NamedTuple):
-    """The loss to withstand, and whose default in which scenario gives it."""
+    """The loss to withstand, and whose default in which scenario gives it.
+
+    `day` is set for a result that has since changed, and is the last on which it stood.
+    """
 
     amount: int
     scenario: str
     parties: tuple[Affiliates, ...]
+    day: date | None = None
 
     def __str__(self) -> str:
-        return f"{' and '.join(map(str, self.parties))} in {self.scenario}"
+        return f"{' and '.join(map(str, self.parties))} in {self.scenario}" + (f", on {self.day}" if self.day else "")
 
 
 class FundSize(NamedTuple):
@@ -55,25 +66,70 @@ def unstressed(state: State, service: ServiceName) -> dict[str, list[str]]:
 
 
 def covers(state: State, services: Sequence[str], currency: CurrencyCode) -> tuple[Cover, Cover] | None:
-    """Cover 1 and cover 2, each in its worst scenario.
+    """Cover 1 and cover 2, each in its worst scenario. Cover 1 is the largest defaulter, or else the next two."""
+    return _covers(state, _latest_losses(state, services, currency))
 
-    The members of a group count as one. Losses are only ever combined within one scenario.
-    """
-    losses: dict[str, dict[str, int]] = {}
-    for service in (each for each in services if each in state.exposures):
+
+def largest_defaults(state: State, services: Sequence[str], currency: CurrencyCode) -> tuple[Cover, Cover] | None:
+    """The loss on the largest defaulter and on the two largest, each in its worst scenario."""
+    losses = _latest_losses(state, services, currency)
+    return (_worst(state, losses, _LARGEST), _worst(state, losses, _TWO_LARGEST)) if losses else None
+
+
+def _covers(state: State, losses: StressLosses) -> tuple[Cover, Cover] | None:
+    return (_worst(state, losses, _LARGEST, _NEXT_TWO), _worst(state, losses, _TWO_LARGEST)) if losses else None
+
+
+def _worst(state: State, losses: StressLosses, *choices: slice) -> Cover:
+    """The members of a group count as one. Losses are only ever combined within one scenario."""
+    found = []
+    for scenario, figures in sorted(losses.items()):
+        top = tuple(nlargest(3, grouped(state, figures), key=lambda each: each.sum_of(figures)))
+        for parties in (top[choice] for choice in choices):
+            found.append(Cover(sum(each.sum_of(figures) for each in parties), scenario, parties))
+    return max(found, key=_amount)
+
+
+def _amount(cover: Cover) -> int:
+    return cover.amount
+
+
+def _latest_losses(state: State, services: Sequence[str], currency: CurrencyCode) -> StressLosses:
+    latest = {service: state.exposures[service].losses for service in services if service in state.exposures}
+    return _summed(state, latest, currency)
+
+
+def _summed(state: State, by_service: ByService[StressLosses], currency: CurrencyCode) -> StressLosses:
+    """The losses of those who still clear, over all these services."""
+    losses: StressLosses = {}
+    for service, scenarios in by_service.items():
         rate = crossed(state, state.currency(service), currency)
         current = set(participants(state, service))
-        for scenario, figures in state.exposures[service].losses.items():
+        for scenario, figures in scenarios.items():
             for party in current.intersection(figures):
                 own = losses.setdefault(scenario, {})
                 own[party] = own.get(party, 0) + round(figures[party] * rate)
-    ones: list[Cover] = []
-    twos: list[Cover] = []
-    for scenario, figures in sorted(losses.items()):
-        top = tuple(nlargest(3, grouped(state, figures), key=lambda each: each.sum_of(figures)))
-        for found, parties in ((ones, top[:1]), (ones, top[1:]), (twos, top[:2])):
-            found.append(Cover(sum(each.sum_of(figures) for each in parties), scenario, parties))
-    return (max(ones, key=lambda c: c.amount), max(twos, key=lambda c: c.amount)) if losses else None
+    return losses
+
+
+def look_back_from(state: State) -> date | None:
+    """The first day whose stress results count in a sizing today. None where only the latest do."""
+    sizing = state.rulebook.sizing
+    return state.today - timedelta(days=sizing.stress_days - 1) if sizing and sizing.stress_days else None
+
+
+def _covers_for_sizing(state: State, service: ServiceName) -> tuple[Cover, Cover] | None:
+    """Each on its worst day. Every day's results are read for today's members and groups."""
+    currency = state.currency(service)
+    latest = covers(state, [service], currency)
+    if latest is None or (first := look_back_from(state)) is None:
+        return latest
+    one, two = latest
+    for day, losses in state.exposures[service].earlier_results(first):
+        if then := _covers(state, _summed(state, {service: losses}, currency)):
+            one = max(one, then[0]._replace(day=day), key=_amount)
+            two = max(two, then[1]._replace(day=day), key=_amount)
+    return one, two
 
 
 def capital_behind(state: State, services: Sequence[ServiceName]) -> Iterator[tuple[Account, int | None]]:
@@ -89,7 +145,7 @@ def fund_size(state: State, service: ServiceName) -> FundSize | None:
     """None without exposures. Capital counts at its funded size, since the house must refill it."""
     rules = state.rulebook.services[service]
     sizing = state.rulebook.sizing
-    if not (sizing and sizing.cover and (found := covers(state, [service], rules.currency))):
+    if not (sizing and sizing.cover and (found := _covers_for_sizing(state, service))):
         return None
     one, two = found
     capital = sum(

@@ -24,7 +24,7 @@ from ledger.records.parties import PartyDetails
 from ledger.records.positions import Policy, Rate
 from ledger.records.releases import Release
 from ledger.records.rounds import Round
-from ledger.records.sizing import Exposures, Increase
+from ledger.records.sizing import Exposures, Increase, Kccp
 from ledger.revising import FIRST_REVISION
 from ledger.rulebook.schema import Rulebook
 from ledger.values import CONTRIBUTION
@@ -54,6 +54,7 @@ class State:
     pledges: ByParty[int] = field(default_factory=dict)
     margins: Margins = field(default_factory=Margins)
     exposures: ByService[Exposures] = field(default_factory=dict)
+    kccp: ByService[Kccp] = field(default_factory=dict)
     calculated: ByService[date] = field(default_factory=dict)  # its last ordinary calculation
     notified_for: ByService[date] = field(default_factory=dict)  # the last contribution day notified
     transitioned: ByService[date] = field(default_factory=dict)  # when it first came to its fund amount

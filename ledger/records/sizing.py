@@ -1,17 +1,52 @@
-"""Stress exposures, and the house's increases of a fund amount."""
+"""Stress exposures, K_CCP, and the house's increases of a fund amount."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
+from itertools import groupby
+from operator import attrgetter
+from typing import NamedTuple
 
+from ledger.calendar import DAY
 from ledger.keys import ByParty, Party
+
+StressLosses = dict[str, ByParty[int]]  # by scenario
+
+
+class FormerExposure(NamedTuple):
+    """What a party's figure was until it changed on `day`."""
+
+    day: date
+    scenario: str
+    party: Party
+    amount: int
 
 
 @dataclass(slots=True)
 class Exposures:
-    """One service's latest figures."""
+    """One service's latest figures, and the earlier ones to which a sizing may look back."""
 
-    losses: dict[str, ByParty[int]] = field(default_factory=dict)  # by scenario
+    losses: StressLosses = field(default_factory=dict)
     days: ByParty[date] = field(default_factory=dict)  # of each party's last figure
+    former: list[FormerExposure] = field(default_factory=list)  # oldest first
+
+    def earlier_results(self, first: date) -> Iterator[tuple[date, StressLosses]]:
+        """The figures at the end of each day from `first` on that was followed by a change, latest first."""
+        losses = self.losses
+        for day, changes in groupby(reversed(self.former), attrgetter("day")):
+            if day <= first:
+                return
+            losses = {scenario: dict(figures) for scenario, figures in losses.items()}
+            for change in changes:
+                losses[change.scenario][change.party] = change.amount
+            yield day - DAY, losses
+
+
+class Kccp(NamedTuple):
+    """A fund's hypothetical capital, as the house gave it on `day`."""
+
+    day: date
+    amount: int
 
 
 @dataclass(slots=True)

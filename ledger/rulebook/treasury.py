@@ -20,6 +20,7 @@ def _month_day(text: str) -> str:
 MonthDay = Annotated[str, AfterValidator(_month_day)]
 Percent = Annotated[NotNegative, Field(le=100)]
 AssetKind = Literal["cash", "debt", "guarantee", "other"]
+LONGEST_LOOK_BACK = 366  # days, for which the state keeps stress results
 
 
 class Requirements(Section):
@@ -60,6 +61,9 @@ class Sizing(Section):
     cover: Literal["one", "two"] | None = Field(
         None, description="Sized from stress: for the largest or the next two; or also, with capital, the two largest"
     )
+    stress_days: int | None = Field(
+        None, ge=1, le=LONGEST_LOOK_BACK, description="The worst stress result of so many calendar days counts"
+    )
     retiring_apart: bool = Field(False, description="Other members are sized without those who have given notice")
     reduced_by_use: bool = Field(False, description="Fund amounts and minimums fall by the contributions applied")
 
@@ -67,6 +71,8 @@ class Sizing(Section):
     def _method_has_its_days(self) -> Self:
         if self.method == "percent-of-margin" and not self.average_days:
             raise ValueError("percent-of-margin needs average_days")
+        if self.stress_days and not self.cover:
+            raise ValueError("stress_days is for a fund that is sized from stress, so it needs cover")
         return self
 
 

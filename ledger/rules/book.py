@@ -58,6 +58,8 @@ def _amend(state: State, command: Amend, occasion: Occasion) -> Iterator[Event]:
         before = rulebook
         rulebook = with_settings(rulebook, changes, bounded=not occasion.is_recorded)
         _keeps_its_frame(before, rulebook)
+        if rulebook.sizing and rulebook.sizing.stress_days:
+            needs_revision(state, 2, "sizing.stress_days")
         if changes is settings and not occasion.is_recorded:
             keeps_closing_days(state, before, rulebook)
         if changes is settings and state.members and not command.reason and not occasion.again:

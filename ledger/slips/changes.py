@@ -21,6 +21,7 @@ from ledger.events.defaults import (
     Pledged,
     PrioritySet,
 )
+from ledger.events.disclosure import KccpRecorded
 from ledger.events.endings import DefaultEnded, EstateClaimChanged
 from ledger.events.exits import ContributionRetained, ExitConfirmed, ExitNotified, ExitRejected
 from ledger.events.interest import InterestRateSet
@@ -158,6 +159,12 @@ def _exposure(changes: Changes, state: State, event: ExposureRecorded) -> None:
         changes.set(name, state.exposures[event.service].losses[event.scenario][event.party], event.amount)
     except KeyError:
         changes.set(name, None, event.amount)
+
+
+@_notes(KccpRecorded)
+def _kccp(changes: Changes, state: State, event: KccpRecorded) -> None:
+    before = state.kccp.get(event.service)
+    changes.set(("K_CCP", "", "", event.service, event.currency), before.amount if before else None, event.amount)
 
 
 @_notes(RateSet)

@@ -1,10 +1,16 @@
 """Stress exposures, calculations, and increases of the fund amount."""
 
+from bisect import bisect_left
+from datetime import timedelta
+from operator import attrgetter
+
 from ledger.derived.fund_amount import below_nothing, needless_increase
+from ledger.events.disclosure import KccpRecorded
 from ledger.events.margins import ExposureRecorded
 from ledger.events.sizing import FundAmountReached, FundIncreased, IncreaseAgreed, RequirementsCalculated
 from ledger.records.fund import State
-from ledger.records.sizing import Exposures, Increase
+from ledger.records.sizing import Exposures, FormerExposure, Increase, Kccp
+from ledger.rulebook.treasury import LONGEST_LOOK_BACK
 from ledger.state.evolution import evolves
 
 
@@ -20,8 +26,19 @@ def lapse_increases(state: State) -> None:
 @evolves(ExposureRecorded)
 def _exposure_recorded(state: State, event: ExposureRecorded) -> None:
     exposures = state.exposures.setdefault(event.service, Exposures())
-    exposures.losses.setdefault(event.scenario, {})[event.party] = event.amount
-    exposures.days[event.party] = state.today
+    today = state.today
+    figures = exposures.losses.setdefault(event.scenario, {})
+    if (before := figures.get(event.party, 0)) != event.amount:
+        oldest = today - timedelta(days=LONGEST_LOOK_BACK)
+        del exposures.former[: bisect_left(exposures.former, oldest, key=attrgetter("day"))]
+        exposures.former.append(FormerExposure(today, event.scenario, event.party, before))
+    figures[event.party] = event.amount
+    exposures.days[event.party] = today
+
+
+@evolves(KccpRecorded)
+def _kccp_recorded(state: State, event: KccpRecorded) -> None:
+    state.kccp[event.service] = Kccp(state.today, event.amount)
 
 
 @evolves(RequirementsCalculated)

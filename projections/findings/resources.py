@@ -4,11 +4,12 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from ledger.derived.capital import capital_held, notified_size, targets
-from ledger.derived.cover import capital_behind, covers, participants
+from ledger.derived.cover import covers, participants
 from ledger.derived.demands import deficit, undemanded
 from ledger.derived.fund_amount import full_amount, proportion
-from ledger.derived.standing import replenishes, stands, usable
-from ledger.derived.valuation import crossed, held, stale_rates
+from ledger.derived.prefunded import prefunded, total_in
+from ledger.derived.standing import replenishes, stands
+from ledger.derived.valuation import held, stale_rates
 from ledger.money import show, to_minor
 from ledger.state import State
 from ledger.values import CONTRIBUTION, HOUSE, plain
@@ -96,19 +97,15 @@ def _cover(state: State, number: int, services: Sequence[str], currency: str) ->
     topic = f"cover {number}"
     service = services[0] if len(services) == 1 else ""
     clause = (rulebook.sizing or rulebook.requirements).cite("cover")
-    mutual = [name for name in rulebook.services if name not in rulebook.markets and number == 2]
-    members = (a for name in (*services, *mutual) for a in state.contributions(name) if stands(state, a))
-    resources = [(usable(state, account), account.currency) for account in members]
-    for account, cap in capital_behind(state, services) if number == 2 else ():
-        resources.append((account.cash if cap is None else min(account.cash, cap), account.currency))
-    currencies = {currency, *map(state.currency, services), *(each for _, each in resources)}
+    resources = prefunded(state, services, beyond_own_fund=number == 2)
+    currencies = {currency, *map(state.currency, services), *(each.currency for each in resources)}
     if missing := [each for each in stale_rates(state, currencies) if not each.day]:
         yield found("alert", topic, f"unknown: {missing[0]}", clause, service=service)
     elif (losses := covers(state, services, currency)) is None:
         yield found("notice", topic, "unknown: no stress exposures", clause, service=service)
     else:
         loss = losses[number - 1]
-        spare = round(sum(amount * crossed(state, each, currency) for amount, each in resources)) - loss.amount
+        spare = total_in(state, resources, currency) - loss.amount
         what = f"{loss}: {'short by' if spare < 0 else 'met, to spare'}"
         yield found(
             "alert" if spare < 0 else "notice", topic, what, clause, service=service, money=(abs(spare), currency)

@@ -52,7 +52,7 @@ def confirmations(history: History, since: datetime | None) -> ByParty[Confirmat
     for defaulter, default in state.defaults.items():
         for service, layers in sorted(borne(state, defaulter).items()):
             currency = state.currency(service)
-            for party in sorted({party for parties in layers.values() for party in parties} - {defaulter}):
+            for party in sorted({party for parties in layers.values() for party in parties} - {default.party}):
                 bore = sum(parties.get(party, 0) for parties in layers.values())
                 back = sum(parties.get(party, 0) for parties in default.returned.get(service, {}).values())
                 if bore > back:

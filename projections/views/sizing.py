@@ -34,6 +34,8 @@ def fund_size(history: History, options: Filters) -> Iterator[SizeFigure | Note]
         figures = list(_figures(state, service, named=not options.member))
         if sizing and sizing.cover and not figures:
             yield Note(f"No stress exposure in {service} is recorded, so its size is unknown.")
+        if figures and (first := cover.look_back_from(state)) and not rules.fund_amount:
+            yield Note(f"Each cover is the worst of the stress results from {first} on.")
         if lacking := cover.unstressed(state, service):
             yield Note(
                 f"Exposures in {service} are missing, and count as 0, for {len(lacking)}; dfl status names them."

@@ -19,26 +19,40 @@ def disclose(
         typer.Option("--quarter", "--as-of", metavar="Q", help="2025Q1 or 2025-03-31. Default: the last that ended"),
     ] = None,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FOLDER", help="Where the files go")] = Path(),
+    house_capital: Annotated[
+        bool, typer.Option("--house-capital", help="In DataFile_4_3, count the house's capital with members' money")
+    ] = False,
+    close_out_days: Annotated[
+        int | None, typer.Option(min=1, max=365, metavar="N", help="For 4.4.2: business days assumed for a close-out")
+    ] = None,
+    dots: Annotated[
+        bool, typer.Option("--dots", help="In the published layout, head a column 4.1.5, not 4_1_5")
+    ] = False,
     known_at: KnownAt = None,
     known_entry: KnownEntry = None,
 ) -> None:
-    """The default fund's part of the CPMI-IOSCO public quantitative disclosure, as two CSV files."""
+    """The default fund's part of the CPMI-IOSCO public quantitative disclosure, as CSV files."""
     from projections.disclosure import ASSETS, RESOURCES, disclosure, quarter_end
+    from projections.disclosure_template import LAYOUT, TemplateChoices, fill_template, with_dots
 
     check_ending(output, "the disclosure, which is several files,", ())
     with Book.open(book, read_only=True) as opened:
         last = quarter_end(quarter, opened.history().as_of.astimezone(opened.zone).date())
         history = opened.history(last, known_at=known_at, known_entry=known_entry)
         figures = disclosure(history)
+        filled = fill_template(history, figures, TemplateChoices(house_capital, close_out_days))
     files = {
         f"disclosure-{last}-resources.csv": csv_bytes(RESOURCES, figures.resources),
         f"disclosure-{last}-assets.csv": csv_bytes(ASSETS, figures.assets),
     }
+    for name, columns in LAYOUT.items():
+        headings = [with_dots(column) for column in columns] if dots else columns
+        files[f"disclosure-{last}-{name}.csv"] = csv_bytes(headings, filled.rows[name])
     with whole_files(output) as add:
         for name, content in files.items():
             add(name, content)
     for name in files:
         say(f"Wrote {output / name}.")
-    for note in dict.fromkeys(figures.notes):
+    for note in dict.fromkeys([*figures.notes, *filled.notes]):
         say(f"Note: {note}", "yellow", wrap=True)
     say(f"entry {history.entry}, {history.hash}", "dim")

@@ -1,14 +1,16 @@
-"""Daily margin and stress exposures, from which the fund and the requirements are sized."""
+"""Daily margin and stress exposures, from which the fund and the requirements are sized, and K_CCP."""
 
 from collections.abc import Iterator
 from decimal import Decimal
 
+from ledger.commands.disclosure import RecordKccp
 from ledger.commands.margins import RecordExposure, RecordMargin
 from ledger.events import Event
+from ledger.events.disclosure import KccpRecorded
 from ledger.events.margins import ExposureRecorded, MarginRecorded
 from ledger.records.fund import State
 from ledger.rules.deciding import Occasion, decides
-from ledger.rules.lookups import in_currency, participant
+from ledger.rules.lookups import in_currency, needs_revision, participant, service_named
 from ledger.values import plain
 
 
@@ -34,3 +36,11 @@ def _record_exposure(state: State, command: RecordExposure, occasion: Occasion) 
     yield ExposureRecorded(
         party=command.member, service=command.service, currency=currency, amount=amount, scenario=command.scenario
     )
+
+
+@decides(RecordKccp)
+def _record_kccp(state: State, command: RecordKccp, occasion: Occasion) -> Iterator[Event]:
+    needs_revision(state, 2, command.verb)
+    currency = service_named(state, command.service).currency
+    amount = in_currency(state, command.amount, command.currency, currency)
+    yield KccpRecorded(service=command.service, currency=currency, amount=amount)

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from ledger.commands.membership import CalculateRequirements
 from ledger.derived.averages import Window, window
-from ledger.derived.cover import fund_size, unstressed
+from ledger.derived.cover import fund_size, look_back_from, unstressed
 from ledger.derived.defaulters import default_behind
 from ledger.derived.defaults import is_realised
 from ledger.derived.exits import exit_date, has_left, release_day
@@ -171,6 +171,10 @@ def _fund(state: State, command: CalculateRequirements, rules: Sizing) -> tuple[
     if rules.cover == "two":
         inputs.append(figures.COVER_TWO(size.two.amount, currency, name=size.two.scenario))
         inputs.append(figures.HOUSE_CAPITAL(size.capital, currency))
+    if first := look_back_from(state):
+        inputs.append(figures.STRESS_WINDOW(first=first, last=state.today))
+        for number, worst in enumerate((size.one, size.two) if rules.cover == "two" else (size.one,), 1):
+            inputs.append(figures.WORST_DAY(count=number, first=worst.day or state.today))
     inputs.append(figures.BUFFER(size.buffer, currency))
     inputs.append(figures.FLOOR(size.floor, currency))
     inputs.append(figures.FUND_SIZE(size.amount, currency))
