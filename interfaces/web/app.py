@@ -11,8 +11,8 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from interfaces.web import pages
-from interfaces.web.api import commands, files, probes, schemas, views
-from interfaces.web.guard import Guard
+from interfaces.web.api import commands, files, probes, schemas, trail, views
+from interfaces.web.guard import API, Guard
 from interfaces.web.pages.drafts import draft_of
 from interfaces.web.pages.failures import failure_page
 from interfaces.web.problems import problem, told
@@ -20,9 +20,8 @@ from interfaces.web.site import Settings, Site
 from ledger import Book, Refusal
 from ledger.refusals import together
 
-API = "/api/v1"
-API_ROUTERS = (views.router, commands.router, files.router)
-_FOR_PROGRAMS = ("/api/", "/health", "/ready", "/openapi.json")
+API_ROUTERS = (views.router, commands.router, files.router, trail.router)
+_FOR_PROGRAMS = ("/api/", "/health", "/ready", "/metrics", "/openapi.json")
 _PROBLEM = schemas.answers(schemas.named("Problem"), "A refusal, as in RFC 9457", "application/problem+json")
 _PROBLEMS: dict[int | str, dict[str, Any]] = {"4XX": _PROBLEM, "503": _PROBLEM}
 
@@ -54,7 +53,7 @@ def create_app(book: Book, settings: Settings | None = None) -> FastAPI:
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
     for failure in (Refusal, HTTPException, RequestValidationError, ClientDisconnect):
         app.add_exception_handler(failure, _refuse)
-    app.add_middleware(Guard, settings=site.settings)
+    app.add_middleware(Guard, settings=site.settings, metrics=site.metrics)
     return app
 
 

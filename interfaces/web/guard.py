@@ -10,12 +10,14 @@ from datetime import UTC, datetime
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from interfaces.web.metrics import ServerMetrics
 from interfaces.web.problems import log, problem
 from interfaces.web.site import Settings
 from interfaces.web.upload_queue import QueuedUpload
 from ledger import Refusal
 
-UPLOADS = ("/upload", "/api/v1/imports")
+API = "/api/v1"
+UPLOADS = ("/upload", f"{API}/imports")
 # The pages run no script at all, and take their one style sheet and icon from this server.
 POLICY = (
     "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
@@ -31,10 +33,12 @@ HEADERS = {
 
 
 class Guard:
-    def __init__(self, app: ASGIApp, settings: Settings) -> None:
+    def __init__(self, app: ASGIApp, settings: Settings, metrics: ServerMetrics) -> None:
         self.app = app
         self.settings = settings
+        self._metrics = metrics
         self._upload_turn = asyncio.Lock()
+        self._has_warned_of_proxy = False
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -43,6 +47,7 @@ class Guard:
         request = secrets.token_hex(8)
         status = 0
         state = scope.setdefault("state", {})
+        self._warn_of_unknown_proxy(scope)
 
         async def send_guarded(message: Message) -> None:
             nonlocal status
@@ -64,17 +69,26 @@ class Guard:
             message = f"the server has failed; its log has the cause under request {request}"
             await problem(Refusal("server-has-failed", message))(scope, receive, send_guarded)
         finally:
+            seconds = time.perf_counter() - began
+            self._metrics.count(scope["method"], _route_of(scope), status, seconds)
             # Neither the query nor the body is logged: they may hold a one-time code, a password or a figure.
             fields = {
                 "request": request,
                 "method": scope["method"],
                 "path": scope["path"],
                 "status": status,
-                "ms": round((time.perf_counter() - began) * 1000),
-                "client": (scope.get("client") or [""])[0],
+                "ms": round(seconds * 1000),
+                "client": _client_of(scope),
                 **{name: state[name] for name in ("user", "refusal") if name in state},
             }
             log.info("request", extra={"fields": fields})
+
+    def _warn_of_unknown_proxy(self, scope: Scope) -> None:
+        is_disbelieved = scope["scheme"] == "http" and Headers(scope=scope).get("x-forwarded-proto") == "https"
+        if is_disbelieved and not self._has_warned_of_proxy:
+            self._has_warned_of_proxy = True
+            message = "a proxy that --proxy does not name says that it has TLS, so cookies are not marked Secure"
+            log.warning(message, extra={"fields": {"client": _client_of(scope)}})
 
     async def _serve(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["path"] not in UPLOADS:
@@ -102,6 +116,18 @@ class Guard:
             raise Refusal("body-is-too-large", f"this address takes at most {limit:,} bytes", field="file")
 
         return receive_limited
+
+
+def _client_of(scope: Scope) -> str:
+    return str((scope.get("client") or [""])[0])
+
+
+def _route_of(scope: Scope) -> str:
+    """The pattern of the route that answered. Some versions of the framework leave the API's prefix out of it."""
+    pattern = getattr(scope.get("route"), "path", "")
+    if not pattern:
+        return "other"
+    return API + pattern.removeprefix(API) if scope["path"].startswith(API) else pattern
 
 
 class JsonLines(logging.Formatter):

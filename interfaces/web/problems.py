@@ -15,8 +15,20 @@ log = logging.getLogger("dfl.web")
 SHOWN = 1000
 _STATUSES = {
     400: ("request-is-unreadable",),
-    401: ("credentials-are-needed", "password-is-wrong"),
+    401: (
+        "credentials-are-needed",
+        "password-is-wrong",
+        "code-is-needed",
+        "code-is-wrong",
+        "provider-did-not-vouch",
+        "sign-in-has-expired",
+    ),
     403: (
+        "token-lacks-scope",
+        "claims-do-not-fit",
+        "passwords-are-not-taken",
+        "user-is-disabled",
+        "user-is-not-linked",
         "role-may-not-do-this",
         "approver-is-the-proposer",
         "form-has-expired",
@@ -35,6 +47,7 @@ _STATUSES = {
     413: ("body-is-too-large",),
     429: ("attempts-are-used-up",),
     500: ("server-has-failed",),
+    502: ("provider-is-unusable",),
 }
 STATUS = {name: status for status, names in _STATUSES.items() for name in names}
 
@@ -60,6 +73,8 @@ def status_of(refusal: Refusal) -> int:
 
 
 def headers_of(refusal: Refusal) -> dict[str, str]:
+    if refusal.name == "token-lacks-scope":
+        return {"WWW-Authenticate": 'Bearer error="insufficient_scope"'}  # RFC 6750
     return {
         401: {"WWW-Authenticate": "Bearer"},
         429: {"Retry-After": str(int(WINDOW.total_seconds()))},

@@ -9,6 +9,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 
 import uvicorn
@@ -16,6 +17,7 @@ import uvicorn
 from interfaces.web.app import create_app
 from interfaces.web.guard import JsonLines
 from interfaces.web.problems import log
+from interfaces.web.proxies import proxy_addresses
 from interfaces.web.site import Settings
 from ledger import Book, Refusal
 
@@ -36,13 +38,15 @@ def serve(
     level: int = logging.INFO,
 ) -> None:
     """Returns when it is told to stop. `announce` is given the address once connections are taken."""
+    trusted = proxy_addresses(proxies)
+    app = create_app(book, settings)
     config = uvicorn.Config(
-        create_app(book, settings),
+        app,
         log_config=None,
         access_log=False,
         server_header=False,
         ws="none",
-        forwarded_allow_ips=[LOOPBACK, "::1", *proxies],
+        forwarded_allow_ips=[LOOPBACK, "::1", *chain.from_iterable(trusted.values())],
         ssl_certfile=certificate,
         ssl_keyfile=key,
         timeout_graceful_shutdown=30,
@@ -61,8 +65,12 @@ def serve(
         address, port = listening.getsockname()[:2]
         if not (certificate or proxies or ipaddress.ip_address(address).is_loopback):
             log.warning("passwords and figures will cross the network in clear; give --tls-certificate or --proxy")
+        for name, addresses in trusted.items():
+            if addresses != [name]:
+                log.warning(f"the proxy {name} is taken to be {' and '.join(addresses)}; restart if that changes")
         announce(f"{'https' if certificate else 'http'}://{f'[{host}]' if ':' in host else host}:{port}")
         server.run([listening])
+    app.state.site.finish()
 
 
 @contextmanager

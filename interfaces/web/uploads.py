@@ -40,7 +40,7 @@ class Unsaid(Parameters):
 
 
 def read_upload(book: Book, name: str, content: bytes, unsaid: Unsaid, *, restate: bool) -> Submission:
-    """The sender's name for the file is only a label; it never chooses a folder."""
+    """The sender's name for the file is only a label; it never chooses a folder. Rows may still lack references."""
     label = re.sub(r"[^\w. ()-]", "_", re.split(r"[/\\]", name)[-1])[-60:].strip(". ") or "upload"
     notes: list[str] = []
     options = Options(**_options(book, unsaid), allowance=_allowance(len(content)), note=notes.append)
@@ -57,7 +57,7 @@ def read_upload(book: Book, name: str, content: bytes, unsaid: Unsaid, *, restat
         book.record_all(rows, actor="upload", restate=restate, dry_run=True)  # lists the rules' refusals with these
     if not good:
         raise Refusal("file-has-no-rows", f"{label} has no rows to record", field="file")
-    return Submission.of(good, restate=restate, file=label, notes=notes)
+    return Submission(tuple(good), restate, label, tuple(notes))
 
 
 def _reword(refusal: Refusal) -> None:

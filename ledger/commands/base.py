@@ -18,19 +18,24 @@ class Command(Frozen):
     """`class DeclareDefault(Command, group=..., example=...)` declares the command `declare-default`.
 
     The docstring is its help. `moves_money` marks those that move money, fix who owes it, or change the past.
+    In the console every command needs a second person, but a file of `market_data` only if it draws a warning.
     """
 
     verb: ClassVar[str]
     group: ClassVar[str]
     example: ClassVar[str]
     moves_money: ClassVar[bool]
+    market_data: ClassVar[bool]
     _opening: ClassVar[bytes]
 
-    def __init_subclass__(cls, *, group: str = "", example: str = "", moves_money: bool = True, **rest: Any) -> None:
+    def __init_subclass__(
+        cls, *, group: str = "", example: str = "", moves_money: bool = True, market_data: bool = False, **rest: Any
+    ) -> None:
         super().__init_subclass__(**rest)
         cls.verb = hyphenated(cls.__name__)
         cls.example = example
         cls.moves_money = moves_money
+        cls.market_data = market_data
         cls._opening = b'{"command":"%b"' % cls.verb.encode()
         if group:
             COMMANDS[cls.verb] = cls

@@ -36,7 +36,7 @@ class DelistAsset(Command, group=GROUP, example="--asset SGB-2031 --effective 20
     reason: Reason = None
 
 
-class SetPrice(Command, group=GROUP, example="--asset SGB-2031 --price 98.75", moves_money=False):
+class SetPrice(Command, group=GROUP, example="--asset SGB-2031 --price 98.75", moves_money=False, market_data=True):
     """Record a security's price."""
 
     asset: Asset

@@ -27,7 +27,7 @@ class WithdrawCapital(CapitalAmount, group=GROUP, example="--tranche senior --se
     """Take house money out of a tranche."""
 
 
-class SetRate(Command, group=GROUP, example="--currency SEK --rate 10.485", moves_money=False):
+class SetRate(Command, group=GROUP, example="--currency SEK --rate 10.485", moves_money=False, market_data=True):
     """Record an exchange rate."""
 
     currency: Currency = Field(description="The currency")

@@ -6,7 +6,7 @@ from ledger.values import Number, Positive
 GROUP = "Interest and transition"
 
 
-class SetInterestRate(Command, group=GROUP, example="--rate 4.53", moves_money=False):
+class SetInterestRate(Command, group=GROUP, example="--rate 4.53", moves_money=False, market_data=True):
     """Record the reference rate of interest from today. The rulebook's spread is added."""
 
     rate: Number = Field(ge=-100, le=1000, description="In per cent a year")

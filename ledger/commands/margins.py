@@ -7,7 +7,13 @@ from ledger.commands.membership import GROUP
 from ledger.values import Lower, Name, NotNegative, Number
 
 
-class RecordMargin(Command, group=GROUP, example="--member A --service commodity --amount 50000000", moves_money=False):
+class RecordMargin(
+    Command,
+    group=GROUP,
+    example="--member A --service commodity --amount 50000000",
+    moves_money=False,
+    market_data=True,
+):
     """Record one day's initial margin of an account. A second figure for the same day replaces the first."""
 
     member: Member
@@ -19,7 +25,11 @@ class RecordMargin(Command, group=GROUP, example="--member A --service commodity
 
 
 class RecordExposure(
-    Command, group=GROUP, example="--member A --service commodity --scenario cold --amount 9000000", moves_money=False
+    Command,
+    group=GROUP,
+    example="--member A --service commodity --scenario cold --amount 9000000",
+    moves_money=False,
+    market_data=True,
 ):
     """Record a member's stress loss beyond its margin. It replaces the last figure for that scenario."""
 

@@ -19,9 +19,13 @@ def _items(text: str) -> list[str]:
     return list(dict.fromkeys(filter(None, re.split(r"[,;\s]+", text))))
 
 
+def is_mailbox(text: str) -> bool:
+    return len(text) <= _LONGEST_MAILBOX and bool(_MAILBOX.fullmatch(text))
+
+
 def _mailboxes(text: str) -> str:
     found = _items(text)
-    if not found or not all(len(each) <= _LONGEST_MAILBOX and _MAILBOX.fullmatch(each) for each in found):
+    if not found or not all(map(is_mailbox, found)):
         raise ValueError("write an address such as treasury@example.com, or several with commas between them")
     return ", ".join(found)
 

@@ -1,6 +1,7 @@
 import re
 from datetime import UTC, datetime, timedelta
 from html import unescape
+from pathlib import Path
 
 import pytest
 from argon2 import PasswordHasher
@@ -10,6 +11,7 @@ from interfaces.web.access import users
 from interfaces.web.access.credentials import Kind
 from interfaces.web.access.roles import Role
 from interfaces.web.app import create_app
+from interfaces.web.approvals import policy
 from interfaces.web.pages.sessions import form_token
 from interfaces.web.site import Settings
 from ledger import Book
@@ -61,11 +63,15 @@ class Server:
         role = Role(name.partition("-")[0])
         return self.site.users.find(name) or self.site.users.add(name, role, self.member if role == "member" else None)
 
-    def token(self, name, kind=Kind.token):
-        return self.site.credentials.issue(self.user(name), kind, timedelta(days=30))
+    def token(self, name, kind=Kind.token, scopes=()):
+        return self.site.credentials.issue(self.user(name), kind, timedelta(days=30), scopes=scopes)
 
-    def api(self, name=None):
-        headers = {"Authorization": f"Bearer {self.token(name)}"} if name else {}
+    def waive(self, *verbs):
+        policy.change(self.site.trail, "test", dict.fromkeys(verbs, False))
+
+    def api(self, name=None, *scopes, token=None):
+        token = self.token(name, scopes=scopes) if name else token
+        headers = {"Authorization": f"Bearer {token}"} if token else {}
         return TestClient(self.app, base_url="http://testserver/api/v1", headers=headers)
 
     def browser(self, name=None, **options):
@@ -84,6 +90,18 @@ def hidden(response):
 def submitted(browser, address, **fields):
     preview = browser.send_form(address, **fields)
     return browser.send_form(address, **hidden(preview) | fields, action="submit")
+
+
+def sign_in(server, name="operator-1", password=PASSWORD, *, next="/", code="", **options):
+    browser = server.browser(**{"follow_redirects": False, **options})
+    form = hidden(browser.get("/sign-in")) | {"name": name, "password": password, "next": next, "code": code}
+    return browser, browser.post("/sign-in", data=form)
+
+
+def grants(role):
+    """The statements that the deployment page gives for a database role."""
+    page = (Path(__file__).parents[2] / "docs" / "deployment.md").read_text()
+    return re.findall(rf"^GRANT [^;]* TO {role};", page, re.MULTILINE)
 
 
 def links(response):
@@ -128,6 +146,13 @@ def server(tmp_path, clock):
 def on_each_store(location, clock):
     with usual_book(location, clock) as book:
         yield Server(book, clock=clock)
+
+
+@pytest.fixture
+def live(tmp_path):
+    """On the system's clock, as the command line is."""
+    with Book.create(tmp_path / "live.db", "nasdaq") as book:
+        yield Server(book)
 
 
 @pytest.fixture

@@ -9,25 +9,12 @@ import pytest
 from interfaces.web.access.credentials import Kind
 from interfaces.web.access.roles import Role
 from ledger import Book
-from tests.web.conftest import PASSWORD, PAYMENT, Server, hidden, refused, usual_book, words
-
-
-def sign_in(server, name="operator-1", password=PASSWORD, *, next="/", **options):
-    browser = server.browser(**{"follow_redirects": False, **options})
-    form = hidden(browser.get("/sign-in"))
-    return browser, browser.post("/sign-in", data={**form, "name": name, "password": password, "next": next})
+from tests.web.conftest import PASSWORD, PAYMENT, Server, grants, hidden, refused, sign_in, usual_book, words
 
 
 @pytest.fixture
 def with_password(server):
     return server.site.users.add("Operator-1", Role.operator, password=PASSWORD)
-
-
-@pytest.fixture
-def live(tmp_path):
-    """On the system's clock, as the command line is."""
-    with Book.create(tmp_path / "live.db", "nasdaq") as book:
-        yield Server(book)
 
 
 def test_a_new_user_chooses_a_password_by_a_link_that_works_once(live, dfl):
@@ -173,12 +160,6 @@ def test_a_user_revokes_its_own_tokens_only(server):
 
 def test_the_demos_sign_in_is_no_good_at_an_ordinary_server(server):
     assert server.browser().get("/welcome", params={"code": server.token("approver", Kind.visit)}).status_code == 404
-
-
-def grants(role):
-    """The statements that the deployment page gives for a database role."""
-    page = (Path(__file__).parents[2] / "docs" / "deployment.md").read_text()
-    return re.findall(rf"^GRANT [^;]* TO {role};", page, re.MULTILINE)
 
 
 def test_the_database_roles_of_the_deployment_page_suffice(postgres, clock):

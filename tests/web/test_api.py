@@ -34,6 +34,7 @@ def test_empty_parameters_are_absent_ones(defaulted):
 
 @pytest.mark.parametrize("view", ["balances", "log"])
 def test_pages_stay_at_the_entry_of_the_first(server, view):
+    server.waive("admit")
     api = server.api("operator")
     whole, page = api.get(f"/views/{view}").json(), api.get(f"/views/{view}?page_size=3").json()
     assert api.post("/commands", json={"command": "admit", "member": "AA", "service": "commodity"}).status_code == 201

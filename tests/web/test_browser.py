@@ -151,14 +151,15 @@ def test_a_form_can_be_filled_in_by_keyboard_alone(demo):
     expect(page.get_by_label("Rate", exact=True)).to_be_focused()
     for key in ("ControlOrMeta+a", *"10.5", "Enter"):
         page.keyboard.press(key)
-    record = page.get_by_role("button", name="Record", exact=True)
+    record = page.get_by_role("button", name="Propose", exact=True)
     expect(record).to_be_visible()
     for _ in range(40):
         if record.evaluate("button => button === document.activeElement"):
             break
         page.keyboard.press("Tab")
     page.keyboard.press("Enter")
-    expect(page.get_by_role("heading", level=1)).to_contain_text("set rate")
+    expect(page.get_by_role("status")).to_contain_text("Proposed")
+    press(page, "Withdraw")
 
 
 def test_no_page_is_wider_than_a_phone_and_every_control_has_a_label(demo):

@@ -76,7 +76,7 @@ def test_time_and_other_entries_alone_do_not_change_an_effect(server, clock, row
     record(server.book, LOSS + "2025-03-04T16:00,realise,,,")
     assert server.api("operator").post("/commands", json=row).status_code == 202
     clock.advance(minutes=20)
-    assert server.api("operator").post("/commands", json=RATE).status_code == 201
+    record(server.book, "command,currency,rate\nset-rate,SEK,11")
     assert server.api("approver").post("/proposals/1/approve").status_code == 200
 
 
@@ -124,6 +124,7 @@ def test_which_commands_need_approval_is_a_setting(server, dfl):
         return server.api("operator").post("/commands", json=row).status_code
 
     backdated = {**RATE, "at": "2025-01-02"}
+    server.waive("set-rate")
     assert [status(RATE), status(PAYMENT), status(backdated)] == [201, 202, 202]
     listed = dfl("approval", "--book", server.book.name, "--require", "set-rate", "--waive", "contribute").out
     assert ["contribute", "not", "needed", "yes"] in [line.split() for line in listed.splitlines()]
@@ -131,7 +132,7 @@ def test_which_commands_need_approval_is_a_setting(server, dfl):
     dfl("approval", "--book", server.book.name, "--waive", "all")
     assert status(backdated) == 201
     dfl("approval", "--book", server.book.name, "--reset")
-    assert [status(RATE), status(PAYMENT)] == [201, 202]
+    assert [status(RATE), status(PAYMENT)] == [202, 202]
     assert "command-is-unknown" in dfl("approval", "--book", server.book.name, "--waive", "pay", status=1).err
 
 

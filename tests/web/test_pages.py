@@ -206,6 +206,7 @@ def test_a_bad_file_lists_its_rows(server):
 
 
 def test_names_stay_text(server):
+    server.waive("admit")
     name = '<script>"x"&=/..?#'
     browser = server.browser("operator")
     assert submitted(browser, "/record/admit", member=name, service="commodity").url.path == "/entries/19"

@@ -20,6 +20,10 @@ ALLOWED = {
     "GET /health": ANYBODY,
     "GET /ready": ANYBODY,
     "GET /openapi.json": ANYBODY,
+    "GET /metrics": OVERSEERS,
+    **dict.fromkeys(("GET /api/v1/trail", "GET /api/v1/approvers", "GET /api/v1/policy", "GET /trail"), OVERSEERS),
+    **dict.fromkeys(("GET /sign-in/provider", "GET /sign-in/callback"), ANYBODY),
+    **dict.fromkeys(("GET /account/totp", "POST /account/totp"), USERS),
     "GET /api/v1/me": USERS,
     "GET /api/v1/views/{view}": USERS,
     **{f"GET /api/v1/views/{name}": USERS if name in VETTED else OVERSEERS for name in VIEWS},
@@ -54,14 +58,14 @@ def test_the_table_above_names_every_route():
     routes = [(API, route) for router in API_ROUTERS for route in router.routes]
     routes += [("", route) for router in pages.routers() for route in router.routes]
     found = {f"{method} {prefix}{route.path}" for prefix, route in routes for method in route.methods}
-    assert found | {"GET /health", "GET /ready", "GET /openapi.json"} == set(ALLOWED)
+    assert found | {"GET /health", "GET /ready", "GET /metrics", "GET /openapi.json"} == set(ALLOWED)
 
 
 def test_openapi_describes_every_route_of_the_api(server):
     paths = server.browser().get("/openapi.json").json()["paths"]
     described = {f"{method.upper()} {path}" for path, methods in paths.items() for method in methods}
     expected = {route for route in ALLOWED if API in route and "{view}" not in route}
-    assert described == expected | {"GET /health", "GET /ready"}
+    assert described == expected | {"GET /health", "GET /ready", "GET /metrics"}
 
 
 @pytest.mark.parametrize("role", [None, *map(str, Role)])
@@ -75,6 +79,8 @@ def test_each_route_admits_only_its_roles(defaulted, role):
         if path.startswith(API):
             body = RELEASE if path.endswith("commands") else {}
             response = api.request(method, address.removeprefix(API), json=body if method == "POST" else None)
+        elif path == "/metrics":
+            response = api.get(f"http://testserver{path}")
         else:
             browser = defaulted.browser(role, follow_redirects=False)
             browser.get("/sign-in")

@@ -1,13 +1,17 @@
 import ipaddress
+import socket
 import ssl
 from datetime import UTC, datetime, timedelta
 
 import httpx2
+import pytest
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
+from interfaces.web.proxies import proxy_addresses
 from interfaces.web.serving import listener
+from ledger import Refusal
 from tests.web.live import running
 
 
@@ -48,3 +52,25 @@ def test_a_taken_port_or_a_bad_certificate_is_a_refusal(fund, dfl, tmp_path):
         for option in ("--tls-certificate", "--tls-key"):
             failed = dfl("serve", "--book", fund.name, "--port", port, option, tmp_path / "bad.pem", status=1)
             assert "certificate-cannot-be-used" in failed.err
+
+
+def test_a_proxy_is_an_address_a_network_or_a_host_that_is_known(monkeypatch):
+    def look_up(name, *given, **named):
+        if name != "gateway.example":
+            raise socket.gaierror
+        return [(socket.AF_INET, socket.SOCK_STREAM, 6, "", ("192.0.2.7", 0))]
+
+    monkeypatch.setattr(socket, "getaddrinfo", look_up)
+    found = proxy_addresses(["192.0.2.0/28", "gateway.example"])
+    assert found == {"192.0.2.0/28": ["192.0.2.0/28"], "gateway.example": ["192.0.2.7"]}
+    for wrong in ("unknown.example", "*", "192.0.2.1,192.0.2.2", "192.0.2.1/28"):
+        with pytest.raises(Refusal, match="is no address"):
+            proxy_addresses([wrong])
+
+
+def test_a_proxy_that_is_not_believed_is_warned_of_once_and_probes_take_head(server, caplog):
+    browser = server.browser(headers={"X-Forwarded-Proto": "https"})
+    assert [browser.head(path).status_code for path in ("/health", "/ready")] == [200, 200]
+    assert ["not marked Secure" in record.message for record in caplog.records if record.levelname == "WARNING"] == [
+        True
+    ]

@@ -27,6 +27,7 @@ def corrected(server):
 
 
 def test_a_form_with_a_warning_is_submitted_only_with_its_box_ticked(server):
+    server.waive("set-rate")
     browser = server.browser("operator")
     asked = submitted(browser, "/record/set-rate", **INVERTED)
     assert "looks inverted" in words(asked) and "Nothing was submitted" in words(asked)
@@ -36,6 +37,7 @@ def test_a_form_with_a_warning_is_submitted_only_with_its_box_ticked(server):
 
 
 def test_a_program_is_warned_and_goes_on_and_is_told_a_cure_without_options(server):
+    server.waive("set-rate")
     api = server.api("operator")
     api.post("/commands", json={"command": "set-rate", **INVERTED, "at": "2025-03-04"})
     answer = api.post("/commands", json={"command": "set-rate", "currency": "SEK", "rate": 11})

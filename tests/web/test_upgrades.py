@@ -106,7 +106,7 @@ def test_the_api_gives_the_dry_run_of_the_command_line_until_the_upgrade_is_reco
 
 def test_an_upgrade_that_needs_no_approval_restates_even_if_no_result_changes(serve):
     server = serve("lch", *PLEDGED)
-    policy.change(server.book, {"upgrade": False, policy.BACKDATING: False})
+    server.waive("upgrade", policy.BACKDATING)
     assert server.api("operator").post("/commands?restate=true", json=UPGRADE).status_code == 201
     assert [row.total for row in view("liability", server.book.history("2025-03-01")).rows] == [60_000_000]
 

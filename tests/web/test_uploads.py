@@ -11,7 +11,6 @@ import httpx2
 
 from interfaces.web import upload_queue, uploads
 from interfaces.web.guard import Guard
-from interfaces.web.site import Settings
 from tests.reading.oversized import HEAD, OVERSIZED, cap_memory, needs_a_cap
 from tests.web.conftest import refused
 from tests.web.live import running
@@ -69,7 +68,7 @@ def test_what_one_upload_has_left_behind_is_freed_before_the_next(server, monkey
         gc.enable()
 
 
-def test_uploads_are_worked_on_one_at_a_time_and_a_stalled_one_keeps_nobody_waiting():
+def test_uploads_are_worked_on_one_at_a_time_and_a_stalled_one_keeps_nobody_waiting(server):
     steps = []
 
     async def application(scope, receive, send):
@@ -95,7 +94,7 @@ def test_uploads_are_worked_on_one_at_a_time_and_a_stalled_one_keeps_nobody_wait
         await guard(scope, receive, send)
 
     async def together():
-        guard = Guard(application, Settings())
+        guard = Guard(application, server.site.settings, server.site.metrics)
         stalled = [asyncio.create_task(upload(guard, stage, stalls_in=stage)) for stage in ("sending", "reading")]
         await asyncio.wait_for(asyncio.gather(upload(guard, "failing"), upload(guard, "sound")), 60)
         assert not any(task.done() for task in stalled)

@@ -1,3 +1,5 @@
+"""The roles, and a user as the console sees one."""
+
 from collections.abc import Set
 from enum import StrEnum
 from typing import NamedTuple
@@ -28,10 +30,17 @@ class User(NamedTuple):
     member: str = ""
     disabled: bool = False
     has_password: bool = False
+    has_totp: bool = False
+    single_sign_on: bool = False
+    email: str = ""
 
     @property
     def key(self) -> str:
         return self.name.casefold()
+
+
+def role_words(role: str, member: str) -> str:
+    return f"{role} for {member}" if member else str(role)
 
 
 def require_role(user: User, roles: Set[Role]) -> User:

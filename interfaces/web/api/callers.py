@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Set
+from collections.abc import Sequence, Set
 from decimal import Decimal
 from typing import Annotated, Any
 
@@ -10,7 +10,8 @@ from fastapi import Depends, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from interfaces.web.access.credentials import Kind
-from interfaces.web.access.roles import Role, User
+from interfaces.web.access.roles import APPROVERS, Role, User
+from interfaces.web.access.scopes import TokenScope, scope_words
 from interfaces.web.site import Site, admit, site_of
 from ledger import Refusal
 
@@ -18,19 +19,42 @@ _bearer = HTTPBearer(auto_error=False, scheme_name="token", description="From `d
 OnSite = Annotated[Site, Depends(site_of)]
 
 
-def token_of(roles: Set[Role]) -> Any:
+def token_of(roles: Set[Role], *scopes: TokenScope) -> Any:
+    """The token needs one of `scopes`. Where a route names none, it follows from the method and the roles."""
+
     def caller(request: Request, given: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)]) -> User:
-        user = site_of(request).credentials.holder(given.credentials, Kind.token) if given else None
-        if user is None:
+        credentials = site_of(request).credentials
+        user = credentials.holder(given.credentials, Kind.token) if given else None
+        if given is None or user is None:
             message = "the token is unknown, expired or revoked" if given else "send Authorization: Bearer TOKEN"
             raise Refusal("credentials-are-needed", message)
         admit(request, user, roles)
+        held = credentials.scopes(given.credentials, user)
+        _require_scope(held, scopes or [_usual_scope(request, roles)])
+        request.state.scopes = held
         for name, count in Counter(name for name, _ in request.query_params.multi_items()).items():
             if count > 1:
                 raise Refusal("option-is-invalid", f"{name[:60]} is given more than once", field=name[:60])
+        if user.role is Role.approver and TokenScope.submit in held and TokenScope.approve not in held:
+            return user._replace(role=Role.operator)
         return user
 
     return Depends(caller)
+
+
+def _usual_scope(request: Request, roles: Set[Role]) -> TokenScope:
+    if request.method == "GET":
+        return TokenScope.read
+    return TokenScope.approve if roles == APPROVERS else TokenScope.submit
+
+
+def _require_scope(held: Set[TokenScope], wanted: Sequence[TokenScope]) -> None:
+    if held.isdisjoint(wanted):
+        message = (
+            f"this needs the scope {' or '.join(wanted)}, and the token has {scope_words(held) or 'none'}. "
+            "A token gains nothing when its user's role changes, so ask for a new one"
+        )
+        raise Refusal("token-lacks-scope", message)
 
 
 def _no_parameters(request: Request) -> None:

@@ -3,13 +3,15 @@
 from dataclasses import replace
 from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Header, Query
 from pydantic import Field
 
 from interfaces.web.access.member_commands import vetted_cells
 from interfaces.web.access.roles import APPROVERS, OVERSEERS, SUBMITTERS, TREASURY, Role, User
+from interfaces.web.access.scopes import TokenScope
 from interfaces.web.advice import for_the_web
 from interfaces.web.api.callers import JsonBody, NoParameters, OnSite, RawBody, token_of
+from interfaces.web.api.retries import submit_once
 from interfaces.web.api.schemas import BINARY, TEXT, answers, list_of, named, record, takes
 from interfaces.web.approvals.desk import Outcome
 from interfaces.web.approvals.proposals import Proposal, Status
@@ -26,6 +28,10 @@ from projections.upgrading import preview_of_upgrade_in
 
 router = APIRouter(tags=["Recording"])
 Overseer = Annotated[User, token_of(OVERSEERS)]
+Decider = Annotated[User, token_of(TREASURY, TokenScope.submit, TokenScope.approve)]
+RetryKey = Annotated[
+    str | None, Header(alias="Idempotency-Key", description="Sent again with this key, the request counts once")
+]
 _SUBMITTED: dict[int | str, dict[str, Any]] = {
     200: answers(named("Receipt"), "A dry run, or rows that the book already holds"),
     201: answers(named("Receipt"), "Recorded"),
@@ -37,6 +43,7 @@ class Terms(Parameters):
     dry_run: bool = Field(False, description="Show the effect, and neither record nor propose")
     restate: bool = Field(False, description="Record anew the later results that this changes")
     expecting: str | None = Field(None, description="The `effect` of a dry run: refuse if it is now another")
+    note: str = Field("", description="A word to the approver, kept with the proposal")
 
 
 class FileTerms(Terms, Unsaid):
@@ -52,20 +59,28 @@ class Listing(Parameters):
 
 @router.post("/commands", responses=_SUBMITTED, openapi_extra=takes(named("Command")))
 def submit_command(
-    user: Annotated[User, token_of(SUBMITTERS)], site: OnSite, cells: JsonBody, terms: Annotated[Terms, Query()]
+    user: Annotated[User, token_of(SUBMITTERS)],
+    site: OnSite,
+    cells: JsonBody,
+    terms: Annotated[Terms, Query()],
+    key: RetryKey = None,
 ) -> Json:
     """One journal row."""
     row = parse_row(vetted_cells(user, cells), site.book.zone)
-    return _submit(site, user, Submission.of([row], restate=terms.restate and user.role in TREASURY), terms)
+    return _submit(site, user, Submission((row,), restate=terms.restate and user.role in TREASURY), terms, key)
 
 
 @router.post("/imports", responses=_SUBMITTED, openapi_extra=takes(BINARY, "application/octet-stream"))
 def submit_file(
-    user: Annotated[User, token_of(TREASURY)], site: OnSite, content: RawBody, terms: Annotated[FileTerms, Query()]
+    user: Annotated[User, token_of(TREASURY)],
+    site: OnSite,
+    content: RawBody,
+    terms: Annotated[FileTerms, Query()],
+    key: RetryKey = None,
 ) -> Json:
     """A file as `dfl import` takes it, recorded or proposed as a whole."""
     submission = read_upload(site.book, terms.name, content, terms, restate=terms.restate)
-    return _submit(site, user, replace(submission, repeats=terms.repeats), terms)
+    return _submit(site, user, replace(submission, repeats=terms.repeats), terms, key)
 
 
 @router.get("/proposals", responses={200: answers(record({"rows": list_of(named("Proposal"))}, next=TEXT), "A page")})
@@ -84,7 +99,7 @@ def review_proposal(user: Overseer, _: NoParameters, site: OnSite, number: int) 
     """A proposal's rows and, while it is open, the effect that approving it would have now."""
     review = site.desk.review(number)
     content = _proposal(review.proposal) | {"rows": list(map(cells_of, review.submission.rows))}
-    content |= {"restate": review.submission.restate, "changed": review.changed}
+    content |= {"restate": review.submission.restate, "changed": review.changed, "note": review.submission.note}
     content |= {"preview": _receipt(site, user, review.preview)} if review.preview else {}
     return Json(content | ({"refusal": problem_content(review.refusal)} if review.refusal else {}))
 
@@ -106,9 +121,7 @@ def approve_proposal(
     responses={200: answers(named("Proposal"), "Rejected or withdrawn")},
     openapi_extra=takes(record({}, reason=TEXT) | {"additionalProperties": False}, required=False),
 )
-def reject_proposal(
-    user: Annotated[User, token_of(TREASURY)], _: NoParameters, site: OnSite, number: int, body: JsonBody
-) -> Json:
+def reject_proposal(user: Decider, _: NoParameters, site: OnSite, number: int, body: JsonBody) -> Json:
     """An approver rejects a proposal, and gives a `reason`. Its proposer withdraws it."""
     return Json(_proposal(site.desk.reject(user, number, _only(body, "reason"))))
 
@@ -120,12 +133,17 @@ def _only(body: dict[str, Any], field: str) -> str | None:
     return value
 
 
-def _submit(site: Site, user: User, submission: Submission, terms: Terms) -> Json:
+def _submit(site: Site, user: User, submission: Submission, terms: Terms, key: str | None) -> Json:
+    submission = submission.with_note(terms.note)
     notes = {"notes": submission.notes} if submission.notes else {}
     if terms.dry_run:
-        preview = site.desk.preview(user, submission)
-        return Json(_receipt(site, user, preview) | {"needs_approval": site.desk.needs_approval(user, preview)} | notes)
-    outcome = site.desk.submit(user, submission, terms.expecting)
+        preview = site.desk.preview(user, submission.with_references())
+        needs_approval = site.desk.needs_approval(user, submission, preview)
+        return Json(_receipt(site, user, preview) | {"needs_approval": needs_approval} | notes)
+    if key is None:
+        outcome = site.desk.submit(user, submission.with_references(), terms.expecting)
+    else:
+        outcome = submit_once(site, user, submission, terms.expecting, key)
     if outcome.proposal:
         where = {"Location": f"/api/v1/proposals/{outcome.proposal.proposal}"}
         return Json(_outcome(site, user, outcome) | notes, 202, where)

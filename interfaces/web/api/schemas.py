@@ -7,6 +7,7 @@ from typing import Any, get_type_hints
 from pydantic import TypeAdapter
 
 from interfaces.web.access.roles import Role
+from interfaces.web.access.scopes import TokenScope
 from interfaces.web.approvals.proposals import Proposal
 from ledger.commands import COMMANDS, Command
 from ledger.receipts import Caution, ChangedFigure, Outdated, RateUsed, RepeatedRow, Skipped
@@ -116,7 +117,7 @@ def components() -> dict[str, Schema]:
         ),
         "Proposal": record(columns(Proposal)),
         "Review": record(
-            columns(Proposal) | {"rows": list_of(named("Command")), "restate": FLAG, "changed": FLAG},
+            columns(Proposal) | {"rows": list_of(named("Command")), "restate": FLAG, "changed": FLAG, "note": TEXT},
             preview=named("Receipt"),
             refusal=named("Problem"),
         ),
@@ -125,6 +126,7 @@ def components() -> dict[str, Schema]:
                 "name": TEXT,
                 "role": {"enum": list(Role)},
                 "member": TEXT,
+                "scopes": list_of({"enum": list(TokenScope)}),
                 "views": list_of(TEXT),
                 "commands": list_of(TEXT),
             }

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from interfaces.web.access.member_commands import commands_for
 from interfaces.web.access.roles import EVERYONE, OVERSEERS, User
+from interfaces.web.access.scopes import TokenScope, scope_words
 from interfaces.web.api import schemas
 from interfaces.web.api.callers import NoParameters, OnSite, token_of
 from interfaces.web.api.schemas import BINARY, TEXT, WHOLE, answers, list_of, named, record
@@ -37,9 +38,14 @@ class Feed(Parameters):
 
 
 @router.get("/me", responses={200: answers(named("User"), "You")})
-def who_am_i(user: Anyone, _: NoParameters) -> Json:
-    """The token's user, with the views and commands that are open to it."""
-    open_to = {"views": list(views_for(user)), "commands": list(commands_for(user))}
+def who_am_i(user: Annotated[User, token_of(EVERYONE, *TokenScope)], request: Request, _: NoParameters) -> Json:
+    """The token's user and scopes, with the views and commands that are open to it."""
+    scopes = request.state.scopes
+    open_to = {
+        "scopes": scope_words(scopes).split(),
+        "views": list(views_for(user)) if TokenScope.read in scopes else [],
+        "commands": list(commands_for(user)) if TokenScope.submit in scopes else [],
+    }
     return Json({"name": user.name, "role": user.role, "member": user.member, **open_to})
 
 

@@ -1,6 +1,6 @@
 """The one way from a request to the book: preview, submit, approve, reject."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import NamedTuple
@@ -40,20 +40,22 @@ class Review(NamedTuple):
 
 
 class Desk:
-    def __init__(self, book: Book, clock: Clock) -> None:
+    def __init__(self, book: Book, clock: Clock, on_proposal: Callable[[Proposal], None]) -> None:
         self._book = book
-        self.proposals = Proposals(book, clock)
+        self.proposals = Proposals(book, clock, on_proposal)
 
     def preview(self, user: User, submission: Submission) -> Receipt:
         with vetted_refusals(user):
             receipt = self._book.record_all(
                 submission.rows, actor=user.name, restate=submission.restate, repeats=submission.repeats, dry_run=True
             )
+            if receipt.entries:
+                self.proposals.refuse_taken_references(submission)
         return _as_shown_to(user, receipt)
 
-    def needs_approval(self, user: User, preview: Receipt) -> bool:
+    def needs_approval(self, user: User, submission: Submission, preview: Receipt) -> bool:
         """A member's request, notice or vote counts from the moment it is given; the house answers it later."""
-        return user.role is not Role.member and needs_approval(self._book, preview)
+        return user.role is not Role.member and needs_approval(self._book, preview, from_file=bool(submission.file))
 
     def submit(
         self, user: User, submission: Submission, expecting: str | None = None, confirmed: str | None = None
@@ -64,7 +66,7 @@ class Desk:
             raise Refusal("effect-has-changed", "the book has moved on, and the effect is no longer the one shown")
         if confirmed is not None and preview.doubts() not in ("", confirmed):
             raise Refusal("warning-is-not-confirmed", "the warnings were not confirmed", field="confirmed")
-        if self.needs_approval(user, preview):
+        if self.needs_approval(user, submission, preview):
             return Outcome(preview, self.proposals.add(submission, user.name, preview.effect()))
         # For an upgrade it is more than leave to restate: it says from when the new rules hold.
         restate = submission.restate and (bool(preview.restated) or is_upgrade(preview))

@@ -1,13 +1,14 @@
 """The proposals, kept for ever with their outcomes. Every change is one conditional statement, so servers can race."""
 
 import secrets
+from collections.abc import Callable
 from datetime import datetime, timedelta
 from enum import StrEnum
 from typing import Any, NamedTuple
 
 from eventsourcing.persistence import IntegrityError
 
-from interfaces.web.approvals.submission import Submission
+from interfaces.web.approvals.submission import Submission, cells_in, cells_of
 from interfaces.web.tables import run
 from ledger import Book, Entry, Refusal, StoreFault
 from ledger.instants import Clock, from_micros, micros
@@ -45,7 +46,10 @@ class Proposal(NamedTuple):
 
 
 class Proposals:
-    def __init__(self, book: Book, clock: Clock) -> None:
+    """`on_new` is told of each proposal once, by the server that took it."""
+
+    def __init__(self, book: Book, clock: Clock, on_new: Callable[[Proposal], None]) -> None:
+        self._on_new = on_new
         self._book = book
         self._database = book.log.database
         self._clock = clock
@@ -57,14 +61,34 @@ class Proposals:
             NULL, NULL, ?, ?, '' FROM dfl_proposals"""
         values = (submission.summary(), proposer, micros(self._clock()), effect, submission.dumps(), digest)
         for _ in range(50):
-            if found := self._where("open_digest = ?", digest):
-                return found[0]
+            if found := self.waiting_with(submission):
+                return found
             try:
                 run(self._database, sql, *values)
             except IntegrityError:  # another server took the number, or has the same rows
                 continue
-            return self._where("proposer = ? AND proposed = ? AND submission = ?", proposer, values[2], values[4])[0]
+            added = self._where("proposer = ? AND proposed = ? AND submission = ?", proposer, values[2], values[4])[0]
+            self._on_new(added)
+            return added
         raise StoreFault("book-is-locked", "other proposals came first 50 times; try again")
+
+    def waiting_with(self, submission: Submission) -> Proposal | None:
+        """The open proposal of these very rows."""
+        return next(iter(self._where("open_digest = ?", submission.digest())), None)
+
+    def refuse_taken_references(self, submission: Submission) -> None:
+        """Only one of two different rows with one reference could ever be recorded."""
+        rows = {row.ref: row for row in submission.rows if row.ref}
+        sql = "SELECT number, submission FROM dfl_proposals WHERE open_digest <> ? ORDER BY number"
+        for number, text in self._database.query(sql, [submission.digest()]) if rows else ():
+            for waiting in cells_in(text):
+                row = rows.get(waiting.get("ref", ""))
+                if row and (fields := _differences(cells_of(row), waiting)):
+                    message = (
+                        f"the reference {row.ref} belongs to proposal {number}, which differs in {', '.join(fields)}; "
+                        "have that withdrawn or rejected first, or choose another reference"
+                    )
+                    raise Refusal("reference-is-taken", message, field="ref", source=row.source)
 
     def numbered(self, number: int) -> Proposal:
         if found := self._where("number = ?", number) if 0 < number < 2**62 else None:
@@ -87,6 +111,11 @@ class Proposals:
 
     def count_open(self) -> int:
         return int(self._database.query("SELECT count(open_digest) FROM dfl_proposals")[0][0])
+
+    def oldest_open(self) -> datetime | None:
+        """When it was proposed."""
+        [(proposed,)] = self._database.query("SELECT min(proposed) FROM dfl_proposals WHERE open_digest IS NOT NULL")
+        return None if proposed is None else from_micros(proposed)
 
     def latest(self, limit: int | None = None, *, before: int = 2**62, status: Status | None = None) -> list[Proposal]:
         if status:
@@ -131,3 +160,7 @@ class Proposals:
         zone = self._book.zone
         times = {name: stored[name] and from_micros(stored[name]).astimezone(zone) for name in ("proposed", "decided")}
         return Proposal._make((stored | times).values())
+
+
+def _differences(one: dict[str, Any], other: dict[str, Any]) -> list[str]:
+    return sorted(name for name in {*one, *other} if one.get(name) != other.get(name))

@@ -3,24 +3,30 @@
 import json
 import secrets
 from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from datetime import date
 from hashlib import sha256
 from typing import Any, Self
 from zoneinfo import ZoneInfo
 
-from msgspec.structs import replace
+from msgspec import structs
+from pydantic import TypeAdapter, ValidationError
 
-from ledger import Row, parse_row
+from ledger import Refusal, Row, parse_row
+from ledger.values import Text, faults
 from projections.details import details
+
+NOTE = "proposer_note"  # in a form, beside a command's own fields
+_TEXT = TypeAdapter[str](Text)
 
 
 @dataclass(frozen=True, slots=True)
 class Submission:
     """`file` is the name of the upload that the rows came from, and `notes` say how it was read.
 
-    `repeats` says what is done with rows whose entries have since been voided or replaced.
+    `repeats` says what is done with rows whose entries have since been voided or replaced. `note` is the
+    proposer's word to the approver.
     """
 
     rows: tuple[Row, ...]
@@ -28,22 +34,49 @@ class Submission:
     file: str = ""
     notes: tuple[str, ...] = ()
     repeats: str | None = None
+    note: str = ""
 
     @classmethod
     def of(cls, rows: Iterable[Row], *, restate: bool = False, file: str = "", notes: Iterable[str] = ()) -> Self:
+        return cls(tuple(rows), restate, file, tuple(notes)).with_references()
+
+    def with_references(self, references: Iterator[str] | None = None) -> Self:
         """Payment references derive from a row's `ref`, so it must be the same when previewed and when recorded."""
-        fixed = (replace(row, ref=new_reference()) if row.ref is None and row.at is None else row for row in rows)
-        return cls(tuple(fixed), restate, file, tuple(notes))
+        references = references or iter(new_reference, "")
+        rows = (
+            structs.replace(row, ref=next(references)) if row.ref is None and row.at is None else row
+            for row in self.rows
+        )
+        return replace(self, rows=tuple(rows))
+
+    def with_note(self, note: str) -> Self:
+        try:
+            return replace(self, note=_TEXT.validate_python(note) if note.strip() else "")
+        except ValidationError as error:
+            raise Refusal("field-is-invalid", f"the note {faults(error)[0][1]}", field=NOTE) from None
 
     @classmethod
     def loads(cls, text: str, zone: ZoneInfo) -> Self:
         stored = json.loads(text)
         rows = (parse_row(cells, zone, source) for cells, source in stored["rows"])
-        return cls(tuple(rows), stored["restate"], stored["file"], tuple(stored["notes"]), stored.get("repeats"))
+        return cls(
+            tuple(rows),
+            stored["restate"],
+            stored["file"],
+            tuple(stored["notes"]),
+            stored.get("repeats"),
+            stored.get("note", ""),
+        )
 
     def dumps(self) -> str:
         rows = [(cells_of(row), row.source) for row in self.rows]
-        terms = {"restate": self.restate, "file": self.file, "notes": self.notes, "repeats": self.repeats}
+        terms = {
+            "restate": self.restate,
+            "file": self.file,
+            "notes": self.notes,
+            "repeats": self.repeats,
+            "note": self.note,
+        }
         return json.dumps({"rows": rows, **terms})
 
     def digest(self) -> str:
@@ -59,6 +92,11 @@ class Submission:
 
 def new_reference() -> str:
     return f"web-{secrets.token_hex(8)}"
+
+
+def cells_in(stored: str) -> Iterator[dict[str, Any]]:
+    """The rows of a submission as `dumps` wrote it, without the cost of reading them as commands."""
+    return (cells for cells, _ in json.loads(stored)["rows"])
 
 
 def cells_of(row: Row) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from fastapi import APIRouter
 
 _TOPICS = (
     "sign_in",
+    "single_sign_on",
     "account",
     "today",
     "defaults",
@@ -13,6 +14,7 @@ _TOPICS = (
     "views",
     "log",
     "audit",
+    "trail",
     "forms",
     "uploads",
     "proposals",

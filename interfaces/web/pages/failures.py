@@ -4,7 +4,7 @@ from urllib.parse import urlencode
 from fastapi import Request, Response
 
 from interfaces.web.pages.drafts import Draft
-from interfaces.web.pages.page import Page, see
+from interfaces.web.pages.page import TOTP_PAGE, Page, see
 from interfaces.web.pages.sessions import secret_of, signed_in
 from interfaces.web.pages.sign_in import sign_in_page
 from interfaces.web.pages.templating import heading, html
@@ -13,6 +13,8 @@ from ledger import Refusal, StoreFault
 
 
 def failure_page(request: Request, refusal: Refusal, draft: Draft | None) -> Response:
+    if refusal.name == "totp-is-needed":
+        return see(TOTP_PAGE)
     user = None
     title = heading(refusal.name)
     with suppress(StoreFault):

@@ -7,7 +7,7 @@ from hashlib import sha256
 from fastapi import APIRouter, Response
 
 from interfaces.web.access.member_commands import FIELDS, commands_for, vetted_cells
-from interfaces.web.approvals.policy import in_force
+from interfaces.web.approvals.policy import ApprovalNeed, in_force
 from interfaces.web.approvals.submission import Submission, new_reference
 from interfaces.web.pages.fields import Control, cleaned, controls, restate_control
 from interfaces.web.pages.page import ForSubmitters, Page
@@ -27,7 +27,8 @@ def choose_command(page: ForSubmitters) -> Response:
     groups: dict[str, list[type[Command]]] = {group: [] for group in FIRST_GROUPS}
     for command in commands_for(page.user).values():
         groups.setdefault(command.group, []).append(command)
-    needed = {} if page.is_member else in_force(page.site.book)
+    policy = {} if page.is_member else in_force(page.site.book)
+    needed = {verb: need is not ApprovalNeed.never for verb, need in policy.items()}
     title = "Requests" if page.is_member else "Record"
     return page.render("commands.html", title, groups={k: v for k, v in groups.items() if v}, needed=needed)
 

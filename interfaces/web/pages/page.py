@@ -21,6 +21,7 @@ from interfaces.web.site import admit, site_of
 from ledger import History, Refusal
 from projections import Answer
 
+TOTP_PAGE = "/account/totp"
 OWN_KEYS = (*KEYS, "sort", "page", "download", "done", "run", "working", "of")  # beside a page's own options
 DONE = {
     "pending": "Proposed. Nothing is recorded until another person approves it.",
@@ -30,6 +31,7 @@ DONE = {
     "rejected": "Rejected. The proposal is kept, and nothing was recorded.",
     "withdrawn": "Withdrawn. The proposal is kept, and nothing was recorded.",
     "password": "Your password is changed, and your other sessions have ended.",
+    "totp": "One-time codes are on, and your other sessions have ended.",
     "revoked": "The token is revoked.",
 }
 
@@ -107,10 +109,16 @@ def see(address: str) -> RedirectResponse:
     return RedirectResponse(address, 303)
 
 
+def _lacks_totp(request: Request, user: User) -> bool:
+    return site_of(request).settings.require_totp and user.has_password and not user.has_totp
+
+
 def _page_for(roles: Set[Role]) -> Any:
     def page(request: Request) -> Page:
         if (user := signed_in(request)) is None:
             raise Refusal("credentials-are-needed", "your session has ended; sign in again")
+        if _lacks_totp(request, user) and request.url.path not in (TOTP_PAGE, "/sign-out"):
+            raise Refusal("totp-is-needed", "set up an authenticator app first")
         return Page(request, admit(request, user, roles))
 
     return Depends(page)

@@ -38,6 +38,10 @@ def begin_session(request: Request, user: User) -> str:
     return site.credentials.issue(user, Kind.session, site.settings.session_life)
 
 
+def address_of(request: Request) -> str:
+    return request.client.host if request.client else ""
+
+
 def signed_in(request: Request) -> User | None:
     site = site_of(request)
     secret = secret_of(request)

@@ -11,7 +11,7 @@ from interfaces.web.access.roles import User
 from interfaces.web.access.users import check_password
 from interfaces.web.pages.drafts import Draft, draft_in
 from interfaces.web.pages.page import ForEveryone, see
-from interfaces.web.pages.sessions import Form, begin_session, form_token, keep, secret_of, typed
+from interfaces.web.pages.sessions import Form, address_of, begin_session, form_token, keep, secret_of, typed
 from interfaces.web.pages.templating import html
 from interfaces.web.problems import headers_of, status_of, told
 from interfaces.web.site import site_of
@@ -33,19 +33,25 @@ def sign_in(request: Request, form: Form) -> Response:
     wanted = given.get("next", "/")
     draft = draft_in(given)
     try:
-        user = check_identity(request, name, given.get("password", ""))
+        _require_passwords(request)
+        user = check_identity(request, name, given.get("password", ""), given.get("code", ""))
     except Refusal as refusal:
         return sign_in_page(request, refusal, name, wanted, draft)
     secret = begin_session(request, user)
-    return keep(
-        request, draft.page(secret) if draft else see(wanted if _OWN_ADDRESS.fullmatch(wanted) else "/"), secret
-    )
+    return keep(request, draft.page(secret) if draft else see(own_address(wanted)), secret)
+
+
+def own_address(wanted: str) -> str:
+    """Where to go after signing in, which is never another site."""
+    return wanted if _OWN_ADDRESS.fullmatch(wanted) else "/"
 
 
 def sign_in_page(
     request: Request, refusal: Refusal | None = None, name: str = "", wanted: str = "/", draft: Draft | None = None
 ) -> Response:
-    return _form(request, "sign_in.html", refusal, title="Sign in", name=name, next=wanted, draft=draft)
+    settings = site_of(request).settings
+    ways = {"provider": settings.provider is not None, "passwords": settings.passwords}
+    return _form(request, "sign_in.html", refusal, title="Sign in", name=name, next=wanted, draft=draft, **ways)
 
 
 @router.post("/sign-out")
@@ -74,17 +80,19 @@ def welcome(request: Request, form: Form) -> Response:
     if not site.credentials.spend(code):
         raise _expired()
     if password:
-        site.users.set_password(user, password)
+        site.users.set_password(user, password, by=user.name)
         site.credentials.end_all(user, Kind.session)
         forgive(site.book, user)
+        if user.has_totp:  # a link replaces the password, and not the code
+            return see("/sign-in")
     elif site.settings.on_visit:
         site.settings.on_visit(user)
     return keep(request, see("/"), begin_session(request, user))
 
 
-def check_identity(request: Request, name: str, password: str) -> User:
+def check_identity(request: Request, name: str, password: str, code: str | None) -> User:
     site = site_of(request)
-    return authenticate(site.book, site.settings.clock, name, password, request.client.host if request.client else "")
+    return authenticate(site.book, site.settings.clock, name, password, address_of(request), code)
 
 
 def new_password(given: dict[str, str]) -> str:
@@ -94,7 +102,13 @@ def new_password(given: dict[str, str]) -> str:
     return password
 
 
+def _require_passwords(request: Request) -> None:
+    if not site_of(request).settings.passwords:
+        raise Refusal("passwords-are-not-taken", "this console is reached only with your work account")
+
+
 def _invited(request: Request, code: str) -> tuple[User, Kind]:
+    _require_passwords(request)
     site = site_of(request)
     # A sign-in without a password is good only at the demo's server.
     for kind in (Kind.invitation, Kind.visit) if site.settings.on_visit else (Kind.invitation,):

@@ -52,7 +52,7 @@ def preview_or_submit(page: Page, given: Mapping[str, str], read: Callable[[], S
     except Refusal as refusal:
         needs_choice = any(each.name == "repeat-is-ambiguous" for each in refusal)
         return Trial(refusal, repeats="" if needs_choice else repeats)
-    needs_approval = desk.needs_approval(page.user, receipt)
+    needs_approval = desk.needs_approval(page.user, submission, receipt)
     return Trial(None, preview_of(page, receipt), submission, needs_approval, warning, repeats)
 
 

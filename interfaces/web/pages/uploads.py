@@ -51,7 +51,7 @@ def _receive(page: Page, form: FormData, restate: bool) -> tuple[str, Submission
     except ValidationError as error:
         (field, *_), why = faults(error)[0]
         raise Refusal("option-is-invalid", f"{field} {why}", field=str(field)) from None
-    submission = read_upload(page.site.book, file.filename, file.file.read(), unsaid, restate=restate)
+    submission = read_upload(page.site.book, file.filename, file.file.read(), unsaid, restate=restate).with_references()
     id = secrets.token_hex(16)
     now = page.site.settings.clock()
     page.site.book.log.database.execute(

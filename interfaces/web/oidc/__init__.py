@@ -1,0 +1,1 @@
+"""Signing in through the house's identity provider, by OpenID Connect's authorization code flow with PKCE."""
