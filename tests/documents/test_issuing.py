@@ -98,7 +98,7 @@ class TestIssuing:
 
     def test_no_event_is_passed_over_once_issuing_has_begun(self, called):
         assert len(issued(called, "requirement")) == 4
-        record(called, f"{HEAD}2025-03-05,require,A,commodity,30000,,\n2025-03-06,require,B,commodity,0,,")
+        record(called, f"{HEAD}2025-03-05,require,A,commodity,30000,,\n2025-03-06,require,B,commodity,30000,,")
         assert issued(called, "requirement") == ["A", "B"]
 
     def test_a_restatement_gives_new_notices_in_place_of_unsent_ones(self, called):
