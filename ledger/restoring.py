@@ -9,10 +9,11 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from datetime import date, datetime, time
 from decimal import Decimal
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, TypeVar, Union, cast, get_args, get_origin
 
+from msgspec import json
 from pydantic import AwareDatetime
 
 from ledger.values import Frozen
@@ -26,6 +27,17 @@ _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f]")
 
 def restored(model: type[M], stored: object) -> M:
     """`stored` is plain JSON data. Raises `ValueError` if it is not what the format holds."""
+    if model.is_recurrent:
+        return cast(M, _restored_once(model, json.encode(stored)))
+    return _restored(model, stored)
+
+
+@lru_cache(32)
+def _restored_once(model: type[Frozen], stored: bytes) -> Frozen:
+    return _restored(model, json.decode(stored))
+
+
+def _restored(model: type[M], stored: object) -> M:
     fields = _exactly(dict, stored)
     kind = model.stored_kind(fields)
     restorers, required = _fields_of(kind)

@@ -5,7 +5,7 @@ import unicodedata
 from datetime import date, datetime
 from decimal import Decimal
 from functools import lru_cache
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, ValidationError
 
@@ -23,6 +23,7 @@ class Frozen(BaseModel):
     """The base of commands and rulebooks: immutable, and without unknown fields."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True, use_attribute_docstrings=False)
+    is_recurrent: ClassVar[bool] = False  # large, and read from a book again and again, so that one copy is shared
 
     @classmethod
     def stored_kind(cls, fields: dict[str, Any]) -> type[Self]:

@@ -5,6 +5,7 @@ import tomllib
 from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from pathlib import Path
 
 from ledger.refusals import Refusal
@@ -58,15 +59,18 @@ def rulebook_text(source: str | Path) -> str:
 
 
 def _closing_days(calendar: Calendar) -> list[date]:
-    import holidays  # slow to import, and needed only when a book is opened
-
     years = range(calendar.first_year, calendar.last_year + 1)
     try:
         days = {date.fromisoformat(f"{year}-{day}") for year in years for day in calendar.every_year}
         if calendar.country:
-            days.update(
-                holidays.country_holidays(calendar.country, calendar.subdivision, years, categories=calendar.categories)
-            )
+            days |= _holidays(calendar.country, calendar.subdivision, years, calendar.categories)
     except (NotImplementedError, TypeError, ValueError) as error:
         raise Refusal("rulebook-is-invalid", f"calendar is wrong: {error}") from None
     return sorted({day for day in days if day.weekday() < 5} | set(calendar.closed))
+
+
+@lru_cache(16)
+def _holidays(country: str, subdivision: str | None, years: range, categories: tuple[str, ...]) -> frozenset[date]:
+    import holidays  # slow to import, and needed only when a book is opened
+
+    return frozenset(holidays.country_holidays(country, subdivision, years, categories=categories))

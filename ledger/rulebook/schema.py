@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from datetime import date, time
 from functools import cached_property
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import Field, field_validator, model_validator
@@ -179,6 +179,8 @@ class Amendments(Section):
 
 class Rulebook(Frozen):
     """A house's rules as parameters. A book keeps its own copy."""
+
+    is_recurrent: ClassVar[bool] = True
 
     name: Word
     title: Text
