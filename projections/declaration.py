@@ -11,6 +11,7 @@ from pydantic import Field, ValidationError
 
 from ledger import History, Refusal
 from ledger.refusals import together
+from ledger.slips.likeness import NameIndex, unlikeness
 from ledger.state import State
 from ledger.values import HOUSE, INSURER, Frozen, Name, Word, faults
 from projections.revision_notes import revision_note
@@ -209,8 +210,14 @@ def _check_filters(history: History, chosen: Filters) -> list[str]:
         message = f"there is no service {chosen.service!r}; the rulebook has {', '.join(services)}"
         raise Refusal("service-is-unknown", message, field="service")
     notes = []
-    if chosen.member not in (None, HOUSE, INSURER) and chosen.member not in history.state.members:
-        notes.append(f"{chosen.member} had not been admitted by then.")
+    if chosen.member and chosen.member not in (HOUSE, INSURER, *history.state.members):
+        notes.append(f"{chosen.member} had not been admitted by then.{_hint(chosen.member, history.state.members)}")
     if isinstance(chosen, DefaultFilters) and chosen.defaulter and chosen.defaulter not in history.state.defaults:
-        notes.append(f"{chosen.defaulter} had not been declared in default by then.")
+        hint = _hint(chosen.defaulter, history.state.defaults)
+        notes.append(f"{chosen.defaulter} had not been declared in default by then.{hint}")
     return notes
+
+
+def _hint(name: str, known: Iterable[str]) -> str:
+    twin = NameIndex(known).twin_of(name)
+    return f" Did you mean {twin}, which differs only in {unlikeness(name, twin)}?" if twin else ""

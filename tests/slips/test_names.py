@@ -158,3 +158,9 @@ def test_a_rulebook_is_held_to_the_same_currencies(fund, tmp_path):
 def test_a_stress_file_cannot_spell_one_scenario_in_two_ways(on_fund, file):
     losses = ["member,service,scenario,amount", "A,commodity,cold snap,6000000", "B,commodity,Cold snap,5000000"]
     assert "differs only in letter case" in on_fund("stress", file("frost.csv", *losses), status=1).err
+
+
+def test_a_view_that_is_asked_about_another_spelling_points_to_the_right_one(defaulted, on_fund):
+    assert "Did you mean A, which differs only in letter case?" in " ".join(on_fund("balances --member a").out.split())
+    assert "Did you mean D," in " ".join(on_fund("waterfall --defaulter d").out.split())
+    assert "Did you mean" not in on_fund("balances --member Z").out
