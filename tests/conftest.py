@@ -1,3 +1,4 @@
+import gc
 import os
 from typing import NamedTuple
 
@@ -13,6 +14,13 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+gc.set_threshold(50_000, 20, 1000)  # as `dfl` does, since most of what is made lives on
+
+
+def pytest_runtest_setup():
+    """Modules and collected tests live to the end, so no collection of garbage need look at them again."""
+    gc.collect(1)
+    gc.freeze()
 
 
 @pytest.hookimpl(wrapper=True)
