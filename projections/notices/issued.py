@@ -60,7 +60,7 @@ def concerned(matters: Sequence[Matter], issued: Iterable[IssuedNotice] = ()) ->
     """Those of one kind that are current, and not just a member's last notice on something long since settled.
 
     That is so of the last day with such an event, of any event since the first such notice was `issued`, and of
-    any on which money is still owed.
+    any that raised a sum which is still owed.
     """
     days = {matter.member: max(matter.occasions.values()).date() for matter in matters if matter.occasions}
     begun = min((notice.event.known_entry for notice in issued), default=None)
@@ -70,5 +70,5 @@ def concerned(matters: Sequence[Matter], issued: Iterable[IssuedNotice] = ()) ->
         for matter in matters
         if days.get(matter.member) == last_day
         or (begun is not None and matter.latest_entry > begun)
-        or any(row.outstanding for row in matter.payments)
+        or any(row.outstanding and row.raised <= days[matter.member] for row in matter.payments)
     ]
