@@ -11,11 +11,12 @@ from ledger.events.obligations import KINDS
 from ledger.values import CONTRIBUTION
 from projections.notices import Matter
 from projections.notices.confirming import Confirmation
-from projections.year_end.rolling import MovementKind
+from projections.year_end.kinds import MovementKind
 
 _MOVEMENTS = {
     MovementKind.PAID_IN: "Cash paid in",
     MovementKind.PAID_OUT: "Cash paid out",
+    MovementKind.RETURNED_PAYMENTS: "Payments that the bank returned",
     MovementKind.ASSETS_IN: "Other currencies and assets deposited",
     MovementKind.ASSETS_OUT: "Other currencies and assets returned",
     MovementKind.DEFAULT_LOSSES: "Applied to default losses",

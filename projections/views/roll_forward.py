@@ -9,11 +9,13 @@ from ledger.derived.valuation import stale, value
 from ledger.instants import TICK
 from ledger.money import to_decimal
 from ledger.state import State
+from projections.account_codes import account_codes_of
 from projections.declaration import AUDIT, Money, Note, declare
 from projections.postings.chart import party_of
 from projections.views.collateral import stale_notes
+from projections.year_end.kinds import MovementKind
 from projections.year_end.period import PeriodOptions, period_start
-from projections.year_end.rolling import FundHolding, MovementKind, Rolled
+from projections.year_end.rolling import FundHolding, Rolled
 
 _KINDS = tuple(kind.value for kind in MovementKind)
 
@@ -26,8 +28,10 @@ class RolledForward(NamedTuple):
     tranche: str
     currency: str
     opening: Money
+    brought_forward: Money
     paid_in: Money
     paid_out: Money
+    returned_payments: Money
     assets_in: Money
     assets_out: Money
     default_losses: Money
@@ -94,7 +98,10 @@ def movements(history: History, options: PeriodOptions) -> Iterator[PeriodMoveme
 
 
 class TiedAccount(NamedTuple):
-    """A debit balance is positive. `held` is what the closing balance counts for in the fund, in `held_in`."""
+    """A debit balance is positive. `held` is what the closing balance counts for in the fund, in `held_in`.
+
+    `code` is the house's own for the account.
+    """
 
     account: str
     currency: str
@@ -105,6 +112,7 @@ class TiedAccount(NamedTuple):
     party: str
     held: Decimal | None
     held_in: str
+    code: str
 
 
 @declare(
@@ -112,20 +120,30 @@ class TiedAccount(NamedTuple):
     group=AUDIT,
     sections=("currency",),
     totals=("opening", "debit", "credit", "closing"),
-    extras=("opening", "debit", "credit", "party"),
+    extras=("code", "opening", "debit", "credit", "party"),
 )
 def ledger_tie(history: History, options: PeriodOptions) -> Iterator[TiedAccount]:
     """Each general-ledger account over a period, beside what it counts for in the roll-forward's closing balance."""
     rolled = Rolled(history, period_start(history, options.since))
+    codes = account_codes_of(history)
     for key in sorted(rolled.closing, key=lambda key: key[::-1]):
         name, currency = key
         amounts = (rolled.opening.get(key, 0), rolled.debits[key], rolled.credits[key], rolled.closing[key])
         if any(amounts) and options.service in (None, *name[2:]):
             opening, debit, credit, closing = (to_decimal(amount, currency) for amount in amounts)
             own = rolled.holding_of(name, currency)
-            worth = _worth(history.state, own, -rolled.closing[key]) if own else None
-            held_in = own.account.currency if own else ""
-            yield TiedAccount(":".join(name), currency, opening, debit, credit, closing, party_of(name), worth, held_in)
+            yield TiedAccount(
+                account=":".join(name),
+                currency=currency,
+                opening=opening,
+                debit=debit,
+                credit=credit,
+                closing=closing,
+                party=party_of(name),
+                held=_worth(history.state, own, -rolled.closing[key]) if own else None,
+                held_in=own.account.currency if own else "",
+                code=codes.of(name, currency),
+            )
 
 
 def _worth(state: State, own: FundHolding, quantity: int) -> Decimal:

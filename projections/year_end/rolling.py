@@ -1,14 +1,13 @@
 """How each account in the fund got from its opening to its closing balance.
 
-The balances come from the state, and the movements from the postings, which are folded apart from it. Nothing here
-names a command or an event, so whatever has postings is counted.
+The balances come from the state, and the movements from the postings, which are folded apart from it. So whatever
+has postings is counted, even if it is of no kind that has a column.
 """
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from enum import StrEnum
 from typing import NamedTuple
 
 from ledger import Entry, History, Refusal
@@ -21,33 +20,10 @@ from ledger.store.snapshots import fold
 from ledger.values import CONTRIBUTION
 from projections.postings import Posting, postings_of
 from projections.postings.agreement import disagreements, trial_balance_of
-from projections.postings.chart import Name, clearing, holding
+from projections.postings.chart import Name, holding
+from projections.year_end.kinds import MovementKind, Posted, kind_of_movement, without_cash
 
 LedgerKey = tuple[Name, CurrencyCode]
-
-
-class MovementKind(StrEnum):
-    """The columns of a roll-forward, in their order."""
-
-    PAID_IN = "paid_in"
-    PAID_OUT = "paid_out"
-    ASSETS_IN = "assets_in"
-    ASSETS_OUT = "assets_out"
-    DEFAULT_LOSSES = "default_losses"
-    OTHER_LOSSES = "other_losses"
-    SET_OFF = "set_off"
-    TRANSFERS = "transfers"
-    OTHER = "other"
-    REVALUATION = "revaluation"
-
-
-# By the beginning of the name of an account on the other side. The first that is found decides.
-_BY_OTHER_SIDE = {
-    clearing("close-out"): MovementKind.DEFAULT_LOSSES,
-    clearing("non-default-losses"): MovementKind.OTHER_LOSSES,
-    ("assets", "claims"): MovementKind.SET_OFF,
-}
-_KEPT = (("assets", "cash"), ("assets", "custody"))
 
 
 class MovementCause(NamedTuple):
@@ -129,32 +105,28 @@ class Rolled:
         if len(state.accounts) != len(self._accounts):
             for account in state.accounts.values():
                 self._rolled(account)
+        posted = [Posted(event, postings) for event in entry.events if (postings := postings_of([event]))]
         moved: Counter[tuple[AccountKey, MovementKind]] = Counter()
-        for event in entry.events:
-            if postings := postings_of([event]):
-                for name, currency, amount in postings:
-                    (self.debits if amount > 0 else self.credits)[name, currency] += abs(amount)
-                for key, kind, amount in self._movements(state, postings):
-                    moved[key, kind] += amount
+        for event, postings in posted:
+            for name, currency, amount in postings:
+                (self.debits if amount > 0 else self.credits)[name, currency] += abs(amount)
+            changes = self._changes(state, postings)
+            kind = kind_of_movement(event, postings, is_between_accounts=len(changes) > 1)
+            for key, amount in changes.items():
+                moved[key, without_cash(kind, self._accounts[key].account, posted)] += amount
         for (key, kind), amount in moved.items():
             if amount:
                 cause = MovementCause(kind, entry.verb)
                 self._accounts[key].amounts[cause] += amount
                 self._accounts[key].entries[cause] += 1
 
-    def _movements(self, state: State, postings: Sequence[Posting]) -> Iterator[tuple[AccountKey, MovementKind, int]]:
+    def _changes(self, state: State, postings: Sequence[Posting]) -> Counter[AccountKey]:
         """What one event does to each account. An asset moves at its value of that moment."""
-        changes: ByAccount[Counter[str]] = {}
-        outside = set()
+        changes: Counter[AccountKey] = Counter()
         for name, currency, amount in postings:
             if own := self.holding_of(name, currency):
-                worth = value(state, own.account, own.asset, amount) if own.asset else amount
-                changes.setdefault(own.account.key, Counter())[own.asset] -= worth
-            else:
-                outside.add(name)
-        named = _named_by(outside) or (MovementKind.TRANSFERS if len(changes) > 1 else None)
-        for key, by_asset in changes.items():
-            yield key, named or _in_or_out(by_asset, outside), by_asset.total()
+                changes[own.account.key] -= value(state, own.account, own.asset, amount) if own.asset else amount
+        return changes
 
     def _close(self, state: State) -> None:
         """Every quantity has been tied, so all that the movements leave is a change in what assets are worth."""
@@ -163,23 +135,6 @@ class Rolled:
         for rolled in self._accounts.values():
             if rest := rolled.closing - rolled.opening - rolled.amounts.total():
                 rolled.amounts[MovementCause(MovementKind.REVALUATION, "")] = rest
-
-
-def _named_by(outside: Collection[Name]) -> MovementKind | None:
-    for beginning, kind in _BY_OTHER_SIDE.items():
-        if any(name[: len(beginning)] == beginning for name in outside):
-            return kind
-    return None
-
-
-def _in_or_out(by_asset: Counter[str], outside: Collection[Name]) -> MovementKind:
-    if any(name[:2] not in _KEPT for name in outside):
-        return MovementKind.OTHER
-    if "" not in by_asset:
-        return MovementKind.ASSETS_IN if by_asset.total() > 0 else MovementKind.ASSETS_OUT
-    if len(by_asset) > 1:  # an asset is sold, and the account gains its haircut
-        return MovementKind.REVALUATION
-    return MovementKind.PAID_IN if by_asset.total() > 0 else MovementKind.PAID_OUT
 
 
 def _order(rolled: RolledAccount) -> tuple[str, bool, str, str]:

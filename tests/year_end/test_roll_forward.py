@@ -6,7 +6,8 @@ from ledger import Refusal
 from ledger.events.contributions import Deposited
 from projections import view
 from projections.postings import chart
-from projections.year_end.rolling import MovementKind
+from projections.year_end import kinds
+from projections.year_end.kinds import MovementKind
 from tests.rules.journals import RATES, default, figures, members, release
 from tests.support.cases import play
 
@@ -111,6 +112,17 @@ def test_movements_name_their_commands(house):
     ]
 
 
+def test_a_set_off_is_no_payment(house):
+    called = default("D", "commodity", "13m") + "request-replenishment - commodity; recover D commodity 4m"
+    fund = house("nasdaq", FUND, called, "03-03 set-off A")
+    assert rolled(fund.book, "2025-03-01")["A"] == figures(opening="24m", set_off="3m", closing="27m")
+
+
+def test_the_tie_names_the_houses_own_codes(house):
+    fund = house("nasdaq", FUND, "map-account account=assets:cash code=1930")
+    assert [(row.code, row.closing) for row in fund.rows("ledger-tie") if row.code] == [("1930", 45_000_000)]
+
+
 def post_deposits(monkeypatch, debit, extra=0):
     def poster(event):
         return chart.transfer(debit, chart.holding(event.party, event.service), event.currency, event.amount + extra)
@@ -121,6 +133,7 @@ def post_deposits(monkeypatch, debit, extra=0):
 def test_a_movement_of_an_unforeseen_kind_is_counted_and_named(house, monkeypatch):
     book = house("nasdaq", FUND).book
     post_deposits(monkeypatch, chart.clearing("gifts"))
+    monkeypatch.delitem(kinds._BY_EVENT, Deposited.topic)
     assert rolled(book)["A"] == figures(other="30m", closing="30m")
     assert view("movements", book.history()).rows[0][4:6] == ("other", "contribute")
 

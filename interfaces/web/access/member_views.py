@@ -44,8 +44,8 @@ VETTED = {
     "realised-assets": Vetted("defaulter service currency day party asset quantity value redeemed"),
     "releases": Vetted("ref party service currency amount status by"),
     "roll-forward": Vetted(
-        "party service tranche currency opening paid_in paid_out assets_in assets_out default_losses other_losses "
-        "set_off transfers other revaluation closing",
+        "party service tranche currency opening brought_forward paid_in paid_out returned_payments assets_in "
+        "assets_out default_losses other_losses set_off transfers other revaluation closing",
         "service since",
     ),
     "statement": Vetted("party service currency account day entry description called posted line at", "service since"),

@@ -113,6 +113,7 @@ def member_page(page: Page, name: str) -> Response:
         "realisation": shares.rows,
         "redistribution": any(row.amount for row in recoveries.rows),
         "statement": statement.rows,
+        "confirmation": statement.rows,
         "certificate": any(default.certificates for default in state.defaults.values()),
         "termination": "terminations" in occasional,
         "non-default-loss": "non-default-losses" in occasional,
