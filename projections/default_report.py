@@ -21,6 +21,7 @@ from ledger.events.endings import (
 )
 from ledger.events.last_resort import GainsDistributed, VoteClosed
 from ledger.events.obligations import ObligationCut, ObligationMet, ObligationRaised
+from ledger.events.opening import ObligationBroughtForward, OldSharePassed, ShareBroughtForward
 from ledger.events.recoveries import ProceedsPassedOn, Recovered
 from ledger.events.working import WordedWorking, Working
 from ledger.money import to_decimal
@@ -31,6 +32,8 @@ from ledger.store.entries import encode
 from ledger.values import HOUSE, INSURER
 from projections import view
 
+# Those that come an entry for each party, and are told once for each day.
+_BY_DAY = (ObligationMet, ObligationBroughtForward, ShareBroughtForward)
 # Events that only carry out or annotate another one of the same entry.
 _ASIDE = {
     Working.topic,
@@ -133,7 +136,7 @@ def timeline(history: History, defaulter: str) -> list[TimelineStep]:
         at = entry.at.astimezone(zone)
         for event in entry.events:
             for what, party, amount in _happenings(event, defaulter, references):
-                occasion = at.date() if isinstance(event, ObligationMet) else entry.number
+                occasion = at.date() if isinstance(event, _BY_DAY) else entry.number
                 moment = moments.setdefault((occasion, what), TimelineStep(at, what))
                 moment.at = at
                 moment.minor = moment.minor + amount
@@ -145,7 +148,7 @@ def timeline(history: History, defaulter: str) -> list[TimelineStep]:
 
 def _happenings(event: Event, defaulter: str, references: set[str]) -> Iterator[tuple[Happening, str, int]]:
     topic = event.topic
-    if isinstance(event, ObligationRaised) and event.cause == defaulter:
+    if isinstance(event, ObligationRaised | ObligationBroughtForward) and event.cause == defaulter:
         references.add(event.id)
         yield Happening(topic, event.kind.value, event.service, event.currency, event.due), event.party, event.amount
     elif isinstance(event, ObligationMet | ObligationCut) and event.id in references:
@@ -165,7 +168,7 @@ def _happenings(event: Event, defaulter: str, references: set[str]) -> Iterator[
         yield Happening(topic, "", "", event.currency), defaulter, event.amount
     elif isinstance(event, EstateClaimChanged):
         yield Happening(topic, event.stage.replace("-", " "), "", event.currency), defaulter, event.amount
-    elif isinstance(event, RecoveryGivenUp):
+    elif isinstance(event, RecoveryGivenUp | ShareBroughtForward | OldSharePassed):
         yield Happening(topic, "", event.service, event.currency), event.party, event.amount
     elif isinstance(event, CertificateIssued):
         yield Happening(topic, str(event.number), "", event.currency), defaulter, event.excess_loss

@@ -13,6 +13,10 @@ from projections.default_report import TimelineStep, timeline
 
 _SENTENCES = {
     "default-declared": "{defaulter} is declared in default",
+    "default-brought-forward": "The default of {defaulter} is brought forward from before the book began",
+    "share-brought-forward": "{amount} that {parties} had still to get back{where} is brought forward",
+    "obligation-brought-forward": "{kind}{where}: {amount} owed {direction} {parties}, due {due}, is brought forward",
+    "old-share-passed": "{amount} of the share of {parties}{where} passes to the house",
     "loss-recorded": "The close-out loss{where} stands at {amount}",
     "collateral-recorded": "Margin collateral realised{where} stands at {amount}",
     "layer-applied": "The waterfall{where} is run on a loss of {amount}",

@@ -105,6 +105,7 @@ class Default:
     estate: Estate = field(default_factory=Estate)
     member: Party = ""  # where it is not the default's name
     ended: date | None = None  # when it was cured or withdrawn
+    brought_forward: bool = False  # it was worked through before the book began
 
     @property
     def party(self) -> Party:

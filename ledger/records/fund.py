@@ -19,6 +19,7 @@ from ledger.records.margins import Margins
 from ledger.records.members import Member
 from ledger.records.notices import WaitingNotice
 from ledger.records.obligations import BadDebt, Obligation
+from ledger.records.opening import OpeningPosition
 from ledger.records.other_losses import FailedBank, NonDefaultLoss
 from ledger.records.parties import PartyDetails
 from ledger.records.positions import Policy, Rate
@@ -72,6 +73,7 @@ class State:
     non_default_losses: dict[str, NonDefaultLoss] = field(default_factory=dict)
     loss_assets: dict[TrancheName, int] = field(default_factory=dict)  # the amount notified to members
     failed_banks: dict[str, FailedBank] = field(default_factory=dict)
+    opening: OpeningPosition = field(default_factory=OpeningPosition)
     closes: list[date] = field(default_factory=list)  # the last day of each closed period, in order
 
     @property

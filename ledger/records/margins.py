@@ -23,6 +23,18 @@ class Daily:
         kept = bisect_right(self.days, self.dropped or date.min)
         return slice(bisect_left(self.days, first, kept), bisect_right(self.days, last, kept))
 
+    def place_for(self, day: date) -> int:
+        """The day's place in each list, which is made if there is none."""
+        place = bisect_left(self.days, day)
+        if self.days[place : place + 1] != [day]:
+            self.days.insert(place, day)
+            for table in (self.margins, self.volumes):
+                for accounts in table.values():
+                    for figures in accounts.values():
+                        if place < len(figures):
+                            figures.insert(place, None)
+        return place
+
     def drop_before(self, day: date) -> None:
         if count := bisect_left(self.days, day):
             self.dropped = max(self.days[count - 1], self.dropped or date.min)

@@ -82,6 +82,7 @@ class Round:
     shares: Sequence[Share] = field(default_factory=list)
     certified: Mapping[Party, Mapping[ServiceName, int]] = field(default_factory=dict)  # each default's loss by then
     eligible: Mapping[Party, Mapping[ServiceName, int]] = field(default_factory=dict)  # that, less what was excluded
+    brought_forward: bool = False  # it holds the shares of a default from before the book, and is never run
 
     def __deepcopy__(self, seen: object) -> Self:
         return self

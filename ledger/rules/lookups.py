@@ -97,17 +97,21 @@ def is_in_default(default: Default, name: str, clause: str = "", field: str = "m
     return Refusal("member-is-in-default", f"{who} has been in default since {default.day}", clause=clause, field=field)
 
 
-def default_of(state: State, name: str, field: str = "member") -> Default:
+def default_of(state: State, name: str, field: str = "member", *, or_old: bool = False) -> Default:
+    """One from before the book began will do only `or_old`, for a command that leaves its loss as it is."""
     member_named(state, name, field)
     if default := state.current_default(name):
+        if default.brought_forward and not or_old:
+            message = f"the default of {name} was brought forward, so its loss is final; a fall in it is a recover"
+            raise Refusal("default-was-brought-forward", message, field=field)
         return default
     ends = [each.ended for each in state.defaults.values() if each.party == name]
     message = f"the default of {name} ended on {ends[-1]}" if ends else f"{name} has not been declared in default"
     raise Refusal("member-is-not-in-default", message, field=field)
 
 
-def realised_default(state: State, name: str, clause: str, field: str = "member") -> Default:
-    default = default_of(state, name, field)
+def realised_default(state: State, name: str, clause: str, field: str = "member", *, or_old: bool = False) -> Default:
+    default = default_of(state, name, field, or_old=or_old)
     if not is_realised(state, default.defaulter):
         message = f"the default of {name} has not been through the waterfall; record its loss and realise first"
         raise Refusal("default-is-not-realised", message, clause=clause, field=field)

@@ -13,6 +13,7 @@ from ledger.events.collateral import PriceSet
 from ledger.events.contributions import Withdrawn
 from ledger.events.defaults import CollateralRecorded, LossRecorded, RoundOpened
 from ledger.events.obligations import ClaimPaid
+from ledger.events.opening import FormerMemberNamed
 from ledger.events.other_losses import NonDefaultLossRecorded
 from ledger.events.parties import PartyDescribed
 from ledger.money import show
@@ -145,12 +146,20 @@ def _amendment(state: State, event: RulebookAmended) -> Iterator[Caution]:
             yield Caution("list-is-replaced", message)
 
 
+def _former_member(state: State, event: FormerMemberNamed) -> Iterator[Caution]:
+    """A mistyped name would send a member's recoveries to nobody. A defaulter is seldom still a member."""
+    if not event.is_defaulter:
+        message = f"{event.party} is no member, and is taken for a former one that shares in recoveries"
+        yield Caution("party-is-no-member", message)
+
+
 # Each is shown its event before that is applied to the state.
 DOUBTS: dict[type[Event], Callable[[State, Any], Iterator[Caution]]] = {
     LossRecorded: _loss,
     NonDefaultLossRecorded: _other_loss,
     CollateralRecorded: _collateral,
     PriceSet: _price,
+    FormerMemberNamed: _former_member,
     RoundOpened: _realisation,
     Withdrawn: _withdrawal,
     ClaimPaid: _payment,

@@ -61,6 +61,8 @@ MARGIN_ACCOUNT = NameKind("margin account", "account", _margin_accounts)
 # The commands that bring a name into the book. Every other command looks its names up, and refuses an unknown one.
 INTRODUCED_BY: dict[type[Command], NameKind] = {
     commands.Admit: MEMBER,
+    commands.BringForwardMember: MEMBER,
+    commands.BringForwardShare: MEMBER,
     commands.Describe: GROUP,
     commands.RecordExposure: SCENARIO,
     commands.ListAsset: ASSET,

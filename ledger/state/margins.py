@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from ledger.derived.averages import window
 from ledger.events.margins import MarginRecorded
+from ledger.events.opening import MarginBroughtForward
 from ledger.records.fund import State
 from ledger.records.margins import Daily
 from ledger.refusals import Refusal
@@ -44,3 +45,21 @@ def _recorded(state: State, event: MarginRecorded) -> None:
         _put(daily.volumes.setdefault(party, {}).setdefault(account, []), len(daily.days), event.volume)
     elif daily.volumes:  # the day's earlier figure is replaced whole
         del daily.volumes.get(party, {}).get(account, [])[len(daily.days) - 1 :]
+
+
+@evolves(MarginBroughtForward)
+def _brought_forward(state: State, event: MarginBroughtForward) -> None:
+    """These come in any order of days."""
+    daily = state.margins.daily.setdefault(event.service, Daily())
+    place = daily.place_for(event.day)
+    figures = daily.margins.setdefault(event.party, {}).setdefault(event.account, [])
+    _put_at(figures, place, event.amount)
+    if event.volume is not None or event.account in daily.volumes.get(event.party, {}):
+        _put_at(daily.volumes.setdefault(event.party, {}).setdefault(event.account, []), place, event.volume)
+    if place == len(figures) - 1:
+        state.margins.last.setdefault(event.service, {}).setdefault(event.party, {})[event.account] = event.amount
+
+
+def _put_at(figures: list[N | None], place: int, figure: N | None) -> None:
+    figures += [None] * (place + 1 - len(figures))
+    figures[place] = figure

@@ -1,5 +1,7 @@
 """Admissions and requirements."""
 
+from datetime import date
+
 from ledger.derived.deadlines import overtaken
 from ledger.events.membership import (
     AdjustmentSet,
@@ -9,6 +11,7 @@ from ledger.events.membership import (
     RequirementNotified,
     RequirementReset,
 )
+from ledger.keys import ServiceName
 from ledger.records.fund import State
 from ledger.records.members import Member
 from ledger.state.accounts import opened
@@ -20,9 +23,16 @@ from ledger.values import CONTRIBUTION
 @evolves(MemberAdmitted)
 def _admitted(state: State, event: MemberAdmitted) -> None:
     member = Member(event.party, event.funder, event.category, event.sponsor, event.separate)
-    if state.exits.pop(event.party, None):  # a former member starts anew
-        state.members[event.party].admitted.clear()
-    state.members.setdefault(event.party, member).admitted[event.service] = state.today
+    enrol(state, member, event.service, state.today)
+
+
+def enrol(state: State, member: Member, service: ServiceName, day: date) -> None:
+    known = state.members.get(member.name)
+    if known is None or not known.admitted:
+        known = state.members[member.name] = member
+    elif state.exits.pop(member.name, None):  # a former member starts anew
+        known.admitted.clear()
+    known.admitted[service] = day
 
 
 @evolves(RequirementNotified)

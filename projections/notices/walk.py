@@ -97,7 +97,9 @@ class Walk:
         """Every member of that time, whether or not it bears a part, and a former member only if it does."""
         state = self.history.state
         day = entry.at.astimezone(state.rulebook.zone).date()
-        admitted = (name for name, member in state.members.items() if min(member.admitted.values()) <= day)
+        admitted = (
+            name for name, member in state.members.items() if any(since <= day for since in member.admitted.values())
+        )
         members = {name for name in admitted if (left := takes_effect(state, name)) is None or entry.at < left}
         applied = (event for event in entry.events if isinstance(event, LayerApplied))
         return members | {share.party for event in applied for share in event.shares}

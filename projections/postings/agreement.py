@@ -48,7 +48,7 @@ def disagreements(trial: TrialBalance, state: State) -> Iterator[str]:
 
 def _false_exchanges(state: State) -> Iterator[str]:
     """The exchange account takes up a difference between currencies. Within one, there may be none."""
-    for round in state.rounds.values():
+    for round in (each for each in state.rounds.values() if not each.brought_forward):
         rulebook = state.editions[round.position.edition].rulebook
         prefunded = rulebook.layer_names(lambda traits: traits.funded is Funded.IN_ADVANCE)
         for share in (share for share in round.shares if share.draws or share.layer in prefunded):

@@ -14,7 +14,7 @@ def lodged(party: str, service: str, asset: str, currency: str) -> Name:
     return holding(party, service) if asset == currency else ("liabilities", "custody", service, party, asset)
 
 
-def _moved(event: AssetMoved, sign: int) -> Iterator[Posting]:
+def lodging(event: AssetMoved, sign: int) -> Iterator[Posting]:
     service = event.service
     asset = event.asset
     currency = event.asset_currency
@@ -24,21 +24,21 @@ def _moved(event: AssetMoved, sign: int) -> Iterator[Posting]:
 
 @posts(AssetDeposited)
 def _deposited(event: AssetDeposited) -> Iterator[Posting]:
-    return _moved(event, 1)
+    return lodging(event, 1)
 
 
 @posts(AssetReturned)
 def _returned(event: AssetReturned) -> Iterator[Posting]:
-    return _moved(event, -1)
+    return lodging(event, -1)
 
 
 @posts(AssetSold)
 def _sold(event: AssetSold) -> Iterator[Posting]:
-    yield from _moved(event, -1)
+    yield from lodging(event, -1)
     yield from transfer(cash(event.service), holding(event.party, event.service), event.currency, event.amount)
 
 
 @posts(AssetRedeemed)
 def _redeemed(event: AssetRedeemed) -> Iterator[Posting]:
     """The member's cash takes the place of the proceeds, which the sale has already posted."""
-    return _moved(event, 1)
+    return lodging(event, 1)

@@ -57,8 +57,10 @@ def test_every_type_of_event_is_frozen_or_in_the_book_that_is_frozen_next(dfl, t
     }
     for location, name in cases.items():
         play(f"crossings/{name}", location).close()
+    # Only a new book has an opening position.
+    play("going-live/open-interim-period", opened := tmp_path / "opened.db").close()
     stored = set()
-    for location in (coming, *cases, *(folder / "export.zip" for folder in FORMATS)):
+    for location in (coming, opened, *cases, *(folder / "export.zip" for folder in FORMATS)):
         with Book.open(location, read_only=True) as book:
             stored |= {event["event"] for entry in book.history().recorded() for event in entry.data["events"]}
     assert stored == set(EVENTS), "add a command to every-event.txt that gives each new event"

@@ -16,7 +16,7 @@ class Options:
     sheets: Sequence[str] = ()
     ignore: Sequence[str] = ()  # columns
     command: str | None = None  # of every row of a plain table
-    given: Mapping[str, str] = field(default_factory=dict)  # columns that the file lacks, each with its one value
+    given: Mapping[str, object] = field(default_factory=dict)  # columns that the file lacks, each with its one value
     defaults: Mapping[str, str] = field(default_factory=dict)  # the same, but only where they are lacking and fit
     currencies: Sequence[str] = ()  # of a rate file
     since: date | None = None  # of a rate file

@@ -12,20 +12,22 @@ from ledger.money import show, to_minor
 from ledger.records.defaults import Default
 from ledger.records.fund import State
 from ledger.refusals import Refusal
-from ledger.rulebook.layers import clause_of_uncovered
+from ledger.rulebook.layers import UNCOVERED, clause_of_uncovered
 from ledger.rules.deciding import Occasion, after, decides
+from ledger.rules.defaults.old_shares import passed_to_the_house
 from ledger.rules.defaults.rerun import RoundsAgain, check_figures_are_realised
 from ledger.rules.fund.due_days import Deadline
 from ledger.rules.fund.requirements import minimum, notify
 from ledger.rules.lookups import default_of, market_named, needs_revision, realised_default
 from ledger.rules.waterfall.today import Today
+from ledger.values import HOUSE
 
 
 @decides(CoverLoss)
 def _cover_loss(state: State, command: CoverLoss, occasion: Occasion) -> Iterator[Event]:
     needs_revision(state, 2, "the house's payment of a loss")
     clause = clause_of_uncovered(state.rulebook.waterfall)
-    default = realised_default(state, command.member, clause)
+    default = realised_default(state, command.member, clause, or_old=True)
     service = command.service
     currency = market_named(state, service).currency
     check_figures_are_realised(state, clause)
@@ -36,6 +38,9 @@ def _cover_loss(state: State, command: CoverLoss, occasion: Occasion) -> Iterato
         raise Refusal("payment-exceeds-uncovered-loss", message, clause=clause, field="amount")
     paid = LossPaidByHouse(defaulter=default.defaulter, service=service, currency=currency, amount=amount)
     yield paid
+    if default.brought_forward:
+        yield from passed_to_the_house(state, default, service, HOUSE, [UNCOVERED], amount)
+        return
     yield from RoundsAgain(after(state, [paid]), [default.defaulter]).post(occasion, Today.of(state))
 
 
@@ -43,7 +48,7 @@ def _cover_loss(state: State, command: CoverLoss, occasion: Occasion) -> Iterato
 def _end_default(state: State, command: EndDefault, occasion: Occasion) -> Iterator[Event]:
     """The member's requirements stand again, each at least at the minimum, and what it lacks of them is demanded."""
     needs_revision(state, 2, "the end of a default")
-    default = default_of(state, command.member)
+    default = default_of(state, command.member, or_old=True)
     _check_nothing_is_left(state, default)
     member = state.members[default.party]
     events: list[Event] = [DefaultEnded(defaulter=default.defaulter, party=member.name)]

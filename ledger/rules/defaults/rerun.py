@@ -24,6 +24,8 @@ def first_to_run(rounds: list[Round], changed: Sequence[Party]) -> int:
     """The earliest round of a changed default, or of any default that is run again with it."""
     start = len(rounds)
     for index in reversed(range(len(rounds))):
+        if rounds[index].brought_forward:
+            break
         if not {*changed, *defaulters_of(rounds[start:])}.isdisjoint(rounds[index].defaulters):
             start = index
     return start

@@ -29,16 +29,16 @@ from ledger.values import CONTRIBUTION, HOUSE
 
 @decides(Contribute)
 def _contribute(state: State, command: Contribute, occasion: Occasion) -> Iterator[Event]:
-    account = _contribution(state, command.member, command.service)
+    account = contribution_of(state, command.member, command.service)
     return _post(state, account, command.currency or account.currency, command.amount, "currency")
 
 
 @decides(DepositAsset)
 def _deposit_asset(state: State, command: DepositAsset, occasion: Occasion) -> Iterator[Event]:
-    return _post(state, _contribution(state, command.member, command.service), command.asset, command.amount, "asset")
+    return _post(state, contribution_of(state, command.member, command.service), command.asset, command.amount, "asset")
 
 
-def _contribution(state: State, name: str, service: ServiceName) -> Account:
+def contribution_of(state: State, name: str, service: ServiceName) -> Account:
     if name == HOUSE and state.rulebook.membership.house_contributes:
         return _account(state, service, CONTRIBUTION, service_named(state, service).currency)
     return account_of(state, name, service)
@@ -129,18 +129,21 @@ def calls_on(state: State, account: Account, *kinds: ObligationKind) -> list[Obl
 
 
 def tranche_named(state: State, command: CapitalAmount) -> Account:
+    return tranche_of(state, command.tranche, command.service)
+
+
+def tranche_of(state: State, name: TrancheName, given: ServiceName | None) -> Account:
     rulebook = state.rulebook
-    name = command.tranche
     if name not in rulebook.tranches:
         message = f"there is no tranche {name!r}; the rulebook has {one_of(rulebook.tranches)}"
         raise Refusal("tranche-is-unknown", message, field="tranche")
     tranche = rulebook.tranches[name]
     if tranche.currency:
-        if command.service:
+        if given:
             message = f"all services share {name}, so give none"
             raise Refusal("tranche-is-shared", message, clause=tranche.clause, field="service")
         return _account(state, "", name, tranche.currency)
-    service = command.service or (rulebook.markets[0] if len(rulebook.markets) == 1 else None)
+    service = given or (rulebook.markets[0] if len(rulebook.markets) == 1 else None)
     if service is None:
         message = f"each service has its own {name}; give one of {one_of(rulebook.markets)}"
         raise Refusal("tranche-needs-a-service", message, clause=tranche.clause, field="service")

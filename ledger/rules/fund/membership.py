@@ -25,7 +25,7 @@ def _admit(state: State, command: Admit, occasion: Occasion) -> Iterator[Event]:
     service = command.service
     clause = state.rulebook.membership.clause
     market_named(state, service)
-    member = _applicant(state, command)
+    member = applicant(state, command)
     not_in_default(state, name, clause)
     if name in state.exits:
         yield from _end_membership(state, name)
@@ -56,22 +56,18 @@ def _end_membership(state: State, name: str) -> Iterator[Event]:
     yield from (ExitSettled(party=name, service=account.service) for account in accounts if not account.closed)
 
 
-def _applicant(state: State, command: Admit) -> Member:
+def applicant(state: State, command: Admit) -> Member:
+    """A former member, whom the book knows only from an old default, joins as a new one does."""
     name = command.member
     rulebook = state.rulebook
-    if known := state.members.get(name):
+    known = state.members.get(name)
+    if known and known.admitted:
         if command.category not in (None, known.category) or command.sponsor not in (None, known.sponsor):
             message = f"{name} has one category and sponsor in all services, and was admitted with others"
             raise Refusal("category-differs", message, field="category")
         return known
-    if name.upper() in (HOUSE, INSURER):
-        raise Refusal("name-is-reserved", f"{name} is the name of a party that is no member", field="member")
-    if name in state.defaults:
-        raise Refusal(
-            "name-is-taken", f"{name} is the name of a default of {state.defaults[name].party}", field="member"
-        )
-    if twin := next((other for other in state.members if other.casefold() == name.casefold()), None):
-        raise Refusal("name-is-taken", f"{name} differs only in letter case from the member {twin}", field="member")
+    if not known:
+        check_new_name(state, name)
     sponsored = [each for each, category in rulebook.categories.items() if category.sponsored and command.sponsor]
     chosen = command.category or next(iter(sponsored), rulebook.membership.default_category) or ""
     if chosen and chosen not in rulebook.categories:
@@ -83,3 +79,12 @@ def _applicant(state: State, command: Admit) -> Member:
         raise Refusal("sponsor-does-not-fit", message, clause=category.clause, field="sponsor")
     funder = {"self": name, "sponsor": command.sponsor or "", "house": HOUSE, "nobody": ""}[category.funded_by]
     return Member(name, funder, chosen, command.sponsor or "", category.separate)
+
+
+def check_new_name(state: State, name: str, field: str = "member") -> None:
+    if name.upper() in (HOUSE, INSURER):
+        raise Refusal("name-is-reserved", f"{name} is the name of a party that is no member", field=field)
+    if name in state.defaults:
+        raise Refusal("name-is-taken", f"{name} is the name of a default of {state.defaults[name].party}", field=field)
+    if twin := next((other for other in state.members if other.casefold() == name.casefold()), None):
+        raise Refusal("name-is-taken", f"{name} differs only in letter case from the member {twin}", field=field)

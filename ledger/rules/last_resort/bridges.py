@@ -34,6 +34,7 @@ def unpaid_assessments(
 def ready_in(state: State, service: ServiceName) -> list[Default]:
     """The defaults whose loss in the service has been realised and called, in the order declared."""
     realised = (default for name, default in state.defaults.items() if is_realised(state, name))
+    realised = (default for default in realised if not default.brought_forward)
     return [default for default in realised if service in default.losses and not default.uncalled.get(service)]
 
 

@@ -48,7 +48,7 @@ def _record_claim(state: State, command: RecordClaim, occasion: Occasion) -> Ite
 
 
 def _with_open_estate(state: State, party: Party) -> Default:
-    default = default_of(state, party)
+    default = default_of(state, party, or_old=True)
     if default.estate.closed:
         raise Refusal(
             "estate-is-closed", f"the estate of {party} was closed on {default.estate.closed}", field="member"
@@ -59,7 +59,7 @@ def _with_open_estate(state: State, party: Party) -> Default:
 @decides(RecordCosts)
 def _record_costs(state: State, command: RecordCosts, occasion: Occasion) -> Iterator[Event]:
     needs_revision(state, 2, "a record of costs")
-    default = default_of(state, command.member)
+    default = default_of(state, command.member, or_old=True)
     amount = to_minor(command.amount, command.currency)
     yield RecoveryCostsIncurred(defaulter=default.defaulter, currency=command.currency, amount=amount)
 
@@ -100,7 +100,7 @@ def _close_estate(state: State, command: CloseEstate, occasion: Occasion) -> Ite
     """Nobody gives up a right by it: a late dividend is still shared out."""
     needs_revision(state, 2, "the closing of an estate")
     clause = state.rulebook.recovery.clause
-    realised_default(state, command.member, clause)
+    realised_default(state, command.member, clause, or_old=True)
     default = _with_open_estate(state, command.member)
     check_figures_are_realised(state, clause)
     name = default.defaulter

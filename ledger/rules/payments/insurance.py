@@ -15,7 +15,7 @@ from ledger.rules.deciding import Occasion, decides
 from ledger.rules.defaults.proceeds import late_shares
 from ledger.rules.defaults.redistribution import share_out
 from ledger.rules.last_resort.bridges import with_bridges_repaid
-from ledger.rules.lookups import default_of, in_currency, participant, provided
+from ledger.rules.lookups import default_of, in_currency, market_named, participant, provided
 from ledger.values import INSURER
 
 PROCEEDS = "insurance"  # the tranche in which the insurer's proceeds wait
@@ -35,8 +35,10 @@ def _receive(state: State, command: ReceiveInsurance, occasion: Occasion) -> Ite
     """Defaults already realised get it as a recovery. What is left waits in hand, if the one named is not realised."""
     layers = state.rulebook.fed_by(Source.PROCEEDS)
     layer = provided(state, layers, "insurance proceeds")[0]
-    named = default_of(state, command.member)
-    participant(state, named.party, command.service)
+    named = default_of(state, command.member, or_old=True)
+    market_named(state, command.service)
+    if command.service not in named.losses:
+        participant(state, named.party, command.service)
     currency = state.currency(command.service)
     amount = in_currency(state, command.amount, command.currency, currency)
     shares = late_shares(state, layer.traits, named, currency, amount)

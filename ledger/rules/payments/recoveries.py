@@ -29,7 +29,7 @@ from ledger.values import INSURER
 @decides(Recover)
 def _recover(state: State, command: Recover, occasion: Occasion) -> Iterator[Event]:
     rules = state.rulebook.recovery
-    default = realised_default(state, command.member, rules.clause)
+    default = realised_default(state, command.member, rules.clause, or_old=True)
     currency = _currency(state, default, command)
     if command.costs and not rules.net_of_costs:
         message = "this rulebook shares a recovery out before costs"
@@ -88,7 +88,7 @@ def _assign_claim(state: State, command: AssignClaim, occasion: Occasion) -> Ite
     provided(state, rules.assignment, "the assignment of claims")
     clause = rules.cite("assignment")
     currency = market_named(state, service).currency
-    default = realised_default(state, command.defaulter, clause, "defaulter")
+    default = realised_default(state, command.defaulter, clause, "defaulter", or_old=True)
     member_named(state, party)
     mutualised = state.rulebook.layer_names(lambda traits: traits.is_mutual)
     layers = {name: n for name, n in _outstanding(state, default, party, (service,)).items() if name in mutualised}

@@ -21,6 +21,7 @@ from ledger.records.fund import State
 from ledger.records.obligations import BadDebt, Part, outstanding, parts
 from ledger.refusals import Refusal
 from ledger.rules.deciding import Occasion, after, decides
+from ledger.rules.defaults.old_shares import passed_to_the_house
 from ledger.rules.defaults.rerun import RoundsAgain, check_figures_are_realised
 from ledger.rules.lookups import member_named, needs_revision, one_of, only_currency, paid_in, service_named
 from ledger.rules.obligations import cut_by, demand
@@ -89,7 +90,7 @@ def _give_up(state: State, occasion: Occasion, given_up: list[Part]) -> list[Eve
         return _least_change(lambda amount: _rerun(state, occasion, first.party, debt, amount), debt.amount, share)
     against = WRITTEN_OFF if debt.kind.claim else ""
     cuts = (structs.replace(cut_by(*part), against=against) for part in given_up)
-    return [_written_off(first.party, debt, debt.amount), *cuts]
+    return [_written_off(first.party, debt, debt.amount), *cuts, *_old_share(state, first.party, debt, debt.amount)]
 
 
 def revived(state: State, occasion: Occasion, party: Party, paid: BadDebt) -> Iterator[Event]:
@@ -109,7 +110,8 @@ def _revive(state: State, occasion: Occasion, party: Party, debt: BadDebt, amoun
     owed = partial(demand, occasion, debt.kind, party, debt.service, debt.currency, due=state.today, clause=clause)
     if not _is_for_a_loss(state, debt):
         amount = min(amount, debt.amount)
-        return [_written_off(party, debt, -amount), owed(amount, cause=debt.cause, against=WRITTEN_OFF)]
+        again = owed(amount, cause=debt.cause, against=WRITTEN_OFF)
+        return [_written_off(party, debt, -amount), again, *_old_share(state, party, debt, -amount)]
     check_figures_are_realised(state, clause)
     events = _least_change(lambda part: _rerun(state, occasion, party, debt, -part), amount, debt.amount)
     allocations = (each for each in events if isinstance(each, CallsAllocated) and each.service == debt.service)
@@ -120,7 +122,17 @@ def _revive(state: State, occasion: Occasion, party: Party, debt: BadDebt, amoun
 
 
 def _is_for_a_loss(state: State, debt: BadDebt) -> bool:
-    return debt.kind in _FOR_A_LOSS and debt.cause in state.defaults and is_realised(state, debt.cause)
+    default = state.defaults.get(debt.cause) if debt.kind in _FOR_A_LOSS else None
+    return default is not None and is_realised(state, debt.cause) and not default.brought_forward
+
+
+def _old_share(state: State, party: Party, debt: BadDebt, amount: int) -> Iterator[Event]:
+    """A party gets nothing back for what it never paid of a default from before the book."""
+    default = state.defaults.get(debt.cause)
+    if default and default.brought_forward and debt.kind in _FOR_A_LOSS:
+        is_called = debt.kind == ObligationKind.GUARANTEE
+        layers = state.rulebook.layers(lambda traits: traits.is_called if is_called else traits.is_fund)
+        yield from passed_to_the_house(state, default, debt.service, party, [layer.name for layer in layers], amount)
 
 
 def _written_off(party: Party, debt: BadDebt, amount: int, paid: int | None = None) -> DebtWrittenOff:

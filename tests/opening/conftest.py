@@ -1,0 +1,1 @@
+from tests.rules.conftest import house, old_house  # noqa: F401
