@@ -105,7 +105,7 @@ class Rolled:
         if len(state.accounts) != len(self._accounts):
             for account in state.accounts.values():
                 self._rolled(account)
-        posted = [Posted(event, postings) for event in entry.events if (postings := postings_of([event]))]
+        posted = [Posted(event, found) for event in entry.events if (found := postings_of([event]))]
         moved: Counter[tuple[AccountKey, MovementKind]] = Counter()
         for event, postings in posted:
             for name, currency, amount in postings:
