@@ -90,12 +90,13 @@ def test_ways_of_saving_a_statement(statements, content):
         (SOUND.replace("CRDT", "CR"), "CdtDbtInd is 'CR'"),
         (SOUND.replace("BOOK", ""), "Sts is ''"),
         (SOUND.replace("2025-03-05", "2025-02-30"), "a date is missing or wrong"),
+        (SOUND.replace("<Ccy>EUR", "<Ccy>Euro"), "the Ccy of Acct is 'EURO'"),
         (SOUND[:-30], "file-is-unreadable"),
         ("<Document/>", "format-is-not-supported"),
         ("<a>" * 65, "file-is-nested-too-deeply"),
         ('<!DOCTYPE d [<!ENTITY a "aaaa">]><d>&a;</d>', "xml-declares-entities"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_a_faulty_statement_is_refused_by_name(statements, content, said):
     with pytest.raises(Refusal) as refused:

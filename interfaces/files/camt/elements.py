@@ -73,10 +73,20 @@ def signed_amount(element: Element) -> BankAmount:
     amount = element.find("Amt")
     if amount is None:
         raise invalid("Amt is missing")
-    currency = _currency(amount)
-    if not re.fullmatch("[A-Z]{3}", currency):
-        raise invalid(f"the Ccy of Amt is {currency[:20]!r}, where a code such as EUR belongs")
+    currency = _code(_currency(amount), "Amt")
     return BankAmount(_minor(amount, currency) * sign_of(element), currency)
+
+
+def account_currency(statement: Element) -> str:
+    """Empty where the bank leaves it out."""
+    currency = first(statement, "Acct/Ccy").upper()
+    return currency and _code(currency, "Acct")
+
+
+def _code(currency: str, holder: str) -> str:
+    if not re.fullmatch("[A-Z]{3}", currency):
+        raise invalid(f"the Ccy of {holder} is {currency[:20]!r}, where a code such as EUR belongs")
+    return currency
 
 
 def amount_in(currency: str, element: Element, path: str) -> int | None:

@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element
 from zoneinfo import ZoneInfo
 
 from interfaces.files.camt.elements import (
+    account_currency,
     count_at,
     day_at,
     decimal_at,
@@ -64,7 +65,7 @@ def read_statement(enveloped: Enveloped, source: str, prefix: str, zone: ZoneInf
     remarks = reader.remarks
     if len(booked) < len(bookings):
         remarks.append(f"Entries not booked, and left out: {len(bookings) - len(booked)}.")
-    named = [first(element, "Acct/Ccy").upper(), *(each.currency for each in (*balances, *booked) if each)]
+    named = [account_currency(element), *(each.currency for each in (*balances, *booked) if each)]
     currency = next(filter(None, named), "")
     if strange := sorted({*named} - {currency, ""}):
         remarks.append(f"The account is in {currency}, but a balance or entry is in {', '.join(strange)}.")
