@@ -7,8 +7,9 @@ import ledger.revisions  # noqa: F401  earlier revisions register what they did
 from ledger.book import Book
 from ledger.commands.rows import Row, parse_row
 from ledger.history import History
+from ledger.papers import Attachment, Papers
 from ledger.receipts import Receipt
 from ledger.refusals import Refusal, StoreFault
 from ledger.store.entries import Entry
 
-__all__ = ["Book", "Entry", "History", "Receipt", "Refusal", "Row", "StoreFault", "parse_row"]
+__all__ = ["Attachment", "Book", "Entry", "History", "Papers", "Receipt", "Refusal", "Row", "StoreFault", "parse_row"]

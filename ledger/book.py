@@ -15,6 +15,7 @@ from eventsourcing.persistence import IntegrityError
 
 from ledger.appending.clocks import look_at_clock, present, refusal_to_open, stranded
 from ledger.appending.doubling import given_twice
+from ledger.appending.filing import Filing
 from ledger.appending.intake import Intake, is_ordinary, take_in
 from ledger.appending.plan import AppendTerms, Plan, plan_append
 from ledger.appending.ready import ReadyRow
@@ -27,6 +28,7 @@ from ledger.commands.book import Init
 from ledger.commands.rows import Row, checked_name
 from ledger.history import History, zone_of
 from ledger.instants import BEGINNING, Clock, When, instant, micros, system_clock
+from ledger.papers import NO_PAPERS, Papers
 from ledger.receipts import Receipt
 from ledger.refusals import Refusal, StoreFault
 from ledger.revising import LATEST_REVISION
@@ -34,6 +36,7 @@ from ledger.rulebook.loading import load_rulebook
 from ledger.slips.currencies import check_rulebook
 from ledger.store import snapshots
 from ledger.store.database import Mark
+from ledger.store.evidence import Evidence
 from ledger.store.log import NO_MARK, Log
 from ledger.store.opening import already_exists, empty_log, open_log
 
@@ -77,7 +80,8 @@ class Book:
             raise refusal
         opening = ReadyRow(command, command.stored(), BEGINNING, Init.verb)
         intake = Intake(NO_MARK, command.rulebook.zone, now, now, [opening])
-        if not book._commit(plan_append(book.log, book._tip, intake, AppendTerms(name)), intake):
+        plan = plan_append(book.log, book._tip, intake, AppendTerms(name))
+        if not book._commit(plan, intake, Filing(book.log, NO_PAPERS, intake)):
             book.close()
             raise already_exists(book.name)
         return book
@@ -142,9 +146,10 @@ class Book:
         actor: str | None = None,
         restate: bool = False,
         dry_run: bool = False,
+        papers: Papers = NO_PAPERS,
     ) -> Receipt:
         """Record one command, or raise a `Refusal`. With the same `ref` it is safe to send again."""
-        return self.record_all([Row(command, at, ref)], actor=actor, restate=restate, dry_run=dry_run)
+        return self.record_all([Row(command, at, ref)], actor=actor, restate=restate, dry_run=dry_run, papers=papers)
 
     def record_all(
         self,
@@ -158,12 +163,14 @@ class Book:
         progress: Callable[[int, int], None] | None = None,
         repeats: str | None = None,
         confirm: Callable[[Receipt], bool] | None = None,
+        papers: Papers = NO_PAPERS,
     ) -> Receipt:
         """Record all the rows or none. The refusal lists every bad row, with any that a reader put among `rows`.
 
         `expecting` is the `effect()` of a preview: if the effect is now another, nothing is recorded.
         `repeats` is "anew" or "skip", for rows whose entries have since been voided or replaced.
         `confirm` is shown the receipt beforehand if that has warnings, and says whether to go on.
+        `papers` are the note and the files that are kept with the new entries.
         """
         if self._read_only and not dry_run:
             raise StoreFault("book-is-read-only", f"{self.name} was opened for reading")
@@ -175,11 +182,13 @@ class Book:
         confirmed = ""
         with self._writing:
             is_plain = len(given) == 1 and not (dry_run or restate or confirm or progress) and expecting is None
-            if is_plain and (receipt := self._record_unasked(given, terms)):
+            if is_plain and not papers and (receipt := self._record_unasked(given, terms)):
                 return receipt
             for attempt in range(ATTEMPTS):
                 intake = take_in(self.log, given, self.zone, self._clock, restate=restate, repeats=choice)
-                plan = self._plan(intake, terms)
+                filing = Filing(self.log, papers, intake, dry_run=dry_run)
+                plan = self._plan(intake, terms, filing.evidence)
+                filing.check(plan.receipt)
                 if expecting is not None and plan.entries and plan.receipt.effect() != expecting:
                     raise Refusal(
                         "effect-has-changed", "the book has moved on, and the effect is no longer the one shown"
@@ -191,7 +200,7 @@ class Book:
                         raise Refusal("warning-is-not-confirmed", "the warnings were not confirmed", field="confirmed")
                     confirmed = plan.receipt.doubts()
                     continue  # an answer takes time, so the rows are timed and decided again
-                if self._commit(plan, intake):
+                if self._commit(plan, intake, filing):
                     return plan.receipt
                 time.sleep(random.uniform(0, 0.002 * min(attempt, 25)))
         raise StoreFault("book-is-locked", f"other writers came first {ATTEMPTS} times; try again")
@@ -219,24 +228,24 @@ class Book:
         self._keep(plan, intake, last)
         return plan.receipt
 
-    def _plan(self, intake: Intake, terms: AppendTerms) -> Plan:
+    def _plan(self, intake: Intake, terms: AppendTerms, evidence: Evidence | None = None) -> Plan:
         """The plan, with what only the clock and the latest entries can say against it."""
         head = intake.head
         rows = intake.orders
         of_clock = look_at_clock(self.log, head, self._clock, self.zone, rows) if rows else []
         intake.refusals += self._references.refusals(head, rows)
-        plan = plan_append(self.log, self._tip, intake, terms)
+        plan = plan_append(self.log, self._tip, intake, terms, evidence)
         plan.receipt.warnings[:0] = [*of_clock, *intake.warnings]
         plan.receipt.warnings += self._payments.warnings(head, rows, plan.voided)
         if len(rows) > 1:
             plan.receipt.warnings += given_twice(rows, head.number, plan.voided, self.zone)
         return plan
 
-    def _commit(self, plan: Plan, intake: Intake) -> bool:
+    def _commit(self, plan: Plan, intake: Intake, filing: Filing) -> bool:
         """False if another writer came first."""
         head = intake.head
         try:
-            last = self.log.append(plan.entries, head) if plan.entries else head
+            last = filing.append(plan.entries) if plan.entries else head
         except IntegrityError:
             if self.log.head() == head:
                 raise StoreFault("book-is-damaged", "the index is behind the entries; run dfl rebuild") from None

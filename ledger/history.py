@@ -6,6 +6,7 @@ from functools import cached_property
 from zoneinfo import ZoneInfo
 
 from ledger.instants import from_micros, micros
+from ledger.papers import Attachment
 from ledger.refusals import Refusal
 from ledger.rulebook.schema import Rulebook
 from ledger.state import State
@@ -14,6 +15,7 @@ from ledger.store.database import Mark
 from ledger.store.entries import Damaged, Entry
 from ledger.store.log import Log
 from ledger.store.ordering import START, Place, effective
+from ledger.store.register import EvidenceRegister, register_of
 
 
 def zone_of(log: Log) -> ZoneInfo:
@@ -105,6 +107,23 @@ class History:
     def numbered(self, number: int) -> Entry:
         """A known entry by its number, whether or not it is in force."""
         return self._log.entry(number)
+
+    def named(self, name: str, *, before: int | None = None) -> Entry | None:
+        """As `find`, but also by a number written as #42. With `before`, among the entries before that one."""
+        mark = searching.named(self._log, name, self.entry if before is None else before - 1)
+        return self._log.entry(mark.number) if mark else None
+
+    def evidence(self) -> EvidenceRegister:
+        """All the notes and files that are known, whenever their entries took effect."""
+        return register_of(self._log, self.entry)
+
+    def file(self, digits: str) -> Attachment:
+        """A kept file by its id or hash, checked against the chain. An erasure holds for every state of knowledge."""
+        digits = digits.strip().lower()
+        register = register_of(self._log, self._log.head().number)
+        file = register.kept_file(digits)
+        [(_, content)] = register.contents(self._log.files, [file.hash])
+        return Attachment.of(file.name, content)
 
     def find(self, ref: str) -> Entry | None:
         """The latest known version of the entry with this reference."""

@@ -5,18 +5,31 @@ import sys
 from collections import Counter
 from collections.abc import Callable
 from enum import StrEnum
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from interfaces.cli.fields import cells_of, options_of
-from interfaces.cli.registry import RECORDING, Actor, BookOption, DryRun, Restate, Verb, Yes, with_options
+from interfaces.cli.registry import (
+    RECORDING,
+    Actor,
+    AttachOption,
+    BookOption,
+    DryRun,
+    NoteOption,
+    Restate,
+    Verb,
+    Yes,
+    with_options,
+)
 from interfaces.cli.tables import Layout, print_table
 from interfaces.cli.terminal import counted, remark, say
-from ledger import Book, Receipt, parse_row
+from ledger import Attachment, Book, Papers, Receipt, parse_row
 from ledger.commands import Command
 from ledger.receipts import Caution, ChangedFigure
 from ledger.slips.grouping import refuse_doubtful_points
+from ledger.store.evidence import ID_DIGITS, Evidence
 from projections.effects import (
     Effect,
     Restatement,
@@ -60,6 +73,8 @@ def command_verb(command: type[Command]) -> Verb:
         book: BookOption,
         at: At = None,
         ref: Ref = None,
+        note: NoteOption = None,
+        attach: AttachOption = None,
         dry_run: DryRun = False,
         restate: Restate = False,
         yes: Yes = False,
@@ -67,16 +82,23 @@ def command_verb(command: type[Command]) -> Verb:
         format: ReceiptOption = ReceiptFormat.table,
         **fields: Any,
     ) -> None:
+        papers = papers_of(note, attach)
         with Book.open(book, read_only=dry_run) as opened:
             cells = cells_of(command, fields)
             refuse_doubtful_points(cells)
             row = parse_row({"command": command.verb, "at": at, "ref": ref, **cells}, opened.zone)
             asker = Asker(yes=yes)
-            receipt = opened.record_all([row], actor=actor, restate=restate, dry_run=dry_run, confirm=asker.confirm)
+            receipt = opened.record_all(
+                [row], actor=actor, restate=restate, dry_run=dry_run, confirm=asker.confirm, papers=papers
+            )
             print_receipt(receipt, format, warned=asker.has_asked)
 
     record.__doc__ = command.__doc__
     return Verb(command.verb, command.group, with_options(record, options_of(command)), command.example)
+
+
+def papers_of(note: str | None, files: list[Path] | None) -> Papers:
+    return Papers(note or "", tuple(map(Attachment.read, files or ())))
 
 
 class Asker:
@@ -127,6 +149,8 @@ def print_receipt(
         say("`dfl upgrade --dry-run` shows the corrections, and what they change in this book.", "yellow", wrap=True)
     _warn(list(map(repeated, receipt.repeats)), "`--format json` lists them all")
     _print_warnings(unseen)
+    if receipt.entries and receipt.entries[0].evidence:
+        _print_kept(receipt.entries[0].evidence, recorded=receipt.recorded)
     say(summary(receipt), "bold")
 
 
@@ -170,6 +194,14 @@ def _warn(warnings: list[str], where_all_are: str) -> None:
         say(warning, "yellow", wrap=True)
     if rest := warnings[WARNINGS_SHOWN:]:
         say(f"And {len(rest):,} more; {where_all_are}.", "yellow")
+
+
+def _print_kept(evidence: Evidence, *, recorded: bool) -> None:
+    kept = [f"{file.name} (file {file.hash[:ID_DIGITS]})" for file in evidence.files if file.kept]
+    if evidence.note:
+        kept.append("the note")
+    if kept:
+        say(f"The book {'keeps' if recorded else 'would keep'} {' and '.join(kept)}.", wrap=True)
 
 
 def summary(receipt: Receipt) -> str:

@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 import typer
@@ -92,6 +93,20 @@ Actor = Annotated[
     str | None,
     typer.Option(
         envvar="DFL_ACTOR", metavar="NAME", help="Who gives it. Default: your login name", rich_help_panel=RECORDING
+    ),
+]
+NoteOption = Annotated[
+    str | None,
+    typer.Option("--note", metavar="TEXT", help="A note to keep with it, for good", rich_help_panel=RECORDING),
+]
+AttachOption = Annotated[
+    list[Path] | None,
+    typer.Option("--attach", metavar="FILE", help="A file to keep with it; may be repeated", rich_help_panel=RECORDING),
+]
+Certificates = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--certificate", metavar="FILE", help="The root certificate of a time-stamping authority; may be repeated"
     ),
 ]
 Settings = Annotated[

@@ -21,7 +21,8 @@ from interfaces.files.reading.tables import Table, is_rates, records
 from interfaces.files.reading.text import count_lines, encoding_of, text_chunks
 from interfaces.files.reading.xlsx.tables import workbook_tables
 from interfaces.files.reading.xlsx.workbook import MAIN_PART, Workbook
-from ledger import Refusal, Row
+from interfaces.files.sources import enclosed_with, held
+from ledger import Attachment, Refusal, Row
 
 Rows = list[Row | Refusal]
 _JSON = re.compile(r"""^[ \t\[]*\{\s*["']""", re.MULTILINE)
@@ -34,6 +35,14 @@ def read_journal(path: Path, zone: ZoneInfo, **options: Any) -> Rows:
     """
     told = Options(**options)
     return read_content(Content.of_file(path, told.allowance.text_bytes), zone, told)
+
+
+def read_with_sources(path: Path, zone: ZoneInfo, **options: Any) -> tuple[Rows, tuple[Attachment, ...]]:
+    """As `read_journal`, with the file as it was read and any statements that it was made from."""
+    told = Options(**options)
+    source = held(Content.of_file(path, told.allowance.text_bytes))
+    rows = read_content(source.content, zone, told)
+    return rows, (source.attachment, *enclosed_with(path, rows))
 
 
 def read_content(content: Content, zone: ZoneInfo, options: Options) -> Rows:

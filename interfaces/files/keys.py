@@ -1,6 +1,7 @@
 """Ed25519 keys as PEM files, which OpenSSL also reads and writes, and checkpoints as files."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
 from cryptography.exceptions import UnsupportedAlgorithm
@@ -44,7 +45,22 @@ def read_checkpoint(path: Path) -> Checkpoint:
     return Checkpoint.read(_start_of(path), str(path))
 
 
-def check_signer(checkpoint: Checkpoint, public: Path) -> None:
+def read_checkpoints(paths: Sequence[Path]) -> dict[str, Checkpoint]:
+    """By the names of their files. A folder stands for all the .json files in it."""
+    found = []
+    for path in paths:
+        within = sorted(each for each in path.iterdir() if _is_listed(each)) if path.is_dir() else [path]
+        if not within:
+            raise Refusal("checkpoint-is-unreadable", f"the folder {path} holds no .json file", field="checkpoint")
+        found += within
+    return {str(path): read_checkpoint(path) for path in found}
+
+
+def _is_listed(path: Path) -> bool:
+    return path.suffix.lower() == ".json" and not path.name.startswith(".")
+
+
+def check_signer(checkpoint: Checkpoint, public: Path, source: str = "the checkpoint") -> None:
     """A signature proves something only if the key is one that the reader already knows."""
     try:
         key = pem.load_pem_public_key(_start_of(public))
@@ -53,7 +69,7 @@ def check_signer(checkpoint: Checkpoint, public: Path) -> None:
     if not isinstance(key, Ed25519PublicKey):
         raise Refusal("key-is-unreadable", f"{public} is no Ed25519 public key", field="public_key")
     if checkpoint.key != (known := key.public_bytes_raw().hex()):
-        message = f"the checkpoint is {checkpoint.signer}, but {public} is key {fingerprint(known)}"
+        message = f"{source} is {checkpoint.signer}, but {public} is key {fingerprint(known)}"
         raise Refusal("signer-is-not-trusted", message, field="public_key")
 
 

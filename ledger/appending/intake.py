@@ -13,6 +13,7 @@ from ledger.appending.clocks import present
 from ledger.appending.ready import DERIVED, ReadyRow
 from ledger.appending.repeats import HeldRow, Repeats, RepeatSorter, SortedRows
 from ledger.commands.book import Amend, Upgrade, Void
+from ledger.commands.evidence import Attach, EraseFile
 from ledger.commands.rows import Row, checked_name
 from ledger.instants import BEGINNING, TICK, Clock, from_micros, instant, micros
 from ledger.receipts import Caution, RepeatedRow, Skipped
@@ -88,11 +89,11 @@ def take_in(
 
 
 def is_ordinary(intake: Intake) -> bool:
-    """Whether it is one row that comes after all that the book holds, and so makes exactly one entry."""
+    """Whether it is one row that comes after all that the book holds, and makes one entry and nothing else."""
     if intake.refusals or len(intake.orders) != 1:
         return False
     row = intake.orders[0]
-    return type(row.command) is not Void and micros(row.at) >= intake.head.horizon
+    return type(row.command) not in (Void, Attach, EraseFile) and micros(row.at) >= intake.head.horizon
 
 
 def _held(log: Log, marks: Mapping[str, Mark], orders: dict[str, ReadyRow], intake: Intake) -> list[HeldRow]:

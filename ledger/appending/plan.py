@@ -28,6 +28,7 @@ from ledger.slips.names import spelling_hint
 from ledger.state import State, evolve
 from ledger.store import snapshots
 from ledger.store.entries import LONGEST, Correction, Entry, Header, encode, format_at, seal, written
+from ledger.store.evidence import Evidence
 from ledger.store.log import Log
 from ledger.store.ordering import Place, effective
 from ledger.store.packing import pack
@@ -74,8 +75,9 @@ class Plan(Struct):
     voided: set[int]
 
 
-def plan_append(log: Log, tip: Tip, intake: Intake, terms: AppendTerms) -> Plan:
-    return _Planner(log, tip, intake, terms).plan()
+def plan_append(log: Log, tip: Tip, intake: Intake, terms: AppendTerms, evidence: Evidence | None = None) -> Plan:
+    """The first entry takes the `evidence`, unless release 1 must be able to read and export the book."""
+    return _Planner(log, tip, intake, terms, evidence).plan()
 
 
 def _place(step: tuple[int, Entry | ReadyRow]) -> tuple[datetime, int]:
@@ -85,7 +87,8 @@ def _place(step: tuple[int, Entry | ReadyRow]) -> tuple[datetime, int]:
 class _Planner:
     state: State
 
-    def __init__(self, log: Log, tip: Tip, intake: Intake, terms: AppendTerms) -> None:
+    def __init__(self, log: Log, tip: Tip, intake: Intake, terms: AppendTerms, evidence: Evidence | None) -> None:
+        self.evidence = evidence
         self.log = log
         self.tip = tip
         self.terms = terms
@@ -306,8 +309,9 @@ class _Planner:
         actor = self.terms.actor
         approver = self.terms.approver
         for draft in self.drafts:
+            format = format_at(max(self.state.revision, draft.revision))
             header = Header(
-                format_at(max(self.state.revision, draft.revision)),
+                format,
                 receipt.last + 1,
                 receipt.hash,
                 draft.at,
@@ -320,6 +324,7 @@ class _Planner:
                 correction,
                 RELEASE,
                 draft.revision,
+                None if self.entries or format == 1 else self.evidence,
             )
             self.entries.append(entry := seal(header, draft.verb, draft.command, draft.events))
             if len(entry.raw) > LONGEST:

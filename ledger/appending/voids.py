@@ -1,14 +1,15 @@
 """Finding the entry that a void withdraws."""
 
-import re
 from collections.abc import Mapping
 from datetime import datetime
 from typing import NamedTuple
 
 from ledger.commands.book import Init, Upgrade, Void
 from ledger.commands.closing import ClosePeriod, ReopenPeriod
+from ledger.commands.evidence import EraseFile
 from ledger.instants import from_micros
 from ledger.refusals import Refusal
+from ledger.store import searching
 from ledger.store.database import Mark
 from ledger.store.log import Log
 
@@ -17,6 +18,7 @@ _NEVER_VOIDED = {
     Upgrade.verb: "is an upgrade, and a book never goes back to an earlier revision of the rules",
     ClosePeriod.verb: "closed a period; give a reason to reopen-period",
     ReopenPeriod.verb: "reopened a period, which stays on the record; close it again with close-period",
+    EraseFile.verb: "erased a file, which no void brings back; attach the file again",
     Void.verb: "is a void; record the voided row again under a new reference",
 }
 
@@ -39,11 +41,7 @@ def target_of(log: Log, known: int, void: Void, fresh: Mapping[str, Target], voi
     """`fresh` holds the rows of the same append by reference, and `voided` what has been replaced, by number."""
     name = void.target
     if not (target := fresh.get(name)):
-        mark = log.by_ref([name], known).get(name)
-        if not mark and re.fullmatch(r"#?[0-9]{1,15}", name) and 0 < int(name.lstrip("#")) <= known:
-            ref = log.mark(int(name.lstrip("#"))).ref
-            mark = log.by_ref([ref], known)[ref]
-        if not mark:
+        if not (mark := searching.named(log, name, known)):
             raise Refusal("entry-is-unknown", f"no entry has the reference or number {name}", field="target")
         target = Target.of(mark)
     if why := _NEVER_VOIDED.get(target.verb):

@@ -39,6 +39,7 @@ from ledger.commands.defaults import (
 )
 from ledger.commands.disclosure import RecordKccp
 from ledger.commands.endings import CloseEstate, CoverLoss, EndDefault, RecordClaim, RecordCosts, SetOff, WriteOff
+from ledger.commands.evidence import Attach, EraseFile
 from ledger.commands.exits import (
     ConfirmExit,
     NameSuccessor,
@@ -108,6 +109,7 @@ __all__ = [
     "AppointProvider",
     "ApproveRelease",
     "AssignClaim",
+    "Attach",
     "BringForward",
     "BringForwardAsset",
     "BringForwardCalculation",
@@ -136,6 +138,7 @@ __all__ = [
     "DistributeGains",
     "EndDefault",
     "EndDistribution",
+    "EraseFile",
     "FindNonPayment",
     "FundCapital",
     "IncreaseFund",

@@ -1,6 +1,7 @@
-"""An export: a zip of the entries' stored bytes, a line each, and a checkpoint. Nothing in one is trusted."""
+"""An export: a zip of the entries' stored bytes, their files and a checkpoint. Nothing in one is trusted."""
 
 import zlib
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -10,6 +11,8 @@ from ledger.refusals import Refusal, StoreFault
 from ledger.store import checkpoints
 from ledger.store.checkpoints import Checkpoint
 from ledger.store.entries import GENESIS, LONGEST, Damaged, Entry, read_entry
+from ledger.store.evidence import LARGEST_FILE
+from ledger.store.files import FoundFile
 from ledger.store.log import broken_link
 
 if TYPE_CHECKING:
@@ -17,6 +20,10 @@ if TYPE_CHECKING:
 
 LINES = "entries.jsonl"
 CHECKPOINT = "checkpoint.json"
+STAMP = "checkpoint.tsr"  # apart from the checkpoint, so that release 1 reads an export that is stamped
+README = "README.txt"
+FOLDER = "files/"
+WITHOUT_FILES = "without-files"
 LARGEST = 64 * 2**30  # bytes unpacked
 DENSEST = 250  # times its packed size, once it is larger than one entry may be; a real export is near ten
 
@@ -29,8 +36,30 @@ class Archive:
         self.name = str(path)
         with suppress(RuntimeError):  # a name such as ~fund.zip, where there is no such user
             self.path = path.expanduser()
-        with self._opened() as archive, archive.open(CHECKPOINT) as file:
-            self.checkpoint = Checkpoint.read(file.read(checkpoints.LARGEST), f"the checkpoint in {self.name}")
+        with self._opened() as archive:
+            self._members = Counter(archive.namelist())
+            raw = self._start_of(archive, CHECKPOINT, checkpoints.LARGEST) or b""
+            self.checkpoint = Checkpoint.read(raw, f"the checkpoint in {self.name}")
+            if stamp := self._start_of(archive, STAMP, checkpoints.LARGEST_STAMP):
+                self.checkpoint = self.checkpoint.with_stamp(stamp)
+
+    def out_of_sight(self) -> str:
+        """An export that holds any file is held to all of them."""
+        if WITHOUT_FILES in self._members and not any(name.startswith(FOLDER) for name in self._members):
+            return "the export was made without them, by a role that may not read them"
+        return ""
+
+    def found(self, hashes: Iterable[str]) -> Iterator[FoundFile]:
+        with self._opened() as archive:
+            for hash in hashes:
+                yield FoundFile(hash, self._start_of(archive, FOLDER + hash, LARGEST_FILE + 1))
+
+    def _start_of(self, archive: "ZipFile", name: str, size: int) -> bytes | None:
+        if name not in self._members:
+            return None
+        _check_member(archive, name, self._members[name])
+        with archive.open(name) as file:
+            return file.read(size)
 
     def lines(self) -> Iterator[bytes]:
         """The bytes of each entry, unchecked."""
@@ -83,12 +112,7 @@ class Archive:
         try:
             with zipfile.ZipFile(self.path) as archive:
                 for name in (LINES, CHECKPOINT):
-                    # With two of one name, two programs could each read another.
-                    if (count := archive.namelist().count(name)) != 1:
-                        raise ValueError(f"it must hold one {name}, and holds {count}")
-                    member = archive.getinfo(name)
-                    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) or member.flag_bits & 1:
-                        raise ValueError(f"{name} is encrypted, or packed by another method than deflate")
+                    _check_member(archive, name, archive.namelist().count(name))
                 size = archive.getinfo(LINES).file_size  # zipfile gives out no more than this
                 if size > (limit := min(LARGEST, max(LONGEST, DENSEST * self.path.stat().st_size))):
                     message = f"{self.name} would unpack to {size:,} bytes; the limit for its size is {limit:,}"
@@ -98,8 +122,23 @@ class Archive:
             raise StoreFault("export-is-unreadable", f"{self.name} cannot be read as an export: {error}") from None
 
 
-def write_archive(out: IO[bytes], pages: Iterable[list[Entry]], checkpoint: Checkpoint) -> None:
-    """The same entries and checkpoint always give the same bytes. `out` need not be seekable."""
+def _check_member(archive: "ZipFile", name: str, count: int) -> None:
+    import zipfile
+
+    if count != 1:  # with two of one name, two programs could each read another
+        raise ValueError(f"it must hold one {name}, and holds {count}")
+    member = archive.getinfo(name)
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) or member.flag_bits & 1:
+        raise ValueError(f"{name} is encrypted, or packed by another method than deflate")
+
+
+def write_archive(
+    out: IO[bytes], pages: Iterable[list[Entry]], checkpoint: Checkpoint, members: Iterable[tuple[str, bytes]]
+) -> None:
+    """The same content always gives the same bytes. `out` need not be seekable.
+
+    The further `members`, each with its name, are asked for only once the entries have been written.
+    """
     import zipfile
 
     def member(name: str) -> zipfile.ZipInfo:
@@ -112,5 +151,9 @@ def write_archive(out: IO[bytes], pages: Iterable[list[Entry]], checkpoint: Chec
         with archive.open(member(LINES), "w", force_zip64=True) as file:
             for page in pages:
                 file.write(b"".join(entry.raw + b"\n" for entry in page))
+        for name, content in members:
+            archive.writestr(member(name), content)
+        if checkpoint.stamp:
+            archive.writestr(member(STAMP), checkpoint.stamp_reply())
         # Last, so that what a failure leaves behind is no export.
-        archive.writestr(member(CHECKPOINT), checkpoint.dump())
+        archive.writestr(member(CHECKPOINT), checkpoint.with_stamp(None).dump())

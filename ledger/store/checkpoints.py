@@ -1,5 +1,6 @@
 """A checkpoint names a book's last entry. Whoever keeps one can later tell that the history up to it is the same."""
 
+import base64
 import json
 from hashlib import sha256
 from typing import TYPE_CHECKING, Annotated, Literal, Self
@@ -13,12 +14,16 @@ from ledger.values import Frozen
 if TYPE_CHECKING:
     from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
-LARGEST = 4096  # bytes in a checkpoint file
+LARGEST_STAMP = 2**15  # bytes in an authority's reply, with its certificates
+LARGEST = 2 * LARGEST_STAMP  # and in a checkpoint file
 Hex = Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")]
 
 
 class Checkpoint(Frozen):
-    """`book` is the hash of entry 1, `recorded` the time at which `entry` was, and `key` the signer's public key."""
+    """`book` is the hash of entry 1, `recorded` the time at which `entry` was, and `key` the signer's public key.
+
+    `stamp` is an outside authority's reply under RFC 3161, in base64. It is for the same bytes as the signature.
+    """
 
     format: Literal[1] = 1
     book: Hex
@@ -27,6 +32,7 @@ class Checkpoint(Frozen):
     recorded: str = Field(pattern=r"^[0-9T:.Z-]{20,27}$")
     key: Hex | None = None
     signature: Annotated[str, Field(pattern=r"^[0-9a-f]{128}$")] | None = None
+    stamp: Annotated[str, Field(min_length=1)] | None = None
 
     @classmethod
     def of(cls, first: Entry, last: Entry, key: "Ed25519PrivateKey | None" = None) -> Self:
@@ -63,8 +69,20 @@ class Checkpoint(Frozen):
         """The bytes that are signed."""
         return f"default-ledger checkpoint 1\n{self.book}\n{self.entry}\n{self.hash}\n{self.recorded}\n".encode()
 
+    def with_stamp(self, reply: bytes | None) -> Self:
+        return self.model_copy(update={"stamp": base64.b64encode(reply).decode() if reply else None})
+
+    def stamp_reply(self) -> bytes:
+        """Empty if there is no stamp, or if it is not even base64."""
+        try:
+            return base64.b64decode(self.stamp or "", validate=True)
+        except ValueError:
+            return b""
+
     def dump(self) -> bytes:
-        return (json.dumps(self.model_dump(), indent=2) + "\n").encode()
+        """Without a stamp it is a file that release 1 reads."""
+        fields = self.model_dump(exclude=None if self.stamp else {"stamp"})
+        return (json.dumps(fields, indent=2) + "\n").encode()
 
     @property
     def signer(self) -> str:

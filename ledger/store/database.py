@@ -15,6 +15,7 @@ T = TypeVar("T")
 ENTRIES = "dfl_entries"
 INDEX = "dfl_index"
 SNAPSHOTS = "dfl_snapshots"
+FILES = "dfl_files"
 LOCK_SECONDS = 10
 REPEATS = 50  # of a read that is interrupted
 PAUSE_SECONDS = 0.02
@@ -90,6 +91,7 @@ class Database(ABC):
 
     name: str
     recorder: AggregateRecorder
+    blob: str  # the type of a column of bytes
     holds: str  # SQL for whether an entry's bytes hold those of one parameter
 
     @abstractmethod
@@ -118,6 +120,10 @@ class Database(ABC):
 
     @abstractmethod
     def tables(self) -> set[str]: ...
+
+    def allows(self, table: str, *rights: str) -> bool:
+        """Whether this user has all these rights on a table that exists, where the database has such rights."""
+        return True
 
     def damage(self) -> list[str]:
         """What the database finds wrong with its own storage of the index and the snapshots, if it can look."""

@@ -19,6 +19,7 @@ from ledger.refusals import StoreFault
 from ledger.release import FIRST_RELEASE, RELEASE, is_later
 from ledger.restoring import restored
 from ledger.revising import FIRST_REVISION, LATEST_REVISION
+from ledger.store.evidence import Evidence
 
 T = TypeVar("T")
 FORMAT = 2  # the latest; a book at the first revision of the rules stays at format 1
@@ -64,6 +65,7 @@ class Header(Struct, omit_defaults=True, gc=False):
     correction: Correction | None = None
     release: str = FIRST_RELEASE
     revision: int = FIRST_REVISION
+    evidence: Evidence | None = None
 
 
 class _Verb(Struct, gc=False):
@@ -98,7 +100,7 @@ class Entry:
 
     __slots__ = (
         *("_data", "_events", "actor", "approver", "at", "correction", "hash", "number", "prev", "raw"),
-        *("format", "recorded", "ref", "release", "replaces", "revision", "slot", "verb"),
+        *("evidence", "format", "recorded", "ref", "release", "replaces", "revision", "slot", "verb"),
     )
 
     def __init__(self, raw: bytes, header: Header, verb: str, events: Raw | None = None) -> None:
@@ -110,6 +112,7 @@ class Entry:
         self.format = header.format
         self.release = header.release
         self.revision = header.revision
+        self.evidence = header.evidence
         self._data: dict[str, Any] | None = None
         self._events: list[Event] | Raw | None = events
 

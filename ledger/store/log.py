@@ -11,6 +11,7 @@ from eventsourcing.persistence import EventStore
 from ledger.instants import micros
 from ledger.store.database import ENTRIES, INDEX, SNAPSHOTS, Database, Mark, repeated
 from ledger.store.entries import GENESIS, STREAM, Damaged, Entry
+from ledger.store.files import FileShelf, FileTable
 from ledger.store.mapper import EntryMapper
 from ledger.store.writing import marks_of, pages
 
@@ -32,6 +33,7 @@ class Log:
     def __init__(self, database: Database, source: Database | None = None) -> None:
         self.database = database
         self.source = source or database
+        self.files: FileShelf = FileTable(self.source)
         self._events: EventStore[str] = EventStore(EntryMapper(), self.source.recorder)
 
     def close(self) -> None:

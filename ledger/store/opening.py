@@ -14,8 +14,10 @@ from ledger.refusals import Refusal, StoreFault
 from ledger.store import snapshots
 from ledger.store.database import Database, is_export, is_url
 from ledger.store.entries import Damaged, Entry
+from ledger.store.files import FileTable
 from ledger.store.following import FollowingLog
 from ledger.store.log import NO_MARK, Log, out_of_step
+from ledger.store.register import register_of
 from ledger.store.sqlite import SQLite
 
 _log = logging.getLogger("ledger")
@@ -50,6 +52,7 @@ def empty_log(location: str | Path) -> Log:
             raise already_exists(log.database.name)
         log.database.create_log()
         log.database.create_disposable()
+        FileTable(log.database).create()
     return log
 
 
@@ -74,7 +77,10 @@ def open_log(location: str | Path, *, read_only: bool) -> Log:
     if read_only and is_export(location):
         from ledger.store.archive import Archive
 
-        return _filled(scratch_log(name=str(location)), Archive(Path(location)).entries())
+        archive = Archive(Path(location))
+        copy = _filled(scratch_log(name=str(location)), archive.entries())
+        copy.files = archive
+        return copy
     with _closed_on_failure(unchecked_log(location)) as log:
         entries, marks = log.lengths()
         if marks > entries:
@@ -119,11 +125,13 @@ def _filled(scratch: Log, entries: Iterable[Entry]) -> Log:
 
 
 def restore(source: Log, location: str | Path) -> str:
-    """Copy every entry, byte for byte and in one transaction, into a new book. Returns its name."""
+    """Copy every entry and file, byte for byte and in one transaction, into a new book. Returns its name."""
     target = empty_log(location)
     try:
         try:
-            target.take(source.entries(0, source.head().number), NO_MARK)
+            with target.database.recording():
+                last = target.take(source.entries(0, source.head().number), NO_MARK)
+                _copy_files(source, FileTable(target.database), last.number)
         except IntegrityError:
             raise already_exists(target.database.name) from None
         found = (snapshots.load(source, *key) for key in snapshots.keys(source))
@@ -133,10 +141,18 @@ def restore(source: Log, location: str | Path) -> str:
     return target.database.name
 
 
+def _copy_files(source: Log, table: FileTable, last: int) -> None:
+    if not source.files.out_of_sight():
+        register = register_of(source, last)
+        for hash, content in register.contents(source.files, register.kept()):
+            table.keep({hash: content})
+
+
 def rebuild(log: Log) -> int:
     """Remake the index and the snapshots from the entries. Returns the number of entries."""
     log.database.admit_writer()
     log.database.create_disposable()
+    FileTable(log.database).made_ready()
     last = log.index_anew().number
     snapshots.save(log, snapshots.remake(log, last))
     return last

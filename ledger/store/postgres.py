@@ -40,6 +40,7 @@ _TABLES = f"""SELECT relname::text FROM pg_class JOIN pg_namespace AS schema ON 
 class Postgres(Database):
     """A book in a PostgreSQL schema."""
 
+    blob = "BYTEA"
     holds = "position(? IN state) > 0"
 
     def __init__(self, url: str) -> None:
@@ -104,6 +105,10 @@ class Postgres(Database):
         """A disposable table that this role may not read is as good as gone."""
         return {row[0] for row in self.query(_TABLES, [self._schema])}
 
+    def allows(self, table: str, *rights: str) -> bool:
+        sql = "SELECT has_table_privilege(quote_ident(?) || '.' || ?::text, ?::text)"
+        return all(self.query(sql, [self._schema, table, right])[0][0] for right in rights)
+
     def way_to_a_book(self) -> str:
         if not self._others:
             return super().way_to_a_book()
@@ -123,7 +128,7 @@ class Postgres(Database):
         self._run(*CREATE_TRIGGERS)
 
     def create_disposable(self) -> None:
-        self._run(*disposable_tables("BIGINT", "BYTEA", '"C"'))
+        self._run(*disposable_tables("BIGINT", self.blob, '"C"'))
 
     def admit_writer(self) -> None:
         if self.query(HAS_BOUND_GAP_CHECK):

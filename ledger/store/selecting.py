@@ -2,9 +2,10 @@
 
 from collections.abc import Collection
 from datetime import datetime
+from itertools import groupby
 
 from ledger.instants import micros
-from ledger.store.database import INDEX
+from ledger.store.database import INDEX, Mark
 from ledger.store.log import Log
 
 
@@ -24,6 +25,20 @@ def first_recorded(log: Log, verbs: Collection[str], *, known: int) -> list[int]
     sql = f"""SELECT number FROM {INDEX} WHERE number <= ? AND slot = number
         AND verb IN ({", ".join("?" * len(verbs))}) ORDER BY number"""
     return [row[0] for row in log.database.query(sql, (known, *verbs))]
+
+
+def first_effective(log: Log, *, after: int, known: int) -> int | None:
+    """The earliest time, later than `after`, at which an entry takes effect."""
+    sql = f"SELECT min(effective) FROM {INDEX} WHERE effective > ? AND number <= ?"
+    [(time,)] = log.database.query(sql, (after, known))
+    return None if time is None else int(time)
+
+
+def corrections(log: Log, *, known: int) -> list[list[Mark]]:
+    """The entries of each append that changed the past."""
+    sql = f"SELECT {', '.join(Mark._fields)} FROM {INDEX} WHERE last IS NOT NULL AND number <= ? ORDER BY number"
+    marks = (Mark(*row) for row in log.database.query(sql, (known,)))
+    return [list(own) for _, own in groupby(marks, key=lambda mark: mark.last)]
 
 
 def references(log: Log, *, after: int, known: int, without: str) -> list[str]:

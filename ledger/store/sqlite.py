@@ -48,6 +48,7 @@ _TRIGGERS = (
 class SQLite(Database):
     """A book in one SQLite file."""
 
+    blob = "BLOB"
     holds = "instr(state, ?) > 0"
 
     def __init__(self, path: Path, *, create: bool) -> None:
@@ -115,7 +116,7 @@ class SQLite(Database):
         self._run(_TABLE, *_TRIGGERS)
 
     def create_disposable(self) -> None:
-        self._run(*disposable_tables("INTEGER", "BLOB", "BINARY"))
+        self._run(*disposable_tables("INTEGER", self.blob, "BINARY"))
 
     def admit_writer(self) -> None:
         """Without a write-ahead log, as in a copy made by VACUUM INTO, every reader holds up the writers."""

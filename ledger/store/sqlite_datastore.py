@@ -22,6 +22,7 @@ def open_connection(uri: str, lock_seconds: float) -> SQLiteConnection:
     connection = sqlite3.connect(uri, timeout=lock_seconds, uri=True, isolation_level=None, check_same_thread=False)
     try:
         connection.execute("PRAGMA synchronous = FULL")
+        connection.execute("PRAGMA secure_delete = ON")  # an erased file must not linger in free pages
         connection.execute(f"PRAGMA cache_size = -{CACHE_KIB}")
     except BaseException:
         connection.close()

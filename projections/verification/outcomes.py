@@ -9,7 +9,7 @@ LISTED = 10  # failures of one check
 
 
 class FailedCheck(NamedTuple):
-    """`check` is entries, postings, checkpoint, export, index or snapshots. `entry` is the first concerned."""
+    """`check` names the check, such as entries, checkpoint, stamps or files. `entry` is the first concerned."""
 
     check: str
     entry: int

@@ -8,6 +8,7 @@ from itertools import islice
 from typing import Any
 
 from ledger.store.log import Log
+from projections.declaration import plain_row
 from projections.verification.conformance import Conformance
 from projections.verification.integrity import Integrity, last_whole
 from projections.verification.outcomes import CONFORMANCE, ENTRIES, LISTED, FailedCheck
@@ -94,6 +95,7 @@ class Report:
             "skipped": self.integrity.skipped,
             "findings": [finding._asdict() for finding in self.findings],
             "notes": self.notes,
+            "outside_times": list(map(plain_row, self.integrity.outside_times)),
         }
 
 

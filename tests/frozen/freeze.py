@@ -30,6 +30,7 @@ def record_every_event(path):
     first_revision_book(path, HERE / "every-table.toml", actor="treasury").close()
     lines = ["upgrade --restate", *(HERE / "every-event.txt").read_text(encoding="utf-8").splitlines()]
     for words in map(shlex.split, lines):
+        words = [word.replace("HERE", str(HERE)) for word in words]
         assert run([*words, "--book", path, "--actor", "treasury"]) == 0, words
     return lines
 

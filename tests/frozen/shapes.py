@@ -20,6 +20,7 @@ from ledger.money import decimals
 from ledger.restoring import is_never_negative
 from ledger.rulebook.layers import BaseLayer
 from ledger.rulebook.schema import Rulebook
+from ledger.store.evidence import Evidence
 
 CURRENCIES = "currency decimals"
 USUAL_DECIMALS = 2
@@ -53,6 +54,7 @@ def shapes():
         add_shape(found, f"command {verb}", command)
     for topic, event in sorted(EVENTS.items()):
         add_shape(found, f"event {topic}", event)
+    add_shape(found, "evidence", Evidence)
     codes = map("".join, product(ascii_uppercase, repeat=3))
     found[CURRENCIES] = {code: Pin(str(decimals(code))) for code in codes if decimals(code) != USUAL_DECIMALS}
     return found

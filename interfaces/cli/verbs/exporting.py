@@ -2,13 +2,14 @@
 
 import os
 from contextlib import AbstractContextManager
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, BinaryIO
 
 import typer
 
-from interfaces.cli.registry import AUDIT, BookOption, verb
-from interfaces.cli.terminal import say
+from interfaces.cli.registry import AUDIT, BookOption, Certificates, verb
+from interfaces.cli.terminal import remark, say
 from interfaces.files.whole import whole_file
 from ledger import Book, Refusal
 from ledger.store.database import is_export
@@ -16,10 +17,15 @@ from ledger.store.database import is_export
 if TYPE_CHECKING:
     from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
+    from interfaces.files.stamping import StampAuthority
     from ledger.store.checkpoints import Checkpoint
 
 Key = Annotated[
     Path | None, typer.Option(envvar="DFL_KEY", metavar="FILE", help="Sign with this private key, from dfl keygen")
+]
+StampUrl = Annotated[
+    str | None,
+    typer.Option("--stamp", metavar="URL", help="Have the time stamped by the RFC 3161 authority at this address"),
 ]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace the file if it is there")]
 
@@ -39,14 +45,17 @@ def checkpoint(
     file: Annotated[Path, typer.Argument(help="The checkpoint to write")],
     book: BookOption,
     key: Key = None,
+    stamp: StampUrl = None,
+    certificate: Certificates = None,
     overwrite: Overwrite = False,
 ) -> None:
     """Write down the book's last entry and hash, for an auditor to keep and later pass to verify or replay."""
     from interfaces.files.export import take_checkpoint
 
     signer = signer_of(key)
+    authority = _authority(stamp, certificate, book)
     with Book.open(book, read_only=True) as opened, _output(file, overwrite) as out:
-        out.write((taken := take_checkpoint(opened, signer)).dump())
+        out.write((taken := take_checkpoint(opened, signer, authority)).dump())
     _tell(f"Wrote a checkpoint to {file}.", taken)
 
 
@@ -55,16 +64,19 @@ def export(
     file: Annotated[Path, typer.Argument(metavar="FILE.zip", help="The export to write")],
     book: BookOption,
     key: Key = None,
+    stamp: StampUrl = None,
+    certificate: Certificates = None,
     overwrite: Overwrite = False,
 ) -> None:
-    """Write every entry and a checkpoint to a zip file: for a regulator, as a backup, or to move the book."""
+    """Write every entry, its files and a checkpoint to a zip: for a regulator, as a backup, or to move the book."""
     from interfaces.files.export import write_export
 
     if not is_export(file):
         raise Refusal("option-is-invalid", f"the name of an export ends in .zip, unlike {file}", field="file")
     signer = signer_of(key)
+    authority = _authority(stamp, certificate, book)
     with Book.open(book, read_only=True) as opened, _output(file, overwrite, export=True) as out:
-        taken = write_export(opened, out, signer)
+        taken = write_export(opened, out, signer, authority)
     _tell(f"Exported entries 1 to {taken.entry:,} to {file}.", taken)
 
 
@@ -86,7 +98,33 @@ def signer_of(key: Path | None) -> "Ed25519PrivateKey | None":
     return read_private_key(key, _passphrase()) if key else None
 
 
+def _authority(url: str | None, certificates: list[Path] | None, book: str) -> "StampAuthority | None":
+    if url is None:
+        if certificates:
+            raise Refusal("option-is-invalid", "a certificate needs a --stamp to check", field="certificate")
+        return None
+    if is_export(book):
+        message = "a stamp says where the book ends now, which an export cannot tell; give the book itself"
+        raise Refusal("option-is-invalid", message, field="stamp")
+    from interfaces.files.stamping import StampAuthority, read_certificates
+
+    return StampAuthority(url, read_certificates(certificates or ()))
+
+
+def _tell_stamp(taken: "Checkpoint") -> None:
+    from ledger.store.stamps import Stamp
+    from projections.verification.integrity.stamps import shown
+    from projections.verification.proof import OutsideProof
+
+    time = Stamp(taken.stamp_reply()).time
+    say(f"It is stamped {shown(time)}.")
+    if datetime.fromisoformat(taken.recorded) - time > OutsideProof().leeway:
+        remark(f"warning: entry {taken.entry} is recorded at {taken.recorded}, so a clock of the house is ahead")
+
+
 def _tell(done: str, taken: "Checkpoint") -> None:
     say(done, "bold")
     say(f"It is {taken.signer}." if taken.key else "It is unsigned; to sign it, give --key.")
+    if taken.stamp:
+        _tell_stamp(taken)
     say(f"entry {taken.entry}, {taken.hash}", "dim")

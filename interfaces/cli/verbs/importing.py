@@ -2,6 +2,7 @@ import gc
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -18,8 +19,19 @@ from interfaces.cli.file_options import (
     given_columns,
 )
 from interfaces.cli.progress import Progress
-from interfaces.cli.recording import Asker, ReceiptFormat, ReceiptOption, print_receipt
-from interfaces.cli.registry import RECORDING, START, Actor, BookOption, DryRun, Restate, Yes, verb
+from interfaces.cli.recording import Asker, ReceiptFormat, ReceiptOption, papers_of, print_receipt
+from interfaces.cli.registry import (
+    RECORDING,
+    START,
+    Actor,
+    AttachOption,
+    BookOption,
+    DryRun,
+    NoteOption,
+    Restate,
+    Yes,
+    verb,
+)
 from interfaces.cli.terminal import printable
 from ledger import Book
 from ledger.appending.repeats import Repeats
@@ -40,6 +52,11 @@ def import_file(
     dry_run: DryRun = False,
     restate: Restate = False,
     repeats: RepeatsOption = None,
+    note: NoteOption = None,
+    attach: AttachOption = None,
+    hash_only: Annotated[
+        bool, typer.Option("--hash-only", help="Keep the file's hash, but not its content", rich_help_panel=RECORDING)
+    ] = False,
     yes: Yes = False,
     actor: Actor = None,
     format: ReceiptOption = ReceiptFormat.table,
@@ -55,20 +72,21 @@ def import_file(
     ] = None,
     since: Annotated[str | None, file_option("--since", "DATE", "Only from this day on", RATES)] = None,
 ) -> None:
-    """Record a file, whole or not at all. Rows that the book already holds are skipped."""
-    from interfaces.files.journal import read_journal
+    """Record a file, whole or not at all, and keep it as evidence. Rows that the book already holds are skipped."""
+    from interfaces.files.journal import read_with_sources
 
+    papers = papers_of(note, attach)
     progress = Progress()
     asker = Asker(yes=yes, before=progress.clear)
 
-    def note(sentence: str) -> None:
+    def tell(sentence: str) -> None:
         progress.clear()
         print(printable(f"note: {sentence}"), file=sys.stderr)
 
     with Book.open(book, read_only=dry_run) as opened, _young_collections_only():
         zone = opened.zone
         try:
-            rows = read_journal(
+            rows, sources = read_with_sources(
                 file,
                 zone,
                 decimal=decimal,
@@ -80,9 +98,11 @@ def import_file(
                 ignore=ignore or (),
                 currencies=[code.strip() for codes in currency or () for code in codes.split(",")],
                 since=instant(since, zone, field="since").astimezone(zone).date() if since else None,
-                note=note,
+                note=tell,
                 progress=progress.stage("Reading"),
             )
+            if hash_only:
+                sources = tuple(replace(source, content=None) for source in sources)
             deciding = progress.stage("Deciding", then="Checking" if dry_run else "Writing")
             receipt = opened.record_all(
                 rows,
@@ -92,6 +112,7 @@ def import_file(
                 progress=deciding,
                 repeats=repeats,
                 confirm=asker.confirm,
+                papers=replace(papers, sources=sources),
             )
         finally:
             progress.clear()

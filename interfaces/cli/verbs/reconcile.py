@@ -49,6 +49,7 @@ def reconcile(
     """Match a bank statement to obligations and recorded payments. It records nothing."""
     from interfaces.cli.reconciliation import print_reconciliation
     from interfaces.files.camt import read_statements
+    from interfaces.files.sources import enclose
     from projections import reconciliation
     from projections.reconciliation.report import rows_of
 
@@ -62,6 +63,8 @@ def reconcile(
     untied = [statement for statement in statements if statement.ties is False]
     if journal and not untied:
         _write_journal(result, history.rulebook.zone, journal)
+        if result.journal and journal.is_file():
+            enclose(journal, (str(row["ref"]) for row in result.journal), files)
     if format is ReceiptFormat.json:
         _print_json(rows_of(result), history)
     else:

@@ -1,17 +1,18 @@
 """Checking a book or an export, and remaking a book from its entries."""
 
 import sys
-import textwrap
+from collections.abc import Collection
 from contextlib import closing
+from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from interfaces.cli.recording import ReceiptFormat, ShownAs
-from interfaces.cli.registry import AUDIT, AsOf, BookOption, Settings, verb
+from interfaces.cli.registry import AUDIT, AsOf, BookOption, Certificates, Settings, verb
 from interfaces.cli.tables import Layout, print_table
-from interfaces.cli.terminal import counted, remark, say, width
+from interfaces.cli.terminal import counted, remark, say
 from ledger import Book, Refusal
 from ledger.rulebook.settings import parse_settings
 from ledger.store import opening
@@ -19,36 +20,53 @@ from ledger.store.database import is_export
 from projections.declaration import plain_row
 
 if TYPE_CHECKING:
-    from ledger.store.checkpoints import Checkpoint
-    from projections.verification import Report
+    from projections.book_summary import BookSummary
+    from projections.verification import OutsideProof, Report
     from projections.what_if import Replayed
 
-MARGIN = 16  # columns for the name of a check
-
 Kept = Annotated[
-    Path | None, typer.Option("--checkpoint", metavar="FILE", help="A checkpoint that you kept from earlier")
+    list[Path] | None,
+    typer.Option(
+        "--checkpoint", metavar="FILE", help="A checkpoint that you kept, or a folder of them; may be repeated"
+    ),
+]
+AskedEntries = Annotated[
+    list[int] | None,
+    typer.Option("--entry", metavar="N", min=1, help="Say between which stamps it was recorded; may be repeated"),
+]
+Leeway = Annotated[
+    int | None,
+    typer.Option(
+        metavar="MINUTES", min=0, max=10**6, help="By which a recorded time may contradict a stamp. Default: 10"
+    ),
 ]
 PublicKey = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="Insist that the checkpoint, and any export, is signed by this key")
+    Path | None, typer.Option(metavar="FILE", help="Insist that each checkpoint, and any export, is signed by this key")
 ]
 
 
 @verb("verify", group=AUDIT, example="--book fund.db --checkpoint 2025-q1.json --public-key house.key.pub")
 def verify(
-    book: BookOption, checkpoint: Kept = None, public_key: PublicKey = None, format: ShownAs = ReceiptFormat.table
+    book: BookOption,
+    checkpoint: Kept = None,
+    public_key: PublicKey = None,
+    certificate: Certificates = None,
+    entry: AskedEntries = None,
+    leeway: Leeway = None,
+    format: ShownAs = ReceiptFormat.table,
 ) -> None:
     """Give two verdicts: integrity, that the record is whole, and conformance, that the rules give its results."""
     from projections import verification
 
     if is_export(book):
-        replay(Path(book), checkpoint, public_key, format=format)
+        replay(Path(book), checkpoint, public_key, certificate, entry, leeway, format=format)
         return
     if public_key and not checkpoint:
         raise Refusal("option-is-invalid", "a public key needs a --checkpoint to check", field="public_key")
-    kept = _kept(checkpoint, public_key)
+    proof = _proof(checkpoint, public_key, certificate, leeway, entry)
     with Book(opening.unchecked_log(book), read_only=True) as opened:
-        report = verification.verify(opened, kept)
-    _show(report, format)
+        report = verification.verify(opened, proof)
+    _show(report, format, entry or ())
     if not report.ok:
         raise typer.Exit(1)
 
@@ -58,6 +76,9 @@ def replay(
     file: Annotated[Path, typer.Argument(metavar="FILE.zip", help="An export")],
     checkpoint: Kept = None,
     public_key: PublicKey = None,
+    certificate: Certificates = None,
+    entry: AskedEntries = None,
+    leeway: Leeway = None,
     into: Annotated[
         str | None, typer.Option(metavar="B", help="Restore it as a new book: a SQLite file or a postgresql:// URL")
     ] = None,
@@ -71,10 +92,11 @@ def replay(
     as_of: AsOf = None,
     format: ShownAs = ReceiptFormat.table,
 ) -> None:
-    """Verify an export, with no database. Then restore it with --into, or run it under other parameters with --set."""
+    """Sum up and verify an export, with no database. --into restores it, and --set runs it under other parameters."""
     from interfaces.files.keys import check_signer
     from ledger.store.archive import Archive
     from projections import verification
+    from projections.book_summary import summary_of
     from projections.what_if import what_if
 
     if settings and into:
@@ -85,15 +107,17 @@ def replay(
         message = "--without-conformance is for restoring, so it needs --into"
         raise Refusal("option-is-invalid", message, field="without_conformance")
     changed = parse_settings(settings or [])
-    kept = _kept(checkpoint, public_key)
+    proof = _proof(checkpoint, public_key, certificate, leeway, entry)
     if public_key:
         check_signer(Archive(file).checkpoint, public_key)
-    report, book = verification.replay(file, kept)
+    report, book = verification.replay(file, proof)
     accepted = report.integrity.ok if without_conformance else report.ok
     with book:
         if accepted and into:
             _restore(book, into, report)
-        _show(report, format, what_if(book.history(as_of), changed) if accepted and changed else None)
+        summary = summary_of(book) if report.integrity.ok else None
+        replayed = what_if(book.history(as_of), changed) if accepted and changed else None
+        _show(report, format, entry or (), summary, replayed)
     if accepted:
         return
     if into and report.integrity.ok:
@@ -119,13 +143,29 @@ def rebuild(
         say(f"Rebuilt the index and the snapshots from {opening.rebuild(log):,} entries.")
 
 
-def _kept(path: Path | None, public_key: Path | None) -> "Checkpoint | None":
-    from interfaces.files.keys import check_signer, read_checkpoint
+def _proof(
+    paths: list[Path] | None,
+    public_key: Path | None,
+    certificates: list[Path] | None,
+    leeway: int | None,
+    entries: list[int] | None,
+) -> "OutsideProof":
+    from interfaces.files.keys import check_signer, read_checkpoints
+    from projections.verification.proof import LEEWAY_MINUTES, OutsideProof
 
-    checkpoint = read_checkpoint(path) if path else None
-    if checkpoint and public_key:
-        check_signer(checkpoint, public_key)
-    return checkpoint
+    if not certificates and (entries or leeway is not None):
+        message = "--entry and --leeway are about stamps, which need the --certificate of their authority"
+        raise Refusal("option-is-invalid", message, field="certificate")
+    checkpoints = read_checkpoints(paths or ())
+    if public_key:
+        for name, checkpoint in checkpoints.items():
+            check_signer(checkpoint, public_key, name if len(checkpoints) > 1 else "the checkpoint")
+    if not certificates:
+        return OutsideProof(checkpoints)
+    from interfaces.files.stamping import read_certificates
+
+    minutes = LEEWAY_MINUTES if leeway is None else leeway
+    return OutsideProof(checkpoints, read_certificates(certificates), timedelta(minutes=minutes))
 
 
 def _restore(book: Book, into: str, report: "Report") -> None:
@@ -136,16 +176,31 @@ def _restore(book: Book, into: str, report: "Report") -> None:
             "The restored book holds results that the rules do not give. Its views answer from them, "
             "and dfl verify will fail on it as it does here."
         )
+    if why := book.log.files.out_of_sight():
+        report.notes.append(
+            f"The restored book lacks its files, since {why}. dfl verify fails until they are attached."
+        )
     report.passed["restored"] = restored
 
 
-def _show(report: "Report", format: ReceiptFormat, replayed: "Replayed | None" = None) -> None:
+def _show(
+    report: "Report",
+    format: ReceiptFormat,
+    entries: Collection[int],
+    summary: "BookSummary | None" = None,
+    replayed: "Replayed | None" = None,
+) -> None:
+    from interfaces.cli.reports import print_summary
+
     report.notes += replayed.notes if replayed else []
     if format is ReceiptFormat.json:
-        for line in report.json_lines(**(_content(replayed) if replayed else {})):
+        further = {"summary": summary.content()} if summary else {}
+        for line in report.json_lines(**further, **(_content(replayed) if replayed else {})):
             print(line)
     else:
-        _print_report(report, replayed)
+        if summary:
+            print_summary(summary)
+        _print_report(report, entries, replayed)
     sys.stdout.flush()
     for finding in report.findings:
         remark(f"failed: {finding.check}: {finding.message}")
@@ -153,24 +208,23 @@ def _show(report: "Report", format: ReceiptFormat, replayed: "Replayed | None" =
         remark(f"and {counted(report.unlisted, 'more difference')}; --format json lists them all")
 
 
-def _print_report(report: "Report", replayed: "Replayed | None") -> None:
+def _print_report(report: "Report", entries: Collection[int], replayed: "Replayed | None") -> None:
+    from interfaces.cli.reports import print_outside_times, print_row
+
     for check, covered in report.passed.items():
-        _print_row(f"ok  {check}", covered)
+        print_row(f"ok  {check}", covered)
     for check, why in report.integrity.skipped.items():
-        _print_row(f"--  {check}", f"not checked: {why}")
+        print_row(f"--  {check}", f"not checked: {why}")
+    print_outside_times(report.integrity.outside_times, entries)
     if replayed:
         _print_replayed(replayed)
     for note in report.notes:
         say(f"Note: {note}", "yellow", wrap=True)
-    _print_row("Integrity", report.integrity_verdict, "bold")
-    _print_row("Conformance", report.conformance_verdict, "bold")
+    print_row("Integrity", report.integrity_verdict, "bold")
+    print_row("Conformance", report.conformance_verdict, "bold")
     if report.ok:
         say(f"Verified {report.entries:,} entries.", "bold")
         say(f"entry {report.entries}, {report.hash}", "dim")
-
-
-def _print_row(label: str, text: str, style: str = "") -> None:
-    say(textwrap.fill(f"{label:<{MARGIN}}{text}", width(), subsequent_indent=" " * MARGIN), style)
 
 
 def _content(replayed: "Replayed") -> dict[str, Any]:

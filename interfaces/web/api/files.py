@@ -18,6 +18,7 @@ from ledger.values import Name
 from projections.notices import KINDS
 from projections.verification import verify
 from projections.verification.conformance.differences import DifferingEntry
+from projections.verification.integrity.verdict import OutsideTimes
 from projections.verification.outcomes import FailedCheck
 
 router = APIRouter(tags=["Audit and documents"])
@@ -37,6 +38,7 @@ _REPORT = record(
         "skipped": _BY_CHECK,
         "findings": list_of(record(columns(FailedCheck))),
         "notes": list_of(TEXT),
+        "outside_times": list_of(record(columns(OutsideTimes))),
         "differences": list_of(record(columns(DifferingEntry))),
     }
 )

@@ -1,6 +1,7 @@
 """Following the hash chain from the first stored line to the last, whatever is found on the way."""
 
 from collections.abc import Collection, Iterator
+from datetime import datetime
 from hashlib import sha256
 from typing import NamedTuple
 
@@ -15,10 +16,14 @@ from projections.verification.integrity.lines import LineSource
 
 
 class Sighting(NamedTuple):
-    """An entry as it was found. Its hash vouches for those from `linked_from` on, whose links are unbroken."""
+    """An entry as it was found. Its hash vouches for those from `linked_from` on, whose links are unbroken.
+
+    `recorded` is its recording time as it is spelled, and `time` the same as an instant.
+    """
 
     hash: str
     recorded: str | None
+    time: datetime | None
     linked_from: int
 
 
@@ -118,7 +123,9 @@ class Chain:
         self.last = number
         self.hash = hash
         if number in self._wanted:
-            self.sightings[number] = Sighting(hash, _recorded(entry), self._linked_from)
+            self.sightings[number] = Sighting(
+                hash, _recorded(entry), entry.recorded if entry else None, self._linked_from
+            )
 
     def _settle_link(self, vouched: str | None) -> None:
         """`vouched` is the hash that the next entry holds of the one whose link is broken."""

@@ -1,6 +1,6 @@
 """Running the checks of integrity on a book or an export. `trusted` is an empty log, which they fill."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
 
 from ledger import Refusal
 from ledger.store import snapshots
@@ -8,22 +8,28 @@ from ledger.store.archive import Archive
 from ledger.store.checkpoints import Checkpoint
 from ledger.store.database import Mark
 from ledger.store.entries import Damaged
+from ledger.store.files import FileShelf
 from ledger.store.log import NO_MARK, Log
+from ledger.store.register import EvidenceRegister, erasures
 from projections.postings.agreement import disagreements
 from projections.verification.integrity.chain import Chain
 from projections.verification.integrity.checkpoints import checkpoint_flaws, mismatch
 from projections.verification.integrity.damage import UNFIT, DamageFound, Flaw
 from projections.verification.integrity.disposable import index_faults, snapshot_faults
+from projections.verification.integrity.files import FILES, check_files
 from projections.verification.integrity.lines import BookLines, ExportLines, LineSource
+from projections.verification.integrity.stamps import check_stamps
 from projections.verification.integrity.verdict import Integrity
 from projections.verification.integrity.walk import EntryWalk, Onlooker
 from projections.verification.outcomes import ENTRIES, LISTED
+from projections.verification.proof import OutsideProof
 
 
-def check_book(stored: Log, trusted: Log, kept: Checkpoint | None, onlooker: Onlooker) -> Integrity:
+def check_book(stored: Log, trusted: Log, proof: OutsideProof, onlooker: Onlooker) -> Integrity:
     last, indexed = stored.lengths()
-    reading = _SinglePass(BookLines(stored, last), trusted, onlooker, kept)
+    reading = _SinglePass(BookLines(stored, last), trusted, onlooker, proof)
     integrity = reading.verdict()
+    reading.check_files(integrity, stored.files, lambda: erasures(stored.chain(last), reading.register))
     if not integrity.complete:
         integrity.skipped |= dict.fromkeys(("index", "snapshots"), _beyond(integrity))
         return integrity
@@ -40,17 +46,18 @@ def check_book(stored: Log, trusted: Log, kept: Checkpoint | None, onlooker: Onl
     return integrity
 
 
-def check_export(archive: Archive, trusted: Log, kept: Checkpoint | None, onlooker: Onlooker) -> Integrity:
+def check_export(archive: Archive, trusted: Log, proof: OutsideProof, onlooker: Onlooker) -> Integrity:
     own = archive.checkpoint
-    reading = _SinglePass(ExportLines(archive), trusted, onlooker, kept, own)
+    reading = _SinglePass(ExportLines(archive), trusted, onlooker, proof, own)
     if damage := archive.wrong_ending(reading.chain.last, reading.chain.hash):
         reading.damage.add(damage)
     integrity = reading.verdict()
     integrity.own_matches = mismatch(own, reading.chain) is None
     if not integrity.fail("export", checkpoint_flaws(own, reading.chain)) and not damage:
         integrity.passed["export"] = f"complete, and {own.signer}"
-    if kept and kept.key and own.key != kept.key:
-        integrity.notes.append(f"The export is {own.signer}, but the checkpoint is {kept.signer}.")
+    reading.check_files(integrity, archive, tuple)
+    for signer in dict.fromkeys(kept.signer for kept in proof.checkpoints.values() if kept.key not in (None, own.key)):
+        integrity.notes.append(f"The export is {own.signer}, but the checkpoint is {signer}.")
     return integrity
 
 
@@ -67,19 +74,22 @@ class _SinglePass:
         source: LineSource,
         trusted: Log,
         onlooker: Onlooker,
-        kept: Checkpoint | None,
+        proof: OutsideProof,
         own: Checkpoint | None = None,
     ) -> None:
-        if kept:
+        for kept in proof.checkpoints.values():
             kept.check_signature()
-        self._kept = kept
+        self._proof = proof
+        self._checkpoints = {**proof.checkpoints, **({"the export": own} if own else {})}
+        self.register = EvidenceRegister()
         self._trusted = trusted
         self.damage = DamageFound()
-        self.chain = Chain(source, self.damage, {1, *(each.entry for each in (kept, own) if each)})
+        ends = {checkpoint.entry for checkpoint in self._checkpoints.values()}
+        self.chain = Chain(source, self.damage, {1, *ends, *(end + 1 for end in ends)})
         self._walk = EntryWalk(trusted, self.damage, onlooker)
         self._complete = True
         try:
-            self._walk.through(self.chain.entries())
+            self._walk.through(self.register.noting(self.chain.entries()))
         except Damaged as damage:
             self._complete = False
             # A correction reads earlier entries again, and would report a broken link a second time.
@@ -97,7 +107,14 @@ class _SinglePass:
             integrity.notes.append(f"Further entries are damaged; the first {LISTED} are listed.")
         self._check_postings(integrity)
         self._check_kept(integrity)
+        check_stamps(integrity, self._checkpoints, self.chain, self._proof)
         return integrity
+
+    def check_files(self, integrity: Integrity, shelf: FileShelf, erased_since: Callable[[], Collection[str]]) -> None:
+        if self._complete:
+            check_files(integrity, self.register, shelf, erased_since)
+        elif self.register.files:
+            integrity.skipped[FILES] = _beyond(integrity)
 
     def _check_postings(self, integrity: Integrity) -> None:
         if self._complete:
@@ -119,13 +136,22 @@ class _SinglePass:
             yield Flaw(last, f"after entry {last}, the balances cannot be worked out from the events")
 
     def _check_kept(self, integrity: Integrity) -> None:
-        kept = self._kept
-        if kept is None:
+        kept = self._proof.checkpoints
+        if not kept:
             integrity.notes.append("Only a checkpoint that you kept can show a shortened or wholly rewritten history.")
             return
-        integrity.kept_matches = mismatch(kept, self.chain) is None
-        covered = f"the history is unchanged up to entry {kept.entry:,} ({kept.signer})"
-        integrity.conclude("checkpoint", checkpoint_flaws(kept, self.chain), covered)
+        integrity.kept_matches = all(mismatch(each, self.chain) is None for each in kept.values())
+        latest = max(kept.values(), key=lambda each: each.entry)
+        others = f", and all {len(kept):,} checkpoints match" if len(kept) > 1 else ""
+        covered = f"the history is unchanged up to entry {latest.entry:,} ({latest.signer}){others}"
+        integrity.conclude("checkpoint", self._kept_flaws(), covered)
+
+    def _kept_flaws(self) -> Iterator[Flaw]:
+        """The earliest checkpoints come first, since they tell best when the history was changed."""
+        kept = self._proof.checkpoints
+        for name in sorted(kept, key=lambda name: kept[name].entry):
+            for flaw in checkpoint_flaws(kept[name], self.chain):
+                yield Flaw(flaw.entry, f"{name}: {flaw.message}") if len(kept) > 1 else flaw
 
 
 def _beyond(integrity: Integrity) -> str:

@@ -6,6 +6,7 @@ from ledger.instants import BEGINNING
 from ledger.release import FIRST_RELEASE, is_later, is_release
 from ledger.restoring import is_printable
 from ledger.store.entries import format_at
+from ledger.store.evidence import Evidence
 
 
 def header_fault(entry: Entry, previous: Entry | None) -> str:
@@ -18,9 +19,17 @@ def header_fault(entry: Entry, previous: Entry | None) -> str:
         return "has an earlier format than the book had reached"
     if not all(map(is_printable, (entry.ref, entry.actor, entry.approver or entry.actor))):
         return "has a reference, actor or approver that no book accepts"
+    if entry.evidence and not _is_sound(entry.evidence, entry):
+        return "has evidence that no book accepts"
     if not is_release(entry.release) or (entry.format > 1 and not is_later(entry.release, than=FIRST_RELEASE)):
         return "names a release that cannot have written it"
     return ""
+
+
+def _is_sound(evidence: Evidence, entry: Entry) -> bool:
+    texts = [evidence.note or "none", *(file.name for file in evidence.files)]
+    covers_more = evidence.last is None or evidence.last > entry.number
+    return entry.format > 1 and covers_more and all(map(is_printable, texts))
 
 
 def is_in_place(entry: Entry) -> bool:

@@ -2,11 +2,22 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from datetime import datetime
 from itertools import islice
+from typing import NamedTuple
 
 from ledger.store.database import Mark
 from projections.verification.integrity.damage import Flaw
 from projections.verification.outcomes import LISTED, FailedCheck
+
+
+class OutsideTimes(NamedTuple):
+    """These entries were recorded after one stamp and by another. Either is None where there is no such stamp."""
+
+    first_entry: int
+    last_entry: int
+    after: datetime | None
+    by: datetime | None
 
 
 @dataclass(slots=True)
@@ -15,7 +26,7 @@ class Integrity:
     and `complete` says that this was the last.
 
     `passed` says what each check covered, and `skipped` why one could not be made. `kept_matches` is for the
-    checkpoint that was given and `own_matches` for an export's own; each is None where there is no such checkpoint.
+    checkpoints that were given and `own_matches` for an export's own; each is None where there is no such checkpoint.
     """
 
     sound: Mark
@@ -27,6 +38,7 @@ class Integrity:
     passed: dict[str, str] = field(default_factory=dict)
     skipped: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    outside_times: list[OutsideTimes] = field(default_factory=list)
 
     @property
     def ok(self) -> bool:

@@ -1,0 +1,90 @@
+from collections.abc import Iterator
+from datetime import datetime
+from typing import NamedTuple
+
+from pydantic import Field
+
+from ledger import Entry, History, Refusal
+from ledger.store.evidence import ID_DIGITS, NamedFile
+from ledger.store.register import Exhibit, FileOnRecord
+from ledger.values import Name
+from projections.declaration import AUDIT, Filters, declare
+
+
+class EvidenceFilters(Filters):
+    target: Name | None = Field(None, description="Only that of one entry: its reference, or its number as #42")
+
+
+class EvidenceItem(NamedTuple):
+    """A note or a file. It belongs to the entries from `entry` to `last_entry`, and to their restatements."""
+
+    entry: int
+    last_entry: int
+    kind: str
+    what: str
+    id: str
+    status: str
+    size: int | None
+    given_in: int
+    recorded: datetime
+    actor: str
+    erased_in: int | None
+    reason: str
+    hash: str
+
+
+@declare(
+    EvidenceItem,
+    group=AUDIT,
+    extras=("given_in", "erased_in", "reason", "size", "actor", "recorded", "hash"),
+    parties=(),
+    ignores=("member", "service"),
+)
+def evidence(history: History, options: EvidenceFilters) -> Iterator[EvidenceItem]:
+    """The notes and files of the entries that had taken effect, also those that were attached later."""
+    wanted = history.named(options.target) if options.target else None
+    if options.target and not wanted:
+        raise Refusal("entry-is-unknown", f"no entry has the reference or number {options.target}", field="target")
+    register = history.evidence()
+    voided = history.replacements()
+    zone = history.rulebook.zone
+    for exhibit in register.exhibits:
+        given = exhibit.given_in
+        subject = _subject(history, exhibit)
+        numbers = range(subject.slot, subject.slot + 1) if exhibit.target else exhibit.numbers
+        if subject.at > history.as_of or (wanted and wanted.slot not in numbers):
+            continue
+        is_withdrawn = bool(exhibit.target) and given.number in voided
+        item = EvidenceItem(
+            entry=numbers[0],
+            last_entry=numbers[-1],
+            kind="note",
+            what=exhibit.evidence.note,
+            id="",
+            status="voided" if is_withdrawn else "kept",
+            size=None,
+            given_in=given.number,
+            recorded=given.recorded.astimezone(zone),
+            actor=given.actor,
+            erased_in=None,
+            reason="",
+            hash="",
+        )
+        if exhibit.evidence.note:
+            yield item
+        for file in exhibit.evidence.files:
+            yield _of_file(item, file, register.files[file.hash])
+
+
+def _subject(history: History, exhibit: Exhibit) -> Entry:
+    """A target is looked up in the book as it then was, since a later reference may look like a number."""
+    given = exhibit.given_in
+    return (history.named(exhibit.target, before=given.number) if exhibit.target else None) or given
+
+
+def _of_file(item: EvidenceItem, file: NamedFile, fate: FileOnRecord) -> EvidenceItem:
+    item = item._replace(kind="file", what=file.name, id=file.hash[:ID_DIGITS], size=file.size, hash=file.hash)
+    if fate.erased_by:
+        reason = fate.erased_by.data["command"]["reason"]
+        return item._replace(status="erased", erased_in=fate.erased_by.number, reason=reason)
+    return item if fate.is_kept else item._replace(status="hash only")
