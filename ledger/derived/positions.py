@@ -62,6 +62,7 @@ def _stake(state: State, account: Account, windows: ByService[Fence]) -> Stake:
         liable_before=liable_before(state, account),
         has_contributed=account.has_contributed,
         is_released=account.closed is not None and not (exits and exits.retention),
+        fell_short=account.fell_short,
     )
 
 

@@ -5,7 +5,18 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple
 
-from ledger.keys import ByAccount, ByFence, ByParty, ByService, CurrencyCode, Fence, Party, ServiceName, TrancheName
+from ledger.keys import (
+    AccountKey,
+    ByAccount,
+    ByFence,
+    ByParty,
+    ByService,
+    CurrencyCode,
+    Fence,
+    Party,
+    ServiceName,
+    TrancheName,
+)
 
 Drawn = ByAccount[ByFence[int]]
 
@@ -39,6 +50,8 @@ class Stake(NamedTuple):
     liable_before: datetime | None
     has_contributed: bool
     is_released: bool  # a leaver's that has been repaid, under a rulebook that lets nothing be kept back
+    fell_short: int = 0  # as in its account
+    later: int = 0  # what has been paid in since and answers too; like the haircut, it has no weight
 
 
 class Replenished(NamedTuple):
@@ -68,3 +81,17 @@ class Position:
     parts: ByParty[ByService[int]]  # what another party contributes for each participant
     other_losses: dict[str, ByAccount[int]]  # what each non-default loss had taken of the house's capital
     simultaneous: list[str]  # those of them that were realised with this round
+
+
+def total_drawn(drawn: Drawn, key: AccountKey) -> int:
+    return sum(drawn.get(key, {}).values())
+
+
+def paid_in_between(earlier: Position, later: Position, key: AccountKey) -> int:
+    """What an account has gained, net of what has gone out other than by a draw."""
+
+    def before_draws(position: Position) -> int:
+        stake = position.stakes[key]
+        return stake.usable + stake.haircut + stake.later + total_drawn(position.drawn, key) - stake.fell_short
+
+    return max(0, before_draws(later) - before_draws(earlier)) if key in earlier.stakes and key in later.stakes else 0

@@ -63,7 +63,9 @@ def _moved(state: State, event: ContributionMoved) -> None:
 
 @evolves(CollateralFellShort)
 def _fell_short(state: State, event: CollateralFellShort) -> None:
-    state.account(event.party, event.service, event.tranche).add(event.amount)
+    account = state.account(event.party, event.service, event.tranche)
+    account.add(event.amount)
+    account.fell_short += event.amount
 
 
 @evolves(AssetDeposited)

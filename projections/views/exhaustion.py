@@ -6,6 +6,7 @@ from pydantic import Field
 from ledger import History
 from ledger.money import to_decimal
 from ledger.rules.lookups import member_named, not_in_default
+from ledger.rules.waterfall.order import shares_by_day
 from ledger.rules.waterfall.what_if import BOUNDLESS, OUTSIDER, WhatIf
 from ledger.values import Name
 from projections.declaration import FUND, Filters, Money, Note, declare
@@ -33,6 +34,9 @@ def exhaustion(history: History, options: ExhaustionFilters) -> Iterator[Depth |
     if options.defaulter:
         not_in_default(state, member_named(state, options.defaulter, "defaulter").name, field="defaulter")
     yield from caveats(what_if)
+    todays = [name for name, default in state.defaults.items() if default.day == state.today and not default.ended]
+    if todays and shares_by_day(state.rulebook):
+        yield Note(f"A default declared today would share some layers with {', '.join(todays)}. This ranks it after.")
     for service in (s for s in state.rulebook.markets if options.service in (None, s) and state.contributions(s)):
         shares = spent(what_if, options.defaulter or OUTSIDER, service)
         currency = state.currency(service)

@@ -4,21 +4,24 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
 from ledger.derived import valuation
+from ledger.derived.defaults import borne
 from ledger.derived.valuation import ValueForLosses, held
 from ledger.events import Event
 from ledger.keys import Party, ServiceName
 from ledger.records.accounts import Account
+from ledger.records.defaults import Default
 from ledger.records.fund import State
-from ledger.records.positions import Position
+from ledger.records.positions import Drawn, Position
 from ledger.records.rounds import Round, Share
 from ledger.revisions.corrections import RuleCorrection
-from ledger.rulebook.layers import BaseLayer
+from ledger.rulebook.layers import UNCOVERED, BaseLayer
 from ledger.rules.deciding import Occasion
-from ledger.rules.defaults import proceeds, realise
-from ledger.rules.last_resort import withholding
+from ledger.rules.defaults import proceeds, realise, redistribution
+from ledger.rules.defaults.redistribution import Level
+from ledger.rules.last_resort import reduced_gains, withholding
 from ledger.rules.non_default_losses import rivalry
+from ledger.rules.waterfall import later_money, survivors, top_ups
 from ledger.rules.waterfall import run as running
-from ledger.rules.waterfall import survivors, today, top_ups
 from ledger.rules.waterfall.claims import Claim
 from ledger.rules.waterfall.run import Run
 from ledger.rules.waterfall.top_ups import drawn_in
@@ -27,8 +30,8 @@ LATER_MONEY = RuleCorrection(
     2,
     "later-money-reaches-an-open-loss",
     "Nasdaq 1.9A.25(vi) and 1.9A.30",
-    "realise applies what has been replenished since to a subsequent default, and a defaulter's own balance to "
-    "its loss.",
+    "A default that is run again reaches what has been paid in since, unless that replaces what it took itself, "
+    "and all that the defaulter now has.",
 )
 WHOLE_VALUE = RuleCorrection(
     2,
@@ -60,6 +63,12 @@ FREED_PROCEEDS = RuleCorrection(
     "ICE Rule 1103(e)",
     "Proceeds that one default no longer needs go to the others before any go back to the insurer.",
 )
+LATE_PROCEEDS = RuleCorrection(
+    2,
+    "late-insurance-covers-the-open-loss-first",
+    "ICE Rules 908 and 1103(e)",
+    "Proceeds that come after a realisation cover what is uncovered before they relieve any member.",
+)
 SHARED_CAPITAL = RuleCorrection(
     2,
     "senior-capital-is-shared-again",
@@ -73,13 +82,23 @@ def _back_to_the_insurer(state: State, occasion: Occasion, events: Sequence[Even
     return iter(())
 
 
+@LATE_PROCEEDS.replaced(redistribution.in_order_of_relief)
+def _as_any_recovery(state: State, levels: list[Level]) -> list[Level]:
+    return levels
+
+
+@LATE_PROCEEDS.replaced(reduced_gains.open_to_haircuts)
+def _before_recoveries(state: State, default: Default, service: ServiceName) -> int:
+    return sum(borne(state, default.defaulter).get(service, {}).get(UNCOVERED, {}).values())
+
+
 @SHARED_CAPITAL.replaced(rivalry.make_room_for_defaults)
 def _as_first_shared(state: State, occasion: Occasion, shares: Mapping[str, Sequence[Share]]) -> Iterator[Event]:
     return iter(())
 
 
-@LATER_MONEY.replaced(today.with_later_money)
-def _as_it_was_opened(state: State, round: Round, today: Position) -> Position:
+@LATER_MONEY.replaced(later_money.with_later_money)
+def _as_it_was_opened(state: State, round: Round, today: Position, earlier: Drawn) -> Position:
     return round.position
 
 

@@ -29,6 +29,12 @@ CERTIFICATE = RuleCorrection(
     "LCH Rules 26 and 28",
     "When less of a loss is excluded, the fund bears the difference under a new certificate.",
 )
+NO_PERIOD = RuleCorrection(
+    2,
+    "nil-loss-opens-no-period",
+    "Nasdaq 1.9A.4",
+    "A default whose loss after margin proves to be nil has no interim period, unless members were called within it.",
+)
 RATES_KEPT = RuleCorrection(
     2,
     "recovery-keeps-its-rates",
@@ -45,6 +51,11 @@ def _none(run: Run, key: AccountKey, layer: BaseLayer, claims: Sequence[Claim]) 
 @CERTIFICATE.replaced(rounds.certified_loss)
 def _whole_loss(rules: UnderRevision, round: Round, default: Default, service: ServiceName) -> int:
     return round.certified[default.defaulter].get(service, 0)
+
+
+@NO_PERIOD.replaced(rounds.period_stands)
+def _always(state: State, default: Default, scope: ServiceName) -> bool:
+    return True
 
 
 @RATES_KEPT.replaced(true_up.rates_kept)

@@ -28,6 +28,7 @@ from ledger.rules.fund.leftovers import cuts_for_leftovers
 from ledger.rules.non_default_losses.bearing import at_realisation
 from ledger.rules.non_default_losses.rivalry import make_room_for_defaults
 from ledger.rules.waterfall.claims import Case
+from ledger.rules.waterfall.order import shares_by_day
 from ledger.rules.waterfall.rounds import RoundsRun, run_rounds
 
 
@@ -121,7 +122,7 @@ def round_to_join(state: State, defaulter: Party) -> int | None:
         return None
     order = list(state.defaults)
     level = set(order[order.index(defaulter) :])
-    if rulebook.losses.same_day_together or rulebook.layers(lambda traits: traits.allocation.same_day):
+    if shares_by_day(rulebook):
         level |= {name for name in order if state.defaults[name].day == state.defaults[defaulter].day}
     is_for_good = rulebook.fencing is not None and rulebook.fencing.contributions is Until.FOR_GOOD
     final = max(state.top_ups.values(), default=0) if is_for_good else 0

@@ -16,7 +16,7 @@ from ledger.records.defaults import Instalment, Table, add_to
 from ledger.records.fund import State
 from ledger.revising import revised
 from ledger.rulebook.concepts import Bearer
-from ledger.rulebook.layers import ESTATE
+from ledger.rulebook.layers import BEYOND_THE_WATERFALL, ESTATE
 from ledger.rulebook.schema import Rulebook
 from ledger.rules.deciding import Occasion
 from ledger.rules.defaults.netting import Netting
@@ -46,6 +46,12 @@ class OwedAtLevel(NamedTuple):
 def crosses_services(state: State, defaulter: Party) -> bool:
     """Whether what a recovery leaves in one service goes to the others before anything goes to the estate."""
     return not state.members[state.defaults[defaulter].party].separate
+
+
+@revised
+def in_order_of_relief(state: State, levels: list[Level]) -> list[Level]:
+    """Late proceeds stand for a layer of the waterfall, so they cover what is open before they relieve anyone."""
+    return sorted(levels, key=lambda level: set(BEYOND_THE_WATERFALL).isdisjoint(level))
 
 
 class Redistribution:
@@ -121,7 +127,8 @@ class Redistribution:
             bearers = [layer.traits.bearer for layer in rulebook.waterfall]
             spared = {layer.name for layer in rulebook.waterfall[: bearers.index(Bearer.INSURER) + 1]}
         levels = (tuple(name for name in level if name not in spared) for level in (*rulebook.recovery.levels, *added))
-        return [level for level in levels if level]
+        found = [level for level in levels if level]
+        return in_order_of_relief(self.state, found) if instalment.recovered.from_insurer else found
 
     def _owed(self, service: ServiceName, level: Level, instalment: Instalment) -> OwedAtLevel:
         """Left out are a party that has had its claim assigned, and a defaulter where the rulebook bars it."""

@@ -16,12 +16,12 @@ from ledger.keys import ByFence, CurrencyCode, ServiceName, TrancheName, account
 from ledger.money import show, to_minor
 from ledger.records.accounts import Account
 from ledger.records.fund import State
-from ledger.records.obligations import Obligation, parts
+from ledger.records.obligations import Obligation, outstanding, parts
 from ledger.refusals import Refusal
 from ledger.rules.deciding import Occasion, decides
 from ledger.rules.fund.eligibility import not_eligible
 from ledger.rules.fund.liquidation import refuse_stale
-from ledger.rules.fund.replenishment import fence_for
+from ledger.rules.fund.replenishment import fence_for, replaced_unasked
 from ledger.rules.lookups import account_of, one_of, paid_in, service_named
 from ledger.rules.obligations import meet
 from ledger.values import CONTRIBUTION, HOUSE
@@ -54,18 +54,21 @@ def _post(state: State, account: Account, asset: str, given: Decimal, field: str
 
 
 def _post_asset(state: State, account: Account, asset: str, given: Decimal, field: str) -> Iterator[Event]:
-    """An asset's value is fixed only where it answers a call, so only then must its price and rates be current."""
+    """An asset's value is fixed only where it replenishes, so only then must its price and rates be current."""
     listed = terms(state, asset)
     if listed is None or not listed.eligible or (field == "currency" and listed.currency != asset):
         raise not_eligible(state, asset, field)
     quantity = to_minor(given, listed.currency)
     calls = calls_on(state, account, ObligationKind.REPLENISHMENT)
-    refuse_stale(state, (each for each in stale(state, account, [asset]) if calls or not each.day))
-    worth = value(state, account, asset, quantity) if calls else 0
+    replenishes = calls or replaced_unasked(state, account, account.required)
+    refuse_stale(state, (each for each in stale(state, account, [asset]) if replenishes or not each.day))
+    worth = value(state, account, asset, quantity) if replenishes else 0
     lots: ByFence[int] = {}
     for call, part in parts(calls, worth):
         if fence := fence_for(state, call):
             lots[fence] = lots.get(fence, 0) + part
+    for fence, part in replaced_unasked(state, account, worth - outstanding(calls)).items():
+        lots[fence] = lots.get(fence, 0) + part
     yield from meet(calls, worth)
     yield AssetDeposited(
         party=account.party,
@@ -102,7 +105,7 @@ def _withdraw_capital(state: State, command: WithdrawCapital, occasion: Occasion
 
 
 def deposit(state: State, account: Account, amount: int, calls: list[Obligation]) -> Iterator[Event]:
-    """Cash answers `calls` first, and carries the fence of each; the rest is ordinary money."""
+    """Cash answers `calls` first, and carries the fence of each. The rest has none, unless it replaces a draw."""
     lots: ByFence[int] = {}
     for call, part in parts(calls, amount):
         fence = fence_for(state, call)
@@ -117,7 +120,11 @@ def deposit(state: State, account: Account, amount: int, calls: list[Obligation]
     )
     for fence, part in lots.items():
         yield deposited(amount=part, fence=fence, refill=True)
-    if rest := amount - sum(lots.values()):
+    rest = amount - sum(lots.values())
+    for fence, part in replaced_unasked(state, account, rest).items():
+        rest -= part
+        yield deposited(amount=part, fence=fence)
+    if rest:
         yield deposited(amount=rest)
 
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from ledger.commands.defaults import RequestReplenishment
 from ledger.derived.defaults import all_shares, realised_in_order
-from ledger.derived.demands import called
+from ledger.derived.demands import called, unmet
 from ledger.derived.interim import defaulters_on, open_window
 from ledger.derived.standing import replenishes, usable
 from ledger.events import Event
@@ -14,10 +14,11 @@ from ledger.events.defaults import ReplenishmentRequested
 from ledger.events.membership import RequirementReset
 from ledger.events.obligations import ObligationKind
 from ledger.events.working import Figure, Working
-from ledger.keys import UNFENCED, ByParty, Fence, Party, ServiceName, period_fence, top_up_fence
+from ledger.keys import UNFENCED, ByFence, ByParty, Fence, Party, ServiceName, period_fence, top_up_fence
 from ledger.records.accounts import Account
 from ledger.records.fund import State
 from ledger.records.obligations import Obligation, outstanding
+from ledger.records.rounds import drawn_by
 from ledger.refusals import Refusal
 from ledger.revising import revised
 from ledger.rulebook.concepts import Funded, Until
@@ -45,6 +46,29 @@ def fence_for(state: State, call: Obligation) -> Fence:
             return open_window(state, call.service)
         case Until.FOR_GOOD:
             return top_up_fence(call.cause)
+
+
+@revised
+def replaced_unasked(state: State, account: Account, amount: int) -> ByFence[int]:
+    """Of money that answers no call, the part that replaces what the defaults of an open period took, by its fence.
+
+    Whatever else the account lacks is paid first, and no more is fenced than could have been called.
+    """
+    fencing = state.rulebook.fencing
+    if not state.periods or fencing is None or fencing.contributions is not Until.PERIOD_ENDS:
+        return {}
+    causes = defaulters_on(state.periods, account.service, state.today)
+    if not causes or account.tranche != CONTRIBUTION or state.in_default(account.party):
+        return {}
+    fences = {period_fence(name) for name in causes}
+    drawn = drawn_by(all_shares(state)).get(account.key, {})
+    replaced = sum(account.lots.get(fence, 0) + drawn.get(fence, 0) for fence in fences)
+    open_calls = outstanding(state.owed(account.party, ObligationKind.REPLENISHMENT, service=account.service))
+    lacking = unmet(state, account)
+    replenishable = min(account.required, _realised(state, account.service, causes)[account.party])
+    taken = min(lacking, replenishable - replaced - open_calls)
+    part = min(taken, amount - (lacking - taken))
+    return {period_fence(max(causes, key=list(state.defaults).index)): part} if part > 0 else {}
 
 
 @decides(RequestReplenishment)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ledger.commands.last_resort import DistributeGains, EndDistribution, RecordFlow
-from ledger.derived.defaults import borne
+from ledger.derived.defaults import borne, uncovered
 from ledger.events import Event
 from ledger.events.last_resort import AccountHaircut, DistributionEnded, FlowRecorded, GainsDistributed
 from ledger.events.working import Figure, Working
@@ -16,7 +16,7 @@ from ledger.records.last_resort import ByMarginAccount, Settlement
 from ledger.refusals import Refusal
 from ledger.revising import revised
 from ledger.rulebook.concepts import Source
-from ledger.rulebook.layers import UNCOVERED, BaseLayer
+from ledger.rulebook.layers import BaseLayer
 from ledger.rules.deciding import Occasion, after, decides
 from ledger.rules.defaults.netting import DefaultInService
 from ledger.rules.last_resort.bridges import ready_in, unpaid_assessments
@@ -106,8 +106,14 @@ def _loss(state: State, default: Default, service: ServiceName, layer: BaseLayer
     layers = borne(state, default.defaulter).get(service, {})
     withheld = layers.get(layer.name, {})
     bridged = sum(default.bridged.get(service, {}).values())
-    beyond_calls = sum(layers.get(UNCOVERED, {}).values()) + sum(withheld.values()) - bridged
+    beyond_calls = open_to_haircuts(state, default, service) + sum(withheld.values()) - bridged
     return LossForGains(default.defaulter, withheld, beyond_calls, unpaid_assessments(state, default, service, layers))
+
+
+@revised
+def open_to_haircuts(state: State, default: Default, service: ServiceName) -> int:
+    """What late proceeds have covered needs none."""
+    return uncovered(state, default, service)
 
 
 def _cumulative(settlement: Settlement, default: Default, clause: str) -> ByMarginAccount:

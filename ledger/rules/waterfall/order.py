@@ -7,6 +7,7 @@ from ledger.events.working import Working
 from ledger.revising import revised
 from ledger.rulebook.concepts import Scope
 from ledger.rulebook.layers import HOUSE_PAYMENT, UNCOVERED, BaseLayer, clause_of_uncovered
+from ledger.rulebook.schema import Rulebook
 from ledger.rules.waterfall.claims import Case, Claim
 from ledger.rules.waterfall.run import Run, apply_layer
 from ledger.rules.waterfall.unpaid import pass_on_unpaid_shares
@@ -94,3 +95,8 @@ def _apply_house_payment(run: Run, claim: Claim) -> None:
         )
         run.workings.append(working)
         run.bear(claim, HOUSE_PAYMENT, HOUSE, amount)
+
+
+def shares_by_day(rulebook: Rulebook) -> bool:
+    """Whether the defaults of one day share any layer."""
+    return rulebook.losses.same_day_together or bool(rulebook.layers(lambda traits: traits.allocation.same_day))

@@ -21,17 +21,18 @@ class Purse:
         self._lots: ByAccount[ByFence[int]] = {}
         for key, stake in position.stakes.items():
             given_back = changes_between(drawn.get(key, {}), position.drawn.get(key, {}))
-            self._room[key] = max(0, stake.usable + stake.haircut + sum(given_back.values()))
+            self._room[key] = max(0, stake.usable + stake.haircut + stake.later + sum(given_back.values()))
             self._lots[key] = stake.lots | {fence: stake.lots.get(fence, 0) + n for fence, n in given_back.items()}
 
     def rank(self, holding: ByService[list[Fence]]) -> None:
         self._holding = holding
 
     def available(self, key: AccountKey, layer: BaseLayer) -> int:
-        """After haircut."""
+        """What gives an account its weight: after haircut, and without what was paid in later."""
         if layer.replenished or key not in self._stakes:
             return self.realisable(key, layer)
-        return max(0, self.realisable(key, layer) - self._stakes[key].haircut)
+        stake = self._stakes[key]
+        return max(0, self.realisable(key, layer) - stake.haircut - stake.later)
 
     def realisable(self, key: AccountKey, layer: BaseLayer) -> int:
         if key not in self._stakes:

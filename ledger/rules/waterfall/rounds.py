@@ -4,21 +4,23 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
-from ledger.derived.interim import periods_from
+from ledger.derived.demands import called
+from ledger.derived.interim import defaulters_on, periods_from
 from ledger.events.defaults import InterimPeriod, RelevantDefault
 from ledger.events.working import Working
-from ledger.keys import ByParty, ByService, CurrencyCode, Party, ServiceName
+from ledger.keys import ByParty, ByService, CurrencyCode, Party, ServiceName, period_fence
 from ledger.records.defaults import Default
 from ledger.records.fund import State
 from ledger.records.rounds import Round, Share
 from ledger.revising import UnderRevision, revised
 from ledger.rules.rates import Rates
 from ledger.rules.waterfall.claims import Case, Claim
+from ledger.rules.waterfall.later_money import with_later_money
 from ledger.rules.waterfall.order import after_margin, through_the_layers
 from ledger.rules.waterfall.past import Past
 from ledger.rules.waterfall.purse import Purse
 from ledger.rules.waterfall.run import Run
-from ledger.rules.waterfall.today import Today, with_later_money
+from ledger.rules.waterfall.today import Today
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,7 @@ def run_rounds(
     today = today or Today.of(state)
     runner = Runner(state, today, rounds[:start], cases)
     for round in rounds[start:]:
-        position = with_later_money(state, round, today.position)
+        position = with_later_money(state, round, today.position, past.drawn())
         past.add(round.position, runner.run(replace(round, position=position), past).shares)
     return runner.outcome
 
@@ -114,8 +116,12 @@ class Runner:
         if rules := run.rulebook.interim:
             day = self._defaults[name].day
             relevant = RelevantDefault(defaulter=name, declared=day, days=rules.days, max_days=rules.max_days)
-            for claim in (claim for claim in claims if claim.open):
-                self._relevant.setdefault(claim.service if rules.per_service else "", {}).setdefault(name, relevant)
+            scopes = {claim.service if rules.per_service else "" for claim in claims if claim.open}
+            for scope in sorted(scopes):
+                self._relevant.setdefault(scope, {}).setdefault(name, relevant)
+            for scope in self._relevant.keys() - scopes:
+                if not period_stands(self._state, self._defaults[name], scope):
+                    self._relevant[scope].pop(name, None)
 
     def _periods(self) -> ByService[tuple[InterimPeriod, ...]]:
         realised = [name for name in self._defaults if name in self._realised]
@@ -126,6 +132,16 @@ class Runner:
 
     def _excluded(self, name: Party) -> int:
         return sum(claim.excluded for claim in self._claims[name])
+
+
+@revised
+def period_stands(state: State, default: Default, scope: ServiceName) -> bool:
+    """A loss that proves to be nil opened no period, unless members have been called or have paid within it."""
+    peers = defaulters_on(state.periods, scope, default.day)
+    fences = {period_fence(name) for name in peers}
+    accounts = (account for account in state.accounts.values() if scope in ("", account.service))
+    has_calls = any(scope in ("", service) for name in peers for service in state.defaults[name].requests)
+    return has_calls or any(called(state, each, peers) or fences & each.lots.keys() for each in accounts)
 
 
 def _bring(run: Run, round: Round, claims: list[Claim], net: ByService[int]) -> None:

@@ -156,12 +156,12 @@ def fencing_defaults(run: Run, layer: BaseLayer, default: Default, service: Serv
 
 @revised
 def ceiling_of(run: Run, key: AccountKey, layer: BaseLayer, claims: Sequence[Claim]) -> int | None:
-    """A leaver that has been repaid bears no more than it does already. It still shares in a fall."""
+    """A leaver that has been repaid bears no more than it does already, and what a fall has put back in its account."""
     stake = run.today.position.stakes[key]
     if not stake.is_released:
         return None
     own = {ShareKey(claim.defaulter, claim.service, layer.name, stake.party) for claim in claims}
-    return sum(drawn_by(share for share in run.recorded if share.key in own).get(key, {}).values())
+    return stake.usable + sum(drawn_by(share for share in run.recorded if share.key in own).get(key, {}).values())
 
 
 def _fences(run: Run, layer: BaseLayer, default: Default, service: ServiceName) -> list[Fence]:

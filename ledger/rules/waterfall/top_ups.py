@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from ledger.keys import AccountKey, Party, ServiceName, account_key
-from ledger.records.positions import Position
+from ledger.keys import Party, ServiceName, account_key
+from ledger.records.positions import paid_in_between
 from ledger.records.rounds import Share
 from ledger.revising import revised
 from ledger.rulebook.layers import BaseLayer
@@ -22,7 +22,9 @@ def not_made_good(run: Run, layer: BaseLayer, service: ServiceName) -> Counter[P
     used: Counter[Party] = Counter()
     for round, following in zip(rounds, positions[1:], strict=True):
         used += drawn_in(round.shares.get(layer.name, ()), service)
-        used -= Counter({party: _paid_in(round.position, following, account_key(party, service)) for party in used})
+        used -= Counter(
+            {party: paid_in_between(round.position, following, account_key(party, service)) for party in used}
+        )
     return used + drawn_in((share for share in run.shares if share.layer == layer.name), service)
 
 
@@ -31,11 +33,3 @@ def drawn_in(shares: Iterable[Share], service: ServiceName) -> Counter[Party]:
     for share in shares:
         drawn[share.party] += sum(draw.amount for draw in share.draws if draw.service == service)
     return drawn
-
-
-def _paid_in(earlier: Position, later: Position, key: AccountKey) -> int:
-    """Net of what has gone out other than by a draw."""
-    if key not in earlier.stakes or key not in later.stakes:
-        return 0
-    then, now = (each.stakes[key].usable + sum(each.drawn.get(key, {}).values()) for each in (earlier, later))
-    return max(0, now - then)

@@ -1,0 +1,89 @@
+"""Money that is paid in after a realisation, and a loss that is still open. Figures are model-derived."""
+
+from tests.rules.journals import BOND, bare, default, figures, loss, members
+
+FUND = members("commodity", A="30m", B="10m") + bare("commodity", "D", "E")
+DRAWN = FUND + default("D", "commodity", "40m")
+REPLENISH = "request-replenishment - commodity\n"
+
+
+def test_a_replenishment_paid_after_its_period_reaches_the_open_loss_of_a_later_default(house):
+    """Nasdaq 1.9A.30: after the period it has its original rank. E's 100m has 30m of it, and 40m in guarantees."""
+    ours = house("nasdaq", DRAWN, REPLENISH, "03-20", default("E", "commodity", "100m"))
+    ours.record("contribute A commodity 30m; realise; realise")
+    assert ours.layers("E") == figures(fund="30m", guarantee="40m", uncovered="30m")
+
+
+def test_arrears_that_come_in_reach_the_loss_but_what_replaces_its_own_draw_does_not(house):
+    """B had paid 4m of its 10m. Of the 10m that it pays after the period, 6m were its arrears."""
+    ours = house("nasdaq", FUND.replace("contribute B commodity 10m", "contribute B commodity 4m"))
+    ours.record(default("D", "commodity", "100m"), "04-01 contribute B commodity 10m; realise; realise")
+    assert (ours.shares("fund"), ours.held()) == (figures(A="30m", B="10m"), figures(B="4m"))
+
+
+def test_what_is_paid_between_an_estimate_and_the_final_figure_answers_before_any_guarantee(house):
+    """1.9A.20 and 1.9A.25(iii). It stays taken once the period is over."""
+    ours = house("nasdaq", FUND, default("D", "commodity", "0"), "contribute B commodity 20m")
+    ours.record(loss("D", "commodity", "90m"), "06-02", loss("D", "commodity", "92m"))
+    assert (ours.shares("fund"), ours.shares("guarantee")) == (figures(A="30m", B="30m"), figures(A="24m", B="8m"))
+
+
+def test_the_haircut_that_a_sale_brought_is_not_taken_for_a_payment(house):
+    """B's bonds count for 9m and bring 10m."""
+    bonds = BOND.replace("haircut=0", "haircut=10") + "deposit-asset B commodity 10m asset=BOND\n"
+    ours = house("nasdaq", FUND.replace("contribute B commodity 10m\n", bonds), default("D", "commodity", "100m"))
+    ours.record("realise")
+    assert (ours.shares("fund"), ours.owed("loss-share")) == (figures(A="30m", B="10m"), {})
+
+
+def test_a_top_up_for_an_earlier_default_reaches_a_later_one_that_was_realised_before_it(house):
+    """Oslo 5.2.7 bars it only from the default that drew it down. B has been called, and so is liable (2.6)."""
+    fund = members("clearing", A="30m", B="10m", D="8m", E="8m")
+    ours = house("oslo", fund, default("D", "clearing", "56m"), "02-05", default("E", "clearing", "40m"))
+    ours.record("request-replenishment - clearing; contribute A clearing 30m; realise")
+    assert (ours.shares("fund", defaulter="E"), ours.owed("loss-share")) == (
+        figures(A="30m", B="10m"),
+        figures(B="10m"),
+    )
+
+
+def test_a_certificate_takes_nothing_that_is_paid_after_it(house):
+    """LCH Rule 28. The house bears 20m first, and all that A's 10m leaves."""
+    ours = house("lch", "admit A exchange; require A exchange 30m; contribute A exchange 10m; admit D exchange")
+    ours.record(default("D", "exchange", "60m"), "contribute A exchange 20m", loss("D", "exchange", "55m"))
+    assert ours.sums("waterfall", "party") == figures(A="10m", HOUSE="45m")
+
+
+def test_money_that_replaces_a_draw_is_fenced_although_no_notice_has_called_it(house):
+    """1.9A.30. Only the 30m that D took is a replenishment."""
+    ours = house("nasdaq", DRAWN, "contribute A commodity 32m")
+    assert ours.held("ring_fenced") == figures(A="30m")
+    ours.record(REPLENISH, "02-05", default("E", "commodity", "22m"))
+    assert (ours.layers("E"), ours.owed("replenishment")) == (figures(fund="2m", guarantee="20m"), figures(B="10m"))
+
+
+def test_a_higher_requirement_is_met_before_a_draw_is_replaced_and_assets_count_alike(house):
+    ours = house("nasdaq", DRAWN, BOND, "require A commodity 35m; deposit-asset A commodity 12m asset=BOND")
+    assert ours.held("ring_fenced") == figures(A="7m")
+
+
+def test_under_the_first_revision_money_that_no_notice_had_called_was_ordinary(old_house):
+    assert old_house("nasdaq", DRAWN, "contribute A commodity 30m").held("ring_fenced") == {}
+
+
+def test_a_leaver_bears_again_what_a_passing_fall_put_back_in_its_account(house):
+    ours = house("nasdaq", FUND, "notify-exit B; confirm-exit B", default("D", "commodity", "40m"))
+    ours.record("04-14 repay-contribution B commodity", loss("D", "commodity", "0"), loss("D", "commodity", "40m"))
+    assert ours.sums("waterfall", "party") == figures(A="30m", B="10m")
+
+
+def test_a_loss_that_proves_nil_leaves_no_interim_period_unless_members_were_called(house):
+    assert house("nasdaq", DRAWN, loss("D", "commodity", "0")).rows("interim") == []
+    assert len(house("nasdaq", DRAWN, REPLENISH, loss("D", "commodity", "0")).rows("interim")) == 1
+
+
+def test_late_insurance_covers_what_is_uncovered_before_it_relieves_an_assessment(house):
+    """ICE Rule 908: 130m takes the fund of 30m and assessments of 60m. Of proceeds of 50m, 40m cover the rest."""
+    ours = house("ice", members("fo", A="30m"), bare("fo", "D"), default("D", "fo", "130m"), "call-guarantee - fo")
+    ours.record("receive-insurance D fo 50m")
+    assert (ours.sums("defaults", "defaulter", "uncovered"), ours.owed("guarantee")) == ({}, figures(A="50m"))
