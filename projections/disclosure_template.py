@@ -186,6 +186,10 @@ def _defaults(before: State, state: State, fund: DisclosedFund, notes: list[str]
     margin_layers = state.rulebook.layer_names(lambda traits: traits.funded is Funded.FROM_MARGIN)
     by_layer: dict[str, int] = {}
     for name, default in state.defaults.items():
+        if default.brought_forward:
+            if default.day > before.today and any(service in default.losses for service in fund.services):
+                notes.append(f"{fund.name}: the default of {name} came before the book, so it is not in 13_1.")
+            continue
         now = borne(state, name)
         then = borne(before, name)
         if default.pending and any(service in default.losses for service in fund.services):

@@ -30,6 +30,7 @@ from ledger.revisions.worded import workings_in
 from projections import view
 from projections.notices.confirming import confirmations
 from projections.notices.matter import kind_named
+from projections.year_end.period import when_last_recorded
 
 # Earlier events that a kind draws on: a guarantee is worked out when it is allocated, and only a request says whose
 # a release is.
@@ -48,12 +49,13 @@ class Walk:
     """Every member's occasions for one kind of notice.
 
     Names and bank accounts are those of the history `dated`, if the notices are written after the instant in question.
+    A confirmation always is.
     """
 
     def __init__(self, history: History, kind: str, dated: History | None = None) -> None:
         self.about = kind_named(kind)
         self.history = history
-        self.dated = dated or history
+        self.dated = dated or (when_last_recorded(history) if kind == "confirmation" else history)
         self.kind = kind
         self.occasions: dict[str, list[NoticeOccasion]] = {}
         self.shares: dict[LayerOfDefault, list[Working]] = {}  # those of the latest run

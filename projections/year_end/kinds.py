@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ledger.events import Event
 from ledger.events.collateral import AssetDeposited, AssetRedeemed, AssetReturned, AssetSold
 from ledger.events.contributions import Deposited, Withdrawn
+from ledger.events.opening import AssetBroughtForward, BalanceBroughtForward
 from ledger.records.accounts import Account
 from projections.postings import Posting
 from projections.postings.chart import Name, clearing, party_of
@@ -38,8 +39,8 @@ _CASH = ("assets", "cash")
 _CLAIMS = ("assets", "claims")
 # All of these are posted against cash or custody, so only the event tells them apart.
 _BY_EVENT = {
-    "balance-brought-forward": MovementKind.BROUGHT_FORWARD,
-    "asset-brought-forward": MovementKind.BROUGHT_FORWARD,
+    BalanceBroughtForward.topic: MovementKind.BROUGHT_FORWARD,
+    AssetBroughtForward.topic: MovementKind.BROUGHT_FORWARD,
     Deposited.topic: MovementKind.PAID_IN,
     Withdrawn.topic: MovementKind.PAID_OUT,
     "deposit-returned": MovementKind.RETURNED_PAYMENTS,

@@ -25,3 +25,8 @@ def period_start(history: History, since: str | None) -> datetime:
         message = f"since is after {end:%Y-%m-%d %H:%M}, the instant asked about"
         raise Refusal("option-is-invalid", message, field="since")
     return start
+
+
+def when_last_recorded(history: History) -> History:
+    """The same knowledge on the day of its last entry, for what is done after a period, such as closing it."""
+    return history.at(max(history.as_of, history.numbered(history.entry).recorded))

@@ -33,6 +33,12 @@ def test_a_leaver_and_a_defaulter_get_a_letter_for_the_period_in_which_they_went
     assert [matter.member for matter in matters][-1] == last
 
 
+def test_a_letter_goes_to_the_address_that_the_member_has_since_given(house):
+    fund = house("nasdaq", members("commodity", A="1m"), "04-01 describe A name=Alder address=Oslo")
+    [matter] = matters_of(Walk(fund.book.history("2025-03-31"), "confirmation"))
+    assert (matter.letter.addressee.name, matter.letter.addressee.address) == ("Alder", "Oslo")
+
+
 def test_a_letter_from_a_book_of_the_first_revision_has_each_currency_and_what_is_unpaid(old_house):
     fund = old_house(
         "nasdaq",

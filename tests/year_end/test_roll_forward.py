@@ -112,6 +112,14 @@ def test_movements_name_their_commands(house):
     ]
 
 
+def test_an_opening_position_is_no_receipt_and_its_old_default_is_no_loss_of_the_period(tmp_path, dfl):
+    with play("going-live/open-interim-period", tmp_path / "book.db") as book:
+        assert rolled(book, as_of="2025-03-10")["A"] == figures(brought_forward="30m", closing="30m")
+        ties(book, "2025-03-10", "2025-03-09")
+    told = dfl("disclosure", "--book", tmp_path / "book.db", "--quarter", "2025Q1", "--output", tmp_path).out
+    assert "the default of D came before the book" in told
+
+
 def test_a_set_off_is_no_payment(house):
     called = default("D", "commodity", "13m") + "request-replenishment - commodity; recover D commodity 4m"
     fund = house("nasdaq", FUND, called, "03-03 set-off A")

@@ -12,6 +12,7 @@ from ledger.store.checkpoints import Checkpoint
 from ledger.values import HOUSE
 from projections import Answer
 from projections.verification import Report
+from projections.year_end.period import when_last_recorded
 
 WIDTH = 100
 _MOMENT = "%Y-%m-%d %H:%M:%S %Z"
@@ -43,8 +44,7 @@ class CoverNote:
     def notes(self) -> list[str]:
         """What the reader must know before relying on the figures."""
         history = self._history
-        last_recorded = history.numbered(history.entry).recorded
-        closed = history.at(max(history.as_of, last_recorded)).state.closed_until
+        closed = when_last_recorded(history).state.closed_until
         is_closed = closed is not None and closed >= history.state.today
         still_open = [] if is_closed else ["The period is not closed, so a late entry can still change it."]
         return [*still_open, *self._notes.values()]
