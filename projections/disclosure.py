@@ -12,6 +12,7 @@ from typing import Any
 from ledger import History, Refusal
 from ledger.derived.defaults import all_shares
 from ledger.derived.demands import is_under_requirement
+from ledger.derived.parties import grouped
 from ledger.money import to_decimal
 from ledger.rulebook.concepts import Source
 from ledger.rules.waterfall.liability import is_liable_for
@@ -119,12 +120,13 @@ def _members(
     for row in (row for row in balances if row.held or (row.required and row in required)):
         posted[row.party] = posted.get(row.party, zero) + row.held
     total = sum(posted.values(), zero)
-    count = len(posted)
+    sums = sorted(sum((posted[member] for member in each.members), zero) for each in grouped(state, posted))
+    count = len(sums)
 
     def share(top: int, applies: bool) -> Decimal | None:
         if not (applies and total):
             return None
-        part = Fraction(sum(sorted(posted.values())[-top:], zero)) / Fraction(total)
+        part = Fraction(sum(sums[-top:], zero)) / Fraction(total)
         return Decimal(f"{round(part * 10_000)}e-4")
 
     return [

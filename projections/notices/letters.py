@@ -44,6 +44,6 @@ def _way_to_pay(state: State, row: Any) -> WayToPay:
     if not KINDS[row.kind].to_house:
         return WayToPay(own)
     houses = state.banking.account(HOUSE, row.currency)
-    if houses and own and own.mandate and row.party not in state.defaults:
+    if houses and own and own.mandate and not state.in_default(row.party):
         return WayToPay(own, is_debited=True)
     return WayToPay(houses)

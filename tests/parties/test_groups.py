@@ -1,9 +1,12 @@
 """Members of one group are taken to default together."""
 
+from decimal import Decimal
+
 import pytest
 
 from ledger import Refusal
 from projections import view
+from projections.disclosure import RESOURCES, disclosure
 from tests.rules.journals import RATES, bare, default, figures, members, number
 
 FUND = members("commodity", A="30m", B="20m", C="10m", D="30m")
@@ -76,3 +79,12 @@ def test_a_group_cannot_be_split_by_a_spelling(house, twin):
     with pytest.raises(Refusal, match=r"name-is-taken.*the group Vind"):
         ours.record(f"describe C group={twin}")
     ours.record(f"describe B group={twin}")  # its only member may correct it
+
+
+def test_a_group_is_one_of_the_five_largest_in_the_disclosure(house):
+    """Of twelve equal members three form a group, so there are ten, and the five largest hold seven twelfths."""
+    names = [f"M{number}" for number in range(12)]
+    ours = house("nasdaq", members("commodity", **dict.fromkeys(names, "1m")))
+    ours.record(*(f"describe {name} group=Vind" for name in names[:3]))
+    [row] = (row for row in disclosure(ours.book.history("2025-02-03")).resources if "commodity" in row)
+    assert row[RESOURCES.index("18_4_1")] == Decimal("0.5833")
