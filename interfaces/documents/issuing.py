@@ -69,7 +69,7 @@ class NoticeIssue:
                 kind=matter.kind,
                 sha256=file.sha256,
                 known_entry=self.history.entry,
-                as_of=self.history.as_of,
+                position_at=self.history.as_of,
                 dated=self._now.as_of,
                 since=self._since,
                 about=matter.latest_entry or None,

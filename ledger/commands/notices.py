@@ -9,7 +9,7 @@ from ledger.values import Lower, Name, Text, Word
 GROUP = "Notices"
 _EXAMPLE = (
     f"--member A --kind guarantee --sha256 {'5e' * 32} --known-entry 18 "
-    "--as-of 2025-03-04T09:30+01:00 --dated 2025-03-04T09:30+01:00"
+    "--position-at 2025-03-04T09:30+01:00 --dated 2025-03-04T09:30+01:00"
 )
 
 
@@ -20,7 +20,7 @@ class RecordNotice(Command, group=GROUP, example=_EXAMPLE, moves_money=False):
     kind: Word = Field(description="The kind of notice")
     sha256: Annotated[str, Field(pattern=r"^[0-9a-f]{64}$"), Lower] = Field(description="The hash of its file")
     known_entry: int = Field(ge=1, le=10**15, description="The last entry that was known when it was written")
-    as_of: AwareDatetime = Field(description="The instant of its figures")
+    position_at: AwareDatetime = Field(description="The instant of its figures")
     dated: AwareDatetime = Field(description="The instant of its date, names and bank accounts")
     since: AwareDatetime | None = Field(None, description="The start of the period that it covers")
     about: int | None = Field(None, ge=1, le=10**15, description="The latest entry that it tells of")

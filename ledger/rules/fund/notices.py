@@ -25,7 +25,7 @@ def _record_notice(state: State, command: RecordNotice, occasion: Occasion) -> I
         kind=command.kind,
         sha256=command.sha256,
         known_entry=command.known_entry,
-        as_of=in_utc(command.as_of, "as_of"),
+        as_of=in_utc(command.position_at, "position_at"),
         dated=in_utc(command.dated, "dated"),
         since=in_utc(command.since, "since") if command.since else None,
         about=command.about or 0,
