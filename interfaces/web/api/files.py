@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import islice
-from typing import Annotated
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, Path, Query, Response
 from pydantic import Field
@@ -11,7 +11,7 @@ from starlette.responses import StreamingResponse
 from interfaces.web.access.roles import EVERYONE, OVERSEERS, User
 from interfaces.web.api.callers import NoParameters, OnSite, token_of
 from interfaces.web.api.schemas import BINARY, FLAG, TEXT, WHOLE, answers, columns, list_of, record
-from interfaces.web.documents import PDF, notice_file, report_file
+from interfaces.web.documents import PDF, ZIP, notice_file, notice_zip, report_file
 from interfaces.web.downloads import export_file
 from interfaces.web.reading import Moment, Reader
 from ledger.values import Name
@@ -70,21 +70,26 @@ def export_book(site: OnSite, _: NoParameters) -> Response:
 class NoticeAsked(Moment):
     member: Name | None = Field(None, description="A member's own token needs none")
     since: Name | None = Field(None, description="Cover all from this time on, not only the latest occasion")
+    format: Literal["pdf", "zip"] = Field("pdf", description="A zip has every member's notice and the list of them")
 
 
 class ReportAsked(Moment):
     defaulter: Name
 
 
-@router.get("/notices/{kind}", response_class=Response, responses={200: answers(BINARY, "The notice", PDF)})
+_NOTICES = {"description": "One notice, or all", "content": {media: {"schema": BINARY} for media in (PDF, ZIP)}}
+
+
+@router.get("/notices/{kind}", response_class=Response, responses={200: _NOTICES})
 def notice(
     user: Annotated[User, token_of(EVERYONE)],
     site: OnSite,
     kind: Annotated[str, Path(json_schema_extra={"enum": list(KINDS)})],
     asked: Annotated[NoticeAsked, Query()],
 ) -> Response:
-    """A notice to one member."""
-    return notice_file(Reader(site.book, user, asked), kind, asked.member, asked.since)
+    """A notice to one member, or for staff those to all members."""
+    file = notice_zip if asked.format == "zip" else notice_file
+    return file(Reader(site.book, user, asked), kind, asked.member, asked.since)
 
 
 @router.get("/report", response_class=Response, responses={200: answers(BINARY, "The report", PDF)})

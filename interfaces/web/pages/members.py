@@ -51,7 +51,16 @@ def members(page: ForOverseers) -> Response:
         "members", Standing, _standings(page), page.history, sections=("service", "currency"), totals=totals
     )
     filters = controls(page, Filters, Filters.model_fields, page.options)
-    return page.render("members.html", "Members", grid=page.table("members", table), filters=filters)
+    notices = _current_notices(page.history.state)
+    return page.render("members.html", "Members", grid=page.table("members", table), filters=filters, notices=notices)
+
+
+def _current_notices(state: State) -> list[str]:
+    """The kinds that staff are likely to want for all members: the standing ones, and those with a sum still open."""
+    current = {str(owed.kind) for own in state.obligations.values() for owed in own.values() if owed.outstanding}
+    current |= {"requirement", "statement"} if state.members else set()
+    current |= {"realisation"} if state.rounds else set()
+    return [kind for kind in KINDS if kind in current]
 
 
 def _standings(page: Page) -> Iterator[Standing]:
