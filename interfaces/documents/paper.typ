@@ -167,7 +167,9 @@
 })
 // Neither a signature nor a footnote is left alone at the top of a page.
 #let trails(part) = part != none and (part.kind == "sign-off" or part.at("small", default: false))
+// A long table is not kept with what follows, since all of it would move to a new page.
+#let is-long(part) = part.at("rows", default: ()).len() > 8 or part.at("lines", default: ()).len() > 16
 #for (n, part) in paper.blocks.enumerate() {
   let body = set-block.at(part.kind)(part)
-  if trails(paper.blocks.at(n + 1, default: none)) { block(sticky: true, body) } else { body }
+  if trails(paper.blocks.at(n + 1, default: none)) and not is-long(part) { block(sticky: true, body) } else { body }
 }

@@ -48,7 +48,7 @@ KINDS = {
     "confirmation": NoticeKind(),
     "release": NoticeKind(
         ("release-approved", "release-rejected", "release-shrunk", "release-settled", "exit-confirmed", "exit-settled"),
-        ("release",),
+        ("release", "exit-release"),
         "collateral",
     ),
 }

@@ -7,7 +7,7 @@ from ledger.derived.valuation import listing
 from ledger.events import Event
 from ledger.events.collateral import AssetReturned
 from ledger.events.contributions import ReleaseApproved, ReleaseRejected, ReleaseRequested, ReleaseShrunk, Withdrawn
-from ledger.events.obligations import ObligationKind, ObligationRaised
+from ledger.events.obligations import ObligationRaised
 from ledger.money import to_decimal
 from projections.notices.matter import AdvisedStep, Matter, ReleaseStage
 from projections.notices.walk import NoticeOccasion, Walk
@@ -16,7 +16,7 @@ from projections.notices.walk import NoticeOccasion, Walk
 def release(walk: Walk, matter: Matter, covered: list[NoticeOccasion], past: list[NoticeOccasion]) -> None:
     matter.releases = [step for each in covered for event in each.events for step in _steps(walk, each, event)]
     owed = walk.rows.get(("obligations", matter.member), [])
-    matter.payments += [row for row in owed if row.kind == ObligationKind.EXIT_RELEASE and row.outstanding]
+    matter.payments = [row for row in owed if row.kind in walk.about.payments and row.outstanding]
     matter.holdings = walk.own_rows(matter.member)
 
 
