@@ -1,5 +1,6 @@
 import csv
 import json
+from datetime import UTC, datetime, timedelta
 from hashlib import sha256
 from pathlib import Path
 from zipfile import ZipFile
@@ -7,7 +8,10 @@ from zipfile import ZipFile
 import pytest
 from cryptography.hazmat.primitives.serialization import load_pem_public_key
 
+from ledger import Book
+from ledger.commands import Admit
 from tests.rules.journals import members
+from tests.support.authority import Authority
 from tests.support.postgres import PASSWORD
 from tests.support.tampering import defaulted, lines_of, rechained, sql, zipped
 
@@ -66,6 +70,39 @@ def test_a_pack_says_whether_its_period_is_closed(house, dfl, tmp_path):
         assert ("The period is not closed" in told) == is_open
 
 
+def test_a_pack_holds_the_evidence_of_its_period_and_of_what_came_late(dfl, tmp_path):
+    book = ("--book", defaulted(tmp_path / "book.db"))
+    for name in ("later", "notice", "erased", "void"):
+        (tmp_path / f"{name} å.txt").write_text(name)
+    for name, target in (("notice", "declared"), ("erased", "loss")):
+        dfl("attach", tmp_path / f"{name} å.txt", "--target", target, *book)
+    dfl("admit", "--member", "N", "--service", "commodity", "--attach", tmp_path / "later å.txt", *book)
+    dfl("erase-file", "--file-id", sha256(b"erased").hexdigest(), "--reason", "asked", *book)
+    dfl("void", "--target", "realised", "--reason", "early", "--attach", tmp_path / "void å.txt", *book)
+    told = dfl("audit-pack", tmp_path / "pack", *book, *PERIOD, "--no-letters").out
+    assert files_in(tmp_path / "pack" / "evidence") == {
+        f"{sha256(name.encode()).hexdigest()[:12]}-{name}-a.txt": name.encode() for name in ("notice", "void")
+    }
+    assert "1 of the 3 files of evidence have been erased" in told
+    sql(book[1], "UPDATE dfl_files SET content = x'00'")
+    assert "the check of files fails" in dfl("audit-pack", tmp_path / "other", *book, *PERIOD, status=1).err
+
+
+def test_a_pack_is_stamped_and_is_refused_for_a_time_that_a_deposited_stamp_belies(dfl, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    noon = datetime(2025, 3, 3, 12, tzinfo=UTC)
+    with Book.create("fund.db", "nasdaq", clock=lambda: noon) as book, Authority(tmp_path) as authority:
+        authority.now = noon + timedelta(days=1)
+        call = ("--book", "fund.db", *PERIOD, "--no-letters", "--certificate", authority.certificate)
+        assert "stamped 2025-03-04 12:00:00 UTC" in dfl("audit-pack", "first", *call, "--stamp", authority.url).out
+        assert len(json.loads(Path("first/verification.json").read_text())["outside_times"]) == 1
+        dfl("audit-pack", "old", *call, "--stamp", authority.url, "--known-entry", 1, status=2)
+        book.record(Admit(member="A", service="commodity"))  # after the stamp, by a clock that says the day before
+    failed = dfl("audit-pack", "second", *call, "--checkpoint", "first/checkpoint.json", status=1)
+    assert "the check of stamps fails" in failed.err
+
+
 def test_an_earlier_pack_is_left_alone(book, dfl, tmp_path):
     (tmp_path / "README.txt").write_text("mine")
     assert "file-already-exists" in dfl("audit-pack", tmp_path, "--book", book, *PERIOD, status=1).err
@@ -90,6 +127,7 @@ def test_a_pack_of_forged_results_says_so(dfl, tmp_path):
 
 def test_a_role_that_may_only_select_gets_the_same_pack_and_disclosure(postgres, dfl, tmp_path):
     owner = defaulted(postgres.new_database(), late=True)
+    dfl("attach", __file__, "--target", "declared", "--book", owner)
     sql(owner, f"CREATE ROLE examiner LOGIN PASSWORD '{PASSWORD}'")
     sql(owner, "GRANT SELECT ON ALL TABLES IN SCHEMA public TO examiner")
     for name, url in (("own", owner), ("read", owner.replace("//dfl:", "//examiner:"))):

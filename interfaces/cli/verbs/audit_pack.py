@@ -4,11 +4,12 @@ from typing import Annotated
 import typer
 
 from interfaces import extras
-from interfaces.cli.registry import AUDIT, TIME, AsOf, BookOption, KnownAt, KnownEntry, verb
+from interfaces.cli.registry import AUDIT, TIME, AsOf, BookOption, Certificates, KnownAt, KnownEntry, verb
 from interfaces.cli.terminal import counted, say
-from interfaces.cli.verbs.exporting import Key, signer_of
+from interfaces.cli.verbs.exporting import Key, StampUrl, authority_of, signer_of
+from interfaces.cli.verbs.verifying import Kept, Leeway, PublicKey, proof_of
 from interfaces.files.audit_pack import PackFormat, PackTerms
-from ledger import Book
+from ledger import Book, Refusal
 from projections.views.sample import USUAL_SIZE
 
 
@@ -23,10 +24,16 @@ def audit_pack(
     seed: Annotated[str | None, typer.Option(metavar="TEXT", help="The auditor's seed for the samples")] = None,
     size: Annotated[int, typer.Option(min=1, max=10**6, metavar="N", help="Entries in each sample")] = USUAL_SIZE,
     letters: Annotated[bool, typer.Option(help="With a confirmation letter for each member")] = True,
+    evidence: Annotated[bool, typer.Option(help="With the files that are kept with the entries")] = True,
     format: Annotated[PackFormat, typer.Option("--format", "-f", help="Of the tables")] = PackFormat.csv,
     key: Key = None,
+    stamp: StampUrl = None,
+    certificate: Certificates = None,
+    checkpoint: Kept = None,
+    public_key: PublicKey = None,
+    leeway: Leeway = None,
 ) -> None:
-    """Verify the book, and write a period's roll-forward, letters, late entries, samples and checkpoint together."""
+    """Verify the book, and write a period's roll-forward, letters, late entries, samples, evidence and checkpoint."""
     from interfaces.files.audit_pack.contents import AuditPack
     from interfaces.files.audit_pack.writing import refuse_used, write_pack
 
@@ -35,7 +42,22 @@ def audit_pack(
         extras.require("pdf")
     if format is PackFormat.xlsx:
         extras.require("excel")
-    terms = PackTerms(since=since, seed=seed, size=size, format=format, letters=letters, key=signer_of(key))
+    if stamp and (known_at or known_entry):
+        message = "a stamp says where the book ends now, so it cannot go on a pack of an earlier state of knowledge"
+        raise Refusal("option-is-invalid", message, field="stamp")
+    if public_key and not checkpoint:
+        raise Refusal("option-is-invalid", "a public key needs a --checkpoint to check", field="public_key")
+    terms = PackTerms(
+        since=since,
+        seed=seed,
+        size=size,
+        format=format,
+        letters=letters,
+        evidence=evidence,
+        proof=proof_of(checkpoint, public_key, certificate, leeway, None),
+        key=signer_of(key),
+        authority=authority_of(stamp, certificate, book) if stamp else None,
+    )
     with Book.open(book, read_only=True) as opened:
         pack = AuditPack(opened, opened.history(as_of, known_at=known_at, known_entry=known_entry), terms)
         count = write_pack(pack, path)
@@ -43,7 +65,7 @@ def audit_pack(
         say(f"The period is {pack.cover_note.period}.")
         say(f"Integrity {pack.report.integrity_verdict}", wrap=True)
         say(f"Conformance {pack.report.conformance_verdict}", wrap=True)
-        say(f"The checkpoint is {pack.checkpoint.signer}.")
+        say(f"The checkpoint is {pack.cover_note.seal}.", wrap=True)
         for note in pack.cover_note.notes:
             say(f"Note: {note}", "yellow", wrap=True)
     say(f"entry {pack.checkpoint.entry}, {pack.checkpoint.hash}", "dim")

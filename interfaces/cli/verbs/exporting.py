@@ -53,7 +53,7 @@ def checkpoint(
     from interfaces.files.export import take_checkpoint
 
     signer = signer_of(key)
-    authority = _authority(stamp, certificate, book)
+    authority = authority_of(stamp, certificate, book)
     with Book.open(book, read_only=True) as opened, _output(file, overwrite) as out:
         out.write((taken := take_checkpoint(opened, signer, authority)).dump())
     _tell(f"Wrote a checkpoint to {file}.", taken)
@@ -74,7 +74,7 @@ def export(
     if not is_export(file):
         raise Refusal("option-is-invalid", f"the name of an export ends in .zip, unlike {file}", field="file")
     signer = signer_of(key)
-    authority = _authority(stamp, certificate, book)
+    authority = authority_of(stamp, certificate, book)
     with Book.open(book, read_only=True) as opened, _output(file, overwrite, export=True) as out:
         taken = write_export(opened, out, signer, authority)
     _tell(f"Exported entries 1 to {taken.entry:,} to {file}.", taken)
@@ -98,7 +98,7 @@ def signer_of(key: Path | None) -> "Ed25519PrivateKey | None":
     return read_private_key(key, _passphrase()) if key else None
 
 
-def _authority(url: str | None, certificates: list[Path] | None, book: str) -> "StampAuthority | None":
+def authority_of(url: str | None, certificates: list[Path] | None, book: str) -> "StampAuthority | None":
     if url is None:
         if certificates:
             raise Refusal("option-is-invalid", "a certificate needs a --stamp to check", field="certificate")

@@ -63,7 +63,7 @@ def verify(
         return
     if public_key and not checkpoint:
         raise Refusal("option-is-invalid", "a public key needs a --checkpoint to check", field="public_key")
-    proof = _proof(checkpoint, public_key, certificate, leeway, entry)
+    proof = proof_of(checkpoint, public_key, certificate, leeway, entry)
     with Book(opening.unchecked_log(book), read_only=True) as opened:
         report = verification.verify(opened, proof)
     _show(report, format, entry or ())
@@ -107,7 +107,7 @@ def replay(
         message = "--without-conformance is for restoring, so it needs --into"
         raise Refusal("option-is-invalid", message, field="without_conformance")
     changed = parse_settings(settings or [])
-    proof = _proof(checkpoint, public_key, certificate, leeway, entry)
+    proof = proof_of(checkpoint, public_key, certificate, leeway, entry)
     if public_key:
         check_signer(Archive(file).checkpoint, public_key)
     report, book = verification.replay(file, proof)
@@ -143,7 +143,7 @@ def rebuild(
         say(f"Rebuilt the index and the snapshots from {opening.rebuild(log):,} entries.")
 
 
-def _proof(
+def proof_of(
     paths: list[Path] | None,
     public_key: Path | None,
     certificates: list[Path] | None,

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime
 from hashlib import sha256
 from typing import NamedTuple
@@ -9,6 +10,7 @@ from typing import NamedTuple
 from interfaces.documents.notices import matter_pdf
 from interfaces.files.audit_pack import PackFormat, PackTerms
 from interfaces.files.audit_pack.cover_note import CoverNote
+from interfaces.files.audit_pack.evidence import evidence_of_period, kept_files
 from interfaces.files.csv_view import BYTE_ORDER_MARK, csv_bytes
 from interfaces.files.names import file_name
 from interfaces.files.postings import postings_answer
@@ -35,11 +37,16 @@ class AuditPack:
     """The book is verified first. One that lacks integrity gives no pack, since no figure of it could be trusted."""
 
     def __init__(self, book: Book, history: History, terms: PackTerms) -> None:
+        self._book = book
         self._history = history
         self._terms = terms
         self.start: datetime = period_start(history, terms.since).astimezone(book.zone)
         self.checkpoint = Checkpoint.of(history.numbered(1), history.numbered(history.entry), terms.key)
-        self.report = verify(book, self.checkpoint)
+        proof = terms.proof
+        if terms.authority:
+            self.checkpoint = terms.authority.stamp(self.checkpoint)
+            proof = replace(proof, checkpoints={**proof.checkpoints, "the pack's checkpoint": self.checkpoint})
+        self.report = verify(book, proof)
         if not self.report.integrity.ok:
             first = self.report.integrity.findings[0]
             message = f"no pack was written, because the check of {first.check} fails: {first.message}; see dfl verify"
@@ -60,6 +67,7 @@ class AuditPack:
     def _listed(self) -> Iterator[PackFile]:
         yield from self._figures()
         yield from self._entries()
+        yield from self._evidence()
         if self._terms.letters:
             yield from self._letters()
         verdicts = "\n".join([*self.report.json_lines(), ""])
@@ -95,6 +103,12 @@ class AuditPack:
         ):
             options = {"since": terms.since, "seed": terms.seed, "size": terms.size, "with_postings": with_postings}
             yield self._table(name, about, view("sample", self._history, **options))
+
+    def _evidence(self) -> Iterator[PackFile]:
+        listed = evidence_of_period(self._history, self.start)
+        yield self._table("evidence", "The entries' notes and files. A file's name begins with its id", listed)
+        if self._terms.evidence:
+            yield from map(PackFile._make, kept_files(self._book, listed, self.cover_note.remarks))
 
     def _letters(self) -> Iterator[PackFile]:
         index = []

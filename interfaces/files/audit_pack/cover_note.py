@@ -9,9 +9,11 @@ from ledger import History
 from ledger.derived.parties import details_of
 from ledger.release import RELEASE
 from ledger.store.checkpoints import Checkpoint
+from ledger.store.stamps import Stamp
 from ledger.values import HOUSE
 from projections import Answer
 from projections.verification import Report
+from projections.verification.integrity.stamps import shown
 from projections.year_end.period import when_last_recorded
 
 WIDTH = 100
@@ -28,6 +30,7 @@ class CoverNote:
         self._checkpoint = checkpoint
         self.totals: dict[str, dict[str, Decimal]] = {}
         self.contents: dict[str, str] = {}
+        self.remarks: list[str] = []
         self._notes: dict[str, str] = {}  # each with the first file that it is about
 
     def add_notes(self, stem: str, answer: Answer) -> None:
@@ -41,13 +44,22 @@ class CoverNote:
         return f"{self._start:{_MOMENT}} to {self._history.as_of.astimezone(self._start.tzinfo):{_MOMENT}}"
 
     @property
+    def seal(self) -> str:
+        """Who has signed the checkpoint, and when it was stamped."""
+        checkpoint = self._checkpoint
+        if not checkpoint.stamp:
+            return checkpoint.signer
+        return f"{checkpoint.signer}, and stamped {shown(Stamp(checkpoint.stamp_reply()).time)}"
+
+    @property
     def notes(self) -> list[str]:
         """What the reader must know before relying on the figures."""
         history = self._history
         closed = when_last_recorded(history).state.closed_until
         is_closed = closed is not None and closed >= history.state.today
         still_open = [] if is_closed else ["The period is not closed, so a late entry can still change it."]
-        return [*still_open, *self._notes.values()]
+        skipped = [f"{check}: not checked: {why}" for check, why in self._report.integrity.skipped.items()]
+        return [*still_open, *skipped, *self._report.notes, *self.remarks, *self._notes.values()]
 
     def text(self) -> str:
         return "\n".join(self._lines()) + "\n"
@@ -59,7 +71,9 @@ class CoverNote:
         yield f"Period       {self.period}"
         yield f"Known up to  entry {history.entry}, recorded at {self._checkpoint.recorded}"
         yield f"Its hash     {history.hash}"
-        yield f"Checkpoint   {self._checkpoint.signer}"
+        yield f"Checkpoint   {self.seal}"
+        stamps = self._report.passed.get("stamps", "none was checked, so all times are the house's")
+        yield f"Time stamps  {stamps}"
         yield f"Integrity    {self._report.integrity_verdict}"
         yield f"Conformance  {self._report.conformance_verdict}"
         yield f"Written by   Default Ledger {RELEASE}"
@@ -83,7 +97,9 @@ class CoverNote:
             yield "The house wrote that list. Get its public key by another way than this pack:"
             yield "  openssl pkeyutl -verify -rawin -pubin -inkey KEY.pub -in SHA256SUMS -sigfile SHA256SUMS.sig"
         yield "The book, or an export of it, still holds this history:"
-        yield "  dfl verify --book BOOK --checkpoint checkpoint.json"
+        yield "  dfl verify --book BOOK --checkpoint checkpoint.json" + " --certificate ROOT.pem" * bool(
+            self._checkpoint.stamp
+        )
         yield "The book gives these figures. Any view is asked again in the same way:"
         end = self._history.as_of.astimezone(self._start.tzinfo)
         yield f"  dfl roll-forward --book BOOK --known-entry {self._history.entry} \\"
