@@ -4,11 +4,11 @@ import io
 from collections.abc import Iterable, Iterator
 from hashlib import sha256
 from typing import NamedTuple
-from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from interfaces.documents.notices import matter_pdf
 from interfaces.files.csv_view import BYTE_ORDER_MARK, csv_bytes
 from interfaces.files.names import file_name
+from interfaces.files.zipping import write_zip
 from ledger import History
 from projections.notices import Matter
 
@@ -35,12 +35,8 @@ def list_of_files(history: History, files: Iterable[NoticeFile], *, for_excel: b
 
 
 def zipped(history: History, kind: str, matters: Iterable[Matter]) -> bytes:
-    """What `dfl notice` writes to a folder. The files carry no time, so the same history gives the same bytes."""
+    """What `dfl notice` writes to a folder."""
     files = list(notice_files(history, matters))
     contents = {file.name: file.content for file in files} | {f"{kind}.csv": list_of_files(history, files)}
-    with ZipFile(packed := io.BytesIO(), "w") as archive:
-        for name, content in contents.items():
-            entry = ZipInfo(name)
-            entry.external_attr = 0o644 << 16
-            archive.writestr(entry, content, ZIP_DEFLATED)
+    write_zip(packed := io.BytesIO(), contents.items())
     return packed.getvalue()

@@ -4,11 +4,11 @@ from typing import Annotated
 import typer
 
 from interfaces import extras
+from interfaces.audit_pack import PackFormat, PackTerms
 from interfaces.cli.registry import AUDIT, TIME, AsOf, BookOption, Certificates, KnownAt, KnownEntry, verb
 from interfaces.cli.terminal import counted, say
 from interfaces.cli.verbs.exporting import Key, StampUrl, authority_of, signer_of
 from interfaces.cli.verbs.verifying import Kept, Leeway, PublicKey, proof_of
-from interfaces.files.audit_pack import PackFormat, PackTerms
 from ledger import Book, Refusal
 from projections.views.sample import USUAL_SIZE
 
@@ -34,8 +34,8 @@ def audit_pack(
     leeway: Leeway = None,
 ) -> None:
     """Verify the book, and write a period's roll-forward, letters, late entries, samples, evidence and checkpoint."""
-    from interfaces.files.audit_pack.contents import AuditPack
-    from interfaces.files.audit_pack.writing import refuse_used, write_pack
+    from interfaces.audit_pack.contents import AuditPack
+    from interfaces.audit_pack.writing import refuse_used, write_pack
 
     refuse_used(path)
     if letters:

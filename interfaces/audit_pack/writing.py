@@ -1,14 +1,12 @@
 """Putting a pack into a folder or a zip file, whole or not at all."""
 
 from pathlib import Path
-from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
-from interfaces.files.audit_pack.contents import AuditPack
+from interfaces.audit_pack.contents import AuditPack
 from interfaces.files.export import refuse_existing
 from interfaces.files.names import check_ending, ending_of
 from interfaces.files.whole import whole_file, whole_files
-
-_READABLE = 0o644 << 16  # a zip file keeps the mode in the upper half
+from interfaces.files.zipping import write_zip
 
 
 def refuse_used(path: Path) -> None:
@@ -21,17 +19,12 @@ def refuse_used(path: Path) -> None:
 
 def write_pack(pack: AuditPack, path: Path) -> int:
     """Returns the number of files."""
-    count = 0
     if ending_of(path) == "zip":
-        with whole_file(path) as out, ZipFile(out, "w") as archive:
-            for name, content in pack.files():
-                member = ZipInfo(name)  # without a time, so that the same pack has the same bytes
-                member.external_attr = _READABLE
-                archive.writestr(member, content, ZIP_DEFLATED)
-                count += 1
-    else:
-        with whole_files(path) as add:
-            for name, content in pack.files():
-                add(name, content)
-                count += 1
+        with whole_file(path) as out:
+            return write_zip(out, pack.files())
+    count = 0
+    with whole_files(path) as add:
+        for name, content in pack.files():
+            add(name, content)
+            count += 1
     return count

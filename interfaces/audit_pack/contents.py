@@ -7,12 +7,11 @@ from datetime import datetime
 from hashlib import sha256
 from typing import NamedTuple
 
-from interfaces.documents.notices import matter_pdf
-from interfaces.files.audit_pack import PackFormat, PackTerms
-from interfaces.files.audit_pack.cover_note import CoverNote
-from interfaces.files.audit_pack.evidence import evidence_of_period, kept_files
+from interfaces.audit_pack import PackFormat, PackTerms
+from interfaces.audit_pack.cover_note import CoverNote
+from interfaces.audit_pack.evidence import evidence_of_period, kept_files
+from interfaces.documents.notice_sets import list_of_files, notice_files
 from interfaces.files.csv_view import BYTE_ORDER_MARK, csv_bytes
-from interfaces.files.names import file_name
 from interfaces.files.postings import postings_answer
 from interfaces.files.xlsx_view import write_xlsx
 from ledger import Book, History, Refusal
@@ -111,13 +110,11 @@ class AuditPack:
             yield from map(PackFile._make, kept_files(self._book, listed, self.cover_note.remarks))
 
     def _letters(self) -> Iterator[PackFile]:
-        index = []
-        for matter in matters_of(Walk(self._history, "confirmation"), self.start):
-            name = file_name(matter.kind, matter.member)
-            index.append((matter.member, name))
-            yield PackFile(f"{LETTERS}/{name}", matter_pdf(self._history, matter))
-        listing = self._marked(csv_bytes(("member", "file"), index))
-        yield self._described(f"{LETTERS}/confirmation.csv", "Whose each confirmation letter is", listing, len(index))
+        history = self._history
+        letters = list(notice_files(history, matters_of(Walk(history, "confirmation"), self.start)))
+        yield from (PackFile(f"{LETTERS}/{letter.name}", letter.content) for letter in letters)
+        listing = self._marked(list_of_files(history, letters))
+        yield self._described(f"{LETTERS}/confirmation.csv", "Whose each confirmation letter is", listing, len(letters))
 
     def _of_period(self, name: str, about: str) -> PackFile:
         return self._table(name, about, view(name, self._history, since=self._terms.since))
