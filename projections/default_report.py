@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from ledger import History, Refusal
 from ledger.events import Event
+from ledger.events.banking import CashMoved
 from ledger.events.collateral import AssetSold
 from ledger.events.defaults import CertificateIssued, CollateralRecorded, GainRecorded, LayerApplied, LossRecorded
 from ledger.events.endings import (
@@ -23,6 +24,7 @@ from ledger.events.last_resort import GainsDistributed, VoteClosed
 from ledger.events.obligations import ObligationCut, ObligationMet, ObligationRaised
 from ledger.events.opening import ObligationBroughtForward, OldSharePassed, ShareBroughtForward
 from ledger.events.recoveries import ProceedsPassedOn, Recovered
+from ledger.events.returns import ObligationReopened
 from ledger.events.working import WordedWorking, Working
 from ledger.money import to_decimal
 from ledger.records.defaults import Default
@@ -39,6 +41,7 @@ _ASIDE = {
     Working.topic,
     WordedWorking.topic,
     "calls-allocated",
+    "recovery-converted",
     "calls-bridged",
     "cash-call-paid",
     "default-realised",
@@ -131,7 +134,7 @@ def timeline(history: History, defaulter: str) -> list[TimelineStep]:
     zone = history.rulebook.zone
     moments: dict[tuple[object, Happening], TimelineStep] = {}
     references = set[str]()
-    words = (encode(defaulter), b'"obligation-met"', b'"obligation-cut"')
+    words = (encode(defaulter), b'"obligation-met"', b'"obligation-cut"', b'"obligation-reopened"')
     for entry in history.entries(default_named(history, defaulter).declared, holding=words):
         at = entry.at.astimezone(zone)
         for event in entry.events:
@@ -151,7 +154,7 @@ def _happenings(event: Event, defaulter: str, references: set[str]) -> Iterator[
     if isinstance(event, ObligationRaised | ObligationBroughtForward) and event.cause == defaulter:
         references.add(event.id)
         yield Happening(topic, event.kind.value, event.service, event.currency, event.due), event.party, event.amount
-    elif isinstance(event, ObligationMet | ObligationCut) and event.id in references:
+    elif isinstance(event, ObligationMet | ObligationCut | ObligationReopened) and event.id in references:
         yield Happening(topic, event.kind.value, event.service, event.currency), event.party, event.amount
     elif isinstance(event, DebtWrittenOff) and event.cause == defaulter:
         topic = topic if event.amount > 0 else f"{topic}, revived"
@@ -170,6 +173,9 @@ def _happenings(event: Event, defaulter: str, references: set[str]) -> Iterator[
         yield Happening(topic, event.stage.replace("-", " "), "", event.currency), defaulter, event.amount
     elif isinstance(event, RecoveryGivenUp | ShareBroughtForward | OldSharePassed):
         yield Happening(topic, "", event.service, event.currency), event.party, event.amount
+    elif isinstance(event, CashMoved):
+        topic = topic if event.amount < 0 else f"{topic}, back"
+        yield Happening(topic, "", event.service, event.currency), defaulter, abs(event.amount)
     elif isinstance(event, CertificateIssued):
         yield Happening(topic, str(event.number), "", event.currency), defaulter, event.excess_loss
     elif isinstance(event, AssetSold):

@@ -5,6 +5,7 @@ from datetime import date
 from typing import NamedTuple
 
 from ledger import History, Refusal, StoreFault, parse_row
+from ledger.commands import ReturnPayment
 from ledger.commands.book import Init, Void
 from ledger.events.book import RulebookAmended
 from ledger.instants import BEGINNING
@@ -13,6 +14,7 @@ from ledger.records.obligations import Obligation
 from ledger.rulebook.schema import Rulebook
 from ledger.rules import Occasion, decide
 from ledger.state import State, evolve
+from ledger.store.recalling import Recollection
 from projections.dates import Dates, dates, moved_dates
 from projections.declaration import Money
 from projections.figures import changes, compared_figures
@@ -69,12 +71,17 @@ def rerun(history: History, opening: Init) -> Rerun:
     state = State(archive=[])
     settled: list[Obligation] = []
     misfits = []
+    returns = history.entries(holding=[ReturnPayment.verb.encode()])
+    recollection = Recollection(entry.command for entry in returns)
     for entry in history.entries():
         command = opening if entry.verb == Init.verb else entry.command
         state.now = entry.at
         try:
             if not isinstance(command, Void):
-                evolve(state, entry.at, decide(state, command, Occasion(entry.ref, entry.events)))
+                occasion = Occasion(entry.ref, entry.events, undoes=recollection.named_by(command))
+                events = decide(state, command, occasion)
+                recollection.see(state, entry.slot, entry.ref, entry.verb, events)
+                evolve(state, entry.at, events)
         except StoreFault:
             raise
         except Refusal as no:

@@ -7,15 +7,17 @@ from heapq import merge
 from msgspec import Struct
 
 from ledger.appending.closed import PERIOD_STEPS, Closes, IncomingRow, recorded_closes, trespasses
+from ledger.appending.instructing import refuse_backdated_file
 from ledger.appending.intake import Intake
 from ledger.appending.overtaking import Overtaking
 from ledger.appending.ready import ReadyRow
 from ledger.appending.tip import Tip
 from ledger.appending.voids import Target, target_of
+from ledger.commands import ReturnPayment
 from ledger.commands.book import Init, Upgrade, Void
 from ledger.events import Event
 from ledger.events.book import EntryVoided
-from ledger.instants import micros
+from ledger.instants import from_micros, micros
 from ledger.receipts import Outdated, Receipt, Restated, RestatementNeeded, results
 from ledger.refusals import Refusal, StoreFault, together
 from ledger.release import RELEASE
@@ -26,12 +28,13 @@ from ledger.slips.hindsight import Hindsight, RefusedRow
 from ledger.slips.lookout import Lookout
 from ledger.slips.names import spelling_hint
 from ledger.state import State, evolve
-from ledger.store import snapshots
+from ledger.store import selecting, snapshots
 from ledger.store.entries import LONGEST, Correction, Entry, Header, encode, format_at, seal, written
 from ledger.store.evidence import Evidence
 from ledger.store.log import Log
 from ledger.store.ordering import Place, effective
 from ledger.store.packing import pack
+from ledger.store.recalling import Recollection
 from ledger.store.snapshots import Snapshot
 
 SEALED = 500  # at a time, while they are still in the cache. A correction must first know its last entry
@@ -86,6 +89,7 @@ def _place(step: tuple[int, Entry | ReadyRow]) -> tuple[datetime, int]:
 
 class _Planner:
     state: State
+    recollection: Recollection
 
     def __init__(self, log: Log, tip: Tip, intake: Intake, terms: AppendTerms, evidence: Evidence | None) -> None:
         self.evidence = evidence
@@ -114,6 +118,7 @@ class _Planner:
         voided = self.voided
         reach = self._reach()
         self._keep_out_of_closed_periods(reach)
+        self._recall(reach)
         # Nothing is decided after the last row of a dry run, so a preview of one command leaves the tip as it is.
         unseen = self.head.number + len(self.orders) if self.terms.dry_run and not reach else None
         for slot, step in self._steps(reach):
@@ -127,6 +132,9 @@ class _Planner:
                 self.receipt.backdated |= step.at <= self.now
                 self.receipt.warnings += self.overtaking.warnings(self.state, step)
             if events and slot != unseen:
+                if self.recollection.names:
+                    verb = step.command.verb if isinstance(step, ReadyRow) else step.verb
+                    self.recollection.see(self.state, slot, step.ref, verb, events)
                 self.tip.forget()
                 evolve(self.state, step.at, events)
                 if self.hindsight.waiting:
@@ -162,6 +170,18 @@ class _Planner:
                 order = self.orders[index]
                 self.refusals.append((order.place, refusal.located(order.source)))
             raise self._all_refusals()
+
+    def _recall(self, reach: datetime | None) -> None:
+        """Find the payments that returns name, as far as deciding will not pass them anyway."""
+        head = self.head
+        commands = [order.command for order in self.orders]
+        if reach:
+            last = from_micros(head.horizon)
+            later = selecting.taking_effect(self.log, [ReturnPayment.verb], reach, last, after=0, known=head.number)
+            commands += (entry.command for entry in self.log.some(later))
+        self.recollection = Recollection(commands)
+        if self.recollection.names:
+            self.recollection.read(self.log, head, before=micros(reach) if reach else None)
 
     def _look_back(self, slot: int, step: Entry | ReadyRow, events: Sequence[Event]) -> None:
         if isinstance(step, ReadyRow):
@@ -211,6 +231,7 @@ class _Planner:
             self.lookout.note_void(target.slot, target.verb)
         elif not voided and type(order.command) is not Void:
             try:
+                refuse_backdated_file(order, self.head, self.now)
                 self.lookout.screen(self.state, order.command)
                 decided = self._decide_and_compare(order, number)
                 self.lookout.watch(self.state, order.command, decided, order.place, order.source)
@@ -246,7 +267,7 @@ class _Planner:
 
     def _decide_and_compare(self, order: ReadyRow, number: int) -> list[Event]:
         """Under an earlier revision, the receipt or the refusal says if the latest would decide otherwise."""
-        occasion = Occasion(order.ref)
+        occasion = Occasion(order.ref, undoes=self.recollection.named_by(order.command))
         if self.state.revision == LATEST_REVISION or isinstance(order.command, Init | Upgrade):
             return decide(self.state, order.command, occasion)
         latest = under_latest_revision(self.state, order.command, occasion)
@@ -266,7 +287,8 @@ class _Planner:
             return entry.events
         command = entry.command
         try:
-            events = decide(self.state, command, Occasion(entry.ref, entry.events))
+            occasion = Occasion(entry.ref, entry.events, undoes=self.recollection.named_by(command))
+            events = decide(self.state, command, occasion)
         except Refusal as refusal:
             # After a first refusal the state is no longer what it would be, so more of them would mislead.
             if not self.refusals:

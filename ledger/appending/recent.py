@@ -27,10 +27,12 @@ PAYMENTS = frozenset(
         *(c.Contribute, c.DepositAsset, c.FundCapital, c.WithdrawCapital, c.PayGuarantee, c.PayCashCall),
         *(c.RecordPayment, c.PayRedistribution, c.Recover, c.ReceiveInsurance, c.Pledge),
         *(c.RecordNonDefaultLoss, c.RecoverNonDefaultLoss, c.RecordMissedPayment, c.RecoverFromBank),
+        *(c.HoldInSuspense, c.PayCloseOut),
     )
 )
 _RECOVERY = b'{"command":"recover",'
 _SERVICE = re.compile(rb',"service":"[^"]*"')
+_TARGET = re.compile(rb',"target":"RF[^"]*"')
 _CURRENCY = b',"currency":"'
 
 
@@ -159,6 +161,8 @@ def _parted(content: bytes) -> tuple[bytes, bytes]:
     """A stored command without its currency, and that currency. A recovery is the same with or without a service."""
     if content.startswith(_RECOVERY):
         content = _SERVICE.sub(b"", content)
+    if b'"RF' in content:  # a payment is the same whether or not it names its obligation
+        content = _TARGET.sub(b"", content)
     before, _, rest = content.partition(_CURRENCY)
     return (before + rest[4:], rest[:3]) if rest else (content, b"")
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from datetime import datetime
 from typing import NamedTuple
 
+from ledger.commands.banking import InstructPayments
 from ledger.commands.book import Init, Upgrade, Void
 from ledger.commands.closing import ClosePeriod, ReopenPeriod
 from ledger.commands.evidence import EraseFile
@@ -14,6 +15,7 @@ from ledger.store.database import Mark
 from ledger.store.log import Log
 
 _NEVER_VOIDED = {
+    InstructPayments.verb: "is a payment file, which the bank may have; to withdraw it, give cancel-instruction",
     Init.verb: "opened the book",
     Upgrade.verb: "is an upgrade, and a book never goes back to an earlier revision of the rules",
     ClosePeriod.verb: "closed a period; give a reason to reopen-period",

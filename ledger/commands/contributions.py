@@ -1,6 +1,7 @@
 from pydantic import Field
 
 from ledger.commands.base import Amount, Command, InCurrency, MemberAmount, Reason
+from ledger.commands.paying import Quoted
 from ledger.values import Currency, Name, Positive, Word
 
 GROUP = "Contributions and releases"
@@ -8,6 +9,8 @@ GROUP = "Contributions and releases"
 
 class Contribute(MemberAmount, group=GROUP, example="--member A --service commodity --amount 30000000"):
     """Record cash that a member has paid in. It pays open replenishment calls first, oldest first."""
+
+    target: Quoted = None
 
 
 class CapitalAmount(Command):
@@ -21,6 +24,8 @@ class CapitalAmount(Command):
 
 class FundCapital(CapitalAmount, group=GROUP, example="--tranche junior --service commodity --amount 20000000"):
     """Add house money to a tranche. It refills what was realised first."""
+
+    target: Quoted = None
 
 
 class WithdrawCapital(CapitalAmount, group=GROUP, example="--tranche senior --service commodity --amount 1000000"):

@@ -1,6 +1,7 @@
 from pydantic import Field
 
 from ledger.commands.base import Amount, Command, Defaulter, InCurrency, Member, MemberAmount, Reason, Service
+from ledger.commands.paying import Quoted
 from ledger.values import Currency, Name, NotNegative, Positive, Word
 
 GROUP = "A default"
@@ -56,6 +57,8 @@ class CallGuarantee(Command, group=GROUP, example="--service commodity"):
 class PayGuarantee(MemberAmount, group=GROUP, example="--member A --service commodity --amount 15000000"):
     """Record a member's payment of a guarantee or assessment."""
 
+    target: Quoted = None
+
 
 class RequestReplenishment(Command, group=GROUP, example="--service commodity --percent 110"):
     """Call on survivors to fill the fund again."""
@@ -81,3 +84,4 @@ class RecordPayment(Command, group=GROUP, example="--kind refund --member A --se
     amount: Amount
     service: Word | None = Field(None, description="The service, if the obligation has one")
     currency: InCurrency = None
+    target: Quoted = None

@@ -1,6 +1,7 @@
 from pydantic import Field
 
 from ledger.commands.base import Amount, Command, Defaulter, InCurrency, Member, MemberAmount, Service
+from ledger.commands.paying import Quoted
 from ledger.values import Name, NotNegative, Positive, Word
 
 GROUP = "Recoveries and insurance"
@@ -19,6 +20,8 @@ class Recover(Command, group=GROUP, example="--member D --service commodity --am
 
 class PayRedistribution(MemberAmount, group=GROUP, example="--member A --service commodity --amount 15000000"):
     """Record that a party has been paid its share of recoveries."""
+
+    target: Quoted = None
 
 
 class AssignClaim(Command, group=GROUP, example="--defaulter D --service commodity --member A"):

@@ -85,7 +85,9 @@ class AssetDeposited(AssetMoved):
 
 
 class AssetReturned(AssetMoved):
-    """A member gets back an asset that it had deposited."""
+    """A member gets back an asset that it had deposited. `lots` are those of a deposit that the bank takes back."""
+
+    lots: ByFence[int] = {}
 
     def movements(self) -> Iterable[Movement]:
         return (self.movement("gets back"),)

@@ -12,6 +12,7 @@ The entry reports something that happened, and the correction does not undo that
 from dataclasses import dataclass
 
 from ledger.events import Event
+from ledger.events.banking import InstructionEnded, PaymentsInstructed, SuspenseCleared
 from ledger.events.collateral import AssetRedeemed, AssetReturned
 from ledger.events.contributions import Deposited, Withdrawn
 from ledger.events.exits import ExitSettled
@@ -20,6 +21,8 @@ from ledger.keys import CurrencyCode, Party, ServiceName
 from ledger.records.fund import State
 from ledger.rules.deciding import Occasion
 from ledger.rules.obligations import demand
+
+RESTATEMENT = "restatement"  # in place of a clause
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,7 @@ class RecordedPayment:
     claim_currency: CurrencyCode | None
     last_deposit: Deposited | None
     closed_the_account: bool
+    out_of_suspense: int
 
 
 def as_paid(occasion: Occasion) -> RecordedPayment | None:
@@ -45,7 +49,18 @@ def as_paid(occasion: Occasion) -> RecordedPayment | None:
         claim_currency=next((event.currency for event in events if isinstance(event, ClaimPaid)), None),
         last_deposit=next((event for event in reversed(events) if isinstance(event, Deposited)), None),
         closed_the_account=any(isinstance(event, ExitSettled) for event in events),
+        out_of_suspense=sum(event.amount for event in events if isinstance(event, SuspenseCleared)),
     )
+
+
+def as_instructed(occasion: Occasion) -> PaymentsInstructed | None:
+    """A file that has gone to the bank says what it said, whatever turns out to have been owed."""
+    return next((event for event in occasion.before or () if isinstance(event, PaymentsInstructed)), None)
+
+
+def as_settled(occasion: Occasion) -> set[str]:
+    """The instructions that a payment was recorded as settling."""
+    return {event.instruction for event in occasion.before or () if isinstance(event, InstructionEnded)}
 
 
 def owed_back(
@@ -61,4 +76,4 @@ def owed_back(
     """The part of a payment that a restatement has made too large."""
     due = state.business_days_on(state.rulebook.recovery.due_days)
     kind = ObligationKind.CLAWBACK if to_house else ObligationKind.REFUND
-    return demand(occasion, kind, party, service, currency, amount, due=due, clause="restatement")
+    return demand(occasion, kind, party, service, currency, amount, due=due, clause=RESTATEMENT)

@@ -8,6 +8,7 @@ from msgspec import Struct
 
 from ledger.commands import Command
 from ledger.events import Event
+from ledger.records.banking import EarlierEntry
 from ledger.revising import revised
 from ledger.state import State, evolve
 
@@ -24,10 +25,11 @@ class Occasion(Struct, frozen=True, gc=False):
     ref: str
     before: Sequence[Event] | None = None
     audited: bool = False  # the book holds it, and it is decided only to be compared
+    undoes: EarlierEntry | None = None  # the entry that a return names
 
     def within(self, *parts: str) -> "Occasion":
         """A further step of the same entry, whose obligations get payment references of their own."""
-        return Occasion("\t".join([self.ref, *parts]), self.before, self.audited)
+        return Occasion("\t".join([self.ref, *parts]), self.before, self.audited, self.undoes)
 
     @property
     def is_recorded(self) -> bool:
@@ -40,6 +42,8 @@ class Occasion(Struct, frozen=True, gc=False):
 
 Rule = Callable[[State, C, Occasion], Iterable[Event]]
 _RULES: dict[type[Command], Rule[Any]] = {}
+Sequel = Callable[[State, Command, Occasion, Sequence[Event]], list[Event]]
+_SEQUELS: list[Sequel] = []
 
 
 def decides(kind: type[C]) -> Callable[[Rule[C]], Rule[C]]:
@@ -51,9 +55,24 @@ def decides(kind: type[C]) -> Callable[[Rule[C]], Rule[C]]:
     return register
 
 
+def follows(sequel: Sequel) -> Sequel:
+    """Declare a rule that adds to the events of many commands. It is shown the state from before them."""
+    _SEQUELS.append(sequel)
+    _SEQUELS.sort(key=lambda each: each.__name__)  # an entry's bytes must not depend on the order of imports
+    return sequel
+
+
 def decide(state: State, command: Command, occasion: Occasion) -> list[Event]:
     """The command takes effect at `state.now`."""
-    return as_recorded(state, list(_RULES[type(command)](state, command, occasion)))
+    events = list(_RULES[type(command)](state, command, occasion))
+    for sequel in _SEQUELS:
+        events += sequel(state, command, occasion, events)
+    return as_recorded(state, events)
+
+
+def step_of(state: State, command: Command, occasion: Occasion) -> Iterable[Event]:
+    """The events of one command's own rule, as a step in deciding another."""
+    return _RULES[type(command)](state, command, occasion)
 
 
 @revised

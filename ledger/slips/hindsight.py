@@ -37,7 +37,7 @@ class Hindsight:
     def after(self, state: State, verb: str, which: str, stored: bytes) -> None:
         """`state` has just taken in a step with this verb, whose events are `stored`. `which` names it."""
         for row in [] if verb in _FEEDS else self.waiting.copy():
-            member = vars(row.command).get("member", "")
+            member = vars(row.command).get("member") or ""
             if self._trials < TRIALS and (verb in _GENERAL or member.encode() in stored):
                 self._trials += 1
                 if _cause_is_gone(state, row):

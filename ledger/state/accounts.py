@@ -85,6 +85,8 @@ def _asset_deposited(state: State, event: AssetDeposited) -> None:
 def _asset_returned(state: State, event: AssetReturned) -> None:
     account = state.account(event.party, event.service)
     account.move(event.asset, -event.quantity)
+    for fence, value in event.lots.items():
+        account.lots[fence] = account.lots.get(fence, 0) - value
     note_fall(state, account)
 
 

@@ -8,6 +8,7 @@ from ledger.money import show
 from ledger.rulebook.concepts import Funded
 from ledger.state import State
 from ledger.values import CONTRIBUTION
+from projections.postings.banking import SUSPENSE
 from projections.postings.chart import Name, TrialBalance, claims, holding
 from projections.postings.collateral import lodged
 
@@ -34,12 +35,20 @@ def expected(state: State) -> dict[tuple[Name, str], int]:
         for service, parties in default.uncalled.items():
             for party, amount in parties.items():
                 add(claims(party, service), state.currency(service), amount)
+    for item in state.banking.suspense.values():
+        add(SUSPENSE, item.currency, -item.amount)
     return sums
 
 
 def disagreements(trial: TrialBalance, state: State) -> Iterator[str]:
     implied = expected(state)
-    kept = (("liabilities", CONTRIBUTION), ("liabilities", "custody"), ("equity", "capital"), ("assets", "claims"))
+    kept = (
+        ("liabilities", CONTRIBUTION),
+        ("liabilities", "custody"),
+        ("equity", "capital"),
+        ("assets", "claims"),
+        SUSPENSE,
+    )
     for key in sorted({*implied, *(key for key in trial.balances if key[0][:2] in kept)}):
         if (posted := trial.balances.get(key, 0)) != (held := implied.get(key, 0)):
             yield f"{':'.join(key[0])} is {show(posted, key[1])} in the postings, but {show(held, key[1])} in the book"

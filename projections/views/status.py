@@ -3,13 +3,15 @@ from datetime import date
 
 from ledger import History
 from projections.declaration import FUND, Filters, Note, declare
-from projections.findings import agenda, data, notices, resources
+from projections.findings import agenda, banking, data, notices, resources
 from projections.findings.finding import LEVELS, Finding
 
 SUBJECTS = (
     data.revision,
     agenda.open_losses,
+    banking.instructions,
     agenda.payments,
+    banking.suspense,
     agenda.decisions,
     agenda.calculations,
     notices.unsent,

@@ -6,6 +6,8 @@ from functools import partial
 
 from ledger.commands.collateral import DepositAsset
 from ledger.commands.contributions import CapitalAmount, Contribute, FundCapital, WithdrawCapital
+from ledger.derived.deadlines import gaps_to_meet
+from ledger.derived.demands import DEMANDS
 from ledger.derived.valuation import stale, terms, value
 from ledger.events import Event
 from ledger.events.collateral import AssetDeposited
@@ -24,13 +26,28 @@ from ledger.rules.fund.liquidation import refuse_stale
 from ledger.rules.fund.replenishment import fence_for, replaced_unasked
 from ledger.rules.lookups import account_of, one_of, paid_in, service_named
 from ledger.rules.obligations import meet
+from ledger.rules.quoting import quoted_first
 from ledger.values import CONTRIBUTION, HOUSE
+
+_CALLS = (ObligationKind.REPLENISHMENT, ObligationKind.CASH_CALL, ObligationKind.TRANSITION_FUNDING)
 
 
 @decides(Contribute)
 def _contribute(state: State, command: Contribute, occasion: Occasion) -> Iterator[Event]:
     account = contribution_of(state, command.member, command.service)
+    if command.target:
+        amount = paid_in(command.amount, command.currency, account.currency)
+        return deposit(state, account, amount, _calls_quoting(state, occasion, account, command.target))
     return _post(state, account, command.currency or account.currency, command.amount, "currency")
+
+
+def _calls_quoting(state: State, occasion: Occasion, account: Account, target: str) -> list[Obligation]:
+    """A demand that is quoted is answered as a call is, unless the money would go to it anyway."""
+    calls = calls_on(state, account, *_CALLS)
+    demands = sorted(calls_on(state, account, *DEMANDS), key=lambda demand: demand.due)
+    usual = [*calls, *demands, *gaps_to_meet(state, [account])]
+    ordered = quoted_first(state, occasion, target, usual)
+    return [each for each in ordered if each in calls or (each in demands and each.id == target and ordered != usual)]
 
 
 @decides(DepositAsset)
@@ -47,10 +64,7 @@ def contribution_of(state: State, name: str, service: ServiceName) -> Account:
 def _post(state: State, account: Account, asset: str, given: Decimal, field: str) -> Iterator[Event]:
     if asset != account.currency:
         return _post_asset(state, account, asset, given, field)
-    calls = calls_on(
-        state, account, ObligationKind.REPLENISHMENT, ObligationKind.CASH_CALL, ObligationKind.TRANSITION_FUNDING
-    )
-    return deposit(state, account, to_minor(given, asset), calls)
+    return deposit(state, account, to_minor(given, asset), calls_on(state, account, *_CALLS))
 
 
 def _post_asset(state: State, account: Account, asset: str, given: Decimal, field: str) -> Iterator[Event]:
@@ -84,9 +98,8 @@ def _post_asset(state: State, account: Account, asset: str, given: Decimal, fiel
 def _fund_capital(state: State, command: FundCapital, occasion: Occasion) -> Iterator[Event]:
     account = tranche_named(state, command)
     amount = paid_in(command.amount, command.currency, account.currency)
-    return deposit(
-        state, account, amount, calls_on(state, account, ObligationKind.CAPITAL_REFILL, ObligationKind.CASH_CALL)
-    )
+    calls = calls_on(state, account, ObligationKind.CAPITAL_REFILL, ObligationKind.CASH_CALL)
+    return deposit(state, account, amount, quoted_first(state, occasion, command.target, calls))
 
 
 @decides(WithdrawCapital)

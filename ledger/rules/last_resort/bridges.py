@@ -15,7 +15,6 @@ from ledger.rulebook.concepts import Source
 from ledger.rulebook.layers import BaseLayer
 from ledger.rules.deciding import Occasion, after
 from ledger.rules.defaults.netting import DefaultInService
-from ledger.rules.fund.earmarking import earmarked
 from ledger.rules.last_resort.withholding import withhold
 
 
@@ -41,7 +40,6 @@ def ready_in(state: State, service: ServiceName) -> list[Default]:
 def with_bridges_repaid(state: State, occasion: Occasion, events: Iterable[Event]) -> Iterator[Event]:
     """The events, and then what they repay of money withheld: an assessment that it stood in for is paid or set off."""
     step = list(events)
-    step += list(earmarked(state, step))
     yield from step
     settled = {
         e.service for e in step if isinstance(e, ObligationMet | ObligationCut) and e.kind == ObligationKind.GUARANTEE

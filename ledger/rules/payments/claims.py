@@ -2,23 +2,27 @@
 
 from collections.abc import Iterator
 
-from ledger.commands.base import MemberAmount
 from ledger.commands.defaults import PayGuarantee, RecordPayment
 from ledger.commands.recoveries import PayRedistribution
 from ledger.events import Event
+from ledger.events.banking import SuspenseEntered
 from ledger.events.obligations import ClaimPaid, ObligationKind
 from ledger.keys import CurrencyCode
 from ledger.money import show
 from ledger.records.fund import State
 from ledger.records.obligations import BadDebt, outstanding
 from ledger.refusals import Refusal
+from ledger.revising import FIRST_REVISION
 from ledger.rules.again import as_paid, owed_back
 from ledger.rules.deciding import Occasion, after, decides
 from ledger.rules.last_resort.bridges import with_bridges_repaid
 from ledger.rules.lookups import member_named, one_of, only_currency, paid_in, service_named
 from ledger.rules.obligations import meet
 from ledger.rules.payments.write_offs import revived
+from ledger.rules.quoting import quoted_first
 from ledger.values import HOUSE, INSURER
+
+ClaimPayment = PayGuarantee | PayRedistribution | RecordPayment
 
 
 @decides(PayGuarantee)
@@ -40,9 +44,7 @@ def _record_payment(state: State, command: RecordPayment, occasion: Occasion) ->
     return _pay_after_all(state, occasion, ObligationKind(command.kind), command)
 
 
-def _pay_after_all(
-    state: State, occasion: Occasion, kind: ObligationKind, command: MemberAmount | RecordPayment
-) -> Iterator[Event]:
+def _pay_after_all(state: State, occasion: Occasion, kind: ObligationKind, command: ClaimPayment) -> Iterator[Event]:
     """What comes in beyond the open debt takes back a write-off."""
     party = command.member
     if party in state.bad_debts:
@@ -56,9 +58,7 @@ def _pay_after_all(
     yield from with_bridges_repaid(state, occasion, _pay(state, occasion, kind, command))
 
 
-def _pay(
-    state: State, occasion: Occasion, kind: ObligationKind, command: MemberAmount | RecordPayment
-) -> Iterator[Event]:
+def _pay(state: State, occasion: Occasion, kind: ObligationKind, command: ClaimPayment) -> Iterator[Event]:
     party = command.member
     service = command.service or ""
     if party not in (HOUSE, INSURER):
@@ -66,12 +66,19 @@ def _pay(
     currency = _currency(state, occasion, kind, command)
     amount = paid_in(command.amount, command.currency, currency)
     open_claims = [claim for claim in state.owed(party, kind, service=service) if claim.currency == currency]
+    open_claims = quoted_first(state, occasion, command.target, open_claims)
     excess = amount - outstanding(open_claims)
+    if excess > 0 and command.target and kind.to_house:
+        yield SuspenseEntered(item=occasion.ref, currency=currency, amount=excess, party=party)
+        amount -= excess
+        excess = 0
     if excess > 0 and not occasion.again:
         message = (
             f"{show(amount, currency)} is more than the {show(outstanding(open_claims), currency)} of {kind} "
             f"that is open for {party}" + (f" in {service}" if service else "")
         )
+        if open_claims and kind.to_house and state.revision > FIRST_REVISION:
+            message += f"; with target {open_claims[0].id} the excess goes to suspense"
         clause = open_claims[0].clause if open_claims else ""
         raise Refusal("payment-exceeds-obligation", message, clause=clause, field="amount")
     yield ClaimPaid(kind=kind, party=party, service=service, currency=currency, amount=amount)
@@ -80,9 +87,7 @@ def _pay(
         yield owed_back(state, occasion, party, service, currency, excess, to_house=not kind.to_house)
 
 
-def _currency(
-    state: State, occasion: Occasion, kind: ObligationKind, command: MemberAmount | RecordPayment
-) -> CurrencyCode:
+def _currency(state: State, occasion: Occasion, kind: ObligationKind, command: ClaimPayment) -> CurrencyCode:
     """The service's. A claim without one is paid in the currency given, or in the only one that it can be."""
     if command.service:
         return service_named(state, command.service).currency

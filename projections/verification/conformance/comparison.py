@@ -27,7 +27,7 @@ class Disagreement(NamedTuple):
 def decide_again(state: State, step: WalkStep) -> Disagreement | None:
     """None if the rules give exactly the recorded events."""
     entry = step.entry
-    occasion = Occasion(entry.ref, step.before.events if step.before else None, audited=True)
+    occasion = Occasion(entry.ref, step.before.events if step.before else None, audited=True, undoes=step.undoes)
     try:
         decided = decide(state, step.command, occasion)
     except (StoreFault, MemoryError):

@@ -3,18 +3,21 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from ledger import Entry, Refusal, StoreFault
 from ledger.appending.closed import Closes, IncomingRow, recorded_closes, trespasses
-from ledger.commands import Command
+from ledger.commands import Command, ReturnPayment
 from ledger.commands.book import Void
 from ledger.instants import BEGINNING, from_micros, micros
+from ledger.records.banking import EarlierEntry
 from ledger.state import State
 from ledger.store import snapshots
 from ledger.store.entries import Damaged
 from ledger.store.log import Log
 from ledger.store.ordering import Place
 from ledger.store.packing import pack
+from ledger.store.recalling import Recollection
 from ledger.store.snapshots import Snapshot
 from projections.verification.integrity.accepted import Accepted
 from projections.verification.integrity.corrections import CorrectingAppend
@@ -32,6 +35,7 @@ class WalkStep(Struct, frozen=True, gc=False):
     command: Command
     before: Entry | None = None
     left_standing_by: int | None = None
+    undoes: EarlierEntry | None = None  # the entry that a return names
 
 
 # Is shown each step with the state just before it, and changes neither.
@@ -105,7 +109,15 @@ class EntryWalk:
 
     def _show(self, step: WalkStep) -> None:
         self.state.now = step.entry.at
+        if type(step.command) is ReturnPayment:
+            step = replace(step, undoes=self._undone_by(step))
         self._onlooker(self.state, step)
+
+    def _undone_by(self, step: WalkStep) -> EarlierEntry | None:
+        self.accepted.flush()
+        recollection = Recollection([step.command])
+        recollection.read(self.accepted.log, self.accepted.head, before=micros(step.entry.at) + 1)
+        return recollection.named_by(step.command)
 
     def _fold(self, entry: Entry, known: int) -> None:
         try:

@@ -1,0 +1,45 @@
+"""Instructing the bank and taking in its replies, for the command line and the console alike."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from interfaces.files.camt.archives import BankFile
+from interfaces.files.pain.orders import xml_of
+from interfaces.files.pain.replies import replies_in
+from ledger import Book, History, Receipt
+from ledger.instants import When
+from projections.payments.files import PaymentFile, file_in, file_named
+from projections.payments.replies import RepliesRead, read_against
+
+
+class FileForBank(NamedTuple):
+    """`caution` is empty unless sending the file now could pay something twice."""
+
+    file: PaymentFile
+    xml: bytes
+    caution: str = ""
+
+
+def file_of(book: Book, receipt: Receipt) -> FileForBank:
+    """The file of the `instruct-payments` row that a receipt is for, whether that was new or a retry."""
+    if receipt.entries:
+        file = file_in(receipt.entries[0], book.zone)
+        return FileForBank(file, xml_of(file))
+    return file_again(book.history(), receipt.skipped[0].ref)
+
+
+def file_again(history: History, name: str) -> FileForBank:
+    """The same bytes as the first time. `name` is the message id, or the entry's reference or number."""
+    file = file_named(history, name)
+    caution = ""
+    if file.endings:
+        caution = (
+            f"{len(file.endings):,} of its {len(file.content.orders):,} instructions are settled, rejected, cancelled "
+            "or returned. Keep this copy as a record, and do not send it"
+        )
+    return FileForBank(file, xml_of(file), caution)
+
+
+def rejections_in(history: History, files: Iterable[BankFile], at: When | None = None) -> RepliesRead:
+    """The rows that record what these pain.002 files reject."""
+    return read_against(history, [reply for file in files for reply in replies_in(file)], at)

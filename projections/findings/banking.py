@@ -1,0 +1,44 @@
+"""Instructions that failed or are no longer right, and money in suspense."""
+
+from collections.abc import Iterator
+
+from ledger.derived.instructions import coverage
+from ledger.records.banking import Instruction
+from ledger.state import State
+from projections.findings.finding import Finding, found
+
+GRACE = 2  # business days after its day, by which a statement should have shown an instruction
+
+
+def instructions(state: State) -> Iterator[Finding]:
+    if not state.banking.instructions:
+        return
+    uninstructed, beyond = coverage(state)
+    owed = {part.obligation.id: part.amount for part in uninstructed}
+    latest = {instruction.order.reference: instruction for instruction in state.banking.instructions.values()}
+    for reference, instruction in latest.items():
+        if instruction.fate in ("rejected", "returned") and reference in owed:
+            why = " ".join(filter(None, (instruction.code, instruction.reason))) or "no reason given"
+            what = f"its {instruction.order.kind} was {instruction.fate} ({why}); instruct it anew"
+            yield _about(instruction, instruction.fate, what, owed[reference])
+    late = state.business_days_on(-GRACE)
+    for instruction in state.banking.under_way():
+        order = instruction.order
+        if order.id in beyond:
+            what = f"{order.id} is for more than is owed; recall it at the bank"
+            yield _about(instruction, "instructed", what, beyond[order.id])
+        elif order.day < late:
+            what = f"{order.id} is neither settled nor rejected; ask the bank"
+            yield _about(instruction, "instructed", what, order.amount)
+
+
+def _about(instruction: Instruction, topic: str, what: str, amount: int) -> Finding:
+    order = instruction.order
+    money = (amount, order.currency)
+    return found("alert", topic, what, "", party=order.party, service=order.service, money=money, due=order.day)
+
+
+def suspense(state: State) -> Iterator[Finding]:
+    for item in state.banking.suspense.values():
+        what = f"apply or refund what came in on {item.received}"
+        yield found("today", "suspense", what, "", party=item.party, money=(item.amount, item.currency))
