@@ -11,7 +11,16 @@ from rich.cells import cell_len
 from interfaces.cli.tables import GAP, Layout, cell, print_table
 from interfaces.cli.terminal import counted, printable, say, width
 from ledger.money import to_decimal
-from projections.reconciliation.report import BankOnly, BookOnly, Matched, NotBooked, ReconciliationRows, Repeated
+from projections.reconciliation.report import (
+    Balanced,
+    BankOnly,
+    BookOnly,
+    Matched,
+    NotBooked,
+    Parting,
+    ReconciliationRows,
+    Repeated,
+)
 from projections.reconciliation.statements import BankAmount, Statement
 
 BankRow = TypeVar("BankRow", Matched, BankOnly, NotBooked)
@@ -38,6 +47,21 @@ def print_reconciliation(statements: Sequence[Statement], rows: ReconciliationRo
     _print_lines("Not booked by the bank", rows.pending, _not_booked)
     _print_book("Recorded, but not at the bank", [row for row in rows.unmatched_book if row.entry])
     _print_book("Still owed, with the day it is due", [row for row in rows.unmatched_book if not row.entry])
+    for balanced in rows.cash:
+        _print_tie(balanced, [row for row in rows.differences if row.currency == balanced.currency])
+
+
+def _print_tie(row: Balanced, differences: Sequence[Parting]) -> None:
+    say(f"Bank and book at the end of {row.day}, account {row.account}", "bold", wrap=True)
+    figures = {"at the bank": row.bank, "cash in the book": row.book, "difference": row.difference}
+    for label, figure in figures.items():
+        say(f"  {label:<24}{row.currency} {figure:>20,f}")
+    if differences:
+        layout = Layout(Parting._fields, ("currency", "cause"), ("amount",), grand_totals=False)
+        print_table(layout, sorted(differences, key=lambda difference: difference.cause))
+    else:
+        say("  They are equal.")
+    say()
 
 
 def _print_statement(statement: Statement) -> None:

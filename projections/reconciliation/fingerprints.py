@@ -41,6 +41,10 @@ class Fingerprint(NamedTuple):
             parts.append("d")
         return "-".join(parts)
 
+    @property
+    def uetr_trace(self) -> str:
+        return self.trace if self.trace.startswith(TraceKind.UETR) else ""
+
     def traced_to(self, other: "Fingerprint") -> bool:
         """Whether both bear one UETR, which the standard makes unique to a payment."""
         return self.trace == other.trace and self.trace.startswith(TraceKind.UETR)

@@ -6,11 +6,13 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from ledger import History
+from ledger.commands import ReturnPayment
 from ledger.instants import BEGINNING, instant
-from projections.reconciliation import paying, recorded, returns
+from projections.reconciliation import instructed, paying, recorded, returns, unowed
 from projections.reconciliation.payments import Owed, Payment, book_side
 from projections.reconciliation.repeats import DistinctBookings, Repeat, distinct_bookings
 from projections.reconciliation.statements import BankLine, Booking, MessageKind, Statement
+from projections.reconciliation.tie import CashTie, cash_ties
 from projections.reconciliation.worksheet import Match, MatchSheet
 from projections.views.obligations import Due
 
@@ -39,10 +41,13 @@ class Reconciliation:
     book_only: list[Payment | Owed]
     pending: list[Unbooked]
     repeats: list[Repeat]
+    ties: list[CashTie]
 
     @property
     def journal(self) -> list[dict[str, object]]:
-        return [match.row for match in self.matches if match.row]
+        """A return comes after the payment that it undoes, in whatever order the bank has told them."""
+        rows = [match.row for match in self.matches if match.row]
+        return sorted(rows, key=lambda row: row["command"] == ReturnPayment.verb)
 
 
 def reconcile(
@@ -52,8 +57,10 @@ def reconcile(
     *,
     assigned: Mapping[str, str] | None = None,
     now: datetime | None = None,
+    suspend: bool = False,
 ) -> Reconciliation:
-    """`assigned` gives, by the place of a line, the reference of the obligation that a person says it pays.
+    """`assigned` gives, by the place of a line, the reference of the obligation that a person says it pays, or
+    one of `unowed.PURPOSES`. With `suspend`, money that has come in and fits nothing goes to suspense.
 
     No row is written for a line later than `now`, which is by default the history's own instant.
     """
@@ -61,6 +68,8 @@ def reconcile(
     side = book_side(history, _since(history, statements, days))
     sheet = MatchSheet(bank.booked, side, days, now or history.as_of)
     _match(sheet, statements, bank, assigned or {})
+    if suspend:
+        unowed.suspend_strays(sheet)
     lines = [line for booking in bank.booked for line in booking.lines]
     payments = [each for each in side.payments if each not in sheet.taken and _is_missed(each, statements)]
     owed = [each for each in side.owed.values() if each.left and _was_raised(each.due, statements)]
@@ -71,6 +80,7 @@ def reconcile(
         book_only=[*payments, *owed],
         pending=_unbooked(sheet, bank.pending),
         repeats=bank.repeats,
+        ties=cash_ties(sheet, statements),
     )
 
 
@@ -81,6 +91,8 @@ def _match(
     recorded.pair_bookings(sheet)
     paying.pay_assigned(sheet, assigned)
     recorded.hold_possible_repeats(sheet, bank.possible_repeats)
+    instructed.pay_instructed(sheet)
+    returns.record_returns(sheet)
     returns.hold_returns(sheet, bank.pending)
     for line in sheet.untried():
         if line.doubt:

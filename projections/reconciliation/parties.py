@@ -29,9 +29,13 @@ class Mention(NamedTuple):
 
 
 class PartyNames:
-    """The one place that knows how a bank may name a party. `names` are those that each goes by."""
+    """The one place that knows how a bank may name a party. `names` are those that each goes by.
 
-    def __init__(self, names: Mapping[str, Iterable[str]]) -> None:
+    `holders` are the parties that have each IBAN.
+    """
+
+    def __init__(self, names: Mapping[str, Iterable[str]], holders: Mapping[str, Iterable[str]] | None = None) -> None:
+        self._holders = {iban: Mention(frozenset(parties)) for iban, parties in (holders or {}).items()}
         self._parties: dict[str, set[str]] = defaultdict(set)
         for party, own in names.items():
             for spelling in (each for name in own for each in _spellings(name)):
@@ -43,7 +47,11 @@ class PartyNames:
     def of(cls, state: State) -> "PartyNames":
         """A member goes by its id and by each legal name that it has had, since a bank is slow to learn a new one."""
         details = {member: details_of(state, member) for member in state.members}
-        return cls({member: [member, own.name, *own.former_names] for member, own in details.items()})
+        holders: dict[str, set[str]] = defaultdict(set)
+        for member in state.members:
+            for account in state.banking.accounts.get(member, {}).values():
+                holders[account.iban].add(member)
+        return cls({member: [member, own.name, *own.former_names] for member, own in details.items()}, holders)
 
     def named(self, line: BankLine) -> set[str]:
         """The parties that the line's payer or payee is."""
@@ -59,12 +67,21 @@ class PartyNames:
             return f"its text names {min(mentions[0].parties)}"
         return ""
 
+    def possible(self, line: BankLine) -> frozenset[str] | None:
+        """The parties to which the line has no objection. None if it has none to anybody."""
+        limits = [mention.parties for mention in self._in_other_side(line)]
+        if mentions := self._mentions(line.text):
+            limits.append(frozenset(party for mention in mentions for party in mention.parties))
+        return frozenset.intersection(*limits) if limits else None
+
     def is_stranger(self, line: BankLine) -> bool:
         """Whether the bank names a payer or payee that the book cannot place."""
         return bool(line.counterparty) and not self.named(line)
 
     def _in_other_side(self, line: BankLine) -> list[Mention]:
-        return [*self._mentions(line.other_side.name), *self._mentions(line.other_side.ultimate)]
+        other = line.other_side
+        holder = [self._holders[other.account]] if other.account in self._holders else []
+        return [*self._mentions(other.name), *self._mentions(other.ultimate), *holder]
 
     def _mentions(self, text: str) -> list[Mention]:
         if text not in self._seen:

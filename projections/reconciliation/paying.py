@@ -1,17 +1,19 @@
 """The steps that take a line for the payment of an obligation, and write the row that records it."""
 
 from collections import defaultdict
-from collections.abc import Mapping
-from datetime import date, datetime, timedelta
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from datetime import timedelta
 
 from ledger import Refusal
 from ledger.derived.exits import release_day
-from ledger.instants import instant
+from ledger.events.obligations import KINDS
 from ledger.money import show
+from projections.reconciliation.journal import take_off, too_early, write_row
 from projections.reconciliation.parties import role
-from projections.reconciliation.payments import Lapsed, Owed, Payment, debt_of
+from projections.reconciliation.payments import Owed, Payment, debt_of
 from projections.reconciliation.recorded import SECOND_PAYMENT, candidates, is_marked_apart
 from projections.reconciliation.statements import BankAmount, BankLine, MessageKind
+from projections.reconciliation.unowed import PURPOSES, book_as
 from projections.reconciliation.worksheet import (
     AMOUNT,
     ASSIGNMENT,
@@ -32,12 +34,17 @@ def pay_assigned(sheet: MatchSheet, assigned: Mapping[str, str]) -> None:
         line = lines.get(place)
         if line is None:
             raise _not_assigned(place, "no booked payment has that number; use one from the report's first column")
+        if reference.lower() in PURPOSES:
+            if line not in sheet.matches and (why := book_as(sheet, line, reference.lower())):
+                raise _not_assigned(place, why)
+            continue
         due = sheet.side.due(reference)
         if due is None:
             raise _not_assigned(place, f"no obligation has the reference {reference}; use one under Still owed")
         if line in sheet.matches:
-            if any(isinstance(each.to, Payment) and each.to.party != due.party for each in sheet.matches[line]):
-                recorded = listed(each.to for each in sheet.matches[line])
+            payments = [each.to for each in sheet.matches[line] if isinstance(each.to, Payment)]
+            if any(payment.party != due.party for payment in payments):
+                recorded = listed(payments)
                 raise _not_assigned(place, f"it is recorded for another party, as {recorded}; void that first")
             continue
         debts = _debts(sheet, line, [due])
@@ -56,7 +63,7 @@ def pay_quoted(sheet: MatchSheet) -> None:
             continue
         dues = sheet.dues(line)
         if not dues:
-            sheet.hold(line, "no obligation has its reference")
+            sheet.hold_stray(line, "no obligation has its reference")
         elif len(dues) < len(line.quotes) or line.quotes_another_creditor or len(set(map(debt_of, dues))) > 1:
             sheet.hold(line, "it quotes several references, and not the amount for each")
         elif objection := sheet.names.objection(line, dues[0].party):
@@ -64,7 +71,7 @@ def pay_quoted(sheet: MatchSheet) -> None:
         elif debts := _debts(sheet, line, dues):
             _pay(sheet, line, debts, REFERENCE)
         else:
-            sheet.hold(line, f"it is for {described(dues[0])}, which is already settled")
+            sheet.hold_stray(line, f"it is for {described(dues[0])}, which is already settled")
 
 
 def _debts(sheet: MatchSheet, line: BankLine, dues: list[Due]) -> list[Owed]:
@@ -73,36 +80,59 @@ def _debts(sheet: MatchSheet, line: BankLine, dues: list[Due]) -> list[Owed]:
 
 def pair_by_amount(sheet: MatchSheet, *, same_day: bool) -> None:
     """Recorded payments, for lines without a reference. One that paid on another day may have paid again."""
-    owing = _owing(sheet)
-    fitting: dict[BankLine, list[Payment | Owed]] = {}
-    for line in sheet.untried():
-        if not line.quotes:
-            payments = candidates(sheet, line, 0 if same_day else sheet.days)
-            parties = set() if same_day else {payment.party for payment in payments}
-            fitting[line] = [*payments, *(owed for owed in _fitting(sheet, line, owing) if owed.due.party in parties)]
-    _settle(sheet, fitting)
+    owing = _Owing(sheet)
+
+    def fitting(line: BankLine) -> list[Payment | Owed]:
+        possible = sheet.names.possible(line)
+        payments = candidates(sheet, line, 0 if same_day else sheet.days, None if possible is None else {*possible, ""})
+        parties = set() if same_day else {payment.party for payment in payments}
+        return [*payments, *(owed for owed in owing.fitting(line) if owed.due.party in parties)]
+
+    _settle(sheet, _for_each(sheet, (line for line in sheet.untried() if not line.quotes), fitting))
 
 
 def pay_by_amount(sheet: MatchSheet) -> None:
-    owing = _owing(sheet)
-    _settle(sheet, {line: [*_fitting(sheet, line, owing)] for line in sheet.untried()})
+    _settle(sheet, _for_each(sheet, sheet.untried(), _Owing(sheet).fitting))
 
 
-def _owing(sheet: MatchSheet) -> dict[BankAmount, list[Owed]]:
-    owing: dict[BankAmount, list[Owed]] = defaultdict(list)
-    for owed in sheet.side.owed.values():
-        if owed.left:
-            owing[BankAmount(owed.left, owed.due.currency)].append(owed)
-    return owing
+def _for_each(
+    sheet: MatchSheet, lines: Iterable[BankLine], fitting: Callable[[BankLine], Sequence[Payment | Owed]]
+) -> dict[BankLine, Sequence[Payment | Owed]]:
+    """The candidates of each line, found once for all the lines that nothing tells apart."""
+    any_traced = any(each.fingerprint and each.fingerprint.uetr_trace for each in sheet.side.payments)
+    known: dict[Hashable, Sequence[Payment | Owed]] = {}
+    found = {}
+    for line in lines:
+        trace = line.fingerprint.uetr_trace if any_traced else ""
+        looks = (line.amount, line.currency, line.day, line.fingerprint.undated, trace, sheet.names.possible(line))
+        if looks not in known:
+            known[looks] = fitting(line)
+        found[line] = known[looks]
+    return found
 
 
-def _fitting(sheet: MatchSheet, line: BankLine, owing: dict[BankAmount, list[Owed]]) -> list[Owed]:
-    equal = owing.get(BankAmount(line.amount, line.currency), [])
-    near = (owed for owed in equal if owed.due.raised <= line.day <= owed.due.due + timedelta(sheet.days))
-    return [owed for owed in near if not sheet.names.objection(line, owed.due.party)]
+class _Owing:
+    """The obligations that no line has paid, by what is left of them."""
+
+    def __init__(self, sheet: MatchSheet) -> None:
+        self._sheet = sheet
+        self._equal: dict[BankAmount, list[Owed]] = defaultdict(list)
+        for owed in sheet.side.owed.values():
+            if owed.left:
+                self._equal[BankAmount(owed.left, owed.due.currency)].append(owed)
+
+    def equal(self, line: BankLine) -> list[Owed]:
+        return self._equal[BankAmount(line.amount, line.currency)]
+
+    def fitting(self, line: BankLine) -> list[Owed]:
+        possible = self._sheet.names.possible(line)
+        named = (owed for party in sorted(possible or ()) for owed in self._sheet.side.of_party(party))
+        own = self.equal(line) if possible is None else named
+        equal = (owed for owed in own if owed.left and (owed.left, owed.due.currency) == (line.amount, line.currency))
+        return [owed for owed in equal if owed.due.raised <= line.day <= owed.due.due + timedelta(self._sheet.days)]
 
 
-def _settle(sheet: MatchSheet, fitting: dict[BankLine, list[Payment | Owed]]) -> None:
+def _settle(sheet: MatchSheet, fitting: Mapping[BankLine, Sequence[Payment | Owed]]) -> None:
     """Without a reference, a line and its candidate must each be the other's only one."""
     sole = sole_fits(fitting)
     for line, found in fitting.items():
@@ -110,7 +140,7 @@ def _settle(sheet: MatchSheet, fitting: dict[BankLine, list[Payment | Owed]]) ->
         if isinstance(only, Payment) and is_marked_apart(line, only):
             sheet.hold_as(line, only, SECOND_PAYMENT)
         elif isinstance(only, Payment):
-            sheet.pair(line, [only], AMOUNT, _stranger(sheet, line, only.party))
+            sheet.pair(line, [only], AMOUNT, _stranger(sheet, line, only.party) if only.party else "")
         elif only and line.foreign_reference:
             sheet.hold(line, f"it fits {listed(found)}, but quotes {line.foreign_reference}, which no obligation has")
         elif only and line.coded_as:
@@ -150,23 +180,21 @@ def _stranger(sheet: MatchSheet, line: BankLine, party: str) -> str:
 
 
 def explain_the_rest(sheet: MatchSheet) -> None:
-    owing = _owing(sheet)
+    owing = _Owing(sheet)
     for line in sheet.untried():
         named = sheet.names.named(line)
-        equal = owing.get(BankAmount(line.amount, line.currency), [])
+        equal = owing.equal(line)
         objection = sheet.names.objection(line, equal[0].due.party) if len(equal) == 1 else ""
         if objection:
             sheet.hold(line, f"its amount fits {listed(equal)}, but {objection}")
-        elif named and any(
-            owed.left * line.amount > 0 and owed.due.party in named for owed in sheet.side.owed.values()
-        ):
-            sheet.hold(line, f"it has no reference, and fits no single obligation of {min(named)}")
+        elif any(owed.left * line.amount > 0 for party in named for owed in sheet.side.of_party(party)):
+            sheet.hold_stray(line, f"it has no reference, and fits no single obligation of {min(named)}")
         else:
-            sheet.hold(line, "nothing in the book fits it")
+            sheet.hold_stray(line, "nothing in the book fits it")
 
 
 def _pay(sheet: MatchSheet, line: BankLine, debts: list[Owed], by: str) -> None:
-    if why := _impossible(sheet, line, debts) or sheet.suspicions.get(line) or _excess(line, debts):
+    if why := _impossible(sheet, line, debts) or sheet.suspicions.get(line) or _unplaced_excess(sheet, line, debts):
         sheet.hold(line, why)
     else:
         _write(sheet, line, debts, by)
@@ -185,8 +213,8 @@ def _impossible(sheet: MatchSheet, line: BankLine, debts: list[Owed]) -> str:
         return "it moves no money"
     if (line.amount > 0) != owed.to_house:
         return f"{what} is paid {'to' if owed.to_house else 'by'} the house"
-    if (line.at or instant(line.day, history.rulebook.zone)) > sheet.now:
-        return "the bank dates it in the future; reconcile it again when that time has come"
+    if why := too_early(sheet, line):
+        return why
     if line.day < due.raised:
         return f"{what} was raised only on {due.raised}"
     if owed.release and default and default.day <= line.day:
@@ -196,9 +224,13 @@ def _impossible(sheet: MatchSheet, line: BankLine, debts: list[Owed]) -> str:
         return f"{due.party} is released only on {released}"
     if owed.release and owed.left not in (0, line.amount):
         return f"{what} is open for {show(abs(owed.left), due.currency)}"
-    if owed.row(line.amount) is None:
-        return f"no command records a payment of {due.kind}"
-    return "" if owed.takes_more else _excess(line, debts)
+    return "" if owed.takes_more else _unplaced_excess(sheet, line, debts)
+
+
+def _unplaced_excess(sheet: MatchSheet, line: BankLine, debts: list[Owed]) -> str:
+    """What comes in beyond a claim that is still open goes to suspense."""
+    is_claim = KINDS[debts[0].due.kind].claim and debts[0].to_house
+    return "" if is_claim and sheet.side.follows_the_bank and any(owed.left for owed in debts) else _excess(line, debts)
 
 
 def _excess(line: BankLine, debts: list[Owed]) -> str:
@@ -210,64 +242,18 @@ def _excess(line: BankLine, debts: list[Owed]) -> str:
 
 
 def _write(sheet: MatchSheet, line: BankLine, debts: list[Owed], by: str) -> None:
-    owed = debts[0]
-    rest = line.amount
-    for debt in debts:
-        part = min(rest, debt.left, key=abs)
-        debt.left -= part
-        rest -= part
-    cells = owed.row(line.amount) or {}
-    lapsed = _lapsed(sheet, line, cells)
+    owed = next((debt for debt in debts if debt.left), debts[0])
+    has_rivals = len(sheet.side.rivals(owed.due)) > 1 and bool(owed.left)
+    rest = take_off(debts, line.amount)
     note = _weakness(sheet, line, owed.due.party, by)
-    if lapsed and not (lapsed.voided_by and by == ASSIGNMENT):
-        # Under its old ref, an import neither records it a second time nor undoes the void unasked.
-        ref = lapsed.ref
-        note = _history(line, owed, lapsed)
-    else:
-        ref = _unused_ref(sheet, line)
-    sheet.refs.add(ref)
-    row = {"at": _time(sheet, line, debts), **cells, "ref": ref}
-    sheet.matches[line] = [Match(line, owed, by, row, note)]
+    if to_suspense := bool(rest) and not owed.takes_more:
+        note = f"{show(rest, line.currency)} of it is more than is owed, and goes to suspense"
+    cells = owed.row(line.amount, quoting=sheet.side.follows_the_bank and (has_rivals or to_suspense))
+    after = max((debt.raised_at for debt in debts if debt.raised_at), default=None)
+    write_row(sheet, Match(line, debts[0], by, cells, note), owed.due.reference, after)
 
 
 def _weakness(sheet: MatchSheet, line: BankLine, party: str, by: str) -> str:
     if by == AMOUNT and not line.counterparty:
         return f"it has no reference and no {role(line)}, so only its amount speaks for {party}"
     return _stranger(sheet, line, party) if by == REFERENCE else ""
-
-
-def _lapsed(sheet: MatchSheet, line: BankLine, cells: Mapping[str, object]) -> Lapsed | None:
-    """An entry that was imported for this line, or from another message about it, and is not in force."""
-    own = line.fingerprint
-    for lapsed in (each for each in sheet.side.lapsed if each.ref not in sheet.refs):
-        stored = lapsed.fingerprint
-        same_line = stored.content in line.contents and not own.traced_apart(stored)
-        same_day = lapsed.day == line.day or stored.undated
-        same_payment = same_day and lapsed.records(cells) and not own.differs(stored)
-        if same_line or same_payment or own.traced_to(stored):
-            return lapsed
-    return None
-
-
-def _history(line: BankLine, owed: Owed, lapsed: Lapsed) -> str:
-    if lapsed.voided_by:
-        return (
-            f"it was recorded as entry {lapsed.entry}, which entry {lapsed.voided_by} voided; "
-            f"to record it anew, give --assign {line.place}={owed.due.reference}"
-        )
-    return f"it is recorded as entry {lapsed.entry}, after the instant asked about"
-
-
-def _unused_ref(sheet: MatchSheet, line: BankLine) -> str:
-    fingerprint = line.fingerprint
-    lapsed = {each.ref for each in sheet.side.lapsed}
-    while fingerprint.ref in sheet.refs or fingerprint.ref in lapsed:
-        fingerprint = fingerprint._replace(number=fingerprint.number + 1)
-    return fingerprint.ref
-
-
-def _time(sheet: MatchSheet, line: BankLine, debts: list[Owed]) -> datetime | date:
-    """Without the bank's time it follows all else that day, so that it changes no result of that day."""
-    if line.at and not any(owed.raised_at and line.at < owed.raised_at for owed in debts):
-        return line.at
-    return sheet.side.last_entries.get(line.day, line.day)

@@ -1,48 +1,45 @@
 """The book's side: the cash that it has recorded, what is still owed, and the command that pays each kind."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import cached_property
 from typing import NamedTuple
 
 from ledger import History
-from ledger.commands import COMMANDS, Command
+from ledger.commands import ApplySuspense, Command, Contribute, ReturnPayment, SettleInstruction
+from ledger.commands.paying import OWN_VERBS, cells_paying, verb_paying
 from ledger.events import Event
+from ledger.events.banking import CashMoved, InstructionEnded, PaymentsInstructed, RecoveryConverted, SuspenseEntered
 from ledger.events.obligations import KINDS
 from ledger.instants import TICK
 from ledger.money import to_decimal, to_minor
+from ledger.revising import FIRST_REVISION
 from ledger.state import State, evolve
 from ledger.store.entries import Entry
-from ledger.values import CONTRIBUTION
 from projections import view
-from projections.postings import postings_of
+from projections.postings import Posting, postings_of
 from projections.postings.chart import cash
 from projections.reconciliation.fingerprints import IMPORTED, Fingerprint, fingerprint_in
 from projections.reconciliation.statements import Flowing
 from projections.views.obligations import Due
 
 _BANK = cash("")[:-1]
-_COMMANDS = {
-    "contribution": "contribute",
-    "replenishment": "contribute",
-    "deficit": "contribute",
-    "transition-funding": "contribute",
-    "capital-refill": "fund-capital",
-    "cash-call": "pay-cash-call",
-    "guarantee": "pay-guarantee",
-    "redistribution": "pay-redistribution",
-    "exit-release": "repay-contribution",
-}
+# These may touch several services and suspense, where the bank sees one payment.
+_ONE_PAYMENT = {ApplySuspense.verb, ReturnPayment.verb, SettleInstruction.verb}
 
 
 @dataclass(slots=True, eq=False)
 class Payment:
-    """What one entry moved through the bank for one party. `references` and `kinds` are of the obligations it met."""
+    """What one entry moved through the bank for one party. `references` and `kinds` are of the obligations it met.
+
+    `references` also has the id of an instruction that it settled. `party` is empty for cash that is no party's.
+    """
 
     entry: int
     ref: str
     command: str
+    at: datetime
     day: date
     party: str
     service: str
@@ -58,8 +55,8 @@ class Payment:
 
     def may_pay(self, due: Due) -> bool:
         """It may have met another of the party's debts, but only one that is paid in the same way."""
-        ways = {self.command, *(_COMMANDS.get(kind, kind) for kind in self.kinds)}
-        alike = not self.kinds or _COMMANDS.get(due.kind, due.kind) in ways
+        ways = {self.command, *(OWN_VERBS.get(kind, kind) for kind in self.kinds)}
+        alike = not self.kinds or OWN_VERBS.get(due.kind, due.kind) in ways
         return alike and (self.party, self.service) == (due.party, due.service)
 
 
@@ -72,32 +69,10 @@ class Owed:
     raised_at: datetime | None  # if that was within the days looked at
     release: str = ""
 
-    def row(self, amount: int) -> dict[str, object] | None:
+    def row(self, amount: int, *, quoting: bool = False) -> dict[str, object]:
         """The command that records a payment of it, as the cells of a journal."""
-        due = self.due
-        command = self._command()
-        if command is None:
-            return None
-        cells = {
-            "member": due.party,
-            "service": due.service,
-            "amount": to_decimal(abs(amount), due.currency),
-            "currency": due.currency,
-            "tranche": "" if due.tranche == CONTRIBUTION else due.tranche,
-            "kind": due.kind,
-            "target": self.release,
-        }
-        return {"command": command, **{name: cells[name] for name in COMMANDS[command].model_fields if name in cells}}
-
-    def _command(self) -> str | None:
-        due = self.due
-        if self.release:
-            return "settle-release"
-        if due.kind == "cash-call" and not due.service:  # a tranche that all services share
-            return "fund-capital"
-        if KINDS[due.kind].claim and not due.service:  # a claim's own command needs a service
-            return "record-payment"
-        return _COMMANDS.get(due.kind) or ("record-payment" if KINDS[due.kind].claim else None)
+        target = self.release or (self.due.reference if quoting else "")
+        return cells_paying(self.due, to_decimal(abs(amount), self.due.currency), target)
 
     @property
     def to_house(self) -> bool:
@@ -106,7 +81,15 @@ class Owed:
     @property
     def takes_more(self) -> bool:
         """Whether the book accepts a payment of more than is owed, and keeps the rest as a contribution."""
-        return self._command() == "contribute"
+        return verb_paying(self.due) == Contribute.verb
+
+
+class OtherPurpose(NamedTuple):
+    """What a line is recorded as, if that is no payment of an open obligation."""
+
+    party: str
+    what: str
+    reference: str = ""
 
 
 class Lapsed(NamedTuple):
@@ -138,21 +121,36 @@ class BookSide:
     lapsed: list[Lapsed] = field(default_factory=list)
     owed: dict[str, Owed] = field(default_factory=dict)  # by payment reference
     last_entries: dict[date, datetime] = field(default_factory=dict)  # the time of each day's last entry
+    raised: dict[str, datetime] = field(default_factory=dict)  # the time of each recent obligation and instruction
+
+    @property
+    def follows_the_bank(self) -> bool:
+        """Whether the book's rules know suspense, returns and quoted references."""
+        return self.history.state.revision > FIRST_REVISION
 
     def due(self, reference: str) -> Due | None:
         return self.owed[reference].due if reference in self.owed else self._ever_due.get(reference)
 
     def alike(self, due: Due) -> list[Owed]:
-        """The open obligations that a payment of this one may go to, itself first. The book pays the oldest."""
-        found = (owed for owed in self._debts.get(debt_of(due), ()) if not owed.release or owed.due == due)
+        """The open obligations that a payment of this one may go to, itself first."""
+        own = (owed for owed in self.of_party(due.party) if debt_of(owed.due) == debt_of(due))
+        found = (owed for owed in own if not owed.release or owed.due == due)
         return sorted(found, key=lambda owed: (owed.due != due, owed.due.raised))
 
+    def rivals(self, due: Due) -> list[Owed]:
+        """The open obligations that one command pays, so that a row must say which of them it is for."""
+        own = self.of_party(due.party)
+        return [owed for owed in own if owed.due.service == due.service and verb_paying(owed.due) == verb_paying(due)]
+
+    def of_party(self, party: str) -> list[Owed]:
+        return self._of_party.get(party, [])
+
     @cached_property
-    def _debts(self) -> dict[tuple[str, ...], list[Owed]]:
-        debts: dict[tuple[str, ...], list[Owed]] = {}
+    def _of_party(self) -> dict[str, list[Owed]]:
+        own: dict[str, list[Owed]] = {}
         for owed in self.owed.values():
-            debts.setdefault(debt_of(owed.due), []).append(owed)
-        return debts
+            own.setdefault(owed.due.party, []).append(owed)
+        return own
 
     @cached_property
     def _ever_due(self) -> dict[str, Due]:
@@ -162,18 +160,18 @@ class BookSide:
 
 def book_side(history: History, since: datetime) -> BookSide:
     side = BookSide(history, lapsed=list(_lapsed(history, since)))
-    raised: dict[str, datetime] = {}
     state = history.at(since - TICK).state
     for entry in history.entries(since):
         day = entry.at.astimezone(history.rulebook.zone).date()
         side.last_entries[day] = entry.at
         side.payments += _payments(state, entry, day)
         for event in entry.events:
-            raised.setdefault(getattr(event, "id", ""), entry.at)
+            for named in event.orders if isinstance(event, PaymentsInstructed) else (event,):
+                side.raised.setdefault(getattr(named, "id", ""), entry.at)
     releases = {release.obligation: release.ref for release in history.state.releases.values()}
     for due in view("obligations", history, unsettled=True).rows:
         left = to_minor(due.outstanding, due.currency) * (1 if KINDS[due.kind].to_house else -1)
-        side.owed[due.reference] = Owed(due, left, raised.get(due.reference), releases.get(due.reference, ""))
+        side.owed[due.reference] = Owed(due, left, side.raised.get(due.reference), releases.get(due.reference, ""))
     return side
 
 
@@ -189,16 +187,23 @@ def _lapsed(history: History, since: datetime) -> Iterator[Lapsed]:
             yield Lapsed(entry.slot, ref, fingerprint, voided_by, day, entry.command)
 
 
+def cash_postings(events: Iterable[Event]) -> Iterator[Posting]:
+    return (posting for posting in postings_of(events) if posting.account[: len(_BANK)] == _BANK)
+
+
+class _Payer(NamedTuple):
+    party: str
+    service: str
+    currency: str
+
+
 def _payments(state: State, entry: Entry, day: date) -> Iterator[Payment]:
     """Moves the state past the entry. No event says which demand a contribution met, so the state is watched."""
-    sums: dict[tuple[str, str, str], int] = {}
-    for event in entry.events:
-        for posting in postings_of([event]):
-            if posting.account[: len(_BANK)] == _BANK:
-                key = (_party(event), getattr(event, "service", ""), posting.currency)
-                sums[key] = sums.get(key, 0) + posting.amount
-    before = [(each, each.paid) for party, _, _ in sums for each in state.obligations.get(party, {}).values()]
+    sums = _sums(entry)
+    before = [(each, each.paid) for payer in sums for each in state.obligations.get(payer.party, {}).values()]
     evolve(state, entry.at, entry.events)
+    ended = (state.banking.instructions.get(e.instruction) for e in entry.events if isinstance(e, InstructionEnded))
+    instructed = [name for each in ended if each for name in (each.order.reference, each.order.id)]
     for (party, service, currency), amount in sums.items():
         met = {each.id: each.kind for each, paid in before if each.paid > paid and each.party == party}
         if amount:
@@ -206,16 +211,34 @@ def _payments(state: State, entry: Entry, day: date) -> Iterator[Payment]:
                 entry=entry.slot,
                 ref=entry.ref,
                 command=entry.verb,
+                at=entry.at,
                 day=day,
                 party=party,
                 service=service,
                 currency=currency,
                 amount=amount,
-                references=tuple(met),
+                references=tuple(dict.fromkeys((*met, *instructed))),
                 kinds=frozenset(met.values()),
                 fingerprint=fingerprint_in(entry.ref),
             )
 
 
+def _sums(entry: Entry) -> dict[_Payer, int]:
+    sums: dict[_Payer, int] = {}
+    for event in entry.events:
+        for posting in cash_postings([event]):
+            payer = _Payer(_party(event), getattr(event, "service", ""), posting.currency)
+            sums[payer] = sums.get(payer, 0) + posting.amount
+    if entry.verb not in _ONE_PAYMENT and not any(isinstance(event, SuspenseEntered) for event in entry.events):
+        return sums
+    whole: dict[_Payer, int] = {}
+    for payer, amount in sums.items():
+        first = max((each for each in sums if each.currency == payer.currency), key=lambda each: bool(each.service))
+        whole[first] = whole.get(first, 0) + amount
+    return whole
+
+
 def _party(event: Event) -> str:
+    if isinstance(event, CashMoved | RecoveryConverted):  # the defaulter is not the one who is paid
+        return ""
     return str(getattr(event, "party", "") or getattr(event, "defaulter", "") or getattr(event, "bank", ""))

@@ -1,7 +1,7 @@
 """The steps that find a line in the book already, so that no payment is recorded twice."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from ledger.money import show
 from projections.reconciliation.payments import Payment
@@ -14,15 +14,27 @@ SECOND_PAYMENT = "a second payment of that sum"
 
 def pair_imported(sheet: MatchSheet) -> None:
     """Payments that were imported from these lines, or from another message that told of them."""
-    surest_first: tuple[Callable[[BankLine, Payment], bool], ...] = (
-        lambda line, payment: payment.ref == line.ref,
-        lambda line, payment: bool(payment.fingerprint and line.fingerprint.traced_to(payment.fingerprint)),
-        _has_its_content,
-    )
-    for is_its_own in surest_first:
-        for line in sheet.unmatched():
-            if own := [payment for payment in sheet.free_payments(line, sheet.days) if is_its_own(line, payment)]:
-                sheet.pair(line, own[:1], REFERENCE, sheet.names.objection(line, own[0].party) or line.doubt)
+    _pair_own(sheet, lambda line: [line.ref], lambda line, payment: payment.ref == line.ref)
+    _pair_own(sheet, lambda line: filter(None, [line.fingerprint.uetr_trace]), _has_its_trace)
+    _pair_own(sheet, lambda line: {line.fingerprint.content, *line.contents}, _has_its_content)
+
+
+def _pair_own(
+    sheet: MatchSheet, marks_of: Callable[[BankLine], Iterable[str]], is_its_own: Callable[[BankLine, Payment], bool]
+) -> None:
+    for line in sheet.unmatched():
+        free = sheet.free_payments(line, sheet.days, marks_of(line))
+        if own := [payment for payment in free if is_its_own(line, payment)]:
+            sheet.pair(line, own[:1], REFERENCE, _objection(sheet, line, own[0]) or line.doubt)
+
+
+def _objection(sheet: MatchSheet, line: BankLine, payment: Payment) -> str:
+    """Cash that is no party's may come from anybody, or go to anybody."""
+    return sheet.names.objection(line, payment.party) if payment.party else ""
+
+
+def _has_its_trace(line: BankLine, payment: Payment) -> bool:
+    return payment.fingerprint is not None and line.fingerprint.traced_to(payment.fingerprint)
 
 
 def _has_its_content(line: BankLine, payment: Payment) -> bool:
@@ -105,25 +117,27 @@ def hold_possible_repeats(sheet: MatchSheet, repeats: Sequence[PossibleRepeat]) 
             sheet.hold(line, reason)
 
 
-def candidates(sheet: MatchSheet, line: BankLine, days: int) -> list[Payment]:
+def candidates(sheet: MatchSheet, line: BankLine, days: int, marks: Iterable[str] | None) -> list[Payment]:
     """The recorded payments that the line may be, for all that its amount, day, names and marks say."""
     return [
         payment
-        for payment in sheet.free_payments(line, days)
+        for payment in sheet.free_payments(line, days, marks)
         if payment not in sheet.doubted
         and _may_be_dated_as(line, payment)
         and not (payment.fingerprint and line.fingerprint.excludes(payment.fingerprint))
-        and not sheet.names.objection(line, payment.party)
+        and not _objection(sheet, line, payment)
     ]
 
 
 def pair_quoted(sheet: MatchSheet, days: int) -> None:
-    """A payment meets the oldest obligation, so one by the right party counts even if it met another."""
+    """A typed payment meets the oldest obligation, so one by the right party counts even if it met another."""
     for line in sheet.untried():
-        free = candidates(sheet, line, days)
+        free = candidates(sheet, line, days, {*line.quotes, *line.references})
         found = [each for each in free if line.quotes.intersection(each.references) or each.ref in line.references]
-        if free and not found:
-            found = [each for each in free if any(map(each.may_pay, sheet.dues(line)))]
+        if not found and sheet.equal_payments(line.amount, line.currency):
+            dues = sheet.dues(line)
+            free = candidates(sheet, line, days, {due.party for due in dues})
+            found = [each for each in free if any(map(each.may_pay, dues))]
         if not found:
             continue
         payment = found[0]
@@ -152,19 +166,25 @@ def pair_sums(sheet: MatchSheet) -> None:
     for payment in sheet.side.payments:
         if payment not in sheet.taken:
             parts[payment.flowing].append(payment)
+    sums = {flowing: _sums_of(payments) for flowing, payments in parts.items()}
     for line in sheet.unmatched():
         if line.reversal or (line.batch is None and line in sheet.reasons):
             continue
-        free = [each for each in parts[line.flowing] if each not in sheet.taken]
-        imported = [each for each in free if each.fingerprint]
-        for payments in (free, imported):
-            if len(payments) < 2 or sum(each.amount for each in payments) != line.amount:
+        for total, payments in sums.get(line.flowing, ()):
+            if len(payments) < 2 or total != line.amount:
                 continue
             if line.batch in (0, len(payments)):
                 sheet.pair(line, payments, AMOUNT)
+                sums[line.flowing] = _sums_of([each for each in parts[line.flowing] if each not in sheet.taken])
                 break
             if _parties(sheet, line) <= {each.party for each in payments}:
                 sheet.hold(line, f"it may be the sum of {listed(payments)}")
+
+
+def _sums_of(free: list[Payment]) -> list[tuple[int, list[Payment]]]:
+    """Of them all, and of those that were imported."""
+    imported = [each for each in free if each.fingerprint]
+    return [(sum(each.amount for each in payments), payments) for payments in (free, imported)]
 
 
 def suspect_amendments(sheet: MatchSheet, statements: Sequence[Statement]) -> None:
@@ -198,11 +218,12 @@ def pair_decided(sheet: MatchSheet) -> None:
     """A line that names two members, where a person has since typed it in for one of them."""
     fitting = {}
     for line in sheet.unmatched():
-        typed = [payment for payment in sheet.free_payments(line, sheet.days) if payment.fingerprint is None]
-        if typed and not line.reversal and line.batch is None:
-            parties = _parties(sheet, line)
-            if any(sheet.names.objection(line, party) for party in parties) or len(parties) > 1 or line.doubt:
-                fitting[line] = [payment for payment in typed if payment.party in parties]
+        if line.reversal or line.batch is not None or not sheet.equal_payments(line.amount, line.currency):
+            continue
+        parties = _parties(sheet, line)
+        if any(sheet.names.objection(line, party) for party in parties) or len(parties) > 1 or line.doubt:
+            free = sheet.free_payments(line, sheet.days, parties)
+            fitting[line] = [payment for payment in free if payment.fingerprint is None and payment.party in parties]
     for line, payment in sole_fits(fitting).items():
         assert isinstance(payment, Payment)
         sheet.pair(line, [payment], AMOUNT, sheet.reasons.get(line, ""))

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from heapq import merge
 from itertools import combinations, product
 from typing import NamedTuple
 
@@ -17,6 +18,9 @@ from projections.reconciliation.statements import (
     Statement,
     nearly_equal,
 )
+
+_ANY = "any"
+_UNQUOTING = "without a reference"
 
 
 class Likeness(Enum):
@@ -103,19 +107,33 @@ def _sifted(equal: list[Telling], days: int, found: DistinctBookings) -> list[Te
 
 
 def _merged(groups: list[list[Telling]], likeness: Likeness, days: int) -> list[list[Telling]]:
-    """Each group joins the first before it that is so like it."""
-    merged = []
-    by_teller: dict[Hashable, list[list[Telling]]] = defaultdict(list)
+    """Each group joins the first before it that is so like it. Only those that share a mark with it can be."""
+    merged: list[list[Telling]] = []
+    places: dict[str, dict[frozenset[Hashable], list[int]]] = defaultdict(dict)  # by mark, and then by their tellers
     for group in groups:
-        own = group[0].teller
-        earlier = (each for teller, told in by_teller.items() if teller != own for each in told)
-        original = next((each for each in earlier if _among_groups(group, each, days) is likeness), None)
-        if original is None:
-            merged.append(list(group))
-            by_teller[own].append(merged[-1])
-        else:
-            original += group
+        tellers = frozenset(telling.teller for telling in group)
+        marked = (each for mark in _marks(group, likeness, sought=True) for each in places[mark].items())
+        earlier = merge(*(own for others, own in marked if tellers.isdisjoint(others)))
+        place = next((each for each in earlier if _among_groups(group, merged[each], days) is likeness), len(merged))
+        if place == len(merged):
+            merged.append([])
+        merged[place] += group
+        for mark in _marks(group, likeness, sought=False):
+            places[mark].setdefault(tellers, []).append(place)
     return merged
+
+
+def _marks(group: list[Telling], likeness: Likeness, *, sought: bool) -> set[str]:
+    """What another group is `sought` under, or what this one is found under."""
+    lines = [telling.booking.whole for telling in group]
+    if likeness is Likeness.LINKED:
+        return {mark for line in lines for mark in (line.uetr, line.fingerprint.booking) if mark}
+    if likeness is Likeness.SAME:
+        return {content for line in lines for content in (line.fingerprint.content, *line.contents)}
+    quotes = lines[0].quotes
+    if sought:
+        return {*quotes, _UNQUOTING} if quotes else {_ANY}
+    return {*(quotes or [_UNQUOTING]), _ANY}
 
 
 def _among_groups(group: list[Telling], other: list[Telling], days: int) -> Likeness:

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from ledger.money import show, to_decimal
 from projections.reconciliation.matching import Reconciliation, Unbooked, Unmatched
-from projections.reconciliation.payments import Owed, Payment
+from projections.reconciliation.payments import OtherPurpose, Owed, Payment
 from projections.reconciliation.repeats import Repeat
 from projections.reconciliation.statements import REISSUED, BankLine, MessageKind, Statement
+from projections.reconciliation.tie import CashDifference, CashTie
 from projections.reconciliation.worksheet import Match
 
 
@@ -88,6 +89,24 @@ class Repeated(NamedTuple):
     same_as: str
 
 
+class Balanced(NamedTuple):
+    account: str
+    currency: str
+    day: date
+    bank: Decimal
+    book: Decimal
+    difference: Decimal
+
+
+class Parting(NamedTuple):
+    currency: str
+    cause: str
+    day: date
+    line: str
+    entry: int | None
+    amount: Decimal
+
+
 @dataclass(frozen=True, slots=True)
 class ReconciliationRows:
     """The fields are the lists of the JSON report."""
@@ -98,6 +117,8 @@ class ReconciliationRows:
     unmatched_book: list[BookOnly]
     pending: list[NotBooked]
     repeated: list[Repeated]
+    cash: list[Balanced]
+    differences: list[Parting]
 
 
 def rows_of(result: Reconciliation) -> ReconciliationRows:
@@ -108,7 +129,19 @@ def rows_of(result: Reconciliation) -> ReconciliationRows:
         unmatched_book=list(map(_in_the_book, result.book_only)),
         pending=list(map(_not_booked, result.pending)),
         repeated=list(map(_repeated, result.repeats)),
+        cash=list(map(_balanced, result.ties)),
+        differences=[_parting(tie.currency, each) for tie in result.ties for each in tie.differences],
     )
+
+
+def _balanced(tie: CashTie) -> Balanced:
+    figures = (to_decimal(amount, tie.currency) for amount in (tie.bank, tie.book, tie.bank - tie.book))
+    return Balanced(" and ".join(tie.accounts), tie.currency, tie.day, *figures)
+
+
+def _parting(currency: str, difference: CashDifference) -> Parting:
+    amount = to_decimal(difference.amount, currency)
+    return Parting(currency, difference.cause, difference.day, difference.line, difference.entry, amount)
 
 
 def faults_of(statement: Statement) -> list[str]:
@@ -163,7 +196,11 @@ def _checked(statement: Statement) -> Checked:
 
 def _matched(match: Match) -> Matched:
     line = match.line
-    other = _in_the_book(match.to)
+    to = match.to
+    if isinstance(to, OtherPurpose):
+        other = BookOnly(to.party, to.what, line.day, line.currency, _amount(line), None, to.reference)
+    else:
+        other = _in_the_book(to)
     return Matched(
         line=line.place,
         day=line.day,

@@ -1,13 +1,24 @@
-"""Money that went back. Neither a return nor the payment that it undoes reaches the journal."""
+"""Money that went back.
+
+A return reaches the journal only if it is surely that of one recorded or instructed payment. Otherwise neither it nor
+a line that it may undo does.
+"""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from datetime import datetime
+from typing import NamedTuple
 
+from ledger.commands import ReturnPayment
 from ledger.events.obligations import KINDS
+from projections.reconciliation.journal import too_early, write_row
 from projections.reconciliation.parties import may_be_one
-from projections.reconciliation.payments import Payment
+from projections.reconciliation.payments import OtherPurpose, Payment
+from projections.reconciliation.recorded import candidates
 from projections.reconciliation.statements import BankLine, Booking, nearly_equal
-from projections.reconciliation.worksheet import MatchSheet, listed
+from projections.reconciliation.worksheet import AMOUNT, INSTRUCTION, REFERENCE, Match, MatchSheet, listed
+
+RETURN = "return"
 
 
 class _Reversible:
@@ -29,6 +40,48 @@ class _Reversible:
 def _marks(line: BankLine) -> set[int | str]:
     marks: set[int | str] = {abs(line.amount), line.uetr, *line.quotes, *line.references}
     return marks - {"", 0}
+
+
+def record_returns(sheet: MatchSheet) -> None:
+    """Those that the bank marks, and that undo exactly one payment in the book or the journal."""
+    returned = set(sheet.side.history.state.banking.returned)
+    written = [match for own in sheet.matches.values() for match in own if match.by == INSTRUCTION]
+    others = _Reversible(line for line in sheet.untried() if not line.reversal)
+    for line in (each for each in sheet.untried() if each.reversal and sheet.side.follows_the_bank):
+        parties = {due.party for due in sheet.dues(line)} or sheet.names.possible(line)
+        typed = [each for each in candidates(sheet, line, sheet.days, parties) if each.command == ReturnPayment.verb]
+        if typed:
+            sheet.pair(line, typed[:1], AMOUNT)
+        elif not (line.doubt or too_early(sheet, line) or any(_linked(line, other) for other in others.before(line))):
+            undone = [each for each in _undoable(sheet, line, written) if each.ref not in returned]
+            if len(undone) == 1:
+                returned.add(undone[0].ref)
+                _write_return(sheet, line, undone[0])
+
+
+class _Undoable(NamedTuple):
+    ref: str
+    party: str
+    at: datetime | None
+
+
+def _undoable(sheet: MatchSheet, line: BankLine, written: Sequence[Match]) -> Iterator[_Undoable]:
+    """The payments of the opposite amount that the line quotes."""
+    names = {*line.quotes, *line.references}
+    for payment in sheet.equal_payments(-line.amount, line.currency):
+        if payment.day <= line.day and names.intersection(payment.references) and payment.command != ReturnPayment.verb:
+            yield _Undoable(payment.ref, payment.party, payment.at)
+    for other, to, _, row, _ in written:
+        is_opposite = (other.amount, other.currency) == (-line.amount, line.currency)
+        if row and isinstance(to, OtherPurpose) and is_opposite and other.day <= line.day and _linked(line, other):
+            yield _Undoable(str(row["ref"]), to.party, row["at"] if isinstance(row["at"], datetime) else None)
+
+
+def _write_return(sheet: MatchSheet, line: BankLine, payment: _Undoable) -> None:
+    reason = f"returned by the bank: {line.return_reason}" if line.return_reason else "returned by the bank"
+    cells: dict[str, object] = {"command": ReturnPayment.verb, "target": payment.ref, "reason": reason}
+    purpose = OtherPurpose(payment.party, RETURN, min(line.quotes, default=""))
+    write_row(sheet, Match(line, purpose, REFERENCE, cells), "", payment.at)
 
 
 def hold_returns(sheet: MatchSheet, pending: Sequence[Booking]) -> None:
@@ -54,7 +107,7 @@ def hold_returns(sheet: MatchSheet, pending: Sequence[Booking]) -> None:
         certain = len(possible) == 1 and not linked and not recorded and line not in announced
         for other in possible:
             sheet.hold(other, f"line {line.place} {'reverses' if certain else 'may reverse'} it")
-        sheet.hold(line, _still_recorded(recorded) if recorded else "it reverses an earlier entry")
+        sheet.hold(line, _still_recorded(sheet, line, recorded) if recorded else "it reverses an earlier entry")
     for line in unexplained:
         _suspect_inexact(sheet, line)
 
@@ -94,7 +147,7 @@ def suspect_returns(sheet: MatchSheet) -> None:
         for other in exact[:1] or undone:
             sheet.suspicions.setdefault(other, f"line {line.place} may reverse it")
         if dues and not undone and (recorded := _recorded(sheet, line)):
-            sheet.hold(line, _still_recorded(recorded))
+            sheet.hold(line, _still_recorded(sheet, line, recorded))
 
 
 def _linked(line: BankLine, other: BankLine) -> bool:
@@ -120,15 +173,25 @@ def _same_party(line: BankLine, other: BankLine) -> bool:
 
 def _recorded(sheet: MatchSheet, line: BankLine) -> list[Payment]:
     """The payments in the book that the line may undo."""
-    equal = [payment for payment in sheet.equal_payments(-line.amount, line.currency) if payment.day <= line.day]
+    returned = sheet.side.history.state.banking.returned
+
+    def stands(payment: Payment) -> bool:
+        return payment.day <= line.day and payment.ref not in returned
+
+    equal = list(filter(stands, sheet.equal_payments(-line.amount, line.currency)))
     if dues := sheet.dues(line):
-        earlier = (payment for payment in sheet.side.payments if payment.day <= line.day)
+        earlier = filter(stands, sheet.side.payments)
         quoted = [payment for payment in earlier if line.quotes.intersection(payment.references)]
         return [payment for payment in equal if any(map(payment.may_pay, dues))] or quoted
     named = sheet.names.named(line)
     return [payment for payment in equal if not named or payment.party in named]
 
 
-def _still_recorded(payments: list[Payment]) -> str:
+def _still_recorded(sheet: MatchSheet, line: BankLine, payments: list[Payment]) -> str:
     target = payments[0].entry if len(payments) == 1 else "ENTRY"
-    return f"it may reverse {listed(payments)}, which the book counts as paid; if so, use dfl void --target {target}"
+    cure = (
+        f"return-payment --target {target} --at {line.day}"
+        if sheet.side.follows_the_bank
+        else f"void --target {target}"
+    )
+    return f"it may reverse {listed(payments)}, which the book counts as paid; if so, use dfl {cure}"

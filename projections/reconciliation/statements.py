@@ -68,6 +68,7 @@ class BankLine:
     uetr: str = ""
     coded_as: str = ""  # such as interest, if its transaction code says that it is no transfer by a third party
     reversal: bool = False
+    return_reason: str = ""  # the bank's code
     batch: int | None = None  # of so many payments that cannot be told apart; 0 if the bank does not say how many
     doubt: str = ""  # why the bank's own figures keep it from being taken for one party's payment
 

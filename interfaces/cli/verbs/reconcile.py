@@ -15,6 +15,7 @@ from interfaces.files.csv_view import write_rows
 from interfaces.files.whole import whole_text
 from ledger import Book, History, Refusal
 from ledger.refusals import together
+from ledger.rules.lookups import needs_revision
 from projections.declaration import plain_row
 
 if TYPE_CHECKING:
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from projections.reconciliation.report import ReconciliationRows
 
 COLUMNS = ("at", "command", "member", "service", "amount", "currency", "tranche", "kind", "target", "ref")
+FURTHER_COLUMNS = ("reason", "payer")  # written only if a row needs them
 
 
 @verb("reconcile", group=FILES, example="statement.xml --book fund.db --journal payments.csv")
@@ -36,8 +38,15 @@ def reconcile(
     ] = None,
     assign: Annotated[
         list[str] | None,
-        typer.Option(metavar="LINE=REFERENCE", help="Take a line for a payment of this obligation; may be repeated"),
+        typer.Option(
+            metavar="LINE=REFERENCE",
+            help="Take a line for a payment of this obligation, or for suspense, charge, interest, exchange, "
+            "non-default-loss or transfer; may be repeated",
+        ),
     ] = None,
+    suspense: Annotated[
+        bool, typer.Option("--suspense", help="Put all money that has come in and fits nothing in suspense")
+    ] = False,
     days: Annotated[
         int, typer.Option(metavar="N", min=0, max=366, help="Days by which the bank's date and the book's may differ")
     ] = 4,
@@ -51,6 +60,7 @@ def reconcile(
     from interfaces.files.camt import read_statements
     from interfaces.files.sources import enclose
     from projections import reconciliation
+    from projections.reconciliation.accounts import own_statements
     from projections.reconciliation.report import rows_of
 
     if journal and journal.exists() and any(file.exists() and journal.samefile(file) for file in files):
@@ -58,8 +68,11 @@ def reconcile(
     assigned = _assignments(assign or [])
     with Book.open(book, read_only=True) as opened:
         history = opened.history(as_of, known_at=known_at, known_entry=known_entry)
-        statements = read_statements(files, opened.zone, lambda sentence: remark(f"note: {sentence}"))
-        result = reconciliation.reconcile(history, statements, days, assigned=assigned, now=opened.history().as_of)
+        statements = own_statements(history, read_statements(files, opened.zone, _note), _note)
+        if suspense:
+            needs_revision(history.state, 2, "suspense")
+        now = opened.history().as_of
+        result = reconciliation.reconcile(history, statements, days, assigned=assigned, now=now, suspend=suspense)
     untied = [statement for statement in statements if statement.ties is False]
     if journal and not untied:
         _write_journal(result, history.rulebook.zone, journal)
@@ -76,6 +89,10 @@ def reconcile(
         raise together([_does_not_tie(statement) for statement in untied])
 
 
+def _note(sentence: str) -> None:
+    remark(f"note: {sentence}")
+
+
 def _assignments(given: Sequence[str]) -> dict[str, str]:
     assigned: dict[str, str] = {}
     for pair in given:
@@ -90,13 +107,16 @@ def _assignments(given: Sequence[str]) -> dict[str, str]:
 
 
 def _write_journal(result: "Reconciliation", zone: ZoneInfo, path: Path) -> None:
+    journal = result.journal
+    columns = (*COLUMNS, *(name for name in FURTHER_COLUMNS if any(row.get(name) for row in journal)))
+
     def cells(row: dict[str, object]) -> Iterator[object]:
         at = row["at"]
         yield at.astimezone(zone) if isinstance(at, datetime) else at
-        yield from (row.get(column, "") for column in COLUMNS[1:])
+        yield from (row.get(column, "") for column in columns[1:])
 
     with whole_text(path) as out:
-        write_rows(COLUMNS, map(cells, result.journal), out)
+        write_rows(columns, map(cells, journal), out)
 
 
 def _print_json(rows: "ReconciliationRows", history: History) -> None:

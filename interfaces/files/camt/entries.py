@@ -139,6 +139,7 @@ class EntryReader:
             uetr=uetr,
             coded_as=_OWN_ACCORD.get(_sub_family(piece.detail) or _sub_family(entry), ""),
             reversal=reversal,
+            return_reason="".join(filter(str.isalnum, first(piece.detail, "RtrInf/Rsn/Cd", "RtrInf/Rsn/Prtry")))[:35],
         )
 
     def _trace(self, posted: _EntryFacts, detail: Element, uetr: str) -> str:

@@ -115,7 +115,8 @@ def other_xml(root: Element, data: bytes, source: str) -> Refusal:
     name = declared[1] if declared else next((_ROOTS[each.tag] for each in root.iter() if each.tag in _ROOTS), "")
     if name:
         meaning = _MESSAGES.get(name) or _MESSAGES.get(name[:4], "which is no account statement")
-        return not_supported(f"ISO 20022 {name}, {meaning}; {ASK_FOR_CAMT}", source)
+        way_on = "give it to dfl payment-status" if name == "pain.002" else ASK_FOR_CAMT
+        return not_supported(f"ISO 20022 {name}, {meaning}; {way_on}", source)
     if "eurofxref" in head:
         return not_supported("the ECB's exchange rates; give it to dfl import", source)
     return not_supported(f"XML that begins with <{root.tag[:40]}>, and holds no statement; {ASK_FOR_CAMT}", source)

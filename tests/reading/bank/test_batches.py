@@ -91,12 +91,18 @@ def test_a_return_takes_only_its_own_payment_out_of_a_batch(desk):
         assert paid(desk.reconcile(entry(2000, b, c), entry(-1000, back, reversal=True))) == [("B", "1000.00")]
 
 
-def test_a_return_names_the_entry_that_it_undoes(desk):
+def test_a_return_of_a_recorded_payment_is_written_as_one_unless_it_is_in_doubt(desk):
     quote = detail(desk.reference("B"))
     desk.book_each(notification(entry(1000, quote)))
-    assert desk.reasons(entry(-1000, quote, day="2025-04-20", reversal=True)) == [
-        "it may reverse entry 22, which the book counts as paid; if so, use dfl void --target 22"
+    assert desk.reasons(entry(-985, quote, day="2025-04-20", reversal=True)) == [
+        "it may reverse entry 22, which the book counts as paid; "
+        "if so, use dfl return-payment --target 22 --at 2025-04-20"
     ]
+    back = entry(-1000, quote, day="2025-04-20", reversal=True)
+    assert desk.reconcile(back) == [("B", "-1000.00", "reference", False)]
+    desk.take()
+    assert desk.owing()["B"] == 1000
+    assert desk.reconcile(back) == [("B", "-1000.00", "reference", True)]
 
 
 def test_a_payout_that_came_back_is_no_contribution(desk):
