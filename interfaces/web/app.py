@@ -1,14 +1,17 @@
 """Putting the server together."""
 
+from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-from fastapi import FastAPI, Request, Response
+from fastapi import APIRouter, FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.staticfiles import StaticFiles
 from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
+from starlette.routing import BaseRoute
 
 from interfaces.web import pages
 from interfaces.web.api import commands, files, probes, schemas, trail, views
@@ -33,6 +36,18 @@ class Server(FastAPI):
         return super().openapi()
 
 
+@cache
+def _routes() -> Sequence[BaseRoute]:
+    """They are slow to prepare, and each finds its site through the request, so all servers share them."""
+    whole = APIRouter(generate_unique_id_function=lambda route: route.name)
+    whole.include_router(probes.router, responses=_PROBLEMS)
+    for router in API_ROUTERS:
+        whole.include_router(router, prefix=API, responses=_PROBLEMS)
+    for router in pages.routers():
+        whole.include_router(router, include_in_schema=False)
+    return whole.routes
+
+
 def create_app(book: Book, settings: Settings | None = None) -> FastAPI:
     site = Site(book, settings or Settings())
     app = Server(
@@ -42,14 +57,9 @@ def create_app(book: Book, settings: Settings | None = None) -> FastAPI:
         docs_url=None,  # the stock pages fetch scripts from outside
         redoc_url=None,
         redirect_slashes=False,
-        generate_unique_id_function=lambda route: route.name,
     )
     app.state.site = site
-    app.include_router(probes.router, responses=_PROBLEMS)
-    for router in API_ROUTERS:
-        app.include_router(router, prefix=API, responses=_PROBLEMS)
-    for router in pages.routers():
-        app.include_router(router, include_in_schema=False)
+    app.router.routes += _routes()
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
     for failure in (Refusal, HTTPException, RequestValidationError, ClientDisconnect):
         app.add_exception_handler(failure, _refuse)
