@@ -17,6 +17,7 @@ _DONE = {
     ReleaseStage.REJECTED: "turned down a release",
     ReleaseStage.PAID: "paid money back to you",
     ReleaseStage.RETURNED: "returned assets to you",
+    ReleaseStage.CAME_BACK: "had a payment to you sent back by the bank",
 }
 
 
@@ -29,7 +30,7 @@ def release(history: History, matter: Matter) -> Iterator[Block]:
     is_leaving = any(row.kind == ObligationKind.EXIT_RELEASE for row in matter.payments)
     if is_leaving and any(row.asset != row.currency for row in matter.holdings):
         yield Text("The sum includes your assets, at their value after haircut. They are returned, and not paid for.")
-    for step in (step for step in matter.releases if step.stage in (ReleaseStage.PAID, ReleaseStage.RETURNED)):
+    for step in _made(matter.releases):
         what = f"{words(step.stage)} to you, {step.service}"
         asset = [("Asset", step.asset)] if step.asset else []
         yield Panel([(what, figure(step.amount, step.currency)), ("On", day(step.day)), *asset])
@@ -40,6 +41,17 @@ def release(history: History, matter: Matter) -> Iterator[Block]:
     if not left:
         yield from holdings(matter)
     yield from securities(matter)
+
+
+def _made(steps: list[AdvisedStep]) -> list[AdvisedStep]:
+    """What the member has received. Once a payment has come back, only the table can say what stands."""
+    made: list[AdvisedStep] = []
+    for step in steps:
+        if step.stage is ReleaseStage.CAME_BACK:
+            made = [each for each in made if each.asset or each.service != step.service]
+        elif step.stage in (ReleaseStage.PAID, ReleaseStage.RETURNED):
+            made.append(step)
+    return made
 
 
 def _described(step: AdvisedStep) -> str:

@@ -43,6 +43,8 @@ _MOVEMENTS = {
     "recover": "Recovery shared out",
     "pay-redistribution": "Share of recovery paid",
     "record-payment": "Payment",
+    "return-payment": "Payment taken back by the bank",
+    "bring-forward": "Brought forward",
     "accrue-interest": "Interest accrued",
 }
 

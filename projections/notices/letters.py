@@ -44,6 +44,8 @@ def _way_to_pay(state: State, row: Any) -> WayToPay:
     if not KINDS[row.kind].to_house:
         return WayToPay(own)
     houses = state.banking.account(HOUSE, row.currency)
-    if houses and own and own.mandate and not state.in_default(row.party):
+    # A payment file leaves a defaulter out, but the bank may still carry out a debit that it was given before.
+    is_instructed = any(each.order.reference == row.reference for each in state.banking.under_way())
+    if houses and own and own.mandate and (is_instructed or not state.in_default(row.party)):
         return WayToPay(own, is_debited=True)
     return WayToPay(houses)

@@ -47,7 +47,10 @@ KINDS = {
     "certificate": NoticeKind(("certificate-issued",), ("loss-share",)),
     "confirmation": NoticeKind(),
     "release": NoticeKind(
-        ("release-approved", "release-rejected", "release-shrunk", "release-settled", "exit-confirmed", "exit-settled"),
+        (
+            *("release-approved", "release-rejected", "release-shrunk", "release-settled"),
+            *("exit-confirmed", "exit-settled", "withdrawal-returned"),
+        ),
         ("release", "exit-release"),
         "collateral",
     ),
@@ -131,6 +134,7 @@ class ReleaseStage(StrEnum):
     REJECTED = "rejected"
     PAID = "paid"
     RETURNED = "returned"
+    CAME_BACK = "came-back"
 
 
 class AdvisedStep(NamedTuple):

@@ -8,6 +8,7 @@ from ledger.events import Event
 from ledger.events.collateral import AssetReturned
 from ledger.events.contributions import ReleaseApproved, ReleaseRejected, ReleaseRequested, ReleaseShrunk, Withdrawn
 from ledger.events.obligations import ObligationRaised
+from ledger.events.returns import WithdrawalReturned
 from ledger.money import to_decimal
 from projections.notices.matter import AdvisedStep, Matter, ReleaseStage
 from projections.notices.walk import NoticeOccasion, Walk
@@ -22,9 +23,9 @@ def release(walk: Walk, matter: Matter, covered: list[NoticeOccasion], past: lis
 
 def _steps(walk: Walk, occasion: NoticeOccasion, event: Event) -> Iterator[AdvisedStep]:
     day = occasion.at.date()
-    if isinstance(event, Withdrawn):
-        amount = to_decimal(event.amount, event.currency)
-        yield AdvisedStep(day, ReleaseStage.PAID, event.service, event.currency, amount)
+    if isinstance(event, Withdrawn | WithdrawalReturned):
+        stage = ReleaseStage.PAID if isinstance(event, Withdrawn) else ReleaseStage.CAME_BACK
+        yield AdvisedStep(day, stage, event.service, event.currency, to_decimal(event.amount, event.currency))
     elif isinstance(event, AssetReturned):
         quantity = to_decimal(event.quantity, event.asset_currency)
         yield AdvisedStep(day, ReleaseStage.RETURNED, event.service, event.asset_currency, quantity, event.asset)

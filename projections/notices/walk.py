@@ -24,6 +24,7 @@ from ledger.events.membership import RequirementNotified
 from ledger.events.obligations import ObligationCut, ObligationRaised
 from ledger.events.other_losses import NonDefaultLossBorne
 from ledger.events.recoveries import Redistributed
+from ledger.events.returns import WithdrawalReturned
 from ledger.events.working import Working
 from ledger.keys import LayerOfDefault
 from ledger.revisions.worded import workings_in
@@ -111,7 +112,9 @@ class Walk:
             return [self.requests[event.release].party]
         if isinstance(event, ExitSettled):
             return [event.party] if event.cash or event.assets else []
-        return [event.party] if isinstance(event, ReleaseShrunk | ExitConfirmed | Withdrawn | AssetReturned) else []
+        if isinstance(event, ReleaseShrunk | ExitConfirmed | Withdrawn | WithdrawalReturned | AssetReturned):
+            return [event.party]
+        return []
 
     def _occasions(self, event: Event) -> bool:
         if self.about.topics:

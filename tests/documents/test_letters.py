@@ -1,6 +1,7 @@
 """A notice says who sends it to whom, and the one thing that is to be done about each sum."""
 
 from interfaces.documents.notices import notice_pdf
+from ledger.commands import InstructPayments
 from projections.notices import Walk, matter_of, matters_of
 from tests.documents.letters import CALL, HEAD, HOUSE_IBAN, OWN_IBAN, described
 from tests.documents.papers import text_of
@@ -43,6 +44,16 @@ def test_a_member_with_a_mandate_is_told_of_the_debit_and_of_no_account_to_pay_i
     assert "YOU PAY" not in text
 
 
+def test_just_those_are_told_of_a_debit_whom_the_payment_file_debits(fund):
+    described(fund, CALL)
+    receipt = fund.record(InstructPayments(kind="collections"), at="2025-03-04T10:00", actor="test")
+    record(fund, f"{HEAD}2025-03-04T11:00,declare-default,B,,,,")
+    matters = matters_of(Walk(fund.history("2025-03-04"), "guarantee"))
+    debited = [reference for each in matters for reference, way in each.letter.ways.items() if way.is_debited]
+    [instructed] = receipt.entries[0].events
+    assert debited == [order.reference for order in instructed.orders] != []
+
+
 def test_a_letter_has_the_details_of_its_own_day(fund):
     described(fund, CALL, "at,command,member,name\n2025-03-05,describe,A,Borealis AB")
     assert matter_of(Walk(fund.history("2025-03-04"), "guarantee"), "A").letter.addressee.name == "Åkraft AB"
@@ -71,6 +82,15 @@ def test_a_release_is_advised_when_it_is_approved_paid_or_turned_down(fund):
     [matter] = matters_of(Walk(fund.history(), "release"))
     assert [(step.stage, step.amount) for step in matter.releases] == [("paid", 4_000_000), ("rejected", 1000)]
     assert "We have paid money back to you and turned down a release" in told(fund, "release", "A")
+
+
+def test_a_release_that_the_bank_sends_back_is_advised_as_owed_again(house):
+    ours = house("nasdaq", members("commodity", A="30m"), "contribute A commodity 5m")
+    ours.record("request-release A commodity 5m ref=r; approve-release target=r; settle-release target=r ref=paid")
+    ours.record("02-06 return-payment target=paid reason=closed")
+    text = told(ours.book, "release", "A", "2025-02-06")
+    assert not lacking(text, "sent back by the bank", "WE PAY YOU")
+    assert "PAID TO YOU" not in text
 
 
 def test_the_release_of_a_bond_promises_no_cash(house):
