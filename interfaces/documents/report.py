@@ -28,7 +28,10 @@ def report_pdf(history: History, defaulter: str) -> bytes:
     services = _grouped(borne, lambda row: row.service)
     facts = [
         ("Defaulter", defaulters_named(history, [defaulter])),
-        ("Declared", day(default.declared.astimezone(history.rulebook.zone))),
+        (
+            "Declared",
+            day(default.day if default.brought_forward else default.declared.astimezone(history.rulebook.zone)),
+        ),
         ("Position at", day(history.as_of.astimezone(history.rulebook.zone))),
         ("For", "The board and the regulator. Confidential: it gives each member's figures."),
     ]
@@ -152,7 +155,11 @@ def _resources(history: History, default: Default) -> Iterator[Block]:
         )
         table.append((words(tranche), service or "shared", currency, *figures))
     yield Heading("Prefunded resources")
-    yield PaperTable(("Tranche", "Service", "Currency", "Before the default", "Held now", "Of it ring-fenced"), table)
+    headings = ("Tranche", "Service", "Currency", "Before the default", "Held now", "Of it ring-fenced")
+    if default.brought_forward:  # the book does not know what was held then
+        yield PaperTable((*headings[:3], *headings[4:]), [(*row[:3], *row[4:]) for row in table])
+    else:
+        yield PaperTable(headings, table)
 
 
 def _members(rows: Sequence[Borne]) -> Iterator[Block]:

@@ -19,6 +19,7 @@ from interfaces.files.reading.options import Options
 from interfaces.files.reading.package import ZIP_STARTS, opened_zip
 from interfaces.files.reading.tables import Table, is_rates, records
 from interfaces.files.reading.text import count_lines, encoding_of, text_chunks
+from interfaces.files.reading.xlsx.opening import completion, is_opening, opening_tables
 from interfaces.files.reading.xlsx.tables import workbook_tables
 from interfaces.files.reading.xlsx.workbook import MAIN_PART, Workbook
 from interfaces.files.sources import enclosed_with, held
@@ -86,8 +87,21 @@ class _JournalFile:
             if MAIN_PART in map(str.lower, parts):
                 book = Workbook(parts, self.name, self.options.allowance)
                 self.epoch = book.epoch
+                if is_opening(book):
+                    return self._opening(book)
                 return self._tables(workbook_tables(book, self.title, self.options))
             return self._text(only_part(parts, self.name))
+
+    def _opening(self, book: Workbook) -> Rows:
+        """Its last row declares the position whole, so that none of it is recorded unless it ties to its totals."""
+        [last] = self._rows([completion(book)])
+        if isinstance(last, Refusal):
+            raise last
+        rows: Rows = []
+        for table, options in opening_tables(book, last.at, self.options):
+            _, found = records(table, options)
+            rows += self._rows(found)
+        return [*rows, last]
 
     def _tables(self, tables: Iterable[Table]) -> Rows:
         rows: Rows = []

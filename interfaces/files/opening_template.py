@@ -1,6 +1,8 @@
 """The workbook in which a house writes down the position with which its book opens."""
 
-from collections.abc import Iterator
+import csv
+from collections.abc import Iterator, Mapping
+from datetime import date
 from typing import Any
 
 from interfaces.files.reading.xlsx.opening import COVER, FIRST_DAY, OPENING_SHEETS, OpeningSheet
@@ -32,16 +34,22 @@ _TOTALS = (
 )
 
 
-def opening_template(rulebook: Rulebook | None = None) -> bytes:
-    """With a rulebook, its services, tranches, categories and layers can be picked from lists."""
+def opening_template(
+    rulebook: Rulebook | None = None, first_day: date | None = None, filled: Mapping[str, str] | None = None
+) -> bytes:
+    """With a rulebook, its services, tranches, categories and layers can be picked from lists.
+
+    `filled` holds rows to put in, as CSV, by the title of their sheet.
+    """
     lists = {"command": list(_OTHER_VERBS), "kind": list(map(str, KINDS_BROUGHT_FORWARD)), **lists_of(rulebook)}
     if rulebook:
         lists["category"] = list(rulebook.categories)
         lists["layer"] = [*(layer.name for layer in rulebook.waterfall), *BEYOND_THE_WATERFALL]
     writer = TemplateWriter(COVER, lists, explained=True)
-    _write_cover(writer)
+    _write_cover(writer, first_day)
     for sheet in OPENING_SHEETS:
-        writer.table(sheet.title, _columns(sheet), [sheet.verb] if sheet.verb else _OTHER_VERBS)
+        rows = list(csv.DictReader(map(str.strip, (filled or {}).get(sheet.title, "").strip().splitlines())))
+        writer.table(sheet.title, _columns(sheet), [sheet.verb] if sheet.verb else _OTHER_VERBS, rows)
     writer.guide(
         ["What each column means."], ("Sheet", "Column", "Needed", "Meaning"), list(_meanings()), (18, 14, 9, 90)
     )
@@ -61,7 +69,7 @@ def _meanings() -> Iterator[tuple[str, ...]]:
             yield sheet.title, name, "yes" if field.is_required() else "", field.description or ""
 
 
-def _write_cover(writer: TemplateWriter) -> None:
+def _write_cover(writer: TemplateWriter, first_day: date | None) -> None:
     workbook: Any = writer.workbook
     cover = workbook.add_worksheet(COVER)
     cover.set_column(0, 0, 24)
@@ -70,7 +78,7 @@ def _write_cover(writer: TemplateWriter) -> None:
     cover.fit_to_pages(1, 1)
     cover.write_string(0, 0, FIRST_DAY, writer.heading)
     day = workbook.add_format({"num_format": "yyyy-mm-dd", "border": 1, "align": "left", "bg_color": "#FFF8DC"})
-    cover.write_blank(0, 1, None, day)
+    cover.write(0, 1, first_day, day)
     cover.set_selection(0, 1, 0, 1)
     cover.write_column(2, 0, _ADVICE)
     row = 3 + len(_ADVICE)

@@ -2,8 +2,9 @@
 
 import io
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import UTC, datetime
-from typing import Literal, get_args, get_origin
+from datetime import UTC, date, datetime
+from decimal import Decimal
+from typing import Any, Literal, get_args, get_origin
 
 from interfaces.extras import require
 from interfaces.files.reading.columns import TABLES, kinds, letter
@@ -17,6 +18,7 @@ _HINT = 255  # the most characters that Excel shows beside a cell
 _LEADING = ("at", "command", "member", "service", "amount", "currency", "ref")
 _FORMATS = {"instant": "yyyy-mm-dd hh:mm", "day": "yyyy-mm-dd", "text": "@"}
 _SUMS = ("amount", "required", "notified", "borne", "drawn", "held", "paid")
+_WIDE = ("command", "iban", "name", "email", "address", "lei", "asset_class", "layer", "kind", "figure")
 _ADVICE = (
     "Fill in a row for each command on the Journal sheet, and daily figures on the others. Leave unused cells empty.",
     "Every row needs at: a date, or a date and time, in the rulebook's zone. A ref of your own is optional.",
@@ -69,7 +71,9 @@ class TemplateWriter:
         self.workbook.close()
         return self._content.getvalue()
 
-    def table(self, title: str, columns: Sequence[str], verbs: Sequence[str]) -> None:
+    def table(
+        self, title: str, columns: Sequence[str], verbs: Sequence[str], rows: Sequence[Mapping[str, str]] = ()
+    ) -> None:
         sheet = self.workbook.add_worksheet(title)
         sheet.write_row(0, 0, columns, self.heading)
         sheet.freeze_panes(1, 0)
@@ -77,10 +81,21 @@ class TemplateWriter:
             held = {kinds(verb)[name] for verb in verbs if name in kinds(verb)}
             kind = "instant" if name == "at" else "text" if not held or "text" in held else min(held)
             is_sum = name == "amount" or (name in _SUMS and kind == "number")
-            width = 26 if name in ("command", "iban") else 19 if name == "at" or is_sum else max(13, len(name) + 3)
+            width = 26 if name in _WIDE else 19 if name == "at" or is_sum else max(13, len(name) + 3)
             sheet.set_column(index, index, width, self._money if is_sum else self._formats.get(kind))
             if rule := self._list_rule(name, verbs) | self._hint_rule(name, verbs):
                 sheet.data_validation(1, index, _ROWS, index, {"validate": "any", **rule})
+            for number, row in enumerate(rows, 1):
+                if text := row.get(name):
+                    self._write_cell(sheet, number, index, kind, text)
+
+    def _write_cell(self, sheet: Any, row: int, column: int, kind: str, text: str) -> None:
+        if kind == "day":
+            sheet.write_datetime(row, column, date.fromisoformat(text), self._formats[kind])
+        elif kind in ("number", "percent"):
+            sheet.write_number(row, column, Decimal(text))
+        else:
+            write_text(sheet, row, column, text)
 
     def _list_rule(self, name: str, verbs: Sequence[str]) -> dict[str, object]:
         """A warning, since a member may be admitted a few rows further up."""

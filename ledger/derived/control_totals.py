@@ -26,6 +26,15 @@ def control_totals(state: State) -> dict[TotalOf, int]:
     return {total: amount for total, amount in totals.items() if amount}
 
 
+def given_totals(state: State) -> dict[TotalOf, int]:
+    """The house's own, as they were last checked."""
+    return {
+        TotalOf(figure, currency): amount
+        for figure, amounts in state.opening.totals.items()
+        for currency, amount in amounts.items()
+    }
+
+
 def _in_accounts(state: State) -> Iterator[tuple[TotalOf, int]]:
     """Securities count at their nominal amount, as a custodian's statement has them."""
     for account in state.accounts.values():

@@ -10,6 +10,7 @@ from ledger.events import Event
 from ledger.events import auctions as auction_events
 from ledger.events.banking import BankAccountSet
 from ledger.events.book import ClosingDayAdded, ClosingDayRemoved, RulebookAmended
+from ledger.events.closing import PeriodClosed, PeriodReopened
 from ledger.events.collateral import AssetDeposited, AssetListed, AssetReturned, PriceSet
 from ledger.events.contributions import Deposited, RateSet, ReleaseApproved, ReleaseRejected, Withdrawn
 from ledger.events.defaults import (
@@ -24,11 +25,13 @@ from ledger.events.defaults import (
 from ledger.events.disclosure import KccpRecorded
 from ledger.events.endings import DefaultEnded, EstateClaimChanged
 from ledger.events.exits import ContributionRetained, ExitConfirmed, ExitNotified, ExitRejected
+from ledger.events.general_ledger import AccountMapped
 from ledger.events.interest import InterestRateSet
 from ledger.events.last_resort import FlowRecorded, TerminationRecorded, VoteCast
 from ledger.events.margins import ExposureRecorded, MarginRecorded
 from ledger.events.membership import AdjustmentSet, FundedPartSet, MemberAdmitted, RequirementNotified, RequirementReset
 from ledger.events.obligations import ObligationMet
+from ledger.events.opening import ControlTotalTied, OpeningCompleted
 from ledger.events.other_losses import LossAssetsNotified, NonDefaultLossRecorded
 from ledger.events.parties import PartyDescribed
 from ledger.keys import account_key
@@ -362,6 +365,28 @@ def _vote(changes: Changes, state: State, event: VoteCast) -> None:
 def _closing_day(changes: Changes, state: State, event: ClosingDayAdded | ClosingDayRemoved) -> None:
     before, after = ("open", "closed") if type(event) is ClosingDayAdded else ("closed", "open")
     changes.set(("the house on {}", str(event.day), "", "", ""), before, after)
+
+
+@_notes(PeriodClosed, PeriodReopened)
+def _period(changes: Changes, state: State, event: PeriodClosed | PeriodReopened) -> None:
+    before, after = (str(day) if day else "nothing" for day in (state.closed_until, event.until))
+    changes.set(("accounts closed up to", "", "", "", ""), before, after)
+
+
+@_notes(AccountMapped)
+def _account_code(changes: Changes, state: State, event: AccountMapped) -> None:
+    changes.set(("code of {}", ":".join(event.account), "", "", event.currency), None, event.code or "ended")
+
+
+@_notes(ControlTotalTied)
+def _control_total(changes: Changes, state: State, event: ControlTotalTied) -> None:
+    before = state.opening.totals.get(event.figure, {}).get(event.currency)
+    changes.set(("control total of {}", event.figure, "", "", event.currency), before, event.amount)
+
+
+@_notes(OpeningCompleted)
+def _opening(changes: Changes, state: State, event: OpeningCompleted) -> None:
+    changes.set(("opening position", "", "", "", ""), "open", "complete")
 
 
 @_notes(RulebookAmended)

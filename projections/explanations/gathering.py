@@ -10,6 +10,7 @@ from ledger import Entry, History
 from ledger.events.defaults import DefaultDeclared, LayerApplied
 from ledger.events.membership import RequirementNotified
 from ledger.events.obligations import ObligationRaised
+from ledger.events.opening import ObligationBroughtForward, RequirementBroughtForward, ShareBroughtForward
 from ledger.events.working import WORKING, Working
 from ledger.keys import LayerOfDefault, Party
 from ledger.money import show
@@ -119,7 +120,18 @@ class _Gatherer:
                 renewed.setdefault(event.service, []).append(
                     self._step(entry, "requirement", "contribution", event.clause, event.service, "", lines)
                 )
-            elif isinstance(event, ObligationRaised) and event.party == self.party:
+            elif isinstance(event, RequirementBroughtForward) and event.party == self.party:
+                lines = [("brought forward", show(event.amount, event.currency))]
+                renewed[event.service] = [
+                    self._step(entry, "requirement", "contribution", "", event.service, "", lines)
+                ]
+            elif isinstance(event, ShareBroughtForward) and event.party == self.party:
+                lines = [
+                    ("borne before the book began", show(event.borne, event.currency)),
+                    ("of that, still to get back then", show(event.amount, event.currency)),
+                ]
+                self.steps.append(self._step(entry, "share", event.layer, "", event.service, event.defaulter, lines))
+            elif isinstance(event, ObligationRaised | ObligationBroughtForward) and event.party == self.party:
                 lines = [
                     ("amount", show(event.amount, event.currency)),
                     ("due", str(event.due)),

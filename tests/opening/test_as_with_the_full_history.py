@@ -32,7 +32,7 @@ class TwinDesk(Desk):
     def record(self, *rows, restate=False):
         defaults = self.twin.book.history().state.defaults if self.twin and rows[0]["command"] == "contribute" else {}
         if rows[0].get("member") in defaults and defaults[rows[0]["member"]].brought_forward:
-            return False  # it would run the old default again in the one book, and be a recovery in the other
+            return False  # the one book would count it in the layer of the defaulter, and the other as a recovery
         taken = super().record(*rows)
         if self.twin:
             assert self.twin.record(*rows) == taken, (rows, self.refused[-1:], self.twin.refused[-1:])

@@ -20,6 +20,7 @@ from ledger.revising import revised
 from ledger.rulebook.concepts import Until
 from ledger.rules.deciding import Occasion, after, decides
 from ledger.rules.defaults.certificates import certificates, has_risen
+from ledger.rules.defaults.old_shares import old_balances_applied
 from ledger.rules.defaults.proceeds import pass_on_freed
 from ledger.rules.defaults.rerun import cases_of, defaulters_of, first_to_run
 from ledger.rules.defaults.standing_bridges import keep_bridges
@@ -42,6 +43,9 @@ class Realisation(NamedTuple):
 
 @decides(Realise)
 def _realise_and_cut(state: State, command: Realise, occasion: Occasion) -> Iterator[Event]:
+    if events := list(old_balances_applied(state, occasion)):
+        yield from events
+        state = after(state, events)
     events = list(_realise(state, command, occasion))
     yield from events
     yield from cuts_for_leftovers(state, events)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ledger.commands.opening import CheckTotal, CompleteOpening
-from ledger.derived.control_totals import TotalOf, control_totals
+from ledger.derived.control_totals import TotalOf, control_totals, given_totals
 from ledger.events import Event
 from ledger.events.opening import ControlTotalTied, OpeningCompleted
 from ledger.money import show, to_minor
@@ -28,7 +28,7 @@ def _complete(state: State, command: CompleteOpening, occasion: Occasion) -> Ite
     """Rows may have come after a total, so each is compared again."""
     still_opening(state)
     found = control_totals(state)
-    given = {TotalOf(figure, c): n for figure, amounts in state.opening.totals.items() for c, n in amounts.items()}
+    given = given_totals(state)
     wrong = [_missing(total) for total in sorted(found.keys() - given.keys())]
     wrong += [_differs(total, found.get(total, 0), n) for total, n in given.items() if found.get(total, 0) != n]
     if wrong:

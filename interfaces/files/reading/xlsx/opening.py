@@ -7,17 +7,21 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 from interfaces.files.reading import limits
-from interfaces.files.reading.columns import word
+from interfaces.files.reading.cells import HeaderRow, Record
+from interfaces.files.reading.columns import letter, word
 from interfaces.files.reading.lines import blank
 from interfaces.files.reading.options import Options
 from interfaces.files.reading.tables import Table, find_table
 from interfaces.files.reading.xlsx.tables import GUIDE
 from interfaces.files.reading.xlsx.workbook import Workbook
 from ledger import Refusal
+from ledger.commands import CompleteOpening
+from ledger.instants import When
 from ledger.values import HOUSE
 
 COVER = "Opening position"  # the sheet that makes a workbook one of these
 FIRST_DAY = "First day of the book"
+COMPLETION_REF = "opening-complete"
 
 
 class OpeningSheet(NamedTuple):
@@ -58,13 +62,12 @@ def is_opening(book: Workbook) -> bool:
     return any(word(sheet.name) == word(COVER) for sheet in book.sheets)
 
 
-def opening_tables(book: Workbook, options: Options) -> Iterator[tuple[Table, Options]]:
+def opening_tables(book: Workbook, day: When | None, options: Options) -> Iterator[tuple[Table, Options]]:
     """Each sheet's table, and the options that supply the columns which it goes without."""
     if options.sheets or options.command or options.given:
         message = "an opening position is imported whole, so give none of --sheet, --command and --with"
         raise Refusal("option-is-invalid", message, source=book.source)
     sheets = {word(sheet.name): sheet for sheet in book.sheets}
-    day = _first_day(book, next(sheet.name for sheet in book.sheets if word(sheet.name) == word(COVER)))
     known = {word(title) for title in (COVER, GUIDE, *(each.title for each in OPENING_SHEETS))}
     for sheet in book.sheets:
         if word(sheet.name) not in known:
@@ -79,11 +82,13 @@ def opening_tables(book: Workbook, options: Options) -> Iterator[tuple[Table, Op
             yield table, replace(options, command=each.verb or None, given={"at": day, **each.given})
 
 
-def _first_day(book: Workbook, cover: str) -> object:
-    where = f"{book.source}, sheet {cover}"
-    sheet = next(sheet for sheet in book.sheets if sheet.name == cover)
-    for _, cells in islice(book.lines(sheet, where), limits.TITLE_ROWS):
-        filled = [cell for cell in cells if not blank([cell])]
-        if len(filled) > 1 and word(filled[0]) == word(FIRST_DAY):
-            return filled[1]
+def completion(book: Workbook) -> Record:
+    """The row that declares the position whole. Its time is the first day, as the cover gives it."""
+    cover = next(sheet for sheet in book.sheets if word(sheet.name) == word(COVER))
+    where = f"{book.source}, sheet {cover.name}"
+    for number, cells in islice(book.lines(cover, where), limits.TITLE_ROWS):
+        filled = [index for index, cell in enumerate(cells) if not blank([cell])]
+        if len(filled) > 1 and word(cells[filled[0]]) == word(FIRST_DAY):
+            header = HeaderRow(["at"], [letter(filled[1])], {"command": CompleteOpening.verb, "ref": COMPLETION_REF})
+            return Record(where, number, header, [cells[filled[1]]])
     raise Refusal("field-is-invalid", f"write a date beside {FIRST_DAY!r}", field="at", source=where)

@@ -1,0 +1,59 @@
+from collections.abc import Iterator
+from datetime import datetime
+from typing import NamedTuple, get_args
+
+from ledger import Entry, History
+from ledger.commands import COMMANDS
+from ledger.commands.opening import GROUP
+from ledger.derived.control_totals import control_totals, given_totals
+from ledger.events.opening import ControlFigure
+from ledger.instants import TICK
+from ledger.money import to_decimal
+from ledger.state import State
+from ledger.store.snapshots import fold
+from projections.declaration import AUDIT, Filters, Money, Note, declare
+
+_OPENING_EVENTS = (b'-brought-forward"', b'"control-total-tied"', b'"opening-completed"')
+
+
+class OpeningTotal(NamedTuple):
+    currency: str
+    figure: str
+    position: Money
+    control_total: Money | None
+    status: str
+
+
+@declare(OpeningTotal, group=AUDIT, sections=("currency",), parties=(), ignores=("member", "service"))
+def opening_position(history: History, options: Filters) -> Iterator[OpeningTotal | Note]:
+    """The totals of the position with which the book opened, beside the control totals that the house gave."""
+    if (state := _as_opened(history)) is None:
+        yield Note("Nothing has been brought forward.")
+        return
+    found = control_totals(state)
+    given = given_totals(state)
+    figures = get_args(ControlFigure)
+    for total in sorted({*found, *given}, key=lambda total: (total.currency, figures.index(total.figure))):
+        amount = found.get(total, 0)
+        control = to_decimal(given[total], total.currency) if total in given else None
+        status = "unchecked" if control is None else "ties" if given[total] == amount else "differs"
+        yield OpeningTotal(total.currency, total.figure, to_decimal(amount, total.currency), control, status)
+    if not state.opening.completed:
+        yield Note(f"The position of {state.today} has not been declared whole; see complete-opening.")
+
+
+def _as_opened(history: History) -> State | None:
+    """The book just after the last row of its opening position."""
+    entries = history.entries(holding=_OPENING_EVENTS)
+    last = max((entry for entry in entries if COMMANDS[entry.verb].group == GROUP), key=_place, default=None)
+    if last is None:
+        return None
+    state = history.at(last.at - TICK).state
+    for entry in history.at(last.at).entries(last.at):
+        if entry.slot <= last.slot:
+            fold(state, entry)
+    return state
+
+
+def _place(entry: Entry) -> tuple[datetime, int]:
+    return entry.at, entry.slot
