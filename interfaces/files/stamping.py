@@ -14,7 +14,7 @@ from cryptography import x509
 from interfaces.files.reading import limits
 from ledger import Refusal
 from ledger.store.checkpoints import LARGEST_STAMP, Checkpoint
-from ledger.store.stamps import Stamp, UnsoundStamp, certificates_in, request_for
+from ledger.store.stamps import Stamp, UnsoundStamp, certificates_in, is_root, request_for
 
 PATIENCE_SECONDS = 30
 
@@ -80,4 +80,9 @@ class StampAuthority:
 
 
 def read_certificates(paths: Sequence[Path]) -> list[x509.Certificate]:
-    return [each for path in paths for each in certificates_in(limits.read_bytes(path, limits.MIB), str(path))]
+    """Without a root among them every stamp would fail, and look as if it had been changed."""
+    found = [each for path in paths for each in certificates_in(limits.read_bytes(path, limits.MIB), str(path))]
+    if found and not any(map(is_root, found)):
+        message = f"{paths[0]} holds no root certificate; give also that of {found[-1].issuer.rfc4514_string()}"
+        raise Refusal("certificate-is-no-root", message, field="certificate")
+    return found

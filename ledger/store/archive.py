@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 LINES = "entries.jsonl"
 CHECKPOINT = "checkpoint.json"
 STAMP = "checkpoint.tsr"  # apart from the checkpoint, so that release 1 reads an export that is stamped
+STAMP_SIGNATURE = "checkpoint.tsr.sig"
 README = "README.txt"
 FOLDER = "files/"
 WITHOUT_FILES = "without-files"
@@ -41,7 +42,8 @@ class Archive:
             raw = self._start_of(archive, CHECKPOINT, checkpoints.LARGEST) or b""
             self.checkpoint = Checkpoint.read(raw, f"the checkpoint in {self.name}")
             if stamp := self._start_of(archive, STAMP, checkpoints.LARGEST_STAMP):
-                self.checkpoint = self.checkpoint.with_stamp(stamp)
+                signature = self._start_of(archive, STAMP_SIGNATURE, checkpoints.LARGEST_STAMP)
+                self.checkpoint = self.checkpoint.with_stamp(stamp, signature.hex() if signature else None)
 
     def out_of_sight(self) -> str:
         """An export that holds any file is held to all of them."""
@@ -155,5 +157,7 @@ def write_archive(
             archive.writestr(member(name), content)
         if checkpoint.stamp:
             archive.writestr(member(STAMP), checkpoint.stamp_reply())
+        if checkpoint.stamp_signature:
+            archive.writestr(member(STAMP_SIGNATURE), bytes.fromhex(checkpoint.stamp_signature))
         # Last, so that what a failure leaves behind is no export.
         archive.writestr(member(CHECKPOINT), checkpoint.with_stamp(None).dump())

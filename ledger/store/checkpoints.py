@@ -17,12 +17,14 @@ if TYPE_CHECKING:
 LARGEST_STAMP = 2**15  # bytes in an authority's reply, with its certificates
 LARGEST = 2 * LARGEST_STAMP  # and in a checkpoint file
 Hex = Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")]
+Signature = Annotated[str, Field(pattern=r"^[0-9a-f]{128}$")]
 
 
 class Checkpoint(Frozen):
     """`book` is the hash of entry 1, `recorded` the time at which `entry` was, and `key` the signer's public key.
 
     `stamp` is an outside authority's reply under RFC 3161, in base64. It is for the same bytes as the signature.
+    Anyone can have those stamped at any later time, so the house also signs the reply, in `stamp_signature`.
     """
 
     format: Literal[1] = 1
@@ -31,8 +33,9 @@ class Checkpoint(Frozen):
     hash: Hex
     recorded: str = Field(pattern=r"^[0-9T:.Z-]{20,27}$")
     key: Hex | None = None
-    signature: Annotated[str, Field(pattern=r"^[0-9a-f]{128}$")] | None = None
+    signature: Signature | None = None
     stamp: Annotated[str, Field(min_length=1)] | None = None
+    stamp_signature: Signature | None = None
 
     @classmethod
     def of(cls, first: Entry, last: Entry, key: "Ed25519PrivateKey | None" = None) -> Self:
@@ -54,23 +57,37 @@ class Checkpoint(Frozen):
         return checkpoint
 
     def check_signature(self, source: str = "the checkpoint") -> None:
-        if self.key is None and self.signature is None:
-            return
+        if (self.key or self.signature) and not self._has_signed(self.message(), self.signature):
+            raise Refusal("signature-is-invalid", f"{source} has been changed since it was signed")
+
+    def owns_its_stamp(self) -> bool:
+        """Whether the stamp is the very one that the signer took. Without a signer nobody can tell."""
+        return self.key is None or self._has_signed(self._stamp_message(), self.stamp_signature)
+
+    def _has_signed(self, message: bytes, signature: str | None) -> bool:
         from cryptography.exceptions import InvalidSignature
         from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 
         try:
             key = Ed25519PublicKey.from_public_bytes(bytes.fromhex(self.key or ""))
-            key.verify(bytes.fromhex(self.signature or ""), self.message())
+            key.verify(bytes.fromhex(signature or ""), message)
         except (InvalidSignature, ValueError):
-            raise Refusal("signature-is-invalid", f"{source} has been changed since it was signed") from None
+            return False
+        return True
 
     def message(self) -> bytes:
         """The bytes that are signed."""
         return f"default-ledger checkpoint 1\n{self.book}\n{self.entry}\n{self.hash}\n{self.recorded}\n".encode()
 
-    def with_stamp(self, reply: bytes | None) -> Self:
-        return self.model_copy(update={"stamp": base64.b64encode(reply).decode() if reply else None})
+    def _stamp_message(self) -> bytes:
+        return f"default-ledger stamp 1\n{sha256(self.stamp_reply()).hexdigest()}\n".encode()
+
+    def with_stamp(self, reply: bytes | None, signature: str | None = None) -> Self:
+        stamp = base64.b64encode(reply).decode() if reply else None
+        return self.model_copy(update={"stamp": stamp, "stamp_signature": signature})
+
+    def with_stamp_signed(self, key: "Ed25519PrivateKey") -> Self:
+        return self.with_stamp(self.stamp_reply(), key.sign(self._stamp_message()).hex())
 
     def stamp_reply(self) -> bytes:
         """Empty if there is no stamp, or if it is not even base64."""
@@ -81,7 +98,7 @@ class Checkpoint(Frozen):
 
     def dump(self) -> bytes:
         """Without a stamp it is a file that release 1 reads."""
-        fields = self.model_dump(exclude=None if self.stamp else {"stamp"})
+        fields = self.model_dump(exclude=None if self.stamp else {"stamp", "stamp_signature"})
         return (json.dumps(fields, indent=2) + "\n").encode()
 
     @property

@@ -1,6 +1,8 @@
 """An RFC 3161 time stamp: an outside authority's signed word that it saw a message at a time."""
 
+from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import UTC
 from hashlib import sha256
 
@@ -47,11 +49,17 @@ class Stamp:
 
     def check_signer(self, certificates: Sequence[x509.Certificate]) -> None:
         """The signer must lead to one of these, be meant for time stamps, and have been valid at the stamp's time."""
-        try:
-            VerifierBuilder(roots=list(certificates)).build().verify(self._reply, self._digest)
-        except (VerificationError, ValueError, x509.InvalidVersion, x509.DuplicateExtension):
-            why = "has been changed, or is not from an authority for which the certificates vouch at its time"
-            raise UnsoundStamp(why) from None
+        links = [each for each in certificates if not is_root(each)]
+        # One root at a time: of two with the same name, as after a change of key, OpenSSL may try only the wrong one.
+        for root in filter(is_root, certificates):
+            with suppress(VerificationError, ValueError, x509.InvalidVersion, x509.DuplicateExtension):
+                VerifierBuilder(roots=[root], intermediates=links).build().verify(self._reply, self._digest)
+                return
+        raise UnsoundStamp("has been changed, or is not from an authority for which the certificates vouch at its time")
+
+
+def is_root(certificate: x509.Certificate) -> bool:
+    return certificate.issuer == certificate.subject
 
 
 def request_for(message: bytes) -> TimeStampRequest:
@@ -62,6 +70,8 @@ def request_for(message: bytes) -> TimeStampRequest:
 def certificates_in(raw: bytes, source: str) -> list[x509.Certificate]:
     """One certificate in DER, or any number in PEM."""
     try:
+        if raw.startswith((BOM_UTF16_LE, BOM_UTF16_BE)):  # as PowerShell saves text
+            raw = raw.decode("utf-16").encode()
         if b"-----BEGIN" in raw:
             return x509.load_pem_x509_certificates(raw)
         return [x509.load_der_x509_certificate(raw)]

@@ -85,7 +85,9 @@ class FactFold:
             earlier = self._obligations.get(each, {})
             self._obligations[each] = self._levels(each)
             for reference, after in self._obligations[each].items():
-                yield from _moves(earlier.get(reference), after)
+                yield from _moves(earlier.pop(reference, None), after)
+            for before in earlier.values():  # gone without being settled, as to another party
+                yield from _moves(before, _terms(before))
 
     def _levels(self, party: Party) -> Levels:
         return {id: self._obligation_row(owed) for id, owed in self._state.obligations.get(party, {}).items()}

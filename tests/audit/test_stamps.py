@@ -128,7 +128,21 @@ def test_only_the_authorities_that_the_auditor_trusts_count(dfl, deposit, author
     assert "3 are sound" in dfl(*check, "--certificate", "both.pem").out
     assert "-- stamps not checked" in words(dfl(*check))
     assert "certificate-is-unreadable" in dfl(*check, "--certificate", "fund.db", status=1).err
+    Path("signer.pem").write_bytes(authority.signer.public_bytes(PEM))
+    assert "certificate-is-no-root" in dfl(*check, "--certificate", "signer.pem", status=1).err
+    Path("wide.pem").write_text(authority.certificate.read_text(), encoding="utf-16", newline="\r\n")
+    dfl(*check, "--certificate", "signer.pem", "--certificate", "wide.pem")
     dfl(*check, "--entry", 2, status=2)
+
+
+def test_nobody_can_give_a_signed_checkpoint_a_later_stamp(dfl, authority):
+    dfl("keygen", "house.key")
+    for name, authority.now in {"own.json": march(3, 18), "later.json": march(9, 18)}.items():
+        dfl("checkpoint", name, "--book", "fund.db", "--key", "house.key", "--stamp", authority.url)
+    check = ["verify", "--book", "fund.db", "--checkpoint", "own.json", "--certificate", authority.certificate]
+    dfl(*check)
+    restamp("own.json", lambda _: base64.b64decode(json.loads(Path("later.json").read_text())["stamp"]))
+    assert "put there by another than the signer" in dfl(*check, status=1).err
 
 
 def test_a_signer_that_has_expired_or_is_not_meant_for_stamps_is_not_taken(dfl, authority, tmp_path):

@@ -6,8 +6,7 @@ from pathlib import Path
 import pytest
 
 from ledger import Attachment, Book, Papers
-from ledger.commands import Admit, Upgrade
-from ledger.commands.evidence import Attach
+from ledger.commands import Admit, Attach
 from ledger.store.evidence import LARGEST_FILE
 from tests.evidence.conftest import ID, JOURNAL, NOTICE
 from tests.reading.bank.test_samples import SAMPLES
@@ -153,14 +152,13 @@ def test_a_book_at_revision_1_holds_no_evidence_until_it_is_upgraded(dfl, folder
         for member in "AB":
             old.record(Admit(member=member, service="commodity"), at="2025-02-03")
     sql("old.db", "DROP TABLE dfl_files")
-    dfl("import", "payments.csv")
+    assert "does not keep the file" in dfl("import", "payments.csv").out
     for call in ([*PAYMENT, "--note", "n"], [*PAYMENT, "--attach", "notice.pdf"], ["attach", "notice.pdf"]):
         target = ["--target", "#2"] if call[0] == "attach" else []
         assert "book-needs-an-upgrade" in dfl(*call, *target, status=1).err
     assert [entry for entry in map(json.loads, lines_of("old.db")) if "evidence" in entry] == []
-    with Book.open("old.db") as old:
-        old.record(Upgrade())
+    dfl("upgrade", "--note", "agreed")
     dfl("attach", "notice.pdf", "--target", "#1")
     dfl(*PAYMENT, "--at", "2025-02-04", "--note", "late", "--restate")
-    assert listed() == [(1, 1, "notice.pdf", "kept"), (8, 8, "late", "kept")]
+    assert listed() == [(6, 6, "agreed", "kept"), (1, 1, "notice.pdf", "kept"), (8, 8, "late", "kept")]
     dfl("verify")

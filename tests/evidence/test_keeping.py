@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from ledger import Book, StoreFault
-from ledger.commands.evidence import EraseFile
+from ledger.commands import EraseFile
 from ledger.store.files import FileTable
 from projections.verification import verify
 from projections.verification.integrity import checks

@@ -32,7 +32,7 @@ from interfaces.cli.registry import (
     Yes,
     verb,
 )
-from interfaces.cli.terminal import printable
+from interfaces.cli.terminal import printable, say
 from ledger import Book
 from ledger.appending.repeats import Repeats
 from ledger.instants import instant
@@ -116,6 +116,8 @@ def import_file(
             )
         finally:
             progress.clear()
+    if format is ReceiptFormat.table and receipt.entries and not receipt.entries[0].evidence:
+        say("The book does not keep the file, since it is at revision 1 of the rules.", wrap=True)
     print_receipt(receipt, format, with_effects=dry_run, warned=asker.has_asked)
     # A cycle is left to the collector, and so the process can end without first freeing every row.
     kept: list[object] = [rows, receipt]

@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from interfaces.cli.recording import ReceiptFormat, ReceiptOption, Ref, print_receipt
-from interfaces.cli.registry import RECORDING, Actor, BookOption, verb
+from interfaces.cli.recording import ReceiptFormat, ReceiptOption, Ref, papers_of, print_receipt
+from interfaces.cli.registry import RECORDING, Actor, AttachOption, BookOption, NoteOption, verb
 from interfaces.cli.tables import Layout, print_table
 from interfaces.cli.terminal import say, width
 from ledger import Book
@@ -28,17 +28,20 @@ def upgrade(
     dry_run: DryRun = False,
     restate: Restate = False,
     ref: Ref = None,
+    note: NoteOption = None,
+    attach: AttachOption = None,
     actor: Actor = None,
     format: ReceiptOption = ReceiptFormat.table,
 ) -> None:
     """Move the book to the latest revision of the rules. With --restate, its past is corrected too."""
+    papers = papers_of(note, attach)
     with Book.open(book, read_only=dry_run) as opened:
         history = opened.history()
         if dry_run:
             return _print_preview(preview_upgrade(history), format)
         earliest = earliest_revision(history)
         if (earliest if restate else history.state.revision) < LATEST_REVISION:
-            print_receipt(opened.record(Upgrade(), ref=ref, actor=actor, restate=restate), format)
+            print_receipt(opened.record(Upgrade(), ref=ref, actor=actor, restate=restate, papers=papers), format)
             earliest = earliest_revision(opened.history())
         elif format is ReceiptFormat.json:
             print_receipt(opened.record_all([], actor=actor), format)

@@ -57,6 +57,8 @@ def _anchors(stamped: Mapping[str, Checkpoint], chain: Chain, proof: OutsideProo
         try:
             stamp = Stamp(checkpoint.stamp_reply())
             stamp.check_message(checkpoint.message())
+            if not checkpoint.owns_its_stamp():
+                raise UnsoundStamp("has been changed, or put there by another than the signer of the checkpoint")
             if not proof.certificates:
                 continue
             stamp.check_signer(proof.certificates)
