@@ -27,7 +27,7 @@ PAYMENTS = frozenset(
         *(c.Contribute, c.DepositAsset, c.FundCapital, c.WithdrawCapital, c.PayGuarantee, c.PayCashCall),
         *(c.RecordPayment, c.PayRedistribution, c.Recover, c.ReceiveInsurance, c.Pledge),
         *(c.RecordNonDefaultLoss, c.RecoverNonDefaultLoss, c.RecordMissedPayment, c.RecoverFromBank),
-        *(c.HoldInSuspense, c.PayCloseOut),
+        *(c.HoldInSuspense, c.PayCloseOut, c.CoverLoss, c.RecordCosts),
     )
 )
 _RECOVERY = b'{"command":"recover",'

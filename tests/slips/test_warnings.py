@@ -17,6 +17,7 @@ from ledger.commands import (
     NotifyExit,
     Realise,
     RecordCollateral,
+    RecordCosts,
     RecordLoss,
     RecordMargin,
     RecordNonDefaultLoss,
@@ -270,6 +271,11 @@ def test_a_figure_that_is_revised_to_nothing_is_doubted(defaulted):
 def test_a_second_equal_recovery_is_doubted_although_only_one_names_the_service(defaulted):
     recoveries = Recover(member="D", amount=600_000), Recover(**D, amount=600_000)
     assert warned(defaulted, RecordLoss(**D, amount=50_000_000), Realise(), *recoveries) == ["payment-is-repeated"]
+
+
+def test_equal_costs_that_are_recorded_twice_are_doubted(defaulted):
+    costs = RecordCosts(member="D", amount=5000, currency="EUR", reason="counsel")
+    assert warned(defaulted, RecordLoss(**D, amount=50_000_000), Realise(), costs, costs) == ["payment-is-repeated"]
 
 
 def test_a_doubtful_point_is_refused_inside_a_table(on_fund):
