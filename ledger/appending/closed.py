@@ -14,10 +14,10 @@ from zoneinfo import ZoneInfo
 
 from ledger.appending.voids import Target
 from ledger.commands import ClosePeriod, Command, RecordLedgerExport, ReopenPeriod, Upgrade
-from ledger.instants import BEGINNING, TICK, instant
+from ledger.instants import BEGINNING, LONGEST_DAY, TICK, instant, micros
 from ledger.refusals import Refusal
 from ledger.state import State, evolve
-from ledger.store import selecting
+from ledger.store import searching, selecting
 from ledger.store.log import Log
 
 PERIOD_STEPS = (ClosePeriod.verb, ReopenPeriod.verb)
@@ -41,10 +41,14 @@ class IncomingRow(NamedTuple):
     target: Target | None = None
 
 
-def recorded_closes(log: Log, known: int) -> Closes:
-    """What is closed as of entry `known`, found without folding the whole book."""
+def recorded_closes(log: Log, known: int, reach: datetime) -> Closes:
+    """What is closed as of entry `known`, as far as it can bar a correction that goes back to `reach`.
+
+    A period is closed on its last day or later, so no close of an earlier day can, and those entries are not searched.
+    """
+    after = searching.before(log, micros(reach - LONGEST_DAY), known)
     state = State()
-    for entry in log.some(selecting.first_recorded(log, PERIOD_STEPS, known=known)):
+    for entry in log.some(selecting.first_recorded(log, PERIOD_STEPS, known=known, after=after)):
         evolve(state, entry.at, entry.events)
     return Closes(state.closes, state.now)
 

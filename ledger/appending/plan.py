@@ -160,10 +160,11 @@ class _Planner:
 
     def _keep_out_of_closed_periods(self, reach: datetime | None) -> None:
         """Nothing is decided if a row trespasses, since what the rules would say of it is beside the point."""
-        closes = recorded_closes(self.log, self.head.number) if reach else Closes(self.tip.at(self.head).closes)
+        known = self.head.number
+        closes = recorded_closes(self.log, known, reach) if reach else Closes(self.tip.at(self.head).closes)
         if not closes.days and not any(order.command.verb in PERIOD_STEPS for order in self.orders):
             return
-        numbered = enumerate(self.orders, self.head.number + 1)
+        numbered = enumerate(self.orders, known + 1)
         rows = [IncomingRow(order.command, order.at, self.voids.get(number)) for number, order in numbered]
         if found := list(trespasses(closes, rows, self.zone)):
             for index, refusal in found:

@@ -1,7 +1,7 @@
 """Telling a retry from a row that is given again because its entry was voided or replaced."""
 
 from collections.abc import Container, Hashable, Iterator, Sequence
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 from enum import StrEnum
 from itertools import count, pairwise
 from typing import Literal, NamedTuple
@@ -13,7 +13,7 @@ from msgspec.structs import replace
 from ledger.appending.ready import ReadyRow
 from ledger.appending.subjects import OUTDATES, RESTS_ON, Closeness, rival_verbs, subjects
 from ledger.commands import Command, Void
-from ledger.instants import from_micros
+from ledger.instants import LONGEST_DAY, from_micros
 from ledger.receipts import Caution, RepeatedRow, Skipped
 from ledger.refusals import Refusal
 from ledger.store.database import Mark
@@ -21,8 +21,6 @@ from ledger.store.entries import Entry
 from ledger.store.log import Log
 from ledger.store.selecting import taking_effect
 from ledger.values import NAME_LENGTH
-
-_LONGEST_DAY = timedelta(hours=25)
 
 
 class Repeats(StrEnum):
@@ -115,7 +113,7 @@ class RepeatSorter:
         if not verbs:
             return []
         first = self._held[0].entry.at
-        last = self._held[-1].entry.at + _LONGEST_DAY
+        last = self._held[-1].entry.at + LONGEST_DAY
         lasting = rival_verbs(kinds, Closeness.EVER)
         others = {*self._others(verbs, first, last), *self._others(lasting, last, from_micros(self._head.horizon))}
         rivals = (row for row in self._new if row.command.verb in verbs and first <= row.at)

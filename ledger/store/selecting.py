@@ -20,11 +20,11 @@ def taking_effect(
     return [number for number in numbers if number not in replaced]
 
 
-def first_recorded(log: Log, verbs: Collection[str], *, known: int) -> list[int]:
+def first_recorded(log: Log, verbs: Collection[str], *, known: int, after: int = 0) -> list[int]:
     """The entries that brought one of these commands into the book, whatever has become of them since."""
-    sql = f"""SELECT number FROM {INDEX} WHERE number <= ? AND slot = number
+    sql = f"""SELECT number FROM {INDEX} WHERE number > ? AND number <= ? AND slot = number
         AND verb IN ({", ".join("?" * len(verbs))}) ORDER BY number"""
-    return [row[0] for row in log.database.query(sql, (known, *verbs))]
+    return [row[0] for row in log.database.query(sql, (after, known, *verbs))]
 
 
 def first_effective(log: Log, *, after: int, known: int) -> int | None:

@@ -4,7 +4,7 @@ from unittest.mock import patch
 
 import pytest
 
-from ledger.commands import ClosePeriod, ReopenPeriod, Upgrade
+from ledger.commands import ClosePeriod, ReopenPeriod, SetRate, Upgrade
 from projections.verification import verify
 from tests.rules.journals import House, default, members
 from tests.support.tampering import refused
@@ -39,6 +39,14 @@ def test_a_row_after_the_last_entry_is_late_too(house):
         ours.record("contribute A commodity 2m")
     ours.record("reopen-period reason=early; contribute A commodity 2m")
     assert ours.held()["A"] == 33_000_000
+
+
+def test_a_close_on_its_last_day_bars_a_backdated_row_of_a_later_hour(house):
+    book = house("nasdaq", MARCH).book
+    book.record(ClosePeriod(until="2025-03-31"), at="2025-03-31T20:00")
+    book.record(SetRate(currency="SEK", rate=11), at="2025-04-09")
+    with refused("period-is-closed"):
+        book.record(SetRate(currency="SEK", rate=11), at="2025-03-31T23:59")
 
 
 def test_a_reopened_period_takes_corrections_until_it_is_closed_again(house):

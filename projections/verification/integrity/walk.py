@@ -90,8 +90,8 @@ class EntryWalk:
             self._fold(entry, correction.last)
             if entry is not before:
                 self._check_revision(entry)
-        if recorded_closes(self.accepted.log, correction.last).last_step != BEGINNING:
-            closes = recorded_closes(self.accepted.log, correction.before.number)
+        if recorded_closes(self.accepted.log, correction.last, correction.reach).last_step != BEGINNING:
+            closes = recorded_closes(self.accepted.log, correction.before.number, correction.reach)
             self._check_periods(closes, list(correction.new_rows()), correction.first.number)
         self.followed = correction.last
         self._horizon = from_micros(self.accepted.head.horizon)
