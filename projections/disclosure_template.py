@@ -1,5 +1,6 @@
 """The disclosure in the layout of the files that clearing houses publish. What the book cannot know is None."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -182,28 +183,33 @@ def _doubts_of_stress(state: State, fund: DisclosedFund, days: Sequence[Stressed
 
 
 def _defaults(before: State, state: State, fund: DisclosedFund, notes: list[str]) -> Cells:
-    """The whole figures so far of each default that was realised, or whose shares changed, in the quarter."""
+    """The whole figures so far of each default that was realised, or whose layers changed, in the quarter."""
     margin_layers = state.rulebook.layer_names(lambda traits: traits.funded is Funded.FROM_MARGIN)
-    by_layer: dict[str, int] = {}
+    by_layer: Counter[str] = Counter()
     for name, default in state.defaults.items():
         if default.brought_forward:
             if default.day > before.today and any(service in default.losses for service in fund.services):
                 notes.append(f"{fund.name}: the default of {name} came before the book, so it is not in 13_1.")
             continue
-        now = borne(state, name)
-        then = borne(before, name)
         if default.pending and any(service in default.losses for service in fund.services):
             notes.append(f"{fund.name}: the latest loss on {name} has not been realised, so it is not in 13_1.")
-        if any(now.get(service) != then.get(service) for service in fund.services):
-            for layer, parties in (each for service in fund.services for each in now.get(service, {}).items()):
-                by_layer[layer] = by_layer.get(layer, 0) + sum(parties.values())
+        if (now := _by_layer(state, name, fund)) != _by_layer(before, name, fund):
+            by_layer.update(now)
     if not by_layer:
         return {}
     loss = sum(by_layer.values())
-    margin = sum(by_layer.get(layer, 0) for layer in margin_layers)
+    margin = sum(by_layer[layer] for layer in margin_layers)
     beyond = to_decimal(loss - margin, fund.currency)
     return {
         "13_1_1": f"Loss of {beyond:f} beyond margin"
         + (f" of {to_decimal(margin, fund.currency):f}" if margin else ""),
-        "13_1_2": beyond - to_decimal(by_layer.get(UNCOVERED, 0), fund.currency),
+        "13_1_2": beyond - to_decimal(by_layer[UNCOVERED], fund.currency),
     }
+
+
+def _by_layer(state: State, defaulter: str, fund: DisclosedFund) -> Counter[str]:
+    table = borne(state, defaulter)
+    sums: Counter[str] = Counter()
+    for service in fund.services:
+        sums.update({layer: sum(parties.values()) for layer, parties in table.get(service, {}).items()})
+    return sums

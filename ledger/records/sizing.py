@@ -13,8 +13,8 @@ from ledger.keys import ByParty, Party
 StressLosses = dict[str, ByParty[int]]  # by scenario
 
 
-class FormerExposure(NamedTuple):
-    """What a party's figure was until it changed on `day`."""
+class ExposureChange(NamedTuple):
+    """By how much a party's figure rose on a day."""
 
     day: date
     scenario: str
@@ -24,21 +24,21 @@ class FormerExposure(NamedTuple):
 
 @dataclass(slots=True)
 class Exposures:
-    """One service's latest figures, and the earlier ones to which a sizing may look back."""
+    """One service's latest figures, and their changes as far as a sizing may look back."""
 
     losses: StressLosses = field(default_factory=dict)
     days: ByParty[date] = field(default_factory=dict)  # of each party's last figure
-    former: list[FormerExposure] = field(default_factory=list)  # oldest first
+    changes: list[ExposureChange] = field(default_factory=list)  # oldest first
 
     def earlier_results(self, first: date) -> Iterator[tuple[date, StressLosses]]:
         """The figures at the end of each day from `first` on that was followed by a change, latest first."""
         losses = self.losses
-        for day, changes in groupby(reversed(self.former), attrgetter("day")):
+        for day, of_day in groupby(reversed(self.changes), attrgetter("day")):
             if day <= first:
                 return
             losses = {scenario: dict(figures) for scenario, figures in losses.items()}
-            for change in changes:
-                losses[change.scenario][change.party] = change.amount
+            for change in of_day:
+                losses[change.scenario][change.party] -= change.amount
             yield day - DAY, losses
 
 

@@ -9,7 +9,7 @@ from ledger.events.disclosure import KccpRecorded
 from ledger.events.margins import ExposureRecorded
 from ledger.events.sizing import FundAmountReached, FundIncreased, IncreaseAgreed, RequirementsCalculated
 from ledger.records.fund import State
-from ledger.records.sizing import Exposures, FormerExposure, Increase, Kccp
+from ledger.records.sizing import ExposureChange, Exposures, Increase, Kccp
 from ledger.rulebook.treasury import LONGEST_LOOK_BACK
 from ledger.state.evolution import evolves
 
@@ -28,10 +28,10 @@ def _exposure_recorded(state: State, event: ExposureRecorded) -> None:
     exposures = state.exposures.setdefault(event.service, Exposures())
     today = state.today
     figures = exposures.losses.setdefault(event.scenario, {})
-    if (before := figures.get(event.party, 0)) != event.amount:
+    if rise := event.amount - figures.get(event.party, 0):
         oldest = today - timedelta(days=LONGEST_LOOK_BACK)
-        del exposures.former[: bisect_left(exposures.former, oldest, key=attrgetter("day"))]
-        exposures.former.append(FormerExposure(today, event.scenario, event.party, before))
+        del exposures.changes[: bisect_left(exposures.changes, oldest, key=attrgetter("day"))]
+        exposures.changes.append(ExposureChange(today, event.scenario, event.party, rise))
     figures[event.party] = event.amount
     exposures.days[event.party] = today
 

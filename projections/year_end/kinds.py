@@ -8,6 +8,7 @@ from ledger.events import Event
 from ledger.events.collateral import AssetDeposited, AssetRedeemed, AssetReturned, AssetSold
 from ledger.events.contributions import Deposited, Withdrawn
 from ledger.events.opening import AssetBroughtForward, BalanceBroughtForward
+from ledger.events.returns import DepositReturned, WithdrawalReturned
 from ledger.records.accounts import Account
 from projections.postings import Posting
 from projections.postings.chart import Name, clearing, party_of
@@ -43,8 +44,8 @@ _BY_EVENT = {
     AssetBroughtForward.topic: MovementKind.BROUGHT_FORWARD,
     Deposited.topic: MovementKind.PAID_IN,
     Withdrawn.topic: MovementKind.PAID_OUT,
-    "deposit-returned": MovementKind.RETURNED_PAYMENTS,
-    "withdrawal-returned": MovementKind.RETURNED_PAYMENTS,
+    DepositReturned.topic: MovementKind.RETURNED_PAYMENTS,
+    WithdrawalReturned.topic: MovementKind.RETURNED_PAYMENTS,
     AssetDeposited.topic: MovementKind.ASSETS_IN,
     AssetRedeemed.topic: MovementKind.ASSETS_IN,
     AssetReturned.topic: MovementKind.ASSETS_OUT,

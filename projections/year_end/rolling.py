@@ -6,7 +6,7 @@ has postings is counted, even if it is of no kind that has a column.
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import NamedTuple
 
@@ -90,22 +90,23 @@ class Rolled:
         """None for an account that holds nobody's part of the fund."""
         match name:
             case ("liabilities", "custody", service, party, asset):
-                return FundHolding(self._by_name[holding(party, service)], asset)
+                account = self._by_name.get(holding(party, service))
+                return FundHolding(account, asset) if account else None
         if account := self._by_name.get(name):
             return FundHolding(account, "" if currency == account.currency else currency)
         return None
 
     def _rolled(self, account: Account) -> RolledAccount:
         if account.key not in self._accounts:
+            account = replace(account)  # the state's own passes to the successor in a merger
             self._accounts[account.key] = RolledAccount(account)
             self._by_name[holding(account.party, account.service, account.tranche)] = account
         return self._accounts[account.key]
 
     def _count(self, state: State, entry: Entry) -> None:
-        if len(state.accounts) != len(self._accounts):
-            for account in state.accounts.values():
-                self._rolled(account)
         posted = [Posted(event, found) for event in entry.events if (found := postings_of([event]))]
+        for key in state.accounts.keys() - self._accounts.keys() if posted else ():
+            self._rolled(state.accounts[key])
         moved: Counter[tuple[AccountKey, MovementKind]] = Counter()
         for event, postings in posted:
             for name, currency, amount in postings:

@@ -120,6 +120,12 @@ def test_an_opening_position_is_no_receipt_and_its_old_default_is_no_loss_of_the
     assert "the default of D came before the book" in told
 
 
+def test_a_returned_payment_stands_beside_the_payment(house):
+    fund = house("nasdaq", FUND, "03-03 contribute A commodity 2m ref=p; 03-05 return-payment target=p reason=recalled")
+    expected = figures(opening="30m", paid_in="2m", returned_payments="-2m", closing="30m")
+    assert rolled(fund.book, "2025-03-01")["A"] == expected
+
+
 def test_a_set_off_is_no_payment(house):
     called = default("D", "commodity", "13m") + "request-replenishment - commodity; recover D commodity 4m"
     fund = house("nasdaq", FUND, called, "03-03 set-off A")
