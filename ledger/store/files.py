@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from typing import NamedTuple, Protocol
 
+from eventsourcing.persistence import IntegrityError
+
 from ledger.refusals import StoreFault
 from ledger.store.database import FILES, Database
 
@@ -50,7 +52,7 @@ class FileTable:
     def made_ready(self) -> bool:
         """Whether this writer can keep and erase files. The table is made if it lacks, and the writer may do that."""
         if FILES not in self._database.tables():
-            with suppress(StoreFault):
+            with suppress(StoreFault, IntegrityError):  # it may not, or another writer has just done so
                 self.create()
         return FILES in self._database.tables() and self._database.allows(FILES, "SELECT", "INSERT", "DELETE")
 

@@ -5,6 +5,8 @@ from eventsourcing.postgres import PostgresTrackingRecorder
 from ledger.store.postgres import Postgres
 from projections.sql.destination import TRACKING, ColumnType, Destination
 
+# Of two sessions that make a table at once, one fails even with IF NOT EXISTS.
+_ONE_AT_A_TIME = "SELECT pg_advisory_xact_lock(hashtext('default-ledger tracking'))"
 _TYPES = {
     ColumnType.NUMBER: "bigint",
     ColumnType.MONEY: "numeric(40)",
@@ -18,7 +20,8 @@ _TYPES = {
 class _TrackedPostgres(Postgres):
     def destination(self) -> Destination:
         recorder = PostgresTrackingRecorder(self._datastore, tracking_table_name=TRACKING)
-        return Destination(self, recorder, [each.as_string() for each in recorder.sql_create_statements], _TYPES)
+        setup = [_ONE_AT_A_TIME, *(each.as_string() for each in recorder.sql_create_statements)]
+        return Destination(self, recorder, setup, _TYPES)
 
 
 def on_server(url: str) -> Destination:

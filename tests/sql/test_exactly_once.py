@@ -2,7 +2,8 @@
 
 import os
 import signal
-from threading import Event
+from concurrent.futures import ThreadPoolExecutor
+from threading import Barrier, Event
 
 import pytest
 from eventsourcing.projection import Projection
@@ -81,6 +82,21 @@ def test_a_rival_that_comes_first_is_not_repeated(book, location, tmp_path, monk
 
     monkeypatch.setattr(feeding, "_pages", overtaken)
     assert not project(book, location)
+    project(book, tmp_path / "alone.db")
+    assert rows_in(location) == rows_in(tmp_path / "alone.db")
+
+
+def test_rivals_that_start_together_share_the_work(book, location, tmp_path, monkeypatch):
+    monkeypatch.setattr(feeding, "PAGE", 3)
+    together = Barrier(3)
+
+    def run(tables):
+        with tables:
+            together.wait()
+            catch_up(book, StandardTables(tables, book))
+
+    with ThreadPoolExecutor(3) as threads:
+        list(threads.map(run, [TrackedTables(location) for _ in range(3)]))
     project(book, tmp_path / "alone.db")
     assert rows_in(location) == rows_in(tmp_path / "alone.db")
 
