@@ -36,11 +36,11 @@ def dates(state: State, settled: Iterable[Obligation] = ()) -> Dates:
             found[PartyDate(o.party, o.service, f"{o.kind} is due", o.id)] = o.due
     for release in (each for each in state.releases.values() if not each.due):
         found[PartyDate(release.party, release.service, "release is to be answered", release.ref)] = release.answer_by
-    for name, notice in state.exits.items():
-        if day := exit_date(state, name):
-            found[PartyDate(name, "", "exit date")] = day
+    for name, service, notice in state.exit_notices():
+        if day := exit_date(state, name, service):
+            found[PartyDate(name, service, "exit date")] = day
         elif notice.answer_by:
-            found[PartyDate(name, "", "exit notice is to be answered")] = notice.answer_by
+            found[PartyDate(name, service, "exit notice is to be answered")] = notice.answer_by
     for service, periods in state.periods.items():
         for period in periods:
             found[PartyDate(period.defaults[0].defaulter, service, "interim period ends")] = period.last_day

@@ -54,6 +54,7 @@ from ledger.commands.endings import CloseEstate, CoverLoss, EndDefault, RecordCl
 from ledger.commands.evidence import Attach, EraseFile
 from ledger.commands.exits import (
     ConfirmExit,
+    Merge,
     NameSuccessor,
     NotifyExit,
     RejectExit,
@@ -161,6 +162,7 @@ __all__ = [
     "Insure",
     "ListAsset",
     "MapAccount",
+    "Merge",
     "NameSuccessor",
     "NotifyExit",
     "NotifyLossAssets",

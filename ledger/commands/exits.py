@@ -1,9 +1,12 @@
+from typing import Annotated
+
 from pydantic import Field
 
 from ledger.commands.base import Command, Member, Reason, Service
-from ledger.values import Day, Name, NotNegative, Positive
+from ledger.values import Day, Name, NotNegative, Positive, Word
 
 GROUP = "Exits and repayments"
+OneService = Annotated[Word | None, Field(description="The one service that the notice is for. Default: all")]
 
 
 class ExitStep(Command):
@@ -14,17 +17,22 @@ class ExitStep(Command):
 
 
 class NotifyExit(ExitStep, group=GROUP, example="--member B", moves_money=False):
-    """Record a member's notice that it is leaving all services."""
+    """Record a member's notice that it is leaving all services, or one."""
+
+    service: OneService = None
 
 
 class ConfirmExit(ExitStep, group=GROUP, example="--member B"):
     """Confirm an exit, which fixes the exit date and the release date."""
 
     effective: Day | None = Field(None, description="The day on which a notice period ends the membership, if later")
+    service: OneService = None
 
 
 class RejectExit(ExitStep, group=GROUP, example="--member B --reason 'open positions'", moves_money=False):
     """Reject an exit notice."""
+
+    service: OneService = None
 
 
 class NameSuccessor(Command, group=GROUP, example="--member B --successor A"):
@@ -49,3 +57,11 @@ class RepayContribution(Command, group=GROUP, example="--member B --service comm
     member: Member
     service: Service
     amount: Positive | None = Field(None, description="The cash paid. Default: all that is repayable, assets too")
+
+
+class Merge(Command, group=GROUP, example="--member B --successor A"):
+    """Record a merger: one member's holdings, duties and rights to recoveries pass to another."""
+
+    member: Name = Field(description="The member that ceases")
+    successor: Name = Field(description="The continuing member")
+    reason: Reason = None

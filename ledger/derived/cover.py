@@ -55,7 +55,7 @@ class FundSize(NamedTuple):
 def participants(state: State, service: ServiceName) -> list[str]:
     """Those who still clear in the service."""
     admitted = (name for name, member in state.members.items() if service in member.admitted)
-    return sorted(name for name in admitted if not state.in_default(name) and not has_left(state, name))
+    return sorted(name for name in admitted if not state.in_default(name) and not has_left(state, name, service))
 
 
 def unstressed(state: State, service: ServiceName) -> dict[str, list[str]]:

@@ -54,12 +54,12 @@ def overtaken(state: State, notice: RequirementNotified) -> list[Obligation]:
 
 
 def exit_releases(state: State, accounts: Iterable[Account]) -> Iterator[Obligation]:
-    for account in accounts if state.exits else ():
+    for account in accounts if state.exits or state.service_exits else ():
         party = account.party
         service = account.service
-        if account.tranche != CONTRIBUTION or (due := release_day(state, party, service)) is None:
+        notice = state.exit_notice(party, service)
+        if not notice or account.tranche != CONTRIBUTION or (due := release_day(state, party, service)) is None:
             continue
-        notice = state.exits[party]
         rules = state.editions[notice.edition].rulebook.exits
         paid = notice.paid.get(service, 0)
         approved = (release for release in pending(state, account) if release.due)  # each is an obligation of its own

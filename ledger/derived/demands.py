@@ -35,7 +35,7 @@ def is_under_requirement(state: State, account: Account) -> bool:
     """A defaulter is not. Nor is a leaver that answers for no new default, or has nothing left and nothing to pay."""
     if default_behind(state, account.party):
         return False
-    if not has_left(state, account.party):
+    if not has_left(state, account.party, account.service):
         return True
     owed = state.owed(account.party, *DEMANDS, ObligationKind.REPLENISHMENT, service=account.service)
     return stands(state, account) and bool(held(state, account) or owed)

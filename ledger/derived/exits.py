@@ -15,9 +15,9 @@ from ledger.records.fund import State
 from ledger.records.releases import Release
 
 
-def takes_effect(state: State, party: Party) -> datetime | None:
-    """The instant of the party's exit, perhaps still ahead. None while a notice can be rejected."""
-    if (notice := state.exits.get(party)) is None:
+def takes_effect(state: State, party: Party, service: ServiceName = "") -> datetime | None:
+    """When the party leaves that service, or all. It may be still ahead, and is None while a notice can be rejected."""
+    if (notice := state.exit_notice(party, service)) is None:
         return None
     if notice.confirmed or notice.answer_by is None:
         return notice.confirmed
@@ -25,20 +25,20 @@ def takes_effect(state: State, party: Party) -> datetime | None:
     return deemed if deemed <= state.now else None
 
 
-def exit_date(state: State, party: Party) -> date | None:
-    effective = takes_effect(state, party)
+def exit_date(state: State, party: Party, service: ServiceName = "") -> date | None:
+    effective = takes_effect(state, party, service)
     return effective.astimezone(state.rulebook.zone).date() if effective else None
 
 
-def has_left(state: State, party: Party) -> bool:
-    effective = takes_effect(state, party)
+def has_left(state: State, party: Party, service: ServiceName = "") -> bool:
+    effective = takes_effect(state, party, service)
     return effective is not None and effective <= state.now
 
 
 def release_day(state: State, party: Party, service: ServiceName) -> date | None:
-    if (left := exit_date(state, party)) is None:
+    notice = state.exit_notice(party, service)
+    if notice is None or (left := exit_date(state, party, service)) is None:
         return None
-    notice = state.exits[party]
     rules = state.editions[notice.edition].rulebook.exits
     if service in notice.due or rules is None or not _waits(state, notice):
         return notice.due.get(service, left)
@@ -61,10 +61,10 @@ def liable_before(state: State, account: Account) -> datetime | None:
 
     That is the exit itself; or, where the release waits, when it is paid or its day has passed.
     """
-    if account.closed or account.party not in state.exits:
+    if account.closed or (notice := state.exit_notice(account.party, account.service)) is None:
         return account.closed
-    if not _waits(state, state.exits[account.party]):
-        return takes_effect(state, account.party)
+    if not _waits(state, notice):
+        return takes_effect(state, account.party, account.service)
     day = release_day(state, account.party, account.service)
     return instant(day + DAY, state.rulebook.zone) if day else None
 

@@ -10,7 +10,11 @@ from ledger.values import CONTRIBUTION
 
 
 def replenishes(state: State, account: Account) -> bool:
-    return not default_behind(state, account.party) and not account.closed and not has_left(state, account.party)
+    return (
+        not default_behind(state, account.party)
+        and not account.closed
+        and not has_left(state, account.party, account.service)
+    )
 
 
 def stands(state: State, account: Account) -> bool:

@@ -12,6 +12,7 @@ class ExitNotified(Event):
     party: Party
     ref: str
     answer_by: date | None = None
+    service: ServiceName = ""  # empty for all
 
 
 class ExitConfirmed(Event):
@@ -19,12 +20,14 @@ class ExitConfirmed(Event):
 
     party: Party
     effective: Instant
+    service: ServiceName = ""  # empty for all
 
 
 class ExitRejected(Event):
     """The house turns a member's notice down."""
 
     party: Party
+    service: ServiceName = ""  # empty for all
 
 
 class SuccessorNamed(Event):

@@ -1,5 +1,6 @@
 """The state: every record of one book, at one instant."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date, datetime
 
@@ -63,6 +64,7 @@ class State:
     additional_days: ByService[list[date]] = field(default_factory=dict)
     collateral: CollateralRegister = field(default_factory=CollateralRegister)
     exits: ByParty[Exit] = field(default_factory=dict)
+    service_exits: ByParty[ByService[Exit]] = field(default_factory=dict)  # notices to leave one service only
     banking: Banking = field(default_factory=Banking)
     waiting_notices: dict[str, WaitingNotice] = field(default_factory=dict)  # by reference
     accruals: Accruals = field(default_factory=Accruals)
@@ -102,6 +104,16 @@ class State:
 
     def account(self, party: Party, service: ServiceName, tranche: TrancheName = CONTRIBUTION) -> Account:
         return self.accounts[account_key(party, service, tranche)]
+
+    def exit_notice(self, party: Party, service: ServiceName = "") -> Exit | None:
+        """The party's notice to leave that service, or else to leave them all."""
+        own = self.service_exits.get(party)
+        return (own and own.get(service)) or self.exits.get(party)
+
+    def exit_notices(self) -> Iterator[tuple[Party, ServiceName, Exit]]:
+        """Every exit notice. The service is empty in one that covers them all."""
+        yield from ((party, "", notice) for party, notice in self.exits.items())
+        yield from ((party, *each) for party, own in self.service_exits.items() for each in own.items())
 
     def current_default(self, party: Party) -> Default | None:
         """The default that the party has been declared in, unless it has ended."""

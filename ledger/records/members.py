@@ -18,3 +18,4 @@ class Member:
     admitted: ByService[date] = field(default_factory=dict)
     parts: ByService[int] = field(default_factory=dict)  # what its funder contributes for it
     adjustments: ByService[int] = field(default_factory=dict)  # added to each calculation
+    successor: Party = ""  # the member that it has merged into

@@ -63,6 +63,10 @@ def member_named(state: State, name: str, field: str = "member") -> Member:
         known = {member.casefold(): member for member in state.members}
         hint = "".join(f"; did you mean {known[near]}?" for near in get_close_matches(name.casefold(), known, 1, 0.8))
         raise Refusal("member-is-unknown", f"{name} has not been admitted{hint}", field=field)
+    if successor := state.members[name].successor:
+        raise Refusal(
+            "member-has-merged", f"{name} has merged into {successor}, which stands in its place", field=field
+        )
     return state.members[name]
 
 

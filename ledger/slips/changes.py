@@ -339,7 +339,7 @@ def _default_ended(changes: Changes, state: State, event: DefaultEnded) -> None:
 
 @_notes(ExitNotified, ExitConfirmed, ExitRejected)
 def _exit(changes: Changes, state: State, event: ExitNotified | ExitConfirmed | ExitRejected) -> None:
-    name = ("notice to leave", "", event.party, "", "")
+    name = ("notice to leave", "", event.party, event.service, "")
     if isinstance(event, ExitNotified):
         changes.set(name, None, "given")
     elif isinstance(event, ExitConfirmed):

@@ -18,17 +18,25 @@ from ledger.state.obligations import cut_demands
 
 @evolves(ExitNotified)
 def _notified(state: State, event: ExitNotified) -> None:
-    state.exits[event.party] = Exit(event.ref, state.today, state.edition, event.answer_by)
+    notice = Exit(event.ref, state.today, state.edition, event.answer_by)
+    if event.service:
+        state.service_exits.setdefault(event.party, {})[event.service] = notice
+    else:
+        state.exits[event.party] = notice
 
 
 @evolves(ExitConfirmed)
 def _confirmed(state: State, event: ExitConfirmed) -> None:
-    state.exits[event.party].confirmed = event.effective
+    notice = state.service_exits[event.party][event.service] if event.service else state.exits[event.party]
+    notice.confirmed = event.effective
 
 
 @evolves(ExitRejected)
 def _rejected(state: State, event: ExitRejected) -> None:
-    del state.exits[event.party]
+    if event.service:
+        del state.service_exits[event.party][event.service]
+    else:
+        del state.exits[event.party]
 
 
 @evolves(SuccessorNamed)
@@ -44,8 +52,8 @@ def _retained(state: State, event: ContributionRetained) -> None:
 @evolves(ExitSettled)
 def _settled(state: State, event: ExitSettled) -> None:
     account = state.account(event.party, event.service)
-    if not state.in_default(event.party) and (day := release_day(state, event.party, event.service)):
-        notice = state.exits[event.party]
+    notice = state.exit_notice(event.party, event.service)
+    if notice and not state.in_default(event.party) and (day := release_day(state, event.party, event.service)):
         account.closed = min(liable_before(state, account) or state.now, state.now)
         notice.due[event.service] = day
         paid = event.cash + sum(value(state, account, asset, quantity) for asset, quantity in event.assets.items())

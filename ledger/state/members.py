@@ -32,6 +32,8 @@ def enrol(state: State, member: Member, service: ServiceName, day: date) -> None
         known = state.members[member.name] = member
     elif state.exits.pop(member.name, None):  # a former member starts anew
         known.admitted.clear()
+        state.service_exits.pop(member.name, None)
+    state.service_exits.get(member.name, {}).pop(service, None)
     known.admitted[service] = day
 
 
@@ -41,7 +43,7 @@ def _notified(state: State, event: RequirementNotified) -> None:
     book_gap(state, account)
     account.required = account.notified = event.amount
     account.excused = event.excused
-    if account.closed and event.party not in state.exits:
+    if account.closed and not state.exit_notice(event.party, event.service):
         account.closed = account.retained = None
     if event.scheduled:
         state.notified_for[event.service] = event.due

@@ -103,15 +103,15 @@ def decisions(state: State) -> Iterator[Finding]:
             money=money,
             due=r.answer_by,
         )
-    for name, notice in state.exits.items() if rulebook.exits else ():
+    for name, service, notice in state.exit_notices() if rulebook.exits else ():
         clause = (rulebook.exits or rulebook.membership).cite("answer_days")
-        left = exit_date(state, name)
+        left = exit_date(state, name, service)
         if left is None:
             level = urgency(state, notice.answer_by) if notice.answer_by else "notice"
             what = f"confirm or reject its exit notice of {notice.notified}"
-            yield found(level, "decision", what, clause, party=name, due=notice.answer_by)
-        elif not has_left(state, name):
-            yield found("notice", "exit", "leaves", clause, party=name, due=left)
+            yield found(level, "decision", what, clause, party=name, service=service, due=notice.answer_by)
+        elif not has_left(state, name, service):
+            yield found("notice", "exit", "leaves", clause, party=name, service=service, due=left)
     clause = rulebook.losses.clause
     for name, default in state.defaults.items():
         if default.pending or not (default.losses or default.ended):

@@ -29,14 +29,15 @@ def exits(history: History, options: Filters) -> Iterator[Leaver]:
     """Who is leaving: the exit date, the release date, and whether it would still answer for a new default."""
     state = history.state
     for service, rules in history.rulebook.services.items():
-        for name, notice in sorted(state.exits.items()):
+        for name in sorted({*state.exits, *state.service_exits}):
+            notice = state.exit_notice(name, service)
             account = state.accounts.get(account_key(name, service))
-            if not account and service not in state.members[name].admitted:
+            if not notice or not (account or service in state.members[name].admitted):
                 continue
-            left = exit_date(state, name)
+            left = exit_date(state, name, service)
             value = held(state, account) if account else 0
             retained = account.retained if account else 0
-            status = "notified" if left is None else "left" if has_left(state, name) else "confirmed"
+            status = "notified" if left is None else "left" if has_left(state, name, service) else "confirmed"
             if state.in_default(name):
                 status = "in default"
             elif account and account.closed and not (account.cash or account.assets):

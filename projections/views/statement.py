@@ -81,7 +81,7 @@ class _Member:
 
     def _exit_releases(self) -> dict[str, Obligation]:
         state = self.state
-        if self.party not in state.exits:
+        if self.party not in state.exits and self.party not in state.service_exits:
             return {}
         accounts = (account for account in state.accounts.values() if account.party == self.party)
         return {release.id: release for release in stated_exit_releases(state, accounts)}
@@ -117,9 +117,11 @@ class _Member:
         """Give a line to each change since the last, which is the entry's work or else that of time."""
         since = self._seen
         self.state.now = at
-        leaves = None if entry else takes_effect(self.state, self.party)
-        if leaves and since < leaves <= at and not self._exits and self._exit_releases():
-            self._note(leaves, "exit takes effect")
+        services = () if entry else ("", *self.state.service_exits.get(self.party, ()))
+        for leaves in sorted(filter(None, (takes_effect(self.state, self.party, service) for service in services))):
+            self.state.now = at
+            if since < leaves <= at and self._exit_releases().keys() - self._exits.keys():
+                self._note(leaves, "exit takes effect")
         self._note(at, _described(entry) if entry else "revaluation", entry)
 
     def _note(self, at: datetime, words: str, entry: Entry | None = None) -> None:

@@ -53,7 +53,8 @@ def _end_default(state: State, command: EndDefault, occasion: Occasion) -> Itera
     member = state.members[default.party]
     events: list[Event] = [DefaultEnded(defaulter=default.defaulter, party=member.name)]
     yield from events
-    for service in sorted(member.admitted) if member.funder == member.name and member.name not in state.exits else ():
+    staying = [service for service in sorted(member.admitted) if not state.exit_notice(member.name, service)]
+    for service in staying if member.funder == member.name else ():
         state = after(state, events)
         funded = sum(each.parts.get(service, 0) for each in state.members.values() if each.funder == member.name)
         own = max(state.account(member.name, service).notified - funded, minimum(state, member, service))

@@ -8,6 +8,7 @@ from ledger.derived.standing import stands
 from ledger.events import Event
 from ledger.events.exits import ExitSettled
 from ledger.events.membership import MemberAdmitted
+from ledger.keys import ServiceName
 from ledger.records.fund import State
 from ledger.records.members import Member
 from ledger.refusals import Refusal
@@ -27,8 +28,8 @@ def _admit(state: State, command: Admit, occasion: Occasion) -> Iterator[Event]:
     market_named(state, service)
     member = applicant(state, command)
     not_in_default(state, name, clause)
-    if name in state.exits:
-        yield from _end_membership(state, name)
+    if state.exit_notice(name, service):
+        yield from _end_membership(state, name, "" if name in state.exits else service)
     elif service in member.admitted:
         message = f"{name} was admitted to {service} on {member.admitted[service]}"
         raise Refusal("member-is-already-admitted", message, field="member")
@@ -48,11 +49,11 @@ def _admit(state: State, command: Admit, occasion: Occasion) -> Iterator[Event]:
         yield from notify(state, occasion, service, {name: amount}, lambda _: Deadline(state.today, clause))
 
 
-def _end_membership(state: State, name: str) -> Iterator[Event]:
-    """A former member can join again once nothing of the old membership is left in the fund."""
-    accounts = [account for account in state.accounts.values() if account.party == name]
-    if not has_left(state, name) or any(a.cash or a.assets or stands(state, a) for a in accounts):
-        raise is_leaving(state, name)
+def _end_membership(state: State, name: str, service: ServiceName) -> Iterator[Event]:
+    """A former member can join again once nothing is left in the fund of its membership, of one service or all."""
+    accounts = [a for a in state.accounts.values() if a.party == name and service in ("", a.service)]
+    if not has_left(state, name, service) or any(a.cash or a.assets or stands(state, a) for a in accounts):
+        raise is_leaving(state, name, service)
     yield from (ExitSettled(party=name, service=account.service) for account in accounts if not account.closed)
 
 

@@ -62,7 +62,7 @@ def _retain(state: State, command: RetainContribution, occasion: Occasion) -> It
         message = f"{show(amount, currency)} is more than the {show(held(state, account), currency)} that it holds"
         raise Refusal("retention-exceeds-contribution", message, clause=clause, field="amount")
     yield ContributionRetained(party=account.party, service=account.service, currency=currency, amount=amount)
-    if has_left(state, account.party):  # its exit release follows by itself, and is cut first
+    if has_left(state, account.party, account.service):  # its exit release follows by itself, and is cut first
         releases = pending(state, account)
         yield from shrink(state, account, releases, amount + sum(r.amount for r in releases) - held(state, account))
     elif state.rulebook.requirements.repay_excess and not state.in_default(account.party):

@@ -126,11 +126,11 @@ def still_contributes(state: State, name: str, service: ServiceName, field: str 
     account = account_of(state, name, service)
     not_in_default(state, name, state.rulebook.membership.clause, field)
     if not stands(state, account):
-        raise is_leaving(state, name, field)
+        raise is_leaving(state, name, service, field)
 
 
-def is_leaving(state: State, name: str, field: str = "member") -> Refusal:
-    left = exit_date(state, name)
+def is_leaving(state: State, name: str, service: ServiceName, field: str = "member") -> Refusal:
+    left = exit_date(state, name, service)
     message = f"{name} has " + (f"the exit date {left}" if left else "given notice")
     message += "; it can be admitted anew once its contributions are repaid"
     clause = (state.rulebook.exits or state.rulebook.membership).clause

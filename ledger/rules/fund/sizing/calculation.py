@@ -97,7 +97,7 @@ def _takes_part(state: State, name: str, service: ServiceName, as_at: date, due:
     defaults = (default_behind(state, party) for party in (name, member.funder))
     if any(default and default.day <= determined_on(state) for default in defaults):
         return False
-    if as_at < state.today and (exit_date(state, name) or date.max) > as_at:
+    if as_at < state.today and (exit_date(state, name, service) or date.max) > as_at:
         return True
     return not _is_released(state, name, service, due)
 
@@ -111,7 +111,7 @@ def _gets_a_requirement(state: State, name: str, service: ServiceName, due: date
 def _is_released(state: State, name: str, service: ServiceName, due: date) -> bool:
     """Whether the participant, or its funder, has left and is released by the time that the requirement is due."""
     parties = {name, state.members[name].funder}
-    return any(has_left(state, p) and (release_day(state, p, service) or date.max) <= due for p in parties)
+    return any(has_left(state, p, service) and (release_day(state, p, service) or date.max) <= due for p in parties)
 
 
 def _no_longer_funded(state: State, service: ServiceName, funders: set[str]) -> Iterator[str]:
@@ -120,7 +120,7 @@ def _no_longer_funded(state: State, service: ServiceName, funders: set[str]) -> 
         if (
             member.parts.get(service)
             and member.funder in funders
-            and (has_left(state, name) or _is_closed_out(state, name))
+            and (has_left(state, name, service) or _is_closed_out(state, name))
         ):
             yield name
 
@@ -144,8 +144,8 @@ def _shared(state: State, calculation: Calculation, fund: int, successors: ByPar
     retiring = [
         name
         for name in parties
-        if calculation.rules.retiring_apart and name in state.exits and name not in successors
-        if state.exits[name].notified <= as_at
+        if calculation.rules.retiring_apart and name not in successors
+        if (notice := state.exit_notice(name, calculation.service)) and notice.notified <= as_at
     ]
     others = [name for name in parties if name not in retiring]
     for name in retiring:
