@@ -1,8 +1,12 @@
 """Histories in which features cross more often, and what must hold of them."""
 
+from datetime import datetime, timedelta
+from decimal import Decimal
+
 from projections import view
+from tests.properties.desk import Desk
 from tests.properties.histories import Story
-from tests.properties.invariants import in_euros, rounding, sums
+from tests.properties.invariants import highest_requirement, in_euros, rounding, sums, total
 
 
 class Crossings(Story):
@@ -58,10 +62,14 @@ def _shares(desk):
     return sums(desk.view("waterfall"), "defaulter", "service", "layer", "party")
 
 
-def no_default_takes_more_than_liability_said(desk, service):
+def liability_and_exhaustion_hold(desk, service):
     """A newcomer without a contribution defaults for a loss that nothing can cover."""
-    if not (desk.then("realise") and desk.then("admit", member="Z", service=service)):
+    tomorrow = (datetime.fromisoformat(desk.rows[-1]["at"]) + timedelta(days=1)).isoformat()
+    if not (desk.then("realise", at=tomorrow) and desk.then("admit", member="Z", service=service)):
         return
+    available = sums(
+        [row for row in desk.view("exhaustion", service=service) if row.available], "layer", column="available"
+    )
     rows = view("liability", desk.book.history(desk.rows[-1]["at"])).rows
     if any(row.total is None for row in rows):
         return
@@ -73,3 +81,58 @@ def no_default_takes_more_than_liability_said(desk, service):
             said = in_euros((row for row in rows if row.party == party), "total")
             taken = in_euros(desk.view("waterfall", party=party)) - before[party]
             assert party == "HOUSE" or taken <= said + rounding(desk), f"{party} bears {taken}; liability said {said}"
+        taken = sums(desk.view("waterfall", defaulter="Z"), "layer")
+        assert {layer: taken[layer] for layer in available} == available, f"{taken}; exhaustion said {available}"
+
+
+def no_loss_is_uncovered_beside_idle_money(desk):
+    """Whatever a survivor or the house still holds unfenced has come in since that default was first realised.
+
+    Under oslo and lch the texts leave money idle: an excess over the requirement, and what another member cannot bear.
+    """
+    if desk.rulebook in ("oslo", "lch") or not desk.then("realise"):
+        return
+    defaulters = {row.defaulter for row in desk.view("defaults")}
+    for row in (row for row in desk.view("defaults") if row.uncovered):
+        first = min(each["at"] for each in desk.taken("record-loss", member=row.defaulter))
+        for account in desk.view("balances", service=row.service):
+            if account.party in defaulters or desk.view("releases", party=account.party):
+                continue
+            own = {"tranche": account.tranche} if account.tranche != "contribution" else {"member": account.party}
+            payments = desk.taken("contribute", "fund-capital", **own)
+            since = total(each for each in payments if each["at"] > first and each.get("service") == row.service)
+            fenced_once = total(desk.view("obligations", party=account.party, kind="replenishment"))
+            assert account.held - account.ring_fenced <= since + fenced_once, (row, account)
+
+
+def an_estimate_changes_nothing_in_the_end(desk, random):
+    """The same history, with another figure realised just before one of its losses is."""
+    rows = desk.rows
+    places = [
+        n for n, row in enumerate(rows[1:], 1) if (rows[n - 1]["command"], row["command"]) == ("record-loss", "realise")
+    ]
+    if not places or desk.rulebook == "lch":  # there a higher figure is a new certificate, on the balances of its day
+        return
+    place = random.choice(places)
+    final = rows[place - 1]
+    amount = (Decimal(final["amount"]) * random.randint(0, 200) / 100).quantize(Decimal("0.01"))
+    estimate = [
+        final | {"ref": "estimate", "amount": str(amount)},
+        {"at": final["at"], "ref": "first", "command": "realise"},
+    ]
+    with Desk(desk.rulebook) as other:
+        if other.record(*rows[: place - 1], *estimate, final, rows[place]):
+            with Desk(desk.rulebook) as plain:
+                assert plain.record(*rows[: place + 1])
+                ours, theirs = _shares(plain), _shares(other)
+                assert ours == theirs, f"after {estimate[0]}, {theirs - ours} came and {ours - theirs} went"
+
+
+def no_period_sees_more_requested_than_the_cap(desk):
+    """nasdaq 1.9A.28, whichever defaults the guarantees were requested for."""
+    for period in desk.view("interim") if desk.rulebook == "nasdaq" else ():
+        calls = desk.view("obligations", kind="guarantee", service=period.service)
+        realised = min(row["at"] for row in desk.taken("record-loss", member=period.defaulters.split(", ")[0]))
+        within = [call for call in calls if realised[:10] < str(call.raised) <= str(period.last_day)]
+        for (party,), amount in sums(within, "party").items():
+            assert amount <= highest_requirement(desk, party, period.service), (party, amount, period)

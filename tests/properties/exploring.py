@@ -8,10 +8,11 @@ from pathlib import Path
 from random import SystemRandom
 
 from tests.properties.crossings import Crossings
+from tests.properties.endings import Endings
 from tests.properties.histories import HOUSES
 from tests.properties.test_histories import REACHED, follow
 
-KINDS = [*REACHED, *((rulebook, Crossings) for rulebook in HOUSES for _ in range(2))]
+KINDS = [*REACHED, *((rulebook, kind) for rulebook in HOUSES for kind in (Crossings, Endings) * 2)]
 
 
 def explore(minutes, seed, folder):

@@ -84,7 +84,9 @@ def recoveries_are_all_shared_out(desk):
 
 def each_members_money_adds_up(desk):
     """What a member has paid and owes, less what it holds and is owed, is what it bore and has not got back."""
-    uncalled = any(row.uncalled for row in desk.view("defaults"))
+    # While figures wait for realise, so does the repayment of what stood in for an assessment that has been paid.
+    waits = desk.view("defaults", status="to realise") and desk.taken("distribute-gains", "terminate")
+    uncalled = waits or any(row.uncalled for row in desk.view("defaults"))
     for name in {row["member"] for row in desk.taken("admit")} if not uncalled else ():
         debts = desk.view("obligations", party=name)
         given = paid(desk, desk.taken("contribute", "pay-cash-call", member=name))

@@ -8,9 +8,10 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from tests.model.journals import as_csv, examples
-from tests.properties import crossings, two_times
+from tests.properties import crossings, endings, two_times
 from tests.properties.crossings import Crossings
 from tests.properties.desk import Desk
+from tests.properties.endings import Endings
 from tests.properties.histories import HOUSES, Story
 from tests.properties.invariants import ALWAYS, a_full_recovery_returns_every_cent
 from tests.properties.last_resort import LastResort
@@ -27,8 +28,9 @@ REACHED = {
 }
 
 
-def check(desk):
-    for invariant in (*ALWAYS, crossings.the_estate_comes_last):
+def check(desk, kind=Story):
+    others = (crossings.the_estate_comes_last, crossings.no_period_sees_more_requested_than_the_cap)
+    for invariant in endings.ALWAYS if kind is Endings else (*ALWAYS, *others):
         invariant(desk)
 
 
@@ -39,15 +41,22 @@ def follow(rulebook, kind, seed):
         try:
             for number, _ in enumerate(kind(desk, random).tell()):
                 if number % 6 == 0:
-                    check(desk)
+                    check(desk, kind)
                     reached |= {row.layer for row in desk.view("waterfall")}
             reached |= {row["command"] for row in desk.rows} | {row.kind for row in desk.view("obligations")}
+            if kind is Endings:
+                crossings.a_second_realise_changes_nothing(desk)
+                endings.the_book_verifies(desk)
+                check(desk, kind)
+                return reached
             two_times.a_view_as_of_then_is_that_of_a_book_that_stopped_then(desk, random)
             if two_times.a_backdated_row_gives_the_book_built_in_order(desk, random):
                 reached.add("backdated")
             crossings.a_second_realise_changes_nothing(desk)
             if kind is Crossings:
-                crossings.no_default_takes_more_than_liability_said(desk, HOUSES[rulebook].services[0])
+                crossings.an_estimate_changes_nothing_in_the_end(desk, random)
+                crossings.no_loss_is_uncovered_beside_idle_money(desk)
+                crossings.liability_and_exhaustion_hold(desk, HOUSES[rulebook].services[0])
             a_full_recovery_returns_every_cent(desk)
             check(desk)
         except Exception as error:
@@ -72,6 +81,11 @@ def test_any_history_keeps_the_invariants(rulebook, kind, seed):
 @pytest.mark.parametrize("rulebook", HOUSES)
 def test_histories_in_which_features_cross_keep_the_invariants(rulebook):
     assert "realise" in {each for seed in (1, 2) for each in follow(rulebook, Crossings, seed)}
+
+
+def test_histories_in_which_defaults_end_keep_the_invariants():
+    reached = {each for rulebook in HOUSES for seed in (1, 2) for each in follow(rulebook, Endings, seed)}
+    assert {"write-off", "set-off", "cover-loss", "end-default", "merge", "void"} - reached == set()
 
 
 def test_every_shipped_rulebook_has_histories():

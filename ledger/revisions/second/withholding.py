@@ -1,8 +1,9 @@
 """Gains haircuts and contract termination."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from ledger.derived.defaults import uncovered
+from ledger.events import Event
 from ledger.keys import ByParty, Party, ServiceName
 from ledger.records.defaults import Default
 from ledger.records.fund import State
@@ -11,6 +12,7 @@ from ledger.records.rounds import Round
 from ledger.revisions.corrections import RuleCorrection
 from ledger.rulebook.concepts import Source
 from ledger.rulebook.layers import BaseLayer
+from ledger.rules.deciding import Occasion
 from ledger.rules.defaults import standing_bridges
 from ledger.rules.last_resort import bridges, reduced_gains, termination
 from ledger.rules.last_resort.reduced_gains import period_is_unavailable
@@ -55,3 +57,8 @@ def _haircuts_alone(state: State) -> list[BaseLayer]:
 @FUNDS_IN_HAND.replaced(standing_bridges.keep_bridges)
 def _none_kept(state: State, rounds: Sequence[Round], start: int, cases: Mapping[Party, Case]) -> None:
     """No discount stood in for an assessment."""
+
+
+@FUNDS_IN_HAND.replaced(bridges.with_standing_bridges_repaid)
+def _none_stood(state: State, occasion: Occasion, events: Iterable[Event]) -> Iterable[Event]:
+    return events

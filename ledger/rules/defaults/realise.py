@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from ledger.commands.defaults import Realise
 from ledger.derived.defaults import is_realised, left_with_the_house, out_of_pocket
 from ledger.derived.positions import capital_freed, capture
 from ledger.derived.valuation import held
@@ -18,7 +17,7 @@ from ledger.records.rounds import Round
 from ledger.refusals import Refusal
 from ledger.revising import revised
 from ledger.rulebook.concepts import Until
-from ledger.rules.deciding import Occasion, after, decides
+from ledger.rules.deciding import Occasion, after
 from ledger.rules.defaults.certificates import certificates, has_risen
 from ledger.rules.defaults.old_shares import old_balances_applied
 from ledger.rules.defaults.proceeds import pass_on_freed
@@ -41,17 +40,17 @@ class Realisation(NamedTuple):
     outcome: RoundsRun
 
 
-@decides(Realise)
-def _realise_and_cut(state: State, command: Realise, occasion: Occasion) -> Iterator[Event]:
+def realise(state: State, occasion: Occasion) -> Iterator[Event]:
+    """The rule of the command, but for its last step, which `last_resort.bridges` adds."""
     if events := list(old_balances_applied(state, occasion)):
         yield from events
         state = after(state, events)
-    events = list(_realise(state, command, occasion))
+    events = list(_realise(state, occasion))
     yield from events
     yield from cuts_for_leftovers(state, events)
 
 
-def _realise(state: State, command: Realise, occasion: Occasion) -> Iterator[Event]:
+def _realise(state: State, occasion: Occasion) -> Iterator[Event]:
     if not (any(d.losses for d in state.defaults.values()) or state.non_default_losses or occasion.again):
         message = "no loss has been recorded; declare the default and record its loss first"
         raise Refusal("nothing-to-realise", message, clause=state.rulebook.losses.clause)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
+from ledger.commands.defaults import Realise
 from ledger.derived.defaults import borne, has_unrealised_changes, is_realised
 from ledger.events import Event
 from ledger.events.obligations import ObligationCut, ObligationKind, ObligationMet
@@ -13,8 +14,9 @@ from ledger.records.obligations import outstanding
 from ledger.revising import revised
 from ledger.rulebook.concepts import Source
 from ledger.rulebook.layers import BaseLayer
-from ledger.rules.deciding import Occasion, after
+from ledger.rules.deciding import Occasion, after, decides
 from ledger.rules.defaults.netting import DefaultInService
+from ledger.rules.defaults.realise import realise
 from ledger.rules.last_resort.withholding import withhold
 
 
@@ -35,6 +37,17 @@ def ready_in(state: State, service: ServiceName) -> list[Default]:
     realised = (default for name, default in state.defaults.items() if is_realised(state, name))
     realised = (default for default in realised if not default.brought_forward)
     return [default for default in realised if service in default.losses and not default.uncalled.get(service)]
+
+
+@decides(Realise)
+def _realise(state: State, command: Realise, occasion: Occasion) -> Iterable[Event]:
+    return with_standing_bridges_repaid(state, occasion, realise(state, occasion))
+
+
+@revised
+def with_standing_bridges_repaid(state: State, occasion: Occasion, events: Iterable[Event]) -> Iterable[Event]:
+    """A true-up can set a refund off against an assessment that a discount still stands in for."""
+    return with_bridges_repaid(state, occasion, events)
 
 
 def with_bridges_repaid(state: State, occasion: Occasion, events: Iterable[Event]) -> Iterator[Event]:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import timedelta
 from itertools import takewhile
 
-from ledger.derived.interim import defaulters_on
+from ledger.derived.interim import defaulters_on, fenced_lots
 from ledger.derived.positions import capital_freed
 from ledger.keys import UNFENCED, AccountKey, ByService, Fence, ServiceName, account_key, period_fence, window_fence
 from ledger.money import changes_between
@@ -66,7 +66,7 @@ def _with_other_payments(state: State, round: Round, today: Position, earlier: D
     """
     key = account_key(stake.party, stake.service, stake.tranche)
     position = round.position
-    replenished = stake.usable - position.stakes[key].usable
+    replenished = max(stake.usable - position.stakes[key].usable, _fenced_since(state, position, today, key))
     raised = _cash_called(state, round, stake)
     paid = paid_in_between(position, today, key) - replenished - raised - capital_freed(state, position).get(key, 0)
     if paid <= 0 or state.rulebook.losses.increase == "certificate":
@@ -124,6 +124,12 @@ def _as_it_ended(round: Round, key: AccountKey) -> Stake:
 def _paid_since(state: State, position: Position, today: Position, key: AccountKey, fence: Fence) -> int:
     then = position.stakes[key].lots.get(fence, 0) + position.drawn.get(key, {}).get(fence, 0)
     return state.accounts[key].lots.get(fence, 0) + today.drawn.get(key, {}).get(fence, 0) - then
+
+
+def _fenced_since(state: State, position: Position, today: Position, key: AccountKey) -> int:
+    """What has been paid in behind a fence that holds today, or that a later default has drawn on as replenished."""
+    fences = {*fenced_lots(state, state.accounts[key]), *today.drawn.get(key, {})} - {UNFENCED}
+    return sum(max(0, _paid_since(state, position, today, key, fence)) for fence in fences)
 
 
 def _cash_called(state: State, round: Round, stake: Stake) -> int:
