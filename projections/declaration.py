@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time
 from decimal import Decimal
 from functools import cached_property
-from typing import Annotated, Any, TypeVar, get_args, get_type_hints
+from typing import Annotated, Any, Self, TypeVar, get_args, get_type_hints
 
 from pydantic import Field, ValidationError
 
@@ -25,6 +25,17 @@ LAST_RESORT = "Views: last resort"
 
 class Note(str):
     """Something the reader must know about the rows, such as a stale rate. A view yields it among them."""
+
+
+class Caveat(Note):
+    """A note that members are shown too, as it tells nothing of any other member. `to_members` is their wording."""
+
+    to_members: str
+
+    def __new__(cls, text: str, to_members: str = "") -> Self:
+        caveat = super().__new__(cls, text)
+        caveat.to_members = to_members or text
+        return caveat
 
 
 class Filters(Frozen):
@@ -127,6 +138,7 @@ class Answer:
     rows: list[Any]
     notes: list[str]
     behind: str = ""
+    caveats: tuple[str, ...] = ()  # the notes as a member may read them
 
     @property
     def all_notes(self) -> list[str]:
@@ -189,18 +201,21 @@ def view(name: str, history: History, /, **options: object) -> Answer:
         ) from None
     notes = _check_filters(history, chosen)
     rows = []
+    caveats = []
     notes += [f"This is the same for every {name}." for name in declared.ignores if getattr(chosen, name)]
     service = chosen.service if "service" in declared.columns else None
     member = chosen.member if declared.parties else None
     for row in declared.function(history, chosen):
         if isinstance(row, Note):
             notes += [] if row in notes else [str(row)]
+            caveats += [row.to_members] if isinstance(row, Caveat) else []
         elif service in (None, getattr(row, "service", None)) and (
             member is None or any(getattr(row, column) == member for column in declared.parties)
         ):
             rows.append(row)
     as_of = history.as_of.astimezone(history.rulebook.zone)
-    return Answer(declared, as_of, history.entry, history.hash, rows, notes, revision_note(name, history))
+    behind = revision_note(name, history)
+    return Answer(declared, as_of, history.entry, history.hash, rows, notes, behind, tuple(dict.fromkeys(caveats)))
 
 
 def _check_filters(history: History, chosen: Filters) -> list[str]:

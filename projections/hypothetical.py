@@ -5,17 +5,17 @@ from collections.abc import Iterator
 from ledger import Refusal
 from ledger.records.rounds import Share
 from ledger.rules.waterfall.what_if import BOUNDLESS, WhatIf
-from projections.declaration import Note
+from projections.declaration import Caveat, Note
 
 
 def caveats(what_if: WhatIf) -> Iterator[Note]:
     state = what_if.state
     if waiting := [name for name, default in state.defaults.items() if default.pending]:
-        yield Note(f"The loss of {', '.join(waiting)} is not yet realised, so what it will take still counts.")
+        yield Caveat(f"The loss of {', '.join(waiting)} is not yet realised, so what it will take still counts.")
     own = {state.currency(service) for service in state.rulebook.services}
     for currency, day in sorted(what_if.stale.items()):
         if currency in own:
-            yield Note(f"The rate for {currency} is of {day}, and is used wherever one is needed.")
+            yield Caveat(f"The rate for {currency} is of {day}, and is used wherever one is needed.")
 
 
 def spent(what_if: WhatIf, defaulter: str, service: str) -> list[Share] | Note:

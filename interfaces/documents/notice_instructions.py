@@ -10,34 +10,39 @@ from ledger import History
 from ledger.events.obligations import KINDS
 from ledger.records.banking import BankAccount
 from projections.notices import Matter
-from projections.notices.letters import WayToPay
+from projections.notices.letters import Letter, WayToPay
 
 
 def payable(history: History, matter: Matter) -> Iterator[Block]:
     """A panel for each sum that is still to be paid, since each has its own reference."""
     in_kind = {step.reference: step for step in matter.releases if step.asset}
     for row in (row for row in matter.payments if row.outstanding):
-        way = matter.letter.ways[row.reference]
-        amount = figure(row.outstanding, row.currency)
         if step := in_kind.get(row.reference):
-            who = "We return to you"
-            amount = figure(step.amount, step.currency)
             instruction = f"We will return this amount of {step.asset}. You need do nothing."
-        elif not KINDS[row.kind].to_house:
-            who = "We pay you"
-            instruction = _credit(way, row)
-        elif way.account and way.is_debited:
-            who = "We debit you"
-            instruction = _debit(history, way.account, row)
+            yield _panel(row, "We return to you", figure(step.amount, step.currency), instruction)
+        elif KINDS[row.kind].to_house:
+            yield to_pay(history, matter.letter, row)
         else:
-            who = "You pay"
-            instruction = _transfer(way, matter.letter.sender.name)
-        items = [
-            (f"{who}{row.service and ', '}{row.service}", amount),
-            ("Overdue since" if row.status == "overdue" else "Due", due(row)),
-            ("Payment reference", row.reference),
-        ]
-        yield Panel(items, note=instruction)
+            instruction = _credit(matter.letter.ways[row.reference], row)
+            yield _panel(row, "We pay you", figure(row.outstanding, row.currency), instruction)
+
+
+def to_pay(history: History, letter: Letter, row: Any) -> Panel:
+    """For a sum that the member owes. The console shows it in the same words."""
+    way = letter.ways[row.reference]
+    amount = figure(row.outstanding, row.currency)
+    if way.account and way.is_debited:
+        return _panel(row, "We debit you", amount, _debit(history, way.account, row))
+    return _panel(row, "You pay", amount, _transfer(way, letter.sender.name))
+
+
+def _panel(row: Any, who: str, amount: str, instruction: str) -> Panel:
+    items = [
+        (f"{who}{row.service and ', '}{row.service}", amount),
+        ("Overdue since" if row.status == "overdue" else "Due", due(row)),
+        ("Payment reference", row.reference),
+    ]
+    return Panel(items, note=instruction)
 
 
 def _transfer(way: WayToPay, payee: str) -> str:

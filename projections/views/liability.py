@@ -10,7 +10,7 @@ from ledger.records.obligations import outstanding
 from ledger.rules.waterfall.liability import MemberLiability, liabilities_in
 from ledger.rules.waterfall.what_if import WhatIf
 from ledger.state import State
-from projections.declaration import FUND, Filters, Money, Note, declare
+from projections.declaration import FUND, Caveat, Filters, Money, Note, declare
 from projections.hypothetical import caveats
 
 
@@ -38,21 +38,21 @@ def liability(history: History, options: Filters) -> Iterator[Liability | Note]:
     what_if = WhatIf(history.state)
     yield from caveats(what_if)
     if (rules := state.rulebook.replenishment) and not rules.within_period:
-        yield Note("This rulebook sets no limit over several defaults; guarantee and replenishment are for one.")
+        yield Caveat("This rulebook sets no limit over several defaults; guarantee and replenishment are for one.")
     if rules and (rules.max_percent or 0) > 100:
-        yield Note("The guarantee is at today's requirement. A replenishment that raises the one raises the other.")
+        yield Caveat("The guarantee is at today's requirement. A replenishment that raises the one raises the other.")
     if rules and rules.ended_by_guarantee:
-        yield Note("A replenishment lowers the guarantee, and a guarantee ends it, so the total counts the larger.")
+        yield Caveat("A replenishment lowers the guarantee, and a guarantee ends it, so the total counts the larger.")
     for service in (s for s in state.rulebook.services if options.service in (None, s) and state.contributions(s)):
         members, unknown = liabilities_in(what_if, service)
         if unknown:
-            yield Note(f"The guarantee in {service} is not known: {unknown.message}.")
+            lack = f"The guarantee in {service} is not known"
+            yield Caveat(f"{lack}: {unknown.message}.", f"{lack}; the clearing house can tell you why.")
         for most in members:
             account = most.account
             if not stands(state, account) and (earlier := awaited(state, account)):
-                yield Note(
-                    f"{account.party} has left, but what it holds in {service} answers for {', '.join(earlier)}."
-                )
+                left = f"{account.party} has left, but what it holds in {service} answers for {', '.join(earlier)}."
+                yield Caveat(left) if account.party == options.member else Note(left)
             yield _row(state, most)
 
 

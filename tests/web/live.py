@@ -1,10 +1,15 @@
-"""A real server on loopback, in a process of its own."""
+"""A real server on loopback, in a process or a thread of its own."""
 
 import re
 import subprocess
 import sys
 import tempfile
+import threading
 from contextlib import contextmanager
+
+import uvicorn
+
+from interfaces.web.serving import listener
 
 
 @contextmanager
@@ -25,3 +30,17 @@ def running(*arguments):
         errors.seek(0)
         said = errors.read()
         assert address and "Traceback" not in said, said
+
+
+@contextmanager
+def in_a_thread(app):
+    """Gives the address."""
+    server = uvicorn.Server(uvicorn.Config(app, log_config=None, ws="none"))
+    with listener("127.0.0.1", 0) as listening:
+        thread = threading.Thread(target=server.run, args=[[listening]])
+        thread.start()
+        try:
+            yield f"http://127.0.0.1:{listening.getsockname()[1]}"
+        finally:
+            server.should_exit = True
+            thread.join()

@@ -5,10 +5,12 @@ import zipfile
 from hashlib import sha256
 
 import pytest
+from openapi_spec_validator import validate
 from python_calamine import CalamineWorkbook
 
 from interfaces.web.guard import JsonLines
 from ledger import StoreFault
+from ledger.store.entries import Header
 from tests.web.conftest import PAYMENT, Server, refused
 
 
@@ -156,3 +158,10 @@ def test_the_log_has_a_line_for_each_request_and_no_secret(server, caplog, monke
     assert "ZeroDivisionError" in failure["error"] and failure["request"] == failed.headers["x-request-id"]
     assert (request["user"], request["path"], request["status"]) == ("auditor", "/api/v1/views/balances", 500)
     assert "in-the-query" not in str(request) and api.headers["authorization"][7:] not in str([failure, request])
+
+
+def test_the_openapi_document_is_valid_and_names_every_field_of_an_entry(server):
+    document = server.browser().get("/openapi.json").json()
+    validate(document)
+    described = document["components"]["schemas"]["Entry"]["properties"]
+    assert set(described) == {*Header.__struct_fields__, "command", "events", "hash"}

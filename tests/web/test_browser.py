@@ -5,10 +5,14 @@ import re
 import shutil
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
+from interfaces.web.access.credentials import Kind
+from interfaces.web.access.roles import Role
 from ledger import Book
-from tests.web.live import running
+from tests.web.conftest import PASSWORD
+from tests.web.live import in_a_thread, running
 
 QUIET = [
     "--disable-gpu",
@@ -135,7 +139,7 @@ def test_a_default_is_proposed_previewed_and_approved(demo):
         approver.locator("#waiting tbody a").first.click()
         if command == "Realise":
             expect(row(approver, "effects", "M001")).to_contain_text("3,000,000.00")
-            expect(row(approver, "sums", "in fund")).to_contain_text(re.compile(r"165\s*EUR\s*14,600,000.00"))
+            expect(row(approver, "sums", "the fund layer")).to_contain_text(re.compile(r"165\s*EUR\s*14,600,000.00"))
         press(approver, "Approve and record")
         expect(approver.get_by_role("status")).to_contain_text("Approved and recorded")
     with Book.open(demo.book, read_only=True) as book:
@@ -189,3 +193,48 @@ def test_a_sign_in_of_the_demo_works_once_and_is_printed_anew(demo):
     assert page.goto(link).status == 404
     del demo.cookies["regulator"]
     expect(demo.page("regulator").get_by_role("heading", level=1)).to_have_text("Today")
+
+
+def test_back_after_proposing_shows_the_form_and_that_it_has_been_proposed(demo):
+    page = demo.page("operator", "/record/set-rate?currency=NOK&rate=11.7")
+    press(page, "Preview")
+    page.get_by_label("A note for the approver").fill("From the ECB")
+    press(page, "Propose")
+    expect(page.locator("#note")).to_contain_text("From the ECB")
+    page.go_back()
+    expect(page.get_by_role("status")).to_contain_text("This has been proposed")
+    follow(page, "proposal")
+    press(page, "Withdraw")
+
+
+PAGES = {
+    None: ["/sign-in"],
+    "member": ["/"],
+    "approver": [
+        *("/?as_of=2025-03-05", "/default?defaulter=D", "/members", "/proposals", "/proposals/1", "/entries/21"),
+        *("/explain?member=A", "/record/record-loss", "/upload", "/audit", "/trail", "/account", "/account/totp"),
+        *("/search?q=RF00", "/views/balances", "/log"),
+    ],
+}
+
+
+def test_axe_finds_nothing_and_the_decision_stays_in_sight(demo, defaulted):
+    """On a small fund, since the time that axe takes grows with the rows."""
+    defaulted.site.users.add("approver", Role.approver, password=PASSWORD)
+    loss = {"command": "record-loss", "member": "D", "service": "commodity", "amount": "660000000"}
+    defaulted.api("operator").post("/commands?note=From the auction", json=loss)
+    axe = Axe()
+    found = []
+    with in_a_thread(defaulted.app) as address, demo.browser.new_context(base_url=address) as context:
+        page = context.new_page()
+        for name, paths in PAGES.items():
+            if name:
+                context.add_cookies([{"name": "dfl", "value": defaulted.token(name, Kind.session), "url": address}])
+            for path in paths:
+                assert page.goto(path).status == 200
+                violations = axe.run(page).response["violations"]
+                found += [(path, each["id"], each["nodes"][0]["html"]) for each in violations]
+        page.set_viewport_size({"width": 375, "height": 667})
+        page.goto("/proposals/1")
+        expect(page.get_by_role("button", name="Approve and record")).to_be_in_viewport(ratio=1)
+    assert found == []

@@ -79,7 +79,7 @@ def test_both_people_can_open_the_working_before_anything_is_recorded(server):
     preview = operator.send_form("/record/realise")
     assert unexplained(preview) == [] and "weight of" not in preview.text
     opened = operator.send_form("/record/realise?working=shown&of=A", **hidden(preview))
-    assert 'formaction="/record/realise?working=shown&amp;of=A#working">20,000,000.00<' in preview.text
+    assert re.search(r'formaction="/record/realise\?form=\w+&amp;working=shown&amp;of=A#working">20,000,', preview.text)
     assert SHARE_OF_A in words(opened) and server.site.desk.proposals.latest() == []
     [confirmed] = re.findall(r'name="confirmed" value="([^"]*)"', opened.text)  # no collateral is recorded
     operator.send_form("/record/realise", **hidden(opened), confirmed=confirmed, action="submit")

@@ -57,7 +57,7 @@ def test_today_shows_what_is_due_and_what_is_left(defaulted, clock):
     clock.advance(days=1)
     page = words(defaulted.browser("approver").get("/"))
     assert "Overdue 1 EUR 20,000,000.00 to receive Due today 4 EUR 30,000,000.00 to receive" in page
-    assert "Awaiting approval 1 contribute B commodity 1,000.10" in page
+    assert "Awaiting approval 1 Record that B has paid EUR 1,000.10 into commodity" in page
     assert "junior 20,000,000.00 0.00 0.00 1.9A.25(ii) fund 70,000,000.00 40,000,000.00 40,000,000.00" in page
 
 
@@ -95,6 +95,7 @@ def test_the_moment_goes_along_with_every_link(defaulted):
     page = defaulted.browser("auditor").get("/members?as_of=2025-03-04&known_at=21")
     assert "You are looking at the past. As of 2025-03-04 23:59:59 CET, as known at entry 21" in words(page)
     onward = [address for address in links(page) if address.startswith(("/explain", "/member?", "/log", "/views"))]
+    onward.remove(link(page, "Compare with now"))
     assert len(onward) > 20 and all("as_of=2025-03-04&known_at=21" in address for address in onward)
     assert link(page, "Return to the present") == "/members"
 

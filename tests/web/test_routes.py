@@ -22,6 +22,7 @@ ALLOWED = {
     "GET /openapi.json": ANYBODY,
     "GET /metrics": OVERSEERS,
     **dict.fromkeys(("GET /api/v1/trail", "GET /api/v1/approvers", "GET /api/v1/policy", "GET /trail"), OVERSEERS),
+    "GET /search": OVERSEERS,
     **dict.fromkeys(("GET /sign-in/provider", "GET /sign-in/callback"), ANYBODY),
     **dict.fromkeys(("GET /account/totp", "POST /account/totp"), USERS),
     "GET /api/v1/me": USERS,

@@ -1,4 +1,4 @@
-"""What a member may read. A view, option, column or note that is not listed here is closed to it."""
+"""What a member may read. A view, option or column that is not listed here is closed to it, as is a plain note."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -82,7 +82,7 @@ def member_view(member: str, name: str, history: History, options: Mapping[str, 
         raise Refusal("role-may-not-do-this", f"a member cannot give {option[:40]!r} to {name}", field=option)
     answer = view(name, history, **given, member=member)
     rows = [row for row in answer.rows if not vetted.owner or getattr(row, vetted.owner) == member]
-    answer = replace(answer, rows=rows, notes=[], behind="")
+    answer = replace(answer, rows=rows, notes=list(answer.caveats), behind="")
     if name == "explain":
         answer = vetted_explanation(history, answer, {**given, "member": member})
     return narrowed(answer, vetted.columns.split())

@@ -14,14 +14,17 @@ from interfaces.web.api.callers import JsonBody, NoParameters, OnSite, RawBody, 
 from interfaces.web.api.retries import submit_once
 from interfaces.web.api.schemas import BINARY, TEXT, answers, list_of, named, record, takes
 from interfaces.web.approvals.desk import Outcome
-from interfaces.web.approvals.proposals import Proposal, Status
+from interfaces.web.approvals.grounds import Grounds
+from interfaces.web.approvals.proposals import Status
 from interfaces.web.approvals.submission import Submission, cells_of
+from interfaces.web.approvals.titles import title_of
+from interfaces.web.approvals.totals import totals_moved
 from interfaces.web.problems import Json, problem_content
 from interfaces.web.reading import Parameters
 from interfaces.web.site import Site
 from interfaces.web.uploads import Unsaid, read_upload
 from ledger import Receipt, Refusal, parse_row
-from projections.declaration import plain_cell
+from projections.declaration import plain_row
 from projections.effects import missing, receipt_content
 from projections.revision_notes import restates_the_past
 from projections.upgrading import preview_of_upgrade_in
@@ -87,7 +90,7 @@ def submit_file(
 def list_proposals(user: Overseer, site: OnSite, asked: Annotated[Listing, Query()]) -> Json:
     """Every proposal, with its outcome, newest first."""
     found = site.desk.proposals.latest(asked.limit + 1, before=asked.before, status=asked.status)
-    content: dict[str, Any] = {"rows": [_proposal(proposal) for proposal in found[: asked.limit]]}
+    content: dict[str, Any] = {"rows": [plain_row(proposal) for proposal in found[: asked.limit]]}
     if len(found) > asked.limit:
         status = f"&status={asked.status}" if asked.status else ""
         content["next"] = f"/api/v1/proposals?before={found[-2].proposal}&limit={asked.limit}{status}"
@@ -98,9 +101,16 @@ def list_proposals(user: Overseer, site: OnSite, asked: Annotated[Listing, Query
 def review_proposal(user: Overseer, _: NoParameters, site: OnSite, number: int) -> Json:
     """A proposal's rows and, while it is open, the effect that approving it would have now."""
     review = site.desk.review(number)
-    content = _proposal(review.proposal) | {"rows": list(map(cells_of, review.submission.rows))}
+    content = plain_row(review.proposal) | {"rows": list(map(cells_of, review.submission.rows))}
     content |= {"restate": review.submission.restate, "changed": review.changed, "note": review.submission.note}
-    content |= {"preview": _receipt(site, user, review.preview)} if review.preview else {}
+    rulebook = site.book.history().rulebook
+    content["title"] = title_of(review.submission, rulebook)
+    if review.preview:
+        grounds = Grounds(site.book, rulebook, review.preview)
+        content["preview"] = _receipt(site, user, review.preview)
+        content["totals"] = list(map(plain_row, totals_moved(site.book, review.preview)))
+        content["inputs"] = list(map(plain_row, grounds.inputs()))
+        content["recorded_alone"] = list(map(plain_row, grounds.recorded_alone()))
     return Json(content | ({"refusal": problem_content(review.refusal)} if review.refusal else {}))
 
 
@@ -123,7 +133,7 @@ def approve_proposal(
 )
 def reject_proposal(user: Decider, _: NoParameters, site: OnSite, number: int, body: JsonBody) -> Json:
     """An approver rejects a proposal, and gives a `reason`. Its proposer withdraws it."""
-    return Json(_proposal(site.desk.reject(user, number, _only(body, "reason"))))
+    return Json(plain_row(site.desk.reject(user, number, _only(body, "reason"))))
 
 
 def _only(body: dict[str, Any], field: str) -> str | None:
@@ -152,7 +162,7 @@ def _submit(site: Site, user: User, submission: Submission, terms: Terms, key: s
 
 def _outcome(site: Site, user: User, outcome: Outcome) -> dict[str, Any]:
     return _receipt(site, user, outcome.receipt) | (
-        {"proposal": _proposal(outcome.proposal)} if outcome.proposal else {}
+        {"proposal": plain_row(outcome.proposal)} if outcome.proposal else {}
     )
 
 
@@ -172,7 +182,3 @@ def _receipt(site: Site, user: User, receipt: Receipt) -> dict[str, Any]:
     if upgrade := preview_of_upgrade_in(site.book, receipt):
         content["upgrade"] = upgrade.content(restating=restates_the_past(receipt.entries[0]))
     return content
-
-
-def _proposal(proposal: Proposal) -> dict[str, Any]:
-    return dict(zip(Proposal._fields, map(plain_cell, proposal), strict=True))

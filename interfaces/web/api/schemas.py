@@ -4,13 +4,17 @@ from collections.abc import Mapping
 from datetime import time
 from typing import Any, get_type_hints
 
+from msgspec.json import schema_components
 from pydantic import TypeAdapter
 
 from interfaces.web.access.roles import Role
 from interfaces.web.access.scopes import TokenScope
+from interfaces.web.approvals.grounds import GivenInput
 from interfaces.web.approvals.proposals import Proposal
+from interfaces.web.approvals.totals import TotalMoved
 from ledger.commands import COMMANDS, Command
 from ledger.receipts import Caution, ChangedFigure, Outdated, RateUsed, RepeatedRow, Skipped
+from ledger.store.entries import Header
 from projections import VIEWS
 from projections.declaration import View
 from projections.effects import Effect, Restatement
@@ -52,6 +56,12 @@ def takes(schema: Schema, media: str = "application/json", *, required: bool = T
     return {"requestBody": {"required": required, "content": {media: {"schema": schema}}}}
 
 
+def parameter(schema: Schema) -> Schema:
+    """A list that is written as text has no default that text could show."""
+    is_text_for_a_list = schema.get("type") == "string" and isinstance(schema.get("default"), list)
+    return {key: value for key, value in schema.items() if key != "default" or not is_text_for_a_list}
+
+
 def view_name(declared: View) -> str:
     return f"{declared.name.title().replace('-', '')}View"
 
@@ -73,6 +83,16 @@ def _command(command: type[Command]) -> Schema:
     if command.verb == "upgrade":  # it takes no time
         del schema["properties"]["at"]
     return schema | {"required": ["command", *schema.get("required", ())]}
+
+
+def _entry() -> dict[str, Schema]:
+    """An entry of the feed is its stored header, with its command, its events and its hash."""
+    _, parts = schema_components([Header], ref_template=named("{name}")["$ref"])
+    entry = parts.pop(Header.__name__) | {"title": "Entry"}
+    added = {"command": {"type": "object"}, "events": list_of({"type": "object"}), "hash": TEXT}
+    entry["properties"] |= added
+    entry["required"] += added
+    return {"Entry": entry, **parts}
 
 
 def components() -> dict[str, Schema]:
@@ -115,9 +135,14 @@ def components() -> dict[str, Schema]:
                 "warnings": list_of(TEXT),
             }
         ),
+        **_entry(),
         "Proposal": record(columns(Proposal)),
         "Review": record(
             columns(Proposal) | {"rows": list_of(named("Command")), "restate": FLAG, "changed": FLAG, "note": TEXT},
+            title=TEXT,
+            totals=list_of(record(columns(TotalMoved))),
+            inputs=list_of(record(columns(GivenInput))),
+            recorded_alone=list_of(record(columns(GivenInput))),
             preview=named("Receipt"),
             refusal=named("Problem"),
         ),

@@ -68,7 +68,12 @@ def _add_view(declared: View) -> None:
 
     options = declared.options.model_json_schema()
     parameters = [
-        {"name": name, "in": "query", "required": name in options.get("required", ()), "schema": schema}
+        {
+            "name": name,
+            "in": "query",
+            "required": name in options.get("required", ()),
+            "schema": schemas.parameter(schema),
+        }
         for name, schema in options["properties"].items()
     ]
     found = answers(named(schemas.view_name(declared)), "The rows, and the last entry known")
@@ -91,8 +96,9 @@ def unknown_view(user: Anyone, view: str) -> None:
     raise Refusal("view-is-unknown", f"there is no view {view[:60]!r}; there are {', '.join(views_for(user))}")
 
 
-_ENTRY = record({"number": WHOLE, "hash": TEXT, "prev": TEXT, "command": {"type": "object"}, "events": list_of({})})
-_FEED = answers(record({"entries": list_of(_ENTRY), "last": WHOLE, "next": TEXT}), "Entries in the order recorded")
+_FEED = answers(
+    record({"entries": list_of(named("Entry")), "last": WHOLE, "next": TEXT}), "Entries in the order recorded"
+)
 _FEED["content"]["application/jsonl"] = {"schema": BINARY}
 
 

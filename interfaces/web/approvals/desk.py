@@ -10,6 +10,7 @@ from pydantic import TypeAdapter, ValidationError
 from interfaces.web.access.member_commands import vetted_refusals
 from interfaces.web.access.roles import Role, User
 from interfaces.web.advice import reworded
+from interfaces.web.approvals.misdirected import misdirected
 from interfaces.web.approvals.policy import needs_approval
 from interfaces.web.approvals.proposals import Proposal, Proposals, Status
 from interfaces.web.approvals.submission import Submission
@@ -51,7 +52,7 @@ class Desk:
             )
             if receipt.entries:
                 self.proposals.refuse_taken_references(submission)
-        return _as_shown_to(user, receipt)
+        return _as_shown_to(user, self._looked_over(receipt))
 
     def needs_approval(self, user: User, submission: Submission, preview: Receipt) -> bool:
         """A member's request, notice or vote counts from the moment it is given; the house answers it later."""
@@ -74,7 +75,7 @@ class Desk:
             receipt = self._book.record_all(
                 submission.rows, actor=user.name, restate=restate, repeats=submission.repeats, expecting=expecting
             )
-        return Outcome(_as_shown_to(user, receipt))
+        return Outcome(_as_shown_to(user, replace(receipt, warnings=preview.warnings)))
 
     def review(self, number: int) -> Review:
         proposal = self.proposals.numbered(number)
@@ -82,7 +83,7 @@ class Desk:
         if not proposal.is_open:
             return Review(proposal, submission)
         try:
-            return Review(proposal, submission, self._record(proposal, submission, dry_run=True))
+            return Review(proposal, submission, self._looked_over(self._record(proposal, submission, dry_run=True)))
         except StoreFault:
             raise
         except Refusal as refusal:
@@ -117,6 +118,9 @@ class Desk:
             message = f"proposal {number} is in the book as entry {closed.first_entry}; only a void undoes it"
             raise Refusal("proposal-is-not-pending", message)
         return self.proposals.close(proposal, Status.withdrawn if own else Status.rejected, user.name, grounds)
+
+    def _looked_over(self, preview: Receipt) -> Receipt:
+        return replace(preview, warnings=[*preview.warnings, *misdirected(self._book, preview)])
 
     @contextmanager
     def _deciding(self, proposal: Proposal, user: User) -> Iterator[None]:

@@ -13,6 +13,7 @@ _TOPICS = (
     "members",
     "views",
     "log",
+    "search",
     "audit",
     "trail",
     "forms",

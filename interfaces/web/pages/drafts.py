@@ -56,10 +56,13 @@ async def draft_of(request: Request, refusal: Refusal) -> Draft | None:
     return None
 
 
+def without_consent(fields: Mapping[str, object]) -> dict[str, str]:
+    return {name: str(value) for name, value in fields.items() if value and name not in _CONSENT}
+
+
 def _is_kept(address: str) -> bool:
     return bool(_PREVIEWS.fullmatch(address) or _DECISIONS.fullmatch(address))
 
 
 def _draft(address: str, fields: Mapping[str, object]) -> Draft | None:
-    kept = {name: str(value) for name, value in fields.items() if value and name not in _CONSENT}
-    return Draft(address, kept) if _is_kept(address) else None
+    return Draft(address, without_consent(fields)) if _is_kept(address) else None

@@ -10,9 +10,10 @@ from interfaces.web.access.member_commands import FIELDS, commands_for, vetted_c
 from interfaces.web.approvals.policy import ApprovalNeed, in_force
 from interfaces.web.approvals.submission import Submission, new_reference
 from interfaces.web.pages.fields import Control, cleaned, controls, restate_control
+from interfaces.web.pages.kept_forms import FORM, kept_form
 from interfaces.web.pages.page import ForSubmitters, Page
 from interfaces.web.pages.sessions import Form, typed
-from interfaces.web.pages.submitting import Trial, preview_or_submit
+from interfaces.web.pages.submitting import Trial, take_form, trial_of
 from interfaces.web.pages.templating import heading
 from ledger import Refusal, Row, parse_row
 from ledger.commands import COMMANDS, Command, contributions, defaults, membership, recoveries
@@ -34,8 +35,12 @@ def choose_command(page: ForSubmitters) -> Response:
 
 
 @router.get("/record/{verb}")
-def blank_form(page: ForSubmitters, verb: str) -> Response:
-    return _form(page, _command(page, verb), page.options | {"spare_ref": new_reference()}, Trial())
+def show_form(page: ForSubmitters, verb: str) -> Response:
+    command = _command(page, verb)
+    if FORM not in page.query:
+        return _form(page, command, page.options | {"spare_ref": new_reference()}, Trial())
+    given = kept_form(page)
+    return _form(page, command, given, trial_of(page, given, lambda: _submission(page, command, given)))
 
 
 @router.post("/record/{verb}")
@@ -43,7 +48,7 @@ def send_form(page: ForSubmitters, verb: str, form: Form) -> Response:
     command = _command(page, verb)
     given = typed(form)
     given["spare_ref"] = given.get("spare_ref") or new_reference()
-    trial = preview_or_submit(page, given, lambda: _submission(page, command, given))
+    trial = take_form(page, given, lambda: _submission(page, command, given))
     return _form(page, command, given, trial) if isinstance(trial, Trial) else trial
 
 
@@ -73,7 +78,7 @@ def _submission(page: Page, command: type[Command], given: Mapping[str, str]) ->
     refuse_doubtful_points(cells)
     restate = bool(cells.pop("restate", ""))
     # A second click gives the same reference, and so is harmless. The form filled in anew gives another.
-    digest = sha256(json.dumps([given["spare_ref"], cells]).encode()).hexdigest()
+    digest = sha256(json.dumps([given.get("spare_ref"), cells]).encode()).hexdigest()
     spare = {} if cells.get("ref") else {"ref": f"web-{digest[:16]}"}
     row = parse_row(vetted_cells(page.user, {**cells, **spare, "command": command.verb}), page.site.book.zone)
     return Submission.of([Row(row.command, row.at) if spare and row.at else row], restate=restate)

@@ -10,7 +10,9 @@ from typing import Any, NamedTuple, Protocol
 
 from markupsafe import Markup
 
+from interfaces.web.approvals.grounds import NOBODY
 from interfaces.web.pages.links import Links
+from interfaces.web.pages.phrases import plainly
 from interfaces.web.pages.templating import heading, spelled
 from projections import Answer
 
@@ -53,6 +55,7 @@ _SELF_EVIDENT = {
     "kind",
     "topic",
     "what",
+    "figure",
     "day",
     "event",
     "command",
@@ -189,7 +192,7 @@ def _sorter(name: str, descending: bool) -> Callable[[list[Any]], list[Any]]:
 def _style(name: str, rows: Sequence[Any]) -> str:
     values = [value for row in rows if (value := getattr(row, name)) is not None]
     if any(type(value) in (Decimal, int) for value in values):
-        return "number" if name in ("entry", "last_entry", "proposal") else "figure"
+        return "number" if name in ("entry", "last_entry", "proposal", "line") else "figure"
     if name in _CODES:
         return "code"
     return "prose" if any(not isinstance(value, date) and len(str(value)) > 32 for value in values) else ""
@@ -197,17 +200,25 @@ def _style(name: str, rows: Sequence[Any]) -> str:
 
 def _cell(page: Addressed, answer: Answer, row: Any, name: str, style: str, leads: Leads) -> Cell:
     value = getattr(row, name)
+    if name == "approved_by" and value == NOBODY:
+        return Cell(value, badge="warn")
+    if name == "summary":  # a proposal's number alone is a small thing to aim at
+        return Cell(value, style, page.links.of_name("proposal", getattr(row, "proposal", None)))
     if name in _STATES and value not in ("", None, "in force"):
         return Cell(spelled(value), badge=_TONE.get(value, "plain"))
     if (name in answer.view.money or (answer.view.name, name) in _EXPLAINED) and value is not None:
         return Cell(spelled(value), style if value else f"{style} nil", leads(name, row._asdict()))
-    text = f"{value[:12]}…" if name == "hash" and value else spelled(value)
+    text = f"{value[:12]}…" if name == "hash" and value else _worded(name, value)
     return Cell(text, style, page.links.of_name(name, value))
+
+
+def _worded(name: str, value: object) -> str:
+    return plainly(spelled(value)) if name in ("what", "figure") else spelled(value)
 
 
 def _title(sections: Sequence[str], values: Sequence[object]) -> str:
     words = {"defaulter": "default of {}", "entry": "entry {}"}
-    return " · ".join(words.get(n, "{}").format(spelled(v)) for n, v in zip(sections, values, strict=True) if v)
+    return " · ".join(words.get(n, "{}").format(_worded(n, v)) for n, v in zip(sections, values, strict=True) if v)
 
 
 def _totals(answer: Answer, rows: Sequence[Any], names: Sequence[str], leads: Leads) -> list[Cell]:

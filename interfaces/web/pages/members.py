@@ -16,8 +16,10 @@ from interfaces.web.documents import notice_file, notice_zip
 from interfaces.web.pages.charts import Steps, steps
 from interfaces.web.pages.fields import controls
 from interfaces.web.pages.grids import Grid
+from interfaces.web.pages.member_payments import payments_asked
 from interfaces.web.pages.page import ForEveryone, ForOverseers, Page
 from interfaces.web.pages.templating import titled
+from interfaces.web.pages.workings import nowhere
 from ledger.events import obligations
 from ledger.instants import from_micros
 from ledger.rules.lookups import member_named
@@ -143,11 +145,10 @@ def member_page(page: Page, name: str) -> Response:
         statement=page.table("statement", statement, hide=["line", "at", "ref"], sortable=False),
         others={view: page.table(view, answer, flat=True, hide=["party"]) for view, answer in occasional.items()},
         since=since,
+        payments=payments_asked(page.history, name, owed) if page.is_member else [],
         notices=[kind for kind in KINDS if occasions.get(kind)],
         charts=list(_over_time(statement)),
-        totals=page.table("totals", fund_totals(page.history), leads=lambda column, row: "")
-        if page.is_member
-        else None,
+        totals=page.table("totals", fund_totals(page.history), leads=nowhere) if page.is_member else None,
     )
 
 

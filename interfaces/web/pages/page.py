@@ -22,7 +22,7 @@ from ledger import History, Refusal
 from projections import Answer
 
 TOTP_PAGE = "/account/totp"
-OWN_KEYS = (*KEYS, "sort", "page", "download", "done", "run", "working", "of")  # beside a page's own options
+OWN_KEYS = (*KEYS, "sort", "page", "download", "done", "run", "working", "of", "form")  # beside a page's own options
 DONE = {
     "pending": "Proposed. Nothing is recorded until another person approves it.",
     "recorded": "Recorded.",
@@ -47,8 +47,9 @@ class Page:
         self.in_treasury = user.role in TREASURY
         self.links = Links(user, {key: self.query[key] for key in KEYS if key in self.query})
         self.path = "/" + request.url.path.lstrip("/\\")  # as a link, one that begins with two would name another host
-        # A preview has no address of its own, so what would be a link to it sends its form again.
-        self.resends = request.method == "POST" and self.path.startswith(("/record", "/upload"))
+        # What would be a link within a preview sends its form again, so that nothing typed since is lost.
+        is_filled_in = request.method == "POST" or "form" in self.query
+        self.resends = is_filled_in and self.path.startswith(("/record", "/upload"))
         self._tables: dict[str, Answer] = {}
 
     @cached_property
@@ -67,6 +68,15 @@ class Page:
     def at(self, moment: Mapping[str, object] | None = None) -> str:
         """This page at another moment, by default the present."""
         return self.here(**{**dict.fromkeys((*KEYS, "page")), **(moment or {})})
+
+    def compared_with_now(self) -> str:
+        """The view of what has changed since the moment shown, for the same member and service."""
+        known = self.bar.known if self.bar.known < self.bar.head else None
+        moment = {"from_as_of": self.bar.as_of.isoformat(), "from_known_entry": known}
+        filters = {name: self.options.get(name) for name in ("member", "service")}
+        if filters["member"] not in self.history.state.members:  # the list of members is filtered by part of a name
+            filters["member"] = None
+        return Links(self.user, {}).url("/views/diff", **moment, **filters)
 
     def table(self, key: str, answer: Answer, **layout: Any) -> Grid:
         """Every table on a page can be downloaded, whole, from the page's own address."""

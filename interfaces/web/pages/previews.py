@@ -15,6 +15,8 @@ from interfaces.web.pages.upgrades import UpgradePanels, upgrade_panels
 from interfaces.web.pages.workings import steps_in, to_working, wants_working
 from ledger import Entry, Receipt
 from ledger.commands import Upgrade
+from ledger.events import Event
+from ledger.events.obligations import ObligationMet
 from ledger.instants import instant
 from ledger.receipts import Caution, results
 from projections.declaration import Money
@@ -101,7 +103,7 @@ def preview_of(page: Page, receipt: Receipt) -> Preview:
         len(still_held(receipt)),
         _cautions(receipt),
         rates_used(receipt),
-        Counter(event.topic for entry in receipt.entries for event in results(entry.events)),
+        Counter(_event_words(event) for entry in receipt.entries for event in results(entry.events)),
         receipt.backdated,
         [] if page.is_member else [*map(repeated, receipt.repeats), *missing(receipt), *outdated(receipt)],
         list(_working(page, receipt, voided)) if wants_working(page) else None,
@@ -114,6 +116,12 @@ def _cautions(receipt: Receipt) -> list[Caution]:
     counts = Counter(caution.name for caution in receipt.warnings)
     ordered = sorted(receipt.warnings, key=lambda caution: counts[caution.name])
     return [caution._replace(message=for_the_web(caution.message)) for caution in ordered]
+
+
+def _event_words(event: Event) -> str:
+    if isinstance(event, ObligationMet):
+        return f"payment of {event.kind}"
+    return event.topic.replace("-", " ")
 
 
 def _working(page: Page, receipt: Receipt, voided: list[Entry]) -> Iterator[list[Step]]:

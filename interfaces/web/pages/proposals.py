@@ -1,27 +1,47 @@
 """The second pair of eyes."""
 
+from collections.abc import Iterable
+from typing import NamedTuple
+
 from fastapi import APIRouter, Response
 
 from interfaces.web.access.roles import Role
 from interfaces.web.answers import tabulate
+from interfaces.web.approvals.grounds import GivenInput, Grounds
+from interfaces.web.approvals.policy import gaps
 from interfaces.web.approvals.proposals import Proposal
+from interfaces.web.approvals.titles import title_of
+from interfaces.web.approvals.totals import TotalMoved, totals_moved
+from interfaces.web.pages.grids import Grid
 from interfaces.web.pages.page import ForApprovers, ForOverseers, ForTreasury, Page, see
 from interfaces.web.pages.previews import preview_of, rows_table
 from interfaces.web.pages.sessions import Form, typed
-from ledger import Refusal
+from interfaces.web.pages.workings import nowhere
+from ledger import Receipt, Refusal
 
 router = APIRouter()
+
+
+class Stakes(NamedTuple):
+    """What an approver is shown beyond the preview. `alone` leaves out what `inputs` has."""
+
+    totals: Grid
+    inputs: Grid
+    alone: Grid
 
 
 @router.get("/proposals")
 def proposals(page: ForOverseers) -> Response:
     every = page.site.desk.proposals.latest()
-    waiting = tabulate("waiting", Proposal, [each for each in reversed(every) if each.is_open], page.history)
+    waiting = tabulate(
+        "waiting", Proposal, with_titles(page, (each for each in reversed(every) if each.is_open)), page.history
+    )
     decided = tabulate("decided", Proposal, [each for each in every if not each.is_open], page.history)
     return page.render(
         "proposals.html",
         "Approvals",
         open=page.table("waiting", waiting, hide=["effect"]),
+        gaps=gaps(page.site.book),
         decided=page.table("decided", decided, hide=["effect", "last_entry"]),
     )
 
@@ -50,6 +70,28 @@ def reject(page: ForTreasury, number: int, form: Form) -> Response:
     return see(f"/proposals/{number}?done={closed.status}")
 
 
+def with_titles(page: Page, proposals: Iterable[Proposal]) -> list[Proposal]:
+    """Each with its title in place of its summary."""
+    stored = page.site.desk.proposals
+    return [each._replace(summary=title_of(stored.submission(each), page.history.rulebook)) for each in proposals]
+
+
+def _stakes(page: Page, preview: Receipt) -> Stakes:
+    book = page.site.book
+    history = page.history
+    totals = list(totals_moved(book, preview))
+    if preview.changes and all(row.parties == 1 for row in totals):  # the changes say the same, with the party's name
+        totals = []
+    grounds = Grounds(book, history.rulebook, preview)
+    inputs = grounds.inputs()
+    alone = [line for line in grounds.recorded_alone() if line not in inputs]
+    return Stakes(
+        page.table("totals", tabulate("totals", TotalMoved, totals, history), sortable=False, leads=nowhere),
+        page.table("inputs", tabulate("inputs", GivenInput, inputs, history), sortable=False),
+        page.table("alone", tabulate("alone", GivenInput, alone, history), sortable=False),
+    )
+
+
 def _review(page: Page, number: int, refusal: Refusal | None = None, reason: str = "") -> Response:
     found = page.site.desk.review(number)
     page.path = f"/proposals/{number}"
@@ -58,11 +100,12 @@ def _review(page: Page, number: int, refusal: Refusal | None = None, reason: str
         page.query.pop("done", None)
     return page.render(
         "proposal.html",
-        f"Proposal {number}",
+        title_of(found.submission, page.history.rulebook),
         refusal,
         review=found,
         rows=rows_table(page, found.submission),
         preview=found.preview and preview_of(page, found.preview),
+        stakes=found.preview and _stakes(page, found.preview),
         own=own,
         may_approve=page.user.role is Role.approver and not own,
         reason=reason,

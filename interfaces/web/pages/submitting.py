@@ -7,20 +7,27 @@ from typing import NamedTuple
 from starlette.responses import RedirectResponse
 
 from interfaces.web.approvals.desk import Outcome
-from interfaces.web.approvals.submission import Submission
+from interfaces.web.approvals.proposals import Proposal
+from interfaces.web.approvals.submission import NOTE, Submission
+from interfaces.web.pages.kept_forms import to_preview
 from interfaces.web.pages.page import Page, see
 from interfaces.web.pages.previews import Preview, preview_of
 from ledger import Receipt, Refusal
 from ledger.receipts import RestatementNeeded
 
-EDITED = "You changed the form after the preview. This is its effect as it now stands."
-MOVED_ON = "The book moved on after the preview, and nothing was submitted. This is the effect now."
-UNCONFIRMED = "Nothing was submitted. Read the warnings, and tick the box if all is right as it stands."
-_ASKED_AGAIN = {"effect-has-changed": MOVED_ON, "warning-is-not-confirmed": UNCONFIRMED}
+Read = Callable[[], Submission]
+_WHY = "asked_again"  # among a kept form's fields
+_ASKED_AGAIN = {
+    "form-has-changed": "You changed the form after the preview. This is its effect as it now stands.",
+    "effect-has-changed": "The book moved on after the preview, and nothing was submitted. This is the effect now.",
+    "warning-is-not-confirmed": (
+        "Nothing was submitted. Read the warnings, and tick the box if all is right as it stands."
+    ),
+}
 
 
 class Trial(NamedTuple):
-    """What a form shows beside itself. With a `submission`, it can be submitted.
+    """What a form shows beside itself. With a `submission`, it can be submitted, unless it is `waiting` already.
 
     `repeats` is the choice that was made for rows whose entries are voided or replaced, and None if none is needed.
     """
@@ -31,40 +38,64 @@ class Trial(NamedTuple):
     needs_approval: bool = False
     warning: str = ""
     repeats: str | None = None
+    note: str = ""
+    waiting: Proposal | None = None
 
 
-def preview_or_submit(page: Page, given: Mapping[str, str], read: Callable[[], Submission]) -> Trial | RedirectResponse:
+def take_form(page: Page, given: Mapping[str, str], read: Read) -> Trial | RedirectResponse:
+    """Submit a form that was sent, or lead to its preview."""
+    try:
+        outcome = _submitted(page, _submission(given, read), given) if given.get("action") == "submit" else ""
+        if isinstance(outcome, Outcome):
+            return see(_onward(page, outcome))
+        return to_preview(page, {**given, _WHY: outcome})
+    except Refusal as refusal:
+        return refused_trial(given, refusal)
+
+
+def trial_of(page: Page, given: Mapping[str, str], read: Read) -> Trial:
     desk = page.site.desk
-    warning = ""
     repeats = given.get("repeats") or None
     try:
-        submission = replace(read(), repeats=repeats)
-        if given.get("action") == "submit":
-            outcome = _submitted(page, submission, given)
-            if isinstance(outcome, Outcome):
-                return see(_onward(page, outcome))
-            warning = outcome
+        submission = _submission(given, read)
         receipt = desk.preview(page.user, submission)
     except RestatementNeeded as needed:
         message = "this changes results that are already recorded, as shown; tick Restate to record them anew"
         changes = preview_of(page, Receipt(restated=list(needed.restated)))
-        return Trial(Refusal(needed.name, message, field="restate"), changes, repeats=repeats)
+        return refused_trial(given, Refusal(needed.name, message, field="restate"))._replace(preview=changes)
     except Refusal as refusal:
-        needs_choice = any(each.name == "repeat-is-ambiguous" for each in refusal)
-        return Trial(refusal, repeats="" if needs_choice else repeats)
-    needs_approval = desk.needs_approval(page.user, submission, receipt)
-    return Trial(None, preview_of(page, receipt), submission, needs_approval, warning, repeats)
+        return refused_trial(given, refusal)
+    return Trial(
+        preview=preview_of(page, receipt),
+        submission=submission,
+        needs_approval=desk.needs_approval(page.user, submission, receipt),
+        warning=_ASKED_AGAIN.get(given.get(_WHY, ""), ""),
+        repeats=repeats,
+        note=submission.note,
+        waiting=None if page.is_member else desk.proposals.waiting_with(submission),
+    )
+
+
+def _submission(given: Mapping[str, str], read: Read) -> Submission:
+    return replace(read(), repeats=given.get("repeats") or None).with_note(given.get(NOTE, ""))
+
+
+def refused_trial(given: Mapping[str, str], refusal: Refusal) -> Trial:
+    needs_choice = any(each.name == "repeat-is-ambiguous" for each in refusal)
+    return Trial(refusal, repeats="" if needs_choice else given.get("repeats") or None)
 
 
 def _submitted(page: Page, submission: Submission, given: Mapping[str, str]) -> Outcome | str:
     """The outcome, or why the person must look again."""
     if given.get("previewed") != submission.digest():
-        return EDITED
+        return "form-has-changed"
     try:
         return page.site.desk.submit(page.user, submission, given.get("effect", ""), given.get("confirmed", ""))
     except Refusal as refusal:
         if refusal.name in _ASKED_AGAIN:
-            return _ASKED_AGAIN[refusal.name]
+            return refusal.name
+        if isinstance(refusal, RestatementNeeded):  # its preview shows what would change
+            return ""
         raise
 
 

@@ -15,6 +15,7 @@ from interfaces.web.pages.charts import Stretch, bar, source_of
 from interfaces.web.pages.grids import Grid
 from interfaces.web.pages.members import member_page
 from interfaces.web.pages.page import ForEveryone, Page
+from interfaces.web.pages.proposals import with_titles
 from interfaces.web.pages.templating import titled
 from ledger.events.obligations import KINDS
 from ledger.rulebook.concepts import Scope
@@ -51,7 +52,8 @@ def today(page: ForEveryone) -> Response:
     day = page.history.state.today
     unsettled = reader.view("obligations", unsettled=True)
     unsettled = replace(unsettled, rows=sorted(unsettled.rows, key=lambda row: (row.due, -row.outstanding)))
-    waiting = tabulate("waiting", Proposal, page.site.desk.proposals.open_at(page.history.as_of), page.history)
+    proposals = with_titles(page, page.site.desk.proposals.open_at(page.history.as_of))
+    waiting = tabulate("waiting", Proposal, proposals, page.history)
     in_time = [row for row in unsettled.rows if row.status != "overdue"]
     owed = page.links.url("/views/obligations", unsettled="true")
     depths = reader.view("exhaustion")

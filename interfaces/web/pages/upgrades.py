@@ -1,11 +1,11 @@
 """What an upgrade would change, for the person who proposes it and the one who approves it."""
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from interfaces.web.answers import tabulate
 from interfaces.web.pages.grids import Grid
 from interfaces.web.pages.page import Page
+from interfaces.web.pages.workings import nowhere
 from ledger import Receipt
 from ledger.revising import LATEST_REVISION
 from projections.revision_notes import restates_the_past
@@ -48,13 +48,8 @@ def upgrade_panels(page: Page, receipt: Receipt) -> UpgradePanels | None:
         LATEST_REVISION,
         restates,
         preview.warnings(restating=restates),
-        page.table("figures", figures, sortable=False, leads=_nowhere),
+        page.table("figures", figures, sortable=False, leads=nowhere),
         page.table("dates", dates, sortable=False),
         page.table("corrections", corrections, sortable=False),
         page.table("misfits", misfits, sortable=False, hide=["ref"]),
     )
-
-
-def _nowhere(column: str, row: Mapping[str, Any]) -> str:
-    """A figure that the book does not hold yet has no explanation to lead to."""
-    return ""

@@ -16,6 +16,11 @@ def to_working(page: Page, row: Mapping[str, Any]) -> str:
     return page.here(working="shown", of=row.get("party") or None) + "#working"
 
 
+def nowhere(column: str, row: Mapping[str, Any]) -> str:
+    """For a figure that has no explanation to lead to, such as one that the book does not hold yet."""
+    return ""
+
+
 def wants_working(page: Page) -> bool:
     return "working" in page.query and not page.is_member
 
