@@ -102,6 +102,7 @@ class ApplySuspense(SuspenseStep, group=GROUP, example="--target s1 --member A -
     member: Name | None = Field(None, description="Without an obligation: the member that it contributes for")
     service: Word | None = Field(None, description="The service of that contribution, or of a recovery")
     defaulter: Name | None = Field(None, description="Without either: the defaulter from which it is recovered")
+    kind: Word | None = Field(None, description="With member: the kind of debt that it pays, such as one written off")
 
 
 class RefundSuspense(SuspenseStep, group=GROUP, example="--target s1 --reason 'meant for another payee'"):

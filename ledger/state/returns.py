@@ -48,25 +48,28 @@ def _withdrawal_returned(state: State, event: WithdrawalReturned) -> None:
 
 @evolves(ObligationReopened)
 def _reopened(state: State, event: ObligationReopened) -> None:
-    if held := state.obligations.get(event.party, {}).get(event.id):
-        if not held.outstanding:
-            held.due = event.due
-        held.paid -= event.amount
-        return
-    obligation = Obligation(**asdict(event))
-    add(state, obligation)
-    _take_from_archive(state.archive or [], obligation)
+    """A settled obligation has left the state, so what was paid of it before that comes back as an amount."""
+    obligation = state.obligations.get(event.party, {}).get(event.id)
+    if obligation is None:
+        obligation = Obligation(**asdict(event) | {"amount": 0})
+        add(state, obligation)
+    elif not obligation.outstanding:
+        obligation.due = event.due
+    unpaid = min(event.amount, obligation.paid)
+    obligation.paid -= unpaid
+    obligation.amount += event.amount - unpaid
+    _take_from_archive(state.archive or [], event.id, event.amount - unpaid)
 
 
-def _take_from_archive(archive: list[Obligation], reopened: Obligation) -> None:
+def _take_from_archive(archive: list[Obligation], reference: str, amount: int) -> None:
     """So that a reader of settled obligations does not see the same sum as both paid and owed."""
-    for settled in reversed(archive):
-        if settled.id == reopened.id:
-            settled.amount -= reopened.amount
-            settled.paid -= reopened.amount
-            if not settled.amount:
-                archive.remove(settled)
-            return
+    for settled in [each for each in archive if each.id == reference and each.paid]:
+        part = min(amount, settled.paid)
+        amount -= part
+        settled.amount -= part
+        settled.paid -= part
+        if not settled.amount:
+            archive.remove(settled)
 
 
 @evolves(ReleaseReopened)

@@ -4,10 +4,14 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from msgspec.structs import asdict
+
 from ledger.commands import Command, ReturnPayment
 from ledger.derived.deadlines import gaps_to_meet, on_its_day
 from ledger.events import Event
+from ledger.events.obligations import ObligationRaised
 from ledger.records.banking import EarlierEntry
+from ledger.records.obligations import Obligation
 from ledger.state import State
 from ledger.store import snapshots
 from ledger.store.database import Mark
@@ -62,12 +66,14 @@ def _number_in(name: str) -> int:
 def _earlier_entry(state: State, ref: str, verb: str, events: Sequence[Event]) -> EarlierEntry:
     parties = {getattr(event, "party", "") for event in events}
     raised = (each for party in parties for each in state.obligations.get(party, {}).values())
+    # A payment of a debt that was written off raises it again before it meets it.
+    revived = (Obligation(raised=state.today, **asdict(e)) for e in events if isinstance(e, ObligationRaised))
     gaps = gaps_to_meet(state, (account for account in state.accounts.values() if account.party in parties))
     return EarlierEntry(
         ref=ref,
         verb=verb,
         events=events,
-        owed={each.id: replace(on_its_day(state, each)) for each in (*raised, *gaps)},
+        owed={each.id: replace(on_its_day(state, each)) for each in (*raised, *revived, *gaps)},
         releases={name: replace(each) for name, each in state.releases.items() if each.party in parties},
         suspense={name: replace(each) for name, each in state.banking.suspense.items()},
     )

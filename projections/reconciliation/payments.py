@@ -7,11 +7,12 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ledger import History
-from ledger.commands import ApplySuspense, Command, Contribute, ReturnPayment, SettleInstruction
+from ledger.commands import ApplySuspense, Command, Contribute, ReturnPayment, SetOff, SettleInstruction
 from ledger.commands.paying import OWN_VERBS, cells_paying, verb_paying
 from ledger.events import Event
 from ledger.events.banking import CashMoved, InstructionEnded, PaymentsInstructed, RecoveryConverted, SuspenseEntered
 from ledger.events.obligations import KINDS
+from ledger.events.opening import AssetBroughtForward, BalanceBroughtForward
 from ledger.instants import TICK
 from ledger.money import to_decimal, to_minor
 from ledger.revising import FIRST_REVISION
@@ -25,8 +26,9 @@ from projections.reconciliation.statements import Flowing
 from projections.views.obligations import Due
 
 _BANK = cash("")[:-1]
-# These may touch several services and suspense, where the bank sees one payment.
-_ONE_PAYMENT = {ApplySuspense.verb, ReturnPayment.verb, SettleInstruction.verb}
+BROUGHT_FORWARD = (BalanceBroughtForward, AssetBroughtForward)  # cash that was at the bank already
+# These may touch several services and suspense, where the bank sees one payment or none.
+_ONE_PAYMENT = {ApplySuspense.verb, ReturnPayment.verb, SetOff.verb, SettleInstruction.verb}
 
 
 @dataclass(slots=True, eq=False)
@@ -225,7 +227,7 @@ def _payments(state: State, entry: Entry, day: date) -> Iterator[Payment]:
 
 def _sums(entry: Entry) -> dict[_Payer, int]:
     sums: dict[_Payer, int] = {}
-    for event in entry.events:
+    for event in (each for each in entry.events if not isinstance(each, BROUGHT_FORWARD)):
         for posting in cash_postings([event]):
             payer = _Payer(_party(event), getattr(event, "service", ""), posting.currency)
             sums[payer] = sums.get(payer, 0) + posting.amount

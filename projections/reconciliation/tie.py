@@ -7,7 +7,7 @@ from datetime import date
 from typing import NamedTuple
 
 from ledger import History
-from projections.reconciliation.payments import Payment, cash_postings
+from projections.reconciliation.payments import BROUGHT_FORWARD, Payment, cash_postings
 from projections.reconciliation.statements import BankLine, MessageKind, Statement
 from projections.reconciliation.worksheet import MatchSheet
 
@@ -67,12 +67,14 @@ def cash_ties(sheet: MatchSheet, statements: Sequence[Statement]) -> list[CashTi
 
 
 def _cash_by_day(history: History) -> dict[str, Counter[date]]:
-    """By currency, how the cash of all services moved on each day."""
+    """By currency, how the cash of all services moved on each day. What was brought forward comes before any day."""
     zone = history.rulebook.zone
     moved: dict[str, Counter[date]] = defaultdict(Counter)
     for entry in history.entries():
-        for posting in cash_postings(entry.events):
-            moved[posting.currency][entry.at.astimezone(zone).date()] += posting.amount
+        for event in entry.events:
+            for posting in cash_postings([event]):
+                day = date.min if isinstance(event, BROUGHT_FORWARD) else entry.at.astimezone(zone).date()
+                moved[posting.currency][day] += posting.amount
     return moved
 
 

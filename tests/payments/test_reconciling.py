@@ -121,3 +121,13 @@ def test_a_book_from_the_first_release_is_tied_and_gets_only_rows_that_it_can_re
     day = own((600000, detail(called["A"])), (200001, detail(called["B"])))
     assert differences(reconcile(fund, day, take=True)) == [("at the bank only", "200001.00")]
     assert "book-needs-an-upgrade" in reconcile(fund, day, options=["--suspense"], status=1)["said"]
+
+
+def test_neither_an_opening_balance_nor_a_set_off_is_looked_for_at_the_bank(house, reconcile):
+    opened = house("nasdaq", "03-12 admit A commodity; bring-forward A commodity 4m")
+    netted = house(
+        "nasdaq", FUND, RECOVERED, "03-12 hold-in-suspense - - 9 currency=EUR ref=s; refund-suspense A target=s"
+    )
+    netted.record("request-replenishment - commodity; set-off A")
+    assert differences(reconcile(opened, own())) == []
+    assert differences(reconcile(netted, own((9, detail()), opening=4_400_000))) == []

@@ -71,6 +71,13 @@ def test_a_guarantee_is_owed_again_and_can_be_written_off(house):
     assert fund.owed("guarantee") == figures(B=200000)
 
 
+def test_both_parts_of_a_payment_can_go_back(house):
+    fund = house("nasdaq", FUND, GUARANTEES)
+    fund.record("pay-guarantee A commodity 400000 ref=one; pay-guarantee A commodity 200000 ref=two")
+    fund.record(BACK("two"), BACK("one"))
+    assert fund.sums("obligations", "party", kind="guarantee") == fund.owed("guarantee") == figures(A=600000, B=200000)
+
+
 def test_a_redistribution_that_comes_back_is_owed_by_the_house_again(house):
     fund = house("nasdaq", FUND, RECOVERED, "pay-redistribution A commodity 300000 ref=pay", "03-14 " + BACK("pay"))
     assert fund.owed("redistribution") == figures(A=300000, B=100000)
@@ -165,3 +172,16 @@ def test_a_payment_from_the_first_release_can_be_returned_after_an_upgrade(old_h
     dfl("upgrade", "--book", fund.book.name)
     dfl("return-payment", "--target", "pay", "--reason", "recalled", "--book", fund.book.name)
     assert [row.outstanding for row in view("obligations", fund.book.history()).rows] == [30000]
+
+
+def test_a_payment_that_took_back_a_write_off_leaves_the_debt_open_when_it_goes_back(house):
+    fund = house("nasdaq", FUND, GUARANTEES, "write-off B commodity 200000 kind=guarantee reason=unpaid")
+    fund.record("hold-in-suspense B - 50000 currency=EUR ref=late")
+    fund.record("apply-suspense B commodity target=late kind=guarantee ref=pay", BACK("pay"))
+    assert fund.owed("guarantee") == figures(A=600000, B=50000)
+
+
+def test_a_set_off_is_no_payment(house):
+    fund = house("nasdaq", FUND, RECOVERED, "request-replenishment - commodity; set-off A ref=netted")
+    with pytest.raises(Refusal, match="is no payment through the bank"):
+        fund.record(BACK("netted"))

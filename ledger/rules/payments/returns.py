@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from msgspec.structs import asdict, replace
 
 from ledger.commands.banking import ReturnPayment
+from ledger.commands.endings import SetOff
 from ledger.derived.demands import DEMANDS, is_under_requirement, unasked
 from ledger.derived.valuation import held
 from ledger.events import Event
@@ -40,6 +41,8 @@ from ledger.values import CONTRIBUTION
 
 RETURN = "returned payment"  # in place of a clause
 _CASH = (Deposited, Withdrawn, ClaimPaid, SuspenseEntered, CashMoved)
+# A set-off has the events of payments, and no cash moves.
+_NOT_AT_THE_BANK = (ReturnPayment.verb, SetOff.verb)
 # Others' shares rest on these, so only a restatement can undo them.
 _SHARED_OUT = (Recovered, RecoveredFromBank, NonDefaultLossRecovered, AssetRedeemed)
 
@@ -70,8 +73,8 @@ def _returnable(state: State, command: ReturnPayment, occasion: Occasion) -> Ear
     if any(isinstance(event, _SHARED_OUT) for event in payment.events):
         message = f"others' figures rest on that {payment.verb}; void it with restate, and what it gave is owed back"
         raise Refusal("payment-cannot-be-returned", message, field="target")
-    if not any(map(_moves_cash, payment.events)) or payment.verb == ReturnPayment.verb:
-        message = f"{command.target} is a {payment.verb}, which is no payment through the bank; void it if it is wrong"
+    if not any(map(_moves_cash, payment.events)) or payment.verb in _NOT_AT_THE_BANK:
+        message = f"{command.target} ({payment.verb}) is no payment through the bank; void it if it is wrong"
         raise Refusal("payment-cannot-be-returned", message, field="target")
     return payment
 
@@ -179,7 +182,7 @@ def _demands_met(state: State, payment: EarlierEntry, account: Account) -> Itera
     for earlier in sorted(own, key=lambda each: (each.id not in quoted, each.due)):
         if earlier.kind in DEMANDS:
             still = state.obligations.get(account.party, {}).get(earlier.id)
-            paid = still.paid - earlier.paid if still else earlier.outstanding
+            paid = earlier.outstanding - (still.outstanding if still else 0)
             yield dataclasses.replace(earlier, amount=paid, paid=0)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ledger.commands import Command, Contribute, Recover
+from ledger.commands import Command, Contribute, RecordPayment, Recover
 from ledger.commands.banking import (
     ApplySuspense,
     HoldInSuspense,
@@ -14,7 +14,7 @@ from ledger.commands.banking import (
 from ledger.derived.instructions import open_obligations
 from ledger.events import Event
 from ledger.events.banking import CashMoved, SuspenseCleared, SuspenseEntered
-from ledger.events.obligations import ObligationKind
+from ledger.events.obligations import KINDS, ObligationKind
 from ledger.money import show, to_decimal, to_minor
 from ledger.records.banking import SuspenseItem
 from ledger.records.fund import State
@@ -49,6 +49,9 @@ def _apply(state: State, command: ApplySuspense, occasion: Occasion) -> Iterator
     if len([given for given in (command.obligation, command.member, command.defaulter) if given]) != 1:
         message = "give one of obligation, member with service, and defaulter, to say what the money is for"
         raise Refusal("payment-is-ambiguous", message, field="obligation")
+    if command.kind in KINDS and not KINDS[command.kind].to_house:
+        message = f"a {command.kind} is paid by the house; to send the money back, give refund-suspense"
+        raise Refusal("kind-is-not-a-debt", message, field="kind")
     if command.obligation:
         payment, amount = _paying_obligation(state, command, occasion, item, amount)
     else:
@@ -81,6 +84,11 @@ def _paying_in(command: ApplySuspense, item: SuspenseItem, amount: int) -> Comma
     given = to_decimal(amount, item.currency)
     if command.defaulter:
         return Recover(member=command.defaulter, service=command.service, amount=given, currency=item.currency)
+    if command.member and command.kind:
+        party = command.member
+        return RecordPayment(
+            kind=command.kind, member=party, service=command.service, amount=given, currency=item.currency
+        )
     if not (command.member and command.service):
         raise Refusal("payment-is-ambiguous", "give the service that it is a contribution to", field="service")
     return Contribute(member=command.member, service=command.service, amount=given, currency=item.currency)
