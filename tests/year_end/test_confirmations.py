@@ -33,6 +33,12 @@ def test_a_leaver_and_a_defaulter_get_a_letter_for_the_period_in_which_they_went
     assert [matter.member for matter in matters][-1] == last
 
 
+def test_a_member_that_has_merged_confirms_that_it_holds_nothing(house):
+    fund = house("nasdaq", members("commodity", A="3m", B="1m"), "03-03 merge B successor=A")
+    text = text_of(notice_pdf(fund.book.history("2025-12-31"), "confirmation", "B"))
+    assert "We hold no cash" in text and "Transfers -1,000,000.00 Held at 31 December 2025 0.00" in text
+
+
 def test_a_letter_goes_to_the_address_that_the_member_has_since_given(house):
     fund = house("nasdaq", members("commodity", A="1m"), "04-01 describe A name=Alder address=Oslo")
     [matter] = matters_of(Walk(fund.book.history("2025-03-31"), "confirmation"))

@@ -50,6 +50,11 @@ def test_old_results_are_read_for_todays_members_and_groups(fund):
     assert covers(fund, "2025-03-25") == [100, 100]
 
 
+def test_a_successor_looks_back_on_the_results_of_both(fund):
+    fund.record("03-24 merge B successor=A")
+    assert covers(fund, "2025-03-24") == [100, 105]
+
+
 def test_a_slip_counts_only_if_it_stood_overnight_and_until_it_is_voided(fund):
     fund.record("03-24", stressed("cold", A="900m") + stressed("cold", A="9m"))
     assert covers(fund, "2025-03-25") == [80, 100]

@@ -111,7 +111,7 @@ def test_a_defaulter_counts_until_its_default_and_its_loss_in_the_quarters_that_
     assert [(row.largest, row.resources) for row in rows] == [(40_000_000, 65_000_000), (20_000_000, 15_000_000)]
     [row] = published(fund)["AggregatedDataFile"]
     assert (row["13_1_1"], row["13_1_2"]) == ("Loss of 50000000.00 beyond margin of 8000000.00", "50000000.00")
-    fund.record("07-01 record-loss A commodity 48m; realise")
+    fund.record("04-01 merge C successor=B; 07-01 record-loss A commodity 48m; realise")
     assert [published(fund, quarter=q)["AggregatedDataFile"][0]["13_1_2"] for q in ("2025Q2", "2025Q3")] == [
         *("", "40000000.00")
     ]

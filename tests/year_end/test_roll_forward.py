@@ -126,6 +126,20 @@ def test_a_returned_payment_stands_beside_the_payment(house):
     assert rolled(fund.book, "2025-03-01")["A"] == expected
 
 
+def test_a_merger_is_a_transfer_also_into_a_service_that_is_new_to_the_successor(house):
+    held = members("financial", B="40m") + BUND + "deposit-asset B commodity 10m asset=BUND"
+    fund = house("nasdaq", RATES, FUND, held, "03-03 merge B successor=A")
+    commodity = rolled(fund.book, "2025-03-01", service="commodity")
+    assert commodity["B"] == figures(opening="19m", transfers="-19m")
+    assert commodity["A"] == figures(opening="30m", transfers="19m", closing="49m")
+    assert rolled(fund.book, "2025-03-01", service="financial") == {
+        "A": figures(transfers="40m", closing="40m"),
+        "B": figures(opening="40m", transfers="-40m"),
+    }
+    ties(fund.book, "2025-03-01", "2025-02-28")
+    ties(fund.book, "2025-04-01", "2025-03-31")
+
+
 def test_a_set_off_is_no_payment(house):
     called = default("D", "commodity", "13m") + "request-replenishment - commodity; recover D commodity 4m"
     fund = house("nasdaq", FUND, called, "03-03 set-off A")

@@ -113,6 +113,7 @@ def _market_figures(state: State, merger: Merger) -> None:
     for exposures in state.exposures.values():
         exposures.losses = merger.within(exposures.losses)
         exposures.days = merger.by_party(exposures.days, min)
+        exposures.changes = [change._replace(party=merger.name(change.party)) for change in exposures.changes]
     for contract in (contract for own in state.contracts.values() for contract in own.values()):
         contract.holdings.get(merger.new, {}).pop(merger.old, None)  # what the two had with each other ends
         contract.holdings.get(merger.old, {}).pop(merger.new, None)
