@@ -1,6 +1,6 @@
 """Payments that have gone back, and what is owed again."""
 
-from msgspec.structs import asdict
+from msgspec.structs import asdict, replace
 
 from ledger.events.returns import (
     DepositReturned,
@@ -51,7 +51,7 @@ def _reopened(state: State, event: ObligationReopened) -> None:
     """A settled obligation has left the state, so what was paid of it before that comes back as an amount."""
     obligation = state.obligations.get(event.party, {}).get(event.id)
     if obligation is None:
-        obligation = Obligation(**asdict(event) | {"amount": 0})
+        obligation = Obligation(**asdict(replace(event, amount=0)))
         add(state, obligation)
     elif not obligation.outstanding:
         obligation.due = event.due
