@@ -22,6 +22,9 @@ def payable(history: History, matter: Matter) -> Iterator[Block]:
             yield _panel(row, "We return to you", figure(step.amount, step.currency), instruction)
         elif KINDS[row.kind].to_house:
             yield to_pay(history, matter.letter, row)
+        elif history.state.in_default(matter.member):  # a payment file leaves it out, unless a person overrules that
+            instruction = "You are in default, so this sum is not paid as a matter of course. You need do nothing."
+            yield _panel(row, "Owed to you", figure(row.outstanding, row.currency), instruction)
         else:
             instruction = _credit(matter.letter.ways[row.reference], row)
             yield _panel(row, "We pay you", figure(row.outstanding, row.currency), instruction)

@@ -3,6 +3,7 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from ledger.commands.banking import BankCode
 from ledger.commands.base import Command
 from ledger.commands.membership import GROUP
 from ledger.events.parties import DETAILS
@@ -37,16 +38,12 @@ def _details(text: str) -> str:
     return ", ".join(found)
 
 
-def _compact(text: str) -> str:
-    return "".join(text.split()).upper()
-
-
 class Describe(Command, group=GROUP, example="--member A --name 'Aurora Kraft AB' --email treasury@aurora.example"):
     """Record who a party is, from this time on. A detail that is left out stays as it is."""
 
     member: Name = Field(description="The member, or HOUSE for the house itself")
     name: Name | None = Field(None, description="Its legal name")
-    lei: Annotated[Name, AfterValidator(_compact)] | None = Field(None, description="Its legal entity identifier")
+    lei: BankCode | None = Field(None, description="Its legal entity identifier")
     # On the class, `group` is the heading in the help, as for every command.
     group: Name | None = Field(None, description="Its group of companies")  # type: ignore[assignment, misc]
     email: Annotated[Text, AfterValidator(_mailboxes)] | None = Field(

@@ -93,6 +93,14 @@ def test_a_release_that_the_bank_sends_back_is_advised_as_owed_again(house):
     assert "PAID TO YOU" not in text
 
 
+def test_a_defaulter_is_promised_no_payment(house):
+    ours = house("nasdaq", members("commodity", A="30m"), "admit D commodity", default("D", "commodity", "2m"))
+    ours.record("02-04 declare-default A; recover D commodity 1m")
+    text = told(ours.book, "redistribution", "A", "2025-02-04")
+    assert "OWED TO YOU" in text
+    assert "We will pay" not in text
+
+
 def test_the_release_of_a_bond_promises_no_cash(house):
     ours = house("nasdaq", members("commodity", A="30m"), POSTED)
     ours.record(f"request-release A commodity 2m asset={BOND} ref=r; approve-release target=r")
