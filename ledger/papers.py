@@ -10,7 +10,7 @@ from typing import Self
 from pydantic import TypeAdapter, ValidationError
 
 from ledger.refusals import Refusal
-from ledger.store.evidence import LARGEST_FILE
+from ledger.store.evidence import ID_DIGITS, LARGEST_FILE
 from ledger.values import NAME_LENGTH, Text, faults
 
 
@@ -36,6 +36,10 @@ class Attachment:
             message = f"{path} cannot be read: {error.strerror or error}"
             raise Refusal("file-is-unreadable", message, field="attach") from None
         return cls.of(Path(path).name, content)
+
+    @property
+    def id(self) -> str:
+        return self.hash[:ID_DIGITS]
 
     def check(self) -> None:
         """Refuse a file that cannot be kept whole."""

@@ -12,18 +12,12 @@ from urllib.parse import unquote, urlsplit
 from cryptography import x509
 
 from interfaces.files.reading import limits
+from interfaces.outbound import NoRedirects
 from ledger import Refusal
 from ledger.store.checkpoints import LARGEST_STAMP, Checkpoint
 from ledger.store.stamps import Stamp, UnsoundStamp, certificates_in, is_root, request_for
 
 PATIENCE_SECONDS = 30
-
-
-class _StayAtAddress(urllib.request.HTTPRedirectHandler):
-    """Only the address that was named is asked."""
-
-    def redirect_request(self, *arguments: object, **options: object) -> None:
-        return None
 
 
 class StampAuthority:
@@ -66,7 +60,7 @@ class StampAuthority:
     def _ask(self, query: bytes) -> bytes:
         try:
             request = urllib.request.Request(self._url, query, self._headers)
-            with urllib.request.build_opener(_StayAtAddress).open(request, timeout=PATIENCE_SECONDS) as answer:
+            with urllib.request.build_opener(NoRedirects).open(request, timeout=PATIENCE_SECONDS) as answer:
                 return bytes(answer.read(LARGEST_STAMP + 1))
         except urllib.error.HTTPError as error:
             with closing(error):

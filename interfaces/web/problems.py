@@ -35,7 +35,14 @@ _STATUSES = {
         "book-is-read-only",
         "notice-is-withheld",
     ),
-    404: ("address-is-unknown", "view-is-unknown", "proposal-is-unknown", "link-has-expired", "nothing-to-notify"),
+    404: (
+        "address-is-unknown",
+        "view-is-unknown",
+        "proposal-is-unknown",
+        "link-has-expired",
+        "nothing-to-notify",
+        "file-is-unknown",
+    ),
     405: ("method-is-not-allowed",),
     409: (
         "repeat-is-ambiguous",
@@ -44,6 +51,7 @@ _STATUSES = {
         "reference-is-taken",
         "restatement-is-needed",
     ),
+    410: ("file-was-erased", "file-was-not-kept"),
     413: ("body-is-too-large",),
     429: ("attempts-are-used-up",),
     500: ("server-has-failed",),

@@ -12,7 +12,7 @@ from interfaces.files.reading.limits import MIB
 from interfaces.files.reading.options import Options
 from interfaces.web.approvals.submission import Submission
 from interfaces.web.reading import Parameters
-from ledger import Book, Refusal, Row
+from ledger import Attachment, Book, Papers, Refusal, Row
 from ledger.instants import instant
 from ledger.values import Name
 
@@ -57,7 +57,7 @@ def read_upload(book: Book, name: str, content: bytes, unsaid: Unsaid, *, restat
         book.record_all(rows, actor="upload", restate=restate, dry_run=True)  # lists the rules' refusals with these
     if not good:
         raise Refusal("file-has-no-rows", f"{label} has no rows to record", field="file")
-    return Submission(tuple(good), restate, label, tuple(notes))
+    return Submission(tuple(good), restate, label, tuple(notes), papers=Papers(sources=(Attachment.of(name, content),)))
 
 
 def _reword(refusal: Refusal) -> None:

@@ -38,6 +38,8 @@ ALLOWED = {
     "GET /api/v1/verification": OVERSEERS,
     "GET /api/v1/export": OVERSEERS,
     "GET /api/v1/notices/{kind}": USERS,
+    **dict.fromkeys(("GET /api/v1/files/{id}", "GET /files/{id}", "GET /proposals/{number}/files/{id}"), OVERSEERS),
+    **dict.fromkeys(("POST /api/v1/attachments", "GET /attach", "POST /attach"), TREASURY),
     "GET /api/v1/report": OVERSEERS,
     **dict.fromkeys(("GET /sign-in", "POST /sign-in", "GET /welcome", "POST /welcome"), ANYBODY),
     **dict.fromkeys(("GET /account", "POST /account/password", "POST /account/revoke", "POST /sign-out"), USERS),
@@ -50,7 +52,14 @@ ALLOWED = {
     **dict.fromkeys(("GET /proposals", "GET /proposals/{number}"), OVERSEERS),
     "POST /proposals/{number}/approve": {"approver"},
 }
-PARTS = {"view": "nonesuch", "number": "1", "kind": "statement", "name": "balances", "verb": "request-release"}
+PARTS = {
+    "id": "0" * 12,
+    "view": "nonesuch",
+    "number": "1",
+    "kind": "statement",
+    "name": "balances",
+    "verb": "request-release",
+}
 QUERIES = {"default": "defaulter=D", "report": "defaulter=D", "member": "member=A", "statement": "member=A"}
 RELEASE = {"command": "request-release", "member": "A", "service": "commodity", "amount": "1"}
 

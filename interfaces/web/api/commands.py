@@ -19,11 +19,12 @@ from interfaces.web.approvals.proposals import Status
 from interfaces.web.approvals.submission import Submission, cells_of
 from interfaces.web.approvals.titles import title_of
 from interfaces.web.approvals.totals import totals_moved
+from interfaces.web.evidence import attaching, with_entry_note
 from interfaces.web.problems import Json, problem_content
 from interfaces.web.reading import Parameters
 from interfaces.web.site import Site
 from interfaces.web.uploads import Unsaid, read_upload
-from ledger import Receipt, Refusal, parse_row
+from ledger import Attachment, Receipt, Refusal, parse_row
 from projections.declaration import plain_row
 from projections.effects import missing, receipt_content
 from projections.revision_notes import restates_the_past
@@ -47,11 +48,18 @@ class Terms(Parameters):
     restate: bool = Field(False, description="Record anew the later results that this changes")
     expecting: str | None = Field(None, description="The `effect` of a dry run: refuse if it is now another")
     note: str = Field("", description="A word to the approver, kept with the proposal")
+    entry_note: str = Field("", description="A note that is kept with the entry as evidence, and never erased")
 
 
 class FileTerms(Terms, Unsaid):
     name: str = Field("journal.csv", max_length=200, description="The file's name, for the record")
     repeats: Literal["anew", "skip"] | None = Field(None, description="For rows whose entries are voided or replaced")
+
+
+class AttachmentTerms(Terms):
+    target: str = Field(description="The entry's reference, or its number as #42")
+    name: str = Field("file", max_length=200, description="The file's name")
+    ref: str | None = Field(None, description="A reference of your own, which makes a retry safe")
 
 
 class Listing(Parameters):
@@ -84,6 +92,19 @@ def submit_file(
     """A file as `dfl import` takes it, recorded or proposed as a whole."""
     submission = read_upload(site.book, terms.name, content, terms, restate=terms.restate)
     return _submit(site, user, replace(submission, repeats=terms.repeats), terms, key)
+
+
+@router.post("/attachments", responses=_SUBMITTED, openapi_extra=takes(BINARY, "application/octet-stream"))
+def submit_attachment(
+    user: Annotated[User, token_of(TREASURY)],
+    site: OnSite,
+    content: RawBody,
+    terms: Annotated[AttachmentTerms, Query()],
+    key: RetryKey = None,
+) -> Json:
+    """A file of up to 20 MiB, as evidence for an entry that is already recorded."""
+    file = Attachment.of(terms.name, content)
+    return _submit(site, user, attaching(site.book, terms.target, terms.ref, "", file), terms, key)
 
 
 @router.get("/proposals", responses={200: answers(record({"rows": list_of(named("Proposal"))}, next=TEXT), "A page")})
@@ -144,7 +165,9 @@ def _only(body: dict[str, Any], field: str) -> str | None:
 
 
 def _submit(site: Site, user: User, submission: Submission, terms: Terms, key: str | None) -> Json:
-    submission = submission.with_note(terms.note)
+    if terms.entry_note and user.role is Role.member:
+        raise Refusal("role-may-not-do-this", "a member cannot give evidence", field="entry_note")
+    submission = with_entry_note(submission.with_note(terms.note), terms.entry_note)
     notes = {"notes": submission.notes} if submission.notes else {}
     if terms.dry_run:
         preview = site.desk.preview(user, submission.with_references())

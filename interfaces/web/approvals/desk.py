@@ -48,7 +48,12 @@ class Desk:
     def preview(self, user: User, submission: Submission) -> Receipt:
         with vetted_refusals(user):
             receipt = self._book.record_all(
-                submission.rows, actor=user.name, restate=submission.restate, repeats=submission.repeats, dry_run=True
+                submission.rows,
+                actor=user.name,
+                restate=submission.restate,
+                repeats=submission.repeats,
+                dry_run=True,
+                papers=submission.papers,
             )
             if receipt.entries:
                 self.proposals.refuse_taken_references(submission)
@@ -73,7 +78,12 @@ class Desk:
         restate = submission.restate and (bool(preview.restated) or is_upgrade(preview))
         with vetted_refusals(user):
             receipt = self._book.record_all(
-                submission.rows, actor=user.name, restate=restate, repeats=submission.repeats, expecting=expecting
+                submission.rows,
+                actor=user.name,
+                restate=restate,
+                repeats=submission.repeats,
+                expecting=expecting,
+                papers=submission.papers,
             )
         return Outcome(_as_shown_to(user, replace(receipt, warnings=preview.warnings)))
 
@@ -157,6 +167,7 @@ class Desk:
             repeats=submission.repeats,
             expecting=expecting,
             dry_run=dry_run,
+            papers=submission.papers,
         )
 
 

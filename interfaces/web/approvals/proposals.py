@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from eventsourcing.persistence import IntegrityError
 
+from interfaces.web.approvals.enclosures import without_contents
 from interfaces.web.approvals.submission import Submission, cells_in, cells_of
 from interfaces.web.tables import run
 from ledger import Book, Entry, Refusal, StoreFault
@@ -96,8 +97,11 @@ class Proposals:
         raise Refusal("proposal-is-unknown", f"there is no proposal {number}")
 
     def submission(self, proposal: Proposal) -> Submission:
+        return Submission.loads(self._stored(proposal), self._book.zone)
+
+    def _stored(self, proposal: Proposal) -> str:
         [(text,)] = self._database.query("SELECT submission FROM dfl_proposals WHERE number = ?", [proposal.proposal])
-        return Submission.loads(text, self._book.zone)
+        return str(text)
 
     def of_entry(self, entry: Entry) -> Proposal | None:
         """One that was found already recorded may span entries that came by another way, so the names must agree."""
@@ -149,6 +153,9 @@ class Proposals:
             last_entry = ?, open_digest = NULL WHERE number = ? AND first_entry IS NULL"""
         values = (status.value, decider, micros(self._clock()), reason, *(entries or (None, None)))
         run(self._database, sql, *values, proposal.proposal)
+        # A proposal is kept for ever, so a copy of a file in it would outlast that file's erasure.
+        if text := without_contents(self._stored(proposal)):
+            run(self._database, "UPDATE dfl_proposals SET submission = ? WHERE number = ?", text, proposal.proposal)
         return self.numbered(proposal.proposal)
 
     def _where(self, condition: str, *parameters: object, limit: int | None = None) -> list[Proposal]:

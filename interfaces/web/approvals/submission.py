@@ -13,7 +13,9 @@ from zoneinfo import ZoneInfo
 from msgspec import structs
 from pydantic import TypeAdapter, ValidationError
 
-from ledger import Refusal, Row, parse_row
+from interfaces.web.approvals.enclosures import papers_in, stored_papers
+from ledger import Papers, Refusal, Row, parse_row
+from ledger.papers import NO_PAPERS
 from ledger.values import Text, faults
 from projections.details import details
 
@@ -26,7 +28,7 @@ class Submission:
     """`file` is the name of the upload that the rows came from, and `notes` say how it was read.
 
     `repeats` says what is done with rows whose entries have since been voided or replaced. `note` is the
-    proposer's word to the approver.
+    proposer's word to the approver. `papers` are the evidence that is kept with the entries.
     """
 
     rows: tuple[Row, ...]
@@ -35,6 +37,7 @@ class Submission:
     notes: tuple[str, ...] = ()
     repeats: str | None = None
     note: str = ""
+    papers: Papers = NO_PAPERS
 
     @classmethod
     def of(cls, rows: Iterable[Row], *, restate: bool = False, file: str = "", notes: Iterable[str] = ()) -> Self:
@@ -66,6 +69,7 @@ class Submission:
             tuple(stored["notes"]),
             stored.get("repeats"),
             stored.get("note", ""),
+            papers_in(stored),
         )
 
     def dumps(self) -> str:
@@ -77,10 +81,13 @@ class Submission:
             "repeats": self.repeats,
             "note": self.note,
         }
-        return json.dumps({"rows": rows, **terms})
+        return json.dumps({"rows": rows, **terms, **stored_papers(self.papers)})
 
     def digest(self) -> str:
-        terms = [self.restate, self.repeats] if self.repeats else [self.restate]
+        """Two files that give the same rows are one submission."""
+        terms: list[object] = [self.restate, self.repeats] if self.repeats else [self.restate]
+        if self.papers.note or self.papers.files:
+            terms += [self.papers.note, *(file.hash for file in self.papers.files)]
         return sha256(json.dumps([list(map(cells_of, self.rows)), *terms]).encode()).hexdigest()
 
     def summary(self) -> str:

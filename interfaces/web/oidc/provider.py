@@ -8,13 +8,14 @@ from http.client import HTTPException
 from typing import Any, NamedTuple
 from urllib.error import HTTPError
 from urllib.parse import quote_plus, urlencode
-from urllib.request import HTTPRedirectHandler, ProxyHandler, Request, build_opener
+from urllib.request import ProxyHandler, Request, build_opener
 
 from joserfc import jwt
 from joserfc.errors import JoseError
 from joserfc.jwk import KeySet
 from joserfc.jws import JWSRegistry
 
+from interfaces.outbound import NoRedirects
 from interfaces.web.oidc.settings import ProviderSettings, is_local, is_protected
 from ledger import Refusal
 from ledger.instants import Clock
@@ -130,15 +131,8 @@ class IdentityProvider:
         return _fetch(metadata["token_endpoint"], form, {"Authorization": f"Basic {basic}"})
 
 
-class _NoRedirects(HTTPRedirectHandler):
-    """A redirect could take the client's secret to another host."""
-
-    def redirect_request(self, *given: Any, **named: Any) -> None:
-        return None
-
-
 def _fetch(address: str, form: dict[str, str] | None = None, headers: dict[str, str] | None = None) -> dict[str, Any]:
-    opener = build_opener(_NoRedirects, ProxyHandler({} if is_local(address) else None))
+    opener = build_opener(NoRedirects, ProxyHandler({} if is_local(address) else None))
     body = urlencode(form, errors="replace").encode() if form else None
     request = Request(address, body, {"Accept": "application/json", **(headers or {})})
     try:

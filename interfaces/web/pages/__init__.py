@@ -14,6 +14,7 @@ _TOPICS = (
     "views",
     "log",
     "search",
+    "evidence",
     "audit",
     "trail",
     "forms",

@@ -48,6 +48,10 @@ def restate_control(values: Mapping[str, str]) -> Control:
     return Control("restate", "checkbox", help, value=values.get("restate", ""))
 
 
+def note_control(values: Mapping[str, str]) -> Control:
+    return Control("note", "text", "Kept with the entry for auditors, and never erased", value=values.get("note", ""))
+
+
 def cleaned(control: Control) -> str:
     text = control.value.strip()
     return re.sub(r"[,\s]", "", text) if control.kind == "figure" and _GROUPED.fullmatch(text) else text

@@ -9,7 +9,8 @@ from fastapi import APIRouter, Response
 from interfaces.web.access.member_commands import FIELDS, commands_for, vetted_cells
 from interfaces.web.approvals.policy import ApprovalNeed, in_force
 from interfaces.web.approvals.submission import Submission, new_reference
-from interfaces.web.pages.fields import Control, cleaned, controls, restate_control
+from interfaces.web.evidence import with_entry_note
+from interfaces.web.pages.fields import Control, cleaned, controls, note_control, restate_control
 from interfaces.web.pages.kept_forms import FORM, kept_form
 from interfaces.web.pages.page import ForSubmitters, Page
 from interfaces.web.pages.sessions import Form, typed
@@ -69,8 +70,8 @@ def _controls(page: Page, command: type[Command], given: Mapping[str, str]) -> l
     when = Control("at", "text", at, value=given.get("at", ""), default="when it is recorded")
     ref = Control("ref", "text", "A reference of your own, by which later commands name it", value=given.get("ref", ""))
     if command.verb == "upgrade":  # it takes no time
-        return [*own, ref, restate_control(given)._replace(help="Correct the past too")]
-    return [*own, when, ref, restate_control(given)]
+        return [*own, ref, note_control(given), restate_control(given)._replace(help="Correct the past too")]
+    return [*own, when, ref, note_control(given), restate_control(given)]
 
 
 def _submission(page: Page, command: type[Command], given: Mapping[str, str]) -> Submission:
@@ -80,8 +81,10 @@ def _submission(page: Page, command: type[Command], given: Mapping[str, str]) ->
     # A second click gives the same reference, and so is harmless. The form filled in anew gives another.
     digest = sha256(json.dumps([given.get("spare_ref"), cells]).encode()).hexdigest()
     spare = {} if cells.get("ref") else {"ref": f"web-{digest[:16]}"}
+    note = cells.pop("note", "")
     row = parse_row(vetted_cells(page.user, {**cells, **spare, "command": command.verb}), page.site.book.zone)
-    return Submission.of([Row(row.command, row.at) if spare and row.at else row], restate=restate)
+    submission = Submission.of([Row(row.command, row.at) if spare and row.at else row], restate=restate)
+    return with_entry_note(submission, note)
 
 
 def _form(page: Page, command: type[Command], given: Mapping[str, str], trial: Trial) -> Response:

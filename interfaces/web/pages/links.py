@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 from interfaces.web.access.roles import Role, User
 from ledger.values import CONTRIBUTION, HOUSE, INSURER
 
-_ENTRIES = {"entry", "replaces", "replaced_by", "first_entry", "last_entry"}
+_ENTRIES = {"entry", "replaces", "replaced_by", "first_entry", "last_entry", "given_in", "erased_in"}
 # What an amount is, by its column, or else by its table.
 _SUBJECTS = {
     **dict.fromkeys(("held", "ring_fenced", "prefunded", "collateral"), "balance"),

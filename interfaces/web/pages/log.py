@@ -11,8 +11,9 @@ from interfaces.web.pages.page import ForOverseers, Page
 from interfaces.web.pages.previews import preview_of
 from interfaces.web.pages.templating import heading
 from ledger import Receipt, Refusal
+from ledger.commands import Attach
 from ledger.receipts import Restated
-from projections import VIEWS, Answer
+from projections import VIEWS, Answer, view
 from projections.details import spelled_field
 from projections.revision_notes import restates_the_past
 
@@ -63,6 +64,7 @@ def entry(page: ForOverseers, number: int) -> Response:
     restated = (
         [Restated(book.log.entry(found.replaces), found.events)] if found.replaces and found.verb != "void" else []
     )
+    subject = found.data["command"]["target"] if found.verb == Attach.verb else found.ref
     return page.render(
         "entry.html",
         f"Entry {number}: {heading(found.verb).lower()}",
@@ -73,5 +75,6 @@ def entry(page: ForOverseers, number: int) -> Response:
         successor=successor and book.log.entry(successor),
         proposal=page.site.desk.proposals.of_entry(found),
         preview=preview_of(page, Receipt(entries=[found], restated=restated, recorded=True)),
+        evidence=view("evidence", page.history.at(found.at), target=subject).rows,
         stored=json.dumps(found.data, indent=2, ensure_ascii=False),
     )
