@@ -34,6 +34,7 @@ _PHRASES = {
     r"with set-interest-rate --at that day": "with set-interest-rate, dated that day",
     r"`dfl rulebook show`": "the view parameters",
     r"`dfl (eligible|collateral|obligations)`": r"the view \1",
+    r"`dfl obligations --unsettled`": "the view obligations, with unsettled set,",
     r"; a book is given with --book": "",
     r"; a rulebook is given to dfl init with --rulebook": "",
     r", or read it with --book": "",
