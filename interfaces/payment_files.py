@@ -1,6 +1,6 @@
 """Instructing the bank and taking in its replies, for the command line and the console alike."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from interfaces.files.camt.archives import BankFile
@@ -8,6 +8,7 @@ from interfaces.files.pain.orders import xml_of
 from interfaces.files.pain.replies import replies_in
 from ledger import Book, History, Receipt
 from ledger.instants import When
+from ledger.papers import Attachment, Papers
 from projections.payments.files import PaymentFile, file_in, file_named
 from projections.payments.replies import RepliesRead, read_against
 
@@ -40,6 +41,16 @@ def file_again(history: History, name: str) -> FileForBank:
     return FileForBank(file, xml_of(file), caution)
 
 
-def rejections_in(history: History, files: Iterable[BankFile], at: When | None = None) -> RepliesRead:
-    """The rows that record what these pain.002 files reject."""
-    return read_against(history, [reply for file in files for reply in replies_in(file)], at)
+class Rejections(NamedTuple):
+    """The rows to record, and the replies themselves as their evidence."""
+
+    read: RepliesRead
+    papers: Papers
+
+
+def rejections_in(history: History, files: Sequence[BankFile], at: When | None = None) -> Rejections:
+    """What these pain.002 files reject."""
+    read = read_against(history, [reply for file in files for reply in replies_in(file)], at)
+    telling = {row.source for row in read.rows}
+    sources = tuple(Attachment.of(file.source, file.data) for file in files if file.source in telling)
+    return Rejections(read, Papers(sources=sources))

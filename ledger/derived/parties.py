@@ -40,3 +40,10 @@ def grouped(state: State, members: Iterable[Party]) -> list[Affiliates]:
         else:
             alone.append(Affiliates((member,)))
     return sorted([*alone, *(Affiliates(tuple(own), group) for group, own in groups.items())])
+
+
+def in_place_of(state: State, party: Party) -> Party:
+    """The party itself, or the member that stands in its place after any mergers."""
+    while party in state.members and state.members[party].successor:
+        party = state.members[party].successor
+    return party

@@ -106,6 +106,7 @@ def _match(
     paying.pay_quoted(sheet)
     paying.pair_by_amount(sheet, same_day=False)
     paying.pay_by_amount(sheet)
+    unowed.pair_trades(sheet)
     paying.explain_the_rest(sheet)
     recorded.pair_decided(sheet)
 

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from ledger.derived.parties import details_of
+from ledger.derived.parties import details_of, in_place_of
 from ledger.state import State
 from projections.reconciliation.statements import BankLine, Counterparty
 
@@ -45,13 +45,18 @@ class PartyNames:
 
     @classmethod
     def of(cls, state: State) -> "PartyNames":
-        """A member goes by its id and by each legal name that it has had, since a bank is slow to learn a new one."""
-        details = {member: details_of(state, member) for member in state.members}
+        """A member goes by its id, its accounts and each legal name that it has had, and by those of any that it has
+        absorbed, since a bank is slow to learn a new one.
+        """
+        names: dict[str, list[str]] = defaultdict(list)
         holders: dict[str, set[str]] = defaultdict(set)
         for member in state.members:
+            party = in_place_of(state, member)
+            details = details_of(state, member)
+            names[party] += [member, details.name, *details.former_names]
             for account in state.banking.accounts.get(member, {}).values():
-                holders[account.iban].add(member)
-        return cls({member: [member, own.name, *own.former_names] for member, own in details.items()}, holders)
+                holders[account.iban].add(party)
+        return cls(names, holders)
 
     def named(self, line: BankLine) -> set[str]:
         """The parties that the line's payer or payee is."""

@@ -230,7 +230,7 @@ def _impossible(sheet: MatchSheet, line: BankLine, debts: list[Owed]) -> str:
 def _unplaced_excess(sheet: MatchSheet, line: BankLine, debts: list[Owed]) -> str:
     """What comes in beyond a claim that is still open goes to suspense."""
     is_claim = KINDS[debts[0].due.kind].claim and debts[0].to_house
-    return "" if is_claim and sheet.side.follows_the_bank and any(owed.left for owed in debts) else _excess(line, debts)
+    return "" if is_claim and sheet.side.is_upgraded_by(line) and any(owed.left for owed in debts) else _excess(line, debts)
 
 
 def _excess(line: BankLine, debts: list[Owed]) -> str:
@@ -248,7 +248,7 @@ def _write(sheet: MatchSheet, line: BankLine, debts: list[Owed], by: str) -> Non
     note = _weakness(sheet, line, owed.due.party, by)
     if to_suspense := bool(rest) and not owed.takes_more:
         note = f"{show(rest, line.currency)} of it is more than is owed, and goes to suspense"
-    cells = owed.row(line.amount, quoting=sheet.side.follows_the_bank and (has_rivals or to_suspense))
+    cells = owed.row(line.amount, quoting=sheet.side.is_upgraded_by(line) and (has_rivals or to_suspense))
     after = max((debt.raised_at for debt in debts if debt.raised_at), default=None)
     write_row(sheet, Match(line, debts[0], by, cells, note), owed.due.reference, after)
 

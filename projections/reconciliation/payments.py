@@ -6,9 +6,12 @@ from datetime import date, datetime
 from functools import cached_property
 from typing import NamedTuple
 
+from ledger.instants import instant
+from projections.reconciliation.statements import BankLine
 from ledger import History
 from ledger.commands import ApplySuspense, Command, Contribute, ReturnPayment, SetOff, SettleInstruction
 from ledger.commands.paying import OWN_VERBS, cells_paying, verb_paying
+from ledger.derived.parties import in_place_of
 from ledger.events import Event
 from ledger.events.banking import CashMoved, InstructionEnded, PaymentsInstructed, RecoveryConverted, SuspenseEntered
 from ledger.events.obligations import KINDS
@@ -50,6 +53,7 @@ class Payment:
     references: tuple[str, ...]
     kinds: frozenset[str]
     fingerprint: Fingerprint | None  # None if a person typed it in
+    is_exchange: bool = False  # a recovery's change of currency, or what the bank's rate made of it
 
     @property
     def flowing(self) -> Flowing:
@@ -124,11 +128,12 @@ class BookSide:
     owed: dict[str, Owed] = field(default_factory=dict)  # by payment reference
     last_entries: dict[date, datetime] = field(default_factory=dict)  # the time of each day's last entry
     raised: dict[str, datetime] = field(default_factory=dict)  # the time of each recent obligation and instruction
+    upgraded: datetime | None = None  # since when the book is past its first revision, within the days looked at
 
-    @property
-    def follows_the_bank(self) -> bool:
-        """Whether the book's rules know suspense, returns and quoted references."""
-        return self.history.state.revision > FIRST_REVISION
+    def is_upgraded_by(self, line: BankLine) -> bool:
+        """Whether the rules of the line's own time know suspense, returns and quoted references."""
+        moment = line.at or instant(line.day, self.history.rulebook.zone, end_of_day=True)
+        return self.upgraded is not None and self.upgraded <= moment
 
     def due(self, reference: str) -> Due | None:
         return self.owed[reference].due if reference in self.owed else self._ever_due.get(reference)
@@ -157,19 +162,25 @@ class BookSide:
     @cached_property
     def _ever_due(self) -> dict[str, Due]:
         """This reads the whole book, so it waits until a line needs it."""
-        return {due.reference: due for due in view("obligations", self.history).rows}
+        rows = view("obligations", self.history).rows
+        return {due.reference: due._replace(party=in_place_of(self.history.state, due.party)) for due in rows}
 
 
 def book_side(history: History, since: datetime) -> BookSide:
     side = BookSide(history, lapsed=list(_lapsed(history, since)))
     state = history.at(since - TICK).state
+    side.upgraded = since if state.revision > FIRST_REVISION else None
     for entry in history.entries(since):
         day = entry.at.astimezone(history.rulebook.zone).date()
         side.last_entries[day] = entry.at
         side.payments += _payments(state, entry, day)
+        if state.revision > FIRST_REVISION:
+            side.upgraded = side.upgraded or entry.at
         for event in entry.events:
             for named in event.orders if isinstance(event, PaymentsInstructed) else (event,):
                 side.raised.setdefault(getattr(named, "id", ""), entry.at)
+    for payment in side.payments:
+        payment.party = in_place_of(history.state, payment.party)
     releases = {release.obligation: release.ref for release in history.state.releases.values()}
     for due in view("obligations", history, unsettled=True).rows:
         left = to_minor(due.outstanding, due.currency) * (1 if KINDS[due.kind].to_house else -1)
@@ -222,7 +233,12 @@ def _payments(state: State, entry: Entry, day: date) -> Iterator[Payment]:
                 references=tuple(dict.fromkeys((*met, *instructed))),
                 kinds=frozenset(met.values()),
                 fingerprint=fingerprint_in(entry.ref),
+                is_exchange=not party and any(map(_is_exchange, entry.events)),
             )
+
+
+def _is_exchange(event: Event) -> bool:
+    return isinstance(event, RecoveryConverted) or (isinstance(event, CashMoved) and event.purpose == "exchange")
 
 
 def _sums(entry: Entry) -> dict[_Payer, int]:

@@ -47,7 +47,7 @@ def record_returns(sheet: MatchSheet) -> None:
     returned = set(sheet.side.history.state.banking.returned)
     written = [match for own in sheet.matches.values() for match in own if match.by == INSTRUCTION]
     others = _Reversible(line for line in sheet.untried() if not line.reversal)
-    for line in (each for each in sheet.untried() if each.reversal and sheet.side.follows_the_bank):
+    for line in (each for each in sheet.untried() if each.reversal and sheet.side.is_upgraded_by(each)):
         parties = {due.party for due in sheet.dues(line)} or sheet.names.possible(line)
         typed = [each for each in candidates(sheet, line, sheet.days, parties) if each.command == ReturnPayment.verb]
         if typed:
@@ -191,7 +191,7 @@ def _still_recorded(sheet: MatchSheet, line: BankLine, payments: list[Payment]) 
     target = payments[0].entry if len(payments) == 1 else "ENTRY"
     cure = (
         f"return-payment --target {target} --at {line.day}"
-        if sheet.side.follows_the_bank
+        if sheet.side.is_upgraded_by(line)
         else f"void --target {target}"
     )
     return f"it may reverse {listed(payments)}, which the book counts as paid; if so, use dfl {cure}"

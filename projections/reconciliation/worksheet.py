@@ -46,6 +46,7 @@ class MatchSheet:
         self.contested: set[Payment] = set()  # taken by a line that may be a repeat, so it may be another's too
         self.doubted: set[Payment] = set()
         self.refs = {payment.ref for payment in side.payments}  # in the book or the journal
+        self.exchanges = [payment for payment in side.payments if payment.is_exchange]
         self._payments: dict[BankAmount, list[Payment]] = defaultdict(list)
         self._marked: dict[tuple[BankAmount, str], list[Payment]] = defaultdict(list)
         for payment in side.payments:

@@ -199,3 +199,12 @@ def test_an_instruction_that_nobody_has_heard_of_again_is_an_alert(house):
     assert alerts(fund, "instructed") == []
     fund.record("03-13")
     assert alerts(fund, "instructed") == [("instructed", "B", 200000)]
+
+
+def test_a_merger_takes_instructions_and_returns_to_the_successor(house):
+    fund = house("nasdaq", BANKED, GUARANTEES, "pay-guarantee B commodity 50000 ref=part", COLLECT)
+    fund.record("merge B successor=A")
+    assert (instructed(fund, COLLECT), alerts(fund, "instructed")) == ({}, [])
+    fund.record(f"03-10 settle-instruction target={instruction(fund, 'B')}; return-payment target=part reason=recalled")
+    assert fund.owed("guarantee") == figures(A=650000)
+    assert instructed(fund, COLLECT) == figures(A=50000)

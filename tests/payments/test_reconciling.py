@@ -6,7 +6,7 @@ import pytest
 
 from tests.payments.funds import BANKED, FUND, GUARANTEES, IBANS, RECOVERED, references
 from tests.reading.statements import balances, detail, document, element, entry, statement
-from tests.rules.journals import figures, loss
+from tests.rules.journals import RATES, figures, loss
 
 DAY = "2025-03-12"
 OPENING = 4_000_000
@@ -115,12 +115,16 @@ def test_a_statement_of_another_account_is_refused_or_left_out(house, reconcile)
     assert ("S2 was left out" in report["said"], differences(report)) == (True, [])
 
 
-def test_a_book_from_the_first_release_is_tied_and_gets_only_rows_that_it_can_record(old_house, reconcile):
+def test_a_book_from_the_first_release_is_tied_and_gets_only_rows_that_it_can_record(old_house, reconcile, dfl):
     fund = old_house("nasdaq", FUND, GUARANTEES)
     called = references(fund, "guarantee")
     day = own((600000, detail(called["A"])), (200001, detail(called["B"])))
     assert differences(reconcile(fund, day, take=True)) == [("at the bank only", "200001.00")]
     assert "book-needs-an-upgrade" in reconcile(fund, day, options=["--suspense"], status=1)["said"]
+    dfl("upgrade", "--book", fund.book.name)
+    assert differences(reconcile(fund, day, take=True)) == [("at the bank only", "200001.00")]
+    dfl("upgrade", "--restate", "--book", fund.book.name)
+    assert differences(reconcile(fund, day, take=True)) == []
 
 
 def test_neither_an_opening_balance_nor_a_set_off_is_looked_for_at_the_bank(house, reconcile):
@@ -131,3 +135,13 @@ def test_neither_an_opening_balance_nor_a_set_off_is_looked_for_at_the_bank(hous
     netted.record("request-replenishment - commodity; set-off A")
     assert differences(reconcile(opened, own())) == []
     assert differences(reconcile(netted, own((9, detail()), opening=4_400_000))) == []
+
+
+def test_the_banks_rate_for_a_recovery_is_recorded_as_a_difference(house, reconcile):
+    """The book changes SEK 1m into EUR 100,000. The bank gives 99,000."""
+    fund = house("nasdaq", FUND, RECOVERED, "03-12 " + RATES, "recover D - 1m currency=SEK")
+    day = own((99000, detail(payer="The bank")), opening=4_400_000)
+    assert "--kind exchange --amount=-1000.00" in reconcile(fund, day)["unmatched_bank"][0]["reason"]
+    assert "line-cannot-be-assigned" in reconcile(fund, day, options=("--assign", "1=exchange"), status=1)["said"]
+    fund.record("record-bank-entry - - -1000 kind=exchange currency=EUR")
+    assert differences(reconcile(fund, day)) == []

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Annotated, BinaryIO
 
 import typer
 
-from interfaces.cli.recording import Asker, At, ReceiptFormat, ReceiptOption, Ref, print_receipt
-from interfaces.cli.registry import FILES, Actor, BookOption, DryRun, Restate, Yes, verb
+from interfaces.cli.recording import Asker, At, ReceiptFormat, ReceiptOption, Ref, papers_of, print_receipt
+from interfaces.cli.registry import FILES, Actor, AttachOption, BookOption, DryRun, NoteOption, Restate, Yes, verb
 from interfaces.cli.terminal import counted, remark, say
 from interfaces.files.whole import whole_file
 from ledger import Book, Refusal, parse_row
@@ -34,6 +34,8 @@ def payment_file(
     ] = None,
     at: At = None,
     ref: Ref = None,
+    note: NoteOption = None,
+    attach: AttachOption = None,
     dry_run: DryRun = False,
     yes: Yes = False,
     actor: Actor = None,
@@ -43,18 +45,19 @@ def payment_file(
     from interfaces.payment_files import file_of
 
     cells = {"kind": kind, "member": member, "currency": currency, "until": until, "include": ";".join(include or ())}
-    if bool(again) == any((*cells.values(), at, ref, dry_run)) or not (again or kind):
+    if bool(again) == any((*cells.values(), at, ref, note, attach, dry_run)) or not (again or kind):
         message = "give --kind payouts or --kind collections for a new file, or --again alone for an earlier one"
         raise Refusal("option-is-invalid", message, field="kind")
     if again:
         _write_again(book, again, file)
         return
+    papers = papers_of(note, attach)
     asker = Asker(yes=yes)
     with Book.open(book, read_only=dry_run) as opened, ExitStack() as writing:
         row = parse_row({"command": InstructPayments.verb, "at": at, "ref": ref, **cells}, opened.zone)
         # Opened first, so that nothing is recorded for a file that cannot be written.
         out = None if dry_run else writing.enter_context(whole_file(file))
-        receipt = opened.record_all([row], actor=actor, dry_run=dry_run, confirm=asker.confirm)
+        receipt = opened.record_all([row], actor=actor, dry_run=dry_run, confirm=asker.confirm, papers=papers)
         made = file_of(opened, receipt)
         if out:
             _write_recorded(writing, out, made)
@@ -111,8 +114,10 @@ def payment_status(
 
     asker = Asker(yes=yes)
     with Book.open(book, read_only=dry_run) as opened:
-        read = rejections_in(opened.history(), (each for path in files for each in files_in(path)), at)
-        receipt = opened.record_all(read.rows, actor=actor, restate=restate, dry_run=dry_run, confirm=asker.confirm)
+        read, papers = rejections_in(opened.history(), [each for path in files for each in files_in(path)], at)
+        receipt = opened.record_all(
+            read.rows, actor=actor, restate=restate, dry_run=dry_run, confirm=asker.confirm, papers=papers
+        )
     for note in read.notes if format is ReceiptFormat.table else ():
         say(note, wrap=True)
     for doubt in read.doubts:

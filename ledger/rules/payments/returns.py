@@ -2,12 +2,14 @@
 
 import dataclasses
 from collections.abc import Iterable, Iterator
+from typing import TypeVar
 
 from msgspec.structs import asdict, replace
 
 from ledger.commands.banking import ReturnPayment
 from ledger.commands.endings import SetOff
 from ledger.derived.demands import DEMANDS, is_under_requirement, unasked
+from ledger.derived.parties import in_place_of
 from ledger.derived.valuation import held
 from ledger.events import Event
 from ledger.events.banking import CashMoved, InstructionEnded, SuspenseCleared, SuspenseEntered
@@ -28,9 +30,10 @@ from ledger.events.returns import (
 )
 from ledger.money import show
 from ledger.records.accounts import Account
-from ledger.records.banking import EarlierEntry
+from ledger.records.banking import EarlierEntry, SuspenseItem
 from ledger.records.fund import State
 from ledger.records.obligations import Obligation, outstanding, parts
+from ledger.records.releases import Release
 from ledger.refusals import Refusal
 from ledger.rules.again import RESTATEMENT
 from ledger.rules.deciding import Occasion, after, decides
@@ -39,6 +42,7 @@ from ledger.rules.lookups import needs_revision
 from ledger.rules.obligations import cut, demand
 from ledger.values import CONTRIBUTION
 
+R = TypeVar("R", Obligation, Release, SuspenseItem)
 RETURN = "returned payment"  # in place of a clause
 _CASH = (Deposited, Withdrawn, ClaimPaid, SuspenseEntered, CashMoved)
 # A set-off has the events of payments, and no cash moves.
@@ -50,7 +54,7 @@ _SHARED_OUT = (Recovered, RecoveredFromBank, NonDefaultLossRecovered, AssetRedee
 @decides(ReturnPayment)
 def _return_payment(state: State, command: ReturnPayment, occasion: Occasion) -> Iterator[Event]:
     needs_revision(state, 2, "a returned payment")
-    payment = _returnable(state, command, occasion)
+    payment = _after_mergers(state, _returnable(state, command, occasion))
     yield PaymentReturned(ref=payment.ref)
     yield from _money_in(state, occasion, payment)
     yield from _money_out(state, payment)
@@ -77,6 +81,25 @@ def _returnable(state: State, command: ReturnPayment, occasion: Occasion) -> Ear
         message = f"{command.target} ({payment.verb}) is no payment through the bank; void it if it is wrong"
         raise Refusal("payment-cannot-be-returned", message, field="target")
     return payment
+
+
+def _after_mergers(state: State, payment: EarlierEntry) -> EarlierEntry:
+    """The payment as if it had been that of the member that has since taken its party's place."""
+
+    def renamed(event: Event) -> Event:
+        party = getattr(event, "party", "")
+        return replace(event, party=in_place_of(state, party)) if party else event
+
+    def renamed_all(records: dict[str, R]) -> dict[str, R]:
+        return {name: dataclasses.replace(each, party=in_place_of(state, each.party)) for name, each in records.items()}
+
+    return dataclasses.replace(
+        payment,
+        events=list(map(renamed, payment.events)),
+        owed=renamed_all(payment.owed),
+        releases=renamed_all(payment.releases),
+        suspense=renamed_all(payment.suspense),
+    )
 
 
 def _moves_cash(event: Event) -> bool:

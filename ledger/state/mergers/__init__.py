@@ -3,7 +3,7 @@
 from ledger.events.mergers import MembersMerged
 from ledger.records.fund import State
 from ledger.state.evolution import evolves
-from ledger.state.mergers import fund, losses
+from ledger.state.mergers import banking, fund, losses
 from ledger.state.mergers.merger import Merger
 
 
@@ -12,3 +12,4 @@ def _merged(state: State, event: MembersMerged) -> None:
     merger = Merger(event.party, event.successor)
     fund.merge(state, merger)
     losses.merge(state, merger)
+    banking.merge(state, merger)
