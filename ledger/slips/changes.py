@@ -34,6 +34,7 @@ from ledger.events.obligations import ObligationMet
 from ledger.events.opening import ControlTotalTied, OpeningCompleted
 from ledger.events.other_losses import LossAssetsNotified, NonDefaultLossRecorded
 from ledger.events.parties import PartyDescribed
+from ledger.events.returns import DepositReturned, WithdrawalReturned
 from ledger.keys import account_key
 from ledger.money import show, to_decimal
 from ledger.receipts import ChangedFigure
@@ -316,6 +317,13 @@ def _details(changes: Changes, state: State, event: PartyDescribed) -> None:
     before = details_of(state, event.party)
     for detail, value in event.changes().items():
         changes.set((detail, "", event.party, "", ""), getattr(before, detail) or "none", value or "none")
+
+
+@_notes(DepositReturned, WithdrawalReturned)
+def _cash_returned(changes: Changes, state: State, event: DepositReturned | WithdrawalReturned) -> None:
+    cash = state.account(event.party, event.service, event.tranche).cash
+    name = ("cash in {}", event.tranche, event.party, event.service, event.currency)
+    changes.add(name, cash, -event.amount if type(event) is DepositReturned else event.amount)
 
 
 @_notes(BankAccountSet)

@@ -230,7 +230,11 @@ def _impossible(sheet: MatchSheet, line: BankLine, debts: list[Owed]) -> str:
 def _unplaced_excess(sheet: MatchSheet, line: BankLine, debts: list[Owed]) -> str:
     """What comes in beyond a claim that is still open goes to suspense."""
     is_claim = KINDS[debts[0].due.kind].claim and debts[0].to_house
-    return "" if is_claim and sheet.side.is_upgraded_by(line) and any(owed.left for owed in debts) else _excess(line, debts)
+    return (
+        ""
+        if is_claim and sheet.side.is_upgraded_by(line) and any(owed.left for owed in debts)
+        else _excess(line, debts)
+    )
 
 
 def _excess(line: BankLine, debts: list[Owed]) -> str:

@@ -6,8 +6,6 @@ from datetime import date, datetime
 from functools import cached_property
 from typing import NamedTuple
 
-from ledger.instants import instant
-from projections.reconciliation.statements import BankLine
 from ledger import History
 from ledger.commands import ApplySuspense, Command, Contribute, ReturnPayment, SetOff, SettleInstruction
 from ledger.commands.paying import OWN_VERBS, cells_paying, verb_paying
@@ -16,7 +14,7 @@ from ledger.events import Event
 from ledger.events.banking import CashMoved, InstructionEnded, PaymentsInstructed, RecoveryConverted, SuspenseEntered
 from ledger.events.obligations import KINDS
 from ledger.events.opening import AssetBroughtForward, BalanceBroughtForward
-from ledger.instants import TICK
+from ledger.instants import TICK, instant
 from ledger.money import to_decimal, to_minor
 from ledger.revising import FIRST_REVISION
 from ledger.state import State, evolve
@@ -25,7 +23,7 @@ from projections import view
 from projections.postings import Posting, postings_of
 from projections.postings.chart import cash
 from projections.reconciliation.fingerprints import IMPORTED, Fingerprint, fingerprint_in
-from projections.reconciliation.statements import Flowing
+from projections.reconciliation.statements import BankLine, Flowing
 from projections.views.obligations import Due
 
 _BANK = cash("")[:-1]

@@ -33,6 +33,9 @@ VETTED = {
     ),
     "failed-banks": Vetted("bank party currency missed returned"),
     "gains": Vetted("defaulter service day party account currency cumulative haircut adjustment", "service defaulter"),
+    "instructions": Vetted(
+        "file currency party kind amount day status code service reference iban ended", "service unsettled"
+    ),
     "interest": Vetted("service currency party first_day last_day balance rate interest"),
     "issued-notices": Vetted("kind party notice status issued status_at to sha256", "service kind unsent"),
     "liability": Vetted("party service currency prefunded guarantee replenishment total owed"),
