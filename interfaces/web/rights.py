@@ -83,13 +83,12 @@ def _spells(lines: list[TrailLine]) -> Iterator[ApproverSpell]:
 
 
 def _doubts(trail: Trail, lines: list[TrailLine], start: datetime) -> Iterator[str]:
-    unseen = [line for line in lines if line.detail == _FOUND]
     opening = next(iter(trail.lines(limit=1)), None)
     opened = opening.time if opening else trail.clock()
-    if start < opened and (not opening or any(line.time == opened for line in unseen)):
+    if start < opened:
         yield f"The trail begins on {opened:%Y-%m-%d at %H:%M}. Who could approve before then is not known."
-    for line in unseen:
-        if line.time > max(start, opened):
+    for line in lines:
+        if line.detail == _FOUND and line.time > max(start, opened):
             yield f"{line.subject} was changed outside the trail, at some time before {line.time:%Y-%m-%d %H:%M}."
     if broken := trail.first_break():
         yield broken_chain(broken)

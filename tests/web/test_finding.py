@@ -13,7 +13,7 @@ def test_one_box_finds_a_member_a_payment_or_an_entry(defaulted):
     def found(sought, **moment):
         return browser.get("/search", params={"q": sought, **moment})
 
-    assert [found(q).url.path for q in ("#21", "21", "names/1")] == ["/entries/21", "/entries/21", "/entries/23"]
+    assert [found(q).url.path for q in ("#21", "1", "names/1")] == ["/entries/21", "/entries/1", "/entries/23"]
     assert str(found("aurora", as_of="2025-03-07").url).endswith("/member?member=A&as_of=2025-03-07")
     assert "Member A Aurora Kraft Member B Borealis Kraft" in words(found("KRAFT"))
     settled, *_, called = view("obligations", defaulted.book.history(), member="B").rows

@@ -74,6 +74,7 @@ def test_a_step_shows_the_request_or_notice_that_it_answers(server):
     for row, entry in (
         ({"command": "reject-release", "target": "r1"}, 19),
         ({"command": "reject-exit", "member": "A"}, 20),
+        ({"command": "void", "target": "#20", "reason": "a slip"}, 20),
     ):
         assert [(line["entry"], line["given_by"]) for line in reviewed(server, row)["inputs"]] == [(entry, "member")]
 

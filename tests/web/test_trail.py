@@ -65,7 +65,7 @@ def test_who_could_approve_on_a_day(server, clock):
     assert found == {5: [], 6: ["anna"], 7: ["anna"], 8: both, 9: both, 10: ["bo"], 11: both, 12: ["anna"]}
     page = words(server.browser("regulator").get("/trail?on=2025-03-10"))
     assert "bo 2025-03-08 00:30 admin-2 2025-03-11 00:30" in page
-    assert approvers(server, "2025-03-05")["notes"] == []
+    assert [len(approvers(server, day)["notes"]) for day in ("2025-03-05", "2025-03-07")] == [1, 0]
 
 
 def test_failed_sign_ins_are_kept_but_not_what_was_typed_or_what_was_over_the_limit(server):
@@ -101,7 +101,7 @@ def test_a_line_that_was_altered_is_found(server, dfl):
     run(database, "DROP TRIGGER dfl_trail_no_update")
     run(database, "UPDATE dfl_trail SET actor = 'another' WHERE number = 2")
     assert "trail-is-altered: Line 2" in dfl("trail", "--book", server.book.name, status=1).err
-    assert "has been altered" in approvers(server, "2025-03-06")["notes"][0]
+    assert "has been altered" in approvers(server, "2025-03-06")["notes"][-1]
 
 
 def test_a_change_by_hand_is_noted_when_a_server_next_starts(server, clock):

@@ -3,6 +3,7 @@
 An approver vouches for a calculation, which is only as good as the rates, losses and votes that went into it.
 """
 
+import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from datetime import datetime, timedelta
@@ -54,6 +55,7 @@ _INPUTS = {
     "confirm-exit": (_NOTICE_TO_LEAVE,),
     "reject-exit": (_NOTICE_TO_LEAVE,),
 }
+_COMPARED = sorted({name for inputs in _INPUTS.values() for kinds in inputs for name in kinds.same})
 
 
 class GivenInput(NamedTuple):
@@ -113,10 +115,13 @@ class Grounds:
     def _targets(self) -> Iterator[Entry]:
         refs = list({target for entry in self._preview.entries if (target := _fields(entry).get("target"))})
         marks = self._book.log.by_ref(refs, self._head.number) if refs else {}
-        return self._book.log.some(mark.number for mark in marks.values())
+        numbered = {int(ref[1:]) for ref in refs if re.fullmatch("#[0-9]{1,15}", ref)}
+        numbers = {*numbered, *(mark.number for mark in marks.values())}
+        return self._book.log.some(sorted(number for number in numbers if 1 < number <= self._head.number))
 
     def _of_commands(self) -> Iterator[Entry]:
-        for proposed in self._preview.entries:
+        alike = {(entry.verb, *map(_fields(entry).get, _COMPARED)): entry for entry in self._preview.entries}
+        for proposed in alike.values():
             for kinds in _INPUTS.get(proposed.verb, ()):
                 found = self._matching(proposed, kinds)
                 yield from self._of_defaulters(found) if kinds is _LOSSES else found

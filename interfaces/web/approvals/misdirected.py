@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ledger import Book, Entry, Receipt
 from ledger.commands import Contribute, PayCashCall, PayGuarantee, RecordPayment
+from ledger.commands.paying import verb_paying
 from ledger.derived.deadlines import current_obligations
 from ledger.events.base import PartyAmount
 from ledger.events.obligations import ObligationMet
@@ -58,5 +59,5 @@ def _doubt(entry: Entry, obligation: Obligation, sign: str) -> str:
     return (
         f"{sign} of the {obligation.kind} of {show(obligation.outstanding, obligation.currency)} for "
         f"{obligation.party}{where}, which would stay open. This {instead} {entry.data['command']['member']}. "
-        f"Record it as a payment of that {obligation.kind} instead"
+        f"To settle the {obligation.kind}, give {verb_paying(obligation)} instead"
     )

@@ -18,6 +18,7 @@ from interfaces.web.pages.previews import preview_of, rows_table
 from interfaces.web.pages.sessions import Form, typed
 from interfaces.web.pages.workings import nowhere
 from ledger import Receipt, Refusal
+from ledger.commands import COMMANDS
 
 router = APIRouter()
 
@@ -71,9 +72,15 @@ def reject(page: ForTreasury, number: int, form: Form) -> Response:
 
 
 def with_titles(page: Page, proposals: Iterable[Proposal]) -> list[Proposal]:
-    """Each with its title in place of its summary."""
-    stored = page.site.desk.proposals
-    return [each._replace(summary=title_of(stored.submission(each), page.history.rulebook)) for each in proposals]
+    """A command gets its title in place of its summary. A file keeps its summary, since it may be long to read."""
+
+    def titled(proposal: Proposal) -> Proposal:
+        if proposal.summary.partition(" ")[0] not in COMMANDS:
+            return proposal
+        submission = page.site.desk.proposals.submission(proposal)
+        return proposal._replace(summary=title_of(submission, page.history.rulebook))
+
+    return list(map(titled, proposals))
 
 
 def _stakes(page: Page, preview: Receipt) -> Stakes:
