@@ -10,7 +10,7 @@ from ledger import Entry, History
 from ledger.events.defaults import DefaultDeclared, LayerApplied
 from ledger.events.membership import RequirementNotified
 from ledger.events.obligations import ObligationRaised
-from ledger.events.opening import ObligationBroughtForward, RequirementBroughtForward, ShareBroughtForward
+from ledger.events.opening import ObligationBroughtForward, RequirementBroughtForward
 from ledger.events.working import WORKING, Working
 from ledger.keys import LayerOfDefault, Party
 from ledger.money import show
@@ -21,6 +21,7 @@ from ledger.workings.audiences import Audience
 from ledger.workings.wording import todays_wording
 from projections.explanations.balances import Balances
 from projections.explanations.explanation import Explanation, Line, concerns, lines_of, splits_among_few
+from projections.explanations.old_shares import OldShares
 
 OWN_ENTRIES = 12  # of a party's own entries, the latest so many are named; its balance lists the rest
 
@@ -70,6 +71,7 @@ class _Gatherer:
         self.layers = {*BEYOND_THE_WATERFALL, *(layer.name for layer in history.rulebook.waterfall)}
         self.defaults = history.state.defaults
         self.balances = Balances(history, party)
+        self.old_shares = OldShares(party)
         self.steps: list[Explanation] = []
         self.requirements: dict[str, list[Explanation]] = {}  # by service: only the latest notification holds
         self.posted: dict[LayerOfDefault, list[_Posted]] = {}
@@ -85,6 +87,8 @@ class _Gatherer:
             self._see_events(entry)
         if named:
             self.balances.see(entry)
+        if b'"share-brought-forward"' in entry.raw or b'"old-share-passed"' in entry.raw:
+            self.old_shares.see(entry)
         if entry.verb == "set-rate":
             self.rates[command["currency"]] = entry.number
         elif entry.verb == "declare-default":
@@ -125,12 +129,6 @@ class _Gatherer:
                 renewed[event.service] = [
                     self._step(entry, "requirement", "contribution", "", event.service, "", lines)
                 ]
-            elif isinstance(event, ShareBroughtForward) and event.party == self.party:
-                lines = [
-                    ("borne before the book began", show(event.borne, event.currency)),
-                    ("of that, still to get back then", show(event.amount, event.currency)),
-                ]
-                self.steps.append(self._step(entry, "share", event.layer, "", event.service, event.defaulter, lines))
             elif isinstance(event, ObligationRaised | ObligationBroughtForward) and event.party == self.party:
                 lines = [
                     ("amount", show(event.amount, event.currency)),
@@ -163,6 +161,7 @@ class _Gatherer:
         return Explanation(subject, step, clause, service, defaulter, self.party, entry.number, lines, sorted(rests_on))
 
     def found(self) -> Iterator[Explanation]:
+        yield from self.old_shares.explanations()
         for (defaulter, service, layer), changes in self.posted.items():
             number, change, _ = changes[-1]
             own = [

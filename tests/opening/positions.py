@@ -1,11 +1,14 @@
 """The opening position of a house whose earlier books are a book of ours: what its treasurer would read off them."""
 
 from collections import Counter
+from dataclasses import replace
+from itertools import takewhile
 
 from ledger.derived.deadlines import current_obligations
 from ledger.derived.interim import fenced_lots
 from ledger.keys import account_key
 from ledger.money import pro_rata, spread, to_decimal
+from ledger.records.rounds import drawn_by
 from ledger.values import CONTRIBUTION, HOUSE, INSURER
 
 
@@ -60,7 +63,16 @@ def _shares(state):
                 back = default.returned.get(share.service, {}).get(share.layer, {}).get(share.party, 0)
                 back = min(share.amount, back - got_back.get(share.key, 0))
                 got_back[share.key] = got_back.get(share.key, 0) + back
-                yield from _share_by_account(state, default, each.position, share, back)
+                yield from _share_by_account(state, default, _as_found(state, each, name), share, back)
+
+
+def _as_found(state, round, defaulter):
+    """The round's position, less what the defaults before this one took in the same round."""
+    earlier = list(takewhile(lambda name: name != defaulter, state.defaults))
+    stakes = dict(round.position.stakes)
+    for key, taken in drawn_by(share for share in round.shares if share.defaulter in earlier).items():
+        stakes[key] = stakes[key]._replace(usable=max(0, stakes[key].usable - sum(taken.values())))
+    return replace(round.position, stakes=stakes)
 
 
 def _share_by_account(state, default, position, share, back):

@@ -66,6 +66,8 @@ def test_every_view_answers_for_members_former_members_and_the_old_defaulter(loa
                 view(name, history, member=member)
     explained = {row.figure: row.value for row in view("explain", history, member="ELM", subject="share").rows}
     assert explained["borne before the book began"] == "EUR 1,500,000.00"
+    whole = {row.figure: row.value for row in view("explain", history, layer="fund", subject="share").rows}
+    assert whole["of that, still to get back then"] == "EUR 10,000,000.00"
     owed = sums(book, "obligations", "party", "outstanding", kind="redistribution")
     assert owed == {"ALDER": 6_000_000, "BIRCH": 3_000_000, "ELM": 1_000_000, "HOUSE": 7_000_000, "OLD": 3_000_000}
 

@@ -91,4 +91,5 @@ def completion(book: Workbook) -> Record:
         if len(filled) > 1 and word(cells[filled[0]]) == word(FIRST_DAY):
             header = HeaderRow(["at"], [letter(filled[1])], {"command": CompleteOpening.verb, "ref": COMPLETION_REF})
             return Record(where, number, header, [cells[filled[1]]])
-    raise Refusal("field-is-invalid", f"write a date beside {FIRST_DAY!r}", field="at", source=where)
+    message = f"write a date beside {FIRST_DAY!r}, and leave those words as they are"
+    raise Refusal("field-is-invalid", message, field="at", source=where)
