@@ -148,3 +148,13 @@ def test_the_view_shows_each_close_and_why_it_was_reopened(house):
         ("2025-03-01", "2025-03-31", "reopened", "late"),
         ("2025-03-01", "2025-03-31", "closed", ""),
     ]
+
+
+def test_a_close_bars_a_late_row_on_either_store(location):
+    ours = House(location, "nasdaq")
+    with ours.book as book:
+        ours.record(MARCH, CLOSE)
+        with refused("period-is-closed"):
+            ours.record(LATE)
+        ours.record(REOPEN, LATE)
+        assert ours.held()["A"] == 33_000_000 and verify(book).findings == []
