@@ -6,12 +6,15 @@ meets a demand, and a lower requirement cuts one, without any event saying so.
 
 from collections.abc import Iterable, Iterator
 
+from msgspec.structs import asdict
+
 from ledger import Entry
 from ledger.derived.deadlines import on_its_day
 from ledger.derived.defaults import borne
 from ledger.events.collateral import PriceSet
 from ledger.events.contributions import RateSet
 from ledger.events.margins import ExposureRecorded, MarginRecorded
+from ledger.events.returns import ObligationReopened
 from ledger.keys import AccountKey, Party
 from ledger.records.accounts import Account
 from ledger.records.defaults import Table
@@ -35,24 +38,25 @@ class FactFold:
 
     def __init__(self, state: State) -> None:
         self._state = state
-        self._own_accounts: dict[Party, dict[AccountKey, Account]] = {}
-        self._counted = 0
+        self._keys = _keys_by_party(state)
         self._accounts = {key: _account_row(account) for key, account in state.accounts.items()}
         self._obligations = {party: self._levels(party) for party in state.obligations}
         self._shares = self._borne()
         self._recoveries = self._returned()
 
     def step(self, entry: Entry) -> RowsByTable:
-        settled: list[Obligation] = []
-        self._state.archive = settled
+        # A payment that is returned takes from settled obligations, which the state has forgotten.
+        stand_ins = [Obligation(**asdict(event), paid=event.amount) for event in _reopenings(entry)]
+        archive = self._state.archive = stand_ins.copy()
         fold(self._state, entry)
         if all(isinstance(event, _MARKET_DATA) for event in entry.events):
             return {}
         party = sole_party(entry)
+        settled = [each for each in archive if all(each is not stand_in for stand_in in stand_ins)]
         rows: RowsByTable = {
             schema.POSTINGS: list(_postings(entry)),
             schema.ACCOUNTS: list(self._account_changes(party)),
-            schema.OBLIGATIONS: list(self._obligation_changes(party, settled)),
+            schema.OBLIGATIONS: [*self._obligation_changes(party, settled), *self._unsettled(entry, stand_ins)],
         }
         if party is None:
             shares = self._borne()
@@ -65,23 +69,36 @@ class FactFold:
 
     def _account_changes(self, party: Party | None) -> Iterator[AccountRow]:
         accounts = self._state.accounts
-        if self._counted != len(accounts):
-            self._counted = len(accounts)
-            for key, account in accounts.items():
-                self._own_accounts.setdefault(account.party, {})[key] = account
-        for key, account in (accounts if party is None else self._own_accounts.get(party, {})).items():
-            after = _account_row(account)
-            before = self._accounts.get(key) or after._replace(required_minor=0, cash_minor=0)
-            self._accounts[key] = after
+        earlier = self._accounts
+        if party is None or len(accounts) != len(earlier):
+            keys: Iterable[AccountKey] = list(earlier | accounts)
+            self._keys = _keys_by_party(self._state)
+        else:
+            keys = self._keys.get(party, ())
+        for key in keys:
+            if key not in accounts:  # as after a merger
+                gone = earlier.pop(key)
+                if gone.required_minor or gone.cash_minor:
+                    yield gone._replace(required_minor=-gone.required_minor, cash_minor=-gone.cash_minor)
+                continue
+            after = _account_row(accounts[key])
+            before = earlier.get(key) or after._replace(required_minor=0, cash_minor=0)
+            earlier[key] = after
             if after != before:
                 required = after.required_minor - before.required_minor
                 yield after._replace(required_minor=required, cash_minor=after.cash_minor - before.cash_minor)
+
+    def _unsettled(self, entry: Entry, stand_ins: list[Obligation]) -> Iterator[ObligationRow]:
+        """What comes back into the state as an amount was counted when it was first demanded."""
+        for event, stand_in in zip(_reopenings(entry), stand_ins, strict=True):
+            if taken := event.amount - stand_in.amount:
+                yield self._obligation_row(stand_in)._replace(amount_minor=-taken)
 
     def _obligation_changes(self, party: Party | None, settled: list[Obligation]) -> Iterator[ObligationRow]:
         for obligation in settled:
             before = self._obligations.get(obligation.party, {}).pop(obligation.id, None)
             yield from _moves(before, self._obligation_row(obligation))
-        for each in self._state.obligations if party is None else (party,):
+        for each in list(self._obligations | self._state.obligations) if party is None else (party,):
             earlier = self._obligations.get(each, {})
             self._obligations[each] = self._levels(each)
             for reference, after in self._obligations[each].items():
@@ -125,6 +142,17 @@ class FactFold:
                     for party, amount in parties.items():
                         amounts[ShareRow(defaulter, service, layer, party, currency, 0)] = amount
         return amounts
+
+
+def _reopenings(entry: Entry) -> list[ObligationReopened]:
+    return [event for event in entry.events if isinstance(event, ObligationReopened)]
+
+
+def _keys_by_party(state: State) -> dict[Party, list[AccountKey]]:
+    keys: dict[Party, list[AccountKey]] = {}
+    for key, account in state.accounts.items():
+        keys.setdefault(account.party, []).append(key)
+    return keys
 
 
 def _postings(entry: Entry) -> Iterable[PostedRow]:

@@ -9,12 +9,14 @@ from ledger import Book
 from ledger.commands import Upgrade
 from ledger.instants import TICK
 from projections.sql import StandardTables, TrackedTables, catch_up
+from tests.frozen.freeze import record_every_event
 from tests.frozen.releases import BOOKS
 from tests.properties.crossings import Crossings
 from tests.properties.desk import Desk
 from tests.properties.last_resort import LastResort
 from tests.sql.answers import QUESTIONS, assert_agree, everything, project
 from tests.support.books import first_revision_book
+from tests.support.cases import play
 from tests.support.tampering import defaulted
 
 
@@ -75,6 +77,25 @@ def test_exports_of_release_1(name, tmp_path):
     with Book.open(frozen.export(tmp_path), read_only=True) as book, TrackedTables(tmp_path / "t.db") as tables:
         catch_up(book, StandardTables(tables, book))
         for moment in moments(book, Random(1), 4):
+            assert_agree(tables, book, *moment)
+
+
+@pytest.mark.parametrize(
+    "name", ["crossings/nasdaq-defaults-end", "going-live/returned-payment", "going-live/opening-position"]
+)
+def test_mergers_returned_payments_and_opening_positions(name, tmp_path):
+    with play(name, tmp_path / "book.db") as book, TrackedTables(tmp_path / "t.db") as tables:
+        catch_up(book, StandardTables(tables, book))
+        for moment in moments(book, Random(1), 3):
+            assert_agree(tables, book, *moment)
+
+
+def test_every_type_of_event(tmp_path):
+    """A new event that changes a figure behind the tables' back fails here."""
+    record_every_event(path := str(tmp_path / "book.db"))
+    with Book.open(path) as book, TrackedTables(tmp_path / "t.db") as tables:
+        catch_up(book, StandardTables(tables, book))
+        for moment in moments(book, Random(1), 2):
             assert_agree(tables, book, *moment)
 
 
