@@ -75,7 +75,8 @@ def test_an_erasure_needs_a_second_person(attached):
     operator = attached.browser("operator")
     assert f"/record/erase-file?file_id={ID}" in links(operator.get("/entries/4"))
     submitted(operator, "/record/erase-file", file_id=ID, reason="a passport")
-    assert operator.get(f"/files/{ID}").content == PAGE
+    for address in ("/proposals/1", "/views/evidence"):
+        assert f"/files/{ID}" in links(operator.get(address))
     approve(attached)
     assert refused(attached.api("auditor").get(f"/files/{ID}"), 410) == "file-was-erased"
     assert "Erased by entry 20 : a passport" in words(operator.get("/entries/4"))

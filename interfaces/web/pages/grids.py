@@ -208,6 +208,8 @@ def _cell(page: Addressed, answer: Answer, row: Any, name: str, style: str, lead
         return Cell(spelled(value), badge=_TONE.get(value, "plain"))
     if (name in answer.view.money or (answer.view.name, name) in _EXPLAINED) and value is not None:
         return Cell(spelled(value), style if value else f"{style} nil", leads(name, row._asdict()))
+    if (answer.view.name, name) == ("evidence", "what") and row.id and row.status in ("kept", "voided"):
+        return Cell(value, style, f"/files/{row.id}")
     text = f"{value[:12]}…" if name == "hash" and value else _worded(name, value)
     return Cell(text, style, page.links.of_name(name, value))
 

@@ -64,6 +64,7 @@ def entry(page: ForOverseers, number: int) -> Response:
     restated = (
         [Restated(book.log.entry(found.replaces), found.events)] if found.replaces and found.verb != "void" else []
     )
+    since_then = page.history if found.at <= page.history.as_of else page.history.at(found.at)
     subject = found.data["command"]["target"] if found.verb == Attach.verb else found.ref
     return page.render(
         "entry.html",
@@ -75,6 +76,6 @@ def entry(page: ForOverseers, number: int) -> Response:
         successor=successor and book.log.entry(successor),
         proposal=page.site.desk.proposals.of_entry(found),
         preview=preview_of(page, Receipt(entries=[found], restated=restated, recorded=True)),
-        evidence=view("evidence", page.history.at(found.at), target=subject).rows,
+        evidence=view("evidence", since_then, target=subject).rows,
         stored=json.dumps(found.data, indent=2, ensure_ascii=False),
     )
