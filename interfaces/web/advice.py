@@ -7,6 +7,7 @@ import re
 
 from ledger import Refusal, StoreFault
 from ledger.refusals import together
+from projections import VIEWS
 
 _FIELDS = {
     "--at": "at",
@@ -33,7 +34,9 @@ _PHRASES = {
     r"with amend --set (\S+)": r"with the command amend, setting \1",
     r"with set-interest-rate --at that day": "with set-interest-rate, dated that day",
     r"`dfl rulebook show`": "the view parameters",
-    r"`dfl (eligible|collateral|obligations)`": r"the view \1",
+    r"`dfl obligations --unsettled`": "the view obligations",
+    rf"`?dfl ({'|'.join(VIEWS)})(?![\w-])`?": r"the view \1",
+    r"see dfl upgrade --dry-run": "preview the command upgrade",
     r"`dfl obligations --unsettled`": "the view obligations, with unsettled set,",
     r"; a book is given with --book": "",
     r"; a rulebook is given to dfl init with --rulebook": "",

@@ -110,6 +110,6 @@ def test_no_message_that_a_request_can_meet_advises_an_option():
     nodes = [node for file in files if file.is_file() for node in ast.walk(ast.parse(file.read_text("utf-8")))]
     parts = {part for node in nodes if isinstance(node, ast.JoinedStr) for part in node.values}
     texts = [template(node) for node in nodes if isinstance(node, ast.Constant | ast.JoinedStr) and node not in parts]
-    advising = [text for text in texts if re.search(r"(?<!-)--[a-z]{2}", text)]
+    advising = [text for text in texts if re.search(r"(?<!-)--[a-z]{2}|`dfl [a-z]", text)]
     assert len(advising) > 15
-    assert [said for said in map(for_the_web, advising) if re.search(r"--[a-z]", said)] == []
+    assert [said for said in map(for_the_web, advising) if re.search(r"--[a-z]|`dfl ", said)] == []

@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple, get_args, get_origin
 
 from pydantic import BaseModel
 
+from interfaces.web.advice import for_the_web
 from interfaces.web.pages.page import Page
 from ledger.events.obligations import KINDS
 
@@ -39,7 +40,9 @@ def controls(page: Page, model: type[BaseModel], names: Iterable[str], values: M
         default = "" if field.is_required() or not field.default else str(field.default)
         choices = fixed or tuple(_suggestions(page, name, field.description or ""))
         help = "" if field.description in (None, f"The {name}", f"The clearing {name}") else str(field.description)
-        found.append(Control(name, kind, help, field.is_required(), values.get(name, ""), choices, default))
+        found.append(
+            Control(name, kind, for_the_web(help), field.is_required(), values.get(name, ""), choices, default)
+        )
     return found
 
 

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, Protocol
 
 from markupsafe import Markup
 
+from interfaces.web.advice import for_the_web
 from interfaces.web.approvals.grounds import NOBODY
 from interfaces.web.pages.links import Links
 from interfaces.web.pages.phrases import plainly
@@ -142,7 +143,7 @@ def grid_of(
         names.insert(names.index("due") + 1, names.pop(names.index("due_time")))
     styles = {name: _style(name, rows) for name in names}
     sortable = sortable and not draw and len(rows) > 1
-    grid = Grid(key, answer.notes, len(rows), names.index(draw[0]) if draw and rows else None)
+    grid = Grid(key, list(map(for_the_web, answer.notes)), len(rows), names.index(draw[0]) if draw and rows else None)
     chosen = page.query.get("sort", "")
     order: Callable[[list[Any]], list[Any]] = list
     for name in names:
