@@ -134,7 +134,7 @@ def test_the_log_pages_backwards_and_links_corrections(server, monkeypatch):
 def test_every_command_has_a_form_that_takes_its_example(server):
     browser = server.browser("operator")
     for verb, command in COMMANDS.items():
-        given = re.findall(r"--([\w-]+)(?:\0(?!--)([^\0]+))?", "\0".join(shlex.split(command.example)))
+        given = re.findall(r"--([\w-]+)(?:[\0=](?!--)([^\0]+))?", "\0".join(shlex.split(command.example)))
         fields = {name.replace("-", "_"): value or "true" for name, value in given if name != "dry-run"}
         page = browser.send_form(f"/record/{verb}", **fields)
         assert set(command.model_fields) <= set(re.findall(r'id="f-(\w+)"', page.text)), verb
