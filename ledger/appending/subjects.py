@@ -89,6 +89,7 @@ _STEPS = (
     Concern((c.Require,), ("service",), (c.CalculateRequirements,)),
     Concern((c.CallDeficit,), (), (c.SetRate, c.SetPrice, c.ListAsset, c.DelistAsset)),
     Concern((c.RepayContribution,), _OF_MEMBER, (c.RetainContribution,)),
+    Concern((c.InstructPayments,), (), (c.RejectInstruction, c.CancelInstruction, c.ReturnPayment, c.SetBankAccount)),
     Concern((c.AgreeIncrease,), (), (c.IncreaseFund,)),
     Concern((c.OpenVote,), ("service",), (c.CloseVote,)),
     Concern((c.Vote, c.CloseVote), ("service",), (c.OpenVote,)),

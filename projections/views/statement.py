@@ -4,12 +4,14 @@ from datetime import date, datetime
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
+from msgspec.structs import asdict
 from pydantic import Field
 
 from ledger import Entry, History, Refusal
 from ledger.derived.deadlines import stated_exit_releases
 from ledger.derived.exits import takes_effect
 from ledger.derived.valuation import held
+from ledger.events.returns import ObligationReopened
 from ledger.instants import BEGINNING, TICK, instant
 from ledger.money import to_decimal
 from ledger.records.obligations import Obligation
@@ -78,6 +80,12 @@ class _Member:
 
     def settle(self, o: Obligation) -> None:
         self._add(self._settled, o, o.amount, o.paid)
+
+    def unsettle(self, event: ObligationReopened) -> None:
+        """Before the event is applied. A payment that goes back lowers what is posted, and calls nothing."""
+        held = self.state.obligations.get(self.party, {}).get(event.id)
+        settled = max(0, event.amount - (held.paid if held else 0))
+        self._add(self._settled, Obligation(**asdict(event)), -settled, -settled)
 
     def _exit_releases(self) -> dict[str, Obligation]:
         state = self.state
@@ -165,6 +173,9 @@ def statements(history: History, parties: Iterable[str], since: datetime | None)
         concerned = [*members.values()] if sole is None else [members[sole]] if sole in members else []
         for member in concerned:
             member.catch_up(entry.at)
+        for event in entry.events:
+            if isinstance(event, ObligationReopened) and event.party in members:
+                members[event.party].unsettle(event)
         fold(state, entry)
         while settled:
             if (o := settled.pop()).party in members:

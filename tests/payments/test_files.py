@@ -138,3 +138,11 @@ def test_replies(house, write, dfl, tmp_path):
     assert [(row.status, row.reason) for row in fund.rows("instructions")][1] == ("rejected", "account closed")
     write(fund, "--again", message)
     assert "do not send it" in write.said
+
+
+def test_the_same_command_after_a_rejection_is_no_retry(house, write):
+    fund = house("nasdaq", BANKED, RECOVERED)
+    options = ("--kind", "payouts", "--at", "2025-03-10T09:00")
+    [_, rejected] = texts(write(fund, *options), "InstrId")
+    fund.record(f"reject-instruction target={rejected}")
+    assert texts(write(fund, *options), "InstdAmt") == ["100000.00"]

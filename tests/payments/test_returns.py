@@ -67,6 +67,8 @@ def test_a_guarantee_is_owed_again_and_can_be_written_off(house):
     fund.record("pay-guarantee A commodity 400000; pay-guarantee A commodity 200000 ref=pay", "03-06 " + BACK("pay"))
     assert fund.owed("guarantee") == figures(A=200000, B=200000)
     assert references(fund, "guarantee") == called
+    lines = [row for row in view("statement", fund.book.history(), member="A").rows if "guarantee" in row.account]
+    assert [(row.called, row.posted) for row in lines[-2:]] == [(0, -200000), (600000, 400000)]
     fund.record("write-off A commodity 200000 kind=guarantee reason=settled")
     assert fund.owed("guarantee") == figures(B=200000)
 
@@ -76,6 +78,14 @@ def test_both_parts_of_a_payment_can_go_back(house):
     fund.record("pay-guarantee A commodity 400000 ref=one; pay-guarantee A commodity 200000 ref=two")
     fund.record(BACK("two"), BACK("one"))
     assert fund.sums("obligations", "party", kind="guarantee") == fund.owed("guarantee") == figures(A=600000, B=200000)
+
+
+def test_a_cash_call_that_goes_back_before_it_is_used_covers_no_loss(house):
+    vote = "open-vote D commodity; vote A commodity choice=for; close-vote D commodity\n"
+    fund = house("nasdaq", FUND, "03-03 " + default("D", "commodity", "9m"), "call-guarantee - commodity", vote)
+    before = fund.layers("D")
+    fund.record("pay-cash-call A commodity 400000 ref=pay", BACK("pay"), "realise")
+    assert (fund.layers("D"), fund.owed("cash-call")) == (before, figures(A="3m", B="1m"))
 
 
 def test_a_redistribution_that_comes_back_is_owed_by_the_house_again(house):

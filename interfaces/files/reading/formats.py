@@ -34,6 +34,7 @@ _BY_TEXT = {
     r"(?s)<.*urn:schemas-microsoft-com:office:spreadsheet": f"an Excel 2003 XML spreadsheet; {_SAVE}",
     r"(?s)<.*urn:oasis:names:tc:opendocument": f"an OpenDocument file; {_SAVE}",
     r"(?s)<.*[<:]BkToCstmr": "a bank statement; give it to dfl reconcile",
+    r"(?s)<.*[<:]CstmrPmtStsRpt": "the bank's reply to a payment file; give it to dfl payment-status",
     r"(?s)<.*xsd:pain\.": "an ISO 20022 payment message, which holds no rows to record",
     r"(?s)<.*sdmx\.org": "SDMX, as the ECB Data Portal gives it; download the ECB's eurofxref file instead",
     r"(?s)OFXHEADER|<.*<OFX>|<OFX>": f"an OFX bank statement; {_FOR_THE_BANK}",

@@ -34,7 +34,7 @@ def command_paying(state: State, owed: Obligation, amount: int) -> Command:
 
 def carried_out(state: State, occasion: Occasion, order: PaymentOrder) -> Iterator[Event]:
     """The bank has moved the whole amount, whatever is owed by now. It pays what the instruction counted against."""
-    on_route = [each for each in open_obligations(state) if route_of(each) == route_of(order) and _is_cash(state, each)]
+    on_route = [each for each in open_obligations(state) if _can_pay(state, order, each)]
     rest = order.amount
     step: list[Event] = []
     for number, (owed, part) in enumerate(parts(likest_first(order, on_route), order.amount)):
@@ -62,9 +62,15 @@ def _paid(state: State, occasion: Occasion, owed: Obligation, amount: int) -> It
     yield from pay_out(state, occasion, account, own, amount)
 
 
-def _is_cash(state: State, owed: Obligation) -> bool:
+def _can_pay(state: State, order: PaymentOrder, owed: Obligation) -> bool:
+    """Money leaves the fund only for what was instructed, or for the same release under another reference."""
+    if route_of(owed) != route_of(order):
+        return False
+    if owed.kind.to_house or owed.kind.claim or owed.id == order.reference:
+        return True
     release = release_of(state, owed)
-    return not (release and release.asset)
+    is_payable = not release.asset if release else owed.due <= state.today
+    return is_payable and (owed.kind, owed.service) == (order.kind, order.service)
 
 
 def _not_owed(state: State, occasion: Occasion, order: PaymentOrder, amount: int) -> Iterator[Event]:
