@@ -121,7 +121,7 @@ class PayCloseOut(Command, group=GROUP, example="--member D --service commodity 
     currency: InCurrency = None
 
 
-class RecordBankEntry(Command, group=GROUP, example="--kind charge --amount=-12 --currency EUR"):
+class RecordBankEntry(Command, group=GROUP, example="--kind charge --amount -12 --currency EUR"):
     """Record an entry on the fund's bank account that is no party's payment. It changes nobody's balance."""
 
     kind: CashPurpose = Field(description="What it is")

@@ -211,6 +211,7 @@ def test_a_merger_takes_instructions_and_returns_to_the_successor(house):
 
 
 def test_a_payout_that_is_not_owed_is_never_taken_for_a_leavers_release(house):
-    fund = house("nasdaq", BANKED, RECOVERED, PAY, "void target=recovery reason=typo; notify-exit B; confirm-exit B")
+    fund = house("nasdaq", BANKED, RECOVERED, PAY)
+    fund.record("void target=recovery reason=typo; notify-exit B; confirm-exit B")
     fund.record(f"settle-instruction target={instruction(fund, 'B')}")
     assert (fund.owed("exit-release"), fund.owed("clawback")) == (figures(B=500000), figures(B=100000))
