@@ -6,14 +6,14 @@ from collections.abc import Iterable, Iterator
 from ledger.derived.defaulters import default_behind, defaulted
 from ledger.derived.exits import liable_before
 from ledger.events.recoveries import Recovered
-from ledger.keys import ByParty, ByService, LayerName, Party, ServiceName
+from ledger.keys import ByParty, ByService, CurrencyCode, LayerName, Party, ServiceName
 from ledger.records.accounts import Account
 from ledger.records.defaults import Default, Instalment, Table, add_to
 from ledger.records.fund import State
 from ledger.records.rounds import Share
 from ledger.rulebook.concepts import Bearer
-from ledger.rulebook.layers import BEYOND_THE_WATERFALL, UNCOVERED
-from ledger.values import HOUSE
+from ledger.rulebook.layers import BEYOND_THE_WATERFALL, ESTATE, UNCOVERED
+from ledger.values import HOUSE, INSURER
 
 
 def all_shares(state: State) -> Iterator[Share]:
@@ -78,10 +78,11 @@ def awaited(state: State, account: Account) -> list[str]:
 def still_to_get_back(state: State, default: Default) -> ByService[ByParty[int]]:
     """What others than the defaulter bear and have not got back, apart from claims that have been assigned."""
     others = {*BEYOND_THE_WATERFALL, *state.rulebook.layer_names(lambda traits: traits.bearer is not Bearer.DEFAULTER)}
+    late = late_proceeds(state, default.instalments, default.returned)
     found = {}
     for service, layers in borne(state, default.defaulter).items():
         assigned = {party for parties in default.assigned.get(service, {}).values() for party in parties}
-        left: Counter[Party] = Counter()
+        left = Counter({INSURER: late.get(service, 0)})
         for layer in others & layers.keys():
             left.update(layers[layer])
             left.subtract(default.returned.get(service, {}).get(layer, {}))
@@ -96,3 +97,18 @@ def out_of_pocket(state: State, default: Default) -> ByService[int]:
 def has_unrealised_changes(state: State) -> bool:
     """Whether new figures wait for `realise` in a default that has been through the waterfall."""
     return any(default.pending and is_realised(state, name) for name, default in state.defaults.items())
+
+
+def late_proceeds(state: State, instalments: Iterable[Instalment], returned: Table) -> ByService[int]:
+    """What the insurer paid after the realisation and has not got back, under the service that would repay it."""
+    paid: Counter[CurrencyCode] = Counter()
+    name = ""
+    for recovered in (each.recovered for each in instalments if each.recovered.from_insurer):
+        paid[recovered.currency] += recovered.amount
+        name = recovered.defaulter
+    left = {}
+    for service in sorted(state.defaults[name].losses) if paid else ():
+        amount = paid.pop(state.currency(service), 0) - returned.get(service, {}).get(ESTATE, {}).get(INSURER, 0)
+        if amount > 0:
+            left[service] = amount
+    return left

@@ -14,7 +14,7 @@ from ledger.events.obligations import ObligationKind
 from ledger.keys import Party, ServiceName, account_key
 from ledger.records.accounts import Account
 from ledger.records.fund import State
-from ledger.records.obligations import Obligation, Part, outstanding, parts
+from ledger.records.obligations import BadDebt, Obligation, Part, outstanding, parts
 from ledger.references import creditor_reference
 from ledger.revising import revised
 
@@ -104,8 +104,12 @@ def needless_parts(state: State, account: Account, *, paid: int = 0, latest_firs
 
 
 def called(state: State, account: Account, causes: Container[str]) -> int:
-    """The replenishment called for these defaults, paid or not."""
-    calls = (o for o in state.obligations.get(account.party, {}).values() if o.kind == ObligationKind.REPLENISHMENT)
+    """The replenishment called for these defaults, whether it is paid, owed or written off."""
+    debts: list[Obligation | BadDebt] = [
+        *state.obligations.get(account.party, {}).values(),
+        *state.bad_debts.get(account.party, ()),
+    ]
+    calls = (debt for debt in debts if debt.kind == ObligationKind.REPLENISHMENT)
     return sum(call.amount for call in calls if call.service == account.service and call.cause in causes)
 
 

@@ -21,6 +21,13 @@ class Loss(NamedTuple):
     estimated: bool = False
 
 
+class RatesOfDay(NamedTuple):
+    """The rates that the book knew on a day."""
+
+    day: date
+    rates: dict[CurrencyCode, Rate]
+
+
 class UnpaidShare(NamedTuple):
     """What has been written off of a party's share in the fund or its pledge: `amount`, beyond the `paid` part."""
 
@@ -88,6 +95,7 @@ class Default:
     losses: ByService[Loss] = field(default_factory=dict)
     gains: ByService[int] = field(default_factory=dict)  # where the close-out left a surplus
     collateral: ByService[dict[CurrencyCode, int]] = field(default_factory=dict)  # what its margin has realised
+    valued: dict[CurrencyCode, RatesOfDay] = field(default_factory=dict)  # when each such currency was first realised
     pending: bool = False  # its figures are new or changed
     ranks: ByService[ByParty[int]] = field(default_factory=dict)
     uncalled: ByService[ByParty[int]] = field(default_factory=dict)
@@ -110,6 +118,10 @@ class Default:
     @property
     def party(self) -> Party:
         return self.member or self.defaulter
+
+    @property
+    def is_withdrawn(self) -> bool:
+        return bool(self.ended) and not any(loss.amount for loss in self.losses.values())
 
     def binds(self, party: Party, liable_before: datetime | None) -> bool:
         """Whether a party that is liable until then answers for it. At one instant, the order of entries decides."""

@@ -4,9 +4,11 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 
 from ledger.events import Event
+from ledger.events.endings import WRITTEN_OFF, DebtWrittenOff
 from ledger.events.obligations import ObligationCut, ObligationKind, ObligationMet, ObligationRaised
 from ledger.keys import CurrencyCode, Party, ServiceName, TrancheName
-from ledger.records.obligations import Obligation, parts
+from ledger.records.fund import State
+from ledger.records.obligations import BadDebt, Obligation, parts
 from ledger.references import creditor_reference
 from ledger.rules.deciding import Occasion
 from ledger.values import CONTRIBUTION
@@ -62,3 +64,35 @@ def cut_by(o: Obligation, amount: int) -> ObligationCut:
     return ObligationCut(
         id=o.id, kind=o.kind, party=o.party, service=o.service, currency=o.currency, amount=amount, against=o.against
     )
+
+
+def written_off(state: State, party: Party, kind: ObligationKind, service: ServiceName, cause: str) -> list[BadDebt]:
+    debts = state.bad_debts.get(party, ())
+    return [debt for debt in debts if debt.amount and (debt.kind, debt.service, debt.cause) == (kind, service, cause)]
+
+
+def take_back(
+    state: State, occasion: Occasion, party: Party, debts: Iterable[BadDebt], credit: int, against: str = ""
+) -> Iterator[Event]:
+    """A credit goes first to the house, for what it has written off of the same matter: that is owed again, and cut."""
+    for index, debt in enumerate(debts):
+        if (amount := min(credit, debt.amount)) > 0:
+            credit -= amount
+            whose = (debt.kind, party, debt.service, debt.currency, amount)
+            own = occasion.within("taken back", debt.cause, str(index))
+            owed = demand(own, *whose, due=state.today, clause="write-off", cause=debt.cause, against=WRITTEN_OFF)
+            service = debt.service
+            currency = debt.currency
+            yield DebtWrittenOff(
+                party=party, service=service, currency=currency, amount=-amount, kind=debt.kind, cause=debt.cause
+            )
+            yield owed
+            yield ObligationCut(
+                id=owed.id,
+                kind=debt.kind,
+                party=party,
+                service=service,
+                currency=currency,
+                amount=amount,
+                against=against,
+            )

@@ -6,6 +6,7 @@ from dataclasses import replace
 from ledger.derived.positions import capture
 from ledger.events.defaults import DefaultRealised, LayerApplied, RatesFixed, RoundOpened
 from ledger.keys import ByService, ServiceName
+from ledger.records.defaults import RatesOfDay
 from ledger.records.fund import State
 from ledger.records.positions import Rate
 from ledger.records.rounds import Draw, Round, Share
@@ -49,6 +50,8 @@ def _realised(state: State, event: DefaultRealised) -> None:
     name = event.defaulter
     default = state.defaults[name]
     default.pending = False
+    for currency in (currency for realised in default.collateral.values() for currency in realised):
+        default.valued.setdefault(currency, RatesOfDay(state.today, dict(state.rates)))
     eligible = {service: max(0, net - default.losses[service].excluded) for service, net in event.net.items()}
     for round in state.rounds.values():
         if name in round.defaulters:

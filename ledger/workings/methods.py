@@ -28,6 +28,7 @@ INTEREST = "interest"
 
 # Recoveries
 BY_OUTSTANDING = "by-outstanding"
+PROCEEDS_REPAID = "proceeds-repaid"
 REST_TO_ESTATE = "rest-to-estate"
 BY_MISSED_PAYMENT = "by-missed-payment"
 BY_ORIGINAL_PAYMENT = "by-original-payment"

@@ -9,7 +9,7 @@ from projections.notices.letters import letter_to
 from projections.notices.matter import Matter
 from projections.notices.revaluations import revaluations_summed
 from projections.notices.walk import NoticeOccasion, Walk
-from projections.views.statement import StatementLine, statements
+from projections.statements import StatementLine, statements
 
 
 def matter_of(

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from decimal import Decimal
 
 from ledger.commands import DelistAsset, ListAsset, SetPrice, SetRate
-from projections.views.statement import StatementLine
+from projections.statements import StatementLine
 
 _REVALUING = {"revaluation", *(command.verb for command in (SetPrice, SetRate, ListAsset, DelistAsset))}
 

@@ -180,3 +180,23 @@ def test_what_a_sponsor_in_default_has_contributed_for_a_participant_is_no_survi
     assert ours.owed("replenishment") == figures(A="30m")
     ours.record(default("S", "commodity", "4m"))
     assert ours.layers("S") == figures(defaulter="4m")
+
+
+def test_a_member_whose_default_is_withdrawn_bears_its_share_of_one_that_was_realised_meanwhile(house):
+    ours = house("nasdaq", FUND, "declare-default D; 02-04 declare-default B", loss("D", "commodity", "40m"))
+    assert ours.sums("waterfall", "party") == figures(A="40m")
+    ours.record("02-05 end-default B reason=withdrawn")
+    assert ours.shares("fund") == ours.sums("waterfall", "party") == figures(A="24m", B="16m")
+
+
+def test_a_member_can_make_good_what_a_revision_adds_to_its_cured_default(house):
+    """B's own 20m covered its loss, until D's earlier loss rose and took 2m of that."""
+    ours = house("nasdaq", FUND, default("D", "commodity", "0"), "02-04", default("B", "commodity", "20m"))
+    ours.record("end-default B reason=cured", loss("D", "commodity", "5m"), "recover B commodity 2m")
+    assert ours.owed("redistribution") == figures(A="2m")
+
+
+def test_collateral_that_is_realised_later_counts_at_the_rate_of_its_own_day_and_keeps_it(house):
+    ours = house("nasdaq", RATES, DRAWN, "02-05 set-rate currency=SEK rate=20; record-collateral D - 200m currency=SEK")
+    ours.record("realise", "02-06 set-rate currency=SEK rate=16", loss("D", "commodity", "41m"))
+    assert ours.layers("D") == figures(margin="10m", fund="31m")

@@ -1,6 +1,8 @@
 """Money that is paid in after a realisation, and a loss that is still open. Figures are model-derived."""
 
-from tests.rules.journals import BOND, bare, default, figures, loss, members
+import pytest
+
+from tests.rules.journals import BOND, RATES, bare, default, figures, loss, members
 
 FUND = members("commodity", A="30m", B="10m") + bare("commodity", "D", "E")
 DRAWN = FUND + default("D", "commodity", "40m")
@@ -87,3 +89,38 @@ def test_late_insurance_covers_what_is_uncovered_before_it_relieves_an_assessmen
     ours = house("ice", members("fo", A="30m"), bare("fo", "D"), default("D", "fo", "130m"), "call-guarantee - fo")
     ours.record("receive-insurance D fo 50m")
     assert (ours.sums("defaults", "defaulter", "uncovered"), ours.owed("guarantee")) == ({}, figures(A="50m"))
+
+
+def test_a_recovery_repays_late_insurance_before_the_estate(house):
+    ours = house("ice", members("fo", A="30m"), bare("fo", "D"), default("D", "fo", "30m"))
+    ours.record("receive-insurance D fo 20m; recover D fo 35m")
+    assert ours.sums("recoveries", "party") == figures(A="30m", INSURER="20m", D="5m")
+
+
+def test_a_replenishment_that_nobody_asked_for_lowers_the_guarantee_too(house):
+    """Nasdaq 2012, 8.4(b). The allocation had ended A's duty to replenish, and A pays before it is called."""
+    ours = house("nasdaq-2012", RATES, DRAWN, REPLENISH, "02-05", default("E", "commodity", "40m"))
+    ours.record("contribute A commodity 30m; realise; call-guarantee - commodity")
+    assert (ours.owed("guarantee"), ours.shares("replenished-fund")) == (figures(B="10m"), figures(A="30m"))
+
+
+# ICE: 140m takes the fund of 40m and assessments of 80m. A's gain of 10m is haircut, and 10m is uncovered.
+ASSESSED = members("fo", A="30m", B="10m") + bare("fo", "D", "E") + default("D", "fo", "140m")
+ASSESSED += "call-guarantee - fo; pay-guarantee A fo 60m\n"
+HAIRCUT = ASSESSED + "pay-guarantee B fo 20m; record-flow A fo 10m; distribute-gains D fo; end-distribution D fo\n"
+
+
+@pytest.mark.parametrize(
+    ("relief", "kind"), [("receive-insurance D fo 10m", "redistribution"), (loss("D", "fo", "130m"), "refund")]
+)
+def test_proceeds_and_a_lower_loss_repay_a_haircut_before_they_relieve_the_house(house, relief, kind):
+    """Rule 914(j)(1) and (2)."""
+    ours = house("ice", HAIRCUT, relief)
+    assert (ours.owed(kind), ours.sums("defaults", "defaulter", "uncovered")) == (figures(A="10m"), figures(D="10m"))
+
+
+def test_a_late_assessment_repays_no_contributor_that_is_in_default(house):
+    """Rule 914(j)(i). Haircuts of 40m stood in for B's 20m, among the rest: 24m of A's gains and 16m of E's."""
+    ours = house("ice", ASSESSED, "record-flow A fo 60m; record-flow E fo 40m; distribute-gains D fo")
+    ours.record("end-distribution D fo; declare-default E; pay-guarantee B fo 20m")
+    assert ours.owed("refund") == figures(A="20m")

@@ -143,3 +143,35 @@ def test_a_replenishment_that_is_written_off_leaves_the_loss_as_it_was(house):
         "nasdaq", CALLED, "request-replenishment - commodity", WRITE_OFF("20m").replace("guarantee", "replenishment")
     )
     assert (ours.owed("replenishment"), ours.layers("D")) == (figures(A="30m"), figures(fund="50m", guarantee="20m"))
+
+
+def test_a_share_that_is_paid_after_a_recovery_ends_as_if_it_had_been_paid_before(house):
+    """Oslo 5.2.6: the recovery of 20m is shared equally once B has borne its 20m too."""
+    ours = house("oslo", SHORT, "write-off B clearing 15m kind=loss-share reason=insolvent; recover D clearing 20m")
+    ours.record("record-payment B clearing 15m kind=loss-share")
+    assert (ours.shares("fund"), ours.owed("loss-share")) == (figures(A="20m", B="20m"), {})
+    assert ours.owed("redistribution") == figures(A="10m", B="10m")
+
+
+def test_a_credit_for_the_same_default_goes_to_the_house_for_a_clawback_that_it_wrote_off(house):
+    """A was paid its 24m. The loss halves, so 12m is clawed back and written off. Then the loss is 40m after all."""
+    drawn = members("commodity", A="30m", B="20m") + bare("commodity", "D") + default("D", "commodity", "40m")
+    ours = house("nasdaq", drawn, "recover D commodity 40m; pay-redistribution A commodity 24m")
+    ours.record(loss("D", "commodity", "20m"), "write-off A commodity 12m kind=clawback reason=insolvent")
+    ours.record(loss("D", "commodity", "40m"))
+    assert (ours.owed("redistribution"), ours.rows("write-offs")) == (figures(B="16m"), [])
+
+
+def test_an_offset_that_was_written_off_earns_no_recovery_and_the_house_is_repaid_first(house):
+    """ICE Rule 919(h). Of a loss of 40m, A pays 30m and B's 10m is written off."""
+    ours = house("ice", members("fo", A="30m", B="10m"), "set-rate currency=USD rate=1")
+    ours.record("record-non-default-loss - - 40m kind=investment currency=USD ref=bond")
+    ours.record("record-payment A - 30m kind=collateral-offset; write-off B - 10m kind=collateral-offset reason=unpaid")
+    ours.record("recover-non-default-loss - - 25m target=bond")
+    assert (ours.owed("refund"), ours.rows("write-offs")) == (figures(A="15m"), [])
+
+
+def test_a_replenishment_that_is_written_off_still_counts_against_the_cap(house):
+    given_up = WRITE_OFF("20m").replace("guarantee", "replenishment")
+    ours = house("nasdaq", CALLED, "request-replenishment - commodity", given_up, "request-replenishment - commodity")
+    assert ours.owed("replenishment") == figures(A="30m")

@@ -1,16 +1,20 @@
 """What went to a defaulter."""
 
+from collections.abc import Container
+
 from ledger.derived import defaulters
 from ledger.keys import ByParty, Party
 from ledger.money import pro_rata
 from ledger.records.accounts import Account
 from ledger.records.defaults import Default
 from ledger.records.fund import State
+from ledger.revising import UnderRevision
 from ledger.revisions.corrections import RuleCorrection
 from ledger.rulebook.layers import BaseLayer
 from ledger.rules.defaults import redistribution
 from ledger.rules.fund import repayments
 from ledger.rules.waterfall import raised as raising
+from ledger.rules.waterfall.claims import Claim
 from ledger.rules.waterfall.run import Run
 
 NO_REPAYMENT = RuleCorrection(
@@ -29,7 +33,8 @@ NOT_TO_DEFAULTERS = RuleCorrection(
     2,
     "fall-in-a-haircut-passes-a-defaulter-by",
     "ICE Rule 914(j)",
-    "When a loss falls, haircuts and discounts go back first to those who are not in default.",
+    "When a loss falls or an assessment comes in, haircuts and discounts go back first to those who are not in "
+    "default, and before the house is relieved of what is uncovered.",
 )
 SPONSOR = RuleCorrection(
     2,
@@ -54,6 +59,11 @@ def _stayed_in_its_service(state: State, defaulter: Party) -> bool:
     return False
 
 
-@NOT_TO_DEFAULTERS.replaced(raising.shares_of_raised)
-def _pro_rata(run: Run, layer: BaseLayer, amount: int, raised: ByParty[int]) -> ByParty[int]:
+@NOT_TO_DEFAULTERS.replaced(raising.kept_of_raised)
+def _pro_rata(rules: UnderRevision, amount: int, raised: ByParty[int], barred: Container[Party]) -> ByParty[int]:
     return pro_rata(amount, raised)
+
+
+@NOT_TO_DEFAULTERS.replaced(raising.needed_of_raised)
+def _all_that_is_open(run: Run, layer: BaseLayer, claim: Claim, raised: ByParty[int]) -> int:
+    return claim.open

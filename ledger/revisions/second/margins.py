@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 
 from ledger.keys import CurrencyCode
+from ledger.records.defaults import Default
 from ledger.records.fund import State
 from ledger.revisions.corrections import RuleCorrection
 from ledger.rules.waterfall import pots
 from ledger.rules.waterfall.claims import Claim
+from ledger.rules.waterfall.layers import margin
 from ledger.rules.waterfall.run import Run
 from ledger.state import defaults as declarations
 
@@ -20,8 +22,14 @@ CURRENCIES = RuleCorrection(
     2,
     "collateral-counts-in-every-currency",
     "Nasdaq 1.9A.4 and 1.9A.25(i)",
-    "Margin collateral has a total in each currency, and a figure replaces only the last one in its own.",
+    "Margin collateral has a total in each currency, and a figure replaces only the last one in its own. "
+    "A currency that comes after the first realisation is converted at the rates of its own day.",
 )
+
+
+@CURRENCIES.replaced(margin.at_its_own_rates)
+def _at_the_rounds_rates(run: Run, default: Default, currency: CurrencyCode) -> Run:
+    return run
 
 
 @CURRENCIES.replaced(declarations.collateral_kept)

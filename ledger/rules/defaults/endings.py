@@ -1,6 +1,6 @@
 """The house paying what is uncovered, and the end of a default that is cured or withdrawn."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 
 from ledger.commands.endings import CoverLoss, EndDefault
@@ -15,7 +15,7 @@ from ledger.refusals import Refusal
 from ledger.rulebook.layers import UNCOVERED, clause_of_uncovered
 from ledger.rules.deciding import Occasion, after, decides
 from ledger.rules.defaults.old_shares import passed_to_the_house
-from ledger.rules.defaults.rerun import RoundsAgain, check_figures_are_realised
+from ledger.rules.defaults.rerun import RoundsAgain, check_figures_are_realised, defaulters_of
 from ledger.rules.fund.due_days import Deadline
 from ledger.rules.fund.requirements import minimum, notify
 from ledger.rules.lookups import default_of, market_named, needs_revision, realised_default
@@ -52,6 +52,7 @@ def _end_default(state: State, command: EndDefault, occasion: Occasion) -> Itera
     _check_nothing_is_left(state, default)
     member = state.members[default.party]
     events: list[Event] = [DefaultEnded(defaulter=default.defaulter, party=member.name)]
+    events += _as_a_survivor(state, occasion, events, default.defaulter)
     yield from events
     staying = [service for service in sorted(member.admitted) if not state.exit_notice(member.name, service)]
     for service in staying if member.funder == member.name else ():
@@ -63,6 +64,17 @@ def _end_default(state: State, command: EndDefault, occasion: Occasion) -> Itera
         )
         events = list(notify(state, occasion.within(service), service, {member.name: own}, partial(_always, due)))
         yield from events
+
+
+def _as_a_survivor(state: State, occasion: Occasion, ending: list[Event], name: Party) -> Iterable[Event]:
+    """A member whose default is withdrawn takes its share of those that were realised without it."""
+    state = after(state, ending)
+    rounds = (round for round in state.rounds.values() if name in round.position.defaulted.values())
+    others = sorted(defaulters_of(rounds) - {name})
+    if not (others and state.defaults[name].is_withdrawn):
+        return ()
+    check_figures_are_realised(state, state.rulebook.losses.clause)
+    return RoundsAgain(state, others).post(occasion, Today.of(state))
 
 
 def _always(due: Deadline, party: Party) -> Deadline:

@@ -11,7 +11,7 @@ from ledger.keys import ByParty, Party, ServiceName
 from ledger.records.fund import State
 from ledger.records.obligations import outstanding
 from ledger.rules.deciding import Occasion
-from ledger.rules.obligations import cut, demand
+from ledger.rules.obligations import cut, demand, take_back, written_off
 
 
 class DefaultInService(NamedTuple):
@@ -81,6 +81,9 @@ def _net(
         rest = allocated[party] - rest
         yield from cut(unpaid, rest)
         rest -= outstanding(unpaid)
+        given_up = written_off(state, party, ObligationKind.CLAWBACK, service, defaulter)
+        yield from take_back(state, occasion, party, given_up, rest)
+        rest -= sum(debt.amount for debt in given_up)
         kind = ObligationKind.REDISTRIBUTION if change.returned > 0 else ObligationKind.REFUND
     if rest > 0:
         days = rulebook.requirements.notice_days if kind == ObligationKind.LOSS_SHARE else rulebook.recovery.due_days

@@ -3,19 +3,19 @@
 from collections.abc import Iterator, Mapping
 from copy import deepcopy
 from decimal import Decimal
-from itertools import chain
+from itertools import chain, takewhile
 from typing import Any, NamedTuple
 
-from ledger.derived.defaults import borne, instalment_now
+from ledger.derived.defaults import borne, instalment_now, late_proceeds
 from ledger.events import Event
 from ledger.events.recoveries import Recovered, Redistributed
 from ledger.events.working import Figure, Working
-from ledger.keys import ByLayer, ByParty, CurrencyCode, LayerName, Party, ServiceName
+from ledger.keys import ByLayer, ByParty, ByService, CurrencyCode, LayerName, Party, ServiceName
 from ledger.money import changes_between, pro_rata, spread
 from ledger.records.defaults import Instalment, Table, add_to
 from ledger.records.fund import State
 from ledger.revising import revised
-from ledger.rulebook.concepts import Bearer
+from ledger.rulebook.concepts import Bearer, Funded
 from ledger.rulebook.layers import BEYOND_THE_WATERFALL, ESTATE
 from ledger.rulebook.schema import Rulebook
 from ledger.rules.deciding import Occasion
@@ -50,8 +50,15 @@ def crosses_services(state: State, defaulter: Party) -> bool:
 
 @revised
 def in_order_of_relief(state: State, levels: list[Level]) -> list[Level]:
-    """Late proceeds stand for a layer of the waterfall, so they cover what is open before they relieve anyone."""
-    return sorted(levels, key=lambda level: set(BEYOND_THE_WATERFALL).isdisjoint(level))
+    """Late proceeds repay what was withheld (ICE Rule 914(j)), then cover what is open, and then relieve the layers."""
+    withheld = state.rulebook.layer_names(lambda traits: traits.funded is Funded.IN_LAST_RESORT)
+    return sorted(levels, key=lambda level: (withheld.isdisjoint(level), set(BEYOND_THE_WATERFALL).isdisjoint(level)))
+
+
+@revised
+def owed_to_insurer(state: State, instalments: list[Instalment], returned: Table) -> ByService[int]:
+    """Proceeds that came late took the place of a layer, so they are repaid before anything goes to the estate."""
+    return late_proceeds(state, instalments, returned)
 
 
 class Redistribution:
@@ -90,6 +97,8 @@ class Redistribution:
             rest = self._through(together, services, rest, instalment, rates)
         if recovered.service and crosses_services(self.state, self.defaulter):
             rest = self._through(levels, sorted(self.borne), rest, instalment, rates)
+        if rest and not recovered.from_insurer:
+            rest = self._repay_insurer(rest, instalment, rates)
         self.borrowed.append(rates.borrowed)
         if rest:
             self._give_back(rest, instalment, rates)
@@ -184,6 +193,23 @@ class Redistribution:
         split = {"amount": amount, "weights": owed.weights, "results": shares}
         self._note(owed.level, service, instalment, methods.BY_OUTSTANDING, inputs, split)
         return amount
+
+    def _repay_insurer(self, rest: int, instalment: Instalment, rates: Rates) -> int:
+        """Returns what is left."""
+        earlier = takewhile(lambda each: each is not instalment, self.state.defaults[self.defaulter].instalments)
+        currency = instalment.recovered.currency
+        for service, owed in owed_to_insurer(self.state, list(earlier), self.returned).items():
+            own = self.state.currency(service)
+            need = rates.convert(owed, own, currency)
+            amount = owed if rest >= need else rates.convert(rest, currency, own)
+            if amount:
+                inputs = [figures.LEFT_FOR_LEVEL(rest, currency), *rates.noted()]
+                add_to(self.returned, service, ESTATE, INSURER, amount)
+                self._note(
+                    (ESTATE,), service, instalment, methods.PROCEEDS_REPAID, inputs, {"results": {INSURER: amount}}
+                )
+                rest = max(0, rest - need)
+        return rest
 
     def _give_back(self, rest: int, instalment: Instalment, rates: Rates) -> None:
         """To the defaulter's estate, or to the insurer if it came from there."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from ledger.commands.defaults import Realise
+from ledger.derived.defaulters import defaulted
 from ledger.derived.defaults import borne, has_unrealised_changes, is_realised
 from ledger.events import Event
 from ledger.events.obligations import ObligationCut, ObligationKind, ObligationMet
@@ -18,6 +19,7 @@ from ledger.rules.deciding import Occasion, after, decides
 from ledger.rules.defaults.netting import DefaultInService
 from ledger.rules.defaults.realise import realise
 from ledger.rules.last_resort.withholding import withhold
+from ledger.rules.waterfall.raised import kept_of_raised
 
 
 def unpaid_assessments(
@@ -90,7 +92,8 @@ def _repay_bridge(state: State, occasion: Occasion, loss: DefaultInService) -> I
             state = after(state, events)
             occasion = occasion.within(layer.name)
         repaid -= part
-        kept = pro_rata(sum(withheld.values()) - part, withheld)
+        barred = defaulted(state) if layer.name in state.rulebook.recovery.not_to_defaulters else ()
+        kept = kept_of_raised(state, sum(withheld.values()) - part, withheld, barred)
         bridge = pro_rata(still + repaid, default.bridged[loss.service] if repaid else unpaid)
         events = list(withhold(state, occasion, loss, layer, kept, bridge, owed_back=True))
         yield from events

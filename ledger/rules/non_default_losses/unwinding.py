@@ -12,13 +12,13 @@ from ledger.events.working import Working
 from ledger.keys import ByParty, LayerName
 from ledger.money import pro_rata, spread, times
 from ledger.records.fund import State
-from ledger.records.obligations import Obligation, outstanding
+from ledger.records.obligations import BadDebt, Obligation, outstanding
 from ledger.records.other_losses import LossBearer, NonDefaultLoss
 from ledger.revising import revised
 from ledger.rules.deciding import Occasion, after
 from ledger.rules.fund.refills import refill
 from ledger.rules.non_default_losses.bearing import ACCOUNT, rules_of
-from ledger.rules.obligations import cut, demand
+from ledger.rules.obligations import cut, demand, take_back, written_off
 from ledger.workings import methods
 
 
@@ -39,14 +39,28 @@ def _recover(state: State, occasion: Occasion, loss: NonDefaultLoss, amount: int
         if not (part := min(amount, sum(left.values()))):
             continue
         amount -= part
+        given_up = {i: min(n, sum(debt.amount for debt in _given_up(state, loss, bearers[i]))) for i, n in left.items()}
+        first = spread(part, given_up, given_up)  # the house has stood in for these
+        part -= sum(first.values())
+        left = {index: n - first.get(index, 0) for index, n in left.items()}
         paid = {i: max(0, n - outstanding(_unpaid(state, loss, bearers[i]))) for i, n in left.items()}
         refunds = spread(part, paid, paid)
         rest = pro_rata(part - sum(refunds.values()), {i: n - refunds.get(i, 0) for i, n in left.items()})
-        shares = {index: refunds.get(index, 0) + rest.get(index, 0) for index in left}
+        shares = {index: first.get(index, 0) + refunds.get(index, 0) + rest.get(index, 0) for index in left}
         for index, bearer in enumerate(bearers):
             if shares[index]:
-                yield from give_back(state, occasion, loss, bearer, shares[index], rest.get(index, 0), recovered=True)
-        yield _working(state, loss, methods.RECOVERY_BY_PAYMENT, bearers, shares, {} if rest else paid)
+                yield from give_back(
+                    state,
+                    occasion,
+                    loss,
+                    bearer,
+                    shares[index],
+                    first.get(index, 0) + rest.get(index, 0),
+                    recovered=True,
+                )
+        yield _working(
+            state, loss, methods.RECOVERY_BY_PAYMENT, bearers, shares, {} if rest or any(first.values()) else paid
+        )
 
 
 def _lower(state: State, occasion: Occasion, loss: NonDefaultLoss, amount: int) -> Iterator[Event]:
@@ -134,6 +148,10 @@ def _unpaid(state: State, loss: NonDefaultLoss, bearer: LossBearer) -> list[Obli
     return [owed for owed in state.owed(bearer.party, ObligationKind.COLLATERAL_OFFSET) if owed.cause == loss.ref]
 
 
+def _given_up(state: State, loss: NonDefaultLoss, bearer: LossBearer) -> list[BadDebt]:
+    return written_off(state, bearer.party, ObligationKind.COLLATERAL_OFFSET, "", loss.ref)
+
+
 def give_back(
     state: State,
     occasion: Occasion,
@@ -162,8 +180,11 @@ def give_back(
     )
     if bearer.layer == MEMBERS:
         unpaid = _unpaid(state, loss, bearer)
-        yield from cut(unpaid, set_off)
-        if refund := share - min(set_off, outstanding(unpaid)):
+        given_up = _given_up(state, loss, bearer)
+        taken_back = min(set_off, sum(debt.amount for debt in given_up))
+        yield from take_back(state, occasion, bearer.party, given_up, taken_back, ACCOUNT)
+        yield from cut(unpaid, set_off - taken_back)
+        if refund := share - min(set_off, taken_back + outstanding(unpaid)):
             due = state.business_days_on(rules_of(state).refund_days)
             yield demand(
                 occasion,

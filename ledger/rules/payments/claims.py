@@ -18,7 +18,7 @@ from ledger.rules.deciding import Occasion, after, decides
 from ledger.rules.last_resort.bridges import with_bridges_repaid
 from ledger.rules.lookups import member_named, one_of, only_currency, paid_in, service_named
 from ledger.rules.obligations import meet
-from ledger.rules.payments.write_offs import revived
+from ledger.rules.payments.after_all import revived
 from ledger.rules.quoting import quoted_first
 from ledger.values import HOUSE, INSURER
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ledger.commands.recoveries import AssignClaim, Recover
-from ledger.derived.defaults import borne
+from ledger.derived.defaults import borne, out_of_pocket
 from ledger.events import Event
 from ledger.events.obligations import ObligationKind
 from ledger.events.recoveries import ClaimAssigned, Recovered
@@ -29,7 +29,7 @@ from ledger.values import INSURER
 @decides(Recover)
 def _recover(state: State, command: Recover, occasion: Occasion) -> Iterator[Event]:
     rules = state.rulebook.recovery
-    default = realised_default(state, command.member, rules.clause, or_old=True)
+    default = _reopened(state, command.member) or realised_default(state, command.member, rules.clause, or_old=True)
     currency = _currency(state, default, command)
     if command.costs and not rules.net_of_costs:
         message = "this rulebook shares a recovery out before costs"
@@ -53,6 +53,12 @@ def _recover(state: State, command: Recover, occasion: Occasion) -> Iterator[Eve
         insurer_share=insurer_share,
     )
     return with_bridges_repaid(state, occasion, recovered(state, occasion, event))
+
+
+def _reopened(state: State, party: Party) -> Default | None:
+    """A default that had ended, and of which a revision of an earlier one has laid more on others."""
+    ended = (default for default in state.defaults.values() if default.party == party and default.ended)
+    return next((default for default in ended if out_of_pocket(state, default)), None)
 
 
 def _currency(state: State, default: Default, command: Recover) -> str:

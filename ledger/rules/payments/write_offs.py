@@ -1,9 +1,7 @@
-"""Giving up a debt, and taking that back when the money comes after all."""
+"""Giving up a debt."""
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
-from functools import partial
 from itertools import groupby
 from typing import NamedTuple
 
@@ -24,7 +22,7 @@ from ledger.rules.deciding import Occasion, after, decides
 from ledger.rules.defaults.old_shares import passed_to_the_house
 from ledger.rules.defaults.rerun import RoundsAgain, check_figures_are_realised
 from ledger.rules.lookups import member_named, needs_revision, one_of, only_currency, paid_in, service_named
-from ledger.rules.obligations import cut_by, demand
+from ledger.rules.obligations import cut_by
 from ledger.rules.waterfall.today import Today
 from ledger.rules.waterfall.unpaid import can_be_owed, taken_under
 
@@ -85,48 +83,26 @@ def _give_up(state: State, occasion: Occasion, given_up: list[Part]) -> list[Eve
     """A debt for a loss is cut by running its default again. Any other is the house's own loss."""
     first = given_up[0].obligation
     debt = BadDebt(first.kind, first.service, first.currency, first.cause, sum(part.amount for part in given_up))
-    if _is_for_a_loss(state, debt):
+    if is_for_a_loss(state, debt):
         share = _share_owed(state, first.party, debt)
-        return _least_change(lambda amount: _rerun(state, occasion, first.party, debt, amount), debt.amount, share)
+        return _least_change(
+            lambda amount: with_share_written_off(state, occasion, first.party, debt, amount), debt.amount, share
+        )
     against = WRITTEN_OFF if debt.kind.claim else ""
     cuts = (structs.replace(cut_by(*part), against=against) for part in given_up)
-    return [_written_off(first.party, debt, debt.amount), *cuts, *_old_share(state, first.party, debt, debt.amount)]
+    return [
+        debt_written_off(first.party, debt, debt.amount),
+        *cuts,
+        *old_share_moved(state, first.party, debt, debt.amount),
+    ]
 
 
-def revived(state: State, occasion: Occasion, party: Party, paid: BadDebt) -> Iterator[Event]:
-    """Make up to so much of what was written off owed again, whatever its cause, as far as it would still be due."""
-    amount = paid.amount
-    events: list[Event] = []
-    for debt in state.bad_debts.get(party, ()):
-        if amount > 0 and debt.amount and replace(debt, cause=paid.cause, amount=paid.amount) == paid:
-            state = after(state, events) if events else state
-            events = _revive(state, occasion.within("revived", debt.cause), party, debt, amount)
-            amount -= _change_in_debt(events, party, debt.service)
-            yield from events
-
-
-def _revive(state: State, occasion: Occasion, party: Party, debt: BadDebt, amount: int) -> list[Event]:
-    clause = state.rulebook.losses.clause
-    owed = partial(demand, occasion, debt.kind, party, debt.service, debt.currency, due=state.today, clause=clause)
-    if not _is_for_a_loss(state, debt):
-        amount = min(amount, debt.amount)
-        again = owed(amount, cause=debt.cause, against=WRITTEN_OFF)
-        return [_written_off(party, debt, -amount), again, *_old_share(state, party, debt, -amount)]
-    check_figures_are_realised(state, clause)
-    events = _least_change(lambda part: _rerun(state, occasion, party, debt, -part), amount, debt.amount)
-    allocations = (each for each in events if isinstance(each, CallsAllocated) and each.service == debt.service)
-    if (called := sum(each.amounts.get(party, 0) for each in allocations if each.defaulter == debt.cause)) > 0:
-        events.append(CallsAllocated(defaulter=debt.cause, service=debt.service, amounts={party: -called}))
-        events.append(owed(called, cause=debt.cause))
-    return events
-
-
-def _is_for_a_loss(state: State, debt: BadDebt) -> bool:
+def is_for_a_loss(state: State, debt: BadDebt) -> bool:
     default = state.defaults.get(debt.cause) if debt.kind in _FOR_A_LOSS else None
     return default is not None and is_realised(state, debt.cause) and not default.brought_forward
 
 
-def _old_share(state: State, party: Party, debt: BadDebt, amount: int) -> Iterator[Event]:
+def old_share_moved(state: State, party: Party, debt: BadDebt, amount: int) -> Iterator[Event]:
     """A party gets nothing back for what it never paid of a default from before the book."""
     default = state.defaults.get(debt.cause)
     if default and default.brought_forward and debt.kind in _FOR_A_LOSS:
@@ -135,7 +111,7 @@ def _old_share(state: State, party: Party, debt: BadDebt, amount: int) -> Iterat
         yield from passed_to_the_house(state, default, debt.service, party, [layer.name for layer in layers], amount)
 
 
-def _written_off(party: Party, debt: BadDebt, amount: int, paid: int | None = None) -> DebtWrittenOff:
+def debt_written_off(party: Party, debt: BadDebt, amount: int, paid: int | None = None) -> DebtWrittenOff:
     return DebtWrittenOff(
         party=party,
         service=debt.service,
@@ -164,10 +140,10 @@ def _share_owed(state: State, party: Party, debt: BadDebt) -> int:
     return bridged + sum(taken_under(share, debt.service) for share in own)
 
 
-def _rerun(state: State, occasion: Occasion, party: Party, debt: BadDebt, amount: int) -> TrialWriteOff:
+def with_share_written_off(state: State, occasion: Occasion, party: Party, debt: BadDebt, amount: int) -> TrialWriteOff:
     """Write off `amount` more of the party's share, or less if it is negative, and run the default again."""
     is_a_call = _is_a_call(state, debt)
-    event = _written_off(party, debt, amount, None if is_a_call else _share_owed(state, party, debt) - amount)
+    event = debt_written_off(party, debt, amount, None if is_a_call else _share_owed(state, party, debt) - amount)
     rerun = RoundsAgain(after(state, [event]), [debt.cause])
     bridges = rerun.cases[debt.cause].bridged
     if is_a_call and amount > 0 and (bridged := bridges.get(debt.service, {}).get(party)):

@@ -6,7 +6,17 @@ from itertools import takewhile
 
 from ledger.derived.interim import defaulters_on, fenced_lots
 from ledger.derived.positions import capital_freed
-from ledger.keys import UNFENCED, AccountKey, ByService, Fence, ServiceName, account_key, period_fence, window_fence
+from ledger.keys import (
+    UNFENCED,
+    AccountKey,
+    ByFence,
+    ByService,
+    Fence,
+    ServiceName,
+    account_key,
+    period_fence,
+    window_fence,
+)
 from ledger.money import changes_between
 from ledger.records.fund import State
 from ledger.records.positions import Drawn, Position, Stake, paid_in_between, total_drawn
@@ -26,13 +36,15 @@ def with_later_money(state: State, round: Round, today: Position, earlier: Drawn
     position = round.position
     windows = _windows(state, position)
     own = {state.defaults[name].party: state.defaults[name] for name in round.defaulters}
+    own = {party: default for party, default in own.items() if not default.is_withdrawn}
     stakes = {}
     for key, stake in position.stakes.items():
         if (default := own.get(stake.party)) and stake.tranche == CONTRIBUTION:
-            stakes[key] = _as_it_ended(round, key) if default.ended else _as_it_now_is(position, today, key)
+            stakes[key] = _as_it_ended(state, round, key) if default.ended else _as_it_now_is(position, today, key)
         else:
-            replenished = _with_replenishments(state, round, today, key, windows.get(stake.service))
-            stakes[key] = _with_other_payments(state, round, today, earlier, replenished)
+            fences = _fences_of(state, round, stake.service, windows)
+            replenished = _with_replenishments(state, position, today, key, fences)
+            stakes[key] = _with_other_payments(state, round, today, earlier, replenished, fences)
     for key, freed in capital_freed(state, position).items():
         stakes[key] = stakes[key]._replace(usable=stakes[key].usable + freed)
     for key, stake in today.stakes.items():
@@ -48,18 +60,31 @@ def _rounds_before(state: State, round: Round) -> list[Round]:
     return list(takewhile(lambda each: each.id != round.id, state.rounds.values()))
 
 
-def _with_replenishments(state: State, round: Round, today: Position, key: AccountKey, window: Fence | None) -> Stake:
-    """What has been paid in behind the fences of the round's interim periods, and of its refill window."""
-    stake = round.position.stakes[key]
+def _drawn_since(state: State, round: Round, key: AccountKey) -> ByFence[int]:
+    """What the round takes of an account as the book stands, with the change in what earlier rounds take."""
+    so_far = drawn_by(share for each in (*_rounds_before(state, round), round) for share in each.shares)
+    return changes_between(round.position.drawn.get(key, {}), so_far.get(key, {}))
+
+
+def _fences_of(state: State, round: Round, service: ServiceName, windows: ByService[Fence]) -> set[Fence]:
+    """Those of the round's interim periods, and of its refill window."""
     days = {state.defaults[name].day for name in round.defaulters}
-    fences = {period_fence(name) for day in days for name in defaulters_on(state.periods, stake.service, day)}
-    fences |= {window} if window else set()
-    later = {fence: lot for fence in fences if (lot := _paid_since(state, round.position, today, key, fence)) > 0}
+    fences = {period_fence(name) for day in days for name in defaulters_on(state.periods, service, day)}
+    return fences | ({windows[service]} if service in windows else set())
+
+
+def _with_replenishments(
+    state: State, position: Position, today: Position, key: AccountKey, fences: set[Fence]
+) -> Stake:
+    stake = position.stakes[key]
+    later = {fence: lot for fence in fences if (lot := _paid_since(state, position, today, key, fence)) > 0}
     lots = stake.lots | {fence: stake.lots.get(fence, 0) + lot for fence, lot in later.items()}
     return stake._replace(usable=stake.usable + sum(later.values()), lots=lots)
 
 
-def _with_other_payments(state: State, round: Round, today: Position, earlier: Drawn, stake: Stake) -> Stake:
+def _with_other_payments(
+    state: State, round: Round, today: Position, earlier: Drawn, stake: Stake, fences: set[Fence]
+) -> Stake:
     """What makes good a shortfall that the round found answers, and so does a new excess while its period is open.
 
     What replaces the round's own draws does not. Nor does anything under a certificate, which fixes the balances.
@@ -77,8 +102,8 @@ def _with_other_payments(state: State, round: Round, today: Position, earlier: D
     if today.stakes[key].usable > stake.required and _is_in_period(state, round, stake.service):
         liable = max(liable, today.stakes[key].usable - stake.usable)
     # What the round has already taken of such money stays taken.
-    so_far = drawn_by(share for each in (*_rounds_before(state, round), round) for share in each.shares)
-    taken = total_drawn(so_far, key) - total_drawn(position.drawn, key) - stake.usable - stake.haircut - raised
+    ordinary = stake.usable + stake.haircut - sum(stake.lots.get(fence, 0) for fence in fences)
+    taken = _drawn_since(state, round, key).get(UNFENCED, 0) - ordinary - raised
     return stake._replace(later=min(paid, max(liable, taken)))
 
 
@@ -114,11 +139,10 @@ def _as_it_now_is(position: Position, today: Position, key: AccountKey) -> Stake
     return position.stakes[key]._replace(usable=now.usable + sum(taken.values()), haircut=now.haircut, lots=lots)
 
 
-def _as_it_ended(round: Round, key: AccountKey) -> Stake:
-    """What a member has paid in since its default ended does not answer for it."""
+def _as_it_ended(state: State, round: Round, key: AccountKey) -> Stake:
+    """What a member has paid in since its default ended does not answer for it. What it paid before, and lost, does."""
     stake = round.position.stakes[key]
-    drawn = drawn_by(round.shares).get(key, {})
-    return stake._replace(usable=max(stake.usable, sum(drawn.values())))
+    return stake._replace(usable=max(stake.usable, sum(_drawn_since(state, round, key).values()) - stake.haircut))
 
 
 def _paid_since(state: State, position: Position, today: Position, key: AccountKey, fence: Fence) -> int:

@@ -13,6 +13,7 @@ from ledger.records.defaults import Default
 from ledger.records.fund import State
 from ledger.records.rounds import Round, Share
 from ledger.revising import UnderRevision, revised
+from ledger.rulebook.schema import Rulebook
 from ledger.rules.rates import Rates
 from ledger.rules.waterfall.claims import Case, Claim
 from ledger.rules.waterfall.later_money import with_later_money
@@ -104,10 +105,17 @@ class Runner:
             rates=Rates(position.rates, position.day, rulebook.rates, fallback=Rates.today(self._state)),
             past=past,
             defaults=self._defaults,
-            in_default=position.defaulted | {self._defaults[name].party: name for name in round.defaulters},
+            in_default=self._in_default(round, rulebook),
             realised=self._realised,
             claims=self._claims,
         )
+
+    def _in_default(self, round: Round, rulebook: Rulebook) -> ByParty[Party]:
+        """A member whose default has ended without a loss was a survivor after all, unless a certificate is final."""
+        named = round.position.defaulted | {self._defaults[name].party: name for name in round.defaulters}
+        if rulebook.losses.increase == "certificate":
+            return named
+        return {party: name for party, name in named.items() if not self._defaults[name].is_withdrawn}
 
     def _apply_margin(self, run: Run, name: Party) -> None:
         """A loss after margin opens or extends a period, even one that the defaulter's contribution covers."""

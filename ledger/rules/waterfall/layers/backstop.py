@@ -9,7 +9,7 @@ from ledger.records.rounds import Draw
 from ledger.rulebook.concepts import Bearer, Funded, Pool, Source, Traits
 from ledger.rulebook.layers import BaseLayer
 from ledger.rules.waterfall.claims import Claim
-from ledger.rules.waterfall.raised import shares_of_raised
+from ledger.rules.waterfall.raised import needed_of_raised, shares_of_raised
 from ledger.rules.waterfall.run import Run, applies
 from ledger.values import CONTRIBUTION, Word
 from ledger.workings import methods
@@ -33,7 +33,9 @@ class BackstopLayer(BaseLayer):
 def _backstop(run: Run, layer: BackstopLayer, claims: list[Claim]) -> None:
     for claim in claims:
         raised = claim.case.backstops.get(claim.service, {}).get(layer.name, {})
-        amount = min(claim.open, sum(raised.values()) - claim.covered.get(layer.name, 0))
+        amount = min(
+            needed_of_raised(run, layer, claim, raised), sum(raised.values()) - claim.covered.get(layer.name, 0)
+        )
         if amount <= 0:
             continue
         shares = shares_of_raised(run, layer, amount, raised)
