@@ -17,7 +17,7 @@ class GotBack(NamedTuple):
     amount: Money
     outstanding: Money
     assigned: bool
-    written_off: Money
+    written_off: Money | None  # once the estate is closed
 
 
 @declare(
@@ -43,9 +43,9 @@ def recoveries(history: History, options: DefaultFilters) -> Iterator[GotBack]:
                 for party in sorted(party for party in {*bore, *back} if bore.get(party) or back.get(party)):
                     left = max(0, bore.get(party, 0) - back.get(party, 0))
                     given_up = left if default.estate.closed and party not in assigned else 0
-                    amount, outstanding, written_off = (
-                        to_decimal(each, currency) for each in (back.get(party, 0), left - given_up, given_up)
-                    )
+                    amount = to_decimal(back.get(party, 0), currency)
+                    outstanding = to_decimal(left - given_up, currency)
+                    written_off = to_decimal(given_up, currency) if default.estate.closed else None
                     yield GotBack(
                         defaulter, service, layer, party, currency, amount, outstanding, party in assigned, written_off
                     )

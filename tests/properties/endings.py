@@ -72,7 +72,7 @@ class Endings(Crossings):
         taken = [self.say("repay-contribution", member=name, service=service) for service in self.members[name]]
         if name in self.defaulters and any(taken) and not self.desk.taken("admit", member=name, category="separate"):
             own = (row for row in self.desk.view("recoveries") if row.defaulter.split()[0] == name)
-            assert not any(row.outstanding + row.written_off for row in own if not row.assigned), f"{name} was repaid"
+            assert not any(row.outstanding or row.written_off for row in own if not row.assigned), f"{name} was repaid"
 
     def merge(self):
         if len(self.survivors()) > 2:
