@@ -15,6 +15,7 @@ from ledger.keys import (
     ServiceName,
     account_key,
     period_fence,
+    top_up_fence,
     window_fence,
 )
 from ledger.money import changes_between
@@ -93,6 +94,7 @@ def _with_other_payments(
     position = round.position
     replenished = max(stake.usable - position.stakes[key].usable, _fenced_since(state, position, today, key))
     raised = _cash_called(state, round, stake)
+    replenished += max(0, _topped_up(state, round, today, key) - total_drawn(earlier, key))
     paid = paid_in_between(position, today, key) - replenished - raised - capital_freed(state, position).get(key, 0)
     if paid <= 0 or state.rulebook.losses.increase == "certificate":
         return stake
@@ -154,6 +156,13 @@ def _fenced_since(state: State, position: Position, today: Position, key: Accoun
     """What has been paid in behind a fence that holds today, or that a later default has drawn on as replenished."""
     fences = {*fenced_lots(state, state.accounts[key]), *today.drawn.get(key, {})} - {UNFENCED}
     return sum(max(0, _paid_since(state, position, today, key, fence)) for fence in fences)
+
+
+def _topped_up(state: State, round: Round, today: Position, key: AccountKey) -> int:
+    """The top-ups for this round's defaults and later ones. They may also replace what earlier ones took."""
+    before = {name for each in _rounds_before(state, round) for name in each.defaulters}
+    fences = (top_up_fence(name) for name in state.defaults if name not in before)
+    return sum(max(0, _paid_since(state, round.position, today, key, fence)) for fence in fences)
 
 
 def _cash_called(state: State, round: Round, stake: Stake) -> int:
