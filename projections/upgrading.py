@@ -126,16 +126,33 @@ def preview_of_upgrade_in(book: Book, receipt: Receipt) -> UpgradePreview | None
 
 
 def _figures_of(state: State) -> Figures:
-    """With those that no statement shows: what waits to be called, and what could still be lost."""
+    """With those that no statement shows: what waits to be called, what is certified, and what could still be lost."""
     found = compared_figures(state)
     for defaulter, default in state.defaults.items():
         for service, calls in default.uncalled.items():
             name = f"to be called: default of {defaulter}"
             found |= {PartyFigure(party, service, state.currency(service), name): n for party, n in calls.items()}
+    found |= _certified(state)
     what_if = WhatIf(state)
     for service in state.rulebook.services:
         for most in liabilities_in(what_if, service).members:
             account = most.account
             if most.total is not None:
                 found[PartyFigure(account.party, service, account.currency, "greatest liability")] = most.total
+    return found
+
+
+def _certified(state: State) -> Figures:
+    """What the members bear under each of a default's further certificates."""
+    found: Figures = {}
+    layers = state.rulebook.layer_names(lambda traits: traits.is_fund)
+    for name in (name for name, default in state.defaults.items() if default.certificates > 1):
+        rounds = (
+            [s for s in round.shares if s.defaulter == name and s.layer in layers] for round in state.rounds.values()
+        )
+        for number, shares in enumerate(filter(None, rounds), 1):
+            for share in shares if number > 1 else ():
+                what = f"bore under certificate {number}, default of {name}"
+                key = PartyFigure(share.party, share.service, state.currency(share.service), what)
+                found[key] = found.get(key, 0) + share.amount
     return found

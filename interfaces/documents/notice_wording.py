@@ -6,6 +6,7 @@ from itertools import groupby
 
 from interfaces.documents import notice_calls, notice_releases
 from interfaces.documents.confirmation import confirmation, reply_form
+from interfaces.documents.notice_advices import advice
 from interfaces.documents.notice_instructions import payable
 from interfaces.documents.notice_parts import (
     cancelled,
@@ -44,6 +45,10 @@ _MOVEMENTS = {
     "pay-redistribution": "Share of recovery paid",
     "record-payment": "Payment",
     "return-payment": "Payment taken back by the bank",
+    "write-off": "Written off",
+    "set-off": "Set off",
+    "merge": "Merger",
+    "end-default": "Default ended",
     "bring-forward": "Brought forward",
     "accrue-interest": "Interest accrued",
 }
@@ -219,6 +224,7 @@ _NOTICES: dict[str, tuple[str, Callable[[History, Matter], Iterator[Block]]]] = 
     "statement": ("Member statement", _statement),
     "certificate": ("Certificate", _certificate),
     "confirmation": ("Confirmation of balances", confirmation),
+    "advice": ("Advice", advice),
     "release": ("Release advice", notice_releases.release),
 }
 

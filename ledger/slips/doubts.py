@@ -104,6 +104,14 @@ def _realisation(state: State, event: RoundOpened) -> Iterator[Caution]:
                 "If it is not, give record-collateral and realise after that"
             )
             yield Caution("collateral-is-not-recorded", message)
+        losses = {service: loss for service, loss in state.defaults[name].losses.items() if loss.amount}
+        is_split = len(losses) > 1 and not state.members[state.defaults[name].party].separate
+        if is_split and state.defaults[name].collateral and all(loss.margin is None for loss in losses.values()):
+            message = (
+                f"no margin requirement is given for {name}, so its collateral is split between {listed(list(losses))} "
+                "by loss. The rulebook splits it by margin: record each loss again with its margin"
+            )
+            yield Caution("margins-are-not-given", message)
 
 
 def _withdrawal(state: State, event: Withdrawn) -> Iterator[Caution]:

@@ -18,6 +18,7 @@ from ledger.money import to_decimal
 from ledger.rulebook.concepts import Traits
 from ledger.workings.audiences import Audience
 from projections.explanations.explanation import concerns, lines_of
+from projections.notices.advices import advised_parties
 from projections.notices.matter import CertificateFigures, LayerTotals, Matter, NoticeStep, Requirement, ShareChange
 from projections.notices.releases import release
 from projections.notices.walk import NoticeOccasion, Walk
@@ -185,7 +186,12 @@ def _steps(workings: Iterable[Working], member: str, *, defaulter: bool = False)
     return [NoticeStep(w, lines_of(w, member, Audience.NOTICE)) for w in workings if defaulter or concerns(w, member)]
 
 
+def _advice(walk: Walk, matter: Matter, covered: list[NoticeOccasion], past: list[NoticeOccasion]) -> None:
+    matter.advised = [(each.at.date(), event) for each in covered for event in each.events if advised_parties(event)]
+
+
 FILLERS = {
+    "advice": _advice,
     "realisation": _realisation,
     "guarantee": _guarantee,
     "deficit": _call,

@@ -7,6 +7,7 @@ from enum import StrEnum
 from typing import Any, NamedTuple
 
 from ledger import Refusal
+from ledger.events import Event
 from ledger.events.working import Working
 from ledger.keys import LayerOfDefault
 from projections.explanations.explanation import Line
@@ -46,6 +47,7 @@ KINDS = {
     "statement": NoticeKind(view="collateral"),
     "certificate": NoticeKind(("certificate-issued",), ("loss-share",)),
     "confirmation": NoticeKind(),
+    "advice": NoticeKind(("debt-written-off", "debt-set-off", "recovery-given-up", "default-ended", "members-merged")),
     "release": NoticeKind(
         (
             *("release-approved", "release-rejected", "release-shrunk", "release-settled"),
@@ -165,6 +167,7 @@ class Matter:
     changes: list[ShareChange] = field(default_factory=list)
     layers: list[LayerTotals] = field(default_factory=list)
     certificates: list[CertificateFigures] = field(default_factory=list)
+    advised: list[tuple[date, Event]] = field(default_factory=list)  # the member's own events, each with its day
     releases: list[AdvisedStep] = field(default_factory=list)
     cancelled: list[tuple[str, str, Decimal]] = field(default_factory=list)  # unpaid sums: reference, currency, amount
     uncalled: list[tuple[str, str, Decimal]] = field(default_factory=list)  # service, currency, amount

@@ -29,6 +29,7 @@ from ledger.events.working import Working
 from ledger.keys import LayerOfDefault
 from ledger.revisions.worded import workings_in
 from projections import view
+from projections.notices.advices import advised_parties
 from projections.notices.confirming import confirmations
 from projections.notices.matter import kind_named
 from projections.year_end.period import when_last_recorded
@@ -94,6 +95,8 @@ class Walk:
             return self._told_of_certificate(entry)
         if isinstance(event, RequirementNotified | ObligationRaised | ObligationCut | NonDefaultLossBorne):
             return [event.party]
+        if self.kind == "advice":
+            return advised_parties(event)
         return self._released(event) if self.kind == "release" else []
 
     def _told_of_certificate(self, entry: Entry) -> set[str]:

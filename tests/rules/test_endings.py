@@ -200,3 +200,20 @@ def test_collateral_that_is_realised_later_counts_at_the_rate_of_its_own_day_and
     ours = house("nasdaq", RATES, DRAWN, "02-05 set-rate currency=SEK rate=20; record-collateral D - 200m currency=SEK")
     ours.record("realise", "02-06 set-rate currency=SEK rate=16", loss("D", "commodity", "41m"))
     assert ours.layers("D") == figures(margin="10m", fund="31m")
+
+
+def test_collateral_that_is_split_without_any_margin_is_warned_of(house):
+    ours = house("nasdaq", RATES, FUND, bare("financial", "D"), "declare-default D")
+    ours.record("record-loss D commodity 20m; record-loss D financial 200m; record-collateral D - 20m currency=EUR")
+    assert [warning.name for warning in ours.record("realise").warnings] == ["margins-are-not-given"]
+
+
+def test_a_repayment_to_a_defaulter_is_owed_back_when_a_late_row_leaves_others_out_of_pocket(house):
+    """B was repaid 20m. Of a loss of 9m its 4m meet part and A bears 5m, since the replenished 16m are fenced."""
+    ours = house("nasdaq", DRAWN, "request-replenishment - commodity; contribute B commodity 16m")
+    ours.record(
+        "02-04 declare-default B; record-loss B commodity 0; 02-05 realise; 02-06 repay-contribution B commodity"
+    )
+    ours.record("02-04 record-loss B commodity 9m", restate=True)
+    ours.day = "02-06"
+    assert ours.owed("clawback") == figures(B="20m")

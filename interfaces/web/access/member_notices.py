@@ -13,7 +13,7 @@ from projections.notices import Matter
 # A kind that is not listed here is closed to members.
 VETTED_KINDS = (
     *("requirement", "deficit", "realisation", "guarantee", "replenishment", "cash-call", "termination"),
-    *("non-default-loss", "redistribution", "statement", "certificate", "confirmation", "release"),
+    *("non-default-loss", "redistribution", "statement", "certificate", "confirmation", "release", "advice"),
 )
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Container
 
 from ledger.derived import defaulters
-from ledger.keys import ByParty, Party
+from ledger.keys import ByParty, ByService, Party
 from ledger.money import pro_rata
 from ledger.records.accounts import Account
 from ledger.records.defaults import Default
@@ -49,9 +49,10 @@ def _by_name_alone(state: State, party: Party) -> Default | None:
     return state.current_default(party)
 
 
-@NO_REPAYMENT.replaced(repayments.check_nobody_is_out_of_pocket)
-def _unchecked(state: State, default: Default, account: Account, clause: str) -> None:
+@NO_REPAYMENT.replaced(repayments.still_borne_by_others)
+def _unchecked(state: State, account: Account) -> ByService[int]:
     """The balance was repaid as soon as the loss had been realised."""
+    return {}
 
 
 @ESTATE_LAST.replaced(redistribution.crosses_services)

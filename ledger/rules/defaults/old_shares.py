@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ledger.derived.defaults import borne, out_of_pocket
+from ledger.derived.defaults import borne
 from ledger.derived.interim import ring_fenced
 from ledger.derived.valuation import held
 from ledger.events import Event
@@ -18,6 +18,7 @@ from ledger.rules.deciding import Occasion, after
 from ledger.rules.defaults.redistribution import share_out
 from ledger.rules.fund.earmarking import earmarked
 from ledger.rules.fund.liquidation import raise_cash
+from ledger.rules.fund.repayments import still_borne_by_others
 from ledger.rules.rates import Rates
 from ledger.values import HOUSE
 
@@ -61,9 +62,7 @@ def _applied(state: State, occasion: Occasion, account: Account) -> Iterator[Eve
     currency = account.currency
     if (free := held(state, account) - ring_fenced(state, account)) <= 0:
         return
-    left = out_of_pocket(state, state.defaults[party])
-    if state.members[party].separate and account.service in state.rulebook.markets:
-        left = {service: amount for service, amount in left.items() if service == account.service}
+    left = still_borne_by_others(state, account)
     rates = Rates.today(state)
     if amount := min(free, sum(rates.convert(n, state.currency(service), currency) for service, n in left.items())):
         yield from raise_cash(state, account, amount, party)

@@ -13,9 +13,9 @@ from ledger.events import Event
 from ledger.events.contributions import ReleaseApproved, ReleaseRejected, ReleaseRequested, ReleaseSettled
 from ledger.events.exits import ContributionRetained, ExitSettled
 from ledger.events.obligations import ObligationKind
+from ledger.keys import ByService
 from ledger.money import show, to_minor
 from ledger.records.accounts import Account
-from ledger.records.defaults import Default
 from ledger.records.fund import State
 from ledger.refusals import Refusal
 from ledger.revising import revised
@@ -105,7 +105,8 @@ def _is_final(state: State, account: Account, occasion: Occasion, excess: int) -
     day = release_day(state, account.party, account.service)
     clause = (state.rulebook.exits or state.rulebook.releases).clause
     if recorded := as_paid(occasion):
-        return recorded.closed_the_account and (state.in_default(party) or day is not None)
+        is_due = (state.in_default(party) or day is not None) and not still_borne_by_others(state, account)
+        return recorded.closed_the_account and is_due
     if not state.in_default(party) and (day is None or state.today < day):
         if excess:
             return False
@@ -120,24 +121,24 @@ def _is_final(state: State, account: Account, occasion: Occasion, excess: int) -
         message = f"{party} answers for the default of {one_of(unsettled)}; record the loss, even 0, and realise first"
         message += ", or say with retain-contribution how much is kept back" if retains else ""
         raise Refusal("contribution-is-needed", message, clause=clause, field="member")
-    if default := default_behind(state, party):
-        check_nobody_is_out_of_pocket(state, default, account, clause)
+    if left := still_borne_by_others(state, account):
+        sums = " and ".join(show(amount, state.currency(service)) for service, amount in left.items())
+        message = (
+            f"others still bear {sums} of the default that {party}'s contribution answers for; realise applies its "
+            "balance to that, and ring-fenced money once the interim period has ended"
+        )
+        raise Refusal("contribution-is-needed", message, clause=clause, field="member")
     return True
 
 
 @revised
-def check_nobody_is_out_of_pocket(state: State, default: Default, account: Account, clause: str) -> None:
+def still_borne_by_others(state: State, account: Account) -> ByService[int]:
     """A defaulter's balance answers for its loss in every service, unless its services are kept separate."""
-    left = out_of_pocket(state, default)
+    default = default_behind(state, account.party)
+    left = out_of_pocket(state, default) if default else {}
     if state.members[account.party].separate and account.service in state.rulebook.markets:
-        left = {service: amount for service, amount in left.items() if service == account.service}
-    if left:
-        sums = " and ".join(show(amount, state.currency(service)) for service, amount in left.items())
-        message = (
-            f"others still bear {sums} of the default of {default.party}; realise applies its balance to that, "
-            "and ring-fenced money once the interim period has ended"
-        )
-        raise Refusal("contribution-is-needed", message, clause=clause, field="member")
+        return {service: amount for service, amount in left.items() if service == account.service}
+    return left
 
 
 def _payment(

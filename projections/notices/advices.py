@@ -1,0 +1,17 @@
+"""What an advice tells: a write-off, a set-off, a closed estate, a readmission or a merger."""
+
+from ledger.events import Event
+from ledger.events.endings import DebtSetOff, DebtWrittenOff, DefaultEnded, RecoveryGivenUp
+from ledger.events.mergers import ClaimsPassedOn, HoldingPassedOn, MembersMerged
+from ledger.events.obligations import ObligationMet
+from ledger.keys import Party
+
+_OWN = (DebtWrittenOff, DebtSetOff, ObligationMet, RecoveryGivenUp, DefaultEnded)
+_SHARED = (HoldingPassedOn, ClaimsPassedOn, MembersMerged)
+
+
+def advised_parties(event: Event) -> list[Party]:
+    """A merger is told to the successor, which stands for both."""
+    if isinstance(event, _SHARED):
+        return [event.successor]
+    return [event.party] if isinstance(event, _OWN) else []
