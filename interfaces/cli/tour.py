@@ -27,7 +27,7 @@ def tell_2018(book: Book) -> None:
     say(
         "Published: the loss of EUR 114m beyond the defaulter's own money, 7m of junior capital, 107m of a 166m fund, "
         "the dates, and that one member lost about 20m of about 30m. Invented: all members, their shares and their "
-        "payments, and the recovery. The defaulter's own money is left out of the book.",
+        "payments, the correction and the recovery. The defaulter's own money is left out of the book.",
         wrap=True,
     )
     held = sorted((row.held for row in _contributions(book, "2018-09-10") if row.held), reverse=True)
@@ -37,6 +37,7 @@ def tell_2018(book: Book) -> None:
     say(f"The largest holds {held[0]:,f}, the top five {five:.0%} and the top ten {ten:.0%}.")
     _heading("The waterfall on 12 September")
     _print_layers(view("waterfall", book.history("2018-09-12")).rows)
+    _tell_belief(book)
     _heading("The replenishment")
     for day in ("2018-09-13", "2018-09-14", "2018-09-17"):
         calls = view("obligations", book.history(day), kind="replenishment").rows
@@ -45,6 +46,19 @@ def tell_2018(book: Book) -> None:
         say(f"{day}  unpaid {unpaid:>14,f}  ring-fenced {fenced:>14,f}  due {calls[0].due}")
     _heading("An illustrative recovery on 1 March 2019, in reverse order")
     _print_layers(view("recoveries", book.history()).rows)
+
+
+def _tell_belief(book: Book) -> None:
+    """A demo book that an earlier release loaded has no correction, and knew nothing in 2018."""
+    day = "2018-09-12"
+    if book.log.entry(1).recorded > book.history(day).as_of:
+        return
+    shares = {row.party: row.amount for row in view("waterfall", book.history(day)).rows}
+    _heading("What the house believed on 12 September")
+    say("Two payments had been swapped. That was put right on the 13th.")
+    for row in view("waterfall", book.history(day, known_at=day)).rows:
+        if row.amount != shares.get(row.party, row.amount):
+            say(f"{row.party}  believed to bear {row.amount:>14,f}  bears {shares[row.party]:>14,f}")
 
 
 def tell_any(book: Book) -> None:

@@ -29,6 +29,15 @@ def test_the_demo_has_the_published_totals_and_stays(dfl):
         assert book.history().entry == last
 
 
+def test_the_demo_knows_what_the_house_believed_on_the_twelfth():
+    with load_example("nasdaq", "demo.db") as book:
+        believed = book.history("2018-09-12", known_at="2018-09-12").entry
+        then = sums(book, "waterfall", "party", known_entry=believed)
+        now = sums(book, "waterfall", "party")
+        assert (then["M002"], now["M002"]) == (Decimal("9668674.70"), Decimal("12891566.26"))  # 107 x 15 or 20 / 166
+        assert {party for party in now if now[party] != then[party]} == {"M002", "M003"}
+
+
 def test_the_demo_never_enters_a_real_book(dfl, fund, monkeypatch):
     monkeypatch.setenv("DFL_BOOK", fund.name)
     dfl("demo", "--example", "every-layer")

@@ -39,6 +39,8 @@ def demo(
     dfl = shlex.quote(os.environ.get("DFL_PROGRAM", "dfl"))
     say("\nThe book stays. Try:", "bold")
     say(f"  {dfl} balances {where} --as-of {next(iter(state.defaults.values())).day}")
+    if EXAMPLES[name].slip:
+        say(f"  {dfl} waterfall {where} --as-of 2018-09-12 --known-at 2018-09-12")
     say(f"  {dfl} explain {where} --member {member}")
     say(f"  {dfl} verify {where}")
     if serve:
