@@ -6,6 +6,7 @@ import random
 import threading
 import time
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Self
@@ -15,6 +16,7 @@ from eventsourcing.persistence import IntegrityError
 
 from ledger.appending.clocks import look_at_clock, present, refusal_to_open, stranded
 from ledger.appending.doubling import given_twice
+from ledger.appending.drill_clock import drill_time
 from ledger.appending.filing import Filing
 from ledger.appending.intake import Intake, is_ordinary, take_in
 from ledger.appending.plan import AppendTerms, Plan, plan_append
@@ -36,6 +38,8 @@ from ledger.rulebook.loading import load_rulebook
 from ledger.slips.currencies import check_rulebook
 from ledger.store import snapshots
 from ledger.store.database import Mark
+from ledger.store.drill_mark import DrillMark
+from ledger.store.entries import Damaged
 from ledger.store.evidence import Evidence
 from ledger.store.log import NO_MARK, Log
 from ledger.store.opening import already_exists, empty_log, open_log
@@ -49,7 +53,7 @@ class Book:
 
     def __init__(self, log: Log, clock: Clock = system_clock, *, read_only: bool = False) -> None:
         self.log = log
-        self._clock = clock
+        self.clock = clock
         self._read_only = read_only
         self._writing = threading.Lock()
         self._tip = Tip(log)
@@ -72,7 +76,7 @@ class Book:
         """A new book at a file path or `postgresql://` URL, under a shipped rulebook or a house's own file."""
         command = Init(rulebook=load_rulebook(rulebook, settings), revision=LATEST_REVISION)
         check_rulebook(command.rulebook)
-        name = _actor(actor)
+        name = actor_named(actor)
         book = cls(empty_log(location), clock)
         now = clock().astimezone(UTC)
         if refusal := refusal_to_open(book.log, now, command.rulebook.zone):
@@ -89,7 +93,11 @@ class Book:
     @classmethod
     def open(cls, location: str | Path, *, read_only: bool = False, clock: Clock = system_clock) -> Self:
         """An existing book. With `read_only`, the location may also be an export."""
-        return cls(open_log(location, read_only=read_only), clock, read_only=read_only)
+        book = cls(open_log(location, read_only=read_only), clock, read_only=read_only)
+        with suppress(Damaged):  # whatever reads entry 1 will say so
+            if book.drill:
+                _log.warning("%s", book.drill.warning)
+        return book
 
     def close(self) -> None:
         self.log.close()
@@ -112,6 +120,11 @@ class Book:
             self._zone = zone_of(self.log)
         return self._zone
 
+    @property
+    def drill(self) -> DrillMark | None:
+        """None unless this is a practice book."""
+        return self.log.drill
+
     def history(
         self,
         as_of: When | None = None,
@@ -130,7 +143,9 @@ class Book:
         return history.as_known(at, known_entry)
 
     def _now(self, head: Mark) -> datetime:
-        now = present(self.log, head, self._clock, head.horizon)
+        if self.drill:
+            return drill_time(self.log, head, self.clock).now
+        now = present(self.log, head, self.clock, head.horizon)
         if micros(now) < head.horizon and head != self._looked_ahead:
             self._looked_ahead = head
             if left_out := stranded(self.log, head, now):
@@ -172,12 +187,12 @@ class Book:
         `confirm` is shown the receipt beforehand if that has warnings, and says whether to go on.
         `papers` are the note and the files that are kept with the new entries.
         """
-        if self._read_only and not dry_run:
-            raise StoreFault("book-is-read-only", f"{self.name} was opened for reading")
+        if not dry_run:
+            self.require_writable()
         given = list(rows)
         choice = _choice(repeats)
         terms = AppendTerms(
-            _actor(actor), checked_name("actor", approver) if approver else "", restate, dry_run, progress
+            actor_named(actor), checked_name("actor", approver) if approver else "", restate, dry_run, progress
         )
         confirmed = ""
         with self._writing:
@@ -185,7 +200,7 @@ class Book:
             if is_plain and not papers and (receipt := self._record_unasked(given, terms)):
                 return receipt
             for attempt in range(ATTEMPTS):
-                intake = take_in(self.log, given, self.zone, self._clock, restate=restate, repeats=choice)
+                intake = take_in(self.log, given, self.zone, self.clock, restate=restate, repeats=choice)
                 filing = Filing(self.log, papers, intake, dry_run=dry_run)
                 plan = self._plan(intake, terms, filing.evidence)
                 filing.check(plan.receipt)
@@ -205,14 +220,18 @@ class Book:
                 time.sleep(random.uniform(0, 0.002 * min(attempt, 25)))
         raise StoreFault("book-is-locked", f"other writers came first {ATTEMPTS} times; try again")
 
+    def require_writable(self) -> None:
+        if self._read_only:
+            raise StoreFault("book-is-read-only", f"{self.name} was opened for reading")
+
     def _record_unasked(self, rows: list[Row | Refusal], terms: AppendTerms) -> Receipt | None:
         """Record one new row without first asking where the book ends. None means that the book must be asked.
 
         The write itself finds out whether the guess was right. Nothing confirms a refusal, so none is passed on.
         """
-        if not (head := self._streak.likely_head(self._clock())):
+        if self.drill or not (head := self._streak.likely_head(self.clock())):
             return None
-        intake = take_in(self.log, rows, self.zone, self._clock, presumed=head)
+        intake = take_in(self.log, rows, self.zone, self.clock, presumed=head)
         if not is_ordinary(intake) or self._references.may_hold(intake.orders[0].ref):
             return None
         try:
@@ -232,7 +251,7 @@ class Book:
         """The plan, with what only the clock and the latest entries can say against it."""
         head = intake.head
         rows = intake.orders
-        of_clock = look_at_clock(self.log, head, self._clock, self.zone, rows) if rows else []
+        of_clock = look_at_clock(self.log, head, self.clock, self.zone, rows) if rows and not self.drill else []
         intake.refusals += self._references.refusals(head, rows)
         plan = plan_append(self.log, self._tip, intake, terms, evidence)
         plan.receipt.warnings[:0] = [*of_clock, *intake.warnings]
@@ -272,7 +291,7 @@ def _choice(repeats: str | None) -> Repeats | None:
         raise Refusal("option-is-invalid", f"repeats is {' or '.join(Repeats)}", field="repeats") from None
 
 
-def _actor(name: str | None) -> str:
+def actor_named(name: str | None) -> str:
     try:
         return checked_name("actor", getpass.getuser() if name is None else name)
     except (KeyError, OSError):

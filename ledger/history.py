@@ -12,6 +12,7 @@ from ledger.rulebook.schema import Rulebook
 from ledger.state import State
 from ledger.store import searching, snapshots
 from ledger.store.database import Mark
+from ledger.store.drill_mark import DrillMark
 from ledger.store.entries import Damaged, Entry
 from ledger.store.log import Log
 from ledger.store.ordering import START, Place, effective
@@ -47,6 +48,11 @@ class History:
     @property
     def rulebook(self) -> Rulebook:
         return self.state.rulebook
+
+    @property
+    def drill(self) -> DrillMark | None:
+        """None unless this is a practice book, whatever the instant and the knowledge."""
+        return self._log.drill
 
     def at(self, as_of: datetime) -> "History":
         """The same knowledge, as of another instant."""

@@ -13,6 +13,7 @@ from ledger import History, Refusal
 from ledger.refusals import together
 from ledger.slips.likeness import NameIndex, unlikeness
 from ledger.state import State
+from ledger.store.drill_mark import warning_of
 from ledger.values import HOUSE, INSURER, Frozen, Name, Word, faults
 from projections.revision_notes import revision_note
 
@@ -139,10 +140,11 @@ class Answer:
     notes: list[str]
     behind: str = ""
     caveats: tuple[str, ...] = ()  # the notes as a member may read them
+    drill: str = ""  # the warning that goes with all that a practice book gives
 
     @property
     def all_notes(self) -> list[str]:
-        return [*self.notes, self.behind] if self.behind else self.notes
+        return list(filter(None, (self.drill, *self.notes, self.behind)))
 
     @property
     def shown_columns(self) -> tuple[str, ...]:
@@ -158,7 +160,8 @@ class Answer:
         """The answer as JSON: amounts are decimal strings and dates are ISO."""
         rows = list(map(plain_row, self.rows))
         notes = {"notes": self.all_notes} if self.all_notes else {}
-        return {"as_of": self.as_of.isoformat(), "entry": self.entry, "hash": self.hash, "rows": rows, **notes}
+        drill = {"drill": self.drill} if self.drill else {}
+        return {**drill, "as_of": self.as_of.isoformat(), "entry": self.entry, "hash": self.hash, "rows": rows, **notes}
 
 
 def totals_of(rows: Iterable[Any], columns: tuple[str, ...]) -> dict[str, dict[str, Decimal]]:
@@ -215,7 +218,8 @@ def view(name: str, history: History, /, **options: object) -> Answer:
             rows.append(row)
     as_of = history.as_of.astimezone(history.rulebook.zone)
     behind = revision_note(name, history)
-    return Answer(declared, as_of, history.entry, history.hash, rows, notes, behind, tuple(dict.fromkeys(caveats)))
+    told = tuple(dict.fromkeys(caveats))
+    return Answer(declared, as_of, history.entry, history.hash, rows, notes, behind, told, warning_of(history.drill))
 
 
 def _check_filters(history: History, chosen: Filters) -> list[str]:

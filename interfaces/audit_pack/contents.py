@@ -124,7 +124,7 @@ class AuditPack:
         if self._terms.format is PackFormat.xlsx:
             write_xlsx(answer, workbook := io.BytesIO())
             return self._described(f"{stem}.xlsx", about, workbook.getvalue(), len(answer.rows))
-        content = self._marked(csv_bytes(answer.view.columns, answer.rows))
+        content = self._marked(csv_bytes(answer.view.columns, answer.rows, is_drill=bool(answer.drill)))
         return self._described(f"{stem}.csv", about, content, len(answer.rows))
 
     def _marked(self, csv: bytes) -> bytes:

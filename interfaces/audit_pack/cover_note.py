@@ -66,6 +66,8 @@ class CoverNote:
 
     def _lines(self) -> Iterator[str]:
         history = self._history
+        if history.drill:
+            yield f"{history.drill.warning}\n"
         yield f"AUDIT PACK: {details_of(history.state, HOUSE).name or history.rulebook.title}"
         yield ""
         yield f"Period       {self.period}"

@@ -31,7 +31,7 @@ def notice_files(history: History, matters: Iterable[Matter]) -> Iterator[Notice
 def list_of_files(history: History, files: Iterable[NoticeFile], *, for_excel: bool = False) -> bytes:
     rows = ((file.member, file.name, file.sha256, history.entry) for file in files)
     mark = BYTE_ORDER_MARK.encode() if for_excel else b""
-    return mark + csv_bytes(("member", "file", "sha256", "entry"), rows)
+    return mark + csv_bytes(("member", "file", "sha256", "entry"), rows, is_drill=bool(history.drill))
 
 
 def zipped(history: History, kind: str, matters: Iterable[Matter]) -> bytes:

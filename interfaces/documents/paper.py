@@ -14,6 +14,7 @@ from interfaces.extras import require
 from ledger import History
 from ledger.derived.parties import details_of
 from ledger.records.parties import PartyDetails
+from ledger.store.drill_mark import DRILL, warning_of
 from ledger.values import HOUSE
 
 Cell = str | Decimal | date | None
@@ -145,7 +146,8 @@ def typeset(
         "address": " · ".join(filter(None, (", ".join(house.address_lines), house.lei and f"LEI\xa0{house.lei}"))),
         "edition": rulebook.edition,
         "dated": day(dated) if dated else "",
-        "title": title,
+        "title": f"{DRILL}: {title}" if history.drill else title,
+        "drill": warning_of(history.drill),
         "facts": facts,
         "blocks": [asdict(block) for block in blocks],
         "source": f"As of {day(as_of)}, from the book up to entry {history.entry}",

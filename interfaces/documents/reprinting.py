@@ -40,6 +40,9 @@ class Reprinter:
         matter = matters.get(notice.party)
         if matter and sha256(pdf := matter_pdf(history, matter)).hexdigest() == notice.sha256:
             return Reprint(history, matter, pdf)
+        if self._now.drill and not _is_from_the_drill(history):
+            message = "the real book issued it, and a drill cannot give the real file; issue it here with --again"
+            raise Refusal("notice-differs-from-its-record", message)
         message = (
             "the book does not give the file whose hash was recorded, as happens with another release or other fonts; "
             "use the file that was written then, or issue the notice with --again"
@@ -50,3 +53,8 @@ class Reprinter:
         known = self._now.as_known(entry=basis.known_entry)
         walk = Walk(known.at(basis.as_of), basis.kind, dated=known.at(basis.dated))
         return walk.history, {matter.member: matter for matter in matters_of(walk, basis.since)}
+
+
+def _is_from_the_drill(history: History) -> bool:
+    mark = history.numbered(history.entry).drill
+    return bool(mark and mark.real)

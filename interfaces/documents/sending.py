@@ -43,6 +43,11 @@ class NoticeSender:
         self._actor = actor
         self._reprinter = Reprinter(self.now)
 
+    def check_book(self) -> None:
+        if self.now.drill:
+            message = "a practice book sends no mail; add --dry-run to see what would go, and give record-delivery"
+            raise Refusal("drill-sends-no-mail", message)
+
     def check_sender(self) -> None:
         if not details_of(self.now.state, HOUSE).email:
             message = f"mail needs the house's email as its sender; give describe for the member {HOUSE}"
@@ -50,6 +55,8 @@ class NoticeSender:
 
     def send(self, notices: Iterable[IssuedNotice], session: MailSession | None) -> Iterator[Dispatch]:
         """Without a session it only says what would be done. It stops when the server has hung up."""
+        if session:
+            self.check_book()
         for notice in notices:
             if session and not session.is_open:
                 return

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import TextIO
 
+from ledger.store.drill_mark import DRILL
 from projections import Answer
 from projections.declaration import plain_cell
 
@@ -21,16 +22,22 @@ def inert(text: str) -> str:
     return _FORMULA.sub(r"\1'", text)
 
 
-def write_rows(columns: Sequence[str], rows: Iterable[Iterable[object]], out: TextIO) -> None:
+def write_rows(
+    columns: Sequence[str], rows: Iterable[Iterable[object]], out: TextIO, *, is_drill: bool = False
+) -> None:
+    """A table from a drill has a last column that says so in every row, so that no part of it can pass for real."""
+    if is_drill:
+        columns = (*columns, "drill")
+        rows = ((*row, DRILL) for row in rows)
     writer = csv.writer(out, lineterminator="\n")
     writer.writerow(columns)
     writer.writerows([inert(cell) if isinstance(cell, str) else plain_cell(cell) for cell in row] for row in rows)
 
 
-def csv_bytes(columns: Sequence[str], rows: Iterable[Iterable[object]]) -> bytes:
-    write_rows(columns, rows, text := io.StringIO())
+def csv_bytes(columns: Sequence[str], rows: Iterable[Iterable[object]], *, is_drill: bool = False) -> bytes:
+    write_rows(columns, rows, text := io.StringIO(), is_drill=is_drill)
     return text.getvalue().encode()
 
 
 def write_csv(answer: Answer, out: TextIO) -> None:
-    write_rows(answer.view.columns, answer.rows, out)
+    write_rows(answer.view.columns, answer.rows, out, is_drill=bool(answer.drill))

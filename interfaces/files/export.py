@@ -49,7 +49,8 @@ def _further_members(book: Book, checkpoint: Checkpoint, register: EvidenceRegis
 
 def _readme(book: Book, checkpoint: Checkpoint) -> str:
     page = Template(files("interfaces.files").joinpath("export_readme.txt").read_text(encoding="utf-8"))
-    return page.substitute(
+    warning = f"{book.drill.warning}\n\n" if book.drill else ""
+    return warning + page.substitute(
         checkpoint.model_dump(),
         rulebook=book.log.entry(1).data["command"]["rulebook"].get("title", ""),
         signer=checkpoint.signer,

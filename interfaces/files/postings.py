@@ -12,6 +12,7 @@ from urllib.parse import quote
 from interfaces.files.csv_view import write_rows
 from ledger import History
 from ledger.money import decimals, to_decimal
+from ledger.store.drill_mark import warning_of
 from projections import Answer
 from projections.declaration import Filters, View
 from projections.general_ledger import GeneralLedger, Voucher, VoucherLine
@@ -44,15 +45,18 @@ class PostingRow(NamedTuple):
     batch: int | None
 
 
-def write_general_ledger(vouchers: Iterable[Voucher], out: TextIO, batch: int | None = None) -> None:
-    write_rows(PostingRow._fields, _rows(vouchers, batch), out)
+def write_general_ledger(
+    vouchers: Iterable[Voucher], out: TextIO, batch: int | None = None, *, is_drill: bool = False
+) -> None:
+    write_rows(PostingRow._fields, _rows(vouchers, batch), out, is_drill=is_drill)
 
 
 def postings_answer(history: History, vouchers: Iterable[Voucher], batch: int | None = None) -> Answer:
     """The postings as a view's answer, for the formats that are not written a row at a time."""
     view = View("general-ledger", "", "", lambda *_: (), PostingRow, Filters, (), (), (), ())
     as_of = history.as_of.astimezone(history.rulebook.zone)
-    return Answer(view, as_of, history.entry, history.hash, list(_rows(vouchers, batch)), [])
+    rows = list(_rows(vouchers, batch))
+    return Answer(view, as_of, history.entry, history.hash, rows, [], drill=warning_of(history.drill))
 
 
 def _rows(vouchers: Iterable[Voucher], batch: int | None) -> Iterator[PostingRow]:
@@ -129,6 +133,8 @@ class _Journal:
     def heading(self, title: str, history: History) -> datetime:
         """Returns the instant, in the rulebook's zone."""
         as_of = history.as_of.astimezone(history.rulebook.zone)
+        if history.drill:
+            self.out.write(f"; {history.drill.warning}\n")
         self.out.write(f"; {title} as of {as_of.isoformat()}\n; Entry {history.entry}, {history.hash}\n")
         return as_of
 

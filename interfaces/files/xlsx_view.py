@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import IO, Any
 
 from interfaces.extras import require
+from ledger.store.drill_mark import DRILL
 from projections import Answer
 
 SHEET_ROWS = 1_000_000  # Excel stops at 1,048,576; further rows go on further sheets
@@ -95,6 +96,9 @@ class _Sheets:
         """Returns the row of the column names."""
         answer = self.answer
         sheet.write_string(0, 0, self.title, self.style(bold=True, font_size=14))
+        if answer.drill:
+            sheet.write_string(0, 2, answer.drill, self.style(bold=True, font_size=14, font_color="#A82A23"))
+            sheet.set_header(f"&C{DRILL}")
         facts = [("As of", answer.as_of), ("Entry", answer.entry), ("Hash", answer.hash), *(("Note", n) for n in notes)]
         for number, (label, value) in enumerate(facts, 1):
             sheet.write_string(number, 0, label, self.style(bold=True))

@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any, NamedTuple, get_type_hints
 
 from ledger import History
+from ledger.store.drill_mark import warning_of
 from projections import Answer
 from projections.declaration import Filters, View
 
@@ -22,7 +23,8 @@ def tabulate(
 ) -> Answer:
     """`row` is a `NamedTuple`, as in a view."""
     declared = View(name, "", "", lambda history, options: (), row, Filters, sections, totals, extras, ())
-    return Answer(declared, history.as_of.astimezone(history.rulebook.zone), history.entry, history.hash, [*rows], [])
+    as_of = history.as_of.astimezone(history.rulebook.zone)
+    return Answer(declared, as_of, history.entry, history.hash, [*rows], [], drill=warning_of(history.drill))
 
 
 def narrowed(answer: Answer, columns: Sequence[str]) -> Answer:

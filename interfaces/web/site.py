@@ -47,7 +47,8 @@ class Site:
         self.credentials = Credentials(book, settings.clock)
         self.desk = Desk(book, settings.clock, self._tell_approvers)
         self.metrics = ServerMetrics(self.trail, self.desk.proposals)
-        self._alerts = settings.alerts and ApproverAlerts(settings.alerts, self.users, self.metrics.failed_mails.inc)
+        alerts = None if book.drill else settings.alerts  # a practice book sends no mail
+        self._alerts = alerts and ApproverAlerts(alerts, self.users, self.metrics.failed_mails.inc)
 
     def finish(self) -> None:
         """Wait for what still goes on beside the requests."""

@@ -14,6 +14,7 @@ from zoneinfo import ZoneInfo
 
 from ledger.appending.voids import Target
 from ledger.commands import ClosePeriod, Command, RecordLedgerExport, ReopenPeriod, Upgrade
+from ledger.commands.drills import DRILL_STEPS
 from ledger.instants import BEGINNING, LONGEST_DAY, TICK, instant, micros
 from ledger.refusals import Refusal
 from ledger.state import State, evolve
@@ -21,6 +22,7 @@ from ledger.store import searching, selecting
 from ledger.store.log import Log
 
 PERIOD_STEPS = (ClosePeriod.verb, ReopenPeriod.verb)
+_OF_NO_PERIOD = (RecordLedgerExport.verb, *DRILL_STEPS)
 
 
 class Closes(NamedTuple):
@@ -57,7 +59,7 @@ def trespasses(closes: Closes, rows: Sequence[IncomingRow], zone: ZoneInfo) -> I
     """Each row that may not be recorded, by its index. The rows are in order of time.
 
     A late row comes before the reopening that the same correction makes for it, so there a reopening counts from the
-    start. An export to the general ledger changes no figure, and may follow a close on the period's last day.
+    start. An export to the general ledger or a drill's step changes no figure, and may follow a close on its last day.
     """
     days = list(closes.days)
     until = min(_closed_through(days, rows if closes.last_step else ()))
@@ -70,7 +72,7 @@ def trespasses(closes: Closes, rows: Sequence[IncomingRow], zone: ZoneInfo) -> I
             if isinstance(row.command, ReopenPeriod) or row.command.until <= row.at.astimezone(zone).date():
                 until = max(days, default=date.min)
                 last_instant = _end_of(until, zone)
-        elif isinstance(row.command, RecordLedgerExport) and not closes.last_step:
+        elif row.command.verb in _OF_NO_PERIOD and not closes.last_step:
             continue
         elif row.at <= last_instant:
             yield index, _late(row, until, zone)

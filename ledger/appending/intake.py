@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 from msgspec import Struct, json
 
 from ledger.appending.clocks import present
+from ledger.appending.drill_clock import time_to_write
 from ledger.appending.ready import DERIVED, ReadyRow
 from ledger.appending.repeats import HeldRow, Repeats, RepeatSorter, SortedRows
 from ledger.commands.book import Amend, Upgrade, Void
@@ -20,6 +21,7 @@ from ledger.receipts import Caution, RepeatedRow, Skipped
 from ledger.refusals import Refusal
 from ledger.revising import LATEST_REVISION
 from ledger.store.database import Mark
+from ledger.store.drill_mark import DrillMark
 from ledger.store.entries import encode
 from ledger.store.log import Log
 from ledger.values import is_plain_name
@@ -40,6 +42,7 @@ class Intake(Struct):
     repeats: list[RepeatedRow] = []
     refusals: list[tuple[int, Refusal]] = []
     warnings: list[Caution] = []
+    drill: DrillMark | None = None
 
 
 def take_in(
@@ -56,8 +59,8 @@ def take_in(
     sole = None if presumed else _sole_ref(rows)
     head, holder = log.head_and(sole) if sole else (presumed or log.head(), None)
     known = head.number
-    now = present(log, head, clock, head.recorded)
-    intake = Intake(head, zone, now, max(now, from_micros(head.recorded)))
+    now, drill = time_to_write(log, head, clock) if log.drill else (present(log, head, clock, head.recorded), None)
+    intake = Intake(head, zone, now, max(now, from_micros(head.recorded)), drill=drill)
     counts: dict[str, int] = {}
     orders: dict[str, ReadyRow] = {}
     doubles: list[ReadyRow] = []

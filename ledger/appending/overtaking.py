@@ -25,7 +25,7 @@ class Overtaking:
                 self._rows[subject] = row
 
     def warnings(self, state: State, entry: Entry) -> Iterator[Caution]:
-        if not self._rows or COMMANDS[entry.verb] not in FIGURES_SET:
+        if not self._rows or COMMANDS.get(entry.verb) not in FIGURES_SET:
             return
         command = entry.command
         for subject in self._subjects(state, command):

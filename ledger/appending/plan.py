@@ -29,7 +29,7 @@ from ledger.slips.lookout import Lookout
 from ledger.slips.names import spelling_hint
 from ledger.state import State, evolve
 from ledger.store import selecting, snapshots
-from ledger.store.entries import LONGEST, Correction, Entry, Header, encode, format_at, seal, written
+from ledger.store.entries import FORMAT, LONGEST, Correction, Entry, Header, encode, format_at, seal, written
 from ledger.store.evidence import Evidence
 from ledger.store.log import Log
 from ledger.store.ordering import Place, effective
@@ -100,6 +100,7 @@ class _Planner:
         self.zone = intake.zone
         self.now = intake.now
         self.recorded = intake.recorded
+        self.drill = intake.drill
         self.orders = intake.orders
         self.refusals = list(intake.refusals)
         self.receipt = Receipt([], intake.skipped, [], self.head.number, self.head.hash, repeats=intake.repeats)
@@ -334,7 +335,7 @@ class _Planner:
         for draft in self.drafts:
             format = format_at(max(self.state.revision, draft.revision))
             header = Header(
-                format,
+                FORMAT if self.drill else format,
                 receipt.last + 1,
                 receipt.hash,
                 draft.at,
@@ -348,6 +349,7 @@ class _Planner:
                 RELEASE,
                 draft.revision,
                 None if self.entries or format == 1 else self.evidence,
+                self.drill,
             )
             self.entries.append(entry := seal(header, draft.verb, draft.command, draft.events))
             if len(entry.raw) > LONGEST:

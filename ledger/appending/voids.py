@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ledger.commands.banking import InstructPayments
 from ledger.commands.book import Init, Upgrade, Void
 from ledger.commands.closing import ClosePeriod, ReopenPeriod
+from ledger.commands.drills import DRILL_STEPS
 from ledger.commands.evidence import EraseFile
 from ledger.instants import from_micros
 from ledger.refusals import Refusal
@@ -22,6 +23,7 @@ _NEVER_VOIDED = {
     ReopenPeriod.verb: "reopened a period, which stays on the record; close it again with close-period",
     EraseFile.verb: "erased a file, which no void brings back; attach the file again",
     Void.verb: "is a void; record the voided row again under a new reference",
+    **dict.fromkeys(DRILL_STEPS, "is a step of a drill, which stays on the record"),
 }
 
 

@@ -70,6 +70,12 @@ def _command(verb: object, fields: Mapping[str, object]) -> Command:
     if kind is None:
         hint = "".join(f"; did you mean {near}?" for near in get_close_matches(word[:60], COMMANDS, 1))
         raise Refusal("command-is-unknown", f"there is no command {word[:60]!r}{hint}", field="command")
+    return command_of(kind, fields)
+
+
+def command_of(kind: type[Command], fields: Mapping[str, object]) -> Command:
+    """The refusal names every bad field."""
+    word = kind.verb
     try:
         command: Command = kind.__pydantic_validator__.validate_python(fields)
     except ValidationError as error:

@@ -25,6 +25,7 @@ class Checkpoint(Frozen):
 
     `stamp` is an outside authority's reply under RFC 3161, in base64. It is for the same bytes as the signature.
     Anyone can have those stamped at any later time, so the house also signs the reply, in `stamp_signature`.
+    `drill` is the name of a practice book's drill.
     """
 
     format: Literal[1] = 1
@@ -32,6 +33,7 @@ class Checkpoint(Frozen):
     entry: int = Field(ge=1, lt=2**53, strict=True)
     hash: Hex
     recorded: str = Field(pattern=r"^[0-9T:.Z-]{20,27}$")
+    drill: Annotated[str, Field(pattern=r"^[^\x00-\x1f]+$")] | None = None
     key: Hex | None = None
     signature: Signature | None = None
     stamp: Annotated[str, Field(min_length=1)] | None = None
@@ -39,7 +41,8 @@ class Checkpoint(Frozen):
 
     @classmethod
     def of(cls, first: Entry, last: Entry, key: "Ed25519PrivateKey | None" = None) -> Self:
-        bare = cls(book=first.hash, entry=last.number, hash=last.hash, recorded=last.data["recorded"])
+        drill = first.drill.name if first.drill else None
+        bare = cls(book=first.hash, entry=last.number, hash=last.hash, recorded=last.data["recorded"], drill=drill)
         if key is None:
             return bare
         signed = {"key": key.public_key().public_bytes_raw().hex(), "signature": key.sign(bare.message()).hex()}
@@ -77,7 +80,8 @@ class Checkpoint(Frozen):
 
     def message(self) -> bytes:
         """The bytes that are signed."""
-        return f"default-ledger checkpoint 1\n{self.book}\n{self.entry}\n{self.hash}\n{self.recorded}\n".encode()
+        kind = f"drill checkpoint 1 {self.drill}" if self.drill else "checkpoint 1"
+        return f"default-ledger {kind}\n{self.book}\n{self.entry}\n{self.hash}\n{self.recorded}\n".encode()
 
     def _stamp_message(self) -> bytes:
         return f"default-ledger stamp 1\n{sha256(self.stamp_reply()).hexdigest()}\n".encode()
@@ -97,8 +101,10 @@ class Checkpoint(Frozen):
             return b""
 
     def dump(self) -> bytes:
-        """Without a stamp it is a file that release 1 reads."""
+        """Without a stamp it is a file that release 1 reads, unless it is a drill's."""
         fields = self.model_dump(exclude=None if self.stamp else {"stamp", "stamp_signature"})
+        if not self.drill:
+            del fields["drill"]
         return (json.dumps(fields, indent=2) + "\n").encode()
 
     @property

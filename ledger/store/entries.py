@@ -9,16 +9,19 @@ from operator import or_
 from typing import Annotated, Any, TypeVar
 
 from msgspec import DecodeError, Meta, Raw, Struct, json
+from msgspec.structs import replace
 from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
 from ledger.commands import COMMANDS, Command
 from ledger.commands.book import Init
+from ledger.commands.drills import DRILL_STEPS
 from ledger.events import EVENTS, Event
 from ledger.refusals import StoreFault
 from ledger.release import FIRST_RELEASE, RELEASE, is_later
 from ledger.restoring import restored
 from ledger.revising import FIRST_REVISION, LATEST_REVISION
+from ledger.store.drill_mark import DrillMark
 from ledger.store.evidence import Evidence
 
 T = TypeVar("T")
@@ -27,6 +30,7 @@ STREAM, TOPIC = "book", "entry"
 GENESIS = "0" * 64
 LONGEST = 32 * 2**20  # bytes in one entry, so that a reader of exports can refuse more
 Number = Annotated[int, Meta(gt=0, lt=2**53)]
+_UNLISTED: dict[str, type[Command]] = {Init.verb: Init, **DRILL_STEPS}
 _UNREADABLE = (DecodeError, KeyError, TypeError, ValueError, OverflowError, RecursionError)
 
 
@@ -66,6 +70,7 @@ class Header(Struct, omit_defaults=True, gc=False):
     release: str = FIRST_RELEASE
     revision: int = FIRST_REVISION
     evidence: Evidence | None = None
+    drill: DrillMark | None = None
 
 
 class _Verb(Struct, gc=False):
@@ -74,6 +79,11 @@ class _Verb(Struct, gc=False):
 
 class _Stored(Header, kw_only=True, gc=False):
     command: _Verb
+    events: Raw
+
+
+class _Body(Struct, gc=False):
+    command: Raw
     events: Raw
 
 
@@ -92,6 +102,8 @@ def decoder(kind: type[T]) -> Callable[[Any], T]:
 
 encode = json.Encoder(enc_hook=_plain).encode
 _decode = decoder(_Stored)
+_decode_header = decoder(Header)
+_decode_body = decoder(_Body)
 _decode_events: Callable[[bytes | Raw], list[Event]] = decoder(list[reduce(or_, EVENTS.values())])  # type: ignore[arg-type, misc]
 
 
@@ -100,7 +112,7 @@ class Entry:
 
     __slots__ = (
         *("_data", "_events", "actor", "approver", "at", "correction", "hash", "number", "prev", "raw"),
-        *("evidence", "format", "recorded", "ref", "release", "replaces", "revision", "slot", "verb"),
+        *("drill", "evidence", "format", "recorded", "ref", "release", "replaces", "revision", "slot", "verb"),
     )
 
     def __init__(self, raw: bytes, header: Header, verb: str, events: Raw | None = None) -> None:
@@ -113,6 +125,7 @@ class Entry:
         self.release = header.release
         self.revision = header.revision
         self.evidence = header.evidence
+        self.drill = header.drill
         self._data: dict[str, Any] | None = None
         self._events: list[Event] | Raw | None = events
 
@@ -134,7 +147,7 @@ class Entry:
         fields = self.data["command"].copy()
         del fields["command"]
         try:
-            kind = Init if self.verb == Init.verb else COMMANDS[self.verb]
+            kind = COMMANDS.get(self.verb) or _UNLISTED[self.verb]
             return restored(kind, fields)
         except (KeyError, ValueError):
             raise self.misfit(f"holds a command that this release cannot read: {self.verb}") from None
@@ -169,6 +182,12 @@ def seal(header: Header, verb: str, command: bytes, events: bytes) -> Entry:
     return Entry(b'%b,"command":%b,"events":%b}' % (encode(header)[:-1], command, events), header, verb)
 
 
+def resealed(entry: Entry, **changes: object) -> Entry:
+    """A new entry with these changes to the header, and the very bytes of this one's command and events."""
+    body = _decode_body(entry.raw)
+    return seal(replace(_decode_header(entry.raw), **changes), entry.verb, bytes(body.command), bytes(body.events))
+
+
 def read_entry(raw: bytes | str, number: int) -> Entry:
     """The entry that should be numbered `number`."""
     try:
@@ -179,6 +198,8 @@ def read_entry(raw: bytes | str, number: int) -> Entry:
         sound = stored.correction.reach.tzinfo is UTC
     else:
         sound = stored.slot is None and stored.replaces is None
+    if stored.drill:
+        sound &= stored.drill.began.tzinfo is (stored.drill.real or stored.drill.began).tzinfo is UTC
     known = 1 <= stored.format <= FORMAT and FIRST_REVISION <= stored.revision <= LATEST_REVISION
     if not (sound and known and stored.at.tzinfo is stored.recorded.tzinfo is UTC):
         raise _unreadable(raw, number)

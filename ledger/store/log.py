@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
+from functools import cached_property
 from itertools import pairwise
 from typing import Any, cast
 
@@ -10,6 +11,7 @@ from eventsourcing.persistence import EventStore
 
 from ledger.instants import micros
 from ledger.store.database import ENTRIES, INDEX, SNAPSHOTS, Database, Mark, repeated
+from ledger.store.drill_mark import DrillMark
 from ledger.store.entries import GENESIS, STREAM, Damaged, Entry
 from ledger.store.files import FileShelf, FileTable
 from ledger.store.mapper import EntryMapper
@@ -35,6 +37,11 @@ class Log:
         self.source = source or database
         self.files: FileShelf = FileTable(self.source)
         self._events: EventStore[str] = EventStore(EntryMapper(), self.source.recorder)
+
+    @cached_property
+    def drill(self) -> DrillMark | None:
+        """None unless this is a practice book. The log must not be empty."""
+        return next(self.chain(0, 1)).drill
 
     def close(self) -> None:
         self.database.close()

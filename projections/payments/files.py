@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo
 
 from ledger import Entry, History, Refusal
 from ledger.events.banking import InstructionEnded, PaymentOrder, PaymentsInstructed
+from ledger.store.drill_mark import DrillMark
 
 _TOPICS = [f'"{kind.topic}"'.encode() for kind in (PaymentsInstructed, InstructionEnded)]
 
@@ -26,6 +27,7 @@ class PaymentFile:
     at: datetime
     content: PaymentsInstructed
     endings: dict[str, Ending]
+    drill: DrillMark | None
 
     def status(self, order: PaymentOrder) -> str:
         return self.endings[order.id].event.fate if order.id in self.endings else "instructed"
@@ -56,7 +58,7 @@ def payment_files(history: History) -> list[PaymentFile]:
 def file_in(entry: Entry, zone: ZoneInfo) -> PaymentFile:
     """The file of an `instruct-payments` entry, as it is before the bank has answered."""
     [content] = (event for event in entry.events if isinstance(event, PaymentsInstructed))
-    return PaymentFile(entry.slot, entry.ref, entry.at.astimezone(zone), content, {})
+    return PaymentFile(entry.slot, entry.ref, entry.at.astimezone(zone), content, {}, entry.drill)
 
 
 def file_named(history: History, name: str) -> PaymentFile:

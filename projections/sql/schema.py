@@ -36,6 +36,7 @@ class EntryRow(NamedTuple):
     replaces: int | None
     revision: int
     hash: str
+    drill: str | None
 
 
 class PostedRow(NamedTuple):

@@ -130,4 +130,5 @@ def _entry_row(entry: Entry) -> EntryRow:
         replaces=entry.replaces,
         revision=entry.revision,
         hash=entry.hash,
+        drill=entry.drill.name if entry.drill else None,
     )

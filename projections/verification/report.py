@@ -7,6 +7,7 @@ from heapq import merge
 from itertools import islice
 from typing import Any
 
+from ledger.store.drill_mark import DRILL
 from ledger.store.log import Log
 from projections.declaration import plain_row
 from projections.verification.conformance import Conformance
@@ -46,7 +47,8 @@ class Report:
     @property
     def integrity_verdict(self) -> str:
         if self.integrity.ok:
-            return "passed. The record is whole and agrees with itself."
+            record = f"{DRILL}'s record" if self.integrity.drill else "record"
+            return f"passed. The {record} is whole and agrees with itself."
         checks = dict.fromkeys(finding.check for finding in self.integrity.findings)
         return f"failed, in: {', '.join(checks)}."
 
@@ -76,7 +78,9 @@ class Report:
         yield "  ]\n}"
 
     def _summary(self) -> dict[str, Any]:
+        drill = self.integrity.drill
         return {
+            **({"drill": drill.warning} if drill else {}),
             "ok": self.ok,
             "entry": self.entries,
             "hash": self.hash,
@@ -117,4 +121,6 @@ def report_of(integrity: Integrity, conformance: Conformance, trusted: Log) -> R
         passed[ENTRIES] = f"{sound.number:,} form one chain, and each command gives its recorded result"
     passed |= integrity.passed
     hash = sound.hash if sound.number else ""
-    return Report(integrity, conformance, sound.number, hash, findings, passed, conformance.notes() + integrity.notes)
+    notes = [integrity.drill.warning] if integrity.drill else []
+    notes += conformance.notes() + integrity.notes
+    return Report(integrity, conformance, sound.number, hash, findings, passed, notes)

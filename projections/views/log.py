@@ -9,6 +9,7 @@ from pydantic_core import to_json
 from ledger import Entry, History, Refusal
 from ledger.commands import COMMANDS
 from ledger.commands.book import Init, Void
+from ledger.commands.drills import DRILL_STEPS
 from ledger.events import EVENTS
 from ledger.events.working import WordedWorking, Working
 from ledger.instants import BEGINNING, instant
@@ -86,7 +87,7 @@ def log(history: History, options: LogFilters) -> Iterator[Logged]:
 
 def matching(history: History, options: EntryFilters, after: int = 0, ref: str | None = None) -> Iterator[Entry]:
     """The entries that pass the filters, in the order recorded."""
-    if options.kind not in (None, Init.verb, *COMMANDS, *EVENTS):
+    if options.kind not in (None, Init.verb, *COMMANDS, *DRILL_STEPS, *EVENTS):
         raise Refusal("option-is-invalid", f"kind {options.kind} is neither a command nor an event", field="kind")
     since = instant(options.since, history.rulebook.zone, field="since") if options.since else BEGINNING
     word = ref or options.member or options.kind or options.approver or options.actor

@@ -1,3 +1,4 @@
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -41,13 +42,14 @@ def disclose(
         history = opened.history(last, known_at=known_at, known_entry=known_entry)
         figures = disclosure(history)
         filled = fill_template(history, figures, TemplateChoices(house_capital, close_out_days))
+    table = partial(csv_bytes, is_drill=bool(history.drill))
     files = {
-        f"disclosure-{last}-resources.csv": csv_bytes(RESOURCES, figures.resources),
-        f"disclosure-{last}-assets.csv": csv_bytes(ASSETS, figures.assets),
+        f"disclosure-{last}-resources.csv": table(RESOURCES, figures.resources),
+        f"disclosure-{last}-assets.csv": table(ASSETS, figures.assets),
     }
     for name, columns in LAYOUT.items():
         headings = [with_dots(column) for column in columns] if dots else columns
-        files[f"disclosure-{last}-{name}.csv"] = csv_bytes(headings, filled.rows[name])
+        files[f"disclosure-{last}-{name}.csv"] = table(headings, filled.rows[name])
     with whole_files(output) as add:
         for name, content in files.items():
             add(name, content)

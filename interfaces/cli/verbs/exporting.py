@@ -118,7 +118,7 @@ def _tell_stamp(taken: "Checkpoint") -> None:
 
     time = Stamp(taken.stamp_reply()).time
     say(f"It is stamped {shown(time)}.")
-    if datetime.fromisoformat(taken.recorded) - time > OutsideProof().leeway:
+    if not taken.drill and datetime.fromisoformat(taken.recorded) - time > OutsideProof().leeway:
         remark(f"warning: entry {taken.entry} is recorded at {taken.recorded}, so a clock of the house is ahead")
 
 

@@ -161,7 +161,7 @@ class _PostingsFile:
         with self._text() as out:
             if self.format is PostingsFormat.excel_csv:
                 out.write(BYTE_ORDER_MARK)
-            write_general_ledger(vouchers, out, batch)
+            write_general_ledger(vouchers, out, batch, is_drill=bool(history.drill))
 
     def _text(self) -> AbstractContextManager[TextIO]:
         return whole_text(self.output) if self.output else nullcontext(sys.stdout)

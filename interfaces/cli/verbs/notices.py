@@ -116,6 +116,8 @@ def send_notices(
     server = MailServer.at(smtp, smtp_ca) if smtp and not dry_run else None
     with Book.open(book, read_only=dry_run) as opened:
         sender = NoticeSender(opened, actor)
+        if server:
+            sender.check_book()
         unsent = [notice for notice in _chosen(sender.now, kind, member) if notice.is_unsent]
         if unsent:
             sender.check_sender()

@@ -95,7 +95,9 @@ def serve(
         def announce(address: str) -> None:
             users = Users(opened)
             hint = "" if provider or users.all() else " Nobody can sign in yet; see dfl user add."
-            if alerts and not reachable_approvers(users):
+            if alerts and opened.drill:
+                hint += " A practice book sends no mail, so approvers are not told of proposals."
+            elif alerts and not reachable_approvers(users):
                 hint += " No approver has a mail address yet; see dfl user email."
             print(f"Serving {opened.name} at {address} until you press Ctrl-C.{hint}", flush=True)
 

@@ -198,6 +198,8 @@ def _show(
         for line in report.json_lines(**further, **(_content(replayed) if replayed else {})):
             print(line)
     else:
+        if summary and report.integrity.drill:
+            say(f"{report.integrity.drill.warning}\n", "bold", wrap=True)
         if summary:
             print_summary(summary)
         _print_report(report, entries, replayed)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from interfaces.files.pain.disarming import disarmed
 from ledger.events.banking import AccountHolder, PaymentOrder
 from ledger.money import to_decimal
 from projections.payments.files import PaymentFile
@@ -34,6 +35,8 @@ def xml_of(file: PaymentFile) -> bytes:
         _add(batch, "BtchBookg", "false")  # so that the statement shows each payment with its reference
         _totals(batch, orders)
         (_debits if is_debit else _transfers)(batch, content.house[orders[0].currency], orders)
+    if file.drill:
+        document = disarmed(message, file.drill)
     indent(document)
     return b'<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(document, encoding="unicode").encode() + b"\n"
 

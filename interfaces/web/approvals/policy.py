@@ -54,7 +54,7 @@ def defaults(book: Book) -> dict[str, ApprovalNeed]:
 
 def chosen_settings(book: Book) -> dict[str, ApprovalNeed]:
     rows = book.log.database.query("SELECT command, needed FROM dfl_approval")
-    return {name: _need(needed) for name, needed in rows}
+    return {name: need_of(needed) for name, needed in rows}
 
 
 def in_force(book: Book) -> dict[str, ApprovalNeed]:
@@ -81,8 +81,8 @@ def change(
     if close_gaps:
         after = {name: need for name, need in after.items() if need is ApprovalNeed.always}
         after[STANDARD] = ApprovalNeed.always
-    after |= dict.fromkeys(known, _need(needed["all"])) if "all" in needed else {}
-    after |= {name: _need(value) for name, value in needed.items() if name != "all"}
+    after |= dict.fromkeys(known, need_of(needed["all"])) if "all" in needed else {}
+    after |= {name: need_of(value) for name, value in needed.items() if name != "all"}
     was = in_force(trail.book)
     deeds = [
         Deed(TrailAction.policy_changed, name, after.get(name, UNSET), f"was {was[name]}" if name in was else "")
@@ -104,5 +104,5 @@ def needs_approval(book: Book, preview: Receipt, *, from_file: bool) -> bool:
     return ApprovalNeed.always in asked or (ApprovalNeed.unless_bulk in asked and not is_plain_bulk)
 
 
-def _need(needed: object) -> ApprovalNeed:
+def need_of(needed: object) -> ApprovalNeed:
     return ApprovalNeed.always if needed else ApprovalNeed.never

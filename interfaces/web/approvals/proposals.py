@@ -12,6 +12,7 @@ from interfaces.web.approvals.enclosures import without_contents
 from interfaces.web.approvals.submission import Submission, cells_in, cells_of
 from interfaces.web.tables import run
 from ledger import Book, Entry, Refusal, StoreFault
+from ledger.appending.drill_clock import real_time_at
 from ledger.instants import Clock, from_micros, micros
 
 LEASE = timedelta(minutes=10)  # after which a server that began to record a proposal is taken to have died
@@ -110,8 +111,9 @@ class Proposals:
         return min(found, key=lambda proposal: bool(proposal.reason), default=None)
 
     def open_at(self, instant: datetime) -> list[Proposal]:
-        condition = "proposed <= ? AND (open_digest IS NOT NULL OR decided > ?)"
-        return self._where(condition, micros(instant), micros(instant))[::-1]
+        """The instant is by the book's clock. Proposals keep real time, in a drill too."""
+        real = micros(real_time_at(self._book.log, instant))
+        return self._where("proposed <= ? AND (open_digest IS NOT NULL OR decided > ?)", real, real)[::-1]
 
     def count_open(self) -> int:
         return int(self._database.query("SELECT count(open_digest) FROM dfl_proposals")[0][0])

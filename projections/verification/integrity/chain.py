@@ -8,6 +8,7 @@ from typing import NamedTuple
 from msgspec import DecodeError, Struct, json
 
 from ledger import Entry
+from ledger.store.drill_mark import DrillMark
 from ledger.store.entries import GENESIS, Damaged, Number, read_entry
 from ledger.store.log import broken_link
 from projections.verification.integrity.damage import DamageFound
@@ -18,13 +19,14 @@ from projections.verification.integrity.lines import LineSource
 class Sighting(NamedTuple):
     """An entry as it was found. Its hash vouches for those from `linked_from` on, whose links are unbroken.
 
-    `recorded` is its recording time as it is spelled, and `time` the same as an instant.
+    `recorded` is its recording time as it is spelled, and `time` the real instant of it. `drill` is its drill's name.
     """
 
     hash: str
     recorded: str | None
     time: datetime | None
     linked_from: int
+    drill: str | None
 
 
 class _Numbered(Struct):
@@ -42,6 +44,7 @@ class Chain:
         self.last = 0
         self.hash = GENESIS
         self.has_broken_link = False
+        self.drill: DrillMark | None = None
         self._source = source
         self._damage = damage
         self._wanted = wanted
@@ -113,6 +116,7 @@ class Chain:
         if why := header_fault(entry, self._previous):
             self._damage.add(Damaged(entry.number, why))
         self._previous = entry
+        self.drill = self.drill or entry.drill
         self._advance(entry.number, entry.hash, entry)
         if not is_in_place(entry):
             why = "is out of place: entry 1 opens the book, before any other takes effect"
@@ -123,9 +127,8 @@ class Chain:
         self.last = number
         self.hash = hash
         if number in self._wanted:
-            self.sightings[number] = Sighting(
-                hash, _recorded(entry), entry.recorded if entry else None, self._linked_from
-            )
+            drill = entry.drill.name if entry and entry.drill else None
+            self.sightings[number] = Sighting(hash, _recorded(entry), _real_time(entry), self._linked_from, drill)
 
     def _settle_link(self, vouched: str | None) -> None:
         """`vouched` is the hash that the next entry holds of the one whose link is broken."""
@@ -143,6 +146,12 @@ def _stated_number(raw: bytes) -> int | None:
         return json.decode(raw, type=_Numbered).number
     except (DecodeError, ValueError, RecursionError):
         return None
+
+
+def _real_time(entry: Entry | None) -> datetime | None:
+    if entry and entry.drill:
+        return entry.drill.real or entry.drill.began
+    return entry.recorded if entry else None
 
 
 def _recorded(entry: Entry | None) -> str | None:

@@ -12,7 +12,10 @@ def mismatch(checkpoint: Checkpoint, chain: Chain) -> Flaw | None:
     number = checkpoint.entry
     first = chain.sightings.get(1)
     named = chain.sightings.get(number)
-    if first is None or first.hash != checkpoint.book:
+    if first and bool(first.drill) != bool(checkpoint.drill):
+        kinds = ("a drill", "a real book") if first.drill else ("a real book", "a drill")
+        return Flaw(1, "this is {}, and the checkpoint is of {}".format(*kinds))
+    if first is None or (first.hash, first.drill) != (checkpoint.book, checkpoint.drill):
         return Flaw(1, "entry 1 is not the checkpoint's: this is another book, or it was rewritten from the start")
     if named is None:
         missing = min(chain.last + 1, number)

@@ -101,6 +101,7 @@ class _SinglePass:
         followed = self._walk.followed
         sound = min([followed, *(flaw.entry - 1 for flaw in self.damage)])
         integrity = Integrity(last_whole(self._trusted, sound), followed, self._complete)
+        integrity.drill = self.chain.drill
         if not integrity.fail(ENTRIES, self.damage):
             integrity.passed["chain"] = "every link, header and correction is in order"
         if self.damage.more:

@@ -2,6 +2,7 @@
 
 from ledger import Entry
 from ledger.commands.book import Init
+from ledger.commands.drills import DRILL_STEPS, EndDrill, MoveClock, StartDrill
 from ledger.instants import BEGINNING
 from ledger.release import FIRST_RELEASE, is_later, is_release
 from ledger.restoring import is_printable
@@ -23,6 +24,25 @@ def header_fault(entry: Entry, previous: Entry | None) -> str:
         return "has evidence that no book accepts"
     if not is_release(entry.release) or (entry.format > 1 and not is_later(entry.release, than=FIRST_RELEASE)):
         return "names a release that cannot have written it"
+    return _drill_fault(entry, previous)
+
+
+def _drill_fault(entry: Entry, previous: Entry | None) -> str:
+    """A practice book has one mark throughout, and its clock jumps only where an entry says so."""
+    mark = entry.drill
+    before = previous.drill if previous else mark
+    if not (mark or before):
+        return "is a step of a drill, in a real book" if entry.verb in DRILL_STEPS else ""
+    if not (mark and before and mark.is_of_the_drill(before) and is_printable(mark.name)):
+        return "is not marked as the same drill as the entry before it"
+    if not (previous and before.real):
+        return "has a real time before the drill has started" if mark.real and entry.verb != StartDrill.verb else ""
+    if previous.verb == EndDrill.verb:
+        return "follows the end of the drill"
+    if not mark.real or mark.real < before.real:
+        return "has no real time, or an earlier one than the entry before it"
+    if entry.recorded - mark.real != previous.recorded - before.real and entry.verb != MoveClock.verb:
+        return "is recorded by a drill's clock that was moved off the record"
     return ""
 
 

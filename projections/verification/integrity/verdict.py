@@ -7,6 +7,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from ledger.store.database import Mark
+from ledger.store.drill_mark import DrillMark
 from projections.verification.integrity.damage import Flaw
 from projections.verification.outcomes import LISTED, FailedCheck
 
@@ -39,6 +40,7 @@ class Integrity:
     skipped: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     outside_times: list[OutsideTimes] = field(default_factory=list)
+    drill: DrillMark | None = None
 
     @property
     def ok(self) -> bool:
