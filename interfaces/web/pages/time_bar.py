@@ -46,6 +46,7 @@ def time_bar(reader: Reader, moment: Moment, now: datetime) -> TimeBar:
     known = log.mark(history.entry)
     if known.horizon > micros(history.as_of):
         position = bisect_right(range(1, position + 1), micros(history.as_of), key=lambda n: log.mark(n).horizon)
+        position = log.whole(position).number  # a later correction may begin with rows from before the instant
 
     def just_after(number: int) -> dict[str, object]:
         mark = log.whole(number)
