@@ -102,3 +102,11 @@ def spread(amount: int, weights: Mapping[Key, Weight], limits: Mapping[Key, int]
 def changes_between(old: Mapping[Key, int], new: Mapping[Key, int]) -> dict[Key, int]:
     """By how much each amount has changed, if it has, in the order of the keys."""
     return {key: change for key in sorted({*old, *new}) if (change := new.get(key, 0) - old.get(key, 0))}
+
+
+def within_total(limits: Mapping[Key, int], wanted: Mapping[Key, int]) -> dict[Key, int]:
+    """Each gets what it wants up to its limit, and then a part of what the others leave of theirs."""
+    given = {key: min(amount, limits.get(key, 0)) for key, amount in wanted.items()}
+    lacking = {key: amount - given[key] for key, amount in wanted.items()}
+    more = spread(sum(limits.values()) - sum(given.values()), lacking, lacking)
+    return {key: amount + more.get(key, 0) for key, amount in given.items()}

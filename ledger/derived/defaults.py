@@ -11,6 +11,7 @@ from ledger.records.accounts import Account
 from ledger.records.defaults import Default, Instalment, Table, add_to
 from ledger.records.fund import State
 from ledger.records.rounds import Share
+from ledger.revising import revised
 from ledger.rulebook.concepts import Bearer
 from ledger.rulebook.layers import BEYOND_THE_WATERFALL, ESTATE, UNCOVERED
 from ledger.values import HOUSE, INSURER
@@ -70,19 +71,28 @@ def awaited(state: State, account: Account) -> list[str]:
     running = (default for default in state.defaults.values() if not default.ended)
     names = [each.defaulter for each in running if each.pending or not is_realised(state, each.defaulter)]
     if own := default_behind(state, account.party):
-        return [name for name in names if name == own.defaulter]
+        return [name for name in names if name in awaited_by_a_defaulter(state, own)]
     until = liable_before(state, account)
     return [name for name in names if state.defaults[name].binds(account.party, until)]
+
+
+@revised
+def awaited_by_a_defaulter(state: State, own: Default) -> list[Party]:
+    """Its own default; and earlier ones, where a defaulter's balance can answer for them."""
+    order = list(state.defaults)
+    answers = state.rulebook.layers(lambda traits: traits.allocation.at_declaration)
+    return order[: order.index(own.defaulter) + 1] if answers else [own.defaulter]
 
 
 def still_to_get_back(state: State, default: Default) -> ByService[ByParty[int]]:
     """What others than the defaulter bear and have not got back, apart from claims that have been assigned."""
     others = {*BEYOND_THE_WATERFALL, *state.rulebook.layer_names(lambda traits: traits.bearer is not Bearer.DEFAULTER)}
-    late = late_proceeds(state, default.instalments, default.returned)
+    table = borne(state, default.defaulter)
+    ahead = ahead_of_the_estate(state, default.defaulter, table, default.instalments, default.returned)
     found = {}
-    for service, layers in borne(state, default.defaulter).items():
+    for service, layers in table.items():
         assigned = {party for parties in default.assigned.get(service, {}).values() for party in parties}
-        left = Counter({INSURER: late.get(service, 0)})
+        left = Counter(ahead.get(service, {}))
         for layer in others & layers.keys():
             left.update(layers[layer])
             left.subtract(default.returned.get(service, {}).get(layer, {}))
@@ -99,16 +109,22 @@ def has_unrealised_changes(state: State) -> bool:
     return any(default.pending and is_realised(state, name) for name, default in state.defaults.items())
 
 
-def late_proceeds(state: State, instalments: Iterable[Instalment], returned: Table) -> ByService[int]:
-    """What the insurer paid after the realisation and has not got back, under the service that would repay it."""
-    paid: Counter[CurrencyCode] = Counter()
-    name = ""
+def ahead_of_the_estate(
+    state: State, defaulter: Party, borne: Table, instalments: Iterable[Instalment], returned: Table
+) -> ByService[ByParty[int]]:
+    """What no level of recovery repays, and is not the defaulter's own: the contribution that another party made for
+    it, and what the insurer paid after the realisation.
+    """
+    default = state.defaults[defaulter]
+    own = state.rulebook.layer_names(lambda traits: traits.is_own_contribution)
+    proceeds: Counter[CurrencyCode] = Counter()
     for recovered in (each.recovered for each in instalments if each.recovered.from_insurer):
-        paid[recovered.currency] += recovered.amount
-        name = recovered.defaulter
-    left = {}
-    for service in sorted(state.defaults[name].losses) if paid else ():
-        amount = paid.pop(state.currency(service), 0) - returned.get(service, {}).get(ESTATE, {}).get(INSURER, 0)
-        if amount > 0:
-            left[service] = amount
-    return left
+        proceeds[recovered.currency] += recovered.amount
+    found = {}
+    for service in sorted(default.losses):
+        left = Counter({INSURER: proceeds.pop(state.currency(service), 0)})
+        for layer in own:
+            left.update({p: n for p, n in borne.get(service, {}).get(layer, {}).items() if p != default.party})
+        left.subtract(returned.get(service, {}).get(ESTATE, {}))
+        found[service] = dict(+left)
+    return found

@@ -8,14 +8,12 @@ from ledger.derived.exits import liable_before
 from ledger.derived.interim import open_window
 from ledger.derived.standing import answering
 from ledger.events.obligations import ObligationKind
-from ledger.keys import AccountKey, ByAccount, ByService, Fence, Party, is_period_fence, period_fence
+from ledger.keys import AccountKey, ByAccount, ByService, Fence, Party, is_period_fence
 from ledger.records.accounts import Account
 from ledger.records.defaults import AtDeclaration, Default
 from ledger.records.fund import State
 from ledger.records.positions import Position, Replenished, Stake
 from ledger.records.rounds import drawn_by
-from ledger.revising import revised
-from ledger.values import CONTRIBUTION
 
 
 def capture(state: State) -> Position:
@@ -65,29 +63,20 @@ def _stake(state: State, account: Account, windows: ByService[Fence]) -> Stake:
         has_contributed=account.has_contributed,
         is_released=account.closed is not None and not (exits and exits.retention),
         fell_short=account.fell_short,
+        excess_paid=account.excess_paid,
     )
 
 
 def _replenished(state: State) -> list[Replenished]:
-    """Kept only where a cap falls by it. Money behind a fence is a replenishment, whether or not it was called."""
+    """Kept only where a cap falls by it."""
     if not state.rulebook.layers(lambda traits: any(cap.less_replenished for cap in traits.caps)):
         return []
-    drawn = drawn_by(all_shares(state))
-    found = []
-    for account in (each for each in state.accounts.values() if each.tranche == CONTRIBUTION):
-        own = state.obligations.get(account.party, {}).values()
-        calls = [each for each in own if (each.kind, each.service) == (ObligationKind.REPLENISHMENT, account.service)]
-        for name in state.defaults:
-            fence = period_fence(name)
-            fenced = account.lots.get(fence, 0) + drawn.get(account.key, {}).get(fence, 0)
-            if paid := replenished_in_all(state, sum(call.paid for call in calls if call.cause == name), fenced):
-                found.append(Replenished(account.party, account.service, name, paid))
-    return found
-
-
-@revised
-def replenished_in_all(state: State, paid_on_calls: int, fenced: int) -> int:
-    return max(paid_on_calls, fenced)
+    return [
+        Replenished(call.party, call.service, call.cause, call.paid)
+        for calls in state.obligations.values()
+        for call in calls.values()
+        if call.kind == ObligationKind.REPLENISHMENT and call.paid
+    ]
 
 
 def declared_now(state: State, defaulter: Party) -> Default:

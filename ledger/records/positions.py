@@ -51,6 +51,7 @@ class Stake(NamedTuple):
     has_contributed: bool
     is_released: bool  # a leaver's that has been repaid, under a rulebook that lets nothing be kept back
     fell_short: int = 0  # as in its account
+    excess_paid: int = 0  # likewise
     later: int = 0  # what has been paid in since and answers too; like the haircut, it has no weight
 
 

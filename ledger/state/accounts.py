@@ -28,6 +28,11 @@ def note_fall(state: State, account: Account) -> None:
         account.lots = lots_left(state, account)
 
 
+def _note_excess(state: State, account: Account, paid: int) -> None:
+    if state.rounds:
+        account.excess_paid += max(0, min(paid, held(state, account) - account.required))
+
+
 @evolves(Deposited)
 def _deposited(state: State, event: Deposited) -> None:
     account = opened(state, event.party, event.service, event.tranche, event.currency)
@@ -36,6 +41,7 @@ def _deposited(state: State, event: Deposited) -> None:
     account.has_contributed = True
     if event.tranche == CONTRIBUTION:
         note_balance(state, account)
+        _note_excess(state, account, event.amount)
         meet_demands(state, account, paid=0 if event.refill else event.amount)
     elif event.party == HOUSE and not event.refill:
         account.required += event.amount
@@ -78,6 +84,7 @@ def _asset_deposited(state: State, event: AssetDeposited) -> None:
     state.collateral.currencies[event.asset] = event.asset_currency
     for fence, value in event.lots.items():
         account.lots[fence] = account.lots.get(fence, 0) + value
+    _note_excess(state, account, held(state, account) - before)
     meet_demands(state, account, paid=held(state, account) - before - sum(event.lots.values()))
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from ledger.derived.certificates import covered_by
 from ledger.derived.positions import capture
 from ledger.events.defaults import DefaultRealised, LayerApplied, RatesFixed, RoundOpened
 from ledger.keys import ByService, ServiceName
@@ -57,13 +58,13 @@ def _realised(state: State, event: DefaultRealised) -> None:
         if name in round.defaulters:
             state.rounds[round.id] = replace(
                 round,
-                certified={**round.certified, name: _at_most(round.certified.get(name), event.net)},
-                eligible={**round.eligible, name: _at_most(round.eligible.get(name), eligible)},
+                certified={**round.certified, name: _at_most(state, round.certified.get(name), event.net)},
+                eligible={**round.eligible, name: _at_most(state, round.eligible.get(name), eligible)},
             )
     for account in state.accounts.values():
         note_fall(state, account)
 
 
-def _at_most(before: Mapping[ServiceName, int] | None, now: ByService[int]) -> ByService[int]:
+def _at_most(state: State, before: Mapping[ServiceName, int] | None, now: ByService[int]) -> ByService[int]:
     """A certificate covers no more than it did, so a loss that falls and rises again needs a new one."""
-    return now if before is None else {service: min(amount, now.get(service, 0)) for service, amount in before.items()}
+    return now if before is None else covered_by(state, before, now)

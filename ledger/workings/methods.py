@@ -28,7 +28,7 @@ INTEREST = "interest"
 
 # Recoveries
 BY_OUTSTANDING = "by-outstanding"
-PROCEEDS_REPAID = "proceeds-repaid"
+BEFORE_THE_ESTATE = "before-the-estate"
 REST_TO_ESTATE = "rest-to-estate"
 BY_MISSED_PAYMENT = "by-missed-payment"
 BY_ORIGINAL_PAYMENT = "by-original-payment"

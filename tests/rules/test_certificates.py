@@ -134,3 +134,11 @@ def test_a_new_excluded_part_in_another_service_leaves_the_attachment_that_was_r
     ours = house("lch", INSURED, bare("swapclear", "D"), default("D", "exchange", "40m"))
     ours.record(loss("D", "swapclear", "40m excluded=10m"))
     assert ours.layers("D") == figures(capped_amount="20m", fund="30m", insurance="20m", house="10m")
+
+
+def test_a_loss_that_moves_to_another_service_needs_no_second_certificate(house):
+    """Rules 16 and 28: of 80m the house bears 20m, A its 30m of that day, and the house the rest."""
+    ours = house("lch", members("exchange", A="30m"), bare("exchange", "D"), bare("swapclear", "D"))
+    ours.record(default("D", "exchange", "80m"), "contribute A exchange 30m", "record-loss D exchange 0")
+    ours.record(loss("D", "swapclear", "80m"), "realise")
+    assert (ours.sums("waterfall", "party"), len(ours.rows("certificates"))) == (figures(A="30m", HOUSE="50m"), 1)

@@ -217,3 +217,11 @@ def test_a_repayment_to_a_defaulter_is_owed_back_when_a_late_row_leaves_others_o
     ours.record("02-04 record-loss B commodity 9m", restate=True)
     ours.day = "02-06"
     assert ours.owed("clawback") == figures(B="20m")
+
+
+def test_a_sponsor_gets_back_what_it_contributed_for_the_defaulter_before_the_estate_gets_anything(house):
+    """Nasdaq 2012, 7.1(b): A's contribution for S bears the first 10m, and B the other 5m."""
+    sponsored = "admit A commodity; admit S commodity sponsor=A; require S commodity 10m; contribute A commodity 10m"
+    ours = house("nasdaq-2012", RATES, members("commodity", B="20m"), sponsored, default("S", "commodity", "15m"))
+    ours.record("recover S commodity 18m")
+    assert ours.sums("recoveries", "party") == figures(A="10m", B="5m", S="3m")

@@ -79,9 +79,10 @@ def test_a_leaver_bears_again_what_a_passing_fall_put_back_in_its_account(house)
     assert ours.sums("waterfall", "party") == figures(A="30m", B="10m")
 
 
-def test_a_loss_that_proves_nil_leaves_no_interim_period_unless_members_were_called(house):
-    assert house("nasdaq", DRAWN, loss("D", "commodity", "0")).rows("interim") == []
-    assert len(house("nasdaq", DRAWN, REPLENISH, loss("D", "commodity", "0")).rows("interim")) == 1
+def test_a_loss_that_proves_nil_leaves_no_interim_period_and_no_fence(house):
+    ours = house("nasdaq", DRAWN, REPLENISH, "contribute A commodity 30m", loss("D", "commodity", "0"))
+    assert (ours.rows("interim"), ours.held("ring_fenced"), ours.owed("replenishment")) == ([], {}, {})
+    assert ours.held() == figures(A="60m", B="10m")
 
 
 def test_late_insurance_covers_what_is_uncovered_before_it_relieves_an_assessment(house):
@@ -97,11 +98,11 @@ def test_a_recovery_repays_late_insurance_before_the_estate(house):
     assert ours.sums("recoveries", "party") == figures(A="30m", INSURER="20m", D="5m")
 
 
-def test_a_replenishment_that_nobody_asked_for_lowers_the_guarantee_too(house):
-    """Nasdaq 2012, 8.4(b). The allocation had ended A's duty to replenish, and A pays before it is called."""
-    ours = house("nasdaq-2012", RATES, DRAWN, REPLENISH, "02-05", default("E", "commodity", "40m"))
-    ours.record("contribute A commodity 30m; realise; call-guarantee - commodity")
-    assert (ours.owed("guarantee"), ours.shares("replenished-fund")) == (figures(B="10m"), figures(A="30m"))
+def test_a_payment_that_no_request_has_called_does_not_lower_the_guarantee(house):
+    """Nasdaq 2012, 8.4(b) counts what is replenished under 9.1, which needs a request."""
+    ours = house("nasdaq-2012", RATES, FUND, default("D", "commodity", "80m"))
+    ours.record("contribute A commodity 30m; call-guarantee - commodity")
+    assert ours.owed("guarantee") == figures(A="30m", B="10m")
 
 
 # ICE: 140m takes the fund of 40m and assessments of 80m. A's gain of 10m is haircut, and 10m is uncovered.

@@ -4,6 +4,7 @@ import pytest
 
 from ledger.events.working import Working
 from tests.rules.journals import RATES, bare, default, figures, loss, members, release
+from tests.support.tampering import refused
 
 
 @pytest.mark.parametrize(("at", "borne"), [("08:59:59", {"A": "2m", "B": "2m"}), ("09:00:00", {"A": "4m"})])
@@ -112,3 +113,13 @@ def test_the_last_cent_of_a_contribution_serves_the_next_default(house):
     ours = house("ice", members("fo", A="0.02"), bare("fo", "D", "E"), "declare-default D; record-loss D fo 0.01")
     ours.record(default("E", "fo", "0.01"))
     assert ours.sums("waterfall", "defaulter", layer="fund") == figures(D="0.01", E="0.01")
+
+
+def test_a_member_that_defaults_on_a_later_day_still_bears_its_share_under_oslo(house):
+    """5.2.2 weighs at the time of the default. Until that loss is known, its balance is not repaid."""
+    ours = house("oslo", members("clearing", A="30m", B="10m"), bare("clearing", "D"), "declare-default D")
+    ours.record("02-05", default("B", "clearing", "0"))
+    with refused("contribution-is-needed"):
+        ours.record("repay-contribution B clearing")
+    ours.record(loss("D", "clearing", "20m"))
+    assert ours.shares("fund") == figures(A="15m", B="5m")

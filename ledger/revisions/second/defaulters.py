@@ -2,7 +2,7 @@
 
 from collections.abc import Container
 
-from ledger.derived import defaulters
+from ledger.derived import defaulters, defaults
 from ledger.keys import ByParty, ByService, Party
 from ledger.money import pro_rata
 from ledger.records.accounts import Account
@@ -27,7 +27,8 @@ ESTATE_LAST = RuleCorrection(
     2,
     "estate-comes-after-every-service",
     "Nasdaq 1.9A.32",
-    "What a recovery leaves in one service goes to those who bore the loss in the others, before the estate.",
+    "What a recovery leaves in one service goes to those who bore the loss in the others, before the estate. "
+    "So do late insurance proceeds, and a contribution that another party made for the defaulter.",
 )
 NOT_TO_DEFAULTERS = RuleCorrection(
     2,
@@ -53,6 +54,16 @@ def _by_name_alone(state: State, party: Party) -> Default | None:
 def _unchecked(state: State, account: Account) -> ByService[int]:
     """The balance was repaid as soon as the loss had been realised."""
     return {}
+
+
+@ESTATE_LAST.replaced(redistribution.is_repaid_before_the_estate)
+def _never_repaid(state: State, party: Party) -> bool:
+    return False
+
+
+@NO_REPAYMENT.replaced(defaults.awaited_by_a_defaulter)
+def _its_own_alone(state: State, own: Default) -> list[Party]:
+    return [own.defaulter]
 
 
 @ESTATE_LAST.replaced(redistribution.crosses_services)

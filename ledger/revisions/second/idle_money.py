@@ -7,9 +7,9 @@ from ledger.derived import valuation
 from ledger.derived.defaults import borne
 from ledger.derived.valuation import ValueForLosses, held
 from ledger.events import Event
-from ledger.keys import ByService, Party, ServiceName
+from ledger.keys import Party, ServiceName
 from ledger.records.accounts import Account
-from ledger.records.defaults import Default, Instalment, Table
+from ledger.records.defaults import Default
 from ledger.records.fund import State
 from ledger.records.positions import Drawn, Position
 from ledger.records.rounds import Round, Share
@@ -54,8 +54,8 @@ ANY_TOP_UP = RuleCorrection(
 LATER_DEFAULTER = RuleCorrection(
     2,
     "later-defaulter-keeps-its-weight",
-    "LCH Rules 28 and 29",
-    "A member that defaults later still bears its share of an earlier default, from what is left of its contribution.",
+    "LCH Rules 28 and 29; Oslo 5.2.2",
+    "A member that defaults later still bears its share of an earlier default.",
 )
 FREED_PROCEEDS = RuleCorrection(
     2,
@@ -67,8 +67,7 @@ LATE_PROCEEDS = RuleCorrection(
     2,
     "late-insurance-covers-the-open-loss-first",
     "ICE Rules 908 and 1103(e)",
-    "Proceeds that come after a realisation cover what is uncovered before they relieve the fund or an assessment. "
-    "A recovery repays them before the estate gets anything.",
+    "Proceeds that come after a realisation cover what is uncovered before they relieve the fund or an assessment.",
 )
 SHARED_CAPITAL = RuleCorrection(
     2,
@@ -91,11 +90,6 @@ def _as_any_recovery(state: State, levels: list[Level]) -> list[Level]:
 @LATE_PROCEEDS.replaced(reduced_gains.open_to_haircuts)
 def _before_recoveries(state: State, default: Default, service: ServiceName) -> int:
     return sum(borne(state, default.defaulter).get(service, {}).get(UNCOVERED, {}).values())
-
-
-@LATE_PROCEEDS.replaced(redistribution.owed_to_insurer)
-def _nothing(state: State, instalments: list[Instalment], returned: Table) -> ByService[int]:
-    return {}
 
 
 @SHARED_CAPITAL.replaced(rivalry.make_room_for_defaults)

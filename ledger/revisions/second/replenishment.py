@@ -1,6 +1,5 @@
 """What a replenishment may call."""
 
-from ledger.derived import positions
 from ledger.keys import ByFence, Party
 from ledger.records.accounts import Account
 from ledger.records.fund import State
@@ -25,11 +24,6 @@ UNASKED = RuleCorrection(
 @UNASKED.replaced(replenishment.replaced_unasked)
 def _ordinary_money(state: State, account: Account, amount: int) -> ByFence[int]:
     return {}
-
-
-@UNASKED.replaced(positions.replenished_in_all)
-def _as_called(state: State, paid_on_calls: int, fenced: int) -> int:
-    return paid_on_calls
 
 
 @ONLY_WHAT_WAS_REALISED.replaced(replenishment.left_to_replenish)

@@ -1,9 +1,10 @@
 """What a revised loss may and may not reopen."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
+from ledger.derived import certificates
 from ledger.events import Event
-from ledger.keys import AccountKey, ServiceName
+from ledger.keys import AccountKey, ByService, ServiceName
 from ledger.records.defaults import Default
 from ledger.records.fund import State
 from ledger.records.rounds import Round
@@ -27,13 +28,14 @@ CERTIFICATE = RuleCorrection(
     2,
     "less-excluded-needs-a-certificate",
     "LCH Rules 26 and 28",
-    "When less of a loss is excluded, the fund bears the difference under a new certificate.",
+    "When less of a loss is excluded, the fund bears the difference under a new certificate. "
+    "A loss that only moves between services needs none.",
 )
 NO_PERIOD = RuleCorrection(
     2,
     "nil-loss-opens-no-period",
     "Nasdaq 1.9A.4",
-    "A default whose loss after margin proves to be nil has no interim period, unless members were called within it.",
+    "A default whose loss after margin proves to be nil has no interim period. What was replenished is ordinary money.",
 )
 RATES_KEPT = RuleCorrection(
     2,
@@ -48,13 +50,18 @@ def _none(run: Run, key: AccountKey, layer: BaseLayer, claims: Sequence[Claim]) 
     return None
 
 
-@CERTIFICATE.replaced(rounds.certified_loss)
-def _whole_loss(rules: UnderRevision, round: Round, default: Default, service: ServiceName) -> int:
-    return round.certified[default.defaulter].get(service, 0)
+@CERTIFICATE.replaced(certificates.certified_loss)
+def _whole_loss(state: State, round: Round, default: Default, net: Mapping[ServiceName, int]) -> ByService[int]:
+    return {service: min(amount, round.certified[default.defaulter].get(service, 0)) for service, amount in net.items()}
 
 
-@NO_PERIOD.replaced(rounds.period_stands)
-def _always(state: State, default: Default, scope: ServiceName) -> bool:
+@CERTIFICATE.replaced(certificates.covered_by)
+def _by_service(state: State, certified: Mapping[ServiceName, int], loss: Mapping[ServiceName, int]) -> ByService[int]:
+    return certificates.each_by_itself(certified, loss)
+
+
+@NO_PERIOD.replaced(rounds.keeps_its_period)
+def _always(rules: UnderRevision) -> bool:
     return True
 
 

@@ -3,20 +3,21 @@
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 
+from ledger.derived.certificates import certified_loss
 from ledger.events.defaults import CertificateIssued
 from ledger.keys import Party, ServiceName
 from ledger.records.fund import State
 from ledger.records.rounds import Round, Share
 from ledger.rulebook.concepts import Bearer, Span, Traits
 from ledger.rulebook.schema import Rulebook
-from ledger.rules.waterfall.rounds import RoundResult, certified_loss
+from ledger.rules.waterfall.rounds import RoundResult
 
 
 def has_risen(state: State, defaulter: Party, net: Mapping[ServiceName, int]) -> bool:
     """Whether a loss after margin is more than the default's last certificate covers."""
     last = next(round for round in reversed(state.rounds.values()) if defaulter in round.certified)
-    default = state.defaults[defaulter]
-    return any(amount > certified_loss(state, last, default, service) for service, amount in net.items())
+    certified = certified_loss(state, last, state.defaults[defaulter], net)
+    return any(amount > certified[service] for service, amount in net.items())
 
 
 def certificates(state: State, round: Round, result: RoundResult) -> Iterator[CertificateIssued]:

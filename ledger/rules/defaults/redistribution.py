@@ -6,11 +6,11 @@ from decimal import Decimal
 from itertools import chain, takewhile
 from typing import Any, NamedTuple
 
-from ledger.derived.defaults import borne, instalment_now, late_proceeds
+from ledger.derived.defaults import ahead_of_the_estate, borne, instalment_now
 from ledger.events import Event
 from ledger.events.recoveries import Recovered, Redistributed
 from ledger.events.working import Figure, Working
-from ledger.keys import ByLayer, ByParty, ByService, CurrencyCode, LayerName, Party, ServiceName
+from ledger.keys import ByLayer, ByParty, CurrencyCode, LayerName, Party, ServiceName
 from ledger.money import changes_between, pro_rata, spread
 from ledger.records.defaults import Instalment, Table, add_to
 from ledger.records.fund import State
@@ -56,9 +56,9 @@ def in_order_of_relief(state: State, levels: list[Level]) -> list[Level]:
 
 
 @revised
-def owed_to_insurer(state: State, instalments: list[Instalment], returned: Table) -> ByService[int]:
-    """Proceeds that came late took the place of a layer, so they are repaid before anything goes to the estate."""
-    return late_proceeds(state, instalments, returned)
+def is_repaid_before_the_estate(state: State, party: Party) -> bool:
+    """For an insurer whose proceeds came late, and a party that had contributed for the defaulter."""
+    return True
 
 
 class Redistribution:
@@ -98,7 +98,7 @@ class Redistribution:
         if recovered.service and crosses_services(self.state, self.defaulter):
             rest = self._through(levels, sorted(self.borne), rest, instalment, rates)
         if rest and not recovered.from_insurer:
-            rest = self._repay_insurer(rest, instalment, rates)
+            rest = self._repay_others(rest, instalment, rates)
         self.borrowed.append(rates.borrowed)
         if rest:
             self._give_back(rest, instalment, rates)
@@ -194,21 +194,21 @@ class Redistribution:
         self._note(owed.level, service, instalment, methods.BY_OUTSTANDING, inputs, split)
         return amount
 
-    def _repay_insurer(self, rest: int, instalment: Instalment, rates: Rates) -> int:
-        """Returns what is left."""
+    def _repay_others(self, rest: int, instalment: Instalment, rates: Rates) -> int:
+        """Those whom no level repays, and who come before the estate. Returns what is left."""
         earlier = takewhile(lambda each: each is not instalment, self.state.defaults[self.defaulter].instalments)
         currency = instalment.recovered.currency
-        for service, owed in owed_to_insurer(self.state, list(earlier), self.returned).items():
+        ahead = ahead_of_the_estate(self.state, self.defaulter, self.borne, earlier, self.returned)
+        for service, party, owed in ((s, *each) for s, parties in ahead.items() for each in parties.items()):
+            if not (rest and is_repaid_before_the_estate(self.state, party)):
+                continue
             own = self.state.currency(service)
             need = rates.convert(owed, own, currency)
             amount = owed if rest >= need else rates.convert(rest, currency, own)
-            if amount:
-                inputs = [figures.LEFT_FOR_LEVEL(rest, currency), *rates.noted()]
-                add_to(self.returned, service, ESTATE, INSURER, amount)
-                self._note(
-                    (ESTATE,), service, instalment, methods.PROCEEDS_REPAID, inputs, {"results": {INSURER: amount}}
-                )
-                rest = max(0, rest - need)
+            inputs = [figures.LEFT_FOR_LEVEL(rest, currency), *rates.noted()]
+            add_to(self.returned, service, ESTATE, party, amount)
+            self._note((ESTATE,), service, instalment, methods.BEFORE_THE_ESTATE, inputs, {"results": {party: amount}})
+            rest = max(0, rest - need)
         return rest
 
     def _give_back(self, rest: int, instalment: Instalment, rates: Rates) -> None:

@@ -68,6 +68,9 @@ def _obstacles(state: State, old: Party, new: Party) -> Iterator[str]:
     ):
         yield "a vote or a loss distribution period is open; close or end that first"
     for name, default in state.defaults.items():
+        sponsor = state.members[default.party].sponsor
+        if sponsor in (old, new) and state.rulebook.layers(lambda traits: traits.pool.spares_sponsor):
+            yield f"{sponsor} is spared in the default of {name} as its sponsor, and the other is not"
         if any({old, new} & parties.keys() for parties in default.unpaid_shares.values()):
             yield f"part of a share in the default of {name} has been written off, and must stay that member's own"
         for service, layers in borne(state, name).items():

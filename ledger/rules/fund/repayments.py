@@ -1,10 +1,10 @@
 """What the house pays back unasked: a leaver's assets, a defaulter's balance, and an excess after a calculation."""
 
+from collections import Counter
 from collections.abc import Iterator
 from math import floor
 
 from ledger.commands.exits import RepayContribution, RetainContribution
-from ledger.derived.defaulters import default_behind
 from ledger.derived.defaults import awaited, out_of_pocket
 from ledger.derived.exits import has_left, release_day, repayable
 from ledger.derived.standing import pending
@@ -13,7 +13,7 @@ from ledger.events import Event
 from ledger.events.contributions import ReleaseApproved, ReleaseRejected, ReleaseRequested, ReleaseSettled
 from ledger.events.exits import ContributionRetained, ExitSettled
 from ledger.events.obligations import ObligationKind
-from ledger.keys import ByService
+from ledger.keys import ByService, ServiceName
 from ledger.money import show, to_minor
 from ledger.records.accounts import Account
 from ledger.records.fund import State
@@ -124,9 +124,13 @@ def _is_final(state: State, account: Account, occasion: Occasion, excess: int) -
     if left := still_borne_by_others(state, account):
         sums = " and ".join(show(amount, state.currency(service)) for service, amount in left.items())
         message = (
-            f"others still bear {sums} of the default that {party}'s contribution answers for; realise applies its "
-            "balance to that, and ring-fenced money once the interim period has ended"
+            f"others still bear {sums} of the default of {party}; realise applies its balance to that, "
+            "and ring-fenced money once the interim period has ended"
         )
+        if sponsor := state.current_default(state.members[party].sponsor):
+            message = (
+                f"this is money of {sponsor.party}, which is in default; it is kept while others still bear {sums}"
+            )
         raise Refusal("contribution-is-needed", message, clause=clause, field="member")
     return True
 
@@ -134,9 +138,11 @@ def _is_final(state: State, account: Account, occasion: Occasion, excess: int) -
 @revised
 def still_borne_by_others(state: State, account: Account) -> ByService[int]:
     """A defaulter's balance answers for its loss in every service, unless its services are kept separate."""
-    default = default_behind(state, account.party)
-    left = out_of_pocket(state, default) if default else {}
-    if state.members[account.party].separate and account.service in state.rulebook.markets:
+    member = state.members[account.party]
+    left: Counter[ServiceName] = Counter()
+    for default in filter(None, map(state.current_default, (member.name, member.sponsor))):
+        left.update(out_of_pocket(state, default))
+    if member.separate and account.service in state.rulebook.markets:
         return {service: amount for service, amount in left.items() if service == account.service}
     return left
 

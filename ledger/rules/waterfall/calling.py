@@ -5,12 +5,13 @@ capped as it would be if it were requested today.
 """
 
 from collections import Counter
+from collections.abc import Collection
 
 from ledger.keys import ByParty, LayerOfDefault, Party, account_key
 from ledger.money import pro_rata, spread
 from ledger.revising import revised
 from ledger.rulebook.layers import BaseLayer
-from ledger.rules.waterfall.caps import Headroom, headroom_today, multiple_of, times_requirement, used_together
+from ledger.rules.waterfall.caps import Headroom, headroom_today
 from ledger.rules.waterfall.claims import Claim, in_order_of_use
 from ledger.rules.waterfall.run import Run
 from ledger.workings import figures, methods
@@ -24,13 +25,13 @@ def allocate_calls(run: Run, layer: BaseLayer, claim: Claim) -> ByParty[int]:
     if not any(required.values()) and not requested:
         return {}
     headrooms = [headroom_today(run, layer, cap, claim, required) for cap in layer.traits.caps]
+    no_longer_bound = {party: 0 for party in requested if party not in required}
     shares: ByParty[int] = {}
-    for weights in in_order_of_use(
-        claim, required | {p: required.get(p, 0) for p in requested}, layer.traits.allocation
-    ):
+    for group in in_order_of_use(claim, required | no_longer_bound, layer.traits.allocation):
         if claim.open:
-            standing = _standing(run, layer, claim, {p: requested[p] for p in weights if p in requested}, set(weights))
-            shares |= _call(run, layer, claim, {p: n for p, n in weights.items() if p in required}, standing, headrooms)
+            standing = _standing(run, claim, requested, group.keys(), headrooms)
+            weights = {party: weight for party, weight in group.items() if party in required}
+            shares |= _call(run, layer, claim, weights, standing, headrooms)
     return shares
 
 
@@ -46,23 +47,24 @@ def _required_today(run: Run, layer: BaseLayer, claim: Claim) -> ByParty[int]:
     return required
 
 
-def _standing(run: Run, layer: BaseLayer, claim: Claim, requested: ByParty[int], group: set[Party]) -> ByParty[int]:
-    """How much of each request the loss still supports, by the requirements on which it was made."""
-    if not requested or run.today.calls_stand:
-        return spread(claim.open, requested, requested)
-    then = [request.requirements for request in claim.default.requests.get(claim.service, ())]
+def _standing(
+    run: Run, claim: Claim, requested: ByParty[int], group: Collection[Party], headrooms: list[Headroom]
+) -> ByParty[int]:
+    """How much of each request in the group the loss still supports, by the requirements on which it was made."""
+    standing = {party: requested[party] for party in group if party in requested}
+    if not standing or run.today.calls_stand:
+        return spread(claim.open, standing, standing)
     supported: Counter[Party] = Counter()
-    basis: Counter[Party] = Counter()
-    for requirements in then or [run.requirements(claim)]:
+    basis: Counter[Party] = Counter()  # each party's highest requirement at any request
+    requests = claim.default.requests.get(claim.service, ())
+    for requirements in [request.requirements for request in requests] or [run.requirements(claim)]:
         weights = {party: required for party, required in requirements.items() if party in group}
         supported |= Counter(pro_rata(claim.open, weights) if any(weights.values()) else {})
         basis |= Counter(weights)
-    standing = {party: min(amount, supported[party]) for party, amount in requested.items()}
-    for cap in layer.traits.caps:  # a default that ranks earlier may have come to use more of it
-        used = used_together(run, layer, cap, claim)
-        multiple = multiple_of(run, layer, cap, claim.service)
-        for party in (party for party in standing if used[party]):
-            standing[party] = min(standing[party], max(0, times_requirement(multiple, basis[party]) - used[party]))
+    for party, amount in standing.items():
+        # A default that ranks earlier may have come to use more of a cap.
+        caps = (each.left_on(party, basis[party]) for each in headrooms if each.used_together[party])
+        standing[party] = min(amount, supported[party], *caps)
     return spread(claim.open, standing, standing)
 
 

@@ -1,6 +1,7 @@
 """The caps on guarantees and assessments: what counts against each, and what that leaves."""
 
 from collections import Counter, defaultdict
+from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -23,6 +24,11 @@ class Headroom(NamedTuple):
     cap: Cap
     multiple: Decimal
     left: ByParty[int]
+    used_together: Counter[Party] = Counter()  # by the defaults that rank earlier and count with this one
+
+    def left_on(self, party: Party, required: int) -> int:
+        """What those defaults would leave of the cap on another requirement."""
+        return max(0, times_requirement(self.multiple, required) - self.used_together[party])
 
     def figure(self, party: Party, currency: CurrencyCode) -> Figure:
         days = self.cap.days if self.cap.span is Span.WINDOW else None
@@ -94,14 +100,15 @@ def headroom_today(run: Run, layer: BaseLayer, cap: Cap, claim: Claim, required:
     if cap.fixed_at_first_use:
         first = [request.requirements for request in claim.default.requests.get(claim.service, ())[:1]]
         basis = required | (at_first_use(run, layer, claim, defaulters) or next(iter(first), {}))
-    used = used_together(run, layer, cap, claim)
+    together = used_together(run, layer, cap, claim)
+    used = together.copy()
     if cap.span is Span.PERIOD:
         used |= _requested_in_open_period(run, layer, claim)
     for call in run.today.position.replenished if cap.less_replenished else ():
         if call.service == claim.service and call.cause in defaulters:
             used[call.party] += call.paid
     left = {party: max(0, times_requirement(multiple, basis[party]) - used[party]) for party in required}
-    return Headroom(cap, multiple, left)
+    return Headroom(cap, multiple, left, together)
 
 
 def _peers_today(run: Run, claim: Claim) -> set[Party]:
@@ -121,6 +128,22 @@ def _called_before(run: Run, layer: BaseLayer, claim: Claim) -> ByParty[Counter[
     return called
 
 
+class RequestsAround(NamedTuple):
+    """What was requested for one default `before` a period began, and what has been `since` and is not cut."""
+
+    before: Counter[Party]
+    since: Counter[Party]
+
+
+def _requests_around(run: Run, key: LayerOfDefault, start: date) -> RequestsAround:
+    before: Counter[Party] = Counter()
+    since: Counter[Party] = Counter()
+    for request in run.defaults[key.defaulter].requests.get(key.service, ()):
+        (before if request.day < start else since).update(request.amounts)
+    standing = Counter(run.today.requested.get(key, {}))
+    return RequestsAround(before, since & (standing - before))
+
+
 def _requested_in_open_period(run: Run, layer: BaseLayer, claim: Claim) -> Counter[Party]:
     """A period's cap counts all that is requested while it is open, also for the defaults of other periods.
 
@@ -133,20 +156,16 @@ def _requested_in_open_period(run: Run, layer: BaseLayer, claim: Claim) -> Count
     if not periods:
         return Counter()
     start = min(period.start for period in periods)
-    current = {default.defaulter for period in periods for default in period.defaults}
+    is_of_the_period = any(default.defaulter == claim.defaulter for period in periods for default in period.defaults)
+    allocations_count = not is_of_the_period or run.today.calling == service
     called = _called_before(run, layer, claim)
     peers = _peers_today(run, claim)
     used: Counter[Party] = Counter()
-    for name, default in run.defaults.items():
-        requested = Counter(run.today.requested.get(LayerOfDefault(name, service, layer.name), {}))
-        before: Counter[Party] = Counter()
-        since: Counter[Party] = Counter()
-        for request in default.requests.get(service, ()):
-            (before if request.day < start else since).update(request.amounts)
-        since &= requested - before  # less what has been cut
+    for name in run.defaults:
+        before, since = _requests_around(run, LayerOfDefault(name, service, layer.name), start)
         if name == claim.defaulter:
             used.subtract(before)  # its own earlier requests are part of its share, and not of this period
-        elif name in called and (name in peers or claim.defaulter not in current or run.today.calling == service):
+        elif name in called and (name in peers or allocations_count):
             used.update(called[name] - before)
         elif name not in peers:  # a later default of the claim's own period yields to it
             used.update(since)

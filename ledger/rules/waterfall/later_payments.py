@@ -44,7 +44,7 @@ class LaterPayments:
             return stake
         if stake.tranche != CONTRIBUTION:
             return stake._replace(usable=stake.usable + min(paid, self._shortfall(key, stake)))
-        liable = max(self._shortfall(key, stake), self._new_excess(key, stake), self._taken(key, stake, fences))
+        liable = max(self._shortfall(key, stake) + self._new_excess(key, stake), self._taken(key, stake, fences))
         return stake._replace(later=min(paid, liable))
 
     def _fences(self, service: ServiceName) -> set[Fence]:
@@ -80,15 +80,16 @@ class LaterPayments:
         return max(0, stake.required - stake.usable + moved)
 
     def _new_excess(self, key: AccountKey, stake: Stake) -> int:
-        """It answers during the interim period of the round's defaults, or the one that a first loss is to open."""
+        """Unless a later default has used it, it answers in the round's interim period, or in one that is to open."""
         rules = self.state.rulebook.interim
-        holds = self.today.stakes[key].usable
-        if rules is None or holds <= stake.required:
+        used_later = self.today.drawn.get(key, {}).get(UNFENCED, 0) - self._so_far.get(key, {}).get(UNFENCED, 0)
+        excess = self.today.stakes[key].excess_paid - stake.excess_paid - used_later
+        if rules is None or excess <= 0:
             return 0
         current = defaulters_on(self.state.periods, stake.service, self.today.day)
         defaults = (self.state.defaults[name] for name in self.round.defaulters)
         is_open = any(each.defaulter in current or (self.today.day - each.day).days <= rules.days for each in defaults)
-        return holds - stake.usable if is_open else 0
+        return excess if is_open else 0
 
     def _taken(self, key: AccountKey, stake: Stake, fences: set[Fence]) -> int:
         """What the round has already taken of such money, which stays taken."""

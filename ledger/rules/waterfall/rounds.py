@@ -4,12 +4,11 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
-from ledger.derived.demands import called
-from ledger.derived.interim import defaulters_on, periods_from
+from ledger.derived.certificates import certified_loss
+from ledger.derived.interim import periods_from
 from ledger.events.defaults import InterimPeriod, RelevantDefault
 from ledger.events.working import Working
-from ledger.keys import ByParty, ByService, CurrencyCode, Party, ServiceName, period_fence
-from ledger.records.defaults import Default
+from ledger.keys import ByParty, ByService, CurrencyCode, Party
 from ledger.records.fund import State
 from ledger.records.rounds import Round, Share
 from ledger.revising import UnderRevision, revised
@@ -83,7 +82,7 @@ class Runner:
         for name in order:
             if name not in self._claims:
                 self._apply_margin(run, name)
-            _bring(run, round, self._claims[name], self.outcome.net[name])
+            self._bring(run, round, name)
         run.periods = self.outcome.periods = self._periods()
         excluded_before = {name: self._excluded(name) for name in order}
         through_the_layers(run, [self._claims[name] for name in order])
@@ -127,9 +126,18 @@ class Runner:
             scopes = {claim.service if rules.per_service else "" for claim in claims if claim.open}
             for scope in sorted(scopes):
                 self._relevant.setdefault(scope, {}).setdefault(name, relevant)
-            for scope in self._relevant.keys() - scopes:
-                if not period_stands(self._state, self._defaults[name], scope):
-                    self._relevant[scope].pop(name, None)
+            for scope in () if keeps_its_period(run) else self._relevant.keys() - scopes:
+                self._relevant[scope].pop(name, None)
+
+    def _bring(self, run: Run, round: Round, name: Party) -> None:
+        """Set what this round has to cover. An earlier certificate is not stretched to a later increase."""
+        losses = self.outcome.net[name]
+        if name in round.certified and run.rulebook.losses.increase == "certificate":
+            losses = certified_loss(self._state, round, self._defaults[name], losses)
+        margin = run.rulebook.margin_layer.name
+        for claim in self._claims[name]:
+            covered = sum(amount for layer, amount in claim.covered.items() if layer != margin)
+            claim.open = max(0, losses[claim.service] - covered)
 
     def _periods(self) -> ByService[tuple[InterimPeriod, ...]]:
         realised = [name for name in self._defaults if name in self._realised]
@@ -143,28 +151,6 @@ class Runner:
 
 
 @revised
-def period_stands(state: State, default: Default, scope: ServiceName) -> bool:
-    """A loss that proves to be nil opened no period, unless members have been called or have paid within it."""
-    peers = defaulters_on(state.periods, scope, default.day)
-    fences = {period_fence(name) for name in peers}
-    accounts = (account for account in state.accounts.values() if scope in ("", account.service))
-    has_calls = any(scope in ("", service) for name in peers for service in state.defaults[name].requests)
-    return has_calls or any(called(state, each, peers) or fences & each.lots.keys() for each in accounts)
-
-
-def _bring(run: Run, round: Round, claims: list[Claim], net: ByService[int]) -> None:
-    """Set what this round has to cover. An earlier certificate is not stretched to a later increase."""
-    margin = run.rulebook.margin_layer.name
-    for claim in claims:
-        loss = net[claim.service]
-        if claim.defaulter in round.certified and run.rulebook.losses.increase == "certificate":
-            loss = min(loss, certified_loss(run, round, claim.default, claim.service))
-        claim.open = max(0, loss - sum(amount for layer, amount in claim.covered.items() if layer != margin))
-
-
-@revised
-def certified_loss(rules: UnderRevision, round: Round, default: Default, service: ServiceName) -> int:
-    """The most that a round's certificate covers. If less is excluded now, the fund still bears no more under it."""
-    whole = round.certified[default.defaulter].get(service, 0)
-    eligible = round.eligible[default.defaulter].get(service, 0)
-    return min(whole, eligible + default.losses[service].excluded)
+def keeps_its_period(rules: UnderRevision) -> bool:
+    """Whether a default whose loss after margin proves to be nil still has an interim period."""
+    return False

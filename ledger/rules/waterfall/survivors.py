@@ -5,7 +5,7 @@ from ledger.keys import Party
 from ledger.records.defaults import Default
 from ledger.records.positions import Stake
 from ledger.revising import revised
-from ledger.rulebook.concepts import Pool
+from ledger.rulebook.concepts import Basis, Pool, Traits
 from ledger.rules.waterfall.claims import Claim
 from ledger.rules.waterfall.run import Run
 from ledger.values import CONTRIBUTION, HOUSE
@@ -17,14 +17,18 @@ def later_defaulter_answers(run: Run) -> bool:
     return True
 
 
-def answers_for(run: Run, pool: Pool, stake: Stake, claim: Claim) -> bool:
+def answers_for(run: Run, traits: Traits, stake: Stake, claim: Claim) -> bool:
     """Whether an account answers for the claim."""
+    pool = traits.pool
     if stake.tranche != CONTRIBUTION:
         return stake.party == HOUSE and stake.tranche == pool.capital
     if pool.spares_sponsor and stake.party == claim.case.member.sponsor:
         return False
     if stake.party in run.in_default and stake.party != claim.default.party:
-        return _other_defaulter_answers(run, pool, run.defaults[run.in_default[stake.party]], claim.default)
+        other = run.defaults[run.in_default[stake.party]]
+        if traits.allocation.basis is Basis.REQUIREMENT and other.day > claim.default.day:  # its liability arose first
+            return later_defaulter_answers(run) and claim.default.binds(stake.party, stake.liable_before)
+        return _other_defaulter_answers(run, pool, other, claim.default)
     return run.survives(stake, claim.default)
 
 

@@ -95,7 +95,7 @@ def _contributors(run: Run, layer: MembersLayer, claims: list[Claim]) -> Contrib
     used = not_made_good(run, layer, services[0]) if layer.traits.allocation.basis is Basis.REQUIREMENT else Counter()
     for service in services:
         for key, stake in run.position.stakes.items():
-            if stake.service == service and answers_for(run, layer.traits.pool, stake, claim):
+            if stake.service == service and answers_for(run, layer.traits, stake, claim):
                 weight, room = _weight_and_room(run, layer, key, claims, used[stake.party])
                 found.weights[stake.party] = found.weights.get(stake.party, 0) + weight
                 found.room.setdefault(stake.party, {})[key] = room
