@@ -14,9 +14,9 @@ class HoldingPassedOn(PartyAmount):
     asset: str
 
     def movements(self) -> Iterable[Movement]:
-        what = "cash" if self.asset == self.currency else self.asset
-        yield from self.movement(f"passes on, in {what}")
-        yield Movement(self.successor, self.service, f"takes over, in {what}", self.currency, self.amount)
+        what = "cash" if self.asset == self.currency else f"{self.asset}, quantity"
+        yield from self.movement(f"passes on {what}")
+        yield Movement(self.successor, self.service, f"takes over {what}", self.currency, self.amount)
 
 
 class ClaimsPassedOn(PartyAmount):
