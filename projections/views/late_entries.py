@@ -134,8 +134,14 @@ def _chosen(history: History, options: LateOptions) -> Iterator[Lateness]:
         if not options.admits(entry):
             continue
         versions = filter(None, (entry, late.replaced))
-        if late.kind in (LateKind.UPGRADE, LateKind.REOPENING) or any(concerns(each, options) for each in versions):
+        is_for_all = late.kind in (LateKind.UPGRADE, LateKind.REOPENING)
+        is_revalued = any(_is_asked_for(each, options) for each in late.revalued)
+        if is_for_all or is_revalued or any(concerns(each, options) for each in versions):
             yield late
+
+
+def _is_asked_for(change: LateChange, options: LateOptions) -> bool:
+    return options.member in (None, change.figure.party) and options.service in (None, change.figure.service)
 
 
 def _line_of(late: Lateness) -> object:
@@ -147,12 +153,7 @@ def _line_of(late: Lateness) -> object:
 
 def _changed(history: History, group: Sequence[Lateness], options: LateOptions) -> str:
     first = group[0]
-    changes = [
-        each
-        for late in group
-        for each in late.changes()
-        if options.member in (None, each.figure.party) and options.service in (None, each.figure.service)
-    ]
+    changes = [each for late in group for each in late.changes() if _is_asked_for(each, options)]
     if len(group) > 1:
         return f"{len(changes):,} figures, which late-changes lists" if changes else ""
     parts = [*_of_its_kind(history, first), *map(_spelled, nlargest(SPELLED, changes, lambda each: abs(each.change)))]

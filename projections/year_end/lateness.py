@@ -5,13 +5,17 @@ from datetime import date, datetime
 from enum import StrEnum
 from typing import NamedTuple
 
-from ledger import Entry, History
+from ledger import Entry, History, Refusal
 from ledger.calendar import DAY
 from ledger.commands.book import Upgrade, Void
 from ledger.commands.closing import ClosePeriod, ReopenPeriod
+from ledger.derived.valuation import value
 from ledger.events import Movement
+from ledger.events.collateral import AssetListed, PriceSet
+from ledger.events.contributions import RateSet
 from ledger.instants import BEGINNING, instant
 from ledger.receipts import Restated, totals_of_movements
+from ledger.records.accounts import Account
 from ledger.state import State, evolve
 from projections.year_end.period import WITH_THE_BOOK
 
@@ -36,6 +40,7 @@ class Lateness(NamedTuple):
     """`reach` is the instant from which the entry changes the book, and `replaced` what it voids or restates.
 
     It is `after_closing` if the accounts of that instant had been closed before, and so had to be reopened.
+    `revalued` is what its correction's prices, rates and haircuts did to the period's closing holdings.
     """
 
     entry: Entry
@@ -45,8 +50,10 @@ class Lateness(NamedTuple):
     after_closing: bool
     replaced: Entry | None
     reopened: ReopenedDays | None
+    revalued: tuple["LateChange", ...] = ()
 
     def changes(self) -> Iterator["LateChange"]:
+        yield from self.revalued
         if self.kind is LateKind.RESTATEMENT and self.replaced:
             for before, after in Restated(self.replaced, self.entry.events).differences():
                 yield LateChange(after, before.amount, after.amount)
@@ -85,10 +92,42 @@ def late_entries_of(history: History, start: datetime) -> Iterator[Lateness]:
     So a period's list holds what was put into it afterwards, and what was put into earlier periods during it.
     """
     watch = _Watch(history)
+    last_revalued = None
     for entry in history.recorded(1):
         found = watch.see(entry)
-        if found and entry.recorded >= start and found.reach <= history.as_of:
-            yield found
+        if not found or entry.recorded < start or found.reach > history.as_of:
+            continue
+        correction = entry.correction
+        if correction and correction != last_revalued and entry.recorded > history.as_of and _sets_values(found):
+            last_revalued = correction
+            found = found._replace(revalued=tuple(_revalued(history, correction.last)))
+        yield found
+
+
+def _sets_values(late: Lateness) -> bool:
+    versions = filter(None, (late.entry, late.replaced))
+    return any(isinstance(event, (PriceSet, RateSet, AssetListed)) for each in versions for event in each.events)
+
+
+def _revalued(history: History, last: int) -> Iterator[LateChange]:
+    """Each closing holding, valued without and with the correction that ends at the entry `last`."""
+    before = history.as_known(entry=last - 1).state
+    after = history.as_known(entry=last).state
+    for account in after.accounts.values():
+        for asset, quantity in account.assets.items():
+            old = _value_if_any(before, account, asset, quantity)
+            new = _value_if_any(after, account, asset, quantity)
+            if old is not None and new is not None and old != new:
+                what = f"holds {asset} at the period's end, worth"
+                yield LateChange(Movement(account.party, account.service, what, account.currency, 0), old, new)
+
+
+def _value_if_any(state: State, account: Account, asset: str, quantity: int) -> int | None:
+    """None if the correction itself gave or withdrew the asset's listing, or its only price or rate."""
+    try:
+        return value(state, account, asset, quantity)
+    except Refusal:
+        return None
 
 
 class _Watch:

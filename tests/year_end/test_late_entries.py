@@ -6,7 +6,7 @@ import pytest
 
 from ledger import Book
 from projections import view
-from tests.rules.journals import RATES, House, default, members
+from tests.rules.journals import BOND, RATES, House, default, members
 from tests.support.books import first_revision_book
 
 
@@ -101,6 +101,20 @@ def test_a_reopened_period_and_what_went_into_it(office):
     assert office.ask(as_of="2025-02-28") == []
 
 
+def test_prices_that_are_corrected_after_the_period_show_what_they_did_to_its_closing_holdings(office):
+    office.on("03-20", "03-20", BOND, "deposit-asset A commodity 1000 asset=BOND")
+    office.on("04-02", "04-02 set-price asset=BOND price=2")
+    office.on("04-10", "03-30 set-price asset=BOND price=0.8; 03-31 set-price asset=BOND price=0.9 ref=last")
+    office.on("04-11", "04-11 void target=last reason=mistyped")
+    office.on("04-12", "03-25 set-price asset=BOND price=5")  # which the price of the 30th follows
+    quarter = {"since": "2025-01-01", "as_of": "2025-03-31"}
+    changes = [(row.entry, row.party, row.before, row.after) for row in office.ask("late-changes", **quarter)]
+    assert changes == [(18, "A", 1000, 900), (20, "A", 900, 800)]
+    said = "A holds BOND at the period's end, worth EUR 900.00 instead of EUR 1,000.00"
+    assert office.ask(**quarter)[0].changed == said
+    assert [row.entry for row in office.ask(**quarter, member="A")] == [18, 20]
+
+
 def test_a_book_of_the_first_revision_lists_its_corrections_and_then_its_upgrade(tmp_path, dfl):
     office = Office(tmp_path / "book.db", first_revision_book)
     with office.book:
@@ -132,6 +146,15 @@ def test_the_log_shows_the_amount_given_or_else_the_sum_worked_out(office):
     assert shown[13] == ("realise", "EUR", "13000000.00")
     assert shown[16] == ("contribute", "NOK", "7.50")
     assert shown[17] == ("request-replenishment", "EUR", "7999999.25")
+
+
+def test_the_log_adds_no_nominal_amount_to_cash(house):
+    fund = house(
+        "nasdaq",
+        members("commodity", A="3m", B="1m") + BOND,
+        "deposit-asset B commodity 400 asset=BOND; merge B successor=A",
+    )
+    assert fund.rows("log")[-1].amount == 1_000_000
 
 
 def test_a_result_in_two_currencies_shows_both(house):
