@@ -26,11 +26,13 @@ from projections.postings import postings_of
 from projections.postings.chart import party_of
 from projections.sql import schema
 from projections.sql.schema import AccountRow, FactRow, ObligationRow, PostedRow, ShareRow
+from projections.sql.valuing import CollateralValues, ValueChange, empty_row
 
-RowsByTable = dict[str, list[FactRow]]
+RowsByTable = dict[str, list[FactRow | ValueChange]]
 Levels = dict[str, ObligationRow]  # one party's obligations as they stand, by reference
-# Most of a long book, and none of them changes a figure in the tables.
-_MARKET_DATA = (RateSet, PriceSet, MarginRecorded, ExposureRecorded)
+# These are most of a long book. The first two change no figure in the tables, and the others only values.
+_RISK_DATA = (MarginRecorded, ExposureRecorded)
+_PRICES = (RateSet, PriceSet)
 
 
 class FactFold:
@@ -40,6 +42,7 @@ class FactFold:
         self._state = state
         self._keys = _keys_by_party(state)
         self._accounts = {key: _account_row(account) for key, account in state.accounts.items()}
+        self._values = CollateralValues(state)
         self._obligations = {party: self._levels(party) for party in state.obligations}
         self._shares = self._borne()
         self._recoveries = self._returned()
@@ -49,13 +52,15 @@ class FactFold:
         stand_ins = [Obligation(**asdict(event), paid=event.amount) for event in _reopenings(entry)]
         archive = self._state.archive = stand_ins.copy()
         fold(self._state, entry)
-        if all(isinstance(event, _MARKET_DATA) for event in entry.events):
+        if all(isinstance(event, _RISK_DATA) for event in entry.events):
             return {}
+        if all(isinstance(event, _PRICES) for event in entry.events):
+            return _without_empty({schema.ACCOUNTS: list(self._values.changes(None))})
         party = sole_party(entry)
         settled = [each for each in archive if all(each is not stand_in for stand_in in stand_ins)]
         rows: RowsByTable = {
             schema.POSTINGS: list(_postings(entry)),
-            schema.ACCOUNTS: list(self._account_changes(party)),
+            schema.ACCOUNTS: [*self._account_changes(party), *self._values.changes(party)],
             schema.OBLIGATIONS: [*self._obligation_changes(party, settled), *self._unsettled(entry, stand_ins)],
         }
         if party is None:
@@ -65,7 +70,7 @@ class FactFold:
             rows[schema.RECOVERIES] = list(_share_changes(self._recoveries, recoveries))
             self._shares = shares
             self._recoveries = recoveries
-        return {table: found for table, found in rows.items() if found}
+        return _without_empty(rows)
 
     def _account_changes(self, party: Party | None) -> Iterator[AccountRow]:
         accounts = self._state.accounts
@@ -79,14 +84,14 @@ class FactFold:
             if key not in accounts:  # as after a merger
                 gone = earlier.pop(key)
                 if gone.required_minor or gone.cash_minor:
-                    yield gone._replace(required_minor=-gone.required_minor, cash_minor=-gone.cash_minor)
+                    yield _with_figures(gone, -gone.required_minor, -gone.cash_minor)
                 continue
             after = _account_row(accounts[key])
-            before = earlier.get(key) or after._replace(required_minor=0, cash_minor=0)
+            before = earlier.get(key) or _with_figures(after, 0, 0)
             earlier[key] = after
             if after != before:
                 required = after.required_minor - before.required_minor
-                yield after._replace(required_minor=required, cash_minor=after.cash_minor - before.cash_minor)
+                yield _with_figures(after, required, after.cash_minor - before.cash_minor)
 
     def _unsettled(self, entry: Entry, stand_ins: list[Obligation]) -> Iterator[ObligationRow]:
         """What comes back into the state as an amount was counted when it was first demanded."""
@@ -144,6 +149,10 @@ class FactFold:
         return amounts
 
 
+def _without_empty(rows: RowsByTable) -> RowsByTable:
+    return {table: found for table, found in rows.items() if found}
+
+
 def _reopenings(entry: Entry) -> list[ObligationReopened]:
     return [event for event in entry.events if isinstance(event, ObligationReopened)]
 
@@ -162,7 +171,12 @@ def _postings(entry: Entry) -> Iterable[PostedRow]:
 
 
 def _account_row(account: Account) -> AccountRow:
-    return AccountRow(account.party, account.service, account.tranche, account.currency, account.required, account.cash)
+    return _with_figures(empty_row(account), account.required, account.cash)
+
+
+def _with_figures(row: AccountRow, required: int, cash: int) -> AccountRow:
+    """Cash is held at its amount. Other assets have rows of their own."""
+    return row._replace(required_minor=required, cash_minor=cash, held_minor=cash)
 
 
 def _moves(before: ObligationRow | None, after: ObligationRow) -> Iterator[ObligationRow]:

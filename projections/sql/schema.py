@@ -55,6 +55,7 @@ class AccountRow(NamedTuple):
     currency: str
     required_minor: MinorUnits
     cash_minor: MinorUnits
+    held_minor: MinorUnits
 
 
 class ObligationRow(NamedTuple):

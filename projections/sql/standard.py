@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import date, datetime
 from typing import NamedTuple
 
 from eventsourcing.persistence import Tracking
@@ -14,8 +14,9 @@ from ledger.money import decimals
 from ledger.state import State
 from projections.sql import schema
 from projections.sql.facts import FactFold, RowsByTable
-from projections.sql.schema import NEVER, NO_ENTRY, BothTimes, EntryRow
+from projections.sql.schema import NEVER, NO_ENTRY, BothTimes, EntryRow, FactRow
 from projections.sql.tracked import TrackedTables
+from projections.sql.valuing import ValueChange
 
 
 class _Resumable(NamedTuple):
@@ -95,16 +96,25 @@ class StandardTables(Projection[TrackedTables]):
         return self._book.history(known_entry=number).at(NEVER)
 
     def _times(self, entry: Entry, learnt_from: Entry, known: int) -> BothTimes:
-        day = entry.at.astimezone(self._book.zone).date()
-        return BothTimes(entry.number, entry.at, day, learnt_from.recorded, NEVER, known, NO_ENTRY)
+        return BothTimes(entry.number, entry.at, self._day(entry.at), learnt_from.recorded, NEVER, known, NO_ENTRY)
+
+    def _day(self, moment: datetime) -> date:
+        return moment.astimezone(self._book.zone).date()
 
     def _insert(self, rows: RowsByTable, times: BothTimes) -> None:
         for table, own in rows.items():
             for row in own:
-                self.view.execute(schema.INSERT[table], *times, *row)
-                if row.currency not in self._currencies:
-                    self.view.execute(schema.INSERT_CURRENCY, row.currency, decimals(row.currency))
-                    self._currencies.add(row.currency)
+                if isinstance(row, ValueChange):
+                    later = times._replace(effective=row.effective, day=self._day(row.effective))
+                    self._insert_row(table, row.row, later)
+                else:
+                    self._insert_row(table, row, times)
+
+    def _insert_row(self, table: str, row: FactRow, times: BothTimes) -> None:
+        self.view.execute(schema.INSERT[table], *times, *row)
+        if row.currency not in self._currencies:
+            self.view.execute(schema.INSERT_CURRENCY, row.currency, decimals(row.currency))
+            self._currencies.add(row.currency)
 
     def _withdraw(self, table: str, number: int, learnt_from: Entry, known: int) -> None:
         sql = f"UPDATE {table} SET withdrawn = ?, withdrawn_entry = ? WHERE entry = ? AND withdrawn_entry = ?"

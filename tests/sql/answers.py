@@ -19,6 +19,7 @@ QUESTIONS = {
     "postings": ("postings", "account, currency", "amount_minor"),
     "required": ("accounts", ACCOUNT, "required_minor"),
     "cash": ("accounts", ACCOUNT, "cash_minor"),
+    "held": ("accounts", ACCOUNT, "held_minor"),
     "demanded": ("obligations", OBLIGATION, "amount_minor"),
     "outstanding": ("obligations", f"{OBLIGATION}, CAST(due AS text)", "outstanding_minor"),
     "shares": ("shares", SHARE, "amount_minor"),
@@ -56,13 +57,11 @@ def from_views(history):
     owed = [row for row in view("obligations", history).rows if row.reference not in by_time_alone]
     trial = view("trial-balance", history).rows
     balances = view("balances", history).rows
-    cash = _sums(balances, ACCOUNT, lambda row: row.held)
-    # The view adds the value of collateral, which the tables do not hold.
-    cash |= {(a.party, a.service, a.tranche, a.currency): a.cash for a in accounts if a.assets}
     return {
         "postings": _sums(trial, "account, currency", lambda row: row.debit - row.credit),
         "required": _sums(balances, ACCOUNT, lambda row: row.required),
-        "cash": {key: amount for key, amount in cash.items() if amount},
+        "cash": {(a.party, a.service, a.tranche, a.currency): a.cash for a in accounts if a.cash},
+        "held": _sums(balances, ACCOUNT, lambda row: row.held),
         "demanded": _sums(owed, OBLIGATION, lambda row: row.amount),
         "outstanding": _sums(owed, f"{OBLIGATION}, due", lambda row: row.outstanding),
         "shares": _sums(view("waterfall", history).rows, SHARE, lambda row: row.amount),

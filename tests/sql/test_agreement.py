@@ -1,6 +1,6 @@
 """One SELECT gives what the views give, as of any instant and as known at any other."""
 
-from datetime import timedelta
+from datetime import UTC, date, datetime, timedelta
 from random import Random
 
 import pytest
@@ -14,6 +14,7 @@ from tests.frozen.releases import BOOKS
 from tests.properties.crossings import Crossings
 from tests.properties.desk import Desk
 from tests.properties.last_resort import LastResort
+from tests.rules.journals import BOND, House, members
 from tests.sql.answers import QUESTIONS, assert_agree, everything, project
 from tests.support.books import first_revision_book
 from tests.support.cases import play
@@ -88,6 +89,33 @@ def test_mergers_returned_payments_and_opening_positions(name, tmp_path):
         catch_up(book, StandardTables(tables, book))
         for moment in moments(book, Random(1), 3):
             assert_agree(tables, book, *moment)
+
+
+def test_collateral_is_held_at_its_value_even_when_a_haircut_begins_without_an_entry(location, tmp_path):
+    fund = House(tmp_path / "fund.db", "nasdaq")
+    with fund.book as book, TrackedTables(location) as tables:
+        fund.record(members("commodity", A="1m"), BOND, "deposit-asset A commodity 1000 asset=BOND")
+        fund.record("02-04 list-asset asset=BOND haircut=10 effective=2025-06-02")
+        noticed = book.history().entry
+        fund.record("02-05 set-price asset=BOND price=2 ref=doubled")
+        fund.record("07-01 set-price asset=BOND price=3; deposit-asset A commodity 500 asset=BOND")
+        doubled = book.history().entry
+        catch_up(book, StandardTables(tables, book))
+        fund.record("07-02 void target=doubled reason=mistyped", restate=True)
+        catch_up(book, StandardTables(tables, book))
+
+        def bonds(day, known):
+            sql = """SELECT sum(held_minor - cash_minor) FROM accounts
+                WHERE day <= ? AND recorded_entry <= ? AND ? < withdrawn_entry"""
+            return tables.query(sql, day, known, known)[0][0]
+
+        days = [date(2025, 6, 1), date(2025, 6, 2), date(2025, 7, 1)]
+        assert [bonds(day, noticed) for day in days] == [1000_00, 900_00, 900_00]
+        assert [bonds(day, doubled) for day in days] == [2000_00, 1800_00, 4050_00]
+        assert [bonds(day, book.history().entry) for day in days] == [1000_00, 900_00, 4050_00]
+        midnight = datetime(2025, 6, 1, 22, tzinfo=UTC)
+        for as_of in (midnight - TICK, midnight):
+            assert_agree(tables, book, as_of, doubled)
 
 
 def test_every_type_of_event(tmp_path):
