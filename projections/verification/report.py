@@ -46,6 +46,8 @@ class Report:
 
     @property
     def integrity_verdict(self) -> str:
+        if self.integrity.ok and self.integrity.skipped:
+            return f"passed, but these were not checked: {', '.join(self.integrity.skipped)}."
         if self.integrity.ok:
             record = f"{DRILL}'s record" if self.integrity.drill else "record"
             return f"passed. The {record} is whole and agrees with itself."

@@ -74,6 +74,13 @@ def test_a_changed_attachment_in_an_export_is_caught(dfl, attached, members, sai
     assert not Path("new.db").exists()
 
 
+def test_an_export_that_claims_to_be_without_its_files_is_not_called_whole(dfl, attached):
+    dfl("export", "fund.zip")
+    stripped = repacked(lambda held: held | {f"files/{HASH}": None, "without-files": b""})
+    said = " ".join(dfl("replay", stripped).out.split())
+    assert "Integrity passed, but these were not checked: files." in said and "is whole" not in said
+
+
 def test_an_erased_file_leaves_its_hash_and_reason_and_nothing_else(dfl, attached, listed):
     dfl(*ERASE, "--dry-run")
     assert b"the notice of default" in Path(attached).read_bytes()
