@@ -43,7 +43,7 @@ class AuditPack:
         self.checkpoint = Checkpoint.of(history.numbered(1), history.numbered(history.entry), terms.key)
         proof = terms.proof
         if terms.authority:
-            self.checkpoint = terms.authority.stamp(self.checkpoint)
+            self.checkpoint = terms.authority.stamp(self.checkpoint, terms.key)
             proof = replace(proof, checkpoints={**proof.checkpoints, "the pack's checkpoint": self.checkpoint})
         self.report = verify(book, proof)
         if not self.report.integrity.ok:

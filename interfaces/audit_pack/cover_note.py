@@ -59,7 +59,15 @@ class CoverNote:
         is_closed = closed is not None and closed >= history.state.today
         still_open = [] if is_closed else ["The period is not closed, so a late entry can still change it."]
         skipped = [f"{check}: not checked: {why}" for check, why in self._report.integrity.skipped.items()]
-        return [*still_open, *skipped, *self._report.notes, *self.remarks, *self._notes.values()]
+        unstamped = self._unstamped_period()
+        return [*still_open, *skipped, *unstamped, *self._report.notes, *self.remarks, *self._notes.values()]
+
+    def _unstamped_period(self) -> list[str]:
+        """Sound stamps from after the period, such as the pack's own, say nothing of when in it an entry was made."""
+        times = [span.by for span in self._report.integrity.outside_times if span.by]
+        if not times or min(times) <= self._history.as_of:
+            return []
+        return [f"The first stamp is of {shown(min(times))}, so until then all recording times are the house's word."]
 
     def text(self) -> str:
         return "\n".join(self._lines()) + "\n"
@@ -99,9 +107,8 @@ class CoverNote:
             yield "The house wrote that list. Get its public key by another way than this pack:"
             yield "  openssl pkeyutl -verify -rawin -pubin -inkey KEY.pub -in SHA256SUMS -sigfile SHA256SUMS.sig"
         yield "The book, or an export of it, still holds this history:"
-        yield "  dfl verify --book BOOK --checkpoint checkpoint.json" + " --certificate ROOT.pem" * bool(
-            self._checkpoint.stamp
-        )
+        certificate = " --certificate ROOT.pem" if self._checkpoint.stamp else ""
+        yield f"  dfl verify --book BOOK --checkpoint checkpoint.json{certificate}"
         yield "The book gives these figures. Any view is asked again in the same way:"
         end = self._history.as_of.astimezone(self._start.tzinfo)
         yield f"  dfl roll-forward --book BOOK --known-entry {self._history.entry} \\"

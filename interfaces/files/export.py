@@ -77,7 +77,4 @@ def refuse_existing(path: Path, remedy: str = "choose another name") -> None:
 def _at_head(book: Book, key: "Ed25519PrivateKey | None", authority: "StampAuthority | None") -> Checkpoint:
     """A stamp says where the book ended at its time, so it is asked for at once, before the entries are read."""
     checkpoint = Checkpoint.of(book.log.entry(1), book.log.entry(book.log.head().number), key)
-    if authority is None:
-        return checkpoint
-    stamped = authority.stamp(checkpoint)
-    return stamped.with_stamp_signed(key) if key else stamped
+    return authority.stamp(checkpoint, key) if authority else checkpoint

@@ -10,6 +10,7 @@ from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 from cryptography import x509
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 from interfaces.files.reading import limits
 from interfaces.outbound import NoRedirects
@@ -40,7 +41,8 @@ class StampAuthority:
             secret = f"{unquote(parts.username)}:{unquote(parts.password or '')}"
             self._headers["Authorization"] = f"Basic {base64.b64encode(secret.encode()).decode()}"
 
-    def stamp(self, checkpoint: Checkpoint) -> Checkpoint:
+    def stamp(self, checkpoint: Checkpoint, key: Ed25519PrivateKey | None) -> Checkpoint:
+        """The `key` that signed the checkpoint signs the reply too, or the stamp would pass for somebody else's."""
         request = request_for(checkpoint.message())
         reply = self._ask(request.as_bytes())
         try:
@@ -55,7 +57,8 @@ class StampAuthority:
         except UnsoundStamp as why:
             message = f"the stamp from {self.name} {why}; nothing was written"
             raise Refusal("stamp-is-unusable", message, field="stamp") from None
-        return checkpoint.with_stamp(reply)
+        stamped = checkpoint.with_stamp(reply)
+        return stamped.with_stamp_signed(key) if key else stamped
 
     def _ask(self, query: bytes) -> bytes:
         try:

@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 from datetime import UTC, datetime, timedelta
 from hashlib import sha256
 from pathlib import Path
@@ -16,6 +17,7 @@ from tests.support.postgres import PASSWORD
 from tests.support.tampering import defaulted, lines_of, rechained, sql, zipped
 
 PERIOD = ("--since", "2025-03-01", "--as-of", "2025-12-31")
+MANUAL = Path(__file__).parents[2] / "docs" / "audit.md"
 RELEASED = Path(__file__).parents[1] / "frozen" / "format-1" / "export.zip"
 
 
@@ -101,6 +103,26 @@ def test_a_pack_is_stamped_and_is_refused_for_a_time_that_a_deposited_stamp_beli
         book.record(Admit(member="A", service="commodity"))  # after the stamp, by a clock that says the day before
     failed = dfl("audit-pack", "second", *call, "--checkpoint", "first/checkpoint.json", status=1)
     assert "the check of stamps fails" in failed.err
+
+
+def test_the_manuals_recipe_gives_a_pack_that_is_signed_and_stamped(book, dfl, tmp_path, monkeypatch):
+    [recipe] = re.findall(r"^```sh\ndfl (audit-pack .*?)^```", MANUAL.read_text(encoding="utf-8"), re.S | re.M)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setenv("DFL_BOOK", str(book))
+    Path("deposit").mkdir()
+    dfl("keygen", "year.key")
+    now = datetime.now(UTC)
+    with Authority(tmp_path, valid=(now - timedelta(days=1), now + timedelta(days=1))) as authority:
+        authority.now = now
+        authority.certificate.rename("tsa-root.pem")
+        dfl("checkpoint", "deposit/first.json", "--key", "year.key", "--stamp", authority.url)
+        words = [authority.url if "://" in word else word for word in recipe.replace("\\\n", " ").split()]
+        dfl(*words, "--no-letters")
+    cover = " ".join(Path("pack-2025/README.txt").read_text().split())
+    assert "2 are sound" in cover and "until then all recording times are the house's word" in cover
+    proof = ("--public-key", "year.key.pub", "--certificate", "tsa-root.pem")
+    assert "1 is sound" in dfl("verify", "--checkpoint", "pack-2025/checkpoint.json", *proof).out
 
 
 def test_an_earlier_pack_is_left_alone(book, dfl, tmp_path):
