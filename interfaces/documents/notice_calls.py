@@ -13,7 +13,7 @@ from interfaces.documents.notice_parts import (
     payments,
     sums,
 )
-from interfaces.documents.paper import Block, Heading, Panel, PaperTable, Text, figure, words
+from interfaces.documents.paper import Block, Heading, Panel, PaperTable, Text, day, figure, words
 from ledger import History
 from projections.notices import Matter
 
@@ -105,6 +105,17 @@ def non_default_loss(history: History, matter: Matter) -> Iterator[Block]:
         rows = [(r.loss, r.day, r.currency, r.amount, r.returned, r.amount - r.returned) for r in matter.rows]
         yield PaperTable(("Loss", "Recorded", "", "You bear", "Made good", "Still borne"), rows)
     yield from payments(history, matter.payments)
+
+
+def opening(history: History, matter: Matter) -> Iterator[Block]:
+    began = day(min(matter.occasions.values()).date())
+    yield Text(
+        f"On {began} we began a new book for the default fund. The sums below were open between us then. They are no "
+        "new demand, and each keeps its due day. Each has a new payment reference, which replaces any earlier one."
+    )
+    yield from _due(history, matter)
+    yield from payments(history, matter.payments)
+    yield from holdings(matter)
 
 
 def _due(history: History, matter: Matter) -> Iterator[Block]:

@@ -35,7 +35,7 @@ def list_of_files(history: History, files: Iterable[NoticeFile], *, for_excel: b
 
 
 def zipped(history: History, kind: str, matters: Iterable[Matter]) -> bytes:
-    """What `dfl notice` writes to a folder."""
+    """What `dfl notice --all` writes to a folder."""
     files = list(notice_files(history, matters))
     contents = {file.name: file.content for file in files} | {f"{kind}.csv": list_of_files(history, files)}
     write_zip(packed := io.BytesIO(), contents.items())

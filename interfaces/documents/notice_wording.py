@@ -49,7 +49,13 @@ _MOVEMENTS = {
     "set-off": "Set off",
     "merge": "Merger",
     "end-default": "Default ended",
-    "bring-forward": "Brought forward",
+    "settle-instruction": "Paid through the bank",
+    "apply-suspense": "Earlier receipt applied",
+    "refund-suspense": "Earlier receipt to be refunded",
+    "bring-forward": "Cash brought forward",
+    "bring-forward-member": "Requirement brought forward",
+    "bring-forward-asset": "Asset brought forward",
+    "bring-forward-obligation": "Brought forward",
     "accrue-interest": "Interest accrued",
 }
 
@@ -226,6 +232,7 @@ _NOTICES: dict[str, tuple[str, Callable[[History, Matter], Iterator[Block]]]] = 
     "confirmation": ("Confirmation of balances", confirmation),
     "advice": ("Advice", advice),
     "release": ("Release advice", notice_releases.release),
+    "opening": ("Notice of sums brought forward", notice_calls.opening),
 }
 
 

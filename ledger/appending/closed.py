@@ -13,7 +13,15 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from ledger.appending.voids import Target
-from ledger.commands import ClosePeriod, Command, RecordLedgerExport, ReopenPeriod, Upgrade
+from ledger.commands import (
+    ClosePeriod,
+    Command,
+    RecordDelivery,
+    RecordLedgerExport,
+    RecordNotice,
+    ReopenPeriod,
+    Upgrade,
+)
 from ledger.commands.drills import DRILL_STEPS
 from ledger.instants import BEGINNING, LONGEST_DAY, TICK, instant, micros
 from ledger.refusals import Refusal
@@ -22,7 +30,8 @@ from ledger.store import searching, selecting
 from ledger.store.log import Log
 
 PERIOD_STEPS = (ClosePeriod.verb, ReopenPeriod.verb)
-_OF_NO_PERIOD = (RecordLedgerExport.verb, *DRILL_STEPS)
+# These change no figure, so they may follow a close on its last day.
+_OF_NO_PERIOD = (RecordLedgerExport.verb, RecordNotice.verb, RecordDelivery.verb, *DRILL_STEPS)
 
 
 class Closes(NamedTuple):
@@ -59,7 +68,7 @@ def trespasses(closes: Closes, rows: Sequence[IncomingRow], zone: ZoneInfo) -> I
     """Each row that may not be recorded, by its index. The rows are in order of time.
 
     A late row comes before the reopening that the same correction makes for it, so there a reopening counts from the
-    start. An export to the general ledger or a drill's step changes no figure, and may follow a close on its last day.
+    start.
     """
     days = list(closes.days)
     until = min(_closed_through(days, rows if closes.last_step else ()))

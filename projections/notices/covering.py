@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime
 
 from ledger.events.obligations import ObligationRaised
+from ledger.events.opening import ObligationBroughtForward
 from projections.notices.filling import FILLERS, requirements
 from projections.notices.letters import letter_to
 from projections.notices.matter import Matter
@@ -34,6 +35,8 @@ def matter_of(
     if walk.kind == "confirmation":
         matter.confirmation = walk.confirmations(since).get(member)
         return matter if matter.confirmation else None
+    if walk.in_place_of(member) != member:
+        return None
     if walk.kind == "requirement":
         requirements(walk, matter, past, owed, since)
         return matter if matter.occasions else None
@@ -66,5 +69,6 @@ def matters_of(walk: Walk, since: datetime | None = None) -> Iterator[Matter]:
 
 
 def _references(walk: Walk, occasions: list[NoticeOccasion]) -> set[str]:
-    raised = (event for each in occasions for event in each.events if isinstance(event, ObligationRaised))
+    events = (event for each in occasions for event in each.events)
+    raised = (event for event in events if isinstance(event, ObligationRaised | ObligationBroughtForward))
     return {event.id for event in raised if event.kind in walk.about.payments}

@@ -55,8 +55,8 @@ def requirements(
 
 
 def _realisation(walk: Walk, matter: Matter, covered: list[NoticeOccasion], past: list[NoticeOccasion]) -> None:
-    defaulters = {change.defaulter for change in _changes(covered, matter.member, LayerApplied)}
-    matter.changes = [c for c in _changes(past, matter.member, LayerApplied) if c.defaulter in defaulters]
+    defaulters = {change.defaulter for change in _changes(walk, covered, matter.member, LayerApplied)}
+    matter.changes = [c for c in _changes(walk, past, matter.member, LayerApplied) if c.defaulter in defaulters]
     matter.layers = _layers(walk, matter.member, defaulters)
     matter.rows = [row for row in walk.own_rows(matter.member) if row.defaulter in defaulters]
     for key in dict.fromkeys(layer.key for layer in matter.layers if layer.own):
@@ -101,7 +101,7 @@ def _non_default_loss(walk: Walk, matter: Matter, covered: list[NoticeOccasion],
 
 
 def _redistribution(walk: Walk, matter: Matter, covered: list[NoticeOccasion], past: list[NoticeOccasion]) -> None:
-    matter.changes = list(_changes(covered, matter.member, Redistributed))
+    matter.changes = list(_changes(walk, covered, matter.member, Redistributed))
     layers = _layers(walk, matter.member, {change.defaulter for change in matter.changes})
     matter.layers = [layer for layer in layers if layer.own and layer.defaulter != matter.member]
     matter.steps = _steps((w for w in _workings(walk, matter) if w.subject == "recovery"), matter.member)
@@ -113,10 +113,10 @@ def _certificate(walk: Walk, matter: Matter, covered: list[NoticeOccasion], past
     for entry, at, events in covered:
         opened = {event.round for event in entry.events if isinstance(event, RoundOpened)}
         applied = [e for e in entry.events if isinstance(e, LayerApplied) and e.round in opened and e.layer in funds]
-        matter.changes += _changes([NoticeOccasion(entry, at, [*applied])], matter.member, LayerApplied)
+        matter.changes += _changes(walk, [NoticeOccasion(entry, at, [*applied])], matter.member, LayerApplied)
         for c in (event for event in events if isinstance(event, CertificateIssued)):
             shares = (share for e in applied if e.defaulter == c.defaulter for share in e.shares)
-            own = sum(share.amount for share in shares if share.party == matter.member)
+            own = sum(share.amount for share in shares if walk.in_place_of(share.party) == matter.member)
             beyond = c.certified - c.deductible - c.insured - c.excess_loss
             minor = (c.contribution_applied, c.certified, c.deductible, c.insured, beyond, c.excess_loss, own)
             about = (at, c.defaulter, c.number, c.clause, c.estimated, c.currency)
@@ -163,15 +163,16 @@ def _by_layer(rows: Iterable[Any]) -> dict[LayerOfDefault, Decimal]:
 
 
 def _changes(
-    occasions: list[NoticeOccasion], member: str, kind: type[LayerApplied | Redistributed]
+    walk: Walk, occasions: list[NoticeOccasion], member: str, kind: type[LayerApplied | Redistributed]
 ) -> Iterator[ShareChange]:
     for entry, at, events in occasions:
         for e in (event for event in events if isinstance(event, kind)):
             about = (entry.number, at.date(), e.defaulter, e.service, e.layer, e.clause, e.currency)
             if isinstance(e, Redistributed):
-                yield ShareChange(*about, to_decimal(e.amounts[member], e.currency))
+                amount = sum(amount for party, amount in e.amounts.items() if walk.in_place_of(party) == member)
+                yield ShareChange(*about, to_decimal(amount, e.currency))
                 continue
-            for share in (share for share in e.shares if share.party == member):
+            for share in (share for share in e.shares if walk.in_place_of(share.party) == member):
                 accounts = tuple((d.service, d.currency, to_decimal(d.amount, d.currency)) for d in share.debits)
                 yield ShareChange(*about, to_decimal(share.amount, e.currency), accounts)
 
@@ -190,7 +191,12 @@ def _advice(walk: Walk, matter: Matter, covered: list[NoticeOccasion], past: lis
     matter.advised = [(each.at.date(), event) for each in covered for event in each.events if advised_parties(event)]
 
 
+def _opening(walk: Walk, matter: Matter, covered: list[NoticeOccasion], past: list[NoticeOccasion]) -> None:
+    """The sums were worked out before the book began, so there is nothing to add to them."""
+
+
 FILLERS = {
+    "opening": _opening,
     "advice": _advice,
     "realisation": _realisation,
     "guarantee": _guarantee,

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from ledger import Refusal
 from ledger.events import Event
+from ledger.events.obligations import ObligationKind
 from ledger.events.working import Working
 from ledger.keys import LayerOfDefault
 from projections.explanations.explanation import Line
@@ -56,6 +57,7 @@ KINDS = {
         ("release", "exit-release"),
         "collateral",
     ),
+    "opening": NoticeKind(("obligation-brought-forward",), tuple(ObligationKind)),
 }
 
 

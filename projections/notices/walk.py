@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from ledger import Entry, History
 from ledger.derived.exits import takes_effect
+from ledger.derived.parties import in_place_of
 from ledger.events import Event
 from ledger.events.collateral import AssetReturned
 from ledger.events.contributions import (
@@ -22,6 +23,7 @@ from ledger.events.exits import ExitConfirmed, ExitSettled
 from ledger.events.last_resort import ContractsTerminated
 from ledger.events.membership import RequirementNotified
 from ledger.events.obligations import ObligationCut, ObligationRaised
+from ledger.events.opening import ObligationBroughtForward
 from ledger.events.other_losses import NonDefaultLossBorne
 from ledger.events.recoveries import Redistributed
 from ledger.events.returns import WithdrawalReturned
@@ -79,12 +81,22 @@ class Walk:
         for event in entry.events:
             if isinstance(event, ReleaseRequested):
                 self.requests[event.release] = event
-            for party in self._parties(event, entry):
+            for party in self._addressees(event, entry):
                 own.setdefault(party, []).append(event)
         self.shares |= shares
         for party, events in own.items():
             if any(map(self._occasions, events)):
                 self.occasions.setdefault(party, []).append(NoticeOccasion(entry, at, events))
+
+    def _addressees(self, event: Event, entry: Entry) -> Iterable[str]:
+        """A successor is told what concerned the member that has merged into it, except for its former requirement."""
+        parties = self._parties(event, entry)
+        if isinstance(event, RequirementNotified):
+            return parties
+        return dict.fromkeys(map(self.in_place_of, parties))
+
+    def in_place_of(self, party: str) -> str:
+        return in_place_of(self.history.state, party)
 
     def _parties(self, event: Event, entry: Entry) -> Iterable[str]:
         if isinstance(event, LayerApplied):
@@ -95,6 +107,8 @@ class Walk:
             return self._told_of_certificate(entry)
         if isinstance(event, RequirementNotified | ObligationRaised | ObligationCut | NonDefaultLossBorne):
             return [event.party]
+        if isinstance(event, ObligationBroughtForward):
+            return [event.party] if event.amount else []
         if self.kind == "advice":
             return advised_parties(event)
         return self._released(event) if self.kind == "release" else []

@@ -10,13 +10,15 @@ from interfaces.documents.issuing import NoticeIssue
 from interfaces.documents.sending import NoticeSender
 from interfaces.mail import MailServer, MailSession
 from ledger import Refusal
-from ledger.commands import Describe, RecordDelivery, SetBankAccount, Upgrade, Void
+from ledger.commands import ClosePeriod, Describe, RecordDelivery, SetBankAccount, Upgrade, Void
 from ledger.instants import instant
 from projections import view
+from projections.notices import Walk, matters_of
 from projections.notices.issued import notices_issued
 from projections.verification import verify
 from tests.documents.letters import CALL, HEAD, OWN_IBAN, PARTIES, described
 from tests.documents.papers import text_of
+from tests.payments.funds import BANKED, GUARANTEES, RECOVERED, account
 from tests.rules.journals import default, members
 from tests.support.books import record
 from tests.support.mail import Postbox
@@ -91,8 +93,10 @@ class TestIssuing:
         ours = house("nasdaq", members("commodity", A="30m", D="5m", E="5m"), NAMED, default("D", "commodity", "1m"))
         ours.record("03-03", default("E", "commodity", "6m"))
         copies = dfl("notice", "realisation", "--book", ours.book.name, "--output", tmp_path / "copies")
+        assert "Wrote 2 notices" in copies.out
+        assert "left out 1 member whom only an earlier event concerns" in copies.err
+        copies = dfl("notice", "realisation", "--all", "--book", ours.book.name, "--output", tmp_path / "copies")
         assert "Wrote 3 notices" in copies.out
-        assert "for 1 member it is about an earlier event" in copies.err
         assert issued(ours.book, "realisation") == ["A", "E"]
         assert issued(ours.book, "realisation", since=instant("2025-02-01", ours.book.zone)) == ["D"]
 
@@ -234,3 +238,53 @@ class TestSending:
         monkeypatch.delenv("DFL_SMTP_CA")
         assert "mail-server-is-not-trusted" in dfl("send-notices", status=1).err
         assert set(statuses(called).values()) == {"issued"}
+
+
+def to_be_paid(ours, kind):
+    matters = matters_of(Walk(ours.book.history(ours.as_of), kind))
+    return {matter.member: sorted(row.outstanding for row in matter.payments) for matter in matters}
+
+
+@pytest.mark.usefixtures("unset")
+class TestAfterAMerger:
+    MERGER = "03-12 merge B successor=A"
+
+    def test_the_successor_is_asked_for_the_call_that_it_has_taken_over(self, house):
+        ours = house("nasdaq", BANKED, GUARANTEES, "pay-guarantee A commodity 600000", self.MERGER)
+        assert to_be_paid(ours, "guarantee") == {"A": [0, 200_000]}
+
+    def test_the_successor_is_told_of_both_shares_of_a_recovery(self, house):
+        ours = house("nasdaq", BANKED, NAMED, RECOVERED, self.MERGER)
+        assert to_be_paid(ours, "redistribution") == {"A": [100_000, 300_000]}
+        [matter] = matters_of(Walk(ours.book.history(), "redistribution"))
+        assert [change.amount for change in matter.changes] == [400_000]
+        assert issued(ours.book, "redistribution") == ["A"]
+        assert issued(ours.book, "realisation") == ["A"]
+
+    def test_both_get_the_statement_of_that_month(self, house):
+        ours = house("nasdaq", BANKED, NAMED, self.MERGER)
+        march = {"since": instant("2025-03-01", ours.book.zone), "as_of": instant("2025-03-31", ours.book.zone)}
+        assert {"A", "B"} <= set(issued(ours.book, "statement", **march))
+
+
+def test_arrears_that_are_brought_forward_are_notified_with_their_new_reference(house):
+    ours = house(
+        "nasdaq",
+        "bring-forward-member A commodity required=3m; bring-forward A commodity 2.5m",
+        "bring-forward-member B commodity required=1m; bring-forward B commodity 1m",
+        "bring-forward-obligation A commodity 500000 kind=contribution due=2025-01-02",
+        account("HOUSE"),
+        NAMED,
+    )
+    [owed] = ours.rows("obligations")
+    [draft] = NoticeIssue(ours.book.history(), "opening").drafts()
+    text = text_of(draft.file.content)
+    assert draft.file.member == "A"
+    for words in ("EUR 500,000.00", "2 January 2025", owed.reference, "NL41 MOCK 0000 0000 01"):
+        assert words in text
+
+
+def test_notices_go_out_on_the_day_that_was_closed(called, box, dfl, unset):
+    called.record(ClosePeriod(until=called.history().state.today), actor="test")
+    dfl("issue-notices", "guarantee")
+    assert "Sent 4 notices." in dfl("send-notices").out

@@ -24,7 +24,10 @@ class ListFormat(StrEnum):
 def notice(
     kind: Annotated[str, typer.Argument(metavar="KIND", help=", ".join(KINDS), autocompletion=lambda: [*KINDS])],
     book: BookOption,
-    member: Annotated[str | None, typer.Option(metavar="NAME", help="Default: every member who has one")] = None,
+    member: Annotated[str | None, typer.Option(metavar="NAME", help="Default: all whom the event concerns")] = None,
+    everyone: Annotated[
+        bool, typer.Option("--all", help="Also each member whose latest is about an earlier event")
+    ] = False,
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="PATH", help="A folder, or with --member a file ending in .pdf")
     ] = Path("notices"),
@@ -55,7 +58,8 @@ def notice(
         if member is not None:
             _write(output if single else output / file_name(kind, member), notice_pdf(history, kind, member, start))
             return
-        matters = matters_to_tell(Walk(history, kind), None, start)
+        latest = matters_to_tell(Walk(history, kind), None, start)
+        matters = latest if start or everyone else concerned(latest)
         files = []
         with whole_files(output) as add:
             for file in notice_files(history, matters):
@@ -65,8 +69,8 @@ def notice(
                     print(f"{len(files):,} set", end="\r", file=sys.stderr, flush=True)
             add(f"{kind}.csv", list_of_files(history, files, for_excel=format is ListFormat.excel_csv))
     say(f"Wrote {counted(len(files), 'notice')} to {output}; {kind}.csv says whose each is.")
-    if not start and (old := len(matters) - len(concerned(matters))):
-        remark(f"note: for {counted(old, 'member')} it is about an earlier event, and issue-notices would leave it out")
+    if old := len(latest) - len(matters):
+        remark(f"note: left out {counted(old, 'member')} whom only an earlier event concerns; --all writes those too")
 
 
 @verb("report", group=FILES, example="--book fund.db --defaulter D --output report.pdf")

@@ -19,9 +19,11 @@ def _record_notice(state: State, command: RecordNotice, occasion: Occasion) -> I
         return instant(moment, state.rulebook.zone, field=field)
 
     needs_revision(state, 2, "the record of a notice")
+    # A member that has merged into another is still due the statement of its last period.
+    member = state.members.get(command.member) or member_named(state, command.member)
     yield NoticeIssued(
         notice=occasion.ref,
-        party=member_named(state, command.member).name,
+        party=member.name,
         kind=command.kind,
         sha256=command.sha256,
         known_entry=command.known_entry,
