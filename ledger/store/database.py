@@ -73,6 +73,14 @@ class ReadInterrupted(StoreFault):
         super().__init__("book-is-unreachable", f"{name} cannot be used: {cause}")
 
 
+class StatementRejected(StoreFault):
+    """The database did not understand a statement or its values, so trying again is of no use."""
+
+    def __init__(self, name: str, cause: str) -> None:
+        super().__init__("book-is-unreachable", f"{name} cannot be used: {cause}")
+        self.cause = cause
+
+
 def repeated(read: Callable[[], T]) -> T:
     """The result of a read, which is made again while it is interrupted."""
     for _ in range(REPEATS):

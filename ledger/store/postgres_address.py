@@ -11,7 +11,7 @@ from psycopg import errors
 from psycopg.conninfo import conninfo_to_dict
 
 from ledger.refusals import StoreFault
-from ledger.store.database import LOCK_SECONDS
+from ledger.store.database import LOCK_SECONDS, StatementRejected
 from ledger.store.postgres_triggers import GAP_CHECK
 
 # Unless the URL says otherwise. Left to the kernel, a call to a host that has vanished waits for up to two hours.
@@ -73,6 +73,8 @@ class ServerAddress:
             return self.options_are_lost()
         if "authentication failed" in said or "no password supplied" in said:
             return StoreFault("sign-in-was-refused", f"{name} did not accept the user or password: {said}")
+        if isinstance(error, psycopg.ProgrammingError | psycopg.DataError):
+            return StatementRejected(name, said)
         return StoreFault("book-is-unreachable", f"{name} cannot be used: {said}")
 
     def options_are_lost(self) -> StoreFault:

@@ -11,6 +11,7 @@ from eventsourcing.persistence import ConnectionPoolClosedError, ConnectionUnava
 from eventsourcing.sqlite import SQLiteConnection, SQLiteConnectionPool, SQLiteCursor, SQLiteDatastore
 
 from ledger.refusals import StoreFault
+from ledger.store.database import StatementRejected
 from ledger.store.sqlite_paths import uri_of
 
 CACHE_KIB = 32_000  # references arrive in no order, so a large import revisits all the pages of their index
@@ -138,5 +139,7 @@ class FileDatastore(SQLiteDatastore):
             return StoreFault("file-is-no-book", f"{name} is not a book, or its first page is damaged", field="book")
         if "malformed" in said or said.startswith("Could not decode"):
             return StoreFault("book-is-damaged", f"{name} is damaged ({said}); restore it from an export")
+        if isinstance(error, sqlite3.ProgrammingError) or getattr(error, "sqlite_errorcode", 0) == sqlite3.SQLITE_ERROR:
+            return StatementRejected(name, said)
         hint = "; the disk may be full, over its quota, or failing" if said.startswith("disk I/O error") else ""
         return StoreFault("book-is-unreachable", f"{name} cannot be used: {said}{hint}")

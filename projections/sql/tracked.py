@@ -7,8 +7,8 @@ from typing import Any, Self
 
 from eventsourcing.persistence import IntegrityError, Tracking, TrackingRecorder
 
-from ledger import Entry
-from ledger.store.database import is_url
+from ledger import Entry, Refusal
+from ledger.store.database import StatementRejected, is_url
 from projections.sql.destination import TRACKING
 from projections.sql.sqlite import as_stored, in_file
 
@@ -52,11 +52,13 @@ class TrackedTables(TrackingRecorder):
 
     def execute(self, sql: str, *parameters: object) -> None:
         """While an entry is being processed, it takes effect together with that entry's tracking, or not at all."""
-        self._database.execute([(self._statement(sql), [self._values(parameters)])])
+        with self._naming_mistakes():
+            self._database.execute([(self._statement(sql), [self._values(parameters)])])
 
     def query(self, sql: str, *parameters: object) -> list[Any]:
         """Rows, each a tuple."""
-        return self._database.query(self._statement(sql), self._values(parameters))
+        with self._naming_mistakes():
+            return self._database.query(self._statement(sql), self._values(parameters))
 
     def tables(self) -> set[str]:
         return self._database.tables()
@@ -80,7 +82,7 @@ class TrackedTables(TrackingRecorder):
         """One transaction for a run of entries. Raises `AlreadyTaken` unless the first of them is still to come."""
         first = page[0]
         last = page[-1]
-        with self._database.recording():
+        with self._naming_mistakes(), self._database.recording():
             if first.number == 1 and HASHES not in self.tables():
                 for statement in (*self._setup, _CREATE_HASHES):
                     self.execute(statement)
@@ -97,6 +99,14 @@ class TrackedTables(TrackingRecorder):
             if last is not first:
                 self._recorder.insert_tracking(Tracking(application_name, last.number))
             self.execute(_NOTE_HASH, application_name, last.number, last.hash)
+
+    @contextmanager
+    def _naming_mistakes(self) -> Iterator[None]:
+        """A mistake in a statement is no `StoreFault`, for a follower would wait for that to pass."""
+        try:
+            yield
+        except StatementRejected as rejected:
+            raise Refusal("statement-is-invalid", f"{self.name} rejects a statement: {rejected.cause}") from None
 
     def _statement(self, sql: str) -> str:
         return sql.replace("%", "%%") if self._on_server else sql

@@ -145,6 +145,19 @@ def test_a_projection_of_the_houses_own_has_its_own_place(book, location):
         assert tables.query("SELECT count(*), max(share) FROM seen") == [(23, "5%")]
 
 
+@pytest.mark.parametrize("statement", ["INSERT INTO unmade VALUES (?)", "SELECT ?, ?"])
+def test_a_mistake_in_a_houses_own_statement_is_not_waited_out_as_an_outage(book, location, statement):
+    stop = Event()
+
+    class Mistaken(Projection):
+        def process_event(self, entry, tracking):
+            stop.set()
+            self.view.execute(statement, entry.number)
+
+    with TrackedTables(location) as tables, refused("statement-is-invalid"):
+        follow(book, Mistaken(tables), stop)
+
+
 def test_a_void_that_comes_before_its_row_in_one_file_withdraws_it(fund, tmp_path):
     journal = """
         at,command,member,service,amount,ref,target,reason
