@@ -27,6 +27,7 @@ class Cluster:
     def __init__(self, stack, dfl):
         self.primary = stack.enter_context(Server("fsync = off"))
         url = defaulted(self.primary.new_database())
+        dfl("approval", "--waive", "record-margin", "--book", url)
         self.tokens = {}
         for role in ("operator", "approver", "auditor"):
             dfl("user", "add", role, "--role", role, "--book", url)

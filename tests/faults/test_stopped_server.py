@@ -17,6 +17,7 @@ from tests.support.tampering import defaulted, lines_of
 def test_the_file_holds_every_entry_that_the_server_acknowledged(stop, tmp_path, dfl):
     book = defaulted(tmp_path / "book.db")
     dfl("user", "add", "ann", "--role", "operator", "--book", book)
+    dfl("approval", "--waive", "record-margin", "--book", book)
     headers = {"Authorization": f"Bearer {dfl('user', 'token', 'ann', '--book', book).out.strip()}"}
     row = {"command": "record-margin", "member": "A", "service": "commodity", "amount": "1"}
     heeded = partial(signal.signal, stop, signal.SIG_DFL)  # the tests may themselves run under nohup

@@ -28,10 +28,10 @@ class Endings(Crossings):
             self.say("record-payment", member=debt.party, service=debt.service, kind=debt.kind, amount=amount)
 
     def set_off(self):
-        if owed := self.any_of(
-            [row for row in self.desk.view("obligations", kind="redistribution") if row.outstanding]
-        ):
-            self.say("set-off", member=owed.party)
+        self.recover()
+        for party in sorted({row.party for row in self.desk.view("obligations", kind="redistribution")}):
+            if self.chance(60):
+                self.say("set-off", member=party)
 
     def cover(self):
         if row := self.any_of([row for row in self.desk.view("defaults") if row.uncovered]):

@@ -54,7 +54,9 @@ def nobody_gets_back_more_than_they_bore(desk):
     borne = sums(desk.view("waterfall"), "defaulter", "service", "layer", "party")
     for row in desk.view("recoveries"):
         if row.layer != "estate" and (row.party, desk.rulebook) != ("INSURER", "lch"):  # its share is by contract
-            assert row.amount + row.outstanding + row.written_off == borne[row[:4]], f"{row} bore {borne[row[:4]]}"
+            assert row.amount + row.outstanding + (row.written_off or 0) == borne[row[:4]], (
+                f"{row} bore {borne[row[:4]]}"
+            )
     for row in desk.view("non-default-losses"):
         assert 0 <= row.returned <= row.amount, row
 

@@ -6,9 +6,8 @@ from ledger.keys import CurrencyCode
 from ledger.records.defaults import Default
 from ledger.records.fund import State
 from ledger.revisions.corrections import RuleCorrection
-from ledger.rules.waterfall import pots
+from ledger.rules.waterfall import late_collateral, pots
 from ledger.rules.waterfall.claims import Claim
-from ledger.rules.waterfall.layers import margin
 from ledger.rules.waterfall.run import Run
 from ledger.state import defaults as declarations
 
@@ -27,7 +26,7 @@ CURRENCIES = RuleCorrection(
 )
 
 
-@CURRENCIES.replaced(margin.at_its_own_rates)
+@CURRENCIES.replaced(late_collateral.at_its_own_rates)
 def _at_the_rounds_rates(run: Run, default: Default, currency: CurrencyCode) -> Run:
     return run
 

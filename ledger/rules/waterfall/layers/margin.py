@@ -1,16 +1,12 @@
 """The defaulter's margin collateral, which comes first and may cross services and currencies."""
 
-from dataclasses import replace
 from typing import Literal
 
 from ledger.events.working import Figure
-from ledger.keys import CurrencyCode
-from ledger.records.defaults import Default, RatesOfDay
-from ledger.revising import revised
 from ledger.rulebook.concepts import Bearer, Funded, Traits
 from ledger.rulebook.layers import BaseLayer
-from ledger.rules.rates import Rates
 from ledger.rules.waterfall.claims import Claim
+from ledger.rules.waterfall.late_collateral import at_its_own_rates
 from ledger.rules.waterfall.pots import by_margin
 from ledger.rules.waterfall.run import Run, applies
 from ledger.workings import figures, methods
@@ -38,16 +34,6 @@ def _margin(run: Run, layer: MarginLayer, claims: list[Claim]) -> None:
     for service, amount in sorted(default.gains.items()) if not claims[0].case.member.separate else ():
         currency = run.rulebook.services[service].currency
         _apply(run, layer, claims, figures.CLOSE_OUT_GAIN(amount, currency, service=service))
-
-
-@revised
-def at_its_own_rates(run: Run, default: Default, currency: CurrencyCode) -> Run:
-    """Collateral in a currency that first came after the round's day is worth what it was when it came."""
-    today = run.today.position
-    valued = default.valued.get(currency, RatesOfDay(today.day, today.rates))
-    if valued.day <= run.position.day:
-        return run
-    return replace(run, rates=Rates(valued.rates, valued.day, run.rulebook.rates, fallback=run.rates))
 
 
 def _apply(run: Run, layer: MarginLayer, claims: list[Claim], pot: Figure) -> None:
