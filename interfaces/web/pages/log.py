@@ -20,6 +20,7 @@ from projections.revision_notes import restates_the_past
 router = APIRouter()
 SHOWN = 100
 FILTERS = ("member", "service", "kind", "since", "ref", "actor", "approver", "late_by")
+LEFT_OUT = ["member", "service", "hash", "ref", "revision", "release"]  # to leave room for the amounts
 
 
 @router.get("/log")
@@ -35,7 +36,7 @@ def log(page: ForOverseers, before: Annotated[int | None, Query(ge=1)] = None) -
     return page.render(
         "log.html",
         "Log",
-        grid=page.table("log", answer, hide=["member", "service", "hash", "ref"], sortable=False),
+        grid=page.table("log", answer, hide=LEFT_OUT, sortable=False),
         filters=controls(page, VIEWS["log"].options, FILTERS, options),
         older=older,
         newest=page.here(before=None) if before else "",
