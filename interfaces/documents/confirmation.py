@@ -99,4 +99,6 @@ def _shares(own: Confirmation) -> Iterator[Block]:
             for each in own.shares
         ]
         yield PaperTable(("Default", "", "You bore", "Made good so far", "Not made good"), rows)
-        yield Text("More is made good only if more is recovered.", True)
+        if own.predecessors:
+            yield Text(f"These figures include what you took over from {', '.join(own.predecessors)}.", True)
+        yield Text("A sum is made good once it is awarded to you. More is awarded only if more is recovered.", True)

@@ -24,13 +24,17 @@ class UnrecoveredShare(NamedTuple):
 
 @dataclass(slots=True)
 class Confirmation:
-    """`accounts`, `holdings` and `unsettled` are the member's rows of roll-forward, collateral and obligations."""
+    """`accounts`, `holdings` and `unsettled` are the member's rows of roll-forward, collateral and obligations.
+
+    Its `predecessors` have merged into it, so its `shares` are theirs too.
+    """
 
     since: date | None
     accounts: list[Any] = field(default_factory=list)
     holdings: list[Any] = field(default_factory=list)
     unsettled: list[Any] = field(default_factory=list)
     shares: list[UnrecoveredShare] = field(default_factory=list)
+    predecessors: list[str] = field(default_factory=list)
 
 
 def confirmations(history: History, since: datetime | None) -> ByParty[Confirmation]:
@@ -58,4 +62,7 @@ def confirmations(history: History, since: datetime | None) -> ByParty[Confirmat
                 if bore > back:
                     amounts = (to_decimal(amount, currency) for amount in (bore, back))
                     of(party).shares.append(UnrecoveredShare(defaulter, service, currency, *amounts))
+    for member in state.members.values():
+        if member.successor in found:
+            found[member.successor].predecessors.append(member.name)
     return found

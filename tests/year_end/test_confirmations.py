@@ -39,6 +39,17 @@ def test_a_member_that_has_merged_confirms_that_it_holds_nothing(house):
     assert "We hold no cash" in text and "Transfers -1,000,000.00 Held at 31 December 2025 0.00" in text
 
 
+def test_a_successor_is_told_why_it_has_borne_more_than_was_taken_from_its_account(house):
+    fund = house(
+        "nasdaq",
+        members("commodity", A="3m", B="1m", D="1m") + default("D", "commodity", "3m"),
+        "06-02 merge B successor=A",
+    )
+    text = text_of(notice_pdf(fund.book.history("2025-12-31"), "confirmation", "A"))
+    assert "Applied to default losses -1,500,000.00" in text and "D, commodity EUR 2,000,000.00" in text
+    assert "include what you took over from B." in text
+
+
 def test_a_letter_goes_to_the_address_that_the_member_has_since_given(house):
     fund = house("nasdaq", members("commodity", A="1m"), "04-01 describe A name=Alder address=Oslo")
     [matter] = matters_of(Walk(fund.book.history("2025-03-31"), "confirmation"))
