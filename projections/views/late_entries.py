@@ -21,6 +21,7 @@ from projections.year_end.lateness import LateChange, LateKind, Lateness, late_e
 from projections.year_end.period import WITH_THE_BOOK, PeriodOptions, period_start
 
 SPELLED = 3  # of an entry's changes, the largest
+COUNTED = 5  # of the commands that share a line, the commonest
 
 
 class LateOptions(PeriodOptions, AuthorFilters):
@@ -62,13 +63,12 @@ def late_entries(history: History, options: LateOptions) -> Iterator[LateEntry]:
         first = group[0]
         entry = first.entry
         verbs = Counter(each.entry.verb for each in group)
-        counted = ", ".join(f"{count:,} {verb}" for verb, count in verbs.most_common())
         yield LateEntry(
             entry=entry.number,
             last_entry=group[-1].entry.number if len(group) > 1 else None,
             kind=first.kind.value,
             command=entry.verb if len(verbs) == 1 else "several",
-            details=counted if len(group) > 1 else details(entry.data["command"]),
+            details=_counted(verbs) if len(group) > 1 else details(entry.data["command"]),
             at=first.reach.astimezone(zone) if first.reach > WITH_THE_BOOK else None,
             recorded=entry.recorded.astimezone(zone),
             days_late=first.days,
@@ -78,6 +78,13 @@ def late_entries(history: History, options: LateOptions) -> Iterator[LateEntry]:
             replaces=entry.replaces,
             changed=_changed(history, group, options),
         )
+
+
+def _counted(verbs: Counter[str]) -> str:
+    commonest = dict(verbs.most_common(COUNTED))
+    named = ", ".join(f"{count:,} {verb}" for verb, count in commonest.items())
+    rest = verbs.total() - sum(commonest.values())
+    return f"{named} and {rest:,} more" if rest else named
 
 
 class LateFigure(NamedTuple):

@@ -83,6 +83,13 @@ def test_rows_that_are_only_late_are_listed_by_the_append(office):
     assert brief(office.ask(late_by=2)) == [(14, "late", 15), (15, "late", 2)]
 
 
+def test_a_line_of_many_rows_names_the_commonest_commands(year):
+    [loaded] = view("late-entries", year.history()).rows
+    assert (
+        loaded.details == "215 record-margin, 98 record-exposure, 52 set-rate, 52 set-price, 19 contribute and 38 more"
+    )
+
+
 def test_days_are_counted_in_the_rulebooks_zone(office):
     office.on("04-15", "contribute A commodity 1m at=2025-04-14T22:30Z")  # half past midnight in Stockholm
     assert office.ask() == []
