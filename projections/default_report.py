@@ -24,7 +24,7 @@ from ledger.events.last_resort import GainsDistributed, VoteClosed
 from ledger.events.obligations import ObligationCut, ObligationMet, ObligationRaised
 from ledger.events.opening import ObligationBroughtForward, OldSharePassed, ShareBroughtForward
 from ledger.events.recoveries import ProceedsPassedOn, Recovered
-from ledger.events.returns import ObligationReopened
+from ledger.events.returns import ObligationReopened, RecoveryReturned
 from ledger.events.working import WordedWorking, Working
 from ledger.money import to_decimal
 from ledger.records.defaults import Default
@@ -167,6 +167,8 @@ def _happenings(event: Event, defaulter: str, references: set[str]) -> Iterator[
     elif isinstance(event, LossRecorded | GainRecorded | CollateralRecorded | Recovered | LossPaidByHouse):
         detail = "insurer" if getattr(event, "from_insurer", False) else ""
         yield Happening(topic, detail, event.service, event.currency), defaulter, event.amount
+    elif isinstance(event, RecoveryReturned):
+        yield Happening(topic, "", event.service, event.currency), defaulter, event.amount
     elif isinstance(event, ProceedsPassedOn | RecoveryCostsIncurred | RecoveryCostsMet):
         yield Happening(topic, "", "", event.currency), defaulter, event.amount
     elif isinstance(event, EstateClaimChanged):

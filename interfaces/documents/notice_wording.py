@@ -146,7 +146,8 @@ def _redistribution(history: History, matter: Matter) -> Iterator[Block]:
     )
     if any(change.amount < 0 for change in matter.changes):
         yield Text(
-            "The loss has been revised and the recoveries shared out again. A negative figure takes a share back."
+            "The recoveries have been shared out again, because the loss was revised or the bank took one of them "
+            "back. A negative figure takes a share back."
         )
     yield from payable(history, matter)
     if not any(row.outstanding for row in matter.payments):

@@ -32,6 +32,7 @@ _SENTENCES = {
     "cash-moved": "{amount} leaves the fund's bank account for the close-out{where}",
     "cash-moved, back": "{amount} that was paid for the close-out{where} comes back",
     "recovered": "{amount} is recovered{where}{source}, net of costs",
+    "recovery-returned": "The bank takes back a recovery of {amount}{where}",
     "proceeds-passed-on": "Insurance proceeds of {amount} are no longer needed, and pass to other defaults",
     "gain-recorded": "The close-out{where} has left a gain of {amount}",
     "debt-written-off": "{kind}{where}: {amount} owed by {parties} is written off",

@@ -6,7 +6,7 @@ from datetime import date
 from ledger.events.base import Event, Movement, PartyAmount
 from ledger.events.contributions import AccountAmount
 from ledger.events.obligations import ObligationAmount, ObligationKind
-from ledger.keys import UNFENCED, Fence, TrancheName
+from ledger.keys import UNFENCED, CurrencyCode, Fence, Party, ServiceName, TrancheName
 from ledger.values import CONTRIBUTION
 
 
@@ -43,6 +43,16 @@ class ClaimPaymentReturned(PartyAmount):
     def movements(self) -> Iterable[Movement]:
         what = "has a payment taken back" if self.kind.to_house else "has a payout come back"
         return self.movement(f"{what}, as {self.kind}")
+
+
+class RecoveryReturned(Event):
+    """A recovery, counted from 0, has gone back. `amount` is what was shared out of it."""
+
+    defaulter: Party
+    instalment: int
+    currency: CurrencyCode
+    amount: int
+    service: ServiceName = ""
 
 
 class ObligationReopened(ObligationAmount):

@@ -78,3 +78,4 @@ class EarlierEntry:
     owed: dict[str, Obligation]  # by id
     releases: dict[str, Release]
     suspense: dict[str, SuspenseItem]
+    instalments: dict[Party, int]  # how many recoveries each default had had

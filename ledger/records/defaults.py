@@ -106,6 +106,7 @@ class Default:
     certificates: int = 0
     instalments: list[Instalment] = field(default_factory=list)
     returned: Table = field(default_factory=dict)
+    returned_before: Table = field(default_factory=dict)  # the part of that from before the book began
     assigned: Table = field(default_factory=dict)
     auctions: Auctions = field(default_factory=Auctions)
     cash_calls: Table = field(default_factory=dict)  # paid, by service, tranche and party

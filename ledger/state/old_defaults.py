@@ -65,6 +65,7 @@ def _note_in_default(state: State, event: ShareBroughtForward) -> None:
     is_repaid = any(event.layer in level for level in state.rulebook.recovery.levels)
     if is_repaid and event.borne > event.amount:
         add_to(default.returned, service, event.layer, event.party, event.borne - event.amount)
+        add_to(default.returned_before, service, event.layer, event.party, event.borne - event.amount)
     if event.assigned:
         add_to(default.assigned, service, event.layer, event.party, event.amount)
     if event.layer in state.rulebook.layer_names(lambda traits: traits.is_guarantee):

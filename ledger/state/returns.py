@@ -6,6 +6,7 @@ from ledger.events.returns import (
     DepositReturned,
     ObligationReopened,
     PaymentReturned,
+    RecoveryReturned,
     ReleaseReopened,
     WithdrawalReturned,
 )
@@ -22,6 +23,15 @@ from ledger.values import CONTRIBUTION, HOUSE
 @evolves(PaymentReturned)
 def _returned(state: State, event: PaymentReturned) -> None:
     state.banking.returned[event.ref] = state.today
+
+
+@evolves(RecoveryReturned)
+def _recovery_returned(state: State, event: RecoveryReturned) -> None:
+    """It stays in the list as nothing, since events name the later ones by their places."""
+    instalments = state.defaults[event.defaulter].instalments
+    instalment = instalments[event.instalment]
+    nothing = replace(instalment.recovered, amount=0, costs=0, insurer_share=0)
+    instalments[event.instalment] = instalment._replace(recovered=nothing)
 
 
 @evolves(DepositReturned)

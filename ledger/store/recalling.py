@@ -76,4 +76,5 @@ def _earlier_entry(state: State, ref: str, verb: str, events: Sequence[Event]) -
         owed={each.id: replace(on_its_day(state, each)) for each in (*raised, *revived, *gaps)},
         releases={name: replace(each) for name, each in state.releases.items() if each.party in parties},
         suspense={name: replace(each) for name, each in state.banking.suspense.items()},
+        instalments={name: len(default.instalments) for name, default in state.defaults.items()},
     )

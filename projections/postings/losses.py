@@ -12,6 +12,7 @@ from ledger.events.other_losses import (
     RecoveredFromBank,
 )
 from ledger.events.recoveries import ProceedsPassedOn, Recovered, Redistributed
+from ledger.events.returns import RecoveryReturned
 from projections.postings.chart import Posting, cash, claims, clearing, exchange, holding, posts, transfer
 
 
@@ -46,6 +47,11 @@ def _bridged(event: CallsBridged) -> Iterator[Posting]:
 @posts(Recovered)
 def _recovered(event: Recovered) -> Iterable[Posting]:
     return transfer(cash(event.service), clearing("recoveries", event.defaulter), event.currency, event.amount)
+
+
+@posts(RecoveryReturned)
+def _recovery_returned(event: RecoveryReturned) -> Iterable[Posting]:
+    return transfer(clearing("recoveries", event.defaulter), cash(event.service), event.currency, event.amount)
 
 
 @posts(ProceedsPassedOn)

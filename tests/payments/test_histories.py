@@ -38,7 +38,7 @@ class Banked(Crossings):
                 assert self.say(verb, target=row.instruction), self.desk.refused[-1]
 
     def take_back(self):
-        for row in self.random.sample(self.desk.taken(*PAYMENTS)[-8:], 2):
+        for row in self.random.sample(self.desk.taken(*PAYMENTS, "recover")[-8:], 2):
             self.say("return-payment", target=row["ref"], reason="returned")
 
     def void(self):

@@ -166,7 +166,6 @@ def test_a_restatement_of_the_payment_restates_its_return(house):
         ("#999", "entry-is-unknown"),
         ("later", "entry-is-unknown"),
         ("#2", "payment-cannot-be-returned"),
-        ("recovery", "payment-cannot-be-returned: others' figures rest on"),
     ],
 )
 def test_only_an_earlier_payment_can_be_returned(house, target, refusal):

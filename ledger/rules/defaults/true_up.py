@@ -11,7 +11,7 @@ from ledger.events.last_resort import CallsBridged
 from ledger.events.recoveries import RecoveryRatesFixed
 from ledger.keys import LayerName, Party
 from ledger.money import changes_between
-from ledger.records.defaults import Default
+from ledger.records.defaults import Default, Table
 from ledger.records.fund import State
 from ledger.records.rounds import Round, Share, ShareKey
 from ledger.revising import revised
@@ -54,7 +54,7 @@ def true_up(
     changed = {change.defaulter for change in changes}
     for name, default in state.defaults.items():
         if name in changed and default.instalments:
-            yield from _shared_out_again(state, default, outcome, netting)
+            yield from shared_out_again(state, default, table_of(outcome.shares, name), netting)
     yield from aftermath.after()
     yield from netting.settle(state, occasion, set_off=set_off)
     for result in outcome.rounds.values():
@@ -71,9 +71,9 @@ def _net(changes: Sequence[LayerApplied], netting: Netting) -> None:
                 netting.of(change.defaulter, change.service, share.party).withheld += share.amount
 
 
-def _shared_out_again(state: State, default: Default, outcome: RoundsRun, netting: Netting) -> Iterator[Event]:
+def shared_out_again(state: State, default: Default, borne: Table, netting: Netting) -> Iterator[Event]:
     """Each recovery goes where it would have gone, had the loss been borne as it now is."""
-    redistribution = Redistribution(state, default.defaulter, table_of(outcome.shares, default.defaulter), {})
+    redistribution = Redistribution(state, default.defaulter, borne, default.returned_before)
     for instalment in default.instalments:
         redistribution.apply(instalment)
     yield from rates_kept(state, redistribution)

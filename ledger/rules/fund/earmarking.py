@@ -9,6 +9,7 @@ from ledger.events import Event
 from ledger.events.banking import RecoveryConverted
 from ledger.events.contributions import CashEarmarked
 from ledger.events.recoveries import ProceedsPassedOn, Recovered, Redistributed
+from ledger.events.returns import RecoveryReturned
 from ledger.keys import CurrencyCode, Party, ServiceName
 from ledger.records.fund import State
 from ledger.revising import revised
@@ -39,6 +40,8 @@ def earmarked(state: State, events: Iterable[Event]) -> Iterator[Event]:
     for event in events:
         if isinstance(event, Recovered):
             spare[event.defaulter][_Till(event.service, event.currency)] += event.amount
+        elif isinstance(event, RecoveryReturned):
+            spare[event.defaulter][_Till(event.service, event.currency)] -= event.amount
         elif isinstance(event, ProceedsPassedOn):
             spare[event.defaulter][_Till("", event.currency)] -= event.amount
         elif isinstance(event, Redistributed):

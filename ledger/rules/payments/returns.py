@@ -6,8 +6,9 @@ from typing import TypeVar
 
 from msgspec.structs import asdict, replace
 
-from ledger.commands.banking import ReturnPayment
+from ledger.commands.banking import ApplySuspense, ReturnPayment
 from ledger.commands.endings import SetOff
+from ledger.commands.recoveries import Recover
 from ledger.derived.demands import DEMANDS, is_under_requirement, unasked
 from ledger.derived.parties import in_place_of
 from ledger.derived.valuation import held
@@ -40,15 +41,17 @@ from ledger.rules.deciding import Occasion, after, decides
 from ledger.rules.fund.releases import shrink_releases
 from ledger.rules.lookups import needs_revision
 from ledger.rules.obligations import cut, demand
+from ledger.rules.payments.returned_recoveries import recovery_taken_back
 from ledger.values import CONTRIBUTION
 
 R = TypeVar("R", Obligation, Release, SuspenseItem)
 RETURN = "returned payment"  # in place of a clause
-_CASH = (Deposited, Withdrawn, ClaimPaid, SuspenseEntered, CashMoved)
+_CASH = (Deposited, Withdrawn, ClaimPaid, SuspenseEntered, CashMoved, Recovered)
 # A set-off has the events of payments, and no cash moves.
 _NOT_AT_THE_BANK = (ReturnPayment.verb, SetOff.verb)
-# Others' shares rest on these, so only a restatement can undo them.
+# Others' shares rest on these, so only a restatement can undo them, unless they are an estate's own payment.
 _SHARED_OUT = (Recovered, RecoveredFromBank, NonDefaultLossRecovered, AssetRedeemed)
+_FROM_AN_ESTATE = (Recover.verb, ApplySuspense.verb)
 
 
 @decides(ReturnPayment)
@@ -61,7 +64,9 @@ def _return_payment(state: State, command: ReturnPayment, occasion: Occasion) ->
     yield from _claims(state, occasion, payment)
     yield from _suspense(state, payment)
     for event in payment.events:
-        if isinstance(event, CashMoved):
+        if isinstance(event, Recovered):
+            yield from recovery_taken_back(state, occasion, payment, event)
+        elif isinstance(event, CashMoved):
             yield replace(event, amount=-event.amount)
         elif isinstance(event, InstructionEnded):
             yield replace(event, fate="returned", reason=command.reason)
@@ -74,7 +79,7 @@ def _returnable(state: State, command: ReturnPayment, occasion: Occasion) -> Ear
         raise Refusal("entry-is-unknown", message, field="target")
     if day := state.banking.returned.get(payment.ref):
         raise Refusal("payment-is-already-returned", f"{command.target} went back on {day}", field="target")
-    if any(isinstance(event, _SHARED_OUT) for event in payment.events):
+    if payment.verb not in _FROM_AN_ESTATE and any(isinstance(event, _SHARED_OUT) for event in payment.events):
         message = f"others' figures rest on that {payment.verb}; void it with restate, and what it gave is owed back"
         raise Refusal("payment-cannot-be-returned", message, field="target")
     if not any(map(_moves_cash, payment.events)) or payment.verb in _NOT_AT_THE_BANK:

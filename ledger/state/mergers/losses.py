@@ -64,6 +64,7 @@ def _default(default: Default, merger: Merger) -> None:
     default.written_off = merger.within(default.written_off)
     default.bridged = merger.within(default.bridged)
     default.returned = _table(default.returned, merger)
+    default.returned_before = _table(default.returned_before, merger)
     default.assigned = _table(default.assigned, merger)
     default.cash_calls = _table(default.cash_calls, merger)
     default.requests = {
