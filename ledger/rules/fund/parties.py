@@ -24,6 +24,6 @@ def _describe(state: State, command: Describe, occasion: Occasion) -> Iterator[E
     if command.signatory and party != HOUSE:
         message = f"only {HOUSE} signs notices; give the person to deal with at {party} as its contact"
         raise Refusal("detail-does-not-apply", message, field="signatory")
-    if command.lei:
+    if command.lei and not occasion.is_recorded:  # an entry must outlive any change of the library
         check_lei(command.lei)
     yield PartyDescribed(party=party, **command.changes())
