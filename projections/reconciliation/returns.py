@@ -9,8 +9,9 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
-from ledger.commands import ReturnPayment
+from ledger.commands import RecordBankEntry, ReturnPayment
 from ledger.events.obligations import KINDS
+from ledger.money import to_decimal
 from projections.reconciliation.journal import too_early, write_row
 from projections.reconciliation.parties import may_be_one
 from projections.reconciliation.payments import OtherPurpose, Payment
@@ -52,11 +53,38 @@ def record_returns(sheet: MatchSheet) -> None:
         typed = [each for each in candidates(sheet, line, sheet.days, parties) if each.command == ReturnPayment.verb]
         if typed:
             sheet.pair(line, typed[:1], AMOUNT)
+        elif whole := _recorded_whole(sheet, line):
+            _pair_with_its_charge(sheet, line, whole)
         elif not (line.doubt or too_early(sheet, line) or any(_linked(line, other) for other in others.before(line))):
             undone = [each for each in _undoable(sheet, line, written) if each.ref not in returned]
             if len(undone) == 1:
                 returned.add(undone[0].ref)
                 _write_return(sheet, line, undone[0])
+
+
+def _recorded_whole(sheet: MatchSheet, line: BankLine) -> Payment | None:
+    """A return in the book for the party that the line quotes, which it equals but for what may be a charge."""
+    parties = {due.party for due in sheet.dues(line)}
+    for payment in _free_near(sheet, line, ReturnPayment.verb):
+        is_less = line.amount < payment.amount and nearly_equal(line.amount, payment.amount)
+        if is_less and payment.party in parties:
+            return payment
+    return None
+
+
+def _pair_with_its_charge(sheet: MatchSheet, line: BankLine, whole: Payment) -> None:
+    """A payment goes back whole in the book, where the bank may take its charge off in the same line."""
+    charge = line.amount - whole.amount
+    if recorded := [each for each in _free_near(sheet, line, RecordBankEntry.verb) if each.amount == charge]:
+        sheet.pair(line, [whole, recorded[0]], REFERENCE)
+        return
+    options = f"--amount={to_decimal(charge, line.currency):f} --currency {line.currency} --at {line.day}"
+    sheet.hold(line, f"it may be {listed([whole])} and a charge; if so, give record-bank-entry --kind charge {options}")
+
+
+def _free_near(sheet: MatchSheet, line: BankLine, verb: str) -> list[Payment]:
+    own = (each for each in sheet.side.payments if each.command == verb and each.currency == line.currency)
+    return [each for each in own if each not in sheet.taken and abs((each.day - line.day).days) <= sheet.days]
 
 
 class _Undoable(NamedTuple):
@@ -176,7 +204,7 @@ def _recorded(sheet: MatchSheet, line: BankLine) -> list[Payment]:
     returned = sheet.side.history.state.banking.returned
 
     def stands(payment: Payment) -> bool:
-        return payment.day <= line.day and payment.ref not in returned
+        return payment.day <= line.day and payment.ref not in returned and payment.command != ReturnPayment.verb
 
     equal = list(filter(stands, sheet.equal_payments(-line.amount, line.currency)))
     if dues := sheet.dues(line):

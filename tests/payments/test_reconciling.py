@@ -107,6 +107,18 @@ def test_a_payment_and_a_return_that_were_typed_in_are_not_written_again(house, 
     assert [bool(row["entry"]) for row in report["matched"]] == [True, True]
 
 
+def test_a_return_less_a_charge_is_matched_once_both_are_recorded(house, reconcile):
+    fund = house("nasdaq", BANKED, RECOVERED)
+    quote = detail(end_to_end=references(fund, "redistribution")["B"])
+    fund.record("03-11 pay-redistribution B commodity 100000 ref=out; 03-12 return-payment target=out reason=AC04")
+    back = own((99985, quote, "back"), opening=4_300_000)
+    [waiting] = reconcile(fund, back)["unmatched_bank"]
+    assert "record-bank-entry --kind charge --amount=-15.00 --currency EUR --at 2025-03-12" in waiting["reason"]
+    fund.record("record-bank-entry kind=charge amount=-15 currency=EUR")
+    report = reconcile(fund, back)
+    assert (report["unmatched_bank"], differences(report)) == ([], [])
+
+
 def test_a_statement_of_another_account_is_refused_or_left_out(house, reconcile):
     fund = house("nasdaq", BANKED)
     other = own((1, detail()), iban=IBANS["OTHER"], name="S2")
