@@ -19,7 +19,16 @@ from ledger.rulebook.concepts import Traits
 from ledger.workings.audiences import Audience
 from projections.explanations.explanation import concerns, lines_of
 from projections.notices.advices import advised_parties
-from projections.notices.matter import CertificateFigures, LayerTotals, Matter, NoticeStep, Requirement, ShareChange
+from projections.notices.matter import (
+    CertificateFigures,
+    LayerTotals,
+    Matter,
+    NoticeStep,
+    ReducedSum,
+    Requirement,
+    ShareChange,
+    SumInService,
+)
 from projections.notices.releases import release
 from projections.notices.walk import NoticeOccasion, Walk
 
@@ -64,7 +73,8 @@ def _realisation(walk: Walk, matter: Matter, covered: list[NoticeOccasion], past
     state = walk.history.state
     for service, parties in (item for name in sorted(defaulters) for item in state.defaults[name].uncalled.items()):
         if amount := parties.get(matter.member):
-            matter.uncalled.append((service, state.currency(service), to_decimal(amount, state.currency(service))))
+            currency = state.currency(service)
+            matter.uncalled.append(SumInService(service, currency, to_decimal(amount, currency)))
     matter.cancelled = _cancelled(covered)
 
 
@@ -173,13 +183,15 @@ def _changes(
                 yield ShareChange(*about, to_decimal(amount, e.currency))
                 continue
             for share in (share for share in e.shares if walk.in_place_of(share.party) == member):
-                accounts = tuple((d.service, d.currency, to_decimal(d.amount, d.currency)) for d in share.debits)
+                accounts = tuple(
+                    SumInService(d.service, d.currency, to_decimal(d.amount, d.currency)) for d in share.debits
+                )
                 yield ShareChange(*about, to_decimal(share.amount, e.currency), accounts)
 
 
-def _cancelled(occasions: list[NoticeOccasion]) -> list[tuple[str, str, Decimal]]:
+def _cancelled(occasions: list[NoticeOccasion]) -> list[ReducedSum]:
     cuts = (event for each in occasions for event in each.events if isinstance(event, ObligationCut))
-    return [(cut.id, cut.currency, to_decimal(cut.amount, cut.currency)) for cut in cuts]
+    return [ReducedSum(cut.id, cut.currency, to_decimal(cut.amount, cut.currency)) for cut in cuts]
 
 
 def _steps(workings: Iterable[Working], member: str, *, defaulter: bool = False) -> list[NoticeStep]:

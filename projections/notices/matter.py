@@ -83,6 +83,20 @@ class Requirement(NamedTuple):
     clause: str
 
 
+class SumInService(NamedTuple):
+    service: str
+    currency: str
+    amount: Decimal
+
+
+class ReducedSum(NamedTuple):
+    """By how much the unpaid sum with this payment reference has been cut."""
+
+    reference: str
+    currency: str
+    amount: Decimal
+
+
 class ShareChange(NamedTuple):
     """What one entry added to the member's part in one layer; `accounts` are those that it was taken from."""
 
@@ -94,7 +108,7 @@ class ShareChange(NamedTuple):
     clause: str
     currency: str
     amount: Decimal
-    accounts: tuple[tuple[str, str, Decimal], ...] = ()  # service, currency and amount
+    accounts: tuple[SumInService, ...] = ()
 
 
 class LayerTotals(NamedTuple):
@@ -171,8 +185,8 @@ class Matter:
     certificates: list[CertificateFigures] = field(default_factory=list)
     advised: list[tuple[date, Event]] = field(default_factory=list)  # the member's own events, each with its day
     releases: list[AdvisedStep] = field(default_factory=list)
-    cancelled: list[tuple[str, str, Decimal]] = field(default_factory=list)  # unpaid sums: reference, currency, amount
-    uncalled: list[tuple[str, str, Decimal]] = field(default_factory=list)  # service, currency, amount
+    cancelled: list[ReducedSum] = field(default_factory=list)
+    uncalled: list[SumInService] = field(default_factory=list)
     payments: list[Any] = field(default_factory=list)
     balances: list[Any] = field(default_factory=list)
     holdings: list[Any] = field(default_factory=list)
