@@ -8,7 +8,7 @@ from ledger.derived.capital import capital_held, targets
 from ledger.derived.defaults import is_realised, out_of_pocket
 from ledger.derived.valuation import crossed, held, stale_rates
 from ledger.events import Event
-from ledger.events.banking import InstructionEnded, PaymentsInstructed
+from ledger.events.banking import CashMoved, InstructionEnded, PaymentsInstructed
 from ledger.events.book import RulebookAmended
 from ledger.events.collateral import PriceSet
 from ledger.events.contributions import Withdrawn
@@ -19,7 +19,7 @@ from ledger.events.other_losses import NonDefaultLossRecorded
 from ledger.events.parties import PartyDescribed
 from ledger.money import show
 from ledger.receipts import Caution
-from ledger.slips.banking import doubts_of_ending, doubts_of_file
+from ledger.slips.banking import doubts_of_bank_entry, doubts_of_ending, doubts_of_file
 from ledger.slips.parameters import amended_parameters, items_of, listed
 from ledger.slips.parties import doubts_of_details
 from ledger.slips.rates import apart
@@ -175,6 +175,7 @@ DOUBTS: dict[type[Event], Callable[[State, Any], Iterator[Caution]]] = {
     ClaimPaid: _payment,
     PaymentsInstructed: doubts_of_file,
     InstructionEnded: doubts_of_ending,
+    CashMoved: doubts_of_bank_entry,
     RulebookAmended: _amendment,
     PartyDescribed: doubts_of_details,
 }

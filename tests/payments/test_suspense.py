@@ -141,3 +141,9 @@ def test_nor_does_one_that_a_revised_loss_moves_to_another_service(house):
     assert fund.sums("recoveries", "service") == figures(commodity=200000, financial="3m")
     pay_out_everything(fund)
     assert cash(fund) == before
+
+
+def test_a_payment_of_a_claim_that_is_settled_is_pointed_to_suspense(house):
+    fund = house("nasdaq", FUND, GUARANTEES, "pay-guarantee B commodity 200000")
+    with pytest.raises(Refusal, match=r"payment-exceeds-obligation.*give hold-in-suspense"):
+        fund.record("pay-guarantee B commodity 200000")

@@ -10,7 +10,7 @@ from ledger.events.obligations import ClaimPaid, ObligationKind
 from ledger.keys import CurrencyCode
 from ledger.money import show
 from ledger.records.fund import State
-from ledger.records.obligations import BadDebt, outstanding
+from ledger.records.obligations import BadDebt, Obligation, outstanding
 from ledger.refusals import Refusal
 from ledger.revising import FIRST_REVISION
 from ledger.rules.again import as_paid, owed_back
@@ -77,14 +77,21 @@ def _pay(state: State, occasion: Occasion, kind: ObligationKind, command: ClaimP
             f"{show(amount, currency)} is more than the {show(outstanding(open_claims), currency)} of {kind} "
             f"that is open for {party}" + (f" in {service}" if service else "")
         )
-        if open_claims and kind.to_house and state.revision > FIRST_REVISION:
-            message += f"; with target {open_claims[0].id} the excess goes to suspense"
+        if kind.to_house and state.revision > FIRST_REVISION:
+            message += _way_to_suspense(open_claims)
         clause = open_claims[0].clause if open_claims else ""
         raise Refusal("payment-exceeds-obligation", message, clause=clause, field="amount")
     yield ClaimPaid(kind=kind, party=party, service=service, currency=currency, amount=amount)
     yield from meet(open_claims, amount)
     if excess > 0:
         yield owed_back(state, occasion, party, service, currency, excess, to_house=not kind.to_house)
+
+
+def _way_to_suspense(open_claims: list[Obligation]) -> str:
+    """Unless a payment names its claim, too much is more often a slip of the typist than of the payer."""
+    if open_claims:
+        return f"; with target {open_claims[0].id} the excess goes to suspense"
+    return "; if the money has come in all the same, give hold-in-suspense"
 
 
 def _currency(state: State, occasion: Occasion, kind: ObligationKind, command: ClaimPayment) -> CurrencyCode:
