@@ -157,7 +157,9 @@ def test_a_book_at_revision_1_holds_no_evidence_until_it_is_upgraded(dfl, folder
         target = ["--target", "#2"] if call[0] == "attach" else []
         assert "book-needs-an-upgrade" in dfl(*call, *target, status=1).err
     assert [entry for entry in map(json.loads, lines_of("old.db")) if "evidence" in entry] == []
+    assert "keeps no notes or files" in dfl("evidence").out
     dfl("upgrade", "--note", "agreed")
+    assert "keeps no notes or files" not in dfl("evidence").out
     dfl("attach", "notice.pdf", "--target", "#1")
     dfl(*PAYMENT, "--at", "2025-02-04", "--note", "late", "--restate")
     assert listed() == [(6, 6, "agreed", "kept"), (1, 1, "notice.pdf", "kept"), (8, 8, "late", "kept")]

@@ -1,18 +1,20 @@
 """Files in the database and in the export: checking them, erasing them, and who can read them."""
 
+import json
 import zipfile
 from pathlib import Path
 
 import pytest
 
 from ledger import Book, StoreFault
-from ledger.commands import EraseFile
+from ledger.commands import Admit, EraseFile
 from ledger.store.files import FileTable
 from projections.verification import verify
 from projections.verification.integrity import checks
 from tests.evidence.conftest import HASH, ID, NOTICE
+from tests.support.books import first_revision_book
 from tests.support.postgres import PASSWORD
-from tests.support.tampering import defaulted, lines_of, sql
+from tests.support.tampering import defaulted, lines_of, rechained, sql, zipped
 
 ERASE = ["erase-file", "--file-id", ID, "--reason", "it shows a passport"]
 
@@ -79,6 +81,14 @@ def test_an_export_that_claims_to_be_without_its_files_is_not_called_whole(dfl, 
     stripped = repacked(lambda held: held | {f"files/{HASH}": None, "without-files": b""})
     said = " ".join(dfl("replay", stripped).out.split())
     assert "Integrity passed, but these were not checked: files." in said and "is whole" not in said
+
+
+def test_evidence_that_is_slipped_into_a_book_at_revision_1_is_caught(dfl, folder):
+    with first_revision_book("old.db", "nasdaq") as old:
+        old.record(Admit(member="A", service="commodity"), at="2025-02-03")
+    opening, admission = map(json.loads, lines_of("old.db"))
+    forged = zipped("forged.zip", rechained([opening, admission | {"evidence": {"note": "the board agreed"}}]))
+    assert "entry 2 has evidence that no book accepts" in dfl("replay", forged, status=1).err
 
 
 def test_an_erased_file_leaves_its_hash_and_reason_and_nothing_else(dfl, attached, listed):
