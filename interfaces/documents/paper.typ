@@ -3,11 +3,16 @@
 #let (navy, grey, hair, wash) = (rgb("14304f"), rgb("55606c"), rgb("c9d0d8"), rgb("f0f3f7"))
 #let palette = (rgb("7a5c99"), rgb("8b97a5"), rgb("c08a2b"), rgb("2f74b5"), rgb("4d9078"), rgb("b23a33"))
 
+// Compiling a pattern is slow, so each is made once.
+#let payment-reference = regex("\bRF\d\d[0-9A-F]{16}\b")
+#let printed-code = regex("(IBAN|BIC|LEI)(\u{a0}[0-9A-Z]+)+")
+#let long-word = regex("[^\s]{30,}")
+
 // A payment reference, an account and an LEI are set so that 0 and O differ. A very long word may break anywhere.
 #let shown(value) = if value == none { none } else {
-  show regex("\bRF\d\d[0-9A-F]{16}\b"): set text(font: "DejaVu Sans Mono", size: 0.86em)
-  show regex("(IBAN|BIC|LEI)(\u{a0}[0-9A-Z]+)+"): set text(font: "DejaVu Sans Mono", size: 0.86em)
-  show regex("[^\s]{30,}"): word => word.text.clusters().map(box).join()
+  show payment-reference: set text(font: "DejaVu Sans Mono", size: 0.86em)
+  show printed-code: set text(font: "DejaVu Sans Mono", size: 0.86em)
+  show long-word: word => word.text.clusters().map(box).join()
   value
 }
 #let caption(value) = text(size: 8pt, fill: grey, tracking: 0.05em, upper(value))
