@@ -33,14 +33,16 @@ def write_row(sheet: MatchSheet, match: Match, purpose: str, after: datetime | N
     cells = match.row or {}
     note = match.note
     lapsed = _lapsed(sheet, line, cells)
+    at = _time(sheet, line, after)
     if lapsed and not (lapsed.voided_by and match.by == ASSIGNMENT):
-        # Under its old ref, an import neither records it a second time nor undoes the void unasked.
+        # Under its old ref and time, an import neither records it a second time nor undoes the void unasked.
         ref = lapsed.ref
+        at = lapsed.at
         note = _history(line, purpose, lapsed)
     else:
         ref = _unused_ref(sheet, line)
     sheet.refs.add(ref)
-    sheet.matches[line] = [match._replace(row={"at": _time(sheet, line, after), **cells, "ref": ref}, note=note)]
+    sheet.matches[line] = [match._replace(row={"at": at, **cells, "ref": ref}, note=note)]
 
 
 def _lapsed(sheet: MatchSheet, line: BankLine, cells: Mapping[str, object]) -> Lapsed | None:

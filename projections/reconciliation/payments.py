@@ -103,6 +103,7 @@ class Lapsed(NamedTuple):
     ref: str
     fingerprint: Fingerprint
     voided_by: int | None
+    at: datetime
     day: date
     command: Command
 
@@ -195,7 +196,7 @@ def _lapsed(history: History, since: datetime) -> Iterator[Lapsed]:
         voided_by = replacements.get(entry.number)
         if fingerprint and (voided_by or entry.at > history.as_of):
             day = entry.at.astimezone(history.rulebook.zone).date()
-            yield Lapsed(entry.slot, ref, fingerprint, voided_by, day, entry.command)
+            yield Lapsed(entry.slot, ref, fingerprint, voided_by, entry.at, day, entry.command)
 
 
 def cash_postings(events: Iterable[Event]) -> Iterator[Posting]:
