@@ -12,6 +12,7 @@ from msgspec.structs import astuple
 from ledger.events import Event, Movement
 from ledger.events.working import BaseWorking
 from ledger.money import show
+from ledger.phrases import plainly
 from ledger.refusals import Refusal
 from ledger.store.entries import Entry, encode
 
@@ -160,7 +161,7 @@ class RestatementNeeded(Refusal):
         for each in restated:
             where = f"entry {each.entry.slot} ({each.entry.verb})"
             lines += [
-                f"{where}: {was.party} {was.what}{f' ({was.service})' if was.service else ''} "
+                f"{where}: {was.party}, {plainly(was.what)}{f' ({was.service})' if was.service else ''}: "
                 f"{show(now.amount, now.currency)} instead of {show(was.amount, was.currency)}"
                 + (f", by {was.due}" if was.due else "")
                 for was, now in each.differences()

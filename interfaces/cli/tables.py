@@ -11,6 +11,7 @@ from typing import Any
 from rich.cells import cell_len
 
 from interfaces.cli.terminal import say, width
+from ledger.phrases import WORDED_COLUMNS, plainly
 from projections.declaration import totals_of
 
 GAP = 2
@@ -101,6 +102,12 @@ def _print_stacked(layout: Layout, lines: list[tuple[str, dict[str, str]]]) -> N
                 say(f"    {_title(name):<{titles}}  {cells[name]:>{figures}}", "bold" if heading else "")
 
 
+def _worded(column: str, value: object) -> str:
+    """A single word, such as held, is plain already."""
+    text = cell(value)
+    return plainly(text) if column in WORDED_COLUMNS and " " in text else text
+
+
 def _title(column: str) -> str:
     return column.replace("_", " ")
 
@@ -119,9 +126,10 @@ def _lines(layout: Layout, rows: Sequence[Any]) -> list[tuple[str, dict[str, str
         (key, list(part)) for key, part in groupby(rows, lambda row: [getattr(row, name) for name in layout.sections])
     ]
     for key, part in sections:
-        if words := [_NAMED.get(name, "{}").format(cell(v)) for name, v in zip(layout.sections, key, strict=True) if v]:
+        named = zip(layout.sections, key, strict=True)
+        if words := [_NAMED.get(name, "{}").format(_worded(name, value)) for name, value in named if value]:
             lines.append((" / ".join(words), {}))
-        lines += [("", {name: cell(getattr(row, name)) for name in shown}) for row in part]
+        lines += [("", {name: _worded(name, getattr(row, name)) for name in shown}) for row in part]
         if len(part) > 1:
             totals(part)
     if len(sections) > 1 and layout.totals and layout.grand_totals:

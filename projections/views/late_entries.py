@@ -12,6 +12,7 @@ from pydantic import Field
 
 from ledger import History
 from ledger.money import show, to_decimal
+from ledger.phrases import plainly
 from ledger.receipts import results
 from projections.declaration import AUDIT, Money, declare
 from projections.details import details
@@ -193,7 +194,8 @@ def _restated_with(history: History, late: Lateness) -> list[int]:
 
 def _spelled(change: LateChange) -> str:
     figure = change.figure
-    whose = f"{figure.party} {figure.what}"
+    words = plainly(figure.what)
+    whose = f"{figure.party} {words}" if words == figure.what else f"{figure.party}, {words}:"
     if change.after is None:
         return f"undoes: {whose} {show(change.before or 0, figure.currency)}"
     instead = "" if change.before is None else f" instead of {show(change.before, figure.currency)}"

@@ -52,8 +52,8 @@ def test_a_backdated_payment_and_the_result_that_it_restates(office):
     payment, result = office.ask()
     assert brief([payment, result]) == [(14, "backdated", 18), (15, "restatement", 7)]
     assert (payment.actor, payment.approver, result.replaces) == ("ann", "bo", 13)
-    assert payment.changed == "B pays in, to contribution EUR 20,000,000.00"
-    assert "A bears, in fund EUR 4,000,000.00 instead of EUR 6,000,000.00" in result.changed
+    assert payment.changed == "B, payment into the fund: EUR 20,000,000.00"
+    assert "A, share of the loss in the fund layer: EUR 4,000,000.00 instead of EUR 6,000,000.00" in result.changed
     changes = [(row.entry, row.party, row.before, row.after, row.change) for row in office.ask("late-changes")]
     assert changes == [
         (14, "B", None, 20_000_000, 20_000_000),
@@ -67,7 +67,7 @@ def test_a_void_is_as_late_as_its_target_is_old_and_belongs_to_the_targets_perio
     office.on("05-02", "05-02 void target=wrong reason=twice")
     [void] = office.ask(as_of="2025-03-31", since="2025-01-01", member="A")
     assert (void.kind, void.days_late, void.replaces) == ("void", 43, 14)
-    assert "undoes: A pays in, to contribution, ring-fenced EUR 1,000,000.00" in void.changed
+    assert "undoes: A, payment into the fund, ring-fenced: EUR 1,000,000.00" in void.changed
     assert [(row.before, row.after) for row in office.ask("late-changes")] == [(1_000_000, None)]
     assert office.ask(since="2025-04-01") == [void]  # it was also recorded in the next quarter
     assert office.ask(as_of="2025-03-19") == office.ask(member="B") == []

@@ -13,8 +13,8 @@ from markupsafe import Markup
 from interfaces.web.advice import for_the_web
 from interfaces.web.approvals.grounds import NOBODY
 from interfaces.web.pages.links import Links
-from interfaces.web.pages.phrases import plainly
 from interfaces.web.pages.templating import heading, spelled
+from ledger.phrases import WORDED_COLUMNS, plainly
 from projections import Answer
 
 
@@ -43,8 +43,11 @@ _TONES = {
         "restated",
         "short",
         "today",
+        "issued",
+        "in doubt",
+        "next",
     ),
-    "good": ("settled", "approved", "realised", "passed", "complied"),
+    "good": ("settled", "approved", "realised", "passed", "complied", "sent", "done"),
 }
 _TONE = {word: tone for tone, words in _TONES.items() for word in words}
 _SELF_EVIDENT = {
@@ -216,7 +219,7 @@ def _cell(page: Addressed, answer: Answer, row: Any, name: str, style: str, lead
 
 
 def _worded(name: str, value: object) -> str:
-    return plainly(spelled(value)) if name in ("what", "figure") else spelled(value)
+    return plainly(spelled(value)) if name in WORDED_COLUMNS else spelled(value)
 
 
 def _title(sections: Sequence[str], values: Sequence[object]) -> str:
