@@ -18,7 +18,7 @@ from ledger.store.recalling import Recollection
 from projections.dates import Dates, dates, moved_dates
 from projections.declaration import Money
 from projections.figures import changes, compared_figures
-from projections.views.obligations import with_settled
+from projections.settled import with_settled
 
 
 class PartyDifference(NamedTuple):

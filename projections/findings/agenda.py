@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
+from functools import partial
 from typing import NamedTuple
 
+from ledger import commands
 from ledger.calendar import DAY, add_months
 from ledger.derived.averages import window
 from ledger.derived.cover import participants
@@ -18,6 +20,7 @@ from ledger.rulebook.layers import clause_of_uncovered
 from ledger.state import State
 from ledger.values import HOUSE
 from projections.findings.finding import Finding, Level, found, urgency
+from projections.remedies import remedy
 
 
 class _DueLater(NamedTuple):
@@ -102,6 +105,7 @@ def decisions(state: State) -> Iterator[Finding]:
             service=r.service,
             money=money,
             due=r.answer_by,
+            remedies=[remedy(commands.ApproveRelease, target=r.ref), remedy(commands.RejectRelease, target=r.ref)],
         )
     for name, service, notice in state.exit_notices() if rulebook.exits else ():
         clause = (rulebook.exits or rulebook.membership).cite("answer_days")
@@ -109,22 +113,32 @@ def decisions(state: State) -> Iterator[Finding]:
         if left is None:
             level = urgency(state, notice.answer_by) if notice.answer_by else "notice"
             what = f"confirm or reject its exit notice of {notice.notified}"
-            yield found(level, "decision", what, clause, party=name, service=service, due=notice.answer_by)
+            answers = [
+                remedy(each, member=name, service=service) for each in (commands.ConfirmExit, commands.RejectExit)
+            ]
+            yield found(
+                level, "decision", what, clause, party=name, service=service, due=notice.answer_by, remedies=answers
+            )
         elif not has_left(state, name, service):
             yield found("notice", "exit", "leaves", clause, party=name, service=service, due=left)
     clause = rulebook.losses.clause
     for name, default in state.defaults.items():
         if default.pending or not (default.losses or default.ended):
             what = "realise its recorded loss" if default.pending else "is in default; record its loss"
-            yield found("today", "decision", what, clause, party=default.party)
+            how = remedy(commands.Realise) if default.pending else remedy(commands.RecordLoss, member=default.party)
+            yield found("today", "decision", what, clause, party=default.party, remedies=[how])
         for service, amounts in (each for each in default.uncalled.items() if each[1]):
             money = (sum(amounts.values()), state.currency(service))
-            yield found("today", "decision", f"call the guarantees for {name}", clause, service=service, money=money)
+            what = f"call the guarantees for {name}"
+            how = remedy(commands.CallGuarantee, service=service)
+            yield found("today", "decision", what, clause, service=service, money=money, remedies=[how])
     if any(loss.unallocated for loss in state.non_default_losses.values()):
-        yield found("today", "decision", "realise the non-default loss", clause)
+        yield found("today", "decision", "realise the non-default loss", clause, remedies=[remedy(commands.Realise)])
     for vote in (vote for vote in state.votes if vote.passed is None):
         clause = (rulebook.last_resort.cash_call or rulebook.losses).clause
-        yield found("today", "decision", f"close the vote on {vote.defaulter}'s default", clause, service=vote.service)
+        what = f"close the vote on {vote.defaulter}'s default"
+        how = remedy(commands.CloseVote, member=state.defaults[vote.defaulter].party, service=vote.service)
+        yield found("today", "decision", what, clause, service=vote.service, remedies=[how])
 
 
 def open_losses(state: State) -> Iterator[Finding]:
@@ -156,20 +170,21 @@ def calculations(state: State) -> Iterator[Finding]:
             continue
         since = min(state.members[name].admitted[service] for name in members)
         last = state.calculated.get(service, date.min)
+        deadline = partial(found, service=service, remedies=[remedy(commands.CalculateRequirements, service=service)])
         if rules.contribution_days:
             day = contribution_day(state, service, today + DAY)
             by = notification_day(state, day)
             done = state.notified_for.get(service, date.min) >= day
             if not done and since < by:
                 what = f"notify the requirements for {day}"
-                yield found(urgency(state, by), "deadline", what, rules.clause, service=service, due=by)
+                yield deadline(urgency(state, by), "deadline", what, rules.clause, due=by)
         elif sizing and sizing.quarter_days:
             if max(last + DAY, since) <= (day := window(state.rulebook, today)[1]):
                 what = f"calculate the requirements as at {day}"
-                yield found("today", "deadline", what, sizing.cite("quarter_days"), service=service)
+                yield deadline("today", "deadline", what, sizing.cite("quarter_days"))
         elif sizing and sizing.month_end:
             missed = month_end(state, add_months(today, -1))
             by = missed if since < missed and last < missed.replace(day=1) else month_end(state, today)
             if last < by.replace(day=1) or last < by == today:
                 what = "calculate the month's requirements"
-                yield found(urgency(state, by), "deadline", what, sizing.cite("month_end"), service=service, due=by)
+                yield deadline(urgency(state, by), "deadline", what, sizing.cite("month_end"), due=by)

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 
+from ledger.commands import ApplySuspense, RefundSuspense
 from ledger.derived.instructions import coverage
 from ledger.records.banking import Instruction
 from ledger.state import State
 from projections.findings.finding import Finding, found
+from projections.remedies import remedy
 
 GRACE = 2  # business days after its day, by which a statement should have shown an instruction
 
@@ -39,6 +41,7 @@ def _about(instruction: Instruction, topic: str, what: str, amount: int) -> Find
 
 
 def suspense(state: State) -> Iterator[Finding]:
-    for item in state.banking.suspense.values():
+    for ref, item in state.banking.suspense.items():
         what = f"apply or refund what came in on {item.received}"
-        yield found("today", "suspense", what, "", party=item.party, money=(item.amount, item.currency))
+        ways = [remedy(ApplySuspense, target=ref), remedy(RefundSuspense, target=ref)]
+        yield found("today", "suspense", what, "", party=item.party, money=(item.amount, item.currency), remedies=ways)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ledger.commands import SetPrice, SetRate
 from ledger.derived.averages import Window, window
 from ledger.derived.cover import participants, unstressed
 from ledger.derived.interest import accruals, interest_rules
@@ -9,6 +10,7 @@ from ledger.derived.valuation import listing, stale, stale_rates
 from ledger.revising import LATEST_REVISION
 from ledger.state import State
 from projections.findings.finding import Finding, found
+from projections.remedies import remedy
 
 
 def market_data(state: State) -> Iterator[Finding]:
@@ -19,7 +21,9 @@ def market_data(state: State) -> Iterator[Finding]:
     used = {each for account in accounts for each in stale(state, account)}
     for each in sorted({*used, *stale_rates(state, {account.currency for account in accounts})}, key=str):
         clause = rules.clause if each.what == "price" else rulebook.rates.clause
-        yield found("alert" if each in used else "notice", "stale" if each.day else "missing", str(each), clause)
+        how = remedy(SetPrice, asset=each.name) if each.what == "price" else remedy(SetRate, currency=each.name)
+        topic = "stale" if each.day else "missing"
+        yield found("alert" if each in used else "notice", topic, str(each), clause, remedies=[how])
     for a in accounts:
         for asset in sorted(a.assets) if not state.in_default(a.party) else ():
             coming = (each for each in state.collateral.listed.get(asset, ()) if each.effective > state.today)

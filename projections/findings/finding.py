@@ -1,9 +1,11 @@
+from collections.abc import Sequence
 from datetime import date
 from typing import Literal, NamedTuple
 
 from ledger.money import to_decimal
 from ledger.state import State
 from projections.declaration import Money
+from projections.remedies import Remedy
 
 Level = Literal["alert", "today", "notice"]
 LEVELS: tuple[Level, ...] = ("alert", "today", "notice")
@@ -23,6 +25,12 @@ class Finding(NamedTuple):
     clause: str
 
 
+class RemediedFinding(Finding):
+    """One that a command deals with. The remedies are no column of the view."""
+
+    remedies: Sequence[Remedy]
+
+
 def found(
     level: Level,
     topic: str,
@@ -33,8 +41,9 @@ def found(
     service: str = "",
     money: tuple[int, str] | None = None,
     due: date | None = None,
+    remedies: Sequence[Remedy] = (),
 ) -> Finding:
-    return Finding(
+    finding = Finding(
         level,
         topic,
         party,
@@ -45,6 +54,11 @@ def found(
         due,
         clause,
     )
+    if not remedies:
+        return finding
+    remedied = RemediedFinding(*finding)
+    remedied.remedies = remedies
+    return remedied
 
 
 def urgency(state: State, due: date) -> Level:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
+from ledger.commands import FundCapital, RequestReplenishment
 from ledger.derived.capital import capital_held, notified_size, targets
 from ledger.derived.cover import covers, participants
 from ledger.derived.demands import deficit, undemanded
@@ -10,10 +11,11 @@ from ledger.derived.fund_amount import full_amount, proportion
 from ledger.derived.prefunded import prefunded, total_in
 from ledger.derived.standing import replenishes, stands
 from ledger.derived.valuation import held, stale_rates
-from ledger.money import show, to_minor
+from ledger.money import show, to_decimal, to_minor
 from ledger.state import State
 from ledger.values import CONTRIBUTION, HOUSE, plain
 from projections.findings.finding import Finding, Level, found
+from projections.remedies import remedy
 
 
 def shortfalls(state: State) -> Iterator[Finding]:
@@ -25,7 +27,9 @@ def shortfalls(state: State) -> Iterator[Finding]:
             level: Level = "alert" if rulebook.replenishment else "notice"
             realised = lacking > deficit(state, a)
             what = "below its requirement" + ("; request replenishment" if realised else ", and not yet called")
-            yield found(level, "shortfall", what, clause, party=a.party, service=a.service, money=(lacking, a.currency))
+            money = (lacking, a.currency)
+            calls = [remedy(RequestReplenishment, service=a.service)] if realised and rulebook.replenishment else []
+            yield found(level, "shortfall", what, clause, party=a.party, service=a.service, money=money, remedies=calls)
         if a.retained and rulebook.exits:
             what = "kept back for earlier defaults"
             money = (a.retained, a.currency)
@@ -76,7 +80,9 @@ def capital(state: State) -> Iterator[Finding]:
         if (lacking := (t.amount or 0) - capital_held(state, t.tranche, t.service)) > 0:
             what = f"{t.tranche} is below {show(t.amount or 0, t.currency)}"
             clause = state.rulebook.tranches[t.tranche].clause
-            yield found("alert", "capital", what, clause, party=HOUSE, service=t.service, money=(lacking, t.currency))
+            money = (lacking, t.currency)
+            how = remedy(FundCapital, tranche=t.tranche, service=t.service, amount=to_decimal(*money))
+            yield found("alert", "capital", what, clause, party=HOUSE, service=t.service, money=money, remedies=[how])
 
 
 def cover(state: State) -> Iterator[Finding]:

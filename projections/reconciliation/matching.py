@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from ledger import History
+from ledger import History, Refusal
 from ledger.commands import ReturnPayment
 from ledger.instants import BEGINNING, instant
 from projections.reconciliation import instructed, paying, recorded, returns, unowed
@@ -82,6 +82,20 @@ def reconcile(
         repeats=bank.repeats,
         ties=cash_ties(sheet, statements),
     )
+
+
+def assignments(given: Sequence[str]) -> dict[str, str]:
+    """What `reconcile` takes as `assigned`, from pairs written LINE=REFERENCE."""
+    assigned: dict[str, str] = {}
+    for pair in given:
+        line, _, reference = "".join(pair.split()).upper().partition("=")
+        if not (line and reference):
+            message = f"--assign takes LINE=REFERENCE, such as 2=RF31BBFD011493379647, not {pair!r}"
+            raise Refusal("option-is-invalid", message, field="assign")
+        if assigned.setdefault(line, reference) != reference:
+            message = f"--assign gives line {line} to two obligations; to divide a line, record its parts by hand"
+            raise Refusal("option-is-invalid", message, field="assign")
+    return assigned
 
 
 def _match(

@@ -5,6 +5,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple
 
+from ledger import Refusal
 from ledger.money import show, to_decimal
 from projections.reconciliation.matching import Reconciliation, Unbooked, Unmatched
 from projections.reconciliation.payments import OtherPurpose, Owed, Payment
@@ -173,6 +174,11 @@ def way_on(statement: Statement) -> str:
     if statement.kind is MessageKind.REPORT:
         return "give all the day's reports together, or ask the bank for the whole report"
     return f"ask the bank for the whole {statement.kind}"
+
+
+def does_not_tie(statement: Statement) -> Refusal:
+    message = f"in {statement.id}, {'; '.join(faults_of(statement))}; {way_on(statement)}"
+    return Refusal("statement-does-not-tie", message, source=statement.source)
 
 
 def _checked(statement: Statement) -> Checked:

@@ -1,5 +1,5 @@
 from collections.abc import Iterator
-from datetime import date, datetime, time
+from datetime import date, time
 from typing import NamedTuple
 
 from pydantic import Field
@@ -8,12 +8,13 @@ from ledger import History, Refusal
 from ledger.derived.deadlines import current_obligations, due_time, is_overdue, on_its_day
 from ledger.derived.demands import DEMANDS
 from ledger.events.obligations import KINDS
-from ledger.instants import TICK, instant
+from ledger.instants import instant
 from ledger.money import show, to_decimal
 from ledger.records.obligations import Obligation
-from ledger.state import State, evolve
+from ledger.state import State
 from ledger.values import Name, Word
 from projections.declaration import FUND, Filters, Money, Note, declare
+from projections.settled import with_settled
 
 
 class ObligationFilters(Filters):
@@ -87,16 +88,3 @@ def status(state: State, obligation: Obligation) -> str:
     if not obligation.outstanding:
         return "cancelled" if obligation.cancelled else "settled"
     return "overdue" if is_overdue(state, obligation) else "open"
-
-
-def with_settled(history: History, since: datetime | None = None) -> State:
-    """The state keeps few settled obligations, so they are gathered from `since`, or from the first entry on."""
-    state = history.at(min(since - TICK, history.as_of)).state if since else State()
-    state.archive = []
-    settled = [o for own in state.obligations.values() for o in own.values() if not o.outstanding]
-    for entry in history.entries(since):
-        evolve(state, entry.at, entry.events)
-    for o in (each for each in settled if not each.outstanding):  # replenishments, which are kept for their caps
-        state.obligations[o.party].pop(o.id, None)
-    state.now = history.as_of
-    return state

@@ -1,5 +1,5 @@
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import fields
 from datetime import datetime
 from pathlib import Path
@@ -19,7 +19,7 @@ from ledger.rules.lookups import needs_revision
 from projections.declaration import plain_row
 
 if TYPE_CHECKING:
-    from projections.reconciliation import Reconciliation, Statement
+    from projections.reconciliation import Reconciliation
     from projections.reconciliation.report import ReconciliationRows
 
 COLUMNS = ("at", "command", "member", "service", "amount", "currency", "tranche", "kind", "target", "ref")
@@ -61,11 +61,12 @@ def reconcile(
     from interfaces.files.sources import enclose
     from projections import reconciliation
     from projections.reconciliation.accounts import own_statements
-    from projections.reconciliation.report import rows_of
+    from projections.reconciliation.matching import assignments
+    from projections.reconciliation.report import does_not_tie, rows_of
 
     if journal and journal.exists() and any(file.exists() and journal.samefile(file) for file in files):
         raise Refusal("option-is-invalid", "--journal names the statement itself; give another name", field="journal")
-    assigned = _assignments(assign or [])
+    assigned = assignments(assign or [])
     with Book.open(book, read_only=True) as opened:
         history = opened.history(as_of, known_at=known_at, known_entry=known_entry)
         statements = own_statements(history, read_statements(files, opened.zone, _note), _note)
@@ -86,24 +87,11 @@ def reconcile(
             say(sentence, "bold", wrap=True)
         say(f"entry {history.entry}, {history.hash}", "dim")
     if untied:
-        raise together([_does_not_tie(statement) for statement in untied])
+        raise together([does_not_tie(statement) for statement in untied])
 
 
 def _note(sentence: str) -> None:
     remark(f"note: {sentence}")
-
-
-def _assignments(given: Sequence[str]) -> dict[str, str]:
-    assigned: dict[str, str] = {}
-    for pair in given:
-        line, _, reference = "".join(pair.split()).upper().partition("=")
-        if not (line and reference):
-            message = f"--assign takes LINE=REFERENCE, such as 2=RF31BBFD011493379647, not {pair!r}"
-            raise Refusal("option-is-invalid", message, field="assign")
-        if assigned.setdefault(line, reference) != reference:
-            message = f"--assign gives line {line} to two obligations; to divide a line, record its parts by hand"
-            raise Refusal("option-is-invalid", message, field="assign")
-    return assigned
 
 
 def _write_journal(result: "Reconciliation", zone: ZoneInfo, path: Path) -> None:
@@ -141,10 +129,3 @@ def _advice(result: "Reconciliation", journal: Path | None, *, tied: bool) -> It
         yield f"Nothing was recorded. Add --journal FILE to write {payments} for import."
     else:
         yield "Nothing to record."
-
-
-def _does_not_tie(statement: "Statement") -> Refusal:
-    from projections.reconciliation.report import faults_of, way_on
-
-    message = f"in {statement.id}, {'; '.join(faults_of(statement))}; {way_on(statement)}"
-    return Refusal("statement-does-not-tie", message, source=statement.source)
