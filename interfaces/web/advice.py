@@ -10,6 +10,8 @@ from ledger.refusals import together
 from projections import VIEWS
 
 _FIELDS = {
+    "--again": "again",
+    "--assign": "assign",
     "--at": "at",
     "--command": "command",
     "--currency": "currencies",
@@ -28,6 +30,8 @@ _FIELDS = {
 # Tried in this order. What only a terminal can do is a matter for whoever has one.
 _PHRASES = {
     r"; --restate --dry-run shows all": "; a preview with restate shows all",
+    r"to record it anew, give --assign \S+": "to record it anew, set repeats to anew",
+    r"add --dry-run to see what would go, and give record-delivery": "record the notices as delivered instead",
     r"add --restate": "set restate",
     r"(with|and) --restate": r"\1 restate set",
     r"give one of these options": "say which",

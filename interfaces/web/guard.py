@@ -17,7 +17,12 @@ from interfaces.web.upload_queue import QueuedUpload
 from ledger import Refusal
 
 API = "/api/v1"
-UPLOADS = ("/upload", "/attach", f"{API}/imports", f"{API}/attachments")
+UPLOADS = (
+    "/upload",
+    "/upload/statement",
+    "/attach",
+    *(f"{API}/{name}" for name in ("imports", "attachments", "reconciliations", "statements")),
+)
 # The pages run no script at all, and take their one style sheet and icon from this server.
 POLICY = (
     "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"

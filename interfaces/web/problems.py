@@ -41,6 +41,7 @@ _STATUSES = {
         "proposal-is-unknown",
         "link-has-expired",
         "nothing-to-notify",
+        "notice-is-not-issued",
         "file-is-unknown",
     ),
     405: ("method-is-not-allowed",),

@@ -48,6 +48,7 @@ class Site:
         self.desk = Desk(book, settings.clock, self._tell_approvers)
         self.metrics = ServerMetrics(self.trail, self.desk.proposals)
         alerts = None if book.drill else settings.alerts  # a practice book sends no mail
+        self.mail_server = alerts.server if alerts else None
         self._alerts = alerts and ApproverAlerts(alerts, self.users, self.metrics.failed_mails.inc)
 
     def finish(self) -> None:

@@ -39,9 +39,14 @@ class Unsaid(Parameters):
     since: Name | None = Field(None, description="Of the ECB's rates, only those from this day on")
 
 
+def label_of(name: str) -> str:
+    """The sender's name for a file is only a label; it never chooses a folder."""
+    return re.sub(r"[^\w. ()-]", "_", re.split(r"[/\\]", name)[-1])[-60:].strip(". ") or "upload"
+
+
 def read_upload(book: Book, name: str, content: bytes, unsaid: Unsaid, *, restate: bool) -> Submission:
-    """The sender's name for the file is only a label; it never chooses a folder. Rows may still lack references."""
-    label = re.sub(r"[^\w. ()-]", "_", re.split(r"[/\\]", name)[-1])[-60:].strip(". ") or "upload"
+    """Rows may still lack references."""
+    label = label_of(name)
     notes: list[str] = []
     options = Options(**_options(book, unsaid), allowance=_allowance(len(content)), note=notes.append)
     try:

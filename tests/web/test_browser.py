@@ -1,28 +1,17 @@
 """The demo of September 2018, with its 166 survivors, in real Chromium."""
 
-import os
 import re
-import shutil
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from interfaces.web.access.credentials import Kind
 from interfaces.web.access.roles import Role
 from ledger import Book
+from tests.web.chromium import chromium
 from tests.web.conftest import PASSWORD
 from tests.web.live import in_a_thread, running
-
-QUIET = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--disable-smooth-scrolling",
-]
 
 
 class Demo:
@@ -59,15 +48,10 @@ class Demo:
 
 @pytest.fixture(scope="module")
 def demo(tmp_path_factory):
-    names = (os.environ.get("DFL_TEST_BROWSER", "chromium"), "chromium-browser", "google-chrome")
-    if not (program := next(filter(None, map(shutil.which, names)), None)):
-        pytest.skip("no Chromium on PATH; install one, or name it in DFL_TEST_BROWSER")
     book = tmp_path_factory.mktemp("demo") / "demo.db"
-    with running("demo", "--serve", "--book", book) as (address, process), sync_playwright() as playwright:
-        expect.set_options(timeout=30_000)
-        shown = Demo(playwright.chromium.launch(executable_path=program, args=QUIET), address, process, book)
+    with chromium() as browser, running("demo", "--serve", "--book", book) as (address, process):
+        shown = Demo(browser, address, process, book)
         yield shown
-        shown.browser.close()
     assert shown.complaints == []
 
 
@@ -182,6 +166,8 @@ def test_no_page_is_wider_than_a_phone_and_every_control_has_a_label(demo):
         "/members",
         "/upload",
         "/audit",
+        "/collections",
+        "/issued-notices",
     ):
         page.goto(address)
         assert (page.evaluate("document.documentElement.scrollWidth"), page.evaluate(unlabelled)) == (375, 0), address
@@ -213,7 +199,9 @@ PAGES = {
     "approver": [
         *("/?as_of=2025-03-05", "/default?defaulter=D", "/members", "/proposals", "/proposals/1", "/entries/21"),
         *("/explain?member=A", "/record/record-loss", "/upload", "/audit", "/trail", "/account", "/account/totp"),
-        *("/search?q=RF00", "/views/balances", "/log"),
+        *("/search?q=RF00", "/views/balances", "/log", "/", "/collections", "/issued-notices"),
+        *("/record/steps/declaration", "/record/steps/waterfall?member=D&loss-commodity=90000000"),
+        *("/record/steps/deliveries", "/upload/statement"),
     ],
 }
 

@@ -16,6 +16,7 @@ TREASURY = {"operator", "approver"}
 OVERSEERS = TREASURY | {"auditor", "regulator"}
 USERS = OVERSEERS | {"member"}
 ANYBODY = USERS | {None}
+STEPS = ("declaration", "waterfall", "papers", "payments", "deliveries")
 ALLOWED = {
     "GET /health": ANYBODY,
     "GET /ready": ANYBODY,
@@ -51,6 +52,13 @@ ALLOWED = {
     **dict.fromkeys(("GET /upload", "POST /upload", "POST /proposals/{number}/reject"), TREASURY),
     **dict.fromkeys(("GET /proposals", "GET /proposals/{number}"), OVERSEERS),
     "POST /proposals/{number}/approve": {"approver"},
+    **{f"{method} /record/steps/{name}": TREASURY for name in STEPS for method in ("GET", "POST")},
+    **dict.fromkeys(("GET /upload/statement", "POST /upload/statement", "POST /issued-notices/send"), TREASURY),
+    **dict.fromkeys(("GET /collections", "GET /issued-notices", "GET /issued-notices/copies"), OVERSEERS),
+    **dict.fromkeys(("GET /payment-files/{name}", "GET /api/v1/payment-files/{name}"), TREASURY),
+    **dict.fromkeys(("POST /api/v1/reconciliations", "GET /api/v1/issued-notices"), OVERSEERS),
+    **dict.fromkeys(("POST /api/v1/payments", "POST /api/v1/statements", "POST /api/v1/issued-notices"), TREASURY),
+    **dict.fromkeys(("POST /api/v1/issued-notices/send", "POST /api/v1/issued-notices/deliveries"), TREASURY),
 }
 PARTS = {
     "id": "0" * 12,

@@ -36,7 +36,7 @@ Decider = Annotated[User, token_of(TREASURY, TokenScope.submit, TokenScope.appro
 RetryKey = Annotated[
     str | None, Header(alias="Idempotency-Key", description="Sent again with this key, the request counts once")
 ]
-_SUBMITTED: dict[int | str, dict[str, Any]] = {
+SUBMITTED: dict[int | str, dict[str, Any]] = {
     200: answers(named("Receipt"), "A dry run, or rows that the book already holds"),
     201: answers(named("Receipt"), "Recorded"),
     202: answers(named("Receipt"), "Proposed: nothing is recorded until another person approves it"),
@@ -68,7 +68,7 @@ class Listing(Parameters):
     limit: int = Field(100, ge=1, le=1000)
 
 
-@router.post("/commands", responses=_SUBMITTED, openapi_extra=takes(named("Command")))
+@router.post("/commands", responses=SUBMITTED, openapi_extra=takes(named("Command")))
 def submit_command(
     user: Annotated[User, token_of(SUBMITTERS)],
     site: OnSite,
@@ -78,10 +78,10 @@ def submit_command(
 ) -> Json:
     """One journal row."""
     row = parse_row(vetted_cells(user, cells), site.book.zone)
-    return _submit(site, user, Submission((row,), restate=terms.restate and user.role in TREASURY), terms, key)
+    return submit(site, user, Submission((row,), restate=terms.restate and user.role in TREASURY), terms, key)
 
 
-@router.post("/imports", responses=_SUBMITTED, openapi_extra=takes(BINARY, "application/octet-stream"))
+@router.post("/imports", responses=SUBMITTED, openapi_extra=takes(BINARY, "application/octet-stream"))
 def submit_file(
     user: Annotated[User, token_of(TREASURY)],
     site: OnSite,
@@ -91,10 +91,10 @@ def submit_file(
 ) -> Json:
     """A file as `dfl import` takes it, recorded or proposed as a whole."""
     submission = read_upload(site.book, terms.name, content, terms, restate=terms.restate)
-    return _submit(site, user, replace(submission, repeats=terms.repeats), terms, key)
+    return submit(site, user, replace(submission, repeats=terms.repeats), terms, key)
 
 
-@router.post("/attachments", responses=_SUBMITTED, openapi_extra=takes(BINARY, "application/octet-stream"))
+@router.post("/attachments", responses=SUBMITTED, openapi_extra=takes(BINARY, "application/octet-stream"))
 def submit_attachment(
     user: Annotated[User, token_of(TREASURY)],
     site: OnSite,
@@ -104,7 +104,7 @@ def submit_attachment(
 ) -> Json:
     """A file of up to 20 MiB, as evidence for an entry that is already recorded."""
     file = Attachment.of(terms.name, content)
-    return _submit(site, user, attaching(site.book, terms.target, terms.ref, "", file), terms, key)
+    return submit(site, user, attaching(site.book, terms.target, terms.ref, "", file), terms, key)
 
 
 @router.get("/proposals", responses={200: answers(record({"rows": list_of(named("Proposal"))}, next=TEXT), "A page")})
@@ -164,7 +164,7 @@ def _only(body: dict[str, Any], field: str) -> str | None:
     return value
 
 
-def _submit(site: Site, user: User, submission: Submission, terms: Terms, key: str | None) -> Json:
+def submit(site: Site, user: User, submission: Submission, terms: Terms, key: str | None) -> Json:
     if terms.entry_note and user.role is Role.member:
         raise Refusal("role-may-not-do-this", "a member cannot give evidence", field="entry_note")
     submission = with_entry_note(submission.with_note(terms.note), terms.entry_note)

@@ -94,7 +94,7 @@ class Submission:
         if len(self.rows) == 1 and not self.file:
             return f"{self.rows[0].command.verb} {details(self.rows[0].command.content())}".strip()
         counts = Counter(row.command.verb for row in self.rows).most_common()
-        return f"{self.file}: " + ", ".join(f"{count:,} {verb}" for verb, count in counts)
+        return (self.file and f"{self.file}: ") + ", ".join(f"{count:,} {verb}" for verb, count in counts)
 
 
 def new_reference() -> str:

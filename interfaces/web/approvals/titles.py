@@ -22,10 +22,12 @@ _TITLES = {
     "contribute": "Record that {member} has paid {amount} into {service}",
     "declare-default": "Declare {member} in default",
     "deposit-asset": "Record that {member} has posted {asset} in {service}",
+    "instruct-payments": "Write the file of {kind} for the bank",
     "pay-guarantee": "Record that {member} has paid {amount} of its guarantee in {service}",
     "realise": "Share out the losses down the waterfall",
     "record-collateral": "Put the realised margin of {member} at {amount}",
     "record-loss": "Put the loss on {member} in {service} at {amount}",
+    "record-notice": "Issue a {kind} notice to {member}",
     "recover": "Share out {amount} recovered from {member}",
     "reject-release": "Reject the release {target}",
     "remove-closing-day": "Open the house on {day}",
@@ -37,15 +39,43 @@ _TITLES = {
     "void": "Withdraw the entry {target}",
     "vote": "Record that {member} votes {choice} the cash call in {service}",
 }
+_MANY = {
+    "contribute": "Record {} payments into the fund",
+    "pay-cash-call": "Record {} payments of the cash call",
+    "pay-guarantee": "Record {} payments of guarantees",
+    "pay-redistribution": "Record that {} shares of recoveries have been paid",
+    "record-delivery": "Record what became of {} notices",
+    "record-notice": "Issue {} notices",
+    "record-payment": "Record {} payments",
+}
+_SUPPORTING = ("record-collateral", "set-rate", "realise", "record-delivery")
+_SPELLED_OUT = 3  # rows of one command
 _ABOUT = ("member", "service", "target", "asset", "amount")
 
 
 def title_of(submission: Submission, rulebook: Rulebook) -> str:
-    if len(submission.rows) == 1 and not submission.file:
-        return command_title(submission.rows[0].command, rulebook)
+    if not submission.file:
+        return _steps_title([row.command for row in submission.rows], rulebook)
     counts = Counter(row.command.verb for row in submission.rows).most_common()
     kinds = ", ".join(f"{count:,} \N{MULTIPLICATION SIGN} {verb.replace('-', ' ')}" for verb, count in counts[:3])
-    return f"Record {submission.file or 'these rows'}: {kinds}{', and more' if counts[3:] else ''}"
+    return f"Record {submission.file}: {kinds}{', and more' if counts[3:] else ''}"
+
+
+def _steps_title(commands: list[Command], rulebook: Rulebook) -> str:
+    """Of several steps, the figures that only feed the others are left to the page."""
+    by_verb: dict[str, list[Command]] = {}
+    for command in commands:
+        by_verb.setdefault(command.verb, []).append(command)
+    verbs = [verb for verb in by_verb if verb not in _SUPPORTING] or list(by_verb)
+    first, *rest = (title for verb in verbs for title in _titles(by_verb[verb], rulebook))
+    return "; ".join([first, *(title[:1].lower() + title[1:] for title in rest)])
+
+
+def _titles(alike: list[Command], rulebook: Rulebook) -> list[str]:
+    if len(alike) <= _SPELLED_OUT and not (alike[1:] and alike[0].verb in _MANY):
+        return [command_title(command, rulebook) for command in alike]
+    verb = alike[0].verb
+    return [_MANY.get(verb, f"Record {{}} \N{MULTIPLICATION SIGN} {verb.replace('-', ' ')}").format(f"{len(alike):,}")]
 
 
 def command_title(command: Command, rulebook: Rulebook) -> str:

@@ -17,7 +17,10 @@ _TOPICS = (
     "evidence",
     "audit",
     "trail",
+    "collecting",
     "forms",
+    "steps",
+    "statements",
     "uploads",
     "proposals",
 )

@@ -13,6 +13,7 @@ from markupsafe import Markup
 from interfaces.web.answers import tabulate
 from interfaces.web.documents import report_file
 from interfaces.web.pages.charts import Stretch, bar, source_of
+from interfaces.web.pages.checklists import shown_checklists
 from interfaces.web.pages.grids import Grid
 from interfaces.web.pages.page import ForEveryone, ForOverseers, Page
 from interfaces.web.pages.templating import titled
@@ -88,6 +89,7 @@ def default(page: ForEveryone, defaulter: str) -> Response:
         f"Default of {defaulter}",
         default=history.state.defaults[defaulter],
         summary=[] if page.is_member else reader.view("defaults", defaulter=defaulter).rows,
+        checklists=[] if page.is_member else shown_checklists(page, [defaulter]),
         notes=waterfall.notes,
         flows=[] if page.is_member else list(_flows(page, waterfall.rows, shares)),
         timeline=timeline_of(page, defaulter, calls),

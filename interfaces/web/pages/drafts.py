@@ -15,7 +15,7 @@ from interfaces.web.pages.templating import html
 from interfaces.web.problems import status_of
 from ledger import Refusal, StoreFault
 
-_PREVIEWS = re.compile(r"/upload|/record/[a-z-]+")
+_PREVIEWS = re.compile(r"/upload(/statement)?|/record/(steps/)?[a-z-]+")
 _DECISIONS = re.compile(r"(/proposals/[0-9]+)/(?:approve|reject)")
 _CONSENT = ("csrf", "action", "effect", "previewed")  # without these, sending a form again only shows it
 

@@ -17,7 +17,7 @@ _GROUPED = re.compile(r"[+-]?[0-9]{1,3}((,[0-9]{3}){2,}(\.[0-9]+)?|,[0-9]{3}\.[0
 
 
 class Control(NamedTuple):
-    """A `select` takes only its `choices`; for other kinds they are suggestions."""
+    """A `select` takes only its `choices`; for other kinds they are suggestions. Its `label` is by default its name."""
 
     name: str
     kind: str
@@ -26,6 +26,7 @@ class Control(NamedTuple):
     value: str = ""
     choices: tuple[str, ...] = ()
     default: str = ""
+    label: str = ""
 
 
 def controls(page: Page, model: type[BaseModel], names: Iterable[str], values: Mapping[str, str]) -> list[Control]:

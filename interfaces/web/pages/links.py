@@ -46,6 +46,8 @@ class Links:
             return self.url("/default", defaulter=value)
         if self._member:
             return ""
+        if column == "notice":
+            return self.url("/issued-notices/copies", notice=value) if str(value).startswith("notice-") else ""
         if column in ("party", "member", "sponsor") and value not in (HOUSE, INSURER):
             return self.url("/member", member=value)
         if column in _ENTRIES:

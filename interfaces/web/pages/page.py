@@ -32,6 +32,7 @@ DONE = {
     "withdrawn": "Withdrawn. The proposal is kept, and nothing was recorded.",
     "password": "Your password is changed, and your other sessions have ended.",
     "totp": "One-time codes are on, and your other sessions have ended.",
+    "sent": "The notices have been sent.",
     "revoked": "The token is revoked.",
 }
 

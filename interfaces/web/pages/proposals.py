@@ -72,10 +72,10 @@ def reject(page: ForTreasury, number: int, form: Form) -> Response:
 
 
 def with_titles(page: Page, proposals: Iterable[Proposal]) -> list[Proposal]:
-    """A command gets its title in place of its summary. A file keeps its summary, since it may be long to read."""
+    """Commands get their title in place of their summary. A file keeps its summary, since it may be long to read."""
 
     def titled(proposal: Proposal) -> Proposal:
-        if proposal.summary.partition(" ")[0] not in COMMANDS:
+        if ": " in proposal.summary and proposal.summary.partition(" ")[0] not in COMMANDS:
             return proposal
         submission = page.site.desk.proposals.submission(proposal)
         return proposal._replace(summary=title_of(submission, page.history.rulebook))

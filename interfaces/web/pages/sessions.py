@@ -53,7 +53,7 @@ def form_token(secret: str) -> str:
 
 
 def form_of(request: Request) -> AbstractAsyncContextManager[FormData]:
-    return request.form(max_files=1, max_fields=100)
+    return request.form(max_files=1, max_fields=2000)
 
 
 async def _form(request: Request) -> AsyncIterator[FormData]:

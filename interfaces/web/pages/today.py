@@ -12,6 +12,8 @@ from markupsafe import Markup
 from interfaces.web.answers import tabulate
 from interfaces.web.approvals.proposals import Proposal
 from interfaces.web.pages.charts import Stretch, bar, source_of
+from interfaces.web.pages.checklists import shown_checklists
+from interfaces.web.pages.findings import grouped_findings
 from interfaces.web.pages.grids import Grid
 from interfaces.web.pages.members import member_page
 from interfaces.web.pages.page import ForEveryone, Page
@@ -20,6 +22,7 @@ from interfaces.web.pages.templating import titled
 from ledger.events.obligations import KINDS
 from ledger.rulebook.concepts import Scope
 from projections import Answer
+from projections.checklist.listing import active_defaults
 from projections.declaration import Money
 
 router = APIRouter()
@@ -55,9 +58,10 @@ def today(page: ForEveryone) -> Response:
     proposals = with_titles(page, page.site.desk.proposals.open_at(page.history.as_of))
     waiting = tabulate("waiting", Proposal, proposals, page.history)
     in_time = [row for row in unsettled.rows if row.status != "overdue"]
-    owed = page.links.url("/views/obligations", unsettled="true")
+    owed = page.links.url("/collections")
     depths = reader.view("exhaustion")
     defaults = reader.view("defaults")
+    findings = _findings(page)
     return page.render(
         "today.html",
         "Today",
@@ -74,15 +78,17 @@ def today(page: ForEveryone) -> Response:
         ),
         approvals=page.table("waiting", waiting, hide=["effect", "status", "decider", "decided", "reason"]),
         defaults=page.table("defaults", defaults, flat=True, hide=["uncalled"]),
-        attention=_attention(page),
+        attention=page.table("attention", findings),
+        findings=grouped_findings(page, findings.rows),
+        checklists=shown_checklists(page, active_defaults(page.history.state)),
     )
 
 
-def _attention(page: Page) -> Grid:
+def _findings(page: Page) -> Answer:
     """Obligations have their own table, and the head of the page says if the book is behind."""
     status = page.reader.view("status")
     rest = [row for row in status.rows if row.topic not in ("overdue", "due", "due later", "revision")]
-    return page.table("attention", replace(status, rows=rest), flat=True, sortable=False)
+    return replace(status, rows=rest)
 
 
 def _tile(title: str, rows: Iterable[Any], link: str, tone: str = "") -> Tile:
