@@ -123,3 +123,12 @@ def test_a_member_that_defaults_on_a_later_day_still_bears_its_share_under_oslo(
         ours.record("repay-contribution B clearing")
     ours.record(loss("D", "clearing", "20m"))
     assert ours.shares("fund") == figures(A="15m", B="5m")
+
+
+def test_what_a_later_defaulter_only_owes_for_an_earlier_default_is_no_money_for_its_own(house):
+    """Oslo 5.2.2: B has posted nothing, so its share of D's loss is a debt."""
+    ours = house(
+        "oslo", bare("clearing", "B", "D"), "require B clearing 30m; declare-default D; 02-05 declare-default B"
+    )
+    ours.record("record-loss D clearing 20m", loss("B", "clearing", "50m"), "realise")
+    assert (ours.owed("loss-share"), ours.layers("B")) == (figures(B="20m"), figures(uncovered="50m"))

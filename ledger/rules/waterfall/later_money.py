@@ -81,4 +81,6 @@ def _as_it_now_is(position: Position, today: Position, key: AccountKey) -> Stake
     now = today.stakes[key]
     taken = changes_between(position.drawn.get(key, {}), today.drawn.get(key, {}))
     lots = {fence: now.lots.get(fence, 0) + taken.get(fence, 0) for fence in {*now.lots, *taken} - {UNFENCED}}
-    return position.stakes[key]._replace(usable=now.usable + sum(taken.values()), haircut=now.haircut, lots=lots)
+    owed_instead = now.fell_short - position.stakes[key].fell_short
+    usable = now.usable + sum(taken.values()) - owed_instead
+    return position.stakes[key]._replace(usable=usable, haircut=now.haircut, lots=lots)
