@@ -27,6 +27,10 @@
     set text(size: 8.5pt, fill: grey)
     grid(columns: (auto, 1fr), gutter: 2em, paper.title, align(right, shown(paper.facts.first().last().split("\n").first())))
   },
+  background: if paper.drill != "" {
+    place(center + horizon, rotate(-45deg, text(size: 150pt, weight: "bold", fill: rgb("f6dcd9"))[DRILL]))
+    place(top, block(width: 100%, fill: rgb("a82a23"), inset: (x: 20mm, top: 6mm, bottom: 3mm), text(size: 9.5pt, weight: "bold", fill: white, paper.drill)))
+  },
   footer: context {
     set text(size: 8pt, fill: grey)
     set par(spacing: 0.6em)

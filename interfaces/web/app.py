@@ -63,7 +63,7 @@ def create_app(book: Book, settings: Settings | None = None) -> FastAPI:
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
     for failure in (Refusal, HTTPException, RequestValidationError, ClientDisconnect):
         app.add_exception_handler(failure, _refuse)
-    app.add_middleware(Guard, settings=site.settings, metrics=site.metrics)
+    app.add_middleware(Guard, settings=site.settings, metrics=site.metrics, drill=book.drill)
     return app
 
 

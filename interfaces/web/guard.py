@@ -10,11 +10,13 @@ from datetime import UTC, datetime
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from interfaces.web.drills.marks import mark_answer
 from interfaces.web.metrics import ServerMetrics
 from interfaces.web.problems import log, problem
 from interfaces.web.site import Settings
 from interfaces.web.upload_queue import QueuedUpload
 from ledger import Refusal
+from ledger.store.drill_mark import DrillMark
 
 API = "/api/v1"
 UPLOADS = (
@@ -38,10 +40,11 @@ HEADERS = {
 
 
 class Guard:
-    def __init__(self, app: ASGIApp, settings: Settings, metrics: ServerMetrics) -> None:
+    def __init__(self, app: ASGIApp, settings: Settings, metrics: ServerMetrics, drill: DrillMark | None) -> None:
         self.app = app
         self.settings = settings
         self._metrics = metrics
+        self._drill = drill
         self._upload_turn = asyncio.Lock()
         self._has_warned_of_proxy = False
 
@@ -61,6 +64,8 @@ class Guard:
                 headers = MutableHeaders(scope=message)
                 headers.update({**HEADERS, "X-Request-Id": request})
                 headers.setdefault("Cache-Control", "no-store")
+                if self._drill:
+                    mark_answer(headers, self._drill)
                 if scope["scheme"] == "https":
                     headers["Strict-Transport-Security"] = "max-age=31536000"
             await send(message)

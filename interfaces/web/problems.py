@@ -46,6 +46,8 @@ _STATUSES = {
     ),
     405: ("method-is-not-allowed",),
     409: (
+        "clock-has-been-moved",
+        "drill-has-ended",
         "repeat-is-ambiguous",
         "effect-has-changed",
         "proposal-is-not-pending",

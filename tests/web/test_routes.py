@@ -24,6 +24,8 @@ ALLOWED = {
     "GET /metrics": OVERSEERS,
     **dict.fromkeys(("GET /api/v1/trail", "GET /api/v1/approvers", "GET /api/v1/policy", "GET /trail"), OVERSEERS),
     "GET /search": OVERSEERS,
+    **dict.fromkeys(("GET /drill", "GET /drill/report.pdf"), OVERSEERS),
+    "POST /drill": TREASURY,
     **dict.fromkeys(("GET /sign-in/provider", "GET /sign-in/callback"), ANYBODY),
     **dict.fromkeys(("GET /account/totp", "POST /account/totp"), USERS),
     "GET /api/v1/me": USERS,

@@ -110,7 +110,8 @@ def _write_journal(result: "Reconciliation", zone: ZoneInfo, path: Path) -> None
 def _print_json(rows: "ReconciliationRows", history: History) -> None:
     lists = {field.name: list(map(plain_row, getattr(rows, field.name))) for field in fields(rows)}
     when = history.as_of.astimezone(history.rulebook.zone).isoformat()
-    print(json.dumps({"as_of": when, "entry": history.entry, "hash": history.hash, **lists}, indent=2))
+    drill = {"drill": history.drill.warning} if history.drill else {}
+    print(json.dumps({**drill, "as_of": when, "entry": history.entry, "hash": history.hash, **lists}, indent=2))
 
 
 def _advice(result: "Reconciliation", journal: Path | None, *, tied: bool) -> Iterator[str]:

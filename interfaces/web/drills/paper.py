@@ -5,7 +5,9 @@ from interfaces.web.drills.report import RECORDED, DrillReport, ReportedStep
 
 
 def drill_pdf(report: DrillReport) -> bytes:
-    people = [(each.person, str(each.gave), str(each.decided), each.longest_wait) for each in report.people()]
+    people = [
+        (each.person, str(each.steps_given), str(each.proposals_decided), each.longest_wait) for each in report.people()
+    ]
     blocks: list[Block] = [
         Heading("Who took part"),
         PaperTable(("Person", "Steps given", "Proposals decided", "Longest wait for them"), people),
@@ -15,7 +17,7 @@ def drill_pdf(report: DrillReport) -> bytes:
         ),
         Text("A step took the real time since the one before it, which includes any wait for approval.", small=True),
     ]
-    return typeset(report.history, "Drill report", report.facts(), blocks)
+    return typeset(report.history, "Report of the rehearsal", report.facts(), blocks)
 
 
 def _row(step: ReportedStep) -> tuple[str, ...]:

@@ -55,8 +55,8 @@ class PersonInDrill(NamedTuple):
     """The steps that someone gave, and the proposals of others that they decided."""
 
     person: str
-    gave: int
-    decided: int
+    steps_given: int
+    proposals_decided: int
     longest_wait: str
 
 
@@ -85,7 +85,7 @@ class DrillReport:
             ("State", "ended" if self.has_ended else "still running"),
             ("Real time", real),
             ("Drill time", f"{self._shown(start.first.at)} to {self._shown(self.history.as_of)}, which is {passed}"),
-            ("Clock moved", "once" if moves == 1 else f"{moves} times"),
+            ("Clock moved", {0: "never", 1: "once"}.get(moves, f"{moves} times")),
             ("Copied from", f"entry {origin['entry']}, {origin['hash']}"),
         ]
 
@@ -101,10 +101,13 @@ class DrillReport:
             for person in sorted({*gave, *waits}, key=str.casefold)
         ]
 
-    def answer(self) -> Answer:
+    def table(self) -> Answer:
         extras = ("drill_time", "entries", "details", "took_seconds", "waited_seconds")
-        steps = tabulate("drill-report", ReportedStep, self.steps, self.history, extras=extras)
-        return replace(steps, notes=[f"{label}: {fact}." for label, fact in self.facts()[1:]])
+        return tabulate("drill-report", ReportedStep, self.steps, self.history, extras=extras)
+
+    def answer(self) -> Answer:
+        """The steps, with the facts as their notes."""
+        return replace(self.table(), notes=[f"{label}: {fact}." for label, fact in self.facts()[1:]])
 
     def _steps(self) -> Iterator[ReportedStep]:
         happenings = sorted([*self._recorded(), *self._unrecorded()], key=lambda each: each.real_time)
@@ -153,9 +156,14 @@ class DrillReport:
                 yield _turned_down_or_waiting(proposal)
 
     def _details(self, step: DrillStep) -> str:
-        if step is self._taken[0] or len(step.rows) > 1:
+        if step is self._taken[0]:
             return ""
+        if len(step.rows) > 1:
+            correction = step.first.correction
+            return f"a correction, back to {self._shown(correction.reach)}" if correction else ""
         command = step.first.command
+        if isinstance(command, EndDrill):
+            return command.reason or ""
         if isinstance(command, MoveClock):
             moved = f"from {self._shown(command.was)} to {self._shown(step.first.at)}"
             return f"{moved}: {command.reason}" if command.reason else moved

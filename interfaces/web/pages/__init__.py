@@ -18,6 +18,7 @@ _TOPICS = (
     "audit",
     "trail",
     "collecting",
+    "drill",
     "forms",
     "steps",
     "statements",

@@ -27,14 +27,16 @@ class Draft(NamedTuple):
     def dumps(self) -> str:
         return json.dumps(self, ensure_ascii=False)
 
-    def page(self, secret: str, refusal: Refusal | None = None) -> Response:
+    def page(self, request: Request, secret: str, refusal: Refusal | None = None) -> Response:
         """One button, which leads back to the form. It can neither submit nor decide anything."""
         if decision := _DECISIONS.fullmatch(self.address):
             form = {"method": "get", "address": decision[1], "fields": self.fields}
         else:
             form = {"method": "post", "address": self.address, "fields": self.fields | {"csrf": form_token(secret)}}
         status, faults = (status_of(refusal), list(refusal)) if refusal else (200, [])
-        return html("draft.html", status, title="Your form is kept", faults=faults, in_doubt=status == 503, **form)
+        return html(
+            request, "draft.html", status, title="Your form is kept", faults=faults, in_doubt=status == 503, **form
+        )
 
 
 def draft_in(sign_in: Mapping[str, str]) -> Draft | None:

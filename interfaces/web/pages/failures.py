@@ -23,13 +23,13 @@ def failure_page(request: Request, refusal: Refusal, draft: Draft | None) -> Res
             return Page(request, user).render("failure.html", title, refusal)
     refusal = told(request, refusal)
     if draft and (user or isinstance(refusal, StoreFault)):
-        return draft.page(secret_of(request), refusal)
+        return draft.page(request, secret_of(request), refusal)
     if draft:
         ended = Refusal("credentials-are-needed", "your session has ended; sign in, and your form comes back as typed")
         return sign_in_page(request, ended, draft=draft)
     if refusal.name == "credentials-are-needed":
         wanted = f"{request.url.path}?{request.url.query}".rstrip("?") if request.method == "GET" else "/"
         return see("/sign-in" if wanted == "/" else f"/sign-in?{urlencode({'next': wanted})}")
-    response = html("outside.html", status_of(refusal), title=title, faults=list(refusal))
+    response = html(request, "outside.html", status_of(refusal), title=title, faults=list(refusal))
     response.headers.update(headers_of(refusal))
     return response

@@ -34,6 +34,8 @@ DONE = {
     "totp": "One-time codes are on, and your other sessions have ended.",
     "sent": "The notices have been sent.",
     "revoked": "The token is revoked.",
+    "clock": "The drill's clock has moved on.",
+    "ended": "The drill has ended. Its book can still be read.",
 }
 
 
@@ -103,11 +105,13 @@ class Page:
             "faults": list(told(self.request, refusal)) if refusal else [],
             "in_doubt": status == 503 and self.request.method == "POST",  # the answer to a commit may have been lost
         }
-        return html(template, status, **frame | context)
+        return html(self.request, template, status, **frame | context)
 
     @cached_property
     def bar(self) -> TimeBar:
-        return time_bar(self.reader, moment_in(self.query), self.site.settings.clock())
+        book = self.site.book
+        now = book.history().as_of if book.drill else self.site.settings.clock()
+        return time_bar(self.reader, moment_in(self.query), now)
 
     def _bar_if_readable(self) -> TimeBar | None:
         try:

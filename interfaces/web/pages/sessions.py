@@ -15,8 +15,12 @@ from ledger import Refusal
 
 
 def cookie_name(request: Request) -> str:
-    """Over TLS, the prefix stops a neighbouring host from planting the cookie."""
-    return "__Host-dfl" if request.url.scheme == "https" else "dfl"
+    """Over TLS, the prefix stops a neighbouring host from planting the cookie.
+
+    A browser sends a host's cookies to all of its ports, so a drill that shared the name would end the real session.
+    """
+    name = "dfl-drill" if site_of(request).book.drill else "dfl"
+    return f"__Host-{name}" if request.url.scheme == "https" else name
 
 
 def secret_of(request: Request) -> str:

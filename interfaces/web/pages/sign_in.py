@@ -38,7 +38,7 @@ def sign_in(request: Request, form: Form) -> Response:
     except Refusal as refusal:
         return sign_in_page(request, refusal, name, wanted, draft)
     secret = begin_session(request, user)
-    return keep(request, draft.page(secret) if draft else see(own_address(wanted)), secret)
+    return keep(request, draft.page(request, secret) if draft else see(own_address(wanted)), secret)
 
 
 def own_address(wanted: str) -> str:
@@ -124,7 +124,7 @@ def _expired() -> Refusal:
 def _form(request: Request, template: str, refusal: Refusal | None = None, **context: object) -> Response:
     secret = secret_of(request) or secrets.token_urlsafe(32)
     faults, status = (list(told(request, refusal)), status_of(refusal)) if refusal else ([], 200)
-    response = html(template, status, csrf=form_token(secret), faults=faults, **context)
+    response = html(request, template, status, csrf=form_token(secret), faults=faults, **context)
     if refusal:
         response.headers.update(headers_of(refusal))
     return keep(request, response, secret)

@@ -6,8 +6,10 @@ from hashlib import sha256
 from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from starlette.requests import Request
 from starlette.responses import HTMLResponse
 
+from interfaces.web.site import site_of
 from projections.details import details
 
 _STYLE = Path(__file__).parents[1] / "static" / "console.css"
@@ -58,6 +60,6 @@ ENVIRONMENT.filters.update(
 ENVIRONMENT.globals["style"] = f"/static/console.css?{sha256(_STYLE.read_bytes()).hexdigest()[:8]}"
 
 
-def html(template: str, status: int = 200, /, **context: object) -> HTMLResponse:
-    text = ENVIRONMENT.get_template(template).render(context)
+def html(request: Request, template: str, status: int = 200, /, **context: object) -> HTMLResponse:
+    text = ENVIRONMENT.get_template(template).render(context, drill=site_of(request).book.drill)
     return HTMLResponse(text.encode(errors="replace"), status)

@@ -25,6 +25,7 @@ class TimeBar(NamedTuple):
     tense: str
     earlier: dict[str, object] | None
     later: dict[str, object] | None
+    now: datetime
 
 
 def moment_in(query: Mapping[str, str]) -> Moment:
@@ -69,4 +70,5 @@ def time_bar(reader: Reader, moment: Moment, now: datetime) -> TimeBar:
         just_after(position - 1) if position > 1 else None,
         # A correction's entries became known together, so one step passes them all.
         just_after(log.mark(position + 1).last or position + 1) if position < reader.head else None,
+        now.astimezone(zone),
     )
