@@ -17,7 +17,6 @@ from projections.details import details
 from projections.drills import DrillStep, steps_of
 
 RECORDED = "recorded"
-_KINDS_NAMED = 3  # of the commands in one step
 _LONGEST_DETAIL = 160
 
 
@@ -186,9 +185,7 @@ def _turned_down_or_waiting(proposal: Proposal) -> _Happening:
 
 def _what(step: DrillStep) -> str:
     counts = Counter(row.verb for row in step.rows)
-    named = [verb if count == 1 else f"{verb} ({count:,})" for verb, count in counts.items()]
-    more = f" and {len(named) - _KINDS_NAMED} more" if named[_KINDS_NAMED:] else ""
-    return ", ".join(named[:_KINDS_NAMED]) + more
+    return ", ".join(verb if count == 1 else f"{verb} ({count:,})" for verb, count in counts.items())
 
 
 def _seconds(time: timedelta) -> int:
