@@ -63,7 +63,7 @@ def _stake(state: State, account: Account, windows: ByService[Fence]) -> Stake:
         has_contributed=account.has_contributed,
         is_released=account.closed is not None and not (exits and exits.retention),
         fell_short=account.fell_short,
-        excess_paid=account.excess_paid,
+        made_good=account.made_good,
     )
 
 

@@ -33,7 +33,7 @@ class Account:
     lots: ByFence[int] = field(default_factory=dict)
     assets: dict[str, int] = field(default_factory=dict)  # all but its own currency, in minor units of the asset's
     fell_short: int = 0  # in all: what shares took beyond the account, and its party came to owe instead
-    excess_paid: int = 0  # in all, since the first realisation: what was paid in beyond the requirement of its day
+    made_good: int = 0  # in all, since the first default: what was paid in towards the requirement of its day
     has_contributed: bool = False
     retained: int | None = None  # what the house has decided to keep back from a repayment
     closed: datetime | None = None  # a leaver's, once repaid: it answers for defaults declared before this

@@ -51,8 +51,8 @@ class Stake(NamedTuple):
     has_contributed: bool
     is_released: bool  # a leaver's that has been repaid, under a rulebook that lets nothing be kept back
     fell_short: int = 0  # as in its account
-    excess_paid: int = 0  # likewise
-    later: int = 0  # what has been paid in since and answers too; like the haircut, it has no weight
+    made_good: int = 0  # likewise
+    later: int = 0  # what it has gained since and answers too, or has lost; like the haircut, this has no weight
 
 
 class Replenished(NamedTuple):
@@ -88,11 +88,11 @@ def total_drawn(drawn: Drawn, key: AccountKey) -> int:
     return sum(drawn.get(key, {}).values())
 
 
-def paid_in_between(earlier: Position, later: Position, key: AccountKey) -> int:
-    """What an account has gained, net of what has gone out other than by a draw."""
+def gained_between(earlier: Position, later: Position, key: AccountKey) -> int:
+    """What an account has gained, by payments and prices, leaving draws aside. It is negative for a fall."""
 
     def before_draws(position: Position) -> int:
         stake = position.stakes[key]
         return stake.usable + stake.haircut + stake.later + total_drawn(position.drawn, key) - stake.fell_short
 
-    return max(0, before_draws(later) - before_draws(earlier)) if key in earlier.stakes and key in later.stakes else 0
+    return before_draws(later) - before_draws(earlier) if key in earlier.stakes and key in later.stakes else 0

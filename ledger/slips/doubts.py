@@ -13,7 +13,8 @@ from ledger.events.book import RulebookAmended
 from ledger.events.collateral import PriceSet
 from ledger.events.contributions import Withdrawn
 from ledger.events.defaults import CollateralRecorded, LossRecorded, RoundOpened
-from ledger.events.obligations import ClaimPaid
+from ledger.events.exits import ExitSettled
+from ledger.events.obligations import ClaimPaid, ObligationKind
 from ledger.events.opening import FormerMemberNamed
 from ledger.events.other_losses import NonDefaultLossRecorded
 from ledger.events.parties import PartyDescribed
@@ -146,6 +147,16 @@ def _payment(state: State, event: ClaimPaid) -> Iterator[Caution]:
         yield Caution("defaulter-is-paid", message)
 
 
+def _repayment(state: State, event: ExitSettled) -> Iterator[Caution]:
+    debts = state.owed(event.party, *(kind for kind in ObligationKind if kind.claim and kind.to_house))
+    has_debts = debts or any(debt.amount and debt.kind.claim for debt in state.bad_debts.get(event.party, ()))
+    if has_debts and state.in_default(event.party) and (event.cash or event.assets):
+        message = (
+            f"{event.party} is in default and has left debts unpaid; if they are part of its loss, record that first"
+        )
+        yield Caution("defaulter-is-paid", message)
+
+
 def _amendment(state: State, event: RulebookAmended) -> Iterator[Caution]:
     for key, before, after in amended_parameters(state, event):
         had = items_of(before, keys_only=True) or []
@@ -173,6 +184,7 @@ DOUBTS: dict[type[Event], Callable[[State, Any], Iterator[Caution]]] = {
     RoundOpened: _realisation,
     Withdrawn: _withdrawal,
     ClaimPaid: _payment,
+    ExitSettled: _repayment,
     PaymentsInstructed: doubts_of_file,
     InstructionEnded: doubts_of_ending,
     CashMoved: doubts_of_bank_entry,

@@ -28,9 +28,9 @@ def note_fall(state: State, account: Account) -> None:
         account.lots = lots_left(state, account)
 
 
-def _note_excess(state: State, account: Account, paid: int) -> None:
-    if state.rounds:
-        account.excess_paid += max(0, min(paid, held(state, account) - account.required))
+def _note_made_good(state: State, account: Account, paid: int) -> None:
+    if state.defaults:
+        account.made_good += max(0, min(paid, account.required - held(state, account) + paid))
 
 
 @evolves(Deposited)
@@ -41,7 +41,7 @@ def _deposited(state: State, event: Deposited) -> None:
     account.has_contributed = True
     if event.tranche == CONTRIBUTION:
         note_balance(state, account)
-        _note_excess(state, account, event.amount)
+        _note_made_good(state, account, event.amount)
         meet_demands(state, account, paid=0 if event.refill else event.amount)
     elif event.party == HOUSE and not event.refill:
         account.required += event.amount
@@ -84,7 +84,7 @@ def _asset_deposited(state: State, event: AssetDeposited) -> None:
     state.collateral.currencies[event.asset] = event.asset_currency
     for fence, value in event.lots.items():
         account.lots[fence] = account.lots.get(fence, 0) + value
-    _note_excess(state, account, held(state, account) - before)
+    _note_made_good(state, account, held(state, account) - before)
     meet_demands(state, account, paid=held(state, account) - before - sum(event.lots.values()))
 
 

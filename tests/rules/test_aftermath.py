@@ -8,8 +8,8 @@ from ledger.events.obligations import ObligationCut
 from tests.rules.journals import ALONE, BOND, RATES, bare, default, figures, loss, members, release
 
 
-def test_a_debt_is_owed_in_the_category_whose_collateral_fell_short(house):
-    ours = house("ice", bare("fo", "D"), bare("fx", "A", "D"), "contribute A fx 10m")
+def test_under_the_first_revision_a_debt_is_owed_in_the_category_whose_collateral_fell_short(old_house):
+    ours = old_house("ice", bare("fo", "D"), bare("fx", "A", "D"), "contribute A fx 10m")
     ours.record("declare-default D; record-loss D fo 1m", loss("D", "fx", "1m"), release("A", "fx", "9m"))
     ours.record(loss("D", "fx", "4m"))
     assert ours.sums("obligations", "service", kind="loss-share") == figures(fx="3m")

@@ -225,3 +225,8 @@ def test_a_sponsor_gets_back_what_it_contributed_for_the_defaulter_before_the_es
     ours = house("nasdaq-2012", RATES, members("commodity", B="20m"), sponsored, default("S", "commodity", "15m"))
     ours.record("recover S commodity 18m")
     assert ours.sums("recoveries", "party") == figures(A="10m", B="5m", S="3m")
+
+
+def test_repaying_a_defaulter_that_has_not_paid_its_guarantee_is_warned_of(house):
+    ours = house("nasdaq", UNCOVERED, "04-01 contribute B commodity 5m; declare-default B", loss("B", "commodity", "0"))
+    assert [warning.name for warning in ours.record("repay-contribution B commodity").warnings] == ["defaulter-is-paid"]

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.rules.journals import BOND, RATES, bare, default, figures, loss, members
+from tests.rules.journals import BOND, RATES, bare, default, figures, loss, members, release
 
 FUND = members("commodity", A="30m", B="10m") + bare("commodity", "D", "E")
 DRAWN = FUND + default("D", "commodity", "40m")
@@ -125,3 +125,32 @@ def test_a_late_assessment_repays_no_contributor_that_is_in_default(house):
     ours = house("ice", ASSESSED, "record-flow A fo 60m; record-flow E fo 40m; distribute-gains D fo")
     ours.record("end-distribution D fo; declare-default E; pay-guarantee B fo 20m")
     assert ours.owed("refund") == figures(A="20m")
+
+
+def test_money_that_was_fenced_for_a_loss_that_proves_nil_has_its_ordinary_rank_at_once(house):
+    """E's 70m had guarantees of 40m and A's replenished 30m. Without D's loss, the fund bears it all."""
+    ours = house("nasdaq", DRAWN, REPLENISH, "contribute A commodity 30m; 02-05", default("E", "commodity", "70m"))
+    ours.record(loss("D", "commodity", "0"))
+    assert ours.layers("E") == figures(fund="70m")
+
+
+def test_a_higher_figure_takes_nothing_that_has_been_released_since_the_estimate(house):
+    """1.9A.20. B's excess of 20m has gone, so of 80m the fund bears 40m."""
+    ours = house("nasdaq", FUND, "contribute B commodity 20m", default("D", "commodity", "0"))
+    ours.record(release("B", "commodity", "20m"), loss("D", "commodity", "80m"))
+    assert (ours.shares("fund"), ours.owed("loss-share")) == (figures(A="30m", B="10m"), {})
+
+
+@pytest.mark.parametrize(("price", "borne"), [("2", "20m"), ("0.5", "5m")])
+def test_a_bond_answers_for_a_higher_figure_with_what_it_is_then_worth(house, price, borne):
+    fund = FUND.replace("contribute B commodity 10m\n", BOND + "deposit-asset B commodity 10m asset=BOND\n")
+    ours = house("nasdaq", fund, default("D", "commodity", "0"), f"02-04 set-price asset=BOND price={price}")
+    ours.record(loss("D", "commodity", "200m"), "realise")
+    assert (ours.shares("fund"), ours.held(), ours.owed("loss-share")) == (figures(A="30m", B=borne), {}, {})
+
+
+def test_a_member_that_joins_after_the_default_has_no_share_in_the_fund_under_ice(house):
+    """Rule 908(b)(iv) goes by the time of the default."""
+    ours = house("ice", members("fo", A="30m"), bare("fo", "D"), "declare-default D; 02-04", members("fo", G="20m"))
+    ours.record(loss("D", "fo", "50m"))
+    assert ours.shares("fund") == figures(A="30m")

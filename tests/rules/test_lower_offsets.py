@@ -1,6 +1,7 @@
 """A non-default loss that is lowered after a recovery. Figures are model-derived."""
 
 from tests.rules.journals import figures, members
+from tests.support.tampering import refused
 
 FUND = members("fo", A="300m", B="100m")
 
@@ -31,3 +32,12 @@ def test_a_recovery_that_the_house_kept_goes_to_members_once_its_own_part_is_gon
     ours.record("recover-non-default-loss - - 40m target=x; 03-12 revise-non-default-loss - - 400m target=x")
     assert standing(ours, "amount") == figures(A="300m", B="100m")
     assert ours.owed("refund") == figures(A="30m", B="10m")
+
+
+def test_a_loss_is_not_shared_by_margin_while_only_some_members_have_one(house):
+    ours = house("ice", members("fo", A="30m", B="10m"), "set-rate currency=USD rate=1; record-margin B fo 40m")
+    shared = "record-non-default-loss - - 40m kind=investment currency=USD"
+    with refused("margin-is-missing"):
+        ours.record(shared)
+    ours.record("record-margin A fo 0", shared)
+    assert ours.owed("collateral-offset") == figures(A="15m", B="25m")

@@ -14,12 +14,12 @@ CALL = "call-guarantee - commodity"
 JUNIOR = "fund-capital - commodity {} tranche=junior\n".format
 
 
-def test_an_increase_on_replenished_money_that_has_been_released_is_owed(house):
-    """E now takes 20m of the replenishment, of which A has only 5m left."""
+def test_an_increase_takes_no_replenished_money_that_has_been_released(house):
+    """E now needs 20m of the replenishment, of which A has only 5m left."""
     ours = house("nasdaq", REPLENISHED, default("E", "commodity", "30m"), CALL, "require A commodity 5m")
     ours.record(release("A", "commodity", "25m"), loss("E", "commodity", "50m"))
-    assert ours.layers("E") == figures(guarantee="30m", replenished_fund="20m")
-    assert (ours.held(), ours.owed("loss-share")) == ({}, figures(A="15m"))
+    assert ours.layers("E") == figures(guarantee="30m", replenished_fund="5m", uncovered="15m")
+    assert (ours.held(), ours.owed("loss-share")) == ({}, {})
 
 
 def test_a_replenishment_that_has_lost_value_serves_for_what_it_is_worth(house):
@@ -132,7 +132,9 @@ def test_a_top_up_serves_an_earlier_default_that_did_not_cause_it(house):
 
 
 def test_a_replenishment_that_came_after_both_defaults_serves_the_subsequent_one_alone(house):
-    """A has paid in 75m net. D takes 45m of ordinary money, and E 5m of what was replenished."""
+    """A has paid in 75m net, of which 44m is ordinary money. D takes that, and 1m of the guarantee that the period
+    allows. E takes the other 39m of it, and 6m of what was replenished.
+    """
     ours = house("nasdaq", ALONE, "contribute A commodity 15m", default("D", "commodity", "10m"))
     ours.record(release("A", "commodity", "5m"), "require A commodity 40m; request-replenishment - commodity")
     ours.record(
@@ -141,15 +143,15 @@ def test_a_replenishment_that_came_after_both_defaults_serves_the_subsequent_one
     ours.record("contribute A commodity 30m; require A commodity 31m", release("A", "commodity", "9m", ref="again"))
     ours.record("contribute A commodity 4m; record-loss D commodity 45m", loss("E", "commodity", "45m"))
     assert (ours.layers("D"), ours.layers("E")) == (
-        figures(fund="45m"),
-        figures(guarantee="40m", replenished_fund="5m"),
+        figures(fund="44m", guarantee="1m"),
+        figures(guarantee="39m", replenished_fund="6m"),
     )
     assert ours.held("ring_fenced")["A"] - ours.owed("loss-share").get("A", 0) == 25_000_000
 
 
-def test_no_more_is_owed_than_a_revision_takes_from_the_account_in_all(house):
+def test_under_the_first_revision_no_more_is_owed_than_a_revision_takes_from_the_account_in_all(old_house):
     """D takes 5m that A has had released, and E gives back 4m of replenished money. They are netted."""
-    ours = house("nasdaq", ALONE, "contribute A commodity 10m", default("D", "commodity", "5m"))
+    ours = old_house("nasdaq", ALONE, "contribute A commodity 10m", default("D", "commodity", "5m"))
     ours.record(release("A", "commodity", "5m"), "amend set=replenishment.max_percent=200")
     ours.record("request-replenishment - commodity percent=200")
     ours.record("contribute A commodity 30m", default("E", "commodity", "100m"))

@@ -7,9 +7,9 @@ import pytest
 from tests.rules.journals import ALONE, RATES, bare, default, figures, loss, members, release
 
 
-def test_an_increase_spares_ring_fenced_money_and_a_decrease_first_cancels_the_debt(house):
+def test_under_the_first_revision_an_increase_is_owed_and_a_decrease_first_cancels_the_debt(old_house):
     """1.9A.30. A held 70 of the fund's 80 at the realisation, and now has 30m besides 10m replenished."""
-    ours = house(
+    ours = old_house(
         "nasdaq",
         members("commodity", A="30m", B="10m") + bare("commodity", "D") + "contribute A commodity 40m",
         "03-03\n" + default("D", "commodity", "8m") + release("A", "commodity", "33m"),
@@ -73,8 +73,8 @@ def test_a_later_default_is_weighted_as_if_the_earlier_loss_had_been_known(house
 def test_an_earlier_increase_can_leave_a_later_default_no_fund_at_all(house):
     ours = house("ice", members("fo", A="60m"), bare("fo", "D", "E"), "contribute A fo 40m", default("D", "fo", "10m"))
     ours.record(release("A", "fo", "30m"), "03-03", default("E", "fo", "5m"), loss("D", "fo", "100m"))
-    assert (ours.layers("D"), ours.layers("E")) == (figures(fund="100m"), figures(assessment="5m"))
-    assert (ours.held(), ours.owed("loss-share")) == ({}, figures(A="30m"))
+    assert (ours.layers("D"), ours.layers("E")) == (figures(fund="70m", assessment="30m"), figures(assessment="5m"))
+    assert (ours.held(), ours.owed("loss-share")) == ({}, {})
 
 
 @pytest.mark.parametrize(("revised", "for_e", "for_f"), [("34m", {"A": "4m"}, {"A": "26m"}), ("70m", {"A": "30m"}, {})])

@@ -31,7 +31,7 @@ LATER_MONEY = RuleCorrection(
     "later-money-reaches-an-open-loss",
     "Nasdaq 1.9A.25(vi) and 1.9A.30",
     "A default that is run again reaches what has been paid in since, unless that replaces what it took itself, "
-    "and all that the defaulter now has.",
+    "and all that the defaulter now has. It takes nothing that has been released since, or lost to prices.",
 )
 WHOLE_VALUE = RuleCorrection(
     2,

@@ -1,11 +1,12 @@
 """Splitting a defaulter's own money between services."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
-from ledger.keys import CurrencyCode
+from ledger.keys import CurrencyCode, Party
 from ledger.records.defaults import Default
 from ledger.records.fund import State
 from ledger.revisions.corrections import RuleCorrection
+from ledger.rules.non_default_losses import recording
 from ledger.rules.waterfall import late_collateral, pots
 from ledger.rules.waterfall.claims import Claim
 from ledger.rules.waterfall.run import Run
@@ -14,8 +15,9 @@ from ledger.state import defaults as declarations
 MISSING_MARGIN = RuleCorrection(
     2,
     "missing-margin-is-refused",
-    "Nasdaq 1.9A.25(i)",
-    "A defaulter's money is not split between services while only some of them have a margin requirement.",
+    "Nasdaq 1.9A.25(i); ICE Rule 919(d)",
+    "A defaulter's money is not split between services while only some of them have a margin requirement. "
+    "Nor is a non-default loss between members.",
 )
 CURRENCIES = RuleCorrection(
     2,
@@ -24,6 +26,11 @@ CURRENCIES = RuleCorrection(
     "Margin collateral has a total in each currency, and a figure replaces only the last one in its own. "
     "A currency that comes after the first realisation is converted at the rates of its own day.",
 )
+
+
+@MISSING_MARGIN.replaced(recording.check_every_margin_is_known)
+def _taken_as_nil(state: State, parties: Collection[Party]) -> None:
+    """Such a member weighed its contribution alone."""
 
 
 @CURRENCIES.replaced(late_collateral.at_its_own_rates)

@@ -13,7 +13,7 @@ from ledger.revisions.corrections import RuleCorrection
 from ledger.rulebook.layers import BaseLayer
 from ledger.rules.defaults import true_up
 from ledger.rules.defaults.redistribution import Redistribution
-from ledger.rules.waterfall import rounds
+from ledger.rules.waterfall import rounds, survivors
 from ledger.rules.waterfall import run as running
 from ledger.rules.waterfall.claims import Claim
 from ledger.rules.waterfall.run import Run
@@ -36,6 +36,12 @@ NO_PERIOD = RuleCorrection(
     "nil-loss-opens-no-period",
     "Nasdaq 1.9A.4",
     "A default whose loss after margin proves to be nil has no interim period. What was replenished is ordinary money.",
+)
+JOINER = RuleCorrection(
+    2,
+    "joiner-takes-no-overflow",
+    "ICE Rule 908(b)(iv)",
+    "Where the fund is shared as at the default, a member that joined later bears none of it.",
 )
 RATES_KEPT = RuleCorrection(
     2,
@@ -62,6 +68,11 @@ def _by_service(state: State, certified: Mapping[ServiceName, int], loss: Mappin
 
 @NO_PERIOD.replaced(rounds.keeps_its_period)
 def _always(rules: UnderRevision) -> bool:
+    return True
+
+
+@JOINER.replaced(survivors.joiner_answers)
+def _for_what_others_could_not_bear(run: Run) -> bool:
     return True
 
 

@@ -1,6 +1,6 @@
 """`realise`: which rounds to run, and on what figures."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from ledger.derived.defaults import is_realised, left_with_the_house, out_of_poc
 from ledger.derived.positions import capital_freed, capture
 from ledger.derived.valuation import held
 from ledger.events import Event
-from ledger.events.defaults import DefaultRealised, RoundOpened
+from ledger.events.defaults import DefaultRealised, InterimPeriod, InterimPeriodsSet, RoundOpened
 from ledger.events.obligations import ObligationKind
 from ledger.keys import ByParty, Party
 from ledger.records.fund import State
@@ -61,6 +61,10 @@ def _realise(state: State, occasion: Occasion) -> Iterator[Event]:
         yield from events
         state = after(state, events)
     realisation = _run(state, occasion)
+    if events := list(_periods_shortened(state, realisation.outcome)):
+        yield from events
+        state = after(state, events)
+        realisation = _run(state, occasion)
     shares = {name: result.shares for name, result in realisation.outcome.rounds.items()}
     if events := list(make_room_for_defaults(state, occasion, shares)):
         yield from events
@@ -69,6 +73,17 @@ def _realise(state: State, occasion: Occasion) -> Iterator[Event]:
     events = list(_post(state, occasion, realisation))
     yield from events
     yield from pass_on_freed(state, occasion, events)
+
+
+def _periods_shortened(state: State, outcome: RoundsRun) -> Iterator[Event]:
+    """A default whose loss proves nil leaves its period, and its fences fall before the others are run."""
+
+    def relevant(periods: Iterable[InterimPeriod]) -> set[Party]:
+        return {default.defaulter for period in periods for default in period.defaults}
+
+    for scope, periods in sorted(outcome.periods.items()):
+        if relevant(state.periods.get(scope, ())) - relevant(periods):
+            yield InterimPeriodsSet(service=scope, periods=periods)
 
 
 def _post(state: State, occasion: Occasion, realisation: Realisation) -> Iterator[Event]:

@@ -1,6 +1,6 @@
 """The commands for non-default losses."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from datetime import date
 
@@ -13,12 +13,19 @@ from ledger.commands.other_losses import (
 from ledger.derived.standing import stands
 from ledger.derived.valuation import held
 from ledger.events import Event
-from ledger.events.other_losses import LossAssetsNotified, NonDefaultLossRecorded, NonDefaultLossRecovered
-from ledger.keys import CurrencyCode
+from ledger.events.other_losses import (
+    MEMBERS,
+    LossAssetsNotified,
+    NonDefaultLossBorne,
+    NonDefaultLossRecorded,
+    NonDefaultLossRecovered,
+)
+from ledger.keys import CurrencyCode, Party
 from ledger.money import show, to_minor
 from ledger.records.fund import State
 from ledger.records.other_losses import NonDefaultLoss
 from ledger.refusals import Refusal
+from ledger.revising import revised
 from ledger.rules.deciding import Occasion, decides
 from ledger.rules.lookups import net_of_costs, not_past, one_of
 from ledger.rules.non_default_losses.bearing import accounts_of, bear, rules_of
@@ -45,7 +52,23 @@ def _record(state: State, command: RecordNonDefaultLoss, occasion: Occasion) -> 
     )
     if not rules.at_realisation:
         loss = NonDefaultLoss(occasion.ref, kind, currency, state.today, limits, weights, amount)
-        yield from bear(state, occasion, [loss], (), command.due)
+        events = list(bear(state, occasion, [loss], (), command.due))
+        if any(isinstance(event, NonDefaultLossBorne) and event.layer == MEMBERS for event in events):
+            check_every_margin_is_known(state, weights)
+        yield from events
+
+
+@revised
+def check_every_margin_is_known(state: State, parties: Collection[Party]) -> None:
+    """A book without any margins shares by contribution alone."""
+    markets = state.rulebook.markets
+    lacking = [party for party in parties if all(state.margins.latest(party, each) is None for each in markets)]
+    if lacking and len(lacking) < len(parties):
+        message = (
+            f"the loss is shared by contribution and margin, and no margin is recorded for {one_of(lacking)}; "
+            "give it with record-margin, even if it is 0"
+        )
+        raise Refusal("margin-is-missing", message, clause=rules_of(state).clause)
 
 
 def _weights(state: State, currency: CurrencyCode) -> dict[str, int]:

@@ -7,7 +7,7 @@ from ledger.derived.positions import capital_freed
 from ledger.keys import UNFENCED, AccountKey, ByFence, ByService, Fence, ServiceName, period_fence, top_up_fence
 from ledger.money import changes_between
 from ledger.records.fund import State
-from ledger.records.positions import Drawn, Position, Stake, paid_in_between, total_drawn
+from ledger.records.positions import Drawn, Position, Stake, gained_between, total_drawn
 from ledger.records.rounds import Round, drawn_by
 from ledger.values import CONTRIBUTION
 
@@ -40,12 +40,16 @@ class LaterPayments:
         stake = stake._replace(usable=stake.usable + sum(later.values()), lots=lots)
         if self.state.rulebook.losses.increase == "certificate":  # which fixes the balances
             return stake
-        if (paid := self._ordinary(key, fences)) <= 0:
-            return stake
+        paid = self._ordinary(key, fences)
         if stake.tranche != CONTRIBUTION:
-            return stake._replace(usable=stake.usable + min(paid, self._shortfall(key, stake)))
+            return stake._replace(usable=stake.usable + max(0, min(paid, self._shortfall(key, stake))))
+        if paid <= 0:  # what has been released, or lost to prices, answers no more (Nasdaq 1.9A.20)
+            return stake._replace(later=paid)
         liable = max(self._shortfall(key, stake) + self._new_excess(key, stake), self._taken(key, stake, fences))
         return stake._replace(later=min(paid, liable))
+
+    def _drawn_later(self, key: AccountKey) -> ByFence[int]:
+        return changes_between(self._so_far.get(key, {}), self.today.drawn.get(key, {}))
 
     def _fences(self, service: ServiceName) -> set[Fence]:
         """Those of the round's interim periods, and of its refill window."""
@@ -59,10 +63,9 @@ class LaterPayments:
         return max(0, now - then)
 
     def _ordinary(self, key: AccountKey, fences: set[Fence]) -> int:
-        """All that has come in, apart from what is fenced, is barred from this round, or has layers of its own."""
-        if not (paid := paid_in_between(self.then, self.today, key)):
-            return 0
-        holding = {*fences, *fenced_lots(self.state, self.state.accounts[key]), *self.today.drawn.get(key, {})}
+        """What the account has gained, less what is fenced, is barred from this round, or has layers of its own."""
+        paid = gained_between(self.then, self.today, key)
+        holding = {*fences, *fenced_lots(self.state, self.state.accounts[key]), *self._drawn_later(key)}
         fenced = sum(self._paid_behind(key, fence) for fence in holding - {UNFENCED})
         # A top-up for this default or a later one may also replace what earlier ones took.
         topped_up = sum(self._paid_behind(key, top_up_fence(default.defaulter)) for default in self._onward)
@@ -80,10 +83,14 @@ class LaterPayments:
         return max(0, stake.required - stake.usable + moved)
 
     def _new_excess(self, key: AccountKey, stake: Stake) -> int:
-        """Unless a later default has used it, it answers in the round's interim period, or in one that is to open."""
+        """What it has gained beyond making good its requirement, unless a later default has used that.
+
+        It answers in the round's interim period, or in one that a first loss is to open.
+        """
         rules = self.state.rulebook.interim
-        used_later = self.today.drawn.get(key, {}).get(UNFENCED, 0) - self._so_far.get(key, {}).get(UNFENCED, 0)
-        excess = self.today.stakes[key].excess_paid - stake.excess_paid - used_later
+        used_later = self._drawn_later(key).get(UNFENCED, 0)
+        made_good = self.today.stakes[key].made_good - stake.made_good
+        excess = gained_between(self.then, self.today, key) - made_good - used_later
         if rules is None or excess <= 0:
             return 0
         current = defaulters_on(self.state.periods, stake.service, self.today.day)

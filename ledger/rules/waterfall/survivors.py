@@ -17,6 +17,12 @@ def later_defaulter_answers(run: Run) -> bool:
     return True
 
 
+@revised
+def joiner_answers(run: Run) -> bool:
+    """Where shares go by the time of the default, a member that joined later takes none, not even an overflow."""
+    return False
+
+
 def answers_for(run: Run, traits: Traits, stake: Stake, claim: Claim) -> bool:
     """Whether an account answers for the claim."""
     pool = traits.pool

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from ledger.keys import Party, ServiceName, account_key
-from ledger.records.positions import paid_in_between
+from ledger.records.positions import gained_between
 from ledger.records.rounds import Share
 from ledger.revising import revised
 from ledger.rulebook.layers import BaseLayer
@@ -23,7 +23,7 @@ def not_made_good(run: Run, layer: BaseLayer, service: ServiceName) -> Counter[P
     for round, following in zip(rounds, positions[1:], strict=True):
         used += drawn_in(round.shares.get(layer.name, ()), service)
         used -= Counter(
-            {party: paid_in_between(round.position, following, account_key(party, service)) for party in used}
+            {party: max(0, gained_between(round.position, following, account_key(party, service))) for party in used}
         )
     return used + drawn_in((share for share in run.shares if share.layer == layer.name), service)
 

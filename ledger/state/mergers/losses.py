@@ -48,7 +48,7 @@ def _one_stake(new: Stake, old: Stake) -> Stake:
         required=new.required + old.required,
         lots=summed(new.lots, old.lots),
         has_contributed=new.has_contributed or old.has_contributed,
-        excess_paid=new.excess_paid + old.excess_paid,
+        made_good=new.made_good + old.made_good,
         fell_short=new.fell_short + old.fell_short,
     )
 

@@ -17,7 +17,7 @@ from ledger.rules.waterfall.attachment import on_its_side
 from ledger.rules.waterfall.claims import Claim, by_service, in_order_of_use
 from ledger.rules.waterfall.pots import by_fund_size, by_loss, need
 from ledger.rules.waterfall.run import Run, applies
-from ledger.rules.waterfall.survivors import answers_for, is_earlier
+from ledger.rules.waterfall.survivors import answers_for, is_earlier, joiner_answers
 from ledger.rules.waterfall.top_ups import not_made_good
 from ledger.values import Word
 from ledger.workings import figures, methods
@@ -111,6 +111,8 @@ def _weight_and_room(run: Run, layer: MembersLayer, key: AccountKey, claims: lis
     if layer.replenished or not allocation.at_declaration:
         return available, room
     then = default.stakes.get(key, AtDeclaration(0, 0))
+    if key not in default.stakes and not joiner_answers(run):
+        return 0, 0
     if allocation.basis is Basis.REQUIREMENT:  # the member owes what its collateral does not cover
         return then.required, max(0, then.required - used)
     # The holding at the declaration (LCH Rule 28), as it would have been had earlier losses had their final figures.
