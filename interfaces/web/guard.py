@@ -100,8 +100,15 @@ class Guard:
             message = "a proxy that --proxy does not name says that it has TLS, so cookies are not marked Secure"
             log.warning(message, extra={"fields": {"client": _client_of(scope)}})
 
+    def _is_upload(self, scope: Scope) -> bool:
+        """A command's form is one only if it brings a large file, so that the others never queue behind an import."""
+        if scope["path"].startswith("/record/"):
+            takes_files = Headers(scope=scope).get("content-type", "").startswith("multipart/")
+            return takes_files and _declared_length(scope) > self.settings.body_bytes
+        return scope["path"] in UPLOADS
+
     async def _serve(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["path"] not in UPLOADS:
+        if not self._is_upload(scope):
             return await self.app(scope, receive, send)
         with QueuedUpload(receive, self._upload_turn) as upload:
 
@@ -112,13 +119,13 @@ class Guard:
             return await self.app(scope, upload.receive, answer)
 
     def _limited(self, scope: Scope, receive: Receive) -> Receive:
-        limit = self.settings.upload_bytes if scope["path"] in UPLOADS else self.settings.body_bytes
-        declared = Headers(scope=scope).get("content-length", "")
+        limit = self.settings.upload_bytes if self._is_upload(scope) else self.settings.body_bytes
+        declared = _declared_length(scope)
         received = 0
 
         async def receive_limited() -> Message:
             nonlocal received
-            if not (declared.isdecimal() and int(declared[:20]) > limit):
+            if declared <= limit:
                 message = await receive()
                 received += len(message.get("body", b""))
                 if received <= limit:
@@ -126,6 +133,11 @@ class Guard:
             raise Refusal("body-is-too-large", f"this address takes at most {limit:,} bytes", field="file")
 
         return receive_limited
+
+
+def _declared_length(scope: Scope) -> int:
+    declared = Headers(scope=scope).get("content-length", "")
+    return int(declared[:20]) if declared.isdecimal() else 0
 
 
 def _client_of(scope: Scope) -> str:

@@ -9,6 +9,7 @@ from tests.web.conftest import PAYMENT, hidden, links, refused, submitted, words
 
 PAGE = b"<html><script>alert(document.cookie)</script></html>" + b" " * 70_000
 ID = sha256(PAGE).hexdigest()[:12]
+FIELDS = {name: value for name, value in PAYMENT.items() if name != "command"}
 JOURNAL = b"at,command,member,service,amount\n2025-03-05,contribute,A,commodity,10\n"
 
 
@@ -87,10 +88,47 @@ def test_a_note_on_a_form_and_an_uploaded_file_reach_their_entries_through_appro
     preview = operator.send_form("/upload", files={"file": ("march.csv", JOURNAL)})
     operator.send_form("/upload", **hidden(preview), action="submit")
     approve(server)
-    submitted(operator, "/record/contribute", **{k: v for k, v in PAYMENT.items() if k != "command"}, note="by phone")
+    submitted(operator, "/record/contribute", **FIELDS, note="by phone")
     approve(server, 2)
     assert listed(server) == [(19, "march.csv", "kept"), (20, "by phone", "kept")]
     assert server.book.history().file(sha256(JOURNAL).hexdigest()).content == JOURNAL
+
+
+def previewed_with_file(browser, content=PAGE):
+    return browser.send_form("/record/contribute", files={"attach": ("advice.html", content)}, **FIELDS)
+
+
+def test_a_file_on_a_form_reaches_its_entry_through_the_preview_and_the_approval(server):
+    operator = server.browser("operator")
+    preview = previewed_with_file(operator)
+    assert "advice.html will be kept with the entry" in words(preview)
+    proposed = operator.send_form("/record/contribute", **hidden(preview) | FIELDS, action="submit")
+    assert f"/proposals/1/files/{ID}" in links(proposed)
+    approve(server)
+    assert listed(server) == [(19, "advice.html", "kept")]
+    assert server.book.history().file(ID).content == PAGE
+
+
+def test_a_file_that_is_changed_or_left_out_after_the_preview_is_previewed_again(server):
+    server.waive("all")
+    operator = server.browser("operator")
+    form = hidden(previewed_with_file(operator)) | FIELDS | {"action": "submit"}
+    other = operator.send_form("/record/contribute", files={"attach": ("other.txt", b"other")}, **form)
+    assert "You changed the form" in words(other) and "other.txt will be kept" in words(other)
+    without = operator.send_form("/record/contribute", **form, leave_out="true")
+    assert "You changed the form" in words(without) and server.book.log.head().number == 18
+    operator.send_form("/record/contribute", **hidden(without) | FIELDS, action="submit")
+    assert server.book.log.head().number == 19 and listed(server) == []
+
+
+def test_a_form_takes_no_empty_file_and_none_from_a_member(server):
+    assert 'id="attach-fault"' in previewed_with_file(server.browser("operator"), b"").text
+    member = server.browser("member")
+    assert 'type="file"' not in member.get("/record/request-release").text
+    sent = member.send_form(
+        "/record/request-release", files={"attach": ("a.txt", b"a")}, service="commodity", amount="1"
+    )
+    assert sent.status_code == 403
 
 
 def test_a_program_attaches_and_imports_and_may_retry(server):

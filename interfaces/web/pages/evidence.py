@@ -3,14 +3,14 @@
 from hashlib import sha256
 
 from fastapi import APIRouter, Response
-from starlette.datastructures import UploadFile
 
 from interfaces.web.approvals.submission import new_reference
 from interfaces.web.evidence import attaching, download_of, proposed_file
 from interfaces.web.pages.fields import Control, note_control
+from interfaces.web.pages.form_files import sent_file
 from interfaces.web.pages.page import ForOverseers, ForTreasury, Page, see
 from interfaces.web.pages.sessions import Form, typed
-from ledger import Attachment, Refusal
+from ledger import Refusal
 from ledger.commands import Attach
 
 router = APIRouter()
@@ -36,8 +36,7 @@ def attach_form(page: ForTreasury) -> Response:
 def attach(page: ForTreasury, form: Form) -> Response:
     """There is no preview, since evidence changes no figure."""
     given = typed(form)
-    sent = form.get("attach")
-    file = Attachment.of(sent.filename, sent.file.read()) if isinstance(sent, UploadFile) and sent.filename else None
+    file = sent_file(form)
     target = given.get("target", "").strip()
     note = given.get("note", "")
     # A second click gives the same reference, and so is harmless.

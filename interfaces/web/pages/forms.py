@@ -2,6 +2,8 @@
 
 import json
 from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
 from hashlib import sha256
 
 from fastapi import APIRouter, Response
@@ -9,14 +11,14 @@ from fastapi import APIRouter, Response
 from interfaces.web.access.member_commands import FIELDS, commands_for, vetted_cells
 from interfaces.web.approvals.policy import ApprovalNeed, in_force
 from interfaces.web.approvals.submission import Submission, new_reference
-from interfaces.web.evidence import with_entry_note
 from interfaces.web.pages.fields import Control, cleaned, controls, note_control, restate_control
+from interfaces.web.pages.form_files import WAITING, receive_file, waiting_files
 from interfaces.web.pages.kept_forms import FORM, kept_form
 from interfaces.web.pages.page import ForSubmitters, Page
 from interfaces.web.pages.sessions import Form, typed
-from interfaces.web.pages.submitting import Trial, take_form, trial_of
+from interfaces.web.pages.submitting import Trial, refused_trial, take_form, trial_of
 from interfaces.web.pages.templating import heading
-from ledger import Refusal, Row, parse_row
+from ledger import Papers, Refusal, Row, parse_row
 from ledger.commands import COMMANDS, Command, contributions, defaults, membership, recoveries
 from ledger.slips.grouping import refuse_doubtful_points
 
@@ -49,6 +51,10 @@ def send_form(page: ForSubmitters, verb: str, form: Form) -> Response:
     command = _command(page, verb)
     given = typed(form)
     given["spare_ref"] = given.get("spare_ref") or new_reference()
+    try:
+        given[WAITING] = receive_file(page, form)
+    except Refusal as refusal:
+        return _form(page, command, given, refused_trial(given, refusal))
     trial = take_form(page, given, lambda: _submission(page, command, given))
     return _form(page, command, given, trial) if isinstance(trial, Trial) else trial
 
@@ -84,10 +90,13 @@ def _submission(page: Page, command: type[Command], given: Mapping[str, str]) ->
     note = cells.pop("note", "")
     row = parse_row(vetted_cells(page.user, {**cells, **spare, "command": command.verb}), page.site.book.zone)
     submission = Submission.of([Row(row.command, row.at) if spare and row.at else row], restate=restate)
-    return with_entry_note(submission, note)
+    return replace(submission, papers=Papers(note, waiting_files(page, given)))
 
 
 def _form(page: Page, command: type[Command], given: Mapping[str, str], trial: Trial) -> Response:
+    file_names = []
+    with suppress(Refusal):  # the trial tells of one that has expired
+        file_names = [file.name for file in waiting_files(page, given)]
     return page.render(
         "form.html",
         heading(command.verb),
@@ -96,4 +105,6 @@ def _form(page: Page, command: type[Command], given: Mapping[str, str], trial: T
         controls=_controls(page, command, given),
         spare_ref=given.get("spare_ref", ""),
         trial=trial,
+        waiting_file=given.get(WAITING, ""),
+        file_names=file_names,
     )

@@ -18,6 +18,7 @@ from ledger.instants import micros
 KEPT = timedelta(hours=12)
 FORM = "form"
 FILE = "file"
+ATTACHMENT = "attachment"
 
 
 def put_by(page: Page, kind: str, text: str) -> str:
