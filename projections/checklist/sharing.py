@@ -96,7 +96,7 @@ def waterfall(state: State, default: Default) -> Iterator[DefaultStep]:
         detail = "the figures have changed" if has_run else ""
     elif is_short and foresight.realising_moves_shares(state):
         status = StepStatus.TO_DO
-        detail = "money has come in that reaches the loss"
+        detail = "the shares would come out differently today"
     yield DefaultStep(
         "realise",
         "Share out the loss down the waterfall",

@@ -30,10 +30,10 @@ def choices(state: State, default: Default) -> Iterator[DefaultStep]:
         if left <= 0:
             continue
         is_ready = not (default.pending or default.uncalled.get(service))
-        first = StepStatus.TO_DO if is_ready else StepStatus.LATER
         for index, step in enumerate(_tools(state, default, service)):
+            status = StepStatus.OPTIONAL if index or is_busy else StepStatus.TO_DO
             yield step._replace(
-                status=StepStatus.OPTIONAL if index or is_busy else first,
+                status=status if is_ready else StepStatus.LATER,
                 detail=step.detail or "for the loss that nothing covers",
                 service=service,
                 money=SumAtStake(left, state.currency(service)),

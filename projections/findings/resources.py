@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import cache, partial
 
 from ledger.commands import FundCapital, RequestReplenishment
 from ledger.derived.capital import capital_held, notified_size, targets
@@ -14,6 +15,7 @@ from ledger.derived.valuation import held, stale_rates
 from ledger.money import show, to_decimal, to_minor
 from ledger.state import State
 from ledger.values import CONTRIBUTION, HOUSE, plain
+from projections.checklist import foresight
 from projections.findings.finding import Finding, Level, found
 from projections.remedies import remedy
 
@@ -22,13 +24,14 @@ def shortfalls(state: State) -> Iterator[Finding]:
     """What members lack and have not been asked for. What they have been asked for is among the payments."""
     rulebook = state.rulebook
     clause = rulebook.collateral.cite("deficit_days") if rulebook.collateral else rulebook.requirements.clause
+    foreseen = cache(partial(foresight.replenishment, state))
     for a in state.accounts.values():
         if a.tranche == CONTRIBUTION and replenishes(state, a) and (lacking := undemanded(state, a)):
             level: Level = "alert" if rulebook.replenishment else "notice"
             realised = lacking > deficit(state, a)
             what = "below its requirement" + ("; request replenishment" if realised else ", and not yet called")
             money = (lacking, a.currency)
-            calls = [remedy(RequestReplenishment, service=a.service)] if realised and rulebook.replenishment else []
+            calls = [remedy(RequestReplenishment, service=a.service)] if foreseen(a.service).is_due else []
             yield found(level, "shortfall", what, clause, party=a.party, service=a.service, money=money, remedies=calls)
         if a.retained and rulebook.exits:
             what = "kept back for earlier defaults"

@@ -164,3 +164,11 @@ def test_a_tear_up_is_offered_after_two_auctions(house):
         take(fund, "auction", "service=commodity")
     take(fund, "tear-up", "service=commodity due=2025-03-10")
     assert [row.command for row in steps(fund, "optional") if row.step == "tear-up"] == ["tear-up --member D"]
+
+
+@pytest.mark.parametrize("rulebook", ["nasdaq", "oslo", "ice"])
+def test_a_shortfall_that_a_call_would_mend_has_that_call_as_its_remedy(house, rulebook):
+    fund = fund_of(house, rulebook)
+    fund.record(f"record-loss D {SERVICES[rulebook]} 40m; realise")
+    remedies = {row.remedies[0].command_line() for row in fund.rows("status") if row.topic == "shortfall"}
+    assert remedies == {f"request-replenishment --service {SERVICES[rulebook]}"}

@@ -6,6 +6,7 @@ from hashlib import sha256
 
 import pytest
 
+from ledger import Book
 from projections import view
 from tests.reading.statements import zipped
 from tests.support.books import record, sums
@@ -201,3 +202,17 @@ def test_an_approver_is_led_to_proposed_payments_while_an_operator_records_other
     house.api("operator").post("/payments", json={"references": references(house)["A"]})
     assert 'primary">Review proposal 2' in house.browser("approver").get("/").text
     assert "Next: Write the collection file" in words(house.browser("operator").get("/"))
+
+
+def test_a_drill_sends_no_mail_and_gives_no_file_that_a_bank_would_take(house, dfl, tmp_path):
+    house.api("operator").post("/issued-notices?kinds=replenishment")
+    approve(house)
+    record(house.book, "command,kind,ref\ninstruct-payments,collections,march")
+    dfl("drill", "--book", tmp_path / "book.db", "--into", tmp_path / "drill.db")
+    with Book.open(tmp_path / "drill.db") as book, Postbox(tmp_path) as postbox:
+        api = Server(book, alerts=mailing(postbox)).api("operator")
+        assert refused(api.post("/issued-notices/send"), 422) == "drill-sends-no-mail"
+        file = api.get("/payment-files/march")
+    assert "DRILL" in file.headers["content-disposition"]
+    assert "urn:iso:std" not in file.text
+    assert postbox.messages == []
