@@ -91,12 +91,12 @@ def still_to_get_back(state: State, default: Default) -> ByService[ByParty[int]]
     ahead = ahead_of_the_estate(state, default.defaulter, table, default.instalments, default.returned)
     found = {}
     for service, layers in table.items():
-        assigned = {party for parties in default.assigned.get(service, {}).values() for party in parties}
         left = Counter(ahead.get(service, {}))
         for layer in others & layers.keys():
             left.update(layers[layer])
-            left.subtract(default.returned.get(service, {}).get(layer, {}))
-        found[service] = {party: amount for party, amount in left.items() if amount > 0 and party not in assigned}
+            for gone in (default.returned, default.assigned):
+                left.subtract(gone.get(service, {}).get(layer, {}))
+        found[service] = dict(+left)
     return found
 
 

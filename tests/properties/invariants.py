@@ -161,7 +161,7 @@ def no_cap_is_passed(desk):
             row for row in desk.view("waterfall", layer="guarantee", service=service) if row.defaulter in names
         ]
         calls = desk.view("obligations", kind="replenishment", service=service)
-        for rows in (guarantees, [row for row in calls if period.start <= row.raised <= period.last_day]):
+        for rows in (guarantees, [row for row in calls if row.cause in names]):
             for (party,), amount in sums(rows, "party").items():
                 assert amount <= highest_requirement(desk, party, service), (party, amount, period)
     equity = [(day_of(declared[row.defaulter]), row.amount) for row in desk.view("waterfall", layer="equity")]

@@ -230,3 +230,10 @@ def test_a_sponsor_gets_back_what_it_contributed_for_the_defaulter_before_the_es
 def test_repaying_a_defaulter_that_has_not_paid_its_guarantee_is_warned_of(house):
     ours = house("nasdaq", UNCOVERED, "04-01 contribute B commodity 5m; declare-default B", loss("B", "commodity", "0"))
     assert [warning.name for warning in ours.record("repay-contribution B commodity").warnings] == ["defaulter-is-paid"]
+
+
+def test_a_member_shares_in_recoveries_for_what_it_bears_after_its_claim_was_assigned(house):
+    """Nasdaq 2012, 10.1. A's claim for 12m is assigned. Then it bears 6m more, beside B's 12m in all."""
+    ours = house("nasdaq-2012", RATES, FUND, default("D", "commodity", "20m"), "assign-claim A commodity defaulter=D")
+    ours.record(loss("D", "commodity", "30m"), "recover D commodity 9m")
+    assert ours.owed("redistribution") == figures(A="3m", B="6m")

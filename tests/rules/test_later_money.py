@@ -80,7 +80,8 @@ def test_a_leaver_bears_again_what_a_passing_fall_put_back_in_its_account(house)
 
 
 def test_a_loss_that_proves_nil_leaves_no_interim_period_and_no_fence(house):
-    ours = house("nasdaq", DRAWN, REPLENISH, "contribute A commodity 30m", loss("D", "commodity", "0"))
+    ours = house("nasdaq", DRAWN, "request-replenishment - commodity percent=130")
+    ours.record("contribute A commodity 30m", loss("D", "commodity", "0"))
     assert (ours.rows("interim"), ours.held("ring_fenced"), ours.owed("replenishment")) == ([], {}, {})
     assert ours.held() == figures(A="60m", B="10m")
 
@@ -154,3 +155,11 @@ def test_a_member_that_joins_after_the_default_has_no_share_in_the_fund_under_ic
     ours = house("ice", members("fo", A="30m"), bare("fo", "D"), "declare-default D; 02-04", members("fo", G="20m"))
     ours.record(loss("D", "fo", "50m"))
     assert ours.shares("fund") == figures(A="30m")
+
+
+def test_a_replenishment_of_its_own_draw_leaves_a_default_the_arrears_that_it_has_taken(house):
+    """E is realised after D's period, on an empty fund. A's 30m and B's 10m come in, and bear its 20m."""
+    ours = house("nasdaq", DRAWN, "04-01", default("E", "commodity", "20m"))
+    ours.record("contribute A commodity 30m; contribute B commodity 10m; realise", loss("E", "commodity", "20m"))
+    ours.record(loss("E", "commodity", "24m"), "contribute A commodity 18m", loss("E", "commodity", "20m"))
+    assert ours.shares("fund", defaulter="E") == figures(A="15m", B="5m")

@@ -126,6 +126,13 @@ def test_a_pledge_that_is_never_paid_falls_to_the_house(house):
     assert ours.owed("guarantee") == figures(A="6m")
 
 
+def test_a_pledge_can_be_written_off_in_a_service_that_the_member_is_not_in(house):
+    ours = house("lch", members("exchange", A="30m"), bare("swapclear", "D"), "pledge A - 15m")
+    ours.record(default("D", "swapclear", "60m"), "call-guarantee - swapclear")
+    ours.record("write-off A swapclear 10m kind=guarantee reason=disputed")
+    assert ours.sums("waterfall", "party") == figures(A="30m", HOUSE="30m")
+
+
 def test_a_clawback_that_is_written_off_is_the_houses_own_loss(house):
     """B was paid 4m of a recovery that proves to be half as large."""
     drawn = members("commodity", A="30m", B="20m") + bare("commodity", "D") + default("D", "commodity", "40m")

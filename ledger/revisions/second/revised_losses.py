@@ -11,7 +11,7 @@ from ledger.records.rounds import Round
 from ledger.revising import UnderRevision
 from ledger.revisions.corrections import RuleCorrection
 from ledger.rulebook.layers import BaseLayer
-from ledger.rules.defaults import true_up
+from ledger.rules.defaults import redistribution, true_up
 from ledger.rules.defaults.redistribution import Redistribution
 from ledger.rules.waterfall import rounds, survivors
 from ledger.rules.waterfall import run as running
@@ -36,6 +36,12 @@ NO_PERIOD = RuleCorrection(
     "nil-loss-opens-no-period",
     "Nasdaq 1.9A.4",
     "A default whose loss after margin proves to be nil has no interim period. What was replenished is ordinary money.",
+)
+ASSIGNED = RuleCorrection(
+    2,
+    "assignment-covers-what-was-borne",
+    "Nasdaq 2012, 10.1",
+    "A member whose claim has been assigned shares in recoveries for what it comes to bear afterwards.",
 )
 JOINER = RuleCorrection(
     2,
@@ -69,6 +75,11 @@ def _by_service(state: State, certified: Mapping[ServiceName, int], loss: Mappin
 @NO_PERIOD.replaced(rounds.keeps_its_period)
 def _always(rules: UnderRevision) -> bool:
     return True
+
+
+@ASSIGNED.replaced(redistribution.beyond_assignment)
+def _nothing(state: State, outstanding: int, assigned: int) -> int:
+    return 0
 
 
 @JOINER.replaced(survivors.joiner_answers)

@@ -27,6 +27,7 @@ from ledger.rules.defaults.true_up import true_up
 from ledger.rules.fund.leftovers import cuts_for_leftovers
 from ledger.rules.non_default_losses.bearing import at_realisation
 from ledger.rules.non_default_losses.rivalry import make_room_for_defaults
+from ledger.rules.obligations import cut_by
 from ledger.rules.waterfall.claims import Case
 from ledger.rules.waterfall.order import shares_by_day
 from ledger.rules.waterfall.rounds import RoundsRun, run_rounds
@@ -76,14 +77,17 @@ def _realise(state: State, occasion: Occasion) -> Iterator[Event]:
 
 
 def _periods_shortened(state: State, outcome: RoundsRun) -> Iterator[Event]:
-    """A default whose loss proves nil leaves its period, and its fences fall before the others are run."""
+    """A default whose loss proves nil leaves its period. Its fences and open calls fall before the others are run."""
 
     def relevant(periods: Iterable[InterimPeriod]) -> set[Party]:
         return {default.defaulter for period in periods for default in period.defaults}
 
     for scope, periods in sorted(outcome.periods.items()):
-        if relevant(state.periods.get(scope, ())) - relevant(periods):
+        if gone := relevant(state.periods.get(scope, ())) - relevant(periods):
             yield InterimPeriodsSet(service=scope, periods=periods)
+            for party in state.obligations:
+                calls = state.owed(party, ObligationKind.REPLENISHMENT, service=scope or None)
+                yield from (cut_by(call, call.outstanding) for call in calls if call.cause in gone)
 
 
 def _post(state: State, occasion: Occasion, realisation: Realisation) -> Iterator[Event]:

@@ -61,6 +61,12 @@ def is_repaid_before_the_estate(state: State, party: Party) -> bool:
     return True
 
 
+@revised
+def beyond_assignment(state: State, outstanding: int, assigned: int) -> int:
+    """What a party has come to bear since its claim was assigned is still the house's to recover for it."""
+    return outstanding - assigned
+
+
 class Redistribution:
     """Applies instalments to what was borne of one default, on top of what has been `returned` already."""
 
@@ -140,16 +146,18 @@ class Redistribution:
         return in_order_of_relief(self.state, found) if instalment.recovered.from_insurer else found
 
     def _owed(self, service: ServiceName, level: Level, instalment: Instalment) -> OwedAtLevel:
-        """Left out are a party that has had its claim assigned, and a defaulter where the rulebook bars it."""
+        """Left out are a claim that has been assigned, and a defaulter where the rulebook bars it."""
         not_to_defaulters = self._rulebook(instalment).recovery.not_to_defaulters
+        assigned = self.state.defaults[self.defaulter].assigned.get(service, {})
         parties: ByParty[ByLayer[int]] = {}
         for layer in level:
             returned = self.returned.get(service, {}).get(layer, {})
             for party, amount in self.borne.get(service, {}).get(layer, {}).items():
-                is_assigned = party in instalment.assigned.get(service, ())
                 is_barred = layer in not_to_defaulters and party in instalment.defaulted
                 left = amount - returned.get(party, 0)
-                if left > 0 and not is_assigned and not is_barred:
+                if party in instalment.assigned.get(service, ()):
+                    left = beyond_assignment(self.state, left, assigned.get(layer, {}).get(party, 0))
+                if left > 0 and not is_barred:
                     parties.setdefault(party, {})[layer] = left
         return OwedAtLevel(level, parties)
 

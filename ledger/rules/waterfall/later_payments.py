@@ -42,10 +42,11 @@ class LaterPayments:
             return stake
         paid = self._ordinary(key, fences)
         if stake.tranche != CONTRIBUTION:
-            return stake._replace(usable=stake.usable + max(0, min(paid, self._shortfall(key, stake))))
+            return stake._replace(usable=stake.usable + max(0, min(paid, self._shortfall(key, sum(later.values())))))
         if paid <= 0:  # what has been released, or lost to prices, answers no more (Nasdaq 1.9A.20)
             return stake._replace(later=paid)
-        liable = max(self._shortfall(key, stake) + self._new_excess(key, stake), self._taken(key, stake, fences))
+        shortfall = self._shortfall(key, min(sum(later.values()), self._drawn_in_period(key, fences)))
+        liable = max(shortfall + self._new_excess(key, stake), self._taken(key, stake, fences))
         return stake._replace(later=min(paid, liable))
 
     def _drawn_later(self, key: AccountKey) -> ByFence[int]:
@@ -77,10 +78,16 @@ class LaterPayments:
         paid = (default.cash_calls.get(stake.service, {}).get(stake.tranche, {}) for default in self._onward)
         return sum(parties.get(stake.party, 0) for parties in paid)
 
-    def _shortfall(self, key: AccountKey, stake: Stake) -> int:
-        """What the round found lacking. Any more that comes in replaces its own draws."""
+    def _drawn_in_period(self, key: AccountKey, fences: set[Fence]) -> int:
+        """What earlier defaults of the round's period took, which is all that a replenishment can make good for it."""
+        shares = (share for each in self.before for share in each.shares if period_fence(share.defaulter) in fences)
+        return total_drawn(drawn_by(shares), key)
+
+    def _shortfall(self, key: AccountKey, replenished: int) -> int:
+        """What the round found lacking, less what has been `replenished` of that. Any more replaces its own draws."""
+        stake = self.then.stakes[key]
         moved = total_drawn(self.earlier, key) - total_drawn(self.then.drawn, key)
-        return max(0, stake.required - stake.usable + moved)
+        return max(0, stake.required - stake.usable + moved - replenished)
 
     def _new_excess(self, key: AccountKey, stake: Stake) -> int:
         """What it has gained beyond making good its requirement, unless a later default has used that.

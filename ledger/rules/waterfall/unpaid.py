@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from ledger.keys import UNFENCED, AccountKey, ByParty, LayerOfDefault, Party, ServiceName, account_key
+from ledger.keys import UNFENCED, ByParty, LayerOfDefault, Party, ServiceName, account_key
 from ledger.records.defaults import UnpaidShare
 from ledger.records.rounds import Draw, Share
 from ledger.rulebook.concepts import Source, Traits
@@ -28,7 +28,7 @@ def pass_on_unpaid_shares(run: Run, layer: BaseLayer, claims: Iterable[Claim]) -
     for claim in claims if can_be_owed(layer.traits) else ():
         for service, parties in claim.default.unpaid_shares.items():
             for party, unpaid in parties.items():
-                _pass_on_share(run, layer, claim, account_key(party, service), unpaid)
+                _pass_on_share(run, layer, claim, party, service, unpaid)
 
 
 def can_be_owed(traits: Traits) -> bool:
@@ -42,25 +42,27 @@ def taken_under(share: Share, service: ServiceName) -> int:
     return share.amount if share.service == service else 0
 
 
-def _pass_on_share(run: Run, layer: BaseLayer, claim: Claim, key: AccountKey, unpaid: UnpaidShare) -> None:
-    stake = run.today.position.stakes[key]
+def _pass_on_share(
+    run: Run, layer: BaseLayer, claim: Claim, party: Party, service: ServiceName, unpaid: UnpaidShare
+) -> None:
+    key = account_key(party, service)
     layers = run.rulebook.layer_names(can_be_owed)
     earlier = (share for name in layers for share in run.past.shares_in(name))
     so_far = [*earlier, *(share for share in run.shares if share.layer in layers)]
-    own = [share for share in so_far if (share.defaulter, share.party) == (claim.defaulter, stake.party)]
+    own = [share for share in so_far if (share.defaulter, share.party) == (claim.defaulter, party)]
     passed = sum(each.passed_on.get(key, 0) for each in run.claims[claim.defaulter])
-    beyond = sum(taken_under(share, stake.service) for share in own) - unpaid.paid
-    here = [share for share in run.shares if share.key == (claim.defaulter, claim.service, layer.name, stake.party)]
-    taken = sum(taken_under(share, stake.service) for share in here)
+    beyond = sum(taken_under(share, service) for share in own) - unpaid.paid
+    here = [share for share in run.shares if share.key == (claim.defaulter, claim.service, layer.name, party)]
+    taken = sum(taken_under(share, service) for share in here)
     if layer.replenished or (part := min(beyond, unpaid.amount - passed, taken)) <= 0:
         return
     claim.passed_on[key] = claim.passed_on.get(key, 0) + part
     if not any(share.draws for share in here):
-        _pass_on(run, layer, claim, stake.party, part)
+        _pass_on(run, layer, claim, party, part)
         return
     drawn = sum(draw.amount for share in here for draw in share.draws)
     amount = sum(share.amount for share in here) * part // drawn  # the loss may be in another currency
-    _pass_on(run, layer, claim, stake.party, amount, [Draw(stake.service, CONTRIBUTION, UNFENCED, -part)])
+    _pass_on(run, layer, claim, party, amount, [Draw(service, CONTRIBUTION, UNFENCED, -part)])
 
 
 def _pass_on(run: Run, layer: BaseLayer, claim: Claim, party: Party, amount: int, draws: Sequence[Draw] = ()) -> None:
