@@ -92,7 +92,7 @@ def liability_and_exhaustion_hold(desk, service):
 
 
 def no_loss_is_uncovered_beside_idle_money(desk):
-    """Whatever a survivor or the house still holds unfenced has come in since that default was first realised.
+    """Whatever a survivor or the house still holds unfenced has come in since the day of that default began.
 
     Under oslo and lch the texts leave money idle: an excess over the requirement, and what another member cannot bear.
     """
@@ -100,7 +100,7 @@ def no_loss_is_uncovered_beside_idle_money(desk):
         return
     defaulters = {row.defaulter for row in desk.view("defaults")}
     for row in (row for row in desk.view("defaults") if row.uncovered):
-        first = min(each["at"] for each in desk.taken("record-loss", member=row.defaulter))
+        first = str(row.declared)
         for account in desk.view("balances", service=row.service):
             if account.party in defaulters or desk.view("releases", party=account.party):
                 continue
@@ -122,6 +122,9 @@ def an_estimate_changes_nothing_in_the_end(desk, random):
     place = random.choice(places)
     final = rows[place - 1]
     amount = (Decimal(final["amount"]) * random.randint(0, 200) / 100).quantize(Decimal("0.01"))
+    earlier = [row for row in desk.taken("record-loss", member=final["member"]) if row["at"] < final["at"]]
+    if earlier and any(row["at"] < final["at"] for row in desk.taken("call-guarantee")):
+        amount += max(Decimal(row["amount"]) for row in earlier)  # a fall would cancel calls, and that is final
     estimate = [
         final | {"ref": "estimate", "amount": str(amount)},
         {"at": final["at"], "ref": "first", "command": "realise"},
