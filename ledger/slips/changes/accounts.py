@@ -1,0 +1,71 @@
+"""What is held, owed and paid, and through which bank account."""
+
+from ledger.events.banking import BankAccountSet
+from ledger.events.collateral import AssetDeposited, AssetReturned
+from ledger.events.contributions import Deposited, ReleaseApproved, ReleaseRejected, Withdrawn
+from ledger.events.defaults import Pledged
+from ledger.events.exits import ContributionRetained
+from ledger.events.obligations import ObligationMet
+from ledger.events.returns import DepositReturned, WithdrawalReturned
+from ledger.keys import account_key
+from ledger.records.obligations import outstanding
+from ledger.slips.changes.noting import Changes, notes
+from ledger.state import State
+
+
+@notes(Deposited, Withdrawn)
+def _cash(changes: Changes, state: State, event: Deposited | Withdrawn) -> None:
+    account = state.accounts.get(account_key(event.party, event.service, event.tranche))
+    name = ("cash in {}", event.tranche, event.party, event.service, event.currency)
+    changes.add(name, account.cash if account else 0, event.amount if type(event) is Deposited else -event.amount)
+
+
+@notes(AssetDeposited, AssetReturned)
+def _asset(changes: Changes, state: State, event: AssetDeposited | AssetReturned) -> None:
+    account = state.accounts.get(account_key(event.party, event.service))
+    name = ("holding of {}", event.asset, event.party, event.service, event.asset_currency)
+    moved = event.quantity if type(event) is AssetDeposited else -event.quantity
+    changes.add(name, account.assets.get(event.asset, 0) if account else 0, moved)
+
+
+@notes(ObligationMet)
+def _obligation(changes: Changes, state: State, event: ObligationMet) -> None:
+    owed = state.owed(event.party, event.kind, service=event.service)
+    before = outstanding(each for each in owed if each.currency == event.currency)
+    changes.add(("unpaid {}", event.kind, event.party, event.service, event.currency), before, -event.amount)
+
+
+@notes(Pledged)
+def _pledge(changes: Changes, state: State, event: Pledged) -> None:
+    name = ("pledged", "", event.party, event.service, event.currency)
+    changes.add(name, state.pledges.get(event.party, 0), event.amount)
+
+
+@notes(ContributionRetained)
+def _retained(changes: Changes, state: State, event: ContributionRetained) -> None:
+    name = ("kept back", "", event.party, event.service, event.currency)
+    changes.set(name, state.account(event.party, event.service).retained, event.amount)
+
+
+@notes(DepositReturned, WithdrawalReturned)
+def _cash_returned(changes: Changes, state: State, event: DepositReturned | WithdrawalReturned) -> None:
+    cash = state.account(event.party, event.service, event.tranche).cash
+    name = ("cash in {}", event.tranche, event.party, event.service, event.currency)
+    changes.add(name, cash, -event.amount if type(event) is DepositReturned else event.amount)
+
+
+@notes(BankAccountSet)
+def _bank_account(changes: Changes, state: State, event: BankAccountSet) -> None:
+    last = state.banking.account(event.party, event.currency)
+    whose = ("", event.party, "", event.currency)
+    changes.set(("IBAN", *whose), last.iban if last else None, event.iban)
+    changes.set(("BIC", *whose), last.bic if last else None, event.bic)
+    changes.set(("mandate", *whose), (last.mandate if last else "") or "none", event.mandate or "none")
+
+
+@notes(ReleaseApproved, ReleaseRejected)
+def _release(changes: Changes, state: State, event: ReleaseApproved | ReleaseRejected) -> None:
+    if release := state.releases.get(event.release):  # one that the rulebook makes unasked is not there yet
+        name = ("release {}", release.ref, release.party, release.service, "")
+        after = "approved" if isinstance(event, ReleaseApproved) else "rejected"
+        changes.set(name, "approved" if release.due else "requested", after)
