@@ -11,6 +11,7 @@ from pydantic import Field, ValidationError
 
 from ledger import History, Refusal
 from ledger.refusals import together
+from ledger.rulebook import provisions
 from ledger.slips.likeness import NameIndex, unlikeness
 from ledger.state import State
 from ledger.store.drill_mark import warning_of
@@ -61,7 +62,8 @@ class View:
     """`row` is a `NamedTuple`. A table for a person is headed by `sections`, sums `totals` by currency, and shows
     `extras` only if there is room. The `member` filter looks in `parties`; if that is empty, the view applies it.
     `ignores` names the filters that mean nothing to it. Such a table leaves out a column of `sparse` that holds only
-    zeros, and gives a text of `beneath` its own line if it has no room beside the figures.
+    zeros, and gives a text of `beneath` its own line if it has no room beside the figures. A view `needs` a provision
+    if it has no rows under a rulebook without that.
     """
 
     name: str
@@ -77,6 +79,7 @@ class View:
     ignores: tuple[str, ...] = ()
     sparse: tuple[str, ...] = ()
     beneath: tuple[str, ...] = ()
+    needs: provisions.Provision = provisions.nothing
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -109,6 +112,7 @@ def declare(
     ignores: tuple[str, ...] = (),
     sparse: tuple[str, ...] = (),
     beneath: tuple[str, ...] = (),
+    needs: provisions.Provision = provisions.nothing,
 ) -> Callable[[F], F]:
     """Declare `function(history, options)` a view, named after the function. Its docstring is the help."""
 
@@ -117,7 +121,20 @@ def declare(
         options = get_type_hints(function)["options"]
         help = function.__doc__ or ""
         VIEWS[name] = View(
-            name, help, group, function, row, options, sections, totals, extras, parties, ignores, sparse, beneath
+            name,
+            help,
+            group,
+            function,
+            row,
+            options,
+            sections,
+            totals,
+            extras,
+            parties,
+            ignores,
+            sparse,
+            beneath,
+            needs,
         )
         return function
 

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from ledger.commands.base import Command, Defaulter, Member, Service
+from ledger.rulebook import provisions
 from ledger.values import Day, Lower, Name, NotNegative, Number
 
 GROUP = "Auctions and tear-up"
@@ -13,7 +14,11 @@ Quantity = Annotated[int, Field(ge=-(10**15), le=10**15)]
 
 
 class AppointProvider(
-    Command, group=GROUP, example="--member A --service financial --amount 2000000", moves_money=False
+    Command,
+    group=GROUP,
+    example="--member A --service financial --amount 2000000",
+    moves_money=False,
+    needs=provisions.AUCTIONS,
 ):
     """Record a member's close-out provider agreement."""
 
@@ -23,7 +28,13 @@ class AppointProvider(
     ended: bool = Field(False, description="The agreement has ended")
 
 
-class RecordAuction(Command, group=GROUP, example="--member D --service financial --basket B1", moves_money=False):
+class RecordAuction(
+    Command,
+    group=GROUP,
+    example="--member D --service financial --basket B1",
+    moves_money=False,
+    needs=provisions.AUCTIONS,
+):
     """Record that an auction of a defaulter's positions was held. Its reference names it."""
 
     member: Defaulter
@@ -31,7 +42,9 @@ class RecordAuction(Command, group=GROUP, example="--member D --service financia
     basket: Name | None = Field(None, description="The custom basket contract, if that was auctioned")
 
 
-class RecordBid(Command, group=GROUP, example="--target auction-1 --member A --amount -4000000"):
+class RecordBid(
+    Command, group=GROUP, example="--target auction-1 --member A --amount -4000000", needs=provisions.AUCTIONS
+):
     """Record a close-out provider's bid. A provider without a complying bid for a basket is juniorised."""
 
     target: Name = Field(description="The reference of the auction")
@@ -40,7 +53,12 @@ class RecordBid(Command, group=GROUP, example="--target auction-1 --member A --a
     non_compliant: bool = Field(False, description="It does not meet the bid requirements")
 
 
-class RecordBasketLoss(Command, group=GROUP, example="--member D --basket B1 --amount 30000000 --margin 10000000"):
+class RecordBasketLoss(
+    Command,
+    group=GROUP,
+    example="--member D --basket B1 --amount 30000000 --margin 10000000",
+    needs=provisions.JUNIORISATION,
+):
     """Record the part of a service's loss and margin requirement that belongs to one custom basket."""
 
     member: Defaulter
@@ -50,7 +68,11 @@ class RecordBasketLoss(Command, group=GROUP, example="--member D --basket B1 --a
 
 
 class RecordPosition(
-    Command, group=GROUP, example="--member A --service commodity --contract Q4 --quantity 40", moves_money=False
+    Command,
+    group=GROUP,
+    example="--member A --service commodity --contract Q4 --quantity 40",
+    moves_money=False,
+    needs=provisions.TEAR_UP,
 ):
     """Record an open position in whole contracts, negative if short. It replaces the last figure."""
 
@@ -67,7 +89,11 @@ class RecordPosition(
 
 
 class RecordQuote(
-    Command, group=GROUP, example="--member A --service commodity --contract Q4 --price 41.5", moves_money=False
+    Command,
+    group=GROUP,
+    example="--member A --service commodity --contract Q4 --price 41.5",
+    moves_money=False,
+    needs=provisions.TEAR_UP,
 ):
     """Record a member's indicative price for a tear-up."""
 
@@ -77,7 +103,9 @@ class RecordQuote(
     price: Number = Field(description="For one contract, in the service's currency")
 
 
-class NotifyTearUp(Command, group=GROUP, example="--member D --service commodity --due 2027-03-10"):
+class NotifyTearUp(
+    Command, group=GROUP, example="--member D --service commodity --due 2027-03-10", needs=provisions.TEAR_UP
+):
     """Give notice of a partial tear-up, once enough auctions have been held."""
 
     member: Defaulter
@@ -85,7 +113,12 @@ class NotifyTearUp(Command, group=GROUP, example="--member D --service commodity
     due: Day = Field(description="The tear-up date")
 
 
-class TearUp(Command, group=GROUP, example="--member D --service commodity --contract Q4 --method quotes"):
+class TearUp(
+    Command,
+    group=GROUP,
+    example="--member D --service commodity --contract Q4 --method quotes",
+    needs=provisions.TEAR_UP,
+):
     """Reallocate or terminate a defaulter's position in one type of transaction."""
 
     member: Defaulter

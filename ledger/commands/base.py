@@ -2,6 +2,7 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import Field
 
+from ledger.rulebook import provisions
 from ledger.values import Currency, Frozen, Name, Positive, Text, Word, hyphenated
 
 COMMANDS: dict[str, type["Command"]] = {}
@@ -19,6 +20,7 @@ class Command(Frozen):
 
     The docstring is its help. `moves_money` marks those that move money, fix who owes it, or change the past.
     In the console every command needs a second person, but a file of `market_data` only if it draws a warning.
+    It `needs` a provision if it is of no use under a rulebook without that.
     """
 
     verb: ClassVar[str]
@@ -26,16 +28,25 @@ class Command(Frozen):
     example: ClassVar[str]
     moves_money: ClassVar[bool]
     market_data: ClassVar[bool]
+    needs: ClassVar[provisions.Provision]
     _opening: ClassVar[bytes]
 
     def __init_subclass__(
-        cls, *, group: str = "", example: str = "", moves_money: bool = True, market_data: bool = False, **rest: Any
+        cls,
+        *,
+        group: str = "",
+        example: str = "",
+        moves_money: bool = True,
+        market_data: bool = False,
+        needs: provisions.Provision = provisions.nothing,
+        **rest: Any,
     ) -> None:
         super().__init_subclass__(**rest)
         cls.verb = hyphenated(cls.__name__)
         cls.example = example
         cls.moves_money = moves_money
         cls.market_data = market_data
+        cls.needs = needs
         cls._opening = b'{"command":"%b"' % cls.verb.encode()
         if group:
             COMMANDS[cls.verb] = cls

@@ -2,6 +2,7 @@ from pydantic import Field
 
 from ledger.commands.base import Amount, Command, Defaulter, InCurrency, Member, MemberAmount, Reason, Service
 from ledger.commands.paying import Quoted
+from ledger.rulebook import provisions
 from ledger.values import Currency, Name, NotNegative, Positive, Word
 
 GROUP = "A default"
@@ -48,26 +49,32 @@ class Realise(Command, group=GROUP, example="--dry-run"):
     """Run the waterfall for every default whose figures are new or changed."""
 
 
-class CallGuarantee(Command, group=GROUP, example="--service commodity"):
+class CallGuarantee(Command, group=GROUP, example="--service commodity", needs=provisions.called_layer):
     """Demand what the waterfall allocated to guarantees or assessments, and start the clock."""
 
     service: Service
 
 
-class PayGuarantee(MemberAmount, group=GROUP, example="--member A --service commodity --amount 15000000"):
+class PayGuarantee(
+    MemberAmount, group=GROUP, example="--member A --service commodity --amount 15000000", needs=provisions.called_layer
+):
     """Record a member's payment of a guarantee or assessment."""
 
     target: Quoted = None
 
 
-class RequestReplenishment(Command, group=GROUP, example="--service commodity --percent 110"):
+class RequestReplenishment(
+    Command, group=GROUP, example="--service commodity --percent 110", needs=provisions.REPLENISHMENT
+):
     """Call on survivors to fill the fund again."""
 
     service: Service
     percent: Positive | None = Field(None, description="Resets requirements to this per cent of the last notified")
 
 
-class SetPriority(Command, group=GROUP, example="--defaulter D --service fo --member A --rank 1"):
+class SetPriority(
+    Command, group=GROUP, example="--defaulter D --service fo --member A --rank 1", needs=provisions.auction_priority
+):
     """Put a member in an auction priority group. Lower ranks are used first, members without one last."""
 
     defaulter: Defaulter

@@ -3,6 +3,7 @@ from typing import Annotated
 from pydantic import Field
 
 from ledger.commands.base import Command, Member, Reason, Service
+from ledger.rulebook import provisions
 from ledger.values import Day, Name, NotNegative, Positive, Word
 
 GROUP = "Exits and repayments"
@@ -16,33 +17,37 @@ class ExitStep(Command):
     reason: Reason = None
 
 
-class NotifyExit(ExitStep, group=GROUP, example="--member B", moves_money=False):
+class NotifyExit(ExitStep, group=GROUP, example="--member B", moves_money=False, needs=provisions.EXITS):
     """Record a member's notice that it is leaving all services, or one."""
 
     service: OneService = None
 
 
-class ConfirmExit(ExitStep, group=GROUP, example="--member B"):
+class ConfirmExit(ExitStep, group=GROUP, example="--member B", needs=provisions.EXITS):
     """Confirm an exit, which fixes the exit date and the release date."""
 
     effective: Day | None = Field(None, description="The day on which a notice period ends the membership, if later")
     service: OneService = None
 
 
-class RejectExit(ExitStep, group=GROUP, example="--member B --reason 'open positions'", moves_money=False):
+class RejectExit(
+    ExitStep, group=GROUP, example="--member B --reason 'open positions'", moves_money=False, needs=provisions.EXITS
+):
     """Reject an exit notice."""
 
     service: OneService = None
 
 
-class NameSuccessor(Command, group=GROUP, example="--member B --successor A"):
+class NameSuccessor(Command, group=GROUP, example="--member B --successor A", needs=provisions.SUCCESSORS):
     """Count a retiring member's margin and volume as those of the member that takes over its clearing."""
 
     member: Member
     successor: Name = Field(description="The continuing member")
 
 
-class RetainContribution(Command, group=GROUP, example="--member B --service exchange --amount 2000000"):
+class RetainContribution(
+    Command, group=GROUP, example="--member B --service exchange --amount 2000000", needs=provisions.RETENTION
+):
     """Keep back part of a repayment as cover for earlier defaults. It replaces the last figure."""
 
     member: Member

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from ledger.commands.base import Command, Defaulter, InCurrency, Member, MemberAmount, Service
+from ledger.rulebook import provisions
 from ledger.values import Lower, Name, NotNegative, Number, Word
 
 GROUP = "Last resort"
@@ -17,11 +18,17 @@ class OnDefault(Command):
     service: Service
 
 
-class OpenVote(OnDefault, group=GROUP, example="--member D --service commodity"):
+class OpenVote(OnDefault, group=GROUP, example="--member D --service commodity", needs=provisions.CASH_CALLS):
     """Invite survivors to vote on a voluntary cash call."""
 
 
-class Vote(Command, group=GROUP, example="--member A --service commodity --choice for", moves_money=False):
+class Vote(
+    Command,
+    group=GROUP,
+    example="--member A --service commodity --choice for",
+    moves_money=False,
+    needs=provisions.CASH_CALLS,
+):
     """Record a member's vote on the open cash call."""
 
     member: Member
@@ -29,24 +36,32 @@ class Vote(Command, group=GROUP, example="--member A --service commodity --choic
     choice: Annotated[Literal["for", "against"], Lower] = Field(description="The vote")
 
 
-class CloseVote(OnDefault, group=GROUP, example="--member D --service commodity"):
+class CloseVote(OnDefault, group=GROUP, example="--member D --service commodity", needs=provisions.CASH_CALLS):
     """Count the votes. If they pass the call, every survivor and the house owe it."""
 
 
-class PayCashCall(MemberAmount, group=GROUP, example="--member A --service commodity --amount 30000000"):
+class PayCashCall(
+    MemberAmount, group=GROUP, example="--member A --service commodity --amount 30000000", needs=provisions.CASH_CALLS
+):
     """Record a payment of a cash call. The next realise uses it against the open loss."""
 
     tranche: Word | None = Field(None, description="For HOUSE: the tranche; otherwise they are paid in order")
 
 
-class FindNonPayment(Command, group=GROUP, example="--member C --service commodity"):
+class FindNonPayment(Command, group=GROUP, example="--member C --service commodity", needs=provisions.CASH_CALLS):
     """Find that a member has not paid a cash call by its due day, which puts it in default."""
 
     member: Member
     service: Service
 
 
-class RecordFlow(Command, group=GROUP, example="--member A --service fo --amount 300000000", moves_money=False):
+class RecordFlow(
+    Command,
+    group=GROUP,
+    example="--member A --service fo --amount 300000000",
+    moves_money=False,
+    needs=provisions.REDUCED_GAINS,
+):
     """Record one day's variation margin of an account. A second figure for the same day replaces the first."""
 
     member: Member
@@ -56,15 +71,21 @@ class RecordFlow(Command, group=GROUP, example="--member A --service fo --amount
     currency: InCurrency = None
 
 
-class DistributeGains(OnDefault, group=GROUP, example="--member D --service fo"):
+class DistributeGains(OnDefault, group=GROUP, example="--member D --service fo", needs=provisions.REDUCED_GAINS):
     """Run one loss distribution day: haircut cumulative gains to cover what the waterfall has left."""
 
 
-class EndDistribution(OnDefault, group=GROUP, example="--member D --service fo"):
+class EndDistribution(OnDefault, group=GROUP, example="--member D --service fo", needs=provisions.REDUCED_GAINS):
     """End a loss distribution period. Haircuts stay until recoveries or a smaller loss repay them."""
 
 
-class RecordTermination(Command, group=GROUP, example="--member A --service fo --amount 250000000", moves_money=False):
+class RecordTermination(
+    Command,
+    group=GROUP,
+    example="--member A --service fo --amount 250000000",
+    moves_money=False,
+    needs=provisions.TERMINATION,
+):
     """Record the net sum that terminating a member's contracts would give."""
 
     member: Member
@@ -73,7 +94,7 @@ class RecordTermination(Command, group=GROUP, example="--member A --service fo -
     currency: InCurrency = None
 
 
-class Terminate(OnDefault, group=GROUP, example="--member D --service fo"):
+class Terminate(OnDefault, group=GROUP, example="--member D --service fo", needs=provisions.TERMINATION):
     """Terminate all contracts of a service, and scale what members are owed down to the funds available."""
 
     amount: NotNegative | None = Field(

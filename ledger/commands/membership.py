@@ -3,6 +3,7 @@ from typing import Annotated
 from pydantic import Field
 
 from ledger.commands.base import Command, InCurrency, Member, Reason, Service
+from ledger.rulebook import provisions
 from ledger.values import Day, Name, NotNegative, Number, Word
 
 GROUP = "Members and requirements"
@@ -30,7 +31,9 @@ class Require(Command, group=GROUP, example="--member A --service commodity --am
     reason: Reason = None
 
 
-class CalculateRequirements(Command, group=GROUP, example="--service commodity --amount 100000000 --dry-run"):
+class CalculateRequirements(
+    Command, group=GROUP, example="--service commodity --amount 100000000 --dry-run", needs=provisions.SIZING
+):
     """Size every member's requirement from its margin, and notify it."""
 
     service: Service
@@ -50,7 +53,9 @@ class SetAdjustment(Command, group=GROUP, example="--member A --service commodit
     reason: Reason = None
 
 
-class AddContributionDay(Command, group=GROUP, example="--service commodity --day 2027-03-15"):
+class AddContributionDay(
+    Command, group=GROUP, example="--service commodity --day 2027-03-15", needs=provisions.ADDED_DAYS
+):
     """Designate an additional contribution day. Then notify the requirements for it."""
 
     service: Service
@@ -58,7 +63,9 @@ class AddContributionDay(Command, group=GROUP, example="--service commodity --da
     reason: Reason = None
 
 
-class PostponeAdjustment(Command, group=GROUP, example="--service exchange --due 2027-06-30"):
+class PostponeAdjustment(
+    Command, group=GROUP, example="--service exchange --due 2027-06-30", needs=provisions.POSTPONEMENT
+):
     """After a default, put off what the last calculation made payable, in both directions."""
 
     service: Service
@@ -66,13 +73,13 @@ class PostponeAdjustment(Command, group=GROUP, example="--service exchange --due
     reason: Reason = None
 
 
-class IncreaseFund(Command, group=GROUP, example="--amount 640000000"):
+class IncreaseFund(Command, group=GROUP, example="--amount 640000000", needs=provisions.REINSTATEMENT):
     """Raise a fund amount that defaults have reduced. It binds only members who agree, and new ones."""
 
     amount: NotNegative = Field(description="The new fund amount, over all services")
 
 
-class AgreeIncrease(Command, group=GROUP, example="--member A"):
+class AgreeIncrease(Command, group=GROUP, example="--member A", needs=provisions.REINSTATEMENT):
     """Record that a member agrees to the increases of the fund amount so far."""
 
     member: Member

@@ -7,6 +7,7 @@ from pydantic import Field
 from ledger.commands.base import Command, InCurrency, Member, Service
 from ledger.commands.collateral import Asset
 from ledger.events.opening import ControlFigure
+from ledger.rulebook import provisions
 from ledger.values import Currency, Day, Lower, Name, NotNegative, Positive, Word
 
 GROUP = "The opening position"
@@ -44,7 +45,10 @@ class BringForward(Command, group=GROUP, example="--member A --service commodity
 
 
 class BringForwardAsset(
-    Command, group=GROUP, example="--member A --service financial --asset SGB-2031 --amount 500000"
+    Command,
+    group=GROUP,
+    example="--member A --service financial --asset SGB-2031 --amount 500000",
+    needs=provisions.COLLATERAL,
 ):
     """Enter securities or a guarantee that a member held in the fund when the book began."""
 
@@ -93,7 +97,12 @@ class BringForwardObligation(
     currency: InCurrency = None
 
 
-class BringForwardFence(Command, group=GROUP, example="--member A --service commodity --amount 4000000 --defaulter D"):
+class BringForwardFence(
+    Command,
+    group=GROUP,
+    example="--member A --service commodity --amount 4000000 --defaulter D",
+    needs=provisions.REPLENISHMENT,
+):
     """Enter how much of what a party held was ring-fenced, having been paid to replenish the fund after a default."""
 
     member: Holder
@@ -124,7 +133,9 @@ class BringForwardCalculation(Command, group=GROUP, example="--service commodity
     reached: bool = Field(False, description="The service's transition is over, as it has reached its fund amount")
 
 
-class BringForwardExit(Command, group=GROUP, example="--member B --given 2024-12-10 --effective 2024-12-12"):
+class BringForwardExit(
+    Command, group=GROUP, example="--member B --given 2024-12-10 --effective 2024-12-12", needs=provisions.EXITS
+):
     """Enter a notice to leave that a member gave before the book began, and for which it has not been repaid."""
 
     member: Member

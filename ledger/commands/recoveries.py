@@ -2,6 +2,7 @@ from pydantic import Field
 
 from ledger.commands.base import Amount, Command, Defaulter, InCurrency, Member, MemberAmount, Service
 from ledger.commands.paying import Quoted
+from ledger.rulebook import provisions
 from ledger.values import Name, NotNegative, Positive, Word
 
 GROUP = "Recoveries and insurance"
@@ -24,7 +25,9 @@ class PayRedistribution(MemberAmount, group=GROUP, example="--member A --service
     target: Quoted = None
 
 
-class AssignClaim(Command, group=GROUP, example="--defaulter D --service commodity --member A"):
+class AssignClaim(
+    Command, group=GROUP, example="--defaulter D --service commodity --member A", needs=provisions.ASSIGNMENT
+):
     """Assign a member its part of the claim on a defaulter. It then shares in no later recovery by the house."""
 
     defaulter: Defaulter
@@ -32,14 +35,16 @@ class AssignClaim(Command, group=GROUP, example="--defaulter D --service commodi
     member: Member
 
 
-class Insure(Command, group=GROUP, example="--amount 200000000 --attachment 100000000"):
+class Insure(Command, group=GROUP, example="--amount 200000000 --attachment 100000000", needs=provisions.POLICIES):
     """Record an insurance policy. It replaces the last one, with a fresh limit."""
 
     amount: NotNegative = Field(description="The limit over all defaults")
     attachment: NotNegative = Field(description="The fund loss, for each default, above which it pays")
 
 
-class ReceiveInsurance(Command, group=GROUP, example="--member D --service fo --amount 50000000"):
+class ReceiveInsurance(
+    Command, group=GROUP, example="--member D --service fo --amount 50000000", needs=provisions.PROCEEDS
+):
     """Record insurance proceeds in hand. After that default's realisation they are shared out as a recovery."""
 
     member: Defaulter
@@ -48,7 +53,7 @@ class ReceiveInsurance(Command, group=GROUP, example="--member D --service fo --
     currency: InCurrency = None
 
 
-class Pledge(Command, group=GROUP, example="--member A --amount 5000000"):
+class Pledge(Command, group=GROUP, example="--member A --amount 5000000", needs=provisions.PLEDGES):
     """Record a further guarantee that a member has given, for use once the fund and insurance are spent."""
 
     member: Name = Field(description="The guarantor")

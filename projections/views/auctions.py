@@ -4,6 +4,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ledger import History
+from ledger.rulebook import provisions
 from projections.declaration import LAST_RESORT, DefaultFilters, declare
 
 
@@ -19,7 +20,7 @@ class Bidding(NamedTuple):
     juniorised: bool
 
 
-@declare(Bidding, group=LAST_RESORT, sections=("defaulter", "service", "auction", "basket"))
+@declare(Bidding, group=LAST_RESORT, sections=("defaulter", "service", "auction", "basket"), needs=provisions.AUCTIONS)
 def auctions(history: History, options: DefaultFilters) -> Iterator[Bidding]:
     """Each auction, each close-out provider's bid, and who is juniorised."""
     state = history.state

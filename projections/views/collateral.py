@@ -7,6 +7,7 @@ from ledger import History
 from ledger.derived.valuation import Stale, is_priced, listing, stale, terms, worth
 from ledger.money import to_decimal
 from ledger.records.accounts import Account
+from ledger.rulebook import provisions
 from ledger.state import State
 from ledger.values import CONTRIBUTION
 from projections.declaration import DEFAULTS, FUND, Filters, Money, Note, declare
@@ -80,7 +81,14 @@ class Listed(NamedTuple):
     per: Decimal | None
 
 
-@declare(Listed, group=FUND, extras=("price", "priced", "per"), parties=(), ignores=("member", "service"))
+@declare(
+    Listed,
+    group=FUND,
+    extras=("price", "priced", "per"),
+    parties=(),
+    ignores=("member", "service"),
+    needs=provisions.COLLATERAL,
+)
 def eligible(history: History, options: Filters) -> Iterator[Listed | Note]:
     """The eligibility list: the terms in force, and the changes of which notice has been given."""
     state = history.state
@@ -109,7 +117,13 @@ class Realised(NamedTuple):
     redeemed: bool
 
 
-@declare(Realised, group=DEFAULTS, sections=("defaulter", "service", "currency"), totals=("value",))
+@declare(
+    Realised,
+    group=DEFAULTS,
+    sections=("defaulter", "service", "currency"),
+    totals=("value",),
+    needs=provisions.COLLATERAL,
+)
 def realised_assets(history: History, options: Filters) -> Iterator[Realised]:
     """The assets that realisations took once an account's cash was gone, and their value that day."""
     for sale in sorted(history.state.collateral.sales, key=lambda sale: (sale.sold.defaulter, sale.sold.service)):

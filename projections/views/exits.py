@@ -8,6 +8,7 @@ from ledger.derived.standing import stands
 from ledger.derived.valuation import held
 from ledger.keys import account_key
 from ledger.money import to_decimal
+from ledger.rulebook import provisions
 from projections.declaration import FUND, Filters, Money, declare
 
 
@@ -24,7 +25,7 @@ class Leaver(NamedTuple):
     retained: Money
 
 
-@declare(Leaver, group=FUND, sections=("service", "currency"), extras=("retained", "notified"))
+@declare(Leaver, group=FUND, sections=("service", "currency"), extras=("retained", "notified"), needs=provisions.EXITS)
 def exits(history: History, options: Filters) -> Iterator[Leaver]:
     """Who is leaving: the exit date, the release date, and whether it would still answer for a new default."""
     state = history.state

@@ -3,6 +3,7 @@ from typing import NamedTuple
 
 from ledger import History
 from ledger.money import to_decimal
+from ledger.rulebook import provisions
 from projections.declaration import LAST_RESORT, Filters, Money, declare
 
 
@@ -14,7 +15,14 @@ class Missed(NamedTuple):
     returned: Money
 
 
-@declare(Missed, group=LAST_RESORT, sections=("bank", "currency"), totals=("missed", "returned"), ignores=("service",))
+@declare(
+    Missed,
+    group=LAST_RESORT,
+    sections=("bank", "currency"),
+    totals=("missed", "returned"),
+    ignores=("service",),
+    needs=provisions.FAILED_BANKS,
+)
 def failed_banks(history: History, options: Filters) -> Iterator[Missed]:
     """Payments that a failed payment bank did not pass on, and each member's share of what was recovered."""
     for bank in history.state.failed_banks.values():

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from ledger import History
 from ledger.events.last_resort import GainsDistributed
 from ledger.money import to_decimal
+from ledger.rulebook import provisions
 from projections.declaration import LAST_RESORT, DefaultFilters, Money, declare
 from projections.recorded import since_first_default
 
@@ -21,7 +22,13 @@ class Haircut(NamedTuple):
     adjustment: Money
 
 
-@declare(Haircut, group=LAST_RESORT, sections=("defaulter", "service", "day", "currency"), totals=("adjustment",))
+@declare(
+    Haircut,
+    group=LAST_RESORT,
+    sections=("defaulter", "service", "day", "currency"),
+    totals=("adjustment",),
+    needs=provisions.REDUCED_GAINS,
+)
 def gains(history: History, options: DefaultFilters) -> Iterator[Haircut]:
     """Each loss distribution day by margin account. An adjustment is withheld that day, or paid back if negative."""
     for day, event in since_first_default(history, GainsDistributed):

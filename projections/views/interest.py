@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ledger import History
 from ledger.derived.interest import accruals, interest_rules
 from ledger.money import to_decimal
+from ledger.rulebook import provisions
 from projections.declaration import FUND, Filters, Money, Note, declare
 
 
@@ -21,7 +22,7 @@ class Accrued(NamedTuple):
     interest: Money | None
 
 
-@declare(Accrued, group=FUND, sections=("service", "currency"), totals=("interest",))
+@declare(Accrued, group=FUND, sections=("service", "currency"), totals=("interest",), needs=provisions.INTEREST)
 def interest(history: History, options: Filters) -> Iterator[Accrued | Note]:
     """Interest that has accrued and is not yet payable. It is no part of any contribution."""
     state = history.state

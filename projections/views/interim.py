@@ -3,6 +3,7 @@ from datetime import date
 from typing import NamedTuple
 
 from ledger import History
+from ledger.rulebook import provisions
 from projections.declaration import DEFAULTS, Filters, declare
 
 
@@ -14,7 +15,7 @@ class Period(NamedTuple):
     defaulters: str
 
 
-@declare(Period, group=DEFAULTS, parties=())
+@declare(Period, group=DEFAULTS, parties=(), needs=provisions.INTERIM)
 def interim(history: History, options: Filters) -> Iterator[Period]:
     """Interim periods, open and ended. One without a service spans them all."""
     state = history.state

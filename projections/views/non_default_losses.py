@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from ledger import History
 from ledger.money import show, to_decimal
+from ledger.rulebook import provisions
 from projections.declaration import LAST_RESORT, Filters, Money, Note, declare
 
 
@@ -26,6 +27,7 @@ class Bearing(NamedTuple):
     sections=("loss", "kind", "day", "currency"),
     totals=("amount", "returned"),
     extras=("clause",),
+    needs=provisions.NON_DEFAULT_LOSSES,
 )
 def non_default_losses(history: History, options: Filters) -> Iterator[Bearing | Note]:
     """Who bears each investment, custodial or other loss, and what each has got back."""

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ledger import History
 from ledger.events.auctions import TornUp
 from ledger.money import to_decimal
+from ledger.rulebook import provisions
 from projections.declaration import LAST_RESORT, DefaultFilters, Filters, Money, declare
 from projections.recorded import since_first_default
 
@@ -29,6 +30,7 @@ class Reallocation(NamedTuple):
     group=LAST_RESORT,
     sections=("defaulter", "service", "contract", "kind", "currency"),
     totals=("value",),
+    needs=provisions.TEAR_UP,
 )
 def tear_ups(history: History, options: DefaultFilters) -> Iterator[Reallocation]:
     """Each survivor's change of position in a partial tear-up, with its price and value."""
@@ -49,7 +51,7 @@ class HeldPosition(NamedTuple):
     quantity: int
 
 
-@declare(HeldPosition, group=LAST_RESORT, sections=("service", "contract", "kind"))
+@declare(HeldPosition, group=LAST_RESORT, sections=("service", "contract", "kind"), needs=provisions.TEAR_UP)
 def positions(history: History, options: Filters) -> Iterator[HeldPosition]:
     """The open positions that were recorded, after any tear-up."""
     for service, contracts in sorted(history.state.contracts.items()):

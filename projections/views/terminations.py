@@ -5,6 +5,7 @@ from typing import NamedTuple
 from ledger import History
 from ledger.events.last_resort import ContractsTerminated
 from ledger.money import to_decimal
+from ledger.rulebook import provisions
 from projections.declaration import LAST_RESORT, DefaultFilters, Money, declare
 from projections.recorded import since_first_default
 
@@ -25,6 +26,7 @@ class Repayment(NamedTuple):
     group=LAST_RESORT,
     sections=("defaulter", "service", "day", "currency"),
     totals=("net_sum", "discount", "repayment"),
+    needs=provisions.TERMINATION,
 )
 def terminations(history: History, options: DefaultFilters) -> Iterator[Repayment]:
     """Each member's net sum on a contract termination, positive if owed to it, before and after the discount."""

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from ledger import History
 from ledger.derived.votes import electorate
 from ledger.money import to_decimal
+from ledger.rulebook import provisions
 from projections.declaration import LAST_RESORT, DefaultFilters, Money, declare
 
 
@@ -19,7 +20,13 @@ class Ballot(NamedTuple):
     weight: Money
 
 
-@declare(Ballot, group=LAST_RESORT, sections=("defaulter", "service", "opened", "result", "choice"), totals=("weight",))
+@declare(
+    Ballot,
+    group=LAST_RESORT,
+    sections=("defaulter", "service", "opened", "result", "choice"),
+    totals=("weight",),
+    needs=provisions.CASH_CALLS,
+)
 def votes(history: History, options: DefaultFilters) -> Iterator[Ballot]:
     """Votes on voluntary cash calls: each survivor's weight and choice, and the result."""
     state = history.state
