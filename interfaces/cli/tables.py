@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 from rich.cells import cell_len
 
@@ -15,7 +15,9 @@ from ledger.phrases import WORDED_COLUMNS, plainly
 from projections.declaration import totals_of
 
 GAP = 2
+TIGHT_GAP = 1  # where that keeps a column beside the others
 NARROWEST = 18  # of a text column that is wrapped
+LONGEST_WORD = 35  # that is never broken, such as a payment reference or an IBAN
 _NAMED = {"defaulter": "default of {}", "entry": "entry {}"}
 
 
@@ -28,6 +30,14 @@ class Layout:
     grand_totals: bool = True
     sparse: tuple[str, ...] = ()
     beneath: tuple[str, ...] = ()
+
+
+class ColumnFit(NamedTuple):
+    """The width of each column that fits, the columns that go on a line of their own, and the space between two."""
+
+    widths: dict[str, int]
+    below: list[str]
+    gap: int
 
 
 def cell(value: object) -> str:
@@ -46,12 +56,13 @@ def print_table(layout: Layout, rows: Sequence[Any]) -> list[str]:
         say("Nothing to show.")
         return []
     lines = _lines(layout, rows)
-    widths, below = _fit(layout, [cells for _, cells in lines if cells])
+    fits = (_fit(layout, [cells for _, cells in lines if cells], gap) for gap in (GAP, TIGHT_GAP))
+    widths, below, gap = min(fits, key=lambda fit: len(set(fit.below) - set(layout.beneath)))
     if below and layout.sparse:
         _print_stacked(layout, lines)
         return []
     numeric = {name for name in widths if any(type(getattr(row, name)) in (Decimal, int) for row in rows)}
-    indent = " " * GAP * bool(layout.sections)
+    indent = " " * gap * bool(layout.sections)
 
     def write(cells: dict[str, str], style: str = "") -> None:
         parts = {
@@ -66,10 +77,10 @@ def print_table(layout: Layout, rows: Sequence[Any]) -> list[str]:
                 text = parts[name][index] if index < len(parts[name]) else ""
                 padding = " " * (size - cell_len(text))
                 padded.append(padding + text if name in numeric else text + padding)
-            say((indent + (" " * GAP).join(padded)).rstrip(), style)
+            say((indent + (" " * gap).join(padded)).rstrip(), style)
 
     write({name: _title(name) for name in widths}, "bold")
-    say("-" * (len(indent) + sum(widths.values()) + GAP * (len(widths) - 1)), "dim")
+    say("-" * (len(indent) + sum(widths.values()) + gap * (len(widths) - 1)), "dim")
     for heading, cells in lines:
         if not cells:
             say(textwrap.fill(heading, width(), break_on_hyphens=False), "bold cyan")
@@ -138,18 +149,18 @@ def _lines(layout: Layout, rows: Sequence[Any]) -> list[tuple[str, dict[str, str
     return lines
 
 
-def _fit(layout: Layout, lines: list[dict[str, str]]) -> tuple[dict[str, int], list[str]]:
-    """The width of each column that fits, and the columns that go on a line of their own."""
+def _fit(layout: Layout, lines: list[dict[str, str]], gap: int) -> ColumnFit:
+    """An extra is the first to give way, then long text is wrapped, and only then does a column go below its row."""
     sizes = {
         name: max(size, len(name))
         for name in layout.columns
         if (size := max(cell_len(line.get(name, "")) for line in lines))
     }
-    room = width() - GAP * bool(layout.sections) + GAP
+    room = width() - gap * bool(layout.sections) + gap
     chosen = {name: size for name, size in sizes.items() if name not in (*layout.beneath, *layout.extras)}
 
     def over() -> int:
-        return sum(chosen.values()) + GAP * len(chosen) - room
+        return sum(chosen.values()) + gap * len(chosen) - room
 
     for name in (name for name in (*layout.beneath, *layout.extras) if name in sizes):
         chosen[name] = sizes[name]
@@ -158,9 +169,15 @@ def _fit(layout: Layout, lines: list[dict[str, str]]) -> tuple[dict[str, int], l
     prose = [
         n for n in chosen if n not in layout.totals and any(any(map(str.isalpha, line.get(n, ""))) for line in lines)
     ]
-    while over() > 0 and (widest := max(prose, key=chosen.__getitem__, default=None)) and chosen[widest] > NARROWEST:
-        chosen[widest] -= 1
+    least = {name: _narrowest(name, lines) for name in prose if over() > 0}
+    while over() > 0 and (wide := [name for name in prose if chosen[name] > least[name]]):
+        chosen[max(wide, key=chosen.__getitem__)] -= 1
     below = [name for name in layout.beneath if name in sizes and name not in chosen]
     while over() > 0 and len(chosen) > 1:
         below.insert(0, chosen.popitem()[0])
-    return {name: chosen[name] for name in layout.columns if name in chosen}, below
+    return ColumnFit({name: chosen[name] for name in layout.columns if name in chosen}, below, gap)
+
+
+def _narrowest(column: str, lines: list[dict[str, str]]) -> int:
+    words = (cell_len(word) for line in lines for word in line.get(column, "").split())
+    return max(NARROWEST, max((size for size in words if size <= LONGEST_WORD), default=0))

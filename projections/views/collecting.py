@@ -84,7 +84,6 @@ def collections(history: History, options: DefaultFilters) -> Iterator[Collectio
     group=FUND,
     sections=("kind", "cause", "service", "currency", "due"),
     totals=("amount", "outstanding"),
-    extras=("reference",),
 )
 def payers(history: History, options: PayerFilters) -> Iterator[PayerLine]:
     """Each party in those collections, the unpaid first, with what has become of its instruction and its notice."""

@@ -29,7 +29,7 @@ class DefaultSummary(NamedTuple):
     group=DEFAULTS,
     sections=("service", "currency"),
     totals=("loss", "recovered", "uncalled", "uncovered"),
-    extras=("uncovered", "uncalled", "recovered"),
+    extras=("uncalled", "recovered"),
     parties=("defaulter",),
 )
 def defaults(history: History, options: DefaultFilters) -> Iterator[DefaultSummary]:

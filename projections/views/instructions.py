@@ -41,7 +41,8 @@ class Instructed(NamedTuple):
     group=FUND,
     sections=("file", "message", "currency"),
     totals=("amount",),
-    extras=("code", "reason", "service", "reference", "iban", "instruction", "entry", "ended"),
+    extras=("code", "service", "iban", "instruction", "entry", "ended"),
+    beneath=("reason",),
 )
 def instructions(history: History, options: InstructionFilters) -> Iterator[Instructed]:
     """What each payment file told the bank to do, and what became of it. An instruction's id is MESSAGE-NUMBER."""

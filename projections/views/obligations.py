@@ -45,7 +45,7 @@ class Due(NamedTuple):
     group=FUND,
     sections=("kind", "service", "currency"),
     totals=("amount", "outstanding"),
-    extras=("due_time", "reference", "cause", "clause", "raised", "tranche"),
+    extras=("due_time", "cause", "clause", "raised", "tranche"),
 )
 def obligations(history: History, options: ObligationFilters) -> Iterator[Due | Note]:
     """What is owed to the house and by it, by when, and whether it has been paid."""

@@ -3,7 +3,9 @@ from typing import NamedTuple
 
 import pytest
 
-from interfaces.cli.tables import Layout, print_table
+from interfaces.cli.tables import Layout, cell, print_table
+from projections import view
+from tests.support.books import record
 
 
 class Row(NamedTuple):
@@ -45,3 +47,25 @@ def test_a_narrow_terminal_cuts_no_figure_or_name(capsys, monkeypatch, columns):
     assert {*party.split(), "999,999,999,999.99", "999,999,999,998.99"} <= {
         w.rstrip(";") for w in " ".join(lines).split()
     }
+
+
+@pytest.mark.parametrize("member", ["F", "NORDIC-POWER-AND-GAS-TRADING"])
+def test_at_80_columns_the_uncovered_loss_and_each_payment_reference_are_whole(dfl, fund, monkeypatch, member):
+    monkeypatch.setenv("COLUMNS", "80")
+    journal = f"""
+at,command,member,service,amount
+2025-03-03T09:00,admit,{member},commodity,
+2025-03-03T09:00,admit,{member}-2,commodity,
+2025-03-03T10:00,declare-default,{member},,
+2025-03-04T15:00,record-loss,{member},commodity,9000000000
+2025-03-04T16:00,realise,,,
+2025-03-04T17:00,call-guarantee,,commodity,
+"""
+    record(fund, journal)
+    history = fund.history("2025-03-05")
+    for name, column in (("defaults", "uncovered"), ("obligations", "reference"), ("payers", "reference")):
+        shown = dfl(name, "--book", fund.name, "--as-of", "2025-03-05").out
+        wanted = {cell(getattr(row, column)) for row in view(name, history).rows}
+        assert wanted
+        assert wanted <= set(shown.replace(";", "").split())
+        assert max(map(len, shown.splitlines())) <= 80

@@ -49,7 +49,7 @@ def test_the_trial_balance_of_the_house_has_its_capital(book):
 
 def test_a_table_names_the_columns_that_it_had_no_room_for(book, dfl, monkeypatch):
     call = ("obligations", "--book", book.name, "--kind", "guarantee")
-    assert "No room for: reference" in dfl(*call).out
+    assert "No room for: cause, clause" in dfl(*call).out
     monkeypatch.setenv("COLUMNS", "200")
     assert "No room" not in dfl(*call).out
 
