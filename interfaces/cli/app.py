@@ -2,68 +2,87 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
-from interfaces.cli import registry
+from interfaces.cli.helping import VerbMakers, help_verb, print_first_screen
 from interfaces.cli.recording import command_verb
 from interfaces.cli.registry import VERBS, Verb
 from interfaces.cli.viewing import view_verb
-from ledger.commands import COMMANDS, contributions, defaults, membership, recoveries
+from ledger.commands import COMMANDS
 from ledger.release import RELEASE
 from ledger.revising import LATEST_REVISION
 from ledger.store.entries import FORMAT
 from ledger.topics import import_topics
-from projections import VIEWS, declaration
-
-HELP = """The book of record for a clearing house's default fund.
-
-New here? Run [bold]dfl demo[/bold]. Add [bold]--dry-run[/bold] to any command to see who would pay what.
-Set DFL_BOOK to leave out --book."""
-FIRST_GROUPS = (
-    registry.START,
-    defaults.GROUP,
-    declaration.DEFAULTS,
-    recoveries.GROUP,
-    declaration.FUND,
-    membership.GROUP,
-    contributions.GROUP,
-    declaration.AUDIT,
-    registry.AUDIT,
-    registry.FILES,
-    registry.WEB,
-)
+from projections import VIEWS
 
 
-def verbs() -> dict[str, Callable[[], Verb]]:
+class PlainFlags(TyperCommand):
+    """A verb whose flags show no type in its help, as they take no value."""
+
+    def get_params(self, ctx: Any) -> Any:
+        return _without_types_of_flags(super().get_params(ctx))
+
+
+class PlainFlagsFamily(TyperGroup):
+    """The same, for a verb that has verbs of its own."""
+
+    def get_params(self, ctx: Any) -> Any:
+        return _without_types_of_flags(super().get_params(ctx))
+
+
+class FirstScreen(TyperGroup):
+    """`dfl` itself, which has far too many verbs to list."""
+
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        print_first_screen()
+
+
+def _without_types_of_flags(parameters: list[Any]) -> list[Any]:
+    for parameter in parameters:
+        if getattr(parameter, "is_flag", False):
+            parameter.metavar = ""
+    return parameters
+
+
+def verbs() -> VerbMakers:
     """A hand-written verb takes the place of a generated one of the same name."""
     import_topics("interfaces.cli.verbs")
-    return {
+    makers: dict[str, Callable[[], Verb]] = {
         **{name: partial(command_verb, command) for name, command in COMMANDS.items()},
         **{name: partial(view_verb, view) for name, view in VIEWS.items()},
         **{name: partial(VERBS.__getitem__, name) for name in VERBS},
     }
+    makers["help"] = partial(help_verb, makers)
+    return makers
 
 
 def build_app(arguments: Sequence[str] = ()) -> typer.Typer:
     """If `arguments` name a verb, only that one is built, which saves most of the start-up time."""
     app = typer.Typer(
-        help=HELP,
+        cls=FirstScreen,
         callback=_root,
         no_args_is_help=True,
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     makers = verbs()
-    chosen = [makers[arguments[0]]()] if arguments and arguments[0] in makers else [make() for make in makers.values()]
-    for verb in sorted(chosen, key=lambda verb: (*FIRST_GROUPS, verb.group).index(verb.group)):
-        if isinstance(verb.target, typer.Typer):
-            app.add_typer(verb.target, name=verb.name, rich_help_panel=verb.group)
-        else:
-            example = f"Example: dfl {verb.name} {verb.example}".strip()
-            app.command(verb.name, rich_help_panel=verb.group, epilog=example)(verb.target)
+    is_one_verb = arguments and arguments[0] in makers and arguments[0] != "help"
+    for name in arguments[:1] if is_one_verb else makers:
+        _add(app, makers[name]())
     return app
+
+
+def _add(app: typer.Typer, verb: Verb) -> None:
+    if isinstance(verb.target, typer.Typer):
+        for member in verb.target.registered_commands:
+            member.cls = PlainFlags
+        app.add_typer(verb.target, name=verb.name, cls=PlainFlagsFamily)
+    else:
+        example = f"Example: dfl {verb.name} {verb.example}".strip()
+        app.command(verb.name, cls=PlainFlags, epilog=example)(verb.target)
 
 
 def _version(asked: bool) -> None:

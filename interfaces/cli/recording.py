@@ -11,6 +11,7 @@ from typing import Annotated, Any
 import typer
 
 from interfaces.cli.fields import cells_of, options_of
+from interfaces.cli.next_steps import print_next_steps
 from interfaces.cli.registry import (
     RECORDING,
     Actor,
@@ -92,6 +93,8 @@ def command_verb(command: type[Command]) -> Verb:
                 [row], actor=actor, restate=restate, dry_run=dry_run, confirm=asker.confirm, papers=papers
             )
             print_receipt(receipt, format, warned=asker.has_asked)
+            if format is ReceiptFormat.table:
+                print_next_steps(opened, receipt)
 
     record.__doc__ = command.__doc__
     return Verb(command.verb, command.group, with_options(record, options_of(command)), command.example)

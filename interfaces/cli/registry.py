@@ -13,6 +13,7 @@ START = "Getting started"
 AUDIT = "Audit and backup"
 FILES = "Files and documents"
 WEB = "Web console"
+DRILLS = "Drills"
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,6 +24,12 @@ class Verb:
     group: str
     target: Callable[..., None] | typer.Typer
     example: str = ""
+
+    @property
+    def summary(self) -> str:
+        """The first sentence of its help."""
+        help = self.target.info.help if isinstance(self.target, typer.Typer) else self.target.__doc__
+        return " ".join((help or "").split()).partition(". ")[0].removesuffix(".")
 
 
 VERBS: dict[str, Verb] = {}

@@ -9,7 +9,6 @@ import pytest
 
 import ledger.commands
 from interfaces import extras
-from interfaces.cli.app import verbs
 from ledger import Refusal, parse_row
 from ledger.commands import COMMANDS
 from tests.support.books import record
@@ -25,12 +24,6 @@ at,command,member,service,amount
 def book(fund, monkeypatch):
     monkeypatch.setenv("DFL_BOOK", fund.name)
     return fund
-
-
-def test_help_lists_every_verb_in_groups(dfl):
-    shown = dfl("--help").out
-    assert [name for name in verbs() if f" {name} " not in shown] == []
-    assert shown.index("Getting started") < shown.index("A default")
 
 
 def test_a_verbs_help_has_an_example(dfl):

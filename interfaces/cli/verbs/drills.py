@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from interfaces.cli.registry import Actor, AsOf, BookOption, KnownAt, KnownEntry, verb
+from interfaces.cli.registry import DRILLS, Actor, AsOf, BookOption, KnownAt, KnownEntry, verb
 from interfaces.cli.terminal import counted, remark, say
 from interfaces.cli.viewing import FormatOption, print_answer
 from interfaces.files.names import ending_of
@@ -16,12 +16,11 @@ from interfaces.files.whole import whole_file
 from ledger import Book, History, Refusal, StoreFault, drills
 from ledger.book import actor_named
 
-GROUP = "Drills"
 _MOMENT = "%Y-%m-%d %H:%M %Z"
 DrillReason = Annotated[str | None, typer.Option("--reason", metavar="TEXT", help="A remark for the report")]
 
 
-@verb("drill", group=GROUP, example="--book fund.db --into practice.db --name 'Spring default test'")
+@verb("drill", group=DRILLS, example="--book fund.db --into practice.db --name 'Spring default test'")
 def drill(
     book: BookOption,
     into: Annotated[str, typer.Option(metavar="B", help="The new practice book: a SQLite file or a postgresql:// URL")],
@@ -71,7 +70,7 @@ def _catch_up(practice: Book, history: History, copied: int, actor: str | None) 
         )
 
 
-@verb("move-clock", group=GROUP, example="--book practice.db --days 90")
+@verb("move-clock", group=DRILLS, example="--book practice.db --days 90")
 def move_clock(
     book: BookOption,
     to: Annotated[
@@ -91,7 +90,7 @@ def move_clock(
         say(f"Recorded as entry {entry.number}.")
 
 
-@verb("end-drill", group=GROUP, example="--book practice.db")
+@verb("end-drill", group=DRILLS, example="--book practice.db")
 def end_drill(book: BookOption, reason: DrillReason = None, actor: Actor = None) -> None:
     """End a drill for good, and show its report. The practice book can still be read."""
     from interfaces.web.drills.report import DrillReport
@@ -101,7 +100,7 @@ def end_drill(book: BookOption, reason: DrillReason = None, actor: Actor = None)
         print_answer(DrillReport(opened).answer())
 
 
-@verb("drill-report", group=GROUP, example="--book practice.db --output report.pdf")
+@verb("drill-report", group=DRILLS, example="--book practice.db --output report.pdf")
 def drill_report(
     book: BookOption,
     format: FormatOption = None,

@@ -11,7 +11,7 @@ from typing import Annotated, TextIO
 import typer
 
 from interfaces.cli.ledger_batches import export_changes
-from interfaces.cli.registry import FILES, TIME, Actor, AsOf, BookOption, KnownAt, KnownEntry, verb
+from interfaces.cli.registry import TIME, Actor, AsOf, BookOption, KnownAt, KnownEntry, verb
 from interfaces.cli.terminal import remark
 from interfaces.cli.viewing import Format, OutputOption, print_answer
 from interfaces.files.csv_view import BYTE_ORDER_MARK
@@ -24,6 +24,7 @@ from interfaces.files.postings import (
 )
 from interfaces.files.whole import whole_text
 from ledger import Book, History, Refusal
+from ledger.commands import closing
 from ledger.instants import TICK, instant
 from projections.general_ledger import GeneralLedger, Voucher
 from projections.ledger_changes import batch_again, changes_since
@@ -67,7 +68,7 @@ SinceEntry = Annotated[
 ]
 
 
-@verb("general-ledger", group=FILES, example="--book fund.db --changes --as-of 2025-03-31 --output march.csv")
+@verb("general-ledger", group=closing.GROUP, example="--book fund.db --changes --as-of 2025-03-31 --output march.csv")
 def general_ledger(
     book: BookOption,
     as_of: AsOf = None,

@@ -18,6 +18,7 @@ from interfaces.cli.file_options import (
     file_option,
     given_columns,
 )
+from interfaces.cli.next_steps import print_next_steps
 from interfaces.cli.progress import Progress
 from interfaces.cli.recording import Asker, ReceiptFormat, ReceiptOption, papers_of, print_receipt
 from interfaces.cli.registry import (
@@ -116,9 +117,11 @@ def import_file(
             )
         finally:
             progress.clear()
-    if format is ReceiptFormat.table and receipt.entries and not receipt.entries[0].evidence:
-        say("The book does not keep the file, since it is at revision 1 of the rules.", wrap=True)
-    print_receipt(receipt, format, with_effects=dry_run, warned=asker.has_asked)
+        if format is ReceiptFormat.table and receipt.entries and not receipt.entries[0].evidence:
+            say("The book does not keep the file, since it is at revision 1 of the rules.", wrap=True)
+        print_receipt(receipt, format, with_effects=dry_run, warned=asker.has_asked)
+        if format is ReceiptFormat.table:
+            print_next_steps(opened, receipt)
     # A cycle is left to the collector, and so the process can end without first freeing every row.
     kept: list[object] = [rows, receipt]
     kept.append(kept)

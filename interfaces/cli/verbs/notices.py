@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from interfaces.cli.next_steps import print_what_is_next
 from interfaces.cli.registry import RECORDING, TIME, Actor, BookOption, verb
 from interfaces.cli.terminal import counted, remark, say
 from interfaces.files.names import check_ending, file_name
@@ -14,6 +15,7 @@ from ledger import Book, History, Refusal
 from ledger.commands.notices import GROUP
 from ledger.instants import instant
 from ledger.rules.lookups import member_named
+from projections.checklist.telling import SUBJECTS
 from projections.notices import KINDS
 from projections.notices.issued import DeliveryStatus, IssuedNotice, notices_issued
 from projections.notices.matter import kind_named
@@ -72,7 +74,9 @@ def issue_notices(
                 add(draft.file.name, draft.file.content)
             add(listed, list_of_files(issue.history, (draft.file for draft in drafts)))
             opened.record_all((row for draft in drafts for row in draft.rows), actor=actor)
-    say(f"Issued {counted(len(drafts), 'notice')} to {output}; {listed} says whose each is.")
+        say(f"Issued {counted(len(drafts), 'notice')} to {output}; {listed} says whose each is.")
+        if kind in SUBJECTS:
+            print_what_is_next(opened)
 
 
 def _remark_on(issue: "NoticeIssue") -> None:
@@ -130,8 +134,10 @@ def send_notices(
                 if dispatch.trouble:
                     remark(f"{dispatch.notice}: {dispatch.trouble}")
         left = _chosen(opened.history(), kind, member)
-    sent = counted(sum(bool(dispatch.to) for dispatch in dispatches), "notice")
-    say(f"Dry run: it would send {sent}." if dry_run else f"Sent {sent}.")
+        sent = counted(sum(bool(dispatch.to) for dispatch in dispatches), "notice")
+        say(f"Dry run: it would send {sent}." if dry_run else f"Sent {sent}.")
+        if not dry_run and any(notice.event.kind in SUBJECTS for notice in unsent):
+            print_what_is_next(opened)
     in_doubt = [notice for notice in left if notice.status is DeliveryStatus.IN_DOUBT]
     for notice in in_doubt:
         remark(_how_to_settle(notice))

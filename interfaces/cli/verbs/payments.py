@@ -4,18 +4,19 @@ from typing import TYPE_CHECKING, Annotated, BinaryIO
 
 import typer
 
+from interfaces.cli.next_steps import print_next_steps
 from interfaces.cli.recording import Asker, At, ReceiptFormat, ReceiptOption, Ref, papers_of, print_receipt
-from interfaces.cli.registry import FILES, Actor, AttachOption, BookOption, DryRun, NoteOption, Restate, Yes, verb
+from interfaces.cli.registry import Actor, AttachOption, BookOption, DryRun, NoteOption, Restate, Yes, verb
 from interfaces.cli.terminal import counted, remark, say
 from interfaces.files.whole import whole_file
 from ledger import Book, Refusal, parse_row
-from ledger.commands import InstructPayments
+from ledger.commands import InstructPayments, banking
 
 if TYPE_CHECKING:
     from interfaces.payment_files import FileForBank
 
 
-@verb("payment-file", group=FILES, example="payouts.xml --kind payouts --book fund.db")
+@verb("payment-file", group=banking.GROUP, example="payouts.xml --kind payouts --book fund.db")
 def payment_file(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The XML file to write")],
     book: BookOption,
@@ -61,9 +62,11 @@ def payment_file(
         made = file_of(opened, receipt)
         if out:
             _write_recorded(writing, out, made)
-    print_receipt(receipt, format, warned=asker.has_asked)
-    if not dry_run:
-        _tell(made, file, quietly=format is ReceiptFormat.json)
+        print_receipt(receipt, format, warned=asker.has_asked)
+        if not dry_run:
+            _tell(made, file, quietly=format is ReceiptFormat.json)
+        if format is ReceiptFormat.table:
+            print_next_steps(opened, receipt)
 
 
 def _write_recorded(writing: ExitStack, out: BinaryIO, made: "FileForBank") -> None:
@@ -97,7 +100,7 @@ def _tell(made: "FileForBank", file: Path, *, quietly: bool = False) -> None:
         say(f"Wrote {instructions} to {file}, as message {content.message}.", "bold", wrap=True)
 
 
-@verb("payment-status", group=FILES, example="reply.xml --book fund.db")
+@verb("payment-status", group=banking.GROUP, example="reply.xml --book fund.db")
 def payment_status(
     files: Annotated[list[Path], typer.Argument(metavar="FILE", help="ISO 20022 pain.002 files, or zips of them")],
     book: BookOption,

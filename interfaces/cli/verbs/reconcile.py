@@ -9,11 +9,12 @@ from zoneinfo import ZoneInfo
 import typer
 
 from interfaces.cli.recording import ReceiptFormat, ShownAs
-from interfaces.cli.registry import FILES, AsOf, BookOption, KnownAt, KnownEntry, verb
+from interfaces.cli.registry import AsOf, BookOption, KnownAt, KnownEntry, verb
 from interfaces.cli.terminal import counted, remark, say
 from interfaces.files.csv_view import write_rows
 from interfaces.files.whole import whole_text
 from ledger import Book, History, Refusal
+from ledger.commands import banking
 from ledger.refusals import together
 from ledger.rules.lookups import needs_revision
 from projections.declaration import plain_row
@@ -26,7 +27,7 @@ COLUMNS = ("at", "command", "member", "service", "amount", "currency", "tranche"
 FURTHER_COLUMNS = ("reason", "payer")  # written only if a row needs them
 
 
-@verb("reconcile", group=FILES, example="statement.xml --book fund.db --journal payments.csv")
+@verb("reconcile", group=banking.GROUP, example="statement.xml --book fund.db --journal payments.csv")
 def reconcile(
     files: Annotated[
         list[Path],
