@@ -1,12 +1,13 @@
 """Instructing the bank and taking in its replies, for the command line and the console alike."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 from interfaces.files.camt.archives import BankFile
 from interfaces.files.pain.orders import xml_of
 from interfaces.files.pain.replies import replies_in
 from ledger import Book, History, Receipt
+from ledger.derived.instructions import coverage
 from ledger.instants import When
 from ledger.papers import Attachment, Papers
 from projections.payments.files import PaymentFile, file_in, file_named
@@ -38,7 +39,17 @@ def file_again(history: History, name: str) -> FileForBank:
             f"{len(file.endings):,} of its {len(file.content.orders):,} instructions are settled, rejected, cancelled "
             "or returned. Keep this copy as a record, and do not send it"
         )
+    elif excessive := beyond_the_debt(file, coverage(history.state).beyond):
+        caution = (
+            f"{excessive:,} of its {len(file.content.orders):,} instructions are for more than is still owed. "
+            "Do not send it; give cancel-instruction if it has not gone, and write a new one"
+        )
     return FileForBank(file, xml_of(file), caution)
+
+
+def beyond_the_debt(file: PaymentFile, beyond: Container[str]) -> int:
+    """How many of the file's instructions are among those for more than is owed."""
+    return sum(order.id in beyond for order in file.content.orders)
 
 
 class Rejections(NamedTuple):

@@ -14,7 +14,7 @@ from starlette.requests import ClientDisconnect
 from starlette.routing import BaseRoute
 
 from interfaces.web import pages
-from interfaces.web.api import collecting, commands, evidence, files, probes, schemas, trail, views
+from interfaces.web.api import collecting, commands, evidence, files, probes, schemas, trail, views, waterfall
 from interfaces.web.guard import API, Guard
 from interfaces.web.pages.drafts import draft_of
 from interfaces.web.pages.failures import failure_page
@@ -23,7 +23,15 @@ from interfaces.web.site import Settings, Site
 from ledger import Book, Refusal
 from ledger.refusals import together
 
-API_ROUTERS = (views.router, commands.router, collecting.router, files.router, evidence.router, trail.router)
+API_ROUTERS = (
+    views.router,
+    commands.router,
+    waterfall.router,
+    collecting.router,
+    files.router,
+    evidence.router,
+    trail.router,
+)
 _FOR_PROGRAMS = ("/api/", "/health", "/ready", "/metrics", "/openapi.json")
 _PROBLEM = schemas.answers(schemas.named("Problem"), "A refusal, as in RFC 9457", "application/problem+json")
 _PROBLEMS: dict[int | str, dict[str, Any]] = {"4XX": _PROBLEM, "503": _PROBLEM}

@@ -22,8 +22,9 @@ API = "/api/v1"
 UPLOADS = (
     "/upload",
     "/upload/statement",
+    "/upload/reply",
     "/attach",
-    *(f"{API}/{name}" for name in ("imports", "attachments", "reconciliations", "statements")),
+    *(f"{API}/{name}" for name in ("imports", "attachments", "reconciliations", "statements", "payment-status")),
 )
 # The pages run no script at all, and take their one style sheet and icon from this server.
 POLICY = (

@@ -56,6 +56,8 @@ ALLOWED = {
     "POST /proposals/{number}/approve": {"approver"},
     **{f"{method} /record/steps/{name}": TREASURY for name in STEPS for method in ("GET", "POST")},
     **dict.fromkeys(("GET /upload/statement", "POST /upload/statement", "POST /issued-notices/send"), TREASURY),
+    **dict.fromkeys(("GET /upload/reply", "POST /upload/reply", "POST /api/v1/payment-status"), TREASURY),
+    "POST /api/v1/waterfall": TREASURY,
     **dict.fromkeys(("GET /collections", "GET /issued-notices", "GET /issued-notices/copies"), OVERSEERS),
     **dict.fromkeys(("GET /payment-files/{name}", "GET /api/v1/payment-files/{name}"), TREASURY),
     **dict.fromkeys(("POST /api/v1/reconciliations", "GET /api/v1/issued-notices"), OVERSEERS),

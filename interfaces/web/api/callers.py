@@ -67,13 +67,23 @@ async def _bytes(request: Request) -> bytes:
     return await request.body()
 
 
-async def _object(request: Request) -> dict[str, Any]:
+def _parsed(body: bytes) -> Any:
     """Read here and not by the framework, so that 0.1 stays exactly 0.1."""
-    body = await request.body()
     try:
-        content = json.loads(body or b"{}", parse_float=Decimal, parse_constant=_no_number, object_pairs_hook=_distinct)
+        return json.loads(body, parse_float=Decimal, parse_constant=_no_number, object_pairs_hook=_distinct)
     except (ValueError, ArithmeticError, RecursionError) as error:
         raise Refusal("request-is-unreadable", f"the body is not JSON: {str(error)[:200]}") from None
+
+
+async def _objects(request: Request) -> list[dict[str, Any]]:
+    content = _parsed(await request.body() or b"[]")
+    if not (isinstance(content, list) and all(isinstance(each, dict) for each in content)):
+        raise Refusal("request-is-unreadable", "the body must be a JSON array of objects")
+    return content
+
+
+async def _object(request: Request) -> dict[str, Any]:
+    content = _parsed(await request.body() or b"{}")
     if not isinstance(content, dict):
         raise Refusal("request-is-unreadable", "the body must be one JSON object")
     return content
@@ -94,3 +104,4 @@ def _distinct(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 NoParameters = Annotated[None, Depends(_no_parameters)]
 RawBody = Annotated[bytes, Depends(_bytes)]
 JsonBody = Annotated[dict[str, Any], Depends(_object)]
+JsonRows = Annotated[list[dict[str, Any]], Depends(_objects)]

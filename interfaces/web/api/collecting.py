@@ -18,6 +18,7 @@ from interfaces.web.reading import Parameters
 from interfaces.web.steps.deliveries import delivered, send_unsent
 from interfaces.web.steps.papers import XML, file_for_the_bank, issued_copies, issuing
 from interfaces.web.steps.payments import paid_in_full
+from interfaces.web.steps.replies import rejected_by
 from interfaces.web.steps.statements import UploadedStatement
 from ledger import Refusal
 from ledger.values import Name
@@ -49,10 +50,15 @@ class StatementTerms(Terms, StatementAsked):
     repeats: Literal["anew", "skip"] | None = Field(None, description="For lines whose entries have been voided")
 
 
+class ReplyTerms(Terms):
+    name: str = Field("reply.xml", max_length=200, description="The file's name, for the record")
+
+
 class IssueTerms(Terms):
     kinds: str = Field(description="Kinds of notice, parted by semicolons, such as guarantee;replenishment")
     member: Name | None = Field(None, description="Only this member's")
     again: bool = Field(False, description="Also to those who have had the notice")
+    bank_files: str = Field("", description="Payment files to write with them: collections, payouts, or both")
 
 
 class NoticesMeant(Parameters):
@@ -106,6 +112,15 @@ def submit_statement(
     return submit(site, user, replace(submission, repeats=terms.repeats), terms, key)
 
 
+@router.post("/payment-status", responses=SUBMITTED, openapi_extra=_A_FILE)
+def submit_reply(
+    user: Treasurer, site: OnSite, content: RawBody, terms: Annotated[ReplyTerms, Query()], key: RetryKey = None
+) -> Json:
+    """Every instruction that a pain.002, or a zip of them, rejects, recorded or proposed as a whole."""
+    rejections = rejected_by(site.book.history(), terms.name, content)
+    return submit(site, user, replace(rejections, restate=terms.restate), terms, key)
+
+
 @router.get(
     "/payment-files/{name}",
     dependencies=[token_of(TREASURY)],
@@ -121,7 +136,9 @@ def payment_file(site: OnSite, _: NoParameters, name: str) -> Response:
 def issue_notices(user: Treasurer, site: OnSite, terms: Annotated[IssueTerms, Query()]) -> Json:
     """A notice for each member whom the event concerns and who has had none. None is ever issued twice."""
     kinds = terms.kinds.replace(";", " ").split()
-    return submit(site, user, issuing(site.book.history(), kinds, member=terms.member, again=terms.again), terms, None)
+    files = terms.bank_files.replace(";", " ").split()
+    papers = issuing(site.book.history(), kinds, files, member=terms.member, again=terms.again)
+    return submit(site, user, papers, terms, None)
 
 
 @router.get("/issued-notices", dependencies=[token_of(OVERSEERS)], response_class=Response, responses={200: _COPIES})

@@ -23,6 +23,7 @@ _TOPICS = (
     "steps",
     "statements",
     "uploads",
+    "replies",
     "proposals",
 )
 

@@ -1,13 +1,14 @@
 """Who has paid and who has not, the files for the bank, and who has had their notice."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
 from fastapi import APIRouter, Response
 
 from interfaces.documents.sending import Dispatch
+from interfaces.payment_files import beyond_the_debt
 from interfaces.web.answers import tabulate
 from interfaces.web.pages.page import ForOverseers, ForTreasury, Page, see
 from interfaces.web.pages.sessions import Form, typed
@@ -16,6 +17,7 @@ from interfaces.web.steps.papers import file_for_the_bank, issued_copies
 from interfaces.web.steps.payments import paying
 from ledger import Refusal
 from ledger.commands import InstructPayments
+from ledger.derived.instructions import coverage
 from ledger.money import to_decimal
 from ledger.records.obligations import Obligation
 from projections.checklist import foresight
@@ -31,10 +33,11 @@ _WORST_FIRST = [DeliveryStatus(each) for each in ("failed", "in doubt", "issued"
 
 
 class ShownPayer(NamedTuple):
-    """`form` is the address of the command that pays it, filled in."""
+    """`form` is the address of the command that pays it, filled in. `recall` names an instruction for too much."""
 
     line: PayerLine
     form: str
+    recall: str
 
 
 class ShownCollection(NamedTuple):
@@ -47,8 +50,11 @@ class ShownCollection(NamedTuple):
 
 
 class ShownFile(NamedTuple):
+    """`excessive` counts its instructions that are for more than is owed."""
+
     file: PaymentFile
     fates: Counter[str]
+    excessive: int
 
 
 class NoticesOfAKind(NamedTuple):
@@ -63,7 +69,11 @@ def collections(page: ForOverseers, defaulter: str = "") -> Response:
     if defaulter and defaulter not in history.state.defaults:
         raise Refusal("address-is-unknown", "no such default had been declared at that moment")
     lines = PayerLines(history)
-    shown = [_shown(page, f"due-{n}", sums, lines) for n, sums in enumerate(chosen_sums(history, defaulter or None), 1)]
+    beyond = coverage(history.state).beyond
+    orders = (instruction.order for instruction in history.state.banking.under_way())
+    recalls = {order.reference: order.id for order in orders if order.id in beyond}
+    due = enumerate(chosen_sums(history, defaulter or None), 1)
+    shown = [_shown(page, f"due-{number}", sums, lines, recalls) for number, sums in due]
     for each in shown:
         page.table(each.key, tabulate("payers", PayerLine, (payer.line for payer in each.payers), history))
     may_act = page.in_treasury and not page.bar.tense
@@ -71,7 +81,7 @@ def collections(page: ForOverseers, defaulter: str = "") -> Response:
         "collections.html",
         f"Collections in the default of {defaulter}" if defaulter else "Collections",
         collections=shown,
-        files=list(_files(page)),
+        files=list(_files(page, beyond)),
         to_instruct=dict(_to_instruct(page)) if may_act else {},
         may_act=may_act,
     )
@@ -104,9 +114,12 @@ def send_notices(page: ForTreasury, form: Form) -> Response:
     return see("/collections?done=sent" if dispatches else page.path)
 
 
-def _shown(page: Page, key: str, sums: SumsDue, lines: PayerLines) -> ShownCollection:
+def _shown(page: Page, key: str, sums: SumsDue, lines: PayerLines, recalls: Mapping[str, str]) -> ShownCollection:
     currency = sums.key.currency
-    payers = [ShownPayer(line, _form(page, owed)) for line, owed in zip(lines.of(sums), sums.obligations, strict=True)]
+    payers = [
+        ShownPayer(line, _form(page, owed), recalls.get(owed.id, ""))
+        for line, owed in zip(lines.of(sums), sums.obligations, strict=True)
+    ]
     left = to_decimal(sums.outstanding, currency)
     return ShownCollection(key, sums, sums.status(page.history.state), left, to_decimal(sums.amount, currency), payers)
 
@@ -118,10 +131,10 @@ def _form(page: Page, owed: Obligation) -> str:
     return page.links.url(f"/record/{cells.pop('command')}", **cells)
 
 
-def _files(page: Page) -> Iterator[ShownFile]:
+def _files(page: Page, beyond: Container[str]) -> Iterator[ShownFile]:
     for age, file in enumerate(reversed(payment_files(page.history))):
         if age < _FILES_SHOWN or len(file.endings) < len(file.content.orders):
-            yield ShownFile(file, Counter(map(file.status, file.content.orders)))
+            yield ShownFile(file, Counter(map(file.status, file.content.orders)), beyond_the_debt(file, beyond))
 
 
 def _to_instruct(page: Page) -> Iterator[tuple[str, int]]:

@@ -72,6 +72,13 @@ def _buttons(page: Page, finding: Finding) -> list[StepButton]:
     return [place._replace(address=page.links.url(place.address))]
 
 
+def _in_common(findings: list[Finding]) -> str:
+    """Their number, and the advice after the semicolon if they all give the same."""
+    advice = {each.what.partition("; ")[2] for each in findings}
+    number = f"{len(findings):,} findings"
+    return f"{number}; for each, {advice.pop()}" if len(advice) == 1 and all(advice) else number
+
+
 def _as_one(shown: list[ShownFinding]) -> ShownFinding:
     findings = [each.finding for each in shown]
     first = findings[0]
@@ -79,7 +86,7 @@ def _as_one(shown: list[ShownFinding]) -> ShownFinding:
     parties = {each.party for each in findings}
     whole = first._replace(
         party=first.party if len(parties) == 1 else f"{len(parties):,} parties",
-        what=first.what if all(each.what == first.what for each in findings) else f"{len(findings):,} findings",
+        what=first.what if all(each.what == first.what for each in findings) else _in_common(findings),
         amount=sum(amounts, Decimal()) if len(amounts) == len(findings) else None,
         due=min((each.due for each in findings if each.due), default=None),
     )

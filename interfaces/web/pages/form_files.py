@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from starlette.datastructures import FormData, UploadFile
 
@@ -11,6 +12,19 @@ from interfaces.web.pages.page import Page
 from ledger import Attachment, Papers, Refusal
 
 WAITING = "waiting_file"  # the form's field for the id under which it waits
+
+
+class ChosenFile(NamedTuple):
+    name: str
+    content: bytes
+
+
+def chosen_file(form: FormData) -> ChosenFile:
+    """For a form that is nothing without one."""
+    file = form.get("file")
+    if not isinstance(file, UploadFile) or not file.filename:
+        raise Refusal("field-is-invalid", "choose a file", field="file")
+    return ChosenFile(file.filename, file.file.read())
 
 
 def sent_file(form: FormData) -> Attachment | None:

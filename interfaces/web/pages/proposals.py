@@ -17,6 +17,7 @@ from interfaces.web.pages.page import ForApprovers, ForOverseers, ForTreasury, P
 from interfaces.web.pages.previews import preview_of, rows_table
 from interfaces.web.pages.sessions import Form, typed
 from interfaces.web.pages.workings import nowhere
+from interfaces.web.steps.papers import notices_by_kind
 from ledger import Receipt, Refusal
 from ledger.commands import COMMANDS
 
@@ -113,6 +114,7 @@ def _review(page: Page, number: int, refusal: Refusal | None = None, reason: str
         rows=rows_table(page, found.submission),
         preview=found.preview and preview_of(page, found.preview),
         stakes=found.preview and _stakes(page, found.preview),
+        notices=notices_by_kind(found.submission.rows),
         own=own,
         may_approve=page.user.role is Role.approver and not own,
         reason=reason,

@@ -8,12 +8,13 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from fastapi import APIRouter, Response
-from starlette.datastructures import FormData, UploadFile
+from starlette.datastructures import FormData
 
 from interfaces.web.advice import for_the_web
 from interfaces.web.answers import tabulate
 from interfaces.web.approvals.submission import Submission
 from interfaces.web.pages.fields import restate_control
+from interfaces.web.pages.form_files import chosen_file
 from interfaces.web.pages.grids import Grid
 from interfaces.web.pages.kept_forms import FORM, fetched, kept_form, put_by
 from interfaces.web.pages.page import ForTreasury, Page
@@ -108,12 +109,9 @@ def send_statement(page: ForTreasury, form: Form) -> Response:
 
 
 def _receive(page: Page, form: FormData) -> str:
-    file = form.get("file")
-    if not isinstance(file, UploadFile) or not file.filename:
-        raise Refusal("field-is-invalid", "choose a file", field="file")
-    content = file.file.read()
-    UploadedStatement(page.history, file.filename, content)  # what is no statement is not kept
-    return put_by(page, _STATEMENT, json.dumps([file.filename, b64encode(content).decode()]))
+    name, content = chosen_file(form)
+    UploadedStatement(page.history, name, content)  # what is no statement is not kept
+    return put_by(page, _STATEMENT, json.dumps([name, b64encode(content).decode()]))
 
 
 def _form(page: Page, given: Mapping[str, str], settling: _Settling | None, trial: Trial) -> Response:

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 from fastapi import APIRouter, Response
 from pydantic import ValidationError
-from starlette.datastructures import FormData, UploadFile
+from starlette.datastructures import FormData
 
 from interfaces.web.approvals.submission import Submission
 from interfaces.web.pages.fields import controls, restate_control
+from interfaces.web.pages.form_files import chosen_file
 from interfaces.web.pages.kept_forms import FILE, FORM, fetched, kept_form, put_by
 from interfaces.web.pages.page import ForTreasury, Page
 from interfaces.web.pages.previews import rows_table
@@ -25,7 +26,7 @@ def upload_form(page: ForTreasury) -> Response:
     if FORM not in page.query:
         return _form(page, {}, Trial())
     given = kept_form(page)
-    return _form(page, given, trial_of(page, given, lambda: _waiting(page, given)))
+    return _form(page, given, trial_of(page, given, lambda: waiting_upload(page, given)))
 
 
 @router.post("/upload")
@@ -35,24 +36,22 @@ def upload(page: ForTreasury, form: Form) -> Response:
         given["upload"] = given.get("upload") or _receive(page, form, bool(given.get("restate")))
     except Refusal as refusal:
         return _form(page, given, refused_trial(given, refusal))
-    trial = take_form(page, given, lambda: _waiting(page, given))
+    trial = take_form(page, given, lambda: waiting_upload(page, given))
     return _form(page, given, trial) if isinstance(trial, Trial) else trial
 
 
 def _receive(page: Page, form: FormData, restate: bool) -> str:
-    file = form.get("file")
-    if not isinstance(file, UploadFile) or not file.filename:
-        raise Refusal("field-is-invalid", "choose a file", field="file")
+    file = chosen_file(form)
     try:
         unsaid = Unsaid.model_validate({k: v for k, v in typed(form).items() if k in Unsaid.model_fields and v.strip()})
     except ValidationError as error:
         (field, *_), why = faults(error)[0]
         raise Refusal("option-is-invalid", f"{field} {why}", field=str(field)) from None
-    submission = read_upload(page.site.book, file.filename, file.file.read(), unsaid, restate=restate).with_references()
+    submission = read_upload(page.site.book, file.name, file.content, unsaid, restate=restate).with_references()
     return put_by(page, FILE, submission.dumps())
 
 
-def _waiting(page: Page, given: dict[str, str]) -> Submission:
+def waiting_upload(page: Page, given: dict[str, str]) -> Submission:
     if (text := fetched(page, FILE, given.get("upload", ""))) is None:
         raise Refusal("upload-has-expired", "that upload is no longer kept; choose the file again", field="file")
     return replace(Submission.loads(text, page.site.book.zone), restate=bool(given.get("restate")))

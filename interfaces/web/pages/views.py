@@ -17,7 +17,7 @@ from projections.views.stress import StressFilters, case_losses
 router = APIRouter()
 STEPS_SHOWN = 200
 _ON_REQUEST = ("stress", "diff")  # one may take a minute, and the other needs something to compare with
-_TITLES = {"parameters": "Rulebook"}
+_TITLES = {"parameters": "Rulebook", "diff": "What has changed"}
 
 
 @router.get("/views")

@@ -1,15 +1,14 @@
 """One form for a default's figures, the waterfall and the calls, and before them the declaration if it is wanted."""
 
 from collections.abc import Iterator, Mapping
-from decimal import Decimal
 from typing import NamedTuple
 
 from interfaces.web.approvals.submission import Submission
 from interfaces.web.pages.fields import Control, cleaned
 from interfaces.web.pages.page import Page
-from interfaces.web.steps.waterfall import WaterfallChoices, with_what_follows
+from interfaces.web.steps.waterfall import WaterfallChoices, percent_in, with_what_follows
 from ledger import Refusal, Row, parse_row
-from ledger.commands import DeclareDefault, RecordCollateral, RecordLoss, RequestReplenishment, SetRate
+from ledger.commands import DeclareDefault, RecordCollateral, RecordLoss, SetRate
 from ledger.money import show
 from ledger.records.defaults import Loss
 from ledger.refusals import together
@@ -85,17 +84,10 @@ class WaterfallForm:
         rows = [self._row(figure) for figure in self._figures if figure.typed]
         if self._declaring:
             cells = {"command": DeclareDefault.verb, "member": self.party, "reason": self._given.get("reason", "")}
-            declared = parse_row(cells, self._now.rulebook.zone)
-            if not any(isinstance(row.command, RecordLoss) for row in rows):
-                return [declared, *rows]
-            rows.insert(0, declared)
+            rows.insert(0, parse_row(cells, self._now.rulebook.zone))
         ticked = {name: bool(self._given.get(name)) for name in ALL_STEPS}
-        return with_what_follows(self._now, rows, WaterfallChoices(**ticked, percent=self._percent()))
-
-    def _percent(self) -> Decimal | None:
-        cells = {"command": RequestReplenishment.verb, "service": self._state.rulebook.markets[0]}
-        asked = parse_row({**cells, "percent": self._given.get("percent", "").strip()}, self._now.rulebook.zone).command
-        return asked.percent if isinstance(asked, RequestReplenishment) else None
+        percent = percent_in(self._now, self._given.get("percent", ""))
+        return with_what_follows(self._now, rows, WaterfallChoices(**ticked, percent=percent))
 
     def _row(self, figure: _Figure) -> Row:
         """A fault stands beside the control that it is in."""
