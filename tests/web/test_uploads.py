@@ -94,7 +94,7 @@ def test_uploads_are_worked_on_one_at_a_time_and_a_stalled_one_keeps_nobody_wait
         await guard(scope, receive, send)
 
     async def together():
-        guard = Guard(application, server.site.settings, server.site.metrics)
+        guard = Guard(application, server.site.settings, server.site.metrics, drill=None)
         stalled = [asyncio.create_task(upload(guard, stage, stalls_in=stage)) for stage in ("sending", "reading")]
         await asyncio.wait_for(asyncio.gather(upload(guard, "failing"), upload(guard, "sound")), 60)
         assert not any(task.done() for task in stalled)
