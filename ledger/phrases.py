@@ -1,4 +1,4 @@
-"""The names of figures as a page or a terminal words them. CSV, JSON and workbooks keep those that programs rely on."""
+"""Figures as a page or a terminal words them. CSV, JSON and workbooks keep the names that programs rely on."""
 
 import re
 
@@ -53,3 +53,7 @@ def plainly(phrase: str) -> str:
         if found := pattern.fullmatch(phrase):
             return found.expand(words)
     return phrase
+
+
+def counted(number: int, one: str, many: str = "") -> str:
+    return f"{number:,} {one if number == 1 else many or one + 's'}"

@@ -8,10 +8,11 @@ from typing import Annotated
 import typer
 
 from interfaces.cli.registry import START, Verb
-from interfaces.cli.terminal import counted, remark, say, width
+from interfaces.cli.terminal import remark, say, width
 from interfaces.cli.topics import EVERYDAY_VERBS, HELP_TOPICS, HelpTopic
 from ledger import Book, Refusal
 from ledger.commands import COMMANDS
+from ledger.phrases import counted
 from ledger.rulebook.schema import Rulebook
 from projections import VIEWS
 

@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from interfaces.cli.terminal import counted, remark
+from interfaces.cli.terminal import remark
 from ledger import Book, History, Refusal
 from ledger.commands import RecordLedgerExport
+from ledger.phrases import counted
 from ledger.rules.lookups import needs_revision
 from projections.general_ledger import Voucher
 from projections.ledger_changes import as_exported, changes_since, last_batch, next_batch_number

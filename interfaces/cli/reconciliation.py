@@ -9,8 +9,9 @@ from typing import NamedTuple, TypeVar
 from rich.cells import cell_len
 
 from interfaces.cli.tables import GAP, Layout, cell, print_table
-from interfaces.cli.terminal import counted, printable, say, width
+from interfaces.cli.terminal import printable, say, width
 from ledger.money import to_decimal
+from ledger.phrases import counted
 from projections.reconciliation.report import (
     Balanced,
     BankOnly,

@@ -25,9 +25,10 @@ from interfaces.cli.registry import (
     with_options,
 )
 from interfaces.cli.tables import Layout, print_table
-from interfaces.cli.terminal import counted, remark, say
+from interfaces.cli.terminal import remark, say
 from ledger import Attachment, Book, Papers, Receipt, parse_row
 from ledger.commands import Command
+from ledger.phrases import counted
 from ledger.receipts import Caution, ChangedFigure
 from ledger.slips.grouping import refuse_doubtful_points
 from ledger.store.evidence import ID_DIGITS, Evidence

@@ -4,7 +4,8 @@ import textwrap
 from collections.abc import Collection, Iterator, Mapping
 from decimal import Decimal
 
-from interfaces.cli.terminal import counted, say, width
+from interfaces.cli.terminal import say, width
+from ledger.phrases import counted
 from projections.book_summary import BookSummary, CorrectionInBrief, DefaultInBrief, RevisionReached
 from projections.verification.integrity.stamps import shown
 from projections.verification.integrity.verdict import OutsideTimes

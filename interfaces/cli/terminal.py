@@ -34,10 +34,6 @@ def remark(sentence: str) -> None:
     print(printable(sentence), file=sys.stderr)
 
 
-def counted(number: int, one: str, many: str = "") -> str:
-    return f"{number:,} {one if number == 1 else many or one + 's'}"
-
-
 def complain(refusal: Refusal) -> None:
     refusals = list(refusal)
     for each in refusals[:SHOWN]:

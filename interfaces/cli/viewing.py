@@ -12,12 +12,13 @@ import typer
 from interfaces.cli.fields import options_of
 from interfaces.cli.registry import AsOf, BookOption, KnownAt, KnownEntry, Verb, with_options
 from interfaces.cli.tables import Layout, print_table
-from interfaces.cli.terminal import counted, remark, say
+from interfaces.cli.terminal import remark, say
 from interfaces.files.csv_view import BYTE_ORDER_MARK, write_csv
 from interfaces.files.names import check_ending, ending_of
 from interfaces.files.whole import whole_file, whole_text
 from interfaces.files.xlsx_view import write_xlsx
 from ledger import Book, Refusal
+from ledger.phrases import counted
 from projections import Answer, view
 from projections.declaration import View
 

@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from ledger.appending.ready import ReadyRow
+from ledger.calendar import DAY
 from ledger.commands import COMMANDS, Void
 from ledger.instants import TICK, Clock, from_micros, micros
 from ledger.receipts import Caution
@@ -16,7 +17,6 @@ from ledger.store.selecting import taking_effect
 from ledger.store.witness import witness_of
 
 DRIFT = timedelta(hours=1)  # by which sound clocks may differ
-DAY = timedelta(days=1)
 LEAP = timedelta(days=35)  # longer than a book that is in use goes without an entry
 LONGEST_PAUSE = timedelta(days=300)  # short of a year, which is the commonest mistake
 LISTED = 10

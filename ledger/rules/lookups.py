@@ -9,7 +9,7 @@ from typing import TypeVar
 from ledger.derived.defaulters import default_behind
 from ledger.derived.defaults import is_realised
 from ledger.events.obligations import ObligationKind
-from ledger.keys import CurrencyCode, Party, ServiceName, account_key
+from ledger.keys import ByService, CurrencyCode, Party, ServiceName, account_key
 from ledger.money import show, to_minor
 from ledger.records.accounts import Account
 from ledger.records.defaults import Default
@@ -36,6 +36,10 @@ def needs_revision(state: State, revision: int, what: str) -> None:
             f"{what} needs revision {revision} of the rules, and the book was at {state.revision} then; see upgrade"
         )
         raise Refusal("book-needs-an-upgrade", message)
+
+
+def sums_shown(state: State, amounts: ByService[int]) -> str:
+    return " and ".join(show(amount, state.currency(service)) for service, amount in amounts.items())
 
 
 def one_of(names: Iterable[str]) -> str:

@@ -20,6 +20,7 @@ from ledger.events.other_losses import NonDefaultLossRecorded
 from ledger.events.parties import PartyDescribed
 from ledger.money import show
 from ledger.receipts import Caution
+from ledger.rules.lookups import sums_shown
 from ledger.slips.banking import doubts_of_bank_entry, doubts_of_ending, doubts_of_file
 from ledger.slips.parameters import amended_parameters, items_of, listed
 from ledger.slips.parties import doubts_of_details
@@ -140,7 +141,7 @@ def _payment(state: State, event: ClaimPaid) -> Iterator[Caution]:
         message = f"the latest figures of the default of {event.party} are not realised, and may change what it is owed"
         yield Caution("defaulter-is-paid", message)
     elif (left := out_of_pocket(state, default)) and any(claim.cause != default.defaulter for claim in claims):
-        sums = " and ".join(show(amount, state.currency(service)) for service, amount in left.items())
+        sums = sums_shown(state, left)
         message = (
             f"{event.party} is in default, and others still bear {sums} of its loss; set-off applies the sum to that"
         )

@@ -7,11 +7,12 @@ from ledger.commands.paying import verb_paying
 from ledger.derived.deadlines import is_overdue
 from ledger.events.obligations import ObligationKind
 from ledger.money import to_decimal
+from ledger.phrases import counted
 from ledger.revising import FIRST_REVISION
 from ledger.state import State
 from ledger.values import HOUSE
 from projections.checklist import foresight
-from projections.checklist.step import DefaultStep, StepGroup, StepStatus, SumAtStake, done_if, so_many
+from projections.checklist.step import DefaultStep, StepGroup, StepStatus, SumAtStake, done_if
 from projections.collecting import SumsDue
 from projections.remedies import Remedy, remedy
 
@@ -34,7 +35,7 @@ def files(state: State, sums: Sequence[SumsDue]) -> Iterator[DefaultStep]:
                 status=done_if(not waiting),
                 remedy=Remedy("payment-file FILE", {"kind": kind}),
                 group=StepGroup.PAPERS,
-                detail=so_many(len(waiting or given), "instruction"),
+                detail=counted(len(waiting or given), "instruction"),
                 due=min((order.day for order in waiting), default=None),
             )
 

@@ -9,12 +9,13 @@ from ledger.derived.valuation import stale_rates
 from ledger.events.obligations import ObligationKind
 from ledger.keys import CurrencyCode, ServiceName
 from ledger.money import show
+from ledger.phrases import counted
 from ledger.records.defaults import Default
 from ledger.rulebook.concepts import Source
 from ledger.state import State
 from ledger.values import CONTRIBUTION
 from projections.checklist import foresight
-from projections.checklist.step import DefaultStep, StepGroup, StepStatus, SumAtStake, done_if, so_many
+from projections.checklist.step import DefaultStep, StepGroup, StepStatus, SumAtStake, done_if
 from projections.collecting import SumsDue
 from projections.remedies import remedy
 
@@ -30,7 +31,7 @@ def close_out(state: State, default: Default) -> Iterator[DefaultStep]:
     if is_realised(state, default.defaulter):
         return
     if tear_up or rulebook.fed_by(Source.BIDS):
-        held = so_many(len(default.auctions.held), "auction")
+        held = counted(len(default.auctions.held), "auction")
         how = remedy(commands.RecordAuction, member=party)
         yield DefaultStep("auction", "Record an auction", optional, how, detail=f"{held} so far")
     if tear_up and len(default.auctions.held) >= tear_up.auctions:
@@ -173,8 +174,8 @@ def replenishment(state: State, default: Default, sums: Sequence[SumsDue]) -> It
 
 
 def _asked_of(parties: int, days: int | None = None) -> str:
-    who = so_many(parties, "member")
-    return who if days is None else f"{who}, with {so_many(days, 'business day')} to pay"
+    who = counted(parties, "member")
+    return who if days is None else f"{who}, with {counted(days, 'business day')} to pay"
 
 
 def _funds_drawn_on(state: State, default: Default) -> list[ServiceName]:

@@ -49,7 +49,3 @@ class DefaultStep(NamedTuple):
 
 def done_if(is_done: object, otherwise: StepStatus = StepStatus.TO_DO) -> StepStatus:
     return StepStatus.DONE if is_done else otherwise
-
-
-def so_many(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -8,9 +8,10 @@ from ledger import History
 from ledger.events import Event
 from ledger.events.obligations import ObligationRaised
 from ledger.keys import Party
+from ledger.phrases import counted
 from ledger.records.defaults import Default
 from ledger.revising import FIRST_REVISION
-from projections.checklist.step import DefaultStep, StepGroup, StepStatus, done_if, so_many
+from projections.checklist.step import DefaultStep, StepGroup, StepStatus, done_if
 from projections.collecting import SumsDue
 from projections.notices import KINDS, Walk
 from projections.notices.issued import DeliveryStatus, notices_issued
@@ -73,7 +74,7 @@ class NoticeSteps:
         own = [each for each in standing if each.event.kind in SUBJECTS and each.event.about in entries]
         sent = sum(each.status is DeliveryStatus.SENT for each in own)
         if own:
-            detail = f"{sent:,} of {so_many(len(own), 'notice')} sent"
+            detail = f"{sent:,} of {counted(len(own), 'notice')} sent"
             how = Remedy("send-notices", {})
             yield DefaultStep("send", "Send the notices", done_if(sent == len(own)), how, StepGroup.SENDING, detail)
 

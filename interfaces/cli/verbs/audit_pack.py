@@ -6,10 +6,11 @@ import typer
 from interfaces import extras
 from interfaces.audit_pack import PackFormat, PackTerms
 from interfaces.cli.registry import AUDIT, TIME, AsOf, BookOption, Certificates, KnownAt, KnownEntry, verb
-from interfaces.cli.terminal import counted, say
+from interfaces.cli.terminal import say
 from interfaces.cli.verbs.exporting import Key, StampUrl, authority_of, signer_of
 from interfaces.cli.verbs.verifying import Kept, Leeway, PublicKey, proof_of
 from ledger import Book, Refusal
+from ledger.phrases import counted
 from projections.views.sample import USUAL_SIZE
 
 

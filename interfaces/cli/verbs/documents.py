@@ -6,11 +6,12 @@ from typing import Annotated
 import typer
 
 from interfaces.cli.registry import FILES, TIME, AsOf, BookOption, KnownAt, KnownEntry, verb
-from interfaces.cli.terminal import counted, remark, say
+from interfaces.cli.terminal import remark, say
 from interfaces.files.names import check_ending, file_name
 from interfaces.files.whole import whole_file, whole_files
 from ledger import Book, Refusal
 from ledger.instants import instant
+from ledger.phrases import counted
 from projections.notices import KINDS, Walk
 from projections.notices.issued import concerned
 

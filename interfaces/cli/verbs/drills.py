@@ -9,12 +9,13 @@ from typing import Annotated
 import typer
 
 from interfaces.cli.registry import DRILLS, Actor, AsOf, BookOption, KnownAt, KnownEntry, verb
-from interfaces.cli.terminal import counted, remark, say
+from interfaces.cli.terminal import remark, say
 from interfaces.cli.viewing import FormatOption, print_answer
 from interfaces.files.names import ending_of
 from interfaces.files.whole import whole_file
 from ledger import Book, History, Refusal, StoreFault, drills
 from ledger.book import actor_named
+from ledger.phrases import counted
 
 _MOMENT = "%Y-%m-%d %H:%M %Z"
 DrillReason = Annotated[str | None, typer.Option("--reason", metavar="TEXT", help="A remark for the report")]

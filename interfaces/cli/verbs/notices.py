@@ -8,12 +8,13 @@ import typer
 
 from interfaces.cli.next_steps import print_what_is_next
 from interfaces.cli.registry import RECORDING, TIME, Actor, BookOption, verb
-from interfaces.cli.terminal import counted, remark, say
+from interfaces.cli.terminal import remark, say
 from interfaces.files.names import check_ending, file_name
 from interfaces.files.whole import whole_file, whole_files
 from ledger import Book, History, Refusal
 from ledger.commands.notices import GROUP
 from ledger.instants import instant
+from ledger.phrases import counted
 from ledger.rules.lookups import member_named
 from projections.checklist.telling import SUBJECTS
 from projections.notices import KINDS

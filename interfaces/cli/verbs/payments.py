@@ -7,10 +7,11 @@ import typer
 from interfaces.cli.next_steps import print_next_steps
 from interfaces.cli.recording import Asker, At, ReceiptFormat, ReceiptOption, Ref, papers_of, print_receipt
 from interfaces.cli.registry import Actor, AttachOption, BookOption, DryRun, NoteOption, Restate, Yes, verb
-from interfaces.cli.terminal import counted, remark, say
+from interfaces.cli.terminal import remark, say
 from interfaces.files.whole import whole_file
 from ledger import Book, Refusal, parse_row
 from ledger.commands import InstructPayments, banking
+from ledger.phrases import counted
 
 if TYPE_CHECKING:
     from interfaces.payment_files import FileForBank

@@ -10,11 +10,12 @@ import typer
 
 from interfaces.cli.recording import ReceiptFormat, ShownAs
 from interfaces.cli.registry import AsOf, BookOption, KnownAt, KnownEntry, verb
-from interfaces.cli.terminal import counted, remark, say
+from interfaces.cli.terminal import remark, say
 from interfaces.files.csv_view import write_rows
 from interfaces.files.whole import whole_text
 from ledger import Book, History, Refusal
 from ledger.commands import banking
+from ledger.phrases import counted
 from ledger.refusals import together
 from ledger.rules.lookups import needs_revision
 from projections.declaration import plain_row

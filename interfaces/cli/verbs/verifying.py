@@ -12,8 +12,9 @@ import typer
 from interfaces.cli.recording import ReceiptFormat, ShownAs
 from interfaces.cli.registry import AUDIT, AsOf, BookOption, Certificates, Settings, verb
 from interfaces.cli.tables import Layout, print_table
-from interfaces.cli.terminal import counted, remark, say
+from interfaces.cli.terminal import remark, say
 from ledger import Book, Refusal
+from ledger.phrases import counted
 from ledger.rulebook.settings import parse_settings
 from ledger.store import opening
 from ledger.store.database import is_export

@@ -18,7 +18,7 @@ from ledger.rules.defaults.old_shares import passed_to_the_house
 from ledger.rules.defaults.rerun import RoundsAgain, check_figures_are_realised, defaulters_of
 from ledger.rules.fund.due_days import Deadline
 from ledger.rules.fund.requirements import minimum, notify
-from ledger.rules.lookups import default_of, market_named, needs_revision, realised_default
+from ledger.rules.lookups import default_of, market_named, needs_revision, realised_default, sums_shown
 from ledger.rules.waterfall.today import Today
 from ledger.values import HOUSE
 
@@ -88,7 +88,7 @@ def _check_nothing_is_left(state: State, default: Default) -> None:
         message = f"a loss of {party} waits; if the default is withdrawn, record it as 0, and in any case realise first"
         raise Refusal("figures-are-not-realised", message, clause=clause, field="member")
     if left := out_of_pocket(state, default):
-        sums = " and ".join(show(amount, state.currency(service)) for service, amount in left.items())
+        sums = sums_shown(state, left)
         message = (
             f"others still bear {sums} of the default of {party}; record what it has paid with recover, "
             "or, if the default is withdrawn, a loss of 0"

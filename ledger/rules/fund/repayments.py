@@ -23,7 +23,7 @@ from ledger.rules.again import as_paid
 from ledger.rules.deciding import Occasion, decides
 from ledger.rules.fund.liquidation import lot_size, valued_today
 from ledger.rules.fund.releases import obligation_of, pay_out, returned, shrink
-from ledger.rules.lookups import account_of, one_of, provided
+from ledger.rules.lookups import account_of, one_of, provided, sums_shown
 from ledger.rules.obligations import cut, demand, meet
 
 
@@ -122,7 +122,7 @@ def _is_final(state: State, account: Account, occasion: Occasion, excess: int) -
         message += ", or say with retain-contribution how much is kept back" if retains else ""
         raise Refusal("contribution-is-needed", message, clause=clause, field="member")
     if left := still_borne_by_others(state, account):
-        sums = " and ".join(show(amount, state.currency(service)) for service, amount in left.items())
+        sums = sums_shown(state, left)
         message = (
             f"others still bear {sums} of the default of {party}; realise applies its balance to that, "
             "and ring-fenced money once the interim period has ended"

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator
 
+from ledger.phrases import counted
 from ledger.store.files import FileShelf
 from ledger.store.register import EvidenceRegister
 from projections.verification.integrity.damage import Flaw
@@ -17,9 +18,10 @@ def check_files(
     kept = register.kept()
     erased = [file for file in register.files.values() if file.erased_by]
     if unkept := len(register.files) - len(kept) - len(erased):
-        integrity.notes.append(f"Of {_files(unkept)}, the book was given only the hash.")
+        integrity.notes.append(f"Of {counted(unkept, 'file')}, the book was given only the hash.")
     if erased:
-        integrity.notes.append(f"The house has erased {_files(len(erased))}; the view evidence gives the reasons.")
+        files = counted(len(erased), "file")
+        integrity.notes.append(f"The house has erased {files}; the view evidence gives the reasons.")
     if not (kept or erased):
         return
     if why := shelf.out_of_sight():
@@ -32,11 +34,7 @@ def check_files(
             if (fault := file.fault(content)) and not (content is None and hash in erased_since()):
                 yield Flaw(file.entry, fault)
 
-    integrity.conclude(FILES, flaws(), f"{_files(len(kept))} kept, each with the hash that its entry holds")
+    integrity.conclude(FILES, flaws(), f"{counted(len(kept), 'file')} kept, each with the hash that its entry holds")
     for hash, content in shelf.found(file.hash for file in erased):
         if content is not None:
             integrity.notes.append(f"Although it was erased, {register.files[hash].title} is still stored.")
-
-
-def _files(count: int) -> str:
-    return "1 file" if count == 1 else f"{count:,} files"
