@@ -192,3 +192,11 @@ def test_a_call_stands_although_the_requirement_behind_it_has_fallen(house):
     ours = house("nasdaq", GUARANTEED, "call-guarantee - commodity; require A commodity 10m")
     ours.record(loss("D", "commodity", "62m"))
     assert ours.shares("guarantee") == figures(A="15m", B="7m")
+
+
+def test_an_earlier_default_takes_the_whole_cap_at_once_from_one_declared_in_its_period(house):
+    """Nasdaq 2012, 8.4: B's requirement has risen to 8m before C's loss first reaches the guarantee."""
+    fund = "admit B financial; contribute B financial 6m; admit C financial; admit D financial"
+    ours = house("nasdaq-2012", RATES, fund, default("C", "financial", "4m"), "02-05", default("D", "financial", "3m"))
+    ours.record("call-guarantee - financial; require B financial 8m", loss("C", "financial", "80m"))
+    assert ours.shares("guarantee") == ours.shares("guarantee", defaulter="C") == figures(B="8m")

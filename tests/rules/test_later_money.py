@@ -163,3 +163,10 @@ def test_a_replenishment_of_its_own_draw_leaves_a_default_the_arrears_that_it_ha
     ours.record("contribute A commodity 30m; contribute B commodity 10m; realise", loss("E", "commodity", "20m"))
     ours.record(loss("E", "commodity", "24m"), "contribute A commodity 18m", loss("E", "commodity", "20m"))
     assert ours.shares("fund", defaulter="E") == figures(A="15m", B="5m")
+
+
+def test_a_top_up_that_a_later_default_has_used_does_not_go_back_to_its_own(house):
+    fund = "admit A fo; require A fo 31m; contribute A fo 30m\n" + bare("fo", "D", "E")
+    ours = house("ice", fund, default("D", "fo", "200m"), "request-replenishment - fo; contribute A fo 1m")
+    ours.record(default("E", "fo", "200m"), "realise")
+    assert ours.sums("waterfall", "defaulter", layer="fund") == figures(D="30m", E="1m")

@@ -144,6 +144,11 @@ def _requests_around(run: Run, key: LayerOfDefault, start: date) -> RequestsArou
     return RequestsAround(before, since & (standing - before))
 
 
+def _yields_to(run: Run, claim: Claim, name: Party) -> bool:
+    """A later default that was declared in the claim's period gives up its calls, as far as the claim needs the cap."""
+    return claim.defaulter in defaulters_on(run.today.periods, claim.service, run.defaults[name].day)
+
+
 def _requested_in_open_period(run: Run, layer: BaseLayer, claim: Claim) -> Counter[Party]:
     """A period's cap counts all that is requested while it is open, also for the defaults of other periods.
 
@@ -167,6 +172,6 @@ def _requested_in_open_period(run: Run, layer: BaseLayer, claim: Claim) -> Count
             used.subtract(before)  # its own earlier requests are part of its share, and not of this period
         elif name in called and (name in peers or allocations_count):
             used.update(called[name] - before)
-        elif name not in peers:  # a later default of the claim's own period yields to it
+        elif name not in peers and not _yields_to(run, claim, name):
             used.update(since)
     return used

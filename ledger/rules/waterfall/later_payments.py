@@ -47,7 +47,8 @@ class LaterPayments:
             return stake._replace(later=paid)
         shortfall = self._shortfall(key, min(sum(later.values()), self._drawn_in_period(key, fences)))
         liable = max(shortfall + self._new_excess(key, stake), self._taken(key, stake, fences))
-        return stake._replace(later=min(paid, liable))
+        idle = max(0, paid - self._drawn_later(key).get(UNFENCED, 0))  # what a later default has used stays with it
+        return stake._replace(later=min(idle, liable))
 
     def _drawn_later(self, key: AccountKey) -> ByFence[int]:
         return changes_between(self._so_far.get(key, {}), self.today.drawn.get(key, {}))
