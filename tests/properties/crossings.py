@@ -123,8 +123,8 @@ def an_estimate_changes_nothing_in_the_end(desk, random):
     final = rows[place - 1]
     amount = (Decimal(final["amount"]) * random.randint(0, 200) / 100).quantize(Decimal("0.01"))
     earlier = [row for row in desk.taken("record-loss", member=final["member"]) if row["at"] < final["at"]]
-    if earlier and any(row["at"] < final["at"] for row in desk.taken("call-guarantee")):
-        amount += max(Decimal(row["amount"]) for row in earlier)  # a fall would cancel calls, and that is final
+    # A fall below a figure that has been realised cancels calls and may lift fences, and that is final.
+    amount += max((Decimal(row["amount"]) for row in earlier), default=0)
     estimate = [
         final | {"ref": "estimate", "amount": str(amount)},
         {"at": final["at"], "ref": "first", "command": "realise"},
