@@ -170,3 +170,13 @@ def test_a_top_up_that_a_later_default_has_used_does_not_go_back_to_its_own(hous
     ours = house("ice", fund, default("D", "fo", "200m"), "request-replenishment - fo; contribute A fo 1m")
     ours.record(default("E", "fo", "200m"), "realise")
     assert ours.sums("waterfall", "defaulter", layer="fund") == figures(D="30m", E="1m")
+
+
+def test_arrears_that_the_earlier_default_has_taken_stay_with_it_when_a_later_one_takes_more(house):
+    """A owes 10m, and pays 9m in all. Both losses are open, so all of it is used."""
+    ours = house("ice", "admit A fo; require A fo 10m", bare("fo", "D", "E"), default("D", "fo", "200m"))
+    ours.record("02-05 declare-default E; record-loss E fo 200m; contribute A fo 2m; realise")
+    ours.record("request-replenishment - fo; contribute A fo 7m; realise")
+    first = ours.sums("waterfall", "defaulter", layer="fund")
+    ours.record("realise")
+    assert ours.sums("waterfall", "defaulter", layer="fund") == first and sum(first.values()) == 9_000_000

@@ -46,9 +46,9 @@ class LaterPayments:
         if paid <= 0:  # what has been released, or lost to prices, answers no more (Nasdaq 1.9A.20)
             return stake._replace(later=paid)
         shortfall = self._shortfall(key, min(sum(later.values()), self._drawn_in_period(key, fences)))
-        liable = max(shortfall + self._new_excess(key, stake), self._taken(key, stake, fences))
-        idle = max(0, paid - self._drawn_later(key).get(UNFENCED, 0))  # what a later default has used stays with it
-        return stake._replace(later=min(idle, liable))
+        idle = paid - self._drawn_later(key).get(UNFENCED, 0)  # what a later default has used stays with it
+        liable = min(idle, shortfall + self._new_excess(key, stake))
+        return stake._replace(later=min(paid, max(0, liable, self._taken(key, stake, fences))))
 
     def _drawn_later(self, key: AccountKey) -> ByFence[int]:
         return changes_between(self._so_far.get(key, {}), self.today.drawn.get(key, {}))
