@@ -164,6 +164,8 @@ def test_axe_finds_nothing_in_notices_payments_and_statements(defaulted, clock):
         page.get_by_label("I have read the warning").check()
         people.press_the_primary("Propose")
         people.have_approved("Issue 9 notices")
+        page.locator("main").get_by_role("link", name="Entry").click()
+        check("Entry")
         people.go_to("Notices")
         check("Notices")
         people.go_to("Collections")

@@ -72,6 +72,12 @@ def test_a_file_in_the_wrong_form_is_sent_to_the_right_one(instructed):
     assert refused(instructed.api("operator").post("/payment-status", content=b""), 422) == "format-is-not-supported"
 
 
+def test_like_findings_keep_their_advice_when_they_are_shown_as_one(instructed):
+    instructed.api("operator").post("/payments", json={"references": " ".join(references(instructed).values())})
+    approve(instructed)
+    assert "4 findings; for each, recall it at the bank" in words(instructed.browser("operator").get("/"))
+
+
 def test_a_debit_of_what_has_been_paid_by_transfer_is_marked_and_its_file_is_not_for_sending(instructed):
     operator = instructed.browser("operator")
     assert "more than is owed" not in words(operator.get("/collections"))

@@ -5,7 +5,7 @@ import pytest
 from tests.support.books import sums
 from tests.web.conftest import links, words
 from tests.web.test_collections import approve
-from tests.web.treasury import describe_all
+from tests.web.treasury import describe_all, iban
 
 DECLARED = {"command": "declare-default", "member": "D"}
 # D's own 6m, the house's 28m and the survivors' 80m leave 10m for the guarantees.
@@ -43,12 +43,13 @@ def test_only_a_defaults_figures_of_today_are_taken(server, body, name):
     assert server.site.desk.proposals.latest() == []
 
 
-def test_notices_and_the_file_are_one_proposal_whose_approver_can_read_a_notice(defaulted):
+def test_notices_and_the_file_are_one_proposal_whose_approver_sees_a_notice_and_the_accounts(defaulted):
     describe_all(defaulted.book, "2025-02-03T10:00")
     proposed = defaulted.api("operator").post("/issued-notices?kinds=replenishment&bank_files=collections")
     assert steps(proposed) == ["record-notice"] * 4 + ["instruct-payments"]
     approver = defaulted.browser("approver")
     page = approver.get("/proposals/1")
     assert "Replenishment 4 · Read E's replenishment notice" in words(page)
+    assert f"A A Energi AB {iban(1)} EUR 10,000,000.00" in words(page)
     [notice] = [link for link in links(page) if link.startswith("/notices/")]
     assert approver.get(notice).content.startswith(b"%PDF")

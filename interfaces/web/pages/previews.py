@@ -12,12 +12,14 @@ from interfaces.web.approvals.submission import Submission
 from interfaces.web.pages.grids import Grid
 from interfaces.web.pages.page import Page
 from interfaces.web.pages.upgrades import UpgradePanels, upgrade_panels
-from interfaces.web.pages.workings import steps_in, to_working, wants_working
+from interfaces.web.pages.workings import nowhere, steps_in, to_working, wants_working
 from ledger import Entry, Receipt
 from ledger.commands import Upgrade
 from ledger.events import Event
+from ledger.events.banking import PaymentsInstructed
 from ledger.events.obligations import ObligationMet
 from ledger.instants import instant
+from ledger.money import to_decimal
 from ledger.receipts import Caution, results
 from projections.declaration import Money
 from projections.details import details
@@ -54,6 +56,14 @@ class Sum(NamedTuple):
     amount: Money
 
 
+class InstructedSum(NamedTuple):
+    party: str
+    name: str
+    iban: str
+    currency: str
+    amount: Money
+
+
 class Preview(NamedTuple):
     """`voided` are the entries that a void withdraws, and `undone` their figures. `events` counts each kind.
 
@@ -64,6 +74,7 @@ class Preview(NamedTuple):
     receipt: Receipt
     sums: Grid
     effects: Grid
+    transfers: Grid
     restated: Grid
     voided: list[Entry]
     undone: Grid
@@ -93,10 +104,12 @@ def preview_of(page: Page, receipt: Receipt) -> Preview:
     ]
     voided = [log.entry(number) for number in targets]
     undone = tabulate("undone", Effect, effects(Receipt(voided)), page.history, sections=Effect._fields[:4])
+    transfers = tabulate("transfers", InstructedSum, () if page.is_member else _instructed(receipt), page.history)
     return Preview(
         receipt,
         page.table("sums", tabulate("sums", Sum, _sums(own), page.history), sortable=False, leads=leads),
         page.table("effects", moved, leads=leads),
+        page.table("transfers", transfers, sortable=False, leads=nowhere),
         page.table("restated", restated, leads=leads),
         voided,
         page.table("undone", undone, leads=leads),
@@ -109,6 +122,14 @@ def preview_of(page: Page, receipt: Receipt) -> Preview:
         list(_working(page, receipt, voided)) if wants_working(page) else None,
         upgrade_panels(page, receipt),
     )
+
+
+def _instructed(receipt: Receipt) -> Iterator[InstructedSum]:
+    """Whoever approves a payment file must see whose accounts it names."""
+    files = (event for entry in receipt.entries for event in entry.events if isinstance(event, PaymentsInstructed))
+    for order in (order for file in files for order in file.orders):
+        amount = to_decimal(order.amount, order.currency)
+        yield InstructedSum(order.party, order.holder.name, order.holder.iban, order.currency, amount)
 
 
 def _cautions(receipt: Receipt) -> list[Caution]:

@@ -139,7 +139,7 @@ def _deliveries(page: Page, sent: dict[str, str] | None) -> Response:
     given = _given(page, sent)
     way = Control("to", "text", "Such as the members' portal", True, given.get("to", ""), label="Delivered by")
     kind = given.get("kind") or None
-    about = f"Every {kind or 'issued'} notice that has not been sent is recorded as delivered."
+    about = f"Every {kind or 'issued'} notice that has not been sent is recorded as delivered. The preview lists them."
     show = _several(page, "Record notices as delivered", about, given, "kind", way)
     if sent is None and FORM not in page.query:
         return show(Trial())
