@@ -35,7 +35,7 @@ def files(state: State, sums: Sequence[SumsDue]) -> Iterator[DefaultStep]:
                 status=done_if(not waiting),
                 remedy=Remedy("payment-file FILE", {"kind": kind}),
                 group=StepGroup.PAPERS,
-                detail=counted(len(waiting or given), "instruction"),
+                detail=counted(len(waiting or given), "instruction") + ("" if waiting else " still under way"),
                 due=min((order.day for order in waiting), default=None),
             )
 

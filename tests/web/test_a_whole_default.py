@@ -68,11 +68,17 @@ class Office:
         self.sit_down("operator")
 
 
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as started:
+        yield started
+
+
 @pytest.fixture
-def office(tmp_path, clock):
+def office(tmp_path, clock, browser):
     journal = Path(examples.__file__).with_name("nasdaq.csv").read_text().splitlines()
     clock.now = datetime(2018, 9, 11, 8, tzinfo=UTC)
-    with Book.create(tmp_path / "book.db", "nasdaq", actor="test", clock=clock) as book, chromium() as browser:
+    with Book.create(tmp_path / "book.db", "nasdaq", actor="test", clock=clock) as book:
         record(book, "\n".join(line for line in journal if line.startswith(("at,", "2018-09-03"))))
         describe_all(book, "2018-09-03T10:00")
         server = Server(book, clock=clock)
@@ -143,13 +149,13 @@ def _debits(pain):
     return {each.findtext(".//{*}EndToEndId"): Decimal(each.findtext("{*}InstdAmt")) for each in payments}
 
 
-def test_axe_finds_nothing_in_notices_payments_and_statements(defaulted, clock):
+def test_axe_finds_nothing_in_notices_payments_and_statements(defaulted, clock, browser):
     """On a small fund, since the time that axe takes grows with the rows."""
     describe_all(defaulted.book, "2025-02-03T10:00")
     clock.advance(hours=9)
     found = []
-    with chromium() as browser, in_a_thread(defaulted.app) as address:
-        page = browser.new_context(base_url=address).new_page()
+    with in_a_thread(defaulted.app) as address, browser.new_context(base_url=address) as context:
+        page = context.new_page()
         people = Office(page, defaulted, address)
 
         def check(heading):

@@ -86,6 +86,7 @@ def test_a_debit_of_what_has_been_paid_by_transfer_is_marked_and_its_file_is_not
     record(instructed.book, f"command,member,service,amount,target\ncontribute,B,commodity,10000000,{owed}")
     page = operator.get("/collections")
     assert "1 for more than is owed" in words(page)
+    assert "3 instructions still under way" in words(operator.get("/"))
     assert "B 0.00 10,000,000.00 paid for more than is owed Cancel" in words(page)
     assert "DO-NOT-SEND" in operator.get("/payment-files/march").headers["content-disposition"]
     [cancel] = [link for link in links(page) if "cancel-instruction" in link]

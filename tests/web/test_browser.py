@@ -201,7 +201,7 @@ PAGES = {
         *("/explain?member=A", "/record/record-loss", "/upload", "/audit", "/trail", "/account", "/account/totp"),
         *("/search?q=RF00", "/views/balances", "/log", "/", "/collections", "/issued-notices"),
         *("/record/steps/declaration", "/record/steps/waterfall?member=D&loss-commodity=90000000"),
-        *("/record/steps/deliveries", "/upload/statement"),
+        *("/record/steps/deliveries", "/upload/statement", "/upload/reply"),
     ],
 }
 

@@ -59,7 +59,7 @@ class Sum(NamedTuple):
 class InstructedSum(NamedTuple):
     party: str
     name: str
-    iban: str
+    account: str
     currency: str
     amount: Money
 
