@@ -185,11 +185,23 @@ def _caps(
     if (replenishable := left_to_replenish(state, account, required, causes, realised)) is not None:
         caps[figures.LEFT_TO_REPLENISH] = replenishable
     if rules.within_period:
-        caps[figures.LEFT_OF_PERIOD_REPLENISHMENT] = required - called(state, account, causes)
+        caps[figures.LEFT_OF_PERIOD_REPLENISHMENT] = required - called(
+            state, account, causes | _proved_nil(state, account, causes)
+        )
     if rules.ended_by_guarantee and (since := _since_guarantee(state, account)) is not None:
         realised = sum(since.values())
         caps[figures.REALISED_SINCE_GUARANTEE] = realised - called(state, account, since)
     return {key: max(0, cap) for key, cap in caps.items()}
+
+
+def _proved_nil(state: State, account: Account, causes: set[Party]) -> set[Party]:
+    """Defaults that have left the period, and for which the member was called within it."""
+    start = min(state.defaults[name].day for name in causes)
+    calls = state.obligations.get(account.party, {}).values()
+    own = (call for call in calls if call.kind == ObligationKind.REPLENISHMENT and call.service == account.service)
+    periods = state.periods.get(account.service, state.periods.get("", ()))
+    relevant = {default.defaulter for period in periods for default in period.defaults}
+    return {call.cause for call in own if call.raised >= start and call.cause not in relevant}
 
 
 @revised

@@ -4,11 +4,13 @@ from itertools import takewhile
 
 from ledger.derived.interim import defaulters_on, fenced_lots
 from ledger.derived.positions import capital_freed
-from ledger.keys import UNFENCED, AccountKey, ByFence, ByService, Fence, ServiceName, period_fence, top_up_fence
+from ledger.events.obligations import ObligationKind
+from ledger.keys import UNFENCED, AccountKey, ByFence, ByService, Fence, ServiceName, period_fence
 from ledger.money import changes_between
 from ledger.records.fund import State
 from ledger.records.positions import Drawn, Position, Stake, gained_between, total_drawn
 from ledger.records.rounds import Round, drawn_by
+from ledger.rulebook.concepts import Until
 from ledger.values import CONTRIBUTION
 
 
@@ -46,9 +48,8 @@ class LaterPayments:
         if paid <= 0:  # what has been released, or lost to prices, answers no more (Nasdaq 1.9A.20)
             return stake._replace(later=paid)
         shortfall = self._shortfall(key, min(sum(later.values()), self._drawn_in_period(key, fences)))
-        idle = paid - self._drawn_later(key).get(UNFENCED, 0)  # what a later default has used stays with it
-        liable = min(idle, shortfall + self._new_excess(key, stake))
-        return stake._replace(later=min(paid, max(0, liable, self._taken(key, stake, fences))))
+        liable = max(shortfall + self._new_excess(key, stake), self._taken(key, stake, fences))
+        return stake._replace(later=min(paid, liable))
 
     def _drawn_later(self, key: AccountKey) -> ByFence[int]:
         return changes_between(self._so_far.get(key, {}), self.today.drawn.get(key, {}))
@@ -70,9 +71,19 @@ class LaterPayments:
         holding = {*fences, *fenced_lots(self.state, self.state.accounts[key]), *self._drawn_later(key)}
         fenced = sum(self._paid_behind(key, fence) for fence in holding - {UNFENCED})
         # A top-up for this default or a later one may also replace what earlier ones took.
-        topped_up = sum(self._paid_behind(key, top_up_fence(default.defaulter)) for default in self._onward)
-        barred = max(0, topped_up - total_drawn(self.earlier, key))
+        barred = max(0, self._topped_up(key) - total_drawn(self.earlier, key))
         return paid - fenced - barred - self._cash_called(key) - capital_freed(self.state, self.then).get(key, 0)
+
+    def _topped_up(self, key: AccountKey) -> int:
+        """Taken from the calls, since a lot loses its fence once a later default has used it."""
+        fencing = self.state.rulebook.fencing
+        if fencing is None or fencing.contributions is not Until.FOR_GOOD:
+            return 0
+        stake = self.then.stakes[key]
+        causes = {default.defaulter for default in self._onward}
+        calls = (each for each in self.state.obligations.get(stake.party, {}).values() if each.cause in causes)
+        own = (ObligationKind.REPLENISHMENT, stake.service, stake.tranche)
+        return sum(call.paid for call in calls if (call.kind, call.service, call.tranche) == own)
 
     def _cash_called(self, key: AccountKey) -> int:
         stake = self.then.stakes[key]
