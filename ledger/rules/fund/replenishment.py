@@ -1,7 +1,7 @@
 """Calling on survivors to fill the fund again, and the fence around what they pay."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 
 from ledger.commands.defaults import RequestReplenishment
@@ -18,7 +18,7 @@ from ledger.keys import UNFENCED, ByFence, ByParty, Fence, Party, ServiceName, p
 from ledger.records.accounts import Account
 from ledger.records.fund import State
 from ledger.records.obligations import Obligation, outstanding
-from ledger.records.rounds import drawn_by
+from ledger.records.rounds import Share, drawn_by
 from ledger.refusals import Refusal
 from ledger.revising import revised
 from ledger.rulebook.concepts import Funded, Until
@@ -60,12 +60,16 @@ def replaced_unasked(state: State, account: Account, amount: int) -> ByFence[int
     causes = defaulters_on(state.periods, account.service, state.today)
     if not causes or account.tranche != CONTRIBUTION or state.in_default(account.party):
         return {}
+    if amount <= 0 or not (lacking := unmet(state, account)):
+        return {}
     fences = {period_fence(name) for name in causes}
-    drawn = drawn_by(all_shares(state)).get(account.key, {})
+    first = min(state.defaults[name].day for name in causes)
+    rounds = (each for each in state.rounds.values() if each.position.day >= first or causes & {*each.defaulters})
+    shares = [share for round in rounds for share in round.shares if share.party == account.party]
+    drawn = drawn_by(shares).get(account.key, {})
     replaced = sum(account.lots.get(fence, 0) + drawn.get(fence, 0) for fence in fences)
     open_calls = outstanding(state.owed(account.party, ObligationKind.REPLENISHMENT, service=account.service))
-    lacking = unmet(state, account)
-    replenishable = min(account.required, _realised(state, account.service, causes)[account.party])
+    replenishable = min(account.required, _realised(state, shares, account.service, causes)[account.party])
     taken = min(lacking, replenishable - replaced - open_calls)
     part = min(taken, amount - (lacking - taken))
     return {period_fence(max(causes, key=list(state.defaults).index)): part} if part > 0 else {}
@@ -84,7 +88,7 @@ def _request(state: State, command: RequestReplenishment, occasion: Occasion) ->
     due = state.business_days_on(rules.due_days)
     calls: ByParty[int] = {}
     details: ByParty[tuple[Figure, ...]] = {}
-    realised = _realised(state, service, causes)
+    realised = _realised(state, all_shares(state), service, causes)
     yield ReplenishmentRequested(service=service)
     for account in state.contributions(service):
         if not replenishes(state, account):
@@ -149,11 +153,11 @@ def _causes(state: State, rules: Replenishment, service: ServiceName) -> set[Par
     raise Refusal("nothing-to-replenish", message, clause=rules.clause, field="service")
 
 
-def _realised(state: State, service: ServiceName, causes: set[Party]) -> Counter[Party]:
+def _realised(state: State, shares: Iterable[Share], service: ServiceName, causes: set[Party]) -> Counter[Party]:
     """What these defaults took of each party's contribution, other than money that a last resort raised."""
     last_resort = state.rulebook.layer_names(lambda traits: traits.funded is Funded.IN_LAST_RESORT)
     realised: Counter[Party] = Counter()
-    for share in all_shares(state):
+    for share in shares:
         if share.defaulter in causes and share.layer not in last_resort:
             own = (draw for draw in share.draws if (draw.service, draw.tranche) == (service, CONTRIBUTION))
             realised[share.party] += sum(draw.amount for draw in own)
