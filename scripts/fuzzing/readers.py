@@ -71,7 +71,7 @@ def _texts() -> list[bytes]:
     texts = [RATES, RATES_XML, SWEDISH]
     for path in sorted(FOLDER.glob("*.csv")):
         header, *rows = path.read_text(encoding="utf-8").splitlines()
-        some = rows[:: len(rows) // 12]
+        some = rows[:: max(1, len(rows) // 12)]
         texts.append("\n".join([header, *some]) + "\n")
         objects = (dict(zip(header.split(","), row.split(","), strict=False)) for row in some)
         texts.append("\n".join(json.dumps({key: cell for key, cell in each.items() if cell}) for each in objects))

@@ -37,7 +37,7 @@ def test_a_backdated_row_that_changes_no_result_is_accepted(book):
 
 
 def test_a_restatement_must_be_asked_for_and_shows_each_party_before_and_after(book):
-    with refused("restatement-is-needed", r"entry 21 \(realise\): B .* EUR 16,000,000.00 instead of EUR 10,000,000.00"):
+    with refused("restatement-is-needed", r"entry 21 \(realise\): B,.* EUR 16,000,000.00 instead of EUR 10,000,000.00"):
         record(book, LATE)
     preview = record(book, LATE, restate=True, dry_run=True)
     assert book.history().entry == 21

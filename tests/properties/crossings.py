@@ -143,5 +143,6 @@ def no_period_sees_more_requested_than_the_cap(desk):
         calls = desk.view("obligations", kind="guarantee", service=period.service)
         realised = min(row["at"] for row in desk.taken("record-loss", member=period.defaulters.split(", ")[0]))
         within = [call for call in calls if realised[:10] < str(call.raised) <= str(period.last_day)]
-        for (party,), amount in sums(within, "party").items():
+        refunded = sums(desk.view("obligations", kind="refund", service=period.service), "party")
+        for (party,), amount in (sums(within, "party") - refunded).items():
             assert amount <= highest_requirement(desk, party, period.service), (party, amount, period)
