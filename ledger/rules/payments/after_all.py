@@ -52,19 +52,12 @@ def _revive(state: State, occasion: Occasion, party: Party, debt: BadDebt, amoun
 
 def _share_added(events: Iterable[Event], party: Party, debt: BadDebt) -> int:
     """What a rerun lays on the party for that default, and no account pays."""
-    added = 0
-    for event in events:
-        if isinstance(event, CollateralFellShort) and (event.party, event.claim) == (party, debt.service):
-            added += event.amount if debt.kind == ObligationKind.LOSS_SHARE else 0
-        elif isinstance(event, LayerApplied) and (event.defaulter, event.service, event.funding) == (
-            debt.cause,
-            debt.service,
-            "call",
-        ):
-            added += sum(
-                share.amount for share in event.shares if share.party == party and debt.kind == ObligationKind.GUARANTEE
-            )
-    return added
+    if debt.kind == ObligationKind.LOSS_SHARE:
+        shortfalls = (event for event in events if isinstance(event, CollateralFellShort))
+        return sum(each.amount for each in shortfalls if (each.party, each.claim) == (party, debt.service))
+    called = (event for event in events if isinstance(event, LayerApplied) and event.funding == "call")
+    own = (each for each in called if (each.defaulter, each.service) == (debt.cause, debt.service))
+    return sum(share.amount for each in own for share in each.shares if share.party == party)
 
 
 def _raised(events: Iterable[Event], party: Party, debt: BadDebt) -> int:

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
 from itertools import groupby
 from typing import NamedTuple
 
@@ -170,6 +171,7 @@ def _least_change(trial: Callable[[int], TrialWriteOff], wanted: int, most: int)
 
     It is more than `wanted` after a recovery: a share that is written off earns none, so what was set off falls too.
     """
+    trial = lru_cache(maxsize=2)(trial)  # each is a run of the waterfall, and the last is usually the answer
     anyway = trial(0).change  # a run also takes in all that has changed since the last
 
     def effect(amount: int) -> int:
