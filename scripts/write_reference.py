@@ -117,7 +117,8 @@ def refusals() -> Iterator[str]:
 
 
 def corrections() -> Iterator[str]:
-    yield "What each revision of the rules corrected. [Upgrading](../upgrading.md) says how a book takes them on.\n"
+    yield "What each revision of the rules corrected."
+    yield "[Upgrading](../administration/upgrading.md) says how a book takes them on.\n"
     for revision, own in groupby(corrections_since(FIRST_REVISION), lambda each: each.revision):
         yield f"## Revision {revision}\n"
         yield from table(

@@ -1,4 +1,4 @@
-"""Builds the seeded books, runs each job on them, and prints the tables of docs/performance.md."""
+"""Builds the seeded books, runs each job on them, and prints the tables of docs/engineering/performance.md."""
 
 import argparse
 import shutil

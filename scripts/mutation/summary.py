@@ -1,4 +1,4 @@
-"""What a run comes to: the table of docs/reliability.md, and the survivors that nobody has accounted for."""
+"""What a run comes to: the table in the manual, and the survivors that nobody has accounted for."""
 
 import tomllib
 from collections.abc import Mapping, Sequence

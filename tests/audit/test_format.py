@@ -11,7 +11,7 @@ from cryptography.hazmat.primitives.serialization import load_pem_public_key
 
 from tests.support.tampering import defaulted, lines_of, zipped
 
-PAGE = (Path(__file__).parents[2] / "docs" / "format.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[2] / "docs" / "audit" / "format.md").read_text(encoding="utf-8")
 [CHECK] = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)
 
 

@@ -1,4 +1,4 @@
-"""The entries in force, against the four steps of docs/format.md."""
+"""The entries in force, against the four steps of docs/audit/format.md."""
 
 import shutil
 from contextlib import suppress

@@ -100,7 +100,7 @@ def sign_in(server, name="operator-1", password=PASSWORD, *, next="/", code="", 
 
 def grants(role):
     """The statements that the deployment page gives for a database role."""
-    page = (Path(__file__).parents[2] / "docs" / "deployment.md").read_text()
+    page = (Path(__file__).parents[2] / "docs" / "administration" / "deployment.md").read_text()
     return re.findall(rf"^GRANT [^;]* TO {role};", page, re.MULTILINE)
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from interfaces.files.reading import limits
 
 _AT_REST = 256 * limits.MIB  # the program itself, with a book's state
-_BYTES_A_ROW = 2200  # from reading to writing; see docs/performance.md
+_BYTES_A_ROW = 2200  # from reading to writing; see docs/engineering/performance.md
 _BYTES_A_CHARACTER = 8  # text is held as a command, as an entry, and again as it is written
 _LEAST = 32 * limits.MIB
 _CONTAINER_LIMITS = (Path("/sys/fs/cgroup/memory.max"), Path("/sys/fs/cgroup/memory/memory.limit_in_bytes"))

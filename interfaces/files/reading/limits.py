@@ -1,4 +1,4 @@
-"""How much a file may hold. Each limit is far above real use, and docs/files.md states it."""
+"""How much a file may hold. Each limit is far above real use, and docs/treasury/files.md states it."""
 
 import io
 from pathlib import Path
