@@ -10,11 +10,11 @@ from functools import partial
 from pathlib import Path
 
 from scripts.benchmarks import auditing, balances, importing, rebuilding, recording, stressing, viewing
-from scripts.benchmarks.books import build
+from scripts.benchmarks.books import POSTGRESQL, SQLITE, Shelf
+from scripts.benchmarks.children import unwind_when_stopped
 from scripts.benchmarks.clocks import Stopwatch
 from scripts.benchmarks.measuring import Bench
 from scripts.benchmarks.report import Figures, report
-from scripts.benchmarks.seeded import Fund
 from tests.support.postgres import Server
 
 
@@ -33,16 +33,18 @@ JOBS: dict[str, Callable[[list[Bench]], None]] = {
     "import": partial(_each, importing.run),
     "record": recording.run,
 }
-STORES = ["SQLite", "PostgreSQL"]
+STORES = [SQLITE, POSTGRESQL]
 SMALLEST = 20_000  # the members and the defaults alone take most of that
 
 
-def main() -> None:
+def _asked() -> argparse.Namespace:
     parser = argparse.ArgumentParser("scripts/benchmark", description=__doc__)
     parser.add_argument("--entries", nargs="+", type=int, default=[100_000, 1_000_000], metavar="N")
     parser.add_argument("--stores", nargs="+", choices=STORES, default=STORES)
     parser.add_argument("--jobs", nargs="+", choices=JOBS, default=list(JOBS))
-    parser.add_argument("--under", type=Path, help="where the books go while it runs; default: the temporary folder")
+    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keep the books and peers there, for later runs")
+    parser.add_argument("--under", type=Path, metavar="FOLDER", help="for other files; default: the temporary folder")
+    parser.add_argument("--alone", action="store_true", help="leave out release 1")
     parser.add_argument("--turns", type=int, default=7, metavar="N", help="how often to repeat a measurement")
     parser.add_argument("--cpu", action="store_true", help="count CPU time, PostgreSQL's included; needs Linux")
     asked = parser.parse_args()
@@ -54,26 +56,25 @@ def main() -> None:
         parser.error(f"a book has at least {SMALLEST:,} entries")
     if "balances" in asked.jobs and not shutil.which("ledger"):
         parser.error("the job balances needs the program ledger; install it, or choose others with --jobs")
-    figures, sizes = Figures(), sorted(set(asked.entries))
+    return asked
+
+
+def main() -> None:
+    asked = _asked()
+    unwind_when_stopped()
+    figures = Figures()
+    sizes = sorted(set(asked.entries))
     with ExitStack() as stack:
-        root = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="dfl-benchmark-", dir=asked.under)))
-        server = stack.enter_context(Server()) if "PostgreSQL" in asked.stores else None
+        scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="dfl-benchmark-", dir=asked.under)))
+        server = stack.enter_context(Server()) if POSTGRESQL in asked.stores else None
+        shelf = Shelf((asked.keep or scratch / "books").resolve(), asked.stores, server)
         watch = Stopwatch(asked.cpu, server.process_id() if server else None)
-        benches = []
-        for size in sizes:
-            (folder := root / str(size)).mkdir()
-            bench = Bench(size, folder, partial(_locations, asked.stores, folder, server), figures, watch, asked.turns)
-            benches.append(bench)
-            bench.books = bench.fresh("fund") if asked.jobs != ["import"] else {}
-            for store, book in bench.books.items():
-                bench.note("building the book", "s", bench.timed(partial(build, book, Fund(size).days()))[0], store)
+        benches = [
+            Bench(size, scratch, shelf, figures, watch, asked.turns, with_first=not asked.alone) for size in sizes
+        ]
         for job in (run for name, run in JOBS.items() if name in asked.jobs):
             job(benches)
     print(report(figures, sizes, asked.stores))
-
-
-def _locations(stores: list[str], folder: Path, server: Server | None, name: str) -> dict[str, str]:
-    return {s: server.new_database() if server and s == "PostgreSQL" else str(folder / f"{name}.db") for s in stores}
 
 
 if __name__ == "__main__":

@@ -4,10 +4,10 @@ import csv
 import random
 from datetime import date, timedelta
 from decimal import Decimal
+from itertools import product
 
-from scripts.benchmarks.books import evening
 from scripts.benchmarks.measuring import Bench, agree
-from scripts.benchmarks.seeded import FIRST, LAST
+from scripts.benchmarks.seeded import FIRST, LAST, evening
 
 JOURNAL = "fund.journal"
 ACCOUNTS = "liabilities:contribution:"
@@ -33,13 +33,12 @@ def _compare(bench: Bench, day: date) -> None:
     lines = map(str.split, peer.output.splitlines())
     theirs = {account.removeprefix(ACCOUNTS): -_cents(amount) for amount, _, account in lines}
     ways = {"balances": (), "balances --known-at": ("--known-at", evening(day + SETTLED).isoformat())}
-    for store, book in bench.books.items():
-        for name, known in ways.items():
-            question = ("balances", "--book", book, "--as-of", day, *known)
-            bench.note(name, "s", bench.dfl(*question).seconds, store)
-            rows = csv.DictReader(bench.dfl(*question, "--format", "csv").output.splitlines())
-            ours = {f"{r['service']}:{r['party']}": _cents(r["held"]) for r in rows if r["party"] != "HOUSE"}
-            agree("ledger", theirs, ours)
+    for store, (name, known), each in product(bench.books, ways.items(), bench.both()):
+        question = ("balances", "--book", each.books[store], "--as-of", day, *known)
+        each.note(name, "s", each.dfl(*question).seconds, store)
+        rows = csv.DictReader(each.dfl(*question, "--format", "csv").output.splitlines())
+        ours = {f"{r['service']}:{r['party']}": _cents(r["held"]) for r in rows if r["party"] != "HOUSE"}
+        agree("ledger", theirs, ours)
 
 
 def _cents(amount: str) -> int:

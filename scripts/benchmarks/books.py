@@ -1,29 +1,80 @@
-"""Building the seeded book through the ordinary write path, a day at a time."""
+"""Where the books are, and making those that are missing."""
 
-from collections.abc import Iterable
-from datetime import UTC, date, datetime, time
+import shutil
+from dataclasses import dataclass
 from pathlib import Path
+from urllib.parse import urlsplit
+from uuid import uuid4
 
-from ledger import Book, parse_row
+import psycopg
+
 from ledger.state import State
+from ledger.store.database import is_url
 from ledger.values import CONTRIBUTION
-from scripts.benchmarks.seeded import FIRST, Day
+from scripts.benchmarks.children import run_to_end
+from scripts.benchmarks.releases import Release
+from scripts.benchmarks.seeded import Fund, write_appends
+from tests.support.postgres import Server
 
-RULEBOOK, ACTOR = "nasdaq", "benchmark"
+SQLITE = "SQLite"
+POSTGRESQL = "PostgreSQL"
 
 
-def evening(day: date) -> datetime:
-    """When a day's rows are recorded."""
-    return datetime.combine(day, time(20), UTC)
+@dataclass(frozen=True)
+class Shelf:
+    """`kept` holds what a later run may use again: the peers, and for each size the journal and the SQLite books."""
+
+    kept: Path
+    stores: list[str]
+    server: Server | None
+
+    def empty(self, store: str, file: Path) -> str:
+        """A location for a new book."""
+        return self.server.new_database() if self.server and store == POSTGRESQL else str(file)
+
+    def seeded(self, release: Release, size: int) -> dict[str, str]:
+        """For each store, the seeded book as this release records it. PostgreSQL gets a copy of SQLite's."""
+        file = self._file(release, size)
+        return {store: str(file) if store == SQLITE else self._on_server(release, file) for store in self.stores}
+
+    def copy(self, location: str, file: Path) -> str:
+        """A copy of a book that nobody has open, in the same store."""
+        if not (self.server and is_url(location)):
+            return str(shutil.copyfile(location, file))
+        name = f"copy_{uuid4().hex}"
+        with psycopg.connect(self.server.url(), autocommit=True) as connection:
+            connection.execute(f"CREATE DATABASE {name} TEMPLATE {urlsplit(location).path[1:]}")
+        return self.server.url(name)
+
+    def _file(self, release: Release, size: int) -> Path:
+        file = self.kept / str(size) / release.name / "fund.db"
+        if file.exists():
+            _make(release, "refresh", file)
+            return file
+        shutil.rmtree(file.parent, ignore_errors=True)  # what a stopped run left
+        file.parent.mkdir(parents=True)
+        unfinished = file.with_stem("unfinished")
+        _make(release, "build", unfinished, self._journal(size))
+        return unfinished.rename(file)
+
+    def _journal(self, size: int) -> Path:
+        journal = self.kept / str(size) / "appends.jsonl"
+        if not journal.exists():
+            unfinished = journal.with_stem("unfinished")
+            write_appends(Fund(size).days(), unfinished)
+            unfinished.rename(journal)
+        return journal
+
+    def _on_server(self, release: Release, file: Path) -> str:
+        location = self.empty(POSTGRESQL, file)
+        _make(release, "copy", file, location)
+        with psycopg.connect(location, autocommit=True) as connection:
+            connection.execute("VACUUM ANALYZE")  # or the server does it unasked, while something is being timed
+        return location
 
 
-def build(location: str | Path, days: Iterable[Day]) -> None:
-    now = evening(FIRST)
-    with Book.create(location, RULEBOOK, actor=ACTOR, clock=lambda: now) as book:
-        for day in days:
-            now = evening(day.day)
-            for rows in filter(None, (day.rows, *([row] for row in day.late))):
-                book.record_all([parse_row(cells, book.zone) for cells in rows], actor=ACTOR, restate=True)
+def _make(release: Release, task: str, *arguments: object) -> None:
+    run_to_end([*release.script("builder.py"), task, *arguments], release.environment)
 
 
 def contributions(state: State) -> dict[str, int]:

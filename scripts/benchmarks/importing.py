@@ -10,7 +10,8 @@ from pathlib import Path
 from ledger import Book, History
 from ledger.money import to_decimal
 from projections.postings import Posting, postings_of
-from scripts.benchmarks.books import RULEBOOK, contributions
+from scripts.benchmarks.books import contributions
+from scripts.benchmarks.builder import RULEBOOK
 from scripts.benchmarks.measuring import Bench, agree
 from scripts.benchmarks.seeded import FIRST, Fund
 
@@ -36,7 +37,7 @@ def run(bench: Bench) -> None:
                     balances = contributions(history.state)
                 agree("bean-check", balances, contributions(history.state))
         bench.note_process(
-            "bean-check", bench.process(_bean_check(bench.folder.parent / "beancount"), "--no-cache", beans)
+            "bean-check", bench.process(_bean_check(bench.shelf.kept / "beancount"), "--no-cache", beans)
         )
 
 

@@ -1,18 +1,19 @@
 """Timing whole processes and calls, and keeping the figures."""
 
-import os
-import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
+from scripts.benchmarks.books import Shelf
+from scripts.benchmarks.children import run_to_end
 from scripts.benchmarks.clocks import Stopwatch
+from scripts.benchmarks.releases import OF_FIRST, THIS, Release, first_release
 
 T = TypeVar("T")
-DFL = Path(sys.executable).with_name("dfl")
 # A child starts with its parent's peak memory as its own, so a small process stands between the two.
 _LAUNCHER = """
 import os, sys, time
@@ -48,15 +49,46 @@ class Key(NamedTuple):
 
 @dataclass
 class Bench:
-    """The books of one size. `fresh` gives each store's new, empty location for a name."""
+    """One release with its books of one size. `first` is the same for release 1, so a job times either alike:
+
+    for each in bench.both():
+        each.note_process("verify", each.dfl("verify", "--book", each.books[store]), store)
+    """
 
     size: int
-    folder: Path
-    fresh: Callable[[str], dict[str, str]]
+    scratch: Path  # for files that last as long as the run
+    shelf: Shelf
     figures: dict[Key, list[float]]
     watch: Stopwatch
     turns: int  # how often each measurement is repeated
-    books: dict[str, str] = field(default_factory=dict)
+    release: Release = THIS
+    with_first: bool = True  # whether `both` includes release 1
+
+    @cached_property
+    def folder(self) -> Path:
+        folder = self.scratch / str(self.size) / self.release.name
+        folder.mkdir(parents=True)
+        return folder
+
+    @cached_property
+    def books(self) -> dict[str, str]:
+        """The seeded book in each store. A later run may use it again, so whoever records takes a `copy`."""
+        return self.shelf.seeded(self.release, self.size)
+
+    @cached_property
+    def first(self) -> "Bench":
+        return replace(self, release=first_release(self.shelf.kept))
+
+    def both(self) -> list["Bench"]:
+        return [self, self.first] if self.with_first else [self]
+
+    def fresh(self, name: str) -> dict[str, str]:
+        """For each store, a new and empty location."""
+        return {store: self.shelf.empty(store, self.folder / f"{name}.db") for store in self.shelf.stores}
+
+    def copy(self, store: str, name: str) -> str:
+        """A copy of the seeded book, to record in."""
+        return self.shelf.copy(self.books[store], self.folder / f"{name}.db")
 
     @property
     def runs(self) -> int:
@@ -65,20 +97,17 @@ class Bench:
 
     def process(self, *command: object) -> Process:
         """The time and peak memory of a program, from its start to its end. It must succeed."""
-        words = list(map(str, command))
-        environment = {name: value for name, value in os.environ.items() if not name.startswith(("PYTHON", "DFL_"))}
         before = self.watch.servers_share()
         with tempfile.NamedTemporaryFile("r") as figures:
-            launched = [sys.executable, "-S", "-c", _LAUNCHER, figures.name, *words]
-            done = subprocess.run(launched, capture_output=True, text=True, env=environment)
-            if done.returncode:
-                raise SystemExit(f"{Path(words[0]).name} {words[1]} failed: {done.stdout[-2000:]}{done.stderr[-2000:]}")
+            launched = [sys.executable, "-S", "-c", _LAUNCHER, figures.name, *command]
+            way_on = f"It was {Path(str(command[0])).name} {command[1]}."
+            output = run_to_end(launched, self.release.environment, way_on=way_on)
             elapsed, spent, peak = map(float, figures.read().split())
         seconds = spent + self.watch.servers_share() - before if self.watch.cpu else elapsed
-        return Process(seconds, peak * (1 if sys.platform == "darwin" else 1024) / 1e6, done.stdout)
+        return Process(seconds, peak * (1 if sys.platform == "darwin" else 1024) / 1e6, output)
 
     def dfl(self, *arguments: object) -> Process:
-        return self.process(DFL, *arguments)
+        return self.process(self.release.dfl, *arguments)
 
     def timed(self, call: Callable[[], T]) -> tuple[float, T]:
         start = self.watch.now()
@@ -91,5 +120,6 @@ class Bench:
 
     def note(self, name: str, unit: str, value: float, store: str = "") -> None:
         """The figure is the median of all that are noted under its name."""
+        name += "" if self.release is THIS else OF_FIRST
         self.figures.setdefault(Key(name, unit, self.size, store), []).append(value)
         print(f"{self.size:>9,} {store:<10} {name}: {value:,.3f} {unit}", file=sys.stderr, flush=True)

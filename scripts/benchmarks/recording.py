@@ -1,7 +1,4 @@
-"""One command on the long book: as a process, in a running process beside a bare commit, and backdated.
-
-These add to the book, so they come last.
-"""
+"""One command on the long book: as a process, in a running process beside a bare commit, and backdated."""
 
 import sqlite3
 from collections.abc import Callable, Iterator
@@ -15,7 +12,8 @@ import psycopg
 from ledger import Book
 from ledger.commands.contributions import Contribute
 from ledger.store.database import is_url
-from scripts.benchmarks.books import ACTOR, contributions
+from scripts.benchmarks.books import contributions
+from scripts.benchmarks.builder import ACTOR
 from scripts.benchmarks.measuring import Bench, agree
 from scripts.benchmarks.seeded import LAST
 
@@ -29,13 +27,14 @@ def run(benches: list[Bench]) -> None:
     turns = benches[0].turns
     for store in benches[0].books:
         with ExitStack() as stack:
-            books = [(bench, stack.enter_context(Book.open(bench.books[store]))) for bench in benches]
+            copies = {bench.size: bench.copy(store, "recorded") for bench in benches}
+            books = [(bench, stack.enter_context(Book.open(copies[bench.size]))) for bench in benches]
             before = [book.history().state for _, book in books]
             member = next(name for name in before[0].members if all(name not in s.defaults for s in before))
             for (name, days), run, bench in product(COMMANDS.items(), range(turns), benches):
                 at = datetime.combine(LAST - timedelta(days), time(22), UTC).isoformat()
                 payment = ("--member", member, "--service", SERVICE, "--amount", 1, "--ref", f"{days}-{run}")
-                done = bench.dfl("contribute", *payment, "--at", at, "--book", bench.books[store])
+                done = bench.dfl("contribute", *payment, "--at", at, "--book", copies[bench.size])
                 bench.note(name, "s", done.seconds, store)
             for (bench, book), state in zip(books, before, strict=True):
                 with _bare_commit(bench.fresh("bare")[store], book.log.entry(book.log.head().number).raw) as commit:

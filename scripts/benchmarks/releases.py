@@ -1,88 +1,65 @@
-"""Compares the speed of single appends with that of another release. The two take turns on one server and disk."""
+"""The two releases that are compared: this working tree, and release 1 from the repository's history."""
 
-import argparse
 import os
-import subprocess
+import shutil
 import sys
-import tempfile
-import time
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+import venv
+from dataclasses import dataclass
 from pathlib import Path
-from statistics import median
-from typing import NamedTuple
 
-from scripts.benchmarks.clocks import Stopwatch
-from tests.support.postgres import Server
+from scripts.benchmarks.children import run_to_end
 
-APPENDER = Path(__file__).with_name("appender.py")
-APPENDS = 50  # in a turn
+ROOT = Path(__file__).resolve().parents[2]
+FIRST_COMMIT = "1bac48cc65f4b75e78b37d347f432462fec7ac8e"
+OF_FIRST = ", release 1"  # ends the name of each of its figures
 
 
-class TurnTaken(NamedTuple):
-    """Seconds: as they passed, and as the processors spent them."""
+@dataclass(frozen=True)
+class Release:
+    """`name` is that of the folder for its books. `tree` is where its code is, unless that is installed."""
 
-    elapsed: float
-    client: float
-    server: float
+    name: str
+    python: Path
+    tree: Path | None = None
 
+    @property
+    def dfl(self) -> Path:
+        return self.python.with_name("dfl")
 
-class Appender:
-    """A process that runs one release."""
+    @property
+    def environment(self) -> dict[str, str]:
+        """Nothing in the caller's own may choose other code or another book."""
+        plain = {name: value for name, value in os.environ.items() if not name.startswith(("PYTHON", "DFL_"))}
+        return plain | {"PYTHONPATH": str(self.tree)} if self.tree else plain
 
-    def __init__(self, process: subprocess.Popen[str], watch: Stopwatch) -> None:
-        self._process = process
-        self._watch = watch
-
-    def take_turn(self) -> TurnTaken:
-        assert self._process.stdin and self._process.stdout
-        served = self._watch.servers_share()
-        start = time.perf_counter()
-        print(APPENDS, file=self._process.stdin, flush=True)
-        if not (answer := self._process.stdout.readline()):
-            raise SystemExit("a release failed to append")
-        return TurnTaken(time.perf_counter() - start, float(answer), self._watch.servers_share() - served)
+    def script(self, name: str) -> list[str]:
+        """The command with which this release runs one of the files in this folder."""
+        return [str(self.python), "-P", str(Path(__file__).with_name(name))]
 
 
-@contextmanager
-def _appender(python: str, location: str, watch: Stopwatch, *, is_this_tree: bool) -> Iterator[Appender]:
-    environment = {name: value for name, value in os.environ.items() if not name.startswith(("PYTHON", "DFL_"))}
-    if is_this_tree:
-        environment["PYTHONPATH"] = str(APPENDER.parents[2])
-    command = [python, "-P", str(APPENDER), location]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, env=environment) as child:
-        appender = Appender(child, watch)
-        appender.take_turn()  # to warm up
-        yield appender
+THIS = Release("this", Path(sys.executable), ROOT)
 
 
-def _compare(python: str, locations: list[str], watch: Stopwatch, turns: int) -> None:
-    with ExitStack() as stack:
-        other = stack.enter_context(_appender(python, locations[0], watch, is_this_tree=False))
-        this = stack.enter_context(_appender(sys.executable, locations[1], watch, is_this_tree=True))
-        pairs = [(other.take_turn(), this.take_turn()) for _ in range(turns)]
-    spent = []
-    for name, taken in zip(("the other", "this one"), zip(*pairs, strict=True), strict=True):
-        mean = TurnTaken(*(1000 * sum(column) / turns / APPENDS for column in zip(*taken, strict=True)))
-        spent.append(mean.client + mean.server)
-        print(f"  {name:<10} {mean.elapsed:.2f} ms elapsed; CPU: client {mean.client:.2f}, server {mean.server:.2f}")
-    elapsed = median(theirs.elapsed / ours.elapsed for theirs, ours in pairs)
-    print(f"  speed over the other's: {elapsed:.2f} by elapsed time, {spent[0] / spent[1]:.2f} by CPU time")
+def first_release(folder: Path) -> Release:
+    """Release 1 with the versions that it pinned, in an environment under `folder` that is made if it is missing."""
+    home = folder / "release-1"
+    release = Release("release-1", home / "bin" / "python")
+    if not (home / "ready").exists():
+        print("Installing release 1.", file=sys.stderr)
+        shutil.rmtree(home, ignore_errors=True)
+        venv.create(home, with_pip=True)
+        source = _checked_out(FIRST_COMMIT, home / "source")
+        pins = source / "scripts" / "requirements.txt"
+        install = [release.python, "-m", "pip", "install", "--quiet", "--requirement", pins, source]
+        run_to_end(install, release.environment)
+        (home / "ready").touch()
+    return release
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser("scripts/compare-appends", description=__doc__)
-    parser.add_argument("python", help="the Python of an environment in which the other release is installed")
-    parser.add_argument("--turns", type=int, default=40, metavar="N", help=f"of {APPENDS} appends each")
-    asked = parser.parse_args()
-    with tempfile.TemporaryDirectory(prefix="dfl-benchmark-") as folder:
-        print("SQLite")
-        _compare(asked.python, [f"{folder}/other.db", f"{folder}/this.db"], Stopwatch(), asked.turns)
-    with Server() as server:
-        print("PostgreSQL")
-        watch = Stopwatch(cpu=True, server=server.process_id())
-        _compare(asked.python, [server.new_database(), server.new_database()], watch, asked.turns)
-
-
-if __name__ == "__main__":
-    main()
+def _checked_out(commit: str, folder: Path) -> Path:
+    archive = folder.with_suffix(".tar")
+    way_on = "Release 1 comes from this repository's history. In a shallow clone, run git fetch --unshallow."
+    run_to_end(["git", "-C", ROOT, "archive", "--output", archive, commit], way_on=way_on)
+    folder.mkdir()
+    run_to_end(["tar", "-xf", archive, "-C", folder])
+    return folder

@@ -1,10 +1,12 @@
 """Ten years of a nasdaq fund as journal rows. The same size always gives the same rows."""
 
+import json
 import random
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, timedelta
 from itertools import count
+from pathlib import Path
 
 Cells = dict[str, str]
 FIRST, LAST = date(2016, 1, 4), date(2025, 12, 19)
@@ -36,6 +38,19 @@ class Day:
 
 def written(cents: int) -> str:
     return f"{cents // 100}.{cents % 100:02}"
+
+
+def evening(day: date) -> datetime:
+    """When a day's rows are recorded."""
+    return datetime(day.year, day.month, day.day, 20, tzinfo=UTC)
+
+
+def write_appends(days: Iterable[Day], journal: Path) -> None:
+    """The journal that `builder` reads: one append for each day's rows, and one for each late row."""
+    with journal.open("w", encoding="utf-8") as file:
+        for day in days:
+            for rows in filter(None, (day.rows, *([row] for row in day.late))):
+                print(json.dumps({"recorded": evening(day.day).isoformat(), "rows": rows}), file=file)
 
 
 class Fund:

@@ -57,6 +57,13 @@ class Server:
             nobody = pwd.getpwnam("nobody")
             self._as = {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}
             os.chown(self.folder, nobody.pw_uid, nobody.pw_gid)
+        try:
+            self._set_up(settings, primary)
+        except BaseException:  # also Ctrl-C, which does not reach a server that has begun to start
+            self.__exit__()
+            raise
+
+    def _set_up(self, settings, primary):
         if primary:
             self.run("pg_basebackup", "-D", self.data, "-d", primary.url(), "-R", "--checkpoint=fast", "--no-sync")
         else:
