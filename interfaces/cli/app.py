@@ -5,7 +5,7 @@ from functools import partial
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperCommand, TyperGroup
+from typer.core import TyperArgument, TyperCommand, TyperGroup
 
 from interfaces.cli.helping import VerbMakers, help_verb, print_first_screen
 from interfaces.cli.recording import command_verb
@@ -19,18 +19,18 @@ from ledger.topics import import_topics
 from projections import VIEWS
 
 
-class PlainFlags(TyperCommand):
-    """A verb whose flags show no type in its help, as they take no value."""
+class PlainHelp(TyperCommand):
+    """A verb whose help names no Python type."""
 
     def get_params(self, ctx: Any) -> Any:
-        return _without_types_of_flags(super().get_params(ctx))
+        return _without_types(super().get_params(ctx))
 
 
-class PlainFlagsFamily(TyperGroup):
+class PlainHelpFamily(TyperGroup):
     """The same, for a verb that has verbs of its own."""
 
     def get_params(self, ctx: Any) -> Any:
-        return _without_types_of_flags(super().get_params(ctx))
+        return _without_types(super().get_params(ctx))
 
 
 class FirstScreen(TyperGroup):
@@ -40,11 +40,19 @@ class FirstScreen(TyperGroup):
         print_first_screen()
 
 
-def _without_types_of_flags(parameters: list[Any]) -> list[Any]:
+def _without_types(parameters: list[Any]) -> list[Any]:
+    """A flag takes no value, and an argument's name says what it is."""
     for parameter in parameters:
-        if getattr(parameter, "is_flag", False):
+        if isinstance(parameter, TyperArgument):
+            _show_by_name(parameter)
+        elif getattr(parameter, "is_flag", False):
             parameter.metavar = ""
     return parameters
+
+
+def _show_by_name(argument: Any) -> None:
+    argument.metavar = argument.metavar or argument.name.upper()
+    argument.display_type_rich = lambda ctx: None  # Typer has no setting that leaves an argument's type out
 
 
 def verbs() -> VerbMakers:
@@ -78,11 +86,11 @@ def build_app(arguments: Sequence[str] = ()) -> typer.Typer:
 def _add(app: typer.Typer, verb: Verb) -> None:
     if isinstance(verb.target, typer.Typer):
         for member in verb.target.registered_commands:
-            member.cls = PlainFlags
-        app.add_typer(verb.target, name=verb.name, cls=PlainFlagsFamily)
+            member.cls = PlainHelp
+        app.add_typer(verb.target, name=verb.name, cls=PlainHelpFamily)
     else:
         example = f"Example: dfl {verb.name} {verb.example}".strip()
-        app.command(verb.name, cls=PlainFlags, epilog=example)(verb.target)
+        app.command(verb.name, cls=PlainHelp, epilog=example)(verb.target)
 
 
 def _version(asked: bool) -> None:

@@ -7,11 +7,13 @@ from datetime import datetime
 from interfaces.cli.terminal import say, width
 from ledger import Book, Receipt, Refusal
 from ledger.commands import COMMANDS, auctions, endings, last_resort, opening
+from ledger.derived.defaults import uncovered
 from ledger.events import Event
 from ledger.events.banking import PaymentsInstructed
 from ledger.events.obligations import ObligationKind, ObligationMet, ObligationRaised
 from ledger.keys import Party
 from ledger.money import show
+from ledger.state import State
 from ledger.store.entries import Entry
 from projections.checklist.listing import active_defaults, checklists
 from projections.checklist.step import DefaultStep, StepStatus
@@ -54,6 +56,7 @@ def print_what_is_next(book: Book, as_of: datetime | None = None, named: Sequenc
     for name, steps in lists.items():
         say()
         _print_next(name, [step for step in steps if step.status is StepStatus.NEXT])
+        _print_uncovered(history.state, name)
 
 
 def _defaults_named(entry: Entry) -> list[Party]:
@@ -88,6 +91,15 @@ def _print_next(name: Party, steps: Sequence[DefaultStep]) -> None:
             say(f"    dfl {_to_type(step.remedy)}", "cyan")  # never wrapped, so that it can be copied
     if rest := steps[STEPS_SHOWN:]:
         say(f"  And {len(rest):,} more; `dfl checklist` lists them all.")
+
+
+def _print_uncovered(state: State, name: Party) -> None:
+    """Other steps may come first, and must not hide that part of the loss has nobody to bear it."""
+    default = state.defaults[name]
+    for service in sorted(default.losses):
+        if left := uncovered(state, default, service):
+            loss = f"{show(left, state.currency(service))} of the loss in {service}"
+            say(f"{loss} is uncovered; `dfl checklist` has the ways to cover it.", "yellow", wrap=True)
 
 
 def _to_type(remedy: Remedy) -> str:

@@ -33,7 +33,10 @@ class Format(StrEnum):
 
 _BY_ENDING = {"xlsx": Format.xlsx, "csv": Format.csv, "json": Format.json}
 FormatOption = Annotated[
-    Format | None, typer.Option("--format", "-f", help="How to show it. Default: by the ending of --output, or table")
+    Format | None,
+    typer.Option(
+        "--format", "-f", metavar="FORMAT", help=f"{', '.join(Format)}. Default: by the ending of --output, or table"
+    ),
 ]
 OutputOption = Annotated[
     Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write it to this file, whole or not at all")

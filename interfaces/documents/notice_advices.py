@@ -48,7 +48,8 @@ def _sentence(history: History, event: Event) -> str:
         case MembersMerged():
             return (
                 f"{defaulters_named(history, [event.party])} has merged into you. Its holdings, requirements, "
-                "obligations and rights to recoveries are yours, and each obligation keeps its payment reference."
+                "obligations and rights to recoveries are yours, and each obligation keeps its payment reference. "
+                "Any contribution or replenishment that it owed is yours too, on top of the debts that are listed here."
             )
     return ""
 
@@ -59,7 +60,7 @@ def _described(event: PartyAmount) -> str:
         case DebtWrittenOff():
             return f"{words(event.kind)}{where}: {'written off' if event.amount > 0 else 'owed again'}"
         case ObligationMet():
-            return f"{words(event.kind)}{where}: settled\n{event.id}"
+            return f"{words(event.kind)}{where}: set off\n{event.id}"
         case RecoveryGivenUp():
             return f"Not recovered from {event.defaulter}{where}: written off"
         case HoldingPassedOn():

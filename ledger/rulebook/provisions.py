@@ -45,6 +45,10 @@ def auction_priority(rulebook: Rulebook) -> bool:
     return bool(rulebook.layers(lambda traits: traits.allocation.by_priority))
 
 
+def certified_losses(rulebook: Rulebook) -> bool:
+    return rulebook.losses.increase == "certificate"
+
+
 ADDED_DAYS = parameter("requirements.pause_days")
 POSTPONEMENT = parameter("requirements.postponement")
 SIZING = parameter("sizing")

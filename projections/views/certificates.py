@@ -5,6 +5,7 @@ from typing import NamedTuple
 from ledger import History
 from ledger.events.defaults import CertificateIssued
 from ledger.money import to_decimal
+from ledger.rulebook import provisions
 from projections.declaration import DEFAULTS, DefaultFilters, Money, declare
 from projections.recorded import since_first_default
 
@@ -30,6 +31,7 @@ class Certificate(NamedTuple):
     extras=("clause",),
     parties=("defaulter",),
     ignores=("service",),
+    needs=provisions.certified_losses,
 )
 def certificates(history: History, options: DefaultFilters) -> Iterator[Certificate]:
     """The numbered certificates by which losses were laid on the fund, as they were issued."""

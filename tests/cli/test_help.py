@@ -57,6 +57,10 @@ def test_what_is_left_out_follows_the_parameters_and_not_the_rulebooks_name(dfl,
     assert "assign-claim" not in listed(dfl("help", "recovery", "--book", fund.name).out)
 
 
+def test_certificates_are_offered_only_where_they_are_issued():
+    assert [name for name, rulebook in RULEBOOKS.items() if is_used("certificates", rulebook)] == ["lch"]
+
+
 def test_each_verb_is_used_by_some_shipped_rulebook():
     assert [name for name in verbs() if not any(is_used(name, each) for each in RULEBOOKS.values())] == []
 
@@ -89,8 +93,8 @@ def test_a_mistyped_topic_gets_the_nearest(dfl):
     assert "did you mean default?" in dfl("help", "defalt", status=2).err
 
 
-@pytest.mark.parametrize("verb", ["", "realise", "obligations", "verify", "user", "user add"])
-def test_flags_show_no_type(dfl, verb):
+@pytest.mark.parametrize("verb", ["", "realise", "obligations", "verify", "import", "reconcile", "user", "user token"])
+def test_help_names_no_python_type(dfl, verb):
     shown = dfl(*verb.split(), "--help").out
     assert "--help" in shown
-    assert "<bool>" not in shown
+    assert not re.search(r"<(bool|str|path|int|list)", shown)

@@ -39,6 +39,16 @@ def test_each_step_of_a_default_names_the_next(dfl, book):
     assert commands_named(dfl("call-guarantee", *IN_COMMODITY)) == ["dfl request-replenishment --service commodity"]
 
 
+def test_a_lost_vote_is_named_with_the_loss_that_stays_uncovered(dfl, book):
+    record(book, REALISED.replace("160000000", "200000000"))
+    dfl("call-guarantee", *IN_COMMODITY)
+    dfl("open-vote", "--member", "D", *IN_COMMODITY)
+    closed = " ".join(dfl("close-vote", "--member", "D", *IN_COMMODITY).out.split())
+    assert "vote on a cash call D open lost" in closed
+    # 200m less 114m of prefunded money, and guarantees of 70m, which is the survivors' requirements.
+    assert "EUR 16,000,000.00 of the loss in commodity is uncovered" in closed
+
+
 def test_a_contribution_is_a_step_only_if_it_pays_a_call(dfl, book):
     record(book, REALISED)
     payment = ("contribute", "--member", "A", *IN_COMMODITY, "--amount")

@@ -14,7 +14,7 @@ def test_each_ending_is_told_to_the_member_whom_it_concerns(played):
     with Book.open(played("crossings/nasdaq-defaults-end"), read_only=True) as book:
         assert "Your default has ended" in told(book, "B", "2025-03-03")
         set_off = told(book, "A", "2025-03-13")
-        assert "no money changes hands" in set_off and "Replenishment, commodity: settled" in set_off
+        assert "no money changes hands" in set_off and "Replenishment, commodity: set off" in set_off
         assert [member for member, _ in notice_pdfs(book.history("2025-03-13"), "advice")] == ["A", "B"]
         # A had 24m of its guarantee and its 30m in the fund still to get back.
         assert "Not recovered from D, commodity: written off EUR 54,000,000.00" in told(book, "A", "2025-03-14")

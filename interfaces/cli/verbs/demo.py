@@ -19,7 +19,7 @@ def demo(
         str | None, typer.Option("--book", "-b", metavar="B", help="Default: demo.db, or demo-NAME.db")
     ] = None,
     serve: Annotated[bool, typer.Option("--serve", help="Open it in the web console, on this machine only")] = False,
-    port: Annotated[int, typer.Option(min=0, max=65535, help="The port for --serve")] = 8000,
+    port: Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="The port for --serve")] = 8000,
 ) -> None:
     """Load an example into a book that stays for you to query, and show what happened."""
     from interfaces.cli.tour import tell_2018, tell_any

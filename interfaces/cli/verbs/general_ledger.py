@@ -45,7 +45,13 @@ _BY_ENDING = {
     **dict.fromkeys(("journal", "hledger", "ledger"), PostingsFormat.journal),
 }
 PostingsOption = Annotated[
-    PostingsFormat | None, typer.Option("--format", "-f", help="Default: by the ending of --output, or csv")
+    PostingsFormat | None,
+    typer.Option(
+        "--format",
+        "-f",
+        metavar="FORMAT",
+        help=f"{', '.join(PostingsFormat)}. Default: by the ending of --output, or csv",
+    ),
 ]
 Since = Annotated[str | None, typer.Option(metavar="T", help="Only postings from this time on", rich_help_panel=TIME)]
 CHANGES = "Only what has changed"

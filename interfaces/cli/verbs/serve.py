@@ -25,20 +25,24 @@ def _option(panel: str, metavar: str, help: str, envvar: str | None = None) -> A
 @verb("serve", group=WEB, example="--book fund.db --port 8000")
 def serve(
     book: BookOption,
-    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free one", rich_help_panel=NETWORK)] = PORT,
-    host: Annotated[str, typer.Option(help="The address to listen on", rich_help_panel=NETWORK)] = "127.0.0.1",
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, metavar="N", help="0 takes any free one", rich_help_panel=NETWORK)
+    ] = PORT,
+    host: Annotated[
+        str, typer.Option(metavar="ADDRESS", help="The address to listen on", rich_help_panel=NETWORK)
+    ] = "127.0.0.1",
     tls_certificate: Pem = None,
     tls_key: Pem = None,
     proxy: Annotated[list[str] | None, _option(NETWORK, "ADDRESS", "A proxy whose X-Forwarded headers count")] = None,
     url: Annotated[str, _option(NETWORK, "ADDRESS", "Where users reach the console", "DFL_URL")] = "",
     session_hours: Annotated[
-        int, typer.Option(min=1, max=720, help="A session ends after this", rich_help_panel=LIMITS)
+        int, typer.Option(min=1, max=720, metavar="N", help="A session ends after this", rich_help_panel=LIMITS)
     ] = 10,
     idle_minutes: Annotated[
-        int, typer.Option(min=1, max=43200, help="Or when it is unused so long", rich_help_panel=LIMITS)
+        int, typer.Option(min=1, max=43200, metavar="N", help="Or when it is unused so long", rich_help_panel=LIMITS)
     ] = 30,
     upload_megabytes: Annotated[
-        int, typer.Option(min=1, max=500, help="The largest file taken", rich_help_panel=LIMITS)
+        int, typer.Option(min=1, max=500, metavar="N", help="The largest file taken", rich_help_panel=LIMITS)
     ] = 20,
     oidc_issuer: Annotated[str, _option(SIGN_IN, "ADDRESS", "The OpenID Connect provider")] = "",
     oidc_client: Annotated[str, _option(SIGN_IN, "ID", f"Our id there; the secret is in {SECRET_VARIABLE}")] = "",

@@ -24,9 +24,9 @@ if TYPE_CHECKING:
 
 family = verb_family("user", group=WEB, help="Manage who may use the web console and the HTTP API.")
 Name = Annotated[str, typer.Argument(help="The user")]
-RoleOption = Annotated[Role, typer.Option("--role", help="What the user may do")]
+RoleOption = Annotated[Role, typer.Option("--role", metavar="ROLE", help=f"What the user may do: {', '.join(Role)}")]
 MemberOption = Annotated[str | None, typer.Option(metavar="M", help="For the role member: whose figures it sees")]
-Url = Annotated[str, typer.Option(envvar="DFL_URL", help="Where users reach the console")]
+Url = Annotated[str, typer.Option(envvar="DFL_URL", metavar="ADDRESS", help="Where users reach the console")]
 FromStdin = Annotated[bool, typer.Option("--password-stdin", help="Read a password from standard input")]
 URL = f"http://127.0.0.1:{PORT}"
 
@@ -152,10 +152,15 @@ def email(
 def token(
     name: Name,
     book: BookOption,
-    days: Annotated[int, typer.Option(min=1, max=3660, help="It expires after so many")] = 365,
-    label: Annotated[str, typer.Option(help="What it is for")] = "",
+    days: Annotated[int, typer.Option(min=1, max=3660, metavar="N", help="It expires after so many")] = 365,
+    label: Annotated[str, typer.Option(metavar="TEXT", help="What it is for")] = "",
     scope: Annotated[
-        list[TokenScope] | None, typer.Option(help="What it may do; may be repeated. Default: all that the role may")
+        list[TokenScope] | None,
+        typer.Option(
+            "--scope",
+            metavar="SCOPE",
+            help=f"{', '.join(TokenScope)}; may be repeated. Default: all that the role may do",
+        ),
     ] = None,
     actor: Actor = None,
 ) -> None:
@@ -179,7 +184,7 @@ def tokens(book: BookOption, name: Annotated[str | None, typer.Argument(help="On
 def revoke(
     name: Name,
     book: BookOption,
-    id: Annotated[str | None, typer.Option(help="Only this token")] = None,
+    id: Annotated[str | None, typer.Option("--id", metavar="ID", help="Only this token")] = None,
     actor: Actor = None,
 ) -> None:
     """End all of a user's tokens, sessions and links, or one token."""

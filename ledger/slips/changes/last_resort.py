@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from ledger.events import auctions as auction_events
-from ledger.events.last_resort import FlowRecorded, TerminationRecorded, VoteCast
+from ledger.events.last_resort import FlowRecorded, TerminationRecorded, VoteCast, VoteClosed
 from ledger.slips.changes.noting import Changes, notes
 from ledger.state import State
 
@@ -56,3 +56,9 @@ def _quote(changes: Changes, state: State, event: auction_events.QuoteRecorded) 
 @notes(VoteCast)
 def _vote(changes: Changes, state: State, event: VoteCast) -> None:
     changes.set(("vote", "", event.party, event.service, ""), None, "for" if event.in_favour else "against")
+
+
+@notes(VoteClosed)
+def _result_of_vote(changes: Changes, state: State, event: VoteClosed) -> None:
+    name = ("vote on a cash call", "", event.defaulter, event.service, "")
+    changes.set(name, "open", "passed" if event.passed else "lost")
