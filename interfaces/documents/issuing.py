@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import datetime
 from itertools import count
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from interfaces.documents.notice_sets import NoticeFile
 from interfaces.documents.notices import matter_pdf, matters_to_tell
@@ -12,6 +12,7 @@ from ledger import History, Refusal, Row
 from ledger.commands import RecordDelivery, RecordNotice
 from ledger.derived.parties import details_of
 from ledger.events.obligations import KINDS
+from ledger.instants import instant
 from ledger.refusals import together
 from ledger.rules.lookups import needs_revision
 from ledger.values import HOUSE
@@ -60,6 +61,16 @@ class NoticeIssue:
         if faults := list(self._unfitness()):
             raise together(faults)
 
+    @classmethod
+    def as_typed(
+        cls, now: History, kind: str, *, member: str | None, since: str | None, as_of: str | None, again: bool
+    ) -> Self:
+        """With the period as a person gives it, in which both days count in full."""
+        zone = now.rulebook.zone
+        start = instant(since, zone, field="since") if since else None
+        end = instant(as_of, zone, field="as_of", end_of_day=True) if as_of else None
+        return cls(now, kind, member=member, since=start, as_of=end, again=again)
+
     def drafts(self) -> Iterator[NoticeDraft]:
         for matter in self.due:
             ref = self.reference(matter)
@@ -92,11 +103,15 @@ class NoticeIssue:
         if self._walk.about.is_periodic and not self._since:
             raise Refusal("option-is-invalid", f"give --since, the start of the {kind}'s period", field="since")
         if as_of and not self._walk.about.is_periodic:
-            message = f"a {kind} notice is issued as things stand now; `dfl notice` writes it as of an earlier time"
+            message = f"a {kind} notice is issued as things stand now, so leave out --as-of"
             raise Refusal("option-is-invalid", message, field="as_of")
         if as_of and as_of > self._now.as_of:
             message = f"the {kind}'s period has not ended; leave out --as-of to have it end now"
             raise Refusal("option-is-invalid", message, field="as_of")
+        if self._since and self._since > self.history.as_of:
+            raise Refusal(
+                "option-is-invalid", "the period begins after it ends; give --since an earlier time", field="since"
+            )
 
     def _is_served(self, matter: Matter) -> bool:
         """Whatever happened after a notice has a higher number, even if it was backdated."""

@@ -11,6 +11,7 @@ from projections import VIEWS
 
 _FIELDS = {
     "--again": "again",
+    "--as-of": "as_of",
     "--assign": "assign",
     "--at": "at",
     "--command": "command",

@@ -13,7 +13,6 @@ from interfaces.files.names import check_ending, file_name
 from interfaces.files.whole import whole_file, whole_files
 from ledger import Book, History, Refusal
 from ledger.commands.notices import GROUP
-from ledger.instants import instant
 from ledger.phrases import counted
 from ledger.rules.lookups import member_named
 from projections.checklist.telling import SUBJECTS
@@ -54,14 +53,7 @@ def issue_notices(
 
     check_ending(output, "a set of notices", ())
     with Book.open(book, read_only=dry_run) as opened:
-        issue = NoticeIssue(
-            opened.history(),
-            kind,
-            member=member,
-            since=instant(since, opened.zone, field="since") if since else None,
-            as_of=instant(as_of, opened.zone, field="as_of", end_of_day=True) if as_of else None,
-            again=again,
-        )
+        issue = NoticeIssue.as_typed(opened.history(), kind, member=member, since=since, as_of=as_of, again=again)
         _remark_on(issue)
         if dry_run or not issue.due:
             for matter in issue.due:

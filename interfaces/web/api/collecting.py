@@ -57,6 +57,8 @@ class ReplyTerms(Terms):
 class IssueTerms(Terms):
     kinds: str = Field(description="Kinds of notice, parted by semicolons, such as guarantee;replenishment")
     member: Name | None = Field(None, description="Only this member's")
+    since: Name | None = Field(None, description="The start of the period. A statement or a confirmation needs it")
+    as_of: Name | None = Field(None, description="The end of a statement's or confirmation's period. Default: now")
     again: bool = Field(False, description="Also to those who have had the notice")
     bank_files: str = Field("", description="Payment files to write with them: collections, payouts, or both")
 
@@ -134,10 +136,11 @@ def payment_file(site: OnSite, _: NoParameters, name: str) -> Response:
 
 @router.post("/issued-notices", responses=SUBMITTED)
 def issue_notices(user: Treasurer, site: OnSite, terms: Annotated[IssueTerms, Query()]) -> Json:
-    """A notice for each member whom the event concerns and who has had none. None is ever issued twice."""
+    """A notice, statement or confirmation for each member whom it concerns and who has not had it."""
     kinds = terms.kinds.replace(";", " ").split()
     files = terms.bank_files.replace(";", " ").split()
-    papers = issuing(site.book.history(), kinds, files, member=terms.member, again=terms.again)
+    now = site.book.history()
+    papers = issuing(now, kinds, files, member=terms.member, since=terms.since, as_of=terms.as_of, again=terms.again)
     return submit(site, user, papers, terms, None)
 
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Container, Iterator, Mapping, Sequence
+from datetime import timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -148,6 +149,7 @@ def _notices(page: Page, refusal: Refusal | None = None, troubles: Sequence[Disp
     issued.rows.sort(key=lambda row: _WORST_FIRST.index(row.status))
     standing = Counter(row.kind for row in issued.rows if row.status != DeliveryStatus.WITHDRAWN)
     sent = Counter(row.kind for row in issued.rows if row.status == DeliveryStatus.SENT)
+    last_month_end = page.history.state.today.replace(day=1) - timedelta(days=1)
     return page.render(
         "issued_notices.html",
         "Notices",
@@ -156,6 +158,8 @@ def _notices(page: Page, refusal: Refusal | None = None, troubles: Sequence[Disp
         unsent=sum(row.status in (DeliveryStatus.ISSUED, DeliveryStatus.FAILED) for row in issued.rows),
         issued=page.table("issued", issued, flat=True, hide=["sha256", "about", "actor", "issued"]),
         choices=[kind for kind, about in KINDS.items() if not about.is_periodic],
+        periodic=[kind for kind, about in KINDS.items() if about.is_periodic],
+        last_month_end=last_month_end,
         troubles=troubles,
         may_act=page.in_treasury and not page.bar.tense,
         can_mail=page.site.mail_server is not None,

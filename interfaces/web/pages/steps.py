@@ -112,14 +112,23 @@ def _papers(page: Page, sent: dict[str, str] | None) -> Response:
 
     if sent is not None and not given.get("prepared"):
         try:
-            kinds = given.get("kinds", "").split()
-            files = given.get("bank_files", "").split()
-            member = given.get("member", "").strip() or None
-            made = issuing(page.site.book.history(), kinds, files, member=member, again=bool(given.get("again")))
+            made = _papers_asked_for(page, given)
         except Refusal as refusal:
             return show(refused_trial(given, refusal))
         given["prepared"] = put_by(page, FILE, made.with_references().dumps())
     return _answer(page, sent, given, read, show)
+
+
+def _papers_asked_for(page: Page, given: Mapping[str, str]) -> Submission:
+    return issuing(
+        page.site.book.history(),
+        given.get("kinds", "").split(),
+        given.get("bank_files", "").split(),
+        member=given.get("member", "").strip() or None,
+        since=given.get("since", "").strip() or None,
+        as_of=given.get("as_of", "").strip() or None,
+        again=bool(given.get("again")),
+    )
 
 
 def _payments(page: Page, sent: dict[str, str] | None) -> Response:

@@ -23,12 +23,22 @@ XML = "application/xml"
 
 
 def issuing(
-    now: History, kinds: Sequence[str], files: Sequence[str] = (), *, member: str | None = None, again: bool = False
+    now: History,
+    kinds: Sequence[str],
+    files: Sequence[str] = (),
+    *,
+    member: str | None = None,
+    since: str | None = None,
+    as_of: str | None = None,
+    again: bool = False,
 ) -> Submission:
     """`kinds` are of notice, and `files` of payment file. Nothing is typeset until every kind is found fit."""
     zone = now.rulebook.zone
     instructions = [parse_row({"command": InstructPayments.verb, "kind": kind}, zone) for kind in dict.fromkeys(files)]
-    issues = [NoticeIssue(now, kind, member=member, again=again) for kind in dict.fromkeys(kinds)]
+    issues = [
+        NoticeIssue.as_typed(now, kind, member=member, since=since, as_of=as_of, again=again)
+        for kind in dict.fromkeys(kinds)
+    ]
     rows = [row for issue in issues for draft in issue.drafts() for row in draft.rows]
     if not (rows or instructions):
         message = "every member concerned has had this notice" if kinds else "name a kind of notice"
