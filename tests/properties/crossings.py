@@ -32,8 +32,14 @@ class Crossings(Story):
     def realise(self):
         self.say("realise")
 
+    def add_capital(self):
+        service = self.random.choice(self.services)
+        for tranche in self.random.sample(self.house.tranches, min(1, len(self.house.tranches))):
+            self.say("fund-capital", tranche=tranche, service=service, amount=self.size(service))
+
     def steps(self):
-        return super().steps() | {self.declare_only: 2, self.figures_at_last: 3, self.write_off: 2, self.realise: 2}
+        late = {self.declare_only: 2, self.figures_at_last: 3, self.write_off: 2, self.realise: 2}
+        return super().steps() | late | {self.add_capital: 1}
 
 
 def the_estate_comes_last(desk):

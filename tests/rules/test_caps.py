@@ -200,3 +200,10 @@ def test_an_earlier_default_takes_the_whole_cap_at_once_from_one_declared_in_its
     ours = house("nasdaq-2012", RATES, fund, default("C", "financial", "4m"), "02-05", default("D", "financial", "3m"))
     ours.record("call-guarantee - financial; require B financial 8m", loss("C", "financial", "80m"))
     assert ours.shares("guarantee") == ours.shares("guarantee", defaulter="C") == figures(B="8m")
+
+
+def test_a_cut_in_what_was_requested_for_an_older_default_frees_the_periods_cap_at_once(house):
+    """1.9A.28. 30m is requested for D in E's period, and falls to 20m: 10m of A's cap is left for E."""
+    ours = house("nasdaq", members("commodity", A="30m"), bare("commodity", "D", "E"), default("D", "commodity", "70m"))
+    ours.record("04-01", default("E", "commodity", "50m"), "call-guarantee - commodity", loss("D", "commodity", "50m"))
+    assert ours.sums("waterfall", "defaulter", layer="guarantee") == figures(D="20m", E="10m")

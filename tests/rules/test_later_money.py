@@ -180,3 +180,41 @@ def test_arrears_that_the_earlier_default_has_taken_stay_with_it_when_a_later_on
     first = ours.sums("waterfall", "defaulter", layer="fund")
     ours.record("realise")
     assert ours.sums("waterfall", "defaulter", layer="fund") == first and sum(first.values()) == 9_000_000
+
+
+# ICE: D takes 20m of A's 30m, and E the rest. A's top-up of 30m is called for E, and replaces both draws.
+TOPPED_UP = members("fo", A="30m") + bare("fo", "D", "E") + default("D", "fo", "20m")
+TOPPED_UP += "02-05\n" + default("E", "fo", "200m") + "request-replenishment - fo; contribute A fo 30m\n"
+
+
+def test_the_part_of_a_top_up_that_replaces_an_earlier_defaults_draw_is_taken_and_not_billed(house):
+    ours = house("ice", TOPPED_UP, "realise")
+    assert ours.shares("fund", defaulter="E") == figures(A="30m")
+    assert (ours.held(), ours.owed("loss-share")) == (figures(A="10m"), {})
+
+
+def test_an_overdue_release_takes_back_nothing_that_a_default_has_already_used(house):
+    """The 2m can only be of the 10m that A still holds."""
+    ours = house("ice", TOPPED_UP, "realise; require A fo 8m; request-release A fo 2m ref=r; approve-release target=r")
+    ours.record("02-12 realise")
+    assert ours.shares("fund", defaulter="E") == figures(A="30m")
+
+
+def test_a_lower_figure_for_an_earlier_default_gives_a_later_one_no_more_than_the_requirement(house):
+    """D proves to cost 5m, so E finds 25m. Only 5m of the 20m that A has paid since make up the requirement."""
+    ours = house("ice", members("fo", A="30m"), bare("fo", "D", "E"), default("D", "fo", "20m"), "02-05")
+    ours.record(default("E", "fo", "200m"), "contribute A fo 20m; realise", loss("D", "fo", "5m"))
+    assert ours.sums("waterfall", "defaulter", layer="fund") == figures(D="5m", E="30m")
+
+
+def test_capital_that_the_house_adds_between_an_estimate_and_the_final_figure_answers_in_its_own_rank(house):
+    """1.9A.25(ii), as if only the final figure had been realised. It stays taken once the period is over."""
+    ours = house("nasdaq", FUND, default("D", "commodity", "4m"), "fund-capital - commodity 7m tranche=junior")
+    ours.record(loss("D", "commodity", "11m"), "06-02", loss("D", "commodity", "15m"))
+    assert ours.layers("D") == figures(junior="7m", fund="8m")
+
+
+def test_capital_that_the_house_adds_after_the_period_is_for_later_defaults(house):
+    ours = house("nasdaq", FUND, default("D", "commodity", "4m"), "06-02 fund-capital - commodity 7m tranche=junior")
+    ours.record(loss("D", "commodity", "11m"))
+    assert ours.layers("D") == figures(fund="11m")

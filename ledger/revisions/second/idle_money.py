@@ -16,7 +16,7 @@ from ledger.records.rounds import Round, Share
 from ledger.revisions.corrections import RuleCorrection
 from ledger.rulebook.layers import UNCOVERED, BaseLayer
 from ledger.rules.deciding import Occasion
-from ledger.rules.defaults import proceeds, realise, redistribution
+from ledger.rules.defaults import aftermath, proceeds, realise, redistribution
 from ledger.rules.defaults.redistribution import Level
 from ledger.rules.last_resort import reduced_gains, withholding
 from ledger.rules.non_default_losses import rivalry
@@ -100,6 +100,11 @@ def _as_first_shared(state: State, occasion: Occasion, shares: Mapping[str, Sequ
 @LATER_MONEY.replaced(later_money.with_later_money)
 def _as_it_was_opened(state: State, round: Round, today: Position, earlier: Drawn) -> Position:
     return round.position
+
+
+@LATER_MONEY.replaced(aftermath.earlier_draws_lacking)
+def _all_of_a_top_up_is_barred(state: State, account: Account, defaulter: Party) -> int:
+    return 0
 
 
 @LATER_MONEY.replaced(withholding.check_all_is_needed)

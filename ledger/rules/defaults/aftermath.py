@@ -11,10 +11,14 @@ from ledger.derived.valuation import held, value_for_losses
 from ledger.events import Event
 from ledger.events.defaults import CollateralFellShort, LayerApplied, RefillWindowOpened
 from ledger.events.obligations import ObligationKind
-from ledger.keys import ByAccount, ByFence, ByParty, top_up_fence
+from ledger.keys import ByAccount, ByFence, ByParty, Party, top_up_fence
+from ledger.money import spread
 from ledger.records.accounts import Account
 from ledger.records.fund import State
 from ledger.records.obligations import outstanding
+from ledger.records.positions import total_drawn
+from ledger.records.rounds import drawn_by
+from ledger.revising import revised
 from ledger.rulebook.concepts import Funded
 from ledger.rules.deciding import Occasion
 from ledger.rules.defaults.netting import Netting
@@ -43,6 +47,19 @@ class Touched:
     def cause(self) -> str:
         """The last default that drew on the account."""
         return next((name for name, amount in reversed(self.by_default.items()) if amount > 0), "")
+
+
+@revised
+def earlier_draws_lacking(state: State, account: Account, defaulter: Party) -> int:
+    """What a default found lacking because earlier ones had taken it. A top-up replaces that too, and is not barred."""
+    rounds = list(state.rounds.values())
+    index = next(index for index, round in enumerate(rounds) if defaulter in round.defaulters)
+    position = rounds[index].position
+    if (stake := position.stakes.get(account.key)) is None:
+        return 0
+    earlier = total_drawn(drawn_by(share for round in rounds[:index] for share in round.shares), account.key)
+    found = stake.usable + total_drawn(position.drawn, account.key) - earlier
+    return max(0, min(earlier, stake.required - found))
 
 
 class Aftermath:
@@ -115,7 +132,11 @@ class Aftermath:
         """Top-ups that answered the default now drawing, or one realised after it."""
         order = realised_in_order(self.state)
         since = order[order.index(each.cause) :] if each.cause in order else []
-        return {fence: lot for name in since if (lot := each.account.lots.get(fence := top_up_fence(name)))}
+        lots = {fence: lot for name in since if (lot := each.account.lots.get(fence := top_up_fence(name)))}
+        if not lots:
+            return {}
+        free = spread(earlier_draws_lacking(self.state, each.account, each.cause), lots, lots)
+        return {fence: lot - free.get(fence, 0) for fence, lot in lots.items()}
 
     def after(self) -> Iterator[Event]:
         state = self.state

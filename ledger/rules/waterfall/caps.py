@@ -173,5 +173,5 @@ def _requested_in_open_period(run: Run, layer: BaseLayer, claim: Claim) -> Count
         elif name in called and (name in peers or allocations_count):
             used.update(called[name] - before)
         elif name not in peers and not _yields_to(run, claim, name):
-            used.update(since)
+            used.update(since & (called[name] - before) if name in called else since)  # this run may be cutting them
     return used

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from datetime import timedelta
 
-from ledger.derived.positions import capital_freed
 from ledger.keys import (
     UNFENCED,
     AccountKey,
@@ -17,8 +16,8 @@ from ledger.records.positions import Drawn, Position, Stake
 from ledger.records.rounds import Round, drawn_by
 from ledger.revising import revised
 from ledger.rulebook.concepts import Source
-from ledger.rules.waterfall.later_payments import LaterPayments
-from ledger.values import CONTRIBUTION, INSURER
+from ledger.rules.waterfall.later_payments import LaterPayments, RoundInBook
+from ledger.values import CONTRIBUTION, HOUSE, INSURER
 
 
 @revised
@@ -28,28 +27,37 @@ def with_later_money(state: State, round: Round, today: Position, earlier: Drawn
     It is all that the defaulters themselves now have, what others have paid in, the insurance proceeds in hand, and
     capital that a non-default loss has given back.
     """
-    position = round.position
+    position = _with_new_tranches(round.position, today)
     windows = _windows(state, position)
-    payments = LaterPayments(state, round, today, earlier, windows)
-    defaults = (state.defaults[name] for name in round.defaulters)
-    own = {default.party: default for default in defaults if not default.is_withdrawn}
+    in_book = RoundInBook(state, replace(round, position=position), today, earlier, windows)
+    own = {default.party: default for default in in_book.defaults if not default.is_withdrawn}
     stakes = {}
     for key, stake in position.stakes.items():
         default = own.get(stake.party) if stake.tranche == CONTRIBUTION else None
         if default is None:
-            stakes[key] = payments.stake(key)
+            stakes[key] = LaterPayments(in_book, key).stake()
         elif default.ended:  # what it has paid in since does not answer for it; what it paid before, and lost, does
-            stakes[key] = stake._replace(usable=max(stake.usable, sum(payments.drawn(key).values()) - stake.haircut))
+            stakes[key] = stake._replace(usable=max(stake.usable, sum(in_book.drawn(key).values()) - stake.haircut))
         else:
             stakes[key] = _as_it_now_is(position, today, key)
-    for key, freed in capital_freed(state, position).items():
+    for key, freed in in_book.capital_freed.items():
         stakes[key] = stakes[key]._replace(usable=stakes[key].usable + freed)
     for key, stake in today.stakes.items():
         if stake.party == INSURER:
             stakes[key] = stake._replace(usable=_proceeds(state, round, today, key))
     # A top-up that has been called since restores the liability that earlier rounds had used.
-    top_ups = {service: min(rounds, len(payments.before)) for service, rounds in today.top_ups.items()}
+    top_ups = {service: min(rounds, len(in_book.before)) for service, rounds in today.top_ups.items()}
     return replace(position, stakes=stakes, windows=windows, top_ups=top_ups)
+
+
+def _with_new_tranches(position: Position, today: Position) -> Position:
+    """A tranche that the house has first funded since was empty then."""
+    empty = {
+        key: stake._replace(usable=0, required=0, lots={}, fell_short=0)
+        for key, stake in today.stakes.items()
+        if stake.party == HOUSE and stake.tranche != CONTRIBUTION and key not in position.stakes
+    }
+    return replace(position, stakes=position.stakes | empty) if empty else position
 
 
 def _proceeds(state: State, round: Round, today: Position, key: AccountKey) -> int:

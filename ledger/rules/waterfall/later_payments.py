@@ -1,11 +1,19 @@
-"""What survivors and the house have paid in since a round was opened, and how much of it answers for that round."""
+"""What survivors and the house have paid in since a round was opened, and how much of it answers for that round.
+
+Money ranks by what it replaces, so an account's gain falls into four parts:
+
+- a replenishment in the round's interim period, which answers behind its fence;
+- what the round found lacking of the requirement, the *shortfall*, which answers as ordinary money;
+- an *excess* over the requirement, which answers likewise while the interim period lasts;
+- what replaces the round's own draws, which never answers.
+"""
 
 from itertools import takewhile
 
 from ledger.derived.interim import defaulters_on, fenced_lots
 from ledger.derived.positions import capital_freed
 from ledger.events.obligations import ObligationKind
-from ledger.keys import UNFENCED, AccountKey, ByFence, ByService, Fence, ServiceName, period_fence
+from ledger.keys import UNFENCED, AccountKey, ByFence, ByService, Fence, period_fence
 from ledger.money import changes_between
 from ledger.records.fund import State
 from ledger.records.positions import Drawn, Position, Stake, gained_between, total_drawn
@@ -14,110 +22,143 @@ from ledger.rulebook.concepts import Until
 from ledger.values import CONTRIBUTION
 
 
-class LaterPayments:
-    """Money ranks by what it replaces. `earlier` is what the rounds before this one take in the present run."""
+class RoundInBook:
+    """A round among the others. `earlier` is what those before it take in the present run."""
 
     def __init__(self, state: State, round: Round, today: Position, earlier: Drawn, windows: ByService[Fence]) -> None:
         self.state = state
-        self.round = round
         self.then = round.position
         self.today = today
         self.earlier = earlier
-        self.windows = windows
         self.before = list(takewhile(lambda each: each.id != round.id, state.rounds.values()))
-        self._so_far = drawn_by(share for each in (*self.before, round) for share in each.shares)
+        self.booked_before = drawn_by(share for each in self.before for share in each.shares)
+        self.booked = drawn_by(share for each in (*self.before, round) for share in each.shares)
+        self.defaults = [state.defaults[name] for name in round.defaulters]
         realised_before = {name for each in self.before for name in each.defaulters}
-        self._onward = [default for name, default in state.defaults.items() if name not in realised_before]
+        self.onward = [default for name, default in state.defaults.items() if name not in realised_before]
+        self.capital_freed = capital_freed(state, self.then)
+        services = {stake.service for stake in self.then.stakes.values()}
+        self.fences = {service: self._fences(service, windows) for service in services}
+
+    def _fences(self, service: str, windows: ByService[Fence]) -> set[Fence]:
+        """Those of the round's interim periods, and of its refill window."""
+        peers = {name for each in self.defaults for name in defaulters_on(self.state.periods, service, each.day)}
+        return {period_fence(name) for name in peers} | ({windows[service]} if service in windows else set())
 
     def drawn(self, key: AccountKey) -> ByFence[int]:
         """What the round takes of an account as the book stands, with the change in what earlier rounds take."""
-        return changes_between(self.then.drawn.get(key, {}), self._so_far.get(key, {}))
+        return changes_between(self.then.drawn.get(key, {}), self.booked.get(key, {}))
 
-    def stake(self, key: AccountKey) -> Stake:
-        """Replenishments rank as such. Other money goes to a tranche's own rank, or behind the members' weights."""
-        stake = self.then.stakes[key]
-        fences = self._fences(stake.service)
-        later = {fence: lot for fence in fences if (lot := self._paid_behind(key, fence))}
-        lots = stake.lots | {fence: stake.lots.get(fence, 0) + lot for fence, lot in later.items()}
-        stake = stake._replace(usable=stake.usable + sum(later.values()), lots=lots)
-        if self.state.rulebook.losses.increase == "certificate":  # which fixes the balances
+    def drawn_later(self, key: AccountKey) -> ByFence[int]:
+        return changes_between(self.booked.get(key, {}), self.today.drawn.get(key, {}))
+
+
+class LaterPayments:
+    """One account's gain since a round was opened."""
+
+    def __init__(self, round: RoundInBook, key: AccountKey) -> None:
+        self.round = round
+        self.key = key
+        self.found = round.then.stakes[key]
+        self.gained = gained_between(round.then, round.today, key)
+        self.fences = round.fences[self.found.service]
+        self.replenished = {fence: lot for fence in self.fences if (lot := self._paid_behind(fence))}
+
+    def stake(self) -> Stake:
+        """Capital keeps its tranche's rank. A member's money leaves the weights as they were, and comes behind them."""
+        found = self.found
+        lots = found.lots | {fence: found.lots.get(fence, 0) + lot for fence, lot in self.replenished.items()}
+        stake = found._replace(usable=found.usable + sum(self.replenished.values()), lots=lots)
+        if self.round.state.rulebook.losses.increase == "certificate":  # which fixes the balances
             return stake
-        paid = self._ordinary(key, fences)
-        if stake.tranche != CONTRIBUTION:
-            return stake._replace(usable=stake.usable + max(0, min(paid, self._shortfall(key, sum(later.values())))))
-        if paid <= 0:  # what has been released, or lost to prices, answers no more (Nasdaq 1.9A.20)
-            return stake._replace(later=paid)
-        shortfall = self._shortfall(key, min(sum(later.values()), self._drawn_in_period(key, fences)))
-        liable = max(shortfall + self._new_excess(key, stake), self._taken(key, stake, fences))
-        return stake._replace(later=min(paid, liable))
+        if found.tranche == CONTRIBUTION:
+            return stake._replace(later=self._answering())
+        return stake._replace(usable=stake.usable + max(0, self._answering()))
 
-    def _drawn_later(self, key: AccountKey) -> ByFence[int]:
-        return changes_between(self._so_far.get(key, {}), self.today.drawn.get(key, {}))
+    def _answering(self) -> int:
+        """The ordinary money that the round can use beyond what it found. It is negative after a fall."""
+        round = self.round
+        # What has been released or lost to prices answers no more (Nasdaq 1.9A.20). But what the round has already
+        # taken was there to take, so any fall beyond what it left was a fall in other money.
+        fell_elsewhere = max(0, -self._left() - self._ordinary(round.booked_before))
+        paid = self._ordinary(round.earlier) + fell_elsewhere
+        return min(paid, self._shortfall(round.earlier) + self._excess()) if paid > 0 else paid
 
-    def _fences(self, service: ServiceName) -> set[Fence]:
-        """Those of the round's interim periods, and of its refill window."""
-        days = {self.state.defaults[name].day for name in self.round.defaulters}
-        fences = {period_fence(name) for day in days for name in defaulters_on(self.state.periods, service, day)}
-        return fences | ({self.windows[service]} if service in self.windows else set())
+    def _ordinary(self, earlier: Drawn) -> int:
+        """The gain, less what is fenced, is barred from this round, or has layers of its own."""
+        round = self.round
+        fenced_today = fenced_lots(round.state, round.state.accounts[self.key])
+        fences = {*self.fences, *fenced_today, *round.drawn_later(self.key)} - {UNFENCED}
+        fenced = sum(self._paid_behind(fence) for fence in fences)
+        # A top-up for this default or a later one may also replace what earlier ones took.
+        barred = max(0, self._topped_up() - total_drawn(earlier, self.key))
+        return self.gained - fenced - barred - self._cash_called() - round.capital_freed.get(self.key, 0)
 
-    def _paid_behind(self, key: AccountKey, fence: Fence) -> int:
-        then = self.then.stakes[key].lots.get(fence, 0) + self.then.drawn.get(key, {}).get(fence, 0)
-        now = self.state.accounts[key].lots.get(fence, 0) + self.today.drawn.get(key, {}).get(fence, 0)
+    def _shortfall(self, earlier: Drawn) -> int:
+        """What the round finds lacking once earlier rounds have taken that much, and replenishments have not met."""
+        moved = total_drawn(earlier, self.key) - total_drawn(self.round.then.drawn, self.key)
+        met = sum(self.replenished.values())
+        if met and self.found.tranche == CONTRIBUTION:
+            met = min(met, self._drawn_in_period())
+        return max(0, self.found.required - self.found.usable + moved - met)
+
+    def _excess(self) -> int:
+        """An excess that the round has used stays with it. So does one that a later round has used."""
+        now = self.round.today.stakes[self.key]
+        if self.found.tranche == CONTRIBUTION:
+            excess = self.gained - (now.made_good - self.found.made_good)
+        else:  # a refill leaves a tranche's size as it is
+            excess = now.required - self.found.required
+        used = max(0, self._taken() - self._shortfall(self.round.booked_before))
+        if excess <= 0 or not self._is_in_period():
+            return used
+        return max(used, excess - self.round.drawn_later(self.key).get(UNFENCED, 0))
+
+    def _is_in_period(self) -> bool:
+        """Whether today is in the round's interim period, or in one that a first loss is to open."""
+        state = self.round.state
+        rules = state.rulebook.interim
+        if rules is None:
+            return False
+        today = self.round.today.day
+        current = defaulters_on(state.periods, self.found.service, today)
+        return any(each.defaulter in current or (today - each.day).days <= rules.days for each in self.round.defaults)
+
+    def _taken(self) -> int:
+        """The ordinary money that the book has applied beyond what the round found."""
+        found = self.found
+        ordinary = found.usable + found.haircut - sum(found.lots.get(fence, 0) for fence in self.fences)
+        return self.round.drawn(self.key).get(UNFENCED, 0) - ordinary - self._cash_called()
+
+    def _left(self) -> int:
+        """What is left of all that the round found, fenced or not. It is negative once later money is used."""
+        found = self.found.usable + self.found.haircut + sum(self.replenished.values()) + self._cash_called()
+        owed_instead = self.round.today.stakes[self.key].fell_short - self.found.fell_short
+        return found + owed_instead - sum(self.round.drawn(self.key).values())
+
+    def _paid_behind(self, fence: Fence) -> int:
+        round = self.round
+        then = self.found.lots.get(fence, 0) + round.then.drawn.get(self.key, {}).get(fence, 0)
+        now = round.state.accounts[self.key].lots.get(fence, 0) + round.today.drawn.get(self.key, {}).get(fence, 0)
         return max(0, now - then)
 
-    def _ordinary(self, key: AccountKey, fences: set[Fence]) -> int:
-        """What the account has gained, less what is fenced, is barred from this round, or has layers of its own."""
-        paid = gained_between(self.then, self.today, key)
-        holding = {*fences, *fenced_lots(self.state, self.state.accounts[key]), *self._drawn_later(key)}
-        fenced = sum(self._paid_behind(key, fence) for fence in holding - {UNFENCED})
-        # A top-up for this default or a later one may also replace what earlier ones took.
-        barred = max(0, self._topped_up(key) - total_drawn(self.earlier, key))
-        return paid - fenced - barred - self._cash_called(key) - capital_freed(self.state, self.then).get(key, 0)
-
-    def _topped_up(self, key: AccountKey) -> int:
+    def _topped_up(self) -> int:
         """Taken from the calls, since a lot loses its fence once a later default has used it."""
-        fencing = self.state.rulebook.fencing
+        state = self.round.state
+        fencing = state.rulebook.fencing
         if fencing is None or fencing.contributions is not Until.FOR_GOOD:
             return 0
-        stake = self.then.stakes[key]
-        causes = {default.defaulter for default in self._onward}
-        calls = (each for each in self.state.obligations.get(stake.party, {}).values() if each.cause in causes)
-        own = (ObligationKind.REPLENISHMENT, stake.service, stake.tranche)
+        causes = {default.defaulter for default in self.round.onward}
+        calls = (each for each in state.obligations.get(self.found.party, {}).values() if each.cause in causes)
+        own = (ObligationKind.REPLENISHMENT, self.found.service, self.found.tranche)
         return sum(call.paid for call in calls if (call.kind, call.service, call.tranche) == own)
 
-    def _cash_called(self, key: AccountKey) -> int:
-        stake = self.then.stakes[key]
-        paid = (default.cash_calls.get(stake.service, {}).get(stake.tranche, {}) for default in self._onward)
-        return sum(parties.get(stake.party, 0) for parties in paid)
+    def _cash_called(self) -> int:
+        found = self.found
+        paid = (default.cash_calls.get(found.service, {}).get(found.tranche, {}) for default in self.round.onward)
+        return sum(parties.get(found.party, 0) for parties in paid)
 
-    def _drawn_in_period(self, key: AccountKey, fences: set[Fence]) -> int:
+    def _drawn_in_period(self) -> int:
         """What earlier defaults of the round's period took, which is all that a replenishment can make good for it."""
-        shares = (share for each in self.before for share in each.shares if period_fence(share.defaulter) in fences)
-        return total_drawn(drawn_by(shares), key)
-
-    def _shortfall(self, key: AccountKey, replenished: int) -> int:
-        """What the round found lacking, less what has been `replenished` of that. Any more replaces its own draws."""
-        stake = self.then.stakes[key]
-        moved = total_drawn(self.earlier, key) - total_drawn(self.then.drawn, key)
-        return max(0, stake.required - stake.usable + moved - replenished)
-
-    def _new_excess(self, key: AccountKey, stake: Stake) -> int:
-        """What it has gained beyond making good its requirement, unless a later default has used that.
-
-        It answers in the round's interim period, or in one that a first loss is to open.
-        """
-        rules = self.state.rulebook.interim
-        used_later = self._drawn_later(key).get(UNFENCED, 0)
-        made_good = self.today.stakes[key].made_good - stake.made_good
-        excess = gained_between(self.then, self.today, key) - made_good - used_later
-        if rules is None or excess <= 0:
-            return 0
-        current = defaulters_on(self.state.periods, stake.service, self.today.day)
-        defaults = (self.state.defaults[name] for name in self.round.defaulters)
-        is_open = any(each.defaulter in current or (self.today.day - each.day).days <= rules.days for each in defaults)
-        return excess if is_open else 0
-
-    def _taken(self, key: AccountKey, stake: Stake, fences: set[Fence]) -> int:
-        """What the round has already taken of such money, which stays taken."""
-        found = stake.usable + stake.haircut - sum(stake.lots.get(fence, 0) for fence in fences)
-        return self.drawn(key).get(UNFENCED, 0) - found - self._cash_called(key)
+        shares = (share for each in self.round.before for share in each.shares)
+        return total_drawn(drawn_by(s for s in shares if period_fence(s.defaulter) in self.fences), self.key)
