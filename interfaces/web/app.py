@@ -14,7 +14,7 @@ from starlette.requests import ClientDisconnect
 from starlette.routing import BaseRoute
 
 from interfaces.web import pages
-from interfaces.web.api import collecting, commands, evidence, files, probes, schemas, trail, views, waterfall
+from interfaces.web.api import collecting, commands, drills, evidence, files, probes, schemas, trail, views, waterfall
 from interfaces.web.guard import API, Guard
 from interfaces.web.pages.drafts import draft_of
 from interfaces.web.pages.failures import failure_page
@@ -31,6 +31,7 @@ API_ROUTERS = (
     files.router,
     evidence.router,
     trail.router,
+    drills.router,
 )
 _FOR_PROGRAMS = ("/api/", "/health", "/ready", "/metrics", "/openapi.json")
 _PROBLEM = schemas.answers(schemas.named("Problem"), "A refusal, as in RFC 9457", "application/problem+json")

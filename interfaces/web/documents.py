@@ -8,7 +8,7 @@ from interfaces.documents.report import report_pdf
 from interfaces.web.access.member_notices import vetted_matter
 from interfaces.web.access.member_views import own
 from interfaces.web.access.roles import Role
-from interfaces.web.downloads import disposition
+from interfaces.web.downloads import download
 from interfaces.web.reading import Reader
 from ledger import Refusal
 from ledger.instants import instant
@@ -30,7 +30,7 @@ def notice_file(reader: Reader, kind: str, member: str | None, since: str | None
     content = (
         matter_pdf(history, vetted_matter(history, matter)) if matter else notice_pdf(history, kind, member, start)
     )
-    return Response(content, headers=disposition(f"{kind}-{member}-{history.state.today}.pdf"), media_type=PDF)
+    return download(content, f"{kind}-{member}-{history.state.today}.pdf", PDF)
 
 
 def notice_zip(reader: Reader, kind: str, member: str | None, since: str | None) -> Response:
@@ -43,10 +43,10 @@ def notice_zip(reader: Reader, kind: str, member: str | None, since: str | None)
     start = instant(since, reader.book.zone, field="since") if since else None
     content = zipped(history, kind, matters_to_tell(Walk(history, kind), None, start))
     name = f"{kind}-{history.state.today}-entry-{history.entry}.zip"
-    return Response(content, headers=disposition(name), media_type=ZIP)
+    return download(content, name, ZIP)
 
 
 def report_file(reader: Reader, defaulter: str) -> Response:
     content = report_pdf(reader.history, defaulter)
     name = f"default-{defaulter}-{reader.history.state.today}.pdf"
-    return Response(content, headers=disposition(name), media_type=PDF)
+    return download(content, name, PDF)

@@ -29,6 +29,10 @@ def disposition(name: str) -> dict[str, str]:
     return {"Content-Disposition": header}
 
 
+def download(content: bytes, name: str, media_type: str) -> Response:
+    return Response(content, headers=disposition(name), media_type=media_type)
+
+
 def table_file(answer: Answer, format: Literal["csv", "excel-csv", "xlsx"]) -> Response:
     ending = format.removeprefix("excel-")
     headers = disposition(f"{answer.view.name}-{answer.as_of:%Y-%m-%d}-entry-{answer.entry}.{ending}")

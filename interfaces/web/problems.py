@@ -37,6 +37,7 @@ _STATUSES = {
     ),
     404: (
         "address-is-unknown",
+        "book-is-no-drill",
         "view-is-unknown",
         "proposal-is-unknown",
         "link-has-expired",

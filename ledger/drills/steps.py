@@ -41,9 +41,21 @@ def end_drill(book: Book, *, reason: str | None = None, actor: str | None = None
     return _take_step(book, lambda now, head: (command_of(EndDrill, {"reason": reason}), now), actor)
 
 
+def has_ended(book: Book) -> bool:
+    return book.log.head().verb == EndDrill.verb
+
+
+def time_or_span(to: str | None, days: int, hours: int) -> str | timedelta:
+    """Where a person asks for the clock to go."""
+    if bool(to) == bool(days or hours):
+        message = "give either the time to move to, or the days and hours to move on by"
+        raise Refusal("option-is-invalid", message, field="to")
+    return to or timedelta(days=days, hours=hours)
+
+
 def require_drill(book: Book) -> DrillMark:
     if not book.drill:
-        message = f"{book.name} is a real book, and this is for a practice book; dfl drill makes one"
+        message = "this is a real book, so it has no drill; an administrator makes a practice book with dfl drill"
         raise Refusal("book-is-no-drill", message, field="book")
     return book.drill
 

@@ -71,10 +71,14 @@ def test_every_page_of_a_notice_says_so(server):
     assert text.count("Nothing in it is owed") == text.count("SHA-256") > 0
 
 
-def test_a_real_console_has_no_drill(real, clock):
-    operator = Server(real, clock=clock).browser("operator")
+def test_a_real_console_has_no_drill_and_says_how_to_start_one(real, clock):
+    server = Server(real, clock=clock)
+    operator = server.browser("operator")
     assert "drill" not in operator.get("/").text.lower()
-    assert operator.get("/drill").status_code == 404
+    assert "/drill" in links(operator.get("/defaults"))
+    assert "dfl drill --book BOOK" in words(operator.get("/drill"))
+    assert refused(server.api("operator").post("/drill/clock?days=1"), 404) == "book-is-no-drill"
+    assert real.name not in server.api("member").get("/drill").text
     assert "book-is-no-drill" in operator.send_form("/drill", by="1 day", seen="18").text
 
 
@@ -85,6 +89,26 @@ def test_a_second_click_does_not_move_the_clock_again(server):
     assert "clock-cannot-go-back" in operator.send_form("/drill", to="2025-03-02", seen="20").text
     assert "tick the box" in operator.send_form("/drill", action="end").text.lower()
     assert shown(server.book) == "2025-03-08 09:00"
+
+
+def test_a_program_moves_the_clock_once_ends_the_drill_and_has_its_report(server):
+    api = server.api("operator")
+    start = {"name": "Spring test", "clock": "2025-03-01T09:00:00+01:00", "ended": False, "entry": 19}
+    assert server.api("member").get("/drill").json() == start
+    move = "/drill/clock?days=90&hours=2&after=19&reason=nobody+pays"
+    assert api.post(move).json() == start | {"clock": "2025-05-30T11:00:00+02:00", "entry": 20}
+    assert refused(api.post(move), 409) == "clock-has-been-moved"
+    assert refused(api.post("/drill/clock?to=2025-07-01&days=1"), 422) == "option-is-invalid"
+    assert refused(api.post("/drill/end?dry_run=true"), 422) == "option-is-invalid"
+    assert api.post("/drill/end").json()["ended"]
+    assert refused(api.post("/drill/clock?to=2025-07-01"), 409) == "drill-has-ended"
+
+    auditor = server.api("auditor")
+    report = auditor.get("/drill/report").json()
+    assert [row["what"] for row in report["rows"]] == ["start-drill", "move-clock", "end-drill"]
+    assert {row["person"]: row["steps_given"] for row in report["people"]} == {"dora": 1, "operator": 2}
+    assert "nobody pays" in auditor.get("/drill/report?format=csv").text
+    assert 'filename="DRILL-report.pdf"' in auditor.get("/drill/report?format=pdf").headers["content-disposition"]
 
 
 def test_approvers_get_no_mail(practice, clock, monkeypatch):

@@ -2,7 +2,6 @@
 
 import os
 import shlex
-from datetime import timedelta
 from pathlib import Path
 from typing import Annotated
 
@@ -83,10 +82,9 @@ def move_clock(
     actor: Actor = None,
 ) -> None:
     """Move a practice book's clock on. It never goes back."""
-    if bool(to) == bool(days or hours):
-        raise Refusal("option-is-invalid", "give either --to, or --days and --hours", field="to")
+    destination = drills.time_or_span(to, days, hours)
     with Book.open(book) as opened:
-        entry = drills.move_clock(opened, to or timedelta(days=days, hours=hours), reason=reason, actor=actor)
+        entry = drills.move_clock(opened, destination, reason=reason, actor=actor)
         say(f"The drill's clock shows {entry.at.astimezone(opened.zone):%A {_MOMENT}}.", "bold")
         say(f"Recorded as entry {entry.number}.")
 

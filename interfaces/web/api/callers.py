@@ -10,7 +10,7 @@ from fastapi import Depends, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from interfaces.web.access.credentials import Kind
-from interfaces.web.access.roles import APPROVERS, Role, User
+from interfaces.web.access.roles import APPROVERS, EVERYONE, OVERSEERS, TREASURY, Role, User
 from interfaces.web.access.scopes import TokenScope, scope_words
 from interfaces.web.site import Site, admit, site_of
 from ledger import Refusal
@@ -101,6 +101,9 @@ def _distinct(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return content
 
 
+Anyone = Annotated[User, token_of(EVERYONE)]
+Overseer = Annotated[User, token_of(OVERSEERS)]
+Treasurer = Annotated[User, token_of(TREASURY)]
 NoParameters = Annotated[None, Depends(_no_parameters)]
 RawBody = Annotated[bytes, Depends(_bytes)]
 JsonBody = Annotated[dict[str, Any], Depends(_object)]

@@ -7,9 +7,9 @@ from fastapi import APIRouter, Query, Response
 from pydantic import Field
 
 from interfaces.documents.sending import Dispatch
-from interfaces.web.access.roles import OVERSEERS, TREASURY, User
+from interfaces.web.access.roles import OVERSEERS, TREASURY
 from interfaces.web.access.scopes import TokenScope
-from interfaces.web.api.callers import JsonBody, NoParameters, OnSite, RawBody, token_of
+from interfaces.web.api.callers import JsonBody, NoParameters, OnSite, RawBody, Treasurer, token_of
 from interfaces.web.api.commands import SUBMITTED, RetryKey, Terms, submit
 from interfaces.web.api.schemas import BINARY, TEXT, WHOLE, answers, columns, list_of, record, takes
 from interfaces.web.documents import PDF, ZIP
@@ -28,7 +28,6 @@ from projections.reconciliation.matching import assignments
 from projections.reconciliation.report import ReconciliationRows, rows_of
 
 router = APIRouter(tags=["Collections"])
-Treasurer = Annotated[User, token_of(TREASURY)]
 _A_FILE = takes(BINARY, "application/octet-stream")
 _LISTS = {name: list_of(record(columns(*get_args(hint)))) for name, hint in get_type_hints(ReconciliationRows).items()}
 _REPORT = record({"as_of": TEXT, "entry": WHOLE, "hash": TEXT, "notes": list_of(TEXT), **_LISTS})

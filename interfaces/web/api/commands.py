@@ -7,10 +7,10 @@ from fastapi import APIRouter, Header, Query
 from pydantic import Field
 
 from interfaces.web.access.member_commands import vetted_cells
-from interfaces.web.access.roles import APPROVERS, OVERSEERS, SUBMITTERS, TREASURY, Role, User
+from interfaces.web.access.roles import APPROVERS, SUBMITTERS, TREASURY, Role, User
 from interfaces.web.access.scopes import TokenScope
 from interfaces.web.advice import for_the_web
-from interfaces.web.api.callers import JsonBody, NoParameters, OnSite, RawBody, token_of
+from interfaces.web.api.callers import JsonBody, NoParameters, OnSite, Overseer, RawBody, Treasurer, token_of
 from interfaces.web.api.retries import submit_once
 from interfaces.web.api.schemas import BINARY, TEXT, answers, list_of, named, record, takes
 from interfaces.web.approvals.desk import Outcome
@@ -31,7 +31,6 @@ from projections.revision_notes import restates_the_past
 from projections.upgrading import preview_of_upgrade_in
 
 router = APIRouter(tags=["Recording"])
-Overseer = Annotated[User, token_of(OVERSEERS)]
 Decider = Annotated[User, token_of(TREASURY, TokenScope.submit, TokenScope.approve)]
 RetryKey = Annotated[
     str | None, Header(alias="Idempotency-Key", description="Sent again with this key, the request counts once")
@@ -83,7 +82,7 @@ def submit_command(
 
 @router.post("/imports", responses=SUBMITTED, openapi_extra=takes(BINARY, "application/octet-stream"))
 def submit_file(
-    user: Annotated[User, token_of(TREASURY)],
+    user: Treasurer,
     site: OnSite,
     content: RawBody,
     terms: Annotated[FileTerms, Query()],
@@ -96,7 +95,7 @@ def submit_file(
 
 @router.post("/attachments", responses=SUBMITTED, openapi_extra=takes(BINARY, "application/octet-stream"))
 def submit_attachment(
-    user: Annotated[User, token_of(TREASURY)],
+    user: Treasurer,
     site: OnSite,
     content: RawBody,
     terms: Annotated[AttachmentTerms, Query()],

@@ -8,8 +8,8 @@ from fastapi import APIRouter, Path, Query, Response
 from pydantic import Field
 from starlette.responses import StreamingResponse
 
-from interfaces.web.access.roles import EVERYONE, OVERSEERS, User
-from interfaces.web.api.callers import NoParameters, OnSite, token_of
+from interfaces.web.access.roles import OVERSEERS
+from interfaces.web.api.callers import Anyone, NoParameters, OnSite, Overseer, token_of
 from interfaces.web.api.schemas import BINARY, FLAG, TEXT, WHOLE, answers, columns, list_of, record
 from interfaces.web.documents import PDF, ZIP, notice_file, notice_zip, report_file
 from interfaces.web.downloads import export_file
@@ -82,7 +82,7 @@ _NOTICES = {"description": "One notice, or all", "content": {media: {"schema": B
 
 @router.get("/notices/{kind}", response_class=Response, responses={200: _NOTICES})
 def notice(
-    user: Annotated[User, token_of(EVERYONE)],
+    user: Anyone,
     site: OnSite,
     kind: Annotated[str, Path(json_schema_extra={"enum": list(KINDS)})],
     asked: Annotated[NoticeAsked, Query()],
@@ -93,8 +93,6 @@ def notice(
 
 
 @router.get("/report", response_class=Response, responses={200: answers(BINARY, "The report", PDF)})
-def report(
-    user: Annotated[User, token_of(OVERSEERS)], site: OnSite, asked: Annotated[ReportAsked, Query()]
-) -> Response:
+def report(user: Overseer, site: OnSite, asked: Annotated[ReportAsked, Query()]) -> Response:
     """The report on one default, for the board and the regulator."""
     return report_file(Reader(site.book, user, asked), asked.defaulter)

@@ -66,10 +66,11 @@ def view_name(declared: View) -> str:
     return f"{declared.name.title().replace('-', '')}View"
 
 
-def table(row: Any) -> Schema:
+def table(row: Any, **beside: Schema) -> Schema:
     """No column is required, because a member is given only some of them."""
     stamp = {"as_of": TEXT, "entry": WHOLE, "hash": TEXT, "rows": list_of(record({}, **columns(row)))}
-    return record(stamp, notes=list_of(TEXT), next={**TEXT, "description": "The next page, if there is one"})
+    onward = {**TEXT, "description": "The next page, if there is one"}
+    return record(stamp | beside, notes=list_of(TEXT), next=onward)
 
 
 def _command(command: type[Command]) -> Schema:

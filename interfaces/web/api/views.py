@@ -7,10 +7,10 @@ from fastapi import APIRouter, Query, Request, Response
 from pydantic import Field
 
 from interfaces.web.access.member_commands import commands_for
-from interfaces.web.access.roles import EVERYONE, OVERSEERS, User
+from interfaces.web.access.roles import EVERYONE, User
 from interfaces.web.access.scopes import TokenScope, scope_words
 from interfaces.web.api import schemas
-from interfaces.web.api.callers import NoParameters, OnSite, token_of
+from interfaces.web.api.callers import Anyone, NoParameters, OnSite, Overseer, token_of
 from interfaces.web.api.schemas import BINARY, TEXT, WHOLE, answers, list_of, named, record
 from interfaces.web.downloads import XLSX, table_file
 from interfaces.web.problems import Json
@@ -20,7 +20,6 @@ from projections import VIEWS
 from projections.declaration import View
 
 router = APIRouter(tags=["Reading"])
-Anyone = Annotated[User, token_of(EVERYONE)]
 
 
 class Asked(Moment, extra="ignore"):  # the other parameters are the view's options, and it judges them
@@ -103,9 +102,7 @@ _FEED["content"]["application/jsonl"] = {"schema": BINARY}
 
 
 @router.get("/entries", responses={200: _FEED})
-def feed(
-    user: Annotated[User, token_of(OVERSEERS)], site: OnSite, request: Request, asked: Annotated[Feed, Query()]
-) -> Response:
+def feed(user: Overseer, site: OnSite, request: Request, asked: Annotated[Feed, Query()]) -> Response:
     """The entries after a number. Ask for `next` to go on; `last` is the number of the book's last entry."""
     head = site.book.log.head().number
     last = min(head, asked.after + asked.limit)

@@ -6,8 +6,7 @@ from zoneinfo import ZoneInfo
 from fastapi import APIRouter, Query
 from pydantic import Field
 
-from interfaces.web.access.roles import TREASURY, User
-from interfaces.web.api.callers import JsonRows, OnSite, token_of
+from interfaces.web.api.callers import JsonRows, OnSite, Treasurer
 from interfaces.web.api.commands import SUBMITTED, RetryKey, Terms, submit
 from interfaces.web.api.schemas import list_of, named, takes
 from interfaces.web.approvals.submission import Submission
@@ -29,7 +28,7 @@ class WaterfallTerms(Terms):
 
 @router.post("/waterfall", responses=SUBMITTED, openapi_extra=takes(list_of(named("Command")), required=False))
 def submit_waterfall(
-    user: Annotated[User, token_of(TREASURY)],
+    user: Treasurer,
     site: OnSite,
     body: JsonRows,
     terms: Annotated[WaterfallTerms, Query()],

@@ -11,7 +11,7 @@ from interfaces.web.answers import tabulate
 from interfaces.web.approvals.proposals import Proposal, Proposals, Status
 from ledger import Book
 from ledger.commands.drills import EndDrill, MoveClock
-from ledger.drills import require_drill
+from ledger.drills import has_ended, require_drill
 from projections import Answer
 from projections.details import details
 from projections.drills import DrillStep, steps_of
@@ -69,7 +69,7 @@ class DrillReport:
         self._taken = steps_of(self.history)
         has_console = "dfl_proposals" in book.log.source.tables()
         self._proposals = Proposals(book, book.clock, lambda proposal: None).latest() if has_console else []
-        self.has_ended = self._taken[-1].first.verb == EndDrill.verb
+        self.has_ended = has_ended(book)
         self.steps = list(self._steps())
 
     def facts(self) -> list[tuple[str, str]]:

@@ -13,7 +13,7 @@ from interfaces.files.zipping import write_zip
 from interfaces.payment_files import file_again
 from interfaces.web.approvals.submission import Submission
 from interfaces.web.documents import PDF, ZIP
-from interfaces.web.downloads import disposition
+from interfaces.web.downloads import download
 from ledger import History, Refusal, Row, parse_row
 from ledger.commands import InstructPayments, RecordNotice
 from projections.notices.issued import DeliveryStatus, notices_issued
@@ -71,11 +71,11 @@ def issued_copies(history: History, kind: str | None, notice: str | None, *, uns
     events = (each.event for each in chosen)
     files = [NoticeFile(event.party, f"{event.notice}.pdf", reprinter.reprint(event).pdf) for event in events]
     if notice:
-        return Response(files[0].content, headers=disposition(files[0].name), media_type=PDF)
+        return download(files[0].content, files[0].name, PDF)
     contents = {file.name: file.content for file in files} | {"notices.csv": list_of_files(history, files)}
     write_zip(packed := io.BytesIO(), contents.items())
     name = f"issued-{kind or 'notices'}-entry-{history.entry}.zip"
-    return Response(packed.getvalue(), headers=disposition(name), media_type=ZIP)
+    return download(packed.getvalue(), name, ZIP)
 
 
 def file_for_the_bank(now: History, name: str) -> Response:
@@ -83,4 +83,4 @@ def file_for_the_bank(now: History, name: str) -> Response:
     made = file_again(now, name)
     content = made.file.content
     prefix = "DO-NOT-SEND-" if made.caution else ""
-    return Response(made.xml, headers=disposition(f"{prefix}{content.kind}-{content.message}.xml"), media_type=XML)
+    return download(made.xml, f"{prefix}{content.kind}-{content.message}.xml", XML)
