@@ -5,11 +5,11 @@ from ledger.events.collateral import AssetDeposited, AssetReturned
 from ledger.events.contributions import Deposited, ReleaseApproved, ReleaseRejected, Withdrawn
 from ledger.events.defaults import Pledged
 from ledger.events.exits import ContributionRetained
-from ledger.events.obligations import ObligationMet
+from ledger.events.obligations import ObligationAmount, ObligationCut, ObligationMet, ObligationRaised
 from ledger.events.returns import DepositReturned, WithdrawalReturned
 from ledger.keys import account_key
 from ledger.records.obligations import outstanding
-from ledger.slips.changes.noting import Changes, notes
+from ledger.slips.changes.noting import Changes, FigureName, notes
 from ledger.state import State
 
 
@@ -30,9 +30,24 @@ def _asset(changes: Changes, state: State, event: AssetDeposited | AssetReturned
 
 @notes(ObligationMet)
 def _obligation(changes: Changes, state: State, event: ObligationMet) -> None:
+    changes.add(_name_of_unpaid(event), _unpaid(state, event), -event.amount)
+
+
+@notes(ObligationRaised, ObligationCut)
+def _debt(changes: Changes, state: State, event: ObligationRaised | ObligationCut) -> None:
+    """One row may raise a debt and pay it, as when money comes for one that was written off."""
+    if event.kind.claim:
+        moved = event.amount if isinstance(event, ObligationRaised) else -event.amount
+        changes.follow(_name_of_unpaid(event), _unpaid(state, event), moved)
+
+
+def _name_of_unpaid(event: ObligationAmount) -> FigureName:
+    return ("unpaid {}", event.kind, event.party, event.service, event.currency)
+
+
+def _unpaid(state: State, event: ObligationAmount) -> int:
     owed = state.owed(event.party, event.kind, service=event.service)
-    before = outstanding(each for each in owed if each.currency == event.currency)
-    changes.add(("unpaid {}", event.kind, event.party, event.service, event.currency), before, -event.amount)
+    return outstanding(each for each in owed if each.currency == event.currency)
 
 
 @notes(Pledged)

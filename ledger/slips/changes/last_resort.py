@@ -46,6 +46,12 @@ def _position(changes: Changes, state: State, event: auction_events.PositionReco
     changes.set(name, Decimal(held.quantity) if held else None, Decimal(event.quantity))
 
 
+@notes(auction_events.TornUp)
+def _tear_up(changes: Changes, state: State, event: auction_events.TornUp) -> None:
+    for party, change in event.changes.items():
+        changes.set(("change of position in {}", event.contract, party, event.service, ""), None, Decimal(change))
+
+
 @notes(auction_events.QuoteRecorded)
 def _quote(changes: Changes, state: State, event: auction_events.QuoteRecorded) -> None:
     quote = state.contracts[event.service][event.contract].quotes.get(event.party)

@@ -38,6 +38,12 @@ class Changes:
         self._before.setdefault(name, before)
         self._after[name] = self._moved[name] = self._moved.get(name, before) + amount
 
+    def follow(self, name: FigureName, before: int, amount: int) -> None:
+        """As `add`, for a move that is no reason by itself to list the figure."""
+        self._moved[name] = self._moved.get(name, before) + amount
+        if name in self._after:
+            self._after[name] = self._moved[name]
+
     def figures(self) -> Iterator[ChangedFigure]:
         for name, after in self._after.items():
             what, about, party, service, currency = name

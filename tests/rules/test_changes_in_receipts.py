@@ -1,0 +1,26 @@
+"""The figures that a receipt lists as changed, where a row does more than one thing to them."""
+
+from tests.rules.journals import bare, default, members
+
+
+def changed(receipt, what):
+    return {each.party: (each.before, each.after) for each in receipt.changes if each.what == what}
+
+
+def test_money_for_a_debt_that_was_written_off_leaves_nothing_unpaid(house):
+    fund = members("commodity", A="30m", B="20m") + bare("commodity", "D")
+    ours = house("nasdaq", fund, default("D", "commodity", "70m"), "call-guarantee - commodity")
+    ours.record("write-off B commodity 6m kind=guarantee reason=unpaid")
+    # B was called for 8m, so 2m is still open, and the third million takes part of the write-off back.
+    assert changed(ours.record("pay-guarantee B commodity 3m"), "unpaid guarantee") == {"B": (2_000_000, 0)}
+    assert changed(ours.record("pay-guarantee B commodity 1m"), "unpaid guarantee") == {}
+
+
+def test_a_tear_up_lists_each_survivors_change_of_position(house):
+    ours = house("nasdaq", members("commodity", A="30m", B="20m") + bare("commodity", "D"), "declare-default D")
+    for member, quantity in {"D": 60, "A": 40, "B": -100}.items():
+        ours.record(f"record-position {member} commodity contract=Q4 quantity={quantity}")
+    ours.record("record-auction D commodity; record-auction D commodity; notify-tear-up D commodity due=2025-03-06")
+    receipt = ours.record("03-06 tear-up D commodity contract=Q4 method=model price=41.5")
+    # 60 contracts, as 40 to 100.
+    assert changed(receipt, "change of position in Q4") == {"A": (None, 17), "B": (None, 43)}
