@@ -71,7 +71,7 @@ def rerun(history: History, opening: Init) -> Rerun:
     state = State(archive=[])
     settled: list[Obligation] = []
     misfits = []
-    returns = history.entries(holding=[ReturnPayment.verb.encode()])
+    returns = history.entries(holding=[f'"{ReturnPayment.verb}"'.encode()])
     recollection = Recollection(entry.command for entry in returns)
     for entry in history.entries():
         command = opening if entry.verb == Init.verb else entry.command

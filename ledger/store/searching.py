@@ -3,12 +3,12 @@
 import re
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
+from ledger.store import concordance
 from ledger.store.database import ENTRIES, Mark
 from ledger.store.entries import STREAM, Entry
 from ledger.store.log import Log
-
-WINDOW = 50_000  # entries searched at a time
 
 
 def before(log: Log, time: int, last: int) -> int:
@@ -25,10 +25,26 @@ def named(log: Log, name: str, known: int) -> Mark | None:
     return mark
 
 
-def holding(log: Log, words: Sequence[bytes], after: int, last: int) -> Iterator[Entry]:
-    """By number, the entries whose bytes hold any of the words."""
+def holding(log: Log, texts: Sequence[bytes], after: int, last: int) -> Iterator[Entry]:
+    """By number, the entries whose bytes hold any of the texts. One that has a word in quotes is found at once."""
+    for numbers in _by_volume(log, texts, after, last):
+        yield from (entry for entry in log.some(numbers) if any(text in entry.raw for text in texts))
+
+
+def _by_volume(log: Log, texts: Sequence[bytes], after: int, last: int) -> Iterator[list[int]]:
+    """The entries that may hold a text. Where the concordance cannot say, the database looks through the bytes."""
+    words = {text: concordance.word_in(text) for text in texts}
+    listed = {text: concordance.holders(log, word, after, last) if word else {} for text, word in words.items()}
+    for start, end in pairwise([after, *concordance.ends_between(after, last), last]):
+        numbers = [number for own in listed.values() for number in own.get(end, ()) if number > start]
+        unlisted = [text for text, own in listed.items() if end not in own]
+        yield numbers + _looked_through(log, unlisted, start, end)
+
+
+def _looked_through(log: Log, texts: Sequence[bytes], after: int, last: int) -> list[int]:
     # A recorder selects by number only. The database finds the numbers, and the event store reads those entries.
+    if not texts or after >= last:
+        return []
     sql = f"""SELECT originator_version FROM {ENTRIES} WHERE originator_id = '{STREAM}'
-        AND originator_version > ? AND originator_version <= ? AND ({" OR ".join([log.source.holds] * len(words))})"""
-    for start in range(after, last, WINDOW):
-        yield from log.some(row[0] for row in log.source.query(sql, (start, min(last, start + WINDOW), *words)))
+        AND originator_version > ? AND originator_version <= ? AND ({" OR ".join([log.source.holds] * len(texts))})"""
+    return [row[0] for row in log.source.query(sql, (after, last, *texts))]

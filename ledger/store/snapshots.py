@@ -18,7 +18,7 @@ from ledger.store.packing import UNREADABLE, pack, unpack
 
 EVERY = 4000
 _FOLDING = (
-    "state/*.py",
+    "state/**/*.py",
     "records/*.py",
     "derived/*.py",
     "revisions/**/*.py",

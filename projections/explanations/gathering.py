@@ -11,7 +11,7 @@ from ledger.events.defaults import DefaultDeclared, LayerApplied
 from ledger.events.membership import RequirementNotified
 from ledger.events.obligations import ObligationRaised
 from ledger.events.opening import ObligationBroughtForward, RequirementBroughtForward
-from ledger.events.working import WORKING, Working
+from ledger.events.working import WORKING, WordedWorking, Working
 from ledger.keys import LayerOfDefault, Party
 from ledger.money import show
 from ledger.revisions.worded import workings_in
@@ -24,6 +24,7 @@ from projections.explanations.explanation import Explanation, Line, concerns, li
 from projections.explanations.old_shares import OldShares
 
 OWN_ENTRIES = 12  # of a party's own entries, the latest so many are named; its balance lists the rest
+_WORKINGS = [to_json(kind.topic) for kind in (Working, WordedWorking)]
 
 
 class _Posted(NamedTuple):
@@ -49,7 +50,7 @@ def explanations(
     Without a `member`, each step is shown with its totals, and that of one `layer` with all its weights.
     """
     gatherer = _Gatherer(history, member or "", reader, itemised=bool(layer) and not member)
-    words = [WORKING, b'"defaulter":', b'"set-rate"', *([gatherer.spelling] if member else ())]
+    words = [*_WORKINGS, b'"defaulter":', b'"set-rate"', *([gatherer.spelling] if member else ())]
     for entry in history.entries(holding=words):
         gatherer.see(entry)
     called = history.rulebook.layer_names(lambda traits: traits.is_called)

@@ -91,7 +91,7 @@ def matching(history: History, options: EntryFilters, after: int = 0, ref: str |
         raise Refusal("option-is-invalid", f"kind {options.kind} is neither a command nor an event", field="kind")
     since = instant(options.since, history.rulebook.zone, field="since") if options.since else BEGINNING
     word = ref or options.member or options.kind or options.approver or options.actor
-    holding = [to_json(word).removeprefix(b'"')] if word else []  # without its opening quote, it finds either working
+    holding = [to_json(each) for each in _spellings(word) if each]
     for entry in history.recorded(after, since=since, holding=holding):
         if (
             since <= entry.at <= history.as_of
@@ -136,8 +136,13 @@ def row_of(history: History, entry: Entry, replacements: Mapping[int, int], opti
     )
 
 
+def _spellings(kind: str | None) -> tuple[str | None, ...]:
+    """A working is stored under either of two names."""
+    return _WORKINGS if kind == WordedWorking.topic else (kind,)
+
+
 def _is_of_kind(entry: Entry, kind: str | None) -> bool:
-    kinds = _WORKINGS if kind == WordedWorking.topic else (kind,)
+    kinds = _spellings(kind)
     return kind in (None, entry.verb) or any(event["event"] in kinds for event in entry.data["events"])
 
 

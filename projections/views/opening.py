@@ -6,6 +6,7 @@ from ledger import Entry, History
 from ledger.commands import COMMANDS
 from ledger.commands.opening import GROUP
 from ledger.derived.control_totals import control_totals, given_totals
+from ledger.events import EVENTS
 from ledger.events.opening import ControlFigure
 from ledger.instants import TICK
 from ledger.money import to_decimal
@@ -13,7 +14,8 @@ from ledger.state import State
 from ledger.store.snapshots import fold
 from projections.declaration import AUDIT, Filters, Money, Note, declare
 
-_OPENING_EVENTS = (b'-brought-forward"', b'"control-total-tied"', b'"opening-completed"')
+_BROUGHT_FORWARD = [topic for topic in EVENTS if topic.endswith("-brought-forward")]
+_OPENING_EVENTS = [f'"{topic}"'.encode() for topic in (*_BROUGHT_FORWARD, "control-total-tied", "opening-completed")]
 
 
 class OpeningTotal(NamedTuple):

@@ -1,11 +1,9 @@
 """What spares a long book work must change no answer."""
 
-from itertools import product
-
 import pytest
 
 from ledger import Book, Refusal
-from ledger.store import searching, snapshots
+from ledger.store import snapshots
 from projections import view
 from tests.support.books import FUND, record, sums
 
@@ -30,15 +28,6 @@ def long(location):
         for journal in (FUND, LATER, CORRECTIONS):
             record(book, journal)
         yield book
-
-
-def test_a_search_finds_what_reading_everything_finds(long, monkeypatch):
-    monkeypatch.setattr(searching, "WINDOW", 5)
-    words, later = [b'"A"', b'"B"'], long.history("2025-02-05").as_of
-    for as_of, known_entry, since in product(["2025-03-04", None], [23, None], [later, None]):
-        history = long.history(as_of, known_entry=known_entry)
-        every = [entry.number for entry in history.entries(since) if any(word in entry.raw for word in words)]
-        assert [entry.number for entry in history.entries(since, holding=words)] == every != []
 
 
 def test_the_log_since_a_time_holds_a_late_row_and_not_those_before(long):

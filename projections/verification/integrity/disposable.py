@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ledger.store import snapshots
+from ledger.store import concordance, snapshots
 from ledger.store.database import INDEX, Mark
 from ledger.store.entries import encode
 from ledger.store.log import PAGE, Log
@@ -38,7 +38,7 @@ def index_faults(stored: Log, trusted: Log, indexed: int) -> Iterator[Flaw]:
 
 
 def snapshot_faults(stored: Log, trusted: Log) -> Iterator[Flaw]:
-    """Those of another release are never read, and so are not checked."""
+    """Those of another release are never read, and so are not checked. The concordance is stored among them."""
     last = trusted.head().number
     for place, known in snapshots.keys(stored):
         if not all(type(part) is int for part in (*place, known)):
@@ -47,6 +47,9 @@ def snapshot_faults(stored: Log, trusted: Log) -> Iterator[Flaw]:
             continue  # a writer saved it after the check began
         elif (found := snapshots.load(stored, place, known)) and not (0 < known <= last and _sound(trusted, *found)):
             yield Flaw(place.slot, f"the snapshot at entry {place.slot} does not follow from the entries; {REBUILD}")
+    for end in concordance.ends_between(0, last):
+        if not concordance.is_sound(stored, end, (e.raw for e in trusted.entries(end - concordance.VOLUME, end))):
+            yield Flaw(end, f"the concordance at entry {end} does not follow from the entries; {REBUILD}")
 
 
 def _sound(trusted: Log, snapshot: Snapshot, digest: str) -> bool:

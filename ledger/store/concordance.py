@@ -1,0 +1,124 @@
+"""Which entries hold each word, so that a search need not read a long book.
+
+A word is a name, key or other short text that stands between quotes in an entry's bytes. The book is listed in volumes
+of equal length, and each volume in parts, of which a search reads one. The parts are rows among the snapshots, and as
+disposable: where one is missing or damaged, the entries themselves are searched, and no answer changes.
+"""
+
+import logging
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from hashlib import sha256
+from itertools import accumulate
+from operator import sub
+from zlib import crc32
+
+from msgspec import Raw, msgpack
+from zstandard import compress, decompress
+
+from ledger.refusals import StoreFault
+from ledger.store.database import INDEX, SNAPSHOTS
+from ledger.store.log import Log
+from ledger.store.packing import UNREADABLE
+
+VOLUME = 4000  # entries
+PARTS = 32
+LAYOUT = "words-1"  # a change to the two numbers above, to what a word is or to a part's bytes needs another name
+# Hashes, times and decimal amounts are left out: nobody searches for them.
+_WORD = re.compile(rb'[A-Za-z\x80-\xff][^"]{0,62}|[0-9][^".:]{0,62}')
+_FIRST_TEXT = b'"actor"'  # before it, a header has only numbers, a hash and times
+_STORED = f"""SELECT known, hash, digest, state FROM {SNAPSHOTS} AS part JOIN {INDEX} ON number = known
+    WHERE layout = ? AND part.effective = 0 AND part.slot = known AND part.slot > ? AND part.slot <= ?"""
+_decode_part = msgpack.Decoder(dict[bytes, Raw]).decode
+_decode_steps = msgpack.Decoder(list[int]).decode
+_log = logging.getLogger("ledger")
+
+
+def word_in(text: bytes) -> bytes | None:
+    """A listed word that every entry holding this text must hold, if there is one."""
+    return next(filter(_WORD.fullmatch, text.split(b'"')[1:-1]), None)
+
+
+def ends_between(after: int, last: int) -> range:
+    """The last entry of each volume that ends above `after`, and no later than `last`."""
+    return range(after - after % VOLUME + VOLUME, last + 1, VOLUME)
+
+
+def holders(log: Log, word: bytes, after: int, last: int) -> dict[int, list[int]]:
+    """The entries that hold a word, by the end of their volume, for those of `ends_between` that are listed."""
+    found = {}
+    layout = _layout(crc32(word) % PARTS)
+    for end, anchor, digest, packed in log.database.query(_STORED, (layout, after, last)):
+        try:
+            if not isinstance(packed, bytes) or digest != _digest(layout, anchor, packed):
+                raise ValueError
+            steps = _decode_part(decompress(packed)).get(word)
+            found[end] = list(dict.fromkeys(accumulate(_decode_steps(steps)))) if steps else []
+        except UNREADABLE:
+            _log.warning("the concordance at entry %s is damaged and was not used; run dfl rebuild", end)
+    return found
+
+
+def extend(log: Log, after: int, last: int) -> None:
+    """List the volumes that these entries complete."""
+    sql = f"INSERT INTO {SNAPSHOTS} VALUES (0, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING"
+    for end in ends_between(after, last):
+        anchor = log.mark(end).hash
+        parts = _parts(end, (entry.raw for entry in log.entries(end - VOLUME, end)))
+        packed = {layout: compress(part, 1) for layout, part in parts.items()}
+        rows = [(end, end, layout, _digest(layout, anchor, part), part) for layout, part in packed.items()]
+        log.database.execute([(sql, rows)])
+
+
+def extend_or_warn(log: Log, after: int, last: int) -> None:
+    """For after a commit: the entries are safe, and that is what the caller must hear."""
+    try:
+        extend(log, after, last)
+    except StoreFault as fault:
+        _log.warning("the concordance was not extended: %s", fault)
+
+
+def is_sound(log: Log, end: int, entries: Iterable[bytes]) -> bool:
+    """Whether what is stored of a volume follows from the bytes of its entries. If nothing is, they are not read."""
+    stored = {layout: row for layout in _layouts() for row in log.database.query(_STORED, (layout, end - 1, end))}
+    parts = _parts(end, entries) if stored else {}
+    try:
+        return all(
+            digest == _digest(layout, anchor, packed) and decompress(packed) == parts[layout]
+            for layout, (_, anchor, digest, packed) in stored.items()
+        )
+    except (*UNREADABLE, TypeError):
+        return False
+
+
+def _parts(end: int, entries: Iterable[bytes]) -> dict[str, bytes]:
+    """By layout. Each word has the steps from one place where it stands to the next, which pack better than numbers."""
+    numbers = defaultdict[bytes, list[int]](list)
+    for number, raw in enumerate(entries, end - VOLUME + 1):
+        for text in _strings(raw):
+            numbers[text].append(number)
+    parts: list[dict[bytes, list[int]]] = [{} for _ in range(PARTS)]
+    for word in filter(_WORD.fullmatch, numbers):
+        own = numbers[word]
+        parts[crc32(word) % PARTS][word] = own if len(own) == 1 else [own[0], *map(sub, own[1:], own)]
+    return dict(zip(_layouts(), map(msgpack.encode, parts), strict=True))
+
+
+def _strings(raw: bytes) -> list[bytes]:
+    """Every other piece between quotes is punctuation, unless a quote has been escaped."""
+    pieces = raw[max(0, raw.find(_FIRST_TEXT)) :].split(b'"')
+    return pieces if b"\\" in raw else pieces[1::2]
+
+
+def _layouts() -> Iterator[str]:
+    return map(_layout, range(PARTS))
+
+
+def _layout(part: int) -> str:
+    return f"{LAYOUT} {part}"
+
+
+def _digest(layout: str, anchor: str, packed: bytes) -> str:
+    """Ties the bytes to their part and to the hash of the volume's last entry."""
+    return sha256(f"{layout} {anchor} ".encode() + packed).hexdigest()
