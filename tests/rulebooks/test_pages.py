@@ -1,4 +1,4 @@
-"""The manual's clause tables and the worked cases are held to each other."""
+"""The manual's readings and the worked cases are held to each other."""
 
 import re
 from pathlib import Path
@@ -16,10 +16,10 @@ def page(name):
 
 
 def listed(name, heading=""):
-    """The clauses in the first column of the tables under every heading that starts so."""
+    """The clauses that are cited in italics at the head of a reading, under every heading that starts so."""
     sections = [part for part in page(name).split("\n## ")[1:] if part.startswith(heading)]
-    cells = [cell for part in sections for cell in re.findall(r"^\| (.+?) \|", part, re.MULTILINE)]
-    return {clause for cell in cells for clause in cell.split("; ")} - {"Clause", "Rule"}
+    lines = [line for part in sections for line in re.findall(r"^\*(?:Clause|Rule)s? (.+)\*$", part, re.MULTILINE)]
+    return {clause for line in lines for clause in line.split("; ")}
 
 
 def shown(name):
