@@ -7,10 +7,13 @@ import logging
 import os
 import signal
 import time
+from collections.abc import Callable
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from itertools import count, pairwise
 from pathlib import Path
+from typing import NamedTuple
 from unittest.mock import patch
+from zlib import crc32
 
 from interfaces.cli import run
 from ledger import Book, StoreFault
@@ -18,7 +21,7 @@ from ledger.store import log, snapshots, writing
 from ledger.store.opening import rebuild
 from projections.verification import verify
 from tests.faults.processes import PATIENCE, Child, wait_for
-from tests.support.books import FUND, record
+from tests.support.books import FUND, first_revision_book, record
 from tests.support.tampering import DEFAULT, on_postgres, sql
 
 # This server would acknowledge a commit that it has not written, unless the ledger asks otherwise.
@@ -26,7 +29,6 @@ CARELESS = ("synchronous_commit = off", "wal_writer_delay = 10s")
 BEFORE, BETWEEN, TOO_LATE = "Before a commit", "Between a commit and its answer", "After the last step"
 ATTEMPTS = 50  # at striking during the work
 STEPS = 4
-REBUILD = "rebuild"
 
 
 def payments(step, rows, month="03"):
@@ -34,33 +36,96 @@ def payments(step, rows, month="03"):
     return "\n".join(["at,command,member,service,amount", *lines])
 
 
-# By kind: the entries between snapshots, and the journal of each step. February's rows change the default of March.
+def dfl(*arguments, location):
+    with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()) as said:
+        if run([*map(str, arguments), "--book", location]):
+            raise StoreFault(*said.getvalue().split("refused: ", 1)[1].split(": ", 1))
+
+
+def recording(journal):
+    return lambda book, location, folder: record(book, journal, restate=True)
+
+
+def importing(journal):
+    def step(book, location, folder):
+        (file := Path(folder, "journal.csv")).write_text(journal)
+        dfl("import", file, location=location)
+
+    return step
+
+
+def rebuilding(book, location, folder):
+    rebuild(book.log)
+
+
+def upgrading(book, location, folder):
+    dfl("upgrade", "--restate", "--ref", "upgrade", location=location)
+
+
+def instructing(member, day):
+    def step(book, location, folder):
+        options = ("--kind", "collections", "--member", member, "--ref", member, "--at", day, "--yes")
+        dfl("payment-file", payment_file(location, folder, member), *options, location=location)
+
+    return step
+
+
+def payment_file(location, folder, member):
+    return Path(folder, f"{crc32(location.encode())}-{member}.xml")
+
+
+MANDATES = """
+at,command,member,service,currency,iban,bic,mandate,creditor_id
+2025-03-05T09:00,set-bank-account,HOUSE,,EUR,SE4550000000058398257466,ESSESESS,,SE00ZZZ5560000000
+2025-03-05T09:00,set-bank-account,B,,EUR,DE89370400440532013000,COBADEFF,B-1,
+2025-03-05T09:00,set-bank-account,C,,EUR,NL91ABNA0417164300,ABNANL2A,C-1,
+2025-03-05T09:00,request-replenishment,,commodity,,,,,
+"""
+PAID = "at,command,member,service,amount,ref\n2025-03-07T09:00,contribute,B,commodity,1000000,paid"
+RETURNED = "at,command,target,reason\n2025-03-10T09:00,return-payment,paid,recalled"
+# Revision 2 fences a payment that replaces a draw although no notice has called it, so the upgrade restates this.
+UNASKED = "at,command,member,service,amount\n2025-03-05T09:00,contribute,B,commodity,1000000"
+
+
+class Kind(NamedTuple):
+    """A writer's steps, on a book that holds a default of March and then `journal`."""
+
+    steps: list
+    snapshots_every: int = 1000
+    restates: bool = False
+    journal: str = ""
+    opening: Callable = Book.create
+
+
+# February's rows change the default of March.
 KINDS = {
-    "command": (1000, [payments(step, 1) for step in range(STEPS)]),
-    "import": (1000, [payments(step, 40) for step in range(STEPS)]),
-    "restatement": (10, [payments(step, 2, "02") for step in range(STEPS)]),
-    "snapshot": (2, [payments(0, 6), payments(1, 6), REBUILD, payments(2, 6)]),
+    "command": Kind([recording(payments(step, 1)) for step in range(STEPS)]),
+    "import": Kind([importing(payments(step, 40)) for step in range(STEPS)]),
+    "restatement": Kind([recording(payments(step, 2, "02")) for step in range(STEPS)], 10, restates=True),
+    "snapshot": Kind([recording(payments(0, 6)), recording(payments(1, 6)), rebuilding, recording(payments(2, 6))], 2),
+    "payment": Kind(
+        [instructing("B", "2025-03-06"), instructing("C", "2025-03-06"), recording(PAID), recording(RETURNED)],
+        journal=MANDATES,
+    ),
+    "upgrade": Kind(
+        [recording(payments(0, 2)), upgrading, recording(payments(1, 2, "02")), rebuilding],
+        10,
+        restates=True,
+        journal=UNASKED,
+        opening=first_revision_book,
+    ),
 }
 
 
 def take(kind, step, book, location, folder):
-    journal = KINDS[kind][1][step]
-    if journal == REBUILD:
-        rebuild(book.log)
-    elif kind == "import":
-        (file := Path(folder, "journal.csv")).write_text(journal)
-        with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()) as said:
-            if run(["import", str(file), "--book", location]):
-                raise StoreFault(*said.getvalue().split("refused: ", 1)[1].split(": ", 1))
-    else:
-        record(book, journal, restate=True)
+    KINDS[kind].steps[step](book, location, folder)
 
 
 @contextmanager
 def in_miniature(kind):
     """Snapshots come often, and an import of 40 rows is written as a large one is, page by page."""
     with (
-        patch.object(snapshots, "EVERY", KINDS[kind][0]),
+        patch.object(snapshots, "EVERY", KINDS[kind].snapshots_every),
         patch.object(log, "PAGE", 20),
         patch.object(writing, "WRITTEN", 10),
     ):
@@ -83,9 +148,11 @@ def write(tell, kind, location, folder, before=None):
 
 
 def substance(book):
-    """Every entry, without who recorded it and when."""
-    entries = book.log.chain()
-    return [(each.number, each.ref, each.at, each.replaces, each.data["command"], each.events) for each in entries]
+    """Every entry, without who recorded it and when. An upgrade takes effect when it is recorded."""
+    return [
+        (each.number, each.ref, each.ref == "upgrade" or each.at, each.replaces, each.data["command"], each.events)
+        for each in book.log.chain()
+    ]
 
 
 class Rounds:
@@ -101,7 +168,7 @@ class Rounds:
             for step in range(STEPS):
                 take(kind, step, book, location, folder)
                 self.after.append(substance(book))
-        assert (kind == "restatement") == any(replaces for _, _, _, replaces, *_ in self.after[-1])
+        assert KINDS[kind].restates == any(replaces for _, _, _, replaces, *_ in self.after[-1])
         assert kind != "snapshot" or len(sql(location, "SELECT 1 FROM dfl_snapshots")) > 1
 
     def _time_the_steps(self):
@@ -114,9 +181,10 @@ class Rounds:
         if self.server:
             sql(self.database, f"CREATE SCHEMA {name}")
         location = f"{self.database}&options=-csearch_path%3D{name}" if self.server else f"{self.folder}/{name}.db"
-        with in_miniature(self.kind), Book.create(location, "nasdaq", actor="test") as book:
-            record(book, FUND)
-            record(book, DEFAULT)
+        kind = KINDS[self.kind]
+        with in_miniature(self.kind), kind.opening(location, "nasdaq", actor="test") as book:
+            for journal in filter(None, (FUND, DEFAULT, kind.journal)):
+                record(book, journal)
         return location
 
     def kill_the_writer(self, random):
@@ -162,6 +230,8 @@ class Rounds:
             assert found in self.after, "part of a step is in the book"
             assert found in self.after[acknowledged : acknowledged + 2], "an acknowledged step is lost"
             assert verify(book).findings == []
+            written = {member for member in "BC" if payment_file(location, self.folder, member).exists()}
+            assert written <= {ref for _, ref, *_ in found}, "the bank has a file that the book does not know"
             for step in range(STEPS):
                 take(self.kind, step, book, location, self.folder)
             assert substance(book) == self.after[-1], "the retry gave another book"
