@@ -5,11 +5,12 @@ import logging
 import pytest
 
 from interfaces.mail import MailServer
+from interfaces.web.access.scopes import TokenScope
 from interfaces.web.approvals import policy
 from interfaces.web.approvals.alerts import AlertSettings
 from ledger.commands import COMMANDS, Command
 from tests.support.mail import Postbox
-from tests.web.conftest import PAYMENT, Server
+from tests.web.conftest import PAYMENT, Server, refused
 
 RATES = "date,currency,rate\n2025-03-04,SEK,{}\n"
 
@@ -34,6 +35,22 @@ def test_market_data_goes_alone_only_as_a_file_without_warnings_or_other_rows(se
     files = [RATES.format("0.0909"), mixed, RATES.format("11")]
     assert [api.post("/imports", content=file).status_code for file in files] == [202, 202, 201]
     assert api.post("/commands", json={"command": "set-rate", "currency": "SEK", "rate": "11.01"}).status_code == 202
+
+
+def test_a_feed_records_market_data_row_by_row_unless_it_draws_a_warning_and_gives_nothing_else(server):
+    feed = server.api("operator", TokenScope.feed)
+    margin = {"command": "record-margin", "member": "A", "service": "commodity", "amount": "1000"}
+    rate = {"command": "set-rate", "currency": "SEK"}
+    rows = [margin, rate | {"rate": "11"}, rate | {"rate": "0.0909"}, margin | {"at": "2025-03-01", "amount": "2"}]
+    assert [feed.post("/commands", json=row).status_code for row in rows] == [201, 201, 202, 202]
+    assert server.api("operator").post("/commands", json=margin | {"amount": "3"}).status_code == 202
+    assert len(feed.get("/me").json()["commands"]) == 5
+
+    mixed = "at,command,member,currency,rate\n2025-03-06T09:00,set-rate,,NOK,11\n2025-03-06T09:00,notify-exit,B,,"
+    for answer in (feed.post("/commands", json=PAYMENT), feed.post("/imports", content=mixed), feed.post("/payments")):
+        assert refused(answer, 403) == "token-lacks-scope"
+    both = server.api("operator", TokenScope.feed, TokenScope.submit)
+    assert both.post("/commands", json=PAYMENT).status_code == 202
 
 
 @pytest.fixture

@@ -24,7 +24,7 @@ def test_each_scope_opens_its_own_routes_and_no_others(server):
         }
         opened[scope] = [name for name, answer in answers.items() if answer.status_code == 200]
         assert {refused(answer, 403) for name, answer in answers.items() if name != scope} == {"token-lacks-scope"}
-    assert opened == {scope: [scope] for scope in TokenScope}
+    assert opened == {scope: [scope] for scope in TokenScope} | {TokenScope.feed: []}
 
 
 def test_rejecting_anothers_proposal_needs_the_scope_to_approve(server):

@@ -159,7 +159,7 @@ def token(
         typer.Option(
             "--scope",
             metavar="SCOPE",
-            help=f"{', '.join(TokenScope)}; may be repeated. Default: all that the role may do",
+            help=f"{', '.join(TokenScope)}; may be repeated. Default: all that the role may, except feed",
         ),
     ] = None,
     actor: Actor = None,

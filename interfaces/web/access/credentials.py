@@ -9,7 +9,7 @@ from hashlib import sha256
 from typing import NamedTuple
 
 from interfaces.web.access.roles import User
-from interfaces.web.access.scopes import SCOPES, TokenGrant, TokenScope, checked_scopes, scope_words
+from interfaces.web.access.scopes import TokenGrant, TokenScope, checked_scopes, scope_words, usual_scopes
 from interfaces.web.access.users import Users
 from interfaces.web.tables import run
 from interfaces.web.trail import SYSTEM, Deed, Trail, TrailAction
@@ -144,4 +144,4 @@ class Credentials:
     def _scopes(self, digest: str, holder: User) -> frozenset[TokenScope]:
         """One that release 1 issued after the migration has no grant until its user's role is next changed."""
         rows = self._database.query("SELECT role, member, scopes FROM dfl_grants WHERE digest = ?", [digest])
-        return TokenGrant.stored(*rows[0]).scopes_for(holder) if rows else SCOPES[holder.role]
+        return TokenGrant.stored(*rows[0]).scopes_for(holder) if rows else usual_scopes(holder.role)

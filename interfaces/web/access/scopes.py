@@ -9,16 +9,19 @@ from ledger import Refusal
 
 
 class TokenScope(StrEnum):
+    """`feed` marks a program whose market data counts as bulk, even row by row. It is given only by name."""
+
     read = "read"
     submit = "submit"
+    feed = "feed"
     approve = "approve"
     metrics = "metrics"
 
 
 _READING = frozenset({TokenScope.read, TokenScope.metrics})
 SCOPES = {
-    Role.operator: _READING | {TokenScope.submit},
-    Role.approver: _READING | {TokenScope.submit, TokenScope.approve},
+    Role.operator: _READING | {TokenScope.submit, TokenScope.feed},
+    Role.approver: _READING | {TokenScope.submit, TokenScope.feed, TokenScope.approve},
     Role.auditor: _READING,
     Role.regulator: _READING,
     Role.member: frozenset({TokenScope.read, TokenScope.submit}),
@@ -34,9 +37,9 @@ class TokenGrant(NamedTuple):
 
     @classmethod
     def stored(cls, role: str, member: str, scopes: str) -> "TokenGrant":
-        """A token of release 1 names no scopes, and has all those of its role."""
+        """A token of release 1 names no scopes, and has the usual ones of its role."""
         named = frozenset(map(TokenScope, scopes.split()))
-        return cls(Role(role), member, named or SCOPES[Role(role)])
+        return cls(Role(role), member, named or usual_scopes(Role(role)))
 
     def scopes_for(self, user: User) -> frozenset[TokenScope]:
         """A member's token reads and acts for that member alone, so it is nothing to a user with another standing."""
@@ -45,17 +48,21 @@ class TokenGrant(NamedTuple):
         return self.scopes & SCOPES[self.role] & SCOPES[user.role]
 
 
+def usual_scopes(role: Role) -> frozenset[TokenScope]:
+    return SCOPES[role] - {TokenScope.feed}
+
+
 def roles_above(role: Role) -> list[Role]:
     return [each for each in Role if SCOPES[each] > SCOPES[role]]
 
 
 def checked_scopes(user: User, asked: Iterable[TokenScope]) -> frozenset[TokenScope]:
-    """Without any that are asked for, all those of the user's role."""
+    """Without any that are asked for, the usual ones of the user's role."""
     scopes = frozenset(asked)
     if beyond := scopes - SCOPES[user.role]:
-        message = f"{user.name} has the role {user.role}, which may not {scope_words(beyond)}"
+        message = f"{user.name} has the role {user.role}, which cannot have the scope {scope_words(beyond)}"
         raise Refusal("scope-exceeds-role", message, field="scope")
-    return scopes or SCOPES[user.role]
+    return scopes or usual_scopes(user.role)
 
 
 def scope_words(scopes: Set[TokenScope]) -> str:

@@ -30,16 +30,31 @@ def token_of(roles: Set[Role], *scopes: TokenScope) -> Any:
             raise Refusal("credentials-are-needed", message)
         admit(request, user, roles)
         held = credentials.scopes(given.credentials, user)
-        _require_scope(held, scopes or [_usual_scope(request, roles)])
+        require_scope(held, scopes or [_usual_scope(request, roles)])
         request.state.scopes = held
-        for name, count in Counter(name for name, _ in request.query_params.multi_items()).items():
-            if count > 1:
-                raise Refusal("option-is-invalid", f"{name[:60]} is given more than once", field=name[:60])
-        if user.role is Role.approver and TokenScope.submit in held and TokenScope.approve not in held:
-            return user._replace(role=Role.operator)
-        return user
+        _refuse_repeated_parameters(request)
+        return _acting_as(user, held)
 
     return Depends(caller)
+
+
+def scopes_of(request: Request) -> frozenset[TokenScope]:
+    """Those of the token that `token_of` has admitted."""
+    held: frozenset[TokenScope] = request.state.scopes
+    return held
+
+
+def _acting_as(user: User, held: Set[TokenScope]) -> User:
+    """With a token that submits and may not approve, an approver is an operator, who rejects nobody's proposal."""
+    if user.role is Role.approver and TokenScope.submit in held and TokenScope.approve not in held:
+        return user._replace(role=Role.operator)
+    return user
+
+
+def _refuse_repeated_parameters(request: Request) -> None:
+    for name, count in Counter(name for name, _ in request.query_params.multi_items()).items():
+        if count > 1:
+            raise Refusal("option-is-invalid", f"{name[:60]} is given more than once", field=name[:60])
 
 
 def _usual_scope(request: Request, roles: Set[Role]) -> TokenScope:
@@ -48,7 +63,7 @@ def _usual_scope(request: Request, roles: Set[Role]) -> TokenScope:
     return TokenScope.approve if roles == APPROVERS else TokenScope.submit
 
 
-def _require_scope(held: Set[TokenScope], wanted: Sequence[TokenScope]) -> None:
+def require_scope(held: Set[TokenScope], wanted: Sequence[TokenScope]) -> None:
     if held.isdisjoint(wanted):
         message = (
             f"this needs the scope {' or '.join(wanted)}, and the token has {scope_words(held) or 'none'}. "

@@ -1,16 +1,27 @@
 """Writing: commands, files, and the proposals that they become."""
 
+from collections.abc import Set
 from dataclasses import replace
 from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, Header, Query
+from fastapi import APIRouter, Header, Query, Request
 from pydantic import Field
 
 from interfaces.web.access.member_commands import vetted_cells
 from interfaces.web.access.roles import APPROVERS, SUBMITTERS, TREASURY, Role, User
 from interfaces.web.access.scopes import TokenScope
 from interfaces.web.advice import for_the_web
-from interfaces.web.api.callers import JsonBody, NoParameters, OnSite, Overseer, RawBody, Treasurer, token_of
+from interfaces.web.api.callers import (
+    JsonBody,
+    NoParameters,
+    OnSite,
+    Overseer,
+    RawBody,
+    Treasurer,
+    require_scope,
+    scopes_of,
+    token_of,
+)
 from interfaces.web.api.retries import submit_once
 from interfaces.web.api.schemas import BINARY, TEXT, answers, list_of, named, record, takes
 from interfaces.web.approvals.desk import Outcome
@@ -69,28 +80,38 @@ class Listing(Parameters):
 
 @router.post("/commands", responses=SUBMITTED, openapi_extra=takes(named("Command")))
 def submit_command(
-    user: Annotated[User, token_of(SUBMITTERS)],
+    user: Annotated[User, token_of(SUBMITTERS, TokenScope.submit, TokenScope.feed)],
     site: OnSite,
+    request: Request,
     cells: JsonBody,
     terms: Annotated[Terms, Query()],
     key: RetryKey = None,
 ) -> Json:
     """One journal row."""
     row = parse_row(vetted_cells(user, cells), site.book.zone)
-    return submit(site, user, Submission((row,), restate=terms.restate and user.role in TREASURY), terms, key)
+    submission = Submission((row,), restate=terms.restate and user.role in TREASURY)
+    return submit(site, user, _within(scopes_of(request), submission), terms, key)
 
 
 @router.post("/imports", responses=SUBMITTED, openapi_extra=takes(BINARY, "application/octet-stream"))
 def submit_file(
-    user: Treasurer,
+    user: Annotated[User, token_of(TREASURY, TokenScope.submit, TokenScope.feed)],
     site: OnSite,
+    request: Request,
     content: RawBody,
     terms: Annotated[FileTerms, Query()],
     key: RetryKey = None,
 ) -> Json:
     """A file as `dfl import` takes it, recorded or proposed as a whole."""
     submission = read_upload(site.book, terms.name, content, terms, restate=terms.restate)
-    return submit(site, user, replace(submission, repeats=terms.repeats), terms, key)
+    return submit(site, user, _within(scopes_of(request), replace(submission, repeats=terms.repeats)), terms, key)
+
+
+def _within(scopes: Set[TokenScope], submission: Submission) -> Submission:
+    """A feed's token gives only market data, unless it may submit as well."""
+    if not all(row.command.market_data for row in submission.rows):
+        require_scope(scopes, [TokenScope.submit])
+    return replace(submission, from_feed=TokenScope.feed in scopes)
 
 
 @router.post("/attachments", responses=SUBMITTED, openapi_extra=takes(BINARY, "application/octet-stream"))

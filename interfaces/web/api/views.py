@@ -1,5 +1,6 @@
 """Reading: the views, and the feed of entries."""
 
+from collections.abc import Set
 from typing import Annotated, Any, Literal
 from urllib.parse import urlencode
 
@@ -10,7 +11,7 @@ from interfaces.web.access.member_commands import commands_for
 from interfaces.web.access.roles import EVERYONE, User
 from interfaces.web.access.scopes import TokenScope, scope_words
 from interfaces.web.api import schemas
-from interfaces.web.api.callers import Anyone, NoParameters, OnSite, Overseer, token_of
+from interfaces.web.api.callers import Anyone, NoParameters, OnSite, Overseer, scopes_of, token_of
 from interfaces.web.api.schemas import BINARY, TEXT, WHOLE, answers, list_of, named, record
 from interfaces.web.downloads import XLSX, table_file
 from interfaces.web.problems import Json
@@ -39,13 +40,19 @@ class Feed(Parameters):
 @router.get("/me", responses={200: answers(named("User"), "You")})
 def who_am_i(user: Annotated[User, token_of(EVERYONE, *TokenScope)], request: Request, _: NoParameters) -> Json:
     """The token's user and scopes, with the views and commands that are open to it."""
-    scopes = request.state.scopes
+    scopes = scopes_of(request)
     open_to = {
         "scopes": scope_words(scopes).split(),
         "views": list(views_for(user)) if TokenScope.read in scopes else [],
-        "commands": list(commands_for(user)) if TokenScope.submit in scopes else [],
+        "commands": _commands_within(user, scopes),
     }
     return Json({"name": user.name, "role": user.role, "member": user.member, **open_to})
+
+
+def _commands_within(user: User, scopes: Set[TokenScope]) -> list[str]:
+    submits = TokenScope.submit in scopes
+    feeds = TokenScope.feed in scopes
+    return [verb for verb, command in commands_for(user).items() if submits or (feeds and command.market_data)]
 
 
 def _add_view(declared: View) -> None:

@@ -61,7 +61,7 @@ class Desk:
 
     def needs_approval(self, user: User, submission: Submission, preview: Receipt) -> bool:
         """A member's request, notice or vote counts from the moment it is given; the house answers it later."""
-        return user.role is not Role.member and needs_approval(self._book, preview, from_file=bool(submission.file))
+        return user.role is not Role.member and needs_approval(self._book, preview, is_bulk=submission.is_bulk)
 
     def submit(
         self, user: User, submission: Submission, expecting: str | None = None, confirmed: str | None = None

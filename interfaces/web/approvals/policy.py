@@ -29,7 +29,7 @@ class ApprovalNeed(StrEnum):
     """From the weakest to the strongest."""
 
     never = "not needed"
-    unless_bulk = "needed, except in a file without warnings"
+    unless_bulk = "needed, except in bulk without warnings"
     always = "needed"
 
     def is_weaker_than(self, other: "ApprovalNeed") -> bool:
@@ -95,12 +95,12 @@ def change(
         raise StoreFault("book-is-locked", "another change came first, so the policy is as it was; try again")
 
 
-def needs_approval(book: Book, preview: Receipt, *, from_file: bool) -> bool:
+def needs_approval(book: Book, preview: Receipt, *, is_bulk: bool) -> bool:
     needs = in_force(book)
     asked = {needs[entry.verb] for entry in preview.entries}
     if preview.backdated:
         asked.add(needs[BACKDATING])
-    is_plain_bulk = from_file and not preview.warnings
+    is_plain_bulk = is_bulk and not preview.warnings
     return ApprovalNeed.always in asked or (ApprovalNeed.unless_bulk in asked and not is_plain_bulk)
 
 

@@ -38,6 +38,11 @@ class Submission:
     repeats: str | None = None
     note: str = ""
     papers: Papers = NO_PAPERS
+    from_feed: bool = False  # it matters only until the submission is recorded or proposed, so it is not stored
+
+    @property
+    def is_bulk(self) -> bool:
+        return bool(self.file) or self.from_feed
 
     @classmethod
     def of(cls, rows: Iterable[Row], *, restate: bool = False, file: str = "", notes: Iterable[str] = ()) -> Self:
