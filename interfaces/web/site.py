@@ -1,13 +1,16 @@
 """What every request needs: the book, the settings, and the tables beside the book."""
 
 from collections.abc import Callable, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import timedelta
 
 from starlette.requests import Request
 
+from interfaces.web.access.attempts import SignInAttempts
 from interfaces.web.access.credentials import Credentials
 from interfaces.web.access.roles import OVERSEERS, Role, User, require_role
+from interfaces.web.access.totp import Authenticators
+from interfaces.web.access.totp_keys import TotpKeys
 from interfaces.web.access.users import Users
 from interfaces.web.approvals.alerts import AlertSettings, ApproverAlerts
 from interfaces.web.approvals.desk import Desk
@@ -33,6 +36,7 @@ class Settings:
     provider: ProviderSettings | None = None
     passwords: bool = True
     require_totp: bool = False
+    totp_keys: TotpKeys = field(default_factory=TotpKeys)
     alerts: AlertSettings | None = None
     clock: Clock = system_clock
     on_visit: Callable[[User], None] | None = None
@@ -45,6 +49,10 @@ class Site:
         self.settings = settings
         self.users = Users(book, settings.clock)
         self.credentials = Credentials(book, settings.clock)
+        self.authenticators = Authenticators(book, settings.clock, settings.totp_keys)
+        if settings.passwords:
+            self.authenticators.check_keys()
+        self.attempts = SignInAttempts(book, settings.clock, self.authenticators)
         self.desk = Desk(book, settings.clock, self._tell_approvers)
         self.metrics = ServerMetrics(self.trail, self.desk.proposals)
         alerts = None if book.drill else settings.alerts  # a practice book sends no mail

@@ -18,6 +18,7 @@ from ledger.store.database import Statement
 
 ATTEMPTS = 50
 BATCH = 5000  # lines read at a time
+LONGEST_REMARK = 200
 NO_LIMIT = 2**62
 SYSTEM = "system"  # the actor of what no person did
 _COLUMNS = "number, made, actor, action, subject, value, detail, address, hash"
@@ -39,6 +40,7 @@ class TrailAction(StrEnum):
     password_set = "password-set"
     totp_set = "totp-set"
     totp_removed = "totp-removed"
+    totp_encrypted = "totp-encrypted"
     token_issued = "token-issued"
     token_revoked = "token-revoked"
     policy_found = "policy-found"
@@ -152,6 +154,11 @@ class Trail:
     def _read(self, row: Any) -> TrailLine:
         number, made, *rest = row
         return TrailLine(number, from_micros(made).astimezone(self.book.zone), *rest)
+
+
+def one_line(text: str) -> str:
+    """What a person has typed, fit for a line of the trail."""
+    return "".join(sign if sign.isprintable() else " " for sign in text).strip()[:LONGEST_REMARK]
 
 
 def _hash_of(last: str, fields: Sequence[object]) -> str:

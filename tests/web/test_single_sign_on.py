@@ -80,6 +80,8 @@ def test_the_role_follows_the_provider_and_a_token_does_not_grow_with_it(console
     assert (users.named("bo").role, users.named("bo").email) == (Role.approver, "bo@house.example")
     assert console.api(token=token).get("/me").json()["role"] == "operator"
     assert "claims-do-not-fit" in arrive(console, provider, bo | {"roles": []})[1].text
+    assert last_line(console)[3:5] == ("sign-in-failed", "bo")
+    assert "ID token has no claim roles" in words(arrive(console, provider, {"sub": "u-2"})[1])
     assert (browser.get("/").status_code, console.api(token=token).get("/me").status_code) == (303, 401)
     assert arrive(console, provider, bo | {"roles": ["audit"]})[1].status_code == 303
     users.set_disabled(users.named("bo"), True)

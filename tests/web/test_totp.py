@@ -1,6 +1,6 @@
 """One-time codes for those who sign in with a password."""
 
-from base64 import b32encode
+from base64 import b32encode, b64encode
 from datetime import UTC, datetime
 
 import pyotp
@@ -9,7 +9,13 @@ import pytest
 from interfaces.web.access.credentials import Kind
 from interfaces.web.access.roles import Role
 from interfaces.web.access.totp import step_of
+from interfaces.web.access.totp_keys import TotpKeys
+from interfaces.web.loose_ends import loose_ends
+from ledger import Refusal
 from tests.web.conftest import PASSWORD, Server, hidden, sign_in
+
+OLD_KEY = b64encode(bytes(range(224, 256))).decode()  # with + and /, as OpenSSL writes them
+NEW_KEY = b64encode(bytes(range(32))).decode()
 
 
 @pytest.mark.parametrize(("seconds", "code"), [(59, "287082"), (1111111109, "081804"), (2000000000, "279 037")])
@@ -58,9 +64,10 @@ def test_a_link_for_a_new_password_does_not_get_past_the_code_but_a_reset_does(s
     browser = server.browser()
     form = hidden(browser.get("/welcome", params={"code": server.token("operator-1", Kind.invitation)}))
     assert browser.post("/welcome", data=form | {"password": PASSWORD, "again": PASSWORD}).url.path == "/sign-in"
-    dfl("user", "reset-totp", "operator-1", "--book", server.book.name, "--actor", "root-2")
+    assert [sign_in(server)[1].status_code for _ in range(6)][-1] == 429
+    dfl("user", "reset-totp", "operator-1", "--book", server.book.name, "--actor", "root-2", "--reason", "seen\tby Ek")
     assert sign_in(server)[1].status_code == 303
-    assert server.site.trail.lines()[-1][2:5] == ("root-2", "totp-removed", "operator-1")
+    assert server.site.trail.lines()[-1][2:7] == ("root-2", "totp-removed", "operator-1", "", "seen by Ek")
 
 
 def test_where_it_is_required_nothing_else_opens_until_it_is_set_up(server, clock):
@@ -72,3 +79,63 @@ def test_where_it_is_required_nothing_else_opens_until_it_is_set_up(server, cloc
     secret = hidden(browser.get("/account/totp"))["secret"]
     browser.send_form("/account/totp", secret=secret, code=pyotp.TOTP(secret).at(clock.now), current=PASSWORD)
     assert browser.get("/").status_code == 200
+
+
+def with_keys(server, clock, *keys):
+    return Server(server.book, clock=clock, totp_keys=TotpKeys(keys))
+
+
+def stored(server):
+    return str(server.book.log.database.query("SELECT * FROM dfl_authenticators"))
+
+
+def test_under_a_key_the_secret_is_not_stored_and_no_server_starts_without_that_key(server, clock):
+    started_earlier = server
+    keyed = with_keys(server, clock, OLD_KEY)
+    app = enrolled(keyed, clock)
+    assert app.secret not in stored(server)
+    for keys, name in (([], "totp-key-is-needed"), ([NEW_KEY], "totp-key-is-wrong")):
+        with pytest.raises(Refusal, match="operator-1") as refusal:
+            with_keys(server, clock, *keys)
+        assert refusal.value.name == name
+    _, turned_away = sign_in(started_earlier, code=app.at(clock.now))
+    assert turned_away.status_code == 503 and "DFL_TOTP_KEY" not in turned_away.text
+    assert sign_in(keyed, code=app.at(clock.now))[1].status_code == 303
+
+
+def test_secrets_are_put_under_a_key_and_then_under_another(on_each_store, location, clock, dfl, tmp_path, monkeypatch):
+    server = on_each_store
+    app = enrolled(server, clock)
+    encrypt = ("user", "encrypt-totp", "--book", location, "--actor", "root-2")
+    assert "in the clear" in " ".join(loose_ends(server.book, server.site.settings))
+    assert "totp-key-is-needed" in dfl(*encrypt, status=1).err
+
+    file = tmp_path / "totp.key"
+    file.write_text(f"{OLD_KEY}\n")
+    assert "Encrypted 1 secret." in dfl(*encrypt, "--totp-key-file", file).out
+    assert app.secret not in stored(server)
+
+    monkeypatch.setenv("DFL_TOTP_KEY", NEW_KEY)
+    assert "totp-key-is-wrong" in dfl(*encrypt, status=1).err
+    assert "encrypt-totp" in " ".join(loose_ends(server.book, with_keys(server, clock, NEW_KEY, OLD_KEY).site.settings))
+    monkeypatch.setenv("DFL_TOTP_KEY", f"{NEW_KEY} {OLD_KEY}")
+    assert "Encrypted 1 secret." in dfl(*encrypt).out
+    assert "Encrypted 0 secrets." in dfl(*encrypt).out
+    assert server.site.trail.lines()[-1][2:4] == ("root-2", "totp-encrypted")
+    assert sign_in(with_keys(server, clock, NEW_KEY), code=app.at(clock.now))[1].status_code == 303
+
+
+def test_after_a_lost_key_a_reset_lets_the_server_start_again(server, clock, dfl):
+    enrolled(with_keys(server, clock, OLD_KEY), clock)
+    dfl("user", "reset-totp", "operator-1", "--book", server.book.name)
+    assert sign_in(with_keys(server, clock, NEW_KEY))[1].status_code == 303
+
+
+@pytest.mark.parametrize("content", [None, b"", b"hunter2", "ключ".encode(), NEW_KEY.encode("utf-16")])
+def test_a_file_without_a_fit_key_is_refused_and_not_quoted(tmp_path, content):
+    file = tmp_path / "totp.key"
+    if content is not None:
+        file.write_bytes(content)
+    with pytest.raises(Refusal) as refusal:
+        TotpKeys.given(file)
+    assert refusal.value.name == "totp-key-is-unfit" and "hunter2" not in refusal.value.message

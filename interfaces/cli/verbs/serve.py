@@ -7,6 +7,7 @@ import typer
 
 from interfaces.cli.registry import WEB, BookOption, verb
 from interfaces.extras import require
+from interfaces.web.access.totp_keys import KEY_VARIABLE, TotpKeys
 from interfaces.web.oidc.settings import SECRET_VARIABLE, ProviderSettings, role_mapping
 from ledger import Book, Refusal
 
@@ -16,6 +17,16 @@ LIMITS = "Limits"
 SIGN_IN = "Sign-in"
 MAIL = "Mail to approvers"
 Pem = Annotated[Path | None, typer.Option(metavar="FILE", help="A PEM file", rich_help_panel=NETWORK)]
+
+TotpKeyFile = Annotated[
+    Path | None,
+    typer.Option(
+        envvar="DFL_TOTP_KEY_FILE",
+        metavar="FILE",
+        help=f"Holds the key that encrypts authenticator apps' secrets; or set {KEY_VARIABLE}",
+        rich_help_panel=SIGN_IN,
+    ),
+]
 
 
 def _option(panel: str, metavar: str, help: str, envvar: str | None = None) -> Any:
@@ -55,6 +66,7 @@ def serve(
     require_totp: Annotated[
         bool, typer.Option("--require-totp", help="A password needs a one-time code too", rich_help_panel=SIGN_IN)
     ] = False,
+    totp_key_file: TotpKeyFile = None,
     smtp: Annotated[str, _option(MAIL, "SERVER", "smtp://HOST for STARTTLS, or smtps://HOST; USER@ may lead")] = "",
     smtp_ca: Annotated[Path | None, _option(MAIL, "FILE", "The certificates to trust, if not the usual")] = None,
     mail_from: Annotated[str, _option(MAIL, "ADDRESS", "The sender")] = "",
@@ -63,8 +75,9 @@ def serve(
     require("web")
     from interfaces.mail import MailServer
     from interfaces.web import serving
-    from interfaces.web.access.users import Users, checked_email
-    from interfaces.web.approvals.alerts import AlertSettings, reachable_approvers
+    from interfaces.web.access.users import checked_email
+    from interfaces.web.approvals.alerts import AlertSettings
+    from interfaces.web.loose_ends import loose_ends
     from interfaces.web.site import Settings
 
     provider = None
@@ -92,18 +105,14 @@ def serve(
         provider=provider,
         passwords=not oidc_only,
         require_totp=require_totp,
+        totp_keys=TotpKeys.given(totp_key_file),
         alerts=alerts,
     )
     with Book.open(book) as opened:
 
         def announce(address: str) -> None:
-            users = Users(opened)
-            hint = "" if provider or users.all() else " Nobody can sign in yet; see dfl user add."
-            if alerts and opened.drill:
-                hint += " A practice book sends no mail, so approvers are not told of proposals."
-            elif alerts and not reachable_approvers(users):
-                hint += " No approver has a mail address yet; see dfl user email."
-            print(f"Serving {opened.name} at {address} until you press Ctrl-C.{hint}", flush=True)
+            serving_at = f"Serving {opened.name} at {address} until you press Ctrl-C."
+            print(serving_at, *loose_ends(opened, settings), flush=True)
 
         serving.serve(
             opened,

@@ -10,17 +10,22 @@ from interfaces.cli.administrator import administrator
 from interfaces.cli.registry import WEB, Actor, BookOption, verb_family
 from interfaces.cli.tables import Layout, print_table
 from interfaces.cli.terminal import say
-from interfaces.cli.verbs.serve import PORT
+from interfaces.cli.verbs.serve import PORT, TotpKeyFile
 from interfaces.extras import require
 from interfaces.web.access.roles import Role, User, role_words
 from interfaces.web.access.scopes import TokenScope
+from interfaces.web.access.totp_keys import TotpKeys
 from interfaces.web.rights import open_trail
 from ledger import Book
 from ledger.instants import system_clock
+from ledger.phrases import counted
 
 if TYPE_CHECKING:
+    from interfaces.web.access.attempts import SignInAttempts
     from interfaces.web.access.credentials import Credentials
+    from interfaces.web.access.totp import Authenticators
     from interfaces.web.access.users import Users
+    from interfaces.web.oidc.identities import Identities
 
 family = verb_family("user", group=WEB, help="Manage who may use the web console and the HTTP API.")
 Name = Annotated[str, typer.Argument(help="The user")]
@@ -32,20 +37,27 @@ URL = f"http://127.0.0.1:{PORT}"
 
 
 class Access(NamedTuple):
-    book: Book
     users: "Users"
     credentials: "Credentials"
+    authenticators: "Authenticators"
+    attempts: "SignInAttempts"
+    identities: "Identities"
 
 
 @contextmanager
-def access_to(location: str) -> Iterator[Access]:
+def access_to(location: str, keys: TotpKeys | None = None) -> Iterator[Access]:
     require("web")
+    from interfaces.web.access.attempts import SignInAttempts
     from interfaces.web.access.credentials import Credentials
+    from interfaces.web.access.totp import Authenticators
     from interfaces.web.access.users import Users
+    from interfaces.web.oidc.identities import Identities
 
     with Book.open(location) as book:
         open_trail(book)
-        yield Access(book, Users(book), Credentials(book))
+        authenticators = Authenticators(book, system_clock, keys or TotpKeys())
+        attempts = SignInAttempts(book, system_clock, authenticators)
+        yield Access(Users(book), Credentials(book), authenticators, attempts, Identities(book, system_clock))
 
 
 @family.command(epilog="Example: dfl user add operator-1 --book fund.db --role operator")
@@ -73,13 +85,12 @@ def password(
 ) -> None:
     """Print a new one-time link for choosing a password, or set one. It also lifts a lock-out."""
     with access_to(book) as access:
-        from interfaces.web.access.attempts import forgive
         from interfaces.web.access.credentials import Kind
         from interfaces.web.access.users import require_local
 
         user = access.users.named(name)
         require_local(user)
-        forgive(access.book, user)
+        access.attempts.forgive(user)
         if password_stdin:
             access.users.set_password(user, _password(), by=administrator(actor))
             access.credentials.end_all(user, Kind.session, Kind.invitation)
@@ -88,20 +99,33 @@ def password(
             _invite(access, user, url, administrator(actor))
 
 
-@family.command("reset-totp")
-def reset_totp(name: Name, book: BookOption, actor: Actor = None) -> None:
-    """Forget a user's authenticator app, as after a lost phone, and end its sessions."""
+@family.command("reset-totp", epilog="Example: dfl user reset-totp anna --book fund.db --reason 'phone lost'")
+def reset_totp(
+    name: Name,
+    book: BookOption,
+    reason: Annotated[str, typer.Option(metavar="TEXT", help="For the trail, such as how you knew who asked")] = "",
+    actor: Actor = None,
+) -> None:
+    """Forget a user's authenticator app, as after a lost phone. It ends the user's sessions, and lifts a lock-out."""
     with access_to(book) as access:
         from interfaces.web.access.credentials import Kind
-        from interfaces.web.access.totp import Authenticators
 
         user = access.users.named(name)
         if not user.has_totp:
             say(f"{user.name} has no authenticator app.")
             return
-        Authenticators(access.book, system_clock).remove(user, by=administrator(actor))
+        access.authenticators.remove(user, by=administrator(actor), reason=reason)
+        access.attempts.forgive(user)
         access.credentials.end_all(user, Kind.session)
     say(f"{user.name} now signs in with the password alone, and can set up an app again.")
+
+
+@family.command("encrypt-totp", epilog="Example: dfl user encrypt-totp --book fund.db --totp-key-file totp.key")
+def encrypt_totp(book: BookOption, totp_key_file: TotpKeyFile = None, actor: Actor = None) -> None:
+    """Encrypt all authenticator apps' secrets under the first key. The other keys only decrypt."""
+    with access_to(book, TotpKeys.given(totp_key_file)) as access:
+        changed = access.authenticators.encrypt(by=administrator(actor))
+    say(f"Encrypted {counted(changed, 'secret')}. All are under the first key, so the book needs no other.")
 
 
 @family.command(epilog="Example: dfl user link operator-1 --book fund.db --issuer https://id.example --subject 2482")
@@ -114,10 +138,8 @@ def link(
 ) -> None:
     """Have a user sign in through the identity provider. It keeps its name, and loses its password."""
     with access_to(book) as access:
-        from interfaces.web.oidc.identities import Identities
-
         user = access.users.named(name)
-        Identities(access.book, system_clock).link(user, issuer, subject, by=administrator(actor))
+        access.identities.link(user, issuer, subject, by=administrator(actor))
     say(f"{user.name} now signs in through {issuer}, which also decides its role.")
 
 
@@ -125,13 +147,11 @@ def link(
 def unlink(name: Name, book: BookOption, actor: Actor = None) -> None:
     """Part a user from the identity provider, so that it can be given a password."""
     with access_to(book) as access:
-        from interfaces.web.oidc.identities import Identities
-
         user = access.users.named(name)
         if not user.single_sign_on:
             say(f"{user.name} is not linked to a provider.")
             return
-        Identities(access.book, system_clock).unlink(user, by=administrator(actor))
+        access.identities.unlink(user, by=administrator(actor))
     say(f"{user.name} is parted from the provider; dfl user password lets it in again.")
 
 
@@ -144,7 +164,8 @@ def email(
 ) -> None:
     """Say where an approver is told that a proposal waits."""
     with access_to(book) as access:
-        access.users.set_email(user := access.users.named(name), address, by=administrator(actor))
+        user = access.users.named(name)
+        access.users.set_email(user, address, by=administrator(actor))
     say(f"{user.name} has {f'the address {address}' if address else 'no address'}.")
 
 
@@ -208,7 +229,8 @@ def list_users(book: BookOption) -> None:
 def change(name: Name, book: BookOption, role: RoleOption, member: MemberOption = None, actor: Actor = None) -> None:
     """Give a user another role, with effect from the next request. Its tokens gain nothing by it."""
     with access_to(book) as access:
-        access.users.set_role(user := access.users.named(name), role, member, by=administrator(actor))
+        user = access.users.named(name)
+        access.users.set_role(user, role, member, by=administrator(actor))
     say(f"{user.name} is now {role_words(role, member or '')}.")
     if user.single_sign_on:
         say("That lasts until its next sign-in, when the identity provider decides the role again.")
@@ -219,7 +241,8 @@ def disable(name: Name, book: BookOption, actor: Actor = None) -> None:
     """Shut a user out, and end its tokens and sessions. The name is never given to another."""
     by = administrator(actor)
     with access_to(book) as access:
-        access.users.set_disabled(user := access.users.named(name), True, by=by)
+        user = access.users.named(name)
+        access.users.set_disabled(user, True, by=by)
         access.credentials.end_all(user, by=by)
     say(f"Disabled {user.name}.")
 
@@ -228,7 +251,8 @@ def disable(name: Name, book: BookOption, actor: Actor = None) -> None:
 def enable(name: Name, book: BookOption, actor: Actor = None) -> None:
     """Let a disabled user in again."""
     with access_to(book) as access:
-        access.users.set_disabled(user := access.users.named(name), False, by=administrator(actor))
+        user = access.users.named(name)
+        access.users.set_disabled(user, False, by=administrator(actor))
     say(f"Enabled {user.name}.")
 
 

@@ -12,7 +12,7 @@ from interfaces.web.access.roles import User
 from interfaces.web.access.scopes import TokenGrant, TokenScope, checked_scopes, scope_words, usual_scopes
 from interfaces.web.access.users import Users
 from interfaces.web.tables import run
-from interfaces.web.trail import SYSTEM, Deed, Trail, TrailAction
+from interfaces.web.trail import SYSTEM, Deed, Trail, TrailAction, one_line
 from ledger import Book, Refusal, StoreFault
 from ledger.instants import Clock, from_micros, micros, system_clock
 from ledger.store.database import Statement
@@ -67,7 +67,7 @@ class Credentials:
         secret = f"dfl_{secrets.token_urlsafe(32)}"
         digest = digest_of(secret)
         now = self._clock()
-        label = "".join(filter(str.isprintable, label)).strip()[:100]
+        label = one_line(label)
         row = (digest, kind.value, user.key, label, micros(now), micros(now + life), micros(now))
         changes: list[Statement] = [
             ("DELETE FROM dfl_credentials WHERE expires <= ?", [(micros(now),)]),

@@ -31,15 +31,16 @@ class Identities:
         self._credentials = Credentials(book, clock)
         self._trail = Trail(book, clock)
 
-    def user_for(self, settings: ProviderSettings, claims: Claims) -> User:
+    def known_user(self, settings: ProviderSettings, claims: Claims) -> User | None:
         """A person is known by issuer and subject. The name is taken once, so that the log keeps to one."""
-        sql = "SELECT holder, lapsed FROM dfl_identities WHERE issuer = ? AND subject = ?"
+        sql = "SELECT holder FROM dfl_identities WHERE issuer = ? AND subject = ?"
         rows = self._database.query(sql, (settings.issuer, _subject(claims["sub"])))
-        if rows:
-            [(holder, lapsed)] = rows
-            user = self._renewed(self._users.named(holder), settings, claims, lapsed=bool(lapsed))
-        else:
-            user = self._added(settings, claims)
+        return self._users.named(rows[0][0]) if rows else None
+
+    def user_for(self, settings: ProviderSettings, claims: Claims) -> User:
+        """The user who signs in with these claims, added or brought up to date."""
+        known = self.known_user(settings, claims)
+        user = self._renewed(known, settings, claims) if known else self._added(settings, claims)
         self._take_email(user, claims)
         return user
 
@@ -79,8 +80,8 @@ class Identities:
         self._users.add(name, role, member, by=PROVIDER, also=[linking])
         return self._users.named(name)
 
-    def _renewed(self, user: User, settings: ProviderSettings, claims: Claims, *, lapsed: bool) -> User:
-        if user.disabled and not lapsed:
+    def _renewed(self, user: User, settings: ProviderSettings, claims: Claims) -> User:
+        if user.disabled and not self._has_lapsed(user):
             raise Refusal("user-is-disabled", f"{user.name} is disabled here; an administrator can undo that")
         try:
             role, member = self._claimed(user.name, settings, claims)
@@ -97,14 +98,21 @@ class Identities:
             self._users.set_disabled(user, False, by=PROVIDER)
         return self._users.named(user.name)
 
+    def _has_lapsed(self, user: User) -> bool:
+        """Whether it is the provider that has shut the user out, and no administrator."""
+        return bool(self._database.query("SELECT 1 FROM dfl_identities WHERE holder = ? AND lapsed = 1", [user.key]))
+
     def _claimed(self, name: str, settings: ProviderSettings, claims: Claims) -> ClaimedRole:
         given = claim(claims, settings.roles_claim)
+        if given is None:
+            message = f"{name} has no role here: the provider's ID token has no claim {settings.roles_claim}"
+            raise Refusal("claims-do-not-fit", message)
         values = given if isinstance(given, list) else [given]
         roles = {settings.roles[value] for value in values if isinstance(value, str) and value in settings.roles}
         if roles == TREASURY:  # an approver may do all that an operator may
             roles = {Role.approver}
         if not roles:
-            message = f"the provider gives {name} no role in this console, in the claim {settings.roles_claim}"
+            message = f"{name} has no role here: nothing in the provider's claim {settings.roles_claim} stands for one"
             raise Refusal("claims-do-not-fit", message)
         if len(roles) > 1:
             message = f"the provider makes {name} {' and '.join(sorted(roles))}, and a user has one role"

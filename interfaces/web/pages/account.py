@@ -3,10 +3,10 @@
 from fastapi import APIRouter, Response
 
 from interfaces.web.access.credentials import Kind
-from interfaces.web.access.totp import Authenticators, is_secret, new_secret, qr_code
+from interfaces.web.access.totp import is_secret, new_secret, qr_code
 from interfaces.web.pages.page import TOTP_PAGE, ForEveryone, Page, see
-from interfaces.web.pages.sessions import Form, begin_session, keep, typed
-from interfaces.web.pages.sign_in import check_identity, new_password
+from interfaces.web.pages.sessions import Form, address_of, begin_session, keep, typed
+from interfaces.web.pages.sign_in import new_password
 from ledger import Refusal
 
 router = APIRouter()
@@ -42,7 +42,7 @@ def set_up_totp(page: ForEveryone, form: Form) -> Response:
     secret = given.get("secret", "")
     try:
         _confirm_password(page, given)
-        Authenticators(page.site.book, page.site.settings.clock).enrol(page.user, secret, given.get("code", ""))
+        page.site.authenticators.enrol(page.user, secret, given.get("code", ""))
     except Refusal as refusal:
         return _totp(page, secret if is_secret(secret) else new_secret(), refusal)
     return _in_a_new_session(page, "totp")
@@ -56,7 +56,7 @@ def revoke_token(page: ForEveryone, form: Form) -> Response:
 
 def _confirm_password(page: Page, given: dict[str, str]) -> None:
     try:
-        check_identity(page.request, page.user.name, given.get("current", ""), None)
+        page.site.attempts.confirm_password(page.user, given.get("current", ""), address_of(page.request))
     except Refusal as refusal:
         refusal.field = "current"
         raise

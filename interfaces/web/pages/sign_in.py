@@ -5,7 +5,6 @@ import secrets
 
 from fastapi import APIRouter, Request, Response
 
-from interfaces.web.access.attempts import authenticate, forgive
 from interfaces.web.access.credentials import Kind
 from interfaces.web.access.roles import User
 from interfaces.web.access.users import check_password
@@ -28,13 +27,14 @@ def sign_in_form(request: Request) -> Response:
 
 @router.post("/sign-in")
 def sign_in(request: Request, form: Form) -> Response:
+    attempts = site_of(request).attempts
     given = typed(form)
     name = given.get("name", "")
     wanted = given.get("next", "/")
     draft = draft_in(given)
     try:
         _require_passwords(request)
-        user = check_identity(request, name, given.get("password", ""), given.get("code", ""))
+        user = attempts.sign_in(name, given.get("password", ""), given.get("code", ""), address_of(request))
     except Refusal as refusal:
         return sign_in_page(request, refusal, name, wanted, draft)
     secret = begin_session(request, user)
@@ -82,7 +82,7 @@ def welcome(request: Request, form: Form) -> Response:
     if password:
         site.users.set_password(user, password, by=user.name)
         site.credentials.end_all(user, Kind.session)
-        forgive(site.book, user)
+        site.attempts.forgive(user)
         if user.has_totp:  # a link replaces the password, and not the code
             return see("/sign-in")
     elif site.settings.on_visit:
@@ -90,13 +90,9 @@ def welcome(request: Request, form: Form) -> Response:
     return keep(request, see("/"), begin_session(request, user))
 
 
-def check_identity(request: Request, name: str, password: str, code: str | None) -> User:
-    site = site_of(request)
-    return authenticate(site.book, site.settings.clock, name, password, address_of(request), code)
-
-
 def new_password(given: dict[str, str]) -> str:
-    check_password(password := given.get("password", ""))
+    password = given.get("password", "")
+    check_password(password)
     if password != given.get("again"):
         raise Refusal("passwords-differ", "the two passwords are not the same", field="again")
     return password
@@ -123,7 +119,8 @@ def _expired() -> Refusal:
 
 def _form(request: Request, template: str, refusal: Refusal | None = None, **context: object) -> Response:
     secret = secret_of(request) or secrets.token_urlsafe(32)
-    faults, status = (list(told(request, refusal)), status_of(refusal)) if refusal else ([], 200)
+    faults = list(told(request, refusal)) if refusal else []
+    status = status_of(refusal) if refusal else 200
     response = html(request, template, status, csrf=form_token(secret), faults=faults, **context)
     if refusal:
         response.headers.update(headers_of(refusal))

@@ -6,7 +6,6 @@ from urllib.parse import quote, unquote
 
 from fastapi import APIRouter, Request, Response
 
-from interfaces.web.access.attempts import attempt
 from interfaces.web.oidc.identities import Identities
 from interfaces.web.oidc.provider import IdentityProvider, SignInFlow, declined
 from interfaces.web.oidc.settings import CALLBACK, ProviderSettings
@@ -37,6 +36,7 @@ def return_from_provider(request: Request, state: str = "", code: str = "", erro
     site = site_of(request)
     settings = _settings(request)
     clock = site.settings.clock
+    identities = Identities(site.book, clock)
     secret, _, kept = request.cookies.get(_flow_cookie(request), "").partition(".")
     wanted = own_address(unquote(kept))
     flow = SignInFlow(secret)
@@ -44,11 +44,12 @@ def return_from_provider(request: Request, state: str = "", code: str = "", erro
         message = "this sign-in was begun too long ago, or in another browser; begin it again"
         return sign_in_page(request, Refusal("sign-in-has-expired", message), wanted=wanted)
     try:
-        with attempt(site.book, clock, flow.state, address_of(request)):
+        with site.attempts.counted(flow.state, address_of(request)) as attempt:
             if not code:
                 raise declined(error)
             claims = IdentityProvider(settings, clock).claims_for(flow, code)
-            user = Identities(site.book, clock).user_for(settings, claims)
+            attempt.user = identities.known_user(settings, claims)
+            user = identities.user_for(settings, claims)
     except Refusal as refusal:
         response = sign_in_page(request, refusal, wanted=wanted)
     else:
