@@ -16,6 +16,7 @@ from ledger.slips.likeness import NameIndex, unlikeness
 from ledger.state import State
 from ledger.store.drill_mark import warning_of
 from ledger.values import HOUSE, INSURER, Frozen, Name, Word, faults
+from projections.columns import meanings_of
 from projections.revision_notes import revision_note
 
 Money = Annotated[Decimal, "money"]  # in the currency of the row's `currency` column
@@ -84,6 +85,11 @@ class View:
     @property
     def columns(self) -> tuple[str, ...]:
         return tuple(self.row._fields)
+
+    @property
+    def meanings(self) -> dict[str, str]:
+        """What each column means, as the row's docstring says."""
+        return meanings_of(self.row)
 
     @cached_property
     def money(self) -> frozenset[str]:

@@ -26,7 +26,19 @@ from projections.figures import sole_party
 
 
 class StatementLine(NamedTuple):
-    """`line` is opening, movement or closing. In each account, opening and movements add up to closing."""
+    """One line of a statement. In each account, the opening and the movements add up to the closing.
+
+    Columns:
+        account: The contribution or tranche, or a kind of obligation with the direction in which it is due.
+        day: The day of the line.
+        entry: The entry that made the movement. Empty if time alone did, and for an opening or closing line.
+        description: The command behind the movement, or what else the line is.
+        called: What was asked for: the requirement, or the amount of the obligations. In a movement, its change.
+        posted: What was provided: the value held, or the amount paid. In a movement, its change.
+        line: opening, movement or closing.
+        at: The instant of the line.
+        ref: The reference of the entry.
+    """
 
     party: str
     service: str

@@ -33,13 +33,13 @@ def prose(text: str | None) -> str:
     return " ".join((text or "").split())
 
 
-def fields(model: type[BaseModel], skip: Iterable[str] = ()) -> list[str]:
+def fields(model: type[BaseModel], skip: Iterable[str] = (), heading: str = "Field") -> list[str]:
     rows = (
         (f"`{name}`", "required" if f.is_required() else f"`{f.default}`" if f.default else "", f.description or "")
         for name, f in model.model_fields.items()
         if name not in skip
     )
-    return table(("Field", "Default", "Meaning"), rows)
+    return table((heading, "Default", "Meaning"), rows)
 
 
 def commands() -> Iterator[str]:
@@ -54,12 +54,14 @@ def commands() -> Iterator[str]:
 
 def views() -> Iterator[str]:
     yield "Every view takes `--as-of`, `--known-at` or `--known-entry`, `--member`, `--service` and `--format`."
-    yield "A table leaves out minor columns that do not fit the terminal; JSON, CSV and XLSX have them all.\n"
+    yield "A table leaves out minor columns that do not fit the terminal; JSON, CSV and XLSX have them all."
+    yield "`dfl VIEW --help` lists the columns too, and the [glossary](../glossary.md) explains the terms.\n"
     for group in dict.fromkeys(view.group for view in VIEWS.values()):
         yield f"## {group.removeprefix('Views: ').capitalize()}\n"
         for name, view in ((name, v) for name, v in VIEWS.items() if v.group == group):
-            yield f"### {name}\n\n{prose(view.help)}\n\nColumns: {', '.join(f'`{c}`' for c in view.columns)}.\n"
-            yield from fields(view.options, Filters.model_fields)
+            yield f"### {name}\n\n{prose(view.help)}\n"
+            yield from table(("Column", "Meaning"), ((f"`{c}`", meaning) for c, meaning in view.meanings.items()))
+            yield from fields(view.options, Filters.model_fields, heading="Option")
 
 
 def events() -> Iterator[str]:

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperArgument, TyperCommand, TyperGroup
 
-from interfaces.cli.helping import VerbMakers, help_verb, print_first_screen
+from interfaces.cli.helping import VerbMakers, help_verb, print_columns, print_first_screen
 from interfaces.cli.recording import command_verb
 from interfaces.cli.registry import VERBS, Verb
 from interfaces.cli.viewing import view_verb
@@ -24,6 +24,14 @@ class PlainHelp(TyperCommand):
 
     def get_params(self, ctx: Any) -> Any:
         return _without_types(super().get_params(ctx))
+
+
+class HelpWithColumns(PlainHelp):
+    """The verb of a view, whose help ends with what each column means."""
+
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        super().format_help(ctx, formatter)
+        print_columns(VIEWS[ctx.info_name])
 
 
 class PlainHelpFamily(TyperGroup):
@@ -90,7 +98,8 @@ def _add(app: typer.Typer, verb: Verb) -> None:
         app.add_typer(verb.target, name=verb.name, cls=PlainHelpFamily)
     else:
         example = f"Example: dfl {verb.name} {verb.example}".strip()
-        app.command(verb.name, cls=PlainHelp, epilog=example)(verb.target)
+        help_class = HelpWithColumns if verb.name in VIEWS else PlainHelp
+        app.command(verb.name, cls=help_class, epilog=example)(verb.target)
 
 
 def _version(asked: bool) -> None:

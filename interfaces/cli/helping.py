@@ -1,7 +1,7 @@
 """The first screen of help, and `dfl help`, which lists the verbs of one topic."""
 
 import textwrap
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from difflib import get_close_matches
 from typing import Annotated
 
@@ -15,6 +15,7 @@ from ledger.commands import COMMANDS
 from ledger.phrases import counted
 from ledger.rulebook.schema import Rulebook
 from projections import VIEWS
+from projections.declaration import View
 
 EVERYTHING = "all"
 NAMES_WIDTH = 20  # of the first screen's column of names
@@ -45,6 +46,11 @@ def print_first_screen() -> None:
         say(heading, "bold")
         for name, text in lines.items():
             say(f"  {name:<{NAMES_WIDTH}}  {text}")
+
+
+def print_columns(declared: View) -> None:
+    say("Columns", "bold")
+    _print_beside_names(declared.meanings, max(map(len, declared.columns)))
 
 
 def help_verb(makers: VerbMakers) -> Verb:
@@ -113,7 +119,7 @@ def _print_topic(topic: HelpTopic, makers: VerbMakers, rulebook: Rulebook | None
         if shown := [verbs[name] for name in names if name not in unused]:
             say()
             say(heading, "bold")
-            _print_verbs(shown, names_width)
+            _print_beside_names({verb.name: verb.summary for verb in shown}, names_width)
     say()
     if rulebook and unused:
         left_out = counted(len(unused), "verb")
@@ -121,12 +127,12 @@ def _print_topic(topic: HelpTopic, makers: VerbMakers, rulebook: Rulebook | None
     say("dfl VERB --help gives a verb's options, with an example.", wrap=True)
 
 
-def _print_verbs(verbs: Iterable[Verb], names_width: int) -> None:
-    for verb in verbs:
-        label = f"  {verb.name:<{names_width}}  "
+def _print_beside_names(texts: Mapping[str, str], names_width: int) -> None:
+    for name, text in texts.items():
+        label = f"  {name:<{names_width}}  "
         room = max(width(), len(label) + NARROWEST_TEXT)
         indent = " " * len(label)
-        say(textwrap.fill(verb.summary, room, initial_indent=label, subsequent_indent=indent, break_on_hyphens=False))
+        say(textwrap.fill(text, room, initial_indent=label, subsequent_indent=indent, break_on_hyphens=False))
 
 
 def _no_such_topic(topic: str, makers: VerbMakers) -> Refusal:

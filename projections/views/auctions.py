@@ -9,6 +9,18 @@ from projections.declaration import LAST_RESORT, DefaultFilters, declare
 
 
 class Bidding(NamedTuple):
+    """One close-out provider in one auction.
+
+    Columns:
+        auction: The auction's reference.
+        held: The day on which it was held.
+        basket: The custom basket that was auctioned, if any.
+        party: The close-out provider.
+        bid: The price that it bid. Empty if it made no bid.
+        status: complied, did not comply, no bid, or no providers.
+        juniorised: Whether it failed to make a complying bid in this auction of a basket.
+    """
+
     defaulter: str
     service: str
     auction: str

@@ -11,6 +11,14 @@ from projections.views.collateral import stale_notes
 
 
 class Balance(NamedTuple):
+    """One account in the fund.
+
+    Columns:
+        required: The requirement, which is what the party must hold.
+        held: What it holds, with assets at their value after haircut.
+        ring_fenced: The part of that which is replenished money, and so ranks last or is barred from earlier defaults.
+    """
+
     party: str
     service: str
     tranche: str

@@ -7,6 +7,19 @@ from projections.declaration import FUND, Filters, declare
 
 
 class AccountAtBank(NamedTuple):
+    """One party's bank account in one currency.
+
+    Columns:
+        currency: The currency for which the account is used.
+        iban: The account's number.
+        bic: The code of its bank.
+        since: The day on which the account was set.
+        mandate: The id of the mandate under which the house may debit the account. Empty if there is none.
+        signed: The day on which the mandate was signed.
+        creditor_id: The id under which the house collects direct debits.
+        former_iban: The account that this one replaced.
+    """
+
     party: str
     currency: str
     iban: str

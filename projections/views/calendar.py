@@ -19,6 +19,14 @@ class CalendarFilters(Filters):
 
 
 class Date(NamedTuple):
+    """One day on which something falls due.
+
+    Columns:
+        day: The date.
+        time: The time of day, where the rulebook fixes one.
+        event: What falls on that day, such as a contribution day or the last day to notify requirements.
+    """
+
     service: str
     day: date
     time: time | None

@@ -11,6 +11,19 @@ from projections.recorded import since_first_default
 
 
 class Certificate(NamedTuple):
+    """One certificate, as it was issued.
+
+    Columns:
+        number: Its number among the certificates of this default.
+        issued: The day on which it was issued.
+        contribution_applied: What the defaulter's own contribution covered.
+        certified: The loss that was left after the defaulter's margin and contribution, without any excluded part.
+        deductible: The part of that which the house bears before the members.
+        insured: The part that the insurer bears.
+        excess_loss: The certified sum, less the deductible and the insured part.
+        estimated: Whether the loss was an estimate.
+    """
+
     defaulter: str
     number: int
     issued: date

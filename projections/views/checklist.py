@@ -10,7 +10,17 @@ from projections.declaration import DEFAULTS, DefaultFilters, Money, declare
 
 
 class ChecklistLine(NamedTuple):
-    """`step` names it for programs. `command` takes it, once the figures that only the house knows are added."""
+    """One step in handling a default.
+
+    Columns:
+        status: done, next, to do, later if it depends on an earlier step, or optional if the house may choose.
+        what: The step, in words.
+        detail: How far it has come, or what it waits for.
+        amount: The sum that the step concerns, if any.
+        due: The day by which it must be done, if there is one.
+        command: The command that takes the step. Add the figures that only the house knows.
+        step: A fixed name of the step, for programs.
+    """
 
     defaulter: str
     status: str

@@ -18,7 +18,20 @@ _ANY_PARTY = ("member", "service")
 
 
 class AccountingPeriod(NamedTuple):
-    """One close. The first period has no first day, since it runs from the book's beginning."""
+    """One closing of a period.
+
+    Columns:
+        first_day: The period's first day. Empty for the first period, which runs from the book's beginning.
+        last_day: The last day that was closed.
+        status: closed or reopened.
+        closed: When the closing was recorded.
+        closed_by: Who closed it, and who approved that.
+        entry: The entry that closed it.
+        reopened: When it was reopened, if it has been.
+        reopened_by: Who reopened it, and who approved that.
+        reopening: The entry that reopened it.
+        reason: The reason given for the reopening, or else for the closing.
+    """
 
     first_day: date | None
     last_day: date
@@ -72,6 +85,17 @@ def _by(entry: Entry) -> str:
 
 
 class ExportedBatch(NamedTuple):
+    """One batch of postings for the house's own ledger.
+
+    Columns:
+        batch: The batch's number.
+        through: The last instant whose postings it covers.
+        known_entry: The last entry that was known when it was made.
+        exported: When it was recorded.
+        exported_by: Who exported it, and who approved that.
+        entry: The entry that records the batch.
+    """
+
     batch: int
     through: datetime
     known_entry: int
@@ -93,7 +117,15 @@ def ledger_exports(history: History, options: Filters) -> Iterator[ExportedBatch
 
 
 class CodedBalance(NamedTuple):
-    """`mapping` is the name that was given to map-account."""
+    """The balance of one general-ledger account in one currency.
+
+    Columns:
+        code: The house's own code for the account. Empty if it has none.
+        account: The account's name in the book.
+        debit: The balance, if it is a debit.
+        credit: The balance, if it is a credit.
+        mapping: The name that was given to map-account, and under which the account gets its code.
+    """
 
     code: str
     account: str

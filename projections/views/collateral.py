@@ -19,6 +19,20 @@ def stale_notes(found: Iterable[Stale]) -> Iterator[Note]:
 
 
 class Holding(NamedTuple):
+    """One asset in one account.
+
+    Columns:
+        asset: The asset's name, or the currency of cash.
+        asset_class: Its class on the eligibility list.
+        quantity: How much of it is held: an amount of cash, a nominal amount, or a number of units.
+        asset_currency: The currency of the asset and of its price.
+        price: The latest price. Empty for cash and guarantees.
+        haircut: The per cent that is taken off its value. It is 100 for a delisted asset, and 0 for a defaulter's.
+        currency: The account's currency, in which the two values are given.
+        before_haircut: Its market value.
+        after_haircut: What it counts for towards the requirement.
+    """
+
     party: str
     service: str
     tranche: str
@@ -70,6 +84,20 @@ def _holdings(state: State, account: Account) -> Iterator[Holding]:
 
 
 class Listed(NamedTuple):
+    """The terms on which one asset is accepted.
+
+    Columns:
+        asset: The asset's name, or the currency of cash.
+        asset_class: Its class, as the public disclosure groups assets.
+        asset_currency: The currency of the asset and of its price.
+        haircut: The per cent that is taken off its value. Empty if it is delisted.
+        effective: The day from which these terms hold. Empty if they come from the rulebook.
+        status: eligible or delisted, with "to come" if that day is still ahead.
+        price: The latest price.
+        priced: The day of that price.
+        per: The quantity that the price is for, such as 100 for a bond.
+    """
+
     asset: str
     asset_class: str
     asset_currency: str
@@ -106,6 +134,17 @@ def eligible(history: History, options: Filters) -> Iterator[Listed | Note]:
 
 
 class Realised(NamedTuple):
+    """One asset that a realisation took.
+
+    Columns:
+        day: The day on which it was taken.
+        party: The member whose asset it was.
+        asset: The asset's name, or the currency of foreign cash.
+        quantity: How much of it was taken.
+        value: What that was worth on the day, before haircut.
+        redeemed: Whether the member has paid cash to keep the asset.
+    """
+
     defaulter: str
     service: str
     currency: str

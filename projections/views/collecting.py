@@ -21,7 +21,17 @@ class PayerFilters(DefaultFilters):
 
 
 class CollectionProgress(NamedTuple):
-    """`paid` counts the parties that have nothing left open."""
+    """The sums of one kind, cause and due day, over all parties.
+
+    Columns:
+        kind: The kind of obligation, such as guarantee or redistribution.
+        due: The day by which they must be paid.
+        status: open, overdue if any is late, or settled.
+        paid: How many of the parties have nothing left open.
+        parties: How many parties pay, or are paid.
+        amount: The total of the sums.
+        outstanding: The part of that which is still unpaid.
+    """
 
     kind: str
     cause: str
@@ -36,7 +46,18 @@ class CollectionProgress(NamedTuple):
 
 
 class PayerLine(NamedTuple):
-    """`instruction` and `notice` are the statuses of the latest that concern this sum."""
+    """One party's sum in a collection or payout.
+
+    Columns:
+        kind: The kind of obligation, such as guarantee or redistribution.
+        due: The day by which it must be paid.
+        party: Who pays, or is paid.
+        amount: The whole sum.
+        outstanding: The part of that which is still unpaid.
+        status: open, overdue, settled or cancelled.
+        instruction: The status of the latest instruction to the bank for this sum. Empty if there is none.
+        notice: The status of the latest notice about this sum. Empty if none has been issued.
+    """
 
     kind: str
     cause: str

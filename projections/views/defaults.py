@@ -12,6 +12,18 @@ from projections.declaration import DEFAULTS, DefaultFilters, Money, declare
 
 
 class DefaultSummary(NamedTuple):
+    """One default in one service.
+
+    Columns:
+        declared: The day on which the default was declared.
+        loss: The latest figure for the close-out loss, before the defaulter's margin collateral is applied.
+        deepest_layer: The last layer of the waterfall that the loss has reached.
+        status: no loss yet, to realise, to call, realised, estate closed, or ended.
+        recovered: What recoveries have given back to those who bore the loss.
+        uncalled: Guarantees or assessments that are allocated, but not yet called.
+        uncovered: The part of the loss that no layer bears and no recovery has made good.
+    """
+
     defaulter: str
     declared: date
     service: str

@@ -22,6 +22,16 @@ class DiffOptions(Filters):
 
 
 class FigureChange(NamedTuple):
+    """One figure of one party that differs between the two positions.
+
+    Columns:
+        figure: Which figure it is, such as what the party holds, owes or has borne.
+        before: Its value in the position that the "from" options choose.
+        after: Its value in the position asked about.
+        change: The value after, less the value before.
+        entries: The entries that account for the change, and "time" for what changed without an entry.
+    """
+
     party: str
     service: str
     currency: str

@@ -8,6 +8,17 @@ from projections.declaration import DEFAULTS, DefaultFilters, Money, declare
 
 
 class EstateClaim(NamedTuple):
+    """The house's claim on one estate, and its costs, in one currency.
+
+    Columns:
+        filed: The claim as the house filed it.
+        admitted: The claim as the estate admitted it.
+        paid: What recoveries have paid of the claim, before costs.
+        written_off: What was left of the claim when the estate was closed.
+        unmet_costs: Costs of recovery that no recovery has yet met.
+        closed: The day on which the estate was closed, if it has been.
+    """
+
     defaulter: str
     currency: str
     filed: Money | None

@@ -18,7 +18,23 @@ class EvidenceFilters(Filters):
 
 
 class EvidenceItem(NamedTuple):
-    """A note or a file. It belongs to the entries from `entry` to `last_entry`, and to their restatements."""
+    """A note or a file. It belongs to a run of entries, and to their restatements.
+
+    Columns:
+        entry: The first entry that it belongs to.
+        last_entry: The last entry that it belongs to.
+        kind: note or file.
+        what: The text of the note, or the name of the file.
+        id: The start of the file's hash, by which save-file and erase-file name it.
+        status: kept, voided, erased, or hash only if the book never held the file's content.
+        size: The file's size in bytes.
+        given_in: The entry that came with it, or that attached it later.
+        recorded: When that entry was recorded.
+        actor: Who gave it.
+        erased_in: The entry that erased the file, if one has.
+        reason: Why the file was erased.
+        hash: The SHA-256 of the file.
+    """
 
     entry: int
     last_entry: int

@@ -18,6 +18,13 @@ class ExhaustionFilters(Filters):
 
 
 class Depth(NamedTuple):
+    """One layer of a service's waterfall.
+
+    Columns:
+        available: The most that this layer could bear. Empty if it has no limit.
+        exhausted_at: The loss after margin that would use up this layer and all before it.
+    """
+
     service: str
     layer: str
     currency: str

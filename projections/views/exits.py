@@ -13,6 +13,19 @@ from projections.declaration import FUND, Filters, Money, declare
 
 
 class Leaver(NamedTuple):
+    """One leaving member in one service.
+
+    Columns:
+        party: The member that is leaving.
+        status: notified, confirmed for a later day, left, repaid, or in default.
+        notified: The day of its notice.
+        exit_date: The day on which its membership ends, once that is settled.
+        release: The day on which its contribution is to be repaid.
+        liable: Whether it would still answer for a default that was declared now.
+        held: What it still holds in the fund, after haircut.
+        retained: What the house keeps back as cover for earlier defaults.
+    """
+
     service: str
     currency: str
     party: str

@@ -18,6 +18,17 @@ class ExplainFilters(DefaultFilters):
 
 
 class Step(NamedTuple):
+    """One figure in the working of a result.
+
+    Columns:
+        subject: What is explained: a share, call, recovery, requirement or balance.
+        step: The layer, tranche, kind of obligation or stage of sizing that is worked out.
+        party: The party whose result it is. Empty for a step's totals.
+        entry: The entry that holds the working.
+        figure: What the figure is, such as a weight, a cap or the result.
+        value: The figure, with its currency or unit.
+    """
+
     subject: str
     step: str
     defaulter: str

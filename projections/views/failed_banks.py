@@ -8,6 +8,14 @@ from projections.declaration import LAST_RESORT, Filters, Money, declare
 
 
 class Missed(NamedTuple):
+    """One member's payments through one failed bank.
+
+    Columns:
+        bank: The bank that failed.
+        missed: What the member paid and the bank did not pass on.
+        returned: Its share of what the house has recovered from the bank.
+    """
+
     bank: str
     party: str
     currency: str

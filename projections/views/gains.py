@@ -11,6 +11,16 @@ from projections.recorded import since_first_default
 
 
 class Haircut(NamedTuple):
+    """One margin account on one loss distribution day.
+
+    Columns:
+        day: The loss distribution day.
+        account: The member's margin account.
+        cumulative: The account's gains less its losses since the period began.
+        haircut: All that has been withheld of those gains, up to and including this day.
+        adjustment: What is withheld on this day. If it is negative, it is paid back.
+    """
+
     defaulter: str
     service: str
     day: date

@@ -15,7 +15,24 @@ class InstructionFilters(Filters):
 
 
 class Instructed(NamedTuple):
-    """`status` is instructed, settled, rejected, cancelled or returned."""
+    """One payment in a payment file.
+
+    Columns:
+        file: The kind of file: payouts or collections.
+        message: The id of the file.
+        number: The payment's number in the file.
+        party: Who is paid, or debited.
+        kind: The kind of obligation that it pays.
+        amount: The sum instructed.
+        day: The day on which the bank is asked to carry it out.
+        status: instructed, settled, rejected, cancelled or returned.
+        code: The bank's code for a rejection or a return, such as AC04.
+        reason: Why it was rejected, cancelled or returned.
+        iban: The party's bank account.
+        instruction: The instruction's id, by which commands name it.
+        entry: The entry that records the file.
+        ended: The day on which it was settled, rejected, cancelled or returned.
+    """
 
     file: str
     message: str

@@ -12,6 +12,16 @@ from projections.declaration import FUND, Filters, Money, Note, declare
 
 
 class Accrued(NamedTuple):
+    """One party's interest over a run of days with the same balance and rate.
+
+    Columns:
+        first_day: The first of those days.
+        last_day: The last of those days.
+        balance: The sum on which interest runs.
+        rate: The rate in per cent a year, with the rulebook's spread. Empty if no rate is recorded.
+        interest: The interest for those days.
+    """
+
     service: str
     currency: str
     party: str

@@ -8,6 +8,16 @@ from projections.declaration import DEFAULTS, Filters, declare
 
 
 class Period(NamedTuple):
+    """One interim period.
+
+    Columns:
+        service: The service that it covers. Empty if it spans them all.
+        start: The day on which its first default was declared.
+        last_day: Its last day, as the defaults known so far have extended it.
+        status: open or ended.
+        defaulters: The members whose defaults opened or extended it.
+    """
+
     service: str
     start: date
     last_day: date

@@ -17,7 +17,21 @@ class NoticeFilters(Filters):
 
 
 class NoticeOnRecord(NamedTuple):
-    """`about` is the latest entry that it tells of, and `status_at` is when it came to have its status."""
+    """One notice that was issued to one member.
+
+    Columns:
+        kind: The kind of notice, such as guarantee.
+        party: The member to whom it is addressed.
+        notice: The notice's id, by which commands name it.
+        status: issued, sent, failed, withdrawn, or in doubt if sending began and no outcome was recorded.
+        issued: When it was issued.
+        status_at: When it came to have its present status.
+        to: Where it was last sent.
+        reason: Why it failed or was withdrawn.
+        about: The latest entry that it tells of.
+        actor: Who issued it.
+        sha256: The hash of its file, against which a copy can be checked.
+    """
 
     kind: str
     party: str

@@ -32,7 +32,23 @@ class LateOptions(PeriodOptions, AuthorFilters):
 
 
 class LateEntry(NamedTuple):
-    """Rows that were recorded together, late but in order, share one line, which runs up to `last_entry`."""
+    """One late entry. Rows that were recorded together, late but in order, share one line.
+
+    Columns:
+        entry: The entry's number, or the first of those that share the line.
+        last_entry: The last of the entries that share the line.
+        kind: late, backdated, void, restatement, upgrade or reopening.
+        command: The entry's command, or "several".
+        details: The command's fields, or a count of the commands that share the line.
+        at: The instant from which it changes the book. Empty if that is the book's beginning.
+        recorded: When it was recorded.
+        days_late: The calendar days between those two times.
+        after_closing: Whether it falls in a period that had been closed before.
+        actor: Who gave the command.
+        approver: Who approved it. Empty if no second person did, as on the command line.
+        replaces: The entry that it voids or restates.
+        changed: Its three largest changes, in words.
+    """
 
     entry: int
     last_entry: int | None
@@ -89,7 +105,18 @@ def _counted(verbs: Counter[str]) -> str:
 
 
 class LateFigure(NamedTuple):
-    """There is no figure `before` a new entry, and none `after` a void."""
+    """One figure of one party that a late entry changed.
+
+    Columns:
+        entry: The late entry.
+        kind: late, backdated, void, restatement, upgrade or reopening.
+        command: The entry's command.
+        what: Which figure it is, such as a payment or a share of a loss.
+        before: The figure without this entry. Empty if the entry is new.
+        after: The figure with it. Empty if the entry is a void.
+        change: The figure after, less the figure before.
+        due: The day on which the sum is due, if it is an obligation.
+    """
 
     entry: int
     kind: str

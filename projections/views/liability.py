@@ -15,6 +15,18 @@ from projections.hypothetical import caveats
 
 
 class Liability(NamedTuple):
+    """One member's greatest further loss in one service.
+
+    Columns:
+        prefunded: What it holds in the fund, at market value and less overdue releases.
+        guarantee: What a loss without end would call from it beyond that, as a guarantee, assessment, pledge or loss
+            share. Empty if a missing cap or rate leaves that unknown.
+        replenishment: What it could still be called on to replenish in the open interim period, or else in the next, at
+            the highest percentage allowed. Where the rulebook has no cap for a period, it is one requirement.
+        total: Those three together. Where a guarantee ends the duty to replenish, only the larger of the two counts.
+        owed: Calls that are already made or allocated, and not yet paid. They are not in the total.
+    """
+
     party: str
     service: str
     currency: str

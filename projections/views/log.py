@@ -47,7 +47,30 @@ class LogFilters(EntryFilters):
 
 
 class Logged(NamedTuple):
-    """An entry whose result is in several currencies has the rest of it in `other_amounts`."""
+    """One entry.
+
+    Columns:
+        entry: The entry's number.
+        at: When it took effect.
+        command: The command that it records.
+        details: The command's fields.
+        member: The member that the command names, if any.
+        service: The service that the command names, if any.
+        status: in force, voided or restated.
+        recorded: When it was recorded.
+        actor: Who gave the command.
+        approver: Who approved it. Empty if no second person did, as on the command line.
+        ref: The row's reference, as it was given or as the book derived it.
+        replaces: The entry that it voids or restates.
+        replaced_by: The entry that voids or restates it.
+        hash: Its hash in the chain.
+        revision: The revision of the rules under which it was decided.
+        release: The release of the software that wrote it. Empty in a book at revision 1.
+        amount: The amount that the command gave. Without one, the largest sum that it worked out, such as the loss that
+            realise laid on the layers.
+        other_amounts: The sums that it worked out in other currencies.
+        days_late: The calendar days from when it changes the book to when it was recorded.
+    """
 
     entry: int
     at: datetime

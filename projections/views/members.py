@@ -7,6 +7,16 @@ from projections.declaration import FUND, Filters, declare
 
 
 class Admission(NamedTuple):
+    """One member in one service.
+
+    Columns:
+        party: The member.
+        admitted: The day on which it was admitted to the service.
+        category: Its class of member under the rulebook, such as sponsored or exempt.
+        sponsor: The member that sponsors it, if any.
+        in_default_since: The day on which it was declared in default. Empty if it is not in default.
+    """
+
     party: str
     service: str
     admitted: date

@@ -9,6 +9,17 @@ from projections.declaration import LAST_RESORT, Filters, Money, Note, declare
 
 
 class Bearing(NamedTuple):
+    """One party's part of one loss that no default caused.
+
+    Columns:
+        loss: The reference under which the loss was recorded.
+        kind: investment, custodial or other.
+        day: The day of the loss.
+        layer: What bears this part: a tranche of the house, the members, or the house's other capital.
+        amount: What the party bears.
+        returned: What it has got back from recoveries.
+    """
+
     loss: str
     kind: str
     day: date

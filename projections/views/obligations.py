@@ -24,6 +24,19 @@ class ObligationFilters(Filters):
 
 
 class Due(NamedTuple):
+    """One obligation.
+
+    Columns:
+        kind: Why it is due, such as contribution, guarantee or redistribution. The kind says who pays whom.
+        party: Who owes the house, or is owed by it.
+        amount: The whole sum, after any cuts.
+        outstanding: The part of that which is still unpaid.
+        due: The day by which it must be paid.
+        status: open, overdue, settled or cancelled.
+        raised: The day on which it arose.
+        due_time: The time of day by which it must be paid, where the rulebook fixes one.
+    """
+
     kind: str
     party: str
     service: str

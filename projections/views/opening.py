@@ -19,6 +19,15 @@ _OPENING_EVENTS = [f'"{topic}"'.encode() for topic in (*_BROUGHT_FORWARD, "contr
 
 
 class OpeningTotal(NamedTuple):
+    """One total of the opening position.
+
+    Columns:
+        figure: Which total it is: requirements, cash, securities, capital, owed-to-house, owed-by-house or shares.
+        position: The sum of the rows that were brought forward.
+        control_total: The sum that the house gave from its old records. Empty if it gave none.
+        status: ties, differs, or unchecked if there is no control total.
+    """
+
     currency: str
     figure: str
     position: Money

@@ -13,7 +13,15 @@ from projections.declaration import FUND, Filters, Note, declare
 
 
 class Parameter(NamedTuple):
-    """`table.parameter` is the key for `--set`."""
+    """One parameter of the rulebook.
+
+    Columns:
+        table: The table of the rulebook that holds it.
+        parameter: Its name. The key by which to amend it is the table, a full stop and this name.
+        value: The value in force.
+        assumed: Whether the value is an assumption, which the rulebook's text does not give.
+        meaning: What the parameter does.
+    """
 
     table: str
     parameter: str

@@ -9,6 +9,21 @@ from projections.declaration import FUND, Filters, declare
 
 
 class PartyRow(NamedTuple):
+    """The details of one party.
+
+    Columns:
+        party: The id by which the book knows it.
+        name: Its legal name.
+        lei: Its legal entity identifier.
+        group: The group of companies with which it counts as one defaulter in sizing and stress tests.
+        email: The addresses to which its notices go. The house's first is their sender.
+        address: Its postal address.
+        contact: The person or desk to deal with.
+        phone: That contact's telephone number.
+        signatory: Who signs the notices. Only the house has one.
+        former_names: The legal names that it has had before.
+    """
+
     party: str
     name: str
     lei: str

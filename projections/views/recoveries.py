@@ -9,6 +9,16 @@ from projections.declaration import DEFAULTS, DefaultFilters, Money, declare
 
 
 class GotBack(NamedTuple):
+    """One party's recoveries in one layer of one default.
+
+    Columns:
+        layer: The layer in which the party bore the loss, or estate for what is left over for the defaulter.
+        amount: Its share of the recoveries so far, whether or not that has been paid out.
+        outstanding: What it has still to get back.
+        assigned: Whether its claim on the defaulter has been assigned to it, so that it collects for itself.
+        written_off: What it had still to get back when the estate was closed. Empty until then.
+    """
+
     defaulter: str
     service: str
     layer: str

@@ -8,6 +8,15 @@ from projections.declaration import FUND, Filters, Money, declare
 
 
 class PendingRelease(NamedTuple):
+    """One request for the release of an excess.
+
+    Columns:
+        ref: The request's reference, by which it is approved, rejected or settled.
+        amount: The value that is to be released.
+        status: requested, approved, or realised if a default has taken all of the excess.
+        by: The day by which the house must answer the request, or pay it once it is approved.
+    """
+
     ref: str
     party: str
     service: str

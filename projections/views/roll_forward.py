@@ -21,7 +21,25 @@ _KINDS = tuple(kind.value for kind in MovementKind)
 
 
 class RolledForward(NamedTuple):
-    """What lowers a balance is negative, so `opening` and the columns after it add up to `closing`."""
+    """One account over the period. What lowers the balance is negative, so the columns add up to the last.
+
+    Columns:
+        opening: What was held just before the period, after haircut.
+        brought_forward: Cash and assets with which the book began, if it began in the period.
+        paid_in: Cash that was paid in, in the account's own currency.
+        paid_out: Cash that was paid out, in the account's own currency.
+        returned_payments: Payments in or out that the bank took back.
+        assets_in: Securities, guarantees and foreign cash that came in, at that day's value after haircut.
+        assets_out: Securities, guarantees and foreign cash that went out, at that day's value after haircut.
+        default_losses: What defaults took, less what revised losses put back.
+        other_losses: What losses without a default took, less what was put back.
+        set_off: What moved between the account and the party's debts or claims: a set-off, or a share of a loss that
+            its collateral fell short of.
+        transfers: What moved to or from another account in the fund, as in a merger.
+        other: Any other movement. The view movements names the commands behind it.
+        revaluation: Changes in prices, rates and haircuts, and the haircut that is freed when an asset is sold.
+        closing: What was held at the end of the period, after haircut.
+    """
 
     party: str
     service: str
@@ -67,7 +85,14 @@ def roll_forward(history: History, options: PeriodOptions) -> Iterator[RolledFor
 
 
 class PeriodMovement(NamedTuple):
-    """`kind` is the column of the roll-forward. A change in value that came with time has no command."""
+    """What one command moved in one account over the period.
+
+    Columns:
+        kind: The column of the roll-forward in which it counts.
+        command: The command. Empty for a change in value that came with time alone.
+        entries: How many entries made the movement.
+        amount: Their total. It is negative if it lowers the balance.
+    """
 
     party: str
     service: str
@@ -98,9 +123,18 @@ def movements(history: History, options: PeriodOptions) -> Iterator[PeriodMoveme
 
 
 class TiedAccount(NamedTuple):
-    """A debit balance is positive. `held` is what the closing balance counts for in the fund, in `held_in`.
+    """One general-ledger account in one currency, over the period.
 
-    `code` is the house's own for the account.
+    Columns:
+        account: The account's name in the book.
+        opening: Its balance just before the period. A debit is positive, and a credit negative.
+        debit: The period's debits.
+        credit: The period's credits.
+        closing: Its balance at the end of the period. A debit is positive, and a credit negative.
+        party: The party whose account it is, if any.
+        held: What the closing balance counts for in the fund, after haircut. Empty for an account outside the fund.
+        held_in: The currency of that value.
+        code: The house's own code for the account.
     """
 
     account: str

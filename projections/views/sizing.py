@@ -15,6 +15,15 @@ from projections.views.collateral import stale_notes
 
 
 class SizeFigure(NamedTuple):
+    """One figure in the sizing of a fund.
+
+    Columns:
+        figure: cover 1, cover 2, house capital, buffer or floor; the size that follows from them; the sum of the
+            notified requirements; or what the members hold.
+        amount: The figure's value.
+        basis: What it rests on, such as the members and the scenario of a cover.
+    """
+
     service: str
     currency: str
     figure: str
@@ -65,6 +74,17 @@ def _figures(state: State, service: str, named: bool) -> Iterator[tuple[str, int
 
 
 class Capital(NamedTuple):
+    """One tranche of the house's capital.
+
+    Columns:
+        party: Always HOUSE.
+        tranche: The tranche's name, such as junior.
+        target: What the rulebook has the house put in it. Empty if no size can be worked out.
+        held: What is in it.
+        shortfall: What it lacks of the target.
+        basis: How the target is worked out.
+    """
+
     party: str
     tranche: str
     service: str

@@ -17,7 +17,19 @@ class StressHistoryOptions(Filters):
 
 
 class StressOfDay(NamedTuple):
-    """`fund` is the service, or the rulebook where the services form one fund."""
+    """One fund's stress results at the end of one business day.
+
+    Columns:
+        fund: The service, or the rulebook's name where the services form one fund.
+        day: The business day.
+        largest: The greatest stress loss beyond margin on any one member or group.
+        two_largest: The greatest such loss on any two, in one scenario.
+        resources: The prefunded resources on that day. Empty if an exchange rate is missing.
+        exceeded: Whether the loss on the two largest is more than the resources.
+        repeated: Whether no new exposure was recorded for this day, so that the earlier ones stand.
+        largest_is: Who the largest is, and in which scenario.
+        two_largest_are: Who the two largest are, and in which scenario.
+    """
 
     fund: str
     currency: str

@@ -8,6 +8,16 @@ from projections.declaration import FUND, Filters, Money, declare
 
 
 class Unplaced(NamedTuple):
+    """One sum in suspense.
+
+    Columns:
+        received: The day on which the money came in.
+        party: The party that paid it, if that is known.
+        amount: What is still in suspense.
+        item: The name by which apply-suspense and refund-suspense refer to it.
+        payer: The payer, as the bank gave it.
+    """
+
     currency: str
     received: date
     party: str

@@ -12,6 +12,18 @@ from projections.recorded import since_first_default
 
 
 class Reallocation(NamedTuple):
+    """One survivor's part in the tear-up of one contract.
+
+    Columns:
+        contract: The contract's name.
+        kind: exchange, bilateral or netted.
+        day: The day of the tear-up.
+        change: The number of contracts by which the survivor's position changes. A purchase is positive.
+        price: The price at which that is done.
+        method: How the price was found: model, quotes or discretion.
+        value: The value of the change at that price.
+    """
+
     defaulter: str
     service: str
     contract: str
@@ -43,6 +55,15 @@ def tear_ups(history: History, options: DefaultFilters) -> Iterator[Reallocation
 
 
 class HeldPosition(NamedTuple):
+    """One member's position in one contract.
+
+    Columns:
+        contract: The contract's name.
+        kind: exchange, bilateral or netted.
+        counterparty: The other side of a bilateral transaction.
+        quantity: The number of contracts. A long position is positive, and a short one negative.
+    """
+
     service: str
     contract: str
     kind: str

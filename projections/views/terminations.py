@@ -11,6 +11,15 @@ from projections.recorded import since_first_default
 
 
 class Repayment(NamedTuple):
+    """One member's settlement in a contract termination.
+
+    Columns:
+        day: The day of the termination.
+        net_sum: What its terminated contracts come to. It is positive if the house owes the member.
+        discount: What is taken off that sum to cover the loss.
+        repayment: The net sum less the discount, which is what is paid.
+    """
+
     defaulter: str
     service: str
     day: date

@@ -9,6 +9,14 @@ from projections.postings.chart import party_of
 
 
 class AccountBalance(NamedTuple):
+    """The balance of one general-ledger account in one currency.
+
+    Columns:
+        account: The account's name, such as assets:cash:commodity.
+        debit: The balance, if it is a debit.
+        credit: The balance, if it is a credit.
+    """
+
     account: str
     currency: str
     debit: Money

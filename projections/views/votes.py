@@ -10,6 +10,15 @@ from projections.declaration import LAST_RESORT, DefaultFilters, Money, declare
 
 
 class Ballot(NamedTuple):
+    """One survivor in one vote.
+
+    Columns:
+        opened: The day on which the vote was opened.
+        result: The result of the whole vote: open, passed or lost.
+        choice: How this survivor voted: for, against or not cast.
+        weight: The weight of its vote, which is its notified requirement.
+    """
+
     defaulter: str
     service: str
     opened: date

@@ -9,6 +9,13 @@ from projections.declaration import DEFAULTS, DefaultFilters, Money, Note, decla
 
 
 class Applied(NamedTuple):
+    """One party's share in one layer of one default.
+
+    Columns:
+        party: Who bears the share: a member, HOUSE or INSURER.
+        amount: What it bears after all true-ups, and before any recovery.
+    """
+
     defaulter: str
     service: str
     layer: str

@@ -7,6 +7,14 @@ from projections.declaration import DEFAULTS, Filters, Money, declare
 
 
 class DebtGivenUp(NamedTuple):
+    """One debt that has been written off.
+
+    Columns:
+        party: Who owed it.
+        kind: The kind of obligation, such as guarantee.
+        amount: What was written off, less what has been paid after all.
+    """
+
     party: str
     service: str
     kind: str

@@ -16,6 +16,7 @@ from ledger.commands import COMMANDS, Command
 from ledger.receipts import Caution, ChangedFigure, Outdated, RateUsed, RepeatedRow, Skipped
 from ledger.store.entries import Header
 from projections import VIEWS
+from projections.columns import meanings_of
 from projections.declaration import View
 from projections.effects import Effect, Restatement
 from projections.upgrading import UpgradedDate, UpgradedFigure
@@ -68,7 +69,11 @@ def view_name(declared: View) -> str:
 
 def table(row: Any, **beside: Schema) -> Schema:
     """No column is required, because a member is given only some of them."""
-    stamp = {"as_of": TEXT, "entry": WHOLE, "hash": TEXT, "rows": list_of(record({}, **columns(row)))}
+    cells = columns(row)
+    for name, meaning in meanings_of(row).items():
+        if meaning:
+            cells[name]["description"] = meaning
+    stamp = {"as_of": TEXT, "entry": WHOLE, "hash": TEXT, "rows": list_of(record({}, **cells))}
     onward = {**TEXT, "description": "The next page, if there is one"}
     return record(stamp | beside, notes=list_of(TEXT), next=onward)
 
