@@ -52,7 +52,7 @@ def liability(history: History, options: Filters) -> Iterator[Liability | Note]:
     if (rules := state.rulebook.replenishment) and not rules.within_period:
         yield Caveat("This rulebook sets no limit over several defaults; guarantee and replenishment are for one.")
     if rules and (rules.max_percent or 0) > 100:
-        yield Caveat("The guarantee is at today's requirement. A replenishment that raises the one raises the other.")
+        yield Caveat("The guarantee is at today's requirement. It rises if a replenishment raises the requirement.")
     if rules and rules.ended_by_guarantee:
         yield Caveat("A replenishment lowers the guarantee, and a guarantee ends it, so the total counts the larger.")
     for service in (s for s in state.rulebook.services if options.service in (None, s) and state.contributions(s)):
