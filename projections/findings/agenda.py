@@ -15,12 +15,13 @@ from ledger.derived.exits import exit_date, has_left
 from ledger.derived.schedule import contribution_day, notification_day
 from ledger.events.obligations import ObligationKind
 from ledger.keys import CurrencyCode, ServiceName
+from ledger.records.defaults import Default
 from ledger.records.obligations import Obligation
 from ledger.rulebook.layers import clause_of_uncovered
 from ledger.state import State
 from ledger.values import HOUSE
 from projections.findings.finding import Finding, Level, found, urgency
-from projections.remedies import remedy
+from projections.remedies import Remedy, payment_of, remedy
 
 
 class _DueLater(NamedTuple):
@@ -49,10 +50,8 @@ def payments(state: State) -> Iterator[Finding]:
     """One row for each that is due; later ones are summed."""
     later: dict[_DueLater, list[int]] = {}
     for o in (each for each in current_obligations(state) if each.outstanding):
-        if why := _held_back(state, o):
-            what = f"its {o.kind} {why}"
-            money = (o.outstanding, o.currency)
-            yield found("notice", "held back", what, o.clause, party=o.party, service=o.service, money=money, due=o.due)
+        if held_back := _held_back(state, o):
+            yield held_back
             continue
         if o.due > state.today:
             later.setdefault(_DueLater(o.due, o.kind, o.service, o.currency, o.clause), []).append(o.outstanding)
@@ -69,6 +68,7 @@ def payments(state: State) -> Iterator[Finding]:
             "overdue" if late else "due",
             what,
             o.clause,
+            (payment_of(state, o),),
             party=o.party,
             service=o.service,
             money=money,
@@ -76,18 +76,39 @@ def payments(state: State) -> Iterator[Finding]:
         )
     for (due, kind, service, currency, clause), amounts in later.items():
         what = f"{kind}, {len(amounts)} {'in' if kind.to_house else 'out'}"
-        yield found("notice", "due later", what, clause, service=service, money=(sum(amounts), currency), due=due)
+        ways = (Remedy("collections", {}),)
+        yield found("notice", "due later", what, clause, ways, service=service, money=(sum(amounts), currency), due=due)
 
 
-def _held_back(state: State, obligation: Obligation) -> str:
-    """Why the house must not make a repayment, though the book shows it as owed."""
+def _held_back(state: State, obligation: Obligation) -> Finding | None:
+    """A repayment that the house must not make, though the book shows it as owed."""
+
+    def because(why: str, how: Remedy) -> Finding:
+        return found(
+            "notice",
+            "held back",
+            f"its {obligation.kind} {why}",
+            obligation.clause,
+            (how,),
+            party=obligation.party,
+            service=obligation.service,
+            money=(obligation.outstanding, obligation.currency),
+            due=obligation.due,
+        )
+
     if obligation.kind == ObligationKind.RELEASE and state.in_default(obligation.party):
-        return "is not paid to a defaulter"
+        request = payment_of(state, obligation).fields.get("target")
+        return because("is not paid to a defaulter", remedy(commands.RejectRelease, target=request))
     if obligation.kind == ObligationKind.EXIT_RELEASE and obligation.due <= state.today:
         account = state.account(obligation.party, obligation.service)
         if account.retained is None and (names := awaited(state, account)):
-            return f"waits for the loss of {', '.join(names)}"
-    return ""
+            return because(f"waits for the loss of {', '.join(names)}", _sharing_out(state.defaults[names[0]]))
+    return None
+
+
+def _sharing_out(default: Default) -> Remedy:
+    """The next step towards the waterfall."""
+    return remedy(commands.Realise) if default.pending else remedy(commands.RecordLoss, member=default.party)
 
 
 def decisions(state: State) -> Iterator[Finding]:
@@ -101,11 +122,11 @@ def decisions(state: State) -> Iterator[Finding]:
             "decision",
             what,
             rulebook.releases.clause,
+            (remedy(commands.ApproveRelease, target=r.ref), remedy(commands.RejectRelease, target=r.ref)),
             party=r.party,
             service=r.service,
             money=money,
             due=r.answer_by,
-            remedies=[remedy(commands.ApproveRelease, target=r.ref), remedy(commands.RejectRelease, target=r.ref)],
         )
     for name, service, notice in state.exit_notices() if rulebook.exits else ():
         clause = (rulebook.exits or rulebook.membership).cite("answer_days")
@@ -113,32 +134,29 @@ def decisions(state: State) -> Iterator[Finding]:
         if left is None:
             level = urgency(state, notice.answer_by) if notice.answer_by else "notice"
             what = f"confirm or reject its exit notice of {notice.notified}"
-            answers = [
-                remedy(each, member=name, service=service) for each in (commands.ConfirmExit, commands.RejectExit)
-            ]
-            yield found(
-                level, "decision", what, clause, party=name, service=service, due=notice.answer_by, remedies=answers
-            )
+            leaver = {"member": name, "service": service}
+            answers = (remedy(commands.ConfirmExit, **leaver), remedy(commands.RejectExit, **leaver))
+            yield found(level, "decision", what, clause, answers, party=name, service=service, due=notice.answer_by)
         elif not has_left(state, name, service):
-            yield found("notice", "exit", "leaves", clause, party=name, service=service, due=left)
+            how = Remedy("exits", {"member": name})
+            yield found("notice", "exit", "leaves", clause, (how,), party=name, service=service, due=left)
     clause = rulebook.losses.clause
     for name, default in state.defaults.items():
         if default.pending or not (default.losses or default.ended):
             what = "realise its recorded loss" if default.pending else "is in default; record its loss"
-            how = remedy(commands.Realise) if default.pending else remedy(commands.RecordLoss, member=default.party)
-            yield found("today", "decision", what, clause, party=default.party, remedies=[how])
+            yield found("today", "decision", what, clause, (_sharing_out(default),), party=default.party)
         for service, amounts in (each for each in default.uncalled.items() if each[1]):
             money = (sum(amounts.values()), state.currency(service))
             what = f"call the guarantees for {name}"
             how = remedy(commands.CallGuarantee, service=service)
-            yield found("today", "decision", what, clause, service=service, money=money, remedies=[how])
+            yield found("today", "decision", what, clause, (how,), service=service, money=money)
     if any(loss.unallocated for loss in state.non_default_losses.values()):
-        yield found("today", "decision", "realise the non-default loss", clause, remedies=[remedy(commands.Realise)])
+        yield found("today", "decision", "realise the non-default loss", clause, (remedy(commands.Realise),))
     for vote in (vote for vote in state.votes if vote.passed is None):
         clause = (rulebook.last_resort.cash_call or rulebook.losses).clause
         what = f"close the vote on {vote.defaulter}'s default"
         how = remedy(commands.CloseVote, member=state.defaults[vote.defaulter].party, service=vote.service)
-        yield found("today", "decision", what, clause, service=vote.service, remedies=[how])
+        yield found("today", "decision", what, clause, (how,), service=vote.service)
 
 
 def open_losses(state: State) -> Iterator[Finding]:
@@ -148,16 +166,17 @@ def open_losses(state: State) -> Iterator[Finding]:
             if (left := uncovered(state, default, service)) > 0:
                 what = f"left of the loss on {name}"
                 money = (left, state.currency(service))
-                yield found("alert", "uncovered", what, clause, party=HOUSE, service=service, money=money)
+                how = Remedy("checklist", {"defaulter": name})  # which has the tools that the rulebook gives
+                yield found("alert", "uncovered", what, clause, (how,), party=HOUSE, service=service, money=money)
 
 
 def periods(state: State) -> Iterator[Finding]:
     clause = (state.rulebook.interim or state.rulebook.losses).clause
     for service, own in state.periods.items():
         for period in (each for each in own if each.start <= state.today <= each.last_day):
-            yield found(
-                "notice", "interim period", f"open since {period.start}", clause, service=service, due=period.last_day
-            )
+            what = f"open since {period.start}"
+            how = Remedy("interim", {})
+            yield found("notice", "interim period", what, clause, (how,), service=service, due=period.last_day)
 
 
 def calculations(state: State) -> Iterator[Finding]:
@@ -170,7 +189,7 @@ def calculations(state: State) -> Iterator[Finding]:
             continue
         since = min(state.members[name].admitted[service] for name in members)
         last = state.calculated.get(service, date.min)
-        deadline = partial(found, service=service, remedies=[remedy(commands.CalculateRequirements, service=service)])
+        deadline = partial(found, service=service, remedies=(remedy(commands.CalculateRequirements, service=service),))
         if rules.contribution_days:
             day = contribution_day(state, service, today + DAY)
             by = notification_day(state, day)

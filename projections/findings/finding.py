@@ -1,3 +1,5 @@
+"""One line of the morning screen, and what deals with it."""
+
 from collections.abc import Sequence
 from datetime import date
 from typing import Literal, NamedTuple
@@ -9,6 +11,33 @@ from projections.remedies import Remedy
 
 Level = Literal["alert", "today", "notice"]
 LEVELS: tuple[Level, ...] = ("alert", "today", "notice")
+FindingTopic = Literal[
+    "capital",
+    "collateral",
+    "cover 1",
+    "cover 2",
+    "deadline",
+    "decision",
+    "due",
+    "due later",
+    "exit",
+    "fund",
+    "held back",
+    "instructed",
+    "interim period",
+    "missing",
+    "notices",
+    "overdue",
+    "rejected",
+    "retention",
+    "returned",
+    "revision",
+    "shortfall",
+    "stale",
+    "suspense",
+    "uncovered",
+]
+Remedies = tuple[Remedy, *tuple[Remedy, ...]]  # at least one
 
 
 class Finding(NamedTuple):
@@ -26,24 +55,24 @@ class Finding(NamedTuple):
 
 
 class RemediedFinding(Finding):
-    """One that a command deals with. The remedies are no column of the view."""
+    """The remedies are no column of the view. Where there is nothing to do, the remedy is a view of the figures."""
 
     remedies: Sequence[Remedy]
 
 
 def found(
     level: Level,
-    topic: str,
+    topic: FindingTopic,
     what: str,
     clause: str,
+    remedies: Remedies,
     *,
     party: str = "",
     service: str = "",
     money: tuple[int, str] | None = None,
     due: date | None = None,
-    remedies: Sequence[Remedy] = (),
-) -> Finding:
-    finding = Finding(
+) -> RemediedFinding:
+    finding = RemediedFinding(
         level,
         topic,
         party,
@@ -54,11 +83,8 @@ def found(
         due,
         clause,
     )
-    if not remedies:
-        return finding
-    remedied = RemediedFinding(*finding)
-    remedied.remedies = remedies
-    return remedied
+    finding.remedies = remedies
+    return finding
 
 
 def urgency(state: State, due: date) -> Level:

@@ -1,36 +1,42 @@
-"""The findings on Today: decisions first, like ones as one, and each with a link to what deals with it."""
+"""Findings on a page: decisions first, like ones as one, and each with a link to what deals with it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
 from interfaces.web.pages.checklists import StepButton, form_for
+from interfaces.web.pages.links import figures_behind
 from interfaces.web.pages.page import Page
 from interfaces.web.pages.templating import heading
+from ledger.commands import COMMANDS, CallDeficit, RequestReplenishment
 from projections.findings.finding import Finding, RemediedFinding
+from projections.remedies import Remedy
 
 ALIKE = 3  # more findings of one kind than this are shown as one
 _DECISIONS = "To decide"
 _BY_LEVEL = {"alert": "Late or short", "today": "To do today", "notice": "For information"}
 _DECIDED = {"decision", "deadline", "uncovered"}
-# Where a finding is dealt with, if no one command does it.
-_PLACES = {
-    **dict.fromkeys(("rejected", "returned", "held back"), StepButton("Collections", "/collections")),
-    **dict.fromkeys(("cover 1", "cover 2", "fund"), StepButton("Fund size", "/views/fund-size")),
-    **dict.fromkeys(("stale", "missing"), StepButton("Upload the figures", "/upload")),
-    **dict.fromkeys(("exit", "retention"), StepButton("Exits", "/views/exits")),
-    "instructed": StepButton("Instructions", "/views/instructions"),
-    "notices": StepButton("Notices", "/issued-notices"),
-    "interim period": StepButton("Interim periods", "/views/interim"),
-    "collateral": StepButton("Collateral", "/views/collateral"),
-    "capital": StepButton("Capital", "/views/capital"),
-    "shortfall": StepButton("Balances", "/views/balances"),
-    "suspense": StepButton("Suspense", "/views/suspense"),
-    "uncovered": StepButton("Defaults", "/defaults"),
-    "decision": StepButton("Log", "/log"),
-    "deadline": StepButton("Calendar", "/views/calendar"),
+_CALLS = {RequestReplenishment.verb, CallDeficit.verb}
+# The page that does the work of a verb which is no command.
+_PAGES = {
+    "checklist": StepButton("See the next steps", "/default"),
+    "collections": StepButton("Collections", "/collections"),
+    "import": StepButton("Upload the figures", "/upload"),
+    "reconcile": StepButton("Upload a statement", "/upload/statement"),
+    "send-notices": StepButton("Deliver the notices", "/issued-notices"),
 }
-_ANYWHERE = StepButton("All findings", "/views/status")
+# Where a command's name would not say what the link is for.
+_WORDS = {
+    "apply-suspense": "Apply it",
+    "contribute": "Record a payment",
+    "fund-capital": "Add capital",
+    "instruct-payments": "Instruct it anew",
+    "realise": "Run the waterfall",
+    "refund-suspense": "Refund it",
+    "reject-instruction": "Record a rejection",
+    "require": "Set a requirement",
+    "retain-contribution": "Change the sum",
+}
 
 
 class ShownFinding(NamedTuple):
@@ -41,14 +47,13 @@ class ShownFinding(NamedTuple):
     parts: list["ShownFinding"]
 
 
-def grouped_findings(page: Page, findings: Iterable[Finding]) -> dict[str, list[ShownFinding]]:
+def grouped_findings(page: Page, findings: Iterable[RemediedFinding]) -> dict[str, list[ShownFinding]]:
     """By heading, in the order shown."""
-    alike: dict[tuple[str, ...], list[Finding]] = {}
+    alike: dict[tuple[str, ...], list[RemediedFinding]] = {}
     for each in sorted(findings, key=lambda finding: finding.topic != "decision"):
-        verbs = (remedy.verb for remedy in each.remedies) if isinstance(each, RemediedFinding) else ()
-        alike.setdefault((_heading_of(each), each.level, each.topic, each.service, each.currency, *verbs), []).append(
-            each
-        )
+        verbs = (remedy.verb for remedy in each.remedies)
+        kind = (_heading_of(each), each.level, each.topic, each.service, each.currency, *verbs)
+        alike.setdefault(kind, []).append(each)
     groups: dict[str, list[ShownFinding]] = {title: [] for title in (_DECISIONS, *_BY_LEVEL.values())}
     for (title, *_), own in alike.items():
         shown = [ShownFinding(each, _buttons(page, each), []) for each in own]
@@ -56,37 +61,40 @@ def grouped_findings(page: Page, findings: Iterable[Finding]) -> dict[str, list[
     return {title: shown for title, shown in groups.items() if shown}
 
 
-def _heading_of(finding: Finding) -> str:
+def _heading_of(finding: RemediedFinding) -> str:
     """A shortfall that a call would mend is the house's decision, and not the member's fault."""
-    is_to_call = finding.topic == "shortfall" and isinstance(finding, RemediedFinding)
+    is_to_call = finding.remedies[0].verb in _CALLS
     return _DECISIONS if finding.topic in _DECIDED or is_to_call else _BY_LEVEL[finding.level]
 
 
-def _buttons(page: Page, finding: Finding) -> list[StepButton]:
-    may_act = page.in_treasury and not page.bar.tense
-    if may_act and isinstance(finding, RemediedFinding):
-        return [StepButton(heading(remedy.verb), form_for(page, remedy)) for remedy in finding.remedies]
-    place = _PLACES.get(finding.topic, _ANYWHERE)
-    if place.address == "/upload":
-        return [place if may_act else _ANYWHERE._replace(address=page.links.url(_ANYWHERE.address))]
-    return [place._replace(address=page.links.url(place.address))]
+def _buttons(page: Page, finding: RemediedFinding) -> list[StepButton]:
+    """Whoever only reads, or looks at the past, is led to the figures instead."""
+    if page.in_treasury and not page.bar.tense:
+        return [_button(page, remedy) for remedy in finding.remedies]
+    return [StepButton("See the figures", page.links.url(figures_behind(finding.topic)))]
 
 
-def _in_common(findings: list[Finding]) -> str:
-    """Their number, and the advice after the semicolon if they all give the same."""
-    advice = {each.what.partition("; ")[2] for each in findings}
-    number = f"{len(findings):,} findings"
-    return f"{number}; for each, {advice.pop()}" if len(advice) == 1 and all(advice) else number
+def _button(page: Page, remedy: Remedy) -> StepButton:
+    if remedy.verb in COMMANDS:
+        return StepButton(_WORDS.get(remedy.verb, heading(remedy.verb)), form_for(page, remedy))
+    place = _PAGES.get(remedy.verb, StepButton("See the figures", f"/views/{remedy.verb}"))
+    return place._replace(address=page.links.url(place.address, **remedy.fields))
+
+
+def _in_common(findings: Sequence[Finding]) -> str:
+    first = findings[0].what
+    return first if all(each.what == first for each in findings) else f"{len(findings):,} findings such as “{first}”"
 
 
 def _as_one(shown: list[ShownFinding]) -> ShownFinding:
+    """It has the links that all its parts have."""
     findings = [each.finding for each in shown]
     first = findings[0]
     amounts = [each.amount for each in findings if each.amount is not None]
     parties = {each.party for each in findings}
     whole = first._replace(
         party=first.party if len(parties) == 1 else f"{len(parties):,} parties",
-        what=first.what if all(each.what == first.what for each in findings) else _in_common(findings),
+        what=_in_common(findings),
         amount=sum(amounts, Decimal()) if len(amounts) == len(findings) else None,
         due=min((each.due for each in findings if each.due), default=None),
     )

@@ -15,19 +15,27 @@ _SUBJECTS = {
     **dict.fromkeys(("recovered", "recoveries"), "recovery"),
     **dict.fromkeys(("borne", "reaching", "loss", "uncovered", "waterfall"), "share"),
 }
-
-
-# The view that has the figures behind a finding.
+# By the topic of a finding.
 _BEHIND = {
-    "cover 1": "fund-size",
-    "cover 2": "fund-size",
-    "fund": "fund-size",
-    "capital": "capital",
-    "shortfall": "balances",
-    "collateral": "collateral",
-    "decision": "releases",
-    "exit": "exits",
+    **dict.fromkeys(("cover 1", "cover 2", "fund", "missing", "stale"), "/views/fund-size"),
+    **dict.fromkeys(("due", "due later", "overdue", "held back"), "/views/obligations"),
+    **dict.fromkeys(("instructed", "rejected", "returned"), "/views/instructions"),
+    **dict.fromkeys(("exit", "retention"), "/views/exits"),
+    **dict.fromkeys(("decision", "revision"), "/log"),
+    "capital": "/views/capital",
+    "collateral": "/views/collateral",
+    "deadline": "/views/calendar",
+    "interim period": "/views/interim",
+    "notices": "/issued-notices",
+    "shortfall": "/views/balances",
+    "suspense": "/views/suspense",
+    "uncovered": "/defaults",
 }
+
+
+def figures_behind(topic: str) -> str:
+    """The page with the figures behind a finding."""
+    return _BEHIND[topic]
 
 
 class Links:
@@ -62,10 +70,6 @@ class Links:
             return self.url("/views/eligible")
         if table == "collateral" and column == "quantity" and cells["asset"] != cells["currency"]:
             return self.url("/views/statement", member=party, service=service)  # the deposits and releases
-        if table == "status" and cells["topic"] == "uncovered":
-            return self.url("/explain", service=service, layer="uncovered")
-        if table == "status":
-            return self.url(f"/views/{_BEHIND.get(cells['topic'], 'obligations')}", member=party, service=service)
         if cells.get("entry") and not self._member:
             return self.url(f"/entries/{cells['entry']}")
         if table in ("roll-forward", "movements") and party:

@@ -3,6 +3,7 @@
 from fastapi import APIRouter, Response
 
 from interfaces.web.pages.fields import cleaned, controls
+from interfaces.web.pages.findings import grouped_findings
 from interfaces.web.pages.grids import Leads
 from interfaces.web.pages.page import ForEveryone, Page, see
 from interfaces.web.pages.templating import heading
@@ -35,23 +36,23 @@ def show_view(page: ForEveryone, name: str) -> Response:
         return see(page.links.url(f"/{name}", **page.options))
     filters = controls(page, declared.options, options_for(page.user, declared), page.options)
     grid = None
+    findings = None
     working = None
     failure = None
     waits = name in _ON_REQUEST or any(control.required for control in filters)
     if page.options or "run" in page.query or not waits:
         try:
             options = page.options | {control.name: cleaned(control) for control in filters}
-            grid = page.table(
-                name, page.reader.ask(name, options), leads=_in_stress(page) if name == "stress" else None
-            )
+            answer = page.reader.ask(name, options)
+            grid = page.table(name, answer, leads=_in_stress(page) if name == "stress" else None)
+            findings = grouped_findings(page, answer.rows) if name == "status" else None
             if name == "stress" and "case" in page.options and wants_working(page):
                 working = _working_of_case(page, options)
         except Refusal as refusal:
             failure = refusal
     title = _TITLES.get(name, heading(name))
-    return page.render(
-        "view.html", title, failure, view=declared, filters=filters, grid=grid, waits=waits, working=working
-    )
+    shown = {"grid": grid, "findings": findings, "working": working}
+    return page.render("view.html", title, failure, view=declared, filters=filters, waits=waits, **shown)
 
 
 @router.get("/explain")

@@ -4,13 +4,11 @@ from collections.abc import Iterable
 
 from interfaces.web.approvals.submission import Submission
 from ledger import History, Refusal, parse_row
-from ledger.commands.paying import cells_paying
 from ledger.derived.deadlines import current_obligations
-from ledger.money import to_decimal
 from ledger.records.obligations import Obligation
 from ledger.refusals import together
-from ledger.revising import FIRST_REVISION
 from ledger.state import State
+from projections.remedies import payment_of
 
 
 def paid_in_full(now: History, references: Iterable[str], at: str = "") -> Submission:
@@ -27,10 +25,8 @@ def paid_in_full(now: History, references: Iterable[str], at: str = "") -> Submi
 
 def paying(state: State, owed: Obligation) -> dict[str, str]:
     """The cells of the row that pays all that is left of it."""
-    release = next((each.ref for each in state.releases.values() if each.obligation == owed.id), "")
-    quoted = owed.id if state.revision > FIRST_REVISION else ""
-    cells = cells_paying(owed, to_decimal(owed.outstanding, owed.currency), release or quoted)
-    return {name: str(value) for name, value in cells.items() if value}
+    payment = payment_of(state, owed)
+    return {"command": payment.verb, **payment.fields}
 
 
 def _not_open(reference: str) -> Refusal:
