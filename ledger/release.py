@@ -1,6 +1,7 @@
 """The release of Default Ledger that is running. Each entry names the one that wrote it."""
 
 import re
+from functools import lru_cache
 
 RELEASE = "1.1.0.dev0"
 FIRST_RELEASE = "1.0.0"  # its entries name none
@@ -15,6 +16,7 @@ def is_release(name: str) -> bool:
     return bool(_order(name))
 
 
+@lru_cache(64)
 def _order(release: str) -> tuple[int, ...]:
     """A development build comes before the release that it leads to."""
     found = re.fullmatch(r"([0-9]{1,6})\.([0-9]{1,6})\.([0-9]{1,6})(?:\.dev([0-9]{1,6}))?", release)

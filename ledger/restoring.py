@@ -11,7 +11,7 @@ from datetime import date, datetime, time
 from decimal import Decimal
 from functools import cache, lru_cache, partial
 from types import NoneType, UnionType
-from typing import Annotated, Any, Literal, TypeVar, Union, cast, get_args, get_origin
+from typing import Annotated, Any, Literal, NamedTuple, TypeVar, Union, cast, get_args, get_origin
 
 from msgspec import json
 from pydantic import AwareDatetime
@@ -40,21 +40,38 @@ def _restored_once(model: type[Frozen], stored: bytes) -> Frozen:
 def _restored(model: type[M], stored: object) -> M:
     fields = _exactly(dict, stored)
     kind = model.stored_kind(fields)
-    restorers, required = _fields_of(kind)
-    if not required <= fields.keys() <= restorers.keys():
+    restorers, required, defaults = _fields_of(kind)
+    given = set(fields)
+    if not (required <= given and given.issubset(restorers)):
         raise ValueError(f"these are not the fields of {kind.__name__}")
-    return cast(M, kind.model_construct(**{name: restorers[name](value) for name, value in fields.items()}))
+    values = defaults.copy()
+    for name, value in fields.items():
+        values[name] = restorers[name](value)
+    # As a model is unpickled. `model_construct` gives the same, and takes longer than all the checks together.
+    made = kind.__new__(kind)
+    made.__setstate__({"__dict__": values, "__pydantic_fields_set__": given})
+    return made
 
 
 def is_printable(text: str) -> bool:
-    return bool(text) and not _CONTROL.search(text)
+    return bool(text) and (text.isprintable() or not _CONTROL.search(text))
+
+
+class _StoredFields(NamedTuple):
+    """`defaults` has every field in its declared order, which is the order in which a model is written."""
+
+    restorers: dict[str, Restore]
+    required: set[str]
+    defaults: dict[str, Any]
 
 
 @cache
-def _fields_of(model: type[Frozen]) -> tuple[dict[str, Restore], set[str]]:
+def _fields_of(model: type[Frozen]) -> _StoredFields:
     fields = model.model_fields
     restorers = {name: _restorer(field.annotation, field.metadata) for name, field in fields.items()}
-    return restorers, {name for name, field in fields.items() if field.is_required()}
+    required = {name for name, field in fields.items() if field.is_required()}
+    defaults = {name: field.get_default(call_default_factory=True) for name, field in fields.items()}
+    return _StoredFields(restorers, required, defaults)
 
 
 def _restorer(kind: Any, notes: Iterable[object] = ()) -> Restore:
@@ -88,9 +105,15 @@ def _plain_restorer(kind: type, notes: list[object]) -> Restore:
     if kind is time:
         return lambda text: time.fromisoformat(_exactly(str, text))
     if kind is str and notes:
-        return lambda text: _checked(text, is_printable(_exactly(str, text)))
+        return _printable
     assert kind in (str, bool, NoneType), f"a book cannot hold {kind}"
     return partial(_exactly, kind)
+
+
+def _printable(text: object) -> object:
+    if type(text) is not str or not is_printable(text):
+        raise _misfit(text)
+    return text
 
 
 def is_never_negative(notes: Iterable[object]) -> bool:
@@ -120,11 +143,16 @@ def _any_of(restorers: list[Restore], value: object) -> Any:
 
 
 def _exactly(kind: type[T], value: Any) -> T:
-    checked: T = _checked(value, type(value) is kind)
-    return checked
+    if type(value) is not kind:
+        raise _misfit(value)
+    return value
 
 
 def _checked(value: T, is_sound: bool) -> T:
     if not is_sound:
-        raise ValueError(f"{value!r:.60} cannot have been stored here")
+        raise _misfit(value)
     return value
+
+
+def _misfit(value: object) -> ValueError:
+    return ValueError(f"{value!r:.60} cannot have been stored here")

@@ -29,20 +29,21 @@ class Revised(Generic[U, P, R]):
 
     def __init__(self, today: Callable[Concatenate[U, P], R]) -> None:
         self.today = today
-        self._former: dict[int, Callable[Concatenate[U, P], R]] = {}  # by the revision that ended each
+        self._former: dict[int, Callable[Concatenate[U, P], R]] = {}  # by the revision that ended each, in order
         update_wrapper(self, today)
 
     def __call__(self, subject: U, /, *arguments: P.args, **options: P.kwargs) -> R:
-        ended = [revision for revision in self._former if revision > subject.revision]
-        function = self._former[min(ended)] if ended else self.today
-        return function(subject, *arguments, **options)
+        for ended_by, former in self._former.items():
+            if ended_by > subject.revision:
+                return former(subject, *arguments, **options)
+        return self.today(subject, *arguments, **options)
 
     def before(self, revision: int) -> Callable[[Callable[Concatenate[U, P], R]], Callable[Concatenate[U, P], R]]:
         """Declare what the function did until `revision`."""
 
         def keep(former: Callable[Concatenate[U, P], R]) -> Callable[Concatenate[U, P], R]:
             assert FIRST_REVISION < revision <= LATEST_REVISION and revision not in self._former
-            self._former[revision] = former
+            self._former = dict(sorted({**self._former, revision: former}.items()))
             return former
 
         return keep

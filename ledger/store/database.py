@@ -98,6 +98,7 @@ class Database(ABC):
     """
 
     name: str
+    location: str  # by which another process can open it; unlike the name, it may hold a password
     recorder: AggregateRecorder
     blob: str  # the type of a column of bytes
     holds: str  # SQL for whether an entry's bytes hold those of one parameter

@@ -103,6 +103,7 @@ def decoder(kind: type[T]) -> Callable[[Any], T]:
 encode = json.Encoder(enc_hook=_plain).encode
 _decode = decoder(_Stored)
 _decode_header = decoder(Header)
+_decode_object: Callable[[bytes], dict[str, Any]] = json.Decoder().decode
 _decode_body = decoder(_Body)
 _decode_events: Callable[[bytes | Raw], list[Event]] = decoder(list[reduce(or_, EVENTS.values())])  # type: ignore[arg-type, misc]
 
@@ -111,7 +112,7 @@ class Entry:
     """A recorded command and the events decided from it. Both are read from the bytes when first asked for."""
 
     __slots__ = (
-        *("_data", "_events", "actor", "approver", "at", "correction", "hash", "number", "prev", "raw"),
+        *("_command", "_data", "_events", "actor", "approver", "at", "correction", "hash", "number", "prev", "raw"),
         *("drill", "evidence", "format", "recorded", "ref", "release", "replaces", "revision", "slot", "verb"),
     )
 
@@ -126,6 +127,7 @@ class Entry:
         self.revision = header.revision
         self.evidence = header.evidence
         self.drill = header.drill
+        self._command: Command | None = None
         self._data: dict[str, Any] | None = None
         self._events: list[Event] | Raw | None = events
 
@@ -136,21 +138,25 @@ class Entry:
     def data(self) -> dict[str, Any]:
         """The stored JSON object."""
         if self._data is None:
-            try:
-                self._data = json.decode(self.raw)
-            except _UNREADABLE:
-                raise Damaged(self.number, "is not a well-formed entry") from None
+            self._data = self._parsed()
         return self._data
+
+    def _parsed(self) -> dict[str, Any]:
+        try:
+            return _decode_object(self.raw)
+        except _UNREADABLE:
+            raise Damaged(self.number, "is not a well-formed entry") from None
 
     @property
     def command(self) -> Command:
-        fields = self.data["command"].copy()
-        del fields["command"]
-        try:
-            kind = COMMANDS.get(self.verb) or _UNLISTED[self.verb]
-            return restored(kind, fields)
-        except (KeyError, ValueError):
-            raise self.misfit(f"holds a command that this release cannot read: {self.verb}") from None
+        if self._command is None:
+            fields = self._parsed()["command"]
+            del fields["command"]
+            try:
+                self._command = restored(COMMANDS.get(self.verb) or _UNLISTED[self.verb], fields)
+            except (KeyError, ValueError):
+                raise self.misfit(f"holds a command that this release cannot read: {self.verb}") from None
+        return self._command
 
     @property
     def events(self) -> Sequence[Event]:

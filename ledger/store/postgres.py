@@ -51,6 +51,7 @@ class Postgres(Database):
         if self._schema != USUAL_SCHEMA:
             address.name = name_with_schema(address.name, self._schema)
         self.name = address.name
+        self.location = url
         self._datastore = ServerDatastore(address, self._schema, LOCK_SECONDS)
         self._recorder = ServerRecorder(self._datastore, events_table_name=ENTRIES)
         self.recorder = self._recorder

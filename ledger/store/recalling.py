@@ -37,7 +37,7 @@ class Recollection:
 
     def read(self, log: Log, known: Mark, *, before: int | None = None) -> None:
         """See those that the log holds. The caller's own walk begins at the time `before`."""
-        marks = [mark for mark in self._marks(log, known) if before is None or mark.effective < before]
+        marks = [mark for mark in self.marks(log, known) if before is None or mark.effective < before]
         if not marks:
             return
         first = min(mark.effective for mark in marks)
@@ -47,7 +47,8 @@ class Recollection:
             self.see(state, entry.slot, entry.ref, entry.verb, entry.events)
             snapshots.fold(state, entry)
 
-    def _marks(self, log: Log, known: Mark) -> Iterable[Mark]:
+    def marks(self, log: Log, known: Mark) -> Iterable[Mark]:
+        """The rows of all the entries that the returns may mean."""
         numbered = (log.mark(number) for number in self._numbers if number <= known.number)
         return [*log.by_ref(sorted(self.names), known.number).values(), *numbered]
 

@@ -137,8 +137,13 @@ def _usable(log: Log, known: Mark, until: int) -> Iterator[tuple[Place, State]]:
 
 def remake(log: Log, last: int) -> Iterator[Snapshot]:
     """The snapshots that recording the first `last` entries makes. Each must be saved, or checked, before the next."""
+    return made_by(log, log.entries(0, last))
+
+
+def made_by(log: Log, entries: Iterable[Entry]) -> Iterator[Snapshot]:
+    """As `remake`, for a log that is still being filled. It must hold each entry by the time that this is given it."""
     state = State()
-    for entry in log.entries(0, last):
+    for entry in entries:
         if not entry.correction:
             steps: Iterable[Entry] = (entry,)
         elif entry.number == entry.correction.last:

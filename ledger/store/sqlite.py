@@ -55,6 +55,7 @@ class SQLite(Database):
         _check_version()
         self.name = str(path)
         file = located(path, create=create)
+        self.location = str(file)
         self._shared = is_on_a_share(file)
         if self._shared:
             _log.warning(
