@@ -60,6 +60,8 @@ def pro_rata(amount: int, weights: Mapping[Key, Weight]) -> dict[Key, int]:
     total = sum(weights.values())
     if total <= 0:
         raise ValueError("an amount cannot be split without weights")
+    if len(weights) == 1:
+        return dict.fromkeys(weights, amount)
     keys = sorted(weights)
     exact = [amount * weights[key] for key in keys]
     shares = [each // total for each in exact]

@@ -17,12 +17,13 @@ class Purse:
         """`drawn` is what earlier rounds take as they now stand. If that has changed, the position moves with it."""
         self._stakes = position.stakes
         self._holding: ByService[list[Fence]] = {}
-        self._room: ByAccount[int] = {}
-        self._lots: ByAccount[ByFence[int]] = {}
-        for key, stake in position.stakes.items():
+        self._lots: ByAccount[ByFence[int]] = {}  # where they are not those of the stake
+        room = {key: stake.usable + stake.haircut + stake.later for key, stake in position.stakes.items()}
+        for key in position.stakes if drawn != position.drawn else ():
             given_back = changes_between(drawn.get(key, {}), position.drawn.get(key, {}))
-            self._room[key] = max(0, stake.usable + stake.haircut + stake.later + sum(given_back.values()))
-            self._lots[key] = stake.lots | {fence: stake.lots.get(fence, 0) + n for fence, n in given_back.items()}
+            room[key] += sum(given_back.values())
+            self._move_lots(key, given_back)
+        self._room = room | {key: 0 for key, amount in room.items() if amount < 0}
 
     def rank(self, holding: ByService[list[Fence]]) -> None:
         self._holding = holding
@@ -43,16 +44,26 @@ class Purse:
     def take(self, key: AccountKey, amount: int, layer: BaseLayer) -> list[Draw]:
         """A member that is liable for its requirement may be drawn on for more than it has."""
         stake = self._stakes[key]
-        parts = pro_rata(amount, self._fenced(key)) if layer.replenished else {UNFENCED: amount}
-        self._room[key] -= min(amount, self.realisable(key, layer))
-        for fence, part in parts.items() if layer.replenished else ():
-            self._lots[key][fence] -= part
+        if not layer.replenished:
+            self._room[key] -= min(amount, self.realisable(key, layer))
+            return [Draw(stake.service, stake.tranche, UNFENCED, amount)]
+        fenced = self._fenced(key)
+        parts = pro_rata(amount, fenced)
+        self._room[key] -= min(amount, sum(fenced.values()))
+        self._move_lots(key, {fence: -part for fence, part in parts.items()})
         return [Draw(stake.service, stake.tranche, fence, part) for fence, part in parts.items()]
 
     def _fenced(self, key: AccountKey) -> ByFence[int]:
+        stake = self._stakes[key]
+        lots = self._lots.get(key, stake.lots)
         room = self._room[key]
         fenced = {}
-        for fence in self._holding.get(self._stakes[key].service, ()):
-            fenced[fence] = min(room, max(0, self._lots[key].get(fence, 0)))
-            room -= fenced[fence]
+        for fence in self._holding.get(stake.service, ()):
+            if fence in lots:
+                fenced[fence] = min(room, max(0, lots[fence]))
+                room -= fenced[fence]
         return fenced
+
+    def _move_lots(self, key: AccountKey, changes: ByFence[int]) -> None:
+        lots = self._lots.get(key, self._stakes[key].lots)
+        self._lots[key] = lots | {fence: lots.get(fence, 0) + change for fence, change in changes.items()}
