@@ -23,7 +23,7 @@ def capture(state: State) -> Position:
     return Position(
         day=state.today,
         edition=state.edition,
-        stakes={key: _stake(state, account, windows) for key, account in sorted(state.accounts.items())},
+        stakes={key: stake_of(state, account, windows) for key, account in sorted(state.accounts.items())},
         defaulted=defaulted(state),
         drawn=drawn_by(all_shares(state)),
         rates=dict(state.rates),
@@ -46,7 +46,8 @@ def capital_freed(state: State, position: Position) -> ByAccount[int]:
     return dict(freed)
 
 
-def _stake(state: State, account: Account, windows: ByService[Fence]) -> Stake:
+def stake_of(state: State, account: Account, windows: ByService[Fence]) -> Stake:
+    """`windows` are the fences of the open refill windows."""
     window = windows.get(account.service)
     value = answering(state, account)
     exits = state.rulebook.exits

@@ -1,5 +1,4 @@
 from collections.abc import Iterator
-from heapq import nlargest
 from typing import Annotated, NamedTuple
 
 from pydantic import BeforeValidator, Field, WithJsonSchema
@@ -18,11 +17,10 @@ from ledger.slips.likeness import NameIndex
 from ledger.slips.names import SCENARIO, name_refusal
 from ledger.state import State
 from ledger.values import Name, Text
-from projections import stress as testing
 from projections.declaration import FUND, Filters, Money, Note, declare
 from projections.hypothetical import caveats
-
-Cases = Iterator[tuple[str, testing.Losses]]
+from projections.stress.cases import Losses, Scenarios, StressCase, pairs, whole_scenarios
+from projections.stress.search import findings_of
 
 
 def _written(value: object) -> object:
@@ -72,28 +70,28 @@ def stress(history: History, options: StressFilters) -> Iterator[StressFinding |
     """Hypothetical defaults through the real waterfall: the deepest layer reached, and each member's worst case."""
     state = history.state
     what_if = WhatIf(history.state)
-    if not (scenarios := _chosen(state, options)):
+    if not _chosen(state, options):
         where = f" in {options.scenario}" if options.scenario else ""
         yield Note(f"There are no stress losses{where}; give some, or record exposures.")
         return
     if options.case:
         yield from _shares(what_if, case_losses(state, options), options.case)
     else:
-        yield from _worst(what_if, _cases(state, scenarios, options), options.top, options.in_pairs)
+        yield from _worst(what_if, cases_of(state, options), options.top, options.in_pairs)
     yield from caveats(what_if)
     yield from _unexposed(state) if not options.losses else ()
 
 
-def case_losses(state: State, options: StressFilters) -> testing.Losses:
+def case_losses(state: State, options: StressFilters) -> Losses:
     """The losses of the one case that `options` name."""
-    for name, losses in _cases(state, _chosen(state, options), options):
-        if name == options.case:
-            return losses
+    for case in cases_of(state, options):
+        if case.name == options.case:
+            return case.losses
     message = f"there is no case {options.case!r}; write it as the case column has it"
     raise Refusal("case-is-unknown", message, field="case")
 
 
-def _chosen(state: State, options: StressFilters) -> testing.Scenarios:
+def _chosen(state: State, options: StressFilters) -> Scenarios:
     scenarios = _given(state, options) if options.losses else _recorded(state)
     chosen = {
         s: {name: x for name, x in own.items() if options.scenario in (None, name)} for s, own in scenarios.items()
@@ -101,14 +99,15 @@ def _chosen(state: State, options: StressFilters) -> testing.Scenarios:
     return {service: own for service, own in chosen.items() if any(own.values())}
 
 
-def _cases(state: State, scenarios: testing.Scenarios, options: StressFilters) -> Cases:
+def cases_of(state: State, options: StressFilters) -> list[StressCase]:
+    scenarios = _chosen(state, options)
     clearing = {member for service in state.rulebook.markets for member in participants(state, service)}
     given = {member for own in scenarios.values() for losses in own.values() for member in losses}
     groups = grouped(state, clearing | given)
-    return (testing.pairs if options.in_pairs else testing.together)(scenarios, groups)
+    return list((pairs if options.in_pairs else whole_scenarios)(scenarios, groups))
 
 
-def _shares(what_if: WhatIf, losses: testing.Losses, case: str) -> Iterator[StressFinding]:
+def _shares(what_if: WhatIf, losses: Losses, case: str) -> Iterator[StressFinding]:
     parties = {name_of_next_default(what_if.state, party): party for party in losses}
     for share in sorted(what_if.run(losses).shares, key=lambda share: share.service):
         currency = what_if.state.currency(share.service)
@@ -119,30 +118,23 @@ def _shares(what_if: WhatIf, losses: testing.Losses, case: str) -> Iterator[Stre
         yield StressFinding(share.service, finding, share.party, case, currency, loss, share.layer, amount)
 
 
-def _worst(what_if: WhatIf, cases: Cases, top: int, in_pairs: bool) -> Iterator[StressFinding | Note]:
+def _worst(what_if: WhatIf, cases: list[StressCase], top: int, in_pairs: bool) -> Iterator[StressFinding | Note]:
     state = what_if.state
-    findings = testing.run_all(what_if, cases)
-    for service, outcomes in sorted(findings.outcomes.items()):
+    findings = findings_of(what_if, cases, top)
+    for service, deepest in sorted(findings.deepest.items()):
         currency = state.currency(service)
-        for o in nlargest(top, outcomes, key=lambda outcome: outcome[:3]):
-            yield StressFinding(
-                service,
-                "deepest case",
-                "",
-                o.case,
-                currency,
-                to_decimal(o.loss, currency),
-                o.layer,
-                to_decimal(o.amount, currency),
-            )
+        for found in sorted(deepest, reverse=True):
+            loss = to_decimal(found.loss, currency)
+            amount = to_decimal(found.amount, currency)
+            yield StressFinding(service, "deepest case", "", found.case, currency, loss, found.layer, amount)
         for party, worst in sorted(findings.worst[service].items()):
             yield StressFinding(
                 service, "worst case", party, worst.case, currency, None, "", to_decimal(worst.amount, currency)
             )
-    yield Note(f"{'Pairs' if in_pairs else 'Scenarios'} run: {findings.cases:,}. Nothing was recorded.")
+    yield Note(f"{'Pairs' if in_pairs else 'Scenarios'} run: {len(cases):,}. Nothing was recorded.")
 
 
-def _recorded(state: State) -> testing.Scenarios:
+def _recorded(state: State) -> Scenarios:
     clearing = {service: set(participants(state, service)) for service in state.exposures}
     return {
         service: {
@@ -161,8 +153,8 @@ def _unexposed(state: State) -> Iterator[Note]:
             yield Note(f"No exposure is recorded in {service} for {named}.")
 
 
-def _given(state: State, options: StressFilters) -> testing.Scenarios:
-    scenarios: testing.Scenarios = {}
+def _given(state: State, options: StressFilters) -> Scenarios:
+    scenarios: Scenarios = {}
     wrong = []
     names = NameIndex()
     for loss in options.losses:

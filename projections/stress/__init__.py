@@ -1,0 +1,1 @@
+"""Many hypothetical defaults through the real waterfall, keeping the worst of each kind."""

@@ -1,0 +1,117 @@
+"""`stress` leaves out the cases that cannot change its answer, and the answer is that of running them all."""
+
+import random
+
+import pytest
+
+from ledger import Book, Refusal
+from ledger.rules.waterfall.what_if import WhatIf
+from projections import view
+from projections.views.stress import StressFilters, cases_of
+from tests.rules.journals import BOND, House, members
+from tests.support.books import first_revision_book
+from tests.views.stressed_funds import SERVICES, realised, rows_the_long_way, seeded_fund, seeded_losses
+
+
+@pytest.fixture
+def runs(monkeypatch):
+    """The defaulters of each run of the waterfall for two members."""
+    seen = []
+    run = WhatIf.run
+
+    def counted(self, losses):
+        if len(losses) == 2 and losses.keys() <= self.state.members.keys():
+            seen.append(list(losses))
+        return run(self, losses)
+
+    monkeypatch.setattr(WhatIf, "run", counted)
+    return seen
+
+
+def asked(history, losses, top):
+    options = {"losses": losses, "pairs": True, "top": top}
+    return view("stress", history, **options).rows, cases_of(history.state, StressFilters(**options))
+
+
+@pytest.mark.parametrize("revision", [1, 2])
+@pytest.mark.parametrize("rulebook", SERVICES)
+def test_the_answer_is_that_of_declaring_and_realising_each_pair(tmp_path, rulebook, revision, seed=0):
+    """Revision 1 values a hypothetical defaulter's assets and overdue releases as a survivor's, so it has none here."""
+    choose = random.Random(f"{rulebook} {revision} {seed}")
+    house = seeded_fund(tmp_path / "fund.db", rulebook, revision, choose, size=5, cash_only=revision == 1)
+    with house.book as book:
+        history = book.history(house.as_of)
+        state = history.state
+        for scale in (40, 150):
+            rows, cases = asked(history, seeded_losses(state, choose, scale), top=2)
+            assert rows == rows_the_long_way(state, [(case, realised(state, case.losses)) for case in cases], top=2)
+
+
+@pytest.mark.parametrize("rulebook", ["nasdaq", "oslo", "ice"])
+def test_among_more_members_it_is_that_of_running_every_pair(tmp_path, rulebook, seed=0):
+    choose = random.Random(f"{rulebook} {seed}")
+    house = seeded_fund(tmp_path / "fund.db", rulebook, choose.choice((1, 2)), choose, size=9)
+    with house.book as book:
+        history = book.history(house.as_of)
+        what_if = WhatIf(history.state)
+        for scale in (25, 70, 200, 900):
+            rows, cases = asked(history, seeded_losses(history.state, choose, scale), top=1)
+            shares = [(case, what_if.run(case.losses).shares) for case in cases]
+            assert rows == rows_the_long_way(history.state, shares, top=1)
+
+
+def thirty_members(location, rulebook, service):
+    house = House(location, rulebook)
+    house.record(members(service, **{f"M{number:02}": f"{10 + number}m" for number in range(30)}))
+    return house.book
+
+
+@pytest.mark.parametrize("millions", [1, 10, 25, 100], ids=["own money", "fund", "guarantee", "uncovered"])
+def test_few_of_many_pairs_are_run(tmp_path, runs, millions):
+    losses = "; ".join(f"M{number:02} commodity {(9 + number) * millions * 10**6}" for number in range(30))
+    with thirty_members(tmp_path / "fund.db", "nasdaq", "commodity") as book:
+        answer = view("stress", book.history(), losses=losses, pairs=True, top=3)
+    assert [row.case for row in answer.rows[:2]] == ["M28 + M29", "M27 + M29"]
+    assert "Pairs run: 435. Nothing was recorded." in answer.notes
+    assert len(runs) < 40
+
+
+def test_a_cap_that_is_not_set_is_refused_only_if_some_pair_reaches_it(tmp_path, runs):
+    with thirty_members(tmp_path / "fund.db", "ice", "fx") as book:
+        losses = "; ".join(f"M{number:02} fx {(50 + 3 * number) * 10**6}" for number in range(30))
+        assert view("stress", book.history(), losses=losses, pairs=True).rows[0].layer == "fund"
+        assert len(runs) < 40
+        with pytest.raises(Refusal, match="parameter-is-not-set"):
+            view("stress", book.history(), losses=losses.replace("M07 fx ", "M07 fx 9"), pairs=True)
+
+
+def test_a_sponsors_default_takes_its_participants_contribution_out_of_the_fund(tmp_path):
+    """Nasdaq 1.9A.19: that money is the sponsor's. So A alone bears the 8m beyond S's own 10m."""
+    house = House(tmp_path / "fund.db", "nasdaq")
+    sponsored = "admit P commodity category=sponsored sponsor=S; contribute P commodity 30m"
+    house.record(members("commodity", A="10m", S="10m"), sponsored)
+    with house.book as book:
+        rows = view("stress", book.history(), losses="S commodity 18000000").rows
+    assert {row.party: row.amount for row in rows if row.party} == {"A": 8_000_000}
+
+
+@pytest.mark.parametrize(
+    ("opening", "borne"), [(Book.create, 5), (first_revision_book, 6)], ids=["today", "revision 1"]
+)
+def test_a_defaulters_own_assets_count_without_their_haircut(tmp_path, opening, borne):
+    """D has 10m in cash and 10m in bonds, and loses 25m. Revision 1 takes a tenth off the bonds."""
+    house = House(tmp_path / "fund.db", "nasdaq", opening=opening)
+    bonds = BOND.replace("haircut=0", "haircut=10") + "deposit-asset D commodity 10m asset=BOND"
+    house.record(members("commodity", A="10m", D="10m"), bonds)
+    with house.book as book:
+        rows = view("stress", book.history(house.as_of), losses="D commodity 25000000").rows
+    assert {row.party: row.amount for row in rows if row.party} == {"A": borne * 10**6}
+
+
+def test_an_affiliate_without_a_loss_defaults_where_one_days_defaults_share_a_layer(tmp_path):
+    """Oslo 5.2.1, with no equity paid in: C is the only survivor, and bears the 5m beyond A's own 10m."""
+    house = House(tmp_path / "fund.db", "oslo")
+    house.record(members("clearing", A="10m", B="10m", C="10m"), "describe A group=G; describe B group=G")
+    with house.book as book:
+        rows = view("stress", book.history(), losses="A clearing 15000000").rows
+    assert {row.party: row.amount for row in rows if row.party} == {"C": 5_000_000}
