@@ -103,6 +103,17 @@ def test_refusals_name_fields_and_not_options(defaulted):
     assert refused(unclear, 422) == "number-is-ambiguous" and "--" not in unclear.json()["detail"]
 
 
+@pytest.mark.parametrize(
+    ("advice", "in_fields"),
+    [
+        ("use dfl return-payment --target 42 --at 2025-03-04", "give return-payment target=42 at=2025-03-04"),
+        ("--kind charge --amount=-5.00 --currency EUR", "kind=charge amount=-5.00 currency=EUR"),
+    ],
+)
+def test_a_command_that_a_reconciliation_suggests_is_given_by_its_fields(advice, in_fields):
+    assert for_the_web(advice) == in_fields
+
+
 def test_no_message_that_a_request_can_meet_advises_an_option():
     folders = ("ledger/appending", "ledger/rules", "ledger/slips", "ledger/receipts.py", "interfaces/files/reading")
     files = [file for name in (*folders, "interfaces/files/journal.py") for file in ROOT.glob(f"{name}*")]
