@@ -1,4 +1,4 @@
-"""Recording an example as a house would have: each row soon after it took effect, with one slip that is put right."""
+"""Recording an example as a house would have: each row soon after it took effect, with any slip put right later."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -27,28 +27,39 @@ class Sitting(NamedTuple):
     recorded: datetime
     rows: list[Row]
 
-    def clock(self) -> datetime:
-        return self.recorded
+
+@dataclass(slots=True)
+class StoryClock:
+    """It shows the time to which it has been set."""
+
+    now: datetime
+
+    def __call__(self) -> datetime:
+        return self.now
 
 
-def sittings_of(rows: Sequence[Row], wrong: Sequence[Row], slip: Slip, zone: ZoneInfo) -> list[Sitting]:
+def sittings_of(rows: Sequence[Row], zone: ZoneInfo) -> list[Sitting]:
+    """Rows that take effect together are recorded together."""
+    by_time = groupby(rows, lambda row: instant(row.at or "", zone))
+    return [Sitting(at + DELAY, list(own)) for at, own in by_time]
+
+
+def sittings_with_slip(rows: Sequence[Row], wrong: Sequence[Row], slip: Slip, zone: ZoneInfo) -> list[Sitting]:
     """A wrong row stands in for the one with the same time, command and member."""
     stand_ins = {_subject(row): row for row in wrong}
-    entered = [stand_ins.get(_subject(row), row) for row in rows]
-    by_time = groupby(entered, lambda row: instant(row.at or "", zone))
-    sittings = [Sitting(at + DELAY, list(own)) for at, own in by_time]
+    sittings = sittings_of([stand_ins.get(_subject(row), row) for row in rows], zone)
     found = instant(slip.found, zone)
     voids = [Row(Void(target=str(row.ref), reason=slip.reason), found) for row in wrong]
     right = [row for row in rows if _subject(row) in stand_ins]
     return sorted([*sittings, Sitting(found, [*voids, *right])], key=lambda sitting: sitting.recorded)
 
 
-def relive(location: str, sittings: Sequence[Sitting], actor: str) -> None:
-    """Record the sittings that come after the book's last entry, each by a clock that is set to its time."""
+def relive(book: Book, clock: StoryClock, sittings: Sequence[Sitting], actor: str) -> None:
+    """Record the sittings that come after the book's last entry, with the book's clock set to the time of each."""
     for sitting in sittings:
-        with Book.open(location, clock=sitting.clock) as book:
-            if micros(sitting.recorded) > book.log.head().recorded:
-                book.record_all(sitting.rows, actor=actor, restate=True)
+        if micros(sitting.recorded) > book.log.head().recorded:
+            clock.now = sitting.recorded
+            book.record_all(sitting.rows, actor=actor, restate=True)
 
 
 def _subject(row: Row) -> object:

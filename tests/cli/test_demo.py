@@ -1,3 +1,4 @@
+from datetime import timedelta
 from decimal import Decimal
 
 import pytest
@@ -57,6 +58,8 @@ def test_every_view_of_every_example_fits_80_columns(dfl, name):
     assert max(map(len, dfl("demo", "--rulebook", name, "--book", "book.db").out.splitlines())) <= 80
     with Book.open("book.db") as book:
         assert verify(book).ok
+        delays = {entry.recorded - entry.at for entry in book.history().recorded(1) if not entry.correction}
+        assert delays == {timedelta(minutes=5)}
         member = next(iter(book.history().state.members))
     for view in VIEWS.keys() - {"diff", "stress"}:
         shown = dfl(view, "--book", "book.db", "--member", member).out

@@ -4,10 +4,11 @@ from hashlib import sha256
 
 import pytest
 
+from interfaces.examples import FOLDER
 from ledger import Book
 from projections import view
 from tests.rules.journals import BOND, RATES, House, default, members
-from tests.support.books import first_revision_book
+from tests.support.books import first_revision_book, record
 
 
 class Office(House):
@@ -83,8 +84,10 @@ def test_rows_that_are_only_late_are_listed_by_the_append(office):
     assert brief(office.ask(late_by=2)) == [(14, "late", 15), (15, "late", 2)]
 
 
-def test_a_line_of_many_rows_names_the_commonest_commands(year):
-    [loaded] = view("late-entries", year.history()).rows
+def test_a_line_of_many_rows_names_the_commonest_commands(tmp_path):
+    with Book.create(tmp_path / "book.db", "nasdaq") as book:
+        record(book, (FOLDER / "year.csv").read_text())
+        [loaded] = view("late-entries", book.history()).rows
     assert (
         loaded.details == "215 record-margin, 98 record-exposure, 52 set-rate, 52 set-price, 19 contribute and 38 more"
     )
