@@ -49,7 +49,9 @@ def _restored(model: type[M], stored: object) -> M:
         values[name] = restorers[name](value)
     # As a model is unpickled. `model_construct` gives the same, and takes longer than all the checks together.
     made = kind.__new__(kind)
-    made.__setstate__({"__dict__": values, "__pydantic_fields_set__": given})
+    made.__setstate__(
+        {"__dict__": values, "__pydantic_fields_set__": given, "__pydantic_extra__": None, "__pydantic_private__": None}
+    )
     return made
 
 
