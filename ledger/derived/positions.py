@@ -63,6 +63,7 @@ def stake_of(state: State, account: Account, windows: ByService[Fence]) -> Stake
         liable_before=liable_before(state, account),
         has_contributed=account.has_contributed,
         is_released=account.closed is not None and not (exits and exits.retention),
+        paid_behind=dict(account.paid_behind),
         fell_short=account.fell_short,
         made_good=account.made_good,
     )

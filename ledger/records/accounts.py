@@ -32,6 +32,7 @@ class Account:
     resets: dict[date, int] = field(default_factory=dict)  # by day: the change in what is required above `notified`
     lots: ByFence[int] = field(default_factory=dict)
     assets: dict[str, int] = field(default_factory=dict)  # all but its own currency, in minor units of the asset's
+    paid_behind: ByFence[int] = field(default_factory=dict)  # in all, whether or not it has been drawn since
     fell_short: int = 0  # in all: what shares took beyond the account, and its party came to owe instead
     made_good: int = 0  # in all, since the first default: what was paid in towards the requirement of its day
     has_contributed: bool = False
@@ -56,6 +57,12 @@ class Account:
         self.cash += amount
         if fence:
             self.lots[fence] = self.lots.get(fence, 0) + amount
+
+    def tag(self, fence: Fence, amount: int) -> None:
+        """Put a payment behind its fence. The amount is negative when the bank takes it back."""
+        if fence:
+            self.lots[fence] = self.lots.get(fence, 0) + amount
+            self.paid_behind[fence] = self.paid_behind.get(fence, 0) + amount
 
     def move(self, asset: str, quantity: int) -> None:
         if left := self.assets.pop(asset, 0) + quantity:

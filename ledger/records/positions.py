@@ -50,7 +50,8 @@ class Stake(NamedTuple):
     liable_before: datetime | None
     has_contributed: bool
     is_released: bool  # a leaver's that has been repaid, under a rulebook that lets nothing be kept back
-    fell_short: int = 0  # as in its account
+    paid_behind: ByFence[int]  # as in its account
+    fell_short: int = 0  # likewise
     made_good: int = 0  # likewise
     later: int = 0  # what it has gained since and answers too, or has lost; like the haircut, this has no weight
 

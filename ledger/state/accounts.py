@@ -28,6 +28,14 @@ def note_fall(state: State, account: Account) -> None:
         account.lots = lots_left(state, account)
 
 
+def note_withdrawal(state: State, account: Account) -> None:
+    """Follow a fall that is no draw. Fenced money that it reaches counts as never paid."""
+    before = account.lots
+    note_fall(state, account)
+    for fence, lot in before.items():
+        account.paid_behind[fence] = account.paid_behind.get(fence, 0) - lot + account.lots.get(fence, 0)
+
+
 def _note_made_good(state: State, account: Account, paid: int) -> None:
     if state.defaults:
         account.made_good += max(0, min(paid, account.required - held(state, account) + paid))
@@ -37,7 +45,8 @@ def _note_made_good(state: State, account: Account, paid: int) -> None:
 def _deposited(state: State, event: Deposited) -> None:
     account = opened(state, event.party, event.service, event.tranche, event.currency)
     book_gap(state, account)
-    account.add(event.amount, event.fence)
+    account.add(event.amount)
+    account.tag(event.fence, event.amount)
     account.has_contributed = True
     if event.tranche == CONTRIBUTION:
         note_balance(state, account)
@@ -51,7 +60,7 @@ def _deposited(state: State, event: Deposited) -> None:
 def _withdrawn(state: State, event: Withdrawn) -> None:
     account = opened(state, event.party, event.service, event.tranche, event.currency)
     account.add(-event.amount)
-    note_fall(state, account)
+    note_withdrawal(state, account)
     if event.party == HOUSE and event.tranche != CONTRIBUTION:
         account.required = max(0, account.required - event.amount)
 
@@ -60,7 +69,7 @@ def _withdrawn(state: State, event: Withdrawn) -> None:
 def _moved(state: State, event: ContributionMoved) -> None:
     source = state.account(event.party, event.source)
     source.add(-event.amount)
-    note_fall(state, source)
+    note_withdrawal(state, source)
     target = state.account(event.party, event.target)
     target.add(event.amount)
     note_balance(state, target)
@@ -83,7 +92,7 @@ def _asset_deposited(state: State, event: AssetDeposited) -> None:
     account.has_contributed = True
     state.collateral.currencies[event.asset] = event.asset_currency
     for fence, value in event.lots.items():
-        account.lots[fence] = account.lots.get(fence, 0) + value
+        account.tag(fence, value)
     _note_made_good(state, account, held(state, account) - before)
     meet_demands(state, account, paid=held(state, account) - before - sum(event.lots.values()))
 
@@ -93,8 +102,8 @@ def _asset_returned(state: State, event: AssetReturned) -> None:
     account = state.account(event.party, event.service)
     account.move(event.asset, -event.quantity)
     for fence, value in event.lots.items():
-        account.lots[fence] = account.lots.get(fence, 0) - value
-    note_fall(state, account)
+        account.tag(fence, -value)
+    note_withdrawal(state, account)
 
 
 @evolves(AssetSold)

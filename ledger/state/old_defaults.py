@@ -96,7 +96,7 @@ def _stake_then(round: Round, key: AccountKey, event: ShareBroughtForward) -> By
     if (stake := round.position.stakes.get(key)) is None:
         if (debit := event.debit) is None:
             return {}
-        stake = Stake(event.party, debit.service, debit.tranche, debit.currency, 0, 0, 0, {}, None, True, False)
+        stake = Stake(event.party, debit.service, debit.tranche, debit.currency, 0, 0, 0, {}, None, True, False, {})
     if event.required is not None:
         stake = _as_required(stake._replace(required=event.required))
     return {key: stake if event.held is None else stake._replace(usable=event.held)}

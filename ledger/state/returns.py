@@ -13,7 +13,7 @@ from ledger.events.returns import (
 from ledger.records.fund import State
 from ledger.records.obligations import Obligation
 from ledger.records.releases import Release
-from ledger.state.accounts import note_fall
+from ledger.state.accounts import note_withdrawal
 from ledger.state.evolution import evolves
 from ledger.state.interest import note_balance
 from ledger.state.obligations import add
@@ -37,8 +37,9 @@ def _recovery_returned(state: State, event: RecoveryReturned) -> None:
 @evolves(DepositReturned)
 def _deposit_returned(state: State, event: DepositReturned) -> None:
     account = state.account(event.party, event.service, event.tranche)
-    account.add(-event.amount, event.fence)
-    note_fall(state, account)
+    account.add(-event.amount)
+    account.tag(event.fence, -event.amount)
+    note_withdrawal(state, account)
     if event.party == HOUSE and event.tranche != CONTRIBUTION and not event.refill:
         account.required = max(0, account.required - event.amount)
 

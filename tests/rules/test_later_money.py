@@ -218,3 +218,19 @@ def test_capital_that_the_house_adds_after_the_period_is_for_later_defaults(hous
     ours = house("nasdaq", FUND, default("D", "commodity", "4m"), "06-02 fund-capital - commodity 7m tranche=junior")
     ours.record(loss("D", "commodity", "11m"))
     assert ours.layers("D") == figures(fund="11m")
+
+
+def test_a_replenishment_keeps_its_rank_for_its_period_although_a_later_default_has_used_it(house):
+    """1.9A.25(vi). B's own default takes its 10m after the period, and yields them to E's higher loss."""
+    ours = house("nasdaq", DRAWN, REPLENISH, "02-05", default("E", "commodity", "40m"), "call-guarantee - commodity")
+    ours.record("contribute B commodity 10m; 06-02", default("B", "commodity", "10m"), loss("E", "commodity", "50m"))
+    assert ours.layers("E") == figures(guarantee="40m", replenished_fund="10m")
+
+
+def test_capital_that_a_non_default_loss_gives_back_answers_once(house):
+    """1.9A.11. Two losses share senior capital of 10m equally, and 4 to 1 once the other proves to be 2.5m."""
+    capital = "fund-capital - commodity 10m tranche=senior; admit D commodity\n"
+    other = "record-non-default-loss amount=10m currency=EUR kind=investment ref=n\n"
+    ours = house("nasdaq", RATES, capital, other, default("D", "commodity", "10m"))
+    ours.record("revise-non-default-loss target=n amount=2.5m; realise; realise")
+    assert ours.layers("D") == figures(senior="8m", uncovered="2m")

@@ -53,7 +53,7 @@ def with_later_money(state: State, round: Round, today: Position, earlier: Drawn
 def _with_new_tranches(position: Position, today: Position) -> Position:
     """A tranche that the house has first funded since was empty then."""
     empty = {
-        key: stake._replace(usable=0, required=0, lots={}, fell_short=0)
+        key: stake._replace(usable=0, required=0, lots={}, paid_behind={}, fell_short=0)
         for key, stake in today.stakes.items()
         if stake.party == HOUSE and stake.tranche != CONTRIBUTION and key not in position.stakes
     }

@@ -12,13 +12,11 @@ from itertools import takewhile
 
 from ledger.derived.interim import defaulters_on, fenced_lots
 from ledger.derived.positions import capital_freed
-from ledger.events.obligations import ObligationKind
-from ledger.keys import UNFENCED, AccountKey, ByFence, ByService, Fence, period_fence
+from ledger.keys import UNFENCED, AccountKey, ByFence, ByService, Fence, period_fence, top_up_fence
 from ledger.money import changes_between
 from ledger.records.fund import State
 from ledger.records.positions import Drawn, Position, Stake, gained_between, total_drawn
 from ledger.records.rounds import Round, drawn_by
-from ledger.rulebook.concepts import Until
 from ledger.values import CONTRIBUTION
 
 
@@ -60,6 +58,7 @@ class LaterPayments:
         self.round = round
         self.key = key
         self.found = round.then.stakes[key]
+        self.now = round.today.stakes[key]
         self.gained = gained_between(round.then, round.today, key)
         self.fences = round.fences[self.found.service]
         self.replenished = {fence: lot for fence in self.fences if (lot := self._paid_behind(fence))}
@@ -85,14 +84,15 @@ class LaterPayments:
         return min(paid, self._shortfall(round.earlier) + self._excess()) if paid > 0 else paid
 
     def _ordinary(self, earlier: Drawn) -> int:
-        """The gain, less what is fenced, is barred from this round, or has layers of its own."""
+        """The gain, less what is fenced, is barred from this round, or is counted elsewhere."""
         round = self.round
         fenced_today = fenced_lots(round.state, round.state.accounts[self.key])
         fences = {*self.fences, *fenced_today, *round.drawn_later(self.key)} - {UNFENCED}
         fenced = sum(self._paid_behind(fence) for fence in fences)
         # A top-up for this default or a later one may also replace what earlier ones took.
-        barred = max(0, self._topped_up() - total_drawn(earlier, self.key))
-        return self.gained - fenced - barred - self._cash_called() - round.capital_freed.get(self.key, 0)
+        topped_up = sum(self._paid_behind(top_up_fence(default.defaulter)) for default in round.onward)
+        barred = max(0, topped_up - total_drawn(earlier, self.key))
+        return self.gained - fenced - barred - self._counted_elsewhere()
 
     def _shortfall(self, earlier: Drawn) -> int:
         """What the round finds lacking once earlier rounds have taken that much, and replenishments have not met."""
@@ -104,11 +104,10 @@ class LaterPayments:
 
     def _excess(self) -> int:
         """An excess that the round has used stays with it. So does one that a later round has used."""
-        now = self.round.today.stakes[self.key]
         if self.found.tranche == CONTRIBUTION:
-            excess = self.gained - (now.made_good - self.found.made_good)
+            excess = self.gained - (self.now.made_good - self.found.made_good)
         else:  # a refill leaves a tranche's size as it is
-            excess = now.required - self.found.required
+            excess = self.now.required - self.found.required
         used = max(0, self._taken() - self._shortfall(self.round.booked_before))
         if excess <= 0 or not self._is_in_period():
             return used
@@ -128,35 +127,22 @@ class LaterPayments:
         """The ordinary money that the book has applied beyond what the round found."""
         found = self.found
         ordinary = found.usable + found.haircut - sum(found.lots.get(fence, 0) for fence in self.fences)
-        return self.round.drawn(self.key).get(UNFENCED, 0) - ordinary - self._cash_called()
+        return self.round.drawn(self.key).get(UNFENCED, 0) - ordinary - self._counted_elsewhere()
 
     def _left(self) -> int:
         """What is left of all that the round found, fenced or not. It is negative once later money is used."""
-        found = self.found.usable + self.found.haircut + sum(self.replenished.values()) + self._cash_called()
-        owed_instead = self.round.today.stakes[self.key].fell_short - self.found.fell_short
+        found = self.found.usable + self.found.haircut + sum(self.replenished.values()) + self._counted_elsewhere()
+        owed_instead = self.now.fell_short - self.found.fell_short
         return found + owed_instead - sum(self.round.drawn(self.key).values())
 
     def _paid_behind(self, fence: Fence) -> int:
-        round = self.round
-        then = self.found.lots.get(fence, 0) + round.then.drawn.get(self.key, {}).get(fence, 0)
-        now = round.state.accounts[self.key].lots.get(fence, 0) + round.today.drawn.get(self.key, {}).get(fence, 0)
-        return max(0, now - then)
+        return max(0, self.now.paid_behind.get(fence, 0) - self.found.paid_behind.get(fence, 0))
 
-    def _topped_up(self) -> int:
-        """Taken from the calls, since a lot loses its fence once a later default has used it."""
-        state = self.round.state
-        fencing = state.rulebook.fencing
-        if fencing is None or fencing.contributions is not Until.FOR_GOOD:
-            return 0
-        causes = {default.defaulter for default in self.round.onward}
-        calls = (each for each in state.obligations.get(self.found.party, {}).values() if each.cause in causes)
-        own = (ObligationKind.REPLENISHMENT, self.found.service, self.found.tranche)
-        return sum(call.paid for call in calls if (call.kind, call.service, call.tranche) == own)
-
-    def _cash_called(self) -> int:
+    def _counted_elsewhere(self) -> int:
+        """A cash call has layers of its own, and capital that a non-default loss gives back was the round's to find."""
         found = self.found
         paid = (default.cash_calls.get(found.service, {}).get(found.tranche, {}) for default in self.round.onward)
-        return sum(parties.get(found.party, 0) for parties in paid)
+        return sum(parties.get(found.party, 0) for parties in paid) + self.round.capital_freed.get(self.key, 0)
 
     def _drawn_in_period(self) -> int:
         """What earlier defaults of the round's period took, which is all that a replenishment can make good for it."""

@@ -71,6 +71,7 @@ def _one_account(new: Account, old: Account) -> Account:
         resets=summed(new.resets, old.resets),
         lots=summed(new.lots, old.lots),
         assets=summed(new.assets, old.assets),
+        paid_behind=summed(new.paid_behind, old.paid_behind),
         made_good=new.made_good + old.made_good,
         fell_short=new.fell_short + old.fell_short,
         has_contributed=new.has_contributed or old.has_contributed,

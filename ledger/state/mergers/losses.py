@@ -48,6 +48,7 @@ def _one_stake(new: Stake, old: Stake) -> Stake:
         required=new.required + old.required,
         lots=summed(new.lots, old.lots),
         has_contributed=new.has_contributed or old.has_contributed,
+        paid_behind=summed(new.paid_behind, old.paid_behind),
         made_good=new.made_good + old.made_good,
         fell_short=new.fell_short + old.fell_short,
     )
