@@ -1,4 +1,4 @@
-"""Writes docs/reference from the declarations of commands, views, events, refusals and corrections.
+"""Writes docs/reference from the declarations of commands, views, events, refusals, corrections and parameters.
 
 Run it with the environment's Python. A test fails while the pages are out of date.
 """
@@ -8,19 +8,26 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 from pathlib import Path
+from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
+from pydantic.fields import FieldInfo
 
 from ledger.commands import COMMANDS
 from ledger.events import EVENTS
 from ledger.revising import FIRST_REVISION
 from ledger.revisions.corrections import corrections_since
+from ledger.rulebook.layers import LAYER_KINDS, BaseLayer
+from ledger.rulebook.loading import load_rulebook, shipped_rulebooks
+from ledger.rulebook.schema import Rulebook
+from ledger.rulebook.section import NOTES, Section
 from projections import VIEWS
 from projections.declaration import Filters
 
 ROOT = Path(__file__).resolve().parents[1]
 FOLDER = ROOT / "docs" / "reference"
 NAME = re.compile(r"[a-z]+(-[a-z]+)+")
+PLAIN_PARAMETERS = {"currency": "The currency of its amounts", "service": "The service in which it applies"}
 GENERATED = "<!-- Written by scripts/write_reference.py. -->"
 
 
@@ -128,10 +135,75 @@ def corrections() -> Iterator[str]:
         )
 
 
+def parameters() -> Iterator[str]:
+    yield "Every key that a rulebook file may have. [Writing a rulebook](../rulebooks/writing.md) says how they fit."
+    yield "The last column names the shipped rulebooks that give the key another value than its default.\n"
+    shipped = [load_rulebook(name) for name in shipped_rulebooks()]
+    yield "## Tables\n"
+    for heading, section in tables_in(Rulebook):
+        yield f"### {heading}\n\n{prose(section.__doc__)}\n"
+        uses = {rulebook.name: tables_under(rulebook, heading) for rulebook in shipped}
+        yield from keys_of(section, uses, skip=NOTES)
+    yield "## Layers\n"
+    yield "Each `[[waterfall]]` table has a `name` of your choice and one of these kinds. A `defaulter`, `house` or"
+    yield "`members` layer may have `replenished = true`. It then takes only fenced money, for a further default.\n"
+    for kind, layer in sorted(LAYER_KINDS.items()):
+        if layer.__module__.startswith("ledger."):  # a test may have enrolled a kind of its own
+            yield f"### {kind}\n\n{prose(layer.__doc__)}\n"
+            uses = {each.name: [own for own in each.waterfall if type(own) is layer] for each in shipped}
+            yield from keys_of(layer, uses, skip=BaseLayer.model_fields)
+
+
+def tables_in(model: type[BaseModel], prefix: str = "") -> Iterator[tuple[str, type[Section]]]:
+    """Each under its heading in a file, in which NAME stands for a name of the house's choice."""
+    for name, field in model.model_fields.items():
+        is_by_name = get_origin(field.annotation) is dict
+        for part in (field.annotation, *get_args(field.annotation)):
+            if get_origin(part) or not isinstance(part, type):
+                continue
+            if issubclass(part, Section):
+                yield f"{prefix}{name}{'.NAME' if is_by_name else ''}", part
+            elif issubclass(part, BaseModel):
+                yield from tables_in(part, f"{name}.")
+
+
+def tables_under(rulebook: Rulebook, heading: str) -> list[Any]:
+    found = rulebook.parameter(heading.removesuffix(".NAME"))
+    return list(found.values()) if isinstance(found, dict) else [found] if found else []
+
+
+def keys_of(section: type[Section], uses: dict[str, list[Any]], skip: Iterable[str]) -> list[str]:
+    """`uses` has each shipped rulebook's tables of this kind."""
+    rows = []
+    for key, field in section.model_fields.items():
+        if key not in skip:
+            users = [name for name, own in uses.items() if any(getattr(each, key) != field.default for each in own)]
+            meaning = ". ".join(filter(None, (field.description or PLAIN_PARAMETERS.get(key), choices_of(field))))
+            rows.append((f"`{key}`", default_in_toml(field), meaning, ", ".join(users)))
+    return table(("Key", "Default", "Meaning", "Set by"), rows)
+
+
+def choices_of(field: FieldInfo) -> str:
+    for part in (field.annotation, *get_args(field.annotation)):
+        if get_origin(part) is Literal:
+            return "Choose from " + ", ".join(f"`{choice}`" for choice in get_args(part))
+    return ""
+
+
+def default_in_toml(field: FieldInfo) -> str:
+    if field.is_required():
+        return "required"
+    if isinstance(field.default, bool):
+        return f"`{str(field.default).lower()}`"
+    if field.default in (None, (), {}):
+        return ""
+    return f"`{list(field.default) if isinstance(field.default, tuple) else field.default}`"
+
+
 def pages() -> dict[Path, str]:
     return {
         FOLDER / f"{page.__name__}.md": "\n".join([GENERATED, f"# {page.__name__.capitalize()}\n", *page()])
-        for page in (commands, views, events, refusals, corrections)
+        for page in (commands, views, events, refusals, corrections, parameters)
     }
 
 
