@@ -8,6 +8,7 @@ import contextlib
 import io
 import re
 import shlex
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -61,7 +62,31 @@ def check(line, *shown, monkeypatch):
         assert any(re.fullmatch(pattern, each) for each in printed), f"{line}\nlacks: {wanted}\n{out.getvalue()}"
 
 
+@cache
+def prose(page):
+    return FENCE.sub("", page.read_text(encoding="utf-8"))
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.+)$", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+def leads_somewhere(page, link):
+    path, _, anchor = link.partition("#")
+    target = page.parent / path if path else page
+    return target.exists() and (not anchor or anchor in anchors(target))
+
+
 @pytest.mark.parametrize("page", PAGES, ids=name)
-def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", FENCE.sub("", page.read_text(encoding="utf-8")))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+def test_links_lead_to_a_page_and_a_heading(page):
+    links = re.findall(r"\]\(([^):]+)\)", prose(page))
+    assert [link for link in links if not leads_somewhere(page, link)] == []
+
+
+def test_the_index_leads_to_every_page():
+    index = ROOT / "docs" / "README.md"
+    linked = {index.parent / path for path in re.findall(r"\]\(([^)#]+)", prose(index))}
+    unlisted = set(PAGES) - linked - {index, ROOT / "README.md"}
+    # The overview of the rulebooks lists their pages.
+    assert [name(page) for page in unlisted if page.parent.name != "rulebooks"] == []
