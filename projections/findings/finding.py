@@ -41,7 +41,16 @@ Remedies = tuple[Remedy, *tuple[Remedy, ...]]  # at least one
 
 
 class Finding(NamedTuple):
-    """An `alert` is late or short; `today` needs an act or a payment today; a `notice` is for information."""
+    """One thing that needs attention.
+
+    Columns:
+        level: alert if something is late or short, today if it needs an act or a payment today, or notice if it is for
+            information.
+        topic: What kind of matter it is, such as a shortfall or a payment.
+        what: The matter, in words.
+        amount: The sum that it concerns, if any.
+        due: The day by which it must be dealt with, if there is one.
+    """
 
     level: Level
     topic: str

@@ -53,7 +53,17 @@ class StressFilters(Filters):
 
 
 class StressFinding(NamedTuple):
-    """In a `deepest case`, `amount` is what `layer` bears of `loss`; in a `worst case`, all that `party` bears."""
+    """One result of a stress test.
+
+    Columns:
+        finding: "deepest case" for a case that goes far down the waterfall, "worst case" for the case that costs one
+            party most, or the default that a share belongs to when one case is listed.
+        party: Who bears the amount. Empty in a deepest case.
+        case: The scenario, or the pair of members or groups, that is taken to default.
+        loss: The case's loss beyond margin. Empty in a worst case.
+        layer: The deepest layer that the case reaches, or the layer of a share.
+        amount: What that layer bears, or in a worst case all that the party bears.
+    """
 
     service: str
     finding: str
