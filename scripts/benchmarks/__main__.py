@@ -9,7 +9,17 @@ from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
-from scripts.benchmarks import auditing, balances, importing, rebuilding, recording, stressing, viewing
+from scripts.benchmarks import (
+    auditing,
+    balances,
+    crowding,
+    importing,
+    paging,
+    rebuilding,
+    recording,
+    stressing,
+    viewing,
+)
 from scripts.benchmarks.books import POSTGRESQL, SQLITE, Shelf
 from scripts.benchmarks.children import unwind_when_stopped
 from scripts.benchmarks.clocks import Stopwatch
@@ -26,7 +36,9 @@ def _each(job: Callable[[Bench], None], benches: list[Bench]) -> None:
 # The machine's speed wanders, so a job that compares the sizes gets them all, and has them take turns.
 JOBS: dict[str, Callable[[list[Bench]], None]] = {
     "balances": balances.run,
-    "views": partial(_each, viewing.run),
+    "views": viewing.run,
+    "pages": paging.run,
+    "crowd": lambda benches: crowding.run(benches[-1]),
     "rebuild": partial(_each, rebuilding.run),
     "audit": auditing.run,
     "stress": lambda benches: stressing.run(benches[-1]),

@@ -19,8 +19,17 @@ class Stopwatch:
     def now(self) -> float:
         return time.process_time() + self.servers_share() if self.cpu else time.perf_counter()
 
+    def of_server(self, process: int) -> float:
+        """As `now`, for work that another process does."""
+        return time.clock_gettime(_clock_of(process)) + self.servers_share() if self.cpu else time.perf_counter()
+
     def servers_share(self) -> float:
         return _family_seconds(self.server) if self.cpu and self.server else 0
+
+
+def _clock_of(process: int) -> int:
+    """Linux's name for a process's CPU clock, as `clock_getcpuclockid` gives it. It is far finer than the ticks."""
+    return (~process << 3) | 2
 
 
 def _family_seconds(parent: int) -> float:

@@ -5,7 +5,7 @@ from statistics import median
 from typing import NamedTuple
 
 from scripts.benchmarks.measuring import Key
-from scripts.benchmarks.targets import LARGE, SMALL, TARGETS, Target
+from scripts.benchmarks.targets import LARGE, PAGE, SMALL, TARGETS, Target, growth
 
 Figures = dict[Key, list[float]]
 
@@ -32,7 +32,8 @@ def report(figures: Figures, sizes: Sequence[int], stores: Sequence[str]) -> str
 
 
 def _verdicts(figures: Figures, columns: list[Column]) -> Iterator[list[str]]:
-    for target in TARGETS:
+    pages = dict.fromkeys(growth(f"The {key.name}", key.name, key.unit) for key in figures if key.name.startswith(PAGE))
+    for target in (*TARGETS, *pages):
         cells = [_verdict(figures, target, column) for column in columns]
         if any(cells):
             yield [target.what, str(target.bound or "none"), *cells]

@@ -7,6 +7,7 @@ from scripts.benchmarks.releases import OF_FIRST
 
 SMALL = 100_000
 LARGE = 1_000_000
+PAGE = "page "  # begins the name of each page's figure
 _COMPARISONS = {"at most": le, "at least": ge, "under": lt}
 
 
@@ -50,8 +51,8 @@ class Target(NamedTuple):
     per_entry: bool = False
 
 
-def growth(what: str, figure: str) -> Target:
-    return Target(f"{what}, over the small book's time", at_most(1.5), figure, growth=True)
+def growth(what: str, figure: str, unit: str = "s") -> Target:
+    return Target(f"{what}, over the small book's time", at_most(1.5), figure, unit=unit, growth=True)
 
 
 def speed_over_first(what: str, bound: Bound | None, figure: str) -> Target:
@@ -69,6 +70,18 @@ TARGETS = (
     speed_over_first("Balances", None, "balances"),
     growth("Balances", "balances"),
     growth("Balances with `--known-at`", "balances --known-at"),
+    growth("`explain`", "explain, one member"),
+    growth("`certificates`", "certificates"),
+    growth("A member's `log`", "log, 400 of one member"),
+    growth("The `log` of one kind", "log, the defaults"),
+    *(
+        target
+        for pattern in ("visit", "rush")
+        for target in (
+            Target(f"The {pattern}: % within a second", at_least(95), f"{pattern}, pages within a second", unit="%"),
+            Target(f"The {pattern}: errors", at_most(0), f"{pattern}, errors", unit="pages"),
+        )
+    ),
     growth("One command", "one command"),
     growth("Backdating by a week", "backdated by a week"),
     Target("Rebuild's rate over the aggregate's", at_least(2), "state from entry 1", "stock aggregate", "events/s"),
