@@ -65,7 +65,7 @@ class Logged(NamedTuple):
         replaced_by: The entry that voids or restates it.
         hash: Its hash in the chain.
         revision: The revision of the rules under which it was decided.
-        release: The release of the software that wrote it. Empty in a book at revision 1.
+        release: The release of the software that wrote it.
         amount: The amount that the command gave. Without one, the largest sum that it worked out, such as the loss that
             realise laid on the layers.
         other_amounts: The sums that it worked out in other currencies.

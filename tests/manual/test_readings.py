@@ -1,4 +1,4 @@
-"""The dated examples of docs/rulebooks, one test for each. Their figures are model-derived from the rule texts."""
+"""The examples of docs/rulebooks that no worked case has. Their figures are model-derived from the rule texts."""
 
 import pytest
 
