@@ -3,24 +3,10 @@
 import pytest
 
 from projections import view
-from tests.rules.journals import RATES, House, bare, default, figures, loss, members, number, release
+from tests.rules.journals import RATES, bare, default, figures, loss, members, number, release
 
 A_AND_B = members("commodity", A="30m", B="10m") + bare("commodity", "D", "E", "F", "G")
 JUNIOR = "fund-capital - commodity 20m tranche=junior\n"
-
-
-@pytest.fixture
-def house(tmp_path):
-    opened = []
-
-    def open_house(rulebook, *journals, **settings):
-        opened.append(House(tmp_path / f"{len(opened)}.db", rulebook, **settings))
-        opened[-1].record(*journals)
-        return opened[-1]
-
-    yield open_house
-    for each in opened:
-        each.book.close()
 
 
 def last_days(house):
