@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 _BARE = ("member", "service", "tranche", "amount")  # these need no label
-_SUMS = ("amount", "margin", "costs", "insurer_share", "attachment", "excluded")
+SUMS = ("amount", "margin", "costs", "insurer_share", "attachment", "excluded")
 
 
 def details(content: Mapping[str, Any]) -> str:
@@ -20,6 +20,6 @@ def details(content: Mapping[str, Any]) -> str:
 def spelled_field(name: str, value: Any) -> str:
     if name == "rulebook":
         return str(value["name"])
-    if name in _SUMS and (parts := re.fullmatch(r"(-?)(\d+)(\.\d+)?", str(value))):
+    if name in SUMS and (parts := re.fullmatch(r"(-?)(\d+)(\.\d+)?", str(value))):
         return f"{parts[1]}{int(parts[2]):,}{parts[3].ljust(3, '0') if parts[3] else ''}"
     return str(value)

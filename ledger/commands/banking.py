@@ -32,7 +32,10 @@ class SetBankAccount(
 
 
 class InstructPayments(Command, group=GROUP, example="--kind payouts"):
-    """Record an order to the bank for all that is owed and not yet instructed. `payment-file` writes its file."""
+    """Record an order to the bank for all that is owed and not yet instructed.
+
+    `dfl payment-file` writes its file.
+    """
 
     kind: FileKind = Field(description="What the house owes, or what it may debit")
     member: Name | None = Field(None, description="Only this party's obligations")
@@ -91,7 +94,7 @@ class HoldInSuspense(Command, group=GROUP, example="--amount 5000 --currency EUR
 class SuspenseStep(Command):
     """The base of commands that take money out of suspense."""
 
-    target: Name = Field(description="The item, as `dfl suspense` names it")
+    target: Name = Field(description="The reference of the item in suspense")
     amount: Positive | None = Field(None, description="Default: all of the item, or all that the obligation takes")
 
 

@@ -10,7 +10,7 @@ COMMANDS: dict[str, type["Command"]] = {}
 Member = Annotated[Name, Field(description="The member")]
 Defaulter = Annotated[Name, Field(description="The defaulter")]
 Service = Annotated[Word, Field(description="The clearing service")]
-Amount = Annotated[Positive, Field(description="In the service's currency unless currency says otherwise")]
+Amount = Annotated[Positive, Field(description="In the service's currency unless another is given")]
 InCurrency = Annotated[Currency | None, Field(description="The currency of the amount")]
 Reason = Annotated[Text | None, Field(description="The grounds, kept in the entry")]
 

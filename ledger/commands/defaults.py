@@ -86,7 +86,7 @@ class SetPriority(
 class RecordPayment(Command, group=GROUP, example="--kind refund --member A --service commodity --amount 5000"):
     """Record a payment, in or out, of an obligation that has no command of its own."""
 
-    kind: Word = Field(description="The kind of obligation, as `dfl obligations` shows it")
+    kind: Word = Field(description="The kind of obligation, such as guarantee or interest")
     member: Name = Field(description="The party that pays or is paid")
     amount: Amount
     service: Word | None = Field(None, description="The service, if the obligation has one")

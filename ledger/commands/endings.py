@@ -15,7 +15,7 @@ class WriteOff(
 
     member: Member
     service: Word | None = Field(None, description="The service, if the obligation has one")
-    kind: Word = Field(description="The kind of obligation, as `dfl obligations` shows it")
+    kind: Word = Field(description="The kind of obligation, such as guarantee or interest")
     amount: Amount
     reason: Text = Field(description="Why it is given up")
     currency: InCurrency = None

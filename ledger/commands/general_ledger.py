@@ -21,7 +21,10 @@ class RecordLedgerExport(
     example="--batch 1 --known 12 --through 2025-03-31T23:59:59+02:00",
     moves_money=False,
 ):
-    """Record that the postings up to an instant have gone to the general ledger. general-ledger --changes does so."""
+    """Record that the postings up to an instant have gone to the general ledger.
+
+    `dfl general-ledger --changes` does so.
+    """
 
     batch: int = Field(ge=1, le=10**9, description="The number of the export")
     known: int = Field(ge=1, le=10**15, description="The last entry that it took account of")

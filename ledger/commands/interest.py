@@ -16,7 +16,10 @@ class SetInterestRate(
 
 
 class AccrueInterest(Command, group=GROUP, example="--dry-run", needs=provisions.INTEREST):
-    """Make the interest up to yesterday payable. Record each payment with record-payment."""
+    """Make the interest up to yesterday payable.
+
+    Record each payment with record-payment.
+    """
 
 
 class RequestTransitionFunding(

@@ -43,7 +43,7 @@ class CloseVote(OnDefault, group=GROUP, example="--member D --service commodity"
 class PayCashCall(
     MemberAmount, group=GROUP, example="--member A --service commodity --amount 30000000", needs=provisions.CASH_CALLS
 ):
-    """Record a payment of a cash call. The next realise uses it against the open loss."""
+    """Record a payment of a cash call. The next run of the waterfall uses it against the open loss."""
 
     tranche: Word | None = Field(None, description="For HOUSE: the tranche; otherwise they are paid in order")
 

@@ -14,7 +14,10 @@ _EXAMPLE = (
 
 
 class RecordNotice(Command, group=GROUP, example=_EXAMPLE, moves_money=False):
-    """Record that a notice was issued, with its file's hash. `dfl issue-notices` does this for each that it writes."""
+    """Record that a notice was issued, with its file's hash.
+
+    `dfl issue-notices` does this for each that it writes.
+    """
 
     member: Member
     kind: Word = Field(description="The kind of notice")
@@ -29,7 +32,10 @@ class RecordNotice(Command, group=GROUP, example=_EXAMPLE, moves_money=False):
 class RecordDelivery(
     Command, group=GROUP, example="--target notice-guarantee-A-1 --outcome sent --to courier", moves_money=False
 ):
-    """Record what became of an issued notice. `dfl send-notices` does this for each that it mails."""
+    """Record what became of an issued notice.
+
+    `dfl send-notices` does this for each that it mails.
+    """
 
     target: Name = Field(description="The notice's reference")
     outcome: Annotated[DeliveryOutcome, Lower] = Field(description="One that failed is tried again")

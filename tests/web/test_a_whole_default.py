@@ -129,7 +129,7 @@ def test_from_the_declaration_to_a_reconciled_statement(office, clock):
     page.keyboard.type("put in suspense\n")
     people.press("Apply these choices")
     people.press_the_primary("Propose")
-    people.have_approved("statement.xml")
+    people.have_approved("from statement.xml")
 
     assert people.clicks <= MOST_CLICKS
     assert people.hand_offs <= MOST_HAND_OFFS

@@ -1,5 +1,7 @@
 """What the bank rejects, and what it must be told to stop, in the console and the API."""
 
+import re
+
 import pytest
 
 from projections import view
@@ -75,7 +77,8 @@ def test_a_file_in_the_wrong_form_is_sent_to_the_right_one(instructed):
 def test_like_findings_keep_their_advice_when_they_are_shown_as_one(instructed):
     instructed.api("operator").post("/payments", json={"references": " ".join(references(instructed).values())})
     approve(instructed)
-    assert "4 findings; for each, recall it at the bank" in words(instructed.browser("operator").get("/"))
+    page = words(instructed.browser("operator").get("/"))
+    assert re.search("4 findings such as “[^”]*; recall it at the bank”", page)
 
 
 def test_a_debit_of_what_has_been_paid_by_transfer_is_marked_and_its_file_is_not_for_sending(instructed):

@@ -102,7 +102,7 @@ def test_a_default_is_proposed_previewed_and_approved(demo):
     """M002 holds 20m. Of a loss of 41.6m, that and 7m of junior capital leave a tenth of the others' 146m."""
     steps = {
         "Declare default": {"Member": "M002"},
-        "Record loss": {"Member": "M002", "Service": "commodity", "Amount": "41,600,000"},
+        "Record loss": {"Defaulter": "M002", "Service": "commodity", "Amount": "41,600,000"},
         "Realise": {},
     }
     for command, fields in steps.items():

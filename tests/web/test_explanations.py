@@ -68,7 +68,7 @@ def test_collateral_leads_to_what_put_it_there(server, role):
     record(server.book, BOND)
     browser = server.browser(role)
     page = browser.get("/views/collateral?member=A")
-    assert unexplained(page) == [] and "deposit-asset 0.00 931.00" in words(browser.get(behind(page, "1,000.00")))
+    assert unexplained(page) == [] and "deposit 0.00 931.00" in words(browser.get(behind(page, "1,000.00")))
     assert "held EUR 40,000,931.00" in words(browser.get(behind(page, "931.00")))
     assert "BUND" in browser.get(behind(page, "98")).text
 

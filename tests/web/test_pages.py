@@ -5,6 +5,7 @@ from urllib.parse import parse_qsl, urlsplit
 import pytest
 
 from interfaces.examples import load_example
+from interfaces.web.pages.offers import offers_field
 from ledger import Book
 from ledger.commands import COMMANDS
 from projections import VIEWS
@@ -57,7 +58,8 @@ def test_today_shows_what_is_due_and_what_is_left(defaulted, clock):
     clock.advance(days=1)
     page = words(defaulted.browser("approver").get("/"))
     assert "Overdue 1 EUR 20,000,000.00 to receive Due today 4 EUR 30,000,000.00 to receive" in page
-    assert "Awaiting approval 1 Record that B has paid EUR 1,000.10 into commodity" in page
+    assert "Awaiting approval 1 the oldest since 2025-03-06 09:00" in page
+    assert "1 Record that B has paid EUR 1,000.10 into commodity operator" in page
     assert "junior 20,000,000.00 0.00 0.00 1.9A.25(ii) fund 70,000,000.00 40,000,000.00 40,000,000.00" in page
 
 
@@ -137,7 +139,8 @@ def test_every_command_has_a_form_that_takes_its_example(server):
         given = re.findall(r"--([\w-]+)(?:[\0=](?!--)([^\0]+))?", "\0".join(shlex.split(command.example)))
         fields = {name.replace("-", "_"): value or "true" for name, value in given if name != "dry-run"}
         page = browser.send_form(f"/record/{verb}", **fields)
-        assert set(command.model_fields) <= set(re.findall(r'id="f-(\w+)"', page.text)), verb
+        taken = {name for name in command.model_fields if offers_field(verb, name, server.book.history().state)}
+        assert taken <= set(re.findall(r'id="f-(\w+)"', page.text)), verb
         assert page.status_code < 500 and "field-is-invalid" not in page.text, verb
     assert server.book.log.head().number == 18
 
@@ -246,7 +249,10 @@ def test_a_row_that_was_voided_is_not_said_to_be_simply_held(server):
     fields = {"member": "B", "service": "commodity", "amount": "5", "at": "2025-03-05"}
     record(server.book, "at,command,member,service,amount\n2025-03-05,contribute,B,commodity,5")
     browser, warning = server.browser("operator"), "repeats entry 19, which is voided by entry 20, and so counts as new"
-    assert warning not in (held := words(browser.send_form("/record/contribute", **fields))) and "a ref of its" in held
+    assert (
+        warning not in (held := words(browser.send_form("/record/contribute", **fields)))
+        and "a reference of its" in held
+    )
     record(server.book, "command,target,reason\nvoid,#19,wrong day")
     assert warning in words(browser.send_form("/record/contribute", **fields))
 

@@ -51,7 +51,7 @@ def test_an_approver_sees_the_earlier_figure_and_the_warning(defaulted):
     loss = {"command": "record-loss", "member": "D", "service": "commodity", "amount": 660_000_000}
     assert defaulted.api("operator").post("/commands", json=loss).status_code == 202
     page = words(defaulted.browser("approver").get("/proposals/1"))
-    assert "loss D commodity EUR 66,000,000.00 660,000,000.00" in page and "loss-is-out-of-scale" in page
+    assert "loss D commodity EUR 66,000,000.00 660,000,000.00" in page and "1 warning" in page
 
 
 def test_a_doubtful_point_is_refused_in_a_form_and_read_as_decimal_in_the_api(server):

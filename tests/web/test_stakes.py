@@ -2,8 +2,6 @@
 
 import pytest
 
-from interfaces.web.approvals.titles import command_title
-from ledger.commands import COMMANDS, EndDistribution, RequestRelease
 from projections import view
 from tests.support.books import record
 from tests.web.conftest import DEFAULT, PAYMENT, hidden, refused, submitted, words
@@ -52,7 +50,7 @@ def test_a_count_of_votes_shows_who_entered_them(server):
     server.api("member").post("/commands", json={"command": "vote", "service": "commodity", "choice": "for"})
     assert given(reviewed(server, {"command": "close-vote", "member": "D", "service": "commodity"})) == [
         ("Record that A votes for the cash call in commodity", "member", "nobody"),
-        ("8 \N{MULTIPLICATION SIGN} vote: 7 for, 1 against", "olga", "nobody"),
+        ("8 votes: 7 for, 1 against", "olga", "nobody"),
     ]
 
 
@@ -102,16 +100,6 @@ def test_a_preview_has_an_address_that_only_its_author_can_open(server, clock):
     preview = server.browser("operator").send_form("/record/contribute", **PAYMENT)
     assert "1000" not in str(preview.url) and hidden(server.browser("operator").get(preview.url))["effect"]
     assert server.browser("operator-2").get(preview.url).status_code == 404
-
-
-def test_every_command_has_a_title(server):
-    rulebook = server.book.history().rulebook
-    assert (
-        command_title(EndDistribution(member="D", service="fo"), rulebook) == "End a loss distribution period (D, fo)"
-    )
-    in_kind = RequestRelease(member="A", service="commodity", amount=5, asset="BUND")
-    assert command_title(in_kind, rulebook).endswith("A, commodity, BUND, 5)")
-    assert [verb for verb, kind in COMMANDS.items() if " " not in command_title(kind.model_construct(), rulebook)] == []
 
 
 @pytest.mark.parametrize("sign", ["reference", "amount"])

@@ -71,7 +71,7 @@ def test_no_correction_is_said_to_move_no_money_above_what_it_restates(serve):
 
 def test_the_preview_names_the_entries_that_bar_a_restatement(serve):
     page = words(serve("nasdaq", *ONE_MARGIN, "realise").browser("operator").send_form(FORM))
-    assert "Entries that the latest revision refuses" in page and "realise margin-is-missing" in page
+    assert "Entries that the latest revision refuses" in page and "run of the waterfall margin is missing" in page
 
 
 def test_the_preview_lists_every_date_that_the_dry_run_moves(dfl, tmp_path):

@@ -144,10 +144,10 @@ def review_proposal(user: Overseer, _: NoParameters, site: OnSite, number: int) 
     review = site.desk.review(number)
     content = plain_row(review.proposal) | {"rows": list(map(cells_of, review.submission.rows))}
     content |= {"restate": review.submission.restate, "changed": review.changed, "note": review.submission.note}
-    rulebook = site.book.history().rulebook
-    content["title"] = title_of(review.submission, rulebook)
+    state = site.book.history().state
+    content["title"] = title_of(review.submission, state)
     if review.preview:
-        grounds = Grounds(site.book, rulebook, review.preview)
+        grounds = Grounds(site.book, state, review.preview)
         content["preview"] = _receipt(site, user, review.preview)
         content["totals"] = list(map(plain_row, totals_moved(site.book, review.preview)))
         content["inputs"] = list(map(plain_row, grounds.inputs()))

@@ -9,12 +9,13 @@ from collections.abc import Collection, Iterable, Iterator
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
-from interfaces.web.approvals.titles import command_title
+from interfaces.web.approvals.titles import so_many
+from interfaces.web.wording.sentences import command_title
 from ledger import Book, Entry, Receipt
 from ledger.commands import COMMANDS
 from ledger.events.collateral import AssetDeposited, AssetSold
 from ledger.instants import BEGINNING, from_micros
-from ledger.rulebook.schema import Rulebook
+from ledger.state import State
 from ledger.store.selecting import taking_effect
 
 READ = 5000  # the latest entries of one kind that are looked at
@@ -71,9 +72,9 @@ class GivenInput(NamedTuple):
 class Grounds:
     """Looks things up for one preview, in the book as it stands."""
 
-    def __init__(self, book: Book, rulebook: Rulebook, preview: Receipt) -> None:
+    def __init__(self, book: Book, state: State, preview: Receipt) -> None:
         self._book = book
-        self._rulebook = rulebook
+        self._state = state
         self._preview = preview
         self._head = book.log.head()
         self._events = [event for entry in preview.entries for event in entry.events]
@@ -157,7 +158,7 @@ class Grounds:
             if len(group) > LISTED:
                 yield self._line(_summed_up(group), group[0])
             else:
-                yield from (self._line(command_title(entry.command, self._rulebook), entry) for entry in group)
+                yield from (self._line(command_title(_fields(entry), self._state), entry) for entry in group)
 
     def _line(self, what: str, entry: Entry) -> GivenInput:
         recorded = entry.recorded.astimezone(self._book.zone)
@@ -167,7 +168,7 @@ class Grounds:
 def _summed_up(entries: list[Entry]) -> str:
     choices = Counter(choice for entry in entries if (choice := _fields(entry).get("choice")))
     split = ", ".join(f"{count:,} {choice}" for choice, count in choices.most_common())
-    return f"{len(entries):,} \N{MULTIPLICATION SIGN} {entries[0].verb.replace('-', ' ')}{split and f': {split}'}"
+    return f"{so_many(entries[0].verb, len(entries))}{split and f': {split}'}"
 
 
 def _fields(entry: Entry) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Rows that someone has handed in, in a form that can wait in the database."""
 
 import json
+import re
 import secrets
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -15,6 +16,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from interfaces.web.approvals.enclosures import papers_in, stored_papers
 from ledger import Papers, Refusal, Row, parse_row
+from ledger.commands import COMMANDS
 from ledger.papers import NO_PAPERS
 from ledger.values import Text, faults
 from projections.details import details
@@ -100,6 +102,14 @@ class Submission:
             return f"{self.rows[0].command.verb} {details(self.rows[0].command.content())}".strip()
         counts = Counter(row.command.verb for row in self.rows).most_common()
         return (self.file and f"{self.file}: ") + ", ".join(f"{count:,} {verb}" for verb, count in counts)
+
+
+def file_in(summary: str) -> tuple[str, dict[str, int]] | None:
+    """The name and the count of each command, if this is the summary of a file. It spares reading all the rows."""
+    name, _, counts = summary.rpartition(": ")
+    if not name or name.partition(" ")[0] in COMMANDS:
+        return None
+    return name, {verb: int(count.replace(",", "")) for count, verb in re.findall(r"(\d[\d,]*) ([a-z-]+)", counts)}
 
 
 def new_reference() -> str:

@@ -126,8 +126,10 @@ class _Showing:
         if step.group is StepGroup.SENDING:
             return StepButton("See who", "/issued-notices")
         if step.group is StepGroup.WATERFALL and step.remedy and step.name not in _FIGURES:
-            return StepButton("Only this", form_for(self._page, step.remedy))
-        return self._button([step])._replace(words="Only this" if step.group is StepGroup.PAPERS else "Open")
+            return StepButton("Do only this", form_for(self._page, step.remedy))
+        return self._button([step])._replace(
+            words="Do only this" if step.group is StepGroup.PAPERS else "Open the form"
+        )
 
     def _button(self, steps: Sequence[DefaultStep]) -> StepButton:
         first = steps[0]

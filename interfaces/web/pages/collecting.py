@@ -11,6 +11,7 @@ from fastapi import APIRouter, Response
 from interfaces.documents.sending import Dispatch
 from interfaces.payment_files import beyond_the_debt
 from interfaces.web.answers import tabulate
+from interfaces.web.pages.offers import offers_notice
 from interfaces.web.pages.page import ForOverseers, ForTreasury, Page, see
 from interfaces.web.pages.sessions import Form, typed
 from interfaces.web.steps.deliveries import send_unsent
@@ -157,7 +158,11 @@ def _notices(page: Page, refusal: Refusal | None = None, troubles: Sequence[Disp
         kinds=[NoticesOfAKind(kind, sent[kind], number) for kind, number in standing.items()],
         unsent=sum(row.status in (DeliveryStatus.ISSUED, DeliveryStatus.FAILED) for row in issued.rows),
         issued=page.table("issued", issued, flat=True, hide=["sha256", "about", "actor", "issued"]),
-        choices=[kind for kind, about in KINDS.items() if not about.is_periodic],
+        choices=[
+            kind
+            for kind, about in KINDS.items()
+            if not about.is_periodic and offers_notice(kind, page.history.rulebook)
+        ],
         periodic=[kind for kind, about in KINDS.items() if about.is_periodic],
         last_month_end=last_month_end,
         troubles=troubles,

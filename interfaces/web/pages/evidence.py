@@ -54,6 +54,9 @@ def attach(page: ForTreasury, form: Form) -> Response:
 
 def _form(page: Page, given: dict[str, str], refusal: Refusal | None = None) -> Response:
     about = str(Attach.model_fields["target"].description)
-    controls = [Control("target", "text", about, required=True, value=given.get("target", "")), note_control(given)]
+    controls = [
+        Control("target", "text", about, required=True, value=given.get("target", ""), label="Entry"),
+        note_control(given),
+    ]
     spare_ref = given.get("spare_ref") or new_reference()
     return page.render("attach.html", "Attach evidence", refusal, controls=controls, spare_ref=spare_ref)

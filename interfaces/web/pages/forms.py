@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from hashlib import sha256
+from typing import NamedTuple
 
 from fastapi import APIRouter, Response
 
@@ -14,27 +15,50 @@ from interfaces.web.approvals.submission import Submission, new_reference
 from interfaces.web.pages.fields import Control, cleaned, controls, note_control, restate_control
 from interfaces.web.pages.form_files import WAITING, receive_file, waiting_files
 from interfaces.web.pages.kept_forms import FORM, kept_form
+from interfaces.web.pages.offers import offers_command, offers_field, why_unused
 from interfaces.web.pages.page import ForSubmitters, Page
 from interfaces.web.pages.sessions import Form, typed
 from interfaces.web.pages.submitting import Trial, refused_trial, take_form, trial_of
-from interfaces.web.pages.templating import heading
+from interfaces.web.pages.templating import summary
+from interfaces.web.wording.names import heading
 from ledger import Papers, Refusal, Row, parse_row
 from ledger.commands import COMMANDS, Command, contributions, defaults, membership, recoveries
 from ledger.slips.grouping import refuse_doubtful_points
 
 router = APIRouter()
 FIRST_GROUPS = (defaults.GROUP, contributions.GROUP, membership.GROUP, recoveries.GROUP)
+_FOLDED = ("ref", "note", "restate")  # seldom needed, and so out of sight until they are asked for
+
+
+class FormHeading(NamedTuple):
+    title: str
+    about: str
+
+
+# A member's own commands, in words that speak to it.
+_REQUESTS = {
+    "request-release": FormHeading("Request a release", "Ask for some of what you hold beyond your requirement."),
+    "notify-exit": FormHeading("Give notice to leave", "Tell the house that you are leaving all its services."),
+    "vote": FormHeading("Vote on a cash call", "Say whether you are for or against the cash call that is open."),
+}
 
 
 @router.get("/record")
 def choose_command(page: ForSubmitters) -> Response:
     groups: dict[str, list[type[Command]]] = {group: [] for group in FIRST_GROUPS}
-    for command in commands_for(page.user).values():
+    every = commands_for(page.user).values()
+    offered = [command for command in every if "all" in page.query or offers_command(command, page.history)]
+    for command in offered:
         groups.setdefault(command.group, []).append(command)
-    policy = {} if page.is_member else in_force(page.site.book)
-    needed = {verb: need is not ApprovalNeed.never for verb, need in policy.items()}
-    title = "Requests" if page.is_member else "Record"
-    return page.render("commands.html", title, groups={k: v for k, v in groups.items() if v}, needed=needed)
+    if page.is_member:
+        return page.render("requests.html", "Requests", requests={each.verb: _REQUESTS[each.verb] for each in offered})
+    return page.render(
+        "commands.html",
+        "Record",
+        groups={group: commands for group, commands in groups.items() if commands},
+        alone=[verb for verb, need in in_force(page.site.book).items() if need is ApprovalNeed.never],
+        left_out=len(every) - len(offered),
+    )
 
 
 @router.get("/record/{verb}")
@@ -69,15 +93,17 @@ def _command(page: Page, verb: str) -> type[Command]:
 
 def _controls(page: Page, command: type[Command], given: Mapping[str, str]) -> list[Control]:
     names = [name for name in command.model_fields if not page.is_member or name in FIELDS[command.verb]]
-    own = controls(page, command, names, given)
+    state = page.history.state
+    own = controls(page, command, [n for n in names if given.get(n) or offers_field(command.verb, n, state)], given)
     if page.is_member:
         return own
     at = f"When it took effect, such as 2025-03-04 16:00, in {page.site.book.zone.key}"
     when = Control("at", "text", at, value=given.get("at", ""), default="when it is recorded")
-    ref = Control("ref", "text", "A reference of your own, by which later commands name it", value=given.get("ref", ""))
+    ref = Control("ref", "text", "A name of your own for this entry", value=given.get("ref", ""))
     if command.verb == "upgrade":  # it takes no time
         return [*own, ref, note_control(given), restate_control(given)._replace(help="Correct the past too")]
-    return [*own, when, ref, note_control(given), restate_control(given)]
+    note = [note_control(given)] if page.is_upgraded or given.get("note") else []
+    return [*own, when, ref, *note, restate_control(given)]
 
 
 def _submission(page: Page, command: type[Command], given: Mapping[str, str]) -> Submission:
@@ -97,12 +123,17 @@ def _form(page: Page, command: type[Command], given: Mapping[str, str], trial: T
     file_names = []
     with suppress(Refusal):  # the trial tells of one that has expired
         file_names = [file.name for file in waiting_files(page, given)]
+    own_words = FormHeading(heading(command.verb), summary(command.__doc__ or ""))
+    title, about = _REQUESTS[command.verb] if page.is_member else own_words
     return page.render(
         "form.html",
-        heading(command.verb),
+        title,
         trial.refusal,
+        about=about,
+        unused=why_unused(command, page.history),
         command=command,
         controls=_controls(page, command, given),
+        folded=("ref", "note") if command.verb == "upgrade" else _FOLDED,
         spare_ref=given.get("spare_ref", ""),
         trial=trial,
         waiting_file=given.get(WAITING, ""),

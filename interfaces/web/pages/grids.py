@@ -1,5 +1,6 @@
 """An answer laid out for a page: sections with their totals, sorting, paging, and a link on every figure."""
 
+import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -13,7 +14,9 @@ from markupsafe import Markup
 from interfaces.web.advice import for_the_web
 from interfaces.web.approvals.grounds import NOBODY
 from interfaces.web.pages.links import Links
-from interfaces.web.pages.templating import heading, spelled
+from interfaces.web.pages.templating import spelled
+from interfaces.web.wording.commands import COMMAND_WORDS
+from interfaces.web.wording.names import label_of, noun_for, plain_name
 from ledger.phrases import WORDED_COLUMNS, plainly
 from projections import Answer
 
@@ -29,6 +32,7 @@ class Addressed(Protocol):
 
 PAGE = 250
 Leads = Callable[[str, Mapping[str, Any]], str]  # from an amount's column and row to its explanation
+Words = Mapping[str, Callable[[Any], str]]  # by column, from a row to what a person is shown in it
 _STATES = {"status", "result", "level", "severity", "standing"}
 _TONES = {
     "bad": ("overdue", "in default", "voided", "rejected", "lost", "failed", "alert", "did not comply", "no bid"),
@@ -74,6 +78,17 @@ _EXPLAINED = {
     ("realised-assets", "quantity"),
     ("tear-ups", "change"),
 }
+_KINDS = {
+    "asset_class",
+    "figure",
+    "kind",
+    "method",
+    "refusal",
+    "status",
+    "what",
+}  # a single word in these is a stored name
+_STORED_NAME = re.compile("[a-z]+([-_][a-z]+)+")
+_VERBS = {"command", "description", "what"}
 _CODES = {"hash", "ref", "reference", "id", "effect"}
 
 
@@ -133,18 +148,22 @@ def grid_of(
     flat: bool = False,
     sortable: bool = True,
     leads: Leads | None = None,
+    words: Words | None = None,
 ) -> Grid:
     """`draw` puts a picture of each row after the column that it names. `flat` leaves out sections and totals."""
+    words = words or {}
     declared = answer.view
     rows = answer.rows
     leads = leads or partial(page.links.of_amount, declared.name)
     sections = () if flat else declared.sections
     names = [
-        n for n in answer.shown_columns if n not in (*hide, *sections) and any(spelled(getattr(r, n)) for r in rows)
+        name
+        for name in answer.shown_columns
+        if name not in (*hide, *sections) and (name in words or any(spelled(getattr(row, name)) for row in rows))
     ]
     if "due" in names and "due_time" in names:  # a deadline reads as one thing
         names.insert(names.index("due") + 1, names.pop(names.index("due_time")))
-    styles = {name: _style(name, rows) for name in names}
+    styles = {name: "prose" if name in words else _style(name, rows) for name in names}
     sortable = sortable and not draw and len(rows) > 1
     grid = Grid(key, list(map(for_the_web, answer.notes)), len(rows), names.index(draw[0]) if draw and rows else None)
     chosen = page.query.get("sort", "")
@@ -155,8 +174,13 @@ def grid_of(
         first, second = (down, up) if styles[name] == "figure" else (up, down)
         link = page.here(sort=second if chosen == first else first, page=None) + f"#{key}" if sortable else ""
         direction = {up: "ascending", down: "descending"}.get(chosen, "") if sortable else ""
-        grid.columns.append(Column(name, heading(name), styles[name], link, direction))
+        grid.columns.append(Column(name, label_of(name), styles[name], link, direction))
         order = _sorter(name, chosen == down) if direction else order
+
+    def cell(row: Any, name: str) -> Cell:
+        plain = _cell(page, answer, row, name, styles[name], leads)
+        return plain._replace(text=words[name](row)) if name in words else plain
+
     start = _first_shown(page, grid)
     seen = 0
     for values, group in groupby(rows, lambda row: [getattr(row, name) for name in sections]):
@@ -164,12 +188,7 @@ def grid_of(
         shown = part[max(0, start - seen) : max(0, start + PAGE - seen)]
         seen = seen + len(part)
         if shown:
-            lines = [
-                GridLine(
-                    [_cell(page, answer, row, *each, leads) for each in styles.items()], draw[1](row) if draw else ""
-                )
-                for row in shown
-            ]
+            lines = [GridLine([cell(row, name) for name in names], draw[1](row) if draw else "") for row in shown]
             totals = _totals(answer, [] if flat else part, names, leads)
             grid.sections.append(GridSection(_title(sections, values), totals, lines))
     return grid
@@ -209,7 +228,7 @@ def _cell(page: Addressed, answer: Answer, row: Any, name: str, style: str, lead
     if name == "summary":  # a proposal's number alone is a small thing to aim at
         return Cell(value, style, page.links.of_name("proposal", getattr(row, "proposal", None)))
     if name in _STATES and value not in ("", None, "in force"):
-        return Cell(spelled(value), badge=_TONE.get(value, "plain"))
+        return Cell(_worded(name, value), badge=_TONE.get(value, "plain"))
     if (name in answer.view.money or (answer.view.name, name) in _EXPLAINED) and value is not None:
         return Cell(spelled(value), style if value else f"{style} nil", leads(name, row._asdict()))
     if (answer.view.name, name) == ("evidence", "what") and row.id and row.status in ("kept", "voided"):
@@ -219,7 +238,12 @@ def _cell(page: Addressed, answer: Answer, row: Any, name: str, style: str, lead
 
 
 def _worded(name: str, value: object) -> str:
-    return plainly(spelled(value)) if name in WORDED_COLUMNS else spelled(value)
+    text = spelled(value)
+    if name in _VERBS and text in COMMAND_WORDS:
+        return noun_for(text)
+    if name in _KINDS and _STORED_NAME.fullmatch(text):
+        return plain_name(text)
+    return plainly(text) if name in WORDED_COLUMNS else text
 
 
 def _title(sections: Sequence[str], values: Sequence[object]) -> str:

@@ -9,12 +9,11 @@ from fastapi import APIRouter, Query, Response
 from interfaces.web.pages.fields import controls
 from interfaces.web.pages.page import ForOverseers, Page
 from interfaces.web.pages.previews import preview_of
-from interfaces.web.pages.templating import heading
+from interfaces.web.wording.sentences import command_title, fields_in_words
 from ledger import Receipt, Refusal
 from ledger.commands import Attach
 from ledger.receipts import Restated
 from projections import VIEWS, Answer, view
-from projections.details import spelled_field
 from projections.revision_notes import restates_the_past
 
 router = APIRouter()
@@ -36,11 +35,17 @@ def log(page: ForOverseers, before: Annotated[int | None, Query(ge=1)] = None) -
     return page.render(
         "log.html",
         "Log",
-        grid=page.table("log", answer, hide=LEFT_OUT, sortable=False),
+        grid=page.table("log", answer, hide=[*LEFT_OUT, *_unremarkable(answer)], sortable=False),
         filters=controls(page, VIEWS["log"].options, FILTERS, options),
         older=older,
         newest=page.here(before=None) if before else "",
     )
+
+
+def _unremarkable(answer: Answer) -> list[str]:
+    """The columns that would say of every entry that nothing is amiss."""
+    usual = {"status": ("in force",), "days_late": (None, 0)}
+    return [name for name, values in usual.items() if all(getattr(row, name) in values for row in answer.rows)]
 
 
 def _latest(page: Page, options: dict[str, str], last: int) -> Answer:
@@ -67,13 +72,14 @@ def entry(page: ForOverseers, number: int) -> Response:
     )
     since_then = page.history if found.at <= page.history.as_of else page.history.at(found.at)
     subject = found.data["command"]["target"] if found.verb == Attach.verb else found.ref
+    content = found.data["command"]
     return page.render(
         "entry.html",
-        f"Entry {number}: {heading(found.verb).lower()}",
+        f"Entry {number}: {command_title(content, page.history.state)}",
         entry=found,
         zone=book.zone,
         restates_the_past=restates_the_past(found),
-        fields={k: spelled_field(k, v) for k, v in found.data["command"].items() if k != "command"},
+        fields=fields_in_words(content, page.history.state),
         successor=successor and book.log.entry(successor),
         proposal=page.site.desk.proposals.of_entry(found),
         preview=preview_of(page, Receipt(entries=[found], restated=restated, recorded=True)),

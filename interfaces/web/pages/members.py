@@ -20,6 +20,7 @@ from interfaces.web.pages.member_payments import payments_asked
 from interfaces.web.pages.page import ForEveryone, ForOverseers, Page
 from interfaces.web.pages.templating import titled
 from interfaces.web.pages.workings import nowhere
+from ledger.derived.parties import details_of
 from ledger.events import obligations
 from ledger.instants import from_micros
 from ledger.rules.lookups import member_named
@@ -35,6 +36,7 @@ RECENT = 5000  # entries
 
 class Standing(NamedTuple):
     party: str
+    name: str
     service: str
     currency: str
     category: str
@@ -77,13 +79,17 @@ def _standings(page: Page) -> Iterator[Standing]:
         for name in ("members", "balances", "liability")
     )
     sought = page.options.get("member", "").strip().casefold()
-    for key in sorted(key for key in {*admitted, *balances} if sought in key[1].casefold()):
+    for key in sorted({*admitted, *balances}):
+        name = details_of(state, key[1]).name
+        if sought not in key[1].casefold() and sought not in name.casefold():
+            continue
         member = admitted.get(key)
         account = balances.get(key)
         most = liability.get(key)
         short = account and account.held < account.required
         yield Standing(
             key[1],
+            name,
             key[0],
             state.currency(key[0]),
             member.category if member else "",
@@ -134,6 +140,7 @@ def member_page(page: Page, name: str) -> Response:
         "member.html",
         name,
         member=state.members.get(name),
+        legal_name=details_of(state, name).name,
         default=state.current_default(name),
         balances=page.table("balances", of_member("balances"), flat=True, hide=["party", "tranche"]),
         liability=page.table("liability", of_member("liability"), flat=True, hide=["party"]),

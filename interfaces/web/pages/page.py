@@ -12,12 +12,14 @@ from interfaces.web.access.roles import APPROVERS, EVERYONE, OVERSEERS, SUBMITTE
 from interfaces.web.downloads import table_file
 from interfaces.web.pages.grids import Grid, grid_of
 from interfaces.web.pages.links import Links
+from interfaces.web.pages.offers import is_upgraded
 from interfaces.web.pages.sessions import form_token, secret_of, signed_in
 from interfaces.web.pages.templating import html
 from interfaces.web.pages.time_bar import KEYS, TimeBar, moment_in, time_bar
 from interfaces.web.problems import status_of, told
 from interfaces.web.reading import Reader
 from interfaces.web.site import admit, site_of
+from interfaces.web.wording.sentences import command_in_full
 from ledger import History, Refusal
 from projections import Answer
 
@@ -63,6 +65,11 @@ class Page:
     def history(self) -> History:
         return self.reader.history
 
+    @property
+    def is_upgraded(self) -> bool:
+        """Whether the book takes notices and evidence."""
+        return is_upgraded(self.history.state)
+
     def here(self, **changes: object) -> str:
         """This page's address with other parameters; None takes one away."""
         query = {name: value for name, value in {**self.query, "done": None, **changes}.items() if value is not None}
@@ -84,7 +91,16 @@ class Page:
     def table(self, key: str, answer: Answer, **layout: Any) -> Grid:
         """Every table on a page can be downloaded, whole, from the page's own address."""
         self._tables[key] = answer
+        if {"entry", "command", "details"} <= set(answer.view.columns):
+            layout = {**layout, "hide": [*layout.get("hide", ()), "command"], "words": {"details": self._entry_words}}
         return grid_of(self, key, answer, **layout)
+
+    def in_words(self, content: Mapping[str, Any]) -> str:
+        """A command, from its stored form."""
+        return command_in_full(content, self.history.state)
+
+    def _entry_words(self, row: Any) -> str:
+        return self.in_words(self.site.book.log.entry(row.entry).data["command"])
 
     def render(self, template: str, title: str, refusal: Refusal | None = None, /, **context: object) -> Response:
         key, _, format = self.query.get("download", "").rpartition(".")

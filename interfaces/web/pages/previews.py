@@ -13,6 +13,7 @@ from interfaces.web.pages.grids import Grid
 from interfaces.web.pages.page import Page
 from interfaces.web.pages.upgrades import UpgradePanels, upgrade_panels
 from interfaces.web.pages.workings import nowhere, steps_in, to_working, wants_working
+from interfaces.web.wording.names import plain_name
 from ledger import Entry, Receipt
 from ledger.commands import Upgrade
 from ledger.events import Event
@@ -141,8 +142,8 @@ def _cautions(receipt: Receipt) -> list[Caution]:
 
 def _event_words(event: Event) -> str:
     if isinstance(event, ObligationMet):
-        return f"payment of {event.kind}"
-    return event.topic.replace("-", " ")
+        return f"payment of {plain_name(event.kind)}"
+    return plain_name(event.topic)
 
 
 def _working(page: Page, receipt: Receipt, voided: list[Entry]) -> Iterator[list[Step]]:
@@ -164,9 +165,14 @@ def _sums(rows: list[Effect]) -> Iterator[Sum]:
 
 
 def rows_table(page: Page, submission: Submission) -> Grid:
-    return page.table(
-        "rows", tabulate("rows", Given, _given(page, submission), page.history), hide=[] if submission.file else ["row"]
-    )
+    """References that the console has made up say nothing to a person."""
+    rows = submission.rows
+    hide = ["command"] if submission.file else ["command", "row"]
+    if all((row.ref or "web-").startswith("web-") for row in rows):
+        hide.append("ref")
+    given = tabulate("rows", Given, _given(page, submission), page.history)
+    words = {"details": lambda line: page.in_words(rows[line.row - 1].command.content())}
+    return page.table("rows", given, hide=hide, words=words, sortable=False)
 
 
 def _given(page: Page, submission: Submission) -> Iterator[Given]:

@@ -1,6 +1,7 @@
 """The second pair of eyes."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import NamedTuple
 
 from fastapi import APIRouter, Response
@@ -10,7 +11,8 @@ from interfaces.web.answers import tabulate
 from interfaces.web.approvals.grounds import GivenInput, Grounds
 from interfaces.web.approvals.policy import gaps
 from interfaces.web.approvals.proposals import Proposal
-from interfaces.web.approvals.titles import title_of
+from interfaces.web.approvals.submission import file_in
+from interfaces.web.approvals.titles import title_of, title_of_file
 from interfaces.web.approvals.totals import TotalMoved, totals_moved
 from interfaces.web.pages.grids import Grid
 from interfaces.web.pages.page import ForApprovers, ForOverseers, ForTreasury, Page, see
@@ -19,7 +21,6 @@ from interfaces.web.pages.sessions import Form, typed
 from interfaces.web.pages.workings import nowhere
 from interfaces.web.steps.papers import notices_by_kind
 from ledger import Receipt, Refusal
-from ledger.commands import COMMANDS
 
 router = APIRouter()
 
@@ -35,16 +36,14 @@ class Stakes(NamedTuple):
 @router.get("/proposals")
 def proposals(page: ForOverseers) -> Response:
     every = page.site.desk.proposals.latest()
-    waiting = tabulate(
-        "waiting", Proposal, with_titles(page, (each for each in reversed(every) if each.is_open)), page.history
-    )
-    decided = tabulate("decided", Proposal, [each for each in every if not each.is_open], page.history)
+    waiting = [each for each in reversed(every) if each.is_open]
+    decided = [each for each in every if not each.is_open]
     return page.render(
         "proposals.html",
         "Approvals",
-        open=page.table("waiting", waiting, hide=["effect"]),
+        open=proposals_table(page, "waiting", waiting),
         gaps=gaps(page.site.book),
-        decided=page.table("decided", decided, hide=["effect", "last_entry"]),
+        decided=proposals_table(page, "decided", decided, "last_entry"),
     )
 
 
@@ -72,16 +71,15 @@ def reject(page: ForTreasury, number: int, form: Form) -> Response:
     return see(f"/proposals/{number}?done={closed.status}")
 
 
-def with_titles(page: Page, proposals: Iterable[Proposal]) -> list[Proposal]:
-    """Commands get their title in place of their summary. A file keeps its summary, since it may be long to read."""
+def _title(page: Page, proposal: Proposal) -> str:
+    if file := file_in(proposal.summary):
+        return title_of_file(*file)
+    return title_of(page.site.desk.proposals.submission(proposal), page.history.state)
 
-    def titled(proposal: Proposal) -> Proposal:
-        if ": " in proposal.summary and proposal.summary.partition(" ")[0] not in COMMANDS:
-            return proposal
-        submission = page.site.desk.proposals.submission(proposal)
-        return proposal._replace(summary=title_of(submission, page.history.rulebook))
 
-    return list(map(titled, proposals))
+def proposals_table(page: Page, key: str, proposals: Iterable[Proposal], *hide: str) -> Grid:
+    answer = tabulate(key, Proposal, proposals, page.history)
+    return page.table(key, answer, hide=["effect", *hide], words={"summary": partial(_title, page)})
 
 
 def _stakes(page: Page, preview: Receipt) -> Stakes:
@@ -90,7 +88,7 @@ def _stakes(page: Page, preview: Receipt) -> Stakes:
     totals = list(totals_moved(book, preview))
     if preview.changes and all(row.parties == 1 for row in totals):  # the changes say the same, with the party's name
         totals = []
-    grounds = Grounds(book, history.rulebook, preview)
+    grounds = Grounds(book, history.state, preview)
     inputs = grounds.inputs()
     alone = [line for line in grounds.recorded_alone() if line not in inputs]
     return Stakes(
@@ -108,7 +106,7 @@ def _review(page: Page, number: int, refusal: Refusal | None = None, reason: str
         page.query.pop("done", None)
     return page.render(
         "proposal.html",
-        title_of(found.submission, page.history.rulebook),
+        title_of(found.submission, page.history.state),
         refusal,
         review=found,
         rows=rows_table(page, found.submission),

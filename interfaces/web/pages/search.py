@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from fastapi import APIRouter, Response
 
-from interfaces.web.approvals.titles import command_title
 from interfaces.web.pages.page import ForOverseers, Page, see
+from interfaces.web.wording.names import plain_name
+from interfaces.web.wording.sentences import command_title
 from ledger import Entry
 from ledger.derived.parties import details_of
 
@@ -56,7 +57,8 @@ def _payments(page: Page, sought: str) -> Iterator[SearchHit]:
         rows = page.reader.view("obligations").rows
     for row in (row for row in rows if row.reference.startswith(reference)):
         left = f"{row.currency} {row.outstanding:,f} unpaid, due {row.due}" if row.outstanding else ""
-        about = f"{row.party}: {row.kind} of {row.currency} {row.amount:,f}; {row.status}{left and f', {left}'}"
+        debt = f"{plain_name(row.kind)} of {row.currency} {row.amount:,f}"
+        about = f"{row.party}: {debt}; {row.status}{left and f', {left}'}"
         yield SearchHit("Payment", row.reference, about, page.links.url("/member", member=row.party))
 
 
@@ -67,6 +69,6 @@ def _entries(page: Page, sought: str) -> Iterator[SearchHit]:
     if (named := page.history.find(sought)) and named.number not in [entry.number for entry in found]:
         found.append(named)
     for entry in found:
-        about = command_title(entry.command, page.history.rulebook)
+        about = command_title(entry.data["command"], page.history.state)
         link = page.links.url(f"/entries/{entry.number}")
         yield SearchHit("Entry", str(entry.number), about, link, speaks_for_itself=True)

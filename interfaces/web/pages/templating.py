@@ -1,5 +1,6 @@
 """Jinja, with everything escaped, and the ways in which values are spelled."""
 
+import re
 from datetime import datetime, time
 from decimal import Decimal
 from hashlib import sha256
@@ -10,7 +11,7 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse
 
 from interfaces.web.site import site_of
-from projections.details import details
+from interfaces.web.wording.names import heading, label_of, plain_name
 
 _STYLE = Path(__file__).parents[1] / "static" / "console.css"
 
@@ -27,10 +28,6 @@ def spelled(value: object) -> str:
     return "" if value is None else str(value)
 
 
-def heading(name: str) -> str:
-    return name.replace("_", " ").replace("-", " ").capitalize()
-
-
 def titled(service: str) -> str:
     """A very short name is initials, such as CDS."""
     return service.upper() if len(service) <= 3 else service.capitalize()
@@ -41,6 +38,11 @@ def sentence(text: str) -> str:
     first = text.partition(" ")[0]
     text = text[:1].upper() + text[1:] if first.isalpha() and first.islower() else text
     return text if text.endswith((".", "?")) else f"{text}."
+
+
+def fault_sentence(message: str) -> str:
+    """A fault beside its field, where the form already says which command it is in."""
+    return sentence(re.sub(r"^in [a-z-]+, ", "", message))
 
 
 def summary(docstring: str) -> str:
@@ -55,7 +57,14 @@ ENVIRONMENT = Environment(
     lstrip_blocks=True,
 )
 ENVIRONMENT.filters.update(
-    spelled=spelled, heading=heading, titled=titled, sentence=sentence, summary=summary, details=details
+    spelled=spelled,
+    heading=heading,
+    label=label_of,
+    plain=plain_name,
+    titled=titled,
+    sentence=sentence,
+    summary=summary,
+    fault_sentence=fault_sentence,
 )
 ENVIRONMENT.globals["style"] = f"/static/console.css?{sha256(_STYLE.read_bytes()).hexdigest()[:8]}"
 

@@ -10,7 +10,7 @@ from interfaces.web.answers import tabulate
 from interfaces.web.pages.charts import timeline
 from interfaces.web.pages.grids import Grid
 from interfaces.web.pages.page import Page
-from interfaces.web.pages.templating import heading
+from interfaces.web.wording.names import heading, noun_for
 from ledger import History
 
 
@@ -36,7 +36,9 @@ def timeline_of(page: Page, defaulter: str, calls: Sequence[Any]) -> Grid:
     first = rows[0].day
     last = max(row.until or row.day for row in rows)
     if state.today <= last:
-        rows = sorted([*rows, TimelineRow(state.today, "This day")], key=lambda row: row.day)
+        rows = sorted(
+            [*rows, TimelineRow(state.today, "The day shown" if page.bar.tense else "Today")], key=lambda row: row.day
+        )
     shaded = [(period.day, period.until or period.day) for period in periods]
     draw = ("event", lambda row: timeline(first, last, shaded, row.day, row.until))
     return page.table("timeline", tabulate("timeline", TimelineRow, rows, page.history), draw=draw)
@@ -52,4 +54,4 @@ def _recorded(history: History, defaulter: str) -> Iterator[TimelineRow]:
         about = any(defaulter in (event.get("defaulter"), event.get("cause")) for event in events)
         if about and key not in seen and not entry.verb.startswith("pay-"):
             seen.add(key)
-            yield TimelineRow(key[0], heading(entry.verb), entry=entry.number)
+            yield TimelineRow(key[0], heading(noun_for(entry.verb)), entry=entry.number)

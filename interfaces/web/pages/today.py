@@ -10,15 +10,14 @@ from fastapi import APIRouter, Response
 from markupsafe import Markup
 
 from interfaces.web.answers import tabulate
-from interfaces.web.approvals.proposals import Proposal
 from interfaces.web.pages.charts import Stretch, bar, source_of
 from interfaces.web.pages.checklists import shown_checklists
 from interfaces.web.pages.findings import grouped_findings
 from interfaces.web.pages.grids import Grid
 from interfaces.web.pages.members import member_page
 from interfaces.web.pages.page import ForEveryone, Page
-from interfaces.web.pages.proposals import with_titles
-from interfaces.web.pages.templating import titled
+from interfaces.web.pages.proposals import proposals_table
+from interfaces.web.pages.templating import spelled, titled
 from ledger.events.obligations import KINDS
 from ledger.rulebook.concepts import Scope
 from projections import Answer
@@ -55,8 +54,8 @@ def today(page: ForEveryone) -> Response:
     day = page.history.state.today
     unsettled = reader.view("obligations", unsettled=True)
     unsettled = replace(unsettled, rows=sorted(unsettled.rows, key=lambda row: (row.due, -row.outstanding)))
-    proposals = with_titles(page, page.site.desk.proposals.open_at(page.history.as_of))
-    waiting = tabulate("waiting", Proposal, proposals, page.history)
+    waiting = page.site.desk.proposals.open_at(page.history.as_of)
+    oldest = [f"the oldest since {spelled(each.proposed)}" for each in waiting[:1]]
     in_time = [row for row in unsettled.rows if row.status != "overdue"]
     owed = page.links.url("/collections")
     depths = reader.view("exhaustion")
@@ -69,14 +68,14 @@ def today(page: ForEveryone) -> Response:
             _tile("Overdue", (row for row in unsettled.rows if row.status == "overdue"), owed, "bad"),
             _tile("Due today", (row for row in in_time if row.due <= day), owed, "warn"),
             _tile("Due later", (row for row in in_time if row.due > day), owed),
-            Tile("Awaiting approval", len(waiting.rows), [p.summary for p in waiting.rows[:2]], "/proposals", "warn"),
+            Tile("Awaiting approval", len(waiting), oldest, "/proposals", "warn"),
         ],
         waterfalls=list(_waterfalls(page, depths)),
         notes=depths.notes,
         unsettled=page.table(
             "unsettled", unsettled, flat=True, hide=["raised", "cause", "tranche", "amount", "due_time"]
         ),
-        approvals=page.table("waiting", waiting, hide=["effect", "status", "decider", "decided", "reason"]),
+        approvals=proposals_table(page, "waiting", waiting, "status", "decider", "decided", "reason"),
         defaults=page.table("defaults", defaults, flat=True, hide=["uncalled"]),
         attention=page.table("attention", findings),
         findings=grouped_findings(page, findings.rows),

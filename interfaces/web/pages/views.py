@@ -5,10 +5,11 @@ from fastapi import APIRouter, Response
 from interfaces.web.pages.fields import cleaned, controls
 from interfaces.web.pages.findings import grouped_findings
 from interfaces.web.pages.grids import Leads
+from interfaces.web.pages.offers import offers_view
 from interfaces.web.pages.page import ForEveryone, Page, see
-from interfaces.web.pages.templating import heading
 from interfaces.web.pages.workings import steps_in, steps_of, to_working, wants_working
 from interfaces.web.reading import options_for
+from interfaces.web.wording.names import heading
 from ledger import Refusal
 from ledger.rules.waterfall.what_if import WhatIf
 from projections.declaration import View
@@ -18,15 +19,17 @@ from projections.views.stress import StressFilters, case_losses
 router = APIRouter()
 STEPS_SHOWN = 200
 _ON_REQUEST = ("stress", "diff")  # one may take a minute, and the other needs something to compare with
-_TITLES = {"parameters": "Rulebook", "diff": "What has changed"}
+_TITLES = {"parameters": "Rulebook", "diff": "What has changed", "status": "All findings"}
 
 
 @router.get("/views")
 def catalogue(page: ForEveryone) -> Response:
     groups: dict[str, list[View]] = {}
-    for declared in page.reader.views.values():
+    every = page.reader.views.values()
+    offered = [declared for declared in every if "all" in page.query or offers_view(declared, page.history.state)]
+    for declared in offered:
         groups.setdefault(declared.group.removeprefix("Views: ").capitalize(), []).append(declared)
-    return page.render("views.html", "All views", groups=groups)
+    return page.render("views.html", "All views", groups=groups, titles=_TITLES, left_out=len(every) - len(offered))
 
 
 @router.get("/views/{name}")

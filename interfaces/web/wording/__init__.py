@@ -1,0 +1,1 @@
+"""How the console words what the book stores under names: commands, fields, columns and kinds."""

@@ -1,0 +1,79 @@
+"""Stored names in plain words. Downloads and the API keep the names themselves, which programs rely on."""
+
+import re
+
+from interfaces.web.wording.commands import COMMAND_WORDS
+
+# What keeps its hyphen or its capitals, once a name has been taken apart.
+_SPELLINGS = {
+    "bic": "BIC",
+    "close out": "close-out",
+    "iban": "IBAN",
+    "kccp": "K_CCP",
+    "lei": "LEI",
+    "non compliant": "non-compliant",
+    "non default": "non-default",
+    "non payment": "non-payment",
+    "ring fenced": "ring-fenced",
+    "roll forward": "roll-forward",
+    "sha256": "SHA-256",
+    "tear ups": "tear-ups",
+    "write offs": "write-offs",
+}
+_SPELLED = re.compile(rf"\b({'|'.join(_SPELLINGS)})\b")
+# Of columns and of fields, where the name alone would say too little.
+_LABELS = {
+    "actor": "Given by",
+    "approver": "Approved by",
+    "at": "Effective at",
+    "cause": "Arises from",
+    "decider": "Decided by",
+    "details": "What",
+    "from_as_of": "Earlier time",
+    "from_known_at": "As known at",
+    "from_known_entry": "As known at entry",
+    "known_entry": "Known at entry",
+    "late_by": "Days late, at least",
+    "position_at": "Figures as of",
+    "proposer": "Proposed by",
+    "ref": "Reference",
+    "set": "Parameters",
+    "status_at": "Status since",
+    "summary": "What",
+}
+# What the field `target` names, by a word of its command.
+_TARGETS = {
+    "attach": "Entry",
+    "void": "Entry",
+    "return": "Payment",
+    "bid": "Auction",
+    "delivery": "Notice",
+    "instruction": "Instruction",
+    "loss": "Loss",
+    "release": "Request",
+    "suspense": "Item in suspense",
+}
+
+
+def plain_name(name: str) -> str:
+    words = name.replace("_", " ").replace("-", " ")
+    return _SPELLED.sub(lambda found: _SPELLINGS[found[1]], words)
+
+
+def heading(name: str) -> str:
+    words = plain_name(name)
+    return words[:1].upper() + words[1:]
+
+
+def label_of(name: str, verb: str = "") -> str:
+    """The heading of a column, or the label of a field of the command `verb`."""
+    if name == "target" and verb:
+        return next((_TARGETS[word] for word in verb.split("-") if word in _TARGETS), "Payment reference")
+    return _LABELS.get(name) or heading(name)
+
+
+def noun_for(verb: str, count: int = 1) -> str:
+    """What one entry of a command is, or several are."""
+    if (words := COMMAND_WORDS.get(verb)) is None:
+        return f"{'entry' if count == 1 else 'entries'} of the kind “{plain_name(verb)}”"
+    return words.one if count == 1 else words.many or f"{words.one}s"
