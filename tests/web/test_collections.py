@@ -171,6 +171,9 @@ def test_notices_through_the_api_are_issued_once_and_their_copies_have_the_recor
         assert sha256(copies.read(f"{row['notice']}.pdf")).hexdigest() == row["sha256"]
     assert len(copies.namelist()) == len(CALLED) + 1
     assert refused(api.post("/issued-notices/send"), 422) == "mail-is-not-set-up"
+    retried = [api.post("/issued-notices/deliveries?to=post", headers={"Idempotency-Key": "k"}) for _ in range(2)]
+    assert len({answer.headers["location"] for answer in retried}) == 1
+    api.post(retried[0].headers["location"].removeprefix("/api/v1") + "/reject")
     submitted(house.browser("operator"), "/record/steps/deliveries", to="courier")
     approve(house)
     assert "Replenishment 4 of 4 sent" in words(house.browser("auditor").get("/issued-notices"))

@@ -111,7 +111,7 @@ def test_secrets_are_put_under_a_key_and_then_under_another(on_each_store, locat
     assert "totp-key-is-needed" in dfl(*encrypt, status=1).err
 
     file = tmp_path / "totp.key"
-    file.write_text(f"{OLD_KEY}\n")
+    file.write_text(f"{OLD_KEY}\r\n", "utf-16")
     assert "Encrypted 1 secret." in dfl(*encrypt, "--totp-key-file", file).out
     assert app.secret not in stored(server)
 
@@ -131,7 +131,7 @@ def test_after_a_lost_key_a_reset_lets_the_server_start_again(server, clock, dfl
     assert sign_in(with_keys(server, clock, NEW_KEY))[1].status_code == 303
 
 
-@pytest.mark.parametrize("content", [None, b"", b"hunter2", "ключ".encode(), NEW_KEY.encode("utf-16")])
+@pytest.mark.parametrize("content", [None, b"", b"hunter2", "ключ".encode(), bytes(range(224, 256))])
 def test_a_file_without_a_fit_key_is_refused_and_not_quoted(tmp_path, content):
     file = tmp_path / "totp.key"
     if content is not None:

@@ -92,14 +92,15 @@ class Credentials:
         rows = self._database.query(sql, (digest, kind.value, micros(now)))
         if not rows:
             return None
+        [(key, used)] = rows
         if idle is not None:
-            unused = now - from_micros(rows[0][1])
+            unused = now - from_micros(used)
             if unused >= idle:
                 return None
-            if unused > idle / 30:
+            if unused > idle / 30:  # so that few requests need a write
                 with suppress(StoreFault):  # reading goes on while the database takes no writes
                     run(self._database, "UPDATE dfl_credentials SET used = ? WHERE digest = ?", micros(now), digest)
-        user = self._users.find(rows[0][0])
+        user = self._users.find(key)
         return user if user and not user.disabled else None
 
     def scopes(self, secret: str, holder: User) -> frozenset[TokenScope]:
@@ -131,8 +132,8 @@ class Credentials:
         for digest, key, label, issued, expires in self._database.query(sql, [micros(self._clock())]):
             if holder := holders.get(key):
                 scopes = scope_words(self._scopes(digest, holder))
-                times = (from_micros(issued), from_micros(expires))
-                found.append(Token(digest[:ID_LENGTH], holder.name, label, *times, scopes))
+                id = digest[:ID_LENGTH]
+                found.append(Token(id, holder.name, label, from_micros(issued), from_micros(expires), scopes))
         return found
 
     def revoke(self, user: User, id: str, *, by: str = SYSTEM) -> None:

@@ -1,6 +1,7 @@
 """The house's keys, under which the secrets of authenticator apps are encrypted in the database."""
 
 import os
+from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Self
@@ -63,8 +64,10 @@ def _cipher(key: str, number: int) -> Fernet:
 
 def _text_of(file: Path) -> str:
     try:
-        return file.read_text("utf-8-sig")
+        content = file.read_bytes()
+        is_wide = content.startswith((BOM_UTF16_LE, BOM_UTF16_BE))  # as Windows PowerShell writes it
+        return content.decode("utf-16" if is_wide else "utf-8-sig")
     except OSError as error:
         raise Refusal("totp-key-is-unfit", f"{file} cannot be read: {error.strerror}") from None
     except UnicodeDecodeError:
-        raise Refusal("totp-key-is-unfit", f"{file} is not text in UTF-8; it takes keys in base 64") from None
+        raise Refusal("totp-key-is-unfit", f"{file} is not text; it takes keys in base 64") from None

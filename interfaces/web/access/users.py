@@ -5,7 +5,7 @@ import threading
 import unicodedata
 from collections.abc import Sequence
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from argon2 import PasswordHasher
 from argon2.exceptions import InvalidHashError, VerificationError
@@ -31,6 +31,11 @@ _USERS = """SELECT name, role, member, disabled, password,
     EXISTS (SELECT 1 FROM dfl_authenticators WHERE holder = folded),
     EXISTS (SELECT 1 FROM dfl_identities WHERE holder = folded),
     coalesce((SELECT email FROM dfl_addresses WHERE holder = folded), '') FROM dfl_users"""
+
+
+class _StoredUser(NamedTuple):
+    user: User
+    password_hash: str
 
 
 class Users:
@@ -63,10 +68,11 @@ class Users:
         return user
 
     def all(self) -> list[User]:
-        return [_user(row) for row in self._database.query(f"{_USERS} ORDER BY folded")]
+        return [_stored(row).user for row in self._database.query(f"{_USERS} ORDER BY folded")]
 
     def find(self, name: str) -> User | None:
-        return next(map(_user, self._rows(name)), None)
+        stored = self._looked_up(name)
+        return stored.user if stored else None
 
     def named(self, name: str) -> User:
         if user := self.find(name):
@@ -74,7 +80,7 @@ class Users:
         raise Refusal("user-is-unknown", f"there is no user {name!r}; add one with dfl user add", field="name")
 
     def set_role(self, user: User, role: Role, member: str | None = None, *, by: str = SYSTEM) -> None:
-        """The user's tokens lose for good what the new role may not do, and gain nothing."""
+        """The user's tokens lose for good what the new role may not do, and gain nothing. Another member's end."""
         whose = self.member_for(role, member)
         was = f"was {role_words(user.role, user.member)}"
         own = "digest IN (SELECT digest FROM dfl_credentials WHERE holder = ?)"
@@ -123,13 +129,14 @@ class Users:
 
     def with_password(self, name: str, password: str) -> User | None:
         """It takes as long whether or not there is such a user."""
-        row = next(iter(self._rows(name)), None)
+        stored = self._looked_up(name)
+        expected = stored.password_hash if stored and stored.user.has_password else _decoy()
         try:
             with _HASHING:
-                HASHER.verify(row[4] if row and row[4] else _decoy(), _encoded(password[: LONGEST + 1]))
+                HASHER.verify(expected, _encoded(password[: LONGEST + 1]))
         except (VerificationError, InvalidHashError):
             return None
-        return _user(row) if row and not row[3] else None
+        return stored.user if stored and not stored.user.disabled else None
 
     def _check_name(self, name: str) -> None:
         """With two names that look the same, the log would not show who proposed and who approved."""
@@ -139,13 +146,15 @@ class Users:
             message = f"there is already a user {twin}, which differs from {name} only in {unlikeness(name, twin)}"
             raise Refusal("user-already-exists", message, field="name")
 
-    def _rows(self, name: str) -> list[Any]:
+    def _looked_up(self, name: str) -> _StoredUser | None:
+        """What cannot be a name is no user's."""
         try:
-            return self._database.query(f"{_USERS} WHERE folded = ?", [checked_name("actor", name).casefold()])
+            rows = self._database.query(f"{_USERS} WHERE folded = ?", [checked_name("actor", name).casefold()])
         except Refusal as refusal:
             if refusal.name != "field-is-invalid":
                 raise
-            return []
+            return None
+        return _stored(rows[0]) if rows else None
 
 
 def require_local(user: User) -> None:
@@ -183,6 +192,7 @@ def _decoy() -> str:
     return HASHER.hash(secrets.token_bytes(32))
 
 
-def _user(row: Any) -> User:
+def _stored(row: Any) -> _StoredUser:
     name, role, member, disabled, password, has_totp, is_linked, email = row
-    return User(name, Role(role), member, bool(disabled), bool(password), bool(has_totp), bool(is_linked), email)
+    user = User(name, Role(role), member, bool(disabled), bool(password), bool(has_totp), bool(is_linked), email)
+    return _StoredUser(user, password)

@@ -11,7 +11,17 @@ from interfaces.web.access.roles import OVERSEERS, TREASURY
 from interfaces.web.access.scopes import TokenScope
 from interfaces.web.api.callers import JsonBody, NoParameters, OnSite, RawBody, Treasurer, token_of
 from interfaces.web.api.commands import SUBMITTED, RetryKey, Terms, submit
-from interfaces.web.api.schemas import BINARY, TEXT, WHOLE, answers, columns, list_of, record, takes
+from interfaces.web.api.schemas import (
+    TEXT,
+    WHOLE,
+    answers,
+    columns,
+    files,
+    list_of,
+    record,
+    takes_a_file,
+    takes_only,
+)
 from interfaces.web.documents import PDF, ZIP
 from interfaces.web.problems import Json
 from interfaces.web.reading import Parameters
@@ -28,11 +38,10 @@ from projections.reconciliation.matching import assignments
 from projections.reconciliation.report import ReconciliationRows, rows_of
 
 router = APIRouter(tags=["Collections"])
-_A_FILE = takes(BINARY, "application/octet-stream")
 _LISTS = {name: list_of(record(columns(*get_args(hint)))) for name, hint in get_type_hints(ReconciliationRows).items()}
 _REPORT = record({"as_of": TEXT, "entry": WHOLE, "hash": TEXT, "notes": list_of(TEXT), **_LISTS})
-_PAID = record({"references": {**TEXT, "description": "Of open obligations, parted by spaces"}}, at=TEXT)
-_COPIES = {"description": "One notice, or a zip", "content": {media: {"schema": BINARY} for media in (PDF, ZIP)}}
+_PAID = takes_only({"references": {**TEXT, "description": "Of open obligations, parted by spaces"}}, at=TEXT)
+_COPIES = files("One notice, or a zip", PDF, ZIP)
 
 
 class StatementAsked(Parameters):
@@ -75,7 +84,7 @@ class DeliveryTerms(Terms, NoticesMeant):
     to: Name = Field(description="How they were delivered")
 
 
-@router.post("/payments", responses=SUBMITTED, openapi_extra=takes(_PAID | {"additionalProperties": False}))
+@router.post("/payments", responses=SUBMITTED, openapi_extra=_PAID)
 def submit_payments(
     user: Treasurer, site: OnSite, body: JsonBody, terms: Annotated[Terms, Query()], key: RetryKey = None
 ) -> Json:
@@ -90,7 +99,7 @@ def submit_payments(
     "/reconciliations",
     dependencies=[token_of(OVERSEERS, TokenScope.read)],
     responses={200: answers(_REPORT, "As `dfl reconcile --format json` gives it")},
-    openapi_extra=_A_FILE,
+    openapi_extra=takes_a_file(),
 )
 def reconcile_statement(site: OnSite, content: RawBody, asked: Annotated[StatementAsked, Query()]) -> Json:
     """Set a camt file, or a zip of them, beside the book. It records nothing."""
@@ -103,7 +112,7 @@ def reconcile_statement(site: OnSite, content: RawBody, asked: Annotated[Stateme
     return Json({**drill, **stamp, "notes": statement.notes, **lists})
 
 
-@router.post("/statements", responses=SUBMITTED, openapi_extra=_A_FILE)
+@router.post("/statements", responses=SUBMITTED, openapi_extra=takes_a_file())
 def submit_statement(
     user: Treasurer, site: OnSite, content: RawBody, terms: Annotated[StatementTerms, Query()], key: RetryKey = None
 ) -> Json:
@@ -113,7 +122,7 @@ def submit_statement(
     return submit(site, user, replace(submission, repeats=terms.repeats), terms, key)
 
 
-@router.post("/payment-status", responses=SUBMITTED, openapi_extra=_A_FILE)
+@router.post("/payment-status", responses=SUBMITTED, openapi_extra=takes_a_file())
 def submit_reply(
     user: Treasurer, site: OnSite, content: RawBody, terms: Annotated[ReplyTerms, Query()], key: RetryKey = None
 ) -> Json:
@@ -126,7 +135,7 @@ def submit_reply(
     "/payment-files/{name}",
     dependencies=[token_of(TREASURY)],
     response_class=Response,
-    responses={200: answers(BINARY, "pain.001 or pain.008", XML)},
+    responses={200: files("pain.001 or pain.008", XML)},
 )
 def payment_file(site: OnSite, _: NoParameters, name: str) -> Response:
     """The file of an `instruct-payments` entry, by its message id, reference or entry number."""
@@ -137,9 +146,11 @@ def payment_file(site: OnSite, _: NoParameters, name: str) -> Response:
 def issue_notices(user: Treasurer, site: OnSite, terms: Annotated[IssueTerms, Query()]) -> Json:
     """A notice, statement or confirmation for each member whom it concerns and who has not had it."""
     kinds = terms.kinds.replace(";", " ").split()
-    files = terms.bank_files.replace(";", " ").split()
+    bank_files = terms.bank_files.replace(";", " ").split()
     now = site.book.history()
-    papers = issuing(now, kinds, files, member=terms.member, since=terms.since, as_of=terms.as_of, again=terms.again)
+    papers = issuing(
+        now, kinds, bank_files, member=terms.member, since=terms.since, as_of=terms.as_of, again=terms.again
+    )
     return submit(site, user, papers, terms, None)
 
 
@@ -159,6 +170,8 @@ def send_notices(user: Treasurer, site: OnSite, asked: Annotated[NoticesMeant, Q
 
 
 @router.post("/issued-notices/deliveries", responses=SUBMITTED)
-def submit_deliveries(user: Treasurer, site: OnSite, terms: Annotated[DeliveryTerms, Query()]) -> Json:
+def submit_deliveries(
+    user: Treasurer, site: OnSite, terms: Annotated[DeliveryTerms, Query()], key: RetryKey = None
+) -> Json:
     """That every unsent notice has been delivered another way."""
-    return submit(site, user, delivered(site.book.history(), terms.kind, terms.to), terms, None)
+    return submit(site, user, delivered(site.book.history(), terms.kind, terms.to), terms, key)

@@ -7,9 +7,19 @@ from pydantic import Field
 
 from interfaces.web.access.roles import EVERYONE, OVERSEERS
 from interfaces.web.api.callers import NoParameters, OnSite, Treasurer, token_of
-from interfaces.web.api.schemas import BINARY, FLAG, TEXT, WHOLE, answers, columns, list_of, record, table
+from interfaces.web.api.schemas import (
+    FLAG,
+    TEXT,
+    WHOLE,
+    answers,
+    columns,
+    list_of,
+    record,
+    table,
+    table_or_file,
+)
 from interfaces.web.documents import PDF
-from interfaces.web.downloads import XLSX, download, table_file
+from interfaces.web.downloads import download, table_file
 from interfaces.web.drills.paper import drill_pdf
 from interfaces.web.drills.report import DrillReport, PersonInDrill, ReportedStep
 from interfaces.web.problems import Json
@@ -20,8 +30,7 @@ from projections.declaration import plain_row
 router = APIRouter(tags=["Drills"])
 _CLOCK = answers(record({"name": TEXT, "clock": TEXT, "ended": FLAG, "entry": WHOLE}), "The drill, as it now stands")
 _STEPS = table(ReportedStep, people=list_of(record(columns(PersonInDrill))))
-_REPORT = answers(_STEPS, "The steps, with the drill's facts as `notes`")
-_REPORT["content"] |= {"text/csv": {"schema": TEXT}, XLSX: {"schema": BINARY}, PDF: {"schema": BINARY}}
+_REPORT = table_or_file(_STEPS, "The steps, with the drill's facts as `notes`", PDF)
 
 
 class DrillRemark(Parameters):

@@ -10,7 +10,7 @@ from starlette.responses import StreamingResponse
 
 from interfaces.web.access.roles import OVERSEERS
 from interfaces.web.api.callers import Anyone, NoParameters, OnSite, Overseer, token_of
-from interfaces.web.api.schemas import BINARY, FLAG, TEXT, WHOLE, answers, columns, list_of, record
+from interfaces.web.api.schemas import FLAG, TEXT, WHOLE, answers, columns, files, list_of, record
 from interfaces.web.documents import PDF, ZIP, notice_file, notice_zip, report_file
 from interfaces.web.downloads import export_file
 from interfaces.web.reading import Moment, Reader
@@ -60,7 +60,7 @@ def _in_pieces(lines: Iterator[str]) -> Iterator[str]:
     "/export",
     dependencies=[token_of(OVERSEERS)],
     response_class=Response,
-    responses={200: answers(BINARY, "For `dfl replay`", "application/zip")},
+    responses={200: files("For `dfl replay`", ZIP)},
 )
 def export_book(site: OnSite, _: NoParameters) -> Response:
     """Every entry, with an unsigned checkpoint."""
@@ -77,10 +77,7 @@ class ReportAsked(Moment):
     defaulter: Name
 
 
-_NOTICES = {"description": "One notice, or all", "content": {media: {"schema": BINARY} for media in (PDF, ZIP)}}
-
-
-@router.get("/notices/{kind}", response_class=Response, responses={200: _NOTICES})
+@router.get("/notices/{kind}", response_class=Response, responses={200: files("One notice, or all", PDF, ZIP)})
 def notice(
     user: Anyone,
     site: OnSite,
@@ -92,7 +89,7 @@ def notice(
     return file(Reader(site.book, user, asked), kind, asked.member, asked.since)
 
 
-@router.get("/report", response_class=Response, responses={200: answers(BINARY, "The report", PDF)})
+@router.get("/report", response_class=Response, responses={200: files("The report", PDF)})
 def report(user: Overseer, site: OnSite, asked: Annotated[ReportAsked, Query()]) -> Response:
     """The report on one default, for the board and the regulator."""
     return report_file(Reader(site.book, user, asked), asked.defaulter)

@@ -12,6 +12,7 @@ from interfaces.web.access.scopes import TokenScope
 from interfaces.web.approvals.grounds import GivenInput
 from interfaces.web.approvals.proposals import Proposal
 from interfaces.web.approvals.totals import TotalMoved
+from interfaces.web.downloads import XLSX
 from ledger.commands import COMMANDS, Command
 from ledger.receipts import Caution, ChangedFigure, Outdated, RateUsed, RepeatedRow, Skipped
 from ledger.store.entries import Header
@@ -53,8 +54,28 @@ def answers(schema: Schema, description: str, media: str = "application/json") -
     return {"description": description, "content": {media: {"schema": schema}}}
 
 
+def files(description: str, *media_types: str) -> Schema:
+    return {"description": description, "content": {media: {"schema": BINARY} for media in media_types}}
+
+
+def table_or_file(schema: Schema, description: str, *media_types: str) -> Schema:
+    """A table as JSON, as CSV, as a workbook, or as one of the other `media_types`."""
+    answer = files(description, XLSX, *media_types)
+    answer["content"] |= {"application/json": {"schema": schema}, "text/csv": {"schema": TEXT}}
+    return answer
+
+
 def takes(schema: Schema, media: str = "application/json", *, required: bool = True) -> Schema:
     return {"requestBody": {"required": required, "content": {media: {"schema": schema}}}}
+
+
+def takes_only(required: Mapping[str, Schema], /, **optional: Schema) -> Schema:
+    """A body with these fields and no others, which may be left out if it needs none of them."""
+    return takes(record(required, **optional) | {"additionalProperties": False}, required=bool(required))
+
+
+def takes_a_file() -> Schema:
+    return takes(BINARY, "application/octet-stream")
 
 
 def parameter(schema: Schema) -> Schema:
@@ -74,8 +95,9 @@ def table(row: Any, **beside: Schema) -> Schema:
         if meaning:
             cells[name]["description"] = meaning
     stamp = {"as_of": TEXT, "entry": WHOLE, "hash": TEXT, "rows": list_of(record({}, **cells))}
+    warning = {**TEXT, "description": "Only from a practice book"}
     onward = {**TEXT, "description": "The next page, if there is one"}
-    return record(stamp | beside, notes=list_of(TEXT), next=onward)
+    return record(stamp | beside, notes=list_of(TEXT), next=onward, drill=warning)
 
 
 def _command(command: type[Command]) -> Schema:

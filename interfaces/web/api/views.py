@@ -13,7 +13,7 @@ from interfaces.web.access.scopes import TokenScope, scope_words
 from interfaces.web.api import schemas
 from interfaces.web.api.callers import Anyone, NoParameters, OnSite, Overseer, scopes_of, token_of
 from interfaces.web.api.schemas import BINARY, TEXT, WHOLE, answers, list_of, named, record
-from interfaces.web.downloads import XLSX, table_file
+from interfaces.web.downloads import table_file
 from interfaces.web.problems import Json
 from interfaces.web.reading import Moment, Parameters, Reader, page_of, views_for
 from ledger import Refusal
@@ -82,8 +82,7 @@ def _add_view(declared: View) -> None:
         }
         for name, schema in options["properties"].items()
     ]
-    found = answers(named(schemas.view_name(declared)), "The rows, and the last entry known")
-    found["content"] |= {"text/csv": {"schema": TEXT}, XLSX: {"schema": BINARY}}
+    found = schemas.table_or_file(named(schemas.view_name(declared)), "The rows, and the last entry known")
     router.get(
         f"/views/{declared.name}",
         name=f"view_{declared.name.replace('-', '_')}",

@@ -45,7 +45,7 @@ class DrillPeople:
 
     def _deeds(self) -> Iterator[Deed]:
         for _, name, role, member, _, disabled in self._rows.get(_USERS, ()):
-            if disabled:
+            if disabled:  # first, or the trail would show an instant in which the user held its role
                 yield Deed(TrailAction.user_disabled, name, detail=_ORIGIN)
             yield Deed(TrailAction.user_added, name, role_words(role, member), _ORIGIN)
         for command, needed in self._rows.get(_POLICY, ()):

@@ -21,7 +21,7 @@ PROVIDER = "identity provider"  # the actor of what follows from its claims
 
 class ClaimedRole(NamedTuple):
     role: Role
-    member: str | None
+    member: str = ""
 
 
 class Identities:
@@ -69,7 +69,7 @@ class Identities:
         if not isinstance(given, str):
             raise Refusal("claims-do-not-fit", f"the provider gives you no name in the claim {settings.name_claim}")
         name = checked_name("actor", given)
-        role, member = self._claimed(name, settings, claims)
+        claimed = self._claimed(name, settings, claims)
         if self._users.find(name):
             message = (
                 f"there is already a user {name}. If that is you, an administrator can link it to your "
@@ -77,14 +77,14 @@ class Identities:
             )
             raise Refusal("user-is-not-linked", message)
         linking = _linking(name.casefold(), settings.issuer, claims["sub"])
-        self._users.add(name, role, member, by=PROVIDER, also=[linking])
+        self._users.add(name, claimed.role, claimed.member, by=PROVIDER, also=[linking])
         return self._users.named(name)
 
     def _renewed(self, user: User, settings: ProviderSettings, claims: Claims) -> User:
         if user.disabled and not self._has_lapsed(user):
             raise Refusal("user-is-disabled", f"{user.name} is disabled here; an administrator can undo that")
         try:
-            role, member = self._claimed(user.name, settings, claims)
+            claimed = self._claimed(user.name, settings, claims)
         except StoreFault:
             raise
         except Refusal:
@@ -92,8 +92,8 @@ class Identities:
                 self._users.set_disabled(user, True, by=PROVIDER, lapsed=True)
                 self._credentials.end_all(user, by=PROVIDER)
             raise
-        if (role, member or "") != (user.role, user.member):
-            self._users.set_role(user, role, member, by=PROVIDER)
+        if claimed != ClaimedRole(user.role, user.member):
+            self._users.set_role(user, claimed.role, claimed.member, by=PROVIDER)
         if user.disabled:
             self._users.set_disabled(user, False, by=PROVIDER)
         return self._users.named(user.name)
@@ -119,7 +119,7 @@ class Identities:
             raise Refusal("claims-do-not-fit", message)
         [role] = roles
         if role is not Role.member:
-            return ClaimedRole(role, None)
+            return ClaimedRole(role)
         member = claim(claims, settings.member_claim)
         if not (member and isinstance(member, str)):
             message = f"the provider does not say which member {name} acts for, in the claim {settings.member_claim}"
