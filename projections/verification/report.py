@@ -7,12 +7,13 @@ from heapq import merge
 from itertools import islice
 from typing import Any
 
+from ledger.store.database import Mark
 from ledger.store.drill_mark import DRILL
-from ledger.store.log import Log
 from projections.declaration import plain_row
 from projections.verification.conformance import Conformance
-from projections.verification.integrity import Integrity, last_whole
+from projections.verification.integrity import Integrity
 from projections.verification.outcomes import CONFORMANCE, ENTRIES, LISTED, FailedCheck
+from projections.verification.point import VerifiedPoint
 
 
 @dataclass(slots=True)
@@ -20,6 +21,7 @@ class Report:
     """`entries` is the last entry up to which the chain and the results are sound, and `hash` is its hash.
 
     `findings` holds the first few failures of each check, and `passed` says what each other check covered.
+    `point` is there if one was asked for, and both verdicts pass.
     """
 
     integrity: Integrity
@@ -29,15 +31,21 @@ class Report:
     findings: list[FailedCheck]
     passed: dict[str, str]
     notes: list[str]
+    point: VerifiedPoint | None = None
 
     @property
     def conforms(self) -> bool:
         """Whether every entry was decided again, and none differs."""
-        return self.integrity.complete and not self.conformance.differences
+        return self.conformance.is_asked_for and self.integrity.complete and not self.conformance.differences
 
     @property
     def ok(self) -> bool:
-        return self.integrity.ok and self.conforms
+        """Whether every verdict that was asked for passes."""
+        return self.integrity.ok and (self.conforms or not self.conformance.is_asked_for)
+
+    @property
+    def _passed(self) -> str:
+        return f"passed after entry {self.integrity.after:,}" if self.integrity.after else "passed"
 
     @property
     def unlisted(self) -> int:
@@ -47,7 +55,9 @@ class Report:
     @property
     def integrity_verdict(self) -> str:
         if self.integrity.ok and self.integrity.skipped:
-            return f"passed, but these were not checked: {', '.join(self.integrity.skipped)}."
+            return f"{self._passed}, but these were not checked: {', '.join(self.integrity.skipped)}."
+        if self.integrity.ok and self.integrity.after:
+            return f"{self._passed}. What follows is whole, and continues the history that you verified."
         if self.integrity.ok:
             record = f"{DRILL}'s record" if self.integrity.drill else "record"
             return f"passed. The {record} is whole and agrees with itself."
@@ -56,8 +66,10 @@ class Report:
 
     @property
     def conformance_verdict(self) -> str:
+        if not self.conformance.is_asked_for:
+            return "not checked. No rule was run, so a forged result would go unseen."
         if self.conforms:
-            return "passed. The rules give every recorded result."
+            return f"{self._passed}. The rules give every {'later' if self.integrity.after else 'recorded'} result."
         count = len(self.conformance.differences)
         stopped = f"Nothing after entry {self.integrity.followed:,} could be decided again."
         if not count:
@@ -84,6 +96,8 @@ class Report:
         return {
             **({"drill": drill.warning} if drill else {}),
             "ok": self.ok,
+            **({"after_entry": self.integrity.after} if self.integrity.after else {}),
+            **({} if self.conformance.is_asked_for else {"integrity_only": True}),
             "entry": self.entries,
             "hash": self.hash,
             "integrity": {
@@ -94,7 +108,7 @@ class Report:
             },
             "conformance": {
                 "ok": self.conforms,
-                "complete": self.integrity.complete,
+                "complete": self.conformance.is_asked_for and self.integrity.complete,
                 "differing": len(self.conformance.differences),
             },
             "passed": self.passed,
@@ -105,8 +119,11 @@ class Report:
         }
 
 
-def report_of(integrity: Integrity, conformance: Conformance, trusted: Log) -> Report:
-    """The check `entries` is of both verdicts: it passes if the chain is sound and no entry differs."""
+def report_of(integrity: Integrity, conformance: Conformance, sound: Mark) -> Report:
+    """The check `entries` is of both verdicts: it passes if the chain is sound and no entry differs.
+
+    `sound` is the last entry before any that is damaged or differs.
+    """
     differing = [
         FailedCheck(ENTRIES, each.correction or each.entry, each.message, CONFORMANCE)
         for each in islice(conformance.differences, LISTED)
@@ -115,14 +132,24 @@ def report_of(integrity: Integrity, conformance: Conformance, trusted: Log) -> R
     in_entries = list(merge(damaged, differing, key=lambda finding: finding.entry))
     findings = in_entries + [finding for finding in integrity.findings if finding.check != ENTRIES]
 
-    sound = integrity.sound
-    if differing and differing[0].entry <= sound.number:
-        sound = last_whole(trusted, differing[0].entry - 1)
     passed = {}
     if not in_entries:
-        passed[ENTRIES] = f"{sound.number:,} form one chain, and each command gives its recorded result"
+        passed[ENTRIES] = _covered(integrity.after, sound.number, conformance)
     passed |= integrity.passed
     hash = sound.hash if sound.number else ""
     notes = [integrity.drill.warning] if integrity.drill else []
     notes += conformance.notes() + integrity.notes
+    if integrity.after:
+        notes.append(
+            f"Nothing up to entry {integrity.after:,} was checked again. If the stored bytes, index rows, snapshots or "
+            "files of those entries have been changed since you kept the point, this check does not show it; "
+            "add --whole for one that does."
+        )
     return Report(integrity, conformance, sound.number, hash, findings, passed, notes)
+
+
+def _covered(after: int, last: int, conformance: Conformance) -> str:
+    if after == last:
+        return "none has been recorded since the point"
+    chain = f"one chain leads from the point to entry {last:,}" if after else f"{last:,} form one chain"
+    return f"{chain}, and each command gives its recorded result" if conformance.is_asked_for else chain

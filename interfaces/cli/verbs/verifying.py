@@ -22,7 +22,7 @@ from projections.declaration import plain_row
 
 if TYPE_CHECKING:
     from projections.book_summary import BookSummary
-    from projections.verification import OutsideProof, Report
+    from projections.verification import CheckOptions, OutsideProof, Report
     from projections.what_if import Replayed
 
 Kept = Annotated[
@@ -44,6 +44,20 @@ Leeway = Annotated[
 PublicKey = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Insist that each checkpoint, and any export, is signed by this key")
 ]
+IntegrityOnly = Annotated[bool, typer.Option("--integrity-only", help="Give only the first verdict, and run no rule")]
+FromPoint = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Check only what follows a point that you verified and kept")
+]
+Whole = Annotated[
+    bool, typer.Option("--whole", help="With --from-point: check every entry, and hold them against that point")
+]
+KeepPoint = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="If both verdicts pass, write a point for a later --from-point")
+]
+Workers = Annotated[
+    int | None,
+    typer.Option(metavar="N", min=1, help="The most processes that may share a long book. Default: one for each core"),
+]
 
 
 @verb("verify", group=AUDIT, example="--book fund.db --checkpoint 2025-q1.json --public-key house.key.pub")
@@ -54,19 +68,39 @@ def verify(
     certificate: Certificates = None,
     entry: AskedEntries = None,
     leeway: Leeway = None,
+    integrity_only: IntegrityOnly = False,
+    from_point: FromPoint = None,
+    whole: Whole = False,
+    keep_point: KeepPoint = None,
+    workers: Workers = None,
     format: ShownAs = ReceiptFormat.table,
 ) -> None:
     """Give two verdicts: integrity, that the record is whole, and conformance, that the rules give its results."""
     from projections import verification
 
     if is_export(book):
-        replay(Path(book), checkpoint, public_key, certificate, entry, leeway, format=format)
+        replay(
+            Path(book),
+            checkpoint,
+            public_key,
+            certificate,
+            entry,
+            leeway,
+            integrity_only=integrity_only,
+            from_point=from_point,
+            whole=whole,
+            keep_point=keep_point,
+            workers=workers,
+            format=format,
+        )
         return
     if public_key and not checkpoint:
         raise Refusal("option-is-invalid", "a public key needs a --checkpoint to check", field="public_key")
     proof = proof_of(checkpoint, public_key, certificate, leeway, entry)
+    options = _options(integrity_only, from_point, whole, keep_point, workers)
     with Book(opening.unchecked_log(book), read_only=True) as opened:
-        report = verification.verify(opened, proof)
+        report = verification.verify(opened, proof, options)
+    _keep(report, keep_point)
     _show(report, format, entry or ())
     if not report.ok:
         raise typer.Exit(1)
@@ -91,6 +125,11 @@ def replay(
     ] = False,
     settings: Settings = None,
     as_of: AsOf = None,
+    integrity_only: IntegrityOnly = False,
+    from_point: FromPoint = None,
+    whole: Whole = False,
+    keep_point: KeepPoint = None,
+    workers: Workers = None,
     format: ShownAs = ReceiptFormat.table,
 ) -> None:
     """Sum up and verify an export, with no database. --into restores it, and --set runs it under other parameters."""
@@ -107,13 +146,17 @@ def replay(
     if without_conformance and not into:
         message = "--without-conformance is for restoring, so it needs --into"
         raise Refusal("option-is-invalid", message, field="without_conformance")
+    if integrity_only and (into or settings):
+        message = "--into and --set need both verdicts, so they cannot go with --integrity-only"
+        raise Refusal("option-is-invalid", message, field="integrity_only")
     changed = parse_settings(settings or [])
     proof = proof_of(checkpoint, public_key, certificate, leeway, entry)
     if public_key:
         check_signer(Archive(file).checkpoint, public_key)
-    report, book = verification.replay(file, proof)
+    report, book = verification.replay(file, proof, _options(integrity_only, from_point, whole, keep_point, workers))
     accepted = report.integrity.ok if without_conformance else report.ok
     with book:
+        _keep(report, keep_point)
         if accepted and into:
             _restore(book, into, report)
         summary = summary_of(book) if report.integrity.ok else None
@@ -167,6 +210,34 @@ def proof_of(
 
     minutes = LEEWAY_MINUTES if leeway is None else leeway
     return OutsideProof(checkpoints, read_certificates(certificates), timedelta(minutes=minutes))
+
+
+def _options(
+    integrity_only: bool, from_point: Path | None, whole: bool, keep_point: Path | None, workers: int | None
+) -> "CheckOptions":
+    from interfaces.files.points import check_room_for_point, read_point
+    from projections.verification import CheckOptions
+
+    options = CheckOptions(
+        integrity_only=integrity_only,
+        from_point=read_point(from_point) if from_point else None,
+        whole=whole,
+        keep_point=keep_point is not None,
+        workers=workers,
+    )
+    if keep_point:
+        check_room_for_point(keep_point, from_point)
+    return options
+
+
+def _keep(report: "Report", path: Path | None) -> None:
+    from interfaces.files.points import write_point
+
+    if path and report.point:
+        write_point(report.point, path)
+        report.passed["kept"] = f"entry {report.entries:,} as a point, in {path}; store it where the house cannot write"
+    elif path:
+        report.notes.append(f"No point was kept, since a verdict failed, so nothing was written to {path}.")
 
 
 def _restore(book: Book, into: str, report: "Report") -> None:
@@ -226,8 +297,15 @@ def _print_report(report: "Report", entries: Collection[int], replayed: "Replaye
     print_row("Integrity", report.integrity_verdict, "bold")
     print_row("Conformance", report.conformance_verdict, "bold")
     if report.ok:
-        say(f"Verified {report.entries:,} entries.", "bold")
+        say(_conclusion(report), "bold")
         say(f"entry {report.entries}, {report.hash}", "dim")
+
+
+def _conclusion(report: "Report") -> str:
+    what = "Verified" if report.conformance.is_asked_for else "Verified the integrity of"
+    if after := report.integrity.after:
+        return f"{what} {counted(report.entries - after, 'entry', 'entries')} after entry {after:,}."
+    return f"{what} {report.entries:,} entries."
 
 
 def _content(replayed: "Replayed") -> dict[str, Any]:

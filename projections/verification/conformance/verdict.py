@@ -1,5 +1,7 @@
 """Gathering every entry that does not hold what the rules give."""
 
+from collections.abc import Iterable
+
 from ledger.state import State
 from projections.verification.conformance.comparison import Disagreement, decide_again
 from projections.verification.conformance.differences import DifferingEntries, DifferingEntry
@@ -7,11 +9,15 @@ from projections.verification.integrity import WalkStep
 
 
 class Conformance:
-    """It only looks on as the walk folds the recorded events, so a difference stops nothing."""
+    """It only looks on as the walk folds the recorded events, so a difference stops nothing.
 
-    def __init__(self) -> None:
+    `terser` counts the entries that agree, but hold less of the working than the rules give.
+    """
+
+    def __init__(self, *, is_asked_for: bool = True) -> None:
+        self.is_asked_for = is_asked_for
         self.differences = DifferingEntries()
-        self._terser = 0
+        self.terser = 0
 
     def check(self, state: State, step: WalkStep) -> None:
         if step.left_standing_by and step.entry.number in self.differences:
@@ -22,13 +28,20 @@ class Conformance:
         if disagreement.detail:
             self.differences.add(_described(step, disagreement))
         elif not step.left_standing_by:
-            self._terser += 1
+            self.terser += 1
+
+    def add(self, differences: Iterable[DifferingEntry], terser: int) -> None:
+        """What was found in the next stretch of the book, by a check that knew nothing of the earlier ones."""
+        self.terser += terser
+        for each in differences:
+            if not (each.correction and each.entry in self.differences):
+                self.differences.add(each)
 
     def notes(self) -> list[str]:
-        if not self._terser:
+        if not self.terser:
             return []
         return [
-            f"This release shows more of the working than {self._terser:,} of the entries hold; their figures agree."
+            f"This release shows more of the working than {self.terser:,} of the entries hold; their figures agree."
         ]
 
 

@@ -3,17 +3,18 @@
 from ledger import Entry
 from ledger.store import snapshots
 from ledger.store.entries import Damaged
-from ledger.store.log import NO_MARK, PAGE, Log
+from ledger.store.log import NO_MARK, PAGE
 from ledger.store.snapshots import Snapshot
 from ledger.store.writing import PAGE_BYTES
 from projections.postings import TrialBalance
 from projections.verification.integrity.damage import UNFIT, DamageFound
+from projections.verification.integrity.own_log import OwnLog
 
 
 class Accepted:
-    """`log` starts empty. It has what was added only after a `flush`, up to `head`."""
+    """`log` has what was added only after a `flush`, up to `head`."""
 
-    def __init__(self, log: Log, damage: DamageFound) -> None:
+    def __init__(self, log: OwnLog, damage: DamageFound) -> None:
         self.log = log
         self.head = NO_MARK
         self._damage = damage
@@ -46,13 +47,6 @@ class Accepted:
         self._waiting = []
         self._bytes = 0
         if entries:
-            self._check_references([entry for entry in entries if entry.slot == entry.number])
             self.head = self.log.take(entries, self.head)
-
-    def _check_references(self, entries: list[Entry]) -> None:
-        marks = self.log.by_ref([entry.ref for entry in entries], self.head.number)
-        taken = {ref: mark.slot for ref, mark in marks.items()}
-        for entry in entries:
-            if (holder := taken.setdefault(entry.ref, entry.number)) != entry.number:
-                why = f"has the reference {entry.ref}, which belongs to entry {holder}"
-                self._damage.add(Damaged(entry.number, why))
+            for number, ref, holder in self.log.reused_references(entries[0].number - 1):
+                self._damage.add(Damaged(number, f"has the reference {ref}, which belongs to entry {holder}"))

@@ -53,6 +53,12 @@ class Chain:
         self._unlinked: Entry | None = None  # the next entry will tell which side of its link was changed
         self._found = self._read_all()
 
+    def begin_after(self, entry: Entry) -> None:
+        """The first line is to follow this entry, which somebody else has checked."""
+        self._previous = entry
+        self.drill = entry.drill
+        self._advance(entry.number, entry.hash, entry)
+
     def entries(self) -> Iterator[Entry]:
         """The entries in order. It raises `Damaged` at the first that is missing, unreadable or out of place."""
         for found in self._found:
@@ -69,9 +75,11 @@ class Chain:
                 except Damaged as damage:
                     self._damage.add(damage)
         self._settle_link(None)
+        if ending := self._source.wrong_ending(self.last, self.hash):
+            self._damage.add(ending)
 
     def _read_all(self) -> Iterator[Entry | Damaged]:
-        previous_position = 0
+        previous_position = self.last
         for position, raw in self._source.lines():
             if position != previous_position + 1:
                 yield self._noted(Damaged(previous_position + 1, "is missing"))

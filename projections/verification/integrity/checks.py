@@ -1,158 +1,146 @@
-"""Running the checks of integrity on a book or an export. `trusted` is an empty log, which they fill."""
+"""The verdict of integrity on a book or an export, from what a reading of its entries has found."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import replace
 
 from ledger import Refusal
-from ledger.store import snapshots
 from ledger.store.archive import Archive
 from ledger.store.checkpoints import Checkpoint
-from ledger.store.database import Mark
-from ledger.store.entries import Damaged
 from ledger.store.files import FileShelf
-from ledger.store.log import NO_MARK, Log
+from ledger.store.log import Log
 from ledger.store.register import EvidenceRegister, erasures
 from projections.postings.agreement import disagreements
-from projections.verification.integrity.chain import Chain
 from projections.verification.integrity.checkpoints import checkpoint_flaws, mismatch
-from projections.verification.integrity.damage import UNFIT, DamageFound, Flaw
-from projections.verification.integrity.disposable import index_faults, snapshot_faults
+from projections.verification.integrity.damage import UNFIT, Flaw
+from projections.verification.integrity.disposable import StoredBook
 from projections.verification.integrity.files import FILES, check_files
-from projections.verification.integrity.lines import BookLines, ExportLines, LineSource
+from projections.verification.integrity.reading import Reading
 from projections.verification.integrity.stamps import check_stamps
 from projections.verification.integrity.verdict import Integrity
-from projections.verification.integrity.walk import EntryWalk, Onlooker
 from projections.verification.outcomes import ENTRIES, LISTED
 from projections.verification.proof import OutsideProof
 
+POINT = "point"
+_DISPOSABLE = ("index", "snapshots")
 
-def check_book(stored: Log, trusted: Log, proof: OutsideProof, onlooker: Onlooker) -> Integrity:
-    last, indexed = stored.lengths()
-    reading = _SinglePass(BookLines(stored, last), trusted, onlooker, proof)
-    integrity = reading.verdict()
-    reading.check_files(integrity, stored.files, lambda: erasures(stored.chain(last), reading.register))
+
+def check_book(
+    book: StoredBook, reading: Reading, proof: OutsideProof, trusted: Log | None, after: int = 0
+) -> Integrity:
+    """The reading began after the entry `after`.
+
+    `trusted` holds the index and the snapshots that it made. It is None if those were compared stretch by stretch.
+    """
+    integrity = _judged(reading, _from_entry(proof, after), {})
+    integrity.after = after
+    if earlier := sum(checkpoint.entry < after for checkpoint in proof.checkpoints.values()):
+        integrity.skipped["checkpoints"] = f"{earlier:,} of those given came before the point; add --whole"
+    stored = book.log
+    _check_files(integrity, reading, stored.files, lambda register: erasures(stored.chain(book.last), register))
     if not integrity.complete:
-        integrity.skipped |= dict.fromkeys(("index", "snapshots"), _beyond(integrity))
+        integrity.skipped |= dict.fromkeys(_DISPOSABLE, _beyond(integrity))
         return integrity
-    if indexed < last or (snapshots.keys(trusted) and not snapshots.keys(stored)):
+    if book.lacks_some:
         integrity.notes.append("The index or the snapshots are missing or incomplete; dfl rebuild remakes them.")
-    if indexed < 0:
+    if book.indexed < 0:
         return integrity
-    if reading.chain.has_broken_link:
+    if reading.has_broken_link:
         # The index may be the only witness of what the entries were, so nothing may advise remaking it.
-        integrity.skipped |= dict.fromkeys(("index", "snapshots"), "a broken chain is no measure for them")
+        integrity.skipped |= dict.fromkeys(_DISPOSABLE, "a broken chain is no measure for them")
         return integrity
-    integrity.conclude("index", index_faults(stored, trusted, indexed), f"{indexed:,} rows follow from the entries")
-    integrity.conclude("snapshots", snapshot_faults(stored, trusted), "all follow from the entries")
+    rows = "the later rows" if after else f"{book.indexed:,} rows"
+    integrity.conclude("index", book.index_faults(trusted, on_disk=not after), f"{rows} follow from the entries")
+    which = "the later ones" if after else "all"
+    integrity.conclude("snapshots", book.snapshot_faults(trusted), f"{which} follow from the entries")
     return integrity
 
 
-def check_export(archive: Archive, trusted: Log, proof: OutsideProof, onlooker: Onlooker) -> Integrity:
+def check_export(archive: Archive, reading: Reading, proof: OutsideProof) -> Integrity:
     own = archive.checkpoint
-    reading = _SinglePass(ExportLines(archive), trusted, onlooker, proof, own)
-    if damage := archive.wrong_ending(reading.chain.last, reading.chain.hash):
-        reading.damage.add(damage)
-    integrity = reading.verdict()
-    integrity.own_matches = mismatch(own, reading.chain) is None
-    if not integrity.fail("export", checkpoint_flaws(own, reading.chain)) and not damage:
+    integrity = _judged(reading, proof, {"the export": own})
+    integrity.own_matches = mismatch(own, reading) is None
+    ends_well = not archive.wrong_ending(reading.last, reading.hash)
+    if not integrity.fail("export", checkpoint_flaws(own, reading)) and ends_well:
         integrity.passed["export"] = f"complete, and {own.signer}"
-    reading.check_files(integrity, archive, tuple)
+    _check_files(integrity, reading, archive, lambda register: ())
     for signer in dict.fromkeys(kept.signer for kept in proof.checkpoints.values() if kept.key not in (None, own.key)):
         integrity.notes.append(f"The export is {own.signer}, but the checkpoint is {signer}.")
     return integrity
 
 
-def last_whole(trusted: Log, number: int) -> Mark:
-    """The last entry up to this number that does not leave a correction half known."""
-    return trusted.whole(number) if number > 0 else NO_MARK
+def _from_entry(proof: OutsideProof, number: int) -> OutsideProof:
+    """Without the checkpoints that end before an entry, since no link to them has been read."""
+    later = {name: each for name, each in proof.checkpoints.items() if each.entry >= number}
+    only_earlier_are_stamped = later != proof.checkpoints and not any(each.stamp for each in later.values())
+    return replace(proof, checkpoints=later, certificates=() if only_earlier_are_stamped else proof.certificates)
 
 
-class _SinglePass:
-    """The one pass over the entries. The walk goes as far as they make a history, and the chain to their end."""
+def _judged(reading: Reading, proof: OutsideProof, own: Mapping[str, Checkpoint]) -> Integrity:
+    integrity = Integrity(reading.sound, reading.followed, reading.complete, drill=reading.drill)
+    if not integrity.fail(ENTRIES, reading.damage):
+        integrity.passed["chain"] = "every link, header and correction is in order"
+    if reading.damage.more:
+        integrity.notes.append(f"Further entries are damaged; the first {LISTED} are listed.")
+    _check_postings(integrity, reading)
+    if proof.point:
+        covered = f"entry {proof.point.entry:,} has the hash that you verified"
+        integrity.conclude(POINT, checkpoint_flaws(proof.point, reading, POINT), covered)
+    if proof.checkpoints:
+        _check_kept(integrity, reading, proof.checkpoints)
+    elif not proof.point:
+        integrity.notes.append("Only a checkpoint that you kept can show a shortened or wholly rewritten history.")
+    check_stamps(integrity, {**proof.checkpoints, **own}, reading, proof)
+    return integrity
 
-    def __init__(
-        self,
-        source: LineSource,
-        trusted: Log,
-        onlooker: Onlooker,
-        proof: OutsideProof,
-        own: Checkpoint | None = None,
-    ) -> None:
-        for kept in proof.checkpoints.values():
-            kept.check_signature()
-        self._proof = proof
-        self._checkpoints = {**proof.checkpoints, **({"the export": own} if own else {})}
-        self.register = EvidenceRegister()
-        self._trusted = trusted
-        self.damage = DamageFound()
-        ends = {checkpoint.entry for checkpoint in self._checkpoints.values()}
-        self.chain = Chain(source, self.damage, {1, *ends, *(end + 1 for end in ends)})
-        self._walk = EntryWalk(trusted, self.damage, onlooker)
-        self._complete = True
-        try:
-            self._walk.through(self.register.noting(self.chain.entries()))
-        except Damaged as damage:
-            self._complete = False
-            # A correction reads earlier entries again, and would report a broken link a second time.
-            if not self.chain.has_broken_link:
-                self.damage.add(damage)
-        self.chain.finish()
 
-    def verdict(self) -> Integrity:
-        followed = self._walk.followed
-        sound = min([followed, *(flaw.entry - 1 for flaw in self.damage)])
-        integrity = Integrity(last_whole(self._trusted, sound), followed, self._complete)
-        integrity.drill = self.chain.drill
-        if not integrity.fail(ENTRIES, self.damage):
-            integrity.passed["chain"] = "every link, header and correction is in order"
-        if self.damage.more:
-            integrity.notes.append(f"Further entries are damaged; the first {LISTED} are listed.")
-        self._check_postings(integrity)
-        self._check_kept(integrity)
-        check_stamps(integrity, self._checkpoints, self.chain, self._proof)
-        return integrity
+def _check_files(
+    integrity: Integrity,
+    reading: Reading,
+    shelf: FileShelf,
+    erased_since: Callable[[EvidenceRegister], Collection[str]],
+) -> None:
+    if reading.complete:
+        register = EvidenceRegister()
+        for entry in reading.evidence:
+            register.note(entry)
+        check_files(integrity, register, shelf, lambda: erased_since(register))
+    elif any(entry.evidence and entry.evidence.files for entry in reading.evidence):
+        integrity.skipped[FILES] = _beyond(integrity)
 
-    def check_files(self, integrity: Integrity, shelf: FileShelf, erased_since: Callable[[], Collection[str]]) -> None:
-        if self._complete:
-            check_files(integrity, self.register, shelf, erased_since)
-        elif self.register.files:
-            integrity.skipped[FILES] = _beyond(integrity)
 
-    def _check_postings(self, integrity: Integrity) -> None:
-        if self._complete:
-            integrity.conclude("postings", self._posting_flaws(), "they balance, and agree with the balances")
-        elif not integrity.fail("postings", self._posting_flaws()):
-            integrity.skipped["postings"] = _beyond(integrity)
+def _check_postings(integrity: Integrity, reading: Reading) -> None:
+    if reading.complete:
+        integrity.conclude("postings", _posting_flaws(reading), "they balance, and agree with the balances")
+    elif not integrity.fail("postings", _posting_flaws(reading)):
+        integrity.skipped["postings"] = _beyond(integrity)
 
-    def _posting_flaws(self) -> Iterator[Flaw]:
-        accepted = self._walk.accepted
-        for number in accepted.unbalanced:
-            yield Flaw(number, f"the postings of entry {number} do not balance")
-        if not self._complete:
-            return
-        last = self._walk.followed
-        try:
-            for why in disagreements(accepted.trial, self._walk.state):
-                yield Flaw(last, f"after entry {last}, {why}")
-        except (Refusal, *UNFIT):
-            yield Flaw(last, f"after entry {last}, the balances cannot be worked out from the events")
 
-    def _check_kept(self, integrity: Integrity) -> None:
-        kept = self._proof.checkpoints
-        if not kept:
-            integrity.notes.append("Only a checkpoint that you kept can show a shortened or wholly rewritten history.")
-            return
-        integrity.kept_matches = all(mismatch(each, self.chain) is None for each in kept.values())
-        latest = max(kept.values(), key=lambda each: each.entry)
-        others = f", and all {len(kept):,} checkpoints match" if len(kept) > 1 else ""
-        covered = f"the history is unchanged up to entry {latest.entry:,} ({latest.signer}){others}"
-        integrity.conclude("checkpoint", self._kept_flaws(), covered)
+def _posting_flaws(reading: Reading) -> Iterator[Flaw]:
+    for number in reading.unbalanced:
+        yield Flaw(number, f"the postings of entry {number} do not balance")
+    if not reading.complete:
+        return
+    last = reading.followed
+    try:
+        for why in disagreements(reading.trial, reading.state):
+            yield Flaw(last, f"after entry {last}, {why}")
+    except (Refusal, *UNFIT):
+        yield Flaw(last, f"after entry {last}, the balances cannot be worked out from the events")
 
-    def _kept_flaws(self) -> Iterator[Flaw]:
-        """The earliest checkpoints come first, since they tell best when the history was changed."""
-        kept = self._proof.checkpoints
-        for name in sorted(kept, key=lambda name: kept[name].entry):
-            for flaw in checkpoint_flaws(kept[name], self.chain):
-                yield Flaw(flaw.entry, f"{name}: {flaw.message}") if len(kept) > 1 else flaw
+
+def _check_kept(integrity: Integrity, reading: Reading, kept: Mapping[str, Checkpoint]) -> None:
+    integrity.kept_matches = all(mismatch(each, reading) is None for each in kept.values())
+    latest = max(kept.values(), key=lambda each: each.entry)
+    others = f", and all {len(kept):,} checkpoints match" if len(kept) > 1 else ""
+    covered = f"the history is unchanged up to entry {latest.entry:,} ({latest.signer}){others}"
+    integrity.conclude("checkpoint", _kept_flaws(reading, kept), covered)
+
+
+def _kept_flaws(reading: Reading, kept: Mapping[str, Checkpoint]) -> Iterator[Flaw]:
+    """The earliest checkpoints come first, since they tell best when the history was changed."""
+    for name in sorted(kept, key=lambda name: kept[name].entry):
+        for flaw in checkpoint_flaws(kept[name], reading):
+            yield Flaw(flaw.entry, f"{name}: {flaw.message}") if len(kept) > 1 else flaw
 
 
 def _beyond(integrity: Integrity) -> str:

@@ -1,65 +1,131 @@
 """Comparing a book's index and snapshots with those made afresh from its entries."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple, Self
 
 from ledger.store import concordance, snapshots
 from ledger.store.database import INDEX, Mark
 from ledger.store.entries import encode
 from ledger.store.log import PAGE, Log
+from ledger.store.ordering import Place
 from ledger.store.packing import UNREADABLE, unpack
 from ledger.store.snapshots import Snapshot
 from projections.verification.integrity.damage import Flaw
+from projections.verification.integrity.lines import BookLines
 
 REBUILD = "dfl rebuild remakes it"
+_ROWS = f"SELECT {', '.join(Mark._fields)} FROM {INDEX} WHERE number > ? AND number <= ? ORDER BY number"
 
 
-def index_faults(stored: Log, trusted: Log, indexed: int) -> Iterator[Flaw]:
-    """`indexed` is where the index ended when the check began; a writer may have gone on since."""
-    last = trusted.head().number
-    for finding in stored.database.damage()[:1]:
-        yield Flaw(1, f"the index or the snapshots are damaged on disk ({finding}); {REBUILD}")
-    if stored.database.query(f"SELECT 1 FROM {INDEX} WHERE number < 1 LIMIT 1"):
-        yield Flaw(1, f"the index has a row before entry 1; {REBUILD}")
-    for after in range(0, min(last, indexed), PAGE):
-        end = min(after + PAGE, last, indexed)
-        rows = {mark.number: mark for mark in stored.marks(after, end)}
-        for mark in trusted.marks(after, end):
-            number = mark.number
-            row = rows.get(number)
-            if row is None:
-                yield Flaw(number, f"the index has no row for entry {number}; {REBUILD}")
-            elif row.hash != mark.hash:
-                yield Flaw(number, f"entry {number} does not have the hash in the index, so one of the two was changed")
-            elif row != mark:
-                fields = ", ".join(name for name, a, b in zip(Mark._fields, row, mark, strict=True) if a != b)
-                yield Flaw(number, f"the index differs from entry {number} in: {fields}; {REBUILD}")
-    if indexed > last:
-        yield Flaw(last + 1, f"entry {last + 1} is missing: the index goes on to entry {indexed}")
+class ComparedSnapshot(NamedTuple):
+    """A stored snapshot, and whether it holds what the entries give."""
+
+    snapshot: Snapshot
+    is_sound: bool
 
 
-def snapshot_faults(stored: Log, trusted: Log) -> Iterator[Flaw]:
-    """Those of another release are never read, and so are not checked. The concordance is stored among them."""
-    last = trusted.head().number
-    for place, known in snapshots.keys(stored):
-        if not all(type(part) is int for part in (*place, known)):
-            yield Flaw(1, f"a snapshot has no proper place; {REBUILD}")
-        elif last < known <= stored.lengths()[0]:
-            continue  # a writer saved it after the check began
-        elif (found := snapshots.load(stored, place, known)) and not (0 < known <= last and _sound(trusted, *found)):
-            yield Flaw(place.slot, f"the snapshot at entry {place.slot} does not follow from the entries; {REBUILD}")
-    for end in concordance.ends_between(0, last):
-        if not concordance.is_sound(stored, end, (e.raw for e in trusted.entries(end - concordance.VOLUME, end))):
-            yield Flaw(end, f"the concordance at entry {end} does not follow from the entries; {REBUILD}")
+@dataclass(frozen=True)
+class StoredBook:
+    """`last` and `indexed` are where its entries and its index ended when the check began. A writer may go on.
+
+    `indexed` is negative if there is no index. `trusted` is always a log that the check has filled itself.
+    """
+
+    log: Log
+    last: int
+    indexed: int
+
+    @classmethod
+    def of(cls, found: Log) -> Self:
+        """Whatever index of its own a reader has made, this is the one that is stored with the entries."""
+        log = Log(found.source)
+        log.files = found.files
+        return cls(log, *log.lengths())
+
+    @property
+    def lacks_some(self) -> bool:
+        return self.indexed < self.last or (self.last >= snapshots.EVERY and not snapshots.keys(self.log))
+
+    @cached_property
+    def disk_damage(self) -> list[str]:
+        """It takes seconds on a long book, so it may be asked for early."""
+        return self.log.database.damage() if self.indexed >= 0 else []
+
+    def index_faults(self, trusted: Log | None, *, on_disk: bool) -> Iterator[Flaw]:
+        """Without `trusted`, only those that no comparison of rows would show."""
+        for finding in self.disk_damage[:1] if on_disk else ():
+            yield Flaw(1, f"the index or the snapshots are damaged on disk ({finding}); {REBUILD}")
+        if self.log.database.query(f"SELECT 1 FROM {INDEX} WHERE number < 1 LIMIT 1"):
+            yield Flaw(1, f"the index has a row before entry 1; {REBUILD}")
+        if trusted:
+            yield from self.false_rows(trusted, 0, self.last)
+        if self.indexed > self.last:
+            yield Flaw(self.last + 1, f"entry {self.last + 1} is missing: the index goes on to entry {self.indexed}")
+
+    def false_rows(self, trusted: Log, after: int, last: int) -> Iterator[Flaw]:
+        for start in range(after, min(last, self.indexed), PAGE):
+            span = (start, min(start + PAGE, last, self.indexed))
+            if self.log.database.query(_ROWS, span) != trusted.database.query(_ROWS, span):
+                yield from _differences(self.log.marks(*span), trusted.marks(*span))
+
+    def snapshot_faults(self, trusted: Log | None) -> Iterator[Flaw]:
+        """Likewise. Those of another release are never read, and so are not checked."""
+        for place, known in snapshots.keys(self.log):
+            if not _is_proper(place, known):
+                yield Flaw(1, f"a snapshot has no proper place; {REBUILD}")
+            elif not (0 < known <= self.last or 0 < known <= self.log.lengths()[0]):  # a writer may have saved it since
+                yield _false_snapshot(place)
+        if trusted:
+            compared = self.compared_snapshots(trusted, 0, self.last)
+            yield from (_false_snapshot(each.snapshot.place) for each in compared if not each.is_sound)
+            yield from self.false_volumes(0, self.last)
+
+    def compared_snapshots(self, trusted: Log, after: int, last: int) -> Iterator[ComparedSnapshot]:
+        """Those that were made as these entries were recorded."""
+        for place, known in snapshots.keys(self.log):
+            if _is_proper(place, known) and after < known <= last and (found := snapshots.load(self.log, place, known)):
+                yield ComparedSnapshot(found[0], _is_sound(trusted, *found))
+
+    def false_volumes(self, after: int, last: int) -> Iterator[Flaw]:
+        """Of the concordance, which is stored among the snapshots."""
+        for end in concordance.ends_between(after, last):
+            lines = BookLines(self.log, end - concordance.VOLUME, end).lines()
+            if not concordance.is_sound(self.log, end, (raw for _, raw in lines)):
+                yield Flaw(end, f"the concordance at entry {end} does not follow from the entries; {REBUILD}")
 
 
-def _sound(trusted: Log, snapshot: Snapshot, digest: str) -> bool:
+def _differences(stored: list[Mark], trusted: list[Mark]) -> Iterator[Flaw]:
+    rows = {mark.number: mark for mark in stored}
+    for mark in trusted:
+        number = mark.number
+        row = rows.get(number)
+        if row is None:
+            yield Flaw(number, f"the index has no row for entry {number}; {REBUILD}")
+        elif row.hash != mark.hash:
+            yield Flaw(number, f"entry {number} does not have the hash in the index, so one of the two was changed")
+        elif row != mark:
+            fields = ", ".join(name for name, a, b in zip(Mark._fields, row, mark, strict=True) if a != b)
+            yield Flaw(number, f"the index differs from entry {number} in: {fields}; {REBUILD}")
+
+
+def _is_proper(place: Place, known: int) -> bool:
+    return all(type(part) is int for part in (*place, known))
+
+
+def _false_snapshot(place: Place) -> Flaw:
+    return Flaw(place.slot, f"the snapshot at entry {place.slot} does not follow from the entries; {REBUILD}")
+
+
+def _is_sound(trusted: Log, snapshot: Snapshot, digest: str) -> bool:
     known = trusted.mark(snapshot.known)
     if digest != snapshots.digest(snapshot, known.hash) or known.last not in (None, known.number):
         return False
     own = snapshots.load(trusted, snapshot.place, snapshot.known)
     if own and own[0].packed == snapshot.packed:
         return True
-    state = snapshots.state_after(trusted, known, snapshot.place)
+    state = unpack(own[0].packed) if own else snapshots.state_after(trusted, known, snapshot.place)
     try:
         return state is not None and encode(unpack(snapshot.packed)) == encode(state)
     except UNREADABLE:

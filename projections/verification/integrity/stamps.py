@@ -10,9 +10,9 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from ledger.store.checkpoints import Checkpoint
-from projections.verification.integrity.chain import Chain
 from projections.verification.integrity.checkpoints import checkpoint_flaws
 from projections.verification.integrity.damage import Flaw
+from projections.verification.integrity.reading import Reading
 from projections.verification.integrity.verdict import Integrity, OutsideTimes
 from projections.verification.proof import OutsideProof
 
@@ -26,13 +26,13 @@ class _Anchor(NamedTuple):
     time: datetime
 
 
-def check_stamps(integrity: Integrity, named: Mapping[str, Checkpoint], chain: Chain, proof: OutsideProof) -> None:
+def check_stamps(integrity: Integrity, named: Mapping[str, Checkpoint], reading: Reading, proof: OutsideProof) -> None:
     stamped = {name: checkpoint for name, checkpoint in named.items() if checkpoint.stamp}
     if not stamped:
         if proof.certificates:
             integrity.fail(STAMPS, [Flaw(1, "certificates were given, but no checkpoint carries a stamp")])
         return
-    anchors, flaws = _anchors(stamped, chain, proof)
+    anchors, flaws = _anchors(stamped, reading, proof)
     if integrity.fail(STAMPS, sorted(flaws)):
         return
     if not proof.certificates:
@@ -42,13 +42,15 @@ def check_stamps(integrity: Integrity, named: Mapping[str, Checkpoint], chain: C
     else:
         count = "1 is" if len(anchors) == 1 else f"{len(anchors):,} are"
         integrity.passed[STAMPS] = f"{count} sound, and the recorded times agree"
-        integrity.outside_times = list(_spans(anchors, chain.last))
+        integrity.outside_times = list(_spans(anchors, reading.last))
     if proof.certificates and (bare := [name for name, each in proof.checkpoints.items() if not each.stamp]):
         others = f", nor on {len(bare) - 1:,} more" if bare[1:] else ""
         integrity.notes.append(f"There is no stamp on {bare[0]}{others}.")
 
 
-def _anchors(stamped: Mapping[str, Checkpoint], chain: Chain, proof: OutsideProof) -> tuple[list[_Anchor], list[Flaw]]:
+def _anchors(
+    stamped: Mapping[str, Checkpoint], reading: Reading, proof: OutsideProof
+) -> tuple[list[_Anchor], list[Flaw]]:
     from ledger.store.stamps import Stamp, UnsoundStamp  # few checks need it, and it is slow to load
 
     anchors = []
@@ -65,15 +67,15 @@ def _anchors(stamped: Mapping[str, Checkpoint], chain: Chain, proof: OutsideProo
         except UnsoundStamp as why:
             flaws.append(Flaw(checkpoint.entry, f"the stamp on {name} {why}"))
             continue
-        if not any(checkpoint_flaws(checkpoint, chain)):
+        if not any(checkpoint_flaws(checkpoint, reading)):
             anchors.append(_Anchor(checkpoint.entry, stamp.time))
-            flaws += _contradictions(name, anchors[-1], chain, proof.leeway)
+            flaws += _contradictions(name, anchors[-1], reading, proof.leeway)
     return anchors, flaws
 
 
-def _contradictions(name: str, anchor: _Anchor, chain: Chain, leeway: timedelta) -> Iterator[Flaw]:
-    last = _recorded(chain, anchor.entry)
-    following = _recorded(chain, anchor.entry + 1)
+def _contradictions(name: str, anchor: _Anchor, reading: Reading, leeway: timedelta) -> Iterator[Flaw]:
+    last = _recorded(reading, anchor.entry)
+    following = _recorded(reading, anchor.entry + 1)
     if last and last - anchor.time > leeway:
         yield Flaw(
             anchor.entry,
@@ -88,8 +90,8 @@ def _contradictions(name: str, anchor: _Anchor, chain: Chain, leeway: timedelta)
         )
 
 
-def _recorded(chain: Chain, number: int) -> datetime | None:
-    sighting = chain.sightings.get(number)
+def _recorded(reading: Reading, number: int) -> datetime | None:
+    sighting = reading.sightings.get(number)
     return sighting.time if sighting else None
 
 

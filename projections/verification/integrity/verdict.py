@@ -24,7 +24,7 @@ class OutsideTimes(NamedTuple):
 @dataclass(slots=True)
 class Integrity:
     """`sound` is the last entry before any damage to the entries. They could be folded up to the entry `followed`,
-    and `complete` says that this was the last.
+    and `complete` says that this was the last. Those up to `after` were taken from a verified point, and not checked.
 
     `passed` says what each check covered, and `skipped` why one could not be made. `kept_matches` is for the
     checkpoints that were given and `own_matches` for an export's own; each is None where there is no such checkpoint.
@@ -41,6 +41,7 @@ class Integrity:
     notes: list[str] = field(default_factory=list)
     outside_times: list[OutsideTimes] = field(default_factory=list)
     drill: DrillMark | None = None
+    after: int = 0
 
     @property
     def ok(self) -> bool:

@@ -14,14 +14,15 @@ from ledger.records.banking import EarlierEntry
 from ledger.state import State
 from ledger.store import snapshots
 from ledger.store.entries import Damaged
-from ledger.store.log import Log
-from ledger.store.ordering import Place
-from ledger.store.packing import pack
+from ledger.store.ordering import START, Place, effective
+from ledger.store.packing import pack, unpack
 from ledger.store.recalling import Recollection
 from ledger.store.snapshots import Snapshot
 from projections.verification.integrity.accepted import Accepted
 from projections.verification.integrity.corrections import CorrectingAppend
 from projections.verification.integrity.damage import UNFIT, DamageFound
+from projections.verification.integrity.footholds import CLEARANCE
+from projections.verification.integrity.own_log import Inconclusive, OwnLog
 
 
 class WalkStep(Struct, frozen=True, gc=False):
@@ -45,13 +46,26 @@ Onlooker = Callable[[State, WalkStep], None]
 class EntryWalk:
     """`followed` is the last entry of the last append that was folded whole."""
 
-    def __init__(self, trusted: Log, damage: DamageFound, onlooker: Onlooker) -> None:
+    def __init__(self, trusted: OwnLog, damage: DamageFound, onlooker: Onlooker | None) -> None:
         self.accepted = Accepted(trusted, damage)
         self.state = State()
         self.followed = 0
         self._damage = damage
         self._onlooker = onlooker
         self._horizon = BEGINNING
+        self._foothold: Place | None = None
+
+    def begin_from(self, foothold: Snapshot | None) -> None:
+        """Go on from the entries that the log already holds, which somebody else has checked."""
+        log = self.accepted.log
+        head = self.accepted.head = log.head()
+        if foothold:
+            self._foothold = foothold.place
+            self.state = unpack(foothold.packed)
+        for entry in effective(log, head, self._foothold or START, head.horizon):
+            self._fold(entry, head.number)
+        self.followed = head.number
+        self._horizon = from_micros(head.horizon)
 
     def through(self, entries: Iterator[Entry]) -> None:
         """Raises `Damaged` where the entries no longer add up to a history."""
@@ -70,10 +84,10 @@ class EntryWalk:
         """Where nothing reaches back, an append is its entries one by one, so one of any size streams."""
         if entry.at < self._horizon or entry.verb == Void.verb:
             raise Damaged(entry.number, "changes the past, but is not marked as a correction")
-        step = WalkStep(entry, entry.command)
+        command = entry.command
         if self.state.closes:
-            self._check_periods(Closes(self.state.closes), [IncomingRow(step.command, entry.at)], entry.number)
-        self._show(step)
+            self._check_periods(Closes(self.state.closes), [IncomingRow(command, entry.at)], entry.number)
+        self._show(WalkStep(entry, command))
         self.accepted.add(entry)
         self._fold(entry, entry.number)
         self._check_revision(entry)
@@ -81,6 +95,8 @@ class EntryWalk:
         self._horizon = entry.at
 
     def _correction(self, correction: CorrectingAppend) -> None:
+        if self._foothold and micros(correction.reach) - CLEARANCE <= self._foothold.effective:
+            raise Inconclusive(f"entry {correction.first.number:,} reaches back further than was foreseen")
         self.state = State()  # two at once would only take memory
         self.state = snapshots.state_at(self.accepted.log, correction.before, micros(correction.reach) - 1)
         for entry, before in correction.steps():
@@ -108,6 +124,8 @@ class EntryWalk:
             self._damage.add(Damaged(entry.number, why))
 
     def _show(self, step: WalkStep) -> None:
+        if self._onlooker is None:
+            return
         self.state.now = step.entry.at
         if type(step.command) is ReturnPayment:
             step = replace(step, undoes=self._undone_by(step))

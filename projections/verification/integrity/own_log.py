@@ -1,0 +1,74 @@
+"""The index and the snapshots that a check makes for itself, in a temporary folder."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+from typing import Self
+
+from ledger import Entry
+from ledger.store.database import INDEX, Database, Mark
+from ledger.store.log import NO_MARK, Log
+from ledger.store.opening import scratch_log
+
+RECENT_BYTES = 4 * 2**20  # of the latest entries, which a correction then need not read and parse again
+_REUSED = f"""SELECT later.number, later.ref, min(earlier.slot) FROM {INDEX} AS later
+    JOIN {INDEX} AS earlier ON earlier.ref = later.ref AND earlier.number < later.number
+    WHERE later.number > ? AND later.slot = later.number GROUP BY later.number"""
+
+
+class Inconclusive(Exception):
+    """A part of a book cannot be found sound by itself. A single pass from entry 1 must settle the matter."""
+
+
+class OwnLog(Log):
+    """It may begin at a later entry, `first`, and then refuses to give out any earlier one.
+
+    `unfound` gathers the references that were looked for in vain. They may belong to entries before `first`.
+    """
+
+    def __init__(self, database: Database, source: Database | None = None) -> None:
+        super().__init__(database, source)
+        self.first = 1
+        self.unfound: set[str] = set()
+        self._recent: deque[Entry] = deque()
+        self._recent_bytes = 0
+
+    @classmethod
+    def empty(cls, source: Database | None = None, *, name: str = "") -> Self:
+        """With a `source`, the entries stay there."""
+        database = scratch_log(name=name).database
+        database.query("PRAGMA synchronous = OFF")  # nothing in it need outlive a crash
+        return cls(database, source)
+
+    def take(self, entries: Iterable[Entry], after: Mark) -> Mark:
+        page = list(entries)
+        head = super().take(page, after)
+        self._recent += page
+        self._recent_bytes += sum(len(entry.raw) for entry in page)
+        while self._recent_bytes > RECENT_BYTES:
+            self._recent_bytes -= len(self._recent.popleft().raw)
+        return head
+
+    def entries(self, after: int, last: int) -> Iterator[Entry]:
+        if after + 1 < self.first:
+            raise Inconclusive(f"a later entry rests on entry {after + 1:,}, which was out of sight")
+        if not self._recent or last > self._recent[-1].number:
+            return super().entries(after, last)
+        forgotten = self._recent[0].number - 1
+        if last <= forgotten:
+            return super().entries(after, last)
+        remembered = list(self._recent)[max(0, after - forgotten) : last - forgotten]
+        return chain(super().entries(after, forgotten), remembered)
+
+    def mark(self, number: int) -> Mark:
+        """Of an entry before `first` it is only known that it came earlier, which is all that a bisection asks."""
+        return NO_MARK._replace(number=number) if number < self.first else super().mark(number)
+
+    def by_ref(self, refs: Sequence[str], known: int) -> dict[str, Mark]:
+        found = super().by_ref(refs, known)
+        self.unfound.update(ref for ref in refs if ref not in found)
+        return found
+
+    def reused_references(self, after: int) -> list[tuple[int, str, int]]:
+        """The number of each new row whose reference was taken, that reference, and the entry that had it."""
+        return self.database.query(_REUSED, (after,))

@@ -1,0 +1,61 @@
+"""Cutting a book into stretches, and finding a foothold for each.
+
+The guide is an index and snapshots that nobody has checked yet. If it lies, a stretch is inconclusive, and no more.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from ledger.commands import ReturnPayment
+from ledger.store import searching, selecting, snapshots
+from ledger.store.log import Log
+from ledger.store.recalling import Recollection
+from ledger.store.snapshots import Snapshot
+from projections.verification.integrity.footholds import CLEARANCE, Outset, earliest_reach, is_foothold, is_stale
+from projections.verification.stretches.stretch import BookStretch
+
+
+class StretchPlanner:
+    """It plans the entries after the entry `after`. Up to that one, only the footholds that were `kept` will serve."""
+
+    def __init__(self, guide: Log, after: int = 0, kept: Sequence[Snapshot] = ()) -> None:
+        self._guide = guide
+        self._after = after
+        self._kept = kept
+
+    def stretches(self, progress: Iterable[int], length: int) -> Iterator[BookStretch]:
+        """`progress` says how far the guide has come, and ends with the last entry."""
+        start = reached = self._after
+        cut = start - start % length + length
+        for reached in progress:
+            while cut < reached:
+                if (end := self._guide.whole(cut).number) > start:
+                    yield self.stretch(start, end)
+                    start = end
+                cut += length
+        yield self.stretch(start, reached)
+
+    def stretch(self, after: int, last: int) -> BookStretch:
+        return BookStretch(Outset(after, self._foothold(after, last) if after else None), last)
+
+    def _foothold(self, after: int, last: int) -> Snapshot | None:
+        """The latest that is still true at the outset, and that nothing in the stretch reaches."""
+        guide = self._guide
+        limit = min(self._looks_back(after, last), default=guide.mark(after).horizon + 1)
+        for place, known in sorted(snapshots.keys(guide), reverse=True):
+            is_candidate = self._after < known <= after and place.effective < limit
+            if is_candidate and is_foothold(guide, place) and not is_stale(guide, place, known, after):
+                return found[0] if (found := snapshots.load(guide, place, known)) else None
+        for kept in reversed(self._kept):
+            if kept.place.effective < limit and not is_stale(guide, kept.place, kept.known, after):
+                return kept
+        return None
+
+    def _looks_back(self, after: int, last: int) -> Iterator[int]:
+        """The times from which these entries need the history: for their corrections, and for payments returned."""
+        guide = self._guide
+        if (reach := earliest_reach(guide, after, last)) is not None:
+            yield reach - CLEARANCE
+            after = searching.before(guide, reach, after)  # earlier returns are decided again
+        returns = guide.some(selecting.first_recorded(guide, [ReturnPayment.verb], known=last, after=after))
+        for payment in Recollection([entry.command for entry in returns]).marks(guide, guide.mark(last)):
+            yield payment.effective

@@ -1,0 +1,114 @@
+"""Sharing out the stretches of a book or an export, and gathering what is found."""
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+
+from ledger.store import snapshots
+from ledger.store.archive import Archive
+from projections.verification.examination import Examination, Remit
+from projections.verification.integrity.disposable import StoredBook
+from projections.verification.integrity.lines import BookLines, ExportLines
+from projections.verification.integrity.own_log import Inconclusive, OwnLog
+from projections.verification.point import VerifiedPoint
+from projections.verification.stretches.joining import JoinedStretches
+from projections.verification.stretches.planning import StretchPlanner
+from projections.verification.stretches.scouting import scout
+from projections.verification.stretches.stretch import BookStretch, check_stretch
+from projections.verification.stretches.workers import Crew
+
+SHARE = 20_000  # entries; a worker with fewer would hardly make up for starting
+USUAL_MOST = 16  # workers, unless more are asked for: each takes memory, and a connection to the database
+STRETCHES = 24  # or three for each worker if that is more, so that none is left to finish a long one alone
+
+
+def workers_for(entries: int, most: int | None) -> int:
+    """One means that the check is best made in this process."""
+    return max(1, min(entries // SHARE, most or min(_cores(), USUAL_MOST)))
+
+
+def examine_book(book: StoredBook, remit: Remit, point: VerifiedPoint | None, most: int | None) -> Examination:
+    """The whole book, or what follows a point."""
+    if point:
+        return _onward(book, remit, point, most)
+    workers = workers_for(book.last, most)
+    length = _length(book.last, workers)
+    if _is_a_guide(book, 0):
+        return _shared(book, remit, StretchPlanner(book.log).stretches([book.last], length), workers)
+    guide = OwnLog.empty(book.log.source)
+    with closing(guide.database):
+        progress = scout(BookLines(book.log, 0, book.last), guide)
+        return _shared(book, remit, StretchPlanner(guide).stretches(progress, length), workers)
+
+
+def examine_export(archive: Archive, copy: OwnLog, remit: Remit, most: int | None) -> Examination:
+    """`copy` is empty, and becomes a book of the export, from which the workers read."""
+    last = archive.checkpoint.entry
+    workers = workers_for(last, most)
+    stretches = StretchPlanner(copy).stretches(scout(ExportLines(archive), copy), _length(last, workers))
+    examination = _shared(StoredBook(copy, last, indexed=-1), remit, stretches, workers)
+    if archive.wrong_ending(examination.reading.last, examination.reading.hash):
+        raise Inconclusive("the export does not end as its checkpoint says")
+    return examination
+
+
+def _onward(book: StoredBook, remit: Remit, point: VerifiedPoint, most: int | None) -> Examination:
+    after = point.checkpoint.entry
+    if point.groundwork is None:
+        raise Inconclusive("the point was kept by another release or build of the program")
+    if book.last < after:
+        raise Inconclusive("the book ends before the point")
+    if book.indexed < book.last:
+        raise Inconclusive("its index is incomplete, or may not be read")
+    planner = StretchPlanner(book.log, after, point.groundwork.footholds)
+    workers = workers_for(book.last - after, most) if _is_a_guide(book, after) else 1
+    length = _length(book.last - after, workers) if workers > 1 else book.last
+    return _shared(book, remit, planner.stretches([book.last], length), workers, point)
+
+
+def _shared(
+    book: StoredBook, remit: Remit, stretches: Iterable[BookStretch], workers: int, point: VerifiedPoint | None = None
+) -> Examination:
+    joined = JoinedStretches(remit, point)
+    if workers == 1:
+        for stretch in _planned(stretches):
+            joined.add(check_stretch(book, stretch, remit))
+        return joined.examination()
+    with Crew(book, remit, workers) as crew:
+        for stretch in _planned(stretches):
+            crew.give(stretch)
+            for checked in crew.finished():
+                joined.add(checked)
+        if point is None:
+            _ = book.disk_damage  # while the workers are busy
+        for checked in crew.remaining():
+            joined.add(checked)
+    return joined.examination()
+
+
+def _planned(stretches: Iterable[BookStretch]) -> Iterator[BookStretch]:
+    try:
+        yield from stretches
+    except MemoryError:
+        raise
+    except Exception as error:  # planning and scouting go by what nobody has checked, which may hold anything
+        raise Inconclusive("the entries and their index could not be followed") from error
+
+
+def _is_a_guide(book: StoredBook, after: int) -> bool:
+    """Whether it has its index, and at least half of the snapshots that this release would have made."""
+    if book.indexed < book.last:
+        return False
+    slots = {place.slot for place, _ in snapshots.keys(book.log)}
+    due = range(after - after % snapshots.EVERY + snapshots.EVERY, book.last + 1, snapshots.EVERY)
+    return 2 * len(slots.intersection(due)) >= len(due)
+
+
+def _length(entries: int, workers: int) -> int:
+    """A stretch that begins at a snapshot has nothing to fold first."""
+    length = max(SHARE // 2, entries // max(STRETCHES, 3 * workers))
+    return max(1, length // snapshots.EVERY) * snapshots.EVERY
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
