@@ -14,7 +14,19 @@ from starlette.requests import ClientDisconnect
 from starlette.routing import BaseRoute
 
 from interfaces.web import pages
-from interfaces.web.api import collecting, commands, drills, evidence, files, probes, schemas, trail, views, waterfall
+from interfaces.web.api import (
+    collecting,
+    commands,
+    drills,
+    evidence,
+    files,
+    probes,
+    proposals,
+    schemas,
+    trail,
+    views,
+    waterfall,
+)
 from interfaces.web.guard import API, Guard
 from interfaces.web.pages.drafts import draft_of
 from interfaces.web.pages.failures import failure_page
@@ -26,6 +38,7 @@ from ledger.refusals import together
 API_ROUTERS = (
     views.router,
     commands.router,
+    proposals.router,
     waterfall.router,
     collecting.router,
     files.router,

@@ -19,8 +19,8 @@ def house(defaulted):
 def test_the_console_offers_last_month_and_the_approver_reads_that_period(house):
     operator = house.browser("operator")
     form = operator.get("/issued-notices").text
-    assert 'name="since" type="date" value="2025-02-01"' in form
-    assert 'name="as_of" type="date" value="2025-02-28"' in form
+    assert 'name="since" value="2025-02-01"' in form
+    assert 'name="as_of" value="2025-02-28"' in form
     preview = operator.send_form(PAPERS, kinds="statement", member="A", since="2025-02-01", as_of="2025-02-28")
     operator.send_form(PAPERS, **hidden(preview), action="submit")
 

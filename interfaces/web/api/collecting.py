@@ -10,7 +10,6 @@ from interfaces.documents.sending import Dispatch
 from interfaces.web.access.roles import OVERSEERS, TREASURY
 from interfaces.web.access.scopes import TokenScope
 from interfaces.web.api.callers import JsonBody, NoParameters, OnSite, RawBody, Treasurer, token_of
-from interfaces.web.api.commands import SUBMITTED, RetryKey, Terms, submit
 from interfaces.web.api.schemas import (
     TEXT,
     WHOLE,
@@ -22,6 +21,7 @@ from interfaces.web.api.schemas import (
     takes_a_file,
     takes_only,
 )
+from interfaces.web.api.submitting import SUBMITTED, RetryKey, Terms, submit
 from interfaces.web.documents import PDF, ZIP
 from interfaces.web.problems import Json
 from interfaces.web.reading import Parameters

@@ -7,8 +7,8 @@ from fastapi import APIRouter, Query
 from pydantic import Field
 
 from interfaces.web.api.callers import JsonRows, OnSite, Treasurer
-from interfaces.web.api.commands import SUBMITTED, RetryKey, Terms, submit
 from interfaces.web.api.schemas import list_of, named, takes
+from interfaces.web.api.submitting import SUBMITTED, RetryKey, Terms, submit
 from interfaces.web.approvals.submission import Submission
 from interfaces.web.problems import Json
 from interfaces.web.steps.waterfall import WaterfallChoices, percent_in, with_what_follows

@@ -141,7 +141,7 @@ def _fetch(address: str, form: dict[str, str] | None = None, headers: dict[str, 
     except HTTPError as error:
         with error:
             if form and error.code in (400, 401):
-                raise _rejected(f"it did not take the code: {_quoted(_error_in(error))}") from None
+                raise _not_redeemed(_error_in(error)) from None
         raise _unusable(f"{address} answers with status {error.code}") from None
     except (OSError, HTTPException) as error:
         raise _unusable(f"{address} cannot be reached: {_quoted(getattr(error, 'reason', error))}") from None
@@ -157,6 +157,12 @@ def _error_in(answer: HTTPError) -> object:
         return json.loads(answer.read(LONGEST_ANSWER))["error"]
     except (OSError, HTTPException, ValueError, KeyError, TypeError):
         return f"status {answer.code}"
+
+
+def _not_redeemed(error: object) -> Refusal:
+    if error == "invalid_client":  # RFC 6749 5.2
+        return _rejected("it says invalid_client, so the administrator has to check this console's id and secret")
+    return _rejected(f"it did not take the code: {_quoted(error)}")
 
 
 def declined(error: str) -> Refusal:
