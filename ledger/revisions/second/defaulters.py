@@ -3,7 +3,7 @@
 from collections.abc import Container
 
 from ledger.derived import defaulters, defaults
-from ledger.keys import ByParty, ByService, Party
+from ledger.keys import ByParty, ByService, Party, ServiceName
 from ledger.money import pro_rata
 from ledger.records.accounts import Account
 from ledger.records.defaults import Default
@@ -21,7 +21,8 @@ NO_REPAYMENT = RuleCorrection(
     2,
     "no-repayment-while-others-bear-the-loss",
     "Nasdaq 1.9A.25(i) and 1.9A.30",
-    "A defaulter's contribution is not repaid while anyone is out of pocket for its default.",
+    "A defaulter's contribution is not repaid while anyone is out of pocket for its default, "
+    "nor before its loss has been recorded in every service that the contribution answers for.",
 )
 ESTATE_LAST = RuleCorrection(
     2,
@@ -54,6 +55,11 @@ def _by_name_alone(state: State, party: Party) -> Default | None:
 def _unchecked(state: State, account: Account) -> ByService[int]:
     """The balance was repaid as soon as the loss had been realised."""
     return {}
+
+
+@NO_REPAYMENT.replaced(repayments.services_without_a_loss)
+def _taken_as_nil(state: State, account: Account) -> list[ServiceName]:
+    return []
 
 
 @ESTATE_LAST.replaced(redistribution.is_repaid_before_the_estate)

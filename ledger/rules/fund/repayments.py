@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from math import floor
 
 from ledger.commands.exits import RepayContribution, RetainContribution
+from ledger.derived.defaulters import default_behind
 from ledger.derived.defaults import awaited, out_of_pocket
 from ledger.derived.exits import has_left, release_day, repayable
 from ledger.derived.standing import pending
@@ -13,9 +14,10 @@ from ledger.events import Event
 from ledger.events.contributions import ReleaseApproved, ReleaseRejected, ReleaseRequested, ReleaseSettled
 from ledger.events.exits import ContributionRetained, ExitSettled
 from ledger.events.obligations import ObligationKind
-from ledger.keys import ByService, ServiceName
+from ledger.keys import ByService, ServiceName, account_key
 from ledger.money import show, to_minor
 from ledger.records.accounts import Account
+from ledger.records.defaults import Default
 from ledger.records.fund import State
 from ledger.refusals import Refusal
 from ledger.revising import revised
@@ -121,6 +123,12 @@ def _is_final(state: State, account: Account, occasion: Occasion, excess: int) -
         message = f"{party} answers for the default of {one_of(unsettled)}; record the loss, even 0, and realise first"
         message += ", or say with retain-contribution how much is kept back" if retains else ""
         raise Refusal("contribution-is-needed", message, clause=clause, field="member")
+    if unknown := services_without_a_loss(state, account):
+        message = (
+            f"this money also answers for the default in {one_of(unknown)}, where no loss has been recorded; "
+            "record that loss, even 0, and realise first"
+        )
+        raise Refusal("contribution-is-needed", message, clause=clause, field="member")
     if left := still_borne_by_others(state, account):
         sums = sums_shown(state, left)
         message = (
@@ -133,6 +141,23 @@ def _is_final(state: State, account: Account, occasion: Occasion, excess: int) -
             )
         raise Refusal("contribution-is-needed", message, clause=clause, field="member")
     return True
+
+
+@revised
+def services_without_a_loss(state: State, account: Account) -> list[ServiceName]:
+    """Those in which a defaulter cleared, that its balance answers for, and whose close-out has no figure yet."""
+    default = default_behind(state, account.party)
+    if default is None or default.brought_forward:
+        return []
+    member = state.members[default.party]
+    is_apart = member.separate and account.service in state.rulebook.markets
+    cleared = (service for service in sorted(member.admitted) if not _had_left(state, default, service))
+    return [each for each in cleared if each not in default.losses and (each == account.service or not is_apart)]
+
+
+def _had_left(state: State, default: Default, service: ServiceName) -> bool:
+    account = state.accounts.get(account_key(default.party, service))
+    return account is not None and account.closed is not None
 
 
 @revised
