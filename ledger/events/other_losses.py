@@ -41,7 +41,9 @@ class NonDefaultLossRecovered(Event):
 
 
 class NonDefaultLossReturned(NonDefaultLossBorne):
-    """A party gets back part of what it bore of a non-default loss."""
+    """A party gets back part of what it bore of a non-default loss. Of that, it had never paid `unpaid`."""
+
+    unpaid: int = 0
 
     def movements(self) -> Iterable[Movement]:
         return self.movement(f"gets back, in {self.layer}")

@@ -26,6 +26,7 @@ class LossBearer:
     clause: str
     borne: int = 0
     returned: int = 0
+    cancelled: int = 0  # the part of `returned` that it had never paid
     debited: int = 0  # what is still out of its account, in that account's currency
 
     @property

@@ -48,7 +48,9 @@ def _recovered(state: State, event: NonDefaultLossRecovered) -> None:
 
 @evolves(NonDefaultLossReturned)
 def _returned(state: State, event: NonDefaultLossReturned) -> None:
-    _bearer(state, event).returned += event.amount
+    bearer = _bearer(state, event)
+    bearer.returned += event.amount
+    bearer.cancelled = min(bearer.returned, bearer.cancelled + event.unpaid)
 
 
 @evolves(LossAssetsNotified)

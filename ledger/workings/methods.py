@@ -45,6 +45,7 @@ BY_FUND_SIZE = "by-fund-size"
 BY_CONTRIBUTION_AND_MARGIN = "by-contribution-and-margin"
 EXCESS_BY_SHARE = "excess-by-share"
 RECOVERY_BY_PAYMENT = "recovery-by-payment"
+RECOVERY_BY_ARREARS = "recovery-by-arrears"
 
 # Sizing
 HIGHEST_AVERAGE = "highest-average"

@@ -1,4 +1,6 @@
-"""A non-default loss that is lowered after a recovery. Figures are model-derived."""
+"""A non-default loss that is recovered, and then lowered or recovered again. Figures are model-derived."""
+
+import pytest
 
 from tests.rules.journals import figures, members
 from tests.support.tampering import refused
@@ -41,3 +43,21 @@ def test_a_loss_is_not_shared_by_margin_while_only_some_members_have_one(house):
         ours.record(shared)
     ours.record("record-margin A fo 0", shared)
     assert ours.owed("collateral-offset") == figures(A="15m", B="25m")
+
+
+@pytest.mark.parametrize(
+    ("second", "a", "b"), [("60m", "120m", "40m"), ("20m", "100m", "20m"), ("100m", "150m", "50m")]
+)
+def test_a_member_that_pays_between_two_recoveries_catches_up(house, second, a, b):
+    """Rule 919(h). A and B pay 150m and 50m, and A alone has had the first 100m."""
+    ours = house("ice", FUND, loss_of("200m"), paid("A", "150m"), "recover-non-default-loss - - 100m target=x")
+    ours.record(paid("B", "50m"), f"recover-non-default-loss - - {second} target=x")
+    assert ours.owed("refund") == figures(A=a, B=b)
+
+
+def test_a_share_that_was_written_off_counts_neither_as_paid_nor_as_got_back(house):
+    """The house has the first 20m, for what it wrote off. The other 90m go by payments of 150m and 30m."""
+    ours = house("ice", FUND, loss_of("200m"), paid("A", "150m"), paid("B", "30m"))
+    ours.record("write-off B - 20m kind=collateral-offset currency=USD reason=unpaid")
+    ours.record("recover-non-default-loss - - 50m target=x; recover-non-default-loss - - 60m target=x")
+    assert ours.owed("refund") == figures(A="75m", B="15m")

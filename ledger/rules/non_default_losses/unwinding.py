@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 from ledger.events import Event
@@ -44,7 +45,7 @@ def _recover(state: State, occasion: Occasion, loss: NonDefaultLoss, amount: int
         part -= sum(first.values())
         left = {index: n - first.get(index, 0) for index, n in left.items()}
         paid = {i: max(0, n - outstanding(_unpaid(state, loss, bearers[i]))) for i, n in left.items()}
-        refunds = spread(part, paid, paid)
+        refunds, weights = split_refund(state, bearers, part, paid)
         rest = pro_rata(part - sum(refunds.values()), {i: n - refunds.get(i, 0) for i, n in left.items()})
         shares = {index: first.get(index, 0) + refunds.get(index, 0) + rest.get(index, 0) for index in left}
         for index, bearer in enumerate(bearers):
@@ -58,9 +59,41 @@ def _recover(state: State, occasion: Occasion, loss: NonDefaultLoss, amount: int
                     first.get(index, 0) + rest.get(index, 0),
                     recovered=True,
                 )
-        yield _working(
-            state, loss, methods.RECOVERY_BY_PAYMENT, bearers, shares, {} if rest or any(first.values()) else paid
-        )
+        shown = {} if rest or any(first.values()) else weights
+        method = methods.RECOVERY_BY_PAYMENT if weights == paid else methods.RECOVERY_BY_ARREARS
+        yield _working(state, loss, method, bearers, shares, shown)
+
+
+class LayerSplit(NamedTuple):
+    """Both are by the bearer's place in its layer."""
+
+    amounts: dict[int, int]
+    weights: dict[int, int]
+
+
+@revised
+def split_refund(state: State, bearers: list[LossBearer], amount: int, paid: dict[int, int]) -> LayerSplit:
+    """All recoveries together go by all that each member has paid (ICE Rule 919(h)), so a late payer catches up.
+
+    `paid` is what each has paid and not got back. Nothing is taken from one that has had more than its share.
+    """
+    if bearers[0].layer != MEMBERS or amount >= sum(paid.values()):
+        return LayerSplit(spread(amount, paid, paid), paid)
+    had = {index: bearers[index].returned - bearers[index].cancelled for index in paid if paid[index]}
+    while True:
+        total = amount + sum(had.values())
+        in_all = {index: paid[index] + back for index, back in had.items()}
+        shares = pro_rata(total, in_all)
+        short = {index: shares.get(index, 0) - back for index, back in had.items()}
+        if min(short.values(), default=0) >= 0:
+            return LayerSplit(short, short if any(had.values()) else paid)
+        had = {index: back for index, back in had.items() if short[index] >= 0}
+
+
+@revised
+def never_paid(state: State, cancelled: int) -> int:
+    """What a recovery's event says that it has cancelled, and not refunded."""
+    return cancelled
 
 
 def _lower(state: State, occasion: Occasion, loss: NonDefaultLoss, amount: int) -> Iterator[Event]:
@@ -70,37 +103,30 @@ def _lower(state: State, occasion: Occasion, loss: NonDefaultLoss, amount: int) 
     for layer in _in_order_of_return(state, loss):
         bearers = [bearer for bearer in loss.bearers if bearer.layer == layer]
         split = split_excess(state, loss, bearers, amount)
-        if not any(split.cuts.values()):
+        if not any(split.amounts.values()):
             continue
-        amount -= sum(split.cuts.values())
+        amount -= sum(split.amounts.values())
         for index, bearer in enumerate(bearers):
-            share = min(split.cuts.get(index, 0), bearer.left)
+            share = min(split.amounts.get(index, 0), bearer.left)
             if share:
                 events += give_back(state, occasion, loss, bearer, share, share, recovered=False)
-            if beyond := split.cuts.get(index, 0) - share:
+            if beyond := split.amounts.get(index, 0) - share:
                 events += _take_off_both(loss, bearer, beyond)
                 freed += beyond
-        events.append(_working(state, loss, methods.EXCESS_BY_SHARE, bearers, split.cuts, split.weights))
+        events.append(_working(state, loss, methods.EXCESS_BY_SHARE, bearers, split.amounts, split.weights))
     yield from events
     if freed:
         state = after(state, events)
         yield from _recover(state, occasion.within("freed"), state.non_default_losses[loss.ref], freed)
 
 
-class ExcessSplit(NamedTuple):
-    """Both are by the bearer's place in its layer."""
-
-    cuts: dict[int, int]
-    weights: dict[int, int]
-
-
 @revised
-def split_excess(state: State, loss: NonDefaultLoss, bearers: list[LossBearer], excess: int) -> ExcessSplit:
+def split_excess(state: State, loss: NonDefaultLoss, bearers: list[LossBearer], excess: int) -> LayerSplit:
     """As much of the excess as one layer bears. It leaves each its share of the smaller loss, whatever came back."""
     borne = {index: bearer.borne for index, bearer in enumerate(bearers) if bearer.borne}
     weights = {i: loss.weights[bearers[i].party] if bearers[i].layer == MEMBERS else n for i, n in borne.items()}
     kept = spread(max(0, sum(borne.values()) - excess), weights, borne)
-    return ExcessSplit({index: amount - kept.get(index, 0) for index, amount in borne.items()}, borne)
+    return LayerSplit({index: amount - kept.get(index, 0) for index, amount in borne.items()}, borne)
 
 
 def _take_off_both(loss: NonDefaultLoss, bearer: LossBearer, amount: int) -> Iterator[Event]:
@@ -168,7 +194,8 @@ def give_back(
         credit = times(bearer.debited, Fraction(share, bearer.left))  # at the rate at which it was taken
         debit = Debit(service=account.service, tranche=account.tranche, currency=account.currency, amount=-credit)
         yield from refill(state, occasion, account, -credit, "")
-    yield (NonDefaultLossReturned if recovered else NonDefaultLossBorne)(
+    kind = partial(NonDefaultLossReturned, unpaid=never_paid(state, set_off)) if recovered else NonDefaultLossBorne
+    yield kind(
         loss=loss.ref,
         layer=bearer.layer,
         party=bearer.party,
