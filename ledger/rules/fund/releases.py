@@ -76,7 +76,7 @@ def _approve(state: State, command: ApproveRelease, occasion: Occasion) -> Itera
     approved = [other for other in pending(state, account) if other.due]
     worth = _worth_now(state, account, release)
     lost = lost_to_correction(state, occasion, account, release.asset, worth, approved)
-    _within_excess(state, account, worth - lost, approved)
+    _within_excess(state, account, worth - lost, approved, release)
     amount = max(0, release.amount - lost)
     if amount < release.amount:
         yield _shrunk(account, release.ref, release.amount - amount)
@@ -125,7 +125,7 @@ def _settle(state: State, command: SettleRelease, occasion: Occasion) -> Iterato
     _not_taken(state, release, occasion)
     amount = release.amount
     if (paid := as_paid(occasion)) is None:
-        _within_excess(state, account, _worth_now(state, account, release), [], release.overdue(state.today))
+        _within_excess(state, account, _worth_now(state, account, release), [], release)
     if release.asset:
         gone = sum(paid.assets_out.values()) if paid else 0
         yield returned(state, account, release.asset, gone or release.quantity)
@@ -233,21 +233,51 @@ def _lacking_elsewhere(state: State, account: Account) -> int:
     return max(0, sum(a.to_hold + sum(r.amount for r in pending(state, a)) - held(state, a) for a in others))
 
 
-def _within_excess(state: State, account: Account, amount: int, others: list[Release], overdue: bool = False) -> None:
-    """An overdue release should already have left the fund, so the requirement no longer holds it back."""
+def _within_excess(
+    state: State, account: Account, amount: int, others: list[Release], release: Release | None = None
+) -> None:
+    """`release` is the one that is being approved or paid, and None for a new request.
+
+    An overdue release should already have left the fund, so the requirement no longer holds it back.
+    """
     clause = state.rulebook.releases.clause
     currency = account.currency
     not_in_default(state, account.party, clause)
     valued_today(state, account)
-    holds = held(state, account)
-    promised = sum(release.amount for release in others)
-    excess = max(0, (holds if overdue else _excess(state, account)) - promised)
-    if amount > excess:
-        message = (
-            f"{show(amount, currency)} is more than {account.party}'s excess of {show(excess, currency)} in "
-            f"{account.service}: it holds {show(holds, currency)}, against a requirement of "
-            f"{show(account.required, currency)} and other releases of {show(promised, currency)}"
-        ) + (f"; {show(account.retained, currency)} is kept back" if account.retained else "")
-        if lacking := _lacking_elsewhere(state, account):
-            message += f"; it lacks {show(lacking, currency)} in its other services"
-        raise Refusal("release-exceeds-excess", message, clause=clause, field="amount")
+    is_overdue = release is not None and release.overdue(state.today)
+    promised = sum(other.amount for other in others)
+    excess = max(0, (held(state, account) if is_overdue else _excess(state, account)) - promised)
+    if amount <= excess:
+        return
+    message = (
+        f"{show(amount, currency)} is more than {account.party}'s excess of {show(excess, currency)} in "
+        f"{account.service}: it holds {show(held(state, account), currency)}"
+    )
+    if not is_overdue:
+        message += _against(state, account, promised)
+    if release:
+        message += _way_on(release)
+    raise Refusal("release-exceeds-excess", message, clause=clause, field="target" if release else "amount")
+
+
+def _against(state: State, account: Account, promised: int) -> str:
+    """What keeps the rest of the account from being an excess."""
+    currency = account.currency
+    words = f", against a requirement of {show(account.required, currency)}"
+    if promised:
+        words += f" and other releases of {show(promised, currency)}"
+    if account.retained:
+        words += f"; {show(account.retained, currency)} is kept back"
+    if lacking := _lacking_elsewhere(state, account):
+        words += f"; it lacks {show(lacking, currency)} in its other services"
+    return words
+
+
+def _way_on(release: Release) -> str:
+    anew = "end it with reject-release, and request what is left anew"
+    if not release.due:
+        return f". The excess does not cover {release.ref} as it did when that was requested; {anew}"
+    return (
+        f". The excess does not cover {release.ref} as it did when that was approved; {anew}. "
+        "If it was paid before the excess fell, give the time of that payment"
+    )
