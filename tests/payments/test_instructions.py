@@ -96,6 +96,19 @@ def test_a_members_own_transfer_leaves_the_debit_under_way(house, transfer):
     assert instructed(fund, f"{COLLECT} include=A") == figures(A=300000)
 
 
+def test_a_typed_payment_of_the_instructed_sum_settles_it_although_part_goes_to_suspense(house):
+    """The loss has fallen since the file went, so A owes only 300,000 of the 600,000 that the bank debits."""
+    fund = house("nasdaq", BANKED, GUARANTEES, f"{COLLECT} member=A", loss("D", "commodity", "4.4m"))
+    fund.record(f"03-10 pay-guarantee A commodity 600000 target={references(fund, 'guarantee')['A']}")
+    assert (statuses(fund), fund.sums("suspense", "party")) == ([("A", "settled")], figures(A=300000))
+
+
+def test_a_transfer_of_more_than_is_instructed_leaves_the_debit_under_way(house):
+    fund = house("nasdaq", BANKED, GUARANTEES, f"{COLLECT} member=A")
+    fund.record(f"03-10 pay-guarantee A commodity 700000 target={references(fund, 'guarantee')['A']}")
+    assert alerts(fund, "instructed") == [("instructed", "A", 600000)]
+
+
 def test_a_transfer_for_a_later_call_is_not_collected_as_well(house):
     fund = house("nasdaq", BANKED, GUARANTEES, COLLECT, loss("D", "commodity", "5.2m"), "call-guarantee - commodity")
     assert instructed(fund, "03-10 pay-guarantee A commodity 300000", COLLECT) == figures(B=100000)

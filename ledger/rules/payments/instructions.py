@@ -144,13 +144,13 @@ def _purpose(order: PaymentOrder) -> _Purpose:
 
 
 def _sums(events: Sequence[Event]) -> Counter[_Purpose]:
-    """What went to suspense came with the payment before it."""
+    """What a payment put in suspense, beyond the claim that it names, is part of the sum paid for that claim."""
     sums: Counter[_Purpose] = Counter()
+    excess = sum(event.amount for event in events if isinstance(event, SuspenseEntered))
     for event in events:
-        if isinstance(event, Deposited | Withdrawn | ClaimPaid):
-            into_fund = _INTO_FUND if isinstance(event, Deposited) else _OUT_OF_FUND
-            way = event.kind if isinstance(event, ClaimPaid) else into_fund
+        if isinstance(event, ClaimPaid):
+            sums[_Purpose(event.party, event.service, event.currency, event.kind)] += event.amount + excess
+        elif isinstance(event, Deposited | Withdrawn):
+            way = _INTO_FUND if isinstance(event, Deposited) else _OUT_OF_FUND
             sums[_Purpose(event.party, event.service, event.currency, way)] += event.amount
-        elif isinstance(event, SuspenseEntered) and sums:
-            sums[next(reversed(sums))] += event.amount
     return sums
