@@ -41,6 +41,12 @@ def _note_made_good(state: State, account: Account, paid: int) -> None:
         account.made_good += max(0, min(paid, account.required - held(state, account) + paid))
 
 
+def note_taken_back(state: State, account: Account, amount: int) -> None:
+    """After so much of a payment has gone back: as far as the account now lacks it, it has made nothing good."""
+    if state.defaults and account.tranche == CONTRIBUTION:
+        account.made_good -= max(0, min(amount, account.required - held(state, account)))
+
+
 @evolves(Deposited)
 def _deposited(state: State, event: Deposited) -> None:
     account = opened(state, event.party, event.service, event.tranche, event.currency)
@@ -100,10 +106,12 @@ def _asset_deposited(state: State, event: AssetDeposited) -> None:
 @evolves(AssetReturned)
 def _asset_returned(state: State, event: AssetReturned) -> None:
     account = state.account(event.party, event.service)
+    before = held(state, account)
     account.move(event.asset, -event.quantity)
     for fence, value in event.lots.items():
         account.tag(fence, -value)
     note_withdrawal(state, account)
+    note_taken_back(state, account, before - held(state, account))
 
 
 @evolves(AssetSold)

@@ -8,11 +8,12 @@ from ledger import Refusal
 from projections import view
 from projections.what_if import what_if
 from tests.payments.funds import FUND, GUARANTEES, RECOVERED, cash, references
-from tests.rules.journals import RATES, bare, default, figures, release
+from tests.rules.journals import RATES, bare, default, figures, loss, release
 
 BACK = "return-payment target={} reason=recalled\n".format
 CALLED = FUND + "02-10 require A commodity 3.5m\n"
 REPLENISHING = FUND + "03-03 " + default("D", "commodity", "2m") + "request-replenishment - commodity\n"
+KRONOR = "list-asset asset=SEK asset_class=cash currency=SEK haircut=0\n"
 
 
 def due(fund, kind):
@@ -121,8 +122,7 @@ def test_the_houses_capital_comes_and_goes_with_its_size(house):
 
 
 def test_cash_in_a_second_currency_goes_back_as_it_came(house):
-    kronor = "list-asset asset=SEK asset_class=cash currency=SEK haircut=0\n"
-    fund = house("nasdaq", REPLENISHING, RATES, kronor, "contribute A commodity 15m currency=SEK ref=pay", BACK("pay"))
+    fund = house("nasdaq", REPLENISHING, RATES, KRONOR, "contribute A commodity 15m currency=SEK ref=pay", BACK("pay"))
     assert (fund.held("ring_fenced"), fund.owed("replenishment")) == ({}, figures(A="1.5m", B=500000))
     fund.record("contribute B commodity 9m currency=SEK")
     fund.record(release("B", "commodity", "1m currency=SEK").replace("settle-release", "settle-release ref=out"))
@@ -194,3 +194,17 @@ def test_a_set_off_is_no_payment(house):
     fund = house("nasdaq", FUND, RECOVERED, "request-replenishment - commodity; set-off A ref=netted")
     with pytest.raises(Refusal, match="is no payment through the bank"):
         fund.record(BACK("netted"))
+
+
+def test_the_repayment_for_one_service_is_owed_once_when_it_comes_back(house):
+    fund = house("nasdaq", RATES, FUND, "admit B seafood; notify-exit B commodity; confirm-exit B commodity")
+    fund.record("10-01 repay-contribution B commodity ref=pay", "10-03 " + BACK("pay"))
+    assert fund.sums("obligations", "party", kind="exit-release") == fund.owed("exit-release") == figures(B="1m")
+
+
+@pytest.mark.parametrize("payment", ["1.5m", "15m currency=SEK"])
+def test_a_replenishment_that_is_paid_a_second_time_hides_no_excess_from_a_rising_loss(house, payment):
+    """The fund layer has the 4m that it found, and the 500,000 that A has since paid beyond its requirement."""
+    fund = house("nasdaq", REPLENISHING, RATES, KRONOR, f"contribute A commodity {payment} ref=pay", BACK("pay"))
+    fund.record("contribute A commodity 2m", loss("D", "commodity", "5m"))
+    assert fund.shares("fund") == figures(A="3.5m", B="1m")
