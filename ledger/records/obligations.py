@@ -1,7 +1,7 @@
 """Sums that are due to the house or from it."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import NamedTuple
 
@@ -63,3 +63,15 @@ class BadDebt:
     currency: CurrencyCode
     cause: str
     amount: int = 0
+
+    def is_like(self, other: "BadDebt") -> bool:
+        """Whether the two differ in their amounts at most."""
+        return replace(self, amount=other.amount) == other
+
+
+def add_bad_debt(debts: list[BadDebt], more: BadDebt) -> None:
+    """Add it to a party's record of the same kind and cause, which is begun if there is none."""
+    if known := next((debt for debt in debts if debt.is_like(more)), None):
+        known.amount += more.amount
+    else:
+        debts.append(replace(more))

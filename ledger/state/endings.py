@@ -1,7 +1,5 @@
 """Debts that are written off, and what becomes of a default and its estate."""
 
-from dataclasses import replace
-
 from ledger.events.endings import (
     DebtWrittenOff,
     DefaultEnded,
@@ -14,29 +12,20 @@ from ledger.events.endings import (
 from ledger.events.obligations import ObligationKind
 from ledger.records.defaults import UnpaidShare
 from ledger.records.fund import State
-from ledger.records.obligations import BadDebt
+from ledger.records.obligations import BadDebt, add_bad_debt
 from ledger.state.evolution import evolves
 
 
 @evolves(DebtWrittenOff)
 def _written_off(state: State, event: DebtWrittenOff) -> None:
-    debt = _bad_debt(state, event)
-    debt.amount += event.amount
+    debt = BadDebt(event.kind, event.service, event.currency, event.cause, event.amount)
+    add_bad_debt(state.bad_debts.setdefault(event.party, []), debt)
     if event.paid is not None:
         shares = state.defaults[event.cause].unpaid_shares.setdefault(event.service, {})
         shares[event.party] = UnpaidShare(event.paid, shares.get(event.party, UnpaidShare(0, 0)).amount + event.amount)
     elif event.kind == ObligationKind.GUARANTEE:
         calls = state.defaults[event.cause].written_off.setdefault(event.service, {})
         calls[event.party] = calls.get(event.party, 0) + event.amount
-
-
-def _bad_debt(state: State, event: DebtWrittenOff) -> BadDebt:
-    debts = state.bad_debts.setdefault(event.party, [])
-    new = BadDebt(event.kind, event.service, event.currency, event.cause)
-    if known := next((debt for debt in debts if replace(debt, amount=0) == new), None):
-        return known
-    debts.append(new)
-    return new
 
 
 @evolves(LossPaidByHouse)

@@ -44,6 +44,16 @@ def test_what_is_allocated_and_what_is_fenced_pass_too(house):
     assert (ours.owed("guarantee"), ours.held("ring_fenced")) == (figures(A="5m", C="5m"), figures(A="20m"))
 
 
+def test_what_was_written_off_of_both_can_come_in_after_all_and_no_more(house):
+    """D's 160m takes guarantees of 18m from A and 12m from B."""
+    ours = house("nasdaq", FUND, default("D", "commodity", "160m"), "call-guarantee - commodity")
+    ours.record("write-off A commodity 18m kind=guarantee reason=x; write-off B commodity 12m kind=guarantee reason=x")
+    ours.record(MERGE, "pay-guarantee A commodity 30m")
+    assert ours.shares("guarantee") == figures(A="30m", C="30m")
+    with refused("payment-exceeds-obligation"):
+        ours.record("pay-guarantee A commodity 1m")
+
+
 def test_the_past_still_shows_both_and_the_statements_show_the_transfer(house):
     ours = house("nasdaq", FUND, "02-10", MERGE)
     ours.day = "02-09"
@@ -80,6 +90,7 @@ def test_members_of_a_book_of_the_first_revision_can_merge_after_an_upgrade(old_
     ("journal", "name"),
     [
         (MERGE + "contribute B commodity 1m", "member-has-merged"),
+        (MERGE + "admit B commodity", "member-has-merged"),
         ("declare-default B;" + MERGE, "member-is-in-default"),
         ("merge A successor=A", "members-cannot-merge"),
         ("notify-exit A;" + MERGE, "members-cannot-merge"),

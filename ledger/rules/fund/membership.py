@@ -16,7 +16,7 @@ from ledger.rulebook.schema import Category
 from ledger.rules.deciding import Occasion, decides
 from ledger.rules.fund.due_days import Deadline
 from ledger.rules.fund.requirements import is_leaving, minimum, notify, still_contributes
-from ledger.rules.lookups import market_named, not_in_default, one_of, participant
+from ledger.rules.lookups import market_named, member_named, not_in_default, one_of, participant
 from ledger.values import HOUSE, INSURER
 
 
@@ -61,7 +61,7 @@ def applicant(state: State, command: Admit) -> Member:
     """A former member, whom the book knows only from an old default, joins as a new one does."""
     name = command.member
     rulebook = state.rulebook
-    known = state.members.get(name)
+    known = member_named(state, name) if name in state.members else None  # refuses one that has merged
     if known and known.admitted:
         if command.category not in (None, known.category) or command.sponsor not in (None, known.sponsor):
             message = f"{name} has one category and sponsor in all services, and was admitted with others"

@@ -13,6 +13,7 @@ from ledger.records.accounts import Account, UncalledGap
 from ledger.records.fund import State
 from ledger.records.last_resort import OpenPosition
 from ledger.records.members import Member
+from ledger.records.obligations import BadDebt, add_bad_debt
 from ledger.state.mergers.merger import Merger, summed
 
 N = TypeVar("N", int, Decimal)
@@ -86,7 +87,15 @@ def _obligations(state: State, merger: Merger) -> None:
         oldest_first = sorted(both[merger.new].values(), key=lambda obligation: obligation.raised)
         both[merger.new] = {each.id: replace(each, party=merger.new) for each in oldest_first}
         state.obligations = both
-    state.bad_debts = merger.by_party(state.bad_debts)
+    state.bad_debts = merger.by_party(state.bad_debts, _debts_added)
+
+
+def _debts_added(new: list[BadDebt], old: list[BadDebt]) -> list[BadDebt]:
+    """A party has one record for each kind and cause."""
+    debts: list[BadDebt] = []
+    for debt in (*new, *old):
+        add_bad_debt(debts, debt)
+    return debts
 
 
 def _interest(state: State, merger: Merger) -> None:
