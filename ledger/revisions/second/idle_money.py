@@ -61,7 +61,8 @@ FREED_PROCEEDS = RuleCorrection(
     2,
     "freed-insurance-passes-on",
     "ICE Rule 1103(e)",
-    "Proceeds that one default no longer needs go to the others before any go back to the insurer.",
+    "Proceeds that one default no longer needs go to the others before any go back to the insurer. "
+    "A default whose loss rises has late proceeds before those that were declared after it.",
 )
 LATE_PROCEEDS = RuleCorrection(
     2,

@@ -1,0 +1,37 @@
+"""Insurance that came after the realisation, when a loss is revised (ICE Rule 1103(e)). Figures are model-derived."""
+
+import pytest
+
+from tests.rules.journals import bare, default, figures, loss, members
+
+FUND = members("fo", A="100m") + bare("fo", "D", "E", "F") + "03-03"
+INSURED = "03-12 receive-insurance E fo 40m; 03-14"
+
+
+def proceeds(ours):
+    return ours.sums("recoveries", "defaulter", layer="fund")
+
+
+def test_the_first_default_takes_back_proceeds_when_its_loss_rises(house):
+    """B joined after D's default, and bears half of E's. It had been paid 5m of the 10m that went to E."""
+    ours = house("ice", FUND, default("D", "fo", "30m"), "03-05", members("fo", B="70m"), default("E", "fo", "40m"))
+    ours.record(INSURED, "record-payment B fo 5m kind=redistribution", loss("D", "fo", "50m"), "realise")
+    assert proceeds(ours) == figures(D="40m")
+    assert (ours.owed("redistribution"), ours.owed("clawback")) == (figures(A="40m"), figures(B="5m"))
+
+
+def test_the_latest_default_gives_way_first(house):
+    ours = house("ice", FUND, default("D", "fo", "10m"), "03-04", default("E", "fo", "20m"))
+    ours.record("03-05", default("F", "fo", "20m"), INSURED, loss("D", "fo", "25m"))
+    assert proceeds(ours) == figures(D="25m", E="15m")
+
+
+def test_a_first_default_whose_figures_come_last_still_has_the_proceeds_first(house):
+    ours = house("ice", FUND, "declare-default D; 03-04", default("E", "fo", "40m"), INSURED, loss("D", "fo", "30m"))
+    assert proceeds(ours) == figures(D="30m", E="10m")
+
+
+@pytest.mark.parametrize(("revised", "d", "e"), [("50m", "25m", "15m"), ("20m", "16m", "24m")])
+def test_defaults_of_one_day_share_again_by_their_shortfalls(house, revised, d, e):
+    ours = house("ice", FUND, default("D", "fo", "30m"), default("E", "fo", "30m"), INSURED, loss("D", "fo", revised))
+    assert proceeds(ours) == figures(D=d, E=e)
