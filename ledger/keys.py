@@ -45,6 +45,10 @@ def window_fence(ends: date) -> Fence:
     return Fence(f"{_WINDOW}{ends}")
 
 
+def window_end(fence: Fence) -> date:
+    return date.fromisoformat(fence.removeprefix(_WINDOW))
+
+
 def top_up_fence(defaulter: Party) -> Fence:
     """The money ranks as usual, but is barred from that default and those realised before it."""
     return Fence(_TOP_UP + defaulter)

@@ -1,5 +1,6 @@
 """What an account lacks of its requirement, and how far the demands for that still stand."""
 
+from collections import Counter
 from collections.abc import Container
 
 from ledger.calendar import DAY
@@ -11,12 +12,13 @@ from ledger.derived.schedule import contribution_day
 from ledger.derived.standing import out_of_reach, replenishes, stands
 from ledger.derived.valuation import held
 from ledger.events.obligations import ObligationKind
-from ledger.keys import Party, ServiceName, account_key
+from ledger.keys import ByParty, Party, ServiceName, account_key, period_fence
 from ledger.records.accounts import Account
 from ledger.records.fund import State
 from ledger.records.obligations import BadDebt, Obligation, Part, outstanding, parts
 from ledger.references import creditor_reference
 from ledger.revising import revised
+from ledger.values import CONTRIBUTION
 
 # These follow the balance: any deposit meets them, and a lower requirement cuts them.
 DEMANDS = (ObligationKind.CONTRIBUTION, ObligationKind.DEFICIT)
@@ -104,13 +106,25 @@ def needless_parts(state: State, account: Account, *, paid: int = 0, latest_firs
 
 
 def called(state: State, account: Account, causes: Container[str]) -> int:
-    """The replenishment called for these defaults, whether it is paid, owed or written off."""
+    """The replenishment for these defaults: all that was called, whether paid or not, and what came unasked."""
     debts: list[Obligation | BadDebt] = [
         *state.obligations.get(account.party, {}).values(),
         *state.bad_debts.get(account.party, ()),
     ]
     calls = (debt for debt in debts if debt.kind == ObligationKind.REPLENISHMENT)
-    return sum(call.amount for call in calls if call.service == account.service and call.cause in causes)
+    asked = sum(call.amount for call in calls if call.service == account.service and call.cause in causes)
+    return asked + sum(amount for cause, amount in replenished_unasked(state, account).items() if cause in causes)
+
+
+def replenished_unasked(state: State, account: Account) -> ByParty[int]:
+    """By default, what was fenced as a replenishment although no call asked for it."""
+    if not account.paid_behind or account.tranche != CONTRIBUTION:
+        return {}
+    unasked = Counter({name: account.paid_behind.get(period_fence(name), 0) for name in state.defaults})
+    for call in state.obligations.get(account.party, {}).values():
+        if call.kind == ObligationKind.REPLENISHMENT and call.service == account.service:
+            unasked[call.cause] -= call.paid
+    return dict(+unasked)
 
 
 def deficit(state: State, account: Account) -> int:

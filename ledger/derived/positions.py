@@ -4,7 +4,8 @@ from collections import Counter
 
 from ledger.derived.defaulters import defaulted
 from ledger.derived.defaults import all_shares
-from ledger.derived.exits import liable_before
+from ledger.derived.demands import replenished_unasked
+from ledger.derived.exits import liable_before, release_day
 from ledger.derived.interim import open_window
 from ledger.derived.standing import answering
 from ledger.events.obligations import ObligationKind
@@ -51,6 +52,9 @@ def stake_of(state: State, account: Account, windows: ByService[Fence]) -> Stake
     window = windows.get(account.service)
     value = answering(state, account)
     exits = state.rulebook.exits
+    goes_whole = not (exits and exits.retention)
+    until = liable_before(state, account)
+    due = release_day(state, account.party, account.service) if until and not account.closed else None
     return Stake(
         party=account.party,
         service=account.service,
@@ -60,9 +64,10 @@ def stake_of(state: State, account: Account, windows: ByService[Fence]) -> Stake
         haircut=value.realisable - value.after_haircut,
         required=account.required,
         lots={fence: lot for fence, lot in account.lots.items() if is_period_fence(fence) or fence == window},
-        liable_before=liable_before(state, account),
+        liable_before=until,
         has_contributed=account.has_contributed,
-        is_released=account.closed is not None and not (exits and exits.retention),
+        is_released=account.closed is not None and goes_whole,
+        is_overdue=due is not None and due < state.today and goes_whole,
         paid_behind=dict(account.paid_behind),
         fell_short=account.fell_short,
         made_good=account.made_good,
@@ -73,12 +78,18 @@ def _replenished(state: State) -> list[Replenished]:
     """Kept only where a cap falls by it."""
     if not state.rulebook.layers(lambda traits: any(cap.less_replenished for cap in traits.caps)):
         return []
-    return [
+    unasked = (
+        Replenished(account.party, account.service, cause, amount)
+        for account in state.accounts.values()
+        for cause, amount in replenished_unasked(state, account).items()
+    )
+    asked = [
         Replenished(call.party, call.service, call.cause, call.paid)
         for calls in state.obligations.values()
         for call in calls.values()
         if call.kind == ObligationKind.REPLENISHMENT and call.paid
     ]
+    return [*asked, *unasked]
 
 
 def declared_now(state: State, defaulter: Party) -> Default:

@@ -93,6 +93,7 @@ class Default:
     rounds_before: int = 0
     gone: list[Party] = field(default_factory=list)  # leavers whose liability ended first, within the same instant
     losses: ByService[Loss] = field(default_factory=dict)
+    estimates: ByService[dict[date, int]] = field(default_factory=dict)  # the loss as it stood on each day it changed
     gains: ByService[int] = field(default_factory=dict)  # where the close-out left a surplus
     collateral: ByService[dict[CurrencyCode, int]] = field(default_factory=dict)  # what its margin has realised
     valued: dict[CurrencyCode, RatesOfDay] = field(default_factory=dict)  # when each such currency was first realised

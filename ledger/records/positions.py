@@ -53,11 +53,12 @@ class Stake(NamedTuple):
     paid_behind: ByFence[int]  # as in its account
     fell_short: int = 0  # likewise
     made_good: int = 0  # likewise
+    is_overdue: bool = False  # a leaver's that should have been repaid by now, under such a rulebook
     later: int = 0  # what it has gained since and answers too, or has lost; like the haircut, this has no weight
 
 
 class Replenished(NamedTuple):
-    """What a party has paid of one replenishment call, which answers the default of `cause`."""
+    """What a party has paid of one replenishment, which answers the default of `cause`."""
 
     party: Party
     service: ServiceName

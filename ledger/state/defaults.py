@@ -42,6 +42,7 @@ def _loss_recorded(state: State, event: LossRecorded) -> None:
     had_a_gain = default.gains.pop(event.service, 0) > 0
     default.pending |= had_a_gain or default.losses.get(event.service) != loss
     default.losses[event.service] = loss
+    default.estimates.setdefault(event.service, {})[state.today] = loss.amount
 
 
 @evolves(GainRecorded)

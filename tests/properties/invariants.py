@@ -129,7 +129,7 @@ def survivors_money_stays_in_its_service(desk):
             own = {"party": row.party, "service": row.service}
             put_in = total(desk.taken("contribute", "pay-cash-call", member=row.party, service=row.service))
             taken_out = total(desk.view("obligations", kind="release", status="settled", **own))
-            owed = total(desk.view("obligations", kind="loss-share", **own))
+            owed = desk.view("obligations", kind="loss-share", **own)  # even one that a recovery has cancelled
             refunded = total(desk.view("obligations", kind="refund", **own))
             gone = put_in - taken_out - row.held
             assert gone <= borne[row.party, row.service] + refunded, f"{row}: {gone} gone, {borne[row[:2]]} borne"

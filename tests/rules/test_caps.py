@@ -189,9 +189,18 @@ def test_a_fall_in_the_loss_cuts_calls_by_the_requirements_on_which_they_were_ma
 
 
 def test_a_call_stands_although_the_requirement_behind_it_has_fallen(house):
+    """The further 2m are split equally, and A's cap now cuts its half."""
     ours = house("nasdaq", GUARANTEED, "call-guarantee - commodity; require A commodity 10m")
     ours.record(loss("D", "commodity", "62m"))
-    assert ours.shares("guarantee") == figures(A="15m", B="7m")
+    assert ours.shares("guarantee") == figures(A="15m", B="6m")
+
+
+@pytest.mark.parametrize(("final", "a", "b"), [("80m", "25m", "15m"), ("70m", "20m", "10m"), ("60m", "15m", "5m")])
+def test_each_request_goes_by_the_requirements_of_its_day_and_a_fall_cancels_the_latest_first(house, final, a, b):
+    """1.9A.27. The first 20m are split 30 to 10, and the next 20m equally."""
+    ours = house("nasdaq", GUARANTEED, "call-guarantee - commodity; require B commodity 30m")
+    ours.record(loss("D", "commodity", "80m"), "call-guarantee - commodity", loss("D", "commodity", final))
+    assert ours.owed("guarantee") == figures(A=a, B=b)
 
 
 def test_an_earlier_default_takes_the_whole_cap_at_once_from_one_declared_in_its_period(house):

@@ -99,11 +99,18 @@ def test_a_recovery_repays_late_insurance_before_the_estate(house):
     assert ours.sums("recoveries", "party") == figures(A="30m", INSURER="20m", D="5m")
 
 
-def test_a_payment_that_no_request_has_called_does_not_lower_the_guarantee(house):
-    """Nasdaq 2012, 8.4(b) counts what is replenished under 9.1, which needs a request."""
+def test_a_replenishment_lowers_the_guarantee_although_no_request_has_called_it(house):
+    """Nasdaq 2012, 8.4(b)."""
     ours = house("nasdaq-2012", RATES, FUND, default("D", "commodity", "80m"))
     ours.record("contribute A commodity 30m; call-guarantee - commodity")
-    assert ours.owed("guarantee") == figures(A="30m", B="10m")
+    assert ours.owed("guarantee") == figures(B="10m")
+
+
+def test_a_replenishment_counts_against_the_periods_cap_although_no_request_has_called_it(house):
+    """1.9A.30. A has replaced the 15m that D took, so only 15m more can be asked of it."""
+    ours = house("nasdaq", FUND, default("D", "commodity", "20m"), "contribute A commodity 15m; 02-05")
+    ours.record(default("E", "commodity", "200m"), REPLENISH)
+    assert ours.owed("replenishment") == figures(A="15m", B="10m")
 
 
 # ICE: 140m takes the fund of 40m and assessments of 80m. A's gain of 10m is haircut, and 10m is uncovered.
@@ -234,3 +241,26 @@ def test_capital_that_a_non_default_loss_gives_back_answers_once(house):
     ours = house("nasdaq", RATES, capital, other, default("D", "commodity", "10m"))
     ours.record("revise-non-default-loss target=n amount=2.5m; realise; realise")
     assert ours.layers("D") == figures(senior="8m", uncovered="2m")
+
+
+def test_those_who_replenish_later_relieve_the_one_who_paid_first(house):
+    """1.9A.25(vi). After guarantees of 40m, E's last 20m fall on what is replenished."""
+    ours = house("nasdaq", DRAWN, REPLENISH, "02-05", default("E", "commodity", "60m"))
+    ours.record("contribute A commodity 30m; realise; contribute B commodity 10m; realise")
+    assert ours.shares("replenished-fund") == figures(A="15m", B="5m")
+
+
+def test_a_higher_figure_takes_nothing_of_a_leaver_that_should_have_been_repaid(house):
+    """1.9A.20. B's release day was in April. Its 1m of the first figure stays with it."""
+    ours = house("nasdaq", FUND, default("D", "commodity", "4m"), "notify-exit B; confirm-exit B")
+    ours.record("06-02", loss("D", "commodity", "100m"))
+    assert ours.sums("waterfall", "party") == figures(A="60m", B="1m", HOUSE="39m")
+
+
+@pytest.mark.parametrize(("final", "junior", "fund"), [("7m", "3m", "4m"), ("30m", "10m", "20m")])
+def test_a_rise_after_the_refill_window_reaches_the_refilled_capital_first(house, final, junior, fund):
+    """1.9A.25(vi). E's 4m went to the members while the refill of 10m was fenced, and stay with them."""
+    capital = "fund-capital - commodity 10m tranche=junior\n"
+    ours = house("nasdaq", FUND, capital, default("D", "commodity", "10m"), capital, "02-20")
+    ours.record(default("E", "commodity", "4m"), "03-10", loss("E", "commodity", final))
+    assert ours.layers("E") == figures(junior=junior, fund=fund)

@@ -132,3 +132,20 @@ def test_what_a_later_defaulter_only_owes_for_an_earlier_default_is_no_money_for
     )
     ours.record("record-loss D clearing 20m", loss("B", "clearing", "50m"), "realise")
     assert (ours.owed("loss-share"), ours.layers("B")) == (figures(B="20m"), figures(uncovered="50m"))
+
+
+@pytest.mark.parametrize("order", ["DE", "ED"])
+def test_a_concurrent_defaulters_surplus_answers_whichever_is_realised_first(house, order):
+    """ICE Rule 908(b)(iv). E's own 10m leave 20m of its 30m."""
+    losses = {"D": "500m", "E": "10m"}
+    ours = house("ice", members("fo", A="60m", E="30m"), bare("fo", "D"), "declare-default D; 02-04 declare-default E")
+    ours.record(*(loss(name, "fo", losses[name]) for name in order))
+    assert ours.shares("fund") == figures(A="60m", E="20m")
+
+
+@pytest.mark.parametrize("between", ["realise", ""])
+def test_a_later_defaulters_money_bears_its_share_of_an_earlier_default_before_its_own_loss(house, between):
+    """Oslo 5.2.2. E's share of D's 24m is 4m, which leaves 4m of its 8m for its own 20m."""
+    ours = house("oslo", members("clearing", A="30m", B="10m", D="8m", E="8m"), "declare-default D")
+    ours.record("02-10 declare-default E; record-loss D clearing 32m", between, loss("E", "clearing", "20m"))
+    assert (ours.layers("E"), ours.owed("loss-share")) == (figures(defaulter="4m", fund="16m"), {})

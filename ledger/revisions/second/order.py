@@ -40,6 +40,11 @@ def _only_the_last_round_of_its_day(state: State, defaulter: Party) -> int | Non
     return len(state.rounds) - 1 if is_of_that_day else None
 
 
+@AS_DECLARED.replaced(order.own_losses_come_first)
+def _always(run: Run) -> bool:
+    return True
+
+
 @DAY_OF_DEFAULT.replaced(running.fencing_defaults)
 def _day_of_the_round(run: Run, layer: BaseLayer, default: Default, service: ServiceName) -> set[Party]:
     return defaulters_on(run.periods, service, run.position.day)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ledger.derived.defaults import is_realised, left_with_the_house, out_of_pocket
+from ledger.derived.interim import defaulters_on
 from ledger.derived.positions import capital_freed, capture
 from ledger.derived.valuation import held
 from ledger.events import Event
@@ -29,7 +30,7 @@ from ledger.rules.non_default_losses.bearing import at_realisation
 from ledger.rules.non_default_losses.rivalry import make_room_for_defaults
 from ledger.rules.obligations import cut_by
 from ledger.rules.waterfall.claims import Case
-from ledger.rules.waterfall.order import shares_by_day
+from ledger.rules.waterfall.order import shares_by_day, shares_surpluses
 from ledger.rules.waterfall.rounds import RoundsRun, run_rounds
 
 
@@ -136,6 +137,8 @@ def _with_latecomers(state: State, unrealised: list[Party]) -> list[Round]:
 def round_to_join(state: State, defaulter: Party) -> int | None:
     """Defaults rank as declared, so one whose figures come late joins the first round of any that it does not follow.
 
+    Where its surplus answers for concurrent defaults, it also joins a round that was opened after its declaration.
+
     A certificate is final, and so is a draw for which money has been called that can never serve it. After either,
     a default takes the fund as it finds it.
     """
@@ -149,6 +152,10 @@ def round_to_join(state: State, defaulter: Party) -> int | None:
     is_for_good = rulebook.fencing is not None and rulebook.fencing.contributions is Until.FOR_GOOD
     final = max(state.top_ups.values(), default=0) if is_for_good else 0
     rounds = list(enumerate(state.rounds.values()))[final:]
+    if shares_surpluses(rulebook):
+        level |= {
+            name for _, each in rounds if defaulter in each.position.defaulted.values() for name in each.defaulters
+        }
     return next((index for index, round in rounds if level & set(round.defaulters)), None)
 
 
@@ -156,13 +163,23 @@ def round_to_join(state: State, defaulter: Party) -> int | None:
 def still_open(state: State) -> list[Party]:
     """The realised defaults whose shares can change without new figures, as money comes in or caps rise."""
     after_other_losses = defaulters_of(each for each in state.rounds.values() if _depends_on_other_losses(state, each))
+    on_replenishments = _on_replenishments(state)
     return [
         name
         for name, default in state.defaults.items()
         if name in after_other_losses
+        or name in on_replenishments
         or any(left_with_the_house(state, default, service) > 0 for service in default.losses)
         or (_has_a_balance(state, default.party) and any(out_of_pocket(state, default).values()))
     ]
+
+
+def _on_replenishments(state: State) -> set[Party]:
+    """The defaults of open periods that use replenished money. Those who pay later relieve those who paid first."""
+    layers = {layer.name for layer in state.rulebook.waterfall if layer.replenished}
+    current = {name for service in state.periods for name in defaulters_on(state.periods, service, state.today)}
+    rounds = (round for round in state.rounds.values() if current.intersection(round.defaulters))
+    return {share.defaulter for round in rounds for share in round.shares if share.layer in layers} & current
 
 
 def _depends_on_other_losses(state: State, round: Round) -> bool:

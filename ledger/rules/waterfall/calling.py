@@ -5,10 +5,11 @@ capped as it would be if it were requested today.
 """
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from ledger.keys import ByParty, LayerOfDefault, Party, account_key
 from ledger.money import pro_rata, spread
+from ledger.records.defaults import CallRequest
 from ledger.revising import revised
 from ledger.rulebook.layers import BaseLayer
 from ledger.rules.waterfall.caps import Headroom, headroom_today
@@ -40,9 +41,10 @@ def _required_today(run: Run, layer: BaseLayer, claim: Claim) -> ByParty[int]:
     today = run.today.position
     required = {}
     for party in run.requirements(claim):
-        stake = today.stakes[account_key(party, claim.service)]
+        key = account_key(party, claim.service)
+        stake = today.stakes[key]
         is_bound = layer.traits.allocation.binds(party, stake.has_contributed)
-        if is_bound and party not in today.defaulted and not stake.is_released:
+        if is_bound and party not in today.defaulted and not run.has_gone(key):
             required[party] = stake.required
     return required
 
@@ -65,28 +67,52 @@ def _standing(
         # A default that ranks earlier may have come to use more of a cap.
         caps = (each.left_on(party, basis[party]) for each in headrooms if each.used_together[party])
         standing[party] = min(amount, supported[party], *caps)
-    return spread(claim.open, standing, standing)
+    return _earliest_first(claim.open, requests, standing)
+
+
+def _earliest_first(loss: int, requests: Sequence[CallRequest], standing: ByParty[int]) -> ByParty[int]:
+    """A fall in the loss cancels the latest request first."""
+    kept: Counter[Party] = Counter()
+    for amounts in (*(request.amounts for request in requests), standing):
+        room = {party: min(amount, standing.get(party, 0) - kept[party]) for party, amount in amounts.items()}
+        kept.update(spread(loss - kept.total(), amounts, room))
+    return dict(+kept)
+
+
+def _shares_of_the_whole(claim: Claim, weights: ByParty[int], standing: ByParty[int]) -> Counter[Party]:
+    """The part of the loss that a request has met goes by the requirements of its day, and the rest by `weights`."""
+    shares: Counter[Party] = Counter()
+    met = sum(standing.values())
+    for request in claim.default.requests.get(claim.service, ()):
+        then = {party: required for party, required in request.requirements.items() if party in weights | standing}
+        part = min(met, sum(request.amounts.get(party, 0) for party in standing))
+        met -= part
+        if then != weights and any(then.values()):
+            shares.update(pro_rata(part, then))
+    if any(weights.values()):
+        shares.update(pro_rata(claim.open - shares.total(), weights))
+    return shares
 
 
 def _call(
     run: Run, layer: BaseLayer, claim: Claim, weights: ByParty[int], standing: ByParty[int], headrooms: list[Headroom]
 ) -> ByParty[int]:
-    """Each party is brought up to its share of the whole by `weights`, as far as its caps and the loss allow."""
+    """Each party is brought up to its share of the whole, as far as its caps and the loss allow."""
     caps = {party: min(each.left[party] for each in headrooms) for party in weights if headrooms}
-    whole = pro_rata(claim.open, weights) if any(weights.values()) else {}
-    afresh = {party: min(share, caps.get(party, share)) for party, share in whole.items()}
+    whole = _shares_of_the_whole(claim, weights, standing)
+    afresh = {party: min(share, caps.get(party, share)) for party, share in whole.items() if party in weights}
     lacking = {party: max(0, share - standing.get(party, 0)) for party, share in afresh.items()}
     more = {} if run.today.calls_stand else spread(claim.open - sum(standing.values()), lacking, lacking)
     shares = {party: standing.get(party, 0) + more.get(party, 0) for party in sorted({*afresh, *standing})}
     details = {party: tuple(each.figure(party, claim.currency) for each in headrooms) for party in weights}
-    if shares == afresh and whole:
+    if shares == afresh and any(weights.values()) and dict(whole) == pro_rata(claim.open, weights):
         method = methods.BY_REQUIREMENT
         run.note(layer, claim, method, amount=claim.open, weights=weights, caps=caps, results=shares, details=details)
     elif shares:
         for party in shares:
             details[party] = (
                 figures.ALREADY_REQUESTED(standing.get(party, 0), claim.currency),
-                figures.SHARE_BY_TODAYS_REQUIREMENT(whole.get(party, 0), claim.currency),
+                figures.SHARE_BEFORE_CAPS(whole.get(party, 0), claim.currency),
                 *details.get(party, ()),
             )
         run.note(layer, claim, methods.AFTER_EARLIER_REQUESTS, weights=weights, results=shares, details=details)

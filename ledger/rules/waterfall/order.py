@@ -28,11 +28,12 @@ def after_margin(run: Run, case: Case) -> list[Claim]:
 def through_the_layers(run: Run, defaults: list[list[Claim]]) -> None:
     """`defaults` holds the claims of each, after margin and in the order declared."""
     _, own, *others = run.rulebook.waterfall
-    # Every defaulter's money goes to its own loss before any of it can serve another's.
-    for claims in defaults:
-        apply_layer(run, own, claims)
-        _set_excluded_aside(claims)
+    is_own_first = own_losses_come_first(run)
+    if is_own_first:
+        _apply_own_money(run, own, defaults)
     for together in _taken_together(run, defaults, others):
+        if not is_own_first:
+            _apply_own_money(run, own, together)
         everyone = [claim for claims in together for claim in claims]
         for layer in others:
             if layer.traits.is_own_account and not layer.traits.caps:
@@ -44,6 +45,18 @@ def through_the_layers(run: Run, defaults: list[list[Claim]]) -> None:
         for claim in everyone:
             _apply_house_payment(run, claim)
             run.bear(claim, UNCOVERED, HOUSE, claim.open)
+
+
+@revised
+def own_losses_come_first(run: Run) -> bool:
+    """Whether an earlier default has only the surplus of a later defaulter's money, and not a share of all of it."""
+    return shares_surpluses(run.rulebook)
+
+
+def _apply_own_money(run: Run, layer: BaseLayer, defaults: list[list[Claim]]) -> None:
+    for claims in defaults:
+        apply_layer(run, layer, claims)
+        _set_excluded_aside(claims)
 
 
 @revised
@@ -100,3 +113,8 @@ def _apply_house_payment(run: Run, claim: Claim) -> None:
 def shares_by_day(rulebook: Rulebook) -> bool:
     """Whether the defaults of one day share any layer."""
     return rulebook.losses.same_day_together or bool(rulebook.layers(lambda traits: traits.allocation.same_day))
+
+
+def shares_surpluses(rulebook: Rulebook) -> bool:
+    """Whether what a defaulter has left after its own loss answers for other defaults."""
+    return bool(rulebook.layers(lambda traits: traits.pool.defaulters_surplus))

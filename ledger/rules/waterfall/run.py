@@ -59,6 +59,11 @@ class Run:
     def survives(self, stake: Stake, default: Default) -> bool:
         return stake.party not in self.in_default and default.binds(stake.party, stake.liable_before)
 
+    def has_gone(self, key: AccountKey) -> bool:
+        """Whether a leaver has been repaid, or has come to be overdue since the round was opened (Nasdaq 1.9A.20)."""
+        stake = self.today.position.stakes[key]
+        return stake.is_released or (stake.is_overdue and not self.position.stakes[key].is_overdue)
+
     def contributions(self, service: ServiceName) -> list[Stake]:
         stakes = self.position.stakes.values()
         return [stake for stake in stakes if stake.service == service and stake.tranche == CONTRIBUTION]
@@ -156,12 +161,13 @@ def fencing_defaults(run: Run, layer: BaseLayer, default: Default, service: Serv
 
 @revised
 def ceiling_of(run: Run, key: AccountKey, layer: BaseLayer, claims: Sequence[Claim]) -> int | None:
-    """A leaver that has been repaid bears no more than it does already, and what a fall has put back in its account."""
-    stake = run.today.position.stakes[key]
-    if not stake.is_released:
+    """A leaver that has gone bears no more than it does already, and what a fall has put back since its repayment."""
+    if not run.has_gone(key):
         return None
+    stake = run.today.position.stakes[key]
+    put_back = stake.usable if stake.is_released else 0
     own = {ShareKey(claim.defaulter, claim.service, layer.name, stake.party) for claim in claims}
-    return stake.usable + sum(drawn_by(share for share in run.recorded if share.key in own).get(key, {}).values())
+    return put_back + sum(drawn_by(share for share in run.recorded if share.key in own).get(key, {}).values())
 
 
 def _fences(run: Run, layer: BaseLayer, default: Default, service: ServiceName) -> list[Fence]:
