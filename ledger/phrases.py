@@ -55,5 +55,10 @@ def plainly(phrase: str) -> str:
     return phrase
 
 
+def capitalised(phrase: str) -> str:
+    """Unlike `str.capitalize`, it leaves the capitals of a name or a code as they are."""
+    return phrase[:1].upper() + phrase[1:]
+
+
 def counted(number: int, one: str, many: str = "") -> str:
     return f"{number:,} {one if number == 1 else many or one + 's'}"

@@ -13,11 +13,14 @@ from ledger.commands import RecordDelivery, RecordNotice
 from ledger.derived.parties import details_of
 from ledger.events.obligations import KINDS
 from ledger.instants import instant
+from ledger.phrases import counted
 from ledger.refusals import together
 from ledger.rules.lookups import needs_revision
 from ledger.values import HOUSE
 from projections.notices import Matter, Walk
 from projections.notices.issued import DeliveryStatus, IssuedNotice, concerned, notices_issued
+from projections.notices.matter import RETRACTION
+from projections.notices.retracting import members_due_a_retraction
 
 
 class NoticeDraft(NamedTuple):
@@ -50,10 +53,12 @@ class NoticeIssue:
         self._walk = Walk(self.history, kind, dated=now)
         self._check_period(as_of)
         self._issued: dict[str, list[IssuedNotice]] = {}
-        issued = [notice for notice in notices_issued(now) if notice.event.kind == kind]
+        every = notices_issued(now)
+        self._unsent = {notice.event.notice for notice in every if notice.is_unsent}
+        issued = [notice for notice in every if notice.event.kind == kind]
         for notice in issued:
             self._issued.setdefault(notice.event.party, []).append(notice)
-        matters = matters_to_tell(self._walk, member, since)
+        matters = self._matters(member)
         current = matters if since or member else concerned(matters, issued)
         self.due = [matter for matter in current if again or not self._is_served(matter)]
         self.passed_over = len(matters) - len(current)
@@ -86,9 +91,9 @@ class NoticeIssue:
                 about=matter.latest_entry or None,
             )
             withdrawn = (
-                RecordDelivery(target=old.event.notice, outcome="withdrawn", reason=f"{ref} takes its place")
-                for old in self._issued.get(matter.member, ())
-                if old.is_unsent and self._is_replaced(old, matter)
+                RecordDelivery(target=old, outcome="withdrawn", reason=f"{ref} takes its place")
+                for old in self._replaced_by(matter)
+                if old in self._unsent
             )
             yield NoticeDraft(file, [Row(issued, ref=ref), *map(Row, withdrawn)])
 
@@ -97,6 +102,23 @@ class NoticeIssue:
         stem = file_name(f"notice-{matter.kind}", matter.member).removesuffix(".pdf")
         numbers = count(len(self._issued.get(matter.member, ())) + 1)
         return next(ref for number in numbers if not self._now.find(ref := f"{stem}-{number}"))
+
+    def _matters(self, member: str | None) -> list[Matter]:
+        """If all that was notified has been voided, there is nothing of this kind left, but something to take back."""
+        try:
+            return matters_to_tell(self._walk, member, self._since)
+        except Refusal as refusal:
+            if refusal.name == "nothing-to-notify" and (reminder := self.reminder()):
+                refusal.message += f"; {reminder}"
+            raise
+
+    def reminder(self) -> str:
+        """A sentence if notices of this kind have become false, and their members have not been told so."""
+        if self._walk.kind == RETRACTION or not self._issued:
+            return ""
+        members = members_due_a_retraction(self._now, self._walk.kind)
+        whom = counted(len(members), "member")
+        return f"what {whom} had notice of no longer holds, so give issue-notices {RETRACTION}" if members else ""
 
     def _check_period(self, as_of: datetime | None) -> None:
         kind = self._walk.kind
@@ -121,6 +143,13 @@ class NoticeIssue:
             and notice.event.about >= matter.latest_entry
             for notice in self._issued.get(matter.member, ())
         )
+
+    def _replaced_by(self, matter: Matter) -> list[str]:
+        """The references of the notices whose place it takes."""
+        of_its_kind = [
+            old.event.notice for old in self._issued.get(matter.member, ()) if self._is_replaced(old, matter)
+        ]
+        return list(dict.fromkeys([*of_its_kind, *(each.notice for each in matter.retracted)]))
 
     def _is_replaced(self, notice: IssuedNotice, matter: Matter) -> bool:
         if self._walk.about.is_periodic:

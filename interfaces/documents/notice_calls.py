@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from interfaces.documents.notice_instructions import payable
+from interfaces.documents.notice_instructions import payable, payable_or_nothing
 from interfaces.documents.notice_parts import (
     cancelled,
     cited,
@@ -23,7 +23,7 @@ def _call(history: History, matter: Matter, text: str) -> Iterator[Block]:
     clauses = cited(row.clause for row in matter.payments)
     yield Text(text.format(defaulters=defaulters, clauses=clauses))
     yield from payable(history, matter)
-    if not any(row.outstanding for row in matter.payments):
+    if not matter.has_open_sums:
         for currency, amount in sums((row.currency, row.amount) for row in matter.payments).items():
             yield Panel([("Called", figure(amount, currency)), ("Outstanding", "Nothing")])
     yield from payments(history, matter.payments)
@@ -81,7 +81,7 @@ def termination(history: History, matter: Matter) -> Iterator[Block]:
         f"All contracts in {services} have been terminated after the default of {defaulters}. A net sum that you owe "
         "is due in full. One that is owed to you is discounted by your share of what the funds available leave unpaid."
     )
-    yield from _due(history, matter)
+    yield from payable_or_nothing(history, matter)
     yield Heading("Your net sum", aside="positive if owed to you")
     rows = [(words(r.service), r.day, r.currency, r.net_sum, r.discount, r.repayment) for r in matter.rows]
     yield PaperTable(("Service", "Terminated", "", "Net sum", "Discount", "After discount"), rows)
@@ -98,7 +98,7 @@ def non_default_loss(history: History, matter: Matter) -> Iterator[Block]:
         )
     else:
         yield Text("On the revised figures you no longer bear any of the loss.")
-    yield from _due(history, matter)
+    yield from payable_or_nothing(history, matter)
     yield from cancelled(matter)
     if matter.rows:
         yield Heading("Your part")
@@ -113,12 +113,6 @@ def opening(history: History, matter: Matter) -> Iterator[Block]:
         f"On {began} we began a new book for the default fund. The sums below were open between us then. They are no "
         "new demand, and each keeps its due day. Each has a new payment reference, which replaces any earlier one."
     )
-    yield from _due(history, matter)
+    yield from payable_or_nothing(history, matter)
     yield from payments(history, matter.payments)
     yield from holdings(matter)
-
-
-def _due(history: History, matter: Matter) -> Iterator[Block]:
-    yield from payable(history, matter)
-    if not any(row.outstanding for row in matter.payments):
-        yield Text("This notice asks for no payment.")

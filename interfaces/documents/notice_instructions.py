@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from interfaces.documents.notice_parts import due
-from interfaces.documents.paper import Block, Panel, day, figure
+from interfaces.documents.paper import Block, Panel, Text, day, figure
 from ledger import History
 from ledger.events.obligations import KINDS
 from ledger.records.banking import BankAccount
@@ -28,6 +28,12 @@ def payable(history: History, matter: Matter) -> Iterator[Block]:
         else:
             instruction = _credit(matter.letter.ways[row.reference], row)
             yield _panel(row, "We pay you", figure(row.outstanding, row.currency), instruction)
+
+
+def payable_or_nothing(history: History, matter: Matter) -> Iterator[Block]:
+    yield from payable(history, matter)
+    if not matter.has_open_sums:
+        yield Text("This notice asks for no payment.")
 
 
 def to_pay(history: History, letter: Letter, row: Any) -> Panel:

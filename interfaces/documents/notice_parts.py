@@ -8,6 +8,7 @@ from typing import Any
 from interfaces.documents.paper import Block, Cell, Heading, PaperTable, Text, WorkingBlock, day, figure, words
 from ledger import History
 from ledger.derived.parties import legal_name
+from ledger.phrases import capitalised
 from ledger.workings.wording import todays_wording
 from projections.notices import Matter
 
@@ -127,7 +128,7 @@ def working(matter: Matter) -> Iterator[Block]:
         name, _, rest = todays_wording().step(worked).partition(", ")
         about = [words(name), rest, worked.service, worked.defaulter and f"default of {worked.defaulter}"]
         method = " ".join(value for label, value in step.lines if label == "method")
-        lines = [(label[:1].upper() + label[1:], value) for label, value in step.lines if label != "method"]
+        lines = [(capitalised(label), value) for label, value in step.lines if label != "method"]
         yield WorkingBlock(", ".join(filter(None, about)), worked.clause, method, lines)
     if any(label == "rounding" for step in matter.steps for label, _ in step.lines):
         yield Text(ROUNDING, True)

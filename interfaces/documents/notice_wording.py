@@ -20,6 +20,7 @@ from interfaces.documents.notice_parts import (
     sums,
     working,
 )
+from interfaces.documents.notice_retractions import retraction
 from interfaces.documents.paper import Block, Cell, Heading, Panel, PaperTable, SignOff, Text, day, figure, words
 from ledger import History
 from ledger.values import plain
@@ -65,7 +66,7 @@ def _requirement(history: History, matter: Matter) -> Iterator[Block]:
     amounts = listed(f"{figure(r.amount, r.currency)} in {r.service}" for r in matter.requirements)
     yield Text(f"Under {cited(r.clause for r in matter.requirements)}, you are required to hold {amounts}.")
     yield from payable(history, matter)
-    if not any(row.outstanding for row in matter.payments):
+    if not matter.has_open_sums:
         for r in matter.requirements:
             required = (f"Required, {r.service}", figure(r.amount, r.currency))
             yield Panel([required, ("Notified", day(r.notified)), ("To pay on this notice", "Nothing")])
@@ -124,7 +125,7 @@ def _realisation(history: History, matter: Matter) -> Iterator[Block]:
     for service, currency, amount in matter.uncalled:
         yield Text(f"Of your part in {service}, {figure(amount, currency)} is still to be called, by its own notice.")
     yield from cancelled(matter)
-    if not any(row.outstanding for row in matter.payments):
+    if not matter.has_open_sums:
         yield Text("This notice asks for no payment.")
     yield from layers(matter)
     yield from _changes(matter, "Charged to you")
@@ -150,7 +151,7 @@ def _redistribution(history: History, matter: Matter) -> Iterator[Block]:
             "back. A negative figure takes a share back."
         )
     yield from payable(history, matter)
-    if not any(row.outstanding for row in matter.payments):
+    if not matter.has_open_sums:
         for currency, amount in sums((change.currency, change.amount) for change in matter.changes).items():
             yield Panel([("Your share", figure(amount, currency)), ("Outstanding", "Nothing")])
     yield from cancelled(matter)
@@ -234,6 +235,7 @@ _NOTICES: dict[str, tuple[str, Callable[[History, Matter], Iterator[Block]]]] = 
     "advice": ("Advice", advice),
     "release": ("Release advice", notice_releases.release),
     "opening": ("Notice of sums brought forward", notice_calls.opening),
+    "retraction": ("Retraction", retraction),
 }
 
 

@@ -1,6 +1,5 @@
 """Writing an issued notice again from the book, and proving by its hash that it is the same file."""
 
-from datetime import datetime
 from functools import lru_cache
 from hashlib import sha256
 from typing import NamedTuple
@@ -8,23 +7,14 @@ from typing import NamedTuple
 from interfaces.documents.notices import matter_pdf
 from ledger import History, Refusal
 from ledger.events.notices import NoticeIssued
-from projections.notices import Matter, Walk, matters_of
+from projections.notices import Matter, matters_of
+from projections.notices.issued import NoticeBasis
 
 
 class Reprint(NamedTuple):
     history: History
     matter: Matter
     pdf: bytes
-
-
-class _Basis(NamedTuple):
-    """What the notices of one run of issuing have in common."""
-
-    kind: str
-    known_entry: int
-    as_of: datetime
-    dated: datetime
-    since: datetime | None
 
 
 class Reprinter:
@@ -35,8 +25,7 @@ class Reprinter:
         self._worked_out = lru_cache(1)(self._work_out)
 
     def reprint(self, notice: NoticeIssued) -> Reprint:
-        basis = _Basis(notice.kind, notice.known_entry, notice.as_of, notice.dated, notice.since)
-        history, matters = self._worked_out(basis)
+        history, matters = self._worked_out(NoticeBasis.of(notice))
         matter = matters.get(notice.party)
         if matter and sha256(pdf := matter_pdf(history, matter)).hexdigest() == notice.sha256:
             return Reprint(history, matter, pdf)
@@ -49,9 +38,8 @@ class Reprinter:
         )
         raise Refusal("notice-differs-from-its-record", message)
 
-    def _work_out(self, basis: _Basis) -> tuple[History, dict[str, Matter]]:
-        known = self._now.as_known(entry=basis.known_entry)
-        walk = Walk(known.at(basis.as_of), basis.kind, dated=known.at(basis.dated))
+    def _work_out(self, basis: NoticeBasis) -> tuple[History, dict[str, Matter]]:
+        walk = basis.walk(self._now)
         return walk.history, {matter.member: matter for matter in matters_of(walk, basis.since)}
 
 

@@ -1,6 +1,6 @@
 """What each member is to be told. One walk through the history serves every member."""
 
-from projections.notices.covering import matter_of, matters_of
+from projections.notices.gathering import matter_of, matters_of
 from projections.notices.matter import KINDS, Matter
 from projections.notices.walk import Walk
 

@@ -1,6 +1,5 @@
-"""Choosing the occasions and payments that one member's notice covers."""
+"""Choosing the occasions and payments that one member's notice of an event covers."""
 
-from collections.abc import Iterator
 from datetime import datetime
 
 from ledger.events.obligations import ObligationRaised
@@ -8,45 +7,28 @@ from ledger.events.opening import ObligationBroughtForward
 from projections.notices.filling import FILLERS, requirements
 from projections.notices.letters import letter_to
 from projections.notices.matter import Matter
-from projections.notices.revaluations import revaluations_summed
 from projections.notices.walk import NoticeOccasion, Walk
-from projections.statements import StatementLine, statements
 
 
-def matter_of(
-    walk: Walk, member: str, since: datetime | None = None, lines: list[StatementLine] | None = None
-) -> Matter | None:
+def blank_matter(walk: Walk, member: str) -> Matter:
+    """What every kind of notice has: the letter's particulars, and the member's balances."""
+    letter = letter_to(walk.dated.state, member, walk.obligations(member))
+    return Matter(walk.kind, member, letter, balances=walk.rows.get(("balances", member), []))
+
+
+def matter_of_events(walk: Walk, member: str, since: datetime | None) -> Matter | None:
     """The member's occasions from `since` on, or None if there are none. Without it, those of the last day that had
     any, and earlier ones on which money is still owed. A requirement is always the latest of each service.
-    `lines` are those of its statement, if they are at hand.
     """
-    if member not in walk.history.state.members:
+    past = walk.occasions.get(member)
+    if not past or walk.in_place_of(member) != member:
         return None
-    owed = walk.rows.get(("obligations", member), [])
-    letter = letter_to(walk.dated.state, member, owed)
-    matter = Matter(walk.kind, member, letter, balances=walk.rows.get(("balances", member), []))
-    past = walk.occasions.get(member, [])
-    if walk.kind == "statement":
-        matter.payments = [row for row in owed if row.outstanding]
-        matter.holdings = walk.own_rows(member)
-        lines = statements(walk.history, [member], since)[member] if lines is None else lines
-        matter.lines = list(revaluations_summed(lines))
-        return matter if matter.lines else None
-    if walk.kind == "confirmation":
-        matter.confirmation = walk.confirmations(since).get(member)
-        return matter if matter.confirmation else None
-    if walk.in_place_of(member) != member:
-        return None
+    matter = blank_matter(walk, member)
+    owed = walk.obligations(member)
     if walk.kind == "requirement":
         requirements(walk, matter, past, owed, since)
         return matter if matter.occasions else None
-    unpaid = {row.reference for row in owed if row.outstanding}
-    covered = [
-        each
-        for each in past
-        if (each.at >= since if since else each.at.date() == past[-1].at.date())
-        or (not since and unpaid & _references(walk, [each]))
-    ]
+    covered = [each for each in past if each.at >= since] if since else _current(walk, member, past)
     if not covered:
         return None
     matter.occasions = {each.entry.number: each.at for each in covered}
@@ -61,11 +43,10 @@ def matter_of(
     return matter
 
 
-def matters_of(walk: Walk, since: datetime | None = None) -> Iterator[Matter]:
-    """The matter of each member who has one, in order of name."""
-    members = sorted(walk.history.state.members)
-    lines = statements(walk.history, members, since) if walk.kind == "statement" else {}
-    return filter(None, (matter_of(walk, member, since, lines.get(member)) for member in members))
+def _current(walk: Walk, member: str, past: list[NoticeOccasion]) -> list[NoticeOccasion]:
+    last_day = past[-1].at.date()
+    unpaid = {row.reference for row in walk.obligations(member) if row.outstanding}
+    return [each for each in past if each.at.date() == last_day or unpaid & _references(walk, [each])]
 
 
 def _references(walk: Walk, occasions: list[NoticeOccasion]) -> set[str]:

@@ -4,10 +4,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
+from typing import NamedTuple, Self
 
 from ledger import History
 from ledger.events.notices import DeliveryRecorded, NoticeIssued
 from projections.notices.matter import Matter
+from projections.notices.walk import Walk
 
 
 class DeliveryStatus(StrEnum):
@@ -42,6 +44,24 @@ class IssuedNotice:
         return self.status in (DeliveryStatus.ISSUED, DeliveryStatus.FAILED)
 
 
+class NoticeBasis(NamedTuple):
+    """What the notices of one run of issuing have in common, and from which they can be worked out again."""
+
+    kind: str
+    known_entry: int
+    as_of: datetime
+    dated: datetime
+    since: datetime | None
+
+    @classmethod
+    def of(cls, notice: NoticeIssued) -> Self:
+        return cls(notice.kind, notice.known_entry, notice.as_of, notice.dated, notice.since)
+
+    def walk(self, now: History) -> Walk:
+        known = now.as_known(entry=self.known_entry)
+        return Walk(known.at(self.as_of), self.kind, dated=known.at(self.dated))
+
+
 def notices_issued(history: History) -> list[IssuedNotice]:
     """In the order issued."""
     found: dict[str, IssuedNotice] = {}
@@ -60,7 +80,7 @@ def concerned(matters: Sequence[Matter], issued: Iterable[IssuedNotice] = ()) ->
     """Those of one kind that are current, and not just a member's last notice on something long since settled.
 
     That is so of the last day with such an event, of any event since the first such notice was `issued`, and of
-    any that raised a sum which is still owed.
+    any that raised a sum which is still owed. A retraction is always current.
     """
     days = {matter.member: max(matter.occasions.values()).date() for matter in matters if matter.occasions}
     begun = min((notice.event.known_entry for notice in issued), default=None)
@@ -68,7 +88,8 @@ def concerned(matters: Sequence[Matter], issued: Iterable[IssuedNotice] = ()) ->
     return [
         matter
         for matter in matters
-        if days.get(matter.member) == last_day
+        if matter.retracted
+        or days.get(matter.member) == last_day
         or (begun is not None and matter.latest_entry > begun)
         or any(row.outstanding and row.raised <= days[matter.member] for row in matter.payments)
     ]

@@ -7,7 +7,7 @@ from enum import StrEnum
 from typing import Any, NamedTuple
 
 from ledger import Refusal
-from ledger.events import Event
+from ledger.events import Event, Movement
 from ledger.events.obligations import ObligationKind
 from ledger.events.working import Working
 from ledger.keys import LayerOfDefault
@@ -18,19 +18,22 @@ from projections.notices.letters import Letter
 
 class NoticeKind(NamedTuple):
     """A member has an occasion for a notice in an entry with one of `topics` for it, or else one that raises one of
-    `payments`. Those are the obligations that the notice shows; `view` has further rows for it.
+    `payments`. Those are the obligations that the notice shows; `view` has further rows for it. A kind that
+    `is_periodic` tells of a period, and follows no event.
     """
 
     topics: tuple[str, ...] = ()
     payments: tuple[str, ...] = ()
     view: str = ""
+    is_periodic: bool = False
 
     @property
-    def is_periodic(self) -> bool:
-        """Whether it tells of a period, and follows no event."""
-        return not (self.topics or self.payments)
+    def words(self) -> list[bytes]:
+        """An entry that gives an occasion for it has one of these among its bytes."""
+        return [f'"{word}"'.encode() for word in self.topics or self.payments]
 
 
+RETRACTION = "retraction"
 KINDS = {
     "requirement": NoticeKind(("requirement-notified",)),
     "deficit": NoticeKind(payments=("deficit",)),
@@ -45,9 +48,9 @@ KINDS = {
         ("non-default-loss-borne", "non-default-loss-returned"), ("collateral-offset", "refund"), "non-default-losses"
     ),
     "redistribution": NoticeKind(("redistributed",), ("redistribution", "clawback")),
-    "statement": NoticeKind(view="collateral"),
+    "statement": NoticeKind(view="collateral", is_periodic=True),
     "certificate": NoticeKind(("certificate-issued",), ("loss-share",)),
-    "confirmation": NoticeKind(),
+    "confirmation": NoticeKind(is_periodic=True),
     "advice": NoticeKind(("debt-written-off", "debt-set-off", "recovery-given-up", "default-ended", "members-merged")),
     "release": NoticeKind(
         (
@@ -58,6 +61,7 @@ KINDS = {
         "collateral",
     ),
     "opening": NoticeKind(("obligation-brought-forward",), tuple(ObligationKind)),
+    RETRACTION: NoticeKind(),
 }
 
 
@@ -168,6 +172,21 @@ class AdvisedStep(NamedTuple):
     reference: str = ""
 
 
+class RetractedEntry(NamedTuple):
+    """An entry of `day` that no longer holds, and the `notice` of that `kind` which told of it.
+
+    `figures` are the member's own in the entry. `void_references` are those in the notice that name no sum any more.
+    """
+
+    notice: str
+    kind: str
+    dated: date
+    entry: int
+    day: date
+    figures: list[Movement]
+    void_references: list[str]
+
+
 @dataclass(slots=True)
 class Matter:
     """`occasions` are the entries notified. `payments`, `balances`, `holdings` and `lines` are rows of the views
@@ -185,6 +204,7 @@ class Matter:
     certificates: list[CertificateFigures] = field(default_factory=list)
     advised: list[tuple[date, Event]] = field(default_factory=list)  # the member's own events, each with its day
     releases: list[AdvisedStep] = field(default_factory=list)
+    retracted: list[RetractedEntry] = field(default_factory=list)
     cancelled: list[ReducedSum] = field(default_factory=list)
     uncalled: list[SumInService] = field(default_factory=list)
     payments: list[Any] = field(default_factory=list)
@@ -194,6 +214,10 @@ class Matter:
     rows: list[Any] = field(default_factory=list)
     steps: list[NoticeStep] = field(default_factory=list)
     confirmation: Confirmation | None = None
+
+    @property
+    def has_open_sums(self) -> bool:
+        return any(row.outstanding for row in self.payments)
 
     @property
     def latest_entry(self) -> int:

@@ -16,7 +16,7 @@ from projections.notices.walk import NoticeOccasion, Walk
 
 def release(walk: Walk, matter: Matter, covered: list[NoticeOccasion], past: list[NoticeOccasion]) -> None:
     matter.releases = [step for each in covered for event in each.events for step in _steps(walk, each, event)]
-    owed = walk.rows.get(("obligations", matter.member), [])
+    owed = walk.obligations(matter.member)
     matter.payments = [row for row in owed if row.kind in walk.about.payments and row.outstanding]
     matter.holdings = walk.own_rows(matter.member)
 

@@ -38,7 +38,7 @@ from projections.year_end.period import when_last_recorded
 
 # Earlier events that a kind draws on: a guarantee is worked out when it is allocated, and only a request says whose
 # a release is.
-_BACKGROUND = {"guarantee": ("layer-applied",), "release": ("release-requested",)}
+_BACKGROUND = {"guarantee": [b'"layer-applied"'], "release": [b'"release-requested"']}
 
 
 class NoticeOccasion(NamedTuple):
@@ -66,8 +66,8 @@ class Walk:
         self.workings: dict[int, list[Working]] = {}  # by entry
         self.requests: dict[str, ReleaseRequested] = {}  # by reference
         self.confirmations = cache(partial(confirmations, history))
-        words = [*(self.about.topics or self.about.payments), *_BACKGROUND.get(kind, ())]
-        for entry in history.entries(holding=[f'"{word}"'.encode() for word in words]) if words else ():
+        words = self.about.words + _BACKGROUND.get(kind, [])
+        for entry in history.entries(holding=words) if words else ():
             self._see(entry)
 
     def _see(self, entry: Entry) -> None:
@@ -137,6 +137,9 @@ class Walk:
         if self.about.topics:
             return event.topic in self.about.topics
         return isinstance(event, ObligationRaised) and event.kind in self.about.payments
+
+    def obligations(self, member: str) -> list[Any]:
+        return self.rows.get(("obligations", member), [])
 
     def own_rows(self, member: str) -> list[Any]:
         return self.rows.get((self.about.view, member), [])

@@ -122,6 +122,7 @@ class PayerLines:
         self._notices = {
             (notice.event.party, kind): notice
             for notice in notices_issued(history)
+            if notice.event.kind in KINDS  # record-notice takes a house's own kinds too
             for kind in KINDS[notice.event.kind].payments
         }
 

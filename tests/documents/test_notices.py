@@ -147,7 +147,9 @@ def test_the_certificate_has_what_rule_26_asks_for(played):
         assert words in text
 
 
-@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind not in (*CALLS, "release", "advice", "opening")])
+@pytest.mark.parametrize(
+    "kind", [kind for kind in KINDS if kind not in (*CALLS, "release", "advice", "opening", "retraction")]
+)
 def test_a_notice_shows_no_other_survivor(tmp_path, kind):
     rulebook, service = ("lch", "exchange") if kind == "certificate" else ("nasdaq", "commodity")
     held = {"READER": 3_000_000, "OTHER": 7_654_321, "THIRD": 2_345_679, "GONE": 1_000_000}

@@ -77,6 +77,8 @@ def _remark_on(issue: "NoticeIssue") -> None:
         remark(f"note: left out {counted(issue.served, 'member')} that had this notice; --again issues it anew")
     if issue.passed_over:
         remark(f"note: left out {counted(issue.passed_over, 'member')} with only an earlier event; --since covers it")
+    if reminder := issue.reminder():
+        remark(f"warning: {reminder}")
     if nameless := [matter.member for matter in issue.due if not matter.letter.addressee.name]:
         remark(f"warning: addressed by id, for want of a legal name: {', '.join(nameless)}")
 

@@ -14,7 +14,7 @@ from projections.notices import Matter
 VETTED_KINDS = (
     *("requirement", "deficit", "realisation", "guarantee", "replenishment", "cash-call", "termination"),
     *("non-default-loss", "redistribution", "statement", "certificate", "confirmation", "release", "advice"),
-    "opening",
+    *("opening", "retraction"),
 )
 
 
