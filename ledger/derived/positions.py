@@ -10,11 +10,13 @@ from ledger.derived.interim import open_window
 from ledger.derived.standing import answering
 from ledger.events.obligations import ObligationKind
 from ledger.keys import AccountKey, ByAccount, ByService, Fence, Party, is_period_fence
+from ledger.money import changes_between
 from ledger.records.accounts import Account
 from ledger.records.defaults import AtDeclaration, Default
 from ledger.records.fund import State
 from ledger.records.positions import Position, Replenished, Stake
 from ledger.records.rounds import drawn_by
+from ledger.values import CONTRIBUTION
 
 
 def capture(state: State) -> Position:
@@ -40,17 +42,25 @@ def capture(state: State) -> Position:
 
 
 def capital_freed(state: State, position: Position) -> ByAccount[int]:
-    """What non-default losses had taken at the position, and have given back since."""
+    """What non-default losses had taken at the position, and have given back since.
+
+    It is negative where one has since taken more of the capital that it shared with a default.
+    """
     freed: Counter[AccountKey] = Counter()
     for ref, debits in position.other_losses.items():
-        freed += Counter(debits) - Counter(state.non_default_losses[ref].debits)
-    return dict(freed)
+        rivals = (each.position for each in state.rounds.values() if ref in each.position.simultaneous)
+        shared = next((each.stakes for each in rivals), {})
+        changes = changes_between(state.non_default_losses[ref].debits, debits)
+        freed.update({key: change for key, change in changes.items() if change > 0 or key in shared})
+    return {key: amount for key, amount in freed.items() if amount}
 
 
 def stake_of(state: State, account: Account, windows: ByService[Fence]) -> Stake:
     """`windows` are the fences of the open refill windows."""
     window = windows.get(account.service)
     value = answering(state, account)
+    # Within one entry, a non-default loss can take capital just before a default gives it back.
+    overdrawn = 0 if account.tranche == CONTRIBUTION else max(0, -account.cash)
     exits = state.rulebook.exits
     goes_whole = not (exits and exits.retention)
     until = liable_before(state, account)
@@ -60,7 +70,7 @@ def stake_of(state: State, account: Account, windows: ByService[Fence]) -> Stake
         service=account.service,
         tranche=account.tranche,
         currency=account.currency,
-        usable=value.after_haircut,
+        usable=value.after_haircut - overdrawn,
         haircut=value.realisable - value.after_haircut,
         required=account.required,
         lots={fence: lot for fence, lot in account.lots.items() if is_period_fence(fence) or fence == window},

@@ -1,7 +1,7 @@
 """Money that the text makes liable, and that stood idle."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from ledger.derived import valuation
 from ledger.derived.defaults import borne
@@ -12,14 +12,15 @@ from ledger.records.accounts import Account
 from ledger.records.defaults import Default
 from ledger.records.fund import State
 from ledger.records.positions import Drawn, Position
-from ledger.records.rounds import Round, Share
+from ledger.records.rounds import Round
 from ledger.revisions.corrections import RuleCorrection
 from ledger.rulebook.layers import UNCOVERED, BaseLayer
 from ledger.rules.deciding import Occasion
 from ledger.rules.defaults import aftermath, proceeds, realise, redistribution
 from ledger.rules.defaults.redistribution import Level
 from ledger.rules.last_resort import reduced_gains, withholding
-from ledger.rules.non_default_losses import rivalry
+from ledger.rules.non_default_losses import bearing, rivalry
+from ledger.rules.non_default_losses.rivalry import SharesByRound
 from ledger.rules.waterfall import later_money, survivors, top_ups
 from ledger.rules.waterfall import run as running
 from ledger.rules.waterfall.claims import Claim
@@ -74,7 +75,7 @@ SHARED_CAPITAL = RuleCorrection(
     2,
     "senior-capital-is-shared-again",
     "Nasdaq 1.9A.11 and 1.9A.25(viii)",
-    "Capital that a default shares with a non-default loss is shared again when the default's part of it rises.",
+    "Capital that a default shares with a non-default loss is shared again when either is revised.",
 )
 
 
@@ -93,9 +94,16 @@ def _before_recoveries(state: State, default: Default, service: ServiceName) -> 
     return sum(borne(state, default.defaulter).get(service, {}).get(UNCOVERED, {}).values())
 
 
-@SHARED_CAPITAL.replaced(rivalry.make_room_for_defaults)
-def _as_first_shared(state: State, occasion: Occasion, shares: Mapping[str, Sequence[Share]]) -> Iterator[Event]:
-    return iter(())
+@SHARED_CAPITAL.replaced(bearing.already_sharing)
+def _a_rise_was_a_new_loss(state: State) -> set[str]:
+    return set()
+
+
+@SHARED_CAPITAL.replaced(rivalry.share_capital_again)
+def _as_first_shared(
+    state: State, occasion: Occasion, shares: SharesByRound, run: Callable[[State], SharesByRound]
+) -> list[Event]:
+    return []
 
 
 @LATER_MONEY.replaced(later_money.with_later_money)

@@ -27,7 +27,7 @@ from ledger.rules.defaults.standing_bridges import keep_bridges
 from ledger.rules.defaults.true_up import true_up
 from ledger.rules.fund.leftovers import cuts_for_leftovers
 from ledger.rules.non_default_losses.bearing import at_realisation
-from ledger.rules.non_default_losses.rivalry import make_room_for_defaults
+from ledger.rules.non_default_losses.rivalry import SharesByRound, share_capital_again
 from ledger.rules.obligations import cut_by
 from ledger.rules.waterfall.claims import Case
 from ledger.rules.waterfall.order import shares_by_day, shares_surpluses
@@ -40,6 +40,10 @@ class Realisation(NamedTuple):
     rounds: list[Round]
     cases: ByParty[Case]
     outcome: RoundsRun
+
+    @property
+    def shares(self) -> SharesByRound:
+        return {name: result.shares for name, result in self.outcome.rounds.items()}
 
 
 def realise(state: State, occasion: Occasion) -> Iterator[Event]:
@@ -67,8 +71,7 @@ def _realise(state: State, occasion: Occasion) -> Iterator[Event]:
         yield from events
         state = after(state, events)
         realisation = _run(state, occasion)
-    shares = {name: result.shares for name, result in realisation.outcome.rounds.items()}
-    if events := list(make_room_for_defaults(state, occasion, shares)):
+    if events := share_capital_again(state, occasion, realisation.shares, lambda trial: _run(trial, occasion).shares):
         yield from events
         state = after(state, events)
         realisation = _run(state, occasion)

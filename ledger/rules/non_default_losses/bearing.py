@@ -14,6 +14,7 @@ from ledger.records.accounts import Account
 from ledger.records.fund import State
 from ledger.records.other_losses import NonDefaultLoss
 from ledger.records.rounds import Share
+from ledger.revising import revised
 from ledger.rulebook.last_resort import NonDefaultLosses
 from ledger.rules.deciding import Occasion
 from ledger.rules.fund.refills import refill
@@ -37,7 +38,16 @@ def accounts_of(state: State, tranche: TrancheName) -> list[Account]:
 def at_realisation(state: State, occasion: Occasion, shares: Sequence[Share]) -> Iterator[Event]:
     """Bear the waiting losses. `shares` is the waterfall of the defaults that are realised with them."""
     waiting = [loss for loss in state.non_default_losses.values() if loss.unallocated]
-    return bear(state, occasion, waiting, shares, None)
+    sharing = already_sharing(state)
+    yield from (on_own_capital(state, loss, loss.unallocated) for loss in waiting if loss.ref in sharing)
+    yield from bear(state, occasion, [loss for loss in waiting if loss.ref not in sharing], shares, None)
+
+
+@revised
+def already_sharing(state: State) -> set[str]:
+    """Losses that were realised with a default. A rise is the house's own until that capital is shared again."""
+    refs = (ref for round in state.rounds.values() for ref in round.position.simultaneous)
+    return {ref for ref in refs if state.non_default_losses[ref].kind not in rules_of(state).mutualised}
 
 
 def bear(
@@ -64,6 +74,20 @@ def on_own_capital(state: State, loss: NonDefaultLoss, amount: int) -> NonDefaul
     clause = rules_of(state).clause
     return NonDefaultLossBorne(
         loss=loss.ref, layer=OWN_CAPITAL, party=HOUSE, service="", currency=loss.currency, amount=amount, clause=clause
+    )
+
+
+def on_tranche(state: State, loss: NonDefaultLoss, account: Account, amount: int, taken: int) -> NonDefaultLossBorne:
+    """`amount` is in the currency of the loss, and `taken` in that of the account."""
+    return NonDefaultLossBorne(
+        loss=loss.ref,
+        layer=account.tranche,
+        party=HOUSE,
+        service=account.service,
+        currency=loss.currency,
+        amount=amount,
+        clause=rules_of(state).clause,
+        debit=Debit(service=account.service, tranche=account.tranche, currency=account.currency, amount=taken),
     )
 
 
@@ -97,17 +121,7 @@ def _from_tranche(
             account = accounts[key]
             converted = rates.convert(amount, loss.currency, account.currency)
             taken = usable[key] if amount == limits[key] else min(usable[key], converted)
-            debit = Debit(service=account.service, tranche=tranche, currency=account.currency, amount=taken)
-            yield NonDefaultLossBorne(
-                loss=loss.ref,
-                layer=tranche,
-                party=HOUSE,
-                service=account.service,
-                currency=loss.currency,
-                amount=amount,
-                clause=clause,
-                debit=debit,
-            )
+            yield on_tranche(state, loss, account, amount, taken)
             yield Working(
                 key=methods.BY_FUND_SIZE,
                 subject="share",

@@ -79,7 +79,8 @@ class LaterPayments:
         round = self.round
         # What has been released or lost to prices answers no more (Nasdaq 1.9A.20). But what the round has already
         # taken was there to take, so any fall beyond what it left was a fall in other money.
-        fell_elsewhere = max(0, -self._left() - self._ordinary(round.booked_before))
+        ceded = max(0, -round.capital_freed.get(self.key, 0))  # to a non-default loss, which is no fall
+        fell_elsewhere = max(0, -self._left() - ceded - self._ordinary(round.booked_before))
         paid = self._ordinary(round.earlier) + fell_elsewhere
         return min(paid, self._shortfall(round.earlier) + self._excess()) if paid > 0 else paid
 
@@ -97,6 +98,7 @@ class LaterPayments:
     def _shortfall(self, earlier: Drawn) -> int:
         """What the round finds lacking once earlier rounds have taken that much, and replenishments have not met."""
         moved = total_drawn(earlier, self.key) - total_drawn(self.round.then.drawn, self.key)
+        moved -= self.round.capital_freed.get(self.key, 0)
         met = sum(self.replenished.values())
         if met and self.found.tranche == CONTRIBUTION:
             met = min(met, self._drawn_in_period())

@@ -1,0 +1,60 @@
+"""Senior capital between a default and a non-default loss (Nasdaq 1.9A.11). Figures are model-derived."""
+
+from tests.rules.journals import RATES, default, figures, loss, members
+
+CAPITAL = "fund-capital - commodity 10m tranche=junior; fund-capital - commodity 6m tranche=senior"
+FUND = members("commodity", A="30m", D="5m", E="5m") + CAPITAL + "; 03-03\n" + RATES
+REFILLED = "03-05 fund-capital - commodity 6m tranche=senior"
+
+
+def together(reaching, other):
+    """`reaching` is what junior capital and the fund of 40m leave of D's loss."""
+    investment = f"record-non-default-loss - - {other}m kind=investment currency=EUR ref=n\n"
+    return investment + default("D", "commodity", f"{50 + reaching}m")
+
+
+def revised(other):
+    return f"03-10 revise-non-default-loss - - {other}m target=n; realise; realise"
+
+
+def borne(ours, by="layer", **where):
+    return ours.sums("non-default-losses", by, **where)
+
+
+def test_a_non_default_loss_that_rises_takes_its_larger_part(house):
+    ours = house("nasdaq", FUND, together(6, 6), revised(18))
+    assert ours.shares("senior") == figures(HOUSE="1.5m")
+    assert borne(ours) == figures(senior="4.5m", house="13.5m")
+    assert (ours.held(party="HOUSE"), ours.owed("capital-refill")) == ({}, figures(HOUSE="16m"))
+
+
+def test_a_rise_leaves_the_refill_of_the_defaults_part_behind_its_fence(house):
+    ours = house("nasdaq", FUND, together(6, 6), REFILLED, revised(18))
+    assert borne(ours) == figures(senior="4.5m", house="13.5m")
+    assert ours.held("ring_fenced") == figures(HOUSE="3m")
+
+
+def test_a_default_that_falls_keeps_only_its_smaller_part(house):
+    ours = house("nasdaq", FUND, together(6, 6), "03-10", loss("D", "commodity", "52m"), "realise")
+    assert ours.shares("senior") == figures(HOUSE="1.5m")
+    assert borne(ours) == figures(senior="4.5m", house="1.5m")
+
+
+def test_a_rise_takes_its_part_of_the_shared_capital_before_it_passes_to_another_service(house):
+    """The funds are of one size. Of 36m, 18m meet D's 6m at the capital of 6m, and the rest passes on."""
+    other = members("financial", B="400m") + "fund-capital - financial 500m tranche=senior"
+    ours = house("nasdaq", other, FUND, together(6, 12), revised(36))
+    assert ours.shares("senior") == figures(HOUSE="1.5m")
+    assert borne(ours, "service") == figures(commodity="4.5m", financial="31.5m")
+
+
+def test_a_later_default_gives_way_to_the_rise(house):
+    ours = house("nasdaq", FUND, together(1, 1), "03-05", default("E", "commodity", "4m"), revised(4))
+    assert ours.sums("waterfall", "defaulter", layer="senior") == figures(D="1m", E="1m")
+    assert borne(ours) == figures(senior="4m")
+
+
+def test_capital_that_has_been_withdrawn_is_not_taken_for_the_rise(house):
+    ours = house("nasdaq", FUND, together(1, 1), "03-05 withdraw-capital - commodity 3m tranche=senior", revised(5))
+    assert ours.shares("senior") == figures(HOUSE="1m")
+    assert borne(ours) == figures(senior="2m", house="3m")
