@@ -43,6 +43,7 @@ from ledger.store.entries import Damaged
 from ledger.store.evidence import Evidence
 from ledger.store.log import NO_MARK, Log
 from ledger.store.opening import already_exists, empty_log, open_log
+from ledger.store.waypoints import Waypoints
 
 ATTEMPTS = 200
 _log = logging.getLogger("ledger")
@@ -62,6 +63,7 @@ class Book:
         self._payments = RecentPayments(log)
         self._zone: ZoneInfo | None = None
         self._looked_ahead = NO_MARK
+        self._waypoints: Waypoints | None = None
 
     @classmethod
     def create(
@@ -98,6 +100,10 @@ class Book:
             if book.drill:
                 _log.warning("%s", book.drill.warning)
         return book
+
+    def keep_waypoints(self) -> None:
+        """For a program that asks again and again: from here on, its histories go on from what was last worked out."""
+        self._waypoints = self._waypoints or Waypoints(self.log)
 
     def close(self) -> None:
         self.log.close()
@@ -136,7 +142,7 @@ class Book:
         """As of an instant, by default now; as known at a time or an entry, by default the latest."""
         known = self.log.head()
         moment = self._now(known) if as_of is None else instant(as_of, self.zone, field="as_of", end_of_day=True)
-        history = History(self.log, known, moment, use_snapshots=use_snapshots)
+        history = History(self.log, known, moment, use_snapshots=use_snapshots, waypoints=self._waypoints)
         if known_at is None and known_entry is None:
             return history
         at = None if known_at is None else instant(known_at, self.zone, field="known_at", end_of_day=True)

@@ -1,8 +1,9 @@
 """A book as of one instant and as known at one entry. Every view is a function of this."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from datetime import datetime
 from functools import cached_property
+from typing import TypeVar
 from zoneinfo import ZoneInfo
 
 from ledger.instants import from_micros, micros
@@ -15,8 +16,12 @@ from ledger.store.database import Mark
 from ledger.store.drill_mark import DrillMark
 from ledger.store.entries import Damaged, Entry
 from ledger.store.log import Log
-from ledger.store.ordering import START, Place, effective
+from ledger.store.ordering import START, Place, effective, latest_first
+from ledger.store.packing import pack, unpack
 from ledger.store.register import EvidenceRegister, register_of
+from ledger.store.waypoints import Resumed, Waypoints
+
+T = TypeVar("T")
 
 
 def zone_of(log: Log) -> ZoneInfo:
@@ -27,13 +32,23 @@ def zone_of(log: Log) -> ZoneInfo:
         raise Damaged(1, "holds no rulebook with a known time zone") from None
 
 
+def _caught_up(found: Resumed[bytes]) -> State:
+    state = unpack(found.value)
+    for entry in found.rest:
+        snapshots.fold(state, entry)
+    return state
+
+
 class History:
     """`entry` and `hash` name the last entry known, so the same question can be put again."""
 
-    def __init__(self, log: Log, known: Mark, as_of: datetime, *, use_snapshots: bool = True) -> None:
+    def __init__(
+        self, log: Log, known: Mark, as_of: datetime, *, use_snapshots: bool = True, waypoints: Waypoints | None = None
+    ) -> None:
         self._log = log
         self._known = known
         self._use_snapshots = use_snapshots
+        self._waypoints = waypoints if use_snapshots else None
         self.as_of = as_of
         self.entry = known.number
         self.hash = known.hash
@@ -41,9 +56,37 @@ class History:
     @cached_property
     def state(self) -> State:
         """This history's own copy."""
-        state = snapshots.state_at(self._log, self._known, micros(self.as_of), use_snapshots=self._use_snapshots)
+        state = self.folded("state", self._stored_state)
         state.now = self.as_of
         return state
+
+    def _stored_state(self) -> State:
+        return snapshots.state_at(self._log, self._known, micros(self.as_of), use_snapshots=self._use_snapshots)
+
+    def folded(self, name: Hashable, afresh: Callable[[], State], since: datetime | None = None) -> State:
+        """What `afresh` gives, which must be a state with all this history's entries folded in. A server resumes it."""
+        found = self.resumed(name, lambda: pack(afresh()), lambda earlier: pack(_caught_up(earlier)), since)
+        return _caught_up(found) if found else afresh()
+
+    def resumed(
+        self, name: Hashable, afresh: Callable[[], T], moved: Callable[[Resumed[T]], T], since: datetime | None
+    ) -> Resumed[T] | None:
+        """As `Waypoints.resume`. None unless the book keeps waypoints, and has reached the `since` of the fold.
+
+        Until it has, later entries may still come before that instant.
+        """
+        if self._waypoints is None or (since and micros(since) > min(self._known.horizon, micros(self.as_of))):
+            return None
+        return self._waypoints.resume(name, self._known, micros(self.as_of), afresh, moved)
+
+    def can_resume(self, name: Hashable) -> bool:
+        return self._waypoints is not None and self._waypoints.has(name, self._known, micros(self.as_of))
+
+    def shared(self, name: Hashable, work: Callable[[], T]) -> T:
+        """What `work` gives. A server does it once for all who ask at this instant, so nobody may change it."""
+        if self._waypoints is None:
+            return work()
+        return self._waypoints.result(name, self._known, micros(self.as_of), work)
 
     @property
     def rulebook(self) -> Rulebook:
@@ -56,7 +99,11 @@ class History:
 
     def at(self, as_of: datetime) -> "History":
         """The same knowledge, as of another instant."""
-        return History(self._log, self._known, as_of, use_snapshots=self._use_snapshots)
+        return History(self._log, self._known, as_of, use_snapshots=self._use_snapshots, waypoints=self._waypoints)
+
+    def on_the_second(self) -> "History":
+        """As of the last whole second, or of the last entry if that is later. No entry is left out."""
+        return self.at(min(self.as_of, max(self.as_of.replace(microsecond=0), from_micros(self._known.horizon))))
 
     def as_known(self, at: datetime | None = None, entry: int | None = None, *, field: str = "known") -> "History":
         """The same instant, as known at an earlier time or entry. `field` begins the options' names in a refusal."""
@@ -94,6 +141,12 @@ class History:
         wanted = (e for e in found if e.number not in replaced and (since or e.at) <= e.at <= self.as_of)
         return iter(sorted(wanted, key=lambda entry: (entry.at, entry.slot)))
 
+    def latest(self, holding: Sequence[bytes]) -> Iterator[Entry]:
+        """As `entries`, but backwards from the instant. The book is read only as far back as they are taken."""
+        replaced = self.replacements()
+        found = searching.holding_backwards(self._log, holding, self.entry)
+        return latest_first(entry for entry in found if entry.number not in replaced and entry.at <= self.as_of)
+
     def recorded(
         self, after: int = 0, *, since: datetime | None = None, holding: Sequence[bytes] = ()
     ) -> Iterator[Entry]:
@@ -105,6 +158,14 @@ class History:
         if holding:
             return searching.holding(self._log, holding, start, self.entry)
         return self._log.entries(start, self.entry)
+
+    def recorded_before(self, moment: datetime) -> int:
+        """How many entries had been recorded before then."""
+        return self._log.count_below("recorded", micros(moment), self.entry)
+
+    def horizon_at(self, number: int) -> datetime:
+        """The latest instant at which any entry up to this one takes effect."""
+        return from_micros(self._log.mark(number).horizon)
 
     def replacements(self) -> dict[int, int]:
         """For each entry that is known to be voided or restated, the entry that did so."""

@@ -1,6 +1,6 @@
 """Sums that fall due together, and how far their payment has come."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from ledger.keys import CurrencyCode, Party, ServiceName
 from ledger.records.obligations import Obligation, outstanding
 from ledger.state import State
 from ledger.values import HOUSE
-from projections.settled import with_settled
+from projections.settled import with_settled, with_settled_of
 
 _PLURALS = {
     ObligationKind.CAPITAL_REFILL: "refill of the house's capital",
@@ -76,7 +76,15 @@ class SumsDue:
 
 def sums_due(history: History, since: date) -> list[SumsDue]:
     """All that is open or was settled from that day on, soonest first. A sum that was cut to nothing is no call."""
-    state = with_settled(history, instant(since, history.rulebook.zone))
+    return _sums_in(with_settled(history, instant(since, history.rulebook.zone)))
+
+
+def sums_caused_by(history: History, defaulters: Collection[Party]) -> list[SumsDue]:
+    """As `sums_due`, for all that these defaults have given rise to."""
+    return [each for each in _sums_in(with_settled_of(history, defaulters)) if each.key.cause in defaulters]
+
+
+def _sums_in(state: State) -> list[SumsDue]:
     every = (*current_obligations(state), *(on_its_day(state, each) for each in state.archive or ()))
     groups: dict[CollectionKey, list[Obligation]] = {}
     for each in sorted(every, key=lambda each: (-each.outstanding, each.party, each.id)):

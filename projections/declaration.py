@@ -1,6 +1,6 @@
 """A view is declared once. Its CLI verb, API route, page, downloads and reference all come from the declaration."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, time
 from decimal import Decimal
@@ -217,7 +217,10 @@ def view(name: str, history: History, /, **options: object) -> Answer:
     """Compute a view. `options` are `member`, `service` and the view's own; one that is None or empty is not given."""
     if name not in VIEWS:
         raise Refusal("view-is-unknown", f"there is no view {name!r}; there are {', '.join(sorted(VIEWS))}")
-    declared = VIEWS[name]
+    return answer_of(VIEWS[name], history, options)
+
+
+def answer_of(declared: View, history: History, options: Mapping[str, object]) -> Answer:
     try:
         chosen = declared.options.model_validate({key: v for key, v in options.items() if v is not None and v != ""})
     except ValidationError as error:
@@ -240,7 +243,7 @@ def view(name: str, history: History, /, **options: object) -> Answer:
         ):
             rows.append(row)
     as_of = history.as_of.astimezone(history.rulebook.zone)
-    behind = revision_note(name, history)
+    behind = revision_note(declared.name, history)
     told = tuple(dict.fromkeys(caveats))
     return Answer(declared, as_of, history.entry, history.hash, rows, notes, behind, told, warning_of(history.drill))
 

@@ -1,9 +1,10 @@
 """Members' statements: each change in what is called and what is posted, line by line."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from copy import copy
 from dataclasses import replace
 from datetime import date, datetime
-from typing import NamedTuple
+from typing import NamedTuple, Self
 from zoneinfo import ZoneInfo
 
 from msgspec.structs import asdict
@@ -19,7 +20,9 @@ from ledger.records.fund import State
 from ledger.records.obligations import Obligation
 from ledger.refusals import Refusal
 from ledger.store.entries import Entry
+from ledger.store.packing import pack, unpack
 from ledger.store.snapshots import fold
+from ledger.store.waypoints import Resumed
 from ledger.values import CONTRIBUTION
 from projections.declaration import Money
 from projections.figures import sole_party
@@ -79,6 +82,14 @@ class _Member:
         for o in (*state.obligations.get(party, {}).values(), *self._exits.values()):
             self._add(self._settled, o, -o.paid, -o.paid)
         self._opening = self._closing = self._sums()
+
+    def carried_to(self, state: State) -> Self:
+        """One that goes on from here with a copy of the state, and leaves this one as it is."""
+        twin = copy(self)
+        twin.state = state
+        twin._settled = dict(self._settled)
+        twin._movements = {key: list(lines) for key, lines in self._movements.items()}
+        return twin
 
     @staticmethod
     def _add(sums: _Sums, o: Obligation, called: int, posted: int) -> None:
@@ -167,32 +178,75 @@ class _Member:
                 yield self._line(key, "closing", end, closing.get(key, (0, 0)))
 
 
-def statements(history: History, parties: Iterable[str], since: datetime | None) -> dict[str, list[StatementLine]]:
+class _Paused(NamedTuple):
+    """A walk for all the members, from which each of them can go on alone."""
+
+    state: bytes
+    members: dict[str, _Member]
+
+
+class _StatementWalk(NamedTuple):
+    state: State
+    members: dict[str, _Member]
+
+    @classmethod
+    def from_start(cls, history: History, parties: Iterable[str], start: datetime) -> Self:
+        state = history.at(start - TICK).state
+        members = {party: _Member(state, party, history.rulebook.zone) for party in parties}
+        return cls(state, members).through(history.entries(start))
+
+    @classmethod
+    def from_pause(cls, found: Resumed[_Paused], parties: Iterable[str]) -> Self:
+        state = unpack(found.value.state)
+        members = {party: found.value.members[party].carried_to(state) for party in parties}
+        return cls(state, members).through(found.rest)
+
+    def paused(self) -> _Paused:
+        return _Paused(pack(self.state), self.members)
+
+    def through(self, entries: Iterable[Entry]) -> Self:
+        members = self.members
+        settled: list[Obligation] = []
+        self.state.archive = settled
+        for entry in entries:
+            sole = sole_party(entry)
+            concerned = [*members.values()] if sole is None else [members[sole]] if sole in members else []
+            for member in concerned:
+                member.catch_up(entry.at)
+            for event in entry.events:
+                if isinstance(event, ObligationReopened) and event.party in members:
+                    members[event.party].unsettle(event)
+            fold(self.state, entry)
+            while settled:
+                if (o := settled.pop()).party in members:
+                    members[o.party].settle(o)
+            for member in concerned:
+                member.catch_up(entry.at, entry)
+        return self
+
+
+def statements(history: History, parties: Collection[str], since: datetime | None) -> dict[str, list[StatementLine]]:
     """The statement of each party, from one walk through the period."""
     start = since or BEGINNING + TICK
-    zone = history.rulebook.zone
     if start > history.as_of:
-        message = f"since {start.astimezone(zone):%Y-%m-%d %H:%M} is later than the statement's end"
+        message = f"since {start.astimezone(history.rulebook.zone):%Y-%m-%d %H:%M} is later than the statement's end"
         raise Refusal("option-is-invalid", message, field="since")
-    state = history.at(start - TICK).state
-    members = {party: _Member(state, party, zone) for party in parties}
-    settled: list[Obligation] = []
-    state.archive = settled
-    for entry in history.entries(start):
-        sole = sole_party(entry)
-        concerned = [*members.values()] if sole is None else [members[sole]] if sole in members else []
-        for member in concerned:
-            member.catch_up(entry.at)
-        for event in entry.events:
-            if isinstance(event, ObligationReopened) and event.party in members:
-                members[event.party].unsettle(event)
-        fold(state, entry)
-        while settled:
-            if (o := settled.pop()).party in members:
-                members[o.party].settle(o)
-        for member in concerned:
-            member.catch_up(entry.at, entry)
-    return {party: list(member.lines(since, history.as_of)) for party, member in members.items()}
+    found = walk_for_all(history, since) if history.can_resume(("statements", since)) else None
+    if found and all(party in found.value.members for party in parties):
+        walk = _StatementWalk.from_pause(found, parties)
+    else:
+        walk = _StatementWalk.from_start(history, parties, start)
+    return {party: list(member.lines(since, history.as_of)) for party, member in walk.members.items()}
+
+
+def walk_for_all(history: History, since: datetime | None) -> Resumed[_Paused] | None:
+    """Has a server walk the period once for all members, so that the statement of each then comes at once."""
+    return history.resumed(
+        ("statements", since),
+        lambda: _StatementWalk.from_start(history, history.state.members, since or BEGINNING + TICK).paused(),
+        lambda found: _StatementWalk.from_pause(found, found.value.members).paused(),
+        since,
+    )
 
 
 def _described(entry: Entry) -> str:

@@ -41,6 +41,8 @@ class Reader:
         self.book = book
         self.user = user
         self.history: History = book.history(moment.as_of, known_at=moment.known_at, known_entry=moment.known_entry)
+        if user.role is Role.member and moment == Moment():
+            self.history = self.history.on_the_second()  # so that a crowd's pages share what is worked out for all
         self.head = book.log.head().number
         if user.role is Role.member and (moment.known_at or moment.known_entry is not None):
             # With the hashes on both sides of an entry, a guess at another member's payment could be checked.

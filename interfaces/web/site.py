@@ -46,6 +46,7 @@ class Site:
     def __init__(self, book: Book, settings: Settings) -> None:
         self.trail = open_trail(book, settings.clock)
         self.book = book
+        book.keep_waypoints()
         self.settings = settings
         self.users = Users(book, settings.clock)
         self.credentials = Credentials(book, settings.clock)

@@ -36,8 +36,8 @@ _log = logging.getLogger("ledger")
 
 
 def word_in(text: bytes) -> bytes | None:
-    """A listed word that every entry holding this text must hold, if there is one."""
-    return next(filter(_WORD.fullmatch, text.split(b'"')[1:-1]), None)
+    """The last listed word in the text, if it has any. A value is rarer than the key before it."""
+    return next(filter(_WORD.fullmatch, reversed(text.split(b'"')[1:-1])), None)
 
 
 def ends_between(after: int, last: int) -> range:

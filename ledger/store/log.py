@@ -5,20 +5,21 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, cast
+from typing import Any, Literal, cast
 
 from eventsourcing.persistence import EventStore
 
 from ledger.instants import micros
 from ledger.store.database import ENTRIES, INDEX, SNAPSHOTS, Database, Mark, repeated
 from ledger.store.drill_mark import DrillMark
-from ledger.store.entries import GENESIS, STREAM, Damaged, Entry
+from ledger.store.entries import GENESIS, STREAM, Damaged, Entry, read_entry
 from ledger.store.files import FileShelf, FileTable
 from ledger.store.mapper import EntryMapper
 from ledger.store.writing import marks_of, pages
 
 PAGE = 1000  # entries read at a time
-NEAR = 8  # reading so many entries costs less than another query
+SCATTERED = 200  # the same, where they are not in a run
+PROBES = 32  # rows of the index that a search for a time asks for at once
 NO_MARK = Mark(0, 0, 0, 0, 0, None, None, None, "", "", GENESIS)
 _MARKS = f"SELECT {', '.join(Mark._fields)} FROM {INDEX}"
 _HEAD = f"{_MARKS} ORDER BY number DESC LIMIT 1"
@@ -26,6 +27,9 @@ _HEAD_AND_REF = f"SELECT * FROM ({_HEAD}) AS head UNION ALL {_MARKS} WHERE ref =
 # If either condition fails, the row has no hash, which the table does not allow.
 _PRESUMING = f"""INSERT INTO {INDEX} VALUES ({"?, " * (len(Mark._fields) - 1)}(
     SELECT ? FROM {INDEX} WHERE number = ? AND hash = ? AND NOT EXISTS (SELECT 1 FROM {INDEX} WHERE ref = ?)))"""
+_SOME_ENTRIES = f"""SELECT originator_version, state FROM {ENTRIES}
+    WHERE originator_id = '{STREAM}' AND originator_version"""
+_SOME_WITNESSES = f"SELECT number, hash, effective, slot, replaces FROM {INDEX} WHERE number"
 _WITNESS = f"SELECT hash, effective, slot, replaces FROM {INDEX} WHERE number > ? AND number <= ? ORDER BY number"
 
 
@@ -124,8 +128,23 @@ class Log:
         return [Mark(*row) for row in rows]
 
     def recorded_by(self, instant: datetime, head: Mark) -> int:
-        """How many entries had been recorded by then. Recorded time never falls, so a bisection finds it."""
-        return bisect_right(range(1, head.number + 1), micros(instant), key=lambda number: self.mark(number).recorded)
+        """How many entries had been recorded by then."""
+        return self.count_below("recorded", micros(instant) + 1, head.number)
+
+    def count_below(self, column: Literal["recorded", "horizon"], time: int, last: int) -> int:
+        """How many of the first `last` entries have an earlier time. Neither ever falls, so a few probes find it."""
+        low = 0
+        while low < last:
+            probes = sorted({low + 1 + (last - low - 1) * step // (PROBES - 1) for step in range(PROBES)})
+            times = dict(self._by_number(self.database, f"SELECT number, {column} FROM {INDEX} WHERE number", probes))
+            for number in probes:
+                if number not in times:
+                    raise out_of_step(number)
+                if times[number] >= time:
+                    last = number - 1
+                    break
+                low = number
+        return low
 
     def by_ref(self, refs: Sequence[str], known: int) -> dict[str, Mark]:
         """For each reference in the book, the latest version of its entry."""
@@ -206,9 +225,24 @@ class Log:
         return entry
 
     def some(self, numbers: Iterable[int]) -> Iterator[Entry]:
-        wanted = set(numbers)
-        for first, last in runs(sorted(wanted), step=NEAR):
-            yield from (entry for entry in self.entries(first - 1, last) if entry.number in wanted)
+        """By number, each checked against the index."""
+        wanted = sorted(set(numbers))
+        for start in range(0, len(wanted), SCATTERED):
+            yield from self._scattered(wanted[start : start + SCATTERED])
+
+    def _scattered(self, numbers: list[int]) -> Iterator[Entry]:
+        # A recorder selects only a run of numbers, which would take two queries for each entry.
+        stored = dict(self._by_number(self.source, _SOME_ENTRIES, numbers))
+        witnesses = {row[0]: row[1:] for row in self._by_number(self.database, _SOME_WITNESSES, numbers)}
+        for number in numbers:
+            entry = read_entry(stored[number], number) if number in stored else None
+            is_sound = entry and witnesses.get(number) == (entry.hash, micros(entry.at), entry.slot, entry.replaces)
+            yield entry if entry and is_sound else self.entry(number)  # which says what is wrong
+
+    @staticmethod
+    def _by_number(database: Database, select: str, numbers: list[int]) -> list[Any]:
+        """The numbers are written out, since a driver takes longer over so many parameters than the query runs."""
+        return database.query(f"{select} IN ({', '.join(f'{number:d}' for number in numbers)})")
 
 
 def broken_link(entry: Entry, witnessed: str | None) -> Damaged:
@@ -218,9 +252,9 @@ def broken_link(entry: Entry, witnessed: str | None) -> Damaged:
     return Damaged(entry.number - 1, f"has been changed: its hash is not the one that entry {entry.number} holds")
 
 
-def runs(numbers: list[int], step: int = 1) -> Iterator[tuple[int, int]]:
-    """The first and last of each run of numbers that rise by at most `step`."""
-    breaks = [index for index, (one, other) in enumerate(pairwise(numbers), 1) if not 0 < other - one <= step]
+def runs(numbers: list[int]) -> Iterator[tuple[int, int]]:
+    """The first and last of each run of numbers that rise by one."""
+    breaks = [index for index, (one, other) in enumerate(pairwise(numbers), 1) if other != one + 1]
     for start, end in pairwise([0, *breaks, len(numbers)] if numbers else ()):
         yield numbers[start], numbers[end - 1]
 

@@ -4,9 +4,9 @@ Ordinary entries are recorded in that order. Only those of corrections need the 
 """
 
 from array import array
-from bisect import bisect_right
+from bisect import bisect_right, insort
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ledger.instants import from_micros, micros
@@ -34,6 +34,19 @@ START = Place(-1, 0)
 def effective(log: Log, known: Mark, after: Place, until: int) -> Iterator[Entry]:
     """As known at an entry, after a place and up to a time."""
     return iter(_Span(log, known, max(after, START), max(-1, min(until, known.horizon))))
+
+
+def latest_first(entries: Iterable[Entry]) -> Iterator[Entry]:
+    """Entries that come by falling number, in falling effective order.
+
+    All that was recorded before an ordinary entry also stands before it, so only corrections have to wait.
+    """
+    waiting: list[Entry] = []
+    for entry in entries:
+        insort(waiting, entry, key=lambda each: (each.at, each.slot))
+        while not entry.correction and waiting and (waiting[-1].at, waiting[-1].slot) >= (entry.at, entry.slot):
+            yield waiting.pop()
+    yield from reversed(waiting)
 
 
 class _Span:

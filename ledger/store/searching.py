@@ -1,7 +1,6 @@
 """Finding a few entries in a long book without reading the others. Each one found is checked as any other."""
 
 import re
-from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
@@ -10,10 +9,12 @@ from ledger.store.database import ENTRIES, Mark
 from ledger.store.entries import STREAM, Entry
 from ledger.store.log import Log
 
+STRIDE = 32  # volumes of the concordance that are searched at a time
+
 
 def before(log: Log, time: int, last: int) -> int:
     """How many entries had been recorded before any took effect at `time` or later."""
-    return bisect_left(range(1, last + 1), time, key=lambda number: log.mark(number).horizon)
+    return log.count_below("horizon", time, last)
 
 
 def named(log: Log, name: str, known: int) -> Mark | None:
@@ -27,18 +28,34 @@ def named(log: Log, name: str, known: int) -> Mark | None:
 
 def holding(log: Log, texts: Sequence[bytes], after: int, last: int) -> Iterator[Entry]:
     """By number, the entries whose bytes hold any of the texts. One that has a word in quotes is found at once."""
-    for numbers in _by_volume(log, texts, after, last):
-        yield from (entry for entry in log.some(numbers) if any(text in entry.raw for text in texts))
+    stride = STRIDE * concordance.VOLUME
+    for start in range(after - after % stride, last, stride):
+        yield from _found(log, texts, max(after, start), min(last, start + stride))
 
 
-def _by_volume(log: Log, texts: Sequence[bytes], after: int, last: int) -> Iterator[list[int]]:
+def holding_backwards(log: Log, texts: Sequence[bytes], last: int) -> Iterator[Entry]:
+    """As `holding`, by falling number. Whoever asks so wants only a few, so it takes ever longer stretches."""
+    volumes = 1
+    while last > 0:
+        after = max(0, last - last % concordance.VOLUME - volumes * concordance.VOLUME)
+        yield from reversed(list(_found(log, texts, after, last)))
+        last = after
+        volumes = min(STRIDE, 2 * volumes)
+
+
+def _found(log: Log, texts: Sequence[bytes], after: int, last: int) -> Iterator[Entry]:
+    candidates = log.some(_candidates(log, texts, after, last))
+    return (entry for entry in candidates if any(text in entry.raw for text in texts))
+
+
+def _candidates(log: Log, texts: Sequence[bytes], after: int, last: int) -> Iterator[int]:
     """The entries that may hold a text. Where the concordance cannot say, the database looks through the bytes."""
-    words = {text: concordance.word_in(text) for text in texts}
+    ends = concordance.ends_between(after, last)
+    words = {text: concordance.word_in(text) if ends else None for text in texts}
     listed = {text: concordance.holders(log, word, after, last) if word else {} for text, word in words.items()}
-    for start, end in pairwise([after, *concordance.ends_between(after, last), last]):
-        numbers = [number for own in listed.values() for number in own.get(end, ()) if number > start]
-        unlisted = [text for text, own in listed.items() if end not in own]
-        yield numbers + _looked_through(log, unlisted, start, end)
+    for start, end in pairwise([after, *ends, last]):
+        yield from (number for own in listed.values() for number in own.get(end, ()) if number > start)
+        yield from _looked_through(log, [text for text, own in listed.items() if end not in own], start, end)
 
 
 def _looked_through(log: Log, texts: Sequence[bytes], after: int, last: int) -> list[int]:

@@ -11,7 +11,7 @@ from ledger.state import State
 from projections.checklist import ending, paying, sharing, shortfall
 from projections.checklist.step import DefaultStep, StepGroup, StepStatus
 from projections.checklist.telling import NoticeSteps
-from projections.collecting import SumsDue, sums_due
+from projections.collecting import SumsDue, sums_caused_by
 from projections.remedies import Remedy
 
 RECENT = timedelta(days=90)
@@ -21,7 +21,7 @@ def checklists(history: History, names: Sequence[Party]) -> dict[Party, list[Def
     if not names:
         return {}
     state = history.state
-    sums = sums_due(history, min(state.defaults[name].day for name in names))
+    sums = sums_caused_by(history, names)
     telling = NoticeSteps(history)
     return {
         name: _with_the_next([*_steps(state, state.defaults[name], [s for s in sums if s.key.cause == name], telling)])

@@ -1,7 +1,8 @@
 """Walking a history for the workings that still hold, and the entries that they rest on."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from datetime import datetime
 from typing import NamedTuple
 
 from pydantic_core import to_json
@@ -12,8 +13,10 @@ from ledger.events.membership import RequirementNotified
 from ledger.events.obligations import ObligationRaised
 from ledger.events.opening import ObligationBroughtForward, RequirementBroughtForward
 from ledger.events.working import WORKING, WordedWorking, Working
+from ledger.instants import TICK
 from ledger.keys import LayerOfDefault, Party
 from ledger.money import show
+from ledger.records.defaults import Default
 from ledger.revisions.worded import workings_in
 from ledger.rulebook.layers import BEYOND_THE_WATERFALL, UNCOVERED
 from ledger.workings import figures
@@ -24,6 +27,7 @@ from projections.explanations.explanation import Explanation, Line, concerns, li
 from projections.explanations.old_shares import OldShares
 
 OWN_ENTRIES = 12  # of a party's own entries, the latest so many are named; its balance lists the rest
+_SET_RATE = b'"set-rate"'
 _WORKINGS = [to_json(kind.topic) for kind in (Working, WordedWorking)]
 
 
@@ -50,8 +54,10 @@ def explanations(
     Without a `member`, each step is shown with its totals, and that of one `layer` with all its weights.
     """
     gatherer = _Gatherer(history, member or "", reader, itemised=bool(layer) and not member)
-    words = [*_WORKINGS, b'"defaulter":', b'"set-rate"', *([gatherer.spelling] if member else ())]
-    for entry in history.entries(holding=words):
+    default = history.state.defaults.get(defaulter or "")
+    start = gatherer.keep_to(default) if default and not default.brought_forward else None
+    words = [*_WORKINGS, b'"defaulter":', _SET_RATE, *([gatherer.spelling] if member else ())]
+    for entry in history.entries(start, holding=words):
         gatherer.see(entry)
     called = history.rulebook.layer_names(lambda traits: traits.is_called)
     return [
@@ -65,6 +71,7 @@ def explanations(
 
 class _Gatherer:
     def __init__(self, history: History, party: Party, reader: Audience, itemised: bool) -> None:
+        self.history = history
         self.party = party
         self.spelling = to_json(party)
         self.reader = reader
@@ -80,13 +87,44 @@ class _Gatherer:
         self.latest_facts: dict[Party, list[int]] = {}  # the same lists, by member: those of its latest default
         self.rates: dict[str, int] = {}
         self.own: dict[str, deque[int]] = {}  # by service
+        self.only: bytes | None = None  # the spelling of the one default that is asked about
+
+    def keep_to(self, default: Default) -> datetime:
+        """Gives the instant from which entries must be seen. What they can rest on is found by looking back from it."""
+        self.only = to_json(default.defaulter)
+        earlier = self.history.at(default.declared - TICK)
+        currencies = set(self.history.state.rates)
+        for entry in earlier.latest([_SET_RATE]) if currencies else ():
+            if entry.verb == "set-rate":
+                self.rates.setdefault(entry.data["command"]["currency"], entry.number)
+            if currencies <= self.rates.keys():
+                break
+        declared = (each for each in self.defaults.values() if not each.brought_forward)
+        before = [each for each in declared if each.declared < default.declared]
+        self.latest_facts = {each.party: [] for each in before}
+        self._look_back_for_own(earlier, {each.party: each.declared for each in reversed(before)})
+        return default.declared
+
+    def _look_back_for_own(self, earlier: History, declared: Mapping[Party, datetime]) -> None:
+        """From its declaration on, an entry about a defaulter is a fact of that default, and not the party's own."""
+        services = {account.service for account in self.balances.accounts.values()}
+        for entry in earlier.latest([self.spelling]) if self.party else ():
+            command = entry.data["command"]
+            in_default_from = declared.get(command.get("defaulter", command.get("member")))
+            if "service" in command and not (in_default_from and in_default_from <= entry.at):
+                own = self.own.setdefault(command["service"], deque(maxlen=OWN_ENTRIES))
+                if len(own) < OWN_ENTRIES:
+                    own.appendleft(entry.number)
+            if all(len(self.own.get(service, ())) == OWN_ENTRIES for service in services):
+                break
 
     def see(self, entry: Entry) -> None:
         command = entry.data["command"]
         named = bool(self.party) and self.spelling in entry.raw
-        if named or WORKING in entry.raw or b'"layer-applied"' in entry.raw:
+        is_wanted = self.only is None or self.only in entry.raw
+        if is_wanted and (named or WORKING in entry.raw or b'"layer-applied"' in entry.raw):
             self._see_events(entry)
-        if named:
+        if named and self.only is None:
             self.balances.see(entry)
         if b'"share-brought-forward"' in entry.raw or b'"old-share-passed"' in entry.raw:
             self.old_shares.see(entry)

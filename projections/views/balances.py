@@ -33,7 +33,7 @@ def balances(history: History, options: Filters) -> Iterator[Balance | Note]:
     """What each party must hold and holds, and the part of that which ranks last."""
     state = history.state
     for a in sorted(state.accounts.values(), key=lambda a: (a.service, a.tranche != CONTRIBUTION, a.tranche, a.party)):
-        amounts = (to_decimal(amount, a.currency) for amount in (a.required, held(state, a), ring_fenced(state, a)))
         if options.member in (None, a.party) and options.service in (None, a.service):
+            amounts = (to_decimal(each, a.currency) for each in (a.required, held(state, a), ring_fenced(state, a)))
             yield from stale_notes(stale(state, a))
-        yield Balance(a.party, a.service, a.tranche, a.currency, *amounts)
+            yield Balance(a.party, a.service, a.tranche, a.currency, *amounts)

@@ -1,4 +1,5 @@
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache, partial
 from typing import NamedTuple
 
 from ledger import History
@@ -7,7 +8,7 @@ from ledger.derived.standing import stands
 from ledger.events.obligations import ObligationKind
 from ledger.money import to_decimal
 from ledger.records.obligations import outstanding
-from ledger.rules.waterfall.liability import MemberLiability, liabilities_in
+from ledger.rules.waterfall.liability import MemberLiability, ServiceLiabilities, liabilities_in
 from ledger.rules.waterfall.what_if import WhatIf
 from ledger.state import State
 from projections.declaration import FUND, Caveat, Filters, Money, Note, declare
@@ -47,8 +48,8 @@ class Liability(NamedTuple):
 def liability(history: History, options: Filters) -> Iterator[Liability | Note]:
     """The most that each member could still lose through others' defaults, beside the calls that it already owes."""
     state = history.state
-    what_if = WhatIf(history.state)
-    yield from caveats(what_if)
+    what_if = cache(partial(WhatIf, state))
+    yield from history.shared("caveats", lambda: list(caveats(what_if())))
     if (rules := state.rulebook.replenishment) and not rules.within_period:
         yield Caveat("This rulebook sets no limit over several defaults; guarantee and replenishment are for one.")
     if rules and (rules.max_percent or 0) > 100:
@@ -56,7 +57,7 @@ def liability(history: History, options: Filters) -> Iterator[Liability | Note]:
     if rules and rules.ended_by_guarantee:
         yield Caveat("A replenishment lowers the guarantee, and a guarantee ends it, so the total counts the larger.")
     for service in (s for s in state.rulebook.services if options.service in (None, s) and state.contributions(s)):
-        members, unknown = liabilities_in(what_if, service)
+        members, unknown = history.shared(("liabilities", service), partial(_in, what_if, service))
         if unknown:
             lack = f"The guarantee in {service} is not known"
             yield Caveat(f"{lack}: {unknown.message}.", f"{lack}; the clearing house can tell you why.")
@@ -65,7 +66,12 @@ def liability(history: History, options: Filters) -> Iterator[Liability | Note]:
             if not stands(state, account) and (earlier := awaited(state, account)):
                 left = f"{account.party} has left, but what it holds in {service} answers for {', '.join(earlier)}."
                 yield Caveat(left) if account.party == options.member else Note(left)
-            yield _row(state, most)
+            if options.member in (None, account.party):
+                yield _row(state, most)
+
+
+def _in(what_if: Callable[[], WhatIf], service: str) -> ServiceLiabilities:
+    return liabilities_in(what_if(), service)
 
 
 def _row(state: State, most: MemberLiability) -> Liability:

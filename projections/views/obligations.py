@@ -13,11 +13,12 @@ from ledger.money import show, to_decimal
 from ledger.records.obligations import Obligation
 from ledger.state import State
 from ledger.values import Name, Word
-from projections.declaration import FUND, Filters, Money, Note, declare
-from projections.settled import with_settled
+from projections.declaration import FUND, DefaultFilters, Money, Note, declare
+from projections.settled import with_settled, with_settled_of
 
 
-class ObligationFilters(Filters):
+class ObligationFilters(DefaultFilters):
+    defaulter: Name | None = Field(None, description="Only those that this default caused")
     kind: Word | None = Field(None, description="Only this kind, such as guarantee")
     since: Name | None = Field(None, description="Leave out those settled before this time")
     unsettled: bool = Field(False, description="Only those open or overdue, which is much faster on a long book")
@@ -65,13 +66,10 @@ def obligations(history: History, options: ObligationFilters) -> Iterator[Due | 
     if options.kind not in (None, *KINDS):
         message = f"there is no kind {options.kind!r}; there are {', '.join(sorted(KINDS))}"
         raise Refusal("option-is-invalid", message, field="kind")
-    since = instant(options.since, history.rulebook.zone, field="since") if options.since else None
-    state = history.state if options.unsettled else with_settled(history, since)
-    current = current_obligations(state)
-    for o in sorted(
-        (*current, *(on_its_day(state, o) for o in state.archive or ())),
-        key=lambda o: (o.kind, o.service, o.currency, o.due, o.party, o.id),
-    ):
+    state = _state_for(history, options)
+    every = (*current_obligations(state), *(on_its_day(state, o) for o in state.archive or ()))
+    wanted = (o for o in every if options.member in (None, o.party) and options.defaulter in (None, o.cause))
+    for o in sorted(wanted, key=lambda o: (o.kind, o.service, o.currency, o.due, o.party, o.id)):
         superseded = o.kind in DEMANDS and not (o.amount or o.cancelled)
         if options.kind in (None, o.kind) and not superseded and (o.outstanding or not options.unsettled):
             amount = to_decimal(o.amount, o.currency)
@@ -92,9 +90,19 @@ def obligations(history: History, options: ObligationFilters) -> Iterator[Due | 
                 o.clause,
                 due_time(state, o),
             )
-            if o.cancelled and options.member in (None, o.party) and options.service in (None, o.service):
+            if o.cancelled and options.service in (None, o.service):
                 unpaid = show(o.cancelled, o.currency)
                 yield Note(f"{unpaid} of the {o.kind} {o.id}, owed by {o.party}, was unpaid when it was cancelled.")
+
+
+def _state_for(history: History, options: ObligationFilters) -> State:
+    """One that has the settled obligations that are asked for, and takes the least reading."""
+    since = instant(options.since, history.rulebook.zone, field="since") if options.since else None
+    if options.unsettled or options.defaulter not in (None, *history.state.defaults):
+        return history.state
+    if options.defaulter and not since:
+        return with_settled_of(history, [options.defaulter])
+    return with_settled(history, since)
 
 
 def status(state: State, obligation: Obligation) -> str:

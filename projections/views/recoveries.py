@@ -43,14 +43,15 @@ def recoveries(history: History, options: DefaultFilters) -> Iterator[GotBack]:
     order = [*(layer for level in state.rulebook.recovery.levels for layer in level), ESTATE]
     for defaulter in options.defaulters(state):
         default = state.defaults[defaulter]
-        table = borne(state, defaulter)
+        table = borne(state, defaulter, options.member)
         for service in sorted({*table, *default.returned}):
             currency = state.currency(service)
             for layer in order:
                 bore, back, assigned = (
                     t.get(service, {}).get(layer, {}) for t in (table, default.returned, default.assigned)
                 )
-                for party in sorted(party for party in {*bore, *back} if bore.get(party) or back.get(party)):
+                parties = [options.member] if options.member else {*bore, *back}
+                for party in sorted(party for party in parties if bore.get(party) or back.get(party)):
                     left = max(0, bore.get(party, 0) - back.get(party, 0))
                     given_up = left if default.estate.closed and party not in assigned else 0
                     amount = to_decimal(back.get(party, 0), currency)

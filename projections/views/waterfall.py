@@ -43,7 +43,7 @@ def waterfall(history: History, options: DefaultFilters) -> Iterator[Applied | N
             x.name: x.clause for edition in (state.edition, first) for x in state.editions[edition].rulebook.waterfall
         }
         clauses |= dict.fromkeys(BEYOND_THE_WATERFALL, clause_of_uncovered(state.rulebook.waterfall))
-        for service, layers in sorted(borne(state, defaulter).items()):
+        for service, layers in sorted(borne(state, defaulter, options.member).items()):
             currency = state.currency(service)
             for layer, clause in clauses.items():
                 for party, amount in sorted(layers.get(layer, {}).items()):

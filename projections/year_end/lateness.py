@@ -5,6 +5,8 @@ from datetime import date, datetime
 from enum import StrEnum
 from typing import NamedTuple
 
+from pydantic_core import to_json
+
 from ledger import Entry, History, Refusal
 from ledger.calendar import DAY
 from ledger.commands.book import Upgrade, Void
@@ -13,7 +15,7 @@ from ledger.derived.valuation import value
 from ledger.events import Movement
 from ledger.events.collateral import AssetListed, PriceSet
 from ledger.events.contributions import RateSet
-from ledger.instants import BEGINNING, instant
+from ledger.instants import instant
 from ledger.receipts import Restated, totals_of_movements
 from ledger.records.accounts import Account
 from ledger.state import State, evolve
@@ -91,11 +93,12 @@ def late_entries_of(history: History, start: datetime) -> Iterator[Lateness]:
 
     So a period's list holds what was put into it afterwards, and what was put into earlier periods during it.
     """
-    watch = _Watch(history)
+    passed = max(1, history.recorded_before(start))
+    watch = _Watch(history, passed)
     last_revalued = None
-    for entry in history.recorded(1):
+    for entry in history.recorded(passed):
         found = watch.see(entry)
-        if not found or entry.recorded < start or found.reach > history.as_of:
+        if not found or found.reach > history.as_of:
             continue
         correction = entry.correction
         if correction and correction != last_revalued and entry.recorded > history.as_of and _sets_values(found):
@@ -131,14 +134,17 @@ def _value_if_any(state: State, account: Account, asset: str, quantity: int) -> 
 
 
 class _Watch:
-    """Follows the entries in the order recorded."""
+    """Follows the entries in the order recorded, from the one after `passed` on."""
 
-    def __init__(self, history: History) -> None:
+    def __init__(self, history: History, passed: int) -> None:
         self._history = history
         self._zone = history.rulebook.zone
-        self._horizon = BEGINNING
+        self._horizon = history.horizon_at(passed)
         self._periods = State()  # of closes and reopenings alone
         self._ever_closed = date.min
+        for entry in history.recorded(holding=[to_json(kind.verb) for kind in (ClosePeriod, ReopenPeriod)]):
+            if entry.number <= passed:
+                self._follow_periods(entry)
 
     def see(self, entry: Entry) -> Lateness | None:
         reopened = self._follow_periods(entry)

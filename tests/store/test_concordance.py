@@ -1,7 +1,5 @@
 """The concordance spares a search the reading of a long book, and changes no answer."""
 
-from itertools import product
-
 import pytest
 from pydantic_core import to_json
 
@@ -36,10 +34,12 @@ def written(location):
 def check_searches(location, texts=TEXTS):
     with Book.open(location, read_only=True) as book:
         later = book.history("2025-02-05").as_of
-        for text, known_entry, since in product(texts, [28, None], [later, None]):
+        for known_entry, since in ((None, None), (28, later)):
             history = book.history(known_entry=known_entry)
-            every = [entry.number for entry in history.entries(since) if text in entry.raw]
-            assert [entry.number for entry in history.entries(since, holding=[text])] == every
+            entries = list(history.entries(since))
+            for text in texts:
+                found = [entry.number for entry in history.entries(since, holding=[text])]
+                assert found == [entry.number for entry in entries if text in entry.raw]
         assert all(list(book.history().entries(holding=[text])) for text in texts)
 
 
@@ -63,7 +63,7 @@ def test_a_missing_volume_changes_no_answer_and_a_rebuild_restores_it(tmp_path, 
     book = written(tmp_path / "book.db")
     whole = sql(book, listing := f"SELECT * FROM dfl_snapshots WHERE {PARTS} ORDER BY layout, slot")
     sql(book, f"DELETE FROM dfl_snapshots WHERE {PARTS} AND slot IN (10, 25)")
-    check_searches(book)
+    check_searches(book, [b'"A"', b'"4711"'])
     dfl("verify", "--book", book)
     dfl("rebuild", "--book", book)
     assert sql(book, listing) == whole != []

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from interfaces.web.access.member_explanations import vetted_explanation
+from interfaces.web.access.member_explanations import EXPLAIN_TO_A_MEMBER
 from interfaces.web.answers import narrowed
 from ledger import History, Refusal
-from projections import Answer, view
+from projections import VIEWS, Answer
+from projections.declaration import answer_of
 
 
 class Vetted(NamedTuple):
@@ -60,7 +61,7 @@ VETTED = {
     "interim": Vetted("service start last_day status defaulters", owner=""),
     "obligations": Vetted(
         "kind party service currency amount outstanding due status reference cause tranche raised clause due_time",
-        "service kind unsettled since",
+        "service kind unsettled since defaulter",
     ),
     "recoveries": Vetted(
         "defaulter service layer party currency amount outstanding assigned written_off", "service defaulter"
@@ -83,9 +84,7 @@ def member_view(member: str, name: str, history: History, options: Mapping[str, 
     own(member, given.pop("member", None))
     for option in sorted(given.keys() - set(vetted.options.split())):
         raise Refusal("role-may-not-do-this", f"a member cannot give {option[:40]!r} to {name}", field=option)
-    answer = view(name, history, **given, member=member)
+    answer = answer_of(EXPLAIN_TO_A_MEMBER if name == "explain" else VIEWS[name], history, {**given, "member": member})
     rows = [row for row in answer.rows if not vetted.owner or getattr(row, vetted.owner) == member]
     answer = replace(answer, rows=rows, notes=list(answer.caveats), behind="")
-    if name == "explain":
-        answer = vetted_explanation(history, answer, {**given, "member": member})
     return narrowed(answer, vetted.columns.split())

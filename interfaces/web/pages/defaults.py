@@ -1,7 +1,6 @@
 """One default: the loss going down the layers, the calls, the recoveries coming back, and when it all happened."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from itertools import groupby
@@ -78,8 +77,7 @@ def default(page: ForEveryone, defaulter: str) -> Response:
         raise Refusal("address-is-unknown", "no such default had been declared at that moment")
     waterfall = reader.view("waterfall", defaulter=defaulter)
     shares = list(_shares(waterfall.rows, reader.view("recoveries", defaulter=defaulter).rows))
-    owed = reader.view("obligations", since=history.state.defaults[defaulter].declared.isoformat())
-    owed = replace(owed, rows=[row for row in owed.rows if row.cause == defaulter])
+    owed = reader.view("obligations", defaulter=defaulter)
     calls = list(_calls(defaulter, owed.rows))
     sections = ("service", "currency", "layer")
     totals = ("borne", "recovered", "to_get_back")

@@ -22,13 +22,15 @@ from interfaces.web.pages.templating import titled
 from interfaces.web.pages.workings import nowhere
 from ledger.derived.parties import details_of
 from ledger.events import obligations
-from ledger.instants import from_micros
+from ledger.instants import from_micros, instant
 from ledger.rules.lookups import member_named
 from ledger.state import State
 from ledger.values import CONTRIBUTION
 from projections import Answer
+from projections.checklist.listing import active_defaults
 from projections.declaration import Filters, Money
 from projections.notices import KINDS
+from projections.statements import walk_for_all
 
 router = APIRouter()
 RECENT = 5000  # entries
@@ -120,6 +122,8 @@ def member_page(page: Page, name: str) -> Response:
 
     state = page.history.state
     since = _recent(page)
+    if since and page.is_member and active_defaults(state):  # in a default, all the others come too
+        walk_for_all(page.history, instant(since, state.rulebook.zone))
     statement = of_member("statement", since=since)
     shares = of_member("waterfall")
     recoveries = of_member("recoveries")
