@@ -42,6 +42,11 @@ def plain(number: Decimal) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
+def in_plain_form(number: Decimal) -> Decimal:
+    """The same number without trailing zeros, so that equal events have equal bytes."""
+    return Decimal(plain(number))
+
+
 def _number(value: object) -> Decimal:
     if type(value) is str and _NUMBER.fullmatch(value):
         return Decimal(value)

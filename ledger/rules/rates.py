@@ -17,7 +17,7 @@ from ledger.records.positions import Rate
 from ledger.refusals import Refusal
 from ledger.rulebook.schema import RateTerms
 from ledger.rules.deciding import Occasion, decides
-from ledger.values import plain
+from ledger.values import in_plain_form
 from ledger.workings import figures
 
 EURO = "EUR"
@@ -80,4 +80,4 @@ class Rates:
 def _set_rate(state: State, command: SetRate, occasion: Occasion) -> Iterator[Event]:
     if command.currency == EURO and command.rate != 1:
         raise Refusal("euro-has-no-rate", "rates are units per euro, so that of EUR is 1", field="currency")
-    yield RateSet(currency=command.currency, rate=Decimal(plain(command.rate)))
+    yield RateSet(currency=command.currency, rate=in_plain_form(command.rate))

@@ -1,7 +1,6 @@
 """Close-out providers, auctions, bids, and the loss by custom basket."""
 
 from collections.abc import Iterator
-from decimal import Decimal
 
 from ledger.commands.auctions import AppointProvider, RecordAuction, RecordBasketLoss, RecordBid
 from ledger.events import Event
@@ -13,7 +12,7 @@ from ledger.refusals import Refusal
 from ledger.rulebook.concepts import Source
 from ledger.rules.deciding import Occasion, decides
 from ledger.rules.lookups import account_of, default_of, not_in_default, participant, provided
-from ledger.values import plain
+from ledger.values import in_plain_form
 
 
 def _clause(state: State) -> str:
@@ -62,7 +61,7 @@ def _bid(state: State, command: RecordBid, occasion: Occasion) -> Iterator[Event
         defaulter=default.defaulter,
         party=command.member,
         compliant=not command.non_compliant,
-        price=None if command.amount is None else Decimal(plain(command.amount)),
+        price=None if command.amount is None else in_plain_form(command.amount),
     )
 
 

@@ -16,7 +16,7 @@ from ledger.refusals import Refusal
 from ledger.rulebook.treasury import Collateral
 from ledger.rules.deciding import Occasion, decides
 from ledger.rules.lookups import not_past, provided
-from ledger.values import plain
+from ledger.values import in_plain_form
 
 
 def _known(state: State, asset: str) -> AssetListed | None:
@@ -51,7 +51,7 @@ def _list(state: State, command: ListAsset, occasion: Occasion) -> Iterator[Even
         allowed = ", ".join(rules.kinds) or "cash in a service's own currency"
         message = f"{asset} is of the class {asset_class}, and the rulebook accepts only {allowed}"
         raise Refusal("asset-class-is-not-accepted", message, clause=rules.cite("kinds"), field="asset_class")
-    per = Decimal(plain(command.per)) if command.per else known.per if known else Decimal(1)
+    per = in_plain_form(command.per) if command.per else known.per if known else Decimal(1)
     if known and (kind_of(known.asset_class), known.currency, known.per) != (kind_of(asset_class), currency, per):
         message = f"{asset} is {known.asset_class} in {known.currency}, priced per {known.per}; use another name"
         raise Refusal("asset-is-another", message, field="asset")
@@ -61,7 +61,7 @@ def _list(state: State, command: ListAsset, occasion: Occasion) -> Iterator[Even
         effective=_effective(state, rules, command.effective, lowers),
         asset_class=asset_class,
         currency=currency,
-        haircut=Decimal(plain(command.haircut)),
+        haircut=in_plain_form(command.haircut),
         per=per,
     )
 
@@ -87,4 +87,4 @@ def _set_price(state: State, command: SetPrice, occasion: Occasion) -> Iterator[
     if (known := _known(state, command.asset)) and not is_priced(known):
         message = f"{command.asset} counts at its face amount; a currency's rate is recorded with set-rate"
         raise Refusal("asset-has-no-price", message, field="asset")
-    yield PriceSet(asset=command.asset, price=Decimal(plain(command.price)))
+    yield PriceSet(asset=command.asset, price=in_plain_form(command.price))

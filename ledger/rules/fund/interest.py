@@ -17,7 +17,7 @@ from ledger.refusals import Refusal
 from ledger.rules.deciding import Occasion, decides
 from ledger.rules.lookups import provided
 from ledger.rules.obligations import demand
-from ledger.values import plain
+from ledger.values import in_plain_form
 from ledger.workings import figures, methods
 
 
@@ -28,7 +28,7 @@ def _set_rate(state: State, command: SetInterestRate, occasion: Occasion) -> Ite
     exact = Context(prec=80)  # not the caller's context, which might round
     rate = exact.multiply(ceil(Fraction(command.rate) / Fraction(step)), step) if step else command.rate
     rate = exact.add(rate, rules.spread_percent)
-    yield InterestRateSet(reference=Decimal(plain(command.rate)), rate=Decimal(plain(rate)))
+    yield InterestRateSet(reference=in_plain_form(command.rate), rate=in_plain_form(rate))
 
 
 @decides(AccrueInterest)

@@ -1,7 +1,6 @@
 """Daily margin and stress exposures, from which the fund and the requirements are sized, and K_CCP."""
 
 from collections.abc import Iterator
-from decimal import Decimal
 
 from ledger.commands.disclosure import RecordKccp
 from ledger.commands.margins import RecordExposure, RecordMargin
@@ -11,7 +10,7 @@ from ledger.events.margins import ExposureRecorded, MarginRecorded
 from ledger.records.fund import State
 from ledger.rules.deciding import Occasion, decides
 from ledger.rules.lookups import in_currency, needs_revision, participant, service_named
-from ledger.values import plain
+from ledger.values import in_plain_form
 
 
 @decides(RecordMargin)
@@ -24,7 +23,7 @@ def _record_margin(state: State, command: RecordMargin, occasion: Occasion) -> I
         currency=currency,
         amount=in_currency(state, command.amount, command.currency, currency),
         account=command.account,
-        volume=None if command.volume is None else Decimal(plain(command.volume)),
+        volume=None if command.volume is None else in_plain_form(command.volume),
     )
 
 

@@ -17,7 +17,7 @@ from ledger.refusals import Refusal
 from ledger.rulebook.last_resort import TearUpTerms
 from ledger.rules.deciding import Occasion, decides
 from ledger.rules.lookups import default_of, not_in_default, not_past, participant, provided
-from ledger.values import plain
+from ledger.values import in_plain_form
 from ledger.workings import figures, methods
 
 _METHODS = {
@@ -72,7 +72,7 @@ def _quote(state: State, command: RecordQuote, occasion: Occasion) -> Iterator[E
     participant(state, command.member, command.service)
     not_in_default(state, command.member, _rules(state).cite("quotes"))
     _contract(state, command.service, command.contract)
-    price = Decimal(plain(command.price))
+    price = in_plain_form(command.price)
     yield QuoteRecorded(party=command.member, service=command.service, contract=command.contract, price=price)
 
 
@@ -144,7 +144,7 @@ def _price(
         message = "give a price with the methods model and discretion, and none with quotes"
         raise Refusal("price-does-not-fit-method", message, clause=clause, field="price")
     if command.price is not None:
-        price = Decimal(plain(command.price))
+        price = in_plain_form(command.price)
         return price, [figures.GIVEN_PRICE(number=price, name=command.method)]
     quotes = sorted(
         q.price for party, q in contract.quotes.items() if q.day >= default.day and not state.in_default(party)
@@ -153,7 +153,7 @@ def _price(
         message = f"a price needs quotes from {rules.quotes} survivors since the default, and there are {len(quotes)}"
         raise Refusal("too-few-quotes", message, clause=clause, field="method")
     mean = sum(map(Fraction, quotes[1:-1])) / Fraction(len(quotes) - 2)
-    price = Decimal(plain(Decimal(f"{round(mean * 10**12)}e-12")))
+    price = in_plain_form(Decimal(f"{round(mean * 10**12)}e-12"))
     return price, [*(figures.QUOTE(number=quote) for quote in quotes), figures.MEAN_QUOTE(number=price)]
 
 

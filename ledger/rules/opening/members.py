@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from datetime import date
-from decimal import Decimal
 
 from ledger.commands.membership import Admit
 from ledger.commands.opening import BringForwardCalculation, BringForwardExit, BringForwardMargin, BringForwardMember
@@ -26,7 +25,7 @@ from ledger.rules.deciding import Occasion, decides
 from ledger.rules.fund.membership import applicant
 from ledger.rules.lookups import market_named, member_named, participant, provided, service_named
 from ledger.rules.opening.guards import given_twice, in_calendar, not_after_opening, still_opening
-from ledger.values import HOUSE, plain
+from ledger.values import HOUSE, in_plain_form
 
 
 @decides(BringForwardMember)
@@ -94,7 +93,7 @@ def _margin(state: State, command: BringForwardMargin, occasion: Occasion) -> It
         amount=to_minor(command.amount, currency),
         day=not_after_opening(state, command.day, "day"),
         account=command.account,
-        volume=None if command.volume is None else Decimal(plain(command.volume)),
+        volume=None if command.volume is None else in_plain_form(command.volume),
     )
 
 
