@@ -9,6 +9,7 @@ The entry reports something that happened, and the correction does not undo that
 4. Every other refusal stands, and refuses the correction: an asset that has gone back cannot also be sold.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ledger.events import Event
@@ -77,3 +78,11 @@ def owed_back(
     due = state.business_days_on(state.rulebook.recovery.due_days)
     kind = ObligationKind.CLAWBACK if to_house else ObligationKind.REFUND
     return demand(occasion, kind, party, service, currency, amount, due=due, clause=RESTATEMENT)
+
+
+def paid_in_vain(
+    state: State, occasion: Occasion, party: Party, service: ServiceName, currency: CurrencyCode, amount: int
+) -> Iterator[Event]:
+    """Cash that has gone to a party which was not owed it, and which it therefore owes back."""
+    yield ClaimPaid(kind=ObligationKind.REFUND, party=party, service=service, currency=currency, amount=amount)
+    yield owed_back(state, occasion, party, service, currency, amount, to_house=True)

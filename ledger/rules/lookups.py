@@ -18,6 +18,7 @@ from ledger.records.members import Member
 from ledger.refusals import Refusal
 from ledger.rulebook.schema import Service
 from ledger.rules.rates import Rates
+from ledger.values import HOUSE, INSURER
 
 T = TypeVar("T")
 
@@ -72,6 +73,11 @@ def member_named(state: State, name: str, field: str = "member") -> Member:
             "member-has-merged", f"{name} has merged into {successor}, which stands in its place", field=field
         )
     return state.members[name]
+
+
+def party_named(state: State, name: str, field: str = "member") -> Party:
+    """A member, the house or the insurer."""
+    return name if name in (HOUSE, INSURER) else member_named(state, name, field).name
 
 
 def participant(state: State, name: str, service: ServiceName, field: str = "member") -> Member:
@@ -158,8 +164,14 @@ def not_past(state: State, day: date, field: str, clause: str) -> date:
     return day
 
 
-def only_currency(state: State, party: Party, kind: ObligationKind) -> CurrencyCode:
-    """That of the party's obligations of this kind that have no service."""
+def claim_currency(
+    state: State, party: Party, kind: ObligationKind, service: ServiceName | None, given: CurrencyCode | None
+) -> CurrencyCode:
+    """The service's. A claim without one is in the currency given, or in the only one that it can be."""
+    if service:
+        return service_named(state, service).currency
+    if given:
+        return given
     currencies = {claim.currency for claim in state.owed(party, kind, service="")}
     if len(currencies) != 1:
         message = f"give the service of {party}'s {kind}, or its currency if it has no service"

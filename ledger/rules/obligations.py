@@ -71,6 +71,18 @@ def written_off(state: State, party: Party, kind: ObligationKind, service: Servi
     return [debt for debt in debts if debt.amount and (debt.kind, debt.service, debt.cause) == (kind, service, cause)]
 
 
+def debt_written_off(party: Party, debt: BadDebt, amount: int, paid: int | None = None) -> DebtWrittenOff:
+    return DebtWrittenOff(
+        party=party,
+        service=debt.service,
+        currency=debt.currency,
+        amount=amount,
+        kind=debt.kind,
+        cause=debt.cause,
+        paid=paid,
+    )
+
+
 def take_back(
     state: State, occasion: Occasion, party: Party, debts: Iterable[BadDebt], credit: int, against: str = ""
 ) -> Iterator[Event]:
@@ -78,21 +90,34 @@ def take_back(
     for index, debt in enumerate(debts):
         if (amount := min(credit, debt.amount)) > 0:
             credit -= amount
-            whose = (debt.kind, party, debt.service, debt.currency, amount)
-            own = occasion.within("taken back", debt.cause, str(index))
-            owed = demand(own, *whose, due=state.today, clause="write-off", cause=debt.cause, against=WRITTEN_OFF)
-            service = debt.service
-            currency = debt.currency
-            yield DebtWrittenOff(
-                party=party, service=service, currency=currency, amount=-amount, kind=debt.kind, cause=debt.cause
+            yield from _taken_back(
+                state, occasion.within("taken back", debt.cause, str(index)), party, debt, amount, against
             )
-            yield owed
-            yield ObligationCut(
-                id=owed.id,
-                kind=debt.kind,
-                party=party,
-                service=service,
-                currency=currency,
-                amount=amount,
-                against=against,
-            )
+
+
+def _taken_back(
+    state: State, occasion: Occasion, party: Party, debt: BadDebt, amount: int, against: str
+) -> Iterator[Event]:
+    owed = demand(
+        occasion,
+        debt.kind,
+        party,
+        debt.service,
+        debt.currency,
+        amount,
+        due=state.today,
+        clause="write-off",
+        cause=debt.cause,
+        against=WRITTEN_OFF,
+    )
+    yield debt_written_off(party, debt, -amount)
+    yield owed
+    yield ObligationCut(
+        id=owed.id,
+        kind=debt.kind,
+        party=party,
+        service=debt.service,
+        currency=debt.currency,
+        amount=amount,
+        against=against,
+    )

@@ -16,7 +16,7 @@ from ledger.events.contributions import (
     ReleaseShrunk,
     Withdrawn,
 )
-from ledger.events.obligations import ClaimPaid, ObligationKind
+from ledger.events.obligations import ObligationKind
 from ledger.money import show, to_decimal, to_minor
 from ledger.records.accounts import Account
 from ledger.records.fund import State
@@ -24,7 +24,7 @@ from ledger.records.obligations import Obligation
 from ledger.records.releases import Release
 from ledger.refusals import Refusal
 from ledger.revising import revised
-from ledger.rules.again import as_paid, owed_back
+from ledger.rules.again import as_paid, paid_in_vain
 from ledger.rules.deciding import Occasion, decides
 from ledger.rules.fund.liquidation import raise_cash, valued_today
 from ledger.rules.lookups import account_of, not_in_default
@@ -150,10 +150,7 @@ def pay_out(state: State, occasion: Occasion, account: Account, amount: int, pai
     if amount:
         yield Withdrawn(party=party, service=service, currency=currency, amount=amount)
     if paid > amount:
-        yield ClaimPaid(
-            kind=ObligationKind.REFUND, party=party, service=service, currency=currency, amount=paid - amount
-        )
-        yield owed_back(state, occasion, party, service, currency, paid - amount, to_house=True)
+        yield from paid_in_vain(state, occasion, party, service, currency, paid - amount)
 
 
 def returned(state: State, account: Account, asset: str, quantity: int) -> Event:

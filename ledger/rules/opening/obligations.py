@@ -15,11 +15,11 @@ from ledger.records.accounts import Account
 from ledger.records.fund import State
 from ledger.refusals import Refusal
 from ledger.rules.deciding import Occasion, decides
-from ledger.rules.lookups import member_named, one_of, paid_in, provided, service_named
+from ledger.rules.lookups import one_of, paid_in, party_named, provided, service_named
 from ledger.rules.obligations import payment_reference
 from ledger.rules.opening.guards import in_calendar, not_after_opening, old_default, still_opening
 from ledger.rules.opening.holdings import account_named
-from ledger.values import CONTRIBUTION, HOUSE, INSURER
+from ledger.values import CONTRIBUTION, INSURER
 
 # A release is requested and approved again, and the rest belong to a default that is still being worked.
 _LEFT_OUT = (
@@ -97,8 +97,7 @@ def _fund_account(state: State, command: BringForwardObligation, kind: Obligatio
 
 def _claim_account(state: State, command: BringForwardObligation) -> Account:
     """A debt belongs to no account. This one only stands for its party, service and currency."""
-    if command.member not in (HOUSE, INSURER):
-        member_named(state, command.member)
+    party_named(state, command.member)
     if command.tranche:
         raise Refusal("tranche-does-not-fit", f"a {command.kind} is paid into no tranche", field="tranche")
     currency = service_named(state, command.service).currency if command.service else command.currency

@@ -13,8 +13,8 @@ from ledger.records.fund import State
 from ledger.records.obligations import BadDebt
 from ledger.rules.deciding import Occasion, after
 from ledger.rules.defaults.rerun import check_figures_are_realised
-from ledger.rules.obligations import demand
-from ledger.rules.payments.write_offs import debt_written_off, is_for_a_loss, old_share_moved, with_share_written_off
+from ledger.rules.obligations import debt_written_off, demand
+from ledger.rules.payments.write_offs import is_for_a_loss, old_share_moved, with_share_written_off
 
 
 def revived(state: State, occasion: Occasion, party: Party, paid: BadDebt) -> Iterator[Event]:
@@ -22,7 +22,7 @@ def revived(state: State, occasion: Occasion, party: Party, paid: BadDebt) -> It
     amount = paid.amount
     events: list[Event] = []
     for debt in state.bad_debts.get(party, ()):
-        if amount > 0 and debt.amount and replace(debt, cause=paid.cause, amount=paid.amount) == paid:
+        if amount > 0 and debt.amount and replace(debt, cause=paid.cause).is_like(paid):
             state = after(state, events) if events else state
             events = _revive(state, occasion.within("revived", debt.cause), party, debt, amount)
             amount -= _raised(events, party, debt)
@@ -44,9 +44,13 @@ def _revive(state: State, occasion: Occasion, party: Party, debt: BadDebt, amoun
         events.append(owed(called, cause=debt.cause))
     # The party is paying the whole debt, so what the rerun has set off against it is owed to the party again.
     if (set_off := _share_added(events, party, debt) - _raised(events, party, debt)) > 0:
-        for kind in (debt.kind, ObligationKind.REDISTRIBUTION):
-            whose = (kind, party, debt.service, debt.currency, set_off)
-            events.append(demand(occasion.within("whole"), *whose, due=state.today, clause=clause, cause=debt.cause))
+        own = occasion.within("whole")
+        events += (
+            demand(
+                own, kind, party, debt.service, debt.currency, set_off, due=state.today, clause=clause, cause=debt.cause
+            )
+            for kind in (debt.kind, ObligationKind.REDISTRIBUTION)
+        )
     return events
 
 

@@ -12,8 +12,8 @@ from ledger.events.banking import BankAccountSet
 from ledger.records.fund import State
 from ledger.refusals import Refusal
 from ledger.rules.deciding import Occasion, decides
-from ledger.rules.lookups import member_named, needs_revision
-from ledger.values import HOUSE, INSURER
+from ledger.rules.lookups import needs_revision, party_named
+from ledger.values import HOUSE
 
 _BIC = re.compile(r"[A-Z0-9]{4}[A-Z]{2}[A-Z0-9]{2}([A-Z0-9]{3})?")  # ISO 9362
 _IDENTIFIER = re.compile(r"[A-Za-z0-9/?:().,'+ -]{1,35}")  # what every payment scheme carries unchanged
@@ -22,8 +22,7 @@ _IDENTIFIER = re.compile(r"[A-Za-z0-9/?:().,'+ -]{1,35}")  # what every payment 
 @decides(SetBankAccount)
 def _set_bank_account(state: State, command: SetBankAccount, occasion: Occasion) -> Iterator[Event]:
     needs_revision(state, 2, "a bank account")
-    if command.member not in (HOUSE, INSURER):
-        member_named(state, command.member)
+    party_named(state, command.member)
     if not occasion.is_recorded:  # the register of IBAN formats changes, and an entry must outlive it
         _check_codes(command)
     _check_mandate(state, command)

@@ -16,11 +16,10 @@ from ledger.revising import FIRST_REVISION
 from ledger.rules.again import as_paid, owed_back
 from ledger.rules.deciding import Occasion, after, decides
 from ledger.rules.last_resort.bridges import with_bridges_repaid
-from ledger.rules.lookups import member_named, one_of, only_currency, paid_in, service_named
+from ledger.rules.lookups import claim_currency, one_of, paid_in, party_named
 from ledger.rules.obligations import meet
 from ledger.rules.payments.after_all import revived
 from ledger.rules.quoting import quoted_first
-from ledger.values import HOUSE, INSURER
 
 ClaimPayment = PayGuarantee | PayRedistribution | RecordPayment
 
@@ -59,10 +58,8 @@ def _pay_after_all(state: State, occasion: Occasion, kind: ObligationKind, comma
 
 
 def _pay(state: State, occasion: Occasion, kind: ObligationKind, command: ClaimPayment) -> Iterator[Event]:
-    party = command.member
+    party = party_named(state, command.member)
     service = command.service or ""
-    if party not in (HOUSE, INSURER):
-        member_named(state, party)
     currency = _currency(state, occasion, kind, command)
     amount = paid_in(command.amount, command.currency, currency)
     open_claims = [claim for claim in state.owed(party, kind, service=service) if claim.currency == currency]
@@ -95,10 +92,6 @@ def _way_to_suspense(open_claims: list[Obligation]) -> str:
 
 
 def _currency(state: State, occasion: Occasion, kind: ObligationKind, command: ClaimPayment) -> CurrencyCode:
-    """The service's. A claim without one is paid in the currency given, or in the only one that it can be."""
-    if command.service:
-        return service_named(state, command.service).currency
     recorded = as_paid(occasion)
-    if known := command.currency or (recorded.claim_currency if recorded else None):
-        return known
-    return only_currency(state, command.member, kind)
+    given = command.currency or (recorded.claim_currency if recorded else None)
+    return claim_currency(state, command.member, kind, command.service, given)

@@ -16,9 +16,9 @@ from ledger.records.obligations import Part
 from ledger.refusals import Refusal
 from ledger.rules.again import as_instructed
 from ledger.rules.deciding import Occasion, decides
-from ledger.rules.lookups import member_named, needs_revision
+from ledger.rules.lookups import needs_revision, party_named
 from ledger.rules.payments.hindrances import doubts, explained, obstacle, overruled_by, payable_now
-from ledger.values import HOUSE, INSURER
+from ledger.values import HOUSE
 
 _EXPLAINED = 10  # of the sums that a refusal says were left out
 
@@ -87,10 +87,10 @@ def _instruct(state: State, command: InstructPayments, occasion: Occasion) -> It
     if sent := as_instructed(occasion):
         yield sent
         return
-    for field, names in (("member", [command.member]), ("include", command.included())):
-        for name in names:
-            if name and name not in (HOUSE, INSURER):
-                member_named(state, name, field)
+    if command.member:
+        party_named(state, command.member)
+    for name in command.included():
+        party_named(state, name, "include")
     sifting = _Sifting(state, command)
     if not sifting.chosen:
         raise _nothing_to_instruct(state, command, sifting.left_out)

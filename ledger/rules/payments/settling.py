@@ -10,12 +10,11 @@ from ledger.events import Event
 from ledger.events.banking import PaymentOrder, SuspenseEntered
 from ledger.events.contributions import ReleaseSettled
 from ledger.events.exits import ExitSettled
-from ledger.events.obligations import ClaimPaid, ObligationKind
 from ledger.money import to_decimal
 from ledger.records.fund import State
 from ledger.records.obligations import Obligation, parts
 from ledger.records.releases import Release
-from ledger.rules.again import owed_back
+from ledger.rules.again import paid_in_vain
 from ledger.rules.deciding import Occasion, after, step_of
 from ledger.rules.fund.releases import pay_out
 from ledger.rules.obligations import meet
@@ -79,7 +78,4 @@ def _not_owed(state: State, occasion: Occasion, order: PaymentOrder, amount: int
     if order.kind.to_house:
         yield SuspenseEntered(item=occasion.ref, currency=currency, amount=amount, party=party, payer=order.holder.name)
     else:
-        yield ClaimPaid(
-            kind=ObligationKind.REFUND, party=party, service=order.service, currency=currency, amount=amount
-        )
-        yield owed_back(state, occasion, party, order.service, currency, amount, to_house=True)
+        yield from paid_in_vain(state, occasion, party, order.service, currency, amount)

@@ -12,9 +12,9 @@ from ledger.commands.endings import WriteOff
 from ledger.derived.defaults import all_shares, is_realised
 from ledger.events import Event
 from ledger.events.defaults import CallsAllocated
-from ledger.events.endings import WRITTEN_OFF, DebtWrittenOff
+from ledger.events.endings import WRITTEN_OFF
 from ledger.events.obligations import ObligationCut, ObligationKind, ObligationRaised
-from ledger.keys import CurrencyCode, Party, ServiceName
+from ledger.keys import Party, ServiceName
 from ledger.money import show
 from ledger.records.fund import State
 from ledger.records.obligations import BadDebt, Part, outstanding, parts
@@ -22,8 +22,8 @@ from ledger.refusals import Refusal
 from ledger.rules.deciding import Occasion, after, decides
 from ledger.rules.defaults.old_shares import passed_to_the_house
 from ledger.rules.defaults.rerun import RoundsAgain, check_figures_are_realised
-from ledger.rules.lookups import member_named, needs_revision, one_of, only_currency, paid_in, service_named
-from ledger.rules.obligations import cut_by
+from ledger.rules.lookups import claim_currency, member_named, needs_revision, one_of, paid_in
+from ledger.rules.obligations import cut_by, debt_written_off
 from ledger.rules.waterfall.today import Today
 from ledger.rules.waterfall.unpaid import can_be_owed, taken_under
 
@@ -43,7 +43,7 @@ def _write_off(state: State, command: WriteOff, occasion: Occasion) -> Iterator[
     needs_revision(state, 2, "a write-off")
     party = member_named(state, command.member).name
     kind = debt_kind(command.kind, "kind-cannot-be-written-off")
-    currency = _currency(state, command, kind)
+    currency = claim_currency(state, party, kind, command.service, command.currency)
     service = command.service or ""
     if kind in _FOR_A_LOSS:
         _check_calls_are_made(state, party, service)
@@ -64,12 +64,6 @@ def debt_kind(name: str, refusal: str) -> ObligationKind:
     if name not in debts:
         raise Refusal(refusal, f"a member owes nothing as {name}; its debts are {one_of(debts)}", field="kind")
     return ObligationKind(name)
-
-
-def _currency(state: State, command: WriteOff, kind: ObligationKind) -> CurrencyCode:
-    if command.service:
-        return service_named(state, command.service).currency
-    return command.currency or only_currency(state, command.member, kind)
 
 
 def _check_calls_are_made(state: State, party: Party, service: ServiceName) -> None:
@@ -110,18 +104,6 @@ def old_share_moved(state: State, party: Party, debt: BadDebt, amount: int) -> I
         is_called = debt.kind == ObligationKind.GUARANTEE
         layers = state.rulebook.layers(lambda traits: traits.is_called if is_called else traits.is_fund)
         yield from passed_to_the_house(state, default, debt.service, party, [layer.name for layer in layers], amount)
-
-
-def debt_written_off(party: Party, debt: BadDebt, amount: int, paid: int | None = None) -> DebtWrittenOff:
-    return DebtWrittenOff(
-        party=party,
-        service=debt.service,
-        currency=debt.currency,
-        amount=amount,
-        kind=debt.kind,
-        cause=debt.cause,
-        paid=paid,
-    )
 
 
 def _is_a_call(state: State, debt: BadDebt) -> bool:
