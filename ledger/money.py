@@ -10,6 +10,8 @@ from ledger.refusals import Refusal
 Key = TypeVar("Key", bound=str | int)
 Weight = int | Fraction
 
+EURO = "EUR"  # every rate is in units per euro
+
 # ISO 4217 currencies without two decimals. Stored amounts depend on this table, so a row never changes.
 _DECIMALS = {
     **dict.fromkeys(("BIF", "CLP", "DJF", "GNF", "ISK", "JPY", "KMF", "KRW"), 0),

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from ledger.events.collateral import AssetListed, kind_of
-from ledger.money import decimals
+from ledger.money import EURO, decimals
 from ledger.records.accounts import Account
 from ledger.records.fund import State
 from ledger.refusals import Refusal
@@ -96,7 +96,7 @@ def crossed(state: State, source: str, target: str) -> Fraction:
     """Minor units of `target` for one of `source`."""
     if source == target:
         return Fraction(1)
-    into, out_of = (Fraction(1 if each == "EUR" else state.rates[each].per_euro) for each in (target, source))
+    into, out_of = (Fraction(1 if each == EURO else state.rates[each].per_euro) for each in (target, source))
     return into / out_of * Fraction(10) ** (decimals(target) - decimals(source))
 
 
@@ -114,7 +114,7 @@ def stale(state: State, account: Account, assets: Iterable[str] | None = None) -
 
 def stale_rates(state: State, currencies: set[str]) -> Iterator[Stale]:
     """What is lacking to convert between these currencies today."""
-    for currency in sorted(currencies - {"EUR"}) if len(currencies) > 1 else ():
+    for currency in sorted(currencies - {EURO}) if len(currencies) > 1 else ():
         rate = state.rates.get(currency)
         if not rate or (state.today - rate.day).days > state.rulebook.rates.max_age_days:
             yield Stale("rate", currency, rate.day if rate else None)

@@ -90,6 +90,10 @@ class State:
     def rulebook(self) -> Rulebook:
         return self.editions[self.edition if len(self.editions) > 1 else 0].rulebook
 
+    def rulebook_at(self, instant: datetime) -> Rulebook:
+        """The one in force then, as far as amendments are recorded."""
+        return next(edition.rulebook for edition in reversed(self.editions) if edition.effective <= instant)
+
     @property
     def today(self) -> date:
         return self.now.astimezone(self.editions[0].rulebook.zone).date()

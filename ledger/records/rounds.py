@@ -62,6 +62,14 @@ def netted(draws: Iterable[Draw]) -> tuple[Draw, ...]:
     return tuple(source._replace(amount=amount) for source, amount in sorted(sums.items()) if amount)
 
 
+def added_up(shares: Iterable[Share]) -> list[Share]:
+    """One share for each key, in the order in which the keys first come."""
+    sums: dict[ShareKey, Share] = {}
+    for share in shares:
+        sums[share.key] = sums[share.key] + share if share.key in sums else share
+    return list(sums.values())
+
+
 def drawn_by(shares: Iterable[Share]) -> Drawn:
     """What the shares took from each account, under each fence."""
     drawn: Drawn = {}

@@ -1,6 +1,6 @@
 """What a rulebook may say. Amounts are in major units of the currency that they belong to."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import date, time
 from functools import cached_property
 from typing import Annotated, Any, ClassVar, Literal, Self
@@ -169,6 +169,9 @@ class Recovery(Section):
         index = next(index for index, level in enumerate(self.order) if UNCOVERED in level) + 1
         return [*self.order[:index], (HOUSE_PAYMENT,), *self.order[index:]]
 
+    def repays(self, layer: LayerName) -> bool:
+        return any(layer in level for level in self.levels)
+
 
 class Amendments(Section):
     """The notice that a change of parameters needs."""
@@ -219,9 +222,9 @@ class Rulebook(Frozen):
         """The services in which members clear and losses arise."""
         return tuple(name for name, service in self.services.items() if service.percent_of_others is None)
 
-    def closed_on(self, day: date) -> "Rulebook":
-        """The same rulebook with one more closing day, and nothing cached."""
-        calendar = self.calendar.model_copy(update={"closed": tuple(sorted({*self.calendar.closed, day}))})
+    def with_closing_days(self, days: Iterable[date]) -> "Rulebook":
+        """The same rulebook with these in place of its own. A plain copy would keep the business days it has cached."""
+        calendar = self.calendar.model_copy(update={"closed": tuple(days)})
         tables: dict[str, Any] = {name: getattr(self, name) for name in type(self).model_fields}
         tables["calendar"] = calendar
         return Rulebook.model_construct(**tables)

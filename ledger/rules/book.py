@@ -52,7 +52,7 @@ def _amend(state: State, command: Amend, occasion: Occasion) -> Iterator[Event]:
     if command.effective:
         instant(command.effective, state.rulebook.zone, field="effective")  # refuses a year out of range
     settings = parse_settings([pair for pair in command.set.split(";") if pair.strip()] or [command.set])
-    rulebook = next(e.rulebook for e in reversed(state.editions) if e.effective <= effective)
+    rulebook = state.rulebook_at(effective)
     later = [(e.effective, e.settings) for e in state.editions if e.effective > effective]
     for start, changes in [(effective, settings), *later]:
         before = rulebook

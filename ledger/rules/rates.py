@@ -11,7 +11,7 @@ from ledger.events import Event
 from ledger.events.contributions import RateSet
 from ledger.events.working import Figure
 from ledger.keys import CurrencyCode
-from ledger.money import decimals
+from ledger.money import EURO, decimals
 from ledger.records.fund import State
 from ledger.records.positions import Rate
 from ledger.refusals import Refusal
@@ -19,8 +19,6 @@ from ledger.rulebook.schema import RateTerms
 from ledger.rules.deciding import Occasion, decides
 from ledger.values import in_plain_form
 from ledger.workings import figures
-
-EURO = "EUR"
 
 
 class Rates:

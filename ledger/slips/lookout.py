@@ -12,7 +12,6 @@ from ledger.slips.currencies import CurrencyCheck, check_rulebook
 from ledger.slips.doubts import DOUBTS
 from ledger.slips.grouping import doubtful_points
 from ledger.slips.names import INTRODUCED_BY, NewNames
-from ledger.slips.parameters import rulebook_before
 from ledger.slips.rates import VALUING, WORKINGS, RateCures, doubt_of_rate, rates_used
 from ledger.state import State
 from ledger.store.log import Log
@@ -72,7 +71,7 @@ class Lookout:
 
     def _doubt(self, state: State, event: Event, source: str) -> None:
         if type(event) is RulebookAmended:
-            check_rulebook(event.rulebook, rulebook_before(state, event))
+            check_rulebook(event.rulebook, state.rulebook_at(event.effective))
         if doubts := DOUBTS.get(type(event)):
             self._warnings += (each._replace(source=source) for each in doubts(state, event))
         elif type(event) is RateSet and (doubt := doubt_of_rate(state, event)):

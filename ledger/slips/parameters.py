@@ -20,13 +20,8 @@ class AmendedParameter(NamedTuple):
     after: object
 
 
-def rulebook_before(state: State, event: RulebookAmended) -> Rulebook:
-    """The edition that would have been in force when the amendment comes into force."""
-    return next(edition.rulebook for edition in reversed(state.editions) if edition.effective <= event.effective)
-
-
 def amended_parameters(state: State, event: RulebookAmended) -> Iterator[AmendedParameter]:
-    before = rulebook_before(state, event)
+    before = state.rulebook_at(event.effective)
     for key in event.settings:
         yield AmendedParameter(key, _value(before, key), _value(event.rulebook, key))
 

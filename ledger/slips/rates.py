@@ -16,10 +16,10 @@ from ledger.events.obligations import ObligationKind, ObligationRaised
 from ledger.events.working import WordedWorking, Working
 from ledger.instants import TICK, micros
 from ledger.keys import account_key
+from ledger.money import EURO
 from ledger.receipts import Caution, RateUsed
 from ledger.records.rounds import Round
 from ledger.revisions.worded import workings_in
-from ledger.rules.rates import EURO
 from ledger.state import State
 from ledger.store import searching
 from ledger.store.entries import Entry

@@ -4,7 +4,6 @@ from ledger.events.book import BookOpened, BookUpgraded, ClosingDayAdded, Closin
 from ledger.instants import BEGINNING
 from ledger.records.editions import Edition
 from ledger.records.fund import State
-from ledger.rulebook.schema import Rulebook
 from ledger.state.evolution import evolves
 
 
@@ -28,15 +27,11 @@ def _upgraded(state: State, event: BookUpgraded) -> None:
 @evolves(ClosingDayAdded)
 def _closing_day_added(state: State, event: ClosingDayAdded) -> None:
     for edition in state.editions[state.edition :]:
-        edition.rulebook = edition.rulebook.closed_on(event.day)
+        edition.rulebook = edition.rulebook.with_closing_days(sorted({*edition.rulebook.calendar.closed, event.day}))
 
 
 @evolves(ClosingDayRemoved)
 def _closing_day_removed(state: State, event: ClosingDayRemoved) -> None:
     for edition in state.editions[state.edition :]:
-        rulebook = edition.rulebook
-        closed = tuple(day for day in rulebook.calendar.closed if day != event.day)
-        # A copy of the rulebook would keep the business days that it has cached.
-        tables = {name: getattr(rulebook, name) for name in Rulebook.model_fields}
-        tables["calendar"] = rulebook.calendar.model_copy(update={"closed": closed})
-        edition.rulebook = Rulebook.model_construct(**tables)
+        closed = edition.rulebook.calendar.closed
+        edition.rulebook = edition.rulebook.with_closing_days(day for day in closed if day != event.day)

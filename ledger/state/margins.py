@@ -15,10 +15,9 @@ from ledger.state.evolution import evolves
 N = TypeVar("N", int, Decimal)
 
 
-def _put(figures: list[N | None], size: int, figure: N) -> None:
-    if len(figures) < size:
-        figures += [None] * (size - len(figures))
-    figures[-1] = figure
+def _put_at(figures: list[N | None], place: int, figure: N | None) -> None:
+    figures += [None] * (place + 1 - len(figures))
+    figures[place] = figure
 
 
 @evolves(MarginRecorded)
@@ -40,11 +39,12 @@ def _recorded(state: State, event: MarginRecorded) -> None:
         last = margins.last.setdefault(service, {}).setdefault(party, {})
         figures = daily.margins.setdefault(party, {}).setdefault(account, [])
     last[account] = event.amount
-    _put(figures, len(daily.days), event.amount)
+    place = len(daily.days) - 1
+    _put_at(figures, place, event.amount)
     if event.volume is not None:
-        _put(daily.volumes.setdefault(party, {}).setdefault(account, []), len(daily.days), event.volume)
+        _put_at(daily.volumes.setdefault(party, {}).setdefault(account, []), place, event.volume)
     elif daily.volumes:  # the day's earlier figure is replaced whole
-        del daily.volumes.get(party, {}).get(account, [])[len(daily.days) - 1 :]
+        del daily.volumes.get(party, {}).get(account, [])[place:]
 
 
 @evolves(MarginBroughtForward)
@@ -58,8 +58,3 @@ def _brought_forward(state: State, event: MarginBroughtForward) -> None:
         _put_at(daily.volumes.setdefault(event.party, {}).setdefault(event.account, []), place, event.volume)
     if place == len(figures) - 1:
         state.margins.last.setdefault(event.service, {}).setdefault(event.party, {})[event.account] = event.amount
-
-
-def _put_at(figures: list[N | None], place: int, figure: N | None) -> None:
-    figures += [None] * (place + 1 - len(figures))
-    figures[place] = figure

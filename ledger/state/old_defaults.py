@@ -4,17 +4,17 @@ Each is a default like any other, with one round that holds its shares. So recov
 them as they read the book's own. These rounds come first, in the order declared, and are never run again.
 """
 
-from collections.abc import Iterable
 from dataclasses import replace
 
 from ledger.derived.positions import capture
+from ledger.events.defaults import Debit
 from ledger.events.opening import DefaultBroughtForward, OldSharePassed, ShareBroughtForward
 from ledger.instants import instant
-from ledger.keys import UNFENCED, AccountKey, ByAccount, account_key
+from ledger.keys import UNFENCED, AccountKey, ByAccount, Party, account_key
 from ledger.records.defaults import CallRequest, Default, Loss, add_to
 from ledger.records.fund import State
 from ledger.records.positions import Stake
-from ledger.records.rounds import Draw, Round, Share, drawn_by
+from ledger.records.rounds import Draw, Round, Share, added_up, drawn_by
 from ledger.rulebook.layers import HOUSE_PAYMENT
 from ledger.state.evolution import evolves
 from ledger.state.opening import round_of, settle_demands
@@ -62,8 +62,7 @@ def _note_in_default(state: State, event: ShareBroughtForward) -> None:
     default = state.defaults[event.defaulter]
     service = event.service
     default.losses[service] = Loss(default.losses.get(service, Loss(0)).amount + event.borne)
-    is_repaid = any(event.layer in level for level in state.rulebook.recovery.levels)
-    if is_repaid and event.borne > event.amount:
+    if state.rulebook.recovery.repays(event.layer) and event.borne > event.amount:
         add_to(default.returned, service, event.layer, event.party, event.borne - event.amount)
         add_to(default.returned_before, service, event.layer, event.party, event.borne - event.amount)
     if event.assigned:
@@ -81,14 +80,7 @@ def _note_in_round(state: State, event: ShareBroughtForward) -> None:
     position = replace(round.position, stakes=round.position.stakes | _stake_then(round, key, event))
     if debit and debit.tranche == CONTRIBUTION:
         position.day = max(position.day, event.taken)
-    state.rounds[round.id] = replace(round, position=position, shares=_with(round.shares, share))
-
-
-def _with(shares: Iterable[Share], *more: Share) -> list[Share]:
-    sums = {share.key: share for share in shares}
-    for share in more:
-        sums[share.key] = sums[share.key] + share if share.key in sums else share
-    return list(sums.values())
+    state.rounds[round.id] = replace(round, position=position, shares=added_up([*round.shares, share]))
 
 
 def _stake_then(round: Round, key: AccountKey, event: ShareBroughtForward) -> ByAccount[Stake]:
@@ -96,10 +88,27 @@ def _stake_then(round: Round, key: AccountKey, event: ShareBroughtForward) -> By
     if (stake := round.position.stakes.get(key)) is None:
         if (debit := event.debit) is None:
             return {}
-        stake = Stake(event.party, debit.service, debit.tranche, debit.currency, 0, 0, 0, {}, None, True, False, {})
+        stake = _empty_stake(event.party, debit)
     if event.required is not None:
         stake = _as_required(stake._replace(required=event.required))
     return {key: stake if event.held is None else stake._replace(usable=event.held)}
+
+
+def _empty_stake(party: Party, debit: Debit) -> Stake:
+    return Stake(
+        party=party,
+        service=debit.service,
+        tranche=debit.tranche,
+        currency=debit.currency,
+        usable=0,
+        haircut=0,
+        required=0,
+        lots={},
+        liable_before=None,
+        has_contributed=True,
+        is_released=False,
+        paid_behind={},
+    )
 
 
 def _line_up_rounds(state: State) -> None:
@@ -118,4 +127,4 @@ def _passed(state: State, event: OldSharePassed) -> None:
     round = state.rounds[round_of(event.defaulter)]
     given_up = Share(event.defaulter, event.service, event.layer, event.party, -event.amount)
     taken_on = Share(event.defaulter, event.service, HOUSE_PAYMENT, HOUSE, event.amount)
-    state.rounds[round.id] = replace(round, shares=_with(round.shares, given_up, taken_on))
+    state.rounds[round.id] = replace(round, shares=added_up([*round.shares, given_up, taken_on]))

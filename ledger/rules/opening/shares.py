@@ -107,7 +107,7 @@ def _check_amounts(state: State, command: BringForwardShare, amount: int, whole:
     if not whole:
         message = "the party bore nothing; if it has got everything back, give what it bore as borne"
         raise Refusal("share-is-inconsistent", message, field="amount")
-    if amount and not any(command.layer in level for level in recovery.levels):
+    if amount and not recovery.repays(command.layer):
         message = f"no recovery goes to the layer {command.layer}; give 0 as the amount, and the sum as borne"
         raise Refusal("share-is-inconsistent", message, clause=recovery.clause, field="amount")
     earlier = borne(state, command.defaulter).get(command.service, {}).get(command.layer, {})

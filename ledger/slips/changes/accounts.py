@@ -2,7 +2,7 @@
 
 from ledger.events.banking import BankAccountSet
 from ledger.events.collateral import AssetDeposited, AssetReturned
-from ledger.events.contributions import Deposited, ReleaseApproved, ReleaseRejected, Withdrawn
+from ledger.events.contributions import AccountAmount, Deposited, ReleaseApproved, ReleaseRejected, Withdrawn
 from ledger.events.defaults import Pledged
 from ledger.events.exits import ContributionRetained
 from ledger.events.obligations import ObligationAmount, ObligationCut, ObligationMet, ObligationRaised
@@ -13,11 +13,12 @@ from ledger.slips.changes.noting import Changes, FigureName, notes
 from ledger.state import State
 
 
-@notes(Deposited, Withdrawn)
-def _cash(changes: Changes, state: State, event: Deposited | Withdrawn) -> None:
+@notes(Deposited, Withdrawn, DepositReturned, WithdrawalReturned)
+def _cash(changes: Changes, state: State, event: AccountAmount) -> None:
     account = state.accounts.get(account_key(event.party, event.service, event.tranche))
     name = ("cash in {}", event.tranche, event.party, event.service, event.currency)
-    changes.add(name, account.cash if account else 0, event.amount if type(event) is Deposited else -event.amount)
+    moved = event.amount if type(event) in (Deposited, WithdrawalReturned) else -event.amount
+    changes.add(name, account.cash if account else 0, moved)
 
 
 @notes(AssetDeposited, AssetReturned)
@@ -60,13 +61,6 @@ def _pledge(changes: Changes, state: State, event: Pledged) -> None:
 def _retained(changes: Changes, state: State, event: ContributionRetained) -> None:
     name = ("kept back", "", event.party, event.service, event.currency)
     changes.set(name, state.account(event.party, event.service).retained, event.amount)
-
-
-@notes(DepositReturned, WithdrawalReturned)
-def _cash_returned(changes: Changes, state: State, event: DepositReturned | WithdrawalReturned) -> None:
-    cash = state.account(event.party, event.service, event.tranche).cash
-    name = ("cash in {}", event.tranche, event.party, event.service, event.currency)
-    changes.add(name, cash, -event.amount if type(event) is DepositReturned else event.amount)
 
 
 @notes(BankAccountSet)

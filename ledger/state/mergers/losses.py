@@ -7,7 +7,7 @@ from ledger.records.defaults import AtDeclaration, CallRequest, Default, Table
 from ledger.records.fund import State
 from ledger.records.other_losses import LossBearer, NonDefaultLoss
 from ledger.records.positions import Stake
-from ledger.records.rounds import Round, Share, ShareKey
+from ledger.records.rounds import Round, added_up
 from ledger.state.mergers.merger import Merger, summed
 
 
@@ -26,9 +26,7 @@ def merge(state: State, merger: Merger) -> None:
 
 
 def _round(round: Round, merger: Merger) -> Round:
-    shares: dict[ShareKey, Share] = {}
-    for share in (replace(share, party=merger.name(share.party)) for share in round.shares):
-        shares[share.key] = shares[share.key] + share if share.key in shares else share
+    shares = added_up(replace(share, party=merger.name(share.party)) for share in round.shares)
     position = round.position
     stakes = merger.by_account(position.stakes, _one_stake)
     position = replace(
@@ -38,7 +36,7 @@ def _round(round: Round, merger: Merger) -> Round:
         replenished=[call._replace(party=merger.name(call.party)) for call in position.replenished],
         pledges=merger.by_party(position.pledges),
     )
-    return replace(round, position=position, shares=list(shares.values()))
+    return replace(round, position=position, shares=shares)
 
 
 def _one_stake(new: Stake, old: Stake) -> Stake:
