@@ -3,10 +3,18 @@
 from calendar import monthrange
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from typing import NamedTuple
 
 from ledger.refusals import Refusal
 
 DAY = timedelta(days=1)
+
+
+class DaySpan(NamedTuple):
+    """The days from `first` to `last`, both included."""
+
+    first: date
+    last: date
 
 
 @dataclass(frozen=True, slots=True)

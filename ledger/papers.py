@@ -86,4 +86,4 @@ def _checked_note(note: str) -> str:
     try:
         return TypeAdapter[str](Text).validate_python(note)
     except ValidationError as error:
-        raise Refusal("field-is-invalid", f"note {faults(error)[0][1]}", field="note") from None
+        raise Refusal("field-is-invalid", f"note {faults(error)[0].phrase}", field="note") from None

@@ -5,7 +5,7 @@ import unicodedata
 from datetime import date, datetime
 from decimal import Decimal
 from functools import lru_cache
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, ValidationError
 
@@ -106,8 +106,14 @@ Currency = Annotated[str, Field(pattern=r"^[A-Z]{3}$"), BeforeValidator(_upper)]
 Day = Annotated[date, BeforeValidator(_day)]
 
 
-def faults(error: ValidationError) -> list[tuple[tuple[str | int, ...], str]]:
-    """Each of pydantic's findings as its place and a phrase for a person."""
+class FieldFault(NamedTuple):
+    """One of pydantic's findings: where it is, and a phrase for a person that follows the field's name."""
+
+    place: tuple[str | int, ...]
+    phrase: str
+
+
+def faults(error: ValidationError) -> list[FieldFault]:
     found = []
     for fault in error.errors(include_url=False):
         said = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should")
@@ -122,5 +128,5 @@ def faults(error: ValidationError) -> list[tuple[tuple[str | int, ...], str]]:
             phrase = f"is wrong: {said}"
         else:
             phrase = f"cannot be {str(fault['input'])[:60]!r}: {said}"
-        found.append((fault["loc"], phrase))
+        found.append(FieldFault(fault["loc"], phrase))
     return found

@@ -35,7 +35,7 @@ def checked_name(field: str, value: object) -> str:
     try:
         return str(getattr(_Names.model_validate({field: value}), field))
     except ValidationError as error:
-        raise Refusal("field-is-invalid", f"{field} {faults(error)[0][1]}", field=field) from None
+        raise Refusal("field-is-invalid", f"{field} {faults(error)[0].phrase}", field=field) from None
 
 
 def parse_row(cells: Mapping[str, object], zone: ZoneInfo, source: str = "") -> Row:

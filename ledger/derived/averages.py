@@ -5,7 +5,7 @@ from datetime import date
 from fractions import Fraction
 from itertools import zip_longest
 
-from ledger.calendar import DAY, add_months
+from ledger.calendar import DAY, DaySpan, add_months
 from ledger.derived.schedule import reference_period
 from ledger.keys import Party, ServiceName
 from ledger.records.fund import State
@@ -65,16 +65,16 @@ class Window:
         return any(n is not None for each in self._daily.volumes.get(party, {}).values() for n in each[self._part])
 
 
-def window(rulebook: Rulebook, today: date) -> tuple[date, date]:
-    """The first and last day of the margin that a calculation made today uses."""
+def window(rulebook: Rulebook, today: date) -> DaySpan:
+    """The days whose margin a calculation made today uses."""
     rules = rulebook.sizing
     if rules is None:
-        return today, today
+        return DaySpan(today, today)
     if rules.method == "percent-of-margin":
-        return last_business_days(rulebook, today, max(rules.average_days)), today
+        return DaySpan(last_business_days(rulebook, today, max(rules.average_days)), today)
     if rules.quarter_days:
         return reference_period(rulebook.business_days, rules.quarter_days, today)
-    return add_months(today, -rules.months) + DAY, today
+    return DaySpan(add_months(today, -rules.months) + DAY, today)
 
 
 def last_business_days(rulebook: Rulebook, today: date, count: int) -> date:

@@ -1,6 +1,7 @@
 """How much the house must have in each tranche."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -44,16 +45,21 @@ def targets(state: State) -> Iterator[CapitalTarget]:
         elif rules.currency and (rules.floor or rules.completes_cover):
             yield _shared(state, name, rules, rules.currency)
         elif isinstance(rules.floor, dict):
-            for service in (s for s in sizes if s in {*rules.fixed, *rules.dedicated, *rules.floor}):
-                currency = state.currency(service)
-                fixed, dedicated, floor = (
-                    to_minor(table[service], currency) if service in table else 0
-                    for table in (rules.fixed, rules.dedicated, rules.floor)
-                )
-                own = f"of {show(dedicated, currency)}" if service in rules.dedicated else "(not set)"
-                basis = f"{show(fixed, currency)} plus dedicated own resources {own}"
-                basis += f", and at least {show(floor, currency)}" if floor else ""
-                yield CapitalTarget(name, service, currency, max(floor, fixed + dedicated), basis)
+            sized = {*rules.fixed, *rules.dedicated, *rules.floor}
+            yield from (_by_service(state, name, rules, service) for service in sizes if service in sized)
+
+
+def _by_service(state: State, name: TrancheName, rules: Tranche, service: ServiceName) -> CapitalTarget:
+    currency = state.currency(service)
+    floors = rules.floor if isinstance(rules.floor, dict) else {}
+    fixed = to_minor(rules.fixed.get(service, Decimal(0)), currency)
+    dedicated = to_minor(rules.dedicated.get(service, Decimal(0)), currency)
+    floor = to_minor(floors.get(service, Decimal(0)), currency)
+    own = f"of {show(dedicated, currency)}" if service in rules.dedicated else "(not set)"
+    basis = f"{show(fixed, currency)} plus dedicated own resources {own}"
+    if floor:
+        basis += f", and at least {show(floor, currency)}"
+    return CapitalTarget(name, service, currency, max(floor, fixed + dedicated), basis)
 
 
 def _shared(state: State, name: str, rules: Tranche, currency: CurrencyCode) -> CapitalTarget:
@@ -67,13 +73,12 @@ def _shared(state: State, name: str, rules: Tranche, currency: CurrencyCode) -> 
         return CapitalTarget(name, "", currency, floor, basis, stale=stale)
     if not (found := covers(state, state.rulebook.markets, currency)):
         return CapitalTarget(name, "", currency, floor, f"{basis}; no stress exposures are recorded")
-    others = sum(size * crossed(state, state.currency(service), currency) for service, size in funds.items()) + sum(
-        account.required * crossed(state, account.currency, currency)
-        for account, _ in capital_behind(state, list(funds))
-        if account.tranche != name
-    )
-    basis = f"cover 2 of {show(found[1].amount, currency)}, less {show(round(others), currency)} of others; {basis}"
-    return CapitalTarget(name, "", currency, max(floor, found[1].amount - round(others)), basis, stale=stale)
+    capital = (each.account for each in capital_behind(state, list(funds)) if each.account.tranche != name)
+    in_funds = sum(size * crossed(state, state.currency(service), currency) for service, size in funds.items())
+    in_capital = sum(account.required * crossed(state, account.currency, currency) for account in capital)
+    others = round(in_funds + in_capital)
+    basis = f"cover 2 of {show(found.two.amount, currency)}, less {show(others, currency)} of others; {basis}"
+    return CapitalTarget(name, "", currency, max(floor, found.two.amount - others), basis, stale=stale)
 
 
 def _split(state: State, name: str, rules: Tranche, sizes: dict[str, int]) -> Iterator[CapitalTarget]:

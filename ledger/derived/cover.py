@@ -37,6 +37,23 @@ class Cover(NamedTuple):
         return f"{' and '.join(map(str, self.parties))} in {self.scenario}" + (f", on {self.day}" if self.day else "")
 
 
+class Covers(NamedTuple):
+    """The losses that are called cover 1 and cover 2."""
+
+    one: Cover
+    two: Cover
+
+
+class BackingCapital(NamedTuple):
+    """An account of the house, and the most that one day can take from it, if that is limited."""
+
+    account: Account
+    day_cap: int | None
+
+    def within_cap(self, amount: int) -> int:
+        return amount if self.day_cap is None else min(amount, self.day_cap)
+
+
 class FundSize(NamedTuple):
     """How large a service's fund must be, and the covers that lead to it."""
 
@@ -65,19 +82,19 @@ def unstressed(state: State, service: ServiceName) -> dict[str, list[str]]:
     return {name: scenarios for name, scenarios in lacking.items() if scenarios}
 
 
-def covers(state: State, services: Sequence[str], currency: CurrencyCode) -> tuple[Cover, Cover] | None:
+def covers(state: State, services: Sequence[str], currency: CurrencyCode) -> Covers | None:
     """Cover 1 and cover 2, each in its worst scenario. Cover 1 is the largest defaulter, or else the next two."""
     return _covers(state, _latest_losses(state, services, currency))
 
 
-def largest_defaults(state: State, services: Sequence[str], currency: CurrencyCode) -> tuple[Cover, Cover] | None:
+def largest_defaults(state: State, services: Sequence[str], currency: CurrencyCode) -> Covers | None:
     """The loss on the largest defaulter and on the two largest, each in its worst scenario."""
     losses = _latest_losses(state, services, currency)
-    return (_worst(state, losses, _LARGEST), _worst(state, losses, _TWO_LARGEST)) if losses else None
+    return Covers(_worst(state, losses, _LARGEST), _worst(state, losses, _TWO_LARGEST)) if losses else None
 
 
-def _covers(state: State, losses: StressLosses) -> tuple[Cover, Cover] | None:
-    return (_worst(state, losses, _LARGEST, _NEXT_TWO), _worst(state, losses, _TWO_LARGEST)) if losses else None
+def _covers(state: State, losses: StressLosses) -> Covers | None:
+    return Covers(_worst(state, losses, _LARGEST, _NEXT_TWO), _worst(state, losses, _TWO_LARGEST)) if losses else None
 
 
 def _worst(state: State, losses: StressLosses, *choices: slice) -> Cover:
@@ -118,7 +135,7 @@ def look_back_from(state: State) -> date | None:
     return state.today - timedelta(days=sizing.stress_days - 1) if sizing and sizing.stress_days else None
 
 
-def _covers_for_sizing(state: State, service: ServiceName) -> tuple[Cover, Cover] | None:
+def _covers_for_sizing(state: State, service: ServiceName) -> Covers | None:
     """Each on its worst day. Every day's results are read for today's members and groups."""
     currency = state.currency(service)
     latest = covers(state, [service], currency)
@@ -127,18 +144,18 @@ def _covers_for_sizing(state: State, service: ServiceName) -> tuple[Cover, Cover
     one, two = latest
     for day, losses in state.exposures[service].earlier_results(first):
         if then := _covers(state, _summed(state, {service: losses}, currency)):
-            one = max(one, then[0]._replace(day=day), key=_amount)
-            two = max(two, then[1]._replace(day=day), key=_amount)
-    return one, two
+            one = max(one, then.one._replace(day=day), key=_amount)
+            two = max(two, then.two._replace(day=day), key=_amount)
+    return Covers(one, two)
 
 
-def capital_behind(state: State, services: Sequence[ServiceName]) -> Iterator[tuple[Account, int | None]]:
-    """The house's accounts in these services' waterfall, each with the most that one day can take from it."""
+def capital_behind(state: State, services: Sequence[ServiceName]) -> Iterator[BackingCapital]:
+    """The house's accounts in these services' waterfall."""
     for layer in state.rulebook.layers(lambda traits: traits.pool.capital and traits.funded is Funded.IN_ADVANCE):
         for service in () if layer.replenished else (*services, ""):
             if account := state.accounts.get(account_key(HOUSE, service, layer.traits.pool.capital)):
                 cap = layer.traits.cap(Span.DAY)
-                yield account, cap.sum_in(account.currency) if cap else None
+                yield BackingCapital(account, cap.sum_in(account.currency) if cap else None)
 
 
 def fund_size(state: State, service: ServiceName) -> FundSize | None:
@@ -148,9 +165,8 @@ def fund_size(state: State, service: ServiceName) -> FundSize | None:
     if not (sizing and sizing.cover and (found := _covers_for_sizing(state, service))):
         return None
     one, two = found
-    capital = sum(
-        a.required if cap is None else min(a.required, cap) for a, cap in capital_behind(state, [service]) if a.service
-    )
+    own = (each for each in capital_behind(state, [service]) if each.account.service)
+    capital = sum(each.within_cap(each.account.required) for each in own)
     base = max(one.amount, two.amount - capital) if sizing.cover == "two" else one.amount
     buffer = percent_of(base + capital, rules.buffer_percent) if rules.buffer_percent else 0
     return FundSize(one, two, capital, base, buffer, to_minor(rules.floor, rules.currency) if rules.floor else 0)

@@ -65,9 +65,18 @@ def exit_releases(state: State, accounts: Iterable[Account]) -> Iterator[Obligat
         approved = (release for release in pending(state, account) if release.due)  # each is an obligation of its own
         # A defaulter's contribution answers for its own loss, notice or no notice.
         if rules and (amount := paid + (0 if state.in_default(party) else repayable(state, account, approved))):
-            id = creditor_reference(notice.ref, ObligationKind.EXIT_RELEASE, party, service)
-            owed = (party, service, account.currency, amount)
-            yield Obligation(id, ObligationKind.EXIT_RELEASE, *owed, notice.notified, due, rules.clause, paid=paid)
+            yield Obligation(
+                id=creditor_reference(notice.ref, ObligationKind.EXIT_RELEASE, party, service),
+                kind=ObligationKind.EXIT_RELEASE,
+                party=party,
+                service=service,
+                currency=account.currency,
+                amount=amount,
+                raised=notice.notified,
+                due=due,
+                clause=rules.clause,
+                paid=paid,
+            )
 
 
 def due_time(state: State, obligation: Obligation) -> time | None:

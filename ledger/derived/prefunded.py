@@ -11,6 +11,8 @@ from ledger.records.fund import State
 
 
 class Prefunded(NamedTuple):
+    """What one account has in hand for a default."""
+
     amount: int
     currency: CurrencyCode
 
@@ -21,8 +23,8 @@ def prefunded(state: State, services: Sequence[ServiceName], *, beyond_own_fund:
     mutual = [name for name in rulebook.services if name not in rulebook.markets and beyond_own_fund]
     members = (a for name in (*services, *mutual) for a in state.contributions(name) if stands(state, a))
     found = [Prefunded(usable(state, account), account.currency) for account in members]
-    for account, cap in capital_behind(state, services) if beyond_own_fund else ():
-        found.append(Prefunded(account.cash if cap is None else min(account.cash, cap), account.currency))
+    for capital in capital_behind(state, services) if beyond_own_fund else ():
+        found.append(Prefunded(capital.within_cap(capital.account.cash), capital.account.currency))
     return found
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from itertools import count
 
-from ledger.calendar import DAY, BusinessDays
+from ledger.calendar import DAY, BusinessDays, DaySpan
 from ledger.derived.interim import periods_on
 from ledger.events.defaults import InterimPeriod
 from ledger.keys import ServiceName
@@ -19,13 +19,13 @@ def yearly(calendar: BusinessDays, month_days: Sequence[str], start: date) -> It
                 yield day
 
 
-def reference_period(calendar: BusinessDays, quarter_days: Sequence[str], today: date) -> tuple[date, date]:
-    """The first and last day of the latest period that ends on a quarter day, today at the latest."""
+def reference_period(calendar: BusinessDays, quarter_days: Sequence[str], today: date) -> DaySpan:
+    """The latest period that ends on a quarter day, today at the latest."""
     past = [date(calendar.first_year, 1, 1) - DAY] * 2
     days = yearly(calendar, quarter_days, date(today.year - 2, 1, 1))
     while (day := next(days)) <= today:
         past.append(day)
-    return past[-2] + DAY, past[-1]
+    return DaySpan(past[-2] + DAY, past[-1])
 
 
 def periods_of(state: State, service: ServiceName) -> list[InterimPeriod]:

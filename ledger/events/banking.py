@@ -149,7 +149,7 @@ class CashMoved(Event):
 
     def movements(self) -> Iterable[Movement]:
         what = f"{'receives' if self.amount > 0 else 'pays'} at the bank, as {self.purpose}"
-        yield Movement(HOUSE, self.service, what, self.currency, abs(self.amount), None, self.defaulter)
+        yield Movement(HOUSE, self.service, what, self.currency, abs(self.amount), defaulter=self.defaulter)
 
 
 class RecoveryConverted(Event):

@@ -72,7 +72,7 @@ class AssetMoved(Event):
 
     def movement(self, verb: str, defaulter: Party = "") -> Movement:
         what = f"{verb} cash" if self.asset == self.asset_currency else f"{verb} {self.asset}, quantity"
-        return Movement(self.party, self.service, what, self.asset_currency, self.quantity, None, defaulter)
+        return Movement(self.party, self.service, what, self.asset_currency, self.quantity, defaulter=defaulter)
 
 
 class AssetDeposited(AssetMoved):
@@ -102,7 +102,7 @@ class AssetSold(AssetMoved):
 
     def movements(self) -> Iterable[Movement]:
         what = f"gives up {self.asset}, worth"
-        return (Movement(self.party, self.service, what, self.currency, self.amount, None, self.defaulter),)
+        return (Movement(self.party, self.service, what, self.currency, self.amount, defaulter=self.defaulter),)
 
 
 class AssetRedeemed(AssetMoved):

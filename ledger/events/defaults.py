@@ -122,7 +122,7 @@ class LayerApplied(Event):
     def movements(self) -> Iterable[Movement]:
         what = f"bears, in {self.layer}"
         for share in self.shares:
-            yield Movement(share.party, self.service, what, self.currency, share.amount, None, self.defaulter)
+            yield Movement(share.party, self.service, what, self.currency, share.amount, defaulter=self.defaulter)
 
 
 class CollateralFellShort(AccountAmount):

@@ -53,7 +53,7 @@ class RecoveryCostsIncurred(Event):
     amount: int
 
     def movements(self) -> Iterable[Movement]:
-        return (Movement(HOUSE, "", "has recovery costs of", self.currency, self.amount, None, self.defaulter),)
+        return (Movement(HOUSE, "", "has recovery costs of", self.currency, self.amount, defaulter=self.defaulter),)
 
 
 class RecoveryCostsMet(Event):
@@ -77,7 +77,7 @@ class EstateClaimChanged(Event):
     def movements(self) -> Iterable[Movement]:
         what = f"has, of its claim on the estate, {self.stage.replace('-', ' ')}"
         is_total = self.stage in ("filed", "admitted")
-        return (Movement(HOUSE, "", what, self.currency, self.amount, None, self.defaulter, is_total),)
+        return (Movement(HOUSE, "", what, self.currency, self.amount, defaulter=self.defaulter, level=is_total),)
 
 
 class EstateClosed(Event):

@@ -47,7 +47,7 @@ class Redistributed(Event):
     def movements(self) -> Iterable[Movement]:
         for party, amount in self.amounts.items():
             yield Movement(
-                party, self.service, f"gets back, in {self.layer}", self.currency, amount, None, self.defaulter
+                party, self.service, f"gets back, in {self.layer}", self.currency, amount, defaulter=self.defaulter
             )
 
 

@@ -30,7 +30,7 @@ def _recorded(state: State, event: MarginRecorded) -> None:
     today = state.today
     if not daily.days or daily.days[-1] != today:
         with suppress(Refusal):  # a window that reaches outside the calendar drops nothing
-            daily.drop_before(min(window(edition.rulebook, today)[0] for edition in state.editions[state.edition :]))
+            daily.drop_before(min(window(edition.rulebook, today).first for edition in state.editions[state.edition :]))
         daily.days.append(today)
     try:
         last = margins.last[service][party]

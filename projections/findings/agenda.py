@@ -198,7 +198,7 @@ def calculations(state: State) -> Iterator[Finding]:
                 what = f"notify the requirements for {day}"
                 yield deadline(urgency(state, by), "deadline", what, rules.clause, due=by)
         elif sizing and sizing.quarter_days:
-            if max(last + DAY, since) <= (day := window(state.rulebook, today)[1]):
+            if max(last + DAY, since) <= (day := window(state.rulebook, today).last):
                 what = f"calculate the requirements as at {day}"
                 yield deadline("today", "deadline", what, sizing.cite("quarter_days"))
         elif sizing and sizing.month_end:

@@ -72,7 +72,7 @@ def risk_data(state: State) -> Iterator[Finding]:
     for service in state.rulebook.markets:
         if not (names := participants(state, service)):
             continue
-        period = Window(state, service, window(state.rulebook, state.today)[0], state.today)
+        period = Window(state, service, window(state.rulebook, state.today).first, state.today)
         if not period.days:
             yield found("notice", "missing", f"no margin {period}", rules.clause, (IMPORT,), service=service)
         elif (last := state.margins.daily[service].days[-1]) < yesterday:

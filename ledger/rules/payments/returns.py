@@ -199,8 +199,10 @@ def _after_the_fall(
         lacking -= part
         yield _reopened(state, earlier, part)
     if lacking and is_under_requirement(state, account):
-        owed = (account.party, account.service, account.currency, lacking)
-        yield demand(occasion, ObligationKind.CONTRIBUTION, *owed, due=state.today, clause=RETURN)
+        kind = ObligationKind.CONTRIBUTION
+        yield demand(
+            occasion, kind, account.party, account.service, account.currency, lacking, due=state.today, clause=RETURN
+        )
 
 
 def _demands_met(state: State, payment: EarlierEntry, account: Account) -> Iterator[Obligation]:

@@ -27,7 +27,7 @@ from ledger.rules.obligations import payment_reference
 @revised
 def determined_on(state: State) -> date:
     """The day at whose end a calculation made now takes the fund and its members: a quarter day, or else today."""
-    return window(state.rulebook, state.today)[1]
+    return window(state.rulebook, state.today).last
 
 
 def adjusted(
