@@ -1,4 +1,4 @@
-"""Money that fits nothing, until it is applied or refunded; and cash at the bank that is no party's."""
+"""Money that fits nothing, until it is applied or refunded."""
 
 from collections.abc import Iterator
 
@@ -6,14 +6,12 @@ from ledger.commands import Command, Contribute, RecordPayment, Recover
 from ledger.commands.banking import (
     ApplySuspense,
     HoldInSuspense,
-    PayCloseOut,
-    RecordBankEntry,
     RefundSuspense,
     SuspenseStep,
 )
 from ledger.derived.instructions import open_obligations
 from ledger.events import Event
-from ledger.events.banking import CashMoved, SuspenseCleared, SuspenseEntered
+from ledger.events.banking import SuspenseCleared, SuspenseEntered
 from ledger.events.obligations import KINDS, ObligationKind
 from ledger.money import show, to_decimal, to_minor
 from ledger.records.banking import SuspenseItem
@@ -21,7 +19,7 @@ from ledger.records.fund import State
 from ledger.refusals import Refusal
 from ledger.rules.again import as_paid
 from ledger.rules.deciding import Occasion, decides, step_of
-from ledger.rules.lookups import default_of, member_named, needs_revision, paid_in, participant, service_named
+from ledger.rules.lookups import member_named, needs_revision
 from ledger.rules.obligations import demand
 from ledger.rules.payments.settling import command_paying
 
@@ -126,32 +124,4 @@ def _amount(item: SuspenseItem, command: SuspenseStep, occasion: Occasion) -> in
             f"{show(amount, item.currency)} is more than the {show(item.amount, item.currency)} left of {item.name}"
         )
         raise Refusal("amount-exceeds-suspense", message, field="amount")
-    return amount
-
-
-@decides(PayCloseOut)
-def _pay_close_out(state: State, command: PayCloseOut, occasion: Occasion) -> Iterator[Event]:
-    needs_revision(state, 2, "the cash for a close-out")
-    participant(state, command.member, command.service)
-    own = [default for default in state.defaults.values() if default.party == command.member]
-    defaulter = (own[-1] if own else default_of(state, command.member)).defaulter  # the bill may outlast the default
-    currency = state.currency(command.service)
-    amount = _not_nil(paid_in(command.amount, command.currency, currency))
-    yield CashMoved(
-        purpose="close-out", defaulter=defaulter, service=command.service, currency=currency, amount=-amount
-    )
-
-
-@decides(RecordBankEntry)
-def _record_bank_entry(state: State, command: RecordBankEntry, occasion: Occasion) -> Iterator[Event]:
-    needs_revision(state, 2, "an entry of the bank's")
-    if command.service:
-        service_named(state, command.service)
-    amount = _not_nil(to_minor(command.amount, command.currency))
-    yield CashMoved(purpose=command.kind, service=command.service or "", currency=command.currency, amount=amount)
-
-
-def _not_nil(amount: int) -> int:
-    if not amount:
-        raise Refusal("field-is-invalid", "amount cannot be 0, which moves no cash", field="amount")
     return amount
