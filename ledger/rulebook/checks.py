@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 from pydantic_core import to_jsonable_python
@@ -154,33 +154,42 @@ def _periods(rulebook: Rulebook) -> Iterator[str]:
         yield "replenishment depends on an interim period, which needs an interim table"
 
 
+class _GivenSum(NamedTuple):
+    """An amount in a rulebook, which must fit its currency. `where` is its key."""
+
+    where: str
+    amount: Decimal | None
+    currency: str
+
+
 def _amounts(rulebook: Rulebook) -> Iterator[str]:
-    amounts: list[tuple[str, Decimal | None, str]] = []
+    sums: list[_GivenSum] = []
+    step = rulebook.sizing.round_up_to if rulebook.sizing else None
     for name, service in rulebook.services.items():
-        amounts += [
-            (f"services.{name}.{key}", getattr(service, key), service.currency) for key in ("fund_amount", "floor")
-        ]
-        amounts.append(
-            ("sizing.round_up_to", rulebook.sizing.round_up_to if rulebook.sizing else None, service.currency)
-        )
+        sums.append(_GivenSum(f"services.{name}.fund_amount", service.fund_amount, service.currency))
+        sums.append(_GivenSum(f"services.{name}.floor", service.floor, service.currency))
+        sums.append(_GivenSum("sizing.round_up_to", step, service.currency))
     for name, tranche in rulebook.tranches.items():
-        amounts.append((f"tranches.{name}.capital_requirement", tranche.capital_requirement, tranche.capital_currency))
+        where = f"tranches.{name}.capital_requirement"
+        sums.append(_GivenSum(where, tranche.capital_requirement, tranche.capital_currency))
         for key in ("floor", "fixed", "dedicated"):
             where = f"tranches.{name}.{key}"
             value = getattr(tranche, key)
-            if value and isinstance(value, dict) == bool(tranche.currency):
+            if not value:
+                continue
+            if isinstance(value, dict) == bool(tranche.currency):
                 yield f"{where} must be one sum for a shared tranche, and a table by service for any other"
             elif tranche.currency:
-                amounts.append((where, value or None, tranche.currency))
-            elif unknown := sorted(set(value or ()) - set(rulebook.markets)):
+                sums.append(_GivenSum(where, value, tranche.currency))
+            elif unknown := sorted(set(value) - set(rulebook.markets)):
                 yield f"{where} names the service {unknown[0]}, which is not among the services"
-            elif value:
-                amounts += [(f"{where}.{each}", n, rulebook.services[each].currency) for each, n in value.items()]
-    for where, amount, currency in dict.fromkeys(amounts):
+            else:
+                sums += (_GivenSum(f"{where}.{each}", value[each], rulebook.services[each].currency) for each in value)
+    for given in dict.fromkeys(sums):
         try:
-            to_minor(amount or Decimal(0), currency)
+            to_minor(given.amount or Decimal(0), given.currency)
         except Refusal as refusal:
-            yield f"{where} is wrong: {refusal.message}"
+            yield f"{given.where} is wrong: {refusal.message}"
 
 
 def _treasury(rulebook: Rulebook) -> Iterator[str]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 from difflib import get_close_matches
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from ledger.derived.defaulters import default_behind
 from ledger.derived.defaults import is_realised
@@ -147,13 +147,25 @@ def paid_in(amount: Decimal, given: str | None, currency: CurrencyCode) -> int:
     return to_minor(amount, currency)
 
 
-def net_of_costs(gross: int, given: Decimal | None, currency: CurrencyCode, clause: str) -> tuple[int, int]:
-    """A recovery after its costs, and the costs."""
-    costs = to_minor(given, currency, "costs") if given else 0
-    if costs > gross:
-        message = f"{show(costs, currency)} cannot be deducted from {show(gross, currency)}"
+class NetOfCosts(NamedTuple):
+    """What is left of a recovery, and what was deducted from it."""
+
+    amount: int
+    costs: int
+
+
+def net_of_costs(gross: int, given: Decimal | None, currency: CurrencyCode, clause: str) -> NetOfCosts:
+    costs = deduction(gross, given, currency, clause, "costs")
+    return NetOfCosts(gross - costs, costs)
+
+
+def deduction(gross: int, given: Decimal | None, currency: CurrencyCode, clause: str, field: str) -> int:
+    """A sum that is taken out of a recovery before it is shared, in minor units."""
+    amount = to_minor(given, currency, field) if given else 0
+    if amount > gross:
+        message = f"{show(amount, currency)} cannot be deducted from {show(gross, currency)}"
         raise Refusal("deductions-exceed-recovery", message, clause=clause, field="amount")
-    return gross - costs, costs
+    return amount
 
 
 def not_past(state: State, day: date, field: str, clause: str) -> date:

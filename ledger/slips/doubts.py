@@ -29,7 +29,7 @@ from ledger.state import State
 from ledger.state.defaults import collateral_kept
 from ledger.values import HOUSE
 
-REVISION = 5  # the factor by which a figure must grow or shrink to be doubted; a lost or added zero gives 10
+DOUBTFUL_FACTOR = 5  # by which a figure must grow or shrink to be doubted; a lost or added zero gives 10
 LARGEST = 5  # times all prefunded money
 SMALLEST = Fraction(1, 100_000)  # of that money; millions written as units fall below it
 PRICE_JUMP = 2
@@ -63,7 +63,7 @@ def _scale(state: State, what: str, amount: int, earlier: int, currency: str, se
 def _revision(amount: int, earlier: int, currency: str) -> str | None:
     if not amount:
         return f"is nothing, and replaces {show(earlier, currency)}"
-    if (factor := apart(amount, earlier)) < REVISION:
+    if (factor := apart(amount, earlier)) < DOUBTFUL_FACTOR:
         return None
     size = f"{round(factor):,} times" if amount > earlier else f"1/{round(factor):,} of"
     return f"is about {size} the {show(earlier, currency)} that it replaces"
@@ -100,15 +100,16 @@ def _price(state: State, event: PriceSet) -> Iterator[Caution]:
 
 def _realisation(state: State, event: RoundOpened) -> Iterator[Caution]:
     for name in event.defaulters:
-        if not state.defaults[name].collateral and not is_realised(state, name):
+        default = state.defaults[name]
+        if not default.collateral and not is_realised(state, name):
             message = (
                 f"no margin collateral is recorded for {name}, so its loss is taken to be net of margin. "
                 "If it is not, give record-collateral and realise after that"
             )
             yield Caution("collateral-is-not-recorded", message)
-        losses = {service: loss for service, loss in state.defaults[name].losses.items() if loss.amount}
-        is_split = len(losses) > 1 and not state.members[state.defaults[name].party].separate
-        if is_split and state.defaults[name].collateral and all(loss.margin is None for loss in losses.values()):
+        losses = {service: loss for service, loss in default.losses.items() if loss.amount}
+        is_split = len(losses) > 1 and not state.members[default.party].separate
+        if is_split and default.collateral and all(loss.margin is None for loss in losses.values()):
             message = (
                 f"no margin requirement is given for {name}, so its collateral is split between {listed(list(losses))} "
                 "by loss. The rulebook splits it by margin: record each loss again with its margin"

@@ -41,10 +41,9 @@ def deadlines(state: State, service: ServiceName, additional: bool) -> Deadlines
         member = state.members.get(party) if additional else None
         if member is None or rules.new_member_days is None:
             return usual
-        is_new = state.today < calendar.after(min(member.admitted.values()), rules.new_member_for)
-        return (
-            Deadline(state.business_days_on(rules.new_member_days), rules.cite("new_member_days")) if is_new else usual
-        )
+        if state.today >= calendar.after(min(member.admitted.values()), rules.new_member_for):
+            return usual
+        return Deadline(state.business_days_on(rules.new_member_days), rules.cite("new_member_days"))
 
     return of
 

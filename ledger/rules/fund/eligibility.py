@@ -4,13 +4,15 @@ import re
 from collections.abc import Iterator
 from datetime import date, timedelta
 from decimal import Decimal
+from typing import NamedTuple
 
 from msgspec.structs import replace
 
 from ledger.commands.collateral import DelistAsset, ListAsset, SetPrice
 from ledger.derived.valuation import is_priced, terms
 from ledger.events import Event
-from ledger.events.collateral import AssetListed, PriceSet, kind_of
+from ledger.events.collateral import AssetClass, AssetListed, PriceSet, kind_of
+from ledger.keys import CurrencyCode
 from ledger.records.fund import State
 from ledger.refusals import Refusal
 from ledger.rulebook.treasury import Collateral
@@ -37,21 +39,15 @@ def _effective(state: State, rules: Collateral, given: date | None, lowers_value
 def _list(state: State, command: ListAsset, occasion: Occasion) -> Iterator[Event]:
     rules = provided(state, state.rulebook.collateral, "a list of eligible assets")
     asset = command.asset
-    known = _known(state, command.asset)
-    own = any(service.currency == asset for service in state.rulebook.services.values())
-    is_code = re.fullmatch("[A-Z]{3}", asset) is not None
-    asset_class = command.asset_class or (known.asset_class if known else "cash" if is_code else None)
-    is_cash = asset_class is not None and kind_of(asset_class) == "cash"
-    currency = command.currency or (known.currency if known else asset if is_cash else None)
-    well_named = is_code and asset == currency if is_cash else asset != currency and not own
-    if not asset_class or not currency or not well_named:
-        message = "cash is listed under its currency's code, and any other asset with an asset_class and a currency"
-        raise Refusal("listing-is-incomplete", message, field="currency" if asset_class else "asset_class")
-    if kind_of(asset_class) not in rules.kinds and not own:
+    known = _known(state, asset)
+    asset_class, currency = _identity(state, command, known)
+    if kind_of(asset_class) not in rules.kinds and not _is_own_currency(state, asset):
         allowed = ", ".join(rules.kinds) or "cash in a service's own currency"
         message = f"{asset} is of the class {asset_class}, and the rulebook accepts only {allowed}"
         raise Refusal("asset-class-is-not-accepted", message, clause=rules.cite("kinds"), field="asset_class")
-    per = in_plain_form(command.per) if command.per else known.per if known else Decimal(1)
+    per = known.per if known else Decimal(1)
+    if command.per:
+        per = in_plain_form(command.per)
     if known and (kind_of(known.asset_class), known.currency, known.per) != (kind_of(asset_class), currency, per):
         message = f"{asset} is {known.asset_class} in {known.currency}, priced per {known.per}; use another name"
         raise Refusal("asset-is-another", message, field="asset")
@@ -64,6 +60,41 @@ def _list(state: State, command: ListAsset, occasion: Occasion) -> Iterator[Even
         haircut=in_plain_form(command.haircut),
         per=per,
     )
+
+
+class _AssetIdentity(NamedTuple):
+    """What kind of thing an asset is."""
+
+    asset_class: AssetClass
+    currency: CurrencyCode
+
+
+def _identity(state: State, command: ListAsset, known: AssetListed | None) -> _AssetIdentity:
+    """What is left out stays as it is. A new asset that is named like a currency is cash in that currency."""
+    asset = command.asset
+    is_code = re.fullmatch("[A-Z]{3}", asset) is not None
+    asset_class = command.asset_class or (known.asset_class if known else None)
+    currency = command.currency or (known.currency if known else None)
+    if asset_class is None:
+        if not is_code:
+            raise _incomplete("asset_class")
+        asset_class = "cash"
+    if kind_of(asset_class) == "cash":
+        if not is_code or currency not in (None, asset):
+            raise _incomplete("currency")
+        return _AssetIdentity(asset_class, asset)
+    if currency is None or currency == asset or _is_own_currency(state, asset):
+        raise _incomplete("currency")
+    return _AssetIdentity(asset_class, currency)
+
+
+def _incomplete(field: str) -> Refusal:
+    message = "cash is listed under its currency's code, and any other asset with an asset_class and a currency"
+    return Refusal("listing-is-incomplete", message, field=field)
+
+
+def _is_own_currency(state: State, asset: str) -> bool:
+    return any(service.currency == asset for service in state.rulebook.services.values())
 
 
 @decides(DelistAsset)

@@ -63,7 +63,8 @@ def raise_cash(state: State, account: Account, amount: int, defaulter: Party = "
         step = lot_size(state, listed.asset)
         if lacking > 0 and each:
             quantity = min(account.assets[listed.asset], ceil(lacking / each / step) * step)
-            lacking -= (proceeds := round(quantity * each))
+            proceeds = round(quantity * each)
+            lacking -= proceeds
             yield AssetSold(
                 party=account.party,
                 service=account.service,
@@ -97,7 +98,8 @@ def _redeem(state: State, command: RedeemAssets, occasion: Occasion) -> Iterator
     paid = recorded.cash_in if recorded and recorded.cash_in else price
     if not paid or paid < price:
         message = f"no asset of {account.party} was realised today or in the {days} business days before"
-        message = f"{account.party} paid for fewer assets than are now realised; void that entry" if paid else message
+        if paid:
+            message = f"{account.party} paid for fewer assets than are now realised; void that entry"
         raise Refusal("nothing-to-redeem", message, clause=clause, field="member")
     for index, sold in sales.items():
         yield AssetRedeemed(sale=index, **{name: each for name, each in asdict(sold).items() if name != "defaulter"})

@@ -63,9 +63,8 @@ def _obstacles(state: State, old: Party, new: Party) -> Iterator[str]:
     for party, service, notice in state.exit_notices():
         if party == new or (party == old and has_left(state, old, service)):
             yield f"{party} gave notice on {notice.notified}; a leaver is repaid, and not merged"
-    if any(vote.passed is None for vote in state.votes) or any(
-        each.distributing for each in state.settlements.values()
-    ):
+    is_voting = any(vote.passed is None for vote in state.votes)
+    if is_voting or any(each.distributing for each in state.settlements.values()):
         yield "a vote or a loss distribution period is open; close or end that first"
     for name, default in state.defaults.items():
         sponsor = state.members[default.party].sponsor

@@ -189,12 +189,10 @@ def _caps(
     if (replenishable := left_to_replenish(state, account, required, causes, realised)) is not None:
         caps[figures.LEFT_TO_REPLENISH] = replenishable
     if rules.within_period:
-        caps[figures.LEFT_OF_PERIOD_REPLENISHMENT] = required - called(
-            state, account, causes | _proved_nil(state, account, causes)
-        )
+        of_period = causes | _proved_nil(state, account, causes)
+        caps[figures.LEFT_OF_PERIOD_REPLENISHMENT] = required - called(state, account, of_period)
     if rules.ended_by_guarantee and (since := _since_guarantee(state, account)) is not None:
-        realised = sum(since.values())
-        caps[figures.REALISED_SINCE_GUARANTEE] = realised - called(state, account, since)
+        caps[figures.REALISED_SINCE_GUARANTEE] = sum(since.values()) - called(state, account, since)
     return {key: max(0, cap) for key, cap in caps.items()}
 
 

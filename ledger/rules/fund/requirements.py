@@ -47,11 +47,17 @@ def _require(state: State, command: Require, occasion: Occasion) -> Iterator[Eve
             message = f"{show(amount, currency)} is less than the minimum of {show(least, currency)} in {service}"
             clause = state.rulebook.services[service].cite("minimum")
             raise Refusal("requirement-is-below-minimum", message, clause=clause, field="amount")
-    when = deadlines(state, service, command.additional)
-    if command.due:
-        provided(state, not rules.contribution_days, "a due day of the house's choice; use additional")
-        chosen = Deadline(not_past(state, command.due, "due", rules.clause), rules.clause)
-    yield from notify(state, occasion, service, {name: amount}, (lambda _: chosen) if command.due else when)
+    yield from notify(state, occasion, service, {name: amount}, _deadlines_of(state, command))
+
+
+def _deadlines_of(state: State, command: Require) -> Deadlines:
+    usual = deadlines(state, command.service, command.additional)
+    if not command.due:
+        return usual
+    rules = state.rulebook.requirements
+    provided(state, not rules.contribution_days, "a due day of the house's choice; use additional")
+    chosen = Deadline(not_past(state, command.due, "due", rules.clause), rules.clause)
+    return lambda party: chosen
 
 
 @decides(SetAdjustment)
@@ -80,18 +86,16 @@ def notify(
         totals[party] = own + sum(amounts.get(name, part) for name, part in parts.items())
 
     def notice(party: Party, fund: str, amount: int, clause: str = "") -> Event:
-        id = payment_reference(occasion, "contribution", party, fund)
-        currency = state.currency(fund)
-        (due, usual, scheduled) = when(party)
+        deadline = when(party)
         return RequirementNotified(
-            id=id,
+            id=payment_reference(occasion, "contribution", party, fund),
             party=party,
             service=fund,
-            currency=currency,
+            currency=state.currency(fund),
             amount=amount,
-            due=due,
-            clause=clause or usual,
-            scheduled=scheduled,
+            due=deadline.due,
+            clause=clause or deadline.clause,
+            scheduled=deadline.scheduled,
         )
 
     for name in sorted(funded.keys() & amounts):

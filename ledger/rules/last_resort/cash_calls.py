@@ -9,7 +9,7 @@ from ledger.derived.votes import electorate, open_vote
 from ledger.events import Event
 from ledger.events.last_resort import NonPaymentFound, VoteCast, VoteClosed, VoteOpened
 from ledger.events.obligations import ObligationKind
-from ledger.events.working import Working
+from ledger.events.working import Figure, Working
 from ledger.keys import ByParty, ServiceName, account_key
 from ledger.money import show
 from ledger.records.accounts import Account
@@ -82,17 +82,31 @@ def _close_vote(state: State, command: commands.CloseVote, occasion: Occasion) -
     rules = _rules(state)
     service = command.service
     vote = _open(state, service, command.member)
-    defaulter = vote.defaulter
     weights = electorate(state, vote)
     currency = state.currency(service)
     cast = sum(weights.get(party, 0) for party in vote.cast)
     in_favour = sum(weights.get(party, 0) for party, choice in vote.cast.items() if choice)
     passed = in_favour * 100 > cast * Fraction(rules.majority_percent)
     yield VoteClosed(
-        defaulter=defaulter, service=service, passed=passed, clause=rules.cite("majority_percent"), weights=weights
+        defaulter=vote.defaulter, service=service, passed=passed, clause=rules.cite("majority_percent"), weights=weights
     )
-    if not passed:
-        return
+    if passed:
+        tally = (
+            figures.VOTES_IN_FAVOUR(in_favour, currency),
+            figures.VOTES_CAST(cast, currency),
+            figures.MAJORITY(number=rules.majority_percent),
+        )
+        yield from _call(state, occasion, vote, weights, tally)
+
+
+def _call(
+    state: State, occasion: Occasion, vote: Poll, weights: ByParty[int], tally: tuple[Figure, ...]
+) -> Iterator[Event]:
+    """Each member owes as much as it had votes, and the house the size of each tranche that is called on."""
+    rules = _rules(state)
+    service = vote.service
+    defaulter = vote.defaulter
+    currency = state.currency(service)
     calls = {(party, CONTRIBUTION): weight for party, weight in weights.items()}
     for layer in state.rulebook.fed_by(Source.CASH_CALL):
         if account := state.accounts.get(account_key(HOUSE, service, layer.traits.pool.capital)):
@@ -123,11 +137,7 @@ def _close_vote(state: State, command: commands.CloseVote, occasion: Occasion) -
         service=service,
         defaulter=defaulter,
         currency=currency,
-        inputs=(
-            figures.VOTES_IN_FAVOUR(in_favour, currency),
-            figures.VOTES_CAST(cast, currency),
-            figures.MAJORITY(number=rules.majority_percent),
-        ),
+        inputs=tally,
         results=results,
     )
 

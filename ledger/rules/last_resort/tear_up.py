@@ -3,16 +3,17 @@
 from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
+from typing import NamedTuple
 
 from ledger.commands.auctions import NotifyTearUp, RecordPosition, RecordQuote, TearUp
 from ledger.events import Event
 from ledger.events.auctions import PositionRecorded, QuoteRecorded, TearUpNotified, TornUp
 from ledger.events.working import Figure, Working
-from ledger.keys import ByParty, ServiceName
+from ledger.keys import ByParty, Party, ServiceName
 from ledger.money import decimals, pro_rata, spread, to_minor
 from ledger.records.defaults import Default
 from ledger.records.fund import State
-from ledger.records.last_resort import Contract
+from ledger.records.last_resort import Contract, OpenPosition
 from ledger.refusals import Refusal
 from ledger.rulebook.last_resort import TearUpTerms
 from ledger.rules.deciding import Occasion, decides
@@ -100,7 +101,8 @@ def _tear_up(state: State, command: TearUp, occasion: Occasion) -> Iterator[Even
     contract = _contract(state, command.service, command.contract)
     currency = state.currency(command.service)
     price, inputs = _price(state, rules, command, contract, default)
-    weights, changes = _changes(state, rules, command, contract)
+    takers = _takers(state, contract, command.member)
+    changes = _changes(rules, command, contract, takers)
     unit = Fraction(price) * 10 ** decimals(currency)
     yield TornUp(
         defaulter=default.defaulter,
@@ -126,12 +128,12 @@ def _tear_up(state: State, command: TearUp, occasion: Occasion) -> Iterator[Even
         currency=currency,
         inputs=(
             figures.CONTRACTS_TORN_UP(count=torn_up),
-            figures.SUM_OF_POSITIONS(count=sum(weights.values())),
+            figures.SUM_OF_POSITIONS(count=sum(taker.weight for taker in takers.values())),
             *inputs,
         ),
         details={
-            party: (figures.POSITION_WEIGHT(count=weight), figures.POSITION_CHANGE(count=changes.get(party, 0)))
-            for party, weight in weights.items()
+            party: (figures.POSITION_WEIGHT(count=taker.weight), figures.POSITION_CHANGE(count=changes.get(party, 0)))
+            for party, taker in takers.items()
         },
     )
 
@@ -157,30 +159,53 @@ def _price(
     return price, [*(figures.QUOTE(number=quote) for quote in quotes), figures.MEAN_QUOTE(number=price)]
 
 
-def _changes(
-    state: State, rules: TearUpTerms, command: TearUp, contract: Contract
-) -> tuple[ByParty[int], ByParty[int]]:
-    """Each survivor's weight, and its change of position."""
-    own = contract.holdings.get(command.member, {})
+class _Taker(NamedTuple):
+    """A survivor in a tear-up. It takes up to `limit` contracts, on the side that the sign of `side` gives."""
+
+    weight: int
+    limit: int
+    side: int
+
+
+def _takers(state: State, contract: Contract, defaulter: Party) -> ByParty[_Taker]:
+    own = contract.holdings.get(defaulter, {})
     if contract.kind == "bilateral":
-        sides = {p: h.quantity for p, h in sorted(own.items()) if not h.transferred and not state.in_default(p)}
-        weights = limits = {party: abs(quantity) for party, quantity in sides.items()}
+        return {
+            party: _Taker(weight=abs(holding.quantity), limit=abs(holding.quantity), side=holding.quantity)
+            for party, holding in sorted(own.items())
+            if not holding.transferred and not state.in_default(party)
+        }
+    position = sum(holding.quantity for holding in own.values())
+    return {
+        party: _taker(contract, holdings[""], position)
+        for party, holdings in sorted(contract.holdings.items())
+        if not state.in_default(party) and holdings[""].quantity
+    }
+
+
+def _taker(contract: Contract, holding: OpenPosition, position: int) -> _Taker:
+    """`position` is the defaulter's. One on the other side of it shrinks, but never past nothing."""
+    if contract.kind == "netted":
+        return _Taker(weight=holding.margin or 0, limit=abs(position), side=position)
+    is_on_same_side = holding.quantity * position > 0
+    limit = abs(position if is_on_same_side else holding.quantity)
+    return _Taker(weight=abs(holding.quantity), limit=limit, side=position)
+
+
+def _changes(rules: TearUpTerms, command: TearUp, contract: Contract, takers: ByParty[_Taker]) -> ByParty[int]:
+    """Each survivor's change of position."""
+    weights = {party: taker.weight for party, taker in takers.items()}
+    limits = {party: taker.limit for party, taker in takers.items() if taker.weight}
+    if contract.kind == "bilateral":
         whole = sum(weights.values())
     else:
-        position = sum(holding.quantity for holding in own.values())
-        others = {p: h[""] for p, h in sorted(contract.holdings.items()) if not state.in_default(p) and h[""].quantity}
-        sides = dict.fromkeys(others, position)
-        whole = abs(position)
-        netted = contract.kind == "netted"
-        weights = {party: (h.margin or 0) if netted else abs(h.quantity) for party, h in others.items()}
-        # The other side shrinks, but never past nothing.
-        limits = {p: whole if netted or h.quantity * position > 0 else abs(h.quantity) for p, h in others.items()}
+        whole = abs(sum(holding.quantity for holding in contract.holdings.get(command.member, {}).values()))
     quantity = command.quantity or whole
-    room = sum(limit for party, limit in limits.items() if weights[party])
+    room = sum(limits.values())
     if not 0 < quantity <= min(whole, room):
         message = f"{quantity} contracts cannot be torn up: {command.member} has {whole}, and survivors can take {room}"
         raise Refusal("quantity-cannot-be-torn-up", message, clause=rules.clause, field="quantity")
     shares = pro_rata(quantity, weights)
     if any(share > limits[party] for party, share in shares.items()):
-        shares = spread(quantity, weights, {party: limit for party, limit in limits.items() if weights[party]})
-    return weights, {party: share if sides[party] > 0 else -share for party, share in sorted(shares.items())}
+        shares = spread(quantity, weights, limits)
+    return {party: share if takers[party].side > 0 else -share for party, share in sorted(shares.items())}

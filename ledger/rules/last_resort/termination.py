@@ -70,25 +70,13 @@ def _terminate(state: State, command: Terminate, occasion: Occasion) -> Iterator
         raise Refusal("discount-exceeds-loss", message, clause=rules.clause, field="amount")
     discount = max(0, min(left, total - available))
     discounts = pro_rata(discount, owed)
-    due = state.business_days_on(rules.due_days)
     if settlement.distributing:
         yield DistributionEnded(service=service)
-    yield ContractsTerminated(defaulter=name, service=service, currency=currency, amounts=amounts, discounts=discounts)
-    for party, amount in amounts.items():
-        if net := amount - discounts.get(party, 0):
-            kind = ObligationKind.TERMINATION_REPAYMENT if net > 0 else ObligationKind.TERMINATION_PAYMENT
-            yield demand(
-                occasion,
-                kind,
-                party,
-                service,
-                currency,
-                abs(net),
-                due=due,
-                clause=rules.clause,
-                cause=name,
-                against="termination",
-            )
+    terminated = ContractsTerminated(
+        defaulter=name, service=service, currency=currency, amounts=amounts, discounts=discounts
+    )
+    yield terminated
+    yield from _net_sums_due(state, occasion, terminated)
     yield from _withhold_discounts(state, occasion, DefaultInService(name, service), layer, missing, discounts)
     yield Working(
         key=methods.TERMINATION_DISCOUNT,
@@ -103,6 +91,25 @@ def _terminate(state: State, command: Terminate, occasion: Occasion) -> Iterator
         weights=owed,
         results=discounts,
     )
+
+
+def _net_sums_due(state: State, occasion: Occasion, terminated: ContractsTerminated) -> Iterator[Event]:
+    rules = _rules(state)
+    due = state.business_days_on(rules.due_days)
+    for party, amount in terminated.amounts.items():
+        if net := amount - terminated.discounts.get(party, 0):
+            yield demand(
+                occasion,
+                ObligationKind.TERMINATION_REPAYMENT if net > 0 else ObligationKind.TERMINATION_PAYMENT,
+                party,
+                terminated.service,
+                terminated.currency,
+                abs(net),
+                due=due,
+                clause=rules.clause,
+                cause=terminated.defaulter,
+                against="termination",
+            )
 
 
 @revised

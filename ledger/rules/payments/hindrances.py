@@ -125,5 +125,7 @@ def overruled_by(why: Hindrance, party: str) -> str:
 def explained(state: State, left_out: HinderedSum) -> str:
     """A sentence on a sum that is left out, with the way to overrule a doubt."""
     sum_due = f"{show(left_out.amount, left_out.currency)} for {left_out.party}"
-    way_on = f"; if you are sure, include {overruled_by(left_out.why, left_out.party)}" * (left_out.why in _DOUBTS)
-    return f"{sum_due} is left out: {reason_for(state, left_out)}{way_on}"
+    sentence = f"{sum_due} is left out: {reason_for(state, left_out)}"
+    if left_out.why in _DOUBTS:
+        sentence += f"; if you are sure, include {overruled_by(left_out.why, left_out.party)}"
+    return sentence

@@ -15,6 +15,7 @@ from ledger.refusals import Refusal
 from ledger.rules.deciding import Occasion, decides
 from ledger.rules.last_resort.bridges import with_bridges_repaid
 from ledger.rules.lookups import (
+    deduction,
     market_named,
     member_named,
     net_of_costs,
@@ -35,7 +36,7 @@ def _recover(state: State, command: Recover, occasion: Occasion) -> Iterator[Eve
         message = "this rulebook shares a recovery out before costs"
         raise Refusal("costs-are-not-deductible", message, clause=rules.cite("net_of_costs"), field="costs")
     amount, costs = net_of_costs(to_minor(command.amount, currency), command.costs, currency, rules.clause)
-    _, insurer_share = net_of_costs(amount, command.insurer_share, currency, rules.clause)
+    insurer_share = deduction(amount, command.insurer_share, currency, rules.clause, "insurer_share")
     if insurer_share:
         provided(state, rules.insurer_share, "an insurer's share of a recovery")
         unpaid = _outstanding(state, default, INSURER, state.rulebook.markets)

@@ -37,14 +37,14 @@ def _set_off(state: State, command: SetOff, occasion: Occasion) -> Iterator[Even
         message = f"{party} is owed {one_of(currencies)}; give the currency of the amount"
         raise Refusal("payment-is-ambiguous", message, field="currency")
     events: list[Event] = []
-    total = 0
+    is_anything_set_off = False
     for currency in currencies:
         state = after(state, events) if events else state
         own = occasion.within(currency)
         events = list(with_bridges_repaid(state, own, _in_currency(state, own, command, currency)))
-        total += len(events)
+        is_anything_set_off |= bool(events)
         yield from events
-    if not (total or occasion.again):
+    if not (is_anything_set_off or occasion.again):
         message = f"{party} is owed nothing that can be set against a debt in the same currency, or against its default"
         raise Refusal("nothing-to-set-off", message, field="member")
 

@@ -30,10 +30,9 @@ def _gain(changes: Changes, state: State, event: GainRecorded) -> None:
 @notes(CollateralRecorded)
 def _collateral(changes: Changes, state: State, event: CollateralRecorded) -> None:
     recorded = state.defaults[event.defaulter].collateral.get(event.service, {})
-    replaced = [
-        show(n, currency) for currency, n in recorded.items() if currency not in collateral_kept(state, recorded)
-    ]
-    before = recorded.get(event.currency, next(iter(replaced), None))
+    kept = collateral_kept(state, recorded)
+    replaced = (show(amount, currency) for currency, amount in recorded.items() if currency not in kept)
+    before = recorded.get(event.currency, next(replaced, None))
     changes.set(("margin collateral", "", event.defaulter, event.service, event.currency), before, event.amount)
 
 

@@ -1,8 +1,9 @@
 """`calculate-requirements`: who takes part, how large the fund is, and the notices that follow."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from fractions import Fraction
+from typing import NamedTuple
 
 from ledger.commands.membership import CalculateRequirements
 from ledger.derived.averages import Window, window
@@ -30,12 +31,13 @@ from ledger.workings import figures, methods
 
 _BY_MARGIN = {False: methods.FUND_BY_MARGIN, True: methods.FUND_BY_MARGIN_WITH_DISCOUNT}
 _BY_VOLUME_TOO = {False: methods.FUND_BY_MARGIN_AND_VOLUME, True: methods.FUND_BY_MARGIN_AND_VOLUME_WITH_DISCOUNT}
+_SHARING_THE_FUND = {*_BY_MARGIN.values(), *_BY_VOLUME_TOO.values()}
 
 
 @decides(CalculateRequirements)
 def _calculate(state: State, command: CalculateRequirements, occasion: Occasion) -> Iterator[Event]:
     service = command.service
-    own = market_named(state, command.service)
+    own = market_named(state, service)
     rules = provided(state, state.rulebook.sizing, "calculating requirements")
     _check(state, command, rules)
     period = Window(state, service, *window(state.rulebook, state.today))
@@ -47,32 +49,45 @@ def _calculate(state: State, command: CalculateRequirements, occasion: Occasion)
         raise period.lacks_margin(rules.clause)
     reduced_by = reduction_on(state, determined_on(state))
     calculation = Calculation(state, service, rules, period, parties, reduced_by)
-    if rules.margin_percent and rules.method == "percent-of-margin":
-        amounts = calculation.highest_average(rules.margin_percent)
-        basis = SizingBasis(methods.HIGHEST_AVERAGE)
-    else:
-        fund, inputs = _fund(state, command, rules)
-        successors = _successors(state, parties, period.last)
-        calculation.average(successors)
-        percent = None if service in state.transitioned else own.transition_percent
-        amounts = calculation.percent_of_average(percent) if percent else {}
-        fund_amount = fund * proportion(state, reduced_by=reduced_by)
-        if percent and sum(calculation.rounded(*each) for each in amounts.items()) < fund_amount:
-            basis = SizingBasis(methods.PERCENT_OF_AVERAGE, inputs, percent)
-        else:
-            if percent and not command.member:
-                yield FundAmountReached(service=service, day=period.last)
-            amounts = _shared(state, calculation, fund, successors)
-            basis = SizingBasis((_BY_VOLUME_TOO if own.volume_percent else _BY_MARGIN)[rules.discount], inputs)
+    amounts, basis = _exact_amounts(state, command, calculation, reduced_by)
+    is_in_transition = own.transition_percent and service not in state.transitioned
+    if is_in_transition and basis.method in _SHARING_THE_FUND and not command.member:
+        yield FundAmountReached(service=service, day=period.last)
     stays = [name for name in parties if _gets_a_requirement(state, name, service, due)]
     results = calculation.finish({name: amounts[name] for name in stays if command.member in (None, name)})
     if not command.additional and not command.member:
         yield RequirementsCalculated(service=service)
     ended = {} if command.member else dict.fromkeys(_no_longer_funded(state, service, {*stays, HOUSE}), 0)
-    yield from adjusted(
-        state, occasion, service, results, list(notify(state, occasion, service, ended | results, when))
-    )
+    notices = list(notify(state, occasion, service, ended | results, when))
+    yield from adjusted(state, occasion, service, results, notices)
     yield calculation.working(basis, results)
+
+
+class _ExactAmounts(NamedTuple):
+    """Each participant's amount before adjustment, minimum and rounding, and how they were reached."""
+
+    amounts: ByParty[Fraction]
+    basis: SizingBasis
+
+
+def _exact_amounts(
+    state: State, command: CalculateRequirements, calculation: Calculation, reduced_by: int
+) -> _ExactAmounts:
+    """In a transition they are a percentage of margin, until that comes to the fund amount."""
+    rules = calculation.rules
+    if rules.margin_percent and rules.method == "percent-of-margin":
+        return _ExactAmounts(calculation.highest_average(rules.margin_percent), SizingBasis(methods.HIGHEST_AVERAGE))
+    fund, inputs = _fund(state, command, rules)
+    successors = _successors(state, calculation.parties, calculation.window.last)
+    calculation.average(successors)
+    percent = calculation.own.transition_percent
+    if percent and command.service not in state.transitioned:
+        amounts = calculation.percent_of_average(percent)
+        total = sum(calculation.rounded(party, amount) for party, amount in amounts.items())
+        if total < fund * proportion(state, reduced_by=reduced_by):
+            return _ExactAmounts(amounts, SizingBasis(methods.PERCENT_OF_AVERAGE, inputs, percent))
+    method = (_BY_VOLUME_TOO if calculation.own.volume_percent else _BY_MARGIN)[rules.discount]
+    return _ExactAmounts(_shared(state, calculation, fund, successors), SizingBasis(method, inputs))
 
 
 def _check(state: State, command: CalculateRequirements, rules: Sizing) -> None:
@@ -130,7 +145,7 @@ def _is_closed_out(state: State, name: str) -> bool:
     return default is not None and is_realised(state, default.defaulter)
 
 
-def _successors(state: State, parties: list[Party], as_at: date) -> ByParty[Party]:
+def _successors(state: State, parties: Sequence[Party], as_at: date) -> ByParty[Party]:
     named = ((name, notice) for name, notice in state.exits.items() if not state.in_default(name))
     return {
         name: notice.successor for name, notice in named if notice.successor in parties and notice.notified <= as_at
