@@ -105,3 +105,27 @@ def test_no_gain_is_withheld_while_the_defaulters_new_money_waits(house):
         ours.record(GAINS("30m"))
     ours.record("02-04 realise", GAINS("30m"))
     assert ours.shares("gains-haircut") == figures(A="10m")
+
+
+# The fund's 100m and assessments of 200m, which are paid, leave 100m of D's loss.
+ALL_PAID = (*B_IS_LATE, "pay-guarantee B fo 80m")
+BOTH_GAIN = (
+    "03-05 record-flow A fo {0}; record-flow B fo {0}; distribute-gains D fo; 03-06 end-distribution D fo".format
+)
+
+
+def test_a_fall_passes_a_defaulters_haircut_by_and_goes_on_to_the_assessments(house):
+    """Rule 914(j)(i) and (ii). Of 70m, A gets its haircut of 50m, and the other 20m go by assessments of 3 to 2."""
+    ours = house("ice", *ALL_PAID, BOTH_GAIN("100m"), "03-11 declare-default B", loss("D", "fo", "330m"), "realise")
+    assert ours.owed("refund") == figures(A="62m", B="8m")
+    assert ours.layers("D") == figures(fund="100m", assessment="180m", gains_haircut="50m")
+    ours.record(loss("D", "fo", "20m"))
+    assert ours.sums("waterfall", "party") == figures(B="20m")
+
+
+def test_a_fall_passes_a_defaulters_discount_by_and_goes_on_to_the_haircuts(house):
+    """Rule 916(n). A and B each bear a haircut of 30m and a discount of 20m."""
+    ours = house("ice", *ALL_PAID, BOTH_GAIN("30m"), "record-termination A fo 50m; record-termination B fo 50m")
+    ours.record("terminate D fo; 03-11 declare-default B", loss("D", "fo", "370m"))
+    assert ours.owed("refund") == figures(A="30m")
+    assert ours.shares("termination") == figures(B="20m")

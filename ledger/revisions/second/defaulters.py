@@ -36,7 +36,7 @@ NOT_TO_DEFAULTERS = RuleCorrection(
     "fall-in-a-haircut-passes-a-defaulter-by",
     "ICE Rule 914(j)",
     "When a loss falls or an assessment comes in, haircuts and discounts go back first to those who are not in "
-    "default, and before the house is relieved of what is uncovered.",
+    "default, and before the house is relieved of what is uncovered. The rest of a fall relieves the other layers.",
 )
 SPONSOR = RuleCorrection(
     2,
@@ -85,3 +85,8 @@ def _pro_rata(rules: UnderRevision, amount: int, raised: ByParty[int], barred: C
 @NOT_TO_DEFAULTERS.replaced(raising.needed_of_raised)
 def _all_that_is_open(run: Run, layer: BaseLayer, claim: Claim, raised: ByParty[int]) -> int:
     return claim.open
+
+
+@NOT_TO_DEFAULTERS.replaced(raising.unreturnable)
+def _all_could_go_back(run: Run, claim: Claim) -> int:
+    return 0

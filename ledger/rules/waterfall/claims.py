@@ -32,6 +32,7 @@ class Claim:
     passed_on: ByAccount[int] = field(default_factory=dict)  # of the shares that have been written off
     barred: int = 0  # set aside in this round, because the fund may not bear it
     excluded: int = 0  # the same, over all the default's rounds
+    unreturnable: int = 0  # set aside, because money that cannot go back to a party in default meets it
 
     @property
     def default(self) -> Default:

@@ -9,6 +9,7 @@ from ledger.rulebook.concepts import Scope
 from ledger.rulebook.layers import HOUSE_PAYMENT, UNCOVERED, BaseLayer, clause_of_uncovered
 from ledger.rulebook.schema import Rulebook
 from ledger.rules.waterfall.claims import Case, Claim
+from ledger.rules.waterfall.raised import set_unreturnable_aside, take_unreturnable_back
 from ledger.rules.waterfall.run import Run, apply_layer
 from ledger.rules.waterfall.unpaid import pass_on_unpaid_shares
 from ledger.values import HOUSE
@@ -38,6 +39,7 @@ def through_the_layers(run: Run, defaults: list[list[Claim]]) -> None:
         for layer in others:
             if layer.traits.is_own_account and not layer.traits.caps:
                 _take_excluded_back(everyone)
+            take_unreturnable_back(run, layer, everyone)
             for claims in [everyone] if is_shared_by_day(run, layer) else together:
                 apply_layer(run, layer, claims)
                 pass_on_unpaid_shares(run, layer, claims)
@@ -57,6 +59,7 @@ def _apply_own_money(run: Run, layer: BaseLayer, defaults: list[list[Claim]]) ->
     for claims in defaults:
         apply_layer(run, layer, claims)
         _set_excluded_aside(claims)
+        set_unreturnable_aside(run, claims)
 
 
 @revised

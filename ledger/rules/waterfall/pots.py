@@ -60,7 +60,9 @@ def check_margins(run: Run, claims: Sequence[Claim]) -> None:
 def by_loss(run: Run, pot: int, currency: CurrencyCode, claims: Sequence[Claim]) -> Sharing:
     """The pot is split by what is left of each loss."""
     needs = _needs(run, pot, currency, claims)
-    return Sharing(_portions(run, spread(max(0, pot), needs, needs), currency, claims), _rivals(claims, lambda _: []))
+    aside = {i: run.rates.convert(claims[i].unreturnable, claims[i].currency, currency) for i in needs}
+    taken = spread(max(0, pot), {index: amount + aside[index] for index, amount in needs.items()}, needs)
+    return Sharing(_portions(run, taken, currency, claims), _rivals(claims, lambda _: []))
 
 
 def by_fund_size(run: Run, pot: int, currency: CurrencyCode, claims: Sequence[Claim]) -> Sharing:
@@ -111,6 +113,10 @@ def _rivals(claims: Sequence[Claim], weight: Callable[[Claim], list[Figure]]) ->
         return []
     found: list[Figure] = []
     for claim in claims:
-        found.append(figures.RIVAL_LOSS(claim.open, claim.currency, name=claim.defaulter, service=claim.service))
+        found.append(
+            figures.RIVAL_LOSS(
+                claim.open + claim.unreturnable, claim.currency, name=claim.defaulter, service=claim.service
+            )
+        )
         found += [figure for figure in weight(claim) if figure not in found]
     return found
