@@ -3,7 +3,18 @@
 from dataclasses import dataclass, field
 from datetime import date, datetime
 
-from ledger.keys import UNFENCED, AccountKey, ByFence, CurrencyCode, Fence, Party, ServiceName, TrancheName, account_key
+from ledger.keys import (
+    UNFENCED,
+    AccountKey,
+    ByFence,
+    ByParty,
+    CurrencyCode,
+    Fence,
+    Party,
+    ServiceName,
+    TrancheName,
+    account_key,
+)
 
 
 @dataclass(slots=True)
@@ -29,6 +40,7 @@ class Account:
     excused: int = 0  # the part of `required` that was drawn after it was determined, and is not called
     gap: UncalledGap = field(default_factory=UncalledGap)
     repaid: dict[date, int] = field(default_factory=dict)  # by day: what went back to it as a defaulter
+    repaid_in: ByParty[int] = field(default_factory=dict)  # the same by default, with the value of any assets
     resets: dict[date, int] = field(default_factory=dict)  # by day: the change in what is required above `notified`
     lots: ByFence[int] = field(default_factory=dict)
     assets: dict[str, int] = field(default_factory=dict)  # all but its own currency, in minor units of the asset's

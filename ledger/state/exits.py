@@ -53,12 +53,13 @@ def _retained(state: State, event: ContributionRetained) -> None:
 def _settled(state: State, event: ExitSettled) -> None:
     account = state.account(event.party, event.service)
     notice = state.exit_notice(event.party, event.service)
+    paid = event.cash + sum(value(state, account, asset, quantity) for asset, quantity in event.assets.items())
     if notice and not state.in_default(event.party) and (day := release_day(state, event.party, event.service)):
         account.closed = min(liable_before(state, account) or state.now, state.now)
         notice.due[event.service] = day
-        paid = event.cash + sum(value(state, account, asset, quantity) for asset, quantity in event.assets.items())
         notice.paid[event.service] = notice.paid.get(event.service, 0) + paid
-    elif state.in_default(event.party):
+    elif default := state.current_default(event.party):
         account.repaid[state.today] = account.repaid.get(state.today, 0) + event.cash
+        account.repaid_in[default.defaulter] = account.repaid_in.get(default.defaulter, 0) + paid
     account.required = account.notified = account.excused = 0
     cut_demands(state, account)

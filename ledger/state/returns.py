@@ -52,8 +52,9 @@ def _withdrawal_returned(state: State, event: WithdrawalReturned) -> None:
     note_balance(state, account)
     if event.party == HOUSE and event.tranche != CONTRIBUTION:
         account.required += event.amount
-    elif event.final and state.current_default(event.party):
+    elif event.final and (default := state.current_default(event.party)):
         account.repaid[state.today] = account.repaid.get(state.today, 0) - event.final
+        account.repaid_in[default.defaulter] = max(0, account.repaid_in.get(default.defaulter, 0) - event.final)
     elif event.final and (notice := state.exit_notice(event.party, event.service)):
         notice.paid[event.service] = max(0, notice.paid.get(event.service, 0) - event.final)
 

@@ -3,7 +3,7 @@
 from collections.abc import Container
 
 from ledger.derived import defaulters, defaults
-from ledger.keys import ByParty, ByService, Party, ServiceName
+from ledger.keys import ByAccount, ByParty, ByService, Party, ServiceName
 from ledger.money import pro_rata
 from ledger.records.accounts import Account
 from ledger.records.defaults import Default
@@ -11,7 +11,7 @@ from ledger.records.fund import State
 from ledger.revising import UnderRevision
 from ledger.revisions.corrections import RuleCorrection
 from ledger.rulebook.layers import BaseLayer
-from ledger.rules.defaults import redistribution
+from ledger.rules.defaults import redistribution, rerun
 from ledger.rules.fund import repayments
 from ledger.rules.waterfall import raised as raising
 from ledger.rules.waterfall.claims import Claim
@@ -60,6 +60,12 @@ def _unchecked(state: State, account: Account) -> ByService[int]:
 @NO_REPAYMENT.replaced(repayments.services_without_a_loss)
 def _taken_as_nil(state: State, account: Account) -> list[ServiceName]:
     return []
+
+
+@NO_REPAYMENT.replaced(rerun.repaid_too_soon)
+def _still_in_the_position(state: State, default: Default) -> ByAccount[int]:
+    """A default was run again on the balances of its first realisation."""
+    return {}
 
 
 @ESTATE_LAST.replaced(redistribution.is_repaid_before_the_estate)

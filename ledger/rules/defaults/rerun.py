@@ -4,10 +4,12 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from ledger.derived.defaults import borne, has_unrealised_changes
 from ledger.events import Event
-from ledger.keys import ByParty, Party
+from ledger.keys import ByAccount, ByParty, Party, account_key
+from ledger.records.defaults import Default
 from ledger.records.fund import State
 from ledger.records.rounds import Round
 from ledger.refusals import Refusal
+from ledger.revising import revised
 from ledger.rulebook.concepts import Funded, Source
 from ledger.rules.deciding import Occasion
 from ledger.rules.defaults.true_up import true_up
@@ -40,6 +42,7 @@ def cases_of(state: State, names: set[Party]) -> ByParty[Case]:
         name: Case(default, state.members[default.party]) for name, default in state.defaults.items() if name in names
     }
     for name, case in cases.items():
+        case.repaid = repaid_too_soon(state, case.default)
         for layer in state.rulebook.layers(lambda traits: traits.funded is Funded.IN_LAST_RESORT):
             if layer.traits.source is Source.CASH_CALL:
                 [tranche] = layer.traits.pool.tranches
@@ -49,6 +52,16 @@ def cases_of(state: State, names: set[Party]) -> ByParty[Case]:
             for service, amounts in raised.items():
                 case.backstops.setdefault(service, {})[layer.name] = amounts
     return cases
+
+
+@revised
+def repaid_too_soon(state: State, default: Default) -> ByAccount[int]:
+    """A balance is repaid on the figures of its day, so it is owed back if they rise (Nasdaq 1.9A.25(i) and (viii))."""
+    if default.ended:
+        return {}
+    keys = (account_key(default.party, service) for service in state.rulebook.services)
+    accounts = (state.accounts[key] for key in keys if key in state.accounts)
+    return {account.key: amount for account in accounts if (amount := account.repaid_in.get(default.defaulter))}
 
 
 class RoundsAgain:

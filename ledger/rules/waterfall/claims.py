@@ -17,6 +17,7 @@ class Case:
     member: Member
     backstops: Table = field(default_factory=dict)
     bridged: ByService[ByParty[int]] = field(default_factory=dict)  # unpaid calls that a haircut stands in for
+    repaid: ByAccount[int] = field(default_factory=dict)  # what the defaulter has had back, and still answers with
 
 
 @dataclass(slots=True)

@@ -24,15 +24,17 @@ def pass_on_unpaid_calls(run: Run, layer: BaseLayer, claim: Claim, shares: ByPar
 
 
 def pass_on_unpaid_shares(run: Run, layer: BaseLayer, claims: Iterable[Claim]) -> None:
-    """For shares in the fund that a member's collateral could not pay, and for pledges."""
-    for claim in claims if can_be_owed(layer.traits) else ():
-        for service, parties in claim.default.unpaid_shares.items():
-            for party, unpaid in parties.items():
-                _pass_on_share(run, layer, claim, party, service, unpaid)
+    """For shares that a member's or the defaulter's own collateral could not pay, and for pledges."""
+    owing = [(claim, service) for claim in claims for service in claim.default.unpaid_shares]
+    if layer.traits.is_own_contribution:  # it serves its own service first, so what crossed is missing first
+        owing.sort(key=lambda each: each[0].service == each[1])
+    for claim, service in owing if can_be_owed(layer.traits) else ():
+        for party, unpaid in claim.default.unpaid_shares[service].items():
+            _pass_on_share(run, layer, claim, party, service, unpaid)
 
 
 def can_be_owed(traits: Traits) -> bool:
-    return traits.is_fund or traits.source is Source.PLEDGES
+    return traits.is_fund or traits.is_own_contribution or traits.source is Source.PLEDGES
 
 
 def taken_under(share: Share, service: ServiceName) -> int:
@@ -53,6 +55,7 @@ def _pass_on_share(
     passed = sum(each.passed_on.get(key, 0) for each in run.claims[claim.defaulter])
     beyond = sum(taken_under(share, service) for share in own) - unpaid.paid
     here = [share for share in run.shares if share.key == (claim.defaulter, claim.service, layer.name, party)]
+    here = [share for share in here if taken_under(share, service)]  # the others may be in other currencies
     taken = sum(taken_under(share, service) for share in here)
     if layer.replenished or (part := min(beyond, unpaid.amount - passed, taken)) <= 0:
         return

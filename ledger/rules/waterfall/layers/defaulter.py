@@ -10,9 +10,10 @@ from ledger.records.members import Member
 from ledger.records.rounds import Draw
 from ledger.rulebook.concepts import Bearer, Funded, Pool, Scope, Traits
 from ledger.rulebook.layers import BaseLayer
-from ledger.rules.waterfall.claims import Claim
+from ledger.rules.waterfall.claims import Case, Claim
 from ledger.rules.waterfall.pots import by_margin, pay_from
 from ledger.rules.waterfall.run import Run, applies
+from ledger.rules.waterfall.unpaid import pass_on_unpaid_shares
 from ledger.values import CONTRIBUTION
 from ledger.workings import figures, methods
 
@@ -30,27 +31,37 @@ class DefaulterLayer(BaseLayer):
 
 @applies(DefaulterLayer)
 def _defaulter(run: Run, layer: DefaulterLayer, claims: list[Claim]) -> None:
-    pots = _pots(run, layer, claims[0].case.member)
+    pots = _pots(run, layer, claims[0].case)
     if layer.traits.pool.scope is Scope.ONE_SUM:
         _as_one_contribution(run, layer, claims, pots)
     else:
         _service_by_service(run, layer, claims, pots)
+    pass_on_unpaid_shares(run, layer, claims)
 
 
-def _pots(run: Run, layer: DefaulterLayer, member: Member) -> ByAccount[int]:
+def _pots(run: Run, layer: DefaulterLayer, case: Case) -> ByAccount[int]:
     """What stands for the defaulter: its own accounts, or its part of those of the party that contributes for it."""
+    member = case.member
     pots: ByAccount[int] = {}
     for service, rules in run.rulebook.services.items():
         key = account_key(member.funder, service)
         if key not in run.position.stakes:
             continue
         if member.funder == member.name:
-            pots[key] = run.purse.available(key, layer)
+            pots[key] = run.purse.available(key, layer) + (0 if layer.replenished else _to_owe_back(run, case, key))
         elif not layer.replenished:
             part = run.position.parts.get(member.name, {}).get(service, 0)
             least = to_minor(rules.minimum, rules.currency) if service in member.admitted else 0
             pots[key] = min(run.purse.available(key, layer), max(part, least))
     return pots
+
+
+def _to_owe_back(run: Run, case: Case, key: AccountKey) -> int:
+    """What the defaulter has been repaid, less what it already owes back for an earlier round."""
+    if key not in case.repaid:
+        return 0
+    stake = run.position.stakes[key]
+    return max(0, case.repaid[key] - stake.fell_short + min(0, stake.usable))
 
 
 def _service_by_service(run: Run, layer: DefaulterLayer, claims: list[Claim], pots: ByAccount[int]) -> None:
