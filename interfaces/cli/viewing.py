@@ -17,6 +17,7 @@ from interfaces.files.csv_view import BYTE_ORDER_MARK, write_csv
 from interfaces.files.names import check_ending, ending_of
 from interfaces.files.whole import whole_file, whole_text
 from interfaces.files.xlsx_view import write_xlsx
+from interfaces.spelling import heading
 from ledger import Book, Refusal
 from ledger.phrases import counted
 from projections import Answer, view
@@ -88,7 +89,7 @@ def print_answer(answer: Answer, format: Format | None = None, output: Path | No
 def _print(answer: Answer, format: Format) -> None:
     declared = answer.view
     source = f"entry {answer.entry}, {answer.hash}"
-    title = f"{declared.name.replace('-', ' ').capitalize()} as of {answer.as_of:%Y-%m-%d %H:%M:%S %Z}"
+    title = f"{heading(declared.name)} as of {answer.as_of:%Y-%m-%d %H:%M:%S %Z}"
     if format is Format.json:
         print(json.dumps(answer.content(), indent=2))
     elif format in (Format.csv, Format.excel_csv):

@@ -11,6 +11,7 @@ from importlib.resources import files
 from typing import Any
 
 from interfaces.extras import require
+from interfaces.spelling import heading
 from ledger import History
 from ledger.derived.parties import details_of
 from ledger.records.parties import PartyDetails
@@ -36,7 +37,7 @@ def day(when: date) -> str:
 
 def words(name: str) -> str:
     """A rulebook's name for a layer, service or kind, as it starts a line."""
-    return name.replace("-", " ").capitalize()
+    return heading(name)
 
 
 @dataclass(frozen=True)

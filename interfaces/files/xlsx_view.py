@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import IO, Any
 
 from interfaces.extras import require
+from interfaces.spelling import heading
 from ledger.store.drill_mark import DRILL
 from projections import Answer
 
@@ -27,11 +28,12 @@ def write_xlsx(answer: Answer, binary_file: IO[bytes]) -> None:
 
     content = io.BytesIO()
     workbook = xlsxwriter.Workbook(content, {"in_memory": True})
-    title = answer.view.name.replace("-", " ").capitalize()
+    title = heading(answer.view.name)
+    sheet_name = answer.view.name.replace("-", " ").capitalize()[:27]  # programs find the sheet by this spelling
     workbook.set_properties({"title": title, "created": answer.as_of.replace(tzinfo=None)})
     sheets = _Sheets(workbook, answer, title)
     for number, start in enumerate(range(0, len(answer.rows) or 1, SHEET_ROWS), 1):
-        name = title[:27] + (f" {number}" if start else "")
+        name = sheet_name + (f" {number}" if start else "")
         sheets.add(name, answer.view.columns, answer.rows[start : start + SHEET_ROWS])
     if totals := answer.totals():
         # On a sheet of their own, so that summing a column never counts them twice.
@@ -64,7 +66,9 @@ def _width(value: object) -> int:
 
 class _Sheets:
     def __init__(self, workbook: Any, answer: Answer, title: str) -> None:
-        self.workbook, self.answer, self.title = workbook, answer, title
+        self.workbook = workbook
+        self.answer = answer
+        self.title = title
         self.styles: dict[tuple[tuple[str, object], ...], Any] = {}
 
     def style(self, **properties: object) -> Any:
