@@ -29,6 +29,12 @@ def say(text: str = "", style: str = "", *, wrap: bool = False) -> None:
         print(text)
 
 
+def say_indented(text: str, indent: str, style: str = "", *, hanging: str = "") -> None:
+    """Wrapped, but never at a hyphen, which may be a name's. Further lines are indented by `hanging` more."""
+    wrapper = textwrap.TextWrapper(width(), indent, indent + hanging, break_on_hyphens=False)
+    say(wrapper.fill(printable(text)), style)
+
+
 def remark(sentence: str) -> None:
     """On standard error, so that it stays out of what is piped on."""
     print(printable(sentence), file=sys.stderr)

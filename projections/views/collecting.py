@@ -71,6 +71,7 @@ class PayerLine(NamedTuple):
     instruction: str
     notice: str
     reference: str
+    tranche: str
 
 
 def chosen_sums(history: History, defaulter: Party | None) -> list[SumsDue]:
@@ -105,6 +106,7 @@ def collections(history: History, options: DefaultFilters) -> Iterator[Collectio
     group=FUND,
     sections=("kind", "cause", "service", "currency", "due"),
     totals=("amount", "outstanding"),
+    extras=("tranche",),
 )
 def payers(history: History, options: PayerFilters) -> Iterator[PayerLine]:
     """Each party in those collections, the unpaid first, with what has become of its instruction and its notice."""
@@ -143,4 +145,5 @@ class PayerLines:
                 instruction=self._instructions.get(owed.id, ""),
                 notice=notice.status.value if notice and is_of_it else "",
                 reference=owed.id,
+                tranche=owed.tranche,
             )

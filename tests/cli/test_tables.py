@@ -1,10 +1,12 @@
 from decimal import Decimal
 from typing import NamedTuple
+from zipfile import ZipFile
 
 import pytest
 
 from interfaces.cli.tables import Layout, cell, print_table
 from projections import view
+from tests.documents.letters import CALL
 from tests.support.books import record
 
 
@@ -69,3 +71,22 @@ at,command,member,service,amount
         assert wanted
         assert wanted <= set(shown.replace(";", "").split())
         assert max(map(len, shown.splitlines())) <= 80
+
+
+@pytest.mark.parametrize("name", ["obligations", "payers"])
+def test_at_80_columns_two_sums_of_one_party_are_told_apart(dfl, fund, monkeypatch, name):
+    """The loss takes the junior and the senior capital, and the house must refill both."""
+    monkeypatch.setenv("COLUMNS", "80")
+    record(fund, CALL)
+    shown = dfl(name, "--book", fund.name, "--as-of", "2025-03-05").out
+    assert sorted(line.split()[1] for line in shown.splitlines() if "  tranche " in line) == ["junior", "senior"]
+
+
+def test_a_title_keeps_the_hyphens_that_belong_to_its_words(dfl, fund, tmp_path):
+    titles = {"write-offs": "Write-offs", "tear-ups": "Tear-ups", "non-default-losses": "Non-default losses"}
+    for name, title in {**titles, "bank-accounts": "Bank accounts"}.items():
+        assert dfl(name, "--book", fund.name).out.startswith(f"{title} as of")
+    dfl("tear-ups", "--book", fund.name, "--output", tmp_path / "view.xlsx")
+    with ZipFile(tmp_path / "view.xlsx") as workbook:
+        assert b"<t>Tear-ups</t>" in workbook.read("xl/sharedStrings.xml")
+        assert b'<sheet name="Tear ups"' in workbook.read("xl/workbook.xml")  # as release 1 names it
