@@ -24,3 +24,14 @@ def test_a_tear_up_lists_each_survivors_change_of_position(house):
     receipt = ours.record("03-06 tear-up D commodity contract=Q4 method=model price=41.5")
     # 60 contracts, as 40 to 100.
     assert changed(receipt, "change of position in Q4") == {"A": (None, 17), "B": (None, 43)}
+
+
+def test_a_merger_lists_each_kind_of_sum_that_passes(house):
+    fund = members("commodity", A="30m", B="20m") + bare("commodity", "D")
+    ours = house("nasdaq", fund, default("D", "commodity", "70m"), "call-guarantee - commodity")
+    ours.record("request-replenishment - commodity")
+    receipt = ours.record("merge B successor=A")
+    # The fund of 50m is used up, and the other 20m are called as 12m and 8m.
+    assert changed(receipt, "unpaid guarantee") == {"A": (12_000_000, 20_000_000), "B": (8_000_000, 0)}
+    assert changed(receipt, "unpaid replenishment") == {"A": (30_000_000, 50_000_000), "B": (20_000_000, 0)}
+    assert changed(receipt, "requirement") == {"A": (30_000_000, 50_000_000), "B": (20_000_000, 0)}

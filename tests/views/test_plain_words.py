@@ -32,7 +32,7 @@ def test_a_terminal_has_plain_words_and_json_the_released_names(dfl, tmp_path):
     [
         ("owes, as guarantee", "must pay: guarantee"),
         ("owes again, as guarantee", "must pay again: guarantee"),
-        ("pays in, to contribution, ring-fenced", "payment into the fund, ring-fenced"),
+        ("pays in, to contribution, ring-fenced", "payment to refill the fund"),
         ("pays in, to junior", "payment into junior capital"),
         ("is to be debited, as replenishment", "is to be debited: replenishment"),
         ("pledges", "pledges"),

@@ -68,7 +68,7 @@ def test_a_void_is_as_late_as_its_target_is_old_and_belongs_to_the_targets_perio
     office.on("05-02", "05-02 void target=wrong reason=twice")
     [void] = office.ask(as_of="2025-03-31", since="2025-01-01", member="A")
     assert (void.kind, void.days_late, void.replaces) == ("void", 43, 14)
-    assert "undoes: A, payment into the fund, ring-fenced: EUR 1,000,000.00" in void.changed
+    assert "undoes: A, payment to refill the fund: EUR 1,000,000.00" in void.changed
     assert [(row.before, row.after) for row in office.ask("late-changes")] == [(1_000_000, None)]
     assert office.ask(since="2025-04-01") == [void]  # it was also recorded in the next quarter
     assert office.ask(as_of="2025-03-19") == office.ask(member="B") == []
