@@ -1,5 +1,7 @@
 """The figures that a receipt lists as changed, where a row does more than one thing to them."""
 
+from ledger.phrases import plainly
+from projections.effects import effects
 from tests.rules.journals import bare, default, members
 
 
@@ -35,3 +37,15 @@ def test_a_merger_lists_each_kind_of_sum_that_passes(house):
     assert changed(receipt, "unpaid guarantee") == {"A": (12_000_000, 20_000_000), "B": (8_000_000, 0)}
     assert changed(receipt, "unpaid replenishment") == {"A": (30_000_000, 50_000_000), "B": (20_000_000, 0)}
     assert changed(receipt, "requirement") == {"A": (30_000_000, 50_000_000), "B": (20_000_000, 0)}
+
+
+def test_a_replenishment_is_said_to_be_ring_fenced_only_while_its_fence_holds(house):
+    fund = members("commodity", A="30m", B="20m") + bare("commodity", "D")
+    ours = house("nasdaq", fund, default("D", "commodity", "10m"), "request-replenishment - commodity")
+    in_the_period = ours.record("contribute A commodity 6m")
+    assert changed(in_the_period, "ring-fenced in contribution") == {"A": (0, 6_000_000)}
+    ours.record("09-01 recover D commodity 10m")
+    for late in (ours.record("set-off B commodity 3m"), ours.record("contribute B commodity 1m")):
+        said = [*(each.what for each in late.changes), *(plainly(each.what) for each in effects(late))]
+        assert "payment to refill the fund" in said
+        assert not [phrase for phrase in said if "ring-fenced" in phrase]

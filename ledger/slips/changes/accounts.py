@@ -1,5 +1,8 @@
 """What is held, owed and paid, and through which bank account."""
 
+from dataclasses import replace
+
+from ledger.derived.interim import fenced_lots, ring_fenced
 from ledger.events.banking import BankAccountSet
 from ledger.events.collateral import AssetDeposited, AssetReturned
 from ledger.events.contributions import AccountAmount, Deposited, ReleaseApproved, ReleaseRejected, Withdrawn
@@ -7,7 +10,8 @@ from ledger.events.defaults import Pledged
 from ledger.events.exits import ContributionRetained
 from ledger.events.obligations import ObligationAmount, ObligationCut, ObligationMet, ObligationRaised
 from ledger.events.returns import DepositReturned, WithdrawalReturned
-from ledger.keys import account_key
+from ledger.keys import ByFence, account_key
+from ledger.records.accounts import Account
 from ledger.records.obligations import outstanding
 from ledger.slips.changes.noting import Changes, FigureName, notes
 from ledger.state import State
@@ -19,6 +23,15 @@ def _cash(changes: Changes, state: State, event: AccountAmount) -> None:
     name = ("cash in {}", event.tranche, event.party, event.service, event.currency)
     moved = event.amount if type(event) in (Deposited, WithdrawalReturned) else -event.amount
     changes.add(name, account.cash if account else 0, moved)
+    if account and type(event) is Deposited and event.fence:
+        _fenced(changes, state, account, {event.fence: event.amount})
+
+
+def _fenced(changes: Changes, state: State, account: Account, lots: ByFence[int]) -> None:
+    """Money is tagged with the fence of the call that it answers, even if that fence has lapsed."""
+    if amount := sum(fenced_lots(state, replace(account, lots=lots)).values()):
+        name = ("ring-fenced in {}", account.tranche, account.party, account.service, account.currency)
+        changes.add(name, ring_fenced(state, account), amount)
 
 
 @notes(AssetDeposited, AssetReturned)
@@ -27,6 +40,8 @@ def _asset(changes: Changes, state: State, event: AssetDeposited | AssetReturned
     name = ("holding of {}", event.asset, event.party, event.service, event.asset_currency)
     moved = event.quantity if type(event) is AssetDeposited else -event.quantity
     changes.add(name, account.assets.get(event.asset, 0) if account else 0, moved)
+    if account and type(event) is AssetDeposited and event.lots:
+        _fenced(changes, state, account, event.lots)
 
 
 @notes(ObligationMet)
