@@ -35,3 +35,11 @@ def test_a_first_default_whose_figures_come_last_still_has_the_proceeds_first(ho
 def test_defaults_of_one_day_share_again_by_their_shortfalls(house, revised, d, e):
     ours = house("ice", FUND, default("D", "fo", "30m"), default("E", "fo", "30m"), INSURED, loss("D", "fo", revised))
     assert proceeds(ours) == figures(D=d, E=e)
+
+
+def test_a_rise_also_takes_the_proceeds_that_a_later_default_had_in_hand(house):
+    """D had 30m of the 40m as a recovery, and the other 10m waited for E's figures."""
+    ours = house("ice", FUND, default("D", "fo", "30m"), "03-04 declare-default E", INSURED, loss("E", "fo", "20m"))
+    ours.record(loss("D", "fo", "36m"), "realise")
+    assert ours.sums("waterfall", "defaulter", layer="insurance") == figures(D="6m", E="4m")
+    assert proceeds(ours) == figures(D="30m")

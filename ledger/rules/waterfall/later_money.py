@@ -8,9 +8,11 @@ from ledger.keys import (
     AccountKey,
     ByService,
     Fence,
+    ServiceName,
     window_fence,
 )
 from ledger.money import changes_between
+from ledger.records.defaults import Default
 from ledger.records.fund import State
 from ledger.records.positions import Drawn, Position, Stake
 from ledger.records.rounds import Round, drawn_by
@@ -64,7 +66,9 @@ def _with_new_tranches(position: Position, today: Position) -> Position:
 
 
 def _proceeds(state: State, round: Round, today: Position, key: AccountKey) -> int:
-    """A default that has had proceeds as a recovery, or is too old for them, takes no more of those in hand."""
+    """A default that is too old for proceeds takes no more of those in hand. One that has had some as a recovery takes
+    more only for a rise in its loss.
+    """
     position = round.position
     defaults = [state.defaults[name] for name in round.defaulters]
     days = state.rulebook.fed_by(Source.PROCEEDS)[0].traits.relevant_days
@@ -74,8 +78,15 @@ def _proceeds(state: State, round: Round, today: Position, key: AccountKey) -> i
     in_hand = today.stakes[key].usable + sum(taken.values())
     if round.shares and (is_too_old or has_had_them):
         then = position.stakes[key].usable if key in position.stakes else 0
-        return min(in_hand, max(then, sum(drawn_by(round.shares).get(key, {}).values())))
+        rise = 0 if is_too_old else _rise(round, defaults, today.stakes[key].service)
+        return min(in_hand, max(then, sum(drawn_by(round.shares).get(key, {}).values()) + rise))
     return in_hand
+
+
+def _rise(round: Round, defaults: list[Default], service: ServiceName) -> int:
+    """By how much the round's losses in a service exceed what it has allocated."""
+    losses = sum(default.losses[service].amount for default in defaults if service in default.losses)
+    return max(0, losses - sum(share.amount for share in round.shares if share.service == service))
 
 
 def _windows(state: State, position: Position) -> ByService[Fence]:

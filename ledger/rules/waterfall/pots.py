@@ -113,10 +113,7 @@ def _rivals(claims: Sequence[Claim], weight: Callable[[Claim], list[Figure]]) ->
         return []
     found: list[Figure] = []
     for claim in claims:
-        found.append(
-            figures.RIVAL_LOSS(
-                claim.open + claim.unreturnable, claim.currency, name=claim.defaulter, service=claim.service
-            )
-        )
+        loss = claim.open + claim.unreturnable
+        found.append(figures.RIVAL_LOSS(loss, claim.currency, name=claim.defaulter, service=claim.service))
         found += [figure for figure in weight(claim) if figure not in found]
     return found
