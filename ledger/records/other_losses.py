@@ -33,6 +33,13 @@ class LossBearer:
     def left(self) -> int:
         return self.borne - self.returned
 
+    def add(self, other: "LossBearer") -> None:
+        """Take on all the figures of another, as in a merger."""
+        self.borne += other.borne
+        self.returned += other.returned
+        self.cancelled += other.cancelled
+        self.debited += other.debited
+
 
 @dataclass(slots=True)
 class NonDefaultLoss:

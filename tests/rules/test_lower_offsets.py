@@ -61,3 +61,12 @@ def test_a_share_that_was_written_off_counts_neither_as_paid_nor_as_got_back(hou
     ours.record("write-off B - 20m kind=collateral-offset currency=USD reason=unpaid")
     ours.record("recover-non-default-loss - - 50m target=x; recover-non-default-loss - - 60m target=x")
     assert ours.owed("refund") == figures(A="75m", B="15m")
+
+
+def test_nor_does_it_once_that_member_has_merged(house):
+    """The house has the first 20m. The other 138m go by payments of 150m, and of 30m and 50m together."""
+    ours = house("ice", FUND, members("fo", C="100m"), loss_of("250m"), paid("A", "150m"), paid("B", "30m"))
+    ours.record(paid("C", "50m"), "write-off B - 20m kind=collateral-offset currency=USD reason=unpaid")
+    ours.record("recover-non-default-loss - - 66m target=x; merge B successor=C")
+    ours.record("recover-non-default-loss - - 92m target=x")
+    assert ours.owed("refund") == figures(A="90m", C="48m")

@@ -90,8 +90,5 @@ def _non_default_loss(loss: NonDefaultLoss, merger: Merger) -> None:
     bearers: dict[AccountKey, LossBearer] = {}
     for each in loss.bearers:
         empty = LossBearer(each.layer, merger.name(each.party), each.service, each.clause)
-        bearer = bearers.setdefault(account_key(empty.party, each.service, each.layer), empty)
-        bearer.borne += each.borne
-        bearer.returned += each.returned
-        bearer.debited += each.debited
+        bearers.setdefault(account_key(empty.party, each.service, each.layer), empty).add(each)
     loss.bearers = list(bearers.values())
