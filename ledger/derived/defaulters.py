@@ -2,9 +2,10 @@
 
 from itertools import count
 
-from ledger.keys import ByParty, Party
+from ledger.keys import ByParty, Party, ServiceName
 from ledger.records.defaults import Default
 from ledger.records.fund import State
+from ledger.records.members import Member
 from ledger.revising import revised
 
 
@@ -25,6 +26,15 @@ def defaulted(state: State) -> ByParty[Party]:
     """By party, the name of the default behind its accounts."""
     parties = (*(default.party for default in state.defaults.values()), *state.members) if state.defaults else ()
     return {party: default.defaulter for party in parties if (default := default_behind(state, party))}
+
+
+def answers_in(state: State, member: Member, source: ServiceName, service: ServiceName) -> bool:
+    """Whether a defaulter's money from `source` answers for its loss in `service`.
+
+    Where its services are kept separate, only that service's own money does, and that of a fund which all share.
+    """
+    is_shared_fund = source in state.rulebook.services and source not in state.rulebook.markets
+    return not member.separate or source == service or is_shared_fund
 
 
 def name_of_next_default(state: State, party: Party) -> Party:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from math import floor
 
 from ledger.commands.exits import RepayContribution, RetainContribution
-from ledger.derived.defaulters import default_behind
+from ledger.derived.defaulters import answers_in, default_behind
 from ledger.derived.defaults import awaited, out_of_pocket
 from ledger.derived.exits import has_left, release_day, repayable
 from ledger.derived.standing import pending
@@ -150,9 +150,8 @@ def services_without_a_loss(state: State, account: Account) -> list[ServiceName]
     if default is None or default.brought_forward:
         return []
     member = state.members[default.party]
-    is_apart = member.separate and account.service in state.rulebook.markets
     cleared = (service for service in sorted(member.admitted) if not _had_left(state, default, service))
-    return [each for each in cleared if each not in default.losses and (each == account.service or not is_apart)]
+    return [each for each in cleared if each not in default.losses and answers_in(state, member, account.service, each)]
 
 
 def _had_left(state: State, default: Default, service: ServiceName) -> bool:
@@ -167,9 +166,7 @@ def still_borne_by_others(state: State, account: Account) -> ByService[int]:
     left: Counter[ServiceName] = Counter()
     for default in filter(None, map(state.current_default, (member.name, member.sponsor))):
         left.update(out_of_pocket(state, default))
-    if member.separate and account.service in state.rulebook.markets:
-        return {service: amount for service, amount in left.items() if service == account.service}
-    return left
+    return {service: amount for service, amount in left.items() if answers_in(state, member, account.service, service)}
 
 
 def _payment(
