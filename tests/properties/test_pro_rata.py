@@ -2,7 +2,6 @@
 
 from fractions import Fraction
 
-import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -17,29 +16,6 @@ AMOUNTS = st.integers(0, 20) | st.integers(0, 10**18)
 
 def without_zeros(shares):
     return {party: share for party, share in shares.items() if share}
-
-
-@pytest.mark.parametrize(
-    ("amount", "weights", "shares"),
-    [
-        (100, {"C": 1, "B": 1, "A": 1}, {"A": 34, "B": 33, "C": 33}),
-        (2, {"C": 1, "B": 1, "A": 1}, {"A": 1, "B": 1}),
-        (10, {"A": 4, "B": 2, "C": 1}, {"A": 6, "B": 3, "C": 1}),  # 5.71, 2.86, 1.43
-        (1, {"A": 1, "B": 2}, {"B": 1}),
-        (1, {"A": 0, "B": 1, "C": 1}, {"B": 1}),
-        (1, {"M9": 1, "M10": 1}, {"M10": 1}),  # ids are compared as text
-        (-100, {"C": 1, "B": 1, "A": 1}, {"A": -34, "B": -33, "C": -33}),
-        (2**53 + 1, {"A": 1, "B": 1}, {"A": 2**52 + 1, "B": 2**52}),  # beyond what a float holds
-        (0, {"A": 0}, {}),
-    ],
-)
-def test_worked_splits(amount, weights, shares):
-    assert pro_rata(amount, weights) == shares
-
-
-def test_an_amount_is_never_dropped_for_want_of_weights():
-    with pytest.raises(ValueError, match="without weights"):
-        pro_rata(1, {"A": 0})
 
 
 @given(AMOUNTS, WEIGHTS)

@@ -47,6 +47,10 @@ def test_a_product_is_rounded_half_even():
         (1, {"A": 0, "B": 1}, {"B": 1}),
         (1, {"A": 1, "B": 2}, {"B": 1}),
         (7, {"A": Fraction(1, 3), "B": Fraction(1, 6)}, {"A": 5, "B": 2}),  # 4.67 and 2.33
+        (2, {"C": 1, "B": 1, "A": 1}, {"A": 1, "B": 1}),
+        (1, {"M9": 1, "M10": 1}, {"M10": 1}),  # ids are compared as text
+        (2**53 + 1, {"A": 1, "B": 1}, {"A": 2**52 + 1, "B": 2**52}),  # beyond what a float holds
+        (0, {"A": 0}, {}),
         (0, {}, {}),
     ],
 )
