@@ -18,7 +18,7 @@ from ledger.refusals import together
 from ledger.rules.lookups import needs_revision
 from ledger.values import HOUSE
 from projections.notices import Matter, Walk
-from projections.notices.issued import DeliveryStatus, IssuedNotice, concerned, notices_issued
+from projections.notices.issued import IssuedNotice, concerned, notices_issued
 from projections.notices.matter import RETRACTION
 from projections.notices.retracting import members_due_a_retraction
 
@@ -138,9 +138,7 @@ class NoticeIssue:
     def _is_served(self, matter: Matter) -> bool:
         """Whatever happened after a notice has a higher number, even if it was backdated."""
         return any(
-            notice.status is not DeliveryStatus.WITHDRAWN
-            and self._is_same_period(notice)
-            and notice.event.about >= matter.latest_entry
+            notice.stands and self._is_same_period(notice) and notice.event.about >= matter.latest_entry
             for notice in self._issued.get(matter.member, ())
         )
 

@@ -8,7 +8,7 @@ from interfaces.documents.notices import matter_pdf
 from ledger import History, Refusal
 from ledger.events.notices import NoticeIssued
 from projections.notices import Matter, matters_of
-from projections.notices.issued import NoticeBasis
+from projections.notices.walk import NoticeBasis
 
 
 class Reprint(NamedTuple):

@@ -14,7 +14,7 @@ from ledger.revising import FIRST_REVISION
 from projections.checklist.step import DefaultStep, StepGroup, StepStatus, done_if
 from projections.collecting import SumsDue
 from projections.notices import KINDS, Walk
-from projections.notices.issued import DeliveryStatus, notices_issued
+from projections.notices.issued import DeliveryStatus, first_known_entry, notices_issued
 from projections.notices.walk import NoticeOccasion
 from projections.remedies import Remedy
 
@@ -70,8 +70,9 @@ class NoticeSteps:
             for occasion in occasions
             if _concerns(occasion, default)
         }
-        standing = (each for each in self._issued if each.status is not DeliveryStatus.WITHDRAWN)
-        own = [each for each in standing if each.event.kind in SUBJECTS and each.event.about in entries]
+        own = [
+            each for each in self._issued if each.stands and each.event.kind in SUBJECTS and each.event.about in entries
+        ]
         sent = sum(each.status is DeliveryStatus.SENT for each in own)
         if own:
             detail = f"{sent:,} of {counted(len(own), 'notice')} sent"
@@ -81,10 +82,10 @@ class NoticeSteps:
     def _audience(self, kind: str, default: Default, sums: Sequence[SumsDue]) -> NoticeAudience:
         every = {name: own for name, own in self._walk(kind).occasions.items() if name in self._state.members}
         issued = [notice for notice in self._issued if notice.event.kind == kind]
-        begun = min((notice.event.known_entry for notice in issued), default=None)
+        begun = first_known_entry(issued)
         last_day = max((own[-1].at.date() for own in every.values()), default=None)
         told: dict[Party, int] = {}
-        for notice in (each.event for each in issued if each.status is not DeliveryStatus.WITHDRAWN):
+        for notice in (each.event for each in issued if each.stands):
             told[notice.party] = max(told.get(notice.party, 0), notice.about)
         standing = {owed.id: owed for each in sums for owed in each.obligations}
         audience = NoticeAudience(set(), set())

@@ -5,6 +5,7 @@ from datetime import datetime
 from ledger.events.obligations import ObligationRaised
 from ledger.events.opening import ObligationBroughtForward
 from projections.notices.filling import FILLERS, requirements
+from projections.notices.issued import first_known_entry
 from projections.notices.letters import letter_to
 from projections.notices.matter import Matter
 from projections.notices.walk import NoticeOccasion, Walk
@@ -18,7 +19,8 @@ def blank_matter(walk: Walk, member: str) -> Matter:
 
 def matter_of_events(walk: Walk, member: str, since: datetime | None) -> Matter | None:
     """The member's occasions from `since` on, or None if there are none. Without it, those of the last day that had
-    any, and earlier ones on which money is still owed. A requirement is always the latest of each service.
+    any, and earlier ones that are untold or on which money is still owed. A requirement is always the latest of each
+    service.
     """
     past = walk.occasions.get(member)
     if not past or walk.in_place_of(member) != member:
@@ -46,7 +48,24 @@ def matter_of_events(walk: Walk, member: str, since: datetime | None) -> Matter 
 def _current(walk: Walk, member: str, past: list[NoticeOccasion]) -> list[NoticeOccasion]:
     last_day = past[-1].at.date()
     unpaid = {row.reference for row in walk.obligations(member) if row.outstanding}
-    return [each for each in past if each.at.date() == last_day or unpaid & _references(walk, [each])]
+    told = _told_up_to(walk, member, max(each.entry.number for each in past))
+    return [
+        each
+        for each in past
+        if each.at.date() == last_day or each.entry.number > told or unpaid & _references(walk, [each])
+    ]
+
+
+def _told_up_to(walk: Walk, member: str, latest: int) -> int:
+    """The entry after which the member is still to be told. Until a kind is first issued, nothing counts as untold.
+
+    A notice of the `latest` occasion is passed over, so that one which is issued again covers the same.
+    """
+    begun = first_known_entry(walk.issued)
+    if begun is None:
+        return latest
+    own = (notice.event.about for notice in walk.issued if notice.stands and notice.event.party == member)
+    return max([begun, *(about for about in own if about < latest)])
 
 
 def _references(walk: Walk, occasions: list[NoticeOccasion]) -> set[str]:

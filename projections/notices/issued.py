@@ -4,12 +4,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
-from typing import NamedTuple, Self
 
 from ledger import History
 from ledger.events.notices import DeliveryRecorded, NoticeIssued
 from projections.notices.matter import Matter
-from projections.notices.walk import Walk
 
 
 class DeliveryStatus(StrEnum):
@@ -39,27 +37,13 @@ class IssuedNotice:
         return DeliveryStatus.IN_DOUBT if outcome == "sending" else DeliveryStatus(outcome)
 
     @property
+    def stands(self) -> bool:
+        return self.status is not DeliveryStatus.WITHDRAWN
+
+    @property
     def is_unsent(self) -> bool:
         """Whether it is still to go, and has certainly not gone."""
         return self.status in (DeliveryStatus.ISSUED, DeliveryStatus.FAILED)
-
-
-class NoticeBasis(NamedTuple):
-    """What the notices of one run of issuing have in common, and from which they can be worked out again."""
-
-    kind: str
-    known_entry: int
-    as_of: datetime
-    dated: datetime
-    since: datetime | None
-
-    @classmethod
-    def of(cls, notice: NoticeIssued) -> Self:
-        return cls(notice.kind, notice.known_entry, notice.as_of, notice.dated, notice.since)
-
-    def walk(self, now: History) -> Walk:
-        known = now.as_known(entry=self.known_entry)
-        return Walk(known.at(self.as_of), self.kind, dated=known.at(self.dated))
 
 
 def notices_issued(history: History) -> list[IssuedNotice]:
@@ -76,6 +60,11 @@ def notices_issued(history: History) -> list[IssuedNotice]:
     return list(found.values())
 
 
+def first_known_entry(issued: Iterable[IssuedNotice]) -> int | None:
+    """Where the book ended when the first of them was issued. No event after that is passed over."""
+    return min((notice.event.known_entry for notice in issued), default=None)
+
+
 def concerned(matters: Sequence[Matter], issued: Iterable[IssuedNotice] = ()) -> list[Matter]:
     """Those of one kind that are current, and not just a member's last notice on something long since settled.
 
@@ -83,7 +72,7 @@ def concerned(matters: Sequence[Matter], issued: Iterable[IssuedNotice] = ()) ->
     any that raised a sum which is still owed. A retraction is always current.
     """
     days = {matter.member: max(matter.occasions.values()).date() for matter in matters if matter.occasions}
-    begun = min((notice.event.known_entry for notice in issued), default=None)
+    begun = first_known_entry(issued)
     last_day = max(days.values(), default=None)
     return [
         matter

@@ -14,9 +14,9 @@ from ledger.derived.parties import in_place_of
 from ledger.events.notices import NoticeIssued
 from ledger.keys import ByParty, Party
 from projections.notices.covering import blank_matter, matter_of_events
-from projections.notices.issued import DeliveryStatus, NoticeBasis, notices_issued
+from projections.notices.issued import notices_issued
 from projections.notices.matter import KINDS, RETRACTION, Matter, RetractedEntry
-from projections.notices.walk import Walk
+from projections.notices.walk import NoticeBasis, Walk
 from projections.undoing import debts_revived
 
 
@@ -84,7 +84,7 @@ class FalseNoticeFinder:
     def __init__(self, history: History, only_kind: str = "") -> None:
         self._history = history
         self._only_kind = only_kind
-        self._standing = [each.event for each in notices_issued(history) if each.status is not DeliveryStatus.WITHDRAWN]
+        self._standing = [each.event for each in notices_issued(history) if each.stands]
         self._replaced = history.replacements()
         self._entry = cache(history.numbered)
         self._walk_now = cache(partial(Walk, history))

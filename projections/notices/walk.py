@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from datetime import datetime
 from functools import cache, cached_property, partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from ledger import Entry, History
 from ledger.derived.exits import takes_effect
@@ -22,6 +22,7 @@ from ledger.events.defaults import CallsAllocated, CertificateIssued, LayerAppli
 from ledger.events.exits import ExitConfirmed, ExitSettled
 from ledger.events.last_resort import ContractsTerminated
 from ledger.events.membership import RequirementNotified
+from ledger.events.notices import NoticeIssued
 from ledger.events.obligations import ObligationCut, ObligationRaised
 from ledger.events.opening import ObligationBroughtForward
 from ledger.events.other_losses import NonDefaultLossBorne
@@ -33,6 +34,7 @@ from ledger.revisions.worded import workings_in
 from projections import view
 from projections.notices.advices import advised_parties
 from projections.notices.confirming import confirmations
+from projections.notices.issued import IssuedNotice, notices_issued
 from projections.notices.matter import kind_named
 from projections.year_end.period import when_last_recorded
 
@@ -138,6 +140,11 @@ class Walk:
             return event.topic in self.about.topics
         return isinstance(event, ObligationRaised) and event.kind in self.about.payments
 
+    @cached_property
+    def issued(self) -> list[IssuedNotice]:
+        """The notices of this kind so far."""
+        return [notice for notice in notices_issued(self.history) if notice.event.kind == self.kind]
+
     def obligations(self, member: str) -> list[Any]:
         return self.rows.get(("obligations", member), [])
 
@@ -154,3 +161,21 @@ class Walk:
                 if name == "waterfall":
                     rows.setdefault(("totals", row.defaulter), []).append(row)
         return rows
+
+
+class NoticeBasis(NamedTuple):
+    """What the notices of one run of issuing have in common, and from which they can be worked out again."""
+
+    kind: str
+    known_entry: int
+    as_of: datetime
+    dated: datetime
+    since: datetime | None
+
+    @classmethod
+    def of(cls, notice: NoticeIssued) -> Self:
+        return cls(notice.kind, notice.known_entry, notice.as_of, notice.dated, notice.since)
+
+    def walk(self, now: History) -> Walk:
+        known = now.as_known(entry=self.known_entry)
+        return Walk(known.at(self.as_of), self.kind, dated=known.at(self.dated))

@@ -19,7 +19,7 @@ from projections.verification import verify
 from tests.documents.letters import CALL, HEAD, OWN_IBAN, PARTIES, described
 from tests.documents.papers import text_of
 from tests.payments.funds import BANKED, GUARANTEES, RECOVERED, account
-from tests.rules.journals import default, members
+from tests.rules.journals import bare, default, members
 from tests.support.books import record
 from tests.support.mail import Postbox
 
@@ -288,3 +288,21 @@ def test_notices_go_out_on_the_day_that_was_closed(called, box, dfl, unset):
     called.record(ClosePeriod(until=called.history().state.today), actor="test")
     dfl("issue-notices", "guarantee")
     assert "Sent 4 notices." in dfl("send-notices").out
+
+
+@pytest.mark.usefixtures("unset")
+def test_a_notice_tells_of_every_day_since_the_members_last(house):
+    fund = members("commodity", A="30m", B="20m") + bare("commodity", "D")
+    ours = house("nasdaq", fund, NAMED, default("D", "commodity", "70m"), "call-guarantee - commodity")
+    write_off = "write-off B commodity {} kind=guarantee reason=unpaid"
+
+    def advised(**options):
+        [matter] = NoticeIssue(ours.book.history(), "advice", **options).due
+        return [event.amount for _, event in matter.advised]
+
+    ours.record("03-03", write_off.format("1m"))
+    issued(ours.book, "advice")
+    ours.record("03-04", write_off.format("2m"), "03-05", write_off.format("3m"))
+    assert advised() == [200_000_000, 300_000_000]
+    issued(ours.book, "advice")
+    assert advised(again=True) == [200_000_000, 300_000_000]
