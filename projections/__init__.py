@@ -3,10 +3,6 @@
 answer = projections.view("balances", book.history("2025-03-04"), service="commodity")
 """
 
-from ledger.topics import import_topics
-from projections.declaration import VIEWS, Answer, arrange, view
+from projections.declaration import VIEWS, Answer, view
 
 __all__ = ["VIEWS", "Answer", "view"]
-
-import_topics("projections.views")
-arrange()

@@ -16,6 +16,7 @@ from ledger.slips.likeness import NameIndex, unlikeness
 from ledger.state import State
 from ledger.store.drill_mark import warning_of
 from ledger.values import HOUSE, INSURER, Frozen, Name, Word, faults
+from projections.catalogue import LazyCatalogue
 from projections.columns import meanings_of
 from projections.revision_notes import revision_note
 
@@ -97,14 +98,8 @@ class View:
         return frozenset(name for name, hint in hints.items() if Money in (hint, *get_args(hint)))
 
 
-VIEWS: dict[str, View] = {}
-
-
-def arrange() -> None:
-    """Menus, help and the reference follow this order, which must not depend on which file imports which."""
-    groups = (FUND, DEFAULTS, LAST_RESORT, AUDIT)
-    for each in sorted(VIEWS.values(), key=lambda each: (groups.index(each.group), each.name)):
-        VIEWS[each.name] = VIEWS.pop(each.name)
+_GROUPS = (FUND, DEFAULTS, LAST_RESORT, AUDIT)  # in the order of menus, help and the reference
+VIEWS = LazyCatalogue[View]("projections.views", order=lambda each: (_GROUPS.index(each.group), each.name))
 
 
 def declare(
@@ -126,7 +121,7 @@ def declare(
         name = function.__name__.replace("_", "-")
         options = get_type_hints(function)["options"]
         help = function.__doc__ or ""
-        VIEWS[name] = View(
+        declared = View(
             name,
             help,
             group,
@@ -142,6 +137,7 @@ def declare(
             beneath,
             needs,
         )
+        VIEWS.enrol(name, declared)
         return function
 
     return register

@@ -8,15 +8,16 @@ import typer
 from typer.core import TyperArgument, TyperCommand, TyperGroup
 
 from interfaces.cli.helping import VerbMakers, help_verb, print_columns, print_first_screen
-from interfaces.cli.recording import command_verb
 from interfaces.cli.registry import VERBS, Verb
 from interfaces.cli.viewing import view_verb
-from ledger.commands import COMMANDS
+from ledger.commands import COMMANDS, Command
 from ledger.release import RELEASE
 from ledger.revising import LATEST_REVISION
 from ledger.store.entries import FORMAT
 from ledger.topics import import_topics
 from projections import VIEWS
+
+REWRITTEN = ("attach", "status", "stress", "upgrade")  # commands and views whose verb is written by hand
 
 
 class PlainHelp(TyperCommand):
@@ -67,7 +68,7 @@ def verbs() -> VerbMakers:
     """A hand-written verb takes the place of a generated one of the same name."""
     import_topics("interfaces.cli.verbs")
     makers: dict[str, Callable[[], Verb]] = {
-        **{name: partial(command_verb, command) for name, command in COMMANDS.items()},
+        **{name: partial(_command_verb, command) for name, command in COMMANDS.items()},
         **{name: partial(view_verb, view) for name, view in VIEWS.items()},
         **{name: partial(VERBS.__getitem__, name) for name in VERBS},
     }
@@ -84,11 +85,25 @@ def build_app(arguments: Sequence[str] = ()) -> typer.Typer:
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["-h", "--help"]},
     )
-    makers = verbs()
-    is_one_verb = arguments and arguments[0] in makers and arguments[0] != "help"
-    for name in arguments[:1] if is_one_verb else makers:
-        _add(app, makers[name]())
+    for verb in _needed(arguments[0] if arguments else "help"):
+        _add(app, verb)
     return app
+
+
+def _needed(name: str) -> list[Verb]:
+    """A generated verb is made without importing any other."""
+    if name in COMMANDS and name not in REWRITTEN:
+        return [_command_verb(COMMANDS[name])]
+    if name in VIEWS and name not in REWRITTEN:
+        return [view_verb(VIEWS[name])]
+    makers = verbs()
+    return [makers[name]()] if name in makers and name != "help" else [make() for make in makers.values()]
+
+
+def _command_verb(command: type[Command]) -> Verb:
+    from interfaces.cli.recording import command_verb  # which a view has no need of
+
+    return command_verb(command)
 
 
 def _add(app: typer.Typer, verb: Verb) -> None:
@@ -98,7 +113,7 @@ def _add(app: typer.Typer, verb: Verb) -> None:
         app.add_typer(verb.target, name=verb.name, cls=PlainHelpFamily)
     else:
         example = f"Example: dfl {verb.name} {verb.example}".strip()
-        help_class = HelpWithColumns if verb.name in VIEWS else PlainHelp
+        help_class = HelpWithColumns if verb.name not in COMMANDS and verb.name in VIEWS else PlainHelp
         app.command(verb.name, cls=help_class, epilog=example)(verb.target)
 
 
