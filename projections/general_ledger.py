@@ -1,6 +1,5 @@
 """The postings entry by entry, for the house's general ledger. Only the balances are kept in memory."""
 
-from collections import deque
 from collections.abc import Iterator
 from datetime import date, datetime
 from typing import NamedTuple
@@ -8,7 +7,7 @@ from typing import NamedTuple
 from ledger import Entry, History, Refusal
 from projections.account_codes import account_codes_of
 from projections.postings import Posting, TrialBalance, postings_of
-from projections.postings.agreement import disagreements
+from projections.postings.agreement import disagreements, trial_balance_of
 
 
 class VoucherLine(NamedTuple):
@@ -70,8 +69,10 @@ class GeneralLedger:
 
     def balances(self) -> list[Posting]:
         """Of every account that has had a posting, at the end."""
-        deque(self, maxlen=0)
-        return self.closing
+        trial, wrong = trial_balance_of(self.history)
+        if wrong:
+            raise Refusal("postings-disagree", "; ".join(wrong[:5]))
+        return _balances(trial)
 
     def _lines(self, entry: Entry) -> list[VoucherLine]:
         return [

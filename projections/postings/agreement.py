@@ -1,8 +1,9 @@
 """Comparing the postings with the balances and obligations, which are folded apart from them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
 
-from ledger import History
+from ledger import Entry, History
 from ledger.keys import CurrencyCode, LayerName, Party, account_key
 from ledger.money import show
 from ledger.rulebook.concepts import Funded
@@ -76,8 +77,29 @@ def _unequal(party: Party, layer: LayerName, borne: int, drawn: int, currency: C
     return f"{party} bears {show(borne, currency)} in {layer}, but {show(drawn, currency)} has left its accounts"
 
 
+class _Posted(NamedTuple):
+    """`unbalanced` are the entries whose postings do not balance."""
+
+    balances: Mapping[tuple[Name, str], int]
+    unbalanced: tuple[int, ...]
+
+
 def trial_balance_of(history: History) -> tuple[TrialBalance, list[str]]:
-    """The postings of a history, and all that is wrong with them."""
+    """The postings of a history, and all that is wrong with them. They start from entry 1, never from a snapshot."""
+
+    def afresh() -> _Posted:
+        return _posted(_Posted({}, ()), history.entries())
+
+    found = history.resumed("postings", afresh, lambda earlier: _posted(*earlier), None)
+    posted = _posted(*found) if found else afresh()
     trial = TrialBalance()
-    wrong = [f"the postings of entry {e.number} do not balance" for e in history.entries() if not trial.post(e.events)]
+    trial.balances.update(posted.balances)
+    wrong = [f"the postings of entry {number} do not balance" for number in posted.unbalanced]
     return trial, [*wrong, *disagreements(trial, history.state)]
+
+
+def _posted(earlier: _Posted, entries: Iterable[Entry]) -> _Posted:
+    trial = TrialBalance()
+    trial.balances.update(earlier.balances)
+    unbalanced = [entry.number for entry in entries if not trial.post(entry.events)]
+    return _Posted(trial.balances, (*earlier.unbalanced, *unbalanced))

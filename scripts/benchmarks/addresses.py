@@ -57,6 +57,8 @@ def pages_asked(day: DefaultDay) -> Iterator[PageAsked]:
         elif path not in LEFT_OUT:
             address = examples[path] if "{" in path else path
             yield PageAsked(address, _with(address, queries.get(path, {})))
+    yield PageAsked("/default, the first", _with("/default", {"defaulter": day.first_defaulter}))
+    yield PageAsked("/explain, one default", _with("/explain", member | defaulter))
     yield PageAsked("/log, one member", _with("/log", member))
 
 

@@ -25,6 +25,7 @@ class DefaultDay(NamedTuple):
 
     book: str
     defaulter: str
+    first_defaulter: str
     members: list[str]
     sessions: dict[str, str]
     since: str
@@ -47,7 +48,7 @@ def default_day(location: str) -> DefaultDay:
         capital = {"command": "fund-capital", "service": "commodity", "tranche": "junior", "amount": "1000000"}
         refill = Submission.of([parse_row(capital, book.zone)])
         Desk(book, book.clock, lambda proposal: None).submit(users.add("operator", Role.operator), refill)
-    return DefaultDay(location, defaulter, members, sessions, since)
+    return DefaultDay(location, defaulter, next(iter(state.defaults)), members, sessions, since)
 
 
 def _default(state: State, name: str) -> list[Cells]:

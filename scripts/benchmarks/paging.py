@@ -25,9 +25,10 @@ def run(benches: list[Bench]) -> None:
 
 
 def _time(bench: Bench, store: str, server: Console, day: DefaultDay, page: PageAsked, *, as_member: bool) -> None:
+    """A server goes on from what it has worked out, so the first time that a page is asked for is noted apart."""
     session = day.sessions[day.members[0] if as_member else STAFF]
     name = f"{PAGE}{page.name}, as {'a member' if as_member else 'staff'}"
-    for _ in range(bench.turns):
+    for turn in range(1 + bench.turns):
         start = bench.watch.of_server(server.process)
         fetched = server.fetch(page.address, session)
         seconds = bench.watch.of_server(server.process) - start
@@ -35,4 +36,4 @@ def _time(bench: Bench, store: str, server: Console, day: DefaultDay, page: Page
             return
         if fetched.status != HTTPStatus.OK:
             raise SystemExit(f"{name} was answered with status {fetched.status}")
-        bench.note(name, "ms", 1000 * seconds, store)
+        bench.note(f"{name}, {'again' if turn else 'first'}", "ms", 1000 * seconds, store)

@@ -23,7 +23,7 @@ def answers(book, since):
     members = list(history.state.members)[-3:]
     return [
         encode(history.state),
-        view("liability", history).content(),
+        *(view(name, history).content() for name in ("liability", "trial-balance")),
         view("obligations", history, since=since.isoformat()).content(),
         *(view("obligations", history, defaulter=name).content() for name in history.state.defaults),
         *(view("statement", history, member=name, since=since.isoformat()).content() for name in members),

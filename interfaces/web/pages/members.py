@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from itertools import groupby
 from typing import NamedTuple
@@ -27,13 +27,13 @@ from ledger.rules.lookups import member_named
 from ledger.state import State
 from ledger.values import CONTRIBUTION
 from projections import Answer
-from projections.checklist.listing import active_defaults
 from projections.declaration import Filters, Money
 from projections.notices import KINDS
 from projections.statements import walk_for_all
 
 router = APIRouter()
 RECENT = 5000  # entries
+CROWDED = timedelta(days=7)
 
 
 class Standing(NamedTuple):
@@ -122,7 +122,7 @@ def member_page(page: Page, name: str) -> Response:
 
     state = page.history.state
     since = _recent(page)
-    if since and page.is_member and active_defaults(state):  # in a default, all the others come too
+    if since and page.is_member and _draws_a_crowd(state):
         walk_for_all(page.history, instant(since, state.rulebook.zone))
     statement = of_member("statement", since=since)
     shares = of_member("waterfall")
@@ -161,6 +161,11 @@ def member_page(page: Page, name: str) -> Response:
         charts=list(_over_time(statement)),
         totals=page.table("totals", fund_totals(page.history), leads=nowhere) if page.is_member else None,
     )
+
+
+def _draws_a_crowd(state: State) -> bool:
+    """In the days after a default, a member who looks is followed by all the others."""
+    return any(state.today - default.day <= CROWDED for default in state.defaults.values())
 
 
 def _owed(page: Page, key: str, owed: Answer, *, to_house: bool) -> Grid:
