@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import Any
 
-from interfaces.documents.notice_parts import due, holdings_table
-from interfaces.documents.paper import Block, Cell, Heading, Panel, PaperTable, Text, day, figure, words
+from interfaces.documents.notice_parts import balance_panel, due, holdings_table
+from interfaces.documents.paper import Block, Cell, Heading, PaperTable, Text, day, words
 from ledger import History
 from ledger.events.obligations import KINDS
 from ledger.values import CONTRIBUTION
@@ -42,8 +42,7 @@ def confirmation(history: History, matter: Matter) -> Iterator[Block]:
         "letter directly to our auditors. This letter asks for no payment."
     )
     for row in (row for row in matter.balances if row.held or row.required or row.tranche == CONTRIBUTION):
-        amounts = ((f"Held, {_account(row)}", row.held), ("Required", row.required), ("Ring-fenced", row.ring_fenced))
-        yield Panel([(label, figure(amount, row.currency)) for label, amount in amounts])
+        yield balance_panel(row, _account(row))
     yield from _holdings(own)
     yield from _movements(history, own)
     yield from _unsettled(own)
@@ -73,7 +72,7 @@ def _movements(history: History, own: Confirmation) -> Iterator[Block]:
     for row in own.accounts:
         yield Heading(f"Movements in {_account(row)}", aside=row.currency)
         opening = f"Held when {day(own.since)} began" if own.since else "Held when the book began"
-        moved = [(_MOVEMENTS.get(kind) or words(kind.replace("_", "-")), getattr(row, kind)) for kind in MovementKind]
+        moved = [(_MOVEMENTS.get(kind) or words(kind), getattr(row, kind)) for kind in MovementKind]
         rows = [(opening, row.opening), *((label, amount) for label, amount in moved if amount)]
         yield PaperTable(("Movement", "After haircut"), rows, (f"Held at {day(history.state.today)}", row.closing))
 
@@ -100,5 +99,7 @@ def _shares(own: Confirmation) -> Iterator[Block]:
         ]
         yield PaperTable(("Default", "", "You bore", "Made good so far", "Not made good"), rows)
         if own.predecessors:
-            yield Text(f"These figures include what you took over from {', '.join(own.predecessors)}.", True)
-        yield Text("A sum is made good once it is awarded to you. More is awarded only if more is recovered.", True)
+            yield Text(f"These figures include what you took over from {', '.join(own.predecessors)}.", small=True)
+        yield Text(
+            "A sum is made good once it is awarded to you. More is awarded only if more is recovered.", small=True
+        )

@@ -36,7 +36,9 @@ def _sentence(history: History, event: Event) -> str:
         case DebtWrittenOff():
             return "A sum that we had written off has been met after all, and the write-off is taken back."
         case DebtSetOff():
-            own = " Any rest has gone towards the loss on your default." * history.state.in_default(event.party)
+            own = (
+                " Any rest has gone towards the loss on your default." if history.state.in_default(event.party) else ""
+            )
             return f"We have set what we owed you against what you owed us, so no money changes hands.{own}"
         case RecoveryGivenUp():
             return (

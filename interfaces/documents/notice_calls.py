@@ -90,11 +90,11 @@ def termination(history: History, matter: Matter) -> Iterator[Block]:
 
 def non_default_loss(history: History, matter: Matter) -> Iterator[Block]:
     if matter.rows:
+        is_made_good = any(row.returned for row in matter.rows)
         yield Text(
             f"The house's loss assets do not cover its {listed(row.kind for row in matter.rows)} loss. "
             f"Under {cited(row.clause for row in matter.rows)}, you bear a share of the rest."
-            + " Money recovered since has been shared out."
-            * any(row.returned for row in matter.rows)
+            + (" Money recovered since has been shared out." if is_made_good else "")
         )
     else:
         yield Text("On the revised figures you no longer bear any of the loss.")

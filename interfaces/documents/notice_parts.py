@@ -3,14 +3,15 @@
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
-from interfaces.documents.paper import Block, Cell, Heading, PaperTable, Text, WorkingBlock, day, figure, words
+from interfaces.documents.paper import Block, Cell, Heading, Panel, PaperTable, Text, WorkingBlock, day, figure, words
 from ledger import History
 from ledger.derived.parties import legal_name
 from ledger.phrases import capitalised
 from ledger.workings.wording import todays_wording
-from projections.notices import Matter
+from projections.grouping import grouped
+from projections.notices.matter import LayerTotals, Matter
 
 ROUNDING = (
     "A share is rounded down to the currency's smallest unit. Spare units go to the largest remainders, "
@@ -39,7 +40,9 @@ def defaulters_named(history: History, defaulters: Iterable[str]) -> str:
 def cited(clauses: Iterable[str]) -> str:
     """A clause that is a bare number needs the word before it."""
     names = list(dict.fromkeys(clauses))
-    return f"{'clause' + 's' * (len(names) > 1) + ' ' if names[0][:1].isdigit() else ''}{listed(names)}"
+    if not names[0][:1].isdigit():
+        return listed(names)
+    return f"{'clauses' if len(names) > 1 else 'clause'} {listed(names)}"
 
 
 def due(row: Any) -> str:
@@ -63,23 +66,38 @@ def payments(history: History, rows: Sequence[Any], title: str = "Payment") -> I
         for r in rows
     ]
     yield PaperTable(("What, and clause", "Due, and payment reference", "Status", "", "Amount", "Outstanding"), lines)
-    yield Text(f"Times are those of {history.rulebook.zone.key}.", True)
+    yield Text(f"Times are those of {history.rulebook.zone.key}.", small=True)
+
+
+class LossInService(NamedTuple):
+    defaulter: str
+    service: str
+    currency: str
+
+
+def layers_by_loss(matter: Matter) -> dict[LossInService, list[LayerTotals]]:
+    return grouped(matter.layers, lambda layer: LossInService(layer.defaulter, layer.service, layer.currency))
 
 
 def layers(matter: Matter) -> Iterator[Block]:
-    for (defaulter, service, currency), group in groupby(matter.layers, lambda layer: layer[:3]):
-        own = list(group)
+    for (defaulter, service, currency), own in layers_by_loss(matter).items():
         yield Heading(f"How the loss on {defaulter} in {service} is met", aside=currency)
         rows = [(words(layer.name), layer.clause, layer.total, layer.own or None) for layer in own]
         total = ("Total", "", sum(x.total for x in own) or None, sum(x.own for x in own) or None)
         yield PaperTable(("Layer, in order of use", "Clause", "All parties", "Your part"), rows, total)
         if defaulter != matter.member:
-            yield Text("The defaulter's own margin and contributions are left out.", True)
+            yield Text("The defaulter's own margin and contributions are left out.", small=True)
 
 
 def cancelled(matter: Matter) -> Iterator[Block]:
     for reference, currency, amount in matter.cancelled:
         yield Text(f"The unpaid sum with reference {reference} is reduced by {figure(amount, currency)}.")
+
+
+def balance_panel(row: Any, account: str) -> Panel:
+    """`row` is of the view balances."""
+    amounts = {f"Held, {account}": row.held, "Required": row.required, "Ring-fenced": row.ring_fenced}
+    return Panel([(label, figure(amount, row.currency)) for label, amount in amounts.items()])
 
 
 def holdings(matter: Matter) -> Iterator[Block]:
@@ -131,4 +149,4 @@ def working(matter: Matter) -> Iterator[Block]:
         lines = [(capitalised(label), value) for label, value in step.lines if label != "method"]
         yield WorkingBlock(", ".join(filter(None, about)), worked.clause, method, lines)
     if any(label == "rounding" for step in matter.steps for label, _ in step.lines):
-        yield Text(ROUNDING, True)
+        yield Text(ROUNDING, small=True)

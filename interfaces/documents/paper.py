@@ -8,7 +8,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from functools import cache
 from importlib.resources import files
-from typing import Any
+from typing import Any, NamedTuple
 
 from interfaces.extras import require
 from interfaces.spelling import heading
@@ -20,6 +20,7 @@ from ledger.values import HOUSE
 
 Cell = str | Decimal | date | None
 Pairs = Sequence[tuple[str, str]]
+FULL_BAR = 10_000  # as in paper.typ
 _MONTHS = "January February March April May June July August September October November December"
 # All but the Latin, Greek and Cyrillic that the built-in fonts are known to have.
 _UNCOMMON = re.compile(r"[^\x20-\x7e\xa0-\u017f\u038e-\u03a1\u03a3-\u03ce\u0400-\u045f\u2010-\u2027\u2212]")
@@ -91,20 +92,35 @@ class WorkingBlock:
     kind: str = "working"
 
 
+class ChartBar(NamedTuple):
+    """`start` and `length` are parts of `FULL_BAR`, and `colour` is its place in the chart's legend."""
+
+    label: str
+    figure: str
+    start: int
+    length: int
+    colour: int
+
+
 @dataclass(frozen=True)
 class Chart:
-    """Each bar is its label, its figure, its start and length in ten-thousandths, and its place in `legend`."""
-
-    bars: Sequence[tuple[str, str, int, int, int]]
+    bars: Sequence[ChartBar]
     legend: Sequence[str]
     kind: str = "chart"
 
 
+class TimelineLine(NamedTuple):
+    """Only a day's first line has its `day`. `entries` are those that record it, if any do."""
+
+    day: str
+    time: str
+    what: str
+    entries: str
+
+
 @dataclass(frozen=True)
 class Timeline:
-    """Each moment is its day, its time, what happened, and the entries that record it."""
-
-    moments: Sequence[tuple[str, str, str, str]]
+    moments: Sequence[TimelineLine]
     kind: str = "timeline"
 
 

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from datetime import date
 from itertools import groupby
+from typing import NamedTuple
 
-from interfaces.documents.paper import Timeline, day, figure, words
+from interfaces.documents.paper import Timeline, TimelineLine, day, figure, words
 from ledger import History
 from ledger.events.obligations import KINDS
 from ledger.money import to_decimal
@@ -48,27 +49,35 @@ _SENTENCES = {
 }
 
 
+class _Dated(NamedTuple):
+    day: date
+    what: str
+    time: str = ""
+    entries: str = ""
+
+
 def timeline_of(history: History, defaulter: str) -> Timeline:
-    lines = sorted([*_recorded(history, defaulter), *_periods(history, defaulter)], key=lambda line: line[0])
-    moments = []
-    for today, own in groupby(lines, lambda line: line[0]):
-        for number, (_, clock, what, entries) in enumerate(own):
-            moments.append(("" if number else day(today), clock, what, entries))
-    return Timeline(moments)
+    happenings = sorted([*_recorded(history, defaulter), *_periods(history, defaulter)], key=lambda each: each.day)
+    lines = []
+    for today, own in groupby(happenings, lambda each: each.day):
+        for number, each in enumerate(own):
+            lines.append(TimelineLine("" if number else day(today), each.time, each.what, each.entries))
+    return Timeline(lines)
 
 
-def _recorded(history: History, defaulter: str) -> Iterator[tuple[date, str, str, str]]:
+def _recorded(history: History, defaulter: str) -> Iterator[_Dated]:
     applied: set[str] = set()
     for moment in timeline(history, defaulter):
         topic = moment.what.topic
         service = moment.what.service
         if topic == "layer-applied":
-            topic += "" if service not in applied else ", again" if moment.minor else ", moved"
+            if service in applied:
+                topic += ", again" if moment.minor else ", moved"
             applied.add(service)
         first = min(moment.entries)
         last = max(moment.entries)
         entries = f"entry {first}" if first == last else f"entries {first}\u2013{last}"
-        yield moment.at.date(), f"{moment.at:%H:%M}", _sentence(topic, moment, defaulter), entries
+        yield _Dated(moment.at.date(), _sentence(topic, moment, defaulter), f"{moment.at:%H:%M}", entries)
 
 
 def _sentence(topic: str, moment: TimelineStep, defaulter: str) -> str:
@@ -89,10 +98,10 @@ def _sentence(topic: str, moment: TimelineStep, defaulter: str) -> str:
     )
 
 
-def _periods(history: History, defaulter: str) -> Iterator[tuple[date, str, str, str]]:
+def _periods(history: History, defaulter: str) -> Iterator[_Dated]:
     """No entry records the end of an interim period."""
     for service, periods in sorted(history.state.periods.items()):
         for period in periods:
             if any(default.defaulter == defaulter for default in period.defaults):
                 ends = "ends" if period.last_day < history.state.today else "is due to end"
-                yield period.last_day, "", f"The interim period{service and ' in '}{service} {ends}", ""
+                yield _Dated(period.last_day, f"The interim period{service and ' in '}{service} {ends}")

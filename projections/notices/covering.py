@@ -14,7 +14,7 @@ from projections.notices.walk import NoticeOccasion, Walk
 def blank_matter(walk: Walk, member: str) -> Matter:
     """What every kind of notice has: the letter's particulars, and the member's balances."""
     letter = letter_to(walk.dated.state, member, walk.obligations(member))
-    return Matter(walk.kind, member, letter, balances=walk.rows.get(("balances", member), []))
+    return Matter(walk.kind, member, letter, balances=walk.rows("balances", member))
 
 
 def matter_of_events(walk: Walk, member: str, since: datetime | None) -> Matter | None:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from ledger.derived.demands import is_under_requirement
@@ -71,10 +72,11 @@ def _realisation(walk: Walk, matter: Matter, covered: list[NoticeOccasion], past
     for key in dict.fromkeys(layer.key for layer in matter.layers if layer.own):
         matter.steps += _steps(walk.shares.get(key, ()), matter.member, defaulter=key.defaulter == matter.member)
     state = walk.history.state
-    for service, parties in (item for name in sorted(defaulters) for item in state.defaults[name].uncalled.items()):
-        if amount := parties.get(matter.member):
-            currency = state.currency(service)
-            matter.uncalled.append(SumInService(service, currency, to_decimal(amount, currency)))
+    for name in sorted(defaulters):
+        for service, parties in state.defaults[name].uncalled.items():
+            if amount := parties.get(matter.member):
+                currency = state.currency(service)
+                matter.uncalled.append(SumInService(service, currency, to_decimal(amount, currency)))
     matter.cancelled = _cancelled(covered)
 
 
@@ -124,16 +126,32 @@ def _certificate(walk: Walk, matter: Matter, covered: list[NoticeOccasion], past
         opened = {event.round for event in entry.events if isinstance(event, RoundOpened)}
         applied = [e for e in entry.events if isinstance(e, LayerApplied) and e.round in opened and e.layer in funds]
         matter.changes += _changes(walk, [NoticeOccasion(entry, at, [*applied])], matter.member, LayerApplied)
-        for c in (event for event in events if isinstance(event, CertificateIssued)):
-            shares = (share for e in applied if e.defaulter == c.defaulter for share in e.shares)
+        for issued in (event for event in events if isinstance(event, CertificateIssued)):
+            shares = (share for e in applied if e.defaulter == issued.defaulter for share in e.shares)
             own = sum(share.amount for share in shares if walk.in_place_of(share.party) == matter.member)
-            beyond = c.certified - c.deductible - c.insured - c.excess_loss
-            minor = (c.contribution_applied, c.certified, c.deductible, c.insured, beyond, c.excess_loss, own)
-            about = (at, c.defaulter, c.number, c.clause, c.estimated, c.currency)
-            matter.certificates.append(CertificateFigures(*about, *(to_decimal(n, c.currency) for n in minor)))
+            matter.certificates.append(_certified(issued, at, own))
         # Earlier certificates are run again first, so the last working of a layer is this one's.
         last = {(w.defaulter, w.service, w.step): w for w in walk.workings.get(entry.number, ())}
         matter.steps += _steps((last[e.defaulter, e.service, e.layer] for e in applied), matter.member)
+
+
+def _certified(issued: CertificateIssued, at: datetime, own: int) -> CertificateFigures:
+    money = partial(to_decimal, currency=issued.currency)
+    return CertificateFigures(
+        at=at,
+        defaulter=issued.defaulter,
+        number=issued.number,
+        clause=issued.clause,
+        estimated=issued.estimated,
+        currency=issued.currency,
+        contribution_applied=money(issued.contribution_applied),
+        certified=money(issued.certified),
+        deductible=money(issued.deductible),
+        insured=money(issued.insured),
+        beyond=money(issued.certified - issued.deductible - issued.insured - issued.excess_loss),
+        excess_loss=money(issued.excess_loss),
+        own=money(own),
+    )
 
 
 def _workings(walk: Walk, matter: Matter) -> Iterator[Working]:
@@ -153,11 +171,11 @@ def _named(walk: Walk, trait: Callable[[Traits], object]) -> set[LayerName]:
 
 
 def _layers(walk: Walk, member: str, defaulters: set[str]) -> list[LayerTotals]:
-    own = _by_layer(walk.rows.get(("waterfall", member), ()))
-    back = _by_layer(walk.rows.get(("recoveries", member), ()))
+    own = _by_layer(walk.rows("waterfall", member))
+    back = _by_layer(walk.rows("recoveries", member))
     layers: dict[LayerOfDefault, LayerTotals] = {}
     for name in (name for name in walk.history.state.defaults if name in defaulters):
-        for row in walk.rows.get(("totals", name), ()):
+        for row in walk.rows("waterfall", name, "defaulter"):
             if row.party == name and name != member:  # its margin and contribution are the defaulter's own figures
                 continue
             key = LayerOfDefault(name, row.service, row.layer)

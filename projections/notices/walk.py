@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from datetime import datetime
 from functools import cache, cached_property, partial
+from operator import attrgetter
 from typing import Any, NamedTuple, Self
 
 from ledger import Entry, History
@@ -32,6 +33,7 @@ from ledger.events.working import Working
 from ledger.keys import LayerOfDefault
 from ledger.revisions.worded import workings_in
 from projections import view
+from projections.grouping import grouped
 from projections.notices.advices import advised_parties
 from projections.notices.confirming import confirmations
 from projections.notices.issued import IssuedNotice, notices_issued
@@ -68,6 +70,8 @@ class Walk:
         self.workings: dict[int, list[Working]] = {}  # by entry
         self.requests: dict[str, ReleaseRequested] = {}  # by reference
         self.confirmations = cache(partial(confirmations, history))
+        self._view = cache(lambda name: view(name, history))
+        self._rows: dict[tuple[str, str], dict[str, list[Any]]] = {}  # by view and column, and then by party
         words = self.about.words + _BACKGROUND.get(kind, [])
         for entry in history.entries(holding=words) if words else ():
             self._see(entry)
@@ -145,22 +149,18 @@ class Walk:
         """The notices of this kind so far."""
         return [notice for notice in notices_issued(self.history) if notice.event.kind == self.kind]
 
+    def rows(self, name: str, party: str, column: str = "party") -> list[Any]:
+        """The rows of a view that name the party in that column. The view is worked out once for all members."""
+        if (name, column) not in self._rows:
+            self._rows[name, column] = grouped(self._view(name).rows, attrgetter(column))
+        return self._rows[name, column].get(party, [])
+
     def obligations(self, member: str) -> list[Any]:
-        return self.rows.get(("obligations", member), [])
+        return self.rows("obligations", member)
 
     def own_rows(self, member: str) -> list[Any]:
-        return self.rows.get((self.about.view, member), [])
-
-    @cached_property
-    def rows(self) -> dict[tuple[str, str], list[Any]]:
-        """The rows of the views that notices draw on, by view and party."""
-        rows: dict[tuple[str, str], list[Any]] = {}
-        for name in filter(None, ("obligations", "balances", "waterfall", "recoveries", self.about.view)):
-            for row in view(name, self.history).rows:
-                rows.setdefault((name, row.party), []).append(row)
-                if name == "waterfall":
-                    rows.setdefault(("totals", row.defaulter), []).append(row)
-        return rows
+        """Those of the kind's own view."""
+        return self.rows(self.about.view, member) if self.about.view else []
 
 
 class NoticeBasis(NamedTuple):

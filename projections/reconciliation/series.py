@@ -1,11 +1,12 @@
 """Statements among themselves: copies are left out, pages are joined, and each must follow on from the last."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import count, islice, takewhile
 
 from ledger.money import show
+from projections.grouping import grouped
 from projections.reconciliation.statements import REISSUED, MessageKind, Paging, Statement
 from projections.reconciliation.totals import disagreement
 
@@ -14,21 +15,14 @@ _LISTED = 5  # missing pages
 
 def collated(statements: Sequence[Statement]) -> list[Statement]:
     """Each statement once and whole, in order of account and time, with what the bank's own checks find."""
-    originals = [_original(copies) for copies in _grouped(statements, _substance)]
+    originals = [_original(copies) for copies in grouped(statements, _substance).values()]
     pages: dict[str, set[Paging]] = defaultdict(set)
     for page in filter(None, (statement.page for statement in originals)):
         pages[page.series].add(page)
-    whole = [_balance_report(_joined(parts, pages)) for parts in _grouped(originals, _paged_together)]
+    whole = [_balance_report(_joined(parts, pages)) for parts in grouped(originals, _paged_together).values()]
     runs = count(1)
-    accounts = _grouped(whole, lambda statement: (statement.account, statement.currency, statement.kind))
-    return [statement for series in accounts for statement in _chained(series, runs)]
-
-
-def _grouped(statements: Iterable[Statement], key: Callable[[Statement], Hashable]) -> list[list[Statement]]:
-    groups: dict[Hashable, list[Statement]] = {}
-    for statement in statements:
-        groups.setdefault(key(statement), []).append(statement)
-    return list(groups.values())
+    accounts = grouped(whole, lambda statement: (statement.account, statement.currency, statement.kind))
+    return [statement for series in accounts.values() for statement in _chained(series, runs)]
 
 
 def _remarked(statement: Statement, remark: str) -> Statement:

@@ -13,6 +13,10 @@ def text_of(pdf):
     return " ".join(done.stdout.decode().replace("\u2212", "-").split())
 
 
+def told(book, kind, member, as_of=None):
+    return text_of(notice_pdf(book.history(as_of), kind, member))
+
+
 def notice(path, kind, member, as_of=None):
     with Book.open(path, read_only=True) as book:
-        return text_of(notice_pdf(book.history(as_of), kind, member))
+        return told(book, kind, member, as_of)

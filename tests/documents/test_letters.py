@@ -1,10 +1,9 @@
 """A notice says who sends it to whom, and the one thing that is to be done about each sum."""
 
-from interfaces.documents.notices import notice_pdf
 from ledger.commands import InstructPayments
 from projections.notices import Walk, matter_of, matters_of
 from tests.documents.letters import CALL, HEAD, HOUSE_IBAN, OWN_IBAN, described
-from tests.documents.papers import text_of
+from tests.documents.papers import told
 from tests.rules.journals import default, members, number
 from tests.support.books import record
 
@@ -12,10 +11,6 @@ BOND = "SE0004517290"
 POSTED = f"""list-asset asset={BOND} asset_class=sovereign-other currency=EUR haircut=10 per=100
 set-price asset={BOND} price=100; deposit-asset A commodity 10m asset={BOND}
 """
-
-
-def told(book, kind, member, as_of=None):
-    return text_of(notice_pdf(book.history(as_of), kind, member))
 
 
 def lacking(text, *phrases):

@@ -11,7 +11,7 @@ from interfaces.files.names import file_name
 from ledger import Book, Refusal
 from projections import view
 from tests.documents.conftest import NAMES
-from tests.documents.papers import notice, text_of
+from tests.documents.papers import notice, text_of, told
 from tests.documents.test_calls import CALLS
 from tests.support.books import record
 
@@ -19,10 +19,6 @@ HEAD = "at,command,member,service,amount,ref\n"
 LOSS = f"""{HEAD}2025-03-03T10:00,declare-default,D,,,
 2025-03-03T15:00,record-loss,D,commodity,66000000,loss
 2025-03-03T16:00,realise,,,,"""
-
-
-def told(book, kind, member, as_of=None):
-    return text_of(notice_pdf(book.history(as_of), kind, member))
 
 
 def test_a_guarantee_call_has_its_working_clause_due_day_and_reference(default):
