@@ -92,6 +92,12 @@ TARGETS = (
     *(memory(f"`{verb}`", 200, verb) for verb in AUDITS),
     speed_over_first("`verify`", at_least(2), "verify"),
     speed_over_first("`replay`", at_least(2), "replay"),
+    Target("`verify`: speed over that in one process", None, "verify, one process", over="verify"),
+    memory("`verify` in one process", 200, "verify, one process"),
+    Target(
+        "Integrity alone, over a bare reader's time", at_most(3), "integrity alone", over="bare read, parse and hash"
+    ),
+    growth("`verify` onward from a point", "verify onward"),
     speed_over_first("`stress` on all pairs", at_least(10), "stress, all pairs"),
     memory("Import", 500, "import"),
     Target("Import: speed over `bean-check`'s", None, "bean-check", over="import"),

@@ -1,5 +1,7 @@
 """What must be true of each entry's header, whatever its command."""
 
+from functools import lru_cache
+
 from ledger import Entry
 from ledger.commands.book import Init
 from ledger.commands.drills import DRILL_STEPS, EndDrill, MoveClock, StartDrill
@@ -18,13 +20,18 @@ def header_fault(entry: Entry, previous: Entry | None) -> str:
         return "takes effect later than it was recorded"
     if entry.format < max(format_at(entry.revision), previous.format if previous else 1):
         return "has an earlier format than the book had reached"
-    if not all(map(is_printable, (entry.ref, entry.actor, entry.approver or entry.actor))):
+    if not (is_printable(entry.ref) and is_printable(entry.actor) and is_printable(entry.approver or entry.actor)):
         return "has a reference, actor or approver that no book accepts"
     if entry.evidence and not _is_sound(entry.evidence, entry):
         return "has evidence that no book accepts"
-    if not is_release(entry.release) or (entry.format > 1 and not is_later(entry.release, than=FIRST_RELEASE)):
+    if not _can_write(entry.release, entry.format):
         return "names a release that cannot have written it"
     return _drill_fault(entry, previous)
+
+
+@lru_cache(64)
+def _can_write(release: str, format: int) -> bool:
+    return is_release(release) and (format == 1 or is_later(release, than=FIRST_RELEASE))
 
 
 def _drill_fault(entry: Entry, previous: Entry | None) -> str:

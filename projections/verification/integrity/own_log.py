@@ -11,6 +11,7 @@ from ledger.store.log import NO_MARK, Log
 from ledger.store.opening import scratch_log
 
 RECENT_BYTES = 4 * 2**20  # of the latest entries, which a correction then need not read and parse again
+CACHE_KIB = 8000
 _REUSED = f"""SELECT later.number, later.ref, min(earlier.slot) FROM {INDEX} AS later
     JOIN {INDEX} AS earlier ON earlier.ref = later.ref AND earlier.number < later.number
     WHERE later.number > ? AND later.slot = later.number GROUP BY later.number"""
@@ -38,6 +39,7 @@ class OwnLog(Log):
         """With a `source`, the entries stay there."""
         database = scratch_log(name=name).database
         database.query("PRAGMA synchronous = OFF")  # nothing in it need outlive a crash
+        database.query(f"PRAGMA cache_size = -{CACHE_KIB}")
         return cls(database, source)
 
     def take(self, entries: Iterable[Entry], after: Mark) -> Mark:
