@@ -2,50 +2,43 @@
 
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
 from operator import attrgetter
 
 from ledger.keys import Party, ServiceName
 from ledger.rules.waterfall.what_if import WhatIf
 from projections.stress.cases import StressCase
-from projections.stress.findings import Findings, run_cases
+from projections.stress.findings import Findings
 from projections.stress.ladders import Height, Ladder
 from projections.stress.limits import CaseLimit, CaseLimits
+from projections.stress.running import CaseRunner
 
 
 def findings_of(what_if: WhatIf, cases: Sequence[StressCase], top: int) -> Findings:
     """The same as running all the cases in their order, and so is any refusal."""
-    search = _Search(what_if, top)
-    if len(cases) <= top:
-        search.run(cases)
-        return search.findings
-    limits = CaseLimits(what_if, cases)
-    search.run(limits.unlimited)
-    for service, own in limits.by_service.items():
-        search.follow(_for_the_list(search.findings, service, own))
-        search.follow(_for_the_parties(search.findings, service, own, limits.ladders[service]))
-    return search.findings
+    with CaseRunner(what_if, top) as runner:
+        if len(cases) <= top:
+            runner.run(cases)
+            return runner.findings
+        limits = CaseLimits(what_if, cases)
+        runner.run(limits.unlimited)
+        taken: set[int] = set()
+        for service, own in limits.by_service.items():
+            _follow(runner, taken, _for_the_list(runner.findings, service, own))
+            _follow(runner, taken, _for_the_parties(runner.findings, service, own, limits.ladders[service]))
+        return runner.findings
 
 
-class _Search:
-    def __init__(self, what_if: WhatIf, top: int) -> None:
-        self.findings = Findings(top)
-        self._what_if = what_if
-        self._taken: set[int] = set()
-
-    def run(self, cases: Sequence[StressCase]) -> None:
-        self.findings.absorb(run_cases(self._what_if, self.findings.top, cases))
-
-    def follow(self, wanted: Iterable[StressCase]) -> None:
-        """`wanted` looks at the findings as they grow. The more cases it has asked for, the more are run at a time."""
-        fresh = filter(self._take, wanted)
-        while batch := list(islice(fresh, 1 + len(self._taken) // 16)):
-            self.run(batch)
-
-    def _take(self, case: StressCase) -> bool:
-        is_new = case.number not in self._taken
-        self._taken.add(case.number)
-        return is_new
+def _follow(runner: CaseRunner, taken: set[int], wanted: Iterable[StressCase]) -> None:
+    """`wanted` looks at the findings as they grow. The more cases have been `taken`, the more are run at a time."""
+    batch = []
+    for case in wanted:
+        if case.number not in taken:
+            taken.add(case.number)
+            batch.append(case)
+            if len(batch) > len(taken) // 8:
+                runner.run(batch)
+                batch = []
+    runner.run(batch)
 
 
 def _for_the_list(findings: Findings, service: ServiceName, limits: Sequence[CaseLimit]) -> Iterator[StressCase]:

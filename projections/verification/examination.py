@@ -11,12 +11,13 @@ from ledger.store.log import Log
 from ledger.store.ordering import Place
 from ledger.store.packing import pack
 from ledger.store.snapshots import Snapshot
+from projections.processes import this_program
 from projections.verification.conformance import Conformance
 from projections.verification.integrity.footholds import Outset, is_foothold, is_stale, thinned
 from projections.verification.integrity.lines import LineSource
 from projections.verification.integrity.own_log import OwnLog
 from projections.verification.integrity.reading import Reading, last_whole, read_through
-from projections.verification.point import AccountSum, Groundwork, VerifiedPoint, this_program
+from projections.verification.point import AccountSum, Groundwork, VerifiedPoint
 from projections.verification.references import fingerprints_of_rows
 
 

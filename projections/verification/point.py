@@ -12,10 +12,9 @@ from typing import Any, NamedTuple, Self
 from msgspec import DecodeError, msgpack
 
 from ledger import Refusal
-from ledger.release import RELEASE
-from ledger.store import snapshots
 from ledger.store.checkpoints import Checkpoint
 from ledger.store.snapshots import Snapshot
+from projections.processes import this_program
 
 KIND = "Default Ledger verified point"
 FORMAT = 1
@@ -36,11 +35,6 @@ class Groundwork(NamedTuple):
     footholds: list[Snapshot]
     postings: list[AccountSum]
     references: bytes
-
-
-def this_program() -> str:
-    """One program cannot answer for another's rules, nor read its states."""
-    return f"release {RELEASE}, build {snapshots.layout()}"
 
 
 @dataclass(frozen=True, slots=True)

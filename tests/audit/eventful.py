@@ -47,7 +47,7 @@ class InThisProcess:
     def __init__(self, folder):
         self.stop = self.close = lambda: None
 
-    def check(self, assignment):
+    def ask(self, assignment):
         answer = pickle.loads(pickle.dumps(workers.answer_to(assignment)))
         if isinstance(answer, Exception):
             raise answer
@@ -59,7 +59,7 @@ def as_if_long():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(snapshots, "EVERY", EVERY)
         patch.setattr(sharing, "SHARE", 2 * EVERY)
-        patch.setattr(workers, "WorkerProcess", InThisProcess)
+        patch.setattr(sharing, "StretchWorker", InThisProcess)
         yield
 
 

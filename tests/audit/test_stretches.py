@@ -13,7 +13,7 @@ from ledger.store.opening import restore, unchecked_log
 from projections import view
 from projections.verification import CheckOptions, replay
 from projections.verification.stretches import planning, sharing, workers
-from projections.verification.stretches.workers import WorkerProcess
+from projections.verification.stretches.workers import StretchWorker
 from tests.audit.eventful import EVERY, as_if_long, checked, eventful, forge  # noqa: F401
 from tests.audit.test_tampering import replacing
 from tests.audit.test_verdicts import change_the_rules
@@ -140,12 +140,12 @@ def test_a_plan_that_foresees_nothing_only_costs_time(honest, passed, monkeypatc
 
 def test_a_short_book_starts_no_process(honest, monkeypatch):
     monkeypatch.setattr(sharing, "SHARE", 25)
-    monkeypatch.delattr(workers, "WorkerProcess")
+    monkeypatch.delattr(sharing, "StretchWorker")
     assert checked(honest, workers=8).ok
 
 
 def test_processes_check_a_book_on_postgresql_for_a_thread(honest, passed, postgres, monkeypatch, second_passes):
-    monkeypatch.setattr(workers, "WorkerProcess", WorkerProcess)
+    monkeypatch.setattr(sharing, "StretchWorker", StretchWorker)
     monkeypatch.setattr(workers, "PROGRAM", f"import {snapshots.__name__} as s; s.EVERY = {EVERY}; {workers.PROGRAM}")
     with Book.open(honest) as source:
         restore(source.log, url := postgres.new_database())
@@ -156,14 +156,14 @@ def test_processes_check_a_book_on_postgresql_for_a_thread(honest, passed, postg
 
 @pytest.mark.parametrize("ending", ["pass", "import os; os.write(1, b'\\x80\\x04\\x95'); os._exit(9)"])
 def test_a_worker_that_dies_is_an_error(honest, monkeypatch, ending):
-    monkeypatch.setattr(workers, "WorkerProcess", WorkerProcess)
+    monkeypatch.setattr(sharing, "StretchWorker", StretchWorker)
     monkeypatch.setattr(workers, "PROGRAM", ending)
     with refused("worker-has-failed", "there is no verdict"):
         checked(honest, workers=2)
 
 
 def test_where_no_process_can_be_started_one_pass_serves(honest, passed, monkeypatch, tmp_path):
-    monkeypatch.setattr(workers, "WorkerProcess", WorkerProcess)
+    monkeypatch.setattr(sharing, "StretchWorker", StretchWorker)
     monkeypatch.setattr("sys.executable", str(tmp_path / "no-python"))
     assert checked(honest, workers=2).content() == passed
 

@@ -1,12 +1,14 @@
 """`stress` leaves out the cases that cannot change its answer, and the answer is that of running them all."""
 
 import random
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from ledger import Book, Refusal
 from ledger.rules.waterfall.what_if import WhatIf
 from projections import view
+from projections.stress import running
 from projections.views.stress import StressFilters, cases_of
 from tests.rules.journals import BOND, House, members
 from tests.support.books import first_revision_book
@@ -83,6 +85,45 @@ def test_a_cap_that_is_not_set_is_refused_only_if_some_pair_reaches_it(tmp_path,
         assert len(runs) < 40
         with pytest.raises(Refusal, match="parameter-is-not-set"):
             view("stress", book.history(), losses=losses.replace("M07 fx ", "M07 fx 9"), pairs=True)
+
+
+@pytest.fixture
+def as_if_many(monkeypatch):
+    """Two cores, and parcels of two or three cases."""
+    monkeypatch.setattr(running, "PARCEL", 20)
+    monkeypatch.setattr(running, "usual_workers", lambda: 2)
+
+
+@pytest.fixture
+def pooled(tmp_path):
+    """A question under a rulebook whose services share one fund, so that every pair is run."""
+    house = House(tmp_path / "fund.db", "lch")
+    house.record(members("exchange", **{f"M{number}": f"{10 + number}m" for number in range(7)}))
+    losses = "; ".join(f"M{number} exchange {50 + number % 3}000000" for number in range(7))
+    with house.book as book:
+        yield lambda: view("stress", book.history(house.as_of), losses=losses, pairs=True).rows
+
+
+def test_a_small_book_starts_no_process(pooled, runs, monkeypatch):
+    monkeypatch.delattr(running, "Crew")
+    assert pooled() and len(runs) == 21
+
+
+def test_workers_give_the_same_answer_also_to_a_thread(pooled, runs, request):
+    alone = pooled()
+    runs.clear()
+    request.getfixturevalue("as_if_many")
+    with ThreadPoolExecutor(1) as thread:
+        assert thread.submit(pooled).result() == alone
+    assert not runs
+
+
+@pytest.mark.parametrize("broken", ["projections.stress.running.PROGRAM", "sys.executable"])
+def test_what_no_worker_answers_is_run_in_the_callers_process(pooled, request, monkeypatch, tmp_path, broken):
+    alone = pooled()
+    request.getfixturevalue("as_if_many")
+    monkeypatch.setattr(broken, "pass" if broken.endswith("PROGRAM") else str(tmp_path / "no-python"))
+    assert pooled() == alone
 
 
 def test_a_sponsors_default_takes_its_participants_contribution_out_of_the_fund(tmp_path):

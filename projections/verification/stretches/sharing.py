@@ -1,11 +1,11 @@
 """Sharing out the stretches of a book or an export, and gathering what is found."""
 
-import os
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 
 from ledger.store import snapshots
 from ledger.store.archive import Archive
+from projections.processes import Crew, usual_workers
 from projections.verification.examination import Examination, Remit
 from projections.verification.integrity.disposable import StoredBook
 from projections.verification.integrity.lines import BookLines, ExportLines
@@ -15,16 +15,15 @@ from projections.verification.stretches.joining import JoinedStretches
 from projections.verification.stretches.planning import StretchPlanner
 from projections.verification.stretches.scouting import scout
 from projections.verification.stretches.stretch import BookStretch, check_stretch
-from projections.verification.stretches.workers import Crew
+from projections.verification.stretches.workers import Assignment, StretchWorker
 
 SHARE = 20_000  # entries; a worker with fewer would hardly make up for starting
-USUAL_MOST = 16  # workers, unless more are asked for: each takes memory, and a connection to the database
 STRETCHES = 24  # or three for each worker if that is more, so that none is left to finish a long one alone
 
 
 def workers_for(entries: int, most: int | None) -> int:
     """One means that the check is best made in this process."""
-    return max(1, min(entries // SHARE, most or min(_cores(), USUAL_MOST)))
+    return max(1, min(entries // SHARE, most or usual_workers()))
 
 
 def examine_book(book: StoredBook, remit: Remit, point: VerifiedPoint | None, most: int | None) -> Examination:
@@ -74,9 +73,9 @@ def _shared(
         for stretch in _planned(stretches):
             joined.add(check_stretch(book, stretch, remit))
         return joined.examination()
-    with Crew(book, remit, workers) as crew:
+    with Crew(StretchWorker, workers) as crew:
         for stretch in _planned(stretches):
-            crew.give(stretch)
+            crew.give(Assignment.of(book, remit, stretch))
             for checked in crew.finished():
                 joined.add(checked)
         if point is None:
@@ -108,7 +107,3 @@ def _length(entries: int, workers: int) -> int:
     """A stretch that begins at a snapshot has nothing to fold first."""
     length = max(SHARE // 2, entries // max(STRETCHES, 3 * workers))
     return max(1, length // snapshots.EVERY) * snapshots.EVERY
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
