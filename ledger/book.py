@@ -15,7 +15,6 @@ from zoneinfo import ZoneInfo
 from eventsourcing.persistence import IntegrityError
 
 from ledger.appending.clocks import look_at_clock, present, refusal_to_open, stranded
-from ledger.appending.doubling import given_twice
 from ledger.appending.drill_clock import drill_time
 from ledger.appending.filing import Filing
 from ledger.appending.intake import Intake, is_ordinary, take_in
@@ -23,6 +22,7 @@ from ledger.appending.plan import AppendTerms, Plan, plan_append
 from ledger.appending.ready import ReadyRow
 from ledger.appending.recent import RecentPayments, RecentReferences
 from ledger.appending.repeats import Repeats
+from ledger.appending.row_spool import GivenRows, RowSpool, given_rows
 from ledger.appending.streak import Streak
 from ledger.appending.tip import Tip
 from ledger.commands import Command
@@ -31,7 +31,7 @@ from ledger.commands.rows import Row, checked_name
 from ledger.history import History, zone_of
 from ledger.instants import BEGINNING, Clock, When, instant, micros, system_clock
 from ledger.papers import NO_PAPERS, Papers
-from ledger.receipts import Receipt
+from ledger.receipts import Receipt, bytes_of
 from ledger.refusals import Refusal, StoreFault
 from ledger.revising import LATEST_REVISION
 from ledger.rulebook.loading import load_rulebook
@@ -84,7 +84,7 @@ class Book:
         if refusal := refusal_to_open(book.log, now, command.rulebook.zone):
             book.close()
             raise refusal
-        opening = ReadyRow(command, command.stored(), BEGINNING, Init.verb)
+        opening = ReadyRow(Init.verb, command.stored(), command, BEGINNING, Init.verb)
         intake = Intake(NO_MARK, command.rulebook.zone, now, now, [opening])
         plan = plan_append(book.log, book._tip, intake, AppendTerms(name))
         if not book._commit(plan, intake, Filing(book.log, NO_PAPERS, intake)):
@@ -174,7 +174,7 @@ class Book:
 
     def record_all(
         self,
-        rows: Iterable[Row | Refusal],
+        rows: Iterable[Row | Refusal] | RowSpool,
         *,
         actor: str | None = None,
         approver: str | None = None,
@@ -195,7 +195,7 @@ class Book:
         """
         if not dry_run:
             self.require_writable()
-        given = list(rows)
+        given = given_rows(rows)
         choice = _choice(repeats)
         terms = AppendTerms(
             actor_named(actor), checked_name("actor", approver) if approver else "", restate, dry_run, progress
@@ -230,7 +230,7 @@ class Book:
         if self._read_only:
             raise StoreFault("book-is-read-only", f"{self.name} was opened for reading")
 
-    def _record_unasked(self, rows: list[Row | Refusal], terms: AppendTerms) -> Receipt | None:
+    def _record_unasked(self, rows: GivenRows, terms: AppendTerms) -> Receipt | None:
         """Record one new row without first asking where the book ends. None means that the book must be asked.
 
         The write itself finds out whether the guess was right. Nothing confirms a refusal, so none is passed on.
@@ -262,8 +262,7 @@ class Book:
         plan = plan_append(self.log, self._tip, intake, terms, evidence)
         plan.receipt.warnings[:0] = [*of_clock, *intake.warnings]
         plan.receipt.warnings += self._payments.warnings(head, rows, plan.voided)
-        if len(rows) > 1:
-            plan.receipt.warnings += given_twice(rows, head.number, plan.voided, self.zone)
+        plan.receipt.warnings += plan.doubled
         return plan
 
     def _commit(self, plan: Plan, intake: Intake, filing: Filing) -> bool:
@@ -286,9 +285,8 @@ class Book:
             self._streak.extend(intake.head, last)
             self._references.keep(plan.entries)
             self._payments.keep(plan.entries, intake.orders)
-        if plan.snapshots:
-            snapshots.save_or_warn(self.log, plan.snapshots)
-        concordance.extend_or_warn(self.log, intake.head.number, last.number)
+        snapshots.save_or_warn(self.log, plan.snapshots)
+        concordance.extend_or_warn(self.log, intake.head.number, last.number, bytes_of(plan.entries))
 
 
 def _choice(repeats: str | None) -> Repeats | None:

@@ -14,12 +14,17 @@ from ledger.events.working import BaseWorking
 from ledger.money import show
 from ledger.phrases import plainly
 from ledger.refusals import Refusal
-from ledger.store.entries import Entry, encode
+from ledger.store.entries import Entry, encode, entry_sealed_as
+from ledger.store.spools import Spool
 
 
 def results(events: Iterable[Event]) -> list[Event]:
     """Events without their working, which explains a result but is none."""
     return [event for event in events if not isinstance(event, BaseWorking)]
+
+
+def bytes_of(entries: Sequence[Entry]) -> Iterator[bytes]:
+    return entries.packed() if isinstance(entries, Spool) else (entry.raw for entry in entries)
 
 
 class Difference(NamedTuple):
@@ -119,10 +124,11 @@ class Receipt:
     """`entries` are those of the rows given; the entries that restate earlier ones follow them, up to `last`.
 
     It is `backdated` if it changes the book as of an instant that an earlier entry had already reached.
+    `entries` and `skipped` are lists, unless the rows came in a long spool.
     """
 
-    entries: list[Entry] = field(default_factory=list)
-    skipped: list[Skipped] = field(default_factory=list)
+    entries: Sequence[Entry] = field(default_factory=list)
+    skipped: Sequence[Skipped] = field(default_factory=list)
     restated: list[Restated] = field(default_factory=list)
     last: int = 0
     hash: str = ""
@@ -138,6 +144,10 @@ class Receipt:
     def renewed(self) -> int:
         """How many recorded entries keep their results, and are replaced only because their working changes."""
         return self.last - self.entries[-1].number - len(self.restated) if self.entries and self.last else 0
+
+    def entries_holding(self, text: bytes) -> Iterator[Entry]:
+        """Those whose stored bytes hold the text."""
+        return (entry_sealed_as(raw) for raw in bytes_of(self.entries) if text in raw)
 
     def effect(self) -> str:
         """A digest of all results, to tell whether a preview still holds."""

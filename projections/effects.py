@@ -1,6 +1,6 @@
 """What an append does to each party, for previews and receipts."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -72,7 +72,7 @@ def restatements(receipt: Receipt) -> Iterator[Restatement]:
 def missing(receipt: Receipt) -> list[str]:
     """The figures that the new rows' calculations went without."""
     gaps = []
-    for working in (each for entry in receipt.entries if WORKING in entry.raw for each in workings_in(entry.events)):
+    for working in (each for entry in receipt.entries_holding(WORKING) for each in workings_in(entry.events)):
         for party, figures in {"": working.inputs, **working.details}.items():
             whose = f" of {party}" if party else ""
             for phrase in todays_wording().phrases(filter(is_missing, figures)):
@@ -113,20 +113,25 @@ def repeated(repeat: RepeatedRow) -> str:
     return f"{history}. It is left out; with {way_on} it would count."
 
 
-def still_held(receipt: Receipt) -> list[Skipped]:
+def still_held(receipt: Receipt) -> Sequence[Skipped]:
     """The skipped rows whose entries still stand."""
     undone = {repeat.entry for repeat in receipt.repeats if not repeat.anew}
-    return [skipped for skipped in receipt.skipped if skipped.entry not in undone]
+    return [skipped for skipped in receipt.skipped if skipped.entry not in undone] if undone else receipt.skipped
 
 
 def receipt_content(receipt: Receipt) -> dict[str, Any]:
     """A receipt as JSON. `entry` and `hash` are those of the book's last entry, once it is recorded."""
+    return {key: list(part) if isinstance(part, Iterator) else part for key, part in receipt_parts(receipt).items()}
+
+
+def receipt_parts(receipt: Receipt) -> dict[str, Any]:
+    """As `receipt_content`, with an iterator for each list that has an item for every row."""
     return {
         "recorded": receipt.recorded,
         "entry": receipt.last,
         "hash": receipt.hash,
-        "entries": [{"entry": e.number, "command": e.verb, "ref": e.ref} for e in receipt.entries],
-        "skipped": [skipped._asdict() for skipped in receipt.skipped],
+        "entries": ({"entry": e.number, "command": e.verb, "ref": e.ref} for e in receipt.entries),
+        "skipped": (skipped._asdict() for skipped in receipt.skipped),
         "effects": list(map(plain_row, effects(receipt))),
         "renewed": receipt.renewed,
         "restated": list(map(plain_row, restatements(receipt))),

@@ -3,8 +3,9 @@
 import json
 import sys
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from enum import StrEnum
+from itertools import islice
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -39,7 +40,7 @@ from projections.effects import (
     missing,
     outdated,
     rates_used,
-    receipt_content,
+    receipt_parts,
     repeated,
     restatements,
     still_held,
@@ -47,6 +48,7 @@ from projections.effects import (
 
 WARNINGS_SHOWN = 10
 CHANGES_SHOWN = 20
+JSON_ITEMS = 1000  # written at a time
 At = Annotated[
     str | None,
     typer.Option(
@@ -133,7 +135,7 @@ def print_receipt(
     unseen = [] if warned else receipt.warnings
     if format is ReceiptFormat.json:
         _print_warnings(unseen)
-        print(json.dumps(receipt_content(receipt), indent=2))
+        sys.stdout.writelines(_as_json(receipt))
         return
     if with_effects and (rows := effects(receipt)):
         layout = Layout(Effect._fields, ("defaulter", "service", "currency", "what"), ("amount",), grand_totals=False)
@@ -156,6 +158,25 @@ def print_receipt(
     if receipt.entries and receipt.entries[0].evidence:
         _print_kept(receipt.entries[0].evidence, recorded=receipt.recorded)
     say(summary(receipt), "bold")
+
+
+def _as_json(receipt: Receipt) -> Iterator[str]:
+    """In pieces, since a long import has a million items."""
+    for place, (key, part) in enumerate(receipt_parts(receipt).items()):
+        yield f'{"," if place else "{"}\n  "{key}": '
+        if not isinstance(part, Iterator):
+            yield _indented(part)
+            continue
+        separator = "["
+        while items := list(islice(part, JSON_ITEMS)):
+            yield separator + _indented(items).removeprefix("[").removesuffix("\n  ]")
+            separator = ","
+        yield "[]" if separator == "[" else "\n  ]"
+    yield "\n}\n"
+
+
+def _indented(value: object) -> str:
+    return json.dumps(value, indent=2).replace("\n", "\n  ")
 
 
 def _print_changes(receipt: Receipt) -> None:

@@ -13,7 +13,8 @@ from msgspec import DecodeError, Struct, json
 from interfaces.files.reading import limits
 from interfaces.files.reading.content import Content
 from interfaces.files.whole import whole_file
-from ledger import Attachment, Refusal, Row
+from ledger import Attachment, Refusal
+from ledger.appending.row_spool import RowSpool
 from ledger.papers import label
 from ledger.store.evidence import LARGEST_FILE, NamedFile
 
@@ -58,7 +59,7 @@ def enclose(journal: Path, refs: Iterable[str], files: Sequence[Path]) -> None:
         out.write(json.encode(_Enclosures(list(refs), enclosed)))
 
 
-def enclosed_with(journal: Path, rows: Iterable[Row | Refusal]) -> tuple[Attachment, ...]:
+def enclosed_with(journal: Path, rows: RowSpool) -> tuple[Attachment, ...]:
     """Nothing, if the journal has since been filled with other rows."""
     path = _beside(journal)
     if not path.is_file():
@@ -67,7 +68,7 @@ def enclosed_with(journal: Path, rows: Iterable[Row | Refusal]) -> tuple[Attachm
         enclosures = json.decode(limits.read_bytes(path, limits.FILE_BYTES), type=_Enclosures)
     except (DecodeError, ValueError, RecursionError):
         raise _spoilt(path) from None
-    if set(enclosures.refs).isdisjoint(row.ref for row in rows if isinstance(row, Row)):
+    if set(enclosures.refs).isdisjoint(row.ref for row in rows if not isinstance(row, Refusal)):
         return ()
     return tuple(_opened(each, path) for each in enclosures.files)
 

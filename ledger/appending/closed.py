@@ -7,7 +7,7 @@ A close or a reopening is never voided, nor dated before an earlier one. So the 
 order in which they were recorded, and the last of them says what is closed.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -64,8 +64,8 @@ def recorded_closes(log: Log, known: int, reach: datetime) -> Closes:
     return Closes(state.closes, state.now)
 
 
-def trespasses(closes: Closes, rows: Sequence[IncomingRow], zone: ZoneInfo) -> Iterator[tuple[int, Refusal]]:
-    """Each row that may not be recorded, by its index. The rows are in order of time.
+def trespasses(closes: Closes, rows: Iterable[IncomingRow], zone: ZoneInfo) -> Iterator[tuple[int, Refusal]]:
+    """Each row that may not be recorded, by its index. The rows are in order of time, and may be gone through twice.
 
     A late row comes before the reopening that the same correction makes for it, so there a reopening counts from the
     start.
@@ -89,7 +89,7 @@ def trespasses(closes: Closes, rows: Sequence[IncomingRow], zone: ZoneInfo) -> I
             yield index, _closed(f"entry {row.target.slot} took effect", row.target.at, until, zone, "target")
 
 
-def _closed_through(days: list[date], rows: Sequence[IncomingRow]) -> Iterator[date]:
+def _closed_through(days: list[date], rows: Iterable[IncomingRow]) -> Iterator[date]:
     """The last closed day before the rows, and after each of them that closes or reopens."""
     yield max(days, default=date.min)
     for row in rows:

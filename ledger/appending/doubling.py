@@ -1,6 +1,7 @@
 """Noticing two rows of one input that give a figure differently, so that the first of them counts for nothing."""
 
-from collections.abc import Container, Hashable, Iterator, Sequence
+from collections.abc import Hashable
+from datetime import date
 from zoneinfo import ZoneInfo
 
 from ledger import commands as c
@@ -15,19 +16,28 @@ _ONE_AN_INSTANT = frozenset((c.SetRate, c.SetPrice, c.RecordPosition, c.RecordQu
 _WATCHED = _ONE_A_DAY | _ONE_AN_INSTANT
 
 
-def given_twice(rows: Sequence[ReadyRow], known: int, voided: Container[int], zone: ZoneInfo) -> Iterator[Caution]:
-    """`rows` are in order of time, and numbered on from `known`. `voided` are the entries that they withdraw."""
-    last_given: dict[Hashable, ReadyRow] = {}
-    for number, row in enumerate(rows, known + 1):
+class Doubling:
+    """Is shown the new rows that take effect, in order of time."""
+
+    def __init__(self, zone: ZoneInfo) -> None:
+        self.warnings: list[Caution] = []
+        self._zone = zone
+        self._day: date | None = None
+        self._last_given: dict[Hashable, ReadyRow] = {}  # on that day, by subject
+
+    def note(self, row: ReadyRow) -> None:
         kind = type(row.command)
-        if kind not in _WATCHED or number in voided:
-            continue
-        [subject] = subjects(FIGURES_SET[kind], row.command, row.at, zone)
-        earlier = last_given.get(subject)
-        last_given[subject] = row
+        if kind not in _WATCHED:
+            return
+        if (day := row.at.astimezone(self._zone).date()) != self._day:
+            self._day = day
+            self._last_given = {}
+        [subject] = subjects(FIGURES_SET[kind], row.command, row.at, self._zone)
+        earlier = self._last_given.get(subject)
+        self._last_given[subject] = row
         if earlier and earlier.content != row.content and (kind in _ONE_A_DAY or earlier.at == row.at):
             message = (
                 f"{earlier.source or 'an earlier row'} gives this figure differently for the same "
                 f"{'day' if kind in _ONE_A_DAY else 'time'}. The two are not added up: this one replaces the other"
             )
-            yield Caution("figure-is-given-twice", message, row.source)
+            self.warnings.append(Caution("figure-is-given-twice", message, row.source))

@@ -8,7 +8,6 @@ import logging
 from collections.abc import Iterator, Sequence
 
 from ledger.appending.intake import Intake
-from ledger.appending.ready import ReadyRow
 from ledger.commands.evidence import Attach, EraseFile
 from ledger.papers import Attachment, Papers
 from ledger.receipts import Receipt
@@ -35,18 +34,18 @@ class Filing:
         self._table = FileTable(log.database)
         self._erased: list[str] = []
         self._kept: dict[str, bytes] = {}
-        intake.refusals += self._refusals(intake.orders)
+        intake.refusals += self._refusals(intake)
         has_files = bool(self._erased or papers.files or papers.sources)
         self._can_keep = dry_run or not (has_files and intake.orders) or self._table.made_ready()
         if not self._can_keep and (self._erased or papers.files):
             raise StoreFault("book-is-read-only", f"this role cannot keep or erase files; {_NO_TABLE}")
         self.evidence = self._evidence(len(intake.orders)) if papers else None
 
-    def _refusals(self, rows: Sequence[ReadyRow]) -> Iterator[tuple[int, Refusal]]:
-        for row in rows:
+    def _refusals(self, intake: Intake) -> Iterator[tuple[int, Refusal]]:
+        for _, row in intake.having(Attach.verb, EraseFile.verb):
             try:
                 if type(row.command) is Attach:
-                    self._check_attach(row.command, is_alone=len(rows) == 1)
+                    self._check_attach(row.command, is_alone=len(intake.orders) == 1)
                 elif type(row.command) is EraseFile:
                     self._check_erasure(row.command)
             except StoreFault:

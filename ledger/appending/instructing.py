@@ -10,6 +10,6 @@ from ledger.store.database import Mark
 
 
 def refuse_backdated_file(row: ReadyRow, head: Mark, now: datetime) -> None:
-    if type(row.command) is InstructPayments and row.at < min(now, from_micros(head.horizon)):
+    if row.verb == InstructPayments.verb and row.at < min(now, from_micros(head.horizon)):
         message = "a payment file cannot be dated before other entries, which may have paid or instructed the same sums"
         raise Refusal("file-cannot-be-backdated", message, field="at")

@@ -1,24 +1,27 @@
 """`command -> decide -> events -> entry -> evolve`, for new rows and for every entry that they reach back past."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from heapq import merge
+from operator import attrgetter
+from typing import NamedTuple
 
 from msgspec import Struct
 
 from ledger.appending.closed import PERIOD_STEPS, Closes, IncomingRow, recorded_closes, trespasses
+from ledger.appending.doubling import Doubling
 from ledger.appending.instructing import refuse_backdated_file
 from ledger.appending.intake import Intake
 from ledger.appending.overtaking import Overtaking
 from ledger.appending.ready import ReadyRow
 from ledger.appending.tip import Tip
 from ledger.appending.voids import Target, target_of
-from ledger.commands import ReturnPayment
+from ledger.commands import Command, ReturnPayment
 from ledger.commands.book import Init, Upgrade, Void
 from ledger.events import Event
 from ledger.events.book import EntryVoided
 from ledger.instants import from_micros, micros
-from ledger.receipts import Outdated, Receipt, Restated, RestatementNeeded, results
+from ledger.receipts import Caution, Outdated, Receipt, Restated, RestatementNeeded, results
 from ledger.refusals import Refusal, StoreFault, together
 from ledger.release import RELEASE
 from ledger.revising import LATEST_REVISION
@@ -29,13 +32,25 @@ from ledger.slips.lookout import Lookout
 from ledger.slips.names import spelling_hint
 from ledger.state import State, evolve
 from ledger.store import selecting, snapshots
-from ledger.store.entries import FORMAT, LONGEST, Correction, Entry, Header, encode, format_at, seal, written
+from ledger.store.entries import (
+    FORMAT,
+    LONGEST,
+    Correction,
+    Entry,
+    Header,
+    encode,
+    entry_sealed_as,
+    format_at,
+    seal,
+    written,
+)
 from ledger.store.evidence import Evidence
 from ledger.store.log import Log
 from ledger.store.ordering import Place, effective
 from ledger.store.packing import pack
 from ledger.store.recalling import Recollection
 from ledger.store.snapshots import Snapshot
+from ledger.store.spools import ItemForm, Pile, first_of, form_of, pile
 
 SEALED = 500  # at a time, while they are still in the cache. A correction must first know its last entry
 
@@ -52,7 +67,7 @@ class AppendTerms(Struct, frozen=True):
     progress: Callable[[int, int], None] | None = None  # told how many rows are decided, and of how many
 
 
-class Unsealed(Struct, gc=False):
+class Unsealed(Struct, gc=False, array_like=True):
     """A decided entry that has no number or hash yet."""
 
     at: datetime
@@ -68,19 +83,44 @@ class Unsealed(Struct, gc=False):
 class Plan(Struct):
     """`state` is that after the append, if no dry run. `entries` are the new rows', then those that restate.
 
-    `voided` are the numbers of the entries that it withdraws.
+    `voided` are the numbers of the entries that it withdraws, and `doubled` warns of figures that it gives twice.
     """
 
     state: State
     receipt: Receipt
-    entries: list[Entry]
-    snapshots: list[Snapshot]
+    entries: Sequence[Entry]
+    snapshots: Iterable[Snapshot]
     voided: set[int]
+    doubled: list[Caution]
+
+
+class PackedState(NamedTuple):
+    """A snapshot that does not yet know its entry."""
+
+    place: Place
+    packed: bytes
+
+
+_UNSEALED = form_of(Unsealed)
+_ENTRIES = ItemForm[Entry](attrgetter("raw"), entry_sealed_as)
+_PACKED_STATES = form_of(PackedState)
 
 
 def plan_append(log: Log, tip: Tip, intake: Intake, terms: AppendTerms, evidence: Evidence | None = None) -> Plan:
     """The first entry takes the `evidence`, unless release 1 must be able to read and export the book."""
     return _Planner(log, tip, intake, terms, evidence).plan()
+
+
+class _Incoming:
+    """The rows as the closes see them, as often as those ask."""
+
+    def __init__(self, intake: Intake, voids: Mapping[int, Target]) -> None:
+        self._intake = intake
+        self._voids = voids
+
+    def __iter__(self) -> Iterator[IncomingRow]:
+        for number, row in enumerate(self._intake.orders, self._intake.head.number + 1):
+            yield IncomingRow(row.command, row.at, self._voids.get(number))
 
 
 def _place(step: tuple[int, Entry | ReadyRow]) -> tuple[datetime, int]:
@@ -101,16 +141,18 @@ class _Planner:
         self.now = intake.now
         self.recorded = intake.recorded
         self.drill = intake.drill
+        self.intake = intake
         self.orders = intake.orders
         self.refusals = list(intake.refusals)
         self.receipt = Receipt([], intake.skipped, [], self.head.number, self.head.hash, repeats=intake.repeats)
         self.lookout = Lookout(log, self.head.number)
         self.hindsight = Hindsight()
         self.overtaking = Overtaking()
-        self.entries: list[Entry] = []
-        self.drafts: list[Unsealed] = []  # decided, and not yet sealed
+        self.doubling = Doubling(self.zone)
+        self.entries = pile(intake.scratch, _ENTRIES)
+        self.drafts: Pile[Unsealed] = []  # decided, and not yet sealed
         self.restating: list[Unsealed] = []
-        self.packed: list[tuple[Place, bytes]] = []
+        self.packed = pile(intake.scratch, _PACKED_STATES)
         self.voids: dict[int, Target] = {}  # by the number that the void will have
         self.voided: set[int] = set()
 
@@ -120,6 +162,8 @@ class _Planner:
         reach = self._reach()
         self._keep_out_of_closed_periods(reach)
         self._recall(reach)
+        if reach:
+            self.drafts = pile(self.intake.scratch, _UNSEALED)
         # Nothing is decided after the last row of a dry run, so a preview of one command leaves the tip as it is.
         unseen = self.head.number + len(self.orders) if self.terms.dry_run and not reach else None
         for slot, step in self._steps(reach):
@@ -134,14 +178,13 @@ class _Planner:
                 self.receipt.warnings += self.overtaking.warnings(self.state, step)
             if events and slot != unseen:
                 if self.recollection.names:
-                    verb = step.command.verb if isinstance(step, ReadyRow) else step.verb
-                    self.recollection.see(self.state, slot, step.ref, verb, events)
+                    self.recollection.see(self.state, slot, step.ref, step.verb, events)
                 self.tip.forget()
                 evolve(self.state, step.at, events)
                 if self.hindsight.waiting:
                     self._look_back(slot, step, events)
             if snapshots.is_due(slot) and not (self.terms.dry_run or slot in voided or self.refusals):
-                self.packed.append((Place(micros(step.at), slot), pack(self.state)))
+                self.packed.append(PackedState(Place(micros(step.at), slot), pack(self.state)))
             if not reach and len(self.drafts) >= SEALED and not self.refusals:
                 self._seal(None)
         self.refusals += self.lookout.names.refusals(self.state)
@@ -161,13 +204,10 @@ class _Planner:
 
     def _keep_out_of_closed_periods(self, reach: datetime | None) -> None:
         """Nothing is decided if a row trespasses, since what the rules would say of it is beside the point."""
-        known = self.head.number
-        closes = recorded_closes(self.log, known, reach) if reach else Closes(self.tip.at(self.head).closes)
-        if not closes.days and not any(order.command.verb in PERIOD_STEPS for order in self.orders):
+        closes = recorded_closes(self.log, self.head.number, reach) if reach else Closes(self.tip.at(self.head).closes)
+        if not closes.days and self.intake.verbs.isdisjoint(PERIOD_STEPS):
             return
-        numbered = enumerate(self.orders, known + 1)
-        rows = [IncomingRow(order.command, order.at, self.voids.get(number)) for number, order in numbered]
-        if found := list(trespasses(closes, rows, self.zone)):
+        if found := list(trespasses(closes, _Incoming(self.intake, self.voids), self.zone)):
             for index, refusal in found:
                 order = self.orders[index]
                 self.refusals.append((order.place, refusal.located(order.source)))
@@ -176,7 +216,7 @@ class _Planner:
     def _recall(self, reach: datetime | None) -> None:
         """Find the payments that returns name, as far as deciding will not pass them anyway."""
         head = self.head
-        commands = [order.command for order in self.orders]
+        commands = [order.command for _, order in self.intake.having(ReturnPayment.verb)]
         if reach:
             last = from_micros(head.horizon)
             later = selecting.taking_effect(self.log, [ReturnPayment.verb], reach, last, after=0, known=head.number)
@@ -187,7 +227,7 @@ class _Planner:
 
     def _look_back(self, slot: int, step: Entry | ReadyRow, events: Sequence[Event]) -> None:
         if isinstance(step, ReadyRow):
-            self.hindsight.after(self.state, step.command.verb, step.source or "another row", encode(events))
+            self.hindsight.after(self.state, step.verb, step.source or "another row", encode(events))
         else:
             self.hindsight.after(self.state, step.verb, f"entry {slot}", step.raw)
 
@@ -211,9 +251,10 @@ class _Planner:
         return merge(recorded, new, key=_place)
 
     def _find_targets(self) -> None:
-        first = self.head.number + 1
-        if voids := [(n, o, o.command) for n, o in enumerate(self.orders, first) if type(o.command) is Void]:
-            fresh = {o.ref: Target(n, n, o.ref, o.command.verb, o.at) for n, o in enumerate(self.orders, first)}
+        if voids := [(n, o, o.command) for n, o in self.intake.having(Void.verb) if type(o.command) is Void]:
+            named = {void.target for _, _, void in voids}
+            rows = enumerate(self.orders, self.head.number + 1)
+            fresh = {o.ref: Target(n, n, o.ref, o.verb, o.at) for n, o in rows if o.ref in named}
             voided = self.log.replacements(self.head.number)
             for number, order, void in voids:
                 try:
@@ -231,12 +272,14 @@ class _Planner:
         if target := self.voids.get(number):
             events = [EntryVoided(entry=target.slot, ref=target.ref)]
             self.lookout.note_void(target.slot, target.verb)
-        elif not voided and type(order.command) is not Void:
+        elif not voided and order.verb != Void.verb:
+            command = order.command
             try:
                 refuse_backdated_file(order, self.head, self.now)
-                self.lookout.screen(self.state, order.command)
-                decided = self._decide_and_compare(order, number)
-                self.lookout.watch(self.state, order.command, decided, order.place, order.source)
+                self.lookout.screen(self.state, command)
+                decided = self._decide_and_compare(command, order.ref, number)
+                self.lookout.watch(self.state, command, decided, order.place, order.source)
+                self.doubling.note(order)
                 events = decided
             except StoreFault:
                 raise
@@ -244,17 +287,9 @@ class _Planner:
                 self._refuse(order, refusal)
         (stored, events) = written(events)
         replaces = target.number if target else None
-        self.drafts.append(
-            Unsealed(
-                order.at,
-                order.ref,
-                order.command.verb,
-                order.content,
-                stored,
-                revision_after(self.state, events),
-                replaces,
-            )
-        )
+        if not self.refusals:
+            revision = revision_after(self.state, events)
+            self.drafts.append(Unsealed(order.at, order.ref, order.verb, order.content, stored, revision, replaces))
         if self.terms.progress:
             self.terms.progress(number - self.head.number, len(self.orders))
         return events
@@ -267,21 +302,21 @@ class _Planner:
             self.hindsight.follow(RefusedRow(order.command, order.ref, order.at, refusal))
         self.refusals.append((order.place, refusal.located(order.source)))
 
-    def _decide_and_compare(self, order: ReadyRow, number: int) -> list[Event]:
+    def _decide_and_compare(self, command: Command, ref: str, number: int) -> list[Event]:
         """Under an earlier revision, the receipt or the refusal says if the latest would decide otherwise."""
-        occasion = Occasion(order.ref, undoes=self.recollection.named_by(order.command))
-        if self.state.revision == LATEST_REVISION or isinstance(order.command, Init | Upgrade):
-            return decide(self.state, order.command, occasion)
-        latest = under_latest_revision(self.state, order.command, occasion)
+        occasion = Occasion(ref, undoes=self.recollection.named_by(command))
+        if self.state.revision == LATEST_REVISION or isinstance(command, Init | Upgrade):
+            return decide(self.state, command, occasion)
+        latest = under_latest_revision(self.state, command, occasion)
         try:
-            events = decide(self.state, order.command, occasion)
+            events = decide(self.state, command, occasion)
         except Refusal as refusal:
             if not isinstance(latest, Refusal):
                 refusal.message += f"; revision {LATEST_REVISION} of the rules would accept it"
             raise
         if isinstance(latest, Refusal) or results(latest) != results(events):
             refused = latest.message if isinstance(latest, Refusal) else ""
-            self.receipt.outdated.append(Outdated(number, order.command.verb, self.state.revision, refused))
+            self.receipt.outdated.append(Outdated(number, command.verb, self.state.revision, refused))
         return events
 
     def _decide_again(self, entry: Entry) -> Sequence[Event]:
@@ -321,11 +356,11 @@ class _Planner:
 
     def _sealed(self, reach: datetime | None) -> Plan:
         last = self.head.number + len(self.orders) + len(self.restating)
-        self.drafts += self.restating
+        self.drafts.extend(self.restating)
         self._seal(Correction(reach, last) if reach else None)
-        self.receipt.entries = self.entries[: len(self.orders)] if self.restating else self.entries
-        due = [Snapshot(place, last if reach else place.slot, packed) for place, packed in self.packed]
-        return Plan(self.state, self.receipt, self.entries, due, self.voided)
+        self.receipt.entries = first_of(self.entries, len(self.orders))
+        due = (Snapshot(place, last if reach else place.slot, packed) for place, packed in self.packed)
+        return Plan(self.state, self.receipt, self.entries, due, self.voided, self.doubling.warnings)
 
     def _seal(self, correction: Correction | None) -> None:
         receipt = self.receipt
@@ -348,7 +383,7 @@ class _Planner:
                 correction,
                 RELEASE,
                 draft.revision,
-                None if self.entries or format == 1 else self.evidence,
+                self.evidence if receipt.last == self.head.number and format > 1 else None,
                 self.drill,
             )
             self.entries.append(entry := seal(header, draft.verb, draft.command, draft.events))

@@ -45,11 +45,11 @@ class RecentReferences:
         self._index = NameIndex()
 
     def refusals(self, head: Mark, rows: Sequence[ReadyRow]) -> Iterator[tuple[int, Refusal]]:
-        if not (named := [row for row in rows if row.named]):
+        if not any(row.named for row in rows):
             return
         self._catch_up(head.number)
         given = NameIndex()
-        for row in named:
+        for row in (row for row in rows if row.named):
             if twin := given.add(row.ref) or self._index.twin_of(row.ref):
                 message = (
                     f"the reference {row.ref} differs only in {unlikeness(row.ref, twin)} from {twin}; "
@@ -102,7 +102,8 @@ class RecentPayments:
     def warnings(self, head: Mark, rows: Sequence[ReadyRow], voided: set[int]) -> Iterator[Caution]:
         """`rows` are in order of time, and numbered on from `head`. `voided` are the entries that they withdraw."""
         given: dict[bytes, PaymentSeen] = {}
-        payments = ((n, row) for n, row in enumerate(rows, head.number + 1) if row.command.verb in PAYMENTS)
+        cleared_at = FEW
+        payments = ((n, row) for n, row in enumerate(rows, head.number + 1) if row.verb in PAYMENTS)
         for number, row in payments:
             if not given:
                 self._catch_up(head, row.at - NEAR)
@@ -118,6 +119,9 @@ class RecentPayments:
                 if equal:
                     yield _second_payment(row, equal[-1].entry, rows, head.number)
             given[key] = PaymentSeen(row.at, number, currency)
+            if len(given) >= cleared_at:
+                given = {key: each for key, each in given.items() if row.at - each.at <= NEAR}
+                cleared_at = FEW + 4 * len(given)
 
     def keep(self, entries: Sequence[Entry], rows: Sequence[ReadyRow]) -> None:
         if self._known == entries[0].number - 1 and len(entries) <= FEW and not entries[0].correction:
@@ -170,7 +174,7 @@ def _parted(content: bytes) -> tuple[bytes, bytes]:
 def _second_payment(row: ReadyRow, first: int, rows: Sequence[ReadyRow], known: int) -> Caution:
     which = f"entry {first}" if first <= known else rows[first - known - 1].source or "an earlier row"
     message = (
-        f"this {row.command.verb} is the same as {which}, within {NEAR.days} days of it. "
+        f"this {row.verb} is the same as {which}, within {NEAR.days} days of it. "
         "If both are one payment, it is counted twice"
     )
     return Caution("payment-is-repeated", message, row.source)

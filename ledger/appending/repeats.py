@@ -4,7 +4,7 @@ from collections.abc import Container, Hashable, Iterator, Sequence
 from datetime import date, datetime
 from enum import StrEnum
 from itertools import count, pairwise
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Self
 from zoneinfo import ZoneInfo
 
 from msgspec import Struct
@@ -17,9 +17,10 @@ from ledger.instants import LONGEST_DAY, from_micros
 from ledger.receipts import Caution, RepeatedRow, Skipped
 from ledger.refusals import Refusal
 from ledger.store.database import Mark
-from ledger.store.entries import Entry
+from ledger.store.entries import Entry, command_named
 from ledger.store.log import Log
 from ledger.store.selecting import taking_effect
+from ledger.store.spools import ItemForm, Pile, form_of
 from ledger.values import NAME_LENGTH
 
 
@@ -30,11 +31,35 @@ class Repeats(StrEnum):
     skip = "skip"
 
 
-class HeldRow(Struct, gc=False):
+class HeldEntry(Struct, gc=False, array_like=True):
+    """As much of an entry as says which it is, and where it stands."""
+
+    number: int
+    slot: int
+    at: datetime
+    ref: str
+
+    @classmethod
+    def of(cls, entry: Entry) -> Self:
+        return cls(entry.number, entry.slot, entry.at, entry.ref)
+
+
+class HeldRow(Struct, gc=False, array_like=True):
     """A row of the input, and the entry that has its reference."""
 
     row: ReadyRow
-    entry: Entry
+    entry: HeldEntry
+
+
+_PLAIN = form_of(HeldRow)
+
+
+def _packed(held: HeldRow) -> bytes:
+    held.row.parsed = None
+    return _PLAIN.pack(held)
+
+
+HELD_ROWS = ItemForm(_packed, _PLAIN.unpack)
 
 
 class Saying(Struct, gc=False):
@@ -63,36 +88,48 @@ class Undoing(NamedTuple):
 class LatestCopy(NamedTuple):
     """The last entry made from a row, what has undone it if anything has, and the reference for one more."""
 
-    entry: Entry
+    entry: HeldEntry
     undoing: Undoing | None
     free_ref: str
 
 
 class SortedRows(Struct):
-    """What becomes of the rows that match an entry."""
+    """What becomes of the rows that match an entry, apart from being skipped."""
 
     anew: list[ReadyRow] = []
-    skipped: list[Skipped] = []
     repeats: list[RepeatedRow] = []
     refusals: list[tuple[int, Refusal]] = []
     warnings: list[Caution] = []
 
 
 class RepeatSorter:
-    """`held` are the rows that match an entry, and `new` the others. `refs` are those of both."""
+    """`held` are the rows that match an entry, by its time and their place, and `new` are the others.
+
+    `refs` are those of both. The rows that are to be skipped are added to `skipped`.
+    """
 
     def __init__(
-        self, log: Log, head: Mark, zone: ZoneInfo, held: Sequence[HeldRow], new: Sequence[ReadyRow], refs: set[str]
+        self,
+        log: Log,
+        head: Mark,
+        zone: ZoneInfo,
+        held: Sequence[HeldRow],
+        new: Sequence[ReadyRow],
+        refs: Container[str],
+        skipped: Pile[Skipped],
     ) -> None:
         self._log = log
         self._head = head
         self._zone = zone
-        self._held = sorted(held, key=lambda each: (each.entry.at, each.row.place))
+        self._held = held
         self._new = new
         self._refs = refs
+        self._more_refs: set[str] = set()  # under which rows are, or were, recorded anew
+        self._skipped = skipped
         self._own = {each.entry.number for each in held}
         self._voiders = log.replacements(head.number, min(self._own))
-        self._new_voids = {row.command.target: row for row in new if type(row.command) is Void}
+        voids = (row for row in new if row.verb == Void.verb)
+        self._new_voids = {row.command.target: row for row in voids if isinstance(row.command, Void)}
         self._last_word: dict[Hashable, Saying] = {}  # by subject: in the book, and in the rows gone through
         self._last_given: dict[Hashable, tuple[datetime, int]] = {}  # by subject: the time and place in the input
         self._sorted = SortedRows()
@@ -108,7 +145,7 @@ class RepeatSorter:
 
     def _gather(self) -> list[ReadyRow]:
         """Learn who has the last word on each subject. Returns the new rows that may take it, the earliest last."""
-        kinds = {type(held.row.command) for held in self._held}
+        kinds = set(map(command_named, {held.row.verb for held in self._held}))
         verbs = rival_verbs(kinds, *Closeness)
         if not verbs:
             return []
@@ -116,8 +153,8 @@ class RepeatSorter:
         last = self._held[-1].entry.at + LONGEST_DAY
         lasting = rival_verbs(kinds, Closeness.EVER)
         others = {*self._others(verbs, first, last), *self._others(lasting, last, from_micros(self._head.horizon))}
-        rivals = (row for row in self._new if row.command.verb in verbs and first <= row.at)
-        new = [row for row in rivals if row.at <= last or row.command.verb in lasting]
+        rivals = (row for row in self._new if row.verb in verbs and first <= row.at)
+        new = [row for row in rivals if row.at <= last or row.verb in lasting]
         is_in_order = all(_before(one.entry, other.entry) for one, other in pairwise(self._held))
         if is_in_order and not others and not new:
             return []
@@ -162,44 +199,47 @@ class RepeatSorter:
         row = held.row
         entry, undoing, free_ref = self._latest(row, held.entry)
         if not undoing or undoing.by.command.content() == row.command.content():  # which says the same
-            self._sorted.skipped.append(Skipped(row.source, entry.ref, entry.slot))
+            self._skipped.append(Skipped(row.source, entry.ref, entry.slot))
         elif choice := choice or _evident_choice(row, undoing, typed):
             self._follow(choice, row, entry, undoing, free_ref)
         else:
             self._sorted.refusals.append((row.place, _ambiguous(row, entry, undoing)))
 
-    def _latest(self, row: ReadyRow, entry: Entry) -> LatestCopy:
+    def _latest(self, row: ReadyRow, entry: HeldEntry) -> LatestCopy:
         """A row may have been recorded anew before, and then that entry is the one to go by."""
         undoing = self._undoing(row, entry)
-        for ref in _later_refs(row, self._refs) if undoing else ():
+        for ref in _later_refs(row) if undoing else ():
+            if ref in self._refs or ref in self._more_refs:
+                continue
             if not (mark := self._log.by_ref([ref], self._head.number).get(ref)):
                 return LatestCopy(entry, undoing, ref)
-            if (later := self._log.entry(mark.number)).data["command"] == entry.data["command"]:
-                entry = later
+            later = self._log.entry(mark.number)
+            if later.data["command"] == self._log.entry(entry.number).data["command"]:
+                entry = HeldEntry.of(later)
                 if not (undoing := self._undoing(row, entry)):
-                    self._refs.add(ref)
+                    self._more_refs.add(ref)
                     break
         return LatestCopy(entry, None, "")
 
     def _day(self, at: datetime) -> date:
         return at.astimezone(self._zone).date()
 
-    def _follow(self, choice: Repeats, row: ReadyRow, entry: Entry, undoing: Undoing, free_ref: str) -> None:
+    def _follow(self, choice: Repeats, row: ReadyRow, entry: HeldEntry, undoing: Undoing, free_ref: str) -> None:
         if choice is Repeats.anew:
             row = replace(row, ref=free_ref)
-            self._refs.add(free_ref)
+            self._more_refs.add(free_ref)
             self._sorted.anew.append(row)
             self._hear_row(row)
             if undoing.fate == "replaced" and self._day(undoing.by.at) > self._day(row.at):
                 self._sorted.warnings.append(_still_replaced(row, undoing.by, self._day(undoing.by.at)))
         else:
-            self._sorted.skipped.append(Skipped(row.source, entry.ref, entry.slot))
+            self._skipped.append(Skipped(row.source, entry.ref, entry.slot))
         by = None if undoing.by.row else undoing.by.slot
         self._sorted.repeats.append(
             RepeatedRow(row.source, row.ref, entry.slot, undoing.fate, by, anew=choice is Repeats.anew)
         )
 
-    def _undoing(self, row: ReadyRow, entry: Entry) -> Undoing | None:
+    def _undoing(self, row: ReadyRow, entry: HeldEntry) -> Undoing | None:
         """What has undone the entry, unless the input itself goes on to do so."""
         if voider := self._voiders.get(entry.number):
             void = self._log.entry(voider)
@@ -210,7 +250,7 @@ class RepeatSorter:
                     return Undoing("voided", self._saying_of(new_void))
         return self._replacement(row, entry) if self._last_word else None
 
-    def _replacement(self, row: ReadyRow, entry: Entry) -> Undoing | None:
+    def _replacement(self, row: ReadyRow, entry: HeldEntry) -> Undoing | None:
         own = Saying(row.command, entry.at, entry.slot)
         given = (entry.at, row.place)
         for subject in subjects(RESTS_ON.get(type(row.command), ()), row.command, entry.at, self._zone):
@@ -221,13 +261,13 @@ class RepeatSorter:
         return None
 
 
-def _later_refs(row: ReadyRow, taken: Container[str]) -> Iterator[str]:
+def _later_refs(row: ReadyRow) -> Iterator[str]:
     """The references under which a row is recorded anew. A derived one ends in a count, which simply goes on."""
     stem = f"{row.ref[: NAME_LENGTH - 10]}~" if row.named else row.ref.rstrip("0123456789")
-    return (ref for number in count(2) if (ref := f"{stem}{number}") not in taken)
+    return (f"{stem}{number}" for number in count(2))
 
 
-def _before(one: Entry, other: Entry) -> bool:
+def _before(one: HeldEntry, other: HeldEntry) -> bool:
     return one.at < other.at or one.slot < other.slot
 
 
@@ -238,10 +278,10 @@ def _evident_choice(row: ReadyRow, undoing: Undoing, typed: bool) -> Repeats | N
     return None if row.source and undoing.fate == "voided" else Repeats.skip
 
 
-def _ambiguous(row: ReadyRow, entry: Entry, undoing: Undoing) -> Refusal:
+def _ambiguous(row: ReadyRow, entry: HeldEntry, undoing: Undoing) -> Refusal:
     by = undoing.by
     message = (
-        f"this {row.command.verb} was recorded as entry {entry.slot}, which is {undoing.fate} by {by.name} "
+        f"this {row.verb} was recorded as entry {entry.slot}, which is {undoing.fate} by {by.name} "
         f"({by.command.verb}); give --repeats anew to record it again, or --repeats skip to leave it out"
     )
     return Refusal("repeat-is-ambiguous", message, field="repeats", source=row.source)

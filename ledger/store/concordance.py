@@ -10,7 +10,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from hashlib import sha256
-from itertools import accumulate
+from itertools import accumulate, chain, islice
 from operator import sub
 from zlib import crc32
 
@@ -60,21 +60,25 @@ def holders(log: Log, word: bytes, after: int, last: int) -> dict[int, list[int]
     return found
 
 
-def extend(log: Log, after: int, last: int) -> None:
-    """List the volumes that these entries complete."""
+def extend(log: Log, after: int, last: int, at_hand: Iterator[bytes] | None = None) -> None:
+    """List the volumes that these entries complete. If their bytes are `at_hand`, they are not read again."""
     sql = f"INSERT INTO {SNAPSHOTS} VALUES (0, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING"
-    for end in ends_between(after, last):
+    if not (ends := ends_between(after, last)):
+        return
+    read = log.entries(ends[0] - VOLUME, after if at_hand else ends[-1])
+    entries = chain((entry.raw for entry in read), at_hand or ())
+    for end in ends:
         anchor = log.mark(end).hash
-        parts = _parts(end, (entry.raw for entry in log.entries(end - VOLUME, end)))
+        parts = _parts(end, islice(entries, VOLUME))
         packed = {layout: compress(part, 1) for layout, part in parts.items()}
         rows = [(end, end, layout, _digest(layout, anchor, part), part) for layout, part in packed.items()]
         log.database.execute([(sql, rows)])
 
 
-def extend_or_warn(log: Log, after: int, last: int) -> None:
+def extend_or_warn(log: Log, after: int, last: int, at_hand: Iterator[bytes] | None = None) -> None:
     """For after a commit: the entries are safe, and that is what the caller must hear."""
     try:
-        extend(log, after, last)
+        extend(log, after, last, at_hand)
     except StoreFault as fault:
         _log.warning("the concordance was not extended: %s", fault)
 

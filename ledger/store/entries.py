@@ -153,7 +153,7 @@ class Entry:
             fields = self._parsed()["command"]
             del fields["command"]
             try:
-                self._command = restored(COMMANDS.get(self.verb) or _UNLISTED[self.verb], fields)
+                self._command = restored(command_named(self.verb), fields)
             except (KeyError, ValueError):
                 raise self.misfit(f"holds a command that this release cannot read: {self.verb}") from None
         return self._command
@@ -170,6 +170,10 @@ class Entry:
     def misfit(self, why: str) -> StoreFault:
         """What this release cannot make sense of is damage, unless a later release wrote it."""
         return _from_a_newer_release(self.number, self.release) if is_later(self.release) else Damaged(self.number, why)
+
+
+def command_named(verb: str) -> type[Command]:
+    return COMMANDS.get(verb) or _UNLISTED[verb]
 
 
 def format_at(revision: int) -> int:
@@ -192,6 +196,12 @@ def resealed(entry: Entry, **changes: object) -> Entry:
     """A new entry with these changes to the header, and the very bytes of this one's command and events."""
     body = _decode_body(entry.raw)
     return seal(replace(_decode_header(entry.raw), **changes), entry.verb, bytes(body.command), bytes(body.events))
+
+
+def entry_sealed_as(raw: bytes) -> Entry:
+    """An entry that this process has sealed itself, and so needs no check."""
+    stored = _decode(raw)
+    return Entry(raw, stored, stored.command.command, stored.events)
 
 
 def read_entry(raw: bytes | str, number: int) -> Entry:

@@ -22,6 +22,7 @@ from ledger.store.opening import rebuild
 from projections.verification import verify
 from tests.faults.processes import PATIENCE, Child, wait_for
 from tests.support.books import FUND, first_revision_book, record
+from tests.support.spooling import as_if_long
 from tests.support.tampering import DEFAULT, on_postgres, sql
 
 # This server would acknowledge a commit that it has not written, unless the ledger asks otherwise.
@@ -123,11 +124,12 @@ def take(kind, step, book, location, folder):
 
 @contextmanager
 def in_miniature(kind):
-    """Snapshots come often, and an import of 40 rows is written as a large one is, page by page."""
+    """Snapshots come often, and an import of 40 rows is staged and written as a large one is, page by page."""
     with (
         patch.object(snapshots, "EVERY", KINDS[kind].snapshots_every),
         patch.object(log, "PAGE", 20),
         patch.object(writing, "WRITTEN", 10),
+        as_if_long(),
     ):
         yield
 

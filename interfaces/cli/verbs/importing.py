@@ -122,14 +122,11 @@ def import_file(
         print_receipt(receipt, format, with_effects=dry_run, warned=asker.has_asked)
         if format is ReceiptFormat.table:
             print_next_steps(opened, receipt)
-    # A cycle is left to the collector, and so the process can end without first freeing every row.
-    kept: list[object] = [rows, receipt]
-    kept.append(kept)
 
 
 @contextmanager
 def _young_collections_only() -> Iterator[None]:
-    """Every row lives until the end, so each object is looked at only once. That frees what a refused row leaves."""
+    """What outlives one collection mostly lives to the end, so it is not looked at again."""
     thresholds = gc.get_threshold()
     gc.set_threshold(100_000, _NEVER, _NEVER)
     try:

@@ -1,4 +1,4 @@
-"""The limits that depend on who reads a file: an import holds every row in memory until all are recorded."""
+"""The limits that depend on who reads a file, and on the memory that it may use."""
 
 import sys
 from collections.abc import Iterator
@@ -9,7 +9,8 @@ from pathlib import Path
 from interfaces.files.reading import limits
 
 _AT_REST = 256 * limits.MIB  # the program itself, with a book's state
-_BYTES_A_ROW = 2200  # from reading to writing; see docs/engineering/performance.md
+_BYTES_A_ROW = 2200  # from reading to writing, where every row is held in memory
+BYTES_A_SPOOLED_ROW = 750  # its reference, and room for a refusal
 _BYTES_A_CHARACTER = 8  # text is held as a command, as an entry, and again as it is written
 _LEAST = 32 * limits.MIB
 _CONTAINER_LIMITS = (Path("/sys/fs/cgroup/memory.max"), Path("/sys/fs/cgroup/memory/memory.limit_in_bytes"))
@@ -38,15 +39,15 @@ class Allowance:
             raise limits.too_large(f"{self.text_bytes // limits.MIB:,} MiB{self.where}", source)
 
 
-def allowance_of_process() -> Allowance:
+def allowance_of_process(bytes_a_row: int = _BYTES_A_ROW) -> Allowance:
     """The stated limits, or less where the process or its container is capped below what they need."""
     whole = Allowance(limits.ROWS, limits.FILE_BYTES, limits.UNPACKED_BYTES)
     cap = min(_memory_caps(), default=sys.maxsize)
     spare = max(cap - _AT_REST, _LEAST)
-    if spare // _BYTES_A_ROW >= whole.rows:
+    if spare // bytes_a_row >= whole.rows:
         return whole
     return Allowance(
-        rows=spare // _BYTES_A_ROW,
+        rows=spare // bytes_a_row,
         text_bytes=min(spare // _BYTES_A_CHARACTER, whole.text_bytes),
         unpacked_bytes=whole.unpacked_bytes,
         where=f" with the {cap // limits.MIB:,} MiB of memory that this process may use",

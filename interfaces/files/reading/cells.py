@@ -1,7 +1,8 @@
 """Records of cells as rows of a journal."""
 
+import pickle
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
 from functools import lru_cache, partial
@@ -15,12 +16,15 @@ from interfaces.files.reading.columns import field_of, kinds, word
 from interfaces.files.reading.dates import Dates, read_time
 from interfaces.files.reading.numbers import Numbers, Unsettled
 from ledger import Refusal, Row
+from ledger.appending.row_spool import HELD, RowSpool
 from ledger.commands import COMMANDS
 from ledger.commands.rows import row_of
 from ledger.instants import instant
 from ledger.refusals import together
+from ledger.store.spools import ItemForm, Scratch, Spool
 
 Convert = Callable[[Any], object]
+RowSink = list[Any] | RowSpool
 _SPACES = str.maketrans({"\xa0": " ", "\u202f": " ", "\u200b": None, "\ufeff": None})
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d{1,6})?)?(Z|[+-]\d\d:[0-5]\d)?")
 _GUARD = re.compile("(^|;)'(?=['\"]*[-=+@\uff0b\uff0d\uff1d\uff20])")
@@ -60,6 +64,22 @@ class Record(Struct, gc=False):
     cells: Sequence[Any]  # one for each of the header's names
 
 
+class _WaitingRecords:
+    """Those with a cell that has two readings, by their places. In a file of such dates they are a third of all."""
+
+    def __init__(self) -> None:
+        self._headers: dict[int, HeaderRow] = {}  # by identity
+        self._spool = Spool[Any](Scratch(), ItemForm(pickle.dumps, pickle.loads), HELD)
+
+    def add(self, place: int, record: Record) -> None:
+        self._headers[id(record.header)] = record.header
+        self._spool.append((place, record.source, record.number, id(record.header), record.cells))
+
+    def __iter__(self) -> Iterator[tuple[int, Record]]:
+        for place, source, number, header, cells in self._spool:
+            yield place, Record(source, number, self._headers[header], cells)
+
+
 class _FaultList:
     """Nobody mends a million rows from a list, and keeping one would take all the memory there is."""
 
@@ -86,24 +106,24 @@ class CellReader:
         self._cached_at = lru_cache(4096, typed=True)(self._at)
         self._text: Convert = _guarded_text if delimited else _text
 
-    def rows(self, records: Iterable[Record | Refusal], note: Callable[[str], None]) -> list[Row | Refusal]:
-        rows: list[Any] = []
-        waiting = []
+    def read(self, records: Iterable[Record | Refusal], rows: RowSink, note: Callable[[str], None]) -> None:
+        """Add a row or a refusal for each record."""
+        waiting = _WaitingRecords()
         faults = _FaultList()
         for record in records:
             try:
                 rows.append(faults.noted(record if isinstance(record, Refusal) else self._row(record)))
             except Unsettled:
-                waiting.append(len(rows))
-                rows.append(record)
+                assert isinstance(record, Record)
+                waiting.add(len(rows), record)
+                rows.append(None)
         self._numbers.all_seen = self._dates.all_seen = True
-        for place in waiting:
-            rows[place] = faults.noted(self._row(rows[place]))
+        for place, record in waiting:
+            rows[place] = faults.noted(self._row(record))
         if self._numbers.inferred:
             note(self._numbers.inferred)
         if self._dates.inferred:
             note(f"Dates were read {_ORDERS[self._dates.inferred]}.")
-        return rows
 
     def _row(self, record: Record) -> Row | Refusal:
         header, cells = record.header, record.cells
