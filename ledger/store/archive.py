@@ -4,8 +4,9 @@ import zlib
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from io import BufferedReader, RawIOBase
 from pathlib import Path
-from typing import IO, TYPE_CHECKING
+from typing import IO, TYPE_CHECKING, cast
 
 from ledger.refusals import Refusal, StoreFault
 from ledger.store import checkpoints
@@ -65,7 +66,8 @@ class Archive:
 
     def lines(self) -> Iterator[bytes]:
         """The bytes of each entry, unchecked."""
-        with self._opened() as archive, archive.open(LINES) as file:
+        # A member's own way of finding lines is written in Python, and takes longer than unpacking them.
+        with self._opened() as archive, BufferedReader(cast(RawIOBase, archive.open(LINES))) as file:
             for number, line in enumerate(iter(lambda: file.readline(LONGEST + 2), b""), 1):
                 if len(raw := line.removesuffix(b"\n")) > LONGEST:
                     message = f"line {number} of {LINES} is longer than {LONGEST:,} bytes"

@@ -50,6 +50,8 @@ def holders(log: Log, word: bytes, after: int, last: int) -> dict[int, list[int]
     found = {}
     layout = _layout(crc32(word) % PARTS)
     for end, anchor, digest, packed in log.database.query(_STORED, (layout, after, last)):
+        if end % VOLUME:  # no volume ends there, so no check has looked at it
+            continue
         try:
             if not isinstance(packed, bytes) or digest != _digest(layout, anchor, packed):
                 raise ValueError

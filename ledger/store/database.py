@@ -138,6 +138,9 @@ class Database(ABC):
         """What the database finds wrong with its own storage of the index and the snapshots, if it can look."""
         return []
 
+    def spare_memory(self) -> None:  # noqa: B027, as only a database in this process has any to spare
+        """For a program of one thread that goes through the book once, and so gains little from a cache."""
+
     def way_to_a_book(self) -> str:
         """What to tell someone who finds no book here."""
         return "create one with dfl init"

@@ -39,6 +39,7 @@ class Log:
     def __init__(self, database: Database, source: Database | None = None) -> None:
         self.database = database
         self.source = source or database
+        self.first = 1  # the earliest entry in the index; a check of part of a book has an index that begins later
         self.files: FileShelf = FileTable(self.source)
         self._events: EventStore[str] = EventStore(EntryMapper(), self.source.recorder)
 
@@ -133,7 +134,7 @@ class Log:
 
     def count_below(self, column: Literal["recorded", "horizon"], time: int, last: int) -> int:
         """How many of the first `last` entries have an earlier time. Neither ever falls, so a few probes find it."""
-        low = 0
+        low = min(self.first - 1, last)
         while low < last:
             probes = sorted({low + 1 + (last - low - 1) * step // (PROBES - 1) for step in range(PROBES)})
             times = dict(self._by_number(self.database, f"SELECT number, {column} FROM {INDEX} WHERE number", probes))

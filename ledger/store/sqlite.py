@@ -30,6 +30,7 @@ from ledger.store.sqlite_onlooker import OnlookerDatastore
 from ledger.store.sqlite_paths import is_on_a_share, located, may_write
 
 OLDEST = (3, 24)  # the first with ON CONFLICT DO NOTHING
+SMALL_CACHE_KIB = 8000
 _log = logging.getLogger("ledger")
 # The number is the rowid. The stock table has no rowid, and most entries would overflow their pages there.
 _TABLE = f"""CREATE TABLE IF NOT EXISTS {ENTRIES} (
@@ -107,6 +108,9 @@ class SQLite(Database):
     def damage(self) -> list[str]:
         found = (row[0] for table in (INDEX, SNAPSHOTS) for row in self.query(f"PRAGMA integrity_check({table})"))
         return [" ".join(finding.split()) for finding in found if finding != "ok"]
+
+    def spare_memory(self) -> None:
+        self.query(f"PRAGMA cache_size = -{SMALL_CACHE_KIB}")
 
     def create_log(self) -> None:
         if (tables := self.tables()) and ENTRIES not in tables:

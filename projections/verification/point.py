@@ -4,12 +4,14 @@ It is the auditor's own file, and is believed. Its checksum shows damage, but no
 """
 
 import json
-from base64 import b64decode, b64encode
+from base64 import b64decode
 from dataclasses import dataclass
 from hashlib import sha256
 from typing import Any, NamedTuple, Self
 
 from msgspec import DecodeError, msgpack
+from msgspec.json import encode as encode_json
+from msgspec.json import format as format_json
 
 from ledger import Refusal
 from ledger.store.checkpoints import Checkpoint
@@ -46,14 +48,11 @@ class VerifiedPoint:
     groundwork: Groundwork | None
 
     def dump(self) -> bytes:
-        fields = {
-            "kind": KIND,
-            "format": FORMAT,
-            "program": self.program,
-            "checkpoint": self.checkpoint.model_dump(exclude_none=True),
-            "groundwork": b64encode(msgpack.encode(self.groundwork)).decode(),
-        }
-        return (json.dumps({**fields, "checksum": _checksum(fields)}, indent=2) + "\n").encode()
+        """As JSON, with the groundwork in base64."""
+        checkpoint = self.checkpoint.model_dump(exclude_none=True)
+        fields = {"kind": KIND, "format": FORMAT, "program": self.program, "checkpoint": checkpoint}
+        packed = msgpack.encode(self.groundwork)
+        return format_json(encode_json({**fields, "checksum": _checksum(fields, packed), "groundwork": packed}))
 
     @classmethod
     def read(cls, raw: bytes, source: str = "the point") -> Self:
@@ -65,11 +64,10 @@ class VerifiedPoint:
 
     @classmethod
     def _from_fields(cls, fields: dict[str, Any]) -> Self:
-        if fields.pop("checksum") != _checksum(fields):
+        packed = b64decode(fields.pop("groundwork"), validate=True)
+        if fields.pop("checksum") != _checksum(fields, packed):
             raise ValueError
-        groundwork = None
-        if fields["program"] == this_program():
-            groundwork = msgpack.decode(b64decode(fields["groundwork"]), type=Groundwork | None)
+        groundwork = msgpack.decode(packed, type=Groundwork | None) if fields["program"] == this_program() else None
         return cls(Checkpoint.model_validate(fields["checkpoint"]), fields["program"], groundwork)
 
 
@@ -87,9 +85,9 @@ def _fields(raw: bytes, source: str) -> dict[str, Any]:
     return fields
 
 
-def _checksum(fields: dict[str, Any]) -> str:
+def _checksum(fields: dict[str, Any], packed: bytes) -> str:
     """Of the content, so that another encoding or other line endings do no harm."""
-    return sha256(json.dumps(fields, sort_keys=True).encode()).hexdigest()
+    return sha256(json.dumps([fields, sha256(packed).hexdigest()], sort_keys=True).encode()).hexdigest()
 
 
 def _unreadable(why: str) -> Refusal:

@@ -10,8 +10,7 @@ from ledger.store.database import INDEX, Database, Mark
 from ledger.store.log import NO_MARK, Log
 from ledger.store.opening import scratch_log
 
-RECENT_BYTES = 4 * 2**20  # of the latest entries, which a correction then need not read and parse again
-CACHE_KIB = 8000
+RECENT_BYTES = 3 * 2**20  # of entries before the latest page, which a correction then need not read and parse again
 _REUSED = f"""SELECT later.number, later.ref, min(earlier.slot) FROM {INDEX} AS later
     JOIN {INDEX} AS earlier ON earlier.ref = later.ref AND earlier.number < later.number
     WHERE later.number > ? AND later.slot = later.number GROUP BY later.number"""
@@ -29,7 +28,6 @@ class OwnLog(Log):
 
     def __init__(self, database: Database, source: Database | None = None) -> None:
         super().__init__(database, source)
-        self.first = 1
         self.unfound: set[str] = set()
         self._recent: deque[Entry] = deque()
         self._recent_bytes = 0
@@ -39,16 +37,16 @@ class OwnLog(Log):
         """With a `source`, the entries stay there."""
         database = scratch_log(name=name).database
         database.query("PRAGMA synchronous = OFF")  # nothing in it need outlive a crash
-        database.query(f"PRAGMA cache_size = -{CACHE_KIB}")
+        database.spare_memory()
         return cls(database, source)
 
     def take(self, entries: Iterable[Entry], after: Mark) -> Mark:
         page = list(entries)
         head = super().take(page, after)
-        self._recent += page
-        self._recent_bytes += sum(len(entry.raw) for entry in page)
         while self._recent_bytes > RECENT_BYTES:
             self._recent_bytes -= len(self._recent.popleft().raw)
+        self._recent += page
+        self._recent_bytes += sum(len(entry.raw) for entry in page)
         return head
 
     def entries(self, after: int, last: int) -> Iterator[Entry]:

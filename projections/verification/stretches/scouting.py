@@ -1,16 +1,14 @@
 """Making a guide for entries that come without one. The scout only folds, so it keeps ahead of those who check."""
 
 from collections.abc import Iterator
-from itertools import islice
 
 from ledger import Entry
 from ledger.store import snapshots
 from ledger.store.entries import read_entry
 from ledger.store.log import NO_MARK
+from ledger.store.writing import pages
 from projections.verification.integrity.lines import LineSource
 from projections.verification.integrity.own_log import OwnLog
-
-AT_A_TIME = 250  # entries
 
 
 def scout(source: LineSource, guide: OwnLog) -> Iterator[int]:
@@ -24,6 +22,6 @@ def scout(source: LineSource, guide: OwnLog) -> Iterator[int]:
 def _taken_in(source: LineSource, guide: OwnLog) -> Iterator[Entry]:
     head = NO_MARK
     entries = (read_entry(raw, number) for number, (_, raw) in enumerate(source.lines(), 1))
-    while page := list(islice(entries, AT_A_TIME)):
+    for page in pages(entries):
         head = guide.take(page, head)
         yield from page

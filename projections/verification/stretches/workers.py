@@ -63,6 +63,7 @@ def answer_to(assignment: Assignment) -> CheckedStretch | Inconclusive:
         return Inconclusive("another release has been installed since this program started")
     try:
         with closing(Log(connect(assignment.location))) as log:
+            log.database.spare_memory()
             book = StoredBook(log, assignment.last, assignment.indexed)
             return check_stretch(book, assignment.stretch, assignment.remit)
     except Inconclusive as why:
