@@ -8,7 +8,7 @@ from ledger.commands.rows import Row
 from ledger.refusals import Refusal
 from ledger.store.spools import Scratch, Spool
 
-HELD = 20_000  # a file of no more rows is handled in memory
+HELD = 50_000  # a file of no more rows is handled in memory
 _GIVEN_ROWS = form_of_rows(GivenRow)
 
 

@@ -93,7 +93,7 @@ def _failed(cause: object) -> StoreFault:
 
 
 class Spool(Sequence[T]):
-    """A list that only grows. Its first `held` items stay in memory, and each of the others is made anew when read."""
+    """A list that only grows. Once it has more than `held` items they are all packed, and made anew when read."""
 
     def __init__(self, scratch: Scratch, form: ItemForm[T], held: int = 0) -> None:
         self._scratch = scratch
@@ -101,17 +101,20 @@ class Spool(Sequence[T]):
         self._room = held
         self._held: list[T] = []
         self._extents: list[Extent] = []
-        self._starts = [held]  # the index of each page's first item, and then that of the tail's
+        self._starts = [0]  # the index of each page's first item, and then that of the tail's
         self._tail: list[bytes] = []
         self._tail_bytes = 0
         self._length = 0
         self._cached: dict[int, list[bytes]] = {}
 
     def append(self, item: T) -> None:
-        self._length += 1
-        if self._length <= self._room:
+        if self._length < self._room:
             self._held.append(item)
+            self._length += 1
             return
+        if self._held:
+            self._spill()
+        self._length += 1
         packed = self._form.pack(item)
         self._tail.append(packed)
         self._tail_bytes += len(packed)
@@ -120,6 +123,12 @@ class Spool(Sequence[T]):
             self._starts.append(self._length)
             self._tail = []
             self._tail_bytes = 0
+
+    def _spill(self) -> None:
+        held = self._held
+        self._held = []
+        self._room = self._length = 0
+        self.extend(held)
 
     def extend(self, items: Iterable[T]) -> None:
         for item in items:
@@ -135,15 +144,12 @@ class Spool(Sequence[T]):
         return self._length
 
     def __iter__(self) -> Iterator[T]:
-        return chain(islice(self._held, self._length), map(self._form.unpack, self._spooled()))
+        return islice(self._held, self._length) if self._held else map(self._form.unpack, self.packed())
 
     def packed(self) -> Iterator[bytes]:
         """Every item in its packed form, which is much quicker than making each."""
-        return chain(map(self._form.pack, islice(self._held, self._length)), self._spooled())
-
-    def _spooled(self) -> Iterator[bytes]:
-        pages = chain(map(self._scratch.read, self._extents), [self._tail])
-        return islice(chain.from_iterable(pages), max(0, self._length - self._room))
+        pages = chain([map(self._form.pack, self._held)], map(self._scratch.read, self._extents), [self._tail])
+        return islice(chain.from_iterable(pages), self._length)
 
     @overload
     def __getitem__(self, index: int) -> T: ...
@@ -155,7 +161,7 @@ class Spool(Sequence[T]):
         place = range(self._length)[index]
         if isinstance(place, range):
             return [self[each] for each in place]
-        if place < self._room:
+        if self._held:
             return self._held[place]
         number = bisect_right(self._starts, place) - 1
         return self._form.unpack(self._page(number)[place - self._starts[number]])

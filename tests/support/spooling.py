@@ -10,7 +10,7 @@ from ledger.store import spools
 
 @contextmanager
 def as_if_long():
-    """All but the first two rows are spooled, in pages of a few, and they are sorted seven at a time."""
+    """More than two rows are spooled, in pages of a few, and they are sorted seven at a time."""
     with (
         patch.object(row_spool, "HELD", 2),
         patch.object(cells, "HELD", 2),
