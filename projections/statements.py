@@ -197,9 +197,11 @@ class _StatementWalk(NamedTuple):
 
     @classmethod
     def from_pause(cls, found: Resumed[_Paused], parties: Iterable[str]) -> Self:
-        state = unpack(found.value.state)
-        members = {party: found.value.members[party].carried_to(state) for party in parties}
-        return cls(state, members).through(found.rest)
+        return cls.on(unpack(found.value.state), found.value, parties).through(found.rest)
+
+    @classmethod
+    def on(cls, state: State, paused: _Paused, parties: Iterable[str]) -> Self:
+        return cls(state, {party: paused.members[party].carried_to(state) for party in parties})
 
     def paused(self) -> _Paused:
         return _Paused(pack(self.state), self.members)
@@ -232,10 +234,12 @@ def statements(history: History, parties: Collection[str], since: datetime | Non
         message = f"since {start.astimezone(history.rulebook.zone):%Y-%m-%d %H:%M} is later than the statement's end"
         raise Refusal("option-is-invalid", message, field="since")
     found = walk_for_all(history, since) if history.can_resume(("statements", since)) else None
-    if found and all(party in found.value.members for party in parties):
-        walk = _StatementWalk.from_pause(found, parties)
-    else:
+    if not (found and all(party in found.value.members for party in parties)):
         walk = _StatementWalk.from_start(history, parties, start)
+    elif any(sole_party(entry) in (None, *parties) for entry in found.rest):
+        walk = _StatementWalk.from_pause(found, parties)
+    else:  # nothing since the pause concerns them
+        walk = _StatementWalk.on(history.state, found.value, parties)
     return {party: list(member.lines(since, history.as_of)) for party, member in walk.members.items()}
 
 

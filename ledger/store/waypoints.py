@@ -16,6 +16,7 @@ from ledger.store.log import Log
 
 T = TypeVar("T")
 SUBJECTS = 24  # kept at a time; the one that was asked for longest ago makes room
+DEPTH = 4  # waypoints of each
 REACH = 4000  # entries; a waypoint that is further behind saves nothing
 LAG = 8000  # bytes of later entries that each reader folds for itself, before the waypoint is moved up
 
@@ -29,15 +30,20 @@ class Resumed(NamedTuple, Generic[T]):
 
 class _Waypoint(NamedTuple):
     known: Mark
+    until: int
     value: Any
 
 
 @dataclass(slots=True)
 class _Subject:
-    """The waypoint before the latest serves a reader who took the book's head just before that was made."""
+    """The waypoints before the latest serve readers who took the book's head, or the time, a moment earlier."""
 
     lock: threading.Lock = field(default_factory=threading.Lock)
     waypoints: list[_Waypoint] = field(default_factory=list)
+
+    def keep(self, known: Mark, until: int, value: T) -> T:
+        self.waypoints = [_Waypoint(known, until, value), *self.waypoints[: DEPTH - 1]]
+        return value
 
 
 class Waypoints:
@@ -58,19 +64,17 @@ class Waypoints:
             found = self._nearest(subject, known, until)
             if found and sum(len(entry.raw) for entry in found.rest) <= LAG:
                 return found
-            value = moved(found) if found else afresh()
-            subject.waypoints = [_Waypoint(known, value), *subject.waypoints[:1]]
-        return Resumed(value, ())
+            return Resumed(subject.keep(known, until, moved(found) if found else afresh()), ())
 
     def has(self, name: Hashable, known: Mark, until: int) -> bool:
         return _key(name, known, until) in self._folds
 
     def result(self, name: Hashable, known: Mark, until: int, work: Callable[[], T]) -> T:
         """What holds for just this knowledge and instant."""
-        subject = self._subject(self._results, (name, known.hash, until))
+        subject = self._subject(self._results, name)
         with subject.lock:
-            subject.waypoints = subject.waypoints or [_Waypoint(known, work())]
-            return cast(T, subject.waypoints[0].value)
+            found = next((each for each in subject.waypoints if (each.known, each.until) == (known, until)), None)
+            return cast(T, found.value) if found else subject.keep(known, until, work())
 
     def _subject(self, subjects: OrderedDict[Hashable, _Subject], key: Hashable) -> _Subject:
         with self._lock:
@@ -85,7 +89,7 @@ class Waypoints:
         earlier = [each for each in subject.waypoints if 0 <= known.number - each.known.number <= REACH]
         if not earlier:
             return None
-        start, value = max(earlier, key=lambda each: each.known.number)
+        start, _, value = max(earlier, key=lambda each: each.known.number)
         later = list(self._log.entries(start.number, known.number))
         if (later[0].prev if later else known.hash) != start.hash or any(entry.correction for entry in later):
             return None

@@ -61,13 +61,21 @@ def liability(history: History, options: Filters) -> Iterator[Liability | Note]:
         if unknown:
             lack = f"The guarantee in {service} is not known"
             yield Caveat(f"{lack}: {unknown.message}.", f"{lack}; the clearing house can tell you why.")
+        answering_for = history.shared(("leavers", service), partial(_leavers, state, members))
         for most in members:
             account = most.account
-            if not stands(state, account) and (earlier := awaited(state, account)):
+            if earlier := answering_for.get(account.party):
                 left = f"{account.party} has left, but what it holds in {service} answers for {', '.join(earlier)}."
                 yield Caveat(left) if account.party == options.member else Note(left)
             if options.member in (None, account.party):
                 yield _row(state, most)
+
+
+def _leavers(state: State, members: list[MemberLiability]) -> dict[str, list[str]]:
+    """For each that has left, the defaults for which its contribution still answers."""
+    return {
+        each.account.party: list(awaited(state, each.account)) for each in members if not stands(state, each.account)
+    }
 
 
 def _in(what_if: Callable[[], WhatIf], service: str) -> ServiceLiabilities:

@@ -1,5 +1,6 @@
 from collections.abc import Iterator
 from datetime import date, time
+from functools import partial
 from typing import NamedTuple
 
 from pydantic import Field
@@ -96,13 +97,13 @@ def obligations(history: History, options: ObligationFilters) -> Iterator[Due | 
 
 
 def _state_for(history: History, options: ObligationFilters) -> State:
-    """One that has the settled obligations that are asked for, and takes the least reading."""
+    """One with the settled obligations asked for, by the least reading. Other threads may read it too."""
     since = instant(options.since, history.rulebook.zone, field="since") if options.since else None
     if options.unsettled or options.defaulter not in (None, *history.state.defaults):
         return history.state
     if options.defaulter and not since:
-        return with_settled_of(history, [options.defaulter])
-    return with_settled(history, since)
+        return history.shared(("settled of", options.defaulter), partial(with_settled_of, history, [options.defaulter]))
+    return history.shared(("settled", since), partial(with_settled, history, since))
 
 
 def status(state: State, obligation: Obligation) -> str:

@@ -44,7 +44,7 @@ class Wait(NamedTuple):
 
 
 def run(bench: Bench) -> None:
-    """It is about waiting, so it always counts elapsed time. Of the stores, the last is used."""
+    """It is about waiting, so it counts elapsed time even with `--cpu`. Of the stores, the last is used."""
     store = bench.shelf.stores[-1]
     day = default_day(bench.copy(store, "crowd"))
     tour = _tour(day)
@@ -57,7 +57,17 @@ def run(bench: Bench) -> None:
         for server in (one, other):  # the servers have been in use that morning
             _follow(server, day.sessions[day.members[0]], [Click(0, address) for address in tour])
         for pattern, clicks in patterns.items():
-            _note(bench, store, pattern, _all_at_once([one, other], day, clicks))
+            before = _work_of(bench, one, other)
+            waits = _all_at_once([one, other], day, clicks)
+            _note(bench, store, pattern, waits)
+            if bench.watch.cpu:
+                spent = _work_of(bench, one, other) - before
+                bench.note(f"{pattern}, CPU time for a page", "ms", 1000 * spent / len(waits), store)
+
+
+def _work_of(bench: Bench, one: Console, other: Console) -> float:
+    """The database's share is in both clocks, and counts once."""
+    return bench.watch.of_server(one.process) + bench.watch.of_server(other.process) - bench.watch.servers_share()
 
 
 def _tour(day: DefaultDay) -> list[str]:
@@ -108,7 +118,7 @@ def _payments_recorded(day: DefaultDay) -> Iterator[None]:
     def record() -> None:
         with Book.open(day.book) as book:
             state = book.history().state
-            owed = [each for name in day.members for each in state.obligations[name].values() if each.outstanding]
+            owed = [each for own in state.obligations.values() for each in own.values() if each.outstanding]
             for each in owed:
                 if done.wait(PAYMENTS_APART):
                     return

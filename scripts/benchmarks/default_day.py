@@ -21,7 +21,7 @@ RECENT = 1000  # entries in the period for which a view is asked, so that both b
 
 
 class DefaultDay(NamedTuple):
-    """`sessions` has a cookie's value for each surviving member, and for an approver under `STAFF`."""
+    """`sessions` has a cookie's value for each member, the defaulter too, and for an approver under `STAFF`."""
 
     book: str
     defaulter: str
@@ -36,7 +36,8 @@ def default_day(location: str) -> DefaultDay:
     with Book.open(location) as book:
         history = book.history()
         state = history.state
-        *members, defaulter = sorted(name for name in state.members if not state.in_default(name))
+        members = sorted(name for name in state.members if not state.in_default(name))
+        defaulter = members[-1]
         since = from_micros(book.log.mark(history.entry - RECENT).horizon).isoformat()
         book.record_all([parse_row(cells, book.zone) for cells in _default(state, defaulter)], actor=ACTOR)
         open_trail(book)
