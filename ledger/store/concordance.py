@@ -15,7 +15,6 @@ from operator import sub
 from zlib import crc32
 
 from msgspec import Raw, msgpack
-from zstandard import compress, decompress
 
 from ledger.refusals import StoreFault
 from ledger.store.database import INDEX, SNAPSHOTS
@@ -24,14 +23,15 @@ from ledger.store.packing import UNREADABLE
 
 VOLUME = 4000  # entries
 PARTS = 32
-LAYOUT = "words-1"  # a change to the two numbers above, to what a word is or to a part's bytes needs another name
+COMMON = 500  # a word that stands in a volume more often is as soon found by looking through the entries
+LAYOUT = "words-2"  # a change to the numbers above, to what a word is or to a part's bytes needs another name
 # Hashes, times and decimal amounts are left out: nobody searches for them.
 _WORD = re.compile(rb'[A-Za-z\x80-\xff][^"]{0,62}|[0-9][^".:]{0,62}')
 _FIRST_TEXT = b'"actor"'  # before it, a header has only numbers, a hash and times
 _STORED = f"""SELECT known, hash, digest, state FROM {SNAPSHOTS} AS part JOIN {INDEX} ON number = known
     WHERE layout = ? AND part.effective = 0 AND part.slot = known AND part.slot > ? AND part.slot <= ?"""
 _decode_part = msgpack.Decoder(dict[bytes, Raw]).decode
-_decode_steps = msgpack.Decoder(list[int]).decode
+_decode_steps = msgpack.Decoder(list[int] | None).decode
 _log = logging.getLogger("ledger")
 
 
@@ -46,7 +46,7 @@ def ends_between(after: int, last: int) -> range:
 
 
 def holders(log: Log, word: bytes, after: int, last: int) -> dict[int, list[int]]:
-    """The entries that hold a word, by the end of their volume, for those of `ends_between` that are listed."""
+    """The entries that hold a word, by the end of their volume, for those of `ends_between` that can say."""
     found = {}
     layout = _layout(crc32(word) % PARTS)
     for end, anchor, digest, packed in log.database.query(_STORED, (layout, after, last)):
@@ -55,8 +55,9 @@ def holders(log: Log, word: bytes, after: int, last: int) -> dict[int, list[int]
         try:
             if not isinstance(packed, bytes) or digest != _digest(layout, anchor, packed):
                 raise ValueError
-            steps = _decode_part(decompress(packed)).get(word)
-            found[end] = list(dict.fromkeys(accumulate(_decode_steps(steps)))) if steps else []
+            listed = _decode_part(packed).get(word) if word in packed else None
+            if (steps := _decode_steps(listed) if listed else []) is not None:
+                found[end] = list(dict.fromkeys(accumulate(steps)))
         except UNREADABLE:
             _log.warning("the concordance at entry %s is damaged and was not used; run dfl rebuild", end)
     return found
@@ -72,8 +73,7 @@ def extend(log: Log, after: int, last: int, at_hand: Iterator[bytes] | None = No
     for end in ends:
         anchor = log.mark(end).hash
         parts = _parts(end, islice(entries, VOLUME))
-        packed = {layout: compress(part, 1) for layout, part in parts.items()}
-        rows = [(end, end, layout, _digest(layout, anchor, part), part) for layout, part in packed.items()]
+        rows = [(end, end, layout, _digest(layout, anchor, part), part) for layout, part in parts.items()]
         log.database.execute([(sql, rows)])
 
 
@@ -89,26 +89,29 @@ def is_sound(log: Log, end: int, entries: Iterable[bytes]) -> bool:
     """Whether what is stored of a volume follows from the bytes of its entries. If nothing is, they are not read."""
     stored = {layout: row for layout in _layouts() for row in log.database.query(_STORED, (layout, end - 1, end))}
     parts = _parts(end, entries) if stored else {}
-    try:
-        return all(
-            digest == _digest(layout, anchor, packed) and decompress(packed) == parts[layout]
-            for layout, (_, anchor, digest, packed) in stored.items()
-        )
-    except (*UNREADABLE, TypeError):
-        return False
+    return all(
+        packed == parts[layout] and digest == _digest(layout, anchor, packed)
+        for layout, (_, anchor, digest, packed) in stored.items()
+    )
 
 
 def _parts(end: int, entries: Iterable[bytes]) -> dict[str, bytes]:
-    """By layout. Each word has the steps from one place where it stands to the next, which pack better than numbers."""
+    """By layout."""
     numbers = defaultdict[bytes, list[int]](list)
     for number, raw in enumerate(entries, end - VOLUME + 1):
         for text in _strings(raw):
             numbers[text].append(number)
-    parts: list[dict[bytes, list[int]]] = [{} for _ in range(PARTS)]
+    parts: list[dict[bytes, list[int] | None]] = [{} for _ in range(PARTS)]
     for word in filter(_WORD.fullmatch, numbers):
-        own = numbers[word]
-        parts[crc32(word) % PARTS][word] = own if len(own) == 1 else [own[0], *map(sub, own[1:], own)]
+        parts[crc32(word) % PARTS][word] = _steps(numbers[word])
     return dict(zip(_layouts(), map(msgpack.encode, parts), strict=True))
+
+
+def _steps(numbers: list[int]) -> list[int] | None:
+    """From each to the next, which takes less room. None for a common word."""
+    if len(numbers) == 1:
+        return numbers
+    return [numbers[0], *map(sub, numbers[1:], numbers)] if len(numbers) <= COMMON else None
 
 
 def _strings(raw: bytes) -> list[bytes]:

@@ -23,6 +23,7 @@ LEFT_OUT = {
     "/drill/report.pdf": _DRILL,
     "/sign-in/provider": _PROVIDER,
     "/sign-in/callback": _PROVIDER,
+    "/record/steps/papers": "it shows what a form has prepared",
     "/sign-in": "it reads no entry",
     "/welcome": "it reads no entry",
 }
@@ -43,6 +44,7 @@ def pages_asked(day: DefaultDay) -> Iterator[PageAsked]:
         "/default": defaulter,
         "/explain": member,
         "/member": member,
+        "/record/steps/payments": {"references": day.reference},
         "/record/steps/waterfall": {"member": day.defaulter},
         "/search": {"q": "M00"},
     }

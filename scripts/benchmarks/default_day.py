@@ -11,6 +11,7 @@ from interfaces.web.approvals.desk import Desk
 from interfaces.web.approvals.submission import Submission
 from interfaces.web.rights import open_trail
 from ledger import Book, parse_row
+from ledger.events.obligations import ObligationKind
 from ledger.instants import from_micros
 from ledger.state import State
 from scripts.benchmarks.builder import ACTOR
@@ -29,6 +30,7 @@ class DefaultDay(NamedTuple):
     members: list[str]
     sessions: dict[str, str]
     since: str
+    reference: str  # of a sum that is owed
 
 
 def default_day(location: str) -> DefaultDay:
@@ -40,6 +42,7 @@ def default_day(location: str) -> DefaultDay:
         defaulter = members[-1]
         since = from_micros(book.log.mark(history.entry - RECENT).horizon).isoformat()
         book.record_all([parse_row(cells, book.zone) for cells in _default(state, defaulter)], actor=ACTOR)
+        owed = book.history().state.owed(members[0], ObligationKind.REPLENISHMENT)[0]
         open_trail(book)
         users = Users(book)
         people = [users.add(STAFF, Role.approver), *(users.add(name, Role.member, name) for name in members)]
@@ -49,7 +52,7 @@ def default_day(location: str) -> DefaultDay:
         capital = {"command": "fund-capital", "service": "commodity", "tranche": "junior", "amount": "1000000"}
         refill = Submission.of([parse_row(capital, book.zone)])
         Desk(book, book.clock, lambda proposal: None).submit(users.add("operator", Role.operator), refill)
-    return DefaultDay(location, defaulter, next(iter(state.defaults)), members, sessions, since)
+    return DefaultDay(location, defaulter, next(iter(state.defaults)), members, sessions, since, owed.id)
 
 
 def _default(state: State, name: str) -> list[Cells]:
@@ -60,6 +63,6 @@ def _default(state: State, name: str) -> list[Cells]:
     ]
     for service, size in SIZES.items():
         fund = sum(account.required for account in state.contributions(service))
-        loss = state.account(name, service).cash + 100 * JUNIOR * size + fund // 50
+        loss = state.account(name, service).cash + 100 * JUNIOR * size + fund * 9 // 10
         rows.append({"command": "record-loss", "member": name, "service": service, "amount": written(loss)})
     return [*rows, {"command": "realise"}, *({"command": "request-replenishment", "service": each} for each in SIZES)]

@@ -19,6 +19,7 @@ PARTS = f"substr(layout, 1, {len(concordance.LAYOUT)}) = '{concordance.LAYOUT}'"
 def _short_volumes(monkeypatch):
     monkeypatch.setattr(concordance, "VOLUME", 5)
     monkeypatch.setattr(concordance, "PARTS", 3)
+    monkeypatch.setattr(concordance, "COMMON", 6)
 
 
 def written(location):
