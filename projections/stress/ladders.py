@@ -127,8 +127,9 @@ def _is_plain(rulebook: Rulebook, layer: BaseLayer) -> bool:
         return False
     if traits.is_capital:
         return pool.capital in rulebook.tranches and not rulebook.tranches[pool.capital].currency
-    counts_defaulters = pool.defaulters_surplus or pool.earlier_defaulter_months is not None
-    return traits.is_guarantee or (traits.is_fund and (_is_used_up(layer) or not counts_defaulters))
+    if pool.earlier_defaulter_months is not None:  # one defaulter's own money may go to the other's loss
+        return False
+    return traits.is_guarantee or (traits.is_fund and (_is_used_up(layer) or not pool.defaulters_surplus))
 
 
 def _is_used_up(layer: BaseLayer) -> bool:
