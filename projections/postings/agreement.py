@@ -77,7 +77,7 @@ def _unequal(party: Party, layer: LayerName, borne: int, drawn: int, currency: C
     return f"{party} bears {show(borne, currency)} in {layer}, but {show(drawn, currency)} has left its accounts"
 
 
-class _Posted(NamedTuple):
+class _PostedSoFar(NamedTuple):
     """`unbalanced` are the entries whose postings do not balance."""
 
     balances: Mapping[tuple[Name, str], int]
@@ -87,8 +87,8 @@ class _Posted(NamedTuple):
 def trial_balance_of(history: History) -> tuple[TrialBalance, list[str]]:
     """The postings of a history, and all that is wrong with them. They start from entry 1, never from a snapshot."""
 
-    def afresh() -> _Posted:
-        return _posted(_Posted({}, ()), history.entries())
+    def afresh() -> _PostedSoFar:
+        return _posted(_PostedSoFar({}, ()), history.entries())
 
     found = history.resumed("postings", afresh, lambda earlier: _posted(*earlier), None)
     posted = _posted(*found) if found else afresh()
@@ -98,8 +98,8 @@ def trial_balance_of(history: History) -> tuple[TrialBalance, list[str]]:
     return trial, [*wrong, *disagreements(trial, history.state)]
 
 
-def _posted(earlier: _Posted, entries: Iterable[Entry]) -> _Posted:
+def _posted(earlier: _PostedSoFar, entries: Iterable[Entry]) -> _PostedSoFar:
     trial = TrialBalance()
     trial.balances.update(earlier.balances)
     unbalanced = [entry.number for entry in entries if not trial.post(entry.events)]
-    return _Posted(trial.balances, (*earlier.unbalanced, *unbalanced))
+    return _PostedSoFar(trial.balances, (*earlier.unbalanced, *unbalanced))
