@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from interfaces.cli.registry import START, Verb
-from interfaces.cli.terminal import remark, say, width
+from interfaces.cli.terminal import remark_note, say, width
 from interfaces.cli.topics import EVERYDAY_VERBS, HELP_TOPICS, HelpTopic
 from ledger import Book, Refusal
 from ledger.commands import COMMANDS
@@ -103,7 +103,7 @@ def _rulebook_of(book: str) -> Rulebook | None:
         with Book.open(book, read_only=True) as opened:
             return opened.history().rulebook
     except Refusal as refusal:
-        remark(f"note: nothing is left out, since the book cannot be read: {refusal.message}")
+        remark_note(f"nothing is left out, since the book cannot be read: {refusal.message}")
         return None
 
 

@@ -1,10 +1,9 @@
 """After a step in a default, what the checklist says comes next."""
 
-import textwrap
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 
-from interfaces.cli.terminal import say, width
+from interfaces.cli.terminal import say, say_indented
 from ledger import Book, Receipt, Refusal
 from ledger.commands import COMMANDS, auctions, endings, last_resort, opening
 from ledger.derived.defaults import uncovered
@@ -85,8 +84,7 @@ def _print_next(name: Party, steps: Sequence[DefaultStep]) -> None:
         return
     say(f"Next in the default of {name}:", "bold", wrap=True)
     for step in steps[:STEPS_SHOWN]:
-        sentence = f"{step.what}{''.join(_particulars(step))}."
-        say(textwrap.fill(sentence, width(), initial_indent="  ", subsequent_indent="  ", break_on_hyphens=False))
+        say_indented(f"{step.what}{''.join(_particulars(step))}.", "  ")
         if step.remedy:
             say(f"    dfl {_to_type(step.remedy)}", "cyan")  # never wrapped, so that it can be copied
     if rest := steps[STEPS_SHOWN:]:

@@ -1,6 +1,5 @@
 """A reconciliation for a person. What the bank says of a payment goes under its figures, so nothing is cut."""
 
-import textwrap
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from itertools import groupby
@@ -8,8 +7,8 @@ from typing import NamedTuple, TypeVar
 
 from rich.cells import cell_len
 
-from interfaces.cli.tables import GAP, Layout, cell, print_table
-from interfaces.cli.terminal import printable, say, width
+from interfaces.cli.tables import GAP, Layout, cell, padded, print_table
+from interfaces.cli.terminal import say, say_indented, say_notes, width
 from ledger.money import to_decimal
 from ledger.phrases import counted
 from projections.reconciliation.report import (
@@ -86,8 +85,7 @@ def _print_statement(statement: Statement) -> None:
         say("  It ties.")
     elif statement.totals:
         say("  It agrees with the bank's totals.")
-    for remark in statement.remarks:
-        say(f"Note: {remark}", "yellow", wrap=True)
+    say_notes(statement.remarks)
     say()
 
 
@@ -159,15 +157,9 @@ def _print_lines(title: str, rows: Sequence[BankRow], show: Callable[[BankRow], 
 
 
 def _print_cells(cells: dict[str, str], widths: dict[str, int], style: str = "") -> None:
-    padded = []
-    for name, size in widths.items():
-        text = cells.get(name, "")
-        padding = " " * (size - cell_len(text))
-        padded.append(padding + text if name in ("amount", "entry") else text + padding)
-    _say_indented(_INDENT.join(padded).rstrip(), 1, style)
+    texts = (padded(cells.get(name, ""), size, is_figure=name in ("amount", "entry")) for name, size in widths.items())
+    _say_indented(_INDENT.join(texts).rstrip(), 1, style)
 
 
 def _say_indented(text: str, depth: int, style: str = "") -> None:
-    indent = _INDENT * depth
-    wrapper = textwrap.TextWrapper(width(), indent, indent + _INDENT, break_on_hyphens=False)
-    say(wrapper.fill(printable(text)), style)
+    say_indented(text, _INDENT * depth, style, hanging=_INDENT)

@@ -1,8 +1,11 @@
 """Writing to the terminal. Text is never taken for markup, so a user's name stays text."""
 
+import os
+import shlex
 import shutil
 import sys
 import textwrap
+from collections.abc import Iterable
 
 from ledger import Refusal
 
@@ -35,9 +38,28 @@ def say_indented(text: str, indent: str, style: str = "", *, hanging: str = "") 
     say(wrapper.fill(printable(text)), style)
 
 
+def say_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        say(f"Note: {note}", "yellow", wrap=True)
+
+
+def say_source(entry: int, hash: str) -> None:
+    """The last line of an answer, by which the same question can be put again."""
+    say(f"entry {entry}, {hash}", "dim")
+
+
+def program() -> str:
+    """How this person starts `dfl`, for a command line that is to be copied."""
+    return shlex.quote(os.environ.get("DFL_PROGRAM", "dfl"))
+
+
 def remark(sentence: str) -> None:
     """On standard error, so that it stays out of what is piped on."""
     print(printable(sentence), file=sys.stderr)
+
+
+def remark_note(sentence: str) -> None:
+    remark(f"note: {sentence}")
 
 
 def complain(refusal: Refusal) -> None:

@@ -12,7 +12,7 @@ import typer
 from interfaces.cli.fields import options_of
 from interfaces.cli.registry import AsOf, BookOption, KnownAt, KnownEntry, Verb, with_options
 from interfaces.cli.tables import Layout, print_table
-from interfaces.cli.terminal import remark, say
+from interfaces.cli.terminal import remark, say, say_notes
 from interfaces.files.csv_view import BYTE_ORDER_MARK, write_csv
 from interfaces.files.names import check_ending, ending_of
 from interfaces.files.whole import whole_file, whole_text
@@ -110,7 +110,6 @@ def _print(answer: Answer, format: Format) -> None:
         )
         if hidden := print_table(layout, answer.rows):
             say(f"No room for: {', '.join(hidden)}; see -f csv.", "dim", wrap=True)
-        for note in answer.all_notes:
-            say(f"Note: {note}", "yellow", wrap=True)
+        say_notes(answer.all_notes)
         say()
         say(source, "dim")

@@ -12,7 +12,7 @@ from projections.reconciliation.journal import take_off, too_early, write_row
 from projections.reconciliation.parties import role
 from projections.reconciliation.payments import Owed, Payment, debt_of
 from projections.reconciliation.recorded import SECOND_PAYMENT, candidates, is_marked_apart
-from projections.reconciliation.statements import BankAmount, BankLine, MessageKind
+from projections.reconciliation.statements import BankAmount, BankLine, MessageKind, days_apart
 from projections.reconciliation.unowed import PURPOSES, book_as
 from projections.reconciliation.worksheet import (
     AMOUNT,
@@ -168,7 +168,7 @@ def _possible_parts(sheet: MatchSheet, line: BankLine) -> list[str]:
             return False
         leeway = sheet.days if part.fingerprint.undated or line.fingerprint.undated else 0
         smaller = part.amount * line.amount > 0 and abs(part.amount) < abs(line.amount)
-        return smaller and abs((part.day - line.day).days) <= leeway
+        return smaller and days_apart(part.day, line.day) <= leeway
 
     recorded = [each for each in sheet.side.payments if each not in sheet.taken and may_be_in_it(each)]
     told = [each for each in sheet.lines if each.kind != line.kind and may_be_in_it(each)]

@@ -6,7 +6,15 @@ from collections.abc import Callable, Iterable, Sequence
 from ledger.money import show
 from projections.reconciliation.payments import Payment
 from projections.reconciliation.repeats import PossibleRepeat
-from projections.reconciliation.statements import BankLine, Booking, Flowing, MessageKind, Statement, nearly_equal
+from projections.reconciliation.statements import (
+    BankLine,
+    Booking,
+    Flowing,
+    MessageKind,
+    Statement,
+    days_apart,
+    nearly_equal,
+)
 from projections.reconciliation.worksheet import AMOUNT, REFERENCE, MatchSheet, listed, sole_fits
 
 SECOND_PAYMENT = "a second payment of that sum"
@@ -65,7 +73,7 @@ def pair_bookings(sheet: MatchSheet) -> None:
 def _may_be_from(sheet: MatchSheet, booking: Booking, payment: Payment) -> bool:
     """Some banks give one reference to several members' payments."""
     whole = booking.whole
-    if payment in sheet.taken or abs((payment.day - whole.day).days) > sheet.days:
+    if payment in sheet.taken or days_apart(payment.day, whole.day) > sheet.days:
         return False
     if payment.fingerprint and whole.fingerprint.traced_apart(payment.fingerprint):
         return False
@@ -196,7 +204,7 @@ def suspect_amendments(sheet: MatchSheet, statements: Sequence[Statement]) -> No
     told_in = {line: statement for statement in statements for line in statement.lines}
     for line in sheet.untried():
         own = (payment for party in sorted(_parties(sheet, line)) for payment in imported[party])
-        near = (payment for payment in own if abs((payment.day - line.day).days) <= sheet.days)
+        near = (payment for payment in own if days_apart(payment.day, line.day) <= sheet.days)
         if found := [payment for payment in near if _may_amend(line, told_in[line], payment)]:
             sheet.suspicions.setdefault(line, f"it may be {listed(found)} again, with another amount or day")
 

@@ -16,6 +16,7 @@ from projections.reconciliation.statements import (
     Flowing,
     MessageKind,
     Statement,
+    days_apart,
     nearly_equal,
 )
 
@@ -150,7 +151,7 @@ def _likeness(one: Telling, other: Telling, days: int) -> Likeness:
     twin = other.booking.whole
     if line.uetr and twin.uetr:
         return Likeness.LINKED if line.uetr == twin.uetr else Likeness.OTHER
-    if abs((line.day - twin.day).days) > days or (line.quotes and twin.quotes and not line.quotes & twin.quotes):
+    if days_apart(line.day, twin.day) > days or (line.quotes and twin.quotes and not line.quotes & twin.quotes):
         return Likeness.OTHER
     undated = line.fingerprint.undated or twin.fingerprint.undated
     if line.fingerprint.booking and line.fingerprint.booking == twin.fingerprint.booking:
@@ -231,7 +232,7 @@ def _doubt_amendments(tellings: Sequence[Telling], days: int, found: DistinctBoo
 def _may_be_amended(one: Telling, other: Telling, days: int) -> bool:
     line = one.booking.whole
     twin = other.booking.whole
-    if line.currency != twin.currency or line.amount * twin.amount <= 0 or abs((line.day - twin.day).days) > days:
+    if line.currency != twin.currency or line.amount * twin.amount <= 0 or days_apart(line.day, twin.day) > days:
         return False
     if line.fingerprint.excludes(twin.fingerprint) or not may_be_one(line.other_side, twin.other_side):
         return False

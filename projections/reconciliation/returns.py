@@ -16,7 +16,7 @@ from projections.reconciliation.journal import too_early, write_row
 from projections.reconciliation.parties import may_be_one
 from projections.reconciliation.payments import OtherPurpose, Payment
 from projections.reconciliation.recorded import candidates
-from projections.reconciliation.statements import BankLine, Booking, nearly_equal
+from projections.reconciliation.statements import BankLine, Booking, days_apart, nearly_equal
 from projections.reconciliation.worksheet import AMOUNT, INSTRUCTION, REFERENCE, Match, MatchSheet, listed
 
 RETURN = "return"
@@ -84,7 +84,7 @@ def _pair_with_its_charge(sheet: MatchSheet, line: BankLine, whole: Payment) -> 
 
 def _free_near(sheet: MatchSheet, line: BankLine, verb: str) -> list[Payment]:
     own = (each for each in sheet.side.payments if each.command == verb and each.currency == line.currency)
-    return [each for each in own if each not in sheet.taken and abs((each.day - line.day).days) <= sheet.days]
+    return [each for each in own if each not in sheet.taken and days_apart(each.day, line.day) <= sheet.days]
 
 
 class _Undoable(NamedTuple):

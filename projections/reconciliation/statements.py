@@ -107,6 +107,10 @@ def _our_references(text: str) -> list[str]:
     return _OUR_REFERENCE.findall(re.sub(r"[\W_]", "", text).upper())
 
 
+def days_apart(one: date, other: date) -> int:
+    return abs((one - other).days)
+
+
 def nearly_equal(one: int, other: int) -> bool:
     """Whether charges that the bank does not state may be all that parts two amounts: a tenth, at most."""
     return abs(one - other) * 10 <= max(abs(one), abs(other))

@@ -7,7 +7,7 @@ from ledger.events.banking import CashPurpose
 from ledger.money import to_decimal
 from projections.reconciliation.journal import too_early, write_row
 from projections.reconciliation.payments import OtherPurpose, Payment
-from projections.reconciliation.statements import BankLine, nearly_equal
+from projections.reconciliation.statements import BankLine, days_apart, nearly_equal
 from projections.reconciliation.worksheet import AMOUNT, ASSIGNMENT, Match, MatchSheet, listed
 
 SUSPENSE = "suspense"
@@ -46,7 +46,7 @@ def _impossible(sheet: MatchSheet, line: BankLine, purpose: str) -> str:
 def _changed(sheet: MatchSheet, line: BankLine) -> list[Payment]:
     """The book's own changes of currency that may be this line, with any differences that were recorded for them."""
     own = [each for each in sheet.exchanges if each not in sheet.taken and each.currency == line.currency]
-    return [each for each in own if abs((each.day - line.day).days) <= sheet.days]
+    return [each for each in own if days_apart(each.day, line.day) <= sheet.days]
 
 
 def _already_changed(sheet: MatchSheet, line: BankLine) -> str:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from projections.reconciliation.parties import PartyNames
 from projections.reconciliation.payments import BookSide, OtherPurpose, Owed, Payment
-from projections.reconciliation.statements import BankAmount, BankLine, Booking
+from projections.reconciliation.statements import BankAmount, BankLine, Booking, days_apart
 from projections.views.obligations import Due
 
 REFERENCE = "reference"
@@ -96,7 +96,7 @@ class MatchSheet:
             marked = {payment for mark in marks for payment in self._marked.get((amount, mark), ())}
             equal = sorted(marked, key=lambda payment: (payment.day, payment.entry, payment.party, payment.service))
         free = (payment for payment in equal if payment not in self.taken or payment in self.contested)
-        near = (payment for payment in free if abs((payment.day - line.day).days) <= days)
+        near = (payment for payment in free if days_apart(payment.day, line.day) <= days)
         return sorted(near, key=lambda payment: abs(payment.day - line.day))
 
     def dues(self, line: BankLine) -> list[Due]:

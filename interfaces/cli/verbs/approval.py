@@ -1,3 +1,5 @@
+"""Which commands need a second person on the web."""
+
 from typing import Annotated, NamedTuple
 
 import typer

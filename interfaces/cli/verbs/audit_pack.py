@@ -1,3 +1,5 @@
+"""Writing the pack for an auditor."""
+
 from pathlib import Path
 from typing import Annotated
 
@@ -6,9 +8,9 @@ import typer
 from interfaces import extras
 from interfaces.audit_pack import PackFormat, PackTerms
 from interfaces.cli.registry import AUDIT, TIME, AsOf, BookOption, Certificates, KnownAt, KnownEntry, verb
-from interfaces.cli.terminal import say
+from interfaces.cli.terminal import say, say_notes, say_source
 from interfaces.cli.verbs.exporting import Key, StampUrl, authority_of, signer_of
-from interfaces.cli.verbs.verifying import Kept, Leeway, PublicKey, proof_of
+from interfaces.cli.verbs.verifying import Kept, Leeway, PublicKey, check_key_has_a_use, proof_of
 from ledger import Book, Refusal
 from ledger.phrases import counted
 from projections.views.sample import USUAL_SIZE
@@ -46,8 +48,7 @@ def audit_pack(
     if stamp and (known_at or known_entry):
         message = "a stamp says where the book ends now, so it cannot go on a pack of an earlier state of knowledge"
         raise Refusal("option-is-invalid", message, field="stamp")
-    if public_key and not checkpoint:
-        raise Refusal("option-is-invalid", "a public key needs a --checkpoint to check", field="public_key")
+    check_key_has_a_use(public_key, checkpoint)
     terms = PackTerms(
         since=since,
         seed=seed,
@@ -67,8 +68,7 @@ def audit_pack(
         say(f"Integrity {pack.report.integrity_verdict}", wrap=True)
         say(f"Conformance {pack.report.conformance_verdict}", wrap=True)
         say(f"The checkpoint is {pack.cover_note.seal}.", wrap=True)
-        for note in pack.cover_note.notes:
-            say(f"Note: {note}", "yellow", wrap=True)
-    say(f"entry {pack.checkpoint.entry}, {pack.checkpoint.hash}", "dim")
+        say_notes(pack.cover_note.notes)
+    say_source(pack.checkpoint.entry, pack.checkpoint.hash)
     if not pack.report.ok:
         raise typer.Exit(1)

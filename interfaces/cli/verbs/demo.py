@@ -1,4 +1,5 @@
-import os
+"""Loading an example, and showing what happened in it."""
+
 import shlex
 from typing import Annotated
 
@@ -6,7 +7,7 @@ import typer
 
 from interfaces import extras
 from interfaces.cli.registry import START, verb
-from interfaces.cli.terminal import say
+from interfaces.cli.terminal import program, say
 
 _NAMES = "nasdaq, nasdaq-2012, oslo, lch, ice, every-layer or year"
 
@@ -36,7 +37,7 @@ def demo(
         state = opened.history().state
         where = f"--book {shlex.quote(opened.name)}"
     member = shlex.quote(next(name for name in state.members if not state.in_default(name)))
-    dfl = shlex.quote(os.environ.get("DFL_PROGRAM", "dfl"))
+    dfl = program()
     say("\nThe book stays. Try:", "bold")
     say(f"  {dfl} balances {where} --as-of {next(iter(state.defaults.values())).day}")
     if EXAMPLES[name].slip:

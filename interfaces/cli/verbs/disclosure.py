@@ -1,3 +1,5 @@
+"""Writing the public quantitative disclosure."""
+
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -5,7 +7,7 @@ from typing import Annotated
 import typer
 
 from interfaces.cli.registry import FILES, BookOption, KnownAt, KnownEntry, verb
-from interfaces.cli.terminal import say
+from interfaces.cli.terminal import say, say_notes, say_source
 from interfaces.files.csv_view import csv_bytes
 from interfaces.files.names import check_ending
 from interfaces.files.whole import whole_files
@@ -55,6 +57,5 @@ def disclose(
             add(name, content)
     for name in files:
         say(f"Wrote {output / name}.")
-    for note in dict.fromkeys([*figures.notes, *filled.notes]):
-        say(f"Note: {note}", "yellow", wrap=True)
-    say(f"entry {history.entry}, {history.hash}", "dim")
+    say_notes(dict.fromkeys([*figures.notes, *filled.notes]))
+    say_source(history.entry, history.hash)

@@ -1,3 +1,5 @@
+"""Writing notices and reports to be read. Nothing is recorded."""
+
 import sys
 from enum import StrEnum
 from pathlib import Path
@@ -6,7 +8,8 @@ from typing import Annotated
 import typer
 
 from interfaces.cli.registry import FILES, TIME, AsOf, BookOption, KnownAt, KnownEntry, verb
-from interfaces.cli.terminal import remark, say
+from interfaces.cli.terminal import remark_note, say
+from interfaces.cli.verbs.notices import NoticeKindArgument
 from interfaces.files.names import check_ending, file_name
 from interfaces.files.whole import whole_file, whole_files
 from ledger import Book, Refusal
@@ -23,7 +26,7 @@ class ListFormat(StrEnum):
 
 @verb("notice", group=FILES, example="guarantee --book fund.db --output notices")
 def notice(
-    kind: Annotated[str, typer.Argument(metavar="KIND", help=", ".join(KINDS), autocompletion=lambda: [*KINDS])],
+    kind: NoticeKindArgument,
     book: BookOption,
     member: Annotated[str | None, typer.Option(metavar="NAME", help="Default: all whom the event concerns")] = None,
     everyone: Annotated[
@@ -71,7 +74,7 @@ def notice(
             add(f"{kind}.csv", list_of_files(history, files, for_excel=format is ListFormat.excel_csv))
     say(f"Wrote {counted(len(files), 'notice')} to {output}; {kind}.csv says whose each is.")
     if old := len(latest) - len(matters):
-        remark(f"note: left out {counted(old, 'member')} whom only an earlier event concerns; --all writes those too")
+        remark_note(f"left out {counted(old, 'member')} whom only an earlier event concerns; --all writes those too")
 
 
 @verb("report", group=FILES, example="--book fund.db --defaulter D --output report.pdf")

@@ -1,6 +1,5 @@
 """Rehearsing on a copy of the book."""
 
-import os
 import shlex
 from pathlib import Path
 from typing import Annotated
@@ -8,7 +7,7 @@ from typing import Annotated
 import typer
 
 from interfaces.cli.registry import DRILLS, Actor, AsOf, BookOption, KnownAt, KnownEntry, verb
-from interfaces.cli.terminal import remark, say
+from interfaces.cli.terminal import program, remark, say
 from interfaces.cli.viewing import FormatOption, print_answer
 from interfaces.files.names import ending_of
 from interfaces.files.whole import whole_file
@@ -50,7 +49,7 @@ def drill(
             _catch_up(practice, history, copied, actor)
             say(f"The drill's clock starts at {history.as_of.astimezone(real.zone):{_MOMENT}}.")
             where = f"--book {shlex.quote(practice.name)}"
-    dfl = shlex.quote(os.environ.get("DFL_PROGRAM", "dfl"))
+    dfl = program()
     say("\nNext:", "bold")
     say(f"  {dfl} serve {where} --port 8001")
     say(f"  {dfl} move-clock {where} --days 2")

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, BinaryIO
 import typer
 
 from interfaces.cli.registry import AUDIT, BookOption, Certificates, verb
-from interfaces.cli.terminal import remark, say
+from interfaces.cli.terminal import remark, say, say_source
 from interfaces.files.whole import whole_file
 from ledger import Book, Refusal
 from ledger.store.database import is_export
@@ -127,4 +127,4 @@ def _tell(done: str, taken: "Checkpoint") -> None:
     say(f"It is {taken.signer}." if taken.key else "It is unsigned; to sign it, give --key.")
     if taken.stamp:
         _tell_stamp(taken)
-    say(f"entry {taken.entry}, {taken.hash}", "dim")
+    say_source(taken.entry, taken.hash)

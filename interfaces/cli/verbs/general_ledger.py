@@ -1,3 +1,5 @@
+"""Writing the postings for the house's general ledger."""
+
 import sys
 from collections.abc import Iterable, Mapping
 from contextlib import AbstractContextManager, nullcontext

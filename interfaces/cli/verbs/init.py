@@ -1,3 +1,5 @@
+"""Opening a new book."""
+
 from typing import Annotated
 
 import typer

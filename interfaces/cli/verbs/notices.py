@@ -8,7 +8,7 @@ import typer
 
 from interfaces.cli.next_steps import print_what_is_next
 from interfaces.cli.registry import RECORDING, TIME, Actor, BookOption, verb
-from interfaces.cli.terminal import remark, say
+from interfaces.cli.terminal import remark, remark_note, say
 from interfaces.files.names import check_ending, file_name
 from interfaces.files.whole import whole_file, whole_files
 from ledger import Book, History, Refusal
@@ -22,6 +22,7 @@ from projections.notices.matter import kind_named
 
 if TYPE_CHECKING:
     from interfaces.documents.issuing import NoticeIssue
+    from interfaces.documents.sending import Dispatch
 
 MAIL = "Mail server"
 NoticeKindArgument = Annotated[
@@ -74,9 +75,9 @@ def issue_notices(
 
 def _remark_on(issue: "NoticeIssue") -> None:
     if issue.served:
-        remark(f"note: left out {counted(issue.served, 'member')} that had this notice; --again issues it anew")
+        remark_note(f"left out {counted(issue.served, 'member')} that had this notice; --again issues it anew")
     if issue.passed_over:
-        remark(f"note: left out {counted(issue.passed_over, 'member')} with only an earlier event; --since covers it")
+        remark_note(f"left out {counted(issue.passed_over, 'member')} with only an earlier event; --since covers it")
     if reminder := issue.reminder():
         remark(f"warning: {reminder}")
     if nameless := [matter.member for matter in issue.due if not matter.letter.addressee.name]:
@@ -120,26 +121,30 @@ def send_notices(
         unsent = [notice for notice in _chosen(sender.now, kind, member) if notice.is_unsent]
         if unsent:
             sender.check_sender()
-        dispatches = []
         with server.session() if server and unsent else nullcontext() as session:
-            for dispatch in sender.send(unsent, session):
-                dispatches.append(dispatch)
-                if dispatch.to:
-                    say(f"{dispatch.notice}  {dispatch.to}")
-                if dispatch.trouble:
-                    remark(f"{dispatch.notice}: {dispatch.trouble}")
+            dispatches = list(map(_told, sender.send(unsent, session)))
         left = _chosen(opened.history(), kind, member)
         sent = counted(sum(bool(dispatch.to) for dispatch in dispatches), "notice")
         say(f"Dry run: it would send {sent}." if dry_run else f"Sent {sent}.")
         if not dry_run and any(notice.event.kind in SUBJECTS for notice in unsent):
             print_what_is_next(opened)
-    in_doubt = [notice for notice in left if notice.status is DeliveryStatus.IN_DOUBT]
-    for notice in in_doubt:
-        remark(_how_to_settle(notice))
-    if waiting := 0 if dry_run else sum(notice.is_unsent for notice in left):
-        remark(f"{counted(waiting, 'notice')} still to be sent; run this again when the cause is gone.")
-    if waiting or in_doubt or any(dispatch.trouble for dispatch in dispatches):
+    loose_ends = [_how_to_settle(notice) for notice in left if notice.status is DeliveryStatus.IN_DOUBT]
+    waiting = sum(notice.is_unsent for notice in left)
+    if waiting and not dry_run:
+        loose_ends.append(f"{counted(waiting, 'notice')} still to be sent; run this again when the cause is gone.")
+    for sentence in loose_ends:
+        remark(sentence)
+    if loose_ends or any(dispatch.trouble for dispatch in dispatches):
         raise typer.Exit(1)
+
+
+def _told(dispatch: "Dispatch") -> "Dispatch":
+    """Each is told as soon as it is known, since a run may be stopped."""
+    if dispatch.to:
+        say(f"{dispatch.notice}  {dispatch.to}")
+    if dispatch.trouble:
+        remark(f"{dispatch.notice}: {dispatch.trouble}")
+    return dispatch
 
 
 def _chosen(history: History, kind: str | None, member: str | None) -> list[IssuedNotice]:

@@ -1,3 +1,5 @@
+"""Writing a payment file for the bank, and taking in its reply."""
+
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, BinaryIO

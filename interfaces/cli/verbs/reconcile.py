@@ -1,3 +1,5 @@
+"""Setting the bank's statements beside the book, and writing the journal that follows from them."""
+
 import json
 from collections.abc import Iterator
 from dataclasses import fields
@@ -10,7 +12,7 @@ import typer
 
 from interfaces.cli.recording import ReceiptFormat, ShownAs
 from interfaces.cli.registry import AsOf, BookOption, KnownAt, KnownEntry, verb
-from interfaces.cli.terminal import remark, say
+from interfaces.cli.terminal import remark_note, say, say_source
 from interfaces.files.csv_view import write_rows
 from interfaces.files.whole import whole_text
 from ledger import Book, History, Refusal
@@ -71,7 +73,7 @@ def reconcile(
     assigned = assignments(assign or [])
     with Book.open(book, read_only=True) as opened:
         history = opened.history(as_of, known_at=known_at, known_entry=known_entry)
-        statements = own_statements(history, read_statements(files, opened.zone, _note), _note)
+        statements = own_statements(history, read_statements(files, opened.zone, remark_note), remark_note)
         if suspense:
             needs_revision(history.state, 2, "suspense")
         now = opened.history().as_of
@@ -87,13 +89,9 @@ def reconcile(
         print_reconciliation(statements, rows_of(result))
         for sentence in _advice(result, journal, tied=not untied):
             say(sentence, "bold", wrap=True)
-        say(f"entry {history.entry}, {history.hash}", "dim")
+        say_source(history.entry, history.hash)
     if untied:
         raise together([does_not_tie(statement) for statement in untied])
-
-
-def _note(sentence: str) -> None:
-    remark(f"note: {sentence}")
 
 
 def _write_journal(result: "Reconciliation", zone: ZoneInfo, path: Path) -> None:

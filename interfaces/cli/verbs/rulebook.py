@@ -1,3 +1,5 @@
+"""Listing, showing and checking rulebooks, without a book."""
+
 import json
 from typing import Annotated
 

@@ -1,3 +1,5 @@
+"""Starting the web console and the HTTP API."""
+
 import os
 from datetime import timedelta
 from pathlib import Path

@@ -18,6 +18,10 @@ class Level(StrEnum):
     today = "today"
 
 
+_VIEW = VIEWS["status"]
+
+
+@verb("status", group=_VIEW.group, example="--book fund.db --fail-on alert")
 def status(
     book: BookOption,
     as_of: AsOf = None,
@@ -37,8 +41,5 @@ def status(
         raise typer.Exit(1)
 
 
-_VIEW = VIEWS["status"]
 status.__doc__ = _VIEW.help
-verb("status", group=_VIEW.group, example="--book fund.db --fail-on alert")(
-    with_options(status, options_of(_VIEW.options))
-)
+with_options(status, options_of(_VIEW.options))

@@ -1,3 +1,5 @@
+"""`dfl stress`: the view, with its losses read from a file."""
+
 from pathlib import Path
 from typing import Annotated, Any
 from zoneinfo import ZoneInfo
@@ -15,7 +17,7 @@ from interfaces.cli.file_options import (
     given_columns,
 )
 from interfaces.cli.registry import AsOf, BookOption, KnownAt, KnownEntry, verb, with_options
-from interfaces.cli.terminal import remark
+from interfaces.cli.terminal import remark_note
 from interfaces.cli.viewing import FormatOption, OutputOption, print_answer
 from ledger import Book, Refusal
 from ledger.commands.margins import RecordExposure
@@ -75,7 +77,7 @@ def _losses(file: Path, zone: ZoneInfo, **told: Any) -> list[RecordExposure]:
     defaults = {"command": RecordExposure.verb, "scenario": file.stem, "at": "2000-01-01"}  # the time is not used
     losses = []
     wrong = []
-    for row in read_journal(file, zone, defaults=defaults, note=lambda sentence: remark(f"note: {sentence}"), **told):
+    for row in read_journal(file, zone, defaults=defaults, note=remark_note, **told):
         if isinstance(row, Refusal):
             wrong.append(row)
         elif isinstance(row.command, RecordExposure):

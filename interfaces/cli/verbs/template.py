@@ -1,3 +1,5 @@
+"""Writing a workbook to fill in and import."""
+
 from pathlib import Path
 from typing import Annotated
 

@@ -1,7 +1,6 @@
 """`dfl upgrade`: the command, and a dry run that sets the figures under both revisions side by side."""
 
 import json
-import textwrap
 from typing import Annotated
 
 import typer
@@ -9,7 +8,7 @@ import typer
 from interfaces.cli.recording import ReceiptFormat, ReceiptOption, Ref, papers_of, print_receipt
 from interfaces.cli.registry import RECORDING, Actor, AttachOption, BookOption, NoteOption, verb
 from interfaces.cli.tables import Layout, print_table
-from interfaces.cli.terminal import say, width
+from interfaces.cli.terminal import say, say_indented
 from ledger import Book
 from ledger.commands import Upgrade
 from ledger.revising import LATEST_REVISION
@@ -38,7 +37,8 @@ def upgrade(
     with Book.open(book, read_only=dry_run) as opened:
         history = opened.history()
         if dry_run:
-            return _print_preview(preview_upgrade(history), format)
+            _print_preview(preview_upgrade(history), format)
+            return
         earliest = earliest_revision(history)
         if (earliest if restate else history.state.revision) < LATEST_REVISION:
             print_receipt(opened.record(Upgrade(), ref=ref, actor=actor, restate=restate, papers=papers), format)
@@ -49,14 +49,14 @@ def upgrade(
             say("There is nothing to upgrade.", "bold")
         if format is ReceiptFormat.table:
             say(_standing(LATEST_REVISION, earliest), wrap=True)
-    return None
 
 
 def _standing(revision: int, earliest: int) -> str:
     if revision < LATEST_REVISION:
         return f"The book is at revision {revision} of the rules, and the latest is {LATEST_REVISION}."
-    past = f" What took effect before its upgrade stands under revision {earliest}; --restate corrects that too."
-    return f"The book is at revision {revision} of the rules, which is the latest." + past * (earliest < revision)
+    latest = f"The book is at revision {revision} of the rules, which is the latest."
+    past = f"What took effect before its upgrade stands under revision {earliest}; --restate corrects that too."
+    return f"{latest} {past}" if earliest < revision else latest
 
 
 def _print_preview(preview: UpgradePreview, format: ReceiptFormat) -> None:
@@ -76,7 +76,7 @@ def _print_changes(preview: UpgradePreview) -> None:
     say("\nCorrections", "bold")
     for each in preview.corrections:
         say(f"{each.name} ({each.clause})")
-        say(textwrap.fill(each.summary, width(), initial_indent="  ", subsequent_indent="  "), "dim")
+        say_indented(each.summary, "  ", "dim")
     if preview.rows:
         say("\nFigures that would differ", "bold")
         say("Upgraded is after dfl upgrade, and restated after dfl upgrade --restate.", wrap=True)

@@ -1,3 +1,5 @@
+"""Managing who may use the web console and the HTTP API."""
+
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -1,29 +1,22 @@
 """Checking a book or an export, and remaking a book from its entries."""
 
-import sys
-from collections.abc import Collection
 from contextlib import closing
 from datetime import timedelta
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from interfaces.cli.recording import ReceiptFormat, ShownAs
 from interfaces.cli.registry import AUDIT, AsOf, BookOption, Certificates, Settings, verb
-from interfaces.cli.tables import Layout, print_table
-from interfaces.cli.terminal import remark, say
+from interfaces.cli.terminal import say
 from ledger import Book, Refusal
-from ledger.phrases import counted
 from ledger.rulebook.settings import parse_settings
 from ledger.store import opening
 from ledger.store.database import is_export
-from projections.declaration import plain_row
 
 if TYPE_CHECKING:
-    from projections.book_summary import BookSummary
     from projections.verification import CheckOptions, OutsideProof, Report
-    from projections.what_if import Replayed
 
 Kept = Annotated[
     list[Path] | None,
@@ -76,6 +69,7 @@ def verify(
     format: ShownAs = ReceiptFormat.table,
 ) -> None:
     """Give two verdicts: integrity, that the record is whole, and conformance, that the rules give its results."""
+    from interfaces.cli.verdicts import print_verdicts
     from projections import verification
 
     if is_export(book):
@@ -94,14 +88,13 @@ def verify(
             format=format,
         )
         return
-    if public_key and not checkpoint:
-        raise Refusal("option-is-invalid", "a public key needs a --checkpoint to check", field="public_key")
+    check_key_has_a_use(public_key, checkpoint)
     proof = proof_of(checkpoint, public_key, certificate, leeway, entry)
     options = _options(integrity_only, from_point, whole, keep_point, workers)
     with Book(opening.unchecked_log(book), read_only=True) as opened:
         report = verification.verify(opened, proof, options)
     _keep(report, keep_point)
-    _show(report, format, entry or ())
+    print_verdicts(report, format, entry or ())
     if not report.ok:
         raise typer.Exit(1)
 
@@ -133,6 +126,7 @@ def replay(
     format: ShownAs = ReceiptFormat.table,
 ) -> None:
     """Sum up and verify an export, with no database. --into restores it, and --set runs it under other parameters."""
+    from interfaces.cli.verdicts import print_verdicts
     from interfaces.files.keys import check_signer
     from ledger.store.archive import Archive
     from projections import verification
@@ -161,7 +155,7 @@ def replay(
             _restore(book, into, report)
         summary = summary_of(book) if report.integrity.ok else None
         replayed = what_if(book.history(as_of), changed) if accepted and changed else None
-        _show(report, format, entry or (), summary, replayed)
+        print_verdicts(report, format, entry or (), summary, replayed)
     if accepted:
         return
     if into and report.integrity.ok:
@@ -185,6 +179,12 @@ def rebuild(
         if not trust_entries:
             opening.check_tail(log)
         say(f"Rebuilt the index and the snapshots from {opening.rebuild(log):,} entries.")
+
+
+def check_key_has_a_use(public_key: Path | None, checkpoints: list[Path] | None) -> None:
+    """For a book. An export has a checkpoint of its own."""
+    if public_key and not checkpoints:
+        raise Refusal("option-is-invalid", "a public key needs a --checkpoint to check", field="public_key")
 
 
 def proof_of(
@@ -253,83 +253,3 @@ def _restore(book: Book, into: str, report: "Report") -> None:
             f"The restored book lacks its files, since {why}. dfl verify fails until they are attached."
         )
     report.passed["restored"] = restored
-
-
-def _show(
-    report: "Report",
-    format: ReceiptFormat,
-    entries: Collection[int],
-    summary: "BookSummary | None" = None,
-    replayed: "Replayed | None" = None,
-) -> None:
-    from interfaces.cli.reports import print_summary
-
-    report.notes += replayed.notes if replayed else []
-    if format is ReceiptFormat.json:
-        further = {"summary": summary.content()} if summary else {}
-        for line in report.json_lines(**further, **(_content(replayed) if replayed else {})):
-            print(line)
-    else:
-        if summary and report.integrity.drill:
-            say(f"{report.integrity.drill.warning}\n", "bold", wrap=True)
-        if summary:
-            print_summary(summary)
-        _print_report(report, entries, replayed)
-    sys.stdout.flush()
-    for finding in report.findings:
-        remark(f"failed: {finding.check}: {finding.message}")
-    if report.unlisted:
-        remark(f"and {counted(report.unlisted, 'more difference')}; --format json lists them all")
-
-
-def _print_report(report: "Report", entries: Collection[int], replayed: "Replayed | None") -> None:
-    from interfaces.cli.reports import print_outside_times, print_row
-
-    for check, covered in report.passed.items():
-        print_row(f"ok  {check}", covered)
-    for check, why in report.integrity.skipped.items():
-        print_row(f"--  {check}", f"not checked: {why}")
-    print_outside_times(report.integrity.outside_times, entries)
-    if replayed:
-        _print_replayed(replayed)
-    for note in report.notes:
-        say(f"Note: {note}", "yellow", wrap=True)
-    print_row("Integrity", report.integrity_verdict, "bold")
-    print_row("Conformance", report.conformance_verdict, "bold")
-    if report.ok:
-        say(_conclusion(report), "bold")
-        say(f"entry {report.entries}, {report.hash}", "dim")
-
-
-def _conclusion(report: "Report") -> str:
-    what = "Verified" if report.conformance.is_asked_for else "Verified the integrity of"
-    if after := report.integrity.after:
-        return f"{what} {counted(report.entries - after, 'entry', 'entries')} after entry {after:,}."
-    return f"{what} {report.entries:,} entries."
-
-
-def _content(replayed: "Replayed") -> dict[str, Any]:
-    return {
-        "rows": list(map(plain_row, replayed.rows)),
-        "dates": list(map(plain_row, replayed.dates)),
-        "misfits": list(map(plain_row, replayed.misfits)),
-    }
-
-
-def _print_replayed(replayed: "Replayed") -> None:
-    say()
-    if replayed.rows:
-        say("Difference by party", "bold")
-        print_table(Layout(replayed.rows[0]._fields, ("service", "currency", "figure")), replayed.rows)
-    else:
-        say("No party's amounts differ." if replayed.dates else "No party's figures differ.", "bold")
-    if replayed.dates:
-        say("\nDates that differ", "bold")
-        print_table(Layout(replayed.dates[0]._fields, ("service", "what")), replayed.dates)
-    if replayed.misfits:
-        say()
-        say("Commands that no longer fit, and were left out", "bold")
-    for each in replayed.misfits:
-        clause = f" [{each.clause}]" if each.clause else ""
-        say(f"entry {each.entry} ({each.command}): {each.refusal}: {each.message}{clause}", wrap=True)
-    say()

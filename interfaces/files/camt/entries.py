@@ -56,19 +56,19 @@ class EntryReader:
 
     def booking(self, entry: Element, place: str) -> Booking:
         status = _status(entry)
-        posted = self._posted(entry, place, status)
-        division = divide(entry, posted.booked)
+        facts = self._facts(entry, place, status)
+        division = divide(entry, facts.booked)
         if division.remark and status == BOOKED:
             self.remarks.append(division.remark.format(place))
         details = entry.findall("NtryDtls/TxDtls")
         detail = details[0] if len(details) == 1 else entry
-        whole = self._line(posted, Piece(detail, entry, posted.booked.amount), place)
-        lines = self._lines(posted, division, whole)
+        whole = self._line(facts, Piece(detail, entry, facts.booked.amount), place)
+        lines = self._lines(facts, division, whole)
         if status == BOOKED:
             lines = list(map(self._numbered, lines))
         return Booking(whole if len(lines) > 1 else lines[0], tuple(lines), status, codes_of(entry))
 
-    def _posted(self, entry: Element, place: str, status: str) -> _EntryFacts:
+    def _facts(self, entry: Element, place: str, status: str) -> _EntryFacts:
         booked = signed_amount(entry)
         booking_time = time_at(entry, "BookgDt", self.zone)
         when = booking_time or time_at(entry, "ValDt", self.zone)
@@ -81,25 +81,25 @@ class EntryReader:
                 self.remarks.append(f"Entry {place} has no date, so it has that of the {self.kind}, {when.day}.")
         return _EntryFacts(entry, booked, when, undated=booking_time is None or status != BOOKED)
 
-    def _lines(self, posted: _EntryFacts, division: Division, whole: BankLine) -> list[BankLine]:
+    def _lines(self, facts: _EntryFacts, division: Division, whole: BankLine) -> list[BankLine]:
         pieces = division.pieces
         if len(pieces) < 2 and not division.charges:
             doubt = division.doubt or (pieces[0].doubt if pieces else "")
             return [replace(whole, batch=division.batch, doubt=doubt)]
         if len(pieces) == 1:
-            pieces = (pieces[0]._replace(told=posted.element),)
+            pieces = (pieces[0]._replace(told=facts.element),)
         lines = [
-            replace(self._line(posted, piece, f"{whole.place}.{number}"), doubt=division.doubt or piece.doubt)
+            replace(self._line(facts, piece, f"{whole.place}.{number}"), doubt=division.doubt or piece.doubt)
             for number, piece in enumerate(pieces, 1)
         ]
         if division.charges:
             blank = Element("Chrgs")
-            charge = self._line(posted, Piece(blank, blank, division.charges), f"{whole.place}.{len(pieces) + 1}")
+            charge = self._line(facts, Piece(blank, blank, division.charges), f"{whole.place}.{len(pieces) + 1}")
             lines.append(replace(charge, reversal=False, doubt="it is a charge by the bank"))
         return lines
 
-    def _line(self, posted: _EntryFacts, piece: Piece, place: str) -> BankLine:
-        entry = posted.element
+    def _line(self, facts: _EntryFacts, piece: Piece, place: str) -> BankLine:
+        entry = facts.element
         found = dict.fromkeys(text for path in _REFERENCES for text in texts(piece.told, f".//{path}"))
         references = tuple(filter(_is_reference, found))
         text = " ".join(text for tag in _TEXTS for text in texts(piece.told, f".//{tag}"))
@@ -112,24 +112,24 @@ class EntryReader:
         def content(bank_reference: str) -> str:
             # The details of a batch may share the bank's reference, so what the payer wrote counts too.
             written = sorted(references) or [text]
-            figures = (posted.when.day, posted.booked.currency, piece.amount)
+            figures = (facts.when.day, facts.booked.currency, piece.amount)
             return digest(self.account, *figures, bank_reference or other_side.name, *written)
 
         banks = next(filter(_is_reference, (own_reference, entry_reference)), "")
-        fingerprint = Fingerprint(content(banks), undated=posted.undated)
+        fingerprint = Fingerprint(content(banks), undated=facts.undated)
         booked_under = EntryReference(self.account, entry_reference) if _is_reference(entry_reference) else None
         if booked_under:
-            fingerprint = fingerprint._replace(booking=booked_under.mark(*posted.booked))
+            fingerprint = fingerprint._replace(booking=booked_under.mark(*facts.booked))
         if uetr or not banks:
-            fingerprint = fingerprint._replace(trace=self._trace(posted, piece.detail, uetr))
+            fingerprint = fingerprint._replace(trace=self._trace(facts, piece.detail, uetr))
         return BankLine(
             place=place,
             kind=self.kind,
             fingerprint=fingerprint,
-            day=posted.when.day,
-            currency=posted.booked.currency,
+            day=facts.when.day,
+            currency=facts.booked.currency,
             amount=piece.amount,
-            at=posted.when.at,
+            at=facts.when.at,
             references=references,
             creditor_references=tuple(filter(_is_reference, texts(piece.told, ".//CdtrRefInf/Ref"))),
             text=text,
@@ -142,13 +142,13 @@ class EntryReader:
             return_reason="".join(filter(str.isalnum, first(piece.detail, "RtrInf/Rsn/Cd", "RtrInf/Rsn/Prtry")))[:35],
         )
 
-    def _trace(self, posted: _EntryFacts, detail: Element, uetr: str) -> str:
+    def _trace(self, facts: _EntryFacts, detail: Element, uetr: str) -> str:
         if uetr:
             return TraceKind.UETR + short_digest(uetr)
         transaction = first(detail, "Refs/TxId", "Refs/ClrSysRef")
         if _is_reference(transaction):
             return TraceKind.TRANSACTION_ID + short_digest(transaction)
-        marks = (self.mark, first(posted.element, "NtryRef"), posted.when.at)
+        marks = (self.mark, first(facts.element, "NtryRef"), facts.when.at)
         if self.mark is None or not any(marks):
             return ""
         return _TRACES[self.kind] + short_digest(*marks)
