@@ -25,6 +25,7 @@ VOLUME = 4000  # entries
 PARTS = 32
 COMMON = 500  # a word that stands in a volume more often is as soon found by looking through the entries
 LAYOUT = "words-2"  # a change to the numbers above, to what a word is or to a part's bytes needs another name
+REMEMBERED = 2000  # look-ups, for a program that asks again
 # Hashes, times and decimal amounts are left out: nobody searches for them.
 _WORD = re.compile(rb'[A-Za-z\x80-\xff][^"]{0,62}|[0-9][^".:]{0,62}')
 _FIRST_TEXT = b'"actor"'  # before it, a header has only numbers, a hash and times
@@ -47,6 +48,17 @@ def ends_between(after: int, last: int) -> range:
 
 def holders(log: Log, word: bytes, after: int, last: int) -> dict[int, list[int]]:
     """The entries that hold a word, by the end of their volume, for those of `ends_between` that can say."""
+    if not (ends := ends_between(after, last)):
+        return {}
+    key = (word, ends, log.mark(ends[-1]).hash)
+    if (found := log.looked_up.get(key)) is None:
+        if len(log.looked_up) >= REMEMBERED:
+            log.looked_up.clear()
+        found = log.looked_up[key] = _read_holders(log, word, after, last)
+    return found
+
+
+def _read_holders(log: Log, word: bytes, after: int, last: int) -> dict[int, list[int]]:
     found = {}
     layout = _layout(crc32(word) % PARTS)
     for end, anchor, digest, packed in log.database.query(_STORED, (layout, after, last)):

@@ -1,7 +1,7 @@
 """The entries of one book and their index, in the order recorded."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from datetime import datetime
 from functools import cached_property
 from itertools import pairwise
@@ -41,6 +41,7 @@ class Log:
         self.source = source or database
         self.first = 1  # the earliest entry in the index; a check of part of a book has an index that begins later
         self.files: FileShelf = FileTable(self.source)
+        self.looked_up: dict[Hashable, dict[int, list[int]]] = {}  # the concordance's latest answers
         self._events: EventStore[str] = EventStore(EntryMapper(), self.source.recorder)
 
     @cached_property

@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from ledger.store import concordance
 from ledger.store.database import ENTRIES, Mark
 from ledger.store.entries import STREAM, Entry
-from ledger.store.log import Log
+from ledger.store.log import SCATTERED, Log
 
-STRIDE = 32  # volumes of the concordance that are searched at a time
+LONGEST_STRETCH = 32  # volumes of the concordance that a search backwards reads at a time
 
 
 def before(log: Log, time: int, last: int) -> int:
@@ -28,9 +28,9 @@ def named(log: Log, name: str, known: int) -> Mark | None:
 
 def holding(log: Log, texts: Sequence[bytes], after: int, last: int) -> Iterator[Entry]:
     """By number, the entries whose bytes hold any of the texts. One that has a word in quotes is found at once."""
-    stride = STRIDE * concordance.VOLUME
-    for start in range(after - after % stride, last, stride):
-        yield from _found(log, texts, max(after, start), min(last, start + stride))
+    candidates = _candidates(log, texts, after, last)
+    while numbers := list(islice(candidates, SCATTERED)):
+        yield from (entry for entry in log.some(numbers) if any(text in entry.raw for text in texts))
 
 
 def holding_backwards(log: Log, texts: Sequence[bytes], last: int) -> Iterator[Entry]:
@@ -38,28 +38,23 @@ def holding_backwards(log: Log, texts: Sequence[bytes], last: int) -> Iterator[E
     volumes = 1
     while last > 0:
         after = max(0, last - last % concordance.VOLUME - volumes * concordance.VOLUME)
-        yield from reversed(list(_found(log, texts, after, last)))
+        yield from reversed(list(holding(log, texts, after, last)))
         last = after
-        volumes = min(STRIDE, 2 * volumes)
-
-
-def _found(log: Log, texts: Sequence[bytes], after: int, last: int) -> Iterator[Entry]:
-    candidates = log.some(_candidates(log, texts, after, last))
-    return (entry for entry in candidates if any(text in entry.raw for text in texts))
+        volumes = min(LONGEST_STRETCH, 2 * volumes)
 
 
 def _candidates(log: Log, texts: Sequence[bytes], after: int, last: int) -> Iterator[int]:
-    """The entries that may hold a text. Where the concordance cannot say, the database looks through the bytes."""
-    ends = concordance.ends_between(after, last)
-    words = {text: concordance.word_in(text) if ends else None for text in texts}
+    """In order, those that may hold a text. Where the concordance cannot say, the database looks through the bytes."""
+    words = {text: concordance.word_in(text) for text in texts}
     listed = {text: concordance.holders(log, word, after, last) if word else {} for text, word in words.items()}
-    for start, end in pairwise([after, *ends, last]):
-        yield from (number for own in listed.values() for number in own.get(end, ()) if number > start)
-        yield from _looked_through(log, [text for text, own in listed.items() if end not in own], start, end)
+    for start, end in pairwise([after, *concordance.ends_between(after, last), last]):
+        numbers = {number for own in listed.values() for number in own.get(end, ()) if number > start}
+        unlisted = [text for text, own in listed.items() if end not in own]
+        yield from sorted(numbers.union(_looked_through(log, unlisted, start, end)))
 
 
 def _looked_through(log: Log, texts: Sequence[bytes], after: int, last: int) -> list[int]:
-    # A recorder selects by number only. The database finds the numbers, and the event store reads those entries.
+    # A recorder cannot select by content.
     if not texts or after >= last:
         return []
     sql = f"""SELECT originator_version FROM {ENTRIES} WHERE originator_id = '{STREAM}'

@@ -1,7 +1,7 @@
 """A balance, as the movements that add up to it."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from ledger import Entry, History
 from ledger.derived.interim import fenced_lots
@@ -21,16 +21,23 @@ class Balances:
         self.history = history
         own = (account for _, account in sorted(history.state.accounts.items()) if account.party == party)
         self.accounts = {holding(a.party, a.service, a.tranche): a for a in own}
-        self.moves = {a.key: deque[tuple[Entry, int]](maxlen=SHOWN) for a in self.accounts.values()}
+        self.moves = {a.key: deque[tuple[Entry, int]]() for a in self.accounts.values()}
 
-    def see(self, entry: Entry) -> None:
+    def look_back(self, entries: Sequence[Entry]) -> None:
+        """For the latest movements of each account, among the entries that name the party."""
+        for entry in reversed(entries):
+            if all(len(own) == SHOWN for own in self.moves.values()):
+                break
+            for key, amount in self._moved_by(entry).items():
+                if amount and len(self.moves[key]) < SHOWN:
+                    self.moves[key].appendleft((entry, amount))
+
+    def _moved_by(self, entry: Entry) -> ByAccount[int]:
         sums: ByAccount[int] = {}
         for name, currency, amount in postings_of(entry.events):
             if (account := self.accounts.get(name)) and currency == account.currency:
                 sums[account.key] = sums.get(account.key, 0) - amount
-        for key, amount in sums.items():
-            if amount:
-                self.moves[key].append((entry, amount))
+        return sums
 
     def explanations(self) -> Iterator[Explanation]:
         for a in self.accounts.values():

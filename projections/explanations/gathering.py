@@ -1,5 +1,6 @@
 """Walking a history for the workings that still hold, and the entries that they rest on."""
 
+import re
 from collections import deque
 from collections.abc import Iterator, Mapping
 from datetime import datetime
@@ -27,6 +28,8 @@ from projections.explanations.explanation import Explanation, Line, concerns, li
 from projections.explanations.old_shares import OldShares
 
 OWN_ENTRIES = 12  # of a party's own entries, the latest so many are named; its balance lists the rest
+_DEMANDS = (RequirementNotified, RequirementBroughtForward, ObligationRaised, ObligationBroughtForward)
+_DEMANDING = re.compile(b"|".join(to_json(kind.topic) for kind in _DEMANDS))
 _SET_RATE = b'"set-rate"'
 _WORKINGS = [to_json(kind.topic) for kind in (Working, WordedWorking)]
 
@@ -79,6 +82,7 @@ class _Gatherer:
         self.layers = {*BEYOND_THE_WATERFALL, *(layer.name for layer in history.rulebook.waterfall)}
         self.defaults = history.state.defaults
         self.balances = Balances(history, party)
+        self.naming: list[Entry] = []  # the entries that name the party
         self.old_shares = OldShares(party)
         self.steps: list[Explanation] = []
         self.requirements: dict[str, list[Explanation]] = {}  # by service: only the latest notification holds
@@ -122,10 +126,12 @@ class _Gatherer:
         command = entry.data["command"]
         named = bool(self.party) and self.spelling in entry.raw
         is_wanted = self.only is None or self.only in entry.raw
-        if is_wanted and (named or WORKING in entry.raw or b'"layer-applied"' in entry.raw):
+        if is_wanted and (
+            WORKING in entry.raw or b'"layer-applied"' in entry.raw or (named and _DEMANDING.search(entry.raw))
+        ):
             self._see_events(entry)
         if named and self.only is None:
-            self.balances.see(entry)
+            self.naming.append(entry)
         if b'"share-brought-forward"' in entry.raw or b'"old-share-passed"' in entry.raw:
             self.old_shares.see(entry)
         if entry.verb == "set-rate":
@@ -234,4 +240,5 @@ class _Gatherer:
                 )
         yield from sorted(self.steps, key=lambda step: (step.entry, step.subject != "share"))
         yield from (step for _, steps in sorted(self.requirements.items()) for step in steps)
+        self.balances.look_back(self.naming)
         yield from self.balances.explanations()

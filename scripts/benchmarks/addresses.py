@@ -53,7 +53,7 @@ def pages_asked(day: DefaultDay) -> Iterator[PageAsked]:
         "/proposals/{number}": "/proposals/1",
         "/record/{verb}": "/record/request-release",
     }
-    for path in _paths():
+    for path in page_routes():
         if path == "/views/{name}":
             yield from _views(day)
         elif path not in LEFT_OUT:
@@ -64,7 +64,7 @@ def pages_asked(day: DefaultDay) -> Iterator[PageAsked]:
     yield PageAsked("/log, one member", _with("/log", member))
 
 
-def _paths() -> list[str]:
+def page_routes() -> list[str]:
     return [route.path for router in pages.routers() for route in router.routes if "GET" in route.methods]
 
 
