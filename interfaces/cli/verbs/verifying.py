@@ -92,6 +92,7 @@ def verify(
     proof = proof_of(checkpoint, public_key, certificate, leeway, entry)
     options = _options(integrity_only, from_point, whole, keep_point, workers)
     with Book(opening.unchecked_log(book), read_only=True) as opened:
+        opened.log.source.spare_memory()
         report = verification.verify(opened, proof, options)
     _keep(report, keep_point)
     print_verdicts(report, format, entry or ())
