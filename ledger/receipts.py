@@ -139,6 +139,7 @@ class Receipt:
     changes: list[ChangedFigure] = field(default_factory=list)
     rates: list[RateUsed] = field(default_factory=list)
     backdated: bool = False
+    voided: list[Entry] = field(default_factory=list)  # the recorded entries that the rows void
 
     @property
     def renewed(self) -> int:

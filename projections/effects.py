@@ -5,14 +5,15 @@ from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from ledger import Receipt
+from ledger import Entry, Receipt
 from ledger.events.working import WORKING
-from ledger.money import to_decimal
+from ledger.money import show, to_decimal
 from ledger.receipts import RepeatedRow, Skipped
 from ledger.revisions.worded import workings_in
 from ledger.workings.audiences import is_missing
 from ledger.workings.wording import todays_wording
 from projections.declaration import Money, plain_row
+from projections.undoing import debts_revived
 
 RATES_LISTED = 3  # of one currency; more are given as a range
 
@@ -67,6 +68,19 @@ def restatements(receipt: Receipt) -> Iterator[Restatement]:
             yield Restatement(
                 entry.slot, entry.verb, now.what, now.service, now.currency, now.party, before, after, change, now.due
             )
+
+
+def owed_again(voided: Sequence[Entry]) -> list[str]:
+    """A sentence on each sum that these entries had settled, and that is open once they are voided."""
+    sentences = []
+    for entry in voided:
+        for debt in debts_revived(entry):
+            owes = "owes" if debt.kind.to_house else "is owed"
+            which = f"{debt.kind} in {debt.service}" if debt.service else debt.kind
+            amount = show(debt.amount, debt.currency)
+            again = f"{debt.party} {owes} {amount} again"
+            sentences.append(f"Without entry {entry.slot}, {again}: {which}, reference {debt.reference}.")
+    return sentences
 
 
 def missing(receipt: Receipt) -> list[str]:

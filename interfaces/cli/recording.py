@@ -39,6 +39,7 @@ from projections.effects import (
     effects,
     missing,
     outdated,
+    owed_again,
     rates_used,
     receipt_parts,
     repeated,
@@ -49,6 +50,7 @@ from projections.effects import (
 WARNINGS_SHOWN = 10
 CHANGES_SHOWN = 20
 JSON_ITEMS = 1000  # written at a time
+_EFFECTS = Layout(Effect._fields, ("defaulter", "service", "currency", "what"), ("amount",), grand_totals=False)
 At = Annotated[
     str | None,
     typer.Option(
@@ -138,10 +140,14 @@ def print_receipt(
         sys.stdout.writelines(_as_json(receipt))
         return
     if with_effects and (rows := effects(receipt)):
-        layout = Layout(Effect._fields, ("defaulter", "service", "currency", "what"), ("amount",), grand_totals=False)
-        print_table(layout, rows)
+        print_table(_EFFECTS, rows)
         say()
     _print_changes(receipt)
+    if with_effects and (rows := effects(Receipt(receipt.voided))):
+        say("Withdrawn" if receipt.recorded else "Would be withdrawn", "bold")
+        print_table(_EFFECTS, rows)
+        say()
+    _warn(owed_again(receipt.voided), "`dfl obligations --unsettled` lists what is owed")
     if changes := list(restatements(receipt)):
         say("Restated" if receipt.recorded else "Would be restated", "bold")
         sections = ("entry", "command", "service", "currency", "what")

@@ -272,6 +272,8 @@ class _Planner:
         if target := self.voids.get(number):
             events = [EntryVoided(entry=target.slot, ref=target.ref)]
             self.lookout.note_void(target.slot, target.verb)
+            if target.number <= self.head.number:
+                self.receipt.voided.append(self.log.entry(target.number))
         elif not voided and order.verb != Void.verb:
             command = order.command
             try:
