@@ -4,7 +4,7 @@ import sys
 from collections.abc import Collection
 from typing import Any
 
-from interfaces.cli.recording import ReceiptFormat
+from interfaces.cli.receipts import ReceiptFormat
 from interfaces.cli.reports import print_outside_times, print_row, print_summary
 from interfaces.cli.tables import Layout, print_table
 from interfaces.cli.terminal import remark, say, say_notes, say_source

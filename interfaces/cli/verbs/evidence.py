@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from interfaces.cli.recording import At, ReceiptFormat, ReceiptOption, Ref, papers_of, print_receipt
+from interfaces.cli.receipts import ReceiptFormat, ReceiptOption, print_receipt
+from interfaces.cli.recording import At, Ref, papers_of
 from interfaces.cli.registry import Actor, BookOption, DryRun, NoteOption, Restate, verb
 from interfaces.cli.terminal import say
 from interfaces.files.whole import whole_file

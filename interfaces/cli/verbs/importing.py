@@ -1,5 +1,4 @@
 import gc
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -20,7 +19,8 @@ from interfaces.cli.file_options import (
 )
 from interfaces.cli.next_steps import print_next_steps
 from interfaces.cli.progress import Progress
-from interfaces.cli.recording import Asker, ReceiptFormat, ReceiptOption, papers_of, print_receipt
+from interfaces.cli.receipts import Asker, ReceiptFormat, ReceiptOption, print_receipt
+from interfaces.cli.recording import papers_of
 from interfaces.cli.registry import (
     RECORDING,
     START,
@@ -33,7 +33,7 @@ from interfaces.cli.registry import (
     Yes,
     verb,
 )
-from interfaces.cli.terminal import printable, say
+from interfaces.cli.terminal import remark_note, say
 from ledger import Book
 from ledger.appending.repeats import Repeats
 from ledger.instants import instant
@@ -82,7 +82,7 @@ def import_file(
 
     def tell(sentence: str) -> None:
         progress.clear()
-        print(printable(f"note: {sentence}"), file=sys.stderr)
+        remark_note(sentence)
 
     with Book.open(book, read_only=dry_run) as opened, _young_collections_only():
         zone = opened.zone

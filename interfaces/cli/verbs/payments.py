@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated, BinaryIO
 import typer
 
 from interfaces.cli.next_steps import print_next_steps
-from interfaces.cli.recording import Asker, At, ReceiptFormat, ReceiptOption, Ref, papers_of, print_receipt
+from interfaces.cli.receipts import Asker, ReceiptFormat, ReceiptOption, print_receipt
+from interfaces.cli.recording import At, Ref, papers_of
 from interfaces.cli.registry import Actor, AttachOption, BookOption, DryRun, NoteOption, Restate, Yes, verb
 from interfaces.cli.terminal import remark, say
 from interfaces.files.whole import whole_file

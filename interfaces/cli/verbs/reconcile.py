@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 
 import typer
 
-from interfaces.cli.recording import ReceiptFormat, ShownAs
+from interfaces.cli.receipts import ReceiptFormat, ShownAs
 from interfaces.cli.registry import AsOf, BookOption, KnownAt, KnownEntry, verb
 from interfaces.cli.terminal import remark_note, say, say_source
 from interfaces.files.csv_view import write_rows

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from interfaces.cli.recording import ReceiptFormat, ShownAs
+from interfaces.cli.receipts import ReceiptFormat, ShownAs
 from interfaces.cli.registry import START, Settings, verb_family
 from interfaces.cli.tables import Layout, print_table
 from interfaces.cli.terminal import say

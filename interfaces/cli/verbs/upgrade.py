@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from interfaces.cli.recording import ReceiptFormat, ReceiptOption, Ref, papers_of, print_receipt
+from interfaces.cli.receipts import ReceiptFormat, ReceiptOption, print_receipt
+from interfaces.cli.recording import Ref, papers_of
 from interfaces.cli.registry import RECORDING, Actor, AttachOption, BookOption, NoteOption, verb
 from interfaces.cli.tables import Layout, print_table
 from interfaces.cli.terminal import say, say_indented

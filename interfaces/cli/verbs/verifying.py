@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from interfaces.cli.recording import ReceiptFormat, ShownAs
+from interfaces.cli.receipts import ReceiptFormat, ShownAs
 from interfaces.cli.registry import AUDIT, AsOf, BookOption, Certificates, Settings, verb
 from interfaces.cli.terminal import say
 from ledger import Book, Refusal
