@@ -24,6 +24,10 @@ class Remedy(NamedTuple):
         return shlex.join([*self.verb.split(), *options])
 
 
+COLLECTIONS = Remedy("collections", {})
+IMPORT = Remedy("import", {})
+
+
 def remedy(command: type[Command], **fields: object) -> Remedy:
     return Remedy(command.verb, {name: str(value) for name, value in fields.items() if value})
 

@@ -21,7 +21,7 @@ from ledger.rulebook.layers import clause_of_uncovered
 from ledger.state import State
 from ledger.values import HOUSE
 from projections.findings.finding import Finding, Level, found, urgency
-from projections.remedies import Remedy, payment_of, remedy
+from projections.remedies import COLLECTIONS, Remedy, payment_of, remedy
 
 
 class _DueLater(NamedTuple):
@@ -68,7 +68,7 @@ def payments(state: State) -> Iterator[Finding]:
             "overdue" if late else "due",
             what,
             o.clause,
-            (payment_of(state, o),),
+            (payment_of(state, o), COLLECTIONS),
             party=o.party,
             service=o.service,
             money=money,
@@ -76,8 +76,16 @@ def payments(state: State) -> Iterator[Finding]:
         )
     for (due, kind, service, currency, clause), amounts in later.items():
         what = f"{kind}, {len(amounts)} {'in' if kind.to_house else 'out'}"
-        ways = (Remedy("collections", {}),)
-        yield found("notice", "due later", what, clause, ways, service=service, money=(sum(amounts), currency), due=due)
+        yield found(
+            "notice",
+            "due later",
+            what,
+            clause,
+            (COLLECTIONS,),
+            service=service,
+            money=(sum(amounts), currency),
+            due=due,
+        )
 
 
 def _held_back(state: State, obligation: Obligation) -> Finding | None:

@@ -7,10 +7,9 @@ from ledger.derived.instructions import coverage
 from ledger.records.banking import Instruction
 from ledger.state import State
 from projections.findings.finding import Finding, FindingTopic, Remedies, found
-from projections.remedies import Remedy, remedy
+from projections.remedies import COLLECTIONS, Remedy, remedy
 
 GRACE = 2  # business days after its day, by which a statement should have shown an instruction
-_COLLECTIONS = Remedy("collections", {})
 
 
 def instructions(state: State) -> Iterator[Finding]:
@@ -26,13 +25,13 @@ def instructions(state: State) -> Iterator[Finding]:
             file = "collections" if instruction.order.kind.to_house else "payouts"
             anew = remedy(InstructPayments, kind=file, member=instruction.order.party)
             topic: FindingTopic = "rejected" if instruction.fate == "rejected" else "returned"
-            yield _about(instruction, topic, what, owed[reference], (anew, _COLLECTIONS))
+            yield _about(instruction, topic, what, owed[reference], (anew, COLLECTIONS))
     late = state.business_days_on(-GRACE)
     for instruction in state.banking.under_way():
         order = instruction.order
         if order.id in beyond:
             what = f"{order.id} is for more than is owed; recall it at the bank"
-            ways = (remedy(CancelInstruction, target=order.id), _COLLECTIONS)
+            ways = (remedy(CancelInstruction, target=order.id), COLLECTIONS)
             yield _about(instruction, "instructed", what, beyond[order.id], ways)
         elif order.day < late:
             what = f"{order.id} is neither settled nor rejected; ask the bank"

@@ -19,9 +19,7 @@ from ledger.derived.valuation import listing, stale, stale_rates
 from ledger.revising import LATEST_REVISION
 from ledger.state import State
 from projections.findings.finding import Finding, FindingTopic, found
-from projections.remedies import Remedy, remedy
-
-IMPORT = Remedy("import", {})
+from projections.remedies import IMPORT, remedy
 
 
 def market_data(state: State) -> Iterator[Finding]:

@@ -17,9 +17,8 @@ from ledger.records.accounts import Account
 from ledger.state import State
 from ledger.values import CONTRIBUTION, HOUSE, plain
 from projections.checklist import foresight
-from projections.findings.data import IMPORT
 from projections.findings.finding import Finding, FindingTopic, Level, found
-from projections.remedies import Remedy, remedy
+from projections.remedies import IMPORT, Remedy, remedy
 
 
 def shortfalls(state: State) -> Iterator[Finding]:

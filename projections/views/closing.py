@@ -106,7 +106,7 @@ class ExportedBatch(NamedTuple):
 
 @declare(ExportedBatch, group=AUDIT, extras=("exported",), parties=(), ignores=_ANY_PARTY)
 def ledger_exports(history: History, options: Filters) -> Iterator[ExportedBatch]:
-    """The batches that general-ledger --changes has written for the house's own ledger."""
+    """The batches of changes that have been exported to the house's own general ledger."""
     zone = history.rulebook.zone
     for entry, export in sent_batches(history):
         if entry.at <= history.as_of:

@@ -62,7 +62,10 @@ class Instructed(NamedTuple):
     beneath=("reason",),
 )
 def instructions(history: History, options: InstructionFilters) -> Iterator[Instructed]:
-    """What each payment file told the bank to do, and what became of it. An instruction's id is MESSAGE-NUMBER."""
+    """What each payment file told the bank to do, and what became of it.
+
+    An instruction's id is MESSAGE-NUMBER.
+    """
     for file in payment_files(history):
         for number, order in sorted(enumerate(file.content.orders, 1), key=lambda each: each[1].currency):
             ending = file.endings.get(order.id)

@@ -136,7 +136,7 @@ class LateFigure(NamedTuple):
     LateFigure, group=AUDIT, sections=("entry", "kind", "command", "service", "currency"), extras=("due", "defaulter")
 )
 def late_changes(history: History, options: LateOptions) -> Iterator[LateFigure]:
-    """Each party's figures before and after the entries that late-entries lists."""
+    """Each party's figures before and after each late entry or correction."""
     for late in _chosen(history, options):
         for each in sorted(late.changes(), key=lambda each: (each.figure.service, each.figure.currency)):
             figure = each.figure

@@ -10,7 +10,7 @@ from projections import view
 from projections.findings.finding import FindingTopic
 from tests.support import cases
 from tests.support.books import first_revision_book, record
-from tests.web.conftest import DEFAULT, Server, links, usual_book
+from tests.web.conftest import DEFAULT, Server, links, usual_book, words
 from tests.web.treasury import describe_all
 
 # Worked cases that leave a fund with the kinds of finding that the book below lacks.
@@ -92,3 +92,12 @@ def test_the_view_of_all_findings_has_the_same_links_and_a_reader_is_led_to_the_
     read = links(server.browser("auditor").get("/views/status"))
     assert "/views/suspense" in read
     assert not [address for address in read if address.startswith(("/record", "/upload"))]
+
+
+def test_an_instruction_is_told_by_whose_it_is_and_a_member_learns_that_its_debit_failed(troubled):
+    """A has lost all that it held, and must pay in its whole requirement of 30m."""
+    server, orders = troubled
+    assert f"rejected {orders['A']} (A, replenishment of EUR 30,000,000.00)" in words(
+        server.browser("auditor").get("/log")
+    )
+    assert "The bank rejected our debit of this sum on 2025-03-06" in words(server.browser("member").get("/"))

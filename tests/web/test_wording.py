@@ -5,12 +5,13 @@ import re
 import pytest
 
 from interfaces.web.approvals.titles import title_of_file
-from interfaces.web.pages.templating import summary
+from interfaces.web.pages.templating import fault_sentence, summary
 from interfaces.web.wording.commands import COMMAND_WORDS
 from interfaces.web.wording.sentences import command_in_full, command_title
 from ledger.commands import COMMANDS
 from ledger.commands.book import Init
 from ledger.commands.drills import DRILL_STEPS
+from projections import VIEWS
 from tests.support.books import record
 from tests.web.conftest import hidden, words
 
@@ -26,11 +27,12 @@ def test_each_title_names_only_fields_that_its_command_always_has():
         assert [name for name in always if not fields[name].is_required()] == [], verb
 
 
-def test_no_description_of_a_form_speaks_of_the_command_line():
+def test_no_description_of_a_form_or_a_view_speaks_of_the_command_line():
     verbs = "|".join(verb for verb in COMMANDS if verb not in ("set-off", "tear-up", "write-off") and "-" in verb)
     for verb, command in COMMANDS.items():
         told = [summary(command.__doc__), *(field.description or "" for field in command.model_fields.values())]
         assert [text for text in told if re.search(rf"dfl |--\w|`|\b({verbs})\b", text)] == [], verb
+    assert [name for name, each in VIEWS.items() if re.search(r"dfl |--\w", summary(each.help))] == []
 
 
 @pytest.mark.parametrize(
@@ -100,3 +102,8 @@ def test_a_refusal_begins_with_words_and_ends_with_its_name(server):
     beside = words(server.browser("operator").send_form("/record/set-rate", currency="SEK", rate="ten"))
     assert "Rate cannot be 'ten'" in beside
     assert "field-is-invalid" not in beside
+
+
+def test_advice_names_a_form_as_the_menu_does_and_leaves_other_words_alone():
+    advice = "in recover, record a rate with set-rate, or see set-rate.csv and the write-off"
+    assert fault_sentence(advice) == "Record a rate with “Set rate”, or see set-rate.csv and the write-off."

@@ -11,9 +11,8 @@ from pydantic import BaseModel
 from interfaces.web.advice import for_the_web
 from interfaces.web.pages.page import Page
 from interfaces.web.wording.names import label_of, plain_name
-from ledger.derived.deadlines import current_obligations
+from interfaces.web.wording.references import open_references
 from ledger.events.obligations import KINDS
-from ledger.money import show
 
 # Digits grouped as the console itself shows them. A lone comma is left for the model to refuse: 1,234 is ambiguous.
 _GROUPED = re.compile(r"[+-]?[0-9]{1,3}((,[0-9]{3}){2,}(\.[0-9]+)?|,[0-9]{3}\.[0-9]+|(\s[0-9]{3})+(\.[0-9]+)?)")
@@ -48,7 +47,8 @@ def controls(page: Page, model: type[BaseModel], names: Iterable[str], values: M
         default = "" if field.is_required() or not field.default else str(field.default)
         label = "Defaulter" if field.description == "The defaulter" else label_of(name, getattr(model, "verb", ""))
         hints = {choice: plain_name(choice) for choice in fixed} if name != "service" else {}
-        hints = hints or dict(_named_things(page, name, label))
+        if name in ("target", "obligation") and not page.is_member:
+            hints = open_references(label, page.history.state)
         choices = fixed or tuple(hints or _suggestions(page, name, field.description or ""))
         is_evident = field.description in (None, f"The {label.lower()}", f"The clearing {name}")
         help = "" if is_evident else for_the_web(str(field.description))
@@ -76,25 +76,6 @@ def _parts(annotation: Any) -> Iterator[Any]:
     yield annotation
     for part in () if get_origin(annotation) is Literal else get_args(annotation):
         yield from _parts(part)
-
-
-def _named_things(page: Page, name: str, label: str) -> Iterator[tuple[str, str]]:
-    """The references that a field could take, which nobody knows by heart, each with what it stands for."""
-    if page.is_member or name not in ("target", "obligation"):
-        return
-    state = page.history.state
-    if label == "Request":
-        for ref, release in state.releases.items():
-            yield ref, f"{release.party}, {show(release.amount, state.currency(release.service))}"
-    elif label == "Item in suspense":
-        for ref, item in state.banking.suspense.items():
-            yield ref, f"{show(item.amount, item.currency)} on {item.received} {item.party or item.payer}".strip()
-    elif label == "Instruction":
-        for order in (instruction.order for instruction in state.banking.under_way()):
-            yield order.id, f"{order.party}, {plain_name(order.kind)} of {show(order.amount, order.currency)}"
-    elif name == "obligation":
-        for owed in (each for each in current_obligations(state) if each.outstanding and each.kind.to_house):
-            yield owed.id, f"{owed.party}, {plain_name(owed.kind)} of {show(owed.outstanding, owed.currency)}"
 
 
 def _suggestions(page: Page, name: str, description: str) -> Iterable[str]:

@@ -28,12 +28,14 @@ _PAGES = {
 # Where a command's name would not say what the link is for.
 _WORDS = {
     "apply-suspense": "Apply it",
+    "calculate-requirements": "Set requirements",
     "contribute": "Record a payment",
     "fund-capital": "Add capital",
     "instruct-payments": "Instruct it anew",
     "realise": "Run the waterfall",
     "refund-suspense": "Refund it",
     "reject-instruction": "Record a rejection",
+    "request-replenishment": "Make the call",
     "require": "Set a requirement",
     "retain-contribution": "Change the sum",
 }

@@ -16,9 +16,10 @@ from interfaces.web.approvals.grounds import NOBODY
 from interfaces.web.pages.links import Links
 from interfaces.web.pages.templating import spelled
 from interfaces.web.wording.commands import COMMAND_WORDS
-from interfaces.web.wording.names import label_of, noun_for, plain_name
+from interfaces.web.wording.names import label_of, noun_for, plain_name, with_plain_kinds
 from ledger.phrases import WORDED_COLUMNS, plainly
-from projections import Answer
+from projections import VIEWS, Answer
+from projections.declaration import View
 
 
 class Addressed(Protocol):
@@ -78,18 +79,12 @@ _EXPLAINED = {
     ("realised-assets", "quantity"),
     ("tear-ups", "change"),
 }
-_KINDS = {
-    "asset_class",
-    "figure",
-    "kind",
-    "method",
-    "refusal",
-    "status",
-    "what",
-}  # a single word in these is a stored name
+# In these columns, a single word is a stored name.
+_KINDS = {"action", "asset_class", "figure", "kind", "method", "refusal", "status", "what"}
 _STORED_NAME = re.compile("[a-z]+([-_][a-z]+)+")
 _VERBS = {"command", "description", "what"}
-_CODES = {"hash", "ref", "reference", "id", "effect"}
+_HASHES = ("hash", "sha256")
+_CODES = {*_HASHES, "ref", "reference", "id", "effect"}
 
 
 class Cell(NamedTuple):
@@ -105,6 +100,7 @@ class Column(NamedTuple):
     style: str
     sort: str
     order: str
+    meaning: str
 
     @property
     def labelled(self) -> bool:
@@ -166,6 +162,7 @@ def grid_of(
     styles = {name: "prose" if name in words else _style(name, rows) for name in names}
     sortable = sortable and not draw and len(rows) > 1
     grid = Grid(key, list(map(for_the_web, answer.notes)), len(rows), names.index(draw[0]) if draw and rows else None)
+    meanings = _meanings(declared)
     chosen = page.query.get("sort", "")
     order: Callable[[list[Any]], list[Any]] = list
     for name in names:
@@ -174,7 +171,7 @@ def grid_of(
         first, second = (down, up) if styles[name] == "figure" else (up, down)
         link = page.here(sort=second if chosen == first else first, page=None) + f"#{key}" if sortable else ""
         direction = {up: "ascending", down: "descending"}.get(chosen, "") if sortable else ""
-        grid.columns.append(Column(name, label_of(name), styles[name], link, direction))
+        grid.columns.append(Column(name, label_of(name), styles[name], link, direction, meanings.get(name, "")))
         order = _sorter(name, chosen == down) if direction else order
 
     def cell(row: Any, name: str) -> Cell:
@@ -192,6 +189,12 @@ def grid_of(
             totals = _totals(answer, [] if flat else part, names, leads)
             grid.sections.append(GridSection(_title(sections, values), totals, lines))
     return grid
+
+
+def _meanings(shown: View) -> dict[str, str]:
+    """A member's rows are of a narrower type than the declared view's, under the same name."""
+    declared = VIEWS.get(shown.name)
+    return declared.meanings if declared and declared.row.__name__ == shown.row.__name__ else {}
 
 
 def _first_shown(page: Addressed, grid: Grid) -> int:
@@ -233,7 +236,7 @@ def _cell(page: Addressed, answer: Answer, row: Any, name: str, style: str, lead
         return Cell(spelled(value), style if value else f"{style} nil", leads(name, row._asdict()))
     if (answer.view.name, name) == ("evidence", "what") and row.id and row.status in ("kept", "voided"):
         return Cell(value, style, f"/files/{row.id}")
-    text = f"{value[:12]}…" if name == "hash" and value else _worded(name, value)
+    text = f"{value[:12]}…" if name in _HASHES and value else _worded(name, value)
     return Cell(text, style, page.links.of_name(name, value))
 
 
@@ -243,7 +246,9 @@ def _worded(name: str, value: object) -> str:
         return noun_for(text)
     if name in _KINDS and _STORED_NAME.fullmatch(text):
         return plain_name(text)
-    return plainly(text) if name in WORDED_COLUMNS else text
+    if name in WORDED_COLUMNS:
+        return with_plain_kinds(plainly(text))
+    return with_plain_kinds(text) if name == "account" and ":" not in text else text
 
 
 def _title(sections: Sequence[str], values: Sequence[object]) -> str:

@@ -165,11 +165,13 @@ def _sums(rows: list[Effect]) -> Iterator[Sum]:
 
 
 def rows_table(page: Page, submission: Submission) -> Grid:
-    """References that the console has made up say nothing to a person."""
+    """References that the console has made up say nothing to a person, and nor do times if no row has one."""
     rows = submission.rows
     hide = ["command"] if submission.file else ["command", "row"]
     if all((row.ref or "web-").startswith("web-") for row in rows):
         hide.append("ref")
+    if not (submission.restate or any(row.at for row in rows)):
+        hide.append("at")
     given = tabulate("rows", Given, _given(page, submission), page.history)
     words = {"details": lambda line: page.in_words(rows[line.row - 1].command.content())}
     return page.table("rows", given, hide=hide, words=words, sortable=False)

@@ -11,7 +11,7 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse
 
 from interfaces.web.site import site_of
-from interfaces.web.wording.names import heading, label_of, plain_name
+from interfaces.web.wording.names import heading, label_of, noun_for, plain_name, with_form_names, with_plain_kinds
 
 _STYLE = Path(__file__).parents[1] / "static" / "console.css"
 
@@ -41,8 +41,8 @@ def sentence(text: str) -> str:
 
 
 def fault_sentence(message: str) -> str:
-    """A fault beside its field, where the form already says which command it is in."""
-    return sentence(re.sub(r"^in [a-z-]+, ", "", message))
+    """A refusal or a warning. The form already says which command it is in."""
+    return sentence(with_form_names(re.sub(r"^in [a-z-]+, ", "", message)))
 
 
 def summary(docstring: str) -> str:
@@ -60,7 +60,9 @@ ENVIRONMENT.filters.update(
     spelled=spelled,
     heading=heading,
     label=label_of,
+    noun=noun_for,
     plain=plain_name,
+    plain_kinds=with_plain_kinds,
     titled=titled,
     sentence=sentence,
     summary=summary,

@@ -2,6 +2,7 @@
 
 from fastapi import APIRouter, Response
 
+from interfaces.web.pages import log
 from interfaces.web.pages.fields import cleaned, controls
 from interfaces.web.pages.findings import grouped_findings
 from interfaces.web.pages.grids import Leads
@@ -19,7 +20,20 @@ from projections.views.stress import StressFilters, case_losses
 router = APIRouter()
 STEPS_SHOWN = 200
 _ON_REQUEST = ("stress", "diff")  # one may take a minute, and the other needs something to compare with
-_TITLES = {"parameters": "Rulebook", "diff": "What has changed", "status": "All findings"}
+_TITLES = {
+    "parameters": "Rulebook",
+    "diff": "What has changed",
+    "status": "All findings",
+    "eligible": "Eligible assets",
+    "interim": "Interim periods",
+}
+# Columns for programs, or that would push a figure out of sight. The downloads have them.
+_LEFT_OUT = {
+    "checklist": ("command", "step"),
+    "instructions": ("instruction", "service", "iban"),
+    "sample": (*log.LEFT_OUT, "status"),
+    "statement": ("line",),
+}
 
 
 @router.get("/views")
@@ -37,7 +51,8 @@ def show_view(page: ForEveryone, name: str) -> Response:
     declared = page.reader.declared(name)
     if name in ("log", "explain"):
         return see(page.links.url(f"/{name}", **page.options))
-    filters = controls(page, declared.options, options_for(page.user, declared), page.options)
+    names = [each for each in options_for(page.user, declared) if each not in declared.ignores]
+    filters = controls(page, declared.options, names, page.options)
     grid = None
     findings = None
     working = None
@@ -47,7 +62,8 @@ def show_view(page: ForEveryone, name: str) -> Response:
         try:
             options = page.options | {control.name: cleaned(control) for control in filters}
             answer = page.reader.ask(name, options)
-            grid = page.table(name, answer, leads=_in_stress(page) if name == "stress" else None)
+            leads = _in_stress(page) if name == "stress" else None
+            grid = page.table(name, answer, hide=_LEFT_OUT.get(name, ()), leads=leads)
             findings = grouped_findings(page, answer.rows) if name == "status" else None
             if name == "stress" and "case" in page.options and wants_working(page):
                 working = _working_of_case(page, options)

@@ -135,7 +135,7 @@ _BANK = {
     "reject-instruction": _W("Record that the bank has rejected {target}", "rejected instruction"),
     "return-payment": _W("Record that the bank has taken back the payment {target}", "returned payment"),
     "set-bank-account": _W("Set the {currency} bank account of {member} to {iban}", "bank account"),
-    "settle-instruction": _W("Record that the bank has carried out {target}", "settled instruction"),
+    "settle-instruction": _W("Record that the bank has carried out {target}", "bank payment"),
 }
 _OPENING = {
     "bring-forward": _W("Bring forward {amount} held by {member}[ in {service}]", "opening balance"),

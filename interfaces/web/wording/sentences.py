@@ -8,6 +8,7 @@ from typing import Any
 from interfaces.web.wording.commands import COMMAND_WORDS
 from interfaces.web.wording.currencies import currency_of
 from interfaces.web.wording.names import heading, label_of, plain_name
+from interfaces.web.wording.references import about_reference
 from ledger.state import State
 from projections.details import SUMS, spelled_field
 
@@ -21,7 +22,9 @@ _TECHNICAL = ("about", "book", "dated", "hash", "known", "known_entry", "positio
 
 def command_title(content: Mapping[str, Any], state: State) -> str:
     fields = fields_in_words(content, state)
-    return _FIELD.sub(lambda field: fields[field[1]], _pattern(content))
+    title = _FIELD.sub(lambda field: fields[field[1]], _pattern(content))
+    about = about_reference(label_of("target", content["command"]), content.get("target", ""), state)
+    return f"{title} ({about})" if about else title
 
 
 def command_in_full(content: Mapping[str, Any], state: State) -> str:
