@@ -18,7 +18,7 @@ def retraction(history: History, matter: Matter) -> Iterator[Block]:
         yield from _taken_back(list(of_one_notice))
     yield Text("All else that we have notified stands. What we take back may not have reached you yet.")
     if matter.payments:
-        yield Text("The sums below are therefore open again, each with its old due day and payment reference.")
+        yield Text("The correction opens the sums below again, each with its old due day and payment reference.")
     yield from payable_or_nothing(history, matter)
     entries = {each.entry: each for each in matter.retracted}
     if rows := [_row(each, figure) for each in entries.values() for figure in each.figures]:
