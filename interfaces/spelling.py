@@ -8,9 +8,11 @@ from ledger.phrases import capitalised
 _SPELLINGS = {
     "bic": "BIC",
     "close out": "close-out",
+    "dmy": "day, month, year",
     "iban": "IBAN",
     "kccp": "K_CCP",
     "lei": "LEI",
+    "mdy": "month, day, year",
     "non compliant": "non-compliant",
     "non default": "non-default",
     "non payment": "non-payment",
@@ -19,6 +21,7 @@ _SPELLINGS = {
     "sha256": "SHA-256",
     "tear ups": "tear-ups",
     "write offs": "write-offs",
+    "ymd": "year, month, day",
 }
 _SPELLED = re.compile(rf"\b({'|'.join(_SPELLINGS)})\b")
 

@@ -8,9 +8,10 @@ from typing import Any, Literal, NamedTuple, get_args, get_origin
 
 from pydantic import BaseModel
 
+from interfaces.spelling import plain_name
 from interfaces.web.advice import for_the_web
 from interfaces.web.pages.page import Page
-from interfaces.web.wording.names import label_of, plain_name
+from interfaces.web.wording.names import label_of
 from interfaces.web.wording.references import open_references
 from ledger.events.obligations import KINDS
 

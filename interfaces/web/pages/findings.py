@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
+from interfaces.spelling import heading
 from interfaces.web.pages.checklists import StepButton, form_for
 from interfaces.web.pages.links import figures_behind
 from interfaces.web.pages.page import Page
-from interfaces.web.wording.names import heading
 from ledger.commands import COMMANDS, CallDeficit, RequestReplenishment
 from projections.findings.finding import Finding, RemediedFinding
 from projections.remedies import Remedy

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from fastapi import APIRouter, Response
 
+from interfaces.spelling import heading
 from interfaces.web.access.member_commands import FIELDS, commands_for, vetted_cells
 from interfaces.web.approvals.policy import ApprovalNeed, in_force
 from interfaces.web.approvals.submission import Submission, new_reference
@@ -20,7 +21,6 @@ from interfaces.web.pages.page import ForSubmitters, Page
 from interfaces.web.pages.sessions import Form, typed
 from interfaces.web.pages.submitting import Trial, refused_trial, take_form, trial_of
 from interfaces.web.pages.templating import summary
-from interfaces.web.wording.names import heading
 from ledger import Papers, Refusal, Row, parse_row
 from ledger.commands import COMMANDS, Command, contributions, defaults, membership, recoveries
 from ledger.slips.grouping import refuse_doubtful_points

@@ -11,12 +11,13 @@ from typing import Any, NamedTuple, Protocol
 
 from markupsafe import Markup
 
+from interfaces.spelling import plain_name
 from interfaces.web.advice import for_the_web
 from interfaces.web.approvals.grounds import NOBODY
 from interfaces.web.pages.links import Links
 from interfaces.web.pages.templating import spelled
 from interfaces.web.wording.commands import COMMAND_WORDS
-from interfaces.web.wording.names import label_of, noun_for, plain_name, with_plain_kinds
+from interfaces.web.wording.names import label_of, noun_for, with_plain_kinds
 from ledger.phrases import WORDED_COLUMNS, plainly
 from projections import VIEWS, Answer
 from projections.declaration import View

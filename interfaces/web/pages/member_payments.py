@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from interfaces.documents.notice_instructions import to_pay
 from interfaces.documents.paper import Panel
-from interfaces.web.wording.names import heading
+from interfaces.spelling import heading
 from ledger import History
 from ledger.events.obligations import KINDS
 from ledger.records.banking import Instruction

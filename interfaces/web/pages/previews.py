@@ -6,6 +6,7 @@ from decimal import Decimal
 from itertools import groupby
 from typing import Any, NamedTuple
 
+from interfaces.spelling import plain_name
 from interfaces.web.advice import for_the_web
 from interfaces.web.answers import tabulate
 from interfaces.web.approvals.submission import Submission
@@ -13,7 +14,6 @@ from interfaces.web.pages.grids import Grid
 from interfaces.web.pages.page import Page
 from interfaces.web.pages.upgrades import UpgradePanels, upgrade_panels
 from interfaces.web.pages.workings import nowhere, steps_in, to_working, wants_working
-from interfaces.web.wording.names import plain_name
 from ledger import Entry, Receipt
 from ledger.commands import Upgrade
 from ledger.events import Event
@@ -30,6 +30,7 @@ from projections.effects import (
     effects,
     missing,
     outdated,
+    owed_again,
     rates_used,
     repeated,
     restatements,
@@ -106,6 +107,7 @@ def preview_of(page: Page, receipt: Receipt) -> Preview:
     voided = [log.entry(number) for number in targets]
     undone = tabulate("undone", Effect, effects(Receipt(voided)), page.history, sections=Effect._fields[:4])
     transfers = tabulate("transfers", InstructedSum, () if page.is_member else _instructed(receipt), page.history)
+    warnings = [*owed_again(voided), *map(repeated, receipt.repeats), *missing(receipt), *outdated(receipt)]
     return Preview(
         receipt,
         page.table("sums", tabulate("sums", Sum, _sums(own), page.history), sortable=False, leads=leads),
@@ -119,7 +121,7 @@ def preview_of(page: Page, receipt: Receipt) -> Preview:
         rates_used(receipt),
         Counter(_event_words(event) for entry in receipt.entries for event in results(entry.events)),
         receipt.backdated,
-        [] if page.is_member else [*map(repeated, receipt.repeats), *missing(receipt), *outdated(receipt)],
+        [] if page.is_member else warnings,
         list(_working(page, receipt, voided)) if wants_working(page) else None,
         upgrade_panels(page, receipt),
     )

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from fastapi import APIRouter, Response
 
+from interfaces.spelling import plain_name
 from interfaces.web.pages.page import ForOverseers, Page, see
-from interfaces.web.wording.names import plain_name
 from interfaces.web.wording.sentences import command_title
 from ledger import Entry
 from ledger.derived.parties import details_of

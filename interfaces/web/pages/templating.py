@@ -10,8 +10,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from starlette.requests import Request
 from starlette.responses import HTMLResponse
 
+from interfaces.spelling import heading, plain_name
 from interfaces.web.site import site_of
-from interfaces.web.wording.names import heading, label_of, noun_for, plain_name, with_form_names, with_plain_kinds
+from interfaces.web.wording.names import label_of, noun_for, with_form_names, with_plain_kinds
 
 _STYLE = Path(__file__).parents[1] / "static" / "console.css"
 

@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 
 from pydantic_core import to_json
 
+from interfaces.spelling import heading
 from interfaces.web.answers import tabulate
 from interfaces.web.pages.charts import timeline
 from interfaces.web.pages.grids import Grid
 from interfaces.web.pages.page import Page
-from interfaces.web.wording.names import heading, noun_for
+from interfaces.web.wording.names import noun_for
 from ledger import History
 
 

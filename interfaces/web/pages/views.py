@@ -2,6 +2,7 @@
 
 from fastapi import APIRouter, Response
 
+from interfaces.spelling import heading
 from interfaces.web.pages import log
 from interfaces.web.pages.fields import cleaned, controls
 from interfaces.web.pages.findings import grouped_findings
@@ -10,7 +11,6 @@ from interfaces.web.pages.offers import offers_view
 from interfaces.web.pages.page import ForEveryone, Page, see
 from interfaces.web.pages.workings import steps_in, steps_of, to_working, wants_working
 from interfaces.web.reading import options_for
-from interfaces.web.wording.names import heading
 from ledger import Refusal
 from ledger.rules.waterfall.what_if import WhatIf
 from projections.declaration import View

@@ -2,29 +2,10 @@
 
 import re
 
+from interfaces.spelling import heading, plain_name
 from interfaces.web.wording.commands import COMMAND_WORDS
 from ledger.events.obligations import ObligationKind
 
-# What keeps its hyphen or its capitals, once a name has been taken apart.
-_SPELLINGS = {
-    "bic": "BIC",
-    "close out": "close-out",
-    "dmy": "day, month, year",
-    "iban": "IBAN",
-    "kccp": "K_CCP",
-    "lei": "LEI",
-    "mdy": "month, day, year",
-    "non compliant": "non-compliant",
-    "non default": "non-default",
-    "non payment": "non-payment",
-    "ring fenced": "ring-fenced",
-    "roll forward": "roll-forward",
-    "sha256": "SHA-256",
-    "tear ups": "tear-ups",
-    "write offs": "write-offs",
-    "ymd": "year, month, day",
-}
-_SPELLED = re.compile(rf"\b({'|'.join(_SPELLINGS)})\b")
 _KIND = re.compile(rf"(?<![\w-])({'|'.join(kind for kind in ObligationKind if '-' in kind)})(?![\w-])")
 # Set-off, tear-up and write-off are left alone, since they are also ordinary words.
 _VERBS = (verb for verb in COMMAND_WORDS if "-" in verb and verb not in ("set-off", "tear-up", "write-off"))
@@ -64,11 +45,6 @@ _TARGETS = {
 }
 
 
-def plain_name(name: str) -> str:
-    words = name.replace("_", " ").replace("-", " ")
-    return _SPELLED.sub(lambda found: _SPELLINGS[found[1]], words)
-
-
 def with_plain_kinds(phrase: str) -> str:
     """The kinds of obligation in it lose their hyphens."""
     return _KIND.sub(lambda kind: plain_name(kind[1]), phrase)
@@ -77,11 +53,6 @@ def with_plain_kinds(phrase: str) -> str:
 def with_form_names(message: str) -> str:
     """The commands that a message names are called as their forms are."""
     return _VERB.sub(lambda verb: f"“{heading(verb[1])}”", message)
-
-
-def heading(name: str) -> str:
-    words = plain_name(name)
-    return words[:1].upper() + words[1:]
 
 
 def label_of(name: str, verb: str = "") -> str:

@@ -1,6 +1,6 @@
 """What a reference stands for, since nobody knows one by heart."""
 
-from interfaces.web.wording.names import plain_name
+from interfaces.spelling import plain_name
 from ledger.derived.deadlines import current_obligations
 from ledger.events.banking import PaymentOrder
 from ledger.money import show

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
+from interfaces.spelling import heading, plain_name
 from interfaces.web.wording.commands import COMMAND_WORDS
 from interfaces.web.wording.currencies import currency_of
-from interfaces.web.wording.names import heading, label_of, plain_name
+from interfaces.web.wording.names import label_of
 from interfaces.web.wording.references import about_reference
 from ledger.state import State
 from projections.details import SUMS, spelled_field
