@@ -110,6 +110,8 @@ def no_loss_is_uncovered_beside_idle_money(desk):
         for account in desk.view("balances", service=row.service):
             if account.party in defaulters or desk.view("releases", party=account.party):
                 continue
+            if account.party == "INSURER" and defaulters - {each["member"] for each in desk.taken("record-loss")}:
+                continue  # they wait for the figures of the default that they were claimed for
             own = {"tranche": account.tranche} if account.tranche != "contribution" else {"member": account.party}
             payments = desk.taken("contribute", "fund-capital", **own)
             since = total(each for each in payments if each["at"] > first and each.get("service") == row.service)
