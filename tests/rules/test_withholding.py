@@ -129,3 +129,12 @@ def test_a_fall_passes_a_defaulters_discount_by_and_goes_on_to_the_haircuts(hous
     ours.record("terminate D fo; 03-11 declare-default B", loss("D", "fo", "370m"))
     assert ours.owed("refund") == figures(A="30m")
     assert ours.shares("termination") == figures(B="20m")
+
+
+def test_a_haircut_stands_in_for_no_more_of_an_assessment_than_a_set_off_leaves(house):
+    """The proceeds go to the gainer's haircut, and so cancel part of its own assessment."""
+    ours = house("ice", members("fo", A="10m", B="10m"), bare("fo", "D"), default("D", "fo", "90m"))
+    ours.record("receive-insurance D fo 10m; call-guarantee - fo; record-flow B fo 50m; distribute-gains D fo")
+    bridged = ours.book.history(ours.as_of).state.defaults["D"].bridged["fo"]
+    assert ours.owed("guarantee") == figures(A="20m", B="10m")
+    assert bridged == {"A": 20_000_000_00, "B": 10_000_000_00}

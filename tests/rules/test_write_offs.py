@@ -48,7 +48,7 @@ def test_a_write_off_leaves_another_currency_alone(house):
 def test_a_call_made_under_the_first_revision_can_be_written_off_after_an_upgrade(old_house):
     ours = old_house("nasdaq", CALLED)
     ours.upgrade()
-    ours.record(WRITE_OFF("5m"))
+    ours.record(WRITE_OFF("5m"), "realise")
     assert ours.layers("D") == figures(fund="50m", guarantee="15m", uncovered="5m")
 
 
@@ -182,3 +182,13 @@ def test_a_replenishment_that_is_written_off_still_counts_against_the_cap(house)
     given_up = WRITE_OFF("20m").replace("guarantee", "replenishment")
     ours = house("nasdaq", CALLED, "request-replenishment - commodity", given_up, "request-replenishment - commodity")
     assert ours.owed("replenishment") == figures(A="30m")
+
+
+def test_a_write_off_is_not_netted_against_what_a_higher_cap_would_let_the_house_call(house):
+    """Of A's guarantee of 30m, 20m stay owed. The 9m by which its cap has risen need a call of their own."""
+    ours = house("nasdaq", members("commodity", A="30m"), bare("commodity", "D"), default("D", "commodity", "200m"))
+    ours.record("call-guarantee - commodity; request-replenishment - commodity percent=130")
+    ours.record("write-off A commodity 10m kind=guarantee reason=unpaid")
+    assert ours.owed("guarantee") == figures(A="20m")
+    ours.record("call-guarantee - commodity")
+    assert ours.owed("guarantee") == figures(A="29m")

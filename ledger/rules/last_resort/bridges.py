@@ -6,6 +6,7 @@ from ledger.commands.defaults import Realise
 from ledger.derived.defaulters import defaulted
 from ledger.derived.defaults import borne, has_unrealised_changes, is_realised
 from ledger.events import Event
+from ledger.events.last_resort import CallsBridged
 from ledger.events.obligations import ObligationCut, ObligationKind, ObligationMet
 from ledger.keys import ByLayer, ByParty, ServiceName
 from ledger.money import pro_rata
@@ -48,7 +49,7 @@ def _realise(state: State, command: Realise, occasion: Occasion) -> Iterable[Eve
 
 @revised
 def with_standing_bridges_repaid(state: State, occasion: Occasion, events: Iterable[Event]) -> Iterable[Event]:
-    """A true-up can set a refund off against an assessment that a discount still stands in for."""
+    """A true-up can set a refund or a recovery off against an assessment that money withheld stands in for."""
     return with_bridges_repaid(state, occasion, events)
 
 
@@ -59,17 +60,18 @@ def with_bridges_repaid(state: State, occasion: Occasion, events: Iterable[Event
     settled = {
         e.service for e in step if isinstance(e, ObligationMet | ObligationCut) and e.kind == ObligationKind.GUARANTEE
     }
-    bridges = [
-        (name, service)
+    standing = [
+        DefaultInService(name, service)
         for name, default in state.defaults.items()
         for service, calls in default.bridged.items()
-        if service in settled and any(calls.values())
+        if any(calls.values())
     ]
-    for name, service in bridges:
-        state = after(state, step)
-        own = occasion.within(name, service)
-        step = list(_repay_bridge(state, own, DefaultInService(name, service)))
-        yield from step
+    new = [DefaultInService(e.defaulter, e.service) for e in step if isinstance(e, CallsBridged)]
+    for loss in dict.fromkeys([*standing, *new]):
+        if loss.service in settled:
+            state = after(state, step)
+            step = list(_repay_bridge(state, occasion.within(*loss), loss))
+            yield from step
 
 
 def _repay_bridge(state: State, occasion: Occasion, loss: DefaultInService) -> Iterator[Event]:

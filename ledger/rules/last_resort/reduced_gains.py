@@ -1,6 +1,6 @@
 """Reduced gains distribution: each day, cumulative gains are haircut by what the waterfall has left."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ledger.commands.last_resort import DistributeGains, EndDistribution, RecordFlow
@@ -19,7 +19,7 @@ from ledger.rulebook.concepts import Source
 from ledger.rulebook.layers import BaseLayer
 from ledger.rules.deciding import Occasion, after, decides
 from ledger.rules.defaults.netting import DefaultInService
-from ledger.rules.last_resort.bridges import ready_in, unpaid_assessments
+from ledger.rules.last_resort.bridges import ready_in, unpaid_assessments, with_standing_bridges_repaid
 from ledger.rules.last_resort.withholding import backstop, exhausted, no_loss_left, withhold
 from ledger.rules.lookups import in_currency, market_named, participant, provided
 from ledger.workings import figures, methods
@@ -61,7 +61,11 @@ class LossForGains(NamedTuple):
 
 
 @decides(DistributeGains)
-def _distribute(state: State, command: DistributeGains, occasion: Occasion) -> Iterator[Event]:
+def _distribute(state: State, command: DistributeGains, occasion: Occasion) -> Iterable[Event]:
+    return with_standing_bridges_repaid(state, occasion, _haircuts(state, command, occasion))
+
+
+def _haircuts(state: State, command: DistributeGains, occasion: Occasion) -> Iterator[Event]:
     """The total haircut is split by gain, and the earliest default takes its part of that first."""
     clause = _clause(state)
     layer = backstop(state, Source.GAINS_HAIRCUT)

@@ -102,6 +102,7 @@ def _call(
     whole = _shares_of_the_whole(claim, weights, standing)
     afresh = {party: min(share, caps.get(party, share)) for party, share in whole.items() if party in weights}
     lacking = {party: max(0, share - standing.get(party, 0)) for party, share in afresh.items()}
+    lacking.pop(run.today.writing_off, None)
     more = {} if run.today.calls_stand else spread(claim.open - sum(standing.values()), lacking, lacking)
     shares = {party: standing.get(party, 0) + more.get(party, 0) for party in sorted({*afresh, *standing})}
     details = {party: tuple(each.figure(party, claim.currency) for each in headrooms) for party in weights}

@@ -10,6 +10,7 @@ from ledger.derived.positions import capture
 from ledger.keys import (
     ByParty,
     LayerOfDefault,
+    Party,
     ServiceName,
 )
 from ledger.records.fund import State
@@ -25,6 +26,7 @@ class Today:
     requested: Mapping[LayerOfDefault, ByParty[int]]
     calling: ServiceName = ""  # the service in which all that is allocated is about to be requested
     calls_stand: bool = False  # a tool of last resort takes all that is allocated as requested, and adds nothing
+    writing_off: Party = ""  # whose calls are being written off, and so do not grow in this run
 
     @classmethod
     def of(cls, state: State, calling: ServiceName = "") -> Self:
