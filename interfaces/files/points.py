@@ -8,13 +8,12 @@ from pathlib import Path
 from interfaces.files.export import refuse_existing
 from interfaces.files.whole import whole_file
 from ledger import Refusal
-from projections.verification.point import LARGEST, VerifiedPoint
-
-PIECE = 2**20  # bytes; asking for the largest at once would set aside that much memory
+from projections.verification.point import LARGEST, PIECE, VerifiedPoint
 
 
 def read_point(path: Path) -> VerifiedPoint:
     with path.open("rb") as file:
+        # Asking for the largest size at once would set aside that much memory.
         pieces = iter(partial(file.read, PIECE), b"")
         return VerifiedPoint.read(b"".join(islice(pieces, LARGEST // PIECE)), str(path))
 
@@ -30,4 +29,4 @@ def check_room_for_point(path: Path, held_against: Path | None) -> None:
 
 def write_point(point: VerifiedPoint, path: Path) -> None:
     with whole_file(path) as file:
-        file.write(point.dump())
+        file.writelines(point.pieces())

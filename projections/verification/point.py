@@ -4,14 +4,13 @@ It is the auditor's own file, and is believed. Its checksum shows damage, but no
 """
 
 import json
-from base64 import b64decode
+from base64 import b64decode, b64encode
+from collections.abc import Iterator
 from dataclasses import dataclass
 from hashlib import sha256
 from typing import Any, NamedTuple, Self
 
 from msgspec import DecodeError, msgpack
-from msgspec.json import encode as encode_json
-from msgspec.json import format as format_json
 
 from ledger import Refusal
 from ledger.store.checkpoints import Checkpoint
@@ -20,6 +19,7 @@ from projections.processes import this_program
 
 KIND = "Default Ledger verified point"
 FORMAT = 1
+PIECE = 3 * 2**18  # bytes read or written at a time; base64 pads no multiple of three
 LARGEST = 2**30  # bytes in its file, which is enough for ninety million entries
 
 
@@ -48,11 +48,17 @@ class VerifiedPoint:
     groundwork: Groundwork | None
 
     def dump(self) -> bytes:
-        """As JSON, with the groundwork in base64."""
+        return b"".join(self.pieces())
+
+    def pieces(self) -> Iterator[bytes]:
+        """Its file, which is JSON with the groundwork in base64. That of a long book is large, so it comes in parts."""
         checkpoint = self.checkpoint.model_dump(exclude_none=True)
         fields = {"kind": KIND, "format": FORMAT, "program": self.program, "checkpoint": checkpoint}
         packed = msgpack.encode(self.groundwork)
-        return format_json(encode_json({**fields, "checksum": _checksum(fields, packed), "groundwork": packed}))
+        head = json.dumps({**fields, "checksum": _checksum(fields, packed)}, indent=2).removesuffix("\n}")
+        yield f'{head},\n  "groundwork": "'.encode()
+        yield from (b64encode(packed[start : start + PIECE]) for start in range(0, len(packed), PIECE))
+        yield b'"\n}\n'
 
     @classmethod
     def read(cls, raw: bytes, source: str = "the point") -> Self:

@@ -214,7 +214,8 @@ def test_the_command_line_keeps_a_point_of_an_export_and_moves_it_on_in_the_book
     assert (report["after_entry"], report["entry"]) == (52, 52)
 
 
-def test_a_damaged_point_is_refused_and_one_saved_in_another_encoding_is_not(point):
+def test_a_damaged_point_is_refused_and_one_saved_in_another_encoding_is_not(point, monkeypatch):
+    monkeypatch.setattr("projections.verification.point.PIECE", 300)
     raw = point.dump()
     middle = len(raw) // 2
     for damaged in (b"", raw[:middle], raw[:middle] + raw[middle + 4 :], raw.replace(b'"entry": 48', b'"entry": 47')):
