@@ -1,5 +1,6 @@
 """Running a server."""
 
+import gc
 import ipaddress
 import logging
 import signal
@@ -22,6 +23,7 @@ from interfaces.web.site import Settings
 from ledger import Book, Refusal
 
 LOOPBACK = "127.0.0.1"
+GARBAGE = 25_000  # new objects between two collections, which is a few pages' worth
 STOPS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")  # no system has them all
 
 
@@ -57,7 +59,7 @@ def serve(
         message = f"give --tls-certificate and --tls-key as PEM files that belong together: {error}"
         raise Refusal("certificate-cannot-be-used", message) from None
     server = uvicorn.Server(config)
-    with listener(host, port) as listening, _stopped_by_signals(server):
+    with listener(host, port) as listening, _stopped_by_signals(server), _short_pauses():
         handler = logging.StreamHandler(sys.stderr)
         handler.setFormatter(JsonLines())
         logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
@@ -90,6 +92,19 @@ def _stopped_by_signals(server: uvicorn.Server) -> Iterator[None]:
     finally:
         for number, handler in earlier.items():
             signal.signal(number, handler)
+
+
+@contextmanager
+def _short_pauses() -> Iterator[None]:
+    """A call of `dfl` lets garbage pile up, which in a server would hold up every page for half a second."""
+    earlier = gc.get_threshold()
+    gc.freeze()
+    gc.set_threshold(GARBAGE)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*earlier)
+        gc.unfreeze()
 
 
 def listener(host: str, port: int) -> socket.socket:
