@@ -10,6 +10,8 @@ from typing import Literal, NamedTuple
 from msgspec.structs import astuple
 
 from ledger.events import Event, Movement
+from ledger.events.book import RulebookAmended
+from ledger.events.exits import ExitConfirmed
 from ledger.events.working import BaseWorking
 from ledger.money import show
 from ledger.phrases import plainly
@@ -58,8 +60,13 @@ def totals_of_movements(events: Iterable[Event]) -> dict[Movement, int]:
 
 
 def _timeless(event: Event, at: datetime) -> list[object]:
-    """A command without a time takes effect whenever it is recorded, and that alone is no other effect."""
-    return [event.topic, *(None if value == at else value for value in astuple(event))]
+    """A command without a time takes effect whenever it is recorded, and that alone is no other effect.
+
+    Only these events take a time from their entry. One that a command gave is the same whenever it is recorded.
+    """
+    if isinstance(event, RulebookAmended | ExitConfirmed):
+        return [event.topic, *(None if value == at else value for value in astuple(event))]
+    return [event.topic, *astuple(event)]
 
 
 class Skipped(NamedTuple):

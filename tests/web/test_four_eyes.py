@@ -267,3 +267,13 @@ def test_the_approver_need_not_count_zeros(server):
     row = {"command": "record-loss", "member": "D", "service": "commodity", "amount": "7000000.5", "margin": "1000000"}
     summary = server.api("operator").post("/commands", json=row).json()["proposal"]["summary"]
     assert summary == "record-loss D commodity 7,000,000.50 margin=1,000,000"
+
+
+def test_a_time_that_a_command_gives_stays_the_same_effect_when_the_clock_moves_off_it(server, clock):
+    now = clock().isoformat()
+    notice = {"command": "record-notice", "member": "A", "kind": "requirement", "sha256": "ab" * 32, "known_entry": 9}
+    assert (
+        server.api("operator").post("/commands", json={**notice, "position_at": now, "dated": now}).status_code == 202
+    )
+    clock.advance(minutes=5)
+    assert server.api("approver").post("/proposals/1/approve").json()["recorded"]
