@@ -277,3 +277,18 @@ def test_a_time_that_a_command_gives_stays_the_same_effect_when_the_clock_moves_
     )
     clock.advance(minutes=5)
     assert server.api("approver").post("/proposals/1/approve").json()["recorded"]
+
+
+def test_a_row_that_is_voided_just_after_its_preview_is_not_recorded_anew_by_one_person(server, monkeypatch):
+    journal = "at,command,member,service,amount\n2025-03-05T09:00,contribute,B,commodity,1000"
+    paid = record(server.book, journal).entries[0]
+    preview = server.site.desk.preview
+
+    def overtaken(user, submission):
+        receipt = preview(user, submission)
+        record(server.book, f"command,target,reason\nvoid,{paid.ref},a slip")
+        return receipt
+
+    monkeypatch.setattr(server.site.desk, "preview", overtaken)
+    assert refused(server.api("operator").post("/imports?repeats=anew", content=journal), 409) == "effect-has-changed"
+    assert server.book.log.head().number == paid.number + 1

@@ -76,6 +76,8 @@ class Desk:
             return Outcome(preview, self.proposals.add(submission, user.name, preview.effect()))
         # For an upgrade it is more than leave to restate: it says from when the new rules hold.
         restate = submission.restate and (bool(preview.restated) or is_upgrade(preview))
+        if not preview.entries:  # no policy was asked, so a row that has been voided meanwhile must not go in anew
+            expecting = preview.effect()
         with vetted_refusals(user):
             receipt = self._book.record_all(
                 submission.rows,
