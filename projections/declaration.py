@@ -229,19 +229,24 @@ def answer_of(declared: View, history: History, options: Mapping[str, object]) -
     caveats = []
     notes += [f"This is the same for every {name}." for name in declared.ignores if getattr(chosen, name)]
     service = chosen.service if "service" in declared.columns else None
-    member = chosen.member if declared.parties else None
+    names = _names_of(history.state, chosen.member) if chosen.member and declared.parties else None
     for row in declared.function(history, chosen):
         if isinstance(row, Note):
             notes += [] if row in notes else [str(row)]
             caveats += [row.to_members] if isinstance(row, Caveat) else []
         elif service in (None, getattr(row, "service", None)) and (
-            member is None or any(getattr(row, column) == member for column in declared.parties)
+            names is None or any(getattr(row, column) in names for column in declared.parties)
         ):
             rows.append(row)
     as_of = history.as_of.astimezone(history.rulebook.zone)
     behind = revision_note(declared.name, history)
     told = tuple(dict.fromkeys(caveats))
     return Answer(declared, as_of, history.entry, history.hash, rows, notes, behind, told, warning_of(history.drill))
+
+
+def _names_of(state: State, member: str) -> set[str]:
+    """A member's later defaults go by names of their own."""
+    return {member, *(name for name, default in state.defaults.items() if default.party == member)}
 
 
 def _check_filters(history: History, chosen: Filters) -> list[str]:

@@ -34,6 +34,6 @@ def vetted_matter(history: History, matter: Matter) -> Matter:
 def _has_a_small_layer(history: History, matter: Matter) -> bool:
     others: dict[LayerOfDefault, set[Party]] = {layer.key: set() for layer in matter.layers}
     for row in view("waterfall", history).rows if others else ():
-        if row.party not in (matter.member, row.defaulter, HOUSE, INSURER):
+        if row.party not in (matter.member, history.state.defaults[row.defaulter].party, HOUSE, INSURER):
             others.get(LayerOfDefault(row.defaulter, row.service, row.layer), set()).add(row.party)
     return any(0 < len(parties) < CROWD - 1 for parties in others.values())

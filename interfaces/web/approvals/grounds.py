@@ -139,7 +139,11 @@ class Grounds:
     def _of_defaulters(self, entries: list[Entry]) -> Iterator[Entry]:
         """Only the figures of the defaults that the result is about."""
         names = {getattr(event, field, "") for event in self._events for field in ("defaulter", "cause")}
-        return (entry for entry in entries if _fields(entry).get("defaulter", _fields(entry).get("member")) in names)
+        defaults = [default for name, default in self._state.defaults.items() if name in names]
+        for entry in entries:
+            party = _fields(entry).get("defaulter", _fields(entry).get("member"))
+            if any(default.party == party and default.declared <= entry.at for default in defaults):
+                yield entry
 
     def _latest_first(self, verb: str) -> list[Entry]:
         return sorted(self._in_force([verb]), key=_place, reverse=True)

@@ -13,7 +13,9 @@ from interfaces.web.advice import for_the_web
 from interfaces.web.pages.page import Page
 from interfaces.web.wording.names import label_of
 from interfaces.web.wording.references import open_references
+from ledger.commands import Command
 from ledger.events.obligations import KINDS
+from projections.declaration import DefaultFilters
 
 # Digits grouped as the console itself shows them. A lone comma is left for the model to refuse: 1,234 is ambiguous.
 _GROUPED = re.compile(r"[+-]?[0-9]{1,3}((,[0-9]{3}){2,}(\.[0-9]+)?|,[0-9]{3}\.[0-9]+|(\s[0-9]{3})+(\.[0-9]+)?)")
@@ -50,7 +52,7 @@ def controls(page: Page, model: type[BaseModel], names: Iterable[str], values: M
         hints = {choice: plain_name(choice) for choice in fixed} if name != "service" else {}
         if name in ("target", "obligation") and not page.is_member:
             hints = open_references(label, page.history.state)
-        choices = fixed or tuple(hints or _suggestions(page, name, field.description or ""))
+        choices = fixed or tuple(hints or _suggestions(page, model, name))
         is_evident = field.description in (None, f"The {label.lower()}", f"The clearing {name}")
         help = "" if is_evident else for_the_web(str(field.description))
         found.append(
@@ -79,16 +81,20 @@ def _parts(annotation: Any) -> Iterator[Any]:
         yield from _parts(part)
 
 
-def _suggestions(page: Page, name: str, description: str) -> Iterable[str]:
+def _suggestions(page: Page, model: type[BaseModel], name: str) -> Iterable[str]:
+    """A view is asked about a default by its name, such as "B (2)", and a command by its member."""
     state = page.history.state
-    if name == "defaulter" or description == "The defaulter":
+    description = model.model_fields[name].description or ""
+    if name == "defaulter" and issubclass(model, DefaultFilters):
         return state.defaults
+    if issubclass(model, Command) and (name == "defaulter" or description == "The defaulter"):
+        return dict.fromkeys(default.party for default in state.defaults.values())
     if page.is_member:
         return ()
     if name == "kind" and ("obligation" in description or "guarantee" in description):
         return KINDS
     return {
-        **dict.fromkeys(("member", "sponsor", "counterparty", "successor"), sorted(state.members)),
+        **dict.fromkeys(("member", "sponsor", "counterparty", "successor", "defaulter"), sorted(state.members)),
         "tranche": list(state.rulebook.tranches),
         "category": list(state.rulebook.categories),
         "layer": [layer.name for layer in state.rulebook.waterfall],

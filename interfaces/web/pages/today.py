@@ -132,10 +132,8 @@ def _required(page: Page, balances: list[Any], row: Any) -> Decimal | None:
     if layer.replenished or not (traits.is_capital or traits.is_fund) or traits.pool.scope is not Scope.OWN_SERVICE:
         return None
     tranches = traits.pool.tranches
-    defaults = page.history.state.defaults
-    own = [
-        b.required for b in balances if b.service == row.service and b.tranche in tranches and b.party not in defaults
-    ]
+    accounts = (each for each in balances if each.service == row.service and each.tranche in tranches)
+    own = [each.required for each in accounts if not page.history.state.in_default(each.party)]
     return sum(own, Decimal()) if own else None
 
 
