@@ -109,7 +109,7 @@ def collections(history: History, options: DefaultFilters) -> Iterator[Collectio
     extras=("tranche",),
 )
 def payers(history: History, options: PayerFilters) -> Iterator[PayerLine]:
-    """Each party in those collections, the unpaid first, with what has become of its instruction and its notice."""
+    """Each party in the calls and payouts under way, the unpaid first, with how its instruction and notice stand."""
     lines = PayerLines(history)
     for each in chosen_sums(history, options.defaulter):
         yield from (line for line in lines.of(each) if line.outstanding or not options.unpaid)
