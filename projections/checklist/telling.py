@@ -14,7 +14,7 @@ from ledger.revising import FIRST_REVISION
 from projections.checklist.step import DefaultStep, StepGroup, StepStatus, done_if
 from projections.collecting import SumsDue
 from projections.notices import KINDS, Walk
-from projections.notices.issued import DeliveryStatus, first_known_entry, notices_issued
+from projections.notices.issued import CurrentNotices, DeliveryStatus, notices_issued
 from projections.notices.walk import NoticeOccasion
 from projections.remedies import Remedy
 
@@ -82,8 +82,7 @@ class NoticeSteps:
     def _audience(self, kind: str, default: Default, sums: Sequence[SumsDue]) -> NoticeAudience:
         every = {name: own for name, own in self._walk(kind).occasions.items() if name in self._state.members}
         issued = [notice for notice in self._issued if notice.event.kind == kind]
-        begun = first_known_entry(issued)
-        last_day = max((own[-1].at.date() for own in every.values()), default=None)
+        current = CurrentNotices.among((own[-1].at.date() for own in every.values()), issued)
         told: dict[Party, int] = {}
         for notice in (each.event for each in issued if each.stands):
             told[notice.party] = max(told.get(notice.party, 0), notice.about)
@@ -96,7 +95,7 @@ class NoticeSteps:
                 continue
             is_owed = any(each.outstanding for each in raised)
             latest = max(each.entry.number for each in own)
-            is_current = is_owed or own[-1].at.date() == last_day or (begun is not None and latest > begun)
+            is_current = current.include(own[-1].at.date(), latest, is_owed=is_owed)
             is_told = told.get(member, 0) >= latest
             if is_told or is_current:
                 audience.members.add(member)

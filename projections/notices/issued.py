@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from enum import StrEnum
+from typing import NamedTuple, Self
 
 from ledger import History
 from ledger.events.notices import DeliveryRecorded, NoticeIssued
@@ -65,20 +66,33 @@ def first_known_entry(issued: Iterable[IssuedNotice]) -> int | None:
     return min((notice.event.known_entry for notice in issued), default=None)
 
 
-def concerned(matters: Sequence[Matter], issued: Iterable[IssuedNotice] = ()) -> list[Matter]:
-    """Those of one kind that are current, and not just a member's last notice on something long since settled.
+class CurrentNotices(NamedTuple):
+    """Which notices of one kind are current, and not just a member's last notice on something long since settled.
 
-    That is so of the last day with such an event, of any event since the first such notice was `issued`, and of
-    any that raised a sum which is still owed. A retraction is always current.
+    That is so of the last day with such an event, of any event since the first such notice was issued, and of
+    any that raised a sum which is still owed.
     """
+
+    last_day: date | None
+    begun: int | None
+
+    @classmethod
+    def among(cls, days: Iterable[date], issued: Iterable[IssuedNotice]) -> Self:
+        return cls(max(days, default=None), first_known_entry(issued))
+
+    def include(self, day: date | None, latest_entry: int, *, is_owed: bool) -> bool:
+        is_since_the_first = self.begun is not None and latest_entry > self.begun
+        return day == self.last_day or is_since_the_first or is_owed
+
+
+def concerned(matters: Sequence[Matter], issued: Iterable[IssuedNotice] = ()) -> list[Matter]:
+    """Those of one kind that are current. A retraction always is."""
     days = {matter.member: max(matter.occasions.values()).date() for matter in matters if matter.occasions}
-    begun = first_known_entry(issued)
-    last_day = max(days.values(), default=None)
-    return [
-        matter
-        for matter in matters
-        if matter.retracted
-        or days.get(matter.member) == last_day
-        or (begun is not None and matter.latest_entry > begun)
-        or any(row.outstanding and row.raised <= days[matter.member] for row in matter.payments)
-    ]
+    current = CurrentNotices.among(days.values(), issued)
+
+    def is_current(matter: Matter) -> bool:
+        day = days.get(matter.member)
+        is_owed = day is not None and any(row.outstanding and row.raised <= day for row in matter.payments)
+        return current.include(day, matter.latest_entry, is_owed=is_owed)
+
+    return [matter for matter in matters if matter.retracted or is_current(matter)]
