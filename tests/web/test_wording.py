@@ -6,6 +6,7 @@ import pytest
 
 from interfaces.web.approvals.titles import title_of_file
 from interfaces.web.pages.templating import fault_sentence, summary
+from interfaces.web.wording.cells import cell_in_words
 from interfaces.web.wording.commands import COMMAND_WORDS
 from interfaces.web.wording.sentences import command_in_full, command_title
 from ledger.commands import COMMANDS
@@ -107,3 +108,18 @@ def test_a_refusal_begins_with_words_and_ends_with_its_name(server):
 def test_advice_names_a_form_as_the_menu_does_and_leaves_other_words_alone():
     advice = "in recover, record a rate with set-rate, or see set-rate.csv and the write-off"
     assert fault_sentence(advice) == "Record a rate with “Set rate”, or see set-rate.csv and the write-off."
+
+
+@pytest.mark.parametrize(
+    ("column", "stored", "shown"),
+    [
+        ("what", "pays, as guarantee", "guarantee paid in"),
+        ("what", "owes, as cash-call", "cash call to be paid in"),
+        ("what", "is owed, as redistribution", "redistribution to be paid out"),
+        ("what", "bears, in replenished-fund", "share of the loss in the replenished fund layer"),
+        ("layer", "replenished-fund", "replenished fund"),
+        ("party", "north-east", "north-east"),
+    ],
+)
+def test_a_cell_says_a_stored_phrase_in_plain_words(column, stored, shown):
+    assert cell_in_words(column, stored) == shown

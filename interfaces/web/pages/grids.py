@@ -1,6 +1,5 @@
 """An answer laid out for a page: sections with their totals, sorting, paging, and a link on every figure."""
 
-import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -11,14 +10,12 @@ from typing import Any, NamedTuple, Protocol
 
 from markupsafe import Markup
 
-from interfaces.spelling import plain_name
 from interfaces.web.advice import for_the_web
 from interfaces.web.approvals.grounds import NOBODY
 from interfaces.web.pages.links import Links
 from interfaces.web.pages.templating import spelled
-from interfaces.web.wording.commands import COMMAND_WORDS
-from interfaces.web.wording.names import label_of, noun_for, with_plain_kinds
-from ledger.phrases import WORDED_COLUMNS, plainly
+from interfaces.web.wording.cells import cell_in_words
+from interfaces.web.wording.names import label_of
 from projections import VIEWS, Answer
 from projections.declaration import View
 
@@ -80,10 +77,6 @@ _EXPLAINED = {
     ("realised-assets", "quantity"),
     ("tear-ups", "change"),
 }
-# In these columns, a single word is a stored name.
-_KINDS = {"action", "asset_class", "figure", "kind", "method", "refusal", "status", "what"}
-_STORED_NAME = re.compile("[a-z]+([-_][a-z]+)+")
-_VERBS = {"command", "description", "what"}
 _HASHES = ("hash", "sha256")
 _CODES = {*_HASHES, "ref", "reference", "id", "effect"}
 
@@ -242,14 +235,7 @@ def _cell(page: Addressed, answer: Answer, row: Any, name: str, style: str, lead
 
 
 def _worded(name: str, value: object) -> str:
-    text = spelled(value)
-    if name in _VERBS and text in COMMAND_WORDS:
-        return noun_for(text)
-    if name in _KINDS and _STORED_NAME.fullmatch(text):
-        return plain_name(text)
-    if name in WORDED_COLUMNS:
-        return with_plain_kinds(plainly(text))
-    return with_plain_kinds(text) if name == "account" and ":" not in text else text
+    return cell_in_words(name, spelled(value))
 
 
 def _title(sections: Sequence[str], values: Sequence[object]) -> str:

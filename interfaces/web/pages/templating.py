@@ -12,7 +12,7 @@ from starlette.responses import HTMLResponse
 
 from interfaces.spelling import heading, plain_name
 from interfaces.web.site import site_of
-from interfaces.web.wording.names import label_of, noun_for, with_form_names, with_plain_kinds
+from interfaces.web.wording.names import label_of, noun_for, plain_if_stored, with_form_names, with_plain_kinds
 
 _STYLE = Path(__file__).parents[1] / "static" / "console.css"
 
@@ -63,6 +63,7 @@ ENVIRONMENT.filters.update(
     label=label_of,
     noun=noun_for,
     plain=plain_name,
+    plain_if_stored=plain_if_stored,
     plain_kinds=with_plain_kinds,
     titled=titled,
     sentence=sentence,

@@ -6,6 +6,7 @@ from interfaces.spelling import heading, plain_name
 from interfaces.web.wording.commands import COMMAND_WORDS
 from ledger.events.obligations import ObligationKind
 
+_STORED_NAME = re.compile("[a-z]+([-_][a-z]+)+")
 _KIND = re.compile(rf"(?<![\w-])({'|'.join(kind for kind in ObligationKind if '-' in kind)})(?![\w-])")
 # Set-off, tear-up and write-off are left alone, since they are also ordinary words.
 _VERBS = (verb for verb in COMMAND_WORDS if "-" in verb and verb not in ("set-off", "tear-up", "write-off"))
@@ -43,6 +44,11 @@ _TARGETS = {
     "release": "Request",
     "suspense": "Item in suspense",
 }
+
+
+def plain_if_stored(text: str) -> str:
+    """A stored name of several words, such as a layer's, as those words. Any other text stays as it is."""
+    return plain_name(text) if _STORED_NAME.fullmatch(text) else text
 
 
 def with_plain_kinds(phrase: str) -> str:
