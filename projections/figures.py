@@ -38,6 +38,11 @@ _RELEASE_STEPS = {ReleaseApproved, ReleaseRejected, ReleaseSettled}
 _PAPERWORK = (PartyDescribed, NoticeIssued, DeliveryRecorded)
 
 
+def account_order(account: Account) -> tuple[str, bool, str, str]:
+    """Tables list each service's contributions before the house's tranches."""
+    return account.service, account.tranche != CONTRIBUTION, account.tranche, account.party
+
+
 def figures(state: State) -> Figures:
     """All that the views balances, waterfall, recoveries and obligations show of each party."""
     found = _standing(state, state.accounts.values(), state.obligations)

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from datetime import date, datetime
 from typing import NamedTuple
 
-from ledger import Entry, History, Refusal
+from ledger import Entry, History
 from projections.account_codes import account_codes_of
 from projections.postings import Posting, TrialBalance, postings_of
-from projections.postings.agreement import disagreements, trial_balance_of
+from projections.postings.agreement import disagreements, require_agreement, trial_balance_of, unbalanced
 
 
 class VoucherLine(NamedTuple):
@@ -56,13 +56,12 @@ class GeneralLedger:
                 self.opening = _balances(trial)
                 started = True
             if not trial.post(entry.events):
-                raise Refusal("postings-disagree", f"the postings of entry {entry.number} do not balance")
+                require_agreement([unbalanced(entry.number)])
             if started and (lines := self._lines(entry)):
                 member = entry.data["command"].get("member", "")
                 at = entry.at.astimezone(zone)
                 yield Voucher(entry.number, at, at.date(), entry.verb, member, entry.ref, lines)
-        if wrong := list(disagreements(trial, self.history.state)):
-            raise Refusal("postings-disagree", "; ".join(wrong[:5]))
+        require_agreement(disagreements(trial, self.history.state))
         self.closing = _balances(trial)
         if not started:
             self.opening = self.closing
@@ -70,8 +69,7 @@ class GeneralLedger:
     def balances(self) -> list[Posting]:
         """Of every account that has had a posting, at the end."""
         trial, wrong = trial_balance_of(self.history)
-        if wrong:
-            raise Refusal("postings-disagree", "; ".join(wrong[:5]))
+        require_agreement(wrong)
         return _balances(trial)
 
     def _lines(self, entry: Entry) -> list[VoucherLine]:

@@ -1,13 +1,18 @@
 """Finding the events of a rare kind, for views of what the state does not keep."""
 
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, datetime
 from typing import TypeVar
 
 from ledger import Entry, History
 from ledger.events import Event
 
 E = TypeVar("E", bound=Event)
+
+
+def place_of(entry: Entry) -> tuple[datetime, int]:
+    """Its place in effective order."""
+    return entry.at, entry.slot
 
 
 def since_first_default(history: History, kind: type[E]) -> Iterator[tuple[date, E]]:
@@ -24,5 +29,6 @@ def in_force_at_any_time(history: History, kind: type[E]) -> list[tuple[Entry, E
     entries = (
         entry for entry in history.recorded(holding=[f'"{kind.topic}"'.encode()]) if entry.number not in replaced
     )
-    in_order = sorted(entries, key=lambda entry: (entry.at, entry.slot))
-    return [(entry, event) for entry in in_order for event in entry.events if isinstance(event, kind)]
+    return [
+        (entry, event) for entry in sorted(entries, key=place_of) for event in entry.events if isinstance(event, kind)
+    ]

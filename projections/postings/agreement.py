@@ -1,9 +1,10 @@
 """Comparing the postings with the balances and obligations, which are folded apart from them."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import islice
 from typing import NamedTuple
 
-from ledger import Entry, History
+from ledger import Entry, History, Refusal
 from ledger.keys import CurrencyCode, LayerName, Party, account_key
 from ledger.money import show
 from ledger.rulebook.concepts import Funded
@@ -12,6 +13,8 @@ from ledger.values import CONTRIBUTION
 from projections.postings.banking import SUSPENSE
 from projections.postings.chart import Name, TrialBalance, claims, holding
 from projections.postings.collateral import lodged
+
+NAMED = 5  # of the disagreements, in a refusal
 
 
 def expected(state: State) -> dict[tuple[Name, str], int]:
@@ -56,6 +59,15 @@ def disagreements(trial: TrialBalance, state: State) -> Iterator[str]:
     yield from _false_exchanges(state)
 
 
+def require_agreement(wrong: Iterable[str]) -> None:
+    if first_few := list(islice(wrong, NAMED)):
+        raise Refusal("postings-disagree", "; ".join(first_few))
+
+
+def unbalanced(number: int) -> str:
+    return f"the postings of entry {number} do not balance"
+
+
 def _false_exchanges(state: State) -> Iterator[str]:
     """The exchange account takes up a difference between currencies. Within one, there may be none."""
     for round in (each for each in state.rounds.values() if not each.brought_forward):
@@ -94,12 +106,11 @@ def trial_balance_of(history: History) -> tuple[TrialBalance, list[str]]:
     posted = _posted(*found) if found else afresh()
     trial = TrialBalance()
     trial.balances.update(posted.balances)
-    wrong = [f"the postings of entry {number} do not balance" for number in posted.unbalanced]
-    return trial, [*wrong, *disagreements(trial, history.state)]
+    return trial, [*map(unbalanced, posted.unbalanced), *disagreements(trial, history.state)]
 
 
 def _posted(earlier: _PostedSoFar, entries: Iterable[Entry]) -> _PostedSoFar:
     trial = TrialBalance()
     trial.balances.update(earlier.balances)
-    unbalanced = [entry.number for entry in entries if not trial.post(entry.events)]
-    return _PostedSoFar(trial.balances, (*earlier.unbalanced, *unbalanced))
+    further = [entry.number for entry in entries if not trial.post(entry.events)]
+    return _PostedSoFar(trial.balances, (*earlier.unbalanced, *further))

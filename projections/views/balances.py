@@ -5,8 +5,8 @@ from ledger import History
 from ledger.derived.interim import ring_fenced
 from ledger.derived.valuation import held, stale
 from ledger.money import to_decimal
-from ledger.values import CONTRIBUTION
 from projections.declaration import FUND, Filters, Money, Note, declare
+from projections.figures import account_order
 from projections.views.collateral import stale_notes
 
 
@@ -32,7 +32,7 @@ class Balance(NamedTuple):
 def balances(history: History, options: Filters) -> Iterator[Balance | Note]:
     """What each party must hold and holds, and the part of that which ranks last."""
     state = history.state
-    for a in sorted(state.accounts.values(), key=lambda a: (a.service, a.tranche != CONTRIBUTION, a.tranche, a.party)):
+    for a in sorted(state.accounts.values(), key=account_order):
         if options.member in (None, a.party) and options.service in (None, a.service):
             amounts = (to_decimal(each, a.currency) for each in (a.required, held(state, a), ring_fenced(state, a)))
             yield from stale_notes(stale(state, a))

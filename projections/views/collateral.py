@@ -9,8 +9,8 @@ from ledger.money import to_decimal
 from ledger.records.accounts import Account
 from ledger.rulebook import provisions
 from ledger.state import State
-from ledger.values import CONTRIBUTION
 from projections.declaration import DEFAULTS, FUND, Filters, Money, Note, declare
+from projections.figures import account_order
 
 
 def stale_notes(found: Iterable[Stale]) -> Iterator[Note]:
@@ -57,7 +57,7 @@ class Holding(NamedTuple):
 def collateral(history: History, options: Filters) -> Iterator[Holding | Note]:
     """What each party has posted, and its value before and after haircut, in the service's currency."""
     state = history.state
-    for a in sorted(state.accounts.values(), key=lambda a: (a.service, a.tranche != CONTRIBUTION, a.tranche, a.party)):
+    for a in sorted(state.accounts.values(), key=account_order):
         if options.member in (None, a.party) and options.service in (None, a.service):
             yield from _holdings(state, a)
             yield from stale_notes(stale(state, a))

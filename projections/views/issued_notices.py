@@ -7,7 +7,7 @@ from pydantic import Field
 from ledger import History
 from ledger.values import Word
 from projections.declaration import FUND, Filters, Note, declare
-from projections.notices.issued import DeliveryStatus, notices_issued
+from projections.notices.issued import notices_issued
 from projections.notices.matter import kind_named
 
 
@@ -76,5 +76,5 @@ def issued_notices(history: History, options: NoticeFilters) -> Iterator[NoticeO
             actor=notice.actor,
             sha256=event.sha256,
         )
-        if notice.is_corrected and notice.status is not DeliveryStatus.WITHDRAWN:
+        if notice.is_corrected and notice.stands:
             yield Note(f"{event.notice} tells of entry {event.about}, which has since been voided or restated.")

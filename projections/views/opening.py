@@ -1,8 +1,7 @@
 from collections.abc import Iterator
-from datetime import datetime
 from typing import NamedTuple, get_args
 
-from ledger import Entry, History
+from ledger import History
 from ledger.commands import COMMANDS
 from ledger.commands.opening import GROUP
 from ledger.derived.control_totals import control_totals, given_totals
@@ -13,6 +12,7 @@ from ledger.money import to_decimal
 from ledger.state import State
 from ledger.store.snapshots import fold
 from projections.declaration import AUDIT, Filters, Money, Note, declare
+from projections.recorded import place_of
 
 _BROUGHT_FORWARD = [topic for topic in EVENTS if topic.endswith("-brought-forward")]
 _OPENING_EVENTS = [f'"{topic}"'.encode() for topic in (*_BROUGHT_FORWARD, "control-total-tied", "opening-completed")]
@@ -56,7 +56,7 @@ def opening_position(history: History, options: Filters) -> Iterator[OpeningTota
 def _as_opened(history: History) -> State | None:
     """The book just after the last row of its opening position."""
     entries = history.entries(holding=_OPENING_EVENTS)
-    last = max((entry for entry in entries if COMMANDS[entry.verb].group == GROUP), key=_place, default=None)
+    last = max((entry for entry in entries if COMMANDS[entry.verb].group == GROUP), key=place_of, default=None)
     if last is None:
         return None
     state = history.at(last.at - TICK).state
@@ -64,7 +64,3 @@ def _as_opened(history: History) -> State | None:
         if entry.slot <= last.slot:
             fold(state, entry)
     return state
-
-
-def _place(entry: Entry) -> tuple[datetime, int]:
-    return entry.at, entry.slot

@@ -1,10 +1,10 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ledger import History, Refusal
+from ledger import History
 from ledger.money import to_decimal
 from projections.declaration import AUDIT, Filters, Money, declare
-from projections.postings.agreement import trial_balance_of
+from projections.postings.agreement import require_agreement, trial_balance_of
 from projections.postings.chart import party_of
 
 
@@ -27,8 +27,7 @@ class AccountBalance(NamedTuple):
 def trial_balance(history: History, options: Filters) -> Iterator[AccountBalance]:
     """The double-entry accounts. It is refused if they do not agree with the balances and obligations."""
     trial, wrong = trial_balance_of(history)
-    if wrong:
-        raise Refusal("postings-disagree", "; ".join(wrong[:5]))
+    require_agreement(wrong)
     for (account, currency), amount in sorted(trial.balances.items(), key=lambda item: item[0][::-1]):
         if amount and options.member in (None, party_of(account)) and options.service in (None, *account[2:]):
             debit, credit = (to_decimal(max(0, side), currency) for side in (amount, -amount))

@@ -10,16 +10,16 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import NamedTuple
 
-from ledger import Entry, History, Refusal
+from ledger import Entry, History
 from ledger.derived.valuation import held, value
 from ledger.instants import TICK
 from ledger.keys import AccountKey, ByAccount, CurrencyCode
 from ledger.records.accounts import Account
 from ledger.state import State
 from ledger.store.snapshots import fold
-from ledger.values import CONTRIBUTION
+from projections.figures import account_order
 from projections.postings import Posting, postings_of
-from projections.postings.agreement import disagreements, trial_balance_of
+from projections.postings.agreement import disagreements, require_agreement, trial_balance_of, unbalanced
 from projections.postings.chart import Name, holding
 from projections.year_end.kinds import MovementKind, Posted, kind_of_movement, without_cash
 
@@ -63,7 +63,7 @@ class Rolled:
     def __init__(self, history: History, start: datetime) -> None:
         before = history.at(start - TICK)
         trial, wrong = trial_balance_of(before)
-        _refuse(wrong)
+        require_agreement(wrong)
         state = before.state
         self.opening = dict(trial.balances)
         self.debits: Counter[LedgerKey] = Counter()
@@ -75,16 +75,16 @@ class Rolled:
         for entry in history.entries(start):
             fold(state, entry)
             if not trial.post(entry.events):
-                _refuse([f"the postings of entry {entry.number} do not balance"])
+                require_agreement([unbalanced(entry.number)])
             self._count(state, entry)
-        _refuse(list(disagreements(trial, history.state)))
+        require_agreement(disagreements(trial, history.state))
         self.closing = trial.balances
         self._close(history.state)
 
     @property
     def accounts(self) -> list[RolledAccount]:
         """In the order of the view `balances`."""
-        return sorted(self._accounts.values(), key=_order)
+        return sorted(self._accounts.values(), key=lambda rolled: account_order(rolled.account))
 
     def holding_of(self, name: Name, currency: CurrencyCode) -> FundHolding | None:
         """None for an account that holds nobody's part of the fund."""
@@ -136,13 +136,3 @@ class Rolled:
         for rolled in self._accounts.values():
             if rest := rolled.closing - rolled.opening - rolled.amounts.total():
                 rolled.amounts[MovementCause(MovementKind.REVALUATION, "")] = rest
-
-
-def _order(rolled: RolledAccount) -> tuple[str, bool, str, str]:
-    account = rolled.account
-    return account.service, account.tranche != CONTRIBUTION, account.tranche, account.party
-
-
-def _refuse(wrong: Sequence[str]) -> None:
-    if wrong:
-        raise Refusal("postings-disagree", "; ".join(wrong[:5]))

@@ -17,6 +17,7 @@ from ledger.events.collateral import AssetDeposited, AssetSold
 from ledger.instants import BEGINNING, from_micros
 from ledger.state import State
 from ledger.store.selecting import taking_effect
+from projections.recorded import place_of
 
 READ = 5000  # the latest entries of one kind that are looked at
 LISTED = 5  # entries of one command from one person; more are summed up in a line
@@ -134,7 +135,7 @@ class Grounds:
 
         start = next(filter(agrees, self._latest_first(kinds.since)), None) if kinds.since else None
         found = self._in_force(kinds.verbs, since=start.at if start else BEGINNING)
-        return [entry for entry in found if agrees(entry) and (start is None or _place(entry) > _place(start))]
+        return [entry for entry in found if agrees(entry) and (start is None or place_of(entry) > place_of(start))]
 
     def _of_defaulters(self, entries: list[Entry]) -> Iterator[Entry]:
         """Only the figures of the defaults that the result is about."""
@@ -146,7 +147,7 @@ class Grounds:
                 yield entry
 
     def _latest_first(self, verb: str) -> list[Entry]:
-        return sorted(self._in_force([verb]), key=_place, reverse=True)
+        return sorted(self._in_force([verb]), key=place_of, reverse=True)
 
     def _in_force(self, verbs: Collection[str], *, since: datetime = BEGINNING) -> Iterator[Entry]:
         log = self._book.log
@@ -178,7 +179,3 @@ def _summed_up(entries: list[Entry]) -> str:
 def _fields(entry: Entry) -> dict[str, Any]:
     fields: dict[str, Any] = entry.data["command"]
     return fields
-
-
-def _place(entry: Entry) -> tuple[datetime, int]:
-    return entry.at, entry.slot

@@ -16,7 +16,7 @@ from interfaces.web.documents import PDF, ZIP
 from interfaces.web.downloads import download
 from ledger import History, Refusal, Row, parse_row
 from ledger.commands import InstructPayments, RecordNotice
-from projections.notices.issued import DeliveryStatus, notices_issued
+from projections.notices.issued import notices_issued
 from projections.notices.matter import kind_named
 
 XML = "application/xml"
@@ -63,7 +63,7 @@ def issued_copies(history: History, kind: str | None, notice: str | None, *, uns
     if notice:
         chosen = [each for each in every if each.event.notice == notice]
     else:
-        standing = (each for each in every if each.status is not DeliveryStatus.WITHDRAWN)
+        standing = (each for each in every if each.stands)
         chosen = [each for each in standing if kind in (None, each.event.kind) and (each.is_unsent or not unsent)]
     if not chosen:
         raise Refusal("notice-is-not-issued", "no such notice has been issued; see the view issued-notices")
