@@ -207,38 +207,35 @@ class _Gatherer:
 
     def found(self) -> Iterator[Explanation]:
         yield from self.old_shares.explanations()
-        for (defaulter, service, layer), changes in self.posted.items():
-            number, change, _ = changes[-1]
-            own = [
-                s
-                for s in self.steps
-                if (s.subject, s.defaulter, s.service, s.step) == ("share", defaulter, service, layer)
-            ]
-            if not own:
-                why = "What no layer covers." if layer == UNCOVERED else "The loss no longer reaches this layer."
-                rests_on = [*self.facts.get(defaulter, ()), *(entry for entry, _, _ in changes)]
-                own = [
-                    Explanation(
-                        "share",
-                        layer,
-                        change.clause,
-                        service,
-                        defaulter,
-                        self.party,
-                        number,
-                        [("method", why)],
-                        rests_on,
-                    )
-                ]
-                self.steps += own
-            if len(changes) > 1 or len(own) > 1 or layer == UNCOVERED:
-                own[-1].lines += [
-                    (f"posted by entry {entry}", show(amount, change.currency)) for entry, _, amount in changes
-                ]
-                own[-1].lines.append(
-                    ("borne in this layer", show(sum(amount for _, _, amount in changes), change.currency))
-                )
+        for key, changes in self.posted.items():
+            self._add_what_was_posted(key, changes)
         yield from sorted(self.steps, key=lambda step: (step.entry, step.subject != "share"))
         yield from (step for _, steps in sorted(self.requirements.items()) for step in steps)
         self.balances.look_back(self.naming)
         yield from self.balances.explanations()
+
+    def _add_what_was_posted(self, key: LayerOfDefault, changes: list[_Posted]) -> None:
+        """Where no single working gives what is borne in a layer, its last step lists each entry's part."""
+        shares = (step for step in self.steps if step.subject == "share")
+        own = [step for step in shares if LayerOfDefault(step.defaulter, step.service, step.step) == key]
+        if not own:
+            own = [self._without_a_working(key, changes)]
+            self.steps += own
+        if len(changes) > 1 or len(own) > 1 or key.layer == UNCOVERED:
+            currency = changes[-1].change.currency
+            own[-1].lines += [(f"posted by entry {each.entry}", show(each.amount, currency)) for each in changes]
+            own[-1].lines.append(("borne in this layer", show(sum(each.amount for each in changes), currency)))
+
+    def _without_a_working(self, key: LayerOfDefault, changes: list[_Posted]) -> Explanation:
+        why = "What no layer covers." if key.layer == UNCOVERED else "The loss no longer reaches this layer."
+        return Explanation(
+            subject="share",
+            step=key.layer,
+            clause=changes[-1].change.clause,
+            service=key.service,
+            defaulter=key.defaulter,
+            party=self.party,
+            entry=changes[-1].entry,
+            lines=[("method", why)],
+            rests_on=[*self.facts.get(key.defaulter, ()), *(each.entry for each in changes)],
+        )

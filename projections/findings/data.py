@@ -88,9 +88,8 @@ def risk_data(state: State) -> Iterator[Finding]:
             ways = (IMPORT, remedy(RecordExposure, member=name, service=service, scenario=scenarios[0]))
             yield found("alert", "missing", what, rules.cite("cover"), ways, party=name, service=service)
         days = state.exposures[service].days if service in state.exposures else {}
-        if (oldest := min((days[name] for name in names if name in days), default=None)) and (
-            state.today - oldest
-        ).days > most:
+        oldest = min((days[name] for name in names if name in days), default=None)
+        if oldest and (state.today - oldest).days > most:
             what = f"stress exposures date from {oldest}"
             yield found("notice", "stale", what, rules.cite("cover"), (IMPORT,), service=service)
 

@@ -4,6 +4,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ledger import History
+from ledger.records.auctions import Bid
 from ledger.rulebook import provisions
 from projections.declaration import LAST_RESORT, DefaultFilters, declare
 
@@ -40,13 +41,7 @@ def auctions(history: History, options: DefaultFilters) -> Iterator[Bidding]:
         for ref, auction in state.defaults[name].auctions.held.items():
             for party in auction.providers or [""]:
                 bid = auction.bids.get(party)
-                status = (
-                    ("complied" if bid.compliant else "did not comply")
-                    if bid
-                    else "no bid"
-                    if party
-                    else "no providers"
-                )
+                status = _status(party, bid)
                 juniorised = bool(auction.basket) and party in auction.failed()
                 yield Bidding(
                     name,
@@ -59,3 +54,9 @@ def auctions(history: History, options: DefaultFilters) -> Iterator[Bidding]:
                     status,
                     juniorised,
                 )
+
+
+def _status(party: str, bid: Bid | None) -> str:
+    if bid:
+        return "complied" if bid.compliant else "did not comply"
+    return "no bid" if party else "no providers"

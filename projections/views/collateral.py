@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ledger import History
 from ledger.derived.valuation import Stale, is_priced, listing, stale, terms, worth
 from ledger.money import to_decimal
+from ledger.phrases import capitalised
 from ledger.records.accounts import Account
 from ledger.rulebook import provisions
 from ledger.state import State
@@ -15,7 +16,7 @@ from projections.figures import account_order
 
 def stale_notes(found: Iterable[Stale]) -> Iterator[Note]:
     for each in found:
-        yield Note(f"{str(each)[0].upper()}{str(each)[1:]}" + (": it is stale, and is used here." if each.day else "."))
+        yield Note(capitalised(str(each)) + (": it is stale, and is used here." if each.day else "."))
 
 
 class Holding(NamedTuple):

@@ -27,7 +27,7 @@ class GotBack(NamedTuple):
     amount: Money
     outstanding: Money
     assigned: bool
-    written_off: Money | None  # once the estate is closed
+    written_off: Money | None
 
 
 @declare(

@@ -102,8 +102,8 @@ def capital(history: History, options: Filters) -> Iterator[Capital | Note]:
     state = history.state
     for t in targets(state):
         has = capital_held(state, t.tranche, t.service)
-        figures = (t.amount, has, None if t.amount is None else max(0, t.amount - has))
-        target, _, lacking = (None if each is None else to_decimal(each, t.currency) for each in figures)
+        target = None if t.amount is None else to_decimal(t.amount, t.currency)
+        lacking = None if t.amount is None else to_decimal(max(0, t.amount - has), t.currency)
         clause = state.rulebook.tranches[t.tranche].clause
         yield Capital(
             HOUSE, t.tranche, t.service, t.currency, target, to_decimal(has, t.currency), lacking, t.basis, clause
