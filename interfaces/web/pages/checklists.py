@@ -71,7 +71,6 @@ class _Showing:
         self._page = page
         self._defaulter = defaulter
         self._proposed = proposed
-        self._may_act = page.in_treasury and not page.bar.tense
 
     def checklist(self, steps: Sequence[DefaultStep]) -> ShownChecklist:
         shown = list(map(self._shown, steps))
@@ -86,7 +85,7 @@ class _Showing:
         lead = coming[0].what if len(coming) == 1 else button.words
         if coming[0].group is StepGroup.PAYMENTS:
             lead = f"{coming[0].what}: {coming[0].detail}"
-        return ShownChecklist(self._defaulter, shown, f"Next: {lead}.", due, button if self._may_act else None)
+        return ShownChecklist(self._defaulter, shown, f"Next: {lead}.", due, button if self._page.may_act else None)
 
     def _leading_proposal(self, steps: Sequence[DefaultStep], coming: Sequence[DefaultStep]) -> Proposal | None:
         """An approver's next step is to decide. Others wait, unless only some of many payments are proposed."""
@@ -106,19 +105,19 @@ class _Showing:
             button = StepButton("Download", self._page.links.url("/report", defaulter=self._defaulter))
         elif step.status is StepStatus.DONE:
             button = self._outcome(step)
-        elif self._may_act and step.status is not StepStatus.LATER:
+        elif self._page.may_act and step.status is not StepStatus.LATER:
             button = self._alone(step)
         currency = step.money.currency if step.money else ""
         amount = to_decimal(*step.money) if step.money else None
         return ShownStep(status, step.what, step.detail, currency, amount, step.due, step.clause, button)
 
     def _outcome(self, step: DefaultStep) -> StepButton | None:
-        if step.name in _FILES and self._may_act:
+        if step.name in _FILES and self._page.may_act:
             latest = [file for file in payment_files(self._page.history) if file.content.kind == _FILES[step.name]][-1]
             return StepButton("Download the file", f"/payment-files/{latest.content.message}")
         if step.group in (StepGroup.PAPERS, StepGroup.SENDING) and step.name not in _FILES:
             return StepButton("See who", self._page.links.url("/issued-notices"))
-        if step.name == "loss" and self._may_act:
+        if step.name == "loss" and self._page.may_act:
             return self._button([step])._replace(words="Revise")
         return None
 
@@ -153,7 +152,7 @@ class _Showing:
 
     def _may_decide(self, proposal: Proposal) -> bool:
         user = self._page.user
-        return self._may_act and user.role is Role.approver and user.name != proposal.proposer
+        return self._page.may_act and user.role is Role.approver and user.name != proposal.proposer
 
     def _to_proposal(self, proposal: Proposal) -> StepButton:
         words = f"{'Review' if self._may_decide(proposal) else 'See'} proposal {proposal.proposal}"

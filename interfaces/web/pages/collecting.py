@@ -78,14 +78,12 @@ def collections(page: ForOverseers, defaulter: str = "") -> Response:
     shown = [_shown(page, f"due-{number}", sums, lines, recalls) for number, sums in due]
     for each in shown:
         page.table(each.key, tabulate("payers", PayerLine, (payer.line for payer in each.payers), history))
-    may_act = page.in_treasury and not page.bar.tense
     return page.render(
         "collections.html",
         f"Collections in the default of {defaulter}" if defaulter else "Collections",
         collections=shown,
         files=list(_files(page, beyond)),
-        to_instruct=dict(_to_instruct(page)) if may_act else {},
-        may_act=may_act,
+        to_instruct=dict(_to_instruct(page)) if page.may_act else {},
     )
 
 
@@ -166,6 +164,5 @@ def _notices(page: Page, refusal: Refusal | None = None, troubles: Sequence[Disp
         periodic=[kind for kind, about in KINDS.items() if about.is_periodic],
         last_month_end=last_month_end,
         troubles=troubles,
-        may_act=page.in_treasury and not page.bar.tense,
         can_mail=page.site.mail_server is not None,
     )

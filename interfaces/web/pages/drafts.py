@@ -33,7 +33,8 @@ class Draft(NamedTuple):
             form = {"method": "get", "address": decision[1], "fields": self.fields}
         else:
             form = {"method": "post", "address": self.address, "fields": self.fields | {"csrf": form_token(secret)}}
-        status, faults = (status_of(refusal), list(refusal)) if refusal else (200, [])
+        status = status_of(refusal) if refusal else 200
+        faults = list(refusal) if refusal else []
         return html(
             request, "draft.html", status, title="Your form is kept", faults=faults, in_doubt=status == 503, **form
         )

@@ -1,3 +1,5 @@
+"""What a browser is shown when a request for a page is refused."""
+
 from contextlib import suppress
 from urllib.parse import urlencode
 

@@ -71,7 +71,7 @@ def _heading_of(finding: RemediedFinding) -> str:
 
 def _buttons(page: Page, finding: RemediedFinding) -> list[StepButton]:
     """Whoever only reads, or looks at the past, is led to the figures instead."""
-    if page.in_treasury and not page.bar.tense:
+    if page.may_act:
         return [_button(page, remedy) for remedy in finding.remedies]
     return [StepButton("See the figures", page.links.url(figures_behind(finding.topic)))]
 

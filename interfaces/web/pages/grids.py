@@ -146,27 +146,19 @@ def grid_of(
     rows = answer.rows
     leads = leads or partial(page.links.of_amount, declared.name)
     sections = () if flat else declared.sections
-    names = [
-        name
-        for name in answer.shown_columns
-        if name not in (*hide, *sections) and (name in words or any(spelled(getattr(row, name)) for row in rows))
-    ]
-    if "due" in names and "due_time" in names:  # a deadline reads as one thing
-        names.insert(names.index("due") + 1, names.pop(names.index("due_time")))
+    names = _shown_names(answer, (*hide, *sections), words)
     styles = {name: "prose" if name in words else _style(name, rows) for name in names}
     sortable = sortable and not draw and len(rows) > 1
     grid = Grid(key, list(map(for_the_web, answer.notes)), len(rows), names.index(draw[0]) if draw and rows else None)
     meanings = _meanings(declared)
-    chosen = page.query.get("sort", "")
     order: Callable[[list[Any]], list[Any]] = list
     for name in names:
-        up = f"{key}.{name}"
-        down = f"-{key}.{name}"
-        first, second = (down, up) if styles[name] == "figure" else (up, down)
-        link = page.here(sort=second if chosen == first else first, page=None) + f"#{key}" if sortable else ""
-        direction = {up: "ascending", down: "descending"}.get(chosen, "") if sortable else ""
-        grid.columns.append(Column(name, label_of(name), styles[name], link, direction, meanings.get(name, "")))
-        order = _sorter(name, chosen == down) if direction else order
+        column = Column(name, label_of(name), styles[name], "", "", meanings.get(name, ""))
+        if sortable:
+            column = _with_sorting(page, key, column)
+        if column.order:
+            order = _sorter(name, column.order == "descending")
+        grid.columns.append(column)
 
     def cell(row: Any, name: str) -> Cell:
         plain = _cell(page, answer, row, name, styles[name], leads)
@@ -177,12 +169,33 @@ def grid_of(
     for values, group in groupby(rows, lambda row: [getattr(row, name) for name in sections]):
         part = order(list(group))
         shown = part[max(0, start - seen) : max(0, start + PAGE - seen)]
-        seen = seen + len(part)
+        seen += len(part)
         if shown:
             lines = [GridLine([cell(row, name) for name in names], draw[1](row) if draw else "") for row in shown]
             totals = _totals(answer, [] if flat else part, names, leads)
             grid.sections.append(GridSection(_title(sections, values), totals, lines))
     return grid
+
+
+def _shown_names(answer: Answer, left_out: Collection[str], words: Words) -> list[str]:
+    """A column that is empty in every row is left out too."""
+    wanted = (name for name in answer.shown_columns if name not in left_out)
+    names = [name for name in wanted if name in words or any(spelled(getattr(row, name)) for row in answer.rows)]
+    if "due" in names and "due_time" in names:  # a deadline reads as one thing
+        names.remove("due_time")
+        names.insert(names.index("due") + 1, "due_time")
+    return names
+
+
+def _with_sorting(page: Addressed, key: str, column: Column) -> Column:
+    """Figures are sorted from the largest at first, and all else from the least. Another click turns that round."""
+    up = f"{key}.{column.name}"
+    down = f"-{up}"
+    chosen = page.query.get("sort", "")
+    usual = down if column.style == "figure" else up
+    reverse = up if usual == down else down
+    link = page.here(sort=reverse if chosen == usual else usual, page=None)
+    return column._replace(sort=f"{link}#{key}", order={up: "ascending", down: "descending"}.get(chosen, ""))
 
 
 def _meanings(shown: View) -> dict[str, str]:

@@ -41,6 +41,13 @@ def fetched(page: Page, kind: str, id: str) -> str | None:
     return next((text for (text,) in page.site.book.log.database.query(sql, (id, page.user.key))), None)
 
 
+def kept_upload(page: Page, kind: str, given: Mapping[str, str]) -> str:
+    """What the form's field `upload` names."""
+    if (text := fetched(page, kind, given.get("upload", ""))) is None:
+        raise Refusal("upload-has-expired", "that upload is no longer kept; choose the file again", field="file")
+    return text
+
+
 def to_preview(page: Page, given: Mapping[str, str]) -> RedirectResponse:
     return see(page.here(form=put_by(page, FORM, json.dumps(without_consent(given)))))
 

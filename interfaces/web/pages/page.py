@@ -70,6 +70,11 @@ class Page:
         """Whether the book takes notices and evidence."""
         return is_upgraded(self.history.state)
 
+    @property
+    def may_act(self) -> bool:
+        """Whether the page offers ways to record. One that shows another moment than the present does not."""
+        return self.in_treasury and not self.bar.tense
+
     def here(self, **changes: object) -> str:
         """This page's address with other parameters; None takes one away."""
         query = {name: value for name, value in {**self.query, "done": None, **changes}.items() if value is not None}

@@ -16,14 +16,13 @@ from interfaces.web.approvals.submission import Submission
 from interfaces.web.pages.fields import restate_control
 from interfaces.web.pages.form_files import chosen_file
 from interfaces.web.pages.grids import Grid
-from interfaces.web.pages.kept_forms import FORM, fetched, kept_form, put_by
+from interfaces.web.pages.kept_forms import FORM, kept_form, kept_upload, put_by
 from interfaces.web.pages.page import ForTreasury, Page
 from interfaces.web.pages.sessions import Form, typed
 from interfaces.web.pages.submitting import Trial, refused_trial, take_form, trial_of
 from interfaces.web.pages.workings import nowhere
 from interfaces.web.steps.statements import UploadedStatement
 from ledger import Refusal
-from ledger.revising import FIRST_REVISION
 from projections.reconciliation import Reconciliation
 from projections.reconciliation.report import BankOnly, BookOnly, Matched, ReconciliationRows, rows_of
 from projections.reconciliation.unowed import PURPOSES
@@ -54,9 +53,7 @@ class _Settling:
 
     @cached_property
     def statement(self) -> UploadedStatement:
-        if (text := fetched(self._page, _STATEMENT, self._given.get("upload", ""))) is None:
-            raise Refusal("upload-has-expired", "that upload is no longer kept; choose the file again", field="file")
-        name, content = json.loads(text)
+        name, content = json.loads(kept_upload(self._page, _STATEMENT, self._given))
         return UploadedStatement(self._page.site.book.history(), name, b64decode(content))
 
     @cached_property
@@ -138,7 +135,7 @@ def _shown(page: Page, settling: _Settling) -> dict[str, object]:
         "label": settling.statement.label,
         "notes": settling.statement.notes,
         "doubtful": list(settling.doubtful()),
-        "purposes": PURPOSES if page.history.state.revision > FIRST_REVISION else (),
+        "purposes": PURPOSES if page.is_upgraded else (),
         "noted": _grid(page, "noted", noted, "at", "text", "by"),
         "matched": _grid(page, "matched", report.matched, "at", "text", "note", "counterparty"),
         "missed": _grid(page, "missed", [row for row in report.unmatched_book if row.entry]),

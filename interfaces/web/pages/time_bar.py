@@ -32,7 +32,8 @@ def moment_in(query: Mapping[str, str]) -> Moment:
     """The one field for knowledge takes a time or an entry's number."""
     as_of, known_at, entry = (query.get(key, "").strip() for key in KEYS)
     if not entry and _NUMBER.fullmatch(known_at):
-        known_at, entry = "", known_at
+        entry = known_at
+        known_at = ""
     if entry and not _NUMBER.fullmatch(entry):
         raise Refusal("entry-is-unknown", f"{entry[:40]!r} is no entry's number", field="known_entry")
     number = int(_NUMBER.sub(r"\1", entry)) if entry else None

@@ -9,7 +9,7 @@ from starlette.datastructures import FormData
 from interfaces.web.approvals.submission import Submission
 from interfaces.web.pages.fields import controls, restate_control
 from interfaces.web.pages.form_files import chosen_file
-from interfaces.web.pages.kept_forms import FILE, FORM, fetched, kept_form, put_by
+from interfaces.web.pages.kept_forms import FILE, FORM, kept_form, kept_upload, put_by
 from interfaces.web.pages.page import ForTreasury, Page
 from interfaces.web.pages.previews import rows_table
 from interfaces.web.pages.sessions import Form, typed
@@ -52,8 +52,7 @@ def _receive(page: Page, form: FormData, restate: bool) -> str:
 
 
 def waiting_upload(page: Page, given: dict[str, str]) -> Submission:
-    if (text := fetched(page, FILE, given.get("upload", ""))) is None:
-        raise Refusal("upload-has-expired", "that upload is no longer kept; choose the file again", field="file")
+    text = kept_upload(page, FILE, given)
     return replace(Submission.loads(text, page.site.book.zone), restate=bool(given.get("restate")))
 
 
