@@ -21,8 +21,6 @@ ROWS = 100_000
 TEXT_BYTES = 32 * MIB
 UNPACKED_BYTES = 256 * MIB
 _SHARE = 5  # under a cap on memory, an upload gets a fifth of the rows that an import would
-_FIELDS = {"ignore-column": "ignore", "with": "given", "sheet": "sheets", "currency": "currencies"}
-_FLAG = re.compile(rf"--({'|'.join(_FIELDS)}|decimal|dates|encoding|command|since)\b")
 
 
 class Unsaid(Parameters):
@@ -49,26 +47,13 @@ def read_upload(book: Book, name: str, content: bytes, unsaid: Unsaid, *, restat
     label = label_of(name)
     notes: list[str] = []
     options = Options(**_options(book, unsaid), allowance=_allowance(len(content)), note=notes.append)
-    try:
-        rows = read_content(Content.of_bytes(content, label), book.zone, options)
-    except Refusal as refusal:
-        _reword(refusal)
-        raise
-    for row in rows:
-        if isinstance(row, Refusal):
-            _reword(row)
+    rows = read_content(Content.of_bytes(content, label), book.zone, options)
     good = [row for row in rows if isinstance(row, Row)]
     if len(good) < len(rows):
         book.record_all(rows, actor="upload", restate=restate, dry_run=True)  # lists the rules' refusals with these
     if not good:
         raise Refusal("file-has-no-rows", f"{label} has no rows to record", field="file")
     return Submission(tuple(good), restate, label, tuple(notes), papers=Papers(sources=(Attachment.of(name, content),)))
-
-
-def _reword(refusal: Refusal) -> None:
-    """The readers advise the options of `dfl import`, which have other names in a form or a query."""
-    for fault in refusal:
-        fault.message = _FLAG.sub(lambda flag: f'the option "{_FIELDS.get(flag[1], flag[1])}"', fault.message)
 
 
 def _allowance(size: int) -> Allowance:

@@ -47,10 +47,10 @@ def test_an_upload_has_fewer_rows_than_an_import(server, monkeypatch):
 def test_a_refusal_advises_an_option_that_an_upload_has(server):
     api = server.api("operator")
     remarks = HEAD.replace("\n", ",Remarks\n") + PAY
-    assert 'leave it out with the option "ignore"' in api.post("/imports", content=remarks).json()["detail"]
+    assert "leave it out with the field ignore" in api.post("/imports", content=remarks).json()["detail"]
     assert api.post("/imports?dry_run=true&ignore=Remarks", content=remarks).status_code == 200
     unclear = api.post("/imports", content=HEAD + PAY.replace("100", "250.000"))
-    assert 'the option "decimal" comma' in unclear.json()["detail"]
+    assert "decimal=comma" in unclear.json()["detail"]
 
 
 def test_what_one_upload_has_left_behind_is_freed_before_the_next(server, monkeypatch):
