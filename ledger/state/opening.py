@@ -74,8 +74,7 @@ def _asset(state: State, event: AssetBroughtForward) -> None:
 
 @evolves(FenceBroughtForward)
 def _fence(state: State, event: FenceBroughtForward) -> None:
-    lots = state.account(event.party, event.service, event.tranche).lots
-    lots[event.fence] = lots.get(event.fence, 0) + event.amount
+    state.account(event.party, event.service, event.tranche).tag(event.fence, event.amount)
 
 
 @evolves(ObligationBroughtForward)
