@@ -25,15 +25,21 @@ def run(benches: list[Bench]) -> None:
 
 
 def _time(bench: Bench, store: str, server: Console, day: DefaultDay, page: PageAsked, *, as_member: bool) -> None:
-    """A server goes on from what it has worked out, so the first time that a page is asked for is noted apart."""
+    """A server goes on from what it has worked out, so the first showing of a page is noted apart from later ones.
+
+    Of those, the quickest counts: a collection of garbage takes as long as a small page does.
+    """
     session = day.sessions[day.members[0] if as_member else STAFF]
     name = f"{PAGE}{page.name}, as {'a member' if as_member else 'staff'}"
-    for turn in range(1 + bench.turns):
+    seconds = []
+    for _ in range(1 + bench.turns):
         start = bench.watch.of_server(server.process)
         fetched = server.fetch(page.address, session)
-        seconds = bench.watch.of_server(server.process) - start
+        seconds.append(bench.watch.of_server(server.process) - start)
         if as_member and fetched.status == HTTPStatus.FORBIDDEN:
             return
         if fetched.status != HTTPStatus.OK:
             raise SystemExit(f"{name} was answered with status {fetched.status}")
-        bench.note(f"{name}, {'again' if turn else 'first'}", "ms", 1000 * seconds, store)
+    first, *later = seconds
+    bench.note(f"{name}, first", "ms", 1000 * first, store)
+    bench.note(f"{name}, again", "ms", 1000 * min(later), store)
