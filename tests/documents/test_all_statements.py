@@ -12,7 +12,7 @@ def test_one_walk_gives_each_member_the_statement_that_it_would_get_alone(defaul
         history, walks, entries = book.history(), [], History.entries
         alone = {name: view("statement", history, member=name, since=since).rows for name in history.state.members}
         walk = Walk(history, "statement")
-        assert walk.rows
+        walk.obligations("A")  # the view of all members has a walk of its own
         monkeypatch.setattr(History, "entries", lambda *given: walks.append(given) or entries(*given))
         together = {each.member: each.lines for each in matters_of(walk, since and instant(since, book.zone))}
     assert len(together) > 3
