@@ -5,6 +5,7 @@ import pytest
 from ledger.events.collateral import AssetSold
 from ledger.events.contributions import ReleaseShrunk
 from ledger.events.obligations import ObligationCut
+from ledger.rules.defaults.aftermath import earlier_draws_lacking
 from tests.rules.journals import ALONE, BOND, RATES, bare, default, figures, loss, members, release
 
 
@@ -129,3 +130,13 @@ def test_collateral_pays_for_the_earlier_of_two_defaults_realised_together(house
     ours = house("oslo", bare("clearing", "A", "D", "E"), f"contribute A clearing {posted}")
     ours.record("declare-default D; record-loss D clearing 2m", default("E", "clearing", "1m"))
     assert ours.sums("obligations", "cause", kind="loss-share") == figures(**owed)
+
+
+@pytest.mark.parametrize(("holding", "lacking"), [("20m", 20), ("30m", 20), ("45m", 5), ("60m", 0)])
+def test_a_top_up_is_free_for_what_earlier_defaults_took_of_the_requirement(house, holding, lacking):
+    """A's requirement is 30m, and D takes 20m before E. Arrears and an excess are not part of it."""
+    ours = house("ice", f"admit A fo; require A fo 30m; contribute A fo {holding}", bare("fo", "D", "E"))
+    ours.record(default("D", "fo", "20m"), "02-05", default("E", "fo", "1m"), members("fo", G="1m"))
+    state = ours.book.history(ours.as_of).state
+    assert earlier_draws_lacking(state, state.account("A", "fo"), "E") == lacking * 100_000_000
+    assert earlier_draws_lacking(state, state.account("G", "fo"), "E") == 0

@@ -142,3 +142,9 @@ def test_a_loss_that_moves_to_another_service_needs_no_second_certificate(house)
     ours.record(default("D", "exchange", "80m"), "contribute A exchange 30m", "record-loss D exchange 0")
     ours.record(loss("D", "swapclear", "80m"), "realise")
     assert (ours.sums("waterfall", "party"), len(ours.rows("certificates"))) == (figures(A="30m", HOUSE="50m"), 1)
+
+
+def test_a_default_that_needs_no_certificate_does_not_hold_up_that_of_the_next(house):
+    """Rule 16(3): the house's 20m cover D's loss."""
+    ours = house("lch", FUND, "declare-default D; record-loss D exchange 5m", default("E", "exchange", "65m"))
+    assert certificates(ours, "defaulter", "certified") == [("E", 65 * M)]

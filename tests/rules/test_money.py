@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 
-from ledger.money import percent_of, pro_rata, show, spread, times, to_decimal, to_minor
+from ledger.money import cut_to_caps, percent_of, pro_rata, show, spread, times, to_decimal, to_minor
 from tests.support.tampering import refused
 
 
@@ -76,3 +76,7 @@ def test_an_amount_cannot_be_split_without_weights():
 )
 def test_spread(amount, weights, limits, shares):
     assert spread(amount, weights, limits) == shares
+
+
+def test_without_weights_nothing_is_cut_to_caps():
+    assert cut_to_caps(100, {"A": 0}, {"A": 50}) == {}

@@ -5,6 +5,7 @@ Figures are model-derived.
 
 import pytest
 
+from ledger.derived.interim import fenced_lots
 from tests.rules.journals import ALONE, BOND, bare, default, figures, loss, members, release
 
 # D takes A's 30m, and A puts it back. The next default has 30m of guarantee before it reaches that money.
@@ -173,3 +174,22 @@ def test_what_is_replenished_after_a_later_default_never_serves_the_first_as_ord
     ours.record("request-replenishment - commodity; contribute A commodity 30m; realise")
     assert ours.layers("D") == figures(fund="30m", guarantee="30m", uncovered="40m")
     assert ours.layers("E") == figures(replenished_fund="5m")
+
+
+def test_under_the_first_revision_replenished_money_that_has_been_released_is_owed(old_house):
+    ours = old_house("nasdaq", REPLENISHED, default("E", "commodity", "30m"), CALL, "require A commodity 5m")
+    ours.record(release("A", "commodity", "25m"), loss("E", "commodity", "50m"))
+    assert (ours.held(), ours.owed("loss-share")) == ({}, figures(A="15m"))
+
+
+def test_no_more_is_ring_fenced_than_a_fallen_price_leaves(house):
+    ours = house("nasdaq", ALONE, default("D", "commodity", "30m"), "request-replenishment - commodity", BOND)
+    ours.record("deposit-asset A commodity 30m asset=BOND; 02-04 set-price asset=BOND price=0.5")
+    assert ours.held("ring_fenced") == figures(A="15m")
+
+
+def test_the_last_cent_of_a_replenishment_keeps_its_fence_while_its_period_lasts(house):
+    ours = house("nasdaq", REPLENISHED, default("E", "commodity", "59999999.99"))
+    assert ours.held("ring_fenced") == figures(A="0.01")
+    state = ours.book.history(ours.as_of).state
+    assert fenced_lots(state, state.account("A", "commodity"), periods={}) == {}
