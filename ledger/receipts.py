@@ -175,17 +175,23 @@ class RestatementNeeded(Refusal):
     SHOWN = 20
 
     def __init__(self, restated: Sequence[Restated]) -> None:
-        lines = []
-        for each in restated:
-            where = f"entry {each.entry.slot} ({each.entry.verb})"
-            lines += [
-                f"{where}: {was.party}, {plainly(was.what)}{f' ({was.service})' if was.service else ''}: "
-                f"{show(now.amount, now.currency)} instead of {show(was.amount, was.currency)}"
-                + (f", by {was.due}" if was.due else "")
-                for was, now in each.differences()
-            ] or [f"{where}: its result changes"]
+        lines = [line for each in restated for line in _lines_on(each)]
         more = [f"and {len(lines) - self.SHOWN} more; --restate --dry-run shows all"] if len(lines) > self.SHOWN else []
         message = "this changes results that are already recorded; to record them anew, add --restate"
         changes = "".join(f"\n  {line}" for line in (*lines[: self.SHOWN], *more))
         super().__init__("restatement-is-needed", message + changes, field="restate")
         self.restated = restated
+
+
+def _lines_on(restated: Restated) -> list[str]:
+    where = f"entry {restated.entry.slot} ({restated.entry.verb})"
+    changes = [_in_words(difference) for difference in restated.differences()] or ["its result changes"]
+    return [f"{where}: {change}" for change in changes]
+
+
+def _in_words(difference: Difference) -> str:
+    before, after = difference
+    service = f" ({before.service})" if before.service else ""
+    amounts = f"{show(after.amount, after.currency)} instead of {show(before.amount, before.currency)}"
+    due = f", by {before.due}" if before.due else ""
+    return f"{before.party}, {plainly(before.what)}{service}: {amounts}{due}"
