@@ -9,7 +9,7 @@ from ledger.events.other_losses import (
 )
 from ledger.records.fund import State
 from ledger.records.other_losses import LossBearer, NonDefaultLoss
-from ledger.state.accounts import note_fall
+from ledger.state.accounts import note_fall, note_withdrawal
 from ledger.state.evolution import evolves
 
 
@@ -23,7 +23,10 @@ def _bearer(state: State, event: NonDefaultLossBorne) -> LossBearer:
     if debit := event.debit:
         account = state.account(event.party, debit.service, debit.tranche)
         account.add(-debit.amount)
-        note_fall(state, account)
+        if any(event.loss in round.position.simultaneous for round in state.rounds.values()):
+            note_fall(state, account)  # the default that shares the capital yields its own part
+        else:
+            note_withdrawal(state, account)
         bearer.debited += debit.amount
     return bearer
 

@@ -264,3 +264,20 @@ def test_a_rise_after_the_refill_window_reaches_the_refilled_capital_first(house
     ours = house("nasdaq", FUND, capital, default("D", "commodity", "10m"), capital, "02-20")
     ours.record(default("E", "commodity", "4m"), "03-10", loss("E", "commodity", final))
     assert ours.layers("E") == figures(junior=junior, fund=fund)
+
+
+def test_a_refill_that_a_non_default_loss_has_used_does_not_answer_again(house):
+    """1.9A.11. Of the refill of 10m, 6m go to the other loss, so E can have 4m."""
+    capital = "fund-capital - commodity 10m tranche=senior\n"
+    ours = house("nasdaq", RATES, bare("commodity", "D", "E"), capital, "fund-capital - commodity 1m tranche=junior")
+    ours.record("declare-default D; record-loss D commodity 11m", default("E", "commodity", "50m"), capital)
+    ours.record("02-04 record-non-default-loss amount=6m currency=EUR kind=investment; realise")
+    assert (ours.shares("replenished-senior"), ours.owed("loss-share")) == (figures(HOUSE="4m"), {})
+
+
+def test_arrears_answer_in_full_at_once_when_the_earlier_default_is_relieved(house):
+    """B holds 6m of its 10m, of which D comes to take 2m. Its arrears of 4m and the 4m that D leaves answer for E."""
+    ours = house("nasdaq", "admit B commodity; require B commodity 10m; contribute B commodity 6m")
+    ours.record(bare("commodity", "D", "E"), default("D", "commodity", "3m"), "02-05", default("E", "commodity", "90m"))
+    ours.record("contribute B commodity 10m", loss("D", "commodity", "2m"))
+    assert ours.shares("fund", defaulter="E") == figures(B="8m")

@@ -11,7 +11,7 @@ from ledger.keys import Party, ServiceName
 from ledger.records.accounts import Account
 from ledger.records.defaults import Default
 from ledger.records.fund import State
-from ledger.records.positions import Drawn, Position
+from ledger.records.positions import Position
 from ledger.records.rounds import Round
 from ledger.revisions.corrections import RuleCorrection
 from ledger.rulebook.layers import UNCOVERED, BaseLayer
@@ -24,6 +24,7 @@ from ledger.rules.non_default_losses.rivalry import SharesByRound
 from ledger.rules.waterfall import later_money, survivors, top_ups
 from ledger.rules.waterfall import run as running
 from ledger.rules.waterfall.claims import Claim
+from ledger.rules.waterfall.past import Past
 from ledger.rules.waterfall.run import Run
 from ledger.rules.waterfall.top_ups import drawn_in
 
@@ -107,7 +108,7 @@ def _as_first_shared(
 
 
 @LATER_MONEY.replaced(later_money.with_later_money)
-def _as_it_was_opened(state: State, round: Round, today: Position, earlier: Drawn) -> Position:
+def _as_it_was_opened(state: State, round: Round, today: Position, past: Past) -> Position:
     return round.position
 
 

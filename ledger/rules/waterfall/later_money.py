@@ -14,25 +14,26 @@ from ledger.keys import (
 from ledger.money import changes_between
 from ledger.records.defaults import Default
 from ledger.records.fund import State
-from ledger.records.positions import Drawn, Position, Stake
+from ledger.records.positions import Position, Stake
 from ledger.records.rounds import Round, drawn_by
 from ledger.revising import revised
 from ledger.rulebook.concepts import Source
 from ledger.rules.waterfall.closed_windows import refills_unfenced
 from ledger.rules.waterfall.later_payments import LaterPayments, RoundInBook
+from ledger.rules.waterfall.past import Past
 from ledger.values import CONTRIBUTION, HOUSE, INSURER
 
 
 @revised
-def with_later_money(state: State, round: Round, today: Position, earlier: Drawn) -> Position:
-    """The round's position, with that money. `earlier` is what the rounds before it take.
+def with_later_money(state: State, round: Round, today: Position, past: Past) -> Position:
+    """The round's position, with that money. `past` has the rounds before it, as they have just been run.
 
     It is all that the defaulters themselves now have, what others have paid in, the insurance proceeds in hand, and
     capital that a non-default loss has given back.
     """
     position = _with_new_tranches(round.position, today)
     windows = _windows(state, position)
-    in_book = RoundInBook(state, replace(round, position=position), today, earlier, windows)
+    in_book = RoundInBook(state, replace(round, position=position), today, past, windows)
     own = {default.party: default for default in in_book.defaults if not default.is_withdrawn}
     stakes = {}
     for key, stake in position.stakes.items():

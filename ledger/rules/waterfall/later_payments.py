@@ -9,6 +9,7 @@ Money ranks by what it replaces, so an account's gain falls into four parts:
 """
 
 from itertools import takewhile
+from typing import NamedTuple
 
 from ledger.derived.interim import defaulters_on, fenced_lots
 from ledger.derived.positions import capital_freed
@@ -16,21 +17,30 @@ from ledger.keys import UNFENCED, AccountKey, ByFence, ByService, Fence, period_
 from ledger.money import changes_between
 from ledger.records.fund import State
 from ledger.records.positions import Drawn, Position, Stake, gained_between, total_drawn
-from ledger.records.rounds import Round, drawn_by
+from ledger.records.rounds import Round, Share, drawn_by
+from ledger.rules.waterfall.past import Past, added
 from ledger.values import CONTRIBUTION
 
 
-class RoundInBook:
-    """A round among the others. `earlier` is what those before it take in the present run."""
+class EarlierRounds(NamedTuple):
+    """The shares of the rounds before one, and what they take of each account."""
 
-    def __init__(self, state: State, round: Round, today: Position, earlier: Drawn, windows: ByService[Fence]) -> None:
+    shares: list[Share]
+    drawn: Drawn
+
+
+class RoundInBook:
+    """A round among the others. Those before it are `earlier` in the present run, and `booked_before` in the book."""
+
+    def __init__(self, state: State, round: Round, today: Position, past: Past, windows: ByService[Fence]) -> None:
         self.state = state
         self.then = round.position
         self.today = today
-        self.earlier = earlier
+        self.earlier = EarlierRounds(list(past.shares()), past.drawn())
         self.before = list(takewhile(lambda each: each.id != round.id, state.rounds.values()))
-        self.booked_before = drawn_by(share for each in self.before for share in each.shares)
-        self.booked = drawn_by(share for each in (*self.before, round) for share in each.shares)
+        booked = [share for each in self.before for share in each.shares]
+        self.booked_before = EarlierRounds(booked, drawn_by(booked))
+        self.booked = added(self.booked_before.drawn, drawn_by(round.shares))
         self.defaults = [state.defaults[name] for name in round.defaulters]
         realised_before = {name for each in self.before for name in each.defaulters}
         self.onward = [default for name, default in state.defaults.items() if name not in realised_before]
@@ -84,7 +94,7 @@ class LaterPayments:
         paid = self._ordinary(round.earlier) + fell_elsewhere
         return min(paid, self._shortfall(round.earlier) + self._excess()) if paid > 0 else paid
 
-    def _ordinary(self, earlier: Drawn) -> int:
+    def _ordinary(self, earlier: EarlierRounds) -> int:
         """The gain, less what is fenced, is barred from this round, or is counted elsewhere."""
         round = self.round
         fenced_today = fenced_lots(round.state, round.state.accounts[self.key])
@@ -92,16 +102,16 @@ class LaterPayments:
         fenced = sum(self._paid_behind(fence) for fence in fences)
         # A top-up for this default or a later one may also replace what earlier ones took.
         topped_up = sum(self._paid_behind(top_up_fence(default.defaulter)) for default in round.onward)
-        barred = max(0, topped_up - total_drawn(earlier, self.key))
+        barred = max(0, topped_up - total_drawn(earlier.drawn, self.key))
         return self.gained - fenced - barred - self._counted_elsewhere()
 
-    def _shortfall(self, earlier: Drawn) -> int:
+    def _shortfall(self, earlier: EarlierRounds) -> int:
         """What the round finds lacking once earlier rounds have taken that much, and replenishments have not met."""
-        moved = total_drawn(earlier, self.key) - total_drawn(self.round.then.drawn, self.key)
+        moved = total_drawn(earlier.drawn, self.key) - total_drawn(self.round.then.drawn, self.key)
         moved -= self.round.capital_freed.get(self.key, 0)
         met = sum(self.replenished.values())
         if met and self.found.tranche == CONTRIBUTION:
-            met = min(met, self._drawn_in_period())
+            met = min(met, self._drawn_in_period(earlier))
         return max(0, self.found.required - self.found.usable + moved - met)
 
     def _excess(self) -> int:
@@ -146,7 +156,7 @@ class LaterPayments:
         paid = (default.cash_calls.get(found.service, {}).get(found.tranche, {}) for default in self.round.onward)
         return sum(parties.get(found.party, 0) for parties in paid) + self.round.capital_freed.get(self.key, 0)
 
-    def _drawn_in_period(self) -> int:
+    def _drawn_in_period(self, earlier: EarlierRounds) -> int:
         """What earlier defaults of the round's period took, which is all that a replenishment can make good for it."""
-        shares = (share for each in self.round.before for share in each.shares)
+        shares = (share for share in earlier.shares if share.party == self.found.party)
         return total_drawn(drawn_by(s for s in shares if period_fence(s.defaulter) in self.fences), self.key)

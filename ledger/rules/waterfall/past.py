@@ -36,6 +36,9 @@ class Past:
         counted = self.rounds[:rounds]
         return counted[-1].drawn if counted else {}
 
+    def shares(self) -> Iterator[Share]:
+        return (share for round in self.rounds for layer in round.shares.values() for share in layer)
+
     def shares_in(self, layer: LayerName, since: int = 0) -> Iterator[Share]:
         return (share for round in self.rounds[since:] for share in round.shares.get(layer, ()))
 

@@ -54,7 +54,7 @@ def run_rounds(
     today = today or Today.of(state)
     runner = Runner(state, today, rounds[:start], cases)
     for round in rounds[start:]:
-        position = with_later_money(state, round, today.position, past.drawn())
+        position = with_later_money(state, round, today.position, past)
         past.add(round.position, runner.run(replace(round, position=position), past).shares)
     return runner.outcome
 
