@@ -192,3 +192,10 @@ def test_a_write_off_is_not_netted_against_what_a_higher_cap_would_let_the_house
     assert ours.owed("guarantee") == figures(A="20m")
     ours.record("call-guarantee - commodity")
     assert ours.owed("guarantee") == figures(A="29m")
+
+
+def test_a_write_off_leaves_alone_the_part_of_an_assessment_that_a_recovery_met_before_the_call(house):
+    """A's 20m were cut to 5m by the recovery. Writing those off leaves it 15m, all of which have come back."""
+    ours = house("ice", "admit A fo; require A fo 10m", bare("fo", "D"), default("D", "fo", "20m"), "recover D fo 15m")
+    ours.record("call-guarantee - fo; write-off A fo 5m kind=guarantee reason=unpaid")
+    assert (ours.layers("D"), ours.owed("guarantee")) == (figures(assessment="15m", uncovered="5m"), {})

@@ -2,7 +2,6 @@
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
 from functools import lru_cache
 from itertools import groupby
 from typing import NamedTuple
@@ -133,7 +132,7 @@ def with_share_written_off(state: State, occasion: Occasion, party: Party, debt:
     if is_a_call and amount > 0 and (bridged := bridges.get(debt.service, {}).get(party)):
         # What stood in for the call bears it for good.
         bridges[debt.service] = bridges[debt.service] | {party: max(0, bridged - amount)}
-    today = replace(Today.of(state), writing_off=party if is_a_call else "")
+    today = Today.writing_off(state, party) if is_a_call else Today.of(state)
     events = [event, *rerun.post(occasion, today)]
     return TrialWriteOff(events, _change_in_debt(events, party, debt.service))
 

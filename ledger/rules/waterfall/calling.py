@@ -102,7 +102,8 @@ def _call(
     whole = _shares_of_the_whole(claim, weights, standing)
     afresh = {party: min(share, caps.get(party, share)) for party, share in whole.items() if party in weights}
     lacking = {party: max(0, share - standing.get(party, 0)) for party, share in afresh.items()}
-    lacking.pop(run.today.writing_off, None)
+    for party, most in run.today.at_most.get(LayerOfDefault(claim.defaulter, claim.service, layer.name), {}).items():
+        lacking[party] = min(lacking.get(party, 0), max(0, most - standing.get(party, 0)))
     more = {} if run.today.calls_stand else spread(claim.open - sum(standing.values()), lacking, lacking)
     shares = {party: standing.get(party, 0) + more.get(party, 0) for party in sorted({*afresh, *standing})}
     details = {party: tuple(each.figure(party, claim.currency) for each in headrooms) for party in weights}

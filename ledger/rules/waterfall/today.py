@@ -1,7 +1,7 @@
 """What a round that is run again takes from the present, and not from the day on which it was opened."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 from ledger.derived.calls import allocated, requested
@@ -26,7 +26,7 @@ class Today:
     requested: Mapping[LayerOfDefault, ByParty[int]]
     calling: ServiceName = ""  # the service in which all that is allocated is about to be requested
     calls_stand: bool = False  # a tool of last resort takes all that is allocated as requested, and adds nothing
-    writing_off: Party = ""  # whose calls are being written off, and so do not grow in this run
+    at_most: Mapping[LayerOfDefault, ByParty[int]] = field(default_factory=dict)  # shares that may not grow
 
     @classmethod
     def of(cls, state: State, calling: ServiceName = "") -> Self:
@@ -35,3 +35,9 @@ class Today:
     @classmethod
     def in_last_resort(cls, state: State) -> Self:
         return cls(capture(state), state.periods, allocated(state), calls_stand=True)
+
+    @classmethod
+    def writing_off(cls, state: State, party: Party) -> Self:
+        """What the party's cap would now allow needs a call of its own, and is not netted against the write-off."""
+        at_most = {key: {party: amounts.get(party, 0)} for key, amounts in allocated(state).items()}
+        return cls(capture(state), state.periods, requested(state), at_most=at_most)
