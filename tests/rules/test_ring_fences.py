@@ -39,10 +39,10 @@ def test_what_is_left_of_a_replenishment_that_has_lost_value_is_not_made_good_by
 
 
 def test_an_increase_that_first_reaches_replenished_money_takes_it_from_the_next_default(house):
-    """A also has 7m that is no replenishment, paid in after E."""
+    """A also has 7m that is no replenishment, paid in after E. Of E's 40m they bear 7m, and the guarantee 30m."""
     ours = house("nasdaq", REPLENISHED, default("E", "commodity", "30m"), "contribute A commodity 7m")
     ours.record(default("F", "commodity", "50m"), loss("E", "commodity", "40m"))
-    assert ours.layers("F") == figures(fund="7m", replenished_fund="20m", uncovered="23m")
+    assert ours.layers("F") == figures(replenished_fund="27m", uncovered="23m")
 
 
 def test_replenished_money_that_was_all_taken_and_comes_back_ranks_last_again(house):
@@ -51,15 +51,19 @@ def test_replenished_money_that_was_all_taken_and_comes_back_ranks_last_again(ho
     assert ours.layers("F") == figures(fund="7m", replenished_fund="10m", uncovered="33m")
 
 
-@pytest.mark.parametrize(("revised", "fund", "uncovered"), [("35m", "40m", "59m"), ("50m", "25m", "74m")])
-def test_an_increase_beyond_what_is_left_of_a_replenishment_leaves_the_next_default_less(
-    house, revised, fund, uncovered
-):
-    """F finds 45m, of which 5m is replenished. E turns out to need 5m of it, or 20m."""
+@pytest.mark.parametrize(
+    ("revised", "left"),
+    [
+        ("35m", figures(fund="5m", guarantee="5m", replenished_fund="5m", uncovered="84m")),
+        ("50m", figures(replenished_fund="5m", uncovered="94m")),
+    ],
+)
+def test_an_increase_takes_an_excess_before_the_next_default_does(house, revised, left):
+    """A has 5m of its replenishment left, and pays 40m above its requirement of 5m. E ranks before F for those."""
     ours = house("nasdaq", REPLENISHED, default("E", "commodity", "30m"), CALL, "require A commodity 5m")
     ours.record(release("A", "commodity", "25m"), "contribute A commodity 40m", default("F", "commodity", "99m"))
     ours.record(loss("E", "commodity", revised))
-    assert ours.layers("F") == figures(fund=fund, uncovered=uncovered)
+    assert ours.layers("F") == left
 
 
 def test_a_default_within_a_period_finds_replenished_money_fenced_after_it_has_ended(house):

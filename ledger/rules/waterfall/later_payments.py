@@ -109,21 +109,20 @@ class LaterPayments:
         """What the round finds lacking once earlier rounds have taken that much, and replenishments have not met."""
         moved = total_drawn(earlier.drawn, self.key) - total_drawn(self.round.then.drawn, self.key)
         moved -= self.round.capital_freed.get(self.key, 0)
-        met = sum(self.replenished.values())
+        met = max(0, sum(self.replenished.values()))
         if met and self.found.tranche == CONTRIBUTION:
             met = min(met, self._drawn_in_period(earlier))
         return max(0, self.found.required - self.found.usable + moved - met)
 
     def _excess(self) -> int:
-        """An excess that the round has used stays with it. So does one that a later round has used."""
+        """What the round has used of it stays taken once the period is over."""
         if self.found.tranche == CONTRIBUTION:
-            excess = self.gained - (self.now.made_good - self.found.made_good)
+            released = min(0, sum(self.replenished.values()))  # of fenced money, which leaves the excess as it is
+            excess = self.gained - released - (self.now.made_good - self.found.made_good)
         else:  # a refill leaves a tranche's size as it is
             excess = self.now.required - self.found.required
         used = max(0, self._taken() - self._shortfall(self.round.booked_before))
-        if excess <= 0 or not self._is_in_period():
-            return used
-        return max(used, excess - self.round.drawn_later(self.key).get(UNFENCED, 0))
+        return excess if excess > used and self._is_in_period() else used
 
     def _is_in_period(self) -> bool:
         """Whether today is in the round's interim period, or in one that a first loss is to open."""
@@ -148,7 +147,9 @@ class LaterPayments:
         return found + owed_instead - sum(self.round.drawn(self.key).values())
 
     def _paid_behind(self, fence: Fence) -> int:
-        return max(0, self.now.paid_behind.get(fence, 0) - self.found.paid_behind.get(fence, 0))
+        """It is negative where some of the fenced money that the round found has been released."""
+        paid = self.now.paid_behind.get(fence, 0) - self.found.paid_behind.get(fence, 0)
+        return max(paid, -self.found.lots.get(fence, 0) if fence in self.fences else 0)
 
     def _counted_elsewhere(self) -> int:
         """A cash call has layers of its own, and capital that a non-default loss gives back was the round's to find."""
