@@ -199,3 +199,11 @@ def test_a_write_off_leaves_alone_the_part_of_an_assessment_that_a_recovery_met_
     ours = house("ice", "admit A fo; require A fo 10m", bare("fo", "D"), default("D", "fo", "20m"), "recover D fo 15m")
     ours.record("call-guarantee - fo; write-off A fo 5m kind=guarantee reason=unpaid")
     assert (ours.layers("D"), ours.owed("guarantee")) == (figures(assessment="15m", uncovered="5m"), {})
+
+
+def test_no_more_is_passed_on_than_a_member_that_has_since_defaulted_still_bears(house):
+    """The recovery met most of A's assessment before the call, so little was ever requested of it."""
+    fund = "admit A fo; require A fo 10m; admit B fo; require B fo 20m\n" + bare("fo", "D")
+    ours = house("ice", fund, default("D", "fo", "200m"), "recover D fo 51m; call-guarantee - fo")
+    ours.record("write-off A fo 3m kind=guarantee reason=unpaid; declare-default A; realise")
+    assert (ours.shares("assessment"), ours.owed("refund")) == (figures(B="40m"), {})

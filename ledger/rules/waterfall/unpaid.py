@@ -20,7 +20,7 @@ def pass_on_unpaid_calls(run: Run, layer: BaseLayer, claim: Claim, shares: ByPar
     requested = run.today.requested.get(LayerOfDefault(claim.defaulter, claim.service, layer.name), {})
     for party, amount in claim.default.written_off.get(claim.service, {}).items():
         fall = max(0, requested.get(party, 0) - shares.get(party, 0))
-        _pass_on(run, layer, claim, party, amount - fall)
+        _pass_on(run, layer, claim, party, min(amount - fall, shares.get(party, 0)))
 
 
 def pass_on_unpaid_shares(run: Run, layer: BaseLayer, claims: Iterable[Claim]) -> None:
