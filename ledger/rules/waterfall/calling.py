@@ -83,8 +83,9 @@ def _shares_of_the_whole(claim: Claim, weights: ByParty[int], standing: ByParty[
     """The part of the loss that a request has met goes by the requirements of its day, and the rest by `weights`."""
     shares: Counter[Party] = Counter()
     met = sum(standing.values())
+    group = weights.keys() | standing.keys()
     for request in claim.default.requests.get(claim.service, ()):
-        then = {party: required for party, required in request.requirements.items() if party in weights | standing}
+        then = {party: required for party, required in request.requirements.items() if party in group}
         part = min(met, sum(request.amounts.get(party, 0) for party in standing))
         met -= part
         if then != weights and any(then.values()):
