@@ -40,6 +40,16 @@ def requested(state: State) -> dict[LayerOfDefault, ByParty[int]]:
     return found
 
 
+def unrequested(state: State, defaulter: Party, service: ServiceName) -> Counter[Party]:
+    """The rest. It exceeds what waits to be called where a recovery or a refund has met some of it."""
+    rest: Counter[Party] = Counter()
+    asked = requested(state)
+    for key, amounts in allocated(state).items():
+        if (key.defaulter, key.service) == (defaulter, service):
+            rest += Counter(amounts) - Counter(asked[key])
+    return rest
+
+
 def requirements_called_on(state: State, default: Default, service: ServiceName) -> ByParty[int]:
     """The requirements of those who have a share in the default's calls, whether or not a cap has cut it to nothing."""
     position = next(round.position for round in state.rounds.values() if default.defaulter in round.defaulters)

@@ -175,3 +175,14 @@ def test_proceeds_that_a_smaller_loss_frees_are_used_once(house):
     ours.record("realise")
     assert ours.layers("E") == figures(insurance="2m", uncovered="18m")
     assert returned(ours, "defaulter") == figures(E="2m")
+
+
+def test_a_share_that_lapses_uncalled_does_not_stay_to_be_called_in_place_of_a_clawback(house):
+    """B has paid 5m and got 2m back. In default it answers for no further 3m, so it keeps 5/32 of the 8m."""
+    funded = members("commodity", A="30m", B="10m") + bare("commodity", "D")
+    ours = house("nasdaq", funded, default("D", "commodity", "60m"), "call-guarantee - commodity")
+    ours.record("pay-guarantee A commodity 15m; pay-guarantee B commodity 5m; recover D commodity 8m")
+    ours.record("pay-redistribution A commodity 6m; pay-redistribution B commodity 2m", loss("D", "commodity", "72m"))
+    ours.record("declare-default B; call-guarantee - commodity")
+    assert ours.shares("guarantee") == figures(A="27m", B="5m")
+    assert (ours.owed("guarantee"), ours.owed("clawback")) == (figures(A="11.25m"), figures(B="0.75m"))

@@ -11,7 +11,8 @@ from ledger.revisions.corrections import RuleCorrection
 from ledger.rulebook.concepts import Cap
 from ledger.rulebook.layers import BaseLayer
 from ledger.rules.deciding import Occasion
-from ledger.rules.defaults import guarantees
+from ledger.rules.defaults import guarantees, netting
+from ledger.rules.defaults.netting import DefaultInService, NetChange
 from ledger.rules.waterfall import calling
 from ledger.rules.waterfall.caps import Headroom, at_first_use, counted_together, multiple_of
 from ledger.rules.waterfall.claims import Claim, in_order_of_use
@@ -35,6 +36,11 @@ def _as_allocated(state: State, occasion: Occasion, service: ServiceName) -> Ite
 @AS_REQUESTED.replaced(guarantees.waits_for_the_periods_end)
 def _never(state: State, service: ServiceName) -> bool:
     return False
+
+
+@AS_REQUESTED.replaced(netting.calls_lapsing)
+def _netted_with_the_rest(state: State, scope: DefaultInService, changes: ByParty[NetChange]) -> ByParty[int]:
+    return {}
 
 
 @AS_REQUESTED.replaced(calling.allocate_calls)

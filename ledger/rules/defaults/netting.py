@@ -1,15 +1,18 @@
 """Netting a change in what a party bears or gets back against what it owes or is owed for the same default."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ledger.derived.calls import unrequested
 from ledger.events import Event
 from ledger.events.defaults import CallsAllocated
 from ledger.events.obligations import ObligationKind
 from ledger.keys import ByParty, Party, ServiceName
 from ledger.records.fund import State
-from ledger.records.obligations import outstanding
+from ledger.records.obligations import Obligation, outstanding
+from ledger.revising import revised
 from ledger.rules.deciding import Occasion
 from ledger.rules.obligations import cut, demand, take_back, written_off
 
@@ -41,53 +44,84 @@ class Netting:
         return self.changes.setdefault(DefaultInService(defaulter, service), {}).setdefault(party, NetChange())
 
     def settle(self, state: State, occasion: Occasion, *, set_off: bool = True) -> Iterator[Event]:
-        for (defaulter, service), changes in self.changes.items():
-            allocated: ByParty[int] = {}
+        for scope, changes in self.changes.items():
+            lapsing = calls_lapsing(state, scope, changes)
+            amounts: ByParty[int] = {}
             for party, change in sorted(changes.items()):
-                yield from _net(state, occasion, defaulter, service, party, change, allocated, set_off)
-            if amounts := {party: amount for party, amount in allocated.items() if amount}:
-                yield CallsAllocated(defaulter=defaulter, service=service, amounts=amounts)
+                owing = _Owing(state, occasion, scope, party, set_off)
+                yield from owing.net(change, lapsing.get(party, 0))
+                if owing.to_call:
+                    amounts[party] = owing.to_call
+            if amounts:
+                yield CallsAllocated(defaulter=scope.defaulter, service=scope.service, amounts=amounts)
 
 
-def _net(
-    state: State,
-    occasion: Occasion,
-    defaulter: Party,
-    service: ServiceName,
-    party: Party,
-    change: NetChange,
-    allocated: ByParty[int],
-    set_off: bool,
-) -> Iterator[Event]:
-    """A credit cancels unpaid calls before anything is paid out, and a charge cancels unpaid credits."""
-    rulebook = state.rulebook
-    rest = change.called + change.short + change.withheld - change.returned
-    opposite = (
-        (ObligationKind.REDISTRIBUTION, ObligationKind.REFUND)
-        if rest > 0
-        else (ObligationKind.GUARANTEE, ObligationKind.LOSS_SHARE, ObligationKind.CLAWBACK)
-    )
-    unpaid = [owed for owed in state.owed(party, *opposite, service=service) if owed.cause == defaulter]
-    if rest < 0 and not set_off:
-        unpaid = [owed for owed in unpaid if owed.kind != ObligationKind.GUARANTEE]
-    if rest > 0:
-        yield from cut(unpaid, rest)
-        rest = max(0, rest - outstanding(unpaid))
-        allocated[party] = min(rest, max(0, change.called))
-        rest -= allocated[party]
+@revised
+def calls_lapsing(state: State, scope: DefaultInService, changes: ByParty[NetChange]) -> ByParty[int]:
+    """How much of what waits to be called goes with a fall in the share, whatever else the party comes to owe."""
+    uncalled = state.defaults[scope.defaulter].uncalled.get(scope.service, {})
+    falls = Counter({party: -changes[party].called for party in uncalled if party in changes})
+    if not +falls:
+        return {}
+    return dict(Counter(uncalled) - (unrequested(state, *scope) - +falls))
+
+
+@dataclass
+class _Owing:
+    """One party's claims and debts in one default and service, as a change is netted against them."""
+
+    state: State
+    occasion: Occasion
+    scope: DefaultInService
+    party: Party
+    set_off: bool
+    to_call: int = 0  # the change in what waits to be called
+
+    def net(self, change: NetChange, lapsing: int) -> Iterator[Event]:
+        self.to_call = -lapsing
+        more = change.called + lapsing + change.short + change.withheld - change.returned
+        return self._charge(more, change) if more > 0 else self._credit(-more, change)
+
+    def _charge(self, amount: int, change: NetChange) -> Iterator[Event]:
+        """It cancels unpaid credits before anything is asked for."""
+        credits = self._unpaid(ObligationKind.REDISTRIBUTION, ObligationKind.REFUND)
+        yield from cut(credits, amount)
+        amount = max(0, amount - outstanding(credits))
+        as_call = min(amount, max(0, change.called))
+        self.to_call += as_call
         kind = ObligationKind.LOSS_SHARE if change.short > 0 else ObligationKind.CLAWBACK
-    else:
-        allocated[party] = -min(-rest, state.defaults[defaulter].uncalled.get(service, {}).get(party, 0))
-        rest = allocated[party] - rest
-        yield from cut(unpaid, rest)
-        rest -= outstanding(unpaid)
-        given_up = written_off(state, party, ObligationKind.CLAWBACK, service, defaulter)
-        yield from take_back(state, occasion, party, given_up, rest)
-        rest -= sum(debt.amount for debt in given_up)
+        yield from self._demand(kind, amount - as_call)
+
+    def _credit(self, amount: int, change: NetChange) -> Iterator[Event]:
+        """It cancels what is not yet called, then what is unpaid or written off, before anything is paid out."""
+        defaulter, service = self.scope
+        uncalled = self.state.defaults[defaulter].uncalled.get(service, {}).get(self.party, 0)
+        cancelled = min(amount, uncalled + self.to_call)
+        self.to_call -= cancelled
+        amount -= cancelled
+        calls = [ObligationKind.GUARANTEE] if self.set_off else []
+        debts = self._unpaid(*calls, ObligationKind.LOSS_SHARE, ObligationKind.CLAWBACK)
+        yield from cut(debts, amount)
+        amount -= outstanding(debts)
+        given_up = written_off(self.state, self.party, ObligationKind.CLAWBACK, service, defaulter)
+        yield from take_back(self.state, self.occasion, self.party, given_up, amount)
+        amount -= sum(debt.amount for debt in given_up)
         kind = ObligationKind.REDISTRIBUTION if change.returned > 0 else ObligationKind.REFUND
-    if rest > 0:
+        yield from self._demand(kind, amount)
+
+    def _unpaid(self, *kinds: ObligationKind) -> list[Obligation]:
+        owed = self.state.owed(self.party, *kinds, service=self.scope.service)
+        return [each for each in owed if each.cause == self.scope.defaulter]
+
+    def _demand(self, kind: ObligationKind, amount: int) -> Iterator[Event]:
+        if amount <= 0:
+            return
+        defaulter, service = self.scope
+        rulebook = self.state.rulebook
         days = rulebook.requirements.notice_days if kind == ObligationKind.LOSS_SHARE else rulebook.recovery.due_days
         clause = rulebook.recovery.clause if kind == ObligationKind.REDISTRIBUTION else rulebook.losses.clause
-        currency = state.currency(service)
-        due = state.business_days_on(days)
-        yield demand(occasion, kind, party, service, currency, rest, due=due, clause=clause, cause=defaulter)
+        currency = self.state.currency(service)
+        due = self.state.business_days_on(days)
+        yield demand(
+            self.occasion, kind, self.party, service, currency, amount, due=due, clause=clause, cause=defaulter
+        )
