@@ -74,15 +74,11 @@ def liability_and_exhaustion_hold(desk, service):
     if not (desk.then("realise", at=tomorrow) and desk.then("admit", member="Z", service=service)):
         return
     available = sums(
-        [
-            row
-            for row in view("exhaustion", desk.book.history(desk.rows[-1]["at"]), service=service, defaulter="Z").rows
-            if row.available
-        ],
+        [row for row in view("exhaustion", desk.history, service=service, defaulter="Z").rows if row.available],
         "layer",
         column="available",
     )
-    rows = view("liability", desk.book.history(desk.rows[-1]["at"])).rows
+    rows = view("liability", desk.history).rows
     if any(row.total is None for row in rows):
         return
     before = {row.party: in_euros(desk.view("waterfall", party=row.party)) for row in rows}

@@ -65,12 +65,16 @@ class Desk:
         at = datetime.fromisoformat(self.rows[-1]["at"]) + timedelta(seconds=1)
         return self.record({"at": at.isoformat(), "ref": f"then-{len(self.rows)}", "command": command, **fields})
 
-    def view(self, name, **where):
+    @property
+    def history(self):
         """As of the last row taken."""
         if not self.seen:
             self.seen[None] = self.book.history(self.rows[-1]["at"])
+        return self.seen[None]
+
+    def view(self, name, **where):
         if name not in self.seen:
-            self.seen[name] = view(name, self.seen[None]).rows
+            self.seen[name] = view(name, self.history).rows
         return [row for row in self.seen[name] if all(getattr(row, key) == value for key, value in where.items())]
 
     def taken(self, *commands, **where):
@@ -79,5 +83,4 @@ class Desk:
 
     @property
     def currencies(self):
-        self.view("balances")
-        return {name: service.currency for name, service in self.seen[None].rulebook.services.items()}
+        return {name: service.currency for name, service in self.history.rulebook.services.items()}

@@ -10,6 +10,8 @@ from tests.properties.invariants import (
     sums,
 )
 
+KEPT_OF_A_MERGED_MEMBER = {"State.members", "Member.name", "Member.funder"}
+
 
 class Endings(Crossings):
     def any_of(self, rows):
@@ -81,6 +83,7 @@ class Endings(Crossings):
             if self.say("merge", member=old, successor=new):
                 self.members[new] = sorted({*self.members[new], *self.members.pop(old)})
                 assert totals(self.desk, {}) == before
+                assert fields_naming(old, self.desk.history.state) - {"Member.successor"} == KEPT_OF_A_MERGED_MEMBER
 
     def correct(self):
         verbs = ("recover", "contribute", "write-off", "set-off", "cover-loss", "pay-guarantee")
@@ -92,6 +95,19 @@ class Endings(Crossings):
         return (
             super().steps() | debts | {self.cure: 1.5, self.leave: 1, self.repay: 1, self.merge: 1.5, self.correct: 1}
         )
+
+
+def fields_naming(party, value, field=""):
+    """Where a name stands in a record, at any depth. So a new table by party cannot be left out of mergers."""
+    if isinstance(value, str):
+        return {field} if party in value.split("\t") else set()
+    if names := getattr(value, "__dataclass_fields__", None) or getattr(value, "_fields", ()):
+        inner = [(getattr(value, name), f"{type(value).__name__}.{name}") for name in names]
+    elif isinstance(value, dict | list | tuple):
+        inner = [(each, field) for each in (value.items() if isinstance(value, dict) else value)]
+    else:
+        inner = []
+    return {found for each in inner for found in fields_naming(party, *each)}
 
 
 def totals(desk, successors):

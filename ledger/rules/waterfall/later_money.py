@@ -79,12 +79,12 @@ def _proceeds(state: State, round: Round, today: Position, key: AccountKey) -> i
     in_hand = today.stakes[key].usable + sum(taken.values())
     if round.shares and (is_too_old or has_had_them):
         then = position.stakes[key].usable if key in position.stakes else 0
-        rise = 0 if is_too_old else _rise(round, defaults, today.stakes[key].service)
+        rise = 0 if is_too_old else _unallocated(round, defaults, today.stakes[key].service)
         return min(in_hand, max(then, sum(drawn_by(round.shares).get(key, {}).values()) + rise))
     return in_hand
 
 
-def _rise(round: Round, defaults: list[Default], service: ServiceName) -> int:
+def _unallocated(round: Round, defaults: list[Default], service: ServiceName) -> int:
     """By how much the round's losses in a service exceed what it has allocated."""
     losses = sum(default.losses[service].amount for default in defaults if service in default.losses)
     return max(0, losses - sum(share.amount for share in round.shares if share.service == service))

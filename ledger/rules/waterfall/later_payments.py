@@ -85,14 +85,20 @@ class LaterPayments:
         return stake._replace(usable=stake.usable + max(0, self._answering()))
 
     def _answering(self) -> int:
-        """The ordinary money that the round can use beyond what it found. It is negative after a fall."""
-        round = self.round
-        # What has been released or lost to prices answers no more (Nasdaq 1.9A.20). But what the round has already
-        # taken was there to take, so any fall beyond what it left was a fall in other money.
-        ceded = max(0, -round.capital_freed.get(self.key, 0))  # to a non-default loss, which is no fall
-        fell_elsewhere = max(0, -self._left() - ceded - self._ordinary(round.booked_before))
-        paid = self._ordinary(round.earlier) + fell_elsewhere
-        return min(paid, self._shortfall(round.earlier) + self._excess()) if paid > 0 else paid
+        """The ordinary money that the round can use beyond what it found.
+
+        It is negative after a fall: what has been released or lost to prices answers no more (Nasdaq 1.9A.20).
+        """
+        paid = self._ordinary(self.round.earlier) + self._fall_in_other_money()
+        if paid <= 0:
+            return paid
+        return min(paid, self._shortfall(self.round.earlier) + self._excess())
+
+    def _fall_in_other_money(self) -> int:
+        """What the round has taken was there to take, so a fall beyond what it left does not reach it."""
+        fall = -self._ordinary(self.round.booked_before)
+        ceded = max(0, -self.round.capital_freed.get(self.key, 0))  # to a non-default loss, which is no fall
+        return max(0, fall - ceded - self._left())
 
     def _ordinary(self, earlier: EarlierRounds) -> int:
         """The gain, less what is fenced, is barred from this round, or is counted elsewhere."""
@@ -121,7 +127,7 @@ class LaterPayments:
             excess = self.gained - released - (self.now.made_good - self.found.made_good)
         else:  # a refill leaves a tranche's size as it is
             excess = self.now.required - self.found.required
-        used = max(0, self._taken() - self._shortfall(self.round.booked_before))
+        used = max(0, self._later_money_used() - self._shortfall(self.round.booked_before))
         return excess if excess > used and self._is_in_period() else used
 
     def _is_in_period(self) -> bool:
@@ -134,17 +140,19 @@ class LaterPayments:
         current = defaulters_on(state.periods, self.found.service, today)
         return any(each.defaulter in current or (today - each.day).days <= rules.days for each in self.round.defaults)
 
-    def _taken(self) -> int:
+    def _later_money_used(self) -> int:
         """The ordinary money that the book has applied beyond what the round found."""
-        found = self.found
-        ordinary = found.usable + found.haircut - sum(found.lots.get(fence, 0) for fence in self.fences)
-        return self.round.drawn(self.key).get(UNFENCED, 0) - ordinary - self._counted_elsewhere()
+        fenced = sum(self.found.lots.get(fence, 0) for fence in self.fences)
+        return self.round.drawn(self.key).get(UNFENCED, 0) - (self._there_to_take() - fenced)
 
     def _left(self) -> int:
         """What is left of all that the round found, fenced or not. It is negative once later money is used."""
-        found = self.found.usable + self.found.haircut + sum(self.replenished.values()) + self._counted_elsewhere()
         owed_instead = self.now.fell_short - self.found.fell_short
-        return found + owed_instead - sum(self.round.drawn(self.key).values())
+        taken = sum(self.round.drawn(self.key).values()) - owed_instead
+        return self._there_to_take() + sum(self.replenished.values()) - taken
+
+    def _there_to_take(self) -> int:
+        return self.found.usable + self.found.haircut + self._counted_elsewhere()
 
     def _paid_behind(self, fence: Fence) -> int:
         """It is negative where some of the fenced money that the round found has been released."""
