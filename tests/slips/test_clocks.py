@@ -71,6 +71,16 @@ def test_a_clock_that_is_far_behind_dates_nothing_in_the_past(book, location):
         assert sums(wrong, "balances", "party", "held")["B"] == 20_000_001
 
 
+@pytest.mark.parametrize("name", ["~/fund.db", "fund.db"])
+def test_a_slow_clock_is_found_out_however_the_file_is_named(fund, tmp_path, monkeypatch, name):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.chdir(tmp_path)
+    with off_by(name, -timedelta(hours=9)) as slow:
+        monkeypatch.chdir(tmp_path.parent)
+        receipt = slow.record(pay(1))
+    assert names(receipt) == ["clock-is-behind"] and receipt.entries[0].at >= NOW
+
+
 def test_a_book_that_a_wrong_clock_has_written_to_keeps_the_true_time(book, location, caplog):
     with off_by(location, DECADE) as wrong, patch("ledger.book.look_at_clock", return_value=[]):
         wrong.record(pay(100))
