@@ -2,9 +2,7 @@
 
 import getpass
 import logging
-import random
 import threading
-import time
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from datetime import UTC, datetime
@@ -19,6 +17,7 @@ from ledger.appending.drill_clock import drill_time
 from ledger.appending.filing import Filing
 from ledger.appending.intake import Intake, is_ordinary, take_in
 from ledger.appending.plan import AppendTerms, Plan, plan_append
+from ledger.appending.races import ATTEMPTS, give_way, outrun
 from ledger.appending.ready import ReadyRow
 from ledger.appending.recent import RecentPayments, RecentReferences
 from ledger.appending.repeats import Repeats
@@ -42,10 +41,9 @@ from ledger.store.drill_mark import DrillMark
 from ledger.store.entries import Damaged
 from ledger.store.evidence import Evidence
 from ledger.store.log import NO_MARK, Log
-from ledger.store.opening import already_exists, empty_log, open_log
+from ledger.store.opening import already_exists, closed_on_failure, empty_log, open_log
 from ledger.store.waypoints import Waypoints
 
-ATTEMPTS = 200
 _log = logging.getLogger("ledger")
 
 
@@ -79,24 +77,26 @@ class Book:
         command = Init(rulebook=load_rulebook(rulebook, settings), revision=LATEST_REVISION)
         check_rulebook(command.rulebook)
         name = actor_named(actor)
-        book = cls(empty_log(location), clock)
-        now = clock().astimezone(UTC)
-        if refusal := refusal_to_open(book.log, now, command.rulebook.zone):
-            book.close()
+        with closed_on_failure(empty_log(location)) as log:
+            book = cls(log, clock)
+            book._record_opening(command, name)
+        return book
+
+    def _record_opening(self, command: Init, actor: str) -> None:
+        now = self.clock().astimezone(UTC)
+        if refusal := refusal_to_open(self.log, now, command.rulebook.zone):
             raise refusal
         opening = ReadyRow(Init.verb, command.stored(), command, BEGINNING, Init.verb)
         intake = Intake(NO_MARK, command.rulebook.zone, now, now, [opening])
-        plan = plan_append(book.log, book._tip, intake, AppendTerms(name))
-        if not book._commit(plan, intake, Filing(book.log, NO_PAPERS, intake)):
-            book.close()
-            raise already_exists(book.name)
-        return book
+        plan = plan_append(self.log, self._tip, intake, AppendTerms(actor))
+        if not self._commit(plan, intake, Filing(self.log, NO_PAPERS, intake)):
+            raise already_exists(self.name)
 
     @classmethod
     def open(cls, location: str | Path, *, read_only: bool = False, clock: Clock = system_clock) -> Self:
         """An existing book. With `read_only`, the location may also be an export."""
         book = cls(open_log(location, read_only=read_only), clock, read_only=read_only)
-        with suppress(Damaged):  # whatever reads entry 1 will say so
+        with closed_on_failure(book.log), suppress(Damaged):  # whatever reads entry 1 will say so
             if book.drill:
                 _log.warning("%s", book.drill.warning)
         return book
@@ -223,8 +223,8 @@ class Book:
                     continue  # an answer takes time, so the rows are timed and decided again
                 if self._commit(plan, intake, filing):
                     return plan.receipt
-                time.sleep(random.uniform(0, 0.002 * min(attempt, 25)))
-        raise StoreFault("book-is-locked", f"other writers came first {ATTEMPTS} times; try again")
+                give_way(attempt)
+        raise outrun()
 
     def require_writable(self) -> None:
         if self._read_only:

@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 
 from eventsourcing.persistence import IntegrityError
 
-from ledger import Book, StoreFault
+from ledger import Book
+from ledger.appending.races import outrun
 from ledger.instants import Clock, from_micros, micros
 from ledger.store.database import Statement
 
@@ -86,7 +87,7 @@ class Trail:
         for _ in range(ATTEMPTS):
             if self.record_after(self.head(), actor, deeds, *changes):
                 return
-        raise StoreFault("book-is-locked", f"other writers came first {ATTEMPTS} times; try again")
+        raise outrun(ATTEMPTS)
 
     def record_after(self, head: TrailHead, actor: str, deeds: Sequence[Deed], *changes: Statement) -> bool:
         """False, and nothing is done, if the trail has moved on from `head`."""

@@ -58,7 +58,7 @@ class Filing:
             message = "attach needs a note or a file, so it is given by itself and never in a journal"
             raise Refusal("evidence-is-missing", "give a note or a file" if is_alone else message, field="note")
         if not searching.named(self._log, command.target, self._head.number):
-            raise Refusal("entry-is-unknown", f"no entry has the reference or number {command.target}", field="target")
+            raise searching.unknown_target(command.target)
 
     def _check_erasure(self, command: EraseFile) -> None:
         file = register_of(self._log, self._head.number).kept_file(command.file_id)

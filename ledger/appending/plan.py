@@ -53,7 +53,6 @@ from ledger.store.snapshots import Snapshot
 from ledger.store.spools import ItemForm, Pile, first_of, form_of, pile
 
 SEALED = 500  # at a time, while they are still in the cache. A correction must first know its last entry
-
 EXPLAINED = 100  # refusals for which a cause is looked for beyond the rule's own
 
 
@@ -251,20 +250,27 @@ class _Planner:
         return merge(recorded, new, key=_place)
 
     def _find_targets(self) -> None:
-        if voids := [(n, o, o.command) for n, o in self.intake.having(Void.verb) if type(o.command) is Void]:
-            named = {void.target for _, _, void in voids}
-            rows = enumerate(self.orders, self.head.number + 1)
-            fresh = {o.ref: Target(n, n, o.ref, o.verb, o.at) for n, o in rows if o.ref in named}
-            voided = self.log.replacements(self.head.number)
-            for number, order, void in voids:
-                try:
-                    self.voids[number] = target = target_of(self.log, self.head.number, void, fresh, voided)
-                    voided[target.number] = number
-                    self.voided.add(target.number)
-                except StoreFault:
-                    raise
-                except Refusal as refusal:
-                    self.refusals.append((order.place, refusal.located(order.source)))
+        known = self.head.number
+        voids = [
+            (number, row, row.command) for number, row in self.intake.having(Void.verb) if type(row.command) is Void
+        ]
+        if not voids:
+            return
+        named = {void.target for _, _, void in voids}
+        rows = enumerate(self.orders, known + 1)
+        fresh = {row.ref: Target(number, number, row.ref, row.verb, row.at) for number, row in rows if row.ref in named}
+        replaced = self.log.replacements(known)
+        for number, order, void in voids:
+            try:
+                target = target_of(self.log, known, void, fresh, replaced)
+            except StoreFault:
+                raise
+            except Refusal as refusal:
+                self.refusals.append((order.place, refusal.located(order.source)))
+            else:
+                self.voids[number] = target
+                self.voided.add(target.number)
+                replaced[target.number] = number
 
     def _decide_new(self, order: ReadyRow, number: int, voided: bool) -> Sequence[Event]:
         """A row that the same append voids is recorded, but never takes effect."""
@@ -287,7 +293,7 @@ class _Planner:
                 raise
             except Refusal as refusal:
                 self._refuse(order, refusal)
-        (stored, events) = written(events)
+        stored, events = written(events)
         replaces = target.number if target else None
         if not self.refusals:
             revision = revision_after(self.state, events)

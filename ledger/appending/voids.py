@@ -46,7 +46,7 @@ def target_of(log: Log, known: int, void: Void, fresh: Mapping[str, Target], voi
     name = void.target
     if not (target := fresh.get(name)):
         if not (mark := searching.named(log, name, known)):
-            raise Refusal("entry-is-unknown", f"no entry has the reference or number {name}", field="target")
+            raise searching.unknown_target(name)
         target = Target.of(mark)
     if why := _NEVER_VOIDED.get(target.verb):
         raise Refusal("entry-cannot-be-voided", f"entry {target.slot} {why}", field="target")

@@ -6,13 +6,14 @@ from datetime import UTC, datetime, timedelta
 from eventsourcing.persistence import IntegrityError
 
 from ledger.appending.drill_clock import DrillTime, time_to_write
-from ledger.book import ATTEMPTS, Book, actor_named
+from ledger.appending.races import ATTEMPTS, give_way, outrun
+from ledger.book import Book, actor_named
 from ledger.commands import Command
 from ledger.commands.drills import EndDrill, MoveClock
 from ledger.commands.rows import command_of
 from ledger.history import History
 from ledger.instants import When, instant
-from ledger.refusals import Refusal, StoreFault
+from ledger.refusals import Refusal
 from ledger.release import RELEASE
 from ledger.store.database import Mark
 from ledger.store.drill_mark import DrillMark
@@ -90,7 +91,7 @@ def _take_step(book: Book, step: Callable[[datetime, Mark], tuple[Command, datet
     book.require_writable()
     name = actor_named(actor)
     log = book.log
-    for _ in range(ATTEMPTS):
+    for attempt in range(ATTEMPTS):
         head = log.head()
         time = time_to_write(log, head, book.clock)
         command, at = step(time.now, head)
@@ -98,9 +99,10 @@ def _take_step(book: Book, step: Callable[[datetime, Mark], tuple[Command, datet
         try:
             log.append([entry], head)
         except IntegrityError:
-            continue
-        return entry
-    raise StoreFault("book-is-locked", f"other writers came first {ATTEMPTS} times; try again")
+            give_way(attempt)
+        else:
+            return entry
+    raise outrun()
 
 
 def sealed_step(command: Command, head: Mark, time: DrillTime, actor: str, revision: int) -> Entry:

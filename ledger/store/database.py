@@ -127,6 +127,9 @@ class Database(ABC):
     def execute(self, statements: Iterable[Statement]) -> None:
         """All in one transaction."""
 
+    def _run(self, *statements: str) -> None:
+        self.execute((sql, [()]) for sql in statements)
+
     @abstractmethod
     def tables(self) -> set[str]: ...
 

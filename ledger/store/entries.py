@@ -26,7 +26,8 @@ from ledger.store.evidence import Evidence
 
 T = TypeVar("T")
 FORMAT = 2  # the latest; a book at the first revision of the rules stays at format 1
-STREAM, TOPIC = "book", "entry"
+STREAM = "book"
+TOPIC = "entry"
 GENESIS = "0" * 64
 LONGEST = 32 * 2**20  # bytes in one entry, so that a reader of exports can refuse more
 Number = Annotated[int, Meta(gt=0, lt=2**53)]
@@ -117,11 +118,19 @@ class Entry:
     )
 
     def __init__(self, raw: bytes, header: Header, verb: str, events: Raw | None = None) -> None:
-        self.raw, self.hash, self.verb = raw, sha256(raw).hexdigest(), verb
-        self.number, self.prev, self.ref = header.number, header.prev, header.ref
-        self.at, self.recorded = header.at, header.recorded
-        self.actor, self.approver = header.actor, header.approver
-        self.slot, self.replaces, self.correction = header.slot or header.number, header.replaces, header.correction
+        self.raw = raw
+        self.hash = sha256(raw).hexdigest()
+        self.verb = verb
+        self.number = header.number
+        self.prev = header.prev
+        self.ref = header.ref
+        self.at = header.at
+        self.recorded = header.recorded
+        self.actor = header.actor
+        self.approver = header.approver
+        self.slot = header.slot or header.number
+        self.replaces = header.replaces
+        self.correction = header.correction
         self.format = header.format
         self.release = header.release
         self.revision = header.revision

@@ -5,7 +5,7 @@ import shutil
 import tempfile
 import weakref
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 from eventsourcing.persistence import IntegrityError
@@ -33,7 +33,7 @@ def connect(location: str | Path, *, create: bool = False) -> Database:
 
 
 @contextmanager
-def _closed_on_failure(log: Log) -> Iterator[Log]:
+def closed_on_failure(log: Log) -> Iterator[Log]:
     try:
         yield log
     except BaseException:
@@ -47,7 +47,7 @@ def already_exists(name: str) -> Refusal:
 
 def empty_log(location: str | Path) -> Log:
     _refuse_export(location)
-    with _closed_on_failure(Log(connect(location, create=True))) as log:
+    with closed_on_failure(Log(connect(location, create=True))) as log:
         if max(log.lengths()) > 0:
             raise already_exists(log.database.name)
         log.database.create_log()
@@ -65,7 +65,7 @@ def _refuse_export(location: str | Path) -> None:
 def unchecked_log(location: str | Path) -> Log:
     """A book as it is found, however damaged, for those who examine or repair it."""
     _refuse_export(location)
-    with _closed_on_failure(Log(connect(location))) as log:
+    with closed_on_failure(Log(connect(location))) as log:
         if max(log.lengths()) <= 0:
             message = f"there is no book at {log.database.name}; {log.database.way_to_a_book()}"
             raise StoreFault("book-does-not-exist", message, field="book")
@@ -81,7 +81,7 @@ def open_log(location: str | Path, *, read_only: bool) -> Log:
         copy = _filled(scratch_log(name=str(location)), archive.entries())
         copy.files = archive
         return copy
-    with _closed_on_failure(unchecked_log(location)) as log:
+    with closed_on_failure(unchecked_log(location)) as log:
         entries, marks = log.lengths()
         if marks > entries:
             raise Damaged(entries + 1, f"is missing: the index goes on to entry {marks}")
@@ -116,7 +116,7 @@ def scratch_log(source: Database | None = None, *, name: str = "") -> Log:
 
 
 def _filled(scratch: Log, entries: Iterable[Entry]) -> Log:
-    with _closed_on_failure(scratch):
+    with closed_on_failure(scratch):
         head = scratch.take(entries, NO_MARK)
         if head.last not in (None, head.number):
             raise Damaged(head.number + 1, f"is missing: the correction before it goes on to entry {head.last}")
@@ -126,8 +126,7 @@ def _filled(scratch: Log, entries: Iterable[Entry]) -> Log:
 
 def restore(source: Log, location: str | Path) -> str:
     """Copy every entry and file, byte for byte and in one transaction, into a new book. Returns its name."""
-    target = empty_log(location)
-    try:
+    with closing(empty_log(location)) as target:
         try:
             with target.database.recording():
                 last = target.take(source.entries(0, source.head().number), NO_MARK)
@@ -137,8 +136,6 @@ def restore(source: Log, location: str | Path) -> str:
         found = (snapshots.load(source, *key) for key in snapshots.keys(source))
         snapshots.save_or_warn(target, (each[0] for each in found if each))
         concordance.extend_or_warn(target, 0, last.number)
-    finally:
-        target.close()
     return target.database.name
 
 

@@ -12,7 +12,9 @@ from ledger.state import State
 from ledger.store.entries import decoder, encode
 
 UNREADABLE = (ZstdError, DecodeError, ValueError, RecursionError)
-_state, _round, _parts = decoder(State), decoder(Round), msgpack.Decoder(list[bytes]).decode
+_state = decoder(State)
+_round = decoder(Round)
+_parts = msgpack.Decoder(list[bytes]).decode
 _PACKED: dict[int, bytes] = {}  # by the identity of a living round
 
 

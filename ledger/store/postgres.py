@@ -38,8 +38,6 @@ _TABLES = f"""SELECT relname::text FROM pg_class JOIN pg_namespace AS schema ON 
 
 
 class Postgres(Database):
-    """A book in a PostgreSQL schema."""
-
     blob = "BYTEA"
     holds = "position(? IN state) > 0"
 
@@ -98,9 +96,6 @@ class Postgres(Database):
             for sql, rows in statements:
                 for row in rows:
                     session.run(sql, row)
-
-    def _run(self, *statements: str) -> None:
-        self.execute((sql, [()]) for sql in statements)
 
     def tables(self) -> set[str]:
         """A disposable table that this role may not read is as good as gone."""

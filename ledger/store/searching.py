@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import islice, pairwise
 
+from ledger.refusals import Refusal
 from ledger.store import concordance
 from ledger.store.database import ENTRIES, Mark
 from ledger.store.entries import STREAM, Entry
@@ -24,6 +25,11 @@ def named(log: Log, name: str, known: int) -> Mark | None:
         ref = log.mark(int(name.lstrip("#"))).ref
         return log.by_ref([ref], known)[ref]
     return mark
+
+
+def unknown_target(name: str) -> Refusal:
+    """For a `target` that `named` does not find."""
+    return Refusal("entry-is-unknown", f"no entry has the reference or number {name}", field="target")
 
 
 def holding(log: Log, texts: Sequence[bytes], after: int, last: int) -> Iterator[Entry]:

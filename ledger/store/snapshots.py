@@ -147,7 +147,8 @@ def made_by(log: Log, entries: Iterable[Entry]) -> Iterator[Snapshot]:
         if not entry.correction:
             steps: Iterable[Entry] = (entry,)
         elif entry.number == entry.correction.last:
-            known, reach = log.mark(entry.number), micros(entry.correction.reach)
+            known = log.mark(entry.number)
+            reach = micros(entry.correction.reach)
             state = state_at(log, known, reach - 1)
             steps = effective(log, known, Place(reach, 0), known.horizon)
         else:

@@ -47,8 +47,6 @@ _TRIGGERS = (
 
 
 class SQLite(Database):
-    """A book in one SQLite file."""
-
     blob = "BLOB"
     holds = "instr(state, ?) > 0"
 
@@ -98,9 +96,6 @@ class SQLite(Database):
                     cursor.execute(sql, rows[0])
                 else:
                     cursor.executemany(sql, rows)
-
-    def _run(self, *statements: str) -> None:
-        self.execute((sql, [()]) for sql in statements)
 
     def tables(self) -> set[str]:
         return {row[0] for row in self.query("SELECT name FROM sqlite_master WHERE type = 'table'")}

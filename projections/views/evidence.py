@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 from pydantic import Field
 
-from ledger import Entry, History, Refusal
+from ledger import Entry, History
 from ledger.revising import FIRST_REVISION
 from ledger.store.entries import format_at
 from ledger.store.evidence import ID_DIGITS, NamedFile
 from ledger.store.register import Exhibit, FileOnRecord
+from ledger.store.searching import unknown_target
 from ledger.values import Name
 from projections.declaration import AUDIT, Filters, Note, declare
 
@@ -62,7 +63,7 @@ def evidence(history: History, options: EvidenceFilters) -> Iterator[EvidenceIte
     """The notes and files of the entries that had taken effect, also those that were attached later."""
     wanted = history.named(options.target) if options.target else None
     if options.target and not wanted:
-        raise Refusal("entry-is-unknown", f"no entry has the reference or number {options.target}", field="target")
+        raise unknown_target(options.target)
     if history.numbered(history.entry).format == format_at(FIRST_REVISION):
         yield Note("A book at revision 1 of the rules keeps no notes or files, not even those that it imports.")
     register = history.evidence()
