@@ -8,6 +8,8 @@ from collections.abc import Callable
 from functools import update_wrapper
 from typing import Concatenate, Generic, ParamSpec, Protocol, TypeVar
 
+from ledger.topics import REVISIONS, import_topics
+
 FIRST_REVISION = 1
 LATEST_REVISION = 2
 
@@ -33,9 +35,11 @@ class Revised(Generic[U, P, R]):
         update_wrapper(self, today)
 
     def __call__(self, subject: U, /, *arguments: P.args, **options: P.kwargs) -> R:
-        for ended_by, former in self._former.items():
-            if ended_by > subject.revision:
-                return former(subject, *arguments, **options)
+        if subject.revision < LATEST_REVISION:
+            import_topics(REVISIONS)
+            for ended_by, former in self._former.items():
+                if ended_by > subject.revision:
+                    return former(subject, *arguments, **options)
         return self.today(subject, *arguments, **options)
 
     def before(self, revision: int) -> Callable[[Callable[Concatenate[U, P], R]], Callable[Concatenate[U, P], R]]:

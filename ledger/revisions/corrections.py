@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Concatenate, ParamSpec, TypeVar
 
 from ledger.revising import Revised, UnderRevision
+from ledger.topics import REVISIONS, import_topics
 
 U = TypeVar("U", bound=UnderRevision)
 P = ParamSpec("P")
@@ -35,5 +36,6 @@ _CORRECTIONS: list[RuleCorrection] = []
 
 def corrections_since(revision: int) -> list[RuleCorrection]:
     """Those that a book at this revision has not had."""
+    import_topics(REVISIONS)
     later = (each for each in _CORRECTIONS if each.revision > revision)
     return sorted(later, key=lambda each: (each.revision, each.clause, each.name))

@@ -206,7 +206,7 @@ class Rulebook(Frozen):
     interim: Interim | None = None
     replenishment: Replenishment | None = None
     recovery: Recovery
-    last_resort: LastResort = LastResort()
+    last_resort: LastResort = LastResort.model_construct()  # to validate it would build its schema at every start
     amendments: Amendments | None = None
 
     @cached_property

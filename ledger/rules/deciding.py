@@ -11,6 +11,7 @@ from ledger.events import Event
 from ledger.records.banking import EarlierEntry
 from ledger.revising import revised
 from ledger.state import State, evolve
+from ledger.topics import RULES, import_topics
 
 C = TypeVar("C", bound=Command)
 
@@ -64,7 +65,7 @@ def follows(sequel: Sequel) -> Sequel:
 
 def decide(state: State, command: Command, occasion: Occasion) -> list[Event]:
     """The command takes effect at `state.now`."""
-    events = list(_RULES[type(command)](state, command, occasion))
+    events = list(step_of(state, command, occasion))
     for sequel in _SEQUELS:
         events += sequel(state, command, occasion, events)
     return as_recorded(state, events)
@@ -72,6 +73,7 @@ def decide(state: State, command: Command, occasion: Occasion) -> list[Event]:
 
 def step_of(state: State, command: Command, occasion: Occasion) -> Iterable[Event]:
     """The events of one command's own rule, as a step in deciding another."""
+    import_topics(RULES)
     return _RULES[type(command)](state, command, occasion)
 
 

@@ -23,6 +23,7 @@ from _pytest.runner import runtestprotocol
 from ledger.receipts import results
 from ledger.refusals import Refusal
 from ledger.rules import deciding
+from ledger.topics import REVISIONS, RULES, import_topics
 from scripts.mutation.mutants import Mutant
 
 Lines = set[tuple[str, int]]
@@ -68,6 +69,8 @@ class Trial:
     def pytest_runtestloop(self, session: pytest.Session) -> bool:
         if session.testsfailed or not session.items:
             pytest.exit("the tests cannot be collected", 2)
+        import_topics(RULES)  # a rule must be there before it can be watched or changed
+        import_topics(REVISIONS)
         tests = sorted(map(self._first_run, session.items), key=lambda test: test.seconds)
         gc.freeze()
         if self._forked(self._control, tests) != Verdict.SAME:

@@ -1,5 +1,1 @@
 """Revision 2. Each file holds corrections, and what revision 1 did in their place, which may never change."""
-
-from ledger.topics import import_topics
-
-import_topics(__name__)

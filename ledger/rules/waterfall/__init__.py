@@ -1,5 +1,1 @@
 """The waterfall: from a position and some losses to who bears what. It reads the state and changes nothing."""
-
-from ledger.topics import import_topics
-
-import_topics(__name__)

@@ -1,5 +1,1 @@
 """One file for each kind of layer: its keys in a rulebook file, its traits, and how it covers a loss."""
-
-from ledger.topics import import_topics
-
-import_topics(__name__)
