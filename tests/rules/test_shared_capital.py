@@ -1,5 +1,7 @@
 """Senior capital between a default and a non-default loss (Nasdaq 1.9A.11). Figures are model-derived."""
 
+import pytest
+
 from tests.rules.journals import RATES, default, figures, loss, members
 
 CAPITAL = "fund-capital - commodity 10m tranche=junior; fund-capital - commodity 6m tranche=senior"
@@ -58,3 +60,12 @@ def test_capital_that_has_been_withdrawn_is_not_taken_for_the_rise(house):
     ours = house("nasdaq", FUND, together(1, 1), "03-05 withdraw-capital - commodity 3m tranche=senior", revised(5))
     assert ours.shares("senior") == figures(HOUSE="1m")
     assert borne(ours) == figures(senior="2m", house="3m")
+
+
+@pytest.mark.parametrize("estimate", [0, 1, 6, 20])
+def test_a_refill_of_the_non_default_part_does_not_serve_the_default_whatever_its_estimate(house, estimate):
+    """In the end 6m and 4m share the capital of 6m."""
+    refilled = "03-05 fund-capital - commodity 4m tranche=senior"
+    ours = house("nasdaq", FUND, together(estimate, 4), refilled, "03-10", loss("D", "commodity", "56m"), "realise")
+    assert ours.shares("senior") == figures(HOUSE="3.6m")
+    assert borne(ours) == figures(senior="2.4m", house="1.6m")

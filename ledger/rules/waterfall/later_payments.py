@@ -5,7 +5,7 @@ Money ranks by what it replaces, so an account's gain falls into four parts:
 - a replenishment in the round's interim period, which answers behind its fence;
 - what the round found lacking of the requirement, the *shortfall*, which answers as ordinary money;
 - an *excess* over the requirement, which answers likewise while the interim period lasts;
-- what replaces the round's own draws, which never answers.
+- what replaces the round's own draws, or those of a simultaneous non-default loss, which never answers.
 """
 
 from itertools import takewhile
@@ -57,6 +57,10 @@ class RoundInBook:
         """What the round takes of an account as the book stands, with the change in what earlier rounds take."""
         return changes_between(self.then.drawn.get(key, {}), self.booked.get(key, {}))
 
+    def shared_with_other_losses(self, key: AccountKey) -> int:
+        """What non-default losses take of a tranche beside the round. Its refill would undo their split."""
+        return sum(self.state.non_default_losses[ref].debits.get(key, 0) for ref in self.then.simultaneous)
+
     def drawn_later(self, key: AccountKey) -> ByFence[int]:
         return changes_between(self.booked.get(key, {}), self.today.drawn.get(key, {}))
 
@@ -97,8 +101,11 @@ class LaterPayments:
     def _fall_in_other_money(self) -> int:
         """What the round has taken was there to take, so a fall beyond what it left does not reach it."""
         fall = -self._ordinary(self.round.booked_before)
-        ceded = max(0, -self.round.capital_freed.get(self.key, 0))  # to a non-default loss, which is no fall
-        return max(0, fall - ceded - self._left())
+        return max(0, fall - self._ceded() - self._left())
+
+    def _ceded(self) -> int:
+        """Capital that the round found, and a simultaneous non-default loss has since taken."""
+        return max(0, -self.round.capital_freed.get(self.key, 0))
 
     def _ordinary(self, earlier: EarlierRounds) -> int:
         """The gain, less what is fenced, is barred from this round, or is counted elsewhere."""
@@ -114,7 +121,7 @@ class LaterPayments:
     def _shortfall(self, earlier: EarlierRounds) -> int:
         """What the round finds lacking once earlier rounds have taken that much, and replenishments have not met."""
         moved = total_drawn(earlier.drawn, self.key) - total_drawn(self.round.then.drawn, self.key)
-        moved -= self.round.capital_freed.get(self.key, 0)
+        moved -= self.round.capital_freed.get(self.key, 0) + self.round.shared_with_other_losses(self.key)
         met = max(0, sum(self.replenished.values()))
         if met and self.found.tranche == CONTRIBUTION:
             met = min(met, self._drawn_in_period(earlier))
@@ -128,7 +135,9 @@ class LaterPayments:
         else:  # a refill leaves a tranche's size as it is
             excess = self.now.required - self.found.required
         used = max(0, self._later_money_used() - self._shortfall(self.round.booked_before))
-        return excess if excess > used and self._is_in_period() else used
+        if excess > used:
+            return excess if self._is_in_period() else used
+        return max(0, excess, used - self._ceded())  # what it has yet to give up only looks like later money
 
     def _is_in_period(self) -> bool:
         """Whether today is in the round's interim period, or in one that a first loss is to open."""
