@@ -179,9 +179,10 @@ class _Planner:
                 if self.recollection.names:
                     self.recollection.see(self.state, slot, step.ref, step.verb, events)
                 self.tip.forget()
-                evolve(self.state, step.at, events)
                 if self.hindsight.waiting:
-                    self._look_back(slot, step, events)
+                    self._evolve_with_hindsight(slot, step, events)
+                else:
+                    evolve(self.state, step.at, events)
             if snapshots.is_due(slot) and not (self.terms.dry_run or slot in voided or self.refusals):
                 self.packed.append(PackedState(Place(micros(step.at), slot), pack(self.state)))
             if not reach and len(self.drafts) >= SEALED and not self.refusals:
@@ -224,11 +225,11 @@ class _Planner:
         if self.recollection.names:
             self.recollection.read(self.log, head, before=micros(reach) if reach else None)
 
-    def _look_back(self, slot: int, step: Entry | ReadyRow, events: Sequence[Event]) -> None:
-        if isinstance(step, ReadyRow):
-            self.hindsight.after(self.state, step.verb, step.source or "another row", encode(events))
-        else:
-            self.hindsight.after(self.state, step.verb, f"entry {slot}", step.raw)
+    def _evolve_with_hindsight(self, slot: int, step: Entry | ReadyRow, events: Sequence[Event]) -> None:
+        self.hindsight.before(self.state, step.verb, encode(events) if isinstance(step, ReadyRow) else step.raw)
+        evolve(self.state, step.at, events)
+        which = (step.source or "another row") if isinstance(step, ReadyRow) else f"entry {slot}"
+        self.hindsight.after(self.state, f"{which} ({step.verb})")
 
     def _reach(self) -> datetime | None:
         """How far back the append changes history, if it does."""

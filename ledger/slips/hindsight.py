@@ -29,20 +29,33 @@ class Hindsight:
 
     def __init__(self) -> None:
         self.waiting: list[RefusedRow] = []
+        self._concerned: list[RefusedRow] = []
         self._trials = 0
 
     def follow(self, row: RefusedRow) -> None:
         self.waiting.append(row)
 
-    def after(self, state: State, verb: str, which: str, stored: bytes) -> None:
-        """`state` has just taken in a step with this verb, whose events are `stored`. `which` names it."""
+    def before(self, state: State, verb: str, stored: bytes) -> None:
+        """`state` is about to take in a step with this verb, whose events are `stored`.
+
+        A row that would pass already lacked only time, and so does not rest on the step.
+        """
+        self._concerned = []
         for row in [] if verb in _FEEDS else self.waiting.copy():
             member = vars(row.command).get("member") or ""
             if self._trials < TRIALS and (verb in _GENERAL or member.encode() in stored):
                 self._trials += 1
                 if _cause_is_gone(state, row):
                     self.waiting.remove(row)
-                    row.refusal.message += _too_early(state, row, f"{which} ({verb})")
+                else:
+                    self._concerned.append(row)
+
+    def after(self, state: State, step: str) -> None:
+        """`state` has taken in that step."""
+        for row in self._concerned:
+            if _cause_is_gone(state, row):
+                self.waiting.remove(row)
+                row.refusal.message += _too_early(state, row, step)
 
 
 def _cause_is_gone(state: State, row: RefusedRow) -> bool:

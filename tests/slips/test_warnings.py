@@ -23,6 +23,7 @@ from ledger.commands import (
     RecordNonDefaultLoss,
     Recover,
     RejectRelease,
+    RepayContribution,
     RequestRelease,
     Require,
     SetPrice,
@@ -246,6 +247,15 @@ def test_a_row_dated_before_an_admission_is_told_when_that_is(fund):
         record(fund, rows)
     with pytest.raises(Refusal, match=r"Z has not been admitted$"):
         fund.record(Contribute(member="Z", service="commodity", amount=1), at="2025-01-31")
+
+
+def test_a_row_that_is_only_early_is_not_said_to_rest_on_a_later_entry(fund):
+    fund.record(NotifyExit(member="B"), at="2025-06-10")
+    fund.record(ConfirmExit(member="B"), at="2025-06-11")
+    fund.record(SetRate(currency="SEK", rate=11), at="2025-08-01")
+    with pytest.raises(Refusal, match="repayment-is-not-due") as refused:
+        fund.record(RepayContribution(**B), at="2025-06-12")
+    assert refused.value.message == "B is released on 2025-07-01"
 
 
 def test_a_doubtful_point_is_refused_in_a_stress_loss_and_in_a_new_book(on_fund, dfl, tmp_path):
