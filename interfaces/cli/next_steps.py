@@ -1,4 +1,4 @@
-"""After a step in a default, what the checklist says comes next."""
+"""What comes next: after a step in a default by the checklist, and after a correction by the notices issued."""
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime
@@ -12,10 +12,13 @@ from ledger.events.banking import PaymentsInstructed
 from ledger.events.obligations import ObligationKind, ObligationMet, ObligationRaised
 from ledger.keys import Party
 from ledger.money import show
+from ledger.phrases import counted
 from ledger.state import State
 from ledger.store.entries import Entry
 from projections.checklist.listing import active_defaults, checklists
 from projections.checklist.step import DefaultStep, StepStatus
+from projections.notices.matter import RETRACTION
+from projections.notices.retracting import members_due_a_retraction
 from projections.remedies import Remedy
 
 STEPS_SHOWN = 3
@@ -35,6 +38,8 @@ def print_next_steps(book: Book, receipt: Receipt) -> None:
     """The receipt alone tells whether it was a step in a default, so an ordinary command reads nothing more."""
     if not (receipt.recorded and receipt.entries):
         return
+    if receipt.voided or receipt.restated:
+        _print_retractions_due(book)
     last = receipt.entries[-1]
     if COMMANDS[last.verb].group == opening.GROUP:  # it tells of defaults that came before the book
         return
@@ -56,6 +61,18 @@ def print_what_is_next(book: Book, as_of: datetime | None = None, named: Sequenc
         say()
         _print_next(name, [step for step in steps if step.status is StepStatus.NEXT])
         _print_uncovered(history.state, name)
+
+
+def _print_retractions_due(book: Book) -> None:
+    try:
+        members = members_due_a_retraction(book.history())
+    except Refusal as refusal:  # the correction is recorded, so the verb must not end as if it were refused
+        say(f"Whether a notice must be taken back cannot be told: {refusal.message}", "yellow", wrap=True)
+        return
+    if members:
+        say()
+        say(f"What {counted(len(members), 'member')} had notice of no longer holds. Take it back:", "bold", wrap=True)
+        say(f"    dfl issue-notices {RETRACTION}", "cyan")
 
 
 def _defaults_named(entry: Entry) -> list[Party]:

@@ -45,8 +45,8 @@ def retractions(walk: Walk, members: Sequence[Party], since: datetime | None) ->
             yield _retraction(walk, member, own)
 
 
-def members_due_a_retraction(history: History, kind: str) -> list[Party]:
-    """Those with a notice of this kind that has become false, and that no retraction has taken back."""
+def members_due_a_retraction(history: History, kind: str = "") -> list[Party]:
+    """Those with a notice, of this kind or any, that has become false, and that no retraction has taken back."""
     finder = FalseNoticeFinder(history, kind)
     return [
         member

@@ -72,6 +72,17 @@ class TestWhoIsDueOne:
         now = ours.book.history()
         assert Reprinter(now).reprint(notices_issued(now)[-1].event).matter.retracted
 
+    def test_the_receipt_of_a_void_names_the_retraction_only_if_one_is_due(self, ours, dfl):
+        def voided(target):
+            return dfl("void", "--book", ours.book.name, "--target", target, "--reason", "mistake", "--restate").out
+
+        ours.record(WRITE_OFF)
+        delivered(ours.book, "guarantee")
+        assert "retraction" not in voided("wo")
+        said = voided("call")
+        assert "What 2 members had notice of no longer holds" in said
+        assert "    dfl issue-notices retraction\n" in said
+
     def test_a_voided_call_is_taken_back_once_from_each_member_with_its_reference(self, ours):
         references = [[row.reference] for row in ours.rows("obligations") if row.kind == "guarantee"]
         delivered(ours.book, "guarantee")
