@@ -14,7 +14,7 @@ from interfaces.cli.registry import (
     RECORDING,
 )
 from interfaces.cli.tables import Layout, print_table
-from interfaces.cli.terminal import remark, say
+from interfaces.cli.terminal import fitted, remark, say
 from ledger import Receipt
 from ledger.phrases import counted
 from ledger.receipts import Caution, ChangedFigure
@@ -104,7 +104,7 @@ def print_receipt(
     _print_warnings(unseen)
     if receipt.entries and receipt.entries[0].evidence:
         _print_kept(receipt.entries[0].evidence, recorded=receipt.recorded)
-    say(summary(receipt), "bold")
+    say(fitted(summary(receipt), sys.stdout), "bold")
 
 
 def _as_json(receipt: Receipt) -> Iterator[str]:

@@ -86,7 +86,11 @@ def print_table(layout: Layout, rows: Sequence[Any]) -> list[str]:
             _print_below(line.cells, below, layout.beneath, indent + "    ")
         else:
             say_indented(line.heading, "", "bold cyan")
-    return [_title(name) for name in hidden if any(cells.get(name) for cells in filled)]
+    return [_title(name) for name in hidden if any(_is_left_out(line, name) for line in lines)]
+
+
+def _is_left_out(line: TableLine, hidden: str) -> bool:
+    return bool(line.cells.get(hidden)) and hidden not in line.telling
 
 
 def padded(text: str, size: int, *, is_figure: bool) -> str:

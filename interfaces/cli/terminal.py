@@ -6,6 +6,7 @@ import shutil
 import sys
 import textwrap
 from collections.abc import Iterable
+from typing import TextIO
 
 from ledger import Refusal
 
@@ -38,6 +39,19 @@ def say_indented(text: str, indent: str, style: str = "", *, hanging: str = "") 
     say(wrapper.fill(printable(text)), style)
 
 
+def fitted(text: str, stream: TextIO, *, hanging: str = "") -> str:
+    """Wrapped between words on a terminal. In a script's log each line stays whole, so that it can be searched."""
+    if not stream.isatty():
+        return text
+    lines = []
+    for line in text.split("\n"):
+        indent = " " * (len(line) - len(line.lstrip(" "))) + hanging
+        lines.append(
+            textwrap.fill(line, width(), subsequent_indent=indent, break_long_words=False, break_on_hyphens=False)
+        )
+    return "\n".join(lines)
+
+
 def say_notes(notes: Iterable[str]) -> None:
     for note in notes:
         say(f"Note: {note}", "yellow", wrap=True)
@@ -55,7 +69,7 @@ def program() -> str:
 
 def remark(sentence: str) -> None:
     """On standard error, so that it stays out of what is piped on."""
-    print(printable(sentence), file=sys.stderr)
+    print(fitted(printable(sentence), sys.stderr, hanging="  "), file=sys.stderr)
 
 
 def remark_note(sentence: str) -> None:

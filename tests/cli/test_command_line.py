@@ -176,3 +176,12 @@ def test_a_name_in_another_encoding_is_refused(dfl, fund, call):
 
 def test_a_name_that_begins_like_a_home_folder_is_only_a_name(dfl):
     assert "book-does-not-exist" in dfl("replay", "~no-such-user.zip", status=1).err
+
+
+def test_a_refusal_is_wrapped_on_a_terminal_and_stays_one_line_in_a_log(dfl, fund, monkeypatch):
+    call = ("contribute", "--book", fund.name, "--member", "A", "--service", "commodity", "--amount", "1,000,000")
+    [logged] = dfl(*call, status=1).err.splitlines()
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    shown = dfl(*call, status=1).err.splitlines()
+    assert max(map(len, shown)) <= 80 < len(logged)
+    assert " ".join(shown).split() == logged.split()

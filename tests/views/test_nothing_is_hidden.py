@@ -54,6 +54,12 @@ def test_a_table_names_the_columns_that_it_had_no_room_for(book, dfl, monkeypatc
     assert "No room" not in dfl(*call).out
 
 
+def test_a_column_that_is_shown_beneath_its_rows_is_not_said_to_be_left_out(book, dfl):
+    table, _, left_out = dfl("obligations", "--book", book.name, "--kind", "capital-refill").out.partition("No room")
+    assert "tranche junior" in table and "tranche senior" in table
+    assert "clause" in left_out and "tranche" not in left_out
+
+
 def test_a_sum_with_an_unknown_part_is_not_given_as_a_total(tmp_path):
     """The cap on assessments is known in fo and is not set in fx. Both are in dollars."""
     rows = [f"2025-02-03,admit,A,{name},\n2025-02-03,require,A,{name},100\n" for name in ("fo", "fx")]
