@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ledger import History
 from ledger.events.general_ledger import ANY_PART, AccountMapped
 from ledger.keys import CurrencyCode
-from projections.postings.chart import Name
+from ledger.postings.chart import Name
 from projections.recorded import in_force_at_any_time
 
 

@@ -5,9 +5,9 @@ from datetime import date, datetime
 from typing import NamedTuple
 
 from ledger import Entry, History
+from ledger.postings import Posting, TrialBalance, postings_of
 from projections.account_codes import account_codes_of
-from projections.postings import Posting, TrialBalance, postings_of
-from projections.postings.agreement import disagreements, require_agreement, trial_balance_of, unbalanced
+from projections.agreement import disagreements, require_agreement, trial_balance_of, unbalanced
 
 
 class VoucherLine(NamedTuple):

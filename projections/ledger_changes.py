@@ -12,9 +12,9 @@ from ledger import Entry, History, Refusal
 from ledger.calendar import DAY
 from ledger.events.closing import PeriodClosed
 from ledger.events.general_ledger import LedgerExported
+from ledger.postings import Posting
 from projections.account_codes import AccountCodes
 from projections.general_ledger import GeneralLedger, Voucher, VoucherLine
-from projections.postings import Posting
 from projections.recorded import in_force_at_any_time
 
 NAMED = 10  # of the accounts that have no code

@@ -12,12 +12,12 @@ from urllib.parse import quote
 from interfaces.files.csv_view import write_rows
 from ledger import History
 from ledger.money import decimals, to_decimal
+from ledger.postings import Posting
 from ledger.store.drill_mark import warning_of
 from projections import Answer
 from projections.declaration import Filters, View
 from projections.general_ledger import GeneralLedger, Voucher, VoucherLine
 from projections.ledger_changes import VoucherKind
-from projections.postings import Posting
 
 _IN_CSV = re.compile("[%:]")
 # A colon starts a subaccount, a semicolon a comment, a bar a note, and two spaces end a name.

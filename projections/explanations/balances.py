@@ -8,10 +8,10 @@ from ledger.derived.interim import fenced_lots
 from ledger.derived.valuation import held
 from ledger.keys import ByAccount
 from ledger.money import show
+from ledger.postings import postings_of
+from ledger.postings.chart import holding
 from ledger.records.accounts import Account
 from projections.explanations.explanation import Explanation, Line
-from projections.postings import postings_of
-from projections.postings.chart import holding
 
 SHOWN = 100
 

@@ -16,12 +16,12 @@ from ledger.events.obligations import KINDS
 from ledger.events.opening import AssetBroughtForward, BalanceBroughtForward
 from ledger.instants import TICK, instant
 from ledger.money import to_decimal, to_minor
+from ledger.postings import Posting, postings_of
+from ledger.postings.chart import cash
 from ledger.revising import FIRST_REVISION
 from ledger.state import State, evolve
 from ledger.store.entries import Entry
 from projections import view
-from projections.postings import Posting, postings_of
-from projections.postings.chart import cash
 from projections.reconciliation.fingerprints import IMPORTED, Fingerprint, fingerprint_in
 from projections.reconciliation.statements import BankLine, Flowing
 from projections.views.obligations import Due

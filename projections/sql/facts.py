@@ -16,14 +16,14 @@ from ledger.events.contributions import RateSet
 from ledger.events.margins import ExposureRecorded, MarginRecorded
 from ledger.events.returns import ObligationReopened
 from ledger.keys import AccountKey, Party
+from ledger.postings import postings_of
+from ledger.postings.chart import party_of
 from ledger.records.accounts import Account
 from ledger.records.defaults import Table
 from ledger.records.obligations import Obligation
 from ledger.state import State
 from ledger.store.snapshots import fold
 from projections.figures import sole_party
-from projections.postings import postings_of
-from projections.postings.chart import party_of
 from projections.sql import schema
 from projections.sql.schema import AccountRow, FactRow, ObligationRow, PostedRow, ShareRow
 from projections.sql.valuing import CollateralValues, ValueChange, empty_row

@@ -8,11 +8,11 @@ from ledger import Entry, History
 from ledger.calendar import DAY
 from ledger.commands import ClosePeriod, ReopenPeriod
 from ledger.money import to_decimal
+from ledger.postings.chart import party_of
 from projections.account_codes import AccountPattern, account_codes_of
 from projections.declaration import AUDIT, Filters, Money, Note, declare
 from projections.general_ledger import GeneralLedger
 from projections.ledger_changes import sent_batches
-from projections.postings.chart import party_of
 
 _ANY_PARTY = ("member", "service")
 

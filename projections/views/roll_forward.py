@@ -8,10 +8,10 @@ from ledger import History
 from ledger.derived.valuation import stale, value
 from ledger.instants import TICK
 from ledger.money import to_decimal
+from ledger.postings.chart import party_of
 from ledger.state import State
 from projections.account_codes import account_codes_of
 from projections.declaration import AUDIT, Money, Note, declare
-from projections.postings.chart import party_of
 from projections.views.collateral import stale_notes
 from projections.year_end.kinds import MovementKind
 from projections.year_end.period import PeriodOptions, period_start

@@ -7,9 +7,9 @@ from heapq import nsmallest
 from pydantic import Field
 
 from ledger import History
+from ledger.postings import postings_of
 from ledger.values import Name
 from projections.declaration import AUDIT, Note, declare
-from projections.postings import postings_of
 from projections.views.log import LOG_EXTRAS, EntryFilters, Logged, matching, row_of
 
 USUAL_SIZE = 25

@@ -3,9 +3,9 @@ from typing import NamedTuple
 
 from ledger import History
 from ledger.money import to_decimal
+from ledger.postings.chart import party_of
+from projections.agreement import require_agreement, trial_balance_of
 from projections.declaration import AUDIT, Filters, Money, declare
-from projections.postings.agreement import require_agreement, trial_balance_of
-from projections.postings.chart import party_of
 
 
 class AccountBalance(NamedTuple):

@@ -9,9 +9,9 @@ from ledger.events.collateral import AssetDeposited, AssetRedeemed, AssetReturne
 from ledger.events.contributions import Deposited, Withdrawn
 from ledger.events.opening import AssetBroughtForward, BalanceBroughtForward
 from ledger.events.returns import DepositReturned, WithdrawalReturned
+from ledger.postings import Posting
+from ledger.postings.chart import Name, clearing, party_of
 from ledger.records.accounts import Account
-from projections.postings import Posting
-from projections.postings.chart import Name, clearing, party_of
 
 
 class MovementKind(StrEnum):

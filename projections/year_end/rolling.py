@@ -14,13 +14,13 @@ from ledger import Entry, History
 from ledger.derived.valuation import held, value
 from ledger.instants import TICK
 from ledger.keys import AccountKey, ByAccount, CurrencyCode
+from ledger.postings import Posting, postings_of
+from ledger.postings.chart import Name, holding
 from ledger.records.accounts import Account
 from ledger.state import State
 from ledger.store.snapshots import fold
+from projections.agreement import disagreements, require_agreement, trial_balance_of, unbalanced
 from projections.figures import account_order
-from projections.postings import Posting, postings_of
-from projections.postings.agreement import disagreements, require_agreement, trial_balance_of, unbalanced
-from projections.postings.chart import Name, holding
 from projections.year_end.kinds import MovementKind, Posted, kind_of_movement, without_cash
 
 LedgerKey = tuple[Name, CurrencyCode]

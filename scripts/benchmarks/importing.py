@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ledger import Book, History
 from ledger.money import to_decimal
-from projections.postings import Posting, postings_of
+from ledger.postings import Posting, postings_of
 from scripts.benchmarks.books import contributions
 from scripts.benchmarks.builder import RULEBOOK
 from scripts.benchmarks.measuring import Bench, agree

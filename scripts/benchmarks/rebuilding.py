@@ -9,8 +9,8 @@ from eventsourcing.application import Application
 from eventsourcing.domain import Aggregate, event
 
 from ledger import Book, History
+from ledger.postings import postings_of
 from ledger.state import State
-from projections.postings import postings_of
 from scripts.benchmarks.books import contributions
 from scripts.benchmarks.measuring import Bench, agree
 

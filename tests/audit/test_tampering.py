@@ -350,7 +350,7 @@ def test_rebuild_does_not_erase_the_sign_of_a_cut_tail(location, dfl):
 
 def test_postings_that_do_not_balance_or_agree_are_found(tmp_path, dfl, monkeypatch):
     from ledger.events.contributions import Deposited
-    from projections.postings import chart
+    from ledger.postings import chart
 
     book = defaulted(tmp_path / "book.db")
     monkeypatch.setitem(chart._POSTERS, Deposited, lambda e: [chart.Posting(chart.cash(e.service), e.currency, 1)])

@@ -11,8 +11,8 @@ from urllib.parse import unquote
 import pytest
 
 from ledger import Book
+from ledger.postings import chart
 from projections import view
-from projections.postings import chart
 from tests.documents.conftest import NAMES
 from tests.support.books import record
 from tests.support.programs import program

@@ -4,7 +4,7 @@ from collections import Counter
 from datetime import date
 from decimal import Decimal
 
-from projections.postings.agreement import trial_balance_of
+from projections.agreement import trial_balance_of
 from tests.properties.desk import RATES
 
 TO_HOUSE = ("guarantee", "loss-share", "clawback")

@@ -10,7 +10,7 @@ import pytest
 from ledger import Book, Refusal, parse_row
 from ledger.store import packing
 from projections import view
-from projections.postings.agreement import trial_balance_of
+from projections.agreement import trial_balance_of
 
 VIEWS = "status balances collateral obligations exits interest fund-size capital calendar eligible realised-assets"
 SEEDS = int(os.environ.get("DFL_SEEDS", "1"))

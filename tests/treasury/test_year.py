@@ -4,7 +4,7 @@ import pytest
 
 from interfaces.examples import load_example
 from projections import view
-from projections.postings.agreement import trial_balance_of
+from projections.agreement import trial_balance_of
 from tests.support.books import sums
 
 M = 1_000_000

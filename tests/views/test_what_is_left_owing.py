@@ -5,9 +5,9 @@ from datetime import date
 import pytest
 
 from projections import view
+from projections.agreement import trial_balance_of
 from projections.disclosure import RESOURCES, disclosure
 from projections.notices import Walk, matters_of
-from projections.postings.agreement import trial_balance_of
 from projections.upgrading import preview_upgrade
 from projections.what_if import what_if
 from tests.rules.conftest import house  # noqa: F401

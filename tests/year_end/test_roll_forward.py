@@ -4,8 +4,8 @@ import pytest
 
 from ledger import Refusal
 from ledger.events.contributions import Deposited
+from ledger.postings import chart
 from projections import view
-from projections.postings import chart
 from projections.year_end import kinds
 from projections.year_end.kinds import MovementKind
 from tests.rules.journals import RATES, default, figures, members, release

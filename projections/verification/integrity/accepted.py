@@ -1,12 +1,12 @@
 """The entries that a check has taken in, on an index, snapshots and a trial balance of its own."""
 
 from ledger import Entry
+from ledger.postings import TrialBalance
 from ledger.store import snapshots
 from ledger.store.entries import Damaged
 from ledger.store.log import NO_MARK, PAGE
 from ledger.store.snapshots import Snapshot
 from ledger.store.writing import PAGE_BYTES
-from projections.postings import TrialBalance
 from projections.verification.integrity.damage import UNFIT, DamageFound
 from projections.verification.integrity.own_log import OwnLog
 

@@ -9,7 +9,7 @@ from ledger.store.checkpoints import Checkpoint
 from ledger.store.files import FileShelf
 from ledger.store.log import Log
 from ledger.store.register import EvidenceRegister, erasures
-from projections.postings.agreement import disagreements
+from projections.agreement import disagreements
 from projections.verification.integrity.checkpoints import checkpoint_flaws, mismatch
 from projections.verification.integrity.damage import UNFIT, Flaw
 from projections.verification.integrity.disposable import StoredBook

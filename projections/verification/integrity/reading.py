@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 
 from ledger import Entry
 from ledger.commands.evidence import EraseFile
+from ledger.postings import TrialBalance
 from ledger.state import State
 from ledger.store.database import Mark
 from ledger.store.drill_mark import DrillMark
 from ledger.store.entries import Damaged
 from ledger.store.log import NO_MARK, Log
-from projections.postings import TrialBalance
 from projections.verification.integrity.chain import Chain, Sighting
 from projections.verification.integrity.damage import DamageFound
 from projections.verification.integrity.footholds import Outset, catch_up

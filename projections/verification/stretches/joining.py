@@ -1,9 +1,9 @@
 """Joining checked stretches end to end, each only if what it took for granted has been proved."""
 
+from ledger.postings import TrialBalance
 from ledger.store.entries import GENESIS, read_entry
 from ledger.store.packing import unpack
 from ledger.store.snapshots import Snapshot
-from projections.postings import TrialBalance
 from projections.verification.conformance import Conformance
 from projections.verification.examination import Examination, Remit, fewer
 from projections.verification.integrity.chain import Sighting

@@ -3,11 +3,11 @@
 from contextlib import closing
 from typing import NamedTuple
 
+from ledger.postings import TrialBalance
 from ledger.store import snapshots
 from ledger.store.database import Mark
 from ledger.store.drill_mark import DrillMark
 from ledger.store.snapshots import Snapshot
-from projections.postings import TrialBalance
 from projections.verification.conformance.differences import DifferingEntry
 from projections.verification.examination import Remit, examine, last_foothold
 from projections.verification.integrity.chain import Sighting

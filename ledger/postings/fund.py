@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from ledger.events.contributions import CashEarmarked, ContributionMoved, Deposited, Withdrawn
 from ledger.events.obligations import ClaimPaid, ObligationCut, ObligationRaised
-from projections.postings.chart import Posting, cash, claims, clearing, holding, posts, transfer
+from ledger.postings.chart import Posting, cash, claims, clearing, holding, posts, transfer
 
 
 @posts(Deposited)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from ledger.events.banking import CashMoved, RecoveryConverted, SuspenseCleared, SuspenseEntered
 from ledger.events.returns import ClaimPaymentReturned, DepositReturned, WithdrawalReturned
-from projections.postings.chart import Name, Posting, cash, claims, clearing, holding, posts, transfer
+from ledger.postings.chart import Name, Posting, cash, claims, clearing, holding, posts, transfer
 
 SUSPENSE: Name = ("liabilities", "suspense")
 _COUNTER_ACCOUNTS = {

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from ledger.events.opening import AssetBroughtForward, BalanceBroughtForward, ObligationBroughtForward
-from projections.postings.chart import Posting, cash, claims, clearing, holding, posts, transfer
-from projections.postings.collateral import lodging
+from ledger.postings.chart import Posting, cash, claims, clearing, holding, posts, transfer
+from ledger.postings.collateral import lodging
 
 
 @posts(BalanceBroughtForward)

@@ -7,12 +7,12 @@ from typing import NamedTuple
 from ledger import Entry, History, Refusal
 from ledger.keys import CurrencyCode, LayerName, Party, account_key
 from ledger.money import show
+from ledger.postings.banking import SUSPENSE
+from ledger.postings.chart import Name, TrialBalance, claims, holding
+from ledger.postings.collateral import lodged
 from ledger.rulebook.concepts import Funded
 from ledger.state import State
 from ledger.values import CONTRIBUTION
-from projections.postings.banking import SUSPENSE
-from projections.postings.chart import Name, TrialBalance, claims, holding
-from projections.postings.collateral import lodged
 
 NAMED = 5  # of the disagreements, in a refusal
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from ledger.events.endings import OWN_MONEY, EstateClaimChanged, RecoveryCostsIncurred, RecoveryCostsMet
-from projections.postings.chart import Posting, cash, clearing, posts, transfer
+from ledger.postings.chart import Posting, cash, clearing, posts, transfer
 
 
 @posts(EstateClaimChanged)

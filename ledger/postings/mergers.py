@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from ledger.events.mergers import ClaimsPassedOn, HoldingPassedOn
-from projections.postings.chart import Posting, claims, posts, transfer
-from projections.postings.collateral import lodged
+from ledger.postings.chart import Posting, claims, posts, transfer
+from ledger.postings.collateral import lodged
 
 
 @posts(HoldingPassedOn)

@@ -7,7 +7,7 @@ posted to custody accounts, at their nominal amount or at 1 a unit, and no price
 from collections.abc import Iterator
 
 from ledger.events.collateral import AssetDeposited, AssetMoved, AssetRedeemed, AssetReturned, AssetSold
-from projections.postings.chart import Name, Posting, cash, holding, posts, transfer
+from ledger.postings.chart import Name, Posting, cash, holding, posts, transfer
 
 
 def lodged(party: str, service: str, asset: str, currency: str) -> Name:

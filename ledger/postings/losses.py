@@ -13,7 +13,7 @@ from ledger.events.other_losses import (
 )
 from ledger.events.recoveries import ProceedsPassedOn, Recovered, Redistributed
 from ledger.events.returns import RecoveryReturned
-from projections.postings.chart import Posting, cash, claims, clearing, exchange, holding, posts, transfer
+from ledger.postings.chart import Posting, cash, claims, clearing, exchange, holding, posts, transfer
 
 
 def _debits(party: str, debits: Iterable[Debit]) -> list[Posting]:
