@@ -15,7 +15,7 @@ from ledger.store import searching
 from ledger.store.database import Mark
 from ledger.store.log import Log
 
-_NEVER_VOIDED = {
+NEVER_VOIDED = {
     InstructPayments.verb: "is a payment file, which the bank may have; to withdraw it, give cancel-instruction",
     Init.verb: "opened the book",
     Upgrade.verb: "is an upgrade, and a book never goes back to an earlier revision of the rules",
@@ -48,7 +48,7 @@ def target_of(log: Log, known: int, void: Void, fresh: Mapping[str, Target], voi
         if not (mark := searching.named(log, name, known)):
             raise searching.unknown_target(name)
         target = Target.of(mark)
-    if why := _NEVER_VOIDED.get(target.verb):
+    if why := NEVER_VOIDED.get(target.verb):
         raise Refusal("entry-cannot-be-voided", f"entry {target.slot} {why}", field="target")
     if target.number in voided:
         message = f"entry {target.slot} was voided by entry {voided[target.number]}"

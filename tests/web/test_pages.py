@@ -133,6 +133,14 @@ def test_the_log_pages_backwards_and_links_corrections(server, monkeypatch):
     assert "It voids entry 4" in (void := words(browser.get("/entries/19"))) and "40,000,000.00" in void
 
 
+def test_an_entry_that_is_never_voided_does_not_offer_it(server):
+    record(server.book, "command,until\nclose-period,2025-02-28")
+    browser = server.browser("operator")
+    assert "Void it" in browser.get("/entries/18").text
+    closing = browser.get("/entries/19").text
+    assert "The book at this entry" in closing and "Void it" not in closing
+
+
 def test_every_command_has_a_form_that_takes_its_example(server):
     browser = server.browser("operator")
     for verb, command in COMMANDS.items():

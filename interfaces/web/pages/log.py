@@ -11,6 +11,7 @@ from interfaces.web.pages.page import ForOverseers, Page
 from interfaces.web.pages.previews import preview_of
 from interfaces.web.wording.sentences import command_title, fields_in_words
 from ledger import Receipt, Refusal
+from ledger.appending.voids import NEVER_VOIDED
 from ledger.commands import Attach
 from ledger.receipts import Restated
 from projections import VIEWS, Answer, view
@@ -81,6 +82,7 @@ def entry(page: ForOverseers, number: int) -> Response:
         restates_the_past=restates_the_past(found),
         fields=fields_in_words(content, page.history.state),
         successor=successor and book.log.entry(successor),
+        can_be_voided=found.verb not in NEVER_VOIDED,
         proposal=page.site.desk.proposals.of_entry(found),
         preview=preview_of(page, Receipt(entries=[found], restated=restated, recorded=True)),
         evidence=view("evidence", since_then, target=subject).rows,

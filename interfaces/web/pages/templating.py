@@ -65,7 +65,6 @@ ENVIRONMENT.filters.update(
     plain=plain_name,
     plain_if_stored=plain_if_stored,
     plain_kinds=with_plain_kinds,
-    titled=titled,
     sentence=sentence,
     summary=summary,
     fault_sentence=fault_sentence,
