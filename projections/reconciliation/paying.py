@@ -80,7 +80,7 @@ def _debts(sheet: MatchSheet, line: BankLine, dues: list[Due]) -> list[Owed]:
 
 def pair_by_amount(sheet: MatchSheet, *, same_day: bool) -> None:
     """Recorded payments, for lines without a reference. One that paid on another day may have paid again."""
-    owing = _Owing(sheet)
+    owing = _Unmatched(sheet)
 
     def fitting(line: BankLine) -> list[Payment | Owed]:
         possible = sheet.names.possible(line)
@@ -92,7 +92,7 @@ def pair_by_amount(sheet: MatchSheet, *, same_day: bool) -> None:
 
 
 def pay_by_amount(sheet: MatchSheet) -> None:
-    _settle(sheet, _for_each(sheet, sheet.untried(), _Owing(sheet).fitting))
+    _settle(sheet, _for_each(sheet, sheet.untried(), _Unmatched(sheet).fitting))
 
 
 def _for_each(
@@ -111,7 +111,7 @@ def _for_each(
     return found
 
 
-class _Owing:
+class _Unmatched:
     """The obligations that no line has paid, by what is left of them."""
 
     def __init__(self, sheet: MatchSheet) -> None:
@@ -180,7 +180,7 @@ def _stranger(sheet: MatchSheet, line: BankLine, party: str) -> str:
 
 
 def explain_the_rest(sheet: MatchSheet) -> None:
-    owing = _Owing(sheet)
+    owing = _Unmatched(sheet)
     for line in sheet.untried():
         named = sheet.names.named(line)
         equal = owing.equal(line)
