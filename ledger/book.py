@@ -35,7 +35,7 @@ from ledger.refusals import Refusal, StoreFault
 from ledger.revising import LATEST_REVISION
 from ledger.rulebook.loading import load_rulebook
 from ledger.slips.currencies import check_rulebook
-from ledger.store import concordance, snapshots
+from ledger.store import concordance, snapshots, totals
 from ledger.store.database import Mark
 from ledger.store.drill_mark import DrillMark
 from ledger.store.entries import Damaged
@@ -287,6 +287,7 @@ class Book:
             self._payments.keep(plan.entries, intake.orders)
         snapshots.save_or_warn(self.log, plan.snapshots)
         concordance.extend_or_warn(self.log, intake.head.number, last.number, bytes_of(plan.entries))
+        totals.extend_or_warn(self.log, intake.head.number, last.number)
 
 
 def _choice(repeats: str | None) -> Repeats | None:

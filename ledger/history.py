@@ -11,7 +11,7 @@ from ledger.papers import Attachment
 from ledger.refusals import Refusal
 from ledger.rulebook.schema import Rulebook
 from ledger.state import State
-from ledger.store import searching, snapshots
+from ledger.store import searching, snapshots, totals
 from ledger.store.database import Mark
 from ledger.store.drill_mark import DrillMark
 from ledger.store.entries import Damaged, Entry
@@ -19,6 +19,7 @@ from ledger.store.log import Log
 from ledger.store.ordering import START, Place, effective, latest_first
 from ledger.store.packing import pack, unpack
 from ledger.store.register import EvidenceRegister, register_of
+from ledger.store.totals import PostedSoFar
 from ledger.store.waypoints import Resumed, Waypoints
 
 T = TypeVar("T")
@@ -62,6 +63,18 @@ class History:
 
     def _stored_state(self) -> State:
         return snapshots.state_at(self._log, self._known, micros(self.as_of), use_snapshots=self._use_snapshots)
+
+    def posted(self) -> PostedSoFar:
+        """The totals of the postings, which owe nothing to the state or to a snapshot of it. Nobody may change them."""
+
+        def afresh() -> PostedSoFar:
+            return totals.posted_at(self._log, self._known, micros(self.as_of), use_kept=self._use_snapshots)
+
+        def moved(earlier: Resumed[PostedSoFar]) -> PostedSoFar:
+            return earlier.value.with_those_of(earlier.rest)
+
+        found = self.resumed("postings", afresh, moved, None)
+        return moved(found) if found else afresh()
 
     def folded(self, name: Hashable, afresh: Callable[[], State], since: datetime | None = None) -> State:
         """What `afresh` gives, which must be a state with all this history's entries folded in. A server resumes it."""

@@ -1,10 +1,9 @@
 """Comparing the postings with the balances and obligations, which are folded apart from them."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from itertools import islice
-from typing import NamedTuple
 
-from ledger import Entry, History, Refusal
+from ledger import History, Refusal
 from ledger.keys import CurrencyCode, LayerName, Party, account_key
 from ledger.money import show
 from ledger.postings.banking import SUSPENSE
@@ -89,28 +88,9 @@ def _unequal(party: Party, layer: LayerName, borne: int, drawn: int, currency: C
     return f"{party} bears {show(borne, currency)} in {layer}, but {show(drawn, currency)} has left its accounts"
 
 
-class _PostedSoFar(NamedTuple):
-    """`unbalanced` are the entries whose postings do not balance."""
-
-    balances: Mapping[tuple[Name, str], int]
-    unbalanced: tuple[int, ...]
-
-
 def trial_balance_of(history: History) -> tuple[TrialBalance, list[str]]:
-    """The postings of a history, and all that is wrong with them. They start from entry 1, never from a snapshot."""
-
-    def afresh() -> _PostedSoFar:
-        return _posted(_PostedSoFar({}, ()), history.entries())
-
-    found = history.resumed("postings", afresh, lambda earlier: _posted(*earlier), None)
-    posted = _posted(*found) if found else afresh()
+    """The postings of a history, and all that is wrong with them."""
+    posted = history.posted()
     trial = TrialBalance()
     trial.balances.update(posted.balances)
     return trial, [*map(unbalanced, posted.unbalanced), *disagreements(trial, history.state)]
-
-
-def _posted(earlier: _PostedSoFar, entries: Iterable[Entry]) -> _PostedSoFar:
-    trial = TrialBalance()
-    trial.balances.update(earlier.balances)
-    further = [entry.number for entry in entries if not trial.post(entry.events)]
-    return _PostedSoFar(trial.balances, (*earlier.unbalanced, *further))

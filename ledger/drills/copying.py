@@ -21,7 +21,7 @@ from ledger.drills.steps import sealed_step
 from ledger.history import History
 from ledger.instants import TICK, micros
 from ledger.refusals import Refusal
-from ledger.store import concordance, searching, snapshots
+from ledger.store import concordance, searching, snapshots, totals
 from ledger.store.database import Mark
 from ledger.store.drill_mark import DrillMark
 from ledger.store.entries import GENESIS, Entry, resealed
@@ -61,6 +61,7 @@ def start_drill(
             raise already_exists(log.database.name) from None
         snapshots.save_or_warn(log, snapshots.remake(log, head.number))
         concordance.extend_or_warn(log, 0, head.number)
+        totals.extend_or_warn(log, 0, head.number)
     practice = Book.open(location, clock=book.clock)
     if erased:
         erasures = [Row(EraseFile(file_id=hash, reason="the book that was copied has erased it")) for hash in erased]

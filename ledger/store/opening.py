@@ -11,7 +11,7 @@ from pathlib import Path
 from eventsourcing.persistence import IntegrityError
 
 from ledger.refusals import Refusal, StoreFault
-from ledger.store import concordance, snapshots
+from ledger.store import concordance, snapshots, totals
 from ledger.store.database import Database, is_export, is_url
 from ledger.store.entries import Damaged, Entry
 from ledger.store.files import FileTable
@@ -136,6 +136,7 @@ def restore(source: Log, location: str | Path) -> str:
         found = (snapshots.load(source, *key) for key in snapshots.keys(source))
         snapshots.save_or_warn(target, (each[0] for each in found if each))
         concordance.extend_or_warn(target, 0, last.number)
+        totals.extend_or_warn(target, 0, last.number)
     return target.database.name
 
 
@@ -147,13 +148,14 @@ def _copy_files(source: Log, table: FileTable, last: int) -> None:
 
 
 def rebuild(log: Log) -> int:
-    """Remake the index, the snapshots and the concordance from the entries. Returns the number of entries."""
+    """Remake the index, the snapshots, the concordance and the totals from the entries. Returns their number."""
     log.database.admit_writer()
     log.database.create_disposable()
     FileTable(log.database).made_ready()
     last = log.index_anew().number
     snapshots.save(log, snapshots.remake(log, last))
     concordance.extend(log, 0, last)
+    totals.extend(log, 0, last)
     return last
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ledger.instants import micros
 from ledger.refusals import StoreFault
 from ledger.state import State, evolve
-from ledger.store.database import INDEX, SNAPSHOTS, Mark
+from ledger.store.database import INDEX, SNAPSHOTS, Database, Mark
 from ledger.store.entries import Entry
 from ledger.store.log import Log
 from ledger.store.ordering import START, Place, effective
@@ -46,8 +46,13 @@ class Snapshot(NamedTuple):
 @cache
 def layout() -> str:
     """Names the code that folds events, so that a release never reads another's snapshots."""
+    return hash_of_code(_FOLDING)
+
+
+def hash_of_code(patterns: Iterable[str]) -> str:
+    """Of those files within this package."""
     package = Path(__file__).parents[1]
-    sources = sorted(file for pattern in _FOLDING for file in package.glob(pattern))
+    sources = sorted(file for pattern in patterns for file in package.glob(pattern))
     return sha256(b"".join(file.read_bytes() for file in sources)).hexdigest()[:16]
 
 
@@ -60,10 +65,10 @@ def digest(snapshot: Snapshot, anchor: str) -> str:
     return sha256(f"{snapshot.place.effective} {snapshot.place.slot} {anchor} ".encode() + snapshot.packed).hexdigest()
 
 
-def save(log: Log, snapshots: Iterable[Snapshot]) -> None:
+def save(log: Log, snapshots: Iterable[Snapshot], other_layout: str = "") -> None:
     sql = f"INSERT INTO {SNAPSHOTS} VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING"
     for each in snapshots:
-        row = (*each.place, each.known, layout(), digest(each, log.mark(each.known).hash), each.packed)
+        row = (*each.place, each.known, other_layout or layout(), digest(each, log.mark(each.known).hash), each.packed)
         log.database.execute([(sql, [row])])
 
 
@@ -101,9 +106,14 @@ def keys(log: Log) -> list[tuple[Place, int]]:
 
 def load(log: Log, place: Place, known: int) -> tuple[Snapshot, str] | None:
     """A stored snapshot, unchecked, and the digest stored with it."""
+    return stored(log.database, place, known, layout())
+
+
+def stored(database: Database, place: Place, known: int, layout: str) -> tuple[Snapshot, str] | None:
+    """Likewise, a row of any layout."""
     sql = f"SELECT digest, state FROM {SNAPSHOTS} WHERE layout = ? AND effective = ? AND slot = ? AND known = ?"
-    for stored, packed in log.database.query(sql, (layout(), *place, known)):
-        return Snapshot(place, known, packed if isinstance(packed, bytes) else b""), stored
+    for its_digest, packed in database.query(sql, (layout, *place, known)):
+        return Snapshot(place, known, packed if isinstance(packed, bytes) else b""), its_digest
     return None
 
 
@@ -114,19 +124,25 @@ def fold(state: State, entry: Entry) -> None:
         raise entry.misfit("holds an event that does not fit the entries before it") from None
 
 
-def _usable(log: Log, known: Mark, until: int) -> Iterator[tuple[Place, State]]:
-    """Latest first. A snapshot is stale once a correction that it did not know of reaches back to it."""
+def standing(log: Log, layout: str, known: Mark, until: int) -> list[tuple[Place, int]]:
+    """As `keys`, the latest few. A row is stale once a correction that it did not know of reaches back to it."""
     sql = f"""SELECT effective, slot, known FROM {SNAPSHOTS} AS snapshot
         WHERE layout = ? AND effective <= ? AND known BETWEEN 1 AND ? AND NOT EXISTS (
             SELECT 1 FROM {INDEX} WHERE reach IS NOT NULL AND number > snapshot.known AND number <= ?
             AND reach <= snapshot.effective)
         ORDER BY effective DESC, slot DESC, known DESC LIMIT 3"""
-    for key in log.database.query(sql, (layout(), min(until, known.horizon), known.number, known.number)):
-        if found := load(log, Place(key[0], key[1]), key[2]):
-            snapshot, stored = found
+    rows = log.database.query(sql, (layout, min(until, known.horizon), known.number, known.number))
+    return [(Place(effective, slot), made_at) for effective, slot, made_at in rows]
+
+
+def _usable(log: Log, known: Mark, until: int) -> Iterator[tuple[Place, State]]:
+    """Latest first."""
+    for key in standing(log, layout(), known, until):
+        if found := load(log, *key):
+            snapshot, its_digest = found
             anchor, *_ = log.entries(snapshot.known - 1, min(known.number, snapshot.known + 1))
             try:
-                if stored != digest(snapshot, anchor.hash):
+                if its_digest != digest(snapshot, anchor.hash):
                     raise ValueError
                 yield snapshot.place, unpack(snapshot.packed)
             except UNREADABLE:

@@ -2,13 +2,14 @@
 
 from ledger import Entry
 from ledger.postings import TrialBalance
-from ledger.store import snapshots
+from ledger.store import snapshots, totals
 from ledger.store.entries import Damaged
 from ledger.store.log import NO_MARK, PAGE
 from ledger.store.snapshots import Snapshot
 from ledger.store.writing import PAGE_BYTES
 from projections.verification.integrity.damage import UNFIT, DamageFound
 from projections.verification.integrity.own_log import OwnLog
+from projections.verification.integrity.totals import ImpliedOpenings
 
 
 class Accepted:
@@ -19,6 +20,7 @@ class Accepted:
         self.head = NO_MARK
         self._damage = damage
         self.trial = TrialBalance()
+        self.openings = ImpliedOpenings(log.source)
         self.unbalanced: list[int] = []
         self._waiting: list[Entry] = []
         self._bytes = 0
@@ -30,6 +32,8 @@ class Accepted:
             raise Damaged(entry.number, "holds an event that cannot be posted") from None
         if not balanced and len(self.unbalanced) < PAGE:
             self.unbalanced.append(entry.number)
+        if totals.is_due(entry):
+            self.openings.note(entry, self.trial.balances)
         self._waiting.append(entry)
         self._bytes += len(entry.raw)
         if len(self._waiting) >= PAGE or self._bytes >= PAGE_BYTES:

@@ -12,10 +12,11 @@ from ledger.store.register import EvidenceRegister, erasures
 from projections.agreement import disagreements
 from projections.verification.integrity.checkpoints import checkpoint_flaws, mismatch
 from projections.verification.integrity.damage import UNFIT, Flaw
-from projections.verification.integrity.disposable import StoredBook
+from projections.verification.integrity.disposable import StoredBook, wrong_totals
 from projections.verification.integrity.files import FILES, check_files
 from projections.verification.integrity.reading import Reading
 from projections.verification.integrity.stamps import check_stamps
+from projections.verification.integrity.totals import false_totals
 from projections.verification.integrity.verdict import Integrity
 from projections.verification.outcomes import ENTRIES, LISTED
 from projections.verification.proof import OutsideProof
@@ -51,7 +52,8 @@ def check_book(
     rows = "the later rows" if after else f"{book.indexed:,} rows"
     integrity.conclude("index", book.index_faults(trusted, on_disk=not after), f"{rows} follow from the entries")
     which = "the later ones" if after else "all"
-    integrity.conclude("snapshots", book.snapshot_faults(trusted), f"{which} follow from the entries")
+    faults = [*book.snapshot_faults(trusted), *map(wrong_totals, false_totals(reading.openings, {}))]
+    integrity.conclude("snapshots", faults, f"{which} follow from the entries")
     return integrity
 
 

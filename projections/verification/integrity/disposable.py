@@ -118,6 +118,10 @@ def _false_snapshot(place: Place) -> Flaw:
     return Flaw(place.slot, f"the snapshot at entry {place.slot} does not follow from the entries; {REBUILD}")
 
 
+def wrong_totals(number: int) -> Flaw:
+    return Flaw(number, f"the totals of the postings at entry {number} do not follow from the entries; {REBUILD}")
+
+
 def _is_sound(trusted: Log, snapshot: Snapshot, digest: str) -> bool:
     known = trusted.mark(snapshot.known)
     if digest != snapshots.digest(snapshot, known.hash) or known.last not in (None, known.number):

@@ -40,6 +40,7 @@ class Reading:
     has_broken_link: bool = False
     damage: DamageFound = field(default_factory=DamageFound)
     unbalanced: list[int] = field(default_factory=list)
+    openings: dict[int, str] = field(default_factory=dict)  # the seals of `ImpliedOpenings`
 
     @property
     def is_flawless(self) -> bool:
@@ -84,6 +85,7 @@ def read_through(
         has_broken_link=chain.has_broken_link,
         damage=damage,
         unbalanced=walk.accepted.unbalanced,
+        openings=walk.accepted.openings.seals,
     )
 
 

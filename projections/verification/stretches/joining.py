@@ -10,6 +10,7 @@ from projections.verification.integrity.chain import Sighting
 from projections.verification.integrity.footholds import seal_of
 from projections.verification.integrity.own_log import Inconclusive
 from projections.verification.integrity.reading import Reading
+from projections.verification.integrity.totals import false_totals
 from projections.verification.point import VerifiedPoint
 from projections.verification.references import any_in_common
 from projections.verification.stretches.stretch import CheckedStretch
@@ -68,6 +69,8 @@ class JoinedStretches:
             raise Inconclusive(f"the state at entry {self._number:,} rests on a snapshot that has not been proved")
         if any_in_common(stretch.references + premises.unfound, self._references):
             raise Inconclusive(f"an entry after entry {self._number:,} may use the reference of an earlier one")
+        if false_totals(premises.openings, self._trial.balances):
+            raise Inconclusive(f"some totals of the postings after entry {self._number:,} do not follow from them")
 
     def examination(self) -> Examination:
         """What one pass over all the stretches would have found."""

@@ -29,13 +29,15 @@ class Premises(NamedTuple):
     """What the check of a stretch took for granted.
 
     The entry `after` has this hash. The foothold with this seal, if any, is true. And no earlier entry has one of the
-    references that were looked for in vain, which are given as fingerprints.
+    references that were looked for in vain, which are given as fingerprints. The postings so far add up to
+    what the kept totals imply in `openings`.
     """
 
     after: int
     hash: str
     seal: str | None
     unfound: bytes
+    openings: dict[int, str]
 
 
 class CheckedStretch(NamedTuple):
@@ -85,6 +87,7 @@ def _checked(book: StoredBook, stretch: BookStretch, remit: Remit, trusted: OwnL
         hash=trusted.mark(after).hash,
         seal=seal_of(foothold) if foothold else None,
         unfound=fingerprints(trusted.unfound),
+        openings=reading.openings,
     )
     return CheckedStretch(
         premises=premises,
