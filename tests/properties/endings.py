@@ -10,7 +10,8 @@ from tests.properties.invariants import (
     sums,
 )
 
-KEPT_OF_A_MERGED_MEMBER = {"State.members", "Member.name", "Member.funder"}
+KEPT_OF_A_MERGED_MEMBER = {"State.members", "Member.name", "Member.funder", "Member.successor"}
+KEPT_OF_A_MERGED_MEMBER |= {"State.defaults", "Default.defaulter", "Default.member"}  # of a default without a loss
 
 
 class Endings(Crossings):
@@ -83,7 +84,7 @@ class Endings(Crossings):
             if self.say("merge", member=old, successor=new):
                 self.members[new] = sorted({*self.members[new], *self.members.pop(old)})
                 assert totals(self.desk, {}) == before
-                assert fields_naming(old, self.desk.history.state) - {"Member.successor"} == KEPT_OF_A_MERGED_MEMBER
+                assert fields_naming(old, self.desk.history.state) <= KEPT_OF_A_MERGED_MEMBER
 
     def correct(self):
         verbs = ("recover", "contribute", "write-off", "set-off", "cover-loss", "pay-guarantee")

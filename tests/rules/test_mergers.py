@@ -105,6 +105,14 @@ def test_what_cannot_be_merged_or_left_is_refused(house, journal, name):
         house("nasdaq", FUND, journal)
 
 
+def test_a_cured_defaulter_whose_loss_joined_an_earlier_round_cannot_be_merged(house):
+    """Under these rules the defaults of one day are run together, from a position in which B was still a survivor."""
+    ours = house("nasdaq-2012", RATES, members("commodity", A="30m", B="10m", D="5m"), default("D", "commodity", "1m"))
+    ours.record(default("B", "commodity", "1m"), "end-default B reason=cured")
+    with refused("members-cannot-merge", "B was in default"):
+        ours.record(MERGE)
+
+
 # B leaves financial on 3 February, and is released there on the first contribution day after, 3 March.
 TWO_SERVICES = RATES + FUND + members("financial", A="60m", B="40m") + bare("financial", "D", "E")
 LEFT = TWO_SERVICES + "notify-exit B financial; confirm-exit B financial\n"

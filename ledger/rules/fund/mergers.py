@@ -48,6 +48,16 @@ def _net_debts(state: State, party: Party) -> Counter[tuple[ServiceName, Currenc
     return debts
 
 
+def _treated_as_defaulters(state: State) -> set[Party]:
+    """A default that joins an earlier round is not among those that the round found."""
+    rounds = state.rounds.values()
+    return {
+        *(party for round in rounds for party in round.position.defaulted),
+        *(state.defaults[name].party for round in rounds for name in round.defaulters),
+        *(party for default in state.defaults.values() for each in default.instalments for party in each.defaulted),
+    }
+
+
 def _obstacles(state: State, old: Party, new: Party) -> Iterator[str]:
     """What would be lost if the two counted as one."""
     if old == new:
@@ -56,8 +66,8 @@ def _obstacles(state: State, old: Party, new: Party) -> Iterator[str]:
         member = state.members[party]
         if member.funder != party or member.sponsor:
             yield f"{party} does not contribute for itself"
-        if any(party in round.position.defaulted for round in state.rounds.values()):
-            yield f"{party} was in default at a realisation, and its part in that must stay its own"
+        if party in _treated_as_defaulters(state):
+            yield f"{party} was in default at a realisation or recovery, and its part in that must stay its own"
     if not state.members[new].admitted:
         yield f"{new} is a former member; admit it first"
     for party, service, notice in state.exit_notices():
