@@ -281,3 +281,16 @@ def test_arrears_answer_in_full_at_once_when_the_earlier_default_is_relieved(hou
     ours.record(bare("commodity", "D", "E"), default("D", "commodity", "3m"), "02-05", default("E", "commodity", "90m"))
     ours.record("contribute B commodity 10m", loss("D", "commodity", "2m"))
     assert ours.shares("fund", defaulter="E") == figures(B="8m")
+
+
+def test_a_refill_that_an_earlier_default_gives_back_is_not_counted_as_later_money(house):
+    """E's window has closed by F's default. A's arrears of 5m and the rest of D's refill relieve E of 6m of the fenced
+    refill. Of the 12m that E then leaves, F has the tranche's size, however often it is realised.
+    """
+    refill = "fund-capital - commodity 8m tranche=junior\n"
+    ours = house("nasdaq", bare("commodity", "A", "D", "E", "F"), "require A commodity 30m; contribute A commodity 25m")
+    ours.record("fund-capital - commodity 10m tranche=junior", default("D", "commodity", "10m"), refill)
+    ours.record("02-04", default("E", "commodity", "64m"), "03-10", default("F", "commodity", "90m"))
+    ours.record(refill, "contribute A commodity 5m; realise; realise")
+    assert ours.layers("E") == figures(junior="2m", fund="30m", guarantee="30m", replenished_junior="2m")
+    assert ours.shares("junior", defaulter="F") == figures(HOUSE="10m")

@@ -150,9 +150,10 @@ class LaterPayments:
         return any(each.defaulter in current or (today - each.day).days <= rules.days for each in self.round.defaults)
 
     def _later_money_used(self) -> int:
-        """The ordinary money that the book has applied beyond what the round found."""
+        """The ordinary money that the book has applied beyond what the round found. Others' fences do not bind it."""
         fenced = sum(self.found.lots.get(fence, 0) for fence in self.fences)
-        return self.round.drawn(self.key).get(UNFENCED, 0) - (self._there_to_take() - fenced)
+        taken = sum(amount for fence, amount in self.round.drawn(self.key).items() if fence not in self.fences)
+        return taken - (self._there_to_take() - fenced)
 
     def _left(self) -> int:
         """What is left of all that the round found, fenced or not. It is negative once later money is used."""
