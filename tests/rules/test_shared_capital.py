@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.rules.journals import RATES, default, figures, loss, members
+from tests.rules.journals import RATES, bare, default, figures, loss, members
 
 CAPITAL = "fund-capital - commodity 10m tranche=junior; fund-capital - commodity 6m tranche=senior"
 FUND = members("commodity", A="30m", D="5m", E="5m") + CAPITAL + "; 03-03\n" + RATES
@@ -69,3 +69,14 @@ def test_a_refill_of_the_non_default_part_does_not_serve_the_default_whatever_it
     ours = house("nasdaq", FUND, together(estimate, 4), refilled, "03-10", loss("D", "commodity", "56m"), "realise")
     assert ours.shares("senior") == figures(HOUSE="3.6m")
     assert borne(ours) == figures(senior="2.4m", house="1.6m")
+
+
+def test_capital_in_another_currency_is_shared_again_to_the_last_unit(house):
+    """SEK 10,000,001 is shared between D's 30m and a loss of EUR 1m, which is SEK 10m. D's three quarters are
+    7,500,000.75, although the 0.25 that the other loss keeps is no whole number of cents.
+    """
+    capital = "fund-capital - financial 10000001 tranche=senior"
+    ours = house("nasdaq", RATES, members("financial", A="10m"), bare("financial", "D"), capital)
+    ours.record("record-non-default-loss - - 1m kind=investment currency=EUR", default("D", "financial", "15m"))
+    ours.record(loss("D", "financial", "40m"))
+    assert ours.shares("senior") == figures(HOUSE="7500000.75")

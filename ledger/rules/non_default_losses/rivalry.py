@@ -100,7 +100,7 @@ class Rivalry:
                 loss = self.state.non_default_losses[ref]
                 bearer = _bearers(loss)[key]
                 if amount := times(bearer.left, Fraction(excess, bearer.debited)):
-                    self._relieve(occasion, loss, bearer, amount)
+                    self._relieve(occasion, loss, bearer, amount, excess)  # converted back, it could be a cent short
                     self._add([on_own_capital(self.state, loss, amount)])
 
     def take_up_room(self, occasion: Occasion, cash: ByAccount[int] | None) -> None:
@@ -137,8 +137,11 @@ class Rivalry:
         self._add([borne, *refill(self.state, occasion.within(ref), self.state.accounts[key], taken, "")])
         return taken
 
-    def _relieve(self, occasion: Occasion, loss: NonDefaultLoss, bearer: LossBearer, amount: int) -> None:
-        self._add(list(give_back(self.state, occasion.within(loss.ref), loss, bearer, amount, 0, recovered=False)))
+    def _relieve(
+        self, occasion: Occasion, loss: NonDefaultLoss, bearer: LossBearer, amount: int, credit: int = 0
+    ) -> None:
+        occasion = occasion.within(loss.ref)
+        self._add(list(give_back(self.state, occasion, loss, bearer, amount, 0, recovered=False, credit=credit)))
 
     def _add(self, events: list[Event]) -> None:
         self.events += events

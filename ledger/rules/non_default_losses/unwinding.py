@@ -187,11 +187,14 @@ def give_back(
     set_off: int,
     *,
     recovered: bool,
+    credit: int = 0,
 ) -> Iterator[Event]:
+    """An account gets `credit` back, or else the share at the rate at which it was taken."""
     debit = None
     if bearer.debited:
         account = state.account(bearer.party, bearer.service, bearer.layer)
-        credit = times(bearer.debited, Fraction(share, bearer.left))  # at the rate at which it was taken
+        if not credit or share == bearer.left:
+            credit = times(bearer.debited, Fraction(share, bearer.left))
         debit = Debit(service=account.service, tranche=account.tranche, currency=account.currency, amount=-credit)
         yield from refill(state, occasion, account, -credit, "")
     kind = partial(NonDefaultLossReturned, unpaid=never_paid(state, set_off)) if recovered else NonDefaultLossBorne
