@@ -1,4 +1,4 @@
-"""Each page of the manual is run from top to bottom in an empty folder.
+"""Each page of the manual is run from top to bottom in a folder that holds only the example journals to which it links.
 
 In a `console` fence every `$ dfl` line is run, and the lines under it must appear in its output, in order; `...`
 matches anything. A `python` fence is executed, and a fence with a `title` is written to that file. Others are shown.
@@ -8,6 +8,7 @@ import contextlib
 import io
 import re
 import shlex
+import shutil
 from functools import cache
 from pathlib import Path
 
@@ -31,6 +32,8 @@ def name(page):
 @pytest.mark.parametrize("page", [page for page in PAGES if runnable(page)], ids=name)
 def test_the_examples_give_what_the_page_shows(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    for link in re.findall(r"\]\(([^):]+\.csv)\)", prose(page)):
+        shutil.copy(page.parent / link, tmp_path)
     variables = {"__name__": "__main__"}
     for kind, title, body in FENCE.findall(page.read_text(encoding="utf-8")):
         if title:

@@ -17,7 +17,7 @@ from tests.support.postgres import PASSWORD
 from tests.support.tampering import defaulted, lines_of, rechained, sql, zipped
 
 PERIOD = ("--since", "2025-03-01", "--as-of", "2025-12-31")
-MANUAL = Path(__file__).parents[2] / "docs" / "audit" / "first-audit.md"
+MANUAL = Path(__file__).parents[2] / "docs" / "audit" / "year-end.md"
 RELEASED = Path(__file__).parents[1] / "frozen" / "format-1" / "export.zip"
 
 
