@@ -12,34 +12,34 @@ from scripts.benchmarks.targets import PAGE
 
 
 def run(benches: list[Bench]) -> None:
-    """The sizes take turns at each page."""
+    """Each turn has new servers, so that a first showing is timed as often as a later one."""
     for store in benches[0].books:
-        with ExitStack() as stack:
-            days = [default_day(bench.copy(store, "pages")) for bench in benches]
-            servers = [stack.enter_context(console(day.book)) for day in days]
-            for server, day in zip(servers, days, strict=True):
-                server.fetch("/", day.sessions[STAFF])  # a server's first page also compiles the templates
-            for as_member, same in product((False, True), zip(*map(pages_asked, days), strict=True)):
-                for bench, server, day, page in zip(benches, servers, days, same, strict=True):
-                    _time(bench, store, server, day, page, as_member=as_member)
+        days = [default_day(bench.copy(store, "pages")) for bench in benches]
+        for _ in range(benches[0].turns):
+            _one_turn(benches, store, days)
+
+
+def _one_turn(benches: list[Bench], store: str, days: list[DefaultDay]) -> None:
+    """The sizes take turns at each page."""
+    with ExitStack() as stack:
+        servers = [stack.enter_context(console(day.book)) for day in days]
+        for server, day in zip(servers, days, strict=True):
+            server.fetch("/", day.sessions[STAFF])  # a server's first page also compiles the templates
+        for as_member, same in product((False, True), zip(*map(pages_asked, days), strict=True)):
+            for bench, server, day, page in zip(benches, servers, days, same, strict=True):
+                _time(bench, store, server, day, page, as_member=as_member)
 
 
 def _time(bench: Bench, store: str, server: Console, day: DefaultDay, page: PageAsked, *, as_member: bool) -> None:
-    """A server goes on from what it has worked out, so the first showing of a page is noted apart from later ones.
-
-    Of those, the quickest counts: a collection of garbage takes as long as a small page does.
-    """
+    """A server goes on from what it has worked out, so the first showing of a page is noted apart from the next."""
     session = day.sessions[day.members[0] if as_member else STAFF]
     name = f"{PAGE}{page.name}, as {'a member' if as_member else 'staff'}"
-    seconds = []
-    for _ in range(1 + bench.turns):
+    for showing in ("first", "again"):
         start = bench.watch.of_server(server.process)
         fetched = server.fetch(page.address, session)
-        seconds.append(bench.watch.of_server(server.process) - start)
+        seconds = bench.watch.of_server(server.process) - start
         if as_member and fetched.status == HTTPStatus.FORBIDDEN:
             return
         if fetched.status != HTTPStatus.OK:
             raise SystemExit(f"{name} was answered with status {fetched.status}")
-    first, *later = seconds
-    bench.note(f"{name}, first", "ms", 1000 * first, store)
-    bench.note(f"{name}, again", "ms", 1000 * min(later), store)
+        bench.note(f"{name}, {showing}", "ms", 1000 * seconds, store)
