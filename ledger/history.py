@@ -1,7 +1,7 @@
 """A book as of one instant and as known at one entry. Every view is a function of this."""
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import cached_property
 from typing import TypeVar
 from zoneinfo import ZoneInfo
@@ -56,7 +56,7 @@ class History:
 
     @cached_property
     def state(self) -> State:
-        """This history's own copy."""
+        """This history's own copy, unless it is `for_a_crowd`."""
         state = self.folded("state", self._stored_state)
         state.now = self.as_of
         return state
@@ -114,9 +114,16 @@ class History:
         """The same knowledge, as of another instant."""
         return History(self._log, self._known, as_of, use_snapshots=self._use_snapshots, waypoints=self._waypoints)
 
-    def on_the_second(self) -> "History":
-        """As of the last whole second, or of the last entry if that is later. No entry is left out."""
-        return self.at(min(self.as_of, max(self.as_of.replace(microsecond=0), from_micros(self._known.horizon))))
+    def for_a_crowd(self) -> "History":
+        """As of an instant in the last second that others will choose too, so that they share what is worked out.
+
+        No entry is left out. The state is shared as well, so nobody may change it; `at` gives one's own.
+        """
+        latest = from_micros(self._known.horizon)
+        is_recent = self.as_of - latest < timedelta(seconds=1)
+        history = self.at(min(self.as_of, latest) if is_recent else self.as_of.replace(microsecond=0))
+        history.state = history.shared("state", lambda: history.state)
+        return history
 
     def as_known(self, at: datetime | None = None, entry: int | None = None, *, field: str = "known") -> "History":
         """The same instant, as known at an earlier time or entry. `field` begins the options' names in a refusal."""

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, time
 from decimal import Decimal
-from functools import cached_property
+from functools import cache
 from typing import Annotated, Any, Self, TypeVar, get_args, get_type_hints
 
 from pydantic import Field, ValidationError
@@ -92,10 +92,15 @@ class View:
         """What each column means, as the row's docstring says."""
         return meanings_of(self.row)
 
-    @cached_property
+    @property
     def money(self) -> frozenset[str]:
-        hints = get_type_hints(self.row, include_extras=True)
-        return frozenset(name for name, hint in hints.items() if Money in (hint, *get_args(hint)))
+        return _money_in(self.row)
+
+
+@cache
+def _money_in(row: Any) -> frozenset[str]:
+    hints = get_type_hints(row, include_extras=True)
+    return frozenset(name for name, hint in hints.items() if Money in (hint, *get_args(hint)))
 
 
 _GROUPS = (FUND, DEFAULTS, LAST_RESORT, AUDIT)  # in the order of menus, help and the reference

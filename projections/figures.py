@@ -4,19 +4,22 @@ from collections.abc import Collection, Iterable, Iterator
 from datetime import datetime
 from typing import NamedTuple
 
-from ledger import Entry
+from ledger import Entry, History
 from ledger.derived.deadlines import exit_releases, gaps_to_meet, stated_exit_releases
-from ledger.derived.defaults import borne
+from ledger.derived.defaults import all_shares, borne, table_of
 from ledger.derived.interim import ring_fenced
 from ledger.derived.valuation import held
 from ledger.events.contributions import ReleaseApproved, ReleaseRejected, ReleaseSettled
 from ledger.events.notices import DeliveryRecorded, NoticeIssued
 from ledger.events.parties import PartyDescribed
 from ledger.records.accounts import Account
+from ledger.records.defaults import Table
 from ledger.records.obligations import Obligation
+from ledger.records.rounds import Share
 from ledger.state import State
 from ledger.store.snapshots import fold
 from ledger.values import CONTRIBUTION
+from projections.grouping import grouped
 
 
 class PartyFigure(NamedTuple):
@@ -41,6 +44,24 @@ _PAPERWORK = (PartyDescribed, NoticeIssued, DeliveryRecorded)
 def account_order(account: Account) -> tuple[str, bool, str, str]:
     """Tables list each service's contributions before the house's tranches."""
     return account.service, account.tranche != CONTRIBUTION, account.tranche, account.party
+
+
+def accounts_of(state: State, party: str | None, service: str | None) -> list[Account]:
+    """In the order of tables. None stands for every party, or every service."""
+    chosen = (a for a in state.accounts.values() if party in (None, a.party) and service in (None, a.service))
+    return sorted(chosen, key=account_order)
+
+
+def borne_by(history: History, defaulter: str, party: str | None) -> Table:
+    """As `borne`, for one party or for all. A server sorts the shares by party once, for all the members who ask."""
+    if party is None:
+        return borne(history.state, defaulter)
+    shares = history.shared("shares by party", lambda: _shares_by_party(history.state))
+    return table_of(shares.get(party, ()), defaulter)
+
+
+def _shares_by_party(state: State) -> dict[str, list[Share]]:
+    return grouped(all_shares(state), lambda share: share.party)
 
 
 def figures(state: State) -> Figures:

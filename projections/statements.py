@@ -238,8 +238,8 @@ def statements(history: History, parties: Collection[str], since: datetime | Non
         walk = _StatementWalk.from_start(history, parties, start)
     elif any(sole_party(entry) in (None, *parties) for entry in found.rest):
         walk = _StatementWalk.from_pause(found, parties)
-    else:  # nothing since the pause concerns them
-        walk = _StatementWalk.on(history.state, found.value, parties)
+    else:  # nothing since the pause concerns them, so the walk changes only the state's `now`
+        walk = _StatementWalk.on(copy(history.state), found.value, parties)
     return {party: list(member.lines(since, history.as_of)) for party, member in walk.members.items()}
 
 

@@ -42,7 +42,7 @@ class Reader:
         self.user = user
         self.history: History = book.history(moment.as_of, known_at=moment.known_at, known_entry=moment.known_entry)
         if user.role is Role.member and moment == Moment():
-            self.history = self.history.on_the_second()  # so that a crowd's pages share what is worked out for all
+            self.history = self.history.for_a_crowd()
         self.head = book.log.head().number
         if user.role is Role.member and (moment.known_at or moment.known_entry is not None):
             # With the hashes on both sides of an entry, a guess at another member's payment could be checked.
@@ -58,7 +58,7 @@ class Reader:
     def declared(self, name: str) -> View:
         if name not in VIEWS:
             raise Refusal("view-is-unknown", f"there is no view {name[:60]!r}; there are {', '.join(self.views)}")
-        if name not in self.views:
+        if not _may_read(self.user, name):
             raise Refusal("role-may-not-do-this", f"a member may read only {', '.join(self.views)}")
         return VIEWS[name]
 
@@ -70,7 +70,11 @@ class Reader:
 
 
 def views_for(user: User) -> dict[str, View]:
-    return {name: each for name, each in VIEWS.items() if user.role is not Role.member or name in VETTED}
+    return {name: each for name, each in VIEWS.items() if _may_read(user, name)}
+
+
+def _may_read(user: User, view_name: str) -> bool:
+    return user.role is not Role.member or view_name in VETTED
 
 
 def options_for(user: User, declared: View) -> list[str]:

@@ -22,10 +22,10 @@ def all_shares(state: State) -> Iterator[Share]:
     return (share for round in state.rounds.values() for share in round.shares)
 
 
-def borne(state: State, defaulter: Party, party: Party | None = None) -> Table:
-    """What each party, or the one, bears of a default over all its rounds."""
+def borne(state: State, defaulter: Party) -> Table:
+    """What each party bears of a default over all its rounds."""
     rounds = (round for round in state.rounds.values() if defaulter in round.defaulters)
-    return table_of((share for round in rounds for share in round.shares if party in (None, share.party)), defaulter)
+    return table_of((share for round in rounds for share in round.shares), defaulter)
 
 
 def table_of(shares: Iterable[Share], defaulter: Party) -> Table:

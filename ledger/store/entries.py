@@ -150,6 +150,11 @@ class Entry:
             self._data = self._parsed()
         return self._data
 
+    @property
+    def stored_command(self) -> Any:
+        """That part of `data` alone, which is much quicker where an entry has an event for every member."""
+        return _decode_object(bytes(_decode_body(self.raw).command))
+
     def _parsed(self) -> dict[str, Any]:
         try:
             return _decode_object(self.raw)

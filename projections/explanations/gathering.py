@@ -100,7 +100,7 @@ class _Gatherer:
         currencies = set(self.history.state.rates)
         for entry in earlier.latest([_SET_RATE]) if currencies else ():
             if entry.verb == "set-rate":
-                self.rates.setdefault(entry.data["command"]["currency"], entry.number)
+                self.rates.setdefault(entry.stored_command["currency"], entry.number)
             if currencies <= self.rates.keys():
                 break
         declared = (each for each in self.defaults.values() if not each.brought_forward)
@@ -113,7 +113,7 @@ class _Gatherer:
         """From its declaration on, an entry about a defaulter is a fact of that default, and not the party's own."""
         services = {account.service for account in self.balances.accounts.values()}
         for entry in earlier.latest([self.spelling]) if self.party else ():
-            command = entry.data["command"]
+            command = entry.stored_command
             in_default_from = declared.get(command.get("defaulter", command.get("member")))
             if "service" in command and not (in_default_from and in_default_from <= entry.at):
                 own = self.own.setdefault(command["service"], deque(maxlen=OWN_ENTRIES))
@@ -123,7 +123,7 @@ class _Gatherer:
                 break
 
     def see(self, entry: Entry) -> None:
-        command = entry.data["command"]
+        command = entry.stored_command
         named = bool(self.party) and self.spelling in entry.raw
         is_wanted = self.only is None or self.only in entry.raw
         if is_wanted and (

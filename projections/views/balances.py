@@ -6,7 +6,7 @@ from ledger.derived.interim import ring_fenced
 from ledger.derived.valuation import held, stale
 from ledger.money import to_decimal
 from projections.declaration import FUND, Filters, Money, Note, declare
-from projections.figures import account_order
+from projections.figures import accounts_of
 from projections.views.collateral import stale_notes
 
 
@@ -32,8 +32,7 @@ class Balance(NamedTuple):
 def balances(history: History, options: Filters) -> Iterator[Balance | Note]:
     """What each party must hold and holds, and the part of that which ranks last."""
     state = history.state
-    for a in sorted(state.accounts.values(), key=account_order):
-        if options.member in (None, a.party) and options.service in (None, a.service):
-            amounts = (to_decimal(each, a.currency) for each in (a.required, held(state, a), ring_fenced(state, a)))
-            yield from stale_notes(stale(state, a))
-            yield Balance(a.party, a.service, a.tranche, a.currency, *amounts)
+    for a in accounts_of(state, options.member, options.service):
+        amounts = (to_decimal(each, a.currency) for each in (a.required, held(state, a), ring_fenced(state, a)))
+        yield from stale_notes(stale(state, a))
+        yield Balance(a.party, a.service, a.tranche, a.currency, *amounts)

@@ -11,7 +11,7 @@ from ledger.records.accounts import Account
 from ledger.rulebook import provisions
 from ledger.state import State
 from projections.declaration import DEFAULTS, FUND, Filters, Money, Note, declare
-from projections.figures import account_order
+from projections.figures import accounts_of
 
 
 def stale_notes(found: Iterable[Stale]) -> Iterator[Note]:
@@ -58,10 +58,9 @@ class Holding(NamedTuple):
 def collateral(history: History, options: Filters) -> Iterator[Holding | Note]:
     """What each party has posted, and its value before and after haircut, in the service's currency."""
     state = history.state
-    for a in sorted(state.accounts.values(), key=account_order):
-        if options.member in (None, a.party) and options.service in (None, a.service):
-            yield from _holdings(state, a)
-            yield from stale_notes(stale(state, a))
+    for a in accounts_of(state, options.member, options.service):
+        yield from _holdings(state, a)
+        yield from stale_notes(stale(state, a))
 
 
 def _holdings(state: State, account: Account) -> Iterator[Holding]:

@@ -1,6 +1,5 @@
 from collections.abc import Iterator
 from datetime import date, time
-from functools import partial
 from typing import NamedTuple
 
 from pydantic import Field
@@ -67,8 +66,7 @@ def obligations(history: History, options: ObligationFilters) -> Iterator[Due | 
     if options.kind not in (None, *KINDS):
         message = f"there is no kind {options.kind!r}; there are {', '.join(sorted(KINDS))}"
         raise Refusal("option-is-invalid", message, field="kind")
-    state = _state_for(history, options)
-    every = (*current_obligations(state), *(on_its_day(state, o) for o in state.archive or ()))
+    state, every = _listed_for(history, options)
     wanted = (o for o in every if options.member in (None, o.party) and options.defaulter in (None, o.cause))
     for o in sorted(wanted, key=lambda o: (o.kind, o.service, o.currency, o.due, o.party, o.id)):
         superseded = o.kind in DEMANDS and not (o.amount or o.cancelled)
@@ -96,14 +94,25 @@ def obligations(history: History, options: ObligationFilters) -> Iterator[Due | 
                 yield Note(f"{unpaid} of the {o.kind} {o.id}, owed by {o.party}, was unpaid when it was cancelled.")
 
 
-def _state_for(history: History, options: ObligationFilters) -> State:
-    """One with the settled obligations asked for, by the least reading. Other threads may read it too."""
+class _ListedObligations(NamedTuple):
+    state: State
+    every: list[Obligation]
+
+
+def _listed_for(history: History, options: ObligationFilters) -> _ListedObligations:
+    """With the settled ones that are asked for, by the least reading. Other threads may read them too."""
     since = instant(options.since, history.rulebook.zone, field="since") if options.since else None
-    if options.unsettled or options.defaulter not in (None, *history.state.defaults):
-        return history.state
-    if options.defaulter and not since:
-        return history.shared(("settled of", options.defaulter), partial(with_settled_of, history, [options.defaulter]))
-    return history.shared(("settled", since), partial(with_settled, history, since))
+    defaulter = options.defaulter
+    if options.unsettled or defaulter not in (None, *history.state.defaults):
+        return history.shared("unsettled", lambda: _listed_in(history.state))
+    if defaulter and not since:
+        return history.shared(("settled of", defaulter), lambda: _listed_in(with_settled_of(history, [defaulter])))
+    return history.shared(("settled", since), lambda: _listed_in(with_settled(history, since)))
+
+
+def _listed_in(state: State) -> _ListedObligations:
+    archived = (on_its_day(state, each) for each in state.archive or ())
+    return _ListedObligations(state, [*current_obligations(state), *archived])
 
 
 def status(state: State, obligation: Obligation) -> str:

@@ -2,10 +2,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ledger import History
-from ledger.derived.defaults import borne
 from ledger.money import to_decimal
 from ledger.rulebook.layers import ESTATE
 from projections.declaration import DEFAULTS, DefaultFilters, Money, declare
+from projections.figures import borne_by
 
 
 class GotBack(NamedTuple):
@@ -43,7 +43,7 @@ def recoveries(history: History, options: DefaultFilters) -> Iterator[GotBack]:
     order = [*(layer for level in state.rulebook.recovery.levels for layer in level), ESTATE]
     for defaulter in options.defaulters(state):
         default = state.defaults[defaulter]
-        table = borne(state, defaulter, options.member)
+        table = borne_by(history, defaulter, options.member)
         for service in sorted({*table, *default.returned}):
             currency = state.currency(service)
             for layer in order:

@@ -2,10 +2,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ledger import History
-from ledger.derived.defaults import borne
 from ledger.money import show, to_decimal
 from ledger.rulebook.layers import BEYOND_THE_WATERFALL, clause_of_uncovered
 from projections.declaration import DEFAULTS, DefaultFilters, Money, Note, declare
+from projections.figures import borne_by
 
 
 class Applied(NamedTuple):
@@ -43,7 +43,7 @@ def waterfall(history: History, options: DefaultFilters) -> Iterator[Applied | N
             x.name: x.clause for edition in (state.edition, first) for x in state.editions[edition].rulebook.waterfall
         }
         clauses |= dict.fromkeys(BEYOND_THE_WATERFALL, clause_of_uncovered(state.rulebook.waterfall))
-        for service, layers in sorted(borne(state, defaulter, options.member).items()):
+        for service, layers in sorted(borne_by(history, defaulter, options.member).items()):
             currency = state.currency(service)
             for layer, clause in clauses.items():
                 for party, amount in sorted(layers.get(layer, {}).items()):

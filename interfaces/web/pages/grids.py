@@ -97,9 +97,9 @@ class Column(NamedTuple):
     meaning: str
 
     @property
-    def labelled(self) -> bool:
-        """Whether its cells need their heading beside them, where a narrow screen has no row of headings."""
-        return self.name not in _SELF_EVIDENT
+    def label(self) -> str:
+        """The heading beside each of its cells, where a narrow screen has no row of headings. Some need none."""
+        return "" if self.name in _SELF_EVIDENT else self.title
 
 
 class GridLine(NamedTuple):

@@ -1,6 +1,7 @@
 """Where a cell leads: an amount to its explanation, a name to its page. The moment goes along."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 from urllib.parse import urlencode
 
@@ -38,14 +39,21 @@ def figures_behind(topic: str) -> str:
     return _BEHIND[topic]
 
 
+@lru_cache(4096)
+def _encoded(name: str, value: str) -> str:
+    """Every figure on a page is a link, and the same few names come in all of them."""
+    return urlencode({name: value})
+
+
 class Links:
     def __init__(self, user: User, moment: Mapping[str, str]) -> None:
         self._member = user.role is Role.member
         self._moment = moment
 
     def url(self, path: str, /, **parameters: object) -> str:
-        query = {name: value for name, value in {**parameters, **self._moment}.items() if value not in (None, "")}
-        return f"{path}?{urlencode(query)}" if query else path
+        given = {**parameters, **self._moment}
+        query = "&".join([_encoded(name, str(value)) for name, value in given.items() if value not in (None, "")])
+        return f"{path}?{query}" if query else path
 
     def of_name(self, column: str, value: object) -> str:
         if not value:

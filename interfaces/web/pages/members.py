@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from itertools import groupby
+from math import ceil
 from typing import NamedTuple
 
 from fastapi import APIRouter, Response
@@ -159,8 +160,13 @@ def member_page(page: Page, name: str) -> Response:
         payments=payments_asked(page.history, name, owed) if page.is_member else [],
         notices=[kind for kind in KINDS if occasions.get(kind)],
         charts=list(_over_time(statement)),
-        totals=page.table("totals", fund_totals(page.history), leads=nowhere) if page.is_member else None,
+        totals=_whole_fund(page) if page.is_member else None,
     )
+
+
+def _whole_fund(page: Page) -> Grid:
+    totals = page.history.shared("fund totals", lambda: fund_totals(page.history))
+    return page.table("totals", totals, leads=nowhere)
 
 
 def _draws_a_crowd(state: State) -> bool:
@@ -176,7 +182,8 @@ def _owed(page: Page, key: str, owed: Answer, *, to_house: bool) -> Grid:
 
 def _recent(page: Page) -> str | None:
     """On a long book, a statement from the first entry on would make the page slow."""
-    earlier = page.bar.position - RECENT
+    stride = ceil(RECENT / 5)  # whenever the period's start moves on, a server must walk through all of it anew
+    earlier = (page.bar.position - RECENT) // stride * stride
     horizon = page.site.book.log.mark(earlier).horizon if earlier > 1 else 0
     return str(from_micros(horizon).astimezone(page.site.book.zone).date()) if horizon else None
 
