@@ -1,5 +1,6 @@
 """Histories in which features cross more often, and what must hold of them."""
 
+from collections import Counter
 from datetime import datetime, timedelta
 from decimal import Decimal
 
@@ -148,5 +149,15 @@ def no_period_sees_more_requested_than_the_cap(desk):
         realised = min(row["at"] for row in desk.taken("record-loss", member=period.defaulters.split(", ")[0]))
         within = [call for call in calls if realised[:10] < str(call.raised) <= str(period.last_day)]
         refunded = sums(desk.view("obligations", kind="refund", service=period.service), "party")
-        for (party,), amount in (sums(within, "party") - refunded).items():
+        for (party,), amount in (sums(within, "party") - refunded - _fallen_after_recovery(desk, within)).items():
             assert amount <= highest_requirement(desk, party, period.service), (party, amount, period)
+
+
+def _fallen_after_recovery(desk, calls):
+    """A fall makes no refund of a guarantee that a recovery has repaid already."""
+    fallen = Counter()
+    for (party, service, cause), called in sums(calls, "party", "service", "cause").items():
+        if desk.taken("recover", member=cause):
+            shares = desk.view("waterfall", defaulter=cause, service=service, layer="guarantee", party=party)
+            fallen[(party,)] += max(0, called - sum(row.amount for row in shares))
+    return fallen
