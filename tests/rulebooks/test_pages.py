@@ -18,7 +18,11 @@ def page(name):
 def listed(name, heading=""):
     """The clauses that are cited in italics at the head of a reading, under every heading that starts so."""
     sections = [part for part in page(name).split("\n## ")[1:] if part.startswith(heading)]
-    lines = [line for part in sections for line in re.findall(r"^\*(?:Clause|Rule)s? (.+)\*$", part, re.MULTILINE)]
+    lines = [
+        line
+        for part in sections
+        for line in re.findall(r"^\*(?:Clause|Rule|Definition)s?:? (.+)\*$", part, re.MULTILINE)
+    ]
     return {clause for line in lines for clause in line.split("; ")}
 
 

@@ -39,7 +39,10 @@ def _record_claim(state: State, command: RecordClaim, occasion: Occasion) -> Ite
     currency = estate.currency or command.currency
     amount = paid_in(command.amount, command.currency, currency)
     if command.stage == "admitted" and amount > estate.filed and not occasion.again:
-        message = f"{show(amount, currency)} is more than the {show(estate.filed, currency)} that has been filed"
+        message = (
+            f"{show(amount, currency)} is more than the {show(estate.filed, currency)} that has been filed; "
+            "record the claim as filed first"
+        )
         raise Refusal("admission-exceeds-claim", message, field="amount")
     carried = max(0, amount - estate.paid) - estate.carried if command.stage == "admitted" else 0
     yield EstateClaimChanged(
