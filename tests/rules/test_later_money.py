@@ -294,3 +294,11 @@ def test_a_refill_that_an_earlier_default_gives_back_is_not_counted_as_later_mon
     ours.record(refill, "contribute A commodity 5m; realise; realise")
     assert ours.layers("E") == figures(junior="2m", fund="30m", guarantee="30m", replenished_junior="2m")
     assert ours.shares("junior", defaulter="F") == figures(HOUSE="10m")
+
+
+def test_a_refill_that_a_rise_has_unfenced_is_not_counted_as_later_money(house):
+    """1.9A.31. E's rise finds D's refill of 10m in its own rank. The next 10m replace E's own draw, and stay out."""
+    refill = "fund-capital - commodity 10m tranche=junior\n"
+    ours = house("nasdaq", bare("commodity", "D", "E"), refill, default("D", "commodity", "10m"), refill)
+    ours.record("02-20", default("E", "commodity", "15m"), "03-10", refill, loss("E", "commodity", "40m"), "realise")
+    assert ours.layers("E") == figures(junior="10m", uncovered="30m")

@@ -18,7 +18,6 @@ from ledger.records.positions import Position, Stake
 from ledger.records.rounds import Round, drawn_by
 from ledger.revising import revised
 from ledger.rulebook.concepts import Source
-from ledger.rules.waterfall.closed_windows import refills_unfenced
 from ledger.rules.waterfall.later_payments import LaterPayments, RoundInBook
 from ledger.rules.waterfall.past import Past
 from ledger.values import CONTRIBUTION, HOUSE, INSURER
@@ -46,8 +45,6 @@ def with_later_money(state: State, round: Round, today: Position, past: Past) ->
             stakes[key] = _as_it_now_is(position, today, key)
     for key, freed in in_book.capital_freed.items():
         stakes[key] = stakes[key]._replace(usable=stakes[key].usable + freed)
-    for service, fence in position.windows.items():
-        stakes |= refills_unfenced(state.rulebook, in_book.defaults, stakes, service, fence)
     for key, stake in today.stakes.items():
         if stake.party == INSURER:
             stakes[key] = stake._replace(usable=_proceeds(state, round, today, key))

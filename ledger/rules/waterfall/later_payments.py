@@ -13,11 +13,12 @@ from typing import NamedTuple
 
 from ledger.derived.interim import defaulters_on, fenced_lots
 from ledger.derived.positions import capital_freed
-from ledger.keys import UNFENCED, AccountKey, ByFence, ByService, Fence, period_fence, top_up_fence
+from ledger.keys import UNFENCED, AccountKey, ByAccount, ByFence, ByService, Fence, period_fence, top_up_fence
 from ledger.money import changes_between
 from ledger.records.fund import State
 from ledger.records.positions import Drawn, Position, Stake, gained_between, total_drawn
 from ledger.records.rounds import Round, Share, drawn_by
+from ledger.rules.waterfall.closed_windows import refills_unfenced
 from ledger.rules.waterfall.past import Past, added
 from ledger.values import CONTRIBUTION
 
@@ -47,6 +48,17 @@ class RoundInBook:
         self.capital_freed = capital_freed(state, self.then)
         services = {stake.service for stake in self.then.stakes.values()}
         self.fences = {service: self._fences(service, windows) for service in services}
+        self.unfenced: ByAccount[int] = {}
+        self.unfenced_as_booked: ByAccount[int] = {}
+        for service in self.then.windows:
+            self._unfence(service, round.shares)
+
+    def _unfence(self, service: str, shares: list[Share]) -> None:
+        """What a rise after the refill window frees: on today's figures, and on those that the book has allocated."""
+        losses = {each.defaulter: each.losses[service].amount for each in self.defaults if service in each.estimates}
+        booked = {name: sum(s.amount for s in shares if (s.defaulter, s.service) == (name, service)) for name in losses}
+        self.unfenced |= refills_unfenced(self.state, self.then, self.today, service, losses)
+        self.unfenced_as_booked |= refills_unfenced(self.state, self.then, self.today, service, booked)
 
     def _fences(self, service: str, windows: ByService[Fence]) -> set[Fence]:
         """Those of the round's interim periods, and of its refill window."""
@@ -81,6 +93,8 @@ class LaterPayments:
         """Capital keeps its tranche's rank. A member's money leaves the weights as they were, and comes behind them."""
         found = self.found
         lots = found.lots | {fence: found.lots.get(fence, 0) + lot for fence, lot in self.replenished.items()}
+        if unfenced := self.round.unfenced.get(self.key):
+            lots[self.round.then.windows[found.service]] -= unfenced
         stake = found._replace(usable=found.usable + sum(self.replenished.values()), lots=lots)
         if self.round.state.rulebook.losses.increase == "certificate":  # which fixes the balances
             return stake
@@ -152,6 +166,7 @@ class LaterPayments:
     def _later_money_used(self) -> int:
         """The ordinary money that the book has applied beyond what the round found. Others' fences do not bind it."""
         fenced = sum(self.found.lots.get(fence, 0) for fence in self.fences)
+        fenced -= self.round.unfenced_as_booked.get(self.key, 0)
         taken = sum(amount for fence, amount in self.round.drawn(self.key).items() if fence not in self.fences)
         return taken - (self._there_to_take() - fenced)
 
