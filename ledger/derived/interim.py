@@ -1,6 +1,6 @@
 """Interim periods, and the fences that depend on them. Whether one holds is a function of the day asked about."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date, timedelta
 
 from ledger.derived.valuation import held
@@ -12,9 +12,9 @@ from ledger.records.fund import State
 Periods = Mapping[str, Iterable[InterimPeriod]]
 
 
-def periods_on(periods: Periods, service: ServiceName, day: date) -> Iterator[InterimPeriod]:
-    for scope in {service, ""}:
-        yield from (period for period in periods.get(scope, ()) if period.start <= day <= period.last_day)
+def periods_on(periods: Periods, service: ServiceName, day: date) -> list[InterimPeriod]:
+    scopes = {service, ""}
+    return [period for scope in scopes for period in periods.get(scope, ()) if period.last_day >= day >= period.start]
 
 
 def defaulters_on(periods: Periods, service: ServiceName, day: date) -> set[str]:

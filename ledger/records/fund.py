@@ -121,6 +121,8 @@ class State:
 
     def current_default(self, party: Party) -> Default | None:
         """The default that the party has been declared in, unless it has ended."""
+        if party not in self.defaults:  # a party's first default goes by its own name
+            return None
         for default in self.defaults.values():
             if default.party == party and not default.ended:
                 return default
@@ -137,7 +139,7 @@ class State:
     def owed(self, party: Party, *kinds: ObligationKind, service: ServiceName | None = None) -> list[Obligation]:
         """A party's obligations of these kinds that are not yet settled, oldest first."""
         own = self.obligations.get(party, {}).values()
-        return [each for each in own if each.kind in kinds and each.outstanding and service in (None, each.service)]
+        return [o for o in own if o.paid != o.amount and o.kind in kinds and service in (None, o.service)]
 
     def business_days_on(self, count: int) -> date:
         return self.rulebook.business_days.after(self.today, count)

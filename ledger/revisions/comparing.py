@@ -39,6 +39,8 @@ def as_recorded_by(release: str, revision: int, decided: Sequence[Event]) -> lis
     if revision == FIRST_REVISION:
         return in_words(decided)
     unknown = {key for key, since in SHOWN_SINCE.items() if is_later(since, than=release)}
+    if not unknown:
+        return list(decided)
     return [
         _without(unknown, event) if isinstance(event, Working) else event
         for event in decided

@@ -223,10 +223,12 @@ class Rulebook(Frozen):
         return tuple(name for name, service in self.services.items() if service.percent_of_others is None)
 
     def with_closing_days(self, days: Iterable[date]) -> "Rulebook":
-        """The same rulebook with these in place of its own. A plain copy would keep the business days it has cached."""
-        calendar = self.calendar.model_copy(update={"closed": tuple(days)})
-        tables: dict[str, Any] = {name: getattr(self, name) for name in type(self).model_fields}
-        tables["calendar"] = calendar
+        """The same rulebook with these in place of its own."""
+        return self.with_tables(calendar=self.calendar.model_copy(update={"closed": tuple(days)}))
+
+    def with_tables(self, **changed: object) -> "Rulebook":
+        """The same rulebook but for these. A plain copy would keep what it has worked out from the old ones."""
+        tables: dict[str, Any] = {name: getattr(self, name) for name in type(self).model_fields} | changed
         return Rulebook.model_construct(**tables)
 
     def parameter(self, key: str) -> object:
@@ -257,7 +259,7 @@ class Rulebook(Frozen):
     def fed_by(self, source: Source) -> list[BaseLayer]:
         return self.layers(lambda traits: traits.source is source)
 
-    @property
+    @cached_property
     def has_one_fund(self) -> bool:
         """Whether the contributions to all services form one fund."""
         return bool(self.layers(lambda traits: traits.is_fund and traits.pool.scope is Scope.ONE_SUM))

@@ -18,7 +18,7 @@ def marks_of(entries: Iterable[Entry], horizon: int) -> list[MarkRow]:
     for e in entries:
         if (effective := micros(e.at)) > horizon:
             horizon = effective
-        if e.recorded is not when:
+        if e.recorded != when:
             recorded = micros(when := e.recorded)
         last = e.correction.last if e.correction else None
         reach = micros(e.correction.reach) if e.correction and last == e.number else None

@@ -54,7 +54,7 @@ class WhatIf:
         """The same fund under a waterfall that ends after so many layers. What they leave is uncovered."""
         editions = list(self.state.editions)
         edition = editions[self.state.edition]
-        rulebook = edition.rulebook.model_copy(update={"waterfall": edition.rulebook.waterfall[:layers]})
+        rulebook = edition.rulebook.with_tables(waterfall=edition.rulebook.waterfall[:layers])
         editions[self.state.edition] = replace(edition, rulebook=rulebook)
         shorter = copy(self)
         shorter.state = replace(self.state, editions=editions)
