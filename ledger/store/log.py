@@ -10,7 +10,7 @@ from typing import Any, Literal, cast
 from eventsourcing.persistence import EventStore
 
 from ledger.instants import micros
-from ledger.store.database import ENTRIES, INDEX, SNAPSHOTS, Database, Mark, repeated
+from ledger.store.database import ENTRIES, INDEX, SNAPSHOTS, Database, Mark, MarkRow, repeated
 from ledger.store.drill_mark import DrillMark
 from ledger.store.entries import GENESIS, STREAM, Damaged, Entry, read_entry
 from ledger.store.files import FileShelf, FileTable
@@ -85,8 +85,12 @@ class Log:
 
     def _index(self, page: Sequence[Entry], after: Mark) -> Mark:
         marks = marks_of(page, after.horizon)
-        self.database.insert_marks(marks)
+        self._insert(page, marks)
         return Mark(*marks[-1])
+
+    def _insert(self, page: Sequence[Entry], marks: list[MarkRow]) -> None:
+        """The rows of the index for these entries."""
+        self.database.insert_marks(marks)
 
     def _stored(self, after: int, last: int | None) -> Iterator[Entry]:
         """One page of entries from the event store. Each is well formed, but not yet checked against any other."""

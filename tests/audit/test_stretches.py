@@ -8,7 +8,7 @@ from contextlib import closing
 import pytest
 
 from ledger import Book
-from ledger.store import packing, snapshots
+from ledger.store import concordance, packing, snapshots
 from ledger.store.opening import restore, unchecked_log
 from projections import view
 from projections.verification import CheckOptions, replay
@@ -181,3 +181,12 @@ def test_integrity_alone_runs_no_rule_and_says_so(book, dfl, monkeypatch):
 @pytest.mark.parametrize("further", [("--into", "new.db"), ("--set", "interim.days=5"), ("--keep-point", "point")])
 def test_what_needs_both_verdicts_does_not_go_with_integrity_alone(dfl, further):
     assert "cannot go with --integrity-only" in dfl("replay", "book.zip", "--integrity-only", *further, status=2).err
+
+
+@pytest.mark.parametrize("end", [10, 15, 45], ids=["within-a-stretch", "across-a-cut", "in-the-last-stretch"])
+def test_each_volume_of_the_concordance_is_compared_wherever_the_cuts_fall(book, dfl, monkeypatch, second_passes, end):
+    monkeypatch.setattr(concordance, "VOLUME", 5)
+    dfl("rebuild", "--book", book)
+    assert checked(book, workers=3).ok and not second_passes()
+    sql(book, f"UPDATE dfl_snapshots SET digest = '' WHERE layout LIKE 'words%' AND slot = {end}")
+    assert f"the concordance at entry {end} does not follow" in checked(book, workers=3).findings[0].message

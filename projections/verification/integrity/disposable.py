@@ -1,12 +1,13 @@
 """Comparing a book's index and snapshots with those made afresh from its entries."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import starmap
 from typing import NamedTuple, Self
 
 from ledger.store import concordance, snapshots
-from ledger.store.database import INDEX, Mark
+from ledger.store.database import INDEX, Mark, MarkRow
 from ledger.store.entries import encode
 from ledger.store.log import PAGE, Log
 from ledger.store.ordering import Place
@@ -60,15 +61,17 @@ class StoredBook:
         if self.log.database.query(f"SELECT 1 FROM {INDEX} WHERE number < 1 LIMIT 1"):
             yield Flaw(1, f"the index has a row before entry 1; {REBUILD}")
         if trusted:
-            yield from self.false_rows(trusted, 0, self.last)
+            for start in range(0, self.last, PAGE):
+                yield from self.false_rows(trusted.database.query(_ROWS, (start, start + PAGE)))
         if self.indexed > self.last:
             yield Flaw(self.last + 1, f"entry {self.last + 1} is missing: the index goes on to entry {self.indexed}")
 
-    def false_rows(self, trusted: Log, after: int, last: int) -> Iterator[Flaw]:
-        for start in range(after, min(last, self.indexed), PAGE):
-            span = (start, min(start + PAGE, last, self.indexed))
-            if self.log.database.query(_ROWS, span) != trusted.database.query(_ROWS, span):
-                yield from _differences(self.log.marks(*span), trusted.marks(*span))
+    def false_rows(self, true: Sequence[MarkRow]) -> Iterator[Flaw]:
+        """Among those stored for a run of entries, whose rows should be these."""
+        after = true[0][0] - 1
+        due = true[: max(0, self.indexed - after)]
+        if due and (stored := self.log.database.query(_ROWS, (after, after + len(due)))) != due:
+            yield from _differences(starmap(Mark, stored), starmap(Mark, due))
 
     def snapshot_faults(self, trusted: Log | None) -> Iterator[Flaw]:
         """Likewise. Those of another release are never read, and so are not checked."""
@@ -80,7 +83,9 @@ class StoredBook:
         if trusted:
             compared = self.compared_snapshots(trusted, 0, self.last)
             yield from (_false_snapshot(each.snapshot.place) for each in compared if not each.is_sound)
-            yield from self.false_volumes(0, self.last)
+            for end in concordance.ends_between(0, self.last):
+                if not concordance.is_sound(self.log, end, self.lines(end - concordance.VOLUME, end)):
+                    yield Flaw(end, f"the concordance at entry {end} does not follow from the entries; {REBUILD}")
 
     def compared_snapshots(self, trusted: Log, after: int, last: int) -> Iterator[ComparedSnapshot]:
         """Those that were made as these entries were recorded."""
@@ -88,15 +93,11 @@ class StoredBook:
             if _is_proper(place, known) and after < known <= last and (found := snapshots.load(self.log, place, known)):
                 yield ComparedSnapshot(found[0], _is_sound(trusted, *found))
 
-    def false_volumes(self, after: int, last: int) -> Iterator[Flaw]:
-        """Of the concordance, which is stored among the snapshots."""
-        for end in concordance.ends_between(after, last):
-            lines = BookLines(self.log, end - concordance.VOLUME, end).lines()
-            if not concordance.is_sound(self.log, end, (raw for _, raw in lines)):
-                yield Flaw(end, f"the concordance at entry {end} does not follow from the entries; {REBUILD}")
+    def lines(self, after: int, last: int) -> Iterator[bytes]:
+        return (raw for _, raw in BookLines(self.log, after, last).lines())
 
 
-def _differences(stored: list[Mark], trusted: list[Mark]) -> Iterator[Flaw]:
+def _differences(stored: Iterable[Mark], trusted: Iterable[Mark]) -> Iterator[Flaw]:
     rows = {mark.number: mark for mark in stored}
     for mark in trusted:
         number = mark.number

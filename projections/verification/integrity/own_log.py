@@ -1,12 +1,12 @@
 """The index and the snapshots that a check makes for itself, in a temporary folder."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import chain
-from typing import Self
+from typing import NamedTuple, Self
 
 from ledger import Entry
-from ledger.store.database import INDEX, Database, Mark
+from ledger.store.database import INDEX, Database, Mark, MarkRow
 from ledger.store.log import NO_MARK, Log
 from ledger.store.opening import scratch_log
 
@@ -20,6 +20,19 @@ class Inconclusive(Exception):
     """A part of a book cannot be found sound by itself. A single pass from entry 1 must settle the matter."""
 
 
+# Is shown each page of entries as it is taken in, with their rows of the index.
+PageOnlooker = Callable[[Sequence[Entry], list[MarkRow]], None]
+
+
+class _RecentPage(NamedTuple):
+    entries: Sequence[Entry]
+    size: int  # bytes
+
+    def between(self, after: int, last: int) -> Sequence[Entry]:
+        before = self.entries[0].number - 1
+        return self.entries[max(0, after - before) : max(0, last - before)]
+
+
 class OwnLog(Log):
     """It may begin at a later entry, `first`, and then refuses to give out any earlier one.
 
@@ -29,8 +42,8 @@ class OwnLog(Log):
     def __init__(self, database: Database, source: Database | None = None) -> None:
         super().__init__(database, source)
         self.unfound: set[str] = set()
-        self._recent: deque[Entry] = deque()
-        self._recent_bytes = 0
+        self.on_page: PageOnlooker | None = None
+        self._recent: deque[_RecentPage] = deque()
 
     @classmethod
     def empty(cls, source: Database | None = None, *, name: str = "") -> Self:
@@ -40,25 +53,22 @@ class OwnLog(Log):
         database.spare_memory()
         return cls(database, source)
 
-    def take(self, entries: Iterable[Entry], after: Mark) -> Mark:
-        page = list(entries)
-        head = super().take(page, after)
-        while self._recent_bytes > RECENT_BYTES:
-            self._recent_bytes -= len(self._recent.popleft().raw)
-        self._recent += page
-        self._recent_bytes += sum(len(entry.raw) for entry in page)
-        return head
+    def _insert(self, page: Sequence[Entry], marks: list[MarkRow]) -> None:
+        super()._insert(page, marks)
+        while sum(each.size for each in self._recent) > RECENT_BYTES:
+            self._recent.popleft()
+        self._recent.append(_RecentPage(page, sum(len(entry.raw) for entry in page)))
+        if self.on_page:
+            self.on_page(page, marks)
 
     def entries(self, after: int, last: int) -> Iterator[Entry]:
         if after + 1 < self.first:
             raise Inconclusive(f"a later entry rests on entry {after + 1:,}, which was out of sight")
-        if not self._recent or last > self._recent[-1].number:
+        if not self._recent or last > self._recent[-1].entries[-1].number:
             return super().entries(after, last)
-        forgotten = self._recent[0].number - 1
-        if last <= forgotten:
-            return super().entries(after, last)
-        remembered = list(self._recent)[max(0, after - forgotten) : last - forgotten]
-        return chain(super().entries(after, forgotten), remembered)
+        forgotten = self._recent[0].entries[0].number - 1
+        remembered = [page.between(after, last) for page in self._recent]
+        return chain(super().entries(after, min(last, forgotten)), *remembered)
 
     def mark(self, number: int) -> Mark:
         """Of an entry before `first` it is only known that it came earlier, which is all that a bisection asks."""

@@ -15,7 +15,8 @@ from projections.verification.integrity.disposable import StoredBook
 from projections.verification.integrity.footholds import Outset, earliest_reach, is_foothold, seal_of
 from projections.verification.integrity.lines import BookLines
 from projections.verification.integrity.own_log import Inconclusive, OwnLog
-from projections.verification.references import fingerprints, fingerprints_of_rows
+from projections.verification.references import fingerprints
+from projections.verification.stretches.alongside import ComparedAlongside
 
 
 class BookStretch(NamedTuple):
@@ -78,6 +79,8 @@ def check_stretch(book: StoredBook, stretch: BookStretch, remit: Remit) -> Check
 def _checked(book: StoredBook, stretch: BookStretch, remit: Remit, trusted: OwnLog) -> CheckedStretch:
     after, foothold = stretch.outset
     last = stretch.last
+    alongside = ComparedAlongside(book, after)
+    trusted.on_page = alongside.compare
     examination = examine(BookLines(book.log, after, last), trusted, remit, stretch.outset if after else None)
     reading = examination.reading
     if not reading.is_flawless or reading.last != last:
@@ -103,7 +106,7 @@ def _checked(book: StoredBook, stretch: BookStretch, remit: Remit, trusted: OwnL
         terser=examination.conformance.terser,
         agreed=examination.agreed,
         footholds=examination.footholds,
-        references=examination.references or fingerprints_of_rows(trusted, after, last),
+        references=bytes(alongside.references),
     )
 
 
@@ -113,16 +116,13 @@ def _own_seals(trusted: OwnLog) -> set[str]:
 
 
 def _stored_seals(book: StoredBook, trusted: OwnLog, after: int, last: int) -> set[str]:
-    """Compares all that is stored for these entries beside them."""
+    """Raises `Inconclusive` unless every snapshot that was stored with these entries follows from them."""
     if book.indexed < 0:
         return set()
-    wrong = Inconclusive(f"the index or a snapshot does not follow from entries {after + 1:,} to {last:,}")
-    if any(book.false_rows(trusted, after, last)) or any(book.false_volumes(after, last)):
-        raise wrong
     seals = set()
     for snapshot, is_sound in book.compared_snapshots(trusted, after, last):
         if not is_sound:
-            raise wrong
+            raise Inconclusive(f"the snapshot at entry {snapshot.place.slot:,} does not follow from the entries")
         if is_foothold(trusted, snapshot.place):
             seals.add(seal_of(snapshot))
     return seals
