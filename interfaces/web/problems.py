@@ -54,6 +54,7 @@ _STATUSES = {
         "proposal-is-not-pending",
         "reference-is-taken",
         "restatement-is-needed",
+        "verifications-are-waiting",
     ),
     410: ("file-was-erased", "file-was-not-kept"),
     413: ("body-is-too-large",),

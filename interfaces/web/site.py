@@ -18,6 +18,7 @@ from interfaces.web.approvals.proposals import Proposal
 from interfaces.web.metrics import ServerMetrics
 from interfaces.web.oidc.settings import ProviderSettings
 from interfaces.web.rights import open_trail
+from interfaces.web.verifications import VerificationQueue
 from ledger import Book
 from ledger.instants import Clock, system_clock
 
@@ -55,6 +56,7 @@ class Site:
             self.authenticators.check_keys()
         self.attempts = SignInAttempts(book, settings.clock, self.authenticators)
         self.desk = Desk(book, settings.clock, self._tell_approvers)
+        self.verifications = VerificationQueue(book)
         self.metrics = ServerMetrics(self.trail, self.desk.proposals)
         alerts = None if book.drill else settings.alerts  # a practice book sends no mail
         self.mail_server = alerts.server if alerts else None

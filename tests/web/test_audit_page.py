@@ -1,5 +1,9 @@
 """The console and the API give both verdicts."""
 
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from threading import Event
+
+from interfaces.web import verifications
 from interfaces.web.api import files
 from projections.verification import verify
 from projections.verification.conformance import comparison
@@ -34,3 +38,28 @@ def test_the_api_streams_the_whole_report_in_the_shape_that_it_documents(server,
         assert set(schema["properties"][key]["required"]) == set(report[key])
     for key in ("findings", "differences"):
         assert set(schema["properties"][key]["items"]["required"]) == set(report[key][0])
+
+
+def test_verifications_take_turns_and_one_too_many_is_told_so(server, monkeypatch):
+    report = verify(server.book)
+    may_end = Event()
+    steps = []
+
+    def held_up(book, kept):
+        steps.append("begins")
+        assert may_end.wait(60)
+        steps.append("ends")
+        return report
+
+    monkeypatch.setattr(verifications, "verify", held_up)
+    api = server.api("auditor")
+    with ThreadPoolExecutor(5) as threads:
+        answers = as_completed(threads.submit(api.get, "/verification") for _ in range(5))
+        refused = next(answers).result()
+        page = words(server.browser("auditor").send_form("/audit"))
+        may_end.set()
+        assert [each.result().status_code for each in answers] == [200] * 4
+    assert refused.status_code == 409 and "verifications-are-waiting" in refused.text
+    assert "3 more verifications are waiting" in page
+    assert steps == ["begins", "ends"] * 4
+    assert api.get("/verification").json()["ok"]

@@ -16,7 +16,6 @@ from interfaces.web.downloads import export_file
 from interfaces.web.reading import Moment, Reader
 from ledger.values import Name
 from projections.notices import KINDS
-from projections.verification import verify
 from projections.verification.conformance.differences import DifferingEntry
 from projections.verification.integrity.verdict import OutsideTimes
 from projections.verification.outcomes import FailedCheck
@@ -47,7 +46,7 @@ _REPORT = record(
 @router.get("/verification", dependencies=[token_of(OVERSEERS)], responses={200: answers(_REPORT, "See `ok`")})
 def verify_book(site: OnSite, _: NoParameters) -> Response:
     """The two verdicts, integrity and conformance, with every entry that differs. It takes as long as `dfl verify`."""
-    report = verify(site.book)
+    report = site.verifications.verify()
     return StreamingResponse(_in_pieces(report.json_lines()), media_type="application/json")
 
 

@@ -8,7 +8,7 @@ from interfaces.web.pages.page import ForOverseers, Page
 from interfaces.web.pages.sessions import Form
 from ledger import Refusal
 from ledger.store.checkpoints import Checkpoint
-from projections.verification import Report, verify
+from projections.verification import Report
 
 router = APIRouter()
 
@@ -25,7 +25,7 @@ def verify_book(page: ForOverseers, form: Form) -> Response:
         given = (
             Checkpoint.read(file.file.read(), file.filename) if isinstance(file, UploadFile) and file.filename else None
         )
-        return _audit(page, verify(page.site.book, given))
+        return _audit(page, page.site.verifications.verify(given))
     except Refusal as refusal:
         return _audit(page, refusal=refusal)
 
