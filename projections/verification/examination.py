@@ -62,7 +62,14 @@ def examine(source: LineSource, trusted: OwnLog, remit: Remit, outset: Outset | 
         examination.agreed = last_whole(trusted, min(reading.sound.number, (first.correction or first.entry) - 1))
     if remit.keeps_point and reading.is_flawless:
         examination.footholds = _standing_footholds(trusted, reading.last)
-        examination.references = fingerprints_of_rows(trusted, outset.after if outset else 0, reading.last)
+    return examination
+
+
+def examine_whole(source: LineSource, trusted: OwnLog, remit: Remit) -> Examination:
+    """As `examine`, for all the entries of a book, and with all that a point needs."""
+    examination = examine(source, trusted, remit)
+    if remit.keeps_point and examination.reading.is_flawless:
+        examination.references = fingerprints_of_rows(trusted, examination.reading.last)
     return examination
 
 

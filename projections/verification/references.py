@@ -19,9 +19,9 @@ def fingerprints(refs: Iterable[str]) -> bytes:
     return b"".join([blake2b(ref.encode(errors="surrogatepass"), digest_size=SIZE).digest() for ref in refs])
 
 
-def fingerprints_of_rows(log: Log, after: int, last: int) -> bytes:
-    """Of the references that these entries brought into the book."""
-    pages = (log.database.query(_NEW, (start, min(last, start + AT_ONCE))) for start in range(after, last, AT_ONCE))
+def fingerprints_of_rows(log: Log, last: int) -> bytes:
+    """Of the references that the first `last` entries brought into the book."""
+    pages = (log.database.query(_NEW, (start, min(last, start + AT_ONCE))) for start in range(0, last, AT_ONCE))
     return b"".join(fingerprints(ref for (ref,) in page) for page in pages)
 
 

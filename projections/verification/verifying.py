@@ -9,7 +9,7 @@ from ledger import Book, Refusal
 from ledger.store.archive import Archive
 from ledger.store.checkpoints import Checkpoint
 from ledger.store.log import Log
-from projections.verification.examination import Examination, Remit, examine
+from projections.verification.examination import Examination, Remit, examine_whole
 from projections.verification.integrity import Integrity, check_book, check_export
 from projections.verification.integrity.disposable import StoredBook
 from projections.verification.integrity.lines import BookLines, ExportLines
@@ -101,7 +101,7 @@ def _whole_book(book: StoredBook, proof: OutsideProof, remit: Remit, most: int |
             _log.info("the book is checked again in one pass, because %s", why)
     trusted = OwnLog.empty(book.log.source)
     with closing(trusted.database):
-        examination = examine(BookLines(book.log, 0, book.last), trusted, remit)
+        examination = examine_whole(BookLines(book.log, 0, book.last), trusted, remit)
         return check_book(book, examination.reading, proof, trusted), examination
 
 
@@ -111,7 +111,7 @@ def _whole_export(archive: Archive, remit: Remit, most: int | None) -> tuple[Exa
     try:
         if is_shared:
             return examine_export(archive, copy, remit, most), Log(copy.database)
-        return examine(ExportLines(archive), copy, remit), Log(copy.database)
+        return examine_whole(ExportLines(archive), copy, remit), Log(copy.database)
     except Inconclusive as why:
         _log.info("the export is checked again in one pass, because %s", why)
         copy.close()

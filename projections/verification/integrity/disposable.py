@@ -68,7 +68,7 @@ class StoredBook:
 
     def false_rows(self, true: Sequence[MarkRow]) -> Iterator[Flaw]:
         """Among those stored for a run of entries, whose rows should be these."""
-        after = true[0][0] - 1
+        after = Mark(*true[0]).number - 1
         due = true[: max(0, self.indexed - after)]
         if due and (stored := self.log.database.query(_ROWS, (after, after + len(due)))) != due:
             yield from _differences(starmap(Mark, stored), starmap(Mark, due))
