@@ -1,5 +1,6 @@
 import gc
 import os
+from functools import partial
 from typing import NamedTuple
 
 import pytest
@@ -7,8 +8,13 @@ from hypothesis import HealthCheck, settings
 
 from interfaces.cli import run
 from ledger import Book
-from tests.support.books import FUND, record
+from ledger.events.defaults import CollateralFellShort
+from ledger.store import snapshots
+from projections.verification import verify
+from tests.rules.journals import House
+from tests.support.books import FUND, first_revision_book, record
 from tests.support.postgres import Server
+from tests.support.reuse import each_shipped_rulebook_read_once, each_verb_built_once
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
@@ -36,6 +42,12 @@ def _plain_environment(monkeypatch):
     for name in [name for name in os.environ if name.startswith(("DFL_BOOK", "DFL_ACTOR", "DFL_PROGRAM", "PG"))]:
         monkeypatch.delenv(name)
     monkeypatch.setenv("COLUMNS", "80")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _reuse():
+    with each_verb_built_once(), each_shipped_rulebook_read_once():
+        yield
 
 
 @pytest.fixture(scope="session")
@@ -77,3 +89,37 @@ def dfl(capsys):
         return done
 
     return call
+
+
+@pytest.fixture
+def house(tmp_path):
+    """`house(rulebook, *journals)` opens a book. At the end each must verify, and hold no empty shortfall."""
+    opened = []
+
+    def open_house(rulebook, *journals, **options):
+        opened.append(House(tmp_path / f"{len(opened)}.db", rulebook, **options))
+        opened[-1].record(*journals)
+        return opened[-1]
+
+    yield open_house
+    for each in opened:
+        with each.book as book:
+            assert verify(book).findings == []
+            assert all(event.amount for event in each.events(CollateralFellShort))
+
+
+@pytest.fixture
+def old_house(house):
+    """As `house`, for a book at the first revision of the rules."""
+    return partial(house, opening=first_revision_book)
+
+
+@pytest.fixture
+def frequent_snapshots(monkeypatch):
+    monkeypatch.setattr(snapshots, "EVERY", 5)
+
+
+@pytest.fixture
+def unset(monkeypatch):
+    """Typesetting is slow, so where the file is not the point its text stands in for it."""
+    monkeypatch.setattr("interfaces.documents.paper._compile", lambda data, system_fonts: data.encode())

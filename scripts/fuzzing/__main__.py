@@ -19,6 +19,7 @@ from scripts.fuzzing.damage import damaged
 from scripts.fuzzing.readers import READERS, check
 
 KEPT = Path(__file__).parents[2] / "tests" / "reading" / "fuzzed"
+FEWEST = 3  # files for each reader, however short the time
 MEMORY = 2**30
 SECONDS_A_FILE = 5  # of processor time
 
@@ -54,7 +55,7 @@ def fuzz(reader: str, chance: random.Random, seconds: float, keep: Path) -> Coun
     end = time.monotonic() + seconds
     with tempfile.TemporaryDirectory(prefix="dfl-fuzz-") as folder:
         path = Path(folder, "day")
-        while time.monotonic() < end:
+        while tally.total() < FEWEST or time.monotonic() < end:
             data = damaged(chance.choice(samples), chance)
             path.write_bytes(data)
             try:

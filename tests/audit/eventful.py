@@ -10,6 +10,7 @@ from ledger import Book
 from ledger.papers import Attachment, Papers
 from ledger.store import opening, snapshots
 from projections.verification import CheckOptions, verify
+from projections.verification.conformance import comparison
 from projections.verification.stretches import sharing, workers
 from tests.rules.journals import RATES, House, default, members
 from tests.support.tampering import overwrite, rechained
@@ -75,3 +76,11 @@ def forge(location, lines, change):
     overwrite(location, rechained(entries))
     with closing(opening.unchecked_log(location)) as log:
         opening.rebuild(log)
+
+
+def change_the_rules(monkeypatch, verbs, changed):
+    """For these commands, `changed` stands in for the rule."""
+    decide = comparison.decide
+    monkeypatch.setattr(
+        comparison, "decide", lambda *given: changed() if verbs is None or given[1].verb in verbs else decide(*given)
+    )

@@ -86,18 +86,13 @@ def test_a_restore_is_all_or_nothing(book, export, location, dfl, monkeypatch):
 
 
 def test_views_read_an_export_as_they_read_the_book(book, export, dfl):
-    plain = [
-        [name]
-        for name, view in VIEWS.items()
-        if name != "diff" and not view.options.model_json_schema().get("required")
-    ]
+    questions = {name: {} for name in VIEWS} | {"statement": {"member": "B"}, "diff": {"from_known_entry": 18}}
     compared = 0
-    for call in (*plain, ["statement", "--member", "B"], ["diff", "--from-known-entry", "18"]):
-        with Book.open(book, read_only=True) as one, Book.open(export, read_only=True) as other:
-            options = {call[1][2:].replace("-", "_"): call[2]} if call[1:] else {}
-            answers = [answer(call[0], each.history("2025-03-05"), options) for each in (one, other)]
-        assert answers[0] == answers[1]
-        compared += isinstance(answers[0], dict)
+    with Book.open(book, read_only=True) as one, Book.open(export, read_only=True) as other:
+        for name, options in questions.items():
+            answers = [answer(name, each.history("2025-03-05"), options) for each in (one, other)]
+            assert answers[0] == answers[1], name
+            compared += isinstance(answers[0], dict)
     assert compared >= 9
     assert "book-is-read-only" in dfl("realise", "--book", export, status=1).err
     assert "book-is-read-only" in dfl("init", "--book", "new.zip", "--rulebook", "oslo", status=1).err
@@ -106,7 +101,7 @@ def test_views_read_an_export_as_they_read_the_book(book, export, dfl):
 def answer(name, history, options):
     try:
         return view(name, history, **options).content()
-    except Refusal as refusal:  # a view that this rulebook has no use for
+    except Refusal as refusal:  # a view that needs an option, or that this rulebook has no use for
         return str(refusal)
 
 

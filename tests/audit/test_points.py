@@ -12,11 +12,10 @@ from projections.verification import VerifiedPoint
 from projections.verification.integrity import chain
 from projections.verification.integrity.footholds import thinned
 from tests.audit.eventful import EVERY, FUND, as_if_long, checked, eventful, forge  # noqa: F401
-from tests.audit.test_tampering import replacing
-from tests.frozen.test_frozen_formats import FORMATS
+from tests.frozen.releases import FORMATS
 from tests.rules.journals import House, default
 from tests.support.books import first_revision_book
-from tests.support.tampering import lines_of, overwrite, refused, sql
+from tests.support.tampering import lines_of, overwrite, refused, replacing, sql
 
 LAST = 48  # of the eventful book, whose last entries are three days apart and end on 25 April
 NEW_DAYS = "05-05 contribute B commodity 11; 05-06 contribute B commodity 12; 05-07 contribute B commodity 13"

@@ -14,10 +14,8 @@ from projections import view
 from projections.verification import CheckOptions, replay
 from projections.verification.stretches import planning, sharing, workers
 from projections.verification.stretches.workers import StretchWorker
-from tests.audit.eventful import EVERY, as_if_long, checked, eventful, forge  # noqa: F401
-from tests.audit.test_tampering import replacing
-from tests.audit.test_verdicts import change_the_rules
-from tests.support.tampering import lines_of, overwrite, refused, sql, zipped
+from tests.audit.eventful import EVERY, as_if_long, change_the_rules, checked, eventful, forge  # noqa: F401
+from tests.support.tampering import lines_of, overwrite, refused, replacing, sql, zipped
 
 
 @pytest.fixture(scope="module")

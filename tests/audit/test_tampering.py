@@ -7,16 +7,21 @@ from copy import deepcopy
 import pytest
 
 from ledger import Book, Refusal
-from ledger.store import packing, snapshots
-from ledger.store.log import Log
-from ledger.store.opening import connect
+from ledger.events.contributions import Deposited
+from ledger.postings import chart
 from tests.support.books import FUND, record
-from tests.support.tampering import defaulted, lines_of, overwrite, rechained, sql, zipped
+from tests.support.tampering import (
+    defaulted,
+    first_finding,
+    lines_of,
+    overwrite,
+    rechained,
+    replacing,
+    shift_a_cent,
+    zipped,
+)
 
-
-@pytest.fixture(autouse=True)
-def _snapshots(monkeypatch):
-    monkeypatch.setattr(snapshots, "EVERY", 5)
+pytestmark = pytest.mark.usefixtures("frequent_snapshots")
 
 
 @pytest.fixture(params=["sqlite", "postgresql", "export"])
@@ -38,29 +43,6 @@ def tamper(request, tmp_path, dfl):
         return "--book", book
 
     return change
-
-
-def first_finding(dfl, *arguments):
-    report = json.loads(dfl("verify", *arguments, "--format", "json", status=1).out)
-    assert not report["ok"]
-    return report["findings"][0]
-
-
-def replacing(number, old, new):
-    def change(lines):
-        assert old in lines[number - 1]
-        lines[number - 1] = lines[number - 1].replace(old, new, 1)
-        return lines
-
-    return change
-
-
-def shift_a_cent(entry):
-    """From A to B in the fund layer, in every place, so that the sums and the postings still agree."""
-    [fund] = [event for event in entry["events"] if event["event"] == "layer-applied" and event["layer"] == "fund"]
-    for share, cent in zip(fund["shares"], (-1, 1), strict=False):
-        for figure in (share, *share["debits"]):
-            figure["amount"] += cent
 
 
 CRUDE = {
@@ -287,71 +269,7 @@ def test_naming_another_release_does_not_excuse_a_missing_working(restated, dfl,
     assert finding["entry"] == 21 and words in finding["message"], finding
 
 
-def test_a_forged_snapshot_is_caught_and_rebuilt(location, dfl):
-    honest = dfl("balances", "--book", defaulted(location), "--as-of", "2025-03-05").out
-    log = Log(connect(location))
-    snapshot, _ = snapshots.load(log, *snapshots.keys(log)[-1])
-    state = packing.unpack(snapshot.packed)
-    state.account("A", "commodity").cash += 1
-    true_but_misplaced = snapshot._replace(place=snapshot.place._replace(slot=21))
-    for forged in (snapshot._replace(packed=packing.pack(state)), true_but_misplaced):
-        sql(location, "DELETE FROM dfl_snapshots")
-        snapshots.save(log, [forged])  # with a good digest
-        assert first_finding(dfl, "--book", location)["check"] == "snapshots"
-    log.close()
-    dfl("rebuild", "--book", location)
-    dfl("verify", "--book", location)
-    assert dfl("balances", "--book", location, "--as-of", "2025-03-05").out == honest
-
-
-def test_a_damaged_snapshot_is_passed_over_with_a_warning(location, dfl, caplog):
-    honest = dfl("balances", "--book", defaulted(location), "--as-of", "2025-03-05").out
-    sql(location, "UPDATE dfl_snapshots SET state = ? WHERE slot = 20", (b"junk",))
-    assert dfl("balances", "--book", location, "--as-of", "2025-03-05").out == honest
-    assert "snapshot at entry 20 is damaged" in caplog.text
-    assert first_finding(dfl, "--book", location)["entry"] == 20
-
-
-def test_snapshots_taken_at_other_intervals_verify(tmp_path, dfl, monkeypatch):
-    book = defaulted(tmp_path / "book.db", late=True)
-    monkeypatch.setattr(snapshots, "EVERY", 7)
-    assert "ok  snapshots" in dfl("verify", "--book", book).out
-
-
-def test_another_releases_snapshots_are_not_read_and_verify_advises_a_rebuild(tmp_path, dfl):
-    sql(book := defaulted(tmp_path / "book.db"), "UPDATE dfl_snapshots SET layout = 'earlier', state = 'junk'")
-    assert "missing or incomplete" in dfl("verify", "--book", book).out
-    dfl("rebuild", "--book", book)
-    assert "missing or incomplete" not in dfl("verify", "--book", book).out
-
-
-def test_a_forged_index_row_is_caught_and_hides_nothing(location, dfl):
-    defaulted(location)
-    for change, number in (
-        ("UPDATE dfl_index SET replaces = 4 WHERE number = 20", 20),
-        ("UPDATE dfl_index SET effective = effective + 9000000000000 WHERE number = 4", 4),
-        ("DELETE FROM dfl_index WHERE number = 4", 4),
-    ):
-        sql(location, change)
-        finding = first_finding(dfl, "--book", location)
-        assert (finding["check"], finding["entry"]) == ("index", number)
-        assert "book-is-damaged" in dfl("obligations", "--book", location, "--as-of", "2025-02-04", status=1).err
-        dfl("rebuild", "--book", location)
-    dfl("verify", "--book", location)
-
-
-def test_rebuild_does_not_erase_the_sign_of_a_cut_tail(location, dfl):
-    overwrite(location, lines_of(defaulted(location))[:19])
-    assert "index-contradicts-entries" in dfl("rebuild", "--book", location, status=1).err
-    dfl("rebuild", "--book", location, "--trust-entries")
-    with Book.open(location) as book:
-        assert book.history().entry == 19
-
-
 def test_postings_that_do_not_balance_or_agree_are_found(tmp_path, dfl, monkeypatch):
-    from ledger.events.contributions import Deposited
-    from ledger.postings import chart
-
     book = defaulted(tmp_path / "book.db")
     monkeypatch.setitem(chart._POSTERS, Deposited, lambda e: [chart.Posting(chart.cash(e.service), e.currency, 1)])
     assert first_finding(dfl, "--book", book)["message"] == "the postings of entry 4 do not balance"

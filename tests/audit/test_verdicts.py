@@ -8,10 +8,10 @@ import pytest
 
 from ledger import Book, Refusal
 from projections.verification import replay, verify
-from projections.verification.conformance import comparison, differences
-from tests.audit.test_tampering import replacing, shift_a_cent
+from projections.verification.conformance import differences
+from tests.audit.eventful import change_the_rules
 from tests.support.books import sums
-from tests.support.tampering import defaulted, lines_of, overwrite, rechained, zipped
+from tests.support.tampering import defaulted, lines_of, overwrite, rechained, replacing, shift_a_cent, zipped
 
 CONTRIBUTIONS = [4, 7, 10, 13, 16]  # of the usual fund
 
@@ -65,14 +65,6 @@ def failure(dfl, book, *options):
 def damaged(report):
     found = report["findings"]
     return [each["entry"] for each in found if (each["check"], each["verdict"]) == ("entries", "integrity")]
-
-
-def change_the_rules(monkeypatch, verbs, changed):
-    """For these commands, `changed` stands in for the rule."""
-    decide = comparison.decide
-    monkeypatch.setattr(
-        comparison, "decide", lambda *given: changed() if verbs is None or given[1].verb in verbs else decide(*given)
-    )
 
 
 def refuse():

@@ -2,7 +2,6 @@
 
 import pytest
 
-from tests.rules.conftest import house  # noqa: F401
 from tests.rules.journals import figures, members, release
 from tests.support.books import first_revision_book
 from tests.support.tampering import refused
@@ -18,7 +17,7 @@ LEAVER_WITH_A_BOND = (
 
 
 @pytest.fixture
-def opened(house):  # noqa: F811
+def opened(house):
     return lambda *journals, **options: house("nasdaq", *journals, **options)
 
 

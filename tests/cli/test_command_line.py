@@ -4,6 +4,7 @@ import json
 import shlex
 import sys
 from itertools import pairwise
+from zoneinfo import ZoneInfo
 
 import pytest
 
@@ -11,13 +12,7 @@ import ledger.commands
 from interfaces import extras
 from ledger import Refusal, parse_row
 from ledger.commands import COMMANDS
-from tests.support.books import record
-
-DEFAULT = """
-at,command,member,service,amount
-2025-03-03T10:00,declare-default,D,,
-2025-03-04T15:00,record-loss,D,commodity,66000000
-"""
+from tests.support.books import LOSS, record
 
 
 @pytest.fixture
@@ -31,12 +26,12 @@ def test_a_verbs_help_has_an_example(dfl):
 
 
 @pytest.mark.parametrize("verb", COMMANDS)
-def test_each_example_is_a_valid_row(verb, fund):
+def test_each_example_is_a_valid_row(verb):
     words = [*shlex.split(COMMANDS[verb].example), "--"]
     options = [(word, following) for word, following in pairwise(words) if word.startswith("--")]
     cells = {name[2:].replace("-", "_"): value.startswith("--") or value for name, value in options}
     fields = {name: value for name, value in cells.items() if name not in ("restate", "dry_run")}
-    assert parse_row({"command": verb, **fields}, fund.zone).command.verb == verb
+    assert parse_row({"command": verb, **fields}, ZoneInfo("Europe/Stockholm")).command.verb == verb
 
 
 def test_completion_offers_verbs(dfl, monkeypatch):
@@ -46,7 +41,7 @@ def test_completion_offers_verbs(dfl, monkeypatch):
 
 
 def test_a_dry_run_shows_who_would_pay_and_records_nothing(dfl, book):
-    record(book, DEFAULT)
+    record(book, LOSS)
     before = book.history().entry
     lines = [
         " ".join(line.split()) for line in dfl("realise", "--at", "2025-03-04T16:00", "--dry-run").out.splitlines()
@@ -77,7 +72,7 @@ def test_a_refusal_has_its_name_figures_and_clause(dfl, book):
 
 
 def test_a_restatement_shows_before_and_after(dfl, book):
-    record(book, DEFAULT + "2025-03-04T16:00,realise,,,")
+    record(book, LOSS + "2025-03-04T16:00,realise,,,")
     late = ("contribute", "--member", "B", "--service", "commodity", "--amount", "20000000", "--at", "2025-02-20")
     assert "EUR 16,000,000.00 instead of EUR 10,000,000.00" in dfl(*late, status=1).err
     assert "B 10,000,000.00 16,000,000.00 6,000,000.00" in " ".join(dfl(*late, "--restate").out.split())
@@ -118,7 +113,7 @@ def test_a_mistyped_filter_does_not_pass_for_an_empty_answer(dfl, book):
 
 
 def test_the_log_is_filtered_by_member_kind_and_time(dfl, book):
-    record(book, DEFAULT + "2025-03-04T16:00,realise,,,")
+    record(book, LOSS + "2025-03-04T16:00,realise,,,")
 
     def logged(*filters):
         return [row["command"] for row in json.loads(dfl("log", *filters, "--format", "json").out)["rows"]]

@@ -1,6 +1,4 @@
 import re
-import tomllib
-from pathlib import Path
 
 import pytest
 
@@ -12,9 +10,9 @@ from ledger.commands import COMMANDS
 from ledger.rulebook import provisions
 from ledger.rulebook.loading import load_rulebook
 from projections import VIEWS
+from tests.support.cases import CASES, load
 
 RULEBOOKS = {name: load_rulebook(name) for name in ("nasdaq", "nasdaq-2012", "oslo", "lch", "ice")}
-CASES = Path(__file__).parents[1] / "cases"
 
 
 def listed(shown):
@@ -67,13 +65,13 @@ def test_each_verb_is_used_by_some_shipped_rulebook():
 
 def test_no_command_that_a_worked_case_records_is_left_out():
     left_out = []
-    for path in CASES.rglob("*.toml"):
-        case = tomllib.loads(path.read_text(encoding="utf-8"))
+    for case_name in CASES:
+        case = load(case_name)
         if "set" in case or case.get("rulebook") not in RULEBOOKS:
             continue
         journals = (step["journal"] for step in case["step"] if "journal" in step and "refused" not in step)
         names = {cell for journal in journals for cell in re.split(r"[,\n]", journal)} & COMMANDS.keys()
-        left_out += [(path.name, name) for name in names if not is_used(name, RULEBOOKS[case["rulebook"]])]
+        left_out += [(case_name, name) for name in names if not is_used(name, RULEBOOKS[case["rulebook"]])]
     assert left_out == []
 
 

@@ -9,7 +9,7 @@ import pytest
 
 from ledger.commands import Void
 from projections import view
-from tests.documents.test_general_ledger import by_hledger, by_ledger
+from tests.documents.accountants import by_hledger, by_ledger
 from tests.rules.journals import default, members
 from tests.support.tampering import refused
 

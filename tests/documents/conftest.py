@@ -5,7 +5,6 @@ from unittest.mock import patch
 import pytest
 
 from ledger import Book
-from tests.rules.conftest import house, old_house  # noqa: F401
 from tests.support.books import record
 from tests.support.cases import play
 

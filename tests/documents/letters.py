@@ -1,5 +1,7 @@
 """A fund whose parties are described, so that its notices are fit to send."""
 
+from interfaces.documents.issuing import NoticeIssue
+from projections import view
 from tests.support.books import record
 
 HOUSE_IBAN = "SE45 5000 0000 0583 9825 7466"
@@ -21,9 +23,21 @@ CALL = f"""{HEAD}2025-03-03T10:00,declare-default,D,,,,
 2025-03-03T15:00,record-loss,D,commodity,149000000,loss,
 2025-03-03T16:00,realise,,,,,
 2025-03-04T09:00,call-guarantee,,commodity,,call,"""
+NAMED = "describe HOUSE name=Norrsken signatory=Ek"
 
 
 def described(book, *journals):
     for journal in (PARTIES, ACCOUNTS, *journals):
         record(book, journal)
     return book
+
+
+def statuses(book, **options):
+    rows = view("issued-notices", book.history(), **options).rows
+    return {row.notice.split("-", 2)[2]: row.status for row in rows}
+
+
+def issued(book, kind, **options):
+    drafts = list(NoticeIssue(book.history(), kind, **options).drafts())
+    book.record_all((row for draft in drafts for row in draft.rows), actor="test")
+    return [draft.file.member for draft in drafts]

@@ -2,50 +2,19 @@
 
 import csv
 import io
-import os
-import subprocess
-from collections import Counter
 from decimal import Decimal
-from urllib.parse import unquote
 
 import pytest
 
 from ledger import Book
 from ledger.postings import chart
 from projections import view
+from tests.documents.accountants import by_hledger, by_ledger, summed, tool
 from tests.documents.conftest import NAMES
 from tests.support.books import record
-from tests.support.programs import program
 
 CASES = ["core/three-services", "history/revised-loss", "last-resort/reduced-gains", "oslo/cash-for-securities"]
 CASES += [f"rulebooks/{name}" for name in ("ice", "lch", "nasdaq-2012", "oslo")]
-
-
-def tool(name, *arguments):
-    environment = {"PATH": os.environ["PATH"], "LC_ALL": "C.UTF-8"}
-    done = subprocess.run(
-        [program(name), *arguments], capture_output=True, encoding="utf-8", env=environment, check=False
-    )
-    assert (done.returncode, done.stderr) == (0, "")
-    return done.stdout
-
-
-def summed(lines):
-    sums = Counter()
-    for account, currency, amount in lines:
-        sums[account, currency] += Decimal(amount)
-    return {key: amount for key, amount in sums.items() if amount}
-
-
-def by_hledger(journal):
-    text = tool("hledger", "-f", journal, "--strict", "balance", "--flat", "--no-total", "--layout=bare", "-O", "csv")
-    return summed((unquote(account), *rest) for account, *rest in list(csv.reader(io.StringIO(text)))[1:])
-
-
-def by_ledger(journal):
-    shape = "%(account)\t%(commodity(amount))\t%(quantity(amount))\n"
-    text = tool("ledger", "--args-only", "-f", journal, "--pedantic", "register", "--format", shape)
-    return summed((unquote(account), *rest) for account, *rest in (line.split("\t") for line in text.splitlines()))
 
 
 def by_the_book(path):

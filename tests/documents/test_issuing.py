@@ -16,14 +16,13 @@ from projections import view
 from projections.notices import Walk, matters_of
 from projections.notices.issued import notices_issued
 from projections.verification import verify
-from tests.documents.letters import CALL, HEAD, OWN_IBAN, PARTIES, described
+from tests.documents.letters import CALL, HEAD, NAMED, OWN_IBAN, PARTIES, described, issued, statuses
 from tests.documents.papers import text_of
 from tests.payments.funds import BANKED, GUARANTEES, RECOVERED, account
 from tests.rules.journals import bare, default, members
 from tests.support.books import record
 from tests.support.mail import Postbox
 
-NAMED = "describe HOUSE name=Norrsken signatory=Ek"
 EVERYONE = ["a@one.example", "b@two.example", "desk@two.example", "c@three.example", "e@five.example"]
 
 
@@ -37,28 +36,11 @@ def called(fund, tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def unset(monkeypatch):
-    """Typesetting is slow, so where the file is not the point its text stands in for it."""
-    monkeypatch.setattr("interfaces.documents.paper._compile", lambda data, system_fonts: data.encode())
-
-
-@pytest.fixture
 def box(tmp_path, monkeypatch):
     with Postbox(tmp_path) as box:
         monkeypatch.setenv("DFL_SMTP", box.url)
         monkeypatch.setenv("DFL_SMTP_CA", str(box.authority))
         yield box
-
-
-def statuses(book, **options):
-    rows = view("issued-notices", book.history(), **options).rows
-    return {row.notice.split("-", 2)[2]: row.status for row in rows}
-
-
-def issued(book, kind, **options):
-    drafts = list(NoticeIssue(book.history(), kind, **options).drafts())
-    book.record_all((row for draft in drafts for row in draft.rows), actor="test")
-    return [draft.file.member for draft in drafts]
 
 
 def test_the_file_the_record_the_mail_and_a_later_copy_have_one_hash(called, box, dfl):

@@ -10,9 +10,9 @@ from interfaces.documents.notices import KINDS, notice_pdf
 from interfaces.files.names import file_name
 from ledger import Book, Refusal
 from projections import view
+from tests.documents.calls import CALLS
 from tests.documents.conftest import NAMES
 from tests.documents.papers import notice, text_of, told
-from tests.documents.test_calls import CALLS
 from tests.support.books import record
 
 HEAD = "at,command,member,service,amount,ref\n"

@@ -10,8 +10,8 @@ from ledger.commands import RecordDelivery, RecordNotice
 from projections import view
 from projections.notices import Walk, matters_of
 from projections.notices.issued import notices_issued
+from tests.documents.letters import NAMED, issued, statuses
 from tests.documents.papers import text_of
-from tests.documents.test_issuing import NAMED, issued, statuses, unset  # noqa: F401
 from tests.payments.funds import account
 from tests.rules.journals import bare, members
 

@@ -15,8 +15,8 @@ from interfaces.web.trail import TrailAction
 from ledger import Book
 from tests.documents.papers import text_of
 from tests.drills.conftest import drill_of, shown
+from tests.frozen.consoles import thawed
 from tests.web.conftest import PAYMENT, Server, links, refused, sign_in, words
-from tests.web.test_stores_of_release_1 import thawed
 
 
 class DrillServer(Server):

@@ -10,7 +10,6 @@ from ledger import Refusal
 from ledger.store.checkpoints import Checkpoint
 from tests.drills.conftest import drill_of
 from tests.payments.funds import BANKED, GUARANTEES, IBANS
-from tests.rules.conftest import house  # noqa: F401
 from tests.support.books import record
 from tests.support.tampering import sql
 
@@ -68,7 +67,7 @@ def test_the_real_tables_refuse_it_and_its_own_name_it(practice, real, dfl):
     assert sql("tables.db", "SELECT DISTINCT drill FROM entries") == [("Spring test",)]
 
 
-def test_no_payment_file_names_an_account_not_even_one_of_the_real_book(house, dfl, tmp_path):  # noqa: F811
+def test_no_payment_file_names_an_account_not_even_one_of_the_real_book(house, dfl, tmp_path):
     real = house("nasdaq", BANKED + GUARANTEES + "instruct-payments kind=collections ref=real\n").book
     drill_of(real, "practice.db").close()
     dfl("payment-file", "again.xml", "--again", "real")

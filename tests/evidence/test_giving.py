@@ -9,7 +9,7 @@ from ledger import Attachment, Book, Papers
 from ledger.commands import Admit, Attach
 from ledger.store.evidence import LARGEST_FILE
 from tests.evidence.conftest import ID, JOURNAL, NOTICE
-from tests.reading.bank.test_samples import SAMPLES
+from tests.reading.statements import SAMPLES
 from tests.support.books import first_revision_book
 from tests.support.tampering import lines_of, refused, sql
 

@@ -197,7 +197,7 @@ class Rounds:
 
         def stop(child):
             # What pg_ctl's immediate mode sends, without its start-up time.
-            os.kill(int(pid_file.read_text().split()[0]), signal.SIGQUIT)
+            os.kill(self.server.process_id(), signal.SIGQUIT)
             child.process.join(PATIENCE)
             wait_for(lambda: not pid_file.exists())
             self.server.start()

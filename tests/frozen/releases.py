@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 ARCHIVE = ".tar.xz"
 CONTENTS = ".txt"
+FORMATS = sorted(Path(__file__).parent.glob("format-*"))
 
 
 class FrozenBook(NamedTuple):

@@ -5,7 +5,6 @@ The views are what that release answered, so they guard against change; the work
 
 import json
 import shutil
-from pathlib import Path
 
 import pytest
 
@@ -13,9 +12,8 @@ from ledger import Book
 from ledger.events import EVENTS
 from projections import view
 from tests.frozen.freeze import record_every_event
+from tests.frozen.releases import FORMATS
 from tests.support.cases import play
-
-FORMATS = sorted(Path(__file__).parent.glob("format-*"))
 
 
 @pytest.fixture(params=FORMATS, ids=lambda folder: folder.name)

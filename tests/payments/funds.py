@@ -1,6 +1,7 @@
 """Small funds with bank accounts, as journals for the `house` fixture."""
 
 from projections import view
+from tests.reading.statements import element
 from tests.rules.journals import bare, default, members
 
 # The mock bank holds the first three accounts: the house's own, one that is nearly empty, and one that is closed.
@@ -42,3 +43,11 @@ def references(fund, kind):
 def alerts(fund, *topics):
     found = view("status", fund.book.history(f"2025-{fund.day}")).rows
     return [(row.topic, row.party, row.amount) for row in found if row.topic in topics]
+
+
+def reply(message, group="", batch="", *transactions):
+    """Any version: .03 and .10 name these elements alike."""
+    inner = batch + "".join(element("TxInfAndSts", each) for each in transactions)
+    report = element("OrgnlGrpInfAndSts", element("OrgnlMsgId", message) + group) + element("OrgnlPmtInfAndSts", inner)
+    namespace = "urn:iso:std:iso:20022:tech:xsd:pain.002.001.03"
+    return f'<Document xmlns="{namespace}">{element("CstmrPmtStsRpt", report)}</Document>'

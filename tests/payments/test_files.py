@@ -8,7 +8,7 @@ import pytest
 from xmlschema import XMLSchema
 
 from ledger.commands import Describe
-from tests.payments.funds import BANKED, GUARANTEES, IBANS, RECOVERED, account
+from tests.payments.funds import BANKED, GUARANTEES, IBANS, RECOVERED, account, reply
 from tests.reading.statements import document, element, entry, notification
 from tests.rules.journals import RATES, default
 
@@ -83,14 +83,6 @@ def test_nothing_is_recorded_without_a_file_and_no_file_is_touched_without_a_rec
 
 def verdict(tag, status, code=""):
     return element(tag, status) + element("StsRsnInf/Rsn/Cd", code)
-
-
-def reply(message, group="", batch="", *transactions):
-    """Any version: .03 and .10 name these elements alike."""
-    inner = batch + "".join(element("TxInfAndSts", each) for each in transactions)
-    report = element("OrgnlGrpInfAndSts", element("OrgnlMsgId", message) + group) + element("OrgnlPmtInfAndSts", inner)
-    namespace = "urn:iso:std:iso:20022:tech:xsd:pain.002.001.03"
-    return f'<Document xmlns="{namespace}">{element("CstmrPmtStsRpt", report)}</Document>'
 
 
 def test_replies(house, write, dfl, tmp_path):

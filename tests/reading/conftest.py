@@ -4,6 +4,7 @@ import pytest
 
 from interfaces.files.journal import read_journal
 from ledger import Refusal
+from tests.reading.desk import Desk
 
 ZONE = ZoneInfo("Europe/Stockholm")
 
@@ -44,3 +45,8 @@ class Reading:
 @pytest.fixture
 def read(tmp_path):
     return Reading(tmp_path)
+
+
+@pytest.fixture
+def desk(fund, dfl, read):
+    return Desk(fund, dfl, read)

@@ -13,6 +13,7 @@ from tests.reading.workbooks import SHEET, parts_of, workbook, zipped
 CAP = 2**30
 HEAD = "at,command,member,service,amount\n"
 STRINGS = "xl/sharedStrings.xml"
+PAY = "2025-03-04,contribute,A,commodity,100\n"
 needs_a_cap = pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces a limit on address space")
 
 

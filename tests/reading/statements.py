@@ -1,11 +1,11 @@
 """Bank files written for the tests, in the shapes of camt.052, camt.053 and camt.054, versions .02 and .08."""
 
-import io
-import zipfile
 from decimal import Decimal
+from pathlib import Path
 from xml.sax.saxutils import escape
 
 MESSAGES = {"Rpt": (52, "BkToCstmrAcctRpt"), "Stmt": (53, "BkToCstmrStmt"), "Ntfctn": (54, "BkToCstmrDbtCdtNtfctn")}
+SAMPLES = Path(__file__).parent / "bank" / "samples"
 
 
 def money(amount, currency="EUR"):
@@ -104,11 +104,3 @@ def document(*statements, version=2, header=""):
         f'<Document xmlns="urn:iso:std:iso:20022:tech:xsd:camt.0{number}.001.0{version}">'
         f"<{tag}><GrpHdr><MsgId>M1</MsgId>{header}</GrpHdr>{''.join(statements)}</{tag}></Document>\n"
     )
-
-
-def zipped(files, method=zipfile.ZIP_DEFLATED):
-    out = io.BytesIO()
-    with zipfile.ZipFile(out, "w", method) as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
-    return out.getvalue()

@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 
-from scripts.fuzzing.__main__ import KEPT, fuzz
+from scripts.fuzzing.__main__ import FEWEST, KEPT, fuzz
 from scripts.fuzzing.damage import damaged
 from scripts.fuzzing.readers import READERS, FuzzedReader, check
 
@@ -21,6 +21,6 @@ def test_a_damaged_file_is_read_or_refused_by_name(read, reader):
 
 def test_a_file_that_makes_a_reader_fail_is_kept_once(monkeypatch, tmp_path):
     monkeypatch.setitem(READERS, "frail", FuzzedReader(lambda path: {}[path], lambda: [b"at,command\n"]))
-    tally = fuzz("frail", Random(1), 0.2, tmp_path)
-    assert tally.keys() == {"failed"}
+    tally = fuzz("frail", Random(1), 0, tmp_path)
+    assert tally == {"failed": FEWEST}
     assert len([*tmp_path.glob("frail-*")]) == 1

@@ -12,10 +12,9 @@ from interfaces.files.reading.content import Content
 from interfaces.files.reading.markup import parse_xml
 from interfaces.files.reading.package import opened_zip
 from ledger import Book, Refusal
-from tests.reading.oversized import HEAD, OVERSIZED, cap_memory, needs_a_cap, one_string_everywhere, sheet_of
+from tests.reading.oversized import HEAD, OVERSIZED, PAY, cap_memory, needs_a_cap, one_string_everywhere, sheet_of
 from tests.reading.workbooks import zipped
 
-PAY = "2025-03-04,contribute,A,commodity,100\n"
 IMPORT_EACH = """
 import contextlib, io, json, sys
 from interfaces.cli import run

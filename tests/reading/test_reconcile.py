@@ -1,16 +1,8 @@
 import json
 
-import pytest
-
 from projections import view
-from tests.reading.desk import Desk
 from tests.reading.statements import balance, detail, document, entry, notification, statement
 from tests.support.books import sums
-
-
-@pytest.fixture
-def desk(fund, dfl, read):
-    return Desk(fund, dfl, read)
 
 
 def test_a_batch_is_matched_by_reference_and_its_journal_records_it_once(desk):

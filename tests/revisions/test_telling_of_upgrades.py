@@ -6,7 +6,7 @@ from python_calamine import CalamineWorkbook
 
 from ledger.commands import Upgrade
 from projections import view
-from tests.revisions.test_upgrade import BANK, PLEDGED, SECOND_RECOVERY
+from tests.revisions.histories import BANK, PLEDGED, SECOND_RECOVERY
 from tests.support.tampering import refused
 
 BEHIND = "This follows revision 1 of the rules."

@@ -108,3 +108,7 @@ class House:
 
     def owed(self, kind):
         return self.sums("obligations", "party", "outstanding", kind=kind)
+
+
+def stressed(scenario, service="commodity", **amounts):
+    return "".join(f"record-exposure {name} {service} {n} scenario={scenario}\n" for name, n in amounts.items())

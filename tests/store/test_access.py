@@ -12,9 +12,10 @@ import pytest
 
 from ledger import Book
 from ledger.commands.defaults import Realise
-from ledger.store import snapshots
 from tests.support.postgres import PASSWORD
 from tests.support.tampering import defaulted, refused, sql
+
+pytestmark = pytest.mark.usefixtures("frequent_snapshots")
 
 READS = [
     ["balances", "--as-of", "2025-03-05"],
@@ -25,11 +26,6 @@ READS = [
     ["verify"],
     ["request-replenishment", "--service", "commodity", "--at", "2025-03-05", "--dry-run"],
 ]
-
-
-@pytest.fixture(autouse=True)
-def _snapshots(monkeypatch):
-    monkeypatch.setattr(snapshots, "EVERY", 5)
 
 
 def read_everything(dfl, book, export):

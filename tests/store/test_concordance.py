@@ -6,7 +6,7 @@ from pydantic_core import to_json
 from ledger import Book
 from ledger.commands import Admit
 from ledger.store import concordance, searching
-from tests.store.test_long_books import CORRECTIONS, LATER
+from tests.store.corrected import CORRECTIONS, LATER
 from tests.support.books import FUND, record
 from tests.support.tampering import sql
 

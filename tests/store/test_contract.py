@@ -12,19 +12,14 @@ from freezegun import freeze_time
 
 from ledger import Book, Row
 from ledger.appending import plan
-from ledger.commands.contributions import Contribute
 from ledger.store import log, snapshots
 from projections import view
 from projections.verification import verify
 from tests.faults.processes import wait_for
-from tests.support.books import FUND, record, sums
+from tests.support.books import FUND, pay, record, sums
 from tests.support.tampering import LATE, defaulted, lines_of, on_postgres, overwrite, rechained, refused, sql
 
 INSERT = "INTO dfl_entries (originator_id, originator_version, topic, state) VALUES (?, ?, 'entry', ?)"
-
-
-def pay(amount, member="A"):
-    return Contribute(member=member, service="commodity", amount=amount)
 
 
 def held(book, party="A", **when):

@@ -8,18 +8,14 @@ from eventsourcing.persistence import IntegrityError
 from ledger import Book
 from ledger.appending import recent
 from ledger.appending.streak import LONG
-from ledger.commands import Admit, Contribute
+from ledger.commands import Admit
 from ledger.store.mapper import EntryMapper
 from projections.verification import verify
-from tests.support.books import sums
+from tests.support.books import pay, sums
 from tests.support.pooler import pooled
 from tests.support.tampering import refused, sql
 
 NOW = datetime(2025, 3, 3, 12, tzinfo=UTC)
-
-
-def pay(amount, member="A"):
-    return Contribute(member=member, service="commodity", amount=amount)
 
 
 def run_on(book, name="run"):

@@ -11,7 +11,7 @@ from ledger.store import snapshots, waypoints
 from ledger.store.entries import encode
 from projections import view
 from projections.statements import walk_for_all
-from tests.store.test_long_books import CORRECTIONS, LATER
+from tests.store.corrected import CORRECTIONS, LATER
 from tests.support.books import record, sums
 
 PAYMENT = "at,command,member,service,amount\n{},contribute,A,commodity,{}"

@@ -5,6 +5,7 @@ from decimal import Decimal
 from unittest.mock import patch
 
 from ledger import Book, Refusal, parse_row
+from ledger.commands.contributions import Contribute
 from ledger.revising import FIRST_REVISION
 from projections import view
 
@@ -28,6 +29,12 @@ at,command,member,service,amount,tranche
 2025-02-03T09:00,contribute,E,commodity,10000000,
 2025-02-03T09:00,fund-capital,,commodity,20000000,junior
 2025-02-03T09:00,fund-capital,,commodity,8000000,senior
+"""
+# D defaults, and nothing is realised yet.
+LOSS = """
+at,command,member,service,amount
+2025-03-03T10:00,declare-default,D,,
+2025-03-04T15:00,record-loss,D,commodity,66000000
 """
 
 
@@ -57,3 +64,7 @@ def first_revision_book(location, rulebook, **options):
     """A new book as release 1 opens one: at the first revision of the rules."""
     with patch("ledger.book.LATEST_REVISION", FIRST_REVISION):
         return Book.create(location, rulebook, **{"actor": "test", **options})
+
+
+def pay(amount, member="A"):
+    return Contribute(member=member, service="commodity", amount=amount)

@@ -94,3 +94,26 @@ def zipped(path, lines, promised=None):
         archive.writestr("entries.jsonl", b"".join(line + b"\n" for line in lines if line))
         archive.writestr("checkpoint.json", json.dumps(checkpoint))
     return path
+
+
+def replacing(number, old, new):
+    def change(lines):
+        assert old in lines[number - 1]
+        lines[number - 1] = lines[number - 1].replace(old, new, 1)
+        return lines
+
+    return change
+
+
+def shift_a_cent(entry):
+    """From A to B in the fund layer, in every place, so that the sums and the postings still agree."""
+    [fund] = [event for event in entry["events"] if event["event"] == "layer-applied" and event["layer"] == "fund"]
+    for share, cent in zip(fund["shares"], (-1, 1), strict=False):
+        for figure in (share, *share["debits"]):
+            figure["amount"] += cent
+
+
+def first_finding(dfl, *arguments):
+    report = json.loads(dfl("verify", *arguments, "--format", "json", status=1).out)
+    assert not report["ok"]
+    return report["findings"][0]

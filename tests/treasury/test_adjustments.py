@@ -2,7 +2,6 @@
 
 import pytest
 
-from tests.rules.conftest import house  # noqa: F401
 from tests.rules.journals import figures, members
 from tests.support.tampering import refused
 
@@ -19,7 +18,7 @@ def margins(service, **amounts):
 
 
 @pytest.fixture
-def opened(house):  # noqa: F811
+def opened(house):
     return lambda *journals: house("lch", *journals)
 
 

@@ -4,7 +4,6 @@ from datetime import date, time
 
 import pytest
 
-from tests.rules.conftest import house  # noqa: F401
 from tests.rules.journals import RATES, bare, default, figures, loss, members
 from tests.support.books import first_revision_book
 
@@ -13,7 +12,7 @@ DRAWN = (members("commodity", A="30m"), bare("commodity", "D", "E"), "03-03", de
 
 
 @pytest.fixture
-def ours(house):  # noqa: F811
+def ours(house):
     return house("nasdaq", *DRAWN)
 
 
@@ -60,7 +59,7 @@ def test_a_leaver_owes_none(ours):
     assert "A" not in ours.owed("contribution")
 
 
-def test_under_the_rules_of_2012_it_waits_for_the_quarter(house):  # noqa: F811
+def test_under_the_rules_of_2012_it_waits_for_the_quarter(house):
     """4.2. The period ends on 1 June, a Sunday, so that quarter's Contribution Day is the next day."""
     ours = house("nasdaq-2012", RATES, *DRAWN[:3], RATES, DRAWN[3], "06-02")
     [row] = (
@@ -69,7 +68,7 @@ def test_under_the_rules_of_2012_it_waits_for_the_quarter(house):  # noqa: F811
     assert (row.outstanding, row.due) == (10_000_000, date(2025, 6, 2))
 
 
-def test_revision_1_asks_for_nothing(house):  # noqa: F811
+def test_revision_1_asks_for_nothing(house):
     ours = house("nasdaq", *DRAWN, opening=first_revision_book)
     assert owed(ours, "04-03") == []
     assert ours.held(party="A") == figures(A="20m")

@@ -122,3 +122,9 @@ def rows_the_long_way(state, shares_by_case, top):
         for party, (amount, name) in sorted(worst[service].items()):
             rows.append((service, "worst case", party, name, currency, None, "", to_decimal(amount, currency)))
     return rows
+
+
+def millions(rows, *columns):
+    return [
+        tuple(v if (v := getattr(row, c)) is None or isinstance(v, str) else v / 10**6 for c in columns) for row in rows
+    ]

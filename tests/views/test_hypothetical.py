@@ -1,8 +1,8 @@
 from ledger import Book
 from projections import view
 from tests.support.books import record, sums
+from tests.views.stressed_funds import millions
 
-MILLION = 1_000_000
 DEFAULT = """
 at,command,member,service,amount
 2025-03-03T10:00,declare-default,D,,
@@ -10,13 +10,6 @@ at,command,member,service,amount
 2025-03-04T16:00,realise,,,
 2025-03-05T09:00,request-replenishment,,commodity,
 """
-
-
-def millions(rows, *columns):
-    return [
-        tuple(v if (v := getattr(row, c)) is None or isinstance(v, str) else v / MILLION for c in columns)
-        for row in rows
-    ]
 
 
 def test_each_layer_is_exhausted_where_the_ones_before_it_and_itself_end(fund):
@@ -67,7 +60,7 @@ def test_a_leaver_is_liable_until_an_earlier_default_is_realised(tmp_path):
             2025-03-05,realise,,,
             """,
         )
-        assert sums(book, "liability", "party", "total", as_of="2025-03-04") == {"A": 8 * MILLION}
+        assert sums(book, "liability", "party", "total", as_of="2025-03-04") == {"A": 8_000_000}
         assert sums(book, "liability", "party", "total", as_of="2025-03-05") == {}
 
 
@@ -86,7 +79,7 @@ def test_a_member_whose_collateral_falls_short_is_liable_for_the_rest(tmp_path):
             book,
             "at,command,member,service,amount\n2025-02-03,admit,A,clearing,\n2025-02-03,contribute,A,clearing,5000000",
         )
-        assert sums(book, "liability", "party", "guarantee") == {"A": 3 * MILLION}
+        assert sums(book, "liability", "party", "guarantee") == {"A": 3_000_000}
 
 
 def test_a_cap_that_is_not_set_is_said_and_not_taken_for_zero(tmp_path):

@@ -9,7 +9,7 @@ from ledger import Book
 from ledger.store import concordance
 from projections import view
 from projections.explanations import gathering
-from tests.store.test_long_books import CORRECTIONS, LATER
+from tests.store.corrected import CORRECTIONS, LATER
 from tests.support.books import FUND, record
 
 

@@ -6,7 +6,7 @@ import pytest
 from ledger import Refusal
 from projections import view
 from tests.support.books import record, sums
-from tests.views.test_hypothetical import millions
+from tests.views.stressed_funds import millions
 
 EXPOSURES = """
 at,command,member,service,scenario,amount

@@ -10,7 +10,6 @@ from projections.disclosure import RESOURCES, disclosure
 from projections.notices import Walk, matters_of
 from projections.upgrading import preview_upgrade
 from projections.what_if import what_if
-from tests.rules.conftest import house  # noqa: F401
 from tests.rules.journals import BOND, bare, default, figures, members
 from tests.support.books import first_revision_book
 
@@ -20,7 +19,7 @@ EXIT = "03-10 notify-exit B; 03-11 confirm-exit B"
 
 
 @pytest.fixture
-def opened(house):  # noqa: F811
+def opened(house):
     return lambda *journals, rulebook="nasdaq", **options: house(rulebook, *journals, **options)
 
 

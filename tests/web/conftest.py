@@ -33,6 +33,7 @@ set-price,,,,BUND,,,,,98
 deposit-asset,A,commodity,1000,BUND,,,,,
 """
 PAYMENT = {"command": "contribute", "member": "B", "service": "commodity", "amount": "1000.10"}
+RATE = {"command": "set-rate", "currency": "SEK", "rate": "11"}
 
 
 class Clock:

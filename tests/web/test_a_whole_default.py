@@ -7,7 +7,6 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from interfaces import examples
@@ -15,7 +14,7 @@ from interfaces.web.access.credentials import Kind
 from ledger import Book
 from projections import view
 from tests.support.books import record, sums
-from tests.web.chromium import chromium
+from tests.web.chromium import chromium, page_with_axe, sit_down, violations
 from tests.web.conftest import Server
 from tests.web.live import in_a_thread
 from tests.web.treasury import describe_all, statement_of
@@ -39,8 +38,7 @@ class Office:
         self._address = address
 
     def sit_down(self, name):
-        cookie = {"name": "dfl", "value": self._server.token(name, Kind.session), "url": self._address}
-        self.page.context.add_cookies([cookie])
+        sit_down(self.page, self._address, self._server.token(name, Kind.session))
 
     def click(self, target):
         self.clicks += 1
@@ -87,6 +85,7 @@ def office(tmp_path, clock, browser):
             yield Office(context.new_page(), server, address), book
 
 
+@pytest.mark.usefixtures("unset")
 def test_from_the_declaration_to_a_reconciled_statement(office, clock):
     people, book = office
     page = people.page
@@ -154,14 +153,12 @@ def test_axe_finds_nothing_in_notices_payments_and_statements(defaulted, clock, 
     describe_all(defaulted.book, "2025-02-03T10:00")
     clock.advance(hours=9)
     found = []
-    with in_a_thread(defaulted.app) as address, browser.new_context(base_url=address) as context:
-        page = context.new_page()
+    with in_a_thread(defaulted.app) as address, page_with_axe(browser, address) as page:
         people = Office(page, defaulted, address)
 
         def check(heading):
             expect(page.get_by_role("heading", level=1)).to_contain_text(heading)
-            violations = Axe().run(page).response["violations"]
-            found.extend((page.url, each["id"], each["nodes"][0]["html"]) for each in violations)
+            found.extend(violations(page))
 
         people.sit_down("operator")
         page.goto("/")

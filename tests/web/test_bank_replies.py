@@ -5,11 +5,10 @@ import re
 import pytest
 
 from projections import view
-from tests.payments.test_files import reply
+from tests.payments.funds import reply
 from tests.support.books import record
 from tests.web.conftest import hidden, links, refused, words
-from tests.web.test_collections import a_statement, approve, references
-from tests.web.treasury import describe_all
+from tests.web.treasury import a_statement, approve, describe_all, references
 
 REPLY = "/upload/reply"
 

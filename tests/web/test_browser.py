@@ -3,13 +3,12 @@
 import re
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from interfaces.web.access.credentials import Kind
 from interfaces.web.access.roles import Role
 from ledger import Book
-from tests.web.chromium import chromium
+from tests.web.chromium import chromium, page_with_axe, sit_down, violations
 from tests.web.conftest import PASSWORD
 from tests.web.live import in_a_thread, running
 
@@ -211,18 +210,17 @@ def test_axe_finds_nothing_and_the_decision_stays_in_sight(demo, defaulted):
     defaulted.site.users.add("approver", Role.approver, password=PASSWORD)
     loss = {"command": "record-loss", "member": "D", "service": "commodity", "amount": "660000000"}
     defaulted.api("operator").post("/commands?note=From the auction", json=loss)
-    axe = Axe()
     found = []
-    with in_a_thread(defaulted.app) as address, demo.browser.new_context(base_url=address) as context:
-        page = context.new_page()
+    with in_a_thread(defaulted.app) as address, page_with_axe(demo.browser, address) as page:
         for name, paths in PAGES.items():
             if name:
-                context.add_cookies([{"name": "dfl", "value": defaulted.token(name, Kind.session), "url": address}])
+                sit_down(page, address, defaulted.token(name, Kind.session))
             for path in paths:
                 assert page.goto(path).status == 200
-                violations = axe.run(page).response["violations"]
-                found += [(path, each["id"], each["nodes"][0]["html"]) for each in violations]
+                found += violations(page)
         page.set_viewport_size({"width": 375, "height": 667})
         page.goto("/proposals/1")
         expect(page.get_by_role("button", name="Approve and record")).to_be_in_viewport(ratio=1)
+        page.evaluate("document.querySelector('label[for=reason]').remove()")
+        assert [rule for _, rule, _ in violations(page)] == ["label"], "axe must be able to find a fault"
     assert found == []

@@ -8,16 +8,14 @@ import pytest
 
 from ledger import Book
 from projections import view
-from tests.reading.statements import zipped
+from tests.reading.workbooks import zipped
 from tests.support.books import record, sums
 from tests.support.mail import Postbox
 from tests.web.conftest import Server, hidden, links, refused, submitted, words
-from tests.web.treasury import describe_all, mailing, statement_of
+from tests.web.treasury import PAPERS, a_statement, approve, describe_all, mailing, references
 
 PAYMENTS = "/record/steps/payments"
-PAPERS = "/record/steps/papers"
 STATEMENT = "/upload/statement"
-DAY = "2025-03-06"
 # Each survivor lost half of what it held. A held 10m beyond its requirement, and so is called for 10m.
 CALLED = {"A": 10_000_000, "B": 10_000_000, "C": 5_000_000, "E": 5_000_000}
 
@@ -28,24 +26,9 @@ def house(defaulted):
     return defaulted
 
 
-def references(server):
-    return {row.party: row.reference for row in view("obligations", server.book.history(), kind="replenishment").rows}
-
-
 def unpaid(server):
     rows = view("payers", server.book.history(), unpaid=True).rows
     return {row.party: row.outstanding for row in rows if row.kind == "replenishment"}
-
-
-def approve(server):
-    number = server.site.desk.proposals.latest()[0].proposal
-    assert server.api("approver").post(f"/proposals/{number}/approve").status_code == 200
-
-
-def a_statement(server, **options):
-    """A pays by its reference, somebody pays most of what C or E owes, and the bank takes a charge."""
-    lines = [(10_000_000, {"reference": references(server)["A"]}), (4_000_000, {"payer": "<b>Elva</b>"}), (-25, {})]
-    return statement_of(lines, DAY, **options)
 
 
 def test_ticked_payments_go_as_one_proposal_and_the_unpaid_stay_first(defaulted):

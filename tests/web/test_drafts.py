@@ -8,7 +8,7 @@ import pytest
 from interfaces.web.access.roles import Role
 from ledger import StoreFault
 from tests.web.conftest import PASSWORD, PAYMENT, hidden, words
-from tests.web.test_pages import JOURNAL
+from tests.web.treasury import JOURNAL
 
 FIELDS = {"member": "B", "service": "commodity", "amount": "1,000.10", "ref": '"><b>ö & x'}
 

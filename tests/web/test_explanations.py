@@ -5,9 +5,8 @@ from html import unescape
 
 import pytest
 
-from tests.support.books import record
+from tests.support.books import LOSS, record
 from tests.web.conftest import BOND, hidden, words
-from tests.web.test_four_eyes import LOSS
 
 # 40m is left for the fund, in which A holds 40m of the survivors' 80m.
 SHARE_OF_A = "amount to split EUR 40,000,000.00 weight of A EUR 40,000,000.00 sum of all 4 weights EUR 80,000,000.00"

@@ -5,15 +5,8 @@ import pytest
 
 from interfaces.web.approvals.proposals import LEASE
 from ledger import Book, StoreFault
-from tests.support.books import record, sums
-from tests.web.conftest import PAYMENT, Server, refused, submitted, words
-
-LOSS = """
-at,command,member,service,amount
-2025-03-03T10:00,declare-default,D,,
-2025-03-04T15:00,record-loss,D,commodity,66000000
-"""
-RATE = {"command": "set-rate", "currency": "SEK", "rate": "11"}
+from tests.support.books import LOSS, record, sums
+from tests.web.conftest import PAYMENT, RATE, Server, refused, submitted, words
 
 
 def last_entry(server):

@@ -4,8 +4,7 @@ import pytest
 
 from tests.documents.papers import text_of
 from tests.web.conftest import hidden, links, refused, words
-from tests.web.test_collections import PAPERS, approve
-from tests.web.treasury import describe_all
+from tests.web.treasury import PAPERS, approve, describe_all
 
 SHARE_IN_MARCH = "20,000,000.00"  # the default takes half of A's 40m
 

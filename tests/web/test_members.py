@@ -1,7 +1,6 @@
 """A member learns no other member's figures."""
 
 import re
-import subprocess
 
 import pytest
 
@@ -15,6 +14,7 @@ from ledger.revisions.worded import workings_in
 from ledger.workings.audiences import Audience, audience_of
 from projections import VIEWS
 from projections.notices import KINDS
+from tests.documents.papers import text_of
 from tests.support.books import record, sums
 from tests.support.cases import play
 from tests.web.conftest import BOND, Server, hidden, links, refused, words
@@ -48,7 +48,7 @@ def of_members(tmp_path, clock):
         yield make
 
 
-def everything_readable(server, notices=True):
+def everything_readable(server):
     """Every view through the API, and every page and file that links lead to."""
     api, browser = server.api("member"), server.browser("member")
     texts = [api.get(f"/views/{name}").text for name in VIEWS]
@@ -57,14 +57,10 @@ def everything_readable(server, notices=True):
         if (address := waiting.pop()) in seen or re.search(r"sort=|xlsx|as_of=|openapi", address):
             continue
         seen.add(address)
-        if address.startswith("/notices") and not notices:
-            continue
         response = browser.get(address)
         assert response.status_code == 200 or "notice" in address, address
         if response.content.startswith(b"%PDF"):
-            texts.append(
-                subprocess.run(["pdftotext", "-", "-"], input=response.content, capture_output=True).stdout.decode()
-            )
+            texts.append(text_of(response.content))
         else:
             texts.append(response.text)
             waiting += links(response) if "known_entry" not in address else []
@@ -198,10 +194,7 @@ def test_those_who_join_later_do_not_uncover_a_sizing_among_few(tmp_path, clock)
         def texts_after(*rows):
             record(book, "\n".join(["at,command,member,service,amount", *rows]))
             api = Server(book, "ME", clock=clock).api("member")
-            notice = subprocess.run(
-                ["pdftotext", "-", "-"], input=api.get("/notices/requirement").content, capture_output=True
-            )
-            return [api.get("/views/explain").text, notice.stdout.decode()]
+            return [api.get("/views/explain").text, text_of(api.get("/notices/requirement").content)]
 
         def joining(day, **margins):
             return [

@@ -11,10 +11,7 @@ from ledger.commands import COMMANDS
 from projections import VIEWS
 from tests.support.books import record, sums
 from tests.web.conftest import PAYMENT, Server, hidden, links, submitted, words
-
-JOURNAL = (
-    "at;command;member;service;amount\n2025-03-05;contribute;B;commodity;1 000,50\n2025-03-05;admit;F;commodity;\n"
-)
+from tests.web.treasury import JOURNAL
 
 
 def link(response, label):

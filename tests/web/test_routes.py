@@ -106,7 +106,8 @@ def test_each_route_admits_only_its_roles(defaulted, role):
             response = api.get(f"http://testserver{path}")
         else:
             browser = defaulted.browser(role, follow_redirects=False)
-            browser.get("/sign-in")
+            if role is None:
+                browser.get("/sign-in")  # for the cookie that a form's token rests on
             response = browser.send_form(address) if method == "POST" else browser.get(address)
         turned_away = response.status_code == 303 and response.headers["location"].startswith("/sign-in")
         if role in allowed:

@@ -2,7 +2,6 @@
 
 import os
 
-import pytest
 import schemathesis
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
@@ -17,24 +16,24 @@ from schemathesis.specs.openapi.checks import (
 from tests.web.conftest import PAYMENT
 
 EXAMPLES = int(os.environ.get("DFL_TEST_EXAMPLES", "3"))
+ALSO_AS_A_MEMBER = ("commands", "explain", "statement", "{kind}")  # the ends of paths
 CHECKS = [not_a_server_error, status_code_conformance, content_type_conformance, response_schema_conformance]
 
 
-@pytest.mark.parametrize("role", ["approver", "member"])
-def test_no_request_makes_a_server_error_or_an_undocumented_answer(defaulted, role):
+def test_no_request_makes_a_server_error_or_an_undocumented_answer(defaulted):
     defaulted.api("operator").post("/commands", json=PAYMENT)
     schema = schemathesis.openapi.from_asgi("/openapi.json", defaulted.app)
-    headers = {"Authorization": f"Bearer {defaulted.token(role)}"}
+    tokens = {role: defaulted.token(role) for role in ("member", "approver")}
     operations = [result.ok() for result in schema.get_all_operations()]
     assert len(operations) > 40
     for operation in operations:
-        if role == "member" and not operation.path.endswith(("commands", "explain", "statement", "{kind}")):
-            continue
         cases = st.one_of(*(operation.as_strategy(generation_mode=mode) for mode in GenerationMode))
 
         @settings(max_examples=EXAMPLES * (20 if operation.path.endswith("commands") else 1), phases=[Phase.generate])
         @given(cases)
         def holds(case):
-            case.call_and_validate(headers=headers, checks=CHECKS)
+            for role, token in tokens.items():
+                if role == "approver" or case.operation.path.endswith(ALSO_AS_A_MEMBER):
+                    case.call_and_validate(headers={"Authorization": f"Bearer {token}"}, checks=CHECKS)
 
         holds()

@@ -4,8 +4,7 @@ import pytest
 
 from tests.support.books import sums
 from tests.web.conftest import links, words
-from tests.web.test_collections import approve
-from tests.web.treasury import describe_all, iban
+from tests.web.treasury import approve, describe_all, iban
 
 DECLARED = {"command": "declare-default", "member": "D"}
 # D's own 6m, the house's 28m and the survivors' 80m leave 10m for the guarantees.

@@ -1,10 +1,6 @@
 """Users, tokens, sessions, proposals and policy, as release 1 itself stored them on each kind of database."""
 
-import json
-import lzma
-import re
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import psycopg
 import pytest
@@ -14,10 +10,9 @@ from interfaces.web.approvals import policy
 from interfaces.web.rights import open_trail
 from interfaces.web.tables import run
 from ledger import Book, StoreFault
-from tests.web.conftest import Server, refused, sign_in, words
+from tests.frozen.consoles import thawed
+from tests.web.conftest import RATE, Server, refused, sign_in, words
 
-FROZEN = Path(__file__).parents[1] / "frozen" / "console-1"
-RATE = {"command": "set-rate", "currency": "SEK", "rate": "11"}
 # From the manual of release 1.
 SERVER_ROLE = """CREATE ROLE old_server LOGIN PASSWORD 'pass';
     GRANT SELECT, INSERT ON dfl_entries, dfl_index TO old_server;
@@ -25,17 +20,6 @@ SERVER_ROLE = """CREATE ROLE old_server LOGIN PASSWORD 'pass';
     GRANT SELECT, INSERT, UPDATE ON dfl_proposals TO old_server;
     GRANT SELECT, UPDATE (password) ON dfl_users TO old_server;
     GRANT SELECT ON dfl_approval TO old_server"""
-
-
-def thawed(location):
-    """Puts the store of that kind there, and gives its secrets."""
-    if not location.startswith("postgresql"):
-        Path(location).write_bytes(lzma.decompress((FROZEN / "sqlite.db.xz").read_bytes()))
-        return json.loads((FROZEN / "sqlite.json").read_text())
-    dump = lzma.decompress((FROZEN / "postgresql.sql.xz").read_bytes()).decode()
-    with psycopg.connect(location, autocommit=True) as connection:
-        connection.execute(re.sub(r"^\\.*", "", dump, flags=re.MULTILINE))  # less the commands for psql
-    return json.loads((FROZEN / "postgresql.json").read_text())
 
 
 @pytest.fixture

@@ -8,8 +8,7 @@ from interfaces.web.approvals import policy
 from ledger import Book
 from projections import view
 from tests.frozen.releases import BOOKS
-from tests.revisions.conftest import house, old_house  # noqa: F401
-from tests.revisions.test_upgrade import BANK, ONE_MARGIN, PLEDGED, SECOND_RECOVERY
+from tests.revisions.histories import BANK, ONE_MARGIN, PLEDGED, SECOND_RECOVERY
 from tests.rules.journals import bare, members
 from tests.web.conftest import Server, hidden, links, refused, submitted, words
 
@@ -20,7 +19,7 @@ PLEDGE_COUNTS = "greatest liability A 10,000,000.00 60,000,000.00 60,000,000.00"
 
 
 @pytest.fixture
-def serve(old_house):  # noqa: F811
+def serve(old_house):
     return lambda *journal: Server(old_house(*journal).book)
 
 

@@ -11,11 +11,9 @@ import httpx2
 
 from interfaces.web import upload_queue, uploads
 from interfaces.web.guard import Guard
-from tests.reading.oversized import HEAD, OVERSIZED, cap_memory, needs_a_cap
+from tests.reading.oversized import HEAD, OVERSIZED, PAY, cap_memory, needs_a_cap
 from tests.web.conftest import refused
 from tests.web.live import running
-
-PAY = "2025-03-04,contribute,A,commodity,100\n"
 
 
 @needs_a_cap

@@ -2,6 +2,7 @@
 
 from interfaces.mail import MailServer
 from interfaces.web.approvals.alerts import AlertSettings
+from projections import view
 from tests.reading import statements as camt
 from tests.support.books import record
 
@@ -11,6 +12,11 @@ at,command,member,name,email,signatory,currency,iban,bic,mandate,creditor_id
 {{at}},describe,HOUSE,Northern Clearing AB,fund@house.example,Karin Ek,,,,,
 {{at}},set-bank-account,HOUSE,,,,EUR,{HOUSE_IBAN},ESSESESS,,SE00ZZZ5560000000
 """
+PAPERS = "/record/steps/papers"
+DAY = "2025-03-06"
+JOURNAL = (
+    "at;command;member;service;amount\n2025-03-05;contribute;B;commodity;1 000,50\n2025-03-05;admit;F;commodity;\n"
+)
 
 
 def iban(number):
@@ -39,3 +45,18 @@ def statement_of(lines, day, opening=0, *, short_by=0):
     closing = opening + sum(amount for amount, _ in lines) + short_by
     xml = camt.document(camt.statement(camt.balances(opening, closing, day), *entries))
     return xml.replace("SE0000000000000000000001", HOUSE_IBAN).encode()
+
+
+def references(server):
+    return {row.party: row.reference for row in view("obligations", server.book.history(), kind="replenishment").rows}
+
+
+def approve(server):
+    number = server.site.desk.proposals.latest()[0].proposal
+    assert server.api("approver").post(f"/proposals/{number}/approve").status_code == 200
+
+
+def a_statement(server, **options):
+    """A pays by its reference, somebody pays most of what C or E owes, and the bank takes a charge."""
+    lines = [(10_000_000, {"reference": references(server)["A"]}), (4_000_000, {"payer": "<b>Elva</b>"}), (-25, {})]
+    return statement_of(lines, DAY, **options)

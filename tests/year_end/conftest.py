@@ -1,9 +1,6 @@
 import pytest
 
 from interfaces.examples import load_example
-from tests.rules.conftest import house, old_house
-
-__all__ = ["house", "old_house"]
 
 
 @pytest.fixture(scope="session")

@@ -4,8 +4,7 @@ import pytest
 
 from ledger import Refusal
 from projections import view
-from tests.rules.journals import bare
-from tests.year_end.test_published_disclosure import stressed
+from tests.rules.journals import bare, stressed
 
 FUND = bare("commodity", "A", "B", "C") + "record-margin A commodity 3m; record-margin B commodity 1m\n"
 # Cover 2 is 100m from 3 March, 90m from the 10th and 30m from the 20th. The peaks of A and C would add up to 140m.

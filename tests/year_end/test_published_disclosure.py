@@ -5,14 +5,10 @@ import pytest
 
 from ledger import Refusal
 from projections import view
-from tests.rules.journals import RATES, default, members
+from tests.rules.journals import RATES, default, members, stressed
 
 LEVEL = ["ReportDate", "ReportLevel", "ReportLevelIdentifier"]
 FUND = members("commodity", A="30m", B="20m", C="10m") + "fund-capital - commodity 5m tranche=junior\n"
-
-
-def stressed(scenario, service="commodity", **amounts):
-    return "".join(f"record-exposure {name} {service} {n} scenario={scenario}\n" for name, n in amounts.items())
 
 
 @pytest.fixture

@@ -9,7 +9,8 @@ from interfaces.files import camt
 from interfaces.files.reading import limits
 from ledger import Refusal
 from tests.reading.conftest import ZONE
-from tests.reading.statements import balances, document, entry, notification, statement, zipped
+from tests.reading.statements import balances, document, entry, notification, statement
+from tests.reading.workbooks import zipped
 
 MONDAY = document(statement(balances(0, 7), entry(7)))
 TUESDAY = document(statement(balances(7, 9, "2025-03-06"), entry(2, day="2025-03-06"), name="S2"))

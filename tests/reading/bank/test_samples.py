@@ -1,14 +1,13 @@
 """Whole files, from the bank to the balances. Norrkraft owes 2,500,000 and Sydvind 900,000."""
 
 import json
-from pathlib import Path
 
 import pytest
 
 from ledger import Book
+from tests.reading.statements import SAMPLES
 from tests.support.books import record, sums
 
-SAMPLES = Path(__file__).with_name("samples")
 NORRKRAFT = "RF170AEA267749B9E97C"
 
 

@@ -1,1 +1,0 @@
-from tests.rules.conftest import house, old_house  # noqa: F401
