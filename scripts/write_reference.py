@@ -6,6 +6,7 @@ Run it with the environment's Python. A test fails while the pages are out of da
 import ast
 import re
 from collections.abc import Iterable, Iterator
+from functools import cache
 from itertools import groupby
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
@@ -26,6 +27,8 @@ from projections.declaration import Filters
 
 ROOT = Path(__file__).resolve().parents[1]
 FOLDER = ROOT / "docs" / "reference"
+PACKAGES = ("ledger", "projections", "interfaces")
+MAKERS = ("Refusal", "StoreFault", "super().__init__")  # the calls that take a refusal's name and its message
 NAME = re.compile(r"[a-z]+(-[a-z]+)+")
 PLAIN_PARAMETERS = {"currency": "The currency of its amounts", "service": "The service in which it applies"}
 GENERATED = "<!-- Written by scripts/write_reference.py. -->"
@@ -80,18 +83,18 @@ def events() -> Iterator[str]:
     yield from table(("Event", "Fields", "Note"), rows)
 
 
+@cache
 def refusal_messages() -> dict[str, list[str]]:
     """By name, the messages in the source, with an ellipsis for each figure."""
     found: dict[str, list[str]] = {}
-    for file in sorted(
-        f for package in ("ledger", "projections", "interfaces") for f in (ROOT / package).rglob("*.py")
-    ):
-        nodes = list(ast.walk(ast.parse(file.read_text(encoding="utf-8"))))
+    files = sorted(file for package in PACKAGES for file in (ROOT / package).rglob("*.py"))
+    sources = (file.read_text(encoding="utf-8") for file in files)
+    for source in (source for source in sources if any(f"{maker}(" in source for maker in MAKERS)):
+        nodes = list(ast.walk(ast.parse(source)))
         assigned = [n for n in nodes if isinstance(n, ast.Assign) and isinstance(n.targets[0], ast.Name)]
         for call in (n for n in nodes if isinstance(n, ast.Call) and len(n.args) > 1):
             name, message = call.args[:2]
-            maker = ast.unparse(call.func)
-            if not maker.endswith(("Refusal", "StoreFault", "super().__init__")) or not NAME.fullmatch(template(name)):
+            if not (NAME.fullmatch(template(name)) and ast.unparse(call.func).endswith(MAKERS)):
                 continue
             message = message.left if isinstance(message, ast.BinOp) else message
             if isinstance(message, ast.Name):

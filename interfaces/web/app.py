@@ -7,6 +7,7 @@ from typing import Any
 
 from fastapi import APIRouter, FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
+from fastapi.openapi.utils import get_openapi
 from fastapi.staticfiles import StaticFiles
 from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
@@ -53,9 +54,16 @@ _PROBLEMS: dict[int | str, dict[str, Any]] = {"4XX": _PROBLEM, "503": _PROBLEM}
 
 class Server(FastAPI):
     def openapi(self) -> dict[str, Any]:
-        if self.openapi_schema is None:
-            super().openapi().setdefault("components", {}).setdefault("schemas", {}).update(schemas.components())
-        return super().openapi()
+        return _openapi()
+
+
+@cache
+def _openapi() -> dict[str, Any]:
+    """It follows from the routes alone, so all servers share it."""
+    summary = "The book of record for a clearing house's default fund"
+    document = get_openapi(title="Default Ledger", summary=summary, version="1", routes=_routes())
+    document.setdefault("components", {}).setdefault("schemas", {}).update(schemas.components())
+    return document
 
 
 @cache
@@ -73,9 +81,6 @@ def _routes() -> Sequence[BaseRoute]:
 def create_app(book: Book, settings: Settings | None = None) -> FastAPI:
     site = Site(book, settings or Settings())
     app = Server(
-        title="Default Ledger",
-        summary="The book of record for a clearing house's default fund",
-        version="1",
         docs_url=None,  # the stock pages fetch scripts from outside
         redoc_url=None,
         redirect_slashes=False,

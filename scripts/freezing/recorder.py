@@ -63,6 +63,12 @@ class Order(NamedTuple):
     frozen: list[str]
 
 
+def rulebook_of(case: dict[str, Any], tree: Path) -> str | Path:
+    """The name of a shipped rulebook, or the path of a file among the tests."""
+    name = case["rulebook"]
+    return tree / "tests" / name if name.endswith(".toml") else name
+
+
 def play_cases(order: Order, tree: Path, scratch: Path) -> Iterator[Played]:
     """A case whose name is taken is played only if its steps differ, and then has a number after its name."""
     seen: dict[str, list[object]] = {}
@@ -78,7 +84,7 @@ def play_cases(order: Order, tree: Path, scratch: Path) -> Iterator[Played]:
             name = f"{name}-{len(versions)}"
         if name in order.frozen:
             continue
-        rulebook = tree / "tests" / case["rulebook"] if case["rulebook"].endswith(".toml") else case["rulebook"]
+        rulebook = rulebook_of(case, tree)
         settings = {key: str(value) for key, value in case.get("set", {}).items()}
         try:
             book = Book.create(scratch / f"{number}.db", rulebook, settings=settings, actor="treasury")
@@ -134,9 +140,7 @@ def play_journals(order: Order, tree: Path, scratch: Path) -> Iterator[Played]:
         if f"journals/{file.stem}" in order.frozen:
             continue
         journal = tomllib.loads(file.read_text(encoding="utf-8"))
-        rulebook = (
-            tree / "tests" / journal["rulebook"] if journal["rulebook"].endswith(".toml") else journal["rulebook"]
-        )
+        rulebook = rulebook_of(journal, tree)
         book = Book.create(scratch / f"{file.stem}.db", rulebook, settings=journal.get("set"), actor="treasury")
         stops = []
         for line in journal["lines"].strip().splitlines():
