@@ -16,14 +16,18 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/crash-test", description=__doc__)
     parser.add_argument("--rounds", type=int, default=1000, help="default: 1000")
     parser.add_argument("--seed", type=int, default=random.randrange(10**6), help="default: a random one")
-    given, started = parser.parse_args(), time.monotonic()
-    chance, tally = random.Random(given.seed), dict[str, Counter[str]]()
+    given = parser.parse_args()
+    started = time.monotonic()
+    chance = random.Random(given.seed)
+    tally = dict[str, Counter[str]]()
     print(f"seed {given.seed}", flush=True)
     # The server's wait for the disk is most of the time between a commit and its answer.
     with tempfile.TemporaryDirectory(prefix="dfl-crash-") as folder, Server(*CARELESS, "fsync = on") as server:
-        every, blows = [], []
+        every = []
+        blows = []
         for kind in KINDS:
-            on_sqlite, on_postgres = Rounds(kind, folder), Rounds(kind, folder, server)
+            on_sqlite = Rounds(kind, folder)
+            on_postgres = Rounds(kind, folder, server)
             every += [on_sqlite, on_postgres]
             blows += 2 * [("`kill -9`, on SQLite", kind, on_sqlite.kill_the_writer)]
             blows += 2 * [("`kill -9`, on PostgreSQL", kind, on_postgres.kill_the_writer)]

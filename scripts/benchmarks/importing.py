@@ -21,7 +21,9 @@ _MEMO = [Posting(("assets", "memo"), "EUR", 100), Posting(("equity", "memo"), "E
 
 
 def run(bench: Bench) -> None:
-    journal, beans, balances = bench.folder / "journal.csv", bench.folder / "fund.beancount", dict[str, int]()
+    journal = bench.folder / "journal.csv"
+    beans = bench.folder / "fund.beancount"
+    balances = dict[str, int]()
     with journal.open("w", newline="") as file:
         writer = csv.DictWriter(file, COLUMNS)
         writer.writeheader()
@@ -65,7 +67,8 @@ def _write_beans(history: History, path: Path) -> None:
                     file.write(f"  {name(account)} {to_decimal(amount, currency):f} {currency}\n")
         for key, cents in contributions(history.state).items():
             service, member = key.split(":")
-            held, currency = name(("liabilities", "contribution", service, member)), history.state.currency(service)
+            held = name(("liabilities", "contribution", service, member))
+            currency = history.state.currency(service)
             day = history.state.today + timedelta(1)
             file.write(f"{day} balance {held} {to_decimal(-cents, currency):f} ~ 0 {currency}\n")
         file.writelines(f"{FIRST} open {account}\n" for account in names.values())

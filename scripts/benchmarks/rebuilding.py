@@ -33,7 +33,8 @@ def run(bench: Bench) -> None:
 
 
 def _compare(bench: Bench, store: str, peer: Application[UUID]) -> None:
-    fund, events = Fund(), 0
+    fund = Fund()
+    events = 0
     with Book.open(bench.books[store], read_only=True) as book:
         entries = _movements(book.history())
         while page := list(islice(entries, 5000)):

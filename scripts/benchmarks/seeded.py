@@ -9,8 +9,10 @@ from itertools import count
 from pathlib import Path
 
 Cells = dict[str, str]
-FIRST, LAST = date(2016, 1, 4), date(2025, 12, 19)
-MEMBERS, DEFAULTS = 200, 20
+FIRST = date(2016, 1, 4)
+LAST = date(2025, 12, 19)
+MEMBERS = 200
+DEFAULTS = 20
 SIZES = {"commodity": 2_000_000, "financial": 20_000_000, "seafood": 1_000_000}  # a usual requirement
 JUNIOR = 5  # usual requirements in each house tranche
 WEEK = 5  # working days
@@ -57,11 +59,16 @@ class Fund:
     """A defaulter is replaced by a new member, so that `members` stand at all times."""
 
     def __init__(self, entries: int, members: int = MEMBERS, defaults: int = DEFAULTS, last: date = LAST) -> None:
-        self.random, self.members, self.defaults, self.last = random.Random(9), members, defaults, last
+        self.random = random.Random(9)
+        self.members = members
+        self.defaults = defaults
+        self.last = last
         self.left = entries - 1  # entry 1 opens the book
         self.accounts: list[Account] = []
-        self.names, self.refs = (f"M{n:03}" for n in count(1)), count(1)
-        self.today, self.rows = FIRST, list[Cells]()
+        self.names = (f"M{n:03}" for n in count(1))
+        self.refs = count(1)
+        self.today = FIRST
+        self.rows = list[Cells]()
 
     def days(self) -> Iterator[Day]:
         every = (FIRST + timedelta(n) for n in range((self.last - FIRST).days + 1))
@@ -125,20 +132,27 @@ class Fund:
 
     def _late(self, day: date, *, void: bool) -> list[Cells]:
         """Each month a payment is found a week late; once a year it was a mistake, and is voided."""
-        account, ref = self.random.choice(self.accounts[: self.members]), f"late-{next(self.refs)}"
+        account = self.random.choice(self.accounts[: self.members])
+        ref = f"late-{next(self.refs)}"
         whose = {"member": account.member, "service": account.service}
         rows = [{"at": f"{day}T17:00", "command": "contribute", **whose, "amount": "1000", "ref": ref}]
         return rows + [{"at": f"{self.today}T19:00", "command": "void", "target": ref, "reason": "a mistake"}] * void
 
     def _business(self, rows: int) -> None:
         """Half of the rows move money: payments in, and releases of three rows each."""
-        end, choose = len(self.rows) + rows, self.random
+        end = len(self.rows) + rows
+        choose = self.random
         seconds = iter(sorted(choose.randrange(8 * 3600, 17 * 3600) for _ in range(rows)))
         while len(self.rows) < end:
-            account, kind, second = choose.choice(self.accounts), choose.random(), next(seconds)
-            time, size = f"{second // 3600:02}:{second // 60 % 60:02}:{second % 60:02}", account.required
+            account = choose.choice(self.accounts)
+            kind = choose.random()
+            second = next(seconds)
+            time = f"{second // 3600:02}:{second // 60 % 60:02}:{second % 60:02}"
+            size = account.required
             if kind < 0.06 and account.spare and end - len(self.rows) >= 3:
-                ref, cents, account.spare = f"out-{next(self.refs)}", account.spare, 0
+                ref = f"out-{next(self.refs)}"
+                cents = account.spare
+                account.spare = 0
                 account.paid -= cents
                 self._row(time, "request-release", account, amount=written(cents), ref=ref)
                 self._row(time, "approve-release", target=ref)

@@ -71,7 +71,8 @@ def mutate(given: argparse.Namespace) -> int:
     arguments = [*given.tests, "-k", "not postgres", "-qq", "--capture=no", "--assert=plain", "-p", "no:cacheprovider"]
     if status := pytest.main(arguments, plugins=[Trial(untried, report)]):
         return status
-    minutes, processor = (time.monotonic() - started) / 60, sum(os.times()[:4]) / 60
+    minutes = (time.monotonic() - started) / 60
+    processor = sum(os.times()[:4]) / 60
     print(f"{len(untried):,} mutants tried in {minutes:.1f} minutes, {processor:.1f} of them on a processor.\n")
     return 0 if summarise(mutants, verdicts) else 1
 

@@ -61,7 +61,8 @@ class Trial:
     """A pytest plugin that takes the place of its main loop."""
 
     def __init__(self, mutants: list[Mutant], report: Callable[[Mutant, Verdict], None]) -> None:
-        self.mutants, self.report = mutants, report
+        self.mutants = mutants
+        self.report = report
         self.files = {str(mutant.file.resolve()) for mutant in mutants}
         self.reached: Lines = set()
         self.in_fork = False
@@ -103,7 +104,8 @@ class Trial:
             os._exit(Verdict.KILLED)
 
     def _first_run(self, item: pytest.Item) -> Test:
-        test, started = Test(item), time.process_time()
+        test = Test(item)
+        started = time.process_time()
         with self._watching(test):
             reports = runtestprotocol(item, log=False)
         for report in (report for report in reports if not report.passed):
@@ -119,9 +121,11 @@ class Trial:
 
         def keeping(rule: Callable[..., Any]) -> Callable[..., Any]:
             def decide(*arguments: Any) -> Any:
-                outer, self.reached = self.reached, set()
+                outer = self.reached
+                self.reached = set()
                 decided = outcome(rule, arguments)
-                lines, self.reached = self.reached, outer
+                lines = self.reached
+                self.reached = outer
                 if all(Path(file).name == EVERYWHERE for file, _ in lines):
                     outer |= lines
                 elif not any((lines, decided) == (kept[0], kept[3]) for kept in test.decisions):
@@ -136,7 +140,8 @@ class Trial:
 
             return decide
 
-        rules, self.reached = dict(deciding._RULES), test.lines
+        rules = dict(deciding._RULES)
+        self.reached = test.lines
         deciding._RULES.update({kind: keeping(rule) for kind, rule in rules.items()})
         sys.settrace(lambda frame, *_: line if frame.f_code.co_filename in self.files else None)
         try:

@@ -132,7 +132,8 @@ def test_an_amendment_leaves_earlier_results_alone_and_governs_later_ones(book):
 
 def test_an_amendment_may_be_dated_ahead_and_sent_again(book):
     now = book.history().as_of
-    day, days = date(now.year + 2, 1, 1), book.history().rulebook.interim.days
+    day = date(now.year + 2, 1, 1)
+    days = book.history().rulebook.interim.days
     for _ in range(2):
         book.record(Amend(set="interim.days=45"), at=day)
     assert [book.history(when).rulebook.interim.days for when in (None, day)] == [days, 45]

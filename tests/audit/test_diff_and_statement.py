@@ -80,9 +80,12 @@ def test_a_statement_sets_called_beside_posted(book):
 def test_statements_add_up_and_close_on_the_other_views(name, tmp_path):
     with play(name, tmp_path / "book.db") as book:
         history = book.history()
-        balances, owed = view("balances", history).rows, view("obligations", history).rows
+        balances = view("balances", history).rows
+        owed = view("obligations", history).rows
         for party in sorted({row.party for row in balances})[-3:]:
-            added, closing, expected = Counter(), Counter(), Counter()
+            added = Counter()
+            closing = Counter()
+            expected = Counter()
             for row in view("statement", history, member=party).rows:
                 for column in ("called", "posted"):
                     key = (row.service, row.currency, row.account.split(",")[0], column)

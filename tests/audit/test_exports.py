@@ -106,7 +106,8 @@ def answer(name, history, options):
 
 
 def test_an_export_neither_overwrites_unasked_nor_leaves_half_a_file(book, export, dfl, tmp_path):
-    before, lines = export.read_bytes(), lines_of(book)
+    before = export.read_bytes()
+    lines = lines_of(book)
     assert "file-already-exists" in dfl("export", export, "--book", book, status=1).err
     assert "ends in .zip" in dfl("export", book, "--book", book, "--overwrite", status=2).err
     overwrite(book, [*lines[:9], lines[9].replace(b"test", b"best"), *lines[10:]])
@@ -141,7 +142,8 @@ def test_a_broken_or_hostile_zip_gets_a_named_refusal(book, export, dfl, monkeyp
 
 
 def test_no_changed_byte_of_the_file_gives_another_history(export):
-    honest, chance = export.read_bytes(), random.Random(1)
+    honest = export.read_bytes()
+    chance = random.Random(1)
     with Book.open(export, read_only=True) as opened:
         head = opened.history().hash
     for place in (*chance.sample(range(len(honest)), 15), *range(len(honest) - 150, len(honest), 5)):

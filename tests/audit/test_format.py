@@ -19,9 +19,11 @@ def test_the_pages_chain_check_runs_on_the_standard_library_alone(tmp_path, dfl)
     def check():
         return subprocess.run([sys.executable, "-I", "-S", "-c", CHECK], cwd=tmp_path, capture_output=True, text=True)
 
-    book, export = defaulted(tmp_path / "book.db", late=True), tmp_path / "fund.zip"
+    book = defaulted(tmp_path / "book.db", late=True)
+    export = tmp_path / "fund.zip"
     dfl("export", export, "--book", book)
-    answer, lines = json.loads(dfl("balances", "--book", book, "--format", "json").out), lines_of(book)
+    answer = json.loads(dfl("balances", "--book", book, "--format", "json").out)
+    lines = lines_of(book)
     assert len(CHECK.splitlines()) <= 20
     assert check().stdout.split() == ["23", answer["hash"]]
     zipped(export, [*lines[:4], lines[4].replace(b"test", b"best"), *lines[5:]])

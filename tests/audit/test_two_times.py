@@ -20,7 +20,8 @@ from tests.support.tampering import DEFAULT, LATE, defaulted, sql
 
 VIEWS = ("balances", "waterfall", "recoveries", "interim", "obligations")
 INSTANTS = ("2025-03-04T16:00", "2025-06-01")
-members, amounts = st.sampled_from("ABCE"), st.sampled_from(["0.01", "1000000", "7000000.33", "25000000"])
+members = st.sampled_from("ABCE")
+amounts = st.sampled_from(["0.01", "1000000", "7000000.33", "25000000"])
 commodity = st.just("commodity")
 
 

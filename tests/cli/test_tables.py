@@ -43,7 +43,8 @@ def test_digits_are_grouped_and_aligned_and_totals_never_mix_currencies(capsys):
 @pytest.mark.parametrize("columns", [40, 60, 80])
 def test_a_narrow_terminal_cuts_no_figure_or_name(capsys, monkeypatch, columns):
     monkeypatch.setenv("COLUMNS", str(columns))
-    party, large = "Nordic Power and Gas Trading Company of the North", Decimal("999999999999.99")
+    party = "Nordic Power and Gas Trading Company of the North"
+    large = Decimal("999999999999.99")
     lines = printed(capsys, [Row("a", "EUR", party, large, large - 1, "a minor column")])
     assert max(map(len, lines)) <= columns
     assert {*party.split(), "999,999,999,999.99", "999,999,999,998.99"} <= {

@@ -39,7 +39,8 @@ def default(played):
 @pytest.fixture(scope="session")
 def odd(tmp_path_factory):
     """Member n of NAMES holds 100,000 + n. The first defaults, and the fund bears some of its loss."""
-    path, journal = tmp_path_factory.mktemp("odd") / "book.db", io.StringIO()
+    path = tmp_path_factory.mktemp("odd") / "book.db"
+    journal = io.StringIO()
     rows = csv.writer(journal)
     rows.writerow(["at", "command", "member", "service", "amount", "ref"])
     for number, name in enumerate(NAMES):

@@ -34,7 +34,8 @@ def millions(row, columns):
 
 def test_the_usual_fund(default, disclosed):
     resources, assets = disclosed(default)
-    row, kept = resources["commodity"], assets["commodity", "PostHaircut"]
+    row = resources["commodity"]
+    kept = assets["commodity", "PostHaircut"]
     numbers = "4_1_1 4_1_2 4_1_3 4_1_4 4_1_5 4_1_8 4_1_9 18_4_1 18_4_2 18_4_3"
     assert list(row) == [*LEVEL, *numbers.split()]
     assert list(kept) == [*LEVEL, "Description", *(f"4_3_{n}" for n in range(1, 16))]

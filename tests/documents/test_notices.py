@@ -161,7 +161,8 @@ def test_a_notice_shows_no_other_survivor(tmp_path, kind):
         rows += [f"2025-04-01,recover,GONE,{service},9000000,"]
     with Book.create(tmp_path / "book.db", rulebook) as book:
         record(book, HEAD + "\n".join(rows))
-        text, history = told(book, kind, "READER"), book.history()
+        text = told(book, kind, "READER")
+        history = book.history()
         theirs = [
             f"{row.amount:,f}"
             for name in ("waterfall", "recoveries", "obligations")

@@ -43,7 +43,8 @@ def test_the_bars_step_down_from_the_loss_to_nothing(default, monkeypatch):
 )
 def test_each_service_totals_its_waterfall(played, case):
     with Book.open(played(case), read_only=True) as book:
-        history, totals = book.history(), {}
+        history = book.history()
+        totals = {}
         defaulter = next(iter(history.state.defaults))
         for row in view("waterfall", history, defaulter=defaulter).rows:
             totals[row.service] = totals.get(row.service, Decimal(0)) + row.amount

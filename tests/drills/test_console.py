@@ -121,7 +121,8 @@ def test_approvers_get_no_mail(practice, clock, monkeypatch):
 
 
 def test_the_report_has_who_did_what_in_real_time(server, clock):
-    operator, approver = server.api("operator"), server.api("approver")
+    operator = server.api("operator")
+    approver = server.api("approver")
     clock.advance(minutes=2)
     operator.post("/commands", json=PAYMENT)
     assert "/proposals/1" in links(server.browser("approver").get("/"))

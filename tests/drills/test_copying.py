@@ -84,7 +84,8 @@ def test_an_upgrade_that_restated_the_past_is_given_again(tmp_path):
 
 
 def test_evidence_is_copied_but_an_erased_file_does_not_come_back(real, tmp_path):
-    kept, erased = Attachment.of("kept.txt", b"kept"), Attachment.of("erased.txt", b"erased")
+    kept = Attachment.of("kept.txt", b"kept")
+    erased = Attachment.of("erased.txt", b"erased")
     real.record(SetRate(currency="SEK", rate=11), at="2025-03-01", papers=Papers("", (kept, erased)))
     real.record(EraseFile(file_id=erased.hash[:12], reason="personal data"))
     with drill_of(real, tmp_path / "practice.db", "2025-03-02") as practice:

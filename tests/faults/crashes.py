@@ -27,7 +27,9 @@ from tests.support.tampering import DEFAULT, on_postgres, sql
 
 # This server would acknowledge a commit that it has not written, unless the ledger asks otherwise.
 CARELESS = ("synchronous_commit = off", "wal_writer_delay = 10s")
-BEFORE, BETWEEN, TOO_LATE = "Before a commit", "Between a commit and its answer", "After the last step"
+BEFORE = "Before a commit"
+BETWEEN = "Between a commit and its answer"
+TOO_LATE = "After the last step"
 ATTEMPTS = 50  # at striking during the work
 STEPS = 4
 
@@ -161,10 +163,15 @@ class Rounds:
     """Rounds of one kind, each on a new book: in `folder`, or on `server` if there is one."""
 
     def __init__(self, kind, folder, server=None):
-        self.kind, self.folder, self.server, self._numbers = kind, folder, server, count()
+        self.kind = kind
+        self.folder = folder
+        self.server = server
+        self._numbers = count()
         self.database = server and server.new_database()
-        self.seconds, self.too_late = self._time_the_steps(), 0
-        location, self.after = self.new_book(), []
+        self.seconds = self._time_the_steps()
+        self.too_late = 0
+        location = self.new_book()
+        self.after = []
         with in_miniature(kind), Book.open(location) as book:
             self.after.append(substance(book))
             for step in range(STEPS):

@@ -49,7 +49,8 @@ class Cluster:
         """As a client should: while the answer is 503, the same request is sent again."""
 
         def answered():
-            method, headers = "GET" if body is None else "POST", {"Authorization": f"Bearer {self.tokens[role]}"}
+            method = "GET" if body is None else "POST"
+            headers = {"Authorization": f"Bearer {self.tokens[role]}"}
             response = self.client.request(method, f"{server}/api/v1/{path}", json=body, params=query, headers=headers)
             return response.status_code != 503 and response
 
@@ -60,7 +61,10 @@ class Load:
     """Clients that go on until told to stop. `acknowledged` maps a reference to its entry's number and hash."""
 
     def __init__(self, cluster):
-        self.cluster, self.acknowledged, self.stuck, self.answers = cluster, {}, set(), []
+        self.cluster = cluster
+        self.acknowledged = {}
+        self.stuck = set()
+        self.answers = []
         self.stop = threading.Event()
 
     def run(self, client, turns):
@@ -105,7 +109,8 @@ class Load:
 
 class Turns:
     def __init__(self, name):
-        self.name, self.count = name, 0
+        self.name = name
+        self.count = 0
 
 
 @pytest.fixture
@@ -141,7 +146,8 @@ def test_nothing_acknowledged_is_lost_when_the_postgresql_replica_is_promoted(cl
     assert 0 < before < len(load.acknowledged) and len(load.stuck) <= 1
     with Book.open(cluster.replica_url) as book:
         entries = list(book.log.chain(21))
-        refs, hashes = [entry.ref for entry in entries], {(entry.number, entry.hash) for entry in entries}
+        refs = [entry.ref for entry in entries]
+        hashes = {(entry.number, entry.hash) for entry in entries}
         assert len(set(refs)) == len(refs) and set(refs) - load.stuck == set(load.acknowledged)
         assert hashes >= set(load.acknowledged.values())
         # B had 10m left after the default.

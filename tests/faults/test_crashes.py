@@ -34,7 +34,8 @@ def server(request):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_writer_is_killed_at_a_random_moment(kind, server, tmp_path):
-    rounds, random = Rounds(kind, tmp_path, server), Random(1)
+    rounds = Rounds(kind, tmp_path, server)
+    random = Random(1)
     assert {rounds.kill_the_writer(random) for _ in range(2)} <= {BEFORE, BETWEEN}
 
 
@@ -57,7 +58,8 @@ def test_a_writer_is_killed_between_the_pages_of_an_import(server, tmp_path):
 
 def die_at_statement(number):
     """Only those that write are counted."""
-    connect, counted = sqlite3.connect, []
+    connect = sqlite3.connect
+    counted = []
 
     def seen(statement):
         if statement.lstrip().startswith(("INSERT", "COMMIT")) and statement not in counted[-1:]:
@@ -74,7 +76,8 @@ def die_at_statement(number):
 
 
 def test_a_writer_is_killed_before_each_statement_of_a_restatement(tmp_path):
-    rounds, outcomes = Rounds("restatement", tmp_path), set()
+    rounds = Rounds("restatement", tmp_path)
+    outcomes = set()
     for number in count(1):
         with Child(write, rounds.kind, location := rounds.new_book(), tmp_path, partial(die_at_statement, number)) as c:
             told = c.rest()

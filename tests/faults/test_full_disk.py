@@ -48,7 +48,9 @@ def server_is_full_for(url, table):
 
 
 def test_an_import_that_fills_the_disk_records_nothing_and_can_be_sent_again(book, journal, dfl, monkeypatch):
-    connect, [(pages,)], before = sqlite3.connect, sql(book, "PRAGMA page_count"), lines_of(book)
+    connect = sqlite3.connect
+    [(pages,)] = sql(book, "PRAGMA page_count")
+    before = lines_of(book)
 
     def cramped(*arguments, **options):
         connection = connect(*arguments, **options)
@@ -85,7 +87,8 @@ def test_a_book_that_could_not_be_opened_for_lack_of_room_can_be_opened_later(tm
 
 
 def test_an_export_that_is_cut_short_leaves_the_earlier_one(postgres, tmp_path, dfl):
-    url, export = defaulted(postgres.new_database()), tmp_path / "fund.zip"
+    url = defaulted(postgres.new_database())
+    export = tmp_path / "fund.zip"
     dfl("export", export, "--book", url)
     earlier = export.read_bytes()
     for size in (0, len(earlier) // 2, len(earlier) - 1):

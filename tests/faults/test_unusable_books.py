@@ -88,10 +88,12 @@ def test_a_file_that_has_lost_its_end_is_named_as_damaged(dfl, tmp_path):
 )
 def test_no_damaged_page_gives_a_wrong_figure_or_a_traceback(offset, junk, dfl, tmp_path, capsys):
     book = Path(defaulted(tmp_path / "book.db", late=True))
-    sound, expected = book.read_bytes(), dfl(*BALANCES, "--book", book).out
+    sound = book.read_bytes()
+    expected = dfl(*BALANCES, "--book", book).out
     for start in range(offset, len(sound), PAGE):
         (damaged := tmp_path / f"{start}.db").write_bytes(sound[:start] + junk + sound[start + len(junk) :])
-        status, said = run([*BALANCES, "--book", str(damaged)]), "".join(capsys.readouterr())
+        status = run([*BALANCES, "--book", str(damaged)])
+        said = "".join(capsys.readouterr())
         if status:
             assert "damaged" in said.replace(str(tmp_path), ""), start
             dfl("verify", "--book", damaged, status=1)

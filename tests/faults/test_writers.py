@@ -13,7 +13,8 @@ from tests.faults.processes import FORKS, PATIENCE, Child
 from tests.support.books import FUND, record, sums
 from tests.support.tampering import lines_of
 
-WRITERS, PAYMENTS = 8, 8
+WRITERS = 8
+PAYMENTS = 8
 
 
 def write(tell, location, writer, together):

@@ -52,7 +52,8 @@ def check(line, *shown, monkeypatch):
         return
     assert program in ("dfl", "scripts/dfl"), f"only dfl can be run: {line}"
     target = arguments.pop() if arguments[-2:-1] == [">"] else None
-    out, err = io.StringIO(), io.StringIO()
+    out = io.StringIO()
+    err = io.StringIO()
     with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err if target else out):
         status = run(arguments[:-1] if target else arguments)
     if target:

@@ -17,10 +17,14 @@ class Accounts:
         self.notified, self.required = {}, {}  # by (member, service)
         self.held = Counter()  # by (party, service, tranche)
         self.replenished = {}  # by the same: {fence: amount}
-        self.defaults, self.realisations = {}, []
+        self.defaults = {}
+        self.realisations = []
         self.relevant = {service: set() for service in CURRENCY}
-        self.windows, self.capital = {}, Counter()
-        self.debts, self.releases, self.netted = [], {}, False
+        self.windows = {}
+        self.capital = Counter()
+        self.debts = []
+        self.releases = {}
+        self.netted = False
 
     def apply(self, row):
         fields = dict(row)

@@ -64,7 +64,8 @@ def disagreement(book, rows):
     """The first one, as (how many rows it took, what it is), or None."""
     fund = Fund()
     for count, row in enumerate(rows, 1):
-        allowed, refusal = True, None
+        allowed = True
+        refusal = None
         try:
             fund.apply(row)
         except Refused:
@@ -78,7 +79,8 @@ def disagreement(book, rows):
         if allowed == bool(refusal) and not (fund.netted and "guarantee" in row["command"]):
             return count, [f"{row['command']} {refusal.name if refusal else 'accepted'}: {refusal}"]
         if count == len(rows) or (allowed and row["command"] not in QUIET and rows[count]["command"] != row["command"]):
-            ours, theirs = model_figures(fund), book_figures(book.history(row["at"]))
+            ours = model_figures(fund)
+            theirs = book_figures(book.history(row["at"]))
             compared = [
                 k for k in {*ours, *theirs} if not (fund.netted and (k[0] == "owed back" or k[1] == "guarantee"))
             ]

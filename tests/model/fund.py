@@ -41,7 +41,8 @@ class Fund(Realisation):
 
     def share_again(self, name):
         """1.9A.25(viii) covers recoveries too. How the differences are netted against calls, it does not say."""
-        default, self.netted = self.defaults[name], True
+        default = self.defaults[name]
+        self.netted = True
         default.returned = Counter()
         for instalment in default.recovered:
             self.share(name, *instalment)

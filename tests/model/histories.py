@@ -15,8 +15,11 @@ def money(cents):
 
 class Story:
     def __init__(self, random):
-        self.random, self.fund, self.rows = random, Fund(), []
-        self.now, self.rated = datetime.combine(date(2025, random.randint(1, 6), random.randint(1, 28)), time(8)), None
+        self.random = random
+        self.fund = Fund()
+        self.rows = []
+        self.now = datetime.combine(date(2025, random.randint(1, 6), random.randint(1, 28)), time(8))
+        self.rated = None
         self.services = random.sample(sorted(CURRENCY), random.choice([1, 1, 2, 3]))
 
     def say(self, command, **fields):
@@ -86,7 +89,8 @@ class Story:
     def default(self):
         names = sorted({member for member, _ in self.survivors()})
         if len(names) > 1:
-            member, margins = self.random.choice(names), self.chance(70)
+            member = self.random.choice(names)
+            margins = self.chance(70)
             self.say("declare-default", member=member)
             if self.chance(40):
                 self.wait()
@@ -144,7 +148,8 @@ class Story:
 
     def release(self):
         if rich := [key for key in self.survivors() if self.fund.excess(*key)]:
-            (member, service), ref = self.random.choice(rich), f"r{len(self.rows)}"
+            (member, service) = self.random.choice(rich)
+            ref = f"r{len(self.rows)}"
             amount = money(self.part(self.fund.excess(member, service), 20, 110))
             self.say("request-release", ref=ref, member=member, service=service, amount=amount)
             if self.chance(75):

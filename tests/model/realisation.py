@@ -62,7 +62,8 @@ class Realisation(Accounts):
         changed = [name for name, d in self.defaults.items() if d.figures.losses and d.figures != d.realised]
         new = [name for name in changed if self.defaults[name].realised is None]
         insist(any(default.figures.losses for default in self.defaults.values()))
-        before, earlier = Counter(self.held), []
+        before = Counter(self.held)
+        earlier = []
         for names, position in self.realisations:  # 1.9A.25(viii): everything again, from where it then stood
             for name in names:
                 self.find_losses(name, position.rates)
@@ -94,7 +95,8 @@ class Realisation(Accounts):
         later = [then for _, then in self.realisations[[n for n, _ in self.realisations].index(names) + 1 :]]
         position = deepcopy(position)
         for name in names:
-            default, result = self.defaults[name], self.run(name, position, earlier)
+            default = self.defaults[name]
+            result = self.run(name, position, earlier)
             for pot in sorted({*default.drawn, *result.drawn}):
                 if more := result.drawn[pot] - default.drawn[pot]:
                     self.debit(pot, more, position)
@@ -111,7 +113,8 @@ class Realisation(Accounts):
             earlier.append(name)
 
     def debit(self, pot, amount, position):
-        account, (party, service, tranche, fenced) = pot[:3], pot
+        account = pot[:3]
+        (party, service, tranche, fenced) = pot
         if fenced and (party != HOUSE or position.fences[account][-1] == self.windows.get(service)):
             self.fence(account, position.fences[account][-1], -amount)
         self.held[account] -= amount
@@ -158,8 +161,10 @@ class Realisation(Accounts):
         for member in [m for m, s in self.required if s == service and m not in self.defaults]:
             if percent:
                 reset = self.notified[member, service] * Fraction(percent) // 100  # down, as 130% is a ceiling
-                before, self.required[member, service] = self.required[member, service], max(reset, MINIMUM[service])
+                before = self.required[member, service]
+                self.required[member, service] = max(reset, MINIMUM[service])
                 self.trim_calls(member, service, before - self.required[member, service])
-            required, calls = self.required[member, service], self.owed("replenishment", member, service)
+            required = self.required[member, service]
+            calls = self.owed("replenishment", member, service)
             headroom = required - sum(call.amount for call in calls if call.cause >= period[0])
             self.owe("replenishment", member, service, self.today, min(self.missing(member, service), headroom))

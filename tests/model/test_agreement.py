@@ -31,7 +31,8 @@ def test_the_book_agrees_with_the_model(seed):
 
 
 def reached(rows):
-    fund, seen = Fund(), set()
+    fund = Fund()
+    seen = set()
     with suppress(Undecided):
         for row in rows:
             before = {name: default.borne for name, default in fund.defaults.items() if default.realised}

@@ -22,8 +22,12 @@ class Waterfall:
     """`borne` is by (service, layer, party), in the service's currency. `drawn` is by pot, in the pot's."""
 
     def __init__(self, defaulter, figures, position, guaranteed, later_in_period):
-        self.defaulter, self.position, self.margins = defaulter, position, figures.margins
-        self.left, self.borne, self.drawn = dict(figures.losses), Counter(), Counter()
+        self.defaulter = defaulter
+        self.position = position
+        self.margins = figures.margins
+        self.left = dict(figures.losses)
+        self.borne = Counter()
+        self.drawn = Counter()
         if figures.collateral:
             self.travel("margin", *figures.collateral, self.left)
         self.relevant = [service for service, loss in self.left.items() if loss]

@@ -13,7 +13,8 @@ class Reading:
     """Reads content as a file. `notes` are what the reader said of it."""
 
     def __init__(self, folder):
-        self.folder, self.notes = folder, []
+        self.folder = folder
+        self.notes = []
 
     def file(self, content, name="day.csv"):
         path = self.folder / name

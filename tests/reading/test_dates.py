@@ -93,7 +93,8 @@ def test_other_date_fields_are_read_the_same_way(read):
 )
 def test_a_written_date_is_read_as_itself_or_called_ambiguous(moment, spelling, clock):
     order, pattern = spelling
-    cell, value = moment.strftime(pattern + clock), moment.replace(microsecond=0) if clock else moment.date()
+    cell = moment.strftime(pattern + clock)
+    value = moment.replace(microsecond=0) if clock else moment.date()
     assert alone(cell, order) == value
     try:
         assert alone(cell) == value

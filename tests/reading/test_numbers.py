@@ -110,7 +110,8 @@ def test_a_rate_of_the_other_style_never_becomes_a_thousand_times_itself(read):
     st.sampled_from("-\u2212"),
 )
 def test_a_written_amount_is_read_as_itself_or_called_ambiguous(units, places, style, minus):
-    value, (group, mark) = Decimal(units).scaleb(-places), style
+    value = Decimal(units).scaleb(-places)
+    (group, mark) = style
     cell = f"{value:,f}".translate({ord(","): group, ord("."): mark, ord("-"): minus})
     assert alone(cell, decimal="point" if mark == "." else "comma") == value
     try:

@@ -15,7 +15,8 @@ from tests.support.cases import load, play
 @pytest.fixture
 def reconcile(dfl, read):
     def run(book, entries):
-        file, journal = read.file(document(notification(*entries)), "bank.xml"), read.folder / "paid.csv"
+        file = read.file(document(notification(*entries)), "bank.xml")
+        journal = read.folder / "paid.csv"
         report = json.loads(dfl("reconcile", file, "-b", book.name, "--journal", journal, "-f", "json").out)
         dfl("import", journal, "-b", book.name)
         return report

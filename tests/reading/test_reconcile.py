@@ -6,7 +6,8 @@ from tests.support.books import sums
 
 
 def test_a_batch_is_matched_by_reference_and_its_journal_records_it_once(desk):
-    b, c = desk.reference("B"), desk.reference("C")
+    b = desk.reference("B")
+    c = desk.reference("C")
     printed = " ".join(c[start : start + 4] for start in range(0, 20, 4)).lower()
     batch = entry(1400, detail(b, amount=1000), detail(amount=400, text=f"fund {printed[:12]}\n{printed[12:]}"))
     before = desk.book.history().entry
@@ -70,7 +71,8 @@ def test_two_demands_on_one_member_may_be_paid_together_or_out_of_order(desk):
 
 
 def test_a_payment_that_was_typed_in_is_not_written_again(desk):
-    b, c = desk.reference("B"), desk.reference("C")
+    b = desk.reference("B")
+    c = desk.reference("C")
     desk.record("2025-03-06,contribute,B,commodity,1000,,\n2025-03-06,contribute,C,commodity,500,,")
     assert desk.reconcile(entry(1000, detail(b)), entry(500, detail(c))) == [("B", "1000.00", "reference", True)]
     assert desk.report["unmatched_bank"][0]["reason"] == "it may be entry 23 of 2025-03-06, or a further instalment"
@@ -99,7 +101,8 @@ def test_recorded_payments_are_matched_by_amount_and_the_rest_are_listed(desk):
 
 
 def test_a_reference_is_not_enough(desk):
-    b, c = desk.reference("B"), desk.reference("C")
+    b = desk.reference("B")
+    c = desk.reference("C")
     assert desk.reasons(
         entry(1000, detail(b), currency="SEK"),
         entry(-1000, detail(b)),
@@ -199,7 +202,8 @@ def test_unmatched_entries_alone_are_no_failure(desk):
 
 
 def test_the_journal_never_replaces_the_export_that_is_being_read(fund, dfl, read):
-    export, file = read.folder / "fund.zip", read.file(document(notification(entry(1))), "bank.xml")
+    export = read.folder / "fund.zip"
+    file = read.file(document(notification(entry(1))), "bank.xml")
     dfl("export", export, "-b", fund.name)
     assert "output-would-overwrite-a-book" in dfl("reconcile", file, "-b", export, "--journal", export, status=1).err
     dfl("replay", export)

@@ -37,7 +37,8 @@ def within(part, whole):
 
 @pytest.mark.parametrize("name", shipped_rulebooks())
 def test_each_implemented_clause_has_a_case(name):
-    implemented, cases = listed(name, "Implemented"), shown(name)
+    implemented = listed(name, "Implemented")
+    cases = shown(name)
     assert implemented
     assert {clause for clause in implemented if not any(within(each, clause) for each in cases)} == set()
 

@@ -55,7 +55,8 @@ ALONE = "amend set=services.commodity.minimum=0\n" + members("commodity", A="30m
 class House:
     def __init__(self, location, rulebook, settings=None, opening=Book.create):
         self.book = opening(location, rulebook, settings=settings, actor="test")
-        self.day, self._count = "02-03", 0
+        self.day = "02-03"
+        self._count = 0
 
     def record(self, *journals, **options):
         lines = (line.split() for journal in journals for line in re.split("[\n;]", journal))

@@ -117,7 +117,8 @@ def test_losses_that_share_by_their_size_are_explained_without_requirements(hous
     oslo.record("declare-default D; record-loss D clearing 6m", default("E", "clearing", "2m"))
     lch = house("lch", members("exchange", A="99m"), bare("exchange", "D"), bare("swapclear", "D"))
     lch.record("declare-default D; record-loss D exchange 30m", loss("D", "swapclear", "10m"))
-    equity, fund = working(oslo, "HOUSE", "equity", defaulter="D"), working(lch, "A", "fund", service="exchange")
+    equity = working(oslo, "HOUSE", "equity", defaulter="D")
+    fund = working(lch, "A", "fund", service="exchange")
     assert equity["loss left: E, clearing"] == "NOK 2,000,000.00"
     assert fund["loss left: D, swapclear"] == "GBP 5,000,000.00"
     assert not [label for label in (*equity, *fund) if label.startswith("requirements")]

@@ -11,7 +11,8 @@ from tests.rules.journals import RATES, bare, default, figures, loss, members, r
 
 def test_each_share_cites_the_clause_of_its_layer(house):
     ours = house("nasdaq", members("commodity", A="30m", D="5m"))
-    events, clauses = ours.record(default("D", "commodity", "40m")).entries[-1].events, ["(i)", "(iii)", "(v)"]
+    events = ours.record(default("D", "commodity", "40m")).entries[-1].events
+    clauses = ["(i)", "(iii)", "(v)"]
     for cited in (ours.rows("waterfall"), [event for event in events if isinstance(event, LayerApplied)]):
         assert [each.clause.removeprefix("1.9A.25") for each in cited] == clauses
 

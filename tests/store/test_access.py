@@ -68,7 +68,8 @@ def test_a_read_only_file_gives_every_answer_and_is_left_alone(dfl, folder_mode)
 def test_a_select_only_role_gives_every_answer(postgres, dfl, tmp_path):
     owner = defaulted(postgres.new_database(), late=True)
     sql(owner, f"CREATE ROLE auditor LOGIN PASSWORD '{PASSWORD}'; GRANT SELECT ON dfl_entries TO auditor")
-    reader, export = owner.replace("//dfl:", "//auditor:"), tmp_path / "book.zip"
+    reader = owner.replace("//dfl:", "//auditor:")
+    export = tmp_path / "book.zip"
     expected = read_everything(dfl, owner, export)
     assert dfl(*READS[0], "--book", reader).out == expected[1]  # the entries alone are enough
     dfl("verify", "--book", reader)

@@ -136,7 +136,8 @@ def test_a_command_that_meets_a_bulk_import_halfway_waits_and_follows_it(postgre
 
 
 def test_the_database_itself_refuses_changes_and_gaps(book, location):
-    before, key = lines_of(location), "originator_id, " * on_postgres(location) + "originator_version"
+    before = lines_of(location)
+    key = "originator_id, " * on_postgres(location) + "originator_version"
     attempts = [
         ("UPDATE dfl_entries SET topic = 'x' WHERE originator_version = 3", ()),
         ("DELETE FROM dfl_entries WHERE originator_version = 18", ()),

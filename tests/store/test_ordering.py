@@ -42,7 +42,8 @@ def test_any_span_holds_the_entries_in_force_in_order(location, monkeypatch, see
         places = [START, *(Place(micros(e.at), slot) for e in entries for slot in (0, e.slot))]
         for _ in range(25):
             known = book.log.whole(chance.randint(1, len(entries)))
-            after, until = chance.choice(places), chance.choice(places).effective
+            after = chance.choice(places)
+            until = chance.choice(places).effective
             gone = {entry.replaces for entry in entries[: known.number]}
             found = sorted((micros(e.at), e.slot, e.number) for e in entries[: known.number] if e.number not in gone)
             for span in ((after, until), (START, until), (after, known.horizon)):
@@ -52,7 +53,8 @@ def test_any_span_holds_the_entries_in_force_in_order(location, monkeypatch, see
 
 @pytest.mark.parametrize("change", ["last = NULL", "last = number", "horizon = 0", "horizon = horizon * 2"])
 def test_a_wrong_index_row_neither_hides_nor_repeats_an_entry(tmp_path, change):
-    sound, refusals = defaulted(tmp_path / "sound.db", late=True), set()
+    sound = defaulted(tmp_path / "sound.db", late=True)
+    refusals = set()
     with Book.open(sound) as book:
         book.record(Contribute(member="A", service="commodity", amount=1), at="2025-03-06")
     for number in range(17, 25):

@@ -26,7 +26,8 @@ def load(name):
 
 def play(name, location):
     """Run a case on a new book, and return it. `fund` is true for the usual fund, or names a journal beside it."""
-    case, marks = load(name), {}
+    case = load(name)
+    marks = {}
     rulebook = FOLDER.parent / case["rulebook"] if case["rulebook"].endswith(".toml") else case["rulebook"]
     book = Book.create(location, rulebook, settings={key: str(value) for key, value in case.get("set", {}).items()})
     if fund := case.get("fund"):
@@ -59,7 +60,8 @@ def _view(book, step, marks, where):
 
 
 def _totals(rows, columns, money):
-    amounts, totals = [column for column in columns if column in money], {}
+    amounts = [column for column in columns if column in money]
+    totals = {}
     for row in rows:
         key = tuple("" if row[column] is None else str(row[column]) for column in columns if column not in money)
         before = totals.get(key, [0] * len(amounts))

@@ -52,7 +52,8 @@ class Server:
     def __init__(self, *settings, primary=None):
         self.folder = Path(tempfile.mkdtemp(prefix="dfl-postgres-"))
         self.data, self.port, self.bin = self.folder / "data", free_port(), binaries(self.folder)
-        self._names, self._as = count(1), {}
+        self._names = count(1)
+        self._as = {}
         if os.geteuid() == 0:
             nobody = pwd.getpwnam("nobody")
             self._as = {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}

@@ -50,7 +50,8 @@ def on_postgres(location):
 def sql(location, statement, *rows):
     """Run a statement once, or once for each row of parameters."""
     if on_postgres(location):
-        connection, statement = psycopg.connect(location, autocommit=True), statement.replace("?", "%s")
+        connection = psycopg.connect(location, autocommit=True)
+        statement = statement.replace("?", "%s")
     else:
         connection = sqlite3.connect(location, isolation_level=None)
     with closing(connection):
@@ -77,7 +78,8 @@ def overwrite(location, lines):
 
 def rechained(entries):
     """Lines for these JSON objects, with every number and hash made good."""
-    lines, previous = [], "0" * 64
+    lines = []
+    previous = "0" * 64
     for number, entry in enumerate(entries, 1):
         lines.append(json.dumps({**entry, "number": number, "prev": previous}, separators=(",", ":")).encode())
         previous = sha256(lines[-1]).hexdigest()

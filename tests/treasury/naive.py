@@ -87,7 +87,8 @@ def oslo_2(margin, basics, today, percent):
     for member, basic in basics.items():
         candidates = [basic]
         for length in (30, 250):
-            first, daily = step(today + DAY, -length, NORWAY), {}
+            first = step(today + DAY, -length, NORWAY)
+            daily = {}
             for day, whose, _, amount, _ in margin:
                 if whose == member and first <= day <= today and amount:
                     daily[day] = daily.get(day, 0) + amount

@@ -17,9 +17,12 @@ SEEDS = int(os.environ.get("DFL_SEEDS", "1"))
 
 
 def commands(random, state):
-    services, member = state.rulebook.markets[:2], random.choice("ABCDE")
-    service, amount = random.choice(services), f"{random.randrange(1, 2 * 10**9) / 100:.2f}"
-    own, asset = {"member": member, "service": service}, random.choice(["BOND", "USD", "LC"])
+    services = state.rulebook.markets[:2]
+    member = random.choice("ABCDE")
+    service = random.choice(services)
+    amount = f"{random.randrange(1, 2 * 10**9) / 100:.2f}"
+    own = {"member": member, "service": service}
+    asset = random.choice(["BOND", "USD", "LC"])
     target = {"target": random.choice([*state.releases, "none"])}
     yield from [("admit", own), ("contribute", {**own, "amount": amount})] * 2
     yield from [("deposit-asset", {**own, "asset": asset, "amount": amount})] * 3
@@ -46,7 +49,8 @@ def commands(random, state):
 @pytest.mark.parametrize("seed", range(SEEDS))
 @pytest.mark.parametrize("rulebook", ["nasdaq", "nasdaq-2012", "oslo", "lch", "ice"])
 def test_any_order_leaves_a_sound_book(tmp_path, rulebook, seed):
-    random, now = Random(f"{rulebook} {seed}"), datetime.fromisoformat("2012-01-09T09:00+00:00")
+    random = Random(f"{rulebook} {seed}")
+    now = datetime.fromisoformat("2012-01-09T09:00+00:00")
     settings = {"rates.max_age_days": 999, "collateral.max_price_age_days": 999, "sizing.margin_percent": 10}
 
     def give(verb, at=None, **fields):

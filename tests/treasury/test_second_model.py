@@ -112,7 +112,8 @@ def test_nasdaq_due_and_release_days(tmp_path, seed):
     random = Random(seed)
     declared = naive.step(date(2025, 2, 4), random.randint(0, 215))
     notified, left = (naive.step(declared, random.randint(-20, 36)) for _ in range(2))
-    notified, left = max(notified, date(2025, 2, 4)), max(left, date(2025, 2, 4))
+    notified = max(notified, date(2025, 2, 4))
+    left = max(left, date(2025, 2, 4))
     book = Book.create(tmp_path / "b.db", "nasdaq")
     record(book, FUND)
     record(

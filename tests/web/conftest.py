@@ -56,7 +56,8 @@ class Server:
     """A server in this process. Users are made on demand: `server.api("approver-2")` has the role approver."""
 
     def __init__(self, book, member="A", **settings):
-        self.book, self.member = book, member
+        self.book = book
+        self.member = member
         self.app = create_app(book, Settings(**settings))
         self.site = self.app.state.site
 

@@ -20,7 +20,8 @@ def with_password(server):
 def test_a_new_user_chooses_a_password_by_a_link_that_works_once(live, dfl):
     out = dfl("user", "add", "operator-1", "--book", live.book.name, "--role", "operator").out
     assert sign_in(live, password="")[1].status_code == 401
-    link, browser = re.search(r"/welcome\S+", out)[0], live.browser()
+    link = re.search(r"/welcome\S+", out)[0]
+    browser = live.browser()
     form = hidden(browser.get(link))
     assert "password-is-unfit" in browser.post("/welcome", data={**form, "password": "short", "again": "short"}).text
     assert "passwords-differ" in browser.post("/welcome", data={**form, "password": PASSWORD, "again": "other"}).text
@@ -91,7 +92,8 @@ def test_the_cookie_is_new_at_sign_in_and_kept_from_scripts_and_plain_http(serve
 
 
 def test_a_session_ends_when_idle_when_old_and_at_sign_out(server, with_password, clock):
-    idle, busy = sign_in(server)[0], sign_in(server)[0]
+    idle = sign_in(server)[0]
+    busy = sign_in(server)[0]
     for _ in range(20):
         clock.advance(minutes=29)
         assert busy.get("/account").status_code == 200
@@ -140,18 +142,17 @@ def test_sign_in_leads_only_to_this_site(server, with_password, wanted):
 
 
 def test_changing_the_password_needs_the_old_one_and_ends_other_sessions(server, with_password):
-    (browser, _), (other, _), new = (
-        sign_in(server),
-        sign_in(server),
-        {"password": "a new password", "again": "a new password"},
-    )
+    (browser, _) = sign_in(server)
+    (other, _) = sign_in(server)
+    new = {"password": "a new password", "again": "a new password"}
     assert "password-is-wrong" in browser.send_form("/account/password", current="a guess", **new).text
     assert browser.send_form("/account/password", current=PASSWORD, **new).status_code == 303
     assert (browser.get("/").status_code, other.get("/").status_code) == (200, 303)
 
 
 def test_a_user_revokes_its_own_tokens_only(server):
-    api, _ = server.api("auditor"), server.api("operator")
+    api = server.api("auditor")
+    _ = server.api("operator")
     own, other = server.site.credentials.tokens()
     assert "token-is-unknown" in server.browser("auditor").send_form("/account/revoke", id=other.id).text
     server.browser("auditor").send_form("/account/revoke", id=own.id)

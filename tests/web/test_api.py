@@ -38,7 +38,8 @@ def test_empty_parameters_are_absent_ones(defaulted):
 def test_pages_stay_at_the_entry_of_the_first(server, view):
     server.waive("admit")
     api = server.api("operator")
-    whole, page = api.get(f"/views/{view}").json(), api.get(f"/views/{view}?page_size=3").json()
+    whole = api.get(f"/views/{view}").json()
+    page = api.get(f"/views/{view}?page_size=3").json()
     assert api.post("/commands", json={"command": "admit", "member": "AA", "service": "commodity"}).status_code == 201
     rows = page["rows"]
     while "next" in page:
@@ -134,7 +135,8 @@ def test_an_import_takes_the_readers_options_and_lists_every_bad_row(server):
 
 
 def test_readiness_follows_the_store_and_keeps_its_name_private(server, monkeypatch):
-    client, member = server.browser(), server.api("member")
+    client = server.browser()
+    member = server.api("member")
     assert client.get("/ready").json() == {"status": "ready"}
 
     def unreachable():

@@ -15,8 +15,12 @@ from tests.web.live import in_a_thread, running
 
 class Demo:
     def __init__(self, browser, address, process, book):
-        self.browser, self.output, self.book = browser, process.stdout, book
-        self.links, self.cookies, self.complaints = {}, {}, []
+        self.browser = browser
+        self.output = process.stdout
+        self.book = book
+        self.links = {}
+        self.cookies = {}
+        self.complaints = []
         self.tab = browser.new_context(base_url=address).new_page()
         self.tab.on("console", lambda said: "Content Security" in said.text and self.complaints.append(said.text))
         self.tab.on("request", lambda asked: asked.url.startswith(address) or self.complaints.append(asked.url))

@@ -78,8 +78,10 @@ def test_a_form_from_another_site_is_not_kept(server):
 
 @pytest.mark.parametrize("stays_down", [False, True])
 def test_a_lost_answer_to_a_commit_is_said_to_be_in_doubt_and_is_safe_to_repeat(server, monkeypatch, stays_down):
-    browser, fields = server.browser("member"), {"service": "commodity", "amount": "5"}
-    carried, append = hidden(browser.send_form("/record/request-release", **fields)), server.book.log.append
+    browser = server.browser("member")
+    fields = {"service": "commodity", "amount": "5"}
+    carried = hidden(browser.send_form("/record/request-release", **fields))
+    append = server.book.log.append
 
     def fail(*_):
         raise StoreFault("book-is-unreachable", "postgresql://db.internal/fund cannot be used")

@@ -74,7 +74,8 @@ def test_collateral_leads_to_what_put_it_there(server, role):
 
 def test_both_people_can_open_the_working_before_anything_is_recorded(server):
     record(server.book, LOSS)
-    operator, approver = server.browser("operator"), server.browser("approver")
+    operator = server.browser("operator")
+    approver = server.browser("approver")
     preview = operator.send_form("/record/realise")
     assert unexplained(preview) == [] and "weight of" not in preview.text
     opened = operator.send_form("/record/realise?working=shown&of=A", **hidden(preview))

@@ -83,7 +83,8 @@ def test_a_proposal_that_would_now_be_refused_stays_pending(server):
 
 
 def test_rejections_and_withdrawals_are_kept(on_each_store):
-    operator, approver = on_each_store.api("operator"), on_each_store.api("approver")
+    operator = on_each_store.api("operator")
+    approver = on_each_store.api("approver")
     for _ in range(3):
         operator.post("/commands", json=PAYMENT)
     assert refused(approver.post("/proposals/1/reject"), 422) == "field-is-invalid"
@@ -104,7 +105,8 @@ def test_rejections_and_withdrawals_are_kept(on_each_store):
 
 
 def test_a_retry_with_its_reference_adds_nothing(server):
-    operator, row = server.api("operator"), {**PAYMENT, "ref": "pay-1"}
+    operator = server.api("operator")
+    row = {**PAYMENT, "ref": "pay-1"}
     assert [operator.post("/commands", json=row).json()["proposal"]["proposal"] for _ in range(2)] == [1, 1]
     server.api("approver").post("/proposals/1/approve")
     again = operator.post("/commands", json=row)
@@ -131,7 +133,8 @@ def test_which_commands_need_approval_is_a_setting(server, dfl):
 
 def test_a_restatement_is_shown_and_carries_both_names(server):
     record(server.book, LOSS + "2025-03-04T16:00,realise,,,")
-    operator, late = server.api("operator"), {**PAYMENT, "member": "C", "amount": "20000000", "at": "2025-03-01"}
+    operator = server.api("operator")
+    late = {**PAYMENT, "member": "C", "amount": "20000000", "at": "2025-03-01"}
     assert refused(operator.post("/commands", json=late), 409) == "restatement-is-needed"
     changes = operator.post("/commands?restate=true", json=late).json()["restated"]
     assert {"party": "A", "before": "20000000.00", "after": "16000000.00"}.items() <= changes[0].items()
@@ -170,7 +173,8 @@ def test_a_server_that_dies_while_approving_neither_loses_nor_doubles_it(server,
     proposals.claim(proposal := proposals.numbered(1), "approver")
     if recorded:
         server.book.record_all(proposals.submission(proposal).rows, actor="operator", approver="approver")
-    other, body = server.api("approver-2"), {"reason": "no"} if action == "reject" else {}
+    other = server.api("approver-2")
+    body = {"reason": "no"} if action == "reject" else {}
     assert refused(other.post(f"/proposals/1/{action}", json=body), 409) == "proposal-is-not-pending"
     clock.now += LEASE * 2
     other.post(f"/proposals/1/{action}", json=body)
@@ -181,7 +185,8 @@ def test_a_server_that_dies_while_approving_neither_loses_nor_doubles_it(server,
 
 
 def test_a_parameter_that_is_unknown_or_repeated_decides_nothing(server):
-    operator, approver = server.api("operator"), server.api("approver")
+    operator = server.api("operator")
+    approver = server.api("approver")
     operator.post("/commands", json=PAYMENT)
     answers = [
         approver.post("/proposals/1/approve?dry_run=true"),
@@ -196,7 +201,8 @@ def test_a_parameter_that_is_unknown_or_repeated_decides_nothing(server):
 def test_a_proposal_that_reached_the_book_is_not_rejected_while_the_store_fails(server, monkeypatch):
     """An approval was committed but its answer lost, so the proposal is pending again."""
     server.api("operator").post("/commands", json=PAYMENT)
-    proposals, approver = server.site.desk.proposals, server.api("approver")
+    proposals = server.site.desk.proposals
+    approver = server.api("approver")
     server.book.record_all(proposals.submission(proposals.numbered(1)).rows, actor="operator", approver="approver")
 
     def fail(*given, **more):
@@ -212,7 +218,8 @@ def test_a_proposal_that_reached_the_book_is_not_rejected_while_the_store_fails(
 
 def test_a_rejection_sees_an_approval_that_landed_just_before_it(server, monkeypatch):
     server.api("operator").post("/commands", json=PAYMENT)
-    proposals, claim = server.site.desk.proposals, server.site.desk.proposals.claim
+    proposals = server.site.desk.proposals
+    claim = server.site.desk.proposals.claim
 
     def overtaken(proposal, decider):
         server.book.record_all(proposals.submission(proposal).rows, actor="operator", approver="approver-2")
@@ -228,7 +235,8 @@ def test_an_entry_names_only_the_proposal_that_recorded_it(server):
         "at,command,member,service,amount",
         *(f"2025-03-05T1{n}:00,contribute,B,commodity,{n}" for n in (1, 2, 3)),
     ]
-    operator, approver = server.api("operator"), server.api("approver")
+    operator = server.api("operator")
+    approver = server.api("approver")
     for some in (rows, rows[::2]):
         operator.post("/imports", content="\n".join([head, *some]))
     assert [approver.post(f"/proposals/{n}/approve").json()["proposal"]["reason"] for n in (1, 2)] == [

@@ -50,9 +50,11 @@ def of_members(tmp_path, clock):
 
 def everything_readable(server):
     """Every view through the API, and every page and file that links lead to."""
-    api, browser = server.api("member"), server.browser("member")
+    api = server.api("member")
+    browser = server.browser("member")
     texts = [api.get(f"/views/{name}").text for name in VIEWS]
-    seen, waiting = set(), ["/", "/record", "/?known_entry=9"]
+    seen = set()
+    waiting = ["/", "/record", "/?known_entry=9"]
     while waiting:
         if (address := waiting.pop()) in seen or re.search(r"sort=|xlsx|as_of=|openapi", address):
             continue
@@ -111,7 +113,8 @@ def test_no_other_survivor_is_named_under_any_rulebook(tmp_path, example):
 
 def test_asking_about_another_is_refused_alike_whether_or_not_it_exists(of_members):
     server = of_members()
-    api, browser = server.api("member"), server.browser("member")
+    api = server.api("member")
+    browser = server.browser("member")
     for address in (*(f"/views/{name}" for name in VETTED), *(f"/notices/{kind}" for kind in KINDS)):
         real, invented = (api.get(address, params={"member": name}) for name in ("BIRCH", "BIRCJ"))
         assert refused(real, 403) == "role-may-not-do-this" and real.text == invented.text
@@ -150,7 +153,8 @@ def test_a_member_votes_through_the_form(server):
         call-guarantee,,commodity,
         open-vote,D,commodity,""",
     )
-    browser, vote = server.browser("member"), {"service": "commodity", "choice": "against"}
+    browser = server.browser("member")
+    vote = {"service": "commodity", "choice": "against"}
     preview = browser.send_form("/record/vote", **vote)
     assert "Recorded." in browser.send_form("/record/vote", **hidden(preview), **vote, action="submit").text
     assert server.book.history().state.votes[0].cast == {"A": False}
@@ -172,7 +176,8 @@ def test_a_member_does_nothing_else_not_even_as_a_dry_run(server, row):
 
 def test_a_taken_reference_does_not_confirm_a_guess(server):
     record(server.book, "command,member,service,amount,ref\nrequest-release,D,commodity,777,r1")
-    api, derived = server.api("member"), server.book.log.entry(7).ref
+    api = server.api("member")
+    derived = server.book.log.entry(7).ref
     guesses = [{"ref": "r1", "amount": "777"}, {"ref": "r1", "amount": "778"}, {"ref": derived}, {"ref": "row-0-1"}]
     answers = [api.post("/commands", json={**RELEASE, **guess}) for guess in guesses]
     assert refused(answers[0], 409) == "reference-is-taken" and len({answer.text for answer in answers}) == 1
@@ -221,7 +226,8 @@ def test_a_member_reads_every_figure_of_a_working_that_is_about_itself_alone(tmp
 
 def test_a_member_asks_for_an_asset_back(server):
     record(server.book, BOND)
-    api, row = server.api("member"), {**RELEASE, "asset": "BUND"}
+    api = server.api("member")
+    row = {**RELEASE, "asset": "BUND"}
     assert "A has 1,000.00 of BUND free" in api.post("/commands", json={**row, "amount": "1001"}).json()["detail"]
     assert api.post("/commands", json=row).status_code == 201
 
@@ -236,8 +242,10 @@ def test_a_members_reference_cannot_pass_for_an_entrys_number(server, ref):
 )
 def test_a_notice_of_last_resort_is_offered_but_withheld_from_one_of_few(tmp_path, case, kind):
     with play(case, tmp_path / "book.db") as book:
-        server, address = Server(book), f"/notices/{kind}?member=A"
-        treasury, member = server.browser("operator"), server.browser("member")
+        server = Server(book)
+        address = f"/notices/{kind}?member=A"
+        treasury = server.browser("operator")
+        member = server.browser("member")
         assert address in links(treasury.get("/member?member=A")) and treasury.get(address).content.startswith(b"%PDF")
         assert address in links(member.get("/")) and "notice-is-withheld" in member.get(address).text
 

@@ -22,7 +22,10 @@ def link(response, label):
 def test_every_kind_of_link_leads_somewhere(tmp_path, example):
     """One address of each shape is followed, and each amount's explanation must have some working."""
     with load_example(example, str(tmp_path / "book.db")) as book:
-        browser, shapes, waiting, unexplained = Server(book).browser("auditor"), set(), ["/"], []
+        browser = Server(book).browser("auditor")
+        shapes = set()
+        waiting = ["/"]
+        unexplained = []
         while waiting:
             address = urlsplit(waiting.pop(0))
             query = dict(parse_qsl(address.query))
@@ -81,7 +84,8 @@ def test_on_a_long_book_a_members_page_has_a_recent_statement(defaulted, monkeyp
 def test_stepping_goes_from_entry_to_entry_and_over_a_whole_correction(defaulted):
     record(defaulted.book, "at,command,member,service,amount\n2025-03-01,contribute,C,commodity,20000000", restate=True)
     browser = defaulted.browser("auditor")
-    page, positions = browser.get("/views/waterfall?member=A"), []
+    page = browser.get("/views/waterfall?member=A")
+    positions = []
     assert "looking at the past" not in page.text and "16,000,000.00" in page.text
     for step in ("Previous", "Previous", "Previous", "Next", "Next", "Next"):
         page = browser.get(link(page, f"{step} entry"))
@@ -118,7 +122,8 @@ def test_tables_sort_page_and_download_whole(defaulted, monkeypatch):
 def test_the_log_pages_backwards_and_links_corrections(server, monkeypatch):
     monkeypatch.setattr("interfaces.web.pages.log.SHOWN", 2)
     record(server.book, "command,target,reason\nvoid,#4,wrong account")
-    browser, numbers = server.browser("auditor"), []
+    browser = server.browser("auditor")
+    numbers = []
     page = browser.get("/log?kind=admit")
     while True:
         numbers += re.findall(r'class="number"[^>]*><a href="/entries/(\d+)', page.text)
@@ -159,7 +164,8 @@ def test_a_refusal_stands_beside_its_field_and_keeps_what_was_typed(server):
 
 
 def test_only_what_was_previewed_is_submitted_and_only_once(server):
-    browser, fields = server.browser("operator"), {"member": "B", "service": "commodity", "amount": "1,000,000.50"}
+    browser = server.browser("operator")
+    fields = {"member": "B", "service": "commodity", "amount": "1,000,000.50"}
     carried = hidden(browser.send_form("/record/contribute", **fields))
     edited = browser.send_form("/record/contribute", **carried, **fields | {"amount": "7"}, action="submit")
     assert "You changed the form" in edited.text and server.site.desk.proposals.latest() == []
@@ -172,7 +178,8 @@ def test_both_people_look_again_when_the_book_moves_on(defaulted):
     def move_on(amount):
         record(defaulted.book, f"command,member,service,amount\nrecord-loss,D,commodity,{amount}")
 
-    operator, approver = defaulted.browser("operator"), defaulted.browser("approver")
+    operator = defaulted.browser("operator")
+    approver = defaulted.browser("approver")
     move_on(70_000_000)
     carried = hidden(operator.send_form("/record/realise"))
     move_on(74_000_000)
@@ -196,7 +203,8 @@ def test_a_backdated_form_shows_what_it_would_restate(defaulted):
 
 
 def test_a_file_is_previewed_at_one_server_and_submitted_at_another(on_each_store, clock):
-    browser, other = on_each_store.browser("operator"), Server(on_each_store.book, clock=clock)
+    browser = on_each_store.browser("operator")
+    other = Server(on_each_store.book, clock=clock)
     preview = browser.send_form("/upload", files={"file": ("day.csv", JOURNAL)})
     assert "This would add 2 entries" in words(preview) and "B 1,000.50" in words(preview)
     carried = {name: value for name, value in hidden(preview).items() if name != "csrf"}
@@ -238,7 +246,8 @@ def test_stress_runs_only_when_asked_and_verification_reports(server):
 
 
 def test_a_form_that_is_gone_back_to_and_filled_in_anew_makes_another_payment(server):
-    browser, fields = server.browser("operator"), {"service": "commodity", "amount": "5"}
+    browser = server.browser("operator")
+    fields = {"service": "commodity", "amount": "5"}
     spare = hidden(browser.send_form("/record/contribute", member="A", **fields))["spare_ref"]
     for member in "AB":
         submitted(browser, "/record/contribute", member=member, spare_ref=spare, **fields)
@@ -253,7 +262,8 @@ def test_a_wrong_address_gives_no_link_to_another_site(server):
 def test_a_row_that_was_voided_is_not_said_to_be_simply_held(server):
     fields = {"member": "B", "service": "commodity", "amount": "5", "at": "2025-03-05"}
     record(server.book, "at,command,member,service,amount\n2025-03-05,contribute,B,commodity,5")
-    browser, warning = server.browser("operator"), "repeats entry 19, which is voided by entry 20, and so counts as new"
+    browser = server.browser("operator")
+    warning = "repeats entry 19, which is voided by entry 20, and so counts as new"
     assert (
         warning not in (held := words(browser.send_form("/record/contribute", **fields)))
         and "a reference of its" in held

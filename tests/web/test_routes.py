@@ -94,7 +94,8 @@ def test_openapi_describes_every_route_of_the_api(server):
 @pytest.mark.parametrize("role", [None, *map(str, Role)])
 def test_each_route_admits_only_its_roles(defaulted, role):
     defaulted.api(role if role == "operator" else "operator-2").post("/commands", json=PAYMENT)
-    entries, api = defaulted.book.log.head().number, defaulted.api(role)
+    entries = defaulted.book.log.head().number
+    api = defaulted.api(role)
     for route, allowed in ALLOWED.items():
         method, template = route.split()
         path = re.sub(r"{(\w+)}", lambda part: PARTS[part[1]], template)

@@ -194,7 +194,9 @@ def days_messages(desk, chance):
 
         return told
 
-    notified, reported, stated = teller(), teller(), teller()
+    notified = teller()
+    reported = teller()
+    stated = teller()
     early = payments[: chance.randint(1, len(payments))]
     messages = [notification(notified(*each), name=f"N{each[2]}") for each in payments if chance.random() < 0.7]
     messages.append(report(*(reported(*each) for each in early)))
