@@ -56,6 +56,14 @@ def test_a_policy_may_come_before_the_whole_fund(own):
     assert ours.layers("D") == figures(policy="5m", fund="4m")
 
 
+def test_a_policy_before_the_fund_has_one_attachment_for_all_certificates_of_a_default(own):
+    """The first certificate has passed the attachment of 4m, so the rise of 3m is the insurer's."""
+    ours = own(policy='kind = "insurance", source = "policy"', fund='kind = "members"')
+    ours.record("amend set=losses.increase=certificate", members("one", A="50m"), "insure - - 10m attachment=4m")
+    ours.record(default("D", "one", "9m"), loss("D", "one", "12m"))
+    assert ours.layers("D") == figures(policy="8m", fund="4m")
+
+
 def test_the_insurers_proceeds_are_not_taken_for_a_house_tranche_of_the_same_name(own):
     ours = own(fund='kind = "members", alongside = "insurance"', proceeds='kind = "insurance", source = "proceeds"')
     ours.record(members("one", A="6m"), "fund-capital - one 2m tranche=insurance")

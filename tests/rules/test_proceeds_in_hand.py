@@ -1,0 +1,46 @@
+"""Insurance proceeds that wait in hand, when a default is run again (ICE Rule 1103(e)). Figures are model-derived."""
+
+import pytest
+
+from tests.rules.journals import bare, default, figures, loss, members
+
+FUND = members("fo", A="100m", D="1m") + bare("fo", "E", "F") + "03-03\n"
+TEN_DAYS = {"waterfall.insurance.relevant_days": "10"}
+FOR_ANOTHER = "declare-default F; receive-insurance F fo 20m\n"
+
+
+@pytest.mark.parametrize(("day", "layer"), [("03-13", "insurance"), ("03-14", "fund")])
+def test_a_rise_reaches_the_proceeds_of_a_later_default_only_within_the_relevant_period(house, day, layer):
+    """D's own 1m covered its first figure. The tenth day is 13 March."""
+    ours = house("ice", FUND, default("D", "fo", "1m"), day, FOR_ANOTHER, loss("D", "fo", "8m"), settings=TEN_DAYS)
+    assert ours.layers("D") == figures(defaulter="1m", **{layer: "7m"})
+
+
+def test_a_default_is_not_too_old_for_proceeds_because_it_was_realised_with_one_that_is(house):
+    ours = house(
+        "ice", FUND, "declare-default D; record-loss D fo 1m; 03-10", default("E", "fo", "0"), settings=TEN_DAYS
+    )
+    ours.record("03-14", FOR_ANOTHER, loss("E", "fo", "7m"))
+    assert ours.layers("E") == figures(insurance="7m")
+
+
+def test_an_old_default_keeps_the_use_of_the_proceeds_that_its_first_figure_found(house):
+    """The first figure took 11m of the 20m."""
+    ours = house(
+        "ice", FUND, "declare-default D; receive-insurance D fo 20m", loss("D", "fo", "12m"), settings=TEN_DAYS
+    )
+    ours.record("04-01", loss("D", "fo", "24m"))
+    assert ours.layers("D") == figures(defaulter="1m", insurance="20m", fund="3m")
+
+
+def test_what_the_first_default_leaves_of_its_proceeds_relieves_one_that_was_realised_before_it(house):
+    ours = house("ice", FUND, "declare-default E; 03-04", default("F", "fo", "30m"), "receive-insurance E fo 25m")
+    ours.record(loss("E", "fo", "10m"))
+    assert (ours.layers("E"), ours.layers("F")) == (figures(insurance="10m"), figures(insurance="15m", fund="15m"))
+
+
+def test_a_fall_relieves_the_fund_before_the_proceeds_that_a_rise_had_taken(house):
+    """E has 30m of the 40m as a recovery, and its rise takes 6m of the rest. The fall of 3m goes to the last layer."""
+    ours = house("ice", FUND, default("E", "fo", "30m"), "03-04 declare-default F; receive-insurance F fo 40m")
+    ours.record(loss("E", "fo", "36m"), loss("E", "fo", "33m"))
+    assert ours.layers("E") == figures(insurance="6m", fund="27m")
