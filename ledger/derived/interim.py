@@ -22,6 +22,17 @@ def defaulters_on(periods: Periods, service: ServiceName, day: date) -> set[str]
     return {default.defaulter for period in periods_on(periods, service, day) for default in period.defaults}
 
 
+def next_period_end(state: State) -> date | None:
+    """The first day from today on which a period may prove to end. Until a loss is found, nobody knows which will."""
+    latest = next(reversed(state.defaults.values()), None)
+    rules = state.rulebook.interim
+    if latest is None or rules is None or (state.today - latest.day).days > rules.days:
+        return None
+    lengths = [timedelta(days=days) for days in (rules.days, rules.max_days) if days is not None]
+    ends = (default.day + length for default in state.defaults.values() for length in lengths)
+    return min(end for end in ends if end >= state.today)
+
+
 def open_window(state: State, service: ServiceName) -> Fence:
     """The fence for a house refill made now, if a window is open. A window closes with its period."""
     ends = state.refill_windows.get(service)

@@ -8,6 +8,7 @@ from ledger.derived.demands import replenished_unasked
 from ledger.derived.exits import liable_before, release_day
 from ledger.derived.interim import open_window
 from ledger.derived.standing import answering
+from ledger.derived.valuation import whole_value
 from ledger.events.obligations import ObligationKind
 from ledger.keys import AccountKey, ByAccount, ByService, Fence, Party, is_period_fence
 from ledger.money import changes_between
@@ -22,7 +23,10 @@ from ledger.values import CONTRIBUTION
 def capture(state: State) -> Position:
     """The position for a round that is opened now."""
     windows = {service: fence for service in state.refill_windows if (fence := open_window(state, service))}
-    other_losses = {ref: loss.debits for ref, loss in state.non_default_losses.items() if loss.debits}
+    rules = state.rulebook.last_resort.non_default_losses
+    borne_now = {ref for ref, loss in state.non_default_losses.items() if loss.first_borne == state.now}
+    sharing = borne_now if rules and rules.at_realisation else set()  # even one for which no capital is left
+    other_losses = {ref: loss.debits for ref, loss in state.non_default_losses.items() if loss.debits or ref in sharing}
     return Position(
         day=state.today,
         edition=state.edition,
@@ -37,7 +41,7 @@ def capture(state: State) -> Position:
         pledges=dict(state.pledges),
         parts={name: dict(member.parts) for name, member in state.members.items() if member.parts},
         other_losses=other_losses,
-        simultaneous=[ref for ref in other_losses if state.non_default_losses[ref].first_borne == state.now],
+        simultaneous=[ref for ref in other_losses if ref in borne_now],
     )
 
 
@@ -80,7 +84,9 @@ def stake_of(state: State, account: Account, windows: ByService[Fence]) -> Stake
         is_overdue=due is not None and due < state.today and goes_whole,
         paid_behind=dict(account.paid_behind),
         fell_short=account.fell_short,
-        made_good=account.made_good,
+        overpaid=sum(account.overpaid.values()),
+        assets=dict(account.assets),
+        assets_worth={asset: whole_value(state, account, asset, held) for asset, held in account.assets.items()},
     )
 
 

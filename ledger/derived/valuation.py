@@ -44,6 +44,10 @@ def value(state: State, account: Account, asset: str, quantity: int) -> int:
     return round(quantity * worth(state, account, asset).after_haircut)
 
 
+def whole_value(state: State, account: Account, asset: str, quantity: int) -> int:
+    return round(quantity * worth(state, account, asset).before_haircut)
+
+
 def terms(state: State, asset: str) -> AssetListed | None:
     """The asset's terms today. Cash that the house has not listed is as eligible as the rulebook says."""
     if listed := state.collateral.listed.get(asset):

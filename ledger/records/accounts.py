@@ -46,7 +46,7 @@ class Account:
     assets: dict[str, int] = field(default_factory=dict)  # all but its own currency, in minor units of the asset's
     paid_behind: ByFence[int] = field(default_factory=dict)  # in all, whether or not it has been drawn since
     fell_short: int = 0  # in all: what shares took beyond the account, and its party came to owe instead
-    made_good: int = 0  # in all, since the first default: what was paid in towards the requirement of its day
+    overpaid: dict[date, int] = field(default_factory=dict)  # above its requirement, by `next_period_end`
     has_contributed: bool = False
     retained: int | None = None  # what the house has decided to keep back from a repayment
     closed: datetime | None = None  # a leaver's, once repaid: it answers for defaults declared before this

@@ -52,7 +52,9 @@ class Stake(NamedTuple):
     is_released: bool  # a leaver's that has been repaid, under a rulebook that lets nothing be kept back
     paid_behind: ByFence[int]  # as in its account
     fell_short: int = 0  # likewise
-    made_good: int = 0  # likewise
+    overpaid: int = 0  # likewise, in all
+    assets: dict[str, int] = {}  # likewise
+    assets_worth: dict[str, int] = {}  # what each of them would bring
     is_overdue: bool = False  # a leaver's that should have been repaid by now, under such a rulebook
     later: int = 0  # what it has gained since and answers too, or has lost; like the haircut, this has no weight
 

@@ -1,6 +1,8 @@
 """Money and assets into and out of accounts."""
 
-from ledger.derived.interim import lots_left
+from datetime import date
+
+from ledger.derived.interim import lots_left, next_period_end
 from ledger.derived.valuation import held
 from ledger.events.collateral import AssetDeposited, AssetRedeemed, AssetReturned, AssetSold
 from ledger.events.contributions import ContributionMoved, Deposited, Withdrawn
@@ -36,15 +38,16 @@ def note_withdrawal(state: State, account: Account) -> None:
         account.paid_behind[fence] = account.paid_behind.get(fence, 0) - lot + account.lots.get(fence, 0)
 
 
-def _note_made_good(state: State, account: Account, paid: int) -> None:
-    if state.defaults:
-        account.made_good += max(0, min(paid, account.required - held(state, account) + paid))
+def note_payment(state: State, account: Account, amount: int) -> None:
+    """Follow a payment in, or a negative one back. What lies above the requirement answers for the period's losses."""
+    if account.tranche == CONTRIBUTION and (end := next_period_end(state)):
+        excess = held(state, account) - account.required
+        _add_overpaid(account, end, max(0, excess) - max(0, excess - amount))
 
 
-def note_taken_back(state: State, account: Account, amount: int) -> None:
-    """After so much of a payment has gone back: as far as the account now lacks it, it has made nothing good."""
-    if state.defaults and account.tranche == CONTRIBUTION:
-        account.made_good -= max(0, min(amount, account.required - held(state, account)))
+def _add_overpaid(account: Account, end: date | None, amount: int) -> None:
+    if end and amount:
+        account.overpaid[end] = account.overpaid.get(end, 0) + amount
 
 
 @evolves(Deposited)
@@ -56,10 +59,11 @@ def _deposited(state: State, event: Deposited) -> None:
     account.has_contributed = True
     if event.tranche == CONTRIBUTION:
         note_balance(state, account)
-        _note_made_good(state, account, event.amount)
+        note_payment(state, account, event.amount)
         meet_demands(state, account, paid=0 if event.refill else event.amount)
     elif event.party == HOUSE and not event.refill:
         account.required += event.amount
+        _add_overpaid(account, next_period_end(state), event.amount)
 
 
 @evolves(Withdrawn)
@@ -79,6 +83,7 @@ def _moved(state: State, event: ContributionMoved) -> None:
     target = state.account(event.party, event.target)
     target.add(event.amount)
     note_balance(state, target)
+    note_payment(state, target, event.amount)
     cut_demands(state, target)
 
 
@@ -99,7 +104,7 @@ def _asset_deposited(state: State, event: AssetDeposited) -> None:
     state.collateral.currencies[event.asset] = event.asset_currency
     for fence, value in event.lots.items():
         account.tag(fence, value)
-    _note_made_good(state, account, held(state, account) - before)
+    note_payment(state, account, held(state, account) - before)
     meet_demands(state, account, paid=held(state, account) - before - sum(event.lots.values()))
 
 
@@ -111,7 +116,7 @@ def _asset_returned(state: State, event: AssetReturned) -> None:
     for fence, value in event.lots.items():
         account.tag(fence, -value)
     note_withdrawal(state, account)
-    note_taken_back(state, account, before - held(state, account))
+    note_payment(state, account, held(state, account) - before)
 
 
 @evolves(AssetSold)

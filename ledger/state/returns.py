@@ -13,7 +13,7 @@ from ledger.events.returns import (
 from ledger.records.fund import State
 from ledger.records.obligations import Obligation
 from ledger.records.releases import Release
-from ledger.state.accounts import note_taken_back, note_withdrawal
+from ledger.state.accounts import note_payment, note_withdrawal
 from ledger.state.evolution import evolves
 from ledger.state.interest import note_balance
 from ledger.state.obligations import add
@@ -40,7 +40,7 @@ def _deposit_returned(state: State, event: DepositReturned) -> None:
     account.add(-event.amount)
     account.tag(event.fence, -event.amount)
     note_withdrawal(state, account)
-    note_taken_back(state, account, event.amount)
+    note_payment(state, account, -event.amount)
     if event.party == HOUSE and event.tranche != CONTRIBUTION and not event.refill:
         account.required = max(0, account.required - event.amount)
 

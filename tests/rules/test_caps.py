@@ -216,3 +216,10 @@ def test_a_cut_in_what_was_requested_for_an_older_default_frees_the_periods_cap_
     ours = house("nasdaq", members("commodity", A="30m"), bare("commodity", "D", "E"), default("D", "commodity", "70m"))
     ours.record("04-01", default("E", "commodity", "50m"), "call-guarantee - commodity", loss("D", "commodity", "50m"))
     assert ours.sums("waterfall", "defaulter", layer="guarantee") == figures(D="20m", E="10m")
+
+
+def test_a_rise_in_an_older_loss_has_at_once_what_a_later_default_gives_back_of_the_cap(house):
+    """1.9A.28. In E's period A is called for 20m for D and 10m for E. Its arrears then cover E, which frees 10m."""
+    ours = house("nasdaq", ALONE, default("D", "commodity", "50m"), "03-10", default("E", "commodity", "10m"))
+    ours.record("call-guarantee - commodity; contribute A commodity 30m", loss("D", "commodity", "70m"))
+    assert ours.layers("D") == figures(fund="30m", guarantee="30m", uncovered="10m")

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.rules.journals import BOND, RATES, bare, default, figures, loss, members, release
+from tests.rules.journals import ALONE, BOND, RATES, bare, default, figures, loss, members, release
 
 FUND = members("commodity", A="30m", B="10m") + bare("commodity", "D", "E")
 DRAWN = FUND + default("D", "commodity", "40m")
@@ -302,3 +302,40 @@ def test_a_refill_that_a_rise_has_unfenced_is_not_counted_as_later_money(house):
     ours = house("nasdaq", bare("commodity", "D", "E"), refill, default("D", "commodity", "10m"), refill)
     ours.record("02-20", default("E", "commodity", "15m"), "03-10", refill, loss("E", "commodity", "40m"), "realise")
     assert ours.layers("E") == figures(junior="10m", uncovered="30m")
+
+
+@pytest.mark.parametrize(("paid", "borne"), [("03-05", "16m"), ("03-06", "10m")])
+def test_an_excess_paid_by_the_periods_last_day_answers_for_a_figure_that_comes_after_it(house, paid, borne):
+    """The period runs for 30 days from 3 February. B pays 1m for what D took, and 6m above its requirement."""
+    ours = house("nasdaq", FUND, default("D", "commodity", "4m"), f"{paid} contribute B commodity 7m")
+    ours.record("04-10", loss("D", "commodity", "200m"))
+    assert ours.shares("fund") == figures(A="30m", B=borne)
+
+
+def test_what_is_left_of_a_bond_answers_with_its_rise_after_the_period(house):
+    """Of B's 10m, 4m are sold for the first figure. The other 6m have doubled by the second."""
+    fund = FUND.replace("contribute B commodity 10m\n", BOND + "deposit-asset B commodity 10m asset=BOND\n")
+    ours = house("nasdaq", fund, default("D", "commodity", "16m"), "04-10 set-price asset=BOND price=2")
+    ours.record(loss("D", "commodity", "200m"), "realise")
+    assert (ours.shares("fund"), ours.held()) == (figures(A="30m", B="16m"), {})
+
+
+def test_a_period_that_a_realise_opens_caps_the_older_defaults_at_once(house):
+    """1.9A.28. Both older shares would be requested in F's period, where A's cap of 30m leaves nothing for E's."""
+    ours = house("nasdaq", ALONE, default("D", "commodity", "70m"), "03-20", default("E", "commodity", "40m"))
+    ours.record("realise; 05-05", default("F", "commodity", "1m"))
+    assert ours.layers("E") == figures(uncovered="40m")
+
+
+def test_the_bonds_of_a_cured_defaulter_answer_at_their_whole_price(house):
+    bonds = BOND.replace("haircut=0", "haircut=10") + "admit B commodity; deposit-asset B commodity 20m asset=BOND"
+    ours = house("nasdaq-2012", RATES, members("commodity", A="30m", D="5m"), bonds)
+    ours.record(default("D", "commodity", "1m"), default("B", "commodity", "35m"))
+    ours.record("recover B commodity 15m; end-default B reason=cured", loss("D", "commodity", "2m"))
+    assert ours.layers("B") == figures(defaulter="20m", fund="15m")
+
+
+def test_collateral_that_comes_later_on_the_same_day_has_the_rate_of_its_own_realise(house):
+    ours = house("nasdaq", RATES, ALONE, default("D", "commodity", "20m"), "set-rate currency=SEK rate=8")
+    ours.record("record-collateral D - 80m currency=SEK; realise")
+    assert ours.layers("D") == figures(margin="10m", fund="10m")

@@ -80,3 +80,27 @@ def test_capital_in_another_currency_is_shared_again_to_the_last_unit(house):
     ours.record("record-non-default-loss - - 1m kind=investment currency=EUR", default("D", "financial", "15m"))
     ours.record(loss("D", "financial", "40m"))
     assert ours.shares("senior") == figures(HOUSE="7500000.75")
+
+
+def test_a_default_that_rises_and_falls_again_gives_back_its_larger_part(house):
+    """The tranche is short of its size, since an older default took 2m. 9m and 3m share the other 4m."""
+    ours = house("nasdaq", FUND, "02-05", default("E", "commodity", "52m"), "04-10", RATES)
+    ours.record("record-non-default-loss - - 3m kind=investment currency=EUR", default("D", "commodity", "5m"))
+    ours.record(loss("D", "commodity", "90m"), loss("D", "commodity", "9m"))
+    assert ours.shares("senior", defaulter="D") == figures(HOUSE="3m")
+
+
+def test_an_older_default_has_added_capital_before_any_is_shared(house):
+    """D's 23m are uncovered, and 6m are added within its period."""
+    ours = house("nasdaq", bare("commodity", "D", "E"), RATES, default("D", "commodity", "23m"))
+    ours.record("fund-capital - commodity 6m tranche=senior; record-non-default-loss - - 9m kind=other currency=EUR")
+    ours.record("02-04", default("E", "commodity", "3m"))
+    assert (ours.layers("D"), borne(ours)) == (figures(senior="6m", uncovered="17m"), figures(house="9m"))
+
+
+def test_a_loss_for_which_no_capital_was_left_still_counts_in_the_split(house):
+    """In the end the default's 18m share the 6m with losses of 4m and 2m."""
+    second = "record-non-default-loss - - 2m kind=other currency=EUR\n"
+    first, declared = together(6, 4).split("\n", 1)
+    ours = house("nasdaq", FUND, first, second, declared, loss("D", "commodity", "68m"))
+    assert ours.shares("senior") == figures(HOUSE="4.5m")

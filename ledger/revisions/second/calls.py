@@ -11,7 +11,7 @@ from ledger.revisions.corrections import RuleCorrection
 from ledger.rulebook.concepts import Cap
 from ledger.rulebook.layers import BaseLayer
 from ledger.rules.deciding import Occasion
-from ledger.rules.defaults import guarantees, netting
+from ledger.rules.defaults import guarantees, netting, realise
 from ledger.rules.defaults.netting import DefaultInService, NetChange
 from ledger.rules.waterfall import calling
 from ledger.rules.waterfall.caps import Headroom, at_first_use, counted_together, multiple_of
@@ -35,6 +35,11 @@ def _as_allocated(state: State, occasion: Occasion, service: ServiceName) -> Ite
 
 @AS_REQUESTED.replaced(guarantees.waits_for_the_periods_end)
 def _never(state: State, service: ServiceName) -> bool:
+    return False
+
+
+@AS_REQUESTED.replaced(realise.frees_a_periods_cap)
+def _counted_only_its_own(state: State, events: list[Event]) -> bool:
     return False
 
 

@@ -7,7 +7,7 @@ from ledger.derived import valuation
 from ledger.derived.defaults import borne
 from ledger.derived.valuation import ValueForLosses, held
 from ledger.events import Event
-from ledger.keys import Party, ServiceName
+from ledger.keys import ByAccount, Party, ServiceName
 from ledger.records.accounts import Account
 from ledger.records.defaults import Default
 from ledger.records.fund import State
@@ -98,6 +98,11 @@ def _before_recoveries(state: State, default: Default, service: ServiceName) -> 
 @SHARED_CAPITAL.replaced(bearing.already_sharing)
 def _a_rise_was_a_new_loss(state: State) -> set[str]:
     return set()
+
+
+@SHARED_CAPITAL.replaced(rivalry.left_by_older_rounds)
+def _as_held_before_the_run(state: State, shares: SharesByRound) -> ByAccount[int]:
+    return {}
 
 
 @SHARED_CAPITAL.replaced(rivalry.share_capital_again)

@@ -9,7 +9,7 @@ from ledger.derived.interim import defaulters_on
 from ledger.derived.positions import capital_freed, capture
 from ledger.derived.valuation import held
 from ledger.events import Event
-from ledger.events.defaults import DefaultRealised, InterimPeriod, InterimPeriodsSet, RoundOpened
+from ledger.events.defaults import DefaultRealised, InterimPeriod, InterimPeriodsSet, LayerApplied, RoundOpened
 from ledger.events.obligations import ObligationKind
 from ledger.keys import ByParty, Party
 from ledger.records.fund import State
@@ -17,7 +17,7 @@ from ledger.records.obligations import outstanding
 from ledger.records.rounds import Round
 from ledger.refusals import Refusal
 from ledger.revising import revised
-from ledger.rulebook.concepts import Until
+from ledger.rulebook.concepts import Span, Until
 from ledger.rules.deciding import Occasion, after
 from ledger.rules.defaults.certificates import certificates, has_risen
 from ledger.rules.defaults.old_shares import old_balances_applied
@@ -27,7 +27,7 @@ from ledger.rules.defaults.standing_bridges import keep_bridges
 from ledger.rules.defaults.true_up import true_up
 from ledger.rules.fund.leftovers import cuts_for_leftovers
 from ledger.rules.non_default_losses.bearing import at_realisation
-from ledger.rules.non_default_losses.rivalry import SharesByRound, share_capital_again
+from ledger.rules.non_default_losses.rivalry import SharesByRound, left_by_older_rounds, share_capital_again
 from ledger.rules.obligations import cut_by
 from ledger.rules.waterfall.claims import Case
 from ledger.rules.waterfall.order import shares_by_day, shares_surpluses
@@ -52,8 +52,19 @@ def realise(state: State, occasion: Occasion) -> Iterator[Event]:
         yield from events
         state = after(state, events)
     events = list(_realise(state, occasion))
+    if frees_a_periods_cap(state, events):
+        events += _realise(after(state, events), occasion.within("cap freed"))
     yield from events
     yield from cuts_for_leftovers(state, events)
+
+
+@revised
+def frees_a_periods_cap(state: State, events: list[Event]) -> bool:
+    """Whether a default's calls are cut after an older one was run, which found them counting against the cap."""
+    calls = (event for event in events if isinstance(event, LayerApplied) and event.funding == "call")
+    cut = {call.defaulter for call in calls if any(share.amount < 0 for share in call.shares)}
+    capped = state.rulebook.layers(lambda traits: traits.cap(Span.PERIOD) is not None)
+    return bool(capped) and any(state.defaults[name].requests for name in list(state.defaults)[1:] if name in cut)
 
 
 def _realise(state: State, occasion: Occasion) -> Iterator[Event]:
@@ -62,8 +73,9 @@ def _realise(state: State, occasion: Occasion) -> Iterator[Event]:
         raise Refusal("nothing-to-realise", message, clause=state.rulebook.losses.clause)
     if any(loss.unallocated for loss in state.non_default_losses.values()):
         # A non-default loss takes its part of a shared tranche first, and the defaults find what is left.
-        trial = _run(state, occasion).outcome.rounds.get(occasion.ref)
-        events = list(at_realisation(state, occasion, trial.shares if trial else []))
+        older = dict(_run(state, occasion).shares)
+        rivals = older.pop(occasion.ref, [])
+        events = list(at_realisation(state, occasion, rivals, left_by_older_rounds(state, older) if rivals else {}))
         yield from events
         state = after(state, events)
     realisation = _run(state, occasion)
@@ -124,7 +136,12 @@ def _run(state: State, occasion: Occasion) -> Realisation:
     if fresh:
         rounds.append(Round(occasion.ref, capture(state), [name for name in pending if name in fresh]))
     keep_bridges(state, rounds, start, cases)
-    return Realisation(rounds, cases, run_rounds(state, rounds, start, cases))
+    outcome = run_rounds(state, rounds, start, cases)
+    periods = state.periods | outcome.periods
+    if periods != state.periods and any(round.shares for round in rounds[start:]):
+        # A period that this run opens or extends also bears on the older rounds that it runs first.
+        outcome = run_rounds(replace(state, periods=periods), rounds, start, cases)
+    return Realisation(rounds, cases, outcome)
 
 
 def _with_latecomers(state: State, unrealised: list[Party]) -> list[Round]:

@@ -1,6 +1,6 @@
 """Laying a non-default loss on those who bear it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 
 from ledger.events import Event
@@ -8,7 +8,7 @@ from ledger.events.defaults import Debit
 from ledger.events.obligations import ObligationKind
 from ledger.events.other_losses import MEMBERS, OWN_CAPITAL, NonDefaultLossBorne
 from ledger.events.working import Working
-from ledger.keys import ByAccount, TrancheName
+from ledger.keys import AccountKey, ByAccount, TrancheName
 from ledger.money import cut_to_caps, pro_rata, spread
 from ledger.records.accounts import Account
 from ledger.records.fund import State
@@ -35,12 +35,17 @@ def accounts_of(state: State, tranche: TrancheName) -> list[Account]:
     return [a for _, a in sorted(state.accounts.items()) if (a.party, a.tranche) == (HOUSE, tranche)]
 
 
-def at_realisation(state: State, occasion: Occasion, shares: Sequence[Share]) -> Iterator[Event]:
-    """Bear the waiting losses. `shares` is the waterfall of the defaults that are realised with them."""
+def at_realisation(
+    state: State, occasion: Occasion, shares: Sequence[Share], capital: ByAccount[int]
+) -> Iterator[Event]:
+    """Bear the waiting losses. `shares` is the waterfall of the defaults that are realised with them.
+
+    `capital` is what an account has for both, where that is not what it holds.
+    """
     waiting = [loss for loss in state.non_default_losses.values() if loss.unallocated]
     sharing = already_sharing(state)
     yield from (on_own_capital(state, loss, loss.unallocated) for loss in waiting if loss.ref in sharing)
-    yield from bear(state, occasion, [loss for loss in waiting if loss.ref not in sharing], shares, None)
+    yield from bear(state, occasion, [loss for loss in waiting if loss.ref not in sharing], None, shares, capital)
 
 
 @revised
@@ -51,7 +56,12 @@ def already_sharing(state: State) -> set[str]:
 
 
 def bear(
-    state: State, occasion: Occasion, losses: list[NonDefaultLoss], shares: Sequence[Share], due: date | None
+    state: State,
+    occasion: Occasion,
+    losses: list[NonDefaultLoss],
+    due: date | None,
+    shares: Sequence[Share] = (),
+    capital: Mapping[AccountKey, int] = {},
 ) -> Iterator[Event]:
     rules = rules_of(state)
     rates = Rates.today(state)
@@ -59,7 +69,8 @@ def bear(
     debits: ByAccount[int] = {}
     for tranche in dict.fromkeys(name for loss in losses for name in rules.tranches[loss.kind]):
         served = [loss for loss in losses if tranche in rules.tranches[loss.kind] and left[loss.ref]]
-        yield from _from_tranche(state, rates, tranche, served, left, shares, debits)
+        held = {each.key: capital.get(each.key, each.cash) for each in accounts_of(state, tranche)}
+        yield from _from_tranche(state, rates, tranche, held, served, left, shares, debits)
     for key, amount in debits.items():
         yield from refill(state, occasion, state.accounts[key], amount, "")
     for loss in losses:
@@ -95,6 +106,7 @@ def _from_tranche(
     state: State,
     rates: Rates,
     tranche: TrancheName,
+    held: ByAccount[int],
     losses: list[NonDefaultLoss],
     left: dict[str, int],
     shares: Sequence[Share],
@@ -102,13 +114,13 @@ def _from_tranche(
 ) -> Iterator[Event]:
     """A loss is split between services by fund size. A default that reaches the same capital shares it by loss."""
     clause = rules_of(state).clause
-    accounts = {a.key: a for a in accounts_of(state, tranche) if a.cash}
+    accounts = {key: state.accounts[key] for key, amount in held.items() if amount > 0}
     rivals = {key: reaching(state, shares, account) for key, account in accounts.items()}
     parts = {loss.ref: _by_fund_size(state, rates, loss, left[loss.ref], accounts) for loss in losses}
     room: ByAccount[int] = {}  # in each account's currency: what the defaults leave to these losses
     for key, account in accounts.items():
         own = sum(rates.convert(parts[x.ref].get(key, 0), x.currency, account.currency) for x in losses)
-        room[key] = left_by_defaults(account.cash, own, rivals[key])
+        room[key] = left_by_defaults(held[key], own, rivals[key])
     for loss in losses:
         used = {bearer.service: bearer.debited for bearer in loss.bearers if bearer.layer == tranche}
         usable = dict(room)
@@ -133,7 +145,7 @@ def _from_tranche(
                 inputs=(
                     figures.LOSS_REACHING_TRANCHE(left[loss.ref], loss.currency),
                     figures.PART_BY_FUND_SIZE(parts[loss.ref].get(key, 0), loss.currency),
-                    figures.HELD_IN_TRANCHE(account.cash, account.currency),
+                    figures.HELD_IN_TRANCHE(held[key], account.currency),
                     figures.DEFAULTS_REACHING_TRANCHE(rivals[key], account.currency),
                     figures.USABLE_FOR_LOSS(usable[key], account.currency),
                     *rates.noted(),

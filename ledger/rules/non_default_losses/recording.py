@@ -52,7 +52,7 @@ def _record(state: State, command: RecordNonDefaultLoss, occasion: Occasion) -> 
     )
     if not rules.at_realisation:
         loss = NonDefaultLoss(occasion.ref, kind, currency, state.today, limits, weights, amount)
-        events = list(bear(state, occasion, [loss], (), command.due))
+        events = list(bear(state, occasion, [loss], command.due))
         if any(isinstance(event, NonDefaultLossBorne) and event.layer == MEMBERS for event in events):
             check_every_margin_is_known(state, weights)
         yield from events
@@ -107,7 +107,7 @@ def _revise(state: State, command: ReviseNonDefaultLoss, occasion: Occasion) -> 
     if revised.unallocated < 0:
         yield from unwind(state, occasion, loss, -revised.unallocated, recovered=False)
     elif not rules_of(state).at_realisation:
-        yield from bear(state, occasion, [revised], (), command.due)
+        yield from bear(state, occasion, [revised], command.due)
 
 
 @decides(RecoverNonDefaultLoss)

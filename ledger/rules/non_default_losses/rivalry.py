@@ -60,6 +60,12 @@ def _shared_again(state: State, occasion: Occasion, shares: SharesByRound, cash:
     return events
 
 
+@revised
+def left_by_older_rounds(state: State, shares: SharesByRound) -> ByAccount[int]:
+    """Defaults that were realised before come first, also with what they take or give back in the same run."""
+    return _cash_after(state, shares)
+
+
 def _cash_after(state: State, shares: SharesByRound) -> ByAccount[int]:
     """What the tranches that answer for such losses would hold, once these shares were posted."""
     booked = drawn_by(share for name in shares if name in state.rounds for share in state.rounds[name].shares)

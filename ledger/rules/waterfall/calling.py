@@ -59,8 +59,8 @@ def _standing(
     supported: Counter[Party] = Counter()
     basis: Counter[Party] = Counter()  # each party's highest requirement at any request
     requests = claim.default.requests.get(claim.service, ())
-    for requirements in [request.requirements for request in requests] or [run.requirements(claim)]:
-        weights = {party: required for party, required in requirements.items() if party in group}
+    for request in requests:
+        weights = {party: required for party, required in request.requirements.items() if party in group}
         supported |= Counter(pro_rata(claim.open, weights) if any(weights.values()) else {})
         basis |= Counter(weights)
     for party, amount in standing.items():

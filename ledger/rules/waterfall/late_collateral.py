@@ -11,9 +11,9 @@ from ledger.rules.waterfall.run import Run
 
 @revised
 def at_its_own_rates(run: Run, default: Default, currency: CurrencyCode) -> Run:
-    """Collateral in a currency that first came after the round's day is worth what it was when it came."""
+    """Collateral in a currency that first came after the round was opened is worth what it was when it came."""
     today = run.today.position
     valued = default.valued.get(currency, RatesOfDay(today.day, today.rates))
-    if valued.day <= run.position.day:
+    if valued.day < run.position.day:
         return run
     return replace(run, rates=Rates(valued.rates, valued.day, run.rulebook.rates, fallback=run.rates))

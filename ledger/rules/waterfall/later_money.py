@@ -18,6 +18,7 @@ from ledger.records.positions import Position, Stake
 from ledger.records.rounds import Round, drawn_by
 from ledger.revising import revised
 from ledger.rulebook.concepts import Source
+from ledger.rules.waterfall.closed_windows import refills_unfenced
 from ledger.rules.waterfall.later_payments import LaterPayments, RoundInBook
 from ledger.rules.waterfall.past import Past
 from ledger.values import CONTRIBUTION, HOUSE, INSURER
@@ -40,23 +41,25 @@ def with_later_money(state: State, round: Round, today: Position, past: Past) ->
         if default is None:
             stakes[key] = LaterPayments(in_book, key).stake()
         elif default.ended:  # what it has paid in since does not answer for it; what it paid before, and lost, does
-            stakes[key] = stake._replace(usable=max(stake.usable, sum(in_book.drawn(key).values()) - stake.haircut))
+            usable = max(stake.usable + stake.haircut, sum(in_book.drawn(key).values()))
+            stakes[key] = stake._replace(usable=usable, haircut=0)
         else:
             stakes[key] = _as_it_now_is(position, today, key)
     for key, freed in in_book.capital_freed.items():
         stakes[key] = stakes[key]._replace(usable=stakes[key].usable + freed)
+    for service, fence in position.windows.items():
+        stakes |= refills_unfenced(state.rulebook, in_book.defaults, stakes, service, fence)
     for key, stake in today.stakes.items():
         if stake.party == INSURER:
             stakes[key] = stake._replace(usable=_proceeds(state, round, today, key))
     # A top-up that has been called since restores the liability that earlier rounds had used.
-    top_ups = {service: min(rounds, len(in_book.before)) for service, rounds in today.top_ups.items()}
-    return replace(position, stakes=stakes, windows=windows, top_ups=top_ups)
+    return replace(position, stakes=stakes, windows=windows, top_ups=today.top_ups)
 
 
 def _with_new_tranches(position: Position, today: Position) -> Position:
     """A tranche that the house has first funded since was empty then."""
     empty = {
-        key: stake._replace(usable=0, required=0, lots={}, paid_behind={}, fell_short=0)
+        key: stake._replace(usable=0, required=0, lots={}, paid_behind={}, fell_short=0, overpaid=0)
         for key, stake in today.stakes.items()
         if stake.party == HOUSE and stake.tranche != CONTRIBUTION and key not in position.stakes
     }

@@ -4,22 +4,23 @@ Money ranks by what it replaces, so an account's gain falls into four parts:
 
 - a replenishment in the round's interim period, which answers behind its fence;
 - what the round found lacking of the requirement, the *shortfall*, which answers as ordinary money;
-- an *excess* over the requirement, which answers likewise while the interim period lasts;
+- an *excess* paid above the requirement within the interim period, or a rise in prices, which answers likewise;
 - what replaces the round's own draws, or those of a simultaneous non-default loss, which never answers.
 """
 
+from datetime import date, timedelta
 from itertools import takewhile
 from typing import NamedTuple
 
-from ledger.derived.interim import defaulters_on, fenced_lots
+from ledger.derived.interim import defaulters_on, fenced_lots, periods_on
 from ledger.derived.positions import capital_freed
-from ledger.keys import UNFENCED, AccountKey, ByAccount, ByFence, ByService, Fence, period_fence, top_up_fence
+from ledger.keys import UNFENCED, AccountKey, ByFence, ByService, Fence, period_fence, top_up_fence
 from ledger.money import changes_between
 from ledger.records.fund import State
 from ledger.records.positions import Drawn, Position, Stake, gained_between, total_drawn
 from ledger.records.rounds import Round, Share, drawn_by
-from ledger.rules.waterfall.closed_windows import refills_unfenced
 from ledger.rules.waterfall.past import Past, added
+from ledger.rules.waterfall.price_rises import risen_since
 from ledger.values import CONTRIBUTION
 
 
@@ -48,17 +49,16 @@ class RoundInBook:
         self.capital_freed = capital_freed(state, self.then)
         services = {stake.service for stake in self.then.stakes.values()}
         self.fences = {service: self._fences(service, windows) for service in services}
-        self.unfenced: ByAccount[int] = {}
-        self.unfenced_as_booked: ByAccount[int] = {}
-        for service in self.then.windows:
-            self._unfence(service, round.shares)
+        self.last_days = {service: self._last_day(service) for service in services}
 
-    def _unfence(self, service: str, shares: list[Share]) -> None:
-        """What a rise after the refill window frees: on today's figures, and on those that the book has allocated."""
-        losses = {each.defaulter: each.losses[service].amount for each in self.defaults if service in each.estimates}
-        booked = {name: sum(s.amount for s in shares if (s.defaulter, s.service) == (name, service)) for name in losses}
-        self.unfenced |= refills_unfenced(self.state, self.then, self.today, service, losses)
-        self.unfenced_as_booked |= refills_unfenced(self.state, self.then, self.today, service, booked)
+    def _last_day(self, service: str) -> date | None:
+        """That of the round's interim period, or of the one that a first loss is to open."""
+        rules = self.state.rulebook.interim
+        if rules is None:
+            return None
+        periods = (period for each in self.defaults for period in periods_on(self.state.periods, service, each.day))
+        own = (each.day + timedelta(days=rules.days) for each in self.defaults)
+        return max([period.last_day for period in periods] or own)
 
     def _fences(self, service: str, windows: ByService[Fence]) -> set[Fence]:
         """Those of the round's interim periods, and of its refill window."""
@@ -73,6 +73,11 @@ class RoundInBook:
         """What non-default losses take of a tranche beside the round. Its refill would undo their split."""
         return sum(self.state.non_default_losses[ref].debits.get(key, 0) for ref in self.then.simultaneous)
 
+    def shared_by_later_rounds(self, key: AccountKey) -> int:
+        """What non-default losses take of a tranche beside later rounds. Like those, they give way to this one."""
+        refs = {ref for each in self.state.rounds.values() for ref in each.position.simultaneous}
+        return sum(self.state.non_default_losses[ref].debits.get(key, 0) for ref in refs - {*self.then.other_losses})
+
     def drawn_later(self, key: AccountKey) -> ByFence[int]:
         return changes_between(self.booked.get(key, {}), self.today.drawn.get(key, {}))
 
@@ -85,7 +90,7 @@ class LaterPayments:
         self.key = key
         self.found = round.then.stakes[key]
         self.now = round.today.stakes[key]
-        self.gained = gained_between(round.then, round.today, key)
+        self.gained = gained_between(round.then, round.today, key) + round.shared_by_later_rounds(key)
         self.fences = round.fences[self.found.service]
         self.replenished = {fence: lot for fence in self.fences if (lot := self._paid_behind(fence))}
 
@@ -93,8 +98,6 @@ class LaterPayments:
         """Capital keeps its tranche's rank. A member's money leaves the weights as they were, and comes behind them."""
         found = self.found
         lots = found.lots | {fence: found.lots.get(fence, 0) + lot for fence, lot in self.replenished.items()}
-        if unfenced := self.round.unfenced.get(self.key):
-            lots[self.round.then.windows[found.service]] -= unfenced
         stake = found._replace(usable=found.usable + sum(self.replenished.values()), lots=lots)
         if self.round.state.rulebook.losses.increase == "certificate":  # which fixes the balances
             return stake
@@ -110,16 +113,14 @@ class LaterPayments:
         paid = self._ordinary(self.round.earlier) + self._fall_in_other_money()
         if paid <= 0:
             return paid
-        return min(paid, self._shortfall(self.round.earlier) + self._excess())
+        return min(paid, self._shortfall() + self._excess())
 
     def _fall_in_other_money(self) -> int:
         """What the round has taken was there to take, so a fall beyond what it left does not reach it."""
+        if self.found.tranche != CONTRIBUTION:  # capital is cash, and falls only by what is left
+            return 0
         fall = -self._ordinary(self.round.booked_before)
-        return max(0, fall - self._ceded() - self._left())
-
-    def _ceded(self) -> int:
-        """Capital that the round found, and a simultaneous non-default loss has since taken."""
-        return max(0, -self.round.capital_freed.get(self.key, 0))
+        return max(0, fall - self._left())
 
     def _ordinary(self, earlier: EarlierRounds) -> int:
         """The gain, less what is fenced, is barred from this round, or is counted elsewhere."""
@@ -132,8 +133,9 @@ class LaterPayments:
         barred = max(0, topped_up - total_drawn(earlier.drawn, self.key))
         return self.gained - fenced - barred - self._counted_elsewhere()
 
-    def _shortfall(self, earlier: EarlierRounds) -> int:
-        """What the round finds lacking once earlier rounds have taken that much, and replenishments have not met."""
+    def _shortfall(self) -> int:
+        """What the round finds lacking once earlier rounds have drawn, and replenishments have not met."""
+        earlier = self.round.earlier
         moved = total_drawn(earlier.drawn, self.key) - total_drawn(self.round.then.drawn, self.key)
         moved -= self.round.capital_freed.get(self.key, 0) + self.round.shared_with_other_losses(self.key)
         met = max(0, sum(self.replenished.values()))
@@ -142,42 +144,18 @@ class LaterPayments:
         return max(0, self.found.required - self.found.usable + moved - met)
 
     def _excess(self) -> int:
-        """What the round has used of it stays taken once the period is over."""
-        if self.found.tranche == CONTRIBUTION:
-            released = min(0, sum(self.replenished.values()))  # of fenced money, which leaves the excess as it is
-            excess = self.gained - released - (self.now.made_good - self.found.made_good)
-        else:  # a refill leaves a tranche's size as it is
-            excess = self.now.required - self.found.required
-        used = max(0, self._later_money_used() - self._shortfall(self.round.booked_before))
-        if excess > used:
-            return excess if self._is_in_period() else used
-        return max(0, excess, used - self._ceded())  # what it has yet to give up only looks like later money
-
-    def _is_in_period(self) -> bool:
-        """Whether today is in the round's interim period, or in one that a first loss is to open."""
-        state = self.round.state
-        rules = state.rulebook.interim
-        if rules is None:
-            return False
-        today = self.round.today.day
-        current = defaulters_on(state.periods, self.found.service, today)
-        return any(each.defaulter in current or (today - each.day).days <= rules.days for each in self.round.defaults)
-
-    def _later_money_used(self) -> int:
-        """The ordinary money that the book has applied beyond what the round found. Others' fences do not bind it."""
-        fenced = sum(self.found.lots.get(fence, 0) for fence in self.fences)
-        fenced -= self.round.unfenced_as_booked.get(self.key, 0)
-        taken = sum(amount for fence, amount in self.round.drawn(self.key).items() if fence not in self.fences)
-        return taken - (self._there_to_take() - fenced)
+        """What has been paid in above the requirement, up to the end of the interim period, and the rise in prices."""
+        round = self.round
+        account = round.state.accounts[self.key]
+        last_day = round.last_days[account.service]
+        in_time = sum(amount for end, amount in account.overpaid.items() if last_day and end <= last_day)
+        return max(0, in_time - self.found.overpaid) + risen_since(round.state, account, self.found, round.then.day)
 
     def _left(self) -> int:
         """What is left of all that the round found, fenced or not. It is negative once later money is used."""
+        found = self.found.usable + self.found.haircut + sum(self.replenished.values()) + self._counted_elsewhere()
         owed_instead = self.now.fell_short - self.found.fell_short
-        taken = sum(self.round.drawn(self.key).values()) - owed_instead
-        return self._there_to_take() + sum(self.replenished.values()) - taken
-
-    def _there_to_take(self) -> int:
-        return self.found.usable + self.found.haircut + self._counted_elsewhere()
+        return found + owed_instead - sum(self.round.drawn(self.key).values())
 
     def _paid_behind(self, fence: Fence) -> int:
         """It is negative where some of the fenced money that the round found has been released."""

@@ -53,8 +53,9 @@ def run_rounds(
     past = Past(rounds[:start])
     today = today or Today.of(state)
     runner = Runner(state, today, rounds[:start], cases)
+    with_rounds = replace(state, rounds={round.id: round for round in rounds})  # a new one too
     for round in rounds[start:]:
-        position = with_later_money(state, round, today.position, past)
+        position = with_later_money(with_rounds, round, today.position, past)
         past.add(round.position, runner.run(replace(round, position=position), past).shares)
     return runner.outcome
 

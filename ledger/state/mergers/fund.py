@@ -73,7 +73,7 @@ def _one_account(new: Account, old: Account) -> Account:
         lots=summed(new.lots, old.lots),
         assets=summed(new.assets, old.assets),
         paid_behind=summed(new.paid_behind, old.paid_behind),
-        made_good=new.made_good + old.made_good,
+        overpaid=summed(new.overpaid, old.overpaid),
         fell_short=new.fell_short + old.fell_short,
         has_contributed=new.has_contributed or old.has_contributed,
         retained=sum(retained) if retained else None,

@@ -47,7 +47,9 @@ def _one_stake(new: Stake, old: Stake) -> Stake:
         lots=summed(new.lots, old.lots),
         has_contributed=new.has_contributed or old.has_contributed,
         paid_behind=summed(new.paid_behind, old.paid_behind),
-        made_good=new.made_good + old.made_good,
+        assets=summed(new.assets, old.assets),
+        assets_worth=summed(new.assets_worth, old.assets_worth),
+        overpaid=new.overpaid + old.overpaid,
         fell_short=new.fell_short + old.fell_short,
     )
 
