@@ -14,8 +14,9 @@ from interfaces.web.wording.sentences import command_title
 from ledger import Book, Entry, Receipt
 from ledger.commands import COMMANDS
 from ledger.events.collateral import AssetDeposited, AssetSold
-from ledger.instants import BEGINNING, from_micros
+from ledger.instants import BEGINNING, from_micros, micros
 from ledger.state import State
+from ledger.store import searching
 from ledger.store.selecting import taking_effect
 from projections.recorded import place_of
 
@@ -151,7 +152,9 @@ class Grounds:
 
     def _in_force(self, verbs: Collection[str], *, since: datetime = BEGINNING) -> Iterator[Entry]:
         log = self._book.log
-        numbers = taking_effect(log, verbs, since, from_micros(self._head.horizon), after=1, known=self._head.number)
+        head = self._head
+        earlier = max(1, searching.before(log, micros(since), head.number))
+        numbers = taking_effect(log, verbs, since, from_micros(head.horizon), after=earlier, known=head.number)
         return log.some(numbers[-READ:])
 
     def _lines(self, entries: Iterable[Entry]) -> Iterator[GivenInput]:
