@@ -15,16 +15,20 @@ def run(benches: list[Bench]) -> None:
     """Each turn has new servers, so that a first showing is timed as often as a later one."""
     for store in benches[0].books:
         days = [default_day(bench.copy(store, "pages")) for bench in benches]
-        for _ in range(benches[0].turns):
-            _one_turn(benches, store, days)
+        for turn in range(benches[0].turns):
+            _one_turn(benches, store, days, warming=1 + turn)
 
 
-def _one_turn(benches: list[Bench], store: str, days: list[DefaultDay]) -> None:
-    """The sizes take turns at each page."""
+def _one_turn(benches: list[Bench], store: str, days: list[DefaultDay], *, warming: int) -> None:
+    """The sizes take turns at each page.
+
+    A server first shows one page `warming` times, which compiles the templates. That number differs between turns, or
+    a collection of garbage would fall into the same page in each.
+    """
     with ExitStack() as stack:
         servers = [stack.enter_context(console(day.book)) for day in days]
-        for server, day in zip(servers, days, strict=True):
-            server.fetch("/", day.sessions[STAFF])  # a server's first page also compiles the templates
+        for server, day in warming * list(zip(servers, days, strict=True)):
+            server.fetch("/", day.sessions[STAFF])
         for as_member, same in product((False, True), zip(*map(pages_asked, days), strict=True)):
             for bench, server, day, page in zip(benches, servers, days, same, strict=True):
                 _time(bench, store, server, day, page, as_member=as_member)

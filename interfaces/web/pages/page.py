@@ -126,7 +126,10 @@ class Page:
             "faults": list(told(self.request, refusal)) if refusal else [],
             "in_doubt": status == 503 and self.request.method == "POST",  # the answer to a commit may have been lost
         }
-        return html(self.request, template, status, **frame | context)
+        response = html(self.request, template, status, **frame | context)
+        # A template's context holds this page in a cycle, so the state would be left to the garbage collector.
+        vars(self).pop("reader", None)
+        return response
 
     @cached_property
     def bar(self) -> TimeBar:
