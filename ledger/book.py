@@ -224,7 +224,7 @@ class Book:
                 if self._commit(plan, intake, filing):
                     return plan.receipt
                 give_way(attempt)
-        raise outrun()
+        raise outrun(ATTEMPTS)
 
     def require_writable(self) -> None:
         if self._read_only:

@@ -13,5 +13,5 @@ def give_way(attempt: int) -> None:
     time.sleep(random.uniform(0, 0.002 * min(attempt, 25)))
 
 
-def outrun(attempts: int = ATTEMPTS) -> StoreFault:
+def outrun(attempts: int) -> StoreFault:
     return StoreFault("book-is-locked", f"other writers came first {attempts} times; try again")

@@ -102,7 +102,7 @@ def _take_step(book: Book, step: Callable[[datetime, Mark], tuple[Command, datet
             give_way(attempt)
         else:
             return entry
-    raise outrun()
+    raise outrun(ATTEMPTS)
 
 
 def sealed_step(command: Command, head: Mark, time: DrillTime, actor: str, revision: int) -> Entry:

@@ -69,7 +69,7 @@ def test_payouts_are_valid_and_the_same_file_can_be_had_again(house, write):
         assert write(fund, *options, name="copy.xml").read_bytes() == first.read_bytes()
 
 
-def test_nothing_is_recorded_without_a_file_and_no_file_is_touched_without_a_record(house, write, tmp_path):
+def test_nothing_is_recorded_without_a_file_and_no_file_is_touched_without_a_record(house, write):
     fund = house("nasdaq", BANKED, RECOVERED)
     write(fund, "--kind", "payouts", name="missing/file.xml", status=1)
     assert not write(fund, "--kind", "payouts", "--dry-run").exists()

@@ -163,7 +163,7 @@ def test_a_member_may_be_called_total(read):
     assert read("member,margin\nTotal,5", given=given)[0]["member"] == "Total"
 
 
-def test_the_limits_on_size_and_rows(read, monkeypatch, tmp_path, dfl, fund):
+def test_the_limits_on_size_and_rows(read, tmp_path, dfl, fund):
     with (huge := tmp_path / "huge.csv").open("wb") as file:
         file.truncate(limits.FILE_BYTES + 1)
     assert "file-is-too-large: the limit is 512 MiB" in dfl("import", huge, "-b", fund.name, status=1).err

@@ -86,7 +86,7 @@ def test_a_batch_is_recorded_whole_or_not_at_all(book, location, monkeypatch):
     # The database fails on the last row, in the last of several statements.
     monkeypatch.setattr("ledger.store.writing.WRITTEN", 2)
     sql(location, "CREATE UNIQUE INDEX trap ON dfl_index (verb) WHERE number IN (4, 23)")
-    with pytest.raises(Exception, match="book-is-damaged"):
+    with refused("book-is-damaged"):
         book.record_all([Row(pay(n)) for n in range(1, 6)])
     assert (len(lines_of(location)), held(book)) == (18, 40_000_000)
     sql(location, "DROP INDEX trap")
@@ -104,6 +104,13 @@ def test_writers_who_race_lose_nothing(book, location):
         list(pool.map(write, range(3)))
     assert held(book) == 40_005_015
     assert verify(book).findings == []
+
+
+def test_a_writer_that_always_comes_second_gives_up_and_says_why(fund, monkeypatch):
+    monkeypatch.setattr("ledger.book.ATTEMPTS", 3)
+    with Book.open(fund.name) as other, refused("book-is-locked", "other writers came first 3 times"):
+        fund.record_all([Row(pay(1000))], progress=lambda *_: other.record(pay(1)))
+    assert held(fund) == 40_000_003
 
 
 def test_a_closed_book_records_nothing(book, location):
@@ -162,7 +169,7 @@ def test_the_database_itself_refuses_changes_and_gaps(book, location):
     assert lines_of(location) == before
 
 
-def test_a_book_from_a_newer_release_is_refused(book, location, dfl):
+def test_a_book_from_a_newer_release_is_refused(book, location):
     entries = [json.loads(line) for line in lines_of(location)]
     overwrite(location, rechained([*entries[:-1], {**entries[-1], "format": 3}]))
     for read_only in (True, False):

@@ -68,7 +68,7 @@ def test_a_retry_is_skipped_even_if_its_reference_is_too_old_to_be_remembered(bo
     assert held(book) == {"A": 2 * LONG + 20}
 
 
-def test_an_entry_is_not_hung_on_another_one_of_the_same_number(book, location):
+def test_an_entry_is_not_hung_on_another_one_of_the_same_number(book):
     """As after a failover to a replica that lacked the last entry, and has taken another in its place."""
     head = book.log.head()
     entry = book.record(pay(3), dry_run=True).entries[0]

@@ -96,7 +96,7 @@ def test_the_proposers_note_reaches_the_approver_as_text(server):
     assert refused(server.api("operator").post("/commands?note=a%00b", json=PAYMENT), 422) == "field-is-invalid"
 
 
-def test_a_preview_has_an_address_that_only_its_author_can_open(server, clock):
+def test_a_preview_has_an_address_that_only_its_author_can_open(server):
     preview = server.browser("operator").send_form("/record/contribute", **PAYMENT)
     assert "1000" not in str(preview.url) and hidden(server.browser("operator").get(preview.url))["effect"]
     assert server.browser("operator-2").get(preview.url).status_code == 404
