@@ -24,9 +24,12 @@ def capture(state: State) -> Position:
     """The position for a round that is opened now."""
     windows = {service: fence for service in state.refill_windows if (fence := open_window(state, service))}
     rules = state.rulebook.last_resort.non_default_losses
-    borne_now = {ref for ref, loss in state.non_default_losses.items() if loss.first_borne == state.now}
-    sharing = borne_now if rules and rules.at_realisation else set()  # even one for which no capital is left
-    other_losses = {ref: loss.debits for ref, loss in state.non_default_losses.items() if loss.debits or ref in sharing}
+    can_share = rules is not None and rules.at_realisation  # then one that found no capital may come to have some
+    other_losses = {
+        ref: loss.debits
+        for ref, loss in state.non_default_losses.items()
+        if loss.debits or (can_share and loss.first_borne)
+    }
     return Position(
         day=state.today,
         edition=state.edition,
@@ -41,7 +44,7 @@ def capture(state: State) -> Position:
         pledges=dict(state.pledges),
         parts={name: dict(member.parts) for name, member in state.members.items() if member.parts},
         other_losses=other_losses,
-        simultaneous=[ref for ref in other_losses if ref in borne_now],
+        simultaneous=[ref for ref in other_losses if state.non_default_losses[ref].first_borne == state.now],
     )
 
 

@@ -339,3 +339,20 @@ def test_collateral_that_comes_later_on_the_same_day_has_the_rate_of_its_own_rea
     ours = house("nasdaq", RATES, ALONE, default("D", "commodity", "20m"), "set-rate currency=SEK rate=8")
     ours.record("record-collateral D - 80m currency=SEK; realise")
     assert ours.layers("D") == figures(margin="10m", fund="10m")
+
+
+def test_fenced_money_that_came_back_and_was_released_leaves_a_later_default_its_ordinary_share(house):
+    """E's fall frees 5m of the fund, which F takes, and the replenishment of 10m, which A has back."""
+    ours = house("nasdaq", ALONE, default("D", "commodity", "10m"), "contribute A commodity 10m; 02-05")
+    ours.record(default("E", "commodity", "60m"), default("F", "commodity", "5m"), loss("E", "commodity", "15m"))
+    ours.record("06-02 require A commodity 0", release("A", "commodity", "10m"), "require A commodity 30m")
+    ours.record(loss("F", "commodity", "6m"))
+    assert ours.layers("F") == figures(fund="5m", guarantee="1m")
+
+
+def test_money_that_replaces_a_released_replenishment_answers_as_ordinary_money(house):
+    """E took 20m, so of the 30m that A pays in again, 10m replace nothing that it took."""
+    ours = house("nasdaq", ALONE, default("D", "commodity", "10m"), "contribute A commodity 10m; 02-05")
+    ours.record(default("E", "commodity", "20m"), "06-02 require A commodity 0", release("A", "commodity", "10m"))
+    ours.record("require A commodity 30m; contribute A commodity 30m", loss("E", "commodity", "200m"))
+    assert ours.layers("E") == figures(fund="30m", guarantee="30m", uncovered="140m")

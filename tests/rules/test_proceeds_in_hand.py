@@ -9,10 +9,11 @@ TEN_DAYS = {"waterfall.insurance.relevant_days": "10"}
 FOR_ANOTHER = "declare-default F; receive-insurance F fo 20m\n"
 
 
+@pytest.mark.parametrize("first", ["0", "1m"])
 @pytest.mark.parametrize(("day", "layer"), [("03-13", "insurance"), ("03-14", "fund")])
-def test_a_rise_reaches_the_proceeds_of_a_later_default_only_within_the_relevant_period(house, day, layer):
+def test_a_rise_reaches_the_proceeds_of_a_later_default_only_within_the_relevant_period(house, first, day, layer):
     """D's own 1m covered its first figure. The tenth day is 13 March."""
-    ours = house("ice", FUND, default("D", "fo", "1m"), day, FOR_ANOTHER, loss("D", "fo", "8m"), settings=TEN_DAYS)
+    ours = house("ice", FUND, default("D", "fo", first), day, FOR_ANOTHER, loss("D", "fo", "8m"), settings=TEN_DAYS)
     assert ours.layers("D") == figures(defaulter="1m", **{layer: "7m"})
 
 

@@ -77,7 +77,7 @@ def _proceeds(state: State, round: Round, today: Position, key: AccountKey) -> i
     has_had_them = any(each.recovered.from_insurer for default in defaults for each in default.instalments)
     taken = changes_between(position.drawn.get(key, {}), today.drawn.get(key, {}))
     in_hand = today.stakes[key].usable + sum(taken.values())
-    if round.shares and (is_too_old or has_had_them):
+    if is_too_old or has_had_them:
         then = position.stakes[key].usable if key in position.stakes else 0
         rise = 0 if is_too_old else _unallocated(round, defaults, today.stakes[key].service)
         return min(in_hand, max(then, sum(drawn_by(round.shares).get(key, {}).values()) + rise))

@@ -138,8 +138,8 @@ class LaterPayments:
         earlier = self.round.earlier
         moved = total_drawn(earlier.drawn, self.key) - total_drawn(self.round.then.drawn, self.key)
         moved -= self.round.capital_freed.get(self.key, 0) + self.round.shared_with_other_losses(self.key)
-        met = max(0, sum(self.replenished.values()))
-        if met and self.found.tranche == CONTRIBUTION:
+        met = sum(self.replenished.values())  # what has been released of them is lacking again
+        if met > 0 and self.found.tranche == CONTRIBUTION:
             met = min(met, self._drawn_in_period(earlier))
         return max(0, self.found.required - self.found.usable + moved - met)
 
@@ -158,9 +158,13 @@ class LaterPayments:
         return found + owed_instead - sum(self.round.drawn(self.key).values())
 
     def _paid_behind(self, fence: Fence) -> int:
-        """It is negative where some of the fenced money that the round found has been released."""
+        """It is negative after a release of fenced money that the round found, or that earlier ones now leave it."""
+        round = self.round
         paid = self.now.paid_behind.get(fence, 0) - self.found.paid_behind.get(fence, 0)
-        return max(paid, -self.found.lots.get(fence, 0) if fence in self.fences else 0)
+        if fence not in self.fences:
+            return max(0, paid)
+        given_back = changes_between(round.earlier.drawn.get(self.key, {}), round.then.drawn.get(self.key, {}))
+        return max(paid, -self.found.lots.get(fence, 0) - max(0, given_back.get(fence, 0)))
 
     def _counted_elsewhere(self) -> int:
         """A cash call has layers of its own, and capital that a non-default loss gives back was the round's to find."""
