@@ -26,11 +26,15 @@ def next_period_end(state: State) -> date | None:
     """The first day from today on which a period may prove to end. Until a loss is found, nobody knows which will."""
     latest = next(reversed(state.defaults.values()), None)
     rules = state.rulebook.interim
-    if latest is None or rules is None or (state.today - latest.day).days > rules.days:
+    if latest is None or rules is None:
+        return None
+    today = state.today
+    if (today - latest.day).days > rules.days:
         return None
     lengths = [timedelta(days=days) for days in (rules.days, rules.max_days) if days is not None]
-    ends = (default.day + length for default in state.defaults.values() for length in lengths)
-    return min(end for end in ends if end >= state.today)
+    earliest = today - max(lengths)
+    ends = [each.day + length for each in state.defaults.values() if each.day >= earliest for length in lengths]
+    return min(end for end in ends if end >= today)
 
 
 def open_window(state: State, service: ServiceName) -> Fence:
