@@ -40,8 +40,9 @@ def test_what_the_first_default_leaves_of_its_proceeds_relieves_one_that_was_rea
     assert (ours.layers("E"), ours.layers("F")) == (figures(insurance="10m"), figures(insurance="15m", fund="15m"))
 
 
-def test_a_fall_relieves_the_fund_before_the_proceeds_that_a_rise_had_taken(house):
-    """E has 30m of the 40m as a recovery, and its rise takes 6m of the rest. The fall of 3m goes to the last layer."""
+@pytest.mark.parametrize("estimate", ["30m", "36m", "90m"])
+def test_a_default_takes_of_the_proceeds_in_hand_only_what_its_late_ones_leave_whatever_the_estimate(house, estimate):
+    """E has 30m of the 40m as a recovery, so its final figure needs 3m of the rest."""
     ours = house("ice", FUND, default("E", "fo", "30m"), "03-04 declare-default F; receive-insurance F fo 40m")
-    ours.record(loss("E", "fo", "36m"), loss("E", "fo", "33m"))
-    assert ours.layers("E") == figures(insurance="6m", fund="27m")
+    ours.record(loss("E", "fo", estimate), loss("E", "fo", "33m"))
+    assert ours.layers("E") == figures(insurance="3m", fund="30m")

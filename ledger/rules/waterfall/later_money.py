@@ -2,19 +2,20 @@
 
 from dataclasses import replace
 from datetime import timedelta
+from itertools import takewhile
 
+from ledger.derived.defaults import table_of
 from ledger.keys import (
     UNFENCED,
     AccountKey,
     ByService,
     Fence,
-    ServiceName,
     window_fence,
 )
 from ledger.money import changes_between
 from ledger.records.defaults import Default
 from ledger.records.fund import State
-from ledger.records.positions import Position, Stake
+from ledger.records.positions import Position, Stake, total_drawn
 from ledger.records.rounds import Round, drawn_by
 from ledger.revising import revised
 from ledger.rulebook.concepts import Source
@@ -68,26 +69,33 @@ def _with_new_tranches(position: Position, today: Position) -> Position:
 
 def _proceeds(state: State, round: Round, today: Position, key: AccountKey) -> int:
     """A default that is too old for proceeds takes no more of those in hand. One that has had some as a recovery takes
-    more only for a rise in its loss.
+    more only for the loss that those leave.
     """
     position = round.position
     defaults = [state.defaults[name] for name in round.defaulters]
     days = state.rulebook.fed_by(Source.PROCEEDS)[0].traits.relevant_days
-    is_too_old = days is not None and all((today.day - default.day).days > days for default in defaults)
-    has_had_them = any(each.recovered.from_insurer for default in defaults for each in default.instalments)
     taken = changes_between(position.drawn.get(key, {}), today.drawn.get(key, {}))
     in_hand = today.stakes[key].usable + sum(taken.values())
-    if is_too_old or has_had_them:
-        then = position.stakes[key].usable if key in position.stakes else 0
-        rise = 0 if is_too_old else _unallocated(round, defaults, today.stakes[key].service)
-        return min(in_hand, max(then, sum(drawn_by(round.shares).get(key, {}).values()) + rise))
-    return in_hand
+    if days is not None and all((today.day - default.day).days > days for default in defaults):
+        most = total_drawn(drawn_by(round.shares), key)
+    elif any(each.recovered.from_insurer for default in defaults for each in default.instalments):
+        most = sum(_left_by_late_proceeds(state, round, default, today.stakes[key]) for default in defaults)
+    else:
+        return in_hand
+    found = position.stakes[key].usable if key in position.stakes else 0
+    return min(in_hand, max(found, most))
 
 
-def _unallocated(round: Round, defaults: list[Default], service: ServiceName) -> int:
-    """By how much the round's losses in a service exceed what it has allocated."""
-    losses = sum(default.losses[service].amount for default in defaults if service in default.losses)
-    return max(0, losses - sum(share.amount for share in round.shares if share.service == service))
+def _left_by_late_proceeds(state: State, round: Round, default: Default, proceeds: Stake) -> int:
+    """The loss that reaches the insurance layer on today's figure, less the proceeds that came as a recovery."""
+    if proceeds.service not in default.losses:
+        return 0
+    earlier = takewhile(lambda layer: layer.traits.source is not Source.PROCEEDS, state.rulebook.waterfall)
+    borne = table_of(round.shares, default.defaulter).get(proceeds.service, {})
+    covered = sum(sum(borne.get(layer.name, {}).values()) for layer in earlier)
+    late = (each.recovered for each in default.instalments if each.recovered.from_insurer)
+    received = sum(each.amount for each in late if each.currency == proceeds.currency)
+    return max(0, default.losses[proceeds.service].amount - covered - received)
 
 
 def _windows(state: State, position: Position) -> ByService[Fence]:
