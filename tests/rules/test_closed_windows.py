@@ -55,3 +55,21 @@ def test_a_rise_is_neither_offset_nor_enlarged_by_the_defaults_that_were_realise
     ours.record("declare-default F; record-loss F commodity 5m", default("G", "seafood", "1m"))
     ours.record("03-10 record-loss F commodity 4m", loss("E", "commodity", "7m"))
     assert (ours.layers("E"), ours.layers("F")) == (figures(junior="3m", fund="4m"), figures(fund="4m"))
+
+
+def test_each_service_has_its_own_refill_for_its_own_rise(house):
+    """In both, E's rise of 25m finds D's refill of 10m. The next 10m replace E's own draw, and stay out."""
+    refills = JUNIOR + JUNIOR.replace("commodity", "seafood")
+    both = "record-loss {0} commodity {1}; record-loss {0} seafood {1}; realise\n".format
+    ours = house("nasdaq", bare("commodity", "D", "E"), bare("seafood", "D", "E"), refills, "declare-default D")
+    ours.record(both("D", "10m"), refills, "02-20 declare-default E", both("E", "15m"))
+    ours.record("03-10", refills, both("E", "40m"), "realise")
+    borne = ours.sums("waterfall", "service", defaulter="E", layer="junior")
+    assert borne == figures(commodity="10m", seafood="10m")
+
+
+def test_a_refill_that_was_paid_in_the_window_after_the_first_figure_serves_a_rise(house):
+    """Of D's draw, 4m are refilled before E is realised, and 6m afterwards. The rise is 8m."""
+    ours = house("nasdaq", FUND, JUNIOR, default("D", "commodity", "10m"), JUNIOR.replace("10m", "4m"), "02-20")
+    ours.record(default("E", "commodity", "4m"), JUNIOR.replace("10m", "6m"), "03-10", loss("E", "commodity", "12m"))
+    assert ours.layers("E") == figures(junior="8m", fund="4m")

@@ -4,6 +4,7 @@ import pytest
 
 from ledger.events.defaults import LayerApplied, RefillWindowOpened
 from tests.rules.journals import ALONE, RATES, bare, default, figures, loss, members
+from tests.support.tampering import refused
 
 FRAME = """
 name = "own"
@@ -146,3 +147,20 @@ def test_a_debt_on_shared_capital_is_listed_under_the_first_market_with_a_loss(h
     ours.record(bare("commodity", "D"), bare("financial", "D"), "declare-default D; record-loss D financial 1m")
     ours.record(loss("D", "commodity", "1m"), "withdraw-capital - - 8m tranche=junior", loss("D", "commodity", "4m"))
     assert ours.sums("obligations", "service", kind="loss-share") == figures(commodity="3m")
+
+
+@pytest.mark.parametrize(("layer", "length"), [("guarantee", "window_business_days"), ("junior", "window_days")])
+def test_a_cap_over_a_window_needs_the_windows_length(house, layer, length):
+    with refused("rulebook-is-invalid", f"cap_per_window needs {length}"):
+        house("nasdaq", settings={f"waterfall.{layer}.cap_per_window": "2"})
+
+
+@pytest.mark.parametrize(
+    ("only", "called"), [(None, {"A": "8m"}), ("false", {"A": "6m", "B": "2m"})], ids=["as-shipped", "all-members"]
+)
+def test_a_house_may_call_on_members_that_have_never_contributed(house, only, called):
+    """Under 1.9A.26 only those who have contributed owe a guarantee. B owes 10m, and has paid nothing."""
+    settings = only and {"waterfall.guarantee.contributors_only": only}
+    ours = house("nasdaq", ALONE, "admit B commodity; require B commodity 10m", settings=settings)
+    ours.record(default("D", "commodity", "38m"))
+    assert ours.shares("guarantee") == figures(**called)

@@ -1,0 +1,47 @@
+"""The most that a member could still lose, where the rulebooks differ. Figures are model-derived."""
+
+from tests.rules.journals import RATES, bare, default, figures, members
+
+
+def most(ours, column, by="party", **where):
+    return ours.sums("liability", by, column, **where)
+
+
+def test_a_pledge_counts_once_in_the_first_service_of_its_member(house):
+    """LCH Rule 16(7). The fund is one sum, so each service's loss would reach the same 15m."""
+    ours = house("lch", members("exchange", B="5m"), members("repoclear", A="3m"), members("swapclear", A="4m"))
+    ours.record("pledge A - 15m")
+    assert most(ours, "guarantee", "service") == figures(repoclear="15m")
+    assert (most(ours, "replenishment"), most(ours, "total")) == ({}, figures(A="22m", B="5m"))
+
+
+def test_collateral_above_the_requirement_is_no_credit_and_a_top_up_is_one_requirement(house):
+    """Oslo 5.2.2 and 5.2.7. A has posted 12m for its 10m, and B 7m."""
+    ours = house("oslo", members("clearing", A="10m"), "contribute A clearing 2m")
+    ours.record("admit B clearing; require B clearing 10m; contribute B clearing 7m")
+    assert (most(ours, "guarantee"), most(ours, "replenishment")) == (figures(B="3m"), figures(A="10m", B="10m"))
+    assert most(ours, "total") == figures(A="22m", B="20m")
+
+
+def test_an_assessment_counts_in_each_category_and_a_defaulter_has_no_row(house):
+    """ICE Rule 909: twice the requirement in fo, and once in cds."""
+    ours = house("ice", members("fo", A="10m", D="3m"), members("cds", A="7m"), "declare-default D")
+    assert most(ours, "guarantee", "service") == figures(fo="20m", cds="7m")
+    assert {row.party for row in ours.rows("liability")} == {"A"}
+
+
+def test_the_2012_total_counts_the_larger_of_guarantee_and_replenishment(house):
+    """8.4 and 9.2. B has never paid, and so owes no guarantee. In the mutual fund there is none."""
+    ours = house("nasdaq-2012", RATES, members("financial", A="10m"), "admit B financial; require B financial 4m")
+    assert most(ours, "total", service="financial") == figures(A="20m", B="4m")
+    assert (most(ours, "guarantee", service="mutual"), most(ours, "total", service="mutual")) == (
+        {},
+        figures(A="1.5m", B="0.6m"),
+    )
+
+
+def test_a_requirement_that_has_fallen_below_what_was_replenished_leaves_nothing_to_call(house):
+    """1.9A.30. A has been called for 20m, and 130 per cent of its new requirement is 13m."""
+    ours = house("nasdaq", members("commodity", A="30m"), bare("commodity", "D"), default("D", "commodity", "20m"))
+    ours.record("request-replenishment - commodity; require A commodity 10m")
+    assert (most(ours, "replenishment"), most(ours, "total")) == ({}, figures(A="20m"))
