@@ -14,6 +14,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from enum import IntEnum
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,7 @@ from _pytest.runner import runtestprotocol
 
 from ledger.receipts import results
 from ledger.refusals import Refusal
+from ledger.rulebook.layers import BaseLayer
 from ledger.rules import deciding
 from ledger.topics import REVISIONS, RULES, import_topics
 from scripts.mutation.mutants import Mutant
@@ -154,15 +156,24 @@ class Trial:
         file = str(mutant.file.resolve())
         lines = {(file, number) for number in mutant.lines}
         mutant.apply()
+        if changes_traits := mutant.owners[-1].name == BaseLayer.compiled.__name__:
+            _forget_traits()
         verdict = Verdict.UNREACHED
         for test in tests:
             test.limit_time()
             found = max((_compare(*d[1:]) for d in test.decisions if d[0] & lines), default=Verdict.UNREACHED)
-            outside = not test.lines.isdisjoint(lines)
+            outside = changes_traits or not test.lines.isdisjoint(lines)
             if outside or found == Verdict.UNNOTICED or (found == Verdict.WORKING and "explain" in test.item.nodeid):
                 runtestprotocol(test.item, log=False)
             verdict = max(verdict, found, Verdict.SAME if outside else found)
         return verdict
+
+
+def _forget_traits() -> None:
+    """Tests share their rulebooks, whose layers have kept the traits that they compiled without the mutant."""
+    fresh = cached_property(lambda layer: layer.compiled())
+    fresh.__set_name__(BaseLayer, "fresh_traits")
+    BaseLayer.traits = property(fresh.__get__)  # unlike a cached one, it comes before what a layer has kept
 
 
 def _compare(rule: Callable[..., Any], arguments: tuple[Any, ...], before: Any) -> Verdict:

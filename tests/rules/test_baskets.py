@@ -2,6 +2,7 @@
 
 import pytest
 
+from ledger.events.working import Working
 from tests.rules.journals import bare, figures, members
 
 # P fails to bid for B2. Its weight and maximum are 20m.
@@ -58,3 +59,11 @@ def test_a_failure_to_bid_in_another_service_juniorises_nobody(house):
     ours.record("record-auction D commodity basket=B2; record-loss D commodity 1m; record-loss D financial 5m")
     ours.record(baskets(B2="5m margin=0"), "realise")
     assert ours.layers("D", service="commodity") == figures(fund="1m")
+
+
+def test_explain_has_a_step_only_for_a_basket_with_both_a_loss_left_and_a_provider(house):
+    """B1 has no provider that failed, and the collateral covers B2. Only B3 reaches P."""
+    ours = house("nasdaq", FAILED, "record-auction D financial basket=B3; record-loss D financial 15m margin=4m")
+    ours.record(baskets(B1="5m margin=0", B2="4m margin=4m", B3="6m margin=0"))
+    ours.record("record-collateral D - 4m currency=SEK; realise")
+    assert [step.results for step in ours.events(Working) if step.step == "juniorised"] == [{"P": 600_000_000}]

@@ -5,6 +5,7 @@ from datetime import date
 import pytest
 
 from ledger.events.defaults import LayerApplied, RoundOpened
+from ledger.events.opening import ShareBroughtForward
 from ledger.rules.waterfall.what_if import WhatIf
 from tests.rules.journals import RATES, bare, default, figures, loss, members, release
 
@@ -147,3 +148,16 @@ def test_a_revision_too_small_to_move_the_account_is_still_of_prefunded_money(ho
 def test_a_revision_opens_no_round_again(house):
     ours = house("ice", members("fo", A="10m"), bare("fo", "D"), default("D", "fo", "5m"), loss("D", "fo", "6m"))
     assert [event.defaulters for event in ours.events(RoundOpened)] == [("D",)]
+
+
+def test_under_lch_a_defaulters_loss_draws_on_its_services_pro_rata(house):
+    """Rules 16(2) and 17. Its contributions of 6m and 2m are one sum, of which half is taken."""
+    ours = house("lch", members("exchange", D="6m"), members("swapclear", D="2m"), default("D", "exchange", "4m"))
+    assert ours.sums("balances", "service", "held") == figures(exchange="3m", swapclear="1m")
+
+
+@pytest.mark.parametrize(("party", "layer"), [("OLD", "defaulter"), ("P", "juniorised")])
+def test_a_share_from_before_the_book_was_drawn_from_its_partys_contribution(house, party, layer):
+    share = f"bring-forward-share {party} financial 0 borne=2m defaulter=OLD declared=2025-01-20 layer={layer}"
+    [brought] = house("nasdaq", bare("financial", "P"), share).events(ShareBroughtForward)
+    assert (brought.debit.tranche, brought.debit.amount) == ("contribution", 200_000_000)

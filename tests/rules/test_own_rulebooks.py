@@ -164,3 +164,12 @@ def test_a_house_may_call_on_members_that_have_never_contributed(house, only, ca
     ours = house("nasdaq", ALONE, "admit B commodity; require B commodity 10m", settings=settings)
     ours.record(default("D", "commodity", "38m"))
     assert ours.shares("guarantee") == figures(**called)
+
+
+def test_the_houses_capital_is_no_requirement_by_which_a_separate_participants_mutual_part_is_split(house):
+    """2012, 6.1. The house contributes 10m for X in one market, and 15 per cent of that to the mutual fund."""
+    settings = {"categories.exempt.separate": "true", "tranches.spare.clause": "own"}
+    ours = house("nasdaq-2012", RATES, "admit X financial category=exempt; require X financial 10m", settings=settings)
+    ours.record("contribute HOUSE financial 10m; contribute HOUSE mutual 1.5m")
+    ours.record("fund-capital - commodity 1m tranche=spare", default("X", "financial", "20m"))
+    assert ours.shares("defaulter") == figures(HOUSE="11.5m")

@@ -28,7 +28,7 @@ def test_each_members_unpaid_share_passes_on_by_itself_to_the_last_cent(house):
 
 def test_a_write_off_takes_the_older_debt_first_and_leaves_the_rest_of_the_newer(house):
     """Oslo 5.2.2. A owes 2m for D and 3m for E. E's fall of 0.5m then cancels half of what was given up for it."""
-    ours = house("oslo", bare("clearing", "A", "D", "E"), default("D", "clearing", "2m"), "02-05")
+    ours = house("oslo", bare("clearing", "A", "D"), default("D", "clearing", "2m"), "02-05 admit E clearing")
     ours.record(default("E", "clearing", "3m"), WRITE_OFF("A", "clearing", "3m", "loss-share"))
     assert (ours.layers("D"), ours.layers("E")) == (figures(uncovered="2m"), figures(fund="2m", uncovered="1m"))
     ours.record(loss("E", "clearing", "2.5m"))

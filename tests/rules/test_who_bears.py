@@ -149,3 +149,10 @@ def test_a_later_defaulters_money_bears_its_share_of_an_earlier_default_before_i
     ours = house("oslo", members("clearing", A="30m", B="10m", D="8m", E="8m"), "declare-default D")
     ours.record("02-10 declare-default E; record-loss D clearing 32m", between, loss("E", "clearing", "20m"))
     assert (ours.layers("E"), ours.owed("loss-share")) == (figures(defaulter="4m", fund="16m"), {})
+
+
+def test_a_separate_defaulters_gain_in_one_market_leaves_its_loss_in_the_other(house):
+    """2012, 6.1."""
+    ours = house("nasdaq-2012", RATES, SEPARATE, "declare-default D; record-gain D financial 5m")
+    ours.record(loss("D", "commodity", "2m"))
+    assert ours.layers("D") == figures(uncovered="2m")

@@ -1,0 +1,26 @@
+"""A defaulter that was repaid answers with that money once, however its loss moves. Figures are model-derived."""
+
+from tests.rules.journals import default, figures, loss, members
+
+REPAY = "repay-contribution D commodity\n"
+
+
+def test_money_that_was_repaid_twice_answers_once(house):
+    """D's 5m are all that it ever had. It has 3m back, pays them in for a rise, and has them back after a fall."""
+    ours = house("nasdaq", members("commodity", A="30m", D="5m"), default("D", "commodity", "2m"), REPAY)
+    ours.record(loss("D", "commodity", "5m"), "record-payment D commodity 3m kind=loss-share")
+    ours.record(loss("D", "commodity", "2m"), REPAY, loss("D", "commodity", "20m"))
+    assert (ours.layers("D"), ours.owed("loss-share")) == (figures(defaulter="5m", fund="15m"), figures(D="3m"))
+
+
+def test_what_was_repaid_does_not_answer_again_as_replenished_money(house):
+    """1.9A.25(vi). D defaults in the period of E, whose own money covered its loss."""
+    ours = house("nasdaq", members("commodity", A="30m", D="5m", E="1m"), default("E", "commodity", "1m"), "02-05")
+    ours.record(default("D", "commodity", "2m"), REPAY, loss("D", "commodity", "99m"))
+    assert ours.layers("D") == figures(defaulter="5m", fund="30m", guarantee="30m", uncovered="34m")
+
+
+def test_a_certificate_finds_nothing_once_all_that_was_repaid_is_owed_back(house):
+    ours = house("lch", members("swapclear", D="5m"), default("D", "swapclear", "1m"), "repay-contribution D swapclear")
+    ours.record(loss("D", "swapclear", "9m"), loss("D", "swapclear", "12m"))
+    assert ours.layers("D") == figures(defaulter="5m", capped_amount="7m")
