@@ -123,3 +123,9 @@ class Bench:
         name += "" if self.release is THIS else OF_FIRST
         self.figures.setdefault(Key(name, unit, self.size, store), []).append(value)
         print(f"{self.size:>9,} {store:<10} {name}: {value:,.3f} {unit}", file=sys.stderr, flush=True)
+
+    def note_least(self, name: str, unit: str, value: float, store: str = "") -> None:
+        """As `note`, for a figure of this release alone that is the least of all."""
+        self.note(name, unit, value, store)
+        noted = self.figures[Key(name, unit, self.size, store)]
+        noted[:] = [min(noted)]

@@ -12,7 +12,10 @@ from scripts.benchmarks.targets import PAGE
 
 
 def run(benches: list[Bench]) -> None:
-    """Each turn has new servers, so that a first showing is timed as often as a later one."""
+    """Each turn has new servers, so that a first showing is timed as often as a later one.
+
+    The quickest counts, since a collection of garbage or a busy moment takes as long as a small page does.
+    """
     for store in benches[0].books:
         days = [default_day(bench.copy(store, "pages")) for bench in benches]
         for turn in range(benches[0].turns):
@@ -46,4 +49,4 @@ def _time(bench: Bench, store: str, server: Console, day: DefaultDay, page: Page
             return
         if fetched.status != HTTPStatus.OK:
             raise SystemExit(f"{name} was answered with status {fetched.status}")
-        bench.note(f"{name}, {showing}", "ms", 1000 * seconds, store)
+        bench.note_least(f"{name}, {showing}", "ms", 1000 * seconds, store)
