@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.rules.journals import RATES, bare, default, figures, loss, members
+from tests.rules.journals import RATES, bare, default, figures, loss, members, release
 
 FUND = members("commodity", A="30m", B="10m") + bare("commodity", "D", "E", "F")
 # B has paid 4m of its 10m.
@@ -133,3 +133,40 @@ def test_the_refill_of_an_older_draw_answers_in_full_after_a_non_default_loss_ha
     ours = house("nasdaq", SENIOR_DRAWN, OTHER_LOSS("6m"), default("E", "commodity", "6m"))
     ours.record("revise-non-default-loss - - 18m target=n; realise; 06-02", SENIOR("10m"), "realise")
     assert ours.shares("senior", defaulter="E") == figures(HOUSE="5.5m")
+
+
+def test_an_excess_that_is_paid_in_another_defaults_period_does_not_answer_for_an_older_one(house):
+    ours = house("nasdaq", FUND, default("D", "commodity", "0"), "04-10", default("E", "commodity", "0"))
+    ours.record("contribute B commodity 5m", loss("D", "commodity", "200m"))
+    assert ours.shares("fund") == figures(A="30m", B="10m")
+
+
+def test_an_excess_that_was_paid_before_the_first_figure_answers_once(house):
+    """The 9m come after the period."""
+    ours = house("nasdaq", FUND, "declare-default D; contribute B commodity 5m", loss("D", "commodity", "0"))
+    ours.record("04-10 contribute B commodity 9m", loss("D", "commodity", "200m"))
+    assert ours.shares("fund") == figures(A="30m", B="15m")
+
+
+def test_a_non_default_loss_that_was_realised_with_a_later_default_gives_way_as_that_default_does(house):
+    """1.9A.11. All of the capital that the house has added in D's period answers for D first."""
+    ours = house("nasdaq", RATES, FUND, default("D", "commodity", "40m"), "02-04", SENIOR("7m"), OTHER_LOSS("2m"))
+    ours.record(default("E", "commodity", "1m"), loss("D", "commodity", "52m"))
+    assert ours.layers("D") == figures(fund="40m", senior="7m", guarantee="5m")
+
+
+def test_what_a_member_in_arrears_pays_of_a_cash_call_answers_only_in_the_calls_layer(house):
+    """Schedule 4, 5. The fund's 34m and guarantees of 40m leave 26m."""
+    ours = house("nasdaq", IN_ARREARS, default("D", "commodity", "100m"), "call-guarantee - commodity")
+    ours.record("open-vote D commodity; vote A commodity choice=for; close-vote D commodity")
+    ours.record("pay-cash-call B commodity 10m; realise; realise")
+    assert (ours.shares("fund"), ours.shares("cash-call-fund")) == (figures(A="30m", B="4m"), figures(B="10m"))
+
+
+def test_released_money_that_was_owed_under_the_first_revision_answers_no_more_after_an_upgrade(old_house):
+    """1.9A.20. B's excess of 10m was released between the first two figures."""
+    ours = old_house("nasdaq", FUND, "contribute B commodity 10m", default("D", "commodity", "0"))
+    ours.record(release("B", "commodity", "10m"), loss("D", "commodity", "50m"))
+    ours.upgrade()
+    ours.record(loss("D", "commodity", "51m"))
+    assert (ours.shares("fund"), ours.shares("guarantee")) == (figures(A="30m", B="10m"), figures(A="8.25m", B="2.75m"))

@@ -156,8 +156,14 @@ def test_under_lch_a_defaulters_loss_draws_on_its_services_pro_rata(house):
     assert ours.sums("balances", "service", "held") == figures(exchange="3m", swapclear="1m")
 
 
-@pytest.mark.parametrize(("party", "layer"), [("OLD", "defaulter"), ("P", "juniorised")])
+@pytest.mark.parametrize(("party", "layer"), [("OLD", "defaulter"), ("P", "juniorised"), ("P", "fund")])
 def test_a_share_from_before_the_book_was_drawn_from_its_partys_contribution(house, party, layer):
     share = f"bring-forward-share {party} financial 0 borne=2m defaulter=OLD declared=2025-01-20 layer={layer}"
     [brought] = house("nasdaq", bare("financial", "P"), share).events(ShareBroughtForward)
     assert (brought.debit.tranche, brought.debit.amount) == ("contribution", 200_000_000)
+
+
+def test_collateral_that_brought_nothing_covers_not_a_cent(house):
+    ours = house("nasdaq", bare("commodity", "D"), "declare-default D; record-collateral D - 0 currency=EUR")
+    ours.record(loss("D", "commodity", "1m"))
+    assert ours.layers("D") == figures(uncovered="1m")

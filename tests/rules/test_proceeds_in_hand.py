@@ -46,3 +46,18 @@ def test_a_default_takes_of_the_proceeds_in_hand_only_what_its_late_ones_leave_w
     ours = house("ice", FUND, default("E", "fo", "30m"), "03-04 declare-default F; receive-insurance F fo 40m")
     ours.record(loss("E", "fo", estimate), loss("E", "fo", "33m"))
     assert ours.layers("E") == figures(insurance="3m", fund="30m")
+
+
+@pytest.mark.parametrize(("final", "taken"), [("37m", {"INSURER": "6m"}), ("55m", {"INSURER": "10m"}), ("29m", {})])
+def test_a_default_that_had_late_proceeds_takes_of_those_in_hand_only_what_it_then_lacks(house, final, taken):
+    """D's own 1m left 30m, which came back out of the 40m. The other 10m are in hand."""
+    ours = house("ice", FUND, default("D", "fo", "31m"), "03-04 declare-default F; receive-insurance F fo 40m")
+    ours.record(loss("D", "fo", final))
+    assert ours.shares("insurance") == figures(**taken)
+
+
+def test_a_fall_in_one_default_does_not_offset_the_rise_of_another_that_was_realised_with_it(house):
+    """D and E had 10m and 20m of the 40m as recoveries. E's rise is 6m."""
+    ours = house("ice", FUND, "declare-default D; record-loss D fo 11m; 03-04", default("E", "fo", "20m"))
+    ours.record("03-05 declare-default F; receive-insurance F fo 40m; record-loss D fo 1m", loss("E", "fo", "26m"))
+    assert ours.shares("insurance") == figures(INSURER="6m")
