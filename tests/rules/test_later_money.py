@@ -356,3 +356,11 @@ def test_money_that_replaces_a_released_replenishment_answers_as_ordinary_money(
     ours.record(default("E", "commodity", "20m"), "06-02 require A commodity 0", release("A", "commodity", "10m"))
     ours.record("require A commodity 30m; contribute A commodity 30m", loss("E", "commodity", "200m"))
     assert ours.layers("E") == figures(fund="30m", guarantee="30m", uncovered="140m")
+
+
+def test_bonds_that_came_later_answer_with_no_rise_even_once_they_are_sold(house):
+    """The 10m that were found have doubled, and the excess was worth 5m."""
+    fund = FUND.replace("contribute B commodity 10m\n", BOND + "deposit-asset B commodity 10m asset=BOND\n")
+    ours = house("nasdaq", fund, default("D", "commodity", "0"), "02-04 deposit-asset B commodity 5m asset=BOND")
+    ours.record("set-price asset=BOND price=2", loss("D", "commodity", "200m"), "realise")
+    assert ours.shares("fund") == figures(A="30m", B="25m")

@@ -1,6 +1,6 @@
 """A defaulter that was repaid answers with that money once, however its loss moves. Figures are model-derived."""
 
-from tests.rules.journals import default, figures, loss, members
+from tests.rules.journals import bare, default, figures, loss, members
 
 REPAY = "repay-contribution D commodity\n"
 
@@ -24,3 +24,11 @@ def test_a_certificate_finds_nothing_once_all_that_was_repaid_is_owed_back(house
     ours = house("lch", members("swapclear", D="5m"), default("D", "swapclear", "1m"), "repay-contribution D swapclear")
     ours.record(loss("D", "swapclear", "9m"), loss("D", "swapclear", "12m"))
     assert ours.layers("D") == figures(defaulter="5m", capped_amount="7m")
+
+
+def test_a_share_that_a_defaulter_once_owed_for_another_default_is_no_part_of_what_it_owes_back(house):
+    """Oslo 5.1.1. D had posted nothing for its 4m of E's loss, and paid them. Its later 8m all answer for its own."""
+    ours = house("oslo", bare("clearing", "D", "E"), default("E", "clearing", "4m"))
+    ours.record("record-payment D clearing 4m kind=loss-share; contribute D clearing 8m; 03-03")
+    ours.record(default("D", "clearing", "1m"), "repay-contribution D clearing", loss("D", "clearing", "20m"))
+    assert ours.layers("D") == figures(defaulter="8m", uncovered="12m")

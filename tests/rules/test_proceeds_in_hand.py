@@ -61,3 +61,10 @@ def test_a_fall_in_one_default_does_not_offset_the_rise_of_another_that_was_real
     ours = house("ice", FUND, "declare-default D; record-loss D fo 11m; 03-04", default("E", "fo", "20m"))
     ours.record("03-05 declare-default F; receive-insurance F fo 40m; record-loss D fo 1m", loss("E", "fo", "26m"))
     assert ours.shares("insurance") == figures(INSURER="6m")
+
+
+def test_a_rise_reaches_proceeds_that_are_in_hand_under_another_category(house):
+    """Rule 1103(e)(ii). E has 30m of F's 40m as a recovery, and its rise takes 6m of the rest."""
+    ours = house("ice", FUND, bare("fx", "F"), default("E", "fo", "30m"), "03-04 declare-default F")
+    ours.record("receive-insurance F fx 40m", loss("E", "fo", "36m"))
+    assert ours.layers("E") == figures(insurance="6m", fund="30m")

@@ -1,5 +1,6 @@
 """The money that has become liable for a round's defaults since the round was opened."""
 
+from collections import Counter
 from dataclasses import replace
 from datetime import timedelta
 from itertools import takewhile
@@ -9,6 +10,7 @@ from ledger.keys import (
     UNFENCED,
     AccountKey,
     ByService,
+    CurrencyCode,
     Fence,
     window_fence,
 )
@@ -19,6 +21,7 @@ from ledger.records.positions import Position, Stake, total_drawn
 from ledger.records.rounds import Round, drawn_by
 from ledger.revising import revised
 from ledger.rulebook.concepts import Source
+from ledger.rules.rates import Rates
 from ledger.rules.waterfall.closed_windows import refills_unfenced
 from ledger.rules.waterfall.later_payments import LaterPayments, RoundInBook
 from ledger.rules.waterfall.past import Past
@@ -78,24 +81,26 @@ def _proceeds(state: State, round: Round, today: Position, key: AccountKey) -> i
     in_hand = today.stakes[key].usable + sum(taken.values())
     if days is not None and all((today.day - default.day).days > days for default in defaults):
         most = total_drawn(drawn_by(round.shares), key)
-    elif any(each.recovered.from_insurer for default in defaults for each in default.instalments):
-        most = sum(_left_by_late_proceeds(state, round, default, today.stakes[key]) for default in defaults)
+    elif in_hand and any(each.recovered.from_insurer for default in defaults for each in default.instalments):
+        most = sum(_left_by_late_proceeds(state, round, default, today.stakes[key].currency) for default in defaults)
     else:
         return in_hand
     found = position.stakes[key].usable if key in position.stakes else 0
     return min(in_hand, max(found, most))
 
 
-def _left_by_late_proceeds(state: State, round: Round, default: Default, proceeds: Stake) -> int:
-    """The loss that reaches the insurance layer on today's figure, less the proceeds that came as a recovery."""
-    if proceeds.service not in default.losses:
-        return 0
-    earlier = takewhile(lambda layer: layer.traits.source is not Source.PROCEEDS, state.rulebook.waterfall)
-    borne = table_of(round.shares, default.defaulter).get(proceeds.service, {})
-    covered = sum(sum(borne.get(layer.name, {}).values()) for layer in earlier)
-    late = (each.recovered for each in default.instalments if each.recovered.from_insurer)
-    received = sum(each.amount for each in late if each.currency == proceeds.currency)
-    return max(0, default.losses[proceeds.service].amount - covered - received)
+def _left_by_late_proceeds(state: State, round: Round, default: Default, currency: CurrencyCode) -> int:
+    """The loss that reaches the insurance layer on today's figures, less the proceeds that came as a recovery."""
+    earlier = list(takewhile(lambda layer: layer.traits.source is not Source.PROCEEDS, state.rulebook.waterfall))
+    borne = table_of(round.shares, default.defaulter)
+    left: Counter[CurrencyCode] = Counter()
+    for service, loss in default.losses.items():
+        covered = sum(sum(borne.get(service, {}).get(layer.name, {}).values()) for layer in earlier)
+        left[state.currency(service)] += max(0, loss.amount - covered)
+    for recovered in (each.recovered for each in default.instalments if each.recovered.from_insurer):
+        left[recovered.currency] -= recovered.amount
+    rates = Rates(round.position.rates, round.position.day, state.rulebook.rates, fallback=Rates.today(state))
+    return max(0, sum(rates.convert(amount, source, currency) for source, amount in left.items() if amount))
 
 
 def _windows(state: State, position: Position) -> ByService[Fence]:

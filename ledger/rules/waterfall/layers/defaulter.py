@@ -61,7 +61,14 @@ def _to_owe_back(run: Run, case: Case, key: AccountKey) -> int:
     if key not in case.repaid:
         return 0
     stake = run.position.stakes[key]
-    return max(0, case.repaid[key] - stake.fell_short + min(0, stake.usable))
+    own = (
+        round.position
+        for round in run.past.rounds
+        if any(share.defaulter == case.default.defaulter for shares in round.shares.values() for share in shares)
+    )
+    first = next(own, run.position).stakes.get(key)
+    owed = stake.fell_short - (first.fell_short if first else 0)
+    return max(0, case.repaid[key] - owed + min(0, stake.usable))
 
 
 def _service_by_service(run: Run, layer: DefaulterLayer, claims: list[Claim], pots: ByAccount[int]) -> None:
