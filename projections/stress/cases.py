@@ -5,7 +5,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from ledger.derived.parties import Affiliates
-from ledger.keys import ByParty, ByService, Party
+from ledger.keys import ByParty, ByService
 
 Scenarios = ByService[dict[str, ByParty[int]]]  # by the scenario's name: each member's loss beyond margin
 Losses = ByParty[ByService[int]]  # the defaulters, in the order declared
@@ -34,12 +34,12 @@ def pairs(scenarios: Scenarios, groups: Sequence[Affiliates]) -> Iterator[Stress
     """Every two members or groups, each service taken in the scenario in which they lose most together."""
     exposed = {member for own in scenarios.values() for losses in own.values() for member in losses}
     candidates = {group: str(group) for group in groups if exposed.intersection(group.members)}
-    by_service = {service: list(own.values()) for service, own in scenarios.items()}
+    by_service = {service: _ScenarioTable(own.values(), candidates) for service, own in scenarios.items()}
     for number, pair in enumerate(combinations(candidates, min(2, len(candidates)))):
         members = [member for group in pair for member in group.members]
         losses: Losses = {}
-        for service, own in by_service.items():
-            worst = _worst_for(members, own)
+        for service, table in by_service.items():
+            worst = table.worst_for(pair)
             for member in members:
                 if amount := worst.get(member):
                     losses.setdefault(member, {})[service] = amount
@@ -48,10 +48,19 @@ def pairs(scenarios: Scenarios, groups: Sequence[Affiliates]) -> Iterator[Stress
         yield StressCase(number, " + ".join([candidates[group] for group in pair]), losses)
 
 
-def _worst_for(members: Sequence[Party], scenarios: Sequence[ByParty[int]]) -> ByParty[int]:
-    if len(scenarios) == 1:
-        return scenarios[0]
-    return max(scenarios, key=lambda losses: sum([losses.get(member, 0) for member in members]))
+class _ScenarioTable:
+    """One service's scenarios, with what each group loses in each, added up once for all the pairs that it is in."""
+
+    def __init__(self, scenarios: Iterable[ByParty[int]], groups: Iterable[Affiliates]) -> None:
+        self._scenarios = list(scenarios)
+        self._lost = {group: [group.sum_of(losses) for losses in self._scenarios] for group in groups}
+
+    def worst_for(self, groups: Sequence[Affiliates]) -> ByParty[int]:
+        """The first of the scenarios in which they lose most together."""
+        if len(self._scenarios) == 1:
+            return self._scenarios[0]
+        together = list(map(sum, zip(*(self._lost[group] for group in groups), strict=True)))
+        return self._scenarios[together.index(max(together))]
 
 
 def _with_affiliates(losses: Losses, groups: Iterable[Affiliates]) -> Losses:

@@ -16,7 +16,7 @@ from ledger.rulebook.schema import Rulebook
 from ledger.rules.waterfall.rounds import RoundResult
 from ledger.rules.waterfall.what_if import BOUNDLESS, OUTSIDER, OWN_LAYERS, WhatIf, outsiders
 
-_WHOLE = 2**128  # a rate is a multiple of one over this
+WHOLE = 2**128  # a rate is a multiple of one over this
 
 
 class Height(NamedTuple):
@@ -49,7 +49,7 @@ class Rung:
 
 @dataclass(frozen=True)
 class Ladder:
-    """The layers after the defaulter's own, as far as they serve this service alone and split a loss pro rata."""
+    """Layers that follow one another, and each split a loss pro rata."""
 
     rungs: list[Rung]
     rounding: int  # the most by which a party's shares in one layer can pass its exact part
@@ -59,16 +59,16 @@ class Ladder:
         return sorted({party for rung in self.rungs for party in rung.most})
 
     def reach(self, loss: int, absent: Iterable[Party]) -> Reach | None:
-        """Of a loss beyond the defaulters' own money, if the `absent` give nothing. None if it may pass every rung."""
+        """Of a loss that comes to the first rung, if the `absent` give nothing. None if it may pass every rung."""
         for index, rung in enumerate(self.rungs):
             weight = rung.weight
             room = rung.room or 0
             for party in absent:
                 weight -= rung.weights.get(party, 0)
                 room -= rung.least.get(party, 0)
-            covered = rung.even * weight // _WHOLE if rung.room is None else room
+            covered = rung.even * weight // WHOLE if rung.room is None else room
             if loss <= covered:
-                rate = -(-loss * _WHOLE // weight) if weight else rung.even + 1
+                rate = -(-loss * WHOLE // weight) if weight else rung.even + 1
                 return Reach(Height(index, rate), rung.depth, loss)
             loss -= covered
         return None
@@ -78,12 +78,12 @@ class Ladder:
         *passed, last = self.rungs[: height.rung + 1]
         most = last.most.get(party, 0)
         if height.rate <= last.even and party in last.weights:
-            most = min(most, height.rate * last.weights[party] // _WHOLE + self.rounding if last.weights[party] else 0)
+            most = min(most, height.rate * last.weights[party] // WHOLE + self.rounding if last.weights[party] else 0)
         return most + sum(rung.most.get(party, 0) for rung in passed)
 
 
-def measured(what_if: WhatIf, service: ServiceName, defaults: int) -> Ladder:
-    """For cases of at most so many defaults. The ladder ends before the first layer that it cannot vouch for."""
+def measured(what_if: WhatIf, service: ServiceName, defaults: int, start: int) -> Ladder:
+    """For cases of at most so many defaults, from the layer at `start` to the last that it can vouch for."""
     rulebook = what_if.state.rulebook
     # Each default's split rounds once, and once more for every other defaulter whose surplus runs out.
     rounding = defaults * (defaults + 1)
@@ -91,15 +91,15 @@ def measured(what_if: WhatIf, service: ServiceName, defaults: int) -> Ladder:
     bearing = {share.layer for share in result.shares}
     rungs: list[Rung] = []
     funds = 0
-    for depth, layer in enumerate(rulebook.waterfall[OWN_LAYERS:count], OWN_LAYERS):
+    for depth, layer in enumerate(rulebook.waterfall[start:count], start):
         if layer.name not in bearing and _stays_empty(layer):
             continue
         funds += layer.traits.is_fund  # a second one would be weighed by what the first has left
-        if funds > 1 or not _is_plain(rulebook, layer):
+        if funds > 1 or not is_plain(rulebook, layer):
             return Ladder(rungs, rounding)
-        rungs.append(_rung(result, depth, layer, rounding))
+        rungs.append(rung_of(result, depth, layer, rounding))
     if count == len(rulebook.waterfall) and UNCOVERED in bearing:
-        rungs.append(_rung(result, count, None, rounding))
+        rungs.append(rung_of(result, count, None, rounding))
     return Ladder(rungs, rounding)
 
 
@@ -119,7 +119,7 @@ def _stays_empty(layer: BaseLayer) -> bool:
     return layer.traits.is_guarantee or layer.traits.funded in (Funded.IN_ADVANCE, Funded.IN_LAST_RESORT)
 
 
-def _is_plain(rulebook: Rulebook, layer: BaseLayer) -> bool:
+def is_plain(rulebook: Rulebook, layer: BaseLayer) -> bool:
     """Whether what it bears depends only on the loss that reaches it in one service, and on who survives."""
     traits = layer.traits
     pool = traits.pool
@@ -139,16 +139,16 @@ def _is_used_up(layer: BaseLayer) -> bool:
     return traits.is_capital or (traits.is_fund and (allocation.overflows_to_others or not allocation.at_declaration))
 
 
-def _rung(result: RoundResult, depth: int, layer: BaseLayer | None, rounding: int) -> Rung:
-    """Without a layer, it is what stays uncovered."""
+def rung_of(result: RoundResult, depth: int, layer: BaseLayer | None, rounding: int) -> Rung:
+    """From a run of outsiders' losses without end. Without a layer, it is what stays uncovered."""
     name = layer.name if layer else UNCOVERED
     least = _borne(result, name, first_only=True)
     weights = least
     if layer and layer.traits.is_mutual:
         weights = next((working.weights for working in result.workings if working.step == name), {})
-    rates = [(least.get(party, 0) - rounding) * _WHOLE // weight for party, weight in weights.items() if weight]
+    rates = [(least.get(party, 0) - rounding) * WHOLE // weight for party, weight in weights.items() if weight]
     if layer and layer.traits.is_fund:
-        rates.append(_WHOLE)  # beyond that the weights are spent, though a haircut may leave room
+        rates.append(WHOLE)  # beyond that the weights are spent, though a haircut may leave room
     room = sum(least.values()) if layer is None or _is_used_up(layer) else None
     even = max(0, min(rates, default=0))
     return Rung(depth, weights, sum(weights.values()), even, least, room, _borne(result, name, first_only=False))

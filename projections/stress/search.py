@@ -4,12 +4,14 @@ from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from operator import attrgetter
 
-from ledger.keys import Party, ServiceName
+from ledger.keys import ByService, Party, ServiceName
 from ledger.rules.waterfall.what_if import WhatIf
+from ledger.values import HOUSE
 from projections.stress.cases import StressCase
-from projections.stress.findings import Findings
+from projections.stress.findings import Findings, Worst
 from projections.stress.ladders import Height, Ladder
-from projections.stress.limits import CaseLimit, CaseLimits
+from projections.stress.limits import CaseLimit, CaseLimits, LimitsByService
+from projections.stress.pooled import PooledLimits, pooled_fund
 from projections.stress.running import CaseRunner
 
 
@@ -19,13 +21,30 @@ def findings_of(what_if: WhatIf, cases: Sequence[StressCase], top: int) -> Findi
         if len(cases) <= top:
             runner.run(cases)
             return runner.findings
-        limits = CaseLimits(what_if, cases)
-        runner.run(limits.unlimited)
+        limits = limits_for(what_if, cases)
+        by_service: ByService[list[CaseLimit]] = {service: [] for service in limits.ladders}
+        unlimited = []
+        for case in cases:
+            if (found := limits.of(case)) is None:
+                unlimited.append(case)
+                continue
+            for service, limit in found.items():
+                by_service[service].append(limit)
+        runner.run(unlimited)
         taken: set[int] = set()
-        for service, own in limits.by_service.items():
+        for service, own in by_service.items():
             _follow(runner, taken, _for_the_list(runner.findings, service, own))
+            _follow(runner, taken, _for_the_house(runner.findings, service, own, limits.ladders[service]))
             _follow(runner, taken, _for_the_parties(runner.findings, service, own, limits.ladders[service]))
         return runner.findings
+
+
+def limits_for(what_if: WhatIf, cases: Sequence[StressCase]) -> CaseLimits:
+    defaults = max(len(case.losses) for case in cases)
+    services = sorted({service for case in cases for own in case.losses.values() for service in own})
+    if fund := pooled_fund(what_if.state.rulebook):
+        return PooledLimits(what_if, services, defaults, fund)
+    return LimitsByService(what_if, services, defaults)
 
 
 def _follow(runner: CaseRunner, taken: set[int], wanted: Iterable[StressCase]) -> None:
@@ -45,6 +64,21 @@ def _for_the_list(findings: Findings, service: ServiceName, limits: Sequence[Cas
     """Those that could be among the deepest."""
     for limit in sorted(limits, key=attrgetter("depth"), reverse=True):
         if not findings.would_list(service, limit.depth):
+            return
+        yield limit.case
+
+
+def _for_the_house(
+    findings: Findings, service: ServiceName, limits: Sequence[CaseLimit], ladder: Ladder
+) -> Iterator[StressCase]:
+    """Those that could be its worst by what it bears below the ladder, which need not rise with the height."""
+
+    def at_most(limit: CaseLimit) -> Worst:
+        on_the_ladder = ladder.limit(HOUSE, limit.height) if limit.height else 0
+        return Worst(limit.house + on_the_ladder, -limit.case.number, limit.case.name)
+
+    for limit in sorted((limit for limit in limits if limit.house), key=at_most, reverse=True):
+        if at_most(limit) <= findings.worst_of(service, HOUSE):
             return
         yield limit.case
 

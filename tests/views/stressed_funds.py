@@ -57,6 +57,8 @@ def seeded_fund(location, rulebook, revision, choose, size, *, cash_only=False):
             sometimes(f"fund-capital - {service} {amount(1, 25)} tranche={tranche}", 0.9)
     sometimes("contribute M0 mutual 9m; contribute M1 mutual 7m")
     sometimes("describe M1 group=North; describe M2 group=North", 0.4)
+    if rules.layers(lambda traits: traits.attachment is not None):
+        sometimes(f"insure - - {amount(10, 60)} attachment={amount(20, 40 * size)}; pledge M1 - {amount(1, 9)}", 0.5)
     bond = f"asset=BOND asset_class=sovereign-other currency={rules.services[services[0]].currency} haircut=12"
     if not cash_only:
         sometimes(f"list-asset {bond}; set-price asset=BOND price=1; deposit-asset M1 {services[0]} 9m asset=BOND")

@@ -7,12 +7,15 @@ import pytest
 
 from ledger import Book, Refusal
 from ledger.rules.waterfall.what_if import WhatIf
+from ledger.values import HOUSE
 from projections import view
 from projections.stress import running
+from projections.stress.findings import run_cases
+from projections.stress.search import limits_for
 from projections.views.stress import StressFilters, cases_of
 from tests.rules.journals import BOND, House, members
 from tests.support.books import first_revision_book
-from tests.views.stressed_funds import SERVICES, realised, rows_the_long_way, seeded_fund, seeded_losses
+from tests.views.stressed_funds import RATES, SERVICES, realised, rows_the_long_way, seeded_fund, seeded_losses
 
 
 @pytest.fixture
@@ -49,7 +52,7 @@ def test_the_answer_is_that_of_declaring_and_realising_each_pair(tmp_path, ruleb
             assert rows == rows_the_long_way(state, [(case, realised(state, case.losses)) for case in cases], top=2)
 
 
-@pytest.mark.parametrize("rulebook", ["nasdaq", "oslo", "ice"])
+@pytest.mark.parametrize("rulebook", SERVICES)
 def test_among_more_members_it_is_that_of_running_every_pair(tmp_path, rulebook, seed=0):
     choose = random.Random(f"{rulebook} {seed}")
     house = seeded_fund(tmp_path / "fund.db", rulebook, choose.choice((1, 2)), choose, size=9)
@@ -62,9 +65,38 @@ def test_among_more_members_it_is_that_of_running_every_pair(tmp_path, rulebook,
             assert rows == rows_the_long_way(history.state, shares, top=1)
 
 
-def thirty_members(location, rulebook, service):
+@pytest.mark.parametrize("revision", [1, 2])
+@pytest.mark.parametrize("rulebook", ["lch", "nasdaq-2012"])
+def test_no_pair_passes_its_limits_where_services_share_money(tmp_path, rulebook, revision, seed=0):
+    choose = random.Random(f"{rulebook} {revision} {seed}")
+    house = seeded_fund(tmp_path / "fund.db", rulebook, revision, choose, size=7)
+    with house.book as book:
+        state = book.history(house.as_of).state
+    what_if = WhatIf(state)
+    on_a_ladder = 0
+    for scale in (20, 45, 80):
+        cases = cases_of(state, StressFilters(losses=seeded_losses(state, choose, scale), pairs=True))
+        limits = limits_for(what_if, cases)
+        for case in cases:
+            if by_service := limits.of(case):
+                on_a_ladder += any(limit.height for limit in by_service.values())
+                assert_within(run_cases(what_if, 1, [case]), by_service, limits.ladders)
+    assert on_a_ladder
+
+
+def assert_within(findings, limits, ladders):
+    for service, [depth] in findings.deepest.items():
+        limit = limits[service]
+        assert depth[:4] <= limit.depth[:4]
+        for party, worst in findings.worst[service].items():
+            on_the_ladder = ladders[service].limit(party, limit.height) if limit.height else 0
+            assert worst.amount <= on_the_ladder + (limit.house if party == HOUSE else 0)
+
+
+def thirty_members(location, rulebook, *services):
     house = House(location, rulebook)
-    house.record(members(service, **{f"M{number:02}": f"{10 + number}m" for number in range(30)}))
+    house.record(RATES)
+    house.record(*(members(s, **{f"M{number:02}": f"{10 + number}m" for number in range(30)}) for s in services))
     return house.book
 
 
@@ -76,6 +108,24 @@ def test_few_of_many_pairs_are_run(tmp_path, runs, millions):
     assert [row.case for row in answer.rows[:2]] == ["M28 + M29", "M27 + M29"]
     assert "Pairs run: 435. Nothing was recorded." in answer.notes
     assert len(runs) < 40
+
+
+@pytest.mark.parametrize("rulebook", ["lch", "nasdaq-2012"])
+def test_few_are_shared_out_where_services_share_money(tmp_path, monkeypatch, rulebook):
+    shared_out = []
+
+    def counted(what_if, top, cases):
+        shared_out.extend(cases)
+        return run_cases(what_if, top, cases)
+
+    monkeypatch.setattr(running, "run_cases", counted)
+    choose = random.Random(rulebook)
+    services = SERVICES[rulebook]
+    losses = "; ".join(f"M{n:02} {s} {choose.randrange(10**8, 3 * 10**8)}" for n in range(30) for s in services)
+    with thirty_members(tmp_path / "fund.db", rulebook, *services) as book:
+        answer = view("stress", book.history(), losses=losses, pairs=True, top=3)
+    assert {row.layer for row in answer.rows if row.finding == "deepest case"} == {"fund"}
+    assert len(shared_out) < 60
 
 
 def test_a_cap_that_is_not_set_is_refused_only_if_some_pair_reaches_it(tmp_path, runs):
@@ -96,10 +146,10 @@ def as_if_many(monkeypatch):
 
 @pytest.fixture
 def pooled(tmp_path):
-    """A question under a rulebook whose services share one fund, so that every pair is run."""
+    """A question in which every pair uses up a fund that all services share, and so has to be run."""
     house = House(tmp_path / "fund.db", "lch")
     house.record(members("exchange", **{f"M{number}": f"{10 + number}m" for number in range(7)}))
-    losses = "; ".join(f"M{number} exchange {50 + number % 3}000000" for number in range(7))
+    losses = "; ".join(f"M{number} exchange {150 + number % 3}000000" for number in range(7))
     with house.book as book:
         yield lambda: view("stress", book.history(house.as_of), losses=losses, pairs=True).rows
 
