@@ -2,6 +2,8 @@
 
 import inspect
 import re
+from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 SHARED_MEANINGS = {
@@ -25,7 +27,8 @@ def stated_meanings(row: Any) -> dict[str, str]:
     return {name: " ".join(text.split()) for name, text in _COLUMN.findall(section)}
 
 
-def meanings_of(row: Any) -> dict[str, str]:
+@cache
+def meanings_of(row: Any) -> Mapping[str, str]:
     """By column, in their order. A column that many views share need not be stated, and one that has none is empty."""
     known = SHARED_MEANINGS | stated_meanings(row)
     return {name: known.get(name, "") for name in row._fields}

@@ -88,7 +88,7 @@ class View:
         return tuple(self.row._fields)
 
     @property
-    def meanings(self) -> dict[str, str]:
+    def meanings(self) -> Mapping[str, str]:
         """What each column means, as the row's docstring says."""
         return meanings_of(self.row)
 

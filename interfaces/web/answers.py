@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cache
+from itertools import compress
 from typing import Any, NamedTuple, get_type_hints
 
 from ledger import History
@@ -38,7 +39,8 @@ def narrowed(answer: Answer, columns: Sequence[str]) -> Answer:
     slim = replace(
         declared, row=row, sections=kept(declared.sections), totals=kept(declared.totals), extras=kept(declared.extras)
     )
-    return replace(answer, view=slim, rows=[row(*(getattr(r, name) for name in row._fields)) for r in answer.rows])
+    is_kept = [name in columns for name in declared.columns]
+    return replace(answer, view=slim, rows=[row._make(compress(each, is_kept)) for each in answer.rows])
 
 
 @cache

@@ -11,6 +11,7 @@ from ledger.records.obligations import outstanding
 from ledger.rules.waterfall.liability import MemberLiability, ServiceLiabilities, liabilities_in
 from ledger.rules.waterfall.what_if import WhatIf
 from ledger.state import State
+from ledger.values import CONTRIBUTION
 from projections.declaration import FUND, Caveat, Filters, Money, Note, declare
 from projections.hypothetical import caveats
 
@@ -56,7 +57,8 @@ def liability(history: History, options: Filters) -> Iterator[Liability | Note]:
         yield Caveat("The guarantee is at today's requirement. It rises if a replenishment raises the requirement.")
     if rules and rules.ended_by_guarantee:
         yield Caveat("A replenishment lowers the guarantee, and a guarantee ends it, so the total counts the larger.")
-    for service in (s for s in state.rulebook.services if options.service in (None, s) and state.contributions(s)):
+    funded = {account.service for account in state.accounts.values() if account.tranche == CONTRIBUTION}
+    for service in (s for s in state.rulebook.services if options.service in (None, s) and s in funded):
         members, unknown = history.shared(("liabilities", service), partial(_in, what_if, service))
         if unknown:
             lack = f"The guarantee in {service} is not known"

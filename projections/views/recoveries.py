@@ -46,10 +46,12 @@ def recoveries(history: History, options: DefaultFilters) -> Iterator[GotBack]:
         table = borne_by(history, defaulter, options.member)
         for service in sorted({*table, *default.returned}):
             currency = state.currency(service)
-            for layer in order:
-                bore, back, assigned = (
-                    t.get(service, {}).get(layer, {}) for t in (table, default.returned, default.assigned)
-                )
+            borne = table.get(service, {})
+            returned = default.returned.get(service, {})
+            for layer in (layer for layer in order if layer in borne or layer in returned):
+                bore = borne.get(layer, {})
+                back = returned.get(layer, {})
+                assigned = default.assigned.get(service, {}).get(layer, {})
                 parties = [options.member] if options.member else {*bore, *back}
                 for party in sorted(party for party in parties if bore.get(party) or back.get(party)):
                     left = max(0, bore.get(party, 0) - back.get(party, 0))

@@ -46,6 +46,6 @@ def waterfall(history: History, options: DefaultFilters) -> Iterator[Applied | N
         for service, layers in sorted(borne_by(history, defaulter, options.member).items()):
             currency = state.currency(service)
             for layer, clause in clauses.items():
-                for party, amount in sorted(layers.get(layer, {}).items()):
+                for party, amount in sorted(layers[layer].items()) if layer in layers else ():
                     if amount:
                         yield Applied(defaulter, service, layer, party, currency, to_decimal(amount, currency), clause)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from functools import partial
+from functools import cache, partial
 from itertools import groupby
 from typing import Any, NamedTuple, Protocol
 
@@ -13,6 +13,7 @@ from markupsafe import Markup
 from interfaces.web.advice import for_the_web
 from interfaces.web.approvals.grounds import NOBODY
 from interfaces.web.pages.links import Links
+from interfaces.web.pages.table_markup import Cell, GridLine
 from interfaces.web.pages.templating import spelled
 from interfaces.web.wording.cells import cell_in_words
 from interfaces.web.wording.names import label_of
@@ -32,6 +33,7 @@ class Addressed(Protocol):
 PAGE = 250
 Leads = Callable[[str, Mapping[str, Any]], str]  # from an amount's column and row to its explanation
 Words = Mapping[str, Callable[[Any], str]]  # by column, from a row to what a person is shown in it
+_CellMaker = Callable[[Any], Cell]  # from a row to its cell in one column
 _STATES = {"status", "result", "level", "severity", "standing"}
 _TONES = {
     "bad": ("overdue", "in default", "voided", "rejected", "lost", "failed", "alert", "did not comply", "no bid"),
@@ -81,13 +83,6 @@ _HASHES = ("hash", "sha256")
 _CODES = {*_HASHES, "ref", "reference", "id", "effect"}
 
 
-class Cell(NamedTuple):
-    text: str
-    style: str = ""
-    link: str = ""
-    badge: str = ""
-
-
 class Column(NamedTuple):
     name: str
     title: str
@@ -100,11 +95,6 @@ class Column(NamedTuple):
     def label(self) -> str:
         """The heading beside each of its cells, where a narrow screen has no row of headings. Some need none."""
         return "" if self.name in _SELF_EVIDENT else self.title
-
-
-class GridLine(NamedTuple):
-    cells: list[Cell]
-    drawing: Markup | str
 
 
 class GridSection(NamedTuple):
@@ -159,11 +149,8 @@ def grid_of(
         if column.order:
             order = _sorter(name, column.order == "descending")
         grid.columns.append(column)
-
-    def cell(row: Any, name: str) -> Cell:
-        plain = _cell(page, answer, row, name, styles[name], leads)
-        return plain._replace(text=words[name](row)) if name in words else plain
-
+    makers = [_cell_maker(page, answer, name, styles[name], leads) for name in names]
+    makers = [_reworded(make, words[name]) if name in words else make for name, make in zip(names, makers, strict=True)]
     start = _first_shown(page, grid)
     seen = 0
     for values, group in groupby(rows, lambda row: [getattr(row, name) for name in sections]):
@@ -171,7 +158,7 @@ def grid_of(
         shown = part[max(0, start - seen) : max(0, start + PAGE - seen)]
         seen += len(part)
         if shown:
-            lines = [GridLine([cell(row, name) for name in names], draw[1](row) if draw else "") for row in shown]
+            lines = [GridLine([make(row) for make in makers], draw[1](row) if draw else "") for row in shown]
             totals = _totals(answer, [] if flat else part, names, leads)
             grid.sections.append(GridSection(_title(sections, values), totals, lines))
     return grid
@@ -198,7 +185,7 @@ def _with_sorting(page: Addressed, key: str, column: Column) -> Column:
     return column._replace(sort=f"{link}#{key}", order={up: "ascending", down: "descending"}.get(chosen, ""))
 
 
-def _meanings(shown: View) -> dict[str, str]:
+def _meanings(shown: View) -> Mapping[str, str]:
     """A member's rows are of a narrower type than the declared view's, under the same name."""
     declared = VIEWS.get(shown.name)
     return declared.meanings if declared and declared.row.__name__ == shown.row.__name__ else {}
@@ -231,20 +218,45 @@ def _style(name: str, rows: Sequence[Any]) -> str:
     return "prose" if any(not isinstance(value, date) and len(str(value)) > 32 for value in values) else ""
 
 
-def _cell(page: Addressed, answer: Answer, row: Any, name: str, style: str, leads: Leads) -> Cell:
-    value = getattr(row, name)
+def _cell_maker(page: Addressed, answer: Answer, name: str, style: str, leads: Leads) -> _CellMaker:
+    """What all the cells of a column have in common is decided once, and so is each text that comes again."""
+    of_value = partial(_plain_cell, page.links, name, style)
+    of_text = cache(of_value)
+
+    def plain(row: Any) -> Cell:
+        value = getattr(row, name)
+        return of_text(value) if type(value) is str else of_value(value)
+
+    def amount(row: Any) -> Cell:
+        if (value := getattr(row, name)) is None:
+            return plain(row)
+        return Cell(spelled(value), style if value else f"{style} nil", leads(name, row._asdict()))
+
+    def summary(row: Any) -> Cell:
+        """A proposal's number alone is a small thing to aim at."""
+        return Cell(row.summary, style, page.links.of_name("proposal", getattr(row, "proposal", None)))
+
+    def file(row: Any) -> Cell:
+        return Cell(row.what, style, f"/files/{row.id}") if row.id and row.status in ("kept", "voided") else plain(row)
+
+    if name == "summary":
+        return summary
+    if name in answer.view.money or (answer.view.name, name) in _EXPLAINED:
+        return amount
+    return file if (answer.view.name, name) == ("evidence", "what") else plain
+
+
+def _reworded(make: _CellMaker, words: Callable[[Any], str]) -> _CellMaker:
+    return lambda row: make(row)._replace(text=words(row))
+
+
+def _plain_cell(links: Links, name: str, style: str, value: Any) -> Cell:
     if name == "approved_by" and value == NOBODY:
         return Cell(value, badge="warn")
-    if name == "summary":  # a proposal's number alone is a small thing to aim at
-        return Cell(value, style, page.links.of_name("proposal", getattr(row, "proposal", None)))
     if name in _STATES and value not in ("", None, "in force"):
         return Cell(_worded(name, value), badge=_TONE.get(value, "plain"))
-    if (name in answer.view.money or (answer.view.name, name) in _EXPLAINED) and value is not None:
-        return Cell(spelled(value), style if value else f"{style} nil", leads(name, row._asdict()))
-    if (answer.view.name, name) == ("evidence", "what") and row.id and row.status in ("kept", "voided"):
-        return Cell(value, style, f"/files/{row.id}")
     text = f"{value[:12]}…" if name in _HASHES and value else _worded(name, value)
-    return Cell(text, style, page.links.of_name(name, value))
+    return Cell(text, style, links.of_name(name, value))
 
 
 def _worded(name: str, value: object) -> str:

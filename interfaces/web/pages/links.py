@@ -45,6 +45,11 @@ def _encoded(name: str, value: str) -> str:
     return urlencode({name: value})
 
 
+def with_query(path: str, parameters: Mapping[str, object]) -> str:
+    query = "&".join([_encoded(name, str(value)) for name, value in parameters.items()])
+    return f"{path}?{query}" if query else path
+
+
 class Links:
     def __init__(self, user: User, moment: Mapping[str, str]) -> None:
         self._member = user.role is Role.member
@@ -52,8 +57,7 @@ class Links:
 
     def url(self, path: str, /, **parameters: object) -> str:
         given = {**parameters, **self._moment}
-        query = "&".join([_encoded(name, str(value)) for name, value in given.items() if value not in (None, "")])
-        return f"{path}?{query}" if query else path
+        return with_query(path, {name: value for name, value in given.items() if value not in (None, "")})
 
     def of_name(self, column: str, value: object) -> str:
         if not value:
@@ -71,7 +75,9 @@ class Links:
         return f"/proposals/{value}" if column == "proposal" else ""
 
     def of_amount(self, table: str, column: str, cells: Mapping[str, Any]) -> str:
-        party, service, defaulter = (cells.get(name) for name in ("party", "service", "defaulter"))
+        party = cells.get("party")
+        service = cells.get("service")
+        defaulter = cells.get("defaulter")
         layer = cells.get("layer") or cells.get("kind") or cells.get("tranche")
         subject = _SUBJECTS.get(column) or _SUBJECTS.get(table)
         if table == "collateral" and column == "price":

@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Set
 from functools import cached_property
 from typing import Annotated, Any
-from urllib.parse import urlencode
 
 from fastapi import Depends, Request, Response
 from starlette.responses import RedirectResponse
@@ -11,9 +10,10 @@ from starlette.responses import RedirectResponse
 from interfaces.web.access.roles import APPROVERS, EVERYONE, OVERSEERS, SUBMITTERS, TREASURY, Role, User
 from interfaces.web.downloads import table_file
 from interfaces.web.pages.grids import Grid, grid_of
-from interfaces.web.pages.links import Links
+from interfaces.web.pages.links import Links, with_query
 from interfaces.web.pages.offers import is_upgraded
 from interfaces.web.pages.sessions import form_token, secret_of, signed_in
+from interfaces.web.pages.table_markup import TableMarkup
 from interfaces.web.pages.templating import html
 from interfaces.web.pages.time_bar import KEYS, TimeBar, moment_in, time_bar
 from interfaces.web.problems import status_of, told
@@ -54,7 +54,7 @@ class Page:
         self.path = "/" + request.url.path.lstrip("/\\")  # as a link, one that begins with two would name another host
         # What would be a link within a preview sends its form again, so that nothing typed since is lost.
         is_filled_in = request.method == "POST" or "form" in self.query
-        self.resends = is_filled_in and self.path.startswith(("/record", "/upload"))
+        self.markup = TableMarkup(self.path, resends=is_filled_in and self.path.startswith(("/record", "/upload")))
         self._tables: dict[str, Answer] = {}
 
     @cached_property
@@ -78,7 +78,7 @@ class Page:
     def here(self, **changes: object) -> str:
         """This page's address with other parameters; None takes one away."""
         query = {name: value for name, value in {**self.query, "done": None, **changes}.items() if value is not None}
-        return f"{self.path}?{urlencode(query)}".rstrip("?")
+        return with_query(self.path, query)
 
     def at(self, moment: Mapping[str, object] | None = None) -> str:
         """This page at another moment, by default the present."""
