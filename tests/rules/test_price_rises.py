@@ -1,7 +1,5 @@
 """The assets that a realisation found answer with any rise in their prices. Figures are model-derived."""
 
-import pytest
-
 from tests.rules.journals import BOND, bare, default, figures, loss, members, release
 
 ASSETS = BOND + BOND.replace("BOND", "NOTE") + members("commodity", A="30m") + bare("commodity", "B", "D", "E")
@@ -61,16 +59,17 @@ def test_the_rise_of_a_part_of_a_holding_is_rounded_to_the_nearest_cent(house):
     assert borne_by_b(ours) == figures(B="10000001.67")
 
 
-@pytest.mark.parametrize(
-    ("first", "price", "paid", "borne"),
-    [("0", "0.5", "8m", "13m"), ("4m", "0.1", "1m", "1.9m")],
-    ids=["excess", "fenced"],
-)
-def test_a_fall_in_prices_is_taken_off_once_beside_what_is_paid_in_the_period(house, first, price, paid, borne):
-    """The bonds fall to 5m, and all of the 8m answer. Or 1m are sold and replaced, and the other 9m fall to 0.9m."""
-    ours = house("nasdaq", FUND, default("D", "commodity", first), "02-04", f"contribute B commodity {paid}")
-    ours.record(PRICE(price), FINAL)
-    assert borne_by_b(ours) == figures(B=borne)
+def test_a_fall_in_prices_takes_nothing_off_an_excess_that_is_paid_after_it(house):
+    """The bonds fall to 5m. Of the 8m that B then pays in the period, 5m meet its requirement and 3m are an excess."""
+    ours = house("nasdaq", FUND, NIL, "02-04", PRICE("0.5"), "contribute B commodity 8m", FINAL)
+    assert borne_by_b(ours) == figures(B="13m")
+
+
+def test_a_fall_in_prices_is_not_made_up_from_a_replenishment(house):
+    """Bonds of 1m are sold and replaced in cash, and the other 9m fall to 0.9m."""
+    ours = house("nasdaq", FUND, default("D", "commodity", "4m"), "02-04 contribute B commodity 1m")
+    ours.record(PRICE("0.1"), FINAL)
+    assert borne_by_b(ours) == figures(B="1.9m")
 
 
 def test_an_excess_that_a_late_realisation_found_takes_nothing_off_a_rise(house):
