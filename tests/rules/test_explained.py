@@ -3,6 +3,7 @@
 import pytest
 
 from ledger.events.working import Figure, Working
+from ledger.workings import methods
 from projections import view
 from projections.explanations import explanations
 from tests.rules.journals import RATES, bare, default, loss, members, release
@@ -137,3 +138,32 @@ def test_a_recovery_is_explained_only_at_the_levels_that_it_repays(house):
     ours = house("nasdaq", members("commodity", A="5m"), bare("commodity", "D"), funded)
     ours.record(default("D", "commodity", "8m"), "recover D commodity 2m; recover D commodity 1m")
     assert steps(ours, "recovery") == ["senior", "fund"]
+
+
+@pytest.mark.parametrize(
+    ("rulebook", "service", "method"),
+    [
+        ("nasdaq", "commodity", methods.BY_HOLDING),
+        ("ice", "fo", methods.BY_HOLDING_AT_DECLARATION),
+        ("oslo", "clearing", methods.BY_REQUIREMENT_AT_DECLARATION),
+    ],
+)
+def test_the_fund_is_explained_by_the_weights_of_its_rulebook(house, rulebook, service, method):
+    ours = house(rulebook, members(service, A="10m"), bare(service, "D"), default("D", service, "4m"))
+    assert [step.key for step in ours.events(Working) if step.step == "fund"] == [method]
+
+
+def test_a_later_member_and_one_whose_arrears_went_to_an_earlier_default_show_no_weight(house):
+    """908(b). A had nothing left when E was declared, and its later 20m go to D. N joins after that declaration."""
+    ours = house("ice", bare("fo", "A", "D", "E"), "require A fo 30m; contribute A fo 10m", default("D", "fo", "10m"))
+    ours.record(
+        "02-04", members("fo", B="10m"), "declare-default E; 02-05", members("fo", N="5m"), loss("E", "fo", "4m")
+    )
+    ours.record("contribute A fo 20m; record-loss D fo 30m", loss("E", "fo", "5m"))
+    assert ours.events(Working)[-1].weights == {"A": 0, "B": 10 * M, "D": 0, "N": 0}
+
+
+def test_one_cent_that_the_house_pays_is_explained_with_the_loss_that_was_left(house):
+    ours = house("nasdaq", bare("commodity", "D"), default("D", "commodity", "5m"), "cover-loss D commodity 0.01")
+    lines = working(ours, "HOUSE", "house-payment")
+    assert (lines["loss reaching this layer"], lines["result for HOUSE"]) == ("EUR 5,000,000.00", "EUR 0.01")

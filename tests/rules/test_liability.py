@@ -33,10 +33,11 @@ def test_an_assessment_counts_in_each_category_and_a_defaulter_has_no_row(house)
 def test_the_2012_total_counts_the_larger_of_guarantee_and_replenishment(house):
     """8.4 and 9.2. B has never paid, and so owes no guarantee. In the mutual fund there is none."""
     ours = house("nasdaq-2012", RATES, members("financial", A="10m"), "admit B financial; require B financial 4m")
+    ours.record("contribute A mutual 1m")
     assert most(ours, "total", service="financial") == figures(A="20m", B="4m")
     assert (most(ours, "guarantee", service="mutual"), most(ours, "total", service="mutual")) == (
         {},
-        figures(A="1.5m", B="0.6m"),
+        figures(A="2.5m", B="0.6m"),
     )
 
 
@@ -45,3 +46,20 @@ def test_a_requirement_that_has_fallen_below_what_was_replenished_leaves_nothing
     ours = house("nasdaq", members("commodity", A="30m"), bare("commodity", "D"), default("D", "commodity", "20m"))
     ours.record("request-replenishment - commodity; require A commodity 10m")
     assert (most(ours, "replenishment"), most(ours, "total")) == ({}, figures(A="20m"))
+
+
+def test_a_2012_guarantee_that_is_the_larger_counts_and_a_replenishment_is_never_used_up(house):
+    """With a cap of twice the 10m. D has taken 4m, and these rules set no limit on a period's replenishments."""
+    ours = house(
+        "nasdaq-2012", RATES, members("financial", A="10m"), settings={"waterfall.guarantee.cap_per_period": "2"}
+    )
+    ours.record(bare("financial", "D"), default("D", "financial", "4m"), "request-replenishment - financial")
+    assert most(ours, "replenishment", service="financial") == figures(A="10m")
+    assert most(ours, "total", service="financial") == figures(A="26m")
+
+
+def test_a_requirement_that_was_reset_stays_the_limit_when_the_highest_percentage_is_lowered(house):
+    """1.9A.30. A's requirement is 39m, and 29m of that have been called."""
+    ours = house("nasdaq", members("commodity", A="30m"), bare("commodity", "D"), default("D", "commodity", "20m"))
+    ours.record("request-replenishment - commodity percent=130; amend set=replenishment.max_percent=110")
+    assert most(ours, "replenishment") == figures(A="10m")

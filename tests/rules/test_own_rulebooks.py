@@ -173,3 +173,43 @@ def test_the_houses_capital_is_no_requirement_by_which_a_separate_participants_m
     ours.record("contribute HOUSE financial 10m; contribute HOUSE mutual 1.5m")
     ours.record("fund-capital - commodity 1m tranche=spare", default("X", "financial", "20m"))
     assert ours.shares("defaulter") == figures(HOUSE="11.5m")
+
+
+def test_what_three_priority_groups_bear_below_the_attachment_adds_up_to_it(house):
+    """B and C bear their 10m and 5m, which leaves 15m of the 30m for A."""
+    ours = house("lch", members("exchange", A="99m", B="10m", C="5m"), settings={"waterfall.fund.priority": "true"})
+    ours.record("admit D exchange; insure - - 50m attachment=30m; declare-default D")
+    ours.record("set-priority B exchange defaulter=D rank=1; set-priority C exchange defaulter=D rank=2")
+    ours.record(loss("D", "exchange", "90m"))
+    assert ours.shares("fund") == figures(A="15m", B="10m", C="5m")
+
+
+def test_a_members_liability_adds_up_over_every_layer_that_can_call_on_it(own):
+    """Once and twice A's 10m, and the 6m that it has not posted."""
+    calls = 'kind = "calls", due_days = 1, cap_per_default = {}'.format
+    ours = own(first=calls(1), second=calls(2), fund='kind = "members", weights = "required-at-declaration"')
+    ours.record("admit A one; require A one 10m; contribute A one 4m")
+    assert ours.sums("liability", "party", "guarantee") == figures(A="36m")
+
+
+def test_defaults_of_one_day_that_do_not_count_as_one_take_the_mutual_fund_in_turn(house):
+    ours = house("nasdaq-2012", RATES, bare("financial", "A", "D", "E"), settings={"losses.same_day_together": "false"})
+    ours.record(
+        "contribute A mutual 4m; declare-default D; record-loss D financial 3m", default("E", "financial", "5m")
+    )
+    assert ours.sums("waterfall", "defaulter", layer="mutual") == figures(D="3m", E="1m")
+
+
+def test_what_the_house_has_paid_serves_one_certificate_only(house):
+    ours = house("oslo", members("clearing", A="10m"), bare("clearing", "D"), "amend set=losses.increase=certificate")
+    ours.record(default("D", "clearing", "12m"), "cover-loss D clearing", loss("D", "clearing", "15m"))
+    assert ours.layers("D") == figures(fund="10m", house_payment="2m", uncovered="3m")
+
+
+def test_a_later_default_of_the_day_shares_the_mutual_fund_although_no_tranche_is_shared_by_day(house):
+    """The 4m go by losses of 3m and 5m."""
+    tranches = ("junior", "senior", "replenished-junior", "replenished-senior")
+    settings = {f"waterfall.{layer}.same_day": "false" for layer in tranches}
+    ours = house("nasdaq-2012", RATES, bare("financial", "A", "D", "E"), "contribute A mutual 4m", settings=settings)
+    ours.record(default("D", "financial", "3m"), default("E", "financial", "5m"))
+    assert ours.sums("waterfall", "defaulter", layer="mutual") == figures(D="1.5m", E="2.5m")

@@ -154,3 +154,10 @@ class TestAfterGuaranteesWerePaid:
         assert ours.sums("recoveries", "layer") == figures(uncovered="5m")
         assert ours.owed("clawback") == figures(A="5m")
         assert ours.sums("defaults", "defaulter", "uncalled") == figures(D="10m")
+
+
+def test_a_fall_cancels_what_waits_to_be_called_and_then_cuts_the_call(house):
+    """A was called for 20m, and 5m more wait. The fall is 8m."""
+    ours = house("nasdaq", ALONE, default("D", "commodity", "50m"), "call-guarantee - commodity")
+    ours.record(loss("D", "commodity", "55m"), loss("D", "commodity", "47m"))
+    assert (ours.owed("guarantee"), ours.sums("defaults", "defaulter", "uncalled")) == (figures(A="17m"), {})

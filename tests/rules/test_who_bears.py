@@ -156,3 +156,14 @@ def test_a_separate_defaulters_gain_in_one_market_leaves_its_loss_in_the_other(h
     ours = house("nasdaq-2012", RATES, SEPARATE, "declare-default D; record-gain D financial 5m")
     ours.record(loss("D", "commodity", "2m"))
     assert ours.layers("D") == figures(uncovered="2m")
+
+
+@pytest.mark.parametrize(
+    ("rulebook", "service", "borne"), [("lch", "exchange", {}), ("oslo", "clearing", {}), ("ice", "fo", {"N": "10m"})]
+)
+def test_under_the_first_revision_a_later_member_had_no_weight_but_took_an_overflow(
+    old_house, rulebook, service, borne
+):
+    ours = old_house(rulebook, bare(service, "D"), "declare-default D; 02-04", members(service, N="10m"))
+    ours.record(loss("D", service, "35m"))
+    assert ours.shares("fund") == figures(**borne)
