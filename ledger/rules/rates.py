@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from typing import Self
 
 from ledger.commands.contributions import SetRate
@@ -39,8 +40,7 @@ class Rates:
     def exact(self, amount: int | Fraction, source: str, target: str) -> Fraction:
         if source == target or not amount:
             return Fraction(amount)
-        scale = Fraction(10) ** (decimals(target) - decimals(source))
-        return amount * scale * self._per_euro(target) / self._per_euro(source)
+        return amount * _cross_rate(self._per_euro(target), self._per_euro(source), decimals(target) - decimals(source))
 
     def convert(self, amount: int, source: str, target: str) -> int:
         """Rounded half even."""
@@ -53,11 +53,11 @@ class Rates:
     def forget(self) -> None:
         self._used.clear()
 
-    def _per_euro(self, currency: CurrencyCode) -> Fraction:
+    def _per_euro(self, currency: CurrencyCode) -> Decimal:
         if currency == EURO:
-            return Fraction(1)
+            return Decimal(1)
         self._used[currency] = self._rate(currency)
-        return Fraction(self._used[currency].per_euro)
+        return self._used[currency].per_euro
 
     def _rate(self, currency: CurrencyCode) -> Rate:
         rate = self._known.get(currency)
@@ -72,6 +72,12 @@ class Rates:
             raise Refusal("rate-is-missing", message, clause=self._rules.clause)
         message = f"the rate for {currency} is of {rate.day}, over {self._rules.max_age_days} days before {self._day}"
         raise Refusal("rate-is-stale", message, clause=self._rules.clause)
+
+
+@lru_cache
+def _cross_rate(target: Decimal, source: Decimal, more_decimals: int) -> Fraction:
+    """Minor units of the target for one of the source, from the units of each per euro."""
+    return Fraction(10) ** more_decimals * Fraction(target) / Fraction(source)
 
 
 @decides(SetRate)

@@ -38,7 +38,8 @@ class Purse:
     def realisable(self, key: AccountKey, layer: BaseLayer) -> int:
         if key not in self._stakes:
             return 0
-        fenced = sum(self._fenced(key).values())
+        has_lots = key in self._lots or self._stakes[key].lots
+        fenced = sum(self._fenced(key).values()) if has_lots else 0
         return fenced if layer.replenished else self._room[key] - fenced
 
     def take(self, key: AccountKey, amount: int, layer: BaseLayer) -> list[Draw]:
