@@ -32,3 +32,19 @@ def test_a_share_that_a_defaulter_once_owed_for_another_default_is_no_part_of_wh
     ours.record("record-payment D clearing 4m kind=loss-share; contribute D clearing 8m; 03-03")
     ours.record(default("D", "clearing", "1m"), "repay-contribution D clearing", loss("D", "clearing", "20m"))
     assert ours.layers("D") == figures(defaulter="8m", uncovered="12m")
+
+
+def test_certificates_that_are_shared_with_another_default_still_count_what_is_owed_back(house):
+    """D had 4m back. The second certificate takes 2m of that, and the third the rest."""
+    ours = house("lch", members("swapclear", D="5m"), bare("swapclear", "E"), "declare-default D")
+    ours.record("record-loss D swapclear 1m", default("E", "swapclear", "1m"), "repay-contribution D swapclear")
+    ours.record("record-loss D swapclear 3m", loss("E", "swapclear", "2m"), loss("D", "swapclear", "9m"))
+    assert ours.layers("D") == figures(defaulter="5m", capped_amount="4m")
+
+
+def test_repaid_money_that_is_all_owed_for_an_earlier_default_leaves_nothing_for_a_later_certificate(house):
+    """Oslo 5.2.2, with certificates. D had 7m back, and then owes 8m as its share of E's loss."""
+    ours = house("oslo", members("clearing", D="8m"), bare("clearing", "E"), "amend set=losses.increase=certificate")
+    ours.record(default("E", "clearing", "0"), "02-05", default("D", "clearing", "1m"), "repay-contribution D clearing")
+    ours.record(loss("E", "clearing", "8m"), loss("D", "clearing", "3m"))
+    assert ours.layers("D") == figures(defaulter="1m", uncovered="2m")

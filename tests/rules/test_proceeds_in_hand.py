@@ -2,6 +2,7 @@
 
 import pytest
 
+from ledger.events.working import Figure, Working
 from tests.rules.journals import bare, default, figures, loss, members
 
 FUND = members("fo", A="100m", D="1m") + bare("fo", "E", "F") + "03-03\n"
@@ -68,3 +69,24 @@ def test_a_rise_reaches_proceeds_that_are_in_hand_under_another_category(house):
     ours = house("ice", FUND, bare("fx", "F"), default("E", "fo", "30m"), "03-04 declare-default F")
     ours.record("receive-insurance F fx 40m", loss("E", "fo", "36m"))
     assert ours.layers("E") == figures(insurance="6m", fund="30m")
+
+
+def test_what_a_default_lacks_after_late_proceeds_is_added_up_over_its_categories(house):
+    """The capital of 4m covered fx. E has had 20m and 10m for fo, and that loss rises by 6m while the other halves."""
+    ours = house("ice", FUND, "admit E fx; fund-capital - fx 4m tranche=initial; declare-default E")
+    ours.record("record-loss E fo 30m", loss("E", "fx", "4m"), "receive-insurance E fo 20m; 03-04 declare-default F")
+    ours.record("receive-insurance F fo 25m; record-loss E fx 2m", loss("E", "fo", "36m"))
+    assert ours.layers("E") == figures(initial="2m", insurance="6m", fund="30m")
+
+
+def test_explain_shows_all_the_proceeds_in_hand_to_a_default_that_has_had_none(house):
+    ours = house("ice", FUND, default("D", "fo", "1m"), "03-04", FOR_ANOTHER, loss("D", "fo", "8m"))
+    [step] = (step for step in ours.events(Working) if step.step == "insurance")
+    assert Figure(key="proceeds-in-hand", currency="USD", amount=2_000_000_000) in step.inputs
+
+
+def test_an_empty_account_of_the_insurers_asks_for_no_rate_of_a_default_with_late_proceeds(house):
+    """F has used up the dollars. E's loss and its late proceeds are in euros."""
+    ours = house("ice", FUND, members("cds", B="50m"), "admit E cds", FOR_ANOTHER, loss("F", "fo", "20m"), "03-04")
+    ours.record(default("E", "cds", "30m"), "receive-insurance E cds 10m", loss("E", "cds", "36m"))
+    assert ours.layers("E") == figures(fund="36m")

@@ -167,3 +167,13 @@ def test_under_the_first_revision_a_later_member_had_no_weight_but_took_an_overf
     ours = old_house(rulebook, bare(service, "D"), "declare-default D; 02-04", members(service, N="10m"))
     ours.record(loss("D", service, "35m"))
     assert ours.shares("fund") == figures(**borne)
+
+
+def test_a_missing_margin_matters_only_where_the_defaulters_money_has_to_be_split(house):
+    """The losses are 3m and 2m, and only the first has a margin."""
+    ours = house("ice", bare("fo", "D"), bare("fx", "D"), "declare-default D; record-loss D fo 3m margin=1m")
+    ours.record("record-loss D fx 2m; record-collateral D - 0.01 currency=USD")
+    with refused("margin-is-missing", "none is given for fx;"):
+        ours.record("realise")
+    ours.record("record-collateral D - 5m currency=USD; realise")
+    assert ours.layers("D") == figures(margin="5m")
