@@ -4,8 +4,9 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from functools import cache, partial
+from functools import partial
 from itertools import groupby
+from operator import attrgetter
 from typing import Any, NamedTuple, Protocol
 
 from markupsafe import Markup
@@ -210,22 +211,26 @@ def _sorter(name: str, descending: bool) -> Callable[[list[Any]], list[Any]]:
 
 
 def _style(name: str, rows: Sequence[Any]) -> str:
-    values = [value for row in rows if (value := getattr(row, name)) is not None]
-    if any(type(value) in (Decimal, int) for value in values):
+    values = list(map(attrgetter(name), rows))
+    if not {Decimal, int}.isdisjoint(map(type, values)):
         return "number" if name in ("entry", "last_entry", "proposal", "line") else "figure"
     if name in _CODES:
         return "code"
-    return "prose" if any(not isinstance(value, date) and len(str(value)) > 32 for value in values) else ""
+    texts = (str(value) for value in values if not isinstance(value, date))
+    return "prose" if max(map(len, texts), default=0) > 32 else ""
 
 
 def _cell_maker(page: Addressed, answer: Answer, name: str, style: str, leads: Leads) -> _CellMaker:
     """What all the cells of a column have in common is decided once, and so is each text that comes again."""
-    of_value = partial(_plain_cell, page.links, name, style)
-    of_text = cache(of_value)
+    of_text: dict[str, Cell] = {}
 
     def plain(row: Any) -> Cell:
         value = getattr(row, name)
-        return of_text(value) if type(value) is str else of_value(value)
+        if type(value) is not str:  # figures and instants may be equal, and yet be written differently
+            return _plain_cell(page.links, name, style, value)
+        if value not in of_text:
+            of_text[value] = _plain_cell(page.links, name, style, value)
+        return of_text[value]
 
     def amount(row: Any) -> Cell:
         if (value := getattr(row, name)) is None:
