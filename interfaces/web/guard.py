@@ -56,6 +56,7 @@ class Guard:
         request = secrets.token_hex(8)
         status = 0
         state = scope.setdefault("state", {})
+        state["arrived"] = began
         self._warn_of_unknown_proxy(scope)
 
         async def send_guarded(message: Message) -> None:

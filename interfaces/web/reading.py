@@ -37,14 +37,15 @@ class Moment(Parameters):
 
 
 class Reader:
-    def __init__(self, book: Book, user: User, moment: Moment) -> None:
+    """`history` is the book at the `moment`, if the caller has it already."""
+
+    def __init__(self, book: Book, user: User, moment: Moment, history: History | None = None) -> None:
         self.book = book
         self.user = user
-        self.history: History = book.history(moment.as_of, known_at=moment.known_at, known_entry=moment.known_entry)
-        if user.role is Role.member and moment == Moment():
-            self.history = self.history.for_a_crowd()
-        self.head = book.log.head().number
-        if user.role is Role.member and (moment.known_at or moment.known_entry is not None):
+        self.history = history or _history_for(book, user, moment)
+        knows_all = not moment.known_at and moment.known_entry is None
+        self.head = self.history.entry if knows_all else book.log.head().number
+        if user.role is Role.member and not knows_all:
             # With the hashes on both sides of an entry, a guess at another member's payment could be checked.
             self.history.hash = ""
 
@@ -67,6 +68,11 @@ class Reader:
         if self.user.role is Role.member:
             return member_view(self.user.member, name, self.history, options)
         return view(name, self.history, **options)
+
+
+def _history_for(book: Book, user: User, moment: Moment) -> History:
+    history = book.history(moment.as_of, known_at=moment.known_at, known_entry=moment.known_entry)
+    return history.for_a_crowd() if user.role is Role.member and moment == Moment() else history
 
 
 def views_for(user: User) -> dict[str, View]:

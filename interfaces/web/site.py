@@ -17,6 +17,7 @@ from interfaces.web.approvals.desk import Desk
 from interfaces.web.approvals.proposals import Proposal
 from interfaces.web.metrics import ServerMetrics
 from interfaces.web.oidc.settings import ProviderSettings
+from interfaces.web.present import SharedPresent
 from interfaces.web.rights import open_trail
 from interfaces.web.verifications import VerificationQueue
 from ledger import Book
@@ -48,6 +49,7 @@ class Site:
         self.trail = open_trail(book, settings.clock)
         self.book = book
         book.keep_waypoints()
+        self.present = SharedPresent(book)
         self.settings = settings
         self.users = Users(book, settings.clock)
         self.credentials = Credentials(book, settings.clock)

@@ -1,5 +1,6 @@
 """What a server works out once for all members shows none of them another's figures, or a book that has moved on."""
 
+import time
 from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 
@@ -70,6 +71,27 @@ def test_a_page_is_never_a_whole_second_behind_and_leaves_out_no_entry(crowded, 
         behind.append((clock.now - shared.as_of) // timedelta(milliseconds=1))
         clock.advance(milliseconds=450)
     assert behind == [0, 450, 900, 950]
+
+
+def test_one_reading_of_the_book_serves_only_those_who_had_asked_before_it(crowded):
+    present = crowded.site.present
+    waiting = [time.perf_counter() for _ in range(2)]
+    first = present.since(waiting[0])
+    record(crowded.book, PAYMENT)
+    assert present.since(waiting[1]) is first
+    assert present.since(time.perf_counter()).entry == first.entry + 1
+
+
+def test_an_entry_recorded_while_a_member_waits_does_not_make_its_page_one_of_the_past(crowded, monkeypatch):
+    browser = browser_of(crowded, "ME")
+    undisturbed = words(browser.get("/"))
+
+    def overtaken(history, choose=History.for_a_crowd):
+        record(crowded.book, PAYMENT)
+        return choose(history)
+
+    monkeypatch.setattr(History, "for_a_crowd", overtaken)
+    assert words(browser.get("/")) == undisturbed
 
 
 def test_nothing_that_a_member_can_ask_for_changes_the_shared_state(crowded, monkeypatch):

@@ -17,7 +17,7 @@ from interfaces.web.pages.table_markup import TableMarkup
 from interfaces.web.pages.templating import html
 from interfaces.web.pages.time_bar import KEYS, TimeBar, moment_in, time_bar
 from interfaces.web.problems import status_of, told
-from interfaces.web.reading import Reader
+from interfaces.web.reading import Moment, Reader
 from interfaces.web.site import admit, site_of
 from interfaces.web.wording.sentences import command_in_full
 from ledger import History, Refusal
@@ -59,7 +59,11 @@ class Page:
 
     @cached_property
     def reader(self) -> Reader:
-        return Reader(self.site.book, self.user, moment_in(self.query))
+        moment = moment_in(self.query)
+        # A form that is sent may record something, and must then read what it has recorded.
+        is_shared = self.is_member and moment == Moment() and self.request.method != "POST"
+        history = self.site.present.since(self.request.state.arrived) if is_shared else None
+        return Reader(self.site.book, self.user, moment, history)
 
     @property
     def history(self) -> History:
