@@ -245,6 +245,10 @@ def statements(history: History, parties: Collection[str], since: datetime | Non
 
 def walk_for_all(history: History, since: datetime | None) -> Resumed[_Paused] | None:
     """Has a server walk the period once for all members, so that the statement of each then comes at once."""
+    return history.shared(("statements", since), lambda: _resumed_walk(history, since))
+
+
+def _resumed_walk(history: History, since: datetime | None) -> Resumed[_Paused] | None:
     return history.resumed(
         ("statements", since),
         lambda: _StatementWalk.from_start(history, history.state.members, since or BEGINNING + TICK).paused(),

@@ -46,7 +46,8 @@ def _encoded(name: str, value: str) -> str:
 
 
 def with_query(path: str, parameters: Mapping[str, object]) -> str:
-    query = "&".join([_encoded(name, str(value)) for name, value in parameters.items()])
+    """A parameter that is None or empty is left out."""
+    query = "&".join([_encoded(name, str(value)) for name, value in parameters.items() if value not in (None, "")])
     return f"{path}?{query}" if query else path
 
 
@@ -56,8 +57,7 @@ class Links:
         self._moment = moment
 
     def url(self, path: str, /, **parameters: object) -> str:
-        given = {**parameters, **self._moment}
-        return with_query(path, {name: value for name, value in given.items() if value not in (None, "")})
+        return with_query(path, {**parameters, **self._moment})
 
     def of_name(self, column: str, value: object) -> str:
         if not value:

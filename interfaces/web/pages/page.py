@@ -81,8 +81,7 @@ class Page:
 
     def here(self, **changes: object) -> str:
         """This page's address with other parameters; None takes one away."""
-        query = {name: value for name, value in {**self.query, "done": None, **changes}.items() if value is not None}
-        return with_query(self.path, query)
+        return with_query(self.path, {**self.query, "done": None, **changes})
 
     def at(self, moment: Mapping[str, object] | None = None) -> str:
         """This page at another moment, by default the present."""
