@@ -90,3 +90,11 @@ def test_an_empty_account_of_the_insurers_asks_for_no_rate_of_a_default_with_lat
     ours = house("ice", FUND, members("cds", B="50m"), "admit E cds", FOR_ANOTHER, loss("F", "fo", "20m"), "03-04")
     ours.record(default("E", "cds", "30m"), "receive-insurance E cds 10m", loss("E", "cds", "36m"))
     assert ours.layers("E") == figures(fund="36m")
+
+
+@pytest.mark.parametrize("estimate", ["1m", "50m"])
+def test_an_estimate_in_another_category_leaves_the_use_of_proceeds_in_hand_as_it_was(house, estimate):
+    """E's own 10m and 30m of F's proceeds met its first loss. A further 2m is all that it takes of the rest."""
+    ours = house("ice", FUND, members("fx", E="10m"), default("E", "fo", "40m"), "03-04 declare-default F")
+    ours.record("receive-insurance F fo 50m", loss("E", "fx", estimate), loss("E", "fx", "2m"))
+    assert ours.shares("insurance") == figures(INSURER="2m")

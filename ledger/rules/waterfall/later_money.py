@@ -1,27 +1,21 @@
 """The money that has become liable for a round's defaults since the round was opened."""
 
-from collections import Counter
 from dataclasses import replace
 from datetime import timedelta
-from itertools import takewhile
 
-from ledger.derived.defaults import table_of
 from ledger.keys import (
     UNFENCED,
     AccountKey,
     ByService,
-    CurrencyCode,
     Fence,
     window_fence,
 )
 from ledger.money import changes_between
-from ledger.records.defaults import Default
 from ledger.records.fund import State
 from ledger.records.positions import Position, Stake, total_drawn
 from ledger.records.rounds import Round, drawn_by
 from ledger.revising import revised
 from ledger.rulebook.concepts import Source
-from ledger.rules.rates import Rates
 from ledger.rules.waterfall.closed_windows import refills_unfenced
 from ledger.rules.waterfall.later_payments import LaterPayments, RoundInBook
 from ledger.rules.waterfall.past import Past
@@ -55,7 +49,7 @@ def with_later_money(state: State, round: Round, today: Position, past: Past) ->
         stakes |= refills_unfenced(state.rulebook, in_book.defaults, stakes, service, fence)
     for key, stake in today.stakes.items():
         if stake.party == INSURER:
-            stakes[key] = stake._replace(usable=_proceeds(state, round, today, key))
+            stakes[key] = _proceeds(state, round, today, key)
     # A top-up that has been called since restores the liability that earlier rounds had used.
     return replace(position, stakes=stakes, windows=windows, top_ups=today.top_ups)
 
@@ -70,37 +64,16 @@ def _with_new_tranches(position: Position, today: Position) -> Position:
     return replace(position, stakes=position.stakes | empty) if empty else position
 
 
-def _proceeds(state: State, round: Round, today: Position, key: AccountKey) -> int:
-    """A default that is too old for proceeds takes no more of those in hand. One that has had some as a recovery takes
-    more only for the loss that those leave.
-    """
+def _proceeds(state: State, round: Round, today: Position, key: AccountKey) -> Stake:
+    """Those that the round did not find come `later`. A default that is too old for proceeds takes no more of them."""
     position = round.position
-    defaults = [state.defaults[name] for name in round.defaulters]
-    days = state.rulebook.fed_by(Source.PROCEEDS)[0].traits.relevant_days
     taken = changes_between(position.drawn.get(key, {}), today.drawn.get(key, {}))
     in_hand = today.stakes[key].usable + sum(taken.values())
-    if days is not None and all((today.day - default.day).days > days for default in defaults):
-        most = total_drawn(drawn_by(round.shares), key)
-    elif in_hand and any(each.recovered.from_insurer for default in defaults for each in default.instalments):
-        most = sum(_left_by_late_proceeds(state, round, default, today.stakes[key].currency) for default in defaults)
-    else:
-        return in_hand
     found = position.stakes[key].usable if key in position.stakes else 0
-    return min(in_hand, max(found, most))
-
-
-def _left_by_late_proceeds(state: State, round: Round, default: Default, currency: CurrencyCode) -> int:
-    """The loss that reaches the insurance layer on today's figures, less the proceeds that came as a recovery."""
-    earlier = list(takewhile(lambda layer: layer.traits.source is not Source.PROCEEDS, state.rulebook.waterfall))
-    borne = table_of(round.shares, default.defaulter)
-    left: Counter[CurrencyCode] = Counter()
-    for service, loss in default.losses.items():
-        covered = sum(sum(borne.get(service, {}).get(layer.name, {}).values()) for layer in earlier)
-        left[state.currency(service)] += max(0, loss.amount - covered)
-    for recovered in (each.recovered for each in default.instalments if each.recovered.from_insurer):
-        left[recovered.currency] -= recovered.amount
-    rates = Rates(round.position.rates, round.position.day, state.rulebook.rates, fallback=Rates.today(state))
-    return max(0, sum(rates.convert(amount, source, currency) for source, amount in left.items() if amount))
+    days = state.rulebook.fed_by(Source.PROCEEDS)[0].traits.relevant_days
+    if days is not None and all((today.day - state.defaults[name].day).days > days for name in round.defaulters):
+        return today.stakes[key]._replace(usable=min(in_hand, max(found, total_drawn(drawn_by(round.shares), key))))
+    return today.stakes[key]._replace(usable=min(in_hand, found), later=max(0, in_hand - found))
 
 
 def _windows(state: State, position: Position) -> ByService[Fence]:

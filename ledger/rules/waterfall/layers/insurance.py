@@ -4,13 +4,14 @@ from typing import Literal
 
 from pydantic import Field
 
+from ledger.keys import AccountKey
 from ledger.records.positions import Policy
 from ledger.rulebook.concepts import Allocation, Bearer, Funded, Pool, Scope, Side, Source, Traits
 from ledger.rulebook.layers import BaseLayer
 from ledger.rulebook.section import Days
 from ledger.rules.waterfall.attachment import on_its_side
 from ledger.rules.waterfall.claims import Claim
-from ledger.rules.waterfall.pots import by_loss, pay_from
+from ledger.rules.waterfall.pots import by_loss, need, pay_from
 from ledger.rules.waterfall.run import Run, applies
 from ledger.values import INSURER
 from ledger.workings import figures, methods
@@ -49,9 +50,23 @@ def _insurance(run: Run, layer: InsuranceLayer, claims: list[Claim]) -> None:
 def _from_proceeds(run: Run, layer: InsuranceLayer, claims: list[Claim]) -> None:
     for key, stake in run.position.stakes.items():
         if stake.party == INSURER:
-            pot = run.purse.available(key, layer)
+            pot = _usable_proceeds(run, layer, key, claims)
             sharing = by_loss(run, pot, stake.currency, claims)
             pay_from(run, key, layer, sharing, methods.FROM_PROCEEDS, [figures.PROCEEDS_IN_HAND(pot, stake.currency)])
+
+
+def _usable_proceeds(run: Run, layer: InsuranceLayer, key: AccountKey, claims: list[Claim]) -> int:
+    """Defaults that have had proceeds as a recovery take of those that came later only for the loss that is left."""
+    found = run.purse.available(key, layer)
+    in_hand = run.purse.realisable(key, layer)
+    defaults = {claim.defaulter: claim.default for claim in claims}.values()
+    late = [each.recovered for default in defaults for each in default.instalments if each.recovered.from_insurer]
+    if in_hand == found or not late:
+        return in_hand
+    currency = run.position.stakes[key].currency
+    received = sum(run.rates.convert(each.amount, each.currency, currency) for each in late)
+    left = sum(need(run, claim, currency) for claim in claims if claim.open) - received
+    return min(in_hand, max(found, left))
 
 
 def _under_policy(run: Run, layer: InsuranceLayer, policy: Policy, claims: list[Claim]) -> None:
