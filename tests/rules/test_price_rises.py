@@ -77,3 +77,10 @@ def test_an_excess_that_a_late_realisation_found_takes_nothing_off_a_rise(house)
     ours = house("nasdaq", FUND, "declare-default D; 04-01", PRICE(1), "declare-default E; contribute B commodity 5m")
     ours.record(loss("D", "commodity", "0"), "04-02", PRICE(2), FINAL)
     assert borne_by_b(ours) == figures(B="25m")
+
+
+def test_a_rise_after_all_the_bonds_that_were_found_are_sold_changes_nothing(house):
+    """The 10m that were found bring 20m, and the excess of 5m answers at what it was worth when it came."""
+    ours = house("nasdaq", FUND, NIL, "02-04 deposit-asset B commodity 5m asset=BOND", PRICE(2), FINAL)
+    ours.record("02-05", PRICE(3), loss("D", "commodity", "201m"))
+    assert borne_by_b(ours) == figures(B="25m")
