@@ -33,11 +33,15 @@ def requested(state: State) -> dict[LayerOfDefault, ByParty[int]]:
     for key, amounts in reversed(allocated(state).items()):
         name, service, _ = key
         default = state.defaults[name]
-        waiting = uncalled.setdefault((name, service), Counter(default.uncalled.get(service, {})))
+        waiting = uncalled.setdefault((name, service), _not_called(default, service))
         demanded = sum((Counter(request.amounts) for request in default.requests.get(service, ())), Counter())
         found[key] = dict((Counter(amounts) - waiting) & demanded)
         waiting -= Counter(amounts)
     return found
+
+
+def _not_called(default: Default, service: ServiceName) -> Counter[Party]:
+    return Counter(default.uncalled.get(service, {})) + Counter(default.met_uncalled.get(service, {}))
 
 
 def unrequested(state: State, defaulter: Party, service: ServiceName) -> Counter[Party]:

@@ -135,11 +135,12 @@ class CollateralFellShort(AccountAmount):
 
 
 class CallsAllocated(Event):
-    """The change in what each party will be called on to pay."""
+    """The change in what each party will be called on to pay, and in what a recovery has `met` before any call."""
 
     defaulter: Party
     service: ServiceName
     amounts: ByParty[int]
+    met: ByParty[int] = {}
 
 
 class GuaranteeCalled(Event):

@@ -117,6 +117,8 @@ def _pool(rulebook: Rulebook, where: str, traits: Traits) -> Iterator[str]:
         yield f"{where} names the service {pool.service}, which is not among the services"
     if pool.scope is Scope.ONE_SUM and not _has_one_currency(rulebook):
         yield f"{where} is one sum over all services, so they must share a currency"
+    elif pool.service and traits.attachment is not None and not _has_one_currency(rulebook):
+        yield f"{where} has an attachment and serves all services, so they must share a currency"
 
 
 def _caps(rulebook: Rulebook, where: str, traits: Traits) -> Iterator[str]:

@@ -20,7 +20,7 @@ from ledger.events.defaults import (
     PrioritySet,
 )
 from ledger.events.recoveries import ClaimAssigned, ProceedsPassedOn, Recovered, RecoveryRatesFixed, Redistributed
-from ledger.keys import CurrencyCode
+from ledger.keys import ByParty, CurrencyCode
 from ledger.records.defaults import CallRequest, Loss, add_to
 from ledger.records.fund import State
 from ledger.records.positions import Policy, Rate
@@ -75,10 +75,16 @@ def _priority_set(state: State, event: PrioritySet) -> None:
 
 @evolves(CallsAllocated)
 def _calls_allocated(state: State, event: CallsAllocated) -> None:
-    uncalled = state.defaults[event.defaulter].uncalled.setdefault(event.service, {})
-    for party, amount in event.amounts.items():
-        if total := uncalled.pop(party, 0) + amount:
-            uncalled[party] = total
+    default = state.defaults[event.defaulter]
+    _add(default.uncalled.setdefault(event.service, {}), event.amounts)
+    if event.met:
+        _add(default.met_uncalled.setdefault(event.service, {}), event.met)
+
+
+def _add(totals: ByParty[int], amounts: ByParty[int]) -> None:
+    for party, amount in amounts.items():
+        if total := totals.pop(party, 0) + amount:
+            totals[party] = total
 
 
 @evolves(GuaranteeCalled)
@@ -87,6 +93,7 @@ def _guarantee_called(state: State, event: GuaranteeCalled) -> None:
         if amounts := default.uncalled.pop(event.service, None):
             request = CallRequest(state.today, requirements_called_on(state, default, event.service), amounts)
             default.requests.setdefault(event.service, []).append(request)
+            default.met_uncalled.pop(event.service, None)
 
 
 @evolves(CertificateIssued)

@@ -17,6 +17,7 @@ LOSSES = "last_resort.non_default_losses"
         ("ice", "waterfall.gains-haircut.tranche", "fund", "none otherwise"),
         ("oslo", "last_resort.cash_call", '{clause="7", majority_percent=50, due_days=1}', "needs a backstop layer"),
         ("ice", "losses.increase", "certificate", "share a currency"),
+        ("nasdaq-2012", "waterfall.mutual.attachment", "below", "has an attachment and serves all services"),
         ("nasdaq", "tranches.senior.currency", "SEK", "calls on senior"),
         ("oslo", "amendments.parameters", '["sizing.percent"]', "names sizing.percent"),
         ("oslo", "amendments.parameters", '["waterfall.equity.name.x"]', "which is no parameter"),

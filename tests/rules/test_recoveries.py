@@ -186,3 +186,20 @@ def test_a_share_that_lapses_uncalled_does_not_stay_to_be_called_in_place_of_a_c
     ours.record("declare-default B; call-guarantee - commodity")
     assert ours.shares("guarantee") == figures(A="27m", B="5m")
     assert (ours.owed("guarantee"), ours.owed("clawback")) == (figures(A="11.25m"), figures(B="0.75m"))
+
+
+def test_a_rise_that_a_recovery_meets_in_part_is_not_taken_for_requested(house):
+    """Of 20m requested, 8m stand (6m and 2m). With equal requirements the next 12m are 6m each, however often run."""
+    funded = members("commodity", A="30m", B="10m") + bare("commodity", "D")
+    ours = house("nasdaq", funded, default("D", "commodity", "60m"), "call-guarantee - commodity")
+    ours.record(loss("D", "commodity", "48m"), "recover D commodity 4m; require B commodity 30m")
+    ours.record(loss("D", "commodity", "60m"), "record-loss D commodity 60m margin=1; realise")
+    assert ours.shares("guarantee") == figures(A="12m", B="8m")
+
+
+def test_a_defaulters_cancelled_call_passes_to_the_others_and_not_to_the_next_layer(house):
+    """B was called for 5m, and the fall left 2m of it. In default it bears no more, so A bears all of the rise."""
+    funded = members("commodity", A="30m", B="10m") + bare("commodity", "D")
+    ours = house("nasdaq", funded, default("D", "commodity", "60m"), "call-guarantee - commodity")
+    ours.record(loss("D", "commodity", "48m"), "declare-default B", loss("D", "commodity", "60m"), "realise")
+    assert ours.layers("D") == figures(fund="40m", guarantee="20m")

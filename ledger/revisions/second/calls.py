@@ -38,8 +38,13 @@ def _never(state: State, service: ServiceName) -> bool:
     return False
 
 
-@AS_REQUESTED.replaced(realise.frees_a_periods_cap)
-def _counted_only_its_own(state: State, events: list[Event]) -> bool:
+@AS_REQUESTED.replaced(realise.changes_what_is_requested)
+def _requests_did_not_count(state: State, events: list[Event]) -> bool:
+    return False
+
+
+@AS_REQUESTED.replaced(netting.tells_what_is_met)
+def _had_no_use_for_it(state: State) -> bool:
     return False
 
 

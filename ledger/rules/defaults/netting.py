@@ -47,13 +47,22 @@ class Netting:
         for scope, changes in self.changes.items():
             lapsing = calls_lapsing(state, scope, changes)
             amounts: ByParty[int] = {}
+            met: ByParty[int] = {}
             for party, change in sorted(changes.items()):
                 owing = _Owing(state, occasion, scope, party, set_off)
                 yield from owing.net(change, lapsing.get(party, 0))
                 if owing.to_call:
                     amounts[party] = owing.to_call
-            if amounts:
-                yield CallsAllocated(defaulter=scope.defaulter, service=scope.service, amounts=amounts)
+                if tells_what_is_met(state) and (more := owing.met_uncalled(change)):
+                    met[party] = more
+            if amounts or met:
+                yield CallsAllocated(defaulter=scope.defaulter, service=scope.service, amounts=amounts, met=met)
+
+
+@revised
+def tells_what_is_met(state: State) -> bool:
+    """A share that a recovery meets has not been requested, so it is weighed again with what waits to be called."""
+    return True
 
 
 @revised
@@ -81,6 +90,13 @@ class _Owing:
         self.to_call = -lapsing
         more = change.called + lapsing + change.short + change.withheld - change.returned
         return self._charge(more, change) if more > 0 else self._credit(-more, change)
+
+    def met_uncalled(self, change: NetChange) -> int:
+        """After `net`: the change in the part of its share that is neither requested nor waiting to be called."""
+        default = self.state.defaults[self.scope.defaulter]
+        met = default.met_uncalled.get(self.scope.service, {}).get(self.party, 0)
+        paid_already = min(max(0, change.called), outstanding(self._unpaid(ObligationKind.REFUND)))
+        return max(-met, change.called - paid_already - self.to_call)
 
     def _charge(self, amount: int, change: NetChange) -> Iterator[Event]:
         """It cancels unpaid credits before anything is asked for."""

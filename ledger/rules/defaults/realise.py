@@ -4,12 +4,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
+from ledger.derived.calls import requested
 from ledger.derived.defaults import is_realised, left_with_the_house, out_of_pocket
 from ledger.derived.interim import defaulters_on
 from ledger.derived.positions import capital_freed, capture
 from ledger.derived.valuation import held
 from ledger.events import Event
-from ledger.events.defaults import DefaultRealised, InterimPeriod, InterimPeriodsSet, LayerApplied, RoundOpened
+from ledger.events.defaults import DefaultRealised, InterimPeriod, InterimPeriodsSet, RoundOpened
 from ledger.events.obligations import ObligationKind
 from ledger.keys import ByParty, Party
 from ledger.records.fund import State
@@ -17,7 +18,7 @@ from ledger.records.obligations import outstanding
 from ledger.records.rounds import Round
 from ledger.refusals import Refusal
 from ledger.revising import revised
-from ledger.rulebook.concepts import Span, Until
+from ledger.rulebook.concepts import Until
 from ledger.rules.deciding import Occasion, after
 from ledger.rules.defaults.certificates import certificates, has_risen
 from ledger.rules.defaults.old_shares import old_balances_applied
@@ -52,19 +53,19 @@ def realise(state: State, occasion: Occasion) -> Iterator[Event]:
         yield from events
         state = after(state, events)
     events = list(_realise(state, occasion))
-    if frees_a_periods_cap(state, events):
-        events += _realise(after(state, events), occasion.within("cap freed"))
+    if changes_what_is_requested(state, events):
+        events += _realise(after(state, events), occasion.within("requests changed"))
     yield from events
     yield from cuts_for_leftovers(state, events)
 
 
 @revised
-def frees_a_periods_cap(state: State, events: list[Event]) -> bool:
-    """Whether a default's calls are cut after an older one was run, which found them counting against the cap."""
-    calls = (event for event in events if isinstance(event, LayerApplied) and event.funding == "call")
-    cut = {call.defaulter for call in calls if any(share.amount < 0 for share in call.shares)}
-    capped = state.rulebook.layers(lambda traits: traits.cap(Span.PERIOD) is not None)
-    return bool(capped) and any(state.defaults[name].requests for name in list(state.defaults)[1:] if name in cut)
+def changes_what_is_requested(state: State, events: list[Event]) -> bool:
+    """A run takes the requests as it finds them. If it cuts one, or a credit meets a rise, it has to be run again."""
+    if not any(default.requests for default in state.defaults.values()):
+        return False
+    before = requested(state)
+    return any(amounts != before.get(key, {}) for key, amounts in requested(after(state, events)).items())
 
 
 def _realise(state: State, occasion: Occasion) -> Iterator[Event]:

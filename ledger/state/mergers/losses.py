@@ -62,6 +62,7 @@ def _default(default: Default, merger: Merger) -> None:
     default.drawn = merger.by_account(default.drawn, summed)
     default.ranks = {service: merger.by_party(own, lambda new, _: new) for service, own in default.ranks.items()}
     default.uncalled = merger.within(default.uncalled)
+    default.met_uncalled = merger.within(default.met_uncalled)
     default.written_off = merger.within(default.written_off)
     default.bridged = merger.within(default.bridged)
     default.returned = _table(default.returned, merger)
