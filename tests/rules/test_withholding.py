@@ -138,3 +138,14 @@ def test_a_haircut_stands_in_for_no_more_of_an_assessment_than_a_set_off_leaves(
     bridged = ours.book.history(ours.as_of).state.defaults["D"].bridged["fo"]
     assert ours.owed("guarantee") == figures(A="20m", B="10m")
     assert bridged == {"A": 20_000_000_00, "B": 10_000_000_00}
+
+
+def test_a_haircut_that_another_categorys_distribution_day_lowers_is_refunded(house):
+    """E's 220m take A's 60m, assessments of 140m and a haircut of 20m. A's arrears of 10m then halve the haircut."""
+    fund = members("cds", A="10m") + bare("cds", "D") + bare("fo", "A", "E") + "require A fo 70m; contribute A fo 60m"
+    ours = house("ice", fund, "03-03", default("D", "cds", "50m"), "03-04", default("E", "fo", "220m"))
+    ours.record("call-guarantee - cds; call-guarantee - fo; pay-guarantee A cds 10m; pay-guarantee A fo 140m")
+    ours.record("03-05 record-flow A fo 90m; distribute-gains E fo; contribute A fo 10m")
+    ours.record("03-06 record-flow A cds 90m; distribute-gains D cds")
+    assert by_default(ours, "gains-haircut") == figures(D="30m", E="10m")
+    assert ours.owed("refund") == figures(A="10m")

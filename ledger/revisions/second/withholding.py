@@ -14,7 +14,7 @@ from ledger.rulebook.concepts import Source
 from ledger.rulebook.layers import BaseLayer
 from ledger.rules.deciding import Occasion
 from ledger.rules.defaults import standing_bridges
-from ledger.rules.last_resort import bridges, reduced_gains, termination
+from ledger.rules.last_resort import bridges, reduced_gains, termination, withholding
 from ledger.rules.last_resort.reduced_gains import period_is_unavailable
 from ledger.rules.last_resort.withholding import backstop
 from ledger.rules.waterfall.claims import Case
@@ -42,6 +42,11 @@ def _one_at_a_time(state: State, settlement: Settlement, named: Default, service
     if not settlement.distributing and settlement.is_over_for(name):
         raise period_is_unavailable(state, f"the period for {name} is over")
     return [named]
+
+
+@EVERY_DEFAULT.replaced(withholding.settled_with_margin)
+def _in_every_service(state: State, service: ServiceName) -> list[ServiceName]:
+    return list(state.rulebook.services)
 
 
 @FUNDS_IN_HAND.replaced(termination.missing_funds)

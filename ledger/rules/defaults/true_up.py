@@ -9,7 +9,7 @@ from ledger.events import Event
 from ledger.events.defaults import Debit, Funding, InterimPeriodsSet, LayerApplied, PartyShare, RatesFixed
 from ledger.events.last_resort import CallsBridged
 from ledger.events.recoveries import RecoveryRatesFixed
-from ledger.keys import LayerName, Party
+from ledger.keys import LayerName, Party, ServiceName
 from ledger.money import changes_between
 from ledger.records.defaults import Default, Table
 from ledger.records.fund import State
@@ -32,10 +32,10 @@ def true_up(
     cases: Mapping[Party, Case],
     outcome: RoundsRun,
     *,
-    adjusted: LayerName = "",
+    adjusted: Mapping[ServiceName, LayerName] = {},
     set_off: bool = True,
 ) -> Iterator[Event]:
-    """`adjusted` names a layer whose change is settled in margin payments, and so makes no claim."""
+    """`adjusted` names, by service, a layer whose change is settled in margin payments, and so makes no claim."""
     netting = Netting()
     changes: list[LayerApplied] = []
     for round in rounds:
@@ -98,7 +98,9 @@ def _funding(layer: BaseLayer | None, drawn: bool, adjusted: LayerName) -> Fundi
     return "withheld" if is_withheld else "outside"
 
 
-def _differences(state: State, round: Round, shares: list[Share], adjusted: LayerName) -> Iterator[LayerApplied]:
+def _differences(
+    state: State, round: Round, shares: list[Share], adjusted: Mapping[ServiceName, LayerName]
+) -> Iterator[LayerApplied]:
     """What takes a round from the shares that it has to `shares`: by default, service and layer, in their order."""
     rulebook = state.editions[round.position.edition].rulebook
     layers = {layer.name: layer for layer in rulebook.waterfall}
@@ -117,7 +119,7 @@ def _differences(state: State, round: Round, shares: list[Share], adjusted: Laye
             layer=name,
             clause=layer.clause if layer else clause_of_uncovered(rulebook.waterfall),
             currency=state.currency(service),
-            funding=_funding(layer, from_accounts, adjusted),
+            funding=_funding(layer, from_accounts, adjusted.get(service, "")),
             shares=tuple(PartyShare(party=s.party, amount=s.amount, debits=tuple(_debits(state, s))) for s in group),
         )
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ledger.commands.last_resort import OnDefault
 from ledger.events import Event
-from ledger.keys import ByParty
+from ledger.keys import ByParty, ServiceName
 from ledger.records.defaults import Default
 from ledger.records.fund import State
 from ledger.refusals import Refusal
@@ -68,8 +68,14 @@ def withhold(
         key = (loss.defaulter, loss.service, layer.name)
         used = sum(share.amount for share in outcome.shares if (share.defaulter, share.service, share.layer) == key)
         check_all_is_needed(state, layer, sum(amounts.values()) - used)
-    adjusted = "" if owed_back else layer.name
+    adjusted = {} if owed_back else dict.fromkeys(settled_with_margin(state, loss.service), layer.name)
     return true_up(state, occasion, rerun.rounds, rerun.cases, outcome, adjusted=adjusted, set_off=not owed_back)
+
+
+@revised
+def settled_with_margin(state: State, service: ServiceName) -> list[ServiceName]:
+    """The day's margin is that of one service. What the same run gives back in another is owed as a refund."""
+    return [service]
 
 
 @revised
