@@ -103,6 +103,12 @@ def spread(amount: int, weights: Mapping[Key, Weight], limits: Mapping[Key, int]
     return shares
 
 
+def add_to_total(totals: dict[str, int], key: str, amount: int) -> None:
+    """A total that comes to nothing leaves the table."""
+    if total := totals.pop(key, 0) + amount:
+        totals[key] = total
+
+
 def changes_between(old: Mapping[Key, int], new: Mapping[Key, int]) -> dict[Key, int]:
     """By how much each amount has changed, if it has, in the order of the keys."""
     return {key: change for key in sorted({*old, *new}) if (change := new.get(key, 0) - old.get(key, 0))}

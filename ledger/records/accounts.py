@@ -15,6 +15,7 @@ from ledger.keys import (
     TrancheName,
     account_key,
 )
+from ledger.money import add_to_total
 
 
 @dataclass(slots=True)
@@ -77,5 +78,4 @@ class Account:
             self.paid_behind[fence] = self.paid_behind.get(fence, 0) + amount
 
     def move(self, asset: str, quantity: int) -> None:
-        if left := self.assets.pop(asset, 0) + quantity:
-            self.assets[asset] = left
+        add_to_total(self.assets, asset, quantity)

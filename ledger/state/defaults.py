@@ -20,7 +20,8 @@ from ledger.events.defaults import (
     PrioritySet,
 )
 from ledger.events.recoveries import ClaimAssigned, ProceedsPassedOn, Recovered, RecoveryRatesFixed, Redistributed
-from ledger.keys import ByParty, CurrencyCode
+from ledger.keys import CurrencyCode
+from ledger.money import add_to_total
 from ledger.records.defaults import CallRequest, Loss, add_to
 from ledger.records.fund import State
 from ledger.records.positions import Policy, Rate
@@ -76,15 +77,11 @@ def _priority_set(state: State, event: PrioritySet) -> None:
 @evolves(CallsAllocated)
 def _calls_allocated(state: State, event: CallsAllocated) -> None:
     default = state.defaults[event.defaulter]
-    _add(default.uncalled.setdefault(event.service, {}), event.amounts)
-    if event.met:
-        _add(default.met_uncalled.setdefault(event.service, {}), event.met)
-
-
-def _add(totals: ByParty[int], amounts: ByParty[int]) -> None:
-    for party, amount in amounts.items():
-        if total := totals.pop(party, 0) + amount:
-            totals[party] = total
+    uncalled = default.uncalled.setdefault(event.service, {})
+    for party, amount in event.amounts.items():
+        add_to_total(uncalled, party, amount)
+    for party, amount in event.met.items():
+        add_to_total(default.met_uncalled.setdefault(event.service, {}), party, amount)
 
 
 @evolves(GuaranteeCalled)

@@ -69,10 +69,11 @@ def tells_what_is_met(state: State) -> bool:
 def calls_lapsing(state: State, scope: DefaultInService, changes: ByParty[NetChange]) -> ByParty[int]:
     """How much of what waits to be called goes with a fall in the share, whatever else the party comes to owe."""
     uncalled = state.defaults[scope.defaulter].uncalled.get(scope.service, {})
-    falls = Counter({party: -changes[party].called for party in uncalled if party in changes})
-    if not +falls:
+    falls = {party: -change.called for party, change in changes.items() if change.called < 0 and party in uncalled}
+    if not falls:
         return {}
-    return dict(Counter(uncalled) - (unrequested(state, *scope) - +falls))
+    still_unrequested = unrequested(state, *scope) - Counter(falls)
+    return dict(Counter(uncalled) - still_unrequested)
 
 
 @dataclass
