@@ -46,7 +46,10 @@ class Mark(NamedTuple):
 
 
 MarkRow = tuple[int, int, int, int, int, int | None, int | None, int | None, str, str, str]  # cheaper to make
-INSERT_MARK = f"INSERT INTO {INDEX} VALUES ({', '.join('?' * len(Mark._fields))})"
+MARK_VALUES = f"({', '.join('?' * len(Mark._fields))})"
+INSERT_MARK = f"INSERT INTO {INDEX} VALUES {MARK_VALUES}"
+BY_REFERENCE = f"{INDEX}_ref"
+CREATE_BY_REFERENCE = f"CREATE INDEX IF NOT EXISTS {BY_REFERENCE} ON {INDEX} (ref)"
 EMPTYING = (f"DELETE FROM {SNAPSHOTS}", f"DELETE FROM {INDEX}")
 
 
@@ -57,7 +60,7 @@ def disposable_tables(key: str, blob: str, bytewise: str) -> list[str]:
             horizon BIGINT NOT NULL, replaces BIGINT, reach BIGINT, last BIGINT,
             ref TEXT COLLATE {bytewise} NOT NULL, verb TEXT NOT NULL, hash TEXT NOT NULL)""",
         f"CREATE INDEX IF NOT EXISTS {INDEX}_order ON {INDEX} (effective, slot) WHERE {CORRECTING}",
-        f"CREATE INDEX IF NOT EXISTS {INDEX}_ref ON {INDEX} (ref)",
+        CREATE_BY_REFERENCE,
         f"CREATE INDEX IF NOT EXISTS {INDEX}_replaces ON {INDEX} (replaces) WHERE replaces IS NOT NULL",
         f"CREATE INDEX IF NOT EXISTS {INDEX}_reach ON {INDEX} (number, reach) WHERE reach IS NOT NULL",
         f"""CREATE TABLE IF NOT EXISTS {SNAPSHOTS} (

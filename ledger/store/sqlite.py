@@ -4,6 +4,7 @@ import logging
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from ledger.store.database import (
     INDEX,
     INSERT_MARK,
     LOCK_SECONDS,
+    MARK_VALUES,
     SNAPSHOTS,
     Database,
     MarkRow,
@@ -31,6 +33,7 @@ from ledger.store.sqlite_paths import is_on_a_share, located, may_write
 
 OLDEST = (3, 24)  # the first with ON CONFLICT DO NOTHING
 SMALL_CACHE_KIB = 8000
+ROWS_AT_ONCE = 50  # the oldest SQLite takes 999 parameters in a statement
 _log = logging.getLogger("ledger")
 # The number is the rowid. The stock table has no rowid, and most entries would overflow their pages there.
 _TABLE = f"""CREATE TABLE IF NOT EXISTS {ENTRIES} (
@@ -78,7 +81,9 @@ class SQLite(Database):
             yield cursor.execute
 
     def insert_marks(self, marks: Sequence[MarkRow]) -> None:
-        self.execute([(INSERT_MARK, marks)])
+        """Many rows in one statement take half the time of a statement for each."""
+        runs = (marks[start : start + ROWS_AT_ONCE] for start in range(0, len(marks), ROWS_AT_ONCE))
+        self.execute((INSERT_MARK + f", {MARK_VALUES}" * (len(run) - 1), [[*chain(*run)]]) for run in runs)
 
     @contextmanager
     def emptying(self) -> Iterator[None]:

@@ -28,3 +28,13 @@ def fingerprints_of_rows(log: Log, last: int) -> bytes:
 def any_in_common(few: bytes, many: bytes | bytearray) -> bool:
     with memoryview(few).cast("Q") as some, memoryview(many).cast("Q") as others:
         return any(not set(some[start : start + AT_ONCE]).isdisjoint(others) for start in range(0, len(some), AT_ONCE))
+
+
+def any_repeated(prints: bytes | bytearray) -> bool:
+    with memoryview(prints).cast("Q") as every:
+        for start in range(0, len(every), AT_ONCE):
+            end = min(start + AT_ONCE, len(every))
+            distinct = set(every[start:end])
+            if len(distinct) < end - start or not distinct.isdisjoint(every[end:]):
+                return True
+    return False

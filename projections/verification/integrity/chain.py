@@ -11,6 +11,7 @@ from ledger import Entry
 from ledger.store.drill_mark import DrillMark
 from ledger.store.entries import GENESIS, Damaged, Number, read_entry
 from ledger.store.log import broken_link
+from projections.verification.integrity.ahead import parsed_ahead
 from projections.verification.integrity.damage import DamageFound
 from projections.verification.integrity.headers import header_fault, is_in_place
 from projections.verification.integrity.lines import LineSource
@@ -80,13 +81,13 @@ class Chain:
 
     def _read_all(self) -> Iterator[Entry | Damaged]:
         previous_position = self.last
-        for position, raw in self._source.lines():
+        for (position, raw), parsed in parsed_ahead(self._source.lines()):
             if position != previous_position + 1:
                 yield self._noted(Damaged(previous_position + 1, "is missing"))
             expected = self.last + 1 if position == previous_position + 1 else position
             previous_position = position
             try:
-                entry = read_entry(raw, expected)
+                entry = parsed if parsed and position == expected else read_entry(raw, expected)
             except Damaged as damage:
                 yield from self._misfit(raw, position, expected, damage)
             else:

@@ -1,12 +1,12 @@
 """The index and the snapshots that a check makes for itself, in a temporary folder."""
 
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple, Self
 
 from ledger import Entry
-from ledger.store.database import INDEX, Database, Mark, MarkRow
+from ledger.store.database import BY_REFERENCE, CREATE_BY_REFERENCE, INDEX, Database, Mark, MarkRow
 from ledger.store.log import NO_MARK, Log
 from ledger.store.opening import scratch_log
 
@@ -20,8 +20,13 @@ class Inconclusive(Exception):
     """A part of a book cannot be found sound by itself. A single pass from entry 1 must settle the matter."""
 
 
-# Is shown each page of entries as it is taken in, with their rows of the index.
-PageOnlooker = Callable[[Sequence[Entry], list[MarkRow]], None]
+def own_database(name: str = "") -> Database:
+    """An empty one for an `OwnLog`."""
+    database = scratch_log(name=name).database
+    database.query("PRAGMA synchronous = OFF")  # nothing in it need outlive a crash
+    database.query(f"DROP INDEX {BY_REFERENCE}")  # until it is needed, since it doubles the cost of each row
+    database.spare_memory()
+    return database
 
 
 class _RecentPage(NamedTuple):
@@ -42,24 +47,18 @@ class OwnLog(Log):
     def __init__(self, database: Database, source: Database | None = None) -> None:
         super().__init__(database, source)
         self.unfound: set[str] = set()
-        self.on_page: PageOnlooker | None = None
         self._recent: deque[_RecentPage] = deque()
 
     @classmethod
     def empty(cls, source: Database | None = None, *, name: str = "") -> Self:
         """With a `source`, the entries stay there."""
-        database = scratch_log(name=name).database
-        database.query("PRAGMA synchronous = OFF")  # nothing in it need outlive a crash
-        database.spare_memory()
-        return cls(database, source)
+        return cls(own_database(name), source)
 
     def _insert(self, page: Sequence[Entry], marks: list[MarkRow]) -> None:
         super()._insert(page, marks)
         while sum(each.size for each in self._recent) > RECENT_BYTES:
             self._recent.popleft()
         self._recent.append(_RecentPage(page, sum(len(entry.raw) for entry in page)))
-        if self.on_page:
-            self.on_page(page, marks)
 
     def entries(self, after: int, last: int) -> Iterator[Entry]:
         if after + 1 < self.first:
@@ -75,10 +74,17 @@ class OwnLog(Log):
         return NO_MARK._replace(number=number) if number < self.first else super().mark(number)
 
     def by_ref(self, refs: Sequence[str], known: int) -> dict[str, Mark]:
+        if refs:
+            self.index_references()
         found = super().by_ref(refs, known)
         self.unfound.update(ref for ref in refs if ref not in found)
         return found
 
     def reused_references(self, after: int) -> list[tuple[int, str, int]]:
         """The number of each new row whose reference was taken, that reference, and the entry that had it."""
+        self.index_references()
         return self.database.query(_REUSED, (after,))
+
+    def index_references(self) -> None:
+        """From here on, a reference is found without reading every row."""
+        self.database.query(CREATE_BY_REFERENCE)

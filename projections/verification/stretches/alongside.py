@@ -7,20 +7,29 @@ from ledger import Entry
 from ledger.store import concordance
 from ledger.store.database import MarkRow
 from projections.verification.integrity.disposable import StoredBook
-from projections.verification.integrity.own_log import Inconclusive
+from projections.verification.integrity.own_log import Inconclusive, OwnLog, own_database
 from projections.verification.references import fingerprints
 
 
-class ComparedAlongside:
-    """For the entries after the entry `after`. It gathers the fingerprints of their `references` too."""
+class StretchLog(OwnLog):
+    """The own log of the stretch after the entry `after`. It gathers the fingerprints of the `references` too."""
 
     def __init__(self, book: StoredBook, after: int) -> None:
+        super().__init__(own_database(), book.log.source)
         self.references = bytearray()
         self._book = book
         self._after = after
         self._volume: list[bytes] = []  # the lines that have come since the end of the last one
 
-    def compare(self, page: Sequence[Entry], marks: list[MarkRow]) -> None:
+    def reused_references(self, after: int) -> list[tuple[int, str, int]]:
+        """None are named here. The fingerprints show whether there are any, and one pass then finds them."""
+        return []
+
+    def _insert(self, page: Sequence[Entry], marks: list[MarkRow]) -> None:
+        super()._insert(page, marks)
+        self._compare(page, marks)
+
+    def _compare(self, page: Sequence[Entry], marks: list[MarkRow]) -> None:
         """Raises `Inconclusive` unless what is stored follows from these entries."""
         if page[-1].number <= self._after:  # they only lead from the foothold to the stretch
             return

@@ -48,6 +48,7 @@ def examine_export(archive: Archive, copy: OwnLog, remit: Remit, most: int | Non
     examination = _shared(StoredBook(copy, last, indexed=-1), remit, stretches, workers)
     if archive.wrong_ending(examination.reading.last, examination.reading.hash):
         raise Inconclusive("the export does not end as its checkpoint says")
+    copy.index_references()
     return examination
 
 

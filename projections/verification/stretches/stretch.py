@@ -15,8 +15,8 @@ from projections.verification.integrity.disposable import StoredBook
 from projections.verification.integrity.footholds import Outset, earliest_reach, is_foothold, seal_of
 from projections.verification.integrity.lines import BookLines
 from projections.verification.integrity.own_log import Inconclusive, OwnLog
-from projections.verification.references import fingerprints
-from projections.verification.stretches.alongside import ComparedAlongside
+from projections.verification.references import any_repeated, fingerprints
+from projections.verification.stretches.alongside import StretchLog
 
 
 class BookStretch(NamedTuple):
@@ -66,7 +66,7 @@ class CheckedStretch(NamedTuple):
 
 def check_stretch(book: StoredBook, stretch: BookStretch, remit: Remit) -> CheckedStretch:
     """Raises `Inconclusive` unless it has integrity, with its part of the stored index and snapshots."""
-    trusted = OwnLog.empty(book.log.source)
+    trusted = StretchLog(book, stretch.outset.after)
     try:
         with closing(trusted.database):
             return _checked(book, stretch, remit, trusted)
@@ -76,14 +76,12 @@ def check_stretch(book: StoredBook, stretch: BookStretch, remit: Remit) -> Check
         raise Inconclusive(f"the entries after entry {stretch.outset.after:,} could not be followed") from error
 
 
-def _checked(book: StoredBook, stretch: BookStretch, remit: Remit, trusted: OwnLog) -> CheckedStretch:
+def _checked(book: StoredBook, stretch: BookStretch, remit: Remit, trusted: StretchLog) -> CheckedStretch:
     after, foothold = stretch.outset
     last = stretch.last
-    alongside = ComparedAlongside(book, after)
-    trusted.on_page = alongside.compare
     examination = examine(BookLines(book.log, after, last), trusted, remit, stretch.outset if after else None)
     reading = examination.reading
-    if not reading.is_flawless or reading.last != last:
+    if not reading.is_flawless or reading.last != last or any_repeated(trusted.references):
         raise Inconclusive(f"something is wrong in entries {after + 1:,} to {last:,}")
     premises = Premises(
         after=after,
@@ -106,7 +104,7 @@ def _checked(book: StoredBook, stretch: BookStretch, remit: Remit, trusted: OwnL
         terser=examination.conformance.terser,
         agreed=examination.agreed,
         footholds=examination.footholds,
-        references=bytes(alongside.references),
+        references=bytes(trusted.references),
     )
 
 
