@@ -1,4 +1,4 @@
-"""What comes next: after a step in a default by the checklist, and after a correction by the notices issued."""
+"""What comes next: after a step in a default by the checklist, and after a correction or an ending by the notices."""
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime
@@ -17,7 +17,8 @@ from ledger.state import State
 from ledger.store.entries import Entry
 from projections.checklist.listing import active_defaults, checklists
 from projections.checklist.step import DefaultStep, StepStatus
-from projections.notices.matter import RETRACTION
+from projections.notices.advices import members_to_advise
+from projections.notices.matter import ADVICE, RETRACTION
 from projections.notices.retracting import members_due_a_retraction
 from projections.remedies import Remedy
 
@@ -43,6 +44,7 @@ def print_next_steps(book: Book, receipt: Receipt) -> None:
     last = receipt.entries[-1]
     if COMMANDS[last.verb].group == opening.GROUP:  # it tells of defaults that came before the book
         return
+    _print_advice_due(last)
     named = _defaults_named(last)
     if named or _serves_a_default(last):
         print_what_is_next(book, None if receipt.backdated else last.at, named)
@@ -73,6 +75,14 @@ def _print_retractions_due(book: Book) -> None:
         say()
         say(f"What {counted(len(members), 'member')} had notice of no longer holds. Take it back:", "bold", wrap=True)
         say(f"    dfl issue-notices {RETRACTION}", "cyan")
+
+
+def _print_advice_due(entry: Entry) -> None:
+    if members := members_to_advise(entry.events):
+        whom = members[0] if len(members) == 1 else f"the {len(members):,} members concerned"
+        say()
+        say(f"Tell {whom} of this:", "bold", wrap=True)
+        say(f"    dfl issue-notices {ADVICE}", "cyan")
 
 
 def _defaults_named(entry: Entry) -> list[Party]:

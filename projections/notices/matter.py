@@ -33,6 +33,7 @@ class NoticeKind(NamedTuple):
         return [f'"{word}"'.encode() for word in self.topics or self.payments]
 
 
+ADVICE = "advice"
 RETRACTION = "retraction"
 KINDS = {
     "requirement": NoticeKind(("requirement-notified",)),
@@ -51,7 +52,7 @@ KINDS = {
     "statement": NoticeKind(view="collateral", is_periodic=True),
     "certificate": NoticeKind(("certificate-issued",), ("loss-share",)),
     "confirmation": NoticeKind(is_periodic=True),
-    "advice": NoticeKind(("debt-written-off", "debt-set-off", "recovery-given-up", "default-ended", "members-merged")),
+    ADVICE: NoticeKind(("debt-written-off", "debt-set-off", "recovery-given-up", "default-ended", "members-merged")),
     "release": NoticeKind(
         (
             *("release-approved", "release-rejected", "release-shrunk", "release-settled"),

@@ -47,6 +47,8 @@ def retractions(walk: Walk, members: Sequence[Party], since: datetime | None) ->
 
 def members_due_a_retraction(history: History, kind: str = "") -> list[Party]:
     """Those with a notice, of this kind or any, that has become false, and that no retraction has taken back."""
+    if not history.replacements():
+        return []
     finder = FalseNoticeFinder(history, kind)
     return [
         member

@@ -37,7 +37,7 @@ from projections.grouping import grouped
 from projections.notices.advices import advised_parties
 from projections.notices.confirming import confirmations
 from projections.notices.issued import IssuedNotice, notices_issued
-from projections.notices.matter import kind_named
+from projections.notices.matter import ADVICE, kind_named
 from projections.year_end.period import when_last_recorded
 
 # Earlier events that a kind draws on: a guarantee is worked out when it is allocated, and only a request says whose
@@ -115,7 +115,7 @@ class Walk:
             return [event.party]
         if isinstance(event, ObligationBroughtForward):
             return [event.party] if event.amount else []
-        if self.kind == "advice":
+        if self.kind == ADVICE:
             return advised_parties(event)
         return self._released(event) if self.kind == "release" else []
 

@@ -29,6 +29,7 @@ SUBJECTS = (
 def status(history: History, options: Filters) -> Iterator[Finding | Note]:
     """The morning screen: what is overdue, due or awaiting a decision, what falls short, and what data is stale."""
     findings = [finding for subject in SUBJECTS for finding in subject(history.state)]
+    findings += notices.retractions(history)
     topics = list(dict.fromkeys(finding.topic for finding in findings))
     yield from sorted(
         findings,

@@ -95,6 +95,12 @@ def test_a_wrong_call_exits_with_2(dfl, book, call):
     assert dfl(*call, status=2).err
 
 
+def test_init_without_a_rulebook_lists_the_choices_and_creates_nothing(dfl, tmp_path):
+    said = dfl("init", "--book", tmp_path / "new.db", status=2).err
+    assert [line.split()[0] for line in said.splitlines()[-5:]] == ["ice", "lch", "nasdaq", "nasdaq-2012", "oslo"]
+    assert list(tmp_path.iterdir()) == []
+
+
 def test_a_query_on_a_path_with_no_book_creates_nothing(dfl, tmp_path):
     assert "book-does-not-exist" in dfl("balances", "--book", tmp_path / "none.db", status=1).err
     assert list(tmp_path.iterdir()) == []

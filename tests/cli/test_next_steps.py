@@ -79,6 +79,17 @@ def test_a_backdated_step_names_what_is_next_today(dfl, book):
     assert commands_named(late)[0] == "dfl call-guarantee --service commodity"
 
 
+def test_a_write_off_and_a_closed_estate_name_the_advice_and_whom_it_is_for(dfl, book):
+    record(book, REALISED)
+    dfl("call-guarantee", *IN_COMMODITY)
+    unpaid = ("--member", "B", "--service", "commodity", "--kind", "guarantee", "--amount", 5, "--reason", "unpaid")
+    written_off = dfl("write-off", *unpaid, "--at", "2025-04-10")
+    assert "Tell B of this:\n    dfl issue-notices advice\n" in written_off.out
+    assert "advice" not in dfl("pay-guarantee", "--member", "A", "--service", "commodity", "--amount", 5).out
+    closed = dfl("close-estate", "--member", "D", "--reason", "final dividend")
+    assert "Tell the 4 members concerned of this:" in closed.out
+
+
 def test_a_dry_run_and_json_name_no_step(dfl, book):
     assert "Next" not in dfl(*DECLARE, "--dry-run").out
     assert "Next" not in json.dumps(json.loads(dfl(*DECLARE, "--format", "json").out))

@@ -83,6 +83,17 @@ class TestWhoIsDueOne:
         assert "What 2 members had notice of no longer holds" in said
         assert "    dfl issue-notices retraction\n" in said
 
+    def test_status_has_an_alert_for_each_member_until_its_retraction_is_issued(self, ours):
+        def alerted():
+            return [row.party for row in ours.rows("status") if row.level == "alert" and "retraction" in row.what]
+
+        delivered(ours.book, "guarantee")
+        assert alerted() == []
+        void(ours, "call")
+        assert alerted() == ["ALDER", "BIRCH"]
+        issued(ours.book, "retraction")
+        assert alerted() == []
+
     def test_a_voided_call_is_taken_back_once_from_each_member_with_its_reference(self, ours):
         references = [[row.reference] for row in ours.rows("obligations") if row.kind == "guarantee"]
         delivered(ours.book, "guarantee")

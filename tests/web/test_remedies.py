@@ -21,7 +21,7 @@ CASES = (
     "fund/nasdaq-floors",
 )
 # Where something can be done without a form of its own.
-PLACES_TO_ACT = {"checklist", "collections", "import", "reconcile", "send-notices"}
+PLACES_TO_ACT = {"checklist", "collections", "import", "issue-notices retraction", "reconcile", "send-notices"}
 HASH = "ab" * 32
 
 

@@ -10,6 +10,7 @@ from interfaces.web.pages.links import figures_behind
 from interfaces.web.pages.page import Page
 from ledger.commands import COMMANDS, CallDeficit, RequestReplenishment
 from projections.findings.finding import Finding, RemediedFinding
+from projections.findings.notices import RETRACT
 from projections.remedies import Remedy
 
 ALIKE = 3  # more findings of one kind than this are shown as one
@@ -22,6 +23,7 @@ _PAGES = {
     "checklist": StepButton("See the next steps", "/default"),
     "collections": StepButton("Collections", "/collections"),
     "import": StepButton("Upload the figures", "/upload"),
+    RETRACT.verb: StepButton("Issue the retraction", "/issued-notices"),
     "reconcile": StepButton("Upload a statement", "/upload/statement"),
     "send-notices": StepButton("Deliver the notices", "/issued-notices"),
 }
