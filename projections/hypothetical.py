@@ -1,11 +1,33 @@
 """What the views of hypothetical losses share."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
-from ledger import Refusal
-from ledger.records.rounds import Share
+from ledger import History, Refusal
+from ledger.records.rounds import Round, Share
+from ledger.rules.waterfall.past import Past
 from ledger.rules.waterfall.what_if import BOUNDLESS, WhatIf
+from ledger.store.waypoints import Resumed
 from projections.declaration import Caveat, Note
+
+
+class _KeptPast(NamedTuple):
+    rounds: list[Round]
+    past: Past
+
+
+def what_if_in(history: History) -> WhatIf:
+    """A server adds up the earlier rounds once, and keeps that for as long as they stay as they are."""
+    rounds = list(history.state.rounds.values())
+
+    def afresh() -> _KeptPast:
+        return _KeptPast(rounds, Past(rounds))
+
+    def moved(earlier: Resumed[_KeptPast]) -> _KeptPast:
+        return earlier.value if earlier.value.rounds == rounds else afresh()
+
+    found = history.resumed("past", afresh, moved, None)
+    return WhatIf(history.state, moved(found).past if found else None)
 
 
 def caveats(what_if: WhatIf) -> Iterator[Note]:

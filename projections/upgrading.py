@@ -135,7 +135,8 @@ def _figures_of(state: State) -> Figures:
     found |= _certified(state)
     what_if = WhatIf(state)
     for service in state.rulebook.services:
-        for most in liabilities_in(what_if, service).members:
+        liabilities = liabilities_in(what_if, service)
+        for most in map(liabilities.of, liabilities.survivors):
             account = most.account
             if most.total is not None:
                 found[PartyFigure(account.party, service, account.currency, "greatest liability")] = most.total

@@ -70,11 +70,11 @@ def _openapi() -> dict[str, Any]:
 def _routes() -> Sequence[BaseRoute]:
     """They are slow to prepare, and each finds its site through the request, so all servers share them."""
     whole = APIRouter(generate_unique_id_function=lambda route: route.name)
+    for router in pages.routers():
+        whole.include_router(router, include_in_schema=False)
     whole.include_router(probes.router, responses=_PROBLEMS)
     for router in API_ROUTERS:
         whole.include_router(router, prefix=API, responses=_PROBLEMS)
-    for router in pages.routers():
-        whole.include_router(router, include_in_schema=False)
     return whole.routes
 
 

@@ -6,14 +6,16 @@ from ledger import History
 from ledger.derived.defaults import awaited
 from ledger.derived.standing import stands
 from ledger.events.obligations import ObligationKind
+from ledger.keys import ByParty
 from ledger.money import to_decimal
+from ledger.records.accounts import Account
 from ledger.records.obligations import outstanding
 from ledger.rules.waterfall.liability import MemberLiability, ServiceLiabilities, liabilities_in
 from ledger.rules.waterfall.what_if import WhatIf
 from ledger.state import State
 from ledger.values import CONTRIBUTION
 from projections.declaration import FUND, Caveat, Filters, Money, Note, declare
-from projections.hypothetical import caveats
+from projections.hypothetical import caveats, what_if_in
 
 
 class Liability(NamedTuple):
@@ -49,7 +51,7 @@ class Liability(NamedTuple):
 def liability(history: History, options: Filters) -> Iterator[Liability | Note]:
     """The most that each member could still lose through others' defaults, beside the calls that it already owes."""
     state = history.state
-    what_if = cache(partial(WhatIf, state))
+    what_if = cache(partial(what_if_in, history))
     yield from history.shared("caveats", lambda: list(caveats(what_if())))
     if (rules := state.rulebook.replenishment) and not rules.within_period:
         yield Caveat("This rulebook sets no limit over several defaults; guarantee and replenishment are for one.")
@@ -57,27 +59,28 @@ def liability(history: History, options: Filters) -> Iterator[Liability | Note]:
         yield Caveat("The guarantee is at today's requirement. It rises if a replenishment raises the requirement.")
     if rules and rules.ended_by_guarantee:
         yield Caveat("A replenishment lowers the guarantee, and a guarantee ends it, so the total counts the larger.")
-    funded = {account.service for account in state.accounts.values() if account.tranche == CONTRIBUTION}
+    funded = history.shared("funded services", lambda: _funded(state))
     for service in (s for s in state.rulebook.services if options.service in (None, s) and s in funded):
-        members, unknown = history.shared(("liabilities", service), partial(_in, what_if, service))
-        if unknown:
+        found = history.shared(("liabilities", service), partial(_in, what_if, service))
+        if unknown := found.unknown:
             lack = f"The guarantee in {service} is not known"
             yield Caveat(f"{lack}: {unknown.message}.", f"{lack}; the clearing house can tell you why.")
-        answering_for = history.shared(("leavers", service), partial(_leavers, state, members))
-        for most in members:
-            account = most.account
-            if earlier := answering_for.get(account.party):
-                left = f"{account.party} has left, but what it holds in {service} answers for {', '.join(earlier)}."
-                yield Caveat(left) if account.party == options.member else Note(left)
-            if options.member in (None, account.party):
-                yield _row(state, most)
+        answering_for = history.shared(("leavers", service), partial(_leavers, state, found.survivors))
+        for party, earlier in answering_for.items():
+            if earlier:
+                left = f"{party} has left, but what it holds in {service} answers for {', '.join(earlier)}."
+                yield Caveat(left) if party == options.member else Note(left)
+        for party in found.survivors.keys() & {options.member} if options.member else found.survivors:
+            yield _row(state, found.of(party))
 
 
-def _leavers(state: State, members: list[MemberLiability]) -> dict[str, list[str]]:
+def _funded(state: State) -> set[str]:
+    return {account.service for account in state.accounts.values() if account.tranche == CONTRIBUTION}
+
+
+def _leavers(state: State, survivors: ByParty[Account]) -> dict[str, list[str]]:
     """For each that has left, the defaults for which its contribution still answers."""
-    return {
-        each.account.party: list(awaited(state, each.account)) for each in members if not stands(state, each.account)
-    }
+    return {party: list(awaited(state, account)) for party, account in survivors.items() if not stands(state, account)}
 
 
 def _in(what_if: Callable[[], WhatIf], service: str) -> ServiceLiabilities:

@@ -92,6 +92,7 @@ def test_an_auditor_goes_back_in_time_and_opens_an_explanation(demo):
 def test_a_member_sees_only_itself(demo):
     page = demo.page("member")
     expect(page.get_by_role("heading", level=1)).to_have_text("M001")
+    page.get_by_role("main").get_by_role("link", name="Notices and history").click()
     expect(page.locator("#waterfall")).to_contain_text("19,337,349.40")
     for name in ("Obligations", "Statement", "Explanations", "Position"):
         page.get_by_role("navigation", name="Pages").get_by_role("link", name=name).click()

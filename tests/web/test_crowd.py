@@ -18,7 +18,14 @@ from tests.web.conftest import Server, words
 from tests.web.test_members import HELD, fund_of
 
 SURVIVORS = [name for name in HELD if name != "DOGWOOD"]
-TOUR = ["/", "/default?defaulter=DOGWOOD", "/explain?defaulter=DOGWOOD", "/views/obligations?unsettled=true"]
+TOUR = [
+    "/",
+    "/member?member=",
+    "/default?defaulter=DOGWOOD",
+    "/explain?defaulter=DOGWOOD",
+    "/views/obligations?unsettled=true",
+]
+REVISED = "command,member,service,amount\nrecord-loss,DOGWOOD,commodity,44753596\nrealise,,,"
 PAYMENT = "command,member,service,amount,ref\ncontribute,BIRCH,commodity,7,payment"
 
 
@@ -50,7 +57,7 @@ def test_members_who_ask_at_once_get_the_pages_of_a_server_that_keeps_nothing(cr
         monkeypatch.setattr(elsewhere, "keep_waypoints", lambda: None)
         forgetful = Server(elsewhere, clock=clock)
         alone = [browser_of(forgetful, member) for member in SURVIVORS]
-        for change in (PAYMENT, "command,target,reason\nvoid,payment,mistyped"):
+        for change in (PAYMENT, "command,target,reason\nvoid,payment,mistyped", REVISED):
             earlier = tour(browsers[1])
             record(elsewhere, change)  # by another program, and in the very instant of the last page
             with ThreadPoolExecutor(len(browsers)) as members:

@@ -94,7 +94,7 @@ def test_a_total_over_few_members_is_withheld(of_members):
 
 def test_the_funds_total_is_rounded(of_members):
     """The four survivors hold 82,137,585 less the 20,000,000 that was realised."""
-    page = words(of_members().browser("member").get("/"))
+    page = words(of_members().browser("member").get("/member?member=ME"))
     assert "contribution EUR 62,000,000.00" in page and "62,137" not in page
 
 
@@ -247,7 +247,7 @@ def test_a_notice_of_last_resort_is_offered_but_withheld_from_one_of_few(tmp_pat
         treasury = server.browser("operator")
         member = server.browser("member")
         assert address in links(treasury.get("/member?member=A")) and treasury.get(address).content.startswith(b"%PDF")
-        assert address in links(member.get("/")) and "notice-is-withheld" in member.get(address).text
+        assert address in links(member.get("/member?member=A")) and "notice-is-withheld" in member.get(address).text
 
 
 def test_a_kind_of_notice_that_is_not_listed_is_closed(server, monkeypatch):

@@ -76,7 +76,7 @@ def test_a_default_shows_its_flow_calls_and_period(defaulted):
 
 def test_on_a_long_book_a_members_page_has_a_recent_statement(defaulted, monkeypatch):
     monkeypatch.setattr("interfaces.web.pages.members.RECENT", 2)
-    page = words(defaulted.browser("member").get("/"))
+    page = words(defaulted.browser("member").get("/member?member=A"))
     assert "since 2025-03-04" in page and "opening 30,000,000.00 40,000,000.00" in page
     assert "closing 30,000,000.00 20,000,000.00" in page and "top of scale 40,000,000.00" in page
 
@@ -275,6 +275,7 @@ def test_a_row_that_was_voided_is_not_said_to_be_simply_held(server):
 def test_a_member_sees_what_it_owes_apart_from_what_it_is_owed(defaulted):
     """A holds 20m against a requirement of 30m, and bore half of the fund's loss."""
     record(defaulted.book, "command,member,service,amount\nrecover,D,commodity,8000000")
-    owes, is_owed = words(defaulted.browser("member").get("/")).split("Balance over time")[0].split("Owed by the house")
+    page = words(defaulted.browser("member").get("/member?member=A"))
+    owes, is_owed = page.split("Balance over time")[0].split("Owed by the house")
     assert "replenishment commodity EUR 10,000,000.00" in owes and "redistribution commodity" not in owes
     assert "redistribution commodity EUR 4,000,000.00" in is_owed and "replenishment" not in is_owed

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from interfaces.web.access.roles import User
 from interfaces.web.access.scopes import TokenGrant, TokenScope, checked_scopes, scope_words, usual_scopes
-from interfaces.web.access.users import Users
+from interfaces.web.access.users import USER_COLUMNS, Users, user_in
 from interfaces.web.tables import run
 from interfaces.web.trail import SYSTEM, Deed, Trail, TrailAction, one_line
 from ledger import Book, Refusal, StoreFault
@@ -19,6 +19,8 @@ from ledger.store.database import Statement
 
 ID_LENGTH = 12
 LINK_LIFE = timedelta(hours=72)
+_HOLDER = f"""SELECT used, {USER_COLUMNS} FROM dfl_credentials JOIN dfl_users ON dfl_credentials.holder = folded
+    WHERE digest = ? AND kind = ? AND expires > ? AND claim = ''"""
 
 
 class Kind(StrEnum):
@@ -88,11 +90,10 @@ class Credentials:
         """With `idle`, it lapses when it has not been used for so long. Without it, nothing is written."""
         now = self._clock()
         digest = digest_of(secret)
-        sql = "SELECT holder, used FROM dfl_credentials WHERE digest = ? AND kind = ? AND expires > ? AND claim = ''"
-        rows = self._database.query(sql, (digest, kind.value, micros(now)))
+        rows = self._database.query(_HOLDER, (digest, kind.value, micros(now)))
         if not rows:
             return None
-        [(key, used)] = rows
+        [(used, *columns)] = rows
         if idle is not None:
             unused = now - from_micros(used)
             if unused >= idle:
@@ -100,8 +101,8 @@ class Credentials:
             if unused > idle / 30:  # so that few requests need a write
                 with suppress(StoreFault):  # reading goes on while the database takes no writes
                     run(self._database, "UPDATE dfl_credentials SET used = ? WHERE digest = ?", micros(now), digest)
-        user = self._users.find(key)
-        return user if user and not user.disabled else None
+        user = user_in(columns)
+        return None if user.disabled else user
 
     def scopes(self, secret: str, holder: User) -> frozenset[TokenScope]:
         return self._scopes(digest_of(secret), holder)

@@ -27,10 +27,11 @@ SHORTEST = 12
 LONGEST = 256
 HASHER = PasswordHasher()
 _HASHING = threading.BoundedSemaphore(4)  # each hash takes 64 MiB
-_USERS = """SELECT name, role, member, disabled, password,
+USER_COLUMNS = """name, role, member, disabled, password,
     EXISTS (SELECT 1 FROM dfl_authenticators WHERE holder = folded),
     EXISTS (SELECT 1 FROM dfl_identities WHERE holder = folded),
-    coalesce((SELECT email FROM dfl_addresses WHERE holder = folded), '') FROM dfl_users"""
+    coalesce((SELECT email FROM dfl_addresses WHERE holder = folded), '')"""
+_USERS = f"SELECT {USER_COLUMNS} FROM dfl_users"
 
 
 class _StoredUser(NamedTuple):
@@ -68,7 +69,7 @@ class Users:
         return user
 
     def all(self) -> list[User]:
-        return [_stored(row).user for row in self._database.query(f"{_USERS} ORDER BY folded")]
+        return [user_in(row) for row in self._database.query(f"{_USERS} ORDER BY folded")]
 
     def find(self, name: str) -> User | None:
         stored = self._looked_up(name)
@@ -190,6 +191,11 @@ def _encoded(password: str) -> bytes:
 @cache
 def _decoy() -> str:
     return HASHER.hash(secrets.token_bytes(32))
+
+
+def user_in(row: Sequence[Any]) -> User:
+    """The row has `USER_COLUMNS`."""
+    return _stored(row).user
 
 
 def _stored(row: Any) -> _StoredUser:

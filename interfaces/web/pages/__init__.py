@@ -4,11 +4,12 @@ from importlib import import_module
 
 from fastapi import APIRouter
 
+# Routes are tried in this order, so the page that everyone asks for at once comes first.
 _TOPICS = (
+    "today",
     "sign_in",
     "single_sign_on",
     "account",
-    "today",
     "defaults",
     "members",
     "views",

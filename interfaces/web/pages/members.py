@@ -1,4 +1,4 @@
-"""The members, and one member's whole position. A member's own first page is the latter."""
+"""The members, and one member's whole position."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -17,7 +17,6 @@ from interfaces.web.documents import notice_file, notice_zip
 from interfaces.web.pages.charts import Steps, steps
 from interfaces.web.pages.fields import controls
 from interfaces.web.pages.grids import Grid
-from interfaces.web.pages.member_payments import payments_asked
 from interfaces.web.pages.page import ForEveryone, ForOverseers, Page
 from interfaces.web.pages.templating import titled
 from interfaces.web.pages.workings import nowhere
@@ -144,9 +143,7 @@ def member_page(page: Page, name: str) -> Response:
     return page.render(
         "member.html",
         name,
-        member=state.members.get(name),
-        legal_name=details_of(state, name).name,
-        default=state.current_default(name),
+        **member_heading(state, name),
         balances=page.table("balances", of_member("balances"), flat=True, hide=["party", "tranche"]),
         liability=page.table("liability", of_member("liability"), flat=True, hide=["party"]),
         collateral=page.table("collateral", of_member("collateral"), flat=True, hide=["party", "tranche"]),
@@ -157,11 +154,19 @@ def member_page(page: Page, name: str) -> Response:
         statement=page.table("statement", statement, hide=["line", "at", "ref"], sortable=False),
         others={view: page.table(view, answer, flat=True, hide=["party"]) for view, answer in occasional.items()},
         since=since,
-        payments=payments_asked(page.history, name, owed) if page.is_member else [],
         notices=[kind for kind in KINDS if occasions.get(kind)],
         charts=list(_over_time(statement)),
         totals=_whole_fund(page) if page.is_member else None,
     )
+
+
+def member_heading(state: State, name: str) -> dict[str, object]:
+    """What member_frame.html says under the title."""
+    return {
+        "member": state.members.get(name),
+        "legal_name": details_of(state, name).name,
+        "default": state.current_default(name),
+    }
 
 
 def _whole_fund(page: Page) -> Grid:

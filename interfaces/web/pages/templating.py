@@ -53,6 +53,7 @@ def summary(docstring: str) -> str:
 ENVIRONMENT = Environment(
     loader=PackageLoader("interfaces.web"),
     autoescape=True,
+    auto_reload=False,
     undefined=StrictUndefined,
     trim_blocks=True,
     lstrip_blocks=True,

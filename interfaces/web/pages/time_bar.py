@@ -40,7 +40,41 @@ def moment_in(query: Mapping[str, str]) -> Moment:
     return Moment(as_of=as_of or None, known_at=known_at or None, known_entry=number)
 
 
+class _Neighbours(NamedTuple):
+    """The part of a `TimeBar` that is read from the index."""
+
+    known_at: datetime
+    position: int
+    earlier: dict[str, object] | None
+    later: dict[str, object] | None
+
+
 def time_bar(reader: Reader, moment: Moment, now: datetime) -> TimeBar:
+    zone = reader.book.zone
+    history = reader.history
+    if history.entry == reader.head:
+        around = history.shared("neighbours", lambda: _neighbours(reader))
+    else:
+        around = _neighbours(reader)
+    tense = ""
+    if moment.as_of and history.as_of > now + timedelta(days=1):
+        tense = "future"
+    if history.entry < reader.head or (moment.as_of and history.as_of < now):
+        tense = "past"
+    return TimeBar(
+        history.as_of.astimezone(zone),
+        history.entry,
+        around.known_at,
+        reader.head,
+        around.position,
+        tense,
+        around.earlier,
+        around.later,
+        now.astimezone(zone),
+    )
+
+
+def _neighbours(reader: Reader) -> _Neighbours:
     log = reader.book.log
     zone = reader.book.zone
     history = reader.history
@@ -56,20 +90,10 @@ def time_bar(reader: Reader, moment: Moment, now: datetime) -> TimeBar:
         horizon = mark.horizon or log.mark(min(2, reader.head)).horizon or mark.recorded
         return {"as_of": from_micros(horizon).astimezone(zone).isoformat(), "known_entry": mark.number}
 
-    tense = ""
-    if moment.as_of and history.as_of > now + timedelta(days=1):
-        tense = "future"
-    if history.entry < reader.head or (moment.as_of and history.as_of < now):
-        tense = "past"
-    return TimeBar(
-        history.as_of.astimezone(zone),
-        history.entry,
+    return _Neighbours(
         from_micros(known.recorded).astimezone(zone),
-        reader.head,
         position,
-        tense,
         just_after(position - 1) if position > 1 else None,
         # A correction's entries became known together, so one step passes them all.
         just_after(log.mark(position + 1).last or position + 1) if position < reader.head else None,
-        now.astimezone(zone),
     )

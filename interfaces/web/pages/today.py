@@ -14,7 +14,7 @@ from interfaces.web.pages.charts import Stretch, bar, source_of
 from interfaces.web.pages.checklists import shown_checklists
 from interfaces.web.pages.findings import grouped_findings
 from interfaces.web.pages.grids import Grid
-from interfaces.web.pages.members import member_page
+from interfaces.web.pages.member_summary import member_summary
 from interfaces.web.pages.page import ForEveryone, Page
 from interfaces.web.pages.proposals import proposals_table
 from interfaces.web.pages.templating import spelled, titled
@@ -49,7 +49,7 @@ class Left(NamedTuple):
 @router.get("/")
 def today(page: ForEveryone) -> Response:
     if page.is_member:
-        return member_page(page, page.user.member)
+        return member_summary(page)
     reader = page.reader
     day = page.history.state.today
     unsettled = reader.view("obligations", unsettled=True)

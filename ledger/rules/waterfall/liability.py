@@ -3,14 +3,13 @@
 from collections import Counter
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
 
 from ledger.derived.defaulters import default_behind
 from ledger.derived.defaults import awaited
 from ledger.derived.demands import called
 from ledger.derived.interim import defaulters_on
 from ledger.derived.standing import answering, replenishes, stands
-from ledger.keys import Party, ServiceName, account_key
+from ledger.keys import ByParty, Party, ServiceName, account_key
 from ledger.records.accounts import Account
 from ledger.records.fund import State
 from ledger.refusals import Refusal
@@ -30,30 +29,36 @@ class MemberLiability:
     total: int | None
 
 
-class ServiceLiabilities(NamedTuple):
-    """`unknown` says why what would be called cannot be worked out, if it cannot."""
+@dataclass(frozen=True)
+class ServiceLiabilities:
+    """One run of the waterfall, which serves all the `survivors`.
 
-    members: list[MemberLiability]
-    unknown: Refusal | None
+    `unknown` says why what would be called cannot be worked out, if it cannot.
+    """
+
+    state: State
+    survivors: ByParty[Account]
+    unfunded: Counter[Party]
+    unknown: Refusal | None = None
+
+    def of(self, party: Party) -> MemberLiability:
+        return _liability(self.state, self.survivors[party], None if self.unknown else self.unfunded[party])
 
 
 def liabilities_in(what_if: WhatIf, service: ServiceName) -> ServiceLiabilities:
     state = what_if.state
+    survivors = {each.party: each for each in state.contributions(service) if not default_behind(state, each.party)}
     try:
         unfunded = _unfunded(what_if, service) if service in state.rulebook.markets else Counter()
     except Refusal as refusal:
-        return ServiceLiabilities([_liability(state, account, None) for account in _survivors(state, service)], refusal)
-    return ServiceLiabilities([_liability(state, a, unfunded[a.party]) for a in _survivors(state, service)], None)
+        return ServiceLiabilities(state, survivors, Counter(), refusal)
+    return ServiceLiabilities(state, survivors, unfunded)
 
 
 @revised
 def is_liable_for(state: State, traits: Traits) -> bool:
     """Whether a layer can call on a member for more than it has in the fund."""
     return traits.is_called
-
-
-def _survivors(state: State, service: ServiceName) -> list[Account]:
-    return [account for account in state.contributions(service) if not default_behind(state, account.party)]
 
 
 def _liability(state: State, account: Account, unfunded: int | None) -> MemberLiability:

@@ -35,14 +35,15 @@ def outsiders(count: int) -> list[Party]:
 class WhatIf:
     """Defaults declared and realised now. The latest rates serve however old they are; `stale` names the old ones."""
 
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, past: Past | None = None) -> None:
+        """`past` is that of the state's rounds, if the caller has it already."""
         self.state = state
         oldest = state.today - timedelta(days=state.rulebook.rates.max_age_days)
         self.stale = {currency: rate.day for currency, rate in state.rates.items() if rate.day < oldest}
         rates = {currency: Rate(state.today, rate.per_euro) for currency, rate in state.rates.items()}
         self._today = Today.of(state)
         self._position = replace(self._today.position, rates=rates)
-        self._past = Past(state.rounds.values())
+        self._past = past or Past(state.rounds.values())
         self._declared = declared_now(state, OUTSIDER)
         self._touched: ByParty[ByAccount[Account]] = defaultdict(dict)  # a member's accounts, and its participants'
         for key, account in state.accounts.items():
