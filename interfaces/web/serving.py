@@ -21,6 +21,9 @@ from interfaces.web.problems import log
 from interfaces.web.proxies import proxy_addresses
 from interfaces.web.site import Settings
 from ledger import Book, Refusal
+from ledger.commands import COMMANDS
+from ledger.events import EVENTS
+from ledger.store import concordance
 
 LOOPBACK = "127.0.0.1"
 GARBAGE = 25_000  # new objects between two collections, which is a few pages' worth
@@ -42,6 +45,7 @@ def serve(
     """Returns when it is told to stop. `announce` is given the address once connections are taken."""
     trusted = proxy_addresses(proxies)
     app = create_app(book, settings)
+    _look_up_kinds(book)
     config = uvicorn.Config(
         app,
         log_config=None,
@@ -73,6 +77,11 @@ def serve(
         announce(f"{'https' if certificate else 'http'}://{f'[{host}]' if ':' in host else host}:{port}")
         server.run([listening])
     app.state.site.finish()
+
+
+def _look_up_kinds(book: Book) -> None:
+    """Pages search the whole book for entries of one kind, and the first to do so would wait the longer for it."""
+    concordance.look_up_ahead(book.log, (kind.encode() for kind in {*COMMANDS, *EVENTS, "evidence"}))
 
 
 @contextmanager

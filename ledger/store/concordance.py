@@ -18,14 +18,14 @@ from msgspec import Raw, msgpack
 
 from ledger.refusals import StoreFault
 from ledger.store.database import INDEX, SNAPSHOTS
-from ledger.store.log import Log
+from ledger.store.log import Log, WordInVolume
 from ledger.store.packing import UNREADABLE
 
 VOLUME = 4000  # entries
 PARTS = 32
 COMMON = 500  # a word that stands in a volume more often is as soon found by looking through the entries
 LAYOUT = "words-2"  # a change to the numbers above, to what a word is or to a part's bytes needs another name
-REMEMBERED = 2000  # look-ups, for a program that asks again
+REMEMBERED = 2000  # words, for a program that asks again
 # Hashes, times and decimal amounts are left out: nobody searches for them.
 _WORD = re.compile(rb'[A-Za-z\x80-\xff][^"]{0,62}|[0-9][^".:]{0,62}')
 _FIRST_TEXT = b'"actor"'  # before it, a header has only numbers, a hash and times
@@ -50,29 +50,59 @@ def holders(log: Log, word: bytes, after: int, last: int) -> dict[int, list[int]
     """The entries that hold a word, by the end of their volume, for those of `ends_between` that can say."""
     if not (ends := ends_between(after, last)):
         return {}
-    key = (word, ends, log.mark(ends[-1]).hash)
-    if (found := log.looked_up.get(key)) is None:
-        if len(log.looked_up) >= REMEMBERED:
-            log.looked_up.clear()
-        found = log.looked_up[key] = _read_holders(log, word, after, last)
-    return found
+    volumes = _remembered(log, word)
+    if unread := [end for end in ends if end not in volumes]:
+        volumes = volumes | _read(log, _part_of(word), [word], unread[0] - 1, unread[-1])[word]
+        _remember(log, word, volumes)
+    return {end: numbers for end in ends if end in volumes and (numbers := volumes[end].numbers) is not None}
 
 
-def _read_holders(log: Log, word: bytes, after: int, last: int) -> dict[int, list[int]]:
-    found = {}
-    layout = _layout(crc32(word) % PARTS)
+def look_up_ahead(log: Log, words: Iterable[bytes]) -> None:
+    """Read each part once for all these words, so that a search for one reads only the volumes that come later."""
+    last = log.head().number
+    by_part = defaultdict[int, list[bytes]](list)
+    for word in words if last >= VOLUME else ():
+        by_part[_part_of(word)].append(word)
+    for part, own in by_part.items():
+        for word, volumes in _read(log, part, own, 0, last).items():
+            _remember(log, word, volumes)
+
+
+def _remembered(log: Log, word: bytes) -> dict[int, WordInVolume]:
+    """It holds for as long as the chain leads through the latest of its volumes."""
+    volumes = log.looked_up.get(word, {})
+    end = max(volumes, default=0)
+    return volumes if end and [mark.hash for mark in log.marks(end - 1, end)] == [volumes[end].anchor] else {}
+
+
+def _remember(log: Log, word: bytes, volumes: dict[int, WordInVolume]) -> None:
+    if len(log.looked_up) >= REMEMBERED:
+        log.looked_up.clear()
+    log.looked_up[word] = volumes
+
+
+def _read(log: Log, part: int, words: list[bytes], after: int, last: int) -> dict[bytes, dict[int, WordInVolume]]:
+    """By word, and by the end of each volume that is there and sound. The words are all listed in this part."""
+    found: dict[bytes, dict[int, WordInVolume]] = {word: {} for word in words}
+    layout = _layout(part)
     for end, anchor, digest, packed in log.database.query(_STORED, (layout, after, last)):
         if end % VOLUME:  # no volume ends there, so no check has looked at it
             continue
         try:
             if not isinstance(packed, bytes) or digest != _digest(layout, anchor, packed):
                 raise ValueError
-            listed = _decode_part(packed).get(word) if word in packed else None
-            if (steps := _decode_steps(listed) if listed else []) is not None:
-                found[end] = list(dict.fromkeys(accumulate(steps)))
+            listed = _decode_part(packed) if any(word in packed for word in words) else {}
+            absent = WordInVolume(anchor, [])
+            for word in words:
+                found[word][end] = WordInVolume(anchor, _numbers(listed[word])) if word in listed else absent
         except UNREADABLE:
             _log.warning("the concordance at entry %s is damaged and was not used; run dfl rebuild", end)
     return found
+
+
+def _numbers(listed: Raw) -> list[int] | None:
+    steps = _decode_steps(listed)
+    return None if steps is None else list(dict.fromkeys(accumulate(steps)))
 
 
 def extend(log: Log, after: int, last: int, at_hand: Iterator[bytes] | None = None) -> None:
@@ -115,7 +145,7 @@ def _parts(end: int, entries: Iterable[bytes]) -> dict[str, bytes]:
             numbers[text].append(number)
     parts: list[dict[bytes, list[int] | None]] = [{} for _ in range(PARTS)]
     for word in filter(_WORD.fullmatch, numbers):
-        parts[crc32(word) % PARTS][word] = _steps(numbers[word])
+        parts[_part_of(word)][word] = _steps(numbers[word])
     return dict(zip(_layouts(), map(msgpack.encode, parts), strict=True))
 
 
@@ -130,6 +160,10 @@ def _strings(raw: bytes) -> list[bytes]:
     """Every other piece between quotes is punctuation, unless a quote has been escaped."""
     pieces = raw[max(0, raw.find(_FIRST_TEXT)) :].split(b'"')
     return pieces if b"\\" in raw else pieces[1::2]
+
+
+def _part_of(word: bytes) -> int:
+    return crc32(word) % PARTS
 
 
 def _layouts() -> Iterator[str]:

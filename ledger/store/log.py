@@ -1,11 +1,11 @@
 """The entries of one book and their index, in the order recorded."""
 
 from bisect import bisect_right
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, Literal, cast
+from typing import Any, Literal, NamedTuple, cast
 
 from eventsourcing.persistence import EventStore
 
@@ -33,6 +33,13 @@ _SOME_WITNESSES = f"SELECT number, hash, effective, slot, replaces FROM {INDEX} 
 _WITNESS = f"SELECT hash, effective, slot, replaces FROM {INDEX} WHERE number > ? AND number <= ? ORDER BY number"
 
 
+class WordInVolume(NamedTuple):
+    """`anchor` is the hash of the volume's last entry. A word that is too common to list has no `numbers`."""
+
+    anchor: str
+    numbers: list[int] | None
+
+
 class Log:
     """`database` holds the index and the snapshots. It also holds the entries, unless they are in `source`."""
 
@@ -41,7 +48,7 @@ class Log:
         self.source = source or database
         self.first = 1  # the earliest entry in the index; a check of part of a book has an index that begins later
         self.files: FileShelf = FileTable(self.source)
-        self.looked_up: dict[Hashable, dict[int, list[int]]] = {}  # the concordance's latest answers
+        self.looked_up: dict[bytes, dict[int, WordInVolume]] = {}  # what has been read of the concordance
         self._events: EventStore[str] = EventStore(EntryMapper(), self.source.recorder)
 
     @cached_property

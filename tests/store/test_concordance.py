@@ -60,6 +60,34 @@ def test_only_the_entries_after_the_last_volume_are_looked_through(tmp_path, mon
     assert looked_through == [(25, 28)]
 
 
+def test_a_word_that_was_looked_up_ahead_is_read_only_in_the_volumes_that_come_later(tmp_path, monkeypatch):
+    def noting(log, part, words, after, last, read=concordance._read):
+        ends.extend(concordance.ends_between(after, last))
+        return read(log, part, words, after, last)
+
+    def admitted():
+        return [entry.command.member for entry in book.history().recorded(holding=[b'"admit"'])]
+
+    ends = []
+    with Book.create(tmp_path / "book.db", "nasdaq", actor="test") as book:
+        record(book, FUND)  # 18 entries
+        concordance.look_up_ahead(book.log, [b"admit", b"require", b"absent"])
+        monkeypatch.setattr(concordance, "_read", noting)
+        assert (admitted(), ends) == (list("ABCDE"), [])
+        record(book, "command,member,service\nadmit,F,commodity\nadmit,G,commodity")
+        assert (admitted(), ends) == (list("ABCDEFG"), [20])
+
+
+def test_what_was_looked_up_in_another_chain_is_not_used(tmp_path):
+    with Book.create(tmp_path / "other.db", "nasdaq", actor="test") as other:
+        record(other, FUND.replace(",A,", ",Z,"))
+        concordance.look_up_ahead(other.log, [b"A"])
+    with Book.create(tmp_path / "book.db", "nasdaq", actor="test") as book:
+        record(book, FUND)
+        book.log.looked_up = other.log.looked_up
+        assert [entry.number for entry in book.history().recorded(holding=[b'"A"'])] == [2, 3, 4]
+
+
 def test_a_missing_volume_changes_no_answer_and_a_rebuild_restores_it(tmp_path, dfl):
     book = written(tmp_path / "book.db")
     whole = sql(book, listing := f"SELECT * FROM dfl_snapshots WHERE {PARTS} ORDER BY layout, slot")
