@@ -21,10 +21,10 @@ from scripts.benchmarks import (
     viewing,
 )
 from scripts.benchmarks.books import POSTGRESQL, SQLITE, Shelf
-from scripts.benchmarks.children import unwind_when_stopped
 from scripts.benchmarks.clocks import Stopwatch
 from scripts.benchmarks.measuring import Bench
 from scripts.benchmarks.report import Figures, report
+from scripts.children import unwind_when_stopped
 from tests.support.postgres import Server
 
 

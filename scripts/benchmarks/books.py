@@ -11,9 +11,9 @@ import psycopg
 from ledger.state import State
 from ledger.store.database import is_url
 from ledger.values import CONTRIBUTION
-from scripts.benchmarks.children import run_to_end
 from scripts.benchmarks.releases import Release
 from scripts.benchmarks.seeded import Fund, write_appends
+from scripts.children import run_to_end
 from tests.support.postgres import Server
 
 SQLITE = "SQLite"

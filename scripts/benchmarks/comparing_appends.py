@@ -10,9 +10,9 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
-from scripts.benchmarks.children import started, unwind_when_stopped
 from scripts.benchmarks.clocks import Stopwatch
 from scripts.benchmarks.releases import THIS, Release, first_release
+from scripts.children import started, unwind_when_stopped
 from tests.support.postgres import Server
 
 APPENDS = 50  # in a turn

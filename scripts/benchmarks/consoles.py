@@ -7,8 +7,8 @@ from contextlib import closing, contextmanager
 from http.client import HTTPConnection
 from typing import NamedTuple
 
-from scripts.benchmarks.children import started
 from scripts.benchmarks.releases import THIS
+from scripts.children import started
 
 LOOPBACK = "127.0.0.1"
 PATIENCE = 600  # seconds

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from scripts.benchmarks.books import Shelf
-from scripts.benchmarks.children import run_to_end
 from scripts.benchmarks.clocks import Stopwatch
 from scripts.benchmarks.releases import OF_FIRST, THIS, Release, first_release
+from scripts.children import run_to_end
 
 T = TypeVar("T")
 # A child starts with its parent's peak memory as its own, so a small process stands between the two.

@@ -15,25 +15,12 @@ import tarfile
 import tempfile
 from pathlib import Path
 
+from scripts.installing import ROOT, install
 from tests.frozen.releases import ARCHIVE, CONTENTS, books_of
 from tests.support.books import FUND
 
-ROOT = Path(__file__).parents[2]
 FROZEN = ROOT / "tests" / "frozen"
 RECORDER = Path(__file__).with_name("recorder.py")
-
-
-def install(commit: str, home: Path) -> Path:
-    """The Python of a new environment that has the commit, with the versions that the commit pinned."""
-    source = home / "source"
-    source.mkdir(parents=True)
-    files = subprocess.run(["git", "archive", commit], cwd=ROOT, stdout=subprocess.PIPE, check=True).stdout
-    subprocess.run(["tar", "-x", "-C", source], input=files, check=True)
-    subprocess.run([sys.executable, "-m", "venv", home], check=True)
-    python = home / "bin" / "python"
-    pins = source / "scripts" / "requirements.txt"
-    subprocess.run([python, "-I", "-m", "pip", "install", "--quiet", "--requirement", pins, source], check=True)
-    return python
 
 
 def record(python: Path, cases: list[Path], release: Path, out: Path) -> None:

@@ -1,4 +1,4 @@
-"""Other programs, run so that none outlives the benchmark."""
+"""Other programs, run so that none outlives the script that started it."""
 
 import os
 import signal
@@ -34,7 +34,7 @@ def started(command: Sequence[object], **options: Any) -> Iterator[subprocess.Po
 
 
 def run_to_end(command: Sequence[object], environment: Mapping[str, str] | None = None, *, way_on: str = "") -> str:
-    """What a program prints. If it fails, so does the benchmark."""
+    """What a program prints. If it fails, so does the script."""
     pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with started(command, env=environment, **pipes) as child:
         output, errors = child.communicate()
