@@ -40,6 +40,16 @@ def requested(state: State) -> dict[LayerOfDefault, ByParty[int]]:
     return found
 
 
+def met_uncalled(state: State) -> dict[LayerOfDefault, ByParty[int]]:
+    """The part that recoveries met before it was demanded. It is counted in the last layer."""
+    return {
+        LayerOfDefault(name, service, last.name): dict(amounts)
+        for last in state.rulebook.layers(lambda traits: traits.is_guarantee)[-1:]
+        for name, default in state.defaults.items()
+        for service, amounts in default.met_uncalled.items()
+    }
+
+
 def _not_called(default: Default, service: ServiceName) -> Counter[Party]:
     return Counter(default.uncalled.get(service, {})) + Counter(default.met_uncalled.get(service, {}))
 

@@ -100,7 +100,7 @@ class Default:
     pending: bool = False  # its figures are new or changed
     ranks: ByService[ByParty[int]] = field(default_factory=dict)
     uncalled: ByService[ByParty[int]] = field(default_factory=dict)
-    met_uncalled: ByService[ByParty[int]] = field(default_factory=dict)  # by recoveries, since the last call
+    met_uncalled: ByService[ByParty[int]] = field(default_factory=dict)  # by recoveries, so never requested
     requests: ByService[list[CallRequest]] = field(default_factory=dict)
     written_off: ByService[ByParty[int]] = field(default_factory=dict)  # of what was requested
     unpaid_shares: ByService[ByParty[UnpaidShare]] = field(default_factory=dict)

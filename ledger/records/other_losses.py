@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import date, datetime
 
-from ledger.keys import ByAccount, ByParty, CurrencyCode, LayerName, Party, ServiceName, account_key
+from ledger.keys import ByAccount, ByFence, ByParty, CurrencyCode, LayerName, Party, ServiceName, account_key
 
 
 @dataclass(slots=True)
@@ -55,6 +55,7 @@ class NonDefaultLoss:
     recovered: int = 0
     bearers: list[LossBearer] = field(default_factory=list)
     first_borne: datetime | None = None
+    fenced: ByAccount[ByFence[int]] = field(default_factory=dict)  # the part of its first debits that was ring-fenced
 
     @property
     def debits(self) -> ByAccount[int]:

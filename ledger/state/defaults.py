@@ -41,9 +41,15 @@ def _loss_recorded(state: State, event: LossRecorded) -> None:
     default = state.defaults[event.defaulter]
     loss = Loss(event.amount, event.margin, event.excluded, event.estimated)
     had_a_gain = default.gains.pop(event.service, 0) > 0
-    default.pending |= had_a_gain or default.losses.get(event.service) != loss
+    default.pending |= had_a_gain or default.losses.get(event.service) != loss or runs_on_the_same_figure(state)
     default.losses[event.service] = loss
     default.estimates.setdefault(event.service, {})[state.today] = loss.amount
+
+
+@revised
+def runs_on_the_same_figure(state: State) -> bool:
+    """A figure that confirms the last one reaches later money, as it would after any other."""
+    return True
 
 
 @evolves(GainRecorded)
@@ -90,7 +96,6 @@ def _guarantee_called(state: State, event: GuaranteeCalled) -> None:
         if amounts := default.uncalled.pop(event.service, None):
             request = CallRequest(state.today, requirements_called_on(state, default, event.service), amounts)
             default.requests.setdefault(event.service, []).append(request)
-            default.met_uncalled.pop(event.service, None)
 
 
 @evolves(CertificateIssued)

@@ -7,6 +7,7 @@ from ledger.events.other_losses import (
     NonDefaultLossRecovered,
     NonDefaultLossReturned,
 )
+from ledger.money import changes_between
 from ledger.records.fund import State
 from ledger.records.other_losses import LossBearer, NonDefaultLoss
 from ledger.state.accounts import note_fall, note_withdrawal
@@ -14,7 +15,8 @@ from ledger.state.evolution import evolves
 
 
 def _bearer(state: State, event: NonDefaultLossBorne) -> LossBearer:
-    bearers = state.non_default_losses[event.loss].bearers
+    loss = state.non_default_losses[event.loss]
+    bearers = loss.bearers
     bearer = next(
         (b for b in bearers if (b.layer, b.party, b.service) == (event.layer, event.party, event.service)), None
     )
@@ -22,11 +24,14 @@ def _bearer(state: State, event: NonDefaultLossBorne) -> LossBearer:
         bearers.append(bearer := LossBearer(event.layer, event.party, event.service, event.clause))
     if debit := event.debit:
         account = state.account(event.party, debit.service, debit.tranche)
+        lots = dict(account.lots)
         account.add(-debit.amount)
         if any(event.loss in round.position.simultaneous for round in state.rounds.values()):
             note_fall(state, account)  # the default that shares the capital yields its own part
         else:
             note_withdrawal(state, account)
+        if loss.first_borne in (None, state.now) and (taken := changes_between(account.lots, lots)):
+            loss.fenced[account.key] = taken
         bearer.debited += debit.amount
     return bearer
 

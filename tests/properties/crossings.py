@@ -4,6 +4,7 @@ from collections import Counter
 from datetime import datetime, timedelta
 from decimal import Decimal
 
+from ledger.derived.calls import requested
 from projections import view
 from tests.properties.desk import Desk
 from tests.properties.histories import Story
@@ -135,11 +136,20 @@ def an_estimate_changes_nothing_in_the_end(desk, random):
         {"at": final["at"], "ref": "first", "command": "realise"},
     ]
     with Desk(desk.rulebook) as other:
-        if other.record(*rows[: place - 1], *estimate, final, rows[place]):
+        assert other.record(*rows[: place - 1])
+        called = _requested(other)
+        # So is the cut of a later default's call, for which the estimate has left no room under the cap.
+        if other.record(*estimate) and _requested(other) >= called and other.record(final, rows[place]):
             with Desk(desk.rulebook) as plain:
                 assert plain.record(*rows[: place + 1])
-                ours, theirs = _shares(plain), _shares(other)
+                ours = _shares(plain)
+                theirs = _shares(other)
                 assert ours == theirs, f"after {estimate[0]}, {theirs - ours} came and {ours - theirs} went"
+
+
+def _requested(desk):
+    calls = requested(desk.history.state).items()
+    return Counter({(key, party): amount for key, amounts in calls for party, amount in amounts.items()})
 
 
 def no_period_sees_more_requested_than_the_cap(desk):

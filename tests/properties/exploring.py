@@ -10,9 +10,10 @@ from random import SystemRandom
 from tests.properties.crossings import Crossings
 from tests.properties.endings import Endings
 from tests.properties.histories import HOUSES
+from tests.properties.late_money import LateMoney
 from tests.properties.test_histories import REACHED, follow
 
-KINDS = [*REACHED, *((rulebook, kind) for rulebook in HOUSES for kind in (Crossings, Endings) * 2)]
+KINDS = [*REACHED, *((rulebook, kind) for rulebook in HOUSES for kind in (Crossings, Endings, LateMoney) * 2)]
 
 
 def explore(minutes, seed, folder):

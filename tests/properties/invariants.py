@@ -157,12 +157,12 @@ def no_cap_is_passed(desk):
     for period in desk.view("interim") if desk.rulebook == "nasdaq" else ():  # 1.9A.4, .28, .30
         assert 30 <= (period.last_day - period.start).days <= 90, period
         names, service = period.defaulters.split(", "), period.service
-        guarantees = [
-            row for row in desk.view("waterfall", layer="guarantee", service=service) if row.defaulter in names
-        ]
-        calls = desk.view("obligations", kind="replenishment", service=service)
-        for rows in (guarantees, [row for row in calls if row.cause in names]):
-            for (party,), amount in sums(rows, "party").items():
+        shares = [row for row in desk.view("waterfall", layer="guarantee", service=service) if row.defaulter in names]
+        calls = [row for row in desk.view("obligations", kind="replenishment", service=service) if row.cause in names]
+        # A recovery may have met a share before it was requested. What is requested has a property of its own.
+        recovered = [row for row in desk.view("recoveries", service=service) if row.defaulter in names]
+        for amounts in (sums(shares, "party") - sums(recovered, "party"), sums(calls, "party")):
+            for (party,), amount in amounts.items():
                 assert amount <= highest_requirement(desk, party, service), (party, amount, period)
     equity = [(day_of(declared[row.defaulter]), row.amount) for row in desk.view("waterfall", layer="equity")]
     for day, _ in equity:  # oslo 5.2.1

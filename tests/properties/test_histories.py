@@ -15,6 +15,7 @@ from tests.properties.endings import Endings
 from tests.properties.histories import HOUSES, Story
 from tests.properties.invariants import ALWAYS, a_full_recovery_returns_every_cent
 from tests.properties.last_resort import LastResort
+from tests.properties.late_money import LateMoney
 
 # What each kind of history must reach at least once, or the properties would hold of too little.
 REACHED = {
@@ -40,7 +41,7 @@ def follow(rulebook, kind, seed):
     with Desk(rulebook) as desk:
         try:
             for number, _ in enumerate(kind(desk, random).tell()):
-                if number % 6 == 0:
+                if number % 6 == 0 and kind is not LateMoney:
                     check(desk, kind)
                     reached |= {row.layer for row in desk.view("waterfall")}
             reached |= {row["command"] for row in desk.rows} | {row.kind for row in desk.view("obligations")}
@@ -48,6 +49,11 @@ def follow(rulebook, kind, seed):
                 crossings.a_second_realise_changes_nothing(desk)
                 endings.the_book_verifies(desk)
                 check(desk, kind)
+                return reached
+            if kind is LateMoney:
+                crossings.an_estimate_changes_nothing_in_the_end(desk, random)
+                crossings.a_second_realise_changes_nothing(desk)
+                check(desk)
                 return reached
             two_times.a_view_as_of_then_is_that_of_a_book_that_stopped_then(desk, random)
             if two_times.a_backdated_row_gives_the_book_built_in_order(desk, random):
@@ -81,6 +87,11 @@ def test_any_history_keeps_the_invariants(rulebook, kind, seed):
 @pytest.mark.parametrize("rulebook", HOUSES)
 def test_histories_in_which_features_cross_keep_the_invariants(rulebook):
     assert "realise" in {each for seed in (1, 2) for each in follow(rulebook, Crossings, seed)}
+
+
+@pytest.mark.parametrize("rulebook", HOUSES)
+def test_histories_of_late_money_keep_the_invariants(rulebook):
+    assert "realise" in {each for seed in (1, 2) for each in follow(rulebook, LateMoney, seed)}
 
 
 def test_histories_in_which_defaults_end_keep_the_invariants():

@@ -364,3 +364,17 @@ def test_bonds_that_came_later_answer_with_no_rise_even_once_they_are_sold(house
     ours = house("nasdaq", fund, default("D", "commodity", "0"), "02-04 deposit-asset B commodity 5m asset=BOND")
     ours.record("set-price asset=BOND price=2", loss("D", "commodity", "200m"), "realise")
     assert ours.shares("fund") == figures(A="30m", B="25m")
+
+
+def test_a_figure_that_confirms_the_last_one_reaches_later_money(house):
+    """A owed 4m of its requirement when D's 10m took its 6m, and the call for the rest has not been paid."""
+    ours = house("nasdaq", bare("commodity", "A", "D"), "require A commodity 10m; contribute A commodity 6m")
+    ours.record(default("D", "commodity", "10m"), "call-guarantee - commodity; 06-02 contribute A commodity 10m")
+    ours.record(loss("D", "commodity", "10m"))
+    assert (ours.layers("D"), ours.owed("guarantee")) == (figures(fund="10m"), {})
+
+
+def test_a_guarantee_that_is_not_yet_called_yields_to_later_money_at_any_realise(house):
+    ours = house("nasdaq", bare("commodity", "A", "D"), "require A commodity 10m; contribute A commodity 6m")
+    ours.record(default("D", "commodity", "10m"), "06-02 contribute A commodity 10m; realise")
+    assert ours.layers("D") == figures(fund="10m")

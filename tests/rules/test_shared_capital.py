@@ -104,3 +104,23 @@ def test_a_loss_for_which_no_capital_was_left_still_counts_in_the_split(house):
     first, declared = together(6, 4).split("\n", 1)
     ours = house("nasdaq", FUND, first, second, declared, loss("D", "commodity", "68m"))
     assert ours.shares("senior") == figures(HOUSE="4.5m")
+
+
+def test_fenced_capital_that_an_estimate_left_to_a_non_default_loss_keeps_its_rank(house):
+    """E finds only the refill of 6m. Its 18m and the other 6m share that 4.5m to 1.5m, whatever was estimated."""
+    ours = house("nasdaq", bare("commodity", "D", "E"), RATES, "fund-capital - commodity 1m tranche=junior")
+    refill = "fund-capital - commodity 6m tranche=senior"
+    ours.record(refill, default("D", "commodity", "7m"), refill)
+    ours.record("02-04 record-non-default-loss - - 6m kind=other currency=EUR", default("E", "commodity", "6m"))
+    ours.record(loss("E", "commodity", "18m"))
+    assert ours.layers("E") == figures(replenished_senior="4.5m", uncovered="13.5m")
+
+
+def test_a_revision_of_one_split_leaves_a_later_one_as_it_is(house):
+    """D and the first loss share 6m whatever their figures, so E's 4m and the second's 8m share the refill."""
+    ours = house("nasdaq", bare("commodity", "D", "E"), RATES, "fund-capital - commodity 6m tranche=senior")
+    ours.record("record-non-default-loss - - 6m kind=other currency=EUR", default("D", "commodity", "6m"))
+    ours.record("06-02 fund-capital - commodity 6m tranche=senior", RATES)
+    ours.record("record-non-default-loss - - 8m kind=other currency=EUR", default("E", "commodity", "4m"))
+    ours.record(loss("D", "commodity", "54m"), loss("D", "commodity", "18m"), "realise")
+    assert ours.sums("waterfall", "defaulter", layer="senior") == figures(D="4.5m", E="2m")

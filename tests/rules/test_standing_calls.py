@@ -106,3 +106,26 @@ def test_a_haircut_leaves_the_assessments_of_a_later_default_as_they_are_allocat
     ours.record("require A fo 10m", loss("E", "fo", "12m"), "record-flow A fo 50m; distribute-gains D fo")
     assert ours.sums("waterfall", "party", defaulter="E") == figures(A="6m", B="6m")
     assert ours.shares("gains-haircut") == figures(A="10m")
+
+
+MET = default("D", "commodity", "60m") + "recover D commodity 20m\n"
+
+
+def test_a_guarantee_that_a_recovery_met_before_any_request_leaves_the_cap_whole(house):
+    """1.9A.28 caps what is requested."""
+    ours = house("nasdaq", FUND, MET, "02-10", default("E", "commodity", "50m"), CALL)
+    assert ours.owed("guarantee") == figures(A="30m", B="10m")
+    assert ours.layers("E") == figures(guarantee="40m", uncovered="10m")
+
+
+def test_a_recovery_before_the_request_frees_the_cap_for_a_default_that_is_already_realised(house):
+    ours = house("nasdaq", FUND, default("D", "commodity", "60m"), default("E", "commodity", "50m"))
+    ours.record("recover D commodity 20m", CALL)
+    assert ours.owed("guarantee") == figures(A="30m", B="10m")
+
+
+def test_a_guarantee_that_a_recovery_no_longer_meets_is_called_within_the_cap(house):
+    """D's loss rises to 100m. The recovery makes good the 20m that are uncovered, and D needs the whole cap."""
+    ours = house("nasdaq", FUND, MET, default("E", "commodity", "50m"), loss("D", "commodity", "100m"), CALL)
+    assert (ours.owed("guarantee"), ours.owed("clawback")) == (figures(A="30m", B="10m"), {})
+    assert ours.layers("E") == figures(uncovered="50m")

@@ -11,7 +11,7 @@ from ledger.revisions.corrections import RuleCorrection
 from ledger.rulebook.concepts import Cap
 from ledger.rulebook.layers import BaseLayer
 from ledger.rules.deciding import Occasion
-from ledger.rules.defaults import guarantees, netting, realise
+from ledger.rules.defaults import guarantees, netting, rerun
 from ledger.rules.defaults.netting import DefaultInService, NetChange
 from ledger.rules.waterfall import calling
 from ledger.rules.waterfall.caps import Headroom, at_first_use, counted_together, multiple_of
@@ -38,7 +38,7 @@ def _never(state: State, service: ServiceName) -> bool:
     return False
 
 
-@AS_REQUESTED.replaced(realise.changes_what_is_requested)
+@AS_REQUESTED.replaced(rerun.changes_what_is_requested)
 def _requests_did_not_count(state: State, events: list[Event]) -> bool:
     return False
 

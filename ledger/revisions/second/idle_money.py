@@ -27,6 +27,7 @@ from ledger.rules.waterfall.claims import Claim
 from ledger.rules.waterfall.past import Past
 from ledger.rules.waterfall.run import Run
 from ledger.rules.waterfall.top_ups import drawn_in
+from ledger.state import defaults
 
 LATER_MONEY = RuleCorrection(
     2,
@@ -130,6 +131,11 @@ def _unchecked(state: State, layer: BaseLayer, unused: int) -> None:
 @LATER_MONEY.replaced(realise.still_open)
 def _none_without_new_figures(state: State) -> list[Party]:
     return []
+
+
+@LATER_MONEY.replaced(defaults.runs_on_the_same_figure)
+def _only_on_another_figure(state: State) -> bool:
+    return False
 
 
 @WHOLE_VALUE.replaced(valuation.value_for_losses)

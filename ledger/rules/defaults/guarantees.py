@@ -17,7 +17,7 @@ from ledger.revising import revised
 from ledger.rulebook.concepts import Source
 from ledger.rules.deciding import Occasion, after, decides
 from ledger.rules.defaults.realise import still_open
-from ledger.rules.defaults.rerun import RoundsAgain
+from ledger.rules.defaults.rerun import RoundsAgain, until_requests_stand
 from ledger.rules.lookups import market_named, member_named, not_in_default, provided
 from ledger.rules.obligations import demand
 from ledger.rules.waterfall.today import Today
@@ -59,9 +59,13 @@ def _call_guarantee(state: State, command: CallGuarantee, occasion: Occasion) ->
 @revised
 def weighed_today(state: State, occasion: Occasion, service: ServiceName) -> Iterator[Event]:
     """A call's weights and caps are those of the day on which it is made. Until then its allocation is provisional."""
-    names = [*still_open(state), *(name for name, each in state.defaults.items() if each.uncalled.get(service))]
-    if names and not has_unrealised_changes(state):
-        yield from RoundsAgain(state, names).post(occasion, Today.of(state, service))
+
+    def run(state: State, occasion: Occasion) -> Iterator[Event]:
+        if names := still_open(state):
+            yield from RoundsAgain(state, names).post(occasion, Today.of(state, service))
+
+    if not has_unrealised_changes(state):
+        yield from until_requests_stand(state, occasion, run)
 
 
 @revised

@@ -94,17 +94,24 @@ class _Owing:
 
     def met_uncalled(self, change: NetChange) -> int:
         """After `net`: the change in the part of its share that is neither requested nor waiting to be called."""
-        default = self.state.defaults[self.scope.defaulter]
-        met = default.met_uncalled.get(self.scope.service, {}).get(self.party, 0)
         paid_already = min(max(0, change.called), outstanding(self._unpaid(ObligationKind.REFUND)))
-        return max(-met, change.called - paid_already - self.to_call)
+        return max(-self._met(), change.called - paid_already - self.to_call)
+
+    def _met(self) -> int:
+        return self.state.defaults[self.scope.defaulter].met_uncalled.get(self.scope.service, {}).get(self.party, 0)
+
+    def _no_longer_met(self, change: NetChange) -> int:
+        """A recovery that goes elsewhere leaves such a share to be called. What was paid out is clawed back first."""
+        layers = self.state.defaults[self.scope.defaulter].returned.get(self.scope.service, {})
+        returned = sum(amounts.get(self.party, 0) for amounts in layers.values()) + change.returned
+        return max(0, min(self._met() - returned, -change.returned))
 
     def _charge(self, amount: int, change: NetChange) -> Iterator[Event]:
         """It cancels unpaid credits before anything is asked for."""
         credits = self._unpaid(ObligationKind.REDISTRIBUTION, ObligationKind.REFUND)
         yield from cut(credits, amount)
         amount = max(0, amount - outstanding(credits))
-        as_call = min(amount, max(0, change.called))
+        as_call = min(amount, max(0, change.called + self._no_longer_met(change)))
         self.to_call += as_call
         kind = ObligationKind.LOSS_SHARE if change.short > 0 else ObligationKind.CLAWBACK
         yield from self._demand(kind, amount - as_call)

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from ledger.derived.calls import requested
 from ledger.derived.defaults import is_realised, left_with_the_house, out_of_pocket
 from ledger.derived.interim import defaulters_on
 from ledger.derived.positions import capital_freed, capture
@@ -23,7 +22,7 @@ from ledger.rules.deciding import Occasion, after
 from ledger.rules.defaults.certificates import certificates, has_risen
 from ledger.rules.defaults.old_shares import old_balances_applied
 from ledger.rules.defaults.proceeds import pass_on_freed
-from ledger.rules.defaults.rerun import cases_of, defaulters_of, first_to_run
+from ledger.rules.defaults.rerun import cases_of, defaulters_of, first_to_run, until_requests_stand
 from ledger.rules.defaults.standing_bridges import keep_bridges
 from ledger.rules.defaults.true_up import true_up
 from ledger.rules.fund.leftovers import cuts_for_leftovers
@@ -52,20 +51,9 @@ def realise(state: State, occasion: Occasion) -> Iterator[Event]:
     if events := list(old_balances_applied(state, occasion)):
         yield from events
         state = after(state, events)
-    events = list(_realise(state, occasion))
-    if changes_what_is_requested(state, events):
-        events += _realise(after(state, events), occasion.within("requests changed"))
+    events = until_requests_stand(state, occasion, _realise)
     yield from events
     yield from cuts_for_leftovers(state, events)
-
-
-@revised
-def changes_what_is_requested(state: State, events: list[Event]) -> bool:
-    """A run takes the requests as it finds them. If it cuts one, or a credit meets a rise, it has to be run again."""
-    if not any(default.requests for default in state.defaults.values()):
-        return False
-    before = requested(state)
-    return any(amounts != before.get(key, {}) for key, amounts in requested(after(state, events)).items())
 
 
 def _realise(state: State, occasion: Occasion) -> Iterator[Event]:
@@ -190,6 +178,7 @@ def still_open(state: State) -> list[Party]:
         for name, default in state.defaults.items()
         if name in after_other_losses
         or name in on_replenishments
+        or any(default.uncalled.values())
         or any(left_with_the_house(state, default, service) > 0 for service in default.losses)
         or (_has_a_balance(state, default.party) and any(out_of_pocket(state, default).values()))
     ]

@@ -1,9 +1,11 @@
 """Which rounds a change runs again, and on what figures."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
+from ledger.derived.calls import requested
 from ledger.derived.defaults import borne, has_unrealised_changes
 from ledger.events import Event
+from ledger.events.defaults import CallsAllocated
 from ledger.keys import ByAccount, ByParty, Party, account_key
 from ledger.records.defaults import Default
 from ledger.records.fund import State
@@ -11,7 +13,7 @@ from ledger.records.rounds import Round
 from ledger.refusals import Refusal
 from ledger.revising import revised
 from ledger.rulebook.concepts import Funded, Source
-from ledger.rules.deciding import Occasion
+from ledger.rules.deciding import Occasion, after
 from ledger.rules.defaults.true_up import true_up
 from ledger.rules.waterfall.claims import Case
 from ledger.rules.waterfall.rounds import RoundsRun, run_rounds
@@ -80,6 +82,36 @@ class RoundsAgain:
 
     def post(self, occasion: Occasion, today: Today) -> Iterator[Event]:
         return true_up(self.state, occasion, self.rounds, self.cases, self.run(today))
+
+
+def until_requests_stand(
+    state: State, occasion: Occasion, run: Callable[[State, Occasion], Iterable[Event]]
+) -> list[Event]:
+    """A run takes the requests as it finds them, so one that changes them is repeated.
+
+    Each repeat settles at least one more default, since none depends on those that rank after it.
+    """
+    events = list(run(state, occasion))
+    last = list(events)
+    for _ in list(state.defaults):
+        if not changes_what_is_requested(state, last):
+            break
+        state = after(state, last)
+        occasion = occasion.within("requests changed")
+        last = list(run(state, occasion))
+        events += last
+    return events
+
+
+@revised
+def changes_what_is_requested(state: State, events: list[Event]) -> bool:
+    """They may cut a request, meet a rise with a credit, or move the recovery that has met a share."""
+    if any(isinstance(event, CallsAllocated) and event.met for event in events):
+        return True
+    if not any(default.requests for default in state.defaults.values()):
+        return False
+    before = requested(state)
+    return any(amounts != before.get(key, {}) for key, amounts in requested(after(state, events)).items())
 
 
 def check_figures_are_realised(state: State, clause: str) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from itertools import takewhile
 
+from ledger.derived.positions import capital_freed
 from ledger.events import Event
 from ledger.events.other_losses import OWN_CAPITAL
 from ledger.keys import AccountKey, ByAccount, ServiceName, account_key
@@ -29,29 +30,32 @@ from ledger.rules.rates import Rates
 from ledger.values import CONTRIBUTION
 
 SharesByRound = Mapping[str, Sequence[Share]]  # of the rounds that have been run again
+RunOn = Callable[[State], SharesByRound]
 
 
 @revised
-def share_capital_again(
-    state: State, occasion: Occasion, shares: SharesByRound, run: Callable[[State], SharesByRound]
-) -> list[Event]:
+def share_capital_again(state: State, occasion: Occasion, shares: SharesByRound, run: RunOn) -> list[Event]:
     """Bring each such loss to its part of the tranche (Nasdaq 1.9A.11). The defaults then find what is left.
 
     It may take what they are about to give back, but not capital that has left the tranche in any other way.
     """
-    events = _shared_again(state, occasion, shares, None)
+    events = _shared_again(state, occasion, shares, run, None)
     if not events:
         return events
     trial = after(state, events)
     if min(_cash_after(trial, run(trial)).values()) >= 0:
         return events
-    return _shared_again(state, occasion, shares, _cash_after(state, shares))
+    return _shared_again(state, occasion, shares, run, _cash_after(state, shares))
 
 
-def _shared_again(state: State, occasion: Occasion, shares: SharesByRound, cash: ByAccount[int] | None) -> list[Event]:
+def _shared_again(
+    state: State, occasion: Occasion, shares: SharesByRound, run: RunOn, cash: ByAccount[int] | None
+) -> list[Event]:
     """If `cash` is given, no more than that is taken of each account. It is used up."""
     events: list[Event] = []
     for round in [each for each in state.rounds.values() if each.id in shares and each.position.simultaneous]:
+        if events:  # the defaults before this round now find other capital
+            shares = run(state)
         rivalry = Rivalry(state, round, shares)
         rivalry.give_up_excesses(occasion.within("given up"))
         rivalry.take_up_room(occasion.within("taken up"), cash)
@@ -158,12 +162,15 @@ class Rivalry:
         position = self.position
         account = self.state.accounts[key]
         capital = position.stakes[key].usable + total_drawn(position.drawn, key) - earlier
-        capital += sum(position.other_losses[ref].get(key, 0) for ref in position.simultaneous)
+        capital += capital_freed(self.state, position).get(key, 0) + self._taken(key)
         own = sum(self.rates.convert(self._part(loss, key), loss.currency, account.currency) for loss in self.losses)
         return left_by_defaults(max(0, capital), own, reaching(self.state, shares, account))
 
     def _spare(self, key: AccountKey) -> int:
-        return self.rooms[key] - sum(loss.debits.get(key, 0) for loss in self.losses)
+        return self.rooms[key] - self._taken(key)
+
+    def _taken(self, key: AccountKey) -> int:
+        return sum(loss.debits.get(key, 0) for loss in self.losses)
 
     def _part(self, loss: NonDefaultLoss, key: AccountKey) -> int:
         """The part of today's figure that falls to the account, by the funds' sizes and the rates of the position."""

@@ -117,11 +117,17 @@ def _peers_today(run: Run, claim: Claim) -> set[Party]:
 
 
 def _called_before(run: Run, layer: BaseLayer, claim: Claim) -> ByParty[Counter[Party]]:
-    """By defaulter, for those that have been through the layer in the claim's service."""
+    """By defaulter, for those that have been through the layer in the claim's service.
+
+    A share that a recovery has met is never requested, and so takes nothing of a cap (Nasdaq 1.9A.28).
+    """
     called: ByParty[Counter[Party]] = defaultdict(Counter)
     for share in run.earlier(layer):
         if share.service == claim.service:
             called[share.defaulter][share.party] += share.amount
+    for name, amounts in called.items():
+        for party, met in run.today.met.get(LayerOfDefault(name, claim.service, layer.name), {}).items():
+            amounts[party] = max(0, amounts[party] - met)
     for name in dict.fromkeys(run.realised):
         if is_earlier(run, name, claim.defaulter):
             called[name].update(run.defaults[name].written_off.get(claim.service, {}))

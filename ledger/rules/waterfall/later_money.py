@@ -1,16 +1,11 @@
 """The money that has become liable for a round's defaults since the round was opened."""
 
+from collections import Counter
 from dataclasses import replace
 from datetime import timedelta
 
-from ledger.keys import (
-    UNFENCED,
-    AccountKey,
-    ByService,
-    Fence,
-    window_fence,
-)
-from ledger.money import changes_between
+from ledger.keys import UNFENCED, AccountKey, ByService, Fence, account_key, window_fence
+from ledger.money import changes_between, spread
 from ledger.records.fund import State
 from ledger.records.positions import Position, Stake, total_drawn
 from ledger.records.rounds import Round, drawn_by
@@ -44,7 +39,7 @@ def with_later_money(state: State, round: Round, today: Position, past: Past) ->
         else:
             stakes[key] = _as_it_now_is(position, today, key)
     for key, freed in in_book.capital_freed.items():
-        stakes[key] = stakes[key]._replace(usable=stakes[key].usable + freed)
+        stakes[key] = _with_capital_freed(state, position, stakes[key], freed)
     for service, fence in position.windows.items():
         stakes |= refills_unfenced(state.rulebook, in_book.defaults, stakes, service, fence)
     for key, stake in today.stakes.items():
@@ -62,6 +57,16 @@ def _with_new_tranches(position: Position, today: Position) -> Position:
         if stake.party == HOUSE and stake.tranche != CONTRIBUTION and key not in position.stakes
     }
     return replace(position, stakes=position.stakes | empty) if empty else position
+
+
+def _with_capital_freed(state: State, position: Position, stake: Stake, freed: int) -> Stake:
+    """What a simultaneous non-default loss yields has the rank that it had, and it took the fenced capital last."""
+    key = account_key(stake.party, stake.service, stake.tranche)
+    fenced: Counter[Fence] = Counter()
+    for ref in position.simultaneous:
+        fenced.update(state.non_default_losses[ref].fenced.get(key, {}))
+    lots = Counter(stake.lots) + Counter(spread(max(0, freed), fenced, fenced))
+    return stake._replace(usable=stake.usable + freed, lots=dict(lots))
 
 
 def _proceeds(state: State, round: Round, today: Position, key: AccountKey) -> Stake:
