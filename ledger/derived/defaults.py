@@ -49,7 +49,8 @@ def instalment_now(state: State, event: Recovered) -> Instalment:
         service: sorted({party for parties in layers.values() for party in parties})
         for service, layers in state.defaults[event.defaulter].assigned.items()
     }
-    return Instalment(event, state.today, state.edition, dict(state.rates), list(defaulted(state)), assigned)
+    number = sum(len(default.instalments) for default in state.defaults.values())
+    return Instalment(event, state.today, state.edition, dict(state.rates), list(defaulted(state)), assigned, number)
 
 
 def uncovered(state: State, default: Default, service: ServiceName) -> int:

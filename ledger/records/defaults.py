@@ -68,6 +68,7 @@ class Instalment(NamedTuple):
     rates: dict[CurrencyCode, Rate]
     defaulted: list[Party]
     assigned: ByService[list[Party]]  # those who had had their claims assigned
+    number: int  # how many the book had before it, of all defaults
 
 
 class CallRequest(NamedTuple):

@@ -43,3 +43,25 @@ def test_a_rise_also_takes_the_proceeds_that_a_later_default_had_in_hand(house):
     ours.record(loss("D", "fo", "36m"), "realise")
     assert ours.sums("waterfall", "defaulter", layer="insurance") == figures(D="6m", E="4m")
     assert proceeds(ours) == figures(D="30m")
+
+
+SPARE = (FUND, default("D", "fo", "10m"), "03-04", default("E", "fo", "10m"), "receive-insurance D fo 60m")
+
+
+def test_proceeds_that_were_to_go_back_to_the_insurer_reach_another_default_whose_loss_rises(house):
+    ours = house("ice", *SPARE, loss("E", "fo", "80m"))
+    assert proceeds(ours) == figures(D="10m", E="50m")
+    assert ours.owed("redistribution") == figures(A="60m")
+
+
+def test_proceeds_that_the_insurer_has_had_back_reach_no_other_default(house):
+    """They do not remain available to the house."""
+    ours = house("ice", *SPARE, "record-payment INSURER fo 30m kind=redistribution", loss("E", "fo", "80m"))
+    assert (proceeds(ours), ours.owed("clawback")) == (figures(D="10m", E="20m"), {})
+
+
+def test_defaults_of_one_day_share_by_what_they_lacked_before_a_later_recovery(house):
+    """On the final figures they lacked 60m and 20m when the 20m came."""
+    ours = house("ice", FUND, default("D", "fo", "0"), default("E", "fo", "30m"), "receive-insurance E fo 20m")
+    ours.record("recover D fo 40m", "record-loss D fo 50m", loss("E", "fo", "20m"), loss("D", "fo", "60m"))
+    assert proceeds(ours) == figures(D="55m", E="5m")

@@ -48,3 +48,18 @@ def test_repaid_money_that_is_all_owed_for_an_earlier_default_leaves_nothing_for
     ours.record(default("E", "clearing", "0"), "02-05", default("D", "clearing", "1m"), "repay-contribution D clearing")
     ours.record(loss("E", "clearing", "8m"), loss("D", "clearing", "3m"))
     assert ours.layers("D") == figures(defaulter="1m", uncovered="2m")
+
+
+def test_repaid_money_answers_once_when_two_certificates_draw_on_it_in_one_run(house):
+    """Rules 16(2) and 27. D has only ever paid 7m."""
+    ours = house("lch", members("swapclear", D="5m"), default("D", "swapclear", "6m"), "recover D - 1m")
+    ours.record("contribute D swapclear 2m; repay-contribution D swapclear", loss("D", "swapclear", "12m"))
+    assert ours.layers("D") == figures(defaulter="7m", capped_amount="5m")
+
+
+def test_repaid_money_that_an_earlier_default_takes_in_the_same_run_is_not_there_for_the_defaulters_own(house):
+    """Oslo 5.2.2. D's 8m all go to E's loss."""
+    ours = house("oslo", members("clearing", D="8m"), bare("clearing", "E"), default("E", "clearing", "0"), "02-05")
+    ours.record(default("D", "clearing", "1m"), "repay-contribution D clearing; record-loss E clearing 8m")
+    ours.record(loss("D", "clearing", "3m"))
+    assert ours.layers("D") == figures(uncovered="3m")

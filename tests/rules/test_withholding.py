@@ -149,3 +149,12 @@ def test_a_haircut_that_another_categorys_distribution_day_lowers_is_refunded(ho
     ours.record("03-06 record-flow A cds 90m; distribute-gains D cds")
     assert by_default(ours, "gains-haircut") == figures(D="30m", E="10m")
     assert ours.owed("refund") == figures(A="10m")
+
+
+@pytest.mark.parametrize(
+    ("revised", "haircut", "refund"), [("410m", "180m", {}), ("390m", "170m", figures(A="10m"))], ids=["rise", "fall"]
+)
+def test_a_revised_loss_leaves_a_haircut_standing_in_for_an_unpaid_assessment(house, revised, haircut, refund):
+    ours = house("ice", *B_IS_LATE, "03-06 record-flow A fo 300m; distribute-gains D fo", loss("D", "fo", revised))
+    assert ours.shares("gains-haircut") == figures(A=haircut)
+    assert (ours.owed("refund"), ours.owed("guarantee")) == (refund, figures(B="80m"))

@@ -32,6 +32,12 @@ FUNDS_IN_HAND = RuleCorrection(
     "The funds available on a termination leave out unpaid assessments, and the open loss of every default of the "
     "service. An assessment that comes later makes good the discounts before any haircut.",
 )
+STILL_UNPAID = RuleCorrection(
+    2,
+    "revised-loss-pays-no-assessment",
+    "ICE Rules 913(a)(iv), 914(j)",
+    "A haircut that stands in for an unpaid assessment is not refunded because the loss is revised.",
+)
 
 
 @EVERY_DEFAULT.replaced(reduced_gains.defaults_served)
@@ -59,9 +65,9 @@ def _haircuts_alone(state: State) -> list[BaseLayer]:
     return [backstop(state, Source.GAINS_HAIRCUT)]
 
 
-@FUNDS_IN_HAND.replaced(standing_bridges.keep_bridges)
+@STILL_UNPAID.replaced(standing_bridges.keep_bridges)
 def _none_kept(state: State, rounds: Sequence[Round], start: int, cases: Mapping[Party, Case]) -> None:
-    """No discount stood in for an assessment."""
+    """Only the next distribution day made a haircut stand in again."""
 
 
 @FUNDS_IN_HAND.replaced(bridges.with_standing_bridges_repaid)

@@ -1,23 +1,23 @@
 """Insurance proceeds that come after a default has been realised, and how they move when a loss is revised."""
 
 from collections import Counter
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, timedelta
 from itertools import dropwhile, groupby
-
-from msgspec import structs
+from operator import attrgetter
 
 from ledger.derived.defaults import borne, instalment_now, is_realised
 from ledger.events import Event
 from ledger.events.defaults import LayerApplied
-from ledger.events.recoveries import ProceedsPassedOn, Recovered, Redistributed
+from ledger.events.obligations import ObligationKind
+from ledger.events.recoveries import ProceedsPassedOn, Recovered
 from ledger.keys import ByParty, CurrencyCode, Party
 from ledger.money import pro_rata, spread
-from ledger.records.defaults import Default
+from ledger.records.defaults import Default, Instalment
 from ledger.records.fund import State
+from ledger.records.obligations import outstanding
 from ledger.revising import revised
 from ledger.rulebook.concepts import Source, Traits
-from ledger.rulebook.layers import ESTATE
 from ledger.rules.deciding import Occasion, after
 from ledger.rules.defaults.netting import Netting
 from ledger.rules.defaults.redistribution import Redistribution, share_out
@@ -26,7 +26,7 @@ from ledger.values import INSURER
 
 
 def late_shares(
-    state: State, traits: Traits, named: Default, currency: CurrencyCode, amount: int, *, anew: Container[Party] = ()
+    state: State, traits: Traits, named: Default, currency: CurrencyCode, amount: int, *, anew: Iterable[Party] = ()
 ) -> ByParty[int]:
     """The earliest default comes first, and those of one day share. Those in `anew` count as having had none."""
     shares: ByParty[int] = {}
@@ -35,9 +35,10 @@ def late_shares(
         left = amount - sum(shares.values())
         if not left or (named.defaulter in group and not is_realised(state, named.defaulter)):
             break
-        rooms = {
-            name: (_room_at_first if name in anew else _room)(state, each, currency) for name, each in group.items()
-        }
+        if group.keys() & anew:
+            rooms = _rooms_at_first(state, group, currency)
+        else:
+            rooms = {name: _room(state, default, currency) for name, default in group.items()}
         shares |= spread(left, rooms, rooms)
     return shares
 
@@ -54,15 +55,22 @@ def _room(state: State, default: Default, currency: CurrencyCode) -> int:
     return Redistribution(state, name, borne(state, name), default.returned).room(late)
 
 
-def _room_at_first(state: State, default: Default, currency: CurrencyCode) -> int:
-    """The room that its first late proceeds would have found, on today's figures."""
-    name = default.defaulter
-    redistribution = Redistribution(state, name, borne(state, name), default.returned_before)
-    for instalment in default.instalments:
-        if instalment.recovered.from_insurer and instalment.recovered.currency == currency:
-            return redistribution.room(instalment)
-        redistribution.apply(instalment)
-    return _room(state, default, currency)
+def _rooms_at_first(state: State, group: ByParty[Default], currency: CurrencyCode) -> ByParty[int]:
+    """The room that the group's first late proceeds would have found in each default, on today's figures."""
+    proceeds = (each for default in group.values() for each in default.instalments if _is_proceeds(each, currency))
+    first = min(proceeds, key=attrgetter("number"))
+    rooms = {}
+    for name, default in group.items():
+        redistribution = Redistribution(state, name, borne(state, name), default.returned_before)
+        for instalment in default.instalments:
+            if instalment.number < first.number:
+                redistribution.apply(instalment)
+        rooms[name] = redistribution.room(first)
+    return rooms
+
+
+def _is_proceeds(instalment: Instalment, currency: CurrencyCode) -> bool:
+    return instalment.recovered.from_insurer and instalment.recovered.currency == currency
 
 
 def _received(default: Default) -> Counter[CurrencyCode]:
@@ -79,9 +87,10 @@ def pass_on_freed(state: State, occasion: Occasion, events: Sequence[Event]) -> 
     changed = {event.defaulter for event in events if isinstance(event, LayerApplied)}
     if not (changed and any(_received(default) for default in state.defaults.values())):
         return
-    passed = list(_pass_on_spare(state, occasion, events))
+    state = after(state, events)
+    passed = list(_pass_on_spare(state, occasion.within("spare")))
     yield from passed
-    yield from _rank_again(after(state, [*events, *passed]), occasion, changed)
+    yield from _rank_again(after(state, passed), occasion, changed)
 
 
 def _rank_again(state: State, occasion: Occasion, changed: set[Party]) -> Iterator[Event]:
@@ -114,34 +123,30 @@ def _move(
     yield from _share_out_all(state, occasion, currency, gains)
 
 
-def _pass_on_spare(state: State, occasion: Occasion, events: Sequence[Event]) -> Iterator[Event]:
-    """What the events would send back to the insurer goes first to the other defaults."""
-    freed = [
-        event
-        for event in events
-        if isinstance(event, Redistributed) and event.layer == ESTATE and event.amounts.get(INSURER, 0) > 0
-    ]
-    for each in freed:
-        state = after(state, events)
-        events = list(_pass_on(state, occasion.within(each.defaulter, each.service), each))
-        yield from events
-
-
-def _pass_on(state: State, occasion: Occasion, freed: Redistributed) -> Iterator[Event]:
-    name = freed.defaulter
-    currency = freed.currency
-    default = state.defaults[name]
-    amount = min(freed.amounts[INSURER], _received(default)[currency])
+def _pass_on_spare(state: State, occasion: Occasion) -> Iterator[Event]:
+    """What is to go back to the insurer goes first to the other defaults, for as long as the house has it."""
     [layer, *_] = state.rulebook.fed_by(Source.PROCEEDS)
-    shares = late_shares(state, layer.traits, default, currency, amount)
-    if not (total := sum(shares.values())):
-        return
-    netting = Netting()
-    netting.of(name, freed.service, INSURER).returned -= total
-    yield ProceedsPassedOn(defaulter=name, currency=currency, amount=total)
-    yield structs.replace(freed, amounts={INSURER: -total})
-    yield from netting.settle(state, occasion)
-    yield from _share_out_all(state, occasion, currency, shares)
+    for name in list(state.defaults):
+        for currency in sorted(_received(state.defaults[name])):
+            default = state.defaults[name]
+            shares = late_shares(state, layer.traits, default, currency, _spare(state, default, currency))
+            if total := sum(shares.values()):
+                events = list(_move(state, occasion.within(name, currency), currency, {name: total}, shares))
+                yield from events
+                state = after(state, events)
+
+
+def _spare(state: State, default: Default, currency: CurrencyCode) -> int:
+    """The late proceeds that a default had no room for, and that have not been paid back."""
+    name = default.defaulter
+    redistribution = Redistribution(state, name, borne(state, name), default.returned_before)
+    spare = 0
+    for instalment in default.instalments:
+        if _is_proceeds(instalment, currency):
+            spare += max(0, instalment.recovered.amount - redistribution.room(instalment))
+        redistribution.apply(instalment)
+    owed = state.owed(INSURER, ObligationKind.REDISTRIBUTION)
+    return min(spare, outstanding(each for each in owed if each.cause == name and each.currency == currency))
 
 
 def _share_out_all(state: State, occasion: Occasion, currency: CurrencyCode, shares: ByParty[int]) -> Iterator[Event]:

@@ -36,10 +36,7 @@ def first_to_run(rounds: list[Round], changed: Sequence[Party]) -> int:
 
 
 def cases_of(state: State, names: set[Party]) -> ByParty[Case]:
-    """A cash call serves as far as it has been paid; money withheld serves no further than it has been taken.
-
-    A haircut no longer stands in for unpaid calls once the loss is run again: the next distribution day resets it.
-    """
+    """A cash call serves as far as it has been paid; money withheld serves no further than it has been taken."""
     cases = {
         name: Case(default, state.members[default.party]) for name, default in state.defaults.items() if name in names
     }

@@ -1,4 +1,4 @@
-"""A termination has no next distribution day, so its discounts go on standing in for unpaid assessments."""
+"""A revised loss brings no assessment in, so money that was withheld goes on standing in for those that are unpaid."""
 
 from collections.abc import Mapping, Sequence
 
@@ -11,21 +11,18 @@ from ledger.records.fund import State
 from ledger.records.obligations import outstanding
 from ledger.records.rounds import Round
 from ledger.revising import revised
-from ledger.rulebook.concepts import Source
 from ledger.rules.waterfall.claims import Case
 from ledger.rules.waterfall.rounds import run_rounds
 
 
 @revised
 def keep_bridges(state: State, rounds: Sequence[Round], start: int, cases: Mapping[Party, Case]) -> None:
-    """Give each case the bridges of its terminations, as far as the new figures leave those assessments unpaid."""
-    layers = [layer.name for layer in state.rulebook.fed_by(Source.TERMINATION)]
+    """Give each case its bridges, as far as the new figures leave those assessments unpaid."""
     dropped = [
         (case, service)
         for case in cases.values()
         for service, bridged in case.default.bridged.items()
         if any(bridged.values()) and service not in case.bridged
-        if any(any(case.backstops.get(service, {}).get(layer, {}).values()) for layer in layers)
     ]
     shares = list(run_rounds(state, rounds, start, cases).shares) if dropped else []
     for case, service in dropped:

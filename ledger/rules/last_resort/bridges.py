@@ -80,7 +80,7 @@ def _repay_bridge(state: State, occasion: Occasion, loss: DefaultInService) -> I
     unpaid = unpaid_assessments(state, default, loss.service, layers)
     bridged = sum(default.bridged.get(loss.service, {}).values())
     still = min(bridged, sum(unpaid.values()))
-    # Figures that wait for realise must not be run here; that run repays the whole bridge.
+    # Figures that wait for realise must not be run here; that run repays the bridge.
     if not bridged or has_unrealised_changes(state):
         return
     repaid = bridged - still

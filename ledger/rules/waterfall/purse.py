@@ -23,7 +23,8 @@ class Purse:
             given_back = changes_between(drawn.get(key, {}), position.drawn.get(key, {}))
             room[key] += sum(given_back.values())
             self._move_lots(key, given_back)
-        self._room = room | {key: 0 for key, amount in room.items() if amount < 0}
+        self.overdrawn = {key: -amount for key, amount in room.items() if amount < 0}  # before this round
+        self._room = room | dict.fromkeys(self.overdrawn, 0)
 
     def rank(self, holding: ByService[list[Fence]]) -> None:
         self._holding = holding

@@ -68,7 +68,7 @@ def _to_owe_back(run: Run, case: Case, key: AccountKey) -> int:
     )
     first = next(own, run.position).stakes.get(key)
     owed = stake.fell_short - (first.fell_short if first else 0)
-    return max(0, case.repaid[key] - owed + min(0, stake.usable))
+    return max(0, case.repaid[key] - owed - run.purse.overdrawn.get(key, 0))
 
 
 def _service_by_service(run: Run, layer: DefaulterLayer, claims: list[Claim], pots: ByAccount[int]) -> None:
