@@ -27,6 +27,7 @@ from ledger.records.fund import State
 from ledger.records.positions import Policy, Rate
 from ledger.revising import revised
 from ledger.state.evolution import evolves
+from ledger.state.settlements import note_what_withholding_left
 from ledger.state.sizing import lapse_increases
 
 
@@ -40,6 +41,7 @@ def _declared(state: State, event: DefaultDeclared) -> None:
 def _loss_recorded(state: State, event: LossRecorded) -> None:
     default = state.defaults[event.defaulter]
     loss = Loss(event.amount, event.margin, event.excluded, event.estimated)
+    note_what_withholding_left(state)
     had_a_gain = default.gains.pop(event.service, 0) > 0
     default.pending |= had_a_gain or default.losses.get(event.service) != loss or runs_on_the_same_figure(state)
     default.losses[event.service] = loss

@@ -1,5 +1,6 @@
 """A service's variation margin and termination sums, from which gains are haircut and repayments discounted."""
 
+from ledger.derived.defaults import borne
 from ledger.events.last_resort import (
     CallsBridged,
     ContractsTerminated,
@@ -11,11 +12,27 @@ from ledger.events.last_resort import (
 from ledger.keys import ServiceName
 from ledger.records.fund import State
 from ledger.records.last_resort import Settlement
+from ledger.rulebook.layers import BEYOND_THE_WATERFALL
 from ledger.state.evolution import evolves
 
 
 def _settlement(state: State, service: ServiceName) -> Settlement:
     return state.settlements.setdefault(service, Settlement())
+
+
+def note_what_withholding_left(state: State) -> None:
+    """Before a new figure changes it. A rise on which nothing is withheld gives the gainers no claim to its fall."""
+    for service in state.settlements:
+        for name, default in state.defaults.items():
+            if service not in default.left_by_withholding:
+                layers = borne(state, name).get(service, {})
+                left = sum(sum(layers.get(layer, {}).values()) for layer in BEYOND_THE_WATERFALL)
+                default.left_by_withholding[service] = left
+
+
+def _withhold_anew(state: State, service: ServiceName) -> None:
+    for default in state.defaults.values():
+        default.left_by_withholding.pop(service, None)
 
 
 @evolves(FlowRecorded)
@@ -34,6 +51,7 @@ def _flow(state: State, event: FlowRecorded) -> None:
 @evolves(GainsDistributed)
 def _distributed(state: State, event: GainsDistributed) -> None:
     settlement = _settlement(state, event.service)
+    _withhold_anew(state, event.service)
     haircuts = settlement.haircuts.setdefault(event.defaulter, {})
     for each in event.accounts:
         settlement.cumulative.setdefault(each.party, {})[each.account] = each.cumulative
@@ -64,5 +82,6 @@ def _termination(state: State, event: TerminationRecorded) -> None:
 @evolves(ContractsTerminated)
 def _terminated(state: State, event: ContractsTerminated) -> None:
     settlement = _settlement(state, event.service)
+    _withhold_anew(state, event.service)
     settlement.terminations = {}
     settlement.terminated.append(event.defaulter)

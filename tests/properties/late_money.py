@@ -50,6 +50,10 @@ class LateMoney(Crossings):
     def recover(self):
         self.say("recover", member=self.random.choice(self.defaulters), service=self.service, amount=self.units(1, 30))
 
+    def proceeds(self):
+        name = self.random.choice(self.defaulters)
+        self.say("receive-insurance", member=name, service=self.service, amount=self.units(1, 60))
+
     def other_loss(self):
         currency = self.currency[self.service]
         self.say("record-non-default-loss", kind="other", amount=self.units(1, 9), currency=currency)
@@ -60,4 +64,6 @@ class LateMoney(Crossings):
     def steps(self):
         figures = {self.default: 3, self.revise: 3, self.realise: 1, self.other_loss: 0.5}
         money = {self.add_capital: 4, self.contribute: 3, self.pay_guarantee: 1, self.recover: 1}
+        if self.desk.rulebook == "ice":
+            money[self.proceeds] = 3
         return figures | money | {self.request: 1.5, self.call: 1.5, self.wait: 6}

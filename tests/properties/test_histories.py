@@ -59,8 +59,8 @@ def follow(rulebook, kind, seed):
             if two_times.a_backdated_row_gives_the_book_built_in_order(desk, random):
                 reached.add("backdated")
             crossings.a_second_realise_changes_nothing(desk)
+            crossings.an_estimate_changes_nothing_in_the_end(desk, random)
             if kind is Crossings:
-                crossings.an_estimate_changes_nothing_in_the_end(desk, random)
                 crossings.no_loss_is_uncovered_beside_idle_money(desk)
                 crossings.liability_and_exhaustion_hold(desk, HOUSES[rulebook].services[0])
             a_full_recovery_returns_every_cent(desk)

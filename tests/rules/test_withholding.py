@@ -158,3 +158,23 @@ def test_a_revised_loss_leaves_a_haircut_standing_in_for_an_unpaid_assessment(ho
     ours = house("ice", *B_IS_LATE, "03-06 record-flow A fo 300m; distribute-gains D fo", loss("D", "fo", revised))
     assert ours.shares("gains-haircut") == figures(A=haircut)
     assert (ours.owed("refund"), ours.owed("guarantee")) == (refund, figures(B="80m"))
+
+
+@pytest.mark.parametrize(("final", "haircut"), [("350m", "40m"), ("345m", "35m")])
+def test_a_rise_on_which_nothing_was_withheld_falls_away_before_the_haircut(house, final, haircut):
+    """Rule 914(j)(2). The gains of 40m had left 10m of the 50m uncovered."""
+    ours = house("ice", FUND, "03-03", default("D", "fo", "350m"), "call-guarantee - fo")
+    ours.record("pay-guarantee A fo 120m; pay-guarantee B fo 80m; 03-06 record-flow A fo 40m; distribute-gains D fo")
+    ours.record(loss("D", "fo", "450m"), loss("D", "fo", final))
+    assert (ours.shares("gains-haircut"), ours.shares("uncovered")) == (figures(A=haircut), figures(HOUSE="10m"))
+
+
+def test_proceeds_that_an_estimate_takes_and_gives_back_pay_no_more_of_an_assessment(house):
+    """B's part of the proceeds is 20m, so the haircuts go on standing in for 60m of its assessment."""
+    ours = house("ice", FUND, "admit E cds; 03-02 declare-default E; 03-03", default("D", "fo", "300m"))
+    ours.record("call-guarantee - fo; set-rate currency=USD rate=1")
+    ours.record("pay-guarantee A fo 120m; 03-06 record-flow A fo 100m; record-flow B fo 100m; distribute-gains D fo")
+    ours.record("receive-insurance D fo 40m", loss("E", "cds", "0"))
+    before = ours.layers("D")
+    ours.record(loss("E", "cds", "900m"), loss("E", "cds", "0"))
+    assert ours.layers("D") == before == figures(fund="100m", assessment="140m", gains_haircut="60m")

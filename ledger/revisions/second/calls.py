@@ -7,6 +7,7 @@ from ledger.events import Event
 from ledger.keys import ByParty, Party, ServiceName
 from ledger.money import pro_rata
 from ledger.records.fund import State
+from ledger.records.obligations import Obligation
 from ledger.revisions.corrections import RuleCorrection
 from ledger.rulebook.concepts import Cap
 from ledger.rulebook.layers import BaseLayer
@@ -51,6 +52,16 @@ def _had_no_use_for_it(state: State) -> bool:
 @AS_REQUESTED.replaced(netting.calls_lapsing)
 def _netted_with_the_rest(state: State, scope: DefaultInService, changes: ByParty[NetChange]) -> ByParty[int]:
     return {}
+
+
+@AS_REQUESTED.replaced(netting.undone_first)
+def _with_the_other_debts(state: State, clawbacks: list[Obligation]) -> list[Obligation]:
+    return []
+
+
+@AS_REQUESTED.replaced(netting.keeps_its_refund)
+def _netted_like_any_credit(state: State, scope: DefaultInService, party: Party, change: NetChange) -> bool:
+    return False
 
 
 @AS_REQUESTED.replaced(calling.allocate_calls)

@@ -76,6 +76,19 @@ def calls_lapsing(state: State, scope: DefaultInService, changes: ByParty[NetCha
     return dict(Counter(uncalled) - still_unrequested)
 
 
+@revised
+def undone_first(state: State, clawbacks: list[Obligation]) -> list[Obligation]:
+    """A recovery that comes back cancels its own clawback, and so pays no call that it did not pay before."""
+    return clawbacks
+
+
+@revised
+def keeps_its_refund(state: State, scope: DefaultInService, party: Party, change: NetChange) -> bool:
+    """Where a haircut stands in for its call. Netted against a recovery that comes back, it would pay the call."""
+    is_bridged = state.defaults[scope.defaulter].bridged.get(scope.service, {}).get(party, 0) > 0
+    return is_bridged and change == NetChange(returned=change.returned)
+
+
 @dataclass
 class _Owing:
     """One party's claims and debts in one default and service, as a change is netted against them."""
@@ -108,7 +121,8 @@ class _Owing:
 
     def _charge(self, amount: int, change: NetChange) -> Iterator[Event]:
         """It cancels unpaid credits before anything is asked for."""
-        credits = self._unpaid(ObligationKind.REDISTRIBUTION, ObligationKind.REFUND)
+        refunds = [] if keeps_its_refund(self.state, self.scope, self.party, change) else [ObligationKind.REFUND]
+        credits = self._unpaid(ObligationKind.REDISTRIBUTION, *refunds)
         yield from cut(credits, amount)
         amount = max(0, amount - outstanding(credits))
         as_call = min(amount, max(0, change.called + self._no_longer_met(change)))
@@ -117,14 +131,18 @@ class _Owing:
         yield from self._demand(kind, amount - as_call)
 
     def _credit(self, amount: int, change: NetChange) -> Iterator[Event]:
-        """It cancels what is not yet called, then what is unpaid or written off, before anything is paid out."""
+        """It cancels clawbacks, what is not yet called, and what is unpaid or written off, and the rest is paid out."""
         defaulter, service = self.scope
+        clawbacks = undone_first(self.state, self._unpaid(ObligationKind.CLAWBACK))
+        yield from cut(clawbacks, amount)
+        amount = max(0, amount - outstanding(clawbacks))
         uncalled = self.state.defaults[defaulter].uncalled.get(service, {}).get(self.party, 0)
         cancelled = min(amount, uncalled + self.to_call)
         self.to_call -= cancelled
         amount -= cancelled
         calls = [ObligationKind.GUARANTEE] if self.set_off else []
         debts = self._unpaid(*calls, ObligationKind.LOSS_SHARE, ObligationKind.CLAWBACK)
+        debts = [debt for debt in debts if debt not in clawbacks]
         yield from cut(debts, amount)
         amount -= outstanding(debts)
         given_up = written_off(self.state, self.party, ObligationKind.CLAWBACK, service, defaulter)

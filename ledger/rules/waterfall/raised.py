@@ -57,12 +57,13 @@ def _from_defaulters(run: Run, claim: Claim) -> ByLayer[int]:
 @revised
 def needed_of_raised(run: Run, layer: BaseLayer, claim: Claim, raised: ByParty[int]) -> int:
     """The loss that reaches the layer. A fall goes back to those from whom money was withheld, and only then to the
-    house for what it had left uncovered (ICE Rule 914(j)).
+    house for what that had left uncovered (ICE Rule 914(j)).
     """
     if run.today.calls_stand or not raised or layer.name not in _withheld_layers(run):
         return claim.open
     own = (share for share in run.recorded if (share.defaulter, share.service) == (claim.defaulter, claim.service))
     left = sum(share.amount for share in own if share.layer in BEYOND_THE_WATERFALL)
+    left = min(left, claim.default.left_by_withholding.get(claim.service, left))
     barred = _from_defaulters(run, claim)
     later = list(barred)[list(barred).index(layer.name) + 1 :]
     return max(claim.open - left - sum(barred[name] for name in later), min(claim.open, barred[layer.name]))
