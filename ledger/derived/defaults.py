@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from ledger.derived.defaulters import default_behind, defaulted
 from ledger.derived.exits import liable_before
+from ledger.derived.valuation import crossed_at
 from ledger.events.recoveries import Recovered
 from ledger.keys import ByParty, ByService, CurrencyCode, LayerName, Party, ServiceName
 from ledger.records.accounts import Account
@@ -110,6 +111,12 @@ def has_unrealised_changes(state: State) -> bool:
     return any(default.pending and is_realised(state, name) for name, default in state.defaults.items())
 
 
+def home_of(state: State, default: Default, currency: CurrencyCode) -> ServiceName:
+    """The service under which money without one is shown."""
+    services = sorted(default.losses)
+    return next((service for service in services if state.currency(service) == currency), services[0])
+
+
 def ahead_of_the_estate(
     state: State, defaulter: Party, borne: Table, instalments: Iterable[Instalment], returned: Table
 ) -> ByService[ByParty[int]]:
@@ -118,12 +125,15 @@ def ahead_of_the_estate(
     """
     default = state.defaults[defaulter]
     own = state.rulebook.layer_names(lambda traits: traits.is_own_contribution)
-    proceeds: Counter[CurrencyCode] = Counter()
-    for recovered in (each.recovered for each in instalments if each.recovered.from_insurer):
-        proceeds[recovered.currency] += recovered.amount
+    proceeds: Counter[ServiceName] = Counter()
+    for each in instalments:
+        if each.recovered.from_insurer and (amount := each.recovered.amount):
+            home = home_of(state, default, each.recovered.currency)
+            rate = crossed_at(state.rates | each.rates, each.recovered.currency, state.currency(home))
+            proceeds[home] += round(amount * rate)
     found = {}
     for service in sorted(default.losses):
-        left = Counter({INSURER: proceeds.pop(state.currency(service), 0)})
+        left = Counter({INSURER: proceeds[service]})
         for layer in own:
             left.update({p: n for p, n in borne.get(service, {}).get(layer, {}).items() if p != default.party})
         left.subtract(returned.get(service, {}).get(ESTATE, {}))

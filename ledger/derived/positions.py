@@ -44,7 +44,7 @@ def capture(state: State) -> Position:
         pledges=dict(state.pledges),
         parts={name: dict(member.parts) for name, member in state.members.items() if member.parts},
         other_losses=other_losses,
-        simultaneous=[ref for ref in other_losses if state.non_default_losses[ref].first_borne == state.now],
+        simultaneous=[ref for ref in other_losses if state.non_default_losses[ref].is_first_borne(state.now)],
     )
 
 

@@ -1,6 +1,6 @@
 """What an account is worth, at the latest prices and rates however old. `stale` says which are too old."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -10,6 +10,7 @@ from ledger.events.collateral import AssetListed, kind_of
 from ledger.money import EURO, decimals
 from ledger.records.accounts import Account
 from ledger.records.fund import State
+from ledger.records.positions import Rate
 from ledger.refusals import Refusal
 from ledger.revising import revised
 
@@ -97,10 +98,14 @@ def worth(state: State, account: Account, asset: str) -> Worth:
 
 
 def crossed(state: State, source: str, target: str) -> Fraction:
-    """Minor units of `target` for one of `source`."""
+    """Minor units of `target` for one of `source`, at the latest rates."""
+    return crossed_at(state.rates, source, target)
+
+
+def crossed_at(rates: Mapping[str, Rate], source: str, target: str) -> Fraction:
     if source == target:
         return Fraction(1)
-    into, out_of = (Fraction(1 if each == EURO else state.rates[each].per_euro) for each in (target, source))
+    into, out_of = (Fraction(1 if each == EURO else rates[each].per_euro) for each in (target, source))
     return into / out_of * Fraction(10) ** (decimals(target) - decimals(source))
 
 

@@ -135,12 +135,16 @@ class CollateralFellShort(AccountAmount):
 
 
 class CallsAllocated(Event):
-    """The change in what each party will be called on to pay, and in what a recovery has `met` before any call."""
+    """The change in what each party will be called on to pay, and in what a recovery has `met` before any call.
+
+    `paid` is the rise that an unpaid refund has met. It needs no call, and counts as requested on this day.
+    """
 
     defaulter: Party
     service: ServiceName
     amounts: ByParty[int]
     met: ByParty[int] = {}
+    paid: ByParty[int] = {}
 
 
 class GuaranteeCalled(Event):

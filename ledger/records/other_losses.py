@@ -55,6 +55,7 @@ class NonDefaultLoss:
     recovered: int = 0
     bearers: list[LossBearer] = field(default_factory=list)
     first_borne: datetime | None = None
+    figures_since: bool = False  # a default has had a new one, so no round that opens now was realised with it
     fenced: ByAccount[ByFence[int]] = field(default_factory=dict)  # the part of its first debits that was ring-fenced
 
     @property
@@ -63,6 +64,10 @@ class NonDefaultLoss:
         return {
             account_key(each.party, each.service, each.layer): each.debited for each in self.bearers if each.debited
         }
+
+    def is_first_borne(self, now: datetime) -> bool:
+        """Whether it is being borne for the first time, by the entry of that instant."""
+        return self.first_borne == now and not self.figures_since
 
     @property
     def unallocated(self) -> int:

@@ -4,16 +4,13 @@ from dataclasses import replace
 
 from msgspec import structs
 
-from ledger.derived.calls import requirements_called_on
 from ledger.derived.defaults import instalment_now
 from ledger.derived.positions import declared_now
 from ledger.events.defaults import (
-    CallsAllocated,
     CertificateIssued,
     CollateralRecorded,
     DefaultDeclared,
     GainRecorded,
-    GuaranteeCalled,
     Insured,
     LossRecorded,
     Pledged,
@@ -21,12 +18,12 @@ from ledger.events.defaults import (
 )
 from ledger.events.recoveries import ClaimAssigned, ProceedsPassedOn, Recovered, RecoveryRatesFixed, Redistributed
 from ledger.keys import CurrencyCode
-from ledger.money import add_to_total
-from ledger.records.defaults import CallRequest, Loss, add_to
+from ledger.records.defaults import Loss, add_to
 from ledger.records.fund import State
 from ledger.records.positions import Policy, Rate
 from ledger.revising import revised
 from ledger.state.evolution import evolves
+from ledger.state.non_default_losses import note_new_figure
 from ledger.state.settlements import note_what_withholding_left
 from ledger.state.sizing import lapse_increases
 
@@ -42,6 +39,7 @@ def _loss_recorded(state: State, event: LossRecorded) -> None:
     default = state.defaults[event.defaulter]
     loss = Loss(event.amount, event.margin, event.excluded, event.estimated)
     note_what_withholding_left(state)
+    note_new_figure(state)
     had_a_gain = default.gains.pop(event.service, 0) > 0
     default.pending |= had_a_gain or default.losses.get(event.service) != loss or runs_on_the_same_figure(state)
     default.losses[event.service] = loss
@@ -57,6 +55,7 @@ def runs_on_the_same_figure(state: State) -> bool:
 @evolves(GainRecorded)
 def _gain_recorded(state: State, event: GainRecorded) -> None:
     default = state.defaults[event.defaulter]
+    note_new_figure(state)
     default.gains[event.service] = event.amount
     default.pending = True
 
@@ -80,24 +79,6 @@ def _priority_set(state: State, event: PrioritySet) -> None:
     default = state.defaults[event.defaulter]
     default.ranks.setdefault(event.service, {})[event.party] = event.rank
     default.pending |= bool(default.losses)
-
-
-@evolves(CallsAllocated)
-def _calls_allocated(state: State, event: CallsAllocated) -> None:
-    default = state.defaults[event.defaulter]
-    uncalled = default.uncalled.setdefault(event.service, {})
-    for party, amount in event.amounts.items():
-        add_to_total(uncalled, party, amount)
-    for party, amount in event.met.items():
-        add_to_total(default.met_uncalled.setdefault(event.service, {}), party, amount)
-
-
-@evolves(GuaranteeCalled)
-def _guarantee_called(state: State, event: GuaranteeCalled) -> None:
-    for default in state.defaults.values():
-        if amounts := default.uncalled.pop(event.service, None):
-            request = CallRequest(state.today, requirements_called_on(state, default, event.service), amounts)
-            default.requests.setdefault(event.service, []).append(request)
 
 
 @evolves(CertificateIssued)

@@ -14,6 +14,12 @@ from ledger.state.accounts import note_fall, note_withdrawal
 from ledger.state.evolution import evolves
 
 
+def note_new_figure(state: State) -> None:
+    """Entries may share an instant, and a loss that is borne already came before this figure."""
+    for loss in state.non_default_losses.values():
+        loss.figures_since = loss.first_borne is not None
+
+
 def _bearer(state: State, event: NonDefaultLossBorne) -> LossBearer:
     loss = state.non_default_losses[event.loss]
     bearers = loss.bearers
@@ -30,7 +36,7 @@ def _bearer(state: State, event: NonDefaultLossBorne) -> LossBearer:
             note_fall(state, account)  # the default that shares the capital yields its own part
         else:
             note_withdrawal(state, account)
-        if loss.first_borne in (None, state.now) and (taken := changes_between(account.lots, lots)):
+        if loss.is_first_borne(state.now) and (taken := changes_between(account.lots, lots)):
             loss.fenced[account.key] = taken
         bearer.debited += debit.amount
     return bearer
@@ -44,9 +50,9 @@ def _recorded(state: State, event: NonDefaultLossRecorded) -> None:
 
 @evolves(NonDefaultLossBorne)
 def _borne(state: State, event: NonDefaultLossBorne) -> None:
-    _bearer(state, event).borne += event.amount
     loss = state.non_default_losses[event.loss]
     loss.first_borne = loss.first_borne or state.now
+    _bearer(state, event).borne += event.amount
 
 
 @evolves(NonDefaultLossRecovered)

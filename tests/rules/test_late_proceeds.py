@@ -65,3 +65,11 @@ def test_defaults_of_one_day_share_by_what_they_lacked_before_a_later_recovery(h
     ours = house("ice", FUND, default("D", "fo", "0"), default("E", "fo", "30m"), "receive-insurance E fo 20m")
     ours.record("recover D fo 40m", "record-loss D fo 50m", loss("E", "fo", "20m"), loss("D", "fo", "60m"))
     assert proceeds(ours) == figures(D="55m", E="5m")
+
+
+def test_proceeds_in_a_currency_without_a_loss_are_repaid_before_the_estate(house):
+    """EUR 5m have repaid USD 10m of D's loss."""
+    ours = house("ice", "set-rate currency=USD rate=2", members("fo", A="30m"), bare("fo", "D"), bare("cds", "E"))
+    ours.record(default("D", "fo", "20m"), "02-04", default("E", "cds", "1m"))
+    ours.record("receive-insurance E cds 5m; recover D fo 20m")
+    assert ours.sums("recoveries", "party", defaulter="D") == figures(A="20m", INSURER="10m")

@@ -378,3 +378,18 @@ def test_a_guarantee_that_is_not_yet_called_yields_to_later_money_at_any_realise
     ours = house("nasdaq", bare("commodity", "A", "D"), "require A commodity 10m; contribute A commodity 6m")
     ours.record(default("D", "commodity", "10m"), "06-02 contribute A commodity 10m; realise")
     assert ours.layers("D") == figures(fund="10m")
+
+
+def test_a_default_whose_first_figure_was_nil_sees_its_period_extended_in_the_same_run(house):
+    """E extends it to 27 March, so B's excess of 5m answers for D."""
+    ours = house("nasdaq", members("commodity", A="30m", B="10m"), bare("commodity", "D", "E"))
+    ours.record(default("D", "commodity", "0"), "02-25 declare-default E; 03-20 contribute B commodity 5m")
+    ours.record("record-loss E commodity 4m", loss("D", "commodity", "60m"))
+    assert (ours.layers("D"), ours.layers("E")) == (figures(fund="45m", guarantee="15m"), figures(guarantee="4m"))
+
+
+def test_a_top_up_in_one_category_makes_no_draw_in_another_final(house):
+    ours = house("ice", members("fo", A="10m"), members("fx", A="10m"), bare("fo", "D", "E"), bare("fx", "F"))
+    ours.record("declare-default D; 02-04", default("E", "fo", "6m"), "02-05", default("F", "fx", "4m"))
+    ours.record("request-replenishment - fx", loss("D", "fo", "8m"))
+    assert (ours.layers("D"), ours.layers("E")) == (figures(fund="8m"), figures(fund="2m", assessment="4m"))

@@ -124,3 +124,10 @@ def test_a_revision_of_one_split_leaves_a_later_one_as_it_is(house):
     ours.record("record-non-default-loss - - 8m kind=other currency=EUR", default("E", "commodity", "4m"))
     ours.record(loss("D", "commodity", "54m"), loss("D", "commodity", "18m"), "realise")
     assert ours.sums("waterfall", "defaulter", layer="senior") == figures(D="4.5m", E="2m")
+
+
+def test_a_loss_that_was_realised_first_within_the_same_instant_is_not_simultaneous(house):
+    ours = house("nasdaq", bare("commodity", "D"), RATES, "fund-capital - commodity 10m tranche=senior")
+    ours.record("record-non-default-loss - - 6m kind=investment currency=EUR ref=n; realise")
+    ours.record(default("D", "commodity", "10m"), "revise-non-default-loss - - 2m target=n; realise")
+    assert ours.layers("D") == figures(senior="8m", uncovered="2m")

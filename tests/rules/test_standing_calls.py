@@ -129,3 +129,13 @@ def test_a_guarantee_that_a_recovery_no_longer_meets_is_called_within_the_cap(ho
     ours = house("nasdaq", FUND, MET, default("E", "commodity", "50m"), loss("D", "commodity", "100m"), CALL)
     assert (ours.owed("guarantee"), ours.owed("clawback")) == (figures(A="30m", B="10m"), {})
     assert ours.layers("E") == figures(uncovered="50m")
+
+
+@pytest.mark.parametrize("paid", ["", "pay-guarantee A commodity 15m; pay-guarantee B commodity 5m"])
+def test_what_a_fall_has_cut_is_called_again_on_the_newer_requirements(house, paid):
+    """8m stand at 3 to 1. The next 12m, and the 10m after them, are equal, whether or not a refund meets them."""
+    ours = house("nasdaq", FUND, default("D", "commodity", "60m"), CALL, paid, loss("D", "commodity", "48m"))
+    ours.record("require B commodity 30m", loss("D", "commodity", "60m"), loss("D", "commodity", "60m"), CALL)
+    assert ours.shares("guarantee") == figures(A="12m", B="8m")
+    ours.record(loss("D", "commodity", "70m"))
+    assert ours.shares("guarantee") == figures(A="17m", B="13m")

@@ -10,6 +10,7 @@ from ledger.events import Event
 from ledger.events.defaults import CallsAllocated
 from ledger.events.obligations import ObligationKind
 from ledger.keys import ByParty, Party, ServiceName
+from ledger.money import add_to_total
 from ledger.records.fund import State
 from ledger.records.obligations import Obligation, outstanding
 from ledger.revising import revised
@@ -48,15 +49,17 @@ class Netting:
             lapsing = calls_lapsing(state, scope, changes)
             amounts: ByParty[int] = {}
             met: ByParty[int] = {}
+            paid: ByParty[int] = {}
             for party, change in sorted(changes.items()):
                 owing = _Owing(state, occasion, scope, party, set_off)
                 yield from owing.net(change, lapsing.get(party, 0))
-                if owing.to_call:
-                    amounts[party] = owing.to_call
-                if tells_what_is_met(state) and (more := owing.met_uncalled(change)):
-                    met[party] = more
-            if amounts or met:
-                yield CallsAllocated(defaulter=scope.defaulter, service=scope.service, amounts=amounts, met=met)
+                add_to_total(amounts, party, owing.to_call)
+                if tells_what_is_met(state):
+                    add_to_total(met, party, owing.met_uncalled(change))
+                    add_to_total(paid, party, owing.paid_already(change))
+            if amounts or met or paid:
+                defaulter, service = scope
+                yield CallsAllocated(defaulter=defaulter, service=service, amounts=amounts, met=met, paid=paid)
 
 
 @revised
@@ -107,8 +110,11 @@ class _Owing:
 
     def met_uncalled(self, change: NetChange) -> int:
         """After `net`: the change in the part of its share that is neither requested nor waiting to be called."""
-        paid_already = min(max(0, change.called), outstanding(self._unpaid(ObligationKind.REFUND)))
-        return max(-self._met(), change.called - paid_already - self.to_call)
+        return max(-self._met(), change.called - self.paid_already(change) - self.to_call)
+
+    def paid_already(self, change: NetChange) -> int:
+        """After `net`: the rise in its share that the house still holds from an earlier call."""
+        return min(max(0, change.called - self.to_call), outstanding(self._unpaid(ObligationKind.REFUND)))
 
     def _met(self) -> int:
         return self.state.defaults[self.scope.defaulter].met_uncalled.get(self.scope.service, {}).get(self.party, 0)

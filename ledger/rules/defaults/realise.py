@@ -127,7 +127,7 @@ def _run(state: State, occasion: Occasion) -> Realisation:
     keep_bridges(state, rounds, start, cases)
     outcome = run_rounds(state, rounds, start, cases)
     periods = state.periods | outcome.periods
-    if periods != state.periods and any(round.shares for round in rounds[start:]):
+    if periods != state.periods and start < len(state.rounds):
         # A period that this run opens or extends also bears on the older rounds that it runs first.
         outcome = run_rounds(replace(state, periods=periods), rounds, start, cases)
     return Realisation(rounds, cases, outcome)
@@ -148,8 +148,8 @@ def round_to_join(state: State, defaulter: Party) -> int | None:
 
     Where its surplus answers for concurrent defaults, it also joins a round that was opened after its declaration.
 
-    A certificate is final, and so is a draw for which money has been called that can never serve it. After either,
-    a default takes the fund as it finds it.
+    A certificate is final, and so is a draw in its services for which money has been called that can never serve it.
+    After either, a default takes the fund as it finds it.
     """
     rulebook = state.rulebook
     if rulebook.losses.increase == "certificate":
@@ -159,7 +159,9 @@ def round_to_join(state: State, defaulter: Party) -> int | None:
     if shares_by_day(rulebook):
         level |= {name for name in order if state.defaults[name].day == state.defaults[defaulter].day}
     is_for_good = rulebook.fencing is not None and rulebook.fencing.contributions is Until.FOR_GOOD
-    final = max(state.top_ups.values(), default=0) if is_for_good else 0
+    default = state.defaults[defaulter]
+    services = {*default.losses, *state.members[default.party].admitted} if is_for_good else ()
+    final = max((state.top_ups.get(service, 0) for service in services), default=0)
     rounds = list(enumerate(state.rounds.values()))[final:]
     if shares_surpluses(rulebook):
         level |= {

@@ -6,7 +6,7 @@ from decimal import Decimal
 from itertools import chain, takewhile
 from typing import Any, NamedTuple
 
-from ledger.derived.defaults import ahead_of_the_estate, borne, instalment_now
+from ledger.derived.defaults import ahead_of_the_estate, borne, home_of, instalment_now
 from ledger.events import Event
 from ledger.events.recoveries import Recovered, Redistributed
 from ledger.events.working import Figure, Working
@@ -222,7 +222,7 @@ class Redistribution:
     def _give_back(self, rest: int, instalment: Instalment, rates: Rates) -> None:
         """To the defaulter's estate, or to the insurer if it came from there."""
         recovered = instalment.recovered
-        home = recovered.service or self._home(recovered.currency)
+        home = recovered.service or home_of(self.state, self.state.defaults[self.defaulter], recovered.currency)
         amount = rates.convert(rest, recovered.currency, self.state.currency(home))
         party = INSURER if recovered.from_insurer else self.state.defaults[self.defaulter].party
         add_to(self.returned, home, ESTATE, party, amount)
@@ -232,11 +232,6 @@ class Redistribution:
             *rates.noted(),
         ]
         self._note((ESTATE,), home, instalment, methods.REST_TO_ESTATE, inputs, {"results": {party: amount}})
-
-    def _home(self, currency: CurrencyCode) -> ServiceName:
-        """The service under which a rest without one is shown."""
-        services = sorted(self.state.defaults[self.defaulter].losses)
-        return next((service for service in services if self.state.currency(service) == currency), services[0])
 
     def _note(
         self,
