@@ -4,7 +4,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ledger import History, Refusal
+from ledger.commands import Realise
+from ledger.events import Event
+from ledger.events.defaults import LayerApplied
+from ledger.records.fund import State
 from ledger.records.rounds import Round, Share
+from ledger.rules.deciding import Occasion, after, decide
+from ledger.rules.defaults.realise import still_open
 from ledger.rules.waterfall.past import Past
 from ledger.rules.waterfall.what_if import BOUNDLESS, WhatIf
 from ledger.store.waypoints import Resumed
@@ -18,6 +24,8 @@ class _KeptPast(NamedTuple):
 
 def what_if_in(history: History) -> WhatIf:
     """A server adds up the earlier rounds once, and keeps that for as long as they stay as they are."""
+    if events := _true_up_due(history.state):
+        return WhatIf(after(history.state, events))
     rounds = list(history.state.rounds.values())
 
     def afresh() -> _KeptPast:
@@ -30,8 +38,22 @@ def what_if_in(history: History) -> WhatIf:
     return WhatIf(history.state, moved(found).past if found else None)
 
 
-def caveats(what_if: WhatIf) -> Iterator[Note]:
-    state = what_if.state
+def _true_up_due(state: State) -> list[Event]:
+    """What the `realise` of a new default would first change for the open ones, if no figure waits for it."""
+    is_waiting = any(default.pending for default in state.defaults.values())
+    if is_waiting or any(loss.unallocated for loss in state.non_default_losses.values()) or not still_open(state):
+        return []
+    try:
+        events = decide(state, Realise(), Occasion("what-if"))
+    except Refusal:  # for an old price or rate, with which no new default could be realised either
+        return []
+    return events if any(isinstance(event, LayerApplied) for event in events) else []
+
+
+def caveats(what_if: WhatIf, state: State) -> Iterator[Note]:
+    """`state` is the book's own."""
+    if what_if.state is not state:
+        yield Caveat("The next realise will change who bears an earlier default. These figures start from that.")
     if waiting := [name for name, default in state.defaults.items() if default.pending]:
         yield Caveat(f"The loss of {', '.join(waiting)} is not yet realised, so what it will take still counts.")
     own = {state.currency(service) for service in state.rulebook.services}

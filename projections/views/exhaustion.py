@@ -7,10 +7,10 @@ from ledger import History
 from ledger.money import to_decimal
 from ledger.rules.lookups import member_named, not_in_default
 from ledger.rules.waterfall.order import shares_by_day
-from ledger.rules.waterfall.what_if import BOUNDLESS, OUTSIDER, WhatIf
+from ledger.rules.waterfall.what_if import BOUNDLESS, OUTSIDER
 from ledger.values import Name
 from projections.declaration import FUND, Filters, Money, Note, declare
-from projections.hypothetical import caveats, spent
+from projections.hypothetical import caveats, spent, what_if_in
 
 
 class ExhaustionFilters(Filters):
@@ -37,10 +37,10 @@ class Depth(NamedTuple):
 def exhaustion(history: History, options: ExhaustionFilters) -> Iterator[Depth | Note]:
     """What each layer could bear of a default declared now, and the loss after margin at which it is exhausted."""
     state = history.state
-    what_if = WhatIf(history.state)
+    what_if = what_if_in(history)
     if options.defaulter:
         not_in_default(state, member_named(state, options.defaulter, "defaulter").name, field="defaulter")
-    yield from caveats(what_if)
+    yield from caveats(what_if, state)
     todays = [name for name, default in state.defaults.items() if default.day == state.today and not default.ended]
     if todays and shares_by_day(state.rulebook):
         yield Note(f"A default declared today would share some layers with {', '.join(todays)}. This ranks it after.")

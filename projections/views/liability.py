@@ -52,7 +52,7 @@ def liability(history: History, options: Filters) -> Iterator[Liability | Note]:
     """The most that each member could still lose through others' defaults, beside the calls that it already owes."""
     state = history.state
     what_if = cache(partial(what_if_in, history))
-    yield from history.shared("caveats", lambda: list(caveats(what_if())))
+    yield from history.shared("caveats", lambda: list(caveats(what_if(), state)))
     if (rules := state.rulebook.replenishment) and not rules.within_period:
         yield Caveat("This rulebook sets no limit over several defaults; guarantee and replenishment are for one.")
     if rules and (rules.max_percent or 0) > 100:

@@ -18,7 +18,7 @@ from ledger.slips.names import SCENARIO, name_refusal
 from ledger.state import State
 from ledger.values import Name, Text
 from projections.declaration import FUND, Filters, Money, Note, declare
-from projections.hypothetical import caveats
+from projections.hypothetical import caveats, what_if_in
 from projections.stress.cases import Losses, Scenarios, StressCase, pairs, whole_scenarios
 from projections.stress.search import findings_of
 
@@ -79,7 +79,7 @@ class StressFinding(NamedTuple):
 def stress(history: History, options: StressFilters) -> Iterator[StressFinding | Note]:
     """Hypothetical defaults through the real waterfall: the deepest layer reached, and each member's worst case."""
     state = history.state
-    what_if = WhatIf(history.state)
+    what_if = what_if_in(history)
     if not _chosen(state, options):
         where = f" in {options.scenario}" if options.scenario else ""
         yield Note(f"There are no stress losses{where}; give some, or record exposures.")
@@ -88,7 +88,7 @@ def stress(history: History, options: StressFilters) -> Iterator[StressFinding |
         yield from _shares(what_if, case_losses(state, options), options.case)
     else:
         yield from _worst(what_if, cases_of(state, options), options.top, options.in_pairs)
-    yield from caveats(what_if)
+    yield from caveats(what_if, state)
     yield from _unexposed(state) if not options.losses else ()
 
 

@@ -374,12 +374,6 @@ def test_a_figure_that_confirms_the_last_one_reaches_later_money(house):
     assert (ours.layers("D"), ours.owed("guarantee")) == (figures(fund="10m"), {})
 
 
-def test_a_guarantee_that_is_not_yet_called_yields_to_later_money_at_any_realise(house):
-    ours = house("nasdaq", bare("commodity", "A", "D"), "require A commodity 10m; contribute A commodity 6m")
-    ours.record(default("D", "commodity", "10m"), "06-02 contribute A commodity 10m; realise")
-    assert ours.layers("D") == figures(fund="10m")
-
-
 def test_a_default_whose_first_figure_was_nil_sees_its_period_extended_in_the_same_run(house):
     """E extends it to 27 March, so B's excess of 5m answers for D."""
     ours = house("nasdaq", members("commodity", A="30m", B="10m"), bare("commodity", "D", "E"))

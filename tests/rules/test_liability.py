@@ -63,3 +63,10 @@ def test_a_requirement_that_was_reset_stays_the_limit_when_the_highest_percentag
     ours = house("nasdaq", members("commodity", A="30m"), bare("commodity", "D"), default("D", "commodity", "20m"))
     ours.record("request-replenishment - commodity percent=130; amend set=replenishment.max_percent=110")
     assert most(ours, "replenishment") == figures(A="10m")
+
+
+def test_exhaustion_leaves_out_the_money_that_an_open_default_will_take_first(house):
+    """A had paid 6m of its 10m when D's loss came. The 4m of arrears are D's, and only the other 6m are left."""
+    ours = house("nasdaq", bare("commodity", "A", "D"), "require A commodity 10m; contribute A commodity 6m")
+    ours.record(default("D", "commodity", "50m"), "06-02 contribute A commodity 10m")
+    assert ours.sums("exhaustion", "layer", "available") == figures(fund="6m", guarantee="10m")

@@ -12,8 +12,8 @@ from interfaces.web.pages.page import ForEveryone, Page, see
 from interfaces.web.pages.workings import steps_in, steps_of, to_working, wants_working
 from interfaces.web.reading import options_for
 from ledger import Refusal
-from ledger.rules.waterfall.what_if import WhatIf
 from projections.declaration import View
+from projections.hypothetical import what_if_in
 from projections.views.explain import Step
 from projections.views.stress import StressFilters, case_losses
 
@@ -93,7 +93,7 @@ def explain(page: ForEveryone) -> Response:
 def _working_of_case(page: Page, options: dict[str, str]) -> list[list[Step]]:
     state = page.history.state
     chosen = StressFilters.model_validate({k: v for k, v in options.items() if v})
-    run = WhatIf(state).run(case_losses(state, chosen))
+    run = what_if_in(page.history).run(case_losses(state, chosen))
     return list(steps_in(page, (step for step in run.workings if chosen.service in (None, step.service))))
 
 

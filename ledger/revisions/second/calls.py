@@ -39,9 +39,9 @@ def _never(state: State, service: ServiceName) -> bool:
     return False
 
 
-@AS_REQUESTED.replaced(rerun.changes_what_is_requested)
-def _requests_did_not_count(state: State, events: list[Event]) -> bool:
-    return False
+@AS_REQUESTED.replaced(rerun.with_other_requests)
+def _requests_did_not_count(state: State, events: list[Event]) -> list[Party]:
+    return []
 
 
 @AS_REQUESTED.replaced(netting.tells_what_is_met)

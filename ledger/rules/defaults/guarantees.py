@@ -9,7 +9,7 @@ from ledger.derived.interim import defaulters_on
 from ledger.events import Event
 from ledger.events.defaults import GuaranteeCalled, Pledged
 from ledger.events.obligations import ObligationKind
-from ledger.keys import ServiceName
+from ledger.keys import Party, ServiceName
 from ledger.money import to_minor
 from ledger.records.fund import State
 from ledger.refusals import Refusal
@@ -60,8 +60,9 @@ def _call_guarantee(state: State, command: CallGuarantee, occasion: Occasion) ->
 def weighed_today(state: State, occasion: Occasion, service: ServiceName) -> Iterator[Event]:
     """A call's weights and caps are those of the day on which it is made. Until then its allocation is provisional."""
 
-    def run(state: State, occasion: Occasion) -> Iterator[Event]:
-        if names := still_open(state):
+    def run(state: State, occasion: Occasion, again: list[Party]) -> Iterator[Event]:
+        uncalled = (name for name, default in state.defaults.items() if default.uncalled.get(service))
+        if names := [*again, *uncalled, *still_open(state)]:
             yield from RoundsAgain(state, names).post(occasion, Today.of(state, service))
 
     if not has_unrealised_changes(state):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from ledger.derived.defaults import is_realised, left_with_the_house, out_of_pocket
@@ -56,26 +57,27 @@ def realise(state: State, occasion: Occasion) -> Iterator[Event]:
     yield from cuts_for_leftovers(state, events)
 
 
-def _realise(state: State, occasion: Occasion) -> Iterator[Event]:
+def _realise(state: State, occasion: Occasion, again: list[Party]) -> Iterator[Event]:
     if not (any(d.losses for d in state.defaults.values()) or state.non_default_losses or occasion.again):
         message = "no loss has been recorded; declare the default and record its loss first"
         raise Refusal("nothing-to-realise", message, clause=state.rulebook.losses.clause)
+    run = partial(_run, occasion=occasion, again=again)
     if any(loss.unallocated for loss in state.non_default_losses.values()):
         # A non-default loss takes its part of a shared tranche first, and the defaults find what is left.
-        older = dict(_run(state, occasion).shares)
+        older = dict(run(state).shares)
         rivals = older.pop(occasion.ref, [])
         events = list(at_realisation(state, occasion, rivals, left_by_older_rounds(state, older) if rivals else {}))
         yield from events
         state = after(state, events)
-    realisation = _run(state, occasion)
+    realisation = run(state)
     if events := list(_periods_shortened(state, realisation.outcome)):
         yield from events
         state = after(state, events)
-        realisation = _run(state, occasion)
-    if events := share_capital_again(state, occasion, realisation.shares, lambda trial: _run(trial, occasion).shares):
+        realisation = run(state)
+    if events := share_capital_again(state, occasion, realisation.shares, lambda trial: run(trial).shares):
         yield from events
         state = after(state, events)
-        realisation = _run(state, occasion)
+        realisation = run(state)
     events = list(_post(state, occasion, realisation))
     yield from events
     yield from pass_on_freed(state, occasion, events)
@@ -109,13 +111,13 @@ def _post(state: State, occasion: Occasion, realisation: Realisation) -> Iterato
             yield DefaultRealised(defaulter=name, net=net)
 
 
-def _run(state: State, occasion: Occasion) -> Realisation:
+def _run(state: State, occasion: Occasion, again: list[Party]) -> Realisation:
     """A default's first figures open a round, and so does an increase that needs a certificate of its own."""
     pending = [name for name, default in state.defaults.items() if default.pending]
     rounds = _with_latecomers(state, [name for name in pending if not is_realised(state, name)])
     fresh = {name for name in pending if not any(name in round.defaulters for round in rounds)}
     changed = [*pending, *_overbridged(state)]
-    start = first_to_run(rounds, [*changed, *still_open(state)])
+    start = first_to_run(rounds, [*changed, *again, *still_open(state)])
     cases = cases_of(state, fresh | defaulters_of(rounds[start:]))
     for name in defaulters_of(rounds[start : first_to_run(rounds, changed)]):  # nothing has disturbed their haircuts
         cases[name].bridged = dict(state.defaults[name].bridged)
@@ -180,7 +182,6 @@ def still_open(state: State) -> list[Party]:
         for name, default in state.defaults.items()
         if name in after_other_losses
         or name in on_replenishments
-        or any(default.uncalled.values())
         or any(left_with_the_house(state, default, service) > 0 for service in default.losses)
         or (_has_a_balance(state, default.party) and any(out_of_pocket(state, default).values()))
     ]

@@ -82,33 +82,32 @@ class RoundsAgain:
 
 
 def until_requests_stand(
-    state: State, occasion: Occasion, run: Callable[[State, Occasion], Iterable[Event]]
+    state: State, occasion: Occasion, run: Callable[[State, Occasion, list[Party]], Iterable[Event]]
 ) -> list[Event]:
-    """A run takes the requests as it finds them, so one that changes them is repeated.
+    """A run takes the requests as it finds them, so it is repeated for the defaults whose requests it changes.
 
     Each repeat settles at least one more default, since none depends on those that rank after it.
     """
-    events = list(run(state, occasion))
+    events = list(run(state, occasion, []))
     last = list(events)
-    for _ in list(state.defaults):
-        if not changes_what_is_requested(state, last):
+    for _ in state.defaults:
+        if not (again := with_other_requests(state, last)):
             break
         state = after(state, last)
         occasion = occasion.within("requests changed")
-        last = list(run(state, occasion))
+        last = list(run(state, occasion, again))
         events += last
     return events
 
 
 @revised
-def changes_what_is_requested(state: State, events: list[Event]) -> bool:
-    """They may cut a request, meet a rise with a credit, or move the recovery that has met a share."""
-    if any(isinstance(event, CallsAllocated) and event.met for event in events):
-        return True
-    if not any(default.requests for default in state.defaults.values()):
-        return False
-    before = requested(state)
-    return any(amounts != before.get(key, {}) for key, amounts in requested(after(state, events)).items())
+def with_other_requests(state: State, events: list[Event]) -> list[Party]:
+    """The events may cut a request, meet a rise with a credit, or move the recovery that has met a share."""
+    names = [event.defaulter for event in events if isinstance(event, CallsAllocated) and event.met]
+    if any(default.requests for default in state.defaults.values()):
+        before = requested(state)
+        names += [key.defaulter for key, own in requested(after(state, events)).items() if own != before.get(key, {})]
+    return names
 
 
 def check_figures_are_realised(state: State, clause: str) -> None:
