@@ -22,9 +22,13 @@ from projections.verification.references import fingerprints_of_rows
 
 
 class Remit(NamedTuple):
-    """What a check is to do. `wanted` are the entries to be sighted."""
+    """What a check is to do. `wanted` are the entries to be sighted.
+
+    Unless it `folds` the events into a state, it checks the record alone, and can give no verdict of conformance.
+    """
 
     wanted: set[int]
+    folds: bool
     conformance: bool
     keeps_point: bool
 
@@ -56,7 +60,8 @@ class Examination:
 def examine(source: LineSource, trusted: OwnLog, remit: Remit, outset: Outset | None = None) -> Examination:
     """In one pass, which fills the empty log `trusted`."""
     conformance = Conformance(is_asked_for=remit.conformance)
-    reading = read_through(source, trusted, conformance.check if remit.conformance else None, remit.wanted, outset)
+    onlooker = conformance.check if remit.conformance else None
+    reading = read_through(source, trusted, onlooker, remit.wanted, outset, folds=remit.folds)
     examination = Examination(reading, conformance, reading.sound)
     if first := next(iter(conformance.differences), None):
         examination.agreed = last_whole(trusted, min(reading.sound.number, (first.correction or first.entry) - 1))
@@ -74,7 +79,8 @@ def examine_whole(source: LineSource, trusted: OwnLog, remit: Remit) -> Examinat
 
 
 def last_foothold(reading: Reading) -> Snapshot:
-    """The state at the end of a flawless reading."""
+    """The state at the end of a flawless reading that folds."""
+    assert reading.state
     return Snapshot(Place(reading.sound.horizon, reading.last), reading.last, pack(reading.state))
 
 

@@ -26,6 +26,7 @@ _log = logging.getLogger("ledger")
 class CheckOptions:
     """With `from_point` only the later entries are checked, unless the `whole` book is to be held against that point.
 
+    With `integrity_only` no rule is run, and of a book only the record is checked, without its state and snapshots.
     With `keep_point`, a report that passes has a new point. `workers` is the most processes that may share the work.
     """
 
@@ -53,7 +54,8 @@ def verify(book: Book, kept: Checkpoint | OutsideProof | None = None, options: C
     """Check a book, up to the last entry that it had when this began. Nothing is written to it."""
     proof = _proof(kept, options)
     stored = StoredBook.of(book.log)
-    remit = Remit(proof.wanted() | {stored.last}, not options.integrity_only, options.keep_point)
+    is_full = not options.integrity_only
+    remit = Remit(proof.wanted() | {stored.last}, folds=is_full, conformance=is_full, keeps_point=options.keep_point)
     point = None if options.whole else options.from_point
     if point is None:
         return _reported(*_whole_book(stored, proof, remit, options.workers), options)
@@ -72,7 +74,9 @@ def replay(
     """Check an export. The book is temporary and read-only, and is the whole export only if that has integrity."""
     archive = Archive(Path(path))
     proof = _proof(kept, options)
-    remit = Remit(proof.wanted(archive.checkpoint), not options.integrity_only, options.keep_point)
+    wanted = proof.wanted(archive.checkpoint)
+    # It is always folded, since the book that is returned answers from the state.
+    remit = Remit(wanted, folds=True, conformance=not options.integrity_only, keeps_point=options.keep_point)
     examination, copy = _whole_export(archive, remit, options.workers)
     try:
         report = _reported(check_export(archive, examination.reading, proof), examination, options)

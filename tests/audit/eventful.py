@@ -69,6 +69,13 @@ def checked(location, kept=None, **options):
         return verify(book, kept, CheckOptions(**{"workers": 1, **options}))
 
 
+def both_ways(location, **options):
+    """The report as JSON, which is the same from stretches as from one pass."""
+    shared = checked(location, workers=3, **options).content()
+    assert shared == checked(location, **options).content()
+    return shared
+
+
 def forge(location, lines, change):
     """Change the entries as JSON objects, and make good every hash, the index and the snapshots."""
     entries = [json.loads(line) for line in lines]

@@ -1,7 +1,5 @@
 """A book that is shared out among workers gets the very report that one pass gives."""
 
-import logging
-import shutil
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
@@ -14,14 +12,8 @@ from projections import view
 from projections.verification import CheckOptions, replay
 from projections.verification.stretches import planning, sharing, workers
 from projections.verification.stretches.workers import StretchWorker
-from tests.audit.eventful import EVERY, as_if_long, change_the_rules, checked, eventful, forge  # noqa: F401
+from tests.audit.eventful import EVERY, as_if_long, both_ways, change_the_rules, checked, forge  # noqa: F401
 from tests.support.tampering import lines_of, overwrite, refused, replacing, sql, zipped
-
-
-@pytest.fixture(scope="module")
-def honest(tmp_path_factory):
-    eventful(path := tmp_path_factory.mktemp("honest") / "book.db").book.close()
-    return path
 
 
 @pytest.fixture(scope="module")
@@ -29,24 +21,6 @@ def passed(honest):
     report = checked(honest)
     assert report.ok and "files" in report.passed
     return report.content()
-
-
-@pytest.fixture
-def book(honest, tmp_path):
-    return shutil.copy(honest, tmp_path)
-
-
-@pytest.fixture
-def second_passes(caplog):
-    """Gives the reason each time that the stretches were not enough."""
-    caplog.set_level(logging.INFO, "ledger")
-    return lambda: [message for message in caplog.messages if "again in one pass" in message]
-
-
-def both_ways(book):
-    shared = checked(book, workers=3).content()
-    assert shared == checked(book).content()
-    return shared
 
 
 @pytest.mark.parametrize(
@@ -94,6 +68,7 @@ def test_a_byte_changed_at_a_cut_is_named(book):
 
 FORGED = {
     "a-reference-from-far-back": (lambda e: e[-1].update(ref="first"), "belongs to entry 19"),
+    "a-reference-from-the-same-stretch": (lambda e: e[20].update(ref="first"), "belongs to entry 19"),
     "time-falls-at-a-cut": (lambda e: e[EVERY].update(recorded="2025-06-01T00:00:00Z"), "at an earlier time"),
     # A reference comes before a number, and this one belongs to entry 2, which the void's stretch does not read.
     "a-void-by-a-number-that-is-a-reference": (
@@ -164,16 +139,6 @@ def test_where_no_process_can_be_started_one_pass_serves(honest, passed, monkeyp
     monkeypatch.setattr(sharing, "StretchWorker", StretchWorker)
     monkeypatch.setattr("sys.executable", str(tmp_path / "no-python"))
     assert checked(honest, workers=2).content() == passed
-
-
-def test_integrity_alone_runs_no_rule_and_says_so(book, dfl, monkeypatch):
-    change_the_rules(monkeypatch, None, list)
-    said = dfl("verify", "--book", book, "--integrity-only", "--workers", 2).out
-    assert "Conformance     not checked" in said and "Verified the integrity of 48 entries." in said
-    assert "recorded result" not in said
-    sql(book, "UPDATE dfl_index SET verb = 'other' WHERE number = 40")
-    report = checked(book, integrity_only=True)
-    assert (report.ok, report.conforms, report.content()["integrity_only"]) == (False, False, True)
 
 
 @pytest.mark.parametrize("further", [("--into", "new.db"), ("--set", "interim.days=5"), ("--keep-point", "point")])

@@ -37,7 +37,9 @@ Leeway = Annotated[
 PublicKey = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Insist that each checkpoint, and any export, is signed by this key")
 ]
-IntegrityOnly = Annotated[bool, typer.Option("--integrity-only", help="Give only the first verdict, and run no rule")]
+IntegrityOnly = Annotated[
+    bool, typer.Option("--integrity-only", help="Run no rule; of a book, check the record but no state or snapshot")
+]
 FromPoint = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Check only what follows a point that you verified and kept")
 ]

@@ -17,12 +17,12 @@ from projections.verification.integrity.totals import ImpliedOpenings
 class Accepted:
     """`log` and `trial` have what was added only after a `flush`, up to `head`. A page at a time is much quicker."""
 
-    def __init__(self, log: OwnLog, damage: DamageFound) -> None:
+    def __init__(self, log: OwnLog, damage: DamageFound, openings: ImpliedOpenings) -> None:
         self.log = log
         self.head = NO_MARK
         self._damage = damage
         self.trial = TrialBalance()
-        self.openings = ImpliedOpenings(log.source)
+        self.openings = openings
         self.unbalanced: list[int] = []
         self._waiting: list[Entry] = []
         self._bytes = 0

@@ -16,14 +16,14 @@ BATCH_BYTES = 2**20
 NumberedLine = tuple[int, bytes]
 
 
-def parsed_ahead(lines: Iterable[NumberedLine]) -> Iterator[tuple[NumberedLine, Entry | None]]:
-    """Each line, with its entry if it holds the one of that number."""
+def parsed_ahead(lines: Iterable[NumberedLine], *, commands: bool) -> Iterator[tuple[NumberedLine, Entry | None]]:
+    """Each line, with its entry if it holds the one of that number. Its events are read, and perhaps its command."""
     for batch in _batches(lines):
         entries = [_entry_in(raw, number) for number, raw in batch]
         with suppress(StoreFault):
             for entry in filter(None, entries):
                 _ = entry.events
-            for entry in filter(None, entries):
+            for entry in filter(None, entries if commands else ()):
                 _ = entry.command
         yield from zip(batch, entries, strict=True)
 

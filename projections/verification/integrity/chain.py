@@ -40,7 +40,8 @@ class Chain:
     `sightings` gathers the entries whose numbers are `wanted`. `last` and `hash` are those of the latest line read.
     """
 
-    def __init__(self, source: LineSource, damage: DamageFound, wanted: Collection[int]) -> None:
+    def __init__(self, source: LineSource, damage: DamageFound, wanted: Collection[int], *, commands: bool) -> None:
+        """`commands` says that the caller will read every command."""
         self.sightings: dict[int, Sighting] = {}
         self.last = 0
         self.hash = GENESIS
@@ -52,6 +53,7 @@ class Chain:
         self._linked_from = 1
         self._previous: Entry | None = None
         self._unlinked: Entry | None = None  # the next entry will tell which side of its link was changed
+        self._lines = parsed_ahead(source.lines(), commands=commands)
         self._found = self._read_all()
 
     def begin_after(self, entry: Entry) -> None:
@@ -81,7 +83,7 @@ class Chain:
 
     def _read_all(self) -> Iterator[Entry | Damaged]:
         previous_position = self.last
-        for (position, raw), parsed in parsed_ahead(self._source.lines()):
+        for (position, raw), parsed in self._lines:
             if position != previous_position + 1:
                 yield self._noted(Damaged(previous_position + 1, "is missing"))
             expected = self.last + 1 if position == previous_position + 1 else position

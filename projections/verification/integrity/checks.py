@@ -23,6 +23,10 @@ from projections.verification.proof import OutsideProof
 
 POINT = "point"
 _DISPOSABLE = ("index", "snapshots")
+_UNFOLDED = {
+    "state": "a full check folds the events, and holds postings, closed periods and revisions against the result",
+    "snapshots": "a full check makes them afresh, with the concordance and the totals of the postings",
+}
 
 
 def check_book(
@@ -34,6 +38,8 @@ def check_book(
     """
     integrity = _judged(reading, _from_entry(proof, after), {})
     integrity.after = after
+    if reading.state is None:
+        integrity.skipped |= _UNFOLDED
     if earlier := sum(checkpoint.entry < after for checkpoint in proof.checkpoints.values()):
         integrity.skipped["checkpoints"] = f"{earlier:,} of those given came before the point; add --whole"
     stored = book.log
@@ -51,6 +57,8 @@ def check_book(
         return integrity
     rows = "the later rows" if after else f"{book.indexed:,} rows"
     integrity.conclude("index", book.index_faults(trusted, on_disk=not after), f"{rows} follow from the entries")
+    if reading.state is None:
+        return integrity
     which = "the later ones" if after else "all"
     faults = [*book.snapshot_faults(trusted), *map(wrong_totals, false_totals(reading.openings, {}))]
     integrity.conclude("snapshots", faults, f"{which} follow from the entries")
@@ -112,7 +120,8 @@ def _check_files(
 
 def _check_postings(integrity: Integrity, reading: Reading) -> None:
     if reading.complete:
-        integrity.conclude("postings", _posting_flaws(reading), "they balance, and agree with the balances")
+        covered = "they balance, and agree with the balances" if reading.state else "they balance"
+        integrity.conclude("postings", _posting_flaws(reading), covered)
     elif not integrity.fail("postings", _posting_flaws(reading)):
         integrity.skipped["postings"] = _beyond(integrity)
 
@@ -120,7 +129,7 @@ def _check_postings(integrity: Integrity, reading: Reading) -> None:
 def _posting_flaws(reading: Reading) -> Iterator[Flaw]:
     for number in reading.unbalanced:
         yield Flaw(number, f"the postings of entry {number} do not balance")
-    if not reading.complete:
+    if not (reading.complete and reading.state):
         return
     last = reading.followed
     try:

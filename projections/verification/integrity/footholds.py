@@ -23,10 +23,14 @@ CLEARANCE = LONGEST_DAY // TICK  # a correction also looks for the closes of the
 
 
 class Outset(NamedTuple):
-    """A check begins after this entry, from a foothold at or before it. Without one it folds from entry 1."""
+    """A check begins after the entry `after`, and may look back as far as the entry `first`.
+
+    One that folds has a foothold at that entry, unless it is entry 1.
+    """
 
     after: int
-    foothold: Snapshot | None
+    first: int = 1
+    foothold: Snapshot | None = None
 
 
 def seal_of(snapshot: Snapshot) -> str:
@@ -59,19 +63,19 @@ def thinned(slots: Collection[int]) -> set[int]:
 
 
 def catch_up(log: OwnLog, outset: Outset) -> Entry:
-    """Give an empty log the foothold, and the entries from there to the outset. Returns the last of them.
+    """Give an empty log any foothold, and the entries up to the outset. Returns the last of them.
 
     They form one chain, so the hash of that entry vouches for them all.
     """
     foothold = outset.foothold
-    head = NO_MARK
-    if foothold:
-        log.first = foothold.place.slot
-        head = head._replace(horizon=foothold.place.effective)
+    head = NO_MARK._replace(horizon=foothold.place.effective) if foothold else NO_MARK
+    log.first = outset.first
     for page in pages(log.chain(log.first - 1, outset.after)):
         head = log.take(page, head)
     if foothold:
         if is_stale(log, foothold.place, foothold.known, outset.after):
             raise Inconclusive(f"a correction has reached behind the state at entry {log.first:,}")
         snapshots.save(log, [foothold])
+    elif log.entry(log.first).correction:  # only an ordinary entry is sure to stand after all that came before it
+        raise Inconclusive(f"entry {log.first:,} belongs to a correction, so no check can begin there")
     return log.entry(outset.after)

@@ -11,27 +11,30 @@ from ledger.store.database import Mark
 from ledger.store.drill_mark import DrillMark
 from ledger.store.entries import Damaged
 from ledger.store.log import NO_MARK, Log
+from projections.verification.integrity.accepted import Accepted
 from projections.verification.integrity.chain import Chain, Sighting
 from projections.verification.integrity.damage import DamageFound
+from projections.verification.integrity.folding import FoldingWalk, Onlooker
 from projections.verification.integrity.footholds import Outset, catch_up
 from projections.verification.integrity.lines import LineSource
 from projections.verification.integrity.own_log import OwnLog
-from projections.verification.integrity.walk import EntryWalk, Onlooker
+from projections.verification.integrity.totals import ImpliedOpenings
+from projections.verification.integrity.walk import EntryWalk
 
 
 @dataclass(slots=True, kw_only=True)
 class Reading:
-    """The lines ended at the entry `last`, with `hash`. Folding them up to the entry `followed` gave `state`.
+    """The lines ended at the entry `last`, with `hash`. They make a history up to the entry `followed`.
 
-    `complete` says that this was the last of them, and `sound` is the last before any damage. `trial` holds the
-    postings of the entries that were read, and `evidence` those among them that give or erase some.
+    `complete` says that this was the last of them, and `sound` is the last before any damage. `state` is what they add
+    up to, if they were folded. `trial` holds their postings, and `evidence` those among them that give or erase some.
     """
 
     last: int
     hash: str
     followed: int
     sound: Mark
-    state: State
+    state: State | None
     trial: TrialBalance
     sightings: dict[int, Sighting]
     evidence: list[Entry]
@@ -53,11 +56,15 @@ def read_through(
     onlooker: Onlooker | None,
     wanted: Collection[int],
     outset: Outset | None = None,
+    *,
+    folds: bool,
 ) -> Reading:
     """`trusted` is empty, and is filled. The entries whose numbers are `wanted` are sighted."""
     damage = DamageFound()
-    chain = Chain(source, damage, wanted)
-    walk = EntryWalk(trusted, damage, onlooker)
+    chain = Chain(source, damage, wanted, commands=folds)
+    accepted = Accepted(trusted, damage, ImpliedOpenings(trusted.source if folds else None))
+    folding = FoldingWalk(accepted, damage, onlooker) if folds else None
+    walk = folding or EntryWalk(accepted)
     if outset:
         chain.begin_after(catch_up(trusted, outset))
         walk.begin_from(outset.foothold)
@@ -76,16 +83,16 @@ def read_through(
         hash=chain.hash,
         followed=walk.followed,
         sound=last_whole(trusted, min([walk.followed, *(flaw.entry - 1 for flaw in damage)])),
-        state=walk.state,
-        trial=walk.accepted.trial,
+        state=folding.state if folding else None,
+        trial=accepted.trial,
         sightings=chain.sightings,
         evidence=evidence,
         drill=chain.drill,
         complete=complete,
         has_broken_link=chain.has_broken_link,
         damage=damage,
-        unbalanced=walk.accepted.unbalanced,
-        openings=walk.accepted.openings.seals,
+        unbalanced=accepted.unbalanced,
+        openings=accepted.openings.seals,
     )
 
 

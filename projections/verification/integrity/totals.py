@@ -24,8 +24,9 @@ class ImpliedOpenings:
     at which totals are kept. That of damaged totals is empty.
     """
 
-    def __init__(self, book: Database) -> None:
-        self._book = book if SNAPSHOTS in book.tables() else None
+    def __init__(self, book: Database | None) -> None:
+        """Without a book, nothing is noted."""
+        self._book = book if book and SNAPSHOTS in book.tables() else None
         self.seals: dict[int, str] = {}
 
     def note(self, entry: Entry, posted: LedgerSums) -> None:

@@ -23,7 +23,7 @@ class OutsideTimes(NamedTuple):
 
 @dataclass(slots=True)
 class Integrity:
-    """`sound` is the last entry before any damage to the entries. They could be folded up to the entry `followed`,
+    """`sound` is the last entry before any damage to the entries. They could be followed up to the entry `followed`,
     and `complete` says that this was the last. Those up to `after` were taken from a verified point, and not checked.
 
     `passed` says what each check covered, and `skipped` why one could not be made. `kept_matches` is for the

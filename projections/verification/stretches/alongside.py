@@ -14,11 +14,12 @@ from projections.verification.references import fingerprints
 class StretchLog(OwnLog):
     """The own log of the stretch after the entry `after`. It gathers the fingerprints of the `references` too."""
 
-    def __init__(self, book: StoredBook, after: int) -> None:
+    def __init__(self, book: StoredBook, after: int, *, with_concordance: bool) -> None:
         super().__init__(own_database(), book.log.source)
         self.references = bytearray()
         self._book = book
         self._after = after
+        self._with_concordance = with_concordance
         self._volume: list[bytes] = []  # the lines that have come since the end of the last one
 
     def reused_references(self, after: int) -> list[tuple[int, str, int]]:
@@ -38,7 +39,7 @@ class StretchLog(OwnLog):
             return
         if any(self._book.false_rows(marks)):
             raise Inconclusive(f"the index does not follow from the entries up to {page[-1].number:,}")
-        for entry in page:
+        for entry in page if self._with_concordance else ():
             self._volume.append(entry.raw)
             if entry.number % concordance.VOLUME == 0:
                 self._compare_volume(entry.number)

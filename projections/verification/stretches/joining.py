@@ -80,7 +80,7 @@ class JoinedStretches:
             hash=self._hash,
             followed=self._number,
             sound=self._latest.end,
-            state=unpack(self._latest.at_end.packed),
+            state=unpack(at_end.packed) if (at_end := self._latest.at_end) else None,
             trial=self._trial,
             sightings=self._sightings,
             evidence=[read_entry(raw, number) for number, raw in self._evidence.items()],

@@ -7,18 +7,25 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from ledger.commands import ReturnPayment
 from ledger.store import searching, selecting, snapshots
+from ledger.store.database import INDEX
 from ledger.store.log import Log
 from ledger.store.recalling import Recollection
 from ledger.store.snapshots import Snapshot
 from projections.verification.integrity.footholds import CLEARANCE, Outset, earliest_reach, is_foothold, is_stale
 from projections.verification.stretches.stretch import BookStretch
 
+_LAST_ORDINARY = f"SELECT number FROM {INDEX} WHERE number <= ? AND last IS NULL ORDER BY number DESC LIMIT 1"
+
 
 class StretchPlanner:
-    """It plans the entries after the entry `after`. Up to that one, only the footholds that were `kept` will serve."""
+    """It plans the entries after the entry `after`. Up to that one, only the footholds that were `kept` will serve.
 
-    def __init__(self, guide: Log, after: int = 0, kept: Sequence[Snapshot] = ()) -> None:
+    Only a check that `folds` needs footholds.
+    """
+
+    def __init__(self, guide: Log, after: int = 0, kept: Sequence[Snapshot] = (), *, folds: bool = True) -> None:
         self._guide = guide
+        self._folds = folds
         self._after = after
         self._kept = kept
 
@@ -35,12 +42,19 @@ class StretchPlanner:
         yield self.stretch(start, reached)
 
     def stretch(self, after: int, last: int) -> BookStretch:
-        return BookStretch(Outset(after, self._foothold(after, last) if after else None), last)
+        return BookStretch(self._outset(after, last) if after else Outset(0), last)
 
-    def _foothold(self, after: int, last: int) -> Snapshot | None:
-        """The latest that is still true at the outset, and that nothing in the stretch reaches."""
+    def _outset(self, after: int, last: int) -> Outset:
+        limit = min(self._looks_back(after, last), default=self._guide.mark(after).horizon + 1)
+        if not self._folds:
+            ordinary = self._guide.database.query(_LAST_ORDINARY, (searching.before(self._guide, limit, after),))
+            return Outset(after, ordinary[0][0] if ordinary else 1)
+        foothold = self._foothold(after, limit)
+        return Outset(after, foothold.place.slot, foothold) if foothold else Outset(after)
+
+    def _foothold(self, after: int, limit: int) -> Snapshot | None:
+        """The latest that is still true at the outset, and lies before the time `limit`."""
         guide = self._guide
-        limit = min(self._looks_back(after, last), default=guide.mark(after).horizon + 1)
         for place, known in sorted(snapshots.keys(guide), reverse=True):
             is_candidate = self._after < known <= after and place.effective < limit
             if is_candidate and is_foothold(guide, place) and not is_stale(guide, place, known, after):

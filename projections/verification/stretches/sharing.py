@@ -32,12 +32,12 @@ def examine_book(book: StoredBook, remit: Remit, point: VerifiedPoint | None, mo
         return _onward(book, remit, point, most)
     workers = workers_for(book.last, most)
     length = _length(book.last, workers)
-    if _is_a_guide(book, 0):
-        return _shared(book, remit, StretchPlanner(book.log).stretches([book.last], length), workers)
+    if _is_a_guide(book, remit, 0):
+        return _shared(book, remit, StretchPlanner(book.log, folds=remit.folds).stretches([book.last], length), workers)
     guide = OwnLog.empty(book.log.source)
     with closing(guide.database):
         progress = scout(BookLines(book.log, 0, book.last), guide)
-        return _shared(book, remit, StretchPlanner(guide).stretches(progress, length), workers)
+        return _shared(book, remit, StretchPlanner(guide, folds=remit.folds).stretches(progress, length), workers)
 
 
 def examine_export(archive: Archive, copy: OwnLog, remit: Remit, most: int | None) -> Examination:
@@ -60,8 +60,8 @@ def _onward(book: StoredBook, remit: Remit, point: VerifiedPoint, most: int | No
         raise Inconclusive("the book ends before the point")
     if book.indexed < book.last:
         raise Inconclusive("its index is incomplete, or may not be read")
-    planner = StretchPlanner(book.log, after, point.groundwork.footholds)
-    workers = workers_for(book.last - after, most) if _is_a_guide(book, after) else 1
+    planner = StretchPlanner(book.log, after, point.groundwork.footholds, folds=remit.folds)
+    workers = workers_for(book.last - after, most) if _is_a_guide(book, remit, after) else 1
     length = _length(book.last - after, workers) if workers > 1 else book.last
     return _shared(book, remit, planner.stretches([book.last], length), workers, point)
 
@@ -95,10 +95,12 @@ def _planned(stretches: Iterable[BookStretch]) -> Iterator[BookStretch]:
         raise Inconclusive("the entries and their index could not be followed") from error
 
 
-def _is_a_guide(book: StoredBook, after: int) -> bool:
-    """Whether it has its index, and at least half of the snapshots that this release would have made."""
+def _is_a_guide(book: StoredBook, remit: Remit, after: int) -> bool:
+    """Whether it has its index and, for a check that folds, at least half of the snapshots that are due."""
     if book.indexed < book.last:
         return False
+    if not remit.folds:
+        return True
     slots = {place.slot for place, _ in snapshots.keys(book.log)}
     due = range(after - after % snapshots.EVERY + snapshots.EVERY, book.last + 1, snapshots.EVERY)
     return 2 * len(slots.intersection(due)) >= len(due)

@@ -44,14 +44,14 @@ class Premises(NamedTuple):
 class CheckedStretch(NamedTuple):
     """A stretch that has integrity if its premises hold. `proved` has the seals of the footholds that it found true.
 
-    `end` is its last entry and `at_end` the state there. `reach` is how far back its corrections go. `evidence` has the
-    bytes of entries, by number. The other fields are as in a `Reading` and an `Examination`.
+    `end` is its last entry and `at_end` the state there, if it was folded. `reach` is how far back its corrections go.
+    `evidence` has the bytes of entries, by number. The other fields are as in a `Reading` and an `Examination`.
     """
 
     premises: Premises
     proved: set[str]
     end: Mark
-    at_end: Snapshot
+    at_end: Snapshot | None
     reach: int | None
     trial: TrialBalance
     sightings: dict[int, Sighting]
@@ -66,7 +66,7 @@ class CheckedStretch(NamedTuple):
 
 def check_stretch(book: StoredBook, stretch: BookStretch, remit: Remit) -> CheckedStretch:
     """Raises `Inconclusive` unless it has integrity, with its part of the stored index and snapshots."""
-    trusted = StretchLog(book, stretch.outset.after)
+    trusted = StretchLog(book, stretch.outset.after, with_concordance=remit.folds)
     try:
         with closing(trusted.database):
             return _checked(book, stretch, remit, trusted)
@@ -77,7 +77,7 @@ def check_stretch(book: StoredBook, stretch: BookStretch, remit: Remit) -> Check
 
 
 def _checked(book: StoredBook, stretch: BookStretch, remit: Remit, trusted: StretchLog) -> CheckedStretch:
-    after, foothold = stretch.outset
+    after, _, foothold = stretch.outset
     last = stretch.last
     examination = examine(BookLines(book.log, after, last), trusted, remit, stretch.outset if after else None)
     reading = examination.reading
@@ -92,9 +92,9 @@ def _checked(book: StoredBook, stretch: BookStretch, remit: Remit, trusted: Stre
     )
     return CheckedStretch(
         premises=premises,
-        proved=_own_seals(trusted) | _stored_seals(book, trusted, after, last),
+        proved=_own_seals(trusted) | _stored_seals(book, trusted, after, last) if remit.folds else set(),
         end=reading.sound,
-        at_end=last_foothold(reading),
+        at_end=last_foothold(reading) if remit.folds else None,
         reach=earliest_reach(trusted, after, last),
         trial=reading.trial,
         sightings=reading.sightings,
