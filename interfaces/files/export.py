@@ -15,6 +15,7 @@ from ledger.store.archive import FOLDER, README, WITHOUT_FILES, write_archive
 from ledger.store.checkpoints import Checkpoint
 from ledger.store.register import EvidenceRegister
 from ledger.store.writing import pages
+from projections.verification.stretches import footholds_to_carry
 
 if TYPE_CHECKING:
     from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
@@ -37,6 +38,7 @@ def write_export(
 
 def _further_members(book: Book, checkpoint: Checkpoint, register: EvidenceRegister) -> Iterator[tuple[str, bytes]]:
     yield README, _readme(book, checkpoint).encode()
+    yield from footholds_to_carry(book.log, checkpoint.entry).items()
     if not (kept := register.kept()):
         return
     if why := book.log.files.out_of_sight():

@@ -26,6 +26,7 @@ STAMP_SIGNATURE = "checkpoint.tsr.sig"
 README = "README.txt"
 FOLDER = "files/"
 WITHOUT_FILES = "without-files"
+SNAPSHOTS_FOLDER = "snapshots/"
 LARGEST = 64 * 2**30  # bytes unpacked
 DENSEST = 250  # times its packed size, once it is larger than one entry may be; a real export is near ten
 
@@ -56,6 +57,11 @@ class Archive:
         with self._opened() as archive:
             for hash in hashes:
                 yield FoundFile(hash, self._start_of(archive, FOLDER + hash, LARGEST_FILE + 1))
+
+    def member(self, name: str, size: int) -> bytes | None:
+        """Up to `size` bytes of it, if it is there."""
+        with self._opened() as archive:
+            return self._start_of(archive, name, size)
 
     def _start_of(self, archive: "ZipFile", name: str, size: int) -> bytes | None:
         if name not in self._members:

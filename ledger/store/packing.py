@@ -5,12 +5,13 @@ from dataclasses import replace
 from functools import lru_cache
 
 from msgspec import DecodeError, msgpack
-from zstandard import ZstdError, compress, decompress
+from zstandard import ZstdError, compress, decompress, frame_content_size
 
 from ledger.records.rounds import Round
 from ledger.state import State
 from ledger.store.entries import decoder, encode
 
+LEVEL = 1  # of compression
 UNREADABLE = (ZstdError, DecodeError, ValueError, RecursionError)
 _state = decoder(State)
 _round = decoder(Round)
@@ -30,8 +31,19 @@ def unpack(packed: bytes) -> State:
     return state
 
 
+def repacked(packed: bytes, largest: int) -> bytes:
+    """The bytes that `pack` gives here for a state that was packed elsewhere, perhaps by another version of zstd.
+
+    Raises one of `UNREADABLE` if it would unpack to more than `largest` bytes.
+    """
+    parts = _parts(packed)
+    if sum(abs(frame_content_size(part)) for part in parts) > largest:
+        raise ValueError
+    return msgpack.encode([compress(decompress(part), LEVEL) for part in parts])
+
+
 def _squeezed(part: State | Round) -> bytes:
-    return compress(encode(part), 1)
+    return compress(encode(part), LEVEL)
 
 
 @lru_cache(32)

@@ -31,6 +31,7 @@ class Remit(NamedTuple):
     folds: bool
     conformance: bool
     keeps_point: bool
+    keeps_snapshots: bool = False  # a stretch hands in those that it makes
 
 
 @dataclass(slots=True)

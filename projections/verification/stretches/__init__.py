@@ -5,6 +5,6 @@ auditor's own. This way can only find that the entries have integrity. At the fi
 `Inconclusive`, and one pass from entry 1 gives the findings, which therefore never depend on the number of workers.
 """
 
-from projections.verification.stretches.sharing import examine_book, examine_export, workers_for
+from projections.verification.stretches.sharing import examine_book, examine_export, footholds_to_carry, workers_for
 
-__all__ = ["examine_book", "examine_export", "workers_for"]
+__all__ = ["examine_book", "examine_export", "footholds_to_carry", "workers_for"]

@@ -9,6 +9,7 @@ from ledger.commands import ReturnPayment
 from ledger.store import searching, selecting, snapshots
 from ledger.store.database import INDEX
 from ledger.store.log import Log
+from ledger.store.ordering import Place
 from ledger.store.recalling import Recollection
 from ledger.store.snapshots import Snapshot
 from projections.verification.integrity.footholds import CLEARANCE, Outset, earliest_reach, is_foothold, is_stale
@@ -18,9 +19,9 @@ _LAST_ORDINARY = f"SELECT number FROM {INDEX} WHERE number <= ? AND last IS NULL
 
 
 class StretchPlanner:
-    """It plans the entries after the entry `after`. Up to that one, only the footholds that were `kept` will serve.
+    """It plans the entries after the entry `after`. Up to that one, the guide's snapshots will not serve.
 
-    Only a check that `folds` needs footholds.
+    Only a check that `folds` needs footholds. Those that were `kept`, in a point or an export, come in their order.
     """
 
     def __init__(self, guide: Log, after: int = 0, kept: Sequence[Snapshot] = (), *, folds: bool = True) -> None:
@@ -55,14 +56,17 @@ class StretchPlanner:
     def _foothold(self, after: int, limit: int) -> Snapshot | None:
         """The latest that is still true at the outset, and lies before the time `limit`."""
         guide = self._guide
+
+        def serves(place: Place, known: int) -> bool:
+            return known <= after and place.effective < limit and not is_stale(guide, place, known, after)
+
+        kept = next((each for each in reversed(self._kept) if serves(each.place, each.known)), None)
         for place, known in sorted(snapshots.keys(guide), reverse=True):
-            is_candidate = self._after < known <= after and place.effective < limit
-            if is_candidate and is_foothold(guide, place) and not is_stale(guide, place, known, after):
+            if kept and kept.place >= place:
+                break
+            if self._after < known and serves(place, known) and is_foothold(guide, place):
                 return found[0] if (found := snapshots.load(guide, place, known)) else None
-        for kept in reversed(self._kept):
-            if kept.place.effective < limit and not is_stale(guide, kept.place, kept.known, after):
-                return kept
-        return None
+        return kept
 
     def _looks_back(self, after: int, last: int) -> Iterator[int]:
         """The times from which these entries need the history: for their corrections, and for payments returned."""

@@ -5,16 +5,18 @@ from contextlib import closing
 
 from ledger.store import snapshots
 from ledger.store.archive import Archive
+from ledger.store.log import Log
 from projections.processes import Crew, usual_workers
 from projections.verification.examination import Examination, Remit
 from projections.verification.integrity.disposable import StoredBook
 from projections.verification.integrity.lines import BookLines, ExportLines
 from projections.verification.integrity.own_log import Inconclusive, OwnLog
 from projections.verification.point import VerifiedPoint
+from projections.verification.stretches.carrying import carried_by, carrying
 from projections.verification.stretches.joining import JoinedStretches
 from projections.verification.stretches.planning import StretchPlanner
-from projections.verification.stretches.scouting import scout
-from projections.verification.stretches.stretch import BookStretch, check_stretch
+from projections.verification.stretches.scouting import copied, scout
+from projections.verification.stretches.stretch import BookStretch, CheckedStretch, check_stretch
 from projections.verification.stretches.workers import Assignment, StretchWorker
 
 SHARE = 20_000  # entries; a worker with fewer would hardly make up for starting
@@ -44,12 +46,27 @@ def examine_export(archive: Archive, copy: OwnLog, remit: Remit, most: int | Non
     """`copy` is empty, and becomes a book of the export, from which the workers read."""
     last = archive.checkpoint.entry
     workers = workers_for(last, most)
-    stretches = StretchPlanner(copy).stretches(scout(ExportLines(archive), copy), _length(last, workers))
+    if footholds := carried_by(archive):
+        remit = remit._replace(keeps_snapshots=True)
+        stretches = StretchPlanner(copy, kept=footholds).stretches(copied(ExportLines(archive), copy), _length(last))
+    else:
+        stretches = StretchPlanner(copy).stretches(scout(ExportLines(archive), copy), _length(last, workers))
     examination = _shared(StoredBook(copy, last, indexed=-1), remit, stretches, workers)
     if archive.wrong_ending(examination.reading.last, examination.reading.hash):
         raise Inconclusive("the export does not end as its checkpoint says")
     copy.index_references()
     return examination
+
+
+def footholds_to_carry(log: Log, last: int) -> dict[str, bytes]:
+    """The member of an export of these entries that lets `examine_export` share them out at once, if it needs one."""
+    if workers_for(last, 2) == 1:
+        return {}
+    try:
+        stretches = _planned(StretchPlanner(log).stretches([last], _length(last)))
+        return carrying(each.outset.foothold for each in stretches if each.outset.foothold)
+    except Inconclusive:  # an export is also a backup, so nothing disposable may stand in its way
+        return {}
 
 
 def _onward(book: StoredBook, remit: Remit, point: VerifiedPoint, most: int | None) -> Examination:
@@ -70,19 +87,25 @@ def _shared(
     book: StoredBook, remit: Remit, stretches: Iterable[BookStretch], workers: int, point: VerifiedPoint | None = None
 ) -> Examination:
     joined = JoinedStretches(remit, point)
+
+    def join(checked: CheckedStretch) -> None:
+        joined.add(checked)
+        if remit.keeps_snapshots:
+            snapshots.save(book.log, checked.snapshots)
+
     if workers == 1:
         for stretch in _planned(stretches):
-            joined.add(check_stretch(book, stretch, remit))
+            join(check_stretch(book, stretch, remit))
         return joined.examination()
     with Crew(StretchWorker, workers) as crew:
         for stretch in _planned(stretches):
             crew.give(Assignment.of(book, remit, stretch))
             for checked in crew.finished():
-                joined.add(checked)
+                join(checked)
         if point is None:
             _ = book.disk_damage  # while the workers are busy
         for checked in crew.remaining():
-            joined.add(checked)
+            join(checked)
     return joined.examination()
 
 
@@ -106,7 +129,7 @@ def _is_a_guide(book: StoredBook, remit: Remit, after: int) -> bool:
     return 2 * len(slots.intersection(due)) >= len(due)
 
 
-def _length(entries: int, workers: int) -> int:
+def _length(entries: int, workers: int = 1) -> int:
     """A stretch that begins at a snapshot has nothing to fold first."""
     length = max(SHARE // 2, entries // max(STRETCHES, 3 * workers))
     return max(1, length // snapshots.EVERY) * snapshots.EVERY

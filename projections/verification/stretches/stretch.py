@@ -1,5 +1,6 @@
 """One stretch of a book, and checking it by itself."""
 
+from collections.abc import Iterator
 from contextlib import closing
 from typing import NamedTuple
 
@@ -45,7 +46,8 @@ class CheckedStretch(NamedTuple):
     """A stretch that has integrity if its premises hold. `proved` has the seals of the footholds that it found true.
 
     `end` is its last entry and `at_end` the state there, if it was folded. `reach` is how far back its corrections go.
-    `evidence` has the bytes of entries, by number. The other fields are as in a `Reading` and an `Examination`.
+    `evidence` has the bytes of entries, by number, and `snapshots` those that it made, if they were asked for.
+    The other fields are as in a `Reading` and an `Examination`.
     """
 
     premises: Premises
@@ -62,6 +64,7 @@ class CheckedStretch(NamedTuple):
     agreed: Mark
     footholds: list[Snapshot]
     references: bytes
+    snapshots: list[Snapshot]
 
 
 def check_stretch(book: StoredBook, stretch: BookStretch, remit: Remit) -> CheckedStretch:
@@ -90,6 +93,7 @@ def _checked(book: StoredBook, stretch: BookStretch, remit: Remit, trusted: Stre
         unfound=fingerprints(trusted.unfound),
         openings=reading.openings,
     )
+    made = [each for each in _own_snapshots(trusted) if each.known > after] if remit.keeps_snapshots else []
     return CheckedStretch(
         premises=premises,
         proved=_own_seals(trusted) | _stored_seals(book, trusted, after, last) if remit.folds else set(),
@@ -105,12 +109,17 @@ def _checked(book: StoredBook, stretch: BookStretch, remit: Remit, trusted: Stre
         agreed=examination.agreed,
         footholds=examination.footholds,
         references=bytes(trusted.references),
+        snapshots=made,
     )
 
 
+def _own_snapshots(trusted: OwnLog) -> Iterator[Snapshot]:
+    found = (snapshots.load(trusted, *key) for key in snapshots.keys(trusted))
+    return (each[0] for each in found if each)
+
+
 def _own_seals(trusted: OwnLog) -> set[str]:
-    found = (snapshots.load(trusted, *key) for key in snapshots.keys(trusted) if is_foothold(trusted, key[0]))
-    return {seal_of(each[0]) for each in found if each}
+    return {seal_of(each) for each in _own_snapshots(trusted) if is_foothold(trusted, each.place)}
 
 
 def _stored_seals(book: StoredBook, trusted: OwnLog, after: int, last: int) -> set[str]:
