@@ -40,14 +40,18 @@ def requested(state: State) -> dict[LayerOfDefault, ByParty[int]]:
     return found
 
 
-def met_uncalled(state: State) -> dict[LayerOfDefault, ByParty[int]]:
-    """The part that recoveries met before it was demanded. It is counted in the last layer."""
-    return {
-        LayerOfDefault(name, service, last.name): dict(amounts)
-        for last in state.rulebook.layers(lambda traits: traits.is_guarantee)[-1:]
-        for name, default in state.defaults.items()
-        for service, amounts in default.met_uncalled.items()
-    }
+def recovered_uncalled(state: State) -> dict[LayerOfDefault, ByParty[int]]:
+    """The part that recoveries repaid before it was demanded. A credit for another layer pays a share instead."""
+    found = {}
+    layers = state.rulebook.layers(lambda traits: traits.is_guarantee)
+    for name, default in state.defaults.items():
+        for service, amounts in default.met_uncalled.items():
+            met = Counter(amounts)
+            for layer in reversed(layers):
+                if repaid := met & Counter(default.returned.get(service, {}).get(layer.name, {})):
+                    found[LayerOfDefault(name, service, layer.name)] = dict(repaid)
+                    met -= repaid
+    return found
 
 
 def _not_called(default: Default, service: ServiceName) -> Counter[Party]:

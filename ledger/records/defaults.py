@@ -102,7 +102,7 @@ class Default:
     ranks: ByService[ByParty[int]] = field(default_factory=dict)
     uncalled: ByService[ByParty[int]] = field(default_factory=dict)
     left_by_withholding: ByService[int] = field(default_factory=dict)  # with the house; noted at the next figure
-    met_uncalled: ByService[ByParty[int]] = field(default_factory=dict)  # by recoveries, so never requested
+    met_uncalled: ByService[ByParty[int]] = field(default_factory=dict)  # by credits, so never requested
     requests: ByService[list[CallRequest]] = field(default_factory=dict)
     written_off: ByService[ByParty[int]] = field(default_factory=dict)  # of what was requested
     unpaid_shares: ByService[ByParty[UnpaidShare]] = field(default_factory=dict)

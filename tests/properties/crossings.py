@@ -2,11 +2,8 @@
 
 from collections import Counter
 from datetime import datetime, timedelta
-from decimal import Decimal
 
-from ledger.derived.calls import requested
 from projections import view
-from tests.properties.desk import Desk
 from tests.properties.histories import Story
 from tests.properties.invariants import highest_requirement, in_euros, rounding, sums, total
 
@@ -60,13 +57,13 @@ def the_estate_comes_last(desk):
 
 def a_second_realise_changes_nothing(desk):
     if desk.then("realise"):
-        before = _shares(desk)
+        before = shares(desk)
         assert desk.then("realise")
-        after = _shares(desk)
+        after = shares(desk)
         assert after == before, f"{after - before} came and {before - after} went"
 
 
-def _shares(desk):
+def shares(desk):
     return sums(desk.view("waterfall"), "defaulter", "service", "layer", "party")
 
 
@@ -115,41 +112,6 @@ def no_loss_is_uncovered_beside_idle_money(desk):
             since = total(each for each in payments if each["at"] > first and each.get("service") == row.service)
             fenced_once = total(desk.view("obligations", party=account.party, kind="replenishment"))
             assert account.held - account.ring_fenced <= since + fenced_once, (row, account)
-
-
-def an_estimate_changes_nothing_in_the_end(desk, random):
-    """The same history, with another figure realised just before one of its losses is."""
-    rows = desk.rows
-    places = [
-        n for n, row in enumerate(rows[1:], 1) if (rows[n - 1]["command"], row["command"]) == ("record-loss", "realise")
-    ]
-    if not places or desk.rulebook == "lch":  # there a higher figure is a new certificate, on the balances of its day
-        return
-    place = random.choice(places)
-    final = rows[place - 1]
-    amount = (Decimal(final["amount"]) * random.randint(0, 200) / 100).quantize(Decimal("0.01"))
-    earlier = [row for row in desk.taken("record-loss", member=final["member"]) if row["at"] < final["at"]]
-    # A fall below a figure that has been realised cancels calls and may lift fences, and that is final.
-    amount += max((Decimal(row["amount"]) for row in earlier), default=0)
-    estimate = [
-        final | {"ref": "estimate", "amount": str(amount)},
-        {"at": final["at"], "ref": "first", "command": "realise"},
-    ]
-    with Desk(desk.rulebook) as other:
-        assert other.record(*rows[: place - 1])
-        called = _requested(other)
-        # So is the cut of a later default's call, for which the estimate has left no room under the cap.
-        if other.record(*estimate) and _requested(other) >= called and other.record(final, rows[place]):
-            with Desk(desk.rulebook) as plain:
-                assert plain.record(*rows[: place + 1])
-                ours = _shares(plain)
-                theirs = _shares(other)
-                assert ours == theirs, f"after {estimate[0]}, {theirs - ours} came and {ours - theirs} went"
-
-
-def _requested(desk):
-    calls = requested(desk.history.state).items()
-    return Counter({(key, party): amount for key, amounts in calls for party, amount in amounts.items()})
 
 
 def no_period_sees_more_requested_than_the_cap(desk):

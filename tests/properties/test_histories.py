@@ -8,7 +8,7 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from tests.model.journals import as_csv, examples
-from tests.properties import crossings, endings, two_times
+from tests.properties import crossings, endings, pairs, two_times
 from tests.properties.crossings import Crossings
 from tests.properties.desk import Desk
 from tests.properties.endings import Endings
@@ -37,38 +37,48 @@ def check(desk, kind=Story):
 
 def follow(rulebook, kind, seed):
     """Check one history as it grows, and return the layers, commands and obligations that it reached."""
-    random, reached = Random(seed), set()
+    reached = set()
     with Desk(rulebook) as desk:
+        story = kind(desk, Random(seed))
         try:
-            for number, _ in enumerate(kind(desk, random).tell()):
+            for number, _ in enumerate(story.tell()):
                 if number % 6 == 0 and kind is not LateMoney:
                     check(desk, kind)
                     reached |= {row.layer for row in desk.view("waterfall")}
             reached |= {row["command"] for row in desk.rows} | {row.kind for row in desk.view("obligations")}
-            if kind is Endings:
-                crossings.a_second_realise_changes_nothing(desk)
-                endings.the_book_verifies(desk)
-                check(desk, kind)
-                return reached
-            if kind is LateMoney:
-                crossings.an_estimate_changes_nothing_in_the_end(desk, random)
-                crossings.a_second_realise_changes_nothing(desk)
-                check(desk)
-                return reached
-            two_times.a_view_as_of_then_is_that_of_a_book_that_stopped_then(desk, random)
-            if two_times.a_backdated_row_gives_the_book_built_in_order(desk, random):
+            if kind not in (Endings, LateMoney) and check_the_two_times(desk, story.random):
                 reached.add("backdated")
-            crossings.a_second_realise_changes_nothing(desk)
-            crossings.an_estimate_changes_nothing_in_the_end(desk, random)
-            if kind is Crossings:
-                crossings.no_loss_is_uncovered_beside_idle_money(desk)
-                crossings.liability_and_exhaustion_hold(desk, HOUSES[rulebook].services[0])
-            a_full_recovery_returns_every_cent(desk)
-            check(desk)
+            check_the_end(story)
         except Exception as error:
             error.add_note(as_csv(desk.rows))
             raise
     return reached
+
+
+def check_the_two_times(desk, random):
+    """Says whether a row could be backdated."""
+    two_times.a_view_as_of_then_is_that_of_a_book_that_stopped_then(desk, random)
+    return two_times.a_backdated_row_gives_the_book_built_in_order(desk, random)
+
+
+def check_the_end(story):
+    """All but the pairs record further rows."""
+    desk = story.desk
+    kind = type(story)
+    if kind is not Endings:
+        pairs.an_estimate_changes_nothing_in_the_end(desk, story.random)
+        pairs.the_order_of_realising_decides_nothing(story)
+        pairs.money_ranks_the_same_whether_or_not_it_was_requested(story)
+        pairs.a_missing_margin_is_refused_or_decides_nothing(desk, story.random)
+    crossings.a_second_realise_changes_nothing(desk)
+    if kind is Crossings:
+        crossings.no_loss_is_uncovered_beside_idle_money(desk)
+        crossings.liability_and_exhaustion_hold(desk, story.house.services[0])
+    if kind is Endings:
+        endings.the_book_verifies(desk)
+    else:
+        a_full_recovery_returns_every_cent(desk)
+    check(desk, kind)
 
 
 @pytest.mark.parametrize(("rulebook", "kind"), REACHED)

@@ -84,3 +84,10 @@ def test_a_rise_after_all_the_bonds_that_were_found_are_sold_changes_nothing(hou
     ours = house("nasdaq", FUND, NIL, "02-04 deposit-asset B commodity 5m asset=BOND", PRICE(2), FINAL)
     ours.record("02-05", PRICE(3), loss("D", "commodity", "201m"))
     assert borne_by_b(ours) == figures(B="25m")
+
+
+def test_a_fall_in_the_price_of_a_replenishment_gives_back_nothing_that_was_taken(house):
+    ours = house("nasdaq", members("commodity", A="30m", B="10m"), bare("commodity", "D"), BOND)
+    ours.record(default("D", "commodity", "40m"), "deposit-asset B commodity 10m asset=BOND")
+    ours.record("02-04 set-price asset=BOND price=0.5", loss("D", "commodity", "44m"))
+    assert (ours.shares("fund"), ours.shares("guarantee")) == (figures(A="30m", B="10m"), figures(A="3m", B="1m"))

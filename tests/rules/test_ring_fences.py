@@ -197,3 +197,32 @@ def test_the_last_cent_of_a_replenishment_keeps_its_fence_while_its_period_lasts
     assert ours.held("ring_fenced") == figures(A="0.01")
     state = ours.book.history(ours.as_of).state
     assert fenced_lots(state, state.account("A", "commodity"), periods={}) == {}
+
+
+def test_unasked_money_is_a_replenishment_even_after_a_first_part_of_it_has_been_drawn(house):
+    """1.9A.30 allows 30m. E takes the first 10m, and the next 20m still replace what D took."""
+    ours = house("nasdaq", ALONE, default("D", "commodity", "60m"), "contribute A commodity 10m")
+    ours.record(default("E", "commodity", "50m"), "contribute A commodity 20m; realise")
+    assert ours.layers("E") == figures(replenished_fund="30m", uncovered="20m")
+
+
+def test_an_older_periods_unpaid_call_leaves_what_replaces_a_new_draw_fenced(house):
+    """A still owes 10m from D's period. Of its 30m those are arrears, and the other 20m replace what E took."""
+    ours = house("nasdaq", ALONE, default("D", "commodity", "10m"), "request-replenishment - commodity; 06-02")
+    ours.record(default("E", "commodity", "20m"), "contribute A commodity 30m")
+    assert ours.held("ring_fenced") == figures(A="20m")
+
+
+def test_a_defaulters_replenishment_ranks_last_again_when_a_late_figure_reopens_the_period(house):
+    """The period was to end on 5 March, when E is declared. A, declared after that, is realised first."""
+    ours = house("nasdaq", ALONE, default("D", "commodity", "10m"), "contribute A commodity 10m")
+    ours.record("03-05 declare-default E; 03-07", default("A", "commodity", "50m"), loss("E", "commodity", "1m"))
+    assert ours.layers("A") == figures(defaulter="20m", replenished_defaulter="10m", uncovered="20m")
+
+
+def test_a_default_realised_beside_a_loss_that_proves_nil_opens_its_own_refill_window(house):
+    """It runs to 12 March. That of D's estimate would have closed on 5 March."""
+    ours = house("nasdaq", ALONE, "fund-capital - commodity 9m tranche=junior", default("D", "commodity", "4m"))
+    ours.record("02-10 record-loss D commodity 0", default("E", "commodity", "3m"))
+    ours.record("fund-capital - commodity 3m tranche=junior; 03-07")
+    assert ours.held("ring_fenced") == figures(HOUSE="3m")

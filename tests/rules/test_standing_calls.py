@@ -139,3 +139,19 @@ def test_what_a_fall_has_cut_is_called_again_on_the_newer_requirements(house, pa
     assert ours.shares("guarantee") == figures(A="12m", B="8m")
     ours.record(loss("D", "commodity", "70m"))
     assert ours.shares("guarantee") == figures(A="17m", B="13m")
+
+
+def test_a_guarantee_that_is_set_off_against_another_layers_recovery_still_counts_against_the_cap(house):
+    """E's 10m of replenished money come back first, and pay 10m of its uncalled guarantee of 30m."""
+    ours = house("nasdaq", members("commodity", A="30m"), bare("commodity", "D", "E", "F"))
+    ours.record(default("D", "commodity", "30m"), "contribute A commodity 10m", default("E", "commodity", "40m"))
+    ours.record("recover E commodity 10m", default("F", "commodity", "5m"))
+    assert ours.layers("F") == figures(uncovered="5m")
+
+
+def test_a_recovery_that_an_estimate_moves_away_meets_the_same_guarantee_again(house):
+    """Of 50m, A was paid 30m and 20m met its guarantee. At 70m, 10m are uncovered and 30m meet the guarantee."""
+    ours = house("nasdaq", members("commodity", A="30m"), bare("commodity", "D"), default("D", "commodity", "50m"))
+    ours.record("recover D commodity 50m; pay-redistribution A commodity 30m")
+    ours.record(loss("D", "commodity", "200m"), loss("D", "commodity", "70m"))
+    assert (ours.sums("defaults", "defaulter", "uncalled"), ours.owed("clawback")) == ({}, figures(A="20m"))

@@ -178,3 +178,12 @@ def test_proceeds_that_an_estimate_takes_and_gives_back_pay_no_more_of_an_assess
     before = ours.layers("D")
     ours.record(loss("E", "cds", "900m"), loss("E", "cds", "0"))
     assert ours.layers("D") == before == figures(fund="100m", assessment="140m", gains_haircut="60m")
+
+
+def test_a_fall_that_passes_a_defaulters_haircut_by_leaves_an_unpaid_assessment_unpaid(house):
+    """A has paid 150m. F can take the whole fall of 90m."""
+    ours = house("ice", members("fo", A="100m"), bare("fo", "D", "E", "F"), default("D", "fo", "400m"))
+    ours.record("call-guarantee - fo; pay-guarantee A fo 150m; record-flow E fo 20m; record-flow F fo 130m")
+    ours.record("distribute-gains D fo; end-distribution D fo; declare-default E", loss("D", "fo", "310m"))
+    assert (ours.shares("assessment"), ours.shares("gains-haircut")) == (figures(A="150m"), figures(E="20m", F="40m"))
+    assert ours.owed("refund") == figures(F="90m")

@@ -137,15 +137,15 @@ class _Owing:
         yield from self._demand(kind, amount - as_call)
 
     def _credit(self, amount: int, change: NetChange) -> Iterator[Event]:
-        """It cancels clawbacks, what is not yet called, and what is unpaid or written off, and the rest is paid out."""
+        """It cancels what is not yet called, then what is unpaid or written off, before anything is paid out."""
         defaulter, service = self.scope
-        clawbacks = undone_first(self.state, self._unpaid(ObligationKind.CLAWBACK))
-        yield from cut(clawbacks, amount)
-        amount = max(0, amount - outstanding(clawbacks))
         uncalled = self.state.defaults[defaulter].uncalled.get(service, {}).get(self.party, 0)
         cancelled = min(amount, uncalled + self.to_call)
         self.to_call -= cancelled
         amount -= cancelled
+        clawbacks = undone_first(self.state, self._unpaid(ObligationKind.CLAWBACK))
+        yield from cut(clawbacks, amount)
+        amount = max(0, amount - outstanding(clawbacks))
         calls = [ObligationKind.GUARANTEE] if self.set_off else []
         debts = self._unpaid(*calls, ObligationKind.LOSS_SHARE, ObligationKind.CLAWBACK)
         debts = [debt for debt in debts if debt not in clawbacks]

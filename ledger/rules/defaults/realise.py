@@ -6,7 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from ledger.derived.defaults import is_realised, left_with_the_house, out_of_pocket
-from ledger.derived.interim import defaulters_on
+from ledger.derived.interim import defaulters_on, periods_from
 from ledger.derived.positions import capital_freed, capture
 from ledger.derived.valuation import held
 from ledger.events import Event
@@ -90,8 +90,10 @@ def _periods_shortened(state: State, outcome: RoundsRun) -> Iterator[Event]:
         return {default.defaulter for period in periods for default in period.defaults}
 
     for scope, periods in sorted(outcome.periods.items()):
-        if gone := relevant(state.periods.get(scope, ())) - relevant(periods):
-            yield InterimPeriodsSet(service=scope, periods=periods)
+        before = state.periods.get(scope, ())
+        if gone := relevant(before) - relevant(periods):
+            staying = (default for period in before for default in period.defaults if default.defaulter not in gone)
+            yield InterimPeriodsSet(service=scope, periods=periods_from(staying))
             for party in state.obligations:
                 calls = state.owed(party, ObligationKind.REPLENISHMENT, service=scope or None)
                 yield from (cut_by(call, call.outstanding) for call in calls if call.cause in gone)

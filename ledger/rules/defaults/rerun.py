@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from ledger.derived.calls import requested
+from ledger.derived.calls import recovered_uncalled, requested
 from ledger.derived.defaults import borne, has_unrealised_changes
 from ledger.events import Event
 from ledger.events.defaults import CallsAllocated
@@ -103,11 +103,16 @@ def until_requests_stand(
 @revised
 def with_other_requests(state: State, events: list[Event]) -> list[Party]:
     """The events may cut a request, meet a rise with a credit, or move the recovery that has met a share."""
-    names = [event.defaulter for event in events if isinstance(event, CallsAllocated) and event.met]
-    if any(default.requests for default in state.defaults.values()):
-        before = requested(state)
-        names += [key.defaulter for key, own in requested(after(state, events)).items() if own != before.get(key, {})]
-    return names
+    is_met = any(isinstance(event, CallsAllocated) and event.met for event in events)
+    if not (is_met or any(default.requests or default.met_uncalled for default in state.defaults.values())):
+        return []
+    later = after(state, events)
+    names = []
+    for part in (requested, recovered_uncalled):
+        before = part(state)
+        now = part(later)
+        names += [key.defaulter for key in {*before, *now} if before.get(key, {}) != now.get(key, {})]
+    return sorted(set(names))
 
 
 def check_figures_are_realised(state: State, clause: str) -> None:

@@ -68,10 +68,12 @@ def replaced_unasked(state: State, account: Account, amount: int) -> ByFence[int
     shares = [share for round in rounds for share in round.shares if share.party == account.party]
     drawn = drawn_by(shares).get(account.key, {})
     replaced = sum(account.lots.get(fence, 0) + drawn.get(fence, 0) for fence in fences)
-    open_calls = outstanding(state.owed(account.party, ObligationKind.REPLENISHMENT, service=account.service))
-    replenishable = min(account.required, _realised(state, shares, account.service, causes)[account.party])
-    taken = min(lacking, replenishable - replaced - open_calls)
-    part = min(taken, amount - (lacking - taken))
+    calls = state.owed(account.party, ObligationKind.REPLENISHMENT, service=account.service)
+    open_calls = outstanding(call for call in calls if call.cause in causes)
+    realised = _realised(state, shares, account.service, causes)[account.party]
+    arrears = max(0, lacking - (realised - replaced - open_calls))
+    replenishable = min(account.required, realised) - replaced - open_calls
+    part = min(replenishable, min(amount, lacking) - arrears)
     return {period_fence(max(causes, key=list(state.defaults).index)): part} if part > 0 else {}
 
 

@@ -126,7 +126,7 @@ def _called_before(run: Run, layer: BaseLayer, claim: Claim) -> ByParty[Counter[
         if share.service == claim.service:
             called[share.defaulter][share.party] += share.amount
     for name, amounts in called.items():
-        for party, met in run.today.met.get(LayerOfDefault(name, claim.service, layer.name), {}).items():
+        for party, met in run.today.recovered.get(LayerOfDefault(name, claim.service, layer.name), {}).items():
             amounts[party] = max(0, amounts[party] - met)
     for name in dict.fromkeys(run.realised):
         if is_earlier(run, name, claim.defaulter):

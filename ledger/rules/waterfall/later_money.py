@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import replace
 from datetime import timedelta
 
-from ledger.keys import UNFENCED, AccountKey, ByService, Fence, account_key, window_fence
+from ledger.keys import AccountKey, ByService, Fence, account_key, window_fence
 from ledger.money import changes_between, spread
 from ledger.records.fund import State
 from ledger.records.positions import Position, Stake, total_drawn
@@ -92,9 +92,12 @@ def _windows(state: State, position: Position) -> ByService[Fence]:
 
 def _as_it_now_is(position: Position, today: Position, key: AccountKey) -> Stake:
     """The account today, with all that rounds have taken since the position put back."""
+    found = position.stakes[key]
     now = today.stakes[key]
     taken = changes_between(position.drawn.get(key, {}), today.drawn.get(key, {}))
-    lots = {fence: now.lots.get(fence, 0) + taken.get(fence, 0) for fence in {*now.lots, *taken} - {UNFENCED}}
-    owed_instead = now.fell_short - position.stakes[key].fell_short
+    # Not today's lots: a draw takes the tag off money whose period seemed to be over, and the period may reopen.
+    lots = Counter(found.lots)
+    lots.update(changes_between(found.paid_behind, now.paid_behind))
+    owed_instead = now.fell_short - found.fell_short
     usable = now.usable + sum(taken.values()) - owed_instead
-    return position.stakes[key]._replace(usable=usable, haircut=now.haircut, lots=lots)
+    return found._replace(usable=usable, haircut=now.haircut, lots=dict(lots))

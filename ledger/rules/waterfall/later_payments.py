@@ -15,7 +15,7 @@ from typing import NamedTuple
 from ledger.derived.interim import defaulters_on, fenced_lots, periods_on
 from ledger.derived.positions import capital_freed
 from ledger.keys import UNFENCED, AccountKey, ByFence, ByService, Fence, period_fence, top_up_fence
-from ledger.money import changes_between
+from ledger.money import changes_between, spread
 from ledger.records.fund import State
 from ledger.records.positions import Drawn, Position, Stake, gained_between, total_drawn
 from ledger.records.rounds import Round, Share, drawn_by
@@ -102,7 +102,7 @@ class LaterPayments:
         if self.round.state.rulebook.losses.increase == "certificate":  # which fixes the balances
             return stake
         if found.tranche == CONTRIBUTION:
-            return stake._replace(later=self._answering())
+            return stake._replace(later=self._answering(), lots=self._after_the_fall(lots))
         return stake._replace(usable=stake.usable + max(0, self._answering()))
 
     def _answering(self) -> int:
@@ -121,6 +121,13 @@ class LaterPayments:
             return 0
         fall = -self._ordinary(self.round.booked_before)
         return max(0, fall - self._left())
+
+    def _after_the_fall(self, lots: ByFence[int]) -> ByFence[int]:
+        """The ordinary money that the round has left bears a fall first, and then the fenced money that it has left."""
+        drawn = self.round.drawn(self.key)
+        left = {fence: max(0, lots.get(fence, 0) - drawn.get(fence, 0)) for fence in self.fences}
+        beyond = -self._ordinary(self.round.booked_before) - max(0, self._left() - sum(left.values()))
+        return lots | {fence: lots[fence] - lost for fence, lost in spread(max(0, beyond), left, left).items()}
 
     def _ordinary(self, earlier: EarlierRounds) -> int:
         """The gain, less what is fenced, is barred from this round, or is counted elsewhere."""

@@ -27,7 +27,7 @@ def take_unreturnable_back(run: Run, layer: BaseLayer, claims: Iterable[Claim]) 
 
 @revised
 def unreturnable(run: Run, claim: Claim) -> int:
-    """The loss that is met by money withheld from parties now in default, as far as it bridges no unpaid call."""
+    """The loss that is met by money withheld from parties now in default, unless unpaid calls need it as a bridge."""
     if not (barred := sum(_from_defaulters(run, claim).values())):
         return 0
     raised = claim.case.backstops[claim.service]
@@ -35,7 +35,7 @@ def unreturnable(run: Run, claim: Claim) -> int:
     bridging = sum(claim.case.bridged.get(claim.service, {}).values())
     if not run.today.calls_stand:
         withheld -= max(0, sum(claim.default.bridged.get(claim.service, {}).values()) - bridging)
-    return max(0, min(barred, withheld) - bridging)
+    return max(0, min(barred, withheld - bridging))
 
 
 def _withheld_layers(run: Run) -> list[LayerName]:
