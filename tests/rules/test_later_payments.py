@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.rules.journals import RATES, bare, default, figures, loss, members, release
+from tests.rules.journals import ALONE, BOND, RATES, bare, default, figures, loss, members, release
 
 FUND = members("commodity", A="30m", B="10m") + bare("commodity", "D", "E", "F")
 # B has paid 4m of its 10m.
@@ -170,3 +170,22 @@ def test_released_money_that_was_owed_under_the_first_revision_answers_no_more_a
     ours.upgrade()
     ours.record(loss("D", "commodity", "51m"))
     assert (ours.shares("fund"), ours.shares("guarantee")) == (figures(A="30m", B="10m"), figures(A="8.25m", B="2.75m"))
+
+
+def test_a_replenishment_that_became_ordinary_money_answers_no_more_once_it_is_released(house):
+    """1.9A.20. Without E's loss, F and G are outside D's period. G had taken 4m of the 10m, and A has had 6m back."""
+    ours = house("nasdaq", ALONE, "admit G commodity", default("D", "commodity", "10m"), "contribute A commodity 10m")
+    ours.record("02-25", default("E", "commodity", "1m"), "03-10", default("F", "commodity", "1m"))
+    ours.record(default("G", "commodity", "52m"), "06-02 require A commodity 0", release("A", "commodity", "6m"))
+    ours.record("record-loss E commodity 0", loss("F", "commodity", "99m"))
+    assert (ours.shares("fund", defaulter="F"), ours.owed("loss-share")) == (figures(A="24m"), {})
+
+
+def test_a_top_up_that_loses_value_undoes_no_draw_of_a_member_that_once_fell_short(house):
+    """A once owed back 3m as a repaid defaulter. E has taken its new 5m, and the top-up never answered for E."""
+    ours = house("ice", members("cds", A="5m"), bare("cds", "E"), BOND, default("A", "cds", "2m"))
+    ours.record("repay-contribution A cds", loss("A", "cds", "5m"), "record-payment A cds 3m kind=loss-share")
+    ours.record("end-default A reason=cured; 02-04 require A cds 5m; contribute A cds 5m", default("E", "cds", "5m"))
+    ours.record("request-replenishment - cds; deposit-asset A cds 5m asset=BOND; 02-05 set-price asset=BOND price=0.5")
+    ours.record(loss("E", "cds", "6m"))
+    assert ours.layers("E") == figures(fund="5m", assessment="1m")

@@ -101,7 +101,7 @@ class Redistribution:
         # Where recoveries are pooled, each level is repaid over all services before the next.
         for together in [[level] for level in levels] if pooled else [levels]:
             rest = self._through(together, services, rest, instalment, rates)
-        if recovered.service and crosses_services(self.state, self.defaulter):
+        if crosses_services(self.state, self.defaulter):
             rest = self._through(levels, sorted(self.borne), rest, instalment, rates)
         if rest and not recovered.from_insurer:
             rest = self._repay_others(rest, instalment, rates)

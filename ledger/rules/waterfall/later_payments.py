@@ -166,12 +166,8 @@ class LaterPayments:
 
     def _paid_behind(self, fence: Fence) -> int:
         """It is negative after a release of fenced money that the round found, or that earlier ones now leave it."""
-        round = self.round
         paid = self.now.paid_behind.get(fence, 0) - self.found.paid_behind.get(fence, 0)
-        if fence not in self.fences:
-            return max(0, paid)
-        given_back = changes_between(round.earlier.drawn.get(self.key, {}), round.then.drawn.get(self.key, {}))
-        return max(paid, -self.found.lots.get(fence, 0) - max(0, given_back.get(fence, 0)))
+        return paid if fence in self.fences else max(0, paid)
 
     def _counted_elsewhere(self) -> int:
         """A cash call has layers of its own, and capital that a non-default loss gives back was the round's to find."""
