@@ -167,3 +167,14 @@ def test_one_cent_that_the_house_pays_is_explained_with_the_loss_that_was_left(h
     ours = house("nasdaq", bare("commodity", "D"), default("D", "commodity", "5m"), "cover-loss D commodity 0.01")
     lines = working(ours, "HOUSE", "house-payment")
     assert (lines["loss reaching this layer"], lines["result for HOUSE"]) == ("EUR 5,000,000.00", "EUR 0.01")
+
+
+def test_a_write_off_is_a_step_of_its_own_until_a_fall_has_cancelled_it(house):
+    """B's guarantee of 2m falls to the 1m that it still owes."""
+    ours = house("nasdaq", members("commodity", A="30m", B="10m"), bare("commodity", "D"))
+    ours.record(default("D", "commodity", "48m"), "call-guarantee - commodity")
+    ours.record("write-off B commodity 1m kind=guarantee reason=unpaid")
+    _, step = explanations(ours.book.history(), member="B", layer="guarantee", subject="share")
+    assert dict(step.lines)["result for B"] == "EUR -1,000,000.00"
+    ours.record(loss("D", "commodity", "44m"))
+    assert working(ours, "B", "guarantee")["result for B"] == "EUR 1,000,000.00"

@@ -33,3 +33,31 @@ def test_a_fall_goes_to_the_discounts_before_the_haircuts_while_a_part_stays_unc
     ours.record("record-termination E fo 20m; terminate D fo; declare-default E", loss("D", "fo", "384m"))
     assert (ours.shares("gains-haircut"), ours.shares("termination")) == (figures(A="24m"), figures(E="20m"))
     assert ours.shares("uncovered") == figures(HOUSE="40m")
+
+
+def test_a_fall_goes_to_the_other_discounts_and_leaves_a_defaulters_whole(house):
+    ours = house("ice", SPENT, "record-termination A fo 50m; record-termination E fo 50m; terminate D fo")
+    ours.record("declare-default E", loss("D", "fo", "395m"))
+    assert ours.shares("termination") == figures(A="45m", E="50m")
+
+
+def test_a_defaulter_that_is_the_only_gainer_gets_no_cent_of_a_fall(house):
+    ours = house("ice", SPENT, "record-flow E fo 100m", DISTRIBUTED, "declare-default E", loss("D", "fo", "390m"))
+    assert ours.layers("D") == figures(fund="100m", assessment="190m", gains_haircut="100m")
+
+
+def test_a_defaulters_haircut_stands_in_for_no_more_than_a_fall_leaves_of_an_unpaid_assessment(house):
+    """E's 150m covered 100m and stood in for A's last 50m. The fall of 10m cuts that call."""
+    ours = house("ice", SPENT.replace("A fo 200m", "A fo 150m"), "record-flow E fo 150m", DISTRIBUTED)
+    ours.record("declare-default E", loss("D", "fo", "390m"))
+    assert ours.layers("D") == figures(fund="100m", assessment="150m", gains_haircut="140m")
+    assert ours.owed("guarantee") == figures(A="40m")
+
+
+def test_a_fall_relieves_a_defaulter_of_its_part_of_a_cash_call(house):
+    """Nasdaq's Schedule 4 bars nobody. The fund and the guarantees leave 20m, and then 8m."""
+    ours = house("nasdaq", members("commodity", A="30m", B="10m"), bare("commodity", "D"))
+    ours.record(default("D", "commodity", "100m"), "call-guarantee - commodity; open-vote D commodity")
+    ours.record("vote A commodity choice=for; close-vote D commodity; pay-cash-call A commodity 30m")
+    ours.record("pay-cash-call B commodity 10m; realise; declare-default B", loss("D", "commodity", "88m"))
+    assert ours.shares("cash-call-fund") == figures(A="6m", B="2m")

@@ -49,9 +49,8 @@ class Purse:
         if not layer.replenished:
             self._room[key] -= min(amount, self.realisable(key, layer))
             return [Draw(stake.service, stake.tranche, UNFENCED, amount)]
-        fenced = self._fenced(key)
-        parts = pro_rata(amount, fenced)
-        self._room[key] -= min(amount, sum(fenced.values()))
+        parts = pro_rata(amount, self._fenced(key))
+        self._room[key] -= amount
         self._move_lots(key, {fence: -part for fence, part in parts.items()})
         return [Draw(stake.service, stake.tranche, fence, part) for fence, part in parts.items()]
 
