@@ -87,17 +87,14 @@ def test_a_loss_that_proves_nil_cancels_the_calls_of_a_period_that_spans_the_mar
     assert ours.owed("replenishment") == {}
 
 
-def test_a_loss_that_proves_nil_leaves_no_window_open_for_a_default_of_the_same_realisation(house):
-    """1.9A.31. D's window would have ended on 5 March. E's own runs to 12 March."""
-    junior = "fund-capital - commodity {} tranche=junior\n".format
-    ours = house("nasdaq", FUND, junior("9m"), default("D", "commodity", "4m"), "02-10 record-loss D commodity 0")
-    ours.record(default("E", "commodity", "3m"), junior("3m"), "03-07")
-    assert ours.held("ring_fenced") == figures(HOUSE="3m")
-
-
 def test_a_realisation_is_posted_default_by_default_in_the_order_of_the_layers(house):
     ours = house("oslo", members("clearing", A="50m"), bare("clearing", "D", "E"))
     ours.record("fund-capital - clearing 2m tranche=equity; declare-default D; record-loss D clearing 5m")
     ours.record(default("E", "clearing", "5m"))
     posted = [f"{event.defaulter} {event.layer}" for event in ours.events(LayerApplied)]
     assert posted == ["D equity", "D fund", "E equity", "E fund"]
+
+
+def test_under_the_first_revision_a_loss_that_proved_nil_kept_its_period(old_house):
+    ours = old_house("nasdaq", FUND, default("D", "commodity", "4m"), loss("D", "commodity", "0"))
+    assert [period.defaulters for period in ours.rows("interim")] == ["D"]

@@ -52,13 +52,13 @@ def test_a_fall_that_is_larger_than_a_write_off_leaves_nothing_of_it(house):
     assert (ours.shares("guarantee"), ours.shares("uncovered")) == (figures(A="9m", B="6m"), {})
 
 
-def test_a_fall_cancels_what_was_written_off_of_a_pledge_in_that_service(house):
-    """LCH Rule 16(7). After the house's 20m and the fund's 10m, the pledge bears 5m of each loss, and then 3m."""
+def test_what_was_paid_of_a_pledge_is_counted_in_its_own_service(house):
+    """LCH Rule 16(7). After the house's 20m and the fund's 10m, the pledge bears 5m of each loss, and then 4m of one."""
     ours = house("lch", members("exchange", A="10m"), bare("exchange", "D"), "admit D swapclear; pledge A - 20m")
     ours.record("declare-default D; record-loss D swapclear 20m", loss("D", "exchange", "20m"))
     ours.record("call-guarantee - exchange; call-guarantee - swapclear", WRITE_OFF("A", "exchange", "2m", "guarantee"))
-    ours.record("record-loss D swapclear 18m", loss("D", "exchange", "18m"))
-    assert ours.sums("waterfall", "service", layer="other-guarantees") == figures(exchange="3m", swapclear="3m")
+    ours.record("record-loss D swapclear 0", loss("D", "exchange", "34m"))
+    assert ours.sums("waterfall", "service", layer="other-guarantees") == figures(exchange="3m")
 
 
 def test_a_write_off_is_not_taken_again_of_a_certificate_that_comes_after_it(house):
@@ -70,10 +70,10 @@ def test_a_write_off_is_not_taken_again_of_a_certificate_that_comes_after_it(hou
 
 
 def test_replenished_money_answers_in_full_beside_a_share_that_was_written_off(house):
-    """Shares go by requirement here. A never pays 24m of its 30m for E, and then D's rise uses 2m of that liability."""
+    """Shares go by requirement here. A never pays 4m of its 10m for E, and then D's rise uses 2m of that liability."""
     settings = {"waterfall.fund.weights": "required-at-declaration"}
-    ours = house("nasdaq", bare("commodity", "A", "D"), "require A commodity 30m", settings=settings)
-    ours.record("contribute A commodity 10m", default("D", "commodity", "4m"), "contribute A commodity 4m")
-    ours.record("02-04 admit E commodity", default("E", "commodity", "99m"))
-    ours.record(WRITE_OFF("A", "commodity", "24m", "loss-share"), loss("D", "commodity", "6m"))
+    ours = house("nasdaq", members("commodity", A="10m"), bare("commodity", "D"), settings=settings)
+    ours.record(default("D", "commodity", "4m"), "contribute A commodity 4m")
+    ours.record("02-04 admit E commodity", default("E", "commodity", "99m"), "call-guarantee - commodity")
+    ours.record(WRITE_OFF("A", "commodity", "4m", "loss-share"), loss("D", "commodity", "6m"))
     assert ours.shares("replenished-fund") == figures(A="4m")
