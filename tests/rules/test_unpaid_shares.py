@@ -53,7 +53,7 @@ def test_a_fall_that_is_larger_than_a_write_off_leaves_nothing_of_it(house):
 
 
 def test_what_was_paid_of_a_pledge_is_counted_in_its_own_service(house):
-    """LCH Rule 16(7). After the house's 20m and the fund's 10m, the pledge bears 5m of each loss, and then 4m of one."""
+    """LCH Rule 16(7). The house and the fund bear 30m. The pledge bears 5m of each loss, and then 4m of one."""
     ours = house("lch", members("exchange", A="10m"), bare("exchange", "D"), "admit D swapclear; pledge A - 20m")
     ours.record("declare-default D; record-loss D swapclear 20m", loss("D", "exchange", "20m"))
     ours.record("call-guarantee - exchange; call-guarantee - swapclear", WRITE_OFF("A", "exchange", "2m", "guarantee"))
