@@ -7,9 +7,11 @@ from ledger import History, Refusal
 from ledger.commands import Realise
 from ledger.events import Event
 from ledger.events.defaults import LayerApplied
+from ledger.money import show
 from ledger.records.fund import State
 from ledger.records.rounds import Round, Share
 from ledger.rules.deciding import Occasion, after, decide
+from ledger.rules.defaults.proceeds import spare_proceeds
 from ledger.rules.defaults.realise import still_open
 from ledger.rules.waterfall.past import Past
 from ledger.rules.waterfall.what_if import BOUNDLESS, WhatIf
@@ -56,6 +58,13 @@ def caveats(what_if: WhatIf, state: State) -> Iterator[Note]:
         yield Caveat("The next realise will change who bears an earlier default. These figures start from that.")
     if waiting := [name for name, default in state.defaults.items() if default.pending]:
         yield Caveat(f"The loss of {', '.join(waiting)} is not yet realised, so what it will take still counts.")
+    if uncalled := [name for name, default in state.defaults.items() if any(default.uncalled.values())]:
+        yield Caveat(
+            f"The calls for {', '.join(uncalled)} are not yet made, and count as they are now allocated. "
+            "The call will go by the requirements, caps and survivors of its day."
+        )
+    for currency, amount in spare_proceeds(state).items():
+        yield Note(f"Insurance proceeds of {show(amount, currency)} are spare, and would also reach a new default.")
     own = {state.currency(service) for service in state.rulebook.services}
     for currency, day in sorted(what_if.stale.items()):
         if currency in own:

@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from ledger.derived.capital import capital_held, targets
-from ledger.derived.defaults import is_realised, out_of_pocket
+from ledger.derived.defaults import is_realised
 from ledger.derived.valuation import crossed, held, stale_rates
 from ledger.events import Event
 from ledger.events.banking import CashMoved, InstructionEnded, PaymentsInstructed
@@ -13,15 +13,16 @@ from ledger.events.book import RulebookAmended
 from ledger.events.collateral import PriceSet
 from ledger.events.contributions import Withdrawn
 from ledger.events.defaults import CollateralRecorded, LossRecorded, RoundOpened
+from ledger.events.endings import DefaultEnded
 from ledger.events.exits import ExitSettled
-from ledger.events.obligations import ClaimPaid, ObligationKind
+from ledger.events.obligations import ClaimPaid
 from ledger.events.opening import FormerMemberNamed
 from ledger.events.other_losses import NonDefaultLossRecorded
 from ledger.events.parties import PartyDescribed
 from ledger.money import show
 from ledger.receipts import Caution
-from ledger.rules.lookups import sums_shown
 from ledger.slips.banking import doubts_of_bank_entry, doubts_of_ending, doubts_of_file
+from ledger.slips.defaulters import doubts_of_cure, doubts_of_payment, doubts_of_repayment
 from ledger.slips.parameters import amended_parameters, items_of, listed
 from ledger.slips.parties import doubts_of_details
 from ledger.slips.rates import apart
@@ -132,33 +133,6 @@ def _withdrawal(state: State, event: Withdrawn) -> Iterator[Caution]:
             yield Caution("capital-falls-below-floor", message)
 
 
-def _payment(state: State, event: ClaimPaid) -> Iterator[Caution]:
-    """The estate's share of a recovery already comes after all others, unless new figures wait."""
-    default = state.current_default(event.party)
-    if default is None or event.kind.to_house:
-        return
-    claims = state.owed(event.party, event.kind, service=event.service)
-    if default.pending:
-        message = f"the latest figures of the default of {event.party} are not realised, and may change what it is owed"
-        yield Caution("defaulter-is-paid", message)
-    elif (left := out_of_pocket(state, default)) and any(claim.cause != default.defaulter for claim in claims):
-        sums = sums_shown(state, left)
-        message = (
-            f"{event.party} is in default, and others still bear {sums} of its loss; set-off applies the sum to that"
-        )
-        yield Caution("defaulter-is-paid", message)
-
-
-def _repayment(state: State, event: ExitSettled) -> Iterator[Caution]:
-    debts = state.owed(event.party, *(kind for kind in ObligationKind if kind.claim and kind.to_house))
-    has_debts = debts or any(debt.amount and debt.kind.claim for debt in state.bad_debts.get(event.party, ()))
-    if has_debts and state.in_default(event.party) and (event.cash or event.assets):
-        message = (
-            f"{event.party} is in default and has left debts unpaid; if they are part of its loss, record that first"
-        )
-        yield Caution("defaulter-is-paid", message)
-
-
 def _amendment(state: State, event: RulebookAmended) -> Iterator[Caution]:
     for key, before, after in amended_parameters(state, event):
         had = items_of(before, keys_only=True) or []
@@ -185,8 +159,9 @@ DOUBTS: dict[type[Event], Callable[[State, Any], Iterator[Caution]]] = {
     FormerMemberNamed: _former_member,
     RoundOpened: _realisation,
     Withdrawn: _withdrawal,
-    ClaimPaid: _payment,
-    ExitSettled: _repayment,
+    ClaimPaid: doubts_of_payment,
+    ExitSettled: doubts_of_repayment,
+    DefaultEnded: doubts_of_cure,
     PaymentsInstructed: doubts_of_file,
     InstructionEnded: doubts_of_ending,
     CashMoved: doubts_of_bank_entry,

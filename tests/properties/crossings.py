@@ -42,12 +42,8 @@ class Crossings(Story):
 
 
 def the_estate_comes_last(desk):
-    """Apart from what a party pursues alone, is barred from, or bore in a market that the defaulter kept separate."""
-    if (
-        desk.taken("assign-claim")
-        or desk.taken("admit", category="separate")
-        or desk.taken("distribute-gains", "terminate")
-    ):
+    """Apart from what a party pursues alone, or bore in a market that the defaulter kept separate."""
+    if desk.taken("assign-claim") or desk.taken("admit", category="separate"):
         return
     for estate in desk.view("recoveries", layer="estate"):
         if estate.party == estate.defaulter and estate.amount > 0:

@@ -61,3 +61,13 @@ def test_a_fall_relieves_a_defaulter_of_its_part_of_a_cash_call(house):
     ours.record("vote A commodity choice=for; close-vote D commodity; pay-cash-call A commodity 30m")
     ours.record("pay-cash-call B commodity 10m; realise; declare-default B", loss("D", "commodity", "88m"))
     assert ours.shares("cash-call-fund") == figures(A="6m", B="2m")
+
+
+def test_a_gainer_in_default_is_repaid_last_and_before_the_estate(house):
+    """The fund bears 100m, the assessments 200m, and the haircuts of A and E 30m and 20m."""
+    ours = house("ice", members("fo", A="100m"), bare("fo", "D", "E"), default("D", "fo", "350m"))
+    ours.record("call-guarantee - fo; pay-guarantee A fo 200m; record-flow A fo 30m; record-flow E fo 20m")
+    ours.record("distribute-gains D fo; declare-default E; recover D fo 330m")
+    assert ours.sums("recoveries", "party") == figures(A="330m")
+    ours.record("recover D fo 25m")
+    assert ours.sums("recoveries", "party") == figures(A="330m", E="20m", D="5m")

@@ -1,5 +1,6 @@
 """The most that a member could still lose, where the rulebooks differ. Figures are model-derived."""
 
+from projections import view
 from tests.rules.journals import RATES, bare, default, figures, members
 
 
@@ -70,3 +71,20 @@ def test_exhaustion_leaves_out_the_money_that_an_open_default_will_take_first(ho
     ours = house("nasdaq", bare("commodity", "A", "D"), "require A commodity 10m; contribute A commodity 6m")
     ours.record(default("D", "commodity", "50m"), "06-02 contribute A commodity 10m")
     assert ours.sums("exhaustion", "layer", "available") == figures(fund="6m", guarantee="10m")
+
+
+def notes(ours):
+    return " ".join(view("exhaustion", ours.book.history(ours.as_of)).notes)
+
+
+def test_exhaustion_says_when_the_call_of_an_earlier_default_may_still_change_it(house):
+    ours = house("nasdaq", members("commodity", A="30m"), bare("commodity", "D"), default("D", "commodity", "40m"))
+    assert "The calls for D are not yet made" in notes(ours)
+    ours.record("call-guarantee - commodity")
+    assert "not yet made" not in notes(ours)
+
+
+def test_exhaustion_names_the_proceeds_that_a_new_default_would_get(house):
+    ours = house("ice", members("fo", A="30m"), bare("fo", "D"), default("D", "fo", "10m"))
+    ours.record("receive-insurance D fo 25m")
+    assert "USD 15,000,000.00 are spare" in notes(ours)

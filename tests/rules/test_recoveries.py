@@ -203,3 +203,17 @@ def test_a_defaulters_cancelled_call_passes_to_the_others_and_not_to_the_next_la
     ours = house("nasdaq", funded, default("D", "commodity", "60m"), "call-guarantee - commodity")
     ours.record(loss("D", "commodity", "48m"), "declare-default B", loss("D", "commodity", "60m"), "realise")
     assert ours.layers("D") == figures(fund="40m", guarantee="20m")
+
+
+def test_paying_an_estate_is_doubted_while_one_of_its_services_has_no_figure(house):
+    funded = members("commodity", A="30m") + bare("commodity", "D") + bare("financial", "D")
+    ours = house("nasdaq", funded, default("D", "commodity", "10m"), "recover D commodity 15m")
+    [warning] = ours.record("pay-redistribution D commodity 5m").warnings
+    assert (warning.name, "financial" in warning.message) == ("defaulter-is-paid", True)
+
+
+@pytest.mark.parametrize("command", ["repay-contribution D commodity", "end-default D reason=cured"])
+def test_a_defaulter_is_let_off_the_houses_costs_only_with_a_warning(house, command):
+    ours = house("nasdaq", members("commodity", D="10m"), default("D", "commodity", "4m"))
+    ours.record("record-costs D - 3m currency=EUR")
+    assert [warning.name for warning in ours.record(command).warnings] == ["costs-are-unmet"]

@@ -29,7 +29,8 @@ ESTATE_LAST = RuleCorrection(
     "estate-comes-after-every-service",
     "Nasdaq 1.9A.32",
     "What a recovery leaves in one service goes to those who bore the loss in the others, before the estate. "
-    "So do late insurance proceeds, and a contribution that another party made for the defaulter.",
+    "So do late insurance proceeds, a haircut on a party in default, and a contribution that another party made "
+    "for the defaulter.",
 )
 NOT_TO_DEFAULTERS = RuleCorrection(
     2,

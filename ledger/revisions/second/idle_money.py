@@ -7,7 +7,7 @@ from ledger.derived import valuation
 from ledger.derived.defaults import borne
 from ledger.derived.valuation import ValueForLosses, held
 from ledger.events import Event
-from ledger.keys import ByAccount, Party, ServiceName
+from ledger.keys import ByAccount, CurrencyCode, Party, ServiceName
 from ledger.records.accounts import Account
 from ledger.records.defaults import Default
 from ledger.records.fund import State
@@ -84,6 +84,11 @@ SHARED_CAPITAL = RuleCorrection(
 @FREED_PROCEEDS.replaced(proceeds.pass_on_freed)
 def _back_to_the_insurer(state: State, occasion: Occasion, events: Sequence[Event]) -> Iterator[Event]:
     return iter(())
+
+
+@FREED_PROCEEDS.replaced(proceeds.spare_proceeds)
+def _none_for_the_next_default(state: State) -> Counter[CurrencyCode]:
+    return Counter()
 
 
 @LATE_PROCEEDS.replaced(redistribution.in_order_of_relief)

@@ -136,6 +136,15 @@ def _pass_on_spare(state: State, occasion: Occasion) -> Iterator[Event]:
                 state = after(state, events)
 
 
+@revised
+def spare_proceeds(state: State) -> Counter[CurrencyCode]:
+    """Those that the next default would get."""
+    spare: Counter[CurrencyCode] = Counter()
+    for default in state.defaults.values():
+        spare.update({currency: _spare(state, default, currency) for currency in _received(default)})
+    return +spare
+
+
 def _spare(state: State, default: Default, currency: CurrencyCode) -> int:
     """The late proceeds that a default had no room for, and that have not been paid back."""
     name = default.defaulter

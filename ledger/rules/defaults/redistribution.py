@@ -57,7 +57,7 @@ def in_order_of_relief(state: State, levels: list[Level]) -> list[Level]:
 
 @revised
 def is_repaid_before_the_estate(state: State, party: Party) -> bool:
-    """For an insurer whose proceeds came late, and a party that had contributed for the defaulter."""
+    """For an insurer whose proceeds came late, a gainer in default, and a party that contributed for the defaulter."""
     return True
 
 
@@ -104,6 +104,7 @@ class Redistribution:
         if crosses_services(self.state, self.defaulter):
             rest = self._through(levels, sorted(self.borne), rest, instalment, rates)
         if rest and not recovered.from_insurer:
+            rest = self._repay_the_barred(rest, instalment, rates)
             rest = self._repay_others(rest, instalment, rates)
         self.borrowed.append(rates.borrowed)
         if rest:
@@ -201,6 +202,13 @@ class Redistribution:
         split = {"amount": amount, "weights": owed.weights, "results": shares}
         self._note(owed.level, service, instalment, methods.BY_OUTSTANDING, inputs, split)
         return amount
+
+    def _repay_the_barred(self, rest: int, instalment: Instalment, rates: Rates) -> int:
+        """A party in default loses its rank (ICE Rule 914(j)(i)), but not to the estate. Returns what is left."""
+        still_barred = [party for party in instalment.defaulted if not is_repaid_before_the_estate(self.state, party)]
+        barring = self._rulebook(instalment).recovery.not_to_defaulters
+        levels = [level for level in self._levels(instalment) if not set(barring).isdisjoint(level)]
+        return self._through(levels, sorted(self.borne), rest, instalment._replace(defaulted=still_barred), rates)
 
     def _repay_others(self, rest: int, instalment: Instalment, rates: Rates) -> int:
         """Those whom no level repays, and who come before the estate. Returns what is left."""
