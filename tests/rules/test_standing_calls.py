@@ -155,3 +155,22 @@ def test_a_recovery_that_an_estimate_moves_away_meets_the_same_guarantee_again(h
     ours.record("recover D commodity 50m; pay-redistribution A commodity 30m")
     ours.record(loss("D", "commodity", "200m"), loss("D", "commodity", "70m"))
     assert (ours.sums("defaults", "defaulter", "uncalled"), ours.owed("clawback")) == ({}, figures(A="20m"))
+
+
+def test_a_later_call_that_a_fall_cancels_moves_no_cent_of_the_first(house):
+    """What is left of the first call is split by its equal requirements, and ties go to the lower ids."""
+    ours = house("ice", bare("fo", "A", "B", "C", "D"), "require A fo 1m; require B fo 1m; require C fo 1m")
+    ours.record(default("D", "fo", "200"), "call-guarantee - fo; require A fo 0.5m", loss("D", "fo", "300"))
+    ours.record("call-guarantee - fo", loss("D", "fo", "100.01"))
+    assert ours.shares("assessment") == figures(A="33.34", B="33.34", C="33.33")
+
+
+@pytest.mark.parametrize("estimate", ["", loss("D", "fo", "500")], ids=["alone", "after-an-estimate"])
+def test_a_rise_that_a_refund_meets_is_weighed_again_in_the_same_run(house, estimate):
+    """C had paid more than the fall left of its call. Nothing may be left for the next figure to move."""
+    ours = house("ice", bare("fo", "A", "B", "C", "D"), "require A fo 3m; require B fo 2m; require C fo 1m")
+    ours.record(default("D", "fo", "120"), "call-guarantee - fo; pay-guarantee C fo 17", loss("D", "fo", "90"))
+    ours.record("declare-default B", estimate, loss("D", "fo", "110.01"))
+    first = ours.shares("assessment")
+    ours.record(loss("D", "fo", "110.01"))
+    assert ours.shares("assessment") == first == figures(A="60.01", B="30", C="20")

@@ -56,26 +56,31 @@ def _standing(
     standing = {party: requested[party] for party in group if party in requested}
     if not standing or run.today.calls_stand:
         return spread(claim.open, standing, standing)
-    supported: Counter[Party] = Counter()
-    basis: Counter[Party] = Counter()  # each party's highest requirement at any request
     requests = claim.default.requests.get(claim.service, ())
-    for request in requests:
-        weights = {party: required for party, required in request.requirements.items() if party in group}
-        supported |= Counter(pro_rata(claim.open, weights) if any(weights.values()) else {})
-        basis |= Counter(weights)
     for party, amount in standing.items():
         # A default that ranks earlier may have come to use more of a cap.
-        caps = (each.left_on(party, basis[party]) for each in headrooms if each.used_together[party])
-        standing[party] = min(amount, supported[party], *caps)
-    return _earliest_first(claim.open, requests, standing)
+        highest = max((request.requirements.get(party, 0) for request in requests), default=0)
+        caps = [each.left_on(party, highest) for each in headrooms if each.used_together[party]]
+        standing[party] = min([amount, *caps])
+    return _earliest_first(claim.open, requests, standing, group)
 
 
-def _earliest_first(loss: int, requests: Sequence[CallRequest], standing: ByParty[int]) -> ByParty[int]:
-    """A fall in the loss cancels the latest request first."""
+def _earliest_first(
+    loss: int, requests: Sequence[CallRequest], standing: ByParty[int], group: Collection[Party]
+) -> ByParty[int]:
+    """A fall in the loss cancels the latest request first. None keeps more than its share at that or an earlier one."""
     kept: Counter[Party] = Counter()
-    for amounts in (*(request.amounts for request in requests), standing):
-        room = {party: min(amount, standing.get(party, 0) - kept[party]) for party, amount in amounts.items()}
-        kept.update(spread(loss - kept.total(), amounts, room))
+    supported: Counter[Party] = Counter()
+
+    def keep(amounts: ByParty[int]) -> None:
+        room = (Counter(standing) & supported) - kept
+        kept.update(spread(loss - kept.total(), amounts, {party: min(n, room[party]) for party, n in amounts.items()}))
+
+    for request in requests:
+        weights = {party: required for party, required in request.requirements.items() if party in group}
+        supported |= Counter(pro_rata(loss, weights) if any(weights.values()) else {})
+        keep(request.amounts)
+    keep(standing)
     return dict(+kept)
 
 
