@@ -1,4 +1,4 @@
-"""Tries new seeded histories for a given time, and keeps the journal of each that breaks an invariant."""
+"""Tries new seeded histories for a given time, and keeps the journal and the error of each that fails."""
 
 import argparse
 import sys
@@ -30,6 +30,7 @@ def explore(minutes, seed, folder):
             folder.mkdir(exist_ok=True)
             file = folder / f"{rulebook}-{kind.__name__}-{seed + tried}.csv"
             file.write_text(error.__notes__[-1] + "\n", encoding="utf-8")
+            file.with_suffix(".txt").write_text(f"{error}\n", encoding="utf-8")
             print(f"{file}: {traceback.extract_tb(error.__traceback__)[-1].name}: {error!r:.300}", flush=True)
         tried += 1
     return tried, failed
