@@ -95,6 +95,7 @@ class TrialBalance:
         """Add one entry's postings, or take them out again. Returns whether they balance in each currency."""
         sums: dict[str, int] = {}
         for account, currency, amount in postings_of(events):
-            self.balances[account, currency] = self.balances.get((account, currency), 0) + sign * amount
+            key = (account, currency)
+            self.balances[key] = self.balances.get(key, 0) + sign * amount
             sums[currency] = sums.get(currency, 0) + amount
         return not any(sums.values())

@@ -138,8 +138,9 @@ class State:
 
     def owed(self, party: Party, *kinds: ObligationKind, service: ServiceName | None = None) -> list[Obligation]:
         """A party's obligations of these kinds that are not yet settled, oldest first."""
-        own = self.obligations.get(party, {}).values()
-        return [o for o in own if o.paid != o.amount and o.kind in kinds and service in (None, o.service)]
+        if not (own := self.obligations.get(party)):
+            return []
+        return [o for o in own.values() if o.paid != o.amount and o.kind in kinds and service in (None, o.service)]
 
     def business_days_on(self, count: int) -> date:
         return self.rulebook.business_days.after(self.today, count)

@@ -46,8 +46,7 @@ class Mark(NamedTuple):
 
 
 MarkRow = tuple[int, int, int, int, int, int | None, int | None, int | None, str, str, str]  # cheaper to make
-MARK_VALUES = f"({', '.join('?' * len(Mark._fields))})"
-INSERT_MARK = f"INSERT INTO {INDEX} VALUES {MARK_VALUES}"
+INSERT_MARK = f"INSERT INTO {INDEX} VALUES ({', '.join('?' * len(Mark._fields))})"
 BY_REFERENCE = f"{INDEX}_ref"
 CREATE_BY_REFERENCE = f"CREATE INDEX IF NOT EXISTS {BY_REFERENCE} ON {INDEX} (ref)"
 EMPTYING = (f"DELETE FROM {SNAPSHOTS}", f"DELETE FROM {INDEX}")

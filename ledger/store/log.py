@@ -79,7 +79,7 @@ class Log:
             for page in pages(entries):
                 head = self._index(page, head)
                 if self.source is self.database:
-                    self._events.put(cast(Any, page))
+                    self._store(page)
         return head
 
     def index_anew(self) -> Mark:
@@ -98,6 +98,9 @@ class Log:
     def _insert(self, page: Sequence[Entry], marks: list[MarkRow]) -> None:
         """The rows of the index for these entries."""
         self.database.insert_marks(marks)
+
+    def _store(self, page: Sequence[Entry]) -> None:
+        self._events.put(cast(Any, page))
 
     def _stored(self, after: int, last: int | None) -> Iterator[Entry]:
         """One page of entries from the event store. Each is well formed, but not yet checked against any other."""

@@ -15,9 +15,7 @@ from ledger.store.database import (
     EMPTYING,
     ENTRIES,
     INDEX,
-    INSERT_MARK,
     LOCK_SECONDS,
-    MARK_VALUES,
     SNAPSHOTS,
     Database,
     MarkRow,
@@ -38,12 +36,13 @@ _log = logging.getLogger("ledger")
 # The number is the rowid. The stock table has no rowid, and most entries would overflow their pages there.
 _TABLE = f"""CREATE TABLE IF NOT EXISTS {ENTRIES} (
     originator_id TEXT, originator_version INTEGER PRIMARY KEY, topic TEXT, state BLOB)"""
+IN_SEQUENCE = f"{ENTRIES}_in_sequence"
 _REFUSE = "BEGIN SELECT RAISE(ABORT, 'the entries of a book are append-only'); END"
 _TRIGGERS = (
     f"CREATE TRIGGER IF NOT EXISTS {ENTRIES}_no_update BEFORE UPDATE ON {ENTRIES} {_REFUSE}",
     f"CREATE TRIGGER IF NOT EXISTS {ENTRIES}_no_delete BEFORE DELETE ON {ENTRIES} {_REFUSE}",
     # This also stops INSERT OR REPLACE, which passes the two above.
-    f"""CREATE TRIGGER IF NOT EXISTS {ENTRIES}_in_sequence BEFORE INSERT ON {ENTRIES}
+    f"""CREATE TRIGGER IF NOT EXISTS {IN_SEQUENCE} BEFORE INSERT ON {ENTRIES}
         WHEN NEW.originator_id IS NOT '{STREAM}'
         OR NEW.rowid IS NOT 1 + coalesce((SELECT max(rowid) FROM {ENTRIES}), 0) {_REFUSE}""",
 )
@@ -81,9 +80,7 @@ class SQLite(Database):
             yield cursor.execute
 
     def insert_marks(self, marks: Sequence[MarkRow]) -> None:
-        """Many rows in one statement take half the time of a statement for each."""
-        runs = (marks[start : start + ROWS_AT_ONCE] for start in range(0, len(marks), ROWS_AT_ONCE))
-        self.execute((INSERT_MARK + f", {MARK_VALUES}" * (len(run) - 1), [[*chain(*run)]]) for run in runs)
+        self.execute(inserting(INDEX, marks))
 
     @contextmanager
     def emptying(self) -> Iterator[None]:
@@ -141,6 +138,14 @@ class SQLite(Database):
         except StoreFault:
             return False
         return bool(folded == logged)
+
+
+def inserting(table: str, rows: Sequence[Sequence[Any]]) -> Iterator[Statement]:
+    """Many rows in one statement take half the time of a statement for each."""
+    for start in range(0, len(rows), ROWS_AT_ONCE):
+        run = rows[start : start + ROWS_AT_ONCE]
+        values = f"({', '.join('?' * len(run[0]))})"
+        yield f"INSERT INTO {table} VALUES {', '.join([values] * len(run))}", [list(chain(*run))]
 
 
 def _check_version() -> None:

@@ -11,6 +11,7 @@ from pydantic_core import to_json, to_jsonable_python
 from ledger import Refusal, StoreFault
 from ledger.events import Event
 from ledger.release import RELEASE
+from ledger.revising import FIRST_REVISION
 from ledger.revisions.comparing import as_recorded_by
 from ledger.rules import Occasion, decide
 from ledger.state import State
@@ -36,7 +37,9 @@ def decide_again(state: State, step: WalkStep) -> Disagreement | None:
         return Disagreement(f"{refusal.name}: {refusal.message}", refused=True)
     except Exception as error:  # a forged book can bring a rule into a state that no honest one reaches
         return Disagreement(f"the rules fail with {error!r:.80}", refused=True)
-    if entry.events == as_recorded_by(RELEASE, entry.revision, decided):
+    # This release shows every working, so only the first revision's are held in another form than they are decided in.
+    expected = as_recorded_by(RELEASE, entry.revision, decided) if entry.revision == FIRST_REVISION else decided
+    if entry.events == expected:
         return None
     return Disagreement(_first_difference(entry.events, as_recorded_by(entry.release, entry.revision, decided)))
 

@@ -6,12 +6,14 @@ from ledger import Entry
 from ledger.postings import TrialBalance
 from ledger.store import snapshots, totals
 from ledger.store.entries import Damaged
-from ledger.store.log import NO_MARK, PAGE
+from ledger.store.log import NO_MARK
 from ledger.store.snapshots import Snapshot
 from ledger.store.writing import PAGE_BYTES
 from projections.verification.integrity.damage import UNFIT, DamageFound
 from projections.verification.integrity.own_log import OwnLog
 from projections.verification.integrity.totals import ImpliedOpenings
+
+PAGE = 4000  # entries
 
 
 class Accepted:

@@ -10,7 +10,7 @@ from contextlib import suppress
 from ledger import Entry, StoreFault
 from ledger.store.entries import read_entry
 
-BATCH = 1000  # lines
+BATCH = 2000  # lines
 BATCH_BYTES = 2**20
 
 NumberedLine = tuple[int, bytes]

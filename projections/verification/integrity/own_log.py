@@ -6,9 +6,11 @@ from itertools import chain
 from typing import NamedTuple, Self
 
 from ledger import Entry
-from ledger.store.database import BY_REFERENCE, CREATE_BY_REFERENCE, INDEX, Database, Mark, MarkRow
+from ledger.store.database import BY_REFERENCE, CREATE_BY_REFERENCE, ENTRIES, INDEX, Database, Mark, MarkRow
+from ledger.store.entries import STREAM, TOPIC
 from ledger.store.log import NO_MARK, Log
 from ledger.store.opening import scratch_log
+from ledger.store.sqlite import IN_SEQUENCE, inserting
 
 RECENT_BYTES = 3 * 2**20  # of entries before the latest page, which a correction then need not read and parse again
 _REUSED = f"""SELECT later.number, later.ref, min(earlier.slot) FROM {INDEX} AS later
@@ -25,6 +27,7 @@ def own_database(name: str = "") -> Database:
     database = scratch_log(name=name).database
     database.query("PRAGMA synchronous = OFF")  # nothing in it need outlive a crash
     database.query(f"DROP INDEX {BY_REFERENCE}")  # until it is needed, since it doubles the cost of each row
+    database.query(f"DROP TRIGGER {IN_SEQUENCE}")  # the check sees to that
     database.spare_memory()
     return database
 
@@ -59,6 +62,10 @@ class OwnLog(Log):
         while sum(each.size for each in self._recent) > RECENT_BYTES:
             self._recent.popleft()
         self._recent.append(_RecentPage(page, sum(len(entry.raw) for entry in page)))
+
+    def _store(self, page: Sequence[Entry]) -> None:
+        """A copy has no other writer to race, and so can do without the recorder, which takes twice as long."""
+        self.database.execute(inserting(ENTRIES, [(STREAM, entry.number, TOPIC, entry.raw) for entry in page]))
 
     def entries(self, after: int, last: int) -> Iterator[Entry]:
         if after + 1 < self.first:
