@@ -3,6 +3,7 @@
 The guide is an index and snapshots that nobody has checked yet. If it lies, a stretch is inconclusive, and no more.
 """
 
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 
 from ledger.commands import ReturnPayment
@@ -30,16 +31,15 @@ class StretchPlanner:
         self._after = after
         self._kept = kept
 
-    def stretches(self, progress: Iterable[int], length: int) -> Iterator[BookStretch]:
-        """`progress` says how far the guide has come, and ends with the last entry."""
+    def stretches(self, progress: Iterable[int], cuts: Iterable[int]) -> Iterator[BookStretch]:
+        """`progress` says how far the guide has come, and ends with the last entry. A cut may have to come earlier."""
         start = reached = self._after
-        cut = start - start % length + length
+        coming = deque(cuts)
         for reached in progress:
-            while cut < reached:
-                if (end := self._guide.whole(cut).number) > start:
+            while coming and coming[0] < reached:
+                if (end := self._guide.whole(coming.popleft()).number) > start:
                     yield self.stretch(start, end)
                     start = end
-                cut += length
         yield self.stretch(start, reached)
 
     def stretch(self, after: int, last: int) -> BookStretch:

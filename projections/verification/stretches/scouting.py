@@ -31,3 +31,4 @@ def _taken_in(source: LineSource, guide: OwnLog) -> Iterator[list[Entry]]:
     for page in pages(entries):
         head = guide.take(page, head)
         yield page
+    guide.index_references()  # for those who will use it as a book, and while the workers are still busy

@@ -20,7 +20,7 @@ from projections.verification.stretches.stretch import BookStretch, CheckedStret
 from projections.verification.stretches.workers import Assignment, StretchWorker
 
 SHARE = 20_000  # entries; a worker with fewer would hardly make up for starting
-STRETCHES = 24  # or three for each worker if that is more, so that none is left to finish a long one alone
+STRETCHES = 24  # or three for each worker if that is more
 
 
 def workers_for(entries: int, most: int | None) -> int:
@@ -33,13 +33,13 @@ def examine_book(book: StoredBook, remit: Remit, point: VerifiedPoint | None, mo
     if point:
         return _onward(book, remit, point, most)
     workers = workers_for(book.last, most)
-    length = _length(book.last, workers)
+    cuts = _cuts(0, book.last, workers)
     if _is_a_guide(book, remit, 0):
-        return _shared(book, remit, StretchPlanner(book.log, folds=remit.folds).stretches([book.last], length), workers)
+        return _shared(book, remit, StretchPlanner(book.log, folds=remit.folds).stretches([book.last], cuts), workers)
     guide = OwnLog.empty(book.log.source)
     with closing(guide.database):
         progress = scout(BookLines(book.log, 0, book.last), guide)
-        return _shared(book, remit, StretchPlanner(guide, folds=remit.folds).stretches(progress, length), workers)
+        return _shared(book, remit, StretchPlanner(guide, folds=remit.folds).stretches(progress, cuts), workers)
 
 
 def examine_export(archive: Archive, copy: OwnLog, remit: Remit, most: int | None) -> Examination:
@@ -48,13 +48,12 @@ def examine_export(archive: Archive, copy: OwnLog, remit: Remit, most: int | Non
     workers = workers_for(last, most)
     if footholds := carried_by(archive):
         remit = remit._replace(keeps_snapshots=True)
-        stretches = StretchPlanner(copy, kept=footholds).stretches(copied(ExportLines(archive), copy), _length(last))
+        stretches = StretchPlanner(copy, kept=footholds).stretches(copied(ExportLines(archive), copy), _cuts(0, last))
     else:
-        stretches = StretchPlanner(copy).stretches(scout(ExportLines(archive), copy), _length(last, workers))
+        stretches = StretchPlanner(copy).stretches(scout(ExportLines(archive), copy), _cuts(0, last, workers))
     examination = _shared(StoredBook(copy, last, indexed=-1), remit, stretches, workers)
     if archive.wrong_ending(examination.reading.last, examination.reading.hash):
         raise Inconclusive("the export does not end as its checkpoint says")
-    copy.index_references()
     return examination
 
 
@@ -63,7 +62,7 @@ def footholds_to_carry(log: Log, last: int) -> dict[str, bytes]:
     if workers_for(last, 2) == 1:
         return {}
     try:
-        stretches = _planned(StretchPlanner(log).stretches([last], _length(last)))
+        stretches = _planned(StretchPlanner(log).stretches([last], _cuts(0, last)))
         return carrying(each.outset.foothold for each in stretches if each.outset.foothold)
     except Inconclusive:  # an export is also a backup, so nothing disposable may stand in its way
         return {}
@@ -79,8 +78,8 @@ def _onward(book: StoredBook, remit: Remit, point: VerifiedPoint, most: int | No
         raise Inconclusive("its index is incomplete, or may not be read")
     planner = StretchPlanner(book.log, after, point.groundwork.footholds, folds=remit.folds)
     workers = workers_for(book.last - after, most) if _is_a_guide(book, remit, after) else 1
-    length = _length(book.last - after, workers) if workers > 1 else book.last
-    return _shared(book, remit, planner.stretches([book.last], length), workers, point)
+    cuts = _cuts(after, book.last, workers) if workers > 1 else ()
+    return _shared(book, remit, planner.stretches([book.last], cuts), workers, point)
 
 
 def _shared(
@@ -129,7 +128,14 @@ def _is_a_guide(book: StoredBook, remit: Remit, after: int) -> bool:
     return 2 * len(slots.intersection(due)) >= len(due)
 
 
-def _length(entries: int, workers: int = 1) -> int:
-    """A stretch that begins at a snapshot has nothing to fold first."""
-    length = max(SHARE // 2, entries // max(STRETCHES, 3 * workers))
-    return max(1, length // snapshots.EVERY) * snapshots.EVERY
+def _cuts(after: int, last: int, workers: int = 1) -> Iterator[int]:
+    """Each is at a snapshot, so that a stretch has nothing to fold first.
+
+    The last stretches grow shorter, so that no worker is left to finish a long one alone.
+    """
+    longest = (last - after) // max(STRETCHES, 3 * workers)
+    cut = after - after % snapshots.EVERY
+    while cut < last:
+        length = max(SHARE // 2, min(longest, (last - cut) // 4))
+        cut += max(1, length // snapshots.EVERY) * snapshots.EVERY
+        yield cut
