@@ -226,3 +226,11 @@ def test_a_default_realised_beside_a_loss_that_proves_nil_opens_its_own_refill_w
     ours.record("02-10 record-loss D commodity 0", default("E", "commodity", "3m"))
     ours.record("fund-capital - commodity 3m tranche=junior; 03-07")
     assert ours.held("ring_fenced") == figures(HOUSE="3m")
+
+
+def test_a_rise_by_a_percentage_is_fenced_even_if_its_call_was_cancelled(house):
+    """1.9A.30(ii). E's loss proves nil, and with it the call for D's 10m and the rise of 9m."""
+    ours = house("nasdaq", ALONE, default("D", "commodity", "10m"), default("E", "commodity", "1m"))
+    ours.record("request-replenishment - commodity percent=130", loss("E", "commodity", "0"))
+    ours.record("contribute A commodity 19m")
+    assert ours.held("ring_fenced") == figures(A="19m")

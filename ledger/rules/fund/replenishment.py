@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from datetime import date
 from decimal import Decimal
 
 from ledger.commands.defaults import RequestReplenishment
@@ -52,7 +53,8 @@ def fence_for(state: State, call: Obligation) -> Fence:
 def replaced_unasked(state: State, account: Account, amount: int) -> ByFence[int]:
     """Of money that answers no call, the part that replaces what the defaults of an open period took, by its fence.
 
-    Whatever else the account lacks is paid first, and no more is fenced than could have been called.
+    So does what a request's percentage has added. Whatever else the account lacks is paid first, and no more is fenced
+    than could have been called.
     """
     fencing = state.rulebook.fencing
     if not state.periods or fencing is None or fencing.contributions is not Until.PERIOD_ENDS:
@@ -70,9 +72,9 @@ def replaced_unasked(state: State, account: Account, amount: int) -> ByFence[int
     replaced = sum(account.lots.get(fence, 0) + drawn.get(fence, 0) for fence in fences)
     calls = state.owed(account.party, ObligationKind.REPLENISHMENT, service=account.service)
     open_calls = outstanding(call for call in calls if call.cause in causes)
-    realised = _realised(state, shares, account.service, causes)[account.party]
-    arrears = max(0, lacking - (realised - replaced - open_calls))
-    replenishable = min(account.required, realised) - replaced - open_calls
+    to_make_good = _realised(state, shares, account.service, causes)[account.party] + max(0, _risen(account, first))
+    arrears = max(0, lacking - (to_make_good - replaced - open_calls))
+    replenishable = min(account.required, to_make_good) - replaced - open_calls
     part = min(replenishable, min(amount, lacking) - arrears)
     return {period_fence(max(causes, key=list(state.defaults).index)): part} if part > 0 else {}
 
@@ -215,8 +217,13 @@ def left_to_replenish(state: State, account: Account, required: int, causes: set
     Whatever else the account lacks is an ordinary contribution, with its own due day and no fence.
     """
     first = min(state.defaults[name].day for name in causes)
-    risen = sum(rise for day, rise in account.resets.items() if day >= first) + account.rise_to(required)
+    risen = _risen(account, first) + account.rise_to(required)
     return realised + max(0, risen) - called(state, account, causes)
+
+
+def _risen(account: Account, since: date) -> int:
+    """What requests with a percentage have added to the requirement."""
+    return sum(rise for day, rise in account.resets.items() if day >= since)
 
 
 def _since_guarantee(state: State, account: Account) -> ByParty[int] | None:
