@@ -88,3 +88,10 @@ def test_exhaustion_names_the_proceeds_that_a_new_default_would_get(house):
     ours = house("ice", members("fo", A="30m"), bare("fo", "D"), default("D", "fo", "10m"))
     ours.record("receive-insurance D fo 25m")
     assert "USD 15,000,000.00 are spare" in notes(ours)
+
+
+def test_spare_proceeds_are_named_at_the_rate_of_their_day(house):
+    """EUR 5m repaid the loss of USD 10m, and that rate is stale by June."""
+    ours = house("ice", "set-rate currency=USD rate=2", members("fo", A="30m"), bare("fo", "D"), bare("cds", "D"))
+    ours.record(default("D", "fo", "10m"), "receive-insurance D cds 8m; 06-02")
+    assert "EUR 3,000,000.00 are spare" in notes(ours)
