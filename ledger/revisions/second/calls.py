@@ -25,7 +25,8 @@ AS_REQUESTED = RuleCorrection(
     "calls-are-weighed-when-requested",
     "Nasdaq 1.9A.26 to 1.9A.28; Nasdaq 2012, 8.4",
     "A guarantee goes by the requirements and caps in force when it is requested, binds only those who have "
-    "contributed, and counts against the period in which it is requested.",
+    "contributed, and counts against the period in which it is requested. One that a recovery meets before any "
+    "request takes nothing of the cap.",
 )
 
 

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from itertools import dropwhile, groupby
 from operator import attrgetter
 
-from ledger.derived.defaults import borne, instalment_now, is_realised
+from ledger.derived.defaults import borne, home_of, instalment_now, is_realised
 from ledger.events import Event
 from ledger.events.defaults import LayerApplied
 from ledger.events.obligations import ObligationKind
@@ -148,14 +148,19 @@ def spare_proceeds(state: State) -> Counter[CurrencyCode]:
 def _spare(state: State, default: Default, currency: CurrencyCode) -> int:
     """The late proceeds that a default had no room for, and that have not been paid back."""
     name = default.defaulter
+    home = home_of(state, default, currency)
     redistribution = Redistribution(state, name, borne(state, name), default.returned_before)
     spare = 0
+    to_go_back = 0  # the same, in the currency in which it is owed
     for instalment in default.instalments:
         if _is_proceeds(instalment, currency):
-            spare += max(0, instalment.recovered.amount - redistribution.room(instalment))
+            rest = max(0, instalment.recovered.amount - redistribution.room(instalment))
+            spare += rest
+            to_go_back += redistribution.rates_of(instalment).convert(rest, currency, state.currency(home))
         redistribution.apply(instalment)
-    owed = state.owed(INSURER, ObligationKind.REDISTRIBUTION)
-    return min(spare, outstanding(each for each in owed if each.cause == name and each.currency == currency))
+    owed = state.owed(INSURER, ObligationKind.REDISTRIBUTION, service=home)
+    unpaid = outstanding(each for each in owed if each.cause == name)
+    return spare if unpaid >= to_go_back else spare * unpaid // to_go_back
 
 
 def _share_out_all(state: State, occasion: Occasion, currency: CurrencyCode, shares: ByParty[int]) -> Iterator[Event]:

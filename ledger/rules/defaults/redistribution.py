@@ -80,7 +80,7 @@ class Redistribution:
 
     def room(self, instalment: Instalment) -> int:
         """All that such an instalment could repay, in its currency."""
-        rates = self._rates(instalment)
+        rates = self.rates_of(instalment)
         room = 0
         for service in self.borne:
             total = sum(self._owed(service, level, instalment).total for level in self._levels(instalment))
@@ -91,7 +91,7 @@ class Redistribution:
         """The insurer's share comes first, then the levels, and what is left goes back."""
         recovered = instalment.recovered
         rulebook = self._rulebook(instalment)
-        rates = self._rates(instalment)
+        rates = self.rates_of(instalment)
         pooled = rulebook.recovery.pooled
         services = [recovered.service] if recovered.service and not pooled else sorted(self.borne)
         insurance = tuple(layer.name for layer in rulebook.layers(lambda traits: traits.bearer is Bearer.INSURER))
@@ -130,7 +130,7 @@ class Redistribution:
                         amounts=amounts,
                     )
 
-    def _rates(self, instalment: Instalment) -> Rates:
+    def rates_of(self, instalment: Instalment) -> Rates:
         terms = self._rulebook(instalment).rates
         return Rates(instalment.rates, instalment.day, terms, fallback=Rates.today(self.state))
 
