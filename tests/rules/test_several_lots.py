@@ -41,3 +41,9 @@ def test_an_earlier_default_that_takes_all_of_a_replenishment_leaves_a_later_one
     ours.record(default("E", "commodity", "30m"), PRICE("0.5"), default("F", "commodity", "1m"))
     ours.record(default("G", "commodity", "1m"), PRICE("1"), loss("E", "commodity", "99m"))
     assert (ours.layers("G"), ours.owed("loss-share")) == (figures(uncovered="1m"), {})
+
+
+def test_a_replenishment_that_loses_value_undoes_no_draw_of_an_excess(house):
+    ours = house("nasdaq", FUND, BOND, default("D", "commodity", "40m"), BONDS("B", "10m"), "contribute B commodity 5m")
+    ours.record(loss("D", "commodity", "45m"), PRICE("0.7"), loss("D", "commodity", "49m"))
+    assert ours.shares("fund") == figures(A="30m", B="15m")

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.rules.journals import bare, default, figures, loss, members
+from tests.rules.journals import RATES, bare, default, figures, loss, members, number
 
 CALL = "call-guarantee - commodity\n"
 FUND = members("commodity", A="30m", B="10m") + bare("commodity", "D", "E")
@@ -174,3 +174,23 @@ def test_a_rise_that_a_refund_meets_is_weighed_again_in_the_same_run(house, esti
     first = ours.shares("assessment")
     ours.record(loss("D", "fo", "110.01"))
     assert ours.shares("assessment") == first == figures(A="60.01", B="30", C="20")
+
+
+def test_a_members_default_passes_no_cut_of_another_to_a_third(house):
+    """1.9A.28. D has used 11m of each cap. E's 25m go 5m, 10m and 10m, and A's cap cuts 4m."""
+    ours = house("nasdaq", members("commodity", A="30m", B="30m", C="30m"), bare("commodity", "D", "E"))
+    ours.record(default("D", "commodity", "123m"), CALL, "require A commodity 12m; require B commodity 24m")
+    ours.record("require C commodity 24m", default("E", "commodity", "25m"), CALL, "declare-default B; realise")
+    assert ours.shares("guarantee", defaulter="E") == figures(A="1m", B="10m", C="10m")
+
+
+def test_defaults_of_one_day_that_depend_on_each_other_through_a_recovery_are_settled_in_one_run(house):
+    """D and E share 10m of refilled capital by what the guarantees leave, and E's guarantee is what D's recovery frees.
+
+    With x for that, D lacks 20m and E 30m - x. So x = 18m - (20m - 10m * 20m / (50m - x)), and x = 24m - 476 ** 0.5 m.
+    """
+    ours = house("nasdaq-2012", RATES, members("commodity", A="10m"), bare("commodity", "D", "E", "F"))
+    ours.record("fund-capital - - 100m tranche=junior", default("F", "commodity", "20m"))
+    ours.record("fund-capital - - 100m tranche=junior; 02-04 declare-default D; declare-default E")
+    ours.record("record-loss D commodity 30m", loss("E", "commodity", "30m"), "recover D commodity 18m; realise")
+    assert abs(ours.shares("guarantee", defaulter="E")["A"] - number("2182575.77")) <= number("0.02")

@@ -19,6 +19,8 @@ from ledger.rules.waterfall.claims import Case
 from ledger.rules.waterfall.rounds import RoundsRun, run_rounds
 from ledger.rules.waterfall.today import Today
 
+MOST_REPEATS = 50  # halving a gap so often takes any sum below a cent
+
 
 def defaulters_of(rounds: Iterable[Round]) -> set[Party]:
     return {name for round in rounds for name in round.defaulters}
@@ -86,11 +88,12 @@ def until_requests_stand(
 ) -> list[Event]:
     """A run takes the requests as it finds them, so it is repeated for the defaults whose requests it changes.
 
-    Each repeat settles at least one more default, since none depends on those that rank after it.
+    One repeat is nearly always enough. But defaults of one day may depend on each other through a recovery, and then
+    each repeat closes a part of the gap.
     """
     events = list(run(state, occasion, []))
     last = list(events)
-    for _ in state.defaults:
+    for _ in range(MOST_REPEATS):
         if not (again := with_other_requests(state, last)):
             break
         state = after(state, last)

@@ -95,8 +95,8 @@ def _shares_of_the_whole(claim: Claim, weights: ByParty[int], standing: ByParty[
         met -= part
         if then != weights and any(then.values()):
             shares.update(pro_rata(part, then))
-    for party in standing.keys() - weights.keys():  # one that is no longer bound bears only what stands
-        shares[party] = min(shares[party], standing[party])
+    for party in standing.keys() - weights.keys():  # one that is no longer bound bears just what stands
+        shares[party] = standing[party]
     if any(weights.values()):
         shares.update(pro_rata(claim.open - shares.total(), weights))
     return shares

@@ -126,7 +126,7 @@ class LaterPayments:
         """The ordinary money that the round has left bears a fall first, and then the fenced money that it has left."""
         drawn = self.round.drawn(self.key)
         left = {fence: max(0, lots.get(fence, 0) - drawn.get(fence, 0)) for fence in self.fences}
-        beyond = -self._ordinary(self.round.booked_before) - max(0, self._left() - sum(left.values()))
+        beyond = -self._ordinary(self.round.booked_before) - (self._left() - sum(left.values()))
         return lots | {fence: lots[fence] - lost for fence, lost in spread(max(0, beyond), left, left).items()}
 
     def _ordinary(self, earlier: EarlierRounds) -> int:
