@@ -234,3 +234,10 @@ def test_a_rise_by_a_percentage_is_fenced_even_if_its_call_was_cancelled(house):
     ours.record("request-replenishment - commodity percent=130", loss("E", "commodity", "0"))
     ours.record("contribute A commodity 19m")
     assert ours.held("ring_fenced") == figures(A="19m")
+
+
+def test_a_survivors_replenishment_ranks_last_again_when_a_late_figure_reopens_the_period(house):
+    """F is realised first, and takes it as ordinary money."""
+    ours = house("nasdaq", ALONE, default("D", "commodity", "60m"), "contribute A commodity 10m")
+    ours.record("03-05 declare-default E; 03-07", default("F", "commodity", "50m"), loss("E", "commodity", "50m"))
+    assert ours.layers("E") == figures(replenished_fund="10m", uncovered="40m")

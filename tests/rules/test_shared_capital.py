@@ -131,3 +131,10 @@ def test_a_loss_that_was_realised_first_within_the_same_instant_is_not_simultane
     ours.record("record-non-default-loss - - 6m kind=investment currency=EUR ref=n; realise")
     ours.record(default("D", "commodity", "10m"), "revise-non-default-loss - - 2m target=n; realise")
     assert ours.layers("D") == figures(senior="8m", uncovered="2m")
+
+
+def test_the_rise_of_an_older_non_default_loss_comes_before_a_new_default(house):
+    ours = house("nasdaq", bare("commodity", "D"), RATES, "fund-capital - commodity 10m tranche=senior")
+    ours.record("record-non-default-loss - - 2m kind=investment currency=EUR ref=n; realise")
+    ours.record("02-04 revise-non-default-loss - - 6m target=n", default("D", "commodity", "12m"))
+    assert (borne(ours), ours.layers("D")) == (figures(senior="6m"), figures(senior="4m", uncovered="8m"))

@@ -150,11 +150,11 @@ def test_a_guarantee_that_is_set_off_against_another_layers_recovery_still_count
 
 
 def test_a_recovery_that_an_estimate_moves_away_meets_the_same_guarantee_again(house):
-    """Of 50m, A was paid 30m and 20m met its guarantee. At 70m, 10m are uncovered and 30m meet the guarantee."""
+    """Of 50m, A was paid 30m and 20m met its guarantee. At 70m its share is 40m, so 10m meet a guarantee of 30m."""
     ours = house("nasdaq", members("commodity", A="30m"), bare("commodity", "D"), default("D", "commodity", "50m"))
     ours.record("recover D commodity 50m; pay-redistribution A commodity 30m")
     ours.record(loss("D", "commodity", "200m"), loss("D", "commodity", "70m"))
-    assert (ours.sums("defaults", "defaulter", "uncalled"), ours.owed("clawback")) == ({}, figures(A="20m"))
+    assert (ours.sums("defaults", "defaulter", "uncalled"), ours.owed("clawback")) == (figures(D="20m"), {})
 
 
 def test_a_later_call_that_a_fall_cancels_moves_no_cent_of_the_first(house):
@@ -194,3 +194,9 @@ def test_defaults_of_one_day_that_depend_on_each_other_through_a_recovery_are_se
     ours.record("fund-capital - - 100m tranche=junior; 02-04 declare-default D; declare-default E")
     ours.record("record-loss D commodity 30m", loss("E", "commodity", "30m"), "recover D commodity 18m; realise")
     assert abs(ours.shares("guarantee", defaulter="E")["A"] - number("2182575.77")) <= number("0.02")
+
+
+def test_a_recovery_that_met_a_share_which_has_fallen_is_owed_as_a_redistribution(house):
+    """The 20m had met the guarantees. On the lower figure they repay the fund."""
+    ours = house("nasdaq", FUND, MET, loss("D", "commodity", "40m"))
+    assert (ours.owed("redistribution"), ours.owed("refund")) == (figures(A="15m", B="5m"), {})

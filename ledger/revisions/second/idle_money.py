@@ -11,6 +11,7 @@ from ledger.keys import ByAccount, CurrencyCode, Party, ServiceName
 from ledger.records.accounts import Account
 from ledger.records.defaults import Default
 from ledger.records.fund import State
+from ledger.records.other_losses import NonDefaultLoss
 from ledger.records.positions import Position
 from ledger.records.rounds import Round
 from ledger.revisions.corrections import RuleCorrection
@@ -99,6 +100,11 @@ def _as_any_recovery(state: State, levels: list[Level]) -> list[Level]:
 @LATE_PROCEEDS.replaced(reduced_gains.open_to_haircuts)
 def _before_recoveries(state: State, default: Default, service: ServiceName) -> int:
     return sum(borne(state, default.defaulter).get(service, {}).get(UNCOVERED, {}).values())
+
+
+@SHARED_CAPITAL.replaced(bearing.realised_before)
+def _a_rise_shared_with_any_default(state: State, losses: list[NonDefaultLoss]) -> list[NonDefaultLoss]:
+    return []
 
 
 @SHARED_CAPITAL.replaced(bearing.already_sharing)

@@ -18,6 +18,8 @@ from ledger.rules.last_resort import bridges, reduced_gains, termination, withho
 from ledger.rules.last_resort.reduced_gains import period_is_unavailable
 from ledger.rules.last_resort.withholding import backstop
 from ledger.rules.waterfall.claims import Case
+from ledger.rules.waterfall.layers import calls
+from ledger.rules.waterfall.run import Run
 
 EVERY_DEFAULT = RuleCorrection(
     2,
@@ -68,6 +70,11 @@ def _haircuts_alone(state: State) -> list[BaseLayer]:
 @STILL_UNPAID.replaced(standing_bridges.keep_bridges)
 def _none_kept(state: State, rounds: Sequence[Round], start: int, cases: Mapping[Party, Case]) -> None:
     """Only the next distribution day made a haircut stand in again."""
+
+
+@STILL_UNPAID.replaced(calls.still_bridged)
+def _all_of_it(run: Run, bridged: ByParty[int], shares: ByParty[int]) -> ByParty[int]:
+    return bridged
 
 
 @FUNDS_IN_HAND.replaced(bridges.with_standing_bridges_repaid)

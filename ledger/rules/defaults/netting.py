@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from ledger.derived.calls import unrequested
@@ -12,10 +12,10 @@ from ledger.events.obligations import ObligationKind
 from ledger.keys import ByParty, Party, ServiceName
 from ledger.money import add_to_total
 from ledger.records.fund import State
-from ledger.records.obligations import Obligation, outstanding
+from ledger.records.obligations import Obligation, outstanding, parts
 from ledger.revising import revised
 from ledger.rules.deciding import Occasion
-from ledger.rules.obligations import cut, demand, take_back, written_off
+from ledger.rules.obligations import cut, cut_by, demand, take_back, written_off
 
 
 class DefaultInService(NamedTuple):
@@ -81,7 +81,7 @@ def calls_lapsing(state: State, scope: DefaultInService, changes: ByParty[NetCha
 
 @revised
 def undone_first(state: State, clawbacks: list[Obligation]) -> list[Obligation]:
-    """A recovery that comes back cancels its own clawback, and so pays no call that it did not pay before."""
+    """A party owes a clawback only while it has been paid more than its share, so a larger share cuts that first."""
     return clawbacks
 
 
@@ -102,11 +102,17 @@ class _Owing:
     party: Party
     set_off: bool
     to_call: int = 0  # the change in what waits to be called
+    undone: Counter[str] = field(default_factory=Counter)  # of each clawback, by its id
 
     def net(self, change: NetChange, lapsing: int) -> Iterator[Event]:
         self.to_call = -lapsing
-        more = change.called + lapsing + change.short + change.withheld - change.returned
-        return self._charge(more, change) if more > 0 else self._credit(-more, change)
+        clawbacks = undone_first(self.state, self._unpaid(ObligationKind.CLAWBACK))
+        undone = max(0, min(change.returned, outstanding(clawbacks)))
+        for clawback, part in parts(reversed(clawbacks), undone):
+            self.undone[clawback.id] = part
+            yield cut_by(clawback, part)
+        more = change.called + lapsing + change.short + change.withheld - change.returned + undone
+        yield from self._charge(more, change) if more > 0 else self._credit(-more, change)
 
     def met_uncalled(self, change: NetChange) -> int:
         """After `net`: the change in the part of its share that is neither requested nor waiting to be called."""
@@ -119,19 +125,14 @@ class _Owing:
     def _met(self) -> int:
         return self.state.defaults[self.scope.defaulter].met_uncalled.get(self.scope.service, {}).get(self.party, 0)
 
-    def _no_longer_met(self, change: NetChange) -> int:
-        """A recovery that goes elsewhere leaves such a share to be called. What was paid out is clawed back first."""
-        layers = self.state.defaults[self.scope.defaulter].returned.get(self.scope.service, {})
-        returned = sum(amounts.get(self.party, 0) for amounts in layers.values()) + change.returned
-        return max(0, min(self._met() - returned, -change.returned))
-
     def _charge(self, amount: int, change: NetChange) -> Iterator[Event]:
         """It cancels unpaid credits before anything is asked for."""
         refunds = [] if keeps_its_refund(self.state, self.scope, self.party, change) else [ObligationKind.REFUND]
         credits = self._unpaid(ObligationKind.REDISTRIBUTION, *refunds)
         yield from cut(credits, amount)
         amount = max(0, amount - outstanding(credits))
-        as_call = min(amount, max(0, change.called + self._no_longer_met(change)))
+        no_longer_met = min(self._met(), max(0, -change.returned))  # the recovery has gone elsewhere
+        as_call = min(amount, max(0, change.called + no_longer_met))
         self.to_call += as_call
         kind = ObligationKind.LOSS_SHARE if change.short > 0 else ObligationKind.CLAWBACK
         yield from self._demand(kind, amount - as_call)
@@ -143,23 +144,26 @@ class _Owing:
         cancelled = min(amount, uncalled + self.to_call)
         self.to_call -= cancelled
         amount -= cancelled
-        clawbacks = undone_first(self.state, self._unpaid(ObligationKind.CLAWBACK))
-        yield from cut(clawbacks, amount)
-        amount = max(0, amount - outstanding(clawbacks))
+        if not self.set_off:  # a call still falls with its own share
+            unpaid = self._unpaid(ObligationKind.GUARANTEE)
+            fall = max(0, min(amount, -change.called, outstanding(unpaid)))
+            yield from cut(unpaid, fall)
+            amount -= fall
         calls = [ObligationKind.GUARANTEE] if self.set_off else []
         debts = self._unpaid(*calls, ObligationKind.LOSS_SHARE, ObligationKind.CLAWBACK)
-        debts = [debt for debt in debts if debt not in clawbacks]
         yield from cut(debts, amount)
         amount -= outstanding(debts)
         given_up = written_off(self.state, self.party, ObligationKind.CLAWBACK, service, defaulter)
         yield from take_back(self.state, self.occasion, self.party, given_up, amount)
         amount -= sum(debt.amount for debt in given_up)
-        kind = ObligationKind.REDISTRIBUTION if change.returned > 0 else ObligationKind.REFUND
+        freed = min(self._met(), max(0, -change.called))  # the recovery had met a share that has fallen
+        kind = ObligationKind.REDISTRIBUTION if change.returned + freed > 0 else ObligationKind.REFUND
         yield from self._demand(kind, amount)
 
     def _unpaid(self, *kinds: ObligationKind) -> list[Obligation]:
         owed = self.state.owed(self.party, *kinds, service=self.scope.service)
-        return [each for each in owed if each.cause == self.scope.defaulter]
+        own = (each for each in owed if each.cause == self.scope.defaulter)
+        return [replace(each, amount=each.amount - self.undone[each.id]) for each in own]
 
     def _demand(self, kind: ObligationKind, amount: int) -> Iterator[Event]:
         if amount <= 0:

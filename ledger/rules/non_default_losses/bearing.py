@@ -16,7 +16,7 @@ from ledger.records.other_losses import NonDefaultLoss
 from ledger.records.rounds import Share
 from ledger.revising import revised
 from ledger.rulebook.last_resort import NonDefaultLosses
-from ledger.rules.deciding import Occasion
+from ledger.rules.deciding import Occasion, after
 from ledger.rules.fund.refills import refill
 from ledger.rules.lookups import provided
 from ledger.rules.obligations import demand
@@ -45,7 +45,21 @@ def at_realisation(
     waiting = [loss for loss in state.non_default_losses.values() if loss.unallocated]
     sharing = already_sharing(state)
     yield from (on_own_capital(state, loss, loss.unallocated) for loss in waiting if loss.ref in sharing)
-    yield from bear(state, occasion, [loss for loss in waiting if loss.ref not in sharing], None, shares, capital)
+    waiting = [loss for loss in waiting if loss.ref not in sharing]
+    if shares and (older := realised_before(state, waiting)):
+        events = list(bear(state, occasion.within("older"), older, None, (), capital))
+        yield from events
+        before = state
+        state = after(state, events)
+        capital = {key: n + state.accounts[key].cash - before.accounts[key].cash for key, n in capital.items()}
+        waiting = [loss for loss in waiting if loss not in older]
+    yield from bear(state, occasion, waiting, None, shares, capital)
+
+
+@revised
+def realised_before(state: State, losses: list[NonDefaultLoss]) -> list[NonDefaultLoss]:
+    """The rise of such a loss is not simultaneous with a later default, and comes before it."""
+    return [loss for loss in losses if loss.first_borne]
 
 
 @revised

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from ledger.derived.interim import defaulters_on, fenced_lots, periods_on
 from ledger.derived.positions import capital_freed
-from ledger.keys import UNFENCED, AccountKey, ByFence, ByService, Fence, period_fence, top_up_fence
+from ledger.keys import UNFENCED, AccountKey, ByFence, ByService, Fence, account_key, period_fence, top_up_fence
 from ledger.money import changes_between, spread
 from ledger.records.fund import State
 from ledger.records.positions import Drawn, Position, Stake, gained_between, total_drawn
@@ -123,11 +123,18 @@ class LaterPayments:
         return max(0, fall - self._left())
 
     def _after_the_fall(self, lots: ByFence[int]) -> ByFence[int]:
-        """The ordinary money that the round has left bears a fall first, and then the fenced money that it has left."""
+        """A fall in prices takes the ordinary money that the round has left, and then the fenced money.
+
+        Cash cannot fall. If less of it is there, it was drawn as ordinary money before its period reopened.
+        """
         drawn = self.round.drawn(self.key)
         left = {fence: max(0, lots.get(fence, 0) - drawn.get(fence, 0)) for fence in self.fences}
-        beyond = -self._ordinary(self.round.booked_before) - (self._left() - sum(left.values()))
-        return lots | {fence: lots[fence] - lost for fence, lost in spread(max(0, beyond), left, left).items()}
+        sold_from = (account_key(sale.sold.party, sale.sold.service) for sale in self.round.state.collateral.sales)
+        if not (any(left.values()) and (self.now.assets or self.key in sold_from)):
+            return lots
+        still_there = self._left() + self._ordinary(self.round.booked_before)
+        lost = spread(max(0, sum(left.values()) - still_there), left, left)
+        return lots | {fence: lots.get(fence, 0) - part for fence, part in lost.items()}
 
     def _ordinary(self, earlier: EarlierRounds) -> int:
         """The gain, less what is fenced, is barred from this round, or is counted elsewhere."""

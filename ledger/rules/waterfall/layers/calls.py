@@ -4,6 +4,8 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from ledger.keys import ByParty
+from ledger.revising import revised
 from ledger.rulebook.concepts import Allocation, Basis, Bearer, Cap, Funded, Pool, Span, Traits
 from ledger.rulebook.layers import BaseLayer
 from ledger.rulebook.section import Days
@@ -58,11 +60,19 @@ class CallsLayer(BaseLayer):
         return Traits(Bearer.MEMBERS, Funded.ON_DEMAND, Pool(), allocation, tuple(caps), due_days=self.due_days)
 
 
+@revised
+def still_bridged(run: Run, bridged: ByParty[int], shares: ByParty[int]) -> ByParty[int]:
+    """Later money may have lowered a call below the part of it that a haircut stood in for."""
+    return {party: min(amount, shares.get(party, 0)) for party, amount in bridged.items()}
+
+
 @applies(CallsLayer)
 def _calls(run: Run, layer: CallsLayer, claims: list[Claim]) -> None:
     for claim in claims:
         shares = allocate_calls(run, layer, claim)
         # A call that a haircut stands in for passes on to the haircut's layer, and is still owed.
-        for party, amount in claim.case.bridged.get(claim.service, {}).items():
-            run.bear(claim, layer.name, party, -amount)
+        bridged = claim.case.bridged
+        if claim.service in bridged:
+            bridged[claim.service] = still_bridged(run, bridged[claim.service], shares)
+            run.bear_all(claim, layer.name, {party: -amount for party, amount in bridged[claim.service].items()})
         pass_on_unpaid_calls(run, layer, claim, shares)
