@@ -27,14 +27,16 @@ LEFT_OUT = {
     "/sign-in": "it reads no entry",
     "/welcome": "it reads no entry",
 }
+_GROWING = {"/explain": "explain"}  # it has a step for each release that the member has ever had
 _OWN_PAGES = ("log", "explain")  # the page of each of these views only leads to another
 
 
 class PageAsked(NamedTuple):
-    """`name` is the same on every book."""
+    """`name` is the same on every book. `growing` names the page's table, if that has more rows on a longer book."""
 
     name: str
     address: str
+    growing: str = ""
 
 
 def pages_asked(day: DefaultDay) -> Iterator[PageAsked]:
@@ -58,7 +60,7 @@ def pages_asked(day: DefaultDay) -> Iterator[PageAsked]:
             yield from _views(day)
         elif path not in LEFT_OUT:
             address = examples[path] if "{" in path else path
-            yield PageAsked(address, _with(address, queries.get(path, {})))
+            yield PageAsked(address, _with(address, queries.get(path, {})), _GROWING.get(path, ""))
     yield PageAsked("/default, the first", _with("/default", {"defaulter": day.first_defaulter}))
     yield PageAsked("/explain, one default", _with("/explain", member | defaulter))
     yield PageAsked("/log, one member", _with("/log", member))

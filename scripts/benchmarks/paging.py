@@ -10,6 +10,8 @@ from scripts.benchmarks.default_day import STAFF, DefaultDay, default_day
 from scripts.benchmarks.measuring import Bench
 from scripts.benchmarks.targets import PAGE
 
+ROWS = 1000
+
 
 def run(benches: list[Bench]) -> None:
     """Each turn has new servers, so that a first showing is timed as often as a later one.
@@ -40,7 +42,8 @@ def _one_turn(benches: list[Bench], store: str, days: list[DefaultDay], *, warmi
 def _time(bench: Bench, store: str, server: Console, day: DefaultDay, page: PageAsked, *, as_member: bool) -> None:
     """A server goes on from what it has worked out, so the first showing of a page is noted apart from the next."""
     session = day.sessions[day.members[0] if as_member else STAFF]
-    name = f"{PAGE}{page.name}, as {'a member' if as_member else 'staff'}"
+    name = f"{page.name}, as {'a member' if as_member else 'staff'}"
+    times = {}
     for showing in ("first", "again"):
         start = bench.watch.of_server(server.process)
         fetched = server.fetch(page.address, session)
@@ -49,4 +52,16 @@ def _time(bench: Bench, store: str, server: Console, day: DefaultDay, page: Page
             return
         if fetched.status != HTTPStatus.OK:
             raise SystemExit(f"{name} was answered with status {fetched.status}")
-        bench.note_least(f"{name}, {showing}", "ms", 1000 * seconds, store)
+        times[showing] = 1000 * seconds
+    rows = _rows_in(server, page, session) if page.growing else None
+    for showing, time in times.items():
+        if rows:  # the target is for an answer of the same size
+            bench.note_least(f"whole {PAGE}{name}, {showing}", "ms", time, store)
+            bench.note_least(f"{PAGE}{name}, {showing}, for {ROWS:,} rows", "ms", time * ROWS / rows, store)
+        else:
+            bench.note_least(f"{PAGE}{name}, {showing}", "ms", time, store)
+
+
+def _rows_in(server: Console, page: PageAsked, session: str) -> int:
+    file = server.fetch(f"{page.address}&download={page.growing}.csv", session)
+    return len(file.body.splitlines()) - 1
