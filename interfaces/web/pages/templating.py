@@ -1,12 +1,14 @@
 """Jinja, with everything escaped, and the ways in which values are spelled."""
 
 import re
+import threading
 from datetime import datetime, time
 from decimal import Decimal
 from hashlib import sha256
 from pathlib import Path
+from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from starlette.requests import Request
 from starlette.responses import HTMLResponse
 
@@ -50,7 +52,17 @@ def summary(docstring: str) -> str:
     return " ".join(docstring.split("\n\n")[0].split()).replace("`", "")
 
 
-ENVIRONMENT = Environment(
+class _CompilingOnce(Environment):
+    """Otherwise each of a crowd that came to a new server would compile the page's templates for itself."""
+
+    _lock = threading.Lock()
+
+    def get_template(self, *arguments: Any, **options: Any) -> Template:
+        with self._lock:
+            return super().get_template(*arguments, **options)
+
+
+ENVIRONMENT = _CompilingOnce(
     loader=PackageLoader("interfaces.web"),
     autoescape=True,
     auto_reload=False,
