@@ -182,10 +182,10 @@ def test_a_replenishment_that_became_ordinary_money_answers_no_more_once_it_is_r
 
 
 def test_a_top_up_that_loses_value_undoes_no_draw_of_a_member_that_once_fell_short(house):
-    """A once owed back 3m as a repaid defaulter. E has taken its new 5m, and the top-up never answered for E."""
+    """A once owed back 3m as a repaid defaulter. E has taken its new 20m, and the top-up never answered for E."""
     ours = house("ice", members("cds", A="5m"), bare("cds", "E"), BOND, default("A", "cds", "2m"))
     ours.record("repay-contribution A cds", loss("A", "cds", "5m"), "record-payment A cds 3m kind=loss-share")
-    ours.record("end-default A reason=cured; 02-04 require A cds 5m; contribute A cds 5m", default("E", "cds", "5m"))
-    ours.record("request-replenishment - cds; deposit-asset A cds 5m asset=BOND; 02-05 set-price asset=BOND price=0.5")
-    ours.record(loss("E", "cds", "6m"))
-    assert ours.layers("E") == figures(fund="5m", assessment="1m")
+    ours.record("end-default A reason=cured; 02-04 require A cds 20m; contribute A cds 20m", default("E", "cds", "20m"))
+    ours.record("request-replenishment - cds; deposit-asset A cds 20m asset=BOND; set-price asset=BOND price=0.5")
+    ours.record(loss("E", "cds", "21m"))
+    assert ours.layers("E") == figures(fund="20m", assessment="1m")
