@@ -138,3 +138,13 @@ def test_the_rise_of_an_older_non_default_loss_comes_before_a_new_default(house)
     ours.record("record-non-default-loss - - 2m kind=investment currency=EUR ref=n; realise")
     ours.record("02-04 revise-non-default-loss - - 6m target=n", default("D", "commodity", "12m"))
     assert (borne(ours), ours.layers("D")) == (figures(senior="6m"), figures(senior="4m", uncovered="8m"))
+
+
+def test_a_non_default_loss_that_takes_more_fenced_capital_fences_no_cent_of_the_rest(house):
+    """D took 4m of the 10m, and they were refilled. E's 5m and the other loss, of 10m or 15m, leave nothing over."""
+    ours = house("nasdaq", bare("commodity", "D", "E"), RATES, "fund-capital - commodity 1m tranche=junior")
+    ours.record("fund-capital - commodity 10m tranche=senior", default("D", "commodity", "5m"))
+    ours.record("fund-capital - commodity 4m tranche=senior")
+    ours.record("02-04 record-non-default-loss - - 10m kind=other currency=EUR ref=n", default("E", "commodity", "5m"))
+    ours.record("revise-non-default-loss - - 15m target=n; realise")
+    assert ours.layers("E") == figures(replenished_senior="2.5m", uncovered="2.5m")
