@@ -1,7 +1,11 @@
 """How a recovery is split between services, and where its rest goes. Figures are model-derived."""
 
+import pytest
+
 from ledger.events.defaults import CallsAllocated
+from ledger.events.recoveries import ClaimAssigned
 from tests.rules.journals import RATES, bare, default, figures, loss, members
+from tests.support.tampering import refused
 
 TWO_CATEGORIES = members("fo", A="10m") + members("fx", B="20m") + bare("fo", "D") + bare("fx", "D")
 TWO_CATEGORIES += "declare-default D; record-loss D fo 20m\n" + loss("D", "fx", "20m")
@@ -66,3 +70,41 @@ def test_a_rise_that_a_recovery_meets_in_full_is_not_taken_for_requested(house):
 
 def test_the_first_revision_keeps_no_note_of_what_a_recovery_has_met(old_house):
     assert [event.met for event in old_house("nasdaq", *MET).events(CallsAllocated)] == [{}]
+
+
+@pytest.mark.parametrize(
+    ("rulebook", "service", "row", "name"),
+    [
+        ("lch", "exchange", "recover D - 5 costs=1", "costs-are-not-deductible"),
+        ("ice", "fo", "insure - - 5 attachment=1", "rulebook-does-not-provide"),
+        ("ice", "fo", "receive-insurance D bonds 5", "service-is-unknown"),
+        ("nasdaq-2012", "commodity", "recover D - 1m; assign-claim A commodity defaulter=D", "nothing-to-assign"),
+    ],
+)
+def test_money_or_a_claim_that_has_no_place_is_refused(house, rulebook, service, row, name):
+    ours = house(rulebook, RATES, members(service, A="9m"), bare(service, "D"), default("D", service, "1m"))
+    with refused(name):
+        ours.record(row)
+
+
+def old_share(service):
+    share = f"bring-forward-share A {service} 6m defaulter=OLD declared=2024-01-29 layer=fund"
+    return f"bring-forward-member A {service} required=9m; {share}\n"
+
+
+@pytest.mark.parametrize("verb", ["recover", "receive-insurance"])
+def test_money_for_a_default_of_the_earlier_books_is_shared_out(house, verb):
+    assert house("ice", old_share("fo"), f"{verb} OLD fo 2m").owed("redistribution") == figures(A="2m")
+
+
+def test_a_claim_on_a_defaulter_of_the_earlier_books_can_be_assigned(house):
+    ours = house("nasdaq-2012", RATES, old_share("commodity"), "assign-claim A commodity defaulter=OLD")
+    assert [event.amount for event in ours.events(ClaimAssigned)] == [6_000_000_00]
+
+
+def test_a_recovery_from_one_estate_does_not_go_to_another_default_that_has_reopened(house):
+    """B's own money had covered its loss, until D's rise took that money."""
+    ours = house("nasdaq", members("commodity", A="30m", B="10m"), bare("commodity", "D"))
+    ours.record(default("D", "commodity", "0"), default("B", "commodity", "9m"), "end-default B reason=cured")
+    ours.record(loss("D", "commodity", "40m"), "recover D commodity 5m")
+    assert ours.sums("recoveries", "defaulter") == figures(D="5m")

@@ -47,3 +47,13 @@ def test_a_replenishment_that_loses_value_undoes_no_draw_of_an_excess(house):
     ours = house("nasdaq", FUND, BOND, default("D", "commodity", "40m"), BONDS("B", "10m"), "contribute B commodity 5m")
     ours.record(loss("D", "commodity", "45m"), PRICE("0.7"), loss("D", "commodity", "49m"))
     assert ours.shares("fund") == figures(A="30m", B="15m")
+
+
+def test_under_the_first_revision_a_draw_beyond_one_replenishment_takes_nothing_of_another(old_house):
+    """F found 5m, and 20m and 5m replenished, of which it takes 16m and 4m. The bonds have lost 8m since."""
+    request = "request-replenishment - commodity\n"
+    ours = old_house("nasdaq", ALONE, "admit G commodity", BOND, default("D", "commodity", "20m"), request)
+    ours.record(BONDS("A", "20m"), default("E", "commodity", "5m"), request, "contribute A commodity 5m")
+    ours.record(default("F", "commodity", "0"), PRICE("0.5"), default("G", "commodity", "31m"))
+    ours.record(PRICE("0.6"), loss("F", "commodity", "55m"))
+    assert (ours.held(), ours.owed("loss-share")) == (figures(A="1m"), figures(A="4m"))
