@@ -7,12 +7,13 @@ from decimal import Decimal
 from ledger.derived.calls import requested
 from tests.properties.crossings import shares
 from tests.properties.desk import RATES, Desk
+from tests.properties.invariants import sums
 
 
-def shares_after(rulebook, rows):
+def shares_after(rulebook, rows, compared=shares):
     """None if the book refuses the rows."""
     with Desk(rulebook) as desk:
-        return shares(desk) if desk.record(*rows) else None
+        return compared(desk) if desk.record(*rows) else None
 
 
 def assert_alike(ours, theirs, rows, how):
@@ -42,9 +43,22 @@ def an_estimate_changes_nothing_in_the_end(desk, random):
         called = _requested(other)
         # So is the cut of a later default's call, for which the estimate has left no room under the cap.
         if other.record(*estimate) and _requested(other) >= called and other.record(final, rows[place]):
-            assert_alike(
-                shares_after(desk.rulebook, rows[: place + 1]), shares(other), estimate[0], "after an estimate"
-            )
+            compared = _net_of_proceeds if _has_proceeds_in_hand_and_late(other) else shares
+            plain = shares_after(desk.rulebook, rows[: place + 1], compared)
+            assert_alike(plain, compared(other), estimate[0], "after an estimate")
+
+
+def _has_proceeds_in_hand_and_late(desk):
+    """An estimate may then decide which of the two a default uses, but not who bears its loss."""
+    defaults = desk.history.state.defaults.values()
+    is_late = any(each.recovered.from_insurer for default in defaults for each in default.instalments)
+    return is_late and bool(desk.view("waterfall", layer="insurance"))
+
+
+def _net_of_proceeds(desk):
+    keys = ("defaulter", "service", "layer", "party")
+    borne = sums((row for row in desk.view("waterfall") if row.party != "INSURER"), *keys)
+    return borne - sums(desk.view("recoveries"), *keys)
 
 
 def _requested(desk):
