@@ -84,6 +84,20 @@ def test_what_a_fall_has_put_back_in_a_leavers_account_answers_once_and_brings_n
     assert ours.sums("waterfall", "party", party="B") == figures(B="5m")
 
 
+def test_a_leaver_that_has_been_repaid_bears_no_part_of_a_rise(house):
+    """1.9A.20. B bore 2m for D and 3m for E, and has the rest back on its release day."""
+    ours = house("nasdaq", FUND, default("D", "commodity", "8m"), default("E", "commodity", "12m"))
+    ours.record("06-16 notify-exit B; confirm-exit B; 07-01 repay-contribution B commodity")
+    ours.record(loss("D", "commodity", "52m"))
+    assert ours.sums("waterfall", "defaulter", party="B") == figures(D="2m", E="3m")
+
+
+def test_a_loss_that_some_proceeds_cover_takes_no_cent_of_the_others(house):
+    ours = house("ice", ICE, "admit D fx; declare-default D; receive-insurance D fo 9m; receive-insurance D fx 9m")
+    ours.record(loss("D", "fo", "5m"))
+    assert ours.held(party="INSURER") == figures(INSURER="13m")
+
+
 def test_proceeds_explain_their_split_by_whole_losses_although_a_gainer_is_in_default(house):
     """Rule 908(g). E's haircut of 100m stays, and is still part of what fo lacks."""
     ours = house("ice", ICE, "admit D fx; declare-default D; receive-insurance D fo 50m; record-loss D fx 110m")
@@ -102,13 +116,14 @@ def test_a_defaulters_haircut_that_only_stands_in_for_a_call_falls_with_that_cal
     ours = house("ice", ICE, default("D", "fo", "300m"), UNPAID, "record-flow E fo 50m; distribute-gains D fo")
     ours.record("declare-default E", loss("D", "fo", "290m"))
     assert ours.layers("D") == figures(fund="100m", assessment="150m", gains_haircut="40m")
+    assert ours.owed("guarantee") == figures(A="40m")
 
 
-def test_a_fall_cancels_an_unpaid_call_where_only_haircuts_are_barred_to_defaulters(house):
+def test_a_fall_cuts_an_unpaid_call_where_only_haircuts_are_barred_to_defaulters(house):
     ours = house("ice", ICE, default("D", "fo", "400m"), settings={"recovery.not_to_defaulters": '["gains-haircut"]'})
     ours.record(UNPAID, "record-flow E fo 10m; distribute-gains D fo; record-termination F fo 140m; terminate D fo")
-    ours.record("declare-default E", loss("D", "fo", "250m"))
-    assert (ours.shares("termination"), ours.owed("guarantee")) == ({}, {})
+    ours.record("declare-default E", loss("D", "fo", "270m"))
+    assert (ours.shares("assessment"), ours.owed("guarantee")) == (figures(A="150m"), figures(A="20m"))
 
 
 def test_arrears_that_have_covered_an_open_loss_do_not_go_on_to_repay_a_haircut(house):
@@ -116,6 +131,6 @@ def test_arrears_that_have_covered_an_open_loss_do_not_go_on_to_repay_a_haircut(
     fund = members("cds", A="10m") + bare("cds", "D") + bare("fo", "A", "E") + "require A fo 70m; contribute A fo 60m"
     ours = house("ice", fund, "03-03", default("D", "cds", "50m"), "03-04", default("E", "fo", "240m"))
     ours.record("call-guarantee - cds; call-guarantee - fo; pay-guarantee A cds 10m; pay-guarantee A fo 140m")
-    ours.record("03-05 record-flow A fo 20m; distribute-gains E fo; contribute A fo 10m")
+    ours.record("03-05 record-flow A fo 20m; distribute-gains E fo", loss("E", "fo", "240m"), "contribute A fo 10m")
     ours.record("03-06 record-flow A cds 90m; distribute-gains D cds; realise")
     assert ours.layers("E") == figures(fund="70m", assessment="140m", gains_haircut="20m", uncovered="10m")

@@ -90,3 +90,50 @@ def test_a_refund_pays_no_last_cent_of_an_assessment_that_a_haircut_stands_in_fo
     ours.record("recover D fo 10m ref=p; record-flow B fo 50m; distribute-gains D fo; pay-guarantee B fo 9999999.99")
     ours.record("return-payment target=p reason=recalled")
     assert (ours.owed("refund"), ours.owed("clawback")) == (figures(B="9999999.99"), figures(B="10m"))
+
+
+def test_a_recovery_cancels_the_latest_clawback_first_and_none_twice(house):
+    """A owes back 2m from 4 February and 3m from the 5th, each in five business days."""
+    ours = house("nasdaq", ALONE, default("D", "commodity", "20m"), "recover D commodity 2m ref=p")
+    ours.record("recover D commodity 3m ref=q; pay-redistribution A commodity 5m")
+    ours.record("02-04 return-payment target=p reason=recalled; 02-05 return-payment target=q reason=recalled")
+    ours.record("02-06 recover D commodity 1m")
+    owed = ours.sums("obligations", "due", "outstanding", kind="clawback")
+    assert {str(day): amount for day, amount in owed.items()} == {"2025-02-11": 2_000_000, "2025-02-12": 2_000_000}
+    ours.record("recover D commodity 7m")
+    assert (ours.owed("clawback"), ours.owed("redistribution")) == ({}, figures(A="3m"))
+
+
+def test_a_larger_part_of_a_recovery_cancels_a_clawback_and_not_a_rise(house):
+    """A has had 6m of the 8m. Its part falls to 5.25m with the first rise, and grows with the second."""
+    ours = house("nasdaq", PAID, "recover D commodity 8m; pay-redistribution A commodity 6m; require B commodity 30m")
+    ours.record(loss("D", "commodity", "72m"), CALL, "require A commodity 90m", loss("D", "commodity", "80m"))
+    part = ours.sums("recoveries", "party")["A"]
+    assert part > 5_250_000
+    assert ours.owed("clawback")["A"] == 6_000_000 - part
+
+
+def test_a_paid_assessment_that_falls_when_another_comes_in_is_refunded(house):
+    """The fund's 14m left assessments of 18m each. B's arrears of 6m lower them to 15m."""
+    ours = house("ice", members("fo", A="10m"), bare("fo", "B", "D", "F"), "require B fo 10m; contribute B fo 4m")
+    ours.record(default("D", "fo", "50m"), "call-guarantee - fo; pay-guarantee A fo 18m; record-flow F fo 50m")
+    ours.record("distribute-gains D fo; contribute B fo 6m; pay-guarantee B fo 1m")
+    assert ours.owed("refund")["A"] == 3_000_000
+
+
+# The fund's 10m and an assessment of 20m leave 10m.
+SHORT = members("fo", A="10m") + bare("fo", "D", "F") + default("D", "fo", "40m")
+
+
+def test_a_smaller_haircut_is_a_refund_although_a_recovery_has_met_part_of_the_assessment(house):
+    ours = house("ice", SHORT, "recover D fo 5m; call-guarantee - fo; pay-guarantee A fo 15m")
+    ours.record("record-flow A fo 50m; distribute-gains D fo", loss("D", "fo", "38m"))
+    assert ours.owed("refund") == figures(A="2m")
+
+
+def test_a_credit_with_a_larger_part_of_a_recovery_is_a_redistribution(house):
+    """A's assessment rises by 3m, its haircut falls from 5m to 1.5m, and its part of the 8m rises from 4m to 6.5m."""
+    ours = house("ice", SHORT, "call-guarantee - fo; pay-guarantee A fo 20m; record-flow A fo 9m; record-flow F fo 9m")
+    ours.record("distribute-gains D fo; recover D fo 8m; pay-redistribution A fo 4m; require A fo 11.5m")
+    ours.record(loss("D", "fo", "36m"))
+    assert ours.owed("redistribution")["A"] == 3_000_000
