@@ -2,6 +2,7 @@
 
 import pytest
 
+from ledger.events.defaults import LayerApplied
 from projections.explanations import explanations
 from tests.rules.journals import ALONE, BOND, bare, default, figures, loss, members
 
@@ -26,12 +27,14 @@ def test_what_a_defaulter_was_never_called_for_falls_on_those_who_are_still_boun
     assert ours.sums("waterfall", "party", defaulter="E") == figures(A="13m", B="1m")
 
 
-@pytest.mark.parametrize(("revised", "a", "b"), [("60m", "21m", "7m"), ("44m", "30m", "10m")])
+@pytest.mark.parametrize(("revised", "a", "b"), [("60m", "15m", "5m"), ("44m", "24m", "8m")])
 def test_only_what_a_recovery_leaves_of_an_uncalled_share_uses_the_cap(house, revised, a, b):
-    """1.9A.28. The recovery meets 6m and 2m of 15m and 5m, or all of 3m and 1m."""
+    """1.9A.28. The recovery meets 6m and 2m of 15m and 5m, or all of 3m and 1m. F takes 6m and 2m of the caps."""
     ours = house("nasdaq", FUND, default("D", "commodity", "60m"), "recover D commodity 8m")
+    ours.record("admit F commodity", default("F", "commodity", "8m"))
     ours.record(f"record-loss D commodity {revised}", default("E", "commodity", "99m"))
     assert ours.shares("guarantee", defaulter="E") == figures(A=a, B=b)
+    assert len([event for event in ours.events(LayerApplied) if event.defaulter == "E"]) == 2  # with the uncovered
 
 
 @pytest.mark.parametrize("day", ["02-04", "04-01"])
@@ -134,3 +137,12 @@ def test_arrears_that_have_covered_an_open_loss_do_not_go_on_to_repay_a_haircut(
     ours.record("03-05 record-flow A fo 20m; distribute-gains E fo", loss("E", "fo", "240m"), "contribute A fo 10m")
     ours.record("03-06 record-flow A cds 90m; distribute-gains D cds; realise")
     assert ours.layers("E") == figures(fund="70m", assessment="140m", gains_haircut="20m", uncovered="10m")
+
+
+def test_arrears_that_end_an_assessment_leave_no_cent_of_it_for_a_haircut_to_stand_in_for(house):
+    """A comes first, so the 23m were 20m and 3m. Its arrears of 4m leave 19m, and it pays 1m."""
+    ours = house("ice", members("fo", B="10m"), bare("fo", "A", "D", "F"), "require A fo 10m; contribute A fo 6m")
+    ours.record("declare-default D; set-priority A fo defaulter=D rank=1", loss("D", "fo", "39m"))
+    ours.record("call-guarantee - fo; record-flow F fo 50m; distribute-gains D fo")
+    ours.record("contribute A fo 4m; pay-guarantee A fo 1m")
+    assert (ours.shares("assessment"), ours.owed("guarantee")) == (figures(A="1m"), figures(A="18m"))

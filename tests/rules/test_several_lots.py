@@ -57,3 +57,9 @@ def test_under_the_first_revision_a_draw_beyond_one_replenishment_takes_nothing_
     ours.record(default("F", "commodity", "0"), PRICE("0.5"), default("G", "commodity", "31m"))
     ours.record(PRICE("0.6"), loss("F", "commodity", "55m"))
     assert (ours.held(), ours.owed("loss-share")) == (figures(A="1m"), figures(A="4m"))
+
+
+def test_a_replenishment_that_was_sold_at_a_loss_undoes_no_draw_before_it(house):
+    ours = house("nasdaq", FUND, BOND, default("D", "commodity", "40m"), BONDS("B", "10m"), PRICE("0.5"))
+    ours.record(default("E", "commodity", "99m"), loss("D", "commodity", "44m"))
+    assert (ours.shares("fund"), ours.shares("replenished-fund")) == (figures(A="30m", B="10m"), figures(B="5m"))

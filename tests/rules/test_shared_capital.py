@@ -140,11 +140,11 @@ def test_the_rise_of_an_older_non_default_loss_comes_before_a_new_default(house)
     assert (borne(ours), ours.layers("D")) == (figures(senior="6m"), figures(senior="4m", uncovered="8m"))
 
 
-def test_a_non_default_loss_that_takes_more_fenced_capital_fences_no_cent_of_the_rest(house):
-    """D took 4m of the 10m, and they were refilled. E's 5m and the other loss, of 10m or 15m, leave nothing over."""
+def test_a_non_default_loss_that_takes_more_capital_fences_no_cent_of_the_rest(house):
+    """D took 4m of the 10m, and they were refilled. E's 5m and the other 15m share 10m, and then D's 4m too."""
     ours = house("nasdaq", bare("commodity", "D", "E"), RATES, "fund-capital - commodity 1m tranche=junior")
     ours.record("fund-capital - commodity 10m tranche=senior", default("D", "commodity", "5m"))
     ours.record("fund-capital - commodity 4m tranche=senior")
-    ours.record("02-04 record-non-default-loss - - 10m kind=other currency=EUR ref=n", default("E", "commodity", "5m"))
-    ours.record("revise-non-default-loss - - 15m target=n; realise")
-    assert ours.layers("E") == figures(replenished_senior="2.5m", uncovered="2.5m")
+    ours.record("02-04 record-non-default-loss - - 15m kind=other currency=EUR", default("E", "commodity", "5m"))
+    ours.record(loss("D", "commodity", "1m"))
+    assert ours.layers("E") == figures(senior="1m", replenished_senior="2.5m", uncovered="1.5m")

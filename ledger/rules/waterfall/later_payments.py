@@ -128,7 +128,7 @@ class LaterPayments:
         Cash cannot fall. If less of it is there, it was drawn as ordinary money before its period reopened.
         """
         drawn = self.round.drawn(self.key)
-        left = {fence: max(0, lots.get(fence, 0) - drawn.get(fence, 0)) for fence in self.fences}
+        left = {fence: lots.get(fence, 0) - drawn.get(fence, 0) for fence in self.fences}
         sold_from = (account_key(sale.sold.party, sale.sold.service) for sale in self.round.state.collateral.sales)
         if not (any(left.values()) and (self.now.assets or self.key in sold_from)):
             return lots
