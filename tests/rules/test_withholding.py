@@ -193,6 +193,6 @@ def test_arrears_that_lower_an_assessment_lower_the_haircut_that_stood_in_for_it
     """A's arrears of 4m answer for D's loss when it is next run, which a payment of the assessment brings about."""
     ours = house("ice", bare("fo", "A", "B", "D"), "require A fo 10m; contribute A fo 6m")
     ours.record(default("D", "fo", "16m"), "call-guarantee - fo; record-flow B fo 50m; distribute-gains D fo")
-    ours.record("contribute A fo 10m; pay-guarantee A fo 1m; realise")
+    ours.record("contribute A fo 10m; pay-guarantee A fo 1m")
     assert ours.layers("D") == figures(fund="10m", assessment="1m", gains_haircut="5m")
     assert ours.owed("guarantee") == figures(A="5m")

@@ -57,9 +57,7 @@ def with_bridges_repaid(state: State, occasion: Occasion, events: Iterable[Event
     """The events, and then what they repay of money withheld: an assessment that it stood in for is paid or set off."""
     step = list(events)
     yield from step
-    settled = {
-        e.service for e in step if isinstance(e, ObligationMet | ObligationCut) and e.kind == ObligationKind.GUARANTEE
-    }
+    settled = _settled_in(step)
     standing = [
         DefaultInService(name, service)
         for name, default in state.defaults.items()
@@ -72,6 +70,15 @@ def with_bridges_repaid(state: State, occasion: Occasion, events: Iterable[Event
             state = after(state, step)
             step = list(_repay_bridge(state, occasion.within(*loss), loss))
             yield from step
+            if loss.service in _settled_in(step):  # its run met later money, which lowered the calls
+                state = after(state, step)
+                step = list(_repay_bridge(state, occasion.within(*loss, "again"), loss))
+                yield from step
+
+
+def _settled_in(events: Iterable[Event]) -> set[ServiceName]:
+    changes = (event for event in events if isinstance(event, ObligationMet | ObligationCut))
+    return {change.service for change in changes if change.kind == ObligationKind.GUARANTEE}
 
 
 def _repay_bridge(state: State, occasion: Occasion, loss: DefaultInService) -> Iterator[Event]:
