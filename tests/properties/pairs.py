@@ -7,7 +7,7 @@ from decimal import Decimal
 from ledger.derived.calls import requested
 from tests.properties.crossings import shares
 from tests.properties.desk import RATES, Desk
-from tests.properties.invariants import sums
+from tests.properties.invariants import rounding, sums
 
 
 def shares_after(rulebook, rows, compared=shares):
@@ -16,8 +16,9 @@ def shares_after(rulebook, rows, compared=shares):
         return compared(desk) if desk.record(*rows) else None
 
 
-def assert_alike(ours, theirs, rows, how):
-    assert ours == theirs, f"{how}, {theirs - ours} came and {ours - theirs} went: {rows}"
+def assert_alike(ours, theirs, rows, how, margin=0):
+    apart = max((abs(ours[key] - theirs[key]) for key in {*ours, *theirs}), default=0)
+    assert apart <= margin, f"{how}, {theirs - ours} came and {ours - theirs} went: {rows}"
 
 
 def an_estimate_changes_nothing_in_the_end(desk, random):
@@ -40,12 +41,14 @@ def an_estimate_changes_nothing_in_the_end(desk, random):
     ]
     with Desk(desk.rulebook) as other:
         assert other.record(*rows[: place - 1])
-        called = _requested(other)
-        # So is the cut of a later default's call, for which the estimate has left no room under the cap.
-        if other.record(*estimate) and _requested(other) >= called and other.record(final, rows[place]):
+        called = _requested(other) + _unpaid_behind_haircuts(other)
+        # So is the cut of a later default's call under a cap, and a set-off that pays one and so repays a haircut.
+        is_alike = other.record(*estimate) and _requested(other) + _unpaid_behind_haircuts(other) >= called
+        if is_alike and other.record(final, rows[place]):
             compared = _net_of_proceeds if _has_proceeds_in_hand_and_late(other) else shares
             plain = shares_after(desk.rulebook, rows[: place + 1], compared)
-            assert_alike(plain, compared(other), estimate[0], "after an estimate")
+            margin = 0 if compared is shares else rounding(other)  # late proceeds are converted once more
+            assert_alike(plain, compared(other), estimate[0], "after an estimate", margin)
 
 
 def _has_proceeds_in_hand_and_late(desk):
@@ -59,6 +62,12 @@ def _net_of_proceeds(desk):
     keys = ("defaulter", "service", "layer", "party")
     borne = sums((row for row in desk.view("waterfall") if row.party != "INSURER"), *keys)
     return borne - sums(desk.view("recoveries"), *keys)
+
+
+def _unpaid_behind_haircuts(desk):
+    if not desk.taken("distribute-gains", "terminate"):
+        return Counter()
+    return sums(desk.view("obligations", kind="guarantee"), "reference", column="outstanding")
 
 
 def _requested(desk):
@@ -114,7 +123,7 @@ def money_ranks_the_same_whether_or_not_it_was_requested(story):
             if asked.then("realise") and asked.then("request-replenishment", service=service):
                 requests.append(asked.rows[-1])
             for row in asked.view("balances", service=service, tranche="contribution"):
-                if row.required > row.held:
+                if row.required > row.held and not asked.view("defaults", defaulter=row.party):
                     asked.then("contribute", member=row.party, service=service, amount=str(row.required - row.held))
         asked.then("record-loss", member=name, service=service, amount="900000000000")
         if asked.then("realise"):
