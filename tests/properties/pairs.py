@@ -110,9 +110,11 @@ def _followed_by(rows, *more):
 def money_ranks_the_same_whether_or_not_it_was_requested(story):
     """Two more members default, and after each the survivors pay all that they lack. Then the second loss rises.
 
-    Only nasdaq's request has no other effect.
+    Only nasdaq's request has no other effect. Beside an unpaid cash call, it decides which of the two a payment meets.
     """
     if story.desk.rulebook != "nasdaq" or len(story.survivors(service := story.services[0])) < 3:
+        return
+    if any(call.outstanding for call in story.desk.view("obligations", kind="cash-call")):
         return
     with Desk("nasdaq") as asked:
         assert asked.record(*story.desk.rows)
