@@ -17,8 +17,8 @@ from ledger.rules.defaults import standing_bridges
 from ledger.rules.last_resort import bridges, reduced_gains, termination, withholding
 from ledger.rules.last_resort.reduced_gains import period_is_unavailable
 from ledger.rules.last_resort.withholding import backstop
+from ledger.rules.waterfall import calling
 from ledger.rules.waterfall.claims import Case
-from ledger.rules.waterfall.layers import calls
 from ledger.rules.waterfall.run import Run
 
 EVERY_DEFAULT = RuleCorrection(
@@ -72,7 +72,7 @@ def _none_kept(state: State, rounds: Sequence[Round], start: int, cases: Mapping
     """Only the next distribution day made a haircut stand in again."""
 
 
-@STILL_UNPAID.replaced(calls.still_bridged)
+@STILL_UNPAID.replaced(calling.still_bridged)
 def _all_of_it(run: Run, bridged: ByParty[int], shares: ByParty[int]) -> ByParty[int]:
     return bridged
 

@@ -36,6 +36,12 @@ def allocate_calls(run: Run, layer: BaseLayer, claim: Claim) -> ByParty[int]:
     return shares
 
 
+@revised
+def still_bridged(run: Run, bridged: ByParty[int], shares: ByParty[int]) -> ByParty[int]:
+    """Later money may have lowered a call below the part of it that a haircut stood in for."""
+    return {party: min(amount, shares.get(party, 0)) for party, amount in bridged.items()}
+
+
 def _required_today(run: Run, layer: BaseLayer, claim: Claim) -> ByParty[int]:
     """The latest requirements of those who answered for the default when it was realised, and still do."""
     today = run.today.position

@@ -4,12 +4,10 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from ledger.keys import ByParty
-from ledger.revising import revised
 from ledger.rulebook.concepts import Allocation, Basis, Bearer, Cap, Funded, Pool, Span, Traits
 from ledger.rulebook.layers import BaseLayer
 from ledger.rulebook.section import Days
-from ledger.rules.waterfall.calling import allocate_calls
+from ledger.rules.waterfall.calling import allocate_calls, still_bridged
 from ledger.rules.waterfall.claims import Claim
 from ledger.rules.waterfall.run import Run, applies
 from ledger.rules.waterfall.unpaid import pass_on_unpaid_calls
@@ -58,12 +56,6 @@ class CallsLayer(BaseLayer):
         only = self.cap_per_period is not None if self.contributors_only is None else self.contributors_only
         allocation = Allocation(basis=Basis.REQUIREMENT, contributors_only=only, by_priority=self.priority)
         return Traits(Bearer.MEMBERS, Funded.ON_DEMAND, Pool(), allocation, tuple(caps), due_days=self.due_days)
-
-
-@revised
-def still_bridged(run: Run, bridged: ByParty[int], shares: ByParty[int]) -> ByParty[int]:
-    """Later money may have lowered a call below the part of it that a haircut stood in for."""
-    return {party: min(amount, shares.get(party, 0)) for party, amount in bridged.items()}
 
 
 @applies(CallsLayer)
