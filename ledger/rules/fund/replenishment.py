@@ -53,8 +53,8 @@ def fence_for(state: State, call: Obligation) -> Fence:
 def replaced_unasked(state: State, account: Account, amount: int) -> ByFence[int]:
     """Of money that answers no call, the part that replaces what the defaults of an open period took, by its fence.
 
-    So does what a request's percentage has added. Whatever else the account lacks is paid first, and no more is fenced
-    than could have been called.
+    A rise by a request's percentage counts as taken. Whatever else the account lacks is paid first, and no more is
+    fenced than could have been called.
     """
     fencing = state.rulebook.fencing
     if not state.periods or fencing is None or fencing.contributions is not Until.PERIOD_ENDS:
